@@ -1,0 +1,1 @@
+"""Decoding, the output stream and its clock, and waveform peaks."""

@@ -1,0 +1,94 @@
+"""A recording's files as one continuous stereo sound at a chosen rate."""
+
+from collections.abc import Callable, Sequence
+from math import gcd
+
+import numpy as np
+import soxr
+
+from player.audio.readers import Reader, open_reader
+from player.audio.samples import Samples, silence, to_stereo
+from player.media import Take
+from player.problems import PlayerError
+
+_FILTER_PREROLL_FRAMES = 2048
+_CHUNK_FRAMES = 4096
+
+
+class _Resampled:
+    """A file at another rate. After a seek it gives the same samples as when read from the start."""
+
+    def __init__(self, reader: Reader, rate_hz: int) -> None:
+        self._reader = reader
+        self._rate_hz = rate_hz
+        self._next_frame = -1
+
+    def read(self, start_frame: int, count: int) -> Samples:
+        file_hz = self._reader.info.rate_hz
+        if file_hz == self._rate_hz:
+            return to_stereo(self._reader.read(start_frame, count))
+        skip = 0
+        if start_frame != self._next_frame:
+            # Restart on a moment that is a whole frame at both rates.
+            common_hz = gcd(file_hz, self._rate_hz)
+            preroll = _FILTER_PREROLL_FRAMES * max(1, self._rate_hz // file_hz)
+            periods = max(0, start_frame - preroll) // (self._rate_hz // common_hz)
+            self._file_frame = periods * (file_hz // common_hz)
+            skip = start_frame - periods * (self._rate_hz // common_hz)
+            self._stream = soxr.ResampleStream(file_hz, self._rate_hz, 2)
+            self._pending = silence(0)
+        self._next_frame = -1
+        pieces, ready = [self._pending], len(self._pending)
+        while ready < skip + count:
+            wanted = max(_CHUNK_FRAMES, (skip + count - ready) * file_hz // self._rate_hz)
+            pieces.append(self._stream.resample_chunk(to_stereo(self._reader.read(self._file_frame, wanted))))
+            self._file_frame += wanted
+            ready += len(pieces[-1])
+        samples = np.concatenate(pieces)
+        self._pending, self._next_frame = samples[skip + count :], start_frame + count
+        return samples[skip : skip + count]
+
+    def close(self) -> None:
+        self._reader.close()
+
+
+class TakesSound:
+    """Silence where there is no take. Where takes overlap, the later one is heard. One file is open at a time."""
+
+    def __init__(self, takes: Sequence[Take], rate_hz: int, report: Callable[[str], None] | None = None) -> None:
+        self._takes = [(round(take.begin_s * rate_hz), round(take.end_s * rate_hz), take) for take in takes]
+        self._rate_hz = rate_hz
+        self._report = report
+        self._faulty: set[Take] = set()
+        self._open: tuple[Take, _Resampled] | None = None
+
+    def read(self, start_frame: int, count: int) -> Samples:
+        out, stop_frame = silence(count), start_frame + count
+        near = [span for span in self._takes if span[0] < stop_frame and span[1] > start_frame]
+        edges = sorted(
+            {start_frame, stop_frame, *(e for span in near for e in span[:2] if start_frame < e < stop_frame)}
+        )
+        for low, high in zip(edges, edges[1:], strict=False):
+            if take := next((take for begin, end, take in reversed(near) if begin <= low < end), None):
+                out[low - start_frame : high - start_frame] = self._read_take(take, low, high - low)
+        return np.nan_to_num(out, copy=False, posinf=0, neginf=0)
+
+    def _read_take(self, take: Take, start_frame: int, count: int) -> Samples:
+        try:
+            if not self._open or self._open[0] is not take:
+                self.close()
+                try:
+                    self._open = take, _Resampled(open_reader(take.media.path), self._rate_hz)
+                except PlayerError as error:
+                    raise PlayerError(f"{take.media.path.name} cannot be played: {error}") from error
+            return self._open[1].read(max(0, start_frame - round(take.origin_s * self._rate_hz)), count)
+        except PlayerError as error:
+            if self._report and take not in self._faulty:
+                self._report(str(error))
+            self._faulty.add(take)
+            return silence(count)
+
+    def close(self) -> None:
+        if self._open:
+            self._open[1].close()
+        self._open = None

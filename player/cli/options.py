@@ -1,0 +1,32 @@
+"""Arguments that several commands share."""
+
+import argparse
+from pathlib import Path
+
+from player.assets import DEMO
+from player.mei.timevalues import TimeValueError, read_time
+
+
+def seconds(text: str) -> float:
+    try:
+        return float(read_time(text, "time").seconds)
+    except TimeValueError as error:
+        raise argparse.ArgumentTypeError(f'"{text}" {error}') from error
+
+
+def add_file(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", type=Path, help="an MEI file")
+
+
+def add_file_or_demo(parser: argparse.ArgumentParser, required: bool) -> None:
+    group = parser.add_mutually_exclusive_group(required=required)
+    group.add_argument("file", metavar="FILE", type=Path, nargs="?", help="an MEI file")
+    group.add_argument("--demo", action="store_true", help="use the demo piece")
+
+
+def file_or_demo(options: argparse.Namespace) -> Path | None:
+    return DEMO if options.demo else options.file
+
+
+def add_recording(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--recording", metavar="R", help="an id, a label or a number from 1 (default: the first)")

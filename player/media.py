@@ -1,0 +1,28 @@
+"""What the document and the sound engine both need to know about audio files."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from pathlib import Path
+
+
+@dataclass(frozen=True, slots=True)
+class MediaInfo:
+    path: Path
+    rate_hz: int
+    frames: int
+    lossless: bool
+    pcm_bytes_per_frame: int | None = None
+
+    @property
+    def duration_s(self) -> Fraction:
+        return Fraction(self.frames, self.rate_hz)
+
+
+@dataclass(frozen=True, slots=True)
+class Take:
+    """A file laid on a recording's time: its first sample is at `origin_s`; it sounds from `begin_s` to `end_s`."""
+
+    media: MediaInfo
+    origin_s: float
+    begin_s: float
+    end_s: float

@@ -1,0 +1,1 @@
+"""The MEI document: its text, its tree, and the performance module."""

@@ -1,0 +1,92 @@
+"""An MEI file in memory."""
+
+import re
+from bisect import bisect_left
+from collections.abc import Iterator
+from functools import cached_property
+from pathlib import Path
+
+from lxml import etree
+
+from player.mei import xml
+from player.mei.scanner import Span, scan
+from player.mei.source import decode, read_bytes
+from player.mei.xml import XML_ID, Element
+from player.problems import PlayerError, Problem, Severity
+
+_ROOTS = ("mei", "meiCorpus", "music")
+_YEAR_VERSIONS = {"2010": 1, "2011": 1, "2012": 2, "2013": 2}
+_LATEST_VERSION = 5
+
+
+class Document:
+    """The text as it was read, its tree, and look-ups into both."""
+
+    def __init__(self, data: bytes, path: Path) -> None:
+        self.path = path
+        self.source = decode(data)
+        self.root, self.problems = xml.parse(self.source.text)
+        if self.root.tag not in _ROOTS:
+            name = etree.QName(self.root).localname
+            message = f"this is not an MEI file: its root element is <{name}>, not <mei>, <meiCorpus> or <music>"
+            raise PlayerError(message, self.root.sourceline)
+        if self.source.problem:
+            self.problems.append(self.source.problem)
+        # Holding every element keeps lxml's proxies alive, so that they can be dictionary keys.
+        self.order: dict[Element, int] = {e: index for index, e in enumerate(self.root.iter(etree.Element))}
+        self.ids: dict[str, Element] = {}
+        self._namesakes: dict[str, list[Element]] = {}
+        self._index_ids()
+        self._keys = {element: name for name, element in self.ids.items()}
+
+    @classmethod
+    def read(cls, path: Path) -> "Document":
+        return cls(read_bytes(path), path.absolute())
+
+    def _index_ids(self) -> None:
+        for element in self.order:
+            if (name := id_of(element)) and (first := self.ids.setdefault(name, element)) is not element:
+                self._namesakes.setdefault(name, [first]).append(element)
+        for name, (first, second, *_) in self._namesakes.items():
+            message = f'the id "{name}" is already used on line {self.line(first)}'
+            self.problems.append(self.problem("warning", second, message))
+
+    @cached_property
+    def version(self) -> int:
+        """The major MEI version."""
+        declared = re.match(r"\d{1,4}", self.root.get("meiversion", "").strip())
+        return _YEAR_VERSIONS.get(declared[0], int(declared[0])) if declared else _LATEST_VERSION
+
+    def holders(self, name: str) -> list[Element]:
+        """Every element with this id. Real files do repeat ids."""
+        return self._namesakes.get(name) or ([self.ids[name]] if name in self.ids else [])
+
+    def key(self, element: Element) -> str:
+        """A unique name for an element of the file as read, by which the engraving knows it."""
+        return self._keys.get(element) or f"mei-player.{self.order[element]}"
+
+    def in_music(self, *names: str) -> Iterator[Element]:
+        """Elements with these names, outside the header."""
+        return (element for element in self.root.iter(*names) if xml.ancestor(element, "meiHead") is None)
+
+    @cached_property
+    def spans(self) -> list[Span]:
+        return scan(self.source.text)
+
+    @cached_property
+    def _line_ends(self) -> list[int]:
+        return [found.start() for found in re.finditer(r"\r\n?|\n", self.source.text)]
+
+    def line(self, element: Element) -> int | None:
+        # lxml names the line on which a start tag ends, and is inexact past line 65,535.
+        if element not in self.order:
+            return None
+        return bisect_left(self._line_ends, self.spans[self.order[element]].start) + 1
+
+    def problem(self, severity: Severity, element: Element, message: str) -> Problem:
+        subject = f"{element.tag!s} {id_of(element) or ''}".strip()
+        return Problem(severity, self.line(element), f"{subject}: {message}")
+
+
+def id_of(element: Element) -> str | None:
+    return element.get(XML_ID, "").strip() or None

@@ -1,0 +1,47 @@
+"""Titles, names and descriptions from `meiHead`."""
+
+from player.mei.document import Document
+from player.mei.xml import Element, children, folded, plain_text, pointers
+
+
+def title(document: Document) -> str:
+    titles = document.root.iterfind("meiHead/fileDesc/titleStmt/title")
+    return next(filter(None, map(_main_title, titles)), document.path.stem)
+
+
+def _main_title(element: Element) -> str:
+    parts = [part for part in children(element) if part.tag == "titlePart"]
+    if not parts:
+        return plain_text(element)
+    return folded(element.text) or plain_text(parts[0])
+
+
+def composer(document: Document) -> str:
+    for path in ("composer", "*[@role='composer']", "*[@role='creator']"):
+        for element in document.root.iterfind(f"meiHead//{path}"):
+            if name := plain_text(element):
+                return name
+    return ""
+
+
+def description(document: Document, *elements: Element | None) -> str:
+    """The text of what the elements' `@decls` point at."""
+    names = [name for element in elements if element is not None for name in pointers(element, "decls")]
+    texts = [text for name in dict.fromkeys(names) if name in document.ids for text in _phrases(document.ids[name])]
+    return " · ".join(dict.fromkeys(filter(None, texts)))
+
+
+def _phrases(element: Element) -> list[str]:
+    """A record's fields apart, running text whole."""
+    if folded(element.text) or any(folded(child.tail) for child in element):
+        return [plain_text(element)]
+    return [phrase for child in children(element) for phrase in _phrases(child)] or [folded(element.get("label"))]
+
+
+def responsible(document: Document, element: Element) -> str:
+    """Who `@resp` names; the pointer itself where it leads nowhere."""
+    names = []
+    for name in pointers(element, "resp"):
+        person = document.ids.get(name)
+        names.append((" ".join(filter(None, _phrases(person))) if person is not None else "") or name)
+    return ", ".join(names)

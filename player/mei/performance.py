@@ -1,0 +1,65 @@
+"""What a file's performance module says, with every time resolved to seconds of its recording."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import NamedTuple
+
+from player.media import MediaInfo, Take
+from player.mei.xml import Element
+
+
+@dataclass(frozen=True, slots=True)
+class MediaFile:
+    """An `avFile`. `info` is set if it opens, and `fault` says why if it does not."""
+
+    element: Element
+    target: str
+    found: bool = False
+    remote: bool = False
+    info: MediaInfo | None = None
+    fault: str = ""
+
+
+class Point(NamedTuple):
+    """A `when`. `seconds` is `time` as a float, for drawing and sorting."""
+
+    element: Element
+    id: str | None
+    time: Fraction | None
+    seconds: float | None
+    data: tuple[str, ...]
+    label: str
+
+
+@dataclass(frozen=True, slots=True)
+class Clip:
+    element: Element
+    id: str | None
+    label: str
+    type: str
+    description: str
+    begin: Fraction | None
+    end: Fraction | None
+    startid: str | None
+
+    @property
+    def is_sound(self) -> bool:
+        """False where a time could not be read, or the clip runs backwards."""
+        return self.begin is not None and (self.end is None or self.end >= self.begin)
+
+
+@dataclass(frozen=True, slots=True)
+class Recording:
+    element: Element
+    id: str | None
+    label: str | None
+    description: str
+    begin: Fraction
+    end: Fraction | None
+    startid: str | None
+    media: tuple[MediaFile, ...]
+    missing: tuple[MediaFile, ...]
+    """For each stretch that should have sound and has none, the file to look for."""
+    takes: tuple[Take, ...]
+    clips: tuple[Clip, ...]
+    points: tuple[Point, ...]

@@ -1,0 +1,1 @@
+"""The score as music: bars, notes, written time and playing order."""

@@ -1,0 +1,57 @@
+"""The playing order that `expansion` elements spell out."""
+
+from player.mei import xml
+from player.mei.document import Document
+from player.mei.xml import Element
+from player.problems import Problem
+from player.score.model import Place
+from player.score.structure import shown_children
+
+MAX_STEPS = 200_000
+_MAX_DEPTH = 300
+
+
+class _UnusableError(Exception):
+    pass
+
+
+def expanded_order(
+    document: Document, score: Element, places: dict[Element, Place], bars: range, problems: list[Problem]
+) -> list[int]:
+    """Empty if the movement has no usable expansion. Of several in one section, the first counts."""
+    first = next((e for e in score.iter("expansion") if xml.pointers(e, "plist")), None)
+    if first is None:
+        return []
+    order: list[int] = []
+    listed: set[Element] = set()
+    steps = 0
+
+    def play(element: Element, path: tuple[Element, ...]) -> None:
+        nonlocal steps
+        steps += 1
+        if steps > MAX_STEPS or len(path) > _MAX_DEPTH:
+            raise _UnusableError(f"it unfolds to more than {MAX_STEPS:,} bars and sections, which is the limit")
+        if element in places:
+            if places[element].bar in bars:
+                order.append(places[element].bar)
+            return
+        expansion = element.find("expansion")
+        # A section that lists itself means its own bars.
+        if expansion is None or element in path or not xml.pointers(expansion, "plist"):
+            for child in shown_children(element):
+                if child not in listed or element in path:
+                    play(child, (*path, child) if child in path else path)
+            return
+        for name in xml.pointers(expansion, "plist"):
+            if (target := document.ids.get(name)) is None:
+                raise _UnusableError(f"plist points at #{name}, which does not exist")
+            listed.add(target)
+            play(target, (*path, element))
+
+    try:
+        play(score, ())
+    except (_UnusableError, RecursionError) as error:
+        cause = str(error) if isinstance(error, _UnusableError) else "it leads back to itself"
+        problems.append(document.problem("warning", first, f"{cause}; the repeat signs are followed instead"))
+        return []
+    return order

@@ -1,0 +1,96 @@
+"""A document's music, read once: editing recordings and annotations never changes it."""
+
+from bisect import bisect_right
+from fractions import Fraction
+from itertools import accumulate
+
+from player.mei import xml
+from player.mei.document import Document
+from player.mei.xml import Element
+from player.problems import Problem
+from player.score.bars import BarReader
+from player.score.expansion import expanded_order
+from player.score.model import Movement, Place
+from player.score.repeats import marked_order
+from player.score.structure import movement_label, scores
+from player.score.tempo import apply_tempo
+
+_CONTAINERS = ("section", "ending", "score", "part", "parts", "mdiv", "body", "group", "music")
+_MAX_POINTER_HOPS = 8
+
+
+class Score:
+    def __init__(self, document: Document) -> None:
+        self._document = document
+        self.problems: list[Problem] = []
+        reader = BarReader(document)
+        self.bars = reader.bars
+        self.places = reader.places
+        self.movements: list[Movement] = []
+        for index, element in enumerate(scores(document)):
+            self.movements.append(
+                Movement(index, element, movement_label(element), reader.read_movement(element, index))
+            )
+            if element.tag == "part" and next(element.itersiblings("part"), None) is not None:
+                message = "this movement has parts but no score; only the first part is shown and followed"
+                self.problems.append(document.problem("warning", element, message))
+        for movement in self.movements:
+            bars = self.bars[movement.bars.start : movement.bars.stop]
+            apply_tempo(bars, self.place_of)
+            expanded = expanded_order(document, movement.element, self.places, movement.bars, self.problems)
+            marked = marked_order(bars)
+            movement.orders = [expanded, marked] if expanded and expanded != marked else [marked]
+            if len({bar for order in movement.orders for bar in order}) < len(bars):
+                movement.orders.append(list(movement.bars))
+        self.order = [bar for movement in self.movements for bar in movement.orders[0]]
+        self.starts_s = [0.0, *accumulate(self.bars[bar].seconds for bar in self.order)]
+        """When each bar of `order` starts at the written tempo, and last when the music ends."""
+        self._starts_quarters = [0.0, *accumulate(self.bars[bar].quarters for bar in self.order)]
+        definitions = (e for m in self.movements[:1] for e in m.element.iter("scoreDef", "staffDef"))
+        self.ppq = next(filter(None, (xml.positive(element, "ppq") for element in definitions)), None)
+
+    def place_of(self, element: Element, hops: int = 0) -> Place | None:
+        """Where an element is in the music: a section at its first bar, a direction where it points."""
+        if element.tag != "annot" and (known := self.places.get(element)):
+            return known
+        if element.tag in _CONTAINERS:
+            return next((self.places[e] for e in element.iter("measure", "staff") if e in self.places), None)
+        if place := self._pointed_place(element, "startid", hops):
+            return place
+        home = next((self.places[e] for e in (element, *element.iterancestors()) if e in self.places), None)
+        if home and (beat := xml.number(element, "tstamp")) is not None:
+            bar = self.bars[home.bar]
+            return Place(home.bar, min(max(0.0, (beat - 1) * 4 / bar.meter.unit), bar.quarters))
+        if place := self._pointed_place(element, "plist", hops) or home:
+            return place
+        container = xml.ancestor(element, *_CONTAINERS[:4])
+        return None if container is None else self.place_of(container)
+
+    def _pointed_place(self, element: Element, attribute: str, hops: int) -> Place | None:
+        if hops >= _MAX_POINTER_HOPS:
+            return None
+        targets = [self._document.ids.get(name) for name in xml.pointers(element, attribute)]
+        # A pointer to another annotation is a cross-reference, not a place.
+        places = (self.place_of(e, hops + 1) for e in targets if e is not None and e.tag != "annot")
+        return min(filter(None, places), default=None)
+
+    def bar_label(self, index: int) -> str:
+        """The number that the score gives a bar, else its position in its movement."""
+        bar = self.bars[index]
+        return bar.n or str(index - self.movements[bar.movement].bars.start + 1)
+
+    def movement_name(self, index: int) -> str:
+        return self.movements[index].label or f"Movement {index + 1}"
+
+    def click_seconds(self, start_s: Fraction, clicks: Fraction) -> Fraction:
+        """How long a number of MIDI clicks takes from a written time, through the tempo marks."""
+        assert self.ppq
+        last = len(self.order) - 1
+        position = min(bisect_right(self.starts_s, start_s) - 1, last)
+        bar = self.bars[self.order[position]]
+        quarters = self._starts_quarters[position] + bar.quarters_at(float(start_s) - self.starts_s[position])
+        quarters += float(clicks) / self.ppq
+        position = min(bisect_right(self._starts_quarters, quarters) - 1, last)
+        bar = self.bars[self.order[position]]
+        end_s = self.starts_s[position] + bar.seconds_at(quarters - self._starts_quarters[position])
+        return Fraction(end_s).limit_denominator(10**9) - start_s

@@ -1,0 +1,1 @@
+"""From time in a recording to place in the score, and back."""

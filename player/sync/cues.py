@@ -1,0 +1,70 @@
+"""When annotations fire."""
+
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from player.mei.annotations import Annotation
+from player.mei.performance import Point
+from player.score.model import Place
+from player.sync.score_map import ScoreMap
+
+_NOTICE_S = 3.0
+_WORDS_PER_SECOND = 2.8
+_CHARACTERS_PER_WORD = 6
+
+
+class Placed(NamedTuple):
+    """An annotation with its place in the score. If `timed`, points fire it; otherwise reaching the place does."""
+
+    annotation: Annotation
+    place: Place | None
+    timed: bool
+
+
+class Cue(NamedTuple):
+    seconds: float
+    annotation: Annotation
+    place: Place | None
+
+
+def reading_time_s(text: str) -> float:
+    return _NOTICE_S + max(len(text.split()), len(text) / _CHARACTERS_PER_WORD) / _WORDS_PER_SECOND
+
+
+def find_cues(annotations: Sequence[Placed], points: Sequence[Point], score_map: ScoreMap) -> list[Cue]:
+    by_when: dict[str, list[int]] = defaultdict(list)
+    by_id: dict[str, int] = {}
+    firings: set[tuple[float, int]] = set()
+    for index, (annotation, place, timed) in enumerate(annotations):
+        for name in annotation.when:
+            by_when[name].append(index)
+        if timed and annotation.id:
+            by_id.setdefault(annotation.id, index)
+        if place and not timed:
+            firings.update((seconds, index) for seconds in score_map.times_of(place))
+    for point in points if by_when or by_id else ():
+        if point.seconds is not None:
+            if point.id in by_when:
+                firings.update((point.seconds, index) for index in by_when[point.id])
+            for name in point.data:
+                if name in by_id:
+                    firings.add((point.seconds, by_id[name]))
+    return [Cue(seconds, *annotations[index][:2]) for seconds, index in sorted(firings)]
+
+
+class CueTracker:
+    """Fires each cue once as playback crosses it. A seek arms what lies ahead and fires nothing."""
+
+    def __init__(self, cues: Sequence[Cue], seconds: float) -> None:
+        self._cues = cues
+        self.seek(seconds)
+
+    def seek(self, seconds: float) -> None:
+        self._next = bisect_left(self._cues, seconds - 1e-4, key=lambda cue: cue.seconds)
+
+    def advance(self, seconds: float) -> Sequence[Cue]:
+        first = self._next
+        self._next = max(first, bisect_right(self._cues, seconds + 1e-4, key=lambda cue: cue.seconds))
+        return self._cues[first : self._next]

@@ -1,0 +1,191 @@
+"""Chooses the way through the score that a recording's anchors mean.
+
+A *pace* is seconds of the recording for one written second. Between two anchors, each route gives a pace, and a beam
+search takes the routes under which the pace changes least.
+"""
+
+from collections.abc import Iterator
+from math import exp, inf, log
+from typing import NamedTuple
+
+from player.mei.performance import Recording
+from player.score.score import Score
+from player.sync.anchors import Anchor
+from player.sync.routes import Route, RouteMap
+from player.sync.score_map import ScoreMap, ScoreMapBuilder
+
+# Costs are in units of log pace.
+_WRITTEN_TEMPO_WEIGHT = 0.3
+_SKIP_COST = 0.02
+_OTHER_PASS_COST = 0.25
+_CUT_COST = log(5)
+_OBVIOUS_CHANGE = log(1.5)
+_BEAM_MARGIN = 0.8
+_BEAM_WIDTH = 6
+_PACE_MEMORY_WRITTEN_S = 2.0
+_SPAN_FIT = log(1.3)
+
+
+class _Guess(NamedTuple):
+    cost: float
+    step: int
+    log_pace: float | None
+    route: Route | None = None
+    cut: bool = False
+    before: "_Guess | None" = None
+
+
+class _Leg(NamedTuple):
+    """From the last anchor in one bar to the first in the next bar that has any."""
+
+    start: Anchor
+    stop: Anchor
+    end_s: float
+    """Earlier than `stop` where a clip ends the movement first."""
+
+    @property
+    def closes_movement(self) -> bool:
+        return self.end_s < self.stop.seconds
+
+
+def follow(score: Score, routes: RouteMap, recording: Recording, anchors: list[Anchor]) -> ScoreMap:
+    return _Follower(score, routes, recording).run(anchors)
+
+
+class _Follower:
+    def __init__(self, score: Score, routes: RouteMap, recording: Recording) -> None:
+        self._score = score
+        self._routes = routes
+        self._end_s = inf if recording.end is None else float(recording.end)
+        self._clips = [(float(c.begin), float(c.end)) for c in recording.clips if c.begin is not None and c.end]
+        self._builder = ScoreMapBuilder(score)
+
+    def run(self, anchors: list[Anchor]) -> ScoreMap:
+        if not anchors:
+            return self._builder.build()
+        visits = _visits(anchors)
+        legs = [self._leg(visit[-1], following[0]) for visit, following in zip(visits, visits[1:], strict=False)]
+        beam = [_Guess(0.0, self._routes.steps_of(anchors[0].target.bar)[0], None)]
+        for leg in legs:
+            beam = self._advance(beam, leg)
+        guesses: list[_Guess] = []
+        guess = beam[0]
+        while guess.before:
+            guesses.append(guess)
+            guess = guess.before
+        for visit, leg, guess in zip(visits, legs, reversed(guesses), strict=False):
+            assert guess.route
+            self._builder.add_anchored_bar(visit)
+            self._builder.add_bars(self._bars(guess.route)[1:])
+            if guess.cut or leg.closes_movement:
+                self._builder.end_at(leg.end_s)
+        self._builder.add_anchored_bar(visits[-1])
+        movement = self._score.bars[anchors[-1].target.bar].movement
+        alone = len(anchors) == 1 or (bool(legs) and self._score.bars[anchors[-2].target.bar].movement != movement)
+        self._run_out(anchors[-1], beam[0].step, alone)
+        return self._builder.build()
+
+    def _bars(self, route: Route) -> list[int]:
+        return [self._routes.bar_at[step] for run in route.runs for step in run]
+
+    def _clip_end_s(self, seconds: float, at_most_s: float = inf) -> float | None:
+        return max((end for begin, end in self._clips if begin <= seconds < end <= at_most_s), default=None)
+
+    def _leg(self, start: Anchor, stop: Anchor) -> _Leg:
+        bars = self._score.bars
+        crosses = bars[start.target.bar].movement != bars[stop.target.bar].movement
+        clip_end_s = self._clip_end_s(start.seconds, stop.seconds) if crosses else None
+        return _Leg(start, stop, clip_end_s or stop.seconds)
+
+    def _advance(self, beam: list[_Guess], leg: _Leg) -> list[_Guess]:
+        guesses = [guess for before in beam for guess in self._continuations(before, leg)]
+        if len(guesses) == 1:
+            return guesses
+        guesses.sort(key=lambda guess: guess.cost)
+        distinct: dict[tuple[int, float], _Guess] = {}
+        for guess in guesses:
+            if guess.cost <= guesses[0].cost + _BEAM_MARGIN:
+                distinct.setdefault((guess.step, round(guess.log_pace or 0.0, 1)), guess)
+        return list(distinct.values())[:_BEAM_WIDTH]
+
+    def _continuations(self, before: _Guess, leg: _Leg) -> Iterator[_Guess]:
+        routes, step = self._routes, before.step
+        if routes.bar_at[step + 1] == leg.stop.target.bar and not leg.closes_movement:
+            next_bar = self._priced(before, leg, routes.straight(step, step + 1), step + 1)
+            if before.log_pace is not None and next_bar.cost - before.cost < _OBVIOUS_CHANGE:
+                yield next_bar
+                return
+        arrivals = routes.steps_of(leg.stop.target.bar)
+        landing = next((arrival for arrival in arrivals if arrival > step), arrivals[0])
+        movement_ends = [routes.movement_end(step)]
+        leaves = self._score.bars[leg.start.target.bar].movement != self._score.bars[leg.stop.target.bar].movement
+        found = []
+        if leg.closes_movement:
+            found = [self._priced(before, leg, route, landing) for route in routes.routes(step, movement_ends)]
+        else:
+            for start in routes.steps_of(leg.start.target.bar):
+                extra = 0.0 if start == step else _OTHER_PASS_COST
+                found += [self._priced(before, leg, r, r.arrival, extra) for r in routes.routes(start, arrivals)]
+            if leaves and landing > 0 and routes.movement_end(max(landing - 1, 0)) == landing or (leaves and not found):
+                # Movements may be left out, or played in another order.
+                ends = routes.routes(step, movement_ends)
+                found += [self._priced(before, leg, route, landing, _OTHER_PASS_COST) for route in ends]
+        yield from found
+        if not found or (
+            before.log_pace is not None and not routes.follows(routes.bar_at[step], routes.bar_at[landing])
+        ):
+            # A cut that the score does not offer: go on as before, then be there.
+            written_s = (leg.end_s - leg.start.seconds) / exp(before.log_pace or 0.0) + leg.start.target.written_s
+            route = routes.straight(step, routes.steps_within(step, written_s))
+            yield _Guess(before.cost + _CUT_COST, landing, before.log_pace, route, True, before)
+
+    def _priced(self, before: _Guess, leg: _Leg, route: Route, landing: int, extra: float = 0.0) -> _Guess:
+        written_s = route.seconds - leg.start.target.written_s
+        written_s += 0.0 if leg.closes_movement else leg.stop.target.written_s
+        log_pace = log(max(leg.end_s - leg.start.seconds, 1e-3) / max(written_s, 1e-3))
+        cost = before.cost + extra + _SKIP_COST * route.skips
+        if before.log_pace is None:
+            return _Guess(cost + _WRITTEN_TEMPO_WEIGHT * abs(log_pace), landing, log_pace, route, False, before)
+        change = log_pace - before.log_pace
+        remembered = before.log_pace + change * written_s / (written_s + _PACE_MEMORY_WRITTEN_S)
+        return _Guess(cost + abs(change), landing, remembered, route, False, before)
+
+    def _run_out(self, last: Anchor, step: int, alone: bool) -> None:
+        """The stretch after the last anchor."""
+        routes, builder = self._routes, self._builder
+        clip_end_s = self._clip_end_s(last.seconds)
+        limit_s = clip_end_s or (self._end_s if self._end_s > last.seconds else inf)
+        span_s = limit_s - last.seconds
+        previous_pace = builder.recent_pace()
+        spreads = limit_s < inf and (previous_pace is None or (alone and clip_end_s is not None))
+        pace = previous_pace or 1.0
+
+        def misfit(route: Route) -> float:
+            written_s = max(route.seconds - last.target.written_s, 1e-3)
+            return abs(log(span_s / (written_s * pace))) + _SKIP_COST * route.skips
+
+        ends = routes.later_movement_ends(step)
+        route = routes.straight(step, ends[-1])
+        fits = False
+        if limit_s < inf:
+            best = min(routes.routes(step, ends[:1] if spreads else ends), key=misfit)
+            fits = spreads or misfit(best) < _SPAN_FIT
+            route = best if fits else route
+        builder.add_bars(self._bars(route)[1:])
+        end_s = limit_s if spreads else last.seconds + max(route.seconds - last.target.written_s, 1e-3) * pace
+        builder.end_at(end_s)
+        builder.stop_at(limit_s, holds_last_bar=clip_end_s is not None)
+
+
+def _visits(anchors: list[Anchor]) -> list[list[Anchor]]:
+    """Anchors grouped by pass through a bar."""
+    visits: list[list[Anchor]] = []
+    bar, written_s = -1, 0.0
+    for anchor in anchors:
+        target = anchor.target
+        if target.bar == bar and target.written_s > written_s:
+            visits[-1].append(anchor)
+        else:
+            visits.append([anchor])
+        bar, written_s = target.bar, target.written_s
+    return visits

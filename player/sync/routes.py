@@ -1,0 +1,107 @@
+"""The ways from one bar to another that the score's repeats allow."""
+
+from bisect import bisect_left
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import accumulate, pairwise
+from typing import NamedTuple
+
+from player.score.score import Score
+
+_MAX_ROUTES_PER_FORK = 24
+_MAX_SKIPS_PER_FORK = 6
+
+
+class Route(NamedTuple):
+    """From the start of one step's bar up to the start of the bar at `arrival`."""
+
+    seconds: float
+    skips: int
+    runs: tuple[range, ...]
+    arrival: int
+
+
+class RouteMap:
+    """Every playing order of the score in one list of *steps*, so that a step knows which pass it is.
+
+    Leaving out a repeat is a skip: from a step to the one after a later step on the same bar.
+    """
+
+    def __init__(self, score: Score) -> None:
+        self.bar_at: list[int] = []
+        self._limits: list[int] = []
+        self._skips: dict[int, list[int]] = defaultdict(list)
+        self._steps: dict[int, list[int]] = defaultdict(list)
+        self._movement_ends: list[int] = []
+        for variant in range(max((len(movement.orders) for movement in score.movements), default=0)):
+            self._add_order([m.orders[min(variant, len(m.orders) - 1)] for m in score.movements])
+        self._starts_s = [0.0, *accumulate(score.bars[bar].seconds if bar >= 0 else 0.0 for bar in self.bar_at)]
+        self._forks = sorted(self._skips)
+        self._pairs = set(pairwise(self.bar_at))
+
+    def _add_order(self, movements: list[list[int]]) -> None:
+        first = len(self.bar_at)
+        ends = list(accumulate(map(len, movements), initial=first))[1:]
+        # A step without a bar closes the order, so that routes can arrive at its end.
+        self.bar_at += [*(bar for order in movements for bar in order), -1]
+        self._limits += [ends[-1]] * (len(self.bar_at) - first)
+        self._movement_ends += ends
+        for step in range(first, ends[-1]):
+            bar = self.bar_at[step]
+            for earlier in self._steps[bar][-_MAX_SKIPS_PER_FORK:]:
+                if earlier >= first and self.bar_at[earlier + 1] != self.bar_at[step + 1]:
+                    self._skips[earlier].append(step + 1)
+            self._steps[bar].append(step)
+
+    def steps_of(self, bar: int) -> list[int]:
+        return self._steps.get(bar, [])
+
+    def follows(self, bar: int, next_bar: int) -> bool:
+        return (bar, next_bar) in self._pairs
+
+    def shortest_return_s(self, bar: int) -> float:
+        """The least written time after which this bar comes again."""
+        returns = [(a, b) for a, b in pairwise(self.steps_of(bar)) if self._limits[a] == self._limits[b]]
+        return min((self._starts_s[b] - self._starts_s[a] for a, b in returns), default=float("inf"))
+
+    def movement_end(self, step: int) -> int:
+        return self._movement_ends[bisect_left(self._movement_ends, step + 1)]
+
+    def later_movement_ends(self, step: int) -> list[int]:
+        return [end for end in self._movement_ends if step < end <= self._limits[step]]
+
+    def straight(self, step: int, arrival: int) -> Route:
+        return Route(self._starts_s[arrival] - self._starts_s[step], 0, (range(step, arrival),), arrival)
+
+    def steps_within(self, step: int, seconds: float) -> int:
+        """The step, after `step` and not past its movement's end, that is nearest to `seconds` later."""
+        wanted, end = self._starts_s[step] + seconds, self.movement_end(step)
+        after = min(max(bisect_left(self._starts_s, wanted, step, end), step + 1), end)
+        before = max(after - 1, step + 1)
+        return min(before, after, key=lambda candidate: abs(self._starts_s[candidate] - wanted))
+
+    def routes(self, step: int, arrivals: list[int]) -> Iterator[Route]:
+        """Each way from `step` to one of `arrivals`, with and without the repeats on the way."""
+        arrivals = [arrival for arrival in arrivals if step < arrival <= self._limits[step]]
+        if not arrivals:
+            return
+        pending: dict[int, dict[float, Route]] = {step: {0.0: Route(0.0, 0, (), step)}}
+        while pending and (start := min(pending)) <= arrivals[-1]:
+            so_far = sorted(pending.pop(start).values())
+            if len(so_far) > _MAX_ROUTES_PER_FORK:
+                stride = (len(so_far) - 1) / (_MAX_ROUTES_PER_FORK - 1)
+                so_far = [so_far[round(n * stride)] for n in range(_MAX_ROUTES_PER_FORK)]
+            fork_index = bisect_left(self._forks, start)
+            fork = self._forks[fork_index] if fork_index < len(self._forks) else len(self.bar_at)
+            for route in so_far:
+                yield from (self._extended(route, end, end) for end in arrivals if start <= end <= fork)
+                if fork < arrivals[-1]:
+                    for landing in (fork + 1, *self._skips[fork]):
+                        longer = self._extended(route, fork + 1, landing)
+                        known = pending.setdefault(landing, {})
+                        length = round(longer.seconds, 6)
+                        known[length] = min(longer, known.get(length, longer), key=lambda r: r.skips)
+
+    def _extended(self, route: Route, stop: int, landing: int) -> Route:
+        seconds = route.seconds + self._starts_s[stop] - self._starts_s[route.arrival]
+        return Route(seconds, route.skips + (landing != stop), (*route.runs, range(route.arrival, stop)), landing)

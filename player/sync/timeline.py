@@ -1,0 +1,87 @@
+"""One recording with everything that happens in it: what the views draw."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from player.media import Take
+from player.mei.performance import Clip, Point, Recording
+from player.sync.cues import Cue
+from player.sync.score_map import ScoreMap
+
+_RUN_OUT_S = 2.0
+
+
+@dataclass(frozen=True, slots=True)
+class Band:
+    """A clip as it is drawn: with a definite span, in a lane where it overlaps no other."""
+
+    clip: Clip
+    begin_s: float
+    end_s: float
+    lane: int
+
+
+@dataclass(frozen=True, eq=False)
+class Timeline:
+    """Immutable. Without a recording, it is the score at its written tempo."""
+
+    name: str
+    recording: Recording | None
+    score_map: ScoreMap
+    cues: list[Cue]
+
+    @property
+    def takes(self) -> tuple[Take, ...]:
+        return self.recording.takes if self.recording else ()
+
+    @property
+    def clips(self) -> tuple[Clip, ...]:
+        return self.recording.clips if self.recording else ()
+
+    @property
+    def begin_s(self) -> float:
+        return float(self.recording.begin) if self.recording else 0.0
+
+    @cached_property
+    def end_s(self) -> float:
+        if self.recording and self.recording.end is not None:
+            return float(self.recording.end)
+        ends = [self.begin_s, *(one.end_s for one in self.score_map.passes[-1:])]
+        ends += [float(clip.end or (clip.begin or 0) + _RUN_OUT_S) for clip in self.clips if clip.is_sound]
+        ends += [float(seconds) + _RUN_OUT_S for seconds in self.point_times_s[-1:]]
+        return max(ends)
+
+    @cached_property
+    def points(self) -> list[Point]:
+        """Those that have a time, in time order."""
+        timed = [point for point in self.recording.points if point.seconds is not None] if self.recording else []
+        return sorted(timed, key=lambda point: point.seconds or 0.0)
+
+    @cached_property
+    def point_times_s(self) -> NDArray[np.float64]:
+        return np.array([point.seconds for point in self.points], dtype=np.float64)
+
+    @cached_property
+    def bands(self) -> list[Band]:
+        """A clip lies below every clip that holds it."""
+        spans = [
+            (float(clip.begin), self.end_s if clip.end is None else float(clip.end), clip)
+            for clip in self.clips
+            if clip.begin is not None and clip.is_sound
+        ]
+        bands: list[Band] = []
+        lane_ends_s: list[float] = []
+        for begin_s, end_s, clip in sorted(spans, key=lambda span: (span[0], -span[1])):
+            holders = [lane for lane, last_s in enumerate(lane_ends_s) if last_s >= end_s and last_s > begin_s + 1e-3]
+            below = range(max(holders, default=-1) + 1, len(lane_ends_s))
+            lane = next((lane for lane in below if lane_ends_s[lane] <= begin_s + 1e-3), len(lane_ends_s))
+            lane_ends_s[lane : lane + 1] = [end_s]
+            bands.append(Band(clip, begin_s, end_s, lane))
+        return bands
+
+    def bands_at(self, seconds: float) -> list[Band]:
+        """Outermost first."""
+        return [band for band in self.bands if band.begin_s <= seconds + 1e-6 < band.end_s]
