@@ -123,8 +123,8 @@ class AvReader:
                     if expected is None or abs(stamped - expected) > self.info.rate_hz // 100:
                         start = stamped
                 for converted in converter.resample(frame):
-                    planes = [np.frombuffer(plane, np.float32, converted.samples) for plane in converted.planes]
-                    yield start, np.stack(planes, axis=1)
+                    planes = converted.to_ndarray().astype(np.float32, copy=False)
+                    yield start, np.ascontiguousarray(planes.T)
                     start += converted.samples
                 expected = start
 

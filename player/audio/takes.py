@@ -1,6 +1,7 @@
 """A recording's files as one continuous stereo sound at a chosen rate."""
 
 from collections.abc import Callable, Sequence
+from itertools import pairwise
 from math import gcd
 
 import numpy as np
@@ -68,7 +69,7 @@ class TakesSound:
         edges = sorted(
             {start_frame, stop_frame, *(e for span in near for e in span[:2] if start_frame < e < stop_frame)}
         )
-        for low, high in zip(edges, edges[1:], strict=False):
+        for low, high in pairwise(edges):
             if take := next((take for begin, end, take in reversed(near) if begin <= low < end), None):
                 out[low - start_frame : high - start_frame] = self._read_take(take, low, high - low)
         return np.nan_to_num(out, copy=False, posinf=0, neginf=0)

@@ -16,17 +16,17 @@ class Place(NamedTuple):
 
 
 class Meter(NamedTuple):
-    count: float = 4
+    beats: float = 4
     unit: float = 4
 
     @property
     def quarters(self) -> float:
-        return self.count * 4 / self.unit
+        return self.beats * 4 / self.unit
 
     @property
     def beat_quarters(self) -> float:
         """The beat as it is conducted: dotted in compound time."""
-        return (3 if self.count > 3 and self.count % 3 == 0 else 1) * 4 / self.unit
+        return (3 if self.beats > 3 and self.beats % 3 == 0 else 1) * 4 / self.unit
 
 
 @dataclass(slots=True, eq=False)

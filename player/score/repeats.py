@@ -46,7 +46,7 @@ def marked_order(bars: Sequence[Bar]) -> list[int]:
         here = signs[position]
         replaying = position <= replay_until
         after_endings = position > 0 and signs[position - 1].passes and not here.passes
-        if (here.opens and not here.passes - {1} or after_endings) and position != start:
+        if ((here.opens and not here.passes - {1}) or after_endings) and position != start:
             start, time_through = position, 1
         if here.passes and (here.pass_after_jump if replaying else time_through) not in here.passes:
             position += 1

@@ -17,7 +17,8 @@ _NOTE_QUARTERS = {
 }  # fmt: skip
 _GLYPH_NAMES = {"whole": "\ueca2", "half": "\ueca3", "quarter": "\ueca5", "8th": "\ueca7", "16th": "\ueca9", "dot": "."}
 _MARK = re.compile(
-    rf"(?:(?P<note>{'|'.join(sorted(_NOTE_QUARTERS, key=len, reverse=True))})(?P<dots>(?:\s*[.·\uecb7\ue1e7\U0001d16d])*))?"
+    rf"(?:(?P<note>{'|'.join(sorted(_NOTE_QUARTERS, key=len, reverse=True))})"
+    r"(?P<dots>(?:\s*[.·\uecb7\ue1e7\U0001d16d])*))?"
     r"\s*[=≈]\s*(?:(?:circa|ca|c)\.?\s*|~\s*)?(?P<rate>\d{1,3}(?:[.,]\d+)?)"
 )
 

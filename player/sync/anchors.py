@@ -69,7 +69,11 @@ class TargetIndex:
         """The earliest of the places that these ids mean."""
         if names not in self._known:
             found = (next(filter(None, map(self.of_element, self._document.holders(name))), None) for name in names)
-            self._known[names] = min(filter(None, found), default=None)
+            targets = list(filter(None, found))
+            first = min(targets, default=None)
+            # A point may name a bar together with the notes that open it.
+            notes = (t for t in targets if first and t.is_note and t.score_quarters == first.score_quarters)
+            self._known[names] = min(notes, default=first)
         return self._known[names]
 
     def of_point(self, point: Point) -> Target | None:

@@ -5,6 +5,7 @@ search takes the routes under which the pace changes least.
 """
 
 from collections.abc import Iterator
+from itertools import pairwise
 from math import exp, inf, log
 from typing import NamedTuple
 
@@ -64,7 +65,7 @@ class _Follower:
         if not anchors:
             return self._builder.build()
         visits = _visits(anchors)
-        legs = [self._leg(visit[-1], following[0]) for visit, following in zip(visits, visits[1:], strict=False)]
+        legs = [self._leg(visit[-1], following[0]) for visit, following in pairwise(visits)]
         beam = [_Guess(0.0, self._routes.steps_of(anchors[0].target.bar)[0], None)]
         for leg in legs:
             beam = self._advance(beam, leg)
@@ -126,7 +127,7 @@ class _Follower:
             for start in routes.steps_of(leg.start.target.bar):
                 extra = 0.0 if start == step else _OTHER_PASS_COST
                 found += [self._priced(before, leg, r, r.arrival, extra) for r in routes.routes(start, arrivals)]
-            if leaves and landing > 0 and routes.movement_end(max(landing - 1, 0)) == landing or (leaves and not found):
+            if leaves and (not found or routes.movement_end(landing - 1) == landing):
                 # Movements may be left out, or played in another order.
                 ends = routes.routes(step, movement_ends)
                 found += [self._priced(before, leg, route, landing, _OTHER_PASS_COST) for route in ends]

@@ -32,8 +32,8 @@ class Pass(NamedTuple):
 
 
 class Position(NamedTuple):
-    index: int
-    """Into `ScoreMap.passes`."""
+    number: int
+    """Of the pass: an index into `ScoreMap.passes`."""
     bar: int
     quarters: float
     anchored: bool
@@ -102,7 +102,7 @@ class ScoreMap:
         events = bar.sounding(position.quarters)
         if not bar.measured:
             return events
-        timed = {round(a.target.written_s, 4) for a in self.passes[position.index].anchors if a.target.is_note}
+        timed = {round(a.target.written_s, 4) for a in self.passes[position.number].anchors if a.target.is_note}
         return [event for event in events if round(bar.seconds_at(event.onset), 4) in timed]
 
 

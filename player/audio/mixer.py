@@ -1,0 +1,106 @@
+"""The device's side of playback: copies decoded blocks out, and notes when each will be heard."""
+
+import time
+from collections import deque
+from typing import NamedTuple
+
+import numpy as np
+
+from player.audio.samples import Samples, silence
+
+_FADE_S = 0.004
+# Hosts report their delay with some jitter. A larger difference than this is a real break.
+_CLOCK_JUMP_S = 0.04
+_CLOCK_SMOOTHING = 0.05
+
+
+class Block(NamedTuple):
+    samples: Samples
+    start_s: float
+    """In the recording's time."""
+
+
+class Mark(NamedTuple):
+    heard_at_s: float
+    start_s: float
+    length_s: float
+
+
+class Feed:
+    """One run of playback from one place. The decoder thread appends, and the device's callback takes."""
+
+    def __init__(self, start_s: float) -> None:
+        self.start_s = start_s
+        self.blocks: deque[Block] = deque()
+        self.marks: deque[Mark] = deque(maxlen=1024)
+        self.complete = False
+
+    def heard(self, now_s: float) -> tuple[float, bool]:
+        """The position at a `perf_counter` time, and whether the run is over by then."""
+        drained = self.complete and not self.blocks
+        marks = list(self.marks)
+        for mark in reversed(marks):
+            if mark.heard_at_s <= now_s:
+                elapsed_s = now_s - mark.heard_at_s
+                over = drained and mark is marks[-1] and elapsed_s >= mark.length_s
+                return mark.start_s + min(elapsed_s, mark.length_s), over
+        return self.start_s, drained and not marks
+
+
+class Mixer:
+    """`fill` runs in the device's thread. It takes no lock and touches no file."""
+
+    def __init__(self, rate_hz: int) -> None:
+        self._rate_hz = rate_hz
+        self.wanted: Feed | None = None
+        self.gain = 1.0
+        self.dropouts = 0
+        self._current: Feed | None = None
+        self._applied_gain: float | None = None
+        self._next_heard_at_s = 0.0
+        self._ramp = np.linspace(0, 1, round(_FADE_S * rate_hz), dtype=np.float32)[:, None]
+
+    def fill(self, out: Samples, delay_s: float, ran_dry: bool) -> None:
+        heard_at_s = time.perf_counter() + delay_s
+        if abs(error_s := heard_at_s - self._next_heard_at_s) < _CLOCK_JUMP_S and not ran_dry:
+            heard_at_s = self._next_heard_at_s + error_s * _CLOCK_SMOOTHING
+        self._next_heard_at_s = heard_at_s + len(out) / self._rate_hz
+        wanted, before = self.wanted, self._current
+        # The old run goes on until the new one has sound, so that a seek leaves no gap.
+        changes = wanted is not before and (wanted is None or bool(wanted.blocks) or wanted.complete)
+        if changes:
+            self._current = wanted
+        out.fill(0)
+        if self._current:
+            starved = self._copy(self._current, out, heard_at_s) < len(out) and not self._current.complete
+            self.dropouts += not changes and wanted is before and (starved or ran_dry)
+        if changes:
+            ramp = self._ramp[: len(out)]
+            tail = silence(len(ramp))
+            if before:
+                self._copy(before, tail, heard_at_s)
+            if before or (wanted and wanted.start_s > 0):
+                out[: len(ramp)] = out[: len(ramp)] * ramp + tail * (1 - ramp)
+        self._apply_gain(out)
+
+    def _copy(self, feed: Feed, out: Samples, heard_at_s: float) -> int:
+        filled = 0
+        while filled < len(out) and feed.blocks:
+            samples, start_s = feed.blocks[0]
+            count = min(len(samples), len(out) - filled)
+            out[filled : filled + count] = samples[:count]
+            feed.marks.append(Mark(heard_at_s + filled / self._rate_hz, start_s, count / self._rate_hz))
+            if count < len(samples):
+                feed.blocks[0] = Block(samples[count:], start_s + count / self._rate_hz)
+            else:
+                feed.blocks.popleft()
+            filled += count
+        return filled
+
+    def _apply_gain(self, out: Samples) -> None:
+        gain, applied = self.gain, self._applied_gain
+        if applied is not None and gain != applied:
+            out *= np.linspace(applied, gain, len(out), dtype=np.float32)[:, None]
+        elif gain != 1:
+            out *= gain
+        self._applied_gain = gain

@@ -1,0 +1,38 @@
+"""`mei-player snapshot`"""
+
+import argparse
+import re
+from pathlib import Path
+
+from player.cli import options as shared
+from player.cli.window import loading_qt
+from player.problems import PlayerError
+
+
+def _size(text: str) -> tuple[int, int]:
+    found = re.fullmatch(r"(\d{3,4})[x×](\d{3,4})", text)
+    if not found:
+        raise argparse.ArgumentTypeError(f'"{text}" is not a size such as 1360x860')
+    return int(found[1]), int(found[2])
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    shared.add_file_or_demo(parser, required=True)
+    parser.add_argument("--at", metavar="SECONDS", type=shared.seconds, help="the moment (default: the start)")
+    parser.add_argument("-o", "--output", metavar="OUT.png", type=Path, required=True, help="the picture to write")
+    shared.add_recording(parser)
+    parser.add_argument("--size", metavar="WxH", type=_size, default=(1360, 860), help="default: 1360x860")
+    parser.add_argument("--theme", choices=("light", "dark"), default="light")
+
+
+def run(options: argparse.Namespace) -> int:
+    with loading_qt():
+        from player.ui.opening import Request
+        from player.ui.snapshot import save_snapshot
+
+    path = shared.file_or_demo(options)
+    assert path
+    if options.output.resolve() == path.resolve():
+        raise PlayerError("the picture would overwrite this file")
+    save_snapshot(Request(path, options.recording, options.at), options.output, options.size, options.theme)
+    return 0

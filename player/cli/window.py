@@ -1,0 +1,34 @@
+"""`mei-player [FILE]`"""
+
+import argparse
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from player.cli import options as shared
+from player.problems import PlayerError
+from player.version import VERSION
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    shared.add_file_or_demo(parser, required=False)
+    parser.add_argument("--play", action="store_true", help="start playing at once")
+    parser.add_argument("--at", metavar="SECONDS", type=shared.seconds, help="start at this moment")
+    shared.add_recording(parser)
+    parser.add_argument("--version", action="version", version=f"mei-player {VERSION}")
+
+
+@contextmanager
+def loading_qt() -> Iterator[None]:
+    try:
+        yield
+    except ImportError as error:
+        raise PlayerError(f"Qt cannot be loaded ({error}); the README lists the system libraries it needs") from error
+
+
+def run(options: argparse.Namespace) -> int:
+    with loading_qt():
+        from player.ui.application import run_window
+        from player.ui.opening import Request
+
+    path = shared.file_or_demo(options)
+    return run_window(Request(path, options.recording, options.at, options.play) if path else None)

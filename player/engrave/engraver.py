@@ -1,0 +1,122 @@
+"""The window's side of engraving."""
+
+import pickle
+import subprocess
+import sys
+import threading
+from collections.abc import Callable, Container, Sequence
+from contextlib import suppress
+
+from player.engrave.systems import Engraved, Job, System
+from player.mei.document import Document
+from player.mei.xml import Element
+from player.score.structure import scores
+
+TIME_LIMIT_S = 60.0
+# Verovio takes about 0.2 ms a note, so this much is on screen in a moment.
+_PREVIEW_NOTES = 400
+_PREVIEW_MIN_BARS = 6
+
+
+def child_command() -> list[str]:
+    # -P: a folder named "player" in the working directory must not stand in for the package.
+    return [sys.executable, "-P", "-m", "player.engrave.child"]
+
+
+def plan_job(document: Document, width: float, bar_in_view: Element | None, done: Container[int] = ()) -> Job:
+    """The movement in view comes first and, if it is long, the bars in view before that."""
+    movements = scores(document)
+    around = [] if bar_in_view is None else [bar_in_view, *bar_in_view.iterancestors()]
+    first = next((index for index, score in enumerate(movements) if score in around), 0)
+    order = sorted(range(len(movements)), key=lambda index: (index < first, abs(index - first)))
+    preview = None
+    if movements and first not in done:
+        measures = list(movements[first].iter("measure"))
+        notes = sum(1 for _ in movements[first].iter("note"))
+        if notes > 4 * _PREVIEW_NOTES and measures:
+            start = bar_in_view if bar_in_view is not None and bar_in_view.tag == "measure" else measures[0]
+            preview = document.key(start), max(_PREVIEW_MIN_BARS, len(measures) * _PREVIEW_NOTES // notes)
+    return Job(document.source.data, width, [index for index in order if index not in done], preview, TIME_LIMIT_S)
+
+
+class Engraver:
+    """Runs one job. `deliver` is called from a thread of its own, with each movement or the reason it has none."""
+
+    def __init__(self, job: Job, deliver: Callable[[Engraved], None], command: Sequence[str] = ()) -> None:
+        self._deliver = deliver
+        self._command = list(command) or child_command()
+        self._process: subprocess.Popen[bytes] | None = None
+        self._cancelled = False
+        self._lock = threading.Lock()
+        self._thread = threading.Thread(target=self._work, args=(job,), name="engraver", daemon=True)
+        self._thread.start()
+
+    def cancel(self) -> None:
+        with self._lock:
+            self._cancelled = True
+            if self._process:
+                self._process.kill()
+
+    def wait(self) -> None:
+        self._thread.join()
+
+    def _work(self, job: Job) -> None:
+        while job.movements and not self._cancelled:
+            job, fault = self._attempt(job)
+            if job.preview:
+                job = job._replace(preview=None)
+            elif job.movements and not self._cancelled:
+                # Only the movement at fault is given up.
+                self._deliver(Engraved(job.movements[0], [], fault=fault))
+                job = job._replace(movements=job.movements[1:])
+
+    def _attempt(self, job: Job) -> tuple[Job, str]:
+        """What is left of the job when the process ends, and why."""
+        with self._lock:
+            if self._cancelled:
+                return job, "it was cancelled"
+            try:
+                process = self._process = subprocess.Popen(
+                    self._command,
+                    stdin=subprocess.PIPE,
+                    stdout=subprocess.PIPE,
+                    stderr=subprocess.DEVNULL,
+                    creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+                )
+            except OSError as error:
+                return job, f"the engraver could not be started ({error.strerror})"
+        assert process.stdin and process.stdout
+        heard, hung = threading.Event(), threading.Event()
+        threading.Thread(target=_watch, args=(process, job.time_limit_s, heard, hung), daemon=True).start()
+        systems: list[System] = []
+        with suppress(OSError, EOFError, pickle.UnpicklingError), process:
+            pickle.dump(job, process.stdin)
+            process.stdin.close()
+            while job.movements and not self._cancelled:
+                message = pickle.load(process.stdout)
+                heard.set()
+                if isinstance(message, System):
+                    systems.append(message)
+                    continue
+                if systems or not message.is_preview:
+                    self._deliver(
+                        message._replace(systems=systems, fault=None if systems else "Verovio cannot read it")
+                    )
+                job = job._replace(preview=None, movements=job.movements[0 if message.is_preview else 1 :])
+                systems = []
+            process.kill()
+        process.wait()
+        heard.set()
+        return (
+            job,
+            f"Verovio did not finish within {job.time_limit_s:.0f} s" if hung.is_set() else "Verovio crashed on it",
+        )
+
+
+def _watch(process: subprocess.Popen[bytes], limit_s: float, heard: threading.Event, hung: threading.Event) -> None:
+    while process.returncode is None:
+        if not heard.wait(limit_s):
+            hung.set()
+            process.kill()
+            return
+        heard.clear()

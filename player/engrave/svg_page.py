@@ -1,0 +1,169 @@
+"""Turns a page of Verovio's SVG into a System: flat shapes that QtSvg can draw, text, and where things are."""
+
+import re
+import zlib
+from functools import cache
+from importlib.resources import files
+from xml.sax.saxutils import quoteattr
+
+import numpy as np
+from lxml import etree
+
+from player.engrave.svg_text import SVG, length, text_lines
+from player.engrave.systems import INK, MUSIC_FONT, STAFF_SPACE, Box, System, TextLine
+from player.mei.xml import Element
+
+_HREF = "{http://www.w3.org/1999/xlink}href"
+_NUMBER = re.compile(r"-?\d+(?:\.\d+)?")
+_SHAPES_PER_SLICE = 250
+_DRAWN = frozenset(f"{SVG}{name}" for name in ("path", "polygon", "polyline", "rect", "ellipse"))
+_NOT_DRAWING = frozenset({"id", "class", "type"})
+_AVERAGE_LETTER_EM = 0.45
+_NOMINAL_GLYPH = Box(0, -135, 320, 135)
+
+
+@cache
+def _glyph_boxes() -> dict[str, Box]:
+    boxes = {}
+    for glyph in etree.fromstring((files("verovio") / "data" / f"{MUSIC_FONT}.xml").read_bytes()).iter("g"):
+        x, y, width, height = (length(glyph, name) for name in "xywh")
+        boxes[glyph.get("c", "")] = Box(x, -y - height, x + width, -y)
+    return boxes
+
+
+def _union(boxes: list[Box]) -> Box:
+    if len(boxes) == 1:
+        return boxes[0]
+    lefts, tops, rights, bottoms = zip(*boxes, strict=True)
+    return Box(min(lefts), min(tops), max(rights), max(bottoms))
+
+
+def _markup(element: Element, colour: str, extra: str = "") -> str:
+    own = {k: v.replace("currentColor", colour) for k, v in element.items() if k not in _NOT_DRAWING and k[0] != "{"}
+    if colour != INK:
+        own = {"fill": colour, "stroke": colour} | own
+    attributes = " ".join([f"{name}={quoteattr(value)}" for name, value in own.items()])
+    return f"<{str(element.tag)[len(SVG) :]} {attributes}{extra}/>"
+
+
+class PageReader:
+    """`keys` are the ids worth a box; Verovio makes up many others."""
+
+    def __init__(self, svg: str, keys: frozenset[str]) -> None:
+        self._root = etree.fromstring(svg.encode(), etree.XMLParser(collect_ids=False, recover=True, huge_tree=True))
+        self._keys = keys
+        self._glyphs = {glyph.get("id", ""): glyph for glyph in self._root.iterfind(f"{SVG}defs/{SVG}g")}
+        self._shapes: list[tuple[str, str | None]] = []
+        self._texts: list[TextLine] = []
+        self._boxes: dict[str, Box] = {}
+        self._bars: dict[str, Box] = {}
+        self._staves: list[Box] = []
+        self._x = self._y = 0.0
+
+    def read(self) -> System:
+        page = self._root.find(f"{SVG}svg")
+        assert page is not None
+        _, _, width, height = map(float, page.get("viewBox", "").split())
+        for margin in page.iterchildren(f"{SVG}g"):
+            self._x, self._y = map(float, _NUMBER.findall(margin.get("transform", "")) or (0, 0))
+            self._group(margin, INK, "")
+        return System(
+            width,
+            height,
+            [self._slice(start, width, height) for start in range(0, len(self._shapes), _SHAPES_PER_SLICE)],
+            self._texts,
+            _union(self._staves) if self._staves else Box(0, 0, width, height),
+            self._bars,
+            {key: row for row, key in enumerate(self._boxes)},
+            np.array(list(self._boxes.values()), dtype=np.float32).reshape(-1, 4),
+        )
+
+    def _slice(self, start: int, width: float, height: float) -> bytes:
+        shapes = self._shapes[start : start + _SHAPES_PER_SLICE]
+        glyphs = "".join(
+            f'<g id="{name}">{"".join(_markup(path, INK) for path in self._glyphs[name])}</g>'
+            for name in {glyph for _, glyph in shapes if glyph in self._glyphs}
+        )
+        svg = (
+            f'<svg xmlns="{SVG[1:-1]}" xmlns:xlink="http://www.w3.org/1999/xlink" viewBox="0 0 {width} {height}">'
+            f'<defs>{glyphs}</defs><g transform="translate({self._x} {self._y})" fill="{INK}" stroke="{INK}">'
+            f"{''.join(markup for markup, _ in shapes)}</g></svg>"
+        )
+        return zlib.compress(svg.encode(), 1)
+
+    def _group(self, group: Element, colour: str, transform: str) -> Box | None:
+        classes = group.get("class", "").split()
+        if "placeholder" in classes or group.get("visibility") == "hidden":
+            return None
+        colour = group.get("color") or group.get("fill") or colour
+        if "page-margin" not in classes:
+            transform = f"{transform} {group.get('transform', '')}".strip()
+        first_staff = len(self._staves)
+        boxes, heads, lines = [], [], []
+        for child in group:
+            if child.tag == f"{SVG}g":
+                box = self._group(child, colour, transform)
+                if box and child.get("class") == "notehead":
+                    heads.append(box)
+            elif child.tag == f"{SVG}text":
+                box = self._text(child)
+            else:
+                box = self._shape(child, colour, transform)
+                if box and child.tag == f"{SVG}path":
+                    lines.append(box)
+            if box:
+                boxes.append(box)
+        kind, key = classes[0] if classes else "", group.get("id", "")
+        if kind == "staff" and lines:
+            staff = _union(lines)
+            # A percussion staff is one line, but its bar needs some height.
+            slack = max(0.0, 2 * STAFF_SPACE - (staff.bottom - staff.top)) / 2
+            self._staves.append(staff._replace(top=staff.top - slack, bottom=staff.bottom + slack))
+        elif kind == "measure" and len(self._staves) > first_staff:
+            boxes = [_union(self._staves[first_staff:])]
+            self._bars[key] = boxes[0]
+        if not boxes:
+            return None
+        box = _union(heads or boxes)
+        if key in self._keys:
+            self._boxes[key] = box
+        return box
+
+    def _shape(self, element: Element, colour: str, transform: str) -> Box | None:
+        glyph = None
+        if element.tag == f"{SVG}use":
+            glyph = element.get(_HREF, "").lstrip("#")
+            markup = _markup(element, colour, f" xlink:href={quoteattr('#' + glyph)} stroke-width='0.01'")
+            x, y, scale_x, scale_y = [*map(float, _NUMBER.findall(element.get("transform", ""))), 1, 1, 1, 1][:4]
+            left, top, right, bottom = _glyph_boxes().get(glyph[:4], _NOMINAL_GLYPH)
+            xs, ys = [x + left * scale_x, x + right * scale_x], [y + top * scale_y, y + bottom * scale_y]
+        elif element.tag in _DRAWN:
+            markup = _markup(element, colour)
+            xs, ys = _extent(element)
+        else:
+            return None
+        self._shapes.append((f"<g transform={quoteattr(transform)}>{markup}</g>" if transform else markup, glyph))
+        return Box(min(xs) + self._x, min(ys) + self._y, max(xs) + self._x, max(ys) + self._y) if ys else None
+
+    def _text(self, element: Element) -> Box | None:
+        boxes = []
+        for line in text_lines(element):
+            x, y = line.x + self._x, line.y + self._y
+            self._texts.append(line._replace(x=x, y=y))
+            size = max(run.size for run in line.runs)
+            width = sum(len(run.text) * run.size * _AVERAGE_LETTER_EM for run in line.runs)
+            left = x - width * {"middle": 0.5, "end": 1.0}.get(line.anchor, 0.0)
+            boxes.append(Box(left, y - 0.75 * size, left + width, y + 0.2 * size))
+        return _union(boxes) if boxes else None
+
+
+def _extent(shape: Element) -> tuple[list[float], list[float]]:
+    if shape.tag == f"{SVG}rect":
+        x, y = length(shape, "x"), length(shape, "y")
+        return [x, x + length(shape, "width")], [y, y + length(shape, "height")]
+    if shape.tag == f"{SVG}ellipse":
+        x, y, across, down = (length(shape, name) for name in ("cx", "cy", "rx", "ry"))
+        return [x - across, x + across], [y - down, y + down]
+    # Outside glyphs, Verovio writes absolute coordinates.
+    numbers = [float(number) for number in _NUMBER.findall(shape.get("d") or shape.get("points") or "")]
+    return numbers[0::2], numbers[1::2]

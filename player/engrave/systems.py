@@ -1,0 +1,74 @@
+"""What passes between the window and the engraver. Lengths are in Verovio's drawing units."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+STAFF_SPACE = 180
+"""Drawing units between two staff lines."""
+INK = "#010203"
+"""Stands for the theme's ink in `System.shapes`; colours that the file sets are kept."""
+MUSIC_FONT = "Leipzig"
+
+
+class Box(NamedTuple):
+    left: float
+    top: float
+    right: float
+    bottom: float
+
+
+class TextRun(NamedTuple):
+    text: str
+    size: float
+    bold: bool
+    italic: bool
+    family: str
+    color: str | None
+
+
+class TextLine(NamedTuple):
+    x: float
+    y: float
+    anchor: str
+    runs: list[TextRun]
+
+
+@dataclass(frozen=True, slots=True)
+class System:
+    """One line of music, and the title above it if it is the first."""
+
+    width: float
+    height: float
+    shapes: list[bytes]
+    """Compressed SVG documents without text, each small enough to draw in a few milliseconds."""
+    texts: list[TextLine]
+    staves: Box
+    bars: dict[str, Box]
+    """By key, from the staff lines."""
+    rows: dict[str, int]
+    boxes: NDArray[np.float32]
+    """The box of each element, in the row that `rows` gives for its key. For a note, its head."""
+
+    def box(self, key: str) -> Box | None:
+        row = self.rows.get(key)
+        return None if row is None else Box(*self.boxes[row].tolist())
+
+
+class Job(NamedTuple):
+    data: bytes
+    width: float
+    movements: list[int]
+    """In the order wanted."""
+    preview: tuple[str, int] | None
+    """The key of a bar in the first of them, and how many bars from there to engrave ahead of all else."""
+    time_limit_s: float
+
+
+class Engraved(NamedTuple):
+    movement: int
+    systems: list[System]
+    is_preview: bool = False
+    fault: str | None = None

@@ -1,0 +1,74 @@
+"""Starts Qt, and runs the window."""
+
+import ctypes
+import os
+import signal
+import sys
+import threading
+from types import TracebackType
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QApplication
+
+from player.problems import PlayerError
+from player.ui import theme
+from player.ui.background import Background
+from player.ui.opening import Request
+from player.ui.settings import Settings
+from player.ui.window import MainWindow
+
+# Python's default of 5 ms lets a busy thread keep the sound callback and the window waiting.
+_THREAD_SWITCH_S = 0.001
+
+
+def application() -> QApplication:
+    sys.setswitchinterval(_THREAD_SWITCH_S)
+    existing = QApplication.instance()
+    result = existing if isinstance(existing, QApplication) else QApplication(["mei-player"])
+    result.setApplicationName("mei-player")
+    result.setStyle("Fusion")
+    result.setWindowIcon(theme.icon("app", size_px=64))
+    font = result.font()
+    font.setPointSizeF(max(font.pointSizeF(), 10))
+    result.setFont(font)
+    return result
+
+
+def _require_display() -> None:
+    """Qt aborts the process when it has no screen; this says why first."""
+    if sys.platform != "linux" or os.environ.get("QT_QPA_PLATFORM") or os.environ.get("WAYLAND_DISPLAY"):
+        return
+    if not os.environ.get("DISPLAY"):
+        raise PlayerError("there is no display to open a window on; inspect, check and snapshot work without one")
+    try:
+        ctypes.CDLL("libxcb-cursor.so.0")
+    except OSError as error:
+        raise PlayerError("Qt needs the system library libxcb-cursor0 (xcb-util-cursor), which is missing") from error
+
+
+def run_window(request: Request | None) -> int:
+    _require_display()
+    app = application()
+    window = MainWindow(Settings())
+    _report_own_faults(window)
+    window.show()
+    if request:
+        window.open(request)
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: QTimer.singleShot(0, window.close))
+    # Python handles signals only when it runs.
+    heartbeat = QTimer(window, interval=300)
+    heartbeat.timeout.connect(lambda: None)
+    heartbeat.start()
+    return app.exec()
+
+
+def _report_own_faults(window: MainWindow) -> None:
+    post = Background(window).relay(window.notices.post)
+
+    def report(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
+        sys.__excepthook__(kind, error, trace)
+        post("fault", f"mei-player met a fault of its own ({kind.__name__}: {error}).")
+
+    sys.excepthook = report
+    threading.excepthook = lambda raised: report(raised.exc_type, raised.exc_value or Exception(), raised.exc_traceback)

@@ -1,0 +1,168 @@
+"""Small dialogs. They are opened, never run in a loop of their own, so playback and tests carry on behind them."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import (
+    QComboBox,
+    QDialog,
+    QDialogButtonBox,
+    QFileDialog,
+    QFormLayout,
+    QGridLayout,
+    QLineEdit,
+    QSpinBox,
+    QWidget,
+)
+
+from player.audio.output import device_names
+from player.score.model import Place
+from player.ui.actions import MENUS, Command, key_text
+from player.ui.background import Background
+from player.ui.session import Session
+from player.ui.settings import Settings
+from player.ui.widgets import Label
+from player.version import VERSION
+
+LATENCY_RANGE_MS = (-50, 1000)
+AUDIO_FILES = "Audio (*.wav *.aif *.aiff *.flac *.ogg *.oga *.opus *.mp3 *.m4a *.aac *.mp4 *.webm *.mov);;All files (*)"
+SCORE_FILES = "MEI (*.mei *.xml);;All files (*)"
+_Button = QDialogButtonBox.StandardButton
+_GESTURES = (
+    ("Click a bar or note", "Go there"),
+    ("Right-click a bar", "Choose which time through"),
+    ("Ctrl+wheel", "Zoom the score or the timeline"),
+)
+
+
+def choose_file(parent: QWidget, title: str, folder: Path | None, kinds: str, chosen: Callable[[Path], None]) -> None:
+    dialog = QFileDialog(parent, title, str(folder or ""), kinds)
+    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
+    dialog.fileSelected.connect(lambda name: chosen(Path(name)))
+    dialog.open()
+
+
+class FormDialog(QDialog):
+    def __init__(self, parent: QWidget, title: str) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(title)
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.form = QFormLayout(self)
+        self.form.setContentsMargins(20, 18, 20, 16)
+        self.form.setSpacing(10)
+
+    def add_buttons(self, accept_text: str = "") -> QDialogButtonBox:
+        """Without `accept_text`, only Close."""
+        buttons = QDialogButtonBox(_Button.Cancel if accept_text else _Button.Close)
+        if accept_text:
+            buttons.addButton(accept_text, QDialogButtonBox.ButtonRole.AcceptRole).setDefault(True)
+        buttons.accepted.connect(self.accept)
+        buttons.rejected.connect(self.reject)
+        self.form.addRow(buttons)
+        return buttons
+
+
+class GoToBarDialog(FormDialog):
+    def __init__(self, parent: QWidget, session: Session, go: Callable[[Place], None]) -> None:
+        super().__init__(parent, "Go to bar")
+        assert session.edition
+        self._score, self._go = session.edition.score, go
+        self.movement, self.number, self.fault = QComboBox(), QLineEdit(), Label(role="muted")
+        self.movement.addItems([self._score.movement_name(m.index) for m in self._score.movements])
+        if session.position:
+            self.movement.setCurrentIndex(self._score.bars[session.position.bar].movement)
+        if len(self._score.movements) > 1:
+            self.form.addRow("Movement", self.movement)
+        self.form.addRow("Bar", self.number)
+        self.form.addRow(self.fault)
+        self.add_buttons("Go")
+        self.number.setFocus()
+
+    def accept(self) -> None:
+        score, wanted = self._score, self.number.text().strip()
+        bars = score.movements[self.movement.currentIndex()].bars if score.movements else range(0)
+        found = next((index for index in bars if score.bar_label(index).casefold() == wanted.casefold()), None)
+        if found is not None:
+            self._go(Place(found))
+            super().accept()
+        elif bars:
+            self.fault.setText(
+                f"There is no such bar. They run from {score.bar_label(bars[0])} to {score.bar_label(bars[-1])}."
+            )
+        else:
+            self.fault.setText("This file has no bars.")
+
+
+class SoundDialog(FormDialog):
+    """Changes apply at once, so that the delay can be set by eye while the music plays."""
+
+    def __init__(self, parent: QWidget, session: Session, settings: Settings) -> None:
+        super().__init__(parent, "Sound output")
+        self._engine, self._settings = session.engine, settings
+        self.devices = QComboBox()
+        self.devices.setMinimumWidth(280)
+        self.delay = QSpinBox(suffix=" ms", singleStep=10)
+        self.delay.setRange(*LATENCY_RANGE_MS)
+        self.delay.setValue(round(self._engine.latency_offset_s * 1000))
+        self.form.addRow("Device", self.devices)
+        self.form.addRow("Extra delay", self.delay)
+        hint = "If the highlight runs ahead of the sound, add delay.\nBluetooth usually needs 150 to 250 ms."
+        self.form.addRow(Label(hint, "muted"))
+        self.add_buttons()
+        self._list([])
+        Background(self).run(device_names, self._list)
+        self.devices.activated.connect(self._apply)
+        self.delay.valueChanged.connect(self._apply)
+
+    def _list(self, names: list[str]) -> None:
+        self.devices.clear()
+        self.devices.addItem("System default", "")
+        for name in dict.fromkeys(filter(None, [*names, self._engine.device])):
+            self.devices.addItem(name, name)
+        self.devices.setCurrentIndex(self.devices.findData(self._engine.device or ""))
+
+    def _apply(self) -> None:
+        self._engine.device = self.devices.currentData() or None
+        self._engine.latency_offset_s = self.delay.value() / 1000
+        self._settings.set("sound/device", self._engine.device or "")
+        self._settings.set("sound/delay_ms", self.delay.value())
+
+
+class KeysDialog(FormDialog):
+    _ROWS = 26
+
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent, "Keys")
+        groups = {
+            title.replace("&", ""): [
+                (key_text(e), e.text.rstrip("…")) for e in entries if isinstance(e, Command) and e.keys
+            ]
+            for title, entries in MENUS.items()
+        } | {"Mouse": list(_GESTURES)}
+        grid = QGridLayout()
+        grid.setHorizontalSpacing(16)
+        grid.setVerticalSpacing(3)
+        row = column = 0
+        for title, pairs in groups.items():
+            if row and row + len(pairs) > self._ROWS:
+                row, column = 0, column + 2
+            heading = Label(title, "heading")
+            heading.setContentsMargins(0, 8 if row else 0, 0, 0)
+            grid.addWidget(heading, row, column)
+            for row, (key, text) in enumerate(pairs, row + 1):  # noqa: B020
+                grid.addWidget(Label(key, "muted", 0.95), row, column)
+                grid.addWidget(Label(text, scale=0.95), row, column + 1)
+            row += 1
+        self.form.addRow(grid)
+        self.add_buttons()
+
+
+class AboutDialog(FormDialog):
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent, "About mei-player")
+        self.form.addRow(Label(f"mei-player {VERSION}", "heading", 1.4))
+        self.form.addRow(Label("Listen to music with its score.\nFree software under the MIT licence."))
+        self.form.addRow(Label("Built on Verovio, Qt, PortAudio, libsndfile and FFmpeg.", "muted"))
+        self.add_buttons()

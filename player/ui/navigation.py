@@ -1,0 +1,88 @@
+"""Moving through the music: by the score, by annotation, by key."""
+
+from functools import partial
+from math import inf
+
+from PySide6.QtCore import QObject, QPoint, Qt
+from PySide6.QtGui import QMouseEvent
+from PySide6.QtWidgets import QMenu
+
+from player.clock import clock_text
+from player.score.model import Event, Place
+from player.sync.cues import Cue
+from player.ui.actions import Actions
+from player.ui.dialogs import GoToBarDialog
+from player.ui.notices import Notices
+from player.ui.score.view import ScoreView
+from player.ui.session import Session
+from player.ui.toolbars import nth_time
+
+
+class Navigation(QObject):
+    def __init__(self, session: Session, score: ScoreView, notices: Notices, actions: Actions) -> None:
+        super().__init__(score)
+        self._session = session
+        self._score = score
+        self._notices = notices
+        score.clicked.connect(self._score_clicked)
+        actions.bind(
+            {
+                "play": session.toggle,
+                "to_start": lambda: session.seek(0.0),
+                "previous_bar": lambda: session.step_bars(-1),
+                "next_bar": lambda: session.step_bars(1),
+                "other_pass": self._other_pass,
+                "go_to_bar": lambda: GoToBarDialog(score, session, self.go_to).open(),
+                "previous_annotation": lambda: self._step_annotation(-1),
+                "next_annotation": lambda: self._step_annotation(1),
+            }
+        )
+
+    def go_to(self, place: Place) -> None:
+        if self._session.seek_place(place):
+            return
+        self._score.show_place(place)
+        aligned = self._session.timeline and self._session.timeline.score_map.passes
+        text = (
+            "This recording does not play that place." if aligned else "This recording is not aligned with the score."
+        )
+        self._notices.post("place", text, brief=True)
+
+    def go_to_cue(self, cue: Cue) -> None:
+        if cue.seconds < inf:
+            self._session.seek(cue.seconds)
+        elif cue.place:
+            self._score.show_place(cue.place)
+        self._score.popups.show(cue)
+
+    def _step_annotation(self, direction: int) -> None:
+        cues, now_s = self._session.timeline.cues if self._session.timeline else [], self._session.seconds
+        grace_s = 1.0 if direction < 0 and self._session.playing else 1e-3
+        ahead = [cue for cue in cues if (cue.seconds - now_s) * direction > grace_s]
+        if ahead:
+            self.go_to_cue(ahead[0 if direction > 0 else -1])
+
+    def _other_pass(self) -> None:
+        timeline, position = self._session.timeline, self._session.position
+        if timeline and position:
+            times_s = timeline.score_map.times_of(Place(position.bar, position.quarters))
+            later = [seconds for seconds in times_s if seconds >= timeline.score_map.passes[position.number].end_s]
+            if len(times_s) > 1:
+                self._session.seek((later or times_s)[0])
+
+    def _score_clicked(self, place: Place, note: Event | None, event: QMouseEvent) -> None:
+        if event.button() == Qt.MouseButton.RightButton:
+            self._offer_passes(place, event.globalPosition().toPoint())
+        elif event.button() == Qt.MouseButton.LeftButton:
+            self.go_to(place)
+
+    def _offer_passes(self, place: Place, at: QPoint) -> None:
+        times_s = self._session.timeline.score_map.times_of(place) if self._session.timeline else []
+        menu = QMenu(self._score)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        for count, seconds in enumerate(times_s, 1):
+            text = f"Go to the {nth_time(count)}" if len(times_s) > 1 else "Go here"
+            menu.addAction(f"{text} ({clock_text(seconds)})", partial(self._session.seek, seconds))
+        if not times_s:
+            menu.addAction("Not in this recording").setEnabled(False)
+        menu.popup(at)

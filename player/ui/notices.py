@@ -1,0 +1,53 @@
+"""Messages above the score. They never take the keyboard or stop the music."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
+
+from player.ui import theme
+from player.ui.widgets import Label, tool_button
+
+_BRIEF_MS = 5000
+
+
+class Notices(QWidget):
+    """One message for each topic; a newer one replaces it."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._rows: dict[str, QFrame] = {}
+        self.texts: dict[str, str] = {}
+        self._layout = QVBoxLayout(self)
+        self._layout.setContentsMargins(0, 0, 0, 0)
+        self._layout.setSpacing(0)
+
+    def post(self, topic: str, text: str, *buttons: tuple[str, Callable[[], object]], brief: bool = False) -> None:
+        self.withdraw(topic)
+        self._rows[topic] = row = QFrame()
+        self.texts[topic] = text
+        row.setObjectName("notice")
+        layout = QHBoxLayout(row)
+        layout.setContentsMargins(14, 6, 8, 6)
+        layout.addWidget(Label(text[:600], wrap=True), 1)
+        for name, handler in buttons:
+            button = QPushButton(name)
+            button.clicked.connect(lambda _=False, handler=handler: handler())
+            layout.addWidget(button)
+        close = tool_button("Dismiss this message", 16)
+        close.setIcon(theme.icon("close", "#858a93"))
+        close.clicked.connect(lambda: self.withdraw(topic))
+        layout.addWidget(close)
+        self._layout.addWidget(row)
+        if brief:
+            QTimer.singleShot(_BRIEF_MS, row, lambda: self.withdraw(topic))
+
+    def withdraw(self, *topics: str) -> None:
+        for topic in topics:
+            if row := self._rows.pop(topic, None):
+                del self.texts[topic]
+                row.hide()
+                row.deleteLater()
+
+    def clear(self) -> None:
+        self.withdraw(*self._rows)

@@ -1,0 +1,190 @@
+"""The list of annotations."""
+
+import unicodedata
+from bisect import bisect_right
+from math import inf
+
+from PySide6.QtCore import QAbstractListModel, QModelIndex, QPersistentModelIndex, QRect, QSize, Qt, Signal
+from PySide6.QtGui import QFontMetrics, QPainter
+from PySide6.QtWidgets import (
+    QComboBox,
+    QHBoxLayout,
+    QLineEdit,
+    QListView,
+    QStyle,
+    QStyledItemDelegate,
+    QStyleOptionViewItem,
+    QVBoxLayout,
+    QWidget,
+)
+
+from player.clock import clock_text
+from player.sync.cues import Cue
+from player.ui import theme
+from player.ui.score.popups import caption
+from player.ui.session import Session
+from player.ui.theme import colour
+from player.ui.widgets import Label, named, scaled_font
+
+_Index = QModelIndex | QPersistentModelIndex
+_PADDING_PX = 9
+_WRAPPED = Qt.AlignmentFlag.AlignTop | Qt.TextFlag.TextWordWrap
+
+
+def _searchable(text: str) -> str:
+    """Without case or accents."""
+    return "".join(c for c in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(c))
+
+
+class _Cues(QAbstractListModel):
+    """An annotation that this recording never reaches has an infinite time."""
+
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.cues: list[Cue] = []
+        self.current_s: float | None = None
+
+    def rowCount(self, parent: _Index = QModelIndex()) -> int:  # noqa: B008
+        return 0 if parent.isValid() else len(self.cues)
+
+    def data(self, index: _Index, role: int = Qt.ItemDataRole.DisplayRole) -> str | None:
+        return self.cues[index.row()].annotation.text if role == Qt.ItemDataRole.DisplayRole else None
+
+    def replace(self, cues: list[Cue]) -> None:
+        self.beginResetModel()
+        self.cues = cues
+        self.endResetModel()
+
+
+class _Entry(QStyledItemDelegate):
+    def __init__(self, view: QListView, model: _Cues, session: Session) -> None:
+        super().__init__(view)
+        self._view = view
+        self._model = model
+        self._session = session
+        self._small = scaled_font(view.font(), 0.88)
+
+    def sizeHint(self, option: QStyleOptionViewItem, index: _Index) -> QSize:
+        room = QRect(0, 0, self._view.viewport().width() - 3 * _PADDING_PX, 100_000)
+        text = self._view.fontMetrics().boundingRect(room, _WRAPPED, index.data())
+        return QSize(1, text.height() + QFontMetrics(self._small).height() + 2 * _PADDING_PX + 2)
+
+    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: _Index) -> None:
+        cue, look, edition = self._model.cues[index.row()], theme.current(), self._session.edition
+        painter.save()
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setPen(colour(look.accent) if option.state & QStyle.StateFlag.State_HasFocus else Qt.PenStyle.NoPen)
+        current, hovered = cue.seconds == self._model.current_s, option.state & QStyle.StateFlag.State_MouseOver
+        painter.setBrush(colour(look.annotation, 0.16) if current else colour(look.hover, 1.0 if hovered else 0.0))
+        painter.drawRoundedRect(option.rect.adjusted(1, 1, -1, -1), 6, 6)
+        inner = option.rect.adjusted(_PADDING_PX, _PADDING_PX, -_PADDING_PX, 0)
+        inner.setWidth(self._view.viewport().width() - 3 * _PADDING_PX)
+        measured = cue.place and edition and edition.score.bars[cue.place.bar].measured
+        bar = f"bar {edition.score.bar_label(cue.place.bar)}" if measured and edition and cue.place else ""
+        when = clock_text(cue.seconds) if cue.seconds < inf else "Not in this recording"
+        metrics = QFontMetrics(self._small)
+        heading = " · ".join(filter(None, (when, bar, caption(cue))))
+        painter.setFont(self._small)
+        painter.setPen(colour(look.annotation if current else look.muted))
+        painter.drawText(inner, 0, metrics.elidedText(heading, Qt.TextElideMode.ElideRight, inner.width()))
+        painter.setFont(self._view.font())
+        painter.setPen(colour(look.text))
+        painter.drawText(inner.adjusted(0, metrics.height() + 2, 0, 0), _WRAPPED, cue.annotation.text)
+        painter.restore()
+
+
+class AnnotationsPanel(QWidget):
+    chosen = Signal(object)
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self._all: list[Cue] = []
+        self._model = _Cues(self)
+        self.search = QLineEdit(placeholderText="Search", clearButtonEnabled=True)
+        self.types, self.authors = QComboBox(), QComboBox()
+        named(self.search, "Search the annotations")
+        filters = QHBoxLayout()
+        for box, name in ((self.types, "Show one type"), (self.authors, "Show one author")):
+            named(box, name)
+            box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+            box.currentIndexChanged.connect(self._filter)
+            filters.addWidget(box)
+        self.list = QListView()
+        self.list.setAccessibleName("Annotations")
+        self.list.setModel(self._model)
+        self.list.setItemDelegate(_Entry(self.list, self._model, session))
+        self.list.setResizeMode(QListView.ResizeMode.Adjust)
+        self.list.setWordWrap(True)
+        self.list.setLayoutMode(QListView.LayoutMode.Batched)
+        self.list.setVerticalScrollMode(QListView.ScrollMode.ScrollPerPixel)
+        self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.list.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self._empty = Label(role="muted", wrap=True)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(10, 2, 10, 4)
+        layout.addWidget(self.search)
+        layout.addLayout(filters)
+        layout.addWidget(self._empty)
+        layout.addWidget(self.list, 1)
+        self.search.textChanged.connect(self._filter)
+        self.list.clicked.connect(self._choose)
+        self.list.activated.connect(self._choose)
+        session.timeline_changed.connect(self._reload)
+        session.moved.connect(self._follow)
+
+    def sizeHint(self) -> QSize:
+        return QSize(300, 400)
+
+    @property
+    def shown(self) -> list[Cue]:
+        return self._model.cues
+
+    @property
+    def current(self) -> list[Cue]:
+        return [cue for cue in self.shown if cue.seconds == self._model.current_s]
+
+    def _choose(self, index: QModelIndex) -> None:
+        self.chosen.emit(self.shown[index.row()])
+
+    def _reload(self) -> None:
+        edition, timeline = self._session.edition, self._session.timeline
+        self._all = list(timeline.cues) if timeline else []
+        firing = {cue.annotation.element for cue in self._all}
+        placed = edition.annotations if edition else []
+        self._all += [Cue(inf, one.annotation, one.place) for one in placed if one.annotation.element not in firing]
+        types = {word for cue in self._all for word in cue.annotation.type.split()}
+        authors = {cue.annotation.author for cue in self._all} - {""}
+        for box, everything, values in ((self.types, "All types", types), (self.authors, "All authors", authors)):
+            kept = box.currentText()
+            box.blockSignals(True)
+            box.clear()
+            box.addItems([everything, *sorted(values)])
+            box.setCurrentText(kept)
+            box.blockSignals(False)
+            box.setVisible(bool(values))
+        self.search.setVisible(bool(self._all))
+        self._filter()
+
+    def _filter(self) -> None:
+        cues = self._all
+        if words := _searchable(self.search.text()).split():
+            texts = (_searchable(f"{cue.annotation.text} {caption(cue)}") for cue in cues)
+            cues = [cue for cue, text in zip(cues, texts, strict=True) if all(word in text for word in words)]
+        if self.types.currentIndex() > 0:
+            cues = [cue for cue in cues if self.types.currentText() in cue.annotation.type.split()]
+        if self.authors.currentIndex() > 0:
+            cues = [cue for cue in cues if self.authors.currentText() == cue.annotation.author]
+        self._model.replace(cues)
+        self._empty.setText("No annotation matches." if self._all else "This file has no annotations.")
+        self._empty.setVisible(not cues)
+        self._follow()
+
+    def _follow(self) -> None:
+        row = bisect_right(self.shown, self._session.seconds + 1e-4, key=lambda cue: cue.seconds) - 1
+        current_s = self.shown[row].seconds if row >= 0 else None
+        if current_s != self._model.current_s:
+            self._model.current_s = current_s
+            self.list.viewport().update()
+            if row >= 0 and not self.list.underMouse():
+                self.list.scrollTo(self._model.index(row))

@@ -1,0 +1,54 @@
+"""The list of what is wrong with the file."""
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtWidgets import QApplication, QListWidget, QListWidgetItem, QPushButton, QVBoxLayout, QWidget
+
+from player.problems import Problem, counted
+from player.ui import theme
+from player.ui.widgets import Label
+
+_MAX_LISTED = 300
+
+
+def _text(problem: Problem) -> str:
+    return f"Line {problem.line}: {problem.message}" if problem.line else problem.message
+
+
+class ProblemsPanel(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.problems: list[Problem] = []
+        self._summary = Label(role="muted", wrap=True)
+        self.list = QListWidget()
+        self.list.setAccessibleName("Problems")
+        self.list.setWordWrap(True)
+        self.list.setTextElideMode(Qt.TextElideMode.ElideNone)
+        self.list.setResizeMode(QListWidget.ResizeMode.Adjust)
+        self.list.setVerticalScrollMode(QListWidget.ScrollMode.ScrollPerPixel)
+        self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self._copy = QPushButton("Copy all")
+        self._copy.setToolTip("Copy the whole list as text")
+        self._copy.clicked.connect(lambda: QApplication.clipboard().setText("\n".join(map(_text, self.problems))))
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(10, 2, 10, 8)
+        layout.addWidget(self._summary)
+        layout.addWidget(self.list, 1)
+        layout.addWidget(self._copy, 0, Qt.AlignmentFlag.AlignLeft)
+
+    def sizeHint(self) -> QSize:
+        return QSize(300, 240)
+
+    def set_problems(self, problems: list[Problem]) -> None:
+        self.problems = sorted(problems, key=lambda problem: problem.severity != "error")
+        errors = sum(problem.severity == "error" for problem in problems)
+        summary = (
+            f"{counted(errors, 'error')}, {counted(len(problems) - errors, 'warning')}. The rest of the file works."
+        )
+        if len(problems) > _MAX_LISTED:
+            summary += f" The first {_MAX_LISTED} are listed."
+        self._summary.setText(summary if problems else "No problems were found in this file.")
+        self._copy.setVisible(bool(problems))
+        icons = {name: theme.icon(name, getattr(theme.current(), name)) for name in ("error", "warning")}
+        self.list.clear()
+        for problem in self.problems[:_MAX_LISTED]:
+            self.list.addItem(QListWidgetItem(icons[problem.severity], _text(problem)))

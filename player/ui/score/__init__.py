@@ -1,0 +1,1 @@
+"""The score view and what floats over it."""

@@ -1,0 +1,77 @@
+"""Sets a score's text in the fonts that Verovio measured it with."""
+
+import base64
+import io
+import re
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+
+from PySide6.QtCore import QPointF
+from PySide6.QtGui import QColor, QFont, QFontDatabase, QFontMetricsF, QPainter
+
+from player.engrave.systems import MUSIC_FONT, TextLine, TextRun
+
+_EM_PX = 200
+_SMUFL_FONTS = ("Leipzig", "Bravura", "Leland", "Petaluma", "Gootville")
+
+
+def as_truetype(woff2: bytes) -> bytes:
+    from fontTools.ttLib import TTFont  # installed only where Qt needs it
+
+    font, converted = TTFont(io.BytesIO(woff2)), io.BytesIO()
+    font.flavor = None
+    font.save(converted)
+    return converted.getvalue()
+
+
+def font_files(name: str) -> list[bytes]:
+    # Found, not imported: the window has no use for Verovio's library.
+    package = find_spec("verovio")
+    assert package and package.origin
+    css = (Path(package.origin).parent / "data" / f"{name}.css").read_text(encoding="utf-8")
+    return [base64.b64decode(data) for data in re.findall(r"base64,([A-Za-z0-9+/=]+)", css)]
+
+
+@cache
+def family(name: str) -> str:
+    identifier = -1
+    for data in font_files(name):
+        identifier = QFontDatabase.addApplicationFontFromData(data)
+        if identifier < 0 and find_spec("fontTools"):
+            identifier = QFontDatabase.addApplicationFontFromData(as_truetype(data))
+    return next(iter(QFontDatabase.applicationFontFamilies(identifier)), "Times New Roman")
+
+
+def text_font(bold: bool = False, italic: bool = False, first_family: str = "") -> QFont:
+    font = QFont()
+    families = [family("Liberation"), family(MUSIC_FONT)]
+    if first_family in _SMUFL_FONTS:
+        families.insert(0, family(first_family))
+        bold = italic = False
+    font.setFamilies(families)
+    font.setPixelSize(_EM_PX)
+    font.setBold(bold)
+    font.setItalic(italic)
+    font.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
+    font.setStyleStrategy(QFont.StyleStrategy.NoSubpixelAntialias)
+    return font
+
+
+def _font(run: TextRun) -> QFont:
+    return text_font(run.bold, run.italic, run.family)
+
+
+def draw_line(painter: QPainter, line: TextLine, ink: str) -> None:
+    """The painter is in drawing units."""
+    widths = [QFontMetricsF(_font(run)).horizontalAdvance(run.text) * run.size / _EM_PX for run in line.runs]
+    x = line.x - sum(widths) * {"middle": 0.5, "end": 1.0}.get(line.anchor, 0.0)
+    for run, width in zip(line.runs, widths, strict=True):
+        painter.save()
+        painter.translate(x, line.y)
+        painter.scale(run.size / _EM_PX, run.size / _EM_PX)
+        painter.setFont(_font(run))
+        painter.setPen(QColor(run.color if run.color and QColor.isValidColorName(run.color) else ink))
+        painter.drawText(QPointF(), run.text)
+        painter.restore()
+        x += width

@@ -1,0 +1,159 @@
+"""Annotations that pop up over the score."""
+
+import math
+import time
+from collections import deque
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from PySide6.QtCore import QObject, QPointF, QRectF, Qt, QTimer, Signal
+from PySide6.QtGui import QMouseEvent
+from PySide6.QtWidgets import QFrame, QVBoxLayout, QWidget
+
+from player.sync.cues import Cue, reading_time_s
+from player.ui.widgets import Label
+
+MAX_CARDS = 4
+_GAP_PX = 8
+_WIDTHS_PX = (260, 380, 520)
+_MAX_CHARACTERS = 600
+
+
+class Surroundings(NamedTuple):
+    """In the viewport's coordinates."""
+
+    sounding: QRectF | None
+    costly: Sequence[tuple[QRectF, float]]
+    """Music about to be played, each with the cost of covering a pixel of it."""
+    place_of: Callable[[Cue], QRectF | None]
+
+
+def caption(cue: Cue) -> str:
+    return " · ".join(filter(None, (cue.annotation.label, cue.annotation.type, cue.annotation.author)))
+
+
+class Card(QFrame):
+    clicked = Signal()
+
+    def __init__(self, cue: Cue, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.cue = cue
+        self.remaining_s = reading_time_s(cue.annotation.text[:_MAX_CHARACTERS])
+        self.placed = False
+        self.setObjectName("card")
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setToolTip("Click to dismiss")
+        text = cue.annotation.text
+        self.body = Label(text[:_MAX_CHARACTERS] + "…" * (len(text) > _MAX_CHARACTERS), scale=1.1, wrap=True)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(12, 8, 12, 9)
+        layout.setSpacing(2)
+        if heading := caption(cue):
+            layout.addWidget(Label(heading[:120], "muted", 0.88, wrap=True))
+        layout.addWidget(self.body)
+        self.ensurePolished()
+        line_px = max(self.body.fontMetrics().horizontalAdvance(one) for one in (self.body.text(), heading))
+        width = min(line_px + 36, _WIDTHS_PX[min(len(text) // 90, 2)], parent.width() - 2 * _GAP_PX)
+        self.resize(width, min(self.heightForWidth(width), parent.height() - 2 * _GAP_PX))
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self.clicked.emit()
+
+
+class Popups(QObject):
+    """Cards age only while the music plays and the pointer is off them. Past MAX_CARDS, cues wait their turn."""
+
+    changed = Signal()
+
+    def __init__(self, viewport: QWidget, is_playing: Callable[[], bool]) -> None:
+        super().__init__(viewport)
+        self._viewport = viewport
+        self._is_playing = is_playing
+        self.cards: list[Card] = []
+        self._waiting: deque[Cue] = deque(maxlen=50)
+        self._aged_at_s = 0.0
+        self._timer = QTimer(self, interval=100)
+        self._timer.timeout.connect(self._age)
+
+    def show(self, cue: Cue) -> None:
+        if not (cue.annotation.text or cue.annotation.label):
+            return
+        for card in self.cards:
+            if card.cue.annotation.element is cue.annotation.element:
+                card.remaining_s = reading_time_s(card.body.text())
+                return
+        if len(self.cards) >= MAX_CARDS:
+            self._waiting.append(cue)
+            return
+        card = Card(cue, self._viewport)
+        card.clicked.connect(lambda: self._dismiss(card))
+        self.cards.append(card)
+        if not self._timer.isActive():
+            self._aged_at_s = time.monotonic()
+            self._timer.start()
+        self.changed.emit()
+        card.show()
+
+    def clear(self) -> None:
+        self._waiting.clear()
+        for card in list(self.cards):
+            self._dismiss(card)
+
+    def _dismiss(self, card: Card) -> None:
+        self.cards.remove(card)
+        card.hide()
+        card.deleteLater()
+        if self._waiting:
+            self.show(self._waiting.popleft())
+        if not self.cards:
+            self._timer.stop()
+        self.changed.emit()
+
+    def _age(self) -> None:
+        elapsed_s, self._aged_at_s = time.monotonic() - self._aged_at_s, time.monotonic()
+        for card in list(self.cards) if self._is_playing() else ():
+            card.remaining_s -= 0 if card.underMouse() else elapsed_s
+            if card.remaining_s <= 0:
+                self._dismiss(card)
+
+    def shift(self, down_px: int) -> None:
+        for card in self.cards:
+            card.move(card.x(), card.y() + down_px)
+
+    def arrange(self, surroundings: Surroundings, afresh: bool = False) -> None:
+        """A card that is being read moves only if it must."""
+        view = QRectF(self._viewport.rect()).adjusted(_GAP_PX, _GAP_PX, -_GAP_PX, -_GAP_PX)
+        forbidden = [surroundings.sounding] if surroundings.sounding else []
+        for card in self.cards:
+            rect = _inside(QRectF(card.geometry()), view)
+            if afresh or not card.placed or any(rect.intersects(other) for other in forbidden):
+                rect = _best_spot(rect, view, surroundings.place_of(card.cue), forbidden, surroundings.costly)
+            card.move(round(rect.x()), round(rect.y()))
+            card.placed = True
+            forbidden.append(QRectF(card.geometry()))
+
+
+def _inside(rect: QRectF, view: QRectF) -> QRectF:
+    x = max(view.left(), min(rect.x(), view.right() - rect.width()))
+    y = max(view.top(), min(rect.y(), view.bottom() - rect.height()))
+    return QRectF(QPointF(x, y), rect.size())
+
+
+def _best_spot(
+    card: QRectF, view: QRectF, place: QRectF | None, forbidden: list[QRectF], costly: Sequence[tuple[QRectF, float]]
+) -> QRectF:
+    place = place or QRectF(view.right(), view.top(), 0, 0)
+    width, height = card.width(), card.height()
+    edges = [place, *forbidden]
+    xs = {view.left(), view.right(), place.left() - 20}
+    xs.update(x for edge in edges for x in (edge.left(), edge.left() - width - _GAP_PX, edge.right() + _GAP_PX))
+    ys = {view.top(), view.bottom()}
+    ys.update(y for edge in edges for y in (edge.top(), edge.top() - height - _GAP_PX, edge.bottom() + _GAP_PX))
+    weights = [*((rect, 1000.0) for rect in forbidden), (place, 2.0), *costly]
+
+    def cost(rect: QRectF) -> float:
+        overlaps = ((rect.intersected(other), weight) for other, weight in weights)
+        covered = sum(overlap.width() * overlap.height() * weight for overlap, weight in overlaps)
+        return covered / 100 + math.hypot(rect.left() + 20 - place.left(), rect.bottom() - place.top())
+
+    return min((_inside(QRectF(x, y, width, height), view) for x in sorted(xs) for y in sorted(ys)), key=cost)

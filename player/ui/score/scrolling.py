@@ -1,0 +1,78 @@
+"""Keeps the music in view, unless the user is looking elsewhere."""
+
+import time
+
+from PySide6.QtCore import QEasingCurve, QObject, QPropertyAnimation, Signal
+from PySide6.QtWidgets import QScrollBar
+
+from player.ui.score.layout import Row
+
+RETURN_AFTER_S = 8.0
+_GLIDE_MS = 380
+_HEADROOM_PX = 130
+
+
+def scroll_target(top: int, height: int, current: Row, upcoming: Row | None) -> int:
+    """Where the view's top should be to show the sounding system and, if there is room, the one played next."""
+    low, high = current.top, current.bottom
+    if upcoming and max(high, upcoming.bottom) - min(low, upcoming.top) <= height:
+        low, high = min(low, upcoming.top), max(high, upcoming.bottom)
+    elif upcoming and upcoming.top > low and high - low <= height:
+        return low
+    if (top <= low and high <= top + height) or (low <= top and top + height <= high):
+        return top
+    # What room is left goes above, where annotations can stand over music already played.
+    return low - max(0, min(_HEADROOM_PX, height - (high - low)))
+
+
+class Follower(QObject):
+    away_changed = Signal()
+
+    def __init__(self, bar: QScrollBar) -> None:
+        super().__init__(bar)
+        self._bar = bar
+        self._left_at_s: float | None = None
+        self._glide = QPropertyAnimation(bar, b"value", self)
+        self._glide.setDuration(_GLIDE_MS)
+        self._glide.setEasingCurve(QEasingCurve.Type.InOutCubic)
+        bar.actionTriggered.connect(self._user_scrolled)
+
+    @property
+    def away(self) -> bool:
+        return self._left_at_s is not None
+
+    @property
+    def gliding(self) -> bool:
+        return self._glide.state() == QPropertyAnimation.State.Running
+
+    def _user_scrolled(self) -> None:
+        self._glide.stop()
+        self._left_at_s = time.monotonic()
+        self.away_changed.emit()
+
+    def come_back(self) -> None:
+        if self.away:
+            self._left_at_s = None
+            self.away_changed.emit()
+
+    def jump(self, value: int) -> None:
+        self._glide.stop()
+        self._bar.setValue(value)
+
+    def follow(self, current: Row, upcoming: Row | None, playing: bool, glide: bool) -> None:
+        if self._left_at_s is not None:
+            if not playing or self._bar.isSliderDown() or time.monotonic() - self._left_at_s < RETURN_AFTER_S:
+                return
+            self.come_back()
+        top = self._glide.endValue() if self.gliding else self._bar.value()
+        target = min(max(scroll_target(top, self._bar.pageStep(), current, upcoming), 0), self._bar.maximum())
+        if target == top:
+            return
+        # A long way is jumped: gliding over it would hide the first notes after a repeat.
+        if not glide or abs(target - self._bar.value()) > self._bar.pageStep():
+            self.jump(target)
+            return
+        self._glide.stop()
+        self._glide.setStartValue(self._bar.value())
+        self._glide.setEndValue(target)
+        self._glide.start()

@@ -1,0 +1,125 @@
+"""Draws the rows of the timeline. The cost follows the view's width, not the number of points."""
+
+import math
+import re
+
+import numpy as np
+from numpy.typing import NDArray
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QPainter, QPen, QPolygonF
+
+from player.clock import clock_text
+from player.score.score import Score
+from player.sync.timeline import Timeline
+from player.ui import theme
+from player.ui.theme import colour
+from player.ui.timeline.geometry import Geometry
+
+_TICKS_S = (0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600)
+_TICK_SPACING_PX = 80
+_LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
+
+
+def label_colours(timeline: Timeline) -> dict[str, str]:
+    """Labels that differ only by primes or by what follows a comma or bracket share a colour: A, A′, "A, repeat"."""
+    stems: dict[str, str] = {}
+    colours = {}
+    for band in sorted(timeline.bands, key=lambda band: (band.lane, band.begin_s)):
+        stem = re.split(r"[,(]", band.clip.label)[0].strip(" '′″’")
+        colours[band.clip.label] = stems.setdefault(stem, theme.SERIES[len(stems) % len(theme.SERIES)])
+    return colours
+
+
+def paint_times(painter: QPainter, geometry: Geometry) -> None:
+    row, look = geometry.times, theme.current()
+    wanted_s = _TICK_SPACING_PX / geometry.px_per_s
+    step_s = next((step for step in _TICKS_S if step >= wanted_s), 3600 * math.ceil(wanted_s / 3600))
+    decimals = 0 if step_s >= 1 else 1 if step_s >= 0.1 else 2
+    for count in range(math.ceil(geometry.first_s / step_s), math.floor(geometry.last_s / step_s) + 1):
+        x = round(geometry.x(count * step_s)) + 0.5
+        painter.setPen(colour(look.border))
+        painter.drawLine(QLineF(x, row.top() + 5, x, row.bottom() - 3))
+        text = clock_text(count * step_s, decimals)
+        if x + 4 + painter.fontMetrics().horizontalAdvance(text) < row.right():
+            painter.setPen(colour(look.muted))
+            painter.drawText(QRectF(x + 4, row.top(), 2 * _TICK_SPACING_PX, row.height()), _LEFT, text)
+
+
+def paint_bars(painter: QPainter, geometry: Geometry, timeline: Timeline, score: Score) -> None:
+    """Anchored barlines are solid, estimated ones dotted."""
+    row, look, score_map = geometry.bars, theme.current(), timeline.score_map
+    first, last = (score_map.index_at(seconds) for seconds in (geometry.first_s, geometry.last_s))
+    lines: dict[bool, list[QLineF]] = {True: [], False: []}
+    free_x = line_x = -math.inf
+    painter.setPen(colour(look.text))
+    for one in score_map.passes[max(first, 0) : last + 1]:
+        x = round(geometry.x(one.begin_s)) + 0.5
+        if x < line_x + 5 or x < 0 or not score.bars[one.bar].measured:
+            continue
+        line_x = x
+        if x >= free_x:
+            text = score.bar_label(one.bar)[:8]
+            free_x = x + painter.fontMetrics().horizontalAdvance(text) + 7
+            painter.drawText(QRectF(x + 3, row.top(), 80, row.height()), _LEFT, text)
+            lines[one.anchored].append(QLineF(x, row.top() + 2, x, row.bottom()))
+        lines[one.anchored].append(QLineF(x, geometry.wave.top(), x, geometry.wave.bottom()))
+    painter.save()
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+    for anchored, style in ((True, Qt.PenStyle.SolidLine), (False, Qt.PenStyle.DotLine)):
+        painter.setPen(QPen(colour(look.muted, 0.4 if anchored else 0.55), 0, style))
+        painter.drawLines(lines[anchored])
+    painter.restore()
+
+
+def paint_clips(painter: QPainter, geometry: Geometry, timeline: Timeline, colours: dict[str, str]) -> None:
+    drawn_to: dict[int, float] = {}
+    for band in timeline.bands:
+        if band.end_s < geometry.first_s or band.begin_s > geometry.last_s:
+            continue
+        rect, name = geometry.band(band), colours[band.clip.label]
+        if rect.width() < 6:
+            if rect.left() >= drawn_to.get(band.lane, -math.inf):
+                painter.fillRect(rect, colour(name, 0.5))
+                drawn_to[band.lane] = rect.right()
+            continue
+        painter.setPen(QPen(colour(name, 0.85), 1))
+        painter.setBrush(colour(name, 0.24))
+        painter.drawRoundedRect(rect.adjusted(1, 0.5, -1, -0.5), 4, 4)
+        room = rect.intersected(geometry.clips).adjusted(7, 0, -4, 0)
+        if room.width() > 8 and rect.height() > 11:
+            painter.setPen(colour(theme.current().text))
+            text = painter.fontMetrics().elidedText(band.clip.label, Qt.TextElideMode.ElideRight, int(room.width()))
+            painter.drawText(room, _LEFT, text)
+
+
+def visible_columns(geometry: Geometry, times_s: NDArray[np.float64]) -> list[int]:
+    """The pixel columns in which these sorted times fall."""
+    low, high = np.searchsorted(times_s, (geometry.first_s - 1e-9, geometry.last_s + 1e-9))
+    columns = np.rint(geometry.x(geometry.first_s) + (times_s[low:high] - geometry.first_s) * geometry.px_per_s)
+    distinct: list[int] = columns[np.diff(columns, prepend=-1) > 0].astype(int).tolist()
+    return distinct
+
+
+def diamond(x: float, y: float, radius: float) -> QPolygonF:
+    return QPolygonF([QPointF(x, y - radius), QPointF(x + radius, y), QPointF(x, y + radius), QPointF(x - radius, y)])
+
+
+def paint_points(painter: QPainter, geometry: Geometry, timeline: Timeline) -> None:
+    row, look = geometry.points, theme.current()
+    columns = visible_columns(geometry, timeline.point_times_s)
+    painter.setPen(Qt.PenStyle.NoPen)
+    painter.setBrush(colour(look.accent))
+    if len(columns) < row.width() / 8:
+        for x in columns:
+            painter.drawPolygon(diamond(x + 0.5, row.center().y(), 4))
+    else:
+        tick, top = colour(look.accent), round(row.top()) + 5
+        for x in columns:
+            painter.fillRect(x, top, 1, 9, tick)
+    painter.setBrush(colour(look.annotation))
+    painter.setPen(QPen(colour(look.paper), 1.2))
+    drawn_x = -math.inf
+    for x in visible_columns(geometry, np.array([cue.seconds for cue in timeline.cues])):
+        if x >= drawn_x + 5:
+            painter.drawEllipse(QPointF(x + 0.5, geometry.wave.top() + 8), 5, 5)
+            drawn_x = x

@@ -1,0 +1,211 @@
+"""The timeline: overview, rulers, clips, waveform, points and playhead."""
+
+from PySide6.QtCore import QEvent, QPointF, QRect, QRectF, QSize, Qt, QTimer
+from PySide6.QtGui import QHelpEvent, QMouseEvent, QPainter, QPaintEvent, QPen, QPixmap, QWheelEvent
+from PySide6.QtWidgets import QToolTip, QWidget
+
+from player.clock import clock_text
+from player.sync.cues import Cue
+from player.sync.timeline import Band, Timeline
+from player.ui import theme
+from player.ui.session import Session
+from player.ui.theme import colour
+from player.ui.timeline import painting
+from player.ui.timeline.geometry import MAX_PX_PER_S, Geometry
+from player.ui.timeline.waveform import paint_waveform
+from player.ui.widgets import scaled_font, tooltip
+
+REACH_PX = 6
+
+
+class TimelineView(QWidget):
+    """Everything but the playhead is kept as a picture until the view or the timeline changes."""
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self.setAccessibleName("Timeline")
+        self.setMinimumHeight(130)
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        self.setFont(scaled_font(self.font(), 0.9))
+        self._session = session
+        self._timeline: Timeline | None = None
+        self._first_s, self._last_s = 0.0, 1.0
+        self._lanes = 0
+        self._colours: dict[str, str] = {}
+        self._picture: tuple[object, QPixmap] | None = None
+        self._playhead_s = 0.0
+        self._dragging_overview = False
+        self._outlining = QTimer(self, interval=250)
+        self._outlining.timeout.connect(self._show_outline_progress)
+        session.timeline_changed.connect(self._timeline_changed)
+        session.moved.connect(self._moved)
+
+    def sizeHint(self) -> QSize:
+        return QSize(800, 190)
+
+    @property
+    def axis(self) -> Geometry:
+        return Geometry(self.width(), self.height(), self._lanes, self._first_s, self._last_s)
+
+    @property
+    def _whole(self) -> Geometry:
+        begin_s, end_s = (self._timeline.begin_s, self._timeline.end_s) if self._timeline else (0.0, 0.0)
+        return Geometry(self.width(), self.height(), self._lanes, begin_s, max(end_s, begin_s + 1))
+
+    @property
+    def outline_progress(self) -> float:
+        takes = self._timeline.takes if self._timeline else ()
+        shares = [self._session.peaks[take.media].progress for take in takes if take.media in self._session.peaks]
+        return sum(shares) / len(shares) if shares else 1.0
+
+    @property
+    def is_settled(self) -> bool:
+        return not self._outlining.isActive()
+
+    def show_span(self, first_s: float, last_s: float) -> None:
+        whole = self._whole
+        length_s = min(max(last_s - first_s, self.width() / MAX_PX_PER_S), whole.last_s - whole.first_s)
+        self._first_s = min(max(first_s, whole.first_s), whole.last_s - length_s)
+        self._last_s = self._first_s + length_s
+        self.update()
+
+    def fit(self) -> None:
+        self.show_span(self._whole.first_s, self._whole.last_s)
+
+    def zoom_by(self, factor: float, around_s: float | None = None) -> None:
+        length_s = self._last_s - self._first_s
+        if around_s is None:
+            in_view = self._first_s <= self._playhead_s <= self._last_s
+            around_s = self._playhead_s if in_view else self._first_s + length_s / 2
+        factor = min(factor, length_s * MAX_PX_PER_S / self.width())
+        first_s = around_s - (around_s - self._first_s) / factor
+        self.show_span(first_s, first_s + length_s / factor)
+
+    def _timeline_changed(self) -> None:
+        self._timeline = timeline = self._session.timeline
+        self._lanes = max((band.lane + 1 for band in timeline.bands), default=0) if timeline else 0
+        self._colours = painting.label_colours(timeline) if timeline else {}
+        self._outlining.start()
+        self.fit()
+
+    def _show_outline_progress(self) -> None:
+        if self.outline_progress == 1:
+            self._outlining.stop()
+        self._picture = None
+        self.update()
+
+    def _moved(self) -> None:
+        before_s, self._playhead_s = self._playhead_s, self._session.seconds
+        # A user who has panned away from the playhead is left there until the next seek.
+        follows = self._first_s <= before_s <= self._last_s or abs(self._playhead_s - before_s) > 0.5
+        if follows and not self._first_s <= self._playhead_s <= self._last_s:
+            length_s = self._last_s - self._first_s
+            self.show_span(self._playhead_s - 0.05 * length_s, self._playhead_s + 0.95 * length_s)
+        for axis in (self.axis, self._whole):
+            for seconds in (before_s, self._playhead_s):
+                self.update(QRect(round(min(max(axis.x(seconds), -20), self.width() + 20)) - 7, 0, 14, self.height()))
+
+    def _draw_picture(self) -> QPixmap:
+        look, axis, whole, timeline = theme.current(), self.axis, self._whole, self._timeline
+        picture = QPixmap(self.size() * self.devicePixelRatioF())
+        picture.setDevicePixelRatio(self.devicePixelRatioF())
+        picture.fill(look.window)
+        if not timeline or not self._session.edition:
+            return picture
+        with QPainter(picture) as painter:
+            painter.setFont(self.font())
+            painter.fillRect(axis.wave.united(axis.points), look.paper)
+            painter.fillRect(axis.overview, look.hover)
+            paint_waveform(painter, axis.overview, timeline, self._session.peaks, whole.first_s, whole.last_s)
+            paint_waveform(painter, axis.wave, timeline, self._session.peaks, axis.first_s, axis.last_s)
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            left, right = whole.x(axis.first_s), whole.x(axis.last_s)
+            painter.setPen(QPen(colour(look.accent, 0.7), 1))
+            painter.setBrush(colour(look.accent, 0.12 if axis != whole else 0.0))
+            frame = QRectF(left, axis.overview.top(), max(right - left, 3), axis.overview.height())
+            painter.drawRoundedRect(frame.adjusted(0.5, 0.5, -0.5, -0.5), 3, 3)
+            painter.setClipRect(QRectF(axis.times.left() - 5, 0, axis.times.width() + 10, self.height()))
+            painting.paint_times(painter, axis)
+            painting.paint_bars(painter, axis, timeline, self._session.edition.score)
+            painting.paint_clips(painter, axis, timeline, self._colours)
+            painting.paint_points(painter, axis, timeline)
+            painter.setPen(colour(look.muted))
+            if not timeline.takes:
+                painter.drawText(axis.wave, Qt.AlignmentFlag.AlignCenter, "No sound: playing in silence")
+            elif (progress := self.outline_progress) < 1:
+                right_edge = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignTop
+                painter.drawText(axis.wave.adjusted(0, 4, -8, 0), right_edge, f"Drawing the waveform… {progress:.0%}")
+        return picture
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        axis = self.axis
+        state = axis, self._timeline, theme.current(), self.devicePixelRatioF()
+        if not self._picture or self._picture[0] != state:
+            self._picture = state, self._draw_picture()
+        with QPainter(self) as painter:
+            painter.drawPixmap(0, 0, self._picture[1])
+            if not self._timeline:
+                return
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            cursor = colour(theme.current().cursor)
+            painter.fillRect(QRectF(self._whole.x(self._playhead_s) - 0.75, axis.overview.top(), 1.5, 20), cursor)
+            if axis.first_s <= self._playhead_s <= axis.last_s:
+                x, top = axis.x(self._playhead_s), axis.times.top()
+                painter.fillRect(QRectF(x - 0.75, top, 1.5, axis.points.bottom() - top), cursor)
+                painter.setPen(Qt.PenStyle.NoPen)
+                painter.setBrush(cursor)
+                painter.drawPolygon([QPointF(x - 5, top), QPointF(x + 5, top), QPointF(x, top + 7)])
+
+    def band_at(self, point: QPointF) -> Band | None:
+        bands = self._timeline.bands if self._timeline and self.axis.clips.contains(point) else []
+        axis, seconds = self.axis, self.axis.seconds(point.x())
+        return next((b for b in bands if b.begin_s <= seconds <= b.end_s and axis.band(b).contains(point)), None)
+
+    def cues_at(self, point: QPointF) -> list[Cue]:
+        axis = self.axis
+        if not self._timeline or not 0 <= point.y() - axis.wave.top() <= 16:
+            return []
+        return [cue for cue in self._timeline.cues if abs(axis.x(cue.seconds) - point.x()) <= REACH_PX]
+
+    def event(self, event: QEvent) -> bool:
+        if not isinstance(event, QHelpEvent) or event.type() != QEvent.Type.ToolTip:
+            return super().event(event)
+        point = QPointF(event.pos())
+        if band := self.band_at(point):
+            span = f"{clock_text(band.begin_s, 1)} – {clock_text(band.end_s, 1)}"
+            lines = [band.clip.label, band.clip.type, span, band.clip.description]
+        elif self.axis.overview.contains(point):
+            lines = ["The whole recording. Drag to move the view; Ctrl+wheel zooms."]
+        else:
+            lines = [cue.annotation.text[:300] for cue in self.cues_at(point)[:5]]
+        QToolTip.showText(event.globalPos(), tooltip(*lines or [clock_text(self.axis.seconds(point.x()), 2)]), self)
+        return True
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if event.button() != Qt.MouseButton.LeftButton:
+            return
+        point = event.position()
+        self._dragging_overview = point.y() < self.axis.times.top() and self.axis != self._whole
+        if band := self.band_at(point):
+            self._session.seek(band.begin_s)
+        elif cues := self.cues_at(point):
+            self._session.seek(cues[0].seconds)
+        else:
+            self.mouseMoveEvent(event)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if not event.buttons() & Qt.MouseButton.LeftButton:
+            return
+        if self._dragging_overview:
+            middle_s, half_s = self._whole.seconds(event.position().x()), (self._last_s - self._first_s) / 2
+            self.show_span(middle_s - half_s, middle_s + half_s)
+        else:
+            self._session.seek(min(max(self.axis.seconds(event.position().x()), self._first_s), self._last_s))
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        delta = event.angleDelta()
+        if event.modifiers() & Qt.KeyboardModifier.ControlModifier:
+            self.zoom_by(1.3 ** (delta.y() / 120), self.axis.seconds(event.position().x()))
+        else:
+            shift_s = -(delta.x() or delta.y()) / 1200 * (self._last_s - self._first_s)
+            self.show_span(self._first_s + shift_s, self._last_s + shift_s)

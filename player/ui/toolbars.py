@@ -1,0 +1,167 @@
+"""The bars above and below the score."""
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QComboBox, QLabel, QSizePolicy, QSlider, QToolBar, QToolButton, QVBoxLayout, QWidget
+
+from player.clock import clock_text
+from player.sync.timeline import Timeline
+from player.ui import theme
+from player.ui.actions import Actions
+from player.ui.session import Session
+from player.ui.widgets import ElidedLabel, Label, named, tooltip
+
+_ORDINALS = {1: "1st", 2: "2nd", 3: "3rd"}
+
+
+def nth_time(count: int) -> str:
+    return f"{_ORDINALS.get(count, f'{count}th')} time"
+
+
+class _Bar(QToolBar):
+    def __init__(self, name: str) -> None:
+        super().__init__(name.capitalize())
+        self.setObjectName(name)
+        self.setMovable(False)
+        self.setIconSize(QSize(20, 20))
+        self.toggleViewAction().setVisible(False)
+
+    def add_button(self, action: QAction) -> QToolButton:
+        self.addAction(action)
+        button = self.widgetForAction(action)
+        assert isinstance(button, QToolButton)
+        button.setAccessibleName(action.text())
+        return button
+
+    def add_two_lines(self, first: QWidget, second: QWidget, indent_px: int = 0) -> None:
+        holder = QWidget()
+        holder.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
+        layout = QVBoxLayout(holder)
+        layout.setContentsMargins(indent_px, 0, 12, 0)
+        layout.setSpacing(0)
+        layout.addWidget(first)
+        layout.addWidget(second)
+        self.addWidget(holder)
+
+
+class Header(_Bar):
+    def __init__(self, session: Session, actions: Actions) -> None:
+        super().__init__("header")
+        self._session = session
+        self._title, self.subtitle = ElidedLabel("heading", 1.25), ElidedLabel("muted", 0.92)
+        self.add_two_lines(self._title, self.subtitle, 2)
+        self.recordings = QComboBox()
+        self.recordings.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+        self.recordings.setMaximumWidth(340)
+        self.recordings.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        named(self.recordings, "Recording")
+        self.addWidget(self.recordings)
+        self.addSeparator()
+        for name in ("zoom_out", "zoom_in", "fit"):
+            self.add_button(actions[name])
+        self.addSeparator()
+        self.problems = self.add_button(actions["problems"])
+        self.problems.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self.add_button(actions["annotations"])
+        self.recordings.activated.connect(self._choose)
+        session.timeline_changed.connect(self._reload)
+
+    def _choices(self) -> list[Timeline]:
+        edition = self._session.edition
+        return (edition.timelines or [edition.as_written]) if edition else []
+
+    def _choose(self, index: int) -> None:
+        if self._choices()[index] is not self._session.timeline:
+            self._session.switch_to(self._choices()[index])
+
+    def choose_next(self) -> None:
+        self._choose((self.recordings.currentIndex() + 1) % self.recordings.count())
+
+    def _reload(self) -> None:
+        edition, timeline = self._session.edition, self._session.timeline
+        self.recordings.clear()
+        if not edition or not timeline:
+            return
+        self._title.setText(edition.title)
+        description = timeline.recording.description if timeline.recording else ""
+        self.subtitle.setText(" · ".join(filter(None, (edition.composer, description))) or edition.document.path.name)
+        for index, choice in enumerate(self._choices()):
+            self.recordings.addItem(choice.name)
+            about = tooltip(choice.name, choice.recording.description if choice.recording else "")
+            self.recordings.setItemData(index, about, Qt.ItemDataRole.ToolTipRole)
+            if choice is timeline:
+                self.recordings.setCurrentIndex(index)
+
+
+class Transport(_Bar):
+    def __init__(self, session: Session, actions: Actions) -> None:
+        super().__init__("transport")
+        self._session = session
+        self._play = actions["play"]
+        for name in ("to_start", "previous_bar", "play", "next_bar"):
+            self.add_button(actions[name]).setObjectName(name)
+        self.clock, self._length = Label(role="heading", scale=1.3), Label(role="muted")
+        self.clock.setAccessibleName("Position")
+        self.clock.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        self.addWidget(self.clock)
+        self.addWidget(self._length)
+        self.place, self.sections = ElidedLabel("heading"), ElidedLabel("muted", 0.92)
+        self.add_two_lines(self.place, self.sections, 22)
+        self.certainty = Label(role="badge", scale=0.88)
+        self.certainty.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
+        self.certainty.setToolTip(
+            "Anchored: the file gives this bar's time.\nEstimated: it is worked out from the anchors around it."
+        )
+        self.addWidget(self.certainty)
+        self.addSeparator()
+        self._speaker = QLabel()
+        self.addWidget(self._speaker)
+        self.volume = QSlider(Qt.Orientation.Horizontal)
+        self.volume.setMaximum(100)
+        self.volume.setSingleStep(5)
+        self.volume.setFixedWidth(100)
+        self.volume.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        named(self.volume, "Volume")
+        self.addWidget(self.volume)
+        self.volume.valueChanged.connect(self._set_volume)
+        session.timeline_changed.connect(self._reload)
+        session.moved.connect(self._moved)
+        session.playing_changed.connect(self.restyle)
+
+    def restyle(self) -> None:
+        self._play.setIcon(theme.icon("pause" if self._session.playing else "play", theme.current().on_accent))
+        self._speaker.setPixmap(theme.icon("volume", theme.current().muted).pixmap(QSize(20, 20)))
+
+    def _set_volume(self, percent: int) -> None:
+        # Squared, so that the slider's middle sounds about half as loud.
+        self._session.engine.volume = (percent / 100) ** 2
+
+    def _reload(self) -> None:
+        end_s = self._session.timeline.end_s if self._session.timeline else 0.0
+        self._length.setText(f"/ {clock_text(end_s)}")
+        self.clock.setFixedWidth(self.clock.fontMetrics().horizontalAdvance("0" * len(clock_text(end_s, 1))) + 8)
+
+    def _moved(self) -> None:
+        edition, timeline, position = self._session.edition, self._session.timeline, self._session.position
+        if not edition or not timeline:
+            return
+        self.clock.setText(clock_text(self._session.seconds, 1))
+        parts = []
+        if position:
+            score, passes = edition.score, timeline.score_map.passes_of(position.bar)
+            if len(score.movements) > 1:
+                parts.append(score.movement_name(score.bars[position.bar].movement))
+            if score.bars[position.bar].measured:
+                parts.append(f"Bar {score.bar_label(position.bar)}")
+            if len(passes) > 1:
+                parts.append(nth_time(passes.index(position.number) + 1))
+        self.place.setText(" · ".join(parts))
+        clips = [band.clip for band in timeline.bands_at(self._session.seconds)]
+        about = [clip.description for clip in clips if clip.description][-1:]
+        self.sections.setText(" · ".join(filter(None, [" › ".join(c.label for c in clips if c.label), *about])))
+        if not timeline.recording:
+            self.certainty.setText("written tempo")
+        elif position:
+            self.certainty.setText("anchored" if position.anchored else "estimated")
+        else:
+            self.certainty.setText("no position" if timeline.score_map.passes else "not aligned")

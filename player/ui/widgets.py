@@ -1,0 +1,66 @@
+"""Small shared widgets. All of them show users' text as text, never as markup."""
+
+import html
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QFont, QPainter, QPaintEvent
+from PySide6.QtWidgets import QLabel, QSizePolicy, QToolButton, QWidget
+
+
+def tooltip(*lines: str) -> str:
+    """Qt guesses whether a tooltip is HTML, so it is always given HTML."""
+    return f"<p>{'<br>'.join(html.escape(line) for line in lines if line)}</p>" if any(lines) else ""
+
+
+def menu_text(text: str) -> str:
+    return " ".join(text.replace("&", "&&").split())
+
+
+def scaled_font(font: QFont, factor: float, bold: bool = False) -> QFont:
+    result = QFont(font)
+    result.setPointSizeF(font.pointSizeF() * factor)
+    result.setWeight(QFont.Weight.DemiBold if bold else QFont.Weight.Normal)
+    return result
+
+
+class Label(QLabel):
+    """`role` picks a style from the style sheet."""
+
+    def __init__(self, text: str = "", role: str = "", scale: float = 1.0, wrap: bool = False) -> None:
+        super().__init__()
+        self.setTextFormat(Qt.TextFormat.PlainText)
+        self.setText(text)
+        self.setProperty("role", role)
+        self.setWordWrap(wrap)
+        self.setFont(scaled_font(self.font(), scale, bold=role == "heading"))
+
+
+class ElidedLabel(Label):
+    """One line that gives way instead of widening its window."""
+
+    def __init__(self, role: str = "", scale: float = 1.0) -> None:
+        super().__init__("", role, scale)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+
+    def setText(self, text: str) -> None:
+        if text != self.text():
+            super().setText(text)
+            self.setToolTip(tooltip(text))
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        text = self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideRight, self.width())
+        with QPainter(self) as painter:
+            painter.drawText(self.rect(), Qt.AlignmentFlag.AlignVCenter, text)
+
+
+def tool_button(name: str, size_px: int = 20) -> QToolButton:
+    button = QToolButton()
+    button.setToolTip(name)
+    button.setAccessibleName(name)
+    button.setIconSize(QSize(size_px, size_px))
+    return button
+
+
+def named(widget: QWidget, name: str) -> None:
+    widget.setAccessibleName(name)
+    widget.setToolTip(name)
