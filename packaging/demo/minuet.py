@@ -28,7 +28,13 @@ PHRASES = {1: "Question", 9: "Answer", 17: "To D major", 25: "Home to G"}
 
 # Bar, beat, type, the notes to mark, text. A note is named by bar, hand and count.
 ANNOTATIONS = [
-    (1, 1, "melody", "1r1 1r2 1r3 1r4 1r5", "One quarter note and four eighths: this rhythm returns in half the bars."),
+    (
+        1,
+        1,
+        "melody",
+        "1r1 1r2 1r3 1r4 1r5",
+        "A quarter and four eighths: the melody has this rhythm in 13 of its 32 bars.",
+    ),
     (5, 1, "melody", "5r1 6r1 7r1", "A sequence: bar 6 is bar 5 again, one step lower."),
     (8, 1, "harmony", "8r2 8l1", "Half cadence. The phrase stops on the dominant, D, and waits for an answer."),
     (15, 1, "harmony", "15l1 15l2 16l1", "The bass goes C, D, G: a perfect cadence closes the first half."),

@@ -24,7 +24,7 @@ class Style(NamedTuple):
 STYLES = [
     Style("piano", "Piano (synthesised)", "Synthesised: songful and free, with the first repeat only",
           0, 108, "AAB", 1.0, 0.0, 0.93),
-    Style("harpsichord", "Harpsichord (synthesised)", "Synthesised: a brisk dance with lilting eighths and both repeats",
+    Style("harpsichord", "Harpsichord (synthesised)", "Synthesised: a brisk, lilting dance with both repeats",
           6, 138, "AABB", 0.35, 0.06, 0.62),
 ]  # fmt: skip
 LEAD_IN_S = 0.6

@@ -36,6 +36,8 @@ class SoundFileReader:
             return silence(count, self._file.channels)
         try:
             if start_frame != self._next_frame:
+                # After a short seek forward in Ogg Vorbis, libsndfile gives the wrong samples; from the start it is exact.
+                self._file.seek(0)
                 self._file.seek(start_frame)
             self._next_frame = start_frame + count
             return padded(self._file.read(count, dtype="float32", always_2d=True), count)

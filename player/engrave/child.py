@@ -20,7 +20,7 @@ from player.mei.xml import XML_ID
 _UNITS_PER_PAGE_UNIT = 10
 
 
-def verovio_options(width: float, with_title: bool) -> dict[str, Any]:
+def verovio_options(width: float) -> dict[str, Any]:
     return {
         "inputFrom": "mei",
         "font": MUSIC_FONT,
@@ -32,7 +32,7 @@ def verovio_options(width: float, with_title: bool) -> dict[str, Any]:
         "pageMarginBottom": 10,
         "pageMarginLeft": 40,
         "pageMarginRight": 20,
-        "header": "auto" if with_title else "none",
+        "header": "encoded",
         "footer": "none",
         "breaks": "auto",
         "expandNever": True,
@@ -41,11 +41,11 @@ def verovio_options(width: float, with_title: bool) -> dict[str, Any]:
     }
 
 
-def _systems(mei: str, job: Job, with_title: bool, keys: frozenset[str]) -> Iterator[System]:
+def _systems(mei: str, job: Job, keys: frozenset[str]) -> Iterator[System]:
     # This timer runs without the GIL, so it ends a hung engraver even if the window has gone.
     faulthandler.dump_traceback_later(2 * job.time_limit_s, exit=True)
     toolkit = verovio.toolkit()
-    toolkit.setOptions(verovio_options(job.width, with_title))
+    toolkit.setOptions(verovio_options(job.width))
     for page in range(1, toolkit.getPageCount() + 1) if toolkit.loadData(mei) else ():
         faulthandler.dump_traceback_later(2 * job.time_limit_s, exit=True)
         system = PageReader(toolkit.renderToSVG(page), keys).read()
@@ -72,7 +72,7 @@ def main() -> None:
         first_key = next((measure.get(XML_ID) for measure in score.iter("measure")), None)
         with_title = movement == 0 and (not bars or bars[0] == first_key)
         keys = frozenset(element.get(XML_ID, "") for element in score.iter(etree.Element))
-        for system in _systems(standalone(document, score, with_title, bars), job, with_title, keys):
+        for system in _systems(standalone(document, score, with_title, bars), job, keys):
             _send(channel, system)
         _send(channel, Engraved(movement, [], is_preview=bars is not None))
         if count == 0 and sys.platform != "win32":

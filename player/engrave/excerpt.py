@@ -4,7 +4,7 @@ from copy import deepcopy
 
 from lxml import etree
 
-from player.mei import xml
+from player.mei import header, xml
 from player.mei.document import Document
 from player.mei.xml import XML_ID, Element
 from player.score.structure import scores, shown
@@ -20,19 +20,20 @@ def keyed_scores(document: Document) -> list[Element]:
             element.set(XML_ID, document.key(element))
         # Annotations are shown by the window, and an expansion would be written out.
         etree.strip_elements(score, "annot", "expansion", with_tail=False)
+        # These were measured for the source's paper, often in other units.
+        etree.strip_attributes(score, "spacing", "spacing.staff", "spacing.system")
     return found
 
 
 def standalone(document: Document, score: Element, with_title: bool, bars: tuple[str, int] | None = None) -> str:
     """An MEI document of one movement, or of a number of bars from the one with a given key."""
     root = etree.Element("mei", meiversion=document.root.get("meiversion") or "5.1")
-    head = etree.SubElement(root, "meiHead")
-    if with_title and (description := document.root.find(".//meiHead/fileDesc")) is not None:
-        head.append(deepcopy(description))
+    etree.SubElement(root, "meiHead")
     copy = deepcopy(score)
     copy.tag = "score"
     etree.SubElement(etree.SubElement(etree.SubElement(root, "music"), "body"), "mdiv").append(copy)
     _define_staves(copy)
+    _head_first_page_only(document, copy, with_title)
     if bars:
         _keep_bars(copy, *bars)
     return etree.tostring(root, encoding="unicode")
@@ -51,6 +52,21 @@ def _define_staves(score: Element) -> None:
         own = next((e for e in score.iter("staffDef") if e.get("n", "1") == name), None)
         group.append(etree.Element("staffDef") if own is None else own)
         group[-1].attrib.update({"n": name, "lines": group[-1].get("lines", "5")})
+
+
+def _head_first_page_only(document: Document, score: Element, with_title: bool) -> None:
+    """Each system is a page to Verovio, so a running head would stand over every one."""
+    opening = next(score.iter("scoreDef"))
+    head = opening.find("pgHead")
+    etree.strip_elements(score, "pgHead", "pgHead2", with_tail=False)
+    if not with_title:
+        return
+    if head is None or not any(map(xml.plain_text, head.iterchildren("rend"))):
+        head = etree.Element("pgHead")
+        etree.SubElement(head, "rend", halign="center", valign="top", fontsize="x-large").text = header.title(document)
+        etree.SubElement(head, "rend", halign="right", valign="bottom").text = header.composer(document)
+    head.set("func", "first")
+    opening.insert(0, head)
 
 
 def _keep_bars(score: Element, first_key: str, count: int) -> None:

@@ -45,12 +45,17 @@ def marked_order(bars: Sequence[Bar]) -> list[int]:
     while position < len(bars) and len(order) < 2 * _MAX_PASSES * len(bars):
         here = signs[position]
         replaying = position <= replay_until
-        after_endings = position > 0 and signs[position - 1].passes and not here.passes
-        if ((here.opens and not here.passes - {1}) or after_endings) and position != start:
-            start, time_through = position, 1
-        if here.passes and (here.pass_after_jump if replaying else time_through) not in here.passes:
+        if (
+            here.passes
+            and (here.pass_after_jump if replaying else time_through) not in here.passes
+            and position != start
+        ):
             position += 1
+            if position < len(bars) and not signs[position].passes:
+                start, time_through = position, 1
             continue
+        if here.opens and position != start:
+            start, time_through = position, 1
         order.append(bars[position].index)
         if replaying and "fine" in here.marks:
             break
@@ -59,7 +64,7 @@ def marked_order(bars: Sequence[Bar]) -> list[int]:
             position = start = next((n for n in later if "coda" in signs[n].marks), later[0])
             time_through = 1
             continue
-        repeats = here.ends_ending or (here.closes and not here.passes)
+        repeats = here.closes if not here.passes or here.opens else here.ends_ending
         if repeats and not replaying and time_through < max(here.group_passes, 2 * here.closes):
             position, time_through = start, time_through + 1
             continue

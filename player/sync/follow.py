@@ -24,7 +24,8 @@ _OBVIOUS_CHANGE = log(1.5)
 _BEAM_MARGIN = 0.8
 _BEAM_WIDTH = 6
 _PACE_MEMORY_WRITTEN_S = 2.0
-_SPAN_FIT = log(1.3)
+_SPAN_FIT = 1.3
+_MAX_APPLAUSE_S = 30.0
 
 
 class _Guess(NamedTuple):
@@ -167,11 +168,14 @@ class _Follower:
 
         ends = routes.later_movement_ends(step)
         route = routes.straight(step, ends[-1])
-        fits = False
-        if limit_s < inf:
-            best = min(routes.routes(step, ends[:1] if spreads else ends), key=misfit)
-            fits = spreads or misfit(best) < _SPAN_FIT
-            route = best if fits else route
+        if spreads:
+            route = min(routes.routes(step, ends[:1]), key=misfit)
+        elif limit_s < inf:
+            # The music comes to an end within the span if it can; otherwise this is an excerpt.
+            shortest_s = min(span_s - _MAX_APPLAUSE_S, span_s / _SPAN_FIT) / pace + last.target.written_s
+            longest_s = span_s * _SPAN_FIT / pace + last.target.written_s
+            whole = (one for one in routes.routes(step, ends) if shortest_s <= one.seconds <= longest_s)
+            route = min(whole, key=misfit, default=route)
         builder.add_bars(self._bars(route)[1:])
         end_s = limit_s if spreads else last.seconds + max(route.seconds - last.target.written_s, 1e-3) * pace
         builder.end_at(end_s)

@@ -138,6 +138,7 @@ class Transport(_Bar):
 
     def _reload(self) -> None:
         end_s = self._session.timeline.end_s if self._session.timeline else 0.0
+        self.sections.setVisible(bool(self._session.timeline and self._session.timeline.bands))
         self._length.setText(f"/ {clock_text(end_s)}")
         self.clock.setFixedWidth(self.clock.fontMetrics().horizontalAdvance("0" * len(clock_text(end_s, 1))) + 8)
 

@@ -82,7 +82,7 @@ class MainWindow(QMainWindow):
                 Qt.DockWidgetArea.BottomDockWidgetArea if name == "timeline" else Qt.DockWidgetArea.RightDockWidgetArea
             )
             self.addDockWidget(side, dock)
-            self.commands[name].triggered.connect(dock.setVisible)
+            self.commands[name].triggered.connect(dock.toggleViewAction().trigger)
             dock.toggleViewAction().toggled.connect(self.commands[name].setChecked)
         self.docks["problems"].hide()
 

@@ -66,17 +66,29 @@ def _paint_text(painter: QPainter, row: Row, width_px: int, font: QFont) -> None
     painter.drawText(rect, across | Qt.AlignmentFlag.AlignVCenter | Qt.TextFlag.TextWordWrap, row.text)
 
 
-def paint_cursor(painter: QPainter, sounding: Sounding, space_px: float) -> None:
-    name = theme.current().cursor
+def paint_cursor(painter: QPainter, sounding: Sounding, layout: Layout, tiles: Tiles) -> None:
+    name, space_px = theme.current().cursor, layout.space_px
     painter.setPen(Qt.PenStyle.NoPen)
     for note in sounding.notes:
         painter.setBrush(colour(name, 0.22))
         painter.drawEllipse(note.center(), note.width() / 2 + 0.55 * space_px, note.height() / 2 + 0.55 * space_px)
-        painter.setBrush(colour(name, 0.8))
-        painter.drawEllipse(note.center(), 0.56 * space_px, 0.48 * space_px)
+        _paint_tinted(painter, note, name, layout, tiles)
     if sounding.cursor is not None:
         painter.setBrush(colour(name, 0.75))
         painter.drawRoundedRect(sounding.cursor.adjusted(-1, 0, 1, 0), 1, 1)
+
+
+def _paint_tinted(painter: QPainter, rect: QRectF, name: str, layout: Layout, tiles: Tiles) -> None:
+    """The page's own ink inside a rectangle, in another colour, so that a hollow note head stays hollow."""
+    for row, system, band in layout.bands_between(rect.top(), rect.bottom()):
+        if image := tiles.image(system, band):
+            origin, ratio = QPointF(MARGIN_PX, row.top + band * BAND_PX), image.devicePixelRatio()
+            pixels = QRectF((rect.topLeft() - origin) * ratio, rect.size() * ratio).toAlignedRect()
+            piece = image.copy(pixels)
+            with QPainter(piece) as tinting:
+                tinting.setCompositionMode(QPainter.CompositionMode.CompositionMode_SourceIn)
+                tinting.fillRect(piece.rect(), colour(name))
+            painter.drawImage(origin + QPointF(pixels.topLeft()) / ratio, piece)
 
 
 def paint_leader(painter: QPainter, card: QRectF, place: QRectF) -> None:

@@ -15,7 +15,7 @@ from player.ui.widgets import Label
 
 MAX_CARDS = 4
 _GAP_PX = 8
-_WIDTHS_PX = (260, 380, 520)
+_WIDTHS_PX = (320, 420, 540)
 _MAX_CHARACTERS = 600
 
 
@@ -53,7 +53,7 @@ class Card(QFrame):
         layout.addWidget(self.body)
         self.ensurePolished()
         line_px = max(self.body.fontMetrics().horizontalAdvance(one) for one in (self.body.text(), heading))
-        width = min(line_px + 36, _WIDTHS_PX[min(len(text) // 90, 2)], parent.width() - 2 * _GAP_PX)
+        width = min(line_px + 36, _WIDTHS_PX[min(len(text) // 70, 2)], parent.width() - 2 * _GAP_PX)
         self.resize(width, min(self.heightForWidth(width), parent.height() - 2 * _GAP_PX))
 
     def mousePressEvent(self, event: QMouseEvent) -> None:

@@ -232,7 +232,7 @@ class ScoreView(QAbstractScrollArea):
             return
         place, (_, upcoming) = self._place(), self._rows_in_play()
         sounding = self.page.region(place) if place else None
-        costly = [(mark.translated(0, -self._top), 3.0) for mark in self._marks]
+        costly = [(mark.translated(0, -self._top), 40.0) for mark in self._marks]
         if sounding is not None:
             sounding = sounding.translated(0, -self._top)
             costly.append((sounding.adjusted(0, 0, self.width(), 0), 6.0))
@@ -277,7 +277,7 @@ class ScoreView(QAbstractScrollArea):
             painting.paint_marks(painter, self._marks, look.annotation, self.page.space_px)
             area = QRectF(event.rect().translated(0, top))
             painting.paint_page(painter, self.page, self._tiles, area, self.viewport().width(), self.font())
-            painting.paint_cursor(painter, self.sounding, self.page.space_px)
+            painting.paint_cursor(painter, self.sounding, self.page, self._tiles)
             painter.translate(0, top)
             for card in self.popups.cards:
                 if (place := self._cue_rect(card.cue)) is not None:

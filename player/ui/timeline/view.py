@@ -41,7 +41,7 @@ class TimelineView(QWidget):
         session.moved.connect(self._moved)
 
     def sizeHint(self) -> QSize:
-        return QSize(800, 190)
+        return QSize(800, 204)
 
     @property
     def axis(self) -> Geometry:

@@ -1,0 +1,114 @@
+import time
+
+import numpy as np
+import pytest
+
+from player.audio.engine import Engine, Programme
+from player.audio.output import SilentOutput
+from player.problems import PlayerError
+
+
+class Ramp:
+    """Each sample holds its own time."""
+
+    def __init__(self, rate_hz, report):
+        self.rate_hz = rate_hz
+
+    def read(self, start_frame, count):
+        return np.tile((np.arange(start_frame, start_frame + count) / self.rate_hz)[:, None], 2).astype("float32")
+
+    def close(self):
+        pass
+
+
+class Recorder(SilentOutput):
+    def __init__(self, name):
+        super().__init__()
+        self.name, self.blocks, self.alive = name, [], True
+
+    def start(self, fill):
+        super().start(lambda block, *rest: (fill(block, *rest), self.blocks.append(block[:, 0].copy())))
+
+    def is_alive(self):
+        return self.alive
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 10
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.005)
+
+
+@pytest.fixture
+def outputs():
+    return []
+
+
+@pytest.fixture
+def engine(outputs):
+    def open_output(name):
+        if name == "gone" or (outputs and not outputs[-1].alive):
+            raise PlayerError("no sound device was found")
+        outputs.append(Recorder(name))
+        return outputs[-1]
+
+    engine = Engine(open_output)
+    engine.load(Programme(Ramp, 1.0, 60.0), 0)
+    yield engine
+    engine.close()
+
+
+def test_playing_stops_at_the_end_and_starts_again_at_the_beginning(engine, outputs):
+    engine.seek(59.8)
+    engine.play()
+    wait_for(lambda: not engine.playing)
+    assert engine.position_s == 60
+    assert np.concatenate(outputs[0].blocks).max() == pytest.approx(60, abs=1e-4)
+    engine.play()
+    assert engine.position_s == pytest.approx(1, abs=0.2)
+
+
+def test_a_seek_while_playing_leaves_no_gap(engine, outputs):
+    engine.play()
+    wait_for(lambda: engine.position_s > 1.1)
+    engine.seek(30)
+    assert engine.position_s >= 30
+    wait_for(lambda: engine.position_s > 30.1)
+    heard = np.trim_zeros(np.concatenate(outputs[0].blocks))[500:]
+    assert heard.min() > 1
+    assert heard.max() > 30
+
+
+def test_the_latency_offset_holds_the_position_back(engine):
+    engine.play()
+    wait_for(lambda: engine.position_s > 1.5)
+    before_s, started_s = engine.position_s, time.perf_counter()
+    engine.latency_offset_s = 0.3
+    assert engine.position_s - (time.perf_counter() - started_s) == pytest.approx(before_s - 0.3, abs=0.05)
+
+
+def test_volume_scales_the_samples(engine, outputs):
+    engine.volume = 0.1
+    engine.seek(50)
+    engine.play()
+    wait_for(lambda: engine.position_s > 50.05)
+    assert np.concatenate(outputs[0].blocks).max() == pytest.approx(5, abs=0.1)
+
+
+def test_a_missing_device_falls_back_to_the_default_and_says_so(engine, outputs):
+    engine.device = "gone"
+    engine.play()
+    wait_for(lambda: engine.position_s > 1.05)
+    assert [output.name for output in outputs] == [None]
+    assert "default device" in engine.notices[0]
+
+
+def test_an_unplugged_device_is_reported_and_time_goes_on(engine, outputs):
+    engine.play()
+    wait_for(lambda: engine.position_s > 1.05)
+    outputs[0].alive = False
+    wait_for(lambda: engine.notices)
+    reached_s = engine.position_s
+    wait_for(lambda: engine.position_s > reached_s + 0.1)
+    assert list(engine.notices) == ["The sound device stopped or was unplugged. Playing on in silence."]

@@ -1,0 +1,112 @@
+import csv
+import json
+import os
+import subprocess
+import sys
+
+import pytest
+from PySide6.QtGui import QImage
+
+from player.assets import DEMO
+from player.cli import main
+from tests.builders import CORPUS, mei, needs_corpus, points, recording
+
+TWO = mei(
+    None,
+    recording(points((0, "m1"), (2, "m2")), 'xml:id="a"')
+    + recording('<clip xml:id="c" label="Theme" begin="10" end="18" startid="#m5n1"/>', 'xml:id="b" label="Late"'),
+)
+
+
+@pytest.fixture
+def inspect(capsys):
+    def run(path, *arguments):
+        assert main(["inspect", str(path), "--json", *arguments]) == 0
+        return json.loads(capsys.readouterr().out)
+
+    return run
+
+
+def headless(*arguments):
+    environment = {k: v for k, v in os.environ.items() if k not in ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")}
+    return subprocess.run([sys.executable, "-m", "player", *arguments], env=environment, capture_output=True, text=True)
+
+
+@pytest.mark.parametrize("name", ["b", "Late", "2"])
+def test_inspect_chooses_a_recording_by_id_label_or_number(inspect, write, name):
+    report = inspect(write(TWO), "--recording", name, "--at", "13", "--at", "1")
+    assert [(at["measure"], at["clips"]) for at in report["at"]] == [("m6", ["c"]), (None, [])]
+    second = report["recordings"][1]
+    assert (second["begin"], second["end"], second["clips"][0]["measure"]) == (0, None, "m5")
+    assert second["measures"][:2] == [
+        {"measure": "m5", "n": "5", "time": 10, "anchored": True},
+        {"measure": "m6", "n": "6", "time": 12, "anchored": False},
+    ]
+
+
+def test_an_unknown_recording_lists_the_choices(write, capsys):
+    assert main(["inspect", str(write(TWO)), "--recording", "z"]) == 1
+    assert '2 "Late"' in capsys.readouterr().err
+
+
+def test_inspect_for_people(write, capsys):
+    assert main(["inspect", str(write(TWO)), "--at", "2.5"]) == 0
+    output = capsys.readouterr().out
+    assert "clip 0:10.000 to 0:18.000  Theme" in output
+    assert "At 0:02.500: bar 2 (anchored)" in output
+
+
+@pytest.mark.parametrize(
+    ("text", "status", "start"),
+    [
+        (TWO, 0, None),
+        (mei(None, recording(points((1, "gone")))), 0, ":6: warning: when: data points at #gone"),
+        (mei(None, recording('<when xml:id="t" absolute="soon"/>')), 1, ':6: error: when t: absolute="soon"'),
+        ("<mei>\n<music>", 1, ":2: error: the XML is not well-formed"),
+    ],
+)
+def test_check_fails_on_errors_only(write, capsys, text, status, start):
+    path = write(text)
+    assert main(["check", str(path)]) == status
+    output = capsys.readouterr().out
+    assert output.startswith(f"{path}{start}") if start else output == ""
+
+
+def test_snapshot_needs_no_display(tmp_path):
+    done = headless("snapshot", "--demo", "--at", "13", "-o", tmp_path / "out.png", "--size", "1000x700")
+    assert (done.returncode, done.stderr) == (0, "")
+    picture = QImage(str(tmp_path / "out.png"))
+    assert (picture.width(), picture.height()) == (1000, 700)
+    colours = [picture.pixelColor(x, y) for x in range(0, 680, 3) for y in range(90, 420, 3)]
+    assert sum(colour.lightness() < 90 for colour in colours) > 300
+    assert sum(colour.red() - colour.blue() > 40 for colour in colours) > 300
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems always have a display")
+def test_the_window_says_so_when_there_is_no_display():
+    done = headless("--demo")
+    assert (done.returncode, "no display" in done.stderr) == (1, True)
+
+
+def test_the_demo_is_sound_and_small(inspect):
+    report = inspect(DEMO)
+    assert report["problems"] == []
+    assert [len(one["measures"]) for one in report["recordings"]] == [48, 64]
+    assert sum(path.stat().st_size for path in DEMO.parent.iterdir()) < 2_000_000
+
+
+@needs_corpus
+def test_four_clips_follow_a_real_violinist_through_both_repeats(inspect):
+    truth = list(csv.DictReader((CORPUS / "align/bach-bwv1002-6-garner/truth.csv").read_text().splitlines()))
+    measures = inspect(CORPUS / "ready/violin-clips-only.mei")["recordings"][0]["measures"]
+    assert [one["measure"] for one in measures] == [row["measure_id"] for row in truth]
+    assert [one["time"] for one in measures] == pytest.approx([float(row["seconds"]) for row in truth], abs=0.8)
+
+
+@needs_corpus
+def test_every_file_of_the_corpus_opens(inspect):
+    paths = [path for folder in ("ready", "scores", "performance") for path in (CORPUS / folder).glob("*.[mx][em][il]")]
+    assert len(paths) > 20
+    for path in paths:
+        report = inspect(path)
+        assert report["written"] or report["recordings"] or "x_" in path.name, path

@@ -1,0 +1,22 @@
+import os
+
+import pytest
+
+from player.edition import Edition
+
+os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+
+
+@pytest.fixture
+def write(tmp_path):
+    def write_file(content, name="piece.mei"):
+        path = tmp_path / name
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    return write_file
+
+
+@pytest.fixture
+def edition_of(write):
+    return lambda content: Edition.open(write(content))

@@ -1,0 +1,145 @@
+import random
+
+import pytest
+
+from player.score.model import Place
+from tests.builders import bar, bars, mei, movement, points, recording
+
+REPEAT = bars(1, 6, {2: 'right="rptend"'})
+TWO_MOVEMENTS = movement(bars(1, 4)) + movement(bars(5, 8), attributes='xml:id="second"')
+
+
+@pytest.fixture
+def follow(edition_of):
+    def score_map(content, attributes="", section=None, **options):
+        return edition_of(mei(section, recording(content, attributes), **options)).timelines[0].score_map
+
+    return score_map
+
+
+def played(score_map):
+    return [(one.bar + 1, round(one.begin_s, 3)) for one in score_map.passes]
+
+
+def order(score_map):
+    return "".join(str(one.bar + 1) for one in score_map.passes)
+
+
+def bar_at(score_map, seconds):
+    position = score_map.position(seconds)
+    return position and position.bar + 1
+
+
+def test_two_anchors_spread_the_bars_between_by_written_time(follow):
+    section = bars(1, 4, extra={2: '<tempo tstamp="1" midi.bpm="60"/>'})
+    score_map = follow(points((1, "m1"), (6, "m4")), section=section)
+    assert played(score_map) == [(1, 1), (2, 2), (3, 4), (4, 6)]
+    assert [one.anchored for one in score_map.passes] == [True, False, False, True]
+    assert [bar_at(score_map, seconds) for seconds in (0.9, 7.9, 8.1)] == [None, 4, None]
+
+
+def test_an_anchor_that_goes_back_runs_on_to_the_repeat_sign(follow):
+    assert played(follow(points((0, "m1"), (6, "m1")), section=REPEAT))[:5] == [(1, 0), (2, 3), (1, 6), (2, 9), (3, 12)]
+
+
+@pytest.mark.parametrize(
+    ("anchors", "expected"),
+    [
+        ([(0, "m1"), (8, "m3"), (12, "m5")], "12123456"),
+        ([(0, "m1"), (8, "m3"), (16, "m5")], "123456"),
+        ([(0, "m1"), (8, "m3")], "12123456"),
+        ([(0, "m1"), (4, "m3")], "123456"),
+        ([(0, "m1"), (1, "m2"), (4, "m3"), (5, "m4")], "12123456"),
+    ],
+)
+def test_a_repeat_between_anchors_is_told_from_the_pace(follow, anchors, expected):
+    assert order(follow(points(*anchors), section=REPEAT)) == expected
+
+
+def test_a_repeat_left_out_goes_to_the_second_ending(follow):
+    section = bar(1) + f'<ending n="1">{bar(2, "right=&rptend&")}</ending><ending n="2">{bar(3)}</ending>' + bar(4)
+    assert order(follow(points((0, "m1"), (4, "m4")), section=section.replace("&", '"'))) == "134"
+
+
+def test_a_repeat_may_be_played_more_often_than_written(follow):
+    assert order(follow(points((0, "m1"), (4, "m1"), (8, "m1"), (12, "m3")), section=REPEAT)) == "1212123456"
+
+
+def test_going_back_where_no_sign_says_so_keeps_the_pace(follow):
+    assert order(follow(points((0, "m1"), (2, "m2"), (6, "m1")), 'end="10"')) == "12312"
+
+
+def test_a_cut_is_not_raced_through(follow):
+    score_map = follow(points((0, "m1"), (2, "m2"), (4, "m19"), (6, "m20")), section=bars(1, 20))
+    assert played(score_map) == [(1, 0), (2, 2), (19, 4), (20, 6)]
+
+
+def test_a_point_outranks_a_clips_lead_in(follow):
+    clips = '<clip begin="0" end="9" startid="#m1"/><clip begin="6.5" end="20" startid="#m5"/>'
+    score_map = follow(points((1.5, "m1"), (7, "m4"), (9, "m5")) + clips)
+    assert order(score_map) == "12345678"
+    assert [bar_at(score_map, seconds) for seconds in (1, 8, 9)] == [None, 4, 5]
+
+
+def test_an_inner_clip_outranks_the_lead_in_of_the_recording(follow):
+    score_map = follow('<clip begin="3" end="19" startid="#m1"/>', 'startid="#m1" end="25"')
+    assert played(score_map)[:2] == [(1, 3), (2, 5)]
+
+
+def test_notes_slightly_apart_or_out_of_order_are_no_jump(follow):
+    score_map = follow(
+        points((0, "m1n1"), (1.9, "m2n1"), (1.95, "m1n4"), (2.4, "m2n3"), (2.5, "m2n2"), (4, "m3")), section=REPEAT
+    )
+    assert played(score_map)[:3] == [(1, 0), (2, 1.9), (3, 4)]
+
+
+def test_only_anchored_notes_are_lit(follow):
+    score_map = follow(points((0, "m1n1"), (1, "m1n2"), (4, "m2"), (6, "m3")))
+    assert [[note.key for note in score_map.sounding(score_map.position(t))] for t in (0.5, 1.5, 4.1)] == [
+        ["m1n1"],
+        ["m1n2"],
+        [],
+    ]
+
+
+def test_a_movement_ends_with_its_clip(follow):
+    clips = '<clip begin="0" end="8" startid="#m1"/><clip begin="12" end="16" startid="#second"/>'
+    score_map = follow(clips, body=TWO_MOVEMENTS)
+    assert [bar_at(score_map, seconds) for seconds in (7.9, 10, 12, 15.9, 16.1)] == [4, None, 5, 8, None]
+
+
+def test_movements_may_be_played_in_another_order(follow):
+    clips = '<clip begin="0" end="8" startid="#m5"/><clip begin="10" end="18" startid="#m1"/>'
+    assert order(follow(clips, body=TWO_MOVEMENTS)) == "56781234"
+
+
+def test_the_last_bar_is_held_to_the_end_of_its_clip(follow):
+    score_map = follow(points((0, "m1"), (6, "m7")) + '<clip begin="0" end="12"/>', 'end="20"')
+    assert [bar_at(score_map, seconds) for seconds in (6.9, 7.1, 11.9, 12.1)] == [7, 8, 8, None]
+
+
+def test_a_final_repeat_with_no_time_left_for_it_is_not_taken(follow):
+    assert order(follow(points((0, "m1"), (14, "m8")), 'end="19"', bars(1, 8, {8: 'right="rptend"'}))) == "12345678"
+
+
+def test_an_excerpt_stops_with_its_recording(follow):
+    assert played(follow(points((0, "m3n3"), (1, "m4")), 'end="4"')) == [(3, 0), (4, 1), (5, 3)]
+
+
+def test_any_anchors_give_ordered_passes_whose_places_lead_back_to_their_times(follow):
+    chance = random.Random(7)
+    body = movement(bars(1, 4, {2: 'right="rptend"'})) + movement(
+        bars(5, 8, {6: 'left="rptstart"', 7: 'right="rptend"'})
+    )
+    for _ in range(150):
+        names = [f"m{chance.randint(1, 8)}" + chance.choice(["", "", "n2", "n4"]) for _ in range(chance.randint(1, 9))]
+        content = points(*((chance.randint(0, 60) / 2, name) for name in names[1:]))
+        content += f'<clip begin="{chance.randint(0, 20)}" end="{chance.randint(10, 40)}" startid="#{names[0]}"/>'
+        score_map = follow(content, chance.choice(["", 'end="35"']), body=body)
+        begins = [one.begin_s for one in score_map.passes]
+        assert begins == sorted(begins), content
+        for seconds in (chance.uniform(0, 30) for _ in range(10)):
+            if position := score_map.position(seconds):
+                times = score_map.times_of(Place(position.bar, position.quarters))
+                held = position.quarters > 3.99
+                assert held or min(abs(time - seconds) for time in times) < 1e-3, (content, seconds)

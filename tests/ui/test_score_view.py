@@ -1,0 +1,137 @@
+import pytest
+from PySide6.QtCore import QPoint, QRectF, Qt
+from PySide6.QtGui import QFontDatabase
+from PySide6.QtWidgets import QAbstractSlider, QApplication
+
+from player.ui.score import fonts, scrolling
+from player.ui.score.popups import MAX_CARDS
+from tests.builders import bar, bars, mei, movement, points, recording
+
+REPEATED = mei(bars(1, 8, {4: 'right="rptend"'}), recording(points((0, "m1"), (8, "m1"), (16, "m5"))))
+LONG = mei(bars(1, 120))
+
+
+def on_screen(view, rect):
+    return rect.translated(0, -view.verticalScrollBar().value())
+
+
+def bar_rect(window, number):
+    return on_screen(window.score, window.score.page.bar_rect(window.session.edition.score.bars[number - 1]))
+
+
+def is_visible(window, rect):
+    return QRectF(window.score.viewport().rect()).contains(rect)
+
+
+def annotated(count, text="Listen"):
+    notes = "".join(f'<annot tstamp="1" plist="#m2n3">{text} {n}</annot>' for n in range(count))
+    return mei(bars(1, 8, extra={2: notes}))
+
+
+def test_the_sounding_bar_is_lit_on_screen_and_the_cursor_moves_through_it(show):
+    window = show(REPEATED, at_s=10.1)
+    picture = window.score.viewport().grab().toImage()
+    lit, unlit = (picture.pixelColor(bar_rect(window, n).topRight().toPoint() + QPoint(-9, 4)) for n in (2, 3))
+    assert lit.blue() < unlit.blue() - 20
+    early_x = window.score.sounding.cursor.x()
+    window.session.seek(11.6)
+    assert bar_rect(window, 2).left() < early_x < window.score.sounding.cursor.x() < bar_rect(window, 2).right()
+
+
+def test_a_click_goes_to_the_nearest_pass_and_p_to_the_other(show, qtbot):
+    window = show(REPEATED, at_s=13)
+    note = on_screen(window.score, window.score.page.element_rect("m2n3"))
+    qtbot.mouseClick(window.score.viewport(), Qt.MouseButton.LeftButton, pos=note.center().toPoint())
+    assert window.session.seconds == pytest.approx(11)
+    qtbot.keyClick(window.score, Qt.Key.Key_P)
+    assert window.session.seconds == pytest.approx(3)
+    qtbot.mouseClick(window.score.viewport(), Qt.MouseButton.RightButton, pos=note.center().toPoint())
+    menu = QApplication.activePopupWidget()
+    next(action for action in menu.actions() if "2nd time" in action.text()).trigger()
+    menu.close()
+    assert window.session.seconds == pytest.approx(11)
+
+
+def test_the_next_system_is_kept_in_view(show, qtbot):
+    window = show(LONG)
+    for number in range(1, 112, 11):
+        window.session.seek(2 * number - 1)
+        qtbot.waitUntil(lambda: not window.score.follower.gliding)
+        following = next(n for n in range(number, 121) if bar_rect(window, n).top() > bar_rect(window, number).top())
+        assert is_visible(window, bar_rect(window, number))
+        assert is_visible(window, bar_rect(window, following))
+
+
+def test_the_user_may_scroll_away_and_the_view_comes_back(show, qtbot, monkeypatch):
+    window = show(LONG, play=True)
+    window.score.verticalScrollBar().triggerAction(QAbstractSlider.SliderAction.SliderToMaximum)
+    qtbot.wait(150)
+    assert not is_visible(window, bar_rect(window, 1))
+    assert window.score.return_button.isVisible()
+    monkeypatch.setattr(scrolling, "RETURN_AFTER_S", 0.1)
+    qtbot.waitUntil(lambda: is_visible(window, bar_rect(window, 1)))
+
+
+def test_zooming_reflows_and_keeps_the_sounding_bar_in_view(show, qtbot):
+    window = show(LONG, at_s=121)
+    systems = len(window.score.page.rows)
+    window.score.set_zoom(1.6)
+    qtbot.waitUntil(lambda: window.score.is_settled, timeout=30_000)
+    assert len(window.score.page.rows) > systems
+    assert is_visible(window, bar_rect(window, 61))
+
+
+def test_music_without_measures_is_followed_by_its_notes(show):
+    notes = "".join(f'<note xml:id="n{n}" dur="brevis" pname="g" oct="4"/>' for n in range(6))
+    staves = (
+        '<staffGrp><staffDef n="1" lines="5" notationtype="mensural.white" clef.shape="C" clef.line="2"/></staffGrp>'
+    )
+    body = movement(f'<staff n="1"><layer>{notes}</layer></staff>', staves=staves)
+    view = show(mei(None, recording(points((0, "n0"), (5, "n5"))), body=body), at_s=2.5).score
+    assert (view.sounding.bar, view.sounding.notes) == (None, (view.page.element_rect("n2"),))
+
+
+def test_coinciding_annotations_stack_clear_of_the_sounding_bar(show, qtbot):
+    window = show(annotated(MAX_CARDS + 1, "<![CDATA[<h1>Listen</h1>]]>"), at_s=1.9)
+    focus = QApplication.focusWidget()
+    window.session.play()
+    cards = window.score.popups.cards
+    qtbot.waitUntil(lambda: len(cards) == MAX_CARDS)
+    window.session.pause()
+    rects = [bar_rect(window, 2), *(QRectF(card.geometry()) for card in cards)]
+    assert not any(one.intersects(other) for n, one in enumerate(rects) for other in rects[:n])
+    assert QApplication.focusWidget() is focus
+    assert (cards[0].body.text(), cards[0].body.textFormat()) == ("<h1>Listen</h1> 0", Qt.TextFormat.PlainText)
+    qtbot.mouseClick(cards[0], Qt.MouseButton.LeftButton)
+    assert cards[-1].body.text().endswith(str(MAX_CARDS))
+
+
+def test_a_seek_past_an_annotation_shows_nothing_and_going_back_arms_it(show, qtbot):
+    window = show(annotated(1))
+    fired = []
+    window.session.fired.connect(fired.append)
+    window.session.play()
+    window.session.seek(2.5)
+    qtbot.waitUntil(lambda: window.session.seconds > 2.6)
+    assert not fired
+    window.session.seek(1.9)
+    qtbot.waitUntil(lambda: window.session.seconds > 2.2)
+    assert len(fired) == 1
+
+
+def test_a_movement_that_cannot_be_engraved_says_so_beside_the_others(show):
+    window = show(
+        mei(body=movement(bars(1, 2)) + "<mdiv><score><section><measure/></section></score></mdiv>" + movement(bar(3)))
+    )
+    assert ["cannot be engraved" in row.text for row in window.score.page.rows if not row.is_heading] == [
+        False,
+        True,
+        False,
+    ]
+    assert "cannot be engraved" in window.problems.list.item(0).text()
+
+
+def test_verovios_fonts_load_as_they_are_and_converted(qapp):
+    assert "Liberation" in fonts.family("Liberation")
+    identifier = QFontDatabase.addApplicationFontFromData(fonts.as_truetype(fonts.font_files("Leipzig")[0]))
+    assert QFontDatabase.applicationFontFamilies(identifier) == ["Leipzig"]
