@@ -1,5 +1,6 @@
 """Shared by the benchmarks. Run them from the checkout: python -m benchmarks.NAME"""
 
+import os
 import sys
 import tempfile
 import time
@@ -12,11 +13,12 @@ from PySide6.QtCore import QEventLoop, Qt, QTimer
 
 from player.mei.document import Document, id_of
 from player.score.score import Score
-from player.ui.application import application
+from player.ui.application import application, load_sound_libraries
 from player.ui.opening import Request
 from player.ui.settings import Settings
 from player.ui.window import MainWindow
 from tests.builders import CORPUS
+from tests.speaker import Speaker
 
 QUARTET = CORPUS / "scores" / "v51_Beethoven_Op18_No1.mei"
 
@@ -27,15 +29,17 @@ def report(name: str, value: float, unit: str, limit: float | None = None) -> No
 
 
 @contextmanager
-def scratch_window() -> Iterator[tuple[MainWindow, Path]]:
+def scratch_window(speaker: Speaker | None = None) -> Iterator[tuple[MainWindow, Path]]:
     if not CORPUS.is_dir():
         sys.exit(f"the benchmarks need the corpus in {CORPUS}")
+    os.environ.update(speaker.environment if speaker else {})
+    load_sound_libraries()
     application()
     with tempfile.TemporaryDirectory() as scratch:
         window = MainWindow(Settings(Path(scratch) / "settings.ini"))
         window.resize(1360, 860)
         window.show()
-        run_for(0.3)
+        run_for(1)
         yield window, Path(scratch)
         window.hide()
         window.session.close()

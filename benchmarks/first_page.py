@@ -29,6 +29,7 @@ def main() -> None:
             run_until(lambda: not window.opener.request and window.score.is_drawn)
             window.score.viewport().repaint()
             ours.append(time.perf_counter() - start)
+            run_until(lambda: window.score.is_settled)
             window.close_file()
     report("Verovio loads the whole score (median of 5)", statistics.median(theirs), "s")
     report("First page on screen (median of 5)", statistics.median(ours), "s")

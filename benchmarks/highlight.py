@@ -1,6 +1,5 @@
 """How far the painted highlight is from the sound, on a click track through the real output."""
 
-import os
 import time
 from pathlib import Path
 
@@ -60,8 +59,7 @@ def measure(window: MainWindow, speaker: Speaker) -> np.ndarray:
 
 
 def main() -> None:
-    with Speaker() as speaker, scratch_window() as (window, folder):
-        os.environ.update(speaker.environment)
+    with Speaker() as speaker, scratch_window(speaker) as (window, folder):
         open_settled(window, click_track(folder))
         late_ms = measure(window, speaker)
         report("Highlight after the click, median", float(np.median(late_ms)), "ms")

@@ -1,6 +1,5 @@
 """A two-hour recording: time from opening the file to sound, and memory."""
 
-import os
 import subprocess
 import sys
 import tempfile
@@ -41,8 +40,7 @@ def write_long(path: Path) -> None:
 
 
 def measure(audio: Path) -> None:
-    with Speaker() as speaker, scratch_window() as (window, _):
-        os.environ.update(speaker.environment)
+    with Speaker() as speaker, scratch_window(speaker) as (window, _):
         path = audio.with_suffix(".mei")
         path.write_text(mei(bars(1, 64), recording(f'<avFile target="{audio.name}"/>' + points((0, "m1")))))
 

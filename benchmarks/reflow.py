@@ -1,6 +1,5 @@
 """Stalls and dropouts while the quartet reflows during playback, and repainting its 20,000 points."""
 
-import os
 import statistics
 import time
 
@@ -12,8 +11,7 @@ from tests.speaker import RATE_HZ, Speaker
 
 
 def main() -> None:
-    with Speaker() as speaker, scratch_window() as (window, folder):
-        os.environ.update(speaker.environment)
+    with Speaker() as speaker, scratch_window(speaker) as (window, folder):
         with soundfile.SoundFile(folder / "tone.flac", "w", 44_100, 2) as file:
             for _ in range(1640):
                 file.write(np.tile(0.5 * np.sin(2 * np.pi * 440 * np.arange(44_100) / 44_100)[:, None], 2))

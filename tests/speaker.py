@@ -67,8 +67,7 @@ class Speaker:
 
     def heard_at(self, frame):
         """The `perf_counter` time of a recorded frame. The sink hands a block over as it starts to play it."""
-        arrivals = np.array([arrival for arrival, _ in self._chunks])
-        sizes = np.array([len(chunk) for _, chunk in self._chunks])
+        arrivals, sizes = np.array([(arrival, len(chunk)) for arrival, chunk in list(self._chunks)]).T
         starts = (np.cumsum(sizes) - sizes) / 8
         near = np.abs(starts - frame) < RATE_HZ / 2
         return float(np.median(arrivals[near] - starts[near] / RATE_HZ)) + frame / RATE_HZ

@@ -31,6 +31,7 @@ def open_container(path: Path) -> InputContainer:
 class AvReader:
     def __init__(self, path: Path) -> None:
         self._container = open_container(path)
+        self._used = False
         try:
             self._describe(path)
         except (PlayerError, av.FFmpegError) as error:
@@ -58,6 +59,7 @@ class AvReader:
         self.info = MediaInfo(path, stream.rate, round(ticks * self._tick_frames), codec.lossless and not codec.lossy)
 
     def _measure_ticks(self) -> int:
+        self._used = True
         with suppress(av.FFmpegError):
             self._container.seek(int(_FAR_FUTURE_S * self._stream.rate / self._tick_frames), stream=self._stream)
         ends = (p.pts + (p.duration or 0) for p in self._container.demux(self._stream) if p.pts is not None)
@@ -94,13 +96,14 @@ class AvReader:
         earlier = frame - _PREROLL_FRAMES
         if earlier > 0:
             self._container.seek(self._first_tick + int(earlier / self._tick_frames), stream=self._stream)
-        else:
+        elif self._used:
             # Only a fresh start drops the encoder's priming samples in every format.
             fresh = open_container(self.info.path)
             index = self._stream.index
             self._container.close()
             self._container = fresh
             self._stream = next(stream for stream in fresh.streams.audio if stream.index == index)
+        self._used = True
         self._pending, self._pending_frame = silence(0, self._channels), frame
         self._blocks = self._decode()
 

@@ -15,6 +15,8 @@ _BLOCK_FRAMES = 4096
 _BLOCKS_AHEAD = 12
 _POLL_S = 0.05
 _IDLE_CLOSE_S = 20.0
+# After a pause this long in silent playback, look for a device again.
+_RETRY_S = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +45,7 @@ class Engine:
         self._output_device: str | None = None
         self._wake = threading.Event()
         self._closed = False
+        self._preparing = False
         self._lock = threading.RLock()
         self._thread = threading.Thread(target=self._work, name="decoder", daemon=True)
         self._thread.start()
@@ -81,6 +84,11 @@ class Engine:
                 if self._run:
                     self._start()
 
+    def prepare(self) -> None:
+        """Open the device now, for playback that is about to start."""
+        self._preparing = True
+        self._wake.set()
+
     def play(self) -> None:
         with self._lock:
             if self._programme and not self.playing:
@@ -111,11 +119,12 @@ class Engine:
         last_played_s = time.perf_counter()
         while not self._closed:
             self._mixer.gain = self.volume
-            if self._run:
+            if self._run or self._preparing:
+                self._preparing = False
                 last_played_s = time.perf_counter()
                 self._keep_output()
-            elif self._output and (
-                isinstance(self._output, SilentOutput) or time.perf_counter() > last_played_s + _IDLE_CLOSE_S
+            elif time.perf_counter() > last_played_s + (
+                _RETRY_S if isinstance(self._output, SilentOutput) else _IDLE_CLOSE_S
             ):
                 self._close_output()
             if (run := self._run) and self._output:

@@ -36,7 +36,7 @@ class SoundFileReader:
             return silence(count, self._file.channels)
         try:
             if start_frame != self._next_frame:
-                # After a short seek forward in Ogg Vorbis, libsndfile gives the wrong samples; from the start it is exact.
+                # In Ogg Vorbis, libsndfile gets a short seek forward wrong; from the start it is exact.
                 self._file.seek(0)
                 self._file.seek(start_frame)
             self._next_frame = start_frame + count

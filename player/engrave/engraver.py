@@ -2,11 +2,12 @@
 
 import pickle
 import subprocess
-import sys
 import threading
 from collections.abc import Callable, Container, Sequence
 from contextlib import suppress
 
+from player.engrave import processes
+from player.engrave.excerpt import standalone
 from player.engrave.systems import Engraved, Job, System
 from player.mei.document import Document
 from player.mei.xml import Element
@@ -16,11 +17,6 @@ TIME_LIMIT_S = 60.0
 # Verovio takes about 0.2 ms a note, so this much is on screen in a moment.
 _PREVIEW_NOTES = 400
 _PREVIEW_MIN_BARS = 6
-
-
-def child_command() -> list[str]:
-    # -P: a folder named "player" in the working directory must not stand in for the package.
-    return [sys.executable, "-P", "-m", "player.engrave.child"]
 
 
 def plan_job(document: Document, width: float, bar_in_view: Element | None, done: Container[int] = ()) -> Job:
@@ -34,8 +30,9 @@ def plan_job(document: Document, width: float, bar_in_view: Element | None, done
         measures = list(movements[first].iter("measure"))
         notes = sum(1 for _ in movements[first].iter("note"))
         if notes > 4 * _PREVIEW_NOTES and measures:
-            start = bar_in_view if bar_in_view is not None and bar_in_view.tag == "measure" else measures[0]
-            preview = document.key(start), max(_PREVIEW_MIN_BARS, len(measures) * _PREVIEW_NOTES // notes)
+            start = measures.index(bar_in_view) if bar_in_view in measures else 0
+            count = max(_PREVIEW_MIN_BARS, len(measures) * _PREVIEW_NOTES // notes)
+            preview = standalone(document, movements[first], first == start == 0, measures[start : start + count])
     return Job(document.source.data, width, [index for index in order if index not in done], preview, TIME_LIMIT_S)
 
 
@@ -44,7 +41,7 @@ class Engraver:
 
     def __init__(self, job: Job, deliver: Callable[[Engraved], None], command: Sequence[str] = ()) -> None:
         self._deliver = deliver
-        self._command = list(command) or child_command()
+        self._command = command
         self._process: subprocess.Popen[bytes] | None = None
         self._cancelled = False
         self._lock = threading.Lock()
@@ -76,13 +73,7 @@ class Engraver:
             if self._cancelled:
                 return job, "it was cancelled"
             try:
-                process = self._process = subprocess.Popen(
-                    self._command,
-                    stdin=subprocess.PIPE,
-                    stdout=subprocess.PIPE,
-                    stderr=subprocess.DEVNULL,
-                    creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
-                )
+                process = self._process = processes.start(self._command) if self._command else processes.take()
             except OSError as error:
                 return job, f"the engraver could not be started ({error.strerror})"
         assert process.stdin and process.stdout

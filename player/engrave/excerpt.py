@@ -1,5 +1,6 @@
 """Cuts a document down to what Verovio is to engrave at one go."""
 
+from collections.abc import Sequence
 from copy import deepcopy
 
 from lxml import etree
@@ -7,36 +8,54 @@ from lxml import etree
 from player.mei import header, xml
 from player.mei.document import Document
 from player.mei.xml import XML_ID, Element
-from player.score.structure import scores, shown
+from player.score.structure import shown
 
-_CLEF = ("shape", "line", "dis", "dis.place")
-
-
-def keyed_scores(document: Document) -> list[Element]:
-    """Each movement, with every element's key as its id. This changes the tree: for the child's own copy only."""
-    found = scores(document)
-    for score in found:
-        for element in score.iter(etree.Element):
-            element.set(XML_ID, document.key(element))
-        # Annotations are shown by the window, and an expansion would be written out.
-        etree.strip_elements(score, "annot", "expansion", with_tail=False)
-        # These were measured for the source's paper, often in other units.
-        etree.strip_attributes(score, "spacing", "spacing.staff", "spacing.system")
-    return found
+_PREFIXES = {"clef": "clef.", "keySig": "key.", "meterSig": "meter."}
+_CARRIED = ("clef.", "key.sig", "keysig", "meter.")
 
 
-def standalone(document: Document, score: Element, with_title: bool, bars: tuple[str, int] | None = None) -> str:
-    """An MEI document of one movement, or of a number of bars from the one with a given key."""
+def standalone(document: Document, score: Element, with_title: bool, measures: Sequence[Element] = ()) -> str:
+    """An MEI document of one movement, or of some of its measures, in which every element's id is its key."""
     root = etree.Element("mei", meiversion=document.root.get("meiversion") or "5.1")
     etree.SubElement(root, "meiHead")
-    copy = deepcopy(score)
+    holder = etree.SubElement(etree.SubElement(etree.SubElement(root, "music"), "body"), "mdiv")
+    if measures:
+        copy = _copy_some(document, score, set(measures), document.order[measures[0]], document.order[measures[-1]])
+        _carry_definitions(score, measures[0], copy)
+    else:
+        copy = _copy(document, score)
     copy.tag = "score"
-    etree.SubElement(etree.SubElement(etree.SubElement(root, "music"), "body"), "mdiv").append(copy)
+    holder.append(copy)
+    # Annotations are shown by the window, and an expansion would be written out.
+    etree.strip_elements(copy, "annot", "expansion", with_tail=False)
+    # These were measured for the source's paper, often in other units.
+    etree.strip_attributes(copy, "spacing", "spacing.staff", "spacing.system")
     _define_staves(copy)
     _head_first_page_only(document, copy, with_title)
-    if bars:
-        _keep_bars(copy, *bars)
     return etree.tostring(root, encoding="unicode")
+
+
+def _copy(document: Document, element: Element) -> Element:
+    copy = deepcopy(element)
+    for original, twin in zip(element.iter(etree.Element), copy.iter(etree.Element), strict=True):
+        if original in document.order:
+            twin.set(XML_ID, document.key(original))
+    return copy
+
+
+def _copy_some(document: Document, element: Element, measures: set[Element], first: int, last: int) -> Element:
+    """`first` and `last` are the measures' positions in the document."""
+    copy = etree.Element(element.tag, dict(element.attrib))
+    opening = element.find("scoreDef") if element.tag in ("score", "part") else None
+    for child in xml.children(element):
+        position = document.order.get(child, -1)
+        if position > last:
+            break
+        if child in measures or child is opening or (position > first and child.find(".//measure") is None):
+            copy.append(_copy(document, child))
+        elif child.tag != "measure" and len(inner := _copy_some(document, child, measures, first, last)):
+            copy.append(inner)
+    return copy
 
 
 def _define_staves(score: Element) -> None:
@@ -69,48 +88,20 @@ def _head_first_page_only(document: Document, score: Element, with_title: bool) 
     opening.insert(0, head)
 
 
-def _keep_bars(score: Element, first_key: str, count: int) -> None:
-    measures = list(score.iter("measure"))
-    first = next(n for n, measure in enumerate(measures) if measure.get(XML_ID) == first_key)
-    if first:
-        _carry_definitions(score, measures[first])
-    for measure in (*measures[:first], *measures[first + count :]):
-        _remove(measure)
-    for element in list(score.iter("section", "ending")):
-        if element.find(".//measure") is None:
-            _remove(element)
-
-
-def _carry_definitions(score: Element, until: Element) -> None:
-    """Open with the clefs, keys and meter in force at `until`."""
-    opening = next(score.iter("scoreDef"))
-    staves = {staff.get("n"): staff for staff in opening.iter("staffDef")}
-    passed = []
-    for element in score.iter("measure", "scoreDef", "staffDef", "clef", "keySig", "meterSig"):
+def _carry_definitions(score: Element, until: Element, excerpt: Element) -> None:
+    """Open the excerpt with the clefs, keys and meter in force at `until`."""
+    if until is next(score.iter("measure")) or (opening := excerpt.find("scoreDef")) is None:
+        return
+    etree.strip_elements(opening, *_PREFIXES, with_tail=False)
+    for element in score.iter("measure", "scoreDef", "staffDef", *_PREFIXES):
         if element is until:
             break
-        if element.tag == "measure":
-            continue
-        prefix = {"clef": "clef.", "keySig": "key.", "meterSig": "meter."}.get(str(element.tag), "")
-        values = {
-            "keysig" if prefix + name == "key.sig" else prefix + name: value
-            for name, value in element.attrib.items()
-            if (prefix + name).startswith(("clef.", "key.sig", "keysig", "meter.")) and name != XML_ID
-        }
+        prefix = _PREFIXES.get(str(element.tag), "")
+        named = ((prefix + name, value) for name, value in element.items() if name != XML_ID)
+        values = {name.replace("key.sig", "keysig"): value for name, value in named if name.startswith(_CARRIED)}
         holder = element if element.tag == "staffDef" else xml.ancestor(element, "staffDef", "staff")
-        for name, staff in staves.items():
-            if holder is None or holder.get("n") == name:
-                for stale in _CLEF if "clef.shape" in values else ():
-                    staff.attrib.pop(f"clef.{stale}", "")
-                if "keysig" in values:
-                    staff.attrib.pop("key.sig", "")
+        for staff in opening.iter("staffDef") if values else ():
+            if holder is None or holder.get("n") == staff.get("n"):
+                for stale in ("clef.dis", "clef.dis.place") * ("clef.shape" in values) + ("key.sig",):
+                    staff.attrib.pop(stale, "")
                 staff.attrib.update(values)
-        if element is not opening and element not in staves.values():
-            passed.append(element)
-    for element in passed:
-        _remove(element)
-
-
-def _remove(element: Element) -> None:
-    if (parent := element.getparent()) is not None:
-        parent.remove(element)

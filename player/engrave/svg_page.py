@@ -1,10 +1,10 @@
 """Turns a page of Verovio's SVG into a System: flat shapes that QtSvg can draw, text, and where things are."""
 
+import html
 import re
 import zlib
 from functools import cache
 from importlib.resources import files
-from xml.sax.saxutils import quoteattr
 
 import numpy as np
 from lxml import etree
@@ -38,11 +38,15 @@ def _union(boxes: list[Box]) -> Box:
     return Box(min(lefts), min(tops), max(rights), max(bottoms))
 
 
+def _quoted(value: str) -> str:
+    return f'"{html.escape(value)}"'
+
+
 def _markup(element: Element, colour: str, extra: str = "") -> str:
     own = {k: v.replace("currentColor", colour) for k, v in element.items() if k not in _NOT_DRAWING and k[0] != "{"}
     if colour != INK:
         own = {"fill": colour, "stroke": colour} | own
-    attributes = " ".join([f"{name}={quoteattr(value)}" for name, value in own.items()])
+    attributes = " ".join([f"{name}={_quoted(value)}" for name, value in own.items()])
     return f"<{str(element.tag)[len(SVG) :]} {attributes}{extra}/>"
 
 
@@ -133,7 +137,7 @@ class PageReader:
         glyph = None
         if element.tag == f"{SVG}use":
             glyph = element.get(_HREF, "").lstrip("#")
-            markup = _markup(element, colour, f" xlink:href={quoteattr('#' + glyph)} stroke-width='0.01'")
+            markup = _markup(element, colour, f" xlink:href={_quoted('#' + glyph)} stroke-width='0.01'")
             x, y, scale_x, scale_y = [*map(float, _NUMBER.findall(element.get("transform", ""))), 1, 1, 1, 1][:4]
             left, top, right, bottom = _glyph_boxes().get(glyph[:4], _NOMINAL_GLYPH)
             xs, ys = [x + left * scale_x, x + right * scale_x], [y + top * scale_y, y + bottom * scale_y]
@@ -142,7 +146,7 @@ class PageReader:
             xs, ys = _extent(element)
         else:
             return None
-        self._shapes.append((f"<g transform={quoteattr(transform)}>{markup}</g>" if transform else markup, glyph))
+        self._shapes.append((f"<g transform={_quoted(transform)}>{markup}</g>" if transform else markup, glyph))
         return Box(min(xs) + self._x, min(ys) + self._y, max(xs) + self._x, max(ys) + self._y) if ys else None
 
     def _text(self, element: Element) -> Box | None:

@@ -62,8 +62,8 @@ class Job(NamedTuple):
     width: float
     movements: list[int]
     """In the order wanted."""
-    preview: tuple[str, int] | None
-    """The key of a bar in the first of them, and how many bars from there to engrave ahead of all else."""
+    preview: str | None
+    """Some bars of the first of them, as MEI, to engrave ahead of all else."""
     time_limit_s: float
 
 

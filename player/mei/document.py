@@ -17,6 +17,7 @@ from player.problems import PlayerError, Problem, Severity
 _ROOTS = ("mei", "meiCorpus", "music")
 _YEAR_VERSIONS = {"2010": 1, "2011": 1, "2012": 2, "2013": 2}
 _LATEST_VERSION = 5
+_XML_ID_BYTES = XML_ID.encode()
 
 
 class Document:
@@ -45,7 +46,9 @@ class Document:
 
     def _index_ids(self) -> None:
         for element in self.order:
-            if (name := id_of(element)) and (first := self.ids.setdefault(name, element)) is not element:
+            if (name := (element.get(_XML_ID_BYTES) or "").strip()) and (
+                first := self.ids.setdefault(name, element)
+            ) is not element:
                 self._namesakes.setdefault(name, [first]).append(element)
         for name, (first, second, *_) in self._namesakes.items():
             message = f'the id "{name}" is already used on line {self.line(first)}'
@@ -56,6 +59,12 @@ class Document:
         """The major MEI version."""
         declared = re.match(r"\d{1,4}", self.root.get("meiversion", "").strip())
         return _YEAR_VERSIONS.get(declared[0], int(declared[0])) if declared else _LATEST_VERSION
+
+    @cached_property
+    def timed_music(self) -> list[Element]:
+        """What has `@when` in the file as read, annotations apart."""
+        found: list[Element] = self.root.xpath("//@when/parent::*[not(self::annot)]")
+        return found
 
     def holders(self, name: str) -> list[Element]:
         """Every element with this id. Real files do repeat ids."""

@@ -24,8 +24,13 @@ _MODULE = ("performance", "recording", "clip", "avFile", "when", "timeline", "an
 
 
 def check_rules(document: Document) -> Iterator[Problem]:
-    timed = document.root.iterfind(".//*[@when]")
-    for element in dict.fromkeys([*document.in_music(*_MODULE), *timed]):
+    for element in dict.fromkeys(
+        [
+            *document.in_music(*_MODULE),
+            *(e for e in document.root.iter("annot") if "when" in e.attrib),
+            *document.timed_music,
+        ]
+    ):
         for severity, message in (*_pointer_faults(document, element), *_structure_faults(document, element)):
             yield document.problem(severity, element, message)
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from player.mei import xml
-from player.mei.document import Document, id_of
+from player.mei.document import Document
 from player.mei.xml import Element
 from player.score.model import Event, Meter
 from player.score.structure import shown_children
@@ -134,9 +134,11 @@ class LayerReader:
         layer = self._layer
         onset = layer.padded_quarters
         ratio *= self._ratios.get(element, 1.0)
-        notes = list(element.iter("note")) if element.tag == "chord" else [element]
-        carrier = next((e for e in (element, *notes) if "dur" in e.attrib), element)
-        grace = grace or any("grace" in note.attrib for note in notes)
+        notes, carrier = [element], element
+        if element.tag == "chord":
+            notes = list(element.iter("note"))
+            carrier = next((e for e in (element, *notes) if "dur" in e.attrib), element)
+            grace = grace or any("grace" in note.attrib for note in notes)
         quarters = 0.0 if grace else self._quarters(carrier) * ratio
         if element.tag in ("chord", "space"):
             layer.onsets[element] = onset
@@ -150,16 +152,16 @@ class LayerReader:
         self._advance(quarters)
 
     def _quarters(self, element: Element) -> float:
-        if element.tag == "nc":
-            return 1.0
-        if "dur" not in element.attrib and id_of(element) != (original := xml.pointer(element, "sameas")):
-            element = self._document.ids.get(original or "", element)
-        value = element.get("dur") or self._state.default_duration
+        if not (value := element.get("dur")):
+            if element.tag == "nc":
+                return 1.0
+            element = self._document.ids.get(xml.pointer(element, "sameas") or "", element)
+            value = element.get("dur") or self._state.default_duration
         if value in _MENSURAL:
             return self._mensural_quarters(element, _MENSURAL.index(value))
         if value not in _QUARTERS:
             return self._previous_quarters
-        dots = xml.number(element, "dots") or (len(element.findall("dot")) if len(element) else 0)
+        dots = xml.number(element, "dots") or (sum(1 for _ in element.iterchildren("dot")) if len(element) else 0)
         self._previous_quarters = _QUARTERS[value] * (2 - 0.5 ** min(max(dots, 0), _MAX_DOTS))
         return self._previous_quarters
 

@@ -51,7 +51,7 @@ class TargetIndex:
             self._bar_quarters.append(self._bar_quarters[-1] + bar.quarters)
         self.timed: dict[str, Target] = {}
         """By the id of a `when`: the earliest element whose `@when` names it."""
-        for element in document.root.iterfind(".//*[@when]"):
+        for element in document.timed_music:
             if target := self.of_element(element):
                 for name in xml.pointers(element, "when"):
                     self.timed[name] = min(target, self.timed.get(name, target))

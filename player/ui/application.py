@@ -5,11 +5,13 @@ import os
 import signal
 import sys
 import threading
+from importlib import import_module
 from types import TracebackType
 
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
 
+from player.audio.output import device_names
 from player.problems import PlayerError
 from player.ui import theme
 from player.ui.background import Background
@@ -19,6 +21,16 @@ from player.ui.window import MainWindow
 
 # Python's default of 5 ms lets a busy thread keep the sound callback and the window waiting.
 _THREAD_SWITCH_S = 0.001
+
+
+def load_sound_libraries() -> None:
+    """In the background, so that the first sound does not wait for them."""
+
+    def load() -> None:
+        device_names()
+        import_module("player.audio.av_reader")
+
+    threading.Thread(target=load, name="load libraries", daemon=True).start()
 
 
 def application() -> QApplication:
@@ -48,6 +60,7 @@ def _require_display() -> None:
 
 def run_window(request: Request | None) -> int:
     _require_display()
+    load_sound_libraries()
     app = application()
     window = MainWindow(Settings())
     _report_own_faults(window)

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import (
     QDialogButtonBox,
     QFileDialog,
     QFormLayout,
-    QGridLayout,
+    QHBoxLayout,
     QLineEdit,
     QSpinBox,
     QWidget,
@@ -141,21 +141,19 @@ class KeysDialog(FormDialog):
             ]
             for title, entries in MENUS.items()
         } | {"Mouse": list(_GESTURES)}
-        grid = QGridLayout()
-        grid.setHorizontalSpacing(16)
-        grid.setVerticalSpacing(3)
-        row = column = 0
+        columns, rows = QHBoxLayout(), self._ROWS
+        columns.setSpacing(28)
         for title, pairs in groups.items():
-            if row and row + len(pairs) > self._ROWS:
-                row, column = 0, column + 2
+            if rows + len(pairs) > self._ROWS:
+                column, rows = QFormLayout(horizontalSpacing=14, verticalSpacing=3), 0
+                columns.addLayout(column)
             heading = Label(title, "heading")
-            heading.setContentsMargins(0, 8 if row else 0, 0, 0)
-            grid.addWidget(heading, row, column)
-            for row, (key, text) in enumerate(pairs, row + 1):  # noqa: B020
-                grid.addWidget(Label(key, "muted", 0.95), row, column)
-                grid.addWidget(Label(text, scale=0.95), row, column + 1)
-            row += 1
-        self.form.addRow(grid)
+            heading.setContentsMargins(0, 8 if rows else 0, 0, 0)
+            column.addRow(heading)
+            for key, text in pairs:
+                column.addRow(Label(key, "muted", 0.95), Label(text, scale=0.95))
+            rows += len(pairs) + 1
+        self.form.addRow(columns)
         self.add_buttons()
 
 

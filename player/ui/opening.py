@@ -1,5 +1,6 @@
 """Opens files without holding up the window, and finds audio that has gone missing."""
 
+import atexit
 import gc
 from pathlib import Path
 from typing import NamedTuple
@@ -14,6 +15,8 @@ from player.ui.background import Background
 from player.ui.dialogs import AUDIO_FILES, choose_file
 from player.ui.notices import Notices
 from player.ui.session import Session
+
+atexit.register(gc.unfreeze)
 
 
 class Request(NamedTuple):
@@ -43,11 +46,16 @@ class Opener(QObject):
     def open(self, request: Request) -> None:
         self._background.forget()
         self.request, self.failure = request, None
+        if request.play:
+            self._session.engine.prepare()
         self.busy_changed.emit()
+        # Collecting is wasted on a file's objects as they are made.
+        gc.disable()
         self._background.run(lambda: Document.read(request.path), self._document_read, self._failed)
 
     def cancel(self) -> None:
         self._background.forget()
+        gc.enable()
         self.request = None
         if not self._session.edition:
             self.document_read.emit(None)
@@ -55,9 +63,12 @@ class Opener(QObject):
 
     def _document_read(self, document: Document) -> None:
         self._notices.clear()
+        replaces = self._session.edition is not None
         self._session.set_edition(None)
-        gc.unfreeze()
         self.document_read.emit(document)
+        if replaces:
+            gc.unfreeze()
+            gc.collect()
         self._background.run(lambda: Edition(document), self._edition_read, self._failed)
 
     def _edition_read(self, edition: Edition) -> None:
@@ -76,6 +87,7 @@ class Opener(QObject):
             self._session.play()
         # A full collection over a large score's objects would stall the window and starve the sound.
         gc.freeze()
+        gc.enable()
         self.opened.emit(request.path)
 
     def _failed(self, error: PlayerError) -> None:

@@ -188,7 +188,7 @@ class MainWindow(QMainWindow):
                 part.hide()
         if request:
             self.busy_screen.message.setText(f"Opening {request.path.name}…")
-        self._pages.setCurrentWidget(self.busy_screen if request else self.score if edition else self.start_screen)
+        (self.busy_screen if request else self.score if edition else self.start_screen).raise_()
         self.start_screen.setVisible(not working)
         self.busy_screen.setVisible(request is not None)
         self.commands.set_file_open(edition is not None)

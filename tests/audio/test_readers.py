@@ -25,10 +25,10 @@ WRITERS = {
 }
 
 
-def seeks_match_a_straight_read(reader, tolerance):
+def seeks_match_a_straight_read(reader):
     whole = np.concatenate([reader.read(start, 1000) for start in range(0, reader.info.frames, 1000)])
     for start in [0, 1, *random.Random(3).sample(range(reader.info.frames - 3000), 12)]:
-        assert np.std(reader.read(start, 3000) - whole[start : start + 3000]) < tolerance, start
+        assert np.abs(reader.read(start, 3000) - whole[start : start + 3000]).max() < 1e-3, start
     return whole
 
 
@@ -40,8 +40,7 @@ def test_seeking_is_sample_exact(tmp_path, name):
     # Content decides the format, not the name.
     reader = open_reader((tmp_path / name).rename(tmp_path / "sound.dat"))
     assert abs(reader.info.frames - len(original)) < 64
-    # AAC fills some bands with fresh noise each time it is decoded. One sample off would give 0.07.
-    whole = seeks_match_a_straight_read(reader, 0.025 if name == "a.m4a" else 1e-4)
+    whole = seeks_match_a_straight_read(reader)
     assert lag(original[:, 0], whole[70_000:90_000, 0]) == 70_000
     assert not reader.read(reader.info.frames + 5, 10).any()
 
@@ -49,7 +48,7 @@ def test_seeking_is_sample_exact(tmp_path, name):
 def test_a_vbr_mp3_without_a_length_header_plays_to_its_end(tmp_path):
     reader = open_reader(encode(tmp_path / "a.mp3", noise(SECONDS, 44_100), 44_100, "libmp3lame", write_xing="0"))
     assert float(reader.info.duration_s) == pytest.approx(SECONDS, abs=0.06)
-    seeks_match_a_straight_read(reader, 1e-3)
+    seeks_match_a_straight_read(reader)
 
 
 @pytest.mark.parametrize(

@@ -3,7 +3,7 @@ import sys
 import pytest
 
 from player.engrave.engraver import Engraver, plan_job
-from player.engrave.excerpt import keyed_scores, standalone
+from player.engrave.excerpt import standalone
 from player.mei.xml import parse
 from tests.builders import CORPUS, bar, bars, mei, movement, needs_corpus
 
@@ -46,8 +46,9 @@ def test_a_long_movement_shows_the_bars_in_view_first(edition_of):
 
 def test_an_excerpt_opens_with_the_clef_key_and_meter_in_force(edition_of):
     section = bar(1, layer='<clef shape="F" line="4"/>') + '<scoreDef keysig="2s" meter.count="3"/>' + bars(2, 4)
-    document = edition_of(mei(section)).document
-    root, _ = parse(standalone(document, keyed_scores(document)[0], False, ("m3", 1)))
+    edition = edition_of(mei(section))
+    score = edition.score
+    root, _ = parse(standalone(edition.document, score.movements[0].element, False, [score.bars[2].element]))
     staff = next(root.iter("staffDef"))
     assert [staff.get(name) for name in ("clef.shape", "keysig", "meter.count")] == ["F", "2s", "3"]
     assert [measure.get("n") for measure in root.iter("measure")] == ["3"]

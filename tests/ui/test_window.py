@@ -20,7 +20,9 @@ def drop(window, *paths):
 
 
 def test_the_start_screen_opens_the_demo_and_space_plays_it(window, qtbot):
-    qtbot.mouseClick(window.start_screen.demo_button, LEFT)
+    button = window.start_screen.demo_button
+    assert window.childAt(button.mapTo(window, button.rect().center())) is button
+    qtbot.mouseClick(button, LEFT)
     qtbot.waitUntil(lambda: window.session.timeline is not None and not window.opener.request)
     qtbot.keyClick(QApplication.focusWidget(), Qt.Key.Key_Space)
     qtbot.waitUntil(lambda: window.transport.place.text() == "Bar 1 · 1st time")

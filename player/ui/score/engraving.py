@@ -3,6 +3,7 @@
 from PySide6.QtCore import QObject, Signal
 
 from player.engrave.engraver import Engraver, plan_job
+from player.engrave.processes import keep_one_ready
 from player.engrave.systems import Engraved
 from player.mei.document import Document
 from player.mei.xml import Element
@@ -23,6 +24,7 @@ class Engraving(QObject):
         self._done: set[int] = set()
         self._engraver: Engraver | None = None
         self._background = Background(self)
+        keep_one_ready()
 
     def set_document(self, document: Document | None) -> None:
         self.stop()
@@ -56,4 +58,5 @@ class Engraving(QObject):
         if not result.is_preview:
             self._done.add(result.movement)
             self.waiting.remove(result.movement)
+            keep_one_ready()
         self.changed.emit()
