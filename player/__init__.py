@@ -1,5 +1,20 @@
-"""Listen to music with its MEI score. Only the names in `__all__` are public."""
+"""Listen to music with its MEI score. Only the names in `__all__` are public; see docs/python.md."""
 
+from os import PathLike
+from typing import TYPE_CHECKING
+
+from player.problems import PlayerError
 from player.version import VERSION as __version__
 
-__all__ = ["__version__"]
+if TYPE_CHECKING:
+    from player.api import Piece
+
+__all__ = ["PlayerError", "__version__", "open"]
+
+
+def open(path: str | PathLike[str]) -> "Piece":
+    """Open an MEI, MusicXML, Humdrum or audio file. Raises PlayerError if it cannot be read."""
+    # Imported late: the engraver's process imports this package too, and must start quickly.
+    from player.api import Piece
+
+    return Piece(path)

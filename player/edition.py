@@ -1,15 +1,21 @@
 """A file as a whole: its document, its score, and a timeline for each recording."""
 
+from collections.abc import Collection
+from functools import cached_property
 from pathlib import Path
 
 from player.audio.readers import probe
-from player.mei import header
+from player.loading import load_document
+from player.mei import header, xml
 from player.mei.annotations import read_annotations
 from player.mei.avfiles import MediaFinder
 from player.mei.document import Document
-from player.mei.performance import Recording
+from player.mei.history import History
+from player.mei.performance import Point, Recording
 from player.mei.read_performance import PerformanceReader
-from player.mei.rules import check_rules
+from player.mei.rules import RuleChecker
+from player.mei.saving import prepare_save
+from player.mei.xml import Element
 from player.problems import PlayerError, Problem
 from player.score.score import Score
 from player.sync.anchors import TargetIndex, collect_anchors
@@ -23,38 +29,98 @@ AS_WRITTEN = "As written"
 
 
 class Edition:
-    """The window and the command line both work through this. Use it from one thread at a time."""
+    """The window and the command line both work through this. Use it from one thread at a time.
+
+    Recordings, timelines and problems are derived when first asked for after a change, and are immutable.
+    """
 
     def __init__(self, document: Document) -> None:
         self.document = document
         self.title = header.title(document)
         self.composer = header.composer(document)
-        self.score = Score(document)
-        self.routes = RouteMap(self.score)
-        self.targets = TargetIndex(document, self.score)
-        self.media = MediaFinder(document.path.parent, probe)
-        self.refresh()
+        self.score = score = Score(document)
+        self.routes = RouteMap(score)
+        self.targets = TargetIndex(document, score)
+        self.history = History(document, self._changed)
+        clicks = score.click_seconds if score.ppq and score.order else None
+        self._reader = PerformanceReader(document, MediaFinder(document.folder, probe), clicks)
+        self._rules = RuleChecker(document)
 
     @classmethod
     def open(cls, path: Path) -> "Edition":
-        return cls(Document.read(path))
+        return cls(load_document(path))
 
-    def refresh(self) -> None:
-        """Derive new timelines from the document as it now is."""
-        document, score = self.document, self.score
-        reader = PerformanceReader(document, self.media, score.click_seconds if score.ppq and score.order else None)
-        recordings = reader.read()
-        named = frozenset(name for recording in recordings for point in recording.points for name in point.data)
-        self.annotations = [
-            Placed(annotation, score.place_of(annotation.element), bool(annotation.when) or annotation.id in named)
-            for annotation in read_annotations(document, named)
+    def _changed(self, elements: Collection[Element]) -> None:
+        for element in elements:
+            self._reader.forget(element)
+            self._rules.forget(element)
+        self.targets.forget(elements)
+        for name in ("recordings", "annotations", "timelines", "as_written", "problems"):
+            self.__dict__.pop(name, None)
+
+    @cached_property
+    def recordings(self) -> list[Recording]:
+        return self._reader.read()
+
+    @property
+    def reader(self) -> PerformanceReader:
+        """Having read the document as it is now."""
+        _ = self.recordings
+        return self._reader
+
+    def recording(self, element: Element) -> Recording:
+        """The recording that is, or holds, this element, as it is now."""
+        home = element if element.tag == "recording" else xml.ancestor(element, "recording")
+        for recording in self.recordings if self.document.contains(element) else ():
+            if recording.element in (home, element) or (
+                home is None and any(p.element is element for p in recording.points)
+            ):
+                return recording
+        raise PlayerError(f"this {element.tag!s} has been deleted")
+
+    def point(self, when: Element) -> Point:
+        return self.reader.point(when)
+
+    def source_files(self) -> list[Path]:
+        """The document's own file, then its audio."""
+        return [self.document.path, *(f.info.path for recording in self.recordings for f in recording.media if f.info)]
+
+    def timeline(self, recording: Element) -> Timeline:
+        wanted = self.recording(recording)
+        return next(timeline for timeline in self.timelines if timeline.recording is wanted)
+
+    @cached_property
+    def annotations(self) -> list[Placed]:
+        named = {name for recording in self.recordings for point in recording.points for name in point.data}
+        return [
+            Placed(annotation, self.score.place_of(annotation.element), bool(annotation.when) or annotation.id in named)
+            for annotation in read_annotations(self.document, named)
         ]
-        self.timelines = [self._timeline(recording, number) for number, recording in enumerate(recordings, 1)]
-        written = ScoreMap.as_written(score)
-        self.as_written = Timeline(AS_WRITTEN, None, written, find_cues(self.annotations, (), written))
-        found = [*document.problems, *score.problems, *reader.problems, *check_rules(document)]
-        found += [problem for recording in recordings for problem in self._unplaced_starts(recording)]
-        self.problems: list[Problem] = sorted(found, key=lambda problem: problem.line or 0)
+
+    @cached_property
+    def timelines(self) -> list[Timeline]:
+        return [self._timeline(recording, number) for number, recording in enumerate(self.recordings, 1)]
+
+    @cached_property
+    def as_written(self) -> Timeline:
+        written = ScoreMap.as_written(self.score)
+        return Timeline(AS_WRITTEN, None, written, find_cues(self.annotations, (), written))
+
+    @cached_property
+    def problems(self) -> list[Problem]:
+        found = [problem for recording in self.recordings for problem in self._unplaced_starts(recording)]
+        found += [*self.document.problems, *self.score.problems, *self._reader.problems, *self._rules.check()]
+        return sorted(found, key=lambda problem: problem.line or 0)
+
+    @property
+    def is_modified(self) -> bool:
+        return self.history.is_modified or self.document.disk_data is None
+
+    def save(self, path: Path | None = None, overwrite: bool = False) -> None:
+        """Raises ChangedOnDiskError, unless `overwrite`, if another program has changed the file meanwhile."""
+        pending = prepare_save(self.history, path or self.document.path, overwrite)
+        pending.write()
+        pending.confirm()
 
     def _timeline(self, recording: Recording, number: int) -> Timeline:
         anchors = collect_anchors(recording, self.targets, self.routes)

@@ -1,5 +1,6 @@
 """What can be wrong with a user's files, in words meant for that user."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
@@ -23,8 +24,26 @@ class PlayerError(Exception):
         self.message = message
         self.line = line
 
+    @property
+    def sentence(self) -> str:
+        """For the window. A message that opens with a file name keeps its case."""
+        text = str(self)
+        return f"{text if '.' in text.partition(' cannot')[0] else text[:1].upper() + text[1:]}."
+
     def __str__(self) -> str:
         return f"line {self.line}: {self.message}" if self.line else self.message
+
+
+class CancelledError(Exception):
+    """Raised by a Progress function to stop the work that calls it."""
+
+
+Progress = Callable[[float], None]
+"""Long work calls this now and then with the share that is done."""
+
+
+def no_progress(share: float) -> None:
+    pass
 
 
 def counted(count: int, noun: str) -> str:

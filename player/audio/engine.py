@@ -6,7 +6,7 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
-from player.audio.mixer import Block, Feed, Mixer
+from player.audio.mixer import Block, Feed, Mixer, Takeover
 from player.audio.output import DeviceOutput, Output, SilentOutput
 from player.audio.samples import Sound
 from player.problems import PlayerError
@@ -76,6 +76,23 @@ class Engine:
         with self._lock:
             self._programme = programme
             self.seek(at_s)
+
+    def take_over(self, programme: Programme, place: Callable[[float], float] = float, fade_s: float = 0.0) -> None:
+        """Go on with another programme, without a gap. `place` turns a time in the old one into a time in the new."""
+        with self._lock:
+            old = self._mixer.wanted
+            if not self._run or old is not self._run[1] or not old.marks:
+                self.load(programme, place(self.position_s))
+                return
+            takeover = Takeover(old, old.delivered_frames, self._mixer.next_heard_at_s, fade_s)
+            # One link is enough; a chain would keep every old feed alive.
+            old.takeover = (
+                None if time.perf_counter() > old.marks[0].heard_at_s + self.latency_offset_s else old.takeover
+            )
+            feed = Feed(min(max(place(old.next_s), programme.begin_s), programme.end_s))
+            feed.takeover = takeover
+            self._programme, self._run = programme, (programme, feed)
+            self._wake.set()
 
     def seek(self, seconds: float) -> None:
         with self._lock:

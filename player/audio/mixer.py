@@ -26,6 +26,15 @@ class Mark(NamedTuple):
     length_s: float
 
 
+class Takeover(NamedTuple):
+    """A feed that goes on from another: it starts where that one was when it had delivered so many frames."""
+
+    feed: "Feed"
+    delivered_frames: int
+    heard_at_s: float
+    fade_s: float
+
+
 class Feed:
     """One run of playback from one place. The decoder thread appends, and the device's callback takes."""
 
@@ -34,6 +43,10 @@ class Feed:
         self.blocks: deque[Block] = deque()
         self.marks: deque[Mark] = deque(maxlen=1024)
         self.complete = False
+        self.delivered_frames = 0
+        self.next_s = start_s
+        """The position of the next frame that the device will take."""
+        self.takeover: Takeover | None = None
 
     def heard(self, now_s: float) -> tuple[float, bool]:
         """The position at a `perf_counter` time, and whether the run is over by then."""
@@ -44,6 +57,11 @@ class Feed:
                 elapsed_s = now_s - mark.heard_at_s
                 over = drained and mark is marks[-1] and elapsed_s >= mark.length_s
                 return mark.start_s + min(elapsed_s, mark.length_s), over
+        if self.takeover:
+            ahead_s = now_s - self.takeover.heard_at_s
+            return max(
+                0.0, min(self.start_s + ahead_s, marks[0].start_s if marks else self.start_s)
+            ), drained and not marks
         return self.start_s, drained and not marks
 
 
@@ -57,31 +75,41 @@ class Mixer:
         self.dropouts = 0
         self._current: Feed | None = None
         self._applied_gain: float | None = None
-        self._next_heard_at_s = 0.0
-        self._ramp = np.linspace(0, 1, round(_FADE_S * rate_hz), dtype=np.float32)[:, None]
+        self.next_heard_at_s = 0.0
+        self._fading: Feed | None = None
+        self._ramp = silence(0, 1)
 
     def fill(self, out: Samples, delay_s: float, ran_dry: bool) -> None:
         heard_at_s = time.perf_counter() + delay_s
-        if abs(error_s := heard_at_s - self._next_heard_at_s) < _CLOCK_JUMP_S and not ran_dry:
-            heard_at_s = self._next_heard_at_s + error_s * _CLOCK_SMOOTHING
-        self._next_heard_at_s = heard_at_s + len(out) / self._rate_hz
+        if abs(error_s := heard_at_s - self.next_heard_at_s) < _CLOCK_JUMP_S and not ran_dry:
+            heard_at_s = self.next_heard_at_s + error_s * _CLOCK_SMOOTHING
+        self.next_heard_at_s = heard_at_s + len(out) / self._rate_hz
         wanted, before = self.wanted, self._current
         # The old run goes on until the new one has sound, so that a seek leaves no gap.
         changes = wanted is not before and (wanted is None or bool(wanted.blocks) or wanted.complete)
         if changes:
-            self._current = wanted
+            self._begin_fade(before, wanted)
         out.fill(0)
         if self._current:
             starved = self._copy(self._current, out, heard_at_s) < len(out) and not self._current.complete
             self.dropouts += not changes and wanted is before and (starved or ran_dry)
-        if changes:
-            ramp = self._ramp[: len(out)]
+        if len(self._ramp):
+            ramp, self._ramp = self._ramp[: len(out)], self._ramp[len(out) :]
             tail = silence(len(ramp))
-            if before:
-                self._copy(before, tail, heard_at_s)
-            if before or (wanted and wanted.start_s > 0):
-                out[: len(ramp)] = out[: len(ramp)] * ramp + tail * (1 - ramp)
+            if self._fading:
+                self._copy(self._fading, tail, heard_at_s)
+            out[: len(ramp)] = out[: len(ramp)] * ramp + tail * (1 - ramp)
         self._apply_gain(out)
+
+    def _begin_fade(self, before: Feed | None, wanted: Feed | None) -> None:
+        fade_s = _FADE_S if before or (wanted and wanted.start_s > 0) else 0.0
+        if wanted and (takeover := wanted.takeover) and takeover.feed is before:
+            # Skip what the old feed played while this one was being decoded.
+            self._copy(wanted, silence(before.delivered_frames - takeover.delivered_frames), 0.0)
+            wanted.marks.clear()
+            fade_s = takeover.fade_s or fade_s
+        self._current, self._fading = wanted, before
+        self._ramp = np.linspace(0, 1, round(fade_s * self._rate_hz), dtype=np.float32)[:, None]
 
     def _copy(self, feed: Feed, out: Samples, heard_at_s: float) -> int:
         filled = 0
@@ -95,6 +123,8 @@ class Mixer:
             else:
                 feed.blocks.popleft()
             filled += count
+            feed.next_s = start_s + count / self._rate_hz
+            feed.delivered_frames += count
         return filled
 
     def _apply_gain(self, out: Samples) -> None:

@@ -13,6 +13,8 @@ from player.problems import PlayerError
 _BIN_S = 0.002
 _COARSE = 64
 _BINS_PER_READ = 16 * _COARSE
+_RISE_BINS = 10
+_ONSET_RISE = 1.8
 _MAX_BINS = 20_000_000
 
 
@@ -55,6 +57,18 @@ class Peaks:
         indexes = np.clip(edges / (_COARSE if coarse else 1), 0, levels.shape[1] - 1).astype(np.intp)
         window = levels[:, indexes[0] : indexes[-1] + 1].astype(np.float32)
         return _reduced(window, indexes[:-1] - indexes[0], window.shape[1])
+
+    def onset_near(self, seconds: float, reach_s: float) -> float | None:
+        """The file time, within reach, at which the level rises most sharply; None if it nowhere does."""
+        bin_s = self._bin_frames / self.media.rate_hz
+        first = max(0, round((seconds - reach_s) / bin_s) - _RISE_BINS)
+        energy = self._fine[1, first : round((seconds + reach_s) / bin_s) + _RISE_BINS + 1].astype(np.float64) ** 2
+        if len(energy) <= 2 * _RISE_BINS:
+            return None
+        sums = np.convolve(energy, np.ones(_RISE_BINS), "valid") + _RISE_BINS * (0.01 * self.loudest) ** 2 + 1e-12
+        rises = sums[_RISE_BINS:] / sums[:-_RISE_BINS]
+        best = int(np.argmax(rises))
+        return (first + best + _RISE_BINS) * bin_s if rises[best] > _ONSET_RISE else None
 
 
 def _reduced(levels: NDArray[np.float32], starts: NDArray[np.intp], stop: int) -> NDArray[np.float32]:

@@ -31,7 +31,11 @@ class SoundFileReader:
         stored_bytes = width * file.channels if width and file.format != "FLAC" else None
         self.info = MediaInfo(path, file.samplerate, file.frames, width is not None, stored_bytes)
 
-    def read(self, start_frame: int, count: int) -> Samples:
+    @property
+    def subtype(self) -> str:
+        return str(self._file.subtype)
+
+    def read(self, start_frame: int, count: int, dtype: str = "float32") -> Samples:
         if start_frame >= self.info.frames:
             return silence(count, self._file.channels)
         try:
@@ -40,7 +44,7 @@ class SoundFileReader:
                 self._file.seek(0)
                 self._file.seek(start_frame)
             self._next_frame = start_frame + count
-            return padded(self._file.read(count, dtype="float32", always_2d=True), count)
+            return padded(self._file.read(count, dtype=dtype, always_2d=True), count)
         except soundfile.SoundFileError as error:
             self._next_frame = -1
             raise PlayerError(f"{self.info.path.name} is damaged or cut short here") from error

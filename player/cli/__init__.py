@@ -2,6 +2,7 @@
 
 import argparse
 import io
+import keyword
 import os
 import sys
 from collections.abc import Sequence
@@ -12,6 +13,9 @@ from player.problems import PlayerError
 _COMMANDS = {
     "inspect": "list a file's recordings, clips, points and bar times",
     "check": "report a file's problems, with their lines",
+    "import": "bring in bar times, clips or annotations from another program",
+    "export": "write bar times, clips or annotations for another program",
+    "cut": "write one audio file for each clip",
     "snapshot": "save a picture of the window at a given moment",
 }
 
@@ -32,7 +36,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             epilog="commands (each has --help):\n" + "\n".join(f"  {k:10}{v}" for k, v in _COMMANDS.items()),
             formatter_class=argparse.RawDescriptionHelpFormatter,
         )
-    command = import_module(f"player.cli.{name}")
+    command = import_module(f"player.cli.{name}{'_' * keyword.iskeyword(name)}")
     command.configure(parser)
     options = parser.parse_args(arguments)
     try:

@@ -4,6 +4,9 @@ import argparse
 from pathlib import Path
 
 from player.assets import DEMO
+from player.edition import Edition
+from player.files import refuse_to_replace
+from player.formats.marks import KINDS
 from player.mei.timevalues import TimeValueError, read_time
 
 
@@ -28,5 +31,20 @@ def file_or_demo(options: argparse.Namespace) -> Path | None:
     return DEMO if options.demo else options.file
 
 
-def add_recording(parser: argparse.ArgumentParser) -> None:
+def add_output(parser: argparse.ArgumentParser, metavar: str, about: str) -> None:
+    parser.add_argument("-o", "--output", metavar=metavar, type=Path, required=True, help=about)
+
+
+def add_kind(parser: argparse.ArgumentParser, about: str) -> None:
+    parser.add_argument("--as", dest="kind", choices=KINDS, help=about)
+
+
+def save_as(edition: Edition, source: Path, output: Path) -> None:
+    """An MEI file may be written over itself; audio, and a score in another format, may not."""
+    converted = edition.document.disk_data is None
+    refuse_to_replace(output, *edition.source_files()[1:], *[source] * converted)
+    edition.save(output, overwrite=converted)
+
+
+def add_recording(parser: "argparse._ActionsContainer") -> None:
     parser.add_argument("--recording", metavar="R", help="an id, a label or a number from 1 (default: the first)")

@@ -2,11 +2,10 @@
 
 import argparse
 import re
-from pathlib import Path
 
 from player.cli import options as shared
 from player.cli.window import loading_qt
-from player.problems import PlayerError
+from player.files import refuse_to_replace
 
 
 def _size(text: str) -> tuple[int, int]:
@@ -19,7 +18,7 @@ def _size(text: str) -> tuple[int, int]:
 def configure(parser: argparse.ArgumentParser) -> None:
     shared.add_file_or_demo(parser, required=True)
     parser.add_argument("--at", metavar="SECONDS", type=shared.seconds, help="the moment (default: the start)")
-    parser.add_argument("-o", "--output", metavar="OUT.png", type=Path, required=True, help="the picture to write")
+    shared.add_output(parser, "OUT.png", "the picture to write")
     shared.add_recording(parser)
     parser.add_argument("--size", metavar="WxH", type=_size, default=(1360, 860), help="default: 1360x860")
     parser.add_argument("--theme", choices=("light", "dark"), default="light")
@@ -32,7 +31,6 @@ def run(options: argparse.Namespace) -> int:
 
     path = shared.file_or_demo(options)
     assert path
-    if options.output.resolve() == path.resolve():
-        raise PlayerError("the picture would overwrite this file")
+    refuse_to_replace(options.output, path)
     save_snapshot(Request(path, options.recording, options.at), options.output, options.size, options.theme)
     return 0

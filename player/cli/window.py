@@ -1,8 +1,9 @@
-"""`mei-player [FILE]`"""
+"""`mei-player [FILE [AUDIO...]]`"""
 
 import argparse
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
 from player.cli import options as shared
 from player.problems import PlayerError
@@ -11,6 +12,7 @@ from player.version import VERSION
 
 def configure(parser: argparse.ArgumentParser) -> None:
     shared.add_file_or_demo(parser, required=False)
+    parser.add_argument("audio", metavar="AUDIO", type=Path, nargs="*", help="recordings to add to it")
     parser.add_argument("--play", action="store_true", help="start playing at once")
     parser.add_argument("--at", metavar="SECONDS", type=shared.seconds, help="start at this moment")
     shared.add_recording(parser)
@@ -31,4 +33,5 @@ def run(options: argparse.Namespace) -> int:
         from player.ui.opening import Request
 
     path = shared.file_or_demo(options)
-    return run_window(Request(path, options.recording, options.at, options.play) if path else None)
+    audio = tuple(one.absolute() for one in options.audio)
+    return run_window(Request(path, options.recording, options.at, options.play, audio) if path else None)

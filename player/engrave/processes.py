@@ -11,28 +11,28 @@ _spares: list[subprocess.Popen[bytes]] = []
 _lock = threading.Lock()
 
 
-def _command() -> list[str]:
+def command(module: str = "player.engrave.child") -> list[str]:
     # -P: a folder named "player" in the working directory must not stand in for the package.
-    return [sys.executable, "-P", "-m", "player.engrave.child"]
+    return [sys.executable, "-P", "-m", module]
 
 
-def start(command: Sequence[str]) -> subprocess.Popen[bytes]:
+def start(arguments: Sequence[str]) -> subprocess.Popen[bytes]:
     no_console = getattr(subprocess, "CREATE_NO_WINDOW", 0)
     pipe = subprocess.PIPE
-    return subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL, creationflags=no_console)
+    return subprocess.Popen(arguments, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL, creationflags=no_console)
 
 
 def keep_one_ready() -> None:
     """A waiting process ends by itself when its input closes, so it cannot outlive this one."""
     with _lock, suppress(OSError):
         if not _spares:
-            _spares.append(start(_command()))
+            _spares.append(start(command()))
 
 
 def take() -> subprocess.Popen[bytes]:
     with _lock:
         spare = _spares.pop() if _spares else None
-    return spare if spare and spare.poll() is None else start(_command())
+    return spare if spare and spare.poll() is None else start(command())
 
 
 @atexit.register

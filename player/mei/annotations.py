@@ -1,5 +1,6 @@
 """The `annot` elements of the music."""
 
+from collections.abc import Container
 from dataclasses import dataclass
 
 from player.mei import header, xml
@@ -20,7 +21,7 @@ class Annotation:
     """Engraving keys of the elements in `@plist`."""
 
 
-def read_annotations(document: Document, named_by_points: frozenset[str]) -> list[Annotation]:
+def read_annotations(document: Document, named_by_points: Container[str]) -> list[Annotation]:
     """Annotations in the header, or inside other annotations, count only if they are given a time."""
     annotations = []
     for element in document.root.iter("annot"):

@@ -17,13 +17,6 @@ class MediaFinder:
         self._folder = folder
         self._probe = probe
         self._known: dict[tuple[Element, str], MediaFile] = {}
-        self._located: dict[Element, Path] = {}
-
-    def locate(self, element: Element, path: Path) -> None:
-        """Play `path` for this `avFile`. Raises PlayerError if it is no audio."""
-        self._probe(path)
-        self._located[element] = path
-        self._known = {key: file for key, file in self._known.items() if file.info and key[0] is not element}
 
     def find(self, element: Element) -> MediaFile:
         key = element, element.get("target", "")
@@ -33,24 +26,17 @@ class MediaFinder:
 
     def _open(self, element: Element, target: str) -> MediaFile:
         reference = targets.reference(element, target)
-        path = self._located.get(element)
-        if not path:
-            if not target.strip():
-                return MediaFile(element, target, fault="there is no @target to name the file")
-            if targets.is_remote(reference):
-                return MediaFile(element, target, remote=True, fault=f'"{reference}" is online and is not fetched')
-            path = targets.find_file(reference, self._folder) or self._beside_located(reference)
+        if not target.strip():
+            return MediaFile(element, target, fault="there is no @target to name the file")
+        if targets.is_remote(reference):
+            return MediaFile(element, target, remote=True, fault=f'"{reference}" is online and is not fetched')
+        path = targets.find_file(reference, self._folder)
         if not path:
             return MediaFile(element, target, fault=f'"{target}" was not found')
         try:
             return MediaFile(element, target, found=True, info=self._probe(path))
         except PlayerError as error:
             return MediaFile(element, target, found=True, fault=f'"{target}" cannot be played: {error}')
-
-    def _beside_located(self, reference: str) -> Path | None:
-        """Files go missing together, so one that the user located shows where the others are."""
-        name = reference.rpartition("/")[2]
-        return next(filter(None, (targets.find_file(name, path.parent) for path in self._located.values())), None)
 
 
 def best_of(alternatives: Iterable[MediaFile]) -> MediaInfo | None:

@@ -21,10 +21,14 @@ _XML_ID_BYTES = XML_ID.encode()
 
 
 class Document:
-    """The text as it was read, its tree, and look-ups into both."""
+    """The text as it was read, the tree as it is now, and look-ups into both. Change it through `History`."""
 
-    def __init__(self, data: bytes, path: Path) -> None:
+    def __init__(self, data: bytes, path: Path, on_disk: bool = True) -> None:
         self.path = path
+        self.folder = path.parent
+        """What the tree's relative targets count from. It stays when the file is saved elsewhere."""
+        self.disk_data = data if on_disk else None
+        """What `path` held when it was last read or written. None if the document has no file yet."""
         self.source = decode(data)
         self.root, self.problems = xml.parse(self.source.text)
         if self.root.tag not in _ROOTS:
@@ -59,6 +63,29 @@ class Document:
         """The major MEI version."""
         declared = re.match(r"\d{1,4}", self.root.get("meiversion", "").strip())
         return _YEAR_VERSIONS.get(declared[0], int(declared[0])) if declared else _LATEST_VERSION
+
+    def register(self, element: Element) -> None:
+        """Note the id of an element that has come into the tree or has been given one."""
+        if name := id_of(element):
+            holders = [*self.holders(name), element]
+            holders.sort(key=lambda holder: self.order.get(holder, len(self.order)))
+            self._set_holders(name, holders)
+
+    def unregister(self, element: Element) -> None:
+        if name := id_of(element):
+            self._set_holders(name, [holder for holder in self.holders(name) if holder is not element])
+
+    def _set_holders(self, name: str, holders: list[Element]) -> None:
+        self.ids.pop(name, None)
+        self._namesakes.pop(name, None)
+        if holders:
+            self.ids[name] = holders[0]
+        if len(holders) > 1:
+            self._namesakes[name] = holders
+
+    def contains(self, element: Element) -> bool:
+        """False once it has been deleted."""
+        return element is self.root or self.root in element.iterancestors()
 
     @cached_property
     def timed_music(self) -> list[Element]:

@@ -29,6 +29,12 @@ class Point(NamedTuple):
     seconds: float | None
     data: tuple[str, ...]
     label: str
+    tag: str
+    """What kind of point it is: `@type`, or `@n` before MEI 4, which has no `@type` here."""
+
+
+END_TAG = "end"
+"""The tag of a point at which the music stops."""
 
 
 @dataclass(frozen=True, slots=True)

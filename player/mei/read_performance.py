@@ -3,7 +3,8 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import partial
+from functools import cached_property, partial
+from typing import NamedTuple
 
 from player.media import MediaInfo, Take
 from player.mei import header, xml
@@ -32,19 +33,32 @@ class _Scope:
     origin: Fraction = Fraction(0)
 
 
+class Notation(NamedTuple):
+    kind: str | None
+    units: Units
+    origin: Fraction
+    """The time at which the count starts."""
+
+
 class PerformanceReader:
-    """Use once: `read()` gives the recordings and fills `problems`."""
+    """`read()` gives the recordings and fills `problems`. Absolute points are remembered until `forget` names them."""
 
     def __init__(self, document: Document, finder: MediaFinder, clicks: ClickClock | None) -> None:
         self._document = document
         self._finder = finder
         self._clicks = clicks
         self._scopes: dict[Element, _Scope] = {}
-        self._before: dict[Element, Element | None] = {}
+        self._plain_points: dict[Element, Point] = {}
+        self._groups: list[list[Element]] = []
         self._times: dict[Element, Fraction | None] = {}
         self.problems: list[Problem] = []
 
+    def forget(self, element: Element) -> None:
+        self._plain_points.pop(element, None)
+
     def read(self) -> list[Recording]:
+        self._scopes, self._times, self.problems = {}, {}, []
+        self.__dict__.pop("_before", None)
         timelines = list(self._document.in_music("timeline"))
         elements = list(self._document.in_music("recording")) or timelines[:1]
         # All spans are known before any point: @since may lead into another recording.
@@ -55,9 +69,38 @@ class PerformanceReader:
             if owner is not timeline:
                 self._scopes[timeline] = self._scopes[owner]
                 whens[owner] += timeline.iter("when")
-        for group in whens.values():
-            self._before.update(zip(group, [None, *group], strict=False))
-        return [build(points=tuple(map(self._point, whens[e]))) for e, build in zip(elements, builders, strict=True)]
+        self._groups = list(whens.values())
+        known = self._plain_points.get
+        points = [tuple([known(when) or self._point(when) for when in group]) for group in self._groups]
+        return [build(points=own) for build, own in zip(builders, points, strict=True)]
+
+    @cached_property
+    def _before(self) -> dict[Element, Element | None]:
+        return {when: before for group in self._groups for when, before in zip(group, [None, *group], strict=False)}
+
+    def base_of(self, when: Element) -> Element | None:
+        """The point that a relative point counts from."""
+        if when.get("absolute") is not None or when.get("interval") is None:
+            return None
+        if not (name := xml.pointer(when, "since")):
+            return self._before[when]
+        # With a repeated id, the one in the same recording is meant.
+        home = xml.ancestor(when, "recording")
+        points = [holder for holder in self._document.holders(name) if holder.tag == "when"]
+        points = [point for point in points if xml.ancestor(point, "recording", "timeline") is not None]
+        return min(points, key=lambda point: xml.ancestor(point, "recording") is not home, default=None)
+
+    def notation(self, element: Element, attribute: str, since: Fraction | None = None) -> Notation:
+        """How an attribute of a recording, clip or point is to be read, and so written."""
+        scope = self._scopes.get(element) or self._scope_around(element)
+        own_type = {"absolute": "abstype", "interval": "inttype"}.get(attribute, "betype")
+        kind = element.get(own_type) or scope.betype
+        return Notation(kind, self._units(scope, since), scope.origin if kind == "byte" else Fraction(0))
+
+    def _units(self, scope: _Scope, since: Fraction | None) -> Units:
+        width = (scope.media and scope.media.pcm_bytes_per_frame) or 0
+        clicks = partial(self._clicks, since or Fraction(0)) if self._clicks else None
+        return Units(width * scope.media.rate_hz if scope.media else None, clicks, width or 1)
 
     def _owner(self, timeline: Element, recordings: list[Element]) -> Element:
         for av_file in self._document.holders(xml.pointer(timeline, "avref") or ""):
@@ -164,13 +207,7 @@ class PerformanceReader:
     ) -> Fraction | None:
         """An attribute as a time in the recording; with `since`, as an interval after that time."""
         value = element.get(attribute, "")
-        units = None
-        if kind in ("byte", "midi"):
-            media = scope.media
-            units = Units(
-                media.pcm_bytes_per_frame * media.rate_hz if media and media.pcm_bytes_per_frame else None,
-                partial(self._clicks, since or Fraction(0)) if self._clicks else None,
-            )
+        units = self._units(scope, since) if kind in ("byte", "midi") else None
         try:
             seconds, warning = read_time(value, kind, units)
         except TimeValueError as error:
@@ -182,10 +219,21 @@ class PerformanceReader:
             return since + seconds
         return scope.origin + seconds if kind == "byte" else seconds
 
+    def point(self, when: Element) -> Point:
+        return self._plain_points.get(when) or self._point(when)
+
     def _point(self, element: Element) -> Point:
+        fresh, problem_count = element not in self._times, len(self.problems)
         time = self._time(element)
         seconds = None if time is None else float(time)
-        return Point(element, id_of(element), time, seconds, xml.pointers(element, "data"), element.get("label", ""))
+        tag = element.get("type" if self._document.version >= 4 else "n", "")
+        point = Point(
+            element, id_of(element), time, seconds, xml.pointers(element, "data"), element.get("label", ""), tag
+        )
+        counts_bytes = (element.get("abstype") or self._scope_around(element).betype) == "byte"
+        if fresh and len(self.problems) == problem_count and "absolute" in element.attrib and not counts_bytes:
+            self._plain_points[element] = point
+        return point
 
     def _time(self, element: Element) -> Fraction | None:
         # Walked, not recursed: a chain of relative points may be thousands long.
@@ -222,19 +270,13 @@ class PerformanceReader:
         return None
 
     def _since(self, element: Element) -> Element | None:
-        if not (name := xml.pointer(element, "since")):
-            if (before := self._before[element]) is None:
-                interval = element.get("interval")
-                self._report("error", element, f'interval="{interval}" has no @since and no point before it')
-            return before
-        holders = self._document.holders(name)
-        points = [holder for holder in holders if holder in self._before]
-        if not points:
-            cause = "is not a point of a recording" if holders else "does not exist"
+        base, name = self.base_of(element), xml.pointer(element, "since")
+        if base is None and name:
+            cause = "is not a point of a recording" if name in self._document.ids else "does not exist"
             self._report("error", element, f"since points at #{name}, which {cause}")
-        # With a repeated id, the one in the same recording is meant.
-        home = xml.ancestor(element, "recording")
-        return min(points, key=lambda point: xml.ancestor(point, "recording") is not home, default=None)
+        elif base is None:
+            self._report("error", element, f'interval="{element.get("interval")}" has no @since and no point before it')
+        return base
 
 
 def _holds_whole_time(media: MediaInfo, begin: Fraction, end: Fraction | None) -> bool:

@@ -23,16 +23,27 @@ _POINTERS: dict[str, _Expectation] = {
 _MODULE = ("performance", "recording", "clip", "avFile", "when", "timeline", "annot")
 
 
-def check_rules(document: Document) -> Iterator[Problem]:
-    for element in dict.fromkeys(
-        [
-            *document.in_music(*_MODULE),
-            *(e for e in document.root.iter("annot") if "when" in e.attrib),
-            *document.timed_music,
-        ]
-    ):
-        for severity, message in (*_pointer_faults(document, element), *_structure_faults(document, element)):
-            yield document.problem(severity, element, message)
+class RuleChecker:
+    """Checks everything once; after that, only what was faulty or has changed."""
+
+    def __init__(self, document: Document) -> None:
+        self._document = document
+        timed_annotations = (element for element in document.root.iter("annot") if "when" in element.attrib)
+        self._suspects = dict.fromkeys([*document.in_music(*_MODULE), *timed_annotations, *document.timed_music])
+
+    def forget(self, element: Element) -> None:
+        if element.tag in _MODULE or "when" in element.attrib:
+            self._suspects[element] = None
+
+    def check(self) -> list[Problem]:
+        document, problems = self._document, []
+        for element in list(self._suspects):
+            findings = [*_pointer_faults(document, element), *_structure_faults(document, element)]
+            if findings and document.contains(element):
+                problems += [document.problem(severity, element, message) for severity, message in findings]
+            else:
+                del self._suspects[element]
+        return problems
 
 
 def _pointer_faults(document: Document, element: Element) -> Iterator[_Finding]:

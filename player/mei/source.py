@@ -28,6 +28,10 @@ class Source:
     mark: bytes = b""
     problem: Problem | None = None
 
+    def encode(self, text: str) -> bytes:
+        """`text` in this file's encoding."""
+        return self.data if text == self.text else self.mark + text.encode(self.encoding, "surrogateescape")
+
 
 def read_bytes(path: Path) -> bytes:
     try:
@@ -50,6 +54,11 @@ def decode(data: bytes) -> Source:
         raise PlayerError(f'the declared encoding "{encoding}" is not known', 1) from error
     except UnicodeError as error:
         line = body[: getattr(error, "start", 0)].count(b"\n") + 1
+        if encoding == "utf-8" and b"\0" not in body and not body.decode(errors="ignore").isascii():
+            message = 'a byte here is not valid UTF-8; it is shown as "?" and kept as it is'
+            return Source(
+                data, body.decode(errors="surrogateescape"), encoding, mark, Problem("warning", line, message)
+            )
         # Windows editors save in their code page and leave the declaration as it was.
         if not mark and encoding in ("utf-8", "ascii") and b"\0" not in body:
             try:

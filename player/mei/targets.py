@@ -3,8 +3,9 @@
 import os
 import re
 import unicodedata
+from contextlib import suppress
 from pathlib import Path
-from urllib.parse import unquote
+from urllib.parse import quote, unquote
 
 from player.mei.xml import XML_BASE, Element
 
@@ -40,9 +41,28 @@ def _normalised(target: str) -> str:
     return re.sub(r"^/(?=[a-zA-Z]:/)", "", path)
 
 
+def target_for(element: Element, path: Path, folder: Path) -> str:
+    """The `@target` by which `element`, in a file in `folder`, names `path`."""
+    base = reference(element, "x")[:-1]
+    if not is_remote(base):
+        with suppress(ValueError):  # on Windows, no relative path leads to another drive
+            relative = os.path.relpath(path.parent.resolve() / path.name, (folder / unquote(base)).resolve())
+            return quote(os.fsencode(relative.replace(os.sep, "/")))
+    return path.absolute().as_uri()
+
+
+def moved_target(element: Element, old_folder: Path, new_folder: Path) -> str:
+    """An `avFile`'s `@target` for a copy of the document in another folder."""
+    target = element.get("target", "")
+    old = reference(element, target)
+    if not target.strip() or is_remote(old) or _ABSOLUTE.match(old) or old_folder.resolve() == new_folder.resolve():
+        return target
+    return target_for(element, find_file(old, old_folder) or old_folder / unquote(old), new_folder)
+
+
 def find_file(reference: str, folder: Path) -> Path | None:
     """The local file meant. Other letter cases and Unicode forms are tried last."""
-    spellings = [unquote(reference), reference, unquote(reference.partition("#")[0])]
+    spellings = [unquote(reference, errors="surrogateescape"), reference, unquote(reference.partition("#")[0])]
     paths = [folder / spelling for spelling in dict.fromkeys(spellings) if spelling and not is_remote(spelling)]
     for path in paths:
         if os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises on an overlong name)

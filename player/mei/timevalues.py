@@ -50,6 +50,7 @@ class Units:
 
     bytes_per_second: int | None = None
     clicks_to_seconds: Callable[[Fraction], Fraction] | None = None
+    bytes_per_frame: int = 1
 
 
 def type_from_spelling(value: str) -> str:

@@ -6,7 +6,7 @@ In the tree that `parse` returns, MEI elements have bare names (`note`), whateve
 import math
 import re
 from collections.abc import Iterator
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from lxml import etree
 
@@ -21,7 +21,14 @@ MAX_DEPTH = 256  # libxml2's own limit
 
 _DECLARATION = re.compile(r"\A\s*<\?xml\s[^>]*\?>")
 _DEFAULT_NAMESPACE = re.compile(rf"""(<(?:mei|meiCorpus|music)\s[^<>]*?xmlns=["']){re.escape(MEI_NAMESPACE)}(?=["'])""")
-_BLOCKS = frozenset({"p", "lb", "head", "li", "l", "lg", "list", "tr", "td", "th", "quote", "annot"})
+BLOCKS = frozenset({"p", "lb", "head", "li", "l", "lg", "list", "tr", "td", "th", "quote", "annot"})
+
+
+class _NothingOutside(etree.Resolver):
+    """With `collect_ids=False`, libxml2 asks for a file's DTD whatever `load_dtd` says."""
+
+    def resolve(self, system_url: str | None, public_id: str | None, context: Any, /) -> Any:
+        return self.resolve_string(" ", context)
 
 
 def parse(text: str) -> tuple[Element, list[Problem]]:
@@ -32,6 +39,7 @@ def parse(text: str) -> tuple[Element, list[Problem]]:
     text = _DECLARATION.sub(lambda found: "\n" * found[0].count("\n"), text)
     text = _DEFAULT_NAMESPACE.sub(r"\1", text, count=1)
     parser = etree.XMLParser(resolve_entities=False, load_dtd=False, no_network=True, collect_ids=False)
+    parser.resolvers.add(_NothingOutside())
     try:
         root = etree.fromstring(text.encode(errors="replace"), parser)
     except etree.XMLSyntaxError as error:
@@ -125,7 +133,7 @@ def _pieces(element: Element) -> Iterator[str]:
     yield element.text or ""
     for child in element:
         if isinstance(child.tag, str):
-            gap = " " if child.tag in _BLOCKS else ""
+            gap = " " if child.tag in BLOCKS else ""
             yield gap
             yield from _pieces(child)
             yield gap

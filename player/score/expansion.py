@@ -15,6 +15,11 @@ class _UnusableError(Exception):
     pass
 
 
+def _own_expansion(element: Element) -> Element | None:
+    direct = element.find("expansion")
+    return element.find("choice/*/expansion") if direct is None else direct
+
+
 def expanded_order(
     document: Document, score: Element, places: dict[Element, Place], bars: range, problems: list[Problem]
 ) -> list[int]:
@@ -35,7 +40,7 @@ def expanded_order(
             if places[element].bar in bars:
                 order.append(places[element].bar)
             return
-        expansion = element.find("expansion")
+        expansion = _own_expansion(element)
         # A section that lists itself means its own bars.
         if expansion is None or element in path or not xml.pointers(expansion, "plist"):
             for child in shown_children(element):

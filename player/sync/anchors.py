@@ -2,6 +2,7 @@
 
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
+from collections.abc import Collection, Sequence
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -49,17 +50,40 @@ class TargetIndex:
         self._bar_quarters = [0.0]
         for bar in score.bars:
             self._bar_quarters.append(self._bar_quarters[-1] + bar.quarters)
+        self._anchors: dict[Element, Anchor] = {}
+        self._index_timed_music()
+
+    def _index_timed_music(self) -> None:
         self.timed: dict[str, Target] = {}
         """By the id of a `when`: the earliest element whose `@when` names it."""
-        for element in document.timed_music:
+        for element in self._document.timed_music:
             if target := self.of_element(element):
                 for name in xml.pointers(element, "when"):
                     self.timed[name] = min(target, self.timed.get(name, target))
 
+    def forget(self, elements: Collection[Element]) -> None:
+        """These have changed."""
+        for element in elements:
+            self._anchors.pop(element, None)
+        if self._document.timed_music and not set(elements).isdisjoint(self._document.timed_music):
+            self._anchors.clear()
+            self._index_timed_music()
+
+    def anchors_of(self, points: Sequence[Point]) -> list[Anchor]:
+        anchors, known = [], self._anchors
+        for point in points:
+            anchor = known.get(point.element)
+            if anchor and anchor.seconds == point.seconds:
+                anchors.append(anchor)
+            elif point.seconds is not None and (target := self.of_point(point)):
+                known[point.element] = anchor = Anchor(point.seconds, target)
+                anchors.append(anchor)
+        return anchors
+
     def of_element(self, element: Element) -> Target | None:
         if element.tag == "annot" or xml.ancestor(element, "annot") is not None:
             return None
-        if not (place := self._score.place_of(element)):
+        if element not in self._document.order or not (place := self._score.place_of(element)):
             return None
         written_s = self._score.bars[place.bar].seconds_at(place.quarters)
         quarters = self._bar_quarters[place.bar] + place.quarters
@@ -67,7 +91,7 @@ class TargetIndex:
 
     def of_ids(self, names: tuple[str, ...]) -> Target | None:
         """The earliest of the places that these ids mean."""
-        if names not in self._known:
+        if not self._known.get(names):
             found = (next(filter(None, map(self.of_element, self._document.holders(name))), None) for name in names)
             targets = list(filter(None, found))
             first = min(targets, default=None)
@@ -82,7 +106,7 @@ class TargetIndex:
 
 def collect_anchors(recording: Recording, index: TargetIndex, routes: RouteMap) -> list[Anchor]:
     """In time order. Where one goes back in the score, the music does."""
-    points = [Anchor(p.seconds, t) for p in recording.points if p.seconds is not None and (t := index.of_point(p))]
+    points = index.anchors_of(recording.points)
     points.sort()
     points = _without_strays(points)
     spans = [(recording.begin, recording.end, recording.startid)]

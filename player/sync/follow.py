@@ -4,12 +4,13 @@ A *pace* is seconds of the recording for one written second. Between two anchors
 search takes the routes under which the pace changes least.
 """
 
+from bisect import bisect_right
 from collections.abc import Iterator
 from itertools import pairwise
 from math import exp, inf, log
 from typing import NamedTuple
 
-from player.mei.performance import Recording
+from player.mei.performance import END_TAG, Recording
 from player.score.score import Score
 from player.sync.anchors import Anchor
 from player.sync.routes import Route, RouteMap
@@ -43,7 +44,8 @@ class _Leg(NamedTuple):
     start: Anchor
     stop: Anchor
     end_s: float
-    """Earlier than `stop` where a clip ends the movement first."""
+    """Earlier than `stop` where a clip ends the movement first, or a point says that the music stops."""
+    stops: bool = False
 
     @property
     def closes_movement(self) -> bool:
@@ -60,6 +62,7 @@ class _Follower:
         self._routes = routes
         self._end_s = inf if recording.end is None else float(recording.end)
         self._clips = [(float(c.begin), float(c.end)) for c in recording.clips if c.begin is not None and c.end]
+        self._stops_s = sorted(p.seconds for p in recording.points if p.tag == END_TAG and p.seconds is not None)
         self._builder = ScoreMapBuilder(score)
 
     def run(self, anchors: list[Anchor]) -> ScoreMap:
@@ -78,8 +81,8 @@ class _Follower:
         for visit, leg, guess in zip(visits, legs, reversed(guesses), strict=False):
             assert guess.route
             self._builder.add_anchored_bar(visit)
-            self._builder.add_bars(self._bars(guess.route)[1:])
-            if guess.cut or leg.closes_movement:
+            self._builder.add_bars(self._routes.bars_of(guess.route)[1:])
+            if guess.cut or leg.closes_movement or leg.stops:
                 self._builder.end_at(leg.end_s)
         self._builder.add_anchored_bar(visits[-1])
         movement = self._score.bars[anchors[-1].target.bar].movement
@@ -87,13 +90,16 @@ class _Follower:
         self._run_out(anchors[-1], beam[0].step, alone)
         return self._builder.build()
 
-    def _bars(self, route: Route) -> list[int]:
-        return [self._routes.bar_at[step] for run in route.runs for step in run]
-
     def _clip_end_s(self, seconds: float, at_most_s: float = inf) -> float | None:
         return max((end for begin, end in self._clips if begin <= seconds < end <= at_most_s), default=None)
 
+    def _stop_s(self, after_s: float) -> float:
+        index = bisect_right(self._stops_s, after_s)
+        return self._stops_s[index] if index < len(self._stops_s) else inf
+
     def _leg(self, start: Anchor, stop: Anchor) -> _Leg:
+        if (stop_s := self._stop_s(start.seconds)) <= stop.seconds:
+            return _Leg(start, stop, stop_s, stops=True)
         bars = self._score.bars
         crosses = bars[start.target.bar].movement != bars[stop.target.bar].movement
         clip_end_s = self._clip_end_s(start.seconds, stop.seconds) if crosses else None
@@ -112,13 +118,17 @@ class _Follower:
 
     def _continuations(self, before: _Guess, leg: _Leg) -> Iterator[_Guess]:
         routes, step = self._routes, before.step
+        if leg.stops:
+            landing = routes.next_step_of(leg.stop.target.bar, step)
+            yield _Guess(before.cost, landing, before.log_pace, routes.straight(step, step + 1), True, before)
+            return
         if routes.bar_at[step + 1] == leg.stop.target.bar and not leg.closes_movement:
             next_bar = self._priced(before, leg, routes.straight(step, step + 1), step + 1)
             if before.log_pace is not None and next_bar.cost - before.cost < _OBVIOUS_CHANGE:
                 yield next_bar
                 return
         arrivals = routes.steps_of(leg.stop.target.bar)
-        landing = next((arrival for arrival in arrivals if arrival > step), arrivals[0])
+        landing = routes.next_step_of(leg.stop.target.bar, step)
         movement_ends = [routes.movement_end(step)]
         leaves = self._score.bars[leg.start.target.bar].movement != self._score.bars[leg.stop.target.bar].movement
         found = []
@@ -155,6 +165,9 @@ class _Follower:
     def _run_out(self, last: Anchor, step: int, alone: bool) -> None:
         """The stretch after the last anchor."""
         routes, builder = self._routes, self._builder
+        if (stop_s := self._stop_s(last.seconds)) < inf:
+            builder.end_at(stop_s)
+            return
         clip_end_s = self._clip_end_s(last.seconds)
         limit_s = clip_end_s or (self._end_s if self._end_s > last.seconds else inf)
         span_s = limit_s - last.seconds
@@ -176,7 +189,7 @@ class _Follower:
             longest_s = span_s * _SPAN_FIT / pace + last.target.written_s
             whole = (one for one in routes.routes(step, ends) if shortest_s <= one.seconds <= longest_s)
             route = min(whole, key=misfit, default=route)
-        builder.add_bars(self._bars(route)[1:])
+        builder.add_bars(self._routes.bars_of(route)[1:])
         end_s = limit_s if spreads else last.seconds + max(route.seconds - last.target.written_s, 1e-3) * pace
         builder.end_at(end_s)
         builder.stop_at(limit_s, holds_last_bar=clip_end_s is not None)

@@ -56,6 +56,27 @@ class RouteMap:
     def steps_of(self, bar: int) -> list[int]:
         return self._steps.get(bar, [])
 
+    def next_step_of(self, bar: int, after: int) -> int:
+        """The next time that a bar comes, else the first."""
+        steps = self._steps[bar]
+        return next((step for step in steps if after < step < self._limits[max(after, 0)]), steps[0])
+
+    def choices_after(self, step: int) -> list[int]:
+        """The steps that may come next: as written first, then with a repeat left out."""
+        choices = {self.bar_at[choice]: choice for choice in reversed([step + 1, *self._skips.get(step, ())])}
+        return sorted(choice for bar, choice in choices.items() if bar >= 0)
+
+    def whole_orders(self) -> list[list[int]]:
+        """Ways through the whole score, as bars. The playing order comes first."""
+        starts = sorted({0, *(limit + 1 for limit in self._limits)} - {len(self.bar_at)}) if self.bar_at else []
+        found = [
+            r for start in starts for r in sorted(self.routes(start, [self._limits[start]]), key=lambda r: r.skips)
+        ]
+        return [self.bars_of(route) for route in found]
+
+    def bars_of(self, route: Route) -> list[int]:
+        return [self.bar_at[step] for run in route.runs for step in run]
+
     def follows(self, bar: int, next_bar: int) -> bool:
         return (bar, next_bar) in self._pairs
 

@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 
 from player.media import Take
 from player.mei.performance import Clip, Point, Recording
+from player.mei.xml import Element
+from player.problems import PlayerError
 from player.sync.cues import Cue
 from player.sync.score_map import ScoreMap
 
@@ -33,6 +35,11 @@ class Timeline:
     score_map: ScoreMap
     cues: list[Cue]
 
+    def recording_element(self) -> Element:
+        if not self.recording:
+            raise PlayerError("that needs a recording: drop an audio file on the window, or choose Add a recording")
+        return self.recording.element
+
     @property
     def takes(self) -> tuple[Take, ...]:
         return self.recording.takes if self.recording else ()
@@ -44,6 +51,11 @@ class Timeline:
     @property
     def begin_s(self) -> float:
         return float(self.recording.begin) if self.recording else 0.0
+
+    @property
+    def file_origin_s(self) -> float:
+        """The time of the audio file's first sample, where there is just one file."""
+        return self.takes[0].origin_s if len(self.takes) == 1 else 0.0
 
     @cached_property
     def end_s(self) -> float:

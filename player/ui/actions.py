@@ -16,6 +16,16 @@ class Command(NamedTuple):
     icon: str = ""
     checkable: bool = False
     needs_file: bool = True
+    short: str = ""
+    """For a button."""
+
+
+class Group:
+    """A submenu of commands."""
+
+    def __init__(self, text: str, *commands: Command) -> None:
+        self.text = text
+        self.commands = commands
 
 
 class Submenu(NamedTuple):
@@ -23,16 +33,74 @@ class Submenu(NamedTuple):
     text: str
 
 
-MENUS: dict[str, list[Command | Submenu | None]] = {
+MENUS: dict[str, list[Command | Group | Submenu | None]] = {
     "&File": [
         Command("open", "Open…", ("Ctrl+O",), needs_file=False),
         Submenu("recent", "Open recent"),
         Command("demo", "Open the demo", needs_file=False),
         None,
-        Command("locate", "Locate missing audio…"),
+        Command("save", "Save", ("Ctrl+S",)),
+        Command("save_as", "Save as…", ("Ctrl+Shift+S",)),
+        None,
+        Command("import", "Import bar times or labels…"),
+        Submenu("export", "Export"),
+        Command("cut", "Cut the clips into audio files…"),
         None,
         Command("close", "Close", ("Ctrl+W",)),
         Command("quit", "Quit", ("Ctrl+Q",), needs_file=False),
+    ],
+    "&Edit": [
+        Command("undo", "Undo", ("Ctrl+Z",), "undo"),
+        Command("redo", "Redo", ("Ctrl+Shift+Z", "Ctrl+Y"), "redo"),
+        None,
+        Command("add_point", "Drop a point", ("M",), "point", short="Point"),
+        Command("add_clip", "Add a clip", ("N",), "clip", short="Clip"),
+        Command("annotate", "Write an annotation", ("A",), "annotate", short="Annotate"),
+        Command("edit_annotation", "Edit the current annotation", ("Shift+A",)),
+        None,
+        Command("split", "Split the clip at the playhead", ("S",), "split", short="Split"),
+        Command("merge", "Merge clips", ("J",)),
+        Command("begin_here", "Begin the clip at the playhead", ("I",)),
+        Command("end_here", "End the clip at the playhead", ("O",)),
+        Command("rename", "Edit the label", ("F2",)),
+        Command("link", "Link to the score", ("K",)),
+        Command("unlink", "Unlink from the score", ("Shift+K",)),
+        Command("relative", "Count from the point before, or not", ("Shift+R",)),
+        Command("delete", "Delete", ("Del", "Backspace")),
+        None,
+        Group(
+            "Nudge",
+            Command("earlier", "100 ms earlier", ("Shift+Left",)),
+            Command("later", "100 ms later", ("Shift+Right",)),
+            Command("slightly_earlier", "20 ms earlier", ("Alt+Shift+Left",)),
+            Command("slightly_later", "20 ms later", ("Alt+Shift+Right",)),
+        ),
+        Group(
+            "Select",
+            Command("next_point", "Next point", (".",)),
+            Command("previous_point", "Previous point", (",",)),
+            Command("extend_points", "Add the next point", (">",)),
+            Command("clip_here", "Clip at the playhead", ("Down",)),
+            Command("extend_clips", "Add the next clip", ("Shift+Down",)),
+            Command("bar_here", "Bar at the playhead", ("B",)),
+            Command("extend_bars", "Add the next bar", ("Shift+B",)),
+            Command("next_note", "Next note", ("Alt+Right",)),
+            Command("previous_note", "Previous note", ("Alt+Left",)),
+            Command("select_all", "All clips and points", ("Ctrl+A",)),
+        ),
+        Command("inspect", "Type exact times", ("Ctrl+I",)),
+        Command("snap", "Snap to barlines, points and onsets", (), "snap", checkable=True),
+    ],
+    "&Recording": [
+        Command("add_recording", "Add a recording…"),
+        Command("recording", "Name and audio files…"),
+        Command("locate", "Locate missing audio…"),
+        Command("remove_recording", "Remove this recording"),
+        None,
+        Command("tap_along", "Tap along", ("T",), "tap", checkable=True, short="Tap along"),
+        Command("tap", "Tap a bar", (";", "Return", "Enter")),
+        Command("other_way", "Tap: take the repeat, or not", ("W",)),
+        Command("clicks", "Click on each bar", ("Shift+T",), "click", checkable=True),
     ],
     "&Play": [
         Command("play", "Play or pause", ("Space",), "play"),
@@ -73,7 +141,14 @@ MENUS: dict[str, list[Command | Submenu | None]] = {
         Command("about", "About mei-player", needs_file=False),
     ],
 }
-COMMANDS = [entry for entries in MENUS.values() for entry in entries if isinstance(entry, Command)]
+
+
+def commands_in(title: str) -> list[Command]:
+    groups = (entry.commands if isinstance(entry, Group) else [entry] for entry in MENUS[title])
+    return [command for group in groups for command in group if isinstance(command, Command)]
+
+
+COMMANDS = [command for title in MENUS for command in commands_in(title)]
 
 
 def key_text(command: Command) -> str:
@@ -88,17 +163,25 @@ class Actions:
             menu = window.menuBar().addMenu(title)
             for entry in entries:
                 if isinstance(entry, Command):
-                    action = self._actions[entry.name] = QAction(entry.text, window, checkable=entry.checkable)
-                    action.setShortcuts([QKeySequence(key) for key in entry.keys])
-                    action.setToolTip(f"{entry.text} ({key_text(entry)})" if entry.keys else entry.text)
-                    action.setIconVisibleInMenu(False)
-                    menu.addAction(action)
-                    # On the window too, so that the keys work while the menu bar is hidden.
-                    window.addAction(action)
+                    self._add(window, menu, entry)
+                elif isinstance(entry, Group):
+                    submenu = menu.addMenu(entry.text)
+                    for command in entry.commands:
+                        self._add(window, submenu, command)
                 elif entry:
                     self.submenus[entry.name] = menu.addMenu(entry.text)
                 else:
                     menu.addSeparator()
+
+    def _add(self, window: QMainWindow, menu: QMenu, command: Command) -> None:
+        action = self._actions[command.name] = QAction(command.text, window, checkable=command.checkable)
+        action.setShortcuts([QKeySequence(key) for key in command.keys])
+        action.setToolTip(f"{command.text} ({key_text(command)})" if command.keys else command.text)
+        action.setIconText(command.short)
+        action.setIconVisibleInMenu(False)
+        menu.addAction(action)
+        # On the window too, so that the keys work while the menu bar is hidden.
+        window.addAction(action)
 
     def __getitem__(self, name: str) -> QAction:
         return self._actions[name]
@@ -110,6 +193,7 @@ class Actions:
     def set_file_open(self, is_open: bool) -> None:
         for command in COMMANDS:
             self._actions[command.name].setEnabled(is_open or not command.needs_file)
+        self.submenus["export"].setEnabled(is_open)
 
     def restyle(self) -> None:
         for command in COMMANDS:

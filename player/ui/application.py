@@ -67,8 +67,9 @@ def run_window(request: Request | None) -> int:
     window.show()
     if request:
         window.open(request)
+    window.recovery.offer()
     for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda *_: QTimer.singleShot(0, window.close))
+        signal.signal(number, lambda *_: QTimer.singleShot(0, window.close_without_asking))
     # Python handles signals only when it runs.
     heartbeat = QTimer(window, interval=300)
     heartbeat.timeout.connect(lambda: None)

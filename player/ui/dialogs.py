@@ -12,13 +12,14 @@ from PySide6.QtWidgets import (
     QFormLayout,
     QHBoxLayout,
     QLineEdit,
+    QMessageBox,
     QSpinBox,
     QWidget,
 )
 
 from player.audio.output import device_names
 from player.score.model import Place
-from player.ui.actions import MENUS, Command, key_text
+from player.ui.actions import MENUS, commands_in, key_text
 from player.ui.background import Background
 from player.ui.session import Session
 from player.ui.settings import Settings
@@ -27,11 +28,15 @@ from player.version import VERSION
 
 LATENCY_RANGE_MS = (-50, 1000)
 AUDIO_FILES = "Audio (*.wav *.aif *.aiff *.flac *.ogg *.oga *.opus *.mp3 *.m4a *.aac *.mp4 *.webm *.mov);;All files (*)"
-SCORE_FILES = "MEI (*.mei *.xml);;All files (*)"
+SCORE_FILES = f"Scores (*.mei *.xml *.musicxml *.mxl *.krn);;{AUDIO_FILES}"
 _Button = QDialogButtonBox.StandardButton
 _GESTURES = (
     ("Click a bar or note", "Go there"),
     ("Right-click a bar", "Choose which time through"),
+    ("Ctrl+click, Shift+click", "Select bars, notes, clips, points"),
+    ("Double-click", "Add a point, edit a label"),
+    ("Alt+drag", "No snapping; part neighbours"),
+    ("Tab", "Next clip label"),
     ("Ctrl+wheel", "Zoom the score or the timeline"),
 )
 
@@ -42,6 +47,38 @@ def choose_file(parent: QWidget, title: str, folder: Path | None, kinds: str, ch
     dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
     dialog.fileSelected.connect(lambda name: chosen(Path(name)))
     dialog.open()
+
+
+def choose_destination(
+    parent: QWidget, title: str, suggested: Path, kinds: str, chosen: Callable[[Path], None]
+) -> None:
+    """The dialog itself asks before a file is replaced."""
+    dialog = QFileDialog(parent, title, str(suggested), kinds)
+    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+    dialog.setDefaultSuffix(suggested.suffix)
+    dialog.fileSelected.connect(lambda name: chosen(Path(name)))
+    dialog.open()
+
+
+def choose_folder(parent: QWidget, title: str, start: Path, chosen: Callable[[Path], None]) -> None:
+    dialog = QFileDialog(parent, title, str(start))
+    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    dialog.setFileMode(QFileDialog.FileMode.Directory)
+    dialog.fileSelected.connect(lambda name: chosen(Path(name)))
+    dialog.open()
+
+
+def ask(parent: QWidget, question: str, *answers: tuple[str, Callable[[], object]], escape: str = "Cancel") -> None:
+    """The first answer is the default."""
+    box = QMessageBox(QMessageBox.Icon.NoIcon, "mei-player", question, parent=parent)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    handlers = {box.addButton(text, QMessageBox.ButtonRole.AcceptRole): handler for text, handler in answers}
+    box.setDefaultButton(next(iter(handlers)))
+    box.setEscapeButton(box.addButton(escape, QMessageBox.ButtonRole.RejectRole))
+    box.finished.connect(lambda: next((h for b, h in handlers.items() if b is box.clickedButton()), lambda: None)())
+    box.open()
 
 
 class FormDialog(QDialog):
@@ -131,15 +168,13 @@ class SoundDialog(FormDialog):
 
 
 class KeysDialog(FormDialog):
-    _ROWS = 26
+    _ROWS = 31
 
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent, "Keys")
         groups = {
-            title.replace("&", ""): [
-                (key_text(e), e.text.rstrip("…")) for e in entries if isinstance(e, Command) and e.keys
-            ]
-            for title, entries in MENUS.items()
+            title.replace("&", ""): [(key_text(c), c.text.rstrip("…")) for c in commands_in(title) if c.keys]
+            for title in MENUS
         } | {"Mouse": list(_GESTURES)}
         columns, rows = QHBoxLayout(), self._ROWS
         columns.setSpacing(28)

@@ -14,16 +14,20 @@ from player.ui.actions import Actions
 from player.ui.dialogs import GoToBarDialog
 from player.ui.notices import Notices
 from player.ui.score.view import ScoreView
+from player.ui.selection import Selection
 from player.ui.session import Session
 from player.ui.toolbars import nth_time
 
 
 class Navigation(QObject):
-    def __init__(self, session: Session, score: ScoreView, notices: Notices, actions: Actions) -> None:
+    def __init__(
+        self, session: Session, score: ScoreView, selection: Selection, notices: Notices, actions: Actions
+    ) -> None:
         super().__init__(score)
         self._session = session
         self._score = score
         self._notices = notices
+        self._selection = selection
         score.clicked.connect(self._score_clicked)
         actions.bind(
             {
@@ -38,7 +42,11 @@ class Navigation(QObject):
             }
         )
 
-    def go_to(self, place: Place) -> None:
+    def go_to(self, place: Place, note: Event | None = None) -> None:
+        """Unless something is waiting for the user to point at a place."""
+        assert self._session.edition
+        if self._selection.pick(place, note.element if note else self._session.edition.score.bars[place.bar].element):
+            return
         if self._session.seek_place(place):
             return
         self._score.show_place(place)
@@ -73,8 +81,13 @@ class Navigation(QObject):
     def _score_clicked(self, place: Place, note: Event | None, event: QMouseEvent) -> None:
         if event.button() == Qt.MouseButton.RightButton:
             self._offer_passes(place, event.globalPosition().toPoint())
+        elif event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
+            self._selection.extend_bars_to(place.bar)
+        elif event.modifiers() & Qt.KeyboardModifier.ControlModifier and self._session.edition:
+            self._selection.toggle_music(note.element if note else self._session.edition.score.bars[place.bar].element)
         elif event.button() == Qt.MouseButton.LeftButton:
-            self.go_to(place)
+            self._selection.set_music([])
+            self.go_to(place, note)
 
     def _offer_passes(self, place: Place, at: QPoint) -> None:
         times_s = self._session.timeline.score_map.times_of(place) if self._session.timeline else []

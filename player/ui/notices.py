@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
-from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QProgressBar, QPushButton, QVBoxLayout, QWidget
 
 from player.ui import theme
 from player.ui.widgets import Label, tool_button
@@ -22,25 +22,51 @@ class Notices(QWidget):
         self._layout.setContentsMargins(0, 0, 0, 0)
         self._layout.setSpacing(0)
 
-    def post(self, topic: str, text: str, *buttons: tuple[str, Callable[[], object]], brief: bool = False) -> None:
+    def post(
+        self,
+        topic: str,
+        text: str,
+        *buttons: tuple[str, Callable[[], object]],
+        brief: bool = False,
+        closable: bool = True,
+        lasting: bool = False,
+    ) -> None:
         self.withdraw(topic)
         self._rows[topic] = row = QFrame()
         self.texts[topic] = text
+        row.setProperty("lasting", lasting)
         row.setObjectName("notice")
         layout = QHBoxLayout(row)
         layout.setContentsMargins(14, 6, 8, 6)
         layout.addWidget(Label(text[:600], wrap=True), 1)
         for name, handler in buttons:
             button = QPushButton(name)
+            button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
             button.clicked.connect(lambda _=False, handler=handler: handler())
             layout.addWidget(button)
         close = tool_button("Dismiss this message", 16)
         close.setIcon(theme.icon("close", "#858a93"))
         close.clicked.connect(lambda: self.withdraw(topic))
         layout.addWidget(close)
+        close.setVisible(closable)
         self._layout.addWidget(row)
         if brief:
             QTimer.singleShot(_BRIEF_MS, row, lambda: self.withdraw(topic))
+
+    def reword(self, topic: str, text: str) -> None:
+        self.texts[topic] = text
+        self._rows[topic].findChildren(Label)[0].setText(text)
+
+    def button(self, topic: str, text: str) -> QPushButton:
+        return next(button for button in self._rows[topic].findChildren(QPushButton) if button.text() == text)
+
+    def add_progress(self, topic: str) -> QProgressBar:
+        bar = QProgressBar(maximum=1000, textVisible=False)
+        bar.setFixedWidth(200)
+        layout = self._rows[topic].layout()
+        assert isinstance(layout, QHBoxLayout)
+        layout.insertWidget(1, bar)
+        return bar
 
     def withdraw(self, *topics: str) -> None:
         for topic in topics:
@@ -50,4 +76,5 @@ class Notices(QWidget):
                 row.deleteLater()
 
     def clear(self) -> None:
-        self.withdraw(*self._rows)
+        """Of all that concerns the open file."""
+        self.withdraw(*(topic for topic, row in self._rows.items() if not row.property("lasting")))

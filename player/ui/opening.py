@@ -1,7 +1,8 @@
-"""Opens files without holding up the window, and finds audio that has gone missing."""
+"""Opens files without holding up the window."""
 
 import atexit
 import gc
+from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
@@ -9,10 +10,10 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
 from player.edition import Edition
+from player.loading import load_document
 from player.mei.document import Document
 from player.problems import PlayerError
 from player.ui.background import Background
-from player.ui.dialogs import AUDIO_FILES, choose_file
 from player.ui.notices import Notices
 from player.ui.session import Session
 
@@ -24,10 +25,19 @@ class Request(NamedTuple):
     recording: str | None = None
     at_s: float | None = None
     play: bool = False
+    audio: tuple[Path, ...] = ()
+    """To be added as recordings."""
+    load: Callable[[Path], Document] = load_document
+
+
+def _read_whole(document: Document) -> Edition:
+    edition = Edition(document)
+    _ = edition.timelines, edition.problems
+    return edition
 
 
 class Opener(QObject):
-    """The file that is open stays open until the new one has proved to be MEI."""
+    """The file that is open stays open until the new one has proved readable."""
 
     busy_changed = Signal()
     document_read = Signal(object)
@@ -35,13 +45,11 @@ class Opener(QObject):
 
     def __init__(self, window: QWidget, session: Session, notices: Notices) -> None:
         super().__init__(window)
-        self._window = window
         self._session = session
         self._notices = notices
         self._background = Background(self)
         self.request: Request | None = None
         self.failure: PlayerError | None = None
-        session.timeline_changed.connect(self._offer_locating)
 
     def open(self, request: Request) -> None:
         self._background.forget()
@@ -51,7 +59,7 @@ class Opener(QObject):
         self.busy_changed.emit()
         # Collecting is wasted on a file's objects as they are made.
         gc.disable()
-        self._background.run(lambda: Document.read(request.path), self._document_read, self._failed)
+        self._background.run(lambda: request.load(request.path), self._document_read, self._failed)
 
     def cancel(self) -> None:
         self._background.forget()
@@ -69,7 +77,7 @@ class Opener(QObject):
         if replaces:
             gc.unfreeze()
             gc.collect()
-        self._background.run(lambda: Edition(document), self._edition_read, self._failed)
+        self._background.run(lambda: _read_whole(document), self._edition_read, self._failed)
 
     def _edition_read(self, edition: Edition) -> None:
         request, self.request = self.request, None
@@ -88,41 +96,12 @@ class Opener(QObject):
         # A full collection over a large score's objects would stall the window and starve the sound.
         gc.freeze()
         gc.enable()
-        self.opened.emit(request.path)
+        self.opened.emit(request)
+        # The first save needs these, and should not wait for them.
+        self._background.run(lambda: edition.document.spans, lambda _: None)
 
     def _failed(self, error: PlayerError) -> None:
         assert self.request
         self._notices.post("open", f"{self.request.path.name} cannot be opened: {error}.")
         self.failure = error
         self.cancel()
-
-    def _offer_locating(self) -> None:
-        recording = self._session.timeline.recording if self._session.timeline else None
-        self._notices.withdraw("media")
-        if recording and recording.missing:
-            rest = f" So are {len(recording.missing) - 1} more." if len(recording.missing) > 1 else ""
-            text = f"The audio is missing: {recording.missing[0].fault}.{rest} Meanwhile it plays in silence."
-            self._notices.post("media", text, ("Locate…", self.ask_for_audio))
-
-    @property
-    def misses_audio(self) -> bool:
-        timeline = self._session.timeline
-        return bool(timeline and timeline.recording and timeline.recording.missing)
-
-    def ask_for_audio(self) -> None:
-        if edition := self._session.edition:
-            choose_file(self._window, "Locate the audio", edition.document.path.parent, AUDIO_FILES, self.locate)
-
-    def locate(self, path: Path) -> None:
-        edition, timeline = self._session.edition, self._session.timeline
-        if not (edition and timeline and timeline.recording and timeline.recording.missing):
-            return
-        try:
-            edition.media.locate(timeline.recording.missing[0].element, path)
-        except PlayerError as error:
-            self._notices.post("open", f"{path.name} cannot be played: {error}.")
-            return
-        index = edition.timelines.index(timeline)
-        edition.refresh()
-        self._notices.withdraw("open")
-        self._session.set_timeline(edition.timelines[index], self._session.seconds)

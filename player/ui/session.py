@@ -1,15 +1,18 @@
 """The open file and its playback: the state that all the views share."""
 
 import threading
-from functools import partial
+from collections.abc import Callable
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
+from player.audio.clicks import WithClicks
 from player.audio.engine import Engine, Programme
 from player.audio.peaks import Peaks
+from player.audio.samples import Sound
 from player.audio.takes import TakesSound
 from player.edition import Edition
-from player.media import MediaInfo
+from player.media import MediaInfo, Take
+from player.problems import PlayerError
 from player.score.model import Place
 from player.sync.cues import Cue, CueTracker, reading_time_s
 from player.sync.score_map import Position
@@ -23,12 +26,15 @@ _STEP_BACK_GRACE_S = 0.6
 class Session(QObject):
     edition_changed = Signal()
     timeline_changed = Signal()
+    edited = Signal()
+    """The timeline is new, but of the same recording, and playback goes on."""
     moved = Signal()
     """The position changed, by playing or by a seek."""
     seeked = Signal()
     playing_changed = Signal()
     fired = Signal(object)
-    notice = Signal(str)
+    notice = Signal(str, str)
+    """A topic and a message."""
 
     def __init__(self, engine: Engine, parent: QObject | None = None) -> None:
         super().__init__(parent)
@@ -38,6 +44,8 @@ class Session(QObject):
         self.seconds = 0.0
         self.position: Position | None = None
         self.playing = False
+        self.clicks = False
+        self._sound: object = None
         self.peaks: dict[MediaInfo, Peaks] = {}
         self._peaks_cancelled = threading.Event()
         self._cues = CueTracker([], 0.0)
@@ -58,11 +66,63 @@ class Session(QObject):
 
     def set_timeline(self, timeline: Timeline, at_s: float) -> None:
         self.timeline = timeline
-        self.engine.load(Programme(partial(TakesSound, timeline.takes), timeline.begin_s, timeline.end_s), at_s)
+        self.engine.load(self._programme(timeline), at_s)
         self._outline(timeline)
         self._locate(self.engine.position_s)
         self.timeline_changed.emit()
         self._after_seek()
+
+    def _programme(self, timeline: Timeline) -> Programme:
+        self._sound = takes, clicks_s, begin_s, end_s = self._sound_of(timeline)
+
+        def open_sound(rate_hz: int, report: Callable[[str], None]) -> Sound:
+            sound = TakesSound(takes, rate_hz, report)
+            return WithClicks(sound, rate_hz, clicks_s) if clicks_s else sound
+
+        return Programme(open_sound, begin_s, end_s)
+
+    def _sound_of(self, timeline: Timeline) -> tuple[tuple[Take, ...], list[float], float, float]:
+        clicks_s = [one.begin_s for one in timeline.score_map.passes] if self.clicks else []
+        return timeline.takes, clicks_s, timeline.begin_s, timeline.end_s
+
+    def set_clicks(self, on: bool) -> None:
+        self.clicks = on
+        self.refresh()
+
+    def edit(self, change: Callable[[Edition], object]) -> bool:
+        """Make a change and show it. If it is refused, say why and return False."""
+        if not self.edition:
+            return False
+        try:
+            change(self.edition)
+        except PlayerError as error:
+            self.notice.emit("edit", error.sentence)
+            return False
+        finally:
+            self.refresh()
+        return True
+
+    def refresh(self) -> None:
+        """Show the document as it now is. The sound is touched only if the edit changed it."""
+        edition, old = self.edition, self.timeline
+        if not edition or not old:
+            return
+        if old.recording and not edition.document.contains(old.recording.element):
+            self.set_timeline(timeline := edition.choose(None), timeline.begin_s)
+        else:
+            self.timeline = timeline = edition.timeline(old.recording.element) if old.recording else edition.as_written
+            if self._sound_of(timeline) != self._sound:
+                self.engine.take_over(self._programme(timeline))
+                self._outline(timeline)
+            self._locate(self.seconds)
+            self._cues = CueTracker(timeline.cues, self.seconds + 1e-3 * self.playing)
+        self.edited.emit()
+        self.moved.emit()
+
+    @property
+    def heard_s(self) -> float:
+        """Fresher than `seconds`, which is as old as the last frame."""
+        return self.engine.position_s
 
     def switch_to(self, timeline: Timeline) -> None:
         """Go on at the same place in the music, if the other recording has it."""
@@ -157,5 +217,5 @@ class Session(QObject):
         for cue in self._cues.advance(self.seconds):
             self.fired.emit(cue)
         while self.engine.notices:
-            self.notice.emit(self.engine.notices.popleft())
+            self.notice.emit("sound", self.engine.notices.popleft())
         self._set_playing(playing)

@@ -1,4 +1,4 @@
-"""What is remembered between runs. Nothing about a user's work is kept here."""
+"""What is remembered between runs."""
 
 import math
 from pathlib import Path
@@ -15,6 +15,10 @@ class Settings:
         ini = QSettings.Format.IniFormat
         user = QSettings.Scope.UserScope
         self._store = QSettings(str(path), ini) if path else QSettings(ini, user, "mei-player", "mei-player")
+
+    @property
+    def folder(self) -> Path:
+        return Path(self._store.fileName()).parent
 
     def set(self, key: str, value: str | float | QByteArray | list[str]) -> None:
         self._store.setValue(key, value)

@@ -45,6 +45,6 @@ def save_snapshot(request: Request, output: Path, size_px: tuple[int, int], them
             QApplication.processEvents()
             picture = window.grab()
         finally:
-            window.close()
+            window.close_without_asking()
     if not picture.save(str(output), None if output.suffix.lower() in (".jpg", ".jpeg") else "PNG"):
         raise PlayerError(f"the picture cannot be written to {output}")

@@ -46,7 +46,10 @@ class StartScreen(QWidget):
         inside = QVBoxLayout(drop)
         inside.setContentsMargins(24, 28, 24, 28)
         inside.setSpacing(14)
-        inside.addWidget(Label("Drop an MEI file here", scale=1.15), 0, _CENTRE)
+        inside.addWidget(Label("Drop a score, a recording, or both", scale=1.15), 0, _CENTRE)
+        inside.addWidget(
+            Label("MEI, MusicXML or Humdrum; WAV, FLAC, MP3 and most other audio", "muted", 0.92), 0, _CENTRE
+        )
         inside.addLayout(buttons)
         self._recent_heading = Label("Recent", "muted")
         self._recent_heading.setFixedWidth(_WIDTH_PX - 16)

@@ -18,7 +18,7 @@ def nth_time(count: int) -> str:
     return f"{_ORDINALS.get(count, f'{count}th')} time"
 
 
-class _Bar(QToolBar):
+class ButtonBar(QToolBar):
     def __init__(self, name: str) -> None:
         super().__init__(name.capitalize())
         self.setObjectName(name)
@@ -31,6 +31,7 @@ class _Bar(QToolBar):
         button = self.widgetForAction(action)
         assert isinstance(button, QToolButton)
         button.setAccessibleName(action.text())
+        button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         return button
 
     def add_two_lines(self, first: QWidget, second: QWidget, indent_px: int = 0) -> None:
@@ -44,7 +45,7 @@ class _Bar(QToolBar):
         self.addWidget(holder)
 
 
-class Header(_Bar):
+class Header(ButtonBar):
     def __init__(self, session: Session, actions: Actions) -> None:
         super().__init__("header")
         self._session = session
@@ -57,6 +58,9 @@ class Header(_Bar):
         named(self.recordings, "Recording")
         self.addWidget(self.recordings)
         self.addSeparator()
+        for name in ("undo", "redo"):
+            self.add_button(actions[name])
+        self.addSeparator()
         for name in ("zoom_out", "zoom_in", "fit"):
             self.add_button(actions[name])
         self.addSeparator()
@@ -65,6 +69,7 @@ class Header(_Bar):
         self.add_button(actions["annotations"])
         self.recordings.activated.connect(self._choose)
         session.timeline_changed.connect(self._reload)
+        session.edited.connect(self._reload)
 
     def _choices(self) -> list[Timeline]:
         edition = self._session.edition
@@ -79,9 +84,9 @@ class Header(_Bar):
 
     def _reload(self) -> None:
         edition, timeline = self._session.edition, self._session.timeline
-        self.recordings.clear()
         if not edition or not timeline:
             return
+        self.recordings.clear()
         self._title.setText(edition.title)
         description = timeline.recording.description if timeline.recording else ""
         self.subtitle.setText(" · ".join(filter(None, (edition.composer, description))) or edition.document.path.name)
@@ -93,7 +98,7 @@ class Header(_Bar):
                 self.recordings.setCurrentIndex(index)
 
 
-class Transport(_Bar):
+class Transport(ButtonBar):
     def __init__(self, session: Session, actions: Actions) -> None:
         super().__init__("transport")
         self._session = session
@@ -125,6 +130,7 @@ class Transport(_Bar):
         self.addWidget(self.volume)
         self.volume.valueChanged.connect(self._set_volume)
         session.timeline_changed.connect(self._reload)
+        session.edited.connect(self._reload)
         session.moved.connect(self._moved)
         session.playing_changed.connect(self.restyle)
 

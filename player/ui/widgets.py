@@ -4,7 +4,7 @@ import html
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QFont, QPainter, QPaintEvent
-from PySide6.QtWidgets import QLabel, QSizePolicy, QToolButton, QWidget
+from PySide6.QtWidgets import QLabel, QSizePolicy, QToolButton, QVBoxLayout, QWidget
 
 
 def tooltip(*lines: str) -> str:
@@ -50,7 +50,7 @@ class ElidedLabel(Label):
     def paintEvent(self, event: QPaintEvent) -> None:
         text = self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideRight, self.width())
         with QPainter(self) as painter:
-            painter.drawText(self.rect(), Qt.AlignmentFlag.AlignVCenter, text)
+            painter.drawText(self.rect(), self.alignment(), text)
 
 
 def tool_button(name: str, size_px: int = 20) -> QToolButton:
@@ -59,6 +59,17 @@ def tool_button(name: str, size_px: int = 20) -> QToolButton:
     button.setAccessibleName(name)
     button.setIconSize(QSize(size_px, size_px))
     return button
+
+
+def stacked(top: QWidget, rest: QWidget) -> QWidget:
+    """`rest` takes all the room that `top` leaves."""
+    holder = QWidget()
+    column = QVBoxLayout(holder)
+    column.setContentsMargins(0, 0, 0, 0)
+    column.setSpacing(0)
+    column.addWidget(top)
+    column.addWidget(rest, 1)
+    return holder
 
 
 def named(widget: QWidget, name: str) -> None:

@@ -3,16 +3,25 @@
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QByteArray, Qt
+from PySide6.QtCore import QByteArray, Qt, QTimer
 from PySide6.QtGui import QActionGroup, QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication, QKeyEvent
-from PySide6.QtWidgets import QMainWindow, QStackedLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QLineEdit, QMainWindow, QStackedLayout, QWidget
 
 from player.assets import DEMO
 from player.audio.engine import Engine
+from player.loading import is_audio
 from player.mei.document import Document
 from player.problems import Problem
 from player.ui import dialogs, theme
 from player.ui.actions import Actions
+from player.ui.authoring.annotation_editor import AnnotationEditor
+from player.ui.authoring.editor import Editor
+from player.ui.authoring.exchange import DATA_SUFFIXES, Exchange
+from player.ui.authoring.recordings import RecordingCommands
+from player.ui.authoring.recovery import Recovery
+from player.ui.authoring.saver import Saver
+from player.ui.authoring.tap_along import TapAlong
+from player.ui.jobs import Jobs
 from player.ui.navigation import Navigation
 from player.ui.notices import Notices
 from player.ui.opening import Opener, Request
@@ -20,16 +29,17 @@ from player.ui.panels.annotations import AnnotationsPanel
 from player.ui.panels.dock import Dock
 from player.ui.panels.problems import ProblemsPanel
 from player.ui.score.view import MAX_ZOOM, MIN_ZOOM, ScoreView
+from player.ui.selection import Selection
 from player.ui.session import Session
 from player.ui.settings import Settings
 from player.ui.start_screen import BusyScreen, StartScreen
-from player.ui.timeline.view import TimelineView
+from player.ui.timeline.editable import EditableTimeline
+from player.ui.timeline.tools import Tools
 from player.ui.toolbars import Header, Transport
-from player.ui.widgets import menu_text
+from player.ui.widgets import menu_text, stacked
 
 _ZOOM_STEP = 1.15
 _THEMES = {"system": "Follow the system", "light": "Light", "dark": "Dark"}
-_SCORE_SUFFIXES = (".mei", ".xml")
 
 
 class MainWindow(QMainWindow):
@@ -41,7 +51,9 @@ class MainWindow(QMainWindow):
         self.commands = Actions(self)
         self.notices = Notices()
         self.score = ScoreView(session)
-        self.timeline = TimelineView(session)
+        self.selection = selection = Selection(session)
+        self.timeline = EditableTimeline(session, selection, self.commands)
+        self.tools = Tools(session, selection, self.commands)
         self.annotations = AnnotationsPanel(session)
         self.problems = ProblemsPanel()
         self.header = Header(session, self.commands)
@@ -49,33 +61,37 @@ class MainWindow(QMainWindow):
         self.start_screen = StartScreen(self.commands)
         self.busy_screen = BusyScreen()
         self.opener = Opener(self, session, self.notices)
-        self.navigation = Navigation(session, self.score, self.notices, self.commands)
+        self.navigation = Navigation(session, self.score, selection, self.notices, self.commands)
+        self.jobs = Jobs(self, session, self.notices)
+        self.recordings = RecordingCommands(self, session, self.notices, self.commands)
+        self.tapping = TapAlong(session, selection, self.score, self.notices, self.commands)
+        self.editor = Editor(session, selection, self.timeline, self.tapping, self.notices, self.commands)
+        self.annotation_editor = AnnotationEditor(session, selection, self.score, settings, self.commands)
+        self.exchange = Exchange(self, session, self.jobs, self.notices, self.commands)
+        self.saver = Saver(self, session, self.opener, self.notices, self.commands)
+        self.recovery = Recovery(session, settings.folder / "recovery", self.notices, self.open)
+        self._closing = False
         self._arrange()
         self._connect()
         self._restore()
         self.setAcceptDrops(True)
 
     def _arrange(self) -> None:
-        centre = QWidget()
-        self._pages = QStackedLayout()
+        pages = QWidget()
+        self._pages = QStackedLayout(pages)
         # All pages keep their size, so that the score can be engraved behind the busy screen.
         self._pages.setStackingMode(QStackedLayout.StackingMode.StackAll)
         for page in (self.start_screen, self.busy_screen, self.score):
             page.setAutoFillBackground(True)
             self._pages.addWidget(page)
-        column = QVBoxLayout(centre)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.setSpacing(0)
-        column.addWidget(self.notices)
-        column.addLayout(self._pages, 1)
-        self.setCentralWidget(centre)
+        self.setCentralWidget(stacked(self.notices, pages))
         self.addToolBar(Qt.ToolBarArea.TopToolBarArea, self.header)
         self.addToolBar(Qt.ToolBarArea.BottomToolBarArea, self.transport)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
         self.docks = {
             "annotations": Dock("Annotations", self.annotations),
             "problems": Dock("Problems", self.problems),
-            "timeline": Dock("Timeline", self.timeline, headed=False),
+            "timeline": Dock("Timeline", stacked(self.tools, self.timeline), headed=False),
         }
         for name, dock in self.docks.items():
             side = (
@@ -85,6 +101,11 @@ class MainWindow(QMainWindow):
             self.commands[name].triggered.connect(dock.toggleViewAction().trigger)
             dock.toggleViewAction().toggled.connect(self.commands[name].setChecked)
         self.docks["problems"].hide()
+        self.commands["problems"].triggered.connect(
+            lambda: self.resizeDocks(
+                [self.docks["annotations"], self.docks["problems"]], [100, 200], Qt.Orientation.Vertical
+            )
+        )
 
     def _connect(self) -> None:
         volume, score = self.transport.volume, self.score
@@ -92,8 +113,7 @@ class MainWindow(QMainWindow):
             {
                 "open": self._ask_for_file,
                 "demo": lambda: self.open(Request(DEMO)),
-                "locate": self.opener.ask_for_audio,
-                "close": self.close_file,
+                "close": lambda: self.saver.when_safe(self.close_file),
                 "quit": self.close,
                 "next_recording": self.header.choose_next,
                 "louder": lambda: volume.setValue(volume.value() + volume.singleStep()),
@@ -124,7 +144,18 @@ class MainWindow(QMainWindow):
         self.busy_screen.cancel.clicked.connect(self.opener.cancel)
         self.start_screen.recent_chosen.connect(lambda path: self.open(Request(path)))
         self.annotations.chosen.connect(self.navigation.go_to_cue)
-        self.session.notice.connect(lambda text: self.notices.post("sound", text))
+        self.annotations.edit_asked.connect(self.annotation_editor.edit)
+        self.timeline.annotation_opened.connect(self.annotation_editor.edit)
+        self.selection.changed.connect(lambda: score.set_selected(self.selection.music_keys()))
+        self.session.notice.connect(lambda topic, text: self.notices.post(topic, text, brief=topic == "edit"))
+        self.saver.finishing_edits.connect(self._finish_typing)
+        self.saver.saved.connect(self._saved)
+        self.saver.discarded.connect(self.recovery.forget)
+        # Listing problems can wait until a run of edits is over.
+        self._problems_due = QTimer(self, singleShot=True, interval=400)
+        self._problems_due.timeout.connect(self._list_problems)
+        self.session.edited.connect(self._problems_due.start)
+        self.session.edited.connect(self._show_title)
         self.session.timeline_changed.connect(self._list_problems)
         score.engraving.changed.connect(self._list_problems)
         score.zoomed.connect(lambda: self.settings.set("score/zoom", score.zoom))
@@ -145,7 +176,7 @@ class MainWindow(QMainWindow):
         self._show_page()
 
     def open(self, request: Request) -> None:
-        self.opener.open(request._replace(path=request.path.absolute()))
+        self.saver.when_safe(lambda: self.opener.open(request._replace(path=request.path.absolute())))
 
     def close_file(self) -> None:
         self.notices.clear()
@@ -192,15 +223,38 @@ class MainWindow(QMainWindow):
         self.start_screen.setVisible(not working)
         self.busy_screen.setVisible(request is not None)
         self.commands.set_file_open(edition is not None)
-        self.commands["locate"].setEnabled(self.opener.misses_audio)
-        self.setWindowTitle(f"{edition.document.path.name} – mei-player" if edition else "mei-player")
+        self.editor.update_actions()
+        self.recordings.update_actions()
+        self.tapping.stop()
+        self._show_title()
         if edition:
             self.score.setFocus()
+
+    def _show_title(self) -> None:
+        edition = self.session.edition
+        # Qt reads [*] in a title as its own mark for unsaved changes.
+        name = edition.document.path.name.replace("[*]", "[*][*]") if edition else ""
+        self.setWindowTitle(f"{name}[*] – mei-player" if edition else "mei-player")
+        self.setWindowModified(bool(edition and edition.is_modified))
 
     def _document_read(self, document: Document | None) -> None:
         self.score.set_document(document, self.settings.number("score/zoom", 1.0, MIN_ZOOM, MAX_ZOOM))
 
-    def _opened(self, path: Path) -> None:
+    def _opened(self, request: Request) -> None:
+        self._remember(request.path)
+        self.recordings.add(request.audio)
+
+    def _finish_typing(self) -> None:
+        self.annotation_editor.commit()
+        if isinstance(typing := self.focusWidget(), QLineEdit):
+            typing.editingFinished.emit()
+
+    def _saved(self, path: Path) -> None:
+        self._remember(path)
+        self._show_title()
+        self.recovery.keep()
+
+    def _remember(self, path: Path) -> None:
         if path != DEMO:
             self.settings.add_recent_file(path)
             self._list_recent()
@@ -225,10 +279,11 @@ class MainWindow(QMainWindow):
         worst = "error" if any(problem.severity == "error" for problem in problems) else "warning"
         action.setIcon(theme.icon("warning", getattr(look, worst) if problems else look.muted))
         action.setIconText(f"{len(problems):,}")
-        self.commands["locate"].setEnabled(self.opener.misses_audio)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() == Qt.Key.Key_Escape:
+            self.tapping.stop()
+            self.selection.clear()
             self.score.popups.clear()
             self.score.setFocus()
         else:
@@ -240,14 +295,38 @@ class MainWindow(QMainWindow):
 
     def dropEvent(self, event: QDropEvent) -> None:
         paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
-        scores = [path for path in paths if path.suffix.lower() in _SCORE_SUFFIXES]
-        if paths and not scores and self.opener.misses_audio:
-            self.opener.locate(paths[0])
-        elif paths:
-            self.open(Request((scores or paths)[0]))
         event.acceptProposedAction()
+        edition, audio = self.session.edition, tuple(filter(is_audio, paths))
+        others = [path for path in paths if path not in audio]
+        if edition and others and others[0].suffix.lower() in DATA_SUFFIXES:
+            self.recordings.add(audio)
+            self.exchange.preview(others[0])
+        elif others:
+            # A recording that was opened alone is waiting for its score.
+            waiting = edition and not edition.score.bars and edition.document.disk_data is None
+            self.open(Request(others[0], audio=(*edition.source_files()[1:], *audio) if edition and waiting else audio))
+        elif edition:
+            self.recordings.take_dropped(audio)
+        elif audio:
+            self.open(Request(audio[0], audio=audio[1:]))
+
+    def close_without_asking(self) -> None:
+        """Unsaved work is kept for recovery."""
+        self.recovery.keep()
+        self._close_now()
+
+    def _close_now(self) -> None:
+        self._closing = True
+        self.close()
 
     def closeEvent(self, event: QCloseEvent) -> None:
+        if self.saver.has_unsaved_work and not self._closing:
+            event.ignore()
+            self.saver.when_safe(self._close_now)
+            return
+        self.jobs.cancel_all()
+        self.saver.stop()
+        self.recovery.close()
         self.settings.set("window/geometry", self.saveGeometry())
         self.settings.set("window/layout", self._hidden_layout or self.saveState())
         self.settings.set("sound/volume", self.transport.volume.value())

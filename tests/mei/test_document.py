@@ -76,6 +76,12 @@ def test_external_entities_are_never_read(edition_of, write):
     assert any("&out;" in problem.message for problem in edition.problems)
 
 
+@pytest.mark.parametrize("doctype", ['SYSTEM "URI"', '[<!ENTITY % outside SYSTEM "URI"> %outside;]'])
+def test_an_external_dtd_is_never_read(edition_of, write, doctype):
+    declaration = doctype.replace("URI", write("<!this would not parse", "mei.dtd").as_uri())
+    assert edition_of(TEXT.replace("<mei ", f"<!DOCTYPE mei {declaration}><mei ")).title == "Étude"
+
+
 def test_nested_entities_do_not_multiply(edition_of):
     entities = "".join(f'<!ENTITY e{n + 1} "{f"&e{n};" * 10}">' for n in range(12))
     with pytest.raises(PlayerError, match="limit"):

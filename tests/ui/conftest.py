@@ -28,7 +28,7 @@ def new_window(qtbot, tmp_path):
 
     yield make
     for window in windows:
-        window.close()
+        window.close_without_asking()
         window.deleteLater()
 
 

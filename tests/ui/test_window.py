@@ -1,6 +1,6 @@
 import pytest
-from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
-from PySide6.QtGui import QDropEvent, QKeySequence
+from PySide6.QtCore import QPointF, Qt
+from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QApplication
 
 from player.assets import DEMO
@@ -8,15 +8,9 @@ from player.ui import theme
 from player.ui.actions import COMMANDS
 from player.ui.dialogs import GoToBarDialog
 from tests.builders import bars, mei, points, recording, write_silence
+from tests.ui.gestures import LEFT, drop
 
-LEFT = Qt.MouseButton.LeftButton
 MISSING_AUDIO = mei(None, recording('<avFile target="gone.wav"/>' + points((0, "m1"), (2, "m2"))))
-
-
-def drop(window, *paths):
-    data = QMimeData()
-    data.setUrls([QUrl.fromLocalFile(str(path)) for path in paths])
-    window.dropEvent(QDropEvent(QPointF(), Qt.DropAction.CopyAction, data, LEFT, Qt.KeyboardModifier.NoModifier))
 
 
 def test_the_start_screen_opens_the_demo_and_space_plays_it(window, qtbot):
@@ -91,11 +85,11 @@ def test_missing_audio_plays_in_silence_until_it_is_located(show, qtbot, tmp_pat
     window = show(MISSING_AUDIO, play=True)
     assert "gone.wav" in window.notices.texts["media"]
     qtbot.waitUntil(lambda: window.session.seconds > 0.05)
-    window.opener.locate(write("words", "notes.txt"))
-    assert "not an audio file" in window.notices.texts["open"]
-    window.opener.locate(write_silence(tmp_path / "elsewhere" / "found.wav", 20))
+    window.recordings.locate(write("words", "notes.txt"))
+    assert "not an audio file" in window.notices.texts["edit"]
+    drop(window, write_silence(tmp_path / "elsewhere" / "found.wav", 20))
     assert [take.media.path.name for take in window.session.timeline.takes] == ["found.wav"]
-    assert (window.notices.texts, window.session.playing, window.problems.problems) == ({}, True, [])
+    assert (window.notices.texts, window.session.playing, window.session.edition.problems) == ({}, True, [])
 
 
 def test_a_bad_file_is_named_and_the_open_one_stays(show, qtbot, write):

@@ -95,6 +95,7 @@ class _Entry(QStyledItemDelegate):
 
 class AnnotationsPanel(QWidget):
     chosen = Signal(object)
+    edit_asked = Signal(object)
 
     def __init__(self, session: Session) -> None:
         super().__init__()
@@ -119,6 +120,7 @@ class AnnotationsPanel(QWidget):
         self.list.setLayoutMode(QListView.LayoutMode.Batched)
         self.list.setVerticalScrollMode(QListView.ScrollMode.ScrollPerPixel)
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.list.setToolTip("Click to go there, double-click to edit")
         self.list.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self._empty = Label(role="muted", wrap=True)
         layout = QVBoxLayout(self)
@@ -131,6 +133,8 @@ class AnnotationsPanel(QWidget):
         self.list.clicked.connect(self._choose)
         self.list.activated.connect(self._choose)
         session.timeline_changed.connect(self._reload)
+        session.edited.connect(self._reload)
+        self.list.doubleClicked.connect(lambda index: self.edit_asked.emit(self.shown[index.row()]))
         session.moved.connect(self._follow)
 
     def sizeHint(self) -> QSize:
@@ -175,8 +179,13 @@ class AnnotationsPanel(QWidget):
             cues = [cue for cue in cues if self.types.currentText() in cue.annotation.type.split()]
         if self.authors.currentIndex() > 0:
             cues = [cue for cue in cues if self.authors.currentText() == cue.annotation.author]
-        self._model.replace(cues)
-        self._empty.setText("No annotation matches." if self._all else "This file has no annotations.")
+        if cues != self.shown:
+            scrolled = self.list.verticalScrollBar().value()
+            self._model.replace(cues)
+            self.list.verticalScrollBar().setValue(scrolled)
+        self._empty.setText(
+            "No annotation matches." if self._all else "No annotations yet. Press A to write one at the playhead."
+        )
         self._empty.setVisible(not cues)
         self._follow()
 

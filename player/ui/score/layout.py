@@ -103,6 +103,9 @@ class Layout:
         found = self._find(key, near)
         return self._rect(*found) if found else None
 
+    def rects_in(self, rows: list[Row], keys: list[str]) -> list[QRectF]:
+        return [self._rect(row, box) for row in rows if row.system for key in keys if (box := row.system.box(key))]
+
     def _stops(self, bar: Bar) -> list[tuple[float, float, Row]]:
         """Quarters, x and row of each onset in a bar, then of its end."""
         if bar.index not in self._cursor_stops:

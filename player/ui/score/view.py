@@ -45,6 +45,8 @@ class ScoreView(QAbstractScrollArea):
         self.verticalScrollBar().setSingleStep(36)
         self._session = session
         self.zoom = 1.0
+        self.leads_to: Place | None = None
+        """If set, the view keeps this place in sight instead of the sounding bar."""
         self.page = Layout(None, {}, self._scale)
         self.sounding = Sounding()
         self.engraving = Engraving(self)
@@ -52,6 +54,7 @@ class ScoreView(QAbstractScrollArea):
         self.follower = Follower(self.verticalScrollBar())
         self._tiles = Tiles()
         self._marks: list[QRectF] = []
+        self._selected: list[str] = []
         self._drawing = QTimer(self, interval=1)
         self._reflow = QTimer(self, singleShot=True, interval=_REFLOW_DELAY_MS)
         self.return_button = QPushButton("Back to the music", self)
@@ -113,6 +116,14 @@ class ScoreView(QAbstractScrollArea):
         if heights := [row.height for row in rows if row.system]:
             one = self.zoom * (self.viewport().height() - MARGIN_PX) / max(heights)
             self.set_zoom(min(one / 2.05, 1.6) if one > 1.4 else one)
+
+    def set_selected(self, keys: list[str]) -> None:
+        self._selected = keys
+        self.viewport().update()
+
+    def rect_on_screen(self, place: Place) -> QRectF | None:
+        region = self.page.region(place)
+        return region.translated(0, -self._top) if region is not None and self._in_view(region) else None
 
     def show_music(self) -> None:
         self.follower.come_back()
@@ -206,6 +217,8 @@ class ScoreView(QAbstractScrollArea):
 
     def _follow(self, glide: bool) -> None:
         current, upcoming = self._rows_in_play()
+        if self.leads_to and (ahead := self.page.cursor(self.leads_to)):
+            current, upcoming = ahead[0], next(iter(self.page.rows_between(ahead[0].bottom, ahead[0].bottom)), None)
         if current:
             self.follower.follow(current, upcoming, self._session.playing, glide)
         self._update_return_button()
@@ -232,7 +245,7 @@ class ScoreView(QAbstractScrollArea):
             return
         place, (_, upcoming) = self._place(), self._rows_in_play()
         sounding = self.page.region(place) if place else None
-        costly = [(mark.translated(0, -self._top), 40.0) for mark in self._marks]
+        costly = [(mark.translated(0, -self._top), 400.0) for mark in self._marks]
         if sounding is not None:
             sounding = sounding.translated(0, -self._top)
             costly.append((sounding.adjusted(0, 0, self.width(), 0), 6.0))
@@ -275,6 +288,8 @@ class ScoreView(QAbstractScrollArea):
             painter.translate(0, -top)
             painting.paint_bar(painter, self.sounding)
             painting.paint_marks(painter, self._marks, look.annotation, self.page.space_px)
+            rows = self.page.rows_between(top, top + self.viewport().height())
+            painting.paint_marks(painter, self.page.rects_in(rows, self._selected), look.accent, self.page.space_px)
             area = QRectF(event.rect().translated(0, top))
             painting.paint_page(painter, self.page, self._tiles, area, self.viewport().width(), self.font())
             painting.paint_cursor(painter, self.sounding, self.page, self._tiles)

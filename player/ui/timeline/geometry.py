@@ -13,11 +13,12 @@ _RULER_PX = 19
 _LANE_PX = 23
 _POINTS_PX = 18
 _MIN_WAVE_PX = 30
+_DRAWING_LANE_PX = 16
 
 
 @dataclass(frozen=True)
 class Geometry:
-    """From the top: overview, times, bars, clip lanes, waveform, points."""
+    """From the top: overview, times, bars, clip lanes and a free one to draw in, waveform, points."""
 
     width: int
     height: int
@@ -52,12 +53,12 @@ class Geometry:
 
     @property
     def lane_px(self) -> float:
-        room = self.height - self.bars.bottom() - _POINTS_PX - _MIN_WAVE_PX
+        room = self.height - self.bars.bottom() - _POINTS_PX - _MIN_WAVE_PX - _DRAWING_LANE_PX
         return max(1.0, min(_LANE_PX, room / max(self.lanes, 1)))
 
     @property
     def clips(self) -> QRectF:
-        return self._row(self.bars.bottom() + 2, self.lanes * self.lane_px)
+        return self._row(self.bars.bottom() + 2, self.lanes * self.lane_px + _DRAWING_LANE_PX)
 
     @property
     def wave(self) -> QRectF:

@@ -50,19 +50,25 @@ def paint_bars(painter: QPainter, geometry: Geometry, timeline: Timeline, score:
     row, look, score_map = geometry.bars, theme.current(), timeline.score_map
     first, last = (score_map.index_at(seconds) for seconds in (geometry.first_s, geometry.last_s))
     lines: dict[bool, list[QLineF]] = {True: [], False: []}
-    free_x = line_x = -math.inf
+    passes = score_map.passes[max(first, 0) : last + 1]
+    bar_px = (passes[-1].end_s - passes[0].begin_s) / len(passes) * geometry.px_per_s if passes else 0.0
+    label_px = painter.fontMetrics().horizontalAdvance("0" * len(str(len(score.bars)))) + 5
+    stride = next((count for count in (1, 2, 4, 10, 20, 50) if count * bar_px >= label_px), 100)
+    free_x = -math.inf
     painter.setPen(colour(look.text))
-    for one in score_map.passes[max(first, 0) : last + 1]:
-        x = round(geometry.x(one.begin_s)) + 0.5
-        if x < line_x + 5 or x < 0 or not score.bars[one.bar].measured:
+    for one in passes:
+        x, text = round(geometry.x(one.begin_s)) + 0.5, score.bar_label(one.bar)[:8]
+        if x < 0 or not score.bars[one.bar].measured:
             continue
-        line_x = x
-        if x >= free_x:
-            text = score.bar_label(one.bar)[:8]
-            free_x = x + painter.fontMetrics().horizontalAdvance(text) + 7
+        due = stride == 1 or text == "1" or (text.isdecimal() and int(text) % stride == (stride < 10))
+        if due and x >= free_x:
+            free_x = x + painter.fontMetrics().horizontalAdvance(text) + 4
             painter.drawText(QRectF(x + 3, row.top(), 80, row.height()), _LEFT, text)
             lines[one.anchored].append(QLineF(x, row.top() + 2, x, row.bottom()))
-        lines[one.anchored].append(QLineF(x, geometry.wave.top(), x, geometry.wave.bottom()))
+        elif bar_px >= 6:
+            lines[one.anchored].append(QLineF(x, row.bottom() - 4, x, row.bottom()))
+        if due or bar_px >= 6:
+            lines[one.anchored].append(QLineF(x, geometry.wave.top(), x, geometry.wave.bottom()))
     painter.save()
     painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
     for anchored, style in ((True, Qt.PenStyle.SolidLine), (False, Qt.PenStyle.DotLine)):
@@ -73,6 +79,9 @@ def paint_bars(painter: QPainter, geometry: Geometry, timeline: Timeline, score:
 
 def paint_clips(painter: QPainter, geometry: Geometry, timeline: Timeline, colours: dict[str, str]) -> None:
     drawn_to: dict[int, float] = {}
+    if not timeline.bands and timeline.recording:
+        painter.setPen(colour(theme.current().muted, 0.85))
+        painter.drawText(geometry.clips, Qt.AlignmentFlag.AlignCenter, "Drag along here to draw a clip")
     for band in timeline.bands:
         if band.end_s < geometry.first_s or band.begin_s > geometry.last_s:
             continue

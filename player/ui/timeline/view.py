@@ -1,7 +1,7 @@
 """The timeline: overview, rulers, clips, waveform, points and playhead."""
 
 from PySide6.QtCore import QEvent, QPointF, QRect, QRectF, QSize, Qt, QTimer
-from PySide6.QtGui import QHelpEvent, QMouseEvent, QPainter, QPaintEvent, QPen, QPixmap, QWheelEvent
+from PySide6.QtGui import QHelpEvent, QPainter, QPaintEvent, QPen, QPixmap, QWheelEvent
 from PySide6.QtWidgets import QToolTip, QWidget
 
 from player.clock import clock_text
@@ -34,14 +34,16 @@ class TimelineView(QWidget):
         self._colours: dict[str, str] = {}
         self._picture: tuple[object, QPixmap] | None = None
         self._playhead_s = 0.0
-        self._dragging_overview = False
+        self.holds_still = False
+        """While something is being dragged, the rows and the span stay put under the pointer."""
         self._outlining = QTimer(self, interval=250)
         self._outlining.timeout.connect(self._show_outline_progress)
         session.timeline_changed.connect(self._timeline_changed)
+        session.edited.connect(self._edited)
         session.moved.connect(self._moved)
 
     def sizeHint(self) -> QSize:
-        return QSize(800, 204)
+        return QSize(800, 196)
 
     @property
     def axis(self) -> Geometry:
@@ -82,11 +84,20 @@ class TimelineView(QWidget):
         self.show_span(first_s, first_s + length_s / factor)
 
     def _timeline_changed(self) -> None:
-        self._timeline = timeline = self._session.timeline
-        self._lanes = max((band.lane + 1 for band in timeline.bands), default=0) if timeline else 0
-        self._colours = painting.label_colours(timeline) if timeline else {}
-        self._outlining.start()
+        self._edited()
         self.fit()
+
+    def _edited(self) -> None:
+        fitted, takes = self.axis == self._whole, self._timeline.takes if self._timeline else None
+        self._timeline = timeline = self._session.timeline
+        if not self.holds_still:
+            self._lanes = max((band.lane + 1 for band in timeline.bands), default=0) if timeline else 0
+        self._colours = painting.label_colours(timeline) if timeline else {}
+        if timeline and timeline.takes != takes:
+            self._outlining.start()
+        if fitted and not self.holds_still:
+            self.fit()
+        self.update()
 
     def _show_outline_progress(self) -> None:
         if self.outline_progress == 1:
@@ -98,7 +109,7 @@ class TimelineView(QWidget):
         before_s, self._playhead_s = self._playhead_s, self._session.seconds
         # A user who has panned away from the playhead is left there until the next seek.
         follows = self._first_s <= before_s <= self._last_s or abs(self._playhead_s - before_s) > 0.5
-        if follows and not self._first_s <= self._playhead_s <= self._last_s:
+        if follows and not self.holds_still and not self._first_s <= self._playhead_s <= self._last_s:
             length_s = self._last_s - self._first_s
             self.show_span(self._playhead_s - 0.05 * length_s, self._playhead_s + 0.95 * length_s)
         for axis in (self.axis, self._whole):
@@ -147,6 +158,7 @@ class TimelineView(QWidget):
             if not self._timeline:
                 return
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            self.paint_overlay(painter, axis, self._timeline)
             cursor = colour(theme.current().cursor)
             painter.fillRect(QRectF(self._whole.x(self._playhead_s) - 0.75, axis.overview.top(), 1.5, 20), cursor)
             if axis.first_s <= self._playhead_s <= axis.last_s:
@@ -181,26 +193,17 @@ class TimelineView(QWidget):
         QToolTip.showText(event.globalPos(), tooltip(*lines or [clock_text(self.axis.seconds(point.x()), 2)]), self)
         return True
 
-    def mousePressEvent(self, event: QMouseEvent) -> None:
-        if event.button() != Qt.MouseButton.LeftButton:
-            return
-        point = event.position()
-        self._dragging_overview = point.y() < self.axis.times.top() and self.axis != self._whole
-        if band := self.band_at(point):
-            self._session.seek(band.begin_s)
-        elif cues := self.cues_at(point):
-            self._session.seek(cues[0].seconds)
-        else:
-            self.mouseMoveEvent(event)
+    def pan_to(self, x: float) -> None:
+        """Centre the view on a spot in the overview."""
+        middle_s, half_s = self._whole.seconds(x), (self._last_s - self._first_s) / 2
+        self.show_span(middle_s - half_s, middle_s + half_s)
 
-    def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        if not event.buttons() & Qt.MouseButton.LeftButton:
-            return
-        if self._dragging_overview:
-            middle_s, half_s = self._whole.seconds(event.position().x()), (self._last_s - self._first_s) / 2
-            self.show_span(middle_s - half_s, middle_s + half_s)
-        else:
-            self._session.seek(min(max(self.axis.seconds(event.position().x()), self._first_s), self._last_s))
+    @property
+    def is_zoomed(self) -> bool:
+        return self.axis != self._whole
+
+    def paint_overlay(self, painter: QPainter, axis: Geometry, timeline: Timeline) -> None:
+        """For subclasses: what goes between the picture and the playhead."""
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         delta = event.angleDelta()

@@ -1,0 +1,286 @@
+"""The public Python API, described in docs/python.md. Everything here must keep working in later releases."""
+
+from collections.abc import Iterable
+from contextlib import AbstractContextManager
+from os import PathLike
+from pathlib import Path
+from typing import NamedTuple
+
+from player.editing import annotations, clips, markup, points, recordings
+from player.edition import Edition
+from player.files import refuse_to_replace, write_atomically
+from player.formats.bar_matching import Choices
+from player.formats.cutting import cut_clips
+from player.formats.exporting import export_text
+from player.formats.importing import apply_import, audio_rate_hz, plan_import, read_data
+from player.formats.marks import Counting, Kind
+from player.mei import header, performance, xml
+from player.mei.document import id_of
+from player.mei.xml import Element
+from player.problems import PlayerError, Problem
+
+_Path = str | PathLike[str]
+
+
+class Bar(NamedTuple):
+    """`position` counts from 0 through the whole score. A Bar can stand wherever an id can."""
+
+    position: int
+    id: str | None
+    n: str | None
+
+
+class PlayedBar(NamedTuple):
+    bar: Bar
+    time: float
+    anchored: bool
+
+
+def _bar(edition: Edition, index: int) -> Bar:
+    return Bar(index, id_of(edition.score.bars[index].element), edition.score.bars[index].n)
+
+
+def _elements(edition: Edition, places: Iterable[str | Bar] | str | Bar) -> list[Element]:
+    found = []
+    for place in [places] if isinstance(places, str | Bar) else places:
+        element = (
+            edition.score.bars[place.position].element
+            if isinstance(place, Bar)
+            else edition.document.ids.get(place.removeprefix("#"))
+        )
+        if element is None or not edition.targets.of_element(element):
+            raise PlayerError(f'"{place}" is not a place in the score')
+        found.append(element)
+    return found
+
+
+class _Handle:
+    """Stands for an element, and always shows it as it is now."""
+
+    def __init__(self, edition: Edition, element: Element) -> None:
+        self._edition = edition
+        self._held = element
+
+    @property
+    def _element(self) -> Element:
+        if not self._edition.document.contains(self._held):
+            raise PlayerError(f"this {type(self).__name__.lower()} has been deleted")
+        return self._held
+
+    @property
+    def id(self) -> str | None:
+        return id_of(self._held)
+
+    @property
+    def label(self) -> str:
+        return xml.folded(self._element.get("label"))
+
+    @label.setter
+    def label(self, text: str) -> None:
+        markup.set_label(self._edition, self._element, text)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Handle) and other._held is self._held
+
+    def __hash__(self) -> int:
+        return hash(self._held)
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} {self.id or self._held.get('label') or ''}>"
+
+
+class Point(_Handle):
+    @property
+    def time(self) -> float | None:
+        return self._edition.point(self._element).seconds
+
+    @property
+    def links(self) -> list[str]:
+        return list(xml.pointers(self._element, "data"))
+
+    def move(self, time: float) -> None:
+        points.move_points(self._edition, {self._element: time})
+
+    def link(self, places: Iterable[str | Bar] | str | Bar) -> None:
+        points.link_point(self._edition, self._element, _elements(self._edition, places))
+
+    def make_relative(self, to: "Point") -> None:
+        points.make_relative(self._edition, self._element, to._element)
+
+    def delete(self) -> None:
+        points.delete_points(self._edition, [self._element])
+
+
+class Clip(_Handle):
+    @property
+    def _clip(self) -> performance.Clip:
+        return clips.clip_of(self._edition, self._element)
+
+    @property
+    def begin(self) -> float | None:
+        return None if self._clip.begin is None else float(self._clip.begin)
+
+    @property
+    def end(self) -> float | None:
+        return None if self._clip.end is None else float(self._clip.end)
+
+    @property
+    def type(self) -> str:
+        return self._clip.type
+
+    @type.setter
+    def type(self, text: str) -> None:
+        clips.set_clip_type(self._edition, self._element, text)
+
+    @property
+    def start(self) -> str | None:
+        return self._clip.startid
+
+    def link(self, place: str | Bar | None) -> None:
+        clips.set_clip_start(
+            self._edition, self._element, None if place is None else _elements(self._edition, place)[0]
+        )
+
+    def move(self, begin: float | None = None, end: float | None = None) -> None:
+        clips.move_clips(self._edition, {self._element: (begin, end)})
+
+    def split(self, time: float) -> "Clip":
+        return Clip(self._edition, clips.split_clip(self._edition, self._element, time))
+
+    def merge(self, other: "Clip") -> "Clip":
+        return Clip(self._edition, clips.merge_clips(self._edition, [self._element, other._element]))
+
+    def delete(self) -> None:
+        clips.delete_clips(self._edition, [self._element])
+
+
+class Annotation(_Handle):
+    @property
+    def text(self) -> str:
+        return xml.plain_text(self._element)
+
+    @property
+    def type(self) -> str:
+        return xml.folded(self._element.get("type"))
+
+    @property
+    def author(self) -> str:
+        return header.responsible(self._edition.document, self._element)
+
+    def edit(self, text: str | None = None, *, type: str | None = None, author: str | None = None) -> None:
+        values = (
+            old if new is None else new for old, new in ((self.text, text), (self.type, type), (self.author, author))
+        )
+        annotations.edit_annotation(self._edition, self._element, annotations.Wording(*values))
+
+    def delete(self) -> None:
+        annotations.delete_annotation(self._edition, self._element)
+
+
+class Recording(_Handle):
+    @property
+    def clips(self) -> list[Clip]:
+        return [Clip(self._edition, clip.element) for clip in self._edition.recording(self._element).clips]
+
+    @property
+    def points(self) -> list[Point]:
+        return [Point(self._edition, point.element) for point in self._edition.recording(self._element).points]
+
+    @property
+    def bars(self) -> list[PlayedBar]:
+        edition, passes = self._edition, self._edition.timeline(self._element).score_map.passes
+        return [
+            PlayedBar(_bar(edition, p.bar), p.begin_s, p.anchored) for p in passes if edition.score.bars[p.bar].measured
+        ]
+
+    def add_clip(self, begin: float, end: float, label: str = "") -> Clip:
+        return Clip(self._edition, clips.add_clip(self._edition, self._element, begin, end, label))
+
+    def add_point(self, time: float, links: Iterable[str | Bar] | str | Bar = (), label: str = "") -> Point:
+        wanted = points.NewPoint(time, _elements(self._edition, links), label)
+        return Point(self._edition, points.add_points(self._edition, self._element, [wanted])[0])
+
+    def annotate(self, time: float, text: str, *, type: str = "", author: str = "") -> Annotation:
+        entry = time, annotations.Wording(text, type, author)
+        return Annotation(self._edition, annotations.annotate_moments(self._edition, self._element, [entry])[0])
+
+    def add_alternative(self, audio: _Path) -> None:
+        recordings.add_alternative(self._edition, self._element, Path(audio))
+
+    def add_take(self, audio: _Path, begin: float | None = None) -> Clip:
+        return Clip(self._edition, recordings.add_take(self._edition, self._element, Path(audio), begin))
+
+    def import_data(
+        self,
+        path: _Path,
+        kind: Kind | None = None,
+        *,
+        pickup: bool | None = None,
+        counting: Counting | None = None,
+        last_is_end: bool | None = None,
+    ) -> list[str]:
+        timeline = self._edition.timeline(self._element)
+        data = read_data(Path(path), audio_rate_hz(timeline))
+        plan = plan_import(self._edition, timeline, data, kind, Choices(pickup, counting, last_is_end))
+        apply_import(self._edition, self._element, plan)
+        return plan.summary()
+
+    def export(self, to: str, path: _Path, kind: Kind | None = None) -> None:
+        refuse_to_replace(Path(path), *self._edition.source_files())
+        write_atomically(
+            Path(path), export_text(self._edition, self._edition.timeline(self._element), to, kind).encode()
+        )
+
+    def cut(self, folder: _Path, overwrite: bool = False) -> list[Path]:
+        return cut_clips(self._edition.timeline(self._element), Path(folder), overwrite)
+
+    def delete(self) -> None:
+        recordings.remove_recording(self._edition, self._element)
+
+
+class Piece:
+    """An open file. Made by `player.open`."""
+
+    def __init__(self, path: _Path) -> None:
+        self._edition = Edition.open(Path(path))
+
+    @property
+    def title(self) -> str:
+        return self._edition.title
+
+    @property
+    def problems(self) -> list[Problem]:
+        return list(self._edition.problems)
+
+    @property
+    def bars(self) -> list[Bar]:
+        return [_bar(self._edition, bar.index) for bar in self._edition.score.bars if bar.measured]
+
+    @property
+    def recordings(self) -> list[Recording]:
+        return [Recording(self._edition, recording.element) for recording in self._edition.recordings]
+
+    @property
+    def annotations(self) -> list[Annotation]:
+        return [Annotation(self._edition, one.annotation.element) for one in self._edition.annotations]
+
+    def add_recording(self, audio: _Path | None = None, label: str | None = None) -> Recording:
+        return Recording(self._edition, recordings.add_recording(self._edition, Path(audio) if audio else None, label))
+
+    def annotate(
+        self, places: Iterable[str | Bar] | str | Bar, text: str, *, type: str = "", author: str = ""
+    ) -> Annotation:
+        targets, wording = _elements(self._edition, places), annotations.Wording(text, type, author)
+        return Annotation(self._edition, annotations.annotate_music(self._edition, targets, wording))
+
+    def step(self, name: str) -> AbstractContextManager[None]:
+        return self._edition.history.step(name)
+
+    def undo(self) -> None:
+        self._edition.history.undo()
+
+    def redo(self) -> None:
+        self._edition.history.redo()
+
+    def save(self, path: _Path | None = None) -> None:
+        self._edition.save(Path(path) if path else None)

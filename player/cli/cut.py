@@ -1,0 +1,24 @@
+"""`mei-player cut`"""
+
+import argparse
+
+from player.cli import options as shared
+from player.edition import Edition
+from player.formats.cutting import FilesExistError, cut_clips
+from player.problems import PlayerError
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    shared.add_file(parser)
+    shared.add_recording(parser)
+    shared.add_output(parser, "DIR", "the folder to write into")
+    parser.add_argument("--overwrite", action="store_true", help="replace files of the same names")
+
+
+def run(options: argparse.Namespace) -> int:
+    timeline = Edition.open(options.file).choose(options.recording)
+    try:
+        print(*cut_clips(timeline, options.output, options.overwrite), sep="\n")
+    except FilesExistError as error:
+        raise PlayerError(f"{error} (--overwrite replaces it)") from error
+    return 0

@@ -1,0 +1,53 @@
+"""`mei-player import`"""
+
+import argparse
+from pathlib import Path
+
+from player.cli import options as shared
+from player.editing.recordings import add_recording, recording_with
+from player.edition import Edition
+from player.files import refuse_to_replace
+from player.formats.bar_matching import Choices
+from player.formats.importing import apply_import, audio_rate_hz, plan_import, read_data
+from player.mei.xml import Element
+from player.problems import PlayerError
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    shared.add_file(parser)
+    parser.add_argument("data", metavar="DATA", type=Path, help="labels, beats or bar times from another program")
+    shared.add_kind(parser, "what the rows become (default: told from the file)")
+    where = parser.add_mutually_exclusive_group()
+    where.add_argument("--audio", type=Path, help="the recording with this file; it is added if there is none")
+    shared.add_recording(where)
+    shared.add_output(parser, "OUT.mei", "the MEI file to write; it may be FILE")
+    switch = argparse.BooleanOptionalAction
+    parser.add_argument("--pickup", action=switch, help="whether the first bar of the table is the pickup")
+    parser.add_argument("--counting", choices=("written", "played"), help="how the table numbers its bars")
+    parser.add_argument("--last-is-end", action=switch, help="whether the last row is the end of the music")
+
+
+def _recording(edition: Edition, audio: Path | None, name: str | None) -> Element:
+    if audio:
+        return recording_with(edition, audio)
+    chosen = edition.choose(name).recording
+    return chosen.element if chosen else add_recording(edition, None)
+
+
+def run(options: argparse.Namespace) -> int:
+    edition = Edition.open(options.file)
+    recording = _recording(edition, options.audio, options.recording)
+    timeline = edition.timeline(recording)
+    refuse_to_replace(options.output, options.data)
+    try:
+        data = read_data(options.data, audio_rate_hz(timeline))
+        plan = plan_import(
+            edition, timeline, data, options.kind, Choices(options.pickup, options.counting, options.last_is_end)
+        )
+    except PlayerError:
+        options.file = options.data
+        raise
+    apply_import(edition, recording, plan)
+    shared.save_as(edition, options.file, options.output)
+    print("\n".join(plan.summary()))
+    return 0

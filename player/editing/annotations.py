@@ -1,0 +1,115 @@
+"""Writing, editing and deleting annotations."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from player.editing import markup, points
+from player.edition import Edition
+from player.mei import header, xml
+from player.mei.history import xml_safe
+from player.mei.retext import with_text
+from player.mei.xml import XML_ID, Element
+from player.problems import PlayerError
+
+
+class Wording(NamedTuple):
+    text: str
+    type: str = ""
+    author: str = ""
+
+
+def annotate_moments(edition: Edition, recording: Element, entries: Sequence[tuple[float, Wording]]) -> list[Element]:
+    """Each gets a point of its own, and stands in the bar that sounds then."""
+    with edition.history.step("Add annotation"):
+        score_map, bars = edition.timeline(recording).score_map, edition.score.bars
+        whens = points.add_points(edition, recording, [points.NewPoint(seconds) for seconds, _ in entries])
+        added = []
+        for when, (seconds, wording) in zip(whens, entries, strict=True):
+            bar = score_map.passes[max(score_map.index_at(seconds), 0)].bar if score_map.passes else 0
+            home = bars[bar].element if bars else _bare_score(edition)
+            added.append(_add(edition, home, wording, {"when": markup.pointer_text(edition, "when", [when])}))
+        return added
+
+
+def annotate_music(edition: Edition, targets: Sequence[Element], wording: Wording) -> Element:
+    """On bars or notes, so that it shows in every recording."""
+    placed = [(place, n) for n, target in enumerate(targets) if (place := edition.score.place_of(target))]
+    if not placed or len(placed) < len(targets):
+        raise PlayerError("an annotation in the score needs bars or notes to stand on")
+    place, first = min(placed)
+    with edition.history.step("Add annotation"):
+        pointers = {"plist": markup.pointer_text(edition, "plist", [targets[n] for _, n in sorted(placed)])}
+        if xml.ancestor(targets[first], "layer") is not None:
+            pointers["startid"] = markup.pointer_text(edition, "startid", [targets[first]])
+        return _add(edition, edition.score.bars[place.bar].element, wording, pointers)
+
+
+def _add(edition: Edition, home: Element, wording: Wording, pointers: dict[str, str | None]) -> Element:
+    paragraph = markup.new("p")
+    paragraph.text = _checked_text(wording.text)
+    attributes = {XML_ID: edition.history.new_id("annot"), **pointers, "type": markup.type_words(edition, wording.type)}
+    attributes["resp"] = _author_pointer(edition, wording.author)
+    return edition.history.append(home, markup.new("annot", attributes, paragraph))
+
+
+def _checked_text(text: str) -> str:
+    if not (folded := xml.folded(xml_safe(text))):
+        raise PlayerError("an annotation needs some text")
+    return folded
+
+
+def _bare_score(edition: Edition) -> Element:
+    """Where annotations go in a file without music."""
+    document = edition.document
+    for score in document.in_music("score"):
+        return score
+    music = next(music for music in document.in_music("music") if music.find("group") is None)
+    if (body := music.find("body")) is None:
+        after = markup.last_child(music, "timeline", "facsimile", "genDesc", "performance", "front")
+        body = edition.history.insert(music, after, markup.new("body"))
+    score = markup.new("score")
+    edition.history.append(body, markup.new("mdiv", {}, score))
+    return score
+
+
+def _author_pointer(edition: Edition, name: str) -> str | None:
+    """The header gains a name only if it does not have it yet."""
+    if not (name := xml.folded(xml_safe(name))):
+        return None
+    head = edition.document.root.find("meiHead")
+    titles = None if head is None else head.find("fileDesc/titleStmt")
+    if head is None or titles is None:
+        raise PlayerError("this file has no header in which to name an author")
+    person = next((e for e in head.iter("persName", "corpName", "name") if xml.plain_text(e) == name), None)
+    if person is None:
+        person = markup.new("persName", {"role": "annotator"})
+        person.text = name
+        if (statement := markup.last_child(titles, "respStmt")) is None:
+            edition.history.append(titles, markup.new("respStmt", {}, person))
+        else:
+            edition.history.append(statement, person)
+    return markup.pointer_text(edition, "resp", [person])
+
+
+def edit_annotation(edition: Edition, element: Element, wording: Wording) -> None:
+    history = edition.history
+    with history.step("Edit annotation"):
+        if xml.folded(wording.text) != xml.plain_text(element):
+            history.rewrite(element, with_text(element, _checked_text(wording.text)))
+        if xml.folded(wording.type) != xml.folded(element.get("type")):
+            history.set(element, "type", markup.type_words(edition, wording.type))
+        if xml.folded(wording.author) != header.responsible(edition.document, element):
+            history.set(element, "resp", _author_pointer(edition, wording.author))
+
+
+def delete_annotation(edition: Edition, element: Element) -> None:
+    """A point that did nothing but fire it goes too."""
+    with edition.history.step("Delete annotation"):
+        names, own_id = xml.pointers(element, "when"), element.get(XML_ID)
+        firing = {p.element for r in edition.recordings for p in r.points if p.id in names or own_id in p.data}
+        markup.delete(edition, [element])
+        wanted = {name for one in edition.annotations for name in one.annotation.when} | set(edition.targets.timed)
+        all_points = [point for recording in edition.recordings for point in recording.points]
+        bases = {edition.reader.base_of(point.element) for point in all_points}
+        idle = [p for p in all_points if p.element in firing and not (p.data or p.label or p.tag or len(p.element))]
+        points.delete_points(edition, [p.element for p in idle if p.id not in wanted and p.element not in bases])

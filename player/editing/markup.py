@@ -1,0 +1,104 @@
+"""What all edits need: times, pointers and words as the document's MEI version wants them."""
+
+import math
+import re
+from collections.abc import Iterable
+from fractions import Fraction
+
+from lxml import etree
+
+from player.edition import Edition
+from player.mei import xml
+from player.mei.document import id_of
+from player.mei.history import xml_safe
+from player.mei.spelling import clock_value, spell_time
+from player.mei.xml import Element
+from player.problems import PlayerError
+
+_DAY_S = 86_400
+_BARE_IN_MEI_2 = ("when", "since", "origin", "avref")
+
+
+def new(tag: str, attributes: dict[str, str | None] | None = None, *children: Element) -> Element:
+    """Empty attributes are left out."""
+    element = etree.Element(tag, {name: xml_safe(value) for name, value in (attributes or {}).items() if value})
+    element.extend(children)
+    return element
+
+
+def exact(seconds: float | Fraction) -> Fraction:
+    if not math.isfinite(seconds) or not 0 <= seconds < 10**9:
+        raise PlayerError(f"{seconds} is not a time in a recording")
+    return seconds if isinstance(seconds, Fraction) else Fraction(round(seconds * 10**6), 10**6)
+
+
+def new_point_time(edition: Edition, seconds: Fraction) -> dict[str, str | None]:
+    if edition.document.version < 3 and seconds >= _DAY_S:
+        raise PlayerError("MEI 2 cannot hold a point 24 hours or more into a recording")
+    return {"absolute": clock_value(seconds), "abstype": "time" if edition.document.version >= 3 else None}
+
+
+def respelled(
+    edition: Edition, element: Element, attribute: str, seconds: Fraction, since: Fraction | None = None
+) -> str | None:
+    """A time in the attribute's present type. With `since`, an interval after that time."""
+    kind, units, origin = edition.reader.notation(element, attribute, since)
+    count = seconds - (origin if since is None else since)
+    return spell_time(count, kind, element.get(attribute, ""), units) if count >= 0 else None
+
+
+def pointer_text(edition: Edition, attribute: str, targets: Iterable[Element]) -> str | None:
+    mark = "" if edition.document.version < 3 and attribute in _BARE_IN_MEI_2 else "#"
+    return " ".join(mark + edition.history.identify(target) for target in dict.fromkeys(targets)) or None
+
+
+def point_at(edition: Edition, element: Element, attribute: str, targets: Iterable[Element]) -> None:
+    edition.history.set(element, attribute, pointer_text(edition, attribute, targets))
+
+
+def drop_pointers(edition: Edition, element: Element, attribute: str, names: set[str | None]) -> bool:
+    """Whether it had any of them."""
+    tokens = element.get(attribute, "").split()
+    kept = [token for token in tokens if token.removeprefix("#") not in names]
+    if kept != tokens:
+        edition.history.set(element, attribute, " ".join(kept) or None)
+    return kept != tokens
+
+
+def delete(edition: Edition, elements: Iterable[Element]) -> None:
+    """Remove elements, and what the performance module and annotations say about them."""
+    document, names = edition.document, set()
+    for element in elements:
+        if document.contains(element):
+            names |= {id_of(inner) for inner in element.iter(etree.Element)}
+            edition.history.remove(element)
+    names = {name for name in names if name and name not in document.ids}
+    if not names:
+        return
+    for element in document.timed_music:
+        drop_pointers(edition, element, "when", names)
+    for element in list(document.root.iter("annot", "recording", "clip")):
+        for attribute in ("when", "plist", "startid", "data"):
+            drop_pointers(edition, element, attribute, names)
+    for recording in edition.recordings:
+        for point in recording.points:
+            if not names.isdisjoint(point.data):
+                drop_pointers(edition, point.element, "data", names)
+
+
+def type_words(edition: Edition, text: str) -> str | None:
+    """`@type` is a list of plain words, and a single one before MEI 4."""
+    words = text.split()
+    if odd := re.search(r"[^\w.:-]|[ªº²³¹¼-¾µ]|[^\0-\ud7a3]", "".join(words)):
+        raise PlayerError(f'a type may hold letters, digits, "-", "_" and ".", but not "{odd[0]}"')
+    return (" " if edition.document.version >= 4 else "-").join(words) or None
+
+
+def set_label(edition: Edition, element: Element, label: str) -> None:
+    with edition.history.step("Rename" if element.tag == "recording" else "Edit label"):
+        if xml.folded(label) != xml.folded(element.get("label")):
+            edition.history.set(element, "label", xml.folded(label) or None)
+
+
+def last_child(parent: Element, *names: str) -> Element | None:
+    return next(parent.iterchildren(*names, reversed=True), None)

@@ -1,0 +1,256 @@
+"""Adding, moving, linking and deleting `when` points."""
+
+from bisect import bisect_right
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from player.editing import markup
+from player.edition import Edition
+from player.mei import xml
+from player.mei.document import id_of
+from player.mei.performance import END_TAG, Point, Recording
+from player.mei.spelling import clock_value
+from player.mei.timevalues import read_time
+from player.mei.xml import Element
+from player.problems import PlayerError, counted
+from player.sync.timeline import Timeline
+
+ALIGNED_TAG = "aligned"
+"""Starts the tag of a point that the aligner placed and nobody has moved since."""
+_LEAST_GAP_S = 0.01
+
+
+class NewPoint(NamedTuple):
+    seconds: float
+    targets: Sequence[Element] = ()
+    label: str = ""
+    tag: str = ""
+
+
+def tag_attribute(edition: Edition) -> str:
+    return "type" if edition.document.version >= 4 else "n"
+
+
+def _name(verb: str, count: int) -> str:
+    return f"{verb} point" if count == 1 else f"{verb} {counted(count, 'point')}"
+
+
+def add_points(edition: Edition, recording: Element, wanted: Sequence[NewPoint]) -> list[Element]:
+    """In time order among those already there. The result is in the order asked for."""
+    history, added = edition.history, {}
+    with history.step(_name("Add", len(wanted))):
+        present = edition.recording(recording).points
+        parent = _holder(edition, recording) if wanted else recording
+        siblings = [point for point in present if point.seconds is not None and point.element.getparent() is parent]
+        latest_s, times_s = 0.0, []
+        for point in siblings:
+            times_s.append(latest_s := max(latest_s, point.seconds or 0.0))
+        tails: dict[int, Element | None] = {}
+        for number, (seconds, targets, label, tag) in sorted(enumerate(wanted), key=lambda pair: pair[1].seconds):
+            attributes = markup.new_point_time(edition, markup.exact(seconds))
+            attributes |= {"data": markup.pointer_text(edition, "data", targets), "label": xml.folded(label)}
+            slot = bisect_right(times_s, seconds)
+            if slot not in tails:
+                tails[slot] = _past_followers(
+                    siblings[slot - 1].element if slot else markup.last_child(parent, "avFile"), parent
+                )
+            when = markup.new("when", attributes | {tag_attribute(edition): tag})
+            added[number] = tails[slot] = history.insert(parent, tails[slot], when)
+        _mend_timelines(edition)
+    return [added[number] for number in range(len(wanted))]
+
+
+def _counts_from_previous(when: Element) -> bool:
+    return "interval" in when.attrib and "absolute" not in when.attrib and not xml.pointer(when, "since")
+
+
+def _past_followers(after: Element | None, parent: Element) -> Element | None:
+    """A new point must not come between a point and those that count from the one before them."""
+    for sibling in parent.iterchildren("when") if after is None else after.itersiblings("when"):
+        if not _counts_from_previous(sibling):
+            break
+        after = sibling
+    return after
+
+
+def _holder(edition: Edition, recording: Element) -> Element:
+    """The recording itself or, in MEI 2, its timeline."""
+    document = edition.document
+    if document.version >= 3 or recording.tag == "timeline":
+        return recording
+    for point in edition.recording(recording).points:
+        if (timeline := xml.ancestor(point.element, "timeline")) is not None:
+            return timeline
+    files = list(recording.iter("avFile"))[:1]
+    if not files and edition.recordings[0].element is not recording:
+        raise PlayerError("in MEI 2, a recording needs an audio file before it can have points")
+    music = xml.ancestor(recording, "music")
+    assert music is not None
+    timeline = markup.new("timeline", {"avref": markup.pointer_text(edition, "avref", files)})
+    return edition.history.insert(music, markup.last_child(music, "timeline"), timeline)
+
+
+def _mend_timelines(edition: Edition) -> None:
+    """An MEI 2 timeline must name one of its points as its origin."""
+    for timeline in list(edition.document.in_music("timeline")):
+        whens = timeline.findall("when")
+        if not whens and timeline in edition.history.first_children:
+            edition.history.remove(timeline)
+        elif whens and xml.pointer(timeline, "origin") not in edition.document.ids:
+            markup.point_at(edition, timeline, "origin", [next((w for w in whens if "absolute" in w.attrib), whens[0])])
+
+
+def move_points(edition: Edition, times_s: Mapping[Element, float], by_hand: Collection[Element] | None = None) -> None:
+    """Points that count from these go with them. Those in `by_hand` (default: all) become fixed for the aligner."""
+    history = edition.history
+    with history.step(_name("Move", len(times_s if by_hand is None else by_hand))):
+        relative = {when for when in times_s if edition.reader.base_of(when) is not None}
+        times = {when: markup.exact(seconds) for when, seconds in times_s.items() if when not in relative}
+        values = {w: markup.respelled(edition, w, "absolute", t) for w, t in times.items() if "absolute" in w.attrib}
+        for when, time in times.items():
+            if (value := values.get(when)) and edition.document.version >= 3:
+                history.set(when, "absolute", value)
+            else:
+                make_absolute(edition, when, time)
+        # Earlier ones first, since the later may count from them.
+        for when in sorted(relative, key=lambda when: times_s[when]):
+            _set_interval(edition, when, markup.exact(times_s[when]))
+        for when in times_s if by_hand is None else by_hand:
+            _fix(edition, when)
+
+
+def _fix(edition: Edition, when: Element) -> None:
+    if when.get(tag_attribute(edition), "").startswith(ALIGNED_TAG):
+        edition.history.set(when, tag_attribute(edition), None)
+
+
+def _set_interval(edition: Edition, when: Element, time: Fraction) -> None:
+    element = edition.reader.base_of(when)
+    base = None if element is None else edition.point(element)
+    value = markup.respelled(edition, when, "interval", time, base.time) if base and base.time is not None else None
+    if value and value.replace(".", "").isdigit() and float(value) < 1 and "." in value:
+        value = clock_value(read_time(value).seconds)
+        edition.history.set(when, "inttype", "time")
+    # The schema wants a number of at least 1.
+    if value is None or value == "0":
+        make_absolute(edition, when, time)
+    else:
+        edition.history.set(when, "interval", value)
+
+
+def make_absolute(edition: Edition, when: Element, time: Fraction) -> None:
+    with edition.history.step("Make point absolute"):
+        for name, value in (
+            markup.new_point_time(edition, time) | dict.fromkeys(("interval", "inttype", "since"))
+        ).items():
+            edition.history.set(when, name, value)
+
+
+def make_relative(edition: Edition, when: Element, base: Element) -> None:
+    time, base_time = edition.point(when).time, edition.point(base).time
+    if time is None or base_time is None or not 0 <= time - base_time < 86_400:
+        raise PlayerError("a point can only count from one that has a time and is not later")
+    link: Element | None = base
+    while link is not None:
+        if link is when:
+            raise PlayerError("that point already counts from this one")
+        link = edition.reader.base_of(link)
+    with edition.history.step("Make point relative"):
+        values = {"interval": clock_value(time - base_time), "inttype": "time", "absolute": None, "abstype": None}
+        for name, value in values.items():
+            edition.history.set(when, name, value)
+        markup.point_at(edition, when, "since", [base])
+
+
+def link_point(edition: Edition, when: Element, targets: Sequence[Element]) -> None:
+    """To these bars or notes instead of those it had. Annotations that it fires stay."""
+    document = edition.document
+    with edition.history.step("Link point" if targets else "Unlink point"):
+        named = (document.ids.get(name) for name in xml.pointers(when, "data"))
+        annotations = [element for element in named if element is not None and element.tag == "annot"]
+        markup.point_at(edition, when, "data", [*targets, *annotations])
+        for element in document.timed_music:
+            markup.drop_pointers(edition, element, "when", {id_of(when)})
+        _fix(edition, when)
+        if targets and when.get(tag_attribute(edition)) == END_TAG:
+            edition.history.set(when, tag_attribute(edition), None)
+
+
+def release_dependants(edition: Edition, leaving: Collection[Element]) -> None:
+    """Points that count from these keep their time, as absolute points."""
+    points = [point for recording in edition.recordings for point in recording.points if point.element not in leaving]
+    relative = [(p, edition.reader.base_of(p.element)) for p in points if p.element.get("interval") is not None]
+    for point, base in relative:
+        if base in leaving and point.time is not None:
+            make_absolute(edition, point.element, point.time)
+        elif base in leaving:
+            for name in ("since", "interval", "inttype"):
+                edition.history.set(point.element, name, None)
+
+
+def delete_points(edition: Edition, whens: Iterable[Element]) -> int:
+    """Returns how many annotations lost their last point. They stay, and fire at their place in the score."""
+    leaving = set(whens)
+    with edition.history.step(_name("Delete", len(leaving))):
+        timed = {one.annotation.element for one in edition.annotations if one.timed}
+        release_dependants(edition, leaving)
+        markup.delete(edition, leaving)
+        _mend_timelines(edition)
+        return len(timed - {one.annotation.element for one in edition.annotations if one.timed})
+
+
+def is_barline(edition: Edition, point: Point) -> bool:
+    target = edition.targets.of_point(point)
+    return bool(target and target.written_s == 0)
+
+
+def carried_times(
+    edition: Edition, timeline: Timeline, old_s: float, new_s: float
+) -> tuple[float, dict[Element, float]]:
+    """For a barline moved from `old_s`: how far it may go, and the new times of the points on both sides."""
+    points = timeline.points
+    middle = bisect_right(points, old_s - 1e-6, key=lambda point: point.seconds or 0.0)
+    carried: list[Point] = []
+    limits_s = [timeline.begin_s - _LEAST_GAP_S, max(timeline.end_s, new_s) + _LEAST_GAP_S]
+    for side, indexes in enumerate((range(middle - 1, -1, -1), range(middle, len(points)))):
+        for point in map(points.__getitem__, indexes):
+            seconds = point.seconds or 0.0
+            if abs(seconds - old_s) > 1e-6 and (
+                point.tag == END_TAG or (is_barline(edition, point) and abs(seconds - old_s) > 0.1)
+            ):
+                limits_s[side] = seconds
+                break
+            if edition.targets.of_point(point):
+                carried.append(point)
+    low_s, high_s = limits_s
+    new_s = min(max(new_s, low_s + _LEAST_GAP_S), high_s - _LEAST_GAP_S)
+
+    def warped(seconds: float) -> float:
+        edge_s = low_s if seconds < old_s else high_s
+        return new_s + (seconds - old_s) * (edge_s - new_s) / (edge_s - old_s)
+
+    return new_s, {point.element: max(0.0, warped(point.seconds or 0.0)) for point in carried}
+
+
+def move_barline(edition: Edition, timeline: Timeline, bar: int, old_s: float, new_s: float) -> Element:
+    """Returns the barline's point, which is added if the barline was only estimated."""
+    assert timeline.recording
+    with edition.history.step("Move barline"):
+        new_s, times_s = carried_times(edition, timeline, old_s, new_s)
+        own = [when for when, seconds in times_s.items() if abs(seconds - new_s) < 1e-6]
+        move_points(edition, times_s, by_hand=own)
+        wanted = NewPoint(new_s, [edition.score.bars[bar].element])
+        return own[0] if own else add_points(edition, timeline.recording.element, [wanted])[0]
+
+
+def unanchor(edition: Edition, recording: Recording, whens: Collection[Element]) -> None:
+    """Make way for new anchors: points are deleted, or only unlinked if they have a label or fire an annotation."""
+    annotations = [one.annotation for one in edition.annotations]
+    firing = {name for annotation in annotations for name in annotation.when}
+    named = {annotation.id for annotation in annotations}
+    points = [point for point in recording.points if point.element in whens]
+    kept = {p.element for p in points if p.label or p.id in firing or not named.isdisjoint(p.data) or len(p.element)}
+    for when in kept:
+        link_point(edition, when, [])
+    delete_points(edition, [point.element for point in points if point.element not in kept])

@@ -1,0 +1,129 @@
+"""Adding and removing recordings and their audio files."""
+
+import mimetypes
+from pathlib import Path
+
+from player.audio.readers import probe
+from player.editing import clips, markup, points
+from player.edition import Edition
+from player.media import MediaInfo
+from player.mei import targets, xml
+from player.mei.xml import XML_ID, Element
+from player.problems import PlayerError
+
+# The system's own table differs from one machine to the next.
+_MIME_TYPES = {
+    ".wav": "audio/wav",
+    ".flac": "audio/flac",
+    ".ogg": "audio/ogg",
+    ".opus": "audio/ogg",
+    ".m4a": "audio/mp4",
+}
+
+
+def _playable(path: Path) -> MediaInfo:
+    try:
+        return probe(path)
+    except PlayerError as error:
+        raise PlayerError(f"{path.name} cannot be played: {error}") from error
+
+
+def _add_file(edition: Edition, parent: Element, path: Path) -> Element:
+    _playable(path)
+    kind = _MIME_TYPES.get(path.suffix.lower()) or mimetypes.MimeTypes().guess_type(path.name)[0]
+    attributes = {"target": targets.target_for(parent, path, edition.document.folder), "mimetype": kind}
+    return edition.history.insert(parent, markup.last_child(parent, "avFile"), markup.new("avFile", attributes))
+
+
+def add_recording(edition: Edition, audio: Path | None, label: str | None = None) -> Element:
+    """In a performance of its own, after the others. It is named after its file unless given a label."""
+    document, history = edition.document, edition.history
+    with history.step("Add recording"):
+        last = edition.recordings[-1].element if edition.recordings else None
+        music = next(document.in_music("music"), None) if last is None else xml.ancestor(last, "music")
+        if music is None:
+            music = history.append(next(document.root.iter("mei"), document.root), markup.new("music"))
+        name = xml.folded(audio.stem if audio and label is None else label)
+        recording = markup.new("recording", {XML_ID: history.new_id("recording"), "label": name, "betype": "time"})
+        after = markup.last_child(music, "timeline", "facsimile", "genDesc", "performance")
+        history.insert(music, after, markup.new("performance", {}, recording))
+        if audio:
+            _add_file(edition, recording, audio)
+    return recording
+
+
+def recording_with(edition: Edition, audio: Path) -> Element:
+    """The recording that plays this file, which is added if there is none."""
+    for recording in edition.recordings if audio.exists() else ():
+        if any(file.info and file.info.path.samefile(audio) for file in recording.media):
+            return recording.element
+    return add_recording(edition, audio)
+
+
+def add_alternative(edition: Edition, parent: Element, audio: Path) -> Element:
+    """Another file of the same sound, for a recording or a take."""
+    with edition.history.step("Add audio file"):
+        return _add_file(edition, parent, audio)
+
+
+def add_take(edition: Edition, recording: Element, audio: Path, begin_s: float | None = None) -> Element:
+    """A clip with its own file: by default, after the last. The recording's own file becomes its first take."""
+    history = edition.history
+    with history.step("Add take"):
+        length_s, before = _playable(audio).duration_s, edition.recording(recording)
+        if own := recording.findall("avFile"):
+            if not before.takes or edition.document.version < 3 or any(len(file) for file in own):
+                raise PlayerError("this recording's own file would be heard instead of a take; remove that file first")
+            whole = before.takes[0]
+            first = clips.add_clip(edition, recording, whole.begin_s, whole.end_s, whole.media.path.stem)
+            for file in own:
+                history.remove(file)
+                history.append(first, file)
+        if begin_s is None:
+            begin_s = max((take.end_s for take in before.takes), default=float(before.begin))
+        end_s = begin_s + float(length_s)
+        take = clips.add_clip(edition, recording, begin_s, end_s, audio.stem)
+        _add_file(edition, take, audio)
+        if "end" in recording.attrib and before.end is not None and before.end < end_s:
+            history.set(recording, "end", markup.respelled(edition, recording, "end", markup.exact(end_s)))
+        return take
+
+
+def remove_file(edition: Edition, file: Element) -> None:
+    """Clips inside it move to the recording."""
+    history, recording = edition.history, edition.recording(file).element
+    with history.step("Remove audio file"):
+        for timeline in edition.document.in_music("timeline"):
+            if file.get(XML_ID) in xml.pointers(timeline, "avref"):
+                others = [other for other in recording.iter("avFile") if other is not file][:1]
+                if not others and edition.recordings[0].element is not recording:
+                    raise PlayerError("in MEI 2, this file is what ties the points to the recording; add another first")
+                markup.point_at(edition, timeline, "avref", others)
+        for clip in file.findall("clip"):
+            history.remove(clip)
+            history.append(recording, clip)
+        markup.delete(edition, [file])
+
+
+def locate_file(edition: Edition, file: Element, audio: Path) -> None:
+    """Files go missing together, so others are looked for beside this one."""
+    _playable(audio)
+    found = {file: audio}
+    for other in (
+        other for recording in edition.recordings for other in recording.missing if other.element is not file
+    ):
+        if path := targets.find_file(other.target.replace("\\", "/").rpartition("/")[2], audio.parent):
+            found[other.element] = path
+    with edition.history.step("Locate audio"):
+        for element, path in found.items():
+            edition.history.set(element, "target", targets.target_for(element, path, edition.document.folder))
+
+
+def remove_recording(edition: Edition, recording: Element) -> int:
+    """Returns how many annotations lost their moment, as `delete_points` does."""
+    with edition.history.step("Remove recording"):
+        loose = points.delete_points(edition, [point.element for point in edition.recording(recording).points])
+        performance = xml.ancestor(recording, "performance")
+        alone = performance is not None and len(performance) == 1 and not performance.attrib
+        markup.delete(edition, [performance if alone and performance is not None else recording])
+        return loose

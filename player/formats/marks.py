@@ -1,0 +1,43 @@
+"""What every importer produces, whatever the file looked like."""
+
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+Kind = Literal["bars", "clips", "annotations"]
+Counting = Literal["written", "played"]
+KINDS: tuple[Kind, ...] = ("bars", "clips", "annotations")
+
+
+class BarRef(NamedTuple):
+    """How a row names its place. With neither `id` nor `number`, it is simply the next barline."""
+
+    id: str = ""
+    number: str = ""
+    beat: int = 1
+    """Rows on other beats only reveal a pickup."""
+    quarters: float = 0.0
+    share: float = 0.0
+    """Of the bar's length, for formats that give no beat."""
+
+
+class Mark(NamedTuple):
+    line: int
+    begin_s: float
+    end_s: float | None = None
+    label: str = ""
+    bar: BarRef | None = None
+
+
+@dataclass
+class DataFile:
+    format: str
+    kind: Kind
+    """What the file most likely holds."""
+    marks: list[Mark]
+    counting: Counting | None = None
+    last_is_end: bool | None = None
+    counts_every_measure: bool = False
+    """From 0, a pickup and both halves of a split bar included."""
+    in_recording_time: bool = False
+    """Other programs count from the first sample of the audio file."""
+    notes: list[str] = field(default_factory=list)

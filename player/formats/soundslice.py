@@ -1,0 +1,28 @@
+"""Soundslice syncpoints."""
+
+import json
+
+from player.formats.marks import BarRef, DataFile, Mark
+from player.problems import PlayerError
+
+_TICKS_PER_BAR = 480
+
+
+def read(text: str) -> DataFile:
+    """A mark's line is its position in the list."""
+    try:
+        entries = json.loads(text)
+    except json.JSONDecodeError as error:
+        raise PlayerError(f"the JSON is not well-formed: {error.msg}", error.lineno) from error
+    except (RecursionError, ValueError) as error:
+        raise PlayerError("this JSON is not a list of syncpoints") from error
+    marks = []
+    for count, entry in enumerate(entries, 1):
+        values = [0 if value is None else value for value in entry[:3]] if isinstance(entry, list) else []
+        if len(values) < 2 or not all(isinstance(value, int | float) and 0 <= value < 10**9 for value in values):
+            raise PlayerError(f"syncpoint {count} is not [bar, seconds] or [bar, seconds, position]")
+        bar, seconds, ticks = [*values, 0][:3]
+        marks.append(
+            Mark(count, seconds, None, str(int(bar) + 1), BarRef(number=str(int(bar)), share=ticks / _TICKS_PER_BAR))
+        )
+    return DataFile("Soundslice syncpoints", "bars", marks, "played", counts_every_measure=True)

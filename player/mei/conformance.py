@@ -1,0 +1,54 @@
+"""Makes Verovio's output, which follows the unpublished MEI 6, valid in MEI 5.1."""
+
+from lxml import etree
+
+from player.mei import xml
+from player.mei.xml import XML_ID, Element
+
+_RANGES = {"oct": range(10), "oct.ges": range(10), "tab.course": range(1, 100), "tab.string": range(1, 100)}
+
+
+def as_published_mei(converted: bytes) -> bytes:
+    root, _ = xml.parse(converted.decode(errors="replace"))
+    root.set("meiversion", "5.1")
+    _unwrap_expansions(root)
+    _move_mensurations(root)
+    for element in root.iter(etree.Element):
+        _mend_attributes(element)
+    text = etree.tostring(root, encoding="unicode").replace('xmlns=""', f'xmlns="{xml.MEI_NAMESPACE}"', 1)
+    return f'<?xml version="1.0" encoding="UTF-8"?>\n{text}\n'.encode()
+
+
+def _unwrap_expansions(root: Element) -> None:
+    """MEI 6 offers expansions as a choice; MEI 5 lists them."""
+    for choice in list(root.iter("choice")):
+        parent, expansions = choice.getparent(), choice.findall("*/expansion")
+        if parent is not None and expansions:
+            for expansion in expansions:
+                expansion.tail = choice.tail
+                choice.addprevious(expansion)
+            parent.remove(choice)
+
+
+def _move_mensurations(root: Element) -> None:
+    """In MEI 5, a scoreDef has them as attributes."""
+    for definition in root.iter("scoreDef"):
+        for mensur in definition.findall("mensur"):
+            for name, value in mensur.items():
+                if name != XML_ID:
+                    prefix = (
+                        "mensur."
+                        if name in ("sign", "slash", "dot", "orient", "color")
+                        else "proport." * ("num" in name)
+                    )
+                    definition.set(prefix + name, value)
+            definition.remove(mensur)
+
+
+def _mend_attributes(element: Element) -> None:
+    for name, allowed in _RANGES.items():
+        if (value := xml.number(element, name)) is not None and value not in allowed:
+            del element.attrib[name]
+    if " " in (number := element.get("n", "")) and element.tag in ("ending", "measure", "verse"):
+        element.set("label", element.get("label", number))
+        element.set("n", "".join(number.split()))

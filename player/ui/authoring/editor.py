@@ -1,0 +1,196 @@
+"""The Edit menu's commands for clips and points."""
+
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtCore import QObject
+
+from player.editing import clips, points
+from player.edition import Edition
+from player.mei.xml import Element
+from player.problems import PlayerError
+from player.score.model import Place
+from player.sync.timeline import Band, Timeline
+from player.ui.actions import Actions
+from player.ui.authoring.recordings import loose_annotations_text
+from player.ui.authoring.selecting import Selecting
+from player.ui.authoring.tap_along import TapAlong
+from player.ui.notices import Notices
+from player.ui.selection import Selection
+from player.ui.session import Session
+from player.ui.timeline import dragging
+from player.ui.timeline.editable import EditableTimeline
+from player.ui.widgets import menu_text, tooltip
+
+_NUDGES_S = {"earlier": -0.1, "later": 0.1, "slightly_earlier": -0.02, "slightly_later": 0.02}
+_NEED_SELECTION = ("rename", "link", "unlink", "merge", "relative", "inspect", *_NUDGES_S)
+
+
+class Editor(QObject):
+    def __init__(
+        self,
+        session: Session,
+        selection: Selection,
+        view: EditableTimeline,
+        tapping: TapAlong,
+        notices: Notices,
+        actions: Actions,
+    ) -> None:
+        super().__init__(view)
+        self._session = session
+        self._selection = selection
+        self._view = view
+        self._tapping = tapping
+        self._notices = notices
+        self._actions = actions
+        self._selecting = Selecting(session, selection, view, actions)
+        edits: dict[str, Callable[[Edition, Timeline], object]] = {
+            "undo": lambda edition, _: edition.history.undo(),
+            "redo": lambda edition, _: edition.history.redo(),
+            "add_point": self._add_point,
+            "split": self._split,
+            "merge": self._merge,
+            "begin_here": partial(self._edge_here, False),
+            "end_here": partial(self._edge_here, True),
+            "unlink": lambda edition, _: self._link_to(edition, []),
+            "relative": self._toggle_relative,
+            "delete": self._delete,
+            **{name: partial(self._nudge, seconds) for name, seconds in _NUDGES_S.items()},
+        }
+        actions.bind({name: partial(self._edit, change) for name, change in edits.items()})
+        actions.bind({"add_clip": self._add_clip, "rename": self._rename, "link": self._link})
+        actions["snap"].setChecked(True)
+        actions["clicks"].toggled.connect(session.set_clicks)
+        for signal in (session.edited, session.timeline_changed, selection.changed):
+            signal.connect(self.update_actions)
+
+    def update_actions(self) -> None:
+        edition = self._session.edition
+        for name, steps in (
+            ("undo", edition.history.done if edition else []),
+            ("redo", edition.history.undone if edition else []),
+        ):
+            text = (
+                f"{name.capitalize()} {steps[-1].name[0].lower()}{steps[-1].name[1:]}" if steps else name.capitalize()
+            )
+            self._actions[name].setEnabled(bool(steps))
+            self._actions[name].setText(menu_text(text))
+            self._actions[name].setToolTip(tooltip(text))
+        for name in _NEED_SELECTION:
+            self._actions[name].setEnabled(bool(self._selection.items))
+        if not self._selection.picker:
+            self._notices.withdraw("link")
+
+    def _edit(self, change: Callable[[Edition, Timeline], object]) -> None:
+        if timeline := self._session.timeline:
+            self._session.edit(lambda edition: change(edition, timeline))
+
+    def _add_point(self, edition: Edition, timeline: Timeline) -> None:
+        wanted = points.NewPoint(self._session.heard_s, self._selection.music)
+        self._selection.set_items(points.add_points(edition, timeline.recording_element(), [wanted]))
+        self._selection.set_music([])
+
+    def _add_clip(self) -> None:
+        added: list[Element] = []
+
+        def add(edition: Edition, timeline: Timeline) -> None:
+            added.append(clips.add_clip(edition, timeline.recording_element(), *self._span_for_clip(timeline)))
+
+        self._edit(add)
+        if added:
+            self._view.edit_label(added[0])
+
+    def _span_for_clip(self, timeline: Timeline) -> tuple[float, float]:
+        """What is selected; otherwise from the playhead to the next boundary."""
+        lone_clip = len(self._selection.bands) == 1 and not self._selection.music
+        if not lone_clip and (span := self._selection.span_s()):
+            return span
+        now_s = self._session.heard_s
+        later = (edge for band in timeline.bands for edge in (band.begin_s, band.end_s) if edge > now_s + 0.05)
+        return now_s, min(later, default=timeline.end_s)
+
+    def _bands_here(self, timeline: Timeline) -> list[Band]:
+        """The selected clips under the playhead, else the innermost one there."""
+        here = timeline.bands_at(self._session.heard_s)
+        if not here:
+            raise PlayerError("there is no clip at the playhead")
+        return [band for band in here if band.clip.element in self._selection.items] or here[-1:]
+
+    def _split(self, edition: Edition, timeline: Timeline) -> None:
+        now_s = self._session.heard_s
+        with edition.history.step("Split clip"):
+            self._selection.set_items(
+                [clips.split_clip(edition, b.clip.element, now_s) for b in self._bands_here(timeline)]
+            )
+
+    def _merge(self, edition: Edition, timeline: Timeline) -> None:
+        bands = self._selection.bands
+        if len(bands) == 1:
+            bands += [
+                band for band in timeline.bands if band.lane == bands[0].lane and band.begin_s > bands[0].begin_s
+            ][:1]
+        self._selection.set_items([clips.merge_clips(edition, [band.clip.element for band in bands])])
+
+    def _edge_here(self, is_end: bool, edition: Edition, timeline: Timeline) -> None:
+        band = (self._selection.bands or self._bands_here(timeline))[-1]
+        dragging.move_edge(edition, timeline, band, is_end, self._session.heard_s, alone=False)
+
+    def _nudge(self, by_s: float, edition: Edition, timeline: Timeline) -> None:
+        dragging.shift(edition, timeline, self._selection.bands, self._selection.points, by_s)
+
+    def _rename(self) -> None:
+        self._view.edit_label(next(reversed(self._selection.items)))
+
+    def _link(self) -> None:
+        selection = self._selection
+
+        def picked(place: Place, element: Element) -> None:
+            selection.picker = None
+            self._session.edit(lambda edition: self._link_to(edition, [element]))
+
+        if selection.music:
+            self._session.edit(lambda edition: self._link_to(edition, selection.music))
+            return
+        self._tapping.stop()
+        selection.picker = picked
+        self._notices.post(
+            "link", "Click the bar or note where this begins, or press G to type a bar.", ("Cancel", selection.clear)
+        )
+
+    def _link_to(self, edition: Edition, targets: list[Element]) -> None:
+        targets = sorted(targets, key=lambda element: edition.score.place_of(element) or Place(0))
+        bands, chosen = self._selection.bands, self._selection.points
+        with edition.history.step("Link to the score" if targets else "Unlink from the score"):
+            for band in bands:
+                clips.set_clip_start(edition, band.clip.element, targets[0] if targets else None)
+            # As many points as places are paired off in order.
+            for count, point in enumerate(chosen):
+                points.link_point(edition, point.element, [targets[count]] if len(targets) == len(chosen) else targets)
+        self._selection.set_music([])
+
+    def _toggle_relative(self, edition: Edition, timeline: Timeline) -> None:
+        """Several points come to count from the earliest of them."""
+        chosen = self._selection.points
+        if len(chosen) == 1 and chosen[0].time is not None and edition.reader.base_of(chosen[0].element) is not None:
+            points.make_absolute(edition, chosen[0].element, chosen[0].time)
+            return
+        if len(chosen) == 1:
+            chosen = [p for p in timeline.points if (p.seconds or 0.0) < (chosen[0].seconds or 0.0)][-1:] + chosen
+        if len(chosen) < 2:
+            raise PlayerError("there is no earlier point to count from")
+        with edition.history.step("Make point relative"):
+            for point in chosen[1:]:
+                points.make_relative(edition, point.element, chosen[0].element)
+
+    def _delete(self, edition: Edition, timeline: Timeline) -> None:
+        if self._tapping.take_back():
+            return
+        bands, chosen = self._selection.bands, self._selection.points
+        with edition.history.step(
+            "Delete selection" if len(bands) + len(chosen) > 1 else "Delete clip" if bands else "Delete point"
+        ):
+            clips.delete_clips(edition, [band.clip.element for band in bands])
+            loose = points.delete_points(edition, [point.element for point in chosen])
+        self._selection.set_items([])
+        if loose:
+            self._notices.post("edit", loose_annotations_text(loose))

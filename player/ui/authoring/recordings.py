@@ -1,0 +1,175 @@
+"""The Recording menu: adding, naming and removing recordings, and finding their audio."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QListWidget, QPushButton, QWidget
+
+from player.editing import markup, recordings
+from player.edition import Edition
+from player.mei import xml
+from player.mei.performance import MediaFile
+from player.mei.xml import Element
+from player.problems import counted
+from player.ui.actions import Actions
+from player.ui.dialogs import AUDIO_FILES, FormDialog, choose_file
+from player.ui.notices import Notices
+from player.ui.session import Session
+from player.ui.widgets import Label
+
+
+def loose_annotations_text(count: int) -> str:
+    return f"{counted(count, 'annotation')} had no other moment. The text is kept, and now shows at its bar."
+
+
+def _ask_for_audio(parent: QWidget, session: Session, title: str, chosen: Callable[[Path], None]) -> None:
+    if session.edition:
+        choose_file(parent, title, session.edition.document.path.parent, AUDIO_FILES, chosen)
+
+
+class RecordingCommands(QObject):
+    added = Signal()
+
+    def __init__(self, window: QWidget, session: Session, notices: Notices, actions: Actions) -> None:
+        super().__init__(window)
+        self._window = window
+        self._session = session
+        self._notices = notices
+        self._actions = actions
+        self._offered: tuple[MediaFile, ...] = ()
+        actions.bind(
+            {
+                "add_recording": lambda: _ask_for_audio(
+                    window, session, "Add a recording", lambda path: self.add([path])
+                ),
+                "recording": lambda: RecordingDialog(window, session).open(),
+                "locate": self._ask_where,
+                "remove_recording": lambda: session.edit(self._remove),
+            }
+        )
+        session.timeline_changed.connect(self.update_actions)
+        session.edited.connect(self.update_actions)
+
+    @property
+    def _missing(self) -> tuple[MediaFile, ...]:
+        timeline = self._session.timeline
+        return timeline.recording.missing if timeline and timeline.recording else ()
+
+    def add(self, paths: Sequence[Path]) -> None:
+        """A file that a recording already plays is only switched to."""
+        session, edition = self._session, self._session.edition
+        if not edition:
+            return
+        found: list[Element] = []
+        if paths:
+            session.edit(lambda edition: found.extend(recordings.recording_with(edition, path) for path in paths))
+        if found:
+            session.set_timeline(timeline := edition.timeline(found[0]), timeline.begin_s)
+            self.added.emit()
+
+    def take_dropped(self, paths: Sequence[Path]) -> None:
+        if self._missing and paths:
+            self.locate(paths[0])
+        else:
+            self.add(paths)
+
+    def _remove(self, edition: Edition) -> None:
+        assert self._session.timeline
+        name = self._session.timeline.name
+        loose = recordings.remove_recording(edition, self._session.timeline.recording_element())
+        text = f'"{name}" was removed; its audio files are untouched. {loose_annotations_text(loose) if loose else ""}'
+        self._notices.post("edit", text, brief=not loose)
+
+    def update_actions(self) -> None:
+        missing, timeline = self._missing, self._session.timeline
+        self._actions["locate"].setEnabled(bool(missing))
+        for name in ("recording", "remove_recording"):
+            self._actions[name].setEnabled(bool(timeline and timeline.recording))
+        if missing == self._offered:
+            return
+        self._offered = missing
+        self._notices.withdraw("media")
+        if missing:
+            rest = f" ({len(missing) - 1} more like it)" if len(missing) > 1 else ""
+            text = f"The audio is missing: {missing[0].fault}{rest}. Meanwhile it plays in silence."
+            self._notices.post("media", text, ("Locate…", self._ask_where))
+
+    def _ask_where(self) -> None:
+        _ask_for_audio(self._window, self._session, "Locate the audio", self.locate)
+
+    def locate(self, path: Path) -> None:
+        if missing := self._missing:
+            self._notices.withdraw("edit")
+            self._session.edit(lambda edition: recordings.locate_file(edition, missing[0].element, path))
+
+
+class RecordingDialog(FormDialog):
+    """Each change is made at once, as a step that can be undone."""
+
+    def __init__(self, parent: QWidget, session: Session) -> None:
+        super().__init__(parent, "Recording")
+        assert session.timeline
+        self._session = session
+        self._recording = session.timeline.recording_element()
+        self._files: tuple[MediaFile, ...] = ()
+        self.name = QLineEdit(self._recording.get("label", ""))
+        self.files = QListWidget()
+        self.files.setMinimumSize(440, 110)
+        self._fault = Label(role="muted", wrap=True)
+        buttons = QHBoxLayout()
+        for text, about, handler in (
+            ("Add alternative…", "The same sound in another format", self._add_alternative),
+            ("Add take…", "A file that follows the others, such as the next movement", self._add_take),
+            ("Remove", "Take the selected file out of the recording; it stays on disk", self._remove),
+        ):
+            button = QPushButton(text, autoDefault=False)
+            button.setToolTip(about)
+            button.clicked.connect(handler)
+            buttons.addWidget(button)
+        self.form.addRow("Name", self.name)
+        self.form.addRow("Audio files", self.files)
+        self.form.addRow("", buttons)
+        self.form.addRow(self._fault)
+        self.add_buttons()
+        self.name.editingFinished.connect(self._rename)
+        self.finished.connect(self._rename)
+        session.edited.connect(self._list)
+        session.notice.connect(self._show_fault)
+        self._list()
+
+    def _show_fault(self, topic: str, text: str) -> None:
+        self._fault.setText(text)
+
+    def _rename(self) -> None:
+        self._session.edit(lambda edition: markup.set_label(edition, self._recording, self.name.text()))
+
+    def _list(self) -> None:
+        recording = self._session.timeline.recording if self._session.timeline else None
+        self._files = recording.media if recording else ()
+        self.files.clear()
+        for file in self._files:
+            take = " (take)" if xml.ancestor(file.element, "clip") is not None else ""
+            self.files.addItem(f"{file.info.path.name}{take}" if file.info else file.fault)
+
+    def _selected(self) -> list[Element]:
+        return [self._files[index.row()].element for index in self.files.selectedIndexes()]
+
+    def _add_alternative(self) -> None:
+        parent = next((p for file in self._selected() if (p := file.getparent()) is not None), self._recording)
+        _ask_for_audio(
+            self, self._session, "Add an alternative", lambda path: self._edit(recordings.add_alternative, parent, path)
+        )
+
+    def _add_take(self) -> None:
+        _ask_for_audio(
+            self, self._session, "Add a take", lambda path: self._edit(recordings.add_take, self._recording, path)
+        )
+
+    def _remove(self) -> None:
+        for file in self._selected():
+            self._edit(recordings.remove_file, file)
+
+    def _edit(self, change: Callable[..., object], *arguments: object) -> None:
+        self._fault.clear()
+        self._session.edit(lambda edition: change(edition, *arguments))

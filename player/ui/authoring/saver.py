@@ -1,0 +1,164 @@
+"""Saving, asking before work is dropped, and noticing other programs' changes."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtCore import QObject, QStandardPaths, QTimer, Signal
+from PySide6.QtWidgets import QWidget
+
+from player.assets import DEMO
+from player.files import refuse_to_replace
+from player.mei.saving import ChangedOnDiskError, differs_on_disk, prepare_save
+from player.problems import PlayerError
+from player.ui.actions import Actions
+from player.ui.background import Background
+from player.ui.dialogs import ask, choose_destination
+from player.ui.notices import Notices
+from player.ui.opening import Opener, Request
+from player.ui.session import Session
+
+WATCH_MS = 700
+_Then = Callable[[], object]
+
+
+def _nothing() -> None:
+    pass
+
+
+class Saver(QObject):
+    saved = Signal(object)
+    discarded = Signal()
+    finishing_edits = Signal()
+    """Whatever is being typed should be put into the document now."""
+
+    def __init__(self, window: QWidget, session: Session, opener: Opener, notices: Notices, actions: Actions) -> None:
+        super().__init__(window)
+        self._window = window
+        self._session = session
+        self._opener = opener
+        self._notices = notices
+        self._writing = Background(self)
+        self._watching = Background(self)
+        self._seen: tuple[int, int, int] | None = None
+        # Polled: editors save by renaming, and network folders send no events.
+        self._timer = QTimer(self, interval=WATCH_MS)
+        self._timer.timeout.connect(self._look_at_disk)
+        self._timer.start()
+        actions.bind({"save": self.save, "save_as": self.save_as})
+        session.edition_changed.connect(self._watching.forget)
+
+    @property
+    def is_saving(self) -> bool:
+        return self._writing.running > 0
+
+    @property
+    def has_unsaved_work(self) -> bool:
+        self.finishing_edits.emit()
+        return bool(self._session.edition and self._session.edition.history.is_modified)
+
+    def stop(self) -> None:
+        self._timer.stop()
+        self._watching.forget()
+
+    def when_safe(self, then: _Then) -> None:
+        """At once if nothing would be lost; otherwise after saving, or on the user's word."""
+        if not self.has_unsaved_work or not self._session.edition:
+            then()
+            return
+
+        def discard() -> None:
+            self.discarded.emit()
+            then()
+
+        question = f"Save your changes to {self._session.edition.document.path.name}?"
+        ask(self._window, question, ("Save", lambda: self.save(then)), ("Don't save", discard))
+
+    def save(self, then: _Then = _nothing) -> None:
+        if edition := self._session.edition:
+            if edition.document.disk_data is None or edition.document.path == DEMO:
+                self.save_as(then)
+            else:
+                self.save_to(edition.document.path, then)
+
+    def save_as(self, then: _Then = _nothing) -> None:
+        if edition := self._session.edition:
+            path = edition.document.path
+            if path == DEMO:
+                path = Path(
+                    QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation), path.name
+                )
+            choose_destination(
+                self._window, "Save as", path, "MEI (*.mei)", lambda to: self.save_to(to, then, overwrite=True)
+            )
+
+    def save_to(self, path: Path, then: _Then = _nothing, overwrite: bool = False) -> None:
+        self.finishing_edits.emit()
+        if not (edition := self._session.edition):
+            return
+        if self.is_saving:
+            QTimer.singleShot(20, self, lambda: self.save_to(path, then, overwrite))
+            return
+        pending, audio = prepare_save(edition.history, path, overwrite), edition.source_files()[1:]
+
+        def write() -> None:
+            refuse_to_replace(path, *audio)
+            pending.write()
+
+        def written(_: None) -> None:
+            pending.confirm()
+            self._notices.withdraw("save", "disk")
+            self.saved.emit(pending.path)
+            then()
+
+        def failed(error: PlayerError) -> None:
+            elsewhere = "Save as…", lambda: self.save_as(then)
+            if isinstance(error, ChangedOnDiskError):
+                ask(
+                    self._window,
+                    error.sentence,
+                    elsewhere,
+                    ("Overwrite it", lambda: self.save_to(path, then, overwrite=True)),
+                )
+            else:
+                self._notices.post("save", f"{error.sentence} Your work is still here.", elsewhere)
+
+        self._watching.forget()
+        self._writing.run(write, written, failed)
+
+    def _look_at_disk(self) -> None:
+        edition = self._session.edition
+        if not edition or self.is_saving or self._watching.running or self._opener.request:
+            return
+        path, known = edition.document.path, edition.document.disk_data
+
+        def changed() -> bool:
+            try:
+                status = path.stat()
+            except OSError:
+                return False
+            before, self._seen = self._seen, (status.st_mtime_ns, status.st_size, status.st_ino)
+            return known is not None and before != self._seen and differs_on_disk(path, known)
+
+        self._watching.run(changed, self._react)
+
+    def _react(self, changed: bool) -> None:
+        if not changed or not self._session.edition:
+            return
+        if self.has_unsaved_work:
+            text = (
+                f"{self._session.edition.document.path.name} was changed by another program, and you have edits here."
+            )
+            answers = ("Load theirs, drop mine", self._reload), ("Save mine as…", self.save_as)
+            self._notices.post(
+                "disk", text, *answers, ("Keep mine", lambda: self._notices.withdraw("disk")), closable=False
+            )
+        else:
+            self._reload()
+
+    def _reload(self) -> None:
+        session = self._session
+        if session.edition and session.timeline:
+            recording = session.timeline.recording
+            name = (recording.id or session.timeline.name) if recording else None
+            self.discarded.emit()
+            self._opener.open(Request(session.edition.document.path, name, session.seconds, session.playing))

@@ -1,0 +1,89 @@
+"""Selecting from the keyboard."""
+
+from player.score.model import Place
+from player.ui.actions import Actions
+from player.ui.selection import Selection
+from player.ui.session import Session
+from player.ui.timeline.editable import EditableTimeline
+
+
+class Selecting:
+    def __init__(self, session: Session, selection: Selection, view: EditableTimeline, actions: Actions) -> None:
+        self._session = session
+        self._selection = selection
+        self._view = view
+        actions.bind(
+            {
+                "next_point": lambda: self._step_point(1, extend=False),
+                "previous_point": lambda: self._step_point(-1, extend=False),
+                "extend_points": lambda: self._step_point(1, extend=True),
+                "clip_here": self._clip_here,
+                "extend_clips": self._extend_clips,
+                "bar_here": self._bar_here,
+                "extend_bars": self._extend_bars,
+                "next_note": lambda: self._step_note(1),
+                "previous_note": lambda: self._step_note(-1),
+                "select_all": self._all,
+            }
+        )
+
+    def _step_point(self, direction: int, extend: bool) -> None:
+        """From the selected point, else from the playhead."""
+        points, chosen = self._session.timeline.points if self._session.timeline else [], self._selection.points
+        if chosen:
+            index = points.index(chosen[-1 if direction > 0 else 0]) + direction
+        else:
+            index = sum((point.seconds or 0.0) < self._session.seconds for point in points) - (direction < 0)
+        if 0 <= index < len(points):
+            self._selection.set_items([*(self._selection.items if extend else ()), points[index].element])
+            self._view.reveal(points[index].seconds or 0.0)
+
+    def _clip_here(self) -> None:
+        """Each press goes one level further in."""
+        here = (
+            [band.clip.element for band in self._session.timeline.bands_at(self._session.seconds)]
+            if self._session.timeline
+            else []
+        )
+        index = next((n + 1 for n, element in enumerate(here) if element in self._selection.items), 0)
+        self._selection.set_items([here[index % len(here)]] if here else [])
+        self._view.setFocus()
+
+    def _extend_clips(self) -> None:
+        if not (chosen := self._selection.bands) or not self._session.timeline:
+            self._clip_here()
+            return
+        later = [
+            b for b in self._session.timeline.bands if b.lane == chosen[-1].lane and b.begin_s > chosen[-1].begin_s
+        ]
+        self._selection.set_items([*self._selection.items, *(band.clip.element for band in later[:1])])
+
+    def _bar_here(self) -> None:
+        self._selection.set_music([])
+        self._extend_bars()
+
+    def _extend_bars(self) -> None:
+        edition, position, places = self._session.edition, self._session.position, self._selection.music_places()
+        if edition and edition.score.bars:
+            bar = places[-1].bar + 1 if places else position.bar if position else 0
+            self._selection.extend_bars_to(min(bar, len(edition.score.bars) - 1))
+
+    def _step_note(self, direction: int) -> None:
+        edition, position, music = self._session.edition, self._session.position, self._selection.music
+        if not edition:
+            return
+        notes = [(Place(bar.index, e.onset), e.element) for bar in edition.score.bars for e in bar.events if e.sounds]
+        index = next((n + direction for n, (_, element) in enumerate(notes) if music and element is music[-1]), None)
+        if index is None:
+            start = next(
+                iter(self._selection.music_places()), Place(position.bar, position.quarters) if position else Place(0)
+            )
+            index = sum(place < start for place, _ in notes)
+        if 0 <= index < len(notes):
+            self._selection.set_music([notes[index][1]])
+
+    def _all(self) -> None:
+        if timeline := self._session.timeline:
+            self._selection.set_items(
+                [*(band.clip.element for band in timeline.bands), *(p.element for p in timeline.points)]
+            )

@@ -1,0 +1,102 @@
+"""The tap-along mode."""
+
+from PySide6.QtCore import QObject
+
+from player.editing.tapping import Tapper
+from player.edition import Edition
+from player.mei.xml import Element
+from player.score.model import Place
+from player.ui.actions import Actions
+from player.ui.notices import Notices
+from player.ui.score.view import ScoreView
+from player.ui.selection import Selection
+from player.ui.session import Session
+
+
+class TapAlong(QObject):
+    def __init__(
+        self, session: Session, selection: Selection, score: ScoreView, notices: Notices, actions: Actions
+    ) -> None:
+        super().__init__(score)
+        self._session = session
+        self._selection = selection
+        self._score = score
+        self._notices = notices
+        self._actions = actions
+        self.tapper: Tapper | None = None
+        actions.bind({"tap_along": self._toggle, "tap": self._tap, "other_way": self._other_way})
+        actions["tap"].setAutoRepeat(False)
+        session.timeline_changed.connect(self.stop)
+        session.seeked.connect(self._seeked)
+
+    def _toggle(self) -> None:
+        if self.tapper:
+            self.stop()
+        elif not self._session.edit(self._start):
+            self._actions["tap_along"].setChecked(False)
+
+    def _start(self, edition: Edition) -> None:
+        assert self._session.timeline
+        self.tapper = Tapper(edition, self._session.timeline.recording_element(), self._session.seconds)
+        if places := self._selection.music_places():
+            self.tapper.choose(places[0].bar)
+        self._selection.clear()
+        self._selection.picker = self._picked
+        self._score.setFocus()
+        self._notices.post("tap", "", ("Other way", self._other_way), ("Done", self.stop), closable=False)
+        self._show()
+
+    def stop(self) -> None:
+        self._actions["tap_along"].setChecked(False)
+        self._actions["tap"].setEnabled(False)
+        self._actions["other_way"].setEnabled(False)
+        self._score.leads_to = None
+        if self.tapper:
+            self.tapper = None
+            self._selection.clear()
+            self._notices.withdraw("tap")
+
+    def _picked(self, place: Place, element: Element) -> None:
+        assert self.tapper
+        self.tapper.choose(place.bar)
+        self._show()
+
+    def _seeked(self) -> None:
+        if self.tapper:
+            self.tapper.resume_at(self._session.seconds)
+            self._show()
+
+    def _tap(self) -> None:
+        seconds = self._session.heard_s
+        if tapper := self.tapper:
+            ends = not tapper.choices
+            self._session.edit(lambda _: tapper.tap(seconds))
+            (self.stop if ends else self._show)()
+
+    def _other_way(self) -> None:
+        if self.tapper:
+            self.tapper.other_way()
+            self._show()
+
+    def take_back(self) -> bool:
+        """False outside the mode."""
+        if self.tapper:
+            self.tapper.take_back()
+            self._show()
+        return self.tapper is not None
+
+    def _show(self) -> None:
+        assert self.tapper and self._session.edition
+        score, choices = self._session.edition.score, self.tapper.choices
+        text = f"Next: bar {score.bar_label(choices[0])}." if choices else "Next: the end of the music."
+        if choices[1:]:
+            text += f" W goes to bar {score.bar_label(choices[1])} instead."
+        self._notices.reword(
+            "tap", f"{text} Tap with Enter or ; and take back with Backspace. Click a bar to go on from there."
+        )
+        self._notices.button("tap", "Other way").setEnabled(len(choices) > 1)
+        self._actions["tap"].setEnabled(True)
+        self._actions["other_way"].setEnabled(len(choices) > 1)
+        self._selection.set_music([score.bars[bar].element for bar in choices[:1]])
+        self._score.leads_to = Place(choices[0]) if choices else None
+        self._score.show_music()

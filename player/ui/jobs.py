@@ -1,0 +1,76 @@
+"""Long work, with a progress bar and a way to cancel it."""
+
+import threading
+from collections.abc import Callable
+from typing import TypeVar
+
+from PySide6.QtCore import QObject
+
+from player.problems import CancelledError, PlayerError, Progress
+from player.ui.background import Background
+from player.ui.notices import Notices
+from player.ui.session import Session
+
+_Result = TypeVar("_Result")
+
+
+class Jobs(QObject):
+    """One job for each topic. Opening another file cancels them all."""
+
+    def __init__(self, parent: QObject, session: Session, notices: Notices) -> None:
+        super().__init__(parent)
+        self._notices = notices
+        self._background = Background(self)
+        self.running: dict[str, threading.Event] = {}
+        session.edition_changed.connect(self.cancel_all)
+
+    def start(
+        self,
+        topic: str,
+        text: str,
+        work: Callable[[Progress], _Result],
+        done: Callable[[_Result], None],
+        failed: Callable[[PlayerError], None] | None = None,
+    ) -> None:
+        """`work` runs in a thread, and must not touch the document."""
+        self.cancel(topic)
+        self.running[topic] = cancelled = threading.Event()
+        self._notices.post(topic, text, ("Cancel", lambda: self.cancel(topic)), closable=False)
+        bar = self._notices.add_progress(topic)
+        show = self._background.relay(lambda share: None if cancelled.is_set() else bar.setValue(round(1000 * share)))
+        shown = -1.0
+
+        def progress(share: float) -> None:
+            nonlocal shown
+            if cancelled.is_set():
+                raise CancelledError
+            if abs(share - shown) >= 0.01:
+                show(shown := share)
+
+        def attempt() -> list[_Result]:
+            try:
+                return [work(progress)]
+            except CancelledError:
+                return []
+
+        def finish(results: list[_Result], error: PlayerError | None = None) -> None:
+            if cancelled.is_set():
+                return
+            self.cancel(topic)
+            if error and failed:
+                failed(error)
+            elif error:
+                self._notices.post(topic, error.sentence)
+            else:
+                done(results[0])
+
+        self._background.run(attempt, finish, lambda error: finish([], error))
+
+    def cancel(self, topic: str) -> None:
+        if cancelled := self.running.pop(topic, None):
+            cancelled.set()
+            self._notices.withdraw(topic)
+
+    def cancel_all(self) -> None:
+        for topic in list(self.running):
+            self.cancel(topic)

@@ -1,0 +1,322 @@
+"""The timeline's answer to the mouse and to Tab."""
+
+from collections.abc import Callable, Collection
+from functools import partial
+
+import numpy as np
+from PySide6.QtCore import QPointF, QRectF, Qt, Signal
+from PySide6.QtGui import QContextMenuEvent, QKeyEvent, QMouseEvent, QPainter, QPen
+from PySide6.QtWidgets import QLineEdit, QMenu
+
+from player.editing import clips, markup, points
+from player.edition import Edition
+from player.mei.history import Step
+from player.mei.performance import Point
+from player.mei.xml import Element
+from player.sync.score_map import Pass
+from player.sync.timeline import Band, Timeline
+from player.ui import theme
+from player.ui.actions import Actions
+from player.ui.selection import Selection
+from player.ui.session import Session
+from player.ui.theme import colour
+from player.ui.timeline import dragging, painting
+from player.ui.timeline.dragging import Drag
+from player.ui.timeline.geometry import Geometry
+from player.ui.timeline.view import REACH_PX, TimelineView
+
+_DRAG_START_PX = 3
+_EXTENDING = Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.ShiftModifier
+_MENU = ("add_point", "add_clip", "annotate", "rename", "split", "merge", "link", "unlink", "relative", "delete")
+
+
+class EditableTimeline(TimelineView):
+    annotation_opened = Signal(object)
+
+    def __init__(self, session: Session, selection: Selection, actions: Actions) -> None:
+        super().__init__(session)
+        self._selection = selection
+        self._actions = actions
+        self._pressed: QPointF | None = None
+        self._on_move: Callable[[QMouseEvent], None] | None = None
+        self._on_click: Callable[[], None] | None = None
+        self._provisional: Step | None = None
+        self._drawn: Element | None = None
+        self._labelled: Element | None = None
+        self.label_editor = QLineEdit(self)
+        self.label_editor.setAccessibleName("Label")
+        self.label_editor.setPlaceholderText("Label")
+        self.label_editor.setStyleSheet("padding: 0 4px; border-radius: 4px;")
+        self.label_editor.hide()
+        self.label_editor.editingFinished.connect(self._finish_label)
+        self.setMouseTracking(True)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        selection.changed.connect(self.update)
+
+    def paint_overlay(self, painter: QPainter, axis: Geometry, timeline: Timeline) -> None:
+        look = theme.current()
+        if span := self._selection.range_s:
+            left, right = (min(max(axis.x(seconds), 0), self.width()) for seconds in span)
+            area = QRectF(left, axis.wave.top(), right - left, axis.points.bottom() - axis.wave.top())
+            painter.fillRect(area, colour(look.accent, 0.16))
+        painter.setPen(QPen(colour(look.text), 1.8))
+        painter.setBrush(Qt.BrushStyle.NoBrush)
+        for band in self._selection.bands:
+            painter.drawRoundedRect(axis.band(band).adjusted(1, 0.5, -1, -0.5), 4, 4)
+        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setBrush(colour(look.cursor))
+        for x in painting.visible_columns(axis, self._selection.point_times_s()):
+            painter.drawPolygon(painting.diamond(x + 0.5, axis.points.center().y(), 6))
+
+    def _point_at(self, spot: QPointF) -> Point | None:
+        timeline, axis = self._timeline, self.axis
+        if not timeline or not timeline.points or (spot.y() < axis.points.top() and not self.cues_at(spot)):
+            return None
+        nearest = int(np.argmin(np.abs(timeline.point_times_s - axis.seconds(spot.x()))))
+        point = timeline.points[nearest]
+        on_cue = spot.y() < axis.points.top()
+        if on_cue and not any(cue.seconds == point.seconds and cue.annotation.when for cue in self.cues_at(spot)):
+            return None
+        return point if abs(axis.x(point.seconds or 0.0) - spot.x()) <= REACH_PX else None
+
+    def _barline_at(self, spot: QPointF) -> Pass | None:
+        axis, timeline = self.axis, self._timeline
+        if not timeline or not timeline.recording or not axis.bars.contains(spot):
+            return None
+        index = timeline.score_map.index_at(axis.seconds(spot.x()))
+        near = [
+            p
+            for p in timeline.score_map.passes[max(index, 0) : index + 2]
+            if abs(axis.x(p.begin_s) - spot.x()) <= REACH_PX
+        ]
+        return min(near, key=lambda one: abs(axis.x(one.begin_s) - spot.x()), default=None)
+
+    def _edge_at(self, spot: QPointF) -> tuple[Band, bool] | None:
+        """A clip, and whether it is its end. At a shared boundary, the clip on the pointer's side."""
+        axis, inside = self.axis, self.band_at(spot)
+        for band in [inside] if inside else [self.band_at(spot + QPointF(side, 0)) for side in (-REACH_PX, REACH_PX)]:
+            if band:
+                left, right = axis.x(band.begin_s), axis.x(band.end_s)
+                reach = min(REACH_PX, (right - left) / 3) if inside else REACH_PX
+                if min(abs(spot.x() - left), abs(spot.x() - right)) <= reach:
+                    return band, abs(spot.x() - right) < abs(spot.x() - left)
+        return None
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        timeline, axis, spot = self._timeline, self.axis, event.position()
+        if event.button() != Qt.MouseButton.LeftButton or not timeline:
+            return
+        self._pressed, self._on_move, self._provisional, self._drawn = spot, None, None, None
+        seconds = axis.seconds(spot.x())
+        self._on_click = partial(self._clear_and_seek, seconds)
+        edge, band, point = self._edge_at(spot), self.band_at(spot), self._point_at(spot)
+        if spot.y() < axis.times.top() and self.is_zoomed:
+            self._on_click, self._on_move = None, lambda moved: self.pan_to(moved.position().x())
+            self.pan_to(spot.x())
+        elif edge and not event.modifiers() & _EXTENDING:
+            self._grab_edge(timeline, *edge)
+        elif band or point:
+            element, handle_s = (
+                (band.clip.element, band.begin_s) if band else (point.element, point.seconds) if point else (None, None)
+            )
+            assert element is not None and handle_s is not None
+            self._grab_item(timeline, element, handle_s, bool(event.modifiers() & _EXTENDING))
+        elif cues := self.cues_at(spot):
+            self._on_click = partial(self._session.seek, cues[0].seconds)
+        elif barline := self._barline_at(spot):
+            self._on_click = partial(self._session.seek, barline.begin_s)
+            old_s = barline.begin_s
+            others_s = {one.begin_s for one in timeline.score_map.passes} | set(timeline.point_times_s.tolist())
+            self._begin(
+                timeline, Drag(old_s, lambda e, s, _: points.move_barline(e, timeline, barline.bar, old_s, s), others_s)
+            )
+        elif axis.clips.contains(spot) and timeline.recording:
+            start_s = self._snap(timeline, seconds, event, ())
+            self._begin(timeline, Drag(seconds, partial(self._draw_clip, timeline.recording.element, start_s)))
+        elif spot.y() >= axis.wave.top():
+            self._on_move = partial(self._select_range, timeline, self._snap(timeline, seconds, event, ()))
+        else:
+            self._on_move = lambda moved: self._session.seek(self._seconds_in_view(moved))
+
+    def _clear_and_seek(self, seconds: float) -> None:
+        # Clips stay selected, so that the playhead can be put where one is to be split.
+        self._selection.set_items(band.clip.element for band in self._selection.bands)
+        self._session.seek(seconds)
+
+    def _seconds_in_view(self, event: QMouseEvent) -> float:
+        return min(max(self.axis.seconds(event.position().x()), self.axis.first_s), self.axis.last_s)
+
+    def _snap(self, timeline: Timeline, seconds: float, event: QMouseEvent, moving_s: Collection[float]) -> float:
+        if self._actions["snap"].isChecked() and not event.modifiers() & Qt.KeyboardModifier.AltModifier:
+            seconds = dragging.snapped(seconds, REACH_PX / self.axis.px_per_s, timeline, self._session.peaks, moving_s)
+        return min(max(seconds, timeline.begin_s), timeline.end_s)
+
+    def _grab_edge(self, timeline: Timeline, band: Band, is_end: bool) -> None:
+        self._on_click = None
+        self._selection.set_items([band.clip.element])
+        old_s = band.end_s if is_end else band.begin_s
+        self._begin(
+            timeline, Drag(old_s, lambda e, s, alt: dragging.move_edge(e, timeline, band, is_end, s, alt), {old_s})
+        )
+
+    def _grab_item(self, timeline: Timeline, element: Element, handle_s: float, extends: bool) -> None:
+        selection = self._selection
+        self._on_click = None if extends else partial(selection.set_items, [element])
+        if extends:
+            selection.toggle_item(element)
+            return
+        if element not in selection.items:
+            selection.set_items([element])
+        bands, chosen = selection.bands, selection.points
+        moving_s = {point.seconds or 0.0 for point in chosen} | {
+            s for band in bands for s in (band.begin_s, band.end_s)
+        }
+        self._begin(
+            timeline, Drag(handle_s, lambda e, s, _: dragging.shift(e, timeline, bands, chosen, s - handle_s), moving_s)
+        )
+
+    def _draw_clip(self, recording: Element, start_s: float, edition: Edition, seconds: float, alt: bool) -> None:
+        low_s, high_s = sorted((start_s, seconds))
+        self._drawn = clips.add_clip(edition, recording, low_s, high_s) if high_s - low_s > 0.01 else None
+
+    def _select_range(self, timeline: Timeline, start_s: float, event: QMouseEvent) -> None:
+        low_s, high_s = sorted((start_s, self._snap(timeline, self._seconds_in_view(event), event, ())))
+        first, last = np.searchsorted(timeline.point_times_s, (low_s - 1e-6, high_s + 1e-6))
+        self._selection.set_items(
+            (p.element for p in timeline.points[first:last]), (low_s, high_s) if high_s > low_s else None
+        )
+
+    def _begin(self, timeline: Timeline, drag: Drag) -> None:
+        assert self._pressed is not None
+        grabbed_s = self.axis.seconds(self._pressed.x())
+
+        def on_move(event: QMouseEvent) -> None:
+            wanted_s = drag.handle_s + self.axis.seconds(event.position().x()) - grabbed_s
+            seconds = self._snap(timeline, wanted_s, event, drag.moving_s)
+            alt = bool(event.modifiers() & Qt.KeyboardModifier.AltModifier)
+            self._session.edit(lambda edition: self._try(edition, lambda: drag.apply(edition, seconds, alt)))
+
+        self._on_move = on_move
+
+    def _try(self, edition: Edition, change: Callable[[], object]) -> None:
+        """Each move of a drag replaces the one before, so the whole drag is one step."""
+        history = edition.history
+        if self._provisional and history.latest is self._provisional:
+            history.retract()
+        before = history.latest
+        change()
+        self._provisional = history.latest if history.latest is not before else None
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        spot = event.position()
+        if self._pressed is None:
+            sideways = self._edge_at(spot) or self._barline_at(spot) or self._point_at(spot)
+            drawing = self.axis.clips.contains(spot) and not self.band_at(spot)
+            shapes = Qt.CursorShape
+            self.setCursor(shapes.SizeHorCursor if sideways else shapes.CrossCursor if drawing else shapes.ArrowCursor)
+        elif self._on_move and (self.holds_still or abs(spot.x() - self._pressed.x()) >= _DRAG_START_PX):
+            self.holds_still, self._on_click = True, None
+            self._on_move(event)
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        if event.button() == Qt.MouseButton.LeftButton and self._pressed is not None:
+            on_click, drawn = self._on_click, self._drawn
+            self._end_drag()
+            if on_click:
+                on_click()
+            elif drawn is not None:
+                self.edit_label(drawn)
+
+    def _end_drag(self) -> None:
+        self._pressed = self._on_move = self._on_click = self._provisional = self._drawn = None
+        self.holds_still = False
+        self._edited()
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        timeline, spot = self._timeline, event.position()
+        if band := self.band_at(spot):
+            self.edit_label(band.clip.element)
+        elif cues := self.cues_at(spot):
+            self.annotation_opened.emit(cues[0])
+        elif timeline and timeline.recording and spot.y() >= self.axis.wave.top() and not self._point_at(spot):
+            recording, wanted = (
+                timeline.recording.element,
+                points.NewPoint(self._snap(timeline, self.axis.seconds(spot.x()), event, ())),
+            )
+            self._session.edit(
+                lambda edition: self._selection.set_items(points.add_points(edition, recording, [wanted]))
+            )
+
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        spot = QPointF(event.pos())
+        band, point = self.band_at(spot), self._point_at(spot)
+        under = band.clip.element if band else point.element if point else None
+        if under is not None and under not in self._selection.items:
+            self._selection.set_items([under])
+        menu = QMenu(self)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        if band:
+            menu.addAction("Go to this clip", partial(self._session.seek, band.begin_s))
+        menu.addActions([self._actions[name] for name in _MENU if self._actions[name].isEnabled()])
+        menu.popup(event.globalPos())
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() == Qt.Key.Key_Escape and self._labelled is not None:
+            self._labelled = None
+            self._finish_label()
+        elif event.key() == Qt.Key.Key_Escape and self._provisional:
+            self._session.edit(lambda edition: self._try(edition, lambda: None))
+            self._end_drag()
+        else:
+            super().keyPressEvent(event)
+
+    def focusNextPrevChild(self, forward: bool) -> bool:
+        """Tab walks through the clips, and past the last one leaves the timeline."""
+        bands, chosen = self._timeline.bands if self._timeline else [], self._selection.bands
+        index = bands.index(chosen[-1]) + (1 if forward else -1) if chosen else 0 if forward else -1
+        if not 0 <= index < len(bands):
+            self._selection.set_items([])
+            return super().focusNextPrevChild(forward)
+        element, was_typing = bands[index].clip.element, self._labelled is not None
+        self._finish_label()
+        self._selection.set_items([element])
+        self.reveal(bands[index].begin_s)
+        if was_typing:
+            self.edit_label(element)
+        return True
+
+    def reveal(self, seconds: float) -> None:
+        first_s, last_s = self.axis.first_s, self.axis.last_s
+        if not first_s <= seconds <= last_s:
+            self.show_span(seconds - (last_s - first_s) / 4, seconds + 3 * (last_s - first_s) / 4)
+
+    def edit_label(self, element: Element) -> None:
+        """Of a clip or a point, where it stands."""
+        self._selection.set_items([element])
+        bands, chosen = self._selection.bands, self._selection.points
+        if not bands and not chosen:
+            return
+        self.reveal(
+            min(max(self.axis.first_s, bands[0].begin_s), bands[0].end_s) if bands else chosen[0].seconds or 0.0
+        )
+        axis = self.axis
+        rect = (
+            axis.band(bands[0]) if bands else QRectF(axis.x(chosen[0].seconds or 0.0) + 8, axis.points.top() - 2, 0, 0)
+        )
+        width = min(max(round(rect.width()), 150), 320)
+        self.label_editor.setGeometry(
+            min(max(round(rect.left()), 0), self.width() - width), round(rect.top()), width, 22
+        )
+        self.label_editor.setText(element.get("label", ""))
+        self.label_editor.selectAll()
+        self.label_editor.show()
+        self.label_editor.setFocus()
+        self._labelled = element
+
+    def _finish_label(self) -> None:
+        element, self._labelled = self._labelled, None
+        if self.label_editor.hasFocus():
+            self.setFocus()
+        self.label_editor.hide()
+        if element is not None and self._session.edition and self._session.edition.document.contains(element):
+            self._session.edit(lambda edition: markup.set_label(edition, element, self.label_editor.text()))

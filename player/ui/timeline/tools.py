@@ -1,0 +1,135 @@
+"""The row above the timeline: editing buttons, and the exact values of what is selected."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QPushButton, QSizePolicy, QWidget
+
+from player.clock import clock_text
+from player.editing import clips, markup, points
+from player.edition import Edition
+from player.mei.timevalues import TimeValueError, read_time
+from player.mei.xml import Element
+from player.problems import PlayerError, counted
+from player.sync.anchors import Target
+from player.ui.actions import Actions
+from player.ui.selection import Selection
+from player.ui.session import Session
+from player.ui.toolbars import ButtonBar
+from player.ui.widgets import ElidedLabel, menu_text, named
+
+_Setter = Callable[[Edition, Element, str], object]
+
+
+def _seconds(text: str) -> float:
+    try:
+        return float(read_time(text, "time").seconds)
+    except TimeValueError as error:
+        raise PlayerError(f'"{text}" {error}') from error
+
+
+_FIELDS: dict[str, tuple[str, int, _Setter]] = {
+    "label": ("Label", 130, markup.set_label),
+    "type": ("Type", 80, clips.set_clip_type),
+    "begin": ("Begin", 84, lambda edition, e, text: clips.move_clips(edition, {e: (_seconds(text), None)})),
+    "end": ("End", 84, lambda edition, e, text: clips.move_clips(edition, {e: (None, _seconds(text))})),
+    "time": ("Time", 84, lambda edition, e, text: points.move_points(edition, {e: _seconds(text)})),
+}
+
+
+class Inspector(ButtonBar):
+    def __init__(self, session: Session, selection: Selection, actions: Actions) -> None:
+        super().__init__("inspector")
+        self._session = session
+        self._selection = selection
+        self._element: Element | None = None
+        self.summary = ElidedLabel("muted", 0.92)
+        self.summary.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
+        self.summary.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        self.addWidget(self.summary)
+        self.fields: dict[str, QLineEdit] = {}
+        self._slots: dict[str, QAction] = {}
+        for name, (title, width, _) in _FIELDS.items():
+            self.fields[name] = field = QLineEdit(placeholderText=title)
+            named(field, title)
+            field.setFixedWidth(width)
+            field.editingFinished.connect(lambda name=name: self._commit(name))
+            field.returnPressed.connect(field.clearFocus)
+            self._slots[name] = self.addWidget(field)
+        self.link = QPushButton()
+        self.link.setToolTip(actions["link"].toolTip())
+        self.link.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.link.clicked.connect(actions["link"].trigger)
+        self._slots["link"] = self.addWidget(self.link)
+        for signal in (selection.changed, session.edited):
+            signal.connect(self._show)
+        actions.bind({"inspect": self._focus})
+        self._show()
+
+    def _focus(self) -> None:
+        if self._element is not None:
+            field = self.fields["begin" if self._element.tag == "clip" else "time"]
+            field.setFocus()
+            field.selectAll()
+
+    def _commit(self, name: str) -> None:
+        field, element = self.fields[name], self._element
+        if field.isModified() and element is not None:
+            field.setModified(False)
+            self._session.edit(lambda edition: _FIELDS[name][2](edition, element, field.text()))
+
+    def _show(self) -> None:
+        edition, selection = self._session.edition, self._selection
+        bands, chosen = selection.bands, selection.points if len(selection.items) == 1 else []
+        values: dict[str, str] = {}
+        target: Target | None = None
+        element, summary = None, ""
+        if edition and len(selection.items) == 1 and bands:
+            clip = bands[0].clip
+            element, summary = clip.element, "Clip"
+            values = {"label": element.get("label", ""), "begin": clock_text(bands[0].begin_s + 5e-4, 3)}
+            values |= {"end": clock_text(bands[0].end_s + 5e-4, 3)} | (
+                {"type": clip.type} if edition.document.version >= 4 else {}
+            )
+            target = edition.targets.of_ids((clip.startid,)) if clip.startid else None
+        elif edition and chosen:
+            element, target = chosen[0].element, edition.targets.of_point(chosen[0])
+            summary = (
+                "Point"
+                if edition.reader.base_of(element) is None
+                else f"Point, {element.get('interval')} after another"
+            )
+            values = {"label": chosen[0].label, "time": clock_text((chosen[0].seconds or 0.0) + 5e-4, 3)}
+        elif span := selection.range_s:
+            summary = f"{clock_text(span[0], 2)} to {clock_text(span[1], 2)}, {counted(len(selection.items), 'point')}"
+        elif len(selection.items) > 1:
+            summary = f"{len(selection.items):,} selected"
+        self.summary.setText(f"{summary} " if summary else "")
+        for name, field in self.fields.items():
+            if not (field.isModified() and element is self._element):
+                field.setText(values.get(name, ""))
+                field.setCursorPosition(0)
+        self._element = element
+        for name, slot in self._slots.items():
+            slot.setVisible(name in values or (name == "link" and element is not None))
+        self.link.setText(
+            menu_text(f"Bar {edition.score.bar_label(target.bar)[:8]}") if edition and target else "Link…"
+        )
+
+
+class Tools(QWidget):
+    def __init__(self, session: Session, selection: Selection, actions: Actions) -> None:
+        super().__init__()
+        buttons = ButtonBar("tools")
+        buttons.setIconSize(QSize(18, 18))
+        for name in ("tap_along", "add_point", "add_clip", "split", "annotate"):
+            buttons.add_button(actions[name]).setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        buttons.addSeparator()
+        for name in ("snap", "clicks"):
+            buttons.add_button(actions[name])
+        self.inspector = Inspector(session, selection, actions)
+        row = QHBoxLayout(self)
+        row.setContentsMargins(0, 0, 0, 0)
+        row.addWidget(buttons)
+        row.addWidget(self.inspector, 1)

@@ -1,0 +1,141 @@
+"""Any sequence of edits survives saving, and undoing it gives back the bytes."""
+
+import random
+from contextlib import suppress
+
+import pytest
+
+import player
+from player.edition import Edition
+from player.report import describe
+from tests.builders import CORPUS, bars, mei, needs_corpus, recording, write_silence
+from tests.validity import needs_jing, schema_errors
+
+WORDS = ["Thème", "a & b", "<i>", 'say "so"', "it's", "日本", "  two  words ", "𝄞", "x\x07y"]
+ANNOTATIONS = {2: '<annot xml:id="old" when="#a"><p>Very <rend fontstyle="italic">soft</rend> here</p></annot>'}
+MODERN = """
+  <avFile target="a.wav"/> <!-- the master -->
+  <when xml:id='a' absolute='00:00:01.5'   data='#m1' />
+  <when xml:id="b" interval="50" inttype="smpte-25" since="#a"/>
+  <when xml:id="c" absolute="9000ms" abstype="smil" data="#m3n2"/>
+  <when xml:id="d" absolute="00:00:11"/>
+  <!-- sections -->
+  <clip begin="00:00:01" end="00:00:09" label="A" startid="#m1"></clip>
+  <clip begin="225" end="500" betype="smpte-25"><when xml:id="e" absolute="300"/></clip>
+"""
+OLD_TIMELINE = """<timeline origin="a" avref="av"><when xml:id="a" absolute="00:00:01"/>
+<when xml:id="d" interval="00:00:02" inttype="time"/></timeline>"""
+
+
+def starting_file(version):
+    section = bars(1, 8, {4: 'right="rptend"', 6: 'when="#d"'}, ANNOTATIONS).replace('xml:id="m7" ', "")
+    if version == "2013":
+        content = recording('<avFile xml:id="av" target="a.wav"/><clip begin="00:00:01" end="00:00:09"/>')
+        return mei(section, content, version=version, before=OLD_TIMELINE)
+    return mei(section, recording(MODERN), version=version)
+
+
+def edit_at_random(piece, chance, audio):
+    def time():
+        return round(chance.uniform(0, 25), 3)
+
+    def word():
+        return chance.choice(WORDS)
+
+    def place():
+        return chance.choice([chance.choice(piece.bars), f"m{chance.randint(1, 8)}n2"])
+
+    one = chance.choice(piece.recordings or [piece.add_recording(audio)])
+    edits = [
+        lambda: one.add_clip(*sorted((time(), time())), word()),
+        lambda: one.add_point(time(), [place()] * chance.randint(0, 1)),
+        lambda: one.add_point(time(), place(), word()),
+        lambda: one.annotate(time(), word(), type=chance.choice(["", "a b"]), author=chance.choice(["", word()])),
+        lambda: piece.annotate([place(), place()], word()),
+        lambda: chance.choice([piece.undo, piece.redo])(),
+        lambda: chance.choice([lambda: piece.add_recording(audio, word()), one.delete, lambda: one.add_take(audio)])(),
+    ]
+    if clips := one.clips:
+        clip = chance.choice(clips)
+        edits += [
+            lambda: clip.move(**{chance.choice(["begin", "end"]): time()}),
+            lambda: clip.split(time()),
+            lambda: clip.merge(chance.choice(clips)),
+            lambda: clip.link(chance.choice([None, place()])),
+            lambda: setattr(clip, chance.choice(["label", "type"]), word()),
+            clip.delete,
+        ]
+    if points := one.points:
+        point = chance.choice(points)
+        edits += [
+            lambda: point.move(time()),
+            lambda: point.link(place()),
+            lambda: point.make_relative(chance.choice(points)),
+        ]
+        edits += [point.delete]
+    if annotations := piece.annotations:
+        annotation = chance.choice(annotations)
+        edits += [lambda: annotation.edit(f"{annotation.text[3:]} {word()}", author=word()), annotation.delete]
+    with suppress(player.PlayerError):
+        chance.choice(edits)()
+
+
+def timelines(edition):
+    return describe(edition, edition.choose(None), [])["recordings"]
+
+
+def edited_copy(tmp_path, data, seed):
+    audio, path = write_silence(tmp_path / "a.wav", 26), tmp_path / f"{seed}.mei"
+    path.write_bytes(data)
+    piece, chance = player.open(path), random.Random(seed)
+    for _ in range(40):
+        edit_at_random(piece, chance, audio)
+        if chance.random() < 0.1:
+            piece.save()
+    piece.save()
+    return piece, path
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_edits_survive_saving_and_undoing_restores_the_bytes(tmp_path, seed):
+    text = starting_file(["5.1", "2013", "3.0.0", "4.0.1"][seed % 4])
+    encoding, newline = [("utf-8", "\n"), ("utf-16", "\r\n"), ("iso-8859-1", "\r\n")][seed % 3]
+    data = text.replace("UTF-8", encoding).replace("\n", newline).encode(encoding)
+    piece, path = edited_copy(tmp_path, data, seed)
+    reopened = Edition.open(path)
+    assert timelines(reopened) == timelines(piece._edition)
+    assert [
+        problem.message
+        for problem in reopened.problems
+        if "not exist" in problem.message or problem.severity == "error"
+    ] == []
+    assert path.read_bytes() != data
+    for _ in range(100):
+        piece.undo()
+    piece.save()
+    assert path.read_bytes() == data
+
+
+@needs_jing
+@pytest.mark.parametrize("version", ["2013", "3.0.0", "4.0.1", "5.1"])
+def test_what_was_valid_stays_valid(tmp_path, write, version):
+    data = starting_file(version).encode()
+    bare = mei(version=version).encode()
+    edited = [edited_copy(tmp_path, bare if seed % 3 == 0 else data, seed)[1] for seed in range(100, 115)]
+    assert schema_errors(version, write(data), *edited) == []
+
+
+@needs_corpus
+def test_every_corpus_file_saves_to_the_same_bytes_even_after_an_undone_edit(tmp_path):
+    paths = [path for folder in ("ready", "scores", "performance") for path in (CORPUS / folder).glob("*.[mx][em][il]")]
+    for count, path in enumerate(paths + sorted(CORPUS.glob("align/*/score.mei"))):
+        data = path.read_bytes()
+        if count % 3 == 1:
+            data = data.decode().replace("UTF-8", "UTF-16", 1).replace("\n", "\r\n").encode("utf-16")
+        (copy := tmp_path / "copy.mei").write_bytes(data)
+        piece = player.open(copy)
+        with piece.step("Try"):
+            piece.add_recording().add_clip(1, 2)
+        piece.undo()
+        piece.save()
+        assert copy.read_bytes() == data, path

@@ -1,0 +1,59 @@
+"""Real mouse and key events, in the timeline's and the score's own terms."""
+
+from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
+from PySide6.QtGui import QDropEvent, QKeySequence, QMouseEvent
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication, QMessageBox
+
+LEFT = Qt.MouseButton.LeftButton
+PLAIN, ALT, CTRL = Qt.KeyboardModifier.NoModifier, Qt.KeyboardModifier.AltModifier, Qt.KeyboardModifier.ControlModifier
+
+
+def press(*keys):
+    for key in keys:
+        QTest.keySequence(QApplication.focusWidget() or QApplication.activeWindow(), QKeySequence(key))
+        QApplication.processEvents()
+
+
+def type_text(text):
+    for character in text:
+        QTest.keyClicks(QApplication.focusWidget(), character)
+        QApplication.processEvents()
+
+
+def spot(window, seconds, row):
+    """`row` is a row's name, or the number of a clip lane."""
+    axis = window.timeline.axis
+    y = axis.clips.top() + row * axis.lane_px + 7 if isinstance(row, int) else getattr(axis, row).center().y()
+    return QPointF(axis.x(seconds), y).toPoint()
+
+
+def click(window, seconds, row, modifier=PLAIN):
+    QTest.mouseClick(window.timeline, LEFT, modifier, spot(window, seconds, row))
+
+
+def drag(window, row, *times_s, modifier=PLAIN):
+    view, spots = window.timeline, [spot(window, seconds, row) for seconds in times_s]
+    QTest.mousePress(view, LEFT, modifier, spots[0])
+    for one in map(QPointF, spots[1:]):
+        QApplication.sendEvent(
+            view, QMouseEvent(QMouseEvent.Type.MouseMove, one, one, Qt.MouseButton.NoButton, LEFT, modifier)
+        )
+    QTest.mouseRelease(view, LEFT, modifier, spots[-1])
+
+
+def click_score(window, key, modifier=PLAIN):
+    rect = window.score.page.element_rect(key).translated(0, -window.score.verticalScrollBar().value())
+    point = rect.center() if "n" in key else QPointF(rect.right() - 4, rect.top() + 2)
+    QTest.mouseClick(window.score.viewport(), LEFT, modifier, point.toPoint())
+
+
+def drop(window, *paths):
+    data = QMimeData()
+    data.setUrls([QUrl.fromLocalFile(str(path)) for path in paths])
+    window.dropEvent(QDropEvent(QPointF(), Qt.DropAction.CopyAction, data, LEFT, PLAIN))
+
+
+def answer(window, text):
+    box = next(box for box in window.findChildren(QMessageBox) if box.isVisible())
+    QTest.mouseClick(next(button for button in box.buttons() if button.text() == text), LEFT)
