@@ -18,11 +18,13 @@ from player.mei.saving import prepare_save
 from player.mei.xml import Element
 from player.problems import PlayerError, Problem
 from player.score.score import Score
-from player.sync.anchors import TargetIndex, collect_anchors
+from player.sync.anchors import collect_anchors
 from player.sync.cues import Placed, find_cues
 from player.sync.follow import follow
+from player.sync.point_table import PointTable
 from player.sync.routes import RouteMap
 from player.sync.score_map import ScoreMap
+from player.sync.targets import TargetIndex
 from player.sync.timeline import Timeline
 
 AS_WRITTEN = "As written"
@@ -44,18 +46,19 @@ class Edition:
         self.history = History(document, self._changed)
         clicks = score.click_seconds if score.ppq and score.order else None
         self._reader = PerformanceReader(document, MediaFinder(document.folder, probe), clicks)
+        self._last_tables: dict[Element, PointTable] = {}
         self._rules = RuleChecker(document)
 
     @classmethod
     def open(cls, path: Path) -> "Edition":
         return cls(load_document(path))
 
-    def _changed(self, elements: Collection[Element]) -> None:
+    def _changed(self, elements: Collection[Element], came_or_went: bool) -> None:
         for element in elements:
-            self._reader.forget(element)
+            self._reader.forget(element, came_or_went)
             self._rules.forget(element)
         self.targets.forget(elements)
-        for name in ("recordings", "annotations", "timelines", "as_written", "problems"):
+        for name in ("recordings", "tables", "annotations", "timelines", "as_written", "problems"):
             self.__dict__.pop(name, None)
 
     @cached_property
@@ -90,8 +93,17 @@ class Edition:
         return next(timeline for timeline in self.timelines if timeline.recording is wanted)
 
     @cached_property
+    def tables(self) -> dict[Element, PointTable]:
+        """By recording."""
+        before = self._last_tables
+        self._last_tables = {
+            r.element: PointTable(r.points, self.targets, before.get(r.element)) for r in self.recordings
+        }
+        return self._last_tables
+
+    @cached_property
     def annotations(self) -> list[Placed]:
-        named = {name for recording in self.recordings for point in recording.points for name in point.data}
+        named = {name for table in self.tables.values() for point in table.naming for name in point.data}
         return [
             Placed(annotation, self.score.place_of(annotation.element), bool(annotation.when) or annotation.id in named)
             for annotation in read_annotations(self.document, named)
@@ -123,10 +135,15 @@ class Edition:
         pending.confirm()
 
     def _timeline(self, recording: Recording, number: int) -> Timeline:
-        anchors = collect_anchors(recording, self.targets, self.routes)
-        score_map = follow(self.score, self.routes, recording, anchors)
-        cues = find_cues(self.annotations, recording.points, score_map)
-        return Timeline(recording.label or f"Recording {number}", recording, score_map, cues)
+        table = self.tables[recording.element]
+        anchors = collect_anchors(recording, table, self.targets, self.routes)
+        score_map = follow(self.score, self.routes, recording, table, anchors)
+        named = (e for one in self.annotations for name in one.annotation.when for e in self.document.holders(name))
+        timing = (
+            self.point(e) for e in named if e.tag == "when" and xml.ancestor(e, "recording", "timeline") is not None
+        )
+        cues = find_cues(self.annotations, [*table.naming, *(p for p in timing if p in table.members)], score_map)
+        return Timeline(recording.label or f"Recording {number}", recording, score_map, cues, table)
 
     def _unplaced_starts(self, recording: Recording) -> list[Problem]:
         starts = [(recording.element, recording.startid), *((clip.element, clip.startid) for clip in recording.clips)]

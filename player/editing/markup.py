@@ -68,6 +68,7 @@ def drop_pointers(edition: Edition, element: Element, attribute: str, names: set
 def delete(edition: Edition, elements: Iterable[Element]) -> None:
     """Remove elements, and what the performance module and annotations say about them."""
     document, names = edition.document, set()
+    naming = [point for table in edition.tables.values() for point in table.naming]
     for element in elements:
         if document.contains(element):
             names |= {id_of(inner) for inner in element.iter(etree.Element)}
@@ -77,13 +78,11 @@ def delete(edition: Edition, elements: Iterable[Element]) -> None:
         return
     for element in document.timed_music:
         drop_pointers(edition, element, "when", names)
-    for element in list(document.root.iter("annot", "recording", "clip")):
+    for element in [e for name in ("annot", "recording", "clip") for e in document.all_named(name)]:
         for attribute in ("when", "plist", "startid", "data"):
             drop_pointers(edition, element, attribute, names)
-    for recording in edition.recordings:
-        for point in recording.points:
-            if not names.isdisjoint(point.data):
-                drop_pointers(edition, point.element, "data", names)
+    for point in naming:
+        drop_pointers(edition, point.element, "data", names)
 
 
 def type_words(edition: Edition, text: str) -> str | None:

@@ -40,21 +40,19 @@ def add_points(edition: Edition, recording: Element, wanted: Sequence[NewPoint])
     """In time order among those already there. The result is in the order asked for."""
     history, added = edition.history, {}
     with history.step(_name("Add", len(wanted))):
-        present = edition.recording(recording).points
+        present = edition.tables[edition.recording(recording).element].points
         parent = _holder(edition, recording) if wanted else recording
-        siblings = [point for point in present if point.seconds is not None and point.element.getparent() is parent]
-        latest_s, times_s = 0.0, []
-        for point in siblings:
-            times_s.append(latest_s := max(latest_s, point.seconds or 0.0))
         tails: dict[int, Element | None] = {}
         for number, (seconds, targets, label, tag) in sorted(enumerate(wanted), key=lambda pair: pair[1].seconds):
             attributes = markup.new_point_time(edition, markup.exact(seconds))
             attributes |= {"data": markup.pointer_text(edition, "data", targets), "label": xml.folded(label)}
-            slot = bisect_right(times_s, seconds)
+            slot = bisect_right(present, seconds, key=lambda point: point.seconds or 0.0)
             if slot not in tails:
-                tails[slot] = _past_followers(
-                    siblings[slot - 1].element if slot else markup.last_child(parent, "avFile"), parent
+                earlier = (
+                    present[n].element for n in range(slot - 1, -1, -1) if present[n].element.getparent() is parent
                 )
+                after = next(earlier, None)
+                tails[slot] = _past_followers(markup.last_child(parent, "avFile") if after is None else after, parent)
             when = markup.new("when", attributes | {tag_attribute(edition): tag})
             added[number] = tails[slot] = history.insert(parent, tails[slot], when)
         _mend_timelines(edition)
@@ -179,7 +177,7 @@ def link_point(edition: Edition, when: Element, targets: Sequence[Element]) -> N
 
 def release_dependants(edition: Edition, leaving: Collection[Element]) -> None:
     """Points that count from these keep their time, as absolute points."""
-    points = [point for recording in edition.recordings for point in recording.points if point.element not in leaving]
+    points = [point for point in edition.reader.other_points.values() if point.element not in leaving]
     relative = [(p, edition.reader.base_of(p.element)) for p in points if p.element.get("interval") is not None]
     for point, base in relative:
         if base in leaving and point.time is not None:

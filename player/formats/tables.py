@@ -93,11 +93,13 @@ def _table(text: str, separator: str) -> tuple[int, Table]:
     headed = [n for n, row in enumerate(rows[:20]) if _TIME_COLUMNS & set(map(_heading, row.cells))]
     headed = [n for n in headed if all(to_number(cell) is None for cell in rows[n].cells) and n < first + 3]
     header = list(map(_heading, rows[headed[-1]].cells)) if headed else []
-    if not headed:
+    if separator == " " and not headed:
         first = next((n for n, row in enumerate(rows) if to_number(row.cells[0]) is not None), len(rows))
     start = headed[-1] + 1 if headed else first
     body = [
-        row for row in rows[start:] if list(map(_heading, row.cells)) != header and not row.cells[0].startswith("#")
+        row
+        for row in rows[start:]
+        if list(map(_heading, row.cells)) != header and not re.match(r"#(\s|$)", row.cells[0])
     ]
     column = next((n for n, name in enumerate(header) if name in _TIME_COLUMNS), 0)
     fitting = sum(len(row.cells) > 1 and to_number(row.cell(column)) is not None for row in body)

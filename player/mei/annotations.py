@@ -24,7 +24,7 @@ class Annotation:
 def read_annotations(document: Document, named_by_points: Container[str]) -> list[Annotation]:
     """Annotations in the header, or inside other annotations, count only if they are given a time."""
     annotations = []
-    for element in document.root.iter("annot"):
+    for element in document.all_named("annot"):
         timed = "when" in element.attrib or id_of(element) in named_by_points
         if timed or xml.ancestor(element, "meiHead", "annot", "front", "back") is None:
             targets = [document.ids.get(name) for name in xml.pointers(element, "plist")]

@@ -41,6 +41,7 @@ class Document:
         self.order: dict[Element, int] = {e: index for index, e in enumerate(self.root.iter(etree.Element))}
         self.ids: dict[str, Element] = {}
         self._namesakes: dict[str, list[Element]] = {}
+        self._by_name: dict[object, list[Element]] = {}
         self._index_ids()
         self._keys = {element: name for name, element in self.ids.items()}
 
@@ -66,12 +67,14 @@ class Document:
 
     def register(self, element: Element) -> None:
         """Note the id of an element that has come into the tree or has been given one."""
+        self._by_name.pop(element.tag, None)
         if name := id_of(element):
             holders = [*self.holders(name), element]
             holders.sort(key=lambda holder: self.order.get(holder, len(self.order)))
             self._set_holders(name, holders)
 
     def unregister(self, element: Element) -> None:
+        self._by_name.pop(element.tag, None)
         if name := id_of(element):
             self._set_holders(name, [holder for holder in self.holders(name) if holder is not element])
 
@@ -101,9 +104,19 @@ class Document:
         """A unique name for an element of the file as read, by which the engraving knows it."""
         return self._keys.get(element) or f"mei-player.{self.order[element]}"
 
+    def all_named(self, name: str) -> list[Element]:
+        """In document order. Kept until one of this name comes or goes: a walk of the tree takes milliseconds."""
+        if name not in self._by_name:
+            self._by_name[name] = list(self.root.iter(name))
+        return self._by_name[name]
+
+    def inside(self, outer: Element, name: str) -> list[Element]:
+        return [element for element in self.all_named(name) if outer in element.iterancestors()]
+
     def in_music(self, *names: str) -> Iterator[Element]:
         """Elements with these names, outside the header."""
-        return (element for element in self.root.iter(*names) if xml.ancestor(element, "meiHead") is None)
+        found = self.root.iter(*names) if names[1:] else self.all_named(names[0])
+        return (element for element in found if xml.ancestor(element, "meiHead") is None)
 
     @cached_property
     def spans(self) -> list[Span]:

@@ -30,7 +30,8 @@ class Step:
 class History:
     """Also remembers how changed elements were when the file was read, which is what the writer compares with."""
 
-    def __init__(self, document: Document, changed: Callable[[Collection[Element]], None]) -> None:
+    def __init__(self, document: Document, changed: Callable[[Collection[Element], bool], None]) -> None:
+        """`changed` is told of elements that changed, and whether they came or went."""
         self.document = document
         self._changed = changed
         self.done: list[Step] = []
@@ -108,7 +109,7 @@ class History:
                 element.set(name, value)
             if renames:
                 self.document.register(element)
-            self._changed([element, *element.iter("when", "clip")] if name == "betype" else [element])
+            self._changed([element, *element.iter("when", "clip")] if name == "betype" else [element], False)
 
         self._perform(lambda: assign(new), lambda: assign(old))
 
@@ -139,7 +140,7 @@ class History:
             for after, child in zip([None, *content[1]], content[1], strict=False):
                 self._attach(element, after, child)
             self.rewrites[element] += count
-            self._changed([element])
+            self._changed([element], False)
 
         self._perform(lambda: fill(new, 1), lambda: fill(old, -1))
 
@@ -169,7 +170,7 @@ class History:
         elements = list(child.iter(etree.Element))
         for element in elements:
             self.document.register(element)
-        self._changed(elements)
+        self._changed(elements, True)
 
     def _detach(self, child: Element) -> None:
         elements, parent = list(child.iter(etree.Element)), child.getparent()
@@ -177,4 +178,4 @@ class History:
         for element in elements:
             self.document.unregister(element)
         parent.remove(child)
-        self._changed(elements)
+        self._changed(elements, True)

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import NamedTuple
 
 from player.media import MediaInfo, Take
 from player.mei.xml import Element
@@ -20,7 +19,8 @@ class MediaFile:
     fault: str = ""
 
 
-class Point(NamedTuple):
+@dataclass(frozen=True, slots=True, eq=False)
+class Point:
     """A `when`. `seconds` is `time` as a float, for drawing and sorting."""
 
     element: Element

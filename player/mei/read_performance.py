@@ -4,7 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, partial
-from typing import NamedTuple
+from itertools import compress, count
+from operator import not_
+from typing import NamedTuple, cast
 
 from player.media import MediaInfo, Take
 from player.mei import header, xml
@@ -49,30 +51,44 @@ class PerformanceReader:
         self._clicks = clicks
         self._scopes: dict[Element, _Scope] = {}
         self._plain_points: dict[Element, Point] = {}
+        self.other_points: dict[Element, Point] = {}
+        """Those that were read afresh; every relative point is among them."""
+        self._whens: dict[Element, list[Element]] = {}
         self._groups: list[list[Element]] = []
         self._times: dict[Element, Fraction | None] = {}
         self.problems: list[Problem] = []
 
-    def forget(self, element: Element) -> None:
+    def forget(self, element: Element, came_or_went: bool) -> None:
+        if came_or_went and element.tag == "when":
+            self._whens.clear()
         self._plain_points.pop(element, None)
 
     def read(self) -> list[Recording]:
-        self._scopes, self._times, self.problems = {}, {}, []
+        self._scopes, self._times, self.other_points, self.problems = {}, {}, {}, []
         self.__dict__.pop("_before", None)
         timelines = list(self._document.in_music("timeline"))
         elements = list(self._document.in_music("recording")) or timelines[:1]
         # All spans are known before any point: @since may lead into another recording.
         builders = [self._recording(element) for element in elements]
-        whens = {element: list(element.iter("when")) for element in elements}
+        whens = {element: list(self._whens_in(element)) for element in elements}
         for timeline in timelines:
             owner = self._owner(timeline, elements)
             if owner is not timeline:
                 self._scopes[timeline] = self._scopes[owner]
                 whens[owner] += timeline.iter("when")
         self._groups = list(whens.values())
-        known = self._plain_points.get
-        points = [tuple([known(when) or self._point(when) for when in group]) for group in self._groups]
-        return [build(points=own) for build, own in zip(builders, points, strict=True)]
+        return [build(points=self._points(group)) for build, group in zip(builders, self._groups, strict=True)]
+
+    def _whens_in(self, recording: Element) -> list[Element]:
+        if recording not in self._whens:
+            self._whens[recording] = list(recording.iter("when"))
+        return self._whens[recording]
+
+    def _points(self, whens: list[Element]) -> tuple[Point, ...]:
+        points = list(map(self._plain_points.get, whens))
+        for position in compress(count(), map(not_, points)):
+            points[position] = self.other_points[whens[position]] = self._point(whens[position])
+        return cast(tuple[Point, ...], tuple(points))
 
     @cached_property
     def _before(self) -> dict[Element, Element | None]:
@@ -118,7 +134,7 @@ class PerformanceReader:
         if end is not None and end < scope.begin:
             end = None
         clips, takes = [], []
-        for child in element.iter("clip"):
+        for child in self._document.inside(element, "clip"):
             clip, take = self._clip(child)
             clips.append(clip)
             takes += [take] if take else []
@@ -128,7 +144,7 @@ class PerformanceReader:
             takes = [own_take]
         elif takes and end is None:
             end = Fraction(max(take.end_s for take in takes))
-        media = tuple(map(self._finder.find, element.iter("avFile")))
+        media = tuple(map(self._finder.find, self._document.inside(element, "avFile")))
         return partial(
             Recording,
             element=element,
@@ -180,7 +196,9 @@ class PerformanceReader:
 
     def _span(self, element: Element, outer: _Scope) -> tuple[Fraction | None, Fraction | None, Take | None]:
         """Begin, end and own file of a recording or clip."""
-        own = best_of(map(self._finder.find, element.iterchildren("avFile")))
+        own = best_of(
+            self._finder.find(file) for file in self._document.all_named("avFile") if file.getparent() is element
+        )
         betype = element.get("betype") or outer.betype
         scope = _Scope(betype=betype, media=own or outer.media, origin=Fraction(0) if own else outer.origin)
         begin = self._value(element, "begin", betype, scope) if "begin" in element.attrib else outer.begin
@@ -220,7 +238,7 @@ class PerformanceReader:
         return scope.origin + seconds if kind == "byte" else seconds
 
     def point(self, when: Element) -> Point:
-        return self._plain_points.get(when) or self._point(when)
+        return self._plain_points.get(when) or self.other_points.get(when) or self._point(when)
 
     def _point(self, element: Element) -> Point:
         fresh, problem_count = element not in self._times, len(self.problems)

@@ -17,6 +17,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16-le"),
     (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
+# Western text has its accented letters one or two at a time; Cyrillic, Greek and East Asian text has runs.
+_NOT_WESTERN = re.compile(rb"\0|[\x80-\xff]{4}|[\x81-\x83][\x40-\xff][\x81-\x83]")
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*?encoding\s*=\s*["']([\w.:-]+)""")
 
 
@@ -54,13 +56,13 @@ def decode(data: bytes) -> Source:
         raise PlayerError(f'the declared encoding "{encoding}" is not known', 1) from error
     except UnicodeError as error:
         line = body[: getattr(error, "start", 0)].count(b"\n") + 1
-        if encoding == "utf-8" and b"\0" not in body and not body.decode(errors="ignore").isascii():
+        if encoding == "utf-8" and b"\0" not in body and _has_stray_byte(body):
             message = 'a byte here is not valid UTF-8; it is shown as "?" and kept as it is'
             return Source(
                 data, body.decode(errors="surrogateescape"), encoding, mark, Problem("warning", line, message)
             )
         # Windows editors save in their code page and leave the declaration as it was.
-        if not mark and encoding in ("utf-8", "ascii") and b"\0" not in body:
+        if not mark and encoding in ("utf-8", "ascii") and not _NOT_WESTERN.search(body):
             try:
                 text = body.decode("cp1252")
             except UnicodeError:
@@ -68,7 +70,15 @@ def decode(data: bytes) -> Source:
             else:
                 message = f"the text is not valid {encoding.upper()}; it was read as Windows-1252, so check its accents"
                 return Source(data, text, "cp1252", problem=Problem("warning", line, message))
-        raise PlayerError(f"this is not a text file in the {encoding.upper()} encoding", line) from error
+        raise PlayerError(
+            f"this is not a text file in {encoding.upper()}; if it is text, save it as UTF-8", line
+        ) from error
+
+
+def _has_stray_byte(body: bytes) -> bool:
+    """As opposed to being in another encoding, which makes most of its accented letters invalid."""
+    odd = re.findall("[^\0-\x7f]", body.decode(errors="replace"))
+    return 3 * odd.count("\ufffd") <= len(odd)
 
 
 def _encoding(data: bytes) -> tuple[bytes, str]:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
 from typing import NamedTuple
 
 _MAX_CHARACTERS = 60
@@ -92,6 +93,7 @@ def _number(value: str, what: str) -> Fraction:
     return Fraction(value.replace(",", "."))
 
 
+@lru_cache(maxsize=4096)
 def _clock(value: str) -> Reading:
     if not (clock := _CLOCK.fullmatch(value)):
         if count := _COUNT.fullmatch(value):

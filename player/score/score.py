@@ -4,6 +4,8 @@ from bisect import bisect_right
 from fractions import Fraction
 from itertools import accumulate
 
+import numpy as np
+
 from player.mei import xml
 from player.mei.document import Document
 from player.mei.xml import Element
@@ -42,6 +44,8 @@ class Score:
             movement.orders = [expanded, marked] if expanded and expanded != marked else [marked]
             if len({bar for order in movement.orders for bar in order}) < len(bars):
                 movement.orders.append(list(movement.bars))
+        self.bar_labels = [b.n or str(b.index - self.movements[b.movement].bars.start + 1) for b in self.bars]
+        self.bar_seconds = np.array([bar.seconds for bar in self.bars])
         self.order = [bar for movement in self.movements for bar in movement.orders[0]]
         self.starts_s = [0.0, *accumulate(self.bars[bar].seconds for bar in self.order)]
         """When each bar of `order` starts at the written tempo, and last when the music ends."""
@@ -76,8 +80,7 @@ class Score:
 
     def bar_label(self, index: int) -> str:
         """The number that the score gives a bar, else its position in its movement."""
-        bar = self.bars[index]
-        return bar.n or str(index - self.movements[bar.movement].bars.start + 1)
+        return self.bar_labels[index]
 
     def movement_name(self, index: int) -> str:
         return self.movements[index].label or f"Movement {index + 1}"

@@ -34,6 +34,7 @@ def reading_time_s(text: str) -> float:
 
 
 def find_cues(annotations: Sequence[Placed], points: Sequence[Point], score_map: ScoreMap) -> list[Cue]:
+    """`points` need only be those that have to do with annotations."""
     by_when: dict[str, list[int]] = defaultdict(list)
     by_id: dict[str, int] = {}
     firings: set[tuple[float, int]] = set()
@@ -44,7 +45,7 @@ def find_cues(annotations: Sequence[Placed], points: Sequence[Point], score_map:
             by_id.setdefault(annotation.id, index)
         if place and not timed:
             firings.update((seconds, index) for seconds in score_map.times_of(place))
-    for point in points if by_when or by_id else ():
+    for point in points:
         if point.seconds is not None:
             if point.id in by_when:
                 firings.update((point.seconds, index) for index in by_when[point.id])

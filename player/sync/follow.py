@@ -6,13 +6,17 @@ search takes the routes under which the pace changes least.
 
 from bisect import bisect_right
 from collections.abc import Iterator
-from itertools import pairwise
+from dataclasses import dataclass
 from math import exp, inf, log
 from typing import NamedTuple
 
-from player.mei.performance import END_TAG, Recording
+import numpy as np
+from numpy.typing import NDArray
+
+from player.mei.performance import Recording
 from player.score.score import Score
-from player.sync.anchors import Anchor
+from player.sync.anchors import Rows
+from player.sync.point_table import BAR, IS_END, SECONDS, WRITTEN_S, PointTable
 from player.sync.routes import Route, RouteMap
 from player.sync.score_map import ScoreMap, ScoreMapBuilder
 
@@ -29,7 +33,8 @@ _SPAN_FIT = 1.3
 _MAX_APPLAUSE_S = 30.0
 
 
-class _Guess(NamedTuple):
+@dataclass(slots=True)
+class _Guess:
     cost: float
     step: int
     log_pace: float | None
@@ -38,11 +43,18 @@ class _Guess(NamedTuple):
     before: "_Guess | None" = None
 
 
+@dataclass(slots=True)
+class _Anchor:
+    seconds: float
+    bar: int
+    written_s: float
+
+
 class _Leg(NamedTuple):
     """From the last anchor in one bar to the first in the next bar that has any."""
 
-    start: Anchor
-    stop: Anchor
+    start: _Anchor
+    stop: _Anchor
     end_s: float
     """Earlier than `stop` where a clip ends the movement first, or a point says that the music stops."""
     stops: bool = False
@@ -52,43 +64,76 @@ class _Leg(NamedTuple):
         return self.end_s < self.stop.seconds
 
 
-def follow(score: Score, routes: RouteMap, recording: Recording, anchors: list[Anchor]) -> ScoreMap:
-    return _Follower(score, routes, recording).run(anchors)
+def follow(score: Score, routes: RouteMap, recording: Recording, table: PointTable, anchors: Rows) -> ScoreMap:
+    return _Follower(score, routes, recording, table, anchors).run()
 
 
 class _Follower:
-    def __init__(self, score: Score, routes: RouteMap, recording: Recording) -> None:
+    """A *visit* is the anchors of one pass through one bar."""
+
+    def __init__(self, score: Score, routes: RouteMap, recording: Recording, table: PointTable, anchors: Rows) -> None:
         self._score = score
         self._routes = routes
         self._end_s = inf if recording.end is None else float(recording.end)
         self._clips = [(float(c.begin), float(c.end)) for c in recording.clips if c.begin is not None and c.end]
-        self._stops_s = sorted(p.seconds for p in recording.points if p.tag == END_TAG and p.seconds is not None)
-        self._builder = ScoreMapBuilder(score)
+        self._stops_s: list[float] = table.rows[table.rows[:, IS_END] > 0, SECONDS].tolist()
+        self._anchors = anchors
+        opens = (np.diff(anchors[:, BAR], prepend=-1) != 0) | (np.diff(anchors[:, WRITTEN_S], prepend=0) <= 0)
+        self._visit_starts = np.flatnonzero(opens)
+        self._builder = ScoreMapBuilder(score, anchors, self._visit_starts)
 
-    def run(self, anchors: list[Anchor]) -> ScoreMap:
-        if not anchors:
-            return self._builder.build()
-        visits = _visits(anchors)
-        legs = [self._leg(visit[-1], following[0]) for visit, following in pairwise(visits)]
-        beam = [_Guess(0.0, self._routes.steps_of(anchors[0].target.bar)[0], None)]
-        for leg in legs:
+    def _at(self, rows: NDArray[np.intp]) -> list[_Anchor]:
+        chosen = self._anchors[rows]
+        columns = chosen[:, SECONDS].tolist(), chosen[:, BAR].astype(int).tolist(), chosen[:, WRITTEN_S].tolist()
+        return list(map(_Anchor, *columns))
+
+    def run(self) -> ScoreMap:
+        builder, bars = self._builder, self._score.bars
+        if not len(self._anchors):
+            return ScoreMap(self._score, [], [], [], self._anchors)
+        firsts, lasts = self._at(self._visit_starts), self._at(np.append(self._visit_starts[1:], 0) - 1)
+        beam = [_Guess(0.0, self._routes.steps_of(firsts[0].bar)[0], None)]
+        early_ends_s: dict[int, float] = {}
+        for visit, (start, stop) in enumerate(zip(lasts, firsts[1:], strict=False)):
+            if len(beam) == 1 and (guess := self._next_bar(beam[0], start, stop)):
+                beam = [guess]
+                continue
+            leg = self._leg(start, stop)
             beam = self._advance(beam, leg)
+            if leg.closes_movement or leg.stops:
+                early_ends_s[visit] = leg.end_s
         guesses: list[_Guess] = []
         guess = beam[0]
         while guess.before:
             guesses.append(guess)
             guess = guess.before
-        for visit, leg, guess in zip(visits, legs, reversed(guesses), strict=False):
-            assert guess.route
-            self._builder.add_anchored_bar(visit)
-            self._builder.add_bars(self._routes.bars_of(guess.route)[1:])
-            if guess.cut or leg.closes_movement or leg.stops:
-                self._builder.end_at(leg.end_s)
-        self._builder.add_anchored_bar(visits[-1])
-        movement = self._score.bars[anchors[-1].target.bar].movement
-        alone = len(anchors) == 1 or (bool(legs) and self._score.bars[anchors[-2].target.bar].movement != movement)
-        self._run_out(anchors[-1], beam[0].step, alone)
-        return self._builder.build()
+        for visit, guess in enumerate(reversed(guesses)):
+            builder.add_visit(firsts[visit].bar)
+            if guess.route:
+                builder.add_bars(self._routes.bars_of(guess.route)[1:])
+            if guess.cut or visit in early_ends_s:
+                builder.end_at(early_ends_s.get(visit, firsts[visit + 1].seconds))
+        builder.add_visit(firsts[-1].bar)
+        opens_movement = len(firsts) == 1 or bars[firsts[-2].bar].movement != bars[firsts[-1].bar].movement
+        self._run_out(lasts[-1], beam[0].step, alone=opens_movement and firsts[-1] == lasts[-1])
+        return builder.build()
+
+    def _next_bar(self, before: _Guess, start: _Anchor, stop: _Anchor) -> _Guess | None:
+        """The usual case, decided quickly: the next bar as written, at much the same pace."""
+        bar, step = self._score.bars[start.bar], before.step + 1
+        if (
+            before.log_pace is None
+            or self._routes.bar_at[step] != stop.bar
+            or self._score.bars[stop.bar].movement != bar.movement
+        ):
+            return None
+        written_s, taken_s = bar.seconds - start.written_s + stop.written_s, stop.seconds - start.seconds
+        if written_s <= 0 or taken_s <= 0 or (self._stops_s and self._stop_s(start.seconds) <= stop.seconds):
+            return None
+        change = log(taken_s / written_s) - before.log_pace
+        if abs(change) >= _OBVIOUS_CHANGE:
+            return None
+        return _Guess(before.cost, step, _remembered(before.log_pace, change, written_s), None, False, before)
 
     def _clip_end_s(self, seconds: float, at_most_s: float = inf) -> float | None:
         return max((end for begin, end in self._clips if begin <= seconds < end <= at_most_s), default=None)
@@ -97,11 +142,11 @@ class _Follower:
         index = bisect_right(self._stops_s, after_s)
         return self._stops_s[index] if index < len(self._stops_s) else inf
 
-    def _leg(self, start: Anchor, stop: Anchor) -> _Leg:
+    def _leg(self, start: _Anchor, stop: _Anchor) -> _Leg:
         if (stop_s := self._stop_s(start.seconds)) <= stop.seconds:
             return _Leg(start, stop, stop_s, stops=True)
         bars = self._score.bars
-        crosses = bars[start.target.bar].movement != bars[stop.target.bar].movement
+        crosses = bars[start.bar].movement != bars[stop.bar].movement
         clip_end_s = self._clip_end_s(start.seconds, stop.seconds) if crosses else None
         return _Leg(start, stop, clip_end_s or stop.seconds)
 
@@ -118,24 +163,22 @@ class _Follower:
 
     def _continuations(self, before: _Guess, leg: _Leg) -> Iterator[_Guess]:
         routes, step = self._routes, before.step
+        if obvious := self._next_bar(before, leg.start, leg.stop):
+            yield obvious
+            return
         if leg.stops:
-            landing = routes.next_step_of(leg.stop.target.bar, step)
+            landing = routes.next_step_of(leg.stop.bar, step)
             yield _Guess(before.cost, landing, before.log_pace, routes.straight(step, step + 1), True, before)
             return
-        if routes.bar_at[step + 1] == leg.stop.target.bar and not leg.closes_movement:
-            next_bar = self._priced(before, leg, routes.straight(step, step + 1), step + 1)
-            if before.log_pace is not None and next_bar.cost - before.cost < _OBVIOUS_CHANGE:
-                yield next_bar
-                return
-        arrivals = routes.steps_of(leg.stop.target.bar)
-        landing = routes.next_step_of(leg.stop.target.bar, step)
+        arrivals = routes.steps_of(leg.stop.bar)
+        landing = routes.next_step_of(leg.stop.bar, step)
         movement_ends = [routes.movement_end(step)]
-        leaves = self._score.bars[leg.start.target.bar].movement != self._score.bars[leg.stop.target.bar].movement
+        leaves = self._score.bars[leg.start.bar].movement != self._score.bars[leg.stop.bar].movement
         found = []
         if leg.closes_movement:
             found = [self._priced(before, leg, route, landing) for route in routes.routes(step, movement_ends)]
         else:
-            for start in routes.steps_of(leg.start.target.bar):
+            for start in routes.steps_of(leg.start.bar):
                 extra = 0.0 if start == step else _OTHER_PASS_COST
                 found += [self._priced(before, leg, r, r.arrival, extra) for r in routes.routes(start, arrivals)]
             if leaves and (not found or routes.movement_end(landing - 1) == landing):
@@ -147,22 +190,22 @@ class _Follower:
             before.log_pace is not None and not routes.follows(routes.bar_at[step], routes.bar_at[landing])
         ):
             # A cut that the score does not offer: go on as before, then be there.
-            written_s = (leg.end_s - leg.start.seconds) / exp(before.log_pace or 0.0) + leg.start.target.written_s
+            written_s = (leg.end_s - leg.start.seconds) / exp(before.log_pace or 0.0) + leg.start.written_s
             route = routes.straight(step, routes.steps_within(step, written_s))
             yield _Guess(before.cost + _CUT_COST, landing, before.log_pace, route, True, before)
 
     def _priced(self, before: _Guess, leg: _Leg, route: Route, landing: int, extra: float = 0.0) -> _Guess:
-        written_s = route.seconds - leg.start.target.written_s
-        written_s += 0.0 if leg.closes_movement else leg.stop.target.written_s
+        written_s = route.seconds - leg.start.written_s
+        written_s += 0.0 if leg.closes_movement else leg.stop.written_s
         log_pace = log(max(leg.end_s - leg.start.seconds, 1e-3) / max(written_s, 1e-3))
         cost = before.cost + extra + _SKIP_COST * route.skips
         if before.log_pace is None:
             return _Guess(cost + _WRITTEN_TEMPO_WEIGHT * abs(log_pace), landing, log_pace, route, False, before)
         change = log_pace - before.log_pace
-        remembered = before.log_pace + change * written_s / (written_s + _PACE_MEMORY_WRITTEN_S)
+        remembered = _remembered(before.log_pace, change, max(written_s, 0.0))
         return _Guess(cost + abs(change), landing, remembered, route, False, before)
 
-    def _run_out(self, last: Anchor, step: int, alone: bool) -> None:
+    def _run_out(self, last: _Anchor, step: int, alone: bool) -> None:
         """The stretch after the last anchor."""
         routes, builder = self._routes, self._builder
         if (stop_s := self._stop_s(last.seconds)) < inf:
@@ -176,7 +219,7 @@ class _Follower:
         pace = previous_pace or 1.0
 
         def misfit(route: Route) -> float:
-            written_s = max(route.seconds - last.target.written_s, 1e-3)
+            written_s = max(route.seconds - last.written_s, 1e-3)
             return abs(log(span_s / (written_s * pace))) + _SKIP_COST * route.skips
 
         ends = routes.later_movement_ends(step)
@@ -185,25 +228,16 @@ class _Follower:
             route = min(routes.routes(step, ends[:1]), key=misfit)
         elif limit_s < inf:
             # The music comes to an end within the span if it can; otherwise this is an excerpt.
-            shortest_s = min(span_s - _MAX_APPLAUSE_S, span_s / _SPAN_FIT) / pace + last.target.written_s
-            longest_s = span_s * _SPAN_FIT / pace + last.target.written_s
+            shortest_s = min(span_s - _MAX_APPLAUSE_S, span_s / _SPAN_FIT) / pace + last.written_s
+            longest_s = span_s * _SPAN_FIT / pace + last.written_s
             whole = (one for one in routes.routes(step, ends) if shortest_s <= one.seconds <= longest_s)
             route = min(whole, key=misfit, default=route)
         builder.add_bars(self._routes.bars_of(route)[1:])
-        end_s = limit_s if spreads else last.seconds + max(route.seconds - last.target.written_s, 1e-3) * pace
+        end_s = limit_s if spreads else last.seconds + max(route.seconds - last.written_s, 1e-3) * pace
         builder.end_at(end_s)
         builder.stop_at(limit_s, holds_last_bar=clip_end_s is not None)
 
 
-def _visits(anchors: list[Anchor]) -> list[list[Anchor]]:
-    """Anchors grouped by pass through a bar."""
-    visits: list[list[Anchor]] = []
-    bar, written_s = -1, 0.0
-    for anchor in anchors:
-        target = anchor.target
-        if target.bar == bar and target.written_s > written_s:
-            visits[-1].append(anchor)
-        else:
-            visits.append([anchor])
-        bar, written_s = target.bar, target.written_s
-    return visits
+def _remembered(log_pace: float, change: float, written_s: float) -> float:
+    """A short stretch, such as a fermata, shifts the pace that is expected next only a little."""
+    return log_pace + change * written_s / (written_s + _PACE_MEMORY_WRITTEN_S)

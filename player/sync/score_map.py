@@ -3,14 +3,17 @@
 from bisect import bisect_right
 from collections import defaultdict
 from functools import cached_property
+from itertools import pairwise
 from math import inf
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from player.score.model import EPSILON_QUARTERS, Event, Place
 from player.score.score import Score
-from player.sync.anchors import Anchor
+from player.sync.anchors import Rows
+from player.sync.point_table import IS_NOTE, SECONDS, WRITTEN_S
 
 _EPSILON_S = 1e-6
 
@@ -23,12 +26,10 @@ class Pass(NamedTuple):
     end_s: float
     played_s: float
     """The written duration of all the passes before."""
-    anchors: list[Anchor]
-
-    @property
-    def anchored(self) -> bool:
-        """Whether the file gives the time at which this pass begins."""
-        return bool(self.anchors) and self.anchors[0].seconds <= self.begin_s + _EPSILON_S
+    anchored: bool = False
+    """Whether the file gives the time at which this pass begins."""
+    anchors: range = range(0)
+    """Rows of the map's anchors."""
 
 
 class Position(NamedTuple):
@@ -42,7 +43,10 @@ class Position(NamedTuple):
 class ScoreMap:
     """Immutable. Knots tie times to played written time, and the position moves evenly between them."""
 
-    def __init__(self, score: Score, passes: list[Pass], times_s: list[float], played_s: list[float]) -> None:
+    def __init__(
+        self, score: Score, passes: list[Pass], times_s: list[float], played_s: list[float], anchors: Rows
+    ) -> None:
+        self.anchors = anchors
         self._score = score
         self.passes = passes
         self._begins_s = [one.begin_s for one in passes]
@@ -52,8 +56,8 @@ class ScoreMap:
     @classmethod
     def as_written(cls, score: Score) -> "ScoreMap":
         starts = score.starts_s
-        passes = [Pass(bar, starts[n], starts[n + 1], starts[n], []) for n, bar in enumerate(score.order)]
-        return cls(score, passes, [0.0, starts[-1]], [0.0, starts[-1]])
+        passes = [Pass(bar, starts[n], starts[n + 1], starts[n]) for n, bar in enumerate(score.order)]
+        return cls(score, passes, [0.0, starts[-1]], [0.0, starts[-1]], np.empty((0, 6)))
 
     def position(self, seconds: float) -> Position | None:
         index = self.index_at(seconds)
@@ -63,7 +67,7 @@ class ScoreMap:
         bar = self._score.bars[current.bar]
         written_s = _interpolate(seconds, self._times_s, self._played_s) - current.played_s
         quarters = min(max(bar.quarters_at(written_s), 0.0), bar.quarters - 2 * EPSILON_QUARTERS)
-        anchored = bool(current.anchors) and current.anchors[0].seconds <= seconds + _EPSILON_S
+        anchored = bool(current.anchors) and bool(self.anchors[current.anchors[0], SECONDS] <= seconds + _EPSILON_S)
         return Position(index, current.bar, max(quarters, 0.0), anchored)
 
     def index_at(self, seconds: float) -> int:
@@ -102,7 +106,8 @@ class ScoreMap:
         events = bar.sounding(position.quarters)
         if not bar.measured:
             return events
-        timed = {round(a.target.written_s, 4) for a in self.passes[position.number].anchors if a.target.is_note}
+        rows = self.anchors[self.passes[position.number].anchors]
+        timed = {round(written_s, 4) for written_s in rows[rows[:, IS_NOTE] > 0, WRITTEN_S].tolist()}
         return [event for event in events if round(bar.seconds_at(event.onset), 4) in timed]
 
 
@@ -116,74 +121,83 @@ def _interpolate(value: float, known: list[float], wanted: list[float]) -> float
 
 
 class ScoreMapBuilder:
-    """Takes the bars in the order played."""
+    """Takes the bars in the order played. `visit_starts` are the rows at which a pass's anchors begin."""
 
-    def __init__(self, score: Score) -> None:
+    def __init__(self, score: Score, anchors: Rows, visit_starts: NDArray[np.intp]) -> None:
         self._score = score
+        self._anchors = anchors
+        self._visit_edges = np.append(visit_starts, len(anchors))
         self._bars: list[int] = []
-        self._anchors: list[list[Anchor]] = []
-        self._starts_s = [0.0]
-        self._times_s: list[float] = []
-        self._played_s: list[float] = []
-        self._interrupted = True
-        self._entries: dict[int, float] = {}
-        self._exits: dict[int, float] = {}
+        self._visits: list[int] = []
+        self._ends: list[tuple[int, int, float]] = []
+        """Visits so far, bars so far, and the time."""
         self._stop_s = inf
+        self._holds_last_bar = False
 
-    def add_anchored_bar(self, anchors: list[Anchor]) -> None:
-        if self._interrupted:
-            self._entries[len(self._bars)] = anchors[0].seconds
-            if self._times_s:
-                self._times_s.append(anchors[0].seconds)
-                self._played_s.append(self._played_s[-1])
-        self._interrupted = False
-        start_s = self._starts_s[-1]
-        self._times_s += [anchor.seconds for anchor in anchors]
-        self._played_s += [start_s + anchor.target.written_s for anchor in anchors]
-        self.add_bars([anchors[0].target.bar])
-        self._anchors[-1] = anchors
+    def add_visit(self, bar: int) -> None:
+        self._visits.append(len(self._bars))
+        self._bars.append(bar)
 
     def add_bars(self, bars: list[int]) -> None:
-        for bar in bars:
-            self._bars.append(bar)
-            self._anchors.append([])
-            self._starts_s.append(self._starts_s[-1] + self._score.bars[bar].seconds)
+        self._bars += bars
 
     def end_at(self, seconds: float) -> None:
         """The last bar added ends then, and the next does not follow on from it."""
-        self._times_s.append(seconds)
-        self._played_s.append(self._starts_s[-1])
-        self._exits[len(self._bars) - 1] = seconds
-        self._interrupted = True
+        self._ends.append((len(self._visits), len(self._bars), seconds))
 
     def stop_at(self, seconds: float, holds_last_bar: bool) -> None:
-        self._stop_s = seconds
-        if holds_last_bar:
-            self._exits[len(self._bars) - 1] = seconds
+        self._stop_s, self._holds_last_bar = seconds, holds_last_bar
+
+    def _knots(self) -> tuple[NDArray[np.float64], NDArray[np.float64], NDArray[np.float64]]:
+        """Their times and played written times, and the played written time at each barline."""
+        starts_s = np.concatenate([[0.0], np.cumsum(self._score.bar_seconds[self._bars])])
+        times_s = self._anchors[:, SECONDS]
+        played_s = np.repeat(starts_s[self._visits], np.diff(self._visit_edges)) + self._anchors[:, WRITTEN_S]
+        extra: list[tuple[int, float, float]] = []
+        for visits, bars, seconds in self._ends:
+            row = int(self._visit_edges[visits])
+            extra += [(row, time_s, starts_s[bars]) for time_s in (seconds, *times_s[row : row + 1])]
+        rows = [row for row, _, _ in extra]
+        return (
+            np.insert(times_s, rows, [k[1] for k in extra]),
+            np.insert(played_s, rows, [k[2] for k in extra]),
+            starts_s,
+        )
 
     def recent_pace(self) -> float | None:
         """Over the last stretch between anchors that is about a bar long, or longer."""
-        bar_s = self._score.bars[self._bars[-1]].seconds
-        total_s = written_s = 0.0
-        for knot in range(len(self._times_s) - 1, 0, -1):
-            step_s, written_step_s = (values[knot] - values[knot - 1] for values in (self._times_s, self._played_s))
-            if step_s > 0 and written_step_s > 0:
-                total_s, written_s = total_s + step_s, written_s + written_step_s
-            if written_s >= 0.75 * bar_s:
-                break
-        return total_s / written_s if written_s else None
+        steps_s, written_steps_s = (np.diff(values)[::-1] for values in self._knots()[:2])
+        moving = (steps_s > 0) & (written_steps_s > 0)
+        written_s = np.cumsum(written_steps_s[moving])
+        if not len(written_s):
+            return None
+        count = min(
+            int(np.searchsorted(written_s, 0.75 * self._score.bars[self._bars[-1]].seconds)) + 1, len(written_s)
+        )
+        return float(steps_s[moving][:count].sum() / written_s[count - 1])
 
     def build(self) -> ScoreMap:
-        if not self._bars:
-            return ScoreMap(self._score, [], [], [])
-        edges_s: list[float] = np.interp(self._starts_s, self._played_s, self._times_s).tolist()
-        for index, anchors in enumerate(self._anchors):
-            if anchors and anchors[0].target.written_s == 0:
-                edges_s[index] = anchors[0].seconds
-        passes = []
-        for index, bar in enumerate(self._bars):
-            begin_s = self._entries.get(index, edges_s[index])
-            if begin_s < self._stop_s - _EPSILON_S or self._anchors[index]:
-                end_s = min(self._exits.get(index, edges_s[index + 1]), self._stop_s)
-                passes.append(Pass(bar, begin_s, end_s, self._starts_s[index], self._anchors[index]))
-        return ScoreMap(self._score, passes, self._times_s, self._played_s)
+        times_s, played_s, starts_s = self._knots()
+        visits, firsts = np.array(self._visits), self._anchors[self._visit_edges[:-1]]
+        edges_s = np.interp(starts_s, played_s, times_s)
+        anchored = np.zeros(len(self._bars), dtype=bool)
+        anchored[visits] = firsts[:, WRITTEN_S] == 0
+        anchored[[0, *(bars for _, bars, _ in self._ends if bars < len(self._bars))]] = True
+        edges_s[visits[anchored[visits]]] = firsts[anchored[visits], SECONDS]
+        ends_s = edges_s[1:].copy()
+        for _, bars, seconds in self._ends:
+            ends_s[bars - 1] = seconds
+        ends_s[-1] = self._stop_s if self._holds_last_bar else ends_s[-1]
+        count = max(int(np.searchsorted(edges_s[:-1], self._stop_s - _EPSILON_S)), self._visits[-1] + 1)
+        rows = [range(0)] * count
+        for index, (first, stop) in zip(self._visits, pairwise(self._visit_edges.tolist()), strict=True):
+            rows[index] = range(first, stop)
+        columns = (
+            self._bars,
+            edges_s.tolist(),
+            np.minimum(ends_s, self._stop_s).tolist(),
+            starts_s.tolist(),
+            anchored.tolist(),
+        )
+        passes = list(map(Pass._make, zip(*columns, rows, strict=False)))
+        return ScoreMap(self._score, passes, times_s.tolist(), played_s.tolist(), self._anchors)

@@ -11,6 +11,7 @@ from player.mei.performance import Clip, Point, Recording
 from player.mei.xml import Element
 from player.problems import PlayerError
 from player.sync.cues import Cue
+from player.sync.point_table import SECONDS, PointTable
 from player.sync.score_map import ScoreMap
 
 _RUN_OUT_S = 2.0
@@ -34,6 +35,7 @@ class Timeline:
     recording: Recording | None
     score_map: ScoreMap
     cues: list[Cue]
+    table: PointTable | None = None
 
     def recording_element(self) -> Element:
         if not self.recording:
@@ -66,15 +68,14 @@ class Timeline:
         ends += [float(seconds) + _RUN_OUT_S for seconds in self.point_times_s[-1:]]
         return max(ends)
 
-    @cached_property
+    @property
     def points(self) -> list[Point]:
         """Those that have a time, in time order."""
-        timed = [point for point in self.recording.points if point.seconds is not None] if self.recording else []
-        return sorted(timed, key=lambda point: point.seconds or 0.0)
+        return self.table.points if self.table else []
 
     @cached_property
     def point_times_s(self) -> NDArray[np.float64]:
-        return np.array([point.seconds for point in self.points], dtype=np.float64)
+        return np.ascontiguousarray(self.table.rows[:, SECONDS]) if self.table else np.empty(0)
 
     @cached_property
     def bands(self) -> list[Band]:

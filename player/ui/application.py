@@ -1,6 +1,7 @@
 """Starts Qt, and runs the window."""
 
 import ctypes
+import gc
 import os
 import signal
 import sys
@@ -35,6 +36,8 @@ def load_sound_libraries() -> None:
 
 def application() -> QApplication:
     sys.setswitchinterval(_THREAD_SWITCH_S)
+    # The default of 700 makes an edit of a large file collect dozens of times.
+    gc.set_threshold(30_000)
     existing = QApplication.instance()
     result = existing if isinstance(existing, QApplication) else QApplication(["mei-player"])
     result.setApplicationName("mei-player")

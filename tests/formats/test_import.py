@@ -109,6 +109,9 @@ def test_labelled_points_become_annotations(piece, write, text):
         ("".join(f"{n}.5\n" for n in range(9)), ":6: this would be bar 6"),
         ("1,1\n3,2\n", ":1: it is not clear"),
         ("[[0,1],[1]]", "syncpoint 2"),
+        (OURS.replace("3.000", "#REF!"), ':4: "#REF!" is not a time'),
+        ("n/a\t4.000000\tOne\n4.000000\t9.000000\tTwo\n9.000000\t9.500000\tEnd\n", ':1: "n/a" is not a time'),
+        ("1.000000\t2.000000\tГлавная\n".encode("cp1251"), "save it as UTF-8"),
         ("no times here", "no row"),
     ],
 )

@@ -38,6 +38,11 @@ def test_other_spellings_of_a_file_read_the_same(edition_of, data):
     assert report(edition_of(data)) == report(edition_of(TEXT))
 
 
+def test_one_stray_byte_spoils_nothing_else(edition_of):
+    edition = edition_of(TEXT.encode().replace(b"doux", b"d\xf6ux"))
+    assert (edition.title, edition.annotations[0].annotation.text) == ("Étude", "Très d?ux")
+
+
 def test_an_undeclared_code_page_is_read_with_a_warning(edition_of):
     edition = edition_of(TEXT.encode("cp1252"))
     assert edition.title == "Étude"

@@ -1,6 +1,7 @@
 """Where times and rows are in the timeline view."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 from PySide6.QtCore import QRectF
 
@@ -26,7 +27,7 @@ class Geometry:
     first_s: float
     last_s: float
 
-    @property
+    @cached_property
     def px_per_s(self) -> float:
         return max(self.width - 2 * SIDE_PX, 1) / max(self.last_s - self.first_s, 1e-6)
 
@@ -39,33 +40,33 @@ class Geometry:
     def _row(self, top: float, height: float) -> QRectF:
         return QRectF(SIDE_PX, top, max(self.width - 2 * SIDE_PX, 1), height)
 
-    @property
+    @cached_property
     def overview(self) -> QRectF:
         return self._row(5, _OVERVIEW_PX)
 
-    @property
+    @cached_property
     def times(self) -> QRectF:
         return self._row(self.overview.bottom() + 3, _RULER_PX)
 
-    @property
+    @cached_property
     def bars(self) -> QRectF:
         return self._row(self.times.bottom(), _RULER_PX)
 
-    @property
+    @cached_property
     def lane_px(self) -> float:
         room = self.height - self.bars.bottom() - _POINTS_PX - _MIN_WAVE_PX - _DRAWING_LANE_PX
         return max(1.0, min(_LANE_PX, room / max(self.lanes, 1)))
 
-    @property
+    @cached_property
     def clips(self) -> QRectF:
         return self._row(self.bars.bottom() + 2, self.lanes * self.lane_px + _DRAWING_LANE_PX)
 
-    @property
+    @cached_property
     def wave(self) -> QRectF:
         top = round(self.clips.bottom()) + 1
         return self._row(top, max(self.points.top() - top, 1))
 
-    @property
+    @cached_property
     def points(self) -> QRectF:
         return self._row(self.height - _POINTS_PX - 2, _POINTS_PX)
 

@@ -56,11 +56,13 @@ def paint_bars(painter: QPainter, geometry: Geometry, timeline: Timeline, score:
     stride = next((count for count in (1, 2, 4, 10, 20, 50) if count * bar_px >= label_px), 100)
     free_x = -math.inf
     painter.setPen(colour(look.text))
-    for one in passes:
-        x, text = round(geometry.x(one.begin_s)) + 0.5, score.bar_label(one.bar)[:8]
+    labels, wave = score.bar_labels, geometry.wave
+    numbered = {"1", *map(str, range(int(stride < 10), len(labels) + 1, stride))}
+    for one in passes if bar_px >= 6 else [one for one in passes if labels[one.bar] in numbered]:
+        x, text = round(geometry.x(one.begin_s)) + 0.5, labels[one.bar][:8]
         if x < 0 or not score.bars[one.bar].measured:
             continue
-        due = stride == 1 or text == "1" or (text.isdecimal() and int(text) % stride == (stride < 10))
+        due = stride == 1 or text in numbered
         if due and x >= free_x:
             free_x = x + painter.fontMetrics().horizontalAdvance(text) + 4
             painter.drawText(QRectF(x + 3, row.top(), 80, row.height()), _LEFT, text)
@@ -68,7 +70,7 @@ def paint_bars(painter: QPainter, geometry: Geometry, timeline: Timeline, score:
         elif bar_px >= 6:
             lines[one.anchored].append(QLineF(x, row.bottom() - 4, x, row.bottom()))
         if due or bar_px >= 6:
-            lines[one.anchored].append(QLineF(x, geometry.wave.top(), x, geometry.wave.bottom()))
+            lines[one.anchored].append(QLineF(x, wave.top(), x, wave.bottom()))
     painter.save()
     painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
     for anchored, style in ((True, Qt.PenStyle.SolidLine), (False, Qt.PenStyle.DotLine)):

@@ -12,7 +12,7 @@ from player.edition import Edition
 from player.mei.timevalues import TimeValueError, read_time
 from player.mei.xml import Element
 from player.problems import PlayerError, counted
-from player.sync.anchors import Target
+from player.sync.targets import Target
 from player.ui.actions import Actions
 from player.ui.selection import Selection
 from player.ui.session import Session

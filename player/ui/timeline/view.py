@@ -33,6 +33,7 @@ class TimelineView(QWidget):
         self._lanes = 0
         self._colours: dict[str, str] = {}
         self._picture: tuple[object, QPixmap] | None = None
+        self._backdrop: tuple[object, QPixmap] | None = None
         self._playhead_s = 0.0
         self.holds_still = False
         """While something is being dragged, the rows and the span stay put under the pointer."""
@@ -102,7 +103,7 @@ class TimelineView(QWidget):
     def _show_outline_progress(self) -> None:
         if self.outline_progress == 1:
             self._outlining.stop()
-        self._picture = None
+        self._picture = self._backdrop = None
         self.update()
 
     def _moved(self) -> None:
@@ -116,19 +117,30 @@ class TimelineView(QWidget):
             for seconds in (before_s, self._playhead_s):
                 self.update(QRect(round(min(max(axis.x(seconds), -20), self.width() + 20)) - 7, 0, 14, self.height()))
 
-    def _draw_picture(self) -> QPixmap:
-        look, axis, whole, timeline = theme.current(), self.axis, self._whole, self._timeline
+    def _draw_backdrop(self) -> QPixmap:
+        """The sound, which edits leave as it is."""
+        look, axis, whole = theme.current(), self.axis, self._whole
         picture = QPixmap(self.size() * self.devicePixelRatioF())
         picture.setDevicePixelRatio(self.devicePixelRatioF())
         picture.fill(look.window)
+        if timeline := self._timeline:
+            with QPainter(picture) as painter:
+                painter.fillRect(axis.wave.united(axis.points), look.paper)
+                painter.fillRect(axis.overview, look.hover)
+                paint_waveform(painter, axis.overview, timeline, self._session.peaks, whole.first_s, whole.last_s)
+                paint_waveform(painter, axis.wave, timeline, self._session.peaks, axis.first_s, axis.last_s)
+        return picture
+
+    def _draw_picture(self) -> QPixmap:
+        look, axis, whole, timeline = theme.current(), self.axis, self._whole, self._timeline
+        state = axis, whole, timeline and timeline.takes, look, self.devicePixelRatioF()
+        if not self._backdrop or self._backdrop[0] != state:
+            self._backdrop = state, self._draw_backdrop()
+        picture = self._backdrop[1].copy()
         if not timeline or not self._session.edition:
             return picture
         with QPainter(picture) as painter:
             painter.setFont(self.font())
-            painter.fillRect(axis.wave.united(axis.points), look.paper)
-            painter.fillRect(axis.overview, look.hover)
-            paint_waveform(painter, axis.overview, timeline, self._session.peaks, whole.first_s, whole.last_s)
-            paint_waveform(painter, axis.wave, timeline, self._session.peaks, axis.first_s, axis.last_s)
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             left, right = whole.x(axis.first_s), whole.x(axis.last_s)
             painter.setPen(QPen(colour(look.accent, 0.7), 1))

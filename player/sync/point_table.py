@@ -1,0 +1,69 @@
+"""A recording's points in time order, with their places in the score as arrays."""
+
+from bisect import bisect_left
+from collections.abc import Sequence
+
+import numpy as np
+
+from player.mei.performance import END_TAG, Point
+from player.sync.targets import Target, TargetIndex
+
+SECONDS, BAR, WRITTEN_S, QUARTERS, IS_NOTE, IS_END = range(6)
+_PATCHED_AT_MOST = 200
+
+
+class PointTable:
+    """Immutable. Made from the table before an edit, it costs as much as the edit, not as much as the file.
+
+    `rows` has a column for each of the constants above. BAR is -1 for a point without a place.
+    """
+
+    def __init__(self, points: Sequence[Point], index: TargetIndex, before: "PointTable | None" = None) -> None:
+        self.members = set(points)
+        self._generation = index.generation
+        self.points: list[Point] = []
+        self.targets: list[Target | None] = []
+        self.rows = np.empty((0, 6))
+        self.naming: list[Point] = []
+        """Those whose `@data` names an annotation."""
+        added = list(points)
+        if before and before._generation == index.generation:
+            changed = self.members ^ before.members
+            if len(changed) <= _PATCHED_AT_MOST:
+                added = [point for point in changed if point in self.members]
+                self._copy_without(before, changed)
+        self.naming += filter(index.names_annotation, added)
+        self._insert([(point, index.of_point(point)) for point in added if point.seconds is not None])
+
+    def _copy_without(self, before: "PointTable", gone: set[Point]) -> None:
+        self.points, self.targets = list(before.points), list(before.targets)
+        self.naming = [point for point in before.naming if point not in gone]
+        starts = (
+            (p, np.searchsorted(before.rows[:, SECONDS], p.seconds))
+            for p in gone & before.members
+            if p.seconds is not None
+        )
+        positions = sorted((before.points.index(point, start) for point, start in starts), reverse=True)
+        for position in positions:
+            del self.points[position], self.targets[position]
+        self.rows = np.delete(before.rows, positions, axis=0)
+
+    def _insert(self, entries: list[tuple[Point, Target | None]]) -> None:
+        rows = np.array([_row(*entry) for entry in entries]).reshape(-1, 6)
+        order = np.lexsort((rows[:, IS_NOTE], rows[:, QUARTERS], rows[:, SECONDS]))
+        rows, entries = rows[order], [entries[n] for n in order]
+        if not self.points:
+            self.points, self.targets, self.rows = [e[0] for e in entries], [e[1] for e in entries], rows
+            return
+        columns = [SECONDS, QUARTERS, IS_NOTE]
+        old = range(len(self.points))
+        positions = [bisect_left(old, tuple(row[columns]), key=lambda n: tuple(self.rows[n, columns])) for row in rows]
+        for position, (point, target) in reversed(list(zip(positions, entries, strict=True))):
+            self.points.insert(position, point)
+            self.targets.insert(position, target)
+        self.rows = np.insert(self.rows, positions, rows, axis=0)
+
+
+def _row(point: Point, target: Target | None) -> tuple[float, ...]:
+    place = (target.bar, target.written_s, target.score_quarters, target.is_note) if target else (-1, 0, -1, 0)
+    return point.seconds or 0.0, *place, point.tag == END_TAG

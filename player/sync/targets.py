@@ -1,0 +1,78 @@
+"""The places in the score that ids and points mean."""
+
+from collections.abc import Collection
+from typing import NamedTuple
+
+from player.mei import xml
+from player.mei.document import Document
+from player.mei.performance import Point
+from player.mei.xml import Element
+from player.score.score import Score
+
+_NOTES = ("note", "chord", "nc", "neume", "syllable")
+
+
+class Target(NamedTuple):
+    """A place in the score. Tuples of these sort in written order."""
+
+    bar: int
+    written_s: float
+    score_quarters: float
+    """From the start of the score, repeats not counted."""
+    key: str
+    is_note: bool
+
+
+class TargetIndex:
+    """Looks up the place that an id means, once."""
+
+    def __init__(self, document: Document, score: Score) -> None:
+        self._document = document
+        self._score = score
+        self._known: dict[tuple[str, ...], Target | None] = {}
+        self._bar_quarters = [0.0]
+        for bar in score.bars:
+            self._bar_quarters.append(self._bar_quarters[-1] + bar.quarters)
+        self.generation = 0
+        """Rises when the place of a point may have changed though the point has not."""
+        self._index_timed_music()
+
+    def _index_timed_music(self) -> None:
+        self.timed: dict[str, Target] = {}
+        """By the id of a `when`: the earliest element whose `@when` names it."""
+        for element in self._document.timed_music:
+            if target := self.of_element(element):
+                for name in xml.pointers(element, "when"):
+                    self.timed[name] = min(target, self.timed.get(name, target))
+
+    def forget(self, elements: Collection[Element]) -> None:
+        """These have changed."""
+        if self._document.timed_music and not set(elements).isdisjoint(self._document.timed_music):
+            self.generation += 1
+            self._index_timed_music()
+
+    def names_annotation(self, point: Point) -> bool:
+        return any(holder.tag == "annot" for name in point.data for holder in self._document.holders(name))
+
+    def of_element(self, element: Element) -> Target | None:
+        if element.tag == "annot" or xml.ancestor(element, "annot") is not None:
+            return None
+        if element not in self._document.order or not (place := self._score.place_of(element)):
+            return None
+        written_s = self._score.bars[place.bar].seconds_at(place.quarters)
+        quarters = self._bar_quarters[place.bar] + place.quarters
+        return Target(place.bar, written_s, quarters, self._document.key(element), element.tag in _NOTES)
+
+    def of_ids(self, names: tuple[str, ...]) -> Target | None:
+        """The earliest of the places that these ids mean."""
+        if not self._known.get(names):
+            found = (next(filter(None, map(self.of_element, self._document.holders(name))), None) for name in names)
+            targets = list(filter(None, found))
+            first = min(targets, default=None)
+            # A point may name a bar together with the notes that open it.
+            notes = (t for t in targets if first and t.is_note and t.score_quarters == first.score_quarters)
+            self._known[names] = min(notes, default=first)
+        return self._known[names]
+
+    def of_point(self, point: Point) -> Target | None:
+        return self.of_ids(point.data) or self.timed.get(point.id or "")
