@@ -6,6 +6,7 @@ from os import PathLike
 from pathlib import Path
 from typing import NamedTuple
 
+from player.align import jobs
 from player.editing import annotations, clips, markup, points, recordings
 from player.edition import Edition
 from player.files import refuse_to_replace, write_atomically
@@ -17,7 +18,7 @@ from player.formats.marks import Counting, Kind
 from player.mei import header, performance, xml
 from player.mei.document import id_of
 from player.mei.xml import Element
-from player.problems import PlayerError, Problem
+from player.problems import PlayerError, Problem, no_progress
 
 _Path = str | PathLike[str]
 
@@ -209,6 +210,10 @@ class Recording(_Handle):
 
     def add_take(self, audio: _Path, begin: float | None = None) -> Clip:
         return Clip(self._edition, recordings.add_take(self._edition, self._element, Path(audio), begin))
+
+    def align(self, level: jobs.Level | None = None) -> None:
+        job = jobs.plan(self._edition, self._element, level)
+        jobs.write(job, job.run(no_progress))
 
     def import_data(
         self,

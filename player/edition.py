@@ -17,6 +17,7 @@ from player.mei.rules import RuleChecker
 from player.mei.saving import prepare_save
 from player.mei.xml import Element
 from player.problems import PlayerError, Problem
+from player.score.pitches import Note, sounding_notes
 from player.score.score import Score
 from player.sync.anchors import collect_anchors
 from player.sync.cues import Placed, find_cues
@@ -60,6 +61,11 @@ class Edition:
         self.targets.forget(elements)
         for name in ("recordings", "tables", "annotations", "timelines", "as_written", "problems"):
             self.__dict__.pop(name, None)
+
+    @cached_property
+    def notes(self) -> list[list[Note]]:
+        """For each bar, as they sound. Any thread may ask."""
+        return sounding_notes(self.document, self.score)
 
     @cached_property
     def recordings(self) -> list[Recording]:

@@ -46,5 +46,9 @@ def no_progress(share: float) -> None:
     pass
 
 
+def part_of(progress: Progress, low: float, high: float) -> Progress:
+    return lambda share: progress(low + share * (high - low))
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}" + ("" if count == 1 else "s")

@@ -38,6 +38,7 @@ def _measure_id(edition: Edition, index: int) -> str | None:
 def _recording(edition: Edition, timeline: Timeline) -> Json:
     recording, bars = timeline.recording, edition.score.bars
     assert recording
+    confidences = {point.seconds: point.confidence for point in timeline.points if point.confidence is not None}
     starts = [edition.targets.of_ids((clip.startid,)) if clip.startid else None for clip in recording.clips]
     return {
         "id": recording.id,
@@ -64,6 +65,7 @@ def _recording(edition: Edition, timeline: Timeline) -> Json:
                 "n": bars[one.bar].n,
                 "time": _seconds(one.begin_s),
                 "anchored": one.anchored,
+                "confidence": confidences.get(one.begin_s),
             }
             for one in timeline.score_map.passes
             if bars[one.bar].measured

@@ -13,6 +13,7 @@ from player.problems import PlayerError
 _COMMANDS = {
     "inspect": "list a file's recordings, clips, points and bar times",
     "check": "report a file's problems, with their lines",
+    "align": "find where each bar is in one or more recordings",
     "import": "bring in bar times, clips or annotations from another program",
     "export": "write bar times, clips or annotations for another program",
     "cut": "write one audio file for each clip",

@@ -1,6 +1,9 @@
 """Arguments that several commands share."""
 
 import argparse
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from player.assets import DEMO
@@ -8,6 +11,7 @@ from player.edition import Edition
 from player.files import refuse_to_replace
 from player.formats.marks import KINDS
 from player.mei.timevalues import TimeValueError, read_time
+from player.problems import Progress
 
 
 def seconds(text: str) -> float:
@@ -37,6 +41,20 @@ def add_output(parser: argparse.ArgumentParser, metavar: str, about: str) -> Non
 
 def add_kind(parser: argparse.ArgumentParser, about: str) -> None:
     parser.add_argument("--as", dest="kind", choices=KINDS, help=about)
+
+
+@contextmanager
+def progress_line(name: str) -> Iterator[Progress]:
+    """Shown only on a terminal."""
+
+    def show(text: str) -> None:
+        if sys.stderr.isatty():
+            print(f"\r\x1b[K{text}", end="", file=sys.stderr, flush=True)
+
+    try:
+        yield lambda share: show(f"{name}: {share:.0%}")
+    finally:
+        show("")
 
 
 def save_as(edition: Edition, source: Path, output: Path) -> None:

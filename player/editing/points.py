@@ -1,5 +1,6 @@
 """Adding, moving, linking and deleting `when` points."""
 
+import math
 from bisect import bisect_right
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from fractions import Fraction
@@ -9,15 +10,13 @@ from player.editing import markup
 from player.edition import Edition
 from player.mei import xml
 from player.mei.document import id_of
-from player.mei.performance import END_TAG, Point, Recording
+from player.mei.performance import ALIGNED_TAG, END_TAG, Point, Recording
 from player.mei.spelling import clock_value
 from player.mei.timevalues import read_time
 from player.mei.xml import Element
 from player.problems import PlayerError, counted
 from player.sync.timeline import Timeline
 
-ALIGNED_TAG = "aligned"
-"""Starts the tag of a point that the aligner placed and nobody has moved since."""
 _LEAST_GAP_S = 0.01
 
 
@@ -119,8 +118,9 @@ def move_points(edition: Edition, times_s: Mapping[Element, float], by_hand: Col
 
 
 def _fix(edition: Edition, when: Element) -> None:
-    if when.get(tag_attribute(edition), "").startswith(ALIGNED_TAG):
-        edition.history.set(when, tag_attribute(edition), None)
+    kind, _, detail = when.get(tag_attribute(edition), "").partition("-")
+    if kind == ALIGNED_TAG:
+        edition.history.set(when, tag_attribute(edition), END_TAG if detail == END_TAG else None)
 
 
 def _set_interval(edition: Edition, when: Element, time: Fraction) -> None:
@@ -214,8 +214,12 @@ def carried_times(
     for side, indexes in enumerate((range(middle - 1, -1, -1), range(middle, len(points)))):
         for point in map(points.__getitem__, indexes):
             seconds = point.seconds or 0.0
-            if abs(seconds - old_s) > 1e-6 and (
-                point.tag == END_TAG or (is_barline(edition, point) and abs(seconds - old_s) > 0.1)
+            # The aligner's own barlines are pushed along, since it may have been several bars out.
+            pushed = point.is_aligned and not point.is_end and (new_s - old_s) / (seconds - old_s or math.inf) > 0.6
+            if (
+                not pushed
+                and abs(seconds - old_s) > 1e-6
+                and (point.is_end or (is_barline(edition, point) and abs(seconds - old_s) > 0.1))
             ):
                 limits_s[side] = seconds
                 break

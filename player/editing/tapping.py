@@ -71,12 +71,12 @@ class Tapper:
                 points.move_barline(edition, timeline, one.bar, one.begin_s, seconds)
                 return
         passed = (point for point in timeline.points if since_s <= (point.seconds or 0.0) <= seconds)
-        stale = {p.element for p in passed if edition.targets.of_point(p) or p.tag == END_TAG}
+        stale = {p.element for p in passed if edition.targets.of_point(p) or p.is_end}
         if not self._steps and self._taps and not self._taps[-1][1]:
             stale |= {
                 point.element
                 for point in timeline.points
-                if point.tag == END_TAG and point.seconds == round(self._last_s or 0, 3)
+                if point.is_end and point.seconds == round(self._last_s or 0, 3)
             }
         if stale:
             points.unanchor(edition, timeline.recording, stale)

@@ -130,7 +130,7 @@ def _replaced(edition: Edition, timeline: Timeline, entries: list[Entry]) -> set
     """Old anchors from a second before the first new one to a second after the last."""
     low_s, high_s = entries[0].begin_s - 1, entries[-1].begin_s + 1
     inside = (point for point in timeline.points if low_s <= (point.seconds or 0.0) <= high_s)
-    return {point.element for point in inside if edition.targets.of_point(point) or point.tag == END_TAG}
+    return {point.element for point in inside if edition.targets.of_point(point) or point.is_end}
 
 
 def apply_import(edition: Edition, recording: Element, plan: ImportPlan) -> None:

@@ -6,6 +6,12 @@ from fractions import Fraction
 from player.media import MediaInfo, Take
 from player.mei.xml import Element
 
+END_TAG = "end"
+"""The tag of a point at which the music stops."""
+ALIGNED_TAG = "aligned"
+"""Starts the tag of a point that the aligner placed and nobody has moved since: `aligned-87`, `aligned-end`."""
+DOUBTFUL_BELOW = 0.5
+
 
 @dataclass(frozen=True, slots=True)
 class MediaFile:
@@ -32,9 +38,19 @@ class Point:
     tag: str
     """What kind of point it is: `@type`, or `@n` before MEI 4, which has no `@type` here."""
 
+    @property
+    def is_end(self) -> bool:
+        return self.tag in (END_TAG, f"{ALIGNED_TAG}-{END_TAG}")
 
-END_TAG = "end"
-"""The tag of a point at which the music stops."""
+    @property
+    def is_aligned(self) -> bool:
+        return self.tag.partition("-")[0] == ALIGNED_TAG
+
+    @property
+    def confidence(self) -> float | None:
+        """From 0 to 1, for a barline that the aligner placed."""
+        percent = self.tag.partition("-")[2]
+        return int(percent) / 100 if self.is_aligned and percent.isdecimal() and len(percent) <= 3 else None
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,5 +1,6 @@
 """A document's music, read once: editing recordings and annotations never changes it."""
 
+import re
 from bisect import bisect_right
 from fractions import Fraction
 from itertools import accumulate
@@ -69,6 +70,19 @@ class Score:
             return place
         container = xml.ancestor(element, *_CONTAINERS[:4])
         return None if container is None else self.place_of(container)
+
+    def end_of(self, element: Element) -> Place | None:
+        """Where a hairpin, octave line or the like ends."""
+        if place := self._pointed_place(element, "endid", 0):
+            return place
+        start, found = (
+            self.place_of(element),
+            re.fullmatch(r"(?:(\d{1,4})m\s*\+\s*)?(\d+\.?\d*)", element.get("tstamp2", "").strip()),
+        )
+        if not start or not found:
+            return None
+        bar = self.bars[min(start.bar + int(found[1] or 0), len(self.bars) - 1)]
+        return Place(bar.index, max(0.0, (float(found[2]) - 1) * 4 / bar.meter.unit))
 
     def _pointed_place(self, element: Element, attribute: str, hops: int) -> Place | None:
         if hops >= _MAX_POINTER_HOPS:

@@ -24,6 +24,7 @@ from player.sync.score_map import ScoreMap, ScoreMapBuilder
 _WRITTEN_TEMPO_WEIGHT = 0.3
 _SKIP_COST = 0.02
 _OTHER_PASS_COST = 0.25
+_ODD_BAR_COST = 0.45
 _CUT_COST = log(5)
 _OBVIOUS_CHANGE = log(1.5)
 _BEAM_MARGIN = 0.8
@@ -203,7 +204,11 @@ class _Follower:
             return _Guess(cost + _WRITTEN_TEMPO_WEIGHT * abs(log_pace), landing, log_pace, route, False, before)
         change = log_pace - before.log_pace
         remembered = _remembered(before.log_pace, change, max(written_s, 0.0))
-        return _Guess(cost + abs(change), landing, remembered, route, False, before)
+        # Neighbouring bars are believed however odd their timing, unless a repeat between them fits well.
+        adjacent = sum(map(len, route.runs)) == 1
+        return _Guess(
+            cost + min(abs(change), _ODD_BAR_COST if adjacent else inf), landing, remembered, route, False, before
+        )
 
     def _run_out(self, last: _Anchor, step: int, alone: bool) -> None:
         """The stretch after the last anchor."""

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from player.mei.performance import END_TAG, Point
+from player.mei.performance import DOUBTFUL_BELOW, Point
 from player.sync.targets import Target, TargetIndex
 
 SECONDS, BAR, WRITTEN_S, QUARTERS, IS_NOTE, IS_END = range(6)
@@ -26,6 +26,7 @@ class PointTable:
         self.rows = np.empty((0, 6))
         self.naming: list[Point] = []
         """Those whose `@data` names an annotation."""
+        self.doubtful: list[Point] = []
         added = list(points)
         if before and before._generation == index.generation:
             changed = self.members ^ before.members
@@ -33,11 +34,13 @@ class PointTable:
                 added = [point for point in changed if point in self.members]
                 self._copy_without(before, changed)
         self.naming += filter(index.names_annotation, added)
+        self.doubtful += (p for p in added if (sure := p.confidence) is not None and sure < DOUBTFUL_BELOW)
         self._insert([(point, index.of_point(point)) for point in added if point.seconds is not None])
 
     def _copy_without(self, before: "PointTable", gone: set[Point]) -> None:
         self.points, self.targets = list(before.points), list(before.targets)
         self.naming = [point for point in before.naming if point not in gone]
+        self.doubtful = [point for point in before.doubtful if point not in gone]
         starts = (
             (p, np.searchsorted(before.rows[:, SECONDS], p.seconds))
             for p in gone & before.members
@@ -66,4 +69,4 @@ class PointTable:
 
 def _row(point: Point, target: Target | None) -> tuple[float, ...]:
     place = (target.bar, target.written_s, target.score_quarters, target.is_note) if target else (-1, 0, -1, 0)
-    return point.seconds or 0.0, *place, point.tag == END_TAG
+    return point.seconds or 0.0, *place, point.is_end

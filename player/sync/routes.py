@@ -77,6 +77,10 @@ class RouteMap:
     def bars_of(self, route: Route) -> list[int]:
         return [self.bar_at[step] for run in route.runs for step in run]
 
+    def transitions(self) -> set[tuple[int, int]]:
+        """Every pair of bars that may be played one after the other. -1 stands for the end."""
+        return {pair for pair in self._pairs if pair[0] >= 0}
+
     def follows(self, bar: int, next_bar: int) -> bool:
         return (bar, next_bar) in self._pairs
 

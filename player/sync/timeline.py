@@ -95,6 +95,13 @@ class Timeline:
             bands.append(Band(clip, begin_s, end_s, lane))
         return bands
 
+    @cached_property
+    def doubts_s(self) -> list[tuple[float, float]]:
+        """The bars that the aligner was not sure of."""
+        starts_s = sorted(point.seconds or 0.0 for point in self.table.doubtful) if self.table else []
+        passes = (self.score_map.position(seconds) for seconds in starts_s)
+        return [self.score_map.passes[position.number][1:3] for position in passes if position]
+
     def bands_at(self, seconds: float) -> list[Band]:
         """Outermost first."""
         return [band for band in self.bands if band.begin_s <= seconds + 1e-6 < band.end_s]

@@ -10,10 +10,11 @@ from PySide6.QtWidgets import (
     QDialogButtonBox,
     QFileDialog,
     QFormLayout,
-    QHBoxLayout,
     QLineEdit,
     QMessageBox,
     QSpinBox,
+    QTreeWidget,
+    QTreeWidgetItem,
     QWidget,
 )
 
@@ -23,7 +24,7 @@ from player.ui.actions import MENUS, commands_in, key_text
 from player.ui.background import Background
 from player.ui.session import Session
 from player.ui.settings import Settings
-from player.ui.widgets import Label
+from player.ui.widgets import Label, scaled_font
 from player.version import VERSION
 
 LATENCY_RANGE_MS = (-50, 1000)
@@ -168,28 +169,34 @@ class SoundDialog(FormDialog):
 
 
 class KeysDialog(FormDialog):
-    _ROWS = 31
-
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent, "Keys")
+        search = QLineEdit(placeholderText="Search", clearButtonEnabled=True)
+        search.setAccessibleName("Search the keys")
+        self._tree = QTreeWidget(columnCount=2)
+        self._tree.setAccessibleName("Keys")
+        self._tree.setHeaderHidden(True)
+        self._tree.setRootIsDecorated(False)
+        self._tree.setMinimumSize(540, 460)
+        self._tree.setColumnWidth(0, 220)
+        self.form.addRow(search)
+        self.form.addRow(self._tree)
+        self.add_buttons()
+        search.textChanged.connect(self._list)
+        self._list("")
+
+    def _list(self, wanted: str) -> None:
         groups = {
             title.replace("&", ""): [(key_text(c), c.text.rstrip("…")) for c in commands_in(title) if c.keys]
             for title in MENUS
-        } | {"Mouse": list(_GESTURES)}
-        columns, rows = QHBoxLayout(), self._ROWS
-        columns.setSpacing(28)
-        for title, pairs in groups.items():
-            if rows + len(pairs) > self._ROWS:
-                column, rows = QFormLayout(horizontalSpacing=14, verticalSpacing=3), 0
-                columns.addLayout(column)
-            heading = Label(title, "heading")
-            heading.setContentsMargins(0, 8 if rows else 0, 0, 0)
-            column.addRow(heading)
-            for key, text in pairs:
-                column.addRow(Label(key, "muted", 0.95), Label(text, scale=0.95))
-            rows += len(pairs) + 1
-        self.form.addRow(columns)
-        self.add_buttons()
+        }
+        self._tree.clear()
+        for title, pairs in {"Play": groups["Play"], "Mouse": list(_GESTURES), **groups}.items():
+            if rows := [list(pair) for pair in pairs if wanted.casefold() in " ".join(pair).casefold()]:
+                heading = QTreeWidgetItem(self._tree, [title])
+                heading.setFont(0, scaled_font(self.font(), 1.05, bold=True))
+                heading.addChildren([QTreeWidgetItem(row) for row in rows])
+        self._tree.expandAll()
 
 
 class AboutDialog(FormDialog):

@@ -168,6 +168,8 @@ class Transport(ButtonBar):
         self.sections.setText(" · ".join(filter(None, [" › ".join(c.label for c in clips if c.label), *about])))
         if not timeline.recording:
             self.certainty.setText("written tempo")
+        elif position and timeline.score_map.passes[position.number][1:3] in timeline.doubts_s:
+            self.certainty.setText("doubtful")
         elif position:
             self.certainty.setText("anchored" if position.anchored else "estimated")
         else:

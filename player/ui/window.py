@@ -14,6 +14,7 @@ from player.mei.document import Document
 from player.problems import Problem
 from player.ui import dialogs, theme
 from player.ui.actions import Actions
+from player.ui.authoring.aligning import Aligning
 from player.ui.authoring.annotation_editor import AnnotationEditor
 from player.ui.authoring.editor import Editor
 from player.ui.authoring.exchange import DATA_SUFFIXES, Exchange
@@ -67,6 +68,7 @@ class MainWindow(QMainWindow):
         self.tapping = TapAlong(session, selection, self.score, self.notices, self.commands)
         self.editor = Editor(session, selection, self.timeline, self.tapping, self.notices, self.commands)
         self.annotation_editor = AnnotationEditor(session, selection, self.score, settings, self.commands)
+        self.aligning = Aligning(session, self.jobs, self.notices, self.commands)
         self.exchange = Exchange(self, session, self.jobs, self.notices, self.commands)
         self.saver = Saver(self, session, self.opener, self.notices, self.commands)
         self.recovery = Recovery(session, settings.folder / "recovery", self.notices, self.open)

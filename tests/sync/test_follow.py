@@ -69,6 +69,11 @@ def test_going_back_where_no_sign_says_so_keeps_the_pace(follow):
     assert order(follow(points((0, "m1"), (2, "m2"), (6, "m1")), 'end="10"')) == "12312"
 
 
+def test_one_wild_anchor_does_not_conjure_up_repeats(follow):
+    anchors = points((1.99, "m1"), (2, "m2"), (4, "m3"), (6, "m4"), (8, "m5"))
+    assert order(follow(anchors, 'end="10"', bars(1, 8, {7: 'right="rptend"'}))) == "12345"
+
+
 def test_a_cut_is_not_raced_through(follow):
     score_map = follow(points((0, "m1"), (2, "m2"), (4, "m19"), (6, "m20")), section=bars(1, 20))
     assert played(score_map) == [(1, 0), (2, 2), (19, 4), (20, 6)]

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QListWidget, QPushButton, QWidget
 
 from player.editing import markup, recordings
@@ -29,8 +29,6 @@ def _ask_for_audio(parent: QWidget, session: Session, title: str, chosen: Callab
 
 
 class RecordingCommands(QObject):
-    added = Signal()
-
     def __init__(self, window: QWidget, session: Session, notices: Notices, actions: Actions) -> None:
         super().__init__(window)
         self._window = window
@@ -66,7 +64,6 @@ class RecordingCommands(QObject):
             session.edit(lambda edition: found.extend(recordings.recording_with(edition, path) for path in paths))
         if found:
             session.set_timeline(timeline := edition.timeline(found[0]), timeline.begin_s)
-            self.added.emit()
 
     def take_dropped(self, paths: Sequence[Path]) -> None:
         if self._missing and paths:

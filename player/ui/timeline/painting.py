@@ -6,7 +6,7 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QPainter, QPen, QPolygonF
+from PySide6.QtGui import QBrush, QPainter, QPen, QPolygonF
 
 from player.clock import clock_text
 from player.score.score import Score
@@ -43,6 +43,16 @@ def paint_times(painter: QPainter, geometry: Geometry) -> None:
         if x + 4 + painter.fontMetrics().horizontalAdvance(text) < row.right():
             painter.setPen(colour(look.muted))
             painter.drawText(QRectF(x + 4, row.top(), 2 * _TICK_SPACING_PX, row.height()), _LEFT, text)
+
+
+def paint_doubts(painter: QPainter, geometry: Geometry, timeline: Timeline) -> None:
+    name = theme.current().warning
+    for span in timeline.doubts_s:
+        left, right = (min(max(geometry.x(seconds), -20), geometry.width + 20) for seconds in span)
+        for row in (geometry.bars, geometry.wave):
+            area = QRectF(left, row.top(), max(right - left, 2), row.height())
+            painter.fillRect(area, colour(name, 0.14))
+            painter.fillRect(area, QBrush(colour(name, 0.35), Qt.BrushStyle.BDiagPattern))
 
 
 def paint_bars(painter: QPainter, geometry: Geometry, timeline: Timeline, score: Score) -> None:

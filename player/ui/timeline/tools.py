@@ -123,7 +123,7 @@ class Tools(QWidget):
         super().__init__()
         buttons = ButtonBar("tools")
         buttons.setIconSize(QSize(18, 18))
-        for name in ("tap_along", "add_point", "add_clip", "split", "annotate"):
+        for name in ("align", "tap_along", "add_point", "add_clip", "split", "annotate"):
             buttons.add_button(actions[name]).setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         buttons.addSeparator()
         for name in ("snap", "clicks"):

@@ -148,6 +148,7 @@ class TimelineView(QWidget):
             frame = QRectF(left, axis.overview.top(), max(right - left, 3), axis.overview.height())
             painter.drawRoundedRect(frame.adjusted(0.5, 0.5, -0.5, -0.5), 3, 3)
             painter.setClipRect(QRectF(axis.times.left() - 5, 0, axis.times.width() + 10, self.height()))
+            painting.paint_doubts(painter, axis, timeline)
             painting.paint_times(painter, axis)
             painting.paint_bars(painter, axis, timeline, self._session.edition.score)
             painting.paint_clips(painter, axis, timeline, self._colours)
@@ -198,6 +199,13 @@ class TimelineView(QWidget):
         if band := self.band_at(point):
             span = f"{clock_text(band.begin_s, 1)} – {clock_text(band.end_s, 1)}"
             lines = [band.clip.label, band.clip.type, span, band.clip.description]
+        elif self._timeline and any(
+            low <= self.axis.seconds(point.x()) < high for low, high in self._timeline.doubts_s
+        ):
+            lines = [
+                "The aligner is not sure of this bar.",
+                "Listen, drag its barline if it is wrong, and align again.",
+            ]
         elif self.axis.overview.contains(point):
             lines = ["The whole recording. Drag to move the view; Ctrl+wheel zooms."]
         else:

@@ -1,0 +1,230 @@
+"""Finds which bars are played when: a Viterbi search over the whole score, with its jumps, a few frames a second.
+
+One more state stands for *no music*. Every bar can be reached from it and can lead to it, at a price, which is how
+excerpts, applause and movements in any order are found.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from player.align.features import (
+    FRAMES_PER_S,
+    LOWEST_PITCH,
+    PITCHES,
+    Features,
+    Matrix,
+    moving_mean,
+    unit_rows,
+    whitened,
+)
+from player.align.templates import Moments, ringing, spectra
+from player.problems import Progress
+from player.score.score import Score
+
+# A fit is a correlation; a price is in fit times seconds.
+_STEP_COSTS = np.array([0.12, 0.0, 0.07, 0.13, 0.17, 0.2, 0.22], dtype=np.float32)
+_JUMP_PRICE = 0.06
+_EDGE_PRICE = 0.3
+_ANYWHERE_PRICE = 0.9
+_PAD = len(_STEP_COSTS) - 1
+_FROM_NO_MUSIC, _BY_JUMP = _PAD + 1, _PAD + 2
+_DEAD = np.float32(-1e6)
+_CHROMA = np.eye(12, dtype=np.float32)[(np.arange(PITCHES) + LOWEST_PITCH) % 12]
+_BLOCK = 128
+_COMMON_S = 4.0
+_COMMON_SHARE = 0.7
+
+
+class Pin(NamedTuple):
+    """A place that the user has fixed."""
+
+    seconds: float
+    bar: int
+    written_s: float
+
+
+class Settings(NamedTuple):
+    shift: int
+    """Semitones from the score to the recording."""
+    longest_step: int
+    no_music_fit: float
+    pins: Sequence[Pin]
+
+
+class Run(NamedTuple):
+    """An unbroken stretch of music: a bar and a written time in it for each coarse frame."""
+
+    times_s: NDArray[np.float64]
+    bars: list[int]
+    passes: NDArray[np.intp]
+    """For each frame, an index into `bars`."""
+    written_s: NDArray[np.float64]
+    fits: Matrix
+
+
+def profile(spectra: Matrix, frames_per_s: float) -> Matrix:
+    """Pitch classes, which survive a change of octave or instrument, and the register too.
+
+    Most of what the seconds around have in common is taken away, or any music in the same key would fit.
+    """
+    parts = []
+    for part, weight in ((spectra @ _CHROMA, 0.7), (spectra, 0.71)):
+        part = unit_rows(part - part.mean(axis=1, keepdims=True), 0.3)
+        parts.append(
+            weight * unit_rows(part - _COMMON_SHARE * moving_mean(part, round(_COMMON_S * frames_per_s)), 0.35)
+        )
+    return np.hstack(parts).astype(np.float32)
+
+
+def heard_profile(features: Features, frames_per_s: float) -> Matrix:
+    edges = np.arange(0, len(features.pitches), FRAMES_PER_S / frames_per_s).astype(int)
+    sums = np.add.reduceat(features.pitches, edges) + 0.7 * np.add.reduceat(features.onsets, edges)
+    return profile(sums / np.diff(edges, append=len(features.pitches))[:, None].astype(np.float32), frames_per_s)
+
+
+@dataclass(frozen=True)
+class States:
+    """The score at an even pace, a state a frame. Dead states part bars that never follow one another."""
+
+    bars: NDArray[np.intp]
+    """-1 for a dead state."""
+    written_s: NDArray[np.float64]
+    strengths: Matrix
+    jumps: NDArray[np.intp]
+    """Rows of source and destination."""
+    openings: NDArray[np.intp]
+    closings: NDArray[np.intp]
+    frames_per_s: float
+
+    def profile(self, shift: int) -> Matrix:
+        return profile(whitened(spectra(self.strengths, shift)), self.frames_per_s)
+
+
+def lay_out(
+    score: Score, moments: Moments, transitions: set[tuple[int, int]], paces: NDArray[np.float64], frames_per_s: float
+) -> States:
+    """`moments` are those of every bar in written order; `paces` has one for each bar."""
+    lengths_s = np.diff(moments.written_s)
+    strengths = ringing(moments, lengths_s * paces[moments.passes])
+    bars: list[int] = []
+    spans_s: list[tuple[float, float]] = []
+    firsts, lasts = [], []
+    starts_s = np.concatenate([[0.0], np.cumsum(score.bar_seconds)])
+    for bar in score.bars:
+        dead = _PAD * ((bar.index - 1, bar.index) not in transitions)
+        count = max(2, round(bar.seconds * paces[bar.index] * frames_per_s))
+        edges_s = np.linspace(starts_s[bar.index], starts_s[bar.index + 1], count + 1).tolist()
+        bars += [-1] * dead + [bar.index] * count
+        spans_s += [(edges_s[0], edges_s[1])] * dead + list(zip(edges_s, edges_s[1:], strict=False))
+        firsts.append(len(bars) - count)
+        lasts.append(len(bars) - 1)
+    spans = np.array(spans_s)
+    totals = np.vstack([np.zeros(128), np.cumsum(strengths * lengths_s[:, None], axis=0)])
+    rows = np.clip(np.searchsorted(moments.written_s, spans, "right") - 1, 0, len(moments) - 1)
+    low, high = (
+        totals[rows[:, n]] + strengths[rows[:, n]] * (spans[:, n] - moments.written_s[rows[:, n]])[:, None]
+        for n in (0, 1)
+    )
+    jumps = [(lasts[a] - back, firsts[b]) for a, b in sorted(transitions) if b not in (-1, a + 1) for back in (0, 1)]
+    closings = {order[-1] for movement in score.movements for order in movement.orders} | {
+        m.bars[-1] for m in score.movements
+    }
+    return States(
+        np.array(bars),
+        spans.mean(axis=1) - starts_s[bars],
+        ((high - low) / np.diff(spans)).astype(np.float32),
+        np.array(jumps, dtype=np.intp).reshape(-1, 2),
+        np.array([firsts[movement.orders[0][0]] for movement in score.movements]),
+        np.flatnonzero(np.isin(bars, list(closings))),
+        frames_per_s,
+    )
+
+
+def best_excerpt_fit(heard: Matrix, expected: Matrix) -> float:
+    """The mean fit of some frames to the best place for them anywhere in the score."""
+    total = np.zeros(len(expected), dtype=np.float32)
+    for fit in heard @ expected.T:
+        best = total - _STEP_COSTS[0]
+        for step in range(1, 4):
+            np.maximum(best[step:], total[:-step] - _STEP_COSTS[step], out=best[step:])
+        total = best + fit
+    return float(total.max()) / len(heard)
+
+
+def search(
+    heard: Matrix,
+    start_s: float,
+    states: States,
+    settings: Settings,
+    progress: Progress,
+) -> list[Run]:
+    shift, longest_step, no_music_fit, pins = settings
+    expected, count, frames_per_s = states.profile(shift), len(states.bars), states.frames_per_s
+    entering, leaving = np.full((2, count), _ANYWHERE_PRICE * frames_per_s, dtype=np.float32)
+    entering[states.openings] = leaving[states.closings] = _EDGE_PRICE * frames_per_s
+    dead = np.where(states.bars < 0, _DEAD, np.float32(0))
+    pinned = {min(max(round((pin.seconds - start_s) * frames_per_s), 0), len(heard) - 1): pin for pin in pins}
+    sources, destinations = states.jumps.T
+    moves = np.empty((len(heard), count), dtype=np.uint8)
+    jumped = np.empty((len(heard), len(sources)), dtype=bool)
+    left_from = np.full(len(heard), -1)
+    # Cutting off the start or the end of a recording is cheaper than breaking off in its middle.
+    total, no_music = -np.minimum(entering, 2 * _EDGE_PRICE * frames_per_s) + dead, 0.0
+    for frame in range(len(heard)):
+        if frame % _BLOCK == 0:
+            progress(frame / len(heard))
+            fits = heard[frame : frame + _BLOCK] @ expected.T - np.float32(no_music_fit) + dead
+        best, move = total - _STEP_COSTS[0], moves[frame]
+        move.fill(0)
+        for step in (*range(1, longest_step + 1), _FROM_NO_MUSIC):
+            first = 0 if step == _FROM_NO_MUSIC else step
+            other = np.float32(no_music) - entering if step == _FROM_NO_MUSIC else total[:-step] - _STEP_COSTS[step]
+            np.maximum(move[first:], (other > best[first:]).view(np.uint8) * np.uint8(step), out=move[first:])
+            np.maximum(best[first:], other, out=best[first:])
+        if len(sources):
+            arriving = total[sources] - np.float32(_JUMP_PRICE * frames_per_s)
+            np.maximum.at(best, destinations, arriving)
+            jumped[frame] = best[destinations] == arriving
+            move[destinations[jumped[frame]]] = _BY_JUMP
+        exits = total - leaving
+        if exits[exit_state := int(exits.argmax())] > no_music:
+            no_music, left_from[frame] = float(exits[exit_state]), exit_state
+        total = best + fits[frame % _BLOCK]
+        if pin := pinned.get(frame):
+            distances_s = np.where(states.bars == pin.bar, np.abs(states.written_s - pin.written_s), np.inf)
+            near = np.abs(np.arange(count) - distances_s.argmin()) <= 2
+            total[~near] -= np.float32(1000)
+            no_music -= 1000
+    exits = total - np.minimum(leaving, 2 * _EDGE_PRICE * frames_per_s)
+    state = int(exits.argmax()) if exits.max() > no_music else -1
+    path, breaks = np.empty(len(heard), dtype=np.intp), np.zeros(len(heard), dtype=bool)
+    for frame in range(len(heard) - 1, -1, -1):
+        path[frame] = state
+        if state < 0:
+            state = int(left_from[frame])
+        elif (step := int(moves[frame, state])) == _BY_JUMP:
+            state, breaks[frame] = int(sources[jumped[frame] & (destinations == state)][0]), True
+        else:
+            state = -1 if step == _FROM_NO_MUSIC else state - step
+    edges = np.flatnonzero(np.diff(path >= 0, prepend=False, append=False)).reshape(-1, 2)
+    times_s = start_s + (np.arange(len(heard)) + 0.5) / frames_per_s
+    return [_run(states, path[a:b], breaks[a:b], times_s[a:b], heard[a:b], expected) for a, b in edges]
+
+
+def _run(
+    states: States,
+    path: NDArray[np.intp],
+    jumps: NDArray[np.bool_],
+    times_s: NDArray[np.float64],
+    heard: Matrix,
+    expected: Matrix,
+) -> Run:
+    bars, passes = [int(states.bars[path[0]])], []
+    for bar, jumped in zip(states.bars[path].tolist(), jumps.tolist(), strict=True):
+        bars += [bar] if jumped and passes else range(bars[-1] + 1, bar + 1)
+        passes.append(len(bars) - 1)
+    return Run(times_s, bars, np.array(passes), states.written_s[path], np.einsum("ij,ij->i", heard, expected[path]))

@@ -1,0 +1,92 @@
+"""What the aligner expects to hear: the score as a row of moments at which the sound changes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from player.align.features import LOWEST_PITCH, PITCHES, Matrix, unit_rows
+from player.score.pitches import Note
+from player.score.score import Score
+
+_PARTIALS = 10
+_RING_S = 0.25
+_FADE_S = 0.6
+
+
+@dataclass(frozen=True)
+class Moments:
+    """Every barline is a moment. `struck` and `held` have a column for each MIDI pitch."""
+
+    passes: NDArray[np.intp]
+    """Index into the bars that were asked for."""
+    quarters: NDArray[np.float64]
+    written_s: NDArray[np.float64]
+    """One longer than the rest: last comes the end."""
+    struck: Matrix
+    held: Matrix
+
+    def __len__(self) -> int:
+        return len(self.passes)
+
+
+def moments_of(score: Score, notes: Sequence[Sequence[Note]], bars: Sequence[int]) -> Moments:
+    """Of these bars, played one after the other."""
+    passes: list[int] = []
+    quarters: list[float] = []
+    written_s: list[float] = []
+    spans: list[tuple[int, int, int, float]] = []
+    start_s = 0.0
+    for count, index in enumerate(bars):
+        bar, own = score.bars[index], notes[index]
+        ends = [round(min(n.event.onset + n.event.duration, bar.quarters), 4) for n in own]
+        onsets = {0.0, *(round(note.event.onset, 4) for note in own)}
+        rests = {
+            end for end in set(ends) if not any(n.event.onset <= end + 1e-3 < e for n, e in zip(own, ends, strict=True))
+        }
+        places = sorted(place for place in onsets | rests if place < bar.quarters - 1e-3 or place == 0)
+        places = [place for n, place in enumerate(places) if n == 0 or place - places[n - 1] > 1e-3]
+        firsts = np.searchsorted(places, [note.event.onset - 1e-3 for note in own]) + len(passes)
+        stops = np.searchsorted(places, np.array(ends) - 1e-3) + len(passes)
+        for note, first, stop in zip(own, firsts.tolist(), stops.tolist(), strict=True):
+            first = min(first, len(passes) + len(places) - 1)
+            spans.append((first, stop, note.pitch, 0.0 if note.tied else 0.4 if note.event.grace else 1.0))
+        passes += [count] * len(places)
+        quarters += places
+        written_s += [start_s + bar.seconds_at(place) for place in places]
+        start_s += bar.seconds
+    times_s = np.array([*written_s, start_s])
+    struck, held = np.zeros((2, len(passes), 128), dtype=np.float32)
+    for first, stop, pitch, strength in spans:
+        struck[first, pitch] = max(struck[first, pitch], strength)
+        ages_s = times_s[first:stop] - times_s[first] + (0 if strength else _FADE_S)
+        held[first:stop, pitch] = np.maximum(held[first:stop, pitch], 0.55 + 0.45 * np.exp(-ages_s / _FADE_S))
+    return Moments(np.array(passes), np.array(quarters), times_s, struck, held)
+
+
+@cache
+def partials(shift: int) -> Matrix:
+    """From MIDI pitches, sounding `shift` semitones higher, to the strengths of the features' semitones."""
+    result = np.zeros((128, PITCHES), dtype=np.float32)
+    pitches = np.arange(128)
+    for partial in range(1, _PARTIALS + 1):
+        bins = pitches + shift + round(12 * np.log2(partial)) - LOWEST_PITCH
+        inside = (bins >= 0) & (bins < PITCHES)
+        # Instruments and microphones give little below 100 Hz.
+        result[pitches[inside], bins[inside]] += partial**-0.9 * np.clip((bins[inside] + 2) / 22, 0, 1)
+    return result
+
+
+def ringing(moments: Moments, lengths_s: NDArray[np.float64]) -> Matrix:
+    """What is held at each moment, with what still rings from before."""
+    result = moments.held.copy()
+    lasting = (0.6 * np.minimum(1, _RING_S / np.maximum(lengths_s, 1e-3))).astype(np.float32)
+    for row in range(1, len(result)):
+        np.maximum(result[row], result[row - 1] * lasting[row], out=result[row])
+    return result
+
+
+def spectra(strengths: Matrix, shift: int) -> Matrix:
+    return unit_rows(np.sqrt(strengths**2 @ partials(shift) ** 2))

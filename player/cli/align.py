@@ -1,0 +1,37 @@
+"""`mei-player align`"""
+
+import argparse
+import sys
+from pathlib import Path
+
+from player.align import jobs
+from player.cli import options as shared
+from player.editing.recordings import recording_with
+from player.edition import Edition
+from player.problems import PlayerError
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="SCORE", type=Path, help="an MEI, MusicXML or Humdrum file")
+    parser.add_argument("audio", metavar="AUDIO", type=Path, nargs="+", help="each becomes a recording")
+    shared.add_output(parser, "OUT.mei", "the MEI file to write; it may be SCORE")
+    parser.add_argument("--level", choices=("bar", "note"), help="a point for each bar (default), or each onset too")
+
+
+def run(options: argparse.Namespace) -> int:
+    """A file that cannot be aligned is left out, and the others are still written."""
+    edition = Edition.open(options.file)
+    failures = 0
+    for audio in options.audio:
+        try:
+            with edition.history.step("Align"), shared.progress_line(audio.name) as progress:
+                job = jobs.plan(edition, recording_with(edition, audio), options.level)
+                summary = jobs.write(job, job.run(progress))
+        except PlayerError as error:
+            print(f"{audio}: {error}", file=sys.stderr)
+            failures += 1
+        else:
+            print(f"{audio}: {summary}")
+    if failures < len(options.audio):
+        shared.save_as(edition, options.file, options.output)
+    return int(failures > 0)

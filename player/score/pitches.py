@@ -1,0 +1,145 @@
+"""The notes of a score as they sound: accidentals, key, octave lines, transposition and ties all applied."""
+
+import re
+from collections import defaultdict
+from dataclasses import dataclass
+
+from player.mei import xml
+from player.mei.document import Document
+from player.mei.xml import Element
+from player.score.model import EPSILON_QUARTERS, Bar, Event, Place
+from player.score.score import Score
+
+_STEPS = {"c": 0, "d": 2, "e": 4, "f": 5, "g": 7, "a": 9, "b": 11}
+_ACCIDENTALS = {
+    "n": 0,
+    "s": 1,
+    "f": -1,
+    "ss": 2,
+    "x": 2,
+    "ff": -2,
+    "xs": 3,
+    "sx": 3,
+    "ts": 3,
+    "tf": -3,
+    "ns": 1,
+    "nf": -1,
+}
+_SHARPS = "fcgdaeb"
+_OCTAVE_LINES = {"8": 12, "15": 24, "22": 36}
+
+
+@dataclass(slots=True, eq=False)
+class Note:
+    event: Event
+    pitch: int
+    """As a MIDI note number."""
+    tied: bool = False
+    """Whether it goes on from the note before, and is not struck."""
+
+
+@dataclass(slots=True)
+class _Staff:
+    key: dict[str, int]
+    transposition: int = 0
+
+
+def _key(element: Element) -> dict[str, int] | None:
+    value = element.get("sig") if element.tag == "keySig" else element.get("keysig") or element.get("key.sig")
+    if found := re.match(r"(\d)([sf]?)", value or ""):
+        return dict.fromkeys(
+            (_SHARPS if found[2] == "s" else _SHARPS[::-1])[: int(found[1])], 1 if found[2] == "s" else -1
+        )
+    signs = element.findall("keyAccid") if element.tag == "keySig" else []
+    return {sign.get("pname", ""): _ACCIDENTALS.get(sign.get("accid", ""), 0) for sign in signs} or None
+
+
+def _accidental(note: Element, attribute: str) -> int | None:
+    values = (holder.get(attribute) for holder in (note, *note.iter("accid")))
+    return next((_ACCIDENTALS[value] for value in values if value in _ACCIDENTALS), None)
+
+
+def _tie_marks(note: Element) -> str:
+    parent = note.getparent()
+    return note.get("tie") or (parent.get("tie", "") if parent is not None and parent.tag == "chord" else "")
+
+
+class _PitchReader:
+    def __init__(self, document: Document, score: Score) -> None:
+        self._document = document
+        self._score = score
+        self._staves: dict[str, _Staff] = defaultdict(lambda: _Staff({}))
+        self._last: dict[tuple[str, str, int], int] = {}
+        """By staff, step and octave: the latest alteration, which a tie carries over the barline."""
+        self._tie_ends = {document.ids.get(xml.pointer(tie, "endid") or "") for tie in document.all_named("tie")}
+        self._octave_lines = [line for element in document.all_named("octave") if (line := self._octave_line(element))]
+
+    def _octave_line(self, element: Element) -> tuple[Place, Place, list[str], int] | None:
+        start, end = self._score.place_of(element), self._score.end_of(element)
+        first = self._document.ids.get(xml.pointer(element, "startid") or "")
+        staff = None if first is None else xml.ancestor(first, "staff")
+        staves = element.get("staff", "" if staff is None else staff.get("n", "")).split()
+        shift = _OCTAVE_LINES.get(element.get("dis", ""), 0) * (-1 if element.get("dis.place") == "below" else 1)
+        return (start, end, staves, shift) if start and end else None
+
+    def _define(self, definition: Element) -> None:
+        names = [*self._staves, *(staff.get("n", "1") for staff in definition.iter("staffDef"))]
+        for element in definition.iter("scoreDef", "staffDef", "keySig"):
+            holder = element if element.tag == "staffDef" else xml.ancestor(element, "staffDef")
+            key, semitones = _key(element), xml.number(element, "trans.semi")
+            for name in names if holder is None else [holder.get("n", "1")]:
+                self._staves[name].key = self._staves[name].key if key is None else key
+                if semitones is not None:
+                    self._staves[name].transposition = round(semitones)
+
+    def read(self, bar: Bar) -> list[Note]:
+        if bar.index == self._score.movements[bar.movement].bars.start:
+            self._staves.clear()
+        for definition in bar.definitions:
+            self._define(definition)
+        changes = sorted(
+            (self._score.places[sign].quarters, staff.get("n", "1"), n, _key(sign) or {})
+            for n, sign in enumerate(bar.element.iter("keySig"))
+            if sign in self._score.places and (staff := xml.ancestor(sign, "staff")) is not None
+        )
+        in_force: dict[tuple[str, str, int], int] = {}
+        notes = []
+        for event in [*bar.events, None]:
+            while changes and (event is None or changes[0][0] <= event.onset):
+                _, name, _, key = changes.pop(0)
+                self._staves[name].key = key
+            if event and event.sounds and (note := self._note(bar, event, in_force if bar.measured else {})):
+                notes.append(note)
+        return notes
+
+    def _note(self, bar: Bar, event: Event, in_force: dict[tuple[str, str, int], int]) -> Note | None:
+        element, staff = event.element, self._staves[event.staff]
+        step = element.get("pname.ges") or element.get("pname", "")
+        octave, number = xml.number(element, "oct", "oct.ges"), xml.number(element, "pnum")
+        tied = element in self._tie_ends or bool({"t", "m"} & set(_tie_marks(element)))
+        if number is not None:
+            return Note(event, round(number), tied) if 0 <= number < 128 else None
+        if step not in _STEPS or octave is None:
+            return None
+        line = event.staff, step, int(octave)
+        if (written := _accidental(element, "accid")) is not None:
+            in_force[line] = written
+        choices = _accidental(element, "accid.ges"), written, self._last.get(line) if tied else None, in_force.get(line)
+        alteration = next((value for value in choices if value is not None), staff.key.get(step, 0))
+        self._last[line] = alteration
+        pitch = 12 * (int(octave) + 1) + _STEPS[step] + alteration + staff.transposition
+        if (sounding_octave := xml.number(element, "oct.ges")) is not None:
+            pitch += 12 * int(sounding_octave - octave)
+        else:
+            here = Place(bar.index, event.onset + EPSILON_QUARTERS / 2)
+            lines = (
+                one for one in self._octave_lines if one[0] <= here <= (one[1].bar, one[1].quarters + EPSILON_QUARTERS)
+            )
+            pitch += next((shift for _, _, staves, shift in lines if event.staff in staves), 0)
+        return Note(event, pitch, tied) if 0 <= pitch < 128 else None
+
+
+def sounding_notes(document: Document, score: Score) -> list[list[Note]]:
+    """For each bar, in order of onset."""
+    reader = _PitchReader(document, score)
+    return [reader.read(bar) for bar in score.bars]

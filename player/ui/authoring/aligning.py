@@ -1,0 +1,83 @@
+"""Automatic alignment in the window."""
+
+from functools import partial
+
+from PySide6.QtCore import QObject
+
+from player.align import jobs
+from player.align.coarse import Pin
+from player.edition import Edition
+from player.mei.xml import Element
+from player.ui.actions import Actions
+from player.ui.jobs import Jobs
+from player.ui.notices import Notices
+from player.ui.session import Session
+
+
+class Aligning(QObject):
+    def __init__(self, session: Session, running: Jobs, notices: Notices, actions: Actions) -> None:
+        super().__init__(session)
+        self._session = session
+        self._running = running
+        self._notices = notices
+        self._settled: dict[Element, list[Pin]] = {}
+        actions.bind({"align": self.align, "align_notes": lambda: self.align("note"), "next_doubt": self.next_doubt})
+        session.timeline_changed.connect(self._offer)
+        session.edited.connect(self._drop_offer)
+        session.edition_changed.connect(self._settled.clear)
+
+    def _is_unaligned(self) -> bool:
+        edition, timeline = self._session.edition, self._session.timeline
+        return bool(
+            edition
+            and edition.score.bars
+            and timeline
+            and timeline.recording
+            and timeline.takes
+            and not timeline.score_map.passes
+        )
+
+    def _offer(self) -> None:
+        self._drop_offer()
+        if self._is_unaligned():
+            choices = ("Align the bars", self.align), ("Align every note", lambda: self.align("note"))
+            self._notices.post("align-offer", "The score does not follow this recording yet.", *choices)
+
+    def _drop_offer(self) -> None:
+        if not self._is_unaligned():
+            self._notices.withdraw("align-offer")
+
+    def align(self, level: jobs.Level | None = None) -> None:
+        if timeline := self._session.timeline:
+            self._session.edit(lambda edition: self._start(edition, timeline.recording_element(), level))
+
+    def _start(self, edition: Edition, recording: Element, level: jobs.Level | None) -> None:
+        job = jobs.plan(edition, recording, level, self._settled.get(recording, ()))
+        self._notices.withdraw("align-offer", "aligned")
+        text = f'Aligning "{job.timeline.name}" with the score…'
+        self._running.start(f"align {edition.timelines.index(job.timeline)}", text, job.run, partial(self._finish, job))
+
+    def _finish(self, job: jobs.Job, result: jobs.Result) -> None:
+        def write(edition: Edition) -> None:
+            recording = job.timeline.recording_element()
+            now = edition.timeline(recording)
+            if jobs.fixed_pins(now) != job.pins or now.takes != job.timeline.takes:
+                self._start(edition, recording, job.level)
+                return
+            summary = jobs.write(job, result)
+            self._settled[recording] = job.pins
+            doubts = edition.timeline(recording).doubts_s
+            self._notices.post(
+                "aligned", summary, *[("Next doubtful bar", self.next_doubt)] * bool(doubts), brief=not doubts
+            )
+
+        self._session.edit(write)
+
+    def next_doubt(self) -> None:
+        starts_s = [begin_s for begin_s, _ in self._session.timeline.doubts_s] if self._session.timeline else []
+        if starts_s:
+            self._session.seek(
+                next((seconds for seconds in starts_s if seconds > self._session.seconds + 1e-3), starts_s[0])
+            )
+        else:
+            self._notices.post("aligned", "No bar is in doubt.", brief=True)
