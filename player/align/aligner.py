@@ -1,5 +1,6 @@
 """From a score and a recording to the times of its bars and notes. Touches no document, so any thread may run it."""
 
+import itertools
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -77,7 +78,7 @@ def align(
         runs = _joined(music, [run for run in found if key.accepts(run) or _pins_in(run, pins)])
     if not runs:
         raise NoMatchError
-    limits_s = [begin_s, *((a.times_s[-1] + b.times_s[0]) / 2 for a, b in zip(runs, runs[1:], strict=False)), end_s]
+    limits_s = [begin_s, *((a.times_s[-1] + b.times_s[0]) / 2 for a, b in itertools.pairwise(runs)), end_s]
     stretches = []
     for count, run in enumerate(runs):
         share = part_of(progress, 0.8 + 0.2 * count / len(runs), 0.8 + 0.2 * (count + 1) / len(runs))
@@ -134,7 +135,7 @@ def _joined(music: Music, runs: list[Run]) -> list[Run]:
             pace = np.ptp(last.times_s) / max(np.ptp(_played_s(score, last)), 1e-3)
             missing_s, gap_s = score.bar_seconds[between].sum() * pace, run.times_s[0] - last.times_s[-1]
             route = [last.bars[-1], *between, run.bars[0]]
-            goes_on = same or all(pair in music.transitions for pair in zip(route, route[1:], strict=False))
+            goes_on = same or all(pair in music.transitions for pair in itertools.pairwise(route))
             if goes_on and 0.5 * missing_s <= gap_s <= 2 * missing_s + _LONGEST_PAUSE_S:
                 passes = np.concatenate([last.passes, run.passes + len(last.bars) + len(between) - same])
                 joined[-1] = Run(

@@ -4,6 +4,7 @@ One more state stands for *no music*. Every bar can be reached from it and can l
 excerpts, applause and movements in any order are found.
 """
 
+import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -83,7 +84,7 @@ def profile(spectra: Matrix, frames_per_s: float) -> Matrix:
 def heard_profile(features: Features, frames_per_s: float) -> Matrix:
     edges = np.arange(0, len(features.pitches), FRAMES_PER_S / frames_per_s).astype(int)
     sums = np.add.reduceat(features.pitches, edges) + 0.7 * np.add.reduceat(features.onsets, edges)
-    return profile(sums / np.diff(edges, append=len(features.pitches))[:, None].astype(np.float32), frames_per_s)
+    return profile((sums / np.diff(edges, append=len(features.pitches))[:, None]).astype(np.float32), frames_per_s)
 
 
 @dataclass(frozen=True)
@@ -119,7 +120,7 @@ def lay_out(
         count = max(2, round(bar.seconds * paces[bar.index] * frames_per_s))
         edges_s = np.linspace(starts_s[bar.index], starts_s[bar.index + 1], count + 1).tolist()
         bars += [-1] * dead + [bar.index] * count
-        spans_s += [(edges_s[0], edges_s[1])] * dead + list(zip(edges_s, edges_s[1:], strict=False))
+        spans_s += [(edges_s[0], edges_s[1])] * dead + list(itertools.pairwise(edges_s))
         firsts.append(len(bars) - count)
         lasts.append(len(bars) - 1)
     spans = np.array(spans_s)
@@ -223,7 +224,8 @@ def _run(
     heard: Matrix,
     expected: Matrix,
 ) -> Run:
-    bars, passes = [int(states.bars[path[0]])], []
+    bars = [int(states.bars[path[0]])]
+    passes: list[int] = []
     for bar, jumped in zip(states.bars[path].tolist(), jumps.tolist(), strict=True):
         bars += [bar] if jumped and passes else range(bars[-1] + 1, bar + 1)
         passes.append(len(bars) - 1)

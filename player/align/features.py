@@ -45,9 +45,9 @@ def moving_mean(values: Matrix, radius: int, axis: int = 0) -> Matrix:
     values = np.moveaxis(values, axis, 0)
     padded = np.concatenate([values[:1]] * (radius + 1) + [values] + [values[-1:]] * radius)
     sums = np.cumsum(padded, axis=0, dtype=np.float64)
-    return np.moveaxis((sums[2 * radius + 1 :] - sums[: -2 * radius - 1]) / (2 * radius + 1), 0, axis).astype(
-        np.float32
-    )
+    means: Matrix = ((sums[2 * radius + 1 :] - sums[: -2 * radius - 1]) / (2 * radius + 1)).astype(np.float32)
+    result: Matrix = np.moveaxis(means, 0, axis)
+    return result
 
 
 def _moving_max(values: Matrix, radius: int) -> Matrix:
@@ -95,7 +95,8 @@ def _filters(size: int, tuning: float) -> Matrix:
     centres_hz = 440 * 2 ** ((np.arange(PITCHES) + LOWEST_PITCH - 69 + tuning) / 12)
     bins_hz = np.fft.rfftfreq(size, 1 / _RATE_HZ)[:, None]
     widths_hz = np.maximum(centres_hz * 0.0578 * 0.85, bins_hz[1])
-    return np.maximum(1 - np.abs(bins_hz - centres_hz) / widths_hz, 0).astype(np.float32)
+    triangles: Matrix = np.maximum(1 - np.abs(bins_hz - centres_hz) / widths_hz, 0).astype(np.float32)
+    return triangles
 
 
 def listen(takes: Sequence[Take], begin_s: float, end_s: float, progress: Progress) -> Features:

@@ -45,7 +45,7 @@ class _Sounds(NamedTuple):
 
 def _generic(moments: Moments, lengths: Frames, shift: int) -> _Sounds:
     held = unit_rows(whitened(spectra(ringing(moments, lengths / FRAMES_PER_S), shift)))
-    return _Sounds(held, spectra(moments.struck, shift), ~moments.held.any(axis=1))
+    return _Sounds(held, spectra(moments.struck, shift), moments.held.max(axis=1) == 0)
 
 
 def _learned(moments: Moments, features: Features, frames: Frames, shift: int) -> _Sounds:
@@ -67,7 +67,7 @@ def _learned(moments: Moments, features: Features, frames: Frames, shift: int) -
     return _Sounds(
         fitted(held, means, np.minimum(lengths, 20)),
         fitted(struck, unit_rows(features.onsets[edges[:-1]], 0.3), np.full(len(moments), 5.0)),
-        ~moments.held.any(axis=1),
+        moments.held.max(axis=1) == 0,
     )
 
 
