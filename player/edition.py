@@ -19,6 +19,7 @@ from player.mei.xml import Element
 from player.problems import PlayerError, Problem
 from player.score.pitches import Note, sounding_notes
 from player.score.score import Score
+from player.sequence import MidiSequence
 from player.sync.anchors import collect_anchors
 from player.sync.cues import Placed, find_cues
 from player.sync.follow import follow
@@ -27,6 +28,7 @@ from player.sync.routes import RouteMap
 from player.sync.score_map import ScoreMap
 from player.sync.targets import TargetIndex
 from player.sync.timeline import Timeline
+from player.synth.playing import Playing
 
 AS_WRITTEN = "As written"
 
@@ -66,6 +68,19 @@ class Edition:
     def notes(self) -> list[list[Note]]:
         """For each bar, as they sound. Any thread may ask."""
         return sounding_notes(self.document, self.score)
+
+    @cached_property
+    def playing(self) -> Playing:
+        return Playing(self.document, self.score, self.notes)
+
+    @cached_property
+    def written_sequence(self) -> MidiSequence:
+        return self.playing.sequence(ScoreMap.as_written(self.score))
+
+    @property
+    def choices(self) -> list[Timeline]:
+        """The recordings, then the score as written."""
+        return [*self.timelines, self.as_written] if self.score.bars or not self.timelines else self.timelines
 
     @cached_property
     def recordings(self) -> list[Recording]:

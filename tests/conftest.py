@@ -3,8 +3,14 @@ import os
 import pytest
 
 from player.edition import Edition
+from player.ui.application import application
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+
+
+@pytest.fixture(scope="session")
+def qapp():
+    return application()
 
 
 @pytest.fixture

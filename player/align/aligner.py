@@ -101,14 +101,22 @@ def _played_s(score: Score, run: Run) -> Frames:
     return result
 
 
+def _bar_fits(run: Run) -> Frames:
+    sums, frames = (np.bincount(run.passes, weights, len(run.bars)) for weights in (run.fits, None))
+    means: Frames = sums / np.maximum(frames, 1)
+    return means
+
+
 def _measured_paces(score: Score, runs: list[Run], paces: Frames) -> Frames:
     """For each bar, from the bars around it as the runs played them. Others take their movement's."""
     taken_s, written_s = np.zeros((2, len(paces)))
     for run in runs:
         starts_s = np.concatenate([[0.0], np.cumsum(score.bar_seconds[run.bars])])
         played_s = _played_s(score, run)
-        np.add.at(taken_s, run.bars, np.diff(np.interp(starts_s, played_s, run.times_s)))
-        np.add.at(written_s, run.bars, np.diff(np.clip(starts_s, played_s[0], played_s[-1])))
+        # Bars that fit badly may have been raced through to get over a cut.
+        heard = _bar_fits(run) > 0.6 * run.fits.mean()
+        np.add.at(taken_s, run.bars, heard * np.diff(np.interp(starts_s, played_s, run.times_s)))
+        np.add.at(written_s, run.bars, heard * np.diff(np.clip(starts_s, played_s[0], played_s[-1])))
     result = paces.copy()
     for bars in (slice(movement.bars.start, movement.bars.stop) for movement in score.movements):
         if taken_s[bars].sum() > 5 and written_s[bars].sum() > 0:
@@ -147,7 +155,16 @@ def _joined(music: Music, runs: list[Run]) -> list[Run]:
                 )
                 continue
         joined.append(run)
-    return joined
+    return [_without_overrun(score, run) for run in joined]
+
+
+def _without_overrun(score: Score, run: Run) -> Run:
+    """Music that stops one bar after a possible end has stopped at that end, and its last chord rang on."""
+    ends = {order[-1] for order in score.movements[score.bars[run.bars[-1]].movement].orders}
+    if len(run.bars) < 3 or run.bars[-2] not in ends or run.bars[-1] in ends:
+        return run
+    kept = run.passes < len(run.bars) - 1
+    return Run(run.times_s[kept], run.bars[:-1], run.passes[kept], run.written_s[kept], run.fits[kept])
 
 
 def _by_movement(score: Score, run: Run) -> list[Run]:
@@ -178,8 +195,7 @@ def _timed_run(
     guess_s = np.interp(moments.written_s, distinct_s, times_s) + outside_s * pace
     timed, end_s = time_bars(music, features, run.bars, moments, guess_s, shift, pins, progress)
     # The fit that found the bars says how sure they are.
-    sums, frames = (np.bincount(run.passes, weights, len(run.bars)) for weights in (run.fits, None))
-    sure = np.clip((sums / np.maximum(frames, 1) - 0.15) / 0.3, 0, 1)
+    sure = np.clip((_bar_fits(run) - 0.15) / 0.3, 0, 1)
     timed = [
         one._replace(confidence=float(min(one.confidence, sure[index])))
         for one, index in zip(timed, moments.passes, strict=True)

@@ -46,8 +46,7 @@ def moving_mean(values: Matrix, radius: int, axis: int = 0) -> Matrix:
     padded = np.concatenate([values[:1]] * (radius + 1) + [values] + [values[-1:]] * radius)
     sums = np.cumsum(padded, axis=0, dtype=np.float64)
     means: Matrix = ((sums[2 * radius + 1 :] - sums[: -2 * radius - 1]) / (2 * radius + 1)).astype(np.float32)
-    result: Matrix = np.moveaxis(means, 0, axis)
-    return result
+    return np.moveaxis(means, 0, axis)
 
 
 def _moving_max(values: Matrix, radius: int) -> Matrix:
@@ -57,7 +56,8 @@ def _moving_max(values: Matrix, radius: int) -> Matrix:
 
 def whitened(spectra: Matrix) -> Matrix:
     """What stands out from the neighbouring semitones."""
-    return np.maximum(spectra - moving_mean(spectra, 5, axis=1), 0)
+    peaks: Matrix = np.maximum(spectra - moving_mean(spectra, 5, axis=1), 0)
+    return peaks
 
 
 def unit_rows(rows: Matrix, floor: float = 1e-6) -> Matrix:

@@ -4,28 +4,18 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 
 from player.audio.mixer import Block, Feed, Mixer, Takeover
 from player.audio.output import DeviceOutput, Output, SilentOutput
 from player.audio.samples import Sound
+from player.audio.transport import Programme, blocks
 from player.problems import PlayerError
 
-_BLOCK_FRAMES = 4096
-_BLOCKS_AHEAD = 12
+_AHEAD_S = 1.0
 _POLL_S = 0.05
 _IDLE_CLOSE_S = 20.0
 # After a pause this long in silent playback, look for a device again.
 _RETRY_S = 0.5
-
-
-@dataclass(frozen=True, eq=False)
-class Programme:
-    """What to play. `open` is given the device's rate and a function to report faults to."""
-
-    open: Callable[[int, Callable[[str], None]], Sound]
-    begin_s: float
-    end_s: float
 
 
 class Engine:
@@ -34,6 +24,8 @@ class Engine:
     def __init__(self, open_output: Callable[[str | None], Output] = DeviceOutput) -> None:
         self.notices: deque[str] = deque()
         self.volume = 1.0
+        self.lap = 0
+        """How often the loop had come round when the position was last asked for."""
         self.latency_offset_s = 0.0
         self.device: str | None = None
         self._open_output = open_output
@@ -57,10 +49,10 @@ class Engine:
             if not self._run:
                 return self._paused_at_s
             programme, feed = self._run
-            position_s, over = feed.heard(time.perf_counter() - self.latency_offset_s)
+            position_s, self.lap, over = feed.heard(time.perf_counter() - self.latency_offset_s)
             if over:
-                self._run, self._paused_at_s = None, programme.end_s
-                return programme.end_s
+                self._run, self._paused_at_s = None, programme.last_s(feed.start_s)
+                return self._paused_at_s
             return position_s
 
     @property
@@ -84,11 +76,12 @@ class Engine:
             if not self._run or old is not self._run[1] or not old.marks:
                 self.load(programme, place(self.position_s))
                 return
-            takeover = Takeover(old, old.delivered_frames, self._mixer.next_heard_at_s, fade_s)
+            takeover = Takeover(old, old.delivered_frames, self._mixer.next_heard_at_s, fade_s, self._run[0].speed)
             # One link is enough; a chain would keep every old feed alive.
             old.takeover = (
                 None if time.perf_counter() > old.marks[0].heard_at_s + self.latency_offset_s else old.takeover
             )
+            self.lap = 0
             feed = Feed(min(max(place(old.next_s), programme.begin_s), programme.end_s))
             feed.takeover = takeover
             self._programme, self._run = programme, (programme, feed)
@@ -130,9 +123,9 @@ class Engine:
         self._wake.set()
 
     def _work(self) -> None:
-        opened: tuple[Programme, int, Sound] | None = None
+        opened: tuple[object, int, Sound] | None = None
         filling: Feed | None = None
-        blocks: Iterator[Block] = iter(())
+        coming: Iterator[Block] = iter(())
         last_played_s = time.perf_counter()
         while not self._closed:
             self._mixer.gain = self.volume
@@ -148,13 +141,13 @@ class Engine:
                 programme, feed = run
                 rate_hz = self._output.rate_hz
                 if feed is not filling:
-                    if not opened or opened[:2] != (programme, rate_hz):
+                    if not opened or opened[:2] != (programme.open, rate_hz):
                         if opened:
                             opened[2].close()
-                        opened = programme, rate_hz, programme.open(rate_hz, self.notices.append)
-                    filling, blocks = feed, _blocks(opened[2], rate_hz, feed.start_s, programme.end_s)
-                if len(feed.blocks) < _BLOCKS_AHEAD and not feed.complete:
-                    self._extend(feed, blocks)
+                        opened = programme.open, rate_hz, programme.open(rate_hz, self.notices.append)
+                    filling, coming = feed, blocks(opened[2], rate_hz, programme, feed.start_s)
+                if sum(len(block.samples) for block in list(feed.blocks)) < _AHEAD_S * rate_hz and not feed.complete:
+                    self._extend(feed, coming)
                     continue
             self._wake.wait(_POLL_S)
             self._wake.clear()
@@ -162,8 +155,8 @@ class Engine:
         if opened:
             opened[2].close()
 
-    def _extend(self, feed: Feed, blocks: Iterator[Block]) -> None:
-        if block := next(blocks, None):
+    def _extend(self, feed: Feed, coming: Iterator[Block]) -> None:
+        if block := next(coming, None):
             feed.blocks.append(block)
         else:
             feed.complete = True
@@ -207,9 +200,3 @@ class Engine:
         if self._output:
             self._output.close()
         self._output = None
-
-
-def _blocks(sound: Sound, rate_hz: int, start_s: float, end_s: float) -> Iterator[Block]:
-    end_frame = round(end_s * rate_hz)
-    for frame in range(round(start_s * rate_hz), end_frame, _BLOCK_FRAMES):
-        yield Block(sound.read(frame, min(_BLOCK_FRAMES, end_frame - frame)), frame / rate_hz)

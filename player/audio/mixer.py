@@ -18,12 +18,23 @@ class Block(NamedTuple):
     samples: Samples
     start_s: float
     """In the recording's time."""
+    speed: float = 1.0
+    lap: int = 0
 
 
 class Mark(NamedTuple):
     heard_at_s: float
     start_s: float
     length_s: float
+    speed: float
+    lap: int
+
+
+class Heard(NamedTuple):
+    position_s: float
+    lap: int
+    """How often a loop has come round."""
+    is_over: bool
 
 
 class Takeover(NamedTuple):
@@ -33,6 +44,7 @@ class Takeover(NamedTuple):
     delivered_frames: int
     heard_at_s: float
     fade_s: float
+    speed: float
 
 
 class Feed:
@@ -48,21 +60,20 @@ class Feed:
         """The position of the next frame that the device will take."""
         self.takeover: Takeover | None = None
 
-    def heard(self, now_s: float) -> tuple[float, bool]:
-        """The position at a `perf_counter` time, and whether the run is over by then."""
+    def heard(self, now_s: float) -> Heard:
+        """At a `perf_counter` time."""
         drained = self.complete and not self.blocks
         marks = list(self.marks)
         for mark in reversed(marks):
             if mark.heard_at_s <= now_s:
                 elapsed_s = now_s - mark.heard_at_s
                 over = drained and mark is marks[-1] and elapsed_s >= mark.length_s
-                return mark.start_s + min(elapsed_s, mark.length_s), over
+                return Heard(mark.start_s + min(elapsed_s, mark.length_s) * mark.speed, mark.lap, over)
         if self.takeover:
             ahead_s = now_s - self.takeover.heard_at_s
-            return max(
-                0.0, min(self.start_s + ahead_s, marks[0].start_s if marks else self.start_s)
-            ), drained and not marks
-        return self.start_s, drained and not marks
+            position_s = min(self.start_s + ahead_s * self.takeover.speed, marks[0].start_s if marks else self.start_s)
+            return Heard(max(0.0, position_s), 0, drained and not marks)
+        return Heard(self.start_s, 0, drained and not marks)
 
 
 class Mixer:
@@ -114,16 +125,16 @@ class Mixer:
     def _copy(self, feed: Feed, out: Samples, heard_at_s: float) -> int:
         filled = 0
         while filled < len(out) and feed.blocks:
-            samples, start_s = feed.blocks[0]
+            samples, start_s, speed, lap = feed.blocks[0]
             count = min(len(samples), len(out) - filled)
             out[filled : filled + count] = samples[:count]
-            feed.marks.append(Mark(heard_at_s + filled / self._rate_hz, start_s, count / self._rate_hz))
+            feed.marks.append(Mark(heard_at_s + filled / self._rate_hz, start_s, count / self._rate_hz, speed, lap))
+            feed.next_s = start_s + speed * count / self._rate_hz
             if count < len(samples):
-                feed.blocks[0] = Block(samples[count:], start_s + count / self._rate_hz)
+                feed.blocks[0] = Block(samples[count:], feed.next_s, speed, lap)
             else:
                 feed.blocks.popleft()
             filled += count
-            feed.next_s = start_s + count / self._rate_hz
             feed.delivered_frames += count
         return filled
 

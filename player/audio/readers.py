@@ -1,5 +1,6 @@
 """Sample-exact random access to audio files, told apart by content."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Protocol
 
@@ -53,8 +54,8 @@ class SoundFileReader:
         self._file.close()
 
 
-def open_reader(path: Path) -> Reader:
-    """Raises PlayerError with the cause."""
+def open_reader(path: Path, soundfont: Path | None = None, report: Callable[[str], None] | None = None) -> Reader:
+    """Raises PlayerError with the cause. The SoundFont is for MIDI files."""
     try:
         with path.open("rb") as stream:
             head = stream.read(4)
@@ -63,7 +64,9 @@ def open_reader(path: Path) -> Reader:
     if not head:
         raise PlayerError("it is empty")
     if head == b"MThd":
-        raise PlayerError("it is a MIDI file")
+        from player.audio.midi_files import MidiReader
+
+        return MidiReader(path, soundfont, report or (lambda _: None))
     # libsndfile garbles MP3 after a seek, and cuts a VBR file short if it has no length header.
     if not head.startswith((b"ID3", b"\xff")):
         try:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from itertools import pairwise
 from math import gcd
+from pathlib import Path
 
 import numpy as np
 import soxr
@@ -56,7 +57,14 @@ class _Resampled:
 class TakesSound:
     """Silence where there is no take. Where takes overlap, the later one is heard. One file is open at a time."""
 
-    def __init__(self, takes: Sequence[Take], rate_hz: int, report: Callable[[str], None] | None = None) -> None:
+    def __init__(
+        self,
+        takes: Sequence[Take],
+        rate_hz: int,
+        report: Callable[[str], None] | None = None,
+        soundfont: Path | None = None,
+    ) -> None:
+        self._soundfont = soundfont
         self._takes = [(round(take.begin_s * rate_hz), round(take.end_s * rate_hz), take) for take in takes]
         self._rate_hz = rate_hz
         self._report = report
@@ -79,7 +87,10 @@ class TakesSound:
             if not self._open or self._open[0] is not take:
                 self.close()
                 try:
-                    self._open = take, _Resampled(open_reader(take.media.path), self._rate_hz)
+                    self._open = (
+                        take,
+                        _Resampled(open_reader(take.media.path, self._soundfont, self._report), self._rate_hz),
+                    )
                 except PlayerError as error:
                     raise PlayerError(f"{take.media.path.name} cannot be played: {error}") from error
             return self._open[1].read(max(0, start_frame - round(take.origin_s * self._rate_hz)), count)

@@ -15,8 +15,9 @@ _COMMANDS = {
     "check": "report a file's problems, with their lines",
     "align": "find where each bar is in one or more recordings",
     "import": "bring in bar times, clips or annotations from another program",
-    "export": "write bar times, clips or annotations for another program",
+    "export": "write bar times, clips, annotations or tempo curves for another program",
     "cut": "write one audio file for each clip",
+    "synth": "play the score as written into an audio or MIDI file",
     "snapshot": "save a picture of the window at a given moment",
 }
 

@@ -3,22 +3,44 @@
 import argparse
 
 from player.cli import options as shared
+from player.cli.window import loading_qt
 from player.edition import Edition
 from player.files import refuse_to_replace, write_atomically
 from player.formats.exporting import FORMATS, export_text
+from player.formats.tempo_table import measure, tempo_csv
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     shared.add_file(parser)
-    parser.add_argument("--to", choices=list(FORMATS), required=True, help="the format")
+    parser.add_argument("--to", choices=[*FORMATS, "tempo"], required=True, help="the format")
     shared.add_kind(parser, "what to export (default: what the format is usually for)")
     shared.add_recording(parser)
-    shared.add_output(parser, "OUT", "the file to write")
+    parser.add_argument("--by", choices=("bar", "beat"), default="bar", help="for tempo: beats need anchored notes")
+    shared.add_output(parser, "OUT", "the file to write; for tempo: .csv, or .svg, .pdf or .png for the chart")
+
+
+def _tempo(edition: Edition, options: argparse.Namespace) -> None:
+    """Of every recording, unless one is chosen."""
+    timelines = [edition.choose(options.recording)] if options.recording or not edition.timelines else edition.timelines
+    series = measure(edition, timelines, options.by == "beat")
+    if options.output.suffix.lower() not in (".svg", ".pdf", ".png"):
+        write_atomically(options.output, tempo_csv(edition, series).encode())
+        return
+    with loading_qt():
+        from player.ui.application import headless_application
+        from player.ui.compare.chart import Chart
+        from player.ui.compare.chart_files import save_chart
+
+    headless_application()
+    save_chart(Chart(edition.score, edition.routes, series), options.output)
 
 
 def run(options: argparse.Namespace) -> int:
     edition = Edition.open(options.file)
     refuse_to_replace(options.output, options.file, *edition.source_files())
+    if options.to == "tempo":
+        _tempo(edition, options)
+        return 0
     write_atomically(
         options.output, export_text(edition, edition.choose(options.recording), options.to, options.kind).encode()
     )

@@ -6,18 +6,14 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-import soundfile
-
 from player.audio.readers import SoundFileReader, open_reader
 from player.audio.samples import Samples
 from player.audio.takes import TakesSound
-from player.files import refuse_to_replace, replacing, safe_name
+from player.audio.writing import write_audio
+from player.files import refuse_to_replace, safe_name
 from player.media import Take
-from player.problems import PlayerError, Progress, no_progress
+from player.problems import PlayerError, Progress, no_progress, part_of
 from player.sync.timeline import Band, Timeline
-
-_BLOCK_FRAMES = 1 << 17
-_WAV_LIMIT_BYTES = 2**32 - 2**20
 
 
 class FilesExistError(PlayerError):
@@ -52,21 +48,12 @@ def cut_clips(
     except OSError as error:
         raise PlayerError(f"the folder {folder} cannot be made: {error.strerror}") from error
     for count, (band, path) in enumerate(zip(bands, paths, strict=True)):
-        with _source(timeline, band) as source, replacing(path) as scratch:
+        with _source(timeline, band) as source:
             first, last = (
                 round((s - source.origin_s) * source.rate_hz) for s in (band.begin_s, min(band.end_s, timeline.end_s))
             )
-            channels = source.read(first, 1).shape[1]
-            container = "RF64" if (last - first) * channels * 8 > _WAV_LIMIT_BYTES else "WAV"
-            try:
-                with soundfile.SoundFile(
-                    scratch, "w", source.rate_hz, channels, source.subtype, format=container
-                ) as out:
-                    for frame in range(first, last, _BLOCK_FRAMES):
-                        progress((count + (frame - first) / (last - first)) / len(bands))
-                        out.write(source.read(frame, min(_BLOCK_FRAMES, last - frame)))
-            except (soundfile.SoundFileError, AssertionError) as error:
-                raise PlayerError(f"{path.name} cannot be written; the disk may be full") from error
+            share = part_of(progress, count / len(bands), (count + 1) / len(bands))
+            write_audio(path, source.read, range(first, last), source.rate_hz, source.subtype, share)
     return paths
 
 

@@ -50,6 +50,15 @@ class Layer:
     whole_bars: int = 0
 
 
+def written_quarters(value: str) -> float | None:
+    """Of a `@dur` of common notation."""
+    return _QUARTERS.get(value)
+
+
+def dotted(quarters: float, dots: float) -> float:
+    return float(quarters * (2 - 0.5 ** min(max(dots, 0), _MAX_DOTS)))
+
+
 def tuplet_ratios(document: Document, score: Element) -> dict[Element, float]:
     """The factor that `tupletSpan`s put on each note, chord or rest under them."""
     ratios: dict[Element, float] = {}
@@ -162,7 +171,7 @@ class LayerReader:
         if value not in _QUARTERS:
             return self._previous_quarters
         dots = xml.number(element, "dots") or (sum(1 for _ in element.iterchildren("dot")) if len(element) else 0)
-        self._previous_quarters = _QUARTERS[value] * (2 - 0.5 ** min(max(dots, 0), _MAX_DOTS))
+        self._previous_quarters = dotted(_QUARTERS[value], dots)
         return self._previous_quarters
 
     def _mensural_quarters(self, element: Element, level: int) -> float:

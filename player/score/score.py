@@ -96,6 +96,9 @@ class Score:
         """The number that the score gives a bar, else its position in its movement."""
         return self.bar_labels[index]
 
+    def is_in_ending(self, index: int) -> bool:
+        return xml.ancestor(self.bars[index].element, "ending") is not None
+
     def movement_name(self, index: int) -> str:
         return self.movements[index].label or f"Movement {index + 1}"
 

@@ -25,6 +25,8 @@ _WRITTEN_TEMPO_WEIGHT = 0.3
 _SKIP_COST = 0.02
 _OTHER_PASS_COST = 0.25
 _ODD_BAR_COST = 0.45
+_DETOUR_COST = 0.2
+_WILDEST_PACE = log(8)
 _CUT_COST = log(5)
 _OBVIOUS_CHANGE = log(1.5)
 _BEAM_MARGIN = 0.8
@@ -200,12 +202,14 @@ class _Follower:
         written_s += 0.0 if leg.closes_movement else leg.stop.written_s
         log_pace = log(max(leg.end_s - leg.start.seconds, 1e-3) / max(written_s, 1e-3))
         cost = before.cost + extra + _SKIP_COST * route.skips
-        if before.log_pace is None:
-            return _Guess(cost + _WRITTEN_TEMPO_WEIGHT * abs(log_pace), landing, log_pace, route, False, before)
-        change = log_pace - before.log_pace
-        remembered = _remembered(before.log_pace, change, max(written_s, 0.0))
         # Neighbouring bars are believed however odd their timing, unless a repeat between them fits well.
         adjacent = sum(map(len, route.runs)) == 1
+        cost += _DETOUR_COST * (not adjacent and self._routes.follows(leg.start.bar, leg.stop.bar))
+        if before.log_pace is None:
+            believable = min(max(log_pace, -_WILDEST_PACE), _WILDEST_PACE)
+            return _Guess(cost + _WRITTEN_TEMPO_WEIGHT * abs(log_pace), landing, believable, route, False, before)
+        change = log_pace - before.log_pace
+        remembered = _remembered(before.log_pace, change, max(written_s, 0.0))
         return _Guess(
             cost + min(abs(change), _ODD_BAR_COST if adjacent else inf), landing, remembered, route, False, before
         )

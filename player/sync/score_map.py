@@ -95,6 +95,11 @@ class ScoreMap:
         seconds = max(_interpolate(played_s, self._played_s, self._times_s), one.begin_s)
         return seconds if seconds < one.end_s else None
 
+    def time_of(self, one: Pass, written_s: float, ends: bool = False) -> float:
+        """For a written time from the start of a pass. With `ends`, a pause there is not waited out."""
+        played_s = one.played_s + written_s - ends * _EPSILON_S / 2
+        return _interpolate(played_s, self._played_s, self._times_s) + max(0.0, played_s - self._played_s[-1])
+
     def times_of(self, place: Place) -> list[float]:
         """Every time that the recording reaches a place."""
         times = (self.time_in(index, place.quarters) for index in self.passes_of(place.bar))

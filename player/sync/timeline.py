@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from player.audio.synthesis import RING_OUT_S
 from player.media import Take
 from player.mei.performance import Clip, Point, Recording
 from player.mei.xml import Element
@@ -64,6 +65,7 @@ class Timeline:
         if self.recording and self.recording.end is not None:
             return float(self.recording.end)
         ends = [self.begin_s, *(one.end_s for one in self.score_map.passes[-1:])]
+        ends += [ends[-1] + RING_OUT_S] * (not self.recording)
         ends += [float(clip.end or (clip.begin or 0) + _RUN_OUT_S) for clip in self.clips if clip.is_sound]
         ends += [float(seconds) + _RUN_OUT_S for seconds in self.point_times_s[-1:]]
         return max(ends)

@@ -9,7 +9,7 @@ import threading
 from importlib import import_module
 from types import TracebackType
 
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import QTimer, qInstallMessageHandler
 from PySide6.QtWidgets import QApplication
 
 from player.audio.output import device_names
@@ -47,6 +47,14 @@ def application() -> QApplication:
     font.setPointSizeF(max(font.pointSizeF(), 10))
     result.setFont(font)
     return result
+
+
+def headless_application() -> QApplication:
+    if not QApplication.instance():
+        os.environ["QT_QPA_PLATFORM"] = "offscreen"
+        # The offscreen platform warns of each thing that only a real screen can do.
+        qInstallMessageHandler(lambda *_: None)
+    return application()
 
 
 def _require_display() -> None:

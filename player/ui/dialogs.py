@@ -28,7 +28,10 @@ from player.ui.widgets import Label, scaled_font
 from player.version import VERSION
 
 LATENCY_RANGE_MS = (-50, 1000)
-AUDIO_FILES = "Audio (*.wav *.aif *.aiff *.flac *.ogg *.oga *.opus *.mp3 *.m4a *.aac *.mp4 *.webm *.mov);;All files (*)"
+AUDIO_FILES = (
+    "Audio (*.wav *.aif *.aiff *.flac *.ogg *.oga *.opus *.mp3 *.m4a *.aac"
+    " *.mp4 *.webm *.mov *.mid *.midi);;All files (*)"
+)
 SCORE_FILES = f"Scores (*.mei *.xml *.musicxml *.mxl *.krn);;{AUDIO_FILES}"
 _Button = QDialogButtonBox.StandardButton
 _GESTURES = (
@@ -58,6 +61,12 @@ def choose_destination(
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
     dialog.setDefaultSuffix(suggested.suffix)
+
+    def follow_kind(kind: str) -> None:
+        dialog.setDefaultSuffix(suffix := kind.rpartition("*")[2].rstrip(")"))
+        dialog.selectFile(Path(next(iter(dialog.selectedFiles()), suggested.name)).stem + suffix)
+
+    dialog.filterSelected.connect(follow_kind)
     dialog.fileSelected.connect(lambda name: chosen(Path(name)))
     dialog.open()
 

@@ -2,10 +2,12 @@
 
 import threading
 from collections.abc import Callable
+from pathlib import Path
 from typing import TypeVar
 
 from PySide6.QtCore import QObject
 
+from player.files import refuse_to_replace
 from player.problems import CancelledError, PlayerError, Progress
 from player.ui.background import Background
 from player.ui.notices import Notices
@@ -19,6 +21,7 @@ class Jobs(QObject):
 
     def __init__(self, parent: QObject, session: Session, notices: Notices) -> None:
         super().__init__(parent)
+        self._session = session
         self._notices = notices
         self._background = Background(self)
         self.running: dict[str, threading.Event] = {}
@@ -65,6 +68,21 @@ class Jobs(QObject):
                 done(results[0])
 
         self._background.run(attempt, finish, lambda error: finish([], error))
+
+    def write_file(self, path: Path, work: Callable[[Progress], object]) -> None:
+        """For an export, which must not replace the score or its audio."""
+        sources = self._session.edition.source_files() if self._session.edition else []
+
+        def write(progress: Progress) -> None:
+            refuse_to_replace(path, *sources)
+            work(progress)
+
+        self.start(
+            f"write {path}",
+            f"Writing {path.name}…",
+            write,
+            lambda _: self._session.notice.emit("done", f"{path.name} was written."),
+        )
 
     def cancel(self, topic: str) -> None:
         if cancelled := self.running.pop(topic, None):

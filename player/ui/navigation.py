@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QMenu
 from player.clock import clock_text
 from player.score.model import Event, Place
 from player.sync.cues import Cue
+from player.sync.curves import sections
 from player.ui.actions import Actions
 from player.ui.dialogs import GoToBarDialog
 from player.ui.notices import Notices
@@ -37,6 +38,8 @@ class Navigation(QObject):
                 "next_bar": lambda: session.step_bars(1),
                 "other_pass": self._other_pass,
                 "go_to_bar": lambda: GoToBarDialog(score, session, self.go_to).open(),
+                "previous_section": lambda: self._step_section(-1),
+                "next_section": lambda: self._step_section(1),
                 "previous_annotation": lambda: self._step_annotation(-1),
                 "next_annotation": lambda: self._step_annotation(1),
             }
@@ -69,6 +72,21 @@ class Navigation(QObject):
         ahead = [cue for cue in cues if (cue.seconds - now_s) * direction > grace_s]
         if ahead:
             self.go_to_cue(ahead[0 if direction > 0 else -1])
+
+    def _step_section(self, direction: int) -> None:
+        """By clips; without any, by the score's own repeats and movements."""
+        edition, timeline, now_s = self._session.edition, self._session.timeline, self._session.seconds
+        if not edition or not timeline:
+            return
+        starts_s = {band.begin_s for band in timeline.bands}
+        if not starts_s and edition.score.bars:
+            starts_s = {
+                s for one in sections(edition.score, []) for s in timeline.score_map.times_of(Place(one.bars.start))
+            }
+        grace_s = 1.5 if direction < 0 and self._session.playing else 0.02
+        ahead = [seconds for seconds in {timeline.begin_s, *starts_s} if (seconds - now_s) * direction > grace_s]
+        if ahead:
+            self._session.seek(min(ahead, key=lambda seconds: abs(seconds - now_s)))
 
     def _other_pass(self) -> None:
         timeline, position = self._session.timeline, self._session.position

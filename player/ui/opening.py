@@ -6,7 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtWidgets import QWidget
 
 from player.edition import Edition
@@ -17,6 +17,7 @@ from player.ui.background import Background
 from player.ui.notices import Notices
 from player.ui.session import Session
 
+_PREPARE_AFTER_MS = 1000
 atexit.register(gc.unfreeze)
 
 
@@ -48,6 +49,8 @@ class Opener(QObject):
         self._session = session
         self._notices = notices
         self._background = Background(self)
+        self._later = QTimer(self, singleShot=True, interval=_PREPARE_AFTER_MS)
+        self._later.timeout.connect(self._prepare)
         self.request: Request | None = None
         self.failure: PlayerError | None = None
 
@@ -97,8 +100,12 @@ class Opener(QObject):
         gc.freeze()
         gc.enable()
         self.opened.emit(request)
-        # The first save needs these, and should not wait for them.
-        self._background.run(lambda: edition.document.spans, lambda _: None)
+        self._later.start()
+
+    def _prepare(self) -> None:
+        """The first save, and the first switch to the score as written, should not have to wait for these."""
+        if edition := self._session.edition:
+            self._background.run(lambda: (edition.document.spans, edition.written_sequence), lambda _: None)
 
     def _failed(self, error: PlayerError) -> None:
         assert self.request

@@ -2,23 +2,30 @@
 
 import threading
 from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
-from player.audio.clicks import WithClicks
-from player.audio.engine import Engine, Programme
+from player.audio.engine import Engine
 from player.audio.peaks import Peaks
 from player.audio.samples import Sound
-from player.audio.takes import TakesSound
+from player.audio.spectrogram import Spectrogram
+from player.audio.transport import Programme
 from player.edition import Edition
-from player.media import MediaInfo, Take
+from player.listening import Listening, Report
+from player.media import MediaInfo
 from player.problems import PlayerError
 from player.score.model import Place
 from player.sync.cues import Cue, CueTracker, reading_time_s
 from player.sync.score_map import Position
+from player.sync.switching import corresponding_s
 from player.sync.timeline import Timeline
 
+_Analysis = TypeVar("_Analysis", Peaks, Spectrogram)
 _TICK_MS = 15
+_CROSSFADE_S = 0.05
 # A step back this soon after a barline means the bar before, as on a CD player.
 _STEP_BACK_GRACE_S = 0.6
 
@@ -32,6 +39,7 @@ class Session(QObject):
     """The position changed, by playing or by a seek."""
     seeked = Signal()
     playing_changed = Signal()
+    listening_changed = Signal()
     fired = Signal(object)
     notice = Signal(str, str)
     """A topic and a message."""
@@ -44,18 +52,23 @@ class Session(QObject):
         self.seconds = 0.0
         self.position: Position | None = None
         self.playing = False
-        self.clicks = False
-        self._sound: object = None
+        self.listening = Listening()
+        self.gain_for: Callable[[Timeline], float] = lambda timeline: 1.0
+        self.spectrograms: dict[MediaInfo, Spectrogram] = {}
+        self._opener: tuple[object, Callable[[int, Report], Sound]] | None = None
+        self._playing_now: Programme | None = None
+        self._lap = 0
         self.peaks: dict[MediaInfo, Peaks] = {}
-        self._peaks_cancelled = threading.Event()
+        self._cancelled = threading.Event()
         self._cues = CueTracker([], 0.0)
         self._timer = QTimer(self, interval=_TICK_MS, timerType=Qt.TimerType.PreciseTimer)
         self._timer.timeout.connect(self._tick)
 
     def set_edition(self, edition: Edition | None, timeline: Timeline | None = None) -> None:
         self.pause()
-        self._peaks_cancelled.set()
-        self._peaks_cancelled, self.peaks = threading.Event(), {}
+        self._cancelled.set()
+        self._cancelled, self.peaks, self.spectrograms, self._opener = threading.Event(), {}, {}, None
+        self.listening = Listening(self.listening.soundfont, clicks=self.listening.clicks)
         self.edition, self.timeline, self.position = edition, None, None
         self.edition_changed.emit()
         if edition:
@@ -65,29 +78,58 @@ class Session(QObject):
             self.timeline_changed.emit()
 
     def set_timeline(self, timeline: Timeline, at_s: float) -> None:
-        self.timeline = timeline
+        self.listening = replace(self.listening, loop_s=None, stop_s=None, gain=self.gain_for(timeline))
         self.engine.load(self._programme(timeline), at_s)
-        self._outline(timeline)
+        self._show(timeline)
+
+    def switch_to(self, timeline: Timeline) -> None:
+        """Go on at the same place in the music, in the same loop."""
+        assert self.timeline
+        place = partial(corresponding_s, self.timeline, timeline)
+        low_s, high_s = (
+            place(seconds + nudge_s) - nudge_s
+            for seconds, nudge_s in zip(self.listening.loop_s or (0, 0), (1e-4, -1e-4), strict=True)
+        )
+        loop_s = (
+            (max(low_s, timeline.begin_s), high_s)
+            if self.listening.loop_s and low_s <= place(self.heard_s) < high_s
+            else None
+        )
+        self.listening = replace(self.listening, loop_s=loop_s, stop_s=None, gain=self.gain_for(timeline))
+        self.engine.take_over(self._programme(timeline), place, _CROSSFADE_S)
+        self._show(timeline)
+
+    def _show(self, timeline: Timeline) -> None:
+        self.timeline = timeline
+        self.analyse(timeline, self.peaks, Peaks)
         self._locate(self.engine.position_s)
         self.timeline_changed.emit()
+        self.listening_changed.emit()
         self._after_seek()
 
     def _programme(self, timeline: Timeline) -> Programme:
-        self._sound = takes, clicks_s, begin_s, end_s = self._sound_of(timeline)
+        """Its sound is opened anew only if it would sound different."""
+        assert self.edition
+        listening, identity = self.listening, self.listening.identity(timeline)
+        if not self._opener or self._opener[0] != identity:
+            self._opener = identity, partial(listening.open, self.edition, timeline)
+        self._playing_now = Programme(
+            self._opener[1], timeline.begin_s, timeline.end_s, listening.speed, listening.loop_s, listening.stop_s
+        )
+        return self._playing_now
 
-        def open_sound(rate_hz: int, report: Callable[[str], None]) -> Sound:
-            sound = TakesSound(takes, rate_hz, report)
-            return WithClicks(sound, rate_hz, clicks_s) if clicks_s else sound
+    def _update_sound(self, timeline: Timeline) -> None:
+        before = self._playing_now
+        if (programme := self._programme(timeline)) != before:
+            self.engine.take_over(programme)
+            self._lap = 0
 
-        return Programme(open_sound, begin_s, end_s)
-
-    def _sound_of(self, timeline: Timeline) -> tuple[tuple[Take, ...], list[float], float, float]:
-        clicks_s = [one.begin_s for one in timeline.score_map.passes] if self.clicks else []
-        return timeline.takes, clicks_s, timeline.begin_s, timeline.end_s
-
-    def set_clicks(self, on: bool) -> None:
-        self.clicks = on
-        self.refresh()
+    def listen(self, **changes: Any) -> None:
+        """Change fields of `listening`, without a break in the sound."""
+        self.listening = replace(self.listening, **changes)
+        if self.timeline:
+            self._update_sound(self.timeline)
+        self.listening_changed.emit()
 
     def edit(self, change: Callable[[Edition], object]) -> bool:
         """Make a change and show it. If it is refused, say why and return False."""
@@ -111,9 +153,8 @@ class Session(QObject):
             self.set_timeline(timeline := edition.choose(None), timeline.begin_s)
         else:
             self.timeline = timeline = edition.timeline(old.recording.element) if old.recording else edition.as_written
-            if self._sound_of(timeline) != self._sound:
-                self.engine.take_over(self._programme(timeline))
-                self._outline(timeline)
+            self._update_sound(timeline)
+            self.analyse(timeline, self.peaks, Peaks)
             self._locate(self.seconds)
             self._cues = CueTracker(timeline.cues, self.seconds + 1e-3 * self.playing)
         self.edited.emit()
@@ -124,23 +165,19 @@ class Session(QObject):
         """Fresher than `seconds`, which is as old as the last frame."""
         return self.engine.position_s
 
-    def switch_to(self, timeline: Timeline) -> None:
-        """Go on at the same place in the music, if the other recording has it."""
-        times_s = timeline.score_map.times_of(Place(self.position.bar, self.position.quarters)) if self.position else []
-        earlier = self.timeline.score_map.passes_of(self.position.bar) if self.timeline and self.position else []
-        count = earlier.index(self.position.number) if self.position else 0
-        self.set_timeline(timeline, times_s[min(count, len(times_s) - 1)] if times_s else timeline.begin_s)
-
-    def _outline(self, timeline: Timeline) -> None:
-        fresh = {take.media: Peaks(take.media) for take in timeline.takes if take.media not in self.peaks}
-        self.peaks |= fresh
+    def analyse(
+        self, timeline: Timeline, known: dict[MediaInfo, _Analysis], kind: Callable[[MediaInfo], _Analysis]
+    ) -> None:
+        """Start on those of a timeline's files that `known` lacks."""
+        fresh = {take.media: kind(take.media) for take in timeline.takes if take.media not in known}
+        known |= fresh
 
         def compute(cancelled: threading.Event) -> None:
-            for peaks in fresh.values():
-                peaks.compute(cancelled)
+            for analysis in fresh.values():
+                analysis.compute(cancelled)
 
         if fresh:
-            threading.Thread(target=compute, args=(self._peaks_cancelled,), name="waveform", daemon=True).start()
+            threading.Thread(target=compute, args=(self._cancelled,), name="analysis", daemon=True).start()
 
     def play(self) -> None:
         if self.timeline and not self.playing:
@@ -158,7 +195,11 @@ class Session(QObject):
         (self.pause if self.playing else self.play)()
 
     def seek(self, seconds: float) -> None:
+        """Leaving a loop ends it."""
         if self.timeline:
+            loop_s = self.listening.loop_s
+            if self.listening.stop_s is not None or (loop_s and not loop_s[0] - 1e-3 <= seconds < loop_s[1]):
+                self.listen(loop_s=None, stop_s=None)
             self.engine.seek(seconds)
             self._after_seek()
 
@@ -190,7 +231,7 @@ class Session(QObject):
 
     def close(self) -> None:
         self._timer.stop()
-        self._peaks_cancelled.set()
+        self._cancelled.set()
         self.engine.close()
 
     def _set_playing(self, playing: bool) -> None:
@@ -206,16 +247,21 @@ class Session(QObject):
     def _after_seek(self) -> None:
         assert self.timeline
         self._locate(self.engine.position_s)
-        self._cues = CueTracker(self.timeline.cues, self.seconds)
+        self._cues, self._lap = CueTracker(self.timeline.cues, self.seconds), 0
         self.seeked.emit()
         self.moved.emit()
 
     def _tick(self) -> None:
         playing = self.engine.playing
         self._locate(self.engine.position_s)
+        if playing and self.engine.lap > self._lap and self.listening.loop_s:
+            self._cues.seek(self.listening.loop_s[0])
+        self._lap = self.engine.lap
         self.moved.emit()
         for cue in self._cues.advance(self.seconds):
             self.fired.emit(cue)
         while self.engine.notices:
             self.notice.emit("sound", self.engine.notices.popleft())
-        self._set_playing(playing)
+        if not playing and self.seconds == self.listening.stop_s:
+            self.listen(stop_s=None)
+        self._set_playing(playing and self.engine.playing)

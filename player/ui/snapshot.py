@@ -1,16 +1,14 @@
 """A picture of the window, with default settings and no screen or sound device."""
 
-import os
 import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
 
-from PySide6.QtCore import qInstallMessageHandler
 from PySide6.QtWidgets import QApplication
 
 from player.problems import PlayerError
-from player.ui.application import application
+from player.ui.application import headless_application
 from player.ui.opening import Request
 from player.ui.settings import Settings
 from player.ui.window import MainWindow
@@ -24,10 +22,7 @@ def wait_until(condition: Callable[[], bool]) -> None:
 
 
 def save_snapshot(request: Request, output: Path, size_px: tuple[int, int], theme: str) -> None:
-    os.environ["QT_QPA_PLATFORM"] = "offscreen"
-    # The offscreen platform warns of each thing that only a real screen can do.
-    qInstallMessageHandler(lambda *_: None)
-    application()
+    headless_application()
     with tempfile.TemporaryDirectory() as scratch:
         settings = Settings(Path(scratch) / "settings.ini")
         settings.set("theme", theme)

@@ -8,6 +8,7 @@ from player.clock import clock_text
 from player.sync.timeline import Timeline
 from player.ui import theme
 from player.ui.actions import Actions
+from player.ui.hearing import SPEEDS
 from player.ui.session import Session
 from player.ui.widgets import ElidedLabel, Label, named, tooltip
 
@@ -51,6 +52,7 @@ class Header(ButtonBar):
         self._session = session
         self._title, self.subtitle = ElidedLabel("heading", 1.25), ElidedLabel("muted", 0.92)
         self.add_two_lines(self._title, self.subtitle, 2)
+        self._before_written = 0
         self.recordings = QComboBox()
         self.recordings.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.recordings.setMaximumWidth(340)
@@ -66,21 +68,29 @@ class Header(ButtonBar):
         self.addSeparator()
         self.problems = self.add_button(actions["problems"])
         self.problems.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-        self.add_button(actions["annotations"])
+        for name in ("compare", "annotations"):
+            self.add_button(actions[name])
         self.recordings.activated.connect(self._choose)
         session.timeline_changed.connect(self._reload)
         session.edited.connect(self._reload)
 
     def _choices(self) -> list[Timeline]:
         edition = self._session.edition
-        return (edition.timelines or [edition.as_written]) if edition else []
+        return edition.choices if edition else []
 
     def _choose(self, index: int) -> None:
         if self._choices()[index] is not self._session.timeline:
             self._session.switch_to(self._choices()[index])
 
     def choose_next(self) -> None:
-        self._choose((self.recordings.currentIndex() + 1) % self.recordings.count())
+        """Among the recordings. With only one, the score as written is the other."""
+        count = len(self._session.edition.timelines) if self._session.edition else 0
+        self._choose((self.recordings.currentIndex() + 1) % (count if count > 1 else self.recordings.count()))
+
+    def toggle_written(self) -> None:
+        written, current = self.recordings.count() - 1, self.recordings.currentIndex()
+        self._choose(min(self._before_written, written) if current == written else written)
+        self._before_written = self._before_written if current == written else current
 
     def _reload(self) -> None:
         edition, timeline = self._session.edition, self._session.timeline
@@ -103,7 +113,7 @@ class Transport(ButtonBar):
         super().__init__("transport")
         self._session = session
         self._play = actions["play"]
-        for name in ("to_start", "previous_bar", "play", "next_bar"):
+        for name in ("to_start", "previous_bar", "play", "next_bar", "loop"):
             self.add_button(actions[name]).setObjectName(name)
         self.clock, self._length = Label(role="heading", scale=1.3), Label(role="muted")
         self.clock.setAccessibleName("Position")
@@ -118,6 +128,15 @@ class Transport(ButtonBar):
             "Anchored: the file gives this bar's time.\nEstimated: it is worked out from the anchors around it."
         )
         self.addWidget(self.certainty)
+        self.addSeparator()
+        self.speed = QComboBox()
+        self.speed.addItems([f"{speed:.0%}" for speed in SPEEDS])
+        self.speed.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.speed.setMaxVisibleItems(len(SPEEDS))
+        named(self.speed, "Speed, at the same pitch ([ and ])")
+        self.speed.activated.connect(lambda index: session.listen(speed=SPEEDS[index]))
+        session.listening_changed.connect(lambda: self.speed.setCurrentText(f"{session.listening.speed:.0%}"))
+        self.addWidget(self.speed)
         self.addSeparator()
         self._speaker = QLabel()
         self.addWidget(self._speaker)

@@ -22,6 +22,8 @@ from player.ui.authoring.recordings import RecordingCommands
 from player.ui.authoring.recovery import Recovery
 from player.ui.authoring.saver import Saver
 from player.ui.authoring.tap_along import TapAlong
+from player.ui.compare.panel import ComparePanel
+from player.ui.hearing import Hearing
 from player.ui.jobs import Jobs
 from player.ui.navigation import Navigation
 from player.ui.notices import Notices
@@ -70,6 +72,8 @@ class MainWindow(QMainWindow):
         self.annotation_editor = AnnotationEditor(session, selection, self.score, settings, self.commands)
         self.aligning = Aligning(session, self.jobs, self.notices, self.commands)
         self.exchange = Exchange(self, session, self.jobs, self.notices, self.commands)
+        self.hearing = Hearing(self, session, selection, self.jobs, settings, self.commands)
+        self.compare = ComparePanel(session, self.jobs, self.commands)
         self.saver = Saver(self, session, self.opener, self.notices, self.commands)
         self.recovery = Recovery(session, settings.folder / "recovery", self.notices, self.open)
         self._closing = False
@@ -94,15 +98,22 @@ class MainWindow(QMainWindow):
             "annotations": Dock("Annotations", self.annotations),
             "problems": Dock("Problems", self.problems),
             "timeline": Dock("Timeline", stacked(self.tools, self.timeline), headed=False),
+            "compare": Dock("Compare", self.compare, headed=False),
         }
         for name, dock in self.docks.items():
             side = (
-                Qt.DockWidgetArea.BottomDockWidgetArea if name == "timeline" else Qt.DockWidgetArea.RightDockWidgetArea
+                Qt.DockWidgetArea.BottomDockWidgetArea
+                if name in ("timeline", "compare")
+                else Qt.DockWidgetArea.RightDockWidgetArea
             )
             self.addDockWidget(side, dock)
             self.commands[name].triggered.connect(dock.toggleViewAction().trigger)
             dock.toggleViewAction().toggled.connect(self.commands[name].setChecked)
         self.docks["problems"].hide()
+        self.docks["compare"].hide()
+        # The chart takes the timeline's place: there is not the height for both.
+        self.commands["compare"].triggered.connect(lambda shown: self.docks["timeline"].setVisible(not shown))
+        self.commands["timeline"].triggered.connect(self.docks["compare"].hide)
         self.commands["problems"].triggered.connect(
             lambda: self.resizeDocks(
                 [self.docks["annotations"], self.docks["problems"]], [100, 200], Qt.Orientation.Vertical
@@ -118,6 +129,7 @@ class MainWindow(QMainWindow):
                 "close": lambda: self.saver.when_safe(self.close_file),
                 "quit": self.close,
                 "next_recording": self.header.choose_next,
+                "written": self.header.toggle_written,
                 "louder": lambda: volume.setValue(volume.value() + volume.singleStep()),
                 "quieter": lambda: volume.setValue(volume.value() - volume.singleStep()),
                 "sound": lambda: dialogs.SoundDialog(self, self.session, self.settings).open(),
@@ -143,13 +155,14 @@ class MainWindow(QMainWindow):
         self.opener.busy_changed.connect(self._show_page)
         self.opener.document_read.connect(self._document_read)
         self.opener.opened.connect(self._opened)
+        self.commands["spectrogram"].toggled.connect(self.timeline.set_spectrogram)
         self.busy_screen.cancel.clicked.connect(self.opener.cancel)
         self.start_screen.recent_chosen.connect(lambda path: self.open(Request(path)))
         self.annotations.chosen.connect(self.navigation.go_to_cue)
         self.annotations.edit_asked.connect(self.annotation_editor.edit)
         self.timeline.annotation_opened.connect(self.annotation_editor.edit)
         self.selection.changed.connect(lambda: score.set_selected(self.selection.music_keys()))
-        self.session.notice.connect(lambda topic, text: self.notices.post(topic, text, brief=topic == "edit"))
+        self.session.notice.connect(lambda topic, text: self.notices.post(topic, text, brief=topic in ("edit", "done")))
         self.saver.finishing_edits.connect(self._finish_typing)
         self.saver.saved.connect(self._saved)
         self.saver.discarded.connect(self.recovery.forget)

@@ -3,8 +3,9 @@ import time
 import numpy as np
 import pytest
 
-from player.audio.engine import Engine, Programme
+from player.audio.engine import Engine
 from player.audio.output import SilentOutput
+from player.audio.transport import Programme
 from player.problems import PlayerError
 
 

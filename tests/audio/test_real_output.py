@@ -16,7 +16,8 @@ pytestmark = pytest.mark.skipif(not speaker.AVAILABLE, reason="PulseAudio and pa
 UNPLUGGED = """
 import sys, time
 from functools import partial
-from player.audio.engine import Engine, Programme
+from player.audio.engine import Engine
+from player.audio.transport import Programme
 from player.audio.takes import TakesSound
 engine = Engine()
 engine.load(Programme(partial(TakesSound, []), 0, 100), 0)

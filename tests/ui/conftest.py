@@ -2,15 +2,9 @@ import pytest
 
 from player.audio.engine import Engine
 from player.audio.output import SilentOutput
-from player.ui.application import application
 from player.ui.opening import Request
 from player.ui.settings import Settings
 from player.ui.window import MainWindow
-
-
-@pytest.fixture(scope="session")
-def qapp():
-    return application()
 
 
 @pytest.fixture

@@ -60,7 +60,6 @@ class Editor(QObject):
         actions.bind({name: partial(self._edit, change) for name, change in edits.items()})
         actions.bind({"add_clip": self._add_clip, "rename": self._rename, "link": self._link})
         actions["snap"].setChecked(True)
-        actions["clicks"].toggled.connect(session.set_clicks)
         for signal in (session.edited, session.timeline_changed, selection.changed):
             signal.connect(self.update_actions)
 

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QComboBox, QDialogButtonBox, QTreeWidget, QTreeWid
 from player.clock import clock_text
 from player.editing.recordings import add_recording
 from player.edition import Edition
-from player.files import refuse_to_replace, write_atomically
+from player.files import write_atomically
 from player.formats.bar_matching import Choices
 from player.formats.cutting import FilesExistError, cut_clips
 from player.formats.exporting import FORMATS, export_text
@@ -151,13 +151,9 @@ class Exchange(QObject):
     def export(self, name: str, kind: Kind, path: Path) -> None:
         edition, timeline = self._session.edition, self._session.timeline
         assert edition and timeline
-        try:
-            refuse_to_replace(path, *edition.source_files())
-            write_atomically(path, export_text(edition, timeline, name, kind).encode())
-        except PlayerError as error:
-            self._notices.post("export", error.sentence)
-        else:
-            self._notices.post("export", f"{path.name} was written.", brief=True)
+        self._jobs.write_file(
+            path, lambda _: write_atomically(path, export_text(edition, timeline, name, kind).encode())
+        )
 
     def cut(self, folder: Path, overwrite: bool = False) -> None:
         timeline = self._session.timeline

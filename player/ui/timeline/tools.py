@@ -126,7 +126,7 @@ class Tools(QWidget):
         for name in ("align", "tap_along", "add_point", "add_clip", "split", "annotate"):
             buttons.add_button(actions[name]).setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         buttons.addSeparator()
-        for name in ("snap", "clicks"):
+        for name in ("snap", "clicks", "spectrogram"):
             buttons.add_button(actions[name])
         self.inspector = Inspector(session, selection, actions)
         row = QHBoxLayout(self)

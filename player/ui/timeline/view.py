@@ -4,6 +4,7 @@ from PySide6.QtCore import QEvent, QPointF, QRect, QRectF, QSize, Qt, QTimer
 from PySide6.QtGui import QHelpEvent, QPainter, QPaintEvent, QPen, QPixmap, QWheelEvent
 from PySide6.QtWidgets import QToolTip, QWidget
 
+from player.audio.spectrogram import Spectrogram
 from player.clock import clock_text
 from player.sync.cues import Cue
 from player.sync.timeline import Band, Timeline
@@ -12,7 +13,7 @@ from player.ui.session import Session
 from player.ui.theme import colour
 from player.ui.timeline import painting
 from player.ui.timeline.geometry import MAX_PX_PER_S, Geometry
-from player.ui.timeline.waveform import paint_waveform
+from player.ui.timeline.waveform import paint_spectrogram, paint_waveform
 from player.ui.widgets import scaled_font, tooltip
 
 REACH_PX = 6
@@ -35,12 +36,14 @@ class TimelineView(QWidget):
         self._picture: tuple[object, QPixmap] | None = None
         self._backdrop: tuple[object, QPixmap] | None = None
         self._playhead_s = 0.0
+        self._shows_spectrogram = False
         self.holds_still = False
         """While something is being dragged, the rows and the span stay put under the pointer."""
         self._outlining = QTimer(self, interval=250)
         self._outlining.timeout.connect(self._show_outline_progress)
         session.timeline_changed.connect(self._timeline_changed)
         session.edited.connect(self._edited)
+        session.listening_changed.connect(self.update)
         session.moved.connect(self._moved)
 
     def sizeHint(self) -> QSize:
@@ -58,7 +61,13 @@ class TimelineView(QWidget):
     @property
     def outline_progress(self) -> float:
         takes = self._timeline.takes if self._timeline else ()
-        shares = [self._session.peaks[take.media].progress for take in takes if take.media in self._session.peaks]
+        known = self._session.spectrograms if self._shows_spectrogram else self._session.peaks
+        shares = [
+            one.progress
+            for take in takes
+            for one in (known.get(take.media), self._session.peaks.get(take.media))
+            if one
+        ]
         return sum(shares) / len(shares) if shares else 1.0
 
     @property
@@ -71,6 +80,12 @@ class TimelineView(QWidget):
         self._first_s = min(max(first_s, whole.first_s), whole.last_s - length_s)
         self._last_s = self._first_s + length_s
         self.update()
+
+    def set_spectrogram(self, shown: bool) -> None:
+        self._shows_spectrogram = shown
+        self._picture = self._backdrop = None
+        self._outlining.start()
+        self._edited()
 
     def fit(self) -> None:
         self.show_span(self._whole.first_s, self._whole.last_s)
@@ -94,6 +109,8 @@ class TimelineView(QWidget):
         if not self.holds_still:
             self._lanes = max((band.lane + 1 for band in timeline.bands), default=0) if timeline else 0
         self._colours = painting.label_colours(timeline) if timeline else {}
+        if timeline and self._shows_spectrogram:
+            self._session.analyse(timeline, self._session.spectrograms, Spectrogram)
         if timeline and timeline.takes != takes:
             self._outlining.start()
         if fitted and not self.holds_still:
@@ -128,7 +145,12 @@ class TimelineView(QWidget):
                 painter.fillRect(axis.wave.united(axis.points), look.paper)
                 painter.fillRect(axis.overview, look.hover)
                 paint_waveform(painter, axis.overview, timeline, self._session.peaks, whole.first_s, whole.last_s)
-                paint_waveform(painter, axis.wave, timeline, self._session.peaks, axis.first_s, axis.last_s)
+                if self._shows_spectrogram and timeline.takes:
+                    paint_spectrogram(
+                        painter, axis.wave, timeline, self._session.spectrograms, axis.first_s, axis.last_s
+                    )
+                else:
+                    paint_waveform(painter, axis.wave, timeline, self._session.peaks, axis.first_s, axis.last_s)
         return picture
 
     def _draw_picture(self) -> QPixmap:
@@ -155,7 +177,12 @@ class TimelineView(QWidget):
             painting.paint_points(painter, axis, timeline)
             painter.setPen(colour(look.muted))
             if not timeline.takes:
-                painter.drawText(axis.wave, Qt.AlignmentFlag.AlignCenter, "No sound: playing in silence")
+                text = (
+                    "No sound: playing in silence"
+                    if timeline.recording
+                    else "Played from the score. Drop a recording here to add one."
+                )
+                painter.drawText(axis.wave, Qt.AlignmentFlag.AlignCenter, text)
             elif (progress := self.outline_progress) < 1:
                 right_edge = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignTop
                 painter.drawText(axis.wave.adjusted(0, 4, -8, 0), right_edge, f"Drawing the waveform… {progress:.0%}")
@@ -172,6 +199,11 @@ class TimelineView(QWidget):
                 return
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             self.paint_overlay(painter, axis, self._timeline)
+            if loop_s := self._session.listening.loop_s:
+                left, right = (min(max(axis.x(seconds), -20), self.width() + 20) for seconds in loop_s)
+                painter.setPen(QPen(colour(theme.current().accent), 1.2))
+                painter.setBrush(colour(theme.current().accent, 0.18))
+                painter.drawRoundedRect(QRectF(left, axis.times.top(), right - left, axis.times.height()), 4, 4)
             cursor = colour(theme.current().cursor)
             painter.fillRect(QRectF(self._whole.x(self._playhead_s) - 0.75, axis.overview.top(), 1.5, 20), cursor)
             if axis.first_s <= self._playhead_s <= axis.last_s:

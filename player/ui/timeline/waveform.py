@@ -1,15 +1,56 @@
 """Draws a timeline's sound."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 import numpy as np
-from PySide6.QtCore import QRectF
+from numpy.typing import NDArray
+from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QImage, QPainter
 
 from player.audio.peaks import Peaks
+from player.audio.spectrogram import BANDS, Spectrogram
 from player.media import MediaInfo
 from player.sync.timeline import Timeline
 from player.ui import theme
+
+_SPECTROGRAM_STEPS = 165
+
+
+def _pieces(
+    timeline: Timeline, first_s: float, last_s: float, width: int
+) -> Iterator[tuple[MediaInfo, slice, NDArray[np.float64]]]:
+    """For each take in view: its pixel columns, and their edges in the file's time."""
+    edges_s = np.linspace(first_s, last_s, width + 1)
+    for take in timeline.takes:
+        low, high = np.searchsorted(edges_s, (take.begin_s, take.end_s)).clip(0, width).tolist()
+        if high > low:
+            yield take.media, slice(low, high), edges_s[low : high + 1] - take.origin_s
+
+
+def paint_spectrogram(
+    painter: QPainter,
+    rect: QRectF,
+    timeline: Timeline,
+    known: Mapping[MediaInfo, Spectrogram],
+    first_s: float,
+    last_s: float,
+) -> None:
+    """Seven octaves from A1 upwards, over the loudest 60 dB."""
+    width, look = max(1, round(rect.width())), theme.current()
+    levels = np.zeros((width, BANDS), dtype=np.intp)
+    for media, columns, edges_s in _pieces(timeline, first_s, last_s, width):
+        if media in known:
+            levels[columns] = known[media].columns(edges_s).astype(np.intp) - (
+                known[media].loudest - _SPECTROGRAM_STEPS
+            )
+    stops = np.array([QColor(name).getRgb() for name in (look.paper, look.wave, look.accent, look.ink)])
+    ramp = [
+        np.interp(np.linspace(0, 1, _SPECTROGRAM_STEPS + 1), (0.1, 0.5, 0.8, 1), stops[:, part]) for part in range(4)
+    ]
+    pixels = np.ascontiguousarray(np.stack(ramp, axis=1).astype(np.uint8)[levels.clip(0, _SPECTROGRAM_STEPS).T[::-1]])
+    image = QImage(pixels.data, width, BANDS, QImage.Format.Format_RGBA8888)
+    size = (rect.size() * painter.device().devicePixelRatioF()).toSize()
+    painter.drawImage(rect, image.scaled(size, mode=Qt.TransformationMode.SmoothTransformation))
 
 
 def paint_waveform(
@@ -17,13 +58,10 @@ def paint_waveform(
 ) -> None:
     ratio = painter.device().devicePixelRatioF()
     width, height = max(1, round(rect.width() * ratio)), max(1, round(rect.height() * ratio))
-    edges_s = np.linspace(first_s, last_s, width + 1)
     levels = np.zeros((2, width), dtype=np.float32)
-    for take in timeline.takes:
-        low, high = np.searchsorted(edges_s, (take.begin_s, take.end_s)).clip(0, width).tolist()
-        if high > low and take.media in peaks:
-            columns = peaks[take.media].columns(edges_s[low : high + 1] - take.origin_s)
-            levels[:, low:high] = np.maximum(columns, 1e-9)
+    for media, columns, edges_s in _pieces(timeline, first_s, last_s, width):
+        if media in peaks:
+            levels[:, columns] = np.maximum(peaks[media].columns(edges_s), 1e-9)
     loudest = max((peaks[take.media].loudest for take in timeline.takes if take.media in peaks), default=0.0)
     # Scaled to the recording's own peak, so that quiet recordings can be read too.
     reach_px = np.where(levels > 0, np.maximum(levels * (0.47 * height / max(loudest, 0.01)), 0.6), 0).astype(

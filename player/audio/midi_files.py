@@ -1,0 +1,104 @@
+"""Standard MIDI files, read as sound and written from a sequence."""
+
+import io
+import itertools
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Callable
+from pathlib import Path
+
+import mido
+
+from player.audio.samples import Samples, Sound
+from player.audio.synthesis import RING_OUT_S, synthesise
+from player.media import MediaInfo
+from player.problems import PlayerError
+from player.sequence import PROGRAM, Control, MidiSequence, Tone
+
+_RATE_HZ = 48_000
+_TICKS_PER_QUARTER = 960
+_MAX_BYTES = 20_000_000
+
+
+def read_midi(path: Path) -> MidiSequence:
+    sequence, now_s = MidiSequence(), 0.0
+    held: dict[tuple[int, int], tuple[float, int]] = {}
+    try:
+        if path.stat().st_size > _MAX_BYTES:
+            raise PlayerError(f"it is a MIDI file of more than {_MAX_BYTES // 10**6} MB, which is the limit")
+        for message in mido.MidiFile(path, clip=True):
+            now_s += max(message.time, 0)
+            if message.type in ("note_on", "note_off"):
+                if begun := held.pop((message.channel, message.note), None):
+                    sequence.tones.append(Tone(begun[0], now_s, message.note, begun[1], message.channel, ""))
+                if message.type == "note_on" and message.velocity:
+                    held[message.channel, message.note] = now_s, message.velocity
+            elif message.type == "control_change":
+                sequence.controls.append(Control(now_s, message.channel, message.control, message.value, ""))
+            elif message.type == "program_change":
+                sequence.controls.append(Control(now_s, message.channel, PROGRAM, message.program, ""))
+    except PlayerError:
+        raise
+    except Exception as error:  # mido raises many kinds on damaged files
+        raise PlayerError("it is a damaged MIDI file") from error
+    sequence.tones += (
+        Tone(start_s, now_s, pitch, velocity, channel, "") for (channel, pitch), (start_s, velocity) in held.items()
+    )
+    sequence.tones.sort()
+    return sequence
+
+
+class MidiReader:
+    def __init__(self, path: Path, soundfont: Path | None, report: Callable[[str], None]) -> None:
+        sequence = read_midi(path)
+        self.info = MediaInfo(path, _RATE_HZ, round((sequence.end_s + RING_OUT_S) * _RATE_HZ), lossless=False)
+        self._sound: Sound = synthesise(sequence, _RATE_HZ, soundfont, report)
+
+    def read(self, start_frame: int, count: int) -> Samples:
+        return self._sound.read(start_frame, count)
+
+    def close(self) -> None:
+        self._sound.close()
+
+
+def midi_bytes(sequence: MidiSequence) -> bytes:
+    """Type 1: a track of tempi and meters, then one for each staff."""
+    tempi = [(seconds, min(round(60e6 / rate), 0xFFFFFF)) for seconds, rate in sequence.tempi or [(0.0, 120.0)]]
+    tempi[0] = 0.0, tempi[0][1]
+    starts = [0.0]
+    for (start_s, microseconds), (next_s, _) in itertools.pairwise(tempi):
+        starts.append(starts[-1] + (next_s - start_s) * 1e6 / microseconds)
+
+    def tick(seconds: float) -> int:
+        index = max(0, bisect_right(tempi, seconds, key=lambda tempo: tempo[0]) - 1)
+        return max(0, round(_TICKS_PER_QUARTER * (starts[index] + (seconds - tempi[index][0]) * 1e6 / tempi[index][1])))
+
+    tracks: dict[str | None, list[tuple[int, int, mido.Message]]] = defaultdict(list)
+    tracks[None] += ((tick(s), 0, mido.MetaMessage("set_tempo", tempo=microseconds)) for s, microseconds in tempi)
+    tracks[None] += (
+        (tick(s), 0, mido.MetaMessage("time_signature", numerator=n, denominator=d)) for s, n, d in sequence.meters
+    )
+    for staff, name in sequence.staff_names.items():
+        tracks[staff].append((0, 0, mido.MetaMessage("track_name", name=name)))
+    for seconds, channel, number, value, staff in sequence.controls:
+        kind = (
+            {"type": "program_change", "program": value}
+            if number == PROGRAM
+            else {"type": "control_change", "control": number, "value": value}
+        )
+        tracks[staff].append((tick(seconds), 0, mido.Message(channel=channel, **kind)))
+    for start_s, end_s, pitch, velocity, channel, staff in sequence.tones:
+        tracks[staff].append(
+            (tick(start_s), 2, mido.Message("note_on", channel=channel, note=pitch, velocity=velocity))
+        )
+        tracks[staff].append(
+            (max(tick(end_s), tick(start_s) + 1), 1, mido.Message("note_off", channel=channel, note=pitch))
+        )
+    file, out = mido.MidiFile(ticks_per_beat=_TICKS_PER_QUARTER, charset="utf-8"), io.BytesIO()
+    for events in tracks.values():
+        track, reached = file.add_track(), 0
+        for at, _, message in sorted(events, key=lambda event: event[:2]):
+            message.time, reached = at - reached, at
+            track.append(message)
+    file.save(file=out)
+    return out.getvalue()

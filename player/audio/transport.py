@@ -1,0 +1,91 @@
+"""Turns a sound into the blocks that are played: looped, and at another speed."""
+
+from collections import deque
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import chain
+
+import numpy as np
+
+from player.audio.mixer import Block
+from player.audio.samples import Samples, Sound, padded, silence
+
+_BLOCK_FRAMES = 4096
+_SEAM_S = 0.006
+
+
+@dataclass(frozen=True)
+class Programme:
+    """What to play. `open` is given the device's rate and a function to report faults to."""
+
+    open: Callable[[int, Callable[[str], None]], Sound]
+    begin_s: float
+    end_s: float
+    speed: float = 1.0
+    loop_s: tuple[float, float] | None = None
+    stop_s: float | None = None
+    """Where playback stops, if it starts before that."""
+
+    def last_s(self, start_s: float) -> float:
+        return min(self.stop_s, self.end_s) if self.stop_s is not None and start_s < self.stop_s else self.end_s
+
+
+def blocks(sound: Sound, rate_hz: int, programme: Programme, start_s: float) -> Iterator[Block]:
+    plain = _plain_blocks(sound, rate_hz, programme, start_s)
+    return plain if programme.speed == 1 else _stretched(plain, rate_hz, programme.speed)
+
+
+def _plain_blocks(sound: Sound, rate_hz: int, programme: Programme, start_s: float) -> Iterator[Block]:
+    frame, end = round(start_s * rate_hz), round(programme.last_s(start_s) * rate_hz)
+    low, high = (round(seconds * rate_hz) for seconds in programme.loop_s or (0.0, 0.0))
+    loops = frame < high and high - low > 2 * (seam := round(_SEAM_S * rate_hz))
+    end, lap, tail = high if loops else end, 0, None
+    while frame < end:
+        count = min(_BLOCK_FRAMES, end - frame)
+        samples = sound.read(frame, count)
+        if tail is not None:
+            # What follows the loop's end fades out over its start, so every lap has exactly its length.
+            ramp = np.linspace(0, 1, seam, dtype=np.float32)[:, None]
+            samples[:seam], tail = samples[:seam] * ramp + tail * (1 - ramp), None
+        yield Block(samples, frame / rate_hz, 1.0, lap)
+        frame += count
+        if loops and frame == end:
+            frame, lap, tail = low, lap + 1, sound.read(end, seam).copy()
+
+
+def _stretched(source: Iterator[Block], rate_hz: int, speed: float) -> Iterator[Block]:
+    """Each block becomes one of the proportional length, so positions stay exact across the seams of a loop."""
+    import av  # FFmpeg is slow to load
+
+    graph = av.filter.Graph()
+    # One atempo goes no slower than half speed.
+    factors = [speed] if speed >= 0.5 else [speed**0.5] * 2
+    entry = graph.add_abuffer(sample_rate=rate_hz, format="flt", layout="stereo", time_base=Fraction(1, rate_hz))
+    graph.link_nodes(
+        entry, *(graph.add("atempo", f"{factor:.9f}") for factor in factors), graph.add("abuffersink")
+    ).configure()
+    ready: list[Samples] = []
+    owed: deque[tuple[Block, int]] = deque()
+    taken = promised = 0
+
+    def push(samples: Samples) -> None:
+        frame = av.AudioFrame.from_ndarray(np.ascontiguousarray(samples).reshape(1, -1), "flt", "stereo")
+        frame.sample_rate, frame.pts = rate_hz, taken
+        graph.push(frame)
+        with suppress(av.BlockingIOError):
+            while isinstance(pulled := graph.pull(), av.AudioFrame):
+                ready.append(pulled.to_ndarray().astype(np.float32, copy=False).reshape(-1, 2))
+
+    for block in chain(source, [None]):
+        samples = block.samples if block else silence(4 * _BLOCK_FRAMES)
+        push(samples)
+        taken += len(samples)
+        if block:
+            owed.append((block, round(taken / speed) - promised))
+            promised += owed[-1][1]
+        while owed and (block is None or sum(map(len, ready)) >= owed[0][1]):
+            (first, count), joined = owed.popleft(), np.concatenate([silence(0), *ready])
+            ready[:] = [joined[count:]]
+            yield Block(padded(joined, count), first.start_s, speed, first.lap)

@@ -1,0 +1,31 @@
+"""Writes audio files, whole or not at all."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+import soundfile
+
+from player.audio.samples import Samples
+from player.files import replacing
+from player.problems import PlayerError, Progress
+
+_BLOCK_FRAMES = 1 << 14
+_WAV_LIMIT_BYTES = 2**32 - 2**20
+
+
+def write_audio(
+    path: Path, read: Callable[[int, int], Samples], frames: range, rate_hz: int, subtype: str, progress: Progress
+) -> None:
+    """FLAC if the name says so, else WAV."""
+    block = read(frames.start, min(_BLOCK_FRAMES, len(frames)))
+    wav = "RF64" if len(frames) * block.shape[1] * 8 > _WAV_LIMIT_BYTES else "WAV"
+    container = "FLAC" if path.suffix.lower() == ".flac" else wav
+    with replacing(path) as scratch:
+        try:
+            with soundfile.SoundFile(scratch, "w", rate_hz, block.shape[1], subtype, format=container) as out:
+                out.write(block)
+                for frame in frames[_BLOCK_FRAMES::_BLOCK_FRAMES]:
+                    progress((frame - frames.start) / len(frames))
+                    out.write(read(frame, min(_BLOCK_FRAMES, frames.stop - frame)))
+        except (soundfile.SoundFileError, AssertionError) as error:  # soundfile asserts that all was written
+            raise PlayerError(f"{path.name} cannot be written; the disk may be full") from error

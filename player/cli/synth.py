@@ -1,0 +1,27 @@
+"""`mei-player synth`"""
+
+import argparse
+from pathlib import Path
+
+from player.audio.fluid import system_soundfont
+from player.cli import options as shared
+from player.edition import Edition
+from player.files import refuse_to_replace
+from player.formats.rendering import render
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    shared.add_file(parser)
+    shared.add_output(parser, "OUT", "a .wav, .flac or .mid file")
+    voice = parser.add_mutually_exclusive_group()
+    voice.add_argument("--soundfont", type=Path, help="for FluidSynth (default: the system's, if it has both)")
+    voice.add_argument("--built-in", action="store_true", help="use the built-in voice")
+
+
+def run(options: argparse.Namespace) -> int:
+    edition = Edition.open(options.file)
+    refuse_to_replace(options.output, options.file, *edition.source_files())
+    soundfont = None if options.built_in else options.soundfont or system_soundfont()
+    with shared.progress_line(options.output.name) as progress:
+        render(edition.written_sequence, options.output, soundfont, progress)
+    return 0

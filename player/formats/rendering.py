@@ -1,0 +1,31 @@
+"""The score as a WAV or MIDI file."""
+
+from contextlib import closing
+from pathlib import Path
+
+from player.audio.fluid import FluidVoice
+from player.audio.midi_files import midi_bytes
+from player.audio.synthesis import RING_OUT_S
+from player.audio.voice import Voice
+from player.audio.writing import write_audio
+from player.files import write_atomically
+from player.problems import PlayerError, Progress
+from player.sequence import MidiSequence
+
+_RATE_HZ = 48_000
+_AUDIO = (".wav", ".flac")
+
+
+def render(sequence: MidiSequence, path: Path, soundfont: Path | None, progress: Progress) -> None:
+    suffix = path.suffix.lower()
+    if suffix not in (*_AUDIO, ".mid", ".midi"):
+        raise PlayerError(f"{path.name} must end in .wav, .flac or .mid")
+    if not sequence.tones:
+        raise PlayerError("there are no notes to play")
+    if suffix not in _AUDIO:
+        write_atomically(path, midi_bytes(sequence))
+        return
+    with closing(FluidVoice(sequence, _RATE_HZ, soundfont) if soundfont else Voice(sequence, _RATE_HZ)) as sound:
+        write_audio(
+            path, sound.read, range(round((sequence.end_s + RING_OUT_S) * _RATE_HZ)), _RATE_HZ, "PCM_16", progress
+        )

@@ -1,0 +1,42 @@
+"""Music as timed MIDI messages: what the synthesisers play and a MIDI file holds."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+DRUM_CHANNEL = 9
+VOLUME, PAN, EXPRESSION, SUSTAIN = 7, 10, 11, 64
+PROGRAM = -1
+"""Stands in `Control.number` for a program change."""
+
+
+class Tone(NamedTuple):
+    start_s: float
+    end_s: float
+    pitch: int
+    velocity: int
+    channel: int
+    staff: str
+
+
+class Control(NamedTuple):
+    seconds: float
+    channel: int
+    number: int
+    value: int
+    staff: str
+
+
+@dataclass
+class MidiSequence:
+    """Each list is in time order."""
+
+    tones: list[Tone] = field(default_factory=list)
+    controls: list[Control] = field(default_factory=list)
+    tempi: list[tuple[float, float]] = field(default_factory=list)
+    """Seconds, and quarter notes a minute from there."""
+    meters: list[tuple[float, int, int]] = field(default_factory=list)
+    staff_names: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def end_s(self) -> float:
+        return max((tone.end_s for tone in self.tones), default=0.0)

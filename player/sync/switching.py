@@ -1,0 +1,43 @@
+"""The same place in the music, in another recording."""
+
+from player.sync.timeline import Timeline
+
+_LOOK_AHEAD = 400
+
+
+def corresponding_s(source: Timeline, target: Timeline, seconds: float) -> float:
+    """Where the other plays that bar more than once, the pass that goes on most like this one."""
+    ours, theirs = source.score_map, target.score_map
+    if not ours.passes or not theirs.passes:
+        return target.begin_s + seconds - source.begin_s
+    index = ours.index_at(seconds)
+    if index < 0:
+        return theirs.passes[0].begin_s - (ours.passes[0].begin_s - seconds)
+    position = ours.position(seconds)
+    coming = [one.bar for one in ours.passes[index : index + _LOOK_AHEAD]]
+    count = ours.passes_of(coming[0]).index(index)
+
+    def agreement(candidate: int) -> tuple[int, int]:
+        going_on = [one.bar for one in theirs.passes[candidate : candidate + _LOOK_AHEAD]]
+        same = next(
+            (n for n, pair in enumerate(zip(coming, going_on, strict=False)) if pair[0] != pair[1]), _LOOK_AHEAD
+        )
+        candidates = theirs.passes_of(coming[0])
+        # With as many passes on both sides, the first is the first and the second the second.
+        alike = len(candidates) == len(ours.passes_of(coming[0]))
+        return same * (not alike), -abs(candidates.index(candidate) - count)
+
+    if candidates := theirs.passes_of(coming[0]):
+        chosen = max(candidates, key=agreement)
+    else:
+        # A first ending that the other leaves out, or music outside its excerpt: the nearest bar, later if possible.
+        chosen = min(
+            range(len(theirs.passes)),
+            key=lambda n: (theirs.passes[n].bar < coming[0], abs(theirs.passes[n].bar - coming[0])),
+        )
+        if abs(theirs.passes[chosen].bar - coming[0]) > 4:
+            return theirs.passes[chosen].begin_s
+    if position is None:
+        return theirs.passes[chosen].end_s + seconds - ours.passes[index].end_s
+    found_s = theirs.time_in(chosen, position.quarters)
+    return theirs.passes[chosen].begin_s if found_s is None else found_s

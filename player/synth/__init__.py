@@ -1,0 +1,1 @@
+"""The score as MIDI messages, with its MIDI markup and dynamics."""

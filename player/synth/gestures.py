@@ -1,0 +1,75 @@
+"""Performed onsets and durations: `@tstamp.ges`, `@tstamp.real`, `@dur.ges`, `@dur.ppq` and `@dur.real`."""
+
+import re
+from contextlib import suppress
+
+from player.mei import xml
+from player.mei.timevalues import TimeValueError, read_time
+from player.mei.xml import Element
+from player.score.model import Bar, Event
+from player.score.rhythm import dotted, written_quarters
+
+_MEASURED = re.compile(r"(\d{1,9}(?:\.\d+)?)(\.*)([prbs])")
+_SHORTENING = {"stacc": 0.5, "stacciss": 0.3, "spicc": 0.4}
+
+
+def _holders(event: Event) -> list[Element]:
+    """The note, then its chord."""
+    parent = event.element.getparent()
+    return [event.element, parent] if parent is not None and parent.tag == "chord" else [event.element]
+
+
+def attribute(event: Event, name: str) -> str | None:
+    return next(filter(None, (holder.get(name) for holder in _holders(event))), None)
+
+
+def _measured_quarters(value: str, bar: Bar, start: float, ppq: float | None) -> float | None:
+    """MEI 2 and 3 spell a length with its unit: `24p` clicks, `4.r` a note value, `1.5b` beats, `0.4s` seconds."""
+    if not (found := _MEASURED.fullmatch(value.strip())):
+        return None
+    count, dots, unit = float(found[1]), len(found[2]), found[3]
+    if unit == "p":
+        return dotted(count / ppq, dots) if ppq else None
+    if unit == "r":
+        return dotted(4 / count if count else 8, dots)
+    return count * 4 / bar.meter.unit if unit == "b" else bar.quarters_at(bar.seconds_at(start) + count) - start
+
+
+def onset_quarters(event: Event, bar: Bar, ppq: float | None, version: int, bar_quarters: float, bar_s: float) -> float:
+    """From the start of the bar, which is first reached `bar_quarters` and `bar_s` into the music."""
+    if real := attribute(event, "tstamp.real"):
+        with suppress(TimeValueError):
+            return bar.quarters_at(float(read_time(real, "time").seconds) - bar_s)
+    if not (value := (attribute(event, "tstamp.ges") or "").strip()):
+        return event.onset
+    quarters = _measured_quarters(value, bar, 0.0, ppq)
+    if quarters is None and re.fullmatch(r"\d{1,9}(\.\d*)?", value):
+        if version >= 4:
+            return (float(value) - 1) * 4 / bar.meter.unit
+        quarters = float(value) / ppq if ppq else None
+    if quarters is None:
+        return event.onset
+    # The old schemas count from the start of the file, and old converters from the start of the bar.
+    return min(quarters - bar_quarters, quarters, key=lambda candidate: abs(candidate - event.onset))
+
+
+def duration_quarters(event: Event, bar: Bar, start: float, ppq: float | None) -> float:
+    holders = _holders(event)
+    marks = (
+        word
+        for holder in holders
+        for e in (holder, *holder.iterchildren("artic"))
+        for word in e.get("artic", "").split()
+    )
+    articulated = event.duration * min((_SHORTENING.get(word, 1.0) for word in marks), default=1.0)
+    for holder in holders:
+        if seconds := xml.positive(holder, "dur.real"):
+            return bar.quarters_at(bar.seconds_at(start) + seconds) - start
+        clicks, value = xml.positive(holder, "dur.ppq"), holder.get("dur.ges", "")
+        quarters = clicks / ppq if clicks and ppq else _measured_quarters(value, bar, start, ppq)
+        if not quarters and (plain := written_quarters(value)):
+            quarters = dotted(plain, xml.number(holder, "dots.ges", "dots") or 0)
+        if quarters:
+            # Converters repeat the written length here; that must not undo a staccato.
+            return articulated if abs(quarters - event.duration) < 1e-3 else quarters
+    return articulated

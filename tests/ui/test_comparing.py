@@ -1,0 +1,55 @@
+import pytest
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtTest import QTest
+
+from player.assets import DEMO
+from player.ui.instruments_dialog import InstrumentsDialog
+from tests.ui.gestures import LEFT, press
+
+
+def test_the_chart_shows_ticked_recordings_gives_values_and_seeks(show, qtbot):
+    window = show(DEMO)
+    press("Ctrl+4")
+    panel = window.compare
+    qtbot.waitUntil(lambda: panel.is_settled and panel.view.chart is not None and panel.view.chart.plot.isValid())
+    x = panel.view.chart.x(18.5)
+    assert [line.split(":")[0] for line in panel.view.values_at(x)] == [
+        "Bar 3, written ♩ = 120",
+        "Piano (synthesised)",
+        "Harpsichord (synthesised)",
+    ]
+    QTest.mouseClick(panel.view, LEFT, pos=QPoint(round(x), 80))
+    assert window.transport.place.text() == "Bar 3 · 2nd time"
+    assert [panel.table.item(1, column).text().split()[-1] for column in (0, 1)] == ["once", "twice"]
+    panel.recordings.item(1).setCheckState(Qt.CheckState.Unchecked)
+    qtbot.waitUntil(lambda: len(panel.view.chart.curves) == 1)
+
+
+def test_a_switch_while_playing_goes_on_from_the_same_place(show, qtbot):
+    window = show(DEMO, at_s=30, play=True)
+    qtbot.waitUntil(lambda: window.session.seconds > 30.1)
+    before = window.session.position
+    press("Shift+W")
+    qtbot.wait(100)
+    after = window.session.position
+    assert (window.session.playing, window.session.timeline.recording) == (True, None)
+    assert 3 * after.number + after.quarters == pytest.approx(3 * before.number + before.quarters + 0.3, abs=0.6)
+    press("Shift+W")
+    assert window.session.timeline.recording.id == "piano"
+
+
+def test_solo_silences_the_other_staves(show, qtbot):
+    window = show(DEMO)
+    window.commands["instruments"].trigger()
+    staves = window.findChild(InstrumentsDialog).staves
+    qtbot.waitUntil(lambda: staves.topLevelItemCount() == 2)
+    staves.topLevelItem(1).setCheckState(2, Qt.CheckState.Checked)
+    assert window.session.listening.silent_staves == {"1"}
+
+
+def test_matching_loudness_sets_a_gain(show, qtbot):
+    window = show(DEMO)
+    window.commands["match_loudness"].trigger()
+    qtbot.waitUntil(lambda: window.session.listening.gain != 1, timeout=20_000)
+    window.commands["match_loudness"].trigger()
+    assert window.session.listening.gain == 1
