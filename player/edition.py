@@ -48,13 +48,18 @@ class Edition:
         self.targets = TargetIndex(document, score)
         self.history = History(document, self._changed)
         clicks = score.click_seconds if score.ppq and score.order else None
-        self._reader = PerformanceReader(document, MediaFinder(document.folder, probe), clicks)
+        self._finder = MediaFinder(document.folder, probe)
+        self._reader = PerformanceReader(document, self._finder, clicks)
         self._last_tables: dict[Element, PointTable] = {}
         self._rules = RuleChecker(document)
 
     @classmethod
     def open(cls, path: Path) -> "Edition":
         return cls(load_document(path))
+
+    def look_for_audio_again(self) -> None:
+        self._finder.look_again()
+        self._changed((), False)
 
     def _changed(self, elements: Collection[Element], came_or_went: bool) -> None:
         for element in elements:

@@ -41,7 +41,7 @@ def replacing(path: Path) -> Iterator[Path]:
             _copy_permissions(real, scratch)
         scratch.replace(real)
     except OSError as error:
-        raise PlayerError(f"{path.name} cannot be written: {_CAUSES.get(error.errno or 0, error.strerror)}") from error
+        raise _unwritable(path, error) from error
     finally:
         with suppress(OSError):
             scratch.unlink()
@@ -57,6 +57,26 @@ def _copy_permissions(source: Path, target: Path) -> None:
         shutil.copystat(source, target)
         target.chmod(stat.S_IMODE(status.st_mode))
     os.utime(target)
+
+
+@contextmanager
+def new_folder(path: Path) -> Iterator[Path]:
+    """Gives a scratch folder to fill, which then becomes `path`. That may exist only if it is empty."""
+    scratch = path.absolute().with_name(f".{path.name[:40]}.{secrets.token_hex(4)}.tmp")
+    try:
+        scratch.mkdir(parents=True)
+        yield scratch
+        if path.is_dir():
+            path.rmdir()
+        scratch.rename(path)
+    except OSError as error:
+        raise _unwritable(path, error) from error
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
+
+
+def _unwritable(path: Path, error: OSError) -> PlayerError:
+    return PlayerError(f"{path.name} cannot be written: {_CAUSES.get(error.errno or 0, error.strerror)}")
 
 
 def write_atomically(path: Path, data: bytes) -> None:

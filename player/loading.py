@@ -1,21 +1,20 @@
-"""Any file that can start a document, told by its content: MEI, MusicXML, Humdrum, or audio alone."""
+"""Any file that can start a document, told by its content: MEI, MusicXML, Humdrum, a collection, or audio alone."""
 
 import html
-import io
 import re
-import zipfile
-import zlib
+from contextlib import suppress
 from pathlib import Path
 
 from lxml import etree
 
+from player.archives import is_collection, unpack_collection, zipped_musicxml
 from player.audio.readers import probe
 from player.engrave.convert import convert
 from player.mei import xml
 from player.mei.conformance import as_published_mei
 from player.mei.document import Document
 from player.mei.history import xml_safe
-from player.mei.source import MAX_FILE_BYTES, decode, read_bytes
+from player.mei.source import decode, read_bytes
 from player.mei.targets import target_for
 from player.problems import PlayerError
 
@@ -43,14 +42,21 @@ _AUDIO_ALONE = """<?xml version="1.0" encoding="UTF-8"?>
 """
 
 
+def _head(path: Path) -> bytes:
+    """Nothing if it cannot be read; reading it whole will say why."""
+    with suppress(OSError):
+        if path.is_file():
+            with path.open("rb") as file:
+                return file.read(200)
+    return b""
+
+
 def is_audio(path: Path) -> bool:
     try:
-        with path.open("rb") as file:
-            head = file.read(200)
         # Text is never handed to the audio decoders, some of which take anything.
-        looks_like_text = re.match(rb"(\xef\xbb\xbf|\xff\xfe|\xfe\xff)?[\s\0]*(<|!!|\*\*)|PK", head)
-        return not looks_like_text and probe(path).frames > 0
-    except (OSError, PlayerError):
+        looks_like_text = re.match(rb"(\xef\xbb\xbf|\xff\xfe|\xfe\xff)?[\s\0]*(<|!!|\*\*)|PK", _head(path))
+        return not looks_like_text and path.is_file() and probe(path).frames > 0
+    except PlayerError:
         return False
 
 
@@ -60,10 +66,13 @@ def load_document(path: Path) -> Document:
     if is_audio(path):
         target = target_for(etree.Element("avFile"), path, path.parent)
         return _new(_AUDIO_ALONE.format(name=html.escape(xml_safe(path.stem)), target=target).encode(), path)
-    data = read_bytes(path)
-    if data.startswith(b"PK\3\4"):
-        data = _unzipped_score(data)
-    elif re.search(rb"<(\w+:)?(mei|meiCorpus|music)[\s>]", data[:2000]):
+    zipped = _head(path).startswith(b"PK\3\4")
+    if zipped and is_collection(path):
+        document = _new(read_bytes(unpacked := unpack_collection(path)), path)
+        document.folder = unpacked.parent
+        return document
+    data = zipped_musicxml(path) if zipped else read_bytes(path)
+    if not zipped and re.search(rb"<(\w+:)?(mei|meiCorpus|music)[\s>]", data[:2000]):
         return Document(data, path)
     text = decode(data).text
     if _HUMDRUM.search(text, 0, _SNIFFED_CHARACTERS) and not text.lstrip().startswith("<"):
@@ -81,23 +90,3 @@ def _new(data: bytes, source: Path) -> Document:
     """Its name is one that no file has yet."""
     names = (source.with_name(f"{source.stem}{f' {n}' if n > 1 else ''}.mei") for n in range(1, 10_000))
     return Document(data, next(path for path in names if not path.exists()), on_disk=False)
-
-
-def _unzipped_score(data: bytes) -> bytes:
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            names = [n for n in archive.namelist() if n.lower().endswith((".xml", ".musicxml")) and "META-INF" not in n]
-            if "META-INF/container.xml" in archive.namelist():
-                container, _ = xml.parse(decode(_member(archive, "META-INF/container.xml")).text)
-                names = [entry.get("full-path", "") for entry in container.iter("{*}rootfile")] + names
-            if not (names := [name for name in names if name in archive.namelist()]):
-                raise PlayerError("this zip file holds no score")
-            return _member(archive, names[0])
-    except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, ValueError) as error:
-        raise PlayerError(f"this zip file cannot be unpacked: {error}") from error
-
-
-def _member(archive: zipfile.ZipFile, name: str) -> bytes:
-    if archive.getinfo(name).file_size > MAX_FILE_BYTES:
-        raise PlayerError(f"{name} unpacks to more than {MAX_FILE_BYTES // 10**6} MB, which is the limit")
-    return archive.read(name)

@@ -12,6 +12,7 @@ class MediaInfo:
     frames: int
     lossless: bool
     pcm_bytes_per_frame: int | None = None
+    has_picture: bool = False
 
     @property
     def duration_s(self) -> Fraction:

@@ -89,3 +89,25 @@ def lag(signal, piece):
     """Where `piece` lies in `signal`."""
     size = 1 << (len(signal) + len(piece)).bit_length()
     return int(np.argmax(np.fft.irfft(np.fft.rfft(signal, size) * np.conj(np.fft.rfft(piece, size)), size)))
+
+
+def write_video(path, seconds, codecs=("libx264", "aac"), frames_per_s=25):
+    """Each frame shows its number in binary, as eight stripes."""
+    with av.open(str(path), "w") as container:
+        picture = container.add_stream(codecs[0], rate=frames_per_s, width=128, height=64, pix_fmt="yuv420p")
+        sound = container.add_stream(codecs[1], rate=48_000, layout="stereo")
+        whole = av.AudioFrame.from_ndarray(np.ascontiguousarray(noise(seconds, 48_000).T), "fltp", "stereo")
+        whole.sample_rate, whole.pts = 48_000, 0
+        packets = [*sound.encode(whole), *sound.encode(None)]
+        for number in range(seconds * frames_per_s):
+            stripes = np.repeat(255 * (number >> np.arange(8) & 1), 16).astype(np.uint8)
+            frame = av.VideoFrame.from_ndarray(np.tile(stripes[None, :, None], (64, 1, 3)), "rgb24")
+            frame.pts = number
+            packets += picture.encode(frame)
+        container.mux(sorted([*packets, *picture.encode(None)], key=lambda packet: packet.dts * packet.time_base))
+    return path
+
+
+def frame_number(rgb):
+    stripes = rgb[len(rgb) // 2, rgb.shape[1] // 16 :: rgb.shape[1] // 8, 0][:8] > 127
+    return int(stripes @ (1 << np.arange(8)))

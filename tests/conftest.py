@@ -13,6 +13,12 @@ def qapp():
     return application()
 
 
+@pytest.fixture(autouse=True)
+def own_cache_and_no_proxy(tmp_path_factory, monkeypatch):
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path_factory.mktemp("cache")))
+    monkeypatch.setenv("no_proxy", "*")
+
+
 @pytest.fixture
 def write(tmp_path):
     def write_file(content, name="piece.mei"):

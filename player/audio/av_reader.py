@@ -55,8 +55,13 @@ class AvReader:
         ticks = stream.duration if stream.duration and not guessed else self._measure_ticks()
         if ticks <= 0:
             raise PlayerError("it holds no sound")
+        moving = any(
+            not video.disposition & av.stream.Disposition.attached_pic for video in self._container.streams.video
+        )
         codec = stream.codec_context.codec
-        self.info = MediaInfo(path, stream.rate, round(ticks * self._tick_frames), codec.lossless and not codec.lossy)
+        self.info = MediaInfo(
+            path, stream.rate, round(ticks * self._tick_frames), codec.lossless and not codec.lossy, has_picture=moving
+        )
 
     def _measure_ticks(self) -> int:
         self._used = True

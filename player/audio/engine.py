@@ -12,6 +12,7 @@ from player.audio.transport import Programme, blocks
 from player.problems import PlayerError
 
 _AHEAD_S = 1.0
+_AMPLE_FRAMES = 4096
 _POLL_S = 0.05
 _IDLE_CLOSE_S = 20.0
 # After a pause this long in silent playback, look for a device again.
@@ -162,7 +163,15 @@ class Engine:
             feed.complete = True
         with self._lock:
             # Two blocks in hand cover the burst with which a device fills its buffer.
-            if self._run and self._run[1] is feed and (len(feed.blocks) >= 2 or feed.complete):
+            if (
+                self._run
+                and self._run[1] is feed
+                and (
+                    len(feed.blocks) >= 2
+                    or feed.complete
+                    or (feed.takeover and len(feed.blocks[0].samples) >= _AMPLE_FRAMES)
+                )
+            ):
                 self._mixer.wanted = feed
 
     def _keep_output(self) -> None:

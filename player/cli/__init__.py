@@ -18,6 +18,9 @@ _COMMANDS = {
     "export": "write bar times, clips, annotations or tempo curves for another program",
     "cut": "write one audio file for each clip",
     "synth": "play the score as written into an audio or MIDI file",
+    "guide": "write a listening guide: one web page that works offline",
+    "handout": "write a PDF of the score with its annotations",
+    "collect": "copy a file and its audio into one zip file or folder",
     "snapshot": "save a picture of the window at a given moment",
 }
 

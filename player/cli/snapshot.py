@@ -21,6 +21,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     shared.add_output(parser, "OUT.png", "the picture to write")
     shared.add_recording(parser)
     parser.add_argument("--size", metavar="WxH", type=_size, default=(1360, 860), help="default: 1360x860")
+    parser.add_argument("--present", action="store_true", help="in presentation mode")
     parser.add_argument("--theme", choices=("light", "dark"), default="light")
 
 
@@ -32,5 +33,10 @@ def run(options: argparse.Namespace) -> int:
     path = shared.file_or_demo(options)
     assert path
     refuse_to_replace(options.output, path)
-    save_snapshot(Request(path, options.recording, options.at), options.output, options.size, options.theme)
+    save_snapshot(
+        Request(path, options.recording, options.at, present=options.present),
+        options.output,
+        options.size,
+        options.theme,
+    )
     return 0

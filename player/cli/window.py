@@ -14,6 +14,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     shared.add_file_or_demo(parser, required=False)
     parser.add_argument("audio", metavar="AUDIO", type=Path, nargs="*", help="recordings to add to it")
     parser.add_argument("--play", action="store_true", help="start playing at once")
+    parser.add_argument("--present", action="store_true", help="start in presentation mode")
     parser.add_argument("--at", metavar="SECONDS", type=shared.seconds, help="start at this moment")
     shared.add_recording(parser)
     parser.add_argument("--version", action="version", version=f"mei-player {VERSION}")
@@ -34,4 +35,6 @@ def run(options: argparse.Namespace) -> int:
 
     path = shared.file_or_demo(options)
     audio = tuple(one.absolute() for one in options.audio)
-    return run_window(Request(path, options.recording, options.at, options.play, audio) if path else None)
+    return run_window(
+        Request(path, options.recording, options.at, options.play, audio, options.present) if path else None
+    )

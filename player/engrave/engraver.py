@@ -11,6 +11,7 @@ from player.engrave.excerpt import standalone
 from player.engrave.systems import Engraved, Job, System
 from player.mei.document import Document
 from player.mei.xml import Element
+from player.problems import Progress
 from player.score.structure import scores
 
 TIME_LIMIT_S = 60.0
@@ -54,8 +55,10 @@ class Engraver:
             if self._process:
                 self._process.kill()
 
-    def wait(self) -> None:
-        self._thread.join()
+    def wait(self, timeout_s: float | None = None) -> bool:
+        """Whether it has finished."""
+        self._thread.join(timeout_s)
+        return not self._thread.is_alive()
 
     def _work(self, job: Job) -> None:
         while job.movements and not self._cancelled:
@@ -102,6 +105,18 @@ class Engraver:
             job,
             f"Verovio did not finish within {job.time_limit_s:.0f} s" if hung.is_set() else "Verovio crashed on it",
         )
+
+
+def engrave_whole(document: Document, width: float, progress: Progress) -> list[Engraved]:
+    """Every movement, in order. Blocks until it is done."""
+    job, results = plan_job(document, width, None)._replace(preview=None), list[Engraved]()
+    engraver = Engraver(job, results.append)
+    try:
+        while not engraver.wait(0.1):
+            progress(len(results) / max(len(job.movements), 1))
+    finally:
+        engraver.cancel()
+    return results
 
 
 def _watch(process: subprocess.Popen[bytes], limit_s: float, heard: threading.Event, hung: threading.Event) -> None:

@@ -17,7 +17,11 @@ _HREF = "{http://www.w3.org/1999/xlink}href"
 _NUMBER = re.compile(r"-?\d+(?:\.\d+)?")
 _SHAPES_PER_SLICE = 250
 _DRAWN = frozenset(f"{SVG}{name}" for name in ("path", "polygon", "polyline", "rect", "ellipse"))
-_NOT_DRAWING = frozenset({"id", "class", "type"})
+# A file can bring SVG of its own, and what is kept here ends up in web pages: no handlers, links or styles.
+_DRAWING = frozenset([
+    "d", "points", "x", "y", "width", "height", "cx", "cy", "rx", "ry", "transform", "opacity", "fill", "fill-opacity",
+    "fill-rule", "stroke", "stroke-width", "stroke-opacity", "stroke-linecap", "stroke-linejoin", "stroke-dasharray",
+])  # fmt: skip
 _AVERAGE_LETTER_EM = 0.45
 _NOMINAL_GLYPH = Box(0, -135, 320, 135)
 
@@ -42,8 +46,12 @@ def _quoted(value: str) -> str:
     return f'"{html.escape(value)}"'
 
 
+def _is_plain(value: str) -> bool:
+    return "url" not in value.lower() and "\\" not in value
+
+
 def _markup(element: Element, colour: str, extra: str = "") -> str:
-    own = {k: v.replace("currentColor", colour) for k, v in element.items() if k not in _NOT_DRAWING and k[0] != "{"}
+    own = {k: v.replace("currentColor", colour) for k, v in element.items() if k in _DRAWING and _is_plain(v)}
     if colour != INK:
         own = {"fill": colour, "stroke": colour} | own
     attributes = " ".join([f"{name}={_quoted(value)}" for name, value in own.items()])
@@ -56,7 +64,11 @@ class PageReader:
     def __init__(self, svg: str, keys: frozenset[str]) -> None:
         self._root = etree.fromstring(svg.encode(), etree.XMLParser(collect_ids=False, recover=True, huge_tree=True))
         self._keys = keys
-        self._glyphs = {glyph.get("id", ""): glyph for glyph in self._root.iterfind(f"{SVG}defs/{SVG}g")}
+        self._glyphs = {
+            name: g
+            for g in self._root.iterfind(f"{SVG}defs/{SVG}g")
+            if re.fullmatch(r"[\w-]+", name := g.get("id", ""))
+        }
         self._shapes: list[tuple[str, str | None]] = []
         self._texts: list[TextLine] = []
         self._boxes: dict[str, Box] = {}
@@ -99,7 +111,7 @@ class PageReader:
         classes = group.get("class", "").split()
         if "placeholder" in classes or group.get("visibility") == "hidden":
             return None
-        colour = group.get("color") or group.get("fill") or colour
+        colour = next((value for value in map(group.get, ("color", "fill")) if value and _is_plain(value)), colour)
         if "page-margin" not in classes:
             transform = f"{transform} {group.get('transform', '')}".strip()
         first_staff = len(self._staves)

@@ -20,6 +20,10 @@ class Annotation:
     marked: tuple[str, ...]
     """Engraving keys of the elements in `@plist`."""
 
+    @property
+    def caption(self) -> str:
+        return " · ".join(filter(None, (self.label, self.type, self.author)))
+
 
 def read_annotations(document: Document, named_by_points: Container[str]) -> list[Annotation]:
     """Annotations in the header, or inside other annotations, count only if they are given a time."""

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
+from player.downloads import cached_path
 from player.media import MediaInfo
 from player.mei import targets
 from player.mei.performance import MediaFile
@@ -18,6 +19,9 @@ class MediaFinder:
         self._probe = probe
         self._known: dict[tuple[Element, str], MediaFile] = {}
 
+    def look_again(self) -> None:
+        self._known = {key: file for key, file in self._known.items() if file.info}
+
     def find(self, element: Element) -> MediaFile:
         key = element, element.get("target", "")
         if key not in self._known:
@@ -28,9 +32,10 @@ class MediaFinder:
         reference = targets.reference(element, target)
         if not target.strip():
             return MediaFile(element, target, fault="there is no @target to name the file")
-        if targets.is_remote(reference):
-            return MediaFile(element, target, remote=True, fault=f'"{reference}" is online and is not fetched')
-        path = targets.find_file(reference, self._folder)
+        remote = targets.is_remote(reference)
+        if remote and not cached_path(reference).is_file():
+            return MediaFile(element, target, remote=True, fault=f'"{reference}" is online and has not been downloaded')
+        path = cached_path(reference) if remote else targets.find_file(reference, self._folder)
         if not path:
             return MediaFile(element, target, fault=f'"{target}" was not found')
         try:

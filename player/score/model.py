@@ -66,6 +66,8 @@ class Bar:
     events: list[Event] = field(default_factory=list)
     controls: list[Element] = field(default_factory=list)
     tempo: list[TempoStep] = field(default_factory=list)
+    has_marked_tempo: bool = False
+    """Whether a figure in the score gives its tempo, rather than the default."""
     seconds: float = 0.0
 
     def seconds_at(self, quarters: float) -> float:

@@ -96,6 +96,15 @@ class Score:
         """The number that the score gives a bar, else its position in its movement."""
         return self.bar_labels[index]
 
+    def place_name(self, place: Place | None, with_movement: bool = False) -> str:
+        """`bar 12`, or nothing where there are no bars."""
+        if not place or not self.bars[place.bar].measured:
+            return ""
+        movement = f"{self.movement_name(self.bars[place.bar].movement)}, " * (
+            with_movement and len(self.movements) > 1
+        )
+        return f"{movement}bar {self.bar_label(place.bar)}"
+
     def is_in_ending(self, index: int) -> bool:
         return xml.ancestor(self.bars[index].element, "ending") is not None
 

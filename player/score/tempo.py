@@ -60,8 +60,9 @@ def apply_tempo(bars: Sequence[Bar], place_of: Callable[[Element], Place | None]
             place = place_of(element)
             if place and place.bar in marks and (rate := marked_tempo(element, bar.meter.unit)):
                 marks[place.bar][place.quarters] = rate
-    rate = DEFAULT_QUARTERS_PER_MINUTE
+    rate, marked = DEFAULT_QUARTERS_PER_MINUTE, False
     for bar in bars:
+        bar.has_marked_tempo = marked = marked or bool(marks[bar.index])
         bar.tempo = [TempoStep(0.0, 0.0, marks[bar.index].pop(0.0, rate))]
         for quarters, rate in sorted(marks[bar.index].items()):
             bar.tempo.append(TempoStep(quarters, bar.seconds_at(quarters), rate))

@@ -27,7 +27,7 @@ class Reading(NamedTuple):
     length_quarters: float
     begin_s: float
     end_s: float
-    written_tempo: float
+    written_tempo: float | None
     loudness_db: float | None
     measured: bool
     """Whether both its ends are anchored."""
@@ -67,7 +67,7 @@ def readings(
             begin_s, end_s = score_map.time_of(one, low_s), score_map.time_of(one, high_s, ends=True)
             if end_s - begin_s > 1e-3 and begin_s < one.end_s and begin_s > one.begin_s - 1e-3:
                 measured = not timeline.recording or {round(low, 3), round(high, 3)} <= anchors
-                written = 60 * (high - low) / (high_s - low_s)
+                written = 60 * (high - low) / (high_s - low_s) if bar.has_marked_tempo else None
                 loudness = _loudness_db(timeline, peaks, begin_s, end_s)
                 found.append(
                     Reading(step, one.bar, seen[one.bar], low, high - low, begin_s, end_s, written, loudness, measured)

@@ -206,10 +206,11 @@ class _Follower:
         adjacent = sum(map(len, route.runs)) == 1
         cost += _DETOUR_COST * (not adjacent and self._routes.follows(leg.start.bar, leg.stop.bar))
         if before.log_pace is None:
-            believable = min(max(log_pace, -_WILDEST_PACE), _WILDEST_PACE)
+            believable = log_pace if abs(log_pace) < _WILDEST_PACE else None
             return _Guess(cost + _WRITTEN_TEMPO_WEIGHT * abs(log_pace), landing, believable, route, False, before)
         change = log_pace - before.log_pace
-        remembered = _remembered(before.log_pace, change, max(written_s, 0.0))
+        felt = min(max(change, -2 * _ODD_BAR_COST), 2 * _ODD_BAR_COST) if adjacent else change
+        remembered = _remembered(before.log_pace, felt, max(written_s, 0.0))
         return _Guess(
             cost + min(abs(change), _ODD_BAR_COST if adjacent else inf), landing, remembered, route, False, before
         )

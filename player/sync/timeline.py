@@ -1,6 +1,7 @@
 """One recording with everything that happens in it: what the views draw."""
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -96,6 +97,28 @@ class Timeline:
             lane_ends_s[lane : lane + 1] = [end_s]
             bands.append(Band(clip, begin_s, end_s, lane))
         return bands
+
+    @cached_property
+    def colour_numbers(self) -> dict[str, int]:
+        """By label. Those that differ only by primes, or after a comma or bracket, share one: A, A′, "A, repeat"."""
+        stems: dict[str, int] = {}
+        labels = (band.clip.label for band in sorted(self.bands, key=lambda band: (band.lane, band.begin_s)))
+        return {label: stems.setdefault(re.split(r"[,(]", label)[0].strip(" '′″’"), len(stems)) for label in labels}
+
+    @cached_property
+    def videos(self) -> list[Take]:
+        """A take's picture may be in an alternative to the file that is heard."""
+        files = [file for file in self.recording.media if file.info] if self.recording else []
+        found = []
+        for take in self.takes:
+            parents = {file.element.getparent() for file in files if file.info == take.media}
+            pictures = (
+                file.info
+                for file in files
+                if file.element.getparent() in parents and file.info and file.info.has_picture
+            )
+            found += [replace(take, media=media) for media in list(pictures)[:1]]
+        return found
 
     @cached_property
     def doubts_s(self) -> list[tuple[float, float]]:

@@ -46,6 +46,10 @@ MENUS: dict[str, list[Command | Group | Submenu | None]] = {
         Submenu("export", "Export"),
         Command("cut", "Cut the clips into audio files…"),
         None,
+        Command("guide", "Listening guide for students…"),
+        Command("handout", "Printable handout…"),
+        Command("collect", "Collect…"),
+        None,
         Command("close", "Close", ("Ctrl+W",)),
         Command("quit", "Quit", ("Ctrl+Q",), needs_file=False),
     ],
@@ -150,10 +154,22 @@ MENUS: dict[str, list[Command | Group | Submenu | None]] = {
         Command("timeline", "Timeline", ("Ctrl+2",), checkable=True),
         Command("problems", "Problems", ("Ctrl+3",), "warning", checkable=True),
         Command("compare", "Compare", ("Ctrl+4",), "compare", checkable=True),
+        Command("video", "Video", ("Ctrl+6",), checkable=True),
         Command("spectrogram", "Spectrogram", ("Ctrl+5",), "spectrogram", checkable=True),
         Command("search", "Search the annotations", ("Ctrl+F",)),
         None,
         Submenu("theme", "Theme"),
+    ],
+    "P&resent": [
+        Command("present", "Presentation", ("F11", "F5"), "present", checkable=True),
+        Submenu("screen", "On screen"),
+        None,
+        Command("pause_at_annotations", "Pause at each annotation", checkable=True),
+        Submenu("types", "Annotation types"),
+        Command("hide_annotations", "Hide annotations", ("1",), checkable=True),
+        Command("hide_highlight", "Hide the highlight and the form", ("2",), checkable=True),
+        Command("hide_score", "Hide the score", ("3",), checkable=True),
+        Command("turn_pages", "Turn pages instead of scrolling", checkable=True),
     ],
     "&Help": [
         Command("keys", "Keys", ("F1", "?"), needs_file=False),
@@ -170,6 +186,11 @@ def commands_in(title: str) -> list[Command]:
 COMMANDS = [command for title in MENUS for command in commands_in(title)]
 
 
+_WHILE_PRESENTING = {command.name for title in ("&Play", "P&resent") for command in commands_in(title)} | {
+    "zoom_in", "zoom_out", "show_music", "quit", "keys",
+}  # fmt: skip
+
+
 def key_text(command: Command) -> str:
     return QKeySequence(command.keys[0]).toString(QKeySequence.SequenceFormat.NativeText) if command.keys else ""
 
@@ -179,7 +200,7 @@ class Actions:
         self._actions: dict[str, QAction] = {}
         self.submenus: dict[str, QMenu] = {}
         for title, entries in MENUS.items():
-            menu = window.menuBar().addMenu(title)
+            menu = self.submenus[title.replace("&", "")] = window.menuBar().addMenu(title)
             for entry in entries:
                 if isinstance(entry, Command):
                     self._add(window, menu, entry)
@@ -213,6 +234,14 @@ class Actions:
         for command in COMMANDS:
             self._actions[command.name].setEnabled(is_open or not command.needs_file)
         self.submenus["export"].setEnabled(is_open)
+
+    def lock_editing(self, locked: bool) -> None:
+        """Takes the keys from all that would change the file or bring up a panel; the menu bar is hidden meanwhile."""
+        for command in COMMANDS:
+            if command.name not in _WHILE_PRESENTING:
+                self._actions[command.name].setShortcuts([] if locked else [QKeySequence(key) for key in command.keys])
+        # Besides PageUp and PageDown, clickers send one of these from their "blank screen" button.
+        self._actions["play"].setShortcuts([QKeySequence(key) for key in ("Space", *(".", "B") * locked)])
 
     def restyle(self) -> None:
         for command in COMMANDS:

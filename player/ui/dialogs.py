@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QStandardPaths, Qt
 from PySide6.QtWidgets import (
     QComboBox,
     QDialog,
@@ -18,7 +18,9 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from player.assets import DEMO
 from player.audio.output import device_names
+from player.edition import Edition
 from player.score.model import Place
 from player.ui.actions import MENUS, commands_in, key_text
 from player.ui.background import Background
@@ -32,7 +34,7 @@ AUDIO_FILES = (
     "Audio (*.wav *.aif *.aiff *.flac *.ogg *.oga *.opus *.mp3 *.m4a *.aac"
     " *.mp4 *.webm *.mov *.mid *.midi);;All files (*)"
 )
-SCORE_FILES = f"Scores (*.mei *.xml *.musicxml *.mxl *.krn);;{AUDIO_FILES}"
+SCORE_FILES = f"Scores (*.mei *.xml *.musicxml *.mxl *.krn *.zip);;{AUDIO_FILES}"
 _Button = QDialogButtonBox.StandardButton
 _GESTURES = (
     ("Click a bar or note", "Go there"),
@@ -51,6 +53,14 @@ def choose_file(parent: QWidget, title: str, folder: Path | None, kinds: str, ch
     dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
     dialog.fileSelected.connect(lambda name: chosen(Path(name)))
     dialog.open()
+
+
+def suggested_path(edition: Edition, ending: str) -> Path:
+    """Beside the document, or for the demo among the user's own files."""
+    path = edition.document.path
+    documents = Path(QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation))
+    folder = path.parent if path != DEMO else documents if documents.is_dir() else Path.home()
+    return folder / (path.stem + ending)
 
 
 def choose_destination(

@@ -14,7 +14,7 @@ from player.media import Take
 from player.sync.timeline import Timeline
 from player.ui.actions import Actions
 from player.ui.background import Background
-from player.ui.dialogs import choose_destination
+from player.ui.dialogs import choose_destination, suggested_path
 from player.ui.instruments_dialog import BUILT_IN, InstrumentsDialog
 from player.ui.jobs import Jobs
 from player.ui.selection import Selection
@@ -143,11 +143,10 @@ class Hearing(QObject):
 
     def _ask_render(self) -> None:
         assert self._session.edition
-        path = self._session.edition.document.path
         choose_destination(
             self._window,
             "Export",
-            path.with_name(f"{path.stem} as written.wav"),
+            suggested_path(self._session.edition, " as written.wav"),
             "WAV (*.wav);;MIDI (*.mid)",
             self.render,
         )

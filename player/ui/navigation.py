@@ -3,7 +3,7 @@
 from functools import partial
 from math import inf
 
-from PySide6.QtCore import QObject, QPoint, Qt
+from PySide6.QtCore import QObject, QPoint, Qt, Signal
 from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QMenu
 
@@ -21,6 +21,8 @@ from player.ui.toolbars import nth_time
 
 
 class Navigation(QObject):
+    cue_chosen = Signal(object)
+
     def __init__(
         self, session: Session, score: ScoreView, selection: Selection, notices: Notices, actions: Actions
     ) -> None:
@@ -64,7 +66,7 @@ class Navigation(QObject):
             self._session.seek(cue.seconds)
         elif cue.place:
             self._score.show_place(cue.place)
-        self._score.popups.show(cue)
+        self.cue_chosen.emit(cue)
 
     def _step_annotation(self, direction: int) -> None:
         cues, now_s = self._session.timeline.cues if self._session.timeline else [], self._session.seconds

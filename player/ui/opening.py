@@ -28,6 +28,7 @@ class Request(NamedTuple):
     play: bool = False
     audio: tuple[Path, ...] = ()
     """To be added as recordings."""
+    present: bool = False
     load: Callable[[Path], Document] = load_document
 
 

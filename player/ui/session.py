@@ -25,7 +25,7 @@ from player.sync.timeline import Timeline
 
 _Analysis = TypeVar("_Analysis", Peaks, Spectrogram)
 _TICK_MS = 15
-_CROSSFADE_S = 0.05
+_CROSSFADE_S = 0.03
 # A step back this soon after a barline means the bar before, as on a CD player.
 _STEP_BACK_GRACE_S = 0.6
 

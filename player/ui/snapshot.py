@@ -34,9 +34,11 @@ def save_snapshot(request: Request, output: Path, size_px: tuple[int, int], them
             wait_until(lambda: window.opener.request is None)
             if window.opener.failure:
                 raise window.opener.failure
+            window.showNormal()
+            window.resize(*size_px)
             wait_until(lambda: window.score.is_settled and window.timeline.is_settled)
             for cue in window.session.cues_on_screen():
-                window.score.popups.show(cue)
+                window.show_cue(cue)
             QApplication.processEvents()
             picture = window.grab()
         finally:

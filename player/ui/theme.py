@@ -49,13 +49,17 @@ DARK = Theme(
 )  # fmt: skip
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
-SERIES = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#999933", "#777777")
+_SERIES = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#999933", "#777777")
 
 _current = LIGHT
 
 
 def current() -> Theme:
     return _current
+
+
+def series_colour(number: int) -> str:
+    return _SERIES[number % len(_SERIES)]
 
 
 def colour(name: str, opacity: float = 1.0) -> QColor:

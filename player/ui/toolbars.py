@@ -68,7 +68,7 @@ class Header(ButtonBar):
         self.addSeparator()
         self.problems = self.add_button(actions["problems"])
         self.problems.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-        for name in ("compare", "annotations"):
+        for name in ("compare", "annotations", "present"):
             self.add_button(actions[name])
         self.recordings.activated.connect(self._choose)
         session.timeline_changed.connect(self._reload)

@@ -61,14 +61,16 @@ def tool_button(name: str, size_px: int = 20) -> QToolButton:
     return button
 
 
-def stacked(top: QWidget, rest: QWidget) -> QWidget:
-    """`rest` takes all the room that `top` leaves."""
+def stacked(top: QWidget, middle: QWidget, *bottom: QWidget) -> QWidget:
+    """`middle` takes all the room that the others leave."""
     holder = QWidget()
     column = QVBoxLayout(holder)
     column.setContentsMargins(0, 0, 0, 0)
     column.setSpacing(0)
     column.addWidget(top)
-    column.addWidget(rest, 1)
+    column.addWidget(middle, 1)
+    for widget in bottom:
+        column.addWidget(widget)
     return holder
 
 

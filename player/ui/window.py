@@ -12,10 +12,12 @@ from player.audio.engine import Engine
 from player.loading import is_audio
 from player.mei.document import Document
 from player.problems import Problem
+from player.sync.cues import Cue
 from player.ui import dialogs, theme
 from player.ui.actions import Actions
 from player.ui.authoring.aligning import Aligning
 from player.ui.authoring.annotation_editor import AnnotationEditor
+from player.ui.authoring.downloading import Downloading
 from player.ui.authoring.editor import Editor
 from player.ui.authoring.exchange import DATA_SUFFIXES, Exchange
 from player.ui.authoring.recordings import RecordingCommands
@@ -36,6 +38,9 @@ from player.ui.selection import Selection
 from player.ui.session import Session
 from player.ui.settings import Settings
 from player.ui.start_screen import BusyScreen, StartScreen
+from player.ui.teaching.presenter import Presenter
+from player.ui.teaching.sharing import Sharing
+from player.ui.teaching.video_view import VideoView
 from player.ui.timeline.editable import EditableTimeline
 from player.ui.timeline.tools import Tools
 from player.ui.toolbars import Header, Transport
@@ -74,6 +79,11 @@ class MainWindow(QMainWindow):
         self.exchange = Exchange(self, session, self.jobs, self.notices, self.commands)
         self.hearing = Hearing(self, session, selection, self.jobs, settings, self.commands)
         self.compare = ComparePanel(session, self.jobs, self.commands)
+        self.sharing = Sharing(self, session, self.jobs, self.commands)
+        self.downloading = Downloading(session, self.jobs, self.notices, self.recordings)
+        self.video = VideoView(session)
+        self._video_dock = Dock("Video", self.video)
+        self.presenter = Presenter(self, session, self.score, self._video_dock, settings, self.commands)
         self.saver = Saver(self, session, self.opener, self.notices, self.commands)
         self.recovery = Recovery(session, settings.folder / "recovery", self.notices, self.open)
         self._closing = False
@@ -90,11 +100,12 @@ class MainWindow(QMainWindow):
         for page in (self.start_screen, self.busy_screen, self.score):
             page.setAutoFillBackground(True)
             self._pages.addWidget(page)
-        self.setCentralWidget(stacked(self.notices, pages))
+        self.setCentralWidget(stacked(self.notices, pages, self.presenter.stage))
         self.addToolBar(Qt.ToolBarArea.TopToolBarArea, self.header)
         self.addToolBar(Qt.ToolBarArea.BottomToolBarArea, self.transport)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
         self.docks = {
+            "video": self._video_dock,
             "annotations": Dock("Annotations", self.annotations),
             "problems": Dock("Problems", self.problems),
             "timeline": Dock("Timeline", stacked(self.tools, self.timeline), headed=False),
@@ -110,6 +121,7 @@ class MainWindow(QMainWindow):
             self.commands[name].triggered.connect(dock.toggleViewAction().trigger)
             dock.toggleViewAction().toggled.connect(self.commands[name].setChecked)
         self.docks["problems"].hide()
+        self.docks["video"].hide()
         self.docks["compare"].hide()
         # The chart takes the timeline's place: there is not the height for both.
         self.commands["compare"].triggered.connect(lambda shown: self.docks["timeline"].setVisible(not shown))
@@ -158,6 +170,10 @@ class MainWindow(QMainWindow):
         self.commands["spectrogram"].toggled.connect(self.timeline.set_spectrogram)
         self.busy_screen.cancel.clicked.connect(self.opener.cancel)
         self.start_screen.recent_chosen.connect(lambda path: self.open(Request(path)))
+        self.navigation.cue_chosen.connect(self.show_cue)
+        self.presenter.has_video = lambda: self.video.has_video
+        self.video.availability_changed.connect(self.docks["video"].setVisible)
+        self.commands["present"].toggled.connect(self._presenting_changed)
         self.annotations.chosen.connect(self.navigation.go_to_cue)
         self.annotations.edit_asked.connect(self.annotation_editor.edit)
         self.timeline.annotation_opened.connect(self.annotation_editor.edit)
@@ -210,6 +226,16 @@ class MainWindow(QMainWindow):
         self.score.viewport().update()
         self.timeline.update()
 
+    def show_cue(self, cue: Cue) -> None:
+        (self.presenter if self.presenter.active else self.score.popups).show(cue)
+
+    def _presenting_changed(self, presenting: bool) -> None:
+        self._finish_typing()
+        self.tapping.stop()
+        self.selection.clear()
+        self.setAcceptDrops(not presenting)
+        self._video_dock.set_headed(not presenting)
+
     def _fit(self) -> None:
         self.score.fit()
         self.timeline.fit()
@@ -225,10 +251,11 @@ class MainWindow(QMainWindow):
     def _show_page(self) -> None:
         edition, request = self.session.edition, self.opener.request
         working = bool(edition or request)
-        if working and self._hidden_layout:
+        if working and self._hidden_layout and not self.presenter.active:
             self.restoreState(self._hidden_layout)
             self._hidden_layout = None
         elif not working and not self._hidden_layout:
+            self.presenter.set_active(False)
             self._hidden_layout = self.saveState()
             for part in (self.header, self.transport, *self.docks.values()):
                 part.hide()
@@ -257,7 +284,10 @@ class MainWindow(QMainWindow):
 
     def _opened(self, request: Request) -> None:
         self._remember(request.path)
+        self.docks["video"].setVisible(self.video.has_video)
         self.recordings.add(request.audio)
+        if request.present:
+            self.presenter.set_active(True)
 
     def _finish_typing(self) -> None:
         self.annotation_editor.commit()
@@ -297,6 +327,7 @@ class MainWindow(QMainWindow):
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() == Qt.Key.Key_Escape:
+            self.presenter.set_active(False)
             self.tapping.stop()
             self.selection.clear()
             self.score.popups.clear()
@@ -339,6 +370,8 @@ class MainWindow(QMainWindow):
             event.ignore()
             self.saver.when_safe(self._close_now)
             return
+        self.presenter.set_active(False)
+        self.video.stop()
         self.jobs.cancel_all()
         self.saver.stop()
         self.recovery.close()

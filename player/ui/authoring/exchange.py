@@ -17,7 +17,7 @@ from player.formats.importing import ImportPlan, apply_import, audio_rate_hz, pl
 from player.formats.marks import KINDS, DataFile, Kind
 from player.problems import PlayerError, counted
 from player.ui.actions import Actions
-from player.ui.dialogs import FormDialog, ask, choose_destination, choose_file, choose_folder
+from player.ui.dialogs import FormDialog, ask, choose_destination, choose_file, choose_folder, suggested_path
 from player.ui.jobs import Jobs
 from player.ui.notices import Notices
 from player.ui.session import Session
@@ -145,7 +145,8 @@ class Exchange(QObject):
 
     def _ask_export(self, name: str, kind: Kind) -> None:
         title, suffix, _ = FORMATS[name]
-        suggested = self._path.with_name(f"{self._path.stem} {kind}{suffix}")
+        assert self._session.edition
+        suggested = suggested_path(self._session.edition, f" {kind}{suffix}")
         choose_destination(self._window, "Export", suggested, f"{title} (*{suffix})", partial(self.export, name, kind))
 
     def export(self, name: str, kind: Kind, path: Path) -> None:

@@ -3,13 +3,15 @@
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from PySide6.QtCore import QObject
+from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QListWidget, QPushButton, QWidget
 
+from player.downloads import host_of
 from player.editing import markup, recordings
 from player.edition import Edition
 from player.mei import xml
 from player.mei.performance import MediaFile
+from player.mei.targets import reference
 from player.mei.xml import Element
 from player.problems import counted
 from player.ui.actions import Actions
@@ -29,6 +31,9 @@ def _ask_for_audio(parent: QWidget, session: Session, title: str, chosen: Callab
 
 
 class RecordingCommands(QObject):
+    found_online = Signal(object)
+    """With a MediaFile that could be downloaded."""
+
     def __init__(self, window: QWidget, session: Session, notices: Notices, actions: Actions) -> None:
         super().__init__(window)
         self._window = window
@@ -42,7 +47,7 @@ class RecordingCommands(QObject):
                     window, session, "Add a recording", lambda path: self.add([path])
                 ),
                 "recording": lambda: RecordingDialog(window, session).open(),
-                "locate": self._ask_where,
+                "locate": self.ask_where,
                 "remove_recording": lambda: session.edit(self._remove),
             }
         )
@@ -87,12 +92,14 @@ class RecordingCommands(QObject):
             return
         self._offered = missing
         self._notices.withdraw("media")
-        if missing:
+        if missing and host_of(reference(missing[0].element, missing[0].target)):
+            self.found_online.emit(missing[0])
+        elif missing:
             rest = f" ({len(missing) - 1} more like it)" if len(missing) > 1 else ""
             text = f"The audio is missing: {missing[0].fault}{rest}. Meanwhile it plays in silence."
-            self._notices.post("media", text, ("Locate…", self._ask_where))
+            self._notices.post("media", text, ("Locate…", self.ask_where))
 
-    def _ask_where(self) -> None:
+    def ask_where(self) -> None:
         _ask_for_audio(self._window, self._session, "Locate the audio", self.locate)
 
     def locate(self, path: Path) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from PySide6.QtCore import QObject, QStandardPaths, QTimer, Signal
+from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtWidgets import QWidget
 
 from player.assets import DEMO
@@ -12,7 +12,7 @@ from player.mei.saving import ChangedOnDiskError, differs_on_disk, prepare_save
 from player.problems import PlayerError
 from player.ui.actions import Actions
 from player.ui.background import Background
-from player.ui.dialogs import ask, choose_destination
+from player.ui.dialogs import ask, choose_destination, suggested_path
 from player.ui.notices import Notices
 from player.ui.opening import Opener, Request
 from player.ui.session import Session
@@ -82,11 +82,7 @@ class Saver(QObject):
 
     def save_as(self, then: _Then = _nothing) -> None:
         if edition := self._session.edition:
-            path = edition.document.path
-            if path == DEMO:
-                path = Path(
-                    QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation), path.name
-                )
+            path = suggested_path(edition, ".mei")
             choose_destination(
                 self._window, "Save as", path, "MEI (*.mei)", lambda to: self.save_to(to, then, overwrite=True)
             )

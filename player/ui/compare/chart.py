@@ -47,8 +47,8 @@ def _smoothed(values: Sequence[float], middles: Sequence[float], radius: float) 
 
 
 def _ticks(low: float, high: float, most: int) -> list[float]:
-    step = next((s for s in (1, 2, 5, 10, 20, 25, 50, 100, 200, 500) if (high - low) / s <= most), high - low)
-    return [n * step for n in range(math.floor(low / step), math.ceil(high / step) + 1)]
+    step = next((s for s in (1, 2, 5, 10, 20, 50, 100, 200, 500) if (high - low) / s <= most), high - low)
+    return [n * step for n in range(math.ceil(low / step), math.floor(high / step) + 1)]
 
 
 class Chart:
@@ -68,7 +68,7 @@ class Chart:
         self._slots = {step: slot for slot, step in enumerate(self.steps)}
         self.curves = [
             self._curve(
-                timeline.name, (colours or theme.SERIES)[count % len(colours or theme.SERIES)], readings, smoothing_bars
+                timeline.name, colours[count] if colours else theme.series_colour(count), readings, smoothing_bars
             )
             for count, (timeline, readings) in enumerate(series)
         ]
@@ -101,10 +101,10 @@ class Chart:
                     break
         return found
 
-    def paint(self, painter: QPainter, area: QRectF, look: Theme, legend_names: bool = True) -> None:
+    def paint(self, painter: QPainter, area: QRectF, look: Theme) -> None:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         line_px = painter.fontMetrics().height()
-        top = self._paint_legend(painter, area.adjusted(4 * line_px, 0, 0, 0), look, legend_names)
+        top = self._paint_legend(painter, area.adjusted(4 * line_px, 0, 0, 0), look)
         self.plot = QRectF(QPointF(area.left() + 4 * line_px, top + 4), area.bottomRight() - QPointF(10, 1.5 * line_px))
         levels = [level for curve in self.curves for level in curve.levels_db if not math.isnan(level)]
         upper = QRectF(self.plot)
@@ -119,6 +119,7 @@ class Chart:
                 (a, b, r.written_tempo)
                 for c in self.curves
                 for a, b, r in zip(c.lefts, c.rights, c.readings, strict=True)
+                if r.written_tempo
             }
         )
         # One clipped beat must not flatten all the rest.
@@ -133,10 +134,12 @@ class Chart:
         self._paint_curves(painter, y, lambda curve: curve.tempi, True)
         self._paint_bars(painter, look)
 
-    def _paint_legend(self, painter: QPainter, area: QRectF, look: Theme, names: bool) -> float:
+    def _paint_legend(self, painter: QPainter, area: QRectF, look: Theme) -> float:
         """Returns its bottom."""
-        entries = [(curve.name, curve.colour, Qt.PenStyle.SolidLine) for curve in self.curves if names]
-        entries.append(("written tempo", look.muted, _WRITTEN))
+        entries = [(curve.name, curve.colour, Qt.PenStyle.SolidLine) for curve in self.curves]
+        entries += [("written tempo", look.muted, _WRITTEN)] * any(
+            r.written_tempo for c in self.curves for r in c.readings
+        )
         entries += [("estimated", look.muted, _ESTIMATED)] * any(
             not r.measured for c in self.curves for r in c.readings
         )
@@ -156,13 +159,14 @@ class Chart:
         self, painter: QPainter, panel: QRectF, low: float, high: float, title: str, look: Theme
     ) -> Callable[[float], float]:
         line_px = painter.fontMetrics().height()
-        ticks = _ticks(low - 0.5, high + 0.5, max(2, int(panel.height() / (1.8 * line_px))))
+        low, high = low - 0.5 - 0.06 * (high - low), high + 0.5 + 0.06 * (high - low)
+        ticks = _ticks(low, high, max(3, int(panel.height() / (1.4 * line_px))))
 
         def y(value: float) -> float:
-            return panel.bottom() - panel.height() * (min(max(value, ticks[0]), ticks[-1]) - ticks[0]) / (
-                ticks[-1] - ticks[0]
-            )
+            return panel.bottom() - panel.height() * (min(max(value, low), high) - low) / (high - low)
 
+        painter.setPen(QPen(colour(look.border), 1))
+        painter.drawPolyline(QPolygonF([panel.topLeft(), panel.bottomLeft(), panel.bottomRight()]))
         for tick in ticks:
             painter.setPen(QPen(colour(look.line), 0.8))
             painter.drawLine(QLineF(panel.left(), y(tick), panel.right(), y(tick)))

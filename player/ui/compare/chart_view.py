@@ -76,7 +76,10 @@ class ChartView(QWidget):
         if not found or not edition:
             return []
         first = found[0][0].readings[found[0][1]]
-        lines = [f"Bar {edition.score.bar_label(first.bar)}, written ♩ = {first.written_tempo:.0f}"]
+        lines = [
+            f"Bar {edition.score.bar_label(first.bar)}"
+            + (f", written ♩ = {first.written_tempo:.0f}" if first.written_tempo else "")
+        ]
         for curve, index, _ in found:
             reading = curve.readings[index]
             level = "" if reading.loudness_db is None else f", {curve.levels_db[index]:.0f} dB"

@@ -33,7 +33,7 @@ from player.ui.background import Background
 from player.ui.compare.chart import Chart
 from player.ui.compare.chart_files import save_chart
 from player.ui.compare.chart_view import ChartView
-from player.ui.dialogs import choose_destination
+from player.ui.dialogs import choose_destination, suggested_path
 from player.ui.jobs import Jobs
 from player.ui.session import Session
 from player.ui.widgets import named
@@ -106,7 +106,7 @@ class ComparePanel(QWidget):
         session.edition_changed.connect(self._forget)
 
     def sizeHint(self) -> QSize:
-        return QSize(800, 250)
+        return QSize(800, 290)
 
     @property
     def is_settled(self) -> bool:
@@ -129,7 +129,7 @@ class ComparePanel(QWidget):
         self.recordings.clear()
         for count, timeline in enumerate(timelines):
             swatch = QPixmap(12, 12)
-            swatch.fill(QColor(theme.SERIES[count % len(theme.SERIES)]))
+            swatch.fill(QColor(theme.series_colour(count)))
             item = QListWidgetItem(QIcon(swatch), timeline.name, self.recordings)
             item.setCheckState(Qt.CheckState.Unchecked if timeline.name in self._unticked else Qt.CheckState.Checked)
         self.recordings.blockSignals(False)
@@ -151,7 +151,7 @@ class ComparePanel(QWidget):
 
         def work() -> tuple[list[Series], Chart | None]:
             series = [(t, curves.readings(edition.score, edition.routes, t, peaks, by_beat)) for _, t in ticked]
-            colours = [theme.SERIES[n % len(theme.SERIES)] for n, _ in ticked]
+            colours = [theme.series_colour(n) for n, _ in ticked]
             return series, Chart(edition.score, edition.routes, series, radius, colours) if any(
                 r for _, r in series
             ) else None
@@ -189,8 +189,7 @@ class ComparePanel(QWidget):
 
     def _ask_export(self) -> None:
         if (edition := self._session.edition) and self.view.chart:
-            path = edition.document.path
-            choose_destination(self, "Export", path.with_name(f"{path.stem} tempo.pdf"), _FILES, self.export)
+            choose_destination(self, "Export", suggested_path(edition, " tempo.pdf"), _FILES, self.export)
 
     def export(self, path: Path) -> None:
         edition, series, chart = self._session.edition, self._series, copy(self.view.chart)

@@ -21,7 +21,6 @@ from PySide6.QtWidgets import (
 from player.clock import clock_text
 from player.sync.cues import Cue
 from player.ui import theme
-from player.ui.score.popups import caption
 from player.ui.session import Session
 from player.ui.theme import colour
 from player.ui.widgets import Label, named, scaled_font
@@ -79,11 +78,10 @@ class _Entry(QStyledItemDelegate):
         painter.drawRoundedRect(option.rect.adjusted(1, 1, -1, -1), 6, 6)
         inner = option.rect.adjusted(_PADDING_PX, _PADDING_PX, -_PADDING_PX, 0)
         inner.setWidth(self._view.viewport().width() - 3 * _PADDING_PX)
-        measured = cue.place and edition and edition.score.bars[cue.place.bar].measured
-        bar = f"bar {edition.score.bar_label(cue.place.bar)}" if measured and edition and cue.place else ""
+        bar = edition.score.place_name(cue.place) if edition else ""
         when = clock_text(cue.seconds) if cue.seconds < inf else "Not in this recording"
         metrics = QFontMetrics(self._small)
-        heading = " · ".join(filter(None, (when, bar, caption(cue))))
+        heading = " · ".join(filter(None, (when, bar, cue.annotation.caption)))
         painter.setFont(self._small)
         painter.setPen(colour(look.annotation if current else look.muted))
         painter.drawText(inner, 0, metrics.elidedText(heading, Qt.TextElideMode.ElideRight, inner.width()))
@@ -173,7 +171,7 @@ class AnnotationsPanel(QWidget):
     def _filter(self) -> None:
         cues = self._all
         if words := _searchable(self.search.text()).split():
-            texts = (_searchable(f"{cue.annotation.text} {caption(cue)}") for cue in cues)
+            texts = (_searchable(f"{cue.annotation.text} {cue.annotation.caption}") for cue in cues)
             cues = [cue for cue, text in zip(cues, texts, strict=True) if all(word in text for word in words)]
         if self.types.currentIndex() > 0:
             cues = [cue for cue in cues if self.types.currentText() in cue.annotation.type.split()]

@@ -1,36 +1,16 @@
 """Sets a score's text in the fonts that Verovio measured it with."""
 
-import base64
-import io
-import re
 from functools import cache
 from importlib.util import find_spec
-from pathlib import Path
 
 from PySide6.QtCore import QPointF
 from PySide6.QtGui import QColor, QFont, QFontDatabase, QFontMetricsF, QPainter
 
+from player.engrave.fonts import as_truetype, font_files
 from player.engrave.systems import MUSIC_FONT, TextLine, TextRun
 
 _EM_PX = 200
 _SMUFL_FONTS = ("Leipzig", "Bravura", "Leland", "Petaluma", "Gootville")
-
-
-def as_truetype(woff2: bytes) -> bytes:
-    from fontTools.ttLib import TTFont  # installed only where Qt needs it
-
-    font, converted = TTFont(io.BytesIO(woff2)), io.BytesIO()
-    font.flavor = None
-    font.save(converted)
-    return converted.getvalue()
-
-
-def font_files(name: str) -> list[bytes]:
-    # Found, not imported: the window has no use for Verovio's library.
-    package = find_spec("verovio")
-    assert package and package.origin
-    css = (Path(package.origin).parent / "data" / f"{name}.css").read_text(encoding="utf-8")
-    return [base64.b64decode(data) for data in re.findall(r"base64,([A-Za-z0-9+/=]+)", css)]
 
 
 @cache

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from PySide6.QtCore import QPointF, QRectF
 
+from player.engrave.cursor import Stop, cursor_at, cursor_stops
 from player.engrave.systems import STAFF_SPACE, Box, Engraved, System
 from player.score.model import Bar, Event, Place
 from player.score.score import Score
@@ -59,7 +60,7 @@ class Layout:
                 self._add(_MESSAGE_PX, movement.index, text="Engraving…")
         self._tops = [row.top for row in self.rows]
         self._bar_rows = {key: row for row in self.rows if row.system for key in row.system.bars}
-        self._cursor_stops: dict[int, list[tuple[float, float, Row]]] = {}
+        self._cursor_stops: dict[int, list[Stop]] = {}
 
     def _add(
         self, height: int, movement: int, system: System | None = None, text: str = "", is_heading: bool = False
@@ -106,37 +107,25 @@ class Layout:
     def rects_in(self, rows: list[Row], keys: list[str]) -> list[QRectF]:
         return [self._rect(row, box) for row in rows if row.system for key in keys if (box := row.system.box(key))]
 
-    def _stops(self, bar: Bar) -> list[tuple[float, float, Row]]:
-        """Quarters, x and row of each onset in a bar, then of its end."""
-        if bar.index not in self._cursor_stops:
-            stops: dict[float, tuple[float, float, Row]] = {}
-            row = self._bar_rows.get(bar.key)
-            for event in bar.events if row or not bar.measured else ():
-                if not event.grace and (found := self._find(event.key, bar)):
-                    x = self._rect(*found).center().x()
-                    stops[event.onset] = min(
-                        stops.get(event.onset, (0, math.inf, found[0])),
-                        (event.onset, x, found[0]),
-                        key=lambda stop: stop[1],
-                    )
-            if row and (rect := self.bar_rect(bar)):
-                stops.setdefault(0.0, (0.0, rect.left(), row))
-                stops[bar.quarters] = bar.quarters, rect.right(), row
-            self._cursor_stops[bar.index] = [stops[onset] for onset in sorted(stops)]
-        return self._cursor_stops[bar.index]
-
     def cursor(self, place: Place) -> tuple[Row, QRectF] | None:
         """A line across the staves, as a rectangle without width."""
-        if not self.score or not (stops := self._stops(self.score.bars[place.bar])):
+        if not self.score:
             return None
-        index = max(0, bisect_right(stops, place.quarters + 1e-6, key=lambda stop: stop[0]) - 1)
-        quarters, x, row = stops[index]
-        if index + 1 < len(stops) and stops[index + 1][2] is row:
-            next_quarters, next_x, _ = stops[index + 1]
-            x += max(0.0, next_x - x) * max(0.0, place.quarters - quarters) / (next_quarters - quarters)
+        bar = self.score.bars[place.bar]
+        own = self._bar_rows.get(bar.key)
+        rows = (
+            [own]
+            if own
+            else [row for row in self.rows if row.system and row.movement == bar.movement and not bar.measured]
+        )
+        if place.bar not in self._cursor_stops:
+            self._cursor_stops[place.bar] = cursor_stops(bar, [row.system for row in rows if row.system])
+        if not (stops := self._cursor_stops[place.bar]):
+            return None
+        _, x, number = cursor_at(stops, place.quarters)
+        row = rows[number]
         assert row.system
-        staves = self._padded(row, row.system.staves)
-        return row, QRectF(x, staves.top(), 0, staves.height())
+        return row, self._padded(row, row.system.staves._replace(left=x, right=x))
 
     def region(self, place: Place) -> QRectF | None:
         """The bar at a place or, without measures, the notes around it."""

@@ -28,10 +28,6 @@ class Surroundings(NamedTuple):
     place_of: Callable[[Cue], QRectF | None]
 
 
-def caption(cue: Cue) -> str:
-    return " · ".join(filter(None, (cue.annotation.label, cue.annotation.type, cue.annotation.author)))
-
-
 class Card(QFrame):
     clicked = Signal()
 
@@ -48,7 +44,7 @@ class Card(QFrame):
         layout = QVBoxLayout(self)
         layout.setContentsMargins(12, 8, 12, 9)
         layout.setSpacing(2)
-        if heading := caption(cue):
+        if heading := cue.annotation.caption:
             layout.addWidget(Label(heading[:120], "muted", 0.88, wrap=True))
         layout.addWidget(self.body)
         self.ensurePolished()
@@ -69,6 +65,7 @@ class Popups(QObject):
         super().__init__(viewport)
         self._viewport = viewport
         self._is_playing = is_playing
+        self.suspended = False
         self.cards: list[Card] = []
         self._waiting: deque[Cue] = deque(maxlen=50)
         self._aged_at_s = 0.0
@@ -76,7 +73,7 @@ class Popups(QObject):
         self._timer.timeout.connect(self._age)
 
     def show(self, cue: Cue) -> None:
-        if not (cue.annotation.text or cue.annotation.label):
+        if self.suspended or not (cue.annotation.text or cue.annotation.label):
             return
         for card in self.cards:
             if card.cue.annotation.element is cue.annotation.element:

@@ -32,6 +32,7 @@ class Follower(QObject):
         super().__init__(bar)
         self._bar = bar
         self._left_at_s: float | None = None
+        self.turns_pages = False
         self._glide = QPropertyAnimation(bar, b"value", self)
         self._glide.setDuration(_GLIDE_MS)
         self._glide.setEasingCurve(QEasingCurve.Type.InOutCubic)
@@ -65,7 +66,16 @@ class Follower(QObject):
                 return
             self.come_back()
         top = self._glide.endValue() if self.gliding else self._bar.value()
-        target = min(max(scroll_target(top, self._bar.pageStep(), current, upcoming), 0), self._bar.maximum())
+        if self.turns_pages:
+            # The page stays until the music leaves it.
+            on_page = (
+                top <= current.top
+                and min(current.bottom, current.top + self._bar.pageStep()) <= top + self._bar.pageStep()
+            )
+            target, glide = top if on_page else current.top, False
+        else:
+            target = scroll_target(top, self._bar.pageStep(), current, upcoming)
+        target = min(max(target, 0), self._bar.maximum())
         if target == top:
             return
         # A long way is jumped: gliding over it would hide the first notes after a repeat.

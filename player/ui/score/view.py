@@ -54,6 +54,10 @@ class ScoreView(QAbstractScrollArea):
         self.follower = Follower(self.verticalScrollBar())
         self._tiles = Tiles()
         self._marks: list[QRectF] = []
+        self.captioned: list[Cue] = []
+        """Annotations shown elsewhere whose elements are to be marked."""
+        self._hides_score = self._hides_highlight = False
+        self._height_to_fill: int | None = None
         self._selected: list[str] = []
         self._drawing = QTimer(self, interval=1)
         self._reflow = QTimer(self, singleShot=True, interval=_REFLOW_DELAY_MS)
@@ -66,7 +70,7 @@ class ScoreView(QAbstractScrollArea):
         self._drawing.timeout.connect(self._draw_more)
         self._reflow.timeout.connect(self._engrave)
         self.engraving.changed.connect(self._lay_out)
-        self.popups.changed.connect(self._popups_changed)
+        self.popups.changed.connect(self.update_marks)
         self.follower.away_changed.connect(self._update_return_button)
         session.edition_changed.connect(self._lay_out)
         session.moved.connect(self._moved)
@@ -104,11 +108,31 @@ class ScoreView(QAbstractScrollArea):
         self.engraving.set_document(document)
         self._engrave()
 
-    def set_zoom(self, zoom: float) -> None:
+    def set_presenting(self, presenting: bool) -> None:
+        self.popups.clear()
+        self.popups.suspended = presenting
+        policy = Qt.ScrollBarPolicy.ScrollBarAlwaysOff if presenting else Qt.ScrollBarPolicy.ScrollBarAlwaysOn
+        self.setVerticalScrollBarPolicy(policy)
+
+    def set_display(self, hides_score: bool, hides_highlight: bool) -> None:
+        self._hides_score, self._hides_highlight = hides_score, hides_highlight
+        self.viewport().update()
+
+    def fill_height(self, height_px: int) -> None:
+        """As large as leaves two systems in that height, or one if there are many staves."""
+        if heights := sorted(row.height for row in self.page.rows if row.system):
+            one = self.zoom * (height_px - MARGIN_PX) / heights[(len(heights) - 1) * 3 // 4]
+            zoom = min(one / 2.1, self.window().width() / 850) if one > 2 else one
+            if abs(zoom / self.zoom - 1) > 0.04:
+                self.set_zoom(zoom, remember=False)
+        self._height_to_fill = None if heights else height_px
+
+    def set_zoom(self, zoom: float, remember: bool = True) -> None:
         self.zoom = min(max(zoom, MIN_ZOOM), MAX_ZOOM)
         self._lay_out()
         self._reflow.start()
-        self.zoomed.emit()
+        if remember:
+            self.zoomed.emit()
 
     def fit(self) -> None:
         """Two systems in view if they stay legible, else one."""
@@ -163,7 +187,9 @@ class ScoreView(QAbstractScrollArea):
             self.follower.jump(after[0].top - (before[0].top - top))
         self._light()
         self._follow(glide=False)
-        self._popups_changed(afresh=True)
+        self.update_marks(afresh=True)
+        if self._height_to_fill and self.popups.suspended:
+            self.fill_height(self._height_to_fill)
 
     def _update_scroll_range(self) -> None:
         height = self.viewport().height()
@@ -191,7 +217,7 @@ class ScoreView(QAbstractScrollArea):
                 self.viewport().update(extent.translated(0, -self._top).toAlignedRect())
             self._follow(glide=True)
             if self.popups.cards and (self.sounding.bar != before.bar or not self.sounding.bar):
-                self._popups_changed()
+                self.update_marks()
 
     def _light(self) -> None:
         position, timeline, score = self._session.position, self._session.timeline, self.page.score
@@ -219,7 +245,7 @@ class ScoreView(QAbstractScrollArea):
         current, upcoming = self._rows_in_play()
         if self.leads_to and (ahead := self.page.cursor(self.leads_to)):
             current, upcoming = ahead[0], next(iter(self.page.rows_between(ahead[0].bottom, ahead[0].bottom)), None)
-        if current:
+        if current and not self._hides_score:
             self.follower.follow(current, upcoming, self._session.playing, glide)
         self._update_return_button()
 
@@ -234,8 +260,10 @@ class ScoreView(QAbstractScrollArea):
         cursor = self.page.cursor(cue.place) if cue.place else None
         return cursor[1].translated(0, -self._top) if cursor and self._in_view(cursor[1]) else None
 
-    def _popups_changed(self, afresh: bool = False) -> None:
-        keys = [key for card in self.popups.cards for key in card.cue.annotation.marked]
+    def update_marks(self, afresh: bool = False) -> None:
+        keys = [
+            key for cue in (*(card.cue for card in self.popups.cards), *self.captioned) for key in cue.annotation.marked
+        ]
         self._marks = [rect for key in keys if (rect := self.page.element_rect(key)) is not None]
         self._arrange_popups(afresh)
         self.viewport().update()
@@ -285,14 +313,17 @@ class ScoreView(QAbstractScrollArea):
                 painter.setPen(look.muted)
                 message = "This file has no score.\nIts recordings and annotations are on the timeline."
                 painter.drawText(self.viewport().rect(), Qt.AlignmentFlag.AlignCenter, message)
+            if self._hides_score:
+                return
+            sounding = Sounding() if self._hides_highlight else self.sounding
             painter.translate(0, -top)
-            painting.paint_bar(painter, self.sounding)
+            painting.paint_bar(painter, sounding)
             painting.paint_marks(painter, self._marks, look.annotation, self.page.space_px)
             rows = self.page.rows_between(top, top + self.viewport().height())
             painting.paint_marks(painter, self.page.rects_in(rows, self._selected), look.accent, self.page.space_px)
             area = QRectF(event.rect().translated(0, top))
             painting.paint_page(painter, self.page, self._tiles, area, self.viewport().width(), self.font())
-            painting.paint_cursor(painter, self.sounding, self.page, self._tiles)
+            painting.paint_cursor(painter, sounding, self.page, self._tiles)
             painter.translate(0, top)
             for card in self.popups.cards:
                 if (place := self._cue_rect(card.cue)) is not None:

@@ -1,7 +1,6 @@
 """Draws the rows of the timeline. The cost follows the view's width, not the number of points."""
 
 import math
-import re
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,16 +17,6 @@ from player.ui.timeline.geometry import Geometry
 _TICKS_S = (0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600)
 _TICK_SPACING_PX = 80
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
-
-
-def label_colours(timeline: Timeline) -> dict[str, str]:
-    """Labels that differ only by primes or by what follows a comma or bracket share a colour: A, A′, "A, repeat"."""
-    stems: dict[str, str] = {}
-    colours = {}
-    for band in sorted(timeline.bands, key=lambda band: (band.lane, band.begin_s)):
-        stem = re.split(r"[,(]", band.clip.label)[0].strip(" '′″’")
-        colours[band.clip.label] = stems.setdefault(stem, theme.SERIES[len(stems) % len(theme.SERIES)])
-    return colours
 
 
 def paint_times(painter: QPainter, geometry: Geometry) -> None:
@@ -89,7 +78,7 @@ def paint_bars(painter: QPainter, geometry: Geometry, timeline: Timeline, score:
     painter.restore()
 
 
-def paint_clips(painter: QPainter, geometry: Geometry, timeline: Timeline, colours: dict[str, str]) -> None:
+def paint_clips(painter: QPainter, geometry: Geometry, timeline: Timeline) -> None:
     drawn_to: dict[int, float] = {}
     if not timeline.bands and timeline.recording:
         painter.setPen(colour(theme.current().muted, 0.85))
@@ -97,7 +86,7 @@ def paint_clips(painter: QPainter, geometry: Geometry, timeline: Timeline, colou
     for band in timeline.bands:
         if band.end_s < geometry.first_s or band.begin_s > geometry.last_s:
             continue
-        rect, name = geometry.band(band), colours[band.clip.label]
+        rect, name = geometry.band(band), theme.series_colour(timeline.colour_numbers[band.clip.label])
         if rect.width() < 6:
             if rect.left() >= drawn_to.get(band.lane, -math.inf):
                 painter.fillRect(rect, colour(name, 0.5))

@@ -32,7 +32,6 @@ class TimelineView(QWidget):
         self._timeline: Timeline | None = None
         self._first_s, self._last_s = 0.0, 1.0
         self._lanes = 0
-        self._colours: dict[str, str] = {}
         self._picture: tuple[object, QPixmap] | None = None
         self._backdrop: tuple[object, QPixmap] | None = None
         self._playhead_s = 0.0
@@ -108,7 +107,6 @@ class TimelineView(QWidget):
         self._timeline = timeline = self._session.timeline
         if not self.holds_still:
             self._lanes = max((band.lane + 1 for band in timeline.bands), default=0) if timeline else 0
-        self._colours = painting.label_colours(timeline) if timeline else {}
         if timeline and self._shows_spectrogram:
             self._session.analyse(timeline, self._session.spectrograms, Spectrogram)
         if timeline and timeline.takes != takes:
@@ -173,7 +171,7 @@ class TimelineView(QWidget):
             painting.paint_doubts(painter, axis, timeline)
             painting.paint_times(painter, axis)
             painting.paint_bars(painter, axis, timeline, self._session.edition.score)
-            painting.paint_clips(painter, axis, timeline, self._colours)
+            painting.paint_clips(painter, axis, timeline)
             painting.paint_points(painter, axis, timeline)
             painter.setPen(colour(look.muted))
             if not timeline.takes:

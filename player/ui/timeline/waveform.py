@@ -63,8 +63,8 @@ def paint_waveform(
         if media in peaks:
             levels[:, columns] = np.maximum(peaks[media].columns(edges_s), 1e-9)
     loudest = max((peaks[take.media].loudest for take in timeline.takes if take.media in peaks), default=0.0)
-    # Scaled to the recording's own peak, so that quiet recordings can be read too.
-    reach_px = np.where(levels > 0, np.maximum(levels * (0.47 * height / max(loudest, 0.01)), 0.6), 0).astype(
+    # Scaled to the recording's own peak and compressed a little, so that quiet music can be read too.
+    reach_px = np.where(levels > 0, np.maximum((levels / max(loudest, 0.01)) ** 0.75 * (0.47 * height), 0.6), 0).astype(
         np.float32
     )
     distance_px = np.abs(np.arange(height, dtype=np.float32) - (height - 1) / 2)[:, None]

@@ -1,0 +1,80 @@
+"""The picture of a video file at a given moment of its sound."""
+
+import threading
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+import av
+import numpy as np
+from av.container import InputContainer
+from numpy.typing import NDArray
+
+from player.audio.av_reader import open_container
+from player.problems import PlayerError
+
+_SEEK_BEYOND_S = 1.0
+
+
+class Picture(NamedTuple):
+    seconds: float
+    """From the first sample of the sound."""
+    rgb: NDArray[np.uint8]
+
+
+class VideoFollower:
+    """Decodes in a thread of its own towards the moment last asked for. `picture` is the newest result."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.picture: Picture | None = None
+        self._wanted = 0.0, 640
+        self._asked = threading.Event()
+        self._closed = False
+        threading.Thread(target=self._work, name="video", daemon=True).start()
+
+    def want(self, seconds: float, width_px: int) -> None:
+        self._wanted = seconds, width_px
+        self._asked.set()
+
+    def close(self) -> None:
+        self._closed = True
+        self._asked.set()
+
+    def _frames(self, container: InputContainer, from_s: float) -> Iterator[tuple[float, av.VideoFrame]]:
+        stream, sound = container.streams.video[0], container.streams.audio[0]
+        origin_s = float((sound.start_time or 0) * (sound.time_base or 0))
+        with suppress(av.FFmpegError):
+            container.seek(int((from_s + origin_s) / (stream.time_base or 1)), stream=stream)
+            yield from ((frame.time - origin_s, frame) for frame in container.decode(stream) if frame.pts is not None)
+
+    def _work(self) -> None:
+        with suppress(PlayerError), open_container(self.path) as container:
+            container.streams.video[0].thread_type = "AUTO"
+            frames: Iterator[tuple[float, av.VideoFrame]] = iter(())
+            current: tuple[float, av.VideoFrame] | None = None
+            following, sought_s, shown = current, 0.0, (-1.0, 0)
+            while self._asked.wait() and not self._closed:
+                self._asked.clear()
+                seconds, width_px = self._wanted
+                if (
+                    not current
+                    or (following and seconds > following[0] + _SEEK_BEYOND_S)
+                    or seconds < min(current[0], sought_s)
+                ):
+                    sought_s, frames = seconds, self._frames(container, seconds)
+                    current, following = next(frames, None), next(frames, None)
+                while following and following[0] <= seconds + 1e-3 and not self._closed:
+                    current, following = following, next(frames, None)
+                    sought_s = current[0]
+                if current and shown != (current[0], width_px):
+                    shown = current[0], width_px
+                    self.picture = Picture(current[0], _rgb(current[1], width_px))
+
+
+def _rgb(frame: av.VideoFrame, width_px: int) -> NDArray[np.uint8]:
+    """No larger than it is shown, and upright."""
+    width = max(2, min(width_px, frame.width))
+    pixels = frame.reformat(width, max(2, frame.height * width // frame.width), "rgb24").to_ndarray()
+    return np.ascontiguousarray(np.rot90(pixels, round(frame.rotation / 90)), dtype=np.uint8)

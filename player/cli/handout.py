@@ -1,0 +1,27 @@
+"""`mei-player handout`"""
+
+import argparse
+
+from player.cli import options as shared
+from player.cli.window import loading_qt
+from player.edition import Edition
+from player.files import refuse_to_replace
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    shared.add_file(parser)
+    shared.add_output(parser, "OUT.pdf", "the PDF to write")
+    shared.add_recording(parser)
+
+
+def run(options: argparse.Namespace) -> int:
+    with loading_qt():
+        from player.ui.application import headless_application
+        from player.ui.teaching.handout import Handout
+
+    edition = Edition.open(options.file)
+    refuse_to_replace(options.output, options.file, *edition.source_files())
+    headless_application()
+    with shared.progress_line(options.output.name) as progress:
+        Handout(edition, edition.choose(options.recording)).write(options.output, progress)
+    return 0

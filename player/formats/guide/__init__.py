@@ -1,0 +1,1 @@
+"""The listening guide: one HTML page that needs nothing else."""

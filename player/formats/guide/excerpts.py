@@ -1,0 +1,88 @@
+"""The stretches of a recording that a guide holds, and their sound."""
+
+import io
+from collections.abc import Collection, Iterator
+from contextlib import closing
+from dataclasses import dataclass
+
+import av
+import numpy as np
+
+from player.audio.samples import Samples, Sound, silence
+from player.problems import Progress
+from player.sync.timeline import Timeline
+
+RATE_HZ = 44_100
+# A constant rate, because browsers seek only roughly in any other MP3.
+_BITS_PER_S = 96_000
+_GAP_S = 1.0
+_FADE_S = 0.02
+_BLOCK_FRAMES = 1 << 15
+
+
+@dataclass(frozen=True)
+class Excerpts:
+    timeline: Timeline
+    spans_s: list[tuple[float, float]]
+    """In the recording's time. In the guide they follow one another, a second apart."""
+
+    def pieces(self) -> Iterator[tuple[float, float, float]]:
+        """Begin and end in the recording, and what to add to its times."""
+        reached_s = 0.0
+        for begin_s, end_s in self.spans_s:
+            yield begin_s, end_s, reached_s - begin_s
+            reached_s += end_s - begin_s + _GAP_S
+
+    def guide_s(self, seconds: float) -> float | None:
+        return next(
+            (round(seconds + shift_s, 3) for low, high, shift_s in self.pieces() if low - 1e-3 <= seconds < high), None
+        )
+
+    def overlaps(self, begin_s: float, end_s: float) -> Iterator[tuple[float, float, float]]:
+        for low, high, shift_s in self.pieces():
+            if min(end_s, high) - max(begin_s, low) > 0.02:
+                yield max(begin_s, low), min(end_s, high), shift_s
+
+    @property
+    def length_s(self) -> float:
+        return sum(high - low + _GAP_S for low, high in self.spans_s) - _GAP_S
+
+
+def excerpts_of(timeline: Timeline, clips: Collection[str]) -> Excerpts:
+    """`clips` are ids or labels; with none, the whole recording."""
+    if not clips:
+        return Excerpts(timeline, [(timeline.begin_s, timeline.end_s)] * (timeline.end_s > timeline.begin_s))
+    spans_s: list[tuple[float, float]] = []
+    for band in timeline.bands:
+        if (band.clip.id in clips or band.clip.label in clips) and band.end_s > band.begin_s:
+            if spans_s and band.begin_s <= spans_s[-1][1] + 1e-3:
+                spans_s[-1] = spans_s[-1][0], max(spans_s[-1][1], band.end_s)
+            else:
+                spans_s.append((band.begin_s, band.end_s))
+    return Excerpts(timeline, spans_s)
+
+
+def _blocks(sound: Sound, excerpts: Excerpts) -> Iterator[Samples]:
+    for count, (begin_s, end_s) in enumerate(excerpts.spans_s):
+        if count:
+            yield silence(round(_GAP_S * RATE_HZ))
+        first, last = round(begin_s * RATE_HZ), round(end_s * RATE_HZ)
+        for frame in range(first, last, _BLOCK_FRAMES):
+            frames = np.arange(frame, min(frame + _BLOCK_FRAMES, last))
+            fade = np.minimum(np.minimum(frames - first, last - frames) / (_FADE_S * RATE_HZ), 1).astype(np.float32)
+            yield sound.read(frame, len(frames)) * fade[:, None]
+
+
+def mp3_of(sound: Sound, excerpts: Excerpts, progress: Progress) -> bytes:
+    out, written = io.BytesIO(), 0
+    with closing(sound), av.open(out, "w", format="mp3") as container:
+        stream = container.add_stream("libmp3lame", rate=RATE_HZ, layout="stereo", bit_rate=_BITS_PER_S)
+        assert isinstance(stream, av.AudioStream)
+        for block in _blocks(sound, excerpts):
+            progress(written / RATE_HZ / excerpts.length_s)
+            frame = av.AudioFrame.from_ndarray(np.ascontiguousarray(block.T.clip(-1, 1)), "fltp", "stereo")
+            frame.sample_rate, frame.pts = RATE_HZ, written
+            written += len(block)
+            container.mux(stream.encode(frame))
+        container.mux(stream.encode(None))
+    return out.getvalue()

@@ -1,0 +1,72 @@
+"""Asks before audio is fetched from the web."""
+
+from functools import partial
+
+from PySide6.QtCore import QObject
+
+from player.audio.readers import probe
+from player.downloads import RedirectedError, cached_path, download, host_of
+from player.mei.performance import MediaFile
+from player.mei.targets import reference
+from player.problems import PlayerError, Progress
+from player.ui.authoring.recordings import RecordingCommands
+from player.ui.jobs import Jobs
+from player.ui.notices import Notices
+from player.ui.session import Session
+
+
+class Downloading(QObject):
+    """A yes holds for that host until another file is opened."""
+
+    def __init__(self, session: Session, jobs: Jobs, notices: Notices, recordings: RecordingCommands) -> None:
+        super().__init__(session)
+        self._session = session
+        self._jobs = jobs
+        self._notices = notices
+        self._recordings = recordings
+        self._allowed: set[str | None] = set()
+        recordings.found_online.connect(self._found)
+        session.edition_changed.connect(self._allowed.clear)
+
+    def _found(self, file: MediaFile) -> None:
+        url = reference(file.element, file.target)
+        if file.found:
+            self._ask(url, url, f"The downloaded audio is damaged. Fetch it again from {host_of(url)}?")
+        elif host_of(url) in self._allowed:
+            self._fetch(url, url)
+        else:
+            self._ask(url, url, f"This recording is online, at {host_of(url)}. Download it and keep a copy?")
+
+    def _ask(self, named: str, url: str, question: str) -> None:
+        self._notices.post(
+            "media", question, ("Download", partial(self._fetch, named, url)), ("Locate…", self._recordings.ask_where)
+        )
+
+    def _fetch(self, named: str, url: str) -> None:
+        """`named` is the address in the document; `url` is where that has led."""
+
+        def work(progress: Progress) -> None:
+            download(url, cached_path(named), progress)
+            try:
+                probe(cached_path(named))
+            except PlayerError:
+                cached_path(named).unlink()
+                raise
+
+        def failed(error: PlayerError) -> None:
+            if isinstance(error, RedirectedError):
+                self._ask(
+                    named,
+                    error.url,
+                    f"{host_of(url)} keeps this recording at {host_of(error.url)}. Download it from there?",
+                )
+            else:
+                self._ask(named, url, f"The recording could not be downloaded from {host_of(url)}: {error}.")
+
+        self._allowed.add(host_of(url))
+        self._notices.withdraw("media")
+        if f"download {named}" not in self._jobs.running:
+            self._jobs.start(f"download {named}", f"Downloading from {host_of(url)}…", work, self._arrived, failed)
+
+    def _arrived(self, _: None) -> None:
+        self._session.edit(lambda edition: edition.look_for_audio_again())

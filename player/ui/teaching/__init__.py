@@ -1,0 +1,1 @@
+"""Presenting to a class, and what students take home."""

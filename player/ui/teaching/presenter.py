@@ -1,0 +1,199 @@
+"""Presentation mode: the same window, full screen, with everything that edits put away."""
+
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtCore import QByteArray, QEvent, QObject, Qt, QTimer
+from PySide6.QtGui import QActionGroup, QGuiApplication, QScreen
+from PySide6.QtWidgets import QDockWidget, QMainWindow, QMenu, QToolBar
+
+from player.sync.cues import Cue, reading_time_s
+from player.ui import theme
+from player.ui.actions import Actions
+from player.ui.score.view import ScoreView
+from player.ui.session import Session
+from player.ui.settings import Settings
+from player.ui.teaching.stage import Stage
+from player.ui.widgets import menu_text, tool_button
+
+_AGEING_MS = 100
+_OPTIONS = ("pause_at_annotations", "hide_annotations", "hide_highlight", "hide_score", "turn_pages")
+
+
+class Presenter(QObject):
+    def __init__(
+        self,
+        window: QMainWindow,
+        session: Session,
+        score: ScoreView,
+        video: QDockWidget,
+        settings: Settings,
+        actions: Actions,
+    ) -> None:
+        super().__init__(window)
+        self._window = window
+        self._session = session
+        self._score = score
+        self._video = video
+        self._settings = settings
+        self._actions = actions
+        self.stage = Stage(session)
+        self.stage.hide()
+        self.has_video: Callable[[], bool] = lambda: False
+        self.hidden_types: set[str] = set()
+        self._before: tuple[QByteArray, QByteArray, float] | None = None
+        self._captions: dict[str, float] = {}
+        """Each with the seconds that it has left."""
+        self._captioned_s: float | None = None
+        self._ageing = QTimer(self, interval=_AGEING_MS)
+        self._ageing.timeout.connect(self._age)
+        self._options = tool_button("Presentation options", 22)
+        self._options.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self._options.setPopupMode(self._options.ToolButtonPopupMode.InstantPopup)
+        self._options.setStyleSheet("QToolButton::menu-indicator { width: 0; }")
+        self._options.setMenu(actions.submenus["Present"])
+        self._options.setParent(score)
+        self._options.hide()
+        actions.bind({"present": lambda: self.set_active(not self.active)})
+        for name in _OPTIONS:
+            actions[name].toggled.connect(self._apply_options)
+        actions.submenus["screen"].aboutToShow.connect(partial(self._list_screens, actions.submenus["screen"]))
+        actions.submenus["types"].aboutToShow.connect(partial(self._list_types, actions.submenus["types"]))
+        session.fired.connect(self._fired)
+        session.seeked.connect(self._clear_captions)
+        session.timeline_changed.connect(self._fit)
+        session.playing_changed.connect(self.stage.update)
+        session.listening_changed.connect(self.stage.update)
+        window.installEventFilter(self)
+
+    @property
+    def active(self) -> bool:
+        return self._before is not None
+
+    def _is_on(self, option: str) -> bool:
+        return self.active and self._actions[option].isChecked()
+
+    def _screen(self) -> QScreen:
+        """The one chosen; else one that the window is not on, which is likely the projector."""
+        screens, own = QGuiApplication.screens(), self._window.screen()
+        chosen = (screen for screen in screens if screen.name() == self._settings.text("present/screen"))
+        return next(chosen, None) or next((screen for screen in screens if screen is not own), own)
+
+    def set_active(self, active: bool) -> None:
+        window = self._window
+        self._actions["present"].setChecked(active)
+        if active == self.active:
+            return
+        if self._before:
+            (geometry, layout, zoom), self._before = self._before, None
+            window.showNormal()
+            window.restoreGeometry(geometry)
+            window.restoreState(layout)
+            self._score.set_zoom(zoom, remember=False)
+        else:
+            self._before = window.saveGeometry(), window.saveState(), self._score.zoom
+            for part in (*window.findChildren(QToolBar), *window.findChildren(QDockWidget)):
+                if part.parent() is window:
+                    part.hide()
+            self._video.setVisible(self.has_video())
+            window.setGeometry(self._screen().geometry())
+            window.showFullScreen()
+            self._score.setFocus()
+        window.menuBar().setVisible(not active)
+        self.stage.setVisible(active)
+        self._options.setVisible(active)
+        self._options.setIcon(theme.icon("options", theme.current().muted))
+        self._actions.lock_editing(active)
+        self._score.set_presenting(active)
+        self._clear_captions()
+        self._apply_options()
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.Resize and self.active:
+            self._fit()
+        return False
+
+    def _fit(self) -> None:
+        if not self.active:
+            return
+        cues = self._session.timeline.cues if self._session.timeline else []
+        self.stage.has_caption_room = bool(cues) and not self._is_on("hide_annotations")
+        self.stage.names_the_place = not self._is_on("hide_highlight")
+        self.stage.fit(self._window.height())
+        if self._video.isVisible():
+            share = 0.95 if self._is_on("hide_score") else 0.38
+            self._window.resizeDocks([self._video], [round(share * self._window.width())], Qt.Orientation.Horizontal)
+        self._options.move(4, 4)
+        self._score.fill_height(self._window.height() - self.stage.height())
+
+    def _apply_options(self) -> None:
+        self._score.set_display(hides_score=self._is_on("hide_score"), hides_highlight=self._is_on("hide_highlight"))
+        self._score.follower.turns_pages = self._actions["turn_pages"].isChecked()
+        if self._is_on("hide_annotations"):
+            self._clear_captions()
+        self._fit()
+
+    def _list_screens(self, menu: QMenu) -> None:
+        menu.clear()
+        group = QActionGroup(menu)
+        for screen in QGuiApplication.screens():
+            text = menu_text(f"{screen.name() or 'Screen'} ({screen.size().width()} × {screen.size().height()})")
+            action = menu.addAction(text, partial(self._move_to, screen.name()))
+            action.setCheckable(True)
+            action.setChecked(screen is (self._window.screen() if self.active else self._screen()))
+            group.addAction(action)
+
+    def _move_to(self, screen: str) -> None:
+        self._settings.set("present/screen", screen)
+        if self.active:
+            self.set_active(False)
+            self.set_active(True)
+
+    def _list_types(self, menu: QMenu) -> None:
+        menu.clear()
+        cues = self._session.timeline.cues if self._session.timeline else []
+        for kind in sorted({word for cue in cues for word in cue.annotation.type.split() or [""]}):
+            action = menu.addAction(
+                menu_text(kind) or "Without a type", partial(self.hidden_types.symmetric_difference_update, {kind})
+            )
+            action.setCheckable(True)
+            action.setChecked(kind not in self.hidden_types)
+        if not cues:
+            menu.addAction("No annotations").setEnabled(False)
+
+    def _fired(self, cue: Cue) -> None:
+        if self.active:
+            self.show(cue, may_pause=True)
+
+    def show(self, cue: Cue, may_pause: bool = False) -> None:
+        if (
+            self._is_on("hide_annotations")
+            or not cue.annotation.text
+            or self.hidden_types >= set(cue.annotation.type.split() or [""])
+        ):
+            return
+        # A new annotation takes the place of older ones; those of one moment stand together.
+        if cue.seconds != self._captioned_s:
+            self._captions, self._score.captioned = {}, []
+        self._captioned_s = cue.seconds
+        self._captions[cue.annotation.text] = reading_time_s(" ".join([*self._captions, cue.annotation.text]))
+        self._score.captioned = [*self._score.captioned, cue]
+        self._show_captions()
+        self._ageing.start()
+        if may_pause and self._is_on("pause_at_annotations"):
+            QTimer.singleShot(0, self, self._session.pause)
+
+    def _age(self) -> None:
+        if self._session.playing:
+            self._captions = {text: left_s - _AGEING_MS / 1000 for text, left_s in self._captions.items()}
+            if max(self._captions.values(), default=0) <= 0:
+                self._clear_captions()
+
+    def _clear_captions(self) -> None:
+        self._ageing.stop()
+        self._captions, self._score.captioned, self._captioned_s = {}, [], None
+        self._show_captions()
+
+    def _show_captions(self) -> None:
+        self.stage.set_caption("\n".join(self._captions))
+        self._score.update_marks()

@@ -1,0 +1,140 @@
+"""The commands that make a listening guide, a handout, or a collected copy."""
+
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Qt
+from PySide6.QtWidgets import QListWidget, QListWidgetItem, QWidget
+
+from player.edition import Edition
+from player.files import write_atomically
+from player.formats.collecting import collect
+from player.formats.guide.page import choose_excerpts, guide_html
+from player.problems import Progress
+from player.sync.timeline import Timeline
+from player.ui.actions import Actions
+from player.ui.dialogs import FormDialog, ask, choose_destination, choose_folder, suggested_path
+from player.ui.jobs import Jobs
+from player.ui.session import Session
+from player.ui.teaching.handout import Handout
+from player.ui.widgets import Label
+
+
+def _tick_list(names: list[tuple[str, bool]], title: str) -> QListWidget:
+    widget = QListWidget()
+    widget.setAccessibleName(title)
+    widget.setMinimumWidth(320)
+    widget.setMaximumHeight(min(34 * len(names) + 6, 200))
+    for name, ticked in names:
+        QListWidgetItem(name, widget).setCheckState(Qt.CheckState.Checked if ticked else Qt.CheckState.Unchecked)
+    return widget
+
+
+def _ticked(widget: QListWidget) -> list[int]:
+    return [row for row in range(widget.count()) if widget.item(row).checkState() == Qt.CheckState.Checked]
+
+
+class GuideDialog(FormDialog):
+    def __init__(self, parent: QWidget, edition: Edition) -> None:
+        super().__init__(parent, "Listening guide")
+        self._timelines = edition.choices
+        self._labels = list(
+            dict.fromkeys(band.clip.label for t in edition.timelines for band in t.bands if band.clip.label)
+        )
+        self.recordings = _tick_list(
+            [(t.name, bool(t.takes) or not edition.timelines) for t in self._timelines], "Recordings"
+        )
+        self.clips = _tick_list([(label, False) for label in self._labels], "Clips")
+        self.form.addRow(
+            Label(
+                "One web page with the score, the sound and the annotations.\nIt works offline, on phones too.", "muted"
+            )
+        )
+        self.form.addRow("Recordings", self.recordings)
+        if self._labels:
+            self.form.addRow("Only these clips", self.clips)
+            self.form.addRow("", Label("With none ticked, it holds the whole recordings.", "muted"))
+        self.add_buttons("Save…")
+
+    def choice(self) -> tuple[list[Timeline], list[str]]:
+        return [self._timelines[row] for row in _ticked(self.recordings)], [
+            self._labels[row] for row in _ticked(self.clips)
+        ]
+
+
+class Sharing(QObject):
+    def __init__(self, window: QWidget, session: Session, jobs: Jobs, actions: Actions) -> None:
+        super().__init__(window)
+        self._window = window
+        self._session = session
+        self._jobs = jobs
+        actions.bind({"guide": self._ask_guide, "handout": self._ask_handout, "collect": self._ask_collect})
+
+    @property
+    def _edition(self) -> Edition:
+        assert self._session.edition
+        return self._session.edition
+
+    def _ask_guide(self) -> None:
+        dialog = GuideDialog(self._window, self._edition)
+
+        def ask_where() -> None:
+            write = partial(self.write_guide, *dialog.choice())
+            choose_destination(
+                self._window,
+                "Listening guide",
+                suggested_path(self._edition, " guide.html"),
+                "Web page (*.html)",
+                write,
+            )
+
+        dialog.accepted.connect(ask_where)
+        dialog.open()
+
+    def write_guide(self, timelines: list[Timeline], clips: list[str], path: Path) -> None:
+        edition, soundfont = self._edition, self._session.listening.soundfont
+
+        def work(progress: Progress) -> None:
+            write_atomically(
+                path, guide_html(edition, choose_excerpts(timelines, clips), bool(clips), soundfont, progress).encode()
+            )
+
+        self._jobs.write_file(path, work)
+
+    def _ask_handout(self) -> None:
+        assert self._session.timeline
+        handout = Handout(self._edition, self._session.timeline)
+        suggested = suggested_path(self._edition, " handout.pdf")
+        choose_destination(
+            self._window,
+            "Handout",
+            suggested,
+            "PDF (*.pdf)",
+            lambda path: self._jobs.write_file(path, partial(handout.write, path)),
+        )
+
+    def _ask_collect(self) -> None:
+        archive = suggested_path(self._edition, ".zip")
+        ask(
+            self._window,
+            "Copy the score and all its audio to one place, to hand on or to archive.",
+            (
+                "As a zip file…",
+                lambda: choose_destination(self._window, "Collect", archive, "Zip (*.zip)", self.collect_to),
+            ),
+            (
+                "As a folder…",
+                lambda: choose_folder(
+                    self._window,
+                    "Where to make the folder",
+                    archive.parent,
+                    lambda at: self.collect_to(at / f"{archive.stem} collected"),
+                ),
+            ),
+        )
+
+    def collect_to(self, path: Path) -> None:
+        collection = collect(self._edition)
+        if collection.left_out:
+            self._session.notice.emit("collect", f"Left out of the copy: {'; '.join(collection.left_out)}.")
+        self._jobs.write_file(path, partial(collection.write, path))

@@ -1,0 +1,169 @@
+"""What stands under the score in a presentation: the caption, the section's name, and the form diagram."""
+
+from PySide6.QtCore import QRect, QRectF, Qt
+from PySide6.QtGui import QFont, QFontMetrics, QMouseEvent, QPainter, QPaintEvent, QPen
+from PySide6.QtWidgets import QWidget
+
+from player.clock import clock_text
+from player.score.model import Place
+from player.sync.timeline import Band, Timeline
+from player.ui import theme
+from player.ui.session import Session
+from player.ui.theme import colour
+
+_MAX_LANES = 3
+_CAPTION = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
+_LINE = Qt.AlignmentFlag.AlignVCenter
+
+
+class Stage(QWidget):
+    """Everything is sized in units of a fortieth of the window's height, so that it reads from the back of a room."""
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self.setAccessibleName("Caption and form")
+        self._session = session
+        self.caption = ""
+        self.has_caption_room = True
+        self.names_the_place = True
+        self._unit = 20
+        self._shown: tuple[object, ...] = ()
+        session.moved.connect(self._moved)
+
+    def fit(self, window_height_px: int) -> None:
+        self._unit = max(12, window_height_px // 40)
+        self.setFixedHeight(round(self._form_top + max(1.5 * self._lanes, 0.4) * self._unit + self._unit / 2))
+        self.update()
+
+    @property
+    def _lanes(self) -> int:
+        bands = self._session.timeline.bands if self._session.timeline and self.names_the_place else []
+        return min(max((band.lane + 1 for band in bands), default=0), _MAX_LANES)
+
+    @property
+    def _form_top(self) -> float:
+        return self._unit * (2.2 + 4.6 * self.has_caption_room)
+
+    def set_caption(self, text: str) -> None:
+        self.caption = text
+        self.setAccessibleDescription(text)
+        self.update()
+
+    def _x(self, timeline: Timeline, seconds: float) -> float:
+        return self._unit + (self.width() - 2 * self._unit) * (seconds - timeline.begin_s) / max(
+            timeline.end_s - timeline.begin_s, 1e-3
+        )
+
+    def _band_rect(self, timeline: Timeline, band: Band) -> QRectF:
+        left, right = (self._x(timeline, min(seconds, timeline.end_s)) for seconds in (band.begin_s, band.end_s))
+        return QRectF(left + 1, self._form_top + 1.5 * self._unit * band.lane, right - left - 2, 1.5 * self._unit - 3)
+
+    @property
+    def section_name(self) -> str:
+        bands = (
+            self._session.timeline.bands_at(self._session.seconds)
+            if self._session.timeline and self.names_the_place
+            else []
+        )
+        return " › ".join(band.clip.label for band in bands if band.clip.label)
+
+    def _moved(self) -> None:
+        session = self._session
+        if self.isVisible() and session.timeline:
+            shown = (
+                round(self._x(session.timeline, session.seconds)),
+                int(session.seconds),
+                session.position and session.position.bar,
+                session.playing,
+            )
+            if shown != self._shown:
+                self._shown = shown
+                self.update()
+
+    def _font(self, units: float, bold: bool = False) -> QFont:
+        font = QFont(self.font())
+        font.setPixelSize(round(units * self._unit))
+        font.setBold(bold)
+        return font
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        session, timeline, look, unit = self._session, self._session.timeline, theme.current(), self._unit
+        if not timeline or not session.edition:
+            return
+        with QPainter(self) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.fillRect(self.rect(), look.window)
+            painter.fillRect(0, 0, self.width(), 1, look.border)
+            if self.caption and self.has_caption_room:
+                self._paint_caption(painter)
+            line = QRectF(unit, self._form_top - 2.1 * unit, self.width() - 2 * unit, 2 * unit)
+            bar = (
+                session.edition.score.place_name(Place(session.position.bar))
+                if session.position and self.names_the_place
+                else ""
+            )
+            speed = f"{session.listening.speed:.0%}" * (session.listening.speed != 1)
+            states = "paused" * (not session.playing), "loop" * bool(session.listening.loop_s), speed
+            status = " · ".join(filter(None, (*states, bar, clock_text(session.seconds))))
+            painter.setFont(self._font(0.95))
+            painter.setPen(colour(look.muted))
+            painter.drawText(line, _LINE | Qt.AlignmentFlag.AlignRight, status)
+            room = int(line.width() - painter.fontMetrics().horizontalAdvance(status) - unit)
+            painter.setFont(self._font(1.25, bold=True))
+            painter.setPen(colour(look.text))
+            title = self.section_name or session.edition.title * self.names_the_place
+            painter.drawText(line, _LINE, painter.fontMetrics().elidedText(title, Qt.TextElideMode.ElideRight, room))
+            self._paint_form(painter, timeline)
+
+    def _paint_caption(self, painter: QPainter) -> None:
+        unit, look = self._unit, theme.current()
+        card = QRectF(unit, unit / 2, self.width() - 2 * unit, 4.1 * unit)
+        painter.setPen(QPen(colour(look.annotation), 2))
+        painter.setBrush(colour(look.card))
+        painter.drawRoundedRect(card, unit / 2, unit / 2)
+        room = card.adjusted(unit, 2, -unit, -2)
+        fonts = [self._font(units) for units in (1.6, 1.4, 1.2, 1.0, 0.85, 0.7)]
+        area = QRect(0, 0, int(room.width()), 10**5)
+        fitting = (
+            font
+            for font in fonts
+            if QFontMetrics(font).boundingRect(area, _CAPTION, self.caption).height() <= room.height()
+        )
+        painter.setFont(font := next(fitting, fonts[-1]))
+        painter.setPen(colour(look.text))
+        painter.drawText(
+            room,
+            _CAPTION,
+            "\n".join(
+                QFontMetrics(font).elidedText(one, Qt.TextElideMode.ElideRight, int(3.7 * room.width()))
+                for one in self.caption.split("\n")
+            ),
+        )
+
+    def _paint_form(self, painter: QPainter, timeline: Timeline) -> None:
+        look, unit, now = theme.current(), self._unit, timeline.bands_at(self._session.seconds)
+        for band in (band for band in timeline.bands if band.lane < self._lanes):
+            rect, tint = self._band_rect(timeline, band), theme.series_colour(timeline.colour_numbers[band.clip.label])
+            painter.setPen(QPen(colour(tint), 2.5 if band in now else 1))
+            painter.setBrush(colour(tint, 0.5 if band in now else 0.16))
+            painter.drawRoundedRect(rect, 5, 5)
+            painter.setFont(self._font(0.85, bold=band in now))
+            painter.setPen(colour(look.text))
+            text = painter.fontMetrics().elidedText(
+                band.clip.label, Qt.TextElideMode.ElideRight, int(rect.width() - unit / 2)
+            )
+            painter.drawText(rect, Qt.AlignmentFlag.AlignCenter, text)
+        height = max(1.5 * self._lanes, 0.4) * unit
+        if not self._lanes:
+            painter.fillRect(
+                QRectF(unit, self._form_top + height / 4, self.width() - 2 * unit, height / 2), look.border
+            )
+        painter.fillRect(
+            QRectF(self._x(timeline, self._session.seconds) - 1.5, self._form_top - 3, 3, height + 3), look.cursor
+        )
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if (timeline := self._session.timeline) and event.button() == Qt.MouseButton.LeftButton and self._lanes:
+            for band in timeline.bands:
+                if self._band_rect(timeline, band).contains(event.position()):
+                    self._session.seek(band.begin_s)

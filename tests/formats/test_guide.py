@@ -1,0 +1,141 @@
+"""The listening guide, driven in a real browser."""
+
+import json
+import os
+import shutil
+
+import pytest
+from selenium import webdriver
+from selenium.webdriver.common.keys import Keys
+from selenium.webdriver.support.wait import WebDriverWait
+
+from player.cli import main
+from tests.builders import bars, mei, points, recording, write_silence
+
+HOSTILE = '</script><img src=x onerror="document.title=1">'
+ESCAPED = HOSTILE.replace("<", "&lt;").replace('"', "&quot;")
+EXTRA = {
+    2: f'<annot startid="#m2n1">{ESCAPED}</annot><dir staff="1" tstamp="1">{ESCAPED}</dir>',
+    3: '<annot startid="#m3n1">The close</annot>',
+}
+PIECE = mei(
+    bars(1, 4, {2: 'right="rptend"'}, EXTRA),
+    recording(
+        '<avFile target="a.wav"/>'
+        + points(*enumerate(["m1", "m2", "m1", "m2", "m3", "m4"]))
+        + f'<clip label="{ESCAPED}" begin="0" end="4"/><clip label="Coda" begin="4" end="6"/>'
+    )
+    + recording('<avFile target="b.wav"/>' + points((0, "m1"), (2, "m2"), (4, "m3"), (6, "m4"))),
+).replace("Étude", ESCAPED)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not (program := shutil.which("chromium")) or not (driver := shutil.which("chromedriver")):
+        pytest.skip("Chromium and its driver are not installed")
+    options = webdriver.ChromeOptions()
+    options.binary_location = program
+    options.set_capability("goog:loggingPrefs", {"performance": "ALL", "browser": "ALL"})
+    quiet = ["--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND", "--no-proxy-server"]
+    # Chromium does not start as root with its sandbox on.
+    as_root = ["--no-sandbox"] * (hasattr(os, "getuid") and os.getuid() == 0)
+    for argument in ("--headless", "--mute-audio", "--disable-dev-shm-usage", *quiet, *as_root):
+        options.add_argument(argument)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("no_proxy", "*")
+        for name in ("http_proxy", "HTTP_PROXY"):
+            patch.delenv(name, raising=False)
+        with webdriver.Chrome(options, webdriver.ChromeService(driver)) as running:
+            yield running
+
+
+@pytest.fixture(scope="module")
+def guides(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("guide")
+    write_silence(folder / "a.wav", 6)
+    write_silence(folder / "b.wav", 8)
+    (folder / "piece.mei").write_text(PIECE, encoding="utf-8")
+    for name, limits in (("whole", []), ("coda", ["--recording", "1", "--clip", "Coda"])):
+        assert main(["guide", str(folder / "piece.mei"), "-o", str(folder / f"{name}.html"), *limits]) == 0
+    return folder
+
+
+@pytest.fixture
+def page(browser, guides):
+    browser.set_window_size(1200, 800)
+    browser.get((guides / "whole.html").as_uri())
+    wait(browser, "audio.readyState > 1")
+    yield browser
+    assert browser.get_log("browser") == []
+
+
+def value(page, expression):
+    return page.execute_script(f"return {expression}")
+
+
+def wait(page, condition):
+    WebDriverWait(page, 20, 0.02).until(lambda _: value(page, condition))
+
+
+def press(page, *keys):
+    page.find_element("id", "score").send_keys(*keys)
+
+
+def test_it_plays_and_lights_both_passes_without_a_request(page, guides):
+    page.execute_script("""
+        window.lit = []; window.said = new Set();
+        (function watch() {
+          const box = document.getElementById("bar");
+          if (box && lit.at(-1)?.[0] !== box.dataset.name) lit.push([box.dataset.name, box.x.baseVal.value, now()]);
+          document.querySelectorAll("#captions p").forEach(caption => said.add(caption.textContent));
+          requestAnimationFrame(watch);
+        })()""")
+    page.find_element("id", "play").click()
+    wait(page, "audio.ended")
+    names, lefts, times_s = zip(*value(page, "lit"), strict=True)
+    assert names == tuple(f"Bar {n}" for n in (1, 2, 1, 2, 3, 4))
+    assert lefts[0] == lefts[2] < lefts[1] == lefts[3]
+    assert [int(seconds + 0.01) for seconds in times_s] == [0, 1, 2, 3, 4, 5]
+    assert value(page, "[...said]") == [HOSTILE, "The close"]
+    events = [json.loads(entry["message"])["message"] for entry in page.get_log("performance")]
+    urls = {event["params"]["request"]["url"] for event in events if event["method"] == "Network.requestWillBeSent"}
+    assert {url for url in urls if not url.startswith(("data:", "blob:"))} == {(guides / "whole.html").as_uri()}
+
+
+def test_text_from_the_file_stays_text(page):
+    assert value(page, "document.images.length") == 0
+    assert page.title == HOSTILE
+    for selector in ("h1", "#list span", "#form button", ".page:not([hidden])"):
+        assert HOSTILE in value(page, f"document.querySelector('{selector}').textContent")
+
+
+def test_keys_step_and_switch_recordings_at_the_same_bar(page):
+    press(page, Keys.PAGE_DOWN, Keys.RIGHT)
+    assert value(page, "now()") == pytest.approx(5, abs=0.01)
+    press(page, "r")
+    assert (value(page, "now()"), value(page, "bar.dataset.name")) == (pytest.approx(6, abs=0.01), "Bar 4")
+
+
+def test_a_loop_comes_round(page):
+    press(page, Keys.PAGE_DOWN, "l", Keys.RIGHT, " ")
+    wait(page, "!audio.paused && now() >= 4 && now() < 5")
+    assert page.find_element("id", "place").text == "Bar 3 · Coda"
+
+
+def test_on_a_phone_it_fits_and_a_tap_seeks(page):
+    metrics = {"width": 390, "height": 800, "deviceScaleFactor": 2, "mobile": True}
+    page.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", metrics)
+    try:
+        wait(page, "pages[1].hidden")
+        assert value(page, "document.documentElement.scrollWidth") == 390
+        page.find_elements("css selector", ".page:not([hidden]) > svg")[-1].click()
+        assert value(page, "now()") >= 4
+    finally:
+        page.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
+
+
+def test_a_guide_can_be_limited_to_a_clip(page, guides):
+    page.get((guides / "coda.html").as_uri())
+    wait(page, "audio.readyState > 1")
+    assert value(page, "audio.duration") < 3
+    assert page.find_element("id", "place").text == "Bar 3 · Coda"
