@@ -16,6 +16,9 @@ AVAILABLE = all(shutil.which(tool) for tool in ("pulseaudio", "parec"))
 class Speaker:
     """Programs given `environment` play into it."""
 
+    def __init__(self, keeps_samples=True):
+        self._keeps_samples = keeps_samples
+
     def __enter__(self):
         self._folder = tempfile.TemporaryDirectory()
         socket = f"{self._folder.name}/socket"
@@ -48,7 +51,8 @@ class Speaker:
 
     def _listen(self):
         while chunk := self._recorder.stdout.read1(1 << 16):
-            self._chunks.append((time.perf_counter(), chunk))
+            if self._keeps_samples or not self._chunks:
+                self._chunks.append((time.perf_counter(), chunk))
 
     def unplug(self):
         self._server.kill()

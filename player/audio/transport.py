@@ -1,5 +1,6 @@
 """Turns a sound into the blocks that are played: looped, and at another speed."""
 
+import math
 from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -14,6 +15,8 @@ from player.audio.samples import Samples, Sound, padded, silence
 
 _BLOCK_FRAMES = 4096
 _SEAM_S = 0.006
+# Measured on clicks and struck notes: each atempo brings its input about this much too early.
+_ATEMPO_EARLY_S = 0.017
 
 
 @dataclass(frozen=True)
@@ -34,7 +37,13 @@ class Programme:
 
 def blocks(sound: Sound, rate_hz: int, programme: Programme, start_s: float) -> Iterator[Block]:
     plain = _plain_blocks(sound, rate_hz, programme, start_s)
-    return plain if programme.speed == 1 else _stretched(plain, rate_hz, programme.speed)
+    if programme.speed == 1:
+        return plain
+    # One atempo goes no slower than half speed.
+    factors = [programme.speed] if programme.speed >= 0.5 else [programme.speed**0.5] * 2
+    start, lead = round(start_s * rate_hz), round(_ATEMPO_EARLY_S * rate_hz * (1 + sum(factors[1:])))
+    before = sound.read(start - lead, lead) if start >= lead else silence(lead)
+    return _stretched(before, plain, rate_hz, factors)
 
 
 def _plain_blocks(sound: Sound, rate_hz: int, programme: Programme, start_s: float) -> Iterator[Block]:
@@ -55,13 +64,11 @@ def _plain_blocks(sound: Sound, rate_hz: int, programme: Programme, start_s: flo
             frame, lap, tail = low, lap + 1, sound.read(end, seam).copy()
 
 
-def _stretched(source: Iterator[Block], rate_hz: int, speed: float) -> Iterator[Block]:
+def _stretched(before: Samples, source: Iterator[Block], rate_hz: int, factors: list[float]) -> Iterator[Block]:
     """Each block becomes one of the proportional length, so positions stay exact across the seams of a loop."""
     import av  # FFmpeg is slow to load
 
-    graph = av.filter.Graph()
-    # One atempo goes no slower than half speed.
-    factors = [speed] if speed >= 0.5 else [speed**0.5] * 2
+    graph, speed = av.filter.Graph(), math.prod(factors)
     entry = graph.add_abuffer(sample_rate=rate_hz, format="flt", layout="stereo", time_base=Fraction(1, rate_hz))
     graph.link_nodes(
         entry, *(graph.add("atempo", f"{factor:.9f}") for factor in factors), graph.add("abuffersink")
@@ -72,7 +79,7 @@ def _stretched(source: Iterator[Block], rate_hz: int, speed: float) -> Iterator[
 
     def push(samples: Samples) -> None:
         frame = av.AudioFrame.from_ndarray(np.ascontiguousarray(samples).reshape(1, -1), "flt", "stereo")
-        frame.sample_rate, frame.pts = rate_hz, taken
+        frame.sample_rate, frame.pts = rate_hz, taken and taken + len(before)
         graph.push(frame)
         with suppress(av.BlockingIOError):
             while isinstance(pulled := graph.pull(), av.AudioFrame):
@@ -80,7 +87,7 @@ def _stretched(source: Iterator[Block], rate_hz: int, speed: float) -> Iterator[
 
     for block in chain(source, [None]):
         samples = block.samples if block else silence(4 * _BLOCK_FRAMES)
-        push(samples)
+        push(samples if taken else np.concatenate([before, samples]))
         taken += len(samples)
         if block:
             owed.append((block, round(taken / speed) - promised))

@@ -7,11 +7,16 @@ import threading
 from collections.abc import Sequence
 from contextlib import suppress
 
+CHILDREN = ("player.engrave.child", "player.engrave.convert")
+CHILD_FLAG = "--child"
+
 _spares: list[subprocess.Popen[bytes]] = []
 _lock = threading.Lock()
 
 
-def command(module: str = "player.engrave.child") -> list[str]:
+def command(module: str = CHILDREN[0]) -> list[str]:
+    if getattr(sys, "frozen", False):
+        return [sys.executable, CHILD_FLAG, module]
     # -P: a folder named "player" in the working directory must not stand in for the package.
     return [sys.executable, "-P", "-m", module]
 

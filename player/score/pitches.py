@@ -55,7 +55,9 @@ def _key(element: Element) -> dict[str, int] | None:
 
 
 def _accidental(note: Element, attribute: str) -> int | None:
-    values = (holder.get(attribute) for holder in (note, *note.iter("accid")))
+    if (own := _ACCIDENTALS.get(note.get(attribute, ""))) is not None or not len(note):
+        return own
+    values = (holder.get(attribute) for holder in note.iter("accid"))
     return next((_ACCIDENTALS[value] for value in values if value in _ACCIDENTALS), None)
 
 

@@ -10,6 +10,7 @@ from player.score.model import Bar, Event
 from player.score.rhythm import dotted, written_quarters
 
 _MEASURED = re.compile(r"(\d{1,9}(?:\.\d+)?)(\.*)([prbs])")
+_GESTURAL = frozenset(["tstamp.real", "tstamp.ges", "dur.real", "dur.ppq", "dur.ges", "artic", "vel"])
 _SHORTENING = {"stacc": 0.5, "stacciss": 0.3, "spicc": 0.4}
 
 
@@ -17,6 +18,14 @@ def _holders(event: Event) -> list[Element]:
     """The note, then its chord."""
     parent = event.element.getparent()
     return [event.element, parent] if parent is not None and parent.tag == "chord" else [event.element]
+
+
+def is_plain(event: Event) -> bool:
+    """Played as written, as most notes are. Asking once is much quicker than looking for each attribute."""
+    return all(
+        _GESTURAL.isdisjoint(holder.keys()) and not any(child.tag == "artic" for child in holder)
+        for holder in _holders(event)
+    )
 
 
 def attribute(event: Event, name: str) -> str | None:

@@ -136,15 +136,15 @@ class Playing:
 
     def _note(self, bar: Bar, note: Note, lead_s: float) -> _Played:
         event, one = note.event, self._instruments[bar.index][note.event.staff]
-        reached = self._first_reached.get(bar.index, (0.0, 0.0))
-        start = gestures.onset_quarters(event, bar, one.ppq, self._document.version, *reached)
-        start_s, end_s = (
-            bar.seconds_at(start),
-            bar.seconds_at(start + gestures.duration_quarters(event, bar, start, one.ppq)),
-        )
+        start, length, velocity = event.onset, event.duration, None
+        if not gestures.is_plain(event):
+            reached = self._first_reached.get(bar.index, (0.0, 0.0))
+            start = gestures.onset_quarters(event, bar, one.ppq, self._document.version, *reached)
+            length = gestures.duration_quarters(event, bar, start, one.ppq)
+            velocity = midi_value(gestures.attribute(event, "vel"))
+        start_s, end_s = bar.seconds_at(start), bar.seconds_at(start + length)
         if event.grace and start == event.onset:
             start_s, end_s = start_s - lead_s, start_s - lead_s + _GRACE_S
-        velocity = midi_value(gestures.attribute(event, "vel"))
         if velocity is None:
             velocity = self._overrides.get((event.staff, "vel")) or self._dynamics.velocity(
                 event.staff, Place(bar.index, event.onset)

@@ -7,9 +7,11 @@ import signal
 import sys
 import threading
 from importlib import import_module
+from pathlib import Path
 from types import TracebackType
 
-from PySide6.QtCore import QTimer, qInstallMessageHandler
+from PySide6.QtCore import QEvent, QObject, QTimer, qInstallMessageHandler
+from PySide6.QtGui import QFileOpenEvent
 from PySide6.QtWidgets import QApplication
 
 from player.audio.output import device_names
@@ -41,6 +43,7 @@ def application() -> QApplication:
     existing = QApplication.instance()
     result = existing if isinstance(existing, QApplication) else QApplication(["mei-player"])
     result.setApplicationName("mei-player")
+    result.setDesktopFileName("mei-player")
     result.setStyle("Fusion")
     result.setWindowIcon(theme.icon("app", size_px=64))
     font = result.font()
@@ -69,12 +72,27 @@ def _require_display() -> None:
         raise PlayerError("Qt needs the system library libxcb-cursor0 (xcb-util-cursor), which is missing") from error
 
 
+class _FinderOpens(QObject):
+    """macOS hands a double-clicked file over as an event, not as an argument."""
+
+    def __init__(self, window: MainWindow) -> None:
+        super().__init__(window)
+        self._window = window
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if isinstance(event, QFileOpenEvent) and event.file():
+            self._window.open(Request(Path(event.file())))
+        return False
+
+
 def run_window(request: Request | None) -> int:
     _require_display()
     load_sound_libraries()
     app = application()
     window = MainWindow(Settings())
     _report_own_faults(window)
+    if sys.platform == "darwin" and getattr(sys, "frozen", False):
+        app.installEventFilter(_FinderOpens(window))
     window.show()
     if request:
         window.open(request)

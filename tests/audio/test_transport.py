@@ -42,3 +42,17 @@ def test_the_seam_of_a_loop_does_not_click():
 
 def test_one_clip_is_played_and_no_more():
     assert len(left(played(Programme(Tone, 0, 9, stop_s=1.5), 1))) == RATE_HZ // 2
+
+
+class Clicks:
+    def read(self, start_frame, count):
+        return np.tile((np.arange(start_frame, start_frame + count) % 15_000 // 200 == 70)[:, None], 2).astype(
+            "float32"
+        )
+
+
+@pytest.mark.parametrize("speed", [0.25, 0.5, 0.8, 1.5])
+def test_stretched_sound_is_on_time(speed):
+    loud = np.flatnonzero(left(list(blocks(Clicks(), RATE_HZ, Programme(Clicks, 0, 9, speed), 0))) > 0.3)
+    onsets = loud[np.diff(loud, prepend=-RATE_HZ) > 5000 / speed] * speed
+    assert abs(np.median((onsets - 14_000 + 7500) % 15_000 - 7500)) / RATE_HZ < 0.008

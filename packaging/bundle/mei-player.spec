@@ -1,0 +1,54 @@
+# The PyInstaller recipe. build.py runs it, after making the icons and notices in build/bundle.
+import sys
+from pathlib import Path
+
+from PyInstaller.utils.hooks import collect_data_files, collect_submodules
+
+HERE = Path(SPECPATH)
+ROOT = HERE.parents[1]
+MADE = ROOT / "build" / "bundle"
+sys.path.insert(0, str(ROOT))
+from player.version import VERSION
+
+# The system's sound plug-ins work only with the system's own copies of these.
+LEFT_TO_THE_SYSTEM = ("libasound.so", "libstdc++.so", "libgcc_s.so", "libfluidsynth")
+# Qt plug-ins that are never used here, and would bring GTK or other large libraries with them.
+UNUSED_PLUGINS = ("libqgtk3", "egldeviceintegrations", "libqeglfs", "libqvnc", "libqlinuxfb")
+
+analysis = Analysis(
+    [str(HERE / "launch.py")],
+    pathex=[str(ROOT)],
+    datas=[(str(ROOT / "resources"), "player/resources"), *collect_data_files("verovio")],
+    # Commands and child processes are imported by name.
+    hiddenimports=collect_submodules("player") + collect_submodules("av"),
+    excludes=["tkinter", "PIL", "pytest", "mypy", "setuptools", "scipy", "matplotlib", "psutil", "PySide6.QtNetwork"],
+)
+binaries = [
+    entry
+    for entry in analysis.binaries
+    if not Path(entry[0]).name.startswith(LEFT_TO_THE_SYSTEM) and not any(name in entry[0] for name in UNUSED_PLUGINS)
+]
+(MADE / "binaries.txt").write_text("\n".join(source for _, source, _ in binaries), encoding="utf-8")
+archive = PYZ(analysis.pure)
+icon = str(MADE / ("icon.icns" if sys.platform == "darwin" else "icon.ico"))
+# On Windows a program has a window or a console, so the commands get one of their own.
+programs = [
+    EXE(archive, analysis.scripts, exclude_binaries=True, name=name, console=console, icon=icon, upx=False)
+    for name, console in [("mei-player", False), *[("mei-player-console", True)] * (sys.platform == "win32")]
+]
+folder = COLLECT(*programs, binaries, analysis.datas, name="mei-player", upx=False)
+
+if sys.platform == "darwin":
+    BUNDLE(
+        folder,
+        name="mei-player.app",
+        icon=icon,
+        version=VERSION,
+        bundle_identifier="mei-player",
+        info_plist={
+            "NSHighResolutionCapable": True,
+            "CFBundleDocumentTypes": [
+                {"CFBundleTypeName": "MEI score", "CFBundleTypeExtensions": ["mei"], "CFBundleTypeRole": "Editor"}
+            ],
+        },
+    )
