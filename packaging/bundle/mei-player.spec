@@ -2,6 +2,7 @@
 import sys
 from pathlib import Path
 
+from PyInstaller.depend.bindepend import get_imports
 from PyInstaller.utils.hooks import collect_data_files, collect_submodules
 
 HERE = Path(SPECPATH)
@@ -13,7 +14,7 @@ from player.version import VERSION
 # The system's sound plug-ins work only with the system's own copies of these.
 LEFT_TO_THE_SYSTEM = ("libasound.so", "libstdc++.so", "libgcc_s.so", "libfluidsynth")
 # Qt plug-ins that are never used here, and would bring GTK or other large libraries with them.
-UNUSED_PLUGINS = ("libqgtk3", "egldeviceintegrations", "libqeglfs", "libqvnc", "libqlinuxfb")
+UNUSED_PLUGINS = ("libqgtk3", "egldeviceintegrations", "libqeglfs", "EglF", "libqvnc", "libqlinuxfb")
 
 analysis = Analysis(
     [str(HERE / "launch.py")],
@@ -28,6 +29,12 @@ binaries = [
     for entry in analysis.binaries
     if not Path(entry[0]).name.startswith(LEFT_TO_THE_SYSTEM) and not any(name in entry[0] for name in UNUSED_PLUGINS)
 ]
+if sys.platform == "linux":
+    # System libraries that came only with what was dropped go too.
+    system = {name for name, source, kind in binaries if kind == "BINARY" and source.startswith(("/lib", "/usr/lib"))}
+    system -= {name for name in system if name.startswith(("libportaudio", "libpython"))}
+    needed = {name for entry in binaries if entry[0] not in system and entry[2] != "SYMLINK" for name, _ in get_imports(entry[1])}
+    binaries = [entry for entry in binaries if entry[0] not in system - needed]
 (MADE / "binaries.txt").write_text("\n".join(source for _, source, _ in binaries), encoding="utf-8")
 archive = PYZ(analysis.pure)
 icon = str(MADE / ("icon.icns" if sys.platform == "darwin" else "icon.ico"))

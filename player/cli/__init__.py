@@ -32,7 +32,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")
     if arguments and arguments[0] in _COMMANDS:
         name = arguments.pop(0)
-        parser = argparse.ArgumentParser(f"mei-player {name}", description=f"{_COMMANDS[name].capitalize()}.")
+        parser = argparse.ArgumentParser(f"mei-player {name}", description=_COMMANDS[name])
     else:
         name = "window"
         parser = argparse.ArgumentParser(
