@@ -124,6 +124,16 @@ class Engine:
         self._wake.set()
 
     def _work(self) -> None:
+        """An unforeseen fault stops what is playing and is reported; it must not leave the player mute for good."""
+        while not self._closed:
+            try:
+                self._decode()
+            except Exception as error:
+                self.notices.append(f"Playback stopped after a fault ({type(error).__name__}: {error}).")
+                self.pause()
+                time.sleep(_POLL_S)
+
+    def _decode(self) -> None:
         opened: tuple[object, int, Sound] | None = None
         filling: Feed | None = None
         coming: Iterator[Block] = iter(())

@@ -9,7 +9,6 @@ from PySide6.QtWidgets import QLineEdit, QMainWindow, QStackedLayout, QWidget
 
 from player.assets import DEMO
 from player.audio.engine import Engine
-from player.loading import is_audio
 from player.mei.document import Document
 from player.problems import Problem
 from player.sync.cues import Cue
@@ -19,18 +18,20 @@ from player.ui.authoring.aligning import Aligning
 from player.ui.authoring.annotation_editor import AnnotationEditor
 from player.ui.authoring.downloading import Downloading
 from player.ui.authoring.editor import Editor
-from player.ui.authoring.exchange import DATA_SUFFIXES, Exchange
+from player.ui.authoring.exchange import Exchange
 from player.ui.authoring.recordings import RecordingCommands
 from player.ui.authoring.recovery import Recovery
 from player.ui.authoring.saver import Saver
 from player.ui.authoring.tap_along import TapAlong
 from player.ui.compare.panel import ComparePanel
+from player.ui.dropping import local_files, take_files
 from player.ui.hearing import Hearing
 from player.ui.jobs import Jobs
 from player.ui.navigation import Navigation
 from player.ui.notices import Notices
 from player.ui.opening import Opener, Request
 from player.ui.panels.annotations import AnnotationsPanel
+from player.ui.panels.arrangement import arrange
 from player.ui.panels.dock import Dock
 from player.ui.panels.problems import ProblemsPanel
 from player.ui.score.view import MAX_ZOOM, MIN_ZOOM, ScoreView
@@ -94,6 +95,8 @@ class MainWindow(QMainWindow):
 
     def _arrange(self) -> None:
         pages = QWidget()
+        # Else the hidden start screen sets the least size, and each notice makes the window taller.
+        pages.setMinimumSize(360, 120)
         self._pages = QStackedLayout(pages)
         # All pages keep their size, so that the score can be engraved behind the busy screen.
         self._pages.setStackingMode(QStackedLayout.StackingMode.StackAll)
@@ -111,26 +114,7 @@ class MainWindow(QMainWindow):
             "timeline": Dock("Timeline", stacked(self.tools, self.timeline), headed=False),
             "compare": Dock("Compare", self.compare, headed=False),
         }
-        for name, dock in self.docks.items():
-            side = (
-                Qt.DockWidgetArea.BottomDockWidgetArea
-                if name in ("timeline", "compare")
-                else Qt.DockWidgetArea.RightDockWidgetArea
-            )
-            self.addDockWidget(side, dock)
-            self.commands[name].triggered.connect(dock.toggleViewAction().trigger)
-            dock.toggleViewAction().toggled.connect(self.commands[name].setChecked)
-        self.docks["problems"].hide()
-        self.docks["video"].hide()
-        self.docks["compare"].hide()
-        # The chart takes the timeline's place: there is not the height for both.
-        self.commands["compare"].triggered.connect(lambda shown: self.docks["timeline"].setVisible(not shown))
-        self.commands["timeline"].triggered.connect(self.docks["compare"].hide)
-        self.commands["problems"].triggered.connect(
-            lambda: self.resizeDocks(
-                [self.docks["annotations"], self.docks["problems"]], [100, 200], Qt.Orientation.Vertical
-            )
-        )
+        arrange(self, self.docks, self.commands)
 
     def _connect(self) -> None:
         volume, score = self.transport.volume, self.score
@@ -336,25 +320,12 @@ class MainWindow(QMainWindow):
             super().keyPressEvent(event)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
-        if any(url.isLocalFile() for url in event.mimeData().urls()):
+        if local_files(event.mimeData()):
             event.acceptProposedAction()
 
     def dropEvent(self, event: QDropEvent) -> None:
-        paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
         event.acceptProposedAction()
-        edition, audio = self.session.edition, tuple(filter(is_audio, paths))
-        others = [path for path in paths if path not in audio]
-        if edition and others and others[0].suffix.lower() in DATA_SUFFIXES:
-            self.recordings.add(audio)
-            self.exchange.preview(others[0])
-        elif others:
-            # A recording that was opened alone is waiting for its score.
-            waiting = edition and not edition.score.bars and edition.document.disk_data is None
-            self.open(Request(others[0], audio=(*edition.source_files()[1:], *audio) if edition and waiting else audio))
-        elif edition:
-            self.recordings.take_dropped(audio)
-        elif audio:
-            self.open(Request(audio[0], audio=audio[1:]))
+        take_files(local_files(event.mimeData()), self.session.edition, self.open, self.recordings, self.exchange)
 
     def close_without_asking(self) -> None:
         """Unsaved work is kept for recovery."""

@@ -113,3 +113,13 @@ def test_an_unplugged_device_is_reported_and_time_goes_on(engine, outputs):
     reached_s = engine.position_s
     wait_for(lambda: engine.position_s > reached_s + 0.1)
     assert list(engine.notices) == ["The sound device stopped or was unplugged. Playing on in silence."]
+
+
+def test_a_fault_in_one_sound_does_not_silence_the_next(engine):
+    engine.load(Programme(lambda rate_hz, report: 1 / 0, 0.0, 9.0), 0)
+    engine.play()
+    wait_for(lambda: not engine.playing)
+    assert "ZeroDivisionError" in engine.notices[0]
+    engine.load(Programme(Ramp, 0.0, 9.0), 0)
+    engine.play()
+    wait_for(lambda: engine.position_s > 0.05)

@@ -1,6 +1,5 @@
 import pytest
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QPushButton
 
 from player.cli import main
 from tests.builders import bars, frame_number, mei, points, recording, write_silence, write_video
@@ -30,6 +29,7 @@ def test_a_clicker_steps_through_sections_and_no_key_edits(presenting, qtbot):
     assert not presenting.session.edition.is_modified
     qtbot.keyClick(presenting.score, Qt.Key.Key_Escape)
     assert presenting.docks["timeline"].isVisible()
+    assert not presenting.isFullScreen()
     qtbot.waitUntil(presenting.isActiveWindow)
     qtbot.keyClicks(presenting.score, "n")
     assert presenting.session.edition.is_modified
@@ -78,7 +78,7 @@ def test_video_shows_the_frame_of_the_moment_after_a_seek(show, tmp_path, qtbot,
 def test_online_audio_is_fetched_only_when_asked_and_then_works_offline(show, tmp_path, qtbot):
     with Server(write_silence(tmp_path / "served.wav", 4).read_bytes()) as server:
         window = show(lesson(server.url("whole")))
-        download = next(one for one in window.notices.findChildren(QPushButton) if one.text() == "Download")
+        download = window.notices.button("media", "Download")
         assert server.requests == []
         download.click()
         qtbot.waitUntil(lambda: bool(window.session.timeline.takes))

@@ -1,7 +1,16 @@
 import pytest
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QKeySequence
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import (
+    QAbstractButton,
+    QAbstractItemView,
+    QAbstractSpinBox,
+    QApplication,
+    QComboBox,
+    QLineEdit,
+    QPlainTextEdit,
+    QSlider,
+)
 
 from player.assets import DEMO
 from player.ui import theme
@@ -125,3 +134,29 @@ def test_no_key_has_two_meanings(qapp):
     keys = [QKeySequence(key).toString() for command in COMMANDS for key in command.keys]
     assert "" not in keys
     assert len(keys) == len(set(keys))
+
+
+def test_a_small_window_stays_small_when_notices_come(show, qtbot):
+    window = show(DEMO)
+    window.resize(1280, 660)
+    for topic in "ab":
+        window.notices.post(topic, "Something happened.", ("Act", print))
+    qtbot.wait(100)
+    assert (window.width(), window.height()) == (1280, 660)
+    assert window.timeline.axis.lane_px >= 19
+
+
+def test_every_control_has_a_name_and_every_bare_icon_a_tooltip(show):
+    window = show(DEMO)
+    kinds = QAbstractButton, QComboBox, QLineEdit, QSlider, QAbstractSpinBox, QPlainTextEdit, QAbstractItemView
+    # Not the parts that Qt puts inside a control of its own.
+    controls = [
+        one
+        for kind in kinds
+        for one in window.findChildren(kind)
+        if not one.objectName().startswith("qt_") and one.window() is window and not isinstance(one.parent(), kinds)
+    ]
+    buttons = [one for one in controls if isinstance(one, QAbstractButton)]
+    assert len(controls) > 30
+    assert [one for one in controls if not one.accessibleName() and not (one in buttons and one.text())] == []
+    assert [one for one in buttons if not one.icon().isNull() and not one.toolTip()] == []

@@ -52,6 +52,7 @@ class ComparePanel(QWidget):
         self._unticked: set[str] = set()
         self._series: list[Series] = []
         self._sections: list[curves.Section] = []
+        self.setMinimumHeight(200)
         self.view, self.table = ChartView(session), QTableWidget()
         self.table.setAccessibleName("Sections by recording")
         self.table.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)

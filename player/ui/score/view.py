@@ -314,6 +314,8 @@ class ScoreView(QAbstractScrollArea):
                 message = "This file has no score.\nIts recordings and annotations are on the timeline."
                 painter.drawText(self.viewport().rect(), Qt.AlignmentFlag.AlignCenter, message)
             if self._hides_score:
+                painter.setPen(look.muted)
+                painter.drawText(self.viewport().rect(), Qt.AlignmentFlag.AlignCenter, "Press 3 to show the score.")
                 return
             sounding = Sounding() if self._hides_highlight else self.sounding
             painter.translate(0, -top)

@@ -86,6 +86,8 @@ class Presenter(QObject):
             return
         if self._before:
             (geometry, layout, zoom), self._before = self._before, None
+            # First, or the window could not be as small again as it was.
+            self.stage.hide()
             window.showNormal()
             window.restoreGeometry(geometry)
             window.restoreState(layout)

@@ -20,7 +20,6 @@ class VideoView(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self.setAccessibleName("Video")
-        self.setMinimumSize(200, 112)
         self._session = session
         self._follower: VideoFollower | None = None
         self.picture: Picture | None = None

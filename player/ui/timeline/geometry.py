@@ -17,6 +17,11 @@ _MIN_WAVE_PX = 30
 _DRAWING_LANE_PX = 16
 
 
+def least_height_px(lanes: int) -> int:
+    """At which the labels of the first few lanes can still be read."""
+    return 8 + _OVERVIEW_PX + 2 * _RULER_PX + _DRAWING_LANE_PX + _MIN_WAVE_PX + _POINTS_PX + 19 * min(lanes, 4)
+
+
 @dataclass(frozen=True)
 class Geometry:
     """From the top: overview, times, bars, clip lanes and a free one to draw in, waveform, points."""

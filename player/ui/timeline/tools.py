@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QAction
+from PySide6.QtGui import QAction, QResizeEvent
 from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QPushButton, QSizePolicy, QWidget
 
 from player.clock import clock_text
@@ -19,6 +19,7 @@ from player.ui.session import Session
 from player.ui.toolbars import ButtonBar
 from player.ui.widgets import ElidedLabel, menu_text, named
 
+_WIDTH_FOR_LABELS_PX = 1150
 _Setter = Callable[[Edition, Element, str], object]
 
 
@@ -123,8 +124,8 @@ class Tools(QWidget):
         super().__init__()
         buttons = ButtonBar("tools")
         buttons.setIconSize(QSize(18, 18))
-        for name in ("align", "tap_along", "add_point", "add_clip", "split", "annotate"):
-            buttons.add_button(actions[name]).setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        labelled = "align", "tap_along", "add_point", "add_clip", "split", "annotate"
+        self._labelled = [buttons.add_button(actions[name]) for name in labelled]
         buttons.addSeparator()
         for name in ("snap", "clicks", "spectrogram"):
             buttons.add_button(actions[name])
@@ -133,3 +134,9 @@ class Tools(QWidget):
         row.setContentsMargins(0, 0, 0, 0)
         row.addWidget(buttons)
         row.addWidget(self.inspector, 1)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        styles = Qt.ToolButtonStyle
+        for button in self._labelled:
+            wide = self.width() >= _WIDTH_FOR_LABELS_PX
+            button.setToolButtonStyle(styles.ToolButtonTextBesideIcon if wide else styles.ToolButtonIconOnly)

@@ -12,7 +12,7 @@ from player.ui import theme
 from player.ui.session import Session
 from player.ui.theme import colour
 from player.ui.timeline import painting
-from player.ui.timeline.geometry import MAX_PX_PER_S, Geometry
+from player.ui.timeline.geometry import MAX_PX_PER_S, Geometry, least_height_px
 from player.ui.timeline.waveform import paint_spectrogram, paint_waveform
 from player.ui.widgets import scaled_font, tooltip
 
@@ -25,7 +25,7 @@ class TimelineView(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self.setAccessibleName("Timeline")
-        self.setMinimumHeight(130)
+        self.setMinimumHeight(least_height_px(0))
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setFont(scaled_font(self.font(), 0.9))
         self._session = session
@@ -107,6 +107,7 @@ class TimelineView(QWidget):
         self._timeline = timeline = self._session.timeline
         if not self.holds_still:
             self._lanes = max((band.lane + 1 for band in timeline.bands), default=0) if timeline else 0
+            self.setMinimumHeight(least_height_px(self._lanes))
         if timeline and self._shows_spectrogram:
             self._session.analyse(timeline, self._session.spectrograms, Spectrogram)
         if timeline and timeline.takes != takes:
