@@ -1,10 +1,12 @@
 """Derives harder alignment cases from the corpus, in the layout of its align/ folder.
 
 usage: python -m benchmarks.alignment_cases FOLDER [SOUNDFONT]
+With espeak-ng, it adds cases with speech.
 With a SoundFont and FluidSynth, it also renders scores for other instruments, with random rubato and fermatas.
 """
 
 import csv
+import io
 import json
 import random
 import shutil
@@ -54,6 +56,13 @@ def applause(seconds: float, level: float) -> np.ndarray:
     return sound * level / sound.std()
 
 
+def speech(level: float) -> np.ndarray:
+    words = "Good evening, and welcome to the second half of our concert. The piece that follows was written in haste. "
+    wave = subprocess.run(["espeak-ng", "--stdout", words * 2], capture_output=True, check=True).stdout
+    samples, rate_hz = soundfile.read(io.BytesIO(wave))
+    return soxr.resample(samples, rate_hz, RATE_HZ) * level / samples.std()
+
+
 def joined(*parts: Case | np.ndarray) -> Case:
     pieces, truth = [], []
     for part in parts:
@@ -92,7 +101,8 @@ def reverberant(samples: np.ndarray, seconds: float) -> np.ndarray:
 def variants(case: Case) -> dict[str, Case]:
     samples, truth = case
     level = samples.std()
-    return {
+    spoken = {"speech": joined(talk := speech(level), case, talk)} if shutil.which("espeak-ng") else {}
+    return spoken | {
         "cut": excerpt(case, 0.25, 0.8),
         "cut-inside": excerpt(case, 0.2, 0.7, 0.5),
         "spliced": joined(excerpt(case, 0, 0.35), excerpt(case, 0.6, 0.95)),

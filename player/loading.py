@@ -75,8 +75,10 @@ def load_document(path: Path) -> Document:
     if not zipped and re.search(rb"<(\w+:)?(mei|meiCorpus|music)[\s>]", data[:2000]):
         return Document(data, path)
     text = decode(data).text
-    if _HUMDRUM.search(text, 0, _SNIFFED_CHARACTERS) and not text.lstrip().startswith("<"):
-        return _new(as_published_mei(convert(text.replace("\r\n", "\n"), "humdrum")), path)
+    if _HUMDRUM.search(text[:_SNIFFED_CHARACTERS].replace("\r", "\n")) and not text.lstrip().startswith("<"):
+        # A line of spaces crashes Verovio.
+        records = "".join(f"{line.rstrip()}\n" for line in re.split("[\r\n]", text) if line.strip())
+        return _new(as_published_mei(convert(records, "humdrum")), path)
     if _MUSICXML.search(text, 0, _SNIFFED_CHARACTERS):
         root, _ = xml.parse(text)
         if root.tag == "score-timewise":

@@ -5,7 +5,7 @@ from bisect import bisect_right
 from math import inf
 
 from PySide6.QtCore import QAbstractListModel, QModelIndex, QPersistentModelIndex, QRect, QSize, Qt, Signal
-from PySide6.QtGui import QFontMetrics, QPainter
+from PySide6.QtGui import QFontMetrics, QPainter, QResizeEvent
 from PySide6.QtWidgets import (
     QComboBox,
     QHBoxLayout,
@@ -28,6 +28,7 @@ from player.ui.widgets import Label, named, scaled_font
 _Index = QModelIndex | QPersistentModelIndex
 _PADDING_PX = 9
 _WRAPPED = Qt.AlignmentFlag.AlignTop | Qt.TextFlag.TextWordWrap
+_HEIGHT_FOR_FILTERS_PX = 200
 
 
 def _searchable(text: str) -> str:
@@ -164,9 +165,20 @@ class AnnotationsPanel(QWidget):
             box.addItems([everything, *sorted(values)])
             box.setCurrentText(kept)
             box.blockSignals(False)
-            box.setVisible(bool(values))
-        self.search.setVisible(bool(self._all))
+        self._show_filters()
         self._filter()
+
+    def _show_filters(self) -> None:
+        """In a low panel they give way to the list, unless they are in use."""
+        roomy = self.height() >= _HEIGHT_FOR_FILTERS_PX
+        for box in (self.types, self.authors):
+            box.setVisible(box.count() > 1 and (roomy or box.currentIndex() > 0))
+        self.search.setVisible(
+            bool(self._all) and (self.height() >= _HEIGHT_FOR_FILTERS_PX // 2 or bool(self.search.text()))
+        )
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._show_filters()
 
     def _filter(self) -> None:
         cues = self._all
