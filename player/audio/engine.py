@@ -153,11 +153,15 @@ class Engine:
                 rate_hz = self._output.rate_hz
                 if feed is not filling:
                     if not opened or opened[:2] != (programme.open, rate_hz):
+                        # Opening can be slow, and what is sounding must last until then.
+                        if filling and filling is self._mixer.wanted and filling.lacks(_AHEAD_S * rate_hz * 0.6):
+                            self._extend(filling, coming)
+                            continue
                         if opened:
                             opened[2].close()
                         opened = programme.open, rate_hz, programme.open(rate_hz, self.notices.append)
                     filling, coming = feed, blocks(opened[2], rate_hz, programme, feed.start_s)
-                if sum(len(block.samples) for block in list(feed.blocks)) < _AHEAD_S * rate_hz and not feed.complete:
+                if feed.lacks(_AHEAD_S * rate_hz):
                     self._extend(feed, coming)
                     continue
             self._wake.wait(_POLL_S)

@@ -60,6 +60,9 @@ class Feed:
         """The position of the next frame that the device will take."""
         self.takeover: Takeover | None = None
 
+    def lacks(self, frames: float) -> bool:
+        return not self.complete and sum(len(block.samples) for block in list(self.blocks)) < frames
+
     def heard(self, now_s: float) -> Heard:
         """At a `perf_counter` time."""
         drained = self.complete and not self.blocks

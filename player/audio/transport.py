@@ -1,5 +1,6 @@
 """Turns a sound into the blocks that are played: looped, and at another speed."""
 
+import gc
 import math
 from collections import deque
 from collections.abc import Callable, Iterator
@@ -68,6 +69,8 @@ def _stretched(before: Samples, source: Iterator[Block], rate_hz: int, factors: 
     """Each block becomes one of the proportional length, so positions stay exact across the seams of a loop."""
     import av  # FFmpeg is slow to load
 
+    # A graph is a cycle that holds half a megabyte, which the collector does not count. This frees the last one.
+    gc.collect(0)
     graph, speed = av.filter.Graph(), math.prod(factors)
     entry = graph.add_abuffer(sample_rate=rate_hz, format="flt", layout="stereo", time_base=Fraction(1, rate_hz))
     graph.link_nodes(

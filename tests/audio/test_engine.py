@@ -123,3 +123,23 @@ def test_a_fault_in_one_sound_does_not_silence_the_next(engine):
     engine.load(Programme(Ramp, 0.0, 9.0), 0)
     engine.play()
     wait_for(lambda: engine.position_s > 0.05)
+
+
+def test_what_is_sounding_is_topped_up_before_another_sound_is_opened(engine):
+    class Slow(Ramp):
+        def read(self, start_frame, count):
+            time.sleep(0.01)
+            reached_s.append((start_frame + count) / self.rate_hz)
+            return super().read(start_frame, count)
+
+    def open_next(rate_hz, report):
+        in_hand_s.append(reached_s[-1])
+        return Ramp(rate_hz, report)
+
+    reached_s, in_hand_s = [], []
+    engine.load(Programme(Slow, 0.0, 9.0), 0)
+    engine.play()
+    wait_for(lambda: len(reached_s) >= 3)
+    engine.take_over(Programme(open_next, 0.0, 9.0))
+    wait_for(lambda: in_hand_s)
+    assert in_hand_s[0] > 0.5

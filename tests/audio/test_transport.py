@@ -1,3 +1,4 @@
+import gc
 from itertools import islice
 
 import numpy as np
@@ -56,3 +57,10 @@ def test_stretched_sound_is_on_time(speed):
     loud = np.flatnonzero(left(list(blocks(Clicks(), RATE_HZ, Programme(Clicks, 0, 9, speed), 0))) > 0.3)
     onsets = loud[np.diff(loud, prepend=-RATE_HZ) > 5000 / speed] * speed
     assert abs(np.median((onsets - 14_000 + 7500) % 15_000 - 7500)) / RATE_HZ < 0.008
+
+
+def test_seeking_at_another_speed_leaves_no_filters_behind():
+    gc.collect()
+    for _ in range(30):
+        played(Programme(Tone, 0, 9, 0.5), most=1)
+    assert sum(type(one).__name__ == "Graph" for one in gc.get_objects()) < 5
