@@ -127,6 +127,10 @@ class Timeline:
         passes = (self.score_map.position(seconds) for seconds in starts_s)
         return [self.score_map.passes[position.number][1:3] for position in passes if position]
 
+    @cached_property
+    def lane_count(self) -> int:
+        return max((band.lane + 1 for band in self.bands), default=0)
+
     def bands_at(self, seconds: float) -> list[Band]:
         """Outermost first."""
         return [band for band in self.bands if band.begin_s <= seconds + 1e-6 < band.end_s]

@@ -2,6 +2,7 @@
 
 import textwrap
 import zlib
+from collections import defaultdict
 from pathlib import Path
 
 from PySide6.QtCore import QBuffer, QByteArray, QLocale, QMarginsF, QPointF, QRectF, Qt
@@ -14,6 +15,7 @@ from player.engrave.cursor import cursor_at, cursor_stops
 from player.engrave.engraver import engrave_whole
 from player.engrave.systems import INK, System
 from player.files import write_atomically
+from player.mei.xml import Element
 from player.problems import Progress, part_of
 from player.score.model import Place
 from player.sync.timeline import Timeline
@@ -42,19 +44,18 @@ class Handout:
     def __init__(self, edition: Edition, timeline: Timeline) -> None:
         self._edition = edition
         self._timeline = timeline
-        heard = {cue.annotation.element for cue in timeline.cues}
+        self._times_s: defaultdict[Element, list[float]] = defaultdict(list)
+        for cue in timeline.cues:
+            self._times_s[cue.annotation.element].append(cue.seconds)
         own = [
             one
             for one in edition.annotations
-            if one.annotation.text and (one.annotation.element in heard or not one.timed)
+            if one.annotation.text and (one.annotation.element in self._times_s or not one.timed)
         ]
         self._entries = sorted(
-            own, key=lambda one: (one.place or Place(len(edition.score.bars)), self._times_s(one.annotation.element))
+            own, key=lambda one: (one.place or Place(len(edition.score.bars)), self._times_s[one.annotation.element])
         )
         self._font = _font(_TEXT)
-
-    def _times_s(self, element: object) -> list[float]:
-        return [cue.seconds for cue in self._timeline.cues if cue.annotation.element is element]
 
     def write(self, path: Path, progress: Progress) -> None:
         score = self._edition.score
@@ -169,7 +170,7 @@ class Handout:
             self._y += 16
             self._make_room(painter, 4 * _TEXT)
             self._badge(painter, QPointF(_BADGE, self._y + _BADGE - 2), number)
-            times = ", ".join(map(clock_text, self._times_s(annotation.element)))
+            times = ", ".join(map(clock_text, self._times_s[annotation.element]))
             where = self._edition.score.place_name(place, with_movement=True)
             heading = " · ".join(filter(None, (where[:1].upper() + where[1:], times, annotation.caption)))
             self._paragraph(painter, heading, _font(34, bold=True), 3 * _BADGE)

@@ -20,6 +20,11 @@ _AGEING_MS = 100
 _OPTIONS = ("pause_at_annotations", "hide_annotations", "hide_highlight", "hide_score", "turn_pages")
 
 
+def _types(cue: Cue) -> set[str]:
+    """An annotation without a type has the empty one."""
+    return set(cue.annotation.type.split() or [""])
+
+
 class Presenter(QObject):
     def __init__(
         self,
@@ -154,7 +159,7 @@ class Presenter(QObject):
     def _list_types(self, menu: QMenu) -> None:
         menu.clear()
         cues = self._session.timeline.cues if self._session.timeline else []
-        for kind in sorted({word for cue in cues for word in cue.annotation.type.split() or [""]}):
+        for kind in sorted({word for cue in cues for word in _types(cue)}):
             action = menu.addAction(
                 menu_text(kind) or "Without a type", partial(self.hidden_types.symmetric_difference_update, {kind})
             )
@@ -168,11 +173,7 @@ class Presenter(QObject):
             self.show(cue, may_pause=True)
 
     def show(self, cue: Cue, may_pause: bool = False) -> None:
-        if (
-            self._is_on("hide_annotations")
-            or not cue.annotation.text
-            or self.hidden_types >= set(cue.annotation.type.split() or [""])
-        ):
+        if self._is_on("hide_annotations") or not cue.annotation.text or self.hidden_types >= _types(cue):
             return
         # A new annotation takes the place of older ones; those of one moment stand together.
         if cue.seconds != self._captioned_s:

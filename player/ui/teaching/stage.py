@@ -37,8 +37,8 @@ class Stage(QWidget):
 
     @property
     def _lanes(self) -> int:
-        bands = self._session.timeline.bands if self._session.timeline and self.names_the_place else []
-        return min(max((band.lane + 1 for band in bands), default=0), _MAX_LANES)
+        timeline = self._session.timeline
+        return min(timeline.lane_count, _MAX_LANES) if timeline and self.names_the_place else 0
 
     @property
     def _form_top(self) -> float:

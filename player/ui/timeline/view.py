@@ -106,7 +106,7 @@ class TimelineView(QWidget):
         fitted, takes = self.axis == self._whole, self._timeline.takes if self._timeline else None
         self._timeline = timeline = self._session.timeline
         if not self.holds_still:
-            self._lanes = max((band.lane + 1 for band in timeline.bands), default=0) if timeline else 0
+            self._lanes = timeline.lane_count if timeline else 0
             self.setMinimumHeight(least_height_px(self._lanes))
         if timeline and self._shows_spectrogram:
             self._session.analyse(timeline, self._session.spectrograms, Spectrogram)
