@@ -13,6 +13,8 @@ class MediaInfo:
     lossless: bool
     pcm_bytes_per_frame: int | None = None
     has_picture: bool = False
+    flaw: str = ""
+    """What is wrong with a file that still plays. It completes the sentence `"NAME" …`."""
 
     @property
     def duration_s(self) -> Fraction:

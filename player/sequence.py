@@ -7,6 +7,8 @@ DRUM_CHANNEL = 9
 VOLUME, PAN, EXPRESSION, SUSTAIN = 7, 10, 11, 64
 PROGRAM = -1
 """Stands in `Control.number` for a program change."""
+PITCH_BEND = -3
+"""Stands there for the pitch wheel, whose value is from -8192 to 8191."""
 
 
 class Tone(NamedTuple):

@@ -78,7 +78,7 @@ def encode(path, samples, rate_hz, codec, **container_options):
         stream = container.add_stream(codec, rate=rate_hz, layout=layout)
         stream.codec_context.qscale = codec == "libmp3lame"
         # Left on, AAC fills some bands with fresh noise each time it is decoded.
-        stream.options = {"aac_pns": "0"} if codec == "aac" else {}
+        stream.codec_context.options = {"aac_pns": "0"} if codec == "aac" else {}
         frame = av.AudioFrame.from_ndarray(np.ascontiguousarray(samples.T), "fltp", layout)
         frame.sample_rate, frame.pts = rate_hz, 0
         container.mux([*stream.encode(frame), *stream.encode(None)])

@@ -6,7 +6,7 @@ import sys
 from importlib import import_module
 from pathlib import Path
 
-from player.engrave.processes import CHILD_FLAG, CHILDREN
+from player.processes import CHILD_FLAG, CHILDREN
 
 
 def prefer_bundled_portaudio() -> None:
@@ -17,12 +17,12 @@ def prefer_bundled_portaudio() -> None:
 
 
 def main() -> int:
+    prefer_bundled_portaudio()
     if sys.argv[1:2] == [CHILD_FLAG] and sys.argv[2:3] and sys.argv[2] in CHILDREN:
         import_module(sys.argv[2]).main()
         return 0
     # A Windows program without a console has no output streams.
     sys.stdout, sys.stderr = (stream or Path(os.devnull).open("w") for stream in (sys.stdout, sys.stderr))  # noqa: SIM115
-    prefer_bundled_portaudio()
     return import_module("player.cli").main()
 
 

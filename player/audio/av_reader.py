@@ -4,12 +4,14 @@ from collections.abc import Iterator
 from contextlib import suppress
 from fractions import Fraction
 from pathlib import Path
+from typing import Any
 
 import av
 import numpy as np
 from av.container import InputContainer
 
 from player.audio.samples import Samples, padded, silence
+from player.audio.wholeness import cut_short, mp3_header, mp4_is_cut_short
 from player.media import MediaInfo
 from player.problems import PlayerError
 
@@ -18,18 +20,31 @@ _PREROLL_FRAMES = 48_000
 _FAR_FUTURE_S = 10**6
 # Playlist formats are left out, since they would open other files and addresses.
 _FORMATS = "aac,ac3,aiff,amr,ape,asf,avi,caf,eac3,flac,flv,matroska,mov,mp3,mpeg,mpegts,ogg,w64,wav,wv"
+# PyAV 18 raises on a tag that is not UTF-8 unless told otherwise; 19 does not, and has dropped the argument.
+_LENIENT_TAGS: dict[str, Any] = {"metadata_errors": "replace"} if av.__version__.startswith("18.") else {}
 
 
 def open_container(path: Path) -> InputContainer:
+    options = {"protocol_whitelist": "file", "format_whitelist": _FORMATS}
     try:
-        options = {"protocol_whitelist": "file", "format_whitelist": _FORMATS}
-        return av.open(f"file:{path}", "r", container_options=options, metadata_errors="replace")
+        container: InputContainer = av.open(f"file:{path}", "r", container_options=options, **_LENIENT_TAGS)
     except av.FFmpegError as error:
         raise PlayerError("it is not an audio file in a known format") from error
+    return container
+
+
+def tick_s(stream: av.stream.Stream) -> Fraction:
+    """PyAV 19 has a type of its own for this."""
+    return Fraction(stream.time_base.numerator, stream.time_base.denominator) if stream.time_base else Fraction(0)
 
 
 class AvReader:
-    def __init__(self, path: Path) -> None:
+    """Some containers round their time stamps to a millisecond, so a seek can land a few samples out.
+
+    With `exact`, those are decoded from the start instead, once, and their samples counted.
+    """
+
+    def __init__(self, path: Path, exact: bool = False) -> None:
         self._container = open_container(path)
         self._used = False
         try:
@@ -40,19 +55,20 @@ class AvReader:
         self._pending = silence(0, self._channels)
         self._pending_frame = -1
         self._blocks: Iterator[tuple[int, Samples]] = iter(())
+        self._counts = exact and self._tick_frames > 1
+        self._frames_by_stamp: dict[int, int] = {}
+        self._counted_frames = 0
 
     def _describe(self, path: Path) -> None:
         streams = [stream for stream in self._container.streams.audio if stream.codec_context is not None]
-        if not streams or not streams[0].rate or not streams[0].time_base:
+        if not streams or not streams[0].codec_context.rate or not tick_s(streams[0]):
             raise PlayerError("it holds no sound")
         self._stream = stream = streams[0]
-        self._channels = stream.layout.nb_channels
-        self._tick_frames = Fraction(stream.time_base or 1) * stream.rate
+        self._layout, rate_hz = stream.codec_context.layout, stream.codec_context.rate
+        self._channels = self._layout.nb_channels
+        self._tick_frames = tick_s(stream) * rate_hz
         self._first_tick = stream.start_time or 0
-        # Without a header, the length of these raw streams is only guessed from the first packets.
-        name = self._container.format.name
-        guessed = name in ("aac", "ac3", "eac3", "mp3") and not self._first_tick
-        ticks = stream.duration if stream.duration and not guessed else self._measure_ticks()
+        ticks, stated_ticks = self._length_ticks(path)
         if ticks <= 0:
             raise PlayerError("it holds no sound")
         moving = any(
@@ -60,19 +76,49 @@ class AvReader:
         )
         codec = stream.codec_context.codec
         self.info = MediaInfo(
-            path, stream.rate, round(ticks * self._tick_frames), codec.lossless and not codec.lossy, has_picture=moving
+            path,
+            rate_hz,
+            round(ticks * self._tick_frames),
+            codec.lossless and not codec.lossy,
+            has_picture=moving,
+            flaw=cut_short(float(ticks * tick_s(stream)), float(stated_ticks * tick_s(stream))),
         )
+
+    def _length_ticks(self, path: Path) -> tuple[int, int]:
+        """As it is, and as its header says; 0 if that says nothing."""
+        name, stated = self._container.format.name, self._stream.duration or 0
+        if name == "mp3" and (header := mp3_header(path)):
+            if header.fits_the_file and stated:
+                return stated, stated
+            # It has been cut short, or joined to another.
+            return self._measure_ticks(), round(header.frames / self._tick_frames)
+        if name in ("aac", "ac3", "eac3", "mp3"):
+            # Without a header, the length of these raw streams is only guessed from the first packets.
+            return self._measure_ticks(), 0
+        if not stated:
+            only_sound = len(self._container.streams) == 1
+            whole_s = Fraction(self._container.duration or 0, av.time_base) if only_sound else 0
+            return self._measure_ticks(), round(whole_s / tick_s(self._stream))
+        if name.startswith("mov") and mp4_is_cut_short(path):
+            return min(self._measure_ticks(), stated), stated
+        return stated, stated
 
     def _measure_ticks(self) -> int:
         self._used = True
         with suppress(av.FFmpegError):
-            self._container.seek(int(_FAR_FUTURE_S * self._stream.rate / self._tick_frames), stream=self._stream)
-        ends = (p.pts + (p.duration or 0) for p in self._container.demux(self._stream) if p.pts is not None)
-        if (last := max(ends, default=None)) is None:
+            self._container.seek(int(_FAR_FUTURE_S / tick_s(self._stream)), stream=self._stream)
+        if (last := self._last_tick()) is None:
             self._container.seek(0)
-            ends = (p.pts + (p.duration or 0) for p in self._container.demux(self._stream) if p.pts is not None)
-            last = max(ends, default=0)
+            last = self._last_tick() or 0
         return last - self._first_tick
+
+    def _last_tick(self) -> int | None:
+        last = None
+        with suppress(av.FFmpegError):
+            for packet in self._container.demux(self._stream):
+                if packet.pts is not None and packet.size:
+                    last = max(last or 0, packet.pts + (packet.duration or 0))
+        return last
 
     def read(self, start_frame: int, count: int) -> Samples:
         if start_frame >= self.info.frames:
@@ -91,14 +137,15 @@ class AvReader:
             frame, samples = block
             if frame > reached:
                 pieces.append(silence(min(frame - reached, 100 * _PREROLL_FRAMES), self._channels))
-            pieces.append(samples[max(0, reached - frame) :])
-            reached = max(reached, frame + len(samples))
+            if frame + len(samples) > reached:
+                pieces.append(samples[max(0, reached - frame) :])
+                reached = frame + len(samples)
         samples = np.concatenate(pieces)[start_frame - self._pending_frame :]
         self._pending, self._pending_frame = samples[count:], start_frame + count
         return padded(samples, count)
 
     def _seek(self, frame: int) -> None:
-        earlier = frame - _PREROLL_FRAMES
+        earlier = (min(frame, self._counted_frames) if self._counts else frame) - _PREROLL_FRAMES
         if earlier > 0:
             self._container.seek(self._first_tick + int(earlier / self._tick_frames), stream=self._stream)
         elif self._used:
@@ -112,6 +159,20 @@ class AvReader:
         self._pending, self._pending_frame = silence(0, self._channels), frame
         self._blocks = self._decode()
 
+    def _start_of(self, stamp: int | None, expected: int | None) -> int:
+        """Samples are counted unless there is a real gap."""
+        if stamp is None:
+            return expected or 0
+        stamped = self._frames_by_stamp.get(stamp, round((stamp - self._first_tick) * self._tick_frames))
+        counted = stamp in self._frames_by_stamp
+        start = (
+            stamped if counted or expected is None or abs(stamped - expected) > self.info.rate_hz // 100 else expected
+        )
+        if self._counts:
+            self._frames_by_stamp[stamp] = start
+            self._counted_frames = max(self._counted_frames, start)
+        return start
+
     def _decode(self) -> Iterator[tuple[int, Samples]]:
         expected: int | None = None
         converter, converting = None, None
@@ -123,13 +184,8 @@ class AvReader:
             for frame in frames:
                 shape = frame.format.name, frame.layout.name, frame.sample_rate
                 if converter is None or shape != converting:
-                    converter, converting = av.AudioResampler("fltp", self._stream.layout, self.info.rate_hz), shape
-                start = expected or 0
-                if frame.pts is not None:
-                    stamped = round((frame.pts - self._first_tick) * self._tick_frames)
-                    # Some containers round their stamps to a millisecond; count samples unless there is a real gap.
-                    if expected is None or abs(stamped - expected) > self.info.rate_hz // 100:
-                        start = stamped
+                    converter, converting = av.AudioResampler("fltp", self._layout, self.info.rate_hz), shape
+                start = self._start_of(frame.pts, expected)
                 for converted in converter.resample(frame):
                     planes = converted.to_ndarray().astype(np.float32, copy=False)
                     yield start, np.ascontiguousarray(planes.T)

@@ -1,22 +1,39 @@
 """Playback. No method blocks: files and devices are opened and read in the engine's own thread."""
 
+import logging
 import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
-from player.audio.mixer import Block, Feed, Mixer, Takeover
+from player import processes
+from player.audio.feed import Feed, Heard
+from player.audio.mixer import SetGain, Stop
 from player.audio.output import DeviceOutput, Output, SilentOutput
 from player.audio.samples import Sound
-from player.audio.transport import Programme, blocks
+from player.audio.transport import Block, Programme, blocks
 from player.problems import PlayerError
 
-_AHEAD_S = 1.0
-_AMPLE_FRAMES = 4096
-_POLL_S = 0.05
+# The sound outlasts a stall of this process that is shorter than this.
+_AHEAD_S = 4.0
+# Beyond this much in hand, decoding leaves the window room between blocks.
+_COMFORTABLE_S = 1.0
+_BREATHER_S = 0.01
+# What is sounding must last until the next sound has been opened and sought.
+_BRIDGE_S = 0.6
+_POLL_S = 0.1
 _IDLE_CLOSE_S = 20.0
 # After a pause this long in silent playback, look for a device again.
 _RETRY_S = 0.5
+
+_log = logging.getLogger(__name__)
+
+
+class _Opened(NamedTuple):
+    opener: object
+    rate_hz: int
+    sound: Sound
 
 
 class Engine:
@@ -24,18 +41,21 @@ class Engine:
 
     def __init__(self, open_output: Callable[[str | None], Output] = DeviceOutput) -> None:
         self.notices: deque[str] = deque()
-        self.volume = 1.0
-        self.lap = 0
-        """How often the loop had come round when the position was last asked for."""
+        self.device_fault: str | None = None
+        """Why the device that is playing is not the one chosen."""
         self.latency_offset_s = 0.0
         self.device: str | None = None
+        self._volume = 1.0
         self._open_output = open_output
         self._programme: Programme | None = None
-        self._run: tuple[Programme, Feed] | None = None
+        self._run: Feed | None = None
+        self._begun: Feed | None = None
+        """The last feed that the output was given, unless it has been stopped."""
         self._paused_at_s = 0.0
-        self._mixer = Mixer(SilentOutput.rate_hz)
         self._output: Output | None = None
         self._output_device: str | None = None
+        self._opened: _Opened | None = None
+        self._earlier_dropouts = 0
         self._wake = threading.Event()
         self._closed = False
         self._preparing = False
@@ -44,25 +64,31 @@ class Engine:
         self._thread.start()
 
     @property
-    def position_s(self) -> float:
-        """What is being heard now."""
+    def heard(self) -> Heard:
+        """What is being heard now. While paused, it is over."""
         with self._lock:
             if not self._run:
-                return self._paused_at_s
-            programme, feed = self._run
-            position_s, self.lap, over = feed.heard(time.perf_counter() - self.latency_offset_s)
-            if over:
-                self._run, self._paused_at_s = None, programme.last_s(feed.start_s)
-                return self._paused_at_s
-            return position_s
+                return Heard(self._paused_at_s, is_over=True)
+            return self._run.heard(time.perf_counter() - self.latency_offset_s)
+
+    @property
+    def position_s(self) -> float:
+        return self.heard.position_s
 
     @property
     def playing(self) -> bool:
-        return self.position_s is not None and self._run is not None
+        return not self.heard.is_over
 
     @property
     def dropouts(self) -> int:
-        return self._mixer.dropouts
+        output = self._output
+        return self._earlier_dropouts + (output.status.dropouts if output else 0)
+
+    def set_volume(self, gain: float) -> None:
+        with self._lock:
+            self._volume = gain
+            if self._output:
+                self._output.send(SetGain(gain))
 
     def load(self, programme: Programme, at_s: float) -> None:
         """If playing, go on playing."""
@@ -73,27 +99,19 @@ class Engine:
     def take_over(self, programme: Programme, place: Callable[[float], float] = float, fade_s: float = 0.0) -> None:
         """Go on with another programme, without a gap. `place` turns a time in the old one into a time in the new."""
         with self._lock:
-            old = self._mixer.wanted
-            if not self._run or old is not self._run[1] or not old.marks:
+            if self._run and self.playing and (feed := self._run.successor(programme, place, fade_s)):
+                self._programme, self._run = programme, feed
+                self._wake.set()
+            else:
                 self.load(programme, place(self.position_s))
-                return
-            takeover = Takeover(old, old.delivered_frames, self._mixer.next_heard_at_s, fade_s, self._run[0].speed)
-            # One link is enough; a chain would keep every old feed alive.
-            old.takeover = (
-                None if time.perf_counter() > old.marks[0].heard_at_s + self.latency_offset_s else old.takeover
-            )
-            self.lap = 0
-            feed = Feed(min(max(place(old.next_s), programme.begin_s), programme.end_s))
-            feed.takeover = takeover
-            self._programme, self._run = programme, (programme, feed)
-            self._wake.set()
 
     def seek(self, seconds: float) -> None:
         with self._lock:
-            if self._programme:
-                self._paused_at_s = min(max(seconds, self._programme.begin_s), self._programme.end_s)
-                if self._run:
-                    self._start()
+            if not self._programme:
+                return
+            self._paused_at_s = self._programme.clamped_s(seconds)
+            self._run = Feed(self._programme, self._paused_at_s) if self.playing else None
+            self._wake.set()
 
     def prepare(self) -> None:
         """Open the device now, for playback that is about to start."""
@@ -103,14 +121,16 @@ class Engine:
     def play(self) -> None:
         with self._lock:
             if self._programme and not self.playing:
-                if self._paused_at_s >= self._programme.end_s:
-                    self._paused_at_s = self._programme.begin_s
-                self._start()
+                at_the_end = self.position_s >= self._programme.end_s
+                self._run = Feed(self._programme, self._programme.begin_s if at_the_end else self.position_s)
+                self._wake.set()
 
     def pause(self) -> None:
         with self._lock:
             self._paused_at_s = self.position_s
-            self._run = self._mixer.wanted = None
+            self._run = self._begun = None
+            if self._output:
+                self._output.send(Stop())
 
     def close(self) -> None:
         self.pause()
@@ -118,108 +138,101 @@ class Engine:
         self._wake.set()
         self._thread.join(2)
 
-    def _start(self) -> None:
-        assert self._programme
-        self._run = self._programme, Feed(self._paused_at_s)
-        self._wake.set()
-
     def _work(self) -> None:
         """An unforeseen fault stops what is playing and is reported; it must not leave the player mute for good."""
         while not self._closed:
             try:
                 self._decode()
             except Exception as error:
+                _log.exception("playback stopped")
                 self.notices.append(f"Playback stopped after a fault ({type(error).__name__}: {error}).")
+                self._opened = None
                 self.pause()
                 time.sleep(_POLL_S)
+        self._close_output()
+        self._close_sound()
 
     def _decode(self) -> None:
-        opened: tuple[object, int, Sound] | None = None
-        filling: Feed | None = None
         coming: Iterator[Block] = iter(())
         last_played_s = time.perf_counter()
         while not self._closed:
-            self._mixer.gain = self.volume
+            self._wake.clear()
+            with self._lock:
+                if self._run and not self.playing:
+                    self.pause()
             if self._run or self._preparing:
                 self._preparing = False
                 last_played_s = time.perf_counter()
                 self._keep_output()
-            elif time.perf_counter() > last_played_s + (
-                _RETRY_S if isinstance(self._output, SilentOutput) else _IDLE_CLOSE_S
-            ):
-                self._close_output()
-            if (run := self._run) and self._output:
-                programme, feed = run
-                rate_hz = self._output.rate_hz
-                if feed is not filling:
-                    if not opened or opened[:2] != (programme.open, rate_hz):
-                        # Opening can be slow, and what is sounding must last until then.
-                        if filling and filling is self._mixer.wanted and filling.lacks(_AHEAD_S * rate_hz * 0.6):
-                            self._extend(filling, coming)
-                            continue
-                        if opened:
-                            opened[2].close()
-                        opened = programme.open, rate_hz, programme.open(rate_hz, self.notices.append)
-                    filling, coming = feed, blocks(opened[2], rate_hz, programme, feed.start_s)
-                if feed.lacks(_AHEAD_S * rate_hz):
-                    self._extend(feed, coming)
-                    continue
-            self._wake.wait(_POLL_S)
-            self._wake.clear()
-        self._close_output()
-        if opened:
-            opened[2].close()
+            elif self._output:
+                self._close_when_idle(time.perf_counter() - last_played_s)
+            feed, begun = self._run, self._begun
+            if begun and not begun.complete and begun.in_hand_s(time.perf_counter()) < _BRIDGE_S:
+                begun.extend(next(coming, None))
+            elif feed and feed is not begun and self._output:
+                coming = self._begin(feed, self._output)
+            elif feed and not feed.complete and (in_hand_s := self._in_hand_s(feed)) < _AHEAD_S:
+                feed.extend(next(coming, None))
+                if in_hand_s > _COMFORTABLE_S:
+                    self._wake.wait(_BREATHER_S)
+            else:
+                self._wake.wait(_POLL_S if self._output else None)
 
-    def _extend(self, feed: Feed, coming: Iterator[Block]) -> None:
-        if block := next(coming, None):
-            feed.blocks.append(block)
-        else:
-            feed.complete = True
+    def _in_hand_s(self, feed: Feed) -> float:
+        return feed.in_hand_s(time.perf_counter()) if feed is self._begun else _AHEAD_S
+
+    def _begin(self, feed: Feed, output: Output) -> Iterator[Block]:
+        programme, opened = feed.programme, self._opened
+        if not opened or opened.opener != programme.open or opened.rate_hz != output.rate_hz:
+            self._close_sound()
+            sound = programme.open(output.rate_hz, self.notices.append)
+            self._opened = opened = _Opened(programme.open, output.rate_hz, sound)
         with self._lock:
-            # Two blocks in hand cover the burst with which a device fills its buffer.
-            if (
-                self._run
-                and self._run[1] is feed
-                and (
-                    len(feed.blocks) >= 2
-                    or feed.complete
-                    or (feed.takeover and len(feed.blocks[0].samples) >= _AMPLE_FRAMES)
-                )
-            ):
-                self._mixer.wanted = feed
+            self._begun = feed if self._run is feed else None
+            if self._begun:
+                feed.begin(output)
+        return blocks(opened.sound, output.rate_hz, programme, feed.start_s)
+
+    def _close_sound(self) -> None:
+        if self._opened:
+            self._opened.sound.close()
+        self._opened = None
 
     def _keep_output(self) -> None:
         """Open a device if there is none, or the user chose another, or it has gone."""
         lost = self._output is not None and not self._output.is_alive()
         if self._output and not lost and self._output_device == self.device:
             return
-        replaces = self._output is not None
-        was_sounding = self._mixer.wanted is not None
-        self._close_output()
+        causes = ["the sound device stopped or was unplugged"] if lost and self._begun else []
+        with self._lock:
+            self.seek(self.position_s)
+            self._close_output()
         self._output_device = self.device
-        causes = ["the sound device stopped or was unplugged"] if lost and was_sounding else []
         output: Output | None = None
         for name in dict.fromkeys([self.device, None]):
             try:
-                output = self._started(self._open_output(name))
+                output = self._open_output(name)
                 break
             except PlayerError as error:
                 causes.append(error.message)
+        self.device_fault = None
         if causes:
             outcome = "Playing on the default device." if output else "Playing on in silence."
-            self.notices.append(f"{causes[0][0].upper()}{causes[0][1:]}. {outcome}")
-        self._output = output or self._started(SilentOutput())
-        if replaces:
-            with self._lock:
-                self.seek(self.position_s)
+            self.device_fault = f"{causes[0][0].upper()}{causes[0][1:]}. {outcome}"
+        _log.info("sound: %s", self.device_fault or self.device or "the default device")
+        with self._lock:
+            self._output = output or SilentOutput()
+            self._output.send(SetGain(self._volume))
 
-    def _started(self, output: Output) -> Output:
-        self._mixer = Mixer(output.rate_hz)
-        self._mixer.gain = self.volume
-        output.start(self._mixer.fill)
-        return output
+    def _close_when_idle(self, idle_s: float) -> None:
+        if idle_s > (_RETRY_S if isinstance(self._output, SilentOutput) else _IDLE_CLOSE_S):
+            if isinstance(self._output, DeviceOutput):
+                processes.keep_one_ready(processes.SOUND_DEVICE)
+            self._close_output()
 
     def _close_output(self) -> None:
-        if self._output:
-            self._output.close()
-        self._output = None
+        with self._lock:
+            self._earlier_dropouts = self.dropouts
+            if self._output:
+                self._output.close()
+            self._output = self._begun = None

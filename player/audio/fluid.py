@@ -3,6 +3,7 @@
 import ctypes
 import ctypes.util
 import os
+import sys
 from bisect import bisect_left
 from ctypes import c_char_p, c_double, c_int, c_void_p
 from functools import cache
@@ -10,7 +11,7 @@ from pathlib import Path
 
 from player.audio.samples import Samples, silence
 from player.problems import PlayerError
-from player.sequence import PROGRAM, MidiSequence
+from player.sequence import PITCH_BEND, PROGRAM, MidiSequence
 
 _FOLDERS = ("/usr/share/sounds/sf2", "/usr/share/soundfonts", "/usr/share/sounds/sf3", "/opt/homebrew/share/soundfonts")
 _SIGNATURES: dict[str, tuple[type | None, list[type]]] = {
@@ -25,6 +26,7 @@ _SIGNATURES: dict[str, tuple[type | None, list[type]]] = {
     "fluid_synth_noteon": (c_int, [c_void_p, c_int, c_int, c_int]),
     "fluid_synth_cc": (c_int, [c_void_p, c_int, c_int, c_int]),
     "fluid_synth_program_change": (c_int, [c_void_p, c_int, c_int]),
+    "fluid_synth_pitch_bend": (c_int, [c_void_p, c_int, c_int]),
     "fluid_synth_all_sounds_off": (c_int, [c_void_p, c_int]),
     "fluid_synth_write_float": (c_int, [c_void_p, c_int, c_void_p, c_int, c_int, c_void_p, c_int, c_int]),
 }
@@ -32,15 +34,19 @@ _RESET_CONTROLLERS = 121
 _NOTE = -2
 
 
+def library_names() -> list[str]:
+    if sys.platform == "win32":
+        # ctypes does not look along the PATH, which is where an unpacked FluidSynth is put.
+        folders = [Path(folder) for folder in os.environ.get("PATH", "").split(os.pathsep) if folder]
+        return [str(path.absolute()) for folder in folders for path in sorted(folder.glob("*fluidsynth*.dll"))]
+    if sys.platform == "darwin":
+        return [f"{prefix}/lib/libfluidsynth.dylib" for prefix in ("/opt/homebrew", "/usr/local", "/opt/local")]
+    return ["libfluidsynth.so.3", "libfluidsynth.so.2"]
+
+
 @cache
 def _library() -> ctypes.CDLL | None:
-    for name in (
-        "libfluidsynth.so.3",
-        "libfluidsynth.so.2",
-        "libfluidsynth-3.dll",
-        "/opt/homebrew/lib/libfluidsynth.dylib",
-        "",
-    ):
+    for name in (*library_names(), ""):
         try:
             library = ctypes.CDLL(name or ctypes.util.find_library("fluidsynth") or "fluidsynth")
         except OSError:
@@ -92,6 +98,8 @@ class FluidVoice:
             self._library.fluid_synth_noteon(self._synth, channel, value, velocity)
         elif number == PROGRAM:
             self._library.fluid_synth_program_change(self._synth, channel, value)
+        elif number == PITCH_BEND:
+            self._library.fluid_synth_pitch_bend(self._synth, channel, value + 8192)
         else:
             self._library.fluid_synth_cc(self._synth, channel, number, value)
 

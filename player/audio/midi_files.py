@@ -2,6 +2,7 @@
 
 import io
 import itertools
+import re
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Callable
@@ -13,11 +14,20 @@ from player.audio.samples import Samples, Sound
 from player.audio.synthesis import RING_OUT_S, synthesise
 from player.media import MediaInfo
 from player.problems import PlayerError
-from player.sequence import PROGRAM, Control, MidiSequence, Tone
+from player.sequence import PITCH_BEND, PROGRAM, Control, MidiSequence, Tone
 
 _RATE_HZ = 48_000
 _TICKS_PER_QUARTER = 960
 _MAX_BYTES = 20_000_000
+_KEY_OR_TIMECODE = re.compile(rb"\xff(?:\x59(?=\x02)|\x54(?=\x05))")
+
+
+def _parsed(data: bytes) -> mido.MidiFile:
+    try:
+        return mido.MidiFile(file=io.BytesIO(data), clip=True)
+    except (mido.KeySignatureError, ValueError, LookupError):
+        # mido refuses a key of eight sharps, or an odd time code. Neither sounds, so they become private messages.
+        return mido.MidiFile(file=io.BytesIO(_KEY_OR_TIMECODE.sub(b"\xff\x7f", data)), clip=True)
 
 
 def read_midi(path: Path) -> MidiSequence:
@@ -26,7 +36,7 @@ def read_midi(path: Path) -> MidiSequence:
     try:
         if path.stat().st_size > _MAX_BYTES:
             raise PlayerError(f"it is a MIDI file of more than {_MAX_BYTES // 10**6} MB, which is the limit")
-        for message in mido.MidiFile(path, clip=True):
+        for message in _parsed(path.read_bytes()):
             now_s += max(message.time, 0)
             if message.type in ("note_on", "note_off"):
                 if begun := held.pop((message.channel, message.note), None):
@@ -37,6 +47,8 @@ def read_midi(path: Path) -> MidiSequence:
                 sequence.controls.append(Control(now_s, message.channel, message.control, message.value, ""))
             elif message.type == "program_change":
                 sequence.controls.append(Control(now_s, message.channel, PROGRAM, message.program, ""))
+            elif message.type == "pitchwheel":
+                sequence.controls.append(Control(now_s, message.channel, PITCH_BEND, message.pitch, ""))
     except PlayerError:
         raise
     except Exception as error:  # mido raises many kinds on damaged files

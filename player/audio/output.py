@@ -1,134 +1,116 @@
-"""Sound devices, and a silent stand-in that keeps time when there is none."""
+"""Sound devices, each in a process of its own, and a silent stand-in that keeps time when there is none."""
 
-import atexit
+import pickle
 import threading
 import time
-from collections.abc import Callable
 from contextlib import suppress
-from typing import Any, Protocol
+from queue import SimpleQueue
+from typing import NamedTuple, Protocol
 
-from player.audio.samples import Samples, silence
+from player import processes
+from player.audio.mixer import Mixer, Order, Status
+from player.audio.samples import PREFERRED_RATE_HZ, silence
 from player.problems import PlayerError
 
-PREFERRED_RATE_HZ = 48_000
-# The callback needs Python's lock, so the device must outlast the longest stretch for which the window holds it.
-_LATENCY_S = 0.08
-_STALLED_S = 2.0
+_ANSWER_LIMIT_S = 15.0
+_SLEPT_S = 2.0
+_CHANNEL_FAULTS = OSError, ValueError, EOFError, pickle.UnpicklingError
 
-Fill = Callable[[Samples, float, bool], None]
-"""Fills a block, given the seconds until it is heard and whether the device ran dry before it."""
+
+class ListDevices(NamedTuple):
+    pass
+
+
+class OpenDevice(NamedTuple):
+    name: str | None
 
 
 class Output(Protocol):
-    rate_hz: int
+    """No method blocks."""
 
-    def start(self, fill: Fill) -> None: ...
+    rate_hz: int
+    status: Status
+
+    def send(self, order: Order) -> None: ...
 
     def is_alive(self) -> bool: ...
 
     def close(self) -> None: ...
 
 
-_portaudio_lock = threading.Lock()
-_open_outputs: set["DeviceOutput"] = set()
-
-
-def _sounddevice() -> Any:
-    """Call with the lock held. PortAudio lists devices only when it starts, so it is restarted while idle."""
+def _ask(process: processes.Process, request: ListDevices | OpenDevice) -> object:
+    assert process.stdin and process.stdout
+    watchdog = threading.Timer(_ANSWER_LIMIT_S, process.kill)
+    watchdog.daemon = True
+    watchdog.start()
     try:
-        import sounddevice
-    except Exception as error:  # OSError without the library, its own error type if that cannot start
-        raise PlayerError(f"the PortAudio library could not be loaded ({error})") from error
-    # Its own exit handler waits for ever on a device that has gone.
-    atexit.unregister(sounddevice._exit_handler)
-    if not _open_outputs:
-        with suppress(sounddevice.PortAudioError):
-            sounddevice._terminate()
-        with suppress(sounddevice.PortAudioError):
-            sounddevice._initialize()
-    return sounddevice
+        pickle.dump(request, process.stdin)
+        process.stdin.flush()
+        return pickle.load(process.stdout)
+    except _CHANNEL_FAULTS:
+        return "the sound device does not answer"
+    finally:
+        watchdog.cancel()
 
 
-def _devices(sounddevice: Any) -> dict[str, int]:
-    """Of the default host API only: Windows lists each device under several."""
-    host = sounddevice.default.hostapi
-    return {
-        d["name"]: d["index"] for d in sounddevice.query_devices() if d["max_output_channels"] and d["hostapi"] == host
-    }
+def _end(process: processes.Process) -> None:
+    with suppress(OSError), process:
+        process.kill()
 
 
 def device_names() -> list[str]:
-    """May take a while: call it off the window's thread."""
-    with _portaudio_lock:
-        try:
-            return list(_devices(_sounddevice()))
-        except Exception:  # whatever the cause, there is nothing to choose from
-            return []
+    """As they are now. It takes a while: call it off the window's thread."""
+    try:
+        process = processes.start(processes.command(processes.SOUND_DEVICE))
+    except OSError:
+        return []
+    answer = _ask(process, ListDevices())
+    _end(process)
+    return answer if isinstance(answer, list) else []
 
 
 class DeviceOutput:
     """`name` None is the system's default. Raises PlayerError if the device cannot be opened."""
 
     def __init__(self, name: str | None) -> None:
-        self._fill: Fill | None = None
-        self._called_at_s = time.perf_counter()
-        with _portaudio_lock:
-            sounddevice = _sounddevice()
-            self._error = sounddevice.PortAudioError
-            try:
-                self._open(sounddevice, name)
-            except (sounddevice.PortAudioError, KeyError, ValueError) as error:
-                raise PlayerError(f'"{name}" is not available' if name else "no sound device was found") from error
-            _open_outputs.add(self)
-        self._latency_s = float(self._stream.latency)
-
-    def _open(self, sounddevice: Any, name: str | None) -> None:
-        index = _devices(sounddevice)[name] if name else None
-        device = sounddevice.query_devices(index, "output")
-        channels = min(2, device["max_output_channels"])
-        settings = {"device": index, "channels": channels, "dtype": "float32"}
-        self.rate_hz = PREFERRED_RATE_HZ
         try:
-            sounddevice.check_output_settings(samplerate=self.rate_hz, **settings)
-        except sounddevice.PortAudioError:
-            self.rate_hz = int(device["default_samplerate"])
-        self._stream = sounddevice.OutputStream(self.rate_hz, latency=_LATENCY_S, callback=self._callback, **settings)
+            self._process = processes.take(processes.SOUND_DEVICE)
+        except OSError as error:
+            raise PlayerError(f"the sound could not be started ({error.strerror})") from error
+        answer = _ask(self._process, OpenDevice(name))
+        if not isinstance(answer, int):
+            _end(self._process)
+            raise PlayerError(str(answer))
+        self.rate_hz = answer
+        self.status = Status()
+        self._orders: SimpleQueue[Order | None] = SimpleQueue()
+        self._reader = threading.Thread(target=self._read_status, name="sound status", daemon=True)
+        self._reader.start()
+        threading.Thread(target=self._write_orders, name="sound orders", daemon=True).start()
 
-    def _callback(self, out: Samples, frames: int, times: Any, status: Any) -> None:
-        assert self._fill
-        self._called_at_s = time.perf_counter()
-        delay_s = times.outputBufferDacTime - times.currentTime
-        if not times.outputBufferDacTime or not 0 <= delay_s < _STALLED_S:
-            delay_s = self._latency_s
-        stereo = out if out.shape[1] == 2 else silence(frames)
-        self._fill(stereo, delay_s, status.output_underflow)
-        if stereo is not out:
-            out[:, 0] = stereo.mean(axis=1)
+    def _read_status(self) -> None:
+        assert self._process.stdout
+        with suppress(*_CHANNEL_FAULTS):
+            while True:
+                self.status = pickle.load(self._process.stdout)
 
-    def start(self, fill: Fill) -> None:
-        self._fill = fill
-        self._called_at_s = time.perf_counter()
-        try:
-            self._stream.start()
-        except self._error as error:
-            self.close()
-            raise PlayerError("the sound device does not start") from error
+    def _write_orders(self) -> None:
+        assert self._process.stdin
+        with suppress(*_CHANNEL_FAULTS):
+            while (order := self._orders.get()) is not None:
+                self._process.stdin.write(pickle.dumps(order))
+                self._process.stdin.flush()
+        _end(self._process)
+
+    def send(self, order: Order) -> None:
+        self._orders.put(order)
 
     def is_alive(self) -> bool:
-        try:
-            return bool(self._stream.active) and time.perf_counter() - self._called_at_s < _STALLED_S
-        except self._error:
-            return False
+        return self._reader.is_alive()
 
     def close(self) -> None:
-        def close_stream() -> None:
-            self._stream.close(ignore_errors=True)
-            _open_outputs.discard(self)
-
-        # Closing a device that was unplugged may never return.
-        closer = threading.Thread(target=close_stream, name="close sound device", daemon=True)
-        closer.start()
-        closer.join(0.5)
+        self._process.kill()
+        self._orders.put(None)
 
 
 class SilentOutput:
@@ -136,18 +118,26 @@ class SilentOutput:
     _BLOCK_S = 0.02
 
     def __init__(self) -> None:
+        self.status = Status()
+        self._mixer = Mixer(self.rate_hz)
+        self._block = silence(round(self._BLOCK_S * self.rate_hz))
         self._closed = threading.Event()
+        threading.Thread(target=self._run, name="silent output", daemon=True).start()
 
-    def start(self, fill: Fill) -> None:
-        threading.Thread(target=self._run, args=(fill,), name="silent output", daemon=True).start()
-
-    def _run(self, fill: Fill) -> None:
-        block, due_s = silence(round(self._BLOCK_S * self.rate_hz)), time.perf_counter()
+    def _run(self) -> None:
+        due_s = time.perf_counter()
         while not self._closed.wait(max(0.0, due_s - time.perf_counter())):
-            if time.perf_counter() - due_s > _STALLED_S:  # the computer slept
+            if time.perf_counter() - due_s > _SLEPT_S:
                 due_s = time.perf_counter()
-            fill(block, due_s - time.perf_counter(), False)
+            self._play_block(due_s - time.perf_counter())
             due_s += self._BLOCK_S
+
+    def _play_block(self, delay_s: float) -> None:
+        self._mixer.fill(self._block, delay_s, False)
+        self.status = self._mixer.status
+
+    def send(self, order: Order) -> None:
+        self._mixer.orders.append(order)
 
     def is_alive(self) -> bool:
         return True

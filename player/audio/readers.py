@@ -1,17 +1,32 @@
 """Sample-exact random access to audio files, told apart by content."""
 
+import re
 from collections.abc import Callable
+from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 from typing import Protocol
 
 import soundfile
 
 from player.audio.samples import Samples, padded, silence
+from player.audio.wholeness import CUT_SHORT, FilePart, cut_short, ogg_links
 from player.media import MediaInfo
 from player.problems import PlayerError
 
 _PCM_BYTES = {"PCM_S8": 1, "PCM_U8": 1, "PCM_16": 2, "PCM_24": 3, "PCM_32": 4, "FLOAT": 4, "DOUBLE": 8}
 _UNKNOWN_FRAMES = 2**62
+_SHORT_DATA = re.compile(r"(?:data|SSND) : (\d+) \(should be (\d+)\)")
+# A program that writes to a pipe states the largest size there is.
+_STREAMED_BYTES = 0x7F00_0000
+# Vorbis and Opus put the centre between left and right, and the bass last. By channel count, where WAV's are.
+_FROM_VORBIS_ORDER = {
+    3: [0, 2, 1],
+    5: [0, 2, 1, 3, 4],
+    6: [0, 2, 1, 5, 3, 4],
+    7: [0, 2, 1, 6, 5, 3, 4],
+    8: [0, 2, 1, 7, 5, 6, 3, 4],
+}
 
 
 class Reader(Protocol):
@@ -28,13 +43,34 @@ class SoundFileReader:
     def __init__(self, path: Path, file: soundfile.SoundFile) -> None:
         self._file = file
         self._next_frame = 0
+        self._channel_order = _FROM_VORBIS_ORDER.get(file.channels) if file.format == "OGG" else None
         width = _PCM_BYTES.get(file.subtype)
         stored_bytes = width * file.channels if width and file.format != "FLAC" else None
-        self.info = MediaInfo(path, file.samplerate, file.frames, width is not None, stored_bytes)
+        self.info = MediaInfo(path, file.samplerate, file.frames, width is not None, stored_bytes, flaw=self._flaw())
+
+    def _flaw(self) -> str:
+        file = self._file
+        if file.format == "FLAC":
+            try:
+                with soundfile.SoundFile(file.name) as trial:
+                    trial.seek(file.frames - 1)
+            except soundfile.SoundFileError:
+                return CUT_SHORT
+        # libsndfile shortens such a file to what is there, and says so only in its log.
+        elif sizes := _SHORT_DATA.search(file.extra_info):
+            stated_bytes, found_bytes = int(sizes[1]), int(sizes[2])
+            if 0 < found_bytes < stated_bytes < _STREAMED_BYTES:
+                length_s = file.frames / file.samplerate
+                return cut_short(length_s, length_s * stated_bytes / found_bytes)
+        return ""
 
     @property
     def subtype(self) -> str:
         return str(self._file.subtype)
+
+    @property
+    def channels(self) -> int:
+        return int(self._file.channels)
 
     def read(self, start_frame: int, count: int, dtype: str = "float32") -> Samples:
         if start_frame >= self.info.frames:
@@ -45,20 +81,86 @@ class SoundFileReader:
                 self._file.seek(0)
                 self._file.seek(start_frame)
             self._next_frame = start_frame + count
-            return padded(self._file.read(count, dtype=dtype, always_2d=True), count)
+            samples = padded(self._file.read(count, dtype=dtype, always_2d=True), count)
         except soundfile.SoundFileError as error:
             self._next_frame = -1
+            # After one fault, the FLAC decoder fails on the sound parts too.
+            if self._file.format == "FLAC" and (fresh := _sound_file(self.info.path)):
+                self._file.close()
+                self._file = fresh
             raise PlayerError(f"{self.info.path.name} is damaged or cut short here") from error
+        return samples[:, self._channel_order] if self._channel_order else samples
 
     def close(self) -> None:
         self._file.close()
 
 
-def open_reader(path: Path, soundfont: Path | None = None, report: Callable[[str], None] | None = None) -> Reader:
-    """Raises PlayerError with the cause. The SoundFont is for MIDI files."""
+class OggChainReader:
+    """Ogg files that were joined end to end, which the decoders take for the first alone."""
+
+    def __init__(self, path: Path, links: list[range]) -> None:
+        self._path = path
+        self._links = links
+        self._open: tuple[int, SoundFileReader, FilePart] | None = None
+        first = self._link(0)
+        self._channels, info = first.channels, first.info
+        self._starts = [0, info.frames]
+        for index in range(1, len(links)):
+            try:
+                link = self._link(index)
+                if (link.info.rate_hz, link.channels) != (info.rate_hz, self._channels):
+                    raise PlayerError("its rate or channels differ")
+            except PlayerError as error:
+                info = replace(info, flaw=f"is several files joined, and stops before number {index + 1}: {error}")
+                break
+            self._starts.append(self._starts[-1] + link.info.frames)
+        self.info = replace(info, frames=self._starts[-1])
+
+    def _link(self, index: int) -> SoundFileReader:
+        if not self._open or self._open[0] != index:
+            self.close()
+            part = FilePart(self._path, self._links[index])
+            if not (file := _sound_file(part)):
+                part.close()
+                raise PlayerError("it is damaged")
+            self._open = index, SoundFileReader(self._path, file), part
+        return self._open[1]
+
+    def read(self, start_frame: int, count: int) -> Samples:
+        out = silence(count, self._channels)
+        for index, (first, stop) in enumerate(pairwise(self._starts)):
+            low, high = max(first, start_frame), min(stop, start_frame + count)
+            if low < high:
+                out[low - start_frame : high - start_frame] = self._link(index).read(low - first, high - low)
+        return out
+
+    def close(self) -> None:
+        if self._open:
+            self._open[1].close()
+            self._open[2].close()
+        self._open = None
+
+
+def _sound_file(source: Path | FilePart) -> soundfile.SoundFile | None:
+    """None unless libsndfile reads it well: it garbles MP3 after a seek, and cuts VBR without a header short."""
+    try:
+        file = soundfile.SoundFile(source)
+    except (soundfile.SoundFileError, TypeError, ValueError):
+        return None
+    if not file.subtype.startswith("MPEG") and 0 < file.frames < _UNKNOWN_FRAMES and file.seekable():
+        return file
+    file.close()
+    return None
+
+
+def open_reader(
+    path: Path, soundfont: Path | None = None, report: Callable[[str], None] | None = None, exact: bool = False
+) -> Reader:
+    """Raises PlayerError with the cause. The SoundFont is for MIDI files; for `exact`, see AvReader."""
     try:
         with path.open("rb") as stream:
             head = stream.read(4)
+        links, ends_well = ogg_links(path) if head == b"OggS" else ([], True)
     except OSError as error:
         raise PlayerError(f"it cannot be read: {error.strerror}") from error
     if not head:
@@ -67,19 +169,18 @@ def open_reader(path: Path, soundfont: Path | None = None, report: Callable[[str
         from player.audio.midi_files import MidiReader
 
         return MidiReader(path, soundfont, report or (lambda _: None))
-    # libsndfile garbles MP3 after a seek, and cuts a VBR file short if it has no length header.
-    if not head.startswith((b"ID3", b"\xff")):
-        try:
-            file = soundfile.SoundFile(path)
-        except (soundfile.SoundFileError, TypeError, ValueError):
-            pass
-        else:
-            if not file.subtype.startswith("MPEG") and 0 < file.frames < _UNKNOWN_FRAMES and file.seekable():
-                return SoundFileReader(path, file)
-            file.close()
-    from player.audio.av_reader import AvReader  # FFmpeg is slow to load, and most files do without it
+    reader: Reader
+    if len(links) > 1:
+        reader = OggChainReader(path, links)
+    elif not head.startswith((b"ID3", b"\xff")) and (file := _sound_file(path)):
+        reader = SoundFileReader(path, file)
+    else:
+        from player.audio.av_reader import AvReader  # FFmpeg is slow to load, and most files do without it
 
-    return AvReader(path)
+        reader = AvReader(path, exact)
+    if not ends_well:
+        reader.info = replace(reader.info, flaw=reader.info.flaw or CUT_SHORT)
+    return reader
 
 
 def probe(path: Path) -> MediaInfo:

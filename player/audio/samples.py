@@ -7,6 +7,8 @@ from numpy.typing import NDArray
 
 Samples: TypeAlias = NDArray[np.float32]
 
+PREFERRED_RATE_HZ = 48_000
+
 # Left and right gains in WAV's channel order, by channel count.
 _SIDE, _LEFT, _RIGHT, _BASS = (0.707, 0.707), (0.707, 0.0), (0.0, 0.707), (0.3, 0.3)
 _FRONT = [(1.0, 0.0), (0.0, 1.0)]
@@ -14,6 +16,7 @@ _DOWNMIX = {
     3: [*_FRONT, _SIDE],
     5: [*_FRONT, _SIDE, _LEFT, _RIGHT],
     6: [*_FRONT, _SIDE, _BASS, _LEFT, _RIGHT],
+    7: [*_FRONT, _SIDE, _BASS, _SIDE, _LEFT, _RIGHT],
     8: [*_FRONT, _SIDE, _BASS, _LEFT, _RIGHT, _LEFT, _RIGHT],
 }
 

@@ -63,7 +63,9 @@ class TakesSound:
         rate_hz: int,
         report: Callable[[str], None] | None = None,
         soundfont: Path | None = None,
+        exact: bool = False,
     ) -> None:
+        self._exact = exact
         self._soundfont = soundfont
         self._takes = [(round(take.begin_s * rate_hz), round(take.end_s * rate_hz), take) for take in takes]
         self._rate_hz = rate_hz
@@ -87,12 +89,10 @@ class TakesSound:
             if not self._open or self._open[0] is not take:
                 self.close()
                 try:
-                    self._open = (
-                        take,
-                        _Resampled(open_reader(take.media.path, self._soundfont, self._report), self._rate_hz),
-                    )
+                    reader = open_reader(take.media.path, self._soundfont, self._report, self._exact)
                 except PlayerError as error:
                     raise PlayerError(f"{take.media.path.name} cannot be played: {error}") from error
+                self._open = take, _Resampled(reader, self._rate_hz)
             return self._open[1].read(max(0, start_frame - round(take.origin_s * self._rate_hz)), count)
         except PlayerError as error:
             if self._report and take not in self._faulty:

@@ -8,16 +8,24 @@ from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 
-from player.audio.mixer import Block
 from player.audio.samples import Samples, Sound, padded, silence
 
 _BLOCK_FRAMES = 4096
 _SEAM_S = 0.006
 # Measured on clicks and struck notes: each atempo brings its input about this much too early.
 _ATEMPO_EARLY_S = 0.017
+
+
+class Block(NamedTuple):
+    samples: Samples
+    start_s: float
+    """In the recording's time."""
+    speed: float = 1.0
+    lap: int = 0
 
 
 @dataclass(frozen=True)
@@ -31,6 +39,9 @@ class Programme:
     loop_s: tuple[float, float] | None = None
     stop_s: float | None = None
     """Where playback stops, if it starts before that."""
+
+    def clamped_s(self, seconds: float) -> float:
+        return min(max(seconds, self.begin_s), self.end_s)
 
     def last_s(self, start_s: float) -> float:
         return min(self.stop_s, self.end_s) if self.stop_s is not None and start_s < self.stop_s else self.end_s

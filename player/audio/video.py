@@ -11,7 +11,7 @@ import numpy as np
 from av.container import InputContainer
 from numpy.typing import NDArray
 
-from player.audio.av_reader import open_container
+from player.audio.av_reader import open_container, tick_s
 from player.problems import PlayerError
 
 _SEEK_BEYOND_S = 1.0
@@ -44,14 +44,17 @@ class VideoFollower:
 
     def _frames(self, container: InputContainer, from_s: float) -> Iterator[tuple[float, av.VideoFrame]]:
         stream, sound = container.streams.video[0], container.streams.audio[0]
-        origin_s = float((sound.start_time or 0) * (sound.time_base or 0))
+        origin_s = float((sound.start_time or 0) * tick_s(sound))
         with suppress(av.FFmpegError):
-            container.seek(int((from_s + origin_s) / (stream.time_base or 1)), stream=stream)
+            container.seek(int((from_s + origin_s) / (tick_s(stream) or 1)), stream=stream)
             yield from ((frame.time - origin_s, frame) for frame in container.decode(stream) if frame.pts is not None)
 
     def _work(self) -> None:
         with suppress(PlayerError), open_container(self.path) as container:
-            container.streams.video[0].thread_type = "AUTO"
+            stream = container.streams.video[0]
+            stream.codec_context.thread_type = "AUTO"
+            # DVDs and camcorders have pixels that are not square.
+            pixel_aspect = float(stream.sample_aspect_ratio or stream.codec_context.sample_aspect_ratio or 1)
             frames: Iterator[tuple[float, av.VideoFrame]] = iter(())
             current: tuple[float, av.VideoFrame] | None = None
             following, sought_s, shown = current, 0.0, (-1.0, 0)
@@ -70,11 +73,12 @@ class VideoFollower:
                     sought_s = current[0]
                 if current and shown != (current[0], width_px):
                     shown = current[0], width_px
-                    self.picture = Picture(current[0], _rgb(current[1], width_px))
+                    self.picture = Picture(current[0], _rgb(current[1], width_px, pixel_aspect))
 
 
-def _rgb(frame: av.VideoFrame, width_px: int) -> NDArray[np.uint8]:
+def _rgb(frame: av.VideoFrame, width_px: int, pixel_aspect: float) -> NDArray[np.uint8]:
     """No larger than it is shown, and upright."""
-    width = max(2, min(width_px, frame.width))
-    pixels = frame.reformat(width, max(2, frame.height * width // frame.width), "rgb24").to_ndarray()
+    whole_width = max(1, round(frame.width * pixel_aspect))
+    width = max(2, min(width_px, whole_width))
+    pixels = frame.reformat(width, max(2, frame.height * width // whole_width), "rgb24").to_ndarray()
     return np.ascontiguousarray(np.rot90(pixels, round(frame.rotation / 90)), dtype=np.uint8)

@@ -8,11 +8,25 @@ import numpy as np
 from numpy.typing import NDArray
 
 from player.audio.samples import Samples, silence
-from player.sequence import DRUM_CHANNEL, EXPRESSION, PAN, PROGRAM, SUSTAIN, VOLUME, MidiSequence, Tone
+from player.sequence import (
+    DRUM_CHANNEL,
+    EXPRESSION,
+    PAN,
+    PITCH_BEND,
+    PROGRAM,
+    SUSTAIN,
+    VOLUME,
+    Control,
+    MidiSequence,
+    Tone,
+)
 
 RELEASE_S = 0.45
 _TABLE = 8192
 _DEFAULTS = {PROGRAM: 0, VOLUME: 100, PAN: 64, EXPRESSION: 127, SUSTAIN: 0}
+_USUAL_BEND_SEMITONES = 2
+_BEND_RANGE_PARAMETER = {101: 0, 100: 0}
+_DATA_ENTRY = 6
 # Pianos, bells, guitars, basses, harp and timpani die away; the rest are held.
 _STRUCK = frozenset({*range(16), *range(24, 40), 45, 46, 47, *range(104, 109), *range(112, 119)})
 
@@ -28,6 +42,22 @@ def _tables(pitch: int, struck: bool, rate_hz: int) -> tuple[Samples, Samples]:
     return (mellow @ waves / np.linalg.norm(mellow)).astype(np.float32), (bright @ waves).astype(np.float32)
 
 
+def _bent_clock(controls: list[Control], end_s: float) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """For one channel: real times, and the times of a clock that runs as much faster as the pitch wheel is up."""
+    times_s, semitones = [0.0], [0.0]
+    range_semitones, parameter = _USUAL_BEND_SEMITONES, {}
+    for control in controls:
+        if control.number in _BEND_RANGE_PARAMETER:
+            parameter[control.number] = control.value
+        elif control.number == _DATA_ENTRY and parameter == _BEND_RANGE_PARAMETER:
+            range_semitones = control.value
+        elif control.number == PITCH_BEND:
+            times_s.append(control.seconds)
+            semitones.append(range_semitones * control.value / 8192)
+    edges_s = np.array([*times_s, max(end_s, times_s[-1]) + 1])
+    return edges_s, np.concatenate([[0.0], np.cumsum(np.diff(edges_s) * 2 ** (np.array(semitones) / 12))])
+
+
 class Voice:
     def __init__(self, sequence: MidiSequence, rate_hz: int) -> None:
         self._rate_hz = rate_hz
@@ -37,6 +67,10 @@ class Voice:
             self._controls[control.channel, control.number].append((control.seconds, control.value))
         self._starts_s = np.array([tone.start_s for tone in self._tones])
         self._ends_s = np.array([self._damped_s(tone) for tone in self._tones])
+        self._bent_clocks = {
+            channel: _bent_clock([c for c in sequence.controls if c.channel == channel], self._ends_s.max(initial=0))
+            for channel in {control.channel for control in sequence.controls if control.number == PITCH_BEND}
+        }
         # The more notes sound at once, the softer each, so that a full score does not clip.
         at_once = np.arange(1, len(self._tones) + 1) - np.searchsorted(np.sort(self._ends_s), self._starts_s + 0.02)
         self._gain = 0.34 / np.sqrt(max(float(np.percentile(at_once, 95)), 2.0)) if self._tones else 0.0
@@ -81,6 +115,8 @@ class Voice:
         mellow, bright = _tables(tone.pitch, struck, self._rate_hz)
         hertz = 440 * 2 ** ((tone.pitch - 69) / 12)
         vibrato_s = 0.0 if struck else 6e-5 * np.minimum(ages, 1) * np.sin(ages * (31 + tone.pitch % 5))
+        if clock := self._bent_clocks.get(tone.channel):
+            ages_s = np.interp(tone.start_s + ages_s, *clock) - np.interp(tone.start_s, *clock)
         phases = ((ages_s + vibrato_s) * (hertz * _TABLE)).astype(np.int64) & (_TABLE - 1)
         if struck:
             fading = np.exp(ages * -(0.5 + hertz / 500))

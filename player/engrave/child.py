@@ -10,12 +10,12 @@ import sys
 from pathlib import Path
 from typing import Any, BinaryIO
 
-import verovio
-
 from player.engrave.excerpt import standalone
 from player.engrave.svg_page import PageReader
 from player.engrave.systems import MUSIC_FONT, Engraved, Job, System
+from player.engrave.toolkit import new_toolkit
 from player.mei.document import Document
+from player.processes import become_child
 from player.score.structure import scores
 
 _UNITS_PER_PAGE_UNIT = 10
@@ -46,8 +46,7 @@ def _engrave(channel: BinaryIO, mei: str, job: Job, closing: Engraved) -> None:
     # This timer runs without the GIL, so it ends a hung engraver even if the window has gone.
     faulthandler.dump_traceback_later(2 * job.time_limit_s, exit=True)
     keys = frozenset(map(html.unescape, re.findall(r'xml:id="([^"]*)"', mei)))
-    toolkit = verovio.toolkit()
-    toolkit.setOptions(verovio_options(job.width))
+    toolkit = new_toolkit(verovio_options(job.width))
     for page in range(1, toolkit.getPageCount() + 1) if toolkit.loadData(mei) else ():
         faulthandler.dump_traceback_later(2 * job.time_limit_s, exit=True)
         system = PageReader(toolkit.renderToSVG(page), keys).read()
@@ -62,10 +61,7 @@ def _send(channel: BinaryIO, message: System | Engraved) -> None:
 
 
 def main() -> None:
-    # Verovio may print; that must not land in the channel.
-    channel = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)
-    verovio.enableLog(verovio.LOG_OFF)
+    channel = become_child()
     job: Job = pickle.load(sys.stdin.buffer)
     # The process is short-lived, and makes no cycles worth collecting.
     gc.disable()

@@ -6,7 +6,7 @@ import threading
 from collections.abc import Callable, Container, Sequence
 from contextlib import suppress
 
-from player.engrave import processes
+from player import processes
 from player.engrave.excerpt import standalone
 from player.engrave.systems import Engraved, Job, System
 from player.mei.document import Document
@@ -76,9 +76,10 @@ class Engraver:
             if self._cancelled:
                 return job, "it was cancelled"
             try:
-                process = self._process = processes.start(self._command) if self._command else processes.take()
+                process = processes.start(self._command) if self._command else processes.take(processes.ENGRAVER)
             except OSError as error:
                 return job, f"the engraver could not be started ({error.strerror})"
+            self._process = process
         assert process.stdin and process.stdout
         heard, hung = threading.Event(), threading.Event()
         threading.Thread(target=_watch, args=(process, job.time_limit_s, heard, hung), daemon=True).start()

@@ -1,7 +1,6 @@
 """Starts Qt, and runs the window."""
 
 import ctypes
-import gc
 import os
 import signal
 import sys
@@ -14,7 +13,7 @@ from PySide6.QtCore import QEvent, QObject, QTimer, qInstallMessageHandler
 from PySide6.QtGui import QFileOpenEvent
 from PySide6.QtWidgets import QApplication
 
-from player.audio.output import device_names
+from player import processes
 from player.problems import PlayerError
 from player.ui import theme
 from player.ui.background import Background
@@ -22,24 +21,14 @@ from player.ui.opening import Request
 from player.ui.settings import Settings
 from player.ui.window import MainWindow
 
-# Python's default of 5 ms lets a busy thread keep the sound callback and the window waiting.
-_THREAD_SWITCH_S = 0.001
-
 
 def load_sound_libraries() -> None:
     """In the background, so that the first sound does not wait for them."""
-
-    def load() -> None:
-        device_names()
-        import_module("player.audio.av_reader")
-
-    threading.Thread(target=load, name="load libraries", daemon=True).start()
+    processes.keep_one_ready(processes.SOUND_DEVICE)
+    threading.Thread(target=import_module, args=("player.audio.av_reader",), name="load FFmpeg", daemon=True).start()
 
 
 def application() -> QApplication:
-    sys.setswitchinterval(_THREAD_SWITCH_S)
-    # The default of 700 makes an edit of a large file collect dozens of times.
-    gc.set_threshold(30_000)
     existing = QApplication.instance()
     result = existing if isinstance(existing, QApplication) else QApplication(["mei-player"])
     result.setApplicationName("mei-player")

@@ -1,7 +1,5 @@
 """Opens files without holding up the window."""
 
-import atexit
-import gc
 from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
@@ -18,7 +16,6 @@ from player.ui.notices import Notices
 from player.ui.session import Session
 
 _PREPARE_AFTER_MS = 1000
-atexit.register(gc.unfreeze)
 
 
 class Request(NamedTuple):
@@ -61,13 +58,10 @@ class Opener(QObject):
         if request.play:
             self._session.engine.prepare()
         self.busy_changed.emit()
-        # Collecting is wasted on a file's objects as they are made.
-        gc.disable()
         self._background.run(lambda: request.load(request.path), self._document_read, self._failed)
 
     def cancel(self) -> None:
         self._background.forget()
-        gc.enable()
         self.request = None
         if not self._session.edition:
             self.document_read.emit(None)
@@ -75,12 +69,8 @@ class Opener(QObject):
 
     def _document_read(self, document: Document) -> None:
         self._notices.clear()
-        replaces = self._session.edition is not None
         self._session.set_edition(None)
         self.document_read.emit(document)
-        if replaces:
-            gc.unfreeze()
-            gc.collect()
         self._background.run(lambda: _read_whole(document), self._edition_read, self._failed)
 
     def _edition_read(self, edition: Edition) -> None:
@@ -97,9 +87,6 @@ class Opener(QObject):
             self._session.seek(request.at_s)
         if request.play:
             self._session.play()
-        # A full collection over a large score's objects would stall the window and starve the sound.
-        gc.freeze()
-        gc.enable()
         self.opened.emit(request)
         self._later.start()
 

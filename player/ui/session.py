@@ -42,7 +42,7 @@ class Session(QObject):
     listening_changed = Signal()
     fired = Signal(object)
     notice = Signal(str, str)
-    """A topic and a message."""
+    """A topic and a message. An empty message withdraws the topic's last."""
 
     def __init__(self, engine: Engine, parent: QObject | None = None) -> None:
         super().__init__(parent)
@@ -58,6 +58,7 @@ class Session(QObject):
         self._opener: tuple[object, Callable[[int, Report], Sound]] | None = None
         self._playing_now: Programme | None = None
         self._lap = 0
+        self._device_fault: str | None = None
         self.peaks: dict[MediaInfo, Peaks] = {}
         self._cancelled = threading.Event()
         self._cues = CueTracker([], 0.0)
@@ -252,16 +253,19 @@ class Session(QObject):
         self.moved.emit()
 
     def _tick(self) -> None:
-        playing = self.engine.playing
-        self._locate(self.engine.position_s)
-        if playing and self.engine.lap > self._lap and self.listening.loop_s:
+        heard = self.engine.heard
+        self._locate(heard.position_s)
+        if heard.lap > self._lap and self.listening.loop_s:
             self._cues.seek(self.listening.loop_s[0])
-        self._lap = self.engine.lap
+        self._lap = heard.lap
         self.moved.emit()
         for cue in self._cues.advance(self.seconds):
             self.fired.emit(cue)
         while self.engine.notices:
             self.notice.emit("sound", self.engine.notices.popleft())
-        if not playing and self.seconds == self.listening.stop_s:
+        if self.engine.device_fault != self._device_fault:
+            self._device_fault = self.engine.device_fault
+            self.notice.emit("device", self._device_fault or "")
+        if heard.is_over and self.seconds == self.listening.stop_s:
             self.listen(stop_s=None)
-        self._set_playing(playing and self.engine.playing)
+        self._set_playing(not heard.is_over and self.playing)

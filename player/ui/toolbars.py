@@ -159,7 +159,7 @@ class Transport(ButtonBar):
 
     def _set_volume(self, percent: int) -> None:
         # Squared, so that the slider's middle sounds about half as loud.
-        self._session.engine.volume = (percent / 100) ** 2
+        self._session.engine.set_volume((percent / 100) ** 2)
 
     def _reload(self) -> None:
         end_s = self._session.timeline.end_s if self._session.timeline else 0.0

@@ -162,7 +162,7 @@ class MainWindow(QMainWindow):
         self.annotations.edit_asked.connect(self.annotation_editor.edit)
         self.timeline.annotation_opened.connect(self.annotation_editor.edit)
         self.selection.changed.connect(lambda: score.set_selected(self.selection.music_keys()))
-        self.session.notice.connect(lambda topic, text: self.notices.post(topic, text, brief=topic in ("edit", "done")))
+        self.session.notice.connect(self._show_notice)
         self.saver.finishing_edits.connect(self._finish_typing)
         self.saver.saved.connect(self._saved)
         self.saver.discarded.connect(self.recovery.forget)
@@ -212,6 +212,12 @@ class MainWindow(QMainWindow):
 
     def show_cue(self, cue: Cue) -> None:
         (self.presenter if self.presenter.active else self.score.popups).show(cue)
+
+    def _show_notice(self, topic: str, text: str) -> None:
+        if text:
+            self.notices.post(topic, text, brief=topic in ("edit", "done"))
+        else:
+            self.notices.withdraw(topic)
 
     def _presenting_changed(self, presenting: bool) -> None:
         self._finish_typing()

@@ -24,11 +24,12 @@ class Ramp:
 
 class Recorder(SilentOutput):
     def __init__(self, name):
-        super().__init__()
         self.name, self.blocks, self.alive = name, [], True
+        super().__init__()
 
-    def start(self, fill):
-        super().start(lambda block, *rest: (fill(block, *rest), self.blocks.append(block[:, 0].copy())))
+    def _play_block(self, delay_s):
+        super()._play_block(delay_s)
+        self.blocks.append(self._block[:, 0].copy())
 
     def is_alive(self):
         return self.alive
@@ -90,7 +91,7 @@ def test_the_latency_offset_holds_the_position_back(engine):
 
 
 def test_volume_scales_the_samples(engine, outputs):
-    engine.volume = 0.1
+    engine.set_volume(0.1)
     engine.seek(50)
     engine.play()
     wait_for(lambda: engine.position_s > 50.05)
@@ -102,17 +103,19 @@ def test_a_missing_device_falls_back_to_the_default_and_says_so(engine, outputs)
     engine.play()
     wait_for(lambda: engine.position_s > 1.05)
     assert [output.name for output in outputs] == [None]
-    assert "default device" in engine.notices[0]
+    assert "default device" in engine.device_fault
+    engine.device = None
+    wait_for(lambda: engine.device_fault is None)
 
 
 def test_an_unplugged_device_is_reported_and_time_goes_on(engine, outputs):
     engine.play()
     wait_for(lambda: engine.position_s > 1.05)
     outputs[0].alive = False
-    wait_for(lambda: engine.notices)
+    wait_for(lambda: engine.device_fault)
     reached_s = engine.position_s
     wait_for(lambda: engine.position_s > reached_s + 0.1)
-    assert list(engine.notices) == ["The sound device stopped or was unplugged. Playing on in silence."]
+    assert engine.device_fault == "The sound device stopped or was unplugged. Playing on in silence."
 
 
 def test_a_fault_in_one_sound_does_not_silence_the_next(engine):

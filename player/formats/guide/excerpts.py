@@ -76,8 +76,9 @@ def _blocks(sound: Sound, excerpts: Excerpts) -> Iterator[Samples]:
 def mp3_of(sound: Sound, excerpts: Excerpts, progress: Progress) -> bytes:
     out, written = io.BytesIO(), 0
     with closing(sound), av.open(out, "w", format="mp3") as container:
-        stream = container.add_stream("libmp3lame", rate=RATE_HZ, layout="stereo", bit_rate=_BITS_PER_S)
+        stream = container.add_stream("libmp3lame", rate=RATE_HZ)
         assert isinstance(stream, av.AudioStream)
+        stream.codec_context.layout, stream.codec_context.bit_rate = "stereo", _BITS_PER_S
         for block in _blocks(sound, excerpts):
             progress(written / RATE_HZ / excerpts.length_s)
             frame = av.AudioFrame.from_ndarray(np.ascontiguousarray(block.T.clip(-1, 1)), "fltp", "stereo")

@@ -3,10 +3,10 @@
 from PySide6.QtCore import QObject, Signal
 
 from player.engrave.engraver import Engraver, plan_job
-from player.engrave.processes import keep_one_ready
 from player.engrave.systems import Engraved
 from player.mei.document import Document
 from player.mei.xml import Element
+from player.processes import ENGRAVER, keep_one_ready
 from player.ui.background import Background
 
 
@@ -24,7 +24,7 @@ class Engraving(QObject):
         self._done: set[int] = set()
         self._engraver: Engraver | None = None
         self._background = Background(self)
-        keep_one_ready()
+        keep_one_ready(ENGRAVER)
 
     def set_document(self, document: Document | None) -> None:
         self.stop()
@@ -58,5 +58,5 @@ class Engraving(QObject):
         if not result.is_preview:
             self._done.add(result.movement)
             self.waiting.remove(result.movement)
-            keep_one_ready()
+            keep_one_ready(ENGRAVER)
         self.changed.emit()

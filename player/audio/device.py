@@ -1,0 +1,70 @@
+"""The process that feeds the sound device, so that nothing in the window's process can keep it waiting.
+
+It reads one pickled request. To ListDevices it answers with their names. To OpenDevice it answers with the rate, or
+with why there is none; then it reads orders for the mixer and writes its status, until the device or the parent goes.
+"""
+
+import os
+import pickle
+import sys
+import threading
+import time
+from typing import Any, BinaryIO
+
+from player.audio.mixer import Mixer, Status
+from player.audio.output import ListDevices, OpenDevice
+from player.audio.portaudio import Stream, output_devices
+from player.problems import PlayerError
+from player.processes import become_child
+
+_REPORT_EVERY_S = 0.04
+
+
+def _send(channel: BinaryIO, message: list[str] | int | str | Status) -> None:
+    pickle.dump(message, channel)
+    channel.flush()
+
+
+def _sounddevice() -> Any:
+    try:
+        import sounddevice
+    except Exception as error:  # OSError without the library, its own error type if that cannot start
+        raise PlayerError(f"the PortAudio library could not be loaded ({error})") from error
+    return sounddevice
+
+
+def _take_orders(mixer: Mixer) -> None:
+    try:
+        while True:
+            mixer.orders.append(pickle.load(sys.stdin.buffer))
+    finally:
+        os._exit(0)
+
+
+def _play(channel: BinaryIO, stream: Stream) -> None:
+    _send(channel, stream.rate_hz)
+    threading.Thread(target=_take_orders, args=(stream.mixer,), daemon=True).start()
+    reported = stream.mixer.status
+    while stream.is_alive():
+        if stream.mixer.status is not reported:
+            _send(channel, reported := stream.mixer.status)
+        time.sleep(_REPORT_EVERY_S)
+
+
+def main() -> None:
+    channel = become_child()
+    try:
+        request: ListDevices | OpenDevice = pickle.load(sys.stdin.buffer)
+        if isinstance(request, ListDevices):
+            _send(channel, list(output_devices(_sounddevice())))
+        else:
+            _play(channel, Stream(_sounddevice(), request.name))
+    except PlayerError as error:
+        _send(channel, error.message)
+    finally:
+        # Closing a device that was unplugged may never return, so that is left to the system.
+        os._exit(0)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,107 @@
+"""The engine's side of one run of playback: what has been sent to the output, and so what is being heard."""
+
+import itertools
+from bisect import bisect_right
+from collections.abc import Callable
+from typing import NamedTuple
+
+from player.audio.mixer import Begin, Extend, Status, Takeover
+from player.audio.output import Output
+from player.audio.transport import Block, Programme
+
+# More than the sound in hand, the slowest device's delay and the user's extra delay together.
+_REMEMBERED_S = 12.0
+
+_numbers = itertools.count()
+
+
+class Heard(NamedTuple):
+    position_s: float
+    lap: int = 0
+    """How often a loop has come round."""
+    is_over: bool = False
+
+
+class _Sent(NamedTuple):
+    first_frame: int
+    start_s: float
+    speed: float
+    lap: int
+
+
+class Feed:
+    """The decoder's thread calls `begin` and `extend`. Any thread may ask the rest."""
+
+    def __init__(self, programme: Programme, start_s: float) -> None:
+        self.programme = programme
+        self.start_s = start_s
+        self.complete = False
+        self._number = next(_numbers)
+        self._output: Output | None = None
+        self._sent: list[_Sent] = []
+        self._sent_frames = 0
+        self._takeover: Takeover | None = None
+        self._inherited_origin_s: float | None = None
+
+    @property
+    def _status(self) -> Status | None:
+        status = self._output.status if self._output else None
+        return status if status and status.feed == self._number else None
+
+    def successor(self, programme: Programme, place: Callable[[float], float], fade_s: float) -> "Feed | None":
+        """A feed that goes on from the frame last delivered. None unless this one is sounding."""
+        status = self._status
+        if not status or not self._output:
+            return None
+        feed = Feed(programme, programme.clamped_s(place(self._at(status.delivered_frames).position_s)))
+        feed._takeover = Takeover(self._number, status.delivered_frames, fade_s)
+        feed._inherited_origin_s = status.origin_s + status.delivered_frames / self._output.rate_hz
+        return feed
+
+    def begin(self, output: Output) -> None:
+        self._output = output
+        output.send(Begin(self._number, self.start_s > 0, self._takeover))
+
+    def extend(self, block: Block | None) -> None:
+        """None ends it."""
+        assert self._output
+        if block is None:
+            self.complete = True
+        else:
+            oldest = self._sent_frames - _REMEMBERED_S * self._output.rate_hz
+            kept = [one for one in self._sent if one.first_frame > oldest]
+            self._sent = [*kept, _Sent(self._sent_frames, block.start_s, block.speed, block.lap)]
+            self._sent_frames += len(block.samples)
+        self._output.send(Extend(self._number, block.samples if block else None))
+
+    def _elapsed_s(self, now_s: float) -> float | None:
+        """Since the first frame was heard; None while that is not known."""
+        status = self._status
+        origin_s = status.origin_s if status else self._inherited_origin_s
+        return None if origin_s is None else now_s - origin_s
+
+    def in_hand_s(self, now_s: float) -> float:
+        """How long the output can go on with what it has been sent."""
+        assert self._output
+        status, rate_hz = self._status, self._output.rate_hz
+        used_s = max(status.delivered_frames / rate_hz if status else 0.0, self._elapsed_s(now_s) or 0.0)
+        return self._sent_frames / rate_hz - used_s
+
+    def heard(self, now_s: float) -> Heard:
+        """At a `perf_counter` time."""
+        complete, elapsed_s = self.complete, self._elapsed_s(now_s)
+        if elapsed_s is None or (elapsed_s < 0 and not self._takeover):
+            return Heard(self.start_s)
+        if elapsed_s < 0 or not self._output:
+            return Heard(max(0.0, self.start_s + min(elapsed_s, 0.0) * self.programme.speed))
+        frame = elapsed_s * self._output.rate_hz
+        if complete and frame >= self._sent_frames:
+            return Heard(self.programme.last_s(self.start_s), is_over=True)
+        return self._at(min(frame, self._sent_frames))
+
+    def _at(self, frame: float) -> Heard:
+        sent = self._sent
+        if not sent or not self._output:
+            return Heard(self.start_s)
+        block = sent[max(0, bisect_right(sent, frame, key=lambda one: one.first_frame) - 1)]
+        return Heard(block.start_s + block.speed * (frame - block.first_frame) / self._output.rate_hz, block.lap)

@@ -1,0 +1,17 @@
+"""Verovio itself. For child processes only."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+import verovio
+
+
+def new_toolkit(options: dict[str, Any]) -> verovio.toolkit:
+    # On Windows, Verovio cannot open its fonts by a path that is not ASCII, as under a user named José.
+    os.chdir(Path(verovio.__file__).parent / "data")
+    verovio.setDefaultResourcePath(".")
+    verovio.enableLog(verovio.LOG_OFF)
+    toolkit = verovio.toolkit()
+    toolkit.setOptions(options)
+    return toolkit
