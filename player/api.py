@@ -4,17 +4,18 @@ from collections.abc import Iterable
 from contextlib import AbstractContextManager
 from os import PathLike
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, get_args
 
+from player import arguments
 from player.align import jobs
 from player.editing import annotations, clips, markup, points, recordings
 from player.edition import Edition
-from player.files import refuse_to_replace, write_atomically
 from player.formats.bar_matching import Choices
 from player.formats.cutting import cut_clips
-from player.formats.exporting import export_text
+from player.formats.exporting import FORMATS, export_text
 from player.formats.importing import apply_import, audio_rate_hz, plan_import, read_data
-from player.formats.marks import Counting, Kind
+from player.formats.marks import KINDS, Counting, Kind
+from player.kinds import FileKind
 from player.mei import header, performance, xml
 from player.mei.document import id_of
 from player.mei.xml import Element
@@ -41,18 +42,35 @@ def _bar(edition: Edition, index: int) -> Bar:
     return Bar(index, id_of(edition.score.bars[index].element), edition.score.bars[index].n)
 
 
-def _elements(edition: Edition, places: Iterable[str | Bar] | str | Bar) -> list[Element]:
-    found = []
-    for place in [places] if isinstance(places, str | Bar) else places:
-        element = (
-            edition.score.bars[place.position].element
-            if isinstance(place, Bar)
-            else edition.document.ids.get(place.removeprefix("#"))
-        )
-        if element is None or not edition.targets.of_element(element):
-            raise PlayerError(f'"{place}" is not a place in the score')
-        found.append(element)
-    return found
+def _element_of(edition: Edition, place: object) -> Element:
+    if not isinstance(place, str | Bar):
+        raise arguments.refusal("a place", "an id or a Bar", place)
+    element = None
+    if isinstance(place, str):
+        element = edition.document.ids.get(place.removeprefix("#"))
+    elif place.position in range(len(edition.score.bars)):
+        element = edition.score.bars[int(place.position)].element
+    if element is None or not edition.targets.of_element(element):
+        raise PlayerError(f'"{place}" is not a place in the score')
+    return element
+
+
+def _elements(edition: Edition, places: object) -> list[Element]:
+    if isinstance(places, Iterable) and not isinstance(places, str | bytes | Bar | PlayedBar):
+        return [_element_of(edition, place) for place in places]
+    return [_element_of(edition, places)]
+
+
+def _first_element(edition: Edition, places: object) -> Element:
+    for element in _elements(edition, places):
+        return element
+    raise arguments.refusal("a place", "an id or a Bar", places)
+
+
+def _wording(text: object, type: object, author: object) -> annotations.Wording:
+    return annotations.Wording(
+        arguments.text("text", text), arguments.text("type", type), arguments.text("author", author)
+    )
 
 
 class _Handle:
@@ -78,7 +96,13 @@ class _Handle:
 
     @label.setter
     def label(self, text: str) -> None:
-        markup.set_label(self._edition, self._element, text)
+        markup.set_label(self._edition, self._element, arguments.label(text))
+
+    def _peer(self, name: str, other: object) -> Element:
+        kind = type(self)
+        if not isinstance(other, kind) or other._edition is not self._edition:
+            raise arguments.refusal(name, f"a {kind.__name__} of this piece", other)
+        return other._element
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, _Handle) and other._held is self._held
@@ -100,13 +124,13 @@ class Point(_Handle):
         return list(xml.pointers(self._element, "data"))
 
     def move(self, time: float) -> None:
-        points.move_points(self._edition, {self._element: time})
+        points.move_points(self._edition, {self._element: arguments.seconds("time", time)})
 
     def link(self, places: Iterable[str | Bar] | str | Bar) -> None:
         points.link_point(self._edition, self._element, _elements(self._edition, places))
 
     def make_relative(self, to: "Point") -> None:
-        points.make_relative(self._edition, self._element, to._element)
+        points.make_relative(self._edition, self._element, self._peer("to", to))
 
     def delete(self) -> None:
         points.delete_points(self._edition, [self._element])
@@ -131,7 +155,7 @@ class Clip(_Handle):
 
     @type.setter
     def type(self, text: str) -> None:
-        clips.set_clip_type(self._edition, self._element, text)
+        clips.set_clip_type(self._edition, self._element, arguments.text("type", text))
 
     @property
     def start(self) -> str | None:
@@ -139,17 +163,18 @@ class Clip(_Handle):
 
     def link(self, place: str | Bar | None) -> None:
         clips.set_clip_start(
-            self._edition, self._element, None if place is None else _elements(self._edition, place)[0]
+            self._edition, self._element, None if place is None else _first_element(self._edition, place)
         )
 
     def move(self, begin: float | None = None, end: float | None = None) -> None:
-        clips.move_clips(self._edition, {self._element: (begin, end)})
+        span_s = arguments.optional_seconds("begin", begin), arguments.optional_seconds("end", end)
+        clips.move_clips(self._edition, {self._element: span_s})
 
     def split(self, time: float) -> "Clip":
-        return Clip(self._edition, clips.split_clip(self._edition, self._element, time))
+        return Clip(self._edition, clips.split_clip(self._edition, self._element, arguments.seconds("time", time)))
 
     def merge(self, other: "Clip") -> "Clip":
-        return Clip(self._edition, clips.merge_clips(self._edition, [self._element, other._element]))
+        return Clip(self._edition, clips.merge_clips(self._edition, [self._element, self._peer("other", other)]))
 
     def delete(self) -> None:
         clips.delete_clips(self._edition, [self._element])
@@ -172,7 +197,7 @@ class Annotation(_Handle):
         values = (
             old if new is None else new for old, new in ((self.text, text), (self.type, type), (self.author, author))
         )
-        annotations.edit_annotation(self._edition, self._element, annotations.Wording(*values))
+        annotations.edit_annotation(self._edition, self._element, _wording(*values), paragraphs="\n" in str(text))
 
     def delete(self) -> None:
         annotations.delete_annotation(self._edition, self._element)
@@ -189,29 +214,34 @@ class Recording(_Handle):
 
     @property
     def bars(self) -> list[PlayedBar]:
-        edition, passes = self._edition, self._edition.timeline(self._element).score_map.passes
+        edition, passes = self._edition, self._edition.score_map(self._element).passes
         return [
             PlayedBar(_bar(edition, p.bar), p.begin_s, p.anchored) for p in passes if edition.score.bars[p.bar].measured
         ]
 
     def add_clip(self, begin: float, end: float, label: str = "") -> Clip:
-        return Clip(self._edition, clips.add_clip(self._edition, self._element, begin, end, label))
+        span_s = arguments.seconds("begin", begin), arguments.optional_seconds("end", end)
+        return Clip(self._edition, clips.add_clip(self._edition, self._element, *span_s, arguments.label(label)))
 
     def add_point(self, time: float, links: Iterable[str | Bar] | str | Bar = (), label: str = "") -> Point:
-        wanted = points.NewPoint(time, _elements(self._edition, links), label)
+        wanted = points.NewPoint(
+            arguments.seconds("time", time), _elements(self._edition, links), arguments.label(label)
+        )
         return Point(self._edition, points.add_points(self._edition, self._element, [wanted])[0])
 
     def annotate(self, time: float, text: str, *, type: str = "", author: str = "") -> Annotation:
-        entry = time, annotations.Wording(text, type, author)
+        entry = arguments.seconds("time", time), _wording(text, type, author)
         return Annotation(self._edition, annotations.annotate_moments(self._edition, self._element, [entry])[0])
 
     def add_alternative(self, audio: _Path) -> None:
-        recordings.add_alternative(self._edition, self._element, Path(audio))
+        recordings.add_alternative(self._edition, self._element, arguments.path("audio", audio))
 
     def add_take(self, audio: _Path, begin: float | None = None) -> Clip:
-        return Clip(self._edition, recordings.add_take(self._edition, self._element, Path(audio), begin))
+        file, begin_s = arguments.path("audio", audio), arguments.optional_seconds("begin", begin)
+        return Clip(self._edition, recordings.add_take(self._edition, self._element, file, begin_s))
 
     def align(self, level: jobs.Level | None = None) -> None:
+        arguments.choice("level", level, (None, *get_args(jobs.Level)))
         job = jobs.plan(self._edition, self._element, level)
         jobs.write(job, job.run(no_progress))
 
@@ -224,20 +254,27 @@ class Recording(_Handle):
         counting: Counting | None = None,
         last_is_end: bool | None = None,
     ) -> list[str]:
+        kind = arguments.choice("kind", kind, (None, *KINDS))
+        asked = Choices(
+            arguments.choice("pickup", pickup, (None, True, False)),
+            arguments.choice("counting", counting, (None, *get_args(Counting))),
+            arguments.choice("last_is_end", last_is_end, (None, True, False)),
+        )
         timeline = self._edition.timeline(self._element)
-        data = read_data(Path(path), audio_rate_hz(timeline))
-        plan = plan_import(self._edition, timeline, data, kind, Choices(pickup, counting, last_is_end))
+        data = read_data(arguments.path("path", path), audio_rate_hz(timeline))
+        plan = plan_import(self._edition, timeline, data, kind, asked)
         apply_import(self._edition, self._element, plan)
-        return plan.summary()
+        return plan.summary() + self._edition.strayed_clip_lines(self._element)
 
     def export(self, to: str, path: _Path, kind: Kind | None = None) -> None:
-        refuse_to_replace(Path(path), *self._edition.source_files())
-        write_atomically(
-            Path(path), export_text(self._edition, self._edition.timeline(self._element), to, kind).encode()
-        )
+        to, kind = arguments.choice("to", to, list(FORMATS)), arguments.choice("kind", kind, (None, *KINDS))
+        text = export_text(self._edition, self._edition.timeline(self._element), to, kind)
+        self._edition.destination(arguments.path("path", path)).write(FileKind.TEXT, text.encode())
 
     def cut(self, folder: _Path, overwrite: bool = False) -> list[Path]:
-        return cut_clips(self._edition.timeline(self._element), Path(folder), overwrite)
+        destination = self._edition.destination(arguments.path("folder", folder))
+        overwrite = bool(arguments.choice("overwrite", overwrite, (True, False, None)))
+        return cut_clips(self._edition.timeline(self._element), destination, overwrite)
 
     def delete(self) -> None:
         recordings.remove_recording(self._edition, self._element)
@@ -247,7 +284,7 @@ class Piece:
     """An open file. Made by `player.open`."""
 
     def __init__(self, path: _Path) -> None:
-        self._edition = Edition.open(Path(path))
+        self._edition = Edition.open(arguments.path("path", path))
 
     @property
     def title(self) -> str:
@@ -270,16 +307,18 @@ class Piece:
         return [Annotation(self._edition, one.annotation.element) for one in self._edition.annotations]
 
     def add_recording(self, audio: _Path | None = None, label: str | None = None) -> Recording:
-        return Recording(self._edition, recordings.add_recording(self._edition, Path(audio) if audio else None, label))
+        file = None if audio in (None, "") else arguments.path("audio", audio)
+        name = None if label is None else arguments.label(label)
+        return Recording(self._edition, recordings.add_recording(self._edition, file, name))
 
     def annotate(
         self, places: Iterable[str | Bar] | str | Bar, text: str, *, type: str = "", author: str = ""
     ) -> Annotation:
-        targets, wording = _elements(self._edition, places), annotations.Wording(text, type, author)
+        targets, wording = _elements(self._edition, places), _wording(text, type, author)
         return Annotation(self._edition, annotations.annotate_music(self._edition, targets, wording))
 
     def step(self, name: str) -> AbstractContextManager[None]:
-        return self._edition.history.step(name)
+        return self._edition.history.step(arguments.text("name", name))
 
     def undo(self) -> None:
         self._edition.history.undo()
@@ -288,4 +327,4 @@ class Piece:
         self._edition.history.redo()
 
     def save(self, path: _Path | None = None) -> None:
-        self._edition.save(Path(path) if path else None)
+        self._edition.save(None if path in (None, "") else arguments.path("path", path))

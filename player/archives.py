@@ -1,15 +1,16 @@
 """Zip files: compressed MusicXML, and an MEI file collected with its audio."""
 
-import hashlib
 import shutil
 import zipfile
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
-from player.downloads import cache_folder
-from player.files import new_folder
+from player import cache
+from player.files import make_folder, replacing
+from player.kinds import is_mei_name
 from player.mei import xml
 from player.mei.source import MAX_FILE_BYTES, decode
 from player.problems import PlayerError
@@ -17,10 +18,25 @@ from player.problems import PlayerError
 MAX_UNPACKED_BYTES = 8_000_000_000
 _MAX_MEMBERS = 10_000
 _MAX_RATIO = 200
+_UTF8_FLAG = 0x800
+
+
+@dataclass(frozen=True)
+class Unpacked:
+    """A zip file with an MEI file in it, and its copy in the cache."""
+
+    path: Path
+    root: Path
+    members: dict[str, zipfile.ZipInfo]
+    mei_name: str
+
+    @property
+    def mei_folder(self) -> Path:
+        return (self.root / self.mei_name).parent
 
 
 @contextmanager
-def _opened(path: Path) -> Iterator[zipfile.ZipFile]:
+def opened_zip(path: Path) -> Iterator[zipfile.ZipFile]:
     try:
         with zipfile.ZipFile(path) as archive:
             yield archive
@@ -28,53 +44,68 @@ def _opened(path: Path) -> Iterator[zipfile.ZipFile]:
         raise PlayerError(f"this zip file cannot be unpacked: {error}") from error
 
 
-def _member(archive: zipfile.ZipFile, name: str) -> bytes:
-    if archive.getinfo(name).file_size > MAX_FILE_BYTES:
-        raise PlayerError(f"{name} unpacks to more than {MAX_FILE_BYTES // 10**6} MB, which is the limit")
-    return archive.read(name)
+def members_of(archive: zipfile.ZipFile) -> dict[str, zipfile.ZipInfo]:
+    """By their real names. Finder and `zip` write UTF-8 without saying so; some Windows programs, backslashes."""
+    members = {}
+    for member in archive.infolist():
+        name = member.filename
+        if not member.flag_bits & _UTF8_FLAG:
+            with suppress(UnicodeError):
+                name = name.encode("cp437").decode()
+        members[name.replace("\\", "/")] = member
+    return members
 
 
-def _mei_names(archive: zipfile.ZipFile) -> list[str]:
-    return sorted((n for n in archive.namelist() if n.lower().endswith(".mei") and "__MACOSX" not in n), key=len)
+def listing_of(archive: zipfile.ZipFile) -> bytes:
+    """Equal for two zip files only if they hold the same."""
+    return ascii([(member.filename, member.CRC, member.file_size) for member in archive.infolist()]).encode()
 
 
-def is_collection(path: Path) -> bool:
-    with _opened(path) as archive:
-        return bool(_mei_names(archive))
+def _read(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
+    if member.file_size > MAX_FILE_BYTES:
+        raise PlayerError(f"{member.filename} unpacks to more than {MAX_FILE_BYTES // 10**6} MB, which is the limit")
+    return archive.read(member)
 
 
 def zipped_musicxml(path: Path) -> bytes:
-    with _opened(path) as archive:
-        names = [n for n in archive.namelist() if n.lower().endswith((".xml", ".musicxml")) and "META-INF" not in n]
-        if "META-INF/container.xml" in archive.namelist():
-            container, _ = xml.parse(decode(_member(archive, "META-INF/container.xml")).text)
+    with opened_zip(path) as archive:
+        members = members_of(archive)
+        names = [
+            n for n in members if n.lower().endswith((".xml", ".musicxml")) and not n.startswith(("META-", "__MAC"))
+        ]
+        if "META-INF/container.xml" in members:
+            container, _ = xml.parse(decode(_read(archive, members["META-INF/container.xml"])).text)
             names = [entry.get("full-path", "") for entry in container.iter("{*}rootfile")] + names
-        if not (names := [name for name in names if name in archive.namelist()]):
+        if not (names := [name for name in names if name in members]):
             raise PlayerError("this zip file holds no score")
-        return _member(archive, names[0])
+        return _read(archive, members[names[0]])
 
 
-def unpack_collection(path: Path) -> Path:
-    """Into the cache, once. Returns its MEI file."""
-    with _opened(path) as archive:
-        members = [member for member in archive.infolist() if not member.is_dir()]
-        size = sum(member.file_size for member in members)
-        if len(members) > _MAX_MEMBERS or size > min(
-            MAX_UNPACKED_BYTES, MAX_FILE_BYTES + _MAX_RATIO * path.stat().st_size
-        ):
-            raise PlayerError(
-                f"this zip file unpacks to {size / 1e9:.1f} GB in {len(members):,} files, which is past the limit"
-            )
-        for member in members:
-            inside = PurePosixPath(member.filename.replace("\\", "/"))
-            if inside.is_absolute() or ".." in inside.parts or ":" in member.filename:
-                raise PlayerError(f'this zip file holds "{member.filename}", which leads out of its folder')
-        contents = repr([(member.filename, member.CRC, member.file_size) for member in members])
-        folder = cache_folder() / "collections" / hashlib.sha256(contents.encode(errors="replace")).hexdigest()[:32]
-        if not folder.is_dir():
-            with new_folder(folder) as scratch:
-                for member in members:
-                    (target := scratch / member.filename).parent.mkdir(parents=True, exist_ok=True)
-                    with archive.open(member) as packed, target.open("wb") as unpacked:
-                        shutil.copyfileobj(packed, unpacked)
-        return folder / _mei_names(archive)[0]
+def _check_limits(members: dict[str, zipfile.ZipInfo], packed_bytes: int) -> None:
+    size = sum(member.file_size for member in members.values())
+    if len(members) > _MAX_MEMBERS or size > min(MAX_UNPACKED_BYTES, MAX_FILE_BYTES + _MAX_RATIO * packed_bytes):
+        raise PlayerError(
+            f"this zip file unpacks to {size / 1e9:.1f} GB in {len(members):,} files, which is past the limit"
+        )
+    for name in members:
+        inside = PurePosixPath(name)
+        if inside.is_absolute() or ".." in inside.parts or ":" in name:
+            raise PlayerError(f'this zip file holds "{name}", which leads out of its folder')
+
+
+def unpack_collection(path: Path) -> tuple[Unpacked, bytes, bytes]:
+    """Into the cache, as far as it is not there already. Also returns its MEI file's bytes, and its listing."""
+    with opened_zip(path) as archive:
+        members, listing = members_of(archive), listing_of(archive)
+        _check_limits(members, path.stat().st_size)
+        if not (mei_name := min(filter(is_mei_name, members), key=len, default=None)):
+            raise PlayerError("this zip file holds no score")
+        root = cache.unpacked_folder(listing)
+        for name, member in members.items():
+            copy = root / name
+            if not name.endswith("/") and not (copy.is_file() and copy.stat().st_size == member.file_size):
+                make_folder(copy.parent)
+                with archive.open(member) as packed, replacing(copy) as scratch, scratch.open("wb") as unpacked:
+                    shutil.copyfileobj(packed, unpacked)
+        cache.trim([root])
+        return Unpacked(path, root, members, mei_name), _read(archive, members[mei_name]), listing

@@ -9,3 +9,8 @@ def clock_text(seconds: float, decimals: int = 0) -> str:
     hours, minute = divmod(minutes, 60)
     text = f"{hours}:{minute:02}:{second:02}" if hours else f"{minute}:{second:02}"
     return f"{text}.{fraction:0{decimals}}" if decimals else text
+
+
+def length_text(seconds: float, decimals: int = 0) -> str:
+    """The same, but rounded to the nearest, as a measurement is."""
+    return clock_text(round(seconds, decimals), decimals)

@@ -1,15 +1,15 @@
 """Audio from the web: fetched only when the user says so, and kept for working offline."""
 
-import hashlib
 import http.client
-import os
-import sys
+import ssl
 import time
 import urllib.request
 from pathlib import Path
 from typing import Any
 from urllib.error import HTTPError, URLError
 from urllib.parse import quote, urlsplit
+
+import truststore
 
 from player.files import replacing
 from player.problems import PlayerError, Progress
@@ -28,11 +28,6 @@ class RedirectedError(PlayerError):
         self.url = url
 
 
-def cache_folder() -> Path:
-    usual = {"win32": os.environ.get("LOCALAPPDATA"), "darwin": Path.home() / "Library" / "Caches"}.get(sys.platform)
-    return Path(os.environ.get("XDG_CACHE_HOME") or usual or Path.home() / ".cache") / "mei-player"
-
-
 def host_of(url: str) -> str | None:
     """None unless it is an address that can be downloaded."""
     try:
@@ -40,10 +35,6 @@ def host_of(url: str) -> str | None:
         return parts.hostname.encode("idna").decode() if parts.scheme in ("http", "https") and parts.hostname else None
     except ValueError:
         return None
-
-
-def cached_path(url: str) -> Path:
-    return cache_folder() / "downloads" / hashlib.sha256(url.encode(errors="replace")).hexdigest()[:32]
 
 
 class _SameHostOnly(urllib.request.HTTPRedirectHandler):
@@ -90,9 +81,10 @@ def download(url: str, destination: Path, progress: Progress) -> None:
 
 def _opened(request: urllib.request.Request) -> http.client.HTTPResponse:
     try:
-        response: http.client.HTTPResponse = urllib.request.build_opener(_SameHostOnly).open(
-            request, timeout=SILENCE_LIMIT_S
-        )
+        # The system's own certificates: Python on macOS, and any bundle, may have none.
+        secure = urllib.request.HTTPSHandler(context=truststore.SSLContext(ssl.PROTOCOL_TLS_CLIENT))
+        opener = urllib.request.build_opener(_SameHostOnly, secure)
+        response: http.client.HTTPResponse = opener.open(request, timeout=SILENCE_LIMIT_S)
     except HTTPError as error:
         raise PlayerError(f"the server answered {error.code} ({error.reason})") from error
     except (OSError, ValueError, http.client.HTTPException) as error:

@@ -1,36 +1,43 @@
 """A file as a whole: its document, its score, and a timeline for each recording."""
 
+import os
 from collections.abc import Collection
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 
+from player import collecting, saving
+from player.archives import Unpacked
 from player.audio.readers import probe
-from player.loading import load_document
+from player.files import Destination
+from player.loading import load
 from player.mei import header, xml
 from player.mei.annotations import read_annotations
 from player.mei.avfiles import MediaFinder
-from player.mei.document import Document
+from player.mei.document import Document, id_of
 from player.mei.history import History
-from player.mei.performance import Point, Recording
+from player.mei.performance import MediaFile, Point, Recording
+from player.mei.pointers import Pointers
 from player.mei.read_performance import PerformanceReader
 from player.mei.rules import RuleChecker
-from player.mei.saving import prepare_save
-from player.mei.xml import Element
+from player.mei.xml import XML_ID, Element
 from player.problems import PlayerError, Problem
 from player.score.pitches import Note, sounding_notes
 from player.score.score import Score
 from player.sequence import MidiSequence
 from player.sync.anchors import collect_anchors
 from player.sync.cues import Placed, find_cues
-from player.sync.follow import follow
+from player.sync.follow import follow, loose_ends_s
 from player.sync.point_table import PointTable
 from player.sync.routes import RouteMap
 from player.sync.score_map import ScoreMap
 from player.sync.targets import TargetIndex
+from player.sync.ties import ClipLeads, TiedClip, moment_homes, tied_clips
 from player.sync.timeline import Timeline
 from player.synth.playing import Playing
 
 AS_WRITTEN = "As written"
+_WORDING = ("label", "type", XML_ID)
 
 
 class Edition:
@@ -39,35 +46,96 @@ class Edition:
     Recordings, timelines and problems are derived when first asked for after a change, and are immutable.
     """
 
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: Document, origin: Unpacked | None = None) -> None:
         self.document = document
+        self.origin = origin
+        """The zip file that it came in."""
         self.title = header.title(document)
         self.composer = header.composer(document)
         self.score = score = Score(document)
         self.routes = RouteMap(score)
         self.targets = TargetIndex(document, score)
-        self.history = History(document, self._changed)
+        self.history = History(document, self)
+        self.pointers = Pointers(document)
         clicks = score.click_seconds if score.ppq and score.order else None
         self._finder = MediaFinder(document.folder, probe)
-        self._reader = PerformanceReader(document, self._finder, clicks)
+        self.reader = PerformanceReader(document, self._finder, clicks)
         self._last_tables: dict[Element, PointTable] = {}
         self._rules = RuleChecker(document)
+        self._score_maps: dict[Element, ScoreMap] = {}
+        self._loose_ends_s: dict[Element, list[float]] = {}
+        self._clip_leads = ClipLeads()
+        self._standing_at_their_moment: set[Element] | None = None
+        """Annotations of the file as it was read."""
+        self._is_settled = True
 
     @classmethod
     def open(cls, path: Path) -> "Edition":
-        return cls(load_document(path))
+        return cls(*load(path))
 
     def look_for_audio_again(self) -> None:
         self._finder.look_again()
-        self._changed((), False)
+        self.reader.forget_media()
+        self._score_maps, self._loose_ends_s = {}, {}
+        self.changed((), None)
 
-    def _changed(self, elements: Collection[Element], came_or_went: bool) -> None:
-        for element in elements:
-            self._reader.forget(element, came_or_went)
-            self._rules.forget(element)
+    def about_to_change(self) -> None:
+        """Notes, once, how clips and annotations stood to the bars."""
+        if self._standing_at_their_moment is None:
+            homes = moment_homes(self.score, self.timelines)
+            self._standing_at_their_moment = {annot for annot, bar in homes.items() if annot.getparent() is bar}
+            for timeline in self.timelines:
+                self.strayed_clips(timeline)
+
+    def changed(self, elements: Collection[Element], attribute: str | None) -> None:
+        generation = self.targets.generation
         self.targets.forget(elements)
+        self.pointers.note(elements)
+        for element in elements:
+            self.reader.forget(element, attribute is None)
+            self._rules.forget(element)
+            moves_anchors = self._moves_anchors(element, attribute) or generation != self.targets.generation
+            if moves_anchors:
+                self._loose_ends_s = {}
+            if moves_anchors or (element.tag == "clip" and attribute not in _WORDING):
+                self._score_maps, self._is_settled = {}, False
         for name in ("recordings", "tables", "annotations", "timelines", "as_written", "problems"):
             self.__dict__.pop(name, None)
+
+    def _moves_anchors(self, element: Element, attribute: str | None) -> bool:
+        """False only where it surely does not, which spares a run of such edits from following the score each time."""
+        if element.tag == "when" and attribute is None:
+            return any(name in element.attrib for name in ("data", "type", "n")) or id_of(element) in self.targets.timed
+        if element.tag == "clip" and attribute not in _WORDING:
+            return attribute == "startid" or "startid" in element.attrib or len(element) > 0
+        return element.tag in ("when", "recording", "avFile", "timeline") and attribute not in ("label", XML_ID)
+
+    def settle(self) -> None:
+        """Move each annotation of a moment into the bar that sounds then, as part of the latest step.
+
+        It costs as much as the whole file, so scripts do it only when they save.
+        """
+        if self._is_settled or (not self.history.latest and not self.history.is_in_step):
+            return
+        own = self._standing_at_their_moment or set()
+        homes = moment_homes(self.score, self.timelines)
+        moving = [
+            a for a, bar in homes.items() if a.getparent() is not bar and (a in own or a not in self.document.order)
+        ]
+        if moving:
+            with self.history.amending():
+                for annot in moving:
+                    self.history.remove(annot)
+                    self.history.append(homes[annot], annot)
+        self._is_settled = True
+
+    def strayed_clips(self, timeline: Timeline) -> list[TiedClip]:
+        """Those that no longer begin with the bar that they are tied to."""
+        return self._clip_leads.strayed(tied_clips(self.score, self.targets, timeline), timeline.score_map)
+
+    def strayed_clip_lines(self, recording: Element) -> list[str]:
+        strayed = self.strayed_clips(self.timeline(recording))
+        return [f'The clip "{one.clip.label}" keeps its times: {one.complaint(self.score)}.' for one in strayed]
 
     @cached_property
     def notes(self) -> list[list[Note]]:
@@ -89,30 +157,54 @@ class Edition:
 
     @cached_property
     def recordings(self) -> list[Recording]:
-        return self._reader.read()
+        return self.reader.read()
 
-    @property
-    def reader(self) -> PerformanceReader:
-        """Having read the document as it is now."""
-        _ = self.recordings
-        return self._reader
+    def recording_element(self, element: Element) -> Element:
+        """The recording that is, or holds, this element."""
+        owner = self.reader.owner(element) if self.document.contains(element) else None
+        if owner is None:
+            raise PlayerError(f"this {element.tag!s} has been deleted")
+        return owner
 
     def recording(self, element: Element) -> Recording:
-        """The recording that is, or holds, this element, as it is now."""
-        home = element if element.tag == "recording" else xml.ancestor(element, "recording")
-        for recording in self.recordings if self.document.contains(element) else ():
-            if recording.element in (home, element) or (
-                home is None and any(p.element is element for p in recording.points)
-            ):
-                return recording
-        raise PlayerError(f"this {element.tag!s} has been deleted")
+        """The same, as it is now."""
+        owner = self.recording_element(element)
+        return next(recording for recording in self.recordings if recording.element is owner)
+
+    def score_map(self, recording: Element) -> ScoreMap:
+        if recording not in self._score_maps:
+            read, table = self.recording(recording), self.tables[recording]
+            anchors = collect_anchors(read, table, self.targets, self.routes)
+            self._score_maps[recording] = follow(self.score, self.routes, read, table, anchors)
+        return self._score_maps[recording]
+
+    def loose_ends_s(self, recording: Element) -> list[float]:
+        if recording not in self._loose_ends_s:
+            anchors = self.score_map(recording).anchors
+            self._loose_ends_s[recording] = loose_ends_s(self.score, self.tables[recording], anchors)
+        return self._loose_ends_s[recording]
 
     def point(self, when: Element) -> Point:
         return self.reader.point(when)
 
-    def source_files(self) -> list[Path]:
-        """The document's own file, then its audio."""
-        return [self.document.path, *(f.info.path for recording in self.recordings for f in recording.media if f.info)]
+    @property
+    def media_files(self) -> list[MediaFile]:
+        return [file for recording in self.recordings for file in recording.media]
+
+    def audio_paths(self) -> list[Path]:
+        return [file.path for file in self.media_files if file.path]
+
+    def cached_paths(self) -> list[Path]:
+        """What must stay in the cache while this is open."""
+        return [*self.audio_paths(), self.origin.root] if self.origin else self.audio_paths()
+
+    def destination(self, path: Path, *other_inputs: Path) -> Destination:
+        """For an export, which must replace neither the document nor its audio."""
+        return Destination(path, (self.document.path, *self.audio_paths(), *other_inputs))
+
+    def collect(self) -> collecting.Collection:
+        self.settle()
+        return collecting.collect(self.history, self.media_files, self.origin)
 
     def timeline(self, recording: Element) -> Timeline:
         wanted = self.recording(recording)
@@ -147,7 +239,10 @@ class Edition:
     @cached_property
     def problems(self) -> list[Problem]:
         found = [problem for recording in self.recordings for problem in self._unplaced_starts(recording)]
-        found += [*self.document.problems, *self.score.problems, *self._reader.problems, *self._rules.check()]
+        for timeline in self.timelines:
+            for one in self.strayed_clips(timeline):
+                found.append(self.document.problem("warning", one.clip.element, one.complaint(self.score)))
+        found += [*self.document.problems, *self.score.problems, *self.reader.problems, *self._rules.check()]
         return sorted(found, key=lambda problem: problem.line or 0)
 
     @property
@@ -156,14 +251,28 @@ class Edition:
 
     def save(self, path: Path | None = None, overwrite: bool = False) -> None:
         """Raises ChangedOnDiskError, unless `overwrite`, if another program has changed the file meanwhile."""
-        pending = prepare_save(self.history, path or self.document.path, overwrite)
-        pending.write()
-        pending.confirm()
+        pending = self.prepare_save(path or self.document.path, overwrite)
+        self.confirm_save(pending, pending.write())
+
+    def prepare_save(self, path: Path, overwrite: bool) -> saving.PendingSave:
+        self.settle()
+        return saving.prepare_save(self.history, self.media_files, self.origin, path, overwrite)
+
+    def confirm_save(self, pending: saving.PendingSave, fingerprint: bytes | None) -> None:
+        document, path = self.document, pending.destination.path
+        document.path, document.disk_data, document.disk_folder = path, fingerprint, pending.folder
+        self.history.saved = pending.step
+        if self.origin and isinstance(pending.contents, collecting.Collection):
+            self.origin = replace(self.origin, path=path)
+        if not self.origin and not os.path.isdir(document.folder) and pending.keeps_targets:  # noqa: PTH112
+            # Its folder was renamed, and the audio went along.
+            document.folder = pending.folder
+            self._finder.move_to(pending.folder)
+            self.look_for_audio_again()
 
     def _timeline(self, recording: Recording, number: int) -> Timeline:
         table = self.tables[recording.element]
-        anchors = collect_anchors(recording, table, self.targets, self.routes)
-        score_map = follow(self.score, self.routes, recording, table, anchors)
+        score_map = self.score_map(recording.element)
         named = (e for one in self.annotations for name in one.annotation.when for e in self.document.holders(name))
         timing = (
             self.point(e) for e in named if e.tag == "when" and xml.ancestor(e, "recording", "timeline") is not None

@@ -14,9 +14,13 @@ def qapp():
 
 
 @pytest.fixture(autouse=True)
-def own_cache_and_no_proxy(tmp_path_factory, monkeypatch):
-    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path_factory.mktemp("cache")))
+def own_folders_and_no_proxy(tmp_path_factory, monkeypatch):
+    home = tmp_path_factory.mktemp("home")
+    for name in ("CACHE", "CONFIG", "STATE"):
+        monkeypatch.setenv(f"XDG_{name}_HOME", str(home / name.lower()))
     monkeypatch.setenv("no_proxy", "*")
+    # The real desktop is not asked to stay awake.
+    monkeypatch.setenv("WAKEPY_FAKE_SUCCESS", "yes")
 
 
 @pytest.fixture

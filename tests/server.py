@@ -29,13 +29,16 @@ class _Handler(BaseHTTPRequestHandler):
 
 
 class Server(ThreadingHTTPServer):
-    def __init__(self, content):
+    def __init__(self, content, tls=None):
         super().__init__(("127.0.0.1", 0), _Handler)
+        self._scheme = "https" if tls else "http"
+        if tls:
+            self.socket = tls.wrap_socket(self.socket, server_side=True)
         self.content, self.requests, self.closing = content, [], threading.Event()
         threading.Thread(target=self.serve_forever, args=(0.01,), daemon=True).start()
 
     def url(self, way):
-        return f"http://127.0.0.1:{self.server_port}/{way}/a.wav"
+        return f"{self._scheme}://127.0.0.1:{self.server_port}/{way}/a.wav"
 
     def handle_error(self, *_):
         """Clients hang up on purpose."""

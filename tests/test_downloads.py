@@ -1,4 +1,8 @@
+import ssl
+
 import pytest
+import trustme
+import truststore
 
 from player import downloads
 from player.downloads import RedirectedError, download
@@ -55,3 +59,21 @@ def test_a_cancelled_download_keeps_nothing(server, tmp_path):
     with pytest.raises(CancelledError):
         download(server.url("whole"), tmp_path / "a", cancel)
     assert not list(tmp_path.iterdir())
+
+
+def test_https_trusts_what_the_system_trusts_and_no_more(tmp_path, monkeypatch):
+    authority, asked = trustme.CA(), []
+
+    def system_store(protocol):
+        asked.append(context := ssl.SSLContext(protocol))
+        if len(asked) > 1:
+            authority.configure_trust(context)
+        return context
+
+    monkeypatch.setattr(truststore, "SSLContext", system_store)
+    authority.issue_cert("127.0.0.1").configure_cert(serving := ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER))
+    with Server(CONTENT, serving) as server:
+        with pytest.raises(PlayerError, match="certificate"):
+            download(server.url("whole"), tmp_path / "a", lambda share: None)
+        download(server.url("whole"), tmp_path / "a", lambda share: None)
+    assert (tmp_path / "a").read_bytes() == CONTENT

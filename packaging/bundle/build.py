@@ -39,7 +39,7 @@ def main() -> None:
     binaries = (MADE / "binaries.txt").read_text(encoding="utf-8").splitlines()
     (folder / "THIRD-PARTY-NOTICES.txt").write_text(notices(binaries), encoding="utf-8")
     extras = {"linux": [HERE / "install.sh", ICON], "win32": [HERE / "install.cmd"]}.get(sys.platform, [])
-    for file in (ROOT / "LICENSE", *extras):
+    for file in (ROOT / "LICENSE", HERE / "COPYING", *extras):
         shutil.copy(file, folder)
     print(f"Built {folder}")
 

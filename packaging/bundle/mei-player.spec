@@ -3,13 +3,17 @@ import sys
 from pathlib import Path
 
 from PyInstaller.depend.bindepend import get_imports
-from PyInstaller.utils.hooks import collect_data_files, collect_submodules
+from PyInstaller.utils.hooks import collect_data_files, collect_submodules, copy_metadata
 
 HERE = Path(SPECPATH)
 ROOT = HERE.parents[1]
 MADE = ROOT / "build" / "bundle"
 sys.path.insert(0, str(ROOT))
+from player.log import LIBRARIES
 from player.version import VERSION
+
+# For Help › Copy diagnostics.
+VERSIONS = [entry for name in LIBRARIES for entry in copy_metadata(name)]
 
 # The system's sound plug-ins work only with the system's own copies of these.
 LEFT_TO_THE_SYSTEM = ("libasound.so", "libstdc++.so", "libgcc_s.so", "libfluidsynth")
@@ -19,9 +23,9 @@ UNUSED_PLUGINS = ("libqgtk3", "egldeviceintegrations", "libqeglfs", "EglF", "lib
 analysis = Analysis(
     [str(HERE / "launch.py")],
     pathex=[str(ROOT)],
-    datas=[(str(ROOT / "resources"), "player/resources"), *collect_data_files("verovio")],
+    datas=[(str(ROOT / "resources"), "player/resources"), *collect_data_files("verovio"), *VERSIONS],
     # Commands and child processes are imported by name.
-    hiddenimports=collect_submodules("player") + collect_submodules("av"),
+    hiddenimports=collect_submodules("player") + collect_submodules("av") + collect_submodules("wakepy"),
     excludes=["tkinter", "PIL", "pytest", "mypy", "setuptools", "scipy", "matplotlib", "psutil", "PySide6.QtNetwork"],
 )
 binaries = [
@@ -54,8 +58,16 @@ if sys.platform == "darwin":
         bundle_identifier="mei-player",
         info_plist={
             "NSHighResolutionCapable": True,
+            "LSMinimumSystemVersion": "14.0",
             "CFBundleDocumentTypes": [
-                {"CFBundleTypeName": "MEI score", "CFBundleTypeExtensions": ["mei"], "CFBundleTypeRole": "Editor"}
+                {"CFBundleTypeName": "MEI score", "CFBundleTypeExtensions": ["mei"], "CFBundleTypeRole": "Editor"},
+                # The Dock icon takes only what is listed.
+                {
+                    "CFBundleTypeName": "Score or recording",
+                    "LSItemContentTypes": ["public.data"],
+                    "CFBundleTypeRole": "Viewer",
+                    "LSHandlerRank": "None",
+                },
             ],
         },
     )

@@ -13,11 +13,14 @@ from packaging.requirements import Requirement
 
 _INTRODUCTION = """Third-party notices
 
-mei-player is under the MIT licence. This bundle also holds the software below, each under its own licence.
-Qt, PySide6, Verovio, libsndfile and libsoxr are under the LGPL; they are separate files, which you may replace.
-The FFmpeg build in PyAV includes x264 and x265, which are under the GPL, so whoever passes this bundle on
-must keep to the GPL and offer the sources. The music fonts in Verovio are under the SIL Open Font License.
-The demo's sound was made with the MuseScore General SoundFont (MIT licence).
+This bundle as a whole is distributed under the GNU General Public License, version 3, which is in the file COPYING.
+It comes with no warranty. mei-player's own source is under the MIT licence, in the file LICENSE.
+
+The bundle also holds the software below, each under its own licence. The FFmpeg build in PyAV includes x264 and
+x265, which are under the GPL; that is why the bundle is. Whoever passes it on must offer the sources of all these,
+at the versions listed. Qt, PySide6, Verovio, libsndfile and libsoxr are under the LGPL; they are separate files,
+which you may replace. The music fonts in Verovio are under the SIL Open Font License. The demo's sound was made with
+the MuseScore General SoundFont (MIT licence).
 """
 _COMMON_LICENCES = Path("/usr/share/common-licenses")
 
@@ -53,7 +56,7 @@ def _system_packages(binaries: Iterable[str]) -> Iterator[tuple[str, str]]:
     for package in sorted({line.partition(":")[0] for line in owners.splitlines()}):
         if (file := Path("/usr/share/doc") / package / "copyright").is_file():
             yield package, file.read_text(encoding="utf-8", errors="replace")
-    for name in ("GPL-2", "GPL-3", "LGPL-2.1", "LGPL-3", "Apache-2.0"):
+    for name in ("GPL-2", "LGPL-2.1", "LGPL-3", "Apache-2.0"):
         yield name, (_COMMON_LICENCES / name).read_text(encoding="utf-8")
 
 

@@ -34,7 +34,7 @@ def fixed_pins(timeline: Timeline) -> list[Pin]:
     """The anchors that a person placed or moved."""
     assert timeline.table
     pairs = zip(timeline.table.points, timeline.table.targets, strict=True)
-    return [Pin(p.seconds or 0.0, t.bar, t.written_s) for p, t in pairs if t and not p.is_aligned]
+    return [Pin(p.seconds or 0.0, t.bar, t.written_s) for p, t in pairs if t and not p.is_provisional]
 
 
 @dataclass(frozen=True)
@@ -156,20 +156,22 @@ def write(job: Job, result: Result) -> str:
     present = edition.timeline(recording).points
 
     def gives_way(point: Point) -> bool:
-        return point.is_aligned and any(low <= (point.seconds or 0.0) < high for low, high in result.replaces_s)
+        return point.is_provisional and any(low <= (point.seconds or 0.0) < high for low, high in result.replaces_s)
 
     wanted = []
     for stretch in result.stretches:
         wanted += _new_points(job, stretch)
         last_s = stretch.moments[-1].seconds
         ended = any(
-            p.is_end and not p.is_aligned and last_s < (p.seconds or 0.0) < stretch.end_s + _MARGIN_S for p in present
+            p.is_end and not p.is_provisional and last_s < (p.seconds or 0.0) < stretch.end_s + _MARGIN_S
+            for p in present
         )
         if not job.corrections and not ended:
             wanted.append(points.NewPoint(max(stretch.end_s, last_s + 0.02), tag=f"{ALIGNED_TAG}-end"))
     with edition.history.step("Align"):
-        points.unanchor(edition, edition.recording(recording), {p.element for p in present if gives_way(p)})
+        points.unanchor(edition, {p.element for p in present if gives_way(p)})
         points.add_points(edition, recording, wanted)
+        edition.settle()
     bars = [one for stretch in result.stretches for one in stretch.moments if one.quarters == 0]
     doubts = sum(round(one.confidence, 2) < DOUBTFUL_BELOW for one in bars)
     what = (

@@ -1,12 +1,12 @@
 """Writes audio files, whole or not at all."""
 
 from collections.abc import Callable
-from pathlib import Path
 
 import soundfile
 
 from player.audio.samples import Samples
-from player.files import replacing
+from player.files import Destination
+from player.kinds import FileKind
 from player.problems import PlayerError, Progress
 
 _BLOCK_FRAMES = 1 << 14
@@ -14,13 +14,18 @@ _WAV_LIMIT_BYTES = 2**32 - 2**20
 
 
 def write_audio(
-    path: Path, read: Callable[[int, int], Samples], frames: range, rate_hz: int, subtype: str, progress: Progress
+    destination: Destination,
+    read: Callable[[int, int], Samples],
+    frames: range,
+    rate_hz: int,
+    subtype: str,
+    progress: Progress,
 ) -> None:
     """FLAC if the name says so, else WAV."""
     block = read(frames.start, min(_BLOCK_FRAMES, len(frames)))
     wav = "RF64" if len(frames) * block.shape[1] * 8 > _WAV_LIMIT_BYTES else "WAV"
-    container = "FLAC" if path.suffix.lower() == ".flac" else wav
-    with replacing(path) as scratch:
+    container, kind = ("FLAC", FileKind.FLAC) if destination.path.suffix.lower() == ".flac" else (wav, FileKind.WAV)
+    with destination.replacing(kind) as scratch:
         try:
             with soundfile.SoundFile(scratch, "w", rate_hz, block.shape[1], subtype, format=container) as out:
                 out.write(block)
@@ -28,4 +33,4 @@ def write_audio(
                     progress((frame - frames.start) / len(frames))
                     out.write(read(frame, min(_BLOCK_FRAMES, frames.stop - frame)))
         except (soundfile.SoundFileError, AssertionError) as error:  # soundfile asserts that all was written
-            raise PlayerError(f"{path.name} cannot be written; the disk may be full") from error
+            raise PlayerError(f"{destination.path.name} cannot be written; the disk may be full") from error

@@ -4,10 +4,14 @@ import argparse
 import io
 import keyword
 import os
+import signal
 import sys
-from collections.abc import Sequence
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from importlib import import_module
 
+from player import files, processes
 from player.problems import PlayerError
 
 _COMMANDS = {
@@ -26,10 +30,46 @@ _COMMANDS = {
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    arguments = list(sys.argv[1:] if arguments is None else arguments)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+            # Redirected output on Windows would be in a code page that lacks most of the world's letters.
+            stream.reconfigure(encoding=stream.encoding if stream.isatty() else "utf-8", errors="backslashreplace")
+    with _ending_at_signals():
+        try:
+            try:
+                return _run(list(sys.argv[1:] if arguments is None else arguments))
+            finally:
+                sys.stdout.flush()
+        except OSError as error:
+            if not error.filename:
+                # Else Python tries to write it again as it exits.
+                with suppress(OSError):
+                    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            if not isinstance(error, BrokenPipeError):
+                with suppress(OSError):
+                    print(f"{error.filename or 'mei-player'}: {error.strerror or error}", file=sys.stderr)
+            return 1
+
+
+@contextmanager
+def _ending_at_signals() -> Iterator[None]:
+    """Ctrl-C ends the process on the spot: an exception that unwinds through Qt crashes it."""
+
+    def end(number: int, frame: object) -> None:
+        processes.kill_all()
+        files.remove_unfinished()
+        os._exit(128 + number)
+
+    wanted = (signal.SIGINT, signal.SIGTERM) if threading.current_thread() is threading.main_thread() else ()
+    before = {number: signal.signal(number, end) for number in wanted}
+    try:
+        yield
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
+
+
+def _run(arguments: list[str]) -> int:
     if arguments and arguments[0] in _COMMANDS:
         name = arguments.pop(0)
         parser = argparse.ArgumentParser(f"mei-player {name}", description=_COMMANDS[name])
@@ -46,14 +86,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options = parser.parse_args(arguments)
     try:
         status: int = command.run(options)
-        sys.stdout.flush()
     except PlayerError as error:
         place = ":".join(str(part) for part in (getattr(options, "file", None), error.line) if part)
         print(f"{place or 'mei-player'}: {error.message}", file=sys.stderr)
         return 1
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 1
-    except KeyboardInterrupt:
-        return 130
     return status

@@ -21,17 +21,18 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     """A file that cannot be aligned is left out, and the others are still written."""
     edition = Edition.open(options.file)
+    shared.check_save(edition, options.output, *options.audio)
     failures = 0
     for audio in options.audio:
         try:
             with edition.history.step("Align"), shared.progress_line(audio.name) as progress:
-                job = jobs.plan(edition, recording_with(edition, audio), options.level)
+                job = jobs.plan(edition, recording := recording_with(edition, audio), options.level)
                 summary = jobs.write(job, job.run(progress))
         except PlayerError as error:
             print(f"{audio}: {error}", file=sys.stderr)
             failures += 1
         else:
-            print(f"{audio}: {summary}")
+            print(f"{audio}: {summary}", *edition.strayed_clip_lines(recording), sep="\n")
     if failures < len(options.audio):
-        shared.save_as(edition, options.file, options.output)
+        edition.save(options.output)
     return int(failures > 0)

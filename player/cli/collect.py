@@ -5,7 +5,7 @@ import sys
 
 from player.cli import options as shared
 from player.edition import Edition
-from player.formats.collecting import collect
+from player.files import Destination
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -14,9 +14,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    collection = collect(Edition.open(options.file))
+    edition = Edition.open(options.file)
+    collection = edition.collect()
     with shared.progress_line(options.output.name) as progress:
-        collection.write(options.output, progress)
+        collection.write(Destination(options.output, tuple(edition.audio_paths())), progress)
     for fault in collection.left_out:
         print(f"{options.file}: left out: {fault}", file=sys.stderr)
     return 0

@@ -16,9 +16,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    timeline = Edition.open(options.file).choose(options.recording)
+    edition = Edition.open(options.file)
+    timeline = edition.choose(options.recording)
     try:
-        print(*cut_clips(timeline, options.output, options.overwrite), sep="\n")
+        print(*cut_clips(timeline, edition.destination(options.output), options.overwrite), sep="\n")
     except FilesExistError as error:
         raise PlayerError(f"{error} (--overwrite replaces it)") from error
     return 0

@@ -5,9 +5,9 @@ import argparse
 from player.cli import options as shared
 from player.cli.window import loading_qt
 from player.edition import Edition
-from player.files import refuse_to_replace, write_atomically
 from player.formats.exporting import FORMATS, export_text
 from player.formats.tempo_table import measure, tempo_csv
+from player.kinds import FileKind
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -24,7 +24,7 @@ def _tempo(edition: Edition, options: argparse.Namespace) -> None:
     timelines = [edition.choose(options.recording)] if options.recording or not edition.timelines else edition.timelines
     series = measure(edition, timelines, options.by == "beat")
     if options.output.suffix.lower() not in (".svg", ".pdf", ".png"):
-        write_atomically(options.output, tempo_csv(edition, series).encode())
+        edition.destination(options.output).write(FileKind.TEXT, tempo_csv(edition, series).encode())
         return
     with loading_qt():
         from player.ui.application import headless_application
@@ -32,16 +32,14 @@ def _tempo(edition: Edition, options: argparse.Namespace) -> None:
         from player.ui.compare.chart_files import save_chart
 
     headless_application()
-    save_chart(Chart(edition.score, edition.routes, series), options.output)
+    save_chart(Chart(edition.score, edition.routes, series), edition.destination(options.output))
 
 
 def run(options: argparse.Namespace) -> int:
     edition = Edition.open(options.file)
-    refuse_to_replace(options.output, options.file, *edition.source_files())
     if options.to == "tempo":
         _tempo(edition, options)
         return 0
-    write_atomically(
-        options.output, export_text(edition, edition.choose(options.recording), options.to, options.kind).encode()
-    )
+    text = export_text(edition, edition.choose(options.recording), options.to, options.kind)
+    edition.destination(options.output).write(FileKind.TEXT, text.encode())
     return 0

@@ -5,8 +5,8 @@ import argparse
 from player.audio.fluid import system_soundfont
 from player.cli import options as shared
 from player.edition import Edition
-from player.files import refuse_to_replace, write_atomically
 from player.formats.guide.page import choose_excerpts, guide_html
+from player.kinds import FileKind
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -20,11 +20,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     edition = Edition.open(options.file)
-    refuse_to_replace(options.output, options.file, *edition.source_files())
+    destination = edition.destination(options.output)
+    destination.check(FileKind.HTML)
     timelines = [*map(edition.choose, options.recording)] or edition.timelines or [edition.as_written]
     with shared.progress_line(options.output.name) as progress:
         page = guide_html(
             edition, choose_excerpts(timelines, options.clip), bool(options.clip), system_soundfont(), progress
         )
-    write_atomically(options.output, page.encode())
+    destination.write(FileKind.HTML, page.encode())
     return 0

@@ -5,7 +5,6 @@ import argparse
 from player.cli import options as shared
 from player.cli.window import loading_qt
 from player.edition import Edition
-from player.files import refuse_to_replace
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -20,8 +19,7 @@ def run(options: argparse.Namespace) -> int:
         from player.ui.teaching.handout import Handout
 
     edition = Edition.open(options.file)
-    refuse_to_replace(options.output, options.file, *edition.source_files())
     headless_application()
     with shared.progress_line(options.output.name) as progress:
-        Handout(edition, edition.choose(options.recording)).write(options.output, progress)
+        Handout(edition, edition.choose(options.recording)).write(edition.destination(options.output), progress)
     return 0

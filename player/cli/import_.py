@@ -6,7 +6,6 @@ from pathlib import Path
 from player.cli import options as shared
 from player.editing.recordings import add_recording, recording_with
 from player.edition import Edition
-from player.files import refuse_to_replace
 from player.formats.bar_matching import Choices
 from player.formats.importing import apply_import, audio_rate_hz, plan_import, read_data
 from player.mei.xml import Element
@@ -38,7 +37,7 @@ def run(options: argparse.Namespace) -> int:
     edition = Edition.open(options.file)
     recording = _recording(edition, options.audio, options.recording)
     timeline = edition.timeline(recording)
-    refuse_to_replace(options.output, options.data)
+    shared.check_save(edition, options.output, options.data)
     try:
         data = read_data(options.data, audio_rate_hz(timeline))
         plan = plan_import(
@@ -48,6 +47,6 @@ def run(options: argparse.Namespace) -> int:
         options.file = options.data
         raise
     apply_import(edition, recording, plan)
-    shared.save_as(edition, options.file, options.output)
-    print("\n".join(plan.summary()))
+    edition.save(options.output)
+    print(*plan.summary(), *edition.strayed_clip_lines(recording), sep="\n")
     return 0

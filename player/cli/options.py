@@ -8,10 +8,12 @@ from pathlib import Path
 
 from player.assets import DEMO
 from player.edition import Edition
-from player.files import refuse_to_replace
+from player.files import Destination
 from player.formats.marks import KINDS
+from player.kinds import FileKind
 from player.mei.timevalues import TimeValueError, read_time
 from player.problems import Progress
+from player.saving import saves_as_zip
 
 
 def seconds(text: str) -> float:
@@ -57,11 +59,10 @@ def progress_line(name: str) -> Iterator[Progress]:
         show("")
 
 
-def save_as(edition: Edition, source: Path, output: Path) -> None:
-    """An MEI file may be written over itself; audio, and a score in another format, may not."""
-    converted = edition.document.disk_data is None
-    refuse_to_replace(output, *edition.source_files()[1:], *[source] * converted)
-    edition.save(output, overwrite=converted)
+def check_save(edition: Edition, output: Path, *other_inputs: Path) -> None:
+    """Before the work. An MEI or zip file may be written over itself."""
+    kind = FileKind.COLLECTION if saves_as_zip(output, edition.origin) else FileKind.MEI
+    Destination(output, (*edition.audio_paths(), *other_inputs)).check(kind)
 
 
 def add_recording(parser: "argparse._ActionsContainer") -> None:

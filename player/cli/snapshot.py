@@ -5,7 +5,6 @@ import re
 
 from player.cli import options as shared
 from player.cli.window import loading_qt
-from player.files import refuse_to_replace
 
 
 def _size(text: str) -> tuple[int, int]:
@@ -32,7 +31,6 @@ def run(options: argparse.Namespace) -> int:
 
     path = shared.file_or_demo(options)
     assert path
-    refuse_to_replace(options.output, path)
     save_snapshot(
         Request(path, options.recording, options.at, present=options.present),
         options.output,

@@ -6,7 +6,6 @@ from pathlib import Path
 from player.audio.fluid import system_soundfont
 from player.cli import options as shared
 from player.edition import Edition
-from player.files import refuse_to_replace
 from player.formats.rendering import render
 
 
@@ -20,8 +19,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     edition = Edition.open(options.file)
-    refuse_to_replace(options.output, options.file, *edition.source_files())
     soundfont = None if options.built_in else options.soundfont or system_soundfont()
     with shared.progress_line(options.output.name) as progress:
-        render(edition.written_sequence, options.output, soundfont, progress)
+        render(edition.written_sequence, edition.destination(options.output), soundfont, progress)
     return 0

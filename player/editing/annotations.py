@@ -7,13 +7,16 @@ from player.editing import markup, points
 from player.edition import Edition
 from player.mei import header, xml
 from player.mei.history import xml_safe
+from player.mei.paragraphs import new_paragraph, paragraphs_of, split_text, with_paragraphs
 from player.mei.retext import with_text
 from player.mei.xml import XML_ID, Element
 from player.problems import PlayerError
+from player.sync.ties import home_bar
 
 
 class Wording(NamedTuple):
     text: str
+    """Each line is a paragraph."""
     type: str = ""
     author: str = ""
 
@@ -21,12 +24,11 @@ class Wording(NamedTuple):
 def annotate_moments(edition: Edition, recording: Element, entries: Sequence[tuple[float, Wording]]) -> list[Element]:
     """Each gets a point of its own, and stands in the bar that sounds then."""
     with edition.history.step("Add annotation"):
-        score_map, bars = edition.timeline(recording).score_map, edition.score.bars
+        score_map, bars = edition.score_map(edition.recording_element(recording)), edition.score.bars
         whens = points.add_points(edition, recording, [points.NewPoint(seconds) for seconds, _ in entries])
         added = []
         for when, (seconds, wording) in zip(whens, entries, strict=True):
-            bar = score_map.passes[max(score_map.index_at(seconds), 0)].bar if score_map.passes else 0
-            home = bars[bar].element if bars else _bare_score(edition)
+            home = bars[home_bar(score_map, seconds)].element if bars else _bare_score(edition)
             added.append(_add(edition, home, wording, {"when": markup.pointer_text(edition, "when", [when])}))
         return added
 
@@ -45,17 +47,16 @@ def annotate_music(edition: Edition, targets: Sequence[Element], wording: Wordin
 
 
 def _add(edition: Edition, home: Element, wording: Wording, pointers: dict[str, str | None]) -> Element:
-    paragraph = markup.new("p")
-    paragraph.text = _checked_text(wording.text)
+    paragraphs = map(new_paragraph, _checked_paragraphs(wording.text))
     attributes = {XML_ID: edition.history.new_id("annot"), **pointers, "type": markup.type_words(edition, wording.type)}
     attributes["resp"] = _author_pointer(edition, wording.author)
-    return edition.history.append(home, markup.new("annot", attributes, paragraph))
+    return edition.history.append(home, markup.new("annot", attributes, *paragraphs))
 
 
-def _checked_text(text: str) -> str:
-    if not (folded := xml.folded(xml_safe(text))):
+def _checked_paragraphs(text: str) -> list[str]:
+    if not (paragraphs := split_text(text)):
         raise PlayerError("an annotation needs some text")
-    return folded
+    return paragraphs
 
 
 def _bare_score(edition: Edition) -> Element:
@@ -91,11 +92,14 @@ def _author_pointer(edition: Edition, name: str) -> str | None:
     return markup.pointer_text(edition, "resp", [person])
 
 
-def edit_annotation(edition: Edition, element: Element, wording: Wording) -> None:
+def edit_annotation(edition: Edition, element: Element, wording: Wording, paragraphs: bool = True) -> None:
+    """Without `paragraphs`, the text is one line, and the annotation keeps its own breaks."""
     history = edition.history
     with history.step("Edit annotation"):
-        if xml.folded(wording.text) != xml.plain_text(element):
-            history.rewrite(element, with_text(element, _checked_text(wording.text)))
+        if paragraphs and split_text(wording.text) != paragraphs_of(element):
+            history.rewrite(element, with_paragraphs(element, _checked_paragraphs(wording.text)))
+        elif not paragraphs and xml.folded(wording.text) != xml.plain_text(element):
+            history.rewrite(element, with_text(element, " ".join(_checked_paragraphs(wording.text))))
         if xml.folded(wording.type) != xml.folded(element.get("type")):
             history.set(element, "type", markup.type_words(edition, wording.type))
         if xml.folded(wording.author) != header.responsible(edition.document, element):
@@ -105,11 +109,14 @@ def edit_annotation(edition: Edition, element: Element, wording: Wording) -> Non
 def delete_annotation(edition: Edition, element: Element) -> None:
     """A point that did nothing but fire it goes too."""
     with edition.history.step("Delete annotation"):
-        names, own_id = xml.pointers(element, "when"), element.get(XML_ID)
-        firing = {p.element for r in edition.recordings for p in r.points if p.id in names or own_id in p.data}
+        named = [when for name in xml.pointers(element, "when") for when in edition.document.holders(name)]
+        firing = [one for one in (*named, *edition.pointers.to(element, "data")) if one.tag == "when"]
         markup.delete(edition, [element])
-        wanted = {name for one in edition.annotations for name in one.annotation.when} | set(edition.targets.timed)
-        all_points = [point for recording in edition.recordings for point in recording.points]
-        bases = {edition.reader.base_of(point.element) for point in all_points}
-        idle = [p for p in all_points if p.element in firing and not (p.data or p.label or p.tag or len(p.element))]
-        points.delete_points(edition, [p.element for p in idle if p.id not in wanted and p.element not in bases])
+        points.delete_points(edition, [when for when in firing if _is_idle(edition, when)])
+
+
+def _is_idle(edition: Edition, when: Element) -> bool:
+    if edition.reader.owner(when) is None or len(when) or edition.pointers.to(when, "when"):
+        return False
+    point = edition.point(when)
+    return not (point.data or point.label or point.tag or points.dependants(edition, [when]))

@@ -1,21 +1,40 @@
 """Adding, moving, splitting, merging and deleting clips."""
 
+import math
 from collections.abc import Mapping, Sequence
+from contextlib import AbstractContextManager
 from fractions import Fraction
 
 from player.editing import markup, points
+from player.editing.keeping import keeping_the_place
 from player.edition import Edition
 from player.mei import xml
 from player.mei.performance import Clip
 from player.mei.spelling import clock_value
 from player.mei.xml import Element
 from player.problems import PlayerError
+from player.sync.ties import TiedClip, tied_clips
+from player.sync.timeline import Timeline
 
 SHORTEST_CLIP_S = 0.001
+_SHARED_S = 0.002
+_Extent = tuple[float | Fraction | None, float | Fraction | None]
 
 
 def clip_of(edition: Edition, element: Element) -> Clip:
-    return next(clip for clip in edition.recording(element).clips if clip.element is element)
+    edition.recording_element(element)
+    return edition.reader.clip(element)
+
+
+def _keeping(
+    edition: Edition, element: Element, *times_s: float | Fraction | None, ends_too: bool = True
+) -> AbstractContextManager[None]:
+    """For an edit of a clip that may take it out to these times."""
+    clip, recording = clip_of(edition, element), edition.recording_element(element)
+    known_s = [float(seconds) for seconds in (clip.begin, clip.end, *times_s) if seconds is not None]
+    low_s, high_s = min(known_s, default=0.0), math.inf if clip.end is None else max(known_s)
+    matters = any(low_s <= anchor_s < high_s for anchor_s in edition.loose_ends_s(recording))
+    return keeping_the_place(edition, recording, matters, ends_too)
 
 
 def _span(edition: Edition, element: Element) -> tuple[Fraction, Fraction]:
@@ -49,21 +68,31 @@ def add_clips(edition: Edition, recording: Element, spans: Sequence[tuple[float,
     if recording.tag != "recording":
         raise PlayerError("this file has only a timeline; add a recording to hold clips")
     added = []
-    with edition.history.step("Add clip"):
-        present = [(float(c.begin or 0), c.element) for c in edition.recording(recording).clips]
-        siblings = [pair for pair in present if pair[1].getparent() is recording]
+    anchors_s = edition.loose_ends_s(edition.recording_element(recording))
+    matters = any(begin_s <= at_s < (end_s or math.inf) for begin_s, end_s, _ in spans for at_s in anchors_s)
+
+    def begin_of(clip: Element) -> float:
+        return float(edition.reader.clip(clip).begin or 0)
+
+    with edition.history.step("Add clip"), keeping_the_place(edition, recording, matters):
         for begin_s, end_s, label in spans:
-            slot = next((n for n in range(len(siblings), 0, -1) if siblings[n - 1][0] <= begin_s), 0)
-            after = siblings[slot - 1][1] if slot else markup.last_child(recording, "avFile", "when")
-            added.append(edition.history.insert(recording, after, new_clip(edition, recording, begin_s, end_s, label)))
-            siblings.insert(slot, (begin_s, added[-1]))
+            clip = new_clip(edition, recording, begin_s, end_s, label)
+            after = markup.last_by(recording, "clip", begin_of, begin_s)
+            after = markup.last_child(recording, "avFile", "when") if after is None else after
+            added.append(edition.history.insert(recording, after, clip))
     return added
 
 
-def move_clips(
-    edition: Edition, spans_s: Mapping[Element, tuple[float | Fraction | None, float | Fraction | None]]
-) -> None:
-    """Each clip's new begin and end; None leaves that one as it is."""
+def move_clips(edition: Edition, spans_s: Mapping[Element, _Extent]) -> None:
+    """Of one recording. Each clip's new begin and end; None leaves that one as it is."""
+    extents = {element: (clip_of(edition, element), span_s) for element, span_s in spans_s.items()}
+    times_s = [s for clip, span_s in extents.values() for s in (clip.begin, clip.end, *span_s)]
+    if spans_s:
+        with edition.history.step("Move clip"), _keeping(edition, next(iter(spans_s)), *times_s, ends_too=False):
+            _set_extents(edition, spans_s)
+
+
+def _set_extents(edition: Edition, spans_s: Mapping[Element, _Extent]) -> None:
     values: list[tuple[Element, str, str]] = []
     for element, (begin_s, end_s) in spans_s.items():
         clip = clip_of(edition, element)
@@ -75,9 +104,8 @@ def move_clips(
                 if (value := markup.respelled(edition, element, attribute, markup.exact(seconds))) is None:
                     raise PlayerError(f"this clip's time type cannot express {clock_value(seconds)}")
                 values.append((element, attribute, value))
-    with edition.history.step("Move clip"):
-        for element, attribute, value in values:
-            edition.history.set(element, attribute, value)
+    for element, attribute, value in values:
+        edition.history.set(element, attribute, value)
 
 
 def split_clip(edition: Edition, element: Element, seconds: float) -> Element:
@@ -88,25 +116,49 @@ def split_clip(edition: Edition, element: Element, seconds: float) -> Element:
     _refuse_takes([element], "split")
     parent = element.getparent()
     assert parent is not None
-    with edition.history.step("Split clip"):
-        move_clips(edition, {element: (None, seconds)})
+    tied = _tied(edition, element)
+    with edition.history.step("Split clip"), _keeping(edition, element):
+        _set_extents(edition, {element: (None, seconds)})
         second = new_clip(edition, parent, clip_of(edition, element).end or seconds, end, element.get("label", ""))
         if kind := element.get("type"):
             second.set("type", kind)
+        if tied and seconds <= tied.place_s:
+            # The first part is all lead-in.
+            second.set("startid", element.get("startid", ""))
+            edition.history.set(element, "startid", None)
         return edition.history.insert(parent, element, second)
+
+
+def _tied(edition: Edition, element: Element) -> TiedClip | None:
+    if "startid" not in element.attrib:
+        return None
+    tied = tied_clips(edition.score, edition.targets, edition.timeline(element))
+    return next((one for one in tied if one.clip.element is element), None)
 
 
 def merge_clips(edition: Edition, elements: Sequence[Element]) -> Element:
     """Into the earliest, which takes over the others' labels."""
     spans = {element: _span(edition, element) for element in elements}
-    if len(spans) < 2 or len({edition.recording(element).element for element in spans}) > 1:
+    if len(spans) < 2 or len(set(map(edition.recording_element, spans))) > 1:
         raise PlayerError("merging needs two or more clips of one recording")
     _refuse_takes(elements, "merged")
     first, *others = ordered = sorted(spans, key=spans.__getitem__)
+    last_end = max(end for _, end in spans.values())
+    anchors = [tied for other in others if (tied := _tied(edition, other)) and abs(tied.lead_s) < SHORTEST_CLIP_S]
     with edition.history.step("Merge clips"):
-        move_clips(edition, {first: (None, max(end for _, end in spans.values()))})
+        # What the others said about the score is kept as points.
+        for tied in anchors:
+            near = (
+                p for p in edition.timeline(first).points if abs((p.seconds or 0.0) - tied.begin_s) < SHORTEST_CLIP_S
+            )
+            if not any(map(edition.targets.of_point, near)):
+                target = edition.document.ids[tied.clip.startid or ""]
+                points.add_points(edition, first, [points.NewPoint(tied.begin_s, [target])])
+        with _keeping(edition, first, last_end):
+            _set_extents(edition, {first: (None, last_end)})
+            for other in others:
+                _remove(edition, other)
         markup.set_label(edition, first, " + ".join(dict.fromkeys(filter(None, (e.get("label") for e in ordered)))))
-        delete_clips(edition, others)
     return first
 
 
@@ -117,20 +169,42 @@ def _refuse_takes(elements: Sequence[Element], verb: str) -> None:
 
 def delete_clips(edition: Edition, elements: Sequence[Element]) -> None:
     """Points inside them move to the recording."""
-    history = edition.history
-    with history.step("Delete clip" if len(elements) == 1 else "Delete clips"):
-        for element in elements:
-            recording = edition.recording(element)
-            inside = {point.element: point.time for point in recording.points if point.element.getparent() is element}
-            before = {point.element: point.time for point in recording.points}
-            for when in inside:
-                history.remove(when)
-                history.insert(recording.element, markup.last_child(recording.element, "avFile", "when"), when)
-            markup.delete(edition, [element])
-            # A point's type, or what it counts from, may have come from where it stood.
-            for point in edition.recording(recording.element).points if inside else ():
-                if (time := before[point.element]) is not None and point.time != time:
-                    points.make_absolute(edition, point.element, time)
+    with edition.history.step("Delete clip" if len(elements) == 1 else "Delete clips"):
+        for element in filter(edition.document.contains, elements):
+            with _keeping(edition, element, ends_too=False):
+                _remove(edition, element)
+
+
+def _remove(edition: Edition, element: Element) -> None:
+    history, recording = edition.history, edition.recording_element(element)
+    inside = element.findall("when")
+    before = {point.element: point.time for point in edition.recording(recording).points} if inside else {}
+    for when in inside:
+        history.remove(when)
+        history.insert(recording, markup.last_child(recording, "avFile", "when"), when)
+    markup.delete(edition, [element])
+    # A point's type, or what it counts from, may have come from where it stood.
+    for point in edition.recording(recording).points if inside else ():
+        if (time := before[point.element]) is not None and point.time != time:
+            points.make_absolute(edition, point.element, time)
+
+
+def move_to_their_bars(edition: Edition, timeline: Timeline) -> None:
+    """Clips that have strayed begin with their bars again. Edges that stood with theirs go along."""
+    moves_s = {one.begin_s: one.place_s for one in edition.strayed_clips(timeline)}
+
+    def moved(seconds: float) -> float:
+        return next((new_s for old_s, new_s in moves_s.items() if abs(old_s - seconds) < _SHARED_S), seconds)
+
+    spans_s: dict[Element, _Extent] = {}
+    for band in timeline.bands:
+        begin_s, end_s = moved(band.begin_s), moved(band.end_s)
+        if end_s < begin_s + SHORTEST_CLIP_S:
+            end_s = begin_s + band.end_s - band.begin_s
+        if (begin_s, end_s) != (band.begin_s, band.end_s) and band.clip.element.find("avFile") is None:
+            spans_s[band.clip.element] = begin_s, None if end_s == band.end_s else end_s
+    with edition.history.step("Move clips to their bars"):
+        move_clips(edition, spans_s)
 
 
 def set_clip_type(edition: Edition, element: Element, text: str) -> None:

@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Iterable
+from bisect import bisect_right
+from collections.abc import Callable, Iterable
 from fractions import Fraction
 
 from lxml import etree
@@ -68,21 +69,15 @@ def drop_pointers(edition: Edition, element: Element, attribute: str, names: set
 def delete(edition: Edition, elements: Iterable[Element]) -> None:
     """Remove elements, and what the performance module and annotations say about them."""
     document, names = edition.document, set()
-    naming = [point for table in edition.tables.values() for point in table.naming]
     for element in elements:
         if document.contains(element):
             names |= {id_of(inner) for inner in element.iter(etree.Element)}
             edition.history.remove(element)
-    names = {name for name in names if name and name not in document.ids}
-    if not names:
-        return
-    for element in document.timed_music:
-        drop_pointers(edition, element, "when", names)
-    for element in [e for name in ("annot", "recording", "clip") for e in document.all_named(name)]:
-        for attribute in ("when", "plist", "startid", "data"):
-            drop_pointers(edition, element, attribute, names)
-    for point in naming:
-        drop_pointers(edition, point.element, "data", names)
+    for name in names:
+        if name not in document.ids:
+            for source, attribute in edition.pointers.to_id(name):
+                if attribute != "since":
+                    drop_pointers(edition, source, attribute, {name})
 
 
 def type_words(edition: Edition, text: str) -> str | None:
@@ -101,3 +96,13 @@ def set_label(edition: Edition, element: Element, label: str) -> None:
 
 def last_child(parent: Element, *names: str) -> Element | None:
     return next(parent.iterchildren(*names, reversed=True), None)
+
+
+def last_by(parent: Element, name: str, time_of: Callable[[Element], float], seconds: float) -> Element | None:
+    """Of the children with this name, which are taken to be in time order, the last that is not later."""
+    last = last_child(parent, name)
+    if last is None or time_of(last) <= seconds:
+        return last
+    children = parent.findall(name)
+    count = bisect_right(children, seconds, key=time_of)
+    return children[count - 1] if count else None

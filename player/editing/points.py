@@ -10,7 +10,7 @@ from player.editing import markup
 from player.edition import Edition
 from player.mei import xml
 from player.mei.document import id_of
-from player.mei.performance import ALIGNED_TAG, END_TAG, Point, Recording
+from player.mei.performance import ALIGNED_TAG, END_TAG, KEPT_TAG, Point
 from player.mei.spelling import clock_value
 from player.mei.timevalues import read_time
 from player.mei.xml import Element
@@ -38,22 +38,28 @@ def _name(verb: str, count: int) -> str:
 def add_points(edition: Edition, recording: Element, wanted: Sequence[NewPoint]) -> list[Element]:
     """In time order among those already there. The result is in the order asked for."""
     history, added = edition.history, {}
+
+    def time_of(when: Element) -> float:
+        return edition.point(when).seconds or 0.0
+
     with history.step(_name("Add", len(wanted))):
-        present = edition.tables[edition.recording(recording).element].points
+        recording = edition.recording_element(recording)
         parent = _holder(edition, recording) if wanted else recording
-        tails: dict[int, Element | None] = {}
+        after: Element | None = None
         for number, (seconds, targets, label, tag) in sorted(enumerate(wanted), key=lambda pair: pair[1].seconds):
             attributes = markup.new_point_time(edition, markup.exact(seconds))
             attributes |= {"data": markup.pointer_text(edition, "data", targets), "label": xml.folded(label)}
-            slot = bisect_right(present, seconds, key=lambda point: point.seconds or 0.0)
-            if slot not in tails:
-                earlier = (
-                    present[n].element for n in range(slot - 1, -1, -1) if present[n].element.getparent() is parent
-                )
-                after = next(earlier, None)
-                tails[slot] = _past_followers(markup.last_child(parent, "avFile") if after is None else after, parent)
+            if after is None:
+                after = markup.last_by(parent, "when", time_of, seconds)
+                after = _past_followers(markup.last_child(parent, "avFile") if after is None else after, parent)
+            else:
+                for later in after.itersiblings("when"):
+                    if time_of(later) > seconds:
+                        break
+                    after = later
+                after = _past_followers(after, parent)
             when = markup.new("when", attributes | {tag_attribute(edition): tag})
-            added[number] = tails[slot] = history.insert(parent, tails[slot], when)
+            added[number] = after = history.insert(parent, after, when)
         _mend_timelines(edition)
     return [added[number] for number in range(len(wanted))]
 
@@ -76,8 +82,8 @@ def _holder(edition: Edition, recording: Element) -> Element:
     document = edition.document
     if document.version >= 3 or recording.tag == "timeline":
         return recording
-    for point in edition.recording(recording).points:
-        if (timeline := xml.ancestor(point.element, "timeline")) is not None:
+    for timeline in document.in_music("timeline"):
+        if edition.reader.owner(timeline) is recording and timeline.find("when") is not None:
             return timeline
     files = list(recording.iter("avFile"))[:1]
     if not files and edition.recordings[0].element is not recording:
@@ -91,10 +97,11 @@ def _holder(edition: Edition, recording: Element) -> Element:
 def _mend_timelines(edition: Edition) -> None:
     """An MEI 2 timeline must name one of its points as its origin."""
     for timeline in list(edition.document.in_music("timeline")):
-        whens = timeline.findall("when")
-        if not whens and timeline in edition.history.first_children:
+        is_empty = timeline.find("when") is None
+        if is_empty and timeline in edition.history.first_children:
             edition.history.remove(timeline)
-        elif whens and xml.pointer(timeline, "origin") not in edition.document.ids:
+        elif not is_empty and xml.pointer(timeline, "origin") not in edition.document.ids:
+            whens = timeline.findall("when")
             markup.point_at(edition, timeline, "origin", [next((w for w in whens if "absolute" in w.attrib), whens[0])])
 
 
@@ -119,7 +126,7 @@ def move_points(edition: Edition, times_s: Mapping[Element, float], by_hand: Col
 
 def _fix(edition: Edition, when: Element) -> None:
     kind, _, detail = when.get(tag_attribute(edition), "").partition("-")
-    if kind == ALIGNED_TAG:
+    if kind in (ALIGNED_TAG, KEPT_TAG):
         edition.history.set(when, tag_attribute(edition), END_TAG if detail == END_TAG else None)
 
 
@@ -168,34 +175,49 @@ def link_point(edition: Edition, when: Element, targets: Sequence[Element]) -> N
         named = (document.ids.get(name) for name in xml.pointers(when, "data"))
         annotations = [element for element in named if element is not None and element.tag == "annot"]
         markup.point_at(edition, when, "data", [*targets, *annotations])
-        for element in document.timed_music:
-            markup.drop_pointers(edition, element, "when", {id_of(when)})
+        for element in edition.pointers.to(when, "when") if document.timed_music else ():
+            if element.tag != "annot":
+                markup.drop_pointers(edition, element, "when", {id_of(when)})
         _fix(edition, when)
         if targets and when.get(tag_attribute(edition)) == END_TAG:
             edition.history.set(when, tag_attribute(edition), None)
 
 
+def dependants(edition: Edition, bases: Collection[Element]) -> list[Element]:
+    """The other points that count from these."""
+    named = (one for base in bases for one in edition.pointers.to(base, "since"))
+    unnamed = filter(edition.document.contains, edition.document.unnamed_intervals)
+    return [
+        one for one in dict.fromkeys([*named, *unnamed]) if one not in bases and edition.reader.base_of(one) in bases
+    ]
+
+
 def release_dependants(edition: Edition, leaving: Collection[Element]) -> None:
     """Points that count from these keep their time, as absolute points."""
-    points = [point for point in edition.reader.other_points.values() if point.element not in leaving]
-    relative = [(p, edition.reader.base_of(p.element)) for p in points if p.element.get("interval") is not None]
-    for point, base in relative:
-        if base in leaving and point.time is not None:
+    for point in list(map(edition.point, dependants(edition, leaving))):
+        if point.time is not None:
             make_absolute(edition, point.element, point.time)
-        elif base in leaving:
+        else:
             for name in ("since", "interval", "inttype"):
                 edition.history.set(point.element, name, None)
 
 
+def annotations_fired_by(edition: Edition, when: Element) -> list[Element]:
+    named = (edition.document.ids.get(name) for name in xml.pointers(when, "data"))
+    return [one for one in (*edition.pointers.to(when, "when"), *named) if one is not None and one.tag == "annot"]
+
+
 def delete_points(edition: Edition, whens: Iterable[Element]) -> int:
     """Returns how many annotations lost their last point. They stay, and fire at their place in the score."""
-    leaving = set(whens)
+    leaving = dict.fromkeys(whens)
     with edition.history.step(_name("Delete", len(leaving))):
-        timed = {one.annotation.element for one in edition.annotations if one.timed}
+        fired = {annotation for when in leaving for annotation in annotations_fired_by(edition, when)}
+        if fired:
+            edition.settle()
         release_dependants(edition, leaving)
         markup.delete(edition, leaving)
         _mend_timelines(edition)
-        return len(timed - {one.annotation.element for one in edition.annotations if one.timed})
+        return sum("when" not in one.attrib and not edition.pointers.to(one, "data") for one in fired)
 
 
 def is_barline(edition: Edition, point: Point) -> bool:
@@ -215,7 +237,7 @@ def carried_times(
         for point in map(points.__getitem__, indexes):
             seconds = point.seconds or 0.0
             # The aligner's own barlines are pushed along, since it may have been several bars out.
-            pushed = point.is_aligned and not point.is_end and (new_s - old_s) / (seconds - old_s or math.inf) > 0.6
+            pushed = point.is_provisional and not point.is_end and (new_s - old_s) / (seconds - old_s or math.inf) > 0.6
             if (
                 not pushed
                 and abs(seconds - old_s) > 1e-6
@@ -246,13 +268,9 @@ def move_barline(edition: Edition, timeline: Timeline, bar: int, old_s: float, n
         return own[0] if own else add_points(edition, timeline.recording.element, [wanted])[0]
 
 
-def unanchor(edition: Edition, recording: Recording, whens: Collection[Element]) -> None:
+def unanchor(edition: Edition, whens: Collection[Element]) -> None:
     """Make way for new anchors: points are deleted, or only unlinked if they have a label or fire an annotation."""
-    annotations = [one.annotation for one in edition.annotations]
-    firing = {name for annotation in annotations for name in annotation.when}
-    named = {annotation.id for annotation in annotations}
-    points = [point for point in recording.points if point.element in whens]
-    kept = {p.element for p in points if p.label or p.id in firing or not named.isdisjoint(p.data) or len(p.element)}
+    kept = {when for when in whens if when.get("label") or len(when) or annotations_fired_by(edition, when)}
     for when in kept:
         link_point(edition, when, [])
-    delete_points(edition, [point.element for point in points if point.element not in kept])
+    delete_points(edition, [when for when in whens if when not in kept])

@@ -6,6 +6,7 @@ from pathlib import Path
 from player.audio.readers import probe
 from player.editing import clips, markup, points
 from player.edition import Edition
+from player.files import same_file
 from player.media import MediaInfo
 from player.mei import targets, xml
 from player.mei.xml import XML_ID, Element
@@ -54,8 +55,8 @@ def add_recording(edition: Edition, audio: Path | None, label: str | None = None
 
 def recording_with(edition: Edition, audio: Path) -> Element:
     """The recording that plays this file, which is added if there is none."""
-    for recording in edition.recordings if audio.exists() else ():
-        if any(file.info and file.info.path.samefile(audio) for file in recording.media):
+    for recording in edition.recordings:
+        if any(file.info and same_file(file.info.path, audio) for file in recording.media):
             return recording.element
     return add_recording(edition, audio)
 

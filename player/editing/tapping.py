@@ -79,7 +79,7 @@ class Tapper:
                 if point.is_end and point.seconds == round(self._last_s or 0, 3)
             }
         if stale:
-            points.unanchor(edition, timeline.recording, stale)
+            points.unanchor(edition, stale)
         bars = [edition.score.bars[bar].element for bar in self.choices[:1]]
         points.add_points(edition, self._recording, [points.NewPoint(seconds, bars, tag="" if bars else END_TAG)])
 

@@ -1,16 +1,19 @@
 """One audio file for each clip."""
 
+import os
 from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager
-from functools import partial
+from contextlib import ExitStack, closing, contextmanager
+from dataclasses import replace
+from functools import cache, partial
 from pathlib import Path
 from typing import NamedTuple
 
-from player.audio.readers import SoundFileReader, open_reader
+from player.audio.readers import Reader, SoundFileReader, open_reader
 from player.audio.samples import Samples
 from player.audio.takes import TakesSound
 from player.audio.writing import write_audio
-from player.files import refuse_to_replace, safe_name
+from player.files import Destination, make_folder, safe_name
+from player.kinds import FileKind
 from player.media import Take
 from player.problems import PlayerError, Progress, no_progress, part_of
 from player.sync.timeline import Band, Timeline
@@ -28,33 +31,33 @@ class _Source(NamedTuple):
 
 
 def cut_clips(
-    timeline: Timeline, folder: Path, overwrite: bool = False, progress: Progress = no_progress
+    timeline: Timeline, folder: Destination, overwrite: bool = False, progress: Progress = no_progress
 ) -> list[Path]:
     """WAV files. From one lossless file, they hold its very samples."""
     bands = [band for band in timeline.bands if _takes_in(timeline, band)]
     if not bands:
         raise PlayerError(f'"{timeline.name}" has no clips with audio to cut')
     digits = max(2, len(str(len(bands))))
-    paths = [
-        folder / f"{n:0{digits}} {safe_name(b.clip.label or b.clip.id or '', 'clip')}.wav"
-        for n, b in enumerate(bands, 1)
-    ]
-    for path in paths:
-        refuse_to_replace(path, *(take.media.path for take in timeline.takes))
-        if (path.exists() or path.is_symlink()) and not overwrite:
-            raise FilesExistError(f'"{path.name}" is already in that folder; nothing was written')
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise PlayerError(f"the folder {folder} cannot be made: {error.strerror}") from error
-    for count, (band, path) in enumerate(zip(bands, paths, strict=True)):
-        with _source(timeline, band) as source:
-            first, last = (
-                round((s - source.origin_s) * source.rate_hz) for s in (band.begin_s, min(band.end_s, timeline.end_s))
-            )
-            share = part_of(progress, count / len(bands), (count + 1) / len(bands))
-            write_audio(path, source.read, range(first, last), source.rate_hz, source.subtype, share)
-    return paths
+    names = [f"{n:0{digits}} {safe_name(b.clip.label or b.clip.id or '', 'clip')}.wav" for n, b in enumerate(bands, 1)]
+    files = [replace(folder, path=folder.path / name) for name in names]
+    for file in files:
+        file.check(FileKind.WAV)
+        if os.path.lexists(file.path) and not overwrite:
+            raise FilesExistError(f'"{file.path.name}" is already in that folder; nothing was written')
+    make_folder(folder.path)
+    with ExitStack() as stack:
+
+        @cache
+        def reader_of(take: Take) -> Reader:
+            return stack.enter_context(closing(open_reader(take.media.path, exact=True)))
+
+        for count, (band, file) in enumerate(zip(bands, files, strict=True)):
+            with _source(timeline, band, reader_of) as source:
+                span_s = band.begin_s, min(band.end_s, timeline.end_s)
+                first, last = (round((seconds - source.origin_s) * source.rate_hz) for seconds in span_s)
+                share = part_of(progress, count / len(bands), (count + 1) / len(bands))
+                write_audio(file, source.read, range(first, last), source.rate_hz, source.subtype, share)
+    return [file.path for file in files]
 
 
 def _takes_in(timeline: Timeline, band: Band) -> list[Take]:
@@ -62,19 +65,19 @@ def _takes_in(timeline: Timeline, band: Band) -> list[Take]:
 
 
 @contextmanager
-def _source(timeline: Timeline, band: Band) -> Iterator[_Source]:
+def _source(timeline: Timeline, band: Band, reader_of: Callable[[Take], Reader]) -> Iterator[_Source]:
     take, *others = _takes_in(timeline, band)
     rate_hz = take.media.rate_hz
     if others or band.begin_s < take.origin_s:
-        with closing(TakesSound(timeline.takes, rate_hz, _fail)) as sound:
+        with closing(TakesSound(timeline.takes, rate_hz, _fail, exact=True)) as sound:
             yield _Source(sound.read, 0.0, rate_hz, "FLOAT")
         return
-    with closing(open_reader(take.media.path)) as reader:
-        if isinstance(reader, SoundFileReader) and take.media.lossless:
-            subtype = reader.subtype.replace("PCM_S8", "PCM_U8")
-            yield _Source(partial(reader.read, dtype="float64"), take.origin_s, rate_hz, subtype)
-        else:
-            yield _Source(reader.read, take.origin_s, rate_hz, "FLOAT")
+    reader = reader_of(take)
+    if isinstance(reader, SoundFileReader) and take.media.lossless:
+        subtype = reader.subtype.replace("PCM_S8", "PCM_U8")
+        yield _Source(partial(reader.read, dtype="float64"), take.origin_s, rate_hz, subtype)
+    else:
+        yield _Source(reader.read, take.origin_s, rate_hz, "FLOAT")
 
 
 def _fail(message: str) -> None:

@@ -136,11 +136,10 @@ def _replaced(edition: Edition, timeline: Timeline, entries: list[Entry]) -> set
 def apply_import(edition: Edition, recording: Element, plan: ImportPlan) -> None:
     with edition.history.step(f"Import {plan.kind}"):
         if plan.kind == "bars":
-            points.unanchor(
-                edition, edition.recording(recording), _replaced(edition, edition.timeline(recording), plan.entries)
-            )
+            points.unanchor(edition, _replaced(edition, edition.timeline(recording), plan.entries))
             wanted = [points.NewPoint(e.begin_s, e.targets, tag="" if e.targets else END_TAG) for e in plan.entries]
             points.add_points(edition, recording, wanted)
+            edition.settle()
         elif plan.kind == "clips":
             clips.add_clips(edition, recording, [(e.begin_s, e.end_s, e.text) for e in plan.entries])
         else:

@@ -8,7 +8,8 @@ from player.audio.midi_files import midi_bytes
 from player.audio.synthesis import RING_OUT_S
 from player.audio.voice import Voice
 from player.audio.writing import write_audio
-from player.files import write_atomically
+from player.files import Destination
+from player.kinds import FileKind
 from player.problems import PlayerError, Progress
 from player.sequence import MidiSequence
 
@@ -16,16 +17,21 @@ _RATE_HZ = 48_000
 _AUDIO = (".wav", ".flac")
 
 
-def render(sequence: MidiSequence, path: Path, soundfont: Path | None, progress: Progress) -> None:
-    suffix = path.suffix.lower()
+def render(sequence: MidiSequence, destination: Destination, soundfont: Path | None, progress: Progress) -> None:
+    suffix = destination.path.suffix.lower()
     if suffix not in (*_AUDIO, ".mid", ".midi"):
-        raise PlayerError(f"{path.name} must end in .wav, .flac or .mid")
+        raise PlayerError(f"{destination.path.name} must end in .wav, .flac or .mid")
     if not sequence.tones:
         raise PlayerError("there are no notes to play")
     if suffix not in _AUDIO:
-        write_atomically(path, midi_bytes(sequence))
+        destination.write(FileKind.MIDI, midi_bytes(sequence))
         return
     with closing(FluidVoice(sequence, _RATE_HZ, soundfont) if soundfont else Voice(sequence, _RATE_HZ)) as sound:
         write_audio(
-            path, sound.read, range(round((sequence.end_s + RING_OUT_S) * _RATE_HZ)), _RATE_HZ, "PCM_16", progress
+            destination,
+            sound.read,
+            range(round((sequence.end_s + RING_OUT_S) * _RATE_HZ)),
+            _RATE_HZ,
+            "PCM_16",
+            progress,
         )

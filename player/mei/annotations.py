@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from player.mei import header, xml
 from player.mei.document import Document, id_of
+from player.mei.paragraphs import paragraphs_of
 from player.mei.xml import Element
 
 
@@ -13,6 +14,9 @@ class Annotation:
     element: Element
     id: str | None
     text: str
+    """On one line."""
+    paragraphs: str
+    """The same, with a line for each paragraph."""
     label: str
     type: str
     author: str
@@ -37,6 +41,7 @@ def read_annotations(document: Document, named_by_points: Container[str]) -> lis
                     element,
                     id_of(element),
                     text=xml.plain_text(element),
+                    paragraphs="\n".join(paragraphs_of(element)),
                     label=xml.folded(element.get("label")),
                     type=xml.folded(element.get("type")),
                     author=header.responsible(document, element),

@@ -1,14 +1,16 @@
 """Finds and opens the files that `avFile` elements name."""
 
+import os
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
-from player.downloads import cached_path
+from player import cache
 from player.media import MediaInfo
 from player.mei import targets
 from player.mei.performance import MediaFile
 from player.mei.xml import Element
 from player.problems import PlayerError
+from player.shares import share_host
 
 
 class MediaFinder:
@@ -18,6 +20,9 @@ class MediaFinder:
         self._folder = folder
         self._probe = probe
         self._known: dict[tuple[Element, str], MediaFile] = {}
+
+    def move_to(self, folder: Path) -> None:
+        self._folder, self._known = folder, {}
 
     def look_again(self) -> None:
         self._known = {key: file for key, file in self._known.items() if file.info}
@@ -32,16 +37,24 @@ class MediaFinder:
         reference = targets.reference(element, target)
         if not target.strip():
             return MediaFile(element, target, fault="there is no @target to name the file")
-        remote = targets.is_remote(reference)
-        if remote and not cached_path(reference).is_file():
-            return MediaFile(element, target, remote=True, fault=f'"{reference}" is online and has not been downloaded')
-        path = cached_path(reference) if remote else targets.find_file(reference, self._folder)
-        if not path:
-            return MediaFile(element, target, fault=f'"{target}" was not found')
+        path: Path | None
+        if targets.is_online(reference):
+            if not os.path.isfile(path := cache.download_path(reference)):  # noqa: PTH113 (it never raises)
+                fault = f'"{reference}" is online and has not been downloaded'
+                return MediaFile(element, target, remote=True, fault=fault)
+        elif not targets.may_look_at(reference, self._folder):
+            fault = (
+                f'"{target}" is on the network share of {share_host(reference)}, which you have not used here before'
+            )
+            return MediaFile(element, target, remote=True, fault=fault)
+        elif not (path := targets.find_file(reference, self._folder)):
+            forbidden = targets.is_forbidden(reference, self._folder)
+            cause = "is in a folder that you have no permission to read" if forbidden else "was not found"
+            return MediaFile(element, target, fault=f'"{target}" {cause}')
         try:
-            return MediaFile(element, target, found=True, info=self._probe(path))
+            return MediaFile(element, target, path, info=self._probe(path))
         except PlayerError as error:
-            return MediaFile(element, target, found=True, fault=f'"{target}" cannot be played: {error}')
+            return MediaFile(element, target, path, fault=f'"{target}" cannot be played: {error}')
 
 
 def best_of(alternatives: Iterable[MediaFile]) -> MediaInfo | None:

@@ -27,8 +27,10 @@ class Document:
         self.path = path
         self.folder = path.parent
         """What the tree's relative targets count from. It stays when the file is saved elsewhere."""
+        self.disk_folder = path.parent
+        """What those in the file at `path` count from."""
         self.disk_data = data if on_disk else None
-        """What `path` held when it was last read or written. None if the document has no file yet."""
+        """What `path` held when it was last read or written; of a zip file, its listing. None if there is no file."""
         self.source = decode(data)
         self.root, self.problems = xml.parse(self.source.text)
         if self.root.tag not in _ROOTS:
@@ -42,6 +44,7 @@ class Document:
         self.ids: dict[str, Element] = {}
         self._namesakes: dict[str, list[Element]] = {}
         self._by_name: dict[object, list[Element]] = {}
+        self._whens_as_read = self.all_named("when")
         self._index_ids()
         self._keys = {element: name for name, element in self.ids.items()}
 
@@ -95,6 +98,11 @@ class Document:
         """What has `@when` in the file as read, annotations apart."""
         found: list[Element] = self.root.xpath("//@when/parent::*[not(self::annot)]")
         return found
+
+    @cached_property
+    def unnamed_intervals(self) -> list[Element]:
+        """Points that count from the one before them. Edits make no more of these."""
+        return [e for e in self._whens_as_read if e.get("interval") is not None and not xml.pointer(e, "since")]
 
     def holders(self, name: str) -> list[Element]:
         """Every element with this id. Real files do repeat ids."""

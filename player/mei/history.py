@@ -5,11 +5,13 @@ from collections import Counter
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from typing import Protocol
 
 from lxml import etree
 
 from player.mei.document import Document, id_of
 from player.mei.xml import XML_ID, Element
+from player.problems import PlayerError
 
 _Change = tuple[Callable[[], None], Callable[[], None]]
 _Content = tuple[str | None, list[Element]]
@@ -27,13 +29,19 @@ class Step:
     changes: list[_Change] = field(default_factory=list)
 
 
+class Watcher(Protocol):
+    def about_to_change(self) -> None: ...
+
+    def changed(self, elements: Collection[Element], attribute: str | None) -> None:
+        """Without an attribute, they came or went."""
+
+
 class History:
     """Also remembers how changed elements were when the file was read, which is what the writer compares with."""
 
-    def __init__(self, document: Document, changed: Callable[[Collection[Element], bool], None]) -> None:
-        """`changed` is told of elements that changed, and whether they came or went."""
+    def __init__(self, document: Document, watcher: Watcher) -> None:
         self.document = document
-        self._changed = changed
+        self._watcher = watcher
         self.done: list[Step] = []
         self.undone: list[Step] = []
         self.saved: Step | None = None
@@ -49,6 +57,10 @@ class History:
         return self.done[-1] if self.done else None
 
     @property
+    def is_in_step(self) -> bool:
+        return self._open is not None
+
+    @property
     def is_modified(self) -> bool:
         return self.latest is not self.saved
 
@@ -56,6 +68,8 @@ class History:
     def step(self, name: str) -> Iterator[None]:
         """All or nothing. A step inside another is part of it."""
         outer = self._open
+        if not outer:
+            self._watcher.about_to_change()
         step = self._open = outer or Step(name)
         already = len(step.changes)
         try:
@@ -70,13 +84,30 @@ class History:
             self.done.append(step)
             self.undone = []
 
+    @contextmanager
+    def amending(self) -> Iterator[None]:
+        """What follows from the steps so far joins the one that is open, else the latest."""
+        outer = self._open
+        self._open = outer or self.latest
+        try:
+            yield
+        finally:
+            self._open = outer
+            self.undone = []
+
+    def _require_no_step(self, verb: str) -> None:
+        if self._open:
+            raise PlayerError(f"nothing can be {verb} inside a step")
+
     def undo(self) -> None:
+        self._require_no_step("undone")
         if self.done:
             self.undone.append(step := self.done.pop())
             for _, revert in reversed(step.changes):
                 revert()
 
     def redo(self) -> None:
+        self._require_no_step("redone")
         if self.undone:
             self.done.append(step := self.undone.pop())
             for apply, _ in step.changes:
@@ -109,7 +140,7 @@ class History:
                 element.set(name, value)
             if renames:
                 self.document.register(element)
-            self._changed([element, *element.iter("when", "clip")] if name == "betype" else [element], False)
+            self._watcher.changed([element, *element.iter("when", "clip")] if name == "betype" else [element], name)
 
         self._perform(lambda: assign(new), lambda: assign(old))
 
@@ -140,7 +171,7 @@ class History:
             for after, child in zip([None, *content[1]], content[1], strict=False):
                 self._attach(element, after, child)
             self.rewrites[element] += count
-            self._changed([element], False)
+            self._watcher.changed([element], None)
 
         self._perform(lambda: fill(new, 1), lambda: fill(old, -1))
 
@@ -170,7 +201,7 @@ class History:
         elements = list(child.iter(etree.Element))
         for element in elements:
             self.document.register(element)
-        self._changed(elements, True)
+        self._watcher.changed(elements, None)
 
     def _detach(self, child: Element) -> None:
         elements, parent = list(child.iter(etree.Element)), child.getparent()
@@ -178,4 +209,4 @@ class History:
         for element in elements:
             self.document.unregister(element)
         parent.remove(child)
-        self._changed(elements, True)
+        self._watcher.changed(elements, None)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
+from pathlib import Path
 
 from player.media import MediaInfo, Take
 from player.mei.xml import Element
@@ -10,6 +11,8 @@ END_TAG = "end"
 """The tag of a point at which the music stops."""
 ALIGNED_TAG = "aligned"
 """Starts the tag of a point that the aligner placed and nobody has moved since: `aligned-87`, `aligned-end`."""
+KEPT_TAG = "kept"
+"""Starts the tag of a point that holds an estimated time in place after a clip was edited: `kept`, `kept-end`."""
 DOUBTFUL_BELOW = 0.5
 
 
@@ -19,10 +22,14 @@ class MediaFile:
 
     element: Element
     target: str
-    found: bool = False
+    path: Path | None = None
     remote: bool = False
     info: MediaInfo | None = None
     fault: str = ""
+
+    @property
+    def found(self) -> bool:
+        return self.path is not None
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -40,11 +47,16 @@ class Point:
 
     @property
     def is_end(self) -> bool:
-        return self.tag in (END_TAG, f"{ALIGNED_TAG}-{END_TAG}")
+        return self.tag in (END_TAG, f"{ALIGNED_TAG}-{END_TAG}", f"{KEPT_TAG}-{END_TAG}")
 
     @property
     def is_aligned(self) -> bool:
         return self.tag.partition("-")[0] == ALIGNED_TAG
+
+    @property
+    def is_provisional(self) -> bool:
+        """Whether the aligner may replace it."""
+        return self.tag.partition("-")[0] in (ALIGNED_TAG, KEPT_TAG)
 
     @property
     def confidence(self) -> float | None:

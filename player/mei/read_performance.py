@@ -3,11 +3,10 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property, partial
-from itertools import compress, count
-from operator import not_
-from typing import NamedTuple, cast
+from functools import partial
+from typing import NamedTuple
 
+from player.clock import clock_text
 from player.media import MediaInfo, Take
 from player.mei import header, xml
 from player.mei.avfiles import MediaFinder, best_of
@@ -42,64 +41,101 @@ class Notation(NamedTuple):
     """The time at which the count starts."""
 
 
+class _Extent(NamedTuple):
+    """Of a recording or clip."""
+
+    begin: Fraction | None
+    end: Fraction | None
+    take: Take | None
+    """Of its own file."""
+    scope: _Scope
+    problems: list[Problem]
+
+
 class PerformanceReader:
-    """`read()` gives the recordings and fills `problems`. Absolute points are remembered until `forget` names them."""
+    """`read()` gives the recordings and fills `problems`. A single point or clip can be read without that.
+
+    What has been read is remembered until `forget` names it.
+    """
 
     def __init__(self, document: Document, finder: MediaFinder, clicks: ClickClock | None) -> None:
         self._document = document
         self._finder = finder
         self._clicks = clicks
-        self._scopes: dict[Element, _Scope] = {}
+        self._extents: dict[Element, _Extent] = {}
+        self._clips: dict[Element, Clip] = {}
         self._plain_points: dict[Element, Point] = {}
-        self.other_points: dict[Element, Point] = {}
-        """Those that were read afresh; every relative point is among them."""
-        self._whens: dict[Element, list[Element]] = {}
-        self._groups: list[list[Element]] = []
+        """Absolute and faultless, and so dependent on nothing else."""
+        self._other_points: dict[Element, Point] = {}
         self._times: dict[Element, Fraction | None] = {}
+        self._point_problems: list[Problem] = []
+        self._whens: dict[Element, list[Element]] = {}
+        self._before: dict[Element, Element | None] = {}
         self.problems: list[Problem] = []
 
     def forget(self, element: Element, came_or_went: bool) -> None:
-        if came_or_went and element.tag == "when":
-            self._whens.clear()
-        self._plain_points.pop(element, None)
+        if element.tag == "when":
+            self._plain_points.pop(element, None)
+            if came_or_went:
+                self._whens, self._before = {}, {}
+        elif element.tag == "clip":
+            for clip in element.iter("clip"):
+                self._extents.pop(clip, None)
+                self._clips.pop(clip, None)
+        elif element.tag in ("recording", "avFile", "timeline"):
+            self.forget_media()
+        else:
+            return
+        self._other_points, self._times, self._point_problems = {}, {}, []
+
+    def forget_media(self) -> None:
+        self._extents, self._clips, self._whens, self._before = {}, {}, {}, {}
+        self._other_points, self._times, self._point_problems = {}, {}, []
+
+    def recording_elements(self) -> list[Element]:
+        return list(self._document.in_music("recording")) or list(self._document.in_music("timeline"))[:1]
+
+    def owner(self, element: Element) -> Element | None:
+        """The recording that is, or holds, this element."""
+        holders = (element, *element.iterancestors())
+        home = next((e for e in holders if e.tag in ("recording", "timeline")), None)
+        if home is None or home.tag == "recording":
+            return home
+        recordings = self.recording_elements()
+        for av_file in self._document.holders(xml.pointer(home, "avref") or ""):
+            if (recording := xml.ancestor(av_file, "recording")) is not None and recording in recordings:
+                return recording
+        return recordings[0] if recordings else None
 
     def read(self) -> list[Recording]:
-        self._scopes, self._times, self.other_points, self.problems = {}, {}, {}, []
-        self.__dict__.pop("_before", None)
-        timelines = list(self._document.in_music("timeline"))
-        elements = list(self._document.in_music("recording")) or timelines[:1]
-        # All spans are known before any point: @since may lead into another recording.
-        builders = [self._recording(element) for element in elements]
-        whens = {element: list(self._whens_in(element)) for element in elements}
-        for timeline in timelines:
-            owner = self._owner(timeline, elements)
-            if owner is not timeline:
-                self._scopes[timeline] = self._scopes[owner]
-                whens[owner] += timeline.iter("when")
-        self._groups = list(whens.values())
-        return [build(points=self._points(group)) for build, group in zip(builders, self._groups, strict=True)]
+        self.problems = []
+        recordings = list(map(self._recording, self.recording_elements()))
+        self.problems += self._point_problems
+        return recordings
 
-    def _whens_in(self, recording: Element) -> list[Element]:
+    def _whens_of(self, recording: Element) -> list[Element]:
         if recording not in self._whens:
-            self._whens[recording] = list(recording.iter("when"))
+            timelines = [t for t in self._document.in_music("timeline") if t is not recording]
+            holders = [recording, *(timeline for timeline in timelines if self.owner(timeline) is recording)]
+            self._whens[recording] = [when for holder in holders for when in holder.iter("when")]
         return self._whens[recording]
 
     def _points(self, whens: list[Element]) -> tuple[Point, ...]:
-        points = list(map(self._plain_points.get, whens))
-        for position in compress(count(), map(not_, points)):
-            points[position] = self.other_points[whens[position]] = self._point(whens[position])
-        return cast(tuple[Point, ...], tuple(points))
+        known = self._plain_points
+        return tuple([known.get(when) or self.point(when) for when in whens])
 
-    @cached_property
-    def _before(self) -> dict[Element, Element | None]:
-        return {when: before for group in self._groups for when, before in zip(group, [None, *group], strict=False)}
+    def _previous(self, when: Element) -> Element | None:
+        if when not in self._before and (recording := self.owner(when)) is not None:
+            whens = self._whens_of(recording)
+            self._before.update(zip(whens, [None, *whens], strict=False))
+        return self._before.get(when)
 
     def base_of(self, when: Element) -> Element | None:
         """The point that a relative point counts from."""
         if when.get("absolute") is not None or when.get("interval") is None:
             return None
         if not (name := xml.pointer(when, "since")):
-            return self._before[when]
+            return self._previous(when)
         # With a repeated id, the one in the same recording is meant.
         home = xml.ancestor(when, "recording")
         points = [holder for holder in self._document.holders(name) if holder.tag == "when"]
@@ -108,7 +144,7 @@ class PerformanceReader:
 
     def notation(self, element: Element, attribute: str, since: Fraction | None = None) -> Notation:
         """How an attribute of a recording, clip or point is to be read, and so written."""
-        scope = self._scopes.get(element) or self._scope_around(element)
+        scope = self._scope_around(element) if element.tag == "when" else self._extent(element).scope
         own_type = {"absolute": "abstype", "interval": "inttype"}.get(attribute, "betype")
         kind = element.get(own_type) or scope.betype
         return Notation(kind, self._units(scope, since), scope.origin if kind == "byte" else Fraction(0))
@@ -118,35 +154,30 @@ class PerformanceReader:
         clicks = partial(self._clicks, since or Fraction(0)) if self._clicks else None
         return Units(width * scope.media.rate_hz if scope.media else None, clicks, width or 1)
 
-    def _owner(self, timeline: Element, recordings: list[Element]) -> Element:
-        for av_file in self._document.holders(xml.pointer(timeline, "avref") or ""):
-            if (recording := xml.ancestor(av_file, "recording")) is not None and recording in recordings:
-                return recording
-        return recordings[0]
-
     def _report(self, severity: Severity, element: Element, message: str) -> None:
-        self.problems.append(self._document.problem(severity, element, message))
+        self._point_problems.append(self._document.problem(severity, element, message))
 
-    def _recording(self, element: Element) -> Callable[..., Recording]:
-        outer = _Scope(betype=next(filter(None, (e.get("betype") for e in element.iterancestors())), None))
-        _, end, own_take = self._span(element, outer)
-        scope = self._scopes[element]
+    def _recording(self, element: Element) -> Recording:
+        _, end, own_take, scope, problems = self._extent(element)
+        self.problems += problems
         if end is not None and end < scope.begin:
             end = None
-        clips, takes = [], []
-        for child in self._document.inside(element, "clip"):
-            clip, take = self._clip(child)
-            clips.append(clip)
-            takes += [take] if take else []
-            if clip.is_sound and "end" in element.attrib and end and (clip.end or 0) > end + _LENGTH_TOLERANCE_S:
-                self._report("warning", child, f'end="{child.get("end", "")}" lies after the end of its recording')
-        if own_take:
-            takes = [own_take]
-        elif takes and end is None:
-            end = Fraction(max(take.end_s for take in takes))
+        latest = end + _LENGTH_TOLERANCE_S if end and "end" in element.attrib else None
+        clips, takes = list(map(self.clip, element.iter("clip"))), []
+        for clip in clips:
+            extent = self._extent(clip.element)
+            self.problems += extent.problems
+            if extent.take and clip.is_sound:
+                takes.append((clip.element, extent.take))
+            if latest and clip.is_sound and (clip.end or 0) > latest:
+                message = f'end="{clip.element.get("end", "")}" lies after the end of its recording'
+                self.problems.append(self._document.problem("warning", clip.element, message))
+        takes = [(element, own_take)] if own_take else sorted(takes, key=lambda pair: pair[1].begin_s)
+        if takes and end is None:
+            end = Fraction(max(take.end_s for _, take in takes))
+        self._report_overlaps(takes)
         media = tuple(map(self._finder.find, self._document.inside(element, "avFile")))
-        return partial(
-            Recording,
+        return Recording(
             element=element,
             id=id_of(element),
             label=xml.folded(element.get("label")) or None,
@@ -156,58 +187,80 @@ class PerformanceReader:
             startid=xml.pointer(element, "startid"),
             media=media,
             missing=self._missing(media, has_sound=own_take is not None),
-            takes=tuple(sorted(takes, key=lambda take: take.begin_s)),
+            takes=tuple(take for _, take in takes),
             clips=tuple(clips),
+            points=self._points(self._whens_of(element)),
         )
+
+    def _report_overlaps(self, takes: list[tuple[Element, Take]]) -> None:
+        for index, (element, take) in enumerate(takes):
+            hidden = [one for _, one in takes[:index] if one.end_s > take.begin_s + _LENGTH_TOLERANCE_S]
+            if names := [one.media.path.name for one in hidden if one != take]:
+                message = (
+                    f"from {clock_text(take.begin_s)}, {take.media.path.name} is heard in place of {names[0]}: "
+                    "files that overlap are not mixed"
+                )
+                self.problems.append(self._document.problem("warning", element, message))
 
     def _missing(self, media: tuple[MediaFile, ...], has_sound: bool) -> tuple[MediaFile, ...]:
         playing = {file.element.getparent() for file in media if file.info}
         missing: dict[Element | None, MediaFile] = {}
         for file in media:
             parent = file.element.getparent()
+            if file.info and file.info.flaw:
+                self.problems.append(
+                    self._document.problem("warning", file.element, f'"{file.target}" {file.info.flaw}')
+                )
             if not file.info:
                 silent = not (
                     has_sound or parent in playing or (playing and xml.ancestor(file.element, "clip") is None)
                 )
-                self._report("error" if silent and not file.remote else "warning", file.element, file.fault)
+                severity: Severity = "error" if silent and not file.remote else "warning"
+                self.problems.append(self._document.problem(severity, file.element, file.fault))
                 if silent:
                     missing.setdefault(parent, file)
         return tuple(missing.values())
 
-    def _clip(self, element: Element) -> tuple[Clip, Take | None]:
-        begin, end, take = self._span(element, self._scope_around(element))
-        clip = Clip(
-            element,
-            id_of(element),
-            label=xml.folded(element.get("label") or element.get("n")),
-            type=xml.folded(element.get("type")),
-            description=header.description(self._document, element),
-            begin=begin,
-            end=end,
-            startid=xml.pointer(element, "startid"),
-        )
-        return clip, take if clip.is_sound else None
+    def clip(self, element: Element) -> Clip:
+        if element not in self._clips:
+            extent = self._extent(element)
+            self._clips[element] = Clip(
+                element,
+                id_of(element),
+                label=xml.folded(element.get("label") or element.get("n")),
+                type=xml.folded(element.get("type")),
+                description=header.description(self._document, element),
+                begin=extent.begin,
+                end=extent.end,
+                startid=xml.pointer(element, "startid"),
+            )
+        return self._clips[element]
 
     def _scope_around(self, element: Element) -> _Scope:
-        parent = element.getparent()
-        while parent is not None and parent not in self._scopes:
-            parent = parent.getparent()
-        return _Scope() if parent is None else self._scopes[parent]
+        holder = xml.ancestor(element, "clip", "recording", "timeline")
+        if holder is not None and holder.tag == "timeline":
+            holder = self.owner(holder)
+        if holder is None:
+            return _Scope(betype=next(filter(None, (e.get("betype") for e in element.iterancestors())), None))
+        return self._extent(holder).scope
 
-    def _span(self, element: Element, outer: _Scope) -> tuple[Fraction | None, Fraction | None, Take | None]:
-        """Begin, end and own file of a recording or clip."""
-        own = best_of(
-            self._finder.find(file) for file in self._document.all_named("avFile") if file.getparent() is element
-        )
+    def _extent(self, element: Element) -> _Extent:
+        if element not in self._extents:
+            self._extents[element] = self._read_extent(element, self._scope_around(element))
+        return self._extents[element]
+
+    def _read_extent(self, element: Element, outer: _Scope) -> _Extent:
+        problems: list[Problem] = []
+        own = best_of(map(self._finder.find, element.iterchildren("avFile")))
         betype = element.get("betype") or outer.betype
         scope = _Scope(betype=betype, media=own or outer.media, origin=Fraction(0) if own else outer.origin)
-        begin = self._value(element, "begin", betype, scope) if "begin" in element.attrib else outer.begin
-        stated_end = self._value(element, "end", betype, scope) if "end" in element.attrib else None
+        begin = self._value(element, "begin", betype, scope, problems) if "begin" in element.attrib else outer.begin
+        stated_end = self._value(element, "end", betype, scope, problems) if "end" in element.attrib else None
         start = outer.begin if begin is None else begin
         backwards = stated_end is not None and stated_end < start
         if backwards:
             stated = f'end="{element.get("end")}" lies before begin="{element.get("begin", float(start))}"'
-            self._report("error", element, stated)
+            problems.append(self._document.problem("error", element, stated))
         usable_end = None if backwards else stated_end
         end = outer.end if usable_end is None else usable_end
         origin, take = scope.origin, None
@@ -217,11 +270,17 @@ class PerformanceReader:
             file_end = origin + own.duration_s
             end = file_end if end is None else end
             take = Take(own, float(origin), float(start), float(min(end, file_end)))
-        self._scopes[element] = _Scope(start, end, betype, scope.media, origin)
-        return begin, stated_end if "end" in element.attrib and element.tag == "clip" else end, take
+        shown_end = stated_end if "end" in element.attrib and element.tag == "clip" else end
+        return _Extent(begin, shown_end, take, _Scope(start, end, betype, scope.media, origin), problems)
 
     def _value(
-        self, element: Element, attribute: str, kind: str | None, scope: _Scope, since: Fraction | None = None
+        self,
+        element: Element,
+        attribute: str,
+        kind: str | None,
+        scope: _Scope,
+        problems: list[Problem],
+        since: Fraction | None = None,
     ) -> Fraction | None:
         """An attribute as a time in the recording; with `since`, as an interval after that time."""
         value = element.get(attribute, "")
@@ -229,19 +288,19 @@ class PerformanceReader:
         try:
             seconds, warning = read_time(value, kind, units)
         except TimeValueError as error:
-            self._report("error", element, f'{attribute}="{value[:80]}" {error}')
+            problems.append(self._document.problem("error", element, f'{attribute}="{value[:80]}" {error}'))
             return None
         if warning:
-            self._report("warning", element, f'{attribute}="{value}" {warning}')
+            problems.append(self._document.problem("warning", element, f'{attribute}="{value}" {warning}'))
         if since is not None:
             return since + seconds
         return scope.origin + seconds if kind == "byte" else seconds
 
     def point(self, when: Element) -> Point:
-        return self._plain_points.get(when) or self.other_points.get(when) or self._point(when)
+        return self._plain_points.get(when) or self._other_points.get(when) or self._point(when)
 
     def _point(self, element: Element) -> Point:
-        fresh, problem_count = element not in self._times, len(self.problems)
+        fresh, problem_count = element not in self._times, len(self._point_problems)
         time = self._time(element)
         seconds = None if time is None else float(time)
         tag = element.get("type" if self._document.version >= 4 else "n", "")
@@ -249,8 +308,10 @@ class PerformanceReader:
             element, id_of(element), time, seconds, xml.pointers(element, "data"), element.get("label", ""), tag
         )
         counts_bytes = (element.get("abstype") or self._scope_around(element).betype) == "byte"
-        if fresh and len(self.problems) == problem_count and "absolute" in element.attrib and not counts_bytes:
+        if fresh and len(self._point_problems) == problem_count and "absolute" in element.attrib and not counts_bytes:
             self._plain_points[element] = point
+        else:
+            self._other_points[element] = point
         return point
 
     def _time(self, element: Element) -> Fraction | None:
@@ -268,7 +329,8 @@ class PerformanceReader:
         for relative in reversed(chain):
             if time is not None:
                 scope = self._scope_around(relative)
-                time = self._value(relative, "interval", relative.get("inttype") or scope.betype, scope, time)
+                kind = relative.get("inttype") or scope.betype
+                time = self._value(relative, "interval", kind, scope, self._point_problems, time)
             elif link is not None:
                 base = f"#{name}" if (name := xml.pointer(relative, "since")) else "the point before it"
                 cause = "whose @since links go round in a circle" if circular else "which has no time"
@@ -280,7 +342,7 @@ class PerformanceReader:
     def _absolute(self, element: Element) -> Fraction | None:
         scope = self._scope_around(element)
         if element.get("absolute") is not None:
-            return self._value(element, "absolute", element.get("abstype") or scope.betype, scope)
+            return self._value(element, "absolute", element.get("abstype") or scope.betype, scope, self._point_problems)
         timeline = xml.ancestor(element, "timeline")
         if timeline is not None and id_of(element) in xml.pointers(timeline, "origin"):
             return scope.begin

@@ -61,11 +61,6 @@ def _accidental(note: Element, attribute: str) -> int | None:
     return next((_ACCIDENTALS[value] for value in values if value in _ACCIDENTALS), None)
 
 
-def _tie_marks(note: Element) -> str:
-    parent = note.getparent()
-    return note.get("tie") or (parent.get("tie", "") if parent is not None and parent.tag == "chord" else "")
-
-
 class _PitchReader:
     def __init__(self, document: Document, score: Score) -> None:
         self._document = document
@@ -73,7 +68,6 @@ class _PitchReader:
         self._staves: dict[str, _Staff] = defaultdict(lambda: _Staff({}))
         self._last: dict[tuple[str, str, int], int] = {}
         """By staff, step and octave: the latest alteration, which a tie carries over the barline."""
-        self._tie_ends = {document.ids.get(xml.pointer(tie, "endid") or "") for tie in document.all_named("tie")}
         self._octave_lines = [line for element in document.all_named("octave") if (line := self._octave_line(element))]
 
     def _octave_line(self, element: Element) -> tuple[Place, Place, list[str], int] | None:
@@ -118,7 +112,7 @@ class _PitchReader:
         element, staff = event.element, self._staves[event.staff]
         step = element.get("pname.ges") or element.get("pname", "")
         octave, number = xml.number(element, "oct", "oct.ges"), xml.number(element, "pnum")
-        tied = element in self._tie_ends or bool({"t", "m"} & set(_tie_marks(element)))
+        tied = self._score.is_tied(element)
         if number is not None:
             return Note(event, round(number), tied) if 0 <= number < 128 else None
         if step not in _STEPS or octave is None:

@@ -26,6 +26,7 @@ class Score:
     def __init__(self, document: Document) -> None:
         self._document = document
         self.problems: list[Problem] = []
+        self._tie_ends = {document.ids.get(xml.pointer(tie, "endid") or "") for tie in document.all_named("tie")}
         reader = BarReader(document)
         self.bars = reader.bars
         self.places = reader.places
@@ -91,6 +92,13 @@ class Score:
         # A pointer to another annotation is a cross-reference, not a place.
         places = (self.place_of(e, hops + 1) for e in targets if e is not None and e.tag != "annot")
         return min(filter(None, places), default=None)
+
+    def is_tied(self, note: Element) -> bool:
+        """Whether it goes on from the note before."""
+        parent = note.getparent()
+        chord = parent if parent is not None and parent.tag == "chord" else note
+        marks = note.get("tie") or chord.get("tie", "")
+        return note in self._tie_ends or chord in self._tie_ends or "t" in marks or "m" in marks
 
     def bar_label(self, index: int) -> str:
         """The number that the score gives a bar, else its position in its movement."""

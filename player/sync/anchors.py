@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from player.mei.performance import Recording
-from player.sync.point_table import BAR, IS_NOTE, QUARTERS, SECONDS, PointTable
+from player.sync.point_table import BAR, COLUMNS, IS_GRACE, IS_NOTE, QUARTERS, SECONDS, PointTable
 from player.sync.routes import RouteMap
 from player.sync.targets import Target, TargetIndex
 
@@ -51,13 +51,48 @@ def collect_anchors(recording: Recording, table: PointTable, index: TargetIndex,
         for s in starts
         if _agrees(s, points, routes) and not _outranked(s, rivals[s.target.score_quarters], points, routes)
     ]
-    rows = np.array([(s.seconds, *s.target[:3], 0, 0) for s in kept]).reshape(-1, 6)
+    rows = np.array(
+        [(s.seconds, s.target.bar, s.target.written_s, s.target.score_quarters, 0, 0, 0) for s in kept]
+    ).reshape(-1, COLUMNS)
     return np.insert(points, np.searchsorted(points[:, SECONDS], rows[:, SECONDS]), rows, axis=0)
+
+
+class GraceNote(NamedTuple):
+    """One that has a point. It sounds until the next."""
+
+    begin_s: float
+    end_s: float
+    target: Target
+
+
+def grace_notes(table: PointTable) -> list[GraceNote]:
+    if not table.rows[:, IS_GRACE].any():
+        return []
+    placed_s = np.append(table.rows[table.rows[:, BAR] >= 0, SECONDS], inf)
+    found = []
+    for row in np.flatnonzero(table.rows[:, IS_GRACE]).tolist():
+        begin_s, target = float(table.rows[row, SECONDS]), table.targets[row]
+        next_s = float(placed_s[np.searchsorted(placed_s, begin_s + _EPSILON)])
+        assert target
+        found.append(
+            GraceNote(begin_s, next_s if next_s < begin_s + _STRAY_DELAY_S else begin_s + _SAME_MOMENT_S, target)
+        )
+    return found
+
+
+def _anchoring_rows(table: PointTable) -> NDArray[np.intp]:
+    """A grace note has the written time of its main note, and so anchors only where that has no point of its own."""
+    placed = table.rows[:, BAR] >= 0
+    graces, others = np.flatnonzero(table.rows[:, IS_GRACE]), np.flatnonzero(placed & (table.rows[:, IS_GRACE] == 0))
+    if len(others):
+        following = others[np.minimum(np.searchsorted(others, graces), len(others) - 1)]
+        placed[graces[np.abs(table.rows[following, QUARTERS] - table.rows[graces, QUARTERS]) < _EPSILON]] = False
+    return np.flatnonzero(placed)
 
 
 def _without_strays(table: PointTable) -> Rows:
     """Keeps the first anchor to reach each place. Only steps back are looked at one by one."""
-    positions = np.flatnonzero(table.rows[:, BAR] >= 0)
+    positions = _anchoring_rows(table)
     rows = table.rows[positions]
     seconds, quarters = rows[:, SECONDS], rows[:, QUARTERS]
     keep = np.diff(quarters, prepend=-1.0) > _EPSILON

@@ -98,15 +98,21 @@ class Playing(NamedTuple):
 
 
 def sections(score: Score, timelines: Sequence[Timeline]) -> list[Section]:
-    """The score cut at movements, at repeats, and where outermost clips begin. Endings stay with their section."""
+    """The score cut at movements, repeats, and the edges of outermost clips. Endings stay with their section."""
     names: dict[int, str] = {}
+    after_clips: set[int] = set()
     for timeline in timelines:
         for band in timeline.bands:
             passes, index = timeline.score_map.passes, timeline.score_map.index_at(band.begin_s)
             near = min(passes[max(index, 0) : index + 2], key=lambda one: abs(one.begin_s - band.begin_s), default=None)
             if near and band.lane == 0 and band.clip.label:
                 names.setdefault(near.bar, band.clip.label)
-    starts = set(names)
+                index = timeline.score_map.index_at(band.end_s)
+                around = passes[max(index - 1, 0) : index + 1]
+                closing = min(around, key=lambda one: abs(one.end_s - band.end_s), default=None)
+                if closing and closing.bar >= near.bar:
+                    after_clips.add(closing.bar + 1)
+    starts = set(names) | {bar for bar in after_clips if bar < len(score.bars) and not score.is_in_ending(bar)}
     for movement in score.movements:
         starts.add(movement.bars.start)
         for last, first in pairwise(movement.orders[0]):

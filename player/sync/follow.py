@@ -8,6 +8,7 @@ from bisect import bisect_right
 from collections.abc import Iterator
 from dataclasses import dataclass
 from math import exp, inf, log
+from statistics import median
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +16,7 @@ from numpy.typing import NDArray
 
 from player.mei.performance import Recording
 from player.score.score import Score
-from player.sync.anchors import Rows
+from player.sync.anchors import Rows, grace_notes
 from player.sync.point_table import BAR, IS_END, SECONDS, WRITTEN_S, PointTable
 from player.sync.routes import Route, RouteMap
 from player.sync.score_map import ScoreMap, ScoreMapBuilder
@@ -34,6 +35,12 @@ _BEAM_WIDTH = 6
 _PACE_MEMORY_WRITTEN_S = 2.0
 _SPAN_FIT = 1.3
 _MAX_APPLAUSE_S = 30.0
+# Nobody plays this much faster than in the bars around, or, with none to go by, than the written tempo.
+_IMPOSSIBLE_HASTE = log(3)
+_IMPOSSIBLE_HASTE_AS_WRITTEN = log(6)
+_NEIGHBOURING_LEGS = 3
+# An upbeat this short says nothing of the pace, since it may be held.
+_UPBEAT_SHARE = 0.7
 
 
 @dataclass(slots=True)
@@ -60,6 +67,8 @@ class _Leg(NamedTuple):
     stop: _Anchor
     end_s: float
     """Earlier than `stop` where a clip ends the movement first, or a point says that the music stops."""
+    visit: int
+    """The one that it starts from."""
     stops: bool = False
 
     @property
@@ -69,6 +78,15 @@ class _Leg(NamedTuple):
 
 def follow(score: Score, routes: RouteMap, recording: Recording, table: PointTable, anchors: Rows) -> ScoreMap:
     return _Follower(score, routes, recording, table, anchors).run()
+
+
+def loose_ends_s(score: Score, table: PointTable, anchors: Rows) -> list[float]:
+    """Each movement's last anchor, unless a point ends the music after it. The clips around these say when it ends."""
+    movements = np.array([score.bars[bar].movement for bar in anchors[:, BAR].astype(int).tolist()])
+    times_s = np.append(anchors[:, SECONDS], inf)
+    stops_s = table.rows[table.rows[:, IS_END] > 0, SECONDS]
+    spans_s = [(times_s[row], times_s[row + 1]) for row in np.flatnonzero(np.diff(movements, append=-1))]
+    return [low for low, high in spans_s if not np.any((low < stops_s) & (stops_s <= high))]
 
 
 class _Follower:
@@ -81,9 +99,10 @@ class _Follower:
         self._clips = [(float(c.begin), float(c.end)) for c in recording.clips if c.begin is not None and c.end]
         self._stops_s: list[float] = table.rows[table.rows[:, IS_END] > 0, SECONDS].tolist()
         self._anchors = anchors
+        self._legs: list[tuple[_Anchor, _Anchor]] = []
         opens = (np.diff(anchors[:, BAR], prepend=-1) != 0) | (np.diff(anchors[:, WRITTEN_S], prepend=0) <= 0)
         self._visit_starts = np.flatnonzero(opens)
-        self._builder = ScoreMapBuilder(score, anchors, self._visit_starts)
+        self._builder = ScoreMapBuilder(score, anchors, self._visit_starts, grace_notes(table))
 
     def _at(self, rows: NDArray[np.intp]) -> list[_Anchor]:
         chosen = self._anchors[rows]
@@ -95,13 +114,14 @@ class _Follower:
         if not len(self._anchors):
             return ScoreMap(self._score, [], [], [], self._anchors)
         firsts, lasts = self._at(self._visit_starts), self._at(np.append(self._visit_starts[1:], 0) - 1)
+        self._legs = list(zip(lasts, firsts[1:], strict=False))
         beam = [_Guess(0.0, self._routes.steps_of(firsts[0].bar)[0], None)]
         early_ends_s: dict[int, float] = {}
-        for visit, (start, stop) in enumerate(zip(lasts, firsts[1:], strict=False)):
+        for visit, (start, stop) in enumerate(self._legs):
             if len(beam) == 1 and (guess := self._next_bar(beam[0], start, stop)):
                 beam = [guess]
                 continue
-            leg = self._leg(start, stop)
+            leg = self._leg(start, stop, visit)
             beam = self._advance(beam, leg)
             if leg.closes_movement or leg.stops:
                 early_ends_s[visit] = leg.end_s
@@ -145,13 +165,13 @@ class _Follower:
         index = bisect_right(self._stops_s, after_s)
         return self._stops_s[index] if index < len(self._stops_s) else inf
 
-    def _leg(self, start: _Anchor, stop: _Anchor) -> _Leg:
+    def _leg(self, start: _Anchor, stop: _Anchor, visit: int) -> _Leg:
         if (stop_s := self._stop_s(start.seconds)) <= stop.seconds:
-            return _Leg(start, stop, stop_s, stops=True)
+            return _Leg(start, stop, stop_s, visit, stops=True)
         bars = self._score.bars
         crosses = bars[start.bar].movement != bars[stop.bar].movement
         clip_end_s = self._clip_end_s(start.seconds, stop.seconds) if crosses else None
-        return _Leg(start, stop, clip_end_s or stop.seconds)
+        return _Leg(start, stop, clip_end_s or stop.seconds, visit)
 
     def _advance(self, beam: list[_Guess], leg: _Leg) -> list[_Guess]:
         guesses = [guess for before in beam for guess in self._continuations(before, leg)]
@@ -188,7 +208,7 @@ class _Follower:
                 # Movements may be left out, or played in another order.
                 ends = routes.routes(step, movement_ends)
                 found += [self._priced(before, leg, route, landing, _OTHER_PASS_COST) for route in ends]
-        yield from found
+        yield from self._without_impossible(found, before, leg)
         if not found or (
             before.log_pace is not None and not routes.follows(routes.bar_at[step], routes.bar_at[landing])
         ):
@@ -196,6 +216,40 @@ class _Follower:
             written_s = (leg.end_s - leg.start.seconds) / exp(before.log_pace or 0.0) + leg.start.written_s
             route = routes.straight(step, routes.steps_within(step, written_s))
             yield _Guess(before.cost + _CUT_COST, landing, before.log_pace, route, True, before)
+
+    def _without_impossible(self, found: list[_Guess], before: _Guess, leg: _Leg) -> list[_Guess]:
+        """The plainest route always stays."""
+        if len(found) < 2:
+            return found
+        sides = (
+            range(leg.visit - _NEIGHBOURING_LEGS, leg.visit),
+            range(leg.visit + 1, leg.visit + 1 + _NEIGHBOURING_LEGS),
+        )
+        around = [median(paces) for side in sides if (paces := self._plain_log_paces(side))]
+        known = [] if before.log_pace is None else [before.log_pace]
+        fastest = (
+            min(around + known) - _IMPOSSIBLE_HASTE if around else min([0.0, *known]) - _IMPOSSIBLE_HASTE_AS_WRITTEN
+        )
+        routes = [(guess, guess.route.seconds if guess.route else 0.0) for guess in found]
+        most_s = (leg.end_s - leg.start.seconds) / exp(fastest) + leg.start.written_s - leg.stop.written_s
+        longest_s = max(most_s, min(seconds for _, seconds in routes))
+        return [guess for guess, seconds in routes if seconds <= longest_s]
+
+    def _plain_log_paces(self, visits: range) -> list[float]:
+        """Of those legs that go from a bar to the next."""
+        bars, paces = self._score.bars, []
+        for start, stop in self._legs[max(visits.start, 0) : max(visits.stop, 0)]:
+            written_s, taken_s = (
+                bars[start.bar].seconds - start.written_s + stop.written_s,
+                stop.seconds - start.seconds,
+            )
+            if (
+                stop.bar == start.bar + 1
+                and bars[start.bar].movement == bars[stop.bar].movement
+                and min(written_s, taken_s) > 0
+            ):
+                paces.append(log(taken_s / written_s))
+        return paces
 
     def _priced(self, before: _Guess, leg: _Leg, route: Route, landing: int, extra: float = 0.0) -> _Guess:
         written_s = route.seconds - leg.start.written_s
@@ -206,7 +260,9 @@ class _Follower:
         adjacent = sum(map(len, route.runs)) == 1
         cost += _DETOUR_COST * (not adjacent and self._routes.follows(leg.start.bar, leg.stop.bar))
         if before.log_pace is None:
-            believable = log_pace if abs(log_pace) < _WILDEST_PACE else None
+            bar = self._score.bars[leg.start.bar]
+            is_upbeat = adjacent and bar.quarters < _UPBEAT_SHARE * bar.meter.quarters
+            believable = log_pace if abs(log_pace) < _WILDEST_PACE and not is_upbeat else None
             return _Guess(cost + _WRITTEN_TEMPO_WEIGHT * abs(log_pace), landing, believable, route, False, before)
         change = log_pace - before.log_pace
         felt = min(max(change, -2 * _ODD_BAR_COST), 2 * _ODD_BAR_COST) if adjacent else change
@@ -223,10 +279,10 @@ class _Follower:
             return
         clip_end_s = self._clip_end_s(last.seconds)
         limit_s = clip_end_s or (self._end_s if self._end_s > last.seconds else inf)
-        span_s = limit_s - last.seconds
         previous_pace = builder.recent_pace()
         spreads = limit_s < inf and (previous_pace is None or (alone and clip_end_s is not None))
         pace = previous_pace or 1.0
+        span_s = limit_s - last.seconds
 
         def misfit(route: Route) -> float:
             written_s = max(route.seconds - last.written_s, 1e-3)

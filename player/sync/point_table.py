@@ -8,7 +8,8 @@ import numpy as np
 from player.mei.performance import DOUBTFUL_BELOW, Point
 from player.sync.targets import Target, TargetIndex
 
-SECONDS, BAR, WRITTEN_S, QUARTERS, IS_NOTE, IS_END = range(6)
+COLUMNS = 7
+SECONDS, BAR, WRITTEN_S, QUARTERS, IS_NOTE, IS_END, IS_GRACE = range(COLUMNS)
 _PATCHED_AT_MOST = 200
 
 
@@ -23,7 +24,7 @@ class PointTable:
         self._generation = index.generation
         self.points: list[Point] = []
         self.targets: list[Target | None] = []
-        self.rows = np.empty((0, 6))
+        self.rows = np.empty((0, COLUMNS))
         self.naming: list[Point] = []
         """Those whose `@data` names an annotation."""
         self.doubtful: list[Point] = []
@@ -52,7 +53,7 @@ class PointTable:
         self.rows = np.delete(before.rows, positions, axis=0)
 
     def _insert(self, entries: list[tuple[Point, Target | None]]) -> None:
-        rows = np.array([_row(*entry) for entry in entries]).reshape(-1, 6)
+        rows = np.array([_row(*entry) for entry in entries]).reshape(-1, COLUMNS)
         order = np.lexsort((rows[:, IS_NOTE], rows[:, QUARTERS], rows[:, SECONDS]))
         rows, entries = rows[order], [entries[n] for n in order]
         if not self.points:
@@ -69,4 +70,4 @@ class PointTable:
 
 def _row(point: Point, target: Target | None) -> tuple[float, ...]:
     place = (target.bar, target.written_s, target.score_quarters, target.is_note) if target else (-1, 0, -1, 0)
-    return point.seconds or 0.0, *place, point.is_end
+    return point.seconds or 0.0, *place, point.is_end, bool(target and target.is_grace)

@@ -2,18 +2,20 @@
 
 from bisect import bisect_right
 from collections import defaultdict
+from collections.abc import Sequence
 from functools import cached_property
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from math import inf
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from player.mei.document import id_of
 from player.score.model import EPSILON_QUARTERS, Event, Place
 from player.score.score import Score
-from player.sync.anchors import Rows
-from player.sync.point_table import IS_NOTE, SECONDS, WRITTEN_S
+from player.sync.anchors import GraceNote, Rows
+from player.sync.point_table import COLUMNS, IS_NOTE, SECONDS, WRITTEN_S
 
 _EPSILON_S = 1e-6
 
@@ -38,14 +40,22 @@ class Position(NamedTuple):
     bar: int
     quarters: float
     anchored: bool
+    seconds: float
 
 
 class ScoreMap:
     """Immutable. Knots tie times to played written time, and the position moves evenly between them."""
 
     def __init__(
-        self, score: Score, passes: list[Pass], times_s: list[float], played_s: list[float], anchors: Rows
+        self,
+        score: Score,
+        passes: list[Pass],
+        times_s: list[float],
+        played_s: list[float],
+        anchors: Rows,
+        graces: Sequence[GraceNote] = (),
     ) -> None:
+        self._graces = graces
         self.anchors = anchors
         self._score = score
         self.passes = passes
@@ -57,7 +67,7 @@ class ScoreMap:
     def as_written(cls, score: Score) -> "ScoreMap":
         starts = score.starts_s
         passes = [Pass(bar, starts[n], starts[n + 1], starts[n]) for n, bar in enumerate(score.order)]
-        return cls(score, passes, [0.0, starts[-1]], [0.0, starts[-1]], np.empty((0, 6)))
+        return cls(score, passes, [0.0, starts[-1]], [0.0, starts[-1]], np.empty((0, COLUMNS)))
 
     def position(self, seconds: float) -> Position | None:
         index = self.index_at(seconds)
@@ -68,7 +78,7 @@ class ScoreMap:
         written_s = _interpolate(seconds, self._times_s, self._played_s) - current.played_s
         quarters = min(max(bar.quarters_at(written_s), 0.0), bar.quarters - 2 * EPSILON_QUARTERS)
         anchored = bool(current.anchors) and bool(self.anchors[current.anchors[0], SECONDS] <= seconds + _EPSILON_S)
-        return Position(index, current.bar, max(quarters, 0.0), anchored)
+        return Position(index, current.bar, max(quarters, 0.0), anchored, seconds)
 
     def index_at(self, seconds: float) -> int:
         """The last pass begun by then, or -1."""
@@ -111,9 +121,40 @@ class ScoreMap:
         events = bar.sounding(position.quarters)
         if not bar.measured:
             return events
-        rows = self.anchors[self.passes[position.number].anchors]
-        timed = {round(written_s, 4) for written_s in rows[rows[:, IS_NOTE] > 0, WRITTEN_S].tolist()}
-        return [event for event in events if round(bar.seconds_at(event.onset), 4) in timed]
+        graces = self._graces_at(position.seconds)
+        waiting = {(grace.staff, grace.layer) for grace in graces}
+        lit = [one for one in events if (one.staff, one.layer) not in waiting and self._is_timed(one, position.number)]
+        return graces + lit
+
+    def _is_timed(self, event: Event, number: int) -> bool:
+        """Whether a point times this note on this pass, or the note that it is tied from."""
+        while True:
+            one = self.passes[number]
+            bar, rows = self._score.bars[one.bar], self.anchors[one.anchors.start : one.anchors.stop]
+            if np.any((rows[:, IS_NOTE] > 0) & (np.abs(rows[:, WRITTEN_S] - bar.seconds_at(event.onset)) < 1e-4)):
+                return True
+            if not self._score.is_tied(event.element) or (event.onset == 0 and number == 0):
+                return False
+            before = event.onset
+            if event.onset == 0:
+                number -= 1
+                bar = self._score.bars[self.passes[number].bar]
+                before = bar.quarters
+            held = [e for e in bar.events if e.sounds and e.staff == event.staff and e.onset < before and not e.grace]
+            same = [e for e in held if all(e.element.get(name) == event.element.get(name) for name in ("pname", "oct"))]
+            if not same:
+                return False
+            event = same[-1]
+
+    def _graces_at(self, seconds: float) -> list[Event]:
+        stop = bisect_right(self._graces, seconds + _EPSILON_S, key=lambda grace: grace.begin_s)
+        found = []
+        for grace in takewhile(lambda one: seconds < one.end_s, (self._graces[n] for n in range(stop - 1, -1, -1))):
+            for event in self._score.bars[grace.target.bar].events:
+                holders = event.element.iterancestors("chord", "graceGrp")
+                if event.grace and grace.target.key in (event.key, *map(id_of, holders)):
+                    found.append(event)
+        return found
 
 
 def _interpolate(value: float, known: list[float], wanted: list[float]) -> float:
@@ -128,7 +169,8 @@ def _interpolate(value: float, known: list[float], wanted: list[float]) -> float
 class ScoreMapBuilder:
     """Takes the bars in the order played. `visit_starts` are the rows at which a pass's anchors begin."""
 
-    def __init__(self, score: Score, anchors: Rows, visit_starts: NDArray[np.intp]) -> None:
+    def __init__(self, score: Score, anchors: Rows, visit_starts: NDArray[np.intp], graces: list[GraceNote]) -> None:
+        self._graces = graces
         self._score = score
         self._anchors = anchors
         self._visit_edges = np.append(visit_starts, len(anchors))
@@ -205,4 +247,4 @@ class ScoreMapBuilder:
             anchored.tolist(),
         )
         passes = list(map(Pass._make, zip(*columns, rows, strict=False)))
-        return ScoreMap(self._score, passes, times_s.tolist(), played_s.tolist(), self._anchors)
+        return ScoreMap(self._score, passes, times_s.tolist(), played_s.tolist(), self._anchors, self._graces)

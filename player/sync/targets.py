@@ -21,6 +21,7 @@ class Target(NamedTuple):
     """From the start of the score, repeats not counted."""
     key: str
     is_note: bool
+    is_grace: bool
 
 
 class TargetIndex:
@@ -33,6 +34,9 @@ class TargetIndex:
         self._bar_quarters = [0.0]
         for bar in score.bars:
             self._bar_quarters.append(self._bar_quarters[-1] + bar.quarters)
+        graces = [event.element for bar in score.bars for event in bar.events if event.grace]
+        self._graces = {*graces, *(chord for note in graces for chord in note.iterancestors("chord", "graceGrp"))}
+        self._timed_music = set(document.timed_music)
         self.generation = 0
         """Rises when the place of a point may have changed though the point has not."""
         self._index_timed_music()
@@ -47,7 +51,7 @@ class TargetIndex:
 
     def forget(self, elements: Collection[Element]) -> None:
         """These have changed."""
-        if self._document.timed_music and not set(elements).isdisjoint(self._document.timed_music):
+        if not self._timed_music.isdisjoint(elements):
             self.generation += 1
             self._index_timed_music()
 
@@ -61,7 +65,9 @@ class TargetIndex:
             return None
         written_s = self._score.bars[place.bar].seconds_at(place.quarters)
         quarters = self._bar_quarters[place.bar] + place.quarters
-        return Target(place.bar, written_s, quarters, self._document.key(element), element.tag in _NOTES)
+        is_grace = element in self._graces
+        is_note = element.tag in _NOTES and not is_grace
+        return Target(place.bar, written_s, quarters, self._document.key(element), is_note, is_grace)
 
     def of_ids(self, names: tuple[str, ...]) -> Target | None:
         """The earliest of the places that these ids mean."""

@@ -1,5 +1,7 @@
 """Every command, once. The menus, the buttons, the keys and the key list are all made from this table."""
 
+import re
+import sys
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
@@ -160,8 +162,8 @@ MENUS: dict[str, list[Command | Group | Submenu | None]] = {
         None,
         Submenu("theme", "Theme"),
     ],
-    "P&resent": [
-        Command("present", "Presentation", ("F11", "F5"), "present", checkable=True),
+    "Pre&sent": [
+        Command("present", "Presentation", ("F5", "F11", "Ctrl+Shift+P"), "present", checkable=True),
         Submenu("screen", "On screen"),
         None,
         Command("pause_at_annotations", "Pause at each annotation", checkable=True),
@@ -173,6 +175,8 @@ MENUS: dict[str, list[Command | Group | Submenu | None]] = {
     ],
     "&Help": [
         Command("keys", "Keys", ("F1", "?"), needs_file=False),
+        Command("diagnostics", "Copy diagnostics", needs_file=False),
+        Command("empty_cache", "Empty the cache…", needs_file=False),
         Command("about", "About mei-player", needs_file=False),
     ],
 }
@@ -186,19 +190,30 @@ def commands_in(title: str) -> list[Command]:
 COMMANDS = [command for title in MENUS for command in commands_in(title)]
 
 
-_WHILE_PRESENTING = {command.name for title in ("&Play", "P&resent") for command in commands_in(title)} | {
+_WITHOUT_A_FILE = {"recent", *(command.name for command in COMMANDS if not command.needs_file)}
+_WHILE_PRESENTING = {command.name for title in ("&Play", "Pre&sent") for command in commands_in(title)} | {
     "zoom_in", "zoom_out", "show_music", "quit", "keys",
 }  # fmt: skip
 
 
+def keys_of(command: Command) -> list[QKeySequence]:
+    keys = command.keys
+    if sys.platform == "darwin":
+        # F11 shows the desktop there, and the other function keys need Fn.
+        keys = tuple(sorted((key for key in keys if key != "F11"), key=lambda key: bool(re.fullmatch(r"F\d+", key))))
+    return list(map(QKeySequence, keys))
+
+
 def key_text(command: Command) -> str:
-    return QKeySequence(command.keys[0]).toString(QKeySequence.SequenceFormat.NativeText) if command.keys else ""
+    return keys_of(command)[0].toString(QKeySequence.SequenceFormat.NativeText) if command.keys else ""
 
 
 class Actions:
     def __init__(self, window: QMainWindow) -> None:
         self._actions: dict[str, QAction] = {}
         self.submenus: dict[str, QMenu] = {}
+        self._unavailable: set[str] = set()
+        self._has_file = self._is_locked = False
         for title, entries in MENUS.items():
             menu = self.submenus[title.replace("&", "")] = window.menuBar().addMenu(title)
             for entry in entries:
@@ -215,7 +230,7 @@ class Actions:
 
     def _add(self, window: QMainWindow, menu: QMenu, command: Command) -> None:
         action = self._actions[command.name] = QAction(command.text, window, checkable=command.checkable)
-        action.setShortcuts([QKeySequence(key) for key in command.keys])
+        action.setShortcuts(keys_of(command))
         action.setToolTip(f"{command.text} ({key_text(command)})" if command.keys else command.text)
         action.setIconText(command.short)
         action.setIconVisibleInMenu(False)
@@ -230,18 +245,34 @@ class Actions:
         for name, handler in handlers.items():
             self._actions[name].triggered.connect(lambda _=False, handler=handler: handler())
 
+    def with_keys(self, keys: QKeySequence | None) -> QAction | None:
+        return next((one for one in self._actions.values() if one.isEnabled() and keys in one.shortcuts()), None)
+
+    def set_available(self, name: str, available: bool) -> None:
+        """Whether a command or submenu has anything to act on."""
+        (self._unavailable.discard if available else self._unavailable.add)(name)
+        self._enable(name)
+
     def set_file_open(self, is_open: bool) -> None:
-        for command in COMMANDS:
-            self._actions[command.name].setEnabled(is_open or not command.needs_file)
-        self.submenus["export"].setEnabled(is_open)
+        self._has_file = is_open
+        self._enable_all()
 
     def lock_editing(self, locked: bool) -> None:
-        """Takes the keys from all that would change the file or bring up a panel; the menu bar is hidden meanwhile."""
-        for command in COMMANDS:
-            if command.name not in _WHILE_PRESENTING:
-                self._actions[command.name].setShortcuts([] if locked else [QKeySequence(key) for key in command.keys])
+        """Disables all that would change the file or bring up a panel. On macOS the menu bar cannot be hidden."""
+        self._is_locked = locked
+        self._enable_all()
         # Besides PageUp and PageDown, clickers send one of these from their "blank screen" button.
-        self._actions["play"].setShortcuts([QKeySequence(key) for key in ("Space", *(".", "B") * locked)])
+        self._actions["play"].setShortcuts(list(map(QKeySequence, ("Space", ".", "B") if locked else ("Space",))))
+
+    def _enable_all(self) -> None:
+        for name in (*self._actions, "export", "recent"):
+            self._enable(name)
+
+    def _enable(self, name: str) -> None:
+        enabled = name not in self._unavailable and (self._has_file or name in _WITHOUT_A_FILE)
+        if self._is_locked and name not in _WHILE_PRESENTING:
+            enabled = False
+        (self._actions.get(name) or self.submenus[name]).setEnabled(enabled)
 
     def restyle(self) -> None:
         for command in COMMANDS:

@@ -1,6 +1,7 @@
 """Starts Qt, and runs the window."""
 
 import ctypes
+import logging
 import os
 import signal
 import sys
@@ -9,17 +10,23 @@ from importlib import import_module
 from pathlib import Path
 from types import TracebackType
 
-from PySide6.QtCore import QEvent, QObject, QTimer, qInstallMessageHandler
-from PySide6.QtGui import QFileOpenEvent
+from PySide6.QtCore import QEvent, QMessageLogContext, QObject, QTimer, QtMsgType, qInstallMessageHandler
+from PySide6.QtGui import QFileOpenEvent, QFont, QFontDatabase
 from PySide6.QtWidgets import QApplication
 
 from player import processes
+from player.log import start_logging
 from player.problems import PlayerError
 from player.ui import theme
 from player.ui.background import Background
 from player.ui.opening import Request
+from player.ui.score.fonts import family
 from player.ui.settings import Settings
 from player.ui.window import MainWindow
+
+_FINDER_BURST_MS = 150
+
+_log = logging.getLogger(__name__)
 
 
 def load_sound_libraries() -> None:
@@ -44,9 +51,14 @@ def application() -> QApplication:
 def headless_application() -> QApplication:
     if not QApplication.instance():
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
+        if sys.platform == "win32":
+            os.environ.setdefault("QT_QPA_FONTDIR", str(Path(os.environ.get("WINDIR", "C:/Windows"), "Fonts")))
         # The offscreen platform warns of each thing that only a real screen can do.
         qInstallMessageHandler(lambda *_: None)
-    return application()
+    result = application()
+    if not QFontDatabase.families():
+        result.setFont(QFont(family("Liberation"), result.font().pointSize()))
+    return result
 
 
 def _require_display() -> None:
@@ -61,27 +73,40 @@ def _require_display() -> None:
         raise PlayerError("Qt needs the system library libxcb-cursor0 (xcb-util-cursor), which is missing") from error
 
 
-class _FinderOpens(QObject):
-    """macOS hands a double-clicked file over as an event, not as an argument."""
+class FinderOpens(QObject):
+    """macOS hands over files that are double-clicked, or dropped on the Dock icon, as one event each."""
 
     def __init__(self, window: MainWindow) -> None:
         super().__init__(window)
         self._window = window
+        self._paths: list[Path] = []
+        self._last_one = QTimer(self, singleShot=True, interval=_FINDER_BURST_MS)
+        self._last_one.timeout.connect(self._hand_over)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if isinstance(event, QFileOpenEvent) and event.file():
-            self._window.open(Request(Path(event.file())))
+            self._paths.append(Path(event.file()))
+            self._last_one.start()
         return False
+
+    def _hand_over(self) -> None:
+        if self._window.opener.request:
+            self._last_one.start()
+        else:
+            paths, self._paths = self._paths, []
+            self._window.take_files(paths)
 
 
 def run_window(request: Request | None) -> int:
     _require_display()
+    start_logging()
+    qInstallMessageHandler(_log_qt_message)
     load_sound_libraries()
     app = application()
     window = MainWindow(Settings())
     _report_own_faults(window)
     if sys.platform == "darwin" and getattr(sys, "frozen", False):
-        app.installEventFilter(_FinderOpens(window))
+        app.installEventFilter(FinderOpens(window))
     window.show()
     if request:
         window.open(request)
@@ -95,12 +120,22 @@ def run_window(request: Request | None) -> int:
     return app.exec()
 
 
+def _log_qt_message(kind: QtMsgType, context: QMessageLogContext, message: str) -> None:
+    _log.warning("Qt: %s", message)
+    if kind != QtMsgType.QtWarningMsg or "platform plugin" in message:
+        print(message, file=sys.stderr)
+
+
 def _report_own_faults(window: MainWindow) -> None:
     post = Background(window).relay(window.notices.post)
 
     def report(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
+        _log.error("a fault of its own", exc_info=error)
         sys.__excepthook__(kind, error, trace)
-        post("fault", f"mei-player met a fault of its own ({kind.__name__}: {error}).")
+        post(
+            "fault",
+            f"mei-player met a fault of its own ({kind.__name__}: {error}). Help › Copy diagnostics has the details.",
+        )
 
     sys.excepthook = report
     threading.excepthook = lambda raised: report(raised.exc_type, raised.exc_value or Exception(), raised.exc_traceback)

@@ -1,9 +1,10 @@
 """Small dialogs. They are opened, never run in a loop of their own, so playback and tests carry on behind them."""
 
+import sys
 from collections.abc import Callable
 from pathlib import Path
 
-from PySide6.QtCore import QStandardPaths, Qt
+from PySide6.QtCore import QStandardPaths, Qt, QTimer
 from PySide6.QtWidgets import (
     QComboBox,
     QDialog,
@@ -27,8 +28,9 @@ from player.ui.background import Background
 from player.ui.session import Session
 from player.ui.settings import Settings
 from player.ui.widgets import Label, scaled_font
-from player.version import VERSION
 
+_WIRELESS_DELAY = "Bluetooth usually needs 150 to 250 ms."
+_LOOK_AGAIN_MS = 2000
 LATENCY_RANGE_MS = (-50, 1000)
 AUDIO_FILES = (
     "Audio (*.wav *.aif *.aiff *.flac *.ogg *.oga *.opus *.mp3 *.m4a *.aac"
@@ -43,7 +45,7 @@ _GESTURES = (
     ("Double-click", "Add a point, edit a label"),
     ("Alt+drag", "No snapping; part neighbours"),
     ("Tab", "Next clip label"),
-    ("Ctrl+wheel", "Zoom the score or the timeline"),
+    ("Ctrl+wheel, or pinch", "Zoom the score or the timeline"),
 )
 
 
@@ -165,15 +167,35 @@ class SoundDialog(FormDialog):
         self.delay.setValue(round(self._engine.latency_offset_s * 1000))
         self.form.addRow("Device", self.devices)
         self.form.addRow("Extra delay", self.delay)
-        hint = "If the highlight runs ahead of the sound, add delay.\nBluetooth usually needs 150 to 250 ms."
-        self.form.addRow(Label(hint, "muted"))
+        # CoreAudio reports a wireless device's delay, and that is allowed for already.
+        usual = (
+            "macOS allows for Bluetooth and AirPlay by itself, so 0 is usually right."
+            if sys.platform == "darwin"
+            else _WIRELESS_DELAY
+        )
+        self.hint = Label(f"If the highlight runs ahead of the sound, add delay.\n{usual}", "muted")
+        self.form.addRow(self.hint)
         self.add_buttons()
+        self._names: list[str] | None = None
         self._list([])
-        Background(self).run(device_names, self._list)
+        self._background = Background(self)
+        self._look()
         self.devices.activated.connect(self._apply)
         self.delay.valueChanged.connect(self._apply)
 
+    def _look(self) -> None:
+        self._background.run(device_names, self._found)
+
+    def _found(self, names: list[str]) -> None:
+        """A device may be plugged in while the dialog is open."""
+        if not self.devices.view().isVisible() or not self._names:
+            self._list(names)
+        QTimer.singleShot(_LOOK_AGAIN_MS, self, self._look)
+
     def _list(self, names: list[str]) -> None:
+        if names == self._names:
+            return
+        self._names = names
         self.devices.clear()
         self.devices.addItem("System default", "")
         for name in dict.fromkeys(filter(None, [*names, self._engine.device])):
@@ -216,12 +238,3 @@ class KeysDialog(FormDialog):
                 heading.setFont(0, scaled_font(self.font(), 1.05, bold=True))
                 heading.addChildren([QTreeWidgetItem(row) for row in rows])
         self._tree.expandAll()
-
-
-class AboutDialog(FormDialog):
-    def __init__(self, parent: QWidget) -> None:
-        super().__init__(parent, "About mei-player")
-        self.form.addRow(Label(f"mei-player {VERSION}", "heading", 1.4))
-        self.form.addRow(Label("Listen to music with its score.\nFree software under the MIT licence."))
-        self.form.addRow(Label("Built on Verovio, Qt, PortAudio, libsndfile and FFmpeg.", "muted"))
-        self.add_buttons()

@@ -31,7 +31,7 @@ def take_files(
     elif other:
         # A recording that was opened alone is waiting for its score.
         if edition and not edition.score.bars and edition.document.disk_data is None:
-            audio = (*edition.source_files()[1:], *audio)
+            audio = (*edition.audio_paths(), *audio)
         open_file(Request(other, audio=audio))
     elif edition:
         recordings.take_dropped(audio)

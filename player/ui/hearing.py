@@ -154,4 +154,4 @@ class Hearing(QObject):
     def render(self, path: Path) -> None:
         edition, soundfont = self._session.edition, self._session.listening.soundfont
         assert edition
-        self._jobs.write_file(path, lambda progress: render(edition.written_sequence, path, soundfont, progress))
+        self._jobs.write_file(path, lambda to, progress: render(edition.written_sequence, to, soundfont, progress))

@@ -2,12 +2,13 @@
 
 import threading
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
 from PySide6.QtCore import QObject
 
-from player.files import refuse_to_replace
+from player.files import Destination
 from player.problems import CancelledError, PlayerError, Progress
 from player.ui.background import Background
 from player.ui.notices import Notices
@@ -69,19 +70,16 @@ class Jobs(QObject):
 
         self._background.run(attempt, finish, lambda error: finish([], error))
 
-    def write_file(self, path: Path, work: Callable[[Progress], object]) -> None:
-        """For an export, which must not replace the score or its audio."""
-        sources = self._session.edition.source_files() if self._session.edition else []
-
-        def write(progress: Progress) -> None:
-            refuse_to_replace(path, *sources)
-            work(progress)
-
+    def write_file(self, path: Path, work: Callable[[Destination, Progress], object]) -> None:
+        """For an export."""
+        assert self._session.edition
+        self._notices.withdraw("export")
         self.start(
             f"write {path}",
             f"Writing {path.name}…",
-            write,
+            partial(work, self._session.edition.destination(path)),
             lambda _: self._session.notice.emit("done", f"{path.name} was written."),
+            lambda error: self._notices.post("export", error.sentence),
         )
 
     def cancel(self, topic: str) -> None:

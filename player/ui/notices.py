@@ -1,5 +1,6 @@
 """Messages above the score. They never take the keyboard or stop the music."""
 
+import logging
 from collections.abc import Callable
 
 from PySide6.QtCore import Qt, QTimer
@@ -18,6 +19,7 @@ class Notices(QWidget):
         super().__init__()
         self._rows: dict[str, QFrame] = {}
         self.texts: dict[str, str] = {}
+        self._conditions: dict[str, Callable[[], bool]] = {}
         self._layout = QVBoxLayout(self)
         self._layout.setContentsMargins(0, 0, 0, 0)
         self._layout.setSpacing(0)
@@ -30,8 +32,13 @@ class Notices(QWidget):
         brief: bool = False,
         closable: bool = True,
         lasting: bool = False,
+        holds: Callable[[], bool] | None = None,
     ) -> None:
+        """With `holds`, `review` withdraws it once that is no longer true."""
         self.withdraw(topic)
+        logging.getLogger(__name__).info("notice: %s", text)
+        if holds:
+            self._conditions[topic] = holds
         self._rows[topic] = row = QFrame()
         self.texts[topic] = text
         row.setProperty("lasting", lasting)
@@ -72,8 +79,12 @@ class Notices(QWidget):
         for topic in topics:
             if row := self._rows.pop(topic, None):
                 del self.texts[topic]
+                self._conditions.pop(topic, None)
                 row.hide()
                 row.deleteLater()
+
+    def review(self) -> None:
+        self.withdraw(*[topic for topic, holds in self._conditions.items() if not holds()])
 
     def clear(self) -> None:
         """Of all that concerns the open file."""

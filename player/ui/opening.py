@@ -1,5 +1,6 @@
 """Opens files without holding up the window."""
 
+import logging
 from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
@@ -8,8 +9,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtWidgets import QWidget
 
 from player.edition import Edition
-from player.loading import load_document
-from player.mei.document import Document
+from player.loading import Loaded, load
 from player.problems import PlayerError
 from player.ui.background import Background
 from player.ui.notices import Notices
@@ -26,11 +26,11 @@ class Request(NamedTuple):
     audio: tuple[Path, ...] = ()
     """To be added as recordings."""
     present: bool = False
-    load: Callable[[Path], Document] = load_document
+    load: Callable[[Path], Loaded] = load
 
 
-def _read_whole(document: Document) -> Edition:
-    edition = Edition(document)
+def _read_whole(loaded: Loaded) -> Edition:
+    edition = Edition(*loaded)
     _ = edition.timelines, edition.problems
     return edition
 
@@ -55,6 +55,7 @@ class Opener(QObject):
     def open(self, request: Request) -> None:
         self._background.forget()
         self.request, self.failure = request, None
+        logging.getLogger(__name__).info("opening %s", request.path)
         if request.play:
             self._session.engine.prepare()
         self.busy_changed.emit()
@@ -67,11 +68,11 @@ class Opener(QObject):
             self.document_read.emit(None)
         self.busy_changed.emit()
 
-    def _document_read(self, document: Document) -> None:
+    def _document_read(self, loaded: Loaded) -> None:
         self._notices.clear()
         self._session.set_edition(None)
-        self.document_read.emit(document)
-        self._background.run(lambda: _read_whole(document), self._edition_read, self._failed)
+        self.document_read.emit(loaded.document)
+        self._background.run(lambda: _read_whole(loaded), self._edition_read, self._failed)
 
     def _edition_read(self, edition: Edition) -> None:
         request, self.request = self.request, None

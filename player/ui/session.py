@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
+from PySide6.QtGui import QGuiApplication
 
 from player.audio.engine import Engine
 from player.audio.peaks import Peaks
@@ -25,6 +26,7 @@ from player.sync.timeline import Timeline
 
 _Analysis = TypeVar("_Analysis", Peaks, Spectrogram)
 _TICK_MS = 15
+_SETTLING_MS = 400
 _CROSSFADE_S = 0.03
 # A step back this soon after a barline means the bar before, as on a CD player.
 _STEP_BACK_GRACE_S = 0.6
@@ -35,6 +37,8 @@ class Session(QObject):
     timeline_changed = Signal()
     edited = Signal()
     """The timeline is new, but of the same recording, and playback goes on."""
+    settled = Signal()
+    """A run of edits is over."""
     moved = Signal()
     """The position changed, by playing or by a seek."""
     seeked = Signal()
@@ -64,10 +68,14 @@ class Session(QObject):
         self._cues = CueTracker([], 0.0)
         self._timer = QTimer(self, interval=_TICK_MS, timerType=Qt.TimerType.PreciseTimer)
         self._timer.timeout.connect(self._tick)
+        self._settling = QTimer(self, singleShot=True, interval=_SETTLING_MS)
+        self._settling.timeout.connect(self._settle)
+        self.edited.connect(self._settling.start)
 
     def set_edition(self, edition: Edition | None, timeline: Timeline | None = None) -> None:
         self.pause()
         self._cancelled.set()
+        self._device_fault = None
         self._cancelled, self.peaks, self.spectrograms, self._opener = threading.Event(), {}, {}, None
         self.listening = Listening(self.listening.soundfont, clicks=self.listening.clicks)
         self.edition, self.timeline, self.position = edition, None, None
@@ -101,6 +109,7 @@ class Session(QObject):
         self._show(timeline)
 
     def _show(self, timeline: Timeline) -> None:
+        self.notice.emit("sound", "")
         self.timeline = timeline
         self.analyse(timeline, self.peaks, Peaks)
         self._locate(self.engine.position_s)
@@ -138,12 +147,20 @@ class Session(QObject):
             return False
         try:
             change(self.edition)
+            self.edition.settle()
         except PlayerError as error:
             self.notice.emit("edit", error.sentence)
             return False
         finally:
             self.refresh()
         return True
+
+    def _settle(self) -> None:
+        # What is said then may move the layout, which must not happen under a drag.
+        if QGuiApplication.mouseButtons():
+            self._settling.start()
+        else:
+            self.settled.emit()
 
     def refresh(self) -> None:
         """Show the document as it now is. The sound is touched only if the edit changed it."""
@@ -232,6 +249,7 @@ class Session(QObject):
 
     def close(self) -> None:
         self._timer.stop()
+        self._settling.stop()
         self._cancelled.set()
         self.engine.close()
 

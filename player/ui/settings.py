@@ -1,20 +1,42 @@
 """What is remembered between runs."""
 
 import math
+import shutil
+from contextlib import suppress
 from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QSettings
 
+from player.files import make_folder, replacing
+from player.folders import settings_folder
+from player.problems import PlayerError
+
 _MAX_RECENT = 10
+
+
+def _own_file() -> Path:
+    """Version 0.1.0 kept its files where Qt chose, which on macOS is ~/.config. They are brought along."""
+    file = settings_folder() / "mei-player.ini"
+    former = Path(
+        QSettings(QSettings.Format.IniFormat, QSettings.Scope.UserScope, "mei-player", "mei-player").fileName()
+    )
+    if former.parent != file.parent:
+        with suppress(OSError, PlayerError):
+            if former.is_file() and not file.exists():
+                make_folder(file.parent)
+                with replacing(file) as scratch:
+                    shutil.copyfile(former, scratch)
+            for work in former.parent.glob("recovery/*.recovery"):
+                make_folder(file.parent / "recovery")
+                shutil.move(work, file.parent / "recovery" / work.name)
+    return file
 
 
 class Settings:
     """A value that is missing or damaged reads as its default."""
 
     def __init__(self, path: Path | None = None) -> None:
-        ini = QSettings.Format.IniFormat
-        user = QSettings.Scope.UserScope
-        self._store = QSettings(str(path), ini) if path else QSettings(ini, user, "mei-player", "mei-player")
+        self._store = QSettings(str(path or _own_file()), QSettings.Format.IniFormat)
 
     @property
     def folder(self) -> Path:

@@ -5,9 +5,10 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
+from PySide6.QtCore import QBuffer
 from PySide6.QtWidgets import QApplication
 
-from player.problems import PlayerError
+from player.kinds import FileKind
 from player.ui.application import headless_application
 from player.ui.opening import Request
 from player.ui.settings import Settings
@@ -22,7 +23,9 @@ def wait_until(condition: Callable[[], bool]) -> None:
 
 
 def save_snapshot(request: Request, output: Path, size_px: tuple[int, int], theme: str) -> None:
+    kind = FileKind.JPEG if output.suffix.lower() in (".jpg", ".jpeg") else FileKind.PNG
     headless_application()
+    buffer = QBuffer()
     with tempfile.TemporaryDirectory() as scratch:
         settings = Settings(Path(scratch) / "settings.ini")
         settings.set("theme", theme)
@@ -34,14 +37,16 @@ def save_snapshot(request: Request, output: Path, size_px: tuple[int, int], them
             wait_until(lambda: window.opener.request is None)
             if window.opener.failure:
                 raise window.opener.failure
+            assert window.session.edition
+            destination = window.session.edition.destination(output)
+            destination.check(kind)
             window.showNormal()
             window.resize(*size_px)
             wait_until(lambda: window.score.is_settled and window.timeline.is_settled)
             for cue in window.session.cues_on_screen():
                 window.show_cue(cue)
             QApplication.processEvents()
-            picture = window.grab()
+            window.grab().save(buffer, kind.name)
         finally:
             window.close_without_asking()
-    if not picture.save(str(output), None if output.suffix.lower() in (".jpg", ".jpeg") else "PNG"):
-        raise PlayerError(f"the picture cannot be written to {output}")
+    destination.write(kind, bytes(buffer.data().data()))

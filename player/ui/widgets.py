@@ -2,8 +2,8 @@
 
 import html
 
-from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QFont, QPainter, QPaintEvent
+from PySide6.QtCore import QEvent, QSize, Qt
+from PySide6.QtGui import QFont, QNativeGestureEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QLabel, QSizePolicy, QToolButton, QVBoxLayout, QWidget
 
 
@@ -77,3 +77,10 @@ def stacked(top: QWidget, middle: QWidget, *bottom: QWidget) -> QWidget:
 def named(widget: QWidget, name: str) -> None:
     widget.setAccessibleName(name)
     widget.setToolTip(name)
+
+
+def pinch_factor(event: QEvent) -> float | None:
+    """For a pinch on a trackpad, how much larger things are to be."""
+    if isinstance(event, QNativeGestureEvent) and event.gestureType() == Qt.NativeGestureType.ZoomNativeGesture:
+        return max(1 + event.value(), 0.1)
+    return None

@@ -3,8 +3,16 @@
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QByteArray, Qt, QTimer
-from PySide6.QtGui import QActionGroup, QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication, QKeyEvent
+from PySide6.QtCore import QByteArray, QEvent, Qt
+from PySide6.QtGui import (
+    QActionGroup,
+    QCloseEvent,
+    QDragEnterEvent,
+    QDropEvent,
+    QGuiApplication,
+    QKeyEvent,
+    QKeySequence,
+)
 from PySide6.QtWidgets import QLineEdit, QMainWindow, QStackedLayout, QWidget
 
 from player.assets import DEMO
@@ -21,12 +29,14 @@ from player.ui.authoring.editor import Editor
 from player.ui.authoring.exchange import Exchange
 from player.ui.authoring.recordings import RecordingCommands
 from player.ui.authoring.recovery import Recovery
+from player.ui.authoring.remarks import Remarks
 from player.ui.authoring.saver import Saver
 from player.ui.authoring.tap_along import TapAlong
 from player.ui.compare.panel import ComparePanel
 from player.ui.dropping import local_files, take_files
 from player.ui.hearing import Hearing
 from player.ui.jobs import Jobs
+from player.ui.keyboard import is_typing_in, latin_keys
 from player.ui.navigation import Navigation
 from player.ui.notices import Notices
 from player.ui.opening import Opener, Request
@@ -39,6 +49,7 @@ from player.ui.selection import Selection
 from player.ui.session import Session
 from player.ui.settings import Settings
 from player.ui.start_screen import BusyScreen, StartScreen
+from player.ui.support import Support
 from player.ui.teaching.presenter import Presenter
 from player.ui.teaching.sharing import Sharing
 from player.ui.teaching.video_view import VideoView
@@ -87,6 +98,8 @@ class MainWindow(QMainWindow):
         self.presenter = Presenter(self, session, self.score, self._video_dock, settings, self.commands)
         self.saver = Saver(self, session, self.opener, self.notices, self.commands)
         self.recovery = Recovery(session, settings.folder / "recovery", self.notices, self.open)
+        self.support = Support(self, session, self.commands)
+        self.remarks = Remarks(session, self.notices)
         self._closing = False
         self._arrange()
         self._connect()
@@ -137,8 +150,6 @@ class MainWindow(QMainWindow):
                 "timeline_in": lambda: self.timeline.zoom_by(1.6),
                 "timeline_out": lambda: self.timeline.zoom_by(1 / 1.6),
                 "search": self._search,
-                "keys": lambda: dialogs.KeysDialog(self).show(),
-                "about": lambda: dialogs.AboutDialog(self).open(),
             }
         )
         themes = QActionGroup(self)
@@ -166,10 +177,9 @@ class MainWindow(QMainWindow):
         self.saver.finishing_edits.connect(self._finish_typing)
         self.saver.saved.connect(self._saved)
         self.saver.discarded.connect(self.recovery.forget)
-        # Listing problems can wait until a run of edits is over.
-        self._problems_due = QTimer(self, singleShot=True, interval=400)
-        self._problems_due.timeout.connect(self._list_problems)
-        self.session.edited.connect(self._problems_due.start)
+        self.session.settled.connect(self._list_problems)
+        self.session.edited.connect(self.notices.review)
+        self.session.timeline_changed.connect(self.notices.review)
         self.session.edited.connect(self._show_title)
         self.session.timeline_changed.connect(self._list_problems)
         score.engraving.changed.connect(self._list_problems)
@@ -298,7 +308,7 @@ class MainWindow(QMainWindow):
         paths, menu = self.settings.recent_files(), self.commands.submenus["recent"]
         self.start_screen.set_recent(paths)
         menu.clear()
-        menu.setEnabled(bool(paths))
+        self.commands.set_available("recent", bool(paths))
         for path in paths:
             menu.addAction(menu_text(f"{path.name} — {path.parent.name}"), partial(self.open, Request(path)))
 
@@ -315,13 +325,25 @@ class MainWindow(QMainWindow):
         action.setIcon(theme.icon("warning", getattr(look, worst) if problems else look.muted))
         action.setIconText(f"{len(problems):,}")
 
+    def event(self, event: QEvent) -> bool:
+        overrides = event.type() == QEvent.Type.ShortcutOverride and isinstance(event, QKeyEvent)
+        if overrides and is_typing_in(self.focusWidget()):
+            assert isinstance(event, QKeyEvent)
+            event.setAccepted(QKeySequence(event.keyCombination()) not in self.commands["save"].shortcuts())
+            return True
+        return super().event(event)
+
     def keyPressEvent(self, event: QKeyEvent) -> None:
+        action = self.commands.with_keys(latin_keys(event))
         if event.key() == Qt.Key.Key_Escape:
             self.presenter.set_active(False)
             self.tapping.stop()
             self.selection.clear()
             self.score.popups.clear()
             self.score.setFocus()
+        elif action and (action is self.commands["save"] or not is_typing_in(self.focusWidget())):
+            if action.autoRepeat() or not event.isAutoRepeat():
+                action.trigger()
         else:
             super().keyPressEvent(event)
 
@@ -331,10 +353,15 @@ class MainWindow(QMainWindow):
 
     def dropEvent(self, event: QDropEvent) -> None:
         event.acceptProposedAction()
-        take_files(local_files(event.mimeData()), self.session.edition, self.open, self.recordings, self.exchange)
+        self.take_files(local_files(event.mimeData()))
+
+    def take_files(self, paths: list[Path]) -> None:
+        self.presenter.set_active(False)
+        take_files(paths, self.session.edition, self.open, self.recordings, self.exchange)
 
     def close_without_asking(self) -> None:
         """Unsaved work is kept for recovery."""
+        self._finish_typing()
         self.recovery.keep()
         self._close_now()
 

@@ -1,8 +1,11 @@
+import os
 import shutil
 import zipfile
 
 import pytest
 
+import player
+from player import cache
 from player.cli import main
 from player.edition import Edition
 from player.problems import PlayerError
@@ -39,3 +42,83 @@ def test_a_zip_member_cannot_leave_its_folder(tmp_path):
         archive.writestr("../outside.wav", "x")
     with pytest.raises(PlayerError, match="leads out of its folder"):
         Edition.open(tmp_path / "bad.zip")
+
+
+@pytest.fixture
+def lesson(tmp_path):
+    """As Windows and `zip` write them: a backslash, and UTF-8 without the flag."""
+    with zipfile.ZipFile(path := tmp_path / "lesson.zip", "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("week 1/piece.mei", mei(None, recording('<avFile target="sound/Flügel.wav"/>')))
+        archive.write(write_silence(tmp_path / "source" / "a.wav", 1), "week 1/sound|FlXXgel.wav")
+        archive.writestr("worksheet.txt", "Questions")
+    path.write_bytes(path.read_bytes().replace(b"|FlXXgel", "\\Flügel".encode()))
+    return path
+
+
+def names(path):
+    with zipfile.ZipFile(path) as archive:
+        assert archive.read("worksheet.txt") == b"Questions"
+        return sorted(archive.namelist())
+
+
+KEPT = ["week 1/piece.mei", "week 1/sound/Flügel.wav", "worksheet.txt"]
+
+
+def test_an_edited_zip_saves_back_with_its_other_files_and_its_new_audio(lesson, tmp_path):
+    piece = player.open(lesson)
+    piece.add_recording(write_silence(tmp_path / "source" / "new.wav", 2))
+    piece.save()
+    piece.recordings[0].label = "Twice"
+    piece.save()
+    shutil.rmtree(tmp_path / "source")
+    cache.trim([], limit_bytes=0)
+    assert names(lesson) == ["week 1/media/new.wav", *KEPT]
+    again = player.open(lesson)
+    assert ([one.label for one in again.recordings], again.problems) == (["Twice", "new"], [])
+    assert list(tmp_path.iterdir()) == [lesson]
+
+
+def test_a_zip_that_another_program_changed_is_not_overwritten(lesson):
+    piece = player.open(lesson)
+    with zipfile.ZipFile(lesson, "a") as archive:
+        archive.writestr("answers.txt", "New")
+    with pytest.raises(PlayerError, match="another program"):
+        piece.save()
+
+
+@pytest.mark.parametrize("name", ["lesson.zip", "copy.zip"])
+def test_collecting_a_zip_again_keeps_its_other_files(lesson, name):
+    assert main(["collect", str(lesson), "-o", str(lesson.with_name(name))]) == 0
+    assert names(lesson.with_name(name)) == KEPT
+
+
+def test_a_zip_without_a_score_is_not_replaced(piece, tmp_path, capsys):
+    shutil.make_archive(tmp_path / "photos", "zip", tmp_path / "one")
+    assert main(["collect", str(piece), "-o", str(tmp_path / "photos.zip")]) == 1
+    assert "would be lost" in capsys.readouterr().err
+
+
+def test_saved_as_mei_it_takes_its_audio_out_of_the_cache(lesson, tmp_path):
+    theirs = write_silence(tmp_path / "mine audio" / "Flügel.wav", 3).read_bytes()
+    piece = player.open(lesson)
+    piece.save(tmp_path / "mine.mei")
+    piece.save()
+    cache.trim([], limit_bytes=0)
+    assert Edition.open(tmp_path / "mine.mei").recordings[0].end == 1
+    assert sorted(path.name for path in (tmp_path / "mine audio").iterdir()) == ["Flügel 2.wav", "Flügel.wav"]
+    assert (tmp_path / "mine audio" / "Flügel.wav").read_bytes() == theirs
+
+
+def test_a_partly_cleared_cache_is_filled_again(lesson):
+    Edition.open(lesson).audio_paths()[0].unlink()
+    assert Edition.open(lesson).problems == []
+
+
+def test_past_its_limit_the_cache_drops_what_was_used_longest_ago(lesson, monkeypatch):
+    old, recent = cache.download_path("old"), cache.download_path("recent")
+    old.parent.mkdir(parents=True)
+    for used_at_s, path in enumerate((old, recent)):
+        path.write_bytes(bytes(100_000))
+        os.utime(path, (used_at_s, used_at_s))
+    monkeypatch.setattr(cache, "LIMIT_BYTES", 150_000)
+    assert (Edition.open(lesson).problems, old.exists(), recent.exists()) == ([], False, True)

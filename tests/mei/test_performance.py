@@ -132,3 +132,13 @@ def test_an_mei_2_timeline_belongs_to_the_recording_that_it_names(edition_of):
 )
 def test_schematron_rules(edition_of, content, severity, words):
     assert [p.severity for p in edition_of(mei(None, content)).problems if words in p.message] == [severity]
+
+
+def test_takes_that_overlap_and_files_cut_short_are_warned_of(edition_of, tmp_path):
+    write_silence(tmp_path / "low.wav", 3)
+    high = write_silence(tmp_path / "high.wav", 6)
+    high.write_bytes(high.read_bytes()[:48_044])
+    clips = (f'<clip begin="0" end="3"><avFile target="{name}.wav"/></clip>' for name in ("low", "high"))
+    first, second = edition_of(mei(None, recording("".join(clips)))).problems
+    assert "high.wav is heard in place of low.wav" in first.message
+    assert "ends at 0:03, but should last 0:06" in second.message

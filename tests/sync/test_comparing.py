@@ -5,6 +5,7 @@ import pytest
 
 from player.assets import DEMO
 from player.cli import main
+from player.clock import length_text
 from player.edition import Edition
 from player.sync import curves
 from player.sync.switching import corresponding_s
@@ -89,3 +90,14 @@ def test_real_performances_switch_on_the_beat_and_have_the_true_tempo(tmp_path, 
         assert [float(row["tempo"]) for row in rows if row["recording"] == timeline.name][:-1] == pytest.approx(
             wanted, abs=0.01
         )
+
+
+def test_a_section_ends_with_its_clip_and_its_length_is_rounded(edition_of):
+    edition = edition_of(mei(None, recording(points((0, "m1"), (14, "m8")) + '<clip label="A" begin="2" end="6"/>')))
+    found = curves.sections(edition.score, edition.timelines)
+    by_bar = curves.readings(edition.score, edition.routes, edition.timelines[0], {}, False)
+    assert [(one.name, length_text(curves.playing_of(one, by_bar).seconds, 1)) for one in found] == [
+        ("Bars 1–1", "0:02.0"),
+        ("A (bars 2–3)", "0:04.0"),
+        ("Bars 4–8", "0:10.0"),
+    ]

@@ -148,3 +148,44 @@ def test_any_anchors_give_ordered_passes_whose_places_lead_back_to_their_times(f
                 times = score_map.times_of(Place(position.bar, position.quarters))
                 held = position.quarters > 3.99
                 assert held or min(abs(time - seconds) for time in times) < 1e-3, (content, seconds)
+
+
+@pytest.mark.parametrize("repeated_bars", [2, 4, 12])
+@pytest.mark.parametrize("held_s", [1.5, 2, 4])
+@pytest.mark.parametrize("anchored_bars", [2, 5])
+def test_a_held_upbeat_is_not_a_repeat_raced_through(follow, repeated_bars, held_s, anchored_bars):
+    upbeat = bar(0, layer='<note dur="4" pname="c" oct="4"/>')
+    section = upbeat + bars(1, 16, {repeated_bars + 3: 'right="rptend"'})
+    anchors = points((1, "m0"), *((1 + held_s + 2 * n, f"m{n + 1}") for n in range(anchored_bars)))
+    assert played(follow(anchors, section=section))[:3] == [(1, 1), (2, 1 + held_s), (3, 3 + held_s)]
+
+
+def test_a_held_first_bar_is_not_one_either(follow):
+    anchors = points((0, "m1"), *((9 + 2 * n, f"m{n + 2}") for n in range(4)))
+    assert order(follow(anchors, 'end="17"', bars(1, 20, {20: 'right="rptend"'}))) == "12345"
+
+
+def lit(score_map, *times_s):
+    return [[note.key for note in score_map.sounding(score_map.position(seconds))] for seconds in times_s]
+
+
+GRACED = bar(1, layer='<note xml:id="a" dur="1" pname="c" oct="4"/>') + bar(
+    2, layer='<note xml:id="g" dur="8" grace="acc" pname="d" oct="4"/><note xml:id="b" dur="1" pname="c" oct="4"/>'
+)
+
+
+@pytest.mark.parametrize("barline", [[], [(1.6, "m2")]], ids=["before the bar", "on the beat"])
+def test_a_grace_note_is_lit_until_its_main_note_begins(follow, barline):
+    score_map = follow(points((0, "a"), *barline, (1.6, "g"), (2, "b")), section=GRACED)
+    assert lit(score_map, 1, 1.8, 2.1) == [["a"], ["g"], ["b"]]
+    assert score_map.passes[1].begin_s == (1.6 if barline else 2)
+
+
+@pytest.mark.parametrize("ties", [("i", "m", "t"), None])
+def test_a_tied_note_stays_lit(follow, ties):
+    marks = [f'tie="{mark}"' for mark in ties] if ties else [""] * 3
+    links = "" if ties else '<tie startid="#t0" endid="#t1"/><tie startid="#t1" endid="#t2"/>'
+    notes = [f'<note xml:id="t{n}" dur="1" pname="c" oct="4" {mark}/>' for n, mark in enumerate(marks)]
+    section = bar(1, extra=links, layer=notes[0]) + bar(2, layer=notes[1]) + bar(3, layer=notes[2]) + bar(4)
+    assert lit(follow(points((0, "t0"), (6, "m4")), section=section), 1, 3, 5, 6.1) == [["t0"], ["t1"], ["t2"], []]
+    assert lit(follow(points((0, "m1"), (6, "m4")), section=section), 3) == [[]]

@@ -3,8 +3,8 @@ import re
 from PySide6.QtTest import QTest
 
 from player.assets import DEMO
-from tests.builders import mei, recording
-from tests.ui.gestures import LEFT, drag, drop, press
+from tests.builders import mei, points, recording, write_silence
+from tests.ui.gestures import ALT, LEFT, drag, drop, press
 
 BARE = re.sub(r"<performance>.*</performance>", "", DEMO.read_text(encoding="utf-8"), flags=re.DOTALL)
 
@@ -37,6 +37,27 @@ def test_d_goes_to_doubtful_bars_and_a_correction_pushes_the_aligners_barlines_a
     press("D", "D")
     assert (window.session.seconds, window.transport.certainty.text()) == (10, "doubtful")
     drag(window, "bars", 4, 7)
-    points = window.session.timeline.points
-    assert [point.data[0] for point in points] == [f"m{n}" for n in range(1, 9)]
-    assert (round(points[2].seconds), points[2].is_aligned, len(window.session.timeline.doubts_s)) == (7, False, 1)
+    found = window.session.timeline.points
+    assert [point.data[0] for point in found] == [f"m{n}" for n in range(1, 9)]
+    assert (round(found[2].seconds), found[2].is_aligned, len(window.session.timeline.doubts_s)) == (7, False, 1)
+
+
+def test_a_refusal_goes_when_another_recording_is_taken(show, qtbot, tmp_path):
+    window = show(BARE)
+    drop(window, write_silence(tmp_path / "wrong.wav", 5))
+    press("Ctrl+R")
+    qtbot.waitUntil(lambda: "aligned" in window.notices.texts, timeout=60_000)
+    drop(window, DEMO.with_name("piano.opus"))
+    assert list(window.notices.texts) == ["align-offer"]
+
+
+def test_a_dragged_barline_takes_annotations_along_and_offers_to_take_its_clip(show, qtbot):
+    timing = points((0, "m1"), (8, "m5"), (14, "m8")) + '<clip label="B" begin="8" end="16" startid="#m5"/>'
+    window = show(mei(None, recording(timing, 'end="16"')), at_s=9)
+    press("A", "X", "Ctrl+Return")
+    drag(window, "bars", 8, 10, modifier=ALT)
+    assert window.session.edition.score.place_name(window.session.timeline.cues[0].place) == "bar 4"
+    qtbot.waitUntil(lambda: "strayed" in window.notices.texts)
+    window.notices.button("strayed", "Move it to its bar").click()
+    qtbot.waitUntil(lambda: "strayed" not in window.notices.texts)
+    assert window.session.timeline.bands[0].begin_s == window.session.timeline.score_map.passes[4].begin_s

@@ -5,6 +5,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QFileDialog
 
 import player
+from player import cache
 from player.ui.authoring.exchange import ImportDialog
 from player.ui.opening import Request
 from tests.builders import bars, mei, points, recording, write_silence
@@ -53,16 +54,19 @@ def test_from_a_bare_score_to_a_saved_edition(window, qtbot, write, tmp_path):
     click_score(window, "m3")
     click(window, 0.5, "times")
     press("A")
-    type_text("Listen <here>\tharmony\tEditor\r")
+    type_text("Listen <here>\tharmony\tEditor")
+    press("Ctrl+Return")
     click_score(window, "m2n3", CTRL)
     press("A")
-    type_text("This note\r")
+    type_text("This note")
+    press("Ctrl+Return")
     save(window, qtbot)
 
     assert window.score.engraving.movements[0] is engraving
     piece = player.open(path)
     (one,) = piece.recordings
-    assert (one.label, piece.problems, window.isWindowModified()) == ("Take 1", [], False)
+    assert (one.label, window.isWindowModified()) == ("Take 1", False)
+    assert [problem.message[:41] for problem in piece.problems] == ["clip: it begins at 0:02.0, but bar 3 begi"]
     assert [bar.bar.n for bar in one.bars][:5] == list("12123")
     assert [bar.time for bar in one.bars][:5] == pytest.approx(heard_s, abs=0.05)
     assert [(c.label, round(c.begin, 1), round(c.end, 1), c.start) for c in one.clips] == [
@@ -208,7 +212,33 @@ def test_unsaved_work_is_offered_back_after_a_crash(show, new_window, qtbot, tmp
 def test_audio_alone_is_a_start_and_saving_asks_where(show, tmp_path):
     window = show(write_silence(tmp_path / "talk.wav", 5), at_s=1)
     press("A")
-    type_text("Hello\r")
+    type_text("Hello")
+    press("Ctrl+Return")
     assert [cue.seconds for cue in window.session.timeline.cues] == [1]
     press("Ctrl+S")
     assert window.findChild(QFileDialog).selectedFiles() == [str(tmp_path / "talk.mei")]
+
+
+def test_unsaved_work_in_a_zip_is_recovered_into_that_zip(show, new_window, qtbot, tmp_path, write):
+    write_silence(tmp_path / "a.wav", 20)
+    player.open(write(SECTIONED.replace('end="20">', 'end="20"><avFile target="a.wav"/>'))).save(tmp_path / "a.zip")
+    window = show(tmp_path / "a.zip", at_s=9)
+    press("M")
+    window.close_without_asking()
+    cache.trim([], limit_bytes=0)
+    second = new_window()
+    second.recovery.offer()
+    second.notices.button(next(iter(second.notices.texts)), "Restore them").click()
+    qtbot.waitUntil(lambda: second.session.timeline is not None and not second.opener.request)
+    save(second, qtbot)
+    piece = player.open(tmp_path / "a.zip")
+    assert (len(piece.recordings[0].points), piece.problems, second.notices.texts) == (4, [], {})
+
+
+def test_the_windows_exports_have_the_guard(show, qtbot, tmp_path):
+    before = write_silence(tmp_path / "other.wav", 1).read_bytes()
+    window = show(SECTIONED)
+    window.exchange.export("bars", "bars", tmp_path / "other.wav")
+    window.saver.save_to(tmp_path / "other.wav", overwrite=True)
+    qtbot.waitUntil(lambda: sum("would be lost" in text for text in window.notices.texts.values()) == 2)
+    assert (tmp_path / "other.wav").read_bytes() == before

@@ -1,9 +1,12 @@
+import numpy as np
 import pytest
+import soundfile
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 
 from player.assets import DEMO
 from player.ui.instruments_dialog import InstrumentsDialog
+from tests.builders import mei, recording
 from tests.ui.gestures import LEFT, press
 
 
@@ -47,9 +50,20 @@ def test_solo_silences_the_other_staves(show, qtbot):
     assert window.session.listening.silent_staves == {"1"}
 
 
-def test_matching_loudness_sets_a_gain(show, qtbot):
-    window = show(DEMO)
+def test_matching_loudness_brings_recordings_to_one_level(show, qtbot, tmp_path):
+    for name, level in (("loud", 0.8), ("soft", 0.02)):
+        soundfile.write(tmp_path / f"{name}.wav", level * np.sin(np.arange(80_000) / 3), 8000)
+    window = show(mei(None, recording('<avFile target="loud.wav"/>') + recording('<avFile target="soft.wav"/>')))
+    session = window.session
+
+    def peak():
+        sound = session.listening.open(session.edition, session.timeline, 8000, pytest.fail)
+        return sound.read(8000, 8000).max()
+
     window.commands["match_loudness"].trigger()
-    qtbot.waitUntil(lambda: window.session.listening.gain != 1, timeout=20_000)
+    qtbot.waitUntil(lambda: session.listening.gain != 1, timeout=20_000)
+    loud = peak()
+    press("R")
+    assert (loud, peak()) == pytest.approx((0.04, 0.04), rel=0.03)
     window.commands["match_loudness"].trigger()
-    assert window.session.listening.gain == 1
+    assert session.listening.gain == 1

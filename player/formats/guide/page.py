@@ -103,7 +103,7 @@ def _recording(score: Score, excerpts: Excerpts, chosen: Sequence[Excerpts]) -> 
         {
             "time": at_s,
             "until": round(at_s + reading_time_s(cue.annotation.text), 3),
-            "text": cue.annotation.text,
+            "text": cue.annotation.paragraphs,
             "about": " · ".join(filter(None, (score.place_name(cue.place), cue.annotation.caption))),
             "marks": cue.annotation.marked,
         }

@@ -2,16 +2,27 @@
 
 from functools import partial
 
+import numpy as np
 from PySide6.QtCore import QObject
 
 from player.align import jobs
 from player.align.coarse import Pin
 from player.edition import Edition
 from player.mei.xml import Element
+from player.problems import PlayerError
+from player.sync.timeline import Timeline
 from player.ui.actions import Actions
 from player.ui.jobs import Jobs
 from player.ui.notices import Notices
 from player.ui.session import Session
+
+
+def _same_recording(one: Timeline | None, other: Timeline | None) -> bool:
+    """With the same audio and anchors."""
+    if not (one and other and one.recording and other.recording):
+        return one is other
+    same_anchors = np.array_equal(one.score_map.anchors, other.score_map.anchors)
+    return one.recording.element is other.recording.element and one.takes == other.takes and same_anchors
 
 
 class Aligning(QObject):
@@ -55,7 +66,14 @@ class Aligning(QObject):
         job = jobs.plan(edition, recording, level, self._settled.get(recording, ()))
         self._notices.withdraw("align-offer", "aligned")
         text = f'Aligning "{job.timeline.name}" with the score…'
-        self._running.start(f"align {edition.timelines.index(job.timeline)}", text, job.run, partial(self._finish, job))
+        topic = f"align {edition.timelines.index(job.timeline)}"
+        self._running.start(topic, text, job.run, partial(self._finish, job), partial(self._fail, job))
+
+    def _fail(self, job: jobs.Job, error: PlayerError) -> None:
+        """It stands while that recording is shown and stays as it was; if another is shown, it is named."""
+        shown = self._session.timeline
+        text = error.sentence if _same_recording(shown, job.timeline) else f"{job.timeline.name}: {error}."
+        self._notices.post("aligned", text, holds=lambda: _same_recording(self._session.timeline, shown))
 
     def _finish(self, job: jobs.Job, result: jobs.Result) -> None:
         def write(edition: Edition) -> None:
@@ -66,12 +84,16 @@ class Aligning(QObject):
                 return
             summary = jobs.write(job, result)
             self._settled[recording] = job.pins
-            doubts = edition.timeline(recording).doubts_s
-            self._notices.post(
-                "aligned", summary, *[("Next doubtful bar", self.next_doubt)] * bool(doubts), brief=not doubts
-            )
+            if not edition.timeline(recording).doubts_s:
+                step = edition.history.latest
+                self._notices.post("aligned", summary, brief=True, holds=lambda: edition.history.latest is step)
+                return
+            self._notices.post("aligned", summary, ("Next doubtful bar", self.next_doubt), holds=self._has_doubts)
 
         self._session.edit(write)
+
+    def _has_doubts(self) -> bool:
+        return bool(self._session.timeline and self._session.timeline.doubts_s)
 
     def next_doubt(self) -> None:
         starts_s = [begin_s for begin_s, _ in self._session.timeline.doubts_s] if self._session.timeline else []

@@ -1,7 +1,7 @@
 """Writing an annotation where it will pop up."""
 
 from PySide6.QtCore import QEvent, QObject, Qt
-from PySide6.QtGui import QKeyEvent
+from PySide6.QtGui import QKeyEvent, QKeySequence, QMouseEvent
 from PySide6.QtWidgets import QComboBox, QFrame, QHBoxLayout, QLineEdit, QPlainTextEdit, QPushButton, QVBoxLayout
 
 from player.clock import clock_text
@@ -12,24 +12,34 @@ from player.problems import PlayerError
 from player.score.model import Place
 from player.sync.cues import Cue
 from player.ui.actions import Actions
+from player.ui.dialogs import ask
+from player.ui.keyboard import TAKES_TYPING
 from player.ui.score.view import ScoreView
 from player.ui.selection import Selection
 from player.ui.session import Session
 from player.ui.settings import Settings
-from player.ui.widgets import named
+from player.ui.widgets import Label, named
 
 _WIDTH_PX = 400
 _GAP_PX = 10
+_ENTER = Qt.Key.Key_Return, Qt.Key.Key_Enter
+
+
+def _finishes(event: QKeyEvent) -> bool:
+    return event.key() in _ENTER and bool(event.modifiers() & Qt.KeyboardModifier.ControlModifier)
 
 
 class AnnotationEditor(QFrame):
-    """Playback goes on behind it. Enter keeps the text; Escape leaves it."""
+    """Playback goes on behind it. Enter starts a paragraph, and Ctrl+Enter finishes."""
 
     def __init__(
         self, session: Session, selection: Selection, score: ScoreView, settings: Settings, actions: Actions
     ) -> None:
         super().__init__(score)
         self.setObjectName("sheet")
+        self.setProperty(TAKES_TYPING, True)
+        # A click on its margin must not hand the keys back to the window.
+        self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self._session = session
         self._selection = selection
         self._score = score
@@ -39,8 +49,9 @@ class AnnotationEditor(QFrame):
         self._opened_with = annotations.Wording("")
         self.text = QPlainTextEdit(placeholderText="What should a listener notice here?", tabChangesFocus=True)
         self.text.setAccessibleName("Annotation text")
-        self.text.setFixedHeight(84)
+        self.text.setFixedHeight(104)
         self.text.installEventFilter(self)
+        self.setFocusProxy(self.text)
         self.home = QComboBox()
         self.kind, self.author = QLineEdit(placeholderText="Type"), QLineEdit(placeholderText="Author")
         for widget, name in ((self.home, "What it is attached to"), (self.kind, "Type"), (self.author, "Author")):
@@ -51,6 +62,8 @@ class AnnotationEditor(QFrame):
         details.addWidget(self.kind)
         details.addWidget(self.author)
         buttons.addWidget(self.delete)
+        finishing = QKeySequence("Ctrl+Enter").toString(QKeySequence.SequenceFormat.NativeText)
+        buttons.addWidget(Label(f"{finishing} finishes", "muted", 0.88))
         buttons.addStretch()
         buttons.addWidget(cancel)
         buttons.addWidget(self.keep)
@@ -61,7 +74,7 @@ class AnnotationEditor(QFrame):
         layout.addLayout(buttons)
         self.hide()
         self.keep.clicked.connect(self.commit)
-        cancel.clicked.connect(self._close)
+        cancel.clicked.connect(self._leave)
         self.delete.clicked.connect(self._delete)
         session.edition_changed.connect(self.hide)
         actions.bind({"annotate": self.write_new, "edit_annotation": self._edit_current})
@@ -69,6 +82,11 @@ class AnnotationEditor(QFrame):
     @property
     def _wording(self) -> annotations.Wording:
         return annotations.Wording(self.text.toPlainText(), self.kind.text(), self.author.text())
+
+    @property
+    def _has_draft(self) -> bool:
+        is_blank = self._element is None and not self._wording.text.strip()
+        return not is_blank and self._wording != self._opened_with
 
     def write_new(self) -> None:
         edition, timeline, position = self._session.edition, self._session.timeline, self._session.position
@@ -100,7 +118,9 @@ class AnnotationEditor(QFrame):
         if self.commit():
             annotation = cue.annotation
             self._open(
-                annotation.element, annotations.Wording(annotation.text, annotation.type, annotation.author), cue.place
+                annotation.element,
+                annotations.Wording(annotation.paragraphs, annotation.type, annotation.author),
+                cue.place,
             )
 
     def _open(self, element: Element | None, wording: annotations.Wording, place: Place | None) -> None:
@@ -128,8 +148,7 @@ class AnnotationEditor(QFrame):
         """Keep what has been typed. False if it was refused, and the editor is still open."""
         if self.isHidden():
             return True
-        untouched = self._wording == self._opened_with or (self._element is None and not self._wording.text.strip())
-        if untouched or self._session.edit(self._apply):
+        if not self._has_draft or self._session.edit(self._apply):
             self._close()
         return self.isHidden()
 
@@ -142,7 +161,7 @@ class AnnotationEditor(QFrame):
             if annotation is None:
                 raise PlayerError("this annotation has been deleted; copy the text and press Cancel")
             # The text box turns no-break spaces into plain ones; text that was not edited must stay as it is.
-            text = annotation.text if wording.text == self._opened_with.text else wording.text
+            text = annotation.paragraphs if wording.text == self._opened_with.text else wording.text
             annotations.edit_annotation(edition, self._element, wording._replace(text=text))
             return
         home = self._homes[self.home.currentIndex()]
@@ -158,22 +177,35 @@ class AnnotationEditor(QFrame):
             self._session.edit(lambda edition: annotations.delete_annotation(edition, element))
         self._close()
 
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        """It is not a click on the score underneath."""
+
     def _close(self) -> None:
         self._score.setFocus()
         self.hide()
 
+    def _leave(self) -> None:
+        if self._has_draft:
+            question = "Keep this annotation?" if self._element is None else "Keep your changes to this annotation?"
+            ask(self.window(), question, ("Keep it", self.commit), ("Discard", self._close), escape="Go on typing")
+        else:
+            self._close()
+
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        if (
-            isinstance(event, QKeyEvent)
-            and event.type() == QEvent.Type.KeyPress
-            and event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter)
-        ):
+        if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress and _finishes(event):
             self.commit()
             return True
         return False
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+        focused = self.focusWidget()
+        if _finishes(event):
             self.commit()
+        elif event.key() in _ENTER and isinstance(focused, QPushButton):
+            focused.click()
+        elif event.key() in _ENTER:
+            (self.author if focused is self.kind else self.text).setFocus()
         elif event.key() == Qt.Key.Key_Escape:
-            self._close()
+            self._leave()
+        elif event.modifiers() & Qt.KeyboardModifier.ControlModifier:
+            event.ignore()

@@ -4,8 +4,9 @@ from functools import partial
 
 from PySide6.QtCore import QObject
 
+from player import cache
 from player.audio.readers import probe
-from player.downloads import RedirectedError, cached_path, download, host_of
+from player.downloads import RedirectedError, download, host_of
 from player.mei.performance import MediaFile
 from player.mei.targets import reference
 from player.problems import PlayerError, Progress
@@ -44,14 +45,16 @@ class Downloading(QObject):
 
     def _fetch(self, named: str, url: str) -> None:
         """`named` is the address in the document; `url` is where that has led."""
+        in_use = self._session.edition.cached_paths() if self._session.edition else []
 
         def work(progress: Progress) -> None:
-            download(url, cached_path(named), progress)
+            download(url, cache.download_path(named), progress)
             try:
-                probe(cached_path(named))
+                probe(cache.download_path(named))
             except PlayerError:
-                cached_path(named).unlink()
+                cache.download_path(named).unlink()
                 raise
+            cache.trim([cache.download_path(named), *in_use])
 
         def failed(error: PlayerError) -> None:
             if isinstance(error, RedirectedError):

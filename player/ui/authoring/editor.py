@@ -72,11 +72,11 @@ class Editor(QObject):
             text = (
                 f"{name.capitalize()} {steps[-1].name[0].lower()}{steps[-1].name[1:]}" if steps else name.capitalize()
             )
-            self._actions[name].setEnabled(bool(steps))
+            self._actions.set_available(name, bool(steps))
             self._actions[name].setText(menu_text(text))
             self._actions[name].setToolTip(tooltip(text))
         for name in _NEED_SELECTION:
-            self._actions[name].setEnabled(bool(self._selection.items))
+            self._actions.set_available(name, bool(self._selection.items))
         if not self._selection.picker:
             self._notices.withdraw("link")
 
@@ -192,4 +192,5 @@ class Editor(QObject):
             loose = points.delete_points(edition, [point.element for point in chosen])
         self._selection.set_items([])
         if loose:
-            self._notices.post("edit", loose_annotations_text(loose))
+            step = edition.history.latest
+            self._notices.post("edit", loose_annotations_text(loose), holds=lambda: step in edition.history.done)

@@ -9,12 +9,12 @@ from PySide6.QtWidgets import QComboBox, QDialogButtonBox, QTreeWidget, QTreeWid
 from player.clock import clock_text
 from player.editing.recordings import add_recording
 from player.edition import Edition
-from player.files import write_atomically
 from player.formats.bar_matching import Choices
 from player.formats.cutting import FilesExistError, cut_clips
 from player.formats.exporting import FORMATS, export_text
 from player.formats.importing import ImportPlan, apply_import, audio_rate_hz, plan_import, read_data
 from player.formats.marks import KINDS, DataFile, Kind
+from player.kinds import FileKind
 from player.problems import PlayerError, counted
 from player.ui.actions import Actions
 from player.ui.dialogs import FormDialog, ask, choose_destination, choose_file, choose_folder, suggested_path
@@ -153,12 +153,12 @@ class Exchange(QObject):
         edition, timeline = self._session.edition, self._session.timeline
         assert edition and timeline
         self._jobs.write_file(
-            path, lambda _: write_atomically(path, export_text(edition, timeline, name, kind).encode())
+            path, lambda to, _: to.write(FileKind.TEXT, export_text(edition, timeline, name, kind).encode())
         )
 
     def cut(self, folder: Path, overwrite: bool = False) -> None:
-        timeline = self._session.timeline
-        assert timeline
+        edition, timeline = self._session.edition, self._session.timeline
+        assert edition and timeline
 
         def failed(error: PlayerError) -> None:
             if isinstance(error, FilesExistError):
@@ -169,7 +169,7 @@ class Exchange(QObject):
         self._jobs.start(
             "cut",
             "Cutting the clips…",
-            partial(cut_clips, timeline, folder, overwrite),
+            partial(cut_clips, timeline, edition.destination(folder), overwrite),
             lambda paths: self._notices.post("cut", f"{counted(len(paths), 'file')} written to {folder}.", brief=True),
             failed,
         )

@@ -14,6 +14,7 @@ from player.mei.performance import MediaFile
 from player.mei.targets import reference
 from player.mei.xml import Element
 from player.problems import counted
+from player.shares import share_host, trust
 from player.ui.actions import Actions
 from player.ui.dialogs import AUDIO_FILES, FormDialog, choose_file
 from player.ui.notices import Notices
@@ -81,23 +82,31 @@ class RecordingCommands(QObject):
         name = self._session.timeline.name
         loose = recordings.remove_recording(edition, self._session.timeline.recording_element())
         text = f'"{name}" was removed; its audio files are untouched. {loose_annotations_text(loose) if loose else ""}'
-        self._notices.post("edit", text, brief=not loose)
+        step = edition.history.latest
+        self._notices.post("edit", text, brief=not loose, holds=lambda: step in edition.history.done)
 
     def update_actions(self) -> None:
         missing, timeline = self._missing, self._session.timeline
-        self._actions["locate"].setEnabled(bool(missing))
+        self._actions.set_available("locate", bool(missing))
         for name in ("recording", "remove_recording"):
-            self._actions[name].setEnabled(bool(timeline and timeline.recording))
+            self._actions.set_available(name, bool(timeline and timeline.recording))
         if missing == self._offered:
             return
         self._offered = missing
         self._notices.withdraw("media")
         if missing and host_of(reference(missing[0].element, missing[0].target)):
             self.found_online.emit(missing[0])
+        elif missing and missing[0].remote and (host := share_host(reference(missing[0].element, missing[0].target))):
+            text = f"This recording is on a network share, at {host}. Connect only if you know that computer."
+            self._notices.post("media", text, ("Connect", lambda: self._connect(host)), ("Locate…", self.ask_where))
         elif missing:
             rest = f" ({len(missing) - 1} more like it)" if len(missing) > 1 else ""
             text = f"The audio is missing: {missing[0].fault}{rest}. Meanwhile it plays in silence."
             self._notices.post("media", text, ("Locate…", self.ask_where))
+
+    def _connect(self, host: str) -> None:
+        trust(host)
+        self._session.edit(Edition.look_for_audio_again)
 
     def ask_where(self) -> None:
         _ask_for_audio(self._window, self._session, "Locate the audio", self.locate)

@@ -1,6 +1,7 @@
 """Keeps a copy of unsaved work, and offers it back after a crash.
 
-A recovery file is one line of JSON (`format`, `path`, `folder`, `disk_sha256`), then the document's bytes.
+A recovery file is one line of JSON (`format`, `path`, `folder`, `disk_sha256`; optionally `disk_folder` and `zip`),
+then the document's bytes.
 """
 
 import hashlib
@@ -9,16 +10,20 @@ import secrets
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QLockFile, QObject, QTimer
 
-from player.files import write_atomically
+from player import files
+from player.archives import unpack_collection
+from player.loading import Loaded
 from player.mei.document import Document
 from player.mei.history import Step
 from player.mei.writer import write_document
 from player.problems import PlayerError
+from player.saving import fingerprint
 from player.ui.background import Background
 from player.ui.notices import Notices
 from player.ui.opening import Request
@@ -44,14 +49,18 @@ def _read(file: Path) -> tuple[dict[str, Any], bytes]:
     return about, data
 
 
-def _recovered(about: dict[str, Any], data: bytes) -> Document:
+def _recovered(about: dict[str, Any], data: bytes) -> Loaded:
     """If the file has changed since, or never existed, saving will ask where."""
-    document = Document(data, Path(about["path"]), on_disk=False)
+    document, origin = Document(data, Path(about["path"]), on_disk=False), None
     document.folder = Path(about["folder"])
-    with suppress(OSError):
-        if _digest(on_disk := document.path.read_bytes()) == about.get("disk_sha256"):
-            document.disk_data = on_disk
-    return document
+    document.disk_folder = Path(about.get("disk_folder", document.disk_folder))
+    if "zip" in about:
+        with suppress(PlayerError):
+            origin, _, _ = unpack_collection(Path(about["zip"]))
+            document.folder = origin.mei_folder
+    if _digest(on_disk := fingerprint(document.path)) == about.get("disk_sha256"):
+        document.disk_data = on_disk
+    return Loaded(document, origin)
 
 
 def _lock(file: Path) -> QLockFile:
@@ -74,7 +83,7 @@ class Recovery(QObject):
         self._restoring: tuple[bytes, Path] | None = None
         # One thread, so that writes and deletions keep their order.
         self._disk = ThreadPoolExecutor(1, "recovery")
-        self._warn = Background(self).relay(lambda text: notices.post("recovery-fault", text))
+        self._warn = Background(self).relay(partial(session.notice.emit, "recovery-fault"))
         self._timer = QTimer(self, singleShot=True, interval=DELAY_MS)
         self._timer.timeout.connect(self.keep)
         session.edited.connect(lambda: None if self._timer.isActive() else self._timer.start())
@@ -97,19 +106,20 @@ class Recovery(QObject):
             self.forget()
             return
         document, data = edition.document, write_document(edition.history)
-        about, on_disk = (
-            {"format": FORMAT, "path": str(document.path), "folder": str(document.folder)},
-            document.disk_data,
-        )
+        on_disk = document.disk_data
+        about = {"format": FORMAT, "path": str(document.path), "folder": str(document.folder)}
+        about["disk_folder"] = str(document.disk_folder)
+        if edition.origin:
+            about["zip"] = str(edition.origin.path)
 
         def write() -> None:
             try:
                 self._folder.mkdir(parents=True, exist_ok=True)
                 if not self._lock.isLocked():
                     self._lock.tryLock(0)
-                write_atomically(
-                    self._file, json.dumps(about | {"disk_sha256": _digest(on_disk)}).encode() + b"\n" + data
-                )
+                with files.replacing(self._file) as scratch:
+                    scratch.write_bytes(json.dumps(about | {"disk_sha256": _digest(on_disk)}).encode() + b"\n" + data)
+                self._warn("")
                 if replacing:
                     replacing.unlink(missing_ok=True)
             except (OSError, PlayerError) as error:

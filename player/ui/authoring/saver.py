@@ -7,9 +7,8 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtWidgets import QWidget
 
 from player.assets import DEMO
-from player.files import refuse_to_replace
-from player.mei.saving import ChangedOnDiskError, differs_on_disk, prepare_save
 from player.problems import PlayerError
+from player.saving import ChangedOnDiskError, differs_on_disk, saves_as_zip
 from player.ui.actions import Actions
 from player.ui.background import Background
 from player.ui.dialogs import ask, choose_destination, suggested_path
@@ -62,6 +61,9 @@ class Saver(QObject):
 
     def when_safe(self, then: _Then) -> None:
         """At once if nothing would be lost; otherwise after saving, or on the user's word."""
+        if self.is_saving:
+            QTimer.singleShot(20, self, lambda: self.when_safe(then))
+            return
         if not self.has_unsaved_work or not self._session.edition:
             then()
             return
@@ -82,9 +84,15 @@ class Saver(QObject):
 
     def save_as(self, then: _Then = _nothing) -> None:
         if edition := self._session.edition:
-            path = suggested_path(edition, ".mei")
+            kinds = ["MEI (*.mei)", "Zip, with the audio (*.zip)"]
+            zipped = saves_as_zip(edition.document.path, edition.origin)
+            path = suggested_path(edition, ".zip" if zipped else ".mei")
             choose_destination(
-                self._window, "Save as", path, "MEI (*.mei)", lambda to: self.save_to(to, then, overwrite=True)
+                self._window,
+                "Save as",
+                path,
+                ";;".join(reversed(kinds) if zipped else kinds),
+                lambda to: self.save_to(to, then, overwrite=True),
             )
 
     def save_to(self, path: Path, then: _Then = _nothing, overwrite: bool = False) -> None:
@@ -94,19 +102,17 @@ class Saver(QObject):
         if self.is_saving:
             QTimer.singleShot(20, self, lambda: self.save_to(path, then, overwrite))
             return
-        pending, audio = prepare_save(edition.history, path, overwrite), edition.source_files()[1:]
+        pending = edition.prepare_save(path, overwrite)
 
-        def write() -> None:
-            refuse_to_replace(path, *audio)
-            pending.write()
-
-        def written(_: None) -> None:
-            pending.confirm()
+        def written(fingerprint: bytes | None) -> None:
+            edition.confirm_save(pending, fingerprint)
             self._notices.withdraw("save", "disk")
-            self.saved.emit(pending.path)
+            self._session.refresh()
+            self.saved.emit(pending.destination.path)
             then()
 
         def failed(error: PlayerError) -> None:
+            self._notices.withdraw("save")
             elsewhere = "Save as…", lambda: self.save_as(then)
             if isinstance(error, ChangedOnDiskError):
                 ask(
@@ -119,7 +125,9 @@ class Saver(QObject):
                 self._notices.post("save", f"{error.sentence} Your work is still here.", elsewhere)
 
         self._watching.forget()
-        self._writing.run(write, written, failed)
+        if not isinstance(pending.contents, bytes) or pending.audio_copies:
+            self._notices.post("save", f"Saving {path.name} with its audio…", closable=False)
+        self._writing.run(pending.write, written, failed)
 
     def _look_at_disk(self) -> None:
         edition = self._session.edition

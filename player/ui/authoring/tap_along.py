@@ -48,8 +48,8 @@ class TapAlong(QObject):
 
     def stop(self) -> None:
         self._actions["tap_along"].setChecked(False)
-        self._actions["tap"].setEnabled(False)
-        self._actions["other_way"].setEnabled(False)
+        self._actions.set_available("tap", False)
+        self._actions.set_available("other_way", False)
         self._score.leads_to = None
         if self.tapper:
             self.tapper = None
@@ -95,8 +95,8 @@ class TapAlong(QObject):
             "tap", f"{text} Tap with Enter or ; and take back with Backspace. Click a bar to go on from there."
         )
         self._notices.button("tap", "Other way").setEnabled(len(choices) > 1)
-        self._actions["tap"].setEnabled(True)
-        self._actions["other_way"].setEnabled(len(choices) > 1)
+        self._actions.set_available("tap", True)
+        self._actions.set_available("other_way", len(choices) > 1)
         self._selection.set_music([score.bars[bar].element for bar in choices[:1]])
         self._score.leads_to = Place(choices[0]) if choices else None
         self._score.show_music()

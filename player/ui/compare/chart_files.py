@@ -1,12 +1,11 @@
 """The chart as a figure for a paper: 180 by 100 mm, on white."""
 
-from pathlib import Path
-
 from PySide6.QtCore import QBuffer, QMarginsF, QRect, QRectF, QSize, QSizeF
 from PySide6.QtGui import QFont, QImage, QPageSize, QPaintDevice, QPainter, QPdfWriter
 from PySide6.QtSvg import QSvgGenerator
 
-from player.files import write_atomically
+from player.files import Destination
+from player.kinds import FileKind
 from player.ui.compare.chart import Chart
 from player.ui.theme import LIGHT
 
@@ -26,9 +25,9 @@ def _paint(chart: Chart, device: QPaintDevice, scale: float) -> None:
         chart.paint(painter, page.adjusted(6, 8, -4, -6), LIGHT)
 
 
-def save_chart(chart: Chart, path: Path) -> None:
+def save_chart(chart: Chart, destination: Destination) -> None:
     """As SVG or PDF if the name says so, else PNG."""
-    buffer, suffix = QBuffer(), path.suffix.lower()
+    buffer, suffix = QBuffer(), destination.path.suffix.lower()
     buffer.open(QBuffer.OpenModeFlag.WriteOnly)
     size = QSize(_WIDTH_MM * _UNITS_PER_MM, _HEIGHT_MM * _UNITS_PER_MM)
     if suffix == ".svg":
@@ -51,4 +50,5 @@ def save_chart(chart: Chart, path: Path) -> None:
         image.setDotsPerMeterX(1000 * _PNG_DOTS_PER_MM)
         image.setDotsPerMeterY(1000 * _PNG_DOTS_PER_MM)
         image.save(buffer, "PNG")  # type: ignore[call-overload]
-    write_atomically(path, bytes(buffer.data().data()))
+    kind = {".svg": FileKind.SVG, ".pdf": FileKind.PDF}.get(suffix, FileKind.PNG)
+    destination.write(kind, bytes(buffer.data().data()))

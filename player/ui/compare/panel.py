@@ -21,9 +21,9 @@ from PySide6.QtWidgets import (
 )
 
 from player.audio.peaks import Peaks
-from player.clock import clock_text
-from player.files import write_atomically
+from player.clock import length_text
 from player.formats.tempo_table import Series, tempo_csv
+from player.kinds import FileKind
 from player.score.model import Place
 from player.sync import curves
 from player.sync.timeline import Timeline
@@ -184,7 +184,7 @@ class ComparePanel(QWidget):
                 text = "not played"
                 if one := curves.playing_of(section, readings):
                     times = _TIMES.get(one.times, f"{one.times} times")
-                    text = f"{clock_text(one.seconds, 1)}  ·  ♩ = {one.tempo:.0f}  ·  {times}"
+                    text = f"{length_text(one.seconds, 1)}  ·  ♩ = {one.tempo:.0f}  ·  {times}"
                 self.table.setItem(row, column, item := QTableWidgetItem(text))
                 item.setTextAlignment(Qt.AlignmentFlag.AlignCenter)
 
@@ -196,6 +196,6 @@ class ComparePanel(QWidget):
         edition, series, chart = self._session.edition, self._series, copy(self.view.chart)
         assert edition and chart
         if path.suffix.lower() == ".csv":
-            self._jobs.write_file(path, lambda _: write_atomically(path, tempo_csv(edition, series).encode()))
+            self._jobs.write_file(path, lambda to, _: to.write(FileKind.TEXT, tempo_csv(edition, series).encode()))
         else:
-            self._jobs.write_file(path, lambda _: save_chart(chart, path))
+            self._jobs.write_file(path, lambda to, _: save_chart(chart, to))

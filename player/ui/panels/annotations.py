@@ -48,7 +48,7 @@ class _Cues(QAbstractListModel):
         return 0 if parent.isValid() else len(self.cues)
 
     def data(self, index: _Index, role: int = Qt.ItemDataRole.DisplayRole) -> str | None:
-        return self.cues[index.row()].annotation.text if role == Qt.ItemDataRole.DisplayRole else None
+        return self.cues[index.row()].annotation.paragraphs if role == Qt.ItemDataRole.DisplayRole else None
 
     def replace(self, cues: list[Cue]) -> None:
         self.beginResetModel()
@@ -88,7 +88,7 @@ class _Entry(QStyledItemDelegate):
         painter.drawText(inner, 0, metrics.elidedText(heading, Qt.TextElideMode.ElideRight, inner.width()))
         painter.setFont(self._view.font())
         painter.setPen(colour(look.text))
-        painter.drawText(inner.adjusted(0, metrics.height() + 2, 0, 0), _WRAPPED, cue.annotation.text)
+        painter.drawText(inner.adjusted(0, metrics.height() + 2, 0, 0), _WRAPPED, cue.annotation.paragraphs)
         painter.restore()
 
 

@@ -39,7 +39,7 @@ class Card(QFrame):
         self.setObjectName("card")
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setToolTip("Click to dismiss")
-        text = cue.annotation.text
+        text = cue.annotation.paragraphs
         self.body = Label(text[:_MAX_CHARACTERS] + "…" * (len(text) > _MAX_CHARACTERS), scale=1.1, wrap=True)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(12, 8, 12, 9)

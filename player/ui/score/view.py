@@ -1,6 +1,6 @@
 """The score, following the music."""
 
-from PySide6.QtCore import QPointF, QRectF, Qt, QTimer, Signal
+from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, QTimer, Signal
 from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QAbstractScrollArea, QFrame, QPushButton
 
@@ -19,6 +19,7 @@ from player.ui.score.popups import Popups, Surroundings
 from player.ui.score.scrolling import Follower
 from player.ui.score.tiles import Tiles
 from player.ui.session import Session
+from player.ui.widgets import pinch_factor
 
 MIN_ZOOM, MAX_ZOOM = 0.3, 3.0
 _STAFF_SPACE_PX = 7.6
@@ -344,6 +345,12 @@ class ScoreView(QAbstractScrollArea):
         self._follow(glide=False)
         self._arrange_popups()
         self._reflow.start()
+
+    def viewportEvent(self, event: QEvent) -> bool:
+        if factor := pinch_factor(event):
+            self.set_zoom(self.zoom * factor)
+            return True
+        return super().viewportEvent(event)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         if event.modifiers() & Qt.KeyboardModifier.ControlModifier:

@@ -3,7 +3,6 @@
 import textwrap
 import zlib
 from collections import defaultdict
-from pathlib import Path
 
 from PySide6.QtCore import QBuffer, QByteArray, QLocale, QMarginsF, QPointF, QRectF, Qt
 from PySide6.QtGui import QFont, QPageLayout, QPageSize, QPainter, QPdfWriter
@@ -14,7 +13,8 @@ from player.edition import Edition
 from player.engrave.cursor import cursor_at, cursor_stops
 from player.engrave.engraver import engrave_whole
 from player.engrave.systems import INK, System
-from player.files import write_atomically
+from player.files import Destination
+from player.kinds import FileKind
 from player.mei.xml import Element
 from player.problems import Progress, part_of
 from player.score.model import Place
@@ -57,7 +57,8 @@ class Handout:
         )
         self._font = _font(_TEXT)
 
-    def write(self, path: Path, progress: Progress) -> None:
+    def write(self, destination: Destination, progress: Progress) -> None:
+        destination.check(FileKind.PDF)
         score = self._edition.score
         # A large ensemble is engraved smaller, so that a system fits on the page.
         staves = max((len({event.staff for event in bar.events}) for bar in score.bars), default=1)
@@ -85,7 +86,7 @@ class Handout:
                     self._system(painter, system, marks.get(number, []))
             self._list(painter)
             self._footer(painter)
-        write_atomically(path, bytes(buffer.data().data()))
+        destination.write(FileKind.PDF, bytes(buffer.data().data()))
 
     def _marks(self, movement: int, systems: list[System]) -> dict[int, list[tuple[float, int]]]:
         """By system: where each annotation's number goes."""
@@ -174,4 +175,5 @@ class Handout:
             where = self._edition.score.place_name(place, with_movement=True)
             heading = " · ".join(filter(None, (where[:1].upper() + where[1:], times, annotation.caption)))
             self._paragraph(painter, heading, _font(34, bold=True), 3 * _BADGE)
-            self._paragraph(painter, annotation.text, self._font, 3 * _BADGE)
+            for paragraph in annotation.paragraphs.split("\n"):
+                self._paragraph(painter, paragraph, self._font, 3 * _BADGE)

@@ -1,5 +1,6 @@
 """Presentation mode: the same window, full screen, with everything that edits put away."""
 
+import threading
 from collections.abc import Callable
 from functools import partial
 
@@ -13,6 +14,7 @@ from player.ui.actions import Actions
 from player.ui.score.view import ScoreView
 from player.ui.session import Session
 from player.ui.settings import Settings
+from player.ui.teaching.awake import keep_awake
 from player.ui.teaching.stage import Stage
 from player.ui.widgets import menu_text, tool_button
 
@@ -50,6 +52,7 @@ class Presenter(QObject):
         self._captions: dict[str, float] = {}
         """Each with the seconds that it has left."""
         self._captioned_s: float | None = None
+        self._awake: threading.Event | None = None
         self._ageing = QTimer(self, interval=_AGEING_MS)
         self._ageing.timeout.connect(self._age)
         self._options = tool_button("Presentation options", 22)
@@ -106,6 +109,9 @@ class Presenter(QObject):
             window.setGeometry(self._screen().geometry())
             window.showFullScreen()
             self._score.setFocus()
+        if self._awake:
+            self._awake.set()
+        self._awake = keep_awake() if active else None
         window.menuBar().setVisible(not active)
         self.stage.setVisible(active)
         self._options.setVisible(active)

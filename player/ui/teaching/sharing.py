@@ -7,9 +7,9 @@ from PySide6.QtCore import QObject, Qt
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QWidget
 
 from player.edition import Edition
-from player.files import write_atomically
-from player.formats.collecting import collect
+from player.files import Destination
 from player.formats.guide.page import choose_excerpts, guide_html
+from player.kinds import FileKind
 from player.problems import Progress
 from player.sync.timeline import Timeline
 from player.ui.actions import Actions
@@ -94,10 +94,10 @@ class Sharing(QObject):
     def write_guide(self, timelines: list[Timeline], clips: list[str], path: Path) -> None:
         edition, soundfont = self._edition, self._session.listening.soundfont
 
-        def work(progress: Progress) -> None:
-            write_atomically(
-                path, guide_html(edition, choose_excerpts(timelines, clips), bool(clips), soundfont, progress).encode()
-            )
+        def work(destination: Destination, progress: Progress) -> None:
+            destination.check(FileKind.HTML)
+            page = guide_html(edition, choose_excerpts(timelines, clips), bool(clips), soundfont, progress)
+            destination.write(FileKind.HTML, page.encode())
 
         self._jobs.write_file(path, work)
 
@@ -110,11 +110,11 @@ class Sharing(QObject):
             "Handout",
             suggested,
             "PDF (*.pdf)",
-            lambda path: self._jobs.write_file(path, partial(handout.write, path)),
+            lambda path: self._jobs.write_file(path, handout.write),
         )
 
     def _ask_collect(self) -> None:
-        archive = suggested_path(self._edition, ".zip")
+        archive = suggested_path(self._edition, " copy.zip" if self._edition.origin else ".zip")
         ask(
             self._window,
             "Copy the score and all its audio to one place, to hand on or to archive.",
@@ -134,7 +134,7 @@ class Sharing(QObject):
         )
 
     def collect_to(self, path: Path) -> None:
-        collection = collect(self._edition)
-        if collection.left_out:
-            self._session.notice.emit("collect", f"Left out of the copy: {'; '.join(collection.left_out)}.")
-        self._jobs.write_file(path, partial(collection.write, path))
+        collection = self._edition.collect()
+        left_out = f"Left out of the copy: {'; '.join(collection.left_out)}." if collection.left_out else ""
+        self._session.notice.emit("collect", left_out)
+        self._jobs.write_file(path, collection.write)

@@ -6,7 +6,7 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QAction, QResizeEvent
 from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QPushButton, QSizePolicy, QWidget
 
-from player.clock import clock_text
+from player.clock import clock_text, length_text
 from player.editing import clips, markup, points
 from player.edition import Edition
 from player.mei.timevalues import TimeValueError, read_time
@@ -89,8 +89,8 @@ class Inspector(ButtonBar):
         if edition and len(selection.items) == 1 and bands:
             clip = bands[0].clip
             element, summary = clip.element, "Clip"
-            values = {"label": element.get("label", ""), "begin": clock_text(bands[0].begin_s + 5e-4, 3)}
-            values |= {"end": clock_text(bands[0].end_s + 5e-4, 3)} | (
+            values = {"label": element.get("label", ""), "begin": length_text(bands[0].begin_s, 3)}
+            values |= {"end": length_text(bands[0].end_s, 3)} | (
                 {"type": clip.type} if edition.document.version >= 4 else {}
             )
             target = edition.targets.of_ids((clip.startid,)) if clip.startid else None
@@ -101,7 +101,7 @@ class Inspector(ButtonBar):
                 if edition.reader.base_of(element) is None
                 else f"Point, {element.get('interval')} after another"
             )
-            values = {"label": chosen[0].label, "time": clock_text((chosen[0].seconds or 0.0) + 5e-4, 3)}
+            values = {"label": chosen[0].label, "time": length_text(chosen[0].seconds or 0.0, 3)}
         elif span := selection.range_s:
             summary = f"{clock_text(span[0], 2)} to {clock_text(span[1], 2)}, {counted(len(selection.items), 'point')}"
         elif len(selection.items) > 1:

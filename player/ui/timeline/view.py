@@ -1,7 +1,7 @@
 """The timeline: overview, rulers, clips, waveform, points and playhead."""
 
 from PySide6.QtCore import QEvent, QPointF, QRect, QRectF, QSize, Qt, QTimer
-from PySide6.QtGui import QHelpEvent, QPainter, QPaintEvent, QPen, QPixmap, QWheelEvent
+from PySide6.QtGui import QHelpEvent, QNativeGestureEvent, QPainter, QPaintEvent, QPen, QPixmap, QWheelEvent
 from PySide6.QtWidgets import QToolTip, QWidget
 
 from player.audio.spectrogram import Spectrogram
@@ -14,7 +14,7 @@ from player.ui.theme import colour
 from player.ui.timeline import painting
 from player.ui.timeline.geometry import MAX_PX_PER_S, Geometry, least_height_px
 from player.ui.timeline.waveform import paint_spectrogram, paint_waveform
-from player.ui.widgets import scaled_font, tooltip
+from player.ui.widgets import pinch_factor, scaled_font, tooltip
 
 REACH_PX = 6
 
@@ -224,6 +224,9 @@ class TimelineView(QWidget):
         return [cue for cue in self._timeline.cues if abs(axis.x(cue.seconds) - point.x()) <= REACH_PX]
 
     def event(self, event: QEvent) -> bool:
+        if isinstance(event, QNativeGestureEvent) and (factor := pinch_factor(event)):
+            self.zoom_by(factor, self.axis.seconds(event.position().x()))
+            return True
         if not isinstance(event, QHelpEvent) or event.type() != QEvent.Type.ToolTip:
             return super().event(event)
         point = QPointF(event.pos())

@@ -1,0 +1,68 @@
+"""Keeps the music where it is while a clip's extent changes.
+
+Where no point says when the music ends, that is taken from the clips around its last anchor. If an edit would
+take that away, points are added to hold the bars at the times they had.
+"""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from itertools import pairwise
+
+import numpy as np
+
+from player.editing import points
+from player.edition import Edition
+from player.mei.performance import END_TAG, KEPT_TAG
+from player.mei.xml import Element
+from player.score.score import Score
+from player.sync.score_map import Pass, ScoreMap
+
+_SAME_S = 0.003
+
+
+@contextmanager
+def keeping_the_place(edition: Edition, recording: Element, matters: bool, ends_too: bool = True) -> Iterator[None]:
+    """Inside a step. Without `ends_too`, the last bar of a movement may come to end with its clip."""
+    before = edition.score_map(recording) if matters else None
+    yield
+    if before is None or not np.array_equal(before.anchors, edition.score_map(recording).anchors):
+        return
+    remedies = [(run, _remedies(edition.score, run)) for run in reversed(_runs(edition.score, before))]
+    # Points for one run can upset its neighbour, so all are looked at again after each.
+    while wanted := next(
+        (r for run, r in remedies if r and not _is_kept(run, edition.score_map(recording), ends_too)), None
+    ):
+        points.add_points(edition, recording, wanted.pop(0))
+
+
+def _remedies(score: Score, run: list[Pass]) -> list[list[points.NewPoint]]:
+    """To be tried in turn: a point on the last bar, one at the end, and one on each of the other bars."""
+
+    def starts(passes: list[Pass]) -> list[points.NewPoint]:
+        estimated = (one for one in passes if not one.anchored)
+        return [points.NewPoint(one.begin_s, [score.bars[one.bar].element], tag=KEPT_TAG) for one in estimated]
+
+    end = points.NewPoint(run[-1].end_s, tag=f"{KEPT_TAG}-{END_TAG}")
+    return list(filter(None, (starts(run[-1:]), [end], starts(run[:-1])))) if score.bars[run[-1].bar].measured else []
+
+
+def _runs(score: Score, score_map: ScoreMap) -> list[list[Pass]]:
+    """The passes, cut where a movement ends or the music stops."""
+    runs = [score_map.passes[:1]] if score_map.passes else []
+    for one, following in pairwise(score_map.passes):
+        if (
+            following.begin_s > one.end_s + _SAME_S
+            or score.bars[one.bar].movement != score.bars[following.bar].movement
+        ):
+            runs.append([])
+        runs[-1].append(following)
+    return runs
+
+
+def _is_kept(run: Sequence[Pass], now: ScoreMap, ends_too: bool) -> bool:
+    """The music may go on for longer than it did."""
+    first = now.index_at(run[0].begin_s + _SAME_S)
+    passes = now.passes[max(first, 0) : first + len(run)]
+    if len(passes) < len(run) or (ends_too and passes[-1].end_s < run[-1].end_s - _SAME_S):
+        return False
+    return all(a.bar == b.bar and abs(a.begin_s - b.begin_s) < _SAME_S for a, b in zip(run, passes, strict=True))

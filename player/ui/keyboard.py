@@ -1,0 +1,38 @@
+"""Which keys are commands: none while text is typed, and with a non-Latin layout, those in the same places."""
+
+import sys
+
+from PySide6.QtCore import QKeyCombination, Qt
+from PySide6.QtGui import QKeyEvent, QKeySequence
+from PySide6.QtWidgets import QAbstractSpinBox, QLineEdit, QPlainTextEdit, QWidget
+
+TAKES_TYPING = "takesTyping"
+"""A property for a form in which every key is typing, also on its buttons."""
+
+# A US keyboard's characters by the codes of their keys: scan codes on Windows, 8 more on Linux, and macOS's own.
+_PC_ROWS = {16: "QWERTYUIOP[]", 30: "ASDFGHJKL;", 43: "\\ZXCVBNM,./"}
+_BY_SCAN_CODE = {code: character for first, row in _PC_ROWS.items() for code, character in enumerate(row, first)}
+_BY_MAC_CODE = dict(enumerate("ASDFHGZXCV BQWERYT123465=97-80]OU[IP LJ'K;\\,/NM."))
+_LINUX_OFFSET = 8
+_SHIFTED = {".": ">", "/": "?"}
+_FIRST_NON_LATIN = 0x370
+
+
+def is_typing_in(widget: QWidget | None) -> bool:
+    if isinstance(widget, QLineEdit | QPlainTextEdit | QAbstractSpinBox):
+        return True
+    return widget is not None and (bool(widget.property(TAKES_TYPING)) or is_typing_in(widget.parentWidget()))
+
+
+def latin_keys(event: QKeyEvent) -> QKeySequence | None:
+    """For a Cyrillic, Greek or other such letter: what the key means on a US keyboard."""
+    if not _FIRST_NON_LATIN <= event.key() < Qt.Key.Key_Escape:
+        return None
+    if sys.platform == "darwin":
+        character = _BY_MAC_CODE.get(event.nativeVirtualKey(), " ")
+    else:
+        character = _BY_SCAN_CODE.get(event.nativeScanCode() - (0 if sys.platform == "win32" else _LINUX_OFFSET), " ")
+    modifiers = event.modifiers()
+    if character in _SHIFTED and modifiers & Qt.KeyboardModifier.ShiftModifier:
+        character, modifiers = _SHIFTED[character], modifiers & ~Qt.KeyboardModifier.ShiftModifier
+    return None if character == " " else QKeySequence(QKeyCombination(modifiers, Qt.Key(ord(character))))
