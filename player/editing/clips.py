@@ -77,7 +77,7 @@ def add_clips(edition: Edition, recording: Element, spans: Sequence[tuple[float,
     with edition.history.step("Add clip"), keeping_the_place(edition, recording, matters):
         for begin_s, end_s, label in spans:
             clip = new_clip(edition, recording, begin_s, end_s, label)
-            after = markup.last_by(recording, "clip", begin_of, begin_s)
+            after = markup.last_by(edition, recording, "clip", begin_of, begin_s)
             after = markup.last_child(recording, "avFile", "when") if after is None else after
             added.append(edition.history.insert(recording, after, clip))
     return added

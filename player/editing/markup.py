@@ -98,11 +98,16 @@ def last_child(parent: Element, *names: str) -> Element | None:
     return next(parent.iterchildren(*names, reversed=True), None)
 
 
-def last_by(parent: Element, name: str, time_of: Callable[[Element], float], seconds: float) -> Element | None:
+def last_by(
+    edition: Edition, parent: Element, name: str, time_of: Callable[[Element], float], seconds: float
+) -> Element | None:
     """Of the children with this name, which are taken to be in time order, the last that is not later."""
-    last = last_child(parent, name)
-    if last is None or time_of(last) <= seconds:
-        return last
+    # A script mostly adds them in order, and should not pay for a search each time.
+    likely = edition.history.last_inserted.get(parent)
+    if likely is not None and likely.tag == name and likely.getparent() is parent and time_of(likely) <= seconds:
+        following = next(likely.itersiblings(name), None)
+        if following is None or time_of(following) > seconds:
+            return likely
     children = parent.findall(name)
     count = bisect_right(children, seconds, key=time_of)
     return children[count - 1] if count else None

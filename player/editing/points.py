@@ -50,7 +50,7 @@ def add_points(edition: Edition, recording: Element, wanted: Sequence[NewPoint])
             attributes = markup.new_point_time(edition, markup.exact(seconds))
             attributes |= {"data": markup.pointer_text(edition, "data", targets), "label": xml.folded(label)}
             if after is None:
-                after = markup.last_by(parent, "when", time_of, seconds)
+                after = markup.last_by(edition, parent, "when", time_of, seconds)
                 after = _past_followers(markup.last_child(parent, "avFile") if after is None else after, parent)
             else:
                 for later in after.itersiblings("when"):

@@ -50,6 +50,8 @@ class History:
         self._retired_ids = set(document.ids)
         self.first_attributes: dict[Element, dict[str, str]] = {}
         self.first_children: dict[Element, list[Element]] = {}
+        self.last_inserted: dict[Element, Element] = {}
+        """By parent."""
         self.rewrites: Counter[Element] = Counter()
 
     @property
@@ -147,6 +149,7 @@ class History:
     def insert(self, parent: Element, after: Element | None, child: Element) -> Element:
         """With no `after`, as the first child."""
         self._remember_children(parent)
+        self.last_inserted[parent] = child
         self._perform(lambda: self._attach(parent, after, child), lambda: self._detach(child))
         return child
 

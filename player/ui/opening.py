@@ -1,5 +1,7 @@
 """Opens files without holding up the window."""
 
+import atexit
+import gc
 import logging
 from collections.abc import Callable
 from pathlib import Path
@@ -16,6 +18,7 @@ from player.ui.notices import Notices
 from player.ui.session import Session
 
 _PREPARE_AFTER_MS = 1000
+atexit.register(gc.unfreeze)
 
 
 class Request(NamedTuple):
@@ -59,10 +62,13 @@ class Opener(QObject):
         if request.play:
             self._session.engine.prepare()
         self.busy_changed.emit()
+        # Collecting is wasted on a file's objects as they are made, and holds up the first page.
+        gc.disable()
         self._background.run(lambda: request.load(request.path), self._document_read, self._failed)
 
     def cancel(self) -> None:
         self._background.forget()
+        gc.enable()
         self.request = None
         if not self._session.edition:
             self.document_read.emit(None)
@@ -70,8 +76,12 @@ class Opener(QObject):
 
     def _document_read(self, loaded: Loaded) -> None:
         self._notices.clear()
+        replaces = self._session.edition is not None
         self._session.set_edition(None)
         self.document_read.emit(loaded.document)
+        if replaces:
+            gc.unfreeze()
+            gc.collect()
         self._background.run(lambda: _read_whole(loaded), self._edition_read, self._failed)
 
     def _edition_read(self, edition: Edition) -> None:
@@ -88,6 +98,9 @@ class Opener(QObject):
             self._session.seek(request.at_s)
         if request.play:
             self._session.play()
+        # A full collection over a large score's objects would stall the window.
+        gc.freeze()
+        gc.enable()
         self.opened.emit(request)
         self._later.start()
 
