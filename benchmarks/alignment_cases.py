@@ -20,8 +20,8 @@ import soundfile
 import soxr
 
 from player.audio.readers import open_reader
-from player.edition import Edition
 from player.mei.document import id_of
+from player.project.edition import Edition
 from player.score.pitches import sounding_notes
 from tests.builders import CORPUS
 

@@ -15,7 +15,7 @@ import soundfile
 
 import player
 from benchmarks.common import report
-from player.edition import Edition
+from player.project.edition import Edition
 from tests.builders import CORPUS
 
 BALLADE = CORPUS / "align" / "asap-chopin-ballade4"
@@ -39,7 +39,7 @@ def write_notes(path: Path) -> None:
     rows = ["start,duration,pitch,velocity,instrument"]
     for index, start_s in zip(edition.score.order, edition.score.starts_s, strict=False):
         bar = edition.score.bars[index]
-        for event, pitch in ((note.event, note.pitch) for note in edition.notes[index]):
+        for event, pitch in ((note.event, note.pitch) for note in edition.snapshot.notes[index]):
             begin_s, end_s = bar.seconds_at(event.onset), bar.seconds_at(event.onset + event.duration)
             rows.append(f"{start_s + begin_s},{max(end_s - begin_s, 0.05)},{pitch},64,piano")
     path.write_text("\n".join(rows))

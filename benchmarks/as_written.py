@@ -7,7 +7,7 @@ import soundfile
 
 from benchmarks.common import QUARTET, open_settled, report, run_for, run_until, scratch_window
 from player.audio.fluid import system_soundfont
-from player.ui.opening import Request
+from player.ui.frame.opening import Request
 from tests.builders import CORPUS, mei, points, recording
 from tests.speaker import Speaker
 
@@ -23,7 +23,7 @@ def main() -> None:
 
         for soundfont in dict.fromkeys((None, system_soundfont())):
             voice = "FluidSynth" if soundfont else "built-in"
-            session.listen(soundfont=soundfont)
+            session.set_listening(soundfont=soundfont)
             for name, path in (("quartet", QUARTET), ("24 staves", HYMN)):
                 session.pause()
                 run_for(1)

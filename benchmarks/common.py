@@ -14,8 +14,8 @@ from PySide6.QtCore import QEventLoop, Qt, QTimer
 from player.mei.document import Document, id_of
 from player.score.score import Score
 from player.ui.application import application, load_sound_libraries
-from player.ui.opening import Request
-from player.ui.settings import Settings
+from player.ui.common.settings import Settings
+from player.ui.frame.opening import Request
 from player.ui.window import MainWindow
 from tests.builders import CORPUS
 from tests.speaker import Speaker
@@ -43,7 +43,7 @@ def scratch_window(speaker: Speaker | None = None) -> Iterator[tuple[MainWindow,
         yield window, Path(scratch)
         window.hide()
         window.session.close()
-        window.score.engraving.stop()
+        window.engraving.stop()
 
 
 def run_until(condition: Callable[[], object], timeout_s: float = 300) -> None:

@@ -6,7 +6,7 @@ import sys
 import time
 
 from benchmarks.common import QUARTET, report, run_until, scratch_window
-from player.ui.opening import Request
+from player.ui.frame.opening import Request
 
 PEER = """
 import sys, time, verovio
@@ -30,7 +30,7 @@ def main() -> None:
             window.score.viewport().repaint()
             ours.append(time.perf_counter() - start)
             run_until(lambda: window.score.is_settled)
-            window.close_file()
+            window.opener.close_file()
     report("Verovio loads the whole score (median of 5)", statistics.median(theirs), "s")
     report("First page on screen (median of 5)", statistics.median(ours), "s")
     report("Ratio", statistics.median(ours) / statistics.median(theirs), "", 0.25)

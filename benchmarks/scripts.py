@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import player
 from benchmarks.common import report
-from player.assets import DEMO
+from player.base.assets import DEMO
 
 
 def seconds_for(count: int) -> dict[str, float]:

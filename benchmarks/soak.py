@@ -10,7 +10,7 @@ import numpy as np
 import psutil
 
 from benchmarks.common import memory_mb, open_settled, report, run_for, scratch_window
-from player.assets import DEMO
+from player.base.assets import DEMO
 from player.ui.window import MainWindow
 from tests.speaker import Speaker
 

@@ -18,11 +18,11 @@ LAPS, LAP_S = 100, 0.3
 def speeds(window: MainWindow, speaker: Speaker, folder: Path) -> None:
     open_settled(window, click_track(folder))
     for speed in (0.5, 1.5):
-        window.session.listen(speed=speed)
+        window.session.set_listening(speed=speed)
         error_ms = np.abs(measure(window, speaker))
         report(f"Highlight from the click at {speed:.0%}, median", float(np.median(error_ms)), "ms")
         report(f"Highlight from the click at {speed:.0%}, 95th percentile", np.percentile(error_ms, 95), "ms", 40)
-    window.session.listen(speed=1.0)
+    window.session.set_listening(speed=1.0)
 
 
 def laps(window: MainWindow, speaker: Speaker, folder: Path) -> None:
@@ -33,7 +33,7 @@ def laps(window: MainWindow, speaker: Speaker, folder: Path) -> None:
     open_settled(window, folder / "loop.mei")
     session, skipped = window.session, len(speaker.samples())
     session.seek(1)
-    session.listen(loop_s=(1, 1 + LAP_S))
+    session.set_listening(loop_s=(1, 1 + LAP_S))
     session.play()
     run_for(LAPS * LAP_S + 1)
     shown_s, shown_at = session.heard_s, time.perf_counter()

@@ -3,8 +3,8 @@
 from os import PathLike
 from typing import TYPE_CHECKING
 
-from player.problems import PlayerError
-from player.version import VERSION as __version__
+from player.base.problems import PlayerError
+from player.base.version import VERSION as __version__
 
 if TYPE_CHECKING:
     from player.api import Piece

@@ -6,20 +6,21 @@ from os import PathLike
 from pathlib import Path
 from typing import NamedTuple, get_args
 
-from player import arguments
-from player.align import jobs
+from player.align import tasks
+from player.base import arguments
+from player.base.kinds import FileKind
+from player.base.problems import PlayerError, Problem
+from player.base.progress import no_progress
 from player.editing import annotations, clips, markup, points, recordings
-from player.edition import Edition
 from player.formats.bar_matching import Choices
 from player.formats.cutting import cut_clips
 from player.formats.exporting import FORMATS, export_text
 from player.formats.importing import apply_import, audio_rate_hz, plan_import, read_data
 from player.formats.marks import KINDS, Counting, Kind
-from player.kinds import FileKind
 from player.mei import header, performance, xml
 from player.mei.document import id_of
 from player.mei.xml import Element
-from player.problems import PlayerError, Problem, no_progress
+from player.project.edition import Edition
 
 _Path = str | PathLike[str]
 
@@ -240,10 +241,10 @@ class Recording(_Handle):
         file, begin_s = arguments.path("audio", audio), arguments.optional_seconds("begin", begin)
         return Clip(self._edition, recordings.add_take(self._edition, self._element, file, begin_s))
 
-    def align(self, level: jobs.Level | None = None) -> None:
-        arguments.choice("level", level, (None, *get_args(jobs.Level)))
-        job = jobs.plan(self._edition, self._element, level)
-        jobs.write(job, job.run(no_progress))
+    def align(self, level: tasks.Level | None = None) -> None:
+        arguments.choice("level", level, (None, *get_args(tasks.Level)))
+        task = tasks.plan(self._edition, self._element, level)
+        tasks.write(task, task.run(no_progress))
 
     def import_data(
         self,

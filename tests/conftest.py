@@ -2,7 +2,7 @@ import os
 
 import pytest
 
-from player.edition import Edition
+from player.project.edition import Edition
 from player.ui.application import application
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")

@@ -8,9 +8,9 @@ from pathlib import Path
 import pytest
 
 import player
-from player.assets import DEMO
+from player.base.assets import DEMO
 from player.cli import main
-from player.ui.actions import COMMANDS
+from player.ui.common.actions import COMMANDS
 
 DOCS = Path(__file__).resolve().parents[1] / "docs"
 

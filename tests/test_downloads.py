@@ -4,9 +4,10 @@ import pytest
 import trustme
 import truststore
 
-from player import downloads
-from player.downloads import RedirectedError, download
-from player.problems import CancelledError, PlayerError
+from player.base import downloads
+from player.base.downloads import RedirectedError, download
+from player.base.problems import PlayerError
+from player.base.progress import CancelledError
 from tests.server import Server
 
 CONTENT = bytes(range(256)) * 1000

@@ -2,17 +2,19 @@
 
 import os
 import random
+import re
 from contextlib import suppress
 
 import pytest
 from lxml import etree
 
 import player
-from player.edition import Edition
 from player.formats.exporting import export_text
+from player.formats.tempo_table import measure, tempo_csv
 from player.mei.scanner import scan
 from player.mei.timevalues import FRAME_RATES, TimeValueError, Units, read_time
-from player.report import describe
+from player.project.edition import Edition
+from player.project.report import describe
 from tests.builders import bar, bars, mei, points, recording, write_silence
 
 ROUNDS = int(os.environ.get("FUZZ_ROUNDS", 200))
@@ -99,6 +101,7 @@ def test_odd_attribute_values_do_not_stop_a_file_from_opening(chance, write):
         recording(points((0, "m1"), (2, "m2n2")) + timed, 'begin="0" end="20"'),
         definition='midi.bpm="100" keysig="2s" ppq="4"',
     )
+    exported = 0
     for _ in range(ROUNDS):
         root = etree.fromstring(source.encode())
         slots = [(element, name) for element in root.iter() for name in element.attrib if "}" not in name]
@@ -109,9 +112,13 @@ def test_odd_attribute_values_do_not_stop_a_file_from_opening(chance, write):
             element.set(name, value.replace("\0", ""))
         edition = Edition.open(write(etree.tostring(root)))
         assert len(describe(edition, edition.timelines[0], [1.0, 4.0])["written"]) >= 3
-        assert edition.written_sequence.tones
-        with suppress(player.PlayerError):
-            export_text(edition, edition.timelines[0], "tempo", None)
+        assert edition.snapshot.written_sequence.tones
+        if timed := [one for one in edition.timelines if one.score_map.passes]:
+            rows = tempo_csv(edition, measure(edition, timed, by_beat=False)).splitlines()[1:]
+            assert 0 < len(rows) <= len(export_text(edition, timed[0], "bars").splitlines())
+            assert not re.search(r"\b(nan|inf)\b", "\n".join(rows))
+            exported += 1
+    assert exported > ROUNDS / 2
 
 
 def test_the_scanner_finds_the_elements_that_a_parser_finds(chance):

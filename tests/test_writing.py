@@ -12,16 +12,16 @@ from pathlib import Path
 import pytest
 
 import player
-from player.assets import DEMO
+from player.base.assets import DEMO
+from player.base.kinds import FileKind, kind_of
 from player.cli import main
-from player.kinds import FileKind, kind_of
 from tests.builders import mei, points, recording, write_silence
 from tests.editing.test_saving import HUMDRUM, MUSICXML
 
 PIECE = mei(None, recording('<avFile target="take.wav"/>' + points((0, "m1")) + '<clip begin="0" end="1"/>'))
 WRITERS = {
     "snapshot": FileKind.PNG,
-    "handout": FileKind.PDF,
+    "handout": FileKind.OWN_PDF,
     "guide": FileKind.HTML,
     "export --to bars": FileKind.TEXT,
     "export --to tempo": FileKind.TEXT,

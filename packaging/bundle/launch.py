@@ -6,7 +6,7 @@ import sys
 from importlib import import_module
 from pathlib import Path
 
-from player.processes import CHILD_FLAG, CHILDREN
+from player.base.processes import CHILD_FLAG, CHILDREN
 
 
 def prefer_bundled_portaudio() -> None:

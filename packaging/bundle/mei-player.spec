@@ -9,8 +9,8 @@ HERE = Path(SPECPATH)
 ROOT = HERE.parents[1]
 MADE = ROOT / "build" / "bundle"
 sys.path.insert(0, str(ROOT))
-from player.log import LIBRARIES
-from player.version import VERSION
+from player.base.log import LIBRARIES
+from player.base.version import VERSION
 
 # For Help › Copy diagnostics.
 VERSIONS = [entry for name in LIBRARIES for entry in copy_metadata(name)]

@@ -8,12 +8,13 @@ import numpy as np
 
 from player.align import coarse
 from player.align.coarse import Pin, Run
-from player.align.features import FRAMES_PER_S, Features, listen
+from player.align.features import FRAMES_PER_S, Features, extract_features
 from player.align.fine import FIRST_REACH_S, Frames, time_moments
 from player.align.key import find_key
 from player.align.templates import Moments, moments_of
-from player.media import Take
-from player.problems import PlayerError, Progress, part_of
+from player.base.media import Take
+from player.base.problems import PlayerError
+from player.base.progress import Progress, part_of
 from player.score.pitches import Note
 from player.score.score import Score
 
@@ -56,7 +57,7 @@ def align(
     score = music.score
     if not any(music.notes):
         raise PlayerError("the score has no pitched notes to align")
-    features = listen(takes, begin_s, end_s, part_of(progress, 0.0, 0.4))
+    features = extract_features(takes, begin_s, end_s, part_of(progress, 0.0, 0.4))
     written = moments_of(score, music.notes, range(len(score.bars)))
     key = find_key(score, written, music.transitions, features, part_of(progress, 0.4, 0.5))
     if not key.is_convincing and not pins:
@@ -67,12 +68,12 @@ def align(
         paces = _measured_paces(score, runs, paces)
         rate = min(wanted, float(np.sqrt(_MAX_CELLS / (score.bar_seconds @ paces * max(end_s - begin_s, 1)))))
         states = coarse.lay_out(score, written, music.transitions, paces, rate)
-        settings = coarse.Settings(shift, longest_step, key.no_music_fit, pins)
+        terms = coarse.SearchTerms(shift, longest_step, key.no_music_fit, pins)
         found = coarse.search(
             coarse.heard_profile(features, rate),
             begin_s,
             states,
-            settings,
+            terms,
             part_of(progress, 0.5 + 0.15 * count, 0.65 + 0.15 * count),
         )
         runs = _joined(music, [run for run in found if key.accepts(run) or _pins_in(run, pins)])

@@ -23,7 +23,7 @@ from player.align.features import (
     whitened,
 )
 from player.align.templates import Moments, ringing, spectra
-from player.problems import Progress
+from player.base.progress import Progress
 from player.score.score import Score
 
 # A fit is a correlation; a price is in fit times seconds.
@@ -48,7 +48,7 @@ class Pin(NamedTuple):
     written_s: float
 
 
-class Settings(NamedTuple):
+class SearchTerms(NamedTuple):
     shift: int
     """Semitones from the score to the recording."""
     longest_step: int
@@ -160,10 +160,10 @@ def search(
     heard: Matrix,
     start_s: float,
     states: States,
-    settings: Settings,
+    terms: SearchTerms,
     progress: Progress,
 ) -> list[Run]:
-    shift, longest_step, no_music_fit, pins = settings
+    shift, longest_step, no_music_fit, pins = terms
     expected, count, frames_per_s = states.profile(shift), len(states.bars), states.frames_per_s
     entering, leaving = np.full((2, count), _ANYWHERE_PRICE * frames_per_s, dtype=np.float32)
     entering[states.openings] = leaving[states.closings] = _EDGE_PRICE * frames_per_s

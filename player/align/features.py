@@ -9,8 +9,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from player.audio.takes import TakesSound
-from player.media import Take
-from player.problems import Progress
+from player.base.media import Take
+from player.base.progress import Progress
 
 Matrix = NDArray[np.float32]
 
@@ -99,7 +99,7 @@ def _filters(size: int, tuning: float) -> Matrix:
     return triangles
 
 
-def listen(takes: Sequence[Take], begin_s: float, end_s: float, progress: Progress) -> Features:
+def extract_features(takes: Sequence[Take], begin_s: float, end_s: float, progress: Progress) -> Features:
     count = max(2, int((end_s - begin_s) * FRAMES_PER_S))
     long, short = np.empty((2, count, PITCHES), dtype=np.float32)
     with closing(TakesSound(takes, _RATE_HZ)) as sound:

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from player.align.features import FRAMES_PER_S, Features, Matrix, unit_rows, whitened
 from player.align.templates import Moments, partials, ringing, spectra
-from player.problems import Progress
+from player.base.progress import Progress
 
 Frames = NDArray[np.float64]
 

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from player.align import coarse
 from player.align.features import Features
 from player.align.templates import Moments
-from player.problems import Progress, part_of
+from player.base.progress import Progress, part_of
 from player.score.score import Score
 
 _PROBE_S = 20

@@ -12,8 +12,8 @@ from av.container import InputContainer
 
 from player.audio.samples import Samples, padded, silence
 from player.audio.wholeness import cut_short, mp3_header, mp4_is_cut_short
-from player.media import MediaInfo
-from player.problems import PlayerError
+from player.base.media import MediaInfo
+from player.base.problems import PlayerError
 
 # Decoders need earlier packets to settle: MP3 for its bit reservoir, Opus for its prediction.
 _PREROLL_FRAMES = 48_000

@@ -14,8 +14,8 @@ from typing import Any, BinaryIO
 from player.audio.mixer import Mixer, Status
 from player.audio.output import ListDevices, OpenDevice
 from player.audio.portaudio import Stream, output_devices
-from player.problems import PlayerError
-from player.processes import become_child
+from player.base.problems import PlayerError
+from player.base.processes import become_child
 
 _REPORT_EVERY_S = 0.04
 

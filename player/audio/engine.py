@@ -7,13 +7,13 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from player import processes
 from player.audio.feed import Feed, Heard
-from player.audio.mixer import SetGain, Stop
+from player.audio.mixer import Halt, SetGain
 from player.audio.output import DeviceOutput, Output, SilentOutput
 from player.audio.samples import Sound
 from player.audio.transport import Block, Programme, blocks
-from player.problems import PlayerError
+from player.base import processes
+from player.base.problems import PlayerError
 
 # The sound outlasts a stall of this process that is shorter than this.
 _AHEAD_S = 4.0
@@ -84,6 +84,13 @@ class Engine:
         output = self._output
         return self._earlier_dropouts + (output.status.dropouts if output else 0)
 
+    def set_device(self, name: str | None) -> None:
+        """None is the system's default."""
+        self.device = name
+
+    def set_latency_offset(self, seconds: float) -> None:
+        self.latency_offset_s = seconds
+
     def set_volume(self, gain: float) -> None:
         with self._lock:
             self._volume = gain
@@ -130,7 +137,7 @@ class Engine:
             self._paused_at_s = self.position_s
             self._run = self._begun = None
             if self._output:
-                self._output.send(Stop())
+                self._output.send(Halt())
 
     def close(self) -> None:
         self.pause()

@@ -10,8 +10,8 @@ from functools import cache
 from pathlib import Path
 
 from player.audio.samples import Samples, silence
-from player.problems import PlayerError
-from player.sequence import PITCH_BEND, PROGRAM, MidiSequence
+from player.base.problems import PlayerError
+from player.base.sequence import PITCH_BEND, PROGRAM, MidiSequence
 
 _FOLDERS = ("/usr/share/sounds/sf2", "/usr/share/soundfonts", "/usr/share/sounds/sf3", "/opt/homebrew/share/soundfonts")
 _SIGNATURES: dict[str, tuple[type | None, list[type]]] = {

@@ -12,9 +12,9 @@ import mido
 
 from player.audio.samples import Samples, Sound
 from player.audio.synthesis import RING_OUT_S, synthesise
-from player.media import MediaInfo
-from player.problems import PlayerError
-from player.sequence import PITCH_BEND, PROGRAM, Control, MidiSequence, Tone
+from player.base.media import MediaInfo
+from player.base.problems import PlayerError
+from player.base.sequence import PITCH_BEND, PROGRAM, Control, MidiSequence, Tone
 
 _RATE_HZ = 48_000
 _TICKS_PER_QUARTER = 960
@@ -62,15 +62,21 @@ def read_midi(path: Path) -> MidiSequence:
 
 class MidiReader:
     def __init__(self, path: Path, soundfont: Path | None, report: Callable[[str], None]) -> None:
-        sequence = read_midi(path)
-        self.info = MediaInfo(path, _RATE_HZ, round((sequence.end_s + RING_OUT_S) * _RATE_HZ), lossless=False)
-        self._sound: Sound = synthesise(sequence, _RATE_HZ, soundfont, report)
+        self._sequence = read_midi(path)
+        self._soundfont = soundfont
+        self._report = report
+        self._sound: Sound | None = None
+        self.info = MediaInfo(path, _RATE_HZ, round((self._sequence.end_s + RING_OUT_S) * _RATE_HZ), lossless=False)
 
     def read(self, start_frame: int, count: int) -> Samples:
+        # Not before, since most readers are opened only to ask the file's length.
+        if not self._sound:
+            self._sound = synthesise(self._sequence, _RATE_HZ, self._soundfont, self._report)
         return self._sound.read(start_frame, count)
 
     def close(self) -> None:
-        self._sound.close()
+        if self._sound:
+            self._sound.close()
 
 
 def midi_bytes(sequence: MidiSequence) -> bytes:

@@ -39,7 +39,7 @@ class Extend(NamedTuple):
     """None ends the feed."""
 
 
-class Stop(NamedTuple):
+class Halt(NamedTuple):
     pass
 
 
@@ -47,7 +47,7 @@ class SetGain(NamedTuple):
     gain: float
 
 
-Order = Begin | Extend | Stop | SetGain
+Order = Begin | Extend | Halt | SetGain
 
 
 class Status(NamedTuple):
@@ -124,7 +124,7 @@ class Mixer:
         match order:
             case Begin():
                 self._wanted = _Buffer(order)
-            case Stop():
+            case Halt():
                 self._wanted = None
             case SetGain(gain):
                 self._gain = gain

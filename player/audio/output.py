@@ -7,10 +7,10 @@ from contextlib import suppress
 from queue import SimpleQueue
 from typing import NamedTuple, Protocol
 
-from player import processes
 from player.audio.mixer import Mixer, Order, Status
 from player.audio.samples import PREFERRED_RATE_HZ, silence
-from player.problems import PlayerError
+from player.base import processes
+from player.base.problems import PlayerError
 
 _ANSWER_LIMIT_S = 15.0
 _SLEPT_S = 2.0

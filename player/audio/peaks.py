@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from player.audio.readers import open_reader
-from player.media import MediaInfo
-from player.problems import PlayerError
+from player.base.media import MediaInfo
+from player.base.problems import PlayerError
 
 _BIN_S = 0.002
 _COARSE = 64

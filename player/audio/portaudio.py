@@ -6,7 +6,7 @@ from typing import Any
 
 from player.audio.mixer import Mixer
 from player.audio.samples import PREFERRED_RATE_HZ, Samples, silence
-from player.problems import PlayerError
+from player.base.problems import PlayerError
 
 # How long the system may keep this process waiting before it is heard; also how soon a seek sounds.
 _BUFFER_S = 0.07

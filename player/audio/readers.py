@@ -11,8 +11,8 @@ import soundfile
 
 from player.audio.samples import Samples, padded, silence
 from player.audio.wholeness import CUT_SHORT, FilePart, cut_short, ogg_links
-from player.media import MediaInfo
-from player.problems import PlayerError
+from player.base.media import MediaInfo
+from player.base.problems import PlayerError
 
 _PCM_BYTES = {"PCM_S8": 1, "PCM_U8": 1, "PCM_16": 2, "PCM_24": 3, "PCM_32": 4, "FLOAT": 4, "DOUBLE": 8}
 _UNKNOWN_FRAMES = 2**62

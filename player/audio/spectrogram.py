@@ -8,8 +8,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from player.audio.takes import TakesSound
-from player.media import MediaInfo, Take
-from player.problems import PlayerError
+from player.base.media import MediaInfo, Take
+from player.base.problems import PlayerError
 
 LOWEST_HZ, HIGHEST_HZ = 55.0, 7040.0
 BANDS = 168

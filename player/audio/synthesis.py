@@ -6,8 +6,8 @@ from pathlib import Path
 from player.audio.fluid import FluidVoice
 from player.audio.samples import Sound
 from player.audio.voice import Voice
-from player.problems import PlayerError
-from player.sequence import MidiSequence
+from player.base.problems import PlayerError
+from player.base.sequence import MidiSequence
 
 RING_OUT_S = 1.5
 

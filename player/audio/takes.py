@@ -10,8 +10,8 @@ import soxr
 
 from player.audio.readers import Reader, open_reader
 from player.audio.samples import Samples, silence, to_stereo
-from player.media import Take
-from player.problems import PlayerError
+from player.base.media import Take
+from player.base.problems import PlayerError
 
 _FILTER_PREROLL_FRAMES = 2048
 _CHUNK_FRAMES = 4096

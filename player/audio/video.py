@@ -12,7 +12,7 @@ from av.container import InputContainer
 from numpy.typing import NDArray
 
 from player.audio.av_reader import open_container, tick_s
-from player.problems import PlayerError
+from player.base.problems import PlayerError
 
 _SEEK_BEYOND_S = 1.0
 

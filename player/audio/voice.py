@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from player.audio.samples import Samples, silence
-from player.sequence import (
+from player.base.sequence import (
     DRUM_CHANNEL,
     EXPRESSION,
     PAN,

@@ -6,7 +6,7 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from player.clock import clock_text
+from player.base.clock import clock_text
 
 CUT_SHORT = "is cut short, perhaps by a download or copy that did not finish"
 # Encoders pad, and headers round.

@@ -5,9 +5,10 @@ from collections.abc import Callable
 import soundfile
 
 from player.audio.samples import Samples
-from player.files import Destination
-from player.kinds import FileKind
-from player.problems import PlayerError, Progress
+from player.base.files import Destination
+from player.base.kinds import FileKind
+from player.base.problems import PlayerError
+from player.base.progress import Progress
 
 _BLOCK_FRAMES = 1 << 14
 _WAV_LIMIT_BYTES = 2**32 - 2**20

@@ -11,8 +11,8 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from importlib import import_module
 
-from player import files, processes
-from player.problems import PlayerError
+from player.base import files, processes
+from player.base.problems import PlayerError
 
 _COMMANDS = {
     "inspect": "list a file's recordings, clips, points and bar times",

@@ -4,11 +4,11 @@ import argparse
 import sys
 from pathlib import Path
 
-from player.align import jobs
+from player.align import tasks
+from player.base.problems import PlayerError
 from player.cli import options as shared
 from player.editing.recordings import recording_with
-from player.edition import Edition
-from player.problems import PlayerError
+from player.project.edition import Edition
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -26,8 +26,8 @@ def run(options: argparse.Namespace) -> int:
     for audio in options.audio:
         try:
             with edition.history.step("Align"), shared.progress_line(audio.name) as progress:
-                job = jobs.plan(edition, recording := recording_with(edition, audio), options.level)
-                summary = jobs.write(job, job.run(progress))
+                task = tasks.plan(edition, recording := recording_with(edition, audio), options.level)
+                summary = tasks.write(task, task.run(progress))
         except PlayerError as error:
             print(f"{audio}: {error}", file=sys.stderr)
             failures += 1

@@ -2,9 +2,9 @@
 
 import argparse
 
+from player.base.problems import PlayerError, Problem
 from player.cli import options as shared
-from player.edition import Edition
-from player.problems import PlayerError, Problem
+from player.project.edition import Edition
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -3,9 +3,9 @@
 import argparse
 import sys
 
+from player.base.files import Destination
 from player.cli import options as shared
-from player.edition import Edition
-from player.files import Destination
+from player.project.edition import Edition
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -2,10 +2,10 @@
 
 import argparse
 
+from player.base.problems import PlayerError
 from player.cli import options as shared
-from player.edition import Edition
 from player.formats.cutting import FilesExistError, cut_clips
-from player.problems import PlayerError
+from player.project.edition import Edition
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -2,12 +2,12 @@
 
 import argparse
 
+from player.base.kinds import FileKind
 from player.cli import options as shared
 from player.cli.window import loading_qt
-from player.edition import Edition
 from player.formats.exporting import FORMATS, export_text
 from player.formats.tempo_table import measure, tempo_csv
-from player.kinds import FileKind
+from player.project.edition import Edition
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

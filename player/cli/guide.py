@@ -3,10 +3,10 @@
 import argparse
 
 from player.audio.fluid import system_soundfont
+from player.base.kinds import FileKind
 from player.cli import options as shared
-from player.edition import Edition
 from player.formats.guide.page import choose_excerpts, guide_html
-from player.kinds import FileKind
+from player.project.edition import Edition
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -25,7 +25,7 @@ def run(options: argparse.Namespace) -> int:
     timelines = [*map(edition.choose, options.recording)] or edition.timelines or [edition.as_written]
     with shared.progress_line(options.output.name) as progress:
         page = guide_html(
-            edition, choose_excerpts(timelines, options.clip), bool(options.clip), system_soundfont(), progress
+            edition.snapshot, choose_excerpts(timelines, options.clip), bool(options.clip), system_soundfont(), progress
         )
     destination.write(FileKind.HTML, page.encode())
     return 0

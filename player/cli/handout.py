@@ -4,7 +4,7 @@ import argparse
 
 from player.cli import options as shared
 from player.cli.window import loading_qt
-from player.edition import Edition
+from player.project.edition import Edition
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -3,13 +3,13 @@
 import argparse
 from pathlib import Path
 
+from player.base.problems import PlayerError
 from player.cli import options as shared
 from player.editing.recordings import add_recording, recording_with
-from player.edition import Edition
 from player.formats.bar_matching import Choices
 from player.formats.importing import apply_import, audio_rate_hz, plan_import, read_data
 from player.mei.xml import Element
-from player.problems import PlayerError
+from player.project.edition import Edition
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -4,11 +4,11 @@ import argparse
 import json
 from collections.abc import Iterator
 
+from player.base.clock import clock_text
+from player.base.wording import counted
 from player.cli import options as shared
-from player.clock import clock_text
-from player.edition import Edition
-from player.problems import counted
-from player.report import Json, describe
+from player.project.edition import Edition
+from player.project.report import Json, describe
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

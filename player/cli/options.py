@@ -6,14 +6,14 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from player.assets import DEMO
-from player.edition import Edition
-from player.files import Destination
+from player.base.assets import DEMO
+from player.base.files import Destination
+from player.base.kinds import FileKind
+from player.base.progress import Progress
 from player.formats.marks import KINDS
-from player.kinds import FileKind
 from player.mei.timevalues import TimeValueError, read_time
-from player.problems import Progress
-from player.saving import saves_as_zip
+from player.project.edition import Edition
+from player.project.saving import saves_as_zip
 
 
 def seconds(text: str) -> float:

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from player.audio.fluid import system_soundfont
 from player.cli import options as shared
-from player.edition import Edition
 from player.formats.rendering import render
+from player.project.edition import Edition
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -21,5 +21,5 @@ def run(options: argparse.Namespace) -> int:
     edition = Edition.open(options.file)
     soundfont = None if options.built_in else options.soundfont or system_soundfont()
     with shared.progress_line(options.output.name) as progress:
-        render(edition.written_sequence, edition.destination(options.output), soundfont, progress)
+        render(edition.snapshot.written_sequence, edition.destination(options.output), soundfont, progress)
     return 0

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from player.base.problems import PlayerError
+from player.base.version import VERSION
 from player.cli import options as shared
-from player.problems import PlayerError
-from player.version import VERSION
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -31,7 +31,7 @@ def loading_qt() -> Iterator[None]:
 def run(options: argparse.Namespace) -> int:
     with loading_qt():
         from player.ui.application import run_window
-        from player.ui.opening import Request
+        from player.ui.frame.opening import Request
 
     path = shared.file_or_demo(options)
     audio = tuple(one.absolute() for one in options.audio)

@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from player.base.problems import PlayerError
 from player.editing import markup, points
-from player.edition import Edition
 from player.mei import header, xml
 from player.mei.history import xml_safe
 from player.mei.paragraphs import new_paragraph, paragraphs_of, split_text, with_paragraphs
 from player.mei.retext import with_text
 from player.mei.xml import XML_ID, Element
-from player.problems import PlayerError
+from player.project.edition import Edition
 from player.sync.ties import home_bar
 
 

@@ -5,14 +5,14 @@ from collections.abc import Mapping, Sequence
 from contextlib import AbstractContextManager
 from fractions import Fraction
 
+from player.base.problems import PlayerError
 from player.editing import markup, points
 from player.editing.keeping import keeping_the_place
-from player.edition import Edition
 from player.mei import xml
 from player.mei.performance import Clip
 from player.mei.spelling import clock_value
 from player.mei.xml import Element
-from player.problems import PlayerError
+from player.project.edition import Edition
 from player.sync.ties import TiedClip, tied_clips
 from player.sync.timeline import Timeline
 
@@ -33,7 +33,8 @@ def _keeping(
     clip, recording = clip_of(edition, element), edition.recording_element(element)
     known_s = [float(seconds) for seconds in (clip.begin, clip.end, *times_s) if seconds is not None]
     low_s, high_s = min(known_s, default=0.0), math.inf if clip.end is None else max(known_s)
-    matters = any(low_s <= anchor_s < high_s for anchor_s in edition.loose_ends_s(recording))
+    may_lose_its_anchor = bool(clip.startid) and clip.end is not None and high_s > clip.end
+    matters = may_lose_its_anchor or any(low_s <= anchor_s < high_s for anchor_s in edition.loose_ends_s(recording))
     return keeping_the_place(edition, recording, matters, ends_too)
 
 

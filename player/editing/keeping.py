@@ -9,12 +9,14 @@ from contextlib import contextmanager
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from player.editing import points
-from player.edition import Edition
 from player.mei.performance import END_TAG, KEPT_TAG
 from player.mei.xml import Element
+from player.project.edition import Edition
 from player.score.score import Score
+from player.sync.point_table import QUARTERS, SECONDS
 from player.sync.score_map import Pass, ScoreMap
 
 _SAME_S = 0.003
@@ -25,7 +27,10 @@ def keeping_the_place(edition: Edition, recording: Element, matters: bool, ends_
     """Inside a step. Without `ends_too`, the last bar of a movement may come to end with its clip."""
     before = edition.score_map(recording) if matters else None
     yield
-    if before is None or not np.array_equal(before.anchors, edition.score_map(recording).anchors):
+    if before is None:
+        return
+    _keep_clip_anchors(edition, recording, before)
+    if not np.array_equal(before.anchors, edition.score_map(recording).anchors):
         return
     remedies = [(run, _remedies(edition.score, run)) for run in reversed(_runs(edition.score, before))]
     # Points for one run can upset its neighbour, so all are looked at again after each.
@@ -33,6 +38,21 @@ def keeping_the_place(edition: Edition, recording: Element, matters: bool, ends_
         (r for run, r in remedies if r and not _is_kept(run, edition.score_map(recording), ends_too)), None
     ):
         points.add_points(edition, recording, wanted.pop(0))
+
+
+def _keep_clip_anchors(edition: Edition, recording: Element, before: ScoreMap) -> None:
+    """A clip that grows over the repeat of its first bar would be read as a lead-in to that, and anchor no more."""
+    lost = set(map(_place_and_time, before.anchors)) - set(map(_place_and_time, edition.score_map(recording).anchors))
+    for clip in edition.recording(recording).clips:
+        target = edition.targets.of_ids((clip.startid,)) if clip.startid else None
+        if target and clip.begin is not None and (anchor := (target.score_quarters, float(clip.begin))) in lost:
+            lost.remove(anchor)
+            start = edition.document.ids[clip.startid or ""]
+            points.add_points(edition, recording, [points.NewPoint(float(clip.begin), [start], tag=KEPT_TAG)])
+
+
+def _place_and_time(anchor: NDArray[np.float64]) -> tuple[float, float]:
+    return float(anchor[QUARTERS]), float(anchor[SECONDS])
 
 
 def _remedies(score: Score, run: list[Pass]) -> list[list[points.NewPoint]]:

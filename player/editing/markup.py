@@ -8,13 +8,13 @@ from fractions import Fraction
 
 from lxml import etree
 
-from player.edition import Edition
+from player.base.problems import PlayerError
 from player.mei import xml
 from player.mei.document import id_of
 from player.mei.history import xml_safe
 from player.mei.spelling import clock_value, spell_time
 from player.mei.xml import Element
-from player.problems import PlayerError
+from player.project.edition import Edition
 
 _DAY_S = 86_400
 _BARE_IN_MEI_2 = ("when", "since", "origin", "avref")

@@ -6,15 +6,16 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
+from player.base.problems import PlayerError
+from player.base.wording import counted
 from player.editing import markup
-from player.edition import Edition
 from player.mei import xml
 from player.mei.document import id_of
 from player.mei.performance import ALIGNED_TAG, END_TAG, KEPT_TAG, Point
 from player.mei.spelling import clock_value
 from player.mei.timevalues import read_time
 from player.mei.xml import Element
-from player.problems import PlayerError, counted
+from player.project.edition import Edition
 from player.sync.timeline import Timeline
 
 _LEAST_GAP_S = 0.01

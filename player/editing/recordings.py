@@ -4,13 +4,13 @@ import mimetypes
 from pathlib import Path
 
 from player.audio.readers import probe
+from player.base.files import same_file
+from player.base.media import MediaInfo
+from player.base.problems import PlayerError
 from player.editing import clips, markup, points
-from player.edition import Edition
-from player.files import same_file
-from player.media import MediaInfo
-from player.mei import targets, xml
+from player.mei import references, xml
 from player.mei.xml import XML_ID, Element
-from player.problems import PlayerError
+from player.project.edition import Edition
 
 # The system's own table differs from one machine to the next.
 _MIME_TYPES = {
@@ -32,7 +32,7 @@ def _playable(path: Path) -> MediaInfo:
 def _add_file(edition: Edition, parent: Element, path: Path) -> Element:
     _playable(path)
     kind = _MIME_TYPES.get(path.suffix.lower()) or mimetypes.MimeTypes().guess_type(path.name)[0]
-    attributes = {"target": targets.target_for(parent, path, edition.document.folder), "mimetype": kind}
+    attributes = {"target": references.target_for(parent, path, edition.document.folder), "mimetype": kind}
     return edition.history.insert(parent, markup.last_child(parent, "avFile"), markup.new("avFile", attributes))
 
 
@@ -113,11 +113,11 @@ def locate_file(edition: Edition, file: Element, audio: Path) -> None:
     for other in (
         other for recording in edition.recordings for other in recording.missing if other.element is not file
     ):
-        if path := targets.find_file(other.target.replace("\\", "/").rpartition("/")[2], audio.parent):
+        if path := references.find_file(other.target.replace("\\", "/").rpartition("/")[2], audio.parent):
             found[other.element] = path
     with edition.history.step("Locate audio"):
         for element, path in found.items():
-            edition.history.set(element, "target", targets.target_for(element, path, edition.document.folder))
+            edition.history.set(element, "target", references.target_for(element, path, edition.document.folder))
 
 
 def remove_recording(edition: Edition, recording: Element) -> int:

@@ -1,11 +1,11 @@
 """Aligning by hand: one tap for each bar, while listening."""
 
+from player.base.problems import PlayerError
 from player.editing import points
-from player.edition import Edition
 from player.mei.history import Step
 from player.mei.performance import END_TAG
 from player.mei.xml import Element
-from player.problems import PlayerError
+from player.project.edition import Edition
 
 
 class Tapper:

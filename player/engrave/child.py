@@ -1,4 +1,4 @@
-"""The engraver's process. Reads one pickled Job; writes each System, and an empty Engraved after each movement."""
+"""The engraver's process. Unpickles one order; writes each System, and an empty Engraved after each movement."""
 
 import faulthandler
 import gc
@@ -10,12 +10,12 @@ import sys
 from pathlib import Path
 from typing import Any, BinaryIO
 
+from player.base.processes import become_child
 from player.engrave.excerpt import standalone
 from player.engrave.svg_page import PageReader
-from player.engrave.systems import MUSIC_FONT, Engraved, Job, System
+from player.engrave.systems import MUSIC_FONT, Engraved, EngravingOrder, System
 from player.engrave.toolkit import new_toolkit
 from player.mei.document import Document
-from player.processes import become_child
 from player.score.structure import scores
 
 _UNITS_PER_PAGE_UNIT = 10
@@ -42,13 +42,13 @@ def verovio_options(width: float) -> dict[str, Any]:
     }
 
 
-def _engrave(channel: BinaryIO, mei: str, job: Job, closing: Engraved) -> None:
+def _engrave(channel: BinaryIO, mei: str, order: EngravingOrder, closing: Engraved) -> None:
     # This timer runs without the GIL, so it ends a hung engraver even if the window has gone.
-    faulthandler.dump_traceback_later(2 * job.time_limit_s, exit=True)
+    faulthandler.dump_traceback_later(2 * order.time_limit_s, exit=True)
     keys = frozenset(map(html.unescape, re.findall(r'xml:id="([^"]*)"', mei)))
-    toolkit = new_toolkit(verovio_options(job.width))
+    toolkit = new_toolkit(verovio_options(order.width))
     for page in range(1, toolkit.getPageCount() + 1) if toolkit.loadData(mei) else ():
-        faulthandler.dump_traceback_later(2 * job.time_limit_s, exit=True)
+        faulthandler.dump_traceback_later(2 * order.time_limit_s, exit=True)
         system = PageReader(toolkit.renderToSVG(page), keys).read()
         if system.shapes or system.texts:
             _send(channel, system)
@@ -62,17 +62,17 @@ def _send(channel: BinaryIO, message: System | Engraved) -> None:
 
 def main() -> None:
     channel = become_child()
-    job: Job = pickle.load(sys.stdin.buffer)
+    order: EngravingOrder = pickle.load(sys.stdin.buffer)
     # The process is short-lived, and makes no cycles worth collecting.
     gc.disable()
-    if job.preview:
-        _engrave(channel, job.preview, job, Engraved(job.movements[0], [], is_preview=True))
-    document = Document(job.data, Path())
+    if order.preview:
+        _engrave(channel, order.preview, order, Engraved(order.movements[0], [], is_preview=True))
+    document = Document(order.data, Path())
     movements = scores(document)
-    for count, index in enumerate(job.movements):
-        if count == (0 if job.preview else 1) and sys.platform != "win32":
+    for count, index in enumerate(order.movements):
+        if count == (0 if order.preview else 1) and sys.platform != "win32":
             os.nice(10)
-        _engrave(channel, standalone(document, movements[index], with_title=index == 0), job, Engraved(index, []))
+        _engrave(channel, standalone(document, movements[index], with_title=index == 0), order, Engraved(index, []))
 
 
 if __name__ == "__main__":

@@ -4,8 +4,8 @@ import subprocess
 import sys
 from contextlib import suppress
 
-from player import processes
-from player.problems import PlayerError
+from player.base import processes
+from player.base.problems import PlayerError
 
 _TIME_LIMIT_S = 180
 

@@ -6,12 +6,12 @@ import threading
 from collections.abc import Callable, Container, Sequence
 from contextlib import suppress
 
-from player import processes
+from player.base import processes
+from player.base.progress import Progress
 from player.engrave.excerpt import standalone
-from player.engrave.systems import Engraved, Job, System
+from player.engrave.systems import Engraved, EngravingOrder, System
 from player.mei.document import Document
 from player.mei.xml import Element
-from player.problems import Progress
 from player.score.structure import scores
 
 TIME_LIMIT_S = 60.0
@@ -20,12 +20,14 @@ _PREVIEW_NOTES = 400
 _PREVIEW_MIN_BARS = 6
 
 
-def plan_job(document: Document, width: float, bar_in_view: Element | None, done: Container[int] = ()) -> Job:
+def plan_engraving(
+    document: Document, width: float, bar_in_view: Element | None, done: Container[int] = ()
+) -> EngravingOrder:
     """The movement in view comes first and, if it is long, the bars in view before that."""
     movements = scores(document)
     around = [] if bar_in_view is None else [bar_in_view, *bar_in_view.iterancestors()]
     first = next((index for index, score in enumerate(movements) if score in around), 0)
-    order = sorted(range(len(movements)), key=lambda index: (index < first, abs(index - first)))
+    nearest_first = sorted(range(len(movements)), key=lambda index: (index < first, abs(index - first)))
     preview = None
     if movements and first not in done:
         measures = list(movements[first].iter("measure"))
@@ -34,19 +36,21 @@ def plan_job(document: Document, width: float, bar_in_view: Element | None, done
             start = measures.index(bar_in_view) if bar_in_view in measures else 0
             count = max(_PREVIEW_MIN_BARS, len(measures) * _PREVIEW_NOTES // notes)
             preview = standalone(document, movements[first], first == start == 0, measures[start : start + count])
-    return Job(document.source.data, width, [index for index in order if index not in done], preview, TIME_LIMIT_S)
+    return EngravingOrder(
+        document.source.data, width, [index for index in nearest_first if index not in done], preview, TIME_LIMIT_S
+    )
 
 
 class Engraver:
-    """Runs one job. `deliver` is called from a thread of its own, with each movement or the reason it has none."""
+    """Runs one order. `deliver` is called from a thread of its own, with each movement or the reason it has none."""
 
-    def __init__(self, job: Job, deliver: Callable[[Engraved], None], command: Sequence[str] = ()) -> None:
+    def __init__(self, order: EngravingOrder, deliver: Callable[[Engraved], None], command: Sequence[str] = ()) -> None:
         self._deliver = deliver
         self._command = command
         self._process: subprocess.Popen[bytes] | None = None
         self._cancelled = False
         self._lock = threading.Lock()
-        self._thread = threading.Thread(target=self._work, args=(job,), name="engraver", daemon=True)
+        self._thread = threading.Thread(target=self._work, args=(order,), name="engraver", daemon=True)
         self._thread.start()
 
     def cancel(self) -> None:
@@ -60,34 +64,34 @@ class Engraver:
         self._thread.join(timeout_s)
         return not self._thread.is_alive()
 
-    def _work(self, job: Job) -> None:
-        while job.movements and not self._cancelled:
-            job, fault = self._attempt(job)
-            if job.preview:
-                job = job._replace(preview=None)
-            elif job.movements and not self._cancelled:
+    def _work(self, order: EngravingOrder) -> None:
+        while order.movements and not self._cancelled:
+            order, fault = self._attempt(order)
+            if order.preview:
+                order = order._replace(preview=None)
+            elif order.movements and not self._cancelled:
                 # Only the movement at fault is given up.
-                self._deliver(Engraved(job.movements[0], [], fault=fault))
-                job = job._replace(movements=job.movements[1:])
+                self._deliver(Engraved(order.movements[0], [], fault=fault))
+                order = order._replace(movements=order.movements[1:])
 
-    def _attempt(self, job: Job) -> tuple[Job, str]:
-        """What is left of the job when the process ends, and why."""
+    def _attempt(self, order: EngravingOrder) -> tuple[EngravingOrder, str]:
+        """What is left of the order when the process ends, and why."""
         with self._lock:
             if self._cancelled:
-                return job, "it was cancelled"
+                return order, "it was cancelled"
             try:
                 process = processes.start(self._command) if self._command else processes.take(processes.ENGRAVER)
             except OSError as error:
-                return job, f"the engraver could not be started ({error.strerror})"
+                return order, f"the engraver could not be started ({error.strerror})"
             self._process = process
         assert process.stdin and process.stdout
         heard, hung = threading.Event(), threading.Event()
-        threading.Thread(target=_watch, args=(process, job.time_limit_s, heard, hung), daemon=True).start()
+        threading.Thread(target=_watch, args=(process, order.time_limit_s, heard, hung), daemon=True).start()
         systems: list[System] = []
         with suppress(OSError, EOFError, pickle.UnpicklingError), process:
-            pickle.dump(job, process.stdin)
+            pickle.dump(order, process.stdin)
             process.stdin.close()
-            while job.movements and not self._cancelled:
+            while order.movements and not self._cancelled:
                 message = pickle.load(process.stdout)
                 heard.set()
                 if isinstance(message, System):
@@ -97,24 +101,25 @@ class Engraver:
                     self._deliver(
                         message._replace(systems=systems, fault=None if systems else "Verovio cannot read it")
                     )
-                job = job._replace(preview=None, movements=job.movements[0 if message.is_preview else 1 :])
+                order = order._replace(preview=None, movements=order.movements[0 if message.is_preview else 1 :])
                 systems = []
             process.kill()
         process.wait()
         heard.set()
         return (
-            job,
-            f"Verovio did not finish within {job.time_limit_s:.0f} s" if hung.is_set() else "Verovio crashed on it",
+            order,
+            f"Verovio did not finish within {order.time_limit_s:.0f} s" if hung.is_set() else "Verovio crashed on it",
         )
 
 
-def engrave_whole(document: Document, width: float, progress: Progress) -> list[Engraved]:
-    """Every movement, in order. Blocks until it is done."""
-    job, results = plan_job(document, width, None)._replace(preview=None), list[Engraved]()
-    engraver = Engraver(job, results.append)
+def engrave_whole(data: bytes, movement_count: int, width: float, progress: Progress) -> list[Engraved]:
+    """Every movement of an MEI file, in order. Blocks until it is done."""
+    order = EngravingOrder(data, width, list(range(movement_count)), None, TIME_LIMIT_S)
+    results: list[Engraved] = []
+    engraver = Engraver(order, results.append)
     try:
         while not engraver.wait(0.1):
-            progress(len(results) / max(len(job.movements), 1))
+            progress(len(results) / max(len(order.movements), 1))
     finally:
         engraver.cancel()
     return results

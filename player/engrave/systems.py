@@ -57,7 +57,7 @@ class System:
         return None if row is None else Box(*self.boxes[row].tolist())
 
 
-class Job(NamedTuple):
+class EngravingOrder(NamedTuple):
     data: bytes
     width: float
     movements: list[int]

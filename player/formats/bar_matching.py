@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
-from player.edition import Edition
+from player.base.problems import PlayerError
 from player.formats.marks import BarRef, Counting, DataFile, Mark
-from player.problems import PlayerError
+from player.project.edition import Edition
 from player.score.model import EPSILON_QUARTERS, Place
 from player.score.score import Score
 

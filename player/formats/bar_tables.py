@@ -2,9 +2,9 @@
 
 import re
 
+from player.base.problems import PlayerError
 from player.formats.marks import BarRef, DataFile, Mark
 from player.formats.tables import Table, is_unset, number_in, write_table
-from player.problems import PlayerError
 
 _BAR_PLUS_OFFSET = re.compile(r"(\d+)\s*\+\s*(\d{1,6})/([1-9]\d{0,5})")
 

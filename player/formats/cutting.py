@@ -12,10 +12,11 @@ from player.audio.readers import Reader, SoundFileReader, open_reader
 from player.audio.samples import Samples
 from player.audio.takes import TakesSound
 from player.audio.writing import write_audio
-from player.files import Destination, make_folder, safe_name
-from player.kinds import FileKind
-from player.media import Take
-from player.problems import PlayerError, Progress, no_progress, part_of
+from player.base.files import Destination, make_folder, safe_name
+from player.base.kinds import FileKind
+from player.base.media import Take
+from player.base.problems import PlayerError
+from player.base.progress import Progress, no_progress, part_of
 from player.sync.timeline import Band, Timeline
 
 

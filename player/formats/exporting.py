@@ -1,10 +1,10 @@
 """A recording's bars, clips or annotations in another program's format."""
 
-from player.edition import Edition
+from player.base.problems import PlayerError
 from player.formats import audacity, bar_tables, sonic_visualiser, tilia, vtt
 from player.formats.marks import BarRef, Kind, Mark
 from player.mei.document import id_of
-from player.problems import PlayerError
+from player.project.edition import Edition
 from player.sync.timeline import Timeline
 
 # Each format's title, extension, and what it holds unless told: the first of these that the recording has.

@@ -4,8 +4,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
+from player.base.kinds import FileKind
+from player.base.problems import PlayerError
+from player.base.uses import Use, identify
+from player.base.wording import counted
 from player.editing import annotations, clips, points
-from player.edition import Edition
 from player.formats import audacity, bar_tables, sonic_visualiser, soundslice, tilia
 from player.formats.bar_matching import Choices, match_bars
 from player.formats.marks import DataFile, Kind, Mark
@@ -14,11 +17,11 @@ from player.mei.history import xml_safe
 from player.mei.performance import END_TAG
 from player.mei.source import decode, read_bytes
 from player.mei.xml import Element, folded
-from player.problems import PlayerError, counted
+from player.project.edition import Edition
 from player.sync.timeline import Timeline
 
 
-class Entry(NamedTuple):
+class PlannedRow(NamedTuple):
     line: int
     begin_s: float
     end_s: float | None
@@ -30,7 +33,7 @@ class Entry(NamedTuple):
 class ImportPlan:
     format: str
     kind: Kind
-    entries: list[Entry]
+    entries: list[PlannedRow]
     choices: Choices | None = None
     notes: list[str] = field(default_factory=list)
 
@@ -45,9 +48,12 @@ class ImportPlan:
 
 def read_data(path: Path, rate_hz: int | None) -> DataFile:
     """`rate_hz` is that of the recording's audio, for tables that count samples."""
+    file = identify(path)
+    if file.use is not Use.TABLE and file.kind not in (FileKind.TEXT, FileKind.EMPTY):
+        raise PlayerError(file.why_not("a table of times"))
     source = decode(read_bytes(path))
     text = source.text.lstrip()
-    if text.startswith("<") and ("<sv>" in text[:500] or "sonic-visualiser" in text[:500]):
+    if file.kind is FileKind.SONIC_VISUALISER:
         data = sonic_visualiser.read_layer(source.text)
     elif text.startswith("[") and text[1:].lstrip()[:1] in "[]":
         data = soundslice.read(source.text)
@@ -84,7 +90,7 @@ def plan_import(edition: Edition, timeline: Timeline, data: DataFile, kind: Kind
     elif kind == "clips":
         entries = _clip_entries(marks, timeline.end_s - offset_s)
     else:
-        entries = [Entry(m.line, m.begin_s, None, text) for m in marks if (text := folded(xml_safe(m.label)))]
+        entries = [PlannedRow(m.line, m.begin_s, None, text) for m in marks if (text := folded(xml_safe(m.label)))]
         if len(entries) < len(marks):
             notes.append(f"{counted(len(marks) - len(entries), 'row')} without text will be left out.")
     if not entries:
@@ -97,24 +103,24 @@ def plan_import(edition: Edition, timeline: Timeline, data: DataFile, kind: Kind
     return ImportPlan(data.format, kind, entries, choices, notes)
 
 
-def _bar_entries(edition: Edition, data: DataFile, asked: Choices) -> tuple[list[Entry], Choices]:
+def _bar_entries(edition: Edition, data: DataFile, asked: Choices) -> tuple[list[PlannedRow], Choices]:
     places, choices = match_bars(edition, data, asked)
     entries = []
     for mark, place in places:
         if place is None:
-            entries.append(Entry(mark.line, mark.begin_s, None, "End of the music"))
+            entries.append(PlannedRow(mark.line, mark.begin_s, None, "End of the music"))
             continue
         bar, text = edition.score.bars[place.bar], f"Bar {edition.score.bar_label(place.bar)}"
         notes = tuple(e.element for e in bar.events if abs(e.onset - place.quarters) < 0.02 and not e.grace)
         if not place.quarters:
-            entries.append(Entry(mark.line, mark.begin_s, None, text, (bar.element,)))
+            entries.append(PlannedRow(mark.line, mark.begin_s, None, text, (bar.element,)))
         elif notes:
             beat = 1 + place.quarters * bar.meter.unit / 4
-            entries.append(Entry(mark.line, mark.begin_s, None, f"{text}, beat {beat:.3g}", notes))
+            entries.append(PlannedRow(mark.line, mark.begin_s, None, f"{text}, beat {beat:.3g}", notes))
     return entries, choices
 
 
-def _clip_entries(marks: list[Mark], end_s: float) -> list[Entry]:
+def _clip_entries(marks: list[Mark], end_s: float) -> list[PlannedRow]:
     """A row without an end of its own lasts until the next row."""
     entries = []
     for index, mark in enumerate(marks):
@@ -122,11 +128,11 @@ def _clip_entries(marks: list[Mark], end_s: float) -> list[Entry]:
         until_s = next(following, end_s if end_s > mark.begin_s + 0.001 else None) if mark.end_s is None else mark.end_s
         if until_s is not None and until_s < mark.begin_s + clips.SHORTEST_CLIP_S:
             raise PlayerError("this span does not end after it begins", mark.line)
-        entries.append(Entry(mark.line, mark.begin_s, until_s, folded(xml_safe(mark.label))))
+        entries.append(PlannedRow(mark.line, mark.begin_s, until_s, folded(xml_safe(mark.label))))
     return entries
 
 
-def _replaced(edition: Edition, timeline: Timeline, entries: list[Entry]) -> set[Element]:
+def _replaced(edition: Edition, timeline: Timeline, entries: list[PlannedRow]) -> set[Element]:
     """Old anchors from a second before the first new one to a second after the last."""
     low_s, high_s = entries[0].begin_s - 1, entries[-1].begin_s + 1
     inside = (point for point in timeline.points if low_s <= (point.seconds or 0.0) <= high_s)

@@ -8,10 +8,11 @@ from player.audio.midi_files import midi_bytes
 from player.audio.synthesis import RING_OUT_S
 from player.audio.voice import Voice
 from player.audio.writing import write_audio
-from player.files import Destination
-from player.kinds import FileKind
-from player.problems import PlayerError, Progress
-from player.sequence import MidiSequence
+from player.base.files import Destination
+from player.base.kinds import FileKind
+from player.base.problems import PlayerError
+from player.base.progress import Progress
+from player.base.sequence import MidiSequence
 
 _RATE_HZ = 48_000
 _AUDIO = (".wav", ".flac")

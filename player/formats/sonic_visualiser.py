@@ -1,10 +1,10 @@
 """Sonic Visualiser's instants and regions, as tables and as `.svl` layers. Plain tables of times read the same way."""
 
+from player.base.problems import PlayerError
 from player.formats.labels import from_labels
 from player.formats.marks import DataFile, Mark
 from player.formats.tables import Row, Table, number_in, to_number, write_table
 from player.mei import xml
-from player.problems import PlayerError
 
 _LABELS = ("label", "text", "annotation", "name", "title", "comment", "comments", "bar", "measure_n")
 

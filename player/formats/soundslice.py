@@ -2,8 +2,8 @@
 
 import json
 
+from player.base.problems import PlayerError
 from player.formats.marks import BarRef, DataFile, Mark
-from player.problems import PlayerError
 
 _TICKS_PER_BAR = 480
 

@@ -7,8 +7,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from player.base.problems import PlayerError
 from player.mei.timevalues import TimeValueError, read_time
-from player.problems import PlayerError
 
 _SEPARATORS = ("\t", ";", ",", "|", " ")
 _TIME_COLUMNS = frozenset({"time", "seconds", "start", "begin", "frame", "onset"})

@@ -4,13 +4,13 @@ import os
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
-from player import cache
-from player.media import MediaInfo
-from player.mei import targets
+from player.base import cache
+from player.base.media import MediaInfo
+from player.base.problems import PlayerError
+from player.base.shares import share_host
+from player.mei import references
 from player.mei.performance import MediaFile
 from player.mei.xml import Element
-from player.problems import PlayerError
-from player.shares import share_host
 
 
 class MediaFinder:
@@ -34,21 +34,21 @@ class MediaFinder:
         return self._known[key]
 
     def _open(self, element: Element, target: str) -> MediaFile:
-        reference = targets.reference(element, target)
+        reference = references.reference(element, target)
         if not target.strip():
             return MediaFile(element, target, fault="there is no @target to name the file")
         path: Path | None
-        if targets.is_online(reference):
+        if references.is_online(reference):
             if not os.path.isfile(path := cache.download_path(reference)):  # noqa: PTH113 (it never raises)
                 fault = f'"{reference}" is online and has not been downloaded'
                 return MediaFile(element, target, remote=True, fault=fault)
-        elif not targets.may_look_at(reference, self._folder):
+        elif not references.may_look_at(reference, self._folder):
             fault = (
                 f'"{target}" is on the network share of {share_host(reference)}, which you have not used here before'
             )
             return MediaFile(element, target, remote=True, fault=fault)
-        elif not (path := targets.find_file(reference, self._folder)):
-            forbidden = targets.is_forbidden(reference, self._folder)
+        elif not (path := references.find_file(reference, self._folder)):
+            forbidden = references.is_forbidden(reference, self._folder)
             cause = "is in a folder that you have no permission to read" if forbidden else "was not found"
             return MediaFile(element, target, fault=f'"{target}" {cause}')
         try:

@@ -8,11 +8,11 @@ from pathlib import Path
 
 from lxml import etree
 
+from player.base.problems import PlayerError, Problem, Severity
 from player.mei import xml
 from player.mei.scanner import Span, scan
 from player.mei.source import decode, read_bytes
 from player.mei.xml import XML_ID, Element
-from player.problems import PlayerError, Problem, Severity
 
 _ROOTS = ("mei", "meiCorpus", "music")
 _YEAR_VERSIONS = {"2010": 1, "2011": 1, "2012": 2, "2013": 2}

@@ -9,9 +9,9 @@ from typing import Protocol
 
 from lxml import etree
 
+from player.base.problems import PlayerError
 from player.mei.document import Document, id_of
 from player.mei.xml import XML_ID, Element
-from player.problems import PlayerError
 
 _Change = tuple[Callable[[], None], Callable[[], None]]
 _Content = tuple[str | None, list[Element]]
@@ -65,6 +65,10 @@ class History:
     @property
     def is_modified(self) -> bool:
         return self.latest is not self.saved
+
+    def mark_saved(self, step: Step | None) -> None:
+        """The file on disk is the document as it was after this step."""
+        self.saved = step
 
     @contextmanager
     def step(self, name: str) -> Iterator[None]:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
 
-from player.media import MediaInfo, Take
+from player.base.media import MediaInfo, Take
 from player.mei.xml import Element
 
 END_TAG = "end"

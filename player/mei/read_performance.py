@@ -6,15 +6,15 @@ from fractions import Fraction
 from functools import partial
 from typing import NamedTuple
 
-from player.clock import clock_text
-from player.media import MediaInfo, Take
+from player.base.clock import clock_text
+from player.base.media import MediaInfo, Take
+from player.base.problems import Problem, Severity
 from player.mei import header, xml
 from player.mei.avfiles import MediaFinder, best_of
 from player.mei.document import Document, id_of
 from player.mei.performance import Clip, MediaFile, Point, Recording
 from player.mei.timevalues import TimeValueError, Units, read_time
 from player.mei.xml import Element
-from player.problems import Problem, Severity
 
 ClickClock = Callable[[Fraction, Fraction], Fraction]
 """Seconds taken by a number of MIDI clicks (second argument), starting at a written time (first)."""

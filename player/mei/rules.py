@@ -2,10 +2,10 @@
 
 from collections.abc import Callable, Iterator
 
+from player.base.problems import Problem, Severity
 from player.mei import xml
 from player.mei.document import Document
 from player.mei.xml import Element
-from player.problems import Problem, Severity
 
 _Finding = tuple[Severity, str]
 _Expectation = tuple[str, Callable[[Element], bool]]

@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from player.problems import PlayerError, Problem
+from player.base.problems import PlayerError, Problem
 
 MAX_FILE_BYTES = 100_000_000
 

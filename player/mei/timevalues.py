@@ -40,7 +40,7 @@ class TimeValueError(ValueError):
     """The message completes the sentence `"VALUE" …`."""
 
 
-class Reading(NamedTuple):
+class TimeValue(NamedTuple):
     seconds: Fraction
     warning: str | None = None
 
@@ -60,7 +60,7 @@ def type_from_spelling(value: str) -> str:
     return "smil" if value.startswith("npt=") or _COUNT.fullmatch(value) else "time"
 
 
-def read_time(value: str, kind: str | None = None, units: Units | None = None) -> Reading:
+def read_time(value: str, kind: str | None = None, units: Units | None = None) -> TimeValue:
     value = value.strip()
     if len(value) > _MAX_CHARACTERS:
         raise TimeValueError("is too long to be a time")
@@ -68,22 +68,22 @@ def read_time(value: str, kind: str | None = None, units: Units | None = None) -
     if kind in ("time", "smil"):
         return _clock(value.removeprefix("npt="))
     if kind in FRAME_RATES:
-        return Reading(_timecode(value, FRAME_RATES[kind]))
+        return TimeValue(_timecode(value, FRAME_RATES[kind]))
     if kind in UNRATED_TIMECODES:
         if ";" in value:
-            return Reading(_timecode(value, FRAME_RATES["smpte-df29.97"]))
+            return TimeValue(_timecode(value, FRAME_RATES["smpte-df29.97"]))
         seconds = _timecode(value, FRAME_RATES["smpte-ndf30"])
-        return Reading(seconds, "gives no frame rate; 30 frames a second is assumed")
+        return TimeValue(seconds, "gives no frame rate; 30 frames a second is assumed")
     if kind == "byte":
         count = _number(value, "a count of bytes")
         if not units or not units.bytes_per_second:
             raise TimeValueError("counts bytes, which needs an uncompressed audio file that can be opened")
-        return Reading(count / units.bytes_per_second)
+        return TimeValue(count / units.bytes_per_second)
     if kind == "midi":
         count = _number(value, "a count of MIDI clicks")
         if not units or not units.clicks_to_seconds:
             raise TimeValueError("counts MIDI clicks, but the score has no @ppq")
-        return Reading(units.clicks_to_seconds(count))
+        return TimeValue(units.clicks_to_seconds(count))
     raise TimeValueError(f'has the unknown time type "{kind}"')
 
 
@@ -94,10 +94,10 @@ def _number(value: str, what: str) -> Fraction:
 
 
 @lru_cache(maxsize=4096)
-def _clock(value: str) -> Reading:
+def _clock(value: str) -> TimeValue:
     if not (clock := _CLOCK.fullmatch(value)):
         if count := _COUNT.fullmatch(value):
-            return Reading(_number(count[1], "a time") * _UNITS_S[count[2]])
+            return TimeValue(_number(count[1], "a time") * _UNITS_S[count[2]])
         raise TimeValueError("is not a time such as 00:01:05.250")
     hours, minutes, seconds, separator, digits = clock.groups("")
     if separator == ":" and not (hours and digits):
@@ -106,10 +106,10 @@ def _clock(value: str) -> Reading:
     whole = int(hours or 0) * 3600 + int(minutes or 0) * 60 + int(seconds or 0)
     total = Fraction(whole * scale + int(digits or 0), scale)
     if separator == ":":
-        return Reading(total, f"has a colon for a decimal point; it is read as {float(total)} s")
+        return TimeValue(total, f"has a colon for a decimal point; it is read as {float(total)} s")
     if minutes and (int(seconds or 0) >= 60 or (hours and int(minutes) >= 60)):
-        return Reading(total, f"has more than 59 minutes or seconds; it is read as {float(total)} s")
-    return Reading(total)
+        return TimeValue(total, f"has more than 59 minutes or seconds; it is read as {float(total)} s")
+    return TimeValue(total)
 
 
 def _timecode(value: str, rate: FrameRate) -> Fraction:

@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 
 from lxml import etree
 
-from player.problems import PlayerError, Problem
+from player.base.problems import PlayerError, Problem
 
 Element: TypeAlias = etree._Element
 

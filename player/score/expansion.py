@@ -1,9 +1,9 @@
 """The playing order that `expansion` elements spell out."""
 
+from player.base.problems import Problem
 from player.mei import xml
 from player.mei.document import Document
 from player.mei.xml import Element
-from player.problems import Problem
 from player.score.model import Place
 from player.score.structure import shown_children
 

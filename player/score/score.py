@@ -7,10 +7,10 @@ from itertools import accumulate
 
 import numpy as np
 
+from player.base.problems import Problem
 from player.mei import xml
 from player.mei.document import Document
 from player.mei.xml import Element
-from player.problems import Problem
 from player.score.bars import BarReader
 from player.score.expansion import expanded_order
 from player.score.model import Movement, Place

@@ -19,7 +19,7 @@ _SAME_MOMENT_S = 0.25
 _REPEAT_SHARE = 0.6
 _EPSILON = 1e-6
 
-Rows = NDArray[np.float64]
+AnchorRows = NDArray[np.float64]
 """Anchors, with the columns of a PointTable."""
 
 
@@ -31,7 +31,7 @@ class _Start(NamedTuple):
     target: Target
 
 
-def collect_anchors(recording: Recording, table: PointTable, index: TargetIndex, routes: RouteMap) -> Rows:
+def collect_anchors(recording: Recording, table: PointTable, index: TargetIndex, routes: RouteMap) -> AnchorRows:
     """In time order. Where one goes back in the score, the music does."""
     points = _without_strays(table)
     spans = [(recording.begin, recording.end, recording.startid)]
@@ -90,7 +90,7 @@ def _anchoring_rows(table: PointTable) -> NDArray[np.intp]:
     return np.flatnonzero(placed)
 
 
-def _without_strays(table: PointTable) -> Rows:
+def _without_strays(table: PointTable) -> AnchorRows:
     """Keeps the first anchor to reach each place. Only steps back are looked at one by one."""
     positions = _anchoring_rows(table)
     rows = table.rows[positions]
@@ -137,7 +137,7 @@ def _without_strays(table: PointTable) -> Rows:
     return rows[keep]
 
 
-def _outranked(start: _Start, rivals: list[_Start], points: Rows, routes: RouteMap) -> bool:
+def _outranked(start: _Start, rivals: list[_Start], points: AnchorRows, routes: RouteMap) -> bool:
     """Whether a point, or a clip further in, times the same place on the same pass."""
     same_pass_s = _REPEAT_SHARE * routes.shortest_return_s(start.target.bar)
     until_s = min(start.seconds + same_pass_s, start.end_s)
@@ -147,7 +147,7 @@ def _outranked(start: _Start, rivals: list[_Start], points: Rows, routes: RouteM
     return any(start.seconds < rival.seconds < until_s and rival.end_s <= start.end_s for rival in rivals)
 
 
-def _agrees(start: _Start, points: Rows, routes: RouteMap) -> bool:
+def _agrees(start: _Start, points: AnchorRows, routes: RouteMap) -> bool:
     """False for a clip whose begin contradicts the points on both sides of it."""
     after = int(np.searchsorted(points[:, SECONDS], start.seconds))
     if after < len(points) and points[after, SECONDS] == start.seconds:

@@ -9,14 +9,14 @@ from typing import NamedTuple
 import numpy as np
 
 from player.audio.peaks import Peaks
-from player.media import MediaInfo
+from player.base.media import MediaInfo
 from player.score.score import Score
 from player.sync.point_table import WRITTEN_S
 from player.sync.routes import RouteMap
 from player.sync.timeline import Timeline
 
 
-class Reading(NamedTuple):
+class Measurement(NamedTuple):
     """Of one bar, or one beat."""
 
     step: int
@@ -38,9 +38,9 @@ class Reading(NamedTuple):
         return 60 * self.length_quarters / (self.end_s - self.begin_s)
 
 
-def readings(
+def measurements(
     score: Score, routes: RouteMap, timeline: Timeline, peaks: Mapping[MediaInfo, Peaks], by_beat: bool
-) -> list[Reading]:
+) -> list[Measurement]:
     """With `by_beat`, bars that have anchors inside are read beat by beat."""
     score_map, found, step = timeline.score_map, [], -1
     seen: Counter[int] = Counter()
@@ -70,7 +70,9 @@ def readings(
                 written = 60 * (high - low) / (high_s - low_s) if bar.has_marked_tempo else None
                 loudness = _loudness_db(timeline, peaks, begin_s, end_s)
                 found.append(
-                    Reading(step, one.bar, seen[one.bar], low, high - low, begin_s, end_s, written, loudness, measured)
+                    Measurement(
+                        step, one.bar, seen[one.bar], low, high - low, begin_s, end_s, written, loudness, measured
+                    )
                 )
     return found
 
@@ -89,7 +91,7 @@ class Section(NamedTuple):
     bars: range
 
 
-class Playing(NamedTuple):
+class SectionTiming(NamedTuple):
     """How one recording plays a section."""
 
     seconds: float
@@ -128,9 +130,9 @@ def sections(score: Score, timelines: Sequence[Timeline]) -> list[Section]:
     return result
 
 
-def playing_of(section: Section, by_bar: Sequence[Reading]) -> Playing | None:
-    own = [reading for reading in by_bar if reading.bar in section.bars]
+def timing_of(section: Section, by_bar: Sequence[Measurement]) -> SectionTiming | None:
+    own = [measurement for measurement in by_bar if measurement.bar in section.bars]
     if not own:
         return None
-    seconds = sum(reading.end_s - reading.begin_s for reading in own)
-    return Playing(seconds, 60 * sum(r.length_quarters for r in own) / seconds, max(r.time_through for r in own))
+    seconds = sum(measurement.end_s - measurement.begin_s for measurement in own)
+    return SectionTiming(seconds, 60 * sum(r.length_quarters for r in own) / seconds, max(r.time_through for r in own))

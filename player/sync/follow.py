@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from player.mei.performance import Recording
 from player.score.score import Score
-from player.sync.anchors import Rows, grace_notes
+from player.sync.anchors import AnchorRows, grace_notes
 from player.sync.point_table import BAR, IS_END, SECONDS, WRITTEN_S, PointTable
 from player.sync.routes import Route, RouteMap
 from player.sync.score_map import ScoreMap, ScoreMapBuilder
@@ -76,11 +76,11 @@ class _Leg(NamedTuple):
         return self.end_s < self.stop.seconds
 
 
-def follow(score: Score, routes: RouteMap, recording: Recording, table: PointTable, anchors: Rows) -> ScoreMap:
+def follow(score: Score, routes: RouteMap, recording: Recording, table: PointTable, anchors: AnchorRows) -> ScoreMap:
     return _Follower(score, routes, recording, table, anchors).run()
 
 
-def loose_ends_s(score: Score, table: PointTable, anchors: Rows) -> list[float]:
+def loose_ends_s(score: Score, table: PointTable, anchors: AnchorRows) -> list[float]:
     """Each movement's last anchor, unless a point ends the music after it. The clips around these say when it ends."""
     movements = np.array([score.bars[bar].movement for bar in anchors[:, BAR].astype(int).tolist()])
     times_s = np.append(anchors[:, SECONDS], inf)
@@ -92,7 +92,9 @@ def loose_ends_s(score: Score, table: PointTable, anchors: Rows) -> list[float]:
 class _Follower:
     """A *visit* is the anchors of one pass through one bar."""
 
-    def __init__(self, score: Score, routes: RouteMap, recording: Recording, table: PointTable, anchors: Rows) -> None:
+    def __init__(
+        self, score: Score, routes: RouteMap, recording: Recording, table: PointTable, anchors: AnchorRows
+    ) -> None:
         self._score = score
         self._routes = routes
         self._end_s = inf if recording.end is None else float(recording.end)

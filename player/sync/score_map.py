@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from player.mei.document import id_of
 from player.score.model import EPSILON_QUARTERS, Event, Place
 from player.score.score import Score
-from player.sync.anchors import GraceNote, Rows
+from player.sync.anchors import AnchorRows, GraceNote
 from player.sync.point_table import COLUMNS, IS_NOTE, SECONDS, WRITTEN_S
 
 _EPSILON_S = 1e-6
@@ -32,6 +32,10 @@ class Pass(NamedTuple):
     """Whether the file gives the time at which this pass begins."""
     anchors: range = range(0)
     """Rows of the map's anchors."""
+
+    @property
+    def span_s(self) -> tuple[float, float]:
+        return self.begin_s, self.end_s
 
 
 class Position(NamedTuple):
@@ -52,7 +56,7 @@ class ScoreMap:
         passes: list[Pass],
         times_s: list[float],
         played_s: list[float],
-        anchors: Rows,
+        anchors: AnchorRows,
         graces: Sequence[GraceNote] = (),
     ) -> None:
         self._graces = graces
@@ -169,7 +173,9 @@ def _interpolate(value: float, known: list[float], wanted: list[float]) -> float
 class ScoreMapBuilder:
     """Takes the bars in the order played. `visit_starts` are the rows at which a pass's anchors begin."""
 
-    def __init__(self, score: Score, anchors: Rows, visit_starts: NDArray[np.intp], graces: list[GraceNote]) -> None:
+    def __init__(
+        self, score: Score, anchors: AnchorRows, visit_starts: NDArray[np.intp], graces: list[GraceNote]
+    ) -> None:
         self._graces = graces
         self._score = score
         self._anchors = anchors

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from player.clock import clock_text
+from player.base.clock import clock_text
 from player.mei.performance import Clip
 from player.mei.xml import Element
 from player.score.model import Place

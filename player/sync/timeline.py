@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from player.audio.synthesis import RING_OUT_S
-from player.media import Take
+from player.base.media import Take
+from player.base.problems import PlayerError
 from player.mei.performance import Clip, Point, Recording
 from player.mei.xml import Element
-from player.problems import PlayerError
 from player.sync.cues import Cue
 from player.sync.point_table import SECONDS, PointTable
 from player.sync.score_map import ScoreMap

@@ -3,10 +3,10 @@
 import re
 from dataclasses import dataclass, replace
 
+from player.base.sequence import DRUM_CHANNEL
 from player.mei import xml
 from player.mei.document import Document
 from player.mei.xml import Element
-from player.sequence import DRUM_CHANNEL
 from player.synth.general_midi import drum_named, program_for_label, program_named
 
 

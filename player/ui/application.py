@@ -14,14 +14,14 @@ from PySide6.QtCore import QEvent, QMessageLogContext, QObject, QTimer, QtMsgTyp
 from PySide6.QtGui import QFileOpenEvent, QFont, QFontDatabase
 from PySide6.QtWidgets import QApplication
 
-from player import processes
-from player.log import start_logging
-from player.problems import PlayerError
-from player.ui import theme
-from player.ui.background import Background
-from player.ui.opening import Request
-from player.ui.score.fonts import family
-from player.ui.settings import Settings
+from player.base import processes
+from player.base.log import start_logging
+from player.base.problems import PlayerError
+from player.ui.common import theme
+from player.ui.common.background import Background
+from player.ui.common.settings import Settings
+from player.ui.engraved.fonts import family
+from player.ui.frame.opening import Request
 from player.ui.window import MainWindow
 
 _FINDER_BURST_MS = 150

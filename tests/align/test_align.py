@@ -8,7 +8,7 @@ import soundfile
 import soxr
 
 import player
-from player.assets import DEMO
+from player.base.assets import DEMO
 from player.cli import main
 from tests.builders import CORPUS, bar, mei, needs_corpus, noise
 

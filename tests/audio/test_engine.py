@@ -6,7 +6,7 @@ import pytest
 from player.audio.engine import Engine
 from player.audio.output import SilentOutput
 from player.audio.transport import Programme
-from player.problems import PlayerError
+from player.base.problems import PlayerError
 
 
 class Ramp:

@@ -8,8 +8,8 @@ import soundfile
 from player.audio.peaks import Peaks
 from player.audio.readers import open_reader, probe
 from player.audio.takes import TakesSound
-from player.media import Take
-from player.problems import PlayerError
+from player.base.media import Take
+from player.base.problems import PlayerError
 from tests.builders import encode, lag, noise
 
 SECONDS = 6

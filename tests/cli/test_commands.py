@@ -7,7 +7,7 @@ import sys
 import pytest
 from PySide6.QtGui import QImage
 
-from player.assets import DEMO
+from player.base.assets import DEMO
 from player.cli import main
 from tests.builders import CORPUS, mei, needs_corpus, points, recording
 

@@ -6,8 +6,8 @@ from contextlib import suppress
 import pytest
 
 import player
-from player.edition import Edition
-from player.report import describe
+from player.project.edition import Edition
+from player.project.report import describe
 from tests.builders import CORPUS, bars, mei, needs_corpus, recording, write_silence
 from tests.validity import needs_jing, schema_errors
 

@@ -88,3 +88,13 @@ def test_a_clip_left_behind_by_its_bar_is_remarked_on_and_can_follow(write):
 
 def test_a_lead_in_is_no_problem(write):
     assert player.open(write(mei(None, recording(TIMINGS["a lead-in"])))).problems == []
+
+
+@pytest.mark.parametrize("edit", [lambda clips: clips[0].merge(clips[1]), lambda clips: clips[0].move(end=7)])
+def test_a_clip_that_grows_over_a_quick_repeat_still_anchors_its_bar(write, edit):
+    clips = '<clip begin="1" end="5" startid="#m1"/><clip begin="5" end="9" startid="#m1"/>'
+    one = player.open(write(mei(bars(1, 4, {4: 'right="rptend"'}), recording(clips + points((5, "m1")))))).recordings[0]
+    before = times(one)
+    edit(one.clips)
+    assert len(before) == 8
+    assert [(played.bar.n, played.time) for played in one.bars] == before

@@ -2,7 +2,7 @@ import sys
 
 import pytest
 
-from player.engrave.engraver import Engraver, plan_job
+from player.engrave.engraver import Engraver, plan_engraving
 from player.engrave.excerpt import standalone
 from player.mei.xml import parse
 from tests.builders import CORPUS, bar, bars, mei, movement, needs_corpus
@@ -10,7 +10,7 @@ from tests.builders import CORPUS, bar, bars, mei, movement, needs_corpus
 
 def engrave(edition, width=20_000, bar_in_view=None, command=(), **changes):
     results = []
-    Engraver(plan_job(edition.document, width, bar_in_view)._replace(**changes), results.append, command).wait()
+    Engraver(plan_engraving(edition.document, width, bar_in_view)._replace(**changes), results.append, command).wait()
     return results
 
 

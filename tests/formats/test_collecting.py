@@ -5,10 +5,10 @@ import zipfile
 import pytest
 
 import player
-from player import cache
+from player.base import cache
+from player.base.problems import PlayerError
 from player.cli import main
-from player.edition import Edition
-from player.problems import PlayerError
+from player.project.edition import Edition
 from tests.builders import mei, recording, write_silence
 
 

@@ -2,10 +2,11 @@ import codecs
 
 import pytest
 
-from player.edition import Edition
+from player.base.problems import PlayerError
 from player.mei import source
-from player.problems import PlayerError
-from player.report import describe
+from player.mei.document import Document
+from player.project.edition import Edition
+from player.project.report import describe
 from tests.builders import bars, mei, points, recording
 
 TEXT = mei(bars(1, 4, extra={2: "<annot>Très doux</annot>"}), recording(points((1, "m1"), (3, "m2"), (4, "gone"))))
@@ -61,9 +62,9 @@ def test_an_undeclared_code_page_is_read_with_a_warning(edition_of):
         (b"<mei>" + b"<a>" * 300 + b"</a>" * 300 + b"</mei>", "nested more than 256", 1),
     ],
 )
-def test_a_file_that_cannot_open_names_cause_and_line(edition_of, data, cause, line):
+def test_a_file_that_cannot_open_names_cause_and_line(write, data, cause, line):
     with pytest.raises(PlayerError, match=cause) as raised:
-        edition_of(data)
+        Document.read(write(data))
     assert raised.value.line == line
 
 

@@ -11,12 +11,12 @@ from platformdirs.macos import MacOS
 from PySide6.QtCore import QSettings
 
 import player
-from player import cache, folders
 from player.audio.engine import Engine
 from player.audio.output import SilentOutput
+from player.base import cache, folders
 from player.cli import main
-from player.ui import theme
-from player.ui.settings import Settings
+from player.ui.common import theme
+from player.ui.common.settings import Settings
 from player.ui.window import MainWindow
 
 WRITTEN = Path(__file__).with_name("0.1.0")

@@ -40,9 +40,11 @@ def note(name, attributes=""):
     ids=["key", "accidentals last for the bar", "tie", "gestural", "key changes", "octave line"],
 )
 def test_sounding_pitch(edition_of, definition, section, pitches):
-    assert [one.pitch for notes in edition_of(mei(section, definition=definition)).notes for one in notes] == pitches
+    assert [
+        one.pitch for notes in edition_of(mei(section, definition=definition)).snapshot.notes for one in notes
+    ] == pitches
 
 
 def test_a_transposing_instrument_sounds_at_concert_pitch(edition_of):
     staves = '<staffGrp><staffDef n="1" lines="5" trans.semi="-2" trans.diat="-1"/></staffGrp>'
-    assert edition_of(mei(body=movement(bar(1, layer=note("d5")), staves=staves))).notes[0][0].pitch == 72
+    assert edition_of(mei(body=movement(bar(1, layer=note("d5")), staves=staves))).snapshot.notes[0][0].pitch == 72

@@ -3,10 +3,10 @@ from itertools import pairwise
 
 import pytest
 
-from player.assets import DEMO
+from player.base.assets import DEMO
+from player.base.clock import length_text
 from player.cli import main
-from player.clock import length_text
-from player.edition import Edition
+from player.project.edition import Edition
 from player.sync import curves
 from player.sync.switching import corresponding_s
 from tests.builders import CORPUS, bar, mei, needs_corpus, points, recording
@@ -55,7 +55,7 @@ def test_sections_give_duration_tempo_and_repeats():
     found = curves.sections(edition.score, edition.timelines)
     assert [one.name for one in found] == ["A (bars 1–16)", "B (bars 17–32)"]
     piano, harpsichord = (
-        curves.playing_of(found[1], curves.readings(edition.score, edition.routes, t, {}, False))
+        curves.timing_of(found[1], curves.measurements(edition.score, edition.routes, t, {}, False))
         for t in edition.timelines
     )
     assert (piano.times, harpsichord.times) == (1, 2)
@@ -95,8 +95,8 @@ def test_real_performances_switch_on_the_beat_and_have_the_true_tempo(tmp_path, 
 def test_a_section_ends_with_its_clip_and_its_length_is_rounded(edition_of):
     edition = edition_of(mei(None, recording(points((0, "m1"), (14, "m8")) + '<clip label="A" begin="2" end="6"/>')))
     found = curves.sections(edition.score, edition.timelines)
-    by_bar = curves.readings(edition.score, edition.routes, edition.timelines[0], {}, False)
-    assert [(one.name, length_text(curves.playing_of(one, by_bar).seconds, 1)) for one in found] == [
+    by_bar = curves.measurements(edition.score, edition.routes, edition.timelines[0], {}, False)
+    assert [(one.name, length_text(curves.timing_of(one, by_bar).seconds, 1)) for one in found] == [
         ("Bars 1–1", "0:02.0"),
         ("A (bars 2–3)", "0:04.0"),
         ("Bars 4–8", "0:10.0"),

@@ -2,8 +2,8 @@ import pytest
 
 from player.audio.engine import Engine
 from player.audio.output import SilentOutput
-from player.ui.opening import Request
-from player.ui.settings import Settings
+from player.ui.common.settings import Settings
+from player.ui.frame.opening import Request
 from player.ui.window import MainWindow
 
 

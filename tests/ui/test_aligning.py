@@ -2,7 +2,7 @@ import re
 
 from PySide6.QtTest import QTest
 
-from player.assets import DEMO
+from player.base.assets import DEMO
 from tests.builders import mei, points, recording, write_silence
 from tests.ui.gestures import ALT, LEFT, drag, drop, press
 

@@ -5,9 +5,9 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QFileDialog
 
 import player
-from player import cache
+from player.base import cache
 from player.ui.authoring.exchange import ImportDialog
-from player.ui.opening import Request
+from player.ui.frame.opening import Request
 from tests.builders import bars, mei, points, recording, write_silence
 from tests.ui.gestures import ALT, CTRL, LEFT, answer, click, click_score, drag, drop, press, spot, type_text
 
@@ -32,7 +32,7 @@ def test_from_a_bare_score_to_a_saved_edition(window, qtbot, write, tmp_path):
     path = write(mei(bars(1, 3, {2: 'right="rptend"'})))
     drop(window, write_silence(tmp_path / "Take 1.wav", 4), path)
     qtbot.waitUntil(lambda: not window.opener.request and window.score.is_settled, timeout=30_000)
-    engraving = window.score.engraving.movements[0]
+    engraving = window.engraving.movements[0]
     press("T", "Space")
     heard_s = []
     for count, bar in enumerate("12123", 1):
@@ -62,7 +62,7 @@ def test_from_a_bare_score_to_a_saved_edition(window, qtbot, write, tmp_path):
     press("Ctrl+Return")
     save(window, qtbot)
 
-    assert window.score.engraving.movements[0] is engraving
+    assert window.engraving.movements[0] is engraving
     piece = player.open(path)
     (one,) = piece.recordings
     assert (one.label, window.isWindowModified()) == ("Take 1", False)
@@ -242,3 +242,24 @@ def test_the_windows_exports_have_the_guard(show, qtbot, tmp_path):
     window.saver.save_to(tmp_path / "other.wav", overwrite=True)
     qtbot.waitUntil(lambda: sum("would be lost" in text for text in window.notices.texts.values()) == 2)
     assert (tmp_path / "other.wav").read_bytes() == before
+
+
+def test_deleting_a_clip_that_anchors_the_score_is_remarked(show):
+    clips = '<clip begin="0" end="8" startid="#m1"/><clip begin="8" end="14" startid="#m5"/><clip begin="2" end="3"/>'
+    window = show(mei(None, recording(clips)), at_s=2.5)
+    press("Down", "Down", "Del")
+    assert (len(spans(window)), window.notices.texts.get("edit")) == (2, None)
+    window.session.seek(9)
+    press("Down", "Del")
+    assert "tied the score" in window.notices.texts["edit"]
+    press("Ctrl+Z")
+    assert "edit" not in window.notices.texts
+
+
+def test_the_next_section_lights_its_own_first_bar(show):
+    timing = points((0, "m1"), (8.04, "m5")) + '<clip begin="0" end="8"/><clip begin="8" end="16"/>'
+    window = show(mei(None, recording(timing)))
+    press("PgDown")
+    assert window.session.position.bar == 4
+    press("PgUp")
+    assert window.session.seconds == 0

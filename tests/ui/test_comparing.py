@@ -4,9 +4,9 @@ import soundfile
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 
-from player.assets import DEMO
-from player.ui.instruments_dialog import InstrumentsDialog
-from tests.builders import mei, recording
+from player.base.assets import DEMO
+from player.ui.playback.instruments_dialog import InstrumentsDialog
+from tests.builders import mei, movement, recording
 from tests.ui.gestures import LEFT, press
 
 
@@ -42,12 +42,26 @@ def test_a_switch_while_playing_goes_on_from_the_same_place(show, qtbot):
 
 
 def test_solo_silences_the_other_staves(show, qtbot):
-    window = show(DEMO)
+    def loudness_of(*pitches):
+        session = window.session
+        sound = session.listening.open(session.edition.snapshot, session.timeline, 8000, pytest.fail)
+        spectrum = np.abs(np.fft.rfft(sound.read(800, 8000)[:, 0] * np.hanning(8000)))
+        return [spectrum[round(440 * 2 ** ((pitch - 69) / 12))] for pitch in pitches]
+
+    staves = "".join(f'<staffDef n="{n}" lines="5" clef.shape="G" clef.line="2"/>' for n in (1, 2))
+    notes = (
+        f'<staff n="{n}"><layer><note dur="1" pname="{name}" oct="4"/></layer></staff>'
+        for n, name in enumerate("ae", 1)
+    )
+    window = show(mei(body=movement(f'<measure n="1">{"".join(notes)}</measure>', staves=staves)))
+    upper, lower = loudness_of(69, 64)
+    assert 0.2 < upper / lower < 5
     window.commands["instruments"].trigger()
     staves = window.findChild(InstrumentsDialog).staves
     qtbot.waitUntil(lambda: staves.topLevelItemCount() == 2)
     staves.topLevelItem(1).setCheckState(2, Qt.CheckState.Checked)
     assert window.session.listening.silent_staves == {"1"}
+    assert loudness_of(69, 64) == pytest.approx([0, lower], abs=0.02 * lower)
 
 
 def test_matching_loudness_brings_recordings_to_one_level(show, qtbot, tmp_path):

@@ -14,12 +14,12 @@ from PySide6.QtCore import QEvent, QPointF, Qt
 from PySide6.QtGui import QFileOpenEvent, QKeyEvent, QNativeGestureEvent, QPointingDevice
 from PySide6.QtWidgets import QApplication, QMessageBox
 
-from player import cache, log
-from player.assets import DEMO
-from player.ui import dialogs
-from player.ui.actions import COMMANDS, MENUS, key_text, keys_of
+from player.base import cache, log
+from player.base.assets import DEMO
 from player.ui.application import FinderOpens
-from player.ui.support import AboutDialog
+from player.ui.common import dialogs
+from player.ui.common.actions import COMMANDS, MENUS, key_text, keys_of
+from player.ui.frame.support import AboutDialog
 from tests.builders import mei, write_silence
 from tests.ui.gestures import CTRL, PLAIN, answer, press
 from tests.ui.test_authoring import SECTIONED
@@ -31,7 +31,7 @@ CODES = {"linux": (46, 34, 58, 39), "win32": (38, 26, 50, 31), "darwin": (37, 33
 @pytest.mark.parametrize("system", CODES)
 def test_keys_work_by_their_place_in_a_russian_layout(show, qtbot, monkeypatch, system):
     window = show(SECTIONED, at_s=3)
-    monkeypatch.setattr("player.ui.keyboard.sys", SimpleNamespace(platform=system))
+    monkeypatch.setattr("player.ui.common.keyboard.sys", SimpleNamespace(platform=system))
 
     def strike(letter, modifier=PLAIN):
         code = CODES[system]["дхьы".index(letter)]
@@ -55,7 +55,7 @@ def test_each_menu_has_a_letter_of_its_own():
 
 def test_on_macos_f11_is_left_to_the_system(qapp, monkeypatch):
     present = next(command for command in COMMANDS if command.name == "present")
-    monkeypatch.setattr("player.ui.actions.sys", SimpleNamespace(platform="darwin"))
+    monkeypatch.setattr("player.ui.common.actions.sys", SimpleNamespace(platform="darwin"))
     assert ([keys.toString() for keys in keys_of(present)], key_text(present)[-1]) == (["Ctrl+Shift+P", "F5"], "P")
 
 
@@ -145,7 +145,7 @@ def test_diagnostics_hold_versions_and_the_log_but_not_the_users_name(show, monk
 
 @pytest.mark.parametrize("bundled", [False, True])
 def test_the_bundle_says_that_it_is_under_the_gpl(window, monkeypatch, bundled):
-    monkeypatch.setattr("player.ui.support.sys", SimpleNamespace(frozen=bundled))
+    monkeypatch.setattr("player.ui.frame.support.sys", SimpleNamespace(frozen=bundled))
     window.commands["about"].trigger()
     assert ("General Public License, version 3" in window.findChild(AboutDialog).licence.text()) == bundled
 

@@ -3,7 +3,8 @@ from PySide6.QtCore import QPoint, QRectF, Qt
 from PySide6.QtGui import QFontDatabase
 from PySide6.QtWidgets import QAbstractSlider, QApplication
 
-from player.ui.score import fonts, scrolling
+from player.ui.engraved import fonts
+from player.ui.score import scrolling
 from player.ui.score.popups import MAX_CARDS
 from tests.builders import bar, bars, mei, movement, points, recording
 
@@ -56,7 +57,7 @@ def test_the_next_system_is_kept_in_view(show, qtbot):
     window = show(LONG)
     for number in range(1, 112, 11):
         window.session.seek(2 * number - 1)
-        qtbot.waitUntil(lambda: not window.score.follower.gliding)
+        qtbot.waitUntil(lambda: not window.score.scroller.gliding)
         following = next(n for n in range(number, 121) if bar_rect(window, n).top() > bar_rect(window, number).top())
         assert is_visible(window, bar_rect(window, number))
         assert is_visible(window, bar_rect(window, following))
@@ -74,10 +75,10 @@ def test_the_user_may_scroll_away_and_the_view_comes_back(show, qtbot, monkeypat
 
 def test_zooming_reflows_and_keeps_the_sounding_bar_in_view(show, qtbot):
     window = show(LONG, at_s=121)
-    systems = len(window.score.page.rows)
+    systems = len(window.score.page.strips)
     window.score.set_zoom(1.6)
     qtbot.waitUntil(lambda: window.score.is_settled, timeout=30_000)
-    assert len(window.score.page.rows) > systems
+    assert len(window.score.page.strips) > systems
     assert is_visible(window, bar_rect(window, 61))
 
 
@@ -123,7 +124,7 @@ def test_a_movement_that_cannot_be_engraved_says_so_beside_the_others(show):
     window = show(
         mei(body=movement(bars(1, 2)) + "<mdiv><score><section><measure/></section></score></mdiv>" + movement(bar(3)))
     )
-    assert ["cannot be engraved" in row.text for row in window.score.page.rows if not row.is_heading] == [
+    assert ["cannot be engraved" in row.text for row in window.score.page.strips if not row.is_heading] == [
         False,
         True,
         False,

@@ -1,3 +1,5 @@
+import numpy as np
+import pypdfium2
 import pytest
 from PySide6.QtCore import Qt
 
@@ -83,10 +85,20 @@ def test_online_audio_is_fetched_only_when_asked_and_then_works_offline(show, tm
         download.click()
         qtbot.waitUntil(lambda: bool(window.session.timeline.takes))
         assert not window.session.edition.is_modified
-    window.close_file()
+    window.opener.close_file()
     assert show(tmp_path / "piece.mei").session.timeline.takes
 
 
-def test_the_handout_is_a_pdf(qapp, write, tmp_path):
-    assert main(["handout", str(write(lesson())), "-o", str(tmp_path / "handout.pdf")]) == 0
+def test_the_handout_has_the_score_its_mark_and_the_annotation(qapp, write, tmp_path):
+    for _ in range(2):  # it may replace an earlier handout
+        assert main(["handout", str(write(lesson())), "-o", str(tmp_path / "handout.pdf")]) == 0
+    with pypdfium2.PdfDocument(tmp_path / "handout.pdf") as pdf:
+        (page,) = pdf
+        text, pixels = page.get_textpage().get_text_bounded(), page.render(2).to_numpy()[..., :3].astype(int)
+    assert "Bar 2 · 0:01 · harmony A <b>cadence" in " ".join(text.split())
+    is_staff_line = (pixels.mean(axis=2) < 230).mean(axis=1) > 0.25
+    assert np.count_nonzero(np.diff(is_staff_line.astype(int)) == 1) == 5
+    coloured_rows = np.flatnonzero((np.ptp(pixels, axis=2) > 80).any(axis=1))
+    staff_rows = np.flatnonzero(is_staff_line)
+    assert coloured_rows[0] < staff_rows[0] < staff_rows[-1] < coloured_rows[-1]  # a number above, and in the list
     assert (tmp_path / "handout.pdf").read_bytes().startswith(b"%PDF")

@@ -2,8 +2,8 @@ import pytest
 from PySide6.QtWidgets import QApplication, QMessageBox
 
 import player
-from player.ui.actions import COMMANDS
-from player.ui.keyboard import is_typing_in
+from player.ui.common.actions import COMMANDS
+from player.ui.common.keyboard import is_typing_in
 from tests.ui.gestures import answer, press, type_text
 from tests.ui.test_authoring import SECTIONED, save, spans
 
@@ -34,8 +34,23 @@ def test_enter_makes_a_paragraph_and_save_keeps_the_draft(show, qtbot):
     path = window.session.edition.document.path
     assert "<p>First.</p><p>snm</p>" in path.read_text(encoding="utf-8")
     assert [(a.text, a.type, a.author) for a in player.open(path).annotations] == [("First. snm", "form", "Editor")]
-    press("Shift+A")
+    press("Ctrl+Return", "Shift+A")
     assert window.annotation_editor.text.toPlainText() == "First.\nsnm"
+
+
+@pytest.mark.parametrize(("opening", "finish"), [("A", "Ctrl+Return"), ("F2", "Return")])
+def test_typing_goes_on_after_a_save(show, qtbot, opening, finish):
+    window = show(SECTIONED, at_s=3)
+    path = window.session.edition.document.path
+    press("Down", opening)
+    type_text("Theme")
+    save(window, qtbot)
+    assert "Theme" in path.read_text(encoding="utf-8")
+    type_text(" more")
+    press(finish)
+    save(window, qtbot)
+    saved = path.read_text(encoding="utf-8")
+    assert (saved.count("Theme"), "Theme more" in saved, window.session.playing) == (1, True, False)
 
 
 @pytest.mark.parametrize(

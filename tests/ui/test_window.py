@@ -12,10 +12,10 @@ from PySide6.QtWidgets import (
     QSlider,
 )
 
-from player.assets import DEMO
-from player.ui import theme
-from player.ui.actions import COMMANDS
-from player.ui.dialogs import GoToBarDialog
+from player.base.assets import DEMO
+from player.ui.common import theme
+from player.ui.common.actions import COMMANDS
+from player.ui.common.dialogs import GoToBarDialog
 from tests.builders import bars, mei, points, recording, write_silence
 from tests.ui.gestures import LEFT, drop
 
@@ -118,7 +118,7 @@ def test_a_file_without_a_score_still_plays_and_annotates(show, qtbot):
 def test_layout_theme_and_recent_files_are_remembered(show, new_window, qtbot):
     window = show(mei())
     window.commands["annotations"].trigger()
-    window.set_theme("dark")
+    window.appearance.set_theme("dark")
     window.transport.volume.setValue(40)
     window.close()
     theme.apply("light")

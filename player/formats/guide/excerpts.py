@@ -9,7 +9,7 @@ import av
 import numpy as np
 
 from player.audio.samples import Samples, Sound, silence
-from player.problems import Progress
+from player.base.progress import Progress
 from player.sync.timeline import Timeline
 
 RATE_HZ = 44_100

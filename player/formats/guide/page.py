@@ -9,16 +9,17 @@ from pathlib import Path
 from string import Template
 from typing import Any
 
-from player.assets import RESOURCES
-from player.edition import Edition
+from player.base.assets import RESOURCES
+from player.base.problems import PlayerError
+from player.base.progress import Progress, part_of
 from player.engrave.cursor import cursor_stops
 from player.engrave.engraver import engrave_whole
 from player.engrave.fonts import font_files
 from player.engrave.systems import MUSIC_FONT, System
 from player.formats.guide.excerpts import RATE_HZ, Excerpts, excerpts_of, mp3_of
 from player.formats.guide.svg import system_svg
-from player.listening import Listening
-from player.problems import PlayerError, Progress, part_of
+from player.project.listening import Listening
+from player.project.snapshot import Snapshot
 from player.score.score import Score
 from player.sync.cues import reading_time_s
 from player.sync.switching import corresponding_s
@@ -131,13 +132,15 @@ def choose_excerpts(timelines: Sequence[Timeline], clips: Collection[str]) -> li
 
 
 def guide_html(
-    edition: Edition, chosen: Sequence[Excerpts], limited: bool, soundfont: Path | None, progress: Progress
+    music: Snapshot, chosen: Sequence[Excerpts], limited: bool, soundfont: Path | None, progress: Progress
 ) -> str:
     """Any thread may call this. With `limited`, the score is cut down to the systems that are heard."""
-    score, glyphs, pages, layouts = edition.score, dict[str, str](), [], []
+    score, glyphs, pages, layouts = music.score, dict[str, str](), [], []
     marked = {key for excerpts in chosen for cue in excerpts.timeline.cues for key in cue.annotation.marked}
     for count, width in enumerate(_WIDTHS):
-        movements = engrave_whole(edition.document, width, part_of(progress, 0.2 * count, 0.2 * count + 0.2))
+        movements = engrave_whole(
+            music.data, len(score.movements), width, part_of(progress, 0.2 * count, 0.2 * count + 0.2)
+        )
         systems, layout = _layout(
             score, [system for movement in movements for system in movement.systems], chosen, marked, limited
         )
@@ -156,7 +159,7 @@ def guide_html(
         layouts.append(layout)
     sounds = []
     for count, excerpts in enumerate(chosen):
-        sound = Listening(soundfont).open(edition, excerpts.timeline, RATE_HZ, _refuse)
+        sound = Listening(soundfont).open(music, excerpts.timeline, RATE_HZ, _refuse)
         share = part_of(progress, 0.4 + 0.6 * count / len(chosen), 0.4 + 0.6 * (count + 1) / len(chosen))
         encoded = base64.b64encode(mp3_of(sound, excerpts, share)).decode()
         sounds.append(f'<script type="text/plain" class="sound">{encoded}</script>')
@@ -165,11 +168,11 @@ def guide_html(
         (RESOURCES / "guide" / f"guide.{kind}").read_text(encoding="utf-8") for kind in ("css", "js", "html")
     )
     return Template(template).substitute(
-        title=html.escape(edition.title),
-        composer=html.escape(edition.composer),
+        title=html.escape(music.title),
+        composer=html.escape(music.composer),
         style=style,
         music_font=base64.b64encode(font_files(MUSIC_FONT)[0]).decode(),
-        glyphs="".join(glyphs.values()),
+        glyphs="".join(sorted(glyphs.values())),
         narrow=pages[0],
         wide=pages[1],
         # With no "<" left in it, no text can end the script element.

@@ -3,18 +3,17 @@
 from functools import partial
 
 import numpy as np
-from PySide6.QtCore import QObject
 
-from player.align import jobs
+from player.align import tasks
 from player.align.coarse import Pin
-from player.edition import Edition
+from player.base.problems import PlayerError
 from player.mei.xml import Element
-from player.problems import PlayerError
+from player.project.edition import Edition
+from player.project.session import Session
 from player.sync.timeline import Timeline
-from player.ui.actions import Actions
-from player.ui.jobs import Jobs
-from player.ui.notices import Notices
-from player.ui.session import Session
+from player.ui.common.actions import Actions
+from player.ui.common.jobs import Jobs
+from player.ui.common.notices import Notices
 
 
 def _same_recording(one: Timeline | None, other: Timeline | None) -> bool:
@@ -25,9 +24,8 @@ def _same_recording(one: Timeline | None, other: Timeline | None) -> bool:
     return one.recording.element is other.recording.element and one.takes == other.takes and same_anchors
 
 
-class Aligning(QObject):
+class Aligning:
     def __init__(self, session: Session, running: Jobs, notices: Notices, actions: Actions) -> None:
-        super().__init__(session)
         self._session = session
         self._running = running
         self._notices = notices
@@ -58,32 +56,32 @@ class Aligning(QObject):
         if not self._is_unaligned():
             self._notices.withdraw("align-offer")
 
-    def align(self, level: jobs.Level | None = None) -> None:
+    def align(self, level: tasks.Level | None = None) -> None:
         if timeline := self._session.timeline:
             self._session.edit(lambda edition: self._start(edition, timeline.recording_element(), level))
 
-    def _start(self, edition: Edition, recording: Element, level: jobs.Level | None) -> None:
-        job = jobs.plan(edition, recording, level, self._settled.get(recording, ()))
+    def _start(self, edition: Edition, recording: Element, level: tasks.Level | None) -> None:
+        task = tasks.plan(edition, recording, level, self._settled.get(recording, ()))
         self._notices.withdraw("align-offer", "aligned")
-        text = f'Aligning "{job.timeline.name}" with the score…'
-        topic = f"align {edition.timelines.index(job.timeline)}"
-        self._running.start(topic, text, job.run, partial(self._finish, job), partial(self._fail, job))
+        text = f'Aligning "{task.timeline.name}" with the score…'
+        topic = f"align {edition.timelines.index(task.timeline)}"
+        self._running.start(topic, text, task.run, partial(self._finish, task), partial(self._fail, task))
 
-    def _fail(self, job: jobs.Job, error: PlayerError) -> None:
+    def _fail(self, task: tasks.AlignmentTask, error: PlayerError) -> None:
         """It stands while that recording is shown and stays as it was; if another is shown, it is named."""
         shown = self._session.timeline
-        text = error.sentence if _same_recording(shown, job.timeline) else f"{job.timeline.name}: {error}."
+        text = error.sentence if _same_recording(shown, task.timeline) else f"{task.timeline.name}: {error}."
         self._notices.post("aligned", text, holds=lambda: _same_recording(self._session.timeline, shown))
 
-    def _finish(self, job: jobs.Job, result: jobs.Result) -> None:
+    def _finish(self, task: tasks.AlignmentTask, result: tasks.Result) -> None:
         def write(edition: Edition) -> None:
-            recording = job.timeline.recording_element()
+            recording = task.timeline.recording_element()
             now = edition.timeline(recording)
-            if jobs.fixed_pins(now) != job.pins or now.takes != job.timeline.takes:
-                self._start(edition, recording, job.level)
+            if tasks.fixed_pins(now) != task.pins or now.takes != task.timeline.takes:
+                self._start(edition, recording, task.level)
                 return
-            summary = jobs.write(job, result)
-            self._settled[recording] = job.pins
+            summary = tasks.write(task, result)
+            self._settled[recording] = task.pins
             if not edition.timeline(recording).doubts_s:
                 step = edition.history.latest
                 self._notices.post("aligned", summary, brief=True, holds=lambda: edition.history.latest is step)

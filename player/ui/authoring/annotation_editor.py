@@ -4,21 +4,22 @@ from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtGui import QKeyEvent, QKeySequence, QMouseEvent
 from PySide6.QtWidgets import QComboBox, QFrame, QHBoxLayout, QLineEdit, QPlainTextEdit, QPushButton, QVBoxLayout
 
-from player.clock import clock_text
+from player.base.clock import clock_text
+from player.base.problems import PlayerError
 from player.editing import annotations
-from player.edition import Edition
 from player.mei.xml import Element
-from player.problems import PlayerError
+from player.project.edition import Edition
+from player.project.modes import Handlers, Mode, Modes
+from player.project.selection import Selection
+from player.project.session import Session
 from player.score.model import Place
 from player.sync.cues import Cue
-from player.ui.actions import Actions
-from player.ui.dialogs import ask
-from player.ui.keyboard import TAKES_TYPING
+from player.ui.common.actions import Actions
+from player.ui.common.dialogs import ask
+from player.ui.common.keyboard import TAKES_TYPING
+from player.ui.common.settings import Settings
+from player.ui.common.widgets import Label, named
 from player.ui.score.view import ScoreView
-from player.ui.selection import Selection
-from player.ui.session import Session
-from player.ui.settings import Settings
-from player.ui.widgets import Label, named
 
 _WIDTH_PX = 400
 _GAP_PX = 10
@@ -33,7 +34,13 @@ class AnnotationEditor(QFrame):
     """Playback goes on behind it. Enter starts a paragraph, and Ctrl+Enter finishes."""
 
     def __init__(
-        self, session: Session, selection: Selection, score: ScoreView, settings: Settings, actions: Actions
+        self,
+        session: Session,
+        selection: Selection,
+        modes: Modes,
+        score: ScoreView,
+        settings: Settings,
+        actions: Actions,
     ) -> None:
         super().__init__(score)
         self.setObjectName("sheet")
@@ -42,6 +49,7 @@ class AnnotationEditor(QFrame):
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self._session = session
         self._selection = selection
+        self._modes = modes
         self._score = score
         self._settings = settings
         self._element: Element | None = None
@@ -76,7 +84,7 @@ class AnnotationEditor(QFrame):
         self.keep.clicked.connect(self.commit)
         cancel.clicked.connect(self._leave)
         self.delete.clicked.connect(self._delete)
-        session.edition_changed.connect(self.hide)
+        modes.typed_text_wanted.connect(self._keep_draft)
         actions.bind({"annotate": self.write_new, "edit_annotation": self._edit_current})
 
     @property
@@ -111,8 +119,9 @@ class AnnotationEditor(QFrame):
 
     def _edit_current(self) -> None:
         cues = self._session.timeline.cues if self._session.timeline else []
-        for cue in [cue for cue in cues if cue.seconds <= self._session.seconds + 1e-3][-1:] or cues[:1]:
-            self.edit(cue)
+        passed = [cue for cue in cues if cue.seconds <= self._session.seconds + 1e-3]
+        if cues:
+            self.edit(passed[-1] if passed else cues[0])
 
     def edit(self, cue: Cue) -> None:
         if self.commit():
@@ -140,17 +149,25 @@ class AnnotationEditor(QFrame):
             fits_right = near.right() + _WIDTH_PX + 2 * _GAP_PX < room.width()
             x, y = round(near.right() + _GAP_PX if fits_right else near.left() - _WIDTH_PX - _GAP_PX), round(near.top())
         self.move(max(_GAP_PX, x), max(0, min(y, room.height() - self.height() - _GAP_PX)))
+        self._modes.enter(Mode.TYPING, Handlers(self.hide, escaped=self._leave))
         self.show()
         self.raise_()
         self.text.setFocus()
 
     def commit(self) -> bool:
         """Keep what has been typed. False if it was refused, and the editor is still open."""
-        if self.isHidden():
+        if not self._modes.is_in(Mode.TYPING):
             return True
-        if not self._has_draft or self._session.edit(self._apply):
-            self._close()
-        return self.isHidden()
+        if self._has_draft and not self._session.edit(self._apply):
+            return False
+        self._close()
+        return True
+
+    def _keep_draft(self) -> None:
+        if self._modes.is_in(Mode.TYPING) and self._has_draft and self._session.edit(self._apply):
+            self._opened_with = self._wording
+            self.home.hide()
+            self.delete.show()
 
     def _apply(self, edition: Edition) -> None:
         wording = self._wording
@@ -166,9 +183,9 @@ class AnnotationEditor(QFrame):
             return
         home = self._homes[self.home.currentIndex()]
         if isinstance(home, list):
-            annotations.annotate_music(edition, home, wording)
+            self._element = annotations.annotate_music(edition, home, wording)
         else:
-            annotations.annotate_moments(edition, home[0], [(home[1], wording)])
+            (self._element,) = annotations.annotate_moments(edition, home[0], [(home[1], wording)])
         self._settings.set("author", wording.author)
         self._selection.set_music([])
 
@@ -182,7 +199,7 @@ class AnnotationEditor(QFrame):
 
     def _close(self) -> None:
         self._score.setFocus()
-        self.hide()
+        self._modes.leave(Mode.TYPING)
 
     def _leave(self) -> None:
         if self._has_draft:
@@ -206,6 +223,6 @@ class AnnotationEditor(QFrame):
         elif event.key() in _ENTER:
             (self.author if focused is self.kind else self.text).setFocus()
         elif event.key() == Qt.Key.Key_Escape:
-            self._leave()
+            self._modes.escape()
         elif event.modifiers() & Qt.KeyboardModifier.ControlModifier:
             event.ignore()

@@ -2,25 +2,23 @@
 
 from functools import partial
 
-from PySide6.QtCore import QObject
-
-from player import cache
 from player.audio.readers import probe
-from player.downloads import RedirectedError, download, host_of
+from player.base import cache
+from player.base.downloads import RedirectedError, download, host_of
+from player.base.problems import PlayerError
+from player.base.progress import Progress
 from player.mei.performance import MediaFile
-from player.mei.targets import reference
-from player.problems import PlayerError, Progress
+from player.mei.references import reference
+from player.project.session import Session
 from player.ui.authoring.recordings import RecordingCommands
-from player.ui.jobs import Jobs
-from player.ui.notices import Notices
-from player.ui.session import Session
+from player.ui.common.jobs import Jobs
+from player.ui.common.notices import Notices
 
 
-class Downloading(QObject):
+class Downloading:
     """A yes holds for that host until another file is opened."""
 
     def __init__(self, session: Session, jobs: Jobs, notices: Notices, recordings: RecordingCommands) -> None:
-        super().__init__(session)
         self._session = session
         self._jobs = jobs
         self._notices = notices

@@ -3,42 +3,42 @@
 from collections.abc import Callable
 from functools import partial
 
-from PySide6.QtCore import QObject
-
+from player.base.problems import PlayerError
 from player.editing import clips, points
-from player.edition import Edition
 from player.mei.xml import Element
-from player.problems import PlayerError
+from player.project.edition import Edition
+from player.project.modes import Handlers, Mode, Modes
+from player.project.selection import Selection
+from player.project.session import Session
 from player.score.model import Place
 from player.sync.timeline import Band, Timeline
-from player.ui.actions import Actions
 from player.ui.authoring.recordings import loose_annotations_text
 from player.ui.authoring.selecting import Selecting
 from player.ui.authoring.tap_along import TapAlong
-from player.ui.notices import Notices
-from player.ui.selection import Selection
-from player.ui.session import Session
+from player.ui.common.actions import Actions
+from player.ui.common.notices import Notices
+from player.ui.common.widgets import menu_text, tooltip
 from player.ui.timeline import dragging
 from player.ui.timeline.editable import EditableTimeline
-from player.ui.widgets import menu_text, tooltip
 
 _NUDGES_S = {"earlier": -0.1, "later": 0.1, "slightly_earlier": -0.02, "slightly_later": 0.02}
 _NEED_SELECTION = ("rename", "link", "unlink", "merge", "relative", "inspect", *_NUDGES_S)
 
 
-class Editor(QObject):
+class Editor:
     def __init__(
         self,
         session: Session,
         selection: Selection,
+        modes: Modes,
         view: EditableTimeline,
         tapping: TapAlong,
         notices: Notices,
         actions: Actions,
     ) -> None:
-        super().__init__(view)
         self._session = session
         self._selection = selection
+        self._modes = modes
         self._view = view
         self._tapping = tapping
         self._notices = notices
@@ -59,11 +59,10 @@ class Editor(QObject):
         }
         actions.bind({name: partial(self._edit, change) for name, change in edits.items()})
         actions.bind({"add_clip": self._add_clip, "rename": self._rename, "link": self._link})
-        actions["snap"].setChecked(True)
-        for signal in (session.edited, session.timeline_changed, selection.changed):
-            signal.connect(self.update_actions)
+        for notifier in (session.edited, session.timeline_changed, selection.changed):
+            notifier.connect(self._update_actions)
 
-    def update_actions(self) -> None:
+    def _update_actions(self) -> None:
         edition = self._session.edition
         for name, steps in (
             ("undo", edition.history.done if edition else []),
@@ -77,8 +76,6 @@ class Editor(QObject):
             self._actions[name].setToolTip(tooltip(text))
         for name in _NEED_SELECTION:
             self._actions.set_available(name, bool(self._selection.items))
-        if not self._selection.picker:
-            self._notices.withdraw("link")
 
     def _edit(self, change: Callable[[Edition, Timeline], object]) -> None:
         if timeline := self._session.timeline:
@@ -141,20 +138,16 @@ class Editor(QObject):
         self._view.edit_label(next(reversed(self._selection.items)))
 
     def _link(self) -> None:
-        selection = self._selection
-
-        def picked(place: Place, element: Element) -> None:
-            selection.picker = None
-            self._session.edit(lambda edition: self._link_to(edition, [element]))
-
-        if selection.music:
-            self._session.edit(lambda edition: self._link_to(edition, selection.music))
+        if self._selection.music:
+            self._session.edit(lambda edition: self._link_to(edition, self._selection.music))
             return
-        self._tapping.stop()
-        selection.picker = picked
-        self._notices.post(
-            "link", "Click the bar or note where this begins, or press G to type a bar.", ("Cancel", selection.clear)
-        )
+        self._modes.enter(Mode.LINKING, Handlers(lambda: self._notices.withdraw("link"), self._link_picked))
+        text = "Click the bar or note where this begins, or press G to type a bar."
+        self._notices.post("link", text, ("Cancel", self._selection.clear))
+
+    def _link_picked(self, place: Place, element: Element) -> None:
+        self._modes.leave(Mode.LINKING)
+        self._session.edit(lambda edition: self._link_to(edition, [element]))
 
     def _link_to(self, edition: Edition, targets: list[Element]) -> None:
         targets = sorted(targets, key=lambda element: edition.score.place_of(element) or Place(0))
@@ -191,6 +184,12 @@ class Editor(QObject):
             clips.delete_clips(edition, [band.clip.element for band in bands])
             loose = points.delete_points(edition, [point.element for point in chosen])
         self._selection.set_items([])
+        step, remarks = edition.history.latest, []
+        if bands and len(edition.score_map(timeline.recording_element()).anchors) < len(timeline.score_map.anchors):
+            remarks.append(
+                "That clip tied the score to the recording, so bars have moved or gone. Undo brings them back."
+            )
         if loose:
-            step = edition.history.latest
-            self._notices.post("edit", loose_annotations_text(loose), holds=lambda: step in edition.history.done)
+            remarks.append(loose_annotations_text(loose))
+        if remarks:
+            self._notices.post("edit", " ".join(remarks), holds=lambda: step in edition.history.done)

@@ -6,24 +6,32 @@ from pathlib import Path
 from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QComboBox, QDialogButtonBox, QTreeWidget, QTreeWidgetItem, QWidget
 
-from player.clock import clock_text
+from player.base.clock import clock_text
+from player.base.problems import PlayerError
+from player.base.uses import Use
+from player.base.wording import counted
 from player.editing.recordings import add_recording
-from player.edition import Edition
 from player.formats.bar_matching import Choices
 from player.formats.cutting import FilesExistError, cut_clips
 from player.formats.exporting import FORMATS, export_text
 from player.formats.importing import ImportPlan, apply_import, audio_rate_hz, plan_import, read_data
 from player.formats.marks import KINDS, DataFile, Kind
-from player.kinds import FileKind
-from player.problems import PlayerError, counted
-from player.ui.actions import Actions
-from player.ui.dialogs import FormDialog, ask, choose_destination, choose_file, choose_folder, suggested_path
-from player.ui.jobs import Jobs
-from player.ui.notices import Notices
-from player.ui.session import Session
-from player.ui.widgets import Label
+from player.project.edition import Edition
+from player.project.session import Session
+from player.ui.common.actions import Actions
+from player.ui.common.dialogs import (
+    FormDialog,
+    ask,
+    choose_destination,
+    choose_file,
+    choose_folder,
+    file_filter,
+    suggested_path,
+)
+from player.ui.common.jobs import Jobs
+from player.ui.common.notices import Notices
+from player.ui.common.widgets import Label
 
-DATA_SUFFIXES = (".csv", ".tsv", ".txt", ".lab", ".svl", ".json")
 _PREVIEW_ROWS = 500
 _QUESTIONS: dict[str, tuple[str, dict[str, object]]] = {
     "pickup": ("First row", {"The pickup": True, "A full bar": False}),
@@ -85,8 +93,9 @@ class ImportDialog(FormDialog):
             self.summary.setText(error.sentence)
         else:
             self.summary.setText(" ".join([plan.summary()[0], *plan.notes]))
-            for name, box in self.questions.items() if plan.choices else ():
-                box.setCurrentIndex(list(_QUESTIONS[name][1].values()).index(getattr(plan.choices, name)))
+            if plan.choices:
+                for name, box in self.questions.items():
+                    box.setCurrentIndex(list(_QUESTIONS[name][1].values()).index(getattr(plan.choices, name)))
             for entry in plan.entries[: _PREVIEW_ROWS - 1] + plan.entries[_PREVIEW_ROWS - 1 :][-1:]:
                 span = " – ".join(
                     clock_text(seconds, 2) for seconds in (entry.begin_s, entry.end_s) if seconds is not None
@@ -114,7 +123,7 @@ class Exchange(QObject):
         self._session = session
         self._jobs = jobs
         self._notices = notices
-        kinds = f"Tables and labels ({' '.join(f'*{suffix}' for suffix in DATA_SUFFIXES)});;All files (*)"
+        kinds = file_filter(Use.TABLE)
         actions.bind(
             {
                 "import": lambda: choose_file(window, "Import", self._path.parent, kinds, self.preview),
@@ -152,9 +161,7 @@ class Exchange(QObject):
     def export(self, name: str, kind: Kind, path: Path) -> None:
         edition, timeline = self._session.edition, self._session.timeline
         assert edition and timeline
-        self._jobs.write_file(
-            path, lambda to, _: to.write(FileKind.TEXT, export_text(edition, timeline, name, kind).encode())
-        )
+        self._jobs.write_text(path, partial(export_text, edition, timeline, name, kind))
 
     def cut(self, folder: Path, overwrite: bool = False) -> None:
         edition, timeline = self._session.edition, self._session.timeline

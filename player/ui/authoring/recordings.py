@@ -6,20 +6,21 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QListWidget, QPushButton, QWidget
 
-from player.downloads import host_of
+from player.base.downloads import host_of
+from player.base.shares import share_host, trust
+from player.base.uses import Use
+from player.base.wording import counted
 from player.editing import markup, recordings
-from player.edition import Edition
 from player.mei import xml
 from player.mei.performance import MediaFile
-from player.mei.targets import reference
+from player.mei.references import reference
 from player.mei.xml import Element
-from player.problems import counted
-from player.shares import share_host, trust
-from player.ui.actions import Actions
-from player.ui.dialogs import AUDIO_FILES, FormDialog, choose_file
-from player.ui.notices import Notices
-from player.ui.session import Session
-from player.ui.widgets import Label
+from player.project.edition import Edition
+from player.project.session import Session
+from player.ui.common.actions import Actions
+from player.ui.common.dialogs import FormDialog, choose_file, file_filter
+from player.ui.common.notices import Notices
+from player.ui.common.widgets import Label
 
 
 def loose_annotations_text(count: int) -> str:
@@ -28,7 +29,7 @@ def loose_annotations_text(count: int) -> str:
 
 def _ask_for_audio(parent: QWidget, session: Session, title: str, chosen: Callable[[Path], None]) -> None:
     if session.edition:
-        choose_file(parent, title, session.edition.document.path.parent, AUDIO_FILES, chosen)
+        choose_file(parent, title, session.edition.document.path.parent, file_filter(Use.RECORDING), chosen)
 
 
 class RecordingCommands(QObject):
@@ -52,8 +53,8 @@ class RecordingCommands(QObject):
                 "remove_recording": lambda: session.edit(self._remove),
             }
         )
-        session.timeline_changed.connect(self.update_actions)
-        session.edited.connect(self.update_actions)
+        session.timeline_changed.connect(self._update_actions)
+        session.edited.connect(self._update_actions)
 
     @property
     def _missing(self) -> tuple[MediaFile, ...]:
@@ -85,7 +86,7 @@ class RecordingCommands(QObject):
         step = edition.history.latest
         self._notices.post("edit", text, brief=not loose, holds=lambda: step in edition.history.done)
 
-    def update_actions(self) -> None:
+    def _update_actions(self) -> None:
         missing, timeline = self._missing, self._session.timeline
         self._actions.set_available("locate", bool(missing))
         for name in ("recording", "remove_recording"):
@@ -147,8 +148,8 @@ class RecordingDialog(FormDialog):
         self.add_buttons()
         self.name.editingFinished.connect(self._rename)
         self.finished.connect(self._rename)
-        session.edited.connect(self._list)
-        session.notice.connect(self._show_fault)
+        self.follow(session.edited, self._list)
+        self.follow(session.notice, self._show_fault)
         self._list()
 
     def _show_fault(self, topic: str, text: str) -> None:

@@ -16,18 +16,19 @@ from typing import Any
 
 from PySide6.QtCore import QLockFile, QObject, QTimer
 
-from player import files
-from player.archives import unpack_collection
-from player.loading import Loaded
+from player.base import files
+from player.base.problems import PlayerError
 from player.mei.document import Document
 from player.mei.history import Step
 from player.mei.writer import write_document
-from player.problems import PlayerError
-from player.saving import fingerprint
-from player.ui.background import Background
-from player.ui.notices import Notices
-from player.ui.opening import Request
-from player.ui.session import Session
+from player.project.archives import unpack_collection
+from player.project.loading import Loaded
+from player.project.saving import fingerprint
+from player.project.session import Session
+from player.ui.authoring.saver import Saver
+from player.ui.common.background import Background
+from player.ui.common.notices import Notices
+from player.ui.frame.opening import Request
 
 FORMAT = 1
 DELAY_MS = 2000
@@ -72,8 +73,10 @@ def _lock(file: Path) -> QLockFile:
 class Recovery(QObject):
     """A file whose lock can be taken belongs to no running window."""
 
-    def __init__(self, session: Session, folder: Path, notices: Notices, open_file: Callable[[Request], None]) -> None:
-        super().__init__(session)
+    def __init__(
+        self, saver: Saver, session: Session, folder: Path, notices: Notices, open_file: Callable[[Request], None]
+    ) -> None:
+        super().__init__(saver)
         self._session = session
         self._folder = folder
         self._notices = notices
@@ -88,11 +91,13 @@ class Recovery(QObject):
         self._timer.timeout.connect(self.keep)
         session.edited.connect(lambda: None if self._timer.isActive() else self._timer.start())
         session.edition_changed.connect(self._edition_changed)
+        saver.saved.connect(lambda _: self.keep())
+        saver.discarded.connect(self.forget)
 
     def _edition_changed(self) -> None:
         edition = self._session.edition
         if edition and self._restoring and edition.document.source.data == self._restoring[0]:
-            edition.history.saved = Step("Recovered")
+            edition.history.mark_saved(Step("Recovered"))
             self.keep(replacing=self._restoring[1])
             self._restoring = None
         elif not edition:

@@ -1,23 +1,21 @@
 """Says what an edit has done to things that the user was not looking at."""
 
-from PySide6.QtCore import QObject
-
 from player.editing.clips import move_to_their_bars
-from player.edition import Edition
 from player.mei.performance import KEPT_TAG
-from player.ui.notices import Notices
-from player.ui.session import Session
+from player.project.edition import Edition
+from player.project.session import Session
+from player.ui.common.notices import Notices
+from player.ui.playback.pulse import Pulse
 
 
-class Remarks(QObject):
-    def __init__(self, session: Session, notices: Notices) -> None:
-        super().__init__(session)
+class Remarks:
+    def __init__(self, session: Session, pulse: Pulse, notices: Notices) -> None:
         self._session = session
         self._notices = notices
         self._strayed_text = ""
         self._kept_count = 0
         session.timeline_changed.connect(self._start_afresh)
-        session.settled.connect(self._remark)
+        pulse.settled.connect(self._remark)
 
     def _count_kept(self) -> int:
         points = self._session.timeline.points if self._session.timeline else []
@@ -34,9 +32,7 @@ class Remarks(QObject):
             return
         before, self._kept_count = self._kept_count, self._count_kept()
         if self._kept_count > before:
-            text = (
-                "That clip set the pace of the last bars. A new point keeps them where they were; drag it to move them."
-            )
+            text = "That clip set the pace of some bars. A new point keeps them where they were; drag it to move them."
             self._notices.post("kept", text, brief=True)
         text, button = "", "Move it to its bar"
         if strayed := edition.strayed_clips(timeline):

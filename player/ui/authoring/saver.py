@@ -6,15 +6,16 @@ from pathlib import Path
 from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtWidgets import QWidget
 
-from player.assets import DEMO
-from player.problems import PlayerError
-from player.saving import ChangedOnDiskError, differs_on_disk, saves_as_zip
-from player.ui.actions import Actions
-from player.ui.background import Background
-from player.ui.dialogs import ask, choose_destination, suggested_path
-from player.ui.notices import Notices
-from player.ui.opening import Opener, Request
-from player.ui.session import Session
+from player.base.assets import DEMO
+from player.base.problems import PlayerError
+from player.project.modes import Modes
+from player.project.saving import ChangedOnDiskError, differs_on_disk, saves_as_zip
+from player.project.session import Session
+from player.ui.common.actions import Actions
+from player.ui.common.background import Background
+from player.ui.common.dialogs import ask, choose_destination, suggested_path
+from player.ui.common.notices import Notices
+from player.ui.frame.opening import Opener, Request
 
 WATCH_MS = 700
 _Then = Callable[[], object]
@@ -27,13 +28,14 @@ def _nothing() -> None:
 class Saver(QObject):
     saved = Signal(object)
     discarded = Signal()
-    finishing_edits = Signal()
-    """Whatever is being typed should be put into the document now."""
 
-    def __init__(self, window: QWidget, session: Session, opener: Opener, notices: Notices, actions: Actions) -> None:
+    def __init__(
+        self, window: QWidget, session: Session, modes: Modes, opener: Opener, notices: Notices, actions: Actions
+    ) -> None:
         super().__init__(window)
         self._window = window
         self._session = session
+        self._modes = modes
         self._opener = opener
         self._notices = notices
         self._writing = Background(self)
@@ -52,7 +54,7 @@ class Saver(QObject):
 
     @property
     def has_unsaved_work(self) -> bool:
-        self.finishing_edits.emit()
+        """Text that is still being typed does not count: have that kept first."""
         return bool(self._session.edition and self._session.edition.history.is_modified)
 
     def stop(self) -> None:
@@ -64,6 +66,7 @@ class Saver(QObject):
         if self.is_saving:
             QTimer.singleShot(20, self, lambda: self.when_safe(then))
             return
+        self._modes.keep_typed_text()
         if not self.has_unsaved_work or not self._session.edition:
             then()
             return
@@ -96,7 +99,7 @@ class Saver(QObject):
             )
 
     def save_to(self, path: Path, then: _Then = _nothing, overwrite: bool = False) -> None:
-        self.finishing_edits.emit()
+        self._modes.keep_typed_text()
         if not (edition := self._session.edition):
             return
         if self.is_saving:
@@ -148,6 +151,7 @@ class Saver(QObject):
     def _react(self, changed: bool) -> None:
         if not changed or not self._session.edition:
             return
+        self._modes.keep_typed_text()
         if self.has_unsaved_work:
             text = (
                 f"{self._session.edition.document.path.name} was changed by another program, and you have edits here."

@@ -1,9 +1,9 @@
 """Selecting from the keyboard."""
 
+from player.project.selection import Selection
+from player.project.session import Session
 from player.score.model import Place
-from player.ui.actions import Actions
-from player.ui.selection import Selection
-from player.ui.session import Session
+from player.ui.common.actions import Actions
 from player.ui.timeline.editable import EditableTimeline
 
 

@@ -1,39 +1,38 @@
 """The tap-along mode."""
 
-from PySide6.QtCore import QObject
-
 from player.editing.tapping import Tapper
-from player.edition import Edition
 from player.mei.xml import Element
+from player.project.edition import Edition
+from player.project.modes import Handlers, Mode, Modes
+from player.project.selection import Selection
+from player.project.session import Session
 from player.score.model import Place
-from player.ui.actions import Actions
-from player.ui.notices import Notices
+from player.ui.common.actions import Actions
+from player.ui.common.notices import Notices
 from player.ui.score.view import ScoreView
-from player.ui.selection import Selection
-from player.ui.session import Session
 
 
-class TapAlong(QObject):
+class TapAlong:
     def __init__(
-        self, session: Session, selection: Selection, score: ScoreView, notices: Notices, actions: Actions
+        self, session: Session, selection: Selection, modes: Modes, score: ScoreView, notices: Notices, actions: Actions
     ) -> None:
-        super().__init__(score)
         self._session = session
         self._selection = selection
+        self._modes = modes
         self._score = score
         self._notices = notices
         self._actions = actions
         self.tapper: Tapper | None = None
-        actions.bind({"tap_along": self._toggle, "tap": self._tap, "other_way": self._other_way})
+        actions.bind_switch("tap_along", lambda: modes.is_in(Mode.TAPPING), self._toggle, modes.changed)
+        actions.bind({"tap": self._tap, "other_way": self._other_way})
         actions["tap"].setAutoRepeat(False)
-        session.timeline_changed.connect(self.stop)
         session.seeked.connect(self._seeked)
 
     def _toggle(self) -> None:
         if self.tapper:
-            self.stop()
-        elif not self._session.edit(self._start):
-            self._actions["tap_along"].setChecked(False)
+            self._stop()
+        else:
+            self._session.edit(self._start)
 
     def _start(self, edition: Edition) -> None:
         assert self._session.timeline
@@ -41,20 +40,19 @@ class TapAlong(QObject):
         if places := self._selection.music_places():
             self.tapper.choose(places[0].bar)
         self._selection.clear()
-        self._selection.picker = self._picked
+        self._modes.enter(Mode.TAPPING, Handlers(self._left, self._picked))
         self._score.setFocus()
-        self._notices.post("tap", "", ("Other way", self._other_way), ("Done", self.stop), closable=False)
+        self._notices.post("tap", "", ("Other way", self._other_way), ("Done", self._stop), closable=False)
         self._show()
 
-    def stop(self) -> None:
-        self._actions["tap_along"].setChecked(False)
-        self._actions.set_available("tap", False)
-        self._actions.set_available("other_way", False)
-        self._score.leads_to = None
-        if self.tapper:
-            self.tapper = None
-            self._selection.clear()
-            self._notices.withdraw("tap")
+    def _stop(self) -> None:
+        self._modes.leave(Mode.TAPPING)
+
+    def _left(self) -> None:
+        self.tapper = None
+        self._score.lead_to(None)
+        self._selection.clear()
+        self._notices.withdraw("tap")
 
     def _picked(self, place: Place, element: Element) -> None:
         assert self.tapper
@@ -71,7 +69,10 @@ class TapAlong(QObject):
         if tapper := self.tapper:
             ends = not tapper.choices
             self._session.edit(lambda _: tapper.tap(seconds))
-            (self.stop if ends else self._show)()
+            if ends:
+                self._stop()
+            else:
+                self._show()
 
     def _other_way(self) -> None:
         if self.tapper:
@@ -95,8 +96,7 @@ class TapAlong(QObject):
             "tap", f"{text} Tap with Enter or ; and take back with Backspace. Click a bar to go on from there."
         )
         self._notices.button("tap", "Other way").setEnabled(len(choices) > 1)
-        self._actions.set_available("tap", True)
         self._actions.set_available("other_way", len(choices) > 1)
         self._selection.set_music([score.bars[bar].element for bar in choices[:1]])
-        self._score.leads_to = Place(choices[0]) if choices else None
+        self._score.lead_to(Place(choices[0]) if choices else None)
         self._score.show_music()

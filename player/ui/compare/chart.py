@@ -11,10 +11,10 @@ from PySide6.QtGui import QPainter, QPen, QPolygonF
 
 from player.formats.tempo_table import Series
 from player.score.score import Score
-from player.sync.curves import Reading
+from player.sync.curves import Measurement
 from player.sync.routes import RouteMap
-from player.ui import theme
-from player.ui.theme import Theme, colour
+from player.ui.common import theme
+from player.ui.common.theme import Theme, colour
 
 _CENTRED = Qt.AlignmentFlag.AlignCenter
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
@@ -25,7 +25,7 @@ _ESTIMATED, _WRITTEN = Qt.PenStyle.DotLine, Qt.PenStyle.DashLine
 class Curve(NamedTuple):
     name: str
     colour: str
-    readings: list[Reading]
+    measurements: list[Measurement]
     lefts: list[float]
     rights: list[float]
     """In bars along the axis."""
@@ -63,14 +63,14 @@ class Chart:
         colours: Sequence[str] = (),
     ) -> None:
         self._score = score
-        self.steps = sorted({reading.step for _, readings in series for reading in readings})
+        self.steps = sorted({measurement.step for _, measurements in series for measurement in measurements})
         self._bars = [routes.bar_at[step] for step in self.steps]
         self._slots = {step: slot for slot, step in enumerate(self.steps)}
         self.curves = [
             self._curve(
-                timeline.name, colours[count] if colours else theme.series_colour(count), readings, smoothing_bars
+                timeline.name, colours[count] if colours else theme.series_colour(count), measurements, smoothing_bars
             )
-            for count, (timeline, readings) in enumerate(series)
+            for count, (timeline, measurements) in enumerate(series)
         ]
         self.plot = QRectF()
         """Where both panels were last drawn."""
@@ -78,20 +78,22 @@ class Chart:
     def along(self, step: int, bar: int, quarters: float) -> float:
         return self._slots[step] + quarters / self._score.bars[bar].quarters
 
-    def _curve(self, name: str, tint: str, readings: list[Reading], radius: float) -> Curve:
-        lefts = [self.along(r.step, r.bar, r.quarters) for r in readings]
-        rights = [self.along(r.step, r.bar, r.quarters + r.length_quarters) for r in readings]
+    def _curve(self, name: str, tint: str, measurements: list[Measurement], radius: float) -> Curve:
+        lefts = [self.along(r.step, r.bar, r.quarters) for r in measurements]
+        rights = [self.along(r.step, r.bar, r.quarters + r.length_quarters) for r in measurements]
         middles = [(left + right) / 2 for left, right in zip(lefts, rights, strict=True)]
         # Durations are averaged, not speeds: one hurried beat must not lift a whole phrase.
-        tempi = [1 / slowness for slowness in _smoothed([1 / r.tempo for r in readings], middles, radius)]
-        levels = _smoothed([math.nan if r.loudness_db is None else r.loudness_db for r in readings], middles, radius)
-        return Curve(name, tint, readings, lefts, rights, tempi, levels)
+        tempi = [1 / slowness for slowness in _smoothed([1 / r.tempo for r in measurements], middles, radius)]
+        levels = _smoothed(
+            [math.nan if r.loudness_db is None else r.loudness_db for r in measurements], middles, radius
+        )
+        return Curve(name, tint, measurements, lefts, rights, tempi, levels)
 
     def x(self, along: float) -> float:
         return self.plot.left() + self.plot.width() * along / max(len(self.steps), 1)
 
     def under(self, x: float) -> list[tuple[Curve, int, float]]:
-        """For each curve that has a reading there: its index, and how far through it the spot is."""
+        """For each curve that has a measurement there: its index, and how far through it the spot is."""
         along = (x - self.plot.left()) / max(self.plot.width(), 1) * len(self.steps)
         found = []
         for curve in self.curves:
@@ -118,7 +120,7 @@ class Chart:
             {
                 (a, b, r.written_tempo)
                 for c in self.curves
-                for a, b, r in zip(c.lefts, c.rights, c.readings, strict=True)
+                for a, b, r in zip(c.lefts, c.rights, c.measurements, strict=True)
                 if r.written_tempo
             }
         )
@@ -138,10 +140,10 @@ class Chart:
         """Returns its bottom."""
         entries = [(curve.name, curve.colour, Qt.PenStyle.SolidLine) for curve in self.curves]
         entries += [("written tempo", look.muted, _WRITTEN)] * any(
-            r.written_tempo for c in self.curves for r in c.readings
+            r.written_tempo for c in self.curves for r in c.measurements
         )
         entries += [("estimated", look.muted, _ESTIMATED)] * any(
-            not r.measured for c in self.curves for r in c.readings
+            not r.measured for c in self.curves for r in c.measurements
         )
         metrics, x, y = painter.fontMetrics(), area.left(), area.top()
         for name, tint, style in entries:
@@ -192,13 +194,13 @@ class Chart:
         for curve in self.curves:
             runs: list[tuple[bool, list[QPointF]]] = []
             reached = math.nan
-            for left, right, value, reading in zip(
-                curve.lefts, curve.rights, values(curve), curve.readings, strict=True
+            for left, right, value, measurement in zip(
+                curve.lefts, curve.rights, values(curve), curve.measurements, strict=True
             ):
                 if not math.isnan(value):
                     point, solid = (
                         QPointF(self.x((left + right) / 2), y(value)),
-                        reading.measured or not marks_estimates,
+                        measurement.measured or not marks_estimates,
                     )
                     joins = abs(left - reached) < 1e-4
                     if not joins or runs[-1][0] != solid:

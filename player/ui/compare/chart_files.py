@@ -4,10 +4,10 @@ from PySide6.QtCore import QBuffer, QMarginsF, QRect, QRectF, QSize, QSizeF
 from PySide6.QtGui import QFont, QImage, QPageSize, QPaintDevice, QPainter, QPdfWriter
 from PySide6.QtSvg import QSvgGenerator
 
-from player.files import Destination
-from player.kinds import FileKind
+from player.base.files import Destination
+from player.base.kinds import FileKind
+from player.ui.common.theme import LIGHT
 from player.ui.compare.chart import Chart
-from player.ui.theme import LIGHT
 
 _WIDTH_MM, _HEIGHT_MM = 180, 100
 _UNITS_PER_MM = 4
@@ -50,5 +50,5 @@ def save_chart(chart: Chart, destination: Destination) -> None:
         image.setDotsPerMeterX(1000 * _PNG_DOTS_PER_MM)
         image.setDotsPerMeterY(1000 * _PNG_DOTS_PER_MM)
         image.save(buffer, "PNG")  # type: ignore[call-overload]
-    kind = {".svg": FileKind.SVG, ".pdf": FileKind.PDF}.get(suffix, FileKind.PNG)
+    kind = {".svg": FileKind.SVG, ".pdf": FileKind.OWN_PDF}.get(suffix, FileKind.PNG)
     destination.write(kind, bytes(buffer.data().data()))

@@ -6,12 +6,12 @@ from PySide6.QtCore import QEvent, QRect, QRectF, Qt
 from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QPixmap
 from PySide6.QtWidgets import QToolTip, QWidget
 
+from player.project.session import Session
 from player.score.model import Place
-from player.ui import theme
+from player.ui.common import theme
+from player.ui.common.theme import colour
+from player.ui.common.widgets import scaled_font, tooltip
 from player.ui.compare.chart import Chart, Curve
-from player.ui.session import Session
-from player.ui.theme import colour
-from player.ui.widgets import scaled_font, tooltip
 
 
 class ChartView(QWidget):
@@ -30,14 +30,18 @@ class ChartView(QWidget):
         self._hover_x: float | None = None
         session.moved.connect(self._moved)
 
+    def set_chart(self, chart: Chart | None, heard: Curve | None) -> None:
+        self.chart, self.heard = chart, heard
+        self.update()
+
     def _x_now(self) -> float | None:
         if not self.chart or not self.heard:
             return None
         curve, seconds = self.heard, self._session.seconds
-        index = bisect_right(curve.readings, seconds, key=lambda reading: reading.begin_s) - 1
-        if index < 0 or seconds > (reading := curve.readings[index]).end_s:
+        index = bisect_right(curve.measurements, seconds, key=lambda measurement: measurement.begin_s) - 1
+        if index < 0 or seconds > (measurement := curve.measurements[index]).end_s:
             return None
-        share = (seconds - reading.begin_s) / (reading.end_s - reading.begin_s)
+        share = (seconds - measurement.begin_s) / (measurement.end_s - measurement.begin_s)
         return self.chart.x(curve.lefts[index] + share * (curve.rights[index] - curve.lefts[index]))
 
     def _moved(self) -> None:
@@ -75,16 +79,16 @@ class ChartView(QWidget):
         found, edition = self.chart.under(x) if self.chart else [], self._session.edition
         if not found or not edition:
             return []
-        first = found[0][0].readings[found[0][1]]
+        first = found[0][0].measurements[found[0][1]]
         lines = [
             f"Bar {edition.score.bar_label(first.bar)}"
             + (f", written ♩ = {first.written_tempo:.0f}" if first.written_tempo else "")
         ]
         for curve, index, _ in found:
-            reading = curve.readings[index]
-            level = "" if reading.loudness_db is None else f", {curve.levels_db[index]:.0f} dB"
+            measurement = curve.measurements[index]
+            level = "" if measurement.loudness_db is None else f", {curve.levels_db[index]:.0f} dB"
             lines.append(
-                f"{curve.name}: ♩ = {curve.tempi[index]:.1f}{'' if reading.measured else ' (estimated)'}{level}"
+                f"{curve.name}: ♩ = {curve.tempi[index]:.1f}{'' if measurement.measured else ' (estimated)'}{level}"
             )
         return lines
 
@@ -103,8 +107,8 @@ class ChartView(QWidget):
     def mousePressEvent(self, event: QMouseEvent) -> None:
         found = self.chart.under(event.position().x()) if self.chart else []
         for curve, index, share in sorted(found, key=lambda one: one[0] is not self.heard)[:1]:
-            reading = curve.readings[index]
+            measurement = curve.measurements[index]
             if curve is self.heard:
-                self._session.seek(reading.begin_s + share * (reading.end_s - reading.begin_s))
+                self._session.seek(measurement.begin_s + share * (measurement.end_s - measurement.begin_s))
             else:
-                self._session.seek_place(Place(reading.bar, reading.quarters))
+                self._session.seek_place(Place(measurement.bar, measurement.quarters))

@@ -21,22 +21,21 @@ from PySide6.QtWidgets import (
 )
 
 from player.audio.peaks import Peaks
-from player.clock import length_text
+from player.base.clock import length_text
 from player.formats.tempo_table import Series, tempo_csv
-from player.kinds import FileKind
+from player.project.session import Session
 from player.score.model import Place
 from player.sync import curves
 from player.sync.timeline import Timeline
-from player.ui import theme
-from player.ui.actions import Actions
-from player.ui.background import Background
+from player.ui.common import theme
+from player.ui.common.actions import Actions
+from player.ui.common.background import Background
+from player.ui.common.dialogs import choose_destination, suggested_path
+from player.ui.common.jobs import Jobs
+from player.ui.common.widgets import named
 from player.ui.compare.chart import Chart
 from player.ui.compare.chart_files import save_chart
 from player.ui.compare.chart_view import ChartView
-from player.ui.dialogs import choose_destination, suggested_path
-from player.ui.jobs import Jobs
-from player.ui.session import Session
-from player.ui.widgets import named
 
 _SMOOTHING_BARS = {"No smoothing": 0, "Smooth over 3 bars": 1, "Smooth over 5 bars": 2, "Smooth over 9 bars": 4}
 _TIMES = {1: "once", 2: "twice"}
@@ -91,17 +90,14 @@ class ComparePanel(QWidget):
         row.addWidget(pages, 1)
         self._due = QTimer(self, singleShot=True, interval=150)
         self._due.timeout.connect(self._measure)
-        for signal in (
-            session.timeline_changed,
-            session.edited,
-            self.shows.currentIndexChanged,
-            self.smoothing.currentIndexChanged,
-        ):
-            signal.connect(lambda *_: self._due.start())
+        session.timeline_changed.connect(self._due.start)
+        session.edited.connect(self._due.start)
+        for box in (self.shows, self.smoothing):
+            box.currentIndexChanged.connect(lambda _: self._due.start())
         self.shows.currentIndexChanged.connect(lambda index: pages.setCurrentIndex(index // 2))
         self.recordings.itemChanged.connect(self._ticked)
         self.table.cellClicked.connect(lambda row, _: session.seek_place(Place(self._sections[row].bars.start)))
-        matching.toggled.connect(actions["match_loudness"].setChecked)
+        matching.clicked.connect(actions["match_loudness"].trigger)
         actions["match_loudness"].toggled.connect(matching.setChecked)
         export.clicked.connect(self._ask_export)
         session.edition_changed.connect(self._forget)
@@ -119,7 +115,7 @@ class ComparePanel(QWidget):
     def _forget(self) -> None:
         self._background.forget()
         self._unticked.clear()
-        self.view.chart = self.view.heard = None
+        self.view.set_chart(None, None)
 
     def _ticked(self, item: QListWidgetItem) -> None:
         (self._unticked.discard if item.checkState() == Qt.CheckState.Checked else self._unticked.add)(item.text())
@@ -151,7 +147,7 @@ class ComparePanel(QWidget):
         )
 
         def work() -> tuple[list[Series], Chart | None]:
-            series = [(t, curves.readings(edition.score, edition.routes, t, peaks, by_beat)) for _, t in ticked]
+            series = [(t, curves.measurements(edition.score, edition.routes, t, peaks, by_beat)) for _, t in ticked]
             colours = [theme.series_colour(n) for n, _ in ticked]
             return series, Chart(edition.score, edition.routes, series, radius, colours) if any(
                 r for _, r in series
@@ -164,8 +160,7 @@ class ComparePanel(QWidget):
                 for (t, _), c in zip(self._series, chart.curves if chart else [], strict=False)
                 if t is session.timeline
             )
-            self.view.chart, self.view.heard = chart, next(heard, None)
-            self.view.update()
+            self.view.set_chart(chart, next(heard, None))
             self._sections = curves.sections(edition.score, [timeline for timeline, _ in self._series])
             self._fill_table()
             if not complete:
@@ -180,9 +175,9 @@ class ComparePanel(QWidget):
         self.table.setVerticalHeaderLabels([section.name[:70] for section in self._sections])
         self.table.setHorizontalHeaderLabels([timeline.name for timeline, _ in self._series])
         for row, section in enumerate(self._sections):
-            for column, (_, readings) in enumerate(self._series):
+            for column, (_, measurements) in enumerate(self._series):
                 text = "not played"
-                if one := curves.playing_of(section, readings):
+                if one := curves.timing_of(section, measurements):
                     times = _TIMES.get(one.times, f"{one.times} times")
                     text = f"{length_text(one.seconds, 1)}  ·  ♩ = {one.tempo:.0f}  ·  {times}"
                 self.table.setItem(row, column, item := QTableWidgetItem(text))
@@ -196,6 +191,6 @@ class ComparePanel(QWidget):
         edition, series, chart = self._session.edition, self._series, copy(self.view.chart)
         assert edition and chart
         if path.suffix.lower() == ".csv":
-            self._jobs.write_file(path, lambda to, _: to.write(FileKind.TEXT, tempo_csv(edition, series).encode()))
+            self._jobs.write_text(path, lambda: tempo_csv(edition, series))
         else:
             self._jobs.write_file(path, lambda to, _: save_chart(chart, to))

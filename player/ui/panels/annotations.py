@@ -18,12 +18,12 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from player.clock import clock_text
+from player.base.clock import clock_text
+from player.project.session import Session
 from player.sync.cues import Cue
-from player.ui import theme
-from player.ui.session import Session
-from player.ui.theme import colour
-from player.ui.widgets import Label, named, scaled_font
+from player.ui.common import theme
+from player.ui.common.theme import colour
+from player.ui.common.widgets import Label, named, scaled_font
 
 _Index = QModelIndex | QPersistentModelIndex
 _PADDING_PX = 9
@@ -43,6 +43,9 @@ class _Cues(QAbstractListModel):
         super().__init__(parent)
         self.cues: list[Cue] = []
         self.current_s: float | None = None
+
+    def set_current(self, seconds: float | None) -> None:
+        self.current_s = seconds
 
     def rowCount(self, parent: _Index = QModelIndex()) -> int:  # noqa: B008
         return 0 if parent.isValid() else len(self.cues)
@@ -203,7 +206,7 @@ class AnnotationsPanel(QWidget):
         row = bisect_right(self.shown, self._session.seconds + 1e-4, key=lambda cue: cue.seconds) - 1
         current_s = self.shown[row].seconds if row >= 0 else None
         if current_s != self._model.current_s:
-            self._model.current_s = current_s
+            self._model.set_current(current_s)
             self.list.viewport().update()
             if row >= 0 and not self.list.underMouse():
                 self.list.scrollTo(self._model.index(row))

@@ -1,15 +1,20 @@
 """Where the panels stand, and the commands that show them."""
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QMainWindow
+from PySide6.QtWidgets import QDockWidget, QMainWindow, QToolBar, QWidget
 
-from player.ui.actions import Actions
+from player.ui.common.actions import Actions
 from player.ui.panels.dock import Dock
 
 _BELOW = ("timeline", "compare")
 _HIDDEN_AT_FIRST = ("problems", "video", "compare")
 # Low enough for all of them to fit a small screen at 200 % scale.
 _LEAST_SIDE_SIZE_PX = 200, 40
+
+
+def bars_and_panels(window: QMainWindow) -> list[QWidget]:
+    parts: list[QWidget] = [*window.findChildren(QToolBar), *window.findChildren(QDockWidget)]
+    return [part for part in parts if part.parent() is window]
 
 
 def arrange(window: QMainWindow, docks: dict[str, Dock], actions: Actions) -> None:

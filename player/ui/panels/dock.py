@@ -2,8 +2,8 @@
 
 from PySide6.QtWidgets import QDockWidget, QHBoxLayout, QWidget
 
-from player.ui import theme
-from player.ui.widgets import Label, tool_button
+from player.ui.common import theme
+from player.ui.common.widgets import Label, tool_button
 
 
 class Dock(QDockWidget):

@@ -3,9 +3,15 @@
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QApplication, QListWidget, QListWidgetItem, QPushButton, QVBoxLayout, QWidget
 
-from player.problems import Problem, counted
-from player.ui import theme
-from player.ui.widgets import Label
+from player.base.problems import Problem
+from player.base.wording import counted
+from player.project.session import Session
+from player.ui.common import theme
+from player.ui.common.actions import Actions
+from player.ui.common.widgets import Label
+from player.ui.frame.appearance import Appearance
+from player.ui.playback.pulse import Pulse
+from player.ui.score.page import PageMaker
 
 _MAX_LISTED = 300
 
@@ -15,8 +21,13 @@ def _text(problem: Problem) -> str:
 
 
 class ProblemsPanel(QWidget):
-    def __init__(self) -> None:
+    def __init__(
+        self, session: Session, pulse: Pulse, maker: PageMaker, actions: Actions, appearance: Appearance
+    ) -> None:
         super().__init__()
+        self._session = session
+        self._maker = maker
+        self._action = actions["problems"]
         self.problems: list[Problem] = []
         self._summary = Label(role="muted", wrap=True)
         self.list = QListWidget()
@@ -34,11 +45,22 @@ class ProblemsPanel(QWidget):
         layout.addWidget(self._summary)
         layout.addWidget(self.list, 1)
         layout.addWidget(self._copy, 0, Qt.AlignmentFlag.AlignLeft)
+        for notifier in (pulse.settled, session.timeline_changed, maker.changed, appearance.changed):
+            notifier.connect(self._refresh)
+        self._refresh()
 
     def sizeHint(self) -> QSize:
         return QSize(300, 240)
 
-    def set_problems(self, problems: list[Problem]) -> None:
+    def _refresh(self) -> None:
+        edition = self._session.edition
+        self._list([*edition.problems, *self._maker.problems(edition.score)] if edition else [])
+        look = theme.current()
+        worst = getattr(look, self.problems[0].severity) if self.problems else look.muted
+        self._action.setIcon(theme.icon("warning", worst))
+        self._action.setIconText(f"{len(self.problems):,}")
+
+    def _list(self, problems: list[Problem]) -> None:
         self.problems = sorted(problems, key=lambda problem: problem.severity != "error")
         errors = sum(problem.severity == "error" for problem in problems)
         summary = (

@@ -11,7 +11,7 @@ from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QFrame, QVBoxLayout, QWidget
 
 from player.sync.cues import Cue, reading_time_s
-from player.ui.widgets import Label
+from player.ui.common.widgets import Label
 
 MAX_CARDS = 4
 _GAP_PX = 8
@@ -40,7 +40,8 @@ class Card(QFrame):
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setToolTip("Click to dismiss")
         text = cue.annotation.paragraphs
-        self.body = Label(text[:_MAX_CHARACTERS] + "…" * (len(text) > _MAX_CHARACTERS), scale=1.1, wrap=True)
+        shown = text if len(text) <= _MAX_CHARACTERS else f"{text[:_MAX_CHARACTERS]}…"
+        self.body = Label(shown, scale=1.1, wrap=True)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(12, 8, 12, 9)
         layout.setSpacing(2)
@@ -91,6 +92,10 @@ class Popups(QObject):
         self.changed.emit()
         card.show()
 
+    def set_suspended(self, suspended: bool) -> None:
+        self.clear()
+        self.suspended = suspended
+
     def clear(self) -> None:
         self._waiting.clear()
         for card in list(self.cards):
@@ -108,7 +113,9 @@ class Popups(QObject):
 
     def _age(self) -> None:
         elapsed_s, self._aged_at_s = time.monotonic() - self._aged_at_s, time.monotonic()
-        for card in list(self.cards) if self._is_playing() else ():
+        if not self._is_playing():
+            return
+        for card in list(self.cards):
             card.remaining_s -= 0 if card.underMouse() else elapsed_s
             if card.remaining_s <= 0:
                 self._dismiss(card)

@@ -5,14 +5,14 @@ import time
 from PySide6.QtCore import QEasingCurve, QObject, QPropertyAnimation, Signal
 from PySide6.QtWidgets import QScrollBar
 
-from player.ui.score.layout import Row
+from player.ui.score.page import Strip
 
 RETURN_AFTER_S = 8.0
 _GLIDE_MS = 380
 _HEADROOM_PX = 130
 
 
-def scroll_target(top: int, height: int, current: Row, upcoming: Row | None) -> int:
+def scroll_target(top: int, height: int, current: Strip, upcoming: Strip | None) -> int:
     """Where the view's top should be to show the sounding system and, if there is room, the one played next."""
     low, high = current.top, current.bottom
     if upcoming and max(high, upcoming.bottom) - min(low, upcoming.top) <= height:
@@ -25,14 +25,14 @@ def scroll_target(top: int, height: int, current: Row, upcoming: Row | None) -> 
     return low - max(0, min(_HEADROOM_PX, height - (high - low)))
 
 
-class Follower(QObject):
+class Scroller(QObject):
     away_changed = Signal()
 
     def __init__(self, bar: QScrollBar) -> None:
         super().__init__(bar)
         self._bar = bar
         self._left_at_s: float | None = None
-        self.turns_pages = False
+        self._turns_pages = False
         self._glide = QPropertyAnimation(bar, b"value", self)
         self._glide.setDuration(_GLIDE_MS)
         self._glide.setEasingCurve(QEasingCurve.Type.InOutCubic)
@@ -51,6 +51,9 @@ class Follower(QObject):
         self._left_at_s = time.monotonic()
         self.away_changed.emit()
 
+    def set_turning_pages(self, turns_pages: bool) -> None:
+        self._turns_pages = turns_pages
+
     def come_back(self) -> None:
         if self.away:
             self._left_at_s = None
@@ -60,13 +63,13 @@ class Follower(QObject):
         self._glide.stop()
         self._bar.setValue(value)
 
-    def follow(self, current: Row, upcoming: Row | None, playing: bool, glide: bool) -> None:
+    def follow(self, current: Strip, upcoming: Strip | None, playing: bool, glide: bool) -> None:
         if self._left_at_s is not None:
             if not playing or self._bar.isSliderDown() or time.monotonic() - self._left_at_s < RETURN_AFTER_S:
                 return
             self.come_back()
         top = self._glide.endValue() if self.gliding else self._bar.value()
-        if self.turns_pages:
+        if self._turns_pages:
             # The page stays until the music leaves it.
             on_page = (
                 top <= current.top

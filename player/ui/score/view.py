@@ -4,26 +4,21 @@ from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, QTimer, Signal
 from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QAbstractScrollArea, QFrame, QPushButton
 
-from player.engrave.systems import STAFF_SPACE, System
 from player.mei.document import Document
-from player.mei.xml import Element
-from player.score.model import Place
-from player.score.structure import scores
+from player.project.selection import Selection
+from player.project.session import Session
+from player.score.model import Bar, Place
 from player.sync.cues import Cue
-from player.ui import theme
+from player.ui.common import theme
+from player.ui.common.settings import Settings
+from player.ui.common.widgets import pinch_factor
 from player.ui.score import painting
-from player.ui.score.engraving import Engraving
-from player.ui.score.layout import MARGIN_PX, Layout, Row
+from player.ui.score.page import MARGIN_PX, Heights, PageMaker, Strip
 from player.ui.score.painting import Sounding
 from player.ui.score.popups import Popups, Surroundings
-from player.ui.score.scrolling import Follower
-from player.ui.score.tiles import Tiles
-from player.ui.session import Session
-from player.ui.widgets import pinch_factor
+from player.ui.score.scrolling import Scroller
 
 MIN_ZOOM, MAX_ZOOM = 0.3, 3.0
-_STAFF_SPACE_PX = 7.6
-_SPACES_PER_STAFF = 11
 _SMALLEST_OPENING_ZOOM = 0.5
 _DRAWING_SLICE_S = 0.006
 _REFLOW_DELAY_MS = 120
@@ -33,9 +28,8 @@ _BARS_AHEAD = 40
 class ScoreView(QAbstractScrollArea):
     clicked = Signal(object, object, object)
     """A Place, the Event there or None, and the QMouseEvent."""
-    zoomed = Signal()
 
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: Session, selection: Selection, maker: PageMaker, settings: Settings) -> None:
         super().__init__()
         self.setObjectName("score")
         self.setAccessibleName("Score")
@@ -45,18 +39,17 @@ class ScoreView(QAbstractScrollArea):
         self.viewport().setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.verticalScrollBar().setSingleStep(36)
         self._session = session
+        self._selection = selection
+        self._maker = maker
+        self._settings = settings
         self.zoom = 1.0
-        self.leads_to: Place | None = None
-        """If set, the view keeps this place in sight instead of the sounding bar."""
-        self.page = Layout(None, {}, self._scale)
+        self._leads_to: Place | None = None
+        self.page = maker.page(None, self.zoom)
         self.sounding = Sounding()
-        self.engraving = Engraving(self)
         self.popups = Popups(self.viewport(), lambda: session.playing)
-        self.follower = Follower(self.verticalScrollBar())
-        self._tiles = Tiles()
+        self.scroller = Scroller(self.verticalScrollBar())
         self._marks: list[QRectF] = []
-        self.captioned: list[Cue] = []
-        """Annotations shown elsewhere whose elements are to be marked."""
+        self._captioned: list[Cue] = []
         self._hides_score = self._hides_highlight = False
         self._height_to_fill: int | None = None
         self._selected: list[str] = []
@@ -69,18 +62,15 @@ class ScoreView(QAbstractScrollArea):
         self.return_button.hide()
         self.return_button.clicked.connect(self.show_music)
         self._drawing.timeout.connect(self._draw_more)
-        self._reflow.timeout.connect(self._engrave)
-        self.engraving.changed.connect(self._lay_out)
-        self.popups.changed.connect(self.update_marks)
-        self.follower.away_changed.connect(self._update_return_button)
+        self._reflow.timeout.connect(self._fit_page)
+        maker.changed.connect(self._lay_out)
+        selection.changed.connect(self._show_selection)
+        self.popups.changed.connect(self._update_marks)
+        self.scroller.away_changed.connect(self._update_return_button)
         session.edition_changed.connect(self._lay_out)
         session.moved.connect(self._moved)
         session.seeked.connect(self._seeked)
         session.fired.connect(self.popups.show)
-
-    @property
-    def _scale(self) -> float:
-        return self.zoom * _STAFF_SPACE_PX / STAFF_SPACE
 
     @property
     def _top(self) -> int:
@@ -88,40 +78,49 @@ class ScoreView(QAbstractScrollArea):
 
     @property
     def is_drawn(self) -> bool:
-        """Whether all that is in view has been engraved, if only as a preview, and drawn."""
-        wanted = self._tiles_between(0, 1)
-        return bool(wanted or not self.engraving.waiting) and not self._tiles.missing(wanted)
+        """Whether all that is in view has been made, if only as a preview, and drawn."""
+        in_view = self._screens(0, 1)
+        has_music = any(strip.has_music for strip in self.page.strips_between(*in_view))
+        return (has_music or not self._maker.is_busy()) and self.page.is_ready([in_view], self.devicePixelRatioF())
 
     @property
     def is_settled(self) -> bool:
-        return self.is_drawn and not (self.engraving.waiting or self._reflow.isActive() or self.follower.gliding)
+        return self.is_drawn and not (self._maker.is_busy() or self._reflow.isActive() or self.scroller.gliding)
 
-    def set_document(self, document: Document | None, zoom: float) -> None:
-        """Engraving starts at once, while the rest of the file is still being read."""
+    def set_document(self, document: Document | None) -> None:
+        """Work on the page starts at once, while the rest of the file is still being read."""
         self.popups.clear()
-        self._tiles.clear()
-        self.follower.come_back()
-        self.follower.jump(0)
-        movements = scores(document) if document else []
-        staves = len({staff.get("n") for staff in movements[0].iter("staffDef")}) if movements else 0
-        whole_system = self.viewport().height() / (max(staves, 1) * _SPACES_PER_STAFF * _STAFF_SPACE_PX)
-        self.zoom = min(zoom, max(whole_system, _SMALLEST_OPENING_ZOOM))
-        self.engraving.set_document(document)
-        self._engrave()
+        self.scroller.come_back()
+        self.scroller.jump(0)
+        self._maker.set_document(document)
+        whole_system = self.viewport().height() / self._maker.system_height_px()
+        remembered = self._settings.number("score/zoom", 1.0, MIN_ZOOM, MAX_ZOOM)
+        self.zoom = min(remembered, max(whole_system, _SMALLEST_OPENING_ZOOM))
+        self._fit_page()
 
     def set_presenting(self, presenting: bool) -> None:
-        self.popups.clear()
-        self.popups.suspended = presenting
+        self.popups.set_suspended(presenting)
         policy = Qt.ScrollBarPolicy.ScrollBarAlwaysOff if presenting else Qt.ScrollBarPolicy.ScrollBarAlwaysOn
         self.setVerticalScrollBarPolicy(policy)
 
-    def set_display(self, hides_score: bool, hides_highlight: bool) -> None:
+    def set_display(self, hides_score: bool, hides_highlight: bool, turns_pages: bool) -> None:
         self._hides_score, self._hides_highlight = hides_score, hides_highlight
+        self.scroller.set_turning_pages(turns_pages)
         self.viewport().update()
+
+    def lead_to(self, place: Place | None) -> None:
+        """Keep this place in sight instead of the sounding bar."""
+        self._leads_to = place
+
+    def mark_captioned(self, cues: list[Cue]) -> None:
+        """Mark the elements of annotations that are shown elsewhere."""
+        self._captioned = cues
+        self._update_marks()
 
     def fill_height(self, height_px: int) -> None:
         """As large as leaves two systems in that height, or one if there are many staves."""
-        if heights := sorted(row.height for row in self.page.rows if row.system):
+        strips = self.page.strips_between(0, self.page.height)
+        if heights := sorted(strip.height for strip in strips if strip.has_music):
             one = self.zoom * (height_px - MARGIN_PX) / heights[(len(heights) - 1) * 3 // 4]
             zoom = min(one / 2.1, self.window().width() / 850) if one > 2 else one
             if abs(zoom / self.zoom - 1) > 0.04:
@@ -133,17 +132,17 @@ class ScoreView(QAbstractScrollArea):
         self._lay_out()
         self._reflow.start()
         if remember:
-            self.zoomed.emit()
+            self._settings.set("score/zoom", self.zoom)
 
     def fit(self) -> None:
         """Two systems in view if they stay legible, else one."""
-        rows = self.page.rows_between(self._top, self._top + self.viewport().height())
-        if heights := [row.height for row in rows if row.system]:
+        strips = self.page.strips_between(*self._screens(0, 1))
+        if heights := [strip.height for strip in strips if strip.has_music]:
             one = self.zoom * (self.viewport().height() - MARGIN_PX) / max(heights)
             self.set_zoom(min(one / 2.05, 1.6) if one > 1.4 else one)
 
-    def set_selected(self, keys: list[str]) -> None:
-        self._selected = keys
+    def _show_selection(self) -> None:
+        self._selected = self._selection.music_keys()
         self.viewport().update()
 
     def rect_on_screen(self, place: Place) -> QRectF | None:
@@ -151,44 +150,46 @@ class ScoreView(QAbstractScrollArea):
         return region.translated(0, -self._top) if region is not None and self._in_view(region) else None
 
     def show_music(self) -> None:
-        self.follower.come_back()
+        self.scroller.come_back()
         self._follow(glide=True)
 
     def show_place(self, place: Place) -> None:
         if cursor := self.page.cursor(place):
-            self.follower.come_back()
-            self.follower.follow(cursor[0], None, playing=False, glide=True)
+            self.scroller.come_back()
+            self.scroller.follow(cursor.strip, None, playing=False, glide=True)
 
     def _place(self) -> Place | None:
         position = self._session.position
         return Place(position.bar, position.quarters) if position else None
 
-    def _bar_in_view(self) -> Element | None:
+    def _bar_in_view(self) -> Bar | None:
         place = self.page.first_place(self._top)
-        if (now := self._place()) and not self.follower.away:
-            row = self.page.cursor(now)
-            near = place and row and row[0].top < self._top + self.viewport().height() and 0 <= now.bar - place.bar < 4
-            place = place if near else now
-        return self.page.score.bars[place.bar].element if place and self.page.score else None
+        if (now := self._place()) and not self.scroller.away:
+            cursor = self.page.cursor(now)
+            is_near = (
+                place and cursor and cursor.strip.top < self._screens(0, 1).bottom and 0 <= now.bar - place.bar < 4
+            )
+            place = place if is_near else now
+        return self.page.score.bars[place.bar] if place and self.page.score else None
 
-    def _engrave(self) -> None:
-        self.engraving.fit(max(self.viewport().width() - 2 * MARGIN_PX, 200) / self._scale, self._bar_in_view())
+    def _fit_page(self) -> None:
+        self._maker.fit(max(self.viewport().width() - 2 * MARGIN_PX, 200), self.zoom, self._bar_in_view())
 
     def _lay_out(self) -> None:
         """What was at the top of the view, or is sounding in it, stays where it is."""
         edition = self._session.edition
-        score = edition.score if edition and edition.document is self.engraving.document else None
+        score = edition.score if edition and edition.document is self._maker.document else None
         kept = self._place() if self._in_view(self.sounding.cursor) else self.page.first_place(self._top)
         before = self.page.cursor(kept) if kept and score is self.page.score else None
         top = self._top
-        self.page = Layout(score, self.engraving.movements, self._scale)
+        self.page = self._maker.page(score, self.zoom)
         self._update_scroll_range()
         after = self.page.cursor(kept) if kept and before else None
-        if before and after and (top > 0 or after[0].bottom > self.viewport().height()):
-            self.follower.jump(after[0].top - (before[0].top - top))
+        if before and after and (top > 0 or after.strip.bottom > self.viewport().height()):
+            self.scroller.jump(after.strip.top - (before.strip.top - top))
         self._light()
         self._follow(glide=False)
-        self.update_marks(afresh=True)
+        self._update_marks(afresh=True)
         if self._height_to_fill and self.popups.suspended:
             self.fill_height(self._height_to_fill)
 
@@ -202,10 +203,10 @@ class ScoreView(QAbstractScrollArea):
 
     def _seeked(self) -> None:
         self.popups.clear()
-        self.follower.come_back()
+        self.scroller.come_back()
         place, score = self._place(), self.page.score
-        if place and score and score.bars[place.bar].movement in self.engraving.waiting and not self.page.cursor(place):
-            self.engraving.hurry(score.bars[place.bar].element)
+        if place and score and not self.page.cursor(place):
+            self._maker.hurry(score.bars[place.bar])
         timeline = self._session.timeline
         if timeline and timeline.score_map.passes and self._session.seconds < timeline.score_map.passes[0].begin_s:
             self.show_place(Place(timeline.score_map.passes[0].bar))
@@ -218,7 +219,7 @@ class ScoreView(QAbstractScrollArea):
                 self.viewport().update(extent.translated(0, -self._top).toAlignedRect())
             self._follow(glide=True)
             if self.popups.cards and (self.sounding.bar != before.bar or not self.sounding.bar):
-                self.update_marks()
+                self._update_marks()
 
     def _light(self) -> None:
         position, timeline, score = self._session.position, self._session.timeline, self.page.score
@@ -229,41 +230,46 @@ class ScoreView(QAbstractScrollArea):
         cursor = self.page.cursor(Place(position.bar, position.quarters))
         notes = (self.page.element_rect(note.key, bar) for note in timeline.score_map.sounding(position) if cursor)
         lit = tuple(rect for rect in notes if rect is not None)
-        self.sounding = Sounding(self.page.bar_rect(bar), cursor[1] if cursor else None, lit, position.anchored)
+        self.sounding = Sounding(self.page.bar_rect(bar), cursor.line if cursor else None, lit, position.anchored)
 
-    def _rows_in_play(self) -> tuple[Row | None, Row | None]:
+    def _strip_after(self, strip: Strip) -> Strip | None:
+        return next((one for one in self.page.strips_between(strip.bottom, strip.bottom) if one is not strip), None)
+
+    def _strips_in_play(self) -> tuple[Strip | None, Strip | None]:
         """The sounding system, and the one that the performance goes to next."""
         position, timeline, place = self._session.position, self._session.timeline, self._place()
         if not (position and timeline and place and (cursor := self.page.cursor(place))):
             return None, None
-        passes = timeline.score_map.passes[position.number + 1 : position.number + _BARS_AHEAD]
-        rows = (found[0] for one in passes if (found := self.page.cursor(Place(one.bar))))
         if not self.sounding.bar:
-            rows = (row for row in self.page.rows_between(cursor[0].bottom, cursor[0].bottom))
-        return cursor[0], next((row for row in rows if row is not cursor[0]), None)
+            return cursor.strip, self._strip_after(cursor.strip)
+        passes = timeline.score_map.passes[position.number + 1 : position.number + _BARS_AHEAD]
+        strips = (found.strip for one in passes if (found := self.page.cursor(Place(one.bar))))
+        return cursor.strip, next((strip for strip in strips if strip is not cursor.strip), None)
 
     def _follow(self, glide: bool) -> None:
-        current, upcoming = self._rows_in_play()
-        if self.leads_to and (ahead := self.page.cursor(self.leads_to)):
-            current, upcoming = ahead[0], next(iter(self.page.rows_between(ahead[0].bottom, ahead[0].bottom)), None)
+        current, upcoming = self._strips_in_play()
+        if self._leads_to and (ahead := self.page.cursor(self._leads_to)):
+            current, upcoming = ahead.strip, self._strip_after(ahead.strip)
         if current and not self._hides_score:
-            self.follower.follow(current, upcoming, self._session.playing, glide)
+            self.scroller.follow(current, upcoming, self._session.playing, glide)
         self._update_return_button()
 
     def _update_return_button(self) -> None:
         button, cursor = self.return_button, self.sounding.cursor
-        button.setVisible(self.follower.away and cursor is not None and not self._in_view(cursor))
+        button.setVisible(self.scroller.away and cursor is not None and not self._in_view(cursor))
         button.adjustSize()
         button.move((self.viewport().width() - button.width()) // 2, self.height() - button.height() - 14)
 
     def _cue_rect(self, cue: Cue) -> QRectF | None:
         """In the viewport. An annotation whose own place is out of view stands by the music."""
         cursor = self.page.cursor(cue.place) if cue.place else None
-        return cursor[1].translated(0, -self._top) if cursor and self._in_view(cursor[1]) else None
+        return cursor.line.translated(0, -self._top) if cursor and self._in_view(cursor.line) else None
 
-    def update_marks(self, afresh: bool = False) -> None:
+    def _update_marks(self, afresh: bool = False) -> None:
         keys = [
-            key for cue in (*(card.cue for card in self.popups.cards), *self.captioned) for key in cue.annotation.marked
+            key
+            for cue in (*(card.cue for card in self.popups.cards), *self._captioned)
+            for key in cue.annotation.marked
         ]
         self._marks = [rect for key in keys if (rect := self.page.element_rect(key)) is not None]
         self._arrange_popups(afresh)
@@ -272,7 +278,7 @@ class ScoreView(QAbstractScrollArea):
     def _arrange_popups(self, afresh: bool = False) -> None:
         if not self.popups.cards:
             return
-        place, (_, upcoming) = self._place(), self._rows_in_play()
+        place, (_, upcoming) = self._place(), self._strips_in_play()
         sounding = self.page.region(place) if place else None
         costly = [(mark.translated(0, -self._top), 400.0) for mark in self._marks]
         if sounding is not None:
@@ -286,26 +292,26 @@ class ScoreView(QAbstractScrollArea):
 
         self.popups.arrange(Surroundings(sounding, costly, place_of), afresh)
 
-    def _tiles_between(self, first_screen: float, last_screen: float) -> list[tuple[System, int]]:
-        self._tiles.set_look(self.page.scale, self.devicePixelRatioF(), theme.current().ink)
-        top, bottom = (self._top + screen * self.viewport().height() for screen in (first_screen, last_screen))
-        return [(system, band) for _, system, band in self.page.bands_between(top, bottom)]
+    def _screens(self, first: float, last: float) -> Heights:
+        """Counted from the top of the view."""
+        height = self.viewport().height()
+        return Heights(self._top + first * height, self._top + last * height)
 
     def _draw_more(self) -> None:
-        visible = self._tiles_between(0, 1)
-        wanted = [*visible, *self._tiles_between(1, 1.8)]
-        if (upcoming := self._rows_in_play()[1]) and upcoming.system:
-            wanted.append((upcoming.system, 0))
-        incomplete = self._tiles.missing(visible)
-        self._tiles.work(wanted, _DRAWING_SLICE_S)
-        if incomplete:
+        in_view, ratio = self._screens(0, 1), self.devicePixelRatioF()
+        wanted = [in_view, self._screens(1, 1.8)]
+        if upcoming := self._strips_in_play()[1]:
+            wanted.append(Heights(upcoming.top, upcoming.top + 1))
+        was_whole = self.page.is_ready([in_view], ratio)
+        self.page.prepare(wanted, ratio, _DRAWING_SLICE_S)
+        if not was_whole:
             self.viewport().update()
-        if not self._tiles.missing(wanted):
+        if self.page.is_ready(wanted, ratio):
             self._drawing.stop()
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        look, top = theme.current(), self._top
-        self._tiles.work(self._tiles_between(0, 1), 2 * _DRAWING_SLICE_S)
+        look, top, in_view = theme.current(), self._top, self._screens(0, 1)
+        self.page.prepare([in_view], self.devicePixelRatioF(), 2 * _DRAWING_SLICE_S)
         self._drawing.start()
         with QPainter(self.viewport()) as painter:
             painter.fillRect(event.rect(), look.paper)
@@ -322,16 +328,15 @@ class ScoreView(QAbstractScrollArea):
             painter.translate(0, -top)
             painting.paint_bar(painter, sounding)
             painting.paint_marks(painter, self._marks, look.annotation, self.page.space_px)
-            rows = self.page.rows_between(top, top + self.viewport().height())
-            painting.paint_marks(painter, self.page.rects_in(rows, self._selected), look.accent, self.page.space_px)
-            area = QRectF(event.rect().translated(0, top))
-            painting.paint_page(painter, self.page, self._tiles, area, self.viewport().width(), self.font())
-            painting.paint_cursor(painter, sounding, self.page, self._tiles)
+            selected = self.page.rects_between(*in_view, self._selected)
+            painting.paint_marks(painter, selected, look.accent, self.page.space_px)
+            self.page.paint(painter, QRectF(event.rect().translated(0, top)), self.viewport().width())
+            painting.paint_cursor(painter, sounding, self.page)
             painter.translate(0, top)
             for card in self.popups.cards:
                 if (place := self._cue_rect(card.cue)) is not None:
                     painting.paint_leader(painter, QRectF(card.geometry()), place)
-        if self._tiles.missing(self._tiles_between(0, 1)):
+        if not self.page.is_ready([in_view], self.devicePixelRatioF()):
             self.viewport().update()
 
     def scrollContentsBy(self, dx: int, dy: int) -> None:

@@ -8,19 +8,19 @@ from PySide6.QtCore import QBuffer, QByteArray, QLocale, QMarginsF, QPointF, QRe
 from PySide6.QtGui import QFont, QPageLayout, QPageSize, QPainter, QPdfWriter
 from PySide6.QtSvg import QSvgRenderer
 
-from player.clock import clock_text
-from player.edition import Edition
+from player.base.clock import clock_text
+from player.base.files import Destination
+from player.base.kinds import FileKind
+from player.base.progress import Progress, part_of
 from player.engrave.cursor import cursor_at, cursor_stops
 from player.engrave.engraver import engrave_whole
 from player.engrave.systems import INK, System
-from player.files import Destination
-from player.kinds import FileKind
 from player.mei.xml import Element
-from player.problems import Progress, part_of
+from player.project.edition import Edition
 from player.score.model import Place
 from player.sync.timeline import Timeline
-from player.ui.score.fonts import draw_line, text_font
-from player.ui.theme import LIGHT, colour
+from player.ui.common.theme import LIGHT, colour
+from player.ui.engraved.fonts import draw_line, text_font
 
 # Lengths are in tenths of a millimetre.
 _DOTS_PER_INCH = 254
@@ -42,7 +42,7 @@ class Handout:
     """Made in the window's thread; `write` may be called in any."""
 
     def __init__(self, edition: Edition, timeline: Timeline) -> None:
-        self._edition = edition
+        self._music = edition.snapshot
         self._timeline = timeline
         self._times_s: defaultdict[Element, list[float]] = defaultdict(list)
         for cue in timeline.cues:
@@ -58,11 +58,12 @@ class Handout:
         self._font = _font(_TEXT)
 
     def write(self, destination: Destination, progress: Progress) -> None:
-        destination.check(FileKind.PDF)
-        score = self._edition.score
+        destination.check(FileKind.OWN_PDF)
+        score = self._music.score
         # A large ensemble is engraved smaller, so that a system fits on the page.
         staves = max((len({event.staff for event in bar.events}) for bar in score.bars), default=1)
-        movements = engrave_whole(self._edition.document, max(_SCORE_WIDTH, 1500 * staves), part_of(progress, 0, 0.6))
+        width = max(_SCORE_WIDTH, 1500 * staves)
+        movements = engrave_whole(self._music.data, len(score.movements), width, part_of(progress, 0, 0.6))
         buffer = QBuffer()
         buffer.open(QBuffer.OpenModeFlag.WriteOnly)
         self._pdf = QPdfWriter(buffer)
@@ -70,11 +71,11 @@ class Handout:
         self._pdf.setPageSize(QPageSize(QPageSize.PageSizeId.Letter if letter else QPageSize.PageSizeId.A4))
         self._pdf.setPageMargins(QMarginsF(*[_MARGIN_MM] * 4), QPageLayout.Unit.Millimeter)
         self._pdf.setResolution(_DOTS_PER_INCH)
-        self._pdf.setTitle(self._edition.title)
+        self._pdf.setTitle(self._music.title)
         self._y, self._page = 0.0, 1
         with QPainter(self._pdf) as painter:
             if not any(movement.systems for movement in movements):
-                self._paragraph(painter, self._edition.title, _font(60, bold=True))
+                self._paragraph(painter, self._music.title, _font(60, bold=True))
             for movement in movements:
                 if len(movements) > 1:
                     self._paragraph(painter, score.movement_name(movement.movement), _font(46, bold=True), keep=700)
@@ -86,13 +87,13 @@ class Handout:
                     self._system(painter, system, marks.get(number, []))
             self._list(painter)
             self._footer(painter)
-        destination.write(FileKind.PDF, bytes(buffer.data().data()))
+        destination.write(FileKind.OWN_PDF, bytes(buffer.data().data()))
 
     def _marks(self, movement: int, systems: list[System]) -> dict[int, list[tuple[float, int]]]:
         """By system: where each annotation's number goes."""
         marks: dict[int, list[tuple[float, int]]] = {}
         for number, (_, place, _) in enumerate(self._entries, 1):
-            bar = self._edition.score.bars[place.bar] if place else None
+            bar = self._music.score.bars[place.bar] if place else None
             if place and bar and bar.movement == movement and (stops := cursor_stops(bar, systems)):
                 _, x, system = cursor_at(stops, place.quarters)
                 marks.setdefault(system, []).append((x, number))
@@ -172,7 +173,7 @@ class Handout:
             self._make_room(painter, 4 * _TEXT)
             self._badge(painter, QPointF(_BADGE, self._y + _BADGE - 2), number)
             times = ", ".join(map(clock_text, self._times_s[annotation.element]))
-            where = self._edition.score.place_name(place, with_movement=True)
+            where = self._music.score.place_name(place, with_movement=True)
             heading = " · ".join(filter(None, (where[:1].upper() + where[1:], times, annotation.caption)))
             self._paragraph(painter, heading, _font(34, bold=True), 3 * _BADGE)
             for paragraph in annotation.paragraphs.split("\n"):

@@ -1,25 +1,34 @@
 """Presentation mode: the same window, full screen, with everything that edits put away."""
 
 import threading
-from collections.abc import Callable
 from functools import partial
 
 from PySide6.QtCore import QByteArray, QEvent, QObject, Qt, QTimer
 from PySide6.QtGui import QActionGroup, QGuiApplication, QScreen
-from PySide6.QtWidgets import QDockWidget, QMainWindow, QMenu, QToolBar
+from PySide6.QtWidgets import QMainWindow, QMenu
 
+from player.project.modes import Handlers, Mode, Modes
+from player.project.options import Switch
+from player.project.session import Session
 from player.sync.cues import Cue, reading_time_s
-from player.ui import theme
-from player.ui.actions import Actions
+from player.ui.common import theme
+from player.ui.common.actions import Actions
+from player.ui.common.settings import Settings
+from player.ui.common.widgets import menu_text, tool_button
+from player.ui.panels.arrangement import bars_and_panels
+from player.ui.panels.dock import Dock
 from player.ui.score.view import ScoreView
-from player.ui.session import Session
-from player.ui.settings import Settings
 from player.ui.teaching.awake import keep_awake
 from player.ui.teaching.stage import Stage
-from player.ui.widgets import menu_text, tool_button
 
 _AGEING_MS = 100
-_OPTIONS = ("pause_at_annotations", "hide_annotations", "hide_highlight", "hide_score", "turn_pages")
+_OPTIONS: tuple[Switch, ...] = (
+    "pause_at_annotations",
+    "hide_annotations",
+    "hide_highlight",
+    "hide_score",
+    "turn_pages",
+)
 
 
 def _types(cue: Cue) -> set[str]:
@@ -32,8 +41,9 @@ class Presenter(QObject):
         self,
         window: QMainWindow,
         session: Session,
+        modes: Modes,
         score: ScoreView,
-        video: QDockWidget,
+        video: Dock,
         settings: Settings,
         actions: Actions,
     ) -> None:
@@ -43,15 +53,13 @@ class Presenter(QObject):
         self._score = score
         self._video = video
         self._settings = settings
-        self._actions = actions
+        self._modes = modes
         self.stage = Stage(session)
         self.stage.hide()
-        self.has_video: Callable[[], bool] = lambda: False
         self.hidden_types: set[str] = set()
-        self._before: tuple[QByteArray, QByteArray, float] | None = None
         self._captions: dict[str, float] = {}
         """Each with the seconds that it has left."""
-        self._captioned_s: float | None = None
+        self._captioned: list[Cue] = []
         self._awake: threading.Event | None = None
         self._ageing = QTimer(self, interval=_AGEING_MS)
         self._ageing.timeout.connect(self._age)
@@ -62,9 +70,9 @@ class Presenter(QObject):
         self._options.setMenu(actions.submenus["Present"])
         self._options.setParent(score)
         self._options.hide()
-        actions.bind({"present": lambda: self.set_active(not self.active)})
+        actions.bind_switch("present", lambda: self.active, self._toggle, modes.changed)
         for name in _OPTIONS:
-            actions[name].toggled.connect(self._apply_options)
+            session.options.switched[name].connect(self._apply_options)
         actions.submenus["screen"].aboutToShow.connect(partial(self._list_screens, actions.submenus["screen"]))
         actions.submenus["types"].aboutToShow.connect(partial(self._list_types, actions.submenus["types"]))
         session.fired.connect(self._fired)
@@ -76,10 +84,10 @@ class Presenter(QObject):
 
     @property
     def active(self) -> bool:
-        return self._before is not None
+        return self._modes.is_in(Mode.PRESENTING)
 
-    def _is_on(self, option: str) -> bool:
-        return self.active and self._actions[option].isChecked()
+    def _is_on(self, option: Switch) -> bool:
+        return self.active and self._session.options.is_on(option)
 
     def _screen(self) -> QScreen:
         """The one chosen; else one that the window is not on, which is likely the projector."""
@@ -87,37 +95,46 @@ class Presenter(QObject):
         chosen = (screen for screen in screens if screen.name() == self._settings.text("present/screen"))
         return next(chosen, None) or next((screen for screen in screens if screen is not own), own)
 
-    def set_active(self, active: bool) -> None:
-        window = self._window
-        self._actions["present"].setChecked(active)
-        if active == self.active:
+    def start(self) -> None:
+        if self.active:
             return
-        if self._before:
-            (geometry, layout, zoom), self._before = self._before, None
-            # First, or the window could not be as small again as it was.
-            self.stage.hide()
-            window.showNormal()
-            window.restoreGeometry(geometry)
-            window.restoreState(layout)
-            self._score.set_zoom(zoom, remember=False)
+        window = self._window
+        before = partial(self._put_back, window.saveGeometry(), window.saveState(), self._score.zoom)
+        self._modes.enter(Mode.PRESENTING, Handlers(before))
+        for part in bars_and_panels(window):
+            part.hide()
+        self._video.setVisible(self._session.has_video)
+        window.setGeometry(self._screen().geometry())
+        window.showFullScreen()
+        self._score.setFocus()
+        self._awake = keep_awake()
+        self._show_mode()
+
+    def _toggle(self) -> None:
+        if self.active:
+            self._modes.leave(Mode.PRESENTING)
         else:
-            self._before = window.saveGeometry(), window.saveState(), self._score.zoom
-            for part in (*window.findChildren(QToolBar), *window.findChildren(QDockWidget)):
-                if part.parent() is window:
-                    part.hide()
-            self._video.setVisible(self.has_video())
-            window.setGeometry(self._screen().geometry())
-            window.showFullScreen()
-            self._score.setFocus()
+            self.start()
+
+    def _put_back(self, geometry: QByteArray, layout: QByteArray, zoom: float) -> None:
+        # First, or the window could not be as small again as it was.
+        self.stage.hide()
+        self._window.showNormal()
+        self._window.restoreGeometry(geometry)
+        self._window.restoreState(layout)
+        self._score.set_zoom(zoom, remember=False)
         if self._awake:
             self._awake.set()
-        self._awake = keep_awake() if active else None
-        window.menuBar().setVisible(not active)
-        self.stage.setVisible(active)
-        self._options.setVisible(active)
+        self._show_mode()
+
+    def _show_mode(self) -> None:
+        self._window.menuBar().setVisible(not self.active)
+        self._window.setAcceptDrops(not self.active)
+        self._video.set_headed(not self.active)
+        self.stage.setVisible(self.active)
+        self._options.setVisible(self.active)
         self._options.setIcon(theme.icon("options", theme.current().muted))
-        self._actions.lock_editing(active)
-        self._score.set_presenting(active)
+        self._score.set_presenting(self.active)
         self._clear_captions()
         self._apply_options()
 
@@ -130,9 +147,8 @@ class Presenter(QObject):
         if not self.active:
             return
         cues = self._session.timeline.cues if self._session.timeline else []
-        self.stage.has_caption_room = bool(cues) and not self._is_on("hide_annotations")
-        self.stage.names_the_place = not self._is_on("hide_highlight")
-        self.stage.fit(self._window.height())
+        has_caption_room = bool(cues) and not self._is_on("hide_annotations")
+        self.stage.fit(self._window.height(), has_caption_room, names_the_place=not self._is_on("hide_highlight"))
         if self._video.isVisible():
             share = 0.95 if self._is_on("hide_score") else 0.38
             self._window.resizeDocks([self._video], [round(share * self._window.width())], Qt.Orientation.Horizontal)
@@ -140,8 +156,11 @@ class Presenter(QObject):
         self._score.fill_height(self._window.height() - self.stage.height())
 
     def _apply_options(self) -> None:
-        self._score.set_display(hides_score=self._is_on("hide_score"), hides_highlight=self._is_on("hide_highlight"))
-        self._score.follower.turns_pages = self._actions["turn_pages"].isChecked()
+        self._score.set_display(
+            hides_score=self._is_on("hide_score"),
+            hides_highlight=self._is_on("hide_highlight"),
+            turns_pages=self._session.options.is_on("turn_pages"),
+        )
         if self._is_on("hide_annotations"):
             self._clear_captions()
         self._fit()
@@ -159,8 +178,8 @@ class Presenter(QObject):
     def _move_to(self, screen: str) -> None:
         self._settings.set("present/screen", screen)
         if self.active:
-            self.set_active(False)
-            self.set_active(True)
+            self._modes.leave(Mode.PRESENTING)
+            self.start()
 
     def _list_types(self, menu: QMenu) -> None:
         menu.clear()
@@ -182,11 +201,10 @@ class Presenter(QObject):
         if self._is_on("hide_annotations") or not cue.annotation.text or self.hidden_types >= _types(cue):
             return
         # A new annotation takes the place of older ones; those of one moment stand together.
-        if cue.seconds != self._captioned_s:
-            self._captions, self._score.captioned = {}, []
-        self._captioned_s = cue.seconds
+        if self._captioned and cue.seconds != self._captioned[0].seconds:
+            self._captions, self._captioned = {}, []
         self._captions[cue.annotation.text] = reading_time_s(" ".join([*self._captions, cue.annotation.text]))
-        self._score.captioned = [*self._score.captioned, cue]
+        self._captioned.append(cue)
         self._show_captions()
         self._ageing.start()
         if may_pause and self._is_on("pause_at_annotations"):
@@ -200,9 +218,9 @@ class Presenter(QObject):
 
     def _clear_captions(self) -> None:
         self._ageing.stop()
-        self._captions, self._score.captioned, self._captioned_s = {}, [], None
+        self._captions, self._captioned = {}, []
         self._show_captions()
 
     def _show_captions(self) -> None:
         self.stage.set_caption("\n".join(self._captions))
-        self._score.update_marks()
+        self._score.mark_captioned(list(self._captioned))

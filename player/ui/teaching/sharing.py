@@ -6,18 +6,18 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Qt
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QWidget
 
-from player.edition import Edition
-from player.files import Destination
+from player.base.files import Destination
+from player.base.kinds import FileKind
+from player.base.progress import Progress
 from player.formats.guide.page import choose_excerpts, guide_html
-from player.kinds import FileKind
-from player.problems import Progress
+from player.project.edition import Edition
+from player.project.session import Session
 from player.sync.timeline import Timeline
-from player.ui.actions import Actions
-from player.ui.dialogs import FormDialog, ask, choose_destination, choose_folder, suggested_path
-from player.ui.jobs import Jobs
-from player.ui.session import Session
+from player.ui.common.actions import Actions
+from player.ui.common.dialogs import FormDialog, ask, choose_destination, choose_folder, suggested_path
+from player.ui.common.jobs import Jobs
+from player.ui.common.widgets import Label
 from player.ui.teaching.handout import Handout
-from player.ui.widgets import Label
 
 
 def _tick_list(names: list[tuple[str, bool]], title: str) -> QListWidget:
@@ -92,11 +92,11 @@ class Sharing(QObject):
         dialog.open()
 
     def write_guide(self, timelines: list[Timeline], clips: list[str], path: Path) -> None:
-        edition, soundfont = self._edition, self._session.listening.soundfont
+        music, soundfont = self._edition.snapshot, self._session.listening.soundfont
 
         def work(destination: Destination, progress: Progress) -> None:
             destination.check(FileKind.HTML)
-            page = guide_html(edition, choose_excerpts(timelines, clips), bool(clips), soundfont, progress)
+            page = guide_html(music, choose_excerpts(timelines, clips), bool(clips), soundfont, progress)
             destination.write(FileKind.HTML, page.encode())
 
         self._jobs.write_file(path, work)

@@ -4,12 +4,12 @@ from PySide6.QtCore import QRect, QRectF, Qt
 from PySide6.QtGui import QFont, QFontMetrics, QMouseEvent, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QWidget
 
-from player.clock import clock_text
+from player.base.clock import clock_text
+from player.project.session import Session
 from player.score.model import Place
 from player.sync.timeline import Band, Timeline
-from player.ui import theme
-from player.ui.session import Session
-from player.ui.theme import colour
+from player.ui.common import theme
+from player.ui.common.theme import colour
 
 _MAX_LANES = 3
 _CAPTION = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
@@ -30,7 +30,8 @@ class Stage(QWidget):
         self._shown: tuple[object, ...] = ()
         session.moved.connect(self._moved)
 
-    def fit(self, window_height_px: int) -> None:
+    def fit(self, window_height_px: int, has_caption_room: bool, names_the_place: bool) -> None:
+        self.has_caption_room, self.names_the_place = has_caption_room, names_the_place
         self._unit = max(12, window_height_px // 40)
         self.setFixedHeight(round(self._form_top + max(1.5 * self._lanes, 0.4) * self._unit + self._unit / 2))
         self.update()
@@ -42,7 +43,7 @@ class Stage(QWidget):
 
     @property
     def _form_top(self) -> float:
-        return self._unit * (2.2 + 4.6 * self.has_caption_room)
+        return self._unit * (6.8 if self.has_caption_room else 2.2)
 
     def set_caption(self, text: str) -> None:
         self.caption = text

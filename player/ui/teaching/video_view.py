@@ -6,7 +6,7 @@ from PySide6.QtCore import QRect, QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QImage, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
-from player.ui.session import Session
+from player.project.session import Session
 
 if TYPE_CHECKING:
     from player.audio.video import Picture, VideoFollower
@@ -23,7 +23,6 @@ class VideoView(QWidget):
         self._session = session
         self._follower: VideoFollower | None = None
         self.picture: Picture | None = None
-        self.has_video = False
         self._timer = QTimer(self, interval=_POLL_MS, timerType=Qt.TimerType.PreciseTimer)
         self._timer.timeout.connect(self._follow)
         session.timeline_changed.connect(self._check)
@@ -33,10 +32,12 @@ class VideoView(QWidget):
         return QSize(300, 170)
 
     def _check(self) -> None:
-        has_video = bool(self._session.timeline and self._session.timeline.videos)
-        if has_video != self.has_video:
-            self.has_video = has_video
-            (self._timer.start if has_video else self.stop)()
+        has_video = self._session.has_video
+        if has_video != self._timer.isActive():
+            if has_video:
+                self._timer.start()
+            else:
+                self.stop()
             self.availability_changed.emit(has_video)
 
     def stop(self) -> None:
@@ -58,7 +59,7 @@ class VideoView(QWidget):
         if take:
             self._follower = self._follower or VideoFollower(take.media.path)
             # What is decoded now is painted at the next poll.
-            ahead_s = self._session.playing * self._session.listening.speed * _POLL_MS / 1000
+            ahead_s = self._session.listening.speed * _POLL_MS / 1000 if self._session.playing else 0.0
             self._follower.want(seconds + ahead_s - take.origin_s, round(self.width() * self.devicePixelRatioF()))
         if (newest := self._follower.picture if self._follower else None) is not self.picture:
             self.picture = newest

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from player.audio.peaks import Peaks
+from player.base.media import MediaInfo
 from player.editing import clips, points
-from player.edition import Edition
-from player.media import MediaInfo
 from player.mei.performance import Point
 from player.mei.xml import Element
+from player.project.edition import Edition
 from player.sync.timeline import Band, Timeline
 
 _SHARED_S = 0.002

@@ -9,17 +9,18 @@ from PySide6.QtGui import QContextMenuEvent, QKeyEvent, QMouseEvent, QPainter, Q
 from PySide6.QtWidgets import QLineEdit, QMenu
 
 from player.editing import clips, markup, points
-from player.edition import Edition
 from player.mei.history import Step
 from player.mei.performance import Point
 from player.mei.xml import Element
+from player.project.edition import Edition
+from player.project.modes import Modes
+from player.project.selection import Selection
+from player.project.session import Session
 from player.sync.score_map import Pass
 from player.sync.timeline import Band, Timeline
-from player.ui import theme
-from player.ui.actions import Actions
-from player.ui.selection import Selection
-from player.ui.session import Session
-from player.ui.theme import colour
+from player.ui.common import theme
+from player.ui.common.actions import Actions
+from player.ui.common.theme import colour
 from player.ui.timeline import dragging, painting
 from player.ui.timeline.dragging import Drag
 from player.ui.timeline.geometry import Geometry
@@ -33,7 +34,7 @@ _MENU = ("add_point", "add_clip", "annotate", "rename", "split", "merge", "link"
 class EditableTimeline(TimelineView):
     annotation_opened = Signal(object)
 
-    def __init__(self, session: Session, selection: Selection, actions: Actions) -> None:
+    def __init__(self, session: Session, selection: Selection, modes: Modes, actions: Actions) -> None:
         super().__init__(session)
         self._selection = selection
         self._actions = actions
@@ -52,6 +53,7 @@ class EditableTimeline(TimelineView):
         self.setMouseTracking(True)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         selection.changed.connect(self.update)
+        modes.typed_text_wanted.connect(lambda: self._keep_label(self._labelled))
 
     def paint_overlay(self, painter: QPainter, axis: Geometry, timeline: Timeline) -> None:
         look = theme.current()
@@ -147,7 +149,7 @@ class EditableTimeline(TimelineView):
         return min(max(self.axis.seconds(event.position().x()), self.axis.first_s), self.axis.last_s)
 
     def _snap(self, timeline: Timeline, seconds: float, event: QMouseEvent, moving_s: Collection[float]) -> float:
-        if self._actions["snap"].isChecked() and not event.modifiers() & Qt.KeyboardModifier.AltModifier:
+        if self._session.options.is_on("snap") and not event.modifiers() & Qt.KeyboardModifier.AltModifier:
             seconds = dragging.snapped(seconds, REACH_PX / self.axis.px_per_s, timeline, self._session.peaks, moving_s)
         return min(max(seconds, timeline.begin_s), timeline.end_s)
 
@@ -318,5 +320,8 @@ class EditableTimeline(TimelineView):
         if self.label_editor.hasFocus():
             self.setFocus()
         self.label_editor.hide()
+        self._keep_label(element)
+
+    def _keep_label(self, element: Element | None) -> None:
         if element is not None and self._session.edition and self._session.edition.document.contains(element):
             self._session.edit(lambda edition: markup.set_label(edition, element, self.label_editor.text()))

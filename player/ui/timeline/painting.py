@@ -7,11 +7,11 @@ from numpy.typing import NDArray
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QPainter, QPen, QPolygonF
 
-from player.clock import clock_text
+from player.base.clock import clock_text
 from player.score.score import Score
 from player.sync.timeline import Timeline
-from player.ui import theme
-from player.ui.theme import colour
+from player.ui.common import theme
+from player.ui.common.theme import colour
 from player.ui.timeline.geometry import Geometry
 
 _TICKS_S = (0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600)

@@ -1,23 +1,26 @@
 """The row above the timeline: editing buttons, and the exact values of what is selected."""
 
 from collections.abc import Callable
+from functools import partial
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QAction, QResizeEvent
 from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QPushButton, QSizePolicy, QWidget
 
-from player.clock import clock_text, length_text
+from player.base.clock import clock_text, length_text
+from player.base.problems import PlayerError
+from player.base.wording import counted
 from player.editing import clips, markup, points
-from player.edition import Edition
 from player.mei.timevalues import TimeValueError, read_time
 from player.mei.xml import Element
-from player.problems import PlayerError, counted
+from player.project.edition import Edition
+from player.project.modes import Modes
+from player.project.selection import Selection
+from player.project.session import Session
 from player.sync.targets import Target
-from player.ui.actions import Actions
-from player.ui.selection import Selection
-from player.ui.session import Session
-from player.ui.toolbars import ButtonBar
-from player.ui.widgets import ElidedLabel, menu_text, named
+from player.ui.common.actions import Actions
+from player.ui.common.widgets import ElidedLabel, menu_text, named
+from player.ui.frame.toolbars import ButtonBar
 
 _WIDTH_FOR_LABELS_PX = 1150
 _Setter = Callable[[Edition, Element, str], object]
@@ -40,7 +43,7 @@ _FIELDS: dict[str, tuple[str, int, _Setter]] = {
 
 
 class Inspector(ButtonBar):
-    def __init__(self, session: Session, selection: Selection, actions: Actions) -> None:
+    def __init__(self, session: Session, selection: Selection, modes: Modes, actions: Actions) -> None:
         super().__init__("inspector")
         self._session = session
         self._selection = selection
@@ -56,6 +59,7 @@ class Inspector(ButtonBar):
             named(field, title)
             field.setFixedWidth(width)
             field.editingFinished.connect(lambda name=name: self._commit(name))
+            modes.typed_text_wanted.connect(partial(self._commit, name))
             field.returnPressed.connect(field.clearFocus)
             self._slots[name] = self.addWidget(field)
         self.link = QPushButton()
@@ -120,7 +124,7 @@ class Inspector(ButtonBar):
 
 
 class Tools(QWidget):
-    def __init__(self, session: Session, selection: Selection, actions: Actions) -> None:
+    def __init__(self, session: Session, selection: Selection, modes: Modes, actions: Actions) -> None:
         super().__init__()
         buttons = ButtonBar("tools")
         buttons.setIconSize(QSize(18, 18))
@@ -129,7 +133,7 @@ class Tools(QWidget):
         buttons.addSeparator()
         for name in ("snap", "clicks", "spectrogram"):
             buttons.add_button(actions[name])
-        self.inspector = Inspector(session, selection, actions)
+        self.inspector = Inspector(session, selection, modes, actions)
         row = QHBoxLayout(self)
         row.setContentsMargins(0, 0, 0, 0)
         row.addWidget(buttons)

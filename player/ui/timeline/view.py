@@ -5,16 +5,16 @@ from PySide6.QtGui import QHelpEvent, QNativeGestureEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QToolTip, QWidget
 
 from player.audio.spectrogram import Spectrogram
-from player.clock import clock_text
+from player.base.clock import clock_text
+from player.project.session import Session
 from player.sync.cues import Cue
 from player.sync.timeline import Band, Timeline
-from player.ui import theme
-from player.ui.session import Session
-from player.ui.theme import colour
+from player.ui.common import theme
+from player.ui.common.theme import colour
+from player.ui.common.widgets import pinch_factor, scaled_font, tooltip
 from player.ui.timeline import painting
 from player.ui.timeline.geometry import MAX_PX_PER_S, Geometry, least_height_px
 from player.ui.timeline.waveform import paint_spectrogram, paint_waveform
-from player.ui.widgets import pinch_factor, scaled_font, tooltip
 
 REACH_PX = 6
 
@@ -35,7 +35,6 @@ class TimelineView(QWidget):
         self._picture: tuple[object, QPixmap] | None = None
         self._backdrop: tuple[object, QPixmap] | None = None
         self._playhead_s = 0.0
-        self._shows_spectrogram = False
         self.holds_still = False
         """While something is being dragged, the rows and the span stay put under the pointer."""
         self._outlining = QTimer(self, interval=250)
@@ -44,6 +43,7 @@ class TimelineView(QWidget):
         session.edited.connect(self._edited)
         session.listening_changed.connect(self.update)
         session.moved.connect(self._moved)
+        session.options.switched["spectrogram"].connect(self._spectrogram_switched)
 
     def sizeHint(self) -> QSize:
         return QSize(800, 196)
@@ -80,8 +80,11 @@ class TimelineView(QWidget):
         self._last_s = self._first_s + length_s
         self.update()
 
-    def set_spectrogram(self, shown: bool) -> None:
-        self._shows_spectrogram = shown
+    @property
+    def _shows_spectrogram(self) -> bool:
+        return self._session.options.is_on("spectrogram")
+
+    def _spectrogram_switched(self) -> None:
         self._picture = self._backdrop = None
         self._outlining.start()
         self._edited()

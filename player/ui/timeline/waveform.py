@@ -9,9 +9,9 @@ from PySide6.QtGui import QColor, QImage, QPainter
 
 from player.audio.peaks import Peaks
 from player.audio.spectrogram import BANDS, Spectrogram
-from player.media import MediaInfo
+from player.base.media import MediaInfo
 from player.sync.timeline import Timeline
-from player.ui import theme
+from player.ui.common import theme
 
 _SPECTROGRAM_STEPS = 165
 

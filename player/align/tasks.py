@@ -1,0 +1,186 @@
+"""Aligning a recording of a document: what to compute, and how the result is written."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from player.align import aligner
+from player.align.aligner import Music, Stretch
+from player.align.coarse import Pin
+from player.align.features import extract_features, unit_rows
+from player.align.templates import moments_of, spectra
+from player.base.problems import PlayerError
+from player.base.progress import Progress, part_of
+from player.base.wording import counted
+from player.editing import points
+from player.mei.performance import ALIGNED_TAG, DOUBTFUL_BELOW, Point
+from player.mei.xml import Element
+from player.project.edition import Edition
+from player.sync.timeline import Timeline
+
+Level = Literal["bar", "note"]
+_BARS_AROUND = 6
+_MARGIN_S = 3.0
+_CORRECTION_REACH_S = 3.5
+
+
+class Result(NamedTuple):
+    stretches: list[Stretch]
+    replaces_s: list[tuple[float, float]]
+    """The aligner's earlier points inside these spans give way."""
+
+
+def fixed_pins(timeline: Timeline) -> list[Pin]:
+    """The anchors that a person placed or moved."""
+    assert timeline.table
+    pairs = zip(timeline.table.points, timeline.table.targets, strict=True)
+    return [Pin(p.seconds or 0.0, t.bar, t.written_s) for p, t in pairs if t and not p.is_provisional]
+
+
+@dataclass(frozen=True)
+class AlignmentTask:
+    """Made where the document is edited; `run` may be called in any thread."""
+
+    edition: Edition
+    timeline: Timeline
+    level: Level
+    pins: list[Pin]
+    corrections: list[range]
+    """Passes to time again, the ends staying put. Empty to align the whole recording."""
+
+    def run(self, progress: Progress) -> Result:
+        timeline = self.timeline
+        music = Music(self.edition.score, self.edition.snapshot.notes, self.edition.routes.transitions())
+        if not self.corrections:
+            stretches = aligner.align(music, timeline.takes, timeline.begin_s, timeline.end_s, self.pins, progress)
+            return Result(stretches, [(-1.0, float("inf"))])
+        count = len(self.corrections)
+        parts = [
+            self._correct(music, passes, part_of(progress, n / count, (n + 1) / count))
+            for n, passes in enumerate(self.corrections)
+        ]
+        return Result(parts, [(part.moments[0].seconds - 1e-3, part.end_s - 1e-3) for part in parts])
+
+    def _correct(self, music: Music, indexes: range, progress: Progress) -> Stretch:
+        timeline, score_map = self.timeline, self.timeline.score_map
+        passes = score_map.passes[indexes.start : indexes.stop]
+        bars, begin_s, end_s = [one.bar for one in passes], passes[0].begin_s, passes[-1].end_s
+        moments = moments_of(music.score, music.notes, bars)
+        guess_s = np.interp(
+            moments.written_s,
+            [*(p.played_s - passes[0].played_s for p in passes), moments.written_s[-1]],
+            [*(p.begin_s for p in passes), end_s],
+        )
+        span_s = max(timeline.begin_s, begin_s - _MARGIN_S), min(timeline.end_s, end_s + _MARGIN_S)
+        features = extract_features(timeline.takes, *span_s, part_of(progress, 0, 0.5))
+        middles = np.clip(
+            [features.frame(s) for s in (guess_s[:-1] + guess_s[1:]) / 2], 0, len(features.pitches) - 1
+        ).astype(int)
+        heard = unit_rows(features.pitches[middles])
+        shift = max(range(-6, 6), key=lambda shift: float(np.vdot(heard, spectra(moments.held, shift))))
+        pins = [Pin(begin_s, bars[0], 0.0), *(pin for pin in self.pins if begin_s < pin.seconds < end_s)]
+        timed, _ = aligner.time_bars(
+            music, features, bars, moments, guess_s, shift, pins, part_of(progress, 0.5, 1), end_s, _CORRECTION_REACH_S
+        )
+        return Stretch(timed, end_s)
+
+
+def plan(
+    edition: Edition, recording: Element, level: Level | None = None, settled: Collection[Pin] = ()
+) -> AlignmentTask:
+    """If the aligner has been here before, only the stretches around fixed points not yet `settled`."""
+    timeline = edition.timeline(recording)
+    if not timeline.takes:
+        raise PlayerError("the recording has no audio to align")
+    if not edition.score.bars:
+        raise PlayerError("there is no score to align the recording with")
+    assert timeline.table
+    pins = fixed_pins(timeline)
+    earlier = [t for p, t in zip(timeline.table.points, timeline.table.targets, strict=True) if t and p.is_aligned]
+    had: Level = "note" if any(target.written_s for target in earlier) else "bar"
+    corrects = earlier and level in (None, had)
+    corrections = _stretches_around(timeline, [pin for pin in pins if pin not in settled], pins) if corrects else []
+    return AlignmentTask(edition, timeline, level or had, pins, corrections)
+
+
+def _stretches_around(timeline: Timeline, new: list[Pin], pins: list[Pin]) -> list[range]:
+    """Out to the next fixed barline, or a few bars on to one that is not in doubt."""
+    score_map, passes = timeline.score_map, timeline.score_map.passes
+    fixed = {score_map.index_at(pin.seconds) for pin in pins if pin.written_s == 0}
+    doubtful = {score_map.index_at(begin_s) for begin_s, _ in timeline.doubts_s}
+    wanted: set[int] = set()
+    for start in {max(score_map.index_at(pin.seconds), 0) for pin in new}:
+        wanted.add(start)
+        for side in (-1, 1):
+            index = start + side
+            while (
+                0 <= index < len(passes)
+                and abs(passes[min(index, index - side)].end_s - passes[max(index, index - side)].begin_s) < 1e-3
+            ):
+                if (side > 0 and index in fixed) or (abs(index - start) > _BARS_AROUND and index not in doubtful):
+                    break
+                wanted.add(index)
+                if index in fixed:
+                    break
+                index += side
+    ranges: list[range] = []
+    for index in sorted(wanted):
+        joins = ranges and ranges[-1].stop == index and abs(passes[index - 1].end_s - passes[index].begin_s) < 1e-3
+        ranges.append(range(ranges.pop().start if joins else index, index + 1))
+    return ranges
+
+
+def _new_points(task: AlignmentTask, stretch: Stretch) -> list[points.NewPoint]:
+    score, found = task.edition.score, []
+    fixed: dict[tuple[int, float], list[float]] = {}
+    for pin in task.pins:
+        fixed.setdefault((pin.bar, round(pin.written_s, 3)), []).append(pin.seconds)
+    previous_s = -1.0
+    for seconds, index, quarters, confidence in stretch.moments:
+        bar = score.bars[index]
+        seconds = previous_s = max(round(seconds, 3), previous_s + 0.001)
+        if any(
+            abs(seconds - pinned_s) < 0.5 for pinned_s in fixed.get((index, round(bar.seconds_at(quarters), 3)), ())
+        ):
+            continue
+        if quarters == 0 and bar.measured:
+            found.append(points.NewPoint(seconds, [bar.element], tag=f"{ALIGNED_TAG}-{round(100 * confidence)}"))
+        if task.level == "note" or not bar.measured:
+            struck = (n.event for n in task.edition.snapshot.notes[index] if not n.tied and not n.event.grace)
+            if notes := [event.element for event in struck if abs(event.onset - quarters) < 2e-3]:
+                found.append(points.NewPoint(seconds, notes, tag=ALIGNED_TAG))
+    return found
+
+
+def write(task: AlignmentTask, result: Result) -> str:
+    """As one step of the history. Returns a line for the user."""
+    edition, recording = task.edition, task.timeline.recording_element()
+    present = edition.timeline(recording).points
+
+    def gives_way(point: Point) -> bool:
+        return point.is_provisional and any(low <= (point.seconds or 0.0) < high for low, high in result.replaces_s)
+
+    wanted = []
+    for stretch in result.stretches:
+        wanted += _new_points(task, stretch)
+        last_s = stretch.moments[-1].seconds
+        ended = any(
+            p.is_end and not p.is_provisional and last_s < (p.seconds or 0.0) < stretch.end_s + _MARGIN_S
+            for p in present
+        )
+        if not task.corrections and not ended:
+            wanted.append(points.NewPoint(max(stretch.end_s, last_s + 0.02), tag=f"{ALIGNED_TAG}-end"))
+    with edition.history.step("Align"):
+        points.unanchor(edition, {p.element for p in present if gives_way(p)})
+        points.add_points(edition, recording, wanted)
+        edition.settle()
+    bars = [one for stretch in result.stretches for one in stretch.moments if one.quarters == 0]
+    doubts = sum(round(one.confidence, 2) < DOUBTFUL_BELOW for one in bars)
+    what = (
+        f"{counted(len(bars), 'bar')} aligned"
+        if edition.score.bars[bars[0].bar if bars else 0].measured
+        else "The notes are aligned"
+    )
+    return f"{what}{' again around the fixed points' * bool(task.corrections)}; {doubts or 'none'} doubtful."

@@ -1,8 +1,0 @@
-"""Where the files under resources/ are, in a wheel or in a checkout."""
-
-from pathlib import Path
-
-_PACKAGE = Path(__file__).resolve().parent
-_CHECKOUT = _PACKAGE.parent / "resources"
-RESOURCES = _PACKAGE / "resources" if (_PACKAGE / "resources").is_dir() else _CHECKOUT
-DEMO = RESOURCES / "demo" / "minuet.mei"

@@ -1,0 +1,1 @@
+"""What every other part may use: problems, progress, files, folders, processes and wording."""

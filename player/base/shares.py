@@ -1,0 +1,36 @@
+"""Windows network shares. Merely looking at one sends the user's credentials to its host.
+
+So a share that a document names is used only if the user has chosen it before.
+"""
+
+from contextlib import suppress
+from pathlib import Path
+
+from player.base.files import replacing
+from player.base.folders import settings_folder
+from player.base.problems import PlayerError
+
+
+def share_host(reference: str) -> str | None:
+    """Of `//host/share/…`."""
+    return reference[2:].partition("/")[0].casefold() if reference.startswith("//") else None
+
+
+def _list_file() -> Path:
+    return settings_folder() / "shares.txt"
+
+
+def trusted_hosts() -> list[str]:
+    try:
+        return _list_file().read_text(encoding="utf-8", errors="replace").split()
+    except OSError:
+        return []
+
+
+def trust(host: str) -> None:
+    if host not in (hosts := trusted_hosts()):
+        # Failing that, the user is asked again.
+        with suppress(OSError, PlayerError):
+            settings_folder().mkdir(parents=True, exist_ok=True)
+            with replacing(_list_file()) as scratch:
+                scratch.write_text("\n".join([*hosts, host]) + "\n", encoding="utf-8", errors="replace")

@@ -1,0 +1,21 @@
+"""Counts, lists and long texts as people read them."""
+
+from collections.abc import Sequence
+
+_ORDINALS = {1: "1st", 2: "2nd", 3: "3rd"}
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" + ("" if count == 1 else "s")
+
+
+def nth_time(count: int) -> str:
+    return f"{_ORDINALS.get(count, f'{count}th')} time"
+
+
+def listed(words: Sequence[str], conjunction: str = "and") -> str:
+    return f"{', '.join(words[:-1])} {conjunction} {words[-1]}" if len(words) > 1 else "".join(words)
+
+
+def shortened(text: str, most_characters: int) -> str:
+    return text if len(text) <= most_characters else f"{text[:most_characters]}…"

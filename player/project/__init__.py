@@ -1,0 +1,1 @@
+"""An open file and the state of working on it, without Qt."""

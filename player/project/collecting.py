@@ -1,0 +1,159 @@
+"""A document and all its audio in one folder or zip file. One that came from a zip keeps that zip's other files."""
+
+import io
+import os
+import posixpath
+import time
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO
+from urllib.parse import quote, unquote
+
+from player.base.files import Destination, new_folder, numbered, safe_name
+from player.base.kinds import FileKind
+from player.base.problems import PlayerError
+from player.base.progress import Progress
+from player.mei import references
+from player.mei.history import History
+from player.mei.performance import MediaFile
+from player.mei.writer import write_document
+from player.mei.xml import XML_BASE, Element
+from player.project.archives import Unpacked, members_of
+
+_CHUNK_BYTES = 1 << 20
+
+Overrides = dict[Element, dict[str, str]]
+
+
+@dataclass(frozen=True)
+class Collection:
+    """Made where the document is edited; `write` may be called in any thread."""
+
+    name: str
+    data: bytes
+    media: dict[str, Path]
+    """By their name inside the collection."""
+    origin: Unpacked | None
+    left_out: list[str]
+
+    def write(self, destination: Destination, progress: Progress) -> None:
+        """A name that ends in .zip makes a zip file. A folder must be new or empty."""
+        if destination.path.suffix.lower() == ".zip":
+            self.write_zip(destination, progress)
+            return
+        path = destination.path
+        with new_folder(path) as scratch:
+            if path.exists() and (not path.is_dir() or any(path.iterdir())):
+                raise PlayerError(f"{path.name} is not an empty folder; choose a new one")
+            for entry, chunks in self._contents(progress):
+                (scratch / entry.filename).parent.mkdir(parents=True, exist_ok=True)
+                if entry.is_dir():
+                    (scratch / entry.filename).mkdir(exist_ok=True)
+                    continue
+                with (scratch / entry.filename).open("wb") as target:
+                    target.writelines(chunks)
+
+    def write_zip(self, destination: Destination, progress: Progress) -> None:
+        with destination.replacing(FileKind.COLLECTION) as scratch, zipfile.ZipFile(scratch, "w") as archive:
+            for entry, chunks in self._contents(progress):
+                with archive.open(entry, "w") as packed:
+                    packed.writelines(chunks)
+
+    def _contents(self, progress: Progress) -> Iterator[tuple[zipfile.ZipInfo, Iterator[bytes]]]:
+        kept = {n: m for n, m in self.origin.members.items() if n != self.name} if self.origin else {}
+        for path in self.media.values():
+            if not path.is_file():
+                raise PlayerError(f"{path.name} is no longer there")
+        sizes = {name: path.stat().st_size for name, path in self.media.items()}
+        total, done = sum(sizes.values()) + sum(member.file_size for member in kept.values()), 0
+
+        def chunks(source: IO[bytes]) -> Iterator[bytes]:
+            nonlocal done
+            while chunk := source.read(_CHUNK_BYTES):
+                done += len(chunk)
+                progress(done / max(total, done))
+                yield chunk
+
+        yield _new_entry(self.name, len(self.data), zipfile.ZIP_DEFLATED), iter([self.data])
+        if self.origin:
+            with _reading(self.origin) as open_member:
+                for name, member in kept.items():
+                    entry = _new_entry(name, member.file_size, member.compress_type)
+                    entry.date_time, entry.external_attr = member.date_time, member.external_attr
+                    entry.create_system = member.create_system
+                    with open_member(name) as source:
+                        yield entry, chunks(source)
+        for name, path in self.media.items():
+            with path.open("rb") as source:
+                yield _new_entry(name, sizes[name], zipfile.ZIP_STORED), chunks(source)
+
+
+def _new_entry(name: str, size: int, compression: int) -> zipfile.ZipInfo:
+    entry = zipfile.ZipInfo(name, time.localtime()[:6])
+    entry.file_size, entry.compress_type, entry.external_attr = size, compression, 0o644 << 16
+    return entry
+
+
+@contextmanager
+def _reading(origin: Unpacked) -> Iterator[Callable[[str], IO[bytes]]]:
+    """Members come from the zip file, which checks them; from the cache only if that has gone or changed."""
+    with ExitStack() as stack:
+        present: dict[str, zipfile.ZipInfo] = {}
+        with suppress(OSError, zipfile.BadZipFile):
+            archive = stack.enter_context(zipfile.ZipFile(origin.path))
+            present = members_of(archive)
+
+        def open_member(name: str) -> IO[bytes]:
+            if name.endswith("/"):
+                return io.BytesIO()
+            if name in present and origin.members[name].CRC == present[name].CRC:
+                return archive.open(present[name])
+            if not (origin.root / name).is_file():
+                raise PlayerError(f"{name} is no longer in {origin.path.name}; put it back, or save as an MEI file")
+            return (origin.root / name).open("rb")
+
+        try:
+            yield open_member
+        except (zipfile.BadZipFile, zlib.error, EOFError) as error:
+            raise PlayerError(f"{origin.path.name} is damaged: {error}") from error
+
+
+def retarget(overrides: Overrides, file: Element, relative_path: str) -> None:
+    overrides.setdefault(file, {})["target"] = quote(os.fsencode(relative_path))
+    # A base would lead the new target astray, so the copy's is the folder itself.
+    if references.reference(file, "x") != "x":
+        for element in (file, *file.iterancestors()):
+            if element.get(XML_BASE):
+                overrides.setdefault(element, {})[XML_BASE] = ""
+
+
+def is_unpacked(path: Path, origin: Unpacked | None) -> bool:
+    return origin is not None and path.resolve().is_relative_to(origin.root.resolve())
+
+
+def collect(history: History, files: Sequence[MediaFile], origin: Unpacked | None) -> Collection:
+    mei_name = origin.mei_name if origin else f"{safe_name(history.document.path.stem, 'score')}.mei"
+    home = posixpath.dirname(mei_name)
+    taken = {name.casefold() for name in origin.members} if origin else set()
+    names: dict[Path, str] = {}
+    overrides: Overrides = {}
+    playable = [(file, file.info.path.resolve()) for file in files if file.info]
+    for file, path in playable:
+        if is_unpacked(path, origin):
+            continue
+        if path not in names:
+            own = safe_name(unquote(file.target.partition("?")[0].replace("\\", "/").rpartition("/")[2]), "audio")
+            names[path] = next(n for n in numbered(posixpath.join(home, "media", own)) if n.casefold() not in taken)
+            taken.add(names[path].casefold())
+        retarget(overrides, file.element, posixpath.relpath(names[path], home or "."))
+    for file, path in playable:
+        # Its base may have been taken away for the sake of another.
+        if origin and is_unpacked(path, origin) and any(e in overrides for e in file.element.iterancestors()):
+            retarget(overrides, file.element, Path(os.path.relpath(path, origin.mei_folder.resolve())).as_posix())
+    media = {name: path for path, name in names.items()}
+    left_out = [file.fault for file in files if not file.info]
+    return Collection(mei_name, write_document(history, overrides), media, origin, left_out)

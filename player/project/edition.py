@@ -1,0 +1,288 @@
+"""A file as a whole: its document, its score, and a timeline for each recording."""
+
+import os
+from collections.abc import Collection
+from dataclasses import replace
+from functools import cached_property
+from pathlib import Path
+
+from player.audio.readers import probe
+from player.base.files import Destination
+from player.base.problems import PlayerError, Problem
+from player.mei import xml
+from player.mei.annotations import read_annotations
+from player.mei.avfiles import MediaFinder
+from player.mei.document import Document, id_of
+from player.mei.history import History
+from player.mei.performance import MediaFile, Point, Recording
+from player.mei.pointers import Pointers
+from player.mei.read_performance import PerformanceReader
+from player.mei.rules import RuleChecker
+from player.mei.xml import XML_ID, Element
+from player.project import collecting, saving
+from player.project.archives import Unpacked
+from player.project.loading import load
+from player.project.snapshot import Snapshot
+from player.score.score import Score
+from player.sync.anchors import collect_anchors
+from player.sync.cues import Placed, find_cues
+from player.sync.follow import follow, loose_ends_s
+from player.sync.point_table import PointTable
+from player.sync.routes import RouteMap
+from player.sync.score_map import ScoreMap
+from player.sync.targets import TargetIndex
+from player.sync.ties import ClipLeads, TiedClip, moment_homes, tied_clips
+from player.sync.timeline import Timeline
+
+AS_WRITTEN = "As written"
+_WORDING = ("label", "type", XML_ID)
+
+
+class Edition:
+    """The window and the command line both work through this. Use it from one thread at a time.
+
+    Recordings, timelines and problems are derived when first asked for after a change, and are immutable.
+    """
+
+    def __init__(self, document: Document, origin: Unpacked | None = None) -> None:
+        self.document = document
+        self.origin = origin
+        """The zip file that it came in."""
+        self.score = score = Score(document)
+        self.snapshot = Snapshot(document, score)
+        """What other threads get, with immutable timelines."""
+        self.title, self.composer = self.snapshot.title, self.snapshot.composer
+        self.routes = RouteMap(score)
+        self.targets = TargetIndex(document, score)
+        self.history = History(document, self)
+        self.pointers = Pointers(document)
+        clicks = score.click_seconds if score.ppq and score.order else None
+        self._finder = MediaFinder(document.folder, probe)
+        self.reader = PerformanceReader(document, self._finder, clicks)
+        self._last_tables: dict[Element, PointTable] = {}
+        self._rules = RuleChecker(document)
+        self._score_maps: dict[Element, ScoreMap] = {}
+        self._loose_ends_s: dict[Element, list[float]] = {}
+        self._clip_leads = ClipLeads()
+        self._standing_at_their_moment: set[Element] | None = None
+        """Annotations of the file as it was read."""
+        self._is_settled = True
+
+    @classmethod
+    def open(cls, path: Path) -> "Edition":
+        return cls(*load(path))
+
+    def look_for_audio_again(self) -> None:
+        self._finder.look_again()
+        self.reader.forget_media()
+        self._score_maps, self._loose_ends_s = {}, {}
+        self.changed((), None)
+
+    def about_to_change(self) -> None:
+        """Notes, once, how clips and annotations stood to the bars."""
+        if self._standing_at_their_moment is None:
+            homes = moment_homes(self.score, self.timelines)
+            self._standing_at_their_moment = {annot for annot, bar in homes.items() if annot.getparent() is bar}
+            for timeline in self.timelines:
+                self.strayed_clips(timeline)
+
+    def changed(self, elements: Collection[Element], attribute: str | None) -> None:
+        generation = self.targets.generation
+        self.targets.forget(elements)
+        self.pointers.note(elements)
+        for element in elements:
+            self.reader.forget(element, attribute is None)
+            self._rules.forget(element)
+            moves_anchors = self._moves_anchors(element, attribute) or generation != self.targets.generation
+            if moves_anchors:
+                self._loose_ends_s = {}
+            if moves_anchors or (element.tag == "clip" and attribute not in _WORDING):
+                self._score_maps, self._is_settled = {}, False
+        for name in ("recordings", "tables", "annotations", "timelines", "as_written", "problems"):
+            self.__dict__.pop(name, None)
+
+    def _moves_anchors(self, element: Element, attribute: str | None) -> bool:
+        """False only where it surely does not, which spares a run of such edits from following the score each time."""
+        if element.tag == "when" and attribute is None:
+            return any(name in element.attrib for name in ("data", "type", "n")) or id_of(element) in self.targets.timed
+        if element.tag == "clip" and attribute not in _WORDING:
+            return attribute == "startid" or "startid" in element.attrib or len(element) > 0
+        return element.tag in ("when", "recording", "avFile", "timeline") and attribute not in ("label", XML_ID)
+
+    def settle(self) -> None:
+        """Move each annotation of a moment into the bar that sounds then, as part of the latest step.
+
+        It costs as much as the whole file, so scripts do it only when they save.
+        """
+        if self._is_settled or (not self.history.latest and not self.history.is_in_step):
+            return
+        own = self._standing_at_their_moment or set()
+        homes = moment_homes(self.score, self.timelines)
+        moving = [
+            a for a, bar in homes.items() if a.getparent() is not bar and (a in own or a not in self.document.order)
+        ]
+        if moving:
+            with self.history.amending():
+                for annot in moving:
+                    self.history.remove(annot)
+                    self.history.append(homes[annot], annot)
+        self._is_settled = True
+
+    def strayed_clips(self, timeline: Timeline) -> list[TiedClip]:
+        """Those that no longer begin with the bar that they are tied to."""
+        return self._clip_leads.strayed(tied_clips(self.score, self.targets, timeline), timeline.score_map)
+
+    def strayed_clip_lines(self, recording: Element) -> list[str]:
+        strayed = self.strayed_clips(self.timeline(recording))
+        return [f'The clip "{one.clip.label}" keeps its times: {one.complaint(self.score)}.' for one in strayed]
+
+    @property
+    def choices(self) -> list[Timeline]:
+        """The recordings, then the score as written."""
+        return [*self.timelines, self.as_written] if self.score.bars or not self.timelines else self.timelines
+
+    @cached_property
+    def recordings(self) -> list[Recording]:
+        return self.reader.read()
+
+    def recording_element(self, element: Element) -> Element:
+        """The recording that is, or holds, this element."""
+        owner = self.reader.owner(element) if self.document.contains(element) else None
+        if owner is None:
+            raise PlayerError(f"this {element.tag!s} has been deleted")
+        return owner
+
+    def recording(self, element: Element) -> Recording:
+        """The same, as it is now."""
+        owner = self.recording_element(element)
+        return next(recording for recording in self.recordings if recording.element is owner)
+
+    def score_map(self, recording: Element) -> ScoreMap:
+        if recording not in self._score_maps:
+            read, table = self.recording(recording), self.tables[recording]
+            anchors = collect_anchors(read, table, self.targets, self.routes)
+            self._score_maps[recording] = follow(self.score, self.routes, read, table, anchors)
+        return self._score_maps[recording]
+
+    def loose_ends_s(self, recording: Element) -> list[float]:
+        if recording not in self._loose_ends_s:
+            anchors = self.score_map(recording).anchors
+            self._loose_ends_s[recording] = loose_ends_s(self.score, self.tables[recording], anchors)
+        return self._loose_ends_s[recording]
+
+    def point(self, when: Element) -> Point:
+        return self.reader.point(when)
+
+    @property
+    def media_files(self) -> list[MediaFile]:
+        return [file for recording in self.recordings for file in recording.media]
+
+    def audio_paths(self) -> list[Path]:
+        return [file.path for file in self.media_files if file.path]
+
+    def cached_paths(self) -> list[Path]:
+        """What must stay in the cache while this is open."""
+        return [*self.audio_paths(), self.origin.root] if self.origin else self.audio_paths()
+
+    def destination(self, path: Path, *other_inputs: Path) -> Destination:
+        """For an export, which must replace neither the document nor its audio."""
+        return Destination(path, (self.document.path, *self.audio_paths(), *other_inputs))
+
+    def collect(self) -> collecting.Collection:
+        self.settle()
+        return collecting.collect(self.history, self.media_files, self.origin)
+
+    def timeline(self, recording: Element) -> Timeline:
+        wanted = self.recording(recording)
+        return next(timeline for timeline in self.timelines if timeline.recording is wanted)
+
+    @cached_property
+    def tables(self) -> dict[Element, PointTable]:
+        """By recording."""
+        before = self._last_tables
+        self._last_tables = {
+            r.element: PointTable(r.points, self.targets, before.get(r.element)) for r in self.recordings
+        }
+        return self._last_tables
+
+    @cached_property
+    def annotations(self) -> list[Placed]:
+        named = {name for table in self.tables.values() for point in table.naming for name in point.data}
+        return [
+            Placed(annotation, self.score.place_of(annotation.element), bool(annotation.when) or annotation.id in named)
+            for annotation in read_annotations(self.document, named)
+        ]
+
+    @cached_property
+    def timelines(self) -> list[Timeline]:
+        return [self._timeline(recording, number) for number, recording in enumerate(self.recordings, 1)]
+
+    @cached_property
+    def as_written(self) -> Timeline:
+        written = ScoreMap.as_written(self.score)
+        return Timeline(AS_WRITTEN, None, written, find_cues(self.annotations, (), written))
+
+    @cached_property
+    def problems(self) -> list[Problem]:
+        found = [problem for recording in self.recordings for problem in self._unplaced_starts(recording)]
+        for timeline in self.timelines:
+            for one in self.strayed_clips(timeline):
+                found.append(self.document.problem("warning", one.clip.element, one.complaint(self.score)))
+        found += [*self.document.problems, *self.score.problems, *self.reader.problems, *self._rules.check()]
+        return sorted(found, key=lambda problem: problem.line or 0)
+
+    @property
+    def is_modified(self) -> bool:
+        return self.history.is_modified or self.document.disk_data is None
+
+    def save(self, path: Path | None = None, overwrite: bool = False) -> None:
+        """Raises ChangedOnDiskError, unless `overwrite`, if another program has changed the file meanwhile."""
+        pending = self.prepare_save(path or self.document.path, overwrite)
+        self.confirm_save(pending, pending.write())
+
+    def prepare_save(self, path: Path, overwrite: bool) -> saving.PendingSave:
+        self.settle()
+        return saving.prepare_save(self.history, self.media_files, self.origin, path, overwrite)
+
+    def confirm_save(self, pending: saving.PendingSave, fingerprint: bytes | None) -> None:
+        document, path = self.document, pending.destination.path
+        document.path, document.disk_data, document.disk_folder = path, fingerprint, pending.folder
+        self.history.mark_saved(pending.step)
+        if self.origin and isinstance(pending.contents, collecting.Collection):
+            self.origin = replace(self.origin, path=path)
+        if not self.origin and not os.path.isdir(document.folder) and pending.keeps_targets:  # noqa: PTH112
+            # Its folder was renamed, and the audio went along.
+            document.folder = pending.folder
+            self._finder.move_to(pending.folder)
+            self.look_for_audio_again()
+
+    def _timeline(self, recording: Recording, number: int) -> Timeline:
+        table = self.tables[recording.element]
+        score_map = self.score_map(recording.element)
+        named = (e for one in self.annotations for name in one.annotation.when for e in self.document.holders(name))
+        timing = (
+            self.point(e) for e in named if e.tag == "when" and xml.ancestor(e, "recording", "timeline") is not None
+        )
+        cues = find_cues(self.annotations, [*table.naming, *(p for p in timing if p in table.members)], score_map)
+        return Timeline(recording.label or f"Recording {number}", recording, score_map, cues, table)
+
+    def _unplaced_starts(self, recording: Recording) -> list[Problem]:
+        starts = [(recording.element, recording.startid), *((clip.element, clip.startid) for clip in recording.clips)]
+        return [
+            self.document.problem("warning", element, f"startid points at #{name}, which is not a place in the score")
+            for element, name in starts
+            if name and name in self.document.ids and not self.targets.of_ids((name,))
+        ]
+
+    def choose(self, name: str | None) -> Timeline:
+        """By id, label or number from 1. With no name, the first recording, or the score as written."""
+        if name is None:
+            return self.timelines[0] if self.timelines else self.as_written
+        by_id = [t for t in self.timelines if t.recording and t.recording.id == name.removeprefix("#")]
+        by_label = [t for t in self.timelines if t.name == name]
+        by_number = [t for number, t in enumerate(self.timelines, 1) if str(number) == name]
+        loosely = [t for t in (*self.timelines, self.as_written) if t.name.casefold() == name.casefold()]
+        for timeline in (*by_id, *by_label, *by_number, *loosely):
+            return timeline
+        choices = ", ".join(f'{number} "{t.name}"' for number, t in enumerate(self.timelines, 1)) or "none"
+        raise PlayerError(f'there is no recording "{name}"; the file has {choices}')

@@ -1,0 +1,122 @@
+"""Any file that can start a document, told by its content: MEI, MusicXML, Humdrum, a collection, or audio alone."""
+
+import html
+import os
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
+
+from lxml import etree
+
+from player.audio.readers import probe
+from player.base.files import numbered
+from player.base.kinds import FileKind
+from player.base.problems import PlayerError
+from player.base.uses import Identified, Use, identify
+from player.engrave.convert import convert
+from player.mei import xml
+from player.mei.conformance import as_published_mei
+from player.mei.document import Document
+from player.mei.history import xml_safe
+from player.mei.references import find_file, reference, target_for
+from player.mei.source import decode, read_bytes
+from player.project.archives import Unpacked, unpack_collection, zipped_musicxml
+
+_AUDIO_ALONE = """<?xml version="1.0" encoding="UTF-8"?>
+<mei xmlns="http://www.music-encoding.org/ns/mei" meiversion="5.1">
+   <meiHead>
+      <fileDesc>
+         <titleStmt>
+            <title>{name}</title>
+         </titleStmt>
+         <pubStmt/>
+      </fileDesc>
+   </meiHead>
+   <music>
+      <performance>
+         <recording xml:id="recording-1" label="{name}" betype="time">
+            <avFile target="{target}"/>
+         </recording>
+      </performance>
+   </music>
+</mei>
+"""
+
+
+class Loaded(NamedTuple):
+    document: Document
+    origin: Unpacked | None = None
+    """The zip file that it came in."""
+
+
+def load(path: Path) -> Loaded:
+    file = identify(path.absolute())
+    if file.kind is FileKind.COLLECTION:
+        origin, data, listing = unpack_collection(file.path)
+        document = Document(data, file.path)
+        document.folder, document.disk_data = origin.mei_folder, listing
+        return Loaded(document, origin)
+    document = _load_document(file)
+    document.folder = document.disk_folder = _folder_of_audio(document)
+    return Loaded(document)
+
+
+def _folder_of_audio(document: Document) -> Path:
+    """For a file opened through a link, that of the file itself, unless its audio lies by the link."""
+    if not os.path.islink(document.path):  # noqa: PTH114 (it never raises)
+        return document.folder
+    references = [reference(file, file.get("target", "")) for file in document.all_named("avFile")]
+    folders = document.path.resolve().parent, document.path.parent
+    return max(folders, key=lambda folder: sum(bool(find_file(one, folder)) for one in references))
+
+
+def _load_document(file: Identified) -> Document:
+    """What is not MEI becomes a new document, to be saved beside it."""
+    if file.use is Use.RECORDING:
+        return _new(_audio_alone(file.path), file.path)
+    if file.use is Use.TABLE:
+        raise PlayerError(f"{file.why_not('a score or a recording')}; to import times from it, open their score first")
+    if file.use is None:
+        raise PlayerError(file.why_not("a score or a recording"))
+    if file.kind in _CONVERTERS:
+        return _new(as_published_mei(_CONVERTERS[file.kind](file.path)), file.path)
+    return Document(read_bytes(file.path), file.path)
+
+
+def _audio_alone(path: Path) -> bytes:
+    if not path.is_file():
+        read_bytes(path)  # raises, with the cause
+    if not probe(path).frames:
+        raise PlayerError("it holds no sound")
+    target = target_for(etree.Element("avFile"), path, path.parent)
+    return _AUDIO_ALONE.format(name=html.escape(xml_safe(path.stem)), target=target).encode()
+
+
+def _from_humdrum(path: Path) -> bytes:
+    lines = re.split("[\r\n]", decode(read_bytes(path)).text)
+    # A line of spaces crashes Verovio.
+    return convert("".join(f"{line.rstrip()}\n" for line in lines if line.strip()), "humdrum")
+
+
+def _from_musicxml(data: bytes) -> bytes:
+    root, _ = xml.parse(decode(data).text)
+    if root.tag == "score-timewise":
+        raise PlayerError("this is timewise MusicXML; export it partwise, as notation programs normally do")
+    if root.tag != "score-partwise":
+        raise PlayerError("it holds no MusicXML score")
+    return convert(etree.tostring(root, encoding="unicode"), "musicxml")
+
+
+_CONVERTERS: dict[FileKind, Callable[[Path], bytes]] = {
+    FileKind.HUMDRUM: _from_humdrum,
+    FileKind.MUSICXML: lambda path: _from_musicxml(read_bytes(path)),
+    FileKind.ZIPPED_MUSICXML: lambda path: _from_musicxml(zipped_musicxml(path)),
+    FileKind.ZIP: lambda path: _from_musicxml(zipped_musicxml(path)),
+}
+
+
+def _new(data: bytes, source: Path) -> Document:
+    """Its name is one that no file has yet."""
+    paths = (source.with_name(name) for name in numbered(f"{source.stem}.mei"))
+    return Document(data, next(path for path in paths if not os.path.lexists(path)), on_disk=False)

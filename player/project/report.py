@@ -1,0 +1,91 @@
+"""What `inspect` reports. The JSON's keys are public: add, never rename or remove."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+from player.mei.document import id_of
+from player.project.edition import Edition
+from player.sync.timeline import Timeline
+
+Json = dict[str, Any]
+
+
+def describe(edition: Edition, chosen: Timeline, moments_s: Sequence[float]) -> Json:
+    score = edition.score
+    return {
+        "title": edition.title,
+        "recordings": [_recording(edition, timeline) for timeline in edition.timelines],
+        "written": [
+            {"measure": id_of(score.bars[bar].element), "n": score.bars[bar].n, "time": _seconds(start_s)}
+            for bar, start_s in zip(score.order, score.starts_s, strict=False)
+            if score.bars[bar].measured
+        ],
+        "at": [_moment(edition, chosen, seconds) for seconds in moments_s],
+        "problems": [{"severity": p.severity, "line": p.line, "message": p.message} for p in edition.problems],
+    }
+
+
+def _seconds(value: Fraction | float | None) -> float | None:
+    return None if value is None else round(float(value), 9)
+
+
+def _measure_id(edition: Edition, index: int) -> str | None:
+    bar = edition.score.bars[index]
+    return id_of(bar.element) if bar.measured else None
+
+
+def _recording(edition: Edition, timeline: Timeline) -> Json:
+    recording, bars = timeline.recording, edition.score.bars
+    assert recording
+    confidences = {point.seconds: point.confidence for point in timeline.points if point.confidence is not None}
+    starts = [edition.targets.of_ids((clip.startid,)) if clip.startid else None for clip in recording.clips]
+    return {
+        "id": recording.id,
+        "label": recording.label,
+        "description": recording.description or None,
+        "begin": _seconds(recording.begin),
+        "end": _seconds(recording.end),
+        "media": [{"target": file.target, "found": file.found} for file in recording.media],
+        "clips": [
+            {
+                "id": clip.id,
+                "label": clip.element.get("label"),
+                "description": clip.description or None,
+                "begin": _seconds(clip.begin),
+                "end": _seconds(clip.end),
+                "measure": _measure_id(edition, start.bar) if start else None,
+            }
+            for clip, start in zip(recording.clips, starts, strict=True)
+        ],
+        "points": [{"id": p.id, "time": _seconds(p.time), "data": list(p.data)} for p in recording.points],
+        "measures": [
+            {
+                "measure": _measure_id(edition, one.bar),
+                "n": bars[one.bar].n,
+                "time": _seconds(one.begin_s),
+                "anchored": one.anchored,
+                "confidence": confidences.get(one.begin_s),
+            }
+            for one in timeline.score_map.passes
+            if bars[one.bar].measured
+        ],
+        "annotations": [
+            {"id": cue.annotation.id, "time": _seconds(cue.seconds), "text": cue.annotation.text}
+            for cue in timeline.cues
+        ],
+    }
+
+
+def _moment(edition: Edition, timeline: Timeline, seconds: float) -> Json:
+    position = timeline.score_map.position(seconds)
+    sounding = {band.clip.element for band in timeline.bands_at(seconds)}
+    notes = timeline.score_map.sounding(position) if position else []
+    return {
+        "time": seconds,
+        "measure": _measure_id(edition, position.bar) if position else None,
+        "n": edition.score.bars[position.bar].n if position else None,
+        "anchored": position.anchored if position else None,
+        "notes": [id_of(note.element) for note in notes],
+        "clips": [clip.id for clip in timeline.clips if clip.element in sounding],
+    }

@@ -1,0 +1,108 @@
+"""Saving in three parts, so that the window can leave the slow one to another thread."""
+
+import filecmp
+import os
+import shutil
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from player.base.files import Destination, make_folder, numbered, replacing, safe_name, same_file
+from player.base.kinds import FileKind, kind_of
+from player.base.problems import PlayerError
+from player.base.progress import Progress, no_progress
+from player.mei import references
+from player.mei.history import History, Step
+from player.mei.performance import MediaFile
+from player.mei.writer import write_document
+from player.project.archives import Unpacked, listing_of, opened_zip
+from player.project.collecting import Collection, Overrides, collect, is_unpacked, retarget
+
+
+class ChangedOnDiskError(PlayerError):
+    """Saving would overwrite what another program wrote."""
+
+
+def fingerprint(path: Path) -> bytes | None:
+    """What `Document.disk_data` is compared with. None if the file has gone."""
+    try:
+        if kind_of(path) is not FileKind.COLLECTION:
+            return path.read_bytes()
+        with opened_zip(path) as archive:
+            return listing_of(archive)
+    except (OSError, PlayerError):
+        return None
+
+
+def differs_on_disk(path: Path, expected: bytes) -> bool:
+    """False if the file has gone: there is nothing then to lose."""
+    return fingerprint(path) not in (None, expected)
+
+
+@dataclass(frozen=True)
+class PendingSave:
+    step: Step | None
+    destination: Destination
+    expected: bytes | None
+    contents: bytes | Collection
+    folder: Path
+    """What the targets in `contents` count from."""
+    keeps_targets: bool = False
+    audio_copies: dict[Path, Path] = field(default_factory=dict)
+    """From the cache, by where each is to go."""
+
+    def write(self, progress: Progress = no_progress) -> bytes | None:
+        """Any thread may call this. Returns the new fingerprint."""
+        path = self.destination.path
+        if self.expected is not None and differs_on_disk(path, self.expected):
+            raise ChangedOnDiskError(f"{path.name} has been changed by another program since it was opened")
+        if isinstance(self.contents, Collection):
+            self.contents.write_zip(self.destination, progress)
+            return fingerprint(path)
+        with self.destination.replacing(FileKind.MEI) as scratch:
+            scratch.write_bytes(self.contents)
+            for copy, source in self.audio_copies.items():
+                make_folder(copy.parent)
+                with replacing(copy) as audio:
+                    shutil.copyfile(source, audio)
+                # With the same time, the next save knows it without reading it.
+                shutil.copystat(source, copy)
+        return self.contents
+
+
+def saves_as_zip(path: Path, origin: Unpacked | None) -> bool:
+    return path.suffix.lower() == ".zip" or bool(origin and same_file(path, origin.path))
+
+
+def prepare_save(
+    history: History, files: Sequence[MediaFile], origin: Unpacked | None, path: Path, overwrite: bool
+) -> PendingSave:
+    """As a zip file, with its audio, if the name says so."""
+    document, path = history.document, path.absolute()
+    in_place = os.path.realpath(path) == os.path.realpath(document.path)
+    expected = (document.disk_data or b"") if in_place and not overwrite else None
+    destination = Destination(path, tuple(file.path for file in files if file.path))
+    if saves_as_zip(path, origin):
+        local = [file for file in files if not references.is_online(references.reference(file.element, file.target))]
+        return PendingSave(history.latest, destination, expected, collect(history, local, origin), path.parent)
+    folder = document.disk_folder if in_place and not origin else Path(os.path.realpath(path)).parent
+    overrides: Overrides = {}
+    for element in document.root.iter("avFile"):
+        if (target := references.moved_target(element, document.folder, folder)) != element.get("target", ""):
+            overrides[element] = {"target": target}
+    # The cache may be emptied, so audio that came in a zip file is copied out beside the MEI file.
+    homes: dict[Path, Path] = {}
+    for file in files:
+        if file.path and is_unpacked(file.path, origin):
+            if file.path not in homes:
+                homes[file.path] = _home_for(file.path, folder / f"{safe_name(path.stem, 'score')} audio", homes)
+            retarget(overrides, file.element, homes[file.path].relative_to(folder).as_posix())
+    copies = {home: source for source, home in homes.items() if not os.path.lexists(home)}
+    data = write_document(history, overrides)
+    return PendingSave(history.latest, destination, expected, data, folder, not overrides, copies)
+
+
+def _home_for(source: Path, folder: Path, taken: dict[Path, Path]) -> Path:
+    """A name that is free, or that holds this very file from an earlier save."""
+    homes = (folder / name for name in numbered(source.name) if folder / name not in taken.values())
+    return next(h for h in homes if not os.path.lexists(h) or (source.is_file() and filecmp.cmp(source, h)))

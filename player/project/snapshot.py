@@ -1,0 +1,53 @@
+"""The music of an open file, for work in other threads."""
+
+import threading
+from dataclasses import replace
+from functools import cached_property
+
+from player.base.sequence import MidiSequence
+from player.mei import header
+from player.mei.document import Document
+from player.score.pitches import Note, sounding_notes
+from player.score.score import Score
+from player.sync.score_map import ScoreMap
+from player.synth.interpretation import Interpretation
+
+
+class Snapshot:
+    """Any thread may use this: nothing here reads the tree that the user edits.
+
+    What needs a tree is worked out, when first asked for, from a private one that is read from the file's bytes.
+    Of `score`, only the plain data may be used in another thread, not the elements.
+    """
+
+    def __init__(self, document: Document, score: Score) -> None:
+        self.data = document.source.data
+        self.title = header.title(document)
+        self.composer = header.composer(document)
+        self.score = score
+        self._path = document.path
+        self._lock = threading.Lock()
+        self._interpretation: Interpretation | None = None
+
+    def _read_again(self) -> tuple[Document, Score]:
+        document = Document(self.data, self._path)
+        return document, Score(document)
+
+    @cached_property
+    def notes(self) -> list[list[Note]]:
+        """For each bar, as they sound. Their events are those of `score`."""
+        events = {event.key: event for bar in self.score.bars for event in bar.events}
+        by_bar = sounding_notes(*self._read_again())
+        return [[replace(note, event=events[note.event.key]) for note in notes] for notes in by_bar]
+
+    def sequence(self, score_map: ScoreMap) -> MidiSequence:
+        """The score, played to the times of a recording."""
+        with self._lock:
+            if not self._interpretation:
+                document, score = self._read_again()
+                self._interpretation = Interpretation.read(document, score, sounding_notes(document, score))
+        return self._interpretation.sequence(self.score, score_map)
+
+    @cached_property
+    def written_sequence(self) -> MidiSequence:
+        return self.sequence(ScoreMap.as_written(self.score))

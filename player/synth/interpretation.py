@@ -1,0 +1,228 @@
+"""Works out once how each bar is played, and lays the bars on any timeline."""
+
+from collections.abc import Iterator
+from itertools import groupby
+from typing import NamedTuple
+
+from player.base.sequence import PAN, PROGRAM, VOLUME, Control, MidiSequence, Tone
+from player.mei import xml
+from player.mei.document import Document
+from player.mei.xml import Element
+from player.score.model import Bar, Place
+from player.score.pitches import Note
+from player.score.score import Score
+from player.sync.score_map import ScoreMap
+from player.synth import gestures
+from player.synth.dynamics import Dynamics
+from player.synth.instruments import Channels, Instrument, channel_value, midi_value, redefine
+
+_GRACE_S = 0.06
+_TIE_REACH_S = 0.05
+
+
+class _Played(NamedTuple):
+    """In written seconds from the start of the bar."""
+
+    start_s: float
+    end_s: float
+    pitch: int
+    velocity: int
+    channel: int
+    staff: str
+    tied: bool
+    written_end_s: float
+
+
+class Interpretation(NamedTuple):
+    """Each list is by bar. It holds nothing of the document."""
+
+    settings: list[list[Control]]
+    """The instruments. Bars that share them share one list."""
+    controls: list[list[Control]]
+    played: list[list[_Played]]
+    staff_names: dict[str, str]
+
+    @classmethod
+    def read(cls, document: Document, score: Score, notes: list[list[Note]]) -> "Interpretation":
+        reader = _Interpreter(document, score, notes)
+        return cls(reader.settings, reader.controls, reader.played, reader.staff_names)
+
+    def sequence(self, score: Score, score_map: ScoreMap) -> MidiSequence:
+        result = MidiSequence(staff_names=self.staff_names)
+        sounding: dict[tuple[str, int], tuple[int, float]] = {}
+        settings: list[Control] = []
+        for one in score_map.passes:
+            bar = score.bars[one.bar]
+            if self.settings[one.bar] is not settings:
+                changed = [control for control in self.settings[one.bar] if control not in settings]
+                result.controls += (c._replace(seconds=one.begin_s if settings else 0.0) for c in changed)
+                settings = self.settings[one.bar]
+            result.controls += (c._replace(seconds=score_map.time_of(one, c.seconds)) for c in self.controls[one.bar])
+            result.tempi += ((score_map.time_of(one, step.seconds), step.quarters_per_minute) for step in bar.tempo)
+            if bar.measured:
+                result.meters.append((one.begin_s, *_signature(bar)))
+            for note in self.played[one.bar]:
+                start_s, end_s = score_map.time_of(one, note.start_s), score_map.time_of(one, note.end_s, ends=True)
+                index, reach_s = sounding.get((note.staff, note.pitch), (-1, -1.0))
+                if note.tied and index >= 0 and reach_s >= one.played_s + note.start_s - _TIE_REACH_S:
+                    result.tones[index] = result.tones[index]._replace(end_s=end_s)
+                elif note.velocity and start_s < one.end_s + 1:
+                    index = len(result.tones)
+                    start_s = max(start_s, 0.0)
+                    end_s = max(end_s, start_s + 0.02)
+                    result.tones.append(Tone(start_s, end_s, note.pitch, note.velocity, note.channel, note.staff))
+                sounding[note.staff, note.pitch] = index, one.played_s + max(note.end_s, note.written_end_s)
+        result.tones.sort()
+        result.controls.sort(key=lambda control: control.seconds)
+        result.tempi = [next(run) for _, run in groupby(result.tempi, key=lambda tempo: tempo[1])]
+        result.meters = [next(run) for _, run in groupby(result.meters, key=lambda meter: meter[1:])]
+        return result
+
+
+class _Interpreter:
+    def __init__(self, document: Document, score: Score, notes: list[list[Note]]) -> None:
+        self._document = document
+        self._score = score
+        self._dynamics = Dynamics(document, score)
+        self._instruments = list(self._instruments_by_bar())
+        named = {one.channel for staves in self._instruments for one in staves.values() if one.channel is not None}
+        named |= {
+            c for e in document.in_music("chan") if (c := channel_value(e.get("num"), document.version)) is not None
+        }
+        self._channels = Channels(named)
+        self._commands: dict[int, list[tuple[float, str, Element]]] = {}
+        for element in (child for midi in document.in_music("midi") for child in xml.children(midi)):
+            if place := self._command_place(element):
+                self._commands.setdefault(place.bar, []).extend(
+                    (place.quarters, s, element) for s in self._staves_of(element, place)
+                )
+        self._overrides: dict[tuple[str, str], int] = {}
+        """What `chan` and `vel` commands have set, by staff."""
+        self._first_reached: dict[int, tuple[float, float]] = {}
+        quarters = 0.0
+        for index, start_s in zip(score.order, score.starts_s, strict=False):
+            self._first_reached.setdefault(index, (quarters, start_s))
+            quarters += score.bars[index].quarters
+        self.settings: list[list[Control]] = []
+        self.played: list[list[_Played]] = []
+        self.controls: list[list[Control]] = []
+        for bar in score.bars:
+            self._read(bar, notes[bar.index])
+        self.staff_names = {
+            name: one.name or f"Staff {name}" for staves in reversed(self._instruments) for name, one in staves.items()
+        }
+
+    def _instruments_by_bar(self) -> Iterator[dict[str, Instrument]]:
+        staves: dict[str, Instrument] = {}
+        for bar in self._score.bars:
+            if bar.definitions or any(event.staff not in staves for event in bar.events):
+                staves = dict(staves)
+                for definition in bar.definitions:
+                    redefine(staves, definition, self._document)
+                staves |= {event.staff: Instrument() for event in bar.events if event.staff not in staves}
+            yield staves
+
+    def _command_place(self, element: Element) -> Place | None:
+        holder = element.getparent()
+        timed = "tstamp" in element.attrib or "startid" in element.attrib or holder is None
+        return self._score.place_of(element if timed or holder is None else holder)
+
+    def _staves_of(self, element: Element, place: Place) -> list[str]:
+        staff = xml.ancestor(element, "staff")
+        named = next(filter(None, (e.get("staff") for e in (element, *element.iterancestors("midi")))), "").split()
+        return named or (list(self._instruments[place.bar]) if staff is None else [staff.get("n", "1")])
+
+    def _channel(self, bar: Bar, staff: str) -> int:
+        staves = self._instruments[bar.index]
+        if (staff, "chan") in self._overrides:
+            return self._overrides[staff, "chan"]
+        return self._channels.of(staff, staves.get(staff, Instrument()), crowded=len(staves) > 15)
+
+    def _setup(self, bar: Bar, staff: str, seconds: float) -> list[Control]:
+        one = self._instruments[bar.index].get(staff, Instrument())
+        values = (PROGRAM, one.program), (VOLUME, one.volume), (PAN, one.pan)
+        return [
+            Control(seconds, self._channel(bar, staff), number, value, staff)
+            for number, value in values
+            if value is not None
+        ]
+
+    def _read(self, bar: Bar, notes: list[Note]) -> None:
+        staves = self._instruments[bar.index]
+        same = bar.index > 0 and staves is self._instruments[bar.index - 1]
+        self.settings.append(
+            self.settings[-1] if same else [c for staff in staves for c in self._setup(bar, staff, 0.0)]
+        )
+        commands = sorted(self._commands.get(bar.index, []), key=lambda command: (command[0], command[2].tag != "chan"))
+        controls: list[Control] = []
+        played: list[_Played] = []
+        leads_s = _grace_leads_s(notes)
+        for note in (*notes, None):
+            while commands and (note is None or commands[0][0] <= note.event.onset + 1e-4):
+                controls += self._command(bar, *commands.pop(0))
+            if note:
+                played.append(self._note(bar, note, leads_s.get(note, 0.0)))
+        self.played.append(played)
+        self.controls.append(controls)
+
+    def _command(self, bar: Bar, quarters: float, staff: str, element: Element) -> list[Control]:
+        seconds, number = bar.seconds_at(quarters), midi_value(element.get("num"))
+        if number is None:
+            return []
+        if element.tag == "chan":
+            self._overrides[staff, "chan"] = channel_value(element.get("num"), self._document.version) or 0
+            return self._setup(bar, staff, seconds)
+        if element.tag == "vel" and element.get("form") != "off":
+            self._overrides[staff, "vel"] = number
+        elif element.tag == "prog":
+            return [Control(seconds, self._channel(bar, staff), PROGRAM, number, staff)]
+        elif element.tag == "cc" and (value := midi_value(element.get("val"))) is not None:
+            return [Control(seconds, self._channel(bar, staff), number, value, staff)]
+        return []
+
+    def _note(self, bar: Bar, note: Note, lead_s: float) -> _Played:
+        event, one = note.event, self._instruments[bar.index][note.event.staff]
+        start, length, velocity = event.onset, event.duration, None
+        if not gestures.is_plain(event):
+            reached = self._first_reached.get(bar.index, (0.0, 0.0))
+            start = gestures.onset_quarters(event, bar, one.ppq, self._document.version, *reached)
+            length = gestures.duration_quarters(event, bar, start, one.ppq)
+            velocity = midi_value(gestures.attribute(event, "vel"))
+        start_s, end_s = bar.seconds_at(start), bar.seconds_at(start + length)
+        if event.grace and start == event.onset:
+            start_s, end_s = start_s - lead_s, start_s - lead_s + _GRACE_S
+        if velocity is None:
+            velocity = self._overrides.get((event.staff, "vel")) or self._dynamics.velocity(
+                event.staff, Place(bar.index, event.onset)
+            )
+        written_end_s = bar.seconds_at(event.onset + event.duration)
+        channel = self._channel(bar, event.staff)
+        return _Played(
+            start_s,
+            max(end_s, start_s + 0.01),
+            one.drum or note.pitch,
+            velocity,
+            channel,
+            event.staff,
+            note.tied,
+            written_end_s,
+        )
+
+
+def _signature(bar: Bar) -> tuple[int, int]:
+    """Of the bar as long as it really is, so that a pickup does not shift a MIDI file's barlines."""
+    unit = next((u for u in (1, 2, 4, 8, 16, 32) if u >= bar.meter.unit and (bar.quarters * u / 4).is_integer()), 32)
+    return min(max(round(bar.quarters * unit / 4), 1), 255), unit
+
+
+def _grace_leads_s(notes: list[Note]) -> dict[Note, float]:
+    """Grace notes come just before the beat, one after another; those of one chord together."""
+    leads_s: dict[Note, float] = {}
+    groups: dict[tuple[str, str, float], list[Element | None]] = {}
+    for note in reversed([note for note in notes if note.event.grace]):
+        event, parent = note.event, note.event.element.getparent()
+        members = groups.setdefault((event.staff, event.layer, event.onset), [])
+        if (member := parent if parent is not None and parent.tag == "chord" else event.element) not in members:
+            members.append(member)
+        leads_s[note] = _GRACE_S * len(members)
+    return leads_s

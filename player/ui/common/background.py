@@ -1,0 +1,70 @@
+"""Work that must not hold up the window."""
+
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any, TypeVar
+
+from PySide6.QtCore import QObject, Qt, Signal
+
+from player.base.problems import PlayerError
+
+_Result = TypeVar("_Result")
+
+
+class Background(QObject):
+    """Runs functions in threads, and their continuations in the window's thread."""
+
+    _posted = Signal(object)
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self._generation = 0
+        self.running = 0
+        self._posted.connect(self._call, Qt.ConnectionType.QueuedConnection)
+
+    def _call(self, function: Callable[[], None]) -> None:
+        function()
+
+    def forget(self) -> None:
+        """Drop the results of everything started so far."""
+        self._generation += 1
+        self.running = 0
+
+    def relay(self, function: Callable[..., None]) -> Callable[..., None]:
+        """A version of `function` that any thread may call."""
+        generation = self._generation
+
+        def post(*arguments: Any) -> None:
+            with suppress(RuntimeError):  # the window has closed
+                self._posted.emit(lambda: function(*arguments) if generation == self._generation else None)
+
+        return post
+
+    def run(
+        self,
+        work: Callable[[], _Result],
+        done: Callable[[_Result], None],
+        failed: Callable[[PlayerError], None] | None = None,
+    ) -> None:
+        def finish(result: _Result, error: Exception | None) -> None:
+            self.running -= 1
+            if error is None:
+                done(result)
+            elif failed and isinstance(error, PlayerError):
+                failed(error)
+            else:
+                if failed:
+                    failed(PlayerError(f"mei-player met a fault of its own ({type(error).__name__}: {error})"))
+                raise error
+
+        post = self.relay(finish)
+
+        def attempt() -> None:
+            try:
+                post(work(), None)
+            except Exception as error:  # raised again in the window's thread
+                post(None, error)
+
+        self.running += 1
+        threading.Thread(target=attempt, daemon=True).start()

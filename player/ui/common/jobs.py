@@ -1,0 +1,103 @@
+"""Long work, with a progress bar and a way to cancel it."""
+
+import threading
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import TypeVar
+
+from PySide6.QtCore import QObject
+
+from player.base.files import Destination
+from player.base.kinds import FileKind
+from player.base.problems import PlayerError
+from player.base.progress import CancelledError, Progress
+from player.project.session import Session
+from player.ui.common.background import Background
+from player.ui.common.notices import Notices
+
+_Result = TypeVar("_Result")
+
+
+class Jobs(QObject):
+    """One job for each topic. Opening another file cancels them all."""
+
+    def __init__(self, parent: QObject, session: Session, notices: Notices) -> None:
+        super().__init__(parent)
+        self._session = session
+        self._notices = notices
+        self._background = Background(self)
+        self.running: dict[str, threading.Event] = {}
+        session.edition_changed.connect(self.cancel_all)
+
+    def start(
+        self,
+        topic: str,
+        text: str,
+        work: Callable[[Progress], _Result],
+        done: Callable[[_Result], None],
+        failed: Callable[[PlayerError], None] | None = None,
+    ) -> None:
+        """`work` runs in a thread, and must not touch the document: give it the edition's snapshot and timelines."""
+        self.cancel(topic)
+        self.running[topic] = cancelled = threading.Event()
+        self._notices.post(topic, text, ("Cancel", lambda: self.cancel(topic)), closable=False)
+        bar = self._notices.add_progress(topic)
+        show = self._background.relay(lambda share: None if cancelled.is_set() else bar.setValue(round(1000 * share)))
+        shown = -1.0
+
+        def progress(share: float) -> None:
+            nonlocal shown
+            if cancelled.is_set():
+                raise CancelledError
+            if abs(share - shown) >= 0.01:
+                show(shown := share)
+
+        def attempt() -> list[_Result]:
+            try:
+                return [work(progress)]
+            except CancelledError:
+                return []
+
+        def finish(results: list[_Result], error: PlayerError | None = None) -> None:
+            if cancelled.is_set():
+                return
+            self.cancel(topic)
+            if error and failed:
+                failed(error)
+            elif error:
+                self._notices.post(topic, error.sentence)
+            else:
+                done(results[0])
+
+        self._background.run(attempt, finish, lambda error: finish([], error))
+
+    def write_file(self, path: Path, work: Callable[[Destination, Progress], object]) -> None:
+        """For an export."""
+        assert self._session.edition
+        self._notices.withdraw("export")
+        self.start(
+            f"write {path}",
+            f"Writing {path.name}…",
+            partial(work, self._session.edition.destination(path)),
+            lambda _: self._session.notice.emit("done", f"{path.name} was written."),
+            lambda error: self._notices.post("export", error.sentence),
+        )
+
+    def write_text(self, path: Path, make: Callable[[], str]) -> None:
+        """`make` is called at once, so it may read the document."""
+        try:
+            data = make().encode()
+        except PlayerError as error:
+            self._notices.post("export", error.sentence)
+        else:
+            self.write_file(path, lambda to, _: to.write(FileKind.TEXT, data))
+
+    def cancel(self, topic: str) -> None:
+        if cancelled := self.running.pop(topic, None):
+            cancelled.set()
+            self._notices.withdraw(topic)
+
+    def cancel_all(self) -> None:
+        for topic in list(self.running):
+            self.cancel(topic)

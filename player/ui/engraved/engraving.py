@@ -1,0 +1,107 @@
+"""Keeps the engraving of the open document in step with the view's width."""
+
+from PySide6.QtCore import QObject
+
+from player.base.problems import Problem
+from player.base.processes import ENGRAVER, keep_one_ready
+from player.engrave.engraver import Engraver, plan_engraving
+from player.engrave.systems import STAFF_SPACE, Engraved, EngravingOrder
+from player.mei.document import Document
+from player.score.model import Bar
+from player.score.score import Score
+from player.score.structure import scores
+from player.ui.common.background import Background
+from player.ui.engraved.page import EngravedPage
+from player.ui.engraved.tiles import Tiles
+from player.ui.score.page import PageMaker
+
+_STAFF_SPACE_PX = 7.6
+_SPACES_PER_STAFF = 11
+
+
+def _scale(zoom: float) -> float:
+    """Pixels for a drawing unit."""
+    return zoom * _STAFF_SPACE_PX / STAFF_SPACE
+
+
+class Engraving(PageMaker):
+    """The old engraving stays in `movements` until the new one replaces it, movement by movement."""
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__()
+        self.movements: dict[int, Engraved] = {}
+        self._waiting: list[int] = []
+        self._width = 0.0
+        self._staves = 0
+        self._from_the_start: EngravingOrder | None = None
+        self._done: set[int] = set()
+        self._engraver: Engraver | None = None
+        self._tiles = Tiles()
+        self._background = Background(parent)
+        keep_one_ready(ENGRAVER)
+
+    def set_document(self, document: Document | None) -> None:
+        self.stop()
+        self._tiles.clear()
+        self.document, self.movements, self._width = document, {}, 0.0
+        movements = scores(document) if document else []
+        self._staves = len({staff.get("n") for staff in movements[0].iter("staffDef")}) if movements else 0
+        self._from_the_start = plan_engraving(document, 0.0, None) if document else None
+        self.changed.emit()
+
+    def system_height_px(self) -> float:
+        return max(self._staves, 1) * _SPACES_PER_STAFF * _STAFF_SPACE_PX
+
+    def page(self, score: Score | None, zoom: float) -> EngravedPage:
+        return EngravedPage(score, self.movements, _scale(zoom), self._tiles)
+
+    def is_busy(self) -> bool:
+        return bool(self._waiting)
+
+    def problems(self, score: Score) -> list[Problem]:
+        found = []
+        for index, result in self.movements.items():
+            if self.document and result.fault:
+                line = self.document.line(score.movements[index].element)
+                found.append(Problem("error", line, f"this movement cannot be engraved: {result.fault}"))
+        return found
+
+    def stop(self) -> None:
+        self._background.forget()
+        self._waiting = []
+        if self._engraver:
+            self._engraver.cancel()
+
+    def fit(self, width_px: float, zoom: float, bar_in_view: Bar | None) -> None:
+        width = width_px / _scale(zoom)
+        if abs(width - self._width) > 1:
+            self._width = width
+            # What failed once is not tried again at each resize.
+            self._done = {index for index, result in self.movements.items() if result.fault}
+            self._start(bar_in_view)
+
+    def hurry(self, bar: Bar) -> None:
+        if bar.movement in self._waiting:
+            self._start(bar)
+
+    def _start(self, first: Bar | None) -> None:
+        """With what is left to do."""
+        self.stop()
+        if not self.document or not self._from_the_start:
+            return
+        if first:
+            order = plan_engraving(self.document, self._width, first.element, self._done)
+        else:
+            left = [index for index in self._from_the_start.movements if index not in self._done]
+            preview = None if 0 in self._done else self._from_the_start.preview
+            order = self._from_the_start._replace(width=self._width, movements=left, preview=preview)
+        self._waiting = list(order.movements)
+        self._engraver = Engraver(order, self._background.relay(self._receive))
+
+    def _receive(self, result: Engraved) -> None:
+        self.movements[result.movement] = result
+        if not result.is_preview:
+            self._done.add(result.movement)
+            self._waiting.remove(result.movement)
+            keep_one_ready(ENGRAVER)
+        self.changed.emit()

@@ -1,0 +1,63 @@
+"""Paints engraved systems from their cached pictures."""
+
+from collections.abc import Mapping
+
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QPainter
+
+from player.engrave.systems import Engraved, System
+from player.score.score import Score
+from player.ui.common import theme
+from player.ui.common.theme import colour
+from player.ui.engraved.fonts import text_font
+from player.ui.engraved.layout import EngravedStrip, Layout
+from player.ui.engraved.tiles import BAND_PX, Tiles
+from player.ui.score.page import MARGIN_PX, Heights
+
+
+class EngravedPage(Layout):
+    def __init__(self, score: Score | None, engraved: Mapping[int, Engraved], scale: float, tiles: Tiles) -> None:
+        super().__init__(score, engraved, scale)
+        self._tiles = tiles
+
+    def _tiles_for(self, wanted: list[Heights], pixel_ratio: float) -> list[tuple[System, int]]:
+        self._tiles.set_look(self.scale, pixel_ratio, theme.current().ink)
+        return [(system, band) for heights in wanted for _, system, band in self.bands_between(*heights)]
+
+    def prepare(self, wanted: list[Heights], pixel_ratio: float, seconds: float) -> None:
+        self._tiles.work(self._tiles_for(wanted, pixel_ratio), seconds)
+
+    def is_ready(self, wanted: list[Heights], pixel_ratio: float) -> bool:
+        return not self._tiles.missing(self._tiles_for(wanted, pixel_ratio))
+
+    def paint(self, painter: QPainter, area: QRectF, width_px: int) -> None:
+        for strip, system, band in self.bands_between(area.top(), area.bottom()):
+            if image := self._tiles.image(system, band):
+                painter.drawImage(QPointF(MARGIN_PX, strip.top + band * BAND_PX), image)
+        for strip in self.strips_between(area.top(), area.bottom()):
+            if strip.text:
+                _paint_text(painter, strip, width_px)
+
+    def paint_tinted(self, painter: QPainter, rect: QRectF, colour_name: str) -> None:
+        for strip, system, band in self.bands_between(rect.top(), rect.bottom()):
+            if image := self._tiles.image(system, band):
+                origin, ratio = QPointF(MARGIN_PX, strip.top + band * BAND_PX), image.devicePixelRatio()
+                pixels = QRectF((rect.topLeft() - origin) * ratio, rect.size() * ratio).toAlignedRect()
+                piece = image.copy(pixels)
+                with QPainter(piece) as tinting:
+                    tinting.setCompositionMode(QPainter.CompositionMode.CompositionMode_SourceIn)
+                    tinting.fillRect(piece.rect(), colour(colour_name))
+                painter.drawImage(origin + QPointF(pixels.topLeft()) / ratio, piece)
+
+
+def _paint_text(painter: QPainter, strip: EngravedStrip, width_px: int) -> None:
+    painter.save()
+    if strip.is_heading:
+        font = text_font(bold=True)
+        font.setPixelSize(21)
+        painter.setFont(font)
+    painter.setPen(colour(theme.current().ink if strip.is_heading else theme.current().muted))
+    rect = QRectF(2 * MARGIN_PX, strip.top, width_px - 4 * MARGIN_PX, strip.height)
+    across = Qt.AlignmentFlag.AlignLeft if strip.is_heading else Qt.AlignmentFlag.AlignHCenter
+    painter.drawText(rect, across | Qt.AlignmentFlag.AlignVCenter | Qt.TextFlag.TextWordWrap, strip.text)
+    painter.restore()

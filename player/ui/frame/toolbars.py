@@ -1,0 +1,179 @@
+"""The bars above and below the score."""
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QComboBox, QLabel, QSizePolicy, QSlider, QToolBar, QToolButton, QVBoxLayout, QWidget
+
+from player.base.clock import clock_text
+from player.base.wording import nth_time
+from player.project.session import Session
+from player.sync.timeline import Timeline
+from player.ui.common import theme
+from player.ui.common.actions import Actions
+from player.ui.common.widgets import ElidedLabel, Label, named, tooltip
+from player.ui.frame.appearance import Appearance
+from player.ui.playback.sound_commands import SPEEDS, VOLUME_STEP_PERCENT
+
+
+class ButtonBar(QToolBar):
+    def __init__(self, name: str) -> None:
+        super().__init__(name.capitalize())
+        self.setObjectName(name)
+        self.setMovable(False)
+        self.setIconSize(QSize(20, 20))
+        self.toggleViewAction().setVisible(False)
+
+    def add_button(self, action: QAction) -> QToolButton:
+        self.addAction(action)
+        button = self.widgetForAction(action)
+        assert isinstance(button, QToolButton)
+        button.setAccessibleName(action.text())
+        button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        return button
+
+    def add_two_lines(self, first: QWidget, second: QWidget, indent_px: int = 0) -> None:
+        holder = QWidget()
+        holder.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
+        layout = QVBoxLayout(holder)
+        layout.setContentsMargins(indent_px, 0, 12, 0)
+        layout.setSpacing(0)
+        layout.addWidget(first)
+        layout.addWidget(second)
+        self.addWidget(holder)
+
+
+class Header(ButtonBar):
+    def __init__(self, session: Session, actions: Actions) -> None:
+        super().__init__("header")
+        self._session = session
+        self._title, self.subtitle = ElidedLabel("heading", 1.25), ElidedLabel("muted", 0.92)
+        self.add_two_lines(self._title, self.subtitle, 2)
+        self.recordings = QComboBox()
+        self.recordings.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+        self.recordings.setMaximumWidth(340)
+        self.recordings.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        named(self.recordings, "Recording")
+        self.addWidget(self.recordings)
+        self.addSeparator()
+        for name in ("undo", "redo"):
+            self.add_button(actions[name])
+        self.addSeparator()
+        for name in ("zoom_out", "zoom_in", "fit"):
+            self.add_button(actions[name])
+        self.addSeparator()
+        self.problems = self.add_button(actions["problems"])
+        self.problems.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        for name in ("compare", "annotations", "present"):
+            self.add_button(actions[name])
+        self.recordings.activated.connect(self._choose)
+        session.timeline_changed.connect(self._reload)
+        session.edited.connect(self._reload)
+
+    def _choices(self) -> list[Timeline]:
+        edition = self._session.edition
+        return edition.choices if edition else []
+
+    def _choose(self, index: int) -> None:
+        self._session.switch_to(self._choices()[index])
+
+    def _reload(self) -> None:
+        edition, timeline = self._session.edition, self._session.timeline
+        if not edition or not timeline:
+            return
+        self.recordings.clear()
+        self._title.setText(edition.title)
+        description = timeline.recording.description if timeline.recording else ""
+        self.subtitle.setText(" · ".join(filter(None, (edition.composer, description))) or edition.document.path.name)
+        for index, choice in enumerate(self._choices()):
+            self.recordings.addItem(choice.name)
+            about = tooltip(choice.name, choice.recording.description if choice.recording else "")
+            self.recordings.setItemData(index, about, Qt.ItemDataRole.ToolTipRole)
+            if choice is timeline:
+                self.recordings.setCurrentIndex(index)
+
+
+class Transport(ButtonBar):
+    def __init__(self, session: Session, actions: Actions, appearance: Appearance) -> None:
+        super().__init__("transport")
+        self._session = session
+        self._play = actions["play"]
+        for name in ("to_start", "previous_bar", "play", "next_bar", "loop"):
+            self.add_button(actions[name]).setObjectName(name)
+        self.clock, self._length = Label(role="heading", scale=1.3), Label(role="muted")
+        self.clock.setAccessibleName("Position")
+        self.clock.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        self.addWidget(self.clock)
+        self.addWidget(self._length)
+        self.place, self.sections = ElidedLabel("heading"), ElidedLabel("muted", 0.92)
+        self.add_two_lines(self.place, self.sections, 22)
+        self.certainty = Label(role="badge", scale=0.88)
+        self.certainty.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
+        self.certainty.setToolTip(
+            "Anchored: the file gives this bar's time.\nEstimated: it is worked out from the anchors around it."
+        )
+        self.addWidget(self.certainty)
+        self.addSeparator()
+        self.speed = QComboBox()
+        self.speed.addItems([f"{speed:.0%}" for speed in SPEEDS])
+        self.speed.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.speed.setMaxVisibleItems(len(SPEEDS))
+        named(self.speed, "Speed, at the same pitch ([ and ])")
+        self.speed.activated.connect(lambda index: session.set_listening(speed=SPEEDS[index]))
+        session.listening_changed.connect(lambda: self.speed.setCurrentText(f"{session.listening.speed:.0%}"))
+        self.addWidget(self.speed)
+        self.addSeparator()
+        self._speaker = QLabel()
+        self.addWidget(self._speaker)
+        self.volume = QSlider(Qt.Orientation.Horizontal)
+        self.volume.setMaximum(100)
+        self.volume.setSingleStep(VOLUME_STEP_PERCENT)
+        self.volume.setFixedWidth(100)
+        self.volume.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        named(self.volume, "Volume")
+        self.addWidget(self.volume)
+        self.volume.setValue(session.options.volume_percent)
+        self.volume.valueChanged.connect(session.options.set_volume)
+        session.options.volume_changed.connect(lambda: self.volume.setValue(session.options.volume_percent))
+        session.timeline_changed.connect(self._reload)
+        session.edited.connect(self._reload)
+        session.moved.connect(self._moved)
+        session.playing_changed.connect(self._restyle)
+        appearance.changed.connect(self._restyle)
+        self._restyle()
+
+    def _restyle(self) -> None:
+        self._play.setIcon(theme.icon("pause" if self._session.playing else "play", theme.current().on_accent))
+        self._speaker.setPixmap(theme.icon("volume", theme.current().muted).pixmap(QSize(20, 20)))
+
+    def _reload(self) -> None:
+        end_s = self._session.timeline.end_s if self._session.timeline else 0.0
+        self.sections.setVisible(bool(self._session.timeline and self._session.timeline.bands))
+        self._length.setText(f"/ {clock_text(end_s)}")
+        self.clock.setFixedWidth(self.clock.fontMetrics().horizontalAdvance("0" * len(clock_text(end_s, 1))) + 8)
+
+    def _moved(self) -> None:
+        edition, timeline, position = self._session.edition, self._session.timeline, self._session.position
+        if not edition or not timeline:
+            return
+        self.clock.setText(clock_text(self._session.seconds, 1))
+        parts = []
+        if position:
+            score, passes = edition.score, timeline.score_map.passes_of(position.bar)
+            if len(score.movements) > 1:
+                parts.append(score.movement_name(score.bars[position.bar].movement))
+            if score.bars[position.bar].measured:
+                parts.append(f"Bar {score.bar_label(position.bar)}")
+            if len(passes) > 1:
+                parts.append(nth_time(passes.index(position.number) + 1))
+        self.place.setText(" · ".join(parts))
+        clips = [band.clip for band in timeline.bands_at(self._session.seconds)]
+        about = [clip.description for clip in clips if clip.description][-1:]
+        self.sections.setText(" · ".join(filter(None, [" › ".join(c.label for c in clips if c.label), *about])))
+        if not timeline.recording:
+            self.certainty.setText("written tempo")
+        elif position and timeline.score_map.passes[position.number].span_s in timeline.doubts_s:
+            self.certainty.setText("doubtful")
+        elif position:
+            self.certainty.setText("anchored" if position.anchored else "estimated")
+        else:
+            self.certainty.setText("no position" if timeline.score_map.passes else "not aligned")

@@ -1,0 +1,80 @@
+"""What the window shows: the start screen, the busy screen, or the score with its bars and panels."""
+
+from PySide6.QtCore import QByteArray, Qt
+from PySide6.QtWidgets import QMainWindow, QStackedLayout, QWidget
+
+from player.project.modes import Mode, Modes
+from player.project.session import Session
+from player.ui.common.settings import Settings
+from player.ui.frame.opening import Opener
+from player.ui.frame.start_screen import BusyScreen, StartScreen
+from player.ui.panels.arrangement import bars_and_panels
+
+
+class Workspace(QWidget):
+    def __init__(
+        self, window: QMainWindow, session: Session, modes: Modes, opener: Opener, start: StartScreen, score: QWidget
+    ) -> None:
+        super().__init__()
+        self._window = window
+        self._session = session
+        self._modes = modes
+        self._opener = opener
+        self._start, self._busy, self._score = start, BusyScreen(), score
+        self._hidden_layout: QByteArray | None = None
+        # Else the hidden start screen sets the least size, and each notice makes the window taller.
+        self.setMinimumSize(360, 120)
+        screens = QStackedLayout(self)
+        # All keep their size, so that the score can be engraved behind the busy screen.
+        screens.setStackingMode(QStackedLayout.StackingMode.StackAll)
+        for screen in (start, self._busy, score):
+            screen.setAutoFillBackground(True)
+            screens.addWidget(screen)
+        window.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
+        self._busy.cancel.clicked.connect(opener.cancel)
+        opener.busy_changed.connect(self._show)
+        session.edited.connect(self._show_title)
+
+    def restore(self, settings: Settings) -> None:
+        """Once the window has all its bars and panels."""
+        if not self._window.restoreGeometry(settings.blob("window/geometry")):
+            room = self._window.screen().availableSize()
+            self._window.resize(min(1360, room.width()), min(880, room.height() - 40))
+        self._window.restoreState(settings.blob("window/layout"))
+        self._show()
+
+    def remember(self, settings: Settings) -> None:
+        settings.set("window/geometry", self._window.saveGeometry())
+        settings.set("window/layout", self._hidden_layout or self._window.saveState())
+
+    def _show(self) -> None:
+        edition, request = self._session.edition, self._opener.request
+        working = bool(edition or request)
+        self._modes.leave(Mode.TAPPING)
+        if working and self._hidden_layout and not self._modes.is_in(Mode.PRESENTING):
+            self._window.restoreState(self._hidden_layout)
+            self._hidden_layout = None
+        elif not working and not self._hidden_layout:
+            self._modes.leave(Mode.PRESENTING)
+            self._hidden_layout = self._window.saveState()
+            for part in bars_and_panels(self._window):
+                part.hide()
+        if request:
+            self._busy.message.setText(f"Opening {request.path.name}…")
+            self._busy.raise_()
+        elif edition:
+            self._score.raise_()
+        else:
+            self._start.raise_()
+        self._start.setVisible(not working)
+        self._busy.setVisible(request is not None)
+        self._show_title()
+        if edition:
+            self._score.setFocus()
+
+    def _show_title(self) -> None:
+        edition = self._session.edition
+        # Qt reads [*] in a title as its own mark for unsaved changes.
+        name = edition.document.path.name.replace("[*]", "[*][*]") if edition else ""
+        self._window.setWindowTitle(f"{name}[*] – mei-player" if edition else "mei-player")
+        self._window.setWindowModified(bool(edition and edition.is_modified))

@@ -1,0 +1,1 @@
+"""Commands for moving through the music and for how it sounds."""

@@ -1,0 +1,132 @@
+"""Moving through the music: by the score, by annotation, by key."""
+
+from functools import partial
+from math import inf
+
+from PySide6.QtCore import QObject, QPoint, Qt, Signal
+from PySide6.QtGui import QMouseEvent
+from PySide6.QtWidgets import QMenu
+
+from player.base.clock import clock_text
+from player.base.wording import nth_time
+from player.project.modes import Modes
+from player.project.selection import Selection
+from player.project.session import Session
+from player.score.model import Event, Place
+from player.sync.cues import Cue
+from player.sync.curves import sections
+from player.sync.score_map import ScoreMap
+from player.ui.common.actions import Actions
+from player.ui.common.dialogs import GoToBarDialog
+from player.ui.common.notices import Notices
+from player.ui.score.view import ScoreView
+
+_LEAD_IN_S = 0.15
+
+
+def _on_its_barline_s(score_map: ScoreMap, seconds: float) -> float:
+    """A clip often begins a moment before its bar, where the bar before would be lit."""
+    index = score_map.index_at(seconds + _LEAD_IN_S)
+    return max(seconds, score_map.passes[index].begin_s) if index >= 0 else seconds
+
+
+class Navigation(QObject):
+    cue_chosen = Signal(object)
+
+    def __init__(
+        self, session: Session, score: ScoreView, selection: Selection, modes: Modes, notices: Notices, actions: Actions
+    ) -> None:
+        super().__init__(score)
+        self._session = session
+        self._score = score
+        self._notices = notices
+        self._selection = selection
+        self._modes = modes
+        score.clicked.connect(self._score_clicked)
+        actions.bind(
+            {
+                "play": session.toggle,
+                "to_start": lambda: session.seek(0.0),
+                "previous_bar": lambda: session.step_bars(-1),
+                "next_bar": lambda: session.step_bars(1),
+                "other_pass": self._other_pass,
+                "go_to_bar": lambda: GoToBarDialog(score, session, self.go_to).open(),
+                "previous_section": lambda: self._step_section(-1),
+                "next_section": lambda: self._step_section(1),
+                "previous_annotation": lambda: self._step_annotation(-1),
+                "next_annotation": lambda: self._step_annotation(1),
+            }
+        )
+
+    def go_to(self, place: Place, note: Event | None = None) -> None:
+        """Unless something is waiting for the user to point at a place."""
+        assert self._session.edition
+        if self._modes.pick(place, note.element if note else self._session.edition.score.bars[place.bar].element):
+            return
+        if self._session.seek_place(place):
+            return
+        self._score.show_place(place)
+        aligned = self._session.timeline and self._session.timeline.score_map.passes
+        text = (
+            "This recording does not play that place." if aligned else "This recording is not aligned with the score."
+        )
+        self._notices.post("place", text, brief=True)
+
+    def go_to_cue(self, cue: Cue) -> None:
+        if cue.seconds < inf:
+            self._session.seek(cue.seconds)
+        elif cue.place:
+            self._score.show_place(cue.place)
+        self.cue_chosen.emit(cue)
+
+    def _step_annotation(self, direction: int) -> None:
+        cues, now_s = self._session.timeline.cues if self._session.timeline else [], self._session.seconds
+        grace_s = 1.0 if direction < 0 and self._session.playing else 1e-3
+        ahead = [cue for cue in cues if (cue.seconds - now_s) * direction > grace_s]
+        if ahead:
+            self.go_to_cue(ahead[0 if direction > 0 else -1])
+
+    def _step_section(self, direction: int) -> None:
+        """By clips; without any, by the score's own repeats and movements."""
+        edition, timeline, now_s = self._session.edition, self._session.timeline, self._session.seconds
+        if not edition or not timeline:
+            return
+        starts_s = {_on_its_barline_s(timeline.score_map, band.begin_s) for band in timeline.bands}
+        if not starts_s and edition.score.bars:
+            starts_s = {
+                s for one in sections(edition.score, []) for s in timeline.score_map.times_of(Place(one.bars.start))
+            }
+        grace_s = 1.5 if direction < 0 and self._session.playing else 0.02
+        ahead = [seconds for seconds in {timeline.begin_s, *starts_s} if (seconds - now_s) * direction > grace_s]
+        if ahead:
+            self._session.seek(min(ahead, key=lambda seconds: abs(seconds - now_s)))
+
+    def _other_pass(self) -> None:
+        timeline, position = self._session.timeline, self._session.position
+        if timeline and position:
+            times_s = timeline.score_map.times_of(Place(position.bar, position.quarters))
+            later = [seconds for seconds in times_s if seconds >= timeline.score_map.passes[position.number].end_s]
+            if len(times_s) > 1:
+                self._session.seek((later or times_s)[0])
+
+    def _score_clicked(self, place: Place, note: Event | None, event: QMouseEvent) -> None:
+        if event.button() == Qt.MouseButton.RightButton:
+            self._offer_passes(place, event.globalPosition().toPoint())
+        elif event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
+            self._selection.extend_bars_to(place.bar)
+        elif event.modifiers() & Qt.KeyboardModifier.ControlModifier and self._session.edition:
+            self._selection.toggle_music(note.element if note else self._session.edition.score.bars[place.bar].element)
+        elif event.button() == Qt.MouseButton.LeftButton:
+            self._selection.set_music([])
+            self.go_to(place, note)
+
+    def _offer_passes(self, place: Place, at: QPoint) -> None:
+        times_s = self._session.timeline.score_map.times_of(place) if self._session.timeline else []
+        menu = QMenu(self._score)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        for count, seconds in enumerate(times_s, 1):
+            text = f"Go to the {nth_time(count)}" if len(times_s) > 1 else "Go here"
+            menu.addAction(f"{text} ({clock_text(seconds)})", partial(self._session.seek, seconds))
+        if not times_s:
+            menu.addAction("Not in this recording").setEnabled(False)
+        menu.popup(at)

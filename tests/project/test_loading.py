@@ -1,0 +1,42 @@
+import pytest
+
+import player
+from player.audio import midi_files
+from player.base import uses
+from player.base.assets import DEMO
+from player.base.kinds import FileKind
+from player.cli import main
+from player.project.edition import Edition
+
+KERN = ["**kern", "*M2/4", "=1", "4c", "4d", "=2", "2e", "==", "*-", ""]
+
+
+@pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r", "  \n", "\n \n"])
+def test_humdrum_reads_alike_however_its_lines_end(edition_of, line_end):
+    assert [tone.pitch for tone in edition_of(line_end.join(KERN)).snapshot.written_sequence.tones] == [60, 62, 64]
+
+
+@pytest.mark.parametrize(
+    ("content", "name", "cause"),
+    [
+        (b"%PDF-1.4", "score.mei", "it is a PDF file, not a score or a recording; a picture"),
+        (b"<!DOCTYPE html><html><p>Sign in<br>", "score.mei", "it is a web page"),
+        (b"1.5\n3.0\n", "bars.csv", "open their score first"),
+        (b"words", "score.mei", "not an XML file"),
+        (b"RIFF\0\0\0\0WAVEdamaged", "score.mei", "audio"),
+        (b"", "take.mp3", "empty"),
+    ],
+)
+def test_a_file_is_refused_for_what_it_is(write, content, name, cause):
+    with pytest.raises(player.PlayerError, match=cause):
+        player.open(write(content, name))
+
+
+def test_every_kind_of_file_is_in_the_table():
+    assert set(uses._HANDLING) == set(FileKind)
+
+
+def test_opening_a_midi_file_builds_no_synthesiser(tmp_path, monkeypatch):
+    assert main(["synth", str(DEMO), "-o", str(tmp_path / "a.mid")]) == 0
+    monkeypatch.setattr(midi_files, "synthesise", lambda *_: pytest.fail("nothing is being played"))
+    assert Edition.open(tmp_path / "a.mid").timelines[0].end_s > 30

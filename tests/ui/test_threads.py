@@ -1,0 +1,50 @@
+"""Work in other threads must come out the same whatever is done to the live tree meanwhile."""
+
+import pypdfium2
+import pytest
+
+from player.align import tasks
+from player.base.assets import DEMO
+from player.base.files import Destination
+from player.base.progress import no_progress
+from player.formats.guide.page import choose_excerpts, guide_html
+from player.project.edition import Edition
+from player.ui.teaching.handout import Handout
+
+
+def guide(edition, path):
+    music, timelines = edition.snapshot, [edition.timelines[0]]
+    clip = timelines[0].clips[0].label
+    return lambda: guide_html(music, choose_excerpts(timelines, [clip]), True, None, no_progress).split(
+        'class="sound"'
+    )[0]
+
+
+def handout(edition, path):
+    made = Handout(edition, edition.timelines[0])
+
+    def work():
+        made.write(Destination(path), no_progress)
+        with pypdfium2.PdfDocument(path) as pdf:
+            return [page.render(0.5).to_numpy().tobytes() for page in pdf]
+
+    return work
+
+
+def as_written(edition, path):
+    return lambda: edition.snapshot.written_sequence
+
+
+def alignment(edition, path):
+    task = tasks.plan(edition, edition.timelines[0].recording_element(), "bar")
+    return lambda: task.run(no_progress)
+
+
+@pytest.mark.parametrize("prepare", [guide, handout, as_written, alignment])
+def test_it_does_not_read_the_live_tree(qapp, tmp_path, prepare):
+    expected = prepare(Edition.open(DEMO), tmp_path / "a.pdf")()
+    edition = Edition.open(DEMO)
+    work = prepare(edition, tmp_path / "b.pdf")
+    for element in list(edition.document.root.iter("*")):
+        element.clear()
+    assert work() == expected
