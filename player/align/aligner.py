@@ -21,9 +21,30 @@ from player.score.score import Score
 _COARSE_PASSES = ((4.0, 6), (8.0, 3))
 """Frames a second, and how many times faster than expected the music may go."""
 _MAX_CELLS = 120e6
+"""Frames times states, a byte each. More keeps the rate up for long works, at that cost in memory and time."""
 _SPLICE_TOLERANCE_S = 0.4
-_LONGEST_PAUSE_S = 12.0
 _CUT_TOLERANCE_S = 0.12
+"""How far a bar may begin outside its stretch, or the recording. More keeps bars whose first note was cut off."""
+_LONGEST_PAUSE_S = 12.0
+_GAP_FACTOR = 2.0
+"""A gap this many times longer or shorter than the music missing is still that music. More hides real cuts."""
+_PIN_REACH_S = 0.5
+"""A pin this far outside a run still belongs to it: about two coarse frames."""
+_HEARD_FIT_SHARE = 0.6
+"""Of a run's mean fit, for a bar to count towards the pace. Lower lets in bars that were raced through."""
+_LEAST_PACED_S = 5.0
+"""Of a movement, before its pace is believed. Less trusts a chance match."""
+_PACE_WEIGHTS = (1, 2, 3, 2, 1)
+"""Over neighbouring bars. Wider is steadier, and slower to follow a change of tempo."""
+_UNSURE_FIT, _FIT_TO_SURE = 0.15, 0.3
+"""A bar's coarse fit at no confidence, and what more gives full. Higher marks more wrong bars, and more right ones."""
+_UNSURE_SHARE, _SHARE_TO_SURE = 0.55, 0.45
+"""The same for its fine fit, as a share of the usual one."""
+_LEAST_USUAL_FIT = 0.6
+"""Keeps a recording that fits badly throughout from looking sure. Higher doubts all of a noisy one."""
+_UNHEARD_BARLINE_CONFIDENCE = 0.4
+"""The least for a barline with no onset near it: doubtful, but less so than a misfit."""
+_SAME_PLACE_S = 0.01
 
 
 class Music(NamedTuple):
@@ -93,7 +114,7 @@ def align(
 
 
 def _pins_in(run: Run, pins: Sequence[Pin]) -> list[Pin]:
-    return [pin for pin in pins if run.times_s[0] - 0.5 <= pin.seconds <= run.times_s[-1] + 0.5]
+    return [pin for pin in pins if run.times_s[0] - _PIN_REACH_S <= pin.seconds <= run.times_s[-1] + _PIN_REACH_S]
 
 
 def _played_s(score: Score, run: Run) -> Frames:
@@ -115,16 +136,14 @@ def _measured_paces(score: Score, runs: list[Run], paces: Frames) -> Frames:
         starts_s = np.concatenate([[0.0], np.cumsum(score.bar_seconds[run.bars])])
         played_s = _played_s(score, run)
         # Bars that fit badly may have been raced through to get over a cut.
-        heard = _bar_fits(run) > 0.6 * run.fits.mean()
-        np.add.at(taken_s, run.bars, heard * np.diff(np.interp(starts_s, played_s, run.times_s)))
-        np.add.at(written_s, run.bars, heard * np.diff(np.clip(starts_s, played_s[0], played_s[-1])))
+        heard = _bar_fits(run) > _HEARD_FIT_SHARE * run.fits.mean()
+        np.add.at(taken_s, run.bars, np.where(heard, np.diff(np.interp(starts_s, played_s, run.times_s)), 0))
+        np.add.at(written_s, run.bars, np.where(heard, np.diff(np.clip(starts_s, played_s[0], played_s[-1])), 0))
     result = paces.copy()
     for bars in (slice(movement.bars.start, movement.bars.stop) for movement in score.movements):
-        if taken_s[bars].sum() > 5 and written_s[bars].sum() > 0:
+        if taken_s[bars].sum() > _LEAST_PACED_S and written_s[bars].sum() > 0:
             usual = taken_s[bars].sum() / written_s[bars].sum()
-            near_s, near_written_s = (
-                np.convolve(values[bars], (1, 2, 3, 2, 1))[2:-2] for values in (taken_s, written_s)
-            )
+            near_s, near_written_s = (np.convolve(values[bars], _PACE_WEIGHTS)[2:-2] for values in (taken_s, written_s))
             result[bars] = (near_s + usual * score.bar_seconds[bars]) / (near_written_s + score.bar_seconds[bars])
     return result
 
@@ -145,11 +164,12 @@ def _joined(music: Music, runs: list[Run]) -> list[Run]:
             missing_s, gap_s = score.bar_seconds[between].sum() * pace, run.times_s[0] - last.times_s[-1]
             route = [last.bars[-1], *between, run.bars[0]]
             goes_on = same or all(pair in music.transitions for pair in itertools.pairwise(route))
-            if goes_on and 0.5 * missing_s <= gap_s <= 2 * missing_s + _LONGEST_PAUSE_S:
-                passes = np.concatenate([last.passes, run.passes + len(last.bars) + len(between) - same])
+            if goes_on and missing_s / _GAP_FACTOR <= gap_s <= _GAP_FACTOR * missing_s + _LONGEST_PAUSE_S:
+                shared = 1 if same else 0
+                passes = np.concatenate([last.passes, run.passes + len(last.bars) + len(between) - shared])
                 joined[-1] = Run(
                     np.concatenate([last.times_s, run.times_s]),
-                    last.bars + between + run.bars[same:],
+                    last.bars + between + run.bars[shared:],
                     passes,
                     np.concatenate([last.written_s, run.written_s]),
                     np.concatenate([last.fits, run.fits]),
@@ -196,7 +216,7 @@ def _timed_run(
     guess_s = np.interp(moments.written_s, distinct_s, times_s) + outside_s * pace
     timed, end_s = time_bars(music, features, run.bars, moments, guess_s, shift, pins, progress)
     # The fit that found the bars says how sure they are.
-    sure = np.clip((_bar_fits(run) - 0.15) / 0.3, 0, 1)
+    sure = np.clip((_bar_fits(run) - _UNSURE_FIT) / _FIT_TO_SURE, 0, 1)
     timed = [
         one._replace(confidence=float(min(one.confidence, sure[index])))
         for one, index in zip(timed, moments.passes, strict=True)
@@ -224,7 +244,7 @@ def time_bars(
     )
     pinned: dict[int, float] = {}
     for pin in sorted(pins):
-        same = np.flatnonzero((bar_at == pin.bar) & (np.abs(in_bar_s - pin.written_s) < 0.01))
+        same = np.flatnonzero((bar_at == pin.bar) & (np.abs(in_bar_s - pin.written_s) < _SAME_PLACE_S))
         if len(same) and (moment := int(same[np.abs(guess_s[same] - pin.seconds).argmin()])) > max(pinned, default=-1):
             pinned[moment] = features.frame(pin.seconds)
     if fixed_end_s is not None:
@@ -234,13 +254,15 @@ def time_bars(
     )
     times_s, lengths = frames / FRAMES_PER_S + features.start_s, np.diff(frames) + 1e-3
     bar_fits = np.bincount(moments.passes, fits * lengths) / np.bincount(moments.passes, lengths)
-    sure = np.clip((bar_fits / max(float(np.median(bar_fits)), 0.6) - 0.55) / 0.45, 0, 1)
+    sure = np.clip(
+        (bar_fits / max(float(np.median(bar_fits)), _LEAST_USUAL_FIT) - _UNSURE_SHARE) / _SHARE_TO_SURE, 0, 1
+    )
     # A barline inside a long tie or rest is only a guess from the notes on both sides.
     struck_s = np.concatenate([[-np.inf], times_s[:-1][moments.struck.any(axis=1)], [np.inf]])
     barlines_s = times_s[:-1][moments.quarters == 0]
     after = np.searchsorted(struck_s, barlines_s - 1e-6)
     unheard_s = np.minimum(struck_s[after] - barlines_s, barlines_s - struck_s[after - 1])
-    sure = np.minimum(sure, np.clip(1 - unheard_s, 0.4, 1))
+    sure = np.minimum(sure, np.clip(1 - unheard_s, _UNHEARD_BARLINE_CONFIDENCE, 1))
     columns = times_s.tolist(), bar_at.tolist(), moments.quarters.tolist(), sure[moments.passes].tolist()
     return list(map(Timed, *columns)), float(times_s[-1])
 

@@ -28,16 +28,32 @@ from player.score.score import Score
 
 # A fit is a correlation; a price is in fit times seconds.
 _STEP_COSTS = np.array([0.12, 0.0, 0.07, 0.13, 0.17, 0.2, 0.22], dtype=np.float32)
+"""For going on by no state, one, two and so on. Higher holds the tempo through unclear music, and resists rubato."""
 _JUMP_PRICE = 0.06
+"""For a repeat or other written jump. Lower finds short repeats, and invents some."""
 _EDGE_PRICE = 0.3
+"""For starting or stopping where a movement does. Lower takes applause for music more often."""
+_CUT_OFF_PRICE = 2 * _EDGE_PRICE
+"""Cutting off the start or the end of a recording is cheaper than breaking off in its middle."""
 _ANYWHERE_PRICE = 0.9
+"""For breaking off, or coming in, anywhere else. Lower finds cuts, and hops between like passages."""
+_PIN_PENALTY, _PIN_REACH_STATES = 1000, 2
+"""Enough to outweigh any fit; the reach allows for the coarseness of the frames."""
+_CHROMA_WEIGHT, _REGISTER_WEIGHT = 0.7, 0.71
+"""Together of length 1. More chroma bears other instruments and octaves; more register tells like passages apart."""
+_FAINT_LENGTH, _FAINT_CHANGE = 0.3, 0.35
+"""Shorter rows are not scaled up to length 1. Lower hears quiet or static music better, and noise too."""
+_COMMON_S, _COMMON_SHARE = 4.0, 0.7
+"""How much of the mean over the seconds around is taken away. More tells pieces in one key apart, and loses drones."""
+_ONSET_SHARE = 0.7
+"""Beside what is held. More suits the piano; less, voices and strings."""
+_EXCERPT_LONGEST_STEP = 3
+"""More bears a worse guess at the pace, and lets wrong keys fit better."""
 _PAD = len(_STEP_COSTS) - 1
 _FROM_NO_MUSIC, _BY_JUMP = _PAD + 1, _PAD + 2
 _DEAD = np.float32(-1e6)
 _CHROMA = np.eye(12, dtype=np.float32)[(np.arange(PITCHES) + LOWEST_PITCH) % 12]
 _BLOCK = 128
-_COMMON_S = 4.0
-_COMMON_SHARE = 0.7
 
 
 class Pin(NamedTuple):
@@ -73,17 +89,17 @@ def profile(spectra: Matrix, frames_per_s: float) -> Matrix:
     Most of what the seconds around have in common is taken away, or any music in the same key would fit.
     """
     parts = []
-    for part, weight in ((spectra @ _CHROMA, 0.7), (spectra, 0.71)):
-        part = unit_rows(part - part.mean(axis=1, keepdims=True), 0.3)
+    for part, weight in ((spectra @ _CHROMA, _CHROMA_WEIGHT), (spectra, _REGISTER_WEIGHT)):
+        part = unit_rows(part - part.mean(axis=1, keepdims=True), _FAINT_LENGTH)
         parts.append(
-            weight * unit_rows(part - _COMMON_SHARE * moving_mean(part, round(_COMMON_S * frames_per_s)), 0.35)
+            weight * unit_rows(part - _COMMON_SHARE * moving_mean(part, round(_COMMON_S * frames_per_s)), _FAINT_CHANGE)
         )
     return np.hstack(parts).astype(np.float32)
 
 
 def heard_profile(features: Features, frames_per_s: float) -> Matrix:
     edges = np.arange(0, len(features.pitches), FRAMES_PER_S / frames_per_s).astype(int)
-    sums = np.add.reduceat(features.pitches, edges) + 0.7 * np.add.reduceat(features.onsets, edges)
+    sums = np.add.reduceat(features.pitches, edges) + _ONSET_SHARE * np.add.reduceat(features.onsets, edges)
     return profile((sums / np.diff(edges, append=len(features.pitches))[:, None]).astype(np.float32), frames_per_s)
 
 
@@ -116,7 +132,7 @@ def lay_out(
     firsts, lasts = [], []
     starts_s = np.concatenate([[0.0], np.cumsum(score.bar_seconds)])
     for bar in score.bars:
-        dead = _PAD * ((bar.index - 1, bar.index) not in transitions)
+        dead = 0 if (bar.index - 1, bar.index) in transitions else _PAD
         count = max(2, round(bar.seconds * paces[bar.index] * frames_per_s))
         edges_s = np.linspace(starts_s[bar.index], starts_s[bar.index + 1], count + 1).tolist()
         bars += [-1] * dead + [bar.index] * count
@@ -150,7 +166,7 @@ def best_excerpt_fit(heard: Matrix, expected: Matrix) -> float:
     total = np.zeros(len(expected), dtype=np.float32)
     for fit in heard @ expected.T:
         best = total - _STEP_COSTS[0]
-        for step in range(1, 4):
+        for step in range(1, _EXCERPT_LONGEST_STEP + 1):
             np.maximum(best[step:], total[:-step] - _STEP_COSTS[step], out=best[step:])
         total = best + fit
     return float(total.max()) / len(heard)
@@ -173,8 +189,7 @@ def search(
     moves = np.empty((len(heard), count), dtype=np.uint8)
     jumped = np.empty((len(heard), len(sources)), dtype=bool)
     left_from = np.full(len(heard), -1)
-    # Cutting off the start or the end of a recording is cheaper than breaking off in its middle.
-    total, no_music = -np.minimum(entering, 2 * _EDGE_PRICE * frames_per_s) + dead, 0.0
+    total, no_music = -np.minimum(entering, _CUT_OFF_PRICE * frames_per_s) + dead, 0.0
     for frame in range(len(heard)):
         if frame % _BLOCK == 0:
             progress(frame / len(heard))
@@ -184,6 +199,7 @@ def search(
         for step in (*range(1, longest_step + 1), _FROM_NO_MUSIC):
             first = 0 if step == _FROM_NO_MUSIC else step
             other = np.float32(no_music) - entering if step == _FROM_NO_MUSIC else total[:-step] - _STEP_COSTS[step]
+            # Steps come in rising order, so the largest is the last to have done better. It needs no branch.
             np.maximum(move[first:], (other > best[first:]).view(np.uint8) * np.uint8(step), out=move[first:])
             np.maximum(best[first:], other, out=best[first:])
         if len(sources):
@@ -197,10 +213,10 @@ def search(
         total = best + fits[frame % _BLOCK]
         if pin := pinned.get(frame):
             distances_s = np.where(states.bars == pin.bar, np.abs(states.written_s - pin.written_s), np.inf)
-            near = np.abs(np.arange(count) - distances_s.argmin()) <= 2
-            total[~near] -= np.float32(1000)
-            no_music -= 1000
-    exits = total - np.minimum(leaving, 2 * _EDGE_PRICE * frames_per_s)
+            near = np.abs(np.arange(count) - distances_s.argmin()) <= _PIN_REACH_STATES
+            total[~near] -= np.float32(_PIN_PENALTY)
+            no_music -= _PIN_PENALTY
+    exits = total - np.minimum(leaving, _CUT_OFF_PRICE * frames_per_s)
     state = int(exits.argmax()) if exits.max() > no_music else -1
     path, breaks = np.empty(len(heard), dtype=np.intp), np.zeros(len(heard), dtype=bool)
     for frame in range(len(heard) - 1, -1, -1):

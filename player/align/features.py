@@ -19,9 +19,27 @@ LOWEST_PITCH, PITCHES = 28, 88
 _RATE_HZ = 16_000
 _HOP = _RATE_HZ // FRAMES_PER_S
 _LONG, _SHORT = 2048, 1024
+"""Windows in samples, for pitches and for onsets. Longer parts low semitones, and blurs the time."""
 _BLOCK_FRAMES = 1000
 _TUNING_PROBES = 24
 _TUNING_WINDOW = 4096
+_TUNING_BINS = slice(50, 800)
+"""From 200 Hz to 3 kHz. Lower bins are too wide, and higher partials of strings are sharp."""
+_TUNING_RANGE_NEPERS = 3
+"""Below the strongest peak. More takes in noise."""
+_SEMITONE, _FILTER_SEMITONES = 0.0578, 0.85
+"""A semitone as a share of a frequency, and a filter's reach. Wider bears vibrato, and leaks into the neighbours."""
+_WHITENING_SEMITONES = 5
+"""Narrower takes more of the timbre away, and more of close chords."""
+_TYPICAL_PERCENTILE = 90
+_LEVEL_FRAMES, _LEAST_LEVEL = 25, 0.03
+"""Loudness is evened out over this reach, down to this share of the typical. Less hears soft passages, and hiss."""
+_QUIET_FRAMES, _QUIET_SHARE = 100, 0.03
+"""A frame is quiet below this share of the loudest around it. More takes soft notes for rests."""
+_PITCH_KNEE, _ONSET_KNEE = 0.05, 0.03
+"""Shares of the level, above which strengths are compressed. Lower brings out inner parts, and noise."""
+_ONSET_FRAMES, _LEAST_ONSET = 30, 1.5
+"""Onsets are scaled by the strongest in this reach, or by this. Lower hears soft attacks, and tremor in held notes."""
 
 
 @dataclass(frozen=True)
@@ -56,7 +74,7 @@ def _moving_max(values: Matrix, radius: int) -> Matrix:
 
 def whitened(spectra: Matrix) -> Matrix:
     """What stands out from the neighbouring semitones."""
-    peaks: Matrix = np.maximum(spectra - moving_mean(spectra, 5, axis=1), 0)
+    peaks: Matrix = np.maximum(spectra - moving_mean(spectra, _WHITENING_SEMITONES, axis=1), 0)
     return peaks
 
 
@@ -82,11 +100,13 @@ def _tuning_semitones(sound: TakesSound, begin_s: float, end_s: float) -> float:
     probes = int(min(_TUNING_PROBES, (end_s - begin_s) // 2 + 1))
     for start_s in np.linspace(begin_s, end_s, probes, endpoint=False):
         spectra = _magnitudes(_mono(sound, int(start_s * _RATE_HZ), 2 * _RATE_HZ), _TUNING_WINDOW, _TUNING_WINDOW // 2)
-        logs = np.log(spectra[:, 50:800] + 1e-9)
+        logs = np.log(spectra[:, _TUNING_BINS] + 1e-9)
         left, middle, right = logs[:, :-2], logs[:, 1:-1], logs[:, 2:]
-        rows, bins = np.nonzero((middle > left) & (middle > right) & (middle > logs.max(axis=1, keepdims=True) - 3))
+        is_strong = middle > logs.max(axis=1, keepdims=True) - _TUNING_RANGE_NEPERS
+        rows, bins = np.nonzero((middle > left) & (middle > right) & is_strong)
         below, peak, above = left[rows, bins], middle[rows, bins], right[rows, bins]
-        hertz = (bins + 51 + 0.5 * (below - above) / (below - 2 * peak + above)) * _RATE_HZ / _TUNING_WINDOW
+        off_centre = 0.5 * (below - above) / (below - 2 * peak + above)
+        hertz = (bins + 1 + _TUNING_BINS.start + off_centre) * _RATE_HZ / _TUNING_WINDOW
         total += np.sum(np.exp(peak / 2) * np.exp(2j * np.pi * 12 * np.log2(hertz / 440)))
     return float(np.angle(total) / (2 * np.pi))
 
@@ -94,7 +114,7 @@ def _tuning_semitones(sound: TakesSound, begin_s: float, end_s: float) -> float:
 def _filters(size: int, tuning: float) -> Matrix:
     centres_hz = 440 * 2 ** ((np.arange(PITCHES) + LOWEST_PITCH - 69 + tuning) / 12)
     bins_hz = np.fft.rfftfreq(size, 1 / _RATE_HZ)[:, None]
-    widths_hz = np.maximum(centres_hz * 0.0578 * 0.85, bins_hz[1])
+    widths_hz = np.maximum(centres_hz * _SEMITONE * _FILTER_SEMITONES, bins_hz[1])
     triangles: Matrix = np.maximum(1 - np.abs(bins_hz - centres_hz) / widths_hz, 0).astype(np.float32)
     return triangles
 
@@ -121,19 +141,22 @@ def extract_features(takes: Sequence[Take], begin_s: float, end_s: float, progre
 def _compressed(start_s: float, long: Matrix, short: Matrix) -> Features:
     """In place, a block at a time: an hour of sound is 130 MB as it is."""
     loudness = long.max(axis=1)
-    typical = max(float(np.percentile(loudness, 90)), 1e-6)
-    level = np.maximum(moving_mean(_moving_max(loudness, 25), 25), 0.03 * typical)[:, None]
-    quiet = np.clip(np.log(0.03 * np.maximum(_moving_max(loudness, 100), typical / 2) / (loudness + 1e-9)), 0, 1)
+    typical = max(float(np.percentile(loudness, _TYPICAL_PERCENTILE)), 1e-6)
+    level = np.maximum(moving_mean(_moving_max(loudness, _LEVEL_FRAMES), _LEVEL_FRAMES), _LEAST_LEVEL * typical)[
+        :, None
+    ]
+    loudest_around = np.maximum(_moving_max(loudness, _QUIET_FRAMES), typical / 2)
+    quiet = np.clip(np.log(_QUIET_SHARE * loudest_around / (loudness + 1e-9)), 0, 1)
     for first in range(0, len(long), 10 * _BLOCK_FRAMES):
         block = slice(first, first + 10 * _BLOCK_FRAMES)
-        long[block] = unit_rows(whitened(np.log1p(long[block] / (0.05 * level[block]))), floor=1.0)
+        long[block] = unit_rows(whitened(np.log1p(long[block] / (_PITCH_KNEE * level[block]))), floor=1.0)
     # From the end, since each frame is compared with its neighbours before they are overwritten.
     after = short[-1:].copy()
     for stop in range(len(short), 0, -10 * _BLOCK_FRAMES):
         first = max(0, stop - 10 * _BLOCK_FRAMES)
         around = np.concatenate([short[max(first - 1, 0)][None], short[first:stop], after])
-        after, scale = short[first][None].copy(), 0.03 * level[first:stop]
+        after, scale = short[first][None].copy(), _ONSET_KNEE * level[first:stop]
         short[first:stop] = np.maximum(np.log1p(around[2:] / scale) - np.log1p(around[:-2] / scale), 0)
     strength = np.sqrt(np.einsum("ij,ij->i", short, short))
-    short /= np.maximum(moving_mean(_moving_max(strength, 30), 30), 1.5)[:, None]
+    short /= np.maximum(moving_mean(_moving_max(strength, _ONSET_FRAMES), _ONSET_FRAMES), _LEAST_ONSET)[:, None]
     return Features(start_s, long, short, quiet.astype(np.float32))

@@ -20,11 +20,32 @@ from player.base.progress import Progress
 Frames = NDArray[np.float64]
 
 _ONSET_WEIGHT = 5.0
+"""An onset counts as this many frames of fit. More is sharper on the piano, and snaps soft entries to wrong attacks."""
 _OUTSIDE_FIT = 0.3
+"""Of no music, before and after. Higher cuts the last chord short; lower stretches the ends into noise."""
+_QUIET_FIT = 0.3
+"""What quiet adds to a rest. More pulls rests onto soft notes."""
 _TEMPO_WINDOW = 6
+"""Moments on each side. More is steadier, and slower to follow a change."""
+_LEAST_LENGTH_FRAMES = 0.5
+_LENGTH_SLACK_FRAMES = 1.5
+"""Added before lengths are compared. More frees quick notes from the tempo."""
+_LAST_NOTE_STIFFNESS = 0.2
+"""A share of the others'. Less lets the end run on into the reverberation."""
 _SPREAD_FRAMES = 6
+"""How far a note may lie from its chord. More follows arpeggios, and picks up other notes."""
+_NEIGHBOUR_SHARE = 0.6
+"""Of the way to the next moment, that a note may move. More may take the neighbour's attack."""
 _CLEAR_RISE = 0.15
+"""A weaker onset does not move its moment. Lower sharpens soft notes, with more mistakes."""
 _LEARNING_PRIOR_FRAMES = 100.0
+"""The weight of the generic partials. Less fits the instrument better, and the last pass's mistakes too."""
+_GENERIC_STRENGTH = 0.7
+"""Of the generic partials, since part of each heard frame is other sound."""
+_MOST_HELD_FRAMES, _STRUCK_FRAMES = 20, 5.0
+"""The weight of a moment in learning. More lets long notes, or attacks, outweigh the generic partials sooner."""
+_FAINT_ONSET = 0.3
+"""A weaker one is not scaled up for learning. Lower learns from noise."""
 FIRST_REACH_S = 1.6
 _PASSES = ((FIRST_REACH_S, 1.5), (0.8, 3.0), (0.5, 3.0))
 """How far each pass looks, in seconds, and how much it weighs the tempo."""
@@ -60,13 +81,13 @@ def _learned(moments: Moments, features: Features, frames: Frames, shift: int) -
         weighted = strengths.T * weights
         basis = np.linalg.solve(
             weighted @ strengths + _LEARNING_PRIOR_FRAMES * np.eye(128),
-            weighted @ heard + _LEARNING_PRIOR_FRAMES * 0.7 * generic,
+            weighted @ heard + _LEARNING_PRIOR_FRAMES * _GENERIC_STRENGTH * generic,
         )
         return unit_rows((strengths @ np.maximum(basis, 0)).astype(np.float32))
 
     return _Sounds(
-        fitted(held, means, np.minimum(lengths, 20)),
-        fitted(struck, unit_rows(features.onsets[edges[:-1]], 0.3), np.full(len(moments), 5.0)),
+        fitted(held, means, np.minimum(lengths, _MOST_HELD_FRAMES)),
+        fitted(struck, unit_rows(features.onsets[edges[:-1]], _FAINT_ONSET), np.full(len(moments), _STRUCK_FRAMES)),
         moments.held.max(axis=1) == 0,
     )
 
@@ -76,11 +97,11 @@ def _expected_lengths(moments: Moments, frames: Frames, window: int) -> Frames:
     written = np.diff(moments.written_s)
     reach = np.arange(len(written))
     low, high = np.maximum(reach - 1, 0), np.minimum(reach + 2, len(written))
-    paces = np.maximum(frames[high] - frames[low], 0.5) / np.maximum(
+    paces = np.maximum(frames[high] - frames[low], _LEAST_LENGTH_FRAMES) / np.maximum(
         moments.written_s[high] - moments.written_s[low], 1e-4
     )
     around = np.lib.stride_tricks.sliding_window_view(np.pad(paces, window, "symmetric"), 2 * window + 1)
-    result: Frames = np.maximum(written * np.median(around, axis=1), 0.5)
+    result: Frames = np.maximum(written * np.median(around, axis=1), _LEAST_LENGTH_FRAMES)
     return result
 
 
@@ -115,7 +136,7 @@ def _search(
         return values
 
     def no_music(low: int, high: int) -> Matrix:
-        return np.cumsum(_OUTSIDE_FIT + 0.3 * along(features.quiet, None, low, high, 0.0), dtype=np.float32)
+        return np.cumsum(_OUTSIDE_FIT + _QUIET_FIT * along(features.quiet, None, low, high, 0.0), dtype=np.float32)
 
     total = no_music(lows[0], highs[0])
     links, fit_sums = [], []
@@ -123,7 +144,7 @@ def _search(
         low, high, next_low, next_high = lows[moment], highs[moment], lows[moment + 1], highs[moment + 1]
         fits = along(features.pitches, sounds.held[moment], low, next_high, _OUTSIDE_FIT)
         if sounds.silent[moment]:
-            fits = np.maximum(fits, _OUTSIDE_FIT) + 0.3 * along(features.quiet, None, low, next_high, 0.0)
+            fits = np.maximum(fits, _OUTSIDE_FIT) + _QUIET_FIT * along(features.quiet, None, low, next_high, 0.0)
         sums = np.concatenate([np.zeros(1, np.float32), np.cumsum(fits)])
         starting = (
             total
@@ -132,12 +153,12 @@ def _search(
             - sums[: high - low]
         )
         lengths = np.arange(next_low - high + 1, next_high - low)
-        ratios = np.log((np.maximum(lengths, 0) + 1.5) / (expected[moment] + 1.5))
+        ratios = np.log((np.maximum(lengths, 0) + _LENGTH_SLACK_FRAMES) / (expected[moment] + _LENGTH_SLACK_FRAMES))
         # Lengthening is cheap past a point, for fermatas; the last note may ring as long as it likes.
         costs = (
             np.where(ratios > 0, 2 * np.log1p(ratios**2), 2 * ratios**2)
             * stiffness
-            * (0.2 if moment == len(expected) - 1 else 1)
+            * (_LAST_NOTE_STIFFNESS if moment == len(expected) - 1 else 1)
         )
         costs = np.where(lengths < 0, 1e9, costs).astype(np.float32)
         options = starting[::-1] - np.lib.stride_tricks.sliding_window_view(costs, high - low)
@@ -166,8 +187,10 @@ def _sharpened(features: Features, moments: Moments, frames: Frames, shift: int)
         [np.einsum("ij,ij->i", features.onsets[np.clip(at + n, 0, len(features.onsets) - 1)], own) for n in steps], 1
     )
     gaps = np.diff(frames, prepend=-np.inf)
-    within = (steps[1:-1] >= -0.6 * gaps[rows, None]) & (steps[1:-1] <= 0.6 * gaps[rows + 1, None])
-    peaks = 1 + np.argmax(rises[:, 1:-1] * within * np.exp(-0.5 * (steps[1:-1] / _SPREAD_FRAMES) ** 2), axis=1)
+    inner = steps[1:-1]
+    within = (inner >= -_NEIGHBOUR_SHARE * gaps[rows, None]) & (inner <= _NEIGHBOUR_SHARE * gaps[rows + 1, None])
+    nearness = np.exp(-0.5 * (inner / _SPREAD_FRAMES) ** 2)
+    peaks = 1 + np.argmax(np.where(within, rises[:, 1:-1], 0) * nearness, axis=1)
     before, peak, after = (rises[np.arange(len(rows)), peaks + n] for n in (-1, 0, 1))
     offsets = steps[peaks] + np.clip(0.5 * (before - after) / np.minimum(before - 2 * peak + after, -1e-3), -0.5, 0.5)
     clear = peak > _CLEAR_RISE

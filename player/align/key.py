@@ -15,14 +15,28 @@ from player.base.progress import Progress, part_of
 from player.score.score import Score
 
 _PROBE_S = 20
+"""Longer excerpts fit less by chance, and are likelier to hold a jump or a change of tempo."""
 _PROBE_COUNTS = (4, 16)
 """More are tried only if the first leave doubt."""
 _PACE_FACTORS = (0.5, 1.0, 2.0)
+"""Each one more bears a worse written tempo, and takes as long again."""
 _USUAL_MOMENT_S = 0.25
 _MAX_STATES = 6000
+_FRAMES_PER_S = (1.5, 4.0)
+"""The least and the most. Within them, `_MAX_STATES` trades time for detail."""
+_FIT_POWER = 3
+"""Higher lets one excerpt that fits well outvote many that are applause, or other music."""
 _CONVINCING_LEAD = 0.14
+"""Lower refuses fewer right recordings, and takes more wrong ones."""
 _CLEAR_LEAD = 0.22
-_SHORT_RUN_LEAD_S = 0.6
+"""Above it no more excerpts are tried. Lower is quicker."""
+_TELLING_LEAD_SHARE = 0.5
+"""Of the best lead, for an excerpt to count as music. Lower lets silence pull the chance fit down."""
+_BELOW_CHANCE, _LEAST_NO_MUSIC_FIT = 0.08, 0.15
+"""Where "no music" stands. Lower follows through unclear passages, and into applause."""
+_RUN_LEAD_SHARE = 0.6
+_SHORT_RUN_LEAD_S, _RUN_PADDING_S = 0.6, 0.5
+"""What a run must fit above chance. Higher drops false fragments, and short true ones."""
 
 
 class Key(NamedTuple):
@@ -40,13 +54,12 @@ class Key(NamedTuple):
 
     @property
     def no_music_fit(self) -> float:
-        return max(self.chance_fit - 0.08, 0.15)
+        return max(self.chance_fit - _BELOW_CHANCE, _LEAST_NO_MUSIC_FIT)
 
     def accepts(self, run: coarse.Run) -> bool:
         """A short run must fit better than a long one: somewhere in a score, a few seconds of anything will fit."""
-        return bool(
-            run.fits.mean() > self.chance_fit + 0.6 * self.lead + _SHORT_RUN_LEAD_S / (np.ptp(run.times_s) + 0.5)
-        )
+        for_its_shortness = _SHORT_RUN_LEAD_S / (np.ptp(run.times_s) + _RUN_PADDING_S)
+        return bool(run.fits.mean() > self.chance_fit + _RUN_LEAD_SHARE * self.lead + for_its_shortness)
 
 
 def find_key(
@@ -56,7 +69,7 @@ def find_key(
     # Written tempi are often missing, so the density of the notes has a say.
     densities = np.bincount(movement_of[written.passes]) / np.bincount(movement_of, score.bar_seconds)
     paces = np.sqrt(_USUAL_MOMENT_S * densities)[movement_of]
-    rate = float(np.clip(_MAX_STATES / (score.bar_seconds @ paces), 1.5, 4.0))
+    rate = float(np.clip(_MAX_STATES / (score.bar_seconds @ paces), *_FRAMES_PER_S))
     heard = coarse.heard_profile(features, rate)
     pieces = np.array_split(heard, max(1, len(heard) // round(_PROBE_S * rate)))
     for attempt, wanted in enumerate(_PROBE_COUNTS):
@@ -68,12 +81,13 @@ def find_key(
                 part_of(progress, attempt / 2, (attempt + 1) / 2)((count + key / 12) / len(_PACE_FACTORS))
                 expected = states.profile(key - 6)
                 fits[count, key] = [coarse.best_excerpt_fit(probe, expected) for probe in probes]
-        count, key = (int(index) for index in np.unravel_index(np.argmax((fits**3).sum(axis=2)), fits.shape[:2]))
+        votes = (fits**_FIT_POWER).sum(axis=2)
+        count, key = (int(index) for index in np.unravel_index(np.argmax(votes), votes.shape))
         best = fits.max(axis=0)
         wrong = np.sort(np.delete(best, key, axis=0), axis=0)
         leads = best[key] - wrong[-2]
         if leads.max() > _CLEAR_LEAD or len(probes) == len(pieces):
             break
     # Excerpts of silence or applause fit nothing, and say nothing about chance.
-    chance_fit = float(wrong[-3][leads >= 0.5 * leads.max()].mean()) if leads.max() > 0 else 0.0
+    chance_fit = float(wrong[-3][leads >= _TELLING_LEAD_SHARE * leads.max()].mean()) if leads.max() > 0 else 0.0
     return Key(key - 6, paces * _PACE_FACTORS[count], chance_fit, float(leads.max()))

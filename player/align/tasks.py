@@ -22,8 +22,12 @@ from player.sync.timeline import Timeline
 
 Level = Literal["bar", "note"]
 _BARS_AROUND = 6
+"""Timed again on each side of a correction. More mends a longer drift, and moves bars that were checked."""
 _MARGIN_S = 3.0
 _CORRECTION_REACH_S = 3.5
+"""How far a bar may move then. More mends larger errors, and may slip onto a like bar."""
+_PINNED_REACH_S = 0.5
+"""No point is added this near to a fixed one on the same place; further off, it is another pass."""
 
 
 class Result(NamedTuple):
@@ -142,7 +146,8 @@ def _new_points(task: AlignmentTask, stretch: Stretch) -> list[points.NewPoint]:
         bar = score.bars[index]
         seconds = previous_s = max(round(seconds, 3), previous_s + 0.001)
         if any(
-            abs(seconds - pinned_s) < 0.5 for pinned_s in fixed.get((index, round(bar.seconds_at(quarters), 3)), ())
+            abs(seconds - pinned_s) < _PINNED_REACH_S
+            for pinned_s in fixed.get((index, round(bar.seconds_at(quarters), 3)), ())
         ):
             continue
         if quarters == 0 and bar.measured:
@@ -183,4 +188,6 @@ def write(task: AlignmentTask, result: Result) -> str:
         if edition.score.bars[bars[0].bar if bars else 0].measured
         else "The notes are aligned"
     )
-    return f"{what}{' again around the fixed points' * bool(task.corrections)}; {doubts or 'none'} doubtful."
+    if task.corrections:
+        what += " again around the fixed points"
+    return f"{what}; {doubts or 'none'} doubtful."

@@ -11,9 +11,16 @@ from player.align.features import LOWEST_PITCH, PITCHES, Matrix, unit_rows
 from player.score.pitches import Note
 from player.score.score import Score
 
-_PARTIALS = 10
-_RING_S = 0.25
-_FADE_S = 0.6
+_PARTIALS, _PARTIAL_SLOPE = 10, -0.9
+"""Shallower suits bright instruments, and confuses a note with its twelfth."""
+_BASS_ROLL_OFF_SEMITONES = 22
+"""Instruments and microphones give little below 100 Hz. Less expects fundamentals that old recordings lack."""
+_RING_S, _RING_SHARE = 0.25, 0.6
+"""What lasts into the next moment. More suits the pedal and a hall, and blurs dry runs."""
+_FADE_S, _LASTING_SHARE, _FADING_SHARE = 0.6, 0.55, 0.45
+"""How a held note fades: between the piano, which dies away, and the organ, which does not."""
+_GRACE_STRENGTH = 0.4
+"""Higher times a beat by its grace note."""
 
 
 @dataclass(frozen=True)
@@ -52,7 +59,7 @@ def moments_of(score: Score, notes: Sequence[Sequence[Note]], bars: Sequence[int
         stops = np.searchsorted(places, np.array(ends) - 1e-3) + len(passes)
         for note, first, stop in zip(own, firsts.tolist(), stops.tolist(), strict=True):
             first = min(first, len(passes) + len(places) - 1)
-            spans.append((first, stop, note.pitch, 0.0 if note.tied else 0.4 if note.event.grace else 1.0))
+            spans.append((first, stop, note.pitch, 0.0 if note.tied else _GRACE_STRENGTH if note.event.grace else 1.0))
         passes += [count] * len(places)
         quarters += places
         written_s += [start_s + bar.seconds_at(place) for place in places]
@@ -62,7 +69,9 @@ def moments_of(score: Score, notes: Sequence[Sequence[Note]], bars: Sequence[int
     for first, stop, pitch, strength in spans:
         struck[first, pitch] = max(struck[first, pitch], strength)
         ages_s = times_s[first:stop] - times_s[first] + (0 if strength else _FADE_S)
-        held[first:stop, pitch] = np.maximum(held[first:stop, pitch], 0.55 + 0.45 * np.exp(-ages_s / _FADE_S))
+        held[first:stop, pitch] = np.maximum(
+            held[first:stop, pitch], _LASTING_SHARE + _FADING_SHARE * np.exp(-ages_s / _FADE_S)
+        )
     return Moments(np.array(passes), np.array(quarters), times_s, struck, held)
 
 
@@ -74,15 +83,15 @@ def partials(shift: int) -> Matrix:
     for partial in range(1, _PARTIALS + 1):
         bins = pitches + shift + round(12 * np.log2(partial)) - LOWEST_PITCH
         inside = (bins >= 0) & (bins < PITCHES)
-        # Instruments and microphones give little below 100 Hz.
-        result[pitches[inside], bins[inside]] += partial**-0.9 * np.clip((bins[inside] + 2) / 22, 0, 1)
+        roll_off = np.clip((bins[inside] + 2) / _BASS_ROLL_OFF_SEMITONES, 0, 1)
+        result[pitches[inside], bins[inside]] += partial**_PARTIAL_SLOPE * roll_off
     return result
 
 
 def ringing(moments: Moments, lengths_s: NDArray[np.float64]) -> Matrix:
     """What is held at each moment, with what still rings from before."""
     result = moments.held.copy()
-    lasting = (0.6 * np.minimum(1, _RING_S / np.maximum(lengths_s, 1e-3))).astype(np.float32)
+    lasting = (_RING_SHARE * np.minimum(1, _RING_S / np.maximum(lengths_s, 1e-3))).astype(np.float32)
     for row in range(1, len(result)):
         np.maximum(result[row], result[row - 1] * lasting[row], out=result[row])
     return result

@@ -7,6 +7,7 @@ import sys
 from bisect import bisect_left
 from ctypes import c_char_p, c_double, c_int, c_void_p
 from functools import cache
+from operator import itemgetter
 from pathlib import Path
 
 from player.audio.samples import Samples, silence
@@ -31,6 +32,7 @@ _SIGNATURES: dict[str, tuple[type | None, list[type]]] = {
     "fluid_synth_write_float": (c_int, [c_void_p, c_int, c_void_p, c_int, c_int, c_void_p, c_int, c_int]),
 }
 _RESET_CONTROLLERS = 121
+_TIME_THEN_RANK = itemgetter(0, 1)
 _NOTE = -2
 
 
@@ -90,7 +92,7 @@ class FluidVoice:
         events = [(round(c.seconds * rate_hz), 0, c.channel, c.number, c.value, 0) for c in sequence.controls]
         events += [(round(t.end_s * rate_hz), 1, t.channel, _NOTE, t.pitch, 0) for t in sequence.tones]
         events += [(round(t.start_s * rate_hz), 2, t.channel, _NOTE, t.pitch, t.velocity) for t in sequence.tones]
-        self._events = sorted(events, key=lambda event: event[:2])
+        self._events = sorted(events, key=_TIME_THEN_RANK)
         self._next_event, self._next_frame = 0, -1
 
     def _send(self, channel: int, number: int, value: int, velocity: int) -> None:

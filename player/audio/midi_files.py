@@ -6,6 +6,7 @@ import re
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Callable
+from operator import itemgetter
 from pathlib import Path
 
 import mido
@@ -18,6 +19,7 @@ from player.base.sequence import PITCH_BEND, PROGRAM, Control, MidiSequence, Ton
 
 _RATE_HZ = 48_000
 _TICKS_PER_QUARTER = 960
+_TIME_THEN_RANK = itemgetter(0, 1)
 _MAX_BYTES = 20_000_000
 _KEY_OR_TIMECODE = re.compile(rb"\xff(?:\x59(?=\x02)|\x54(?=\x05))")
 
@@ -115,7 +117,7 @@ def midi_bytes(sequence: MidiSequence) -> bytes:
     file, out = mido.MidiFile(ticks_per_beat=_TICKS_PER_QUARTER, charset="utf-8"), io.BytesIO()
     for events in tracks.values():
         track, reached = file.add_track(), 0
-        for at, _, message in sorted(events, key=lambda event: event[:2]):
+        for at, _, message in sorted(events, key=_TIME_THEN_RANK):
             message.time, reached = at - reached, at
             track.append(message)
     file.save(file=out)

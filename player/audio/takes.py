@@ -75,11 +75,9 @@ class TakesSound:
 
     def read(self, start_frame: int, count: int) -> Samples:
         out, stop_frame = silence(count), start_frame + count
-        near = [span for span in self._takes if span[0] < stop_frame and span[1] > start_frame]
-        edges = sorted(
-            {start_frame, stop_frame, *(e for span in near for e in span[:2] if start_frame < e < stop_frame)}
-        )
-        for low, high in pairwise(edges):
+        near = [(begin, end, take) for begin, end, take in self._takes if begin < stop_frame and end > start_frame]
+        changes = (frame for begin, end, _ in near for frame in (begin, end) if start_frame < frame < stop_frame)
+        for low, high in pairwise(sorted({start_frame, stop_frame, *changes})):
             if take := next((take for begin, end, take in reversed(near) if begin <= low < end), None):
                 out[low - start_frame : high - start_frame] = self._read_take(take, low, high - low)
         return np.nan_to_num(out, copy=False, posinf=0, neginf=0)

@@ -184,8 +184,10 @@ def _remove(edition: Edition, element: Element) -> None:
         history.remove(when)
         history.insert(recording, markup.last_child(recording, "avFile", "when"), when)
     markup.delete(edition, [element])
+    if not inside:
+        return
     # A point's type, or what it counts from, may have come from where it stood.
-    for point in edition.recording(recording).points if inside else ():
+    for point in edition.recording(recording).points:
         if (time := before[point.element]) is not None and point.time != time:
             points.make_absolute(edition, point.element, time)
 

@@ -71,7 +71,8 @@ def _counts_from_previous(when: Element) -> bool:
 
 def _past_followers(after: Element | None, parent: Element) -> Element | None:
     """A new point must not come between a point and those that count from the one before them."""
-    for sibling in parent.iterchildren("when") if after is None else after.itersiblings("when"):
+    following = parent.iterchildren("when") if after is None else after.itersiblings("when")
+    for sibling in following:
         if not _counts_from_previous(sibling):
             break
         after = sibling
@@ -121,7 +122,8 @@ def move_points(edition: Edition, times_s: Mapping[Element, float], by_hand: Col
         # Earlier ones first, since the later may count from them.
         for when in sorted(relative, key=lambda when: times_s[when]):
             _set_interval(edition, when, markup.exact(times_s[when]))
-        for when in times_s if by_hand is None else by_hand:
+        placed_by_the_user = times_s if by_hand is None else by_hand
+        for when in placed_by_the_user:
             _fix(edition, when)
 
 
@@ -176,9 +178,10 @@ def link_point(edition: Edition, when: Element, targets: Sequence[Element]) -> N
         named = (document.ids.get(name) for name in xml.pointers(when, "data"))
         annotations = [element for element in named if element is not None and element.tag == "annot"]
         markup.point_at(edition, when, "data", [*targets, *annotations])
-        for element in edition.pointers.to(when, "when") if document.timed_music else ():
-            if element.tag != "annot":
-                markup.drop_pointers(edition, element, "when", {id_of(when)})
+        if document.timed_music:
+            for element in edition.pointers.to(when, "when"):
+                if element.tag != "annot":
+                    markup.drop_pointers(edition, element, "when", {id_of(when)})
         _fix(edition, when)
         if targets and when.get(tag_attribute(edition)) == END_TAG:
             edition.history.set(when, tag_attribute(edition), None)

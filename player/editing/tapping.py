@@ -66,10 +66,11 @@ class Tapper:
         passes, now = timeline.score_map.passes, timeline.score_map.index_at(seconds)
         since_s = seconds if self._last_s is None else self._last_s + 1e-3
         # Tapping over an alignment corrects it.
-        for one in passes[max(now, 0) : now + 2] if self._steps else ():
-            if one.bar == self.choices[0] and one.anchored and (self._last_s is None or one.begin_s > since_s):
-                points.move_barline(edition, timeline, one.bar, one.begin_s, seconds)
-                return
+        if self._steps:
+            for one in passes[max(now, 0) : now + 2]:
+                if one.bar == self.choices[0] and one.anchored and (self._last_s is None or one.begin_s > since_s):
+                    points.move_barline(edition, timeline, one.bar, one.begin_s, seconds)
+                    return
         passed = (point for point in timeline.points if since_s <= (point.seconds or 0.0) <= seconds)
         stale = {p.element for p in passed if edition.targets.of_point(p) or p.is_end}
         if not self._steps and self._taps and not self._taps[-1][1]:

@@ -47,7 +47,8 @@ def _engrave(channel: BinaryIO, mei: str, order: EngravingOrder, closing: Engrav
     faulthandler.dump_traceback_later(2 * order.time_limit_s, exit=True)
     keys = frozenset(map(html.unescape, re.findall(r'xml:id="([^"]*)"', mei)))
     toolkit = new_toolkit(verovio_options(order.width))
-    for page in range(1, toolkit.getPageCount() + 1) if toolkit.loadData(mei) else ():
+    page_count = toolkit.getPageCount() if toolkit.loadData(mei) else 0
+    for page in range(1, page_count + 1):
         faulthandler.dump_traceback_later(2 * order.time_limit_s, exit=True)
         system = PageReader(toolkit.renderToSVG(page), keys).read()
         if system.shapes or system.texts:

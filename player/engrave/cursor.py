@@ -20,7 +20,9 @@ def cursor_stops(bar: Bar, systems: Sequence[System]) -> list[Stop]:
     stops: dict[float, Stop] = {}
     for number, system in enumerate(systems):
         frame = system.bars.get(bar.key)
-        for event in bar.events if frame or not bar.measured else ():
+        if bar.measured and not frame:
+            continue
+        for event in bar.events:
             if not event.grace and (box := system.box(event.key)):
                 stop = Stop(event.onset, (box.left + box.right) / 2, number)
                 stops[event.onset] = min(stop, stops.get(event.onset, stop), key=lambda one: (one.system, one.x))

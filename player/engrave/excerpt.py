@@ -100,8 +100,12 @@ def _carry_definitions(score: Element, until: Element, excerpt: Element) -> None
         named = ((prefix + name, value) for name, value in element.items() if name != XML_ID)
         values = {name.replace("key.sig", "keysig"): value for name, value in named if name.startswith(_CARRIED)}
         holder = element if element.tag == "staffDef" else xml.ancestor(element, "staffDef", "staff")
-        for staff in opening.iter("staffDef") if values else ():
+        if not values:
+            continue
+        for staff in opening.iter("staffDef"):
             if holder is None or holder.get("n") == staff.get("n"):
-                for stale in ("clef.dis", "clef.dis.place") * ("clef.shape" in values) + ("key.sig",):
-                    staff.attrib.pop(stale, "")
+                staff.attrib.pop("key.sig", "")
+                if "clef.shape" in values:
+                    staff.attrib.pop("clef.dis", "")
+                    staff.attrib.pop("clef.dis.place", "")
                 staff.attrib.update(values)

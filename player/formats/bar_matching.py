@@ -90,8 +90,10 @@ def _guess_counting(score: Score, marks: list[Mark]) -> Counting:
 
 def _place(score: Score, index: int, ref: BarRef) -> Place:
     bar = score.bars[index]
-    # Some tables count a pickup from where a whole bar would begin.
-    quarters = ref.quarters - (bar.meter.quarters - bar.quarters) * (ref.quarters >= bar.quarters)
+    quarters = ref.quarters
+    if quarters >= bar.quarters:
+        # Some tables count a pickup from where a whole bar would begin.
+        quarters -= bar.meter.quarters - bar.quarters
     return Place(index, max(0.0, quarters) + ref.share * bar.quarters)
 
 
@@ -150,11 +152,17 @@ def _by_count(
         first_number = 2 if lead_in and _ref(lead_in).number == "1" and numbers[0] == 2 else min(numbers[0], 1)
     orders = edition.routes.whole_orders()
     if not data.counts_every_measure:
-        orders = [[0] * pickup + _downbeats(score, order) for order in orders]
+        opening = [0] if pickup else []
+        orders = [opening + _downbeats(score, order) for order in orders]
     reach = max(numbers) - first_number
     last_is_end = data.last_is_end if asked.last_is_end is None else asked.last_is_end
     ends_inside = bool(_ref(marks[-1]).share)
-    wanted = [reach + 1, reach] if last_is_end is None else [reach + (ends_inside or not last_is_end)]
+    if last_is_end is None:
+        wanted = [reach + 1, reach]
+    elif last_is_end and not ends_inside:
+        wanted = [reach]
+    else:
+        wanted = [reach + 1]
     order = next((order for order in orders if len(order) in wanted), orders[0])
     if last_is_end is None:
         last_is_end = len(order) == reach

@@ -62,6 +62,5 @@ def write(marks: list[Mark]) -> str:
     if any(mark.end_s is not None for mark in marks):
         rows = ((m.begin_s, count, (m.end_s or m.begin_s) - m.begin_s, m.label) for count, m in enumerate(marks))
         return write_table(("TIME", "VALUE", "DURATION", "LABEL"), rows, 6)
-    return write_table(
-        ("TIME", "LABEL"), ((m.begin_s, m.label + ".1" * (bool(m.bar) and m.label.isdigit())) for m in marks), 6
-    )
+    instants = ((m.begin_s, f"{m.label}.1" if m.bar and m.label.isdigit() else m.label) for m in marks)
+    return write_table(("TIME", "LABEL"), instants, 6)

@@ -103,7 +103,7 @@ def _table(text: str, separator: str) -> tuple[int, Table]:
     ]
     column = next((n for n, name in enumerate(header) if name in _TIME_COLUMNS), 0)
     fitting = sum(len(row.cells) > 1 and to_number(row.cell(column)) is not None for row in body)
-    skipped = [row.line for row in rows[: start - bool(headed)]]
+    skipped = [row.line for row in rows[: start - 1 if headed else start]]
     return fitting * (2 if len(header) > 1 else 1), Table(separator, header, body, skipped)
 
 
@@ -139,7 +139,7 @@ def write_table(header: Sequence[str], rows: Iterable[Sequence[str | float | Non
 
     def spelled(cell: str | float | None) -> str:
         if isinstance(cell, str):
-            return "'" * cell.lstrip(" ").startswith(_FORMULA_STARTS) + cell
+            return f"'{cell}" if cell.lstrip(" ").startswith(_FORMULA_STARTS) else cell
         return "" if cell is None else f"{cell:.{decimals}f}" if isinstance(cell, float) else str(cell)
 
     out = io.StringIO()

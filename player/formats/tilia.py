@@ -63,4 +63,5 @@ def _level(mark: Mark, marks: list[Mark]) -> int:
 
 
 def _holds(outer: Mark, inner: Mark) -> bool:
-    return outer.begin_s <= inner.begin_s and (inner.end_s or 0) <= (outer.end_s or 0) and outer[1:3] != inner[1:3]
+    is_same = outer.begin_s == inner.begin_s and outer.end_s == inner.end_s
+    return outer.begin_s <= inner.begin_s and (inner.end_s or 0) <= (outer.end_s or 0) and not is_same

@@ -35,13 +35,12 @@ def _move_mensurations(root: Element) -> None:
     for definition in root.iter("scoreDef"):
         for mensur in definition.findall("mensur"):
             for name, value in mensur.items():
-                if name != XML_ID:
-                    prefix = (
-                        "mensur."
-                        if name in ("sign", "slash", "dot", "orient", "color")
-                        else "proport." * ("num" in name)
-                    )
-                    definition.set(prefix + name, value)
+                if name in ("sign", "slash", "dot", "orient", "color"):
+                    definition.set(f"mensur.{name}", value)
+                elif "num" in name:
+                    definition.set(f"proport.{name}", value)
+                elif name != XML_ID:
+                    definition.set(name, value)
             definition.remove(mensur)
 
 

@@ -19,7 +19,7 @@ def _slots(element: Element) -> Iterator[_Slot | None]:
     yield element, "text"
     for child in element:
         if isinstance(child.tag, str):
-            gap = [None] * (child.tag in BLOCKS)
+            gap = [None] if child.tag in BLOCKS else []
             yield from (*gap, *_slots(child), *gap)
         yield child, "tail"
 
@@ -68,13 +68,14 @@ def _replace(
     # Only a cell that held a letter is sure to be somewhere that text may stand.
     replaced = next((n for n in range(start, stop) if read[n][0] != " "), None)
     follows = replaced is None and start > 0 and read[start - 1][0] != " "
-    near = (
-        replaced
-        if replaced is not None
-        else start - 1
-        if follows
-        else min(stop + (read[min(stop, len(read) - 1)][0] == " "), len(read) - 1)
-    )
+    last = len(read) - 1
+    if replaced is not None:
+        near = replaced
+    elif follows:
+        near = start - 1
+    else:
+        is_at_a_space = read[min(stop, last)][0] == " "
+        near = min(stop + 1 if is_at_a_space else stop, last)
     slot, index = read[near][1][0]
     cells[slot][index] = cells[slot][index] + words if follows else words + cells[slot][index]
 

@@ -20,7 +20,7 @@ def spell_time(seconds: Fraction, kind: str | None, like: str, units: Units) -> 
     like = like.strip()
     kind = (kind or "").strip().lower() or type_from_spelling(like)
     if kind in ("time", "smil"):
-        scheme = "npt=" * like.startswith("npt=")
+        scheme = "npt=" if like.startswith("npt=") else ""
         if count := re.fullmatch(r"(?:npt=)?[\d.,]+\s*(ms|s|min|h)", like):
             return f"{scheme}{float(seconds * _UNITS_PER_SECOND[count[1]]):.{_DECIMALS[count[1]]}f}{count[1]}"
         return scheme + (f"{float(seconds):.3f}" if re.fullmatch(r"(npt=)?[\d.,]+", like) else clock_value(seconds))

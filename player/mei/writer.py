@@ -4,6 +4,7 @@ import html
 import re
 from collections import defaultdict
 from collections.abc import Mapping
+from operator import itemgetter
 
 from lxml import etree
 
@@ -15,6 +16,7 @@ _NAME = re.compile(r"<([^\s/>]+)")
 _LINE_START = re.compile(r"(?:\r\n|\n|\r)[ \t]*\Z")
 _REMARK = re.compile(r"[ \t]*<!--(?:(?!-->).)*-->(?=[ \t]*[\r\n])")
 _XML_NAMESPACE = "http://www.w3.org/XML/1998/namespace"
+_START_THEN_END = itemgetter(0, 1)
 
 
 def write_document(history: History, overrides: Mapping[Element, Mapping[str, str]] | None = None) -> bytes:
@@ -99,13 +101,15 @@ class _Writer:
                 if child not in staying:
                     start, _, _, end = spans[order[child]]
                     ends_line = not source[end : end + 200].partition("\n")[0].partition("\r")[0].strip()
-                    patches.append((start - len(self._line_start(start)) * ends_line, end, ""))
+                    if ends_line:
+                        start -= len(self._line_start(start))
+                    patches.append((start, end, ""))
             patches += self._insertions(parent, first, now, staying, prefix)
         for child in dirty & staying:
             start, _, _, end = spans[order[child]]
             patches.append((start, end, self._element(child, "", prefix)))
         pieces, reached = [], span.content_start
-        for start, end, text in sorted(patches, key=lambda patch: patch[:2]):
+        for start, end, text in sorted(patches, key=_START_THEN_END):
             pieces += [source[reached:start], text]
             reached = max(reached, end)
         return "".join([*pieces, source[reached : span.content_end]])
@@ -150,9 +154,9 @@ class _Writer:
             content = self._mixed_content(element, prefix)
         else:
             inner = line_start + self._indent_unit
-            content = "".join(inner + self._element(child, inner, prefix) for child in element) + line_start * bool(
-                len(element)
-            )
+            content = "".join(inner + self._element(child, inner, prefix) for child in element)
+            if content:
+                content += line_start
         return f"<{opening}>{content}</{prefix}{element.tag}>" if content else f"<{opening}/>"
 
     def _mixed_content(self, element: Element, prefix: str) -> str:

@@ -58,8 +58,9 @@ class BarReader:
     def _read_bar(self, element: Element, movement: int, definitions: list[Element]) -> None:
         measured = element.tag == "measure"
         staves, controls = _contents(element)
-        for inline in element.iter("meterSig") if measured else ():
-            self._meter = _meter(inline) or self._meter
+        if measured:
+            for inline in element.iter("meterSig"):
+                self._meter = _meter(inline) or self._meter
         index, key, number = len(self.bars), self._document.key(element), element.get("n") if measured else None
         bar = Bar(index, element, key, number, movement, self._meter, measured, definitions, controls=controls)
         self.bars.append(bar)

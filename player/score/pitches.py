@@ -83,7 +83,8 @@ class _PitchReader:
         for element in definition.iter("scoreDef", "staffDef", "keySig"):
             holder = element if element.tag == "staffDef" else xml.ancestor(element, "staffDef")
             key, semitones = _key(element), xml.number(element, "trans.semi")
-            for name in names if holder is None else [holder.get("n", "1")]:
+            affected = names if holder is None else [holder.get("n", "1")]
+            for name in affected:
                 self._staves[name].key = self._staves[name].key if key is None else key
                 if semitones is not None:
                     self._staves[name].transposition = round(semitones)

@@ -18,7 +18,8 @@ from player.score.repeats import marked_order
 from player.score.structure import movement_label, scores
 from player.score.tempo import apply_tempo
 
-_CONTAINERS = ("section", "ending", "score", "part", "parts", "mdiv", "body", "group", "music")
+_INNER_CONTAINERS = ("section", "ending", "score", "part")
+_CONTAINERS = (*_INNER_CONTAINERS, "parts", "mdiv", "body", "group", "music")
 _MAX_POINTER_HOPS = 8
 
 
@@ -69,7 +70,7 @@ class Score:
             return Place(home.bar, min(max(0.0, (beat - 1) * 4 / bar.meter.unit), bar.quarters))
         if place := self._pointed_place(element, "plist", hops) or home:
             return place
-        container = xml.ancestor(element, *_CONTAINERS[:4])
+        container = xml.ancestor(element, *_INNER_CONTAINERS)
         return None if container is None else self.place_of(container)
 
     def end_of(self, element: Element) -> Place | None:
@@ -108,10 +109,10 @@ class Score:
         """`bar 12`, or nothing where there are no bars."""
         if not place or not self.bars[place.bar].measured:
             return ""
-        movement = f"{self.movement_name(self.bars[place.bar].movement)}, " * (
-            with_movement and len(self.movements) > 1
-        )
-        return f"{movement}bar {self.bar_label(place.bar)}"
+        name = f"bar {self.bar_label(place.bar)}"
+        if with_movement and len(self.movements) > 1:
+            return f"{self.movement_name(self.bars[place.bar].movement)}, {name}"
+        return name
 
     def is_in_ending(self, index: int) -> bool:
         return xml.ancestor(self.bars[index].element, "ending") is not None

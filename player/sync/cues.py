@@ -52,7 +52,7 @@ def find_cues(annotations: Sequence[Placed], points: Sequence[Point], score_map:
             for name in point.data:
                 if name in by_id:
                     firings.add((point.seconds, by_id[name]))
-    return [Cue(seconds, *annotations[index][:2]) for seconds, index in sorted(firings)]
+    return [Cue(seconds, annotations[index].annotation, annotations[index].place) for seconds, index in sorted(firings)]
 
 
 class CueTracker:

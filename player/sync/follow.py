@@ -260,7 +260,8 @@ class _Follower:
         cost = before.cost + extra + _SKIP_COST * route.skips
         # Neighbouring bars are believed however odd their timing, unless a repeat between them fits well.
         adjacent = sum(map(len, route.runs)) == 1
-        cost += _DETOUR_COST * (not adjacent and self._routes.follows(leg.start.bar, leg.stop.bar))
+        if not adjacent and self._routes.follows(leg.start.bar, leg.stop.bar):
+            cost += _DETOUR_COST
         if before.log_pace is None:
             bar = self._score.bars[leg.start.bar]
             is_upbeat = adjacent and bar.quarters < _UPBEAT_SHARE * bar.meter.quarters

@@ -129,4 +129,5 @@ class RouteMap:
 
     def _extended(self, route: Route, stop: int, landing: int) -> Route:
         seconds = route.seconds + self._starts_s[stop] - self._starts_s[route.arrival]
-        return Route(seconds, route.skips + (landing != stop), (*route.runs, range(route.arrival, stop)), landing)
+        skips = route.skips if landing == stop else route.skips + 1
+        return Route(seconds, skips, (*route.runs, range(route.arrival, stop)), landing)

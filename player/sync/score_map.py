@@ -111,7 +111,9 @@ class ScoreMap:
 
     def time_of(self, one: Pass, written_s: float, ends: bool = False) -> float:
         """For a written time from the start of a pass. With `ends`, a pause there is not waited out."""
-        played_s = one.played_s + written_s - ends * _EPSILON_S / 2
+        played_s = one.played_s + written_s
+        if ends:
+            played_s -= _EPSILON_S / 2
         return _interpolate(played_s, self._played_s, self._times_s) + max(0.0, played_s - self._played_s[-1])
 
     def times_of(self, place: Place) -> list[float]:
@@ -212,14 +214,15 @@ class ScoreMapBuilder:
             extra += [(row, time_s, starts_s[bars]) for time_s in (seconds, *times_s[row : row + 1])]
         rows = [row for row, _, _ in extra]
         return (
-            np.insert(times_s, rows, [k[1] for k in extra]),
-            np.insert(played_s, rows, [k[2] for k in extra]),
+            np.insert(times_s, rows, [time_s for _, time_s, _ in extra]),
+            np.insert(played_s, rows, [written_s for _, _, written_s in extra]),
             starts_s,
         )
 
     def recent_pace(self) -> float | None:
         """Over the last stretch between anchors that is about a bar long, or longer."""
-        steps_s, written_steps_s = (np.diff(values)[::-1] for values in self._knots()[:2])
+        times_s, played_s, _ = self._knots()
+        steps_s, written_steps_s = np.diff(times_s)[::-1], np.diff(played_s)[::-1]
         moving = (steps_s > 0) & (written_steps_s > 0)
         written_s = np.cumsum(written_steps_s[moving])
         if not len(written_s):

@@ -25,7 +25,7 @@ def corresponding_s(source: Timeline, target: Timeline, seconds: float) -> float
         candidates = theirs.passes_of(coming[0])
         # With as many passes on both sides, the first is the first and the second the second.
         alike = len(candidates) == len(ours.passes_of(coming[0]))
-        return same * (not alike), -abs(candidates.index(candidate) - count)
+        return 0 if alike else same, -abs(candidates.index(candidate) - count)
 
     if candidates := theirs.passes_of(coming[0]):
         chosen = max(candidates, key=agreement)

@@ -69,8 +69,10 @@ def home_bar(score_map: ScoreMap, seconds: float) -> int:
 
 def moment_homes(score: Score, timelines: list[Timeline]) -> dict[Element, Element]:
     """For each annotation that has one moment and no place of its own, the bar that sounds then."""
+    if not score.bars:
+        return {}
     homes: dict[Element, list[int]] = {}
-    for timeline in timelines if score.bars else ():
+    for timeline in timelines:
         for cue in timeline.cues:
             element = cue.annotation.element
             if cue.annotation.when and not any(name in element.attrib for name in ("startid", "plist", "tstamp")):

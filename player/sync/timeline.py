@@ -66,7 +66,8 @@ class Timeline:
         if self.recording and self.recording.end is not None:
             return float(self.recording.end)
         ends = [self.begin_s, *(one.end_s for one in self.score_map.passes[-1:])]
-        ends += [ends[-1] + RING_OUT_S] * (not self.recording)
+        if not self.recording:
+            ends.append(ends[-1] + RING_OUT_S)
         ends += [float(clip.end or (clip.begin or 0) + _RUN_OUT_S) for clip in self.clips if clip.is_sound]
         ends += [float(seconds) + _RUN_OUT_S for seconds in self.point_times_s[-1:]]
         return max(ends)
@@ -125,7 +126,7 @@ class Timeline:
         """The bars that the aligner was not sure of."""
         starts_s = sorted(point.seconds or 0.0 for point in self.table.doubtful) if self.table else []
         passes = (self.score_map.position(seconds) for seconds in starts_s)
-        return [self.score_map.passes[position.number][1:3] for position in passes if position]
+        return [self.score_map.passes[position.number].span_s for position in passes if position]
 
     @cached_property
     def lane_count(self) -> int:

@@ -94,4 +94,5 @@ class Dynamics:
 
     def velocity(self, staff: str, place: Place) -> int:
         position = self._position(place)
-        return min(max(self._level(staff, position) + _ACCENT * ((staff, position) in self._accents), 1), 127)
+        accent = _ACCENT if (staff, position) in self._accents else 0
+        return min(max(self._level(staff, position) + accent, 1), 127)

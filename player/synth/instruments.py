@@ -24,13 +24,16 @@ class Instrument:
 def midi_value(text: str | None) -> int | None:
     """From 0 to 127. `41o` and `in41` count from 1."""
     found = re.fullmatch(r"(in)?(\d{1,3})(o)?", (text or "").strip())
-    return min(max(int(found[2]) - bool(found[1] or found[3]), 0), 127) if found else None
+    if not found:
+        return None
+    first = 1 if found[1] or found[3] else 0
+    return min(max(int(found[2]) - first, 0), 127)
 
 
 def channel_value(text: str | None, version: int) -> int | None:
     """Channels count from 1 before MEI 4, and from 0 since."""
-    value = midi_value(text)
-    return None if value is None else min(max(value - (version < 4), 0), 15)
+    value, first = midi_value(text), 1 if version < 4 else 0
+    return None if value is None else min(max(value - first, 0), 15)
 
 
 def _percent(text: str | None) -> float | None:
@@ -74,8 +77,8 @@ def redefine(staves: dict[str, Instrument], definition: Element, document: Docum
         new = replace(old, name=" ".join(labels) or old.name, program=_first(old.program, guessed))
         new = replace(new, ppq=xml.positive(staff, "ppq") or old.ppq)
         for holder in (*holders, *staff.findall("layerDef")[:1]):
-            pointed = document.ids.get(xml.pointer(holder, "instr") or "")
-            for one in [pointed] if pointed is not None else holder.findall("instrDef")[:1]:
+            one = document.ids.get(xml.pointer(holder, "instr") or "", holder.find("instrDef"))
+            if one is not None:
                 new = _with_definition(new, one, document.version)
         staves[name] = new
 

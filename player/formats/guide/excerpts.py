@@ -51,7 +51,7 @@ class Excerpts:
 def excerpts_of(timeline: Timeline, clips: Collection[str]) -> Excerpts:
     """`clips` are ids or labels; with none, the whole recording."""
     if not clips:
-        return Excerpts(timeline, [(timeline.begin_s, timeline.end_s)] * (timeline.end_s > timeline.begin_s))
+        return Excerpts(timeline, [(timeline.begin_s, timeline.end_s)] if timeline.end_s > timeline.begin_s else [])
     spans_s: list[tuple[float, float]] = []
     for band in timeline.bands:
         if (band.clip.id in clips or band.clip.label in clips) and band.end_s > band.begin_s:

@@ -1,5 +1,7 @@
 """Selecting from the keyboard."""
 
+from bisect import bisect_left
+
 from player.project.selection import Selection
 from player.project.session import Session
 from player.score.model import Place
@@ -33,7 +35,8 @@ class Selecting:
         if chosen:
             index = points.index(chosen[-1 if direction > 0 else 0]) + direction
         else:
-            index = sum((point.seconds or 0.0) < self._session.seconds for point in points) - (direction < 0)
+            passed = bisect_left(points, self._session.seconds, key=lambda point: point.seconds or 0.0)
+            index = passed if direction > 0 else passed - 1
         if 0 <= index < len(points):
             self._selection.set_items([*(self._selection.items if extend else ()), points[index].element])
             self._view.reveal(points[index].seconds or 0.0)

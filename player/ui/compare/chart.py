@@ -139,12 +139,11 @@ class Chart:
     def _paint_legend(self, painter: QPainter, area: QRectF, look: Theme) -> float:
         """Returns its bottom."""
         entries = [(curve.name, curve.colour, Qt.PenStyle.SolidLine) for curve in self.curves]
-        entries += [("written tempo", look.muted, _WRITTEN)] * any(
-            r.written_tempo for c in self.curves for r in c.measurements
-        )
-        entries += [("estimated", look.muted, _ESTIMATED)] * any(
-            not r.measured for c in self.curves for r in c.measurements
-        )
+        measurements = [one for curve in self.curves for one in curve.measurements]
+        if any(one.written_tempo for one in measurements):
+            entries.append(("written tempo", look.muted, _WRITTEN))
+        if not all(one.measured for one in measurements):
+            entries.append(("estimated", look.muted, _ESTIMATED))
         metrics, x, y = painter.fontMetrics(), area.left(), area.top()
         for name, tint, style in entries:
             text = metrics.elidedText(name, Qt.TextElideMode.ElideRight, int(area.width() / 2))

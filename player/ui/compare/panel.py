@@ -118,7 +118,10 @@ class ComparePanel(QWidget):
         self.view.set_chart(None, None)
 
     def _ticked(self, item: QListWidgetItem) -> None:
-        (self._unticked.discard if item.checkState() == Qt.CheckState.Checked else self._unticked.add)(item.text())
+        if item.checkState() == Qt.CheckState.Checked:
+            self._unticked.discard(item.text())
+        else:
+            self._unticked.add(item.text())
         self._due.start()
 
     def _list(self, timelines: list[Timeline]) -> None:

@@ -131,7 +131,8 @@ class Handout:
         painter.setPen(Qt.PenStyle.NoPen)
         painter.setBrush(colour(LIGHT.annotation, 0.22))
         for box in filter(None, (system.box(key) for one in self._entries for key in one.annotation.marked)):
-            painter.drawRoundedRect(QRectF(QPointF(*box[:2]), QPointF(*box[2:])).adjusted(-80, -80, 80, 80), 150, 150)
+            marked = QRectF(QPointF(box.left, box.top), QPointF(box.right, box.bottom))
+            painter.drawRoundedRect(marked.adjusted(-80, -80, 80, 80), 150, 150)
         for shapes in system.shapes:
             svg = zlib.decompress(shapes).replace(INK.encode(), b"#000000")
             QSvgRenderer(QByteArray(svg)).render(painter, QRectF(0, 0, system.width, system.height))

@@ -103,8 +103,11 @@ class Stage(QWidget):
                 if session.position and self.names_the_place
                 else ""
             )
-            speed = f"{session.listening.speed:.0%}" * (session.listening.speed != 1)
-            states = "paused" * (not session.playing), "loop" * bool(session.listening.loop_s), speed
+            states = (
+                "" if session.playing else "paused",
+                "loop" if session.listening.loop_s else "",
+                "" if session.listening.speed == 1 else f"{session.listening.speed:.0%}",
+            )
             status = " · ".join(filter(None, (*states, bar, clock_text(session.seconds))))
             painter.setFont(self._font(0.95))
             painter.setPen(colour(look.muted))
@@ -112,7 +115,7 @@ class Stage(QWidget):
             room = int(line.width() - painter.fontMetrics().horizontalAdvance(status) - unit)
             painter.setFont(self._font(1.25, bold=True))
             painter.setPen(colour(look.text))
-            title = self.section_name or session.edition.title * self.names_the_place
+            title = self.section_name or (session.edition.title if self.names_the_place else "")
             painter.drawText(line, _LINE, painter.fontMetrics().elidedText(title, Qt.TextElideMode.ElideRight, room))
             self._paint_form(painter, timeline)
 

@@ -96,7 +96,8 @@ class EditableTimeline(TimelineView):
     def _edge_at(self, spot: QPointF) -> tuple[Band, bool] | None:
         """A clip, and whether it is its end. At a shared boundary, the clip on the pointer's side."""
         axis, inside = self.axis, self.band_at(spot)
-        for band in [inside] if inside else [self.band_at(spot + QPointF(side, 0)) for side in (-REACH_PX, REACH_PX)]:
+        near = [inside] if inside else [self.band_at(spot + QPointF(side, 0)) for side in (-REACH_PX, REACH_PX)]
+        for band in near:
             if band:
                 left, right = axis.x(band.begin_s), axis.x(band.end_s)
                 reach = min(REACH_PX, (right - left) / 3) if inside else REACH_PX

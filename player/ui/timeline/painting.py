@@ -56,8 +56,10 @@ def paint_bars(painter: QPainter, geometry: Geometry, timeline: Timeline, score:
     free_x = -math.inf
     painter.setPen(colour(look.text))
     labels, wave = score.bar_labels, geometry.wave
-    numbered = {"1", *map(str, range(int(stride < 10), len(labels) + 1, stride))}
-    for one in passes if bar_px >= 6 else [one for one in passes if labels[one.bar] in numbered]:
+    numbered = {"1", *map(str, range(1 if stride < 10 else 0, len(labels) + 1, stride))}
+    if bar_px < 6:
+        passes = [one for one in passes if labels[one.bar] in numbered]
+    for one in passes:
         x, text = round(geometry.x(one.begin_s)) + 0.5, labels[one.bar][:8]
         if x < 0 or not score.bars[one.bar].measured:
             continue
