@@ -154,7 +154,9 @@ def _new_points(task: AlignmentTask, stretch: Stretch) -> list[points.NewPoint]:
             found.append(points.NewPoint(seconds, [bar.element], tag=f"{ALIGNED_TAG}-{round(100 * confidence)}"))
         if task.level == "note" or not bar.measured:
             struck = (n.event for n in task.edition.snapshot.notes[index] if not n.tied and not n.event.grace)
-            if notes := [event.element for event in struck if abs(event.onset - quarters) < 2e-3]:
+            if notes := [
+                event.element for event in struck if event.origin == "file" and abs(event.onset - quarters) < 2e-3
+            ]:
                 found.append(points.NewPoint(seconds, notes, tag=ALIGNED_TAG))
     return found
 

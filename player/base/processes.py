@@ -11,7 +11,7 @@ from contextlib import suppress
 from typing import BinaryIO
 
 ENGRAVER = "player.engrave.child"
-CONVERTER = "player.engrave.convert"
+CONVERTER = "player.convert.child"
 SOUND_DEVICE = "player.audio.device"
 CHILDREN = (ENGRAVER, CONVERTER, SOUND_DEVICE)
 CHILD_FLAG = "--child"

@@ -43,8 +43,8 @@ _HANDLING = {
     # The XML reader says best what is wrong with these.
     FileKind.XML: Handling(Use.SCORE),
     FileKind.EMPTY: Handling(Use.SCORE),
-    FileKind.ABC: Handling(None, advice="export it as MusicXML"),
-    FileKind.MUSESCORE: Handling(None, advice="export it from MuseScore as MusicXML"),
+    FileKind.ABC: Handling(Use.SCORE, (".abc",)),
+    FileKind.MUSESCORE: Handling(Use.SCORE, (".mscz", ".mscx")),
     FileKind.WORKBOOK: Handling(None, advice="save it as CSV to import it"),
     FileKind.WRITING: Handling(None, advice="save it as plain text to import it"),
     FileKind.PDF: Handling(None, advice=_NOT_NOTES),

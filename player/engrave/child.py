@@ -68,7 +68,7 @@ def main() -> None:
     gc.disable()
     if order.preview:
         _engrave(channel, order.preview, order, Engraved(order.movements[0], [], is_preview=True))
-    document = Document(order.data, Path())
+    document = Document(order.data, Path(), part=order.part)
     movements = scores(document)
     for count, index in enumerate(order.movements):
         if count == (0 if order.preview else 1) and sys.platform != "win32":

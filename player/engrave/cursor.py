@@ -23,7 +23,7 @@ def cursor_stops(bar: Bar, systems: Sequence[System]) -> list[Stop]:
         if bar.measured and not frame:
             continue
         for event in bar.events:
-            if not event.grace and (box := system.box(event.key)):
+            if not event.grace and event.origin != "sign" and (box := system.box(event.key)):
                 stop = Stop(event.onset, (box.left + box.right) / 2, number)
                 stops[event.onset] = min(stop, stops.get(event.onset, stop), key=lambda one: (one.system, one.x))
         if frame:

@@ -37,7 +37,12 @@ def plan_engraving(
             count = max(_PREVIEW_MIN_BARS, len(measures) * _PREVIEW_NOTES // notes)
             preview = standalone(document, movements[first], first == start == 0, measures[start : start + count])
     return EngravingOrder(
-        document.source.data, width, [index for index in nearest_first if index not in done], preview, TIME_LIMIT_S
+        document.source.data,
+        width,
+        [index for index in nearest_first if index not in done],
+        preview,
+        TIME_LIMIT_S,
+        document.part,
     )
 
 
@@ -112,9 +117,9 @@ class Engraver:
         )
 
 
-def engrave_whole(data: bytes, movement_count: int, width: float, progress: Progress) -> list[Engraved]:
+def engrave_whole(data: bytes, part: int, movement_count: int, width: float, progress: Progress) -> list[Engraved]:
     """Every movement of an MEI file, in order. Blocks until it is done."""
-    order = EngravingOrder(data, width, list(range(movement_count)), None, TIME_LIMIT_S)
+    order = EngravingOrder(data, width, list(range(movement_count)), None, TIME_LIMIT_S, part)
     results: list[Engraved] = []
     engraver = Engraver(order, results.append)
     try:

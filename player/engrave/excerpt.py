@@ -8,7 +8,8 @@ from lxml import etree
 from player.mei import header, xml
 from player.mei.document import Document
 from player.mei.xml import XML_ID, Element
-from player.score.structure import shown
+from player.score.copies import Copies
+from player.score.structure import is_struck_out, shown
 
 _PREFIXES = {"clef": "clef.", "keySig": "key.", "meterSig": "meter."}
 _CARRIED = ("clef.", "key.sig", "keysig", "meter.")
@@ -28,6 +29,7 @@ def standalone(document: Document, score: Element, with_title: bool, measures: S
     holder.append(copy)
     # Annotations are shown by the window, and an expansion would be written out.
     etree.strip_elements(copy, "annot", "expansion", with_tail=False)
+    _strike_out(copy)
     # These were measured for the source's paper, often in other units.
     etree.strip_attributes(copy, "spacing", "spacing.staff", "spacing.system")
     _define_staves(copy)
@@ -37,10 +39,24 @@ def standalone(document: Document, score: Element, with_title: bool, measures: S
 
 def _copy(document: Document, element: Element) -> Element:
     copy = deepcopy(element)
-    for original, twin in zip(element.iter(etree.Element), copy.iter(etree.Element), strict=True):
+    pairs = list(zip(element.iter(etree.Element), copy.iter(etree.Element), strict=True))
+    for original, twin in pairs:
         if original in document.order:
             twin.set(XML_ID, document.key(original))
+    for original, twin in pairs:
+        if "copyof" in original.attrib and (written := Copies(document).written_out(original)) is not original:
+            twin.attrib.pop("copyof")
+            twin.attrib.update(dict(written.attrib))
+            twin[:] = list(written)
     return copy
+
+
+def _strike_out(score: Element) -> None:
+    """What is drawn is what is played: the text after its corrections."""
+    for deletion in [one for one in score.iter("del") if is_struck_out(one)]:
+        deletion.tag = "struck"
+    etree.strip_elements(score, "struck", with_tail=False)
+    etree.strip_tags(score, "subst")
 
 
 def _copy_some(document: Document, element: Element, measures: set[Element], first: int, last: int) -> Element:

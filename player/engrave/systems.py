@@ -65,6 +65,7 @@ class EngravingOrder(NamedTuple):
     preview: str | None
     """Some bars of the first of them, as MEI, to engrave ahead of all else."""
     time_limit_s: float
+    part: int = 0
 
 
 class Engraved(NamedTuple):

@@ -111,7 +111,9 @@ def _bar_entries(edition: Edition, data: DataFile, asked: Choices) -> tuple[list
             entries.append(PlannedRow(mark.line, mark.begin_s, None, "End of the music"))
             continue
         bar, text = edition.score.bars[place.bar], f"Bar {edition.score.bar_label(place.bar)}"
-        notes = tuple(e.element for e in bar.events if abs(e.onset - place.quarters) < 0.02 and not e.grace)
+        notes = tuple(
+            e.element for e in bar.events if abs(e.onset - place.quarters) < 0.02 and not e.grace and e.origin == "file"
+        )
         if not place.quarters:
             entries.append(PlannedRow(mark.line, mark.begin_s, None, text, (bar.element,)))
         elif notes:

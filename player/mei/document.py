@@ -23,8 +23,10 @@ _XML_ID_BYTES = XML_ID.encode()
 class Document:
     """The text as it was read, the tree as it is now, and look-ups into both. Change it through `History`."""
 
-    def __init__(self, data: bytes, path: Path, on_disk: bool = True) -> None:
+    def __init__(self, data: bytes, path: Path, on_disk: bool = True, part: int = 0) -> None:
         self.path = path
+        self.part = part
+        """Which is the music, where there are parts and no score."""
         self.folder = path.parent
         """What the tree's relative targets count from. It stays when the file is saved elsewhere."""
         self.disk_folder = path.parent

@@ -2,7 +2,6 @@
 
 import html
 import os
-import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
@@ -12,11 +11,15 @@ from lxml import etree
 from player.audio.readers import probe
 from player.base.files import numbered
 from player.base.kinds import FileKind
-from player.base.problems import PlayerError
+from player.base.problems import PlayerError, Problem
 from player.base.uses import Identified, Use, identify
-from player.engrave.convert import convert
-from player.mei import xml
-from player.mei.conformance import as_published_mei
+from player.convert.abc.tunes import from_abc
+from player.convert.conformance import as_published_mei
+from player.convert.humdrum import from_humdrum
+from player.convert.joining import Conversion
+from player.convert.musescore import exported_musicxml
+from player.convert.musicxml.checking import differences
+from player.convert.musicxml.conversion import from_musicxml
 from player.mei.document import Document
 from player.mei.history import xml_safe
 from player.mei.references import find_file, reference, target_for
@@ -80,7 +83,7 @@ def _load_document(file: Identified) -> Document:
     if file.use is None:
         raise PlayerError(file.why_not("a score or a recording"))
     if file.kind in _CONVERTERS:
-        return _new(as_published_mei(_CONVERTERS[file.kind](file.path)), file.path)
+        return _converted(_CONVERTERS[file.kind](file.path), file.path)
     return Document(read_bytes(file.path), file.path)
 
 
@@ -93,27 +96,22 @@ def _audio_alone(path: Path) -> bytes:
     return _AUDIO_ALONE.format(name=html.escape(xml_safe(path.stem)), target=target).encode()
 
 
-def _from_humdrum(path: Path) -> bytes:
-    lines = re.split("[\r\n]", decode(read_bytes(path)).text)
-    # A line of spaces crashes Verovio.
-    return convert("".join(f"{line.rstrip()}\n" for line in lines if line.strip()), "humdrum")
-
-
-def _from_musicxml(data: bytes) -> bytes:
-    root, _ = xml.parse(decode(data).text)
-    if root.tag == "score-timewise":
-        raise PlayerError("this is timewise MusicXML; export it partwise, as notation programs normally do")
-    if root.tag != "score-partwise":
-        raise PlayerError("it holds no MusicXML score")
-    return convert(etree.tostring(root, encoding="unicode"), "musicxml")
-
-
-_CONVERTERS: dict[FileKind, Callable[[Path], bytes]] = {
-    FileKind.HUMDRUM: _from_humdrum,
-    FileKind.MUSICXML: lambda path: _from_musicxml(read_bytes(path)),
-    FileKind.ZIPPED_MUSICXML: lambda path: _from_musicxml(zipped_musicxml(path)),
-    FileKind.ZIP: lambda path: _from_musicxml(zipped_musicxml(path)),
+_CONVERTERS: dict[FileKind, Callable[[Path], Conversion]] = {
+    FileKind.ABC: lambda path: from_abc(decode(read_bytes(path)).text),
+    FileKind.HUMDRUM: lambda path: from_humdrum(decode(read_bytes(path)).text),
+    FileKind.MUSICXML: lambda path: from_musicxml(decode(read_bytes(path)).text),
+    FileKind.ZIPPED_MUSICXML: lambda path: from_musicxml(decode(zipped_musicxml(path)).text),
+    FileKind.ZIP: lambda path: from_musicxml(decode(zipped_musicxml(path)).text),
+    FileKind.MUSESCORE: lambda path: from_musicxml(decode(exported_musicxml(path)).text),
 }
+
+
+def _converted(conversion: Conversion, source: Path) -> Document:
+    document = _new(as_published_mei(conversion.root), source)
+    document.problems += [Problem("warning", None, remark) for remark in conversion.remarks]
+    if conversion.expected is not None:
+        document.problems += differences(document, conversion.expected)
+    return document
 
 
 def _new(data: bytes, source: Path) -> Document:

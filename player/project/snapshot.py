@@ -22,6 +22,7 @@ class Snapshot:
 
     def __init__(self, document: Document, score: Score) -> None:
         self.data = document.source.data
+        self.part = document.part
         self.title = header.title(document)
         self.composer = header.composer(document)
         self.score = score
@@ -30,15 +31,18 @@ class Snapshot:
         self._interpretation: Interpretation | None = None
 
     def _read_again(self) -> tuple[Document, Score]:
-        document = Document(self.data, self._path)
+        document = Document(self.data, self._path, part=self.part)
         return document, Score(document)
 
     @cached_property
     def notes(self) -> list[list[Note]]:
         """For each bar, as they sound. Their events are those of `score`."""
-        events = {event.key: event for bar in self.score.bars for event in bar.events}
-        by_bar = sounding_notes(*self._read_again())
-        return [[replace(note, event=events[note.event.key]) for note in notes] for notes in by_bar]
+        document, score = self._read_again()
+        private, shared = ([event for bar in one.bars for event in bar.events] for one in (score, self.score))
+        events = dict(zip(private, shared, strict=True))
+        return [
+            [replace(note, event=events[note.event]) for note in notes] for notes in sounding_notes(document, score)
+        ]
 
     def sequence(self, score_map: ScoreMap) -> MidiSequence:
         """The score, played to the times of a recording."""

@@ -6,8 +6,10 @@ from collections import defaultdict
 from player.mei import xml
 from player.mei.document import Document
 from player.mei.xml import Element
-from player.score.model import EPSILON_QUARTERS, Bar, Meter, Place
+from player.score.copies import Copies
+from player.score.model import EPSILON_QUARTERS, Bar, Meter, Place, RepeatSign
 from player.score.rhythm import Layer, LayerReader, StaffState, tuplet_ratios
+from player.score.shorthand import repeated_events
 from player.score.structure import shown, shown_children
 
 _STRUCTURE = frozenset({"measure", "staff", "scoreDef", "staffDef"})
@@ -15,6 +17,8 @@ _LAYERS = frozenset({"layer"})
 _WRAPPERS = frozenset({"app", "lem", "rdg", "choice", "subst", "add", "corr", "orig", "reg", "sic", "supplied"}) | {
     "unclear",
     "ossia",
+    "restore",
+    "del",
 }
 _SYMBOLS = {"common": Meter(4, 4), "cut": Meter(2, 2)}
 
@@ -24,7 +28,11 @@ class BarReader:
 
     def __init__(self, document: Document) -> None:
         self._document = document
+        self.copies = Copies(document)
         self._meter = Meter()
+        self._staff_meters: dict[str, Meter] = {}
+        self._two_bar_signs: dict[tuple[str, str], list[RepeatSign]] = {}
+        """By staff and layer: signs in the last bar that stand for this one too."""
         self._staves: dict[str, StaffState] = defaultdict(StaffState)
         self._ratios: dict[Element, float] = {}
         self.bars: list[Bar] = []
@@ -47,61 +55,94 @@ class BarReader:
 
     def _define(self, definition: Element) -> None:
         for element in definition.iter("scoreDef", "staffDef", "meterSig", "mensur"):
-            self._meter = _meter(element) or self._meter
             holder = element if element.tag == "staffDef" else xml.ancestor(element, "staffDef")
+            self._set_meter(element, holder)
             if holder is not None:
                 self._staves[holder.get("n", "1")].update(element)
                 continue
             for name in [*self._staves, *(staff.get("n", "1") for staff in definition.iter("staffDef"))]:
                 self._staves[name].update(element)
 
+    def _set_meter(self, element: Element, staff: Element | None) -> None:
+        if meter := _meter(element):
+            self._meter = meter
+            if staff is None:
+                self._staff_meters = {}
+            else:
+                self._staff_meters[staff.get("n", "1")] = meter
+
     def _read_bar(self, element: Element, movement: int, definitions: list[Element]) -> None:
-        measured = element.tag == "measure"
-        staves, controls = _contents(element)
+        measured, index = element.tag == "measure", len(self.bars)
+        music = self.copies.written_out(element)
+        staves, controls = self._contents(music)
         if measured:
             for inline in element.iter("meterSig"):
-                self._meter = _meter(inline) or self._meter
-        index, key, number = len(self.bars), self._document.key(element), element.get("n") if measured else None
-        bar = Bar(index, element, key, number, movement, self._meter, measured, definitions, controls=controls)
-        self.bars.append(bar)
-        self.places[element] = Place(index)
-        layers: list[Layer] = []
-        reached: dict[tuple[str, str], float] = {}
-        for count, staff in enumerate(staves, 1):
-            self.places[staff] = Place(index)
-            name = staff.get("n", str(count))
-            for position, layer in enumerate(shown(staff, _LAYERS), 1):
-                voice = layer.get("n", str(position))
-                read = LayerReader(self._document, self._ratios, self._staves[name], bar.meter, name, voice).read(layer)
-                if not measured:
-                    # Unmeasured music may give one staff in several pieces, a system each.
-                    _retime(read, 1.0, reached.get((name, voice), 0.0))
-                    reached[name, voice] = read.padded_quarters
-                layers.append(read)
+                self._set_meter(inline, xml.ancestor(inline, "staff"))
+        meter = self._staff_meters.get(staves[0].get("n", "1"), self._meter) if staves else self._meter
+        key, number = self._document.key(element), element.get("n") if measured else None
+        bar = Bar(index, element, key, number, movement, meter, measured, definitions, controls=controls)
+        bar.staff_meters = {staff: own for staff, own in self._staff_meters.items() if own != meter}
+        self.places[element] = self.places[music] = Place(index)
+        layers = self._read_layers(bar, staves)
         bar.quarters = _length(bar, layers)
+        if measured and not any(layer.quarters for layer in layers):
+            bar.rested_bars = max(1, max((layer.whole_bars for layer in layers), default=1))
         for read in layers:
             if read.quarters > bar.quarters + EPSILON_QUARTERS:
                 _retime(read, bar.quarters / read.quarters)
-            bar.events += read.events
+            for sign in read.signs:
+                read.events += repeated_events(sign, read.events, self.bars)
             for event in read.events:
                 event.onset = round(event.onset, 6)
-                self.places[event.element] = Place(index, event.onset)
+                if event.origin != "sign":
+                    self.places[event.element] = Place(index, event.onset)
+                if event.origin != "sign" or event.onset < bar.quarters - EPSILON_QUARTERS:
+                    bar.events.append(event)
             for other, onset in read.onsets.items():
                 self.places[other] = Place(index, round(min(onset, bar.quarters), 6))
         bar.events.sort(key=lambda event: event.onset)
+        self.bars.append(bar)
 
+    def _read_layers(self, bar: Bar, staves: list[Element]) -> list[Layer]:
+        layers: list[Layer] = []
+        reached: dict[tuple[str, str], float] = {}
+        going_on, self._two_bar_signs = self._two_bar_signs, {}
+        for count, written in enumerate(staves, 1):
+            staff = self.copies.written_out(written)
+            self.places[written] = self.places[staff] = Place(bar.index)
+            name = staff.get("n", str(count))
+            meter, own = bar.staff_meters.get(name, bar.meter), list(shown(staff, _LAYERS))
+            for position, layer in enumerate(own, 1):
+                voice = layer.get("n", str(position))
+                reader = LayerReader(self._document, self.copies, self._ratios, self._staves[name], meter, name, voice)
+                read = reader.read(self.copies.written_out(layer))
+                if not bar.measured:
+                    # Unmeasured music may give one staff in several pieces, a system each.
+                    _retime(read, 1.0, reached.get((name, voice), 0.0))
+                    reached[name, voice] = read.padded_quarters
+                elif meter.quarters != bar.meter.quarters and abs(read.quarters - meter.quarters) < EPSILON_QUARTERS:
+                    _retime(read, bar.meter.quarters / meter.quarters)
+                read.signs = [sign._replace(is_alone=len(own) == 1) for sign in read.signs]
+                if (name, voice) in going_on and not read.events and not read.signs:
+                    read.signs = going_on[name, voice]
+                elif read.has_two_bar_sign and (name, voice) not in going_on:
+                    self._two_bar_signs[name, voice] = read.signs
+                layers.append(read)
+        return layers
 
-def _contents(bar: Element) -> tuple[list[Element], list[Element]]:
-    staves: list[Element] = []
-    controls: list[Element] = []
-    for child in shown_children(bar):
-        if child.tag in _WRAPPERS:
-            inner_staves, inner_controls = _contents(child)
-            staves += inner_staves
-            controls += inner_controls
-        else:
-            (staves if child.tag == "staff" else controls).append(child)
-    return staves, controls
+    def _contents(self, bar: Element) -> tuple[list[Element], list[Element]]:
+        staves: list[Element] = []
+        controls: list[Element] = []
+        for child in shown_children(bar):
+            if child.tag in _WRAPPERS:
+                inner_staves, inner_controls = self._contents(child)
+                staves += inner_staves
+                controls += inner_controls
+            elif child.tag == "staff":
+                staves.append(child)
+            else:
+                controls.append(child)
+        return staves, controls
 
 
 def _meter(element: Element) -> Meter | None:
@@ -131,6 +172,9 @@ def _retime(layer: Layer, factor: float, shift: float = 0.0) -> None:
     for event in layer.events:
         event.onset = event.onset * factor + shift
         event.duration *= factor
+    layer.signs = [
+        sign._replace(onset=sign.onset * factor + shift, quarters=sign.quarters * factor) for sign in layer.signs
+    ]
     layer.onsets = {element: onset * factor + shift for element, onset in layer.onsets.items()}
     layer.quarters = layer.quarters * factor + shift
     layer.padded_quarters = layer.padded_quarters * factor + shift

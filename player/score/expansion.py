@@ -20,6 +20,11 @@ def _own_expansion(element: Element) -> Element | None:
     return element.find("choice/*/expansion") if direct is None else direct
 
 
+def has_converters_expansions(document: Document) -> bool:
+    """Verovio makes its own from MusicXML's signs, and reads fewer of those than we do."""
+    return any("Transcoded from MusicXML" in xml.plain_text(one) for one in document.all_named("application"))
+
+
 def expanded_order(
     document: Document, score: Element, places: dict[Element, Place], bars: range, problems: list[Problem]
 ) -> list[int]:

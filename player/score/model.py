@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from player.mei.xml import Element
 
@@ -41,6 +41,21 @@ class Event:
     layer: str
     sounds: bool
     grace: bool = False
+    origin: Literal["file", "copy", "sign"] = "file"
+    """Only one that is in the file can be pointed at. A copy is drawn; what a repeat sign stands for is not."""
+
+
+class RepeatSign(NamedTuple):
+    """It stands for the music just before it."""
+
+    key: str
+    staff: str
+    layer: str
+    onset: float
+    quarters: float
+    bars: int = 0
+    """How many bars back that music begins. With none, it is as far back as the sign is long."""
+    is_alone: bool = False
 
 
 class TempoStep(NamedTuple):
@@ -62,6 +77,10 @@ class Bar:
     measured: bool
     definitions: list[Element]
     """The scoreDefs and staffDefs since the bar before."""
+    staff_meters: dict[str, Meter] = field(default_factory=dict)
+    """Of the staves that have another than `meter`."""
+    rested_bars: int = 1
+    """How many bars it counts for: more than one in a multi-bar rest."""
     quarters: float = 0.0
     events: list[Event] = field(default_factory=list)
     controls: list[Element] = field(default_factory=list)
@@ -69,6 +88,11 @@ class Bar:
     has_marked_tempo: bool = False
     """Whether a figure in the score gives its tempo, rather than the default."""
     seconds: float = 0.0
+
+    def quarters_of_beat(self, beat: float, staff: str) -> float:
+        """`beat` counts from 1, in the staff's own meter."""
+        own = self.staff_meters.get(staff, self.meter)
+        return max(0.0, (beat - 1) * 4 / own.unit * (self.meter.quarters / own.quarters))
 
     def seconds_at(self, quarters: float) -> float:
         """Written time from the start of the bar."""

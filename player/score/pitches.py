@@ -8,6 +8,7 @@ from player.mei import xml
 from player.mei.document import Document
 from player.mei.xml import Element
 from player.score.model import EPSILON_QUARTERS, Bar, Event, Place
+from player.score.ornaments import Ornament, ornaments_of
 from player.score.score import Score
 
 _STEPS = {"c": 0, "d": 2, "e": 4, "f": 5, "g": 7, "a": 9, "b": 11}
@@ -25,6 +26,9 @@ _ACCIDENTALS = {
     "ns": 1,
     "nf": -1,
 }
+_STEP_NAMES = list(_STEPS)
+_Line = tuple[str, str, int]
+"""Staff, step and octave."""
 _SHARPS = "fcgdaeb"
 _OCTAVE_LINES = {"8": 12, "15": 24, "22": 36}
 
@@ -36,6 +40,9 @@ class Note:
     """As a MIDI note number."""
     tied: bool = False
     """Whether it goes on from the note before, and is not struck."""
+    ornament: Ornament | None = None
+    neighbours: tuple[int, int] = (0, 0)
+    """For an ornament: the pitches below and above."""
 
 
 @dataclass(slots=True)
@@ -66,8 +73,9 @@ class _PitchReader:
         self._document = document
         self._score = score
         self._staves: dict[str, _Staff] = defaultdict(lambda: _Staff({}))
-        self._last: dict[tuple[str, str, int], int] = {}
-        """By staff, step and octave: the latest alteration, which a tie carries over the barline."""
+        self._last: dict[_Line, int] = {}
+        """The latest alteration, which a tie carries over the barline."""
+        self._ornaments = ornaments_of(score)
         self._octave_lines = [line for element in document.all_named("octave") if (line := self._octave_line(element))]
 
     def _octave_line(self, element: Element) -> tuple[Place, Place, list[str], int] | None:
@@ -99,7 +107,7 @@ class _PitchReader:
             for n, sign in enumerate(bar.element.iter("keySig"))
             if sign in self._score.places and (staff := xml.ancestor(sign, "staff")) is not None
         )
-        in_force: dict[tuple[str, str, int], int] = {}
+        in_force: dict[_Line, int] = {}
         notes = []
         for event in [*bar.events, None]:
             while changes and (event is None or changes[0][0] <= event.onset):
@@ -109,7 +117,7 @@ class _PitchReader:
                 notes.append(note)
         return notes
 
-    def _note(self, bar: Bar, event: Event, in_force: dict[tuple[str, str, int], int]) -> Note | None:
+    def _note(self, bar: Bar, event: Event, in_force: dict[_Line, int]) -> Note | None:
         element, staff = event.element, self._staves[event.staff]
         step = element.get("pname.ges") or element.get("pname", "")
         octave, number = xml.number(element, "oct", "oct.ges"), xml.number(element, "pnum")
@@ -133,7 +141,22 @@ class _PitchReader:
                 one for one in self._octave_lines if one[0] <= here <= (one[1].bar, one[1].quarters + EPSILON_QUARTERS)
             )
             pitch += next((shift for _, _, staves, shift in lines if event.staff in staves), 0)
-        return Note(event, pitch, tied) if 0 <= pitch < 128 else None
+        if not 0 <= pitch < 128:
+            return None
+        note = Note(event, pitch, tied, self._ornaments.get(event))
+        if note.ornament:
+            signs = note.ornament.lower_accidental, note.ornament.upper_accidental
+            lower, upper = (self._interval(line, by, sign, in_force) for by, sign in zip((-1, 1), signs, strict=True))
+            note.neighbours = max(pitch - alteration + lower, 0), min(pitch - alteration + upper, 127)
+        return note
+
+    def _interval(self, line: _Line, steps: int, sign: str, in_force: dict[_Line, int]) -> int:
+        """In semitones, from a line's natural note to the one that sounds some steps away."""
+        staff, step, octave = line
+        octaves, index = divmod(_STEP_NAMES.index(step) + steps, len(_STEP_NAMES))
+        other = _STEP_NAMES[index]
+        usual = in_force.get((staff, other, octave + octaves), self._staves[staff].key.get(other, 0))
+        return 12 * octaves + _STEPS[other] - _STEPS[step] + _ACCIDENTALS.get(sign, usual)
 
 
 def sounding_notes(document: Document, score: Score) -> list[list[Note]]:

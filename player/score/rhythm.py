@@ -1,18 +1,21 @@
 """Onsets and durations of the events in a layer."""
 
 from dataclasses import dataclass, field
+from math import inf
 
 from player.mei import xml
 from player.mei.document import Document
 from player.mei.xml import Element
-from player.score.model import Event, Meter
-from player.score.structure import shown_children
+from player.score.copies import Copies
+from player.score.model import Event, Meter, RepeatSign
+from player.score.structure import shown, shown_children
 
 _QUARTERS = {"maxima": 32.0, "long": 16.0, "breve": 8.0} | {str(2**power): 4 / 2**power for power in range(12)}
 _MENSURAL = ("maxima", "longa", "brevis", "semibrevis", "minima", "semiminima", "fusa", "semifusa")
 MENSURATION = ("modusmaior", "modusminor", "tempus", "prolatio")
 _TIMED = frozenset({"note", "chord", "rest", "space", "nc"})
 _WHOLE_BARS = {"mRest": 1, "mSpace": 1, "mRpt": 1, "mRpt2": 1, "multiRest": 0, "multiRpt": 0}
+_NOTES = frozenset({"note"})
 _MAX_DOTS = 6
 _MAX_RESTED_BARS = 999
 
@@ -48,6 +51,8 @@ class Layer:
     """Up to the end of the last thing that is not padding."""
     padded_quarters: float = 0.0
     whole_bars: int = 0
+    signs: list[RepeatSign] = field(default_factory=list)
+    has_two_bar_sign: bool = False
 
 
 def written_quarters(value: str) -> float | None:
@@ -97,9 +102,17 @@ class LayerReader:
     """Reads one layer of one bar."""
 
     def __init__(
-        self, document: Document, ratios: dict[Element, float], state: StaffState, meter: Meter, staff: str, name: str
+        self,
+        document: Document,
+        copies: Copies,
+        ratios: dict[Element, float],
+        state: StaffState,
+        meter: Meter,
+        staff: str,
+        name: str,
     ) -> None:
         self._document = document
+        self._copies = copies
         self._ratios = ratios
         self._state = state
         self._meter = meter
@@ -114,8 +127,11 @@ class LayerReader:
 
     def _walk(self, parent: Element, ratio: float, grace: bool) -> None:
         layer = self._layer
-        for child in shown_children(parent):
-            name = child.tag
+        for written in shown_children(parent):
+            child, name = written, written.tag
+            if "copyof" in written.attrib:
+                layer.onsets[written] = layer.padded_quarters
+                child = self._copies.written_out(written)
             if name in _TIMED:
                 self._timed(child, ratio, grace or "grace" in child.attrib)
                 continue
@@ -123,10 +139,15 @@ class LayerReader:
             if name in _WHOLE_BARS:
                 count = _WHOLE_BARS[str(name)] or int(xml.positive(child, "num") or 1)
                 layer.whole_bars = min(count, _MAX_RESTED_BARS)
+                if name in ("mRpt", "mRpt2", "multiRpt"):
+                    layer.has_two_bar_sign = name == "mRpt2"
+                    back = 2 if name == "mRpt2" else layer.whole_bars
+                    layer.signs.append(RepeatSign(self._copies.key(child), self._staff, self._name, 0.0, inf, back))
             elif name == "beatRpt":
-                self._advance((xml.positive(child, "beatdef") or 1) * 4 / self._meter.unit)
+                beats = xml.positive(child, "beatdef", "beatDef")
+                self._repeat(child, beats * 4 / self._meter.unit if beats else self._meter.beat_quarters)
             elif name == "halfmRpt":
-                self._advance(self._meter.quarters / 2)
+                self._repeat(child, self._meter.quarters / 2)
             elif name == "tuplet":
                 self._walk(child, ratio * _tuplet_ratio(child), grace)
             elif name == "fTrem":
@@ -135,6 +156,11 @@ class LayerReader:
                 self._state.update(child)
             elif name != "annot":
                 self._walk(child, ratio, grace or name == "graceGrp")
+
+    def _repeat(self, sign: Element, quarters: float) -> None:
+        onset = self._layer.padded_quarters
+        self._layer.signs.append(RepeatSign(self._copies.key(sign), self._staff, self._name, onset, quarters))
+        self._advance(quarters)
 
     def _advance(self, quarters: float) -> None:
         self._layer.quarters = self._layer.padded_quarters = self._layer.padded_quarters + quarters
@@ -145,7 +171,7 @@ class LayerReader:
         ratio *= self._ratios.get(element, 1.0)
         notes, carrier = [element], element
         if element.tag == "chord":
-            notes = list(element.iter("note"))
+            notes = [self._copies.written_out(note) for note in shown(element, _NOTES)]
             carrier = next((e for e in (element, *notes) if "dur" in e.attrib), element)
             grace = grace or any("grace" in note.attrib for note in notes)
         quarters = 0.0 if grace else self._quarters(carrier) * ratio
@@ -156,8 +182,10 @@ class LayerReader:
             return
         for note in notes:
             own = quarters if note is carrier or grace or "dur" not in note.attrib else self._quarters(note) * ratio
-            key = self._document.key(note)
-            layer.events.append(Event(note, key, onset, own, self._staff, self._name, note.tag != "rest", grace))
+            event = Event(note, self._copies.key(note), onset, own, self._staff, self._name, note.tag != "rest", grace)
+            if note not in self._document.order:
+                event.origin = "copy"
+            layer.events.append(event)
         self._advance(quarters)
 
     def _quarters(self, element: Element) -> float:

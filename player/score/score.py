@@ -12,9 +12,10 @@ from player.mei import xml
 from player.mei.document import Document
 from player.mei.xml import Element
 from player.score.bars import BarReader
-from player.score.expansion import expanded_order
+from player.score.expansion import expanded_order, has_converters_expansions
 from player.score.model import Movement, Place
-from player.score.repeats import marked_order
+from player.score.omissions import omissions, places_in_other_parts
+from player.score.repeats import marked_orders
 from player.score.structure import movement_label, scores
 from player.score.tempo import apply_tempo
 
@@ -23,30 +24,31 @@ _CONTAINERS = (*_INNER_CONTAINERS, "parts", "mdiv", "body", "group", "music")
 _MAX_POINTER_HOPS = 8
 
 
+def _staff_of(element: Element) -> str:
+    staff = xml.ancestor(element, "staff")
+    return next(iter(element.get("staff", "").split()), "" if staff is None else staff.get("n", ""))
+
+
 class Score:
     def __init__(self, document: Document) -> None:
         self._document = document
         self.problems: list[Problem] = []
-        self._tie_ends = {document.ids.get(xml.pointer(tie, "endid") or "") for tie in document.all_named("tie")}
         reader = BarReader(document)
         self.bars = reader.bars
         self.places = reader.places
+        self._copies = reader.copies
         self.movements: list[Movement] = []
         for index, element in enumerate(scores(document)):
             self.movements.append(
                 Movement(index, element, movement_label(element), reader.read_movement(element, index))
             )
-            if element.tag == "part" and next(element.itersiblings("part"), None) is not None:
-                message = "this movement has parts but no score; only the first part is shown and followed"
-                self.problems.append(document.problem("warning", element, message))
-        for movement in self.movements:
-            bars = self.bars[movement.bars.start : movement.bars.stop]
-            apply_tempo(bars, self.place_of)
-            expanded = expanded_order(document, movement.element, self.places, movement.bars, self.problems)
-            marked = marked_order(bars)
-            movement.orders = [expanded, marked] if expanded and expanded != marked else [marked]
-            if len({bar for order in movement.orders for bar in order}) < len(bars):
-                movement.orders.append(list(movement.bars))
+        self.problems += [*self._copies.problems, *omissions(document, self.movements)]
+        self.places |= places_in_other_parts(self.movements, self.bars)
+        ties = [*document.all_named("tie"), *(e for e in self._copies.ids.values() if e.tag == "tie")]
+        self._tie_ends = {self.element(xml.pointer(tie, "endid")) for tie in ties}
+        for movement, marked in zip(self.movements, marked_orders(self.bars, self.movements), strict=True):
+            apply_tempo(self.bars[movement.bars.start : movement.bars.stop], self.place_of)
+            movement.orders = self._orders(movement, marked)
         self.bar_labels = [b.n or str(b.index - self.movements[b.movement].bars.start + 1) for b in self.bars]
         self.bar_seconds = np.array([bar.seconds for bar in self.bars])
         self.order = [bar for movement in self.movements for bar in movement.orders[0]]
@@ -55,6 +57,19 @@ class Score:
         self._starts_quarters = [0.0, *accumulate(self.bars[bar].quarters for bar in self.order)]
         definitions = (e for m in self.movements[:1] for e in m.element.iter("scoreDef", "staffDef"))
         self.ppq = next(filter(None, (xml.positive(element, "ppq") for element in definitions)), None)
+
+    def _orders(self, movement: Movement, marked: list[int]) -> list[list[int]]:
+        orders = [marked]
+        expanded = expanded_order(self._document, movement.element, self.places, movement.bars, self.problems)
+        if expanded and expanded != marked:
+            orders = [marked, expanded] if has_converters_expansions(self._document) else [expanded, marked]
+        if not {bar for order in orders for bar in order}.issuperset(movement.bars):
+            orders.append(list(movement.bars))
+        return orders
+
+    def element(self, name: str | None) -> Element | None:
+        """By its id, in the document or in a copy."""
+        return self._copies.ids.get(name or "", self._document.ids.get(name or ""))
 
     def place_of(self, element: Element, hops: int = 0) -> Place | None:
         """Where an element is in the music: a section at its first bar, a direction where it points."""
@@ -67,7 +82,7 @@ class Score:
         home = next((self.places[e] for e in (element, *element.iterancestors()) if e in self.places), None)
         if home and (beat := xml.number(element, "tstamp")) is not None:
             bar = self.bars[home.bar]
-            return Place(home.bar, min(max(0.0, (beat - 1) * 4 / bar.meter.unit), bar.quarters))
+            return Place(home.bar, min(bar.quarters_of_beat(beat, _staff_of(element)), bar.quarters))
         if place := self._pointed_place(element, "plist", hops) or home:
             return place
         container = xml.ancestor(element, *_INNER_CONTAINERS)
@@ -84,12 +99,12 @@ class Score:
         if not start or not found:
             return None
         bar = self.bars[min(start.bar + int(found[1] or 0), len(self.bars) - 1)]
-        return Place(bar.index, max(0.0, (float(found[2]) - 1) * 4 / bar.meter.unit))
+        return Place(bar.index, bar.quarters_of_beat(float(found[2]), _staff_of(element)))
 
     def _pointed_place(self, element: Element, attribute: str, hops: int) -> Place | None:
         if hops >= _MAX_POINTER_HOPS:
             return None
-        targets = [self._document.ids.get(name) for name in xml.pointers(element, attribute)]
+        targets = [self.element(name) for name in xml.pointers(element, attribute)]
         # A pointer to another annotation is a cross-reference, not a place.
         places = (self.place_of(e, hops + 1) for e in targets if e is not None and e.tag != "annot")
         return min(filter(None, places), default=None)

@@ -6,11 +6,11 @@ from player.mei import xml
 from player.mei.document import Document
 from player.mei.xml import Element
 
-_ALTERNATIVES = frozenset({"app", "choice", "subst"})
+_ALTERNATIVES = frozenset({"app", "choice"})
 
 
 def scores(document: Document) -> list[Element]:
-    """The `score` of each movement that has music; its first `part` where there are only parts."""
+    """The `score` of each movement that has music; the chosen `part` where there are only parts."""
     found = []
     for element in document.in_music("score", "parts"):
         if xml.ancestor(element, "body") is None or xml.ancestor(element, "score", "parts") is not None:
@@ -19,15 +19,20 @@ def scores(document: Document) -> list[Element]:
         if element.tag == "score":
             found.append(element)
         elif parent is not None and parent.find("score") is None:
-            found += element.findall("part")[:1]
+            parts = element.findall("part")
+            found += parts[document.part : document.part + 1] or parts[:1]
     return [element for element in found if next(element.iter("measure", "layer"), None) is not None]
 
 
 def shown_children(element: Element) -> Iterator[Element]:
-    """Children; of editorial alternatives, only the lemma or the first."""
-    if element.tag not in _ALTERNATIVES:
-        return xml.children(element)
-    return iter(element.findall("lem")[:1] or list(xml.children(element))[:1])
+    """Children, but for what is struck out; of editorial alternatives, only the lemma or the first."""
+    if element.tag in _ALTERNATIVES:
+        return iter(element.findall("lem")[:1] or list(xml.children(element))[:1])
+    return (child for child in xml.children(element) if child.tag != "del" or not is_struck_out(child))
+
+
+def is_struck_out(deletion: Element) -> bool:
+    return xml.ancestor(deletion, "restore") is None and deletion.find("restore") is None
 
 
 def shown(element: Element, names: frozenset[str]) -> Iterator[Element]:
@@ -44,3 +49,14 @@ def movement_label(score: Element) -> str:
         if label := xml.folded(outer.get("label")):
             return label
     return ""
+
+
+def part_names(document: Document) -> list[str]:
+    """Of a file that has parts and no score."""
+    most = max((list(one.xpath("../part")) for one in scores(document) if one.tag == "part"), key=len, default=[])
+    return [_part_name(part) or f"Part {number}" for number, part in enumerate(most, 1)]
+
+
+def _part_name(part: Element) -> str:
+    labels = (e.get("label") or xml.plain_text(e) for e in part.xpath(".//staffDef[@label]|.//staffDef/label"))
+    return xml.folded(part.get("label") or next(labels, ""))

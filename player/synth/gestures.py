@@ -54,7 +54,7 @@ def onset_quarters(event: Event, bar: Bar, ppq: float | None, version: int, bar_
     quarters = _measured_quarters(value, bar, 0.0, ppq)
     if quarters is None and re.fullmatch(r"\d{1,9}(\.\d*)?", value):
         if version >= 4:
-            return (float(value) - 1) * 4 / bar.meter.unit
+            return (float(value) - 1) * 4 / bar.staff_meters.get(event.staff, bar.meter).unit
         quarters = float(value) / ppq if ppq else None
     if quarters is None:
         return event.onset

@@ -14,6 +14,7 @@ from player.score.score import Score
 from player.sync.score_map import ScoreMap
 from player.synth import gestures
 from player.synth.dynamics import Dynamics
+from player.synth.figures import strokes_of
 from player.synth.instruments import Channels, Instrument, channel_value, midi_value, redefine
 
 _GRACE_S = 0.06
@@ -161,7 +162,7 @@ class _Interpreter:
             while commands and (note is None or commands[0][0] <= note.event.onset + 1e-4):
                 controls += self._command(bar, *commands.pop(0))
             if note:
-                played.append(self._note(bar, note, leads_s.get(note, 0.0)))
+                played += self._strokes(bar, note, self._note(bar, note, leads_s.get(note, 0.0)))
         self.played.append(played)
         self.controls.append(controls)
 
@@ -179,6 +180,16 @@ class _Interpreter:
         elif element.tag == "cc" and (value := midi_value(element.get("val"))) is not None:
             return [Control(seconds, self._channel(bar, staff), number, value, staff)]
         return []
+
+    def _strokes(self, bar: Bar, note: Note, whole: _Played) -> list[_Played]:
+        strokes = strokes_of(note, bar, whole.start_s, whole.end_s)
+        played = [
+            whole._replace(
+                start_s=start_s, end_s=end_s, pitch=pitch if whole.pitch == note.pitch else whole.pitch, tied=False
+            )
+            for start_s, end_s, pitch in strokes
+        ]
+        return played or [whole]
 
     def _note(self, bar: Bar, note: Note, lead_s: float) -> _Played:
         event, one = note.event, self._instruments[bar.index][note.event.staff]

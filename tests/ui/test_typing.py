@@ -65,3 +65,20 @@ def test_escape_asks_before_a_draft_is_lost(show, choice, count, is_open):
     press("Escape")
     answer(window, choice)
     assert (len(window.session.timeline.cues), window.annotation_editor.isVisible()) == (count, is_open)
+
+
+def test_a_save_leaves_the_cursor_in_a_field_where_it_is(show, qtbot):
+    window = show(SECTIONED, at_s=3)
+    press("Down")
+    window.tools.inspector.fields["label"].setFocus()
+    press("Ctrl+A")
+    type_text("Main")
+    save(window, qtbot)
+    type_text(" theme\r")
+    assert spans(window)[0] == ("Main theme", 2, 8)
+
+
+def test_a_label_is_never_typed_out_of_sight(show):
+    window = show(SECTIONED, at_s=3)
+    press("Down", "Ctrl+4", "F2")
+    assert (window.timeline.label_editor.isVisible(), window.compare.isVisible()) == (True, False)

@@ -139,7 +139,7 @@ def guide_html(
     marked = {key for excerpts in chosen for cue in excerpts.timeline.cues for key in cue.annotation.marked}
     for count, width in enumerate(_WIDTHS):
         movements = engrave_whole(
-            music.data, len(score.movements), width, part_of(progress, 0.2 * count, 0.2 * count + 0.2)
+            music.data, music.part, len(score.movements), width, part_of(progress, 0.2 * count, 0.2 * count + 0.2)
         )
         systems, layout = _layout(
             score, [system for movement in movements for system in movement.systems], chosen, marked, limited

@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QComboBox, QFrame, QHBoxLayout, QLineEdit, QPlainT
 
 from player.base.clock import clock_text
 from player.base.problems import PlayerError
+from player.base.wording import shortened
 from player.editing import annotations
 from player.mei.xml import Element
 from player.project.edition import Edition
@@ -105,7 +106,9 @@ class AnnotationEditor(QFrame):
         if places:
             choices.append(("On the selected music, in every recording", list(self._selection.music)))
         if timeline.recording:
-            choices.append((f"At {clock_text(now_s, 1)} in this recording", (timeline.recording.element, now_s)))
+            choices.append(
+                (f"At {clock_text(now_s, 1)} in {shortened(timeline.name, 30)}", (timeline.recording.element, now_s))
+            )
         if bars and not places and (position or not choices):
             bar = position.bar if position else 0
             choices.append((f"On bar {edition.score.bar_label(bar)}, in every recording", [bars[bar].element]))

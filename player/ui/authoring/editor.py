@@ -143,7 +143,7 @@ class Editor:
             return
         self._modes.enter(Mode.LINKING, Handlers(lambda: self._notices.withdraw("link"), self._link_picked))
         text = "Click the bar or note where this begins, or press G to type a bar."
-        self._notices.post("link", text, ("Cancel", self._selection.clear))
+        self._notices.post("link", text, ("Cancel", self._selection.clear), closable=False)
 
     def _link_picked(self, place: Place, element: Element) -> None:
         self._modes.leave(Mode.LINKING)

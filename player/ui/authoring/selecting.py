@@ -75,7 +75,12 @@ class Selecting:
         edition, position, music = self._session.edition, self._session.position, self._selection.music
         if not edition:
             return
-        notes = [(Place(bar.index, e.onset), e.element) for bar in edition.score.bars for e in bar.events if e.sounds]
+        notes = [
+            (Place(bar.index, e.onset), e.element)
+            for bar in edition.score.bars
+            for e in bar.events
+            if e.sounds and e.origin == "file"
+        ]
         index = next((n + direction for n, (_, element) in enumerate(notes) if music and element is music[-1]), None)
         if index is None:
             start = next(

@@ -147,7 +147,7 @@ class Layout(Page):
                 distances = [(math.dist(_xy(self._rect(strip, b).center()), _xy(point)), e) for e, b in boxes]
                 distance, event = min(distances, key=lambda pair: pair[0], default=(math.inf, None))
                 if event and (distance < 1.3 * self.space_px or not bar.measured):
-                    return Place(bar.index, event.onset), event
+                    return Place(bar.index, event.onset), event if event.origin == "file" else None
                 if bar.measured:
                     return Place(bar.index), None
         return None

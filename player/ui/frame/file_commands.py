@@ -56,7 +56,7 @@ class FileCommands:
 
     def _ask(self) -> None:
         kinds = file_filter(Use.SCORE, Use.RECORDING)
-        choose_file(self._window, "Open", self._recent.folder, kinds, lambda path: self.open(Request(path)))
+        choose_file(self._window, "Open", self._recent.folder, kinds, lambda path: self.take_dropped([path]))
 
     def _opened(self, request: Request) -> None:
         self._recent.add(request.path)

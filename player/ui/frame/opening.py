@@ -52,6 +52,7 @@ class Opener(QObject):
         self._background = Background(self)
         self._later = QTimer(self, singleShot=True, interval=_PREPARE_AFTER_MS)
         self._later.timeout.connect(self._prepare)
+        session.edited.connect(lambda: notices.withdraw("open"))
         self.request: Request | None = None
         self.failure: PlayerError | None = None
 

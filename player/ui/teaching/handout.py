@@ -63,7 +63,9 @@ class Handout:
         # A large ensemble is engraved smaller, so that a system fits on the page.
         staves = max((len({event.staff for event in bar.events}) for bar in score.bars), default=1)
         width = max(_SCORE_WIDTH, 1500 * staves)
-        movements = engrave_whole(self._music.data, len(score.movements), width, part_of(progress, 0, 0.6))
+        movements = engrave_whole(
+            self._music.data, self._music.part, len(score.movements), width, part_of(progress, 0, 0.6)
+        )
         buffer = QBuffer()
         buffer.open(QBuffer.OpenModeFlag.WriteOnly)
         self._pdf = QPdfWriter(buffer)

@@ -299,6 +299,8 @@ class EditableTimeline(TimelineView):
         bands, chosen = self._selection.bands, self._selection.points
         if not bands and not chosen:
             return
+        if not self.isVisible():
+            self._actions["timeline"].trigger()
         self.reveal(
             min(max(self.axis.first_s, bands[0].begin_s), bands[0].end_s) if bands else chosen[0].seconds or 0.0
         )

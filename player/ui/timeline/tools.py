@@ -112,7 +112,8 @@ class Inspector(ButtonBar):
             summary = f"{len(selection.items):,} selected"
         self.summary.setText(f"{summary} " if summary else "")
         for name, field in self.fields.items():
-            if not (field.isModified() and element is self._element):
+            is_being_typed = element is self._element and (field.isModified() or field.hasFocus())
+            if not is_being_typed:
                 field.setText(values.get(name, ""))
                 field.setCursorPosition(0)
         self._element = element

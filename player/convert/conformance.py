@@ -6,17 +6,33 @@ from player.mei import xml
 from player.mei.xml import XML_ID, Element
 
 _RANGES = {"oct": range(10), "oct.ges": range(10), "tab.course": range(1, 100), "tab.string": range(1, 100)}
+_MAY_NEED_MENDING = (
+    "//note[@oct < 0 or @oct > 9 or @oct.ges < 0 or @oct.ges > 9 or @tab.course or @tab.string]"
+    " | //ending | //measure | //verse | //keyAccid | //nc | //custos"
+)
+_OUTLINE = ("body", "mdiv", "score", "section", "ending", "measure")
 
 
-def as_published_mei(converted: bytes) -> bytes:
-    root, _ = xml.parse(converted.decode(errors="replace"))
+def as_published_mei(root: Element) -> bytes:
     root.set("meiversion", "5.1")
     _unwrap_expansions(root)
     _move_mensurations(root)
-    for element in root.iter(etree.Element):
+    for element in root.xpath(_MAY_NEED_MENDING):
         _mend_attributes(element)
+    _indent(root)
     text = etree.tostring(root, encoding="unicode").replace('xmlns=""', f'xmlns="{xml.MEI_NAMESPACE}"', 1)
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{text}\n'.encode()
+
+
+def _indent(root: Element) -> None:
+    """What has been moved or added stands on a line of its own, like the rest."""
+    for element in root.iter(*_OUTLINE):
+        if len(element):
+            line = "\n" + "   " * sum(1 for _ in element.iterancestors())
+            element.text = f"{line}   "
+            for child in element:
+                child.tail = f"{line}   "
+            element[-1].tail = line
 
 
 def _unwrap_expansions(root: Element) -> None:

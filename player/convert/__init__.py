@@ -1,0 +1,1 @@
+"""Other programs' scores, made into sound MEI."""

@@ -1,0 +1,1 @@
+"""ABC, written out as MusicXML. Verovio's own reader loses endings, voices, changes of key and chords' lengths."""

@@ -1,0 +1,176 @@
+"""Finds where one movement ends and the next begins, in a score that was converted as one."""
+
+import re
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+from player.convert.splitting import start_movement_at
+from player.mei import xml
+from player.mei.xml import Element
+from player.score.model import Bar, Meter
+from player.score.repeats import goes_back
+from player.score.signs import Signs, read_signs
+from player.score.words import function_of
+
+_NUMBERED = re.compile(
+    r"(?-i:[IVX]{1,5})(?:[.:)]|$|\s+(?=[-–]|(?-i:[A-Z])))|(?:n[or°]\.?\s*\d+|\d+\.(?!\d))\s*\S?", re.I
+)
+_NAMED = re.compile(
+    r"(?:tempo di )?(?:m[ei]nuett?o?|scherzo|finale|rond(?:o|eau)|romanz[ea]|romance|intermezzo|allemand[ae]|courante"
+    r"|corrente|saraband[ae]|gigue|giga|gavott[ae]|bourr[ée]e|\w+ (?:movement|satz)|movement \w+)\b",
+    re.IGNORECASE,
+)
+_CONTINUING = re.compile(r"\W*(?:coda|var(?:iation|iazione|iatio)?|double)\b", re.IGNORECASE)
+_LONGEST_NAME = 80
+_LONGEST_INTRODUCTION_BARS = 60
+
+
+class Opening(NamedTuple):
+    """What only the source knows of a bar."""
+
+    title: str = ""
+    is_on_a_new_page: bool = False
+    has_meter: bool = False
+
+
+class _Heading(NamedTuple):
+    title: str
+    tempo: str
+    goes_on: bool
+    """Whether it names a part of the movement before, such as a trio."""
+
+
+def split_movements(root: Element, openings: Mapping[Element, Opening]) -> None:
+    for score in root.findall("music/body//score"):
+        measures = list(score.iter("measure"))
+        bars = [Bar(n, e, "", e.get("n"), 0, Meter(), True, [], controls=list(e)) for n, e in enumerate(measures)]
+        starts = _starts(measures, read_signs(bars), openings) if measures else []
+        made = [start for start in reversed(starts) if start == 0 or start_movement_at(score, measures[start])]
+        if len(made) > 1:
+            for start in made:
+                _name(measures[start], openings.get(measures[start], Opening()))
+
+
+def split_at(root: Element, titles: Mapping[Element, str]) -> None:
+    """At these measures, the first of which is the first of all."""
+    score, measures = next(root.iter("score")), list(titles)
+    for measure in reversed(measures[1:]):
+        start_movement_at(score, measure)
+    for measure, title in titles.items():
+        if title and len(titles) > 1 and (movement := xml.ancestor(measure, "mdiv")) is not None:
+            movement.set("label", title)
+
+
+def _heading(measure: Element, opening: Opening) -> _Heading:
+    """From the words over the start of the top staff."""
+    above = [
+        control
+        for control in measure.iterchildren("dir", "tempo", "reh")
+        if control.get("staff", "1").split()[:1] == ["1"] and control.get("place") != "below"
+    ]
+    texts = [text for text in (*map(xml.plain_text, above), opening.title) if text]
+    titles = [text for text in texts if _NUMBERED.match(text)] or [text for text in texts if _NAMED.match(text)]
+    tempi = (xml.plain_text(control) for control in above if control.tag == "tempo" or _is_bold(control))
+    tempo = next((text for text in tempi if text not in titles[:1] and re.match(r"[^\W\d]{3}", text)), "")
+    continuing = any(function_of(text) == "trio" or _CONTINUING.match(text) for text in texts)
+    is_coda = any(mark.get("func") == "coda" for mark in measure.iterchildren("repeatMark"))
+    return _Heading(
+        next(iter(titles), opening.title), tempo, (continuing or is_coda) and not any(map(_NUMBERED.match, texts))
+    )
+
+
+def _is_bold(control: Element) -> bool:
+    return any(rend.get("fontweight") == "bold" for rend in control.iter("rend"))
+
+
+def _number(measure: Element) -> int | None:
+    number = measure.get("n", "")
+    return int(number) if number.isdecimal() and len(number) < 7 else None
+
+
+def _numbers_restart(measures: Sequence[Element], index: int) -> bool:
+    """At 1, or at a pickup before 1."""
+    earlier = (_number(measure) for measure in reversed(measures[max(index - 8, 0) : index]))
+    if next(filter(None, earlier), 0) < 2:
+        return False
+    if _number(measures[index]) == 1:
+        return not _is_pickup(measures, index - 1)
+    return _is_pickup(measures, index)
+
+
+def _is_pickup(measures: Sequence[Element], index: int) -> bool:
+    """As opposed to the short last bar of the movement before."""
+    measure = measures[index]
+    if index + 1 == len(measures) or _number(measures[index + 1]) != 1 or _number(measure):
+        return False
+    closes = measure.get("right") in ("end", "rptend", "dbl") or xml.ancestor(measure, "ending") is not None
+    return _number(measure) == 0 or (measure.get("metcon") == "false" and not closes)
+
+
+def _looks_like_a_start(measures: Sequence[Element], signs: Sequence[Signs], index: int, opening: Opening) -> bool:
+    before = signs[index - 1]
+    ends = before.is_final or before.closes or before.jump is not None
+    restarts = _numbers_restart(measures, index)
+    if not (ends or restarts or opening.has_meter) or signs[index].passes:
+        return False
+    heading = _heading(measures[index], opening)
+    if heading.goes_on:
+        return False
+    if restarts or before.is_final:
+        return True
+    is_numbered = bool(_NUMBERED.match(heading.title))
+    if not ends:
+        is_at_a_double_bar = measures[index - 1].get("right") == "dbl"
+        return (
+            is_at_a_double_bar if is_numbered else bool(heading.title) and not heading.title.lower().startswith("tempo")
+        )
+    is_headed = bool(heading.title) or (bool(heading.tempo) and (opening.is_on_a_new_page or before.jump is not None))
+    # A lone numeral may be a violin's string.
+    return (is_headed and opening.has_meter) or (is_numbered and len(heading.title) > 4)
+
+
+def _starts(measures: Sequence[Element], signs: Sequence[Signs], openings: Mapping[Element, Opening]) -> list[int]:
+    likely = [
+        index
+        for index in range(1, len(measures))
+        if _looks_like_a_start(measures, signs, index, openings.get(measures[index], Opening()))
+    ]
+    starts = [0]
+    for index, stop in zip(likely, [*likely[1:], len(measures)], strict=False):
+        is_numbered = _NUMBERED.match(_heading(measures[index], openings.get(measures[index], Opening())).title)
+        if is_numbered or not _belongs_before(
+            signs[index:stop], signs[starts[-1] : index], _numbers_restart(measures, index)
+        ):
+            starts.append(index)
+    unmarked = (_start_of_a_da_capo(measures, signs, openings, *ends) for ends in pairwise([*starts, len(measures)]))
+    return sorted({*starts, *filter(None, unmarked)})
+
+
+def _start_of_a_da_capo(
+    measures: Sequence[Element], signs: Sequence[Signs], openings: Mapping[Element, Opening], first: int, stop: int
+) -> int | None:
+    """Some files mark a new movement by a meter and a tempo alone. A da capo does not go back past one far in."""
+    jump = next((index for index in range(first, stop) if "daCapo" in signs[index].marks), first)
+    end = next((index for index in range(first, jump) if signs[index].marks & {"fine", "trio", "toCoda"}), first)
+    for index in range(end - 1, first + _LONGEST_INTRODUCTION_BARS, -1):
+        opening = openings.get(measures[index], Opening())
+        if opening.has_meter and _heading(measures[index], opening).tempo:
+            return index
+    return None
+
+
+def _belongs_before(signs: Sequence[Signs], before: Sequence[Signs], restarts: bool) -> bool:
+    if goes_back(signs, before):
+        return True
+    # A final barline with no Fine at it, and then a da capo with no end marked: a trio that is not called one.
+    has_own_end = any(one.marks & {"fine", "toCoda", "trio", "segno"} or one.is_final for one in signs[:-1])
+    return not restarts and not has_own_end and any(one.jump for one in signs) and not any(one.jump for one in before)
+
+
+def _name(measure: Element, opening: Opening) -> None:
+    title, tempo, _ = _heading(measure, opening)
+    is_bare_number = not re.search(r"[^\W\d]{3}", re.sub(r"^[IVX]+", "", title))
+    name = f"{title.rstrip('.')}. {tempo}" if title and tempo and is_bare_number else title or tempo
+    if name and (movement := xml.ancestor(measure, "mdiv")) is not None:
+        movement.set("label", name[:_LONGEST_NAME])

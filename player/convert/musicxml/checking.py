@@ -1,0 +1,53 @@
+"""The safety net: the converted score, as the player reads it, against the source."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from player.base.problems import Problem
+from player.base.wording import counted
+from player.convert.joining import Expected
+from player.mei.document import Document
+from player.score.model import Bar
+from player.score.pitches import Note, sounding_notes
+from player.score.score import Score
+
+_CLOSE_QUARTERS = 0.01
+_MOST_LISTED = 50
+
+
+def differences(document: Document, expected: list[Expected]) -> list[Problem]:
+    score = Score(document)
+    if len(score.bars) != len(expected):
+        return [
+            Problem("error", None, f"the source has {counted(len(expected), 'bar')}, but {len(score.bars):,} came out")
+        ]
+    found = [
+        Problem("warning", None, f"{_name(score, bar)} was converted wrongly: {complaint}")
+        for bar, notes, wanted in zip(score.bars, sounding_notes(document, score), expected, strict=True)
+        for complaint in _complaints(bar, notes, wanted)
+    ]
+    if unplayed := sorted(set(range(len(score.bars))) - set(score.order)):
+        what = f"{_name(score, score.bars[unplayed[0]])} is never reached"
+        found.append(Problem("warning", None, f"by the repeat signs and jumps, {what} ({len(unplayed):,} in all)"))
+    if len(found) > _MOST_LISTED:
+        found[_MOST_LISTED:] = [Problem("warning", None, f"there are {len(found) - _MOST_LISTED:,} more differences")]
+    return found
+
+
+def _name(score: Score, bar: Bar) -> str:
+    movement = f"{score.movement_name(bar.movement)}, " if len(score.movements) > 1 else ""
+    return f"{movement}bar {score.bar_label(bar.index)}"
+
+
+def _complaints(bar: Bar, notes: list[Note], wanted: Expected) -> Iterator[str]:
+    if wanted.quarters and abs(bar.quarters - wanted.quarters) > _CLOSE_QUARTERS:
+        yield f"it lasts {bar.quarters:g} quarter notes, and {wanted.quarters:g} in the source"
+    written = [note for note in notes if note.event.origin != "sign"]
+    got = sorted((note.pitch, note.event.onset) for note in written)
+    source = sorted((pitch, onset) for onset, pitch in wanted.notes)
+    if missing := (Counter(pitch for pitch, _ in source) - Counter(pitch for pitch, _ in got)).total():
+        yield f"{counted(missing, 'note')} of the source {'is' if missing == 1 else 'are'} missing, or at another pitch"
+    elif len(got) == len(source) and any(
+        abs(a - b) > _CLOSE_QUARTERS for (_, a), (_, b) in zip(got, source, strict=True)
+    ):
+        yield "some notes come at other times than in the source"

@@ -1,0 +1,166 @@
+"""The steps, in order."""
+
+from bisect import bisect_right
+from collections.abc import Mapping
+from itertools import accumulate, count
+
+from lxml import etree
+
+from player.base.problems import PlayerError
+from player.convert.child import converter
+from player.convert.joining import Conversion, Expected
+from player.convert.movements import Opening, split_at, split_movements
+from player.convert.musicxml import definitions, lengths, navigation, repair, rests, sounding
+from player.convert.musicxml.definitions import Part
+from player.convert.musicxml.timing import PartBar, bar_quarters, read_part
+from player.mei import xml
+from player.mei.xml import XML_ID, Element
+from player.score.model import EPSILON_QUARTERS, Place
+
+_MOST_SIGNS_IN_A_BAR = 4
+
+
+def from_musicxml(text: str, movements: Mapping[int, str] | None = None) -> Conversion:
+    """`movements` gives their titles by first bar, where they are known."""
+    with converter("musicxml") as convert:
+        source = _parsed(text)
+        remarks = repair.even_out(source)
+        columns = _timed_columns(source)
+        parts = _prepared_parts(columns)
+        numbers = [column[0].element.get("number", "") for column in columns]
+        openings = _openings(source, columns)
+        signposts, long_rests = navigation.take_signposts(columns), rests.take_long_rests(columns)
+        _number_afresh(columns)
+        (root,) = convert([etree.tostring(source, encoding="unicode")])
+    measures = _flattened(root)
+    if len(measures) != len(columns):
+        raise PlayerError(f"Verovio made {len(measures):,} bars of its {len(columns):,}")
+    for measure, number in zip(measures, numbers, strict=True):
+        measure.set("n", number)
+        if not number.strip():
+            del measure.attrib["n"]
+    expected = _mend_music(root, measures, columns, parts)
+    navigation.write_signposts(measures, signposts, [_last_beat(column) for column in columns])
+    for first, length in sorted(long_rests.items(), reverse=True):
+        joined = slice(first, first + rests.join_rests(measures[first : first + length]))
+        expected[joined] = [Expected(sum(one.quarters for one in expected[joined]), [])]
+        measures[joined], openings[joined] = [measures[first]], [openings[first]]
+    if movements is None:
+        split_movements(root, dict(zip(measures, openings, strict=True)))
+    else:
+        split_at(root, {measures[first]: title for first, title in movements.items()})
+    return Conversion(root, remarks, expected)
+
+
+def _parsed(text: str) -> Element:
+    root, _ = xml.parse(text)
+    if etree.QName(root).namespace:
+        for element in list(root.iter(etree.Element)):
+            element.tag = etree.QName(element).localname
+    if root.tag == "score-timewise":
+        raise PlayerError("this is timewise MusicXML; export it partwise, as notation programs normally do")
+    if root.tag != "score-partwise" or root.find("part/measure") is None:
+        raise PlayerError("it holds no bars of MusicXML")
+    etree.cleanup_namespaces(root)
+    etree.strip_elements(root, etree.Comment, etree.ProcessingInstruction, with_tail=False)
+    return root
+
+
+def _timed_columns(source: Element) -> list[list[PartBar]]:
+    """For each bar, that bar of every part. A bar with a repeat sign inside becomes two."""
+    for _ in range(_MOST_SIGNS_IN_A_BAR + 1):
+        columns = [list(column) for column in zip(*map(read_part, source.findall("part")), strict=True)]
+        cuts = [(column, at) for column in columns if (at := repair.inner_repeat(column)) is not None]
+        if not cuts:
+            return columns
+        for column, at in cuts:
+            quarters = bar_quarters(column)
+            for bar in column:
+                repair.split_bar(bar, at, quarters)
+    raise PlayerError(f"a bar has more than {_MOST_SIGNS_IN_A_BAR} repeat signs in it")
+
+
+def _prepared_parts(columns: list[list[PartBar]]) -> list[Part]:
+    parts = [list(bars) for bars in zip(*columns, strict=True)]
+    counts = [repair.define_staves(bars) for bars in parts]
+    for column in columns:
+        for bar in column:
+            repair.spell_notes(bar)
+    return list(map(Part, parts, accumulate(counts, initial=0), counts))
+
+
+def _number_afresh(columns: list[list[PartBar]]) -> None:
+    """Verovio pairs the parts' bars by number. A note's id is how we find it again."""
+    serial = count(1)
+    for number, column in enumerate(columns, 1):
+        for bar in column:
+            bar.element.set("number", str(number))
+            for note in bar.notes:
+                note.element.set("id", note.element.get("id") or f"note-{next(serial)}")
+
+
+def _openings(source: Element, columns: list[list[PartBar]]) -> list[Opening]:
+    """A title may be printed at the head of a page, as a credit."""
+    titles = {
+        credit.get("page", "1"): xml.folded(" ".join(words.text or "" for words in credit.iter("credit-words")))
+        for credit in reversed(source.findall("credit"))
+        if credit.findtext("credit-type", "title") in ("title", "subtitle", "movement")
+    }
+    openings: list[Opening] = []
+    page = 1
+    for column in columns:
+        turns = bool(openings) and any(e.get("new-page") == "yes" for _, e in column[0].others if e.tag == "print")
+        page += 1 if turns else 0
+        has_meter = any(e.tag == "attributes" and e.find("time") is not None for _, e in column[0].others)
+        title = titles.get(str(page), "") if turns else ""
+        is_a_running_head = list(titles.values()).count(title) > 1
+        openings.append(Opening("" if is_a_running_head else title, turns, has_meter))
+    return openings
+
+
+def _flattened(root: Element) -> list[Element]:
+    """The measures, which then stand side by side in one section."""
+    etree.strip_elements(root, "expansion")
+    outer = root.find("music//score/section")
+    if outer is None:
+        return []
+    etree.strip_tags(outer, "section", "ending")
+    return outer.findall("measure")
+
+
+def _last_beat(column: list[PartBar]) -> float:
+    return round(1 + bar_quarters(column) * column[0].beat_unit / 4, 3)
+
+
+def _mend_music(
+    root: Element, measures: list[Element], columns: list[list[PartBar]], parts: list[Part]
+) -> list[Expected]:
+    converted = {note.get(XML_ID): note for note in root.iter("note")}
+    expected = []
+    for measure, column in zip(measures, columns, strict=True):
+        meter = next((bar.meter_quarters for bar in column if bar.meter_quarters), 4.0)
+        quarters = bar_quarters(column) or meter
+        notes = {note.element.get("id"): note for bar in column for note in bar.notes if not note.fills_the_bar}
+        lengths.keep_times(measure, notes, quarters, meter)
+        expected.append(Expected(quarters, []))
+    for part in parts:
+        sounding.keep_pitches(part.bars, converted)
+        _expect_pitches(part, expected)
+    definitions.write_keys(measures, parts)
+    definitions.write_transpositions(measures, parts)
+    return expected
+
+
+def _expect_pitches(part: Part, expected: list[Expected]) -> None:
+    changes: dict[int, list[tuple[Place, int]]] = {}
+    for place, staff, change in sorted(part.transpositions()):
+        changes.setdefault(staff, [(Place(-1), 0)]).append((place, change.semitones))
+    for index, bar in enumerate(part.bars):
+        for note in bar.notes:
+            if not note.pitch or not note.pitch.alteration.is_integer():
+                continue
+            semitones = 0
+            if own := changes.get(note.staff):
+                place = Place(index, note.onset + EPSILON_QUARTERS)
+                _, semitones = own[bisect_right(own, place, key=lambda one: one[0]) - 1]
+            expected[index].notes.append((note.onset, round(note.pitch.number) + semitones))

@@ -1,0 +1,192 @@
+"""Repeat signs, endings and jumps. They are taken out of the source, and written into the MEI as we read them."""
+
+from dataclasses import dataclass, field
+
+from lxml import etree
+
+from player.convert.musicxml.timing import PartBar
+from player.mei import xml
+from player.mei.xml import Element
+from player.score.signs import REPEAT_COUNT_TYPE
+from player.score.words import JUMPS, Function, function_of
+
+_SOUNDS: dict[str, Function] = {
+    "dacapo": "daCapo",
+    "dalsegno": "dalSegno",
+    "fine": "fine",
+    "tocoda": "toCoda",
+    "segno": "segno",
+    "coda": "coda",
+}
+_SIGNS: dict[object, Function] = {"segno": "segno", "coda": "coda"}
+_USUAL_TEXT = {"daCapo": "D.C.", "dalSegno": "D.S.", "fine": "Fine", "toCoda": "To Coda"}
+
+
+@dataclass(slots=True)
+class Signposts:
+    """Of one bar, gathered from all the parts."""
+
+    opens: bool = False
+    closes: bool = False
+    times: int = 2
+    ending: tuple[str, str] | None = None
+    """The number and the text of one that starts here."""
+    ending_stop: tuple[str, str] | None = None
+    """The number, and whether it is "stop" or "discontinue"."""
+    marks: dict[Function, str] = field(default_factory=dict)
+    """Each with its words."""
+    has_sound: bool = False
+    """Whether a `<sound>` confirms that a jump belongs to this very bar."""
+
+
+def take_signposts(columns: list[list[PartBar]]) -> list[Signposts]:
+    """`columns` has, for each bar, that bar of every part."""
+    posts = [Signposts() for _ in columns]
+    for index, column in enumerate(columns):
+        for bar in column:
+            for _, element in bar.others:
+                if element.tag == "barline":
+                    _take_barline(element, posts, index)
+                elif element.tag in ("direction", "sound"):
+                    _take_direction(element, posts[index])
+    _move_jumps_to_their_barlines(columns, posts)
+    return posts
+
+
+def _move_jumps_to_their_barlines(columns: list[list[PartBar]], posts: list[Signposts]) -> None:
+    """Long words are often hung on the last bar but one, so that they end above the barline."""
+
+    def ends_a_section(index: int) -> bool:
+        style = columns[index][0].element.findtext("barline[last()]/bar-style", "regular")
+        if index + 1 == len(posts) or posts[index].closes or posts[index].ending_stop or style != "regular":
+            return True
+        starts = {"coda", "segno"}.intersection(posts[index + 1].marks)
+        return (
+            bool(starts) or posts[index + 1].opens or columns[index + 1][0].element.find("attributes/time") is not None
+        )
+
+    for index, here in enumerate(posts[:-1]):
+        for function in JUMPS:
+            if (
+                function in here.marks
+                and not here.has_sound
+                and not ends_a_section(index)
+                and ends_a_section(index + 1)
+            ):
+                posts[index + 1].marks[function] = here.marks.pop(function)
+
+
+def _take_barline(barline: Element, posts: list[Signposts], index: int) -> None:
+    here, side = posts[index], barline.get("location", "right")
+    before = posts[index - 1] if side == "left" and index else here
+    after = posts[index + 1] if side == "right" and index + 1 < len(posts) else here
+    for repeat in barline.findall("repeat"):
+        if repeat.get("direction") == "forward":
+            after.opens = True
+        else:
+            before.closes, before.times = True, max(before.times, round(xml.positive(repeat, "times") or 2))
+        etree.strip_elements(barline, "bar-style")
+    for ending in barline.findall("ending"):
+        number = xml.folded(ending.get("number"))
+        if ending.get("type") == "start":
+            here.ending = here.ending or (number, xml.folded(ending.text))
+        else:
+            here.ending_stop = here.ending_stop or (number, ending.get("type", ""))
+    for sign, function in _SIGNS.items():
+        if barline.find(str(sign)) is not None or barline.get(str(sign)):
+            (after if function == "segno" or side == "left" else here).marks.setdefault(function, "")
+    etree.strip_elements(barline, "repeat", "ending", "segno", "coda")
+
+
+def _take_direction(direction: Element, posts: Signposts) -> None:
+    if next(direction.iter("words", "sound", "segno", "coda"), None) is None:
+        return
+    text = xml.folded(" ".join(words.text or "" for words in direction.iter("words")))
+    found: list[Function] = []
+    for sound in direction.iter("sound"):
+        found += [function for name, function in _SOUNDS.items() if sound.attrib.pop(name, "no") != "no"]
+        if sound.attrib.pop("forward-repeat", "no") == "yes":
+            posts.opens = True
+    if set(JUMPS).intersection(found):
+        posts.has_sound = True
+    signs = [_SIGNS[sign.tag] for sign in direction.iter("segno", "coda")]
+    worded = function_of(f"{text} {signs[0]}" if signs and text and not function_of(text) else text)
+    if worded == "trio":
+        worded = None
+    # The words are what a player sees, but which kind of jump it is the sound knows better.
+    if worded and not (worded == "daCapo" and "dalSegno" in found):
+        found = [worded]
+    found = found or signs[:1]
+    for function in found:
+        if not posts.marks.get(function):
+            posts.marks[function] = text if worded else ""
+    if found:
+        etree.strip_elements(direction, "segno", "coda", *(["words"] if worded else []))
+
+
+def write_signposts(measures: list[Element], posts: list[Signposts], last_beats: list[float]) -> None:
+    for measure, here, last_beat in zip(measures, posts, last_beats, strict=True):
+        if here.opens:
+            measure.set("left", "rptstart")
+        if here.closes:
+            measure.set("right", "rptend")
+        if here.closes and here.times > 2:
+            measure.set("type", f"{REPEAT_COUNT_TYPE}{here.times}")
+        for function, text in here.marks.items():
+            beat = 1.0 if function in ("segno", "coda") else last_beat
+            mark = etree.SubElement(measure, "repeatMark", staff="1", place="above", tstamp=f"{beat:g}")
+            mark.set("func", "coda" if function == "toCoda" else function)
+            if words := text or _USUAL_TEXT.get(function):
+                etree.SubElement(mark, "rend", halign="left" if beat == 1 else "right").text = words
+    for first, last in _brackets(posts):
+        _wrap(measures[first], measures[last], posts[first], posts[last])
+
+
+def _brackets(posts: list[Signposts]) -> list[tuple[int, int]]:
+    """The first and last bar of each. One that is never closed ends at its repeat sign, or with its first bar."""
+    found: list[tuple[int, int]] = []
+    for first, here in enumerate(posts):
+        if found and first <= found[-1][1]:
+            continue
+        if not here.ending and not (here.ending_stop and (here.closes or (found and found[-1][1] == first - 1))):
+            continue
+        last = first
+        for index in range(first, len(posts)):
+            if index > first and (posts[index].ending or posts[index].opens):
+                is_first_time = "1" in (here.ending or ("", ""))[0]
+                last = index - 1 if posts[index].ending and is_first_time else first
+                break
+            if posts[index].ending_stop or (
+                posts[index].closes and (index == first or _turns_back(posts, first, index))
+            ):
+                last = index
+                break
+        found.append((first, last))
+    return found
+
+
+def _turns_back(posts: list[Signposts], first: int, closing: int) -> bool:
+    """Whether a repeat sign further on belongs to an unclosed bracket, and not to the next section."""
+    follows_a_repeat = first > 0 and posts[first - 1].closes
+    return not follows_a_repeat or (closing + 1 < len(posts) and posts[closing + 1].ending is not None)
+
+
+def _wrap(first: Element, last: Element, opening: Signposts, closing: Signposts) -> None:
+    number, text = opening.ending or ("1" if opening.closes else (opening.ending_stop or ("", ""))[0], "")
+    ending = etree.Element("ending")
+    if number:
+        ending.set("n", number)
+    # The text may count differently, or be words; then the number alone says when it is played.
+    if text and (not number or _digits(text) == _digits(number)):
+        ending.set("label", text)
+    if not closing.ending_stop or closing.ending_stop[1] != "stop":
+        ending.set("lendsym", "none")
+    members = [first]
+    while members[-1] is not last and (following := members[-1].getnext()) is not None:
+        members.append(following)
+    first.addprevious(ending)
+    ending.extend(members)
+
+
+def _digits(text: str) -> list[str]:
+    return [character for character in text if character.isdecimal()]

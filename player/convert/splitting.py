@@ -1,0 +1,107 @@
+"""Cuts a `score` in two, the second part in an `mdiv` of its own."""
+
+from copy import deepcopy
+from itertools import takewhile
+
+from lxml import etree
+
+from player.mei import xml
+from player.mei.xml import XML_ID, Element
+
+_SIGNS = {"clef": ("clef.",), "keySig": ("key.", "keysig"), "meterSig": ("meter.",)}
+_BETWEEN_BARS = ("scoreDef", "staffDef", "pb", "sb")
+
+
+def start_movement_at(score: Element, measure: Element) -> bool:
+    """False, with nothing changed, if an ending or an expansion holds the two parts together."""
+    movement, opening = score.getparent(), score.find("scoreDef")
+    if movement is None or opening is None or xml.ancestor(measure, "ending") is not None:
+        return False
+    first = _first_to_move(measure)
+    later = {first, *first.xpath("descendant::*|following::*")} if score.find(".//expansion") is not None else set()
+    if not all(_can_be_parted(expansion, later) for expansion in score.iter("expansion")):
+        return False
+    definition = _definition_at(score, opening, measure)
+    while (previous := first.getprevious()) is not None and previous.tag in _BETWEEN_BARS:
+        _remove(previous)
+    for superseded in list(takewhile(lambda one: one is not measure, first.iter("measure", *_BETWEEN_BARS))):
+        _remove(superseded)
+    moved = [first, *first.itersiblings()]
+    for holder in list(takewhile(lambda one: one is not score, first.iterancestors())):
+        twin = etree.Element(holder.tag)
+        twin.extend([*(_parted(one, later) for one in holder.findall("expansion")), *moved])
+        moved = [twin, *holder.itersiblings()]
+    movement.addnext(new := etree.Element("mdiv"))
+    etree.SubElement(new, "score").extend([definition, *moved])
+    return True
+
+
+def _remove(element: Element) -> None:
+    if (parent := element.getparent()) is not None:
+        parent.remove(element)
+
+
+def _first_to_move(measure: Element) -> Element:
+    """The measure, or the outermost section that it opens."""
+    first = measure
+    for section in measure.iterancestors("section"):
+        if next(section.iter("measure")) is measure:
+            first = section
+    return first
+
+
+def _sides(expansion: Element, later: set[Element]) -> list[bool]:
+    ids = {element.get(XML_ID) for element in later}
+    return [name in ids for name in xml.pointers(expansion, "plist")]
+
+
+def _can_be_parted(expansion: Element, later: set[Element]) -> bool:
+    parent, sides = expansion.getparent(), _sides(expansion, later)
+    if expansion in later or parent is None or later.isdisjoint(parent.iter()):
+        return expansion in later or not any(sides)
+    listed = [e for e in parent.iter("section", "ending") if e.get(XML_ID) in xml.pointers(expansion, "plist")]
+    is_cut = any(one not in later and not later.isdisjoint(one.iter()) for one in listed)
+    return sides == sorted(sides) and not is_cut
+
+
+def _parted(expansion: Element, later: set[Element]) -> Element:
+    """Takes the later sections out of it, and returns an expansion of those."""
+    names = list(zip(xml.pointers(expansion, "plist"), _sides(expansion, later), strict=True))
+    expansion.set("plist", " ".join(f"#{name}" for name, is_later in names if not is_later))
+    return etree.Element("expansion", plist=" ".join(f"#{name}" for name, is_later in names if is_later))
+
+
+def _definition_at(score: Element, opening: Element, measure: Element) -> Element:
+    """The opening scoreDef again, with the clefs, keys, meters and transpositions in force at a measure."""
+    definition = deepcopy(opening)
+    etree.strip_elements(definition, "pgHead", "pgFoot", *_SIGNS)
+    staves = {staff.get("n"): staff for staff in definition.iter("staffDef")}
+    for element in definition.iter("scoreDef", "staffDef"):
+        for name in [name for name in element.attrib if name.startswith(sum(_SIGNS.values(), ()))]:
+            del element.attrib[name]
+    in_force: dict[tuple[str | None, object], Element] = {}
+    for element in takewhile(lambda one: one is not measure, score.iter("measure", "scoreDef", "staffDef", *_SIGNS)):
+        holder = element if element.tag == "staffDef" else xml.ancestor(element, "staffDef", "staff")
+        names = list(staves) if holder is None else [holder.get("n")]
+        for sign in _signs_of(element):
+            in_force |= {(name, sign.tag): sign for name in names}
+        if element.tag == "staffDef" and element.get("n") in staves:
+            staves[element.get("n")].attrib.update({k: v for k, v in element.items() if k.startswith("trans.")})
+    for number, staff in staves.items():
+        staff.extend(deepcopy(in_force[number, tag]) for tag in _SIGNS if (number, tag) in in_force)
+    etree.strip_attributes(definition, XML_ID)
+    return definition
+
+
+def _signs_of(element: Element) -> list[Element]:
+    """As elements, whether they were that or attributes."""
+    if element.tag in _SIGNS:
+        return [] if "sameas" in element.attrib else [element]
+    signs = []
+    for tag, prefixes in _SIGNS.items():
+        named = {name: value for name, value in element.items() if name.startswith(prefixes)}
+        if named:
+            signs.append(
+                etree.Element(tag, {name.replace("keysig", "key.sig").partition(".")[2]: named[name] for name in named})
+            )
+    return signs

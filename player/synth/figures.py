@@ -1,0 +1,101 @@
+"""The strokes into which a tremolo or an ornament divides a note."""
+
+from typing import NamedTuple
+
+from player.mei import xml
+from player.mei.xml import Element
+from player.score.model import Bar
+from player.score.pitches import Note
+from player.score.rhythm import written_quarters
+
+_ORNAMENT_NOTE_S = 0.07
+_QUICKEST_STROKE_S = 0.03
+
+
+class Stroke(NamedTuple):
+    start_s: float
+    end_s: float
+    pitch: int
+
+
+def strokes_of(note: Note, bar: Bar, start_s: float, end_s: float) -> list[Stroke]:
+    """Empty for a plain note."""
+    if note.event.grace:
+        return []
+    if note.ornament:
+        return _ornament(note, start_s, end_s)
+    element = note.event.element
+    parent = element.getparent()
+    if parent is not None and parent.tag == "chord":
+        element, parent = parent, parent.getparent()
+    if parent is not None and parent.tag == "fTrem":
+        return _alternating(note, bar, element, parent)
+    holder = parent if parent is not None and parent.tag == "bTrem" else None
+    if holder is None and "stem.mod" not in element.attrib:
+        return []
+    count = _stroke_count(element, holder)
+    return _even(bar, note.event.onset, note.event.duration, count, note.pitch) if count > 1 else []
+
+
+def _even(bar: Bar, onset: float, quarters: float, count: int, pitch: int) -> list[Stroke]:
+    length_s = bar.seconds_at(onset + quarters) - bar.seconds_at(onset)
+    while count > 2 and length_s / count < _QUICKEST_STROKE_S:
+        count = 2 * max(count // 4, 1)
+    times_s = [bar.seconds_at(onset + quarters * step / count) for step in range(count + 1)]
+    return [Stroke(times_s[step], times_s[step + 1], pitch) for step in range(count)]
+
+
+def _unit_quarters(holder: Element | None) -> float | None:
+    return None if holder is None else written_quarters(holder.get("unitdur") or holder.get("measperf", ""))
+
+
+def _written(element: Element) -> tuple[float, float]:
+    """Its note value in quarters, without and with its dots."""
+    plain = written_quarters(element.get("dur", "")) or 1.0
+    return plain, plain * (2 - 0.5 ** min(xml.number(element, "dots") or 0, 4))
+
+
+def _stroke_count(element: Element, holder: Element | None) -> int:
+    plain, whole = _written(element)
+    marks = (inner.get("stem.mod", "") for inner in element.iter("chord", "note"))
+    slashes = next((int(mark[0]) for mark in marks if mark[:1].isdecimal()), 0)
+    unit = _unit_quarters(holder)
+    if unit is None and not slashes:
+        return 1 if holder is None else round(whole * 8)
+    # Each slash halves the note, after the flags that it has already.
+    count = round(whole / (unit or min(plain, 1.0) / 2**slashes))
+    in_a_tuplet = None if holder is None else xml.positive(holder, "num")
+    return round(in_a_tuplet) if in_a_tuplet and count <= in_a_tuplet <= 2 * count else count
+
+
+def _alternating(note: Note, bar: Bar, element: Element, holder: Element) -> list[Stroke]:
+    """Each of the two is written with the length of both, and has been given half of it."""
+    _, whole = _written(element)
+    beams = xml.positive(holder, "beams", "slash") or 3
+    count = 2 * max(1, round(whole / (_unit_quarters(holder) or 1 / 2 ** min(beams, 6)) / 2))
+    is_second = next(element.itersiblings("note", "chord", preceding=True), None) is not None
+    event = note.event
+    onset = event.onset - event.duration if is_second else event.onset
+    strokes = _even(bar, onset, 2 * event.duration, count, note.pitch)
+    return strokes[1::2] if is_second else strokes[::2]
+
+
+def _ornament(note: Note, start_s: float, end_s: float) -> list[Stroke]:
+    """Each begins on the beat and ends on the main note, which a tie may then lengthen."""
+    assert note.ornament
+    main, (lower, upper), length_s = note.pitch, note.neighbours, end_s - start_s
+    first, second = (lower, upper) if note.ornament.from_below else (upper, lower)
+    if note.ornament.figure == "trill":
+        pitches = [main, upper] * max(1, round(length_s / _ORNAMENT_NOTE_S / 2 - 0.5)) + [main]
+    elif note.ornament.figure == "mordent":
+        pitches = [main, first, main, first, main] if note.ornament.is_long else [main, first, main]
+    else:
+        pitches = [main, first, main, second, main] if note.ornament.is_delayed else [first, main, second, main]
+    step_s = length_s / len(pitches)
+    if note.ornament.figure != "trill":
+        step_s = min(step_s, _ORNAMENT_NOTE_S)
+    if note.ornament.is_delayed:
+        starts_s = [start_s, *(end_s - step_s * left for left in range(len(pitches) - 1, 0, -1))]
+    else:
+        starts_s = [start_s + step_s * step for step in range(len(pitches))]
+    return list(map(Stroke, starts_s, [*starts_s[1:], end_s], pitches))
