@@ -15,8 +15,10 @@ from player.editing import annotations, clips, markup, points, recordings
 from player.formats.bar_matching import Choices
 from player.formats.cutting import cut_clips
 from player.formats.exporting import FORMATS, export_text
-from player.formats.importing import apply_import, audio_rate_hz, plan_import, read_data
+from player.formats.importing import apply_import, plan_import
 from player.formats.marks import KINDS, Counting, Kind
+from player.formats.reading import interpret, read_contents
+from player.formats.tables.model import parse_columns
 from player.mei import header, performance, xml
 from player.mei.document import id_of
 from player.mei.xml import Element
@@ -254,15 +256,19 @@ class Recording(_Handle):
         pickup: bool | None = None,
         counting: Counting | None = None,
         last_is_end: bool | None = None,
+        movement: int | str | None = None,
+        columns: str | None = None,
     ) -> list[str]:
         kind = arguments.choice("kind", kind, (None, *KINDS))
         asked = Choices(
             arguments.choice("pickup", pickup, (None, True, False)),
             arguments.choice("counting", counting, (None, *get_args(Counting))),
             arguments.choice("last_is_end", last_is_end, (None, True, False)),
+            None if movement is None else self._edition.score.choose_movement(str(movement)),
         )
+        roles = None if columns is None else parse_columns(arguments.text("columns", columns))
         timeline = self._edition.timeline(self._element)
-        data = read_data(arguments.path("path", path), audio_rate_hz(timeline))
+        data = interpret(read_contents(arguments.path("path", path)), timeline, roles)
         plan = plan_import(self._edition, timeline, data, kind, asked)
         apply_import(self._edition, self._element, plan)
         return plan.summary() + self._edition.strayed_clip_lines(self._element)

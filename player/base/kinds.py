@@ -19,6 +19,7 @@ class FileKind(Enum):
     HUMDRUM = "a Humdrum file"
     ABC = "an ABC file"
     MUSESCORE = "a MuseScore file"
+    OTHER_SCORE = "a notation program's own file"
     COLLECTION = "a zip file with an MEI file in it"
     ZIP = "a zip file with no score in it"
     WORKBOOK = "a spreadsheet"
@@ -51,7 +52,9 @@ _SIGNATURES = {
     # Qt is the producer, and no creator is named. Any other PDF may be somebody's only scan.
     rb"%PDF-.{0,4000}/Creator \(\)\n.{0,40}/Producer \(\xfe\xff\0Q\0t\0 ": FileKind.OWN_PDF,
     rb"%PDF-": FileKind.PDF,
-    rb"\{\\rtf": FileKind.WRITING,
+    rb"\x0fSIBELIUS|ENIGMA (BINARY|TRANSPORTABLE)|.FICHIER GUITAR PRO|\[NWZ\]": FileKind.OTHER_SCORE,
+    rb"\xd0\xcf\x11\xe0.*W\0o\0r\0k\0b\0o\0o\0k\0": FileKind.WORKBOOK,
+    rb"\xd0\xcf\x11\xe0|\{\\rtf": FileKind.WRITING,
     rb"ID3[\0-\4]|OggS\0|....ftyp|\x1aE\xdf\xa3|FORM....AIF|RIFF....AVI|\xff[\xe0-\xfd]": FileKind.SOUND,
 }
 _ROOTS = {

@@ -35,7 +35,7 @@ _HANDLING = {
     FileKind.FLAC: Handling(Use.RECORDING, (".flac",)),
     FileKind.SOUND: Handling(Use.RECORDING, _SOUND_SUFFIXES),
     FileKind.MIDI: Handling(Use.RECORDING, (".mid", ".midi")),
-    FileKind.TEXT: Handling(Use.TABLE, (".csv", ".tsv", ".txt", ".lab")),
+    FileKind.TEXT: Handling(Use.TABLE, (".csv", ".tsv", ".txt", ".lab", ".vtt", ".srt")),
     FileKind.SOURCE_TEXT: Handling(Use.TABLE, (".json",)),
     FileKind.SONIC_VISUALISER: Handling(Use.TABLE, (".svl",)),
     # There are more sound formats than signatures worth listing; the decoders know them.
@@ -45,7 +45,8 @@ _HANDLING = {
     FileKind.EMPTY: Handling(Use.SCORE),
     FileKind.ABC: Handling(Use.SCORE, (".abc",)),
     FileKind.MUSESCORE: Handling(Use.SCORE, (".mscz", ".mscx")),
-    FileKind.WORKBOOK: Handling(None, advice="save it as CSV to import it"),
+    FileKind.WORKBOOK: Handling(Use.TABLE, (".xlsx", ".ods")),
+    FileKind.OTHER_SCORE: Handling(None, advice="export it from there as MusicXML"),
     FileKind.WRITING: Handling(None, advice="save it as plain text to import it"),
     FileKind.PDF: Handling(None, advice=_NOT_NOTES),
     FileKind.OWN_PDF: Handling(None, advice="open the MEI file that it was made from"),
@@ -54,6 +55,21 @@ _HANDLING = {
     FileKind.SVG: Handling(None, advice=_NOT_NOTES),
     FileKind.PICTURE: Handling(None, advice=_NOT_NOTES),
     FileKind.HTML: Handling(None, advice="if it was downloaded, fetch the file itself and not the page that shows it"),
+}
+_WHAT_OPENS = {
+    Use.SCORE: "scores open from MEI, MusicXML, Humdrum, ABC and MuseScore files",
+    Use.TABLE: "times are imported from CSV, text, .xlsx, .ods, WebVTT, SRT and Sonic Visualiser files",
+}
+_PROGRAMS = {
+    ".sib": "Sibelius",
+    ".dorico": "Dorico",
+    ".nwc": "NoteWorthy Composer",
+    ".enc": "Encore",
+    ".ove": "Overture",
+    **dict.fromkeys((".mus", ".musx", ".etf"), "Finale"),
+    **dict.fromkeys((".cap", ".capx"), "capella"),
+    **dict.fromkeys((".ly", ".ily"), "LilyPond"),
+    **dict.fromkeys((".gp", ".gp3", ".gp4", ".gp5", ".gpx"), "Guitar Pro"),
 }
 # Content of these kinds says little, and may be a damaged file of any kind: the name decides, if it is a known one.
 _VAGUE = (FileKind.TEXT, FileKind.XML, FileKind.EMPTY, FileKind.UNKNOWN)
@@ -64,11 +80,17 @@ class Identified(NamedTuple):
     kind: FileKind
     use: Use | None
 
-    def why_not(self, wanted: str) -> str:
+    @property
+    def name(self) -> str:
+        """It completes the sentence `it is …`."""
+        program = _PROGRAMS.get(self.path.suffix.lower())
+        return f"{program}'s own file" if program and self.kind is FileKind.OTHER_SCORE else self.kind.value
+
+    def why_not(self, wanted: str, use: Use) -> str:
         """`wanted` is such as "a score"."""
-        text = f"it is {self.kind.value}, not {wanted}"
-        advice = _HANDLING[self.kind].advice
-        return f"{text}; {advice}" if advice else text
+        return "; ".join(
+            filter(None, (f"it is {self.name}, not {wanted}", _HANDLING[self.kind].advice, _WHAT_OPENS[use]))
+        )
 
 
 def suffixes_of(use: Use) -> list[str]:
@@ -81,6 +103,9 @@ def identify(path: Path) -> Identified:
         kind = kind_of(path) if path.is_file() else FileKind.EMPTY
     except OSError:
         kind = FileKind.EMPTY
+    is_a_container = kind in (FileKind.ZIP, FileKind.ZIPPED_MUSICXML, FileKind.SOURCE_TEXT)
+    if path.suffix.lower() in _PROGRAMS and (is_a_container or kind in _VAGUE) and kind is not FileKind.EMPTY:
+        kind = FileKind.OTHER_SCORE
     if kind in _VAGUE:
         for use in Use:
             if path.suffix.lower() in suffixes_of(use):

@@ -7,14 +7,16 @@ from player.base.problems import PlayerError
 from player.cli import options as shared
 from player.editing.recordings import add_recording, recording_with
 from player.formats.bar_matching import Choices
-from player.formats.importing import apply_import, audio_rate_hz, plan_import, read_data
+from player.formats.importing import apply_import, plan_import
+from player.formats.reading import interpret, read_contents
+from player.formats.tables.model import Column, parse_columns
 from player.mei.xml import Element
 from player.project.edition import Edition
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     shared.add_file(parser)
-    parser.add_argument("data", metavar="DATA", type=Path, help="labels, beats or bar times from another program")
+    parser.add_argument("data", metavar="DATA", type=Path, help="a table, list or subtitles with times")
     shared.add_kind(parser, "what the rows become (default: told from the file)")
     where = parser.add_mutually_exclusive_group()
     where.add_argument("--audio", type=Path, help="the recording with this file; it is added if there is none")
@@ -24,6 +26,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--pickup", action=switch, help="whether the first bar of the table is the pickup")
     parser.add_argument("--counting", choices=("written", "played"), help="how the table numbers its bars")
     parser.add_argument("--last-is-end", action=switch, help="whether the last row is the end of the music")
+    parser.add_argument("--movement", metavar="M", help="where the bars begin (default: the one the recording follows)")
+    parser.add_argument("--columns", type=_columns, help="what each column is, such as row,time:ms,ignore,text")
+
+
+def _columns(text: str) -> list[Column]:
+    try:
+        return parse_columns(text)
+    except PlayerError as error:
+        raise argparse.ArgumentTypeError(error.message) from error
 
 
 def _recording(edition: Edition, audio: Path | None, name: str | None) -> Element:
@@ -38,11 +49,11 @@ def run(options: argparse.Namespace) -> int:
     recording = _recording(edition, options.audio, options.recording)
     timeline = edition.timeline(recording)
     shared.check_save(edition, options.output, options.data)
+    movement = None if options.movement is None else edition.score.choose_movement(options.movement)
+    asked = Choices(options.pickup, options.counting, options.last_is_end, movement)
     try:
-        data = read_data(options.data, audio_rate_hz(timeline))
-        plan = plan_import(
-            edition, timeline, data, options.kind, Choices(options.pickup, options.counting, options.last_is_end)
-        )
+        data = interpret(read_contents(options.data), timeline, options.columns)
+        plan = plan_import(edition, timeline, data, options.kind, asked)
     except PlayerError:
         options.file = options.data
         raise

@@ -22,8 +22,9 @@ def from_humdrum(text: str) -> Conversion:
             # It is Verovio's default for early music, and not in the source.
             for definition in root.xpath("//scoreDef[@midi.bpm=$bpm]", bpm=_DEFAULT_BPM):
                 del definition.attrib["midi.bpm"]
-        split_movements(root, {measure: Opening(has_meter=_has_meter(measure)) for measure in root.iter("measure")})
-    titles = [next(reversed(_TITLE.findall(piece.partition("\n**")[0])), "") for piece in pieces]
+        split_movements(root, _openings(root, piece))
+    heads = (re.split(r"(?m)^\*\*", piece)[0] for piece in pieces)
+    titles = [next(reversed(_TITLE.findall(head)), "") for head in heads]
     return Conversion(joined(roots, titles), [])
 
 
@@ -47,6 +48,19 @@ def _drop_empty_sections(root: Element) -> None:
     known = {element.get(XML_ID) for element in root.iter("section", "ending")}
     for expansion in root.iter("expansion"):
         expansion.set("plist", " ".join(f"#{name}" for name in xml.pointers(expansion, "plist") if name in known))
+
+
+def _openings(root: Element, piece: str) -> dict[Element, Opening]:
+    """A title belongs to the bar whose first note comes next after it."""
+    titles = [(number, found[1]) for number, line in enumerate(piece.split("\n"), 1) if (found := _TITLE.match(line))]
+    openings = {}
+    for measure in root.iter("measure"):
+        ids = (element.get(XML_ID, "") for element in measure.iter("note", "rest", "mRest"))
+        line = next((int(found[1]) for name in ids if (found := re.search(r"-L(\d+)", name))), 0)
+        above = [title for number, title in titles if number < line]
+        titles = titles[len(above) :]
+        openings[measure] = Opening(above[-1] if above else "", has_meter=_has_meter(measure))
+    return openings
 
 
 def _has_meter(measure: Element) -> bool:

@@ -11,6 +11,7 @@ from player.mei.paragraphs import new_paragraph, paragraphs_of, split_text, with
 from player.mei.retext import with_text
 from player.mei.xml import XML_ID, Element
 from player.project.edition import Edition
+from player.score.model import Place
 from player.sync.ties import home_bar
 
 
@@ -44,6 +45,14 @@ def annotate_music(edition: Edition, targets: Sequence[Element], wording: Wordin
         if xml.ancestor(targets[first], "layer") is not None:
             pointers["startid"] = markup.pointer_text(edition, "startid", [targets[first]])
         return _add(edition, edition.score.bars[place.bar].element, wording, pointers)
+
+
+def annotate_place(edition: Edition, place: Place, wording: Wording) -> Element:
+    """At a beat of a bar, so that it shows in every recording."""
+    bar = edition.score.bars[place.bar]
+    with edition.history.step("Add annotation"):
+        beat = f"{1 + place.quarters * bar.meter.unit / 4:.4f}".rstrip("0").rstrip(".")
+        return _add(edition, bar.element, wording, {"tstamp": beat})
 
 
 def _add(edition: Edition, home: Element, wording: Wording, pointers: dict[str, str | None]) -> Element:

@@ -2,14 +2,16 @@
 
 import re
 import statistics
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import NamedTuple
 
 from player.base.problems import PlayerError
 from player.formats.marks import BarRef, Counting, DataFile, Mark
+from player.formats.tilia import whole_number
 from player.project.edition import Edition
 from player.score.model import EPSILON_QUARTERS, Place
+from player.score.numbering import counted_places, is_short
 from player.score.score import Score
 
 _SHORT_FIRST_BAR = 0.75
@@ -23,16 +25,14 @@ class Choices:
     """Whether the table's first bar is the score's pickup."""
     counting: Counting | None = None
     last_is_end: bool | None = None
+    movement: int | None = None
+    """The index of that in which the table begins."""
 
 
 class Matched(NamedTuple):
     places: list[tuple[Mark, Place | None]]
     """None is the end of the music."""
     choices: Choices
-
-
-def _is_short(score: Score, index: int) -> bool:
-    return score.bars[index].quarters < score.bars[index].meter.quarters - EPSILON_QUARTERS
 
 
 def _downbeats(score: Score, order: list[int]) -> list[int]:
@@ -42,7 +42,7 @@ def _downbeats(score: Score, order: list[int]) -> list[int]:
         bar = score.bars[index]
         opens = before < 0 or score.bars[before].movement != bar.movement
         room = bar.meter.quarters - score.bars[before].quarters if before in kept[-1:] else 0.0
-        if not (_is_short(score, index) and (opens or bar.quarters <= room + EPSILON_QUARTERS)):
+        if not (is_short(bar) and (opens or bar.quarters <= room + EPSILON_QUARTERS)):
             kept.append(index)
     return kept
 
@@ -51,127 +51,204 @@ def _ref(mark: Mark) -> BarRef:
     return mark.bar or BarRef()
 
 
-def match_bars(edition: Edition, data: DataFile, asked: Choices) -> Matched:
-    score = edition.score
-    if not any(bar.measured for bar in score.bars):
-        raise PlayerError("the score has no bars to give these times to")
-    rows = sorted(data.marks, key=lambda mark: mark.begin_s)
-    marks = [mark for mark in rows if _ref(mark).beat == 1]
-    if not marks:
-        raise PlayerError("no row marks the start of a bar")
-    numbered = all(_ref(mark).id or _ref(mark).number for mark in marks)
-    if not numbered and any(_ref(mark).id or _ref(mark).number for mark in marks) and not data.in_recording_time:
-        raise PlayerError("the bar number is missing", next(m.line for m in marks if not _ref(m).number))
-    counting = asked.counting or data.counting or (_guess_counting(score, marks) if numbered else "played")
-    has_pickup = _is_short(score, 0) and len(score.bars) > 1
-    # Beats before the first downbeat are the pickup.
-    lead_in = rows[0] if has_pickup and rows[0] is not marks[0] and asked.pickup is not False else None
-    if counting == "written" and (numbered or data.in_recording_time):
-        matched = _by_written_number(edition, marks, asked, data)
-    else:
-        matched = _by_count(edition, marks, asked, data, lead_in, has_pickup)
-    first = matched.places[0][1]
-    if lead_in and first and first.bar == 1:
-        leading = rows.index(marks[0])
-        beats = rows.index(marks[1]) - leading if marks[1:] else 1
-        quarters = leading * score.bars[1].quarters / beats
-        matched.places.insert(0, (lead_in, Place(0, max(0.0, score.bars[0].quarters - quarters))))
-        return Matched(matched.places, Choices(True, matched.choices.counting, matched.choices.last_is_end))
-    return matched
-
-
-def _guess_counting(score: Score, marks: list[Mark]) -> Counting:
-    if not all(_ref(mark).number.isdecimal() for mark in marks):
-        return "written"
-    numbers = [int(_ref(mark).number) for mark in marks]
-    labels = [int(label) for label in map(score.bar_label, range(len(score.bars))) if label.isdecimal()]
-    return "played" if numbers == sorted(numbers) and max(numbers) > max(labels, default=0) + 1 else "written"
-
-
-def _place(score: Score, index: int, ref: BarRef) -> Place:
-    bar = score.bars[index]
+def _place(score: Score, start: Place, ref: BarRef) -> Place:
+    bar = score.bars[start.bar]
     quarters = ref.quarters
     if quarters >= bar.quarters:
         # Some tables count a pickup from where a whole bar would begin.
         quarters -= bar.meter.quarters - bar.quarters
-    return Place(index, max(0.0, quarters) + ref.share * bar.quarters)
+    return Place(start.bar, start.quarters + max(0.0, quarters) + ref.share * bar.quarters / bar.rested_bars)
 
 
-def _by_written_number(edition: Edition, marks: list[Mark], asked: Choices, data: DataFile) -> Matched:
-    score, routes = edition.score, edition.routes
-    by_label: dict[str, list[int]] = {}
-    for index in range(len(score.bars)):
-        by_label.setdefault(
-            score.bar_label(index) if score.bars[index].n or index or not _is_short(score, 0) else "0", []
-        ).append(index)
-    last_is_end = data.last_is_end if asked.last_is_end is None else asked.last_is_end
-    shift = -1 if asked.pickup and score.bars[0].n in (None, "0") and _ref(marks[0]).number == "1" else 0
-    places: list[tuple[Mark, Place | None]] = []
-    step = -1
-    for mark in marks:
-        ref = _ref(mark)
-        number = str(int(ref.number) + shift) if re.fullmatch(r"[0-9]{1,9}", ref.number) else ref.number
-        element = edition.document.ids.get(ref.id)
-        by_id = None if element is None else score.place_of(element)
-        bars = [by_id.bar] if by_id else [] if ref.id else by_label.get(number, [])
-        if mark is marks[-1] and (last_is_end or (last_is_end is None and not bars and number.isdecimal())):
-            places.append((mark, None))
-            continue
-        if not bars and not ref.id and not ref.number:
-            bars = [routes.bar_at[choice] for choice in routes.choices_after(step)[:1]]
-        if not bars:
-            raise PlayerError(f'the score has no bar "{(ref.id or number)[:60]}"', mark.line)
-        # Of bars that share a number, the one that playing on reaches first.
-        inside = (ref.quarters or ref.share) and step >= 0 and routes.bar_at[step] in bars
-        if not inside:
-            candidates = (routes.next_step_of(bar, step) for bar in bars)
-            step = min(candidates, key=lambda candidate: (candidate <= step, abs(candidate - step)))
-        places.append((mark, _place(score, routes.bar_at[step], ref)))
-    first = places[0][1]
-    return Matched(
-        places, Choices(bool(first and first.bar == 0 and _is_short(score, 0)), "written", places[-1][1] is None)
-    )
+def match_bars(edition: Edition, data: DataFile, asked: Choices) -> Matched:
+    if not any(bar.measured for bar in edition.score.bars):
+        raise PlayerError("the score has no bars to give these times to")
+    matched = _Matcher(edition, data, asked).match()
+    first = matched.places[0][1]
+    movement = edition.score.bars[first.bar].movement if first else asked.movement
+    return Matched(matched.places, replace(matched.choices, movement=movement))
 
 
-def _by_count(
-    edition: Edition, marks: list[Mark], asked: Choices, data: DataFile, lead_in: Mark | None, has_pickup: bool
-) -> Matched:
-    score = edition.score
-    for mark in marks:
-        if not re.fullmatch(r"[0-9]{0,9}", _ref(mark).number):
-            raise PlayerError(f'"{_ref(mark).number[:60]}" is not a bar number', mark.line)
-    numbers = [int(_ref(mark).number or count) for count, mark in enumerate(marks, 1)]
-    if data.counts_every_measure:
-        pickup, first_number = has_pickup, 0
-    else:
-        lengths_s = [later.begin_s - one.begin_s for one, later in pairwise(marks)]
-        looks_short = len(lengths_s) > 2 and lengths_s[0] < _SHORT_FIRST_BAR * statistics.median(lengths_s[1:5])
-        guessed = not lead_in and (numbers[0] == 0 or (numbers[0] == 1 and looks_short))
-        pickup = has_pickup and (guessed if asked.pickup is None else asked.pickup)
-        # Where the beats of the pickup were numbered as a bar, the first downbeat is bar 2.
-        first_number = 2 if lead_in and _ref(lead_in).number == "1" and numbers[0] == 2 else min(numbers[0], 1)
-    orders = edition.routes.whole_orders()
-    if not data.counts_every_measure:
-        opening = [0] if pickup else []
-        orders = [opening + _downbeats(score, order) for order in orders]
-    reach = max(numbers) - first_number
-    last_is_end = data.last_is_end if asked.last_is_end is None else asked.last_is_end
-    ends_inside = bool(_ref(marks[-1]).share)
-    if last_is_end is None:
-        wanted = [reach + 1, reach]
-    elif last_is_end and not ends_inside:
-        wanted = [reach]
-    else:
-        wanted = [reach + 1]
-    order = next((order for order in orders if len(order) in wanted), orders[0])
-    if last_is_end is None:
-        last_is_end = len(order) == reach
-    places: list[tuple[Mark, Place | None]] = []
-    for mark, number in zip(marks, numbers, strict=True):
-        if mark is marks[-1] and last_is_end:
-            places.append((mark, None))
-        elif 0 <= number - first_number < len(order):
-            places.append((mark, _place(score, order[number - first_number], _ref(mark))))
+class _Matcher:
+    def __init__(self, edition: Edition, data: DataFile, asked: Choices) -> None:
+        self._edition, self._score, self._routes = edition, edition.score, edition.routes
+        self._data, self._asked = data, asked
+        self._movement = self._score.movements[asked.movement or 0]
+        self._first = self._score.bars[self._movement.bars.start]
+        self._has_pickup = is_short(self._first) and len(self._movement.bars) > 1
+        self._rows = sorted(data.marks, key=lambda mark: mark.begin_s)
+        self._marks = [mark for mark in self._rows if _ref(mark).beat == 1]
+        self._last_is_end = data.last_is_end if asked.last_is_end is None else asked.last_is_end
+
+    def match(self) -> Matched:
+        rows, marks, data, asked = self._rows, self._marks, self._data, self._asked
+        if not marks:
+            raise PlayerError("no row marks the start of a bar")
+        numbered = all(_ref(mark).id or _ref(mark).number for mark in marks)
+        if not numbered and any(_ref(mark).id or _ref(mark).number for mark in marks) and not data.in_recording_time:
+            raise PlayerError("the bar number is missing", next(m.line for m in marks if not _ref(m).number))
+        counting = asked.counting or data.counting or (self._likely_counting() if numbered else "played")
+        # Beats before the first downbeat are the pickup.
+        lead_in = rows[0] if self._has_pickup and rows[0] is not marks[0] and asked.pickup is not False else None
+        if counting == "written" and (numbered or data.in_recording_time):
+            matched = self._by_written_number()
         else:
-            raise PlayerError(f"this would be bar {number} as played, but the score plays only {len(order)}", mark.line)
-    return Matched(places, Choices(pickup, "played", last_is_end))
+            matched = self._by_count(lead_in)
+        first = matched.places[0][1]
+        if lead_in and first and first.bar == self._first.index + 1:
+            leading = rows.index(marks[0])
+            beats = rows.index(marks[1]) - leading if marks[1:] else 1
+            quarters = leading * self._score.bars[first.bar].quarters / beats
+            matched.places.insert(0, (lead_in, Place(self._first.index, max(0.0, self._first.quarters - quarters))))
+            return Matched(matched.places, replace(matched.choices, pickup=True))
+        return matched
+
+    def _likely_counting(self) -> Counting:
+        if not all(_ref(mark).number.isdecimal() for mark in self._marks):
+            return "written"
+        numbers = [int(_ref(mark).number) for mark in self._marks]
+        here = self._movement.bars
+        if not self._score.bars_numbered("1")[1:]:
+            # The numbers run on through the movements.
+            here = range(len(self._score.bars))
+        last = (
+            int(label) + self._score.bars[n].rested_bars
+            for n in here
+            if (label := self._score.bar_label(n)).isdecimal()
+        )
+        return "played" if numbers == sorted(numbers) and max(numbers) > max(last, default=1) else "written"
+
+    def _by_id(self, ref: BarRef) -> Place | None:
+        element = self._edition.document.ids.get(ref.id)
+        place = None if element is None else self._score.place_of(element)
+        return place and Place(place.bar)
+
+    def _has_other_ids(self) -> bool:
+        """As when the table was made with another conversion of the same score."""
+        refs = [ref for ref in map(_ref, self._marks) if ref.id and ref.number]
+        same = sum(bool((place := self._by_id(ref)) and self._score.bars[place.bar].n == ref.number) for ref in refs)
+        unknown = sum(self._by_id(ref) is None for ref in refs)
+        return unknown > len(refs) / 2 > same
+
+    def _by_written_number(self) -> Matched:
+        score, routes, marks = self._score, self._routes, self._marks
+        if self._data.has_whole_numbers_only and not self._last_is_end and (walked := self._walk()):
+            return self._as_written(list(zip(marks, map(Place, walked), strict=True)))
+        shift = -1 if self._asked.pickup and self._first.n in (None, "0") and _ref(marks[0]).number == "1" else 0
+        ignores_ids = self._has_other_ids()
+        places: list[tuple[Mark, Place | None]] = []
+        step = routes.steps_of(self._first.index)[0] - 1
+        for mark in marks:
+            ref = _ref(mark)._replace(id="") if ignores_ids else _ref(mark)
+            number = str(int(ref.number) + shift) if re.fullmatch(r"[0-9]{1,9}", ref.number) else ref.number
+            movement = score.bars[routes.bar_at[step]].movement if places else self._movement.index
+            found = list(filter(None, [self._by_id(ref)])) if ref.id else self._numbered(number, movement, not places)
+            is_past_the_end = self._last_is_end is None and not found and number.isdecimal() and places
+            if mark is marks[-1] and (self._last_is_end or is_past_the_end):
+                places.append((mark, None))
+                continue
+            if not ref.id and not ref.number:
+                found = [Place(routes.bar_at[choice]) for choice in routes.choices_after(step)[:1]]
+            if not found:
+                where = f'"{score.movement_name(movement)}"' if score.movements[1:] and not ref.id else "the score"
+                raise PlayerError(f'{where} has no bar "{(ref.id or number)[:60]}"', mark.line)
+            starts = {place.bar: place for place in found}
+            here = starts.get(routes.bar_at[step]) if places else None
+            if not (here and (ref.quarters or ref.share or here.quarters)):
+                # Of bars that share a number, the one that playing on reaches first.
+                candidates = (routes.next_step_of(bar, step) for bar in starts)
+                step = min(candidates, key=lambda candidate: (candidate <= step, abs(candidate - step)))
+            places.append((mark, _place(score, starts[routes.bar_at[step]], ref)))
+        return self._as_written(places)
+
+    def _numbered(self, number: str, movement: int, is_first_row: bool) -> list[Place]:
+        """Another movement can be entered at its start, or by a number that no other has."""
+
+        def can_be_meant(place: Place) -> bool:
+            own = self._score.movements[self._score.bars[place.bar].movement]
+            if own.index == movement or place.bar in self._score.movements[movement].orders[0]:
+                return True
+            is_opening = own.index > movement and place.bar <= own.bars.start + 1
+            if is_first_row:
+                return len(everywhere) == 1 and self._asked.movement is None
+            return is_opening or not self._score.bars_numbered("1")[1:]
+
+        everywhere = self._score.bars_numbered(number)
+        return list(filter(can_be_meant, everywhere))
+
+    def _as_written(self, places: list[tuple[Mark, Place | None]]) -> Matched:
+        first = places[0][1]
+        bar = self._score.bars[first.bar] if first else None
+        is_pickup = bool(bar and is_short(bar) and bar.index == self._score.movements[bar.movement].bars.start)
+        return Matched(places, Choices(is_pickup, "written", places[-1][1] is None))
+
+    def _walk(self) -> list[int] | None:
+        """The bars, played one after another, that we would have exported with these whole numbers."""
+        routes, label = self._routes, self._score.bar_label
+        reached: dict[int, int | None] = dict.fromkeys(
+            step for bar in self._movement.bars for step in routes.steps_of(bar)
+        )
+        trail, before = [], 0
+        for mark in self._marks:
+            number = int(_ref(mark).number) if _ref(mark).number.isdecimal() else -1
+            fitting = {
+                s: came for s, came in reached.items() if whole_number(label(routes.bar_at[s]), before) == number
+            }
+            if not fitting:
+                return None
+            trail.append(fitting)
+            reached = {choice: step for step in reversed(fitting) for choice in reversed(routes.choices_after(step))}
+            reached, before = dict(sorted(reached.items())), number
+        step: int | None = next(iter(trail[-1]))
+        bars = []
+        for fitting in reversed(trail):
+            assert step is not None
+            bars.append(routes.bar_at[step])
+            step = fitting[step]
+        return bars[::-1]
+
+    def _by_count(self, lead_in: Mark | None) -> Matched:
+        marks, data = self._marks, self._data
+        for mark in marks:
+            if not re.fullmatch(r"[0-9]{0,9}", _ref(mark).number):
+                raise PlayerError(f'"{_ref(mark).number[:60]}" is not a bar number', mark.line)
+        numbers = [int(_ref(mark).number or count) for count, mark in enumerate(marks, 1)]
+        if data.counts_every_measure:
+            pickup, first_number = self._has_pickup, 0
+        else:
+            lengths_s = [later.begin_s - one.begin_s for one, later in pairwise(marks)]
+            looks_short = len(lengths_s) > 2 and lengths_s[0] < _SHORT_FIRST_BAR * statistics.median(lengths_s[1:5])
+            guessed = not lead_in and (numbers[0] == 0 or (numbers[0] == 1 and looks_short))
+            pickup = self._has_pickup and (guessed if self._asked.pickup is None else self._asked.pickup)
+            # Where the beats of the pickup were numbered as a bar, the first downbeat is bar 2.
+            first_number = 2 if lead_in and _ref(lead_in).number == "1" and numbers[0] == 2 else min(numbers[0], 1)
+        reach, last_is_end = max(numbers) - first_number, self._last_is_end
+        if last_is_end is None:
+            wanted = [reach + 1, reach]
+        elif last_is_end and not _ref(marks[-1]).share:
+            wanted = [reach]
+        else:
+            wanted = [reach + 1]
+        orders = self._orders(pickup)
+        order = next((order for order in orders if len(order) in wanted), orders[0])
+        if last_is_end is None:
+            last_is_end = len(order) == reach
+        places: list[tuple[Mark, Place | None]] = []
+        for mark, number in zip(marks, numbers, strict=True):
+            if mark is marks[-1] and last_is_end:
+                places.append((mark, None))
+            elif 0 <= number - first_number < len(order):
+                places.append((mark, _place(self._score, order[number - first_number], _ref(mark))))
+            else:
+                complaint = f"this would be bar {number} as played, but the score plays only {len(order)}"
+                raise PlayerError(complaint, mark.line)
+        return Matched(places, Choices(pickup, "played", last_is_end))
+
+    def _orders(self, pickup: bool) -> list[list[Place]]:
+        """The barlines of each way through. The likeliest comes first."""
+        orders = self._routes.orders_from(self._first.index)
+        if not self._data.counts_every_measure:
+            opening = [self._first.index] if pickup else []
+            orders = [opening + _downbeats(self._score, order) for order in orders]
+        through_rests = [[p for bar in order for p in counted_places(self._score.bars[bar])] for order in orders]
+        return [*through_rests, *([Place(bar) for bar in order] for order in orders)]

@@ -1,24 +1,23 @@
-"""Reads another program's file, told by its content, and works out what importing it would do."""
+"""Works out what importing some marks would do, and does it."""
 
-from dataclasses import dataclass, field
-from pathlib import Path
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from player.base.kinds import FileKind
 from player.base.problems import PlayerError
-from player.base.uses import Use, identify
 from player.base.wording import counted
 from player.editing import annotations, clips, points
-from player.formats import audacity, bar_tables, sonic_visualiser, soundslice, tilia
 from player.formats.bar_matching import Choices, match_bars
-from player.formats.marks import DataFile, Kind, Mark
-from player.formats.tables import read_table
+from player.formats.marks import BarRef, DataFile, Kind, Mark
+from player.formats.places import place_of, spans_s
 from player.mei.history import xml_safe
 from player.mei.performance import END_TAG
-from player.mei.source import decode, read_bytes
 from player.mei.xml import Element, folded
 from player.project.edition import Edition
+from player.score.model import Place
+from player.score.score import Score
 from player.sync.timeline import Timeline
+
+_MOST_NAMED = 30
 
 
 class PlannedRow(NamedTuple):
@@ -27,6 +26,10 @@ class PlannedRow(NamedTuple):
     end_s: float | None
     text: str
     targets: tuple[Element, ...] = ()
+    is_annotation: bool = False
+    place: Place | None = None
+    """For a row that has no time; `where` says it in words."""
+    where: str = ""
 
 
 @dataclass(frozen=True)
@@ -46,51 +49,38 @@ class ImportPlan:
         return lines + self.notes
 
 
-def read_data(path: Path, rate_hz: int | None) -> DataFile:
-    """`rate_hz` is that of the recording's audio, for tables that count samples."""
-    file = identify(path)
-    if file.use is not Use.TABLE and file.kind not in (FileKind.TEXT, FileKind.EMPTY):
-        raise PlayerError(file.why_not("a table of times"))
-    source = decode(read_bytes(path))
-    text = source.text.lstrip()
-    if file.kind is FileKind.SONIC_VISUALISER:
-        data = sonic_visualiser.read_layer(source.text)
-    elif text.startswith("[") and text[1:].lstrip()[:1] in "[]":
-        data = soundslice.read(source.text)
-    else:
-        table = read_table(source.text)
-        if tilia.recognises(table):
-            data = tilia.read(table)
-        elif audacity.recognises(table):
-            data = audacity.read(table)
-        else:
-            data = bar_tables.read(table) or sonic_visualiser.read(table, rate_hz)
-        data.notes += [f"Line {line} was taken for a title." for line in table.skipped[:5]]
-    if not data.marks:
-        raise PlayerError("it holds no times")
-    if source.problem:
-        data.notes.append(f"Line {source.problem.line}: {source.problem.message}.")
-    return data
-
-
-def audio_rate_hz(timeline: Timeline) -> int | None:
-    return timeline.takes[0].media.rate_hz if timeline.takes else None
+def followed_movement(score: Score, timeline: Timeline) -> int | None:
+    """That with which the recording begins, if it follows the score."""
+    passes = timeline.score_map.passes
+    return score.bars[passes[0].bar].movement if passes and timeline.recording else None
 
 
 def plan_import(edition: Edition, timeline: Timeline, data: DataFile, kind: Kind | None, asked: Choices) -> ImportPlan:
     """Changes nothing. A PlayerError's line is one of the data file."""
-    kind = kind or data.kind
-    offset_s = 0.0 if data.in_recording_time else timeline.file_origin_s
+    keeps_moments, kind = kind is None, kind or data.kind
     notes, choices = list(data.notes), None
+    if asked.movement is None:
+        asked = replace(asked, movement=followed_movement(edition.score, timeline))
+    if ignored := data.ignored.get(kind):
+        notes.append(f"Ignored: {', '.join(ignored[:_MOST_NAMED])}{' and more' if ignored[_MOST_NAMED:] else ''}.")
+    if not data.has_times:
+        return ImportPlan(data.format, kind, _placed_entries(edition, timeline, data, kind, asked, notes), None, notes)
+    offset_s = 0.0 if data.in_recording_time else timeline.file_origin_s
     marks = sorted(data.marks, key=lambda mark: mark.begin_s)
     if kind == "bars":
         entries, choices = _bar_entries(edition, data, asked)
         if left_out := len(marks) - len(entries):
             notes.append(f"{counted(left_out, 'row')} inside bars will be left out.")
+        if len(edition.score.movements) > 1:
+            notes.append(f'The times begin in "{edition.score.movement_name(choices.movement or 0)}".')
     elif kind == "clips":
-        entries = _clip_entries(marks, timeline.end_s - offset_s)
+        moments = [mark for mark in marks if keeps_moments and mark.is_a_moment and mark.label]
+        spans = [mark for mark in marks if not (keeps_moments and mark.is_a_moment and mark.label)]
+        entries = sorted(_clip_entries(spans, timeline.end_s - offset_s) + _moments(moments), key=lambda e: e.begin_s)
+        if moments:
+            notes.append(f"{counted(len(moments), 'row')} of no length will be annotations.")
     else:
-        entries = [PlannedRow(m.line, m.begin_s, None, text) for m in marks if (text := folded(xml_safe(m.label)))]
+        entries = _moments(marks)
         if len(entries) < len(marks):
             notes.append(f"{counted(len(marks) - len(entries), 'row')} without text will be left out.")
     if not entries:
@@ -101,6 +91,40 @@ def plan_import(edition: Edition, timeline: Timeline, data: DataFile, kind: Kind
     if kind == "bars" and (old := _replaced(edition, timeline, entries)):
         notes.append(f"{counted(len(old), 'point')} already in this stretch will be replaced.")
     return ImportPlan(data.format, kind, entries, choices, notes)
+
+
+def _moments(marks: list[Mark]) -> list[PlannedRow]:
+    texts = ((mark, folded(xml_safe(mark.label))) for mark in marks)
+    return [PlannedRow(mark.line, mark.begin_s, None, text, is_annotation=True) for mark, text in texts if text]
+
+
+def _placed_entries(
+    edition: Edition, timeline: Timeline, data: DataFile, kind: Kind, asked: Choices, notes: list[str]
+) -> list[PlannedRow]:
+    """Annotations go on the score, and so hold in every recording. Clips take their times from this one."""
+    score, entries = edition.score, list[PlannedRow]()
+    if kind == "bars" or (kind == "clips" and not (timeline.recording and timeline.score_map.passes)):
+        raise PlayerError(
+            f"it has no times, so it cannot become {kind}"
+            + (" until the recording is aligned" if kind == "clips" else "")
+        )
+    starts = [place_of(score, asked.movement or 0, mark, mark.bar or BarRef()) for mark in data.marks]
+    for mark, start, following in zip(data.marks, starts, [*starts[1:], None], strict=True):
+        count = len(entries)
+        if kind == "annotations":
+            where = score.place_name(start, with_movement=True)
+            entries += [entry._replace(place=start, where=where) for entry in _moments([mark])]
+        else:
+            last = score.bars[score.movements[score.bars[start.bar].movement].bars[-1]]
+            end = place_of(score, last.movement, mark, mark.end_bar) if mark.end_bar else following
+            spans = spans_s(score, timeline.score_map, start, end or Place(last.index, last.quarters))
+            entries += [PlannedRow(mark.line, *span_s, folded(xml_safe(mark.name))) for span_s in spans]
+        if len(entries) == count and len(notes) < _MOST_NAMED:
+            cause = "has no text" if kind == "annotations" else "is not played in this recording"
+            notes.append(f"Line {mark.line} {cause}, and will be left out.")
+    if not entries:
+        raise PlayerError(f"no row of it can become {kind}")
+    return entries
 
 
 def _bar_entries(edition: Edition, data: DataFile, asked: Choices) -> tuple[list[PlannedRow], Choices]:
@@ -130,7 +154,7 @@ def _clip_entries(marks: list[Mark], end_s: float) -> list[PlannedRow]:
         until_s = next(following, end_s if end_s > mark.begin_s + 0.001 else None) if mark.end_s is None else mark.end_s
         if until_s is not None and until_s < mark.begin_s + clips.SHORTEST_CLIP_S:
             raise PlayerError("this span does not end after it begins", mark.line)
-        entries.append(PlannedRow(mark.line, mark.begin_s, until_s, folded(xml_safe(mark.label))))
+        entries.append(PlannedRow(mark.line, mark.begin_s, until_s, folded(xml_safe(mark.name))))
     return entries
 
 
@@ -148,9 +172,13 @@ def apply_import(edition: Edition, recording: Element, plan: ImportPlan) -> None
             wanted = [points.NewPoint(e.begin_s, e.targets, tag="" if e.targets else END_TAG) for e in plan.entries]
             points.add_points(edition, recording, wanted)
             edition.settle()
-        elif plan.kind == "clips":
-            clips.add_clips(edition, recording, [(e.begin_s, e.end_s, e.text) for e in plan.entries])
-        else:
-            annotations.annotate_moments(
-                edition, recording, [(e.begin_s, annotations.Wording(e.text)) for e in plan.entries]
-            )
+            return
+        if spans := [(e.begin_s, e.end_s, e.text) for e in plan.entries if not e.is_annotation]:
+            clips.add_clips(edition, recording, spans)
+        if moments := [
+            (e.begin_s, annotations.Wording(e.text)) for e in plan.entries if e.is_annotation and not e.place
+        ]:
+            annotations.annotate_moments(edition, recording, moments)
+        for entry in plan.entries:
+            if entry.place:
+                annotations.annotate_place(edition, entry.place, annotations.Wording(entry.text))

@@ -13,7 +13,7 @@ class BarRef(NamedTuple):
 
     id: str = ""
     number: str = ""
-    beat: int = 1
+    beat: float = 1
     """Rows on other beats only reveal a pickup."""
     quarters: float = 0.0
     share: float = 0.0
@@ -26,6 +26,11 @@ class Mark(NamedTuple):
     end_s: float | None = None
     label: str = ""
     bar: BarRef | None = None
+    name: str = ""
+    """For a clip, where `label` joins several columns: the first of them."""
+    is_a_moment: bool = False
+    """Whether the row gives an end, and it is the same as its start."""
+    end_bar: BarRef | None = None
 
 
 @dataclass
@@ -40,4 +45,9 @@ class DataFile:
     """From 0, a pickup and both halves of a split bar included."""
     in_recording_time: bool = False
     """Other programs count from the first sample of the audio file."""
+    has_times: bool = True
+    """If not, its marks are placed by their bars."""
+    has_whole_numbers_only: bool = False
+    ignored: dict[str, list[str]] = field(default_factory=dict)
+    """For each kind of import, the columns that it would not use."""
     notes: list[str] = field(default_factory=list)

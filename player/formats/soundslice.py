@@ -22,7 +22,6 @@ def read(text: str) -> DataFile:
         if len(values) < 2 or not all(isinstance(value, int | float) and 0 <= value < 10**9 for value in values):
             raise PlayerError(f"syncpoint {count} is not [bar, seconds] or [bar, seconds, position]")
         bar, seconds, ticks = [*values, 0][:3]
-        marks.append(
-            Mark(count, seconds, None, str(int(bar) + 1), BarRef(number=str(int(bar)), share=ticks / _TICKS_PER_BAR))
-        )
+        ref, label = BarRef(number=str(int(bar)), share=ticks / _TICKS_PER_BAR), str(int(bar) + 1)
+        marks.append(Mark(count, seconds, None, label, ref, label))
     return DataFile("Soundslice syncpoints", "bars", marks, "played", counts_every_measure=True)

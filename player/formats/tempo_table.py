@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from player.audio.peaks import Peaks
 from player.base.media import MediaInfo
 from player.base.problems import PlayerError
-from player.formats.tables import write_table
+from player.formats.tables.text import write_table
 from player.mei.document import id_of
 from player.project.edition import Edition
 from player.sync.curves import Measurement, measurements

@@ -1,41 +1,15 @@
-"""The CSV files that TiLiA imports: beats, hierarchies and markers."""
+"""Writes the CSV files that TiLiA imports: beats, hierarchies and markers."""
 
 import re
 
-from player.formats.marks import BarRef, DataFile, Kind, Mark
-from player.formats.tables import Table, number_in, write_table
+from player.formats.marks import Kind, Mark
+from player.formats.tables.text import write_table
 
 
-def recognises(table: Table) -> bool:
-    names = set(table.header)
-    return (
-        "is_first_in_measure" in names or {"start", "end", "level"} <= names or {"time", "label", "comments"} <= names
-    )
-
-
-def read(table: Table) -> DataFile:
-    time, label, comments = table.column("time", "start"), table.column("label"), table.column("comments")
-    marks = []
-    for row in table.rows:
-        begin_s = number_in(row, time)
-        if (first := table.column("is_first_in_measure")) is not None:
-            downbeat = row.cell(first).casefold() in ("true", "1", "yes", "wahr", "vrai")
-            number = (
-                str(int(number_in(row, table.column("measure"), "a bar number")))
-                if row.cell(table.column("measure"))
-                else ""
-            )
-            marks.append(Mark(row.line, begin_s, None, number, BarRef(number=number, beat=1 if downbeat else 2)))
-        elif "end" in table.header:
-            marks.append(Mark(row.line, begin_s, number_in(row, table.column("end")), row.cell(label), BarRef()))
-        else:
-            marks.append(
-                Mark(row.line, begin_s, None, ": ".join(filter(None, (row.cell(label), row.cell(comments)))), BarRef())
-            )
-    kind: Kind = (
-        "bars" if "is_first_in_measure" in table.header else "clips" if "end" in table.header else "annotations"
-    )
-    return DataFile("TiLiA", kind, marks)
+def whole_number(label: str, before: int) -> int:
+    """TiLiA takes no others: "12b" is 12, and a bar called "X1" follows on from the one before."""
+    digits = re.match(r"[0-9]{1,9}", label)
+    return int(digits[0]) if digits else before + 1
 
 
 def write(marks: list[Mark], kind: Kind) -> str:
@@ -47,9 +21,8 @@ def write(marks: list[Mark], kind: Kind) -> str:
         )
     rows, number = [], 0
     for mark in marks:
-        # TiLiA takes whole numbers only: "12b" is 12, and a bar called "X1" follows on from the one before.
-        digits = re.match(r"[0-9]+", mark.label)
-        rows.append((mark.begin_s, number := int(digits[0]) if digits else number + 1, "True"))
+        number = whole_number(mark.label, number)
+        rows.append((mark.begin_s, number, "True"))
     return write_table(("time", "measure", "is_first_in_measure"), rows)
 
 

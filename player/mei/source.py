@@ -70,6 +70,10 @@ def decode(data: bytes) -> Source:
             else:
                 message = f"the text is not valid {encoding.upper()}; it was read as Windows-1252, so check its accents"
                 return Source(data, text, "cp1252", problem=Problem("warning", line, message))
+        if not mark and re.search(rb"[\0-\x08]", body[:4096]) and not encoding.startswith("utf-16"):
+            raise PlayerError(
+                "this is not a text file; it is damaged, or of another kind than its name says", line
+            ) from error
         raise PlayerError(
             f"this is not a text file in {encoding.upper()}; if it is text, save it as UTF-8", line
         ) from error

@@ -1,4 +1,4 @@
-"""Any file that can start a document, told by its content: MEI, MusicXML, Humdrum, a collection, or audio alone."""
+"""Any file that can start a document: MEI, another kind of score, a collection, or audio alone."""
 
 import html
 import os
@@ -12,7 +12,7 @@ from player.audio.readers import probe
 from player.base.files import numbered
 from player.base.kinds import FileKind
 from player.base.problems import PlayerError, Problem
-from player.base.uses import Identified, Use, identify
+from player.base.uses import Identified, Use, identify, suffixes_of
 from player.convert.abc.tunes import from_abc
 from player.convert.conformance import as_published_mei
 from player.convert.humdrum import from_humdrum
@@ -53,14 +53,14 @@ class Loaded(NamedTuple):
     """The zip file that it came in."""
 
 
-def load(path: Path) -> Loaded:
+def load(path: Path, part: int = 0) -> Loaded:
     file = identify(path.absolute())
     if file.kind is FileKind.COLLECTION:
         origin, data, listing = unpack_collection(file.path)
-        document = Document(data, file.path)
+        document = Document(data, file.path, part=part)
         document.folder, document.disk_data = origin.mei_folder, listing
         return Loaded(document, origin)
-    document = _load_document(file)
+    document = _load_document(file, part)
     document.folder = document.disk_folder = _folder_of_audio(document)
     return Loaded(document)
 
@@ -74,23 +74,30 @@ def _folder_of_audio(document: Document) -> Path:
     return max(folders, key=lambda folder: sum(bool(find_file(one, folder)) for one in references))
 
 
-def _load_document(file: Identified) -> Document:
+def _load_document(file: Identified, part: int) -> Document:
     """What is not MEI becomes a new document, to be saved beside it."""
     if file.use is Use.RECORDING:
-        return _new(_audio_alone(file.path), file.path)
+        return _new(_audio_alone(file), file.path)
     if file.use is Use.TABLE:
-        raise PlayerError(f"{file.why_not('a score or a recording')}; to import times from it, open their score first")
+        raise PlayerError(f"it is {file.name}, not a score; times are imported from it into a score that is open")
     if file.use is None:
-        raise PlayerError(file.why_not("a score or a recording"))
+        raise PlayerError(file.why_not("a score or a recording", Use.SCORE))
     if file.kind in _CONVERTERS:
         return _converted(_CONVERTERS[file.kind](file.path), file.path)
-    return Document(read_bytes(file.path), file.path)
+    return Document(read_bytes(file.path), file.path, part=part)
 
 
-def _audio_alone(path: Path) -> bytes:
+def _audio_alone(file: Identified) -> bytes:
+    path = file.path
     if not path.is_file():
         read_bytes(path)  # raises, with the cause
-    if not probe(path).frames:
+    try:
+        frames = probe(path).frames
+    except PlayerError as error:
+        if file.kind is FileKind.UNKNOWN and path.suffix.lower() not in suffixes_of(Use.RECORDING):
+            raise PlayerError(file.why_not("a score or a recording that can be read", Use.SCORE)) from error
+        raise
+    if not frames:
         raise PlayerError("it holds no sound")
     target = target_for(etree.Element("avFile"), path, path.parent)
     return _AUDIO_ALONE.format(name=html.escape(xml_safe(path.stem)), target=target).encode()

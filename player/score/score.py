@@ -3,17 +3,19 @@
 import re
 from bisect import bisect_right
 from fractions import Fraction
+from functools import cached_property
 from itertools import accumulate
 
 import numpy as np
 
-from player.base.problems import Problem
+from player.base.problems import PlayerError, Problem
 from player.mei import xml
 from player.mei.document import Document
 from player.mei.xml import Element
 from player.score.bars import BarReader
 from player.score.expansion import expanded_order, has_converters_expansions
 from player.score.model import Movement, Place
+from player.score.numbering import bar_labels, places_by_number
 from player.score.omissions import omissions, places_in_other_parts
 from player.score.repeats import marked_orders
 from player.score.structure import movement_label, scores
@@ -49,7 +51,7 @@ class Score:
         for movement, marked in zip(self.movements, marked_orders(self.bars, self.movements), strict=True):
             apply_tempo(self.bars[movement.bars.start : movement.bars.stop], self.place_of)
             movement.orders = self._orders(movement, marked)
-        self.bar_labels = [b.n or str(b.index - self.movements[b.movement].bars.start + 1) for b in self.bars]
+        self.bar_labels = bar_labels(self.bars, self.movements)
         self.bar_seconds = np.array([bar.seconds for bar in self.bars])
         self.order = [bar for movement in self.movements for bar in movement.orders[0]]
         self.starts_s = [0.0, *accumulate(self.bars[bar].seconds for bar in self.order)]
@@ -119,6 +121,25 @@ class Score:
     def bar_label(self, index: int) -> str:
         """The number that the score gives a bar, else its position in its movement."""
         return self.bar_labels[index]
+
+    @cached_property
+    def _by_number(self) -> dict[str, list[Place]]:
+        return places_by_number(self.bars, self.movements)
+
+    def bars_numbered(self, number: str) -> list[Place]:
+        """Where each begins. One that is counted inside a multi-bar rest begins in the middle of that."""
+        return self._by_number.get(number, [])
+
+    def choose_movement(self, name: str) -> int:
+        """By its number from 1, or by its name or a word of that."""
+        names = [self.movement_name(movement.index).casefold() for movement in self.movements]
+        wanted = name.strip().casefold()
+        by_number = [index for index in range(len(names)) if str(index + 1) == wanted]
+        by_name = [index for index, own in enumerate(names) if re.search(rf"(?<!\w){re.escape(wanted)}(?!\w)", own)]
+        if by_number or (wanted and len(by_name) == 1):
+            return (by_number or by_name)[0]
+        choices = ", ".join(f'{one.index + 1} "{self.movement_name(one.index)}"' for one in self.movements[:20])
+        raise PlayerError(f'"{name[:60]}" does not name one movement; the score has {choices or "none"}')
 
     def place_name(self, place: Place | None, with_movement: bool = False) -> str:
         """`bar 12`, or nothing where there are no bars."""

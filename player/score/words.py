@@ -19,7 +19,7 @@ _WORDS: dict[Function, str] = {
     "toCoda": rf"^\W*(?:to|al|alla|zur|à la|da)\s+(?:the\s+)?(?:coda|[{_CODA}])\W*$",
     "coda": rf"^\W*(?:coda|[{_CODA}])\W*$",
     "segno": rf"^\W*(?:segno|[{_SEGNO}])\W*$",
-    "trio": r"^\W*(?:trio|alternativo|minore|maggiore|(?:men|min)uett?o?\s+(?:II|2)|(?:bourr[ée]e|gavotte|passepied)\s+(?:II|2))\b",
+    "trio": r"^\W*(?:trio|alternativo|minore|maggiore|(?:m[ei]nuett?o?|bourr[ée]e|gavotte|passepied)\s+(?:II|2))\b",
 }
 _PATTERNS = {function: re.compile(words, re.IGNORECASE) for function, words in _WORDS.items()}
 _NEGATED = re.compile(r"\b(?:senza|ohne|sans|no|without)\s+(?:d\.|da\s|dal\s)", re.IGNORECASE)

@@ -66,12 +66,13 @@ class RouteMap:
         choices = {self.bar_at[choice]: choice for choice in reversed([step + 1, *self._skips.get(step, ())])}
         return sorted(choice for bar, choice in choices.items() if bar >= 0)
 
-    def whole_orders(self) -> list[list[int]]:
-        """Ways through the whole score, as bars. The playing order comes first."""
-        starts = sorted({0, *(limit + 1 for limit in self._limits)} - {len(self.bar_at)}) if self.bar_at else []
-        found = [
-            r for start in starts for r in sorted(self.routes(start, [self._limits[start]]), key=lambda r: r.skips)
-        ]
+    def orders_from(self, bar: int) -> list[list[int]]:
+        """Ways from a movement's first bar to the end of the score, and then those to its own end."""
+        starts = {self._limits[step]: step for step in reversed(self.steps_of(bar))}
+        found: list[Route] = []
+        for end_of in (self._limits.__getitem__, self.movement_end):
+            for start in sorted(starts.values()):
+                found += sorted(self.routes(start, [end_of(start)]), key=lambda route: route.skips)
         return [self.bars_of(route) for route in found]
 
     def bars_of(self, route: Route) -> list[int]:

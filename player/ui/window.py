@@ -38,6 +38,7 @@ from player.ui.engraved.engraving import Engraving
 from player.ui.frame.appearance import Appearance
 from player.ui.frame.file_commands import FileCommands, local_files
 from player.ui.frame.opening import Opener, Request
+from player.ui.frame.parts import PartMenu
 from player.ui.frame.recent import RecentFiles
 from player.ui.frame.start_screen import StartScreen
 from player.ui.frame.support import Support
@@ -126,6 +127,7 @@ class MainWindow(QMainWindow):
         self.files = FileCommands(
             self, session, self.opener, self.saver, self.recordings, self.exchange, actions, recent
         )
+        self.parts = PartMenu(session, self.open, actions)
         self.support = Support(self, session, actions)
 
     def _arrange(self) -> None:

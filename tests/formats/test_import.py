@@ -111,7 +111,7 @@ def test_labelled_points_become_annotations(piece, write, text):
         ("[[0,1],[1]]", "syncpoint 2"),
         (OURS.replace("3.000", "#REF!"), ':4: "#REF!" is not a time'),
         ("n/a\t4.000000\tOne\n4.000000\t9.000000\tTwo\n9.000000\t9.500000\tEnd\n", ':1: "n/a" is not a time'),
-        ("1.000000\t2.000000\tГлавная\n".encode("cp1251"), "save it as UTF-8"),
+        ("1.000000\t2.000000\tDvořák\n".encode("cp1250"), "save it as UTF-8"),
         ("no times here", "no row"),
     ],
 )

@@ -6,9 +6,10 @@ from PySide6.QtWidgets import QFileDialog
 
 import player
 from player.base import cache
-from player.ui.authoring.exchange import ImportDialog
+from player.ui.authoring.import_dialog import ImportDialog
 from player.ui.frame.opening import Request
 from tests.builders import bars, mei, points, recording, write_silence
+from tests.score.test_shorthand import parts
 from tests.ui.gestures import ALT, CTRL, LEFT, answer, click, click_score, drag, drop, press, spot, type_text
 
 CLIPS = '<clip label="A" begin="2" end="8"/><clip label="B" begin="8" end="14"/>'
@@ -263,3 +264,24 @@ def test_the_next_section_lights_its_own_first_bar(show):
     assert window.session.position.bar == 4
     press("PgUp")
     assert window.session.seconds == 0
+
+
+def test_the_chooser_above_a_column_changes_the_preview(show, qtbot, write):
+    window = show(mei())
+    drop(window, write("Time;Who;Comment\n2000;Oboe;Sighs\n", "notes.csv"))
+    qtbot.waitUntil(lambda: window.findChild(ImportDialog) is not None)
+    dialog = window.findChild(ImportDialog)
+    assert (dialog.columns.roles(), '"Who"' in dialog.summary.text()) == (["time", "ignore", "text"], True)
+    QTest.keyClicks(dialog.columns.choosers[1], "Te")
+    QTest.keyClicks(dialog.unit, "Mil")
+    assert [dialog.rows.topLevelItem(0).text(n) for n in (1, 2)] == ["0:02.00", "Oboe: Sighs"]
+
+
+def test_each_part_can_be_chosen(show, qtbot):
+    window = show(mei(body=parts("Flute", "Oboe")))
+    actions = window.commands.submenus["part"].actions()
+    assert [action.text() for action in actions] == ["Flute", "Oboe"]
+    actions[1].trigger()
+    qtbot.waitUntil(lambda: not window.opener.request and window.score.is_settled, timeout=30_000)
+    assert window.score.page.bar_rect(window.session.edition.score.bars[1]) is not None
+    assert window.session.edition.score.bars[1].key == "Oboe2"

@@ -34,6 +34,7 @@ def key_of(text: str) -> KeySignature | None:
         (step.upper(), ALTERATIONS[sign]) for sign, step in re.findall(r"\s(\^\^|__|[\^_=])([a-gA-G])", text)
     )
     if text[:2] in ("HP", "Hp"):
+        # The Highland pipes have F sharp and C sharp, whether or not they are written.
         return KeySignature(2)
     found = re.match(r"([A-G])([#b]?)\s*([A-Za-z]*)", text)
     if not found:

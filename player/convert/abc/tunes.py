@@ -112,7 +112,8 @@ def _as_musicxml(tunes: list[_Tune]) -> tuple[Element, dict[int, str]]:
         etree.SubElement(etree.SubElement(root, "identification"), "creator", type="composer").text = tunes[0].composer
     listing, parts = etree.SubElement(root, "part-list"), list[Element]()
     sung = [[(voice.name, bars) for voice in tune.voices.values() if (bars := voice.finish())] for tune in tunes]
-    for number, (name, _) in enumerate(max(sung, key=len), 1):
+    fullest = max(sung, key=len)
+    for number, (name, _) in enumerate(fullest, 1):
         etree.SubElement(etree.SubElement(listing, "score-part", id=f"P{number}"), "part-name").text = name
         parts.append(etree.SubElement(root, "part", id=f"P{number}"))
     for tune, voices in zip(tunes, sung, strict=True):
@@ -126,7 +127,8 @@ def _as_musicxml(tunes: list[_Tune]) -> tuple[Element, dict[int, str]]:
 
 def _numbers(bars: list[AbcBar]) -> list[str]:
     """A pickup is bar 0, and the two parts of a bar that a repeat sign divides share a number."""
-    numbers, number, unfilled = [], 0, Fraction(0)
+    numbers: list[str] = []
+    number, unfilled = 0, Fraction(0)
     for bar in bars:
         length = sum((sound.length for sound in bar.sounds if sound.layer == 0), Fraction(0))
         missing = Fraction(*bar.setup.meter) - length if bar.setup.meter else Fraction(0)

@@ -1,4 +1,4 @@
-"""Changes of key and transposition, staff by staff. Verovio takes the first part's key for all, and no transposition."""
+"""Changes of key and transposition, staff by staff. Verovio gives all parts the first one's change of key."""
 
 from collections.abc import Iterator
 from typing import NamedTuple

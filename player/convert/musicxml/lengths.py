@@ -23,7 +23,7 @@ def keep_times(
 ) -> None:
     """`notes` are by id, and `quarters` is the length that the bar must have."""
     ends = {}
-    for layer in measure.iter("layer"):
+    for layer in list(measure.iter("layer")):
         end = _end_if_right(layer, notes)
         ends[layer] = _retime(layer, notes) if end is None else end
     if abs(quarters - meter_quarters) > _CLOSE_QUARTERS:
@@ -82,8 +82,12 @@ def _retime(layer: Element, notes: Mapping[str | None, SourceNote]) -> float:
     for tuplet in layer.iter("tuplet"):
         _set_ratio(tuplet, layer, notes)
     now, factors = 0.0, {}
+    overlapping = etree.Element("layer")
     for element, quarters in list(_timed(layer)):
         source = _source_of(element, notes)
+        if source and source.onset < now - _CLOSE_QUARTERS and _outermost_tremolo(element) is element:
+            overlapping.append(element)
+            continue
         if source and source.onset > now + _CLOSE_QUARTERS:
             _pad_before(element, source.onset - now)
             now = source.onset
@@ -93,6 +97,10 @@ def _retime(layer: Element, notes: Mapping[str | None, SourceNote]) -> float:
     for (factor, _), run in groupby(factors, key=lambda element: (factors[element], element.getparent())):
         if factor != 1:
             _wrap(list(run), factor)
+    if len(overlapping) and (staff := layer.getparent()) is not None:
+        overlapping.set("n", str(1 + max(round(xml.number(one, "n") or 1) for one in staff.iter("layer"))))
+        staff.append(overlapping)
+        return max(now, _retime(overlapping, notes))
     return now
 
 

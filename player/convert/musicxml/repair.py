@@ -51,10 +51,9 @@ def define_staves(part: list[PartBar]) -> int:
     )
     for one in declared:
         _remove(one)
-    stated = [e for time, e in first.others if e.tag == "attributes" and time == 0]
-    opening = stated[0] if stated else etree.Element("attributes")
-    for later in stated[1:]:
-        opening.extend(list(later))
+    for bar in part:
+        _join_attributes(bar)
+    opening = next((e for time, e in first.others if e.tag == "attributes" and time == 0), etree.Element("attributes"))
     first.element.insert(0, opening)
     if opening.find("divisions") is None:
         etree.SubElement(opening, "divisions").text = f"{first.divisions:g}"
@@ -65,6 +64,15 @@ def define_staves(part: list[PartBar]) -> int:
             opening.append(_likely_clef(part, staff))
     opening[:] = sorted(opening, key=lambda e: _ATTRIBUTE_ORDER.index(e.tag) if e.tag in _ATTRIBUTE_ORDER else 99)
     return count
+
+
+def _join_attributes(bar: PartBar) -> None:
+    """Of several at the start of a bar, Verovio takes the key and the meter from the first alone."""
+    stated = [element for time, element in bar.others if element.tag == "attributes" and time == 0]
+    if len(stated) > 1:
+        stated[0][:] = list({(e.tag, e.get("number")): e for attributes in stated for e in attributes}.values())
+        for later in stated[1:]:
+            later.clear()
 
 
 def _likely_clef(part: list[PartBar], staff: int) -> Element:

@@ -4,23 +4,19 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QObject
-from PySide6.QtWidgets import QComboBox, QDialogButtonBox, QTreeWidget, QTreeWidgetItem, QWidget
+from PySide6.QtWidgets import QWidget
 
-from player.base.clock import clock_text
 from player.base.problems import PlayerError
 from player.base.uses import Use
 from player.base.wording import counted
-from player.editing.recordings import add_recording
-from player.formats.bar_matching import Choices
 from player.formats.cutting import FilesExistError, cut_clips
 from player.formats.exporting import FORMATS, export_text
-from player.formats.importing import ImportPlan, apply_import, audio_rate_hz, plan_import, read_data
-from player.formats.marks import KINDS, DataFile, Kind
-from player.project.edition import Edition
+from player.formats.marks import KINDS, Kind
+from player.formats.reading import read_contents
 from player.project.session import Session
+from player.ui.authoring.import_dialog import ImportDialog
 from player.ui.common.actions import Actions
 from player.ui.common.dialogs import (
-    FormDialog,
     ask,
     choose_destination,
     choose_file,
@@ -30,90 +26,6 @@ from player.ui.common.dialogs import (
 )
 from player.ui.common.jobs import Jobs
 from player.ui.common.notices import Notices
-from player.ui.common.widgets import Label
-
-_PREVIEW_ROWS = 500
-_QUESTIONS: dict[str, tuple[str, dict[str, object]]] = {
-    "pickup": ("First row", {"The pickup": True, "A full bar": False}),
-    "counting": ("Bars are counted", {"As written": "written", "As played, with repeats": "played"}),
-    "last_is_end": ("Last row", {"The end of the music": True, "A bar": False}),
-}
-
-
-class ImportDialog(FormDialog):
-    """Shows what was made of a file, and lets the user correct it, before anything changes."""
-
-    def __init__(self, parent: QWidget, session: Session, data: DataFile) -> None:
-        super().__init__(parent, "Import")
-        self._session = session
-        self._data = data
-        self._answers: dict[str, object] = {}
-        self.plan: ImportPlan | None = None
-        self.kind = QComboBox()
-        self.kind.addItems([kind.capitalize() for kind in KINDS])
-        self.kind.setCurrentIndex(KINDS.index(data.kind))
-        self.kind.currentIndexChanged.connect(self._plan)
-        self.form.addRow("Import as", self.kind)
-        self.questions: dict[str, QComboBox] = {}
-        for name, (title, answers) in _QUESTIONS.items():
-            self.questions[name] = box = QComboBox()
-            box.addItems(list(answers))
-            box.activated.connect(partial(self._answer, name))
-            self.form.addRow(title, box)
-        self.rows = QTreeWidget()
-        self.rows.setRootIsDecorated(False)
-        self.rows.setHeaderLabels(["Line", "Time", "Becomes"])
-        self.rows.setAccessibleName("Preview")
-        self.rows.setMinimumSize(480, 240)
-        self.rows.setColumnWidth(0, 56)
-        self.rows.setColumnWidth(1, 150)
-        self.summary = Label(role="muted", wrap=True)
-        self.form.addRow(self.rows)
-        self.form.addRow(self.summary)
-        buttons = self.add_buttons("Import")
-        self._import = next(
-            b for b in buttons.buttons() if buttons.buttonRole(b) == QDialogButtonBox.ButtonRole.AcceptRole
-        )
-        self._plan()
-
-    def _answer(self, name: str, index: int) -> None:
-        self._answers[name] = list(_QUESTIONS[name][1].values())[index]
-        self._plan()
-
-    def _plan(self) -> None:
-        assert self._session.edition and self._session.timeline
-        kind, asked = KINDS[self.kind.currentIndex()], Choices(**self._answers)  # type: ignore[arg-type]
-        self.rows.clear()
-        for box in self.questions.values():
-            self.form.setRowVisible(box, kind == "bars")
-        try:
-            self.plan = plan = plan_import(self._session.edition, self._session.timeline, self._data, kind, asked)
-        except PlayerError as error:
-            self.plan = None
-            self.summary.setText(error.sentence)
-        else:
-            self.summary.setText(" ".join([plan.summary()[0], *plan.notes]))
-            if plan.choices:
-                for name, box in self.questions.items():
-                    box.setCurrentIndex(list(_QUESTIONS[name][1].values()).index(getattr(plan.choices, name)))
-            for entry in plan.entries[: _PREVIEW_ROWS - 1] + plan.entries[_PREVIEW_ROWS - 1 :][-1:]:
-                span = " – ".join(
-                    clock_text(seconds, 2) for seconds in (entry.begin_s, entry.end_s) if seconds is not None
-                )
-                QTreeWidgetItem(self.rows, [str(entry.line), span, entry.text])
-        self._import.setEnabled(self.plan is not None)
-
-    def accept(self) -> None:
-        if self._session.edit(self._apply) and (edition := self._session.edition) and self._session.timeline:
-            if not self._session.timeline.recording:
-                self._session.set_timeline(edition.timelines[-1], 0.0)
-            super().accept()
-
-    def _apply(self, edition: Edition) -> None:
-        assert self.plan and self._session.timeline
-        recording = self._session.timeline.recording
-        with edition.history.step(f"Import {self.plan.kind}"):
-            apply_import(edition, recording.element if recording else add_recording(edition, None), self.plan)
 
 
 class Exchange(QObject):
@@ -142,13 +54,11 @@ class Exchange(QObject):
         return self._session.edition.document.path
 
     def preview(self, path: Path) -> None:
-        assert self._session.timeline
-        rate_hz = audio_rate_hz(self._session.timeline)
         self._jobs.start(
             "import",
             f"Reading {path.name}…",
-            lambda _: read_data(path, rate_hz),
-            lambda data: ImportDialog(self._window, self._session, data).open(),
+            lambda _: read_contents(path),
+            lambda contents: ImportDialog(self._window, self._session, contents).open(),
             lambda error: self._notices.post("import", f"{path.name} cannot be imported: {error}."),
         )
 

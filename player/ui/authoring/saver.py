@@ -15,7 +15,7 @@ from player.ui.common.actions import Actions
 from player.ui.common.background import Background
 from player.ui.common.dialogs import ask, choose_destination, suggested_path
 from player.ui.common.notices import Notices
-from player.ui.frame.opening import Opener, Request
+from player.ui.frame.opening import Opener, same_place
 
 WATCH_MS = 700
 _Then = Callable[[], object]
@@ -164,9 +164,6 @@ class Saver(QObject):
             self._reload()
 
     def _reload(self) -> None:
-        session = self._session
-        if session.edition and session.timeline:
-            recording = session.timeline.recording
-            name = (recording.id or session.timeline.name) if recording else None
+        if self._session.timeline:
             self.discarded.emit()
-            self._opener.open(Request(session.edition.document.path, name, session.seconds, session.playing))
+            self._opener.open(same_place(self._session))

@@ -172,6 +172,7 @@ MENUS: dict[str, list[Command | Group | Submenu | None]] = {
         Command("spectrogram", "Spectrogram", ("Ctrl+5",), "spectrogram", checkable=True),
         Command("search", "Search the annotations", ("Ctrl+F",)),
         None,
+        Submenu("part", "Part"),
         Submenu("theme", "Theme"),
     ],
     "Pre&sent": [
@@ -205,6 +206,7 @@ _SCOPES = {
     **{one.name: one.scope or _MENU_SCOPES.get(title, Scope()) for title in MENUS for one in commands_in(title)},
     "recent": _ANY_TIME,
     "export": Scope(),
+    "part": Scope(),
 }
 
 

@@ -4,6 +4,7 @@ import atexit
 import gc
 import logging
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -30,6 +31,14 @@ class Request(NamedTuple):
     """To be added as recordings."""
     present: bool = False
     load: Callable[[Path], Loaded] = load
+
+
+def same_place(session: Session) -> Request:
+    """To open the open file again, as it is being heard."""
+    assert session.edition and session.timeline
+    document, recording = session.edition.document, session.timeline.recording
+    name = (recording.id or session.timeline.name) if recording else None
+    return Request(document.path, name, session.seconds, session.playing, load=partial(load, part=document.part))
 
 
 def _read_whole(loaded: Loaded) -> Edition:

@@ -1,0 +1,1 @@
+"""Tables and lists as programs, spreadsheets and people write them."""

@@ -1,0 +1,89 @@
+"""What a heading says its column is, in English, German, French, Italian or Spanish."""
+
+import re
+import unicodedata
+
+from player.formats.tables.model import Role
+from player.formats.tables.values import Unit
+
+_CLOCK = """time times timestamp timecode zeit zeitpunkt zeitstempel zeitangabe startzeit anfangszeit endzeit
+    uhrzeit minutage heure minutaggio tiempo hora frame frames sample samples"""
+_START = """start starts begin begins beginning onset from at position anfang beginn von ab debut inizio da
+    inicio comienzo desde"""
+_WORDS: dict[Role, str] = {
+    "end": "end ends stop offset to until finish ende endzeit bis schluss fin fine final hasta",
+    "length": "duration dur length dauer lange laenge duree longueur durata lunghezza duracion longitud",
+    "bar": """bar bars measure measures meas mn takt takte taktnummer taktnr taktzahl mesure mesures battuta
+        battute misura compas""",
+    "beat": "beat beats schlag zahlzeit zaehlzeit taktzeit battement battito pulsazione pulso pulsacion",
+    "row": "no nr n num number id index row line zeile nummer lfd numero ligne riga fila",
+}
+_NAMES = """label labels name title section part form marker chapter event abschnitt formteil teil titel
+    bezeichnung kapitel ereignis nom titre partie etiquette chapitre evenement nome titolo sezione parte
+    etichetta capitolo evento nombre titulo seccion etiqueta capitulo"""
+_COMMENTS = """text comment comments description annotation annotations note notes remark remarks observation
+    observations kommentar kommentare beschreibung anmerkung anmerkungen bemerkung bemerkungen notiz texte
+    commentaire commentaires remarque remarques testo commento commenti descrizione annotazione nota notas texto
+    comentario comentarios descripcion anotacion observacion observaciones"""
+_UNITS: dict[Unit, str] = {
+    "ms": r"\b(?:ms|msec|milli\w*|milisegundos?)\b",
+    "m.ss": r"\b(?:m|mm|min)[.,](?:ss?|sec|sek)\b",
+    "s": r"\b(?:mm?|min|h+):\s*(?:ss?|sec|sek|mm)|"
+    r"\b(?:s|secs?|sek|seconds?|sekunden?|secondes?|secondi|seg|segundos?)\b",
+    "min": r"\b(?:mins?|minutes?|minuten|minut[oi]|minutos)\b",
+    "samples": r"\b(?:frames?|samples?)\b",
+}
+# These mean a time in one language, and a beat or a pace in another.
+_DOUBTFUL = frozenset({"tempo", "temps", "tiempo"})
+
+
+def _plain(heading: str) -> str:
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", heading)
+    return "".join(c for c in unicodedata.normalize("NFKD", spaced.casefold()) if not unicodedata.combining(c))
+
+
+def words_of(heading: str) -> list[str]:
+    return re.findall(r"[^\W\d]+", _plain(heading))
+
+
+def unit_of(heading: str) -> Unit | None:
+    return next((unit for unit, pattern in _UNITS.items() if re.search(pattern, _plain(heading))), None)
+
+
+def is_doubtful(heading: str) -> bool:
+    return _DOUBTFUL.issuperset(words_of(heading)) and bool(words_of(heading))
+
+
+def is_comment(heading: str) -> bool:
+    return not set(_COMMENTS.split()).isdisjoint(words_of(heading))
+
+
+def roles_of(heading: str) -> list[Role]:
+    """The likeliest first. The values decide among them."""
+    words = set(words_of(heading))
+
+    def has(listed: str) -> bool:
+        return not words.isdisjoint(listed.split())
+
+    found = {role for role, listed in _WORDS.items() if has(listed)}
+    is_timed = has(_CLOCK) or unit_of(heading) is not None
+    roles: list[Role] = []
+    if words == {"is", "first", "in", "measure"} or has("downbeat"):
+        return ["time", "beat"] if is_timed else ["beat"]
+    if has("fraction"):
+        return ["end-fraction" if "end" in found else "fraction"]
+    if "bar" in found and has("id"):
+        return ["id"]
+    if "bar" in found and not is_timed and "length" not in found:
+        roles.append("end-bar" if "end" in found else "bar")
+    elif "beat" in found and not (is_timed or has(_START)):
+        roles.append("beat")
+    if "length" in found or "end" in found:
+        roles.append("length" if "length" in found else "end")
+    elif is_timed or has(_START) or words & _DOUBTFUL:
+        roles.append("time")
+    if has(_NAMES) or has(_COMMENTS):
+        roles.append("text")
+    if "row" in found or heading.strip() in ("#", "№"):
+        roles.append("row")
+    return roles

@@ -1,0 +1,183 @@
+"""From a table whose columns have roles to marks."""
+
+import re
+from collections import Counter
+
+from player.base.problems import PlayerError
+from player.formats.labels import bar_refs, from_labels
+from player.formats.marks import BarRef, DataFile, Mark
+from player.formats.tables import headings
+from player.formats.tables.model import Column, Role, Row, Table
+from player.formats.tables.values import is_unset, seconds_of, to_number
+
+_DOWNBEAT = ("true", "yes", "x", "db", "wahr", "ja", "vrai", "oui", "vero", "si", "sí", "verdadero")
+_DATE = re.compile(
+    r"\d\d?[-./ ]+[^\W\d]{3,4}\.?(?:[- ]\d+)?|[^\W\d]{3}[- ]\d\d|\d{4}-\d\d-\d\d.*|\d\d?[./]\d\d?[./]\d{4}"
+)
+_MONTHS = re.compile(r"(?i)jan|feb|f[ée]v|gen|ene|m[aä]r|mrz|a[pbv]r|ma[iyg]|\d{4}")
+
+
+class _Reader:
+    def __init__(self, table: Table, columns: list[Column], rate_hz: int | None) -> None:
+        self._table = table
+        self._columns = columns
+        self._rate_hz = rate_hz
+        self.at: dict[Role, int] = {column.role: number for number, column in enumerate(columns)}
+        texts = [number for number, column in enumerate(columns) if column.role == "text"]
+        self.texts = sorted(texts, key=lambda number: headings.is_comment(table.heading(number)))
+        beats = (to_number(text) for text in table.values(self.at["beat"])) if "beat" in self.at else iter(())
+        self._first_beat = 0 if {0, 2}.issubset(beats) else 1
+
+    def cell(self, row: Row, role: Role) -> str:
+        return row.cell(self.at.get(role))
+
+    def seconds(self, row: Row, role: Role) -> float:
+        text, unit = self.cell(row, role), self._columns[self.at[role]].unit or "s"
+        if unit == "samples" and not self._rate_hz:
+            raise PlayerError("the times are in samples, so the recording's audio is needed to read them")
+        if (value := seconds_of(text, unit, self._rate_hz)) is None:
+            what = "a duration" if role == "length" else "a time"
+            raise PlayerError(f'"{text[:60]}" is not {what}' if text else f"{what} is missing", row.line)
+        return value
+
+    def number(self, row: Row, role: Role, default: float = 0.0) -> float:
+        text = self.cell(row, role)
+        value = to_number(text) if text else default
+        if value is None:
+            raise PlayerError(f'"{text[:60]}" is not a number', row.line)
+        return value
+
+    def mark(self, row: Row) -> Mark:
+        begin_s, end_s = self.seconds(row, "time") if "time" in self.at else 0.0, None
+        if self.cell(row, "end"):
+            end_s = self.seconds(row, "end")
+        elif self.cell(row, "length"):
+            end_s = begin_s + self.seconds(row, "length")
+        texts = [text for number in self.texts if (text := row.cell(number))]
+        name = row.cell(self.texts[0]) if self.texts else ""
+        is_a_moment = end_s == begin_s
+        return Mark(row.line, begin_s, None if is_a_moment else end_s, ": ".join(texts), None, name, is_a_moment)
+
+    def beat(self, row: Row) -> float:
+        text = self.cell(row, "beat")
+        if (value := to_number(text)) is not None:
+            return value + 1 - self._first_beat
+        is_flag = "first" in headings.words_of(self._table.heading(self.at["beat"]))
+        return 1 if text.casefold() in _DOWNBEAT or not (text or is_flag) else 2
+
+
+def marks_of(table: Table, columns: list[Column], rate_hz: int | None) -> DataFile:
+    _check(table, columns)
+    reader = _Reader(table, columns, rate_hz)
+    at = reader.at
+    labelled = [
+        row for row in table.rows if "time" not in at or not is_unset(reader.cell(row, "time")) or not table.header
+    ]
+    marks = list(map(reader.mark, labelled))
+    worded = sum(to_number(mark.label) is None and bool(mark.label) for mark in marks) > len(marks) / 2
+    if "time" not in at:
+        data = _by_place(reader, labelled, marks)
+    elif "id" in at:
+        data = _with_ids(reader, labelled, marks)
+    elif "bar" in at or "beat" in at:
+        data = _with_bars(reader, labelled, marks)
+        if any(mark.end_s is not None for mark in marks):
+            data.kind = "clips"
+        elif worded and from_labels("", marks).kind == "annotations":
+            data.kind = "annotations"
+    else:
+        data = from_labels("a table", marks)
+    if left_out := len(table.rows) - len(labelled):
+        data.notes.append(f"{left_out:,} of its rows have no time, and will be left out.")
+    data.ignored = _ignored(table, columns, reader.texts, has_bars=not {"bar", "beat", "id"}.isdisjoint(at))
+    return data
+
+
+def _check(table: Table, columns: list[Column]) -> None:
+    roles = Counter(column.role for column in columns)
+    if twice := [role for role, count in roles.items() if count > 1 and role not in ("text", "row", "ignore")]:
+        raise PlayerError(f'only one column can be "{twice[0]}"')
+    if "time" not in roles and not ("bar" in roles and "text" in roles):
+        raise PlayerError("no column holds times; say which does, in the window or with --columns")
+    for number, column in enumerate(columns):
+        texts = table.values(number)
+        dates = [text for text in texts if _DATE.fullmatch(text) and _MONTHS.search(text)]
+        if column.role in ("text", "bar") and len(dates) > len(texts) / 2:
+            raise PlayerError(
+                f"{table.title(number)} holds dates, which a spreadsheet makes of labels such as 1.1; "
+                "open the original with that column as text, or ignore the column"
+            )
+
+
+def _with_ids(reader: _Reader, rows: list[Row], marks: list[Mark]) -> DataFile:
+    placed = []
+    for row, mark in zip(rows, marks, strict=True):
+        name, number = reader.cell(row, "id").removeprefix("#"), reader.cell(row, "bar")
+        ref = BarRef(name, number, reader.beat(row) if "beat" in reader.at else 1)
+        placed.append(mark._replace(label=mark.label or number or name, name=mark.name or number or name, bar=ref))
+    return DataFile("mei-player bars", "bars", placed, "written", last_is_end=False, in_recording_time=True)
+
+
+def _with_bars(reader: _Reader, rows: list[Row], marks: list[Mark]) -> DataFile:
+    numbers = [reader.cell(row, "bar") for row in rows]
+    # The Winterreise and BPSD data sets give a place in the bar as a decimal, and count bars as played.
+    is_counted = all(re.fullmatch(r"\d+[.,]\d{3}|0\d\d", text) for text in numbers[:9]) and "beat" not in reader.at
+    refs = [_share_of_a_bar(reader.number(row, "bar")) for row in rows] if is_counted else bar_refs(numbers)
+    if "beat" in reader.at:
+        refs = [ref._replace(beat=reader.beat(row)) for ref, row in zip(refs, rows, strict=True)]
+    if "fraction" in reader.at:
+        refs = [ref._replace(share=reader.number(row, "fraction")) for ref, row in zip(refs, rows, strict=True)]
+    placed = [
+        mark._replace(bar=ref, name=mark.name if reader.texts else ref.number)
+        for mark, ref in zip(marks, refs, strict=True)
+    ]
+    if not reader.texts:
+        placed = [mark._replace(label=mark.name) for mark in placed]
+    if not is_counted:
+        return DataFile("a table", "bars", placed)
+    counts = [int(ref.number) for ref in refs]
+    if counts != sorted(counts):
+        return DataFile("a bar table", "bars", placed, "written")
+    return DataFile("a bar table", "bars", placed, "played", last_is_end=True)
+
+
+def _share_of_a_bar(value: float) -> BarRef:
+    whole, share = divmod(value, 1)
+    # 0.750 is where a pickup begins, not a place inside one.
+    return BarRef(number=str(int(whole)), share=share if whole else 0.0)
+
+
+def _by_place(reader: _Reader, rows: list[Row], marks: list[Mark]) -> DataFile:
+    placed = []
+    starts = bar_refs([reader.cell(row, "bar") for row in rows])
+    for row, mark, ref in zip(rows, marks, starts, strict=True):
+        ref = ref._replace(share=reader.number(row, "fraction"), beat=reader.number(row, "beat", ref.beat))
+        end = None
+        if text := reader.cell(row, "end-bar"):
+            # Without a fraction, the last bar that is named belongs to the span.
+            share = reader.number(row, "end-fraction") if "end-fraction" in reader.at else 1.0
+            end = bar_refs([text])[0]._replace(share=share)
+        placed.append(mark._replace(bar=ref, end_bar=end))
+    return DataFile("a table by bars", "clips" if "end-bar" in reader.at else "annotations", placed, has_times=False)
+
+
+def _ignored(table: Table, columns: list[Column], texts: list[int], has_bars: bool) -> dict[str, list[str]]:
+    """For each kind of import, the columns that have values and that it does not use."""
+    roles = {column.role for column in columns}
+    places = {"bar", "beat", "id", "fraction"}
+    common = {"time"} if "time" in roles else places
+    if not texts:
+        common |= {"bar"}
+    used = {
+        "bars": {"time", *places} if has_bars else {"time", "text"},
+        "clips": {*common, "end", "length", "text", *(() if "time" in roles else ("end-bar", "end-fraction"))},
+        "annotations": {*common, "text"},
+    }
+    return {
+        kind: [
+            table.title(number)
+            for number, column in enumerate(columns)
+            if (column.role not in wanted or (kind == "clips" and number in texts[1:])) and table.values(number)
+        ]
+        for kind, wanted in used.items()
+    }

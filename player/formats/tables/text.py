@@ -1,0 +1,156 @@
+"""From text to rows of cells: the separator, the quotation marks, and where the table starts."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Sequence
+
+from player.base.problems import PlayerError
+from player.formats.tables import headings
+from player.formats.tables.lists import split_list, starts_like_a_line_of_a_list
+from player.formats.tables.model import Row, Table
+from player.formats.tables.values import to_number
+
+_SEPARATORS = ("\t", ";", ",", "|")
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_SAMPLED_ROWS = 200
+_MOST_LINES_ABOVE = 30
+
+
+def read_table(text: str) -> Table:
+    text = text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\0")
+    if control := re.search(r"[\x00-\x08\x0e-\x1f]", text):
+        line = text.count("\n", 0, control.start()) + 1
+        raise PlayerError("this is not plain text: it holds a control character", line)
+    tables = [table_of(_split(text, separator), separator) for separator in _SEPARATORS]
+    tables.append(table_of(split_list(text), " "))
+    # A decimal comma looks like a separator, so the others win if they fit nearly as well.
+    best = max(map(_fit, tables))
+    table = next(table for table in tables if _fit(table) >= best * (0.5 if table.separator in "\t;" else 1))
+    is_in_pairs = all(re.fullmatch(r"\d+,\d+", ",".join(row.cells)) for row in table.rows)
+    if table.separator == "," and len(table.header) < 2 and table.rows and is_in_pairs:
+        if table.header or all(len(row.cells[1]) >= 3 for row in table.rows):
+            return tables[0]
+        raise PlayerError("it is not clear whether the comma is a decimal comma; add a header row", table.rows[0].line)
+    if not table.rows:
+        raise PlayerError("no row with a time was found")
+    return table
+
+
+def _fit(table: Table) -> float:
+    """How well the separator suits the text."""
+    rows = [row for row in table.rows[:_SAMPLED_ROWS] if len(row.cells) > 1]
+    if table.separator != " ":
+        rows = [row for row in rows if not starts_like_a_line_of_a_list(row.cells[0])]
+    timed = (sum(to_number(row.cell(column)) is not None for row in rows) for column in range(min(table.width, 30)))
+    is_headed = sum(bool(headings.roles_of(heading)) for heading in table.header) > (1 if table.separator == " " else 0)
+    return max(timed, default=0) * (2 if is_headed and len(table.header) > 1 else 1)
+
+
+def _split(text: str, separator: str) -> list[Row]:
+    # Audacity's labels are never quoted, and may well begin with a quotation mark.
+    if separator == "\t" and not (re.search(r'(?m)^"', text) or re.search(r'\t"[^"\t]*(""[^"\t]*)+"', text)):
+        return [Row(number, line.split("\t")) for number, line in enumerate(text.split("\n"), 1)]
+    rows = _quoted(text, separator)
+    swallowed = re.compile(rf"\n[\d:.,]+ *{re.escape(separator)}")
+    if rows is not None and not any(swallowed.search(cell) for row in rows for cell in row.cells):
+        return rows
+    # Some quotation mark is part of the text, and must not take the next lines with it.
+    by_line = ((number, line, _quoted(line, separator)) for number, line in enumerate(text.split("\n"), 1))
+    return [Row(number, own[0].cells if own else line.split(separator)) for number, line, own in by_line]
+
+
+def _quoted(text: str, separator: str) -> list[Row] | None:
+    """None if the quotation marks do not follow CSV's rules."""
+    text = re.sub(rf'(?m)" +(?={re.escape(separator)}|$)', '"', text)
+    reader = csv.reader(io.StringIO(text), delimiter=separator, strict=True)
+    padded = csv.reader(io.StringIO(text), delimiter=separator, strict=True, skipinitialspace=True)
+    # A space after the separator is kept unless quoted cells need it gone, so that text can be put together again.
+    reader = padded if re.search(rf'(?m)(^|{re.escape(separator)}) +"', text) else reader
+    rows, line = [], 1
+    try:
+        for cells in reader:
+            rows.append(Row(line, cells))
+            line = reader.line_num + 1
+    except csv.Error:
+        return None
+    return rows
+
+
+def table_of(raw: list[Row], separator: str = "\t") -> Table:
+    """Without empty rows and margins, comments, and titles above the header."""
+    raw = [row for row in raw if any(cell.strip() for cell in row.cells)]
+    margin = min((next(n for n, cell in enumerate(row.cells) if cell.strip()) for row in raw), default=0)
+    raw = [Row(row.line, row.cells[margin:]) for row in raw]
+    rows = [Row(row.line, [_unguarded(cell.strip()) for cell in row.cells]) for row in raw]
+    start, header = _start(rows)
+    above = rows[: start - 1] if header else rows[:start]
+    notes = [
+        f"Line {row.line} was taken for a title." for row in above[:5] if not row.cells[0].startswith(("#", "sep="))
+    ]
+    body = [n for n in range(start, len(rows)) if rows[n].cells != header and not _is_comment(rows[n])]
+    last = _last_text_column([rows[n] for n in body], header) if separator in ",;|" else None
+    return Table(header, [_rejoined(rows[n], raw[n], last, separator) for n in body], separator, notes)
+
+
+def _is_comment(row: Row) -> bool:
+    """Audacity gives a label's frequencies on a line that starts with a backslash."""
+    return bool(re.match(r"#(\s|$)|\\$", row.cells[0]))
+
+
+def _has_number(row: Row) -> bool:
+    return any(to_number(cell) is not None for cell in row.cells)
+
+
+def _start(rows: list[Row]) -> tuple[int, list[str]]:
+    """The first row of data, and the header."""
+    first = next((n for n, row in enumerate(rows) if _has_number(row) and not _is_comment(row)), len(rows))
+
+    def known(row: Row) -> int:
+        roles = [role for cell in row.cells if len(cell) < 40 for role in headings.roles_of(cell)[:1]]
+        return 0 if _has_number(row) or {"time", "bar", "id"}.isdisjoint(roles) else len(roles)
+
+    near = range(min(first + 3, len(rows) - 1, _MOST_LINES_ABOVE))
+    best = max(reversed(near), key=lambda n: known(rows[n]), default=None)
+    if best is not None and known(rows[best]):
+        is_wide = sum(map(bool, rows[best].cells)) > 1
+        # One cell of several words, over a wider table, is a title.
+        if is_wide or len(rows[best].cells[0].split()) == 1 or sum(map(bool, rows[best + 1].cells)) == 1:
+            return best + 1, rows[best].cells
+    if 0 < first < len(rows) and sum(map(bool, rows[first - 1].cells)) == len(rows[first].cells) > 1:
+        return first, rows[first - 1].cells
+    return first, []
+
+
+def _last_text_column(rows: list[Row], header: list[str]) -> int | None:
+    """If the last column is text, cells beyond it come from separators in that text."""
+    width = len(header) or min((len(row.cells) for row in rows), default=0)
+    texts = [text for row in rows if (text := row.cell(width - 1))]
+    if width > 1 and sum(to_number(text) is None for text in texts) > len(texts) / 2:
+        return width - 1
+    return None
+
+
+def _rejoined(row: Row, raw: Row, last: int | None, separator: str) -> Row:
+    if last is None or not any(row.cells[last + 1 :]):
+        return row
+    return Row(row.line, [*row.cells[:last], _unguarded(separator.join(raw.cells[last:]).strip(f" {separator}"))])
+
+
+def _unguarded(cell: str) -> str:
+    return cell[1:] if cell.startswith("'") and cell[1:].lstrip(" ").startswith(_FORMULA_STARTS) else cell
+
+
+def write_table(header: Sequence[str], rows: Iterable[Sequence[str | float | None]], decimals: int = 3) -> str:
+    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+
+    def spelled(cell: str | float | None) -> str:
+        if isinstance(cell, str):
+            return f"'{cell}" if cell.lstrip(" ").startswith(_FORMULA_STARTS) else cell
+        return "" if cell is None else f"{cell:.{decimals}f}" if isinstance(cell, float) else str(cell)
+
+    out = io.StringIO()
+    writer = csv.writer(out, lineterminator="\n")
+    writer.writerows([header] if header else [])
+    writer.writerows(map(spelled, row) for row in rows)
+    return out.getvalue()

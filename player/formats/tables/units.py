@@ -1,0 +1,60 @@
+"""Settles what unit a table's times are in, where no heading says."""
+
+import re
+
+from player.base.problems import PlayerError
+from player.formats.tables.model import TIME_ROLES, Column, Table
+from player.formats.tables.values import Unit, is_clock, to_number
+
+_SLACK_S = 1.0
+_HOW = "in the window choose it under Times, or give --columns"
+
+
+def with_units(table: Table, columns: list[Column], length_s: float | None) -> tuple[list[Column], list[str]]:
+    """`length_s` is that of the audio, if there is any. Also returns what the user should be told."""
+    open_ones = [n for n, column in enumerate(columns) if column.role in TIME_ROLES and column.unit is None]
+    texts = [text for n in open_ones for text in table.values(n) if to_number(text) is not None]
+    unit, note = _likely_unit(texts, length_s) if texts else (None, "")
+    return [one._replace(unit=unit) if n in open_ones else one for n, one in enumerate(columns)], [note] if note else []
+
+
+def _likely_unit(texts: list[str], length_s: float | None) -> tuple[Unit | None, str]:
+    values = [to_number(text) or 0.0 for text in texts]
+    latest, sample = max(zip(values, texts, strict=True))
+    is_clocked = all(re.search(r"\d:\d\d:00(?:[.,]0+)?(?:\s*[AaPp]\.?[Mm]\.?)?$", text) for text in texts)
+    is_in_days = all(_is_share_of_a_day(text) for text in texts if to_number(text)) and latest < 3
+    if latest and is_in_days:
+        raise PlayerError(
+            f'"{sample}" looks like a time that a spreadsheet wrote as a share of a day; format it as a time'
+        )
+    if latest and is_clocked:
+        meant = f'"{sample}" as {latest // 3600:.0f}:{latest // 60 % 60:02.0f}'
+        if length_s is None:
+            raise PlayerError(
+                f'"{sample}" may be minutes and seconds that a spreadsheet took for hours and minutes; '
+                f"{_HOW} with time:m:ss:00 if so, and with time:s if not"
+            )
+        if latest > length_s + _SLACK_S:
+            return "m:ss:00", f"A spreadsheet seems to have taken minutes for hours, so the times were mended: {meant}."
+    is_far_too_long = length_s is not None and sum(value > length_s + _SLACK_S for value in values) > len(values) / 2
+    if length_s and is_far_too_long and not any(map(is_clock, texts)) and 20 * length_s < latest <= 1000 * length_s:
+        raise PlayerError(
+            f'"{sample}" is far past the end of the audio, and may be in milliseconds; {_HOW} with time:ms or time:s'
+        )
+    return None, ""
+
+
+def _is_share_of_a_day(text: str) -> bool:
+    seconds = (to_number(text) or 0.0) * 86_400
+    return bool(re.fullmatch(r"\d[.,]\d{7,}(?<!000)(?:[eE]-\d+)?", text)) and abs(seconds - round(seconds)) < 0.01
+
+
+def refuse_unclear_minutes(table: Table, columns: list[Column]) -> None:
+    """Under a heading such as "min", 1.30 may be one and a half minutes, or 1.3."""
+    for number, column in enumerate(columns):
+        texts = [text for text in table.values(number) if not text.isdecimal()]
+        could_be_seconds = all(re.fullmatch(r"\d+[.,][0-5]\d", text) for text in texts)
+        if column.unit == "min" and could_be_seconds and not all(text.endswith(("25", "50", "00")) for text in texts):
+            raise PlayerError(
+                f'"{texts[0]}" may be minutes and seconds, or a decimal; {_HOW} with time:m.ss or time:min'
+            )

@@ -1,0 +1,80 @@
+"""Numbers and times in a table's cells."""
+
+import re
+from typing import Literal
+
+from player.mei.timevalues import TimeValueError, read_time
+
+Unit = Literal["s", "ms", "min", "m.ss", "m:ss:00", "samples"]
+"""`m.ss` is 1.05 for 1:05. `m:ss:00` is a typed 1:05 that a spreadsheet took for hours and minutes."""
+
+_PRIME, _SECOND = "'’′‘`´", '"”″“'
+_DECIMAL = r"\d{1,9}(?:[.,]\d+)?"
+_WITH_UNITS = re.compile(
+    rf"(?:(?P<h>{_DECIMAL})\s*(?:h|hr|hrs|std|°)\.?\s*)?"
+    rf"(?:(?P<m>{_DECIMAL})\s*(?:m(?!s)|mn|mins?|[{_PRIME}](?![{_PRIME}]))\.?\s*)?"
+    rf"(?:(?P<s>{_DECIMAL})\s*(?P<unit>ms|s|secs?|sek|seg|[{_SECOND}]|[{_PRIME}]{{2}})?\.?(?P<tenths>\d{{1,3}})?)?",
+    re.IGNORECASE | re.ASCII,
+)
+_SPREADSHEET_DAY = re.compile(r"(?:1899-12-3[01]|1900-01-00|3[01][./]12[./]1899|12/3[01]/1899|1904-01-01)[ T]")
+_HALF_DAY = re.compile(r"(\d{1,2})(:[\d:.,]+)\s*([ap])\.?m\.?", re.IGNORECASE)
+_UNSET = frozenset({"n", "na", "n/a", "nan"})
+_LARGEST = 10**12
+
+
+def to_number(text: str) -> float | None:
+    """A decimal, or a time in seconds however it is spelt."""
+    value = _value(text.strip())
+    return value if value is not None and value < _LARGEST else None
+
+
+def _value(text: str) -> float | None:
+    if re.fullmatch(r"\d{1,12}(\.\d+)?", text, re.ASCII):
+        return float(text)
+    text = _SPREADSHEET_DAY.sub("", re.sub(r"(?<=\d)[\s'’](?=\d{3}\b(?![\"”″]))", "", text).lstrip("'+").strip("[]()"))
+    if found := _HALF_DAY.fullmatch(text):
+        text = f"{int(found[1]) % 12 + (12 if found[3] in 'pP' else 0)}{found[2]}"
+    if "," in text and "." in text and re.fullmatch(r"\d{1,3}(?:(,\d{3})+\.|(\.\d{3})+,)\d+", text):
+        text = text.replace("," if text.index(",") < text.index(".") else ".", "")
+    if re.fullmatch(r"\d{1,9}([.,]\d*)?[eE][-+]?\d\d?", text, re.ASCII):
+        return float(text.replace(",", "."))
+    if (found := _WITH_UNITS.fullmatch(text)) and (found["h"] or found["m"] or found["unit"]):
+        hours, minutes, seconds = (float((found[name] or "0").replace(",", ".")) for name in "hms")
+        if found["h"] and not found["m"] and not found["unit"]:
+            minutes, seconds = seconds, 0.0
+        seconds += float(f"0.{found['tenths'] or 0}")
+        return 3600 * hours + 60 * minutes + (seconds / 1000 if (found["unit"] or "").lower() == "ms" else seconds)
+    try:
+        return float(read_time(re.sub(r"\s*min\.?$", "", text) if ":" in text else text, "time").seconds)
+    except TimeValueError:
+        return None
+
+
+def is_clock(text: str) -> bool:
+    """Whether it can only be a time."""
+    return bool(re.search(rf"\d\s*[:hms{_PRIME}{_SECOND}](?!\d{{3}}\b)", text)) and to_number(text) is not None
+
+
+def is_whole(text: str) -> bool:
+    return bool(re.fullmatch(r"\d{1,9}\.?", text, re.ASCII))
+
+
+def is_unset(text: str) -> bool:
+    return text.casefold() in _UNSET
+
+
+def seconds_of(text: str, unit: Unit, rate_hz: int | None) -> float | None:
+    """A value that carries its own unit keeps it."""
+    value = to_number(text)
+    if value is None:
+        return None
+    if unit == "m:ss:00":
+        return value / 60
+    if is_clock(text):
+        return value
+    if unit == "m.ss":
+        return 60 * int(value) + round(value % 1 * 100, 6)
+    if unit in ("ms", "samples") and re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", text):
+        # In so small a unit, the mark is taken to group thousands.
+        value *= 1000
+    return value * {"s": 1.0, "ms": 0.001, "min": 60.0, "samples": 1 / (rate_hz or 1)}[unit]
