@@ -29,7 +29,7 @@ def from_humdrum(text: str) -> Conversion:
 
 
 def _pieces(text: str) -> list[str]:
-    """A file may hold several, one after the other. Ids are made from line numbers, so each keeps its own."""
+    """A file may hold several, one after the other."""
     # A line of spaces crashes Verovio.
     lines = [line.rstrip() for line in re.split("[\r\n]", text) if line.strip()]
     starts, has_ended = [0], 0
@@ -40,7 +40,7 @@ def _pieces(text: str) -> list[str]:
             starts.append(has_ended)
             has_ended = 0
     own = (lines[start:stop] for start, stop in zip(starts, [*starts[1:], None], strict=True))
-    return ["".join(f"{line}\n" for line in ["!!"] * start + piece) for start, piece in zip(starts, own, strict=True)]
+    return ["".join(f"{line}\n" for line in piece) for piece in own]
 
 
 def _drop_empty_sections(root: Element) -> None:

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from player.mei.xml import Element
+from player.mei.xml import XML_ID, Element
 
 
 class Expected(NamedTuple):
@@ -24,9 +24,19 @@ def joined(roots: list[Element], titles: list[str]) -> Element:
     """Each as a movement, under the header of the first."""
     first, body = roots[0], next(roots[0].iter("body"))
     if len(roots) > 1:
-        for root, title in zip(roots, titles, strict=True):
+        for number, (root, title) in enumerate(zip(roots, titles, strict=True), 1):
+            if root is not first:
+                _rename(root, f"-{number}")
             movements = root.findall("music/body/mdiv")
             if title and movements and not movements[0].get("label"):
                 movements[0].set("label", title)
             body.extend(movements)
     return first
+
+
+def _rename(root: Element, suffix: str) -> None:
+    """Ids are made from line numbers, and so come again in each piece."""
+    for element in root.iter("*"):
+        for name, value in element.items():
+            if name == XML_ID or (value.startswith("#") and name != "color"):
+                element.set(name, " ".join(word + suffix for word in value.split()))

@@ -22,7 +22,7 @@ def table_text(data: bytes) -> tuple[str, list[str]]:
         if not source.problem:
             return source.text, []
         if source.encoding == "utf-8":
-            return source.text, [f"Line {source.problem.line}: {source.problem.message}."]
+            return source.text, [f"Line {source.problem.line} has a byte that is not valid UTF-8, which is left out."]
     worded = b" ".join(line for line in data.splitlines() if not line.isascii())
     guess = chardet.detect(re.sub(rb"[\d\t;|\s]*\d[\d:.,\t;|]+|[\t;]", b" ", worded[:100_000]))
     likely = {name: name for name in [guess["encoding"]] if name and guess["confidence"] >= _LEAST_CONFIDENCE}

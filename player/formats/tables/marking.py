@@ -4,6 +4,7 @@ import re
 from collections import Counter
 
 from player.base.problems import PlayerError
+from player.base.wording import counted, listed
 from player.formats.labels import bar_refs, from_labels
 from player.formats.marks import BarRef, DataFile, Mark
 from player.formats.tables import headings
@@ -75,6 +76,7 @@ def marks_of(table: Table, columns: list[Column], rate_hz: int | None) -> DataFi
     ]
     marks = list(map(reader.mark, labelled))
     worded = sum(to_number(mark.label) is None and bool(mark.label) for mark in marks) > len(marks) / 2
+    is_varied = len(marks) == 1 or len({mark.label for mark in marks}) > 1
     if "time" not in at:
         data = _by_place(reader, labelled, marks)
     elif "id" in at:
@@ -83,12 +85,18 @@ def marks_of(table: Table, columns: list[Column], rate_hz: int | None) -> DataFi
         data = _with_bars(reader, labelled, marks)
         if any(mark.end_s is not None for mark in marks):
             data.kind = "clips"
-        elif worded and from_labels("", marks).kind == "annotations":
+        elif worded and is_varied and from_labels("", marks).kind == "annotations":
             data.kind = "annotations"
     else:
         data = from_labels("a table", marks)
     if left_out := len(table.rows) - len(labelled):
-        data.notes.append(f"{left_out:,} of its rows have no time, and will be left out.")
+        first = next(row for row in table.rows if is_unset(reader.cell(row, "time")))
+        if data.kind != "bars":
+            raise PlayerError(f'"{reader.cell(first, "time")}" is not a time', first.line)
+        data.notes.append(f"{counted(left_out, 'row')} with no time will be left out, the first on line {first.line}.")
+    filled = [table.title(number) for number in reader.texts if table.values(number)]
+    if len(filled) > 1 and data.kind == "annotations":
+        data.notes.append(f"The text is joined from {listed(filled, 'and')}.")
     data.ignored = _ignored(table, columns, reader.texts, has_bars=not {"bar", "beat", "id"}.isdisjoint(at))
     return data
 

@@ -18,7 +18,7 @@ class _Values:
         self.texts = [text for row in rows if (text := row.cell(column)) and not is_unset(text)]
         self.by_row = [to_number(row.cell(column)) for row in rows]
         self.numbers = [value for value in self.by_row if value is not None]
-        self.is_numeric = len(self.numbers) > len(self.texts) / 2
+        self.is_numeric = bool(self.numbers) and len(self.numbers) >= len(self.texts) / 2
         self.is_clock = self._mostly(is_clock)
         self.is_whole = self._mostly(is_whole)
         self.rises = all(a <= b for a, b in pairwise(self.numbers))

@@ -86,16 +86,18 @@ def table_of(raw: list[Row], separator: str = "\t") -> Table:
     start, header = _start(rows)
     above = rows[: start - 1] if header else rows[:start]
     notes = [
-        f"Line {row.line} was taken for a title." for row in above[:5] if not row.cells[0].startswith(("#", "sep="))
+        f"Line {row.line} was taken for a title."
+        for row in above[:5]
+        if not row.cells[0].startswith(("#", "sep=", "```"))
     ]
     body = [n for n in range(start, len(rows)) if rows[n].cells != header and not _is_comment(rows[n])]
-    last = _last_text_column([rows[n] for n in body], header) if separator in ",;|" else None
+    last = _last_text_column([rows[n] for n in body], header) if separator != " " else None
     return Table(header, [_rejoined(rows[n], raw[n], last, separator) for n in body], separator, notes)
 
 
 def _is_comment(row: Row) -> bool:
     """Audacity gives a label's frequencies on a line that starts with a backslash."""
-    return bool(re.match(r"#(\s|$)|\\$", row.cells[0]))
+    return bool(re.match(r"#(\s|$)|\\$|```", row.cells[0]))
 
 
 def _has_number(row: Row) -> bool:
