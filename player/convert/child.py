@@ -1,5 +1,6 @@
 """Verovio's converter. Run as a child process, it reads a pickled list of texts and writes their MEI likewise."""
 
+import os
 import pickle
 import subprocess
 import sys
@@ -47,6 +48,9 @@ def main() -> None:
         texts = (text.encode(errors="replace").decode() for text in pickle.load(sys.stdin.buffer))
         results = [toolkit.getMEI({"scoreBased": True}) if toolkit.loadData(text) else "" for text in texts]
         pickle.dump(results, channel)
+        channel.flush()
+        # Taking a long score apart again would keep the parent waiting.
+        os._exit(0)
 
 
 if __name__ == "__main__":

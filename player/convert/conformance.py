@@ -6,10 +6,7 @@ from player.mei import xml
 from player.mei.xml import XML_ID, Element
 
 _RANGES = {"oct": range(10), "oct.ges": range(10), "tab.course": range(1, 100), "tab.string": range(1, 100)}
-_MAY_NEED_MENDING = (
-    "//note[@oct < 0 or @oct > 9 or @oct.ges < 0 or @oct.ges > 9 or @tab.course or @tab.string]"
-    " | //ending | //measure | //verse | //keyAccid | //nc | //custos"
-)
+_ODD_NOTES = "//note[@oct < 0 or @oct > 9 or @oct.ges < 0 or @oct.ges > 9 or @tab.course or @tab.string]"
 _OUTLINE = ("body", "mdiv", "score", "section", "ending", "measure")
 
 
@@ -17,7 +14,7 @@ def as_published_mei(root: Element) -> bytes:
     root.set("meiversion", "5.1")
     _unwrap_expansions(root)
     _move_mensurations(root)
-    for element in root.xpath(_MAY_NEED_MENDING):
+    for element in [*root.xpath(_ODD_NOTES), *root.iter("ending", "measure", "verse", "keyAccid", "nc", "custos")]:
         _mend_attributes(element)
     _indent(root)
     text = etree.tostring(root, encoding="unicode").replace('xmlns=""', f'xmlns="{xml.MEI_NAMESPACE}"', 1)

@@ -39,12 +39,26 @@ class _Heading(NamedTuple):
     tempo: str
     goes_on: bool
     """Whether it names a part of the movement before, such as a trio."""
+    has_coda_sign: bool
 
 
 def split_movements(root: Element, openings: Mapping[Element, Opening]) -> None:
     for score in root.findall("music/body//score"):
         measures = list(score.iter("measure"))
-        bars = [Bar(n, e, "", e.get("n"), 0, Meter(), True, [], controls=list(e)) for n, e in enumerate(measures)]
+        bars = [
+            Bar(
+                n,
+                e,
+                "",
+                e.get("n"),
+                0,
+                Meter(),
+                True,
+                [],
+                controls=list(e.iterchildren("repeatMark", "dir", "tempo", "reh")),
+            )
+            for n, e in enumerate(measures)
+        ]
         starts = _starts(measures, read_signs(bars), openings) if measures else []
         made = [start for start in reversed(starts) if start == 0 or start_movement_at(score, measures[start])]
         if len(made) > 1:
@@ -67,17 +81,19 @@ def _heading(measure: Element, opening: Opening) -> _Heading:
     above = [
         control
         for control in measure.iterchildren("dir", "tempo", "reh")
-        if control.get("staff", "1").split()[:1] == ["1"] and control.get("place") != "below"
+        if control.get("staff", "1").split()[:1] == ["1"]
+        and control.get("place") != "below"
+        # I, V and X are also rehearsal letters.
+        and (control.tag != "reh" or len(xml.plain_text(control)) > 2)
     ]
     texts = [text for text in (*map(xml.plain_text, above), opening.title) if text]
     titles = [text for text in texts if _NUMBERED.match(text)] or [text for text in texts if _NAMED.match(text)]
     tempi = (xml.plain_text(control) for control in above if control.tag == "tempo" or _is_bold(control))
     tempo = next((text for text in tempi if text not in titles[:1] and re.match(r"[^\W\d]{3}", text)), "")
     continuing = any(function_of(text) == "trio" or _CONTINUING.match(text) for text in texts)
-    is_coda = any(mark.get("func") == "coda" for mark in measure.iterchildren("repeatMark"))
-    return _Heading(
-        next(iter(titles), opening.title), tempo, (continuing or is_coda) and not any(map(_NUMBERED.match, texts))
-    )
+    codas = [xml.plain_text(mark) for mark in measure.iterchildren("repeatMark") if mark.get("func") == "coda"]
+    goes_on = (continuing or any(codas)) and not any(map(_NUMBERED.match, texts))
+    return _Heading(next(iter(titles), opening.title), tempo, goes_on, bool(codas))
 
 
 def _is_bold(control: Element) -> bool:
@@ -115,16 +131,16 @@ def _looks_like_a_start(measures: Sequence[Element], signs: Sequence[Signs], ind
     if not (ends or restarts or opening.has_meter) or signs[index].passes:
         return False
     heading = _heading(measures[index], opening)
-    if heading.goes_on:
+    # To make a program play on after a da capo, people put a coda sign on the next movement.
+    if heading.goes_on or (heading.has_coda_sign and not restarts and not heading.title):
         return False
     if restarts or before.is_final:
         return True
     is_numbered = bool(_NUMBERED.match(heading.title))
     if not ends:
+        is_named = bool(_NAMED.match(heading.title)) and not heading.title.lower().startswith("tempo")
         is_at_a_double_bar = measures[index - 1].get("right") == "dbl"
-        return (
-            is_at_a_double_bar if is_numbered else bool(heading.title) and not heading.title.lower().startswith("tempo")
-        )
+        return is_at_a_double_bar if is_numbered else is_named
     is_headed = bool(heading.title) or (bool(heading.tempo) and (opening.is_on_a_new_page or before.jump is not None))
     # A lone numeral may be a violin's string.
     return (is_headed and opening.has_meter) or (is_numbered and len(heading.title) > 4)
@@ -169,8 +185,13 @@ def _belongs_before(signs: Sequence[Signs], before: Sequence[Signs], restarts: b
 
 
 def _name(measure: Element, opening: Opening) -> None:
-    title, tempo, _ = _heading(measure, opening)
+    heading = _heading(measure, opening)
+    title, tempo = heading.title, heading.tempo
     is_bare_number = not re.search(r"[^\W\d]{3}", re.sub(r"^[IVX]+", "", title))
     name = f"{title.rstrip('.')}. {tempo}" if title and tempo and is_bare_number else title or tempo
     if name and (movement := xml.ancestor(measure, "mdiv")) is not None:
         movement.set("label", name[:_LONGEST_NAME])
+        # The name is drawn as a heading, and would stand there twice.
+        for control in measure.findall("dir"):
+            if xml.plain_text(control) == title and len(name) <= _LONGEST_NAME:
+                measure.remove(control)

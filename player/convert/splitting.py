@@ -22,17 +22,24 @@ def start_movement_at(score: Element, measure: Element) -> bool:
     if not all(_can_be_parted(expansion, later) for expansion in score.iter("expansion")):
         return False
     definition = _definition_at(score, opening, measure)
+    for warning in measure.xpath("preceding-sibling::measure[1]//layer/*[last()][self::clef]"):
+        _remove(warning)
     while (previous := first.getprevious()) is not None and previous.tag in _BETWEEN_BARS:
         _remove(previous)
     for superseded in list(takewhile(lambda one: one is not measure, first.iter("measure", *_BETWEEN_BARS))):
         _remove(superseded)
-    moved = [first, *first.itersiblings()]
-    for holder in list(takewhile(lambda one: one is not score, first.iterancestors())):
-        twin = etree.Element(holder.tag)
-        twin.extend([*(_parted(one, later) for one in holder.findall("expansion")), *moved])
-        moved = [twin, *holder.itersiblings()]
-    movement.addnext(new := etree.Element("mdiv"))
-    etree.SubElement(new, "score").extend([definition, *moved])
+    movement.addnext(new := movement.makeelement("mdiv"))
+    twin = etree.SubElement(new, "score")
+    twin.append(definition)
+    # From the outside in, so that each bar is moved once.
+    path = [*reversed(list(takewhile(lambda one: one is not score, first.iterancestors()))), first]
+    for holder in path:
+        following = list(holder.itersiblings())
+        inner = first if holder is first else twin.makeelement(holder.tag)
+        twin.extend([inner, *following])
+        if holder is not first:
+            inner.extend([_parted(one, later) for one in holder.findall("expansion")])
+        twin = inner
     return True
 
 

@@ -31,14 +31,20 @@ class _NothingOutside(etree.Resolver):
         return self.resolve_string(" ", context)
 
 
-def parse(text: str) -> tuple[Element, list[Problem]]:
+def parse(text: str, without_indentation: bool = False) -> tuple[Element, list[Problem]]:
     """Parse without loading anything from outside the text."""
     if not text.strip():
         raise PlayerError("the file is empty")
     text = text.replace("\r\n", "\n").replace("\r", "\n")
     text = _DECLARATION.sub(lambda found: "\n" * found[0].count("\n"), text)
     text = _DEFAULT_NAMESPACE.sub(r"\1", text, count=1)
-    parser = etree.XMLParser(resolve_entities=False, load_dtd=False, no_network=True, collect_ids=False)
+    parser = etree.XMLParser(
+        resolve_entities=False,
+        load_dtd=False,
+        no_network=True,
+        collect_ids=False,
+        remove_blank_text=without_indentation,
+    )
     parser.resolvers.add(_NothingOutside())
     try:
         root = etree.fromstring(text.encode(errors="replace"), parser)

@@ -44,11 +44,11 @@ class Edition:
     Recordings, timelines and problems are derived when first asked for after a change, and are immutable.
     """
 
-    def __init__(self, document: Document, origin: Unpacked | None = None) -> None:
+    def __init__(self, document: Document, origin: Unpacked | None = None, score: Score | None = None) -> None:
         self.document = document
         self.origin = origin
         """The zip file that it came in."""
-        self.score = score = Score(document)
+        self.score = score = score or Score(document)
         self.snapshot = Snapshot(document, score)
         """What other threads get, with immutable timelines."""
         self.title, self.composer = self.snapshot.title, self.snapshot.composer

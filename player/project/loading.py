@@ -25,6 +25,7 @@ from player.mei.history import xml_safe
 from player.mei.references import find_file, reference, target_for
 from player.mei.source import decode, read_bytes
 from player.project.archives import Unpacked, unpack_collection, zipped_musicxml
+from player.score.score import Score
 
 _AUDIO_ALONE = """<?xml version="1.0" encoding="UTF-8"?>
 <mei xmlns="http://www.music-encoding.org/ns/mei" meiversion="5.1">
@@ -51,6 +52,8 @@ class Loaded(NamedTuple):
     document: Document
     origin: Unpacked | None = None
     """The zip file that it came in."""
+    score: Score | None = None
+    """If it has been read already."""
 
 
 def load(path: Path, part: int = 0) -> Loaded:
@@ -60,6 +63,8 @@ def load(path: Path, part: int = 0) -> Loaded:
         document = Document(data, file.path, part=part)
         document.folder, document.disk_data = origin.mei_folder, listing
         return Loaded(document, origin)
+    if file.use is Use.SCORE and file.kind in _CONVERTERS:
+        return _converted(_CONVERTERS[file.kind](file.path), file.path)
     document = _load_document(file, part)
     document.folder = document.disk_folder = _folder_of_audio(document)
     return Loaded(document)
@@ -75,15 +80,12 @@ def _folder_of_audio(document: Document) -> Path:
 
 
 def _load_document(file: Identified, part: int) -> Document:
-    """What is not MEI becomes a new document, to be saved beside it."""
     if file.use is Use.RECORDING:
         return _new(_audio_alone(file), file.path)
     if file.use is Use.TABLE:
         raise PlayerError(f"it is {file.name}, not a score; times are imported from it into a score that is open")
     if file.use is None:
         raise PlayerError(file.why_not("a score or a recording", Use.SCORE))
-    if file.kind in _CONVERTERS:
-        return _converted(_CONVERTERS[file.kind](file.path), file.path)
     return Document(read_bytes(file.path), file.path, part=part)
 
 
@@ -113,15 +115,16 @@ _CONVERTERS: dict[FileKind, Callable[[Path], Conversion]] = {
 }
 
 
-def _converted(conversion: Conversion, source: Path) -> Document:
+def _converted(conversion: Conversion, source: Path) -> Loaded:
     document = _new(as_published_mei(conversion.root), source)
+    score = Score(document)
     document.problems += [Problem("warning", None, remark) for remark in conversion.remarks]
     if conversion.expected is not None:
-        document.problems += differences(document, conversion.expected)
-    return document
+        document.problems += differences(document, score, conversion.expected)
+    return Loaded(document, None, score)
 
 
 def _new(data: bytes, source: Path) -> Document:
-    """Its name is one that no file has yet."""
+    """To be saved beside its source, under a name that no file has yet."""
     paths = (source.with_name(name) for name in numbered(f"{source.stem}.mei"))
     return Document(data, next(path for path in paths if not os.path.lexists(path)), on_disk=False)

@@ -1,5 +1,6 @@
 """The playing order that repeat signs, endings and jump directions give."""
 
+import re
 from collections.abc import Sequence
 
 from player.score.model import Bar, Movement
@@ -17,7 +18,8 @@ def marked_orders(bars: Sequence[Bar], movements: Sequence[Movement]) -> list[li
         own = read_signs(bars[first : movement.bars.stop])
         if own and function_of(movement.label) == "trio":
             own[0].marks.add("trio")
-        if not goes_back(own, signs[minuet:]):
+        is_numbered = re.match(r"[IVX]+\b(?!.*\bTrio)", movement.label)
+        if is_numbered or not goes_back(own, signs[minuet:]):
             minuet = first
         elif own:
             own[0].marks.add("trio")

@@ -1,6 +1,6 @@
 import pytest
 
-from player.convert.musicxml import sounding
+from player.convert.musicxml import portions, sounding
 from player.project.edition import Edition
 from tests.builders import CORPUS, needs_corpus
 from tests.convert.musicxml import BACK, FINAL, FORWARD, attributes, ending, meter, note, score, words
@@ -51,6 +51,8 @@ HIDDEN = '<barline><bar-style>none</bar-style><repeat direction="backward" times
             ["1", "232", "4"],
         ),
         ([words("Fine") + FINAL, words("D.C."), words("Finale") + meter()], ["121", "3"]),
+        ([words("Fine"), words("D.C.") + FINAL, CODA + words("Finale")], ["121", "3"]),
+        ([words("Fine") + FINAL, words("II"), words("D.C.")], ["1", "2323"]),
         ([BACK, words("II"), ""], ["1123"]),
     ],
 )
@@ -172,3 +174,13 @@ def test_what_we_add_is_valid_mei(converted, tmp_path):
     first = [SEGNO + note("C4", 16, "half", THREE) * 3, ending("1, 2", "start") + HIDDEN, words("D.S.") + FINAL, change]
     converted(first, ["", "", "", ""], numbers=[1, 2, 3, 1]).save(tmp_path / "saved.mei")
     assert not schema_errors("5.1", tmp_path / "saved.mei")
+
+
+def test_a_long_score_is_the_same_for_being_converted_in_portions(converted, monkeypatch):
+    setup = attributes("<key><fifths>2</fifths></key><transpose><chromatic>-2</chromatic></transpose>")
+    contents = [setup + note("F#4"), note("C#4") + FINAL, meter(3) + note("F#4", 36), note("F4", 36)]
+    whole = converted(contents, contents)
+    monkeypatch.setattr(portions, "_FEWEST_BARS", 1)
+    cut = converted(contents, contents)
+    assert (tones(cut), orders(cut)) == (tones(whole), ["12", "34"])
+    assert [key.get("sig") for key in cut.score.movements[1].element.iter("keySig")] == ["2s", "2s"]

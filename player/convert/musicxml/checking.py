@@ -15,8 +15,7 @@ _CLOSE_QUARTERS = 0.01
 _MOST_LISTED = 50
 
 
-def differences(document: Document, expected: list[Expected]) -> list[Problem]:
-    score = Score(document)
+def differences(document: Document, score: Score, expected: list[Expected]) -> list[Problem]:
     if len(score.bars) != len(expected):
         return [
             Problem("error", None, f"the source has {counted(len(expected), 'bar')}, but {len(score.bars):,} came out")

@@ -10,7 +10,7 @@ from player.base.problems import PlayerError
 from player.convert.child import converter
 from player.convert.joining import Conversion, Expected
 from player.convert.movements import Opening, split_at, split_movements
-from player.convert.musicxml import definitions, lengths, navigation, repair, rests, sounding
+from player.convert.musicxml import definitions, lengths, navigation, portions, repair, rests, sounding
 from player.convert.musicxml.definitions import Part
 from player.convert.musicxml.timing import PartBar, bar_quarters, read_part
 from player.mei import xml
@@ -31,8 +31,8 @@ def from_musicxml(text: str, movements: Mapping[int, str] | None = None) -> Conv
         openings = _openings(source, columns)
         signposts, long_rests = navigation.take_signposts(columns), rests.take_long_rests(columns)
         _number_afresh(columns)
-        (root,) = convert([etree.tostring(source, encoding="unicode")])
-    measures = _flattened(root)
+        roots = convert(portions.portions(source, columns))
+    root, measures = roots[0], portions.rejoined(roots)
     if len(measures) != len(columns):
         raise PlayerError(f"Verovio made {len(measures):,} bars of its {len(columns):,}")
     for measure, number in zip(measures, numbers, strict=True):
@@ -53,7 +53,7 @@ def from_musicxml(text: str, movements: Mapping[int, str] | None = None) -> Conv
 
 
 def _parsed(text: str) -> Element:
-    root, _ = xml.parse(text)
+    root, _ = xml.parse(text, without_indentation=True)
     if etree.QName(root).namespace:
         for element in list(root.iter(etree.Element)):
             element.tag = etree.QName(element).localname
@@ -114,18 +114,10 @@ def _openings(source: Element, columns: list[list[PartBar]]) -> list[Opening]:
         has_meter = any(e.tag == "attributes" and e.find("time") is not None for _, e in column[0].others)
         title = titles.get(str(page), "") if turns else ""
         is_a_running_head = list(titles.values()).count(title) > 1
-        openings.append(Opening("" if is_a_running_head else title, turns, has_meter))
+        openings.append(
+            Opening("" if is_a_running_head or not any(map(str.isalpha, title)) else title, turns, has_meter)
+        )
     return openings
-
-
-def _flattened(root: Element) -> list[Element]:
-    """The measures, which then stand side by side in one section."""
-    etree.strip_elements(root, "expansion")
-    outer = root.find("music//score/section")
-    if outer is None:
-        return []
-    etree.strip_tags(outer, "section", "ending")
-    return outer.findall("measure")
 
 
 def _last_beat(column: list[PartBar]) -> float:

@@ -60,6 +60,7 @@ class PartBar:
     notes: list[SourceNote] = field(default_factory=list)
     others: list[tuple[float, Element]] = field(default_factory=list)
     """Directions, attributes, barlines and so on, each with its time."""
+    is_first: bool = False
     reached: float = 0.0
     """By `<forward>`."""
 
@@ -82,7 +83,7 @@ def read_part(part: Element) -> Iterator[PartBar]:
     divisions = abs(number_in(next(part.iter("divisions"), None))) or _guessed_divisions(part)
     bar = PartBar(part, divisions, None, 4.0)
     for measure in part.iterchildren("measure"):
-        bar = PartBar(measure, bar.divisions, bar.meter_quarters, bar.beat_unit)
+        bar = PartBar(measure, bar.divisions, bar.meter_quarters, bar.beat_unit, is_first=bar.element is part)
         _read_bar(bar)
         yield bar
 
@@ -192,6 +193,6 @@ def bar_quarters(bars: list[PartBar]) -> float:
         return meter if meter and (not rested or is_a_whole_note) else rested
     if meter:
         # A pickup's bar rests are often given the whole meter; a silent end to a bar is not a pickup's.
-        is_opening = bars[0].element.get("implicit") == "yes" or bars[0].element.getprevious() is None
+        is_opening = bars[0].element.get("implicit") == "yes" or bars[0].is_first
         padded = min(max([padded, *([] if is_opening else rests)]), meter)
     return max(sounded, padded)

@@ -33,6 +33,8 @@ from player.ui.common.widgets import Label
 _PREVIEW_ROWS = 500
 _SAMPLE_ROWS = 3
 _MOST_COLUMNS = 40
+_COLUMNS_IN_VIEW = 6
+_COLUMN_PX = 132
 _QUESTIONS: dict[str, tuple[str, dict[str, object]]] = {
     "pickup": ("First row", {"The pickup": True, "A full bar": False}),
     "counting": ("Bars are counted", {"As written": "written", "As played, with repeats": "played"}),
@@ -86,7 +88,7 @@ class ColumnChooser(QTableWidget):
             chooser.setCurrentText(_ROLES[column.role])
             self.choosers.append(chooser)
             self.setCellWidget(0, number, chooser)
-            self.setColumnWidth(number, 132)
+            self.setColumnWidth(number, _COLUMN_PX)
         for line, cells in enumerate(shown, 1):
             for number, text in enumerate(cells[:_MOST_COLUMNS]):
                 self.setItem(line, number, item := QTableWidgetItem(shortened(text, 200)))
@@ -94,7 +96,8 @@ class ColumnChooser(QTableWidget):
                 font.setBold(line == 1 and bool(table.header))
                 item.setFont(font)
         self.setRowHeight(0, 34)
-        scroll_bar_px = self.horizontalScrollBar().sizeHint().height() if table.width > 4 else 0
+        scroll_bar_px = self.horizontalScrollBar().sizeHint().height() if table.width > _COLUMNS_IN_VIEW else 0
+        self.setMinimumWidth(min(table.width, _COLUMNS_IN_VIEW) * _COLUMN_PX + 4)
         self.setFixedHeight(self.verticalHeader().length() + scroll_bar_px + 4)
 
     def roles(self) -> list[Role]:
