@@ -61,6 +61,13 @@ def check_scores(folder: Path) -> None:
     assert "<use" in (folder / "guide.html").read_text(encoding="utf-8"), "nothing was engraved"
 
 
+def check_tables(folder: Path) -> None:
+    text = "Главная партия в скрипках"
+    (folder / "notes.csv").write_bytes(f"2;{text}\n".encode("cp1251"))
+    run(folder, "import", DEMO / "minuet.mei", "notes.csv", "-o", "noted.mei")
+    assert text in (folder / "noted.mei").read_text(encoding="utf-8"), "the code page was not recognised"
+
+
 def alignment_error_s(folder: Path) -> float:
     shutil.copy(DEMO / "piano.opus", folder / "another.opus")
     run(folder, "align", DEMO / "minuet.mei", "another.opus", "-o", "aligned.mei")
@@ -75,9 +82,10 @@ def main(folder: Path) -> None:
     check_decoding(folder, "a.mp3", "libmp3lame")
     check_decoding(folder, "a.m4a", "aac")
     check_scores(folder)
+    check_tables(folder)
     error_s = alignment_error_s(folder)
     assert error_s < 0.05, error_s
-    print(f"The bundle engraves, decodes MP3 and M4A, converts, and aligns (median error {1000 * error_s:.0f} ms).")
+    print(f"The bundle engraves, decodes MP3 and M4A, converts, imports, and aligns (median error {1000 * error_s:.0f} ms).")
 
 
 if __name__ == "__main__":
