@@ -85,7 +85,7 @@ def main(folder: Path) -> None:
     check_tables(folder)
     error_s = alignment_error_s(folder)
     assert error_s < 0.05, error_s
-    print(f"The bundle engraves, decodes MP3 and M4A, converts, imports, and aligns (median error {1000 * error_s:.0f} ms).")
+    print(f"The bundle engraves, decodes, converts, imports and aligns (median error {1000 * error_s:.0f} ms).")
 
 
 if __name__ == "__main__":

@@ -23,6 +23,7 @@ _NAMED = re.compile(
 )
 _CONTINUING = re.compile(r"\W*(?:coda|var(?:iation|iazione|iatio)?|double)\b", re.IGNORECASE)
 _LONGEST_NAME = 80
+_FEWEST_BARS_UNMARKED = 400
 _LONGEST_INTRODUCTION_BARS = 60
 
 
@@ -159,8 +160,34 @@ def _starts(measures: Sequence[Element], signs: Sequence[Signs], openings: Mappi
             signs[index:stop], signs[starts[-1] : index], _numbers_restart(measures, index)
         ):
             starts.append(index)
+    if len(measures) >= _FEWEST_BARS_UNMARKED and not any(signs[index - 1].is_final for index in starts[1:]):
+        starts = _with_unmarked(measures, signs, openings, starts)
     unmarked = (_start_of_a_da_capo(measures, signs, openings, *ends) for ends in pairwise([*starts, len(measures)]))
     return sorted({*starts, *filter(None, unmarked)})
+
+
+def _with_unmarked(
+    measures: Sequence[Element], signs: Sequence[Signs], openings: Mapping[Element, Opening], starts: list[int]
+) -> list[int]:
+    """Some programs export no final barlines. There, a silence and then a new meter and tempo must do."""
+    found = list(starts)
+    for index, (before, measure) in enumerate(pairwise(measures), 1):
+        opening = openings.get(measure, Opening())
+        if not opening.has_meter or before.get("right") not in (None, "single") or signs[index].passes:
+            continue
+        heading = _heading(measure, opening)
+        is_apart = all(abs(index - start) > _LONGEST_INTRODUCTION_BARS for start in (*found, len(measures)))
+        is_silent = all(
+            layer.xpath("*[last()][self::rest or self::mRest or self::space]") for layer in before.iter("layer")
+        )
+        if (
+            heading.tempo
+            and not heading.goes_on
+            and is_apart
+            and (is_silent or signs[index].opens or "metcon" in before.attrib)
+        ):
+            found.append(index)
+    return sorted(found)
 
 
 def _start_of_a_da_capo(

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from player.base.problems import PlayerError
 from player.formats.marks import BarRef, Counting, DataFile, Mark
+from player.formats.places import movement_of
 from player.formats.tilia import whole_number
 from player.project.edition import Edition
 from player.score.model import EPSILON_QUARTERS, Place
@@ -63,6 +64,8 @@ def _place(score: Score, start: Place, ref: BarRef) -> Place:
 def match_bars(edition: Edition, data: DataFile, asked: Choices) -> Matched:
     if not any(bar.measured for bar in edition.score.bars):
         raise PlayerError("the score has no bars to give these times to")
+    if (first_mark := min(data.marks, key=lambda mark: mark.begin_s)).movement:
+        asked = replace(asked, movement=movement_of(edition.score, first_mark, 0))
     matched = _Matcher(edition, data, asked).match()
     first = matched.places[0][1]
     movement = edition.score.bars[first.bar].movement if first else asked.movement
@@ -104,7 +107,7 @@ class _Matcher:
         return matched
 
     def _likely_counting(self) -> Counting:
-        if not all(_ref(mark).number.isdecimal() for mark in self._marks):
+        if not all(_ref(mark).number.isdecimal() and not mark.movement for mark in self._marks):
             return "written"
         numbers = [int(_ref(mark).number) for mark in self._marks]
         here = self._movement.bars
@@ -143,6 +146,9 @@ class _Matcher:
             number = str(int(ref.number) + shift) if re.fullmatch(r"[0-9]{1,9}", ref.number) else ref.number
             movement = score.bars[routes.bar_at[step]].movement if places else self._movement.index
             found = list(filter(None, [self._by_id(ref)])) if ref.id else self._numbered(number, movement, not places)
+            if mark.movement and not ref.id:
+                movement = movement_of(score, mark, movement)
+                found = [one for one in score.bars_numbered(number) if score.bars[one.bar].movement == movement]
             is_past_the_end = self._last_is_end is None and not found and number.isdecimal() and places
             if mark is marks[-1] and (self._last_is_end or is_past_the_end):
                 places.append((mark, None))

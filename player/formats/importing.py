@@ -1,6 +1,7 @@
 """Works out what importing some marks would do, and does it."""
 
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from typing import NamedTuple
 
 from player.base.problems import PlayerError
@@ -71,12 +72,16 @@ def plan_import(edition: Edition, timeline: Timeline, data: DataFile, kind: Kind
         entries, choices = _bar_entries(edition, data, asked)
         if left_out := len(marks) - len(entries):
             notes.append(f"{counted(left_out, 'row')} inside bars will be left out.")
+        if early := next((later for mark, later in pairwise(data.marks) if later.begin_s < mark.begin_s), None):
+            notes.append(f"Line {early.line} has an earlier time than the line before; check both for a slip.")
         if len(edition.score.movements) > 1:
             notes.append(f'The times begin in "{edition.score.movement_name(choices.movement or 0)}".')
     elif kind == "clips":
         moments = [mark for mark in marks if keeps_moments and mark.is_a_moment and mark.label]
         spans = [mark for mark in marks if not (keeps_moments and mark.is_a_moment and mark.label)]
         entries = sorted(_clip_entries(spans, timeline.end_s - offset_s) + _moments(moments), key=lambda e: e.begin_s)
+        if 0 < (open_count := sum(mark.end_s is None for mark in spans)) < len(spans):
+            notes.append(f"{counted(open_count, 'row')} with no end will last until the next.")
         if moments:
             notes.append(f"{counted(len(moments), 'row')} of no length will be annotations.")
     else:
@@ -113,6 +118,8 @@ def _placed_entries(
         count = len(entries)
         if kind == "annotations":
             where = score.place_name(start, with_movement=True)
+            if start.quarters:
+                where += f", beat {1 + start.quarters * score.bars[start.bar].meter.unit / 4:.3g}"
             entries += [entry._replace(place=start, where=where) for entry in _moments([mark])]
         else:
             last = score.bars[score.movements[score.bars[start.bar].movement].bars[-1]]

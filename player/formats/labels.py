@@ -3,9 +3,9 @@
 import re
 
 from player.formats.marks import BarRef, DataFile, Mark
+from player.formats.tables.values import BAR_WORD
 
-_BAR_WORD = r"(?:bars?|mm?|meas|measure|takt|t|mes|mesure|batt|battuta|b|c|comp[aá]s)"
-_BAR_AND_BEAT = re.compile(rf"(?:{_BAR_WORD}\.?\s*)?(\d{{1,6}})(?:[.,:|](\d{{1,2}})?)?", re.IGNORECASE)
+_BAR_AND_BEAT = re.compile(rf"(?:{BAR_WORD}\.?\s*)?(\d{{1,6}})(?:[.,:|](\d{{1,2}})?)?", re.IGNORECASE)
 _BAR_PLUS_OFFSET = re.compile(r"(\d{1,6})\s*\+\s*(\d{1,6})/([1-9]\d{0,5})")
 _ASAP = re.compile(r"(db|b|br)(,.*)?", re.IGNORECASE)
 
@@ -29,7 +29,7 @@ def bar_refs(labels: list[str]) -> list[BarRef]:
     return refs
 
 
-def from_labels(name: str, marks: list[Mark]) -> DataFile:
+def from_labels(name: str, marks: list[Mark], may_count: bool = True) -> DataFile:
     """Spans are clips; points are bars if their labels count, or are absent, and otherwise annotations."""
     labels = [mark.label for mark in marks]
     counts = sum(_ref(label) is not None for label in labels) > len(marks) / 2
@@ -43,4 +43,4 @@ def from_labels(name: str, marks: list[Mark]) -> DataFile:
     if any(map(_BAR_PLUS_OFFSET.fullmatch, labels)):
         return DataFile("Piano Precision", "bars", placed, "written", last_is_end=False)
     worded = sum(map(bool, labels)) > len(marks) / 2
-    return DataFile(name, "annotations" if worded and not counts else "bars", placed)
+    return DataFile(name, "annotations" if worded and not (counts and may_count) else "bars", placed)

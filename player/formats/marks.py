@@ -31,6 +31,8 @@ class Mark(NamedTuple):
     is_a_moment: bool = False
     """Whether the row gives an end, and it is the same as its start."""
     end_bar: BarRef | None = None
+    movement: str = ""
+    """Its number or name, if the row says."""
 
 
 @dataclass

@@ -9,11 +9,18 @@ from player.sync.score_map import ScoreMap
 _AT_THE_END_QUARTERS = 1e-6
 
 
+def movement_of(score: Score, mark: Mark, default: int) -> int:
+    try:
+        return score.choose_movement(mark.movement) if mark.movement else default
+    except PlayerError as error:
+        raise PlayerError(error.message, mark.line) from error
+
+
 def place_of(score: Score, movement: int, mark: Mark, ref: BarRef) -> Place:
     """In that movement, or in the only one that has such a bar."""
-    numbered = score.bars_numbered(ref.number)
+    numbered, movement = score.bars_numbered(ref.number), movement_of(score, mark, movement)
     own = [place for place in numbered if score.bars[place.bar].movement == movement]
-    if not own and len(numbered) != 1:
+    if not own and (len(numbered) != 1 or mark.movement):
         raise PlayerError(f'the score has no bar "{ref.number[:60]}"' if ref.number else "a bar is missing", mark.line)
     start = (own or numbered)[0]
     bar = score.bars[start.bar]

@@ -86,6 +86,8 @@ def _load_document(file: Identified, part: int) -> Document:
         raise PlayerError(f"it is {file.name}, not a score; times are imported from it into a score that is open")
     if file.use is None:
         raise PlayerError(file.why_not("a score or a recording", Use.SCORE))
+    if file.kind is FileKind.TEXT and file.path.suffix.lower() in (".abc", ".krn"):
+        raise PlayerError("it is text, but has neither an ABC tune (X: and K:) nor a Humdrum **kern spine")
     return Document(read_bytes(file.path), file.path, part=part)
 
 

@@ -23,6 +23,7 @@ from player.score.tempo import apply_tempo
 
 _INNER_CONTAINERS = ("section", "ending", "score", "part")
 _CONTAINERS = (*_INNER_CONTAINERS, "parts", "mdiv", "body", "group", "music")
+_NUMERALS = ("i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x")
 _MAX_POINTER_HOPS = 8
 
 
@@ -134,10 +135,17 @@ class Score:
         """By its number from 1, or by its name or a word of that."""
         names = [self.movement_name(movement.index).casefold() for movement in self.movements]
         wanted = name.strip().casefold()
-        by_number = [index for index in range(len(names)) if str(index + 1) == wanted]
+        by_number = [
+            index
+            for index in range(len(names))
+            if wanted.rstrip(".") in (str(index + 1), *_NUMERALS[index : index + 1])
+        ]
         by_name = [index for index, own in enumerate(names) if re.search(rf"(?<!\w){re.escape(wanted)}(?!\w)", own)]
-        if by_number or (wanted and len(by_name) == 1):
-            return (by_number or by_name)[0]
+        # A file that holds only "III." and "IV." has no other third movement.
+        if wanted and len(by_name) == 1 and not (by_number and wanted.isdecimal()):
+            return by_name[0]
+        if by_number:
+            return by_number[0]
         choices = ", ".join(f'{one.index + 1} "{self.movement_name(one.index)}"' for one in self.movements[:20])
         raise PlayerError(f'"{name[:60]}" does not name one movement; the score has {choices or "none"}')
 

@@ -8,7 +8,7 @@ from itertools import groupby, pairwise
 from player.mei import xml
 from player.mei.xml import Element
 from player.score.model import Bar
-from player.score.words import JUMPS, Function, Instruction, instruction_of
+from player.score.words import JUMPS, Function, Instruction, instruction_of, stated_times
 
 MAX_PASSES = 20
 REPEAT_COUNT_TYPE = "mscore-repeat-"
@@ -46,6 +46,7 @@ def read_signs(bars: Sequence[Bar]) -> list[Signs]:
             after.opens = True
         if right.element.get("left") in ("rptend", "rptboth"):
             before.closes = True
+    _count_repeats(bars, signs)
     for group in _groups(_lengthened(_endings(bars), signs)):
         last = max(max(ending.passes) for ending in group)
         with_fine = [e for e in group if any("fine" in one.marks for one in signs[e.first : e.last + 1])]
@@ -58,6 +59,16 @@ def read_signs(bars: Sequence[Bar]) -> list[Signs]:
                 one.passes, one.group_passes, one.pass_after_jump = ending.passes, last, final
             signs[ending.last].ends_ending = True
     return signs
+
+
+def _count_repeats(bars: Sequence[Bar], signs: list[Signs]) -> None:
+    """Words may say how often, over the first bar of a repeat or over its last."""
+    times = 0
+    for bar, own in zip(bars, signs, strict=True):
+        if own.opens or own.closes:
+            times = max([0 if own.opens else times, *filter(None, map(stated_times, bar.controls))])
+        if own.closes:
+            own.times, times = min(max(own.times, times), MAX_PASSES) if times > 2 else own.times, 0
 
 
 def _own_signs(bar: Bar) -> Signs:

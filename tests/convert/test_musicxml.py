@@ -53,6 +53,10 @@ HIDDEN = '<barline><bar-style>none</bar-style><repeat direction="backward" times
         ([words("Fine") + FINAL, words("D.C."), words("Finale") + meter()], ["121", "3"]),
         ([words("Fine"), words("D.C.") + FINAL, CODA + words("Finale")], ["121", "3"]),
         ([words("Fine") + FINAL, words("II"), words("D.C.")], ["1", "2323"]),
+        ([words("nel da capo piano"), words("tacet on D.S."), words("Play on D.S. only"), "", ""], ["12345"]),
+        ([SEGNO, words("2nd time to Coda"), words("D.\U0001d10b al \U0001d10c") + FINAL, CODA], ["123124"]),
+        ([words("Fine (2nd time)"), words("On reprend le 1er Menuet")], ["121"]),
+        ([FORWARD + words("Play 3 times"), BACK, words("4x") + BACK], ["1212123333"]),
         ([BACK, words("II"), ""], ["1123"]),
     ],
 )

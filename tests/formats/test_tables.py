@@ -41,6 +41,11 @@ def anchored(piece):
         "Flute, 2 horns - 0:05\nThe close (1:23)\n",
         "0'05\" Flute, 2 horns\n1′23″ The close\n",
         "5s Flute, 2 horns\n1m23s The close\n",
+        "0 min 05 Flute, 2 horns\n1 min 23 The close\n",
+        "[00:05.00]Flute, 2 horns\n[01:23.00]The close\n",
+        "Minutes;Seconds;Comment\n0;5;Flute, 2 horns\n1;23;The close\n",
+        "| Time | Note |\n|---|---|\n| 0:05 | Flute, 2 horns |\n| 1:23 | The close |\n",
+        'Zeit\tText\n5\t"Flute,\n2 horns"\n83\tThe close\n',
         "5 Flute, 2 horns\n83 The close\n",
         "0:05,Flute, 2 horns\n1:23,The close\n",
         "1;0:05;Flute, 2 horns\n2;1:23;The close\n",
@@ -71,6 +76,7 @@ def test_annotations(piece, write, text):
     [
         "0:02-0:09 Theme 1\n0:09 – 0:14 Close\n",
         "Theme 1,0:02,0:09\nClose,0:09,0:14\n",
+        "Time,Section\n0:02–0:09,Theme 1\n0:09 - 0:14,Close\n",
         "2 9 Theme 1\n9 14 Close\n",
         "0:02;0:07;Theme 1\n0:09;0:05;Close\n",
         "Abschnitt;von;bis;Kommentar\nTheme 1;2;9;soft\nClose;9;14;loud\n",
@@ -90,6 +96,8 @@ def test_clips(piece, write, text):
     [
         "1;3\n2;4.5\n3;6\n",
         "Bar 1\t0:03\nBar 2\t0:04.5\nBar 3\t0:06\n",
+        "Bar,1,2,3\nTime,3,4.5,6\n",
+        "Takt;Czas\n1;3\n2;4,5\n3;6\n",
         "Battuta,Secondi\n1,3\n2,4.5\n3,6\n",
         "Compás;Inicio (min)\n1;0,05\n2;0,075\n3;0,1\n",
         "Mesure;Temps;Temps (s)\n1;1;3\n1;2;3.7\n2;1;4.5\n2;2;5\n3;1;6\n",
@@ -137,6 +145,8 @@ def test_ignored_columns_are_named_and_roles_can_be_given(piece, write):
     [
         ("time,bar\n15000,1\n35000,2\n", "milliseconds"),
         ("Minuten;Text\n0,45;A\n1,20;B\n", "minutes and seconds, or a decimal"),
+        ("Time,Comment\n0.02,Theme\n0.14,Answer\n1.05,Return\n", "time:m.ss"),
+        ("Timecode,Note\n00:00:02:12,Theme\n", "frames"),
         ("time;label\n0.5;01. Jan\n1.0;01. Feb\n", "holds dates"),
         ("time,text\n0.000057870,A\n0.000960648,B\n", "share of a day"),
         ("0:05 Opening\nand more of it\n0:09 Close\n", '"and more of it" is not a time'),
@@ -249,3 +259,61 @@ def test_exported_clips_and_annotations_come_back(piece, write, tmp_path, to, ki
     again.recordings[0].import_data(tmp_path / "out.txt")
     assert sorted(spans(again)) == ([] if kind == "annotations" else sorted(spans(piece)))
     assert cues(again) == ([] if kind == "clips" else cues(piece))
+
+
+@pytest.fixture
+def followed(write):
+    return player.open(write(mei(None, recording(points((0, "m1"), (14, "m8")) + '<clip begin="0" end="16"/>'))))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Bars,Section\n1–4,Question\n5-8,Answer\n",
+        "mm. 1–4 Question\nmm. 5–8: Answer\n",
+        "From;To;Part\nm. 1;m. 4;Question\nm. 5;m. 8;Answer\n",
+    ],
+)
+def test_a_table_of_the_form(followed, write, text):
+    followed.recordings[0].import_data(write(text, "form.csv"))
+    assert spans(followed)[1:] == [(0, 8, "Question"), (8, 16, "Answer")]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "mm.,Remark\n2,Marche\n5,Cadence\n",
+        "Takt;Kommentar\nT. 2;Marche\nT. 5;Cadence\n",
+        "m. 2 Marche\nm. 5 Cadence\n",
+        "Mesure;Temps;Remarque\n2;1;Marche\n5;1;Cadence\n",
+        "Battuta;Tempo;Nota\n2;120;Marche\n5;96;Cadence\n",
+    ],
+)
+def test_remarks_by_bar(followed, write, text):
+    followed.recordings[0].import_data(write(text, "remarks.csv"))
+    assert cues(followed) == [(2, "Marche"), (8, "Cadence")]
+
+
+def test_numbers_under_a_heading_of_their_own_are_no_bars(piece, write):
+    piece.recordings[0].import_data(write("Zeit;Strophe\n0:02;1\n0:27;2\n", "a.csv"))
+    piece.recordings[0].import_data(write("00:00:30:12;Coda\n", "b.csv"), columns="time:25fps,text")
+    assert (cues(piece), anchored(piece)) == ([(2, "1"), (27, "2"), (30.48, "Coda")], [])
+
+
+@pytest.mark.parametrize(
+    ("text", "remark"),
+    [
+        ("Bar,Time\n1,1\n2,30\n3,5\n", "Line 4 has an earlier time"),
+        ("Tahti;Huomautus\n5;Kadenssi\n", "taken for seconds"),
+    ],
+)
+def test_what_may_be_a_slip_is_remarked(piece, write, text, remark):
+    assert remark in " ".join(piece.recordings[0].import_data(write(text, "a.csv")))
+
+
+def test_a_column_of_movements(write):
+    piece = player.open(write(mei(None, recording(), body=two_movements())))
+    piece.recordings[0].import_data(write("Satz;Takt;Zeit\nI;3;1\n;4;3\nII;1;20\n", "a.csv"))
+    piece.recordings[0].import_data(write("Movement,Bar,Comment\n1,3,First\n2,1,Second\n", "b.csv"))
+    assert anchored(piece) == [("m3", 1), ("m4", 3), ("b1", 20)]
+    assert {(1, "First"), (20, "Second")}.issubset(cues(piece))

@@ -35,7 +35,8 @@ class _Tune:
                 raise PlayerError(f"a tune has more than {_MAX_VOICES} voices, which is the limit")
             label = re.search(r'\b(?:name|nm)="([^"]*)"', f"{self.declared.get(name, '')} {settings}")
             self.voices[name] = VoiceReader(Setup(), label[1] if label else "")
-            for letter, value in (*self.header, ("V", self.declared.get(name, ""))):
+            own = [one for one in self.header if one[0] != "Q" or len(self.voices) == 1]
+            for letter, value in (*own, ("V", self.declared.get(name, ""))):
                 self.voices[name].set_field(letter, value)
         self.voices[name].set_field("V", settings)
         return self.voices[name]

@@ -7,15 +7,16 @@ from player.formats.tables.model import Role
 from player.formats.tables.values import Unit
 
 _CLOCK = """time times timestamp timecode zeit zeitpunkt zeitstempel zeitangabe startzeit anfangszeit endzeit
-    uhrzeit minutage heure minutaggio tiempo hora frame frames sample samples"""
+    uhrzeit minutage heure minutaggio hora frame frames sample samples"""
 _START = """start starts begin begins beginning onset from at position anfang beginn von ab debut inizio da
     inicio comienzo desde"""
 _WORDS: dict[Role, str] = {
     "end": "end ends stop offset to until finish ende endzeit bis schluss fin fine final hasta",
     "length": "duration dur length dauer lange laenge duree longueur durata lunghezza duracion longitud",
     "bar": """bar bars measure measures meas mn takt takte taktnummer taktnr taktzahl mesure mesures battuta
-        battute misura compas""",
+        battute misura compas compases compasso""",
     "beat": "beat beats schlag zahlzeit zaehlzeit taktzeit battement battito pulsazione pulso pulsacion",
+    "movement": "movement mvt mvmt mov satz mouvement movimento movimiento",
     "row": "no nr n num number id index row line zeile nummer lfd numero ligne riga fila",
 }
 _NAMES = """label labels name title section part form marker chapter event abschnitt formteil teil titel
@@ -33,6 +34,7 @@ _UNITS: dict[Unit, str] = {
     "min": r"\b(?:mins?|minutes?|minuten|minut[oi]|minutos)\b",
     "samples": r"\b(?:frames?|samples?)\b",
 }
+_BAR_ALONE = ({"m"}, {"mm"}, {"bb"}, {"mes"}, {"batt"}, {"cc"})
 # These mean a time in one language, and a beat or a pace in another.
 _DOUBTFUL = frozenset({"tempo", "temps", "tiempo"})
 
@@ -54,6 +56,11 @@ def is_doubtful(heading: str) -> bool:
     return _DOUBTFUL.issuperset(words_of(heading)) and bool(words_of(heading))
 
 
+def may_count_bars(heading: str) -> bool:
+    """Over text. Numbers under "Verse" or "Chord" are no bars."""
+    return set(words_of(heading)) <= {"label", "name", "marker", "text"}
+
+
 def is_comment(heading: str) -> bool:
     return not set(_COMMENTS.split()).isdisjoint(words_of(heading))
 
@@ -72,6 +79,10 @@ def roles_of(heading: str) -> list[Role]:
         return ["time", "beat"] if is_timed else ["beat"]
     if has("fraction"):
         return ["end-fraction" if "end" in found else "fraction"]
+    if words - {"end"} in _BAR_ALONE or any(re.match(r"(bar|measure)n[our]", word) for word in words):
+        found.add("bar")
+    if "movement" in found and len(words - set(_WORDS["row"].split())) == 1:
+        return ["movement"]
     if "bar" in found and has("id"):
         return ["id"]
     if "bar" in found and not is_timed and "length" not in found:

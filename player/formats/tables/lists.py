@@ -3,19 +3,21 @@
 import re
 
 from player.formats.tables.model import Row
-from player.formats.tables.values import is_clock, to_number
+from player.formats.tables.values import BAR_WORD, is_clock, to_number
 
 _PRIMES = "'’′‘`´\"”″“"
 _CLOCK = (
     rf"(?:\d+(?::\d+)+(?:[.,]\d+)?(?:\s?min\b\.?)?|\d+[{_PRIMES}]{{1,2}}(?:\s?\d\d?(?:[.,]\d+)?[{_PRIMES}]{{1,2}}|\d\d)?"
-    r"|\d+\s?(?:m|min)\s?\d+\s?(?:s|sec)\b|\d+(?:m|min)\d\d\b|\d+(?:[.,]\d+)?(?:ms|s|\s(?:s|sec)(?=\s))\b)"
+    r"|\d+\s?(?:m|min)\s?\d+\s?(?:s|sec)\b|\d+m\d\d\b|\d+\s?(?:min|mn)(?:\s?\d\d\b|\b)"
+    r"|\d+(?:[.,]\d+)?(?:ms|s|\s(?:s|sec)(?=\s))\b)"
 )
 _NUMBER = r"\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?"
 _RANGE = rf"[\[(]?(?P<time>{_CLOCK})(?:(?:\s*(?:-->|[-–—→])\s*|\s+(?:(?:to|bis|à|a)\s+)?)(?P<end>{_CLOCK}))?[\])]?"
-_GAP = r"(?:\s*[-–—:|•=>]+\s+|\s*[–—]\s*|\s*[:,;.]\s+|-(?=[^\W\d])|\s+|$)"
+_GAP = r"(?:\s*[-–—:|•=>]+\s+|\s*[–—]\s*(?![\d\s])|(?<=\])|\s*[:,;.]\s+|-(?=[^\W\d])|\s+|$)"
 _BULLET = r"(?:[-–—*•·]\s*|\d{1,3}[.)]\s+(?:[-–]\s*)?|\d{1,3}\s+[-–]\s+)?"
 _TIME_FIRST = re.compile(rf"{_BULLET}{_RANGE}{_GAP}(?P<text>.*)")
 _TIME_LAST = re.compile(rf"(?:[-–—*•·]\s*)?(?P<text>.{{1,2000}}?)(?:\s*[-–—:|•,]|\s*\.{{2,}})?\s+{_RANGE}")
+_BAR_FIRST = re.compile(rf"{_BULLET}(?P<time>{BAR_WORD}\.?\s*\d+)(?:\s*[-–—]\s*(?P<end>\d+))?{_GAP}(?P<text>.*)")
 _NUMBERS_FIRST = re.compile(rf"(?P<numbers>{_NUMBER}(?:\s+{_NUMBER}(?=\s|$)){{0,3}}){_GAP}(?P<text>.*)")
 
 
@@ -27,7 +29,7 @@ def starts_like_a_line_of_a_list(text: str) -> bool:
 def split_list(text: str) -> list[Row]:
     """A line that does not fit is split at its spaces, which suits a heading."""
     lines = [(number, line.strip()) for number, line in enumerate(text.split("\n"), 1) if line.strip()]
-    layouts = _TIME_FIRST, _TIME_LAST, _NUMBERS_FIRST
+    layouts = _TIME_FIRST, _TIME_LAST, _BAR_FIRST, _NUMBERS_FIRST
     layout = max(layouts, key=lambda one: sum(bool(one.fullmatch(line)) for _, line in lines[:200]))
     matches = {number: found for number, line in lines if (found := layout.fullmatch(line))}
     if layout is _NUMBERS_FIRST:

@@ -88,7 +88,9 @@ def marks_of(table: Table, columns: list[Column], rate_hz: int | None) -> DataFi
         elif worded and is_varied and from_labels("", marks).kind == "annotations":
             data.kind = "annotations"
     else:
-        data = from_labels("a table", marks)
+        data = from_labels("a table", marks, all(headings.may_count_bars(table.heading(n)) for n in reader.texts))
+    if "movement" in at:
+        data.marks = _in_their_movements(reader, labelled, data.marks)
     if left_out := len(table.rows) - len(labelled):
         first = next(row for row in table.rows if is_unset(reader.cell(row, "time")))
         if data.kind != "bars":
@@ -97,8 +99,19 @@ def marks_of(table: Table, columns: list[Column], rate_hz: int | None) -> DataFi
     filled = [table.title(number) for number in reader.texts if table.values(number)]
     if len(filled) > 1 and data.kind == "annotations":
         data.notes.append(f"The text is joined from {listed(filled, 'and')}.")
+    if all(mark.is_a_moment for mark in marks):
+        columns = [Column("time") if column.role == "end" else column for column in columns]
     data.ignored = _ignored(table, columns, reader.texts, has_bars=not {"bar", "beat", "id"}.isdisjoint(at))
     return data
+
+
+def _in_their_movements(reader: _Reader, rows: list[Row], marks: list[Mark]) -> list[Mark]:
+    """An empty cell means the movement above."""
+    placed, movement = [], ""
+    for row, mark in zip(rows, marks, strict=True):
+        movement = reader.cell(row, "movement") or movement
+        placed.append(mark._replace(movement=movement))
+    return placed
 
 
 def _check(table: Table, columns: list[Column]) -> None:
@@ -172,12 +185,12 @@ def _by_place(reader: _Reader, rows: list[Row], marks: list[Mark]) -> DataFile:
 def _ignored(table: Table, columns: list[Column], texts: list[int], has_bars: bool) -> dict[str, list[str]]:
     """For each kind of import, the columns that have values and that it does not use."""
     roles = {column.role for column in columns}
-    places = {"bar", "beat", "id", "fraction"}
+    places = {"bar", "beat", "id", "fraction", "movement"}
     common = {"time"} if "time" in roles else places
     if not texts:
         common |= {"bar"}
     used = {
-        "bars": {"time", *places} if has_bars else {"time", "text"},
+        "bars": {"time", *places} if has_bars else {"time", "text", "movement"},
         "clips": {*common, "end", "length", "text", *(() if "time" in roles else ("end-bar", "end-fraction"))},
         "annotations": {*common, "text"},
     }

@@ -7,7 +7,19 @@ from player.base.problems import PlayerError
 from player.formats.tables.values import Unit
 
 Role = Literal[
-    "time", "end", "length", "bar", "beat", "text", "row", "ignore", "id", "fraction", "end-bar", "end-fraction"
+    "time",
+    "end",
+    "length",
+    "bar",
+    "beat",
+    "text",
+    "row",
+    "ignore",
+    "id",
+    "fraction",
+    "end-bar",
+    "end-fraction",
+    "movement",
 ]
 ROLES: tuple[Role, ...] = get_args(Role)
 TIME_ROLES: tuple[Role, ...] = ("time", "end", "length")

@@ -5,9 +5,11 @@ from itertools import pairwise
 
 from player.formats.tables import headings
 from player.formats.tables.model import TIME_ROLES, Column, Role, Table
-from player.formats.tables.values import is_clock, is_unset, is_whole, to_number
+from player.formats.tables.values import is_bar_name, is_clock, is_unset, is_whole, to_number
 
 _MOST_BEATS = 24
+_USUAL_MOST_BEATS = 6
+_SLOWEST_PACE = 30
 _SAMPLED_ROWS = 400
 _BY_MEASURE: dict[Role | None, Role] = {"time": "bar", "end": "end-bar"}
 
@@ -20,6 +22,7 @@ class _Values:
         self.numbers = [value for value in self.by_row if value is not None]
         self.is_numeric = bool(self.numbers) and len(self.numbers) >= len(self.texts) / 2
         self.is_clock = self._mostly(is_clock)
+        self.names_bars = sum(map(is_bar_name, self.texts)) > len(self.texts) / 2
         self.is_whole = self._mostly(is_whole)
         self.rises = all(a <= b for a, b in pairwise(self.numbers))
         steps = [b - a for a, b in pairwise(self.numbers)]
@@ -37,7 +40,12 @@ def find_columns(table: Table) -> list[Column]:
     if "fraction" in roles and "end-fraction" in roles:
         # TiLiA's spans by measure have the same headings as those by time.
         roles = [_BY_MEASURE.get(role, role) for role in roles]
-    if "time" not in roles and ("bar" not in roles or any(v.is_clock for v in values)):
+    has_words = any(own.texts and not own.is_numeric and not own.names_bars for own in values)
+    if has_words and "bar" in roles:
+        _doubt_the_time(table, roles, values)
+    if "time" not in roles and not any(own.is_clock for own in values) and has_words:
+        _find_named_bars(roles, values)
+    if "time" not in roles and ("bar" not in roles or not has_words or any(own.is_clock for own in values)):
         _find_time(roles, values)
     if "time" in roles:
         _find_other_numbers(table, roles, values)
@@ -80,6 +88,27 @@ def _settle_rivals(table: Table, roles: list[Role | None], values: list[_Values]
             roles[column] = role if column == best else "beat" if is_beat else "ignore"
 
 
+def _doubt_the_time(table: Table, roles: list[Role | None], values: list[_Values]) -> None:
+    """Between a bar and a remark, small whole numbers under "temps" are beats, and large ones under "tempo" a pace."""
+    if "time" in roles:
+        column = roles.index("time")
+        own = values[column]
+        if headings.is_doubtful(table.heading(column)) and own.is_whole:
+            if max(own.numbers) <= _USUAL_MOST_BEATS and "beat" not in roles:
+                roles[column] = "beat"
+            elif not own.rises or (own.numbers[0] >= _SLOWEST_PACE and "tempo" in table.heading(column).lower()):
+                roles[column] = "ignore"
+
+
+def _find_named_bars(roles: list[Role | None], values: list[_Values]) -> None:
+    named = next((n for n, own in enumerate(values) if own.names_bars and roles[n] in (None, "bar")), None)
+    if named is not None:
+        roles[named] = "bar"
+        following = values[named + 1 : named + 2]
+        if following and roles[named + 1] in (None, "end") and (following[0].names_bars or following[0].is_whole):
+            roles[named + 1] = "end-bar"
+
+
 def _find_time(roles: list[Role | None], values: list[_Values]) -> None:
     free = [column for column, own in enumerate(values) if roles[column] is None and own.is_numeric]
     clocks = [column for column in free if values[column].is_clock]
@@ -102,7 +131,12 @@ def _find_other_numbers(table: Table, roles: list[Role | None], values: list[_Va
     free = [column for column, own in enumerate(values) if roles[column] is None and own.is_numeric]
     if table.header and any(map(headings.roles_of, table.header)):
         # Among known headings, an unknown one over numbers is not guessed at, unless there is nothing else.
-        if len(free) == 1 and set(roles) <= {"time", None} and headings.words_of(table.heading(free[0])) != ["value"]:
+        if (
+            len(free) == 1
+            and not has_text
+            and set(roles) <= {"time", None}
+            and headings.words_of(table.heading(free[0])) != ["value"]
+        ):
             roles[free[0]] = "text"
         return
     after = [column for column in free if column > time]

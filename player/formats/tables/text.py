@@ -9,7 +9,8 @@ from player.base.problems import PlayerError
 from player.formats.tables import headings
 from player.formats.tables.lists import split_list, starts_like_a_line_of_a_list
 from player.formats.tables.model import Row, Table
-from player.formats.tables.values import to_number
+from player.formats.tables.reshaping import reshaped, upright
+from player.formats.tables.values import is_bar_name, range_of, to_number
 
 _SEPARATORS = ("\t", ";", ",", "|")
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
@@ -42,14 +43,16 @@ def _fit(table: Table) -> float:
     rows = [row for row in table.rows[:_SAMPLED_ROWS] if len(row.cells) > 1]
     if table.separator != " ":
         rows = [row for row in rows if not starts_like_a_line_of_a_list(row.cells[0])]
-    timed = (sum(to_number(row.cell(column)) is not None for row in rows) for column in range(min(table.width, 30)))
+    timed = (sum(_is_a_time_or_bar(row.cell(column)) for row in rows) for column in range(min(table.width, 30)))
     is_headed = sum(bool(headings.roles_of(heading)) for heading in table.header) > (1 if table.separator == " " else 0)
     return max(timed, default=0) * (2 if is_headed and len(table.header) > 1 else 1)
 
 
 def _split(text: str, separator: str) -> list[Row]:
     # Audacity's labels are never quoted, and may well begin with a quotation mark.
-    if separator == "\t" and not (re.search(r'(?m)^"', text) or re.search(r'\t"[^"\t]*(""[^"\t]*)+"', text)):
+    if separator == "\t" and not re.search(
+        r'(?m)^"|\t"[^"\t]*(""[^"\t]*)+"|\t"[^"]{0,2000}?[\t\n][^"]{0,2000}"(\t|$)', text
+    ):
         return [Row(number, line.split("\t")) for number, line in enumerate(text.split("\n"), 1)]
     rows = _quoted(text, separator)
     swallowed = re.compile(rf"\n[\d:.,]+ *{re.escape(separator)}")
@@ -81,7 +84,7 @@ def table_of(raw: list[Row], separator: str = "\t") -> Table:
     """Without empty rows and margins, comments, and titles above the header."""
     raw = [row for row in raw if any(cell.strip() for cell in row.cells)]
     margin = min((next(n for n, cell in enumerate(row.cells) if cell.strip()) for row in raw), default=0)
-    raw = [Row(row.line, row.cells[margin:]) for row in raw]
+    raw = upright([Row(row.line, row.cells[margin:]) for row in raw])
     rows = [Row(row.line, [_unguarded(cell.strip()) for cell in row.cells]) for row in raw]
     start, header = _start(rows)
     above = rows[: start - 1] if header else rows[:start]
@@ -92,16 +95,20 @@ def table_of(raw: list[Row], separator: str = "\t") -> Table:
     ]
     body = [n for n in range(start, len(rows)) if rows[n].cells != header and not _is_comment(rows[n])]
     last = _last_text_column([rows[n] for n in body], header) if separator != " " else None
-    return Table(header, [_rejoined(rows[n], raw[n], last, separator) for n in body], separator, notes)
+    return reshaped(Table(header, [_rejoined(rows[n], raw[n], last, separator) for n in body], separator, notes))
 
 
 def _is_comment(row: Row) -> bool:
     """Audacity gives a label's frequencies on a line that starts with a backslash."""
-    return bool(re.match(r"#(\s|$)|\\$|```", row.cells[0]))
+    return bool(re.match(r"#(\s|$)|\\$|```|:?---+:?$", row.cells[0]))
 
 
 def _has_number(row: Row) -> bool:
-    return any(to_number(cell) is not None for cell in row.cells)
+    return any(map(_is_a_time_or_bar, row.cells))
+
+
+def _is_a_time_or_bar(cell: str) -> bool:
+    return to_number(cell) is not None or is_bar_name(cell) or range_of(cell) is not None
 
 
 def _start(rows: list[Row]) -> tuple[int, list[str]]:

@@ -1,10 +1,14 @@
 """Settles what unit a table's times are in, where no heading says."""
 
 import re
+from itertools import pairwise
+from math import inf
+from statistics import median
 
 from player.base.problems import PlayerError
+from player.formats.tables.headings import roles_of
 from player.formats.tables.model import TIME_ROLES, Column, Table
-from player.formats.tables.values import Unit, is_clock, to_number
+from player.formats.tables.values import TIMECODE, Unit, is_clock, is_whole, to_number
 
 _SLACK_S = 1.0
 _HOW = "in the window choose it under Times, or give --columns"
@@ -15,12 +19,28 @@ def with_units(table: Table, columns: list[Column], length_s: float | None) -> t
     open_ones = [n for n, column in enumerate(columns) if column.role in TIME_ROLES and column.unit is None]
     texts = [text for n in open_ones for text in table.values(n) if to_number(text) is not None]
     unit, note = _likely_unit(texts, length_s) if texts else (None, "")
+    remarks = [text for n, column in enumerate(columns) if column.role == "text" for text in table.values(n)]
+    if sum(bool(re.search(r"[^\W\d]{3}", text)) for text in remarks) > len(table.rows) / 2:
+        _refuse_minutes_with_a_point(texts, length_s)
+    time = next((n for n in open_ones if columns[n].role == "time"), None)
+    if time is not None and all(map(is_whole, table.values(time))) and "time" not in roles_of(table.heading(time)):
+        note = f"The numbers in {table.title(time)} were taken for seconds."
     return [one._replace(unit=unit) if n in open_ones else one for n, one in enumerate(columns)], [note] if note else []
+
+
+def _refuse_minutes_with_a_point(texts: list[str], length_s: float | None) -> None:
+    """Remarks less than a second apart, all near the start, are likelier to be 1.05 for 1:05."""
+    values = sorted({to_number(text) or 0.0 for text in texts})
+    could_be = all(re.fullmatch(r"\d\d?([.,][0-5]\d?)?", text) for text in texts) and len(values) > 2
+    if could_be and median(b - a for a, b in pairwise(values)) < 1 and 60 * int(values[-1]) <= (length_s or inf):
+        raise PlayerError(f'"{texts[-1]}" may be minutes and seconds; {_HOW} with time:m.ss if so, and time:s if not')
 
 
 def _likely_unit(texts: list[str], length_s: float | None) -> tuple[Unit | None, str]:
     values = [to_number(text) or 0.0 for text in texts]
     latest, sample = max(zip(values, texts, strict=True))
+    if TIMECODE.fullmatch(sample):
+        raise PlayerError(f'"{sample}" ends in frames, whose rate is not known; {_HOW} with time:25fps or the like')
     is_clocked = all(re.search(r"\d:\d\d:00(?:[.,]0+)?(?:\s*[AaPp]\.?[Mm]\.?)?$", text) for text in texts)
     is_in_days = all(_is_share_of_a_day(text) for text in texts if to_number(text)) and latest < 3
     if latest and is_in_days:

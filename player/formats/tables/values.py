@@ -5,7 +5,7 @@ from typing import Literal
 
 from player.mei.timevalues import TimeValueError, read_time
 
-Unit = Literal["s", "ms", "min", "m.ss", "m:ss:00", "samples"]
+Unit = Literal["s", "ms", "min", "m.ss", "m:ss:00", "samples", "24fps", "25fps", "30fps"]
 """`m.ss` is 1.05 for 1:05. `m:ss:00` is a typed 1:05 that a spreadsheet took for hours and minutes."""
 
 _PRIME, _SECOND = "'’′‘`´", '"”″“'
@@ -19,6 +19,8 @@ _WITH_UNITS = re.compile(
 _SPREADSHEET_DAY = re.compile(r"(?:1899-12-3[01]|1900-01-00|3[01][./]12[./]1899|12/3[01]/1899|1904-01-01)[ T]")
 _HALF_DAY = re.compile(r"(\d{1,2})(:[\d:.,]+)\s*([ap])\.?m\.?", re.IGNORECASE)
 _UNSET = frozenset({"n", "na", "n/a", "nan"})
+BAR_WORD = r"(?i:bars?|mm?|meas|measures?|takte?|tt?|mes|mesures?|batt|battut[ae]|bb?|cc?|comp[aá]s)"
+TIMECODE = re.compile(r"(\d+:\d\d:\d\d)[:;](\d\d)")
 _LARGEST = 10**12
 
 
@@ -44,6 +46,8 @@ def _value(text: str) -> float | None:
             minutes, seconds = seconds, 0.0
         seconds += float(f"0.{found['tenths'] or 0}")
         return 3600 * hours + 60 * minutes + (seconds / 1000 if (found["unit"] or "").lower() == "ms" else seconds)
+    if found := TIMECODE.fullmatch(text):
+        text = f"{found[1]}.{found[2]}"
     try:
         return float(read_time(re.sub(r"\s*min\.?$", "", text) if ":" in text else text, "time").seconds)
     except TimeValueError:
@@ -53,6 +57,19 @@ def _value(text: str) -> float | None:
 def is_clock(text: str) -> bool:
     """Whether it can only be a time."""
     return bool(re.search(rf"\d\s*[:hms{_PRIME}{_SECOND}](?!\d{{3}}\b)", text)) and to_number(text) is not None
+
+
+def is_bar_name(text: str) -> bool:
+    """Such as `m. 5`. B1 and C2 are likelier to be sections."""
+    return bool(re.fullmatch(rf"{BAR_WORD}\.?\s*\d{{1,6}}[a-z]?", text)) and not re.match(r"[bcBC]\d", text)
+
+
+def range_of(text: str) -> tuple[str, str] | None:
+    """The two ends of such as `1–8`, `mm. 1-8` or `0:02 - 0:09`."""
+    ends = re.split(r"\s*[-–—]\s*", text)
+    if len(ends) == 2 and all(is_bar_name(end) or to_number(end) is not None for end in ends):
+        return ends[0], ends[1]
+    return None
 
 
 def is_whole(text: str) -> bool:
@@ -68,6 +85,8 @@ def seconds_of(text: str, unit: Unit, rate_hz: int | None) -> float | None:
     value = to_number(text)
     if value is None:
         return None
+    if unit.endswith("fps") and (found := TIMECODE.fullmatch(text)):
+        return int(value) + int(found[2]) / int(unit.removesuffix("fps"))
     if unit == "m:ss:00":
         return value / 60
     if is_clock(text):
@@ -77,4 +96,4 @@ def seconds_of(text: str, unit: Unit, rate_hz: int | None) -> float | None:
     if unit in ("ms", "samples") and re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", text):
         # In so small a unit, the mark is taken to group thousands.
         value *= 1000
-    return value * {"s": 1.0, "ms": 0.001, "min": 60.0, "samples": 1 / (rate_hz or 1)}[unit]
+    return value * {"ms": 0.001, "min": 60.0, "samples": 1 / (rate_hz or 1)}.get(unit, 1.0)

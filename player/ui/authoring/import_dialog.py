@@ -52,6 +52,7 @@ _ROLES: dict[Role, str] = {
     "end-bar": "Last bar",
     "fraction": "Share of bar",
     "end-fraction": "Share of last bar",
+    "movement": "Movement",
     "id": "Bar's id",
 }
 _UNITS: dict[str, Unit | None] = {
@@ -62,6 +63,9 @@ _UNITS: dict[str, Unit | None] = {
     "Minutes and seconds (1.30 is 1:30)": "m.ss",
     "Mangled by a spreadsheet (1:30:00 is 1:30)": "m:ss:00",
     "Samples": "samples",
+    "Timecode, 24 frames a second": "24fps",
+    "Timecode, 25 frames a second": "25fps",
+    "Timecode, 30 frames a second": "30fps",
 }
 
 
@@ -138,7 +142,7 @@ class ImportDialog(FormDialog):
             self.form.addRow(title, self.questions[name])
         self.rows = QTreeWidget()
         self.rows.setRootIsDecorated(False)
-        self.rows.setHeaderLabels(["Line", "Time", "Becomes"])
+        self.rows.setHeaderLabels(["Line", "Where", "Becomes"])
         self.rows.setAccessibleName("Preview")
         self.rows.setMinimumSize(560, 150)
         self.rows.setColumnWidth(0, 56)
