@@ -72,8 +72,6 @@ def plan_import(edition: Edition, timeline: Timeline, data: DataFile, kind: Kind
         entries, choices = _bar_entries(edition, data, asked)
         if left_out := len(marks) - len(entries):
             notes.append(f"{counted(left_out, 'row')} inside bars will be left out.")
-        if early := next((later for mark, later in pairwise(data.marks) if later.begin_s < mark.begin_s), None):
-            notes.append(f"Line {early.line} has an earlier time than the line before; check both for a slip.")
         if len(edition.score.movements) > 1:
             notes.append(f'The times begin in "{edition.score.movement_name(choices.movement or 0)}".')
     elif kind == "clips":
@@ -88,6 +86,9 @@ def plan_import(edition: Edition, timeline: Timeline, data: DataFile, kind: Kind
         entries = _moments(marks)
         if len(entries) < len(marks):
             notes.append(f"{counted(len(marks) - len(entries), 'row')} without text will be left out.")
+    early = next((later for mark, later in pairwise(data.marks) if later.begin_s < mark.begin_s), None)
+    if early and kind != "clips":
+        notes.append(f"Line {early.line} has an earlier time than the line before; check both for a slip.")
     if not entries:
         raise PlayerError(f"no row of it can become {kind}")
     entries = [e._replace(begin_s=e.begin_s + offset_s, end_s=e.end_s and e.end_s + offset_s) for e in entries]
