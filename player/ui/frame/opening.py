@@ -18,7 +18,8 @@ from player.project.session import Session
 from player.ui.common.background import Background
 from player.ui.common.notices import Notices
 
-_PREPARE_AFTER_MS = 1000
+# After the first page is drawn, and before the user is likely to press Play.
+_PREPARE_AFTER_MS = 300
 atexit.register(gc.unfreeze)
 
 
