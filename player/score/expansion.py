@@ -1,5 +1,7 @@
 """The playing order that `expansion` elements spell out."""
 
+import re
+
 from player.base.problems import Problem
 from player.mei import xml
 from player.mei.document import Document
@@ -9,6 +11,7 @@ from player.score.structure import shown_children
 
 MAX_STEPS = 200_000
 _MAX_DEPTH = 300
+_GENERATED_ID = re.compile(r"(?!sec|part)[a-z][a-z\d]{3,8}|(?:section|ending)-\d{10,}")
 
 
 class _UnusableError(Exception):
@@ -21,8 +24,11 @@ def _own_expansion(element: Element) -> Element | None:
 
 
 def has_converters_expansions(document: Document) -> bool:
-    """Verovio makes its own from MusicXML's signs, and reads fewer of those than we do."""
-    return any("Transcoded from MusicXML" in xml.plain_text(one) for one in document.all_named("application"))
+    """Verovio makes its own from MusicXML's signs. An encoder who adds one afterwards gives the sections names."""
+    if not any("Transcoded from MusicXML" in xml.plain_text(one) for one in document.all_named("application")):
+        return False
+    names = [name for expansion in document.all_named("expansion") for name in xml.pointers(expansion, "plist")]
+    return all(map(_GENERATED_ID.fullmatch, names)) and bool(re.search(r"\d", "".join(names)))
 
 
 def expanded_order(

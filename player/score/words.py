@@ -35,7 +35,7 @@ _TIMES = re.compile(
 )
 # The first of these that a jump's words name is where the second time through ends.
 _GOALS: dict[Function, str] = {
-    "fine": r"\bfine?\b",
+    "fine": r"\bfine?\b(?!\W+al)",
     "segno": rf"\bal\s*(?:segno|[{_SEGNO}])",
     "coda": rf"\bal(?:la)?\s*(?:coda|[{_CODA}])|\bto\s+coda",
 }

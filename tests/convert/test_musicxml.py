@@ -36,7 +36,7 @@ HIDDEN = '<barline><bar-style>none</bar-style><repeat direction="backward" times
         (["", '<sound fine="yes"/>', "", '<sound dacapo="yes"/>'], ["123412"]),
         (["", SEGNO, CODA, words("D.S. al Coda") + FINAL, CODA], ["1234235"]),
         ([words("Fine"), words("Da capo al Fine e poi la Coda") + FINAL, words("Coda")], ["1213"]),
-        (["", SEGNO, words("D.C. sin al segno e poi la coda") + FINAL, words("Coda")], ["123124"]),
+        (["", SEGNO, words("D.C. fin al segno e poi la coda") + FINAL, words("Coda")], ["123124"]),
         ([BACK + words("Fine"), words("D.C. con replica")], ["11211"]),
         ([BACK, words("Trio"), words("Men. D.C.") + BACK], ["1123231"]),
         ([words("Fine"), words("Menuetto da capo"), FINAL], ["1231"]),

@@ -112,3 +112,11 @@ def test_points_made_in_one_part_hold_in_another(write):
     edition = Edition(*load(path, part=1))
     assert [bar.key for bar in edition.score.bars] == ["Oboe1", "Oboe2"]
     assert [one.begin_s for one in edition.timelines[0].score_map.passes] == [1, 4]
+
+
+@pytest.mark.parametrize(("names", "order"), [(("A", "Coda"), [1, 0]), (("jjqvml3", "k11uxql5"), [0, 1])])
+def test_an_encoders_expansion_counts_in_a_converted_file_and_the_converters_does_not(edition_of, names, order):
+    first, second = names
+    sections = "".join(f'<section xml:id="{name}">{bar(k)}</section>' for k, name in enumerate(names, 1))
+    head = "<encodingDesc><application><p>Transcoded from MusicXML</p></application></encodingDesc>"
+    assert edition_of(mei(f'<expansion plist="#{second} #{first}"/>{sections}', head=head)).score.order == order
