@@ -8,7 +8,6 @@ from typing import NamedTuple
 from player.convert.splitting import start_movement_at
 from player.mei import xml
 from player.mei.xml import Element
-from player.score.model import Bar, Meter
 from player.score.repeats import goes_back
 from player.score.signs import Signs, read_signs
 from player.score.words import function_of
@@ -44,27 +43,15 @@ class _Heading(NamedTuple):
 
 
 def split_movements(root: Element, openings: Mapping[Element, Opening]) -> None:
+    """`openings` has every measure."""
     for score in root.findall("music/body//score"):
         measures = list(score.iter("measure"))
-        bars = [
-            Bar(
-                n,
-                e,
-                "",
-                e.get("n"),
-                0,
-                Meter(),
-                True,
-                [],
-                controls=list(e.iterchildren("repeatMark", "dir", "tempo", "reh")),
-            )
-            for n, e in enumerate(measures)
-        ]
-        starts = _starts(measures, read_signs(bars), openings) if measures else []
+        controls = [list(measure.iterchildren("repeatMark", "dir", "tempo", "reh")) for measure in measures]
+        starts = _starts(measures, read_signs(measures, controls), openings) if measures else []
         made = [start for start in reversed(starts) if start == 0 or start_movement_at(score, measures[start])]
         if len(made) > 1:
             for start in made:
-                _name(measures[start], openings.get(measures[start], Opening()))
+                _name(measures[start], openings[measures[start]])
 
 
 def split_at(root: Element, titles: Mapping[Element, str]) -> None:
@@ -151,11 +138,11 @@ def _starts(measures: Sequence[Element], signs: Sequence[Signs], openings: Mappi
     likely = [
         index
         for index in range(1, len(measures))
-        if _looks_like_a_start(measures, signs, index, openings.get(measures[index], Opening()))
+        if _looks_like_a_start(measures, signs, index, openings[measures[index]])
     ]
     starts = [0]
     for index, stop in zip(likely, [*likely[1:], len(measures)], strict=False):
-        is_numbered = _NUMBERED.match(_heading(measures[index], openings.get(measures[index], Opening())).title)
+        is_numbered = _NUMBERED.match(_heading(measures[index], openings[measures[index]]).title)
         if is_numbered or not _belongs_before(
             signs[index:stop], signs[starts[-1] : index], _numbers_restart(measures, index)
         ):
@@ -172,7 +159,7 @@ def _with_unmarked(
     """Some programs export no final barlines. There, a silence and then a new meter and tempo must do."""
     found = list(starts)
     for index, (before, measure) in enumerate(pairwise(measures), 1):
-        opening = openings.get(measure, Opening())
+        opening = openings[measure]
         if not opening.has_meter or before.get("right") not in (None, "single") or signs[index].passes:
             continue
         heading = _heading(measure, opening)
@@ -197,7 +184,7 @@ def _start_of_a_da_capo(
     jump = next((index for index in range(first, stop) if "daCapo" in signs[index].marks), first)
     end = next((index for index in range(first, jump) if signs[index].marks & {"fine", "trio", "toCoda"}), first)
     for index in range(end - 1, first + _LONGEST_INTRODUCTION_BARS, -1):
-        opening = openings.get(measures[index], Opening())
+        opening = openings[measures[index]]
         if opening.has_meter and _heading(measures[index], opening).tempo:
             return index
     return None

@@ -23,11 +23,11 @@ def start_movement_at(score: Element, measure: Element) -> bool:
         return False
     definition = _definition_at(score, opening, measure)
     for warning in measure.xpath("preceding-sibling::measure[1]//layer/*[last()][self::clef]"):
-        _remove(warning)
+        xml.detach(warning)
     while (previous := first.getprevious()) is not None and previous.tag in _BETWEEN_BARS:
-        _remove(previous)
+        xml.detach(previous)
     for superseded in list(takewhile(lambda one: one is not measure, first.iter("measure", *_BETWEEN_BARS))):
-        _remove(superseded)
+        xml.detach(superseded)
     movement.addnext(new := movement.makeelement("mdiv"))
     twin = etree.SubElement(new, "score")
     twin.append(definition)
@@ -41,11 +41,6 @@ def start_movement_at(score: Element, measure: Element) -> bool:
             inner.extend([_parted(one, later) for one in holder.findall("expansion")])
         twin = inner
     return True
-
-
-def _remove(element: Element) -> None:
-    if (parent := element.getparent()) is not None:
-        parent.remove(element)
 
 
 def _first_to_move(measure: Element) -> Element:

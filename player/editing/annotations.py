@@ -51,7 +51,7 @@ def annotate_place(edition: Edition, place: Place, wording: Wording) -> Element:
     """At a beat of a bar, so that it shows in every recording."""
     bar = edition.score.bars[place.bar]
     with edition.history.step("Add annotation"):
-        beat = f"{1 + place.quarters * bar.meter.unit / 4:.4f}".rstrip("0").rstrip(".")
+        beat = f"{bar.beat_at(place.quarters):.4f}".rstrip("0").rstrip(".")
         return _add(edition, bar.element, wording, {"tstamp": beat})
 
 

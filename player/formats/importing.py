@@ -120,7 +120,7 @@ def _placed_entries(
         if kind == "annotations":
             where = score.place_name(start, with_movement=True)
             if start.quarters:
-                where += f", beat {1 + start.quarters * score.bars[start.bar].meter.unit / 4:.3g}"
+                where += f", beat {score.bars[start.bar].beat_at(start.quarters):.3g}"
             entries += [entry._replace(place=start, where=where) for entry in _moments([mark])]
         else:
             last = score.bars[score.movements[score.bars[start.bar].movement].bars[-1]]
@@ -149,7 +149,7 @@ def _bar_entries(edition: Edition, data: DataFile, asked: Choices) -> tuple[list
         if not place.quarters:
             entries.append(PlannedRow(mark.line, mark.begin_s, None, text, (bar.element,)))
         elif notes:
-            beat = 1 + place.quarters * bar.meter.unit / 4
+            beat = bar.beat_at(place.quarters)
             entries.append(PlannedRow(mark.line, mark.begin_s, None, f"{text}, beat {beat:.3g}", notes))
     return entries, choices
 

@@ -59,8 +59,7 @@ def interpret(contents: Contents, timeline: Timeline, asked: list[Column] | None
 
 def _own_rows(table: Table, name: str) -> Table:
     """Our table of tempi has the rows of several recordings."""
-    names = list(dict.fromkeys(table.values(0)))
-    if table.heading(0) != "recording" or len(names) < 2:
+    if table.heading(0) != "recording" or len(names := set(table.values(0))) < 2:
         return table
     if name not in names:
         raise PlayerError(f'it has the times of {len(names)} recordings, and none of them is "{name}"')
@@ -69,8 +68,9 @@ def _own_rows(table: Table, name: str) -> Table:
 
 
 def _from_table(table: Table, timeline: Timeline, asked: list[Column] | None) -> DataFile:
-    columns = find_columns(table)
-    if asked is not None:
+    if asked is None:
+        columns = find_columns(table)
+    else:
         if any(column.role != "ignore" for column in asked[table.width :]):
             raise PlayerError(f"{len(asked)} columns were named, but the table has {table.width}")
         asked = [*asked, *[Column("ignore")] * table.width][: table.width]

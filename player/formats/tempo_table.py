@@ -44,7 +44,7 @@ def measure(edition: Edition, timelines: Sequence[Timeline], by_beat: bool) -> l
 def tempo_csv(edition: Edition, series: Sequence[Series]) -> str:
     def row(timeline: Timeline, measurement: Measurement) -> tuple[str | float | None, ...]:
         bar = edition.score.bars[measurement.bar]
-        place = id_of(bar.element), bar.n, measurement.time_through, 1 + measurement.quarters * bar.meter.unit / 4
+        place = id_of(bar.element), bar.n, measurement.time_through, bar.beat_at(measurement.quarters)
         timing = (
             measurement.begin_s,
             measurement.end_s - measurement.begin_s,

@@ -97,6 +97,12 @@ def ancestor(element: Element, *names: str) -> Element | None:
     return next(element.iterancestors(*names), None)
 
 
+def detach(element: Element) -> None:
+    """With the text after it. Not for an open document's tree, which is changed through its history."""
+    if (parent := element.getparent()) is not None:
+        parent.remove(element)
+
+
 def pointers(element: Element, attribute: str) -> tuple[str, ...]:
     """The ids that an attribute points at, written with or without `#`."""
     value = element.get(attribute)

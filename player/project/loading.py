@@ -63,7 +63,7 @@ def load(path: Path, part: int = 0) -> Loaded:
         document = Document(data, file.path, part=part)
         document.folder, document.disk_data = origin.mei_folder, listing
         return Loaded(document, origin)
-    if file.use is Use.SCORE and file.kind in _CONVERTERS:
+    if file.kind in _CONVERTERS:
         return _converted(_CONVERTERS[file.kind](file.path), file.path)
     document = _load_document(file, part)
     document.folder = document.disk_folder = _folder_of_audio(document)

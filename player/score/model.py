@@ -89,6 +89,10 @@ class Bar:
     """Whether a figure in the score gives its tempo, rather than the default."""
     seconds: float = 0.0
 
+    def beat_at(self, quarters: float) -> float:
+        """Counted from 1."""
+        return 1 + quarters * self.meter.unit / 4
+
     def quarters_of_beat(self, beat: float, staff: str) -> float:
         """`beat` counts from 1, in the staff's own meter."""
         own = self.staff_meters.get(staff, self.meter)

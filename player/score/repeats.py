@@ -15,7 +15,8 @@ def marked_orders(bars: Sequence[Bar], movements: Sequence[Movement]) -> list[li
     minuet = 0
     for movement in movements:
         first = movement.bars.start
-        own = read_signs(bars[first : movement.bars.stop])
+        here = bars[first : movement.bars.stop]
+        own = read_signs([bar.element for bar in here], [bar.controls for bar in here])
         if own and function_of(movement.label) == "trio":
             own[0].marks.add("trio")
         is_numbered = re.match(r"[IVX]+\b(?!.*\bTrio)", movement.label)

@@ -7,7 +7,6 @@ from itertools import groupby, pairwise
 
 from player.mei import xml
 from player.mei.xml import Element
-from player.score.model import Bar
 from player.score.words import JUMPS, Function, Instruction, instruction_of, stated_times
 
 MAX_PASSES = 20
@@ -38,16 +37,17 @@ class _Ending:
     last: int
 
 
-def read_signs(bars: Sequence[Bar]) -> list[Signs]:
-    signs = list(map(_own_signs, bars))
+def read_signs(measures: Sequence[Element], controls: Sequence[Sequence[Element]]) -> list[Signs]:
+    """`controls` has those of each measure."""
+    signs = list(map(_own_signs, measures, controls))
     # One barline may be written on either of its bars.
-    for (left, before), (right, after) in pairwise(zip(bars, signs, strict=True)):
-        if left.element.get("right") in ("rptstart", "rptboth"):
+    for (left, before), (right, after) in pairwise(zip(measures, signs, strict=True)):
+        if left.get("right") in ("rptstart", "rptboth"):
             after.opens = True
-        if right.element.get("left") in ("rptend", "rptboth"):
+        if right.get("left") in ("rptend", "rptboth"):
             before.closes = True
-    _count_repeats(bars, signs)
-    for group in _groups(_lengthened(_endings(bars), signs)):
+    _count_repeats(controls, signs)
+    for group in _groups(_lengthened(_endings(measures), signs)):
         last = max(max(ending.passes) for ending in group)
         with_fine = [e for e in group if any("fine" in one.marks for one in signs[e.first : e.last + 1])]
         closing = signs[group[-1].last]
@@ -61,34 +61,34 @@ def read_signs(bars: Sequence[Bar]) -> list[Signs]:
     return signs
 
 
-def _count_repeats(bars: Sequence[Bar], signs: list[Signs]) -> None:
+def _count_repeats(controls: Sequence[Sequence[Element]], signs: list[Signs]) -> None:
     """Words may say how often, over the first bar of a repeat or over its last."""
     times = 0
-    for bar, own in zip(bars, signs, strict=True):
+    for written, own in zip(controls, signs, strict=True):
         if own.opens or own.closes:
-            times = max([0 if own.opens else times, *filter(None, map(stated_times, bar.controls))])
+            times = max([0 if own.opens else times, *filter(None, map(stated_times, written))])
         if own.closes:
             own.times, times = min(max(own.times, times), MAX_PASSES) if times > 2 else own.times, 0
 
 
-def _own_signs(bar: Bar) -> Signs:
-    instructions = [one for control in bar.controls if (one := instruction_of(control))]
+def _own_signs(measure: Element, controls: Sequence[Element]) -> Signs:
+    instructions = [one for control in controls if (one := instruction_of(control))]
     jumps = [one for one in instructions if one.function in JUMPS]
-    count = re.search(rf"{REPEAT_COUNT_TYPE}(\d{{1,3}})", bar.element.get("type", ""))
+    count = re.search(rf"{REPEAT_COUNT_TYPE}(\d{{1,3}})", measure.get("type", ""))
     return Signs(
-        opens=bar.element.get("left") in ("rptstart", "rptboth"),
-        closes=bar.element.get("right") in ("rptend", "rptboth"),
+        opens=measure.get("left") in ("rptstart", "rptboth"),
+        closes=measure.get("right") in ("rptend", "rptboth"),
         times=min(int(count[1]), MAX_PASSES) if count else 2,
-        is_final=bar.element.get("right") == "end",
+        is_final=measure.get("right") == "end",
         marks={one.function for one in instructions},
         jump=max(jumps, key=lambda one: (one.function == "dalSegno", one.goal is not None), default=None),
     )
 
 
-def _endings(bars: Sequence[Bar]) -> list[_Ending]:
+def _endings(measures: Sequence[Element]) -> list[_Ending]:
     endings: list[_Ending] = []
     previous_n = None
-    for element, run in groupby(range(len(bars)), key=lambda position: xml.ancestor(bars[position].element, "ending")):
+    for element, run in groupby(range(len(measures)), key=lambda position: xml.ancestor(measures[position], "ending")):
         positions = list(run)
         if element is None:
             continue

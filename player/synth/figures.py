@@ -6,7 +6,7 @@ from player.mei import xml
 from player.mei.xml import Element
 from player.score.model import Bar
 from player.score.pitches import Note
-from player.score.rhythm import written_quarters
+from player.score.rhythm import dotted, written_quarters
 
 _ORNAMENT_NOTE_S = 0.07
 _QUICKEST_STROKE_S = 0.03
@@ -52,7 +52,7 @@ def _unit_quarters(holder: Element | None) -> float | None:
 def _written(element: Element) -> tuple[float, float]:
     """Its note value in quarters, without and with its dots."""
     plain = written_quarters(element.get("dur", "")) or 1.0
-    return plain, plain * (2 - 0.5 ** min(xml.number(element, "dots") or 0, 4))
+    return plain, dotted(plain, min(xml.number(element, "dots") or 0, 4))
 
 
 def _stroke_count(element: Element, holder: Element | None) -> int:

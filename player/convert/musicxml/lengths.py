@@ -77,8 +77,8 @@ def _end_if_right(layer: Element, notes: Mapping[str | None, SourceNote]) -> flo
 def _retime(layer: Element, notes: Mapping[str | None, SourceNote]) -> float:
     """Returns where it then ends."""
     for element, _ in list(_timed(layer)):
-        if element.tag == "space" and not _source_of(element, notes) and (parent := element.getparent()) is not None:
-            parent.remove(element)
+        if element.tag == "space" and not _source_of(element, notes):
+            xml.detach(element)
     for tuplet in layer.iter("tuplet"):
         _set_ratio(tuplet, layer, notes)
     now, factors = 0.0, {}

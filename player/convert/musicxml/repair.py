@@ -3,6 +3,7 @@
 from lxml import etree
 
 from player.convert.musicxml.timing import TYPES, PartBar, SourceNote
+from player.mei import xml
 from player.mei.xml import Element
 from player.score.model import EPSILON_QUARTERS
 from player.score.rhythm import dotted
@@ -28,17 +29,12 @@ def even_out(root: Element) -> list[str]:
             etree.SubElement(part, "measure", number=measure.get("number", ""))
     names = {part.get("id") for part in parts}
     for unused in [one for one in (*listing.iter("score-part"), *root.findall("part")) if one.get("id") not in names]:
-        _remove(unused)
+        xml.detach(unused)
     # Verovio numbers the staves in the order of the list.
     order = [one.get("id") for one in listing.iter("score-part")]
     root.extend(sorted(parts, key=lambda part: order.index(part.get("id"))))
     etree.strip_attributes(root, *_PLACEMENT)
     return notes
-
-
-def _remove(element: Element) -> None:
-    if (parent := element.getparent()) is not None:
-        parent.remove(element)
 
 
 def define_staves(part: list[PartBar]) -> int:
@@ -50,7 +46,7 @@ def define_staves(part: list[PartBar]) -> int:
         [count, *(min(int(one.text), 99) for one in declared if (one.text or "").strip().isdecimal() and one.text)]
     )
     for one in declared:
-        _remove(one)
+        xml.detach(one)
     for bar in part:
         _join_attributes(bar)
     opening = next((e for time, e in first.others if e.tag == "attributes" and time == 0), etree.Element("attributes"))

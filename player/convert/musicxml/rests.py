@@ -3,6 +3,7 @@
 from lxml import etree
 
 from player.convert.musicxml.timing import PartBar, number_in
+from player.mei import xml
 from player.mei.xml import Element
 
 _CLOSING = ("right", "type")
@@ -29,8 +30,7 @@ def join_rests(measures: list[Element]) -> int:
         following = measures[count]
         first.attrib.update({name: value for name, value in following.items() if name in _CLOSING})
         first.extend(following.findall("repeatMark"))
-        if (parent := following.getparent()) is not None:
-            parent.remove(following)
+        xml.detach(following)
         count += 1
     if count > 1:
         for staff in first.iter("staff"):

@@ -3,8 +3,6 @@
 import re
 from contextlib import suppress
 
-import chardet
-
 from player.base.problems import PlayerError
 from player.mei.source import decode
 
@@ -23,6 +21,8 @@ def table_text(data: bytes) -> tuple[str, list[str]]:
             return source.text, []
         if source.encoding == "utf-8":
             return source.text, [f"Line {source.problem.line} has a byte that is not valid UTF-8, which is left out."]
+    import chardet  # slow to load, and most tables do without it
+
     worded = b" ".join(line for line in data.splitlines() if not line.isascii())
     guess = chardet.detect(re.sub(rb"[\d\t;|\s]*\d[\d:.,\t;|]+|[\t;]", b" ", worded[:100_000]))
     likely = {name: name for name in [guess["encoding"]] if name and guess["confidence"] >= _LEAST_CONFIDENCE}

@@ -3,11 +3,10 @@
 import re
 
 from player.formats.tables.model import Row
-from player.formats.tables.values import BAR_WORD, is_clock, to_number
+from player.formats.tables.values import BAR_WORD, PRIMES, is_clock, to_number
 
-_PRIMES = "'’′‘`´\"”″“"
 _CLOCK = (
-    rf"(?:\d+(?::\d+)+(?:[.,]\d+)?(?:\s?min\b\.?)?|\d+[{_PRIMES}]{{1,2}}(?:\s?\d\d?(?:[.,]\d+)?[{_PRIMES}]{{1,2}}|\d\d)?"
+    rf"(?:\d+(?::\d+)+(?:[.,]\d+)?(?:\s?min\b\.?)?|\d+[{PRIMES}]{{1,2}}(?:\s?\d\d?(?:[.,]\d+)?[{PRIMES}]{{1,2}}|\d\d)?"
     r"|\d+\s?(?:m|min)\s?\d+\s?(?:s|sec)\b|\d+m\d\d\b|\d+\s?(?:min|mn)(?:\s?\d\d\b|\b)"
     r"|\d+(?:[.,]\d+)?(?:ms|s|\s(?:s|sec)(?=\s))\b)"
 )

@@ -9,6 +9,7 @@ Unit = Literal["s", "ms", "min", "m.ss", "m:ss:00", "samples", "24fps", "25fps",
 """`m.ss` is 1.05 for 1:05. `m:ss:00` is a typed 1:05 that a spreadsheet took for hours and minutes."""
 
 _PRIME, _SECOND = "'’′‘`´", '"”″“'
+PRIMES = _PRIME + _SECOND
 _DECIMAL = r"\d{1,9}(?:[.,]\d+)?"
 _WITH_UNITS = re.compile(
     rf"(?:(?P<h>{_DECIMAL})\s*(?:h|hr|hrs|std|°)\.?\s*)?"
@@ -56,7 +57,7 @@ def _value(text: str) -> float | None:
 
 def is_clock(text: str) -> bool:
     """Whether it can only be a time."""
-    return bool(re.search(rf"\d\s*[:hms{_PRIME}{_SECOND}](?!\d{{3}}\b)", text)) and to_number(text) is not None
+    return bool(re.search(rf"\d\s*[:hms{PRIMES}](?!\d{{3}}\b)", text)) and to_number(text) is not None
 
 
 def is_bar_name(text: str) -> bool:
