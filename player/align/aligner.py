@@ -51,6 +51,8 @@ class Music(NamedTuple):
     score: Score
     notes: Sequence[Sequence[Note]]
     transitions: set[tuple[int, int]]
+    unmarked_jumps: frozenset[tuple[int, int]] = frozenset()
+    """Dearer ways from a bar to another, where a sign on a printed page may have been missed."""
 
 
 class Timed(NamedTuple):
@@ -88,7 +90,7 @@ def align(
     for count, (wanted, longest_step) in enumerate(_COARSE_PASSES):
         paces = _measured_paces(score, runs, paces)
         rate = min(wanted, float(np.sqrt(_MAX_CELLS / (score.bar_seconds @ paces * max(end_s - begin_s, 1)))))
-        states = coarse.lay_out(score, written, music.transitions, paces, rate)
+        states = coarse.lay_out(score, written, music.transitions, paces, rate, music.unmarked_jumps)
         terms = coarse.SearchTerms(shift, longest_step, key.no_music_fit, pins)
         found = coarse.search(
             coarse.heard_profile(features, rate),

@@ -31,6 +31,8 @@ _STEP_COSTS = np.array([0.12, 0.0, 0.07, 0.13, 0.17, 0.2, 0.22], dtype=np.float3
 """For going on by no state, one, two and so on. Higher holds the tempo through unclear music, and resists rubato."""
 _JUMP_PRICE = 0.06
 """For a repeat or other written jump. Lower finds short repeats, and invents some."""
+_UNMARKED_JUMP_PRICE = 0.6
+"""Lower finds more repeats whose signs were not read, and hops between like sections."""
 _EDGE_PRICE = 0.3
 """For starting or stopping where a movement does. Lower takes applause for music more often."""
 _CUT_OFF_PRICE = 2 * _EDGE_PRICE
@@ -113,6 +115,7 @@ class States:
     strengths: Matrix
     jumps: NDArray[np.intp]
     """Rows of source and destination."""
+    jump_prices: Matrix
     openings: NDArray[np.intp]
     closings: NDArray[np.intp]
     frames_per_s: float
@@ -122,7 +125,12 @@ class States:
 
 
 def lay_out(
-    score: Score, moments: Moments, transitions: set[tuple[int, int]], paces: NDArray[np.float64], frames_per_s: float
+    score: Score,
+    moments: Moments,
+    transitions: set[tuple[int, int]],
+    paces: NDArray[np.float64],
+    frames_per_s: float,
+    unmarked_jumps: frozenset[tuple[int, int]] = frozenset(),
 ) -> States:
     """`moments` are those of every bar in written order; `paces` has one for each bar."""
     lengths_s = np.diff(moments.written_s)
@@ -146,7 +154,9 @@ def lay_out(
         totals[rows[:, n]] + strengths[rows[:, n]] * (spans[:, n] - moments.written_s[rows[:, n]])[:, None]
         for n in (0, 1)
     )
-    jumps = [(lasts[a] - back, firsts[b]) for a, b in sorted(transitions) if b not in (-1, a + 1) for back in (0, 1)]
+    leaps = [(a, b) for a, b in sorted(transitions | unmarked_jumps) if b not in (-1, a + 1)]
+    jumps = [(lasts[a] - back, firsts[b]) for a, b in leaps for back in (0, 1)]
+    prices = [_JUMP_PRICE if leap in transitions else _UNMARKED_JUMP_PRICE for leap in leaps]
     closings = {order[-1] for movement in score.movements for order in movement.orders} | {
         m.bars[-1] for m in score.movements
     }
@@ -155,6 +165,7 @@ def lay_out(
         spans.mean(axis=1) - starts_s[bars],
         ((high - low) / np.diff(spans)).astype(np.float32),
         np.array(jumps, dtype=np.intp).reshape(-1, 2),
+        np.repeat(np.array(prices, dtype=np.float32) * np.float32(frames_per_s), 2),
         np.array([firsts[movement.orders[0][0]] for movement in score.movements]),
         np.flatnonzero(np.isin(bars, list(closings))),
         frames_per_s,
@@ -203,7 +214,7 @@ def search(
             np.maximum(move[first:], (other > best[first:]).view(np.uint8) * np.uint8(step), out=move[first:])
             np.maximum(best[first:], other, out=best[first:])
         if len(sources):
-            arriving = total[sources] - np.float32(_JUMP_PRICE * frames_per_s)
+            arriving = total[sources] - states.jump_prices
             np.maximum.at(best, destinations, arriving)
             jumped[frame] = best[destinations] == arriving
             move[destinations[jumped[frame]]] = _BY_JUMP

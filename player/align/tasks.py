@@ -8,8 +8,10 @@ import numpy as np
 
 from player.align import aligner
 from player.align.aligner import Music, Stretch
+from player.align.by_ear import heard_music
 from player.align.coarse import Pin
 from player.align.features import extract_features, unit_rows
+from player.align.printed import printed_music
 from player.align.templates import moments_of, spectra
 from player.base.problems import PlayerError
 from player.base.progress import Progress, part_of
@@ -17,7 +19,9 @@ from player.base.wording import counted
 from player.editing import points
 from player.mei.performance import ALIGNED_TAG, DOUBTFUL_BELOW, Point
 from player.mei.xml import Element
+from player.pages.facsimile import Facsimile
 from player.project.edition import Edition
+from player.project.snapshot import Snapshot
 from player.sync.timeline import Timeline
 
 Level = Literal["bar", "note"]
@@ -28,12 +32,38 @@ _CORRECTION_REACH_S = 3.5
 """How far a bar may move then. More mends larger errors, and may slip onto a like bar."""
 _PINNED_REACH_S = 0.5
 """No point is added this near to a fixed one on the same place; further off, it is another pass."""
+_UNREADABLE_SHARE = 0.15
+"""With more bars than this in doubt, a tapped recording is a better guide than the pages."""
+_LEAST_MODEL_PINS = 4
 
 
 class Result(NamedTuple):
     stretches: list[Stretch]
     replaces_s: list[tuple[float, float]]
     """The aligner's earlier points inside these spans give way."""
+    model: Timeline | None = None
+    """If it went by the sound of another recording."""
+
+
+def _doubtful_share(result: Result) -> float:
+    doubts = [one.confidence < DOUBTFUL_BELOW for part in result.stretches for one in part.moments if one.quarters == 0]
+    return sum(doubts) / len(doubts) if doubts else 1.0
+
+
+def _why_not(music: Music, pages: Facsimile) -> str:
+    if any(music.notes):
+        cause = "this recording does not seem to be of these pages, so it was not aligned. If it is"
+    elif pages.missing:
+        cause = "the pictures of the pages are missing, so no notes can be read. If you cannot locate them"
+    else:
+        cause = "no notes can be read on these pages. Instead"
+    return f"{cause}, tap along with one recording; others are then aligned with that one by their sound"
+
+
+def _model_for(edition: Edition, timeline: Timeline) -> Timeline | None:
+    others = [other for other in edition.timelines if other is not timeline and other.takes]
+    best = max(others, key=lambda other: len(fixed_pins(other)), default=None)
+    return best if best and len(fixed_pins(best)) >= _LEAST_MODEL_PINS else None
 
 
 def fixed_pins(timeline: Timeline) -> list[Pin]:
@@ -53,10 +83,32 @@ class AlignmentTask:
     pins: list[Pin]
     corrections: list[range]
     """Passes to time again, the ends staying put. Empty to align the whole recording."""
+    snapshot: Snapshot
+    transitions: set[tuple[int, int]]
+    pages: Facsimile | None
+    """To read the notes from, where the score has none."""
+    model: Timeline | None
+    """A recording that a person has timed, to go by if the pages cannot be read."""
 
     def run(self, progress: Progress) -> Result:
+        score, reading, aligning = self.snapshot.score, part_of(progress, 0, 0.3), part_of(progress, 0.3, 1)
+        if score.has_notes or not (self.pages or self.model):
+            return self._run(Music(score, self.snapshot.notes, self.transitions), progress)
+        if self.pages:
+            music = printed_music(score, self.transitions, self.pages, reading)
+            try:
+                result = self._run(music, aligning) if any(music.notes) else None
+            except aligner.NoMatchError:
+                result = None
+            if result and (not self.model or self.corrections or _doubtful_share(result) < _UNREADABLE_SHARE):
+                return result
+            if not self.model:
+                raise PlayerError(_why_not(music, self.pages))
+        assert self.model
+        return self._run(heard_music(score, self.transitions, self.model, reading), aligning)._replace(model=self.model)
+
+    def _run(self, music: Music, progress: Progress) -> Result:
         timeline = self.timeline
-        music = Music(self.edition.score, self.edition.snapshot.notes, self.edition.routes.transitions())
         if not self.corrections:
             stretches = aligner.align(music, timeline.takes, timeline.begin_s, timeline.end_s, self.pins, progress)
             return Result(stretches, [(-1.0, float("inf"))])
@@ -72,11 +124,8 @@ class AlignmentTask:
         passes = score_map.passes[indexes.start : indexes.stop]
         bars, begin_s, end_s = [one.bar for one in passes], passes[0].begin_s, passes[-1].end_s
         moments = moments_of(music.score, music.notes, bars)
-        guess_s = np.interp(
-            moments.written_s,
-            [*(p.played_s - passes[0].played_s for p in passes), moments.written_s[-1]],
-            [*(p.begin_s for p in passes), end_s],
-        )
+        barlines_s = np.concatenate([[0.0], np.cumsum(music.score.bar_seconds[bars])])
+        guess_s = np.interp(moments.written_s, barlines_s, [*(one.begin_s for one in passes), end_s])
         span_s = max(timeline.begin_s, begin_s - _MARGIN_S), min(timeline.end_s, end_s + _MARGIN_S)
         features = extract_features(timeline.takes, *span_s, part_of(progress, 0, 0.5))
         middles = np.clip(
@@ -99,14 +148,17 @@ def plan(
     if not timeline.takes:
         raise PlayerError("the recording has no audio to align")
     if not edition.score.bars:
-        raise PlayerError("there is no score to align the recording with")
+        what = "no bars were found on the pages" if edition.facsimiles else "there is no score"
+        raise PlayerError(f"{what} to align the recording with")
+    level = level if edition.score.has_notes else "bar"
     assert timeline.table
     pins = fixed_pins(timeline)
     earlier = [t for p, t in zip(timeline.table.points, timeline.table.targets, strict=True) if t and p.is_aligned]
     had: Level = "note" if any(target.written_s for target in earlier) else "bar"
     corrects = earlier and level in (None, had)
     corrections = _stretches_around(timeline, [pin for pin in pins if pin not in settled], pins) if corrects else []
-    return AlignmentTask(edition, timeline, level or had, pins, corrections)
+    sources = edition.snapshot, edition.routes.transitions(), edition.only_pages, _model_for(edition, timeline)
+    return AlignmentTask(edition, timeline, level or had, pins, corrections, *sources)
 
 
 def _stretches_around(timeline: Timeline, new: list[Pin], pins: list[Pin]) -> list[range]:
@@ -192,4 +244,6 @@ def write(task: AlignmentTask, result: Result) -> str:
     )
     if task.corrections:
         what += " again around the fixed points"
+    if result.model:
+        what += f' by the sound of "{result.model.name}"'
     return f"{what}; {doubts or 'none'} doubtful."

@@ -42,6 +42,7 @@ class FileKind(Enum):
     UNKNOWN = "a file of an unknown kind"
 
 
+PDF_KINDS = (FileKind.PDF, FileKind.OWN_PDF)
 _SIGNATURES = {
     rb"(RIFF|RF64)....WAVE": FileKind.WAV,
     rb"fLaC": FileKind.FLAC,
@@ -51,7 +52,7 @@ _SIGNATURES = {
     rb"II\*\0|MM\0\*|GIF8[79]a|RIFF....WEBP|....ftyp(hei[cx]|avif|mif1)": FileKind.PICTURE,
     # Qt is the producer, and no creator is named. Any other PDF may be somebody's only scan.
     rb"%PDF-.{0,4000}/Creator \(\)\n.{0,40}/Producer \(\xfe\xff\0Q\0t\0 ": FileKind.OWN_PDF,
-    rb"%PDF-": FileKind.PDF,
+    rb"(?:[^<\0][^\0]{0,1000}?)?%PDF-\d\.\d\s|%PDF-": FileKind.PDF,
     rb"\x0fSIBELIUS|ENIGMA (BINARY|TRANSPORTABLE)|.FICHIER GUITAR PRO|\[NWZ\]": FileKind.OTHER_SCORE,
     rb"\xd0\xcf\x11\xe0.*W\0o\0r\0k\0b\0o\0o\0k\0": FileKind.WORKBOOK,
     rb"\xd0\xcf\x11\xe0|\{\\rtf": FileKind.WRITING,

@@ -13,7 +13,7 @@ from player.base.version import VERSION
 
 _FILE_BYTES = 200_000
 _LINES_SHOWN = 200
-LIBRARIES = ("PySide6-Essentials", "verovio", "av", "soundfile", "sounddevice", "numpy", "lxml")
+LIBRARIES = ("PySide6-Essentials", "verovio", "av", "soundfile", "sounddevice", "numpy", "lxml", "pillow", "pypdfium2")
 
 _log = logging.getLogger("player")
 # Scripts and commands get their faults as exceptions and messages, and need no copy on stderr.

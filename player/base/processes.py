@@ -13,7 +13,8 @@ from typing import BinaryIO
 ENGRAVER = "player.engrave.child"
 CONVERTER = "player.convert.child"
 SOUND_DEVICE = "player.audio.device"
-CHILDREN = (ENGRAVER, CONVERTER, SOUND_DEVICE)
+PAGES = "player.pages.child"
+CHILDREN = (ENGRAVER, CONVERTER, SOUND_DEVICE, PAGES)
 CHILD_FLAG = "--child"
 
 Process = subprocess.Popen[bytes]

@@ -11,6 +11,7 @@ class Use(Enum):
     """The value names it in a file chooser."""
 
     SCORE = "Scores"
+    PAGES = "Printed pages"
     RECORDING = "Audio"
     TABLE = "Tables and labels"
 
@@ -23,7 +24,6 @@ class Handling(NamedTuple):
 
 
 _SOUND_SUFFIXES = (".aif", ".aiff", ".ogg", ".oga", ".opus", ".mp3", ".m4a", ".aac", ".mp4", ".webm", ".mov")
-_NOT_NOTES = "a picture of music cannot be followed, so export MusicXML from a notation program"
 _HANDLING = {
     FileKind.MEI: Handling(Use.SCORE, (".mei",)),
     FileKind.MUSICXML: Handling(Use.SCORE, (".xml", ".musicxml")),
@@ -48,16 +48,17 @@ _HANDLING = {
     FileKind.WORKBOOK: Handling(Use.TABLE, (".xlsx", ".ods")),
     FileKind.OTHER_SCORE: Handling(None, advice="export it from there as MusicXML"),
     FileKind.WRITING: Handling(None, advice="save it as plain text to import it"),
-    FileKind.PDF: Handling(None, advice=_NOT_NOTES),
-    FileKind.OWN_PDF: Handling(None, advice="open the MEI file that it was made from"),
-    FileKind.PNG: Handling(None, advice=_NOT_NOTES),
-    FileKind.JPEG: Handling(None, advice=_NOT_NOTES),
-    FileKind.SVG: Handling(None, advice=_NOT_NOTES),
-    FileKind.PICTURE: Handling(None, advice=_NOT_NOTES),
+    FileKind.PDF: Handling(Use.PAGES, (".pdf",)),
+    FileKind.OWN_PDF: Handling(Use.PAGES),
+    FileKind.PNG: Handling(Use.PAGES, (".png",)),
+    FileKind.JPEG: Handling(Use.PAGES, (".jpg", ".jpeg")),
+    FileKind.SVG: Handling(None, advice="save it as a PDF"),
+    FileKind.PICTURE: Handling(Use.PAGES, (".tif", ".tiff")),
     FileKind.HTML: Handling(None, advice="if it was downloaded, fetch the file itself and not the page that shows it"),
 }
 _WHAT_OPENS = {
-    Use.SCORE: "scores open from MEI, MusicXML, Humdrum, ABC and MuseScore files",
+    Use.SCORE: "scores open from MEI, MusicXML, Humdrum, ABC and MuseScore files, PDFs and pictures",
+    Use.PAGES: "pages open from PDF, PNG, JPEG and TIFF files",
     Use.TABLE: "times are imported from CSV, text, .xlsx, .ods, WebVTT, SRT and Sonic Visualiser files",
 }
 _PROGRAMS = {

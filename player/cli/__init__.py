@@ -17,6 +17,7 @@ from player.base.problems import PlayerError
 _COMMANDS = {
     "inspect": "list a file's recordings, clips, points and bar times",
     "check": "report a file's problems, with their lines",
+    "convert": "make an MEI file of another kind of score, a PDF or pictures of pages",
     "align": "find where each bar is in one or more recordings",
     "import": "bring in bar times, clips or annotations from another program",
     "export": "write bar times, clips, annotations or tempo curves for another program",

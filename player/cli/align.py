@@ -12,7 +12,7 @@ from player.project.edition import Edition
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", metavar="SCORE", type=Path, help="an MEI, MusicXML or Humdrum file")
+    parser.add_argument("file", metavar="SCORE", type=Path, help=shared.SCORE_HELP)
     parser.add_argument("audio", metavar="AUDIO", type=Path, nargs="+", help="each becomes a recording")
     shared.add_output(parser, "OUT.mei", "the MEI file to write; it may be SCORE")
     parser.add_argument("--level", choices=("bar", "note"), help="a point for each bar (default), or each onset too")

@@ -12,6 +12,7 @@ from player.project.edition import Edition
 def configure(parser: argparse.ArgumentParser) -> None:
     shared.add_file(parser)
     shared.add_output(parser, "GUIDE.html", "the page to write")
+    shared.add_pages(parser)
     parser.add_argument("--recording", metavar="R", action="append", default=[], help="only this one; may be repeated")
     parser.add_argument(
         "--clip", metavar="C", action="append", default=[], help="only this id or label; may be repeated"
@@ -25,7 +26,12 @@ def run(options: argparse.Namespace) -> int:
     timelines = [*map(edition.choose, options.recording)] or edition.timelines or [edition.as_written]
     with shared.progress_line(options.output.name) as progress:
         page = guide_html(
-            edition.snapshot, choose_excerpts(timelines, options.clip), bool(options.clip), system_soundfont(), progress
+            edition.snapshot,
+            shared.pages_of(edition, options),
+            choose_excerpts(timelines, options.clip),
+            bool(options.clip),
+            system_soundfont(),
+            progress,
         )
     destination.write(FileKind.HTML, page.encode())
     return 0

@@ -11,6 +11,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     shared.add_file(parser)
     shared.add_output(parser, "OUT.pdf", "the PDF to write")
     shared.add_recording(parser)
+    shared.add_pages(parser)
 
 
 def run(options: argparse.Namespace) -> int:
@@ -21,5 +22,6 @@ def run(options: argparse.Namespace) -> int:
     edition = Edition.open(options.file)
     headless_application()
     with shared.progress_line(options.output.name) as progress:
-        Handout(edition, edition.choose(options.recording)).write(edition.destination(options.output), progress)
+        handout = Handout(edition, edition.choose(options.recording), shared.pages_of(edition, options))
+        handout.write(edition.destination(options.output), progress)
     return 0

@@ -33,6 +33,11 @@ def _time(seconds: float | None) -> str:
 
 def _lines(report: Json) -> Iterator[str]:
     yield f"{report['title']}: {counted(len(report['written']), 'bar')} in playing order"
+    if pages := report["pages"]:
+        missing, zones = sum(not page["found"] for page in pages), sum(len(page["bars"]) for page in pages)
+        yield f"{counted(len(pages), 'printed page')} with {counted(zones, 'bar')}" + f" ({missing} not found)" * bool(
+            missing
+        )
     for number, recording in enumerate(report["recordings"], 1):
         name = recording["label"] or recording["id"] or "(no label)"
         yield f"\nRecording {number}: {name}, {_time(recording['begin'])} to {_time(recording['end'])}"
@@ -54,4 +59,4 @@ def _lines(report: Json) -> Iterator[str]:
         place = f"bar {bar} ({'anchored' if moment['anchored'] else 'estimated'})" if bar else "no bar"
         yield f"At {_time(moment['time'])}: {place}"
     for problem in report["problems"]:
-        yield f"{problem['severity']}, line {problem['line']}: {problem['message']}"
+        yield f"{problem['severity']}{f', line {line}' if (line := problem['line']) else ''}: {problem['message']}"

@@ -9,11 +9,16 @@ from pathlib import Path
 from player.base.assets import DEMO
 from player.base.files import Destination
 from player.base.kinds import FileKind
+from player.base.problems import PlayerError
 from player.base.progress import Progress
+from player.base.wording import counted
 from player.formats.marks import KINDS
 from player.mei.timevalues import TimeValueError, read_time
+from player.pages.facsimile import Facsimile
 from player.project.edition import Edition
 from player.project.saving import saves_as_zip
+
+SCORE_HELP = "an MEI file, another kind of score, or a PDF"
 
 
 def seconds(text: str) -> float:
@@ -24,12 +29,12 @@ def seconds(text: str) -> float:
 
 
 def add_file(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", type=Path, help="an MEI file")
+    parser.add_argument("file", metavar="FILE", type=Path, help=SCORE_HELP)
 
 
 def add_file_or_demo(parser: argparse.ArgumentParser, required: bool) -> None:
     group = parser.add_mutually_exclusive_group(required=required)
-    group.add_argument("file", metavar="FILE", type=Path, nargs="?", help="an MEI file")
+    group.add_argument("file", metavar="FILE", type=Path, nargs="?", help=SCORE_HELP)
     group.add_argument("--demo", action="store_true", help="use the demo piece")
 
 
@@ -62,8 +67,21 @@ def progress_line(name: str) -> Iterator[Progress]:
 def check_save(edition: Edition, output: Path, *other_inputs: Path) -> None:
     """Before the work. An MEI or zip file may be written over itself."""
     kind = FileKind.COLLECTION if saves_as_zip(output, edition.origin) else FileKind.MEI
-    Destination(output, (*edition.audio_paths(), *other_inputs)).check(kind)
+    Destination(output, (*edition.linked_paths(), *other_inputs)).check(kind)
 
 
 def add_recording(parser: "argparse._ActionsContainer") -> None:
     parser.add_argument("--recording", metavar="R", help="an id, a label or a number from 1 (default: the first)")
+
+
+def add_pages(parser: argparse.ArgumentParser) -> None:
+    about = "show the printed pages of a score that also has notes; of its Nth source if it has several"
+    parser.add_argument("--pages", metavar="N", type=int, nargs="?", const=1, help=about)
+
+
+def pages_of(edition: Edition, options: argparse.Namespace) -> Facsimile | None:
+    if options.pages is None:
+        return edition.only_pages
+    if not 1 <= options.pages <= len(edition.facsimiles):
+        raise PlayerError(f"the file has {counted(len(edition.facsimiles), 'printed source')}")
+    return edition.facsimiles[int(options.pages) - 1]

@@ -6,13 +6,14 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from player.base.problems import PlayerError
+from player.base.uses import Use, identify
 from player.base.version import VERSION
 from player.cli import options as shared
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     shared.add_file_or_demo(parser, required=False)
-    parser.add_argument("audio", metavar="AUDIO", type=Path, nargs="*", help="recordings to add to it")
+    parser.add_argument("audio", metavar="AUDIO", type=Path, nargs="*", help="recordings, or more pages, to add to it")
     parser.add_argument("--play", action="store_true", help="start playing at once")
     parser.add_argument("--present", action="store_true", help="start in presentation mode")
     parser.add_argument("--at", metavar="SECONDS", type=shared.seconds, help="start at this moment")
@@ -34,7 +35,9 @@ def run(options: argparse.Namespace) -> int:
         from player.ui.frame.opening import Request
 
     path = shared.file_or_demo(options)
-    audio = tuple(one.absolute() for one in options.audio)
-    return run_window(
-        Request(path, options.recording, options.at, options.play, audio, options.present) if path else None
-    )
+    others = [one.absolute() for one in options.audio]
+    pages = tuple(one for one in others if identify(one).use is Use.PAGES)
+    audio = tuple(one for one in others if one not in pages)
+    if not path:
+        return run_window(None)
+    return run_window(Request(path, options.recording, options.at, options.play, audio, options.present, pages=pages))

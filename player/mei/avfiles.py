@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from pathlib import Path
 
 from player.base import cache
@@ -34,27 +35,30 @@ class MediaFinder:
         return self._known[key]
 
     def _open(self, element: Element, target: str) -> MediaFile:
-        reference = references.reference(element, target)
-        if not target.strip():
-            return MediaFile(element, target, fault="there is no @target to name the file")
-        path: Path | None
-        if references.is_online(reference):
-            if not os.path.isfile(path := cache.download_path(reference)):  # noqa: PTH113 (it never raises)
-                fault = f'"{reference}" is online and has not been downloaded'
-                return MediaFile(element, target, remote=True, fault=fault)
-        elif not references.may_look_at(reference, self._folder):
-            fault = (
-                f'"{target}" is on the network share of {share_host(reference)}, which you have not used here before'
-            )
-            return MediaFile(element, target, remote=True, fault=fault)
-        elif not (path := references.find_file(reference, self._folder)):
-            forbidden = references.is_forbidden(reference, self._folder)
-            cause = "is in a folder that you have no permission to read" if forbidden else "was not found"
-            return MediaFile(element, target, fault=f'"{target}" {cause}')
+        file = locate(element, target, self._folder)
         try:
-            return MediaFile(element, target, path, info=self._probe(path))
+            return replace(file, info=self._probe(file.path)) if file.path else file
         except PlayerError as error:
-            return MediaFile(element, target, path, fault=f'"{target}" cannot be played: {error}')
+            return replace(file, fault=f'"{target}" cannot be played: {error}')
+
+
+def locate(element: Element, target: str, folder: Path) -> MediaFile:
+    """Without opening it. Pictures of pages are found in the same way."""
+    reference = references.reference(element, target)
+    if not target.strip():
+        return MediaFile(element, target, fault="there is no @target to name the file")
+    path: Path | None
+    if references.is_online(reference):
+        if not os.path.isfile(path := cache.download_path(reference)):  # noqa: PTH113 (it never raises)
+            return MediaFile(element, target, remote=True, fault=f'"{reference}" is online and has not been downloaded')
+    elif not references.may_look_at(reference, folder):
+        fault = f'"{target}" is on the network share of {share_host(reference)}, which you have not used here before'
+        return MediaFile(element, target, remote=True, fault=fault)
+    elif not (path := references.find_file(reference, folder)):
+        forbidden = references.is_forbidden(reference, folder)
+        cause = "is in a folder that you have no permission to read" if forbidden else "was not found"
+        return MediaFile(element, target, fault=f'"{target}" {cause}')
+    return MediaFile(element, target, path)
 
 
 def best_of(alternatives: Iterable[MediaFile]) -> MediaInfo | None:

@@ -111,7 +111,9 @@ class Document:
         return self._namesakes.get(name) or ([self.ids[name]] if name in self.ids else [])
 
     def key(self, element: Element) -> str:
-        """A unique name for an element of the file as read, by which the engraving knows it."""
+        """A unique name for an element of the file as read, or a new bar, by which views of the score know it."""
+        if element not in self.order:
+            return id_of(element) or ""
         return self._keys.get(element) or f"mei-player.{self.order[element]}"
 
     def all_named(self, name: str) -> list[Element]:

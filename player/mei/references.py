@@ -1,4 +1,4 @@
-"""From an `avFile`'s `@target` to a file on disk. Nothing is ever fetched."""
+"""From the `@target` of an `avFile` or a `graphic` to a file on disk. Nothing is ever fetched."""
 
 import os
 import re
@@ -27,6 +27,12 @@ def reference(element: Element, target: str) -> str:
         elif is_remote(base) and result.startswith("/"):
             result = "/".join(base.split("/")[:3]) + result
     return result
+
+
+def split_page(target: str) -> tuple[str, str]:
+    """A file, and the `#page=3` after it if there is one."""
+    found = re.search(r"#(?:[^#/]*&)?page=[^#/]*$", target)
+    return (target[: found.start()], found[0].strip()) if found else (target, "")
 
 
 def is_online(reference: str) -> bool:
@@ -67,8 +73,14 @@ def target_for(element: Element, path: Path, folder: Path) -> str:
 
 
 def moved_target(element: Element, old_folder: Path, new_folder: Path) -> str:
-    """An `avFile`'s `@target` for a copy of the document in another folder."""
-    target = element.get("target", "")
+    """Its `@target` for a copy of the document in another folder."""
+    whole = element.get("target", "")
+    target, page = split_page(whole)
+    moved = _moved(element, target, old_folder, new_folder)
+    return whole if moved == target else moved + page
+
+
+def _moved(element: Element, target: str, old_folder: Path, new_folder: Path) -> str:
     old = reference(element, target)
     if not target.strip() or is_remote(old) or _ABSOLUTE.match(old):
         return target

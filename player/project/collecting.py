@@ -1,4 +1,4 @@
-"""A document and all its audio in one folder or zip file. One that came from a zip keeps that zip's other files."""
+"""A document with its audio and pages in one folder or zip file. One from a zip keeps that zip's other files."""
 
 import io
 import os
@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import IO
+from typing import IO, NamedTuple
 from urllib.parse import quote, unquote
 
 from player.base.files import Destination, new_folder, numbered, safe_name
@@ -19,7 +19,6 @@ from player.base.problems import PlayerError
 from player.base.progress import Progress
 from player.mei import references
 from player.mei.history import History
-from player.mei.performance import MediaFile
 from player.mei.writer import write_document
 from player.mei.xml import XML_BASE, Element
 from player.project.archives import Unpacked, members_of
@@ -27,6 +26,25 @@ from player.project.archives import Unpacked, members_of
 _CHUNK_BYTES = 1 << 20
 
 Overrides = dict[Element, dict[str, str]]
+
+
+class LinkedFile(NamedTuple):
+    """Audio, or a picture of a page."""
+
+    element: Element
+    path: Path | None
+    fault: str
+    shelf: str
+    """Its folder in a collection."""
+
+    @property
+    def target(self) -> str:
+        return references.split_page(self.element.get("target", ""))[0]
+
+    @property
+    def name(self) -> str:
+        """For a copy of it."""
+        return safe_name(unquote(self.target.partition("?")[0].replace("\\", "/").rpartition("/")[2]), self.shelf)
 
 
 @dataclass(frozen=True)
@@ -123,7 +141,8 @@ def _reading(origin: Unpacked) -> Iterator[Callable[[str], IO[bytes]]]:
 
 
 def retarget(overrides: Overrides, file: Element, relative_path: str) -> None:
-    overrides.setdefault(file, {})["target"] = quote(os.fsencode(relative_path))
+    _, page = references.split_page(file.get("target", ""))
+    overrides.setdefault(file, {})["target"] = quote(os.fsencode(relative_path)) + page
     # A base would lead the new target astray, so the copy's is the folder itself.
     if references.reference(file, "x") != "x":
         for element in (file, *file.iterancestors()):
@@ -135,25 +154,26 @@ def is_unpacked(path: Path, origin: Unpacked | None) -> bool:
     return origin is not None and path.resolve().is_relative_to(origin.root.resolve())
 
 
-def collect(history: History, files: Sequence[MediaFile], origin: Unpacked | None) -> Collection:
+def collect(history: History, files: Sequence[LinkedFile], origin: Unpacked | None) -> Collection:
     mei_name = origin.mei_name if origin else f"{safe_name(history.document.path.stem, 'score')}.mei"
     home = posixpath.dirname(mei_name)
     taken = {name.casefold() for name in origin.members} if origin else set()
     names: dict[Path, str] = {}
     overrides: Overrides = {}
-    playable = [(file, file.info.path.resolve()) for file in files if file.info]
-    for file, path in playable:
+    usable = [(file, file.path.resolve()) for file in files if file.path and not file.fault]
+    for file, path in usable:
         if is_unpacked(path, origin):
             continue
         if path not in names:
-            own = safe_name(unquote(file.target.partition("?")[0].replace("\\", "/").rpartition("/")[2]), "audio")
-            names[path] = next(n for n in numbered(posixpath.join(home, "media", own)) if n.casefold() not in taken)
+            names[path] = next(
+                n for n in numbered(posixpath.join(home, file.shelf, file.name)) if n.casefold() not in taken
+            )
             taken.add(names[path].casefold())
         retarget(overrides, file.element, posixpath.relpath(names[path], home or "."))
-    for file, path in playable:
+    for file, path in usable:
         # Its base may have been taken away for the sake of another.
         if origin and is_unpacked(path, origin) and any(e in overrides for e in file.element.iterancestors()):
             retarget(overrides, file.element, Path(os.path.relpath(path, origin.mei_folder.resolve())).as_posix())
     media = {name: path for path, name in names.items()}
-    left_out = [file.fault for file in files if not file.info]
+    left_out = list(dict.fromkeys(file.fault for file in files if file.fault))
     return Collection(mei_name, write_document(history, overrides), media, origin, left_out)

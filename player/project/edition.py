@@ -5,6 +5,7 @@ from collections.abc import Collection
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
+from typing import NamedTuple
 
 from player.audio.readers import probe
 from player.base.files import Destination
@@ -18,10 +19,12 @@ from player.mei.performance import MediaFile, Point, Recording
 from player.mei.pointers import Pointers
 from player.mei.read_performance import PerformanceReader
 from player.mei.rules import RuleChecker
+from player.mei.writer import write_document
 from player.mei.xml import XML_ID, Element
+from player.pages.facsimile import Facsimile, read_facsimiles
+from player.pages.graphics import Graphic, GraphicFinder
 from player.project import collecting, saving
-from player.project.archives import Unpacked
-from player.project.loading import load
+from player.project.loading import Loaded, load
 from player.project.snapshot import Snapshot
 from player.score.score import Score
 from player.sync.anchors import collect_anchors
@@ -36,6 +39,21 @@ from player.sync.timeline import Timeline
 
 AS_WRITTEN = "As written"
 _WORDING = ("label", "type", XML_ID)
+_OF_PAGES = ("facsimile", "surface", "graphic", "zone")
+_OF_BARS = ("mdiv", "section", "ending", "measure", "staff", "multiRest", "repeatMark", "dir")
+
+
+class _Music(NamedTuple):
+    """All that is read again when the bars change."""
+
+    score: Score
+    snapshot: Snapshot
+    routes: RouteMap
+    targets: TargetIndex
+
+    @classmethod
+    def read(cls, document: Document, score: Score, data: bytes) -> "_Music":
+        return cls(score, Snapshot(document, score, data), RouteMap(score), TargetIndex(document, score))
 
 
 class Edition:
@@ -44,16 +62,14 @@ class Edition:
     Recordings, timelines and problems are derived when first asked for after a change, and are immutable.
     """
 
-    def __init__(self, document: Document, origin: Unpacked | None = None, score: Score | None = None) -> None:
-        self.document = document
-        self.origin = origin
+    def __init__(self, loaded: Loaded) -> None:
+        self.document = document = loaded.document
+        self.origin = loaded.origin
         """The zip file that it came in."""
-        self.score = score = score or Score(document)
-        self.snapshot = Snapshot(document, score)
-        """What other threads get, with immutable timelines."""
+        self._music: _Music | None = _Music.read(document, loaded.score or Score(document), document.source.data)
+        score = self.score
         self.title, self.composer = self.snapshot.title, self.snapshot.composer
-        self.routes = RouteMap(score)
-        self.targets = TargetIndex(document, score)
+        self._graphics = GraphicFinder(document.folder)
         self.history = History(document, self)
         self.pointers = Pointers(document)
         clicks = score.click_seconds if score.ppq and score.order else None
@@ -70,7 +86,47 @@ class Edition:
 
     @classmethod
     def open(cls, path: Path) -> "Edition":
-        return cls(*load(path))
+        return cls(load(path))
+
+    @property
+    def _current(self) -> _Music:
+        if not self._music:
+            self._music = _Music.read(self.document, Score(self.document), write_document(self.history))
+        return self._music
+
+    @property
+    def score(self) -> Score:
+        return self._current.score
+
+    @property
+    def snapshot(self) -> Snapshot:
+        """What other threads get, with immutable timelines and facsimiles."""
+        return self._current.snapshot
+
+    @property
+    def routes(self) -> RouteMap:
+        return self._current.routes
+
+    @property
+    def targets(self) -> TargetIndex:
+        return self._current.targets
+
+    @cached_property
+    def _pages(self) -> tuple[list[Facsimile], list[Problem]]:
+        return read_facsimiles(self.document, self.score, self._graphics)
+
+    @property
+    def facsimiles(self) -> list[Facsimile]:
+        return self._pages[0]
+
+    @property
+    def only_pages(self) -> Facsimile | None:
+        """The source that stands for the score, where that has no notes."""
+        return None if self.score.has_notes else max(self.facsimiles, key=lambda one: len(one.zones), default=None)
+
+    def look_for_pages_again(self) -> None:
+        self._graphics = GraphicFinder(self.document.folder)
+        self._forget("_pages", "problems")
 
     def look_for_audio_again(self) -> None:
         self._finder.look_again()
@@ -87,18 +143,27 @@ class Edition:
                 self.strayed_clips(timeline)
 
     def changed(self, elements: Collection[Element], attribute: str | None) -> None:
-        generation = self.targets.generation
-        self.targets.forget(elements)
+        if attribute != XML_ID and any(element.tag in _OF_PAGES + _OF_BARS for element in elements):
+            self._forget("_pages")
+            if attribute != "facs" and any(element.tag in _OF_BARS for element in elements):
+                self._music, self._last_tables, self._score_maps, self._loose_ends_s = None, {}, {}, {}
+                self._is_settled = False
+        # Bars are read again only when they are asked for, not after each change of a long edit.
+        targets = self._music.targets if self._music else None
+        retimed = targets is not None and targets.forget(elements)
         self.pointers.note(elements)
         for element in elements:
             self.reader.forget(element, attribute is None)
             self._rules.forget(element)
-            moves_anchors = self._moves_anchors(element, attribute) or generation != self.targets.generation
+            moves_anchors = targets is None or retimed or self._moves_anchors(element, attribute)
             if moves_anchors:
                 self._loose_ends_s = {}
             if moves_anchors or (element.tag == "clip" and attribute not in _WORDING):
                 self._score_maps, self._is_settled = {}, False
-        for name in ("recordings", "tables", "annotations", "timelines", "as_written", "problems"):
+        self._forget("recordings", "tables", "annotations", "timelines", "as_written", "problems")
+
+    def _forget(self, *names: str) -> None:
+        for name in names:
             self.__dict__.pop(name, None)
 
     def _moves_anchors(self, element: Element, attribute: str | None) -> bool:
@@ -180,17 +245,30 @@ class Edition:
     def audio_paths(self) -> list[Path]:
         return [file.path for file in self.media_files if file.path]
 
+    @property
+    def graphics(self) -> list[Graphic]:
+        surfaces = (leaf.element for facsimile in self.facsimiles for leaf in facsimile.leaves)
+        return [self._graphics.find(graphic) for surface in surfaces for graphic in surface.findall("graphic")]
+
+    def linked_files(self) -> list[collecting.LinkedFile]:
+        """Audio and pictures of pages."""
+        audio = [collecting.LinkedFile(f.element, f.path, f.fault, "media") for f in self.media_files]
+        return audio + [collecting.LinkedFile(g.element, g.path, g.fault, "pages") for g in self.graphics]
+
+    def linked_paths(self) -> list[Path]:
+        return list(dict.fromkeys(file.path for file in self.linked_files() if file.path))
+
     def cached_paths(self) -> list[Path]:
         """What must stay in the cache while this is open."""
-        return [*self.audio_paths(), self.origin.root] if self.origin else self.audio_paths()
+        return [*self.linked_paths(), self.origin.root] if self.origin else self.linked_paths()
 
     def destination(self, path: Path, *other_inputs: Path) -> Destination:
-        """For an export, which must replace neither the document nor its audio."""
-        return Destination(path, (self.document.path, *self.audio_paths(), *other_inputs))
+        """For an export, which must replace neither the document nor the files that it names."""
+        return Destination(path, (self.document.path, *self.linked_paths(), *other_inputs))
 
     def collect(self) -> collecting.Collection:
         self.settle()
-        return collecting.collect(self.history, self.media_files, self.origin)
+        return collecting.collect(self.history, self.linked_files(), self.origin)
 
     def timeline(self, recording: Element) -> Timeline:
         wanted = self.recording(recording)
@@ -229,6 +307,7 @@ class Edition:
             for one in self.strayed_clips(timeline):
                 found.append(self.document.problem("warning", one.clip.element, one.complaint(self.score)))
         found += [*self.document.problems, *self.score.problems, *self.reader.problems, *self._rules.check()]
+        found += self._pages[1]
         return sorted(found, key=lambda problem: problem.line or 0)
 
     @property
@@ -242,7 +321,7 @@ class Edition:
 
     def prepare_save(self, path: Path, overwrite: bool) -> saving.PendingSave:
         self.settle()
-        return saving.prepare_save(self.history, self.media_files, self.origin, path, overwrite)
+        return saving.prepare_save(self.history, self.linked_files(), self.origin, path, overwrite)
 
     def confirm_save(self, pending: saving.PendingSave, fingerprint: bytes | None) -> None:
         document, path = self.document, pending.destination.path
@@ -255,6 +334,7 @@ class Edition:
             document.folder = pending.folder
             self._finder.move_to(pending.folder)
             self.look_for_audio_again()
+            self.look_for_pages_again()
 
     def _timeline(self, recording: Recording, number: int) -> Timeline:
         table = self.tables[recording.element]

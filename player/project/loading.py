@@ -1,8 +1,8 @@
-"""Any file that can start a document: MEI, another kind of score, a collection, or audio alone."""
+"""Any file that can start a document: MEI, another kind of score, printed pages, a collection, or audio alone."""
 
 import html
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,6 +12,7 @@ from player.audio.readers import probe
 from player.base.files import numbered
 from player.base.kinds import FileKind
 from player.base.problems import PlayerError, Problem
+from player.base.progress import Progress, no_progress
 from player.base.uses import Identified, Use, identify, suffixes_of
 from player.convert.abc.tunes import from_abc
 from player.convert.conformance import as_published_mei
@@ -25,6 +26,7 @@ from player.mei.history import xml_safe
 from player.mei.references import find_file, reference, target_for
 from player.mei.source import decode, read_bytes
 from player.project.archives import Unpacked, unpack_collection, zipped_musicxml
+from player.project.scans import mei_of_pages, name_for
 from player.score.score import Score
 
 _AUDIO_ALONE = """<?xml version="1.0" encoding="UTF-8"?>
@@ -63,6 +65,8 @@ def load(path: Path, part: int = 0) -> Loaded:
         document = Document(data, file.path, part=part)
         document.folder, document.disk_data = origin.mei_folder, listing
         return Loaded(document, origin)
+    if file.use is Use.PAGES:
+        return load_pages([file.path], no_progress)
     if file.kind in _CONVERTERS:
         return _converted(_CONVERTERS[file.kind](file.path), file.path)
     document = _load_document(file, part)
@@ -70,11 +74,26 @@ def load(path: Path, part: int = 0) -> Loaded:
     return Loaded(document)
 
 
+def load_pages(paths: Sequence[Path], progress: Progress | None) -> Loaded:
+    """Without `progress`, the bars are left to be found."""
+    paths = [path.absolute() for path in paths]
+    for file in map(identify, paths):
+        if file.kind is FileKind.EMPTY and not read_bytes(file.path).strip():
+            raise PlayerError(f"{file.path.name} is empty" if paths[1:] else "the file is empty")
+        if file.kind is FileKind.TEXT or file.use is not Use.PAGES:
+            raise PlayerError(f"{file.path.name}: " * bool(paths[1:]) + file.why_not("a PDF or a picture", Use.PAGES))
+    data, problems = mei_of_pages(paths, progress)
+    document = _new(data, paths[0].with_name(f"{name_for(paths)}.mei"))
+    document.problems += problems
+    return Loaded(document)
+
+
 def _folder_of_audio(document: Document) -> Path:
     """For a file opened through a link, that of the file itself, unless its audio lies by the link."""
     if not os.path.islink(document.path):  # noqa: PTH114 (it never raises)
         return document.folder
-    references = [reference(file, file.get("target", "")) for file in document.all_named("avFile")]
+    files = [*document.all_named("avFile"), *document.all_named("graphic")]
+    references = [reference(file, file.get("target", "")) for file in files]
     folders = document.path.resolve().parent, document.path.parent
     return max(folders, key=lambda folder: sum(bool(find_file(one, folder)) for one in references))
 

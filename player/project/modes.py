@@ -15,6 +15,7 @@ class Mode(Enum):
     TAPPING = auto()
     LINKING = auto()
     TYPING = auto()
+    CORRECTING = auto()
     PRESENTING = auto()
 
 
@@ -39,10 +40,11 @@ class Handlers(NamedTuple):
 
 # Entering a mode ends these.
 _EXCLUDES = {
-    Mode.TAPPING: (Mode.LINKING,),
-    Mode.LINKING: (Mode.TAPPING,),
+    Mode.TAPPING: (Mode.LINKING, Mode.CORRECTING),
+    Mode.LINKING: (Mode.TAPPING, Mode.CORRECTING),
     Mode.TYPING: (),
-    Mode.PRESENTING: (Mode.TAPPING, Mode.LINKING),
+    Mode.CORRECTING: (Mode.TAPPING, Mode.LINKING),
+    Mode.PRESENTING: (Mode.TAPPING, Mode.LINKING, Mode.CORRECTING),
 }
 
 
@@ -105,7 +107,7 @@ class Modes:
         self._selection.clear()
 
     def _edition_changed(self) -> None:
-        self.leave(Mode.TAPPING, Mode.LINKING, Mode.TYPING)
+        self.leave(Mode.TAPPING, Mode.LINKING, Mode.TYPING, Mode.CORRECTING)
         self.changed.emit()
 
     def _selection_changed(self) -> None:

@@ -13,6 +13,7 @@ Switch = Literal[
     "hide_highlight",
     "hide_score",
     "turn_pages",
+    "systems_only",
 ]
 SWITCHES: tuple[Switch, ...] = get_args(Switch)
 

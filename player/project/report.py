@@ -16,6 +16,7 @@ def describe(edition: Edition, chosen: Timeline, moments_s: Sequence[float]) -> 
     return {
         "title": edition.title,
         "recordings": [_recording(edition, timeline) for timeline in edition.timelines],
+        "pages": _pages(edition),
         "written": [
             {"measure": id_of(score.bars[bar].element), "n": score.bars[bar].n, "time": _seconds(start_s)}
             for bar, start_s in zip(score.order, score.starts_s, strict=False)
@@ -33,6 +34,25 @@ def _seconds(value: Fraction | float | None) -> float | None:
 def _measure_id(edition: Edition, index: int) -> str | None:
     bar = edition.score.bars[index]
     return id_of(bar.element) if bar.measured else None
+
+
+def _pages(edition: Edition) -> list[Json]:
+    pages = []
+    for source, facsimile in enumerate(edition.facsimiles, 1):
+        for index, leaf in enumerate(facsimile.leaves):
+            bars = [
+                {
+                    "measure": _measure_id(edition, bar),
+                    "n": edition.score.bars[bar].n,
+                    "system": number,
+                    "box": [round(edge, 5) for edge in zone.region],
+                }
+                for number, system in enumerate(facsimile.systems_by_leaf.get(index, ()), 1)
+                for zone in system.zones
+                for bar in zone.bars
+            ]
+            pages.append({"number": index + 1, "source": source, "found": leaf.source is not None, "bars": bars})
+    return pages
 
 
 def _recording(edition: Edition, timeline: Timeline) -> Json:

@@ -13,10 +13,9 @@ from player.base.problems import PlayerError
 from player.base.progress import Progress, no_progress
 from player.mei import references
 from player.mei.history import History, Step
-from player.mei.performance import MediaFile
 from player.mei.writer import write_document
 from player.project.archives import Unpacked, listing_of, opened_zip
-from player.project.collecting import Collection, Overrides, collect, is_unpacked, retarget
+from player.project.collecting import Collection, LinkedFile, Overrides, collect, is_unpacked, retarget
 
 
 class ChangedOnDiskError(PlayerError):
@@ -48,7 +47,7 @@ class PendingSave:
     folder: Path
     """What the targets in `contents` count from."""
     keeps_targets: bool = False
-    audio_copies: dict[Path, Path] = field(default_factory=dict)
+    copies: dict[Path, Path] = field(default_factory=dict)
     """From the cache, by where each is to go."""
 
     def write(self, progress: Progress = no_progress) -> bytes | None:
@@ -61,10 +60,10 @@ class PendingSave:
             return fingerprint(path)
         with self.destination.replacing(FileKind.MEI) as scratch:
             scratch.write_bytes(self.contents)
-            for copy, source in self.audio_copies.items():
+            for copy, source in self.copies.items():
                 make_folder(copy.parent)
-                with replacing(copy) as audio:
-                    shutil.copyfile(source, audio)
+                with replacing(copy) as unfinished:
+                    shutil.copyfile(source, unfinished)
                 # With the same time, the next save knows it without reading it.
                 shutil.copystat(source, copy)
         return self.contents
@@ -75,9 +74,9 @@ def saves_as_zip(path: Path, origin: Unpacked | None) -> bool:
 
 
 def prepare_save(
-    history: History, files: Sequence[MediaFile], origin: Unpacked | None, path: Path, overwrite: bool
+    history: History, files: Sequence[LinkedFile], origin: Unpacked | None, path: Path, overwrite: bool
 ) -> PendingSave:
-    """As a zip file, with its audio, if the name says so."""
+    """As a zip file, with its audio and pages, if the name says so."""
     document, path = history.document, path.absolute()
     in_place = os.path.realpath(path) == os.path.realpath(document.path)
     expected = (document.disk_data or b"") if in_place and not overwrite else None
@@ -87,15 +86,16 @@ def prepare_save(
         return PendingSave(history.latest, destination, expected, collect(history, local, origin), path.parent)
     folder = document.disk_folder if in_place and not origin else Path(os.path.realpath(path)).parent
     overrides: Overrides = {}
-    for element in document.root.iter("avFile"):
+    for element in document.root.iter("avFile", "graphic"):
         if (target := references.moved_target(element, document.folder, folder)) != element.get("target", ""):
             overrides[element] = {"target": target}
-    # The cache may be emptied, so audio that came in a zip file is copied out beside the MEI file.
+    # The cache may be emptied, so what came in a zip file is copied out beside the MEI file.
     homes: dict[Path, Path] = {}
     for file in files:
         if file.path and is_unpacked(file.path, origin):
             if file.path not in homes:
-                homes[file.path] = _home_for(file.path, folder / f"{safe_name(path.stem, 'score')} audio", homes)
+                beside = f"{safe_name(path.stem, 'score')} {'pages' if file.shelf == 'pages' else 'audio'}"
+                homes[file.path] = _home_for(file.path, folder / beside, homes)
             retarget(overrides, file.element, homes[file.path].relative_to(folder).as_posix())
     copies = {home: source for source, home in homes.items() if not os.path.lexists(home)}
     data = write_document(history, overrides)

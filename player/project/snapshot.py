@@ -20,8 +20,8 @@ class Snapshot:
     Of `score`, only the plain data may be used in another thread, not the elements.
     """
 
-    def __init__(self, document: Document, score: Score) -> None:
-        self.data = document.source.data
+    def __init__(self, document: Document, score: Score, data: bytes) -> None:
+        self.data = data
         self.part = document.part
         self.title = header.title(document)
         self.composer = header.composer(document)

@@ -12,6 +12,8 @@ from player.score.rhythm import Layer, LayerReader, StaffState, tuplet_ratios
 from player.score.shorthand import repeated_events
 from player.score.structure import shown, shown_children
 
+UPBEAT_TYPE = "upbeat"
+"""In the `@type` of a measure that has no notes to say how short it is."""
 _STRUCTURE = frozenset({"measure", "staff", "scoreDef", "staffDef"})
 _LAYERS = frozenset({"layer"})
 _WRAPPERS = frozenset({"app", "lem", "rdg", "choice", "subst", "add", "corr", "orig", "reg", "sic", "supplied"}) | {
@@ -82,6 +84,8 @@ class BarReader:
         key, number = self._document.key(element), element.get("n") if measured else None
         bar = Bar(index, element, key, number, movement, meter, measured, definitions, controls=controls)
         bar.staff_meters = {staff: own for staff, own in self._staff_meters.items() if own != meter}
+        bar.opens_repeat = element.get("left") in ("rptstart", "rptboth")
+        bar.has_heavy_barline = element.get("right") in ("rptend", "rptstart", "rptboth", "dbl", "end")
         self.places[element] = self.places[music] = Place(index)
         layers = self._read_layers(bar, staves)
         bar.quarters = _length(bar, layers)
@@ -157,6 +161,8 @@ def _length(bar: Bar, layers: list[Layer]) -> float:
     full = bar.meter.quarters
     lengths = [layer.quarters if layer.padded_quarters > full else layer.padded_quarters for layer in layers]
     longest = max(lengths, default=0.0)
+    if not layers and UPBEAT_TYPE in bar.element.get("type", "").split():
+        return min(bar.meter.beat_quarters, full)
     if longest < EPSILON_QUARTERS:
         return full * max(1, max((layer.whole_bars for layer in layers), default=1))
     if not bar.measured:

@@ -79,6 +79,9 @@ class Bar:
     """The scoreDefs and staffDefs since the bar before."""
     staff_meters: dict[str, Meter] = field(default_factory=dict)
     """Of the staves that have another than `meter`."""
+    opens_repeat: bool = False
+    has_heavy_barline: bool = False
+    """Whether it closes with a repeat sign, a double barline or a final one."""
     rested_bars: int = 1
     """How many bars it counts for: more than one in a multi-bar rest."""
     quarters: float = 0.0

@@ -1,7 +1,10 @@
-"""A document's music, read once: editing recordings and annotations never changes it."""
+"""A document's music. It never changes: after the bars of printed pages are corrected, another is read."""
 
+import copy
 import re
 from bisect import bisect_right
+from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 from itertools import accumulate
@@ -14,7 +17,7 @@ from player.mei.document import Document
 from player.mei.xml import Element
 from player.score.bars import BarReader
 from player.score.expansion import expanded_order, has_converters_expansions
-from player.score.model import Movement, Place
+from player.score.model import DEFAULT_QUARTERS_PER_MINUTE, Movement, Place, TempoStep
 from player.score.numbering import bar_labels, places_by_number
 from player.score.omissions import omissions, places_in_other_parts
 from player.score.repeats import marked_orders
@@ -69,6 +72,20 @@ class Score:
         if not {bar for order in orders for bar in order}.issuperset(movement.bars):
             orders.append(list(movement.bars))
         return orders
+
+    @cached_property
+    def has_notes(self) -> bool:
+        return any(event.sounds for bar in self.bars for event in bar.events)
+
+    def with_lengths(self, quarters: Sequence[float]) -> "Score":
+        """A copy whose bars last this long, at one tempo. Only `bars`, `bar_seconds` and `movements` hold in it."""
+        other, tempo = copy.copy(self), [TempoStep(0.0, 0.0, DEFAULT_QUARTERS_PER_MINUTE)]
+        other.bars = [
+            replace(bar, quarters=length, seconds=length * 60 / DEFAULT_QUARTERS_PER_MINUTE, tempo=tempo)
+            for bar, length in zip(self.bars, quarters, strict=True)
+        ]
+        other.bar_seconds = np.array([bar.seconds for bar in other.bars])
+        return other
 
     def element(self, name: str | None) -> Element | None:
         """By its id, in the document or in a copy."""

@@ -49,11 +49,13 @@ class TargetIndex:
                 for name in xml.pointers(element, "when"):
                     self.timed[name] = min(target, self.timed.get(name, target))
 
-    def forget(self, elements: Collection[Element]) -> None:
-        """These have changed."""
-        if not self._timed_music.isdisjoint(elements):
-            self.generation += 1
-            self._index_timed_music()
+    def forget(self, elements: Collection[Element]) -> bool:
+        """These have changed. Returns whether the place of a point may have."""
+        if self._timed_music.isdisjoint(elements):
+            return False
+        self.generation += 1
+        self._index_timed_music()
+        return True
 
     def names_annotation(self, point: Point) -> bool:
         return any(holder.tag == "annot" for name in point.data for holder in self._document.holders(name))
@@ -61,7 +63,8 @@ class TargetIndex:
     def of_element(self, element: Element) -> Target | None:
         if element.tag == "annot" or xml.ancestor(element, "annot") is not None:
             return None
-        if element not in self._document.order or not (place := self._score.place_of(element)):
+        is_music = element in self._document.order or element in self._score.places
+        if not is_music or not (place := self._score.place_of(element)):
             return None
         written_s = self._score.bars[place.bar].seconds_at(place.quarters)
         quarters = self._bar_quarters[place.bar] + place.quarters

@@ -34,7 +34,7 @@ def save_snapshot(request: Request, output: Path, size_px: tuple[int, int], them
             window.resize(*size_px)
             window.show()
             window.open(request)
-            wait_until(lambda: window.opener.request is None)
+            wait_until(lambda: window.opener.request is None and not window.jobs.running)
             if window.opener.failure:
                 raise window.opener.failure
             assert window.session.edition

@@ -52,6 +52,11 @@ from player.ui.panels.problems import ProblemsPanel
 from player.ui.playback.navigation import Navigation
 from player.ui.playback.pulse import Pulse
 from player.ui.playback.sound_commands import SoundCommands
+from player.ui.printed.choice import ViewChoice
+from player.ui.printed.correcting import Correcting
+from player.ui.printed.missing import MissingPages
+from player.ui.printed.printing import Printing
+from player.ui.printed.reading import PageReading
 from player.ui.score.view import ScoreView
 from player.ui.teaching.presenter import Presenter
 from player.ui.teaching.sharing import Sharing
@@ -87,10 +92,12 @@ class MainWindow(QMainWindow):
         session, selection, actions = self.session, self.selection, self.commands
         self.engraving = Engraving(self)
         self.score = ScoreView(session, selection, self.engraving, self.settings)
+        self.printing = Printing(self, session)
+        self.choice = ViewChoice(session, self.modes, self.score, self.engraving, self.printing, actions)
         self.timeline = EditableTimeline(session, selection, self.modes, actions)
         self.tools = Tools(session, selection, self.modes, actions)
         self.annotations = AnnotationsPanel(session)
-        self.problems = ProblemsPanel(session, self.pulse, self.engraving, actions, self.appearance)
+        self.problems = ProblemsPanel(session, self.pulse, (self.engraving, self.printing), actions, self.appearance)
         self.compare = ComparePanel(session, self.jobs, actions)
         self.video = VideoView(session)
         self.header = Header(session, actions)
@@ -116,16 +123,28 @@ class MainWindow(QMainWindow):
         self.editor = Editor(session, selection, modes, self.timeline, self.tapping, notices, actions)
         self.annotation_editor = AnnotationEditor(session, selection, modes, score, settings, actions)
         self.aligning = Aligning(session, jobs, notices, actions)
+        self.page_reading = PageReading(self, session, jobs, notices, self.choice, self.aligning, actions)
+        self.missing_pages = MissingPages(self, session, jobs, notices, score, self.choice, actions)
+        self.correcting = Correcting(session, modes, score, self.choice, self.page_reading, notices, actions)
         self.remarks = Remarks(session, self.pulse, notices)
         self.exchange = Exchange(self, session, jobs, notices, actions)
         self.sound_commands = SoundCommands(self, session, selection, jobs, settings, actions)
-        self.sharing = Sharing(self, session, jobs, actions)
+        self.sharing = Sharing(self, session, jobs, self.choice, actions)
         self.presenter = Presenter(self, session, modes, score, self.docks["video"], settings, actions)
         self.saver = Saver(self, session, modes, self.opener, notices, actions)
         self.recovery = Recovery(self.saver, session, settings.folder / "recovery", notices, self.open)
         recent = RecentFiles(settings, self.start_screen, actions)
         self.files = FileCommands(
-            self, session, self.opener, self.saver, self.recordings, self.exchange, actions, recent
+            self,
+            session,
+            self.opener,
+            self.saver,
+            self.recordings,
+            self.exchange,
+            self.page_reading,
+            self.missing_pages,
+            actions,
+            recent,
         )
         self.parts = PartMenu(session, self.open, actions)
         self.support = Support(self, session, actions)
@@ -139,7 +158,8 @@ class MainWindow(QMainWindow):
     def _connect(self) -> None:
         """Between parts that need not know of each other."""
         self.commands.bind({"quit": self.close, "search": self._search})
-        self.opener.document_read.connect(self.score.set_document)
+        self.opener.document_read.connect(self.choice.set_document)
+        self.recordings.added.connect(self.aligning.align_new_on_pages)
         self.opener.opened.connect(self._opened)
         self.appearance.changed.connect(self.score.viewport().update)
         self.appearance.changed.connect(self.timeline.update)
@@ -224,5 +244,6 @@ class MainWindow(QMainWindow):
         self.settings.flush()
         self.opener.cancel()
         self.engraving.stop()
+        self.printing.stop()
         self.pulse.stop()
         self.session.close()

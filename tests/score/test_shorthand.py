@@ -109,7 +109,7 @@ def parts(*names):
 
 def test_points_made_in_one_part_hold_in_another(write):
     path = write(mei(None, recording(points((1, "Flute1"), (4, "Flute2"))), body=parts("Flute", "Oboe")))
-    edition = Edition(*load(path, part=1))
+    edition = Edition(load(path, part=1))
     assert [bar.key for bar in edition.score.bars] == ["Oboe1", "Oboe2"]
     assert [one.begin_s for one in edition.timelines[0].score_map.passes] == [1, 4]
 

@@ -28,7 +28,7 @@ class Boxes(Page):
     def strips_between(self, top, bottom):
         return [strip for strip in self.strips if strip.bottom > top and strip.top <= bottom]
 
-    def bar_rect(self, bar):
+    def bar_rect(self, bar, quarters=0.0):
         return QRectF(0, BOX_PX * bar.index, 400, BOX_PX)
 
     def element_rect(self, key, near=None):

@@ -13,11 +13,11 @@ from player.base.assets import RESOURCES
 from player.base.problems import PlayerError
 from player.base.progress import Progress, part_of
 from player.engrave.cursor import cursor_stops
-from player.engrave.engraver import engrave_whole
 from player.engrave.fonts import font_files
 from player.engrave.systems import MUSIC_FONT, System
 from player.formats.guide.excerpts import RATE_HZ, Excerpts, excerpts_of, mp3_of
-from player.formats.guide.svg import system_svg
+from player.formats.guide.scores import engraved_score, printed_score
+from player.pages.facsimile import Facsimile
 from player.project.listening import Listening
 from player.project.snapshot import Snapshot
 from player.score.score import Score
@@ -26,8 +26,6 @@ from player.sync.switching import corresponding_s
 from player.sync.timeline import Timeline
 
 Json = dict[str, Any]
-# Page widths in drawing units: for a phone, and for anything wider.
-_WIDTHS = (10_500, 21_000)
 
 
 def _refuse(message: str) -> None:
@@ -132,49 +130,39 @@ def choose_excerpts(timelines: Sequence[Timeline], clips: Collection[str]) -> li
 
 
 def guide_html(
-    music: Snapshot, chosen: Sequence[Excerpts], limited: bool, soundfont: Path | None, progress: Progress
+    music: Snapshot,
+    pages: Facsimile | None,
+    chosen: Sequence[Excerpts],
+    limited: bool,
+    soundfont: Path | None,
+    progress: Progress,
 ) -> str:
     """Any thread may call this. With `limited`, the score is cut down to the systems that are heard."""
-    score, glyphs, pages, layouts = music.score, dict[str, str](), [], []
+    score, drawing = music.score, part_of(progress, 0, 0.4)
     marked = {key for excerpts in chosen for cue in excerpts.timeline.cues for key in cue.annotation.marked}
-    for count, width in enumerate(_WIDTHS):
-        movements = engrave_whole(
-            music.data, music.part, len(score.movements), width, part_of(progress, 0.2 * count, 0.2 * count + 0.2)
-        )
-        systems, layout = _layout(
-            score, [system for movement in movements for system in movement.systems], chosen, marked, limited
-        )
-        headings = {
-            id(m.systems[0]): f"<h2>{html.escape(score.movement_name(m.movement))}</h2>"
-            for m in movements
-            if m.systems and len(movements) > 1
-        }
-        page = [headings.get(id(system), "") + system_svg(system, glyphs) for system in systems]
-        page += [
-            f"<p>{html.escape(score.movement_name(m.movement))} cannot be engraved: {m.fault}.</p>"
-            for m in movements
-            if m.fault
-        ]
-        pages.append("".join(page))
-        layouts.append(layout)
+
+    def lay_out(systems: list[System]) -> tuple[list[System], Json]:
+        return _layout(score, systems, chosen, marked, limited)
+
+    shown = printed_score(score, pages, lay_out, drawing) if pages else engraved_score(music, lay_out, drawing)
     sounds = []
     for count, excerpts in enumerate(chosen):
         sound = Listening(soundfont).open(music, excerpts.timeline, RATE_HZ, _refuse)
         share = part_of(progress, 0.4 + 0.6 * count / len(chosen), 0.4 + 0.6 * (count + 1) / len(chosen))
         encoded = base64.b64encode(mp3_of(sound, excerpts, share)).decode()
         sounds.append(f'<script type="text/plain" class="sound">{encoded}</script>')
-    data = {"layouts": layouts, "recordings": [_recording(score, excerpts, chosen) for excerpts in chosen]}
+    data = {"layouts": shown.layouts, "recordings": [_recording(score, excerpts, chosen) for excerpts in chosen]}
     style, script, template = (
         (RESOURCES / "guide" / f"guide.{kind}").read_text(encoding="utf-8") for kind in ("css", "js", "html")
     )
     return Template(template).substitute(
         title=html.escape(music.title),
         composer=html.escape(music.composer),
-        style=style,
+        style=style + shown.style,
         music_font=base64.b64encode(font_files(MUSIC_FONT)[0]).decode(),
-        glyphs="".join(sorted(glyphs.values())),
-        narrow=pages[0],
-        wide=pages[1],
+        glyphs=shown.glyphs,
+        narrow=shown.pages[0],
+        wide=shown.pages[1],
         # With no "<" left in it, no text can end the script element.
         data=json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"),
         sounds="\n".join(sounds),

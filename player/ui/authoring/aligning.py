@@ -1,5 +1,6 @@
 """Automatic alignment in the window."""
 
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -29,6 +30,7 @@ class Aligning:
         self._session = session
         self._running = running
         self._notices = notices
+        self._actions = actions
         self._settled: dict[Element, list[Pin]] = {}
         actions.bind({"align": self.align, "align_notes": lambda: self.align("note"), "next_doubt": self.next_doubt})
         session.timeline_changed.connect(self._offer)
@@ -48,8 +50,12 @@ class Aligning:
 
     def _offer(self) -> None:
         self._drop_offer()
-        if self._is_unaligned():
-            choices = ("Align the bars", self.align), ("Align every note", lambda: self.align("note"))
+        edition = self._session.edition
+        self._actions.set_available("align_notes", not (edition and edition.only_pages))
+        if edition and self._is_unaligned():
+            choices: list[tuple[str, Callable[[], None]]] = [("Align the bars", self.align)]
+            if not edition.only_pages:
+                choices.append(("Align every note", lambda: self.align("note")))
             self._notices.post("align-offer", "The score does not follow this recording yet.", *choices)
 
     def _drop_offer(self) -> None:
@@ -59,6 +65,14 @@ class Aligning:
     def align(self, level: tasks.Level | None = None) -> None:
         if timeline := self._session.timeline:
             self._session.edit(lambda edition: self._start(edition, timeline.recording_element(), level))
+
+    def align_new_on_pages(self) -> None:
+        """With pages there is no level to choose, so recordings that have no points are aligned without asking."""
+        edition = self._session.edition
+        if edition and edition.only_pages and edition.score.bars:
+            for number, timeline in enumerate(edition.timelines):
+                if timeline.takes and not timeline.score_map.passes and f"align {number}" not in self._running.running:
+                    self._start(edition, timeline.recording_element(), None)
 
     def _start(self, edition: Edition, recording: Element, level: tasks.Level | None) -> None:
         task = tasks.plan(edition, recording, level, self._settled.get(recording, ()))
@@ -77,7 +91,8 @@ class Aligning:
         def write(edition: Edition) -> None:
             recording = task.timeline.recording_element()
             now = edition.timeline(recording)
-            if tasks.fixed_pins(now) != task.pins or now.takes != task.timeline.takes:
+            is_outdated = edition.score is not task.snapshot.score or now.takes != task.timeline.takes
+            if is_outdated or tasks.fixed_pins(now) != task.pins:
                 self._start(edition, recording, task.level)
                 return
             summary = tasks.write(task, result)

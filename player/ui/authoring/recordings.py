@@ -35,6 +35,7 @@ def _ask_for_audio(parent: QWidget, session: Session, title: str, chosen: Callab
 class RecordingCommands(QObject):
     found_online = Signal(object)
     """With a MediaFile that could be downloaded."""
+    added = Signal()
 
     def __init__(self, window: QWidget, session: Session, notices: Notices, actions: Actions) -> None:
         super().__init__(window)
@@ -71,6 +72,7 @@ class RecordingCommands(QObject):
             session.edit(lambda edition: found.extend(recordings.recording_with(edition, path) for path in paths))
         if found:
             session.set_timeline(timeline := edition.timeline(found[0]), timeline.begin_s)
+            self.added.emit()
 
     def take_dropped(self, paths: Sequence[Path]) -> None:
         if self._missing and paths:

@@ -128,7 +128,7 @@ class Saver(QObject):
                 self._notices.post("save", f"{error.sentence} Your work is still here.", elsewhere)
 
         self._watching.forget()
-        if not isinstance(pending.contents, bytes) or pending.audio_copies:
+        if not isinstance(pending.contents, bytes) or pending.copies:
             self._notices.post("save", f"Saving {path.name} with its audio…", closable=False)
         self._writing.run(pending.write, written, failed)
 

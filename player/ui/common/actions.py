@@ -175,6 +175,17 @@ MENUS: dict[str, list[Command | Group | Submenu | None]] = {
         Submenu("part", "Part"),
         Submenu("theme", "Theme"),
     ],
+    "Pa&ges": [
+        Command("show_pages", "Show the printed pages", ("V",), "pages", checkable=True, scope=_EVEN_PRESENTING),
+        Submenu("source", "Source"),
+        Command("systems_only", "Systems only, without margins", ("Shift+V",), checkable=True),
+        None,
+        Command("correct_bars", "Correct the bars", ("E",), "bars", checkable=True, short="Correct bars"),
+        Command("find_bars", "Find the bars"),
+        None,
+        Command("add_pages", "Add printed pages to this score…"),
+        Command("locate_pages", "Locate missing pages…"),
+    ],
     "Pre&sent": [
         Command("present", "Presentation", ("F5", "F11", "Ctrl+Shift+P"), "present", checkable=True),
         Submenu("screen", "On screen"),

@@ -49,8 +49,10 @@ _GESTURES = (
 
 
 def file_filter(*uses: Use) -> str:
-    offers = (f"{use.value} ({' '.join(f'*{suffix}' for suffix in suffixes_of(use))})" for use in uses)
-    return ";;".join([*offers, "All files (*)"])
+    patterns = {use.value: " ".join(f"*{suffix}" for suffix in suffixes_of(use)) for use in uses}
+    if len(patterns) > 1:
+        patterns = {"All that can be opened": " ".join(patterns.values())} | patterns
+    return ";;".join([*(f"{name} ({own})" for name, own in patterns.items()), "All files (*)"])
 
 
 def choose_file(parent: QWidget, title: str, folder: Path | None, kinds: str, chosen: Callable[[Path], None]) -> None:
@@ -58,6 +60,16 @@ def choose_file(parent: QWidget, title: str, folder: Path | None, kinds: str, ch
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
     dialog.fileSelected.connect(lambda name: chosen(Path(name)))
+    dialog.open()
+
+
+def choose_files(
+    parent: QWidget, title: str, folder: Path | None, kinds: str, chosen: Callable[[list[Path]], None]
+) -> None:
+    dialog = QFileDialog(parent, title, str(folder or ""), kinds)
+    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    dialog.setFileMode(QFileDialog.FileMode.ExistingFiles)
+    dialog.filesSelected.connect(lambda names: chosen(list(map(Path, names))))
     dialog.open()
 
 

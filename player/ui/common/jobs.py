@@ -37,11 +37,18 @@ class Jobs(QObject):
         work: Callable[[Progress], _Result],
         done: Callable[[_Result], None],
         failed: Callable[[PlayerError], None] | None = None,
+        stopped: Callable[[], None] | None = None,
     ) -> None:
         """`work` runs in a thread, and must not touch the document: give it the edition's snapshot and timelines."""
         self.cancel(topic)
         self.running[topic] = cancelled = threading.Event()
-        self._notices.post(topic, text, ("Cancel", lambda: self.cancel(topic)), closable=False)
+
+        def stop() -> None:
+            self.cancel(topic)
+            if stopped:
+                stopped()
+
+        self._notices.post(topic, text, ("Cancel", stop), closable=False)
         bar = self._notices.add_progress(topic)
         show = self._background.relay(lambda share: None if cancelled.is_set() else bar.setValue(round(1000 * share)))
         shown = -1.0

@@ -87,7 +87,7 @@ class Layout(Page):
         padding = _BAR_PADDING_SPACES * self.space_px
         return self._rect(strip, box).adjusted(0, -padding, 0, padding)
 
-    def bar_rect(self, bar: Bar) -> QRectF | None:
+    def bar_rect(self, bar: Bar, quarters: float = 0.0) -> QRectF | None:
         strip = self._bar_strips.get(bar.key)
         return self._padded(strip, strip.system.bars[bar.key]) if strip and strip.system else None
 

@@ -1,5 +1,6 @@
 """The ways to open a file: the chooser, the recent list, the demo, and dropping."""
 
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QMimeData
@@ -7,14 +8,18 @@ from PySide6.QtWidgets import QWidget
 
 from player.base.assets import DEMO
 from player.base.uses import Use, identify
+from player.project.loading import load, load_pages
+from player.project.scans import in_page_order
 from player.project.session import Session
 from player.ui.authoring.exchange import Exchange
 from player.ui.authoring.recordings import RecordingCommands
 from player.ui.authoring.saver import Saver
 from player.ui.common.actions import Actions
-from player.ui.common.dialogs import choose_file, file_filter
+from player.ui.common.dialogs import ask, choose_files, file_filter
 from player.ui.frame.opening import Opener, Request
 from player.ui.frame.recent import RecentFiles
+from player.ui.printed.missing import MissingPages
+from player.ui.printed.reading import PageReading
 
 
 def local_files(dropped: QMimeData) -> list[Path]:
@@ -30,6 +35,8 @@ class FileCommands:
         saver: Saver,
         recordings: RecordingCommands,
         exchange: Exchange,
+        reading: PageReading,
+        missing: MissingPages,
         actions: Actions,
         recent: RecentFiles,
     ) -> None:
@@ -39,6 +46,8 @@ class FileCommands:
         self._saver = saver
         self._recordings = recordings
         self._exchange = exchange
+        self._reading = reading
+        self._missing = missing
         self._recent = recent
         actions.bind(
             {
@@ -52,29 +61,58 @@ class FileCommands:
         saver.saved.connect(recent.add)
 
     def open(self, request: Request) -> None:
-        self._saver.when_safe(lambda: self._opener.open(request._replace(path=request.path.absolute())))
+        request = request._replace(path=request.path.absolute())
+        if request.load is load and identify(request.path).use is Use.PAGES:
+            paths = request.path, *request.pages
+            request = request._replace(load=lambda _: load_pages(paths, None), pages=())
+        self._saver.when_safe(lambda: self._opener.open(request))
 
     def _ask(self) -> None:
-        kinds = file_filter(Use.SCORE, Use.RECORDING)
-        choose_file(self._window, "Open", self._recent.folder, kinds, lambda path: self.take_dropped([path]))
+        kinds = file_filter(Use.SCORE, Use.PAGES, Use.RECORDING)
+        choose_files(self._window, "Open", self._recent.folder, kinds, partial(self.take_dropped, may_add_pages=False))
 
     def _opened(self, request: Request) -> None:
         self._recent.add(request.path)
         self._recordings.add(request.audio)
+        self._reading.opened()
+        self._reading.add_pages(request.pages)
 
-    def take_dropped(self, paths: list[Path]) -> None:
+    def take_dropped(self, paths: list[Path], may_add_pages: bool = True) -> None:
         edition, files = self._session.edition, [identify(path) for path in paths]
         audio = tuple(file.path for file in files if file.use is Use.RECORDING)
-        other = next((file for file in files if file.use is not Use.RECORDING), None)
+        pages = tuple(in_page_order([file.path for file in files if file.use is Use.PAGES]))
+        other = next((file for file in files if file.use not in (Use.RECORDING, Use.PAGES)), None)
         if edition and other and other.use is Use.TABLE:
             self._recordings.add(audio)
             self._exchange.preview(other.path)
-        elif other:
-            # A recording that was opened alone is waiting for its score.
-            if edition and not edition.score.bars and edition.document.disk_data is None:
-                audio = (*edition.audio_paths(), *audio)
-            self.open(Request(other.path, audio=audio))
+        elif other and (other.use is Use.SCORE or not pages):
+            self._open_score(other.path, pages, audio)
+        elif pages and may_add_pages and self._missing.take_dropped(pages):
+            self._recordings.add(audio)
+        elif pages and may_add_pages and edition and edition.score.has_notes:
+            self._ask_about(pages, audio)
+        elif pages:
+            self._open_score(pages[0], pages[1:], audio)
         elif edition:
             self._recordings.take_dropped(audio)
         elif audio:
             self.open(Request(audio[0], audio=audio[1:]))
+
+    def _open_score(self, path: Path, pages: tuple[Path, ...], audio: tuple[Path, ...]) -> None:
+        edition = self._session.edition
+        # A recording that was opened alone is waiting for its score.
+        if edition and not edition.score.bars and not edition.facsimiles and edition.document.disk_data is None:
+            audio = (*edition.audio_paths(), *audio)
+        self.open(Request(path, audio=audio, pages=pages))
+
+    def _ask_about(self, pages: tuple[Path, ...], audio: tuple[Path, ...]) -> None:
+        def add() -> None:
+            self._recordings.add(audio)
+            self._reading.add_pages(pages)
+
+        ask(
+            self._window,
+            "Are these the printed pages of the score that is open?",
+            ("Add them to this score", add),
+            ("Open them by themselves", lambda: self._open_score(pages[0], pages[1:], audio)),
+        )

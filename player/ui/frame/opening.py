@@ -32,6 +32,8 @@ class Request(NamedTuple):
     """To be added as recordings."""
     present: bool = False
     load: Callable[[Path], Loaded] = load
+    pages: tuple[Path, ...] = ()
+    """More pages after those of `path`; or, where that is a score, to be added to it."""
 
 
 def same_place(session: Session) -> Request:
@@ -43,7 +45,7 @@ def same_place(session: Session) -> Request:
 
 
 def _read_whole(loaded: Loaded) -> Edition:
-    edition = Edition(*loaded)
+    edition = Edition(loaded)
     _ = edition.timelines, edition.problems
     return edition
 

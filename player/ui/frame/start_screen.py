@@ -48,7 +48,7 @@ class StartScreen(QWidget):
         inside.setSpacing(14)
         inside.addWidget(Label("Drop a score, a recording, or both", scale=1.15), 0, _CENTRE)
         inside.addWidget(
-            Label("MEI, MusicXML or Humdrum; WAV, FLAC, MP3 and most other audio", "muted", 0.92), 0, _CENTRE
+            Label("A PDF or scan, MusicXML, MEI and more; MP3 and most other audio", "muted", 0.92), 0, _CENTRE
         )
         inside.addLayout(buttons)
         self._recent_heading = Label("Recent", "muted")

@@ -58,6 +58,8 @@ class Header(ButtonBar):
         for name in ("undo", "redo"):
             self.add_button(actions[name])
         self.addSeparator()
+        for name in ("correct_bars", "show_pages"):
+            self._add_while_enabled(actions[name])
         for name in ("zoom_out", "zoom_in", "fit"):
             self.add_button(actions[name])
         self.addSeparator()
@@ -68,6 +70,16 @@ class Header(ButtonBar):
         self.recordings.activated.connect(self._choose)
         session.timeline_changed.connect(self._reload)
         session.edited.connect(self._reload)
+
+    def _add_while_enabled(self, action: QAction) -> None:
+        button = QToolButton()
+        button.setDefaultAction(action)
+        button.setIconSize(self.iconSize())
+        button.setAccessibleName(action.text())
+        button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        slot = self.addWidget(button)
+        slot.setVisible(False)
+        action.enabledChanged.connect(slot.setVisible)
 
     def _choices(self) -> list[Timeline]:
         edition = self._session.edition

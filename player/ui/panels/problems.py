@@ -1,5 +1,7 @@
 """The list of what is wrong with the file."""
 
+from collections.abc import Sequence
+
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QApplication, QListWidget, QListWidgetItem, QPushButton, QVBoxLayout, QWidget
 
@@ -22,11 +24,11 @@ def _text(problem: Problem) -> str:
 
 class ProblemsPanel(QWidget):
     def __init__(
-        self, session: Session, pulse: Pulse, maker: PageMaker, actions: Actions, appearance: Appearance
+        self, session: Session, pulse: Pulse, makers: Sequence[PageMaker], actions: Actions, appearance: Appearance
     ) -> None:
         super().__init__()
         self._session = session
-        self._maker = maker
+        self._makers = makers
         self._action = actions["problems"]
         self.problems: list[Problem] = []
         self._summary = Label(role="muted", wrap=True)
@@ -45,7 +47,7 @@ class ProblemsPanel(QWidget):
         layout.addWidget(self._summary)
         layout.addWidget(self.list, 1)
         layout.addWidget(self._copy, 0, Qt.AlignmentFlag.AlignLeft)
-        for notifier in (pulse.settled, session.timeline_changed, maker.changed, appearance.changed):
+        for notifier in (pulse.settled, session.timeline_changed, *(one.changed for one in makers), appearance.changed):
             notifier.connect(self._refresh)
         self._refresh()
 
@@ -54,7 +56,8 @@ class ProblemsPanel(QWidget):
 
     def _refresh(self) -> None:
         edition = self._session.edition
-        self._list([*edition.problems, *self._maker.problems(edition.score)] if edition else [])
+        unshown = [problem for maker in self._makers for problem in maker.problems(edition.score)] if edition else []
+        self._list([*edition.problems, *unshown] if edition else [])
         look = theme.current()
         worst = getattr(look, self.problems[0].severity) if self.problems else look.muted
         self._action.setIcon(theme.icon("warning", worst))

@@ -1,5 +1,6 @@
 """What the score view needs of any way of showing a score. The highlight, pop-ups and scrolling use only this."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -13,6 +14,7 @@ from player.base.problems import Problem
 from player.mei.document import Document
 from player.score.model import Bar, Event, Place
 from player.score.score import Score
+from player.ui.common import theme
 
 MARGIN_PX = 16
 
@@ -46,6 +48,8 @@ class Page(ABC):
 
     score: Score | None
     height: int
+    width = 0
+    """Of a page that does not flow into the view, and may have to be scrolled sideways."""
     space_px: float
     """Between two lines of a staff."""
 
@@ -53,7 +57,8 @@ class Page(ABC):
     def strips_between(self, top: float, bottom: float) -> Sequence[Strip]: ...
 
     @abstractmethod
-    def bar_rect(self, bar: Bar) -> QRectF | None: ...
+    def bar_rect(self, bar: Bar, quarters: float = 0.0) -> QRectF | None:
+        """Of a bar that is broken over two systems, the part where that moment is."""
 
     @abstractmethod
     def element_rect(self, key: str, near: Bar | None = None) -> QRectF | None:
@@ -81,6 +86,10 @@ class Page(ABC):
     @abstractmethod
     def is_ready(self, wanted: list[Heights], pixel_ratio: float) -> bool: ...
 
+    def paint_paper(self, painter: QPainter, area: QRectF) -> None:
+        """What lies under the highlight."""
+        painter.fillRect(area, theme.current().paper)
+
     @abstractmethod
     def paint(self, painter: QPainter, area: QRectF, width_px: int) -> None:
         """As much as is ready. What is already on the canvas must show through the paper."""
@@ -91,7 +100,7 @@ class Page(ABC):
 
     def region(self, place: Place) -> QRectF | None:
         """The bar at a place or, without measures, the notes around it."""
-        if self.score and (rect := self.bar_rect(self.score.bars[place.bar])):
+        if self.score and (rect := self.bar_rect(self.score.bars[place.bar], place.quarters)):
             return rect
         cursor = self.cursor(place)
         return cursor.line.adjusted(-6 * self.space_px, 0, 10 * self.space_px, 0) if cursor else None
@@ -99,6 +108,8 @@ class Page(ABC):
 
 class PageMaker(ABC):
     """Works in the background, and says when it has a better page to give."""
+
+    zoom_setting = "score/zoom"
 
     def __init__(self) -> None:
         self.changed: Notifier[()] = Notifier()
@@ -111,6 +122,10 @@ class PageMaker(ABC):
     @abstractmethod
     def system_height_px(self) -> float:
         """A guess, at zoom 1, before anything has been made."""
+
+    def widest_zoom(self, width_px: float) -> float:
+        """At which a system still fits into this width."""
+        return math.inf
 
     @abstractmethod
     def fit(self, width_px: float, zoom: float, bar_in_view: Bar | None) -> None: ...

@@ -4,6 +4,7 @@ from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, QTimer, Signal
 from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QAbstractScrollArea, QFrame, QPushButton
 
+from player.base.notifier import Notifier
 from player.mei.document import Document
 from player.project.selection import Selection
 from player.project.session import Session
@@ -34,13 +35,16 @@ class ScoreView(QAbstractScrollArea):
         self.setObjectName("score")
         self.setAccessibleName("Score")
         self.setFrameShape(QFrame.Shape.NoFrame)
-        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.horizontalScrollBar().setSingleStep(36)
         self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)
         self.viewport().setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.verticalScrollBar().setSingleStep(36)
         self._session = session
         self._selection = selection
         self._maker = maker
+        self.maker_changed: Notifier[()] = Notifier()
+        self.laid_out: Notifier[()] = Notifier()
+        self._holds_still = False
         self._settings = settings
         self.zoom = 1.0
         self._leads_to: Place | None = None
@@ -73,8 +77,21 @@ class ScoreView(QAbstractScrollArea):
         session.fired.connect(self.popups.show)
 
     @property
+    def maker(self) -> PageMaker:
+        return self._maker
+
+    @property
     def _top(self) -> int:
         return self.verticalScrollBar().value()
+
+    @property
+    def origin(self) -> QPointF:
+        """The point of the page that is at the view's top left."""
+        return QPointF(self.horizontalScrollBar().value(), self._top)
+
+    @property
+    def _room_px(self) -> int:
+        return max(self.viewport().width() - 2 * MARGIN_PX, 200)
 
     @property
     def is_drawn(self) -> bool:
@@ -93,10 +110,30 @@ class ScoreView(QAbstractScrollArea):
         self.scroller.come_back()
         self.scroller.jump(0)
         self._maker.set_document(document)
-        whole_system = self.viewport().height() / self._maker.system_height_px()
-        remembered = self._settings.number("score/zoom", 1.0, MIN_ZOOM, MAX_ZOOM)
-        self.zoom = min(remembered, max(whole_system, _SMALLEST_OPENING_ZOOM))
+        self._choose_zoom()
         self._fit_page()
+
+    def _choose_zoom(self) -> None:
+        whole_system = self.viewport().height() / self._maker.system_height_px()
+        remembered = self._settings.number(self._maker.zoom_setting, 1.0, MIN_ZOOM, MAX_ZOOM)
+        self.zoom = min(remembered, max(whole_system, _SMALLEST_OPENING_ZOOM), self._maker.widest_zoom(self._room_px))
+
+    def set_maker(self, maker: PageMaker) -> None:
+        """Show the same place in another way."""
+        if maker is self._maker:
+            return
+        in_view = self._bar_in_view()
+        self._maker.changed.disconnect(self._lay_out)
+        self._maker = maker
+        self._choose_zoom()
+        maker.fit(self._room_px, self.zoom, in_view)
+        maker.changed.connect(self._lay_out)
+        self._lay_out()
+        self.maker_changed.emit()
+
+    def hold_still(self, holds: bool) -> None:
+        """Meanwhile it follows only while the music plays."""
+        self._holds_still = holds
 
     def set_presenting(self, presenting: bool) -> None:
         self.popups.set_suspended(presenting)
@@ -119,27 +156,29 @@ class ScoreView(QAbstractScrollArea):
 
     def fill_height(self, height_px: int) -> None:
         """As large as leaves two systems in that height, or one if there are many staves."""
-        strips = self.page.strips_between(0, self.page.height)
-        if heights := sorted(strip.height for strip in strips if strip.has_music):
+        heights = sorted(strip.height for strip in self.page.strips_between(0, self.page.height) if strip.has_music)
+        self._height_to_fill = None if heights else height_px
+        if heights:
             one = self.zoom * (height_px - MARGIN_PX) / heights[(len(heights) - 1) * 3 // 4]
             zoom = min(one / 2.1, self.window().width() / 850) if one > 2 else one
-            if abs(zoom / self.zoom - 1) > 0.04:
+            if self.page.width:
+                zoom = min(one, self._maker.widest_zoom(self._room_px))
+            if abs(zoom / self.zoom - 1) > (0.001 if self.page.width else 0.04):
                 self.set_zoom(zoom, remember=False)
-        self._height_to_fill = None if heights else height_px
 
     def set_zoom(self, zoom: float, remember: bool = True) -> None:
         self.zoom = min(max(zoom, MIN_ZOOM), MAX_ZOOM)
         self._lay_out()
         self._reflow.start()
         if remember:
-            self._settings.set("score/zoom", self.zoom)
+            self._settings.set(self._maker.zoom_setting, self.zoom)
 
     def fit(self) -> None:
         """Two systems in view if they stay legible, else one."""
         strips = self.page.strips_between(*self._screens(0, 1))
         if heights := [strip.height for strip in strips if strip.has_music]:
             one = self.zoom * (self.viewport().height() - MARGIN_PX) / max(heights)
-            self.set_zoom(min(one / 2.05, 1.6) if one > 1.4 else one)
+            self.set_zoom(min(min(one / 2.05, 1.6) if one > 1.4 else one, self._maker.widest_zoom(self._room_px)))
 
     def _show_selection(self) -> None:
         self._selected = self._selection.music_keys()
@@ -147,7 +186,7 @@ class ScoreView(QAbstractScrollArea):
 
     def rect_on_screen(self, place: Place) -> QRectF | None:
         region = self.page.region(place)
-        return region.translated(0, -self._top) if region is not None and self._in_view(region) else None
+        return region.translated(-self.origin) if region is not None and self._in_view(region) else None
 
     def show_music(self) -> None:
         self.scroller.come_back()
@@ -173,7 +212,7 @@ class ScoreView(QAbstractScrollArea):
         return self.page.score.bars[place.bar] if place and self.page.score else None
 
     def _fit_page(self) -> None:
-        self._maker.fit(max(self.viewport().width() - 2 * MARGIN_PX, 200), self.zoom, self._bar_in_view())
+        self._maker.fit(self._room_px, self.zoom, self._bar_in_view())
 
     def _lay_out(self) -> None:
         """What was at the top of the view, or is sounding in it, stays where it is."""
@@ -181,22 +220,29 @@ class ScoreView(QAbstractScrollArea):
         score = edition.score if edition and edition.document is self._maker.document else None
         kept = self._place() if self._in_view(self.sounding.cursor) else self.page.first_place(self._top)
         before = self.page.cursor(kept) if kept and score is self.page.score else None
-        top = self._top
+        top, old = self._top, self.page
         self.page = self._maker.page(score, self.zoom)
         self._update_scroll_range()
         after = self.page.cursor(kept) if kept and before else None
-        if before and after and (top > 0 or after.strip.bottom > self.viewport().height()):
+        if self.page.width and self.page.height == old.height:
+            self.scroller.jump(top)
+        elif before and after and (top > 0 or after.strip.bottom > self.viewport().height()):
             self.scroller.jump(after.strip.top - (before.strip.top - top))
+        elif old.width and self.page.width:
+            self.scroller.jump(round(top * self.page.height / old.height))
         self._light()
         self._follow(glide=False)
         self._update_marks(afresh=True)
         if self._height_to_fill and self.popups.suspended:
             self.fill_height(self._height_to_fill)
+        self.laid_out.emit()
 
     def _update_scroll_range(self) -> None:
         height = self.viewport().height()
         self.verticalScrollBar().setPageStep(height)
         self.verticalScrollBar().setRange(0, max(0, self.page.height + MARGIN_PX - height))
+        self.horizontalScrollBar().setPageStep(self.viewport().width())
+        self.horizontalScrollBar().setRange(0, max(0, self.page.width - self.viewport().width()))
 
     def _in_view(self, rect: QRectF | None) -> bool:
         return rect is not None and rect.bottom() > self._top and rect.top() < self._top + self.viewport().height()
@@ -216,7 +262,7 @@ class ScoreView(QAbstractScrollArea):
         self._light()
         if self.sounding != before:
             for extent in (before.extent(), self.sounding.extent()):
-                self.viewport().update(extent.translated(0, -self._top).toAlignedRect())
+                self.viewport().update(extent.translated(-self.origin).toAlignedRect())
             self._follow(glide=True)
             if self.popups.cards and (self.sounding.bar != before.bar or not self.sounding.bar):
                 self._update_marks()
@@ -230,7 +276,9 @@ class ScoreView(QAbstractScrollArea):
         cursor = self.page.cursor(Place(position.bar, position.quarters))
         notes = (self.page.element_rect(note.key, bar) for note in timeline.score_map.sounding(position) if cursor)
         lit = tuple(rect for rect in notes if rect is not None)
-        self.sounding = Sounding(self.page.bar_rect(bar), cursor.line if cursor else None, lit, position.anchored)
+        self.sounding = Sounding(
+            self.page.bar_rect(bar, position.quarters), cursor.line if cursor else None, lit, position.anchored
+        )
 
     def _strip_after(self, strip: Strip) -> Strip | None:
         return next((one for one in self.page.strips_between(strip.bottom, strip.bottom) if one is not strip), None)
@@ -250,9 +298,15 @@ class ScoreView(QAbstractScrollArea):
         current, upcoming = self._strips_in_play()
         if self._leads_to and (ahead := self.page.cursor(self._leads_to)):
             current, upcoming = ahead.strip, self._strip_after(ahead.strip)
-        if current and not self._hides_score:
+        if current and not self._hides_score and (self._session.playing or not self._holds_still):
             self.scroller.follow(current, upcoming, self._session.playing, glide)
+            self._follow_sideways()
         self._update_return_button()
+
+    def _follow_sideways(self) -> None:
+        bar, line, width = self.horizontalScrollBar(), self.sounding.cursor, self.viewport().width()
+        if line is not None and not self.scroller.away and not 0 < line.left() - bar.value() < 0.85 * width:
+            bar.setValue(round(line.left() - 0.15 * width))
 
     def _update_return_button(self) -> None:
         button, cursor = self.return_button, self.sounding.cursor
@@ -263,7 +317,7 @@ class ScoreView(QAbstractScrollArea):
     def _cue_rect(self, cue: Cue) -> QRectF | None:
         """In the viewport. An annotation whose own place is out of view stands by the music."""
         cursor = self.page.cursor(cue.place) if cue.place else None
-        return cursor.line.translated(0, -self._top) if cursor and self._in_view(cursor.line) else None
+        return cursor.line.translated(-self.origin) if cursor and self._in_view(cursor.line) else None
 
     def _update_marks(self, afresh: bool = False) -> None:
         keys = [
@@ -280,9 +334,9 @@ class ScoreView(QAbstractScrollArea):
             return
         place, (_, upcoming) = self._place(), self._strips_in_play()
         sounding = self.page.region(place) if place else None
-        costly = [(mark.translated(0, -self._top), 400.0) for mark in self._marks]
+        costly = [(mark.translated(-self.origin), 400.0) for mark in self._marks]
         if sounding is not None:
-            sounding = sounding.translated(0, -self._top)
+            sounding = sounding.translated(-self.origin)
             costly.append((sounding.adjusted(0, 0, self.width(), 0), 6.0))
         if upcoming:
             costly.append((QRectF(0, upcoming.top - self._top, self.width(), upcoming.height), 1.5))
@@ -310,13 +364,13 @@ class ScoreView(QAbstractScrollArea):
             self._drawing.stop()
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        look, top, in_view = theme.current(), self._top, self._screens(0, 1)
+        look, origin, in_view = theme.current(), self.origin, self._screens(0, 1)
+        area = QRectF(event.rect()).translated(origin)
         self.page.prepare([in_view], self.devicePixelRatioF(), 2 * _DRAWING_SLICE_S)
         self._drawing.start()
         with QPainter(self.viewport()) as painter:
             painter.fillRect(event.rect(), look.paper)
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            if self._session.edition and not self._session.edition.score.bars:
+            if self._session.edition and not self._session.edition.score.bars and not self._session.edition.facsimiles:
                 painter.setPen(look.muted)
                 message = "This file has no score.\nIts recordings and annotations are on the timeline."
                 painter.drawText(self.viewport().rect(), Qt.AlignmentFlag.AlignCenter, message)
@@ -325,14 +379,16 @@ class ScoreView(QAbstractScrollArea):
                 painter.drawText(self.viewport().rect(), Qt.AlignmentFlag.AlignCenter, "Press 3 to show the score.")
                 return
             sounding = Sounding() if self._hides_highlight else self.sounding
-            painter.translate(0, -top)
+            painter.translate(-origin)
+            self.page.paint_paper(painter, area)
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painting.paint_bar(painter, sounding)
             painting.paint_marks(painter, self._marks, look.annotation, self.page.space_px)
             selected = self.page.rects_between(*in_view, self._selected)
             painting.paint_marks(painter, selected, look.accent, self.page.space_px)
-            self.page.paint(painter, QRectF(event.rect().translated(0, top)), self.viewport().width())
+            self.page.paint(painter, area, self.viewport().width())
             painting.paint_cursor(painter, sounding, self.page)
-            painter.translate(0, top)
+            painter.translate(origin)
             for card in self.popups.cards:
                 if (place := self._cue_rect(card.cue)) is not None:
                     painting.paint_leader(painter, QRectF(card.geometry()), place)
@@ -349,6 +405,8 @@ class ScoreView(QAbstractScrollArea):
         self._update_scroll_range()
         self._follow(glide=False)
         self._arrange_popups()
+        if self.page.width:
+            self._fit_page()
         self._reflow.start()
 
     def viewportEvent(self, event: QEvent) -> bool:
@@ -364,5 +422,5 @@ class ScoreView(QAbstractScrollArea):
             super().wheelEvent(event)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        if hit := self.page.hit(event.position() + QPointF(0, self._top)):
+        if hit := self.page.hit(event.position() + self.origin):
             self.clicked.emit(*hit, event)

@@ -5,7 +5,7 @@ import zlib
 from collections import defaultdict
 
 from PySide6.QtCore import QBuffer, QByteArray, QLocale, QMarginsF, QPointF, QRectF, Qt
-from PySide6.QtGui import QFont, QPageLayout, QPageSize, QPainter, QPdfWriter
+from PySide6.QtGui import QFont, QImage, QPageLayout, QPageSize, QPainter, QPdfWriter
 from PySide6.QtSvg import QSvgRenderer
 
 from player.base.clock import clock_text
@@ -14,8 +14,11 @@ from player.base.kinds import FileKind
 from player.base.progress import Progress, part_of
 from player.engrave.cursor import cursor_at, cursor_stops
 from player.engrave.engraver import engrave_whole
-from player.engrave.systems import INK, System
+from player.engrave.systems import INK, Engraved, System
+from player.formats.printed import PrintedLines
 from player.mei.xml import Element
+from player.pages.facsimile import Facsimile
+from player.pages.renderer import Renderer
 from player.project.edition import Edition
 from player.score.model import Place
 from player.sync.timeline import Timeline
@@ -41,8 +44,11 @@ def _font(size: int, bold: bool = False, italic: bool = False) -> QFont:
 class Handout:
     """Made in the window's thread; `write` may be called in any."""
 
-    def __init__(self, edition: Edition, timeline: Timeline) -> None:
+    def __init__(self, edition: Edition, timeline: Timeline, pages: Facsimile | None = None) -> None:
         self._music = edition.snapshot
+        self._pages = pages
+        self._pictures: dict[int, bytes] = {}
+        """By the id of a printed system."""
         self._timeline = timeline
         self._times_s: defaultdict[Element, list[float]] = defaultdict(list)
         for cue in timeline.cues:
@@ -60,12 +66,8 @@ class Handout:
     def write(self, destination: Destination, progress: Progress) -> None:
         destination.check(FileKind.OWN_PDF)
         score = self._music.score
-        # A large ensemble is engraved smaller, so that a system fits on the page.
-        staves = max((len({event.staff for event in bar.events}) for bar in score.bars), default=1)
-        width = max(_SCORE_WIDTH, 1500 * staves)
-        movements = engrave_whole(
-            self._music.data, self._music.part, len(score.movements), width, part_of(progress, 0, 0.6)
-        )
+        share = part_of(progress, 0, 0.6)
+        movements = self._printed(self._pages, share) if self._pages else self._engraved(share)
         buffer = QBuffer()
         buffer.open(QBuffer.OpenModeFlag.WriteOnly)
         self._pdf = QPdfWriter(buffer)
@@ -76,7 +78,7 @@ class Handout:
         self._pdf.setTitle(self._music.title)
         self._y, self._page = 0.0, 1
         with QPainter(self._pdf) as painter:
-            if not any(movement.systems for movement in movements):
+            if self._pages or not any(movement.systems for movement in movements):
                 self._paragraph(painter, self._music.title, _font(60, bold=True))
             for movement in movements:
                 if len(movements) > 1:
@@ -90,6 +92,23 @@ class Handout:
             self._list(painter)
             self._footer(painter)
         destination.write(FileKind.OWN_PDF, bytes(buffer.data().data()))
+
+    def _engraved(self, progress: Progress) -> list[Engraved]:
+        music = self._music
+        # A large ensemble is engraved smaller, so that a system fits on the page.
+        staves = max((len({event.staff for event in bar.events}) for bar in music.score.bars), default=1)
+        width = max(_SCORE_WIDTH, 1500 * staves)
+        return engrave_whole(music.data, music.part, len(music.score.movements), width, progress)
+
+    def _printed(self, pages: Facsimile, progress: Progress) -> list[Engraved]:
+        printed = PrintedLines(self._music.score, pages)
+        lines, movements = printed.lines(_SCORE_WIDTH), [Engraved(m.index, []) for m in self._music.score.movements]
+        with Renderer() as renderer:
+            for count, line in enumerate(lines):
+                progress(count / len(lines))
+                self._pictures[id(line.system)] = printed.picture(renderer, line.cutting, "JPEG")
+                movements[line.movement].systems.append(line.system)
+        return movements
 
     def _marks(self, movement: int, systems: list[System]) -> dict[int, list[tuple[float, int]]]:
         """By system: where each annotation's number goes."""
@@ -130,8 +149,10 @@ class Handout:
         painter.save()
         painter.translate(0, self._y)
         painter.scale(scale, scale)
+        if picture := self._pictures.get(id(system)):
+            painter.drawImage(QRectF(0, 0, system.width, system.height), QImage.fromData(picture))
         painter.setPen(Qt.PenStyle.NoPen)
-        painter.setBrush(colour(LIGHT.annotation, 0.22))
+        painter.setBrush(colour(LIGHT.annotation, 0.1 if picture else 0.22))
         for box in filter(None, (system.box(key) for one in self._entries for key in one.annotation.marked)):
             marked = QRectF(QPointF(box.left, box.top), QPointF(box.right, box.bottom))
             painter.drawRoundedRect(marked.adjusted(-80, -80, 80, 80), 150, 150)
@@ -152,7 +173,7 @@ class Handout:
             top = min(float(near[:, 1].min(initial=system.staves.top)), system.staves.top) * scale
             self._badge(painter, QPointF(free_x := max(x * scale, free_x), self._y + top - _BADGE - 10), number)
             free_x += 2 * _BADGE + 4
-        self._y += system.height * scale + 45
+        self._y += system.height * scale + (0 if picture else 45)
 
     def _paragraph(self, painter: QPainter, text: str, font: QFont, indent: float = 0, keep: float = 0) -> None:
         """`keep` is room that must be left under it. A long text is set in pieces, so that it can run over a page."""

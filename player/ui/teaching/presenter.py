@@ -78,6 +78,7 @@ class Presenter(QObject):
         session.fired.connect(self._fired)
         session.seeked.connect(self._clear_captions)
         session.timeline_changed.connect(self._fit)
+        score.maker_changed.connect(self._fit)
         session.playing_changed.connect(self.stage.update)
         session.listening_changed.connect(self.stage.update)
         window.installEventFilter(self)

@@ -17,6 +17,7 @@ from player.ui.common.actions import Actions
 from player.ui.common.dialogs import FormDialog, ask, choose_destination, choose_folder, suggested_path
 from player.ui.common.jobs import Jobs
 from player.ui.common.widgets import Label
+from player.ui.printed.choice import ViewChoice
 from player.ui.teaching.handout import Handout
 
 
@@ -63,8 +64,9 @@ class GuideDialog(FormDialog):
 
 
 class Sharing(QObject):
-    def __init__(self, window: QWidget, session: Session, jobs: Jobs, actions: Actions) -> None:
+    def __init__(self, window: QWidget, session: Session, jobs: Jobs, choice: ViewChoice, actions: Actions) -> None:
         super().__init__(window)
+        self._choice = choice
         self._window = window
         self._session = session
         self._jobs = jobs
@@ -92,18 +94,18 @@ class Sharing(QObject):
         dialog.open()
 
     def write_guide(self, timelines: list[Timeline], clips: list[str], path: Path) -> None:
-        music, soundfont = self._edition.snapshot, self._session.listening.soundfont
+        music, pages, soundfont = self._edition.snapshot, self._choice.shown, self._session.listening.soundfont
 
         def work(destination: Destination, progress: Progress) -> None:
             destination.check(FileKind.HTML)
-            page = guide_html(music, choose_excerpts(timelines, clips), bool(clips), soundfont, progress)
+            page = guide_html(music, pages, choose_excerpts(timelines, clips), bool(clips), soundfont, progress)
             destination.write(FileKind.HTML, page.encode())
 
         self._jobs.write_file(path, work)
 
     def _ask_handout(self) -> None:
         assert self._session.timeline
-        handout = Handout(self._edition, self._session.timeline)
+        handout = Handout(self._edition, self._session.timeline, self._choice.shown)
         suggested = suggested_path(self._edition, " handout.pdf")
         choose_destination(
             self._window,
@@ -117,7 +119,7 @@ class Sharing(QObject):
         archive = suggested_path(self._edition, " copy.zip" if self._edition.origin else ".zip")
         ask(
             self._window,
-            "Copy the score and all its audio to one place, to hand on or to archive.",
+            "Copy the score with all its audio and pages to one place, to hand on or to archive.",
             (
                 "As a zip file…",
                 lambda: choose_destination(self._window, "Collect", archive, "Zip (*.zip)", self.collect_to),

@@ -1,0 +1,51 @@
+"""`mei-player convert`"""
+
+import argparse
+import sys
+from pathlib import Path
+
+from player.base.problems import PlayerError
+from player.base.progress import Progress
+from player.base.uses import Use, identify
+from player.base.wording import counted
+from player.cli import options as shared
+from player.editing.sources import add_pages, pair_pages
+from player.project.edition import Edition
+from player.project.loading import load_pages
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    about = "a score; or PDFs and pictures of pages, in their order; or a score and the pages to add to it"
+    parser.add_argument("files", metavar="FILE", type=Path, nargs="+", help=about)
+    shared.add_output(parser, "OUT.mei", "the MEI file to write")
+
+
+def _converted(scores: list[Path], pages: list[Path], progress: Progress) -> Edition:
+    if not scores:
+        return Edition(load_pages(pages, progress))
+    edition = Edition.open(scores[0])
+    if pages:
+        print(add_pages(edition, pair_pages(edition.score, pages, progress)))
+    return edition
+
+
+def run(options: argparse.Namespace) -> int:
+    pages = [path for path in options.files if identify(path).use is Use.PAGES]
+    scores = [path for path in options.files if path not in pages]
+    if scores[1:]:
+        raise PlayerError(
+            f"{scores[0].name} and {scores[1].name} are not pages, and only one score is converted at a time"
+        )
+    name = (scores or pages)[0]
+    try:
+        with shared.progress_line(name.name) as progress:
+            edition = _converted(scores, pages, progress)
+    except PlayerError as error:
+        raise PlayerError(f"{name}: {error}" if scores or not pages[1:] else str(error)) from error
+    shared.check_save(edition, options.output)
+    edition.save(options.output)
+    for problem in edition.document.problems:
+        print(f"{name}: {problem.severity}: {problem.message}", file=sys.stderr)
+    score = edition.score
+    print(f"{options.output}: {counted(len(score.bars), 'bar')} in {counted(len(score.movements), 'movement')}.")
+    return 0

@@ -1,0 +1,315 @@
+"""The measures of a score that has no notes: adding and removing them, and their numbers and signs."""
+
+from collections.abc import Sequence
+from itertools import groupby
+from typing import Literal
+
+from player.base.problems import PlayerError
+from player.editing import markup, points
+from player.mei import xml
+from player.mei.document import id_of
+from player.mei.xml import Element
+from player.pages.encoding import new_movement
+from player.project.edition import Edition
+from player.score.bars import UPBEAT_TYPE
+from player.score.words import instruction_of
+
+Barline = Literal["rptend", "dbl", "end"]
+JUMP_WORDS = {
+    "Segno": "segno",
+    "Coda": "coda",
+    "To Coda": "coda",
+    "Fine": "fine",
+    "D.C.": "daCapo",
+    "D.C. al Fine": "daCapo",
+    "D.C. al Coda": "daCapo",
+    "D.S.": "dalSegno",
+    "D.S. al Fine": "dalSegno",
+    "D.S. al Coda": "dalSegno",
+}
+"""With the `@func` of their `repeatMark`."""
+_OPENING_WORDS = ("Segno", "Coda")
+_HOLDERS = ("ending", "section", "score", "mdiv")
+MOST_RESTED_BARS = 999
+
+
+def _require_no_notes(edition: Edition) -> None:
+    if edition.score.has_notes:
+        raise PlayerError("this score has notes, and its bars and signs are changed only in a notation program")
+
+
+def has_type(measure: Element, word: str) -> bool:
+    return word in measure.get("type", "").split()
+
+
+def set_type(edition: Edition, measure: Element, word: str, present: bool) -> None:
+    if has_type(measure, word) != present:
+        others = [other for other in measure.get("type", "").split() if other != word]
+        edition.history.set(measure, "type", markup.type_words(edition, " ".join(others + [word] * present)))
+
+
+def rested_bars(measure: Element) -> int:
+    return max((round(xml.positive(rest, "num") or 1) for rest in measure.iter("multiRest")), default=1)
+
+
+def _movement_of(measure: Element) -> list[Element]:
+    holder = xml.ancestor(measure, "score", "part")
+    return [measure] if holder is None else list(holder.iter("measure"))
+
+
+def _number(measure: Element) -> int | None:
+    return int(text) if (text := measure.get("n", "")).isdecimal() and len(text) < 9 else None
+
+
+def _write_number(edition: Edition, measure: Element, number: str) -> None:
+    if measure.get("label") == measure.get("n") and "label" in measure.attrib:
+        edition.history.set(measure, "label", number)
+    edition.history.set(measure, "n", number)
+
+
+def _shift_numbers(edition: Edition, measures: Sequence[Element], by: int) -> None:
+    """Steps that were set between later numbers stay."""
+    for measure in measures if by else ():
+        if (number := _number(measure)) is not None:
+            _write_number(edition, measure, str(max(number + by, 0)))
+
+
+def _after(measure: Element) -> list[Element]:
+    measures = _movement_of(measure)
+    return measures[measures.index(measure) + 1 :]
+
+
+def _next_number(measure: Element) -> int:
+    measures = _movement_of(measure)
+    position = measures.index(measure)
+    for back, earlier in enumerate(measures[position::-1]):
+        if (number := _number(earlier)) is not None:
+            return number + rested_bars(earlier) + back
+    return position + 2
+
+
+def set_number(edition: Edition, measure: Element, number: str) -> None:
+    """The rest of its movement follows. A name such as 12a is not counted."""
+    _require_no_notes(edition)
+    if len(number.split()) != 1 or len(number) > 8 or (edition.document.version < 4 and not number.isalnum()):
+        raise PlayerError("a bar number is one short word, such as 17 or 17a")
+    with edition.history.step("Set bar number"):
+        following = _next_number(measure)
+        _write_number(edition, measure, number.strip())
+        own = _number(measure)
+        _shift_numbers(edition, _after(measure), -1 if own is None else own + rested_bars(measure) - following)
+
+
+def set_upbeat(edition: Edition, measure: Element, is_upbeat: bool) -> None:
+    """It takes the number of the bar before it, or 0."""
+    _require_no_notes(edition)
+    with edition.history.step("Mark pickup"):
+        if has_type(measure, UPBEAT_TYPE) != is_upbeat:
+            set_type(edition, measure, UPBEAT_TYPE, is_upbeat)
+            edition.history.set(measure, "metcon", "false" if is_upbeat else None)
+            if not is_upbeat or _number(measure) != 0:
+                _shift_numbers(edition, [measure, *_after(measure)], -1 if is_upbeat else 1)
+
+
+def set_rested_bars(edition: Edition, measure: Element, count: int) -> None:
+    _require_no_notes(edition)
+    with edition.history.step("Mark multi-bar rest"):
+        _shift_numbers(edition, _after(measure), count - rested_bars(measure))
+        markup.delete(edition, measure.findall("staff"))
+        if count > 1:
+            layer = markup.new("layer", {"n": "1"}, markup.new("multiRest", {"num": str(count)}))
+            edition.history.insert(measure, None, markup.new("staff", {"n": "1"}, layer))
+
+
+def set_repeat_start(edition: Edition, measure: Element, opens: bool) -> None:
+    _require_no_notes(edition)
+    with edition.history.step("Mark repeat"):
+        edition.history.set(measure, "left", "rptstart" if opens else None)
+
+
+def set_barline(edition: Edition, measure: Element, barline: Barline | None) -> None:
+    _require_no_notes(edition)
+    with edition.history.step("Mark repeat" if barline == "rptend" else "Set barline"):
+        edition.history.set(measure, "right", barline)
+
+
+def jump_marks(measure: Element) -> dict[str, Element]:
+    """By their words."""
+    marks = (child for child in xml.children(measure) if instruction_of(child))
+    return {xml.plain_text(mark) or mark.get("func", ""): mark for mark in marks}
+
+
+def set_jump(edition: Edition, measure: Element, words: str, present: bool) -> None:
+    _require_no_notes(edition)
+    with edition.history.step("Mark jump"):
+        marks = jump_marks(measure)
+        rivals = [own for own in marks if own == words or (own.startswith("D.") and words.startswith("D."))]
+        markup.delete(edition, [marks[own] for own in rivals])
+        if present:
+            place: dict[str, str | None] = {"staff": "1", "tstamp": "1" if words in _OPENING_WORDS else "4"}
+            is_new = edition.document.version >= 5
+            mark = (
+                markup.new("repeatMark", {"func": JUMP_WORDS[words], **place}) if is_new else markup.new("dir", place)
+            )
+            mark.text = words
+            edition.history.append(measure, mark)
+
+
+def ending_of(measure: Element) -> str:
+    ending = xml.ancestor(measure, "ending")
+    return "" if ending is None else ending.get("n") or ending.get("label", "1")
+
+
+def _new_ending(number: str) -> Element:
+    return markup.new("ending", {"n": number, "label": f"{number}."})
+
+
+def _move(edition: Edition, elements: Sequence[Element], parent: Element, after: Element | None) -> None:
+    for element in elements:
+        edition.history.remove(element)
+        after = edition.history.insert(parent, after, element)
+
+
+def _cut_after(edition: Edition, holder: Element, child: Element) -> None:
+    """What follows `child` goes into a twin of `holder`."""
+    parent, rest = holder.getparent(), [e for e in child.itersiblings() if isinstance(e.tag, str)]
+    if parent is not None and any(next(e.iter("measure"), None) is not None for e in rest):
+        twin = markup.new(
+            str(holder.tag), {name: holder.get(name) for name in ("n", "label") if holder.tag == "ending"}
+        )
+        _move(edition, rest, edition.history.insert(parent, holder, twin), None)
+
+
+def set_ending(edition: Edition, measure: Element, number: str) -> None:
+    """Empty for none. Neighbours in the same ending share one element."""
+    _require_no_notes(edition)
+    with edition.history.step("Mark ending"):
+        holder = measure.getparent()
+        assert holder is not None
+        if holder.tag == "ending" and (outer := holder.getparent()) is not None:
+            _cut_after(edition, holder, measure)
+            _move(edition, [measure], outer, holder)
+            _prune(edition, holder, measure)
+            holder = outer
+        if number:
+            _move(edition, [measure], edition.history.insert(holder, measure, _new_ending(number)), None)
+        for (tag, _), run in groupby(list(xml.children(holder)), key=lambda child: (child.tag, child.get("n"))):
+            first, *others = run
+            for other in others if tag == "ending" and xml.ancestor(measure, "ending") in (first, *others) else ():
+                _move(edition, list(xml.children(other)), first, markup.last_child(first))
+                _prune(edition, other, measure)
+
+
+def opens_movement(measure: Element) -> bool:
+    return _movement_of(measure)[0] is measure
+
+
+def start_movement(edition: Edition, measure: Element) -> None:
+    """Its bars are counted from 1."""
+    _require_no_notes(edition)
+    score, mdiv = xml.ancestor(measure, "score"), xml.ancestor(measure, "mdiv")
+    if score is None or mdiv is None or (body := mdiv.getparent()) is None or opens_movement(measure):
+        raise PlayerError("a movement cannot begin here")
+    with edition.history.step("Begin movement"):
+        measures = _movement_of(measure)
+        child = before = measures[measures.index(measure) - 1]
+        while (holder := child.getparent()) is not None and holder is not score:
+            _cut_after(edition, holder, child)
+            child = holder
+        movement, section = new_movement(edition.history.new_id)
+        edition.history.insert(body, mdiv, movement)
+        for later in [e for e in child.itersiblings() if isinstance(e.tag, str)]:
+            is_plain = later.tag == "section" and not later.attrib
+            _move(edition, list(xml.children(later)) if is_plain else [later], section, markup.last_child(section))
+            if is_plain:
+                _prune(edition, later, before)
+        first = 0 if has_type(measure, UPBEAT_TYPE) else 1
+        _shift_numbers(edition, _movement_of(measure), first - (_number(measure) or 0))
+
+
+def join_movement(edition: Edition, measure: Element) -> None:
+    """Its movement becomes the end of the one before."""
+    _require_no_notes(edition)
+    bars, place = edition.score.bars, edition.score.places[measure]
+    score = xml.ancestor(measure, "score")
+    if not place.bar or score is None or (section := xml.ancestor(bars[place.bar - 1].element, "section")) is None:
+        raise PlayerError("there is no movement before this one")
+    with edition.history.step("Join movements"):
+        last = bars[place.bar - 1].element
+        by = _next_number(last) - (_number(measure) or 0) - has_type(measure, UPBEAT_TYPE)
+        _shift_numbers(edition, _movement_of(measure), by)
+        for child in score.xpath("section|ending"):
+            moving = list(xml.children(child)) if child.tag == "section" else [child]
+            _move(edition, moving, section, markup.last_child(section))
+        _prune(edition, score, measure)
+
+
+def name_movement(edition: Edition, measure: Element, name: str) -> None:
+    if (mdiv := xml.ancestor(measure, "mdiv")) is not None:
+        markup.set_label(edition, mdiv, name)
+
+
+def add_measure(edition: Edition, measure: Element, neighbour: Element | None, before: bool = False) -> None:
+    """After its neighbour unless `before`. With none, it begins the score."""
+    history = edition.history
+    if neighbour is None:
+        movement, section = new_movement(history.new_id)
+        section.append(measure)
+        add_movements(edition, [movement])
+        return
+    parent = neighbour.getparent()
+    assert parent is not None
+    number = _next_number(neighbour) - (rested_bars(neighbour) if before else 0)
+    _shift_numbers(edition, [neighbour] * before + _after(neighbour), 1)
+    measure.set("n", str(number))
+    history.insert(parent, neighbour.getprevious() if before else neighbour, measure)
+
+
+def add_movements(edition: Edition, movements: Sequence[Element]) -> None:
+    history, music = edition.history, next(edition.document.in_music("music"))
+    if (body := music.find("body")) is None:
+        body = history.insert(music, markup.last_child(music, "facsimile", "performance", "front"), markup.new("body"))
+    for movement in movements:
+        history.append(body, movement)
+
+
+def remove_measures(edition: Edition, measures: Sequence[Element], heir: Element | None) -> None:
+    """Their annotations go to `heir`. Points on them are deleted, unless they say something else too."""
+    if heir is None and any(next(measure.iter("annot"), None) is not None for measure in measures):
+        raise PlayerError("these are the last bars, and their annotations would have no place; delete those first")
+    pointing = [pair for measure in measures for pair in edition.pointers.to_id(id_of(measure))]
+    points.unanchor(
+        edition, {element for element, attribute in pointing if (element.tag, attribute) == ("when", "data")}
+    )
+    for measure in measures:
+        _shift_numbers(edition, _after(measure), 0 if has_type(measure, UPBEAT_TYPE) else -rested_bars(measure))
+        if heir is not None:
+            _bequeath(edition, measure, heir)
+        holder = measure.getparent()
+        markup.delete(edition, [measure])
+        _prune(edition, holder, heir)
+
+
+def _bequeath(edition: Edition, element: Element, heir: Element) -> None:
+    """Annotations inside it, and those that point at it."""
+    name = id_of(element)
+    for annot in edition.document.all_named("annot") if name else ():
+        for attribute in (one for one in ("startid", "endid", "plist") if name in xml.pointers(annot, one)):
+            names = [edition.history.identify(heir) if one == name else one for one in xml.pointers(annot, attribute)]
+            edition.history.set(annot, attribute, " ".join(f"#{one}" for one in dict.fromkeys(names)))
+    own = [annot for annot in element.iter("annot") if xml.ancestor(annot, "annot") is None]
+    _move(edition, own, heir, markup.last_child(heir))
+
+
+def _prune(edition: Edition, holder: Element | None, heir: Element | None) -> None:
+    """Takes away the endings, sections and movements that have no measure left."""
+    while holder is not None and holder.tag in _HOLDERS and next(holder.iter("measure"), None) is None:
+        if heir is None and next(holder.iter("annot"), None) is not None:
+            return
+        if heir is not None:
+            _bequeath(edition, holder, heir)
+        parent = holder.getparent()
+        markup.delete(edition, [holder])
+        holder = parent
+    if holder is not None and holder.tag == "body" and not len(holder):
+        markup.delete(edition, [holder])

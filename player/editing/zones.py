@@ -1,0 +1,192 @@
+"""Where the bars are on printed pages.
+
+In a score without notes each zone is a bar, so bars come and go with their zones. In a score with notes only the
+zones change, and which bars they show.
+"""
+
+from collections.abc import Sequence
+
+from player.base.problems import PlayerError
+from player.editing import bars, markup
+from player.mei import xml
+from player.mei.document import id_of
+from player.mei.xml import Element
+from player.pages.encoding import new_measure, new_zone
+from player.pages.facsimile import UNCERTAIN_TYPE, Facsimile, PrintedSystem, Zone
+from player.pages.model import Region, SeenBar
+from player.project.edition import Edition
+
+LEAST_SIZE = 0.006
+"""Of a zone, as a share of its page."""
+_CLOSING_WORDS = ("Fine", "To Coda", "D.")
+
+
+def _owns_bars(edition: Edition) -> bool:
+    """With several sources, a barline more in one of them is no bar more in the piece."""
+    return not edition.score.has_notes and len(edition.facsimiles) == 1
+
+
+def _measures(edition: Edition, zones: Sequence[Zone]) -> list[Element]:
+    return [edition.score.bars[bar].element for bar in sorted({bar for zone in zones for bar in zone.bars})]
+
+
+def _place(edition: Edition, facsimile: Facsimile, zone: Zone, region: Region) -> None:
+    if min(region.width, region.height) < LEAST_SIZE / 2:
+        raise PlayerError("that would leave the bar no room")
+    corners, before = facsimile.leaves[zone.leaf].corners(region), facsimile.leaves[zone.leaf].corners(zone.region)
+    for name in (name for name in corners if corners[name] != before[name]):
+        edition.history.set(zone.element, name, corners[name])
+
+
+def link(edition: Edition, measure: Element, zone: Element) -> None:
+    if (name := edition.history.identify(zone)) not in xml.pointers(measure, "facs"):
+        edition.history.set(measure, "facs", f"{measure.get('facs', '')} #{name}".strip())
+
+
+def _unlink(edition: Edition, measure: Element, zone: Element) -> None:
+    markup.drop_pointers(edition, measure, "facs", {id_of(zone)})
+    markup.drop_pointers(edition, zone, "data", {id_of(measure)})
+
+
+def _delete(edition: Edition, zones: Sequence[Zone], measures: Sequence[Element]) -> None:
+    for zone in zones:
+        for measure in measures:
+            _unlink(edition, measure, zone.element)
+        edition.history.remove(zone.element)
+
+
+def confirm_system(edition: Edition, system: PrintedSystem) -> None:
+    """It is no longer pointed out as uncertain."""
+    measures = _measures(edition, system.zones)
+    with edition.history.step("Confirm system"):
+        for measure in measures:
+            bars.set_type(edition, measure, UNCERTAIN_TYPE, False)
+
+
+def uncertain_systems(edition: Edition, facsimile: Facsimile) -> list[PrintedSystem]:
+    return [
+        system
+        for system in facsimile.systems
+        if any(bars.has_type(measure, UNCERTAIN_TYPE) for measure in _measures(edition, system.zones))
+    ]
+
+
+def add_barline(edition: Edition, facsimile: Facsimile, zone: Zone, x: float) -> None:
+    history, measures, owns = edition.history, _measures(edition, [zone]), _owns_bars(edition)
+    if min(x - zone.region.left, zone.region.right - x) < LEAST_SIZE:
+        raise PlayerError("there is a barline there already")
+    with history.step("Add barline"):
+        confirm_system(edition, facsimile.system_of[zone])
+        _place(edition, facsimile, zone, zone.region._replace(right=x))
+        region, leaf = zone.region._replace(left=x), facsimile.leaves[zone.leaf]
+        second = history.insert(leaf.element, zone.element, new_zone(leaf, region, history.new_id))
+        if owns and not measures[1:]:
+            measure = new_measure(second, SeenBar(region), history.new_id)
+            bars.add_measure(edition, measure, measures[0])
+            _pass_on_end(edition, measures[0], measure)
+            return
+        # Bars that shared the zone are dealt out by their room.
+        staying = min(max(round(len(measures) * (1 - region.width / zone.region.width)), 1), len(measures) - 1)
+        for measure in measures[staying:]:
+            if staying:
+                _unlink(edition, measure, zone.element)
+            link(edition, measure, second)
+
+
+def _pass_on_end(edition: Edition, measure: Element, heir: Element) -> None:
+    """The barline and the words that close a bar."""
+    edition.history.set(heir, "right", measure.get("right"))
+    edition.history.set(measure, "right", None)
+    for words, mark in bars.jump_marks(measure).items():
+        if words.startswith(_CLOSING_WORDS):
+            edition.history.remove(mark)
+            edition.history.append(heir, mark)
+
+
+def remove_barline(edition: Edition, facsimile: Facsimile, first: Zone, second: Zone) -> None:
+    kept, leaving, owns = _measures(edition, [first]), _measures(edition, [second]), _owns_bars(edition)
+    is_one_bar = len(kept) == len(leaving) == 1 and kept != leaving and len(facsimile.zones_by_bar[second.bars[0]]) == 1
+    with edition.history.step("Remove barline"):
+        confirm_system(edition, facsimile.system_of[first])
+        _place(edition, facsimile, first, Region.around([first.region, second.region]))
+        _delete(edition, [second], leaving)
+        if owns and is_one_bar:
+            _pass_on_end(edition, leaving[0], kept[0])
+            bars.remove_measures(edition, leaving, kept[0])
+        else:
+            for measure in leaving:
+                link(edition, measure, first.element)
+
+
+def move_barline(edition: Edition, facsimile: Facsimile, before: Zone | None, after: Zone | None, x: float) -> None:
+    """At either end of a system there is only one zone."""
+    with edition.history.step("Move barline"):
+        if before:
+            _place(edition, facsimile, before, before.region._replace(right=x))
+        if after:
+            _place(edition, facsimile, after, after.region._replace(left=x))
+
+
+def move_edge(edition: Edition, facsimile: Facsimile, system: PrintedSystem, is_top: bool, down: float) -> None:
+    with edition.history.step("Resize system"):
+        for zone in system.zones:
+            top, bottom = zone.region.top + down * is_top, zone.region.bottom + down * (not is_top)
+            _place(edition, facsimile, zone, zone.region._replace(top=top, bottom=bottom).clipped())
+
+
+def add_system(edition: Edition, facsimile: Facsimile, leaf: int, seen: Sequence[SeenBar]) -> None:
+    """In a score with notes, its bars are the first that no zone shows after those before it."""
+    history, score, owns = edition.history, edition.score, _owns_bars(edition)
+    whole, page = Region.around([bar.region for bar in seen]), facsimile.leaves[leaf]
+    if min(whole.width, whole.height) < LEAST_SIZE:
+        raise PlayerError("that is too small for a system")
+    earlier = [zone for zone in facsimile.zones if _comes_before(zone, leaf, whole)]
+    later = [zone for zone in facsimile.zones if not _comes_before(zone, leaf, whole)]
+    last = earlier[-1].bars[-1] if earlier else -1
+    free = [bar.element for bar in score.bars[last + 1 : later[0].bars[0] if later else None]]
+    if not owns and not score.bars:
+        raise PlayerError("there are no bars for it to show")
+    neighbour = score.bars[max(last, 0)].element if score.bars else None
+    after = earlier[-1].element if earlier and earlier[-1].leaf == leaf else markup.last_child(page.element, "graphic")
+    with history.step("Add system"):
+        for count, bar in enumerate(seen):
+            after = history.insert(page.element, after, new_zone(page, bar.region, history.new_id))
+            if free or not owns:
+                share = free[count : None if count == len(seen) - 1 else count + 1] or free[-1:]
+                for measure in share or [score.bars[max(last, 0)].element]:
+                    link(edition, measure, after)
+            else:
+                measure = new_measure(after, bar, history.new_id)
+                bars.add_measure(edition, measure, neighbour, before=last < 0 and count == 0)
+                neighbour = measure
+
+
+def _comes_before(zone: Zone, leaf: int, region: Region) -> bool:
+    if zone.leaf != leaf:
+        return zone.leaf < leaf
+    is_beside = zone.region.is_level_with(region)
+    return zone.region.middle_x < region.middle_x if is_beside else zone.region.middle_y < region.middle_y
+
+
+def remove_zones(edition: Edition, facsimile: Facsimile, zones: Sequence[Zone], name: str) -> None:
+    """Annotations of bars that go with them move to the nearest bar that stays."""
+    measures, score = _measures(edition, zones), edition.score
+    gone = {bar for zone in zones for bar in zone.bars if set(facsimile.zones_by_bar[bar]) <= set(zones)}
+    leaving = sorted(gone) if _owns_bars(edition) else []
+    staying = [bar for bar in score.bars if bar.index not in gone]
+    heir = min(staying, key=lambda bar: abs(bar.index - min(gone, default=0)), default=None)
+    with edition.history.step(name):
+        _delete(edition, zones, measures)
+        bars.remove_measures(edition, [score.bars[bar].element for bar in leaving], heir.element if heir else None)
+
+
+def show_from(edition: Edition, facsimile: Facsimile, zone: Zone, bar: int) -> None:
+    """In a score with notes: this zone shows that bar, and the zones after it move along by as many."""
+    measures, by = [one.element for one in edition.score.bars], bar - zone.bars[0]
+    moving = facsimile.zones[facsimile.zones.index(zone) :]
+    with edition.history.step("Set bar number"):
+        for one in moving if by else ():
+            for index in one.bars:
+                _unlink(edition, measures[index], one.element)
+            for index in one.bars:
+                link(edition, measures[min(max(index + by, 0), len(measures) - 1)], one.element)

@@ -1,0 +1,88 @@
+"""Printed systems in the shape of engraved ones, for the guide and the handout."""
+
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from player.base.problems import PlayerError
+from player.engrave.systems import Box, System
+from player.pages.cuttings import Cutting, cuttings_of, music_in
+from player.pages.facsimile import Facsimile, Zone
+from player.pages.model import PageSource, Region
+from player.pages.renderer import Renderer
+from player.score.score import Score
+
+_PADDING = 280
+"""A zone has room over and under its staves; an engraved bar's box has none."""
+_PICTURE_WIDTH_PX = 1500
+
+
+class PrintedLine(NamedTuple):
+    system: System
+    """With boxes, and nothing to draw."""
+    movement: int
+    cutting: int
+    """Which picture it shows."""
+    across: tuple[float, float]
+    """The part of that picture, as shares of its width."""
+
+
+class PrintedLines:
+    def __init__(self, score: Score, facsimile: Facsimile) -> None:
+        self._score = score
+        self._facsimile = facsimile
+        self._cuttings = cuttings_of(facsimile)
+        self._sources: list[PageSource] = []
+        for leaf in (facsimile.leaves[cutting.system.leaf] for cutting in self._cuttings):
+            if not leaf.source:
+                raise PlayerError(f"a page is missing: {leaf.graphic.fault if leaf.graphic else 'it has no picture'}")
+            self._sources.append(leaf.source)
+
+    def lines(self, width: float, halved: bool = False) -> list[PrintedLine]:
+        """With `halved`, each system is cut in two at a barline, for a narrow screen."""
+        lines = []
+        for number, cutting in enumerate(self._cuttings):
+            zones, region = cutting.system.zones, cutting.region
+            parts = [(zones, region)]
+            if halved and zones[1:]:
+                cut = min(range(1, len(zones)), key=lambda n: abs(zones[n].region.left - region.middle_x))
+                x = (zones[cut - 1].region.right + zones[cut].region.left) / 2
+                parts = [
+                    (zones[:cut], region._replace(right=x + 0.002)),
+                    (zones[cut:], region._replace(left=x - 0.002)),
+                ]
+            for own, part in parts:
+                across = (part.left - region.left) / region.width, (part.right - region.left) / region.width
+                system = self._system(cutting, own, part, width / region.width * (2 if halved else 1))
+                lines.append(PrintedLine(system, self._score.bars[own[0].bars[0]].movement, number, across))
+        return lines
+
+    def _system(self, cutting: Cutting, zones: list[Zone], part: Region, across: float) -> System:
+        down = across * self._facsimile.leaves[cutting.system.leaf].aspect
+
+        def box(region: Region) -> Box:
+            top, bottom = (
+                (max(region.top, part.top) - part.top) * down,
+                (min(region.bottom, part.bottom) - part.top) * down,
+            )
+            padding = min(_PADDING, (bottom - top) / 3)
+            return Box(
+                (region.left - part.left) * across, top + padding, (region.right - part.left) * across, bottom - padding
+            )
+
+        bars = {
+            self._score.bars[bar].key: box(music_in(self._facsimile, zone, bar)) for zone in zones for bar in zone.bars
+        }
+        rows, boxes = {key: row for row, key in enumerate(bars)}, np.array(list(bars.values()), np.float32)
+        staves = box(Region.around([zone.region for zone in zones]))
+        return System(part.width * across, part.height * down, [], [], staves, bars, rows, boxes)
+
+    def picture(self, renderer: Renderer, cutting: int, encoding: Literal["WEBP", "JPEG"]) -> bytes:
+        system, region, _ = self._cuttings[cutting]
+        height = _PICTURE_WIDTH_PX * region.height / region.width * self._facsimile.leaves[system.leaf].aspect
+        shrinking = max(1.0, height / (4 * _PICTURE_WIDTH_PX))
+        size = max(round(_PICTURE_WIDTH_PX / shrinking), 1), max(round(height / shrinking), 1)
+        try:
+            return renderer.cut(self._sources[cutting], region, size, encoding)
+        except PlayerError as error:
+            raise PlayerError(f"page {system.leaf + 1} cannot be shown: {error}") from error

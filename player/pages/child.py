@@ -1,0 +1,50 @@
+"""The process that decodes pages and looks at them. It answers each pickled job with a result or a PlayerError."""
+
+import io
+import os
+import pickle
+import sys
+from contextlib import suppress
+
+from player.base import processes
+from player.base.problems import PlayerError
+from player.pages.model import PageSource, Region
+
+
+def _done(job: str, *arguments: object) -> object:
+    from player.pages import pictures
+
+    match job, *arguments:
+        case "sizes", PageSource() as source:
+            return pictures.page_sizes(source.path)
+        case "cut", PageSource() as source, Region() as region, (int(width), int(height)), str(encoding):
+            picture = pictures.cut(source, region, (width, height))
+            if encoding == "raw":
+                return picture.convert("RGBX").tobytes()
+            picture.save(encoded := io.BytesIO(), encoding, quality=60 if encoding == "WEBP" else 80)
+            return encoded.getvalue()
+        case "see", PageSource() as source:
+            from player.pages.seeing import see
+
+            if sys.platform != "win32":
+                os.nice(max(0, 5 - os.nice(0)))
+            return see(lambda length_px: pictures.grey_page(source, length_px))
+    raise ValueError(job)
+
+
+def main() -> None:
+    # Several of these run side by side, and the matrices are small.
+    os.environ["OPENBLAS_NUM_THREADS"] = os.environ["VECLIB_MAXIMUM_THREADS"] = "1"
+    with suppress(BrokenPipeError, EOFError), processes.become_child() as channel:
+        while True:
+            job = pickle.load(sys.stdin.buffer)
+            try:
+                answer = _done(*job)
+            except PlayerError as error:
+                answer = PlayerError(error.message)
+            pickle.dump(answer, channel)
+            channel.flush()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,70 @@
+"""Pages cut into their systems, without margins."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from player.pages.facsimile import Facsimile, PrintedSystem, Zone
+from player.pages.model import Region
+
+_LEFT_MARGIN, _RIGHT_MARGIN = 0.025, 0.012
+"""As shares of the page's width. A brace needs the left one."""
+_HEADROOM = 0.05
+"""Of the page's width, over and under a system, for ledger lines and words."""
+_SIGNATURE_SHARE, _SIGNATURE_WIDTH = 0.35, 0.065
+"""What a clef and key signature are taken to fill: of the first bar at most, and of the page's width."""
+
+
+class Cutting(NamedTuple):
+    system: PrintedSystem
+    region: Region
+    joins_next: bool
+    """Whether the next begins where this one ends, so that a gap would cut through what stands between them."""
+
+
+def _stands_over(upper: PrintedSystem, lower: PrintedSystem) -> bool:
+    shares_columns = upper.region.left < lower.region.right and lower.region.left < upper.region.right
+    return shares_columns and upper.region.middle_y < lower.region.middle_y
+
+
+def _page_cuttings(systems: Sequence[PrintedSystem], aspect: float) -> list[Cutting]:
+    cuttings, headroom = [], _HEADROOM / aspect
+    for system in systems:
+        own = system.region
+        above, below = (
+            [other.region for other in systems if _stands_over(*((other, system) if is_above else (system, other)))]
+            for is_above in (True, False)
+        )
+        column = Region.around([own, *above, *below])
+        top = max([own.top - headroom, *((other.bottom + own.top) / 2 for other in above)])
+        middles = [(other.top + own.bottom) / 2 for other in below]
+        bottom = min([own.bottom + headroom, *middles])
+        # Zones may overlap by more than any margin would mend.
+        top, bottom = min(top, own.top + own.height / 5), max(bottom, own.bottom - own.height / 5)
+        region = Region(column.left - _LEFT_MARGIN, top, column.right + _RIGHT_MARGIN, bottom).clipped()
+        cuttings.append(Cutting(system, region, bottom in middles))
+    return cuttings
+
+
+def cuttings_of(facsimile: Facsimile) -> list[Cutting]:
+    pages = facsimile.systems_by_leaf.items()
+    return [one for leaf, systems in pages for one in _page_cuttings(systems, facsimile.leaves[leaf].aspect)]
+
+
+def music_in(facsimile: Facsimile, zone: Zone, bar: int) -> Region:
+    """The part of a bar's zone that the cursor crosses."""
+    region = zone.region_of(bar)
+    if facsimile.system_of[zone].zones[0] is zone and region.left == zone.region.left:
+        return region._replace(left=region.left + min(_SIGNATURE_SHARE * region.width, _SIGNATURE_WIDTH))
+    return region
+
+
+def zone_at(facsimile: Facsimile, bar: int, share: float) -> tuple[Zone, float] | None:
+    """Where a share of a bar's time is: its zone, and the place across the page."""
+    zones = facsimile.zones_by_bar.get(bar, [])
+    regions = [music_in(facsimile, zone, bar) for zone in zones]
+    left = min(max(share, 0.0), 1.0) * sum(region.width for region in regions)
+    for zone, region in zip(zones, regions, strict=True):
+        if left <= region.width or zone is zones[-1]:
+            return zone, region.left + min(left, region.width)
+        left -= region.width
+    return None

@@ -1,0 +1,244 @@
+"""A document's `facsimile`s: their pages, and where the bars are on them."""
+
+import re
+from collections import defaultdict
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+from player.base.problems import Problem
+from player.base.wording import counted
+from player.mei import xml
+from player.mei.document import Document, id_of
+from player.mei.xml import Element
+from player.pages.graphics import Graphic, GraphicFinder
+from player.pages.model import PageSource, Region
+from player.score.score import Score
+
+UNCERTAIN_TYPE = "uncertain"
+"""In the `@type` of the measures of a system whose barlines should be looked over."""
+_USUAL_UNITS = Region(0, 0, 2100, 2970)
+_CORNERS = ("ulx", "uly", "lrx", "lry")
+
+
+class Leaf(NamedTuple):
+    """A `surface`."""
+
+    element: Element
+    graphic: Graphic | None
+    units: Region
+    """What zones call its edges."""
+
+    @property
+    def source(self) -> PageSource | None:
+        return self.graphic.source if self.graphic else None
+
+    @property
+    def aspect(self) -> float:
+        """Its height for a width of 1."""
+        return min(max(self.units.height / self.units.width, 0.02), 20)
+
+    def corners(self, region: Region) -> dict[str, str]:
+        """As the attributes of a zone."""
+        xs = (self.units.left + x * self.units.width for x in (region.left, region.right))
+        ys = (self.units.top + y * self.units.height for y in (region.top, region.bottom))
+        (left, right), (top, bottom) = xs, ys
+        return {name: str(max(round(edge), 0)) for name, edge in zip(_CORNERS, (left, top, right, bottom), strict=True)}
+
+
+@dataclass(eq=False)
+class Zone:
+    element: Element
+    leaf: int
+    region: Region
+    bars: list[int] = field(default_factory=list)
+
+    def share_of(self, bar: int) -> tuple[float, float]:
+        """Bars that follow each other divide its width. One that only comes again, written out, has all of it."""
+        first = last = bar
+        while first - 1 in self.bars:
+            first -= 1
+        while last + 1 in self.bars:
+            last += 1
+        return (bar - first) / (last - first + 1), (bar - first + 1) / (last - first + 1)
+
+    def region_of(self, bar: int) -> Region:
+        left, right = (self.region.left + share * self.region.width for share in self.share_of(bar))
+        return self.region._replace(left=left, right=right)
+
+
+class PrintedSystem(NamedTuple):
+    leaf: int
+    zones: list[Zone]
+    """From left to right."""
+    region: Region
+
+
+@dataclass(frozen=True, eq=False)
+class Facsimile:
+    """One source. Immutable; in another thread, only its plain data may be used."""
+
+    element: Element
+    label: str
+    leaves: list[Leaf]
+    systems: list[PrintedSystem]
+    """In reading order."""
+
+    @cached_property
+    def zones(self) -> list[Zone]:
+        return [zone for system in self.systems for zone in system.zones]
+
+    @cached_property
+    def zones_by_bar(self) -> dict[int, list[Zone]]:
+        found = defaultdict(list)
+        for zone in self.zones:
+            for bar in zone.bars:
+                found[bar].append(zone)
+        return dict(found)
+
+    @cached_property
+    def systems_by_leaf(self) -> dict[int, list[PrintedSystem]]:
+        found = defaultdict(list)
+        for system in self.systems:
+            found[system.leaf].append(system)
+        return dict(found)
+
+    @cached_property
+    def system_of(self) -> dict[Zone, PrintedSystem]:
+        return {zone: system for system in self.systems for zone in system.zones}
+
+    @property
+    def missing(self) -> list[Graphic]:
+        return [leaf.graphic for leaf in self.leaves if leaf.graphic and not leaf.source]
+
+
+def _length(element: Element, attribute: str) -> float:
+    found = re.match(r"\s*(\d{1,9}(?:\.\d+)?)\s*[a-z]*\s*$", element.get(attribute, ""))
+    return float(found[1]) if found else 0.0
+
+
+def _stated_units(surface: Element, graphic: Graphic | None) -> Region | None:
+    units = Region(*(_length(surface, name) for name in _CORNERS))
+    if min(units.width, units.height) <= 0 and graphic:
+        units = Region(0, 0, _length(graphic.element, "width"), _length(graphic.element, "height"))
+    return units if min(units.width, units.height) > 0 else None
+
+
+def _corners(zone: Element) -> Region | None:
+    left, top, right, bottom = (xml.number(zone, name) for name in _CORNERS)
+    if left is None or top is None or right is None or bottom is None:
+        return None
+    return Region(min(left, right), min(top, bottom), max(left, right), max(top, bottom))
+
+
+def _read_leaves(facsimile: Element, finder: GraphicFinder) -> list[Leaf]:
+    surfaces, graphics = list(facsimile.iter("surface")), list[Graphic | None]()
+    for surface in surfaces:
+        alternatives = [finder.find(graphic) for graphic in surface.findall("graphic")]
+        graphics.append(next((one for one in alternatives if one.source), next(iter(alternatives), None)))
+    stated = list(map(_stated_units, surfaces, graphics))
+    sources = [graphic.source if graphic else None for graphic in graphics]
+    sizes = finder.sizes_px([source for source, units in zip(sources, stated, strict=True) if source and not units])
+    leaves = []
+    for surface, graphic, source, units in zip(surfaces, graphics, sources, stated, strict=True):
+        if not units and source in sizes:
+            units = Region(0, 0, *sizes[source])
+        leaves.append(Leaf(surface, graphic, units or _guessed_units(surface)))
+    return leaves
+
+
+def _guessed_units(surface: Element) -> Region:
+    """With no picture to measure, the zones are taken to have the same margin all round."""
+    boxes = list(filter(None, map(_corners, surface.iter("zone"))))
+    if not boxes:
+        return _USUAL_UNITS
+    lefts, tops, rights, bottoms = zip(*boxes, strict=True)
+    return Region(0, 0, max(max(rights) + min(lefts), 1), max(max(bottoms) + min(tops), 1))
+
+
+def _read_zones(leaves: list[Leaf]) -> dict[Element, Zone]:
+    zones = {}
+    for number, leaf in enumerate(leaves):
+        units = leaf.units
+        for element in leaf.element.iter("zone"):
+            if box := _corners(element):
+                left, right = ((x - units.left) / units.width for x in (box.left, box.right))
+                top, bottom = ((y - units.top) / units.height for y in (box.top, box.bottom))
+                region = Region(left, top, right, bottom).clipped()
+                if region.width > 0 and region.height > 0:
+                    zones[element] = Zone(element, number, region)
+    return zones
+
+
+def _systems(zones: list[Zone]) -> list[PrintedSystem]:
+    """Zones that stand side by side."""
+    rows: defaultdict[int, list[list[Zone]]] = defaultdict(list)
+    for zone in sorted(zones, key=lambda zone: zone.region.left):
+        level = (row for row in rows[zone.leaf] if _goes_on(row[-1], zone))
+        row = min(level, key=lambda row: abs(row[-1].region.middle_y - zone.region.middle_y), default=None)
+        if row is None:
+            rows[zone.leaf].append(row := [])
+        row.append(zone)
+    systems = []
+    for leaf in sorted(rows):
+        own = [PrintedSystem(leaf, row, Region.around([zone.region for zone in row])) for row in rows[leaf]]
+        is_spread = not any(one.region.left < 0.42 and one.region.right > 0.58 for one in own)
+        systems += sorted(own, key=lambda one: (is_spread and one.region.left > 0.42, one.region.middle_y))
+    return systems
+
+
+def _goes_on(before: Zone, zone: Zone) -> bool:
+    """Across the fold of two pages, the bars do not follow each other."""
+    is_apart = zone.region.left - before.region.right > 0.02 and min(abs(zone.bars[0] - n) for n in before.bars) > 2
+    return before.region.is_level_with(zone.region) and not is_apart
+
+
+def _link(document: Document, score: Score, zones: dict[Element, Zone]) -> list[Element]:
+    """Gives the zones their bars. Returns the measures that name a zone that is not there."""
+    links: set[tuple[Element, int]] = set()
+    astray = []
+    for bar in (bar for bar in score.bars if bar.measured):
+        named = [document.ids.get(name) for name in xml.pointers(bar.element, "facs")]
+        links.update((element, bar.index) for element in named if element is not None and element in zones)
+        if named and not any(element in zones for element in named):
+            astray.append(bar.element)
+    for element in zones:
+        for target in (document.ids.get(name) for name in xml.pointers(element, "data")):
+            if target is not None and target.tag == "measure" and (place := score.places.get(target)):
+                links.add((element, place.bar))
+    for element, index in sorted(links, key=lambda link: link[1]):
+        zones[element].bars.append(index)
+    return astray
+
+
+def _label(document: Document, facsimile: Element, number: int) -> str:
+    source = document.ids.get(xml.pointer(facsimile, "decls") or "")
+    title = None if source is None else next(source.iter("title"), None)
+    names = facsimile.get("label"), None if source is None else source.get("label")
+    named = next(filter(None, map(xml.folded, names)), "" if title is None else xml.plain_text(title))
+    return named or id_of(facsimile) or f"Source {number}"
+
+
+def read_facsimiles(document: Document, score: Score, finder: GraphicFinder) -> tuple[list[Facsimile], list[Problem]]:
+    elements = [one for one in document.in_music("facsimile") if one.find("surface") is not None]
+    if not elements:
+        return [], []
+    leaves = [_read_leaves(element, finder) for element in elements]
+    zones = list(map(_read_zones, leaves))
+    astray = _link(document, score, {element: zone for own in zones for element, zone in own.items()})
+    facsimiles = []
+    for number, (element, own_leaves, own) in enumerate(zip(elements, leaves, zones, strict=True), 1):
+        systems = _systems([zone for zone in own.values() if zone.bars])
+        facsimiles.append(Facsimile(element, _label(document, element, number), own_leaves, systems))
+    problems = [problem for facsimile in facsimiles for problem in _problems(document, facsimile)]
+    if astray:
+        more = f" ({counted(len(astray) - 1, 'more bar')} like it)" if astray[1:] else ""
+        problems.append(document.problem("warning", astray[0], f"facs names no zone that is on a page{more}"))
+    return facsimiles, problems
+
+
+def _problems(document: Document, facsimile: Facsimile) -> list[Problem]:
+    if not (missing := facsimile.missing):
+        return []
+    more = f" ({counted(len(missing) - 1, 'more page')} like it)" if missing[1:] else ""
+    return [document.problem("warning", missing[0].element, missing[0].fault + more)]

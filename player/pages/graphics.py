@@ -1,0 +1,54 @@
+"""Finds the files that `graphic` elements name."""
+
+import re
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+from player.base.problems import PlayerError
+from player.mei import references
+from player.mei.avfiles import locate
+from player.mei.xml import Element
+from player.pages.model import PageSource
+from player.pages.renderer import Renderer
+
+
+class Graphic(NamedTuple):
+    element: Element
+    reference: str
+    """Of its file, without the page."""
+    index_in_file: int
+    path: Path | None
+    fault: str
+
+    @property
+    def source(self) -> PageSource | None:
+        return PageSource(self.path, self.index_in_file) if self.path else None
+
+
+class GraphicFinder:
+    """Remembers what it found, so that reading the pages again touches no disk."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self._found: dict[str, tuple[Path | None, str]] = {}
+        self._sizes: dict[Path, list[tuple[int, int]]] = {}
+
+    def find(self, element: Element) -> Graphic:
+        target, fragment = references.split_page(element.get("target", ""))
+        reference = references.reference(element, target)
+        if reference not in self._found:
+            found = locate(element, target, self._folder)
+            self._found[reference] = found.path, found.fault
+        number = re.search(r"page=0*(\d{1,9})", fragment)
+        return Graphic(element, reference, max(int(number[1]) - 1, 0) if number else 0, *self._found[reference])
+
+    def sizes_px(self, sources: list[PageSource]) -> dict[PageSource, tuple[int, int]]:
+        """Of those that can be read."""
+        with Renderer() as renderer:
+            for path in {source.path for source in sources} - set(self._sizes):
+                self._sizes[path] = []
+                with suppress(PlayerError):
+                    self._sizes[path] = renderer.page_sizes(path)
+        known = (source for source in sources if source.index_in_file < len(self._sizes[source.path]))
+        return {source: self._sizes[source.path][source.index_in_file] for source in known}

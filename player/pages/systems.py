@@ -1,0 +1,65 @@
+"""Which staves are played together."""
+
+import itertools
+
+import numpy as np
+from numpy.typing import NDArray
+
+from player.pages.network import Floats
+from player.pages.staves import Staff, runs_of
+
+_INKED = 0.22
+_OPENING_SPACES = 4
+"""The line or brace that opens a system is this near to the start of its staves."""
+_SLANTS = (-0.03, 0.0, 0.03)
+_SMALL_SHARE = 0.85
+
+
+def crossings(ink: Floats, upper: Staff, lower: Staff, slant: float = 0.0) -> NDArray[np.bool_]:
+    """Rows between two staves, and whether each column has ink there. `slant` is pixels across for one down."""
+    tops, bottoms = upper.middles + 2.4 * upper.space, lower.middles - 2.4 * lower.space
+    shares = np.linspace(0, 1, 24, dtype=np.float32)[:, None]
+    rows = np.clip(tops + shares * (bottoms - tops), 0, len(ink) - 1).astype(np.intp)
+    shifts = np.rint((shares - 0.5) * slant * (lower.middle - upper.middle)).astype(np.intp)
+    inked = ink[rows, np.clip(np.arange(ink.shape[1]) + shifts, 0, ink.shape[1] - 1)] > _INKED
+    widened: NDArray[np.bool_] = inked | np.roll(inked, 1, axis=1) | np.roll(inked, -1, axis=1)
+    return widened
+
+
+def _are_joined(ink: Floats, upper: Staff, lower: Staff) -> bool:
+    left, right, space = max(upper.left, lower.left), min(upper.right, lower.right), max(upper.space, lower.space)
+    if right <= left:
+        return False
+    slanted = [crossings(ink, upper, lower, slant) for slant in _SLANTS]
+    covered = np.max([inked.mean(axis=0) for inked in slanted], axis=0)
+    start = min(upper.left, lower.left)
+    opening = slice(max(0, round(start - _OPENING_SPACES / 2 * space)), round(start + _OPENING_SPACES * space))
+    if covered[opening].max() > 0.85:
+        return True
+    barlines = len(runs_of(covered[left : round(right + space)] > 0.95))
+    has_brace = slanted[1][:, opening].any(axis=1).mean() > 0.95 and covered[opening].max() > 0.5
+    return barlines >= 2 or bool(has_brace and (barlines or abs(upper.left - lower.left) < space))
+
+
+def group_systems(ink: Floats, staves: list[Staff]) -> list[list[Staff]]:
+    """Without ossias, which are small, and short or alone."""
+    if not staves:
+        return []
+    usual, longest = max(staff.space for staff in staves), max(_drawn_px(staff) for staff in staves)
+    staves = [one for one in staves if one.space > _SMALL_SHARE * usual or _drawn_px(one) > 0.8 * longest]
+    systems = [[staff] for staff in staves[:1]]
+    for upper, lower in itertools.pairwise(staves):
+        if not _are_joined(ink, upper, lower):
+            systems.append([])
+        systems[-1].append(lower)
+    systems = [_without_short_staves(system) for system in systems]
+    return [system for system in systems if system[1:] or system[0].space > _SMALL_SHARE * usual]
+
+
+def _drawn_px(staff: Staff) -> int:
+    return int(staff.is_drawn[staff.left : staff.right].sum())
+
+
+def _without_short_staves(system: list[Staff]) -> list[Staff]:
+    longest = max(staff.right - staff.left for staff in system)
+    return [staff for staff in system if staff.right - staff.left > 0.6 * longest]

@@ -1,0 +1,78 @@
+"""PDF and picture files as a new document."""
+
+import html
+import itertools
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from lxml import etree
+
+from player.base.problems import Problem
+from player.base.progress import Progress
+from player.base.wording import listed
+from player.mei import xml
+from player.mei.history import xml_safe
+from player.pages.encoding import encode_bars, measure_files, new_facsimile
+from player.pages.facsimile import Leaf
+from player.pages.model import Region, Sheet
+from player.pages.sheets import read_sheets
+
+NO_STAVES = "no staves were found on these pages. If they do show music, draw its systems with Pages › Correct the bars"
+_SKELETON = (
+    '<mei xmlns="http://www.music-encoding.org/ns/mei" meiversion="5.1"><meiHead><fileDesc><titleStmt>'
+    "<title>{title}</title></titleStmt><pubStmt/></fileDesc></meiHead><music/></mei>"
+)
+
+
+def in_page_order(paths: Sequence[Path]) -> list[Path]:
+    """By name, with page 2 before page 10."""
+
+    def parts(path: Path) -> list[str | int]:
+        return [int(part) if n % 2 else part for n, part in enumerate(re.split(r"([0-9]{1,9})", path.name.casefold()))]
+
+    return sorted(paths, key=parts)
+
+
+def name_for(paths: Sequence[Path]) -> str:
+    """What their names have in common, without a page number."""
+    if not paths[1:]:
+        return paths[0].stem
+    return re.sub(r"(?i)[\W_]*(?:(?<![a-z])(?:p|page|s|seite)[\W_]*)?\d+$", "", paths[0].stem) or paths[0].stem
+
+
+def remarks_on(sheets: Sequence[Sheet]) -> list[str]:
+    """What the user should know of a reading."""
+    numbers: defaultdict[str, list[str]] = defaultdict(list)
+    for number, sheet in enumerate(sheets, 1):
+        if sheet.fault:
+            numbers[sheet.fault].append(str(number))
+    remarks = [f"page{'s' * (len(own) > 1)} {listed(own)} cannot be read: {fault}" for fault, own in numbers.items()]
+    return remarks if any(sheet.systems for sheet in sheets) or all(s.fault for s in sheets) else [*remarks, NO_STAVES]
+
+
+def mei_of_pages(paths: Sequence[Path], progress: Progress | None) -> tuple[bytes, list[Problem]]:
+    """For a file beside the first of them. Without `progress`, the bars are not looked for."""
+    files, counts = measure_files(paths), defaultdict[str, Iterator[int]](lambda: itertools.count(1))
+
+    def new_id(stem: str) -> str:
+        return f"{stem}-{next(counts[stem])}"
+
+    root, _ = xml.parse(_SKELETON.format(title=html.escape(xml_safe(name_for(paths)))))
+    music = root[1]
+    music.append(facsimile := new_facsimile(files, music, paths[0].parent, new_id))
+    remarks = []
+    if progress:
+        sheets = read_sheets([source for file in files for source in file.sources], progress)
+        sizes_px = (size for file in files for size in file.sizes_px)
+        leaves = [Leaf(surface, None, Region(0, 0, *size)) for surface, size in zip(facsimile, sizes_px, strict=True)]
+        zones, movements = encode_bars(leaves, sheets, new_id)
+        for surface, zone in zones:
+            surface.append(zone)
+        if movements:
+            etree.SubElement(music, "body").extend(movements)
+        remarks = remarks_on(sheets)
+    etree.indent(root, "   ")
+    text = etree.tostring(root, encoding="unicode").replace('xmlns=""', f'xmlns="{xml.MEI_NAMESPACE}"', 1)
+    return f'<?xml version="1.0" encoding="UTF-8"?>\n{text}\n'.encode(), [Problem("warning", None, r) for r in remarks]

@@ -1,0 +1,1 @@
+"""Printed pages in the score view, and the commands for them."""

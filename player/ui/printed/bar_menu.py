@@ -1,0 +1,146 @@
+"""What can be said of a printed bar, its system and its page."""
+
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QLineEdit, QMenu, QWidget
+
+from player.base.problems import PlayerError
+from player.editing import bars, zones
+from player.mei.xml import Element
+from player.pages.facsimile import Facsimile, PrintedSystem, Zone
+from player.project.edition import Edition
+from player.project.session import Session
+from player.score.bars import UPBEAT_TYPE
+from player.score.score import Score
+from player.ui.common.dialogs import FormDialog
+from player.ui.common.widgets import Label
+
+_BARLINES: dict[bars.Barline, str] = {"rptend": "Repeat ends here", "dbl": "Double barline", "end": "Final barline"}
+_ENDINGS = {"1": "1st ending", "2": "2nd ending", "3": "3rd ending", "1-2": "1st and 2nd ending"}
+
+
+def signs_of(score: Score, index: int) -> list[str]:
+    """In few words."""
+    bar, measure = score.bars[index], score.bars[index].element
+    opens_movement = len(score.movements) > 1 and score.movements[bar.movement].bars.start == index
+    signs = {
+        score.movement_name(bar.movement): opens_movement,
+        "|:": bar.opens_repeat,
+        f"{bars.ending_of(measure)}.": bool(bars.ending_of(measure)),
+        ":|": measure.get("right") in ("rptend", "rptboth"),
+        "pickup": bars.has_type(measure, UPBEAT_TYPE),
+        f"{bar.rested_bars} bars' rest": bar.rested_bars > 1,
+        "end": measure.get("right") == "end",
+    }
+    return [*(text for text, applies in signs.items() if applies), *bars.jump_marks(measure)]
+
+
+class WordDialog(FormDialog):
+    """Stays open while its answer is refused."""
+
+    def __init__(
+        self, parent: QWidget, session: Session, name: str, text: str, apply: Callable[[Edition, str], object]
+    ) -> None:
+        super().__init__(parent, name)
+        self._session, self._apply = session, apply
+        self.field, self._fault = QLineEdit(text), Label(role="muted", wrap=True)
+        self.field.selectAll()
+        self.form.addRow(name, self.field)
+        self.form.addRow(self._fault)
+        self.add_buttons("Set")
+        self.follow(session.notice, lambda _, text: self._fault.setText(text))
+        self.follow(session.edition_changed, self.reject)
+
+    def accept(self) -> None:
+        if self._session.edit(lambda edition: self._apply(edition, self.field.text().strip())):
+            super().accept()
+
+
+def _set_rest(measure: Element, edition: Edition, text: str) -> None:
+    if not text.isdecimal() or not 1 <= int(text[:9]) <= bars.MOST_RESTED_BARS:
+        raise PlayerError(f"give a number from 2 to {bars.MOST_RESTED_BARS}, or 1 for an ordinary bar")
+    bars.set_rested_bars(edition, measure, int(text))
+
+
+class BarMenu(QMenu):
+    def __init__(self, parent: QWidget, session: Session, facsimile: Facsimile) -> None:
+        super().__init__(parent)
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        assert session.edition
+        self._window = parent
+        self._session = session
+        self._edition = session.edition
+        self._facsimile = facsimile
+
+    def _add(self, menu: QMenu, text: str, change: Callable[[Edition], object], ticked: bool | None = None) -> None:
+        action = menu.addAction(text, lambda: self._edit(change))
+        action.setCheckable(ticked is not None)
+        action.setChecked(bool(ticked))
+
+    def _edit(self, change: Callable[[Edition], object]) -> None:
+        if self._session.edition is self._edition and self._facsimile in self._edition.facsimiles:
+            self._session.edit(change)
+
+    def _add_question(self, name: str, text: str, apply: Callable[[Edition, str], object]) -> None:
+        window, session = self._window, self._session
+        self.addAction(f"{name}…", lambda: WordDialog(window, session, name, text, apply).open())
+
+    def add_bar(self, zone: Zone) -> None:
+        score, index = self._edition.score, zone.bars[0]
+        measure, number = score.bars[index].element, score.bar_label(index)
+        self.addAction("Go to this bar", partial(self._session.seek_place, score.places[measure]))
+        self.addSeparator()
+        if score.has_notes:
+            self._add_question("Bar number", number, partial(_show_from, self._facsimile, zone))
+            return
+        self._add_question("Bar number", number, lambda edition, text: bars.set_number(edition, measure, text))
+        is_upbeat = bars.has_type(measure, UPBEAT_TYPE)
+        self._add(self, "Pickup", lambda edition: bars.set_upbeat(edition, measure, not is_upbeat), is_upbeat)
+        self._add_question("Bars of rest", str(score.bars[index].rested_bars), partial(_set_rest, measure))
+        self.addSeparator()
+        self._add_signs(measure, score.bars[index].opens_repeat)
+        self.addSeparator()
+        opens = bars.opens_movement(measure)
+        if index:
+            change = bars.join_movement if opens else bars.start_movement
+            self._add(self, "A movement begins here", lambda edition: change(edition, measure), opens)
+        if opens:
+            name = score.movements[score.bars[index].movement].label
+            self._add_question("Name of the movement", name, lambda e, text: bars.name_movement(e, measure, text))
+
+    def _add_signs(self, measure: Element, opens: bool) -> None:
+        self._add(self, "Repeat begins here", partial(bars.set_repeat_start, measure=measure, opens=not opens), opens)
+        for barline, text in _BARLINES.items():
+            has = measure.get("right") == barline
+            self._add(self, text, partial(bars.set_barline, measure=measure, barline=None if has else barline), has)
+        endings, jumps = self.addMenu("Ending"), self.addMenu("Jump")
+        for number, text in _ENDINGS.items():
+            has = bars.ending_of(measure) == number
+            self._add(endings, text, partial(bars.set_ending, measure=measure, number="" if has else number), has)
+        for words in bars.JUMP_WORDS:
+            has = words in bars.jump_marks(measure)
+            self._add(jumps, words, partial(bars.set_jump, measure=measure, words=words, present=not has), has)
+
+    def _add_removal(self, text: str, leaving: list[Zone]) -> None:
+        self._add(self, text, lambda edition: zones.remove_zones(edition, self._facsimile, leaving, text))
+
+    def add_system(self, system: PrintedSystem, zone: Zone) -> None:
+        self.addSeparator()
+        if system in zones.uncertain_systems(self._edition, self._facsimile):
+            self._add(self, "This system is right", lambda edition: zones.confirm_system(edition, system))
+        self._add_removal("Remove this bar", [zone])
+        self._add_removal("Remove this system", system.zones)
+
+    def add_page(self, leaf: int, find_bars: Callable[[], object]) -> None:
+        if own := [zone for system in self._facsimile.systems_by_leaf.get(leaf, ()) for zone in system.zones]:
+            self._add_removal("Leave out this page", own)
+        else:
+            self.addAction("Find the bars on this page", find_bars)
+
+
+def _show_from(facsimile: Facsimile, zone: Zone, edition: Edition, number: str) -> None:
+    if not (places := edition.score.bars_numbered(number)):
+        raise PlayerError(f'the score has no bar "{number[:20]}"')
+    zones.show_from(edition, facsimile, zone, min(places, key=lambda place: abs(place.bar - zone.bars[0])).bar)

@@ -1,0 +1,112 @@
+"""The mode in which the bars on printed pages are corrected."""
+
+from functools import partial
+
+from PySide6.QtCore import QPoint
+
+from player.base.wording import counted
+from player.editing import zones
+from player.pages.facsimile import PrintedSystem
+from player.project.modes import Handlers, Mode, Modes
+from player.project.session import Session
+from player.score.model import Place
+from player.score.score import Score
+from player.ui.common.actions import Actions
+from player.ui.common.notices import Notices
+from player.ui.printed.bar_menu import BarMenu
+from player.ui.printed.choice import ViewChoice
+from player.ui.printed.handles import Handle
+from player.ui.printed.overlay import BarOverlay
+from player.ui.printed.reading import PageReading
+from player.ui.score.view import ScoreView
+
+_TOPIC, _NEXT = "correcting", "Next uncertain"
+_HINT = (
+    "Click to add or remove a barline, or drag one. Drag on empty paper to draw a system. "
+    "Click a bar's number for repeats, endings and more."
+)
+
+
+class Correcting:
+    def __init__(
+        self,
+        session: Session,
+        modes: Modes,
+        view: ScoreView,
+        choice: ViewChoice,
+        reading: PageReading,
+        notices: Notices,
+        actions: Actions,
+    ) -> None:
+        self._session = session
+        self._modes = modes
+        self._view = view
+        self._choice = choice
+        self._reading = reading
+        self._notices = notices
+        self._actions = actions
+        self._visited_bar = -1
+        self._score_before: Score | None = None
+        self.overlay = BarOverlay(session, view, self._offer_menu)
+        actions.bind_switch("correct_bars", lambda: modes.is_in(Mode.CORRECTING), self._toggle, modes.changed)
+        session.timeline_changed.connect(self._update)
+        session.edited.connect(self._update)
+
+    def _toggle(self) -> None:
+        edition = self._session.edition
+        if self._modes.is_in(Mode.CORRECTING) or not edition:
+            self._modes.leave(Mode.CORRECTING)
+            return
+        self._choice.show_source(edition.facsimiles.index(self._choice.shown) if self._choice.shown else 0)
+        self._visited_bar, self._score_before = -1, edition.score
+        self._modes.enter(Mode.CORRECTING, Handlers(self._left))
+        self._notices.withdraw("bars", "aligned", "realign")
+        self._notices.post(_TOPIC, _HINT, (_NEXT, self.next_uncertain), ("Done", self._toggle), closable=False)
+        self._view.hold_still(True)
+        self.overlay.show()
+        self._update()
+
+    def _left(self) -> None:
+        self.overlay.hide()
+        self._view.hold_still(False)
+        self._notices.withdraw(_TOPIC)
+        edition, timeline = self._session.edition, self._session.timeline
+        if edition and edition.score is not self._score_before and timeline and timeline.takes and edition.score.bars:
+            step = edition.history.latest
+            text, align = "The bars have changed.", ("Align the recording with them", self._align)
+            self._notices.post("realign", text, align, holds=lambda: step is edition.history.latest)
+
+    def _align(self) -> None:
+        self._notices.withdraw("realign")
+        self._actions["align"].trigger()
+
+    def _uncertain(self) -> list[PrintedSystem]:
+        edition, shown = self._session.edition, self._choice.shown
+        return zones.uncertain_systems(edition, shown) if edition and shown else []
+
+    def _update(self) -> None:
+        edition = self._session.edition
+        self._actions.set_available("correct_bars", bool(edition and edition.facsimiles))
+        if not self._choice.shown:
+            self._modes.leave(Mode.CORRECTING)
+        if self._modes.is_in(Mode.CORRECTING) and _TOPIC in self._notices.texts:
+            count = len(self._uncertain())
+            button = self._notices.button(_TOPIC, _NEXT)
+            button.setEnabled(bool(count))
+            button.setToolTip(f"{counted(count, 'system')} in orange" if count else "No system is uncertain")
+
+    def next_uncertain(self) -> None:
+        if firsts := [system.zones[0].bars[0] for system in self._uncertain()]:
+            self._visited_bar = next((bar for bar in firsts if bar > self._visited_bar), firsts[0])
+            self._view.show_place(Place(self._visited_bar))
+
+    def _offer_menu(self, handle: Handle, at: QPoint) -> None:
+        edition, shown = self._session.edition, self._choice.shown
+        assert edition and shown
+        menu = BarMenu(self._view, self._session, shown)
+        if handle.system and (zone := handle.zone or handle.next_zone):
+            menu.add_bar(zone)
+            menu.add_system(handle.system, zone)
+        leaf = handle.piece.leaf
+        menu.add_page(leaf, partial(self._reading.find_on_page, edition.facsimiles.index(shown), leaf))
+        menu.popup(at)

@@ -1,0 +1,92 @@
+"""Pieces of pages at the screen's resolution. A thread fetches them from the decoding process."""
+
+import threading
+from collections import OrderedDict
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from PySide6.QtGui import QImage
+
+from player.base.problems import PlayerError
+from player.pages.model import PageSource, Region
+from player.pages.renderer import Renderer
+
+_BUDGET_BYTES = 64_000_000
+
+
+class Patch(NamedTuple):
+    source: PageSource
+    region: Region
+    size_px: tuple[int, int]
+
+
+class PageTiles:
+    def __init__(self, failed: Callable[[], None]) -> None:
+        """`failed` is called in the thread, when `faults` has grown."""
+        self.faults: dict[PageSource, str] = {}
+        self._failed = failed
+        self._images: OrderedDict[Patch, QImage] = OrderedDict()
+        self._wanted: list[Patch] = []
+        self._news = threading.Condition()
+        self._renderer = Renderer()
+        self._thread: threading.Thread | None = None
+        self._is_closed = False
+
+    def image(self, patch: Patch) -> QImage | None:
+        with self._news:
+            return self._images.get(patch)
+
+    def stand_ins(self, patch: Patch) -> list[tuple[Region, QImage]]:
+        """What there is of its page from another zoom."""
+        with self._news:
+            return [(other.region, image) for other, image in self._images.items() if other.source == patch.source]
+
+    def lacking(self, patches: Sequence[Patch]) -> list[Patch]:
+        with self._news:
+            return [patch for patch in patches if patch not in self._images and patch.source not in self.faults]
+
+    def want(self, patches: list[Patch], wait_s: float) -> None:
+        """In this order, in place of those wanted before."""
+        with self._news:
+            self._wanted = patches
+            for patch in (patch for patch in patches if patch in self._images):
+                self._images.move_to_end(patch)
+            if not self.lacking(patches) or self._is_closed:
+                return
+            if not self._thread:
+                self._thread = threading.Thread(target=self._work, name="page tiles", daemon=True)
+                self._thread.start()
+            self._news.notify_all()
+            self._news.wait(wait_s)
+
+    def close(self) -> None:
+        with self._news:
+            self._is_closed = True
+            self._news.notify_all()
+        self._renderer.close()
+
+    def _work(self) -> None:
+        while True:
+            with self._news:
+                self._news.wait_for(lambda: self._is_closed or self.lacking(self._wanted))
+                if self._is_closed:
+                    return
+                patch = self.lacking(self._wanted)[0]
+            try:
+                pixels = self._renderer.cut(*patch, "raw")
+            except PlayerError as error:
+                with self._news:
+                    self.faults = self.faults | {patch.source: error.message}
+                self._failed()
+            else:
+                image = QImage(pixels, *patch.size_px, QImage.Format.Format_RGBX8888)
+                self._keep(patch, image.convertToFormat(QImage.Format.Format_RGB32))
+
+    def _keep(self, patch: Patch, image: QImage) -> None:
+        with self._news:
+            self._images[patch] = image
+            excess = sum(one.sizeInBytes() for one in self._images.values()) - _BUDGET_BYTES
+            for old in [one for one in self._images if one not in self._wanted]:
+                if excess > 0:
+                    excess -= self._images.pop(old).sizeInBytes()
+            self._news.notify_all()
