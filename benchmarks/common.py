@@ -44,6 +44,7 @@ def scratch_window(speaker: Speaker | None = None) -> Iterator[tuple[MainWindow,
         window.hide()
         window.session.close()
         window.engraving.stop()
+        window.printing.stop()
 
 
 def run_until(condition: Callable[[], object], timeout_s: float = 300) -> None:

@@ -4,6 +4,7 @@ import pytest
 
 from player.project.edition import Edition
 from player.ui.application import application
+from tests.printed import minuet_text, print_score
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
@@ -36,3 +37,8 @@ def write(tmp_path):
 @pytest.fixture
 def edition_of(write):
     return lambda content: Edition.open(write(content))
+
+
+@pytest.fixture(scope="session")
+def minuet_pdf(tmp_path_factory, qapp):
+    return print_score(minuet_text(), tmp_path_factory.mktemp("printed") / "minuet.pdf")

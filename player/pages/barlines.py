@@ -4,17 +4,19 @@ import itertools
 from typing import NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
-from player.pages.network import Floats, Symbol
+from player.pages.network import MIDDLE_ROW, Floats, Symbol
 from player.pages.staves import along, runs_of
 from player.pages.symbols import StaffSymbols
 from player.pages.systems import crossings
 
 _SLANTS = np.array(sorted(np.arange(-0.04, 0.041, 0.005), key=abs))
-_LIKELY, _SURE, _UNLIKELY = 0.45, 0.6, 0.3
+_LIKELY, _UNLIKELY, _DOUBT = 0.42, 0.25, 0.17
 _GROUP_SPACES = 2.0
 """Lines this near to each other are one barline."""
+_STEM_WEIGHT = 0.3
+_LIKE_THE_BEST = 0.55
+"""Where a system has clear barlines, one that is less clear than this share of them is something else."""
 _CROSSING_WEIGHT = 0.3
 """What it adds or takes away whether a line goes on between the staves, where the system's other barlines do."""
 
@@ -37,8 +39,10 @@ class Barlines(NamedTuple):
 
 
 def _widened(values: Floats, reach_px: int) -> Floats:
-    padded = np.pad(values, [(0, 0)] * (values.ndim - 1) + [(reach_px, reach_px)])
-    result: Floats = sliding_window_view(padded, 2 * reach_px + 1, axis=-1).max(axis=-1)
+    result = values.copy()
+    for shift in range(1, reach_px + 1):
+        np.maximum(result[..., shift:], values[..., :-shift], out=result[..., shift:])
+        np.maximum(result[..., :-shift], values[..., shift:], out=result[..., :-shift])
     return result
 
 
@@ -52,6 +56,14 @@ def _strokes(ink: Floats, seen: StaffSymbols) -> Floats:
     spaces = np.array([middle + off for middle in (-1.5, -0.5, 0.5, 1.5) for off in (-0.22, 0, 0.22)])
     covered: Floats = np.minimum(_widened(along(ink, staff.middles, spaces * staff.space), 1) / 0.3, 1).mean(axis=0)
     return covered
+
+
+def _beside_heads(seen: StaffSymbols, width_px: int) -> Floats:
+    beside, space = np.zeros(width_px, np.float32), seen.staff.space
+    for head in seen.sightings((Symbol.HEAD,), 0.6):
+        if abs(head.row - MIDDLE_ROW) <= 7:
+            beside[max(0, round(head.x - 0.85 * space)) : round(head.x + 0.85 * space) + 1] = 1
+    return beside
 
 
 def find_barlines(ink: Floats, system: list[StaffSymbols]) -> Barlines:
@@ -68,8 +80,10 @@ def find_barlines(ink: Floats, system: list[StaffSymbols]) -> Barlines:
     lines, thick, dots, strokes = (
         _widened(_upright(one, depths_px, slant), 1) for one in (lines, thick, dots, strokes)
     )
-    # A staff that has no stroke there speaks against the others.
-    beliefs = (lines - np.clip(0.7 - _widened(strokes, 2), 0, 1)).mean(axis=0)
+    heads = _upright(np.stack([_beside_heads(seen, width) for seen in system]), depths_px, slant)
+    # A staff that has no stroke there speaks against the others, and so does a head that the stroke may be the stem of.
+    gaps_in_stroke = np.clip(0.8 - _widened(strokes, 2), 0, 1)
+    beliefs = (lines - gaps_in_stroke - _STEM_WEIGHT * heads).mean(axis=0)
     if gaps := list(itertools.pairwise(staves)):
         between = np.stack([crossings(ink, *gap, slant).mean(axis=0, dtype=np.float32) for gap in gaps])
         between = _upright(between, [(a.middle + b.middle) / 2 - centre for a, b in gaps], slant)
@@ -82,12 +96,14 @@ def find_barlines(ink: Floats, system: list[StaffSymbols]) -> Barlines:
             groups.append([])
         groups[-1].append(run)
     peaks = [float(beliefs[group[0][0] : group[-1][1]].max()) for group in groups]
+    clearest = sorted(peaks)[-2:][0] if peaks else 0.0
+    likely = max(_LIKELY, _LIKE_THE_BEST * clearest)
     found = [
         _barline(beliefs, strokes.mean(axis=0), thick.mean(axis=0), dots.mean(axis=0), group, space)
         for group, peak in zip(groups, peaks, strict=True)
-        if peak > _LIKELY
+        if peak > likely
     ]
-    return Barlines(found, float(slant), any(peak < _SURE for peak in peaks))
+    return Barlines(found, float(slant), any(abs(peak - likely) < _DOUBT for peak in peaks))
 
 
 def _crossing_evidence(between: Floats, beliefs: Floats) -> Floats:
@@ -107,7 +123,7 @@ def _barline(
     is_thick = bool(thick[max(0, round(left - space)) : round(right + space)].max() > 0.35)
     is_double = is_thick or right - left > 0.35 * space
     before, after = dots[max(0, round(left - 2 * space)) : round(left)], dots[round(right) : round(right + 2 * space)]
-    least = 0.2 if is_double else 0.6
+    least = 0.2 if is_thick else 0.5 if is_double else 0.75
     return Barline(
         left, right, is_thick, is_double, bool(before.max(initial=0) > least), bool(after.max(initial=0) > least)
     )

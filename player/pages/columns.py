@@ -13,7 +13,7 @@ _SPACING_WEIGHT = 0.35
 """Beside the notes' own looks. More bears misread beams, and is misled by accidentals and words."""
 
 
-class Column(NamedTuple):
+class Simultaneity(NamedTuple):
     notes: list[SeenNote]
     quarters: float
     """Until the next."""
@@ -26,7 +26,7 @@ def _joins(note: SeenNote, column: list[SeenNote], space: float) -> bool:
     return apart < _TOGETHER_SPACES or (apart < _DISPLACED_SPACES and has_neighbour)
 
 
-def columns_of(notes: Sequence[SeenNote], space: float, right: float) -> list[Column]:
+def columns_of(notes: Sequence[SeenNote], space: float, right: float) -> list[Simultaneity]:
     groups: list[list[SeenNote]] = []
     for note in sorted(notes, key=lambda note: note.x):
         if not groups or not _joins(note, groups[-1], space):
@@ -41,6 +41,6 @@ def columns_of(notes: Sequence[SeenNote], space: float, right: float) -> list[Co
         by_looks = min([shortest, *(end - reached for end in ends if end - reached > 0.4 * shortest)])
         by_room = (max(next_x - group[0].x, space) / space / _QUARTER_SPACES) ** _SPACING_POWER
         ends = [end for end in ends if end > reached] + [reached + note.quarters for note in group]
-        columns.append(Column(group, by_looks ** (1 - _SPACING_WEIGHT) * by_room**_SPACING_WEIGHT))
+        columns.append(Simultaneity(group, by_looks ** (1 - _SPACING_WEIGHT) * by_room**_SPACING_WEIGHT))
         reached += by_looks
     return columns

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from player.pages.columns import Column, columns_of
+from player.pages.columns import Simultaneity, columns_of
 from player.pages.facsimile import Facsimile, Zone
 from player.pages.model import Region, SeenNote, SeenSystem, Sheet
 from player.pages.notes import SHARP_STEPS
@@ -71,7 +71,7 @@ def _pitches(sheets: Sequence[Sheet]) -> list[list[dict[SeenNote, int]]]:
     return [[_system_pitches(one, [next(keys) for _ in one.keys]) for one in sheet.systems] for sheet in sheets]
 
 
-def _content(columns: list[Column], pitches: dict[SeenNote, int]) -> Content:
+def _content(columns: list[Simultaneity], pitches: dict[SeenNote, int]) -> Content:
     total = sum(column.quarters for column in columns)
     notes, reached = [], 0.0
     for column in columns:

@@ -97,7 +97,7 @@ def encode_bars(leaves: Sequence[Leaf], sheets: Sequence[Sheet], new_id: NewId) 
     before: SeenSystem | None = None
     for leaf, sheet in zip(leaves, sheets, strict=True):
         for system in sheet.systems:
-            if before is None or _opens_movement(before, system):
+            if before is None or _opens_movement(before, system, system is sheet.systems[0]):
                 movements.append([])
             for bar in system.bars:
                 zones.append((leaf.element, zone := new_zone(leaf, bar.region, new_id)))
@@ -114,11 +114,12 @@ def _quarters(system: SeenSystem, region: Region) -> float:
     return sum(column.quarters for column in columns_of(notes, system.space, region.right))
 
 
-def _opens_movement(before: SeenSystem, system: SeenSystem) -> bool:
+def _opens_movement(before: SeenSystem, system: SeenSystem, heads_page: bool) -> bool:
+    """A page with one system shows no indent."""
     last = before.bars[-1]
-    return (last.is_final and (system.is_indented or system.has_meter)) or (
-        last.closes_repeat and not last.ending and system.is_indented and system.has_meter
-    )
+    if last.is_final:
+        return system.is_indented or (heads_page and system.has_meter)
+    return last.closes_repeat and not last.ending and system.is_indented and system.has_meter
 
 
 def _movement(entries: list[_Entry], new_id: NewId) -> Element:

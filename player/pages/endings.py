@@ -19,7 +19,8 @@ class Brackets:
         self._space = staff.space
         low, high = (spaces * staff.space for spaces in _HEIGHTS_SPACES)
         self._inked = along(ink, staff.middles, np.arange(-max(min(high, room_px), low + 8), -2 * staff.space)) > 0.25
-        thin = self._inked & ~np.roll(self._inked, 4, axis=0)
+        above, below = (np.roll(self._inked, rows, axis=0) for rows in (2, -2))
+        thin = self._inked & ~(above & below) & ~np.roll(above, 2, axis=0) & ~np.roll(below, -2, axis=0)
         self._lines = (thin | np.roll(thin, 1, axis=0) | np.roll(thin, -1, axis=0))[: -round(low - 2 * staff.space)]
 
     def _rows_over(self, left: float, right: float) -> list[int]:

@@ -11,7 +11,7 @@ from player.pages.network import Floats
 
 SPACE_PX = 10
 """Between the lines of the page's usual staff."""
-_SPACES_PX = np.exp(np.arange(np.log(3.6), np.log(64), 0.004))
+_SPACES_PX = np.exp(np.arange(np.log(3.0), np.log(64), 0.004))
 _STRIP_PX = 12
 _SKEW_BASELINES = (4, 24)
 """In strips: the first finds the slope, the second sharpens it."""

@@ -34,6 +34,7 @@ class StaffReading(NamedTuple):
     accidentals: list[Sighting]
     opening_x: float
     """Of the first clef, or where that would be."""
+    opening_belief: float
 
     def clef_at(self, x: float) -> int:
         return self.clefs[max(bisect_right(self.clefs, x, key=lambda clef: clef[0]) - 1, 0)][1]
@@ -50,10 +51,17 @@ def read_staff(seen: StaffSymbols, likely_clef: int) -> StaffReading:
     opening_x = first.x if first else staff.left + 2 * staff.space
     changes = [one for one in clefs if one.belief > 0.4 and one.x > opening_x + 2.5 * staff.space]
     known = [(one.x, _CLEF_STEPS[one.symbol] + one.row - MIDDLE_ROW) for one in filter(None, (first, *changes))]
-    heads = [one for one in seen.sightings((Symbol.HEAD,), 0.35) if one.x > opening_x + 1.5 * staff.space]
-    rests = [one for one in seen.sightings((Symbol.REST,), 0.45) if one.x > opening_x + 1.5 * staff.space]
+    meters_x = [one.x for one in seen.sightings((Symbol.METER,), 0.4)]
+
+    def stands_free(one: Sighting) -> bool:
+        return one.x > opening_x + 1.5 * staff.space and all(abs(one.x - x) > 1.2 * staff.space for x in meters_x)
+
+    heads = list(filter(stands_free, seen.sightings((Symbol.HEAD,), 0.35)))
+    rests = list(filter(stands_free, seen.sightings((Symbol.REST,), 0.45)))
     accidentals = seen.sightings(tuple(_SEMITONES), 0.2)
-    return StaffReading(seen, known if first else [(0.0, likely_clef), *known], heads, rests, accidentals, opening_x)
+    if not first:
+        known.insert(0, (0.0, likely_clef))
+    return StaffReading(seen, known, heads, rests, accidentals, opening_x, first.belief if first else 0.0)
 
 
 def key_signs(reading: StaffReading, after_x: float) -> list[Sighting]:

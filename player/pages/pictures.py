@@ -77,8 +77,8 @@ def page_sizes(path: Path) -> list[Size]:
 def _frame_size(picture: Image.Image, index: int) -> Size:
     picture.seek(index)
     _check_pixels(picture.size)
-    # Pillow turns a TIFF by itself.
-    is_turned = picture.format != "TIFF" and picture.getexif().get(ExifTags.Base.Orientation) in _TURNED
+    # Pillow turns a TIFF by itself, and would decode a whole PNG to look for what is not in its header.
+    is_turned = "exif" in picture.info and picture.getexif().get(ExifTags.Base.Orientation) in _TURNED
     return picture.size[::-1] if is_turned else picture.size
 
 

@@ -23,6 +23,7 @@ _PADDING_SPACES = 2
 _INDENT_SPACES = 2.5
 _SIGNATURES_SPACES = 22
 """The most that a clef, a key signature and a meter take."""
+_CLEF_SPACES, _COURTESY_SPACES = 4, 14
 
 
 def see(picture_of: Callable[[int], Image.Image]) -> list[SeenSystem]:
@@ -54,12 +55,13 @@ def _leaves(page: FlatPage) -> list[list[Staff]]:
 def _systems(page: FlatPage, systems: list[list[Staff]]) -> list[SeenSystem]:
     found, above = [], list[StaffReading]()
     for staves in systems:
+        symbols = [StaffSymbols(page.ink, staff) for staff in staves]
         if len(above) == len(staves):
             clefs = [reading.clefs[-1][1] for reading in above]
         else:
             clefs = [TREBLE] * max(len(staves) - 1, 1) + [BASS] * (len(staves) > 1)
-        readings = [read_staff(StaffSymbols(page.ink, staff), clef) for staff, clef in zip(staves, clefs, strict=True)]
-        system = _System(page, readings, find_barlines(page.ink, [reading.seen for reading in readings]))
+        readings = list(map(read_staff, symbols, clefs))
+        system = _System(page, readings, find_barlines(page.ink, symbols))
         room_px = staves[0].middle - (above[-1].seen.staff.middle + 4 * staves[0].space if above else 0)
         if bars := system.bars(Brackets(page.ink, staves[0], room_px)):
             margin = min(system[0].left for system in systems)
@@ -98,7 +100,9 @@ class _System:
         left, right = opening.right, closing.left
         if right - left < 2.2 * self._space:
             return False
-        if self._holds_music(left, right):
+        if is_open and opening.is_double and right - left < _COURTESY_SPACES * self._space:
+            return False
+        if self._holds_music(left + (_CLEF_SPACES * self._space if is_first else 0), right):
             return True
         drawn = np.mean([staff.is_drawn[round(left) : round(right)].mean() for staff in self._staves])
         is_short = right - left < _SIGNATURES_SPACES * self._space
@@ -108,7 +112,11 @@ class _System:
 
     def bars(self, brackets: Brackets) -> list[SeenBar]:
         lines = [Barline(self._left, self._left), *self._barlines.lines, Barline(self._right, self._right)]
-        if len(lines) == 2 and sum(len(reading.heads) for reading in self._readings) < 4:
+        # Lines of text can pass for a staff, but not with a clef or several barlines.
+        has_clef = any(reading.opening_belief > 0.3 for reading in self._readings)
+        has_notes = any(head.belief > 0.8 for reading in self._readings for head in reading.heads)
+        is_a_stub = not self._barlines.lines and self._right - self._left < 2 * _SIGNATURES_SPACES * self._space
+        if has_clef + has_notes + min(len(self._barlines.lines), 2) < 2 or is_a_stub:
             return []
         bars: list[SeenBar] = []
         spans = []
@@ -161,6 +169,8 @@ class _System:
 def _with_first_endings(bars: list[SeenBar], spans: list[tuple[float, float]], brackets: Brackets) -> list[SeenBar]:
     """Those that end in this system."""
     for last in (index for index, bar in enumerate(bars) if bar.closes_repeat):
+        if last + 1 < len(bars) and not brackets.opens(*spans[last + 1]):
+            continue
         for first in range(last, -1, -1):
             if first < last and (bars[first].closes_repeat or not brackets.covers(*spans[first])):
                 break

@@ -19,6 +19,8 @@ _BEND_COST = 0.12
 _SEED_STRIPS, _SEED_LEVEL = 5, 0.5
 """All five lines must be this clear over so many strips."""
 _LEAST_LENGTH_SPACES = 9
+_LEAST_UNBROKEN = 0.72
+"""Of the five lines. Lines of text have more gaps than the most worn staff."""
 _MOST_STAVES = 120
 
 
@@ -147,6 +149,8 @@ def _staff_along(ink: Floats, strengths: Floats, lines: Floats, path: NDArray[np
     is_drawn = smoothed((dark > 0.35 * level).sum(axis=0) >= 3, 7) > 0.5
     runs = [(a, b) for a, b in runs_of(is_drawn) if in_clear[a:b].sum() >= _STRIP_PX and b - a > 4 * space]
     if sum(stop - first for first, stop in runs) < _LEAST_LENGTH_SPACES * space:
+        return None
+    if np.hstack([dark[:, first:stop] > 0.5 * level for first, stop in runs]).mean() < _LEAST_UNBROKEN:
         return None
     return Staff(in_columns, space, int(runs[0][0]), int(runs[-1][1]), is_drawn)
 

@@ -42,8 +42,8 @@ class StaffSymbols:
         return np.asarray(np.interp(np.arange(width_px), xs, row, 0, 0), np.float32)
 
     def sightings(self, symbols: tuple[Symbol, ...], least: float) -> list[Sighting]:
-        """From left to right. The symbols are rivals: a place has only one of them."""
-        rivals = self.maps[list(symbols)]
+        """From left to right. The symbols follow each other in `Symbol`, and a place has only one of them."""
+        rivals = self.maps[symbols[0] : symbols[-1] + 1]
         best = np.pad(rivals.max(axis=0), 1)
         found = []
         for row, column in zip(*np.nonzero(best > least), strict=True):

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from player.pages.network import Floats
-from player.pages.staves import Staff, runs_of
+from player.pages.staves import Staff, along, runs_of
 
 _INKED = 0.22
 _OPENING_SPACES = 4
@@ -41,6 +41,22 @@ def _are_joined(ink: Floats, upper: Staff, lower: Staff) -> bool:
     return barlines >= 2 or bool(has_brace and (barlines or abs(upper.left - lower.left) < space))
 
 
+def _without_margin_line(ink: Floats, first: Staff, last: Staff) -> Floats:
+    """A ruled margin, or the shadow of the binding, would join all staves. It runs on past the first and the last."""
+    ends = []
+    for staff, side in ((first, -1), (last, 1)):
+        low = max(0, round(staff.left - _OPENING_SPACES * staff.space))
+        beyond = along(ink, staff.middles, side * np.arange(3.5 * staff.space, 7 * staff.space)) > _INKED
+        near = (beyond | np.roll(beyond, 1, axis=1))[:, low : round(staff.left + staff.space)]
+        columns = low + np.flatnonzero(near.mean(axis=0) > 0.9)
+        if not len(columns):
+            return ink
+        ends.append(columns[-1])
+    edges = np.interp(np.arange(len(ink)), (first.middle, last.middle), ends) + 2
+    cleaned: Floats = ink * (np.arange(ink.shape[1]) > edges[:, None])
+    return cleaned
+
+
 def group_systems(ink: Floats, staves: list[Staff]) -> list[list[Staff]]:
     """Without ossias, which are small, and short or alone."""
     if not staves:
@@ -48,6 +64,7 @@ def group_systems(ink: Floats, staves: list[Staff]) -> list[list[Staff]]:
     usual, longest = max(staff.space for staff in staves), max(_drawn_px(staff) for staff in staves)
     staves = [one for one in staves if one.space > _SMALL_SHARE * usual or _drawn_px(one) > 0.8 * longest]
     systems = [[staff] for staff in staves[:1]]
+    ink = _without_margin_line(ink, staves[0], staves[-1]) if staves[1:] else ink
     for upper, lower in itertools.pairwise(staves):
         if not _are_joined(ink, upper, lower):
             systems.append([])

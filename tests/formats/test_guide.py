@@ -11,6 +11,7 @@ from selenium.webdriver.support.wait import WebDriverWait
 
 from player.cli import main
 from tests.builders import bars, mei, points, recording, write_silence
+from tests.printed import blank_picture, zoned
 
 HOSTILE = '</script><img src=x onerror="document.title=1">'
 ESCAPED = HOSTILE.replace("<", "&lt;").replace('"', "&quot;")
@@ -139,3 +140,21 @@ def test_a_guide_can_be_limited_to_a_clip(page, guides):
     wait(page, "audio.readyState > 1")
     assert value(page, "audio.duration") < 3
     assert page.find_element("id", "place").text == "Bar 3 · Coda"
+
+
+@pytest.mark.parametrize(("width", "lines"), [(1200, 3), (500, 6)])
+def test_printed_pages_are_followed_and_cut_in_two_for_a_phone(browser, tmp_path, width, lines):
+    for number in (1, 2):
+        blank_picture(tmp_path / f"p{number}.png")
+    write_silence(tmp_path / "a.wav", 12)
+    timed = recording('<avFile target="a.wav"/>' + points((0, "m1"), (11, "m12")))
+    (tmp_path / "piece.mei").write_text(zoned(12, timed), encoding="utf-8")
+    assert main(["guide", str(tmp_path / "piece.mei"), "-o", str(tmp_path / "guide.html")]) == 0
+    browser.set_window_size(width, 800)
+    browser.get((tmp_path / "guide.html").as_uri())
+    wait(browser, "audio.readyState > 1")
+    browser.execute_script("seek(7.5)")
+    assert value(browser, "[systems.length, bar.dataset.name]") == [lines, "Bar 8"]
+    assert value(browser, "systems.indexOf(bar.parentNode)") == 2 * lines // 3 - 1
+    assert value(browser, "getComputedStyle(bar.parentNode).backgroundImage").startswith('url("data:image/webp')
+    assert browser.get_log("browser") == []

@@ -19,7 +19,7 @@ def test_humdrum_reads_alike_however_its_lines_end(edition_of, line_end):
 @pytest.mark.parametrize(
     ("content", "name", "cause"),
     [
-        (b"%PDF-1.4", "score.mei", "it is a PDF file, not a score or a recording; a picture"),
+        (b"%PDF-1.4", "score.mei", "the PDF is damaged or incomplete"),
         (b"<!DOCTYPE html><html><p>Sign in<br>", "score.mei", "it is a web page"),
         (b"1.5\n3.0\n", "bars.csv", "into a score that is open"),
         (b"words", "score.mei", "not an XML file"),
