@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from player.pages.network import MIDDLE_ROW, Floats, Symbol
-from player.pages.staves import along, runs_of
+from player.pages.staves import Staff, along, runs_of
 from player.pages.symbols import StaffSymbols
 from player.pages.systems import crossings
 
@@ -15,7 +15,9 @@ _LIKELY, _UNLIKELY, _DOUBT = 0.42, 0.25, 0.17
 _GROUP_SPACES = 2.0
 """Lines this near to each other are one barline."""
 _STEM_WEIGHT = 0.3
-_LIKE_THE_BEST = 0.55
+_FITTING_WEIGHT = 0.2
+"""For a stroke through every staff that ends at the outer lines."""
+_LIKE_THE_BEST = 0.5
 """Where a system has clear barlines, one that is less clear than this share of them is something else."""
 _CROSSING_WEIGHT = 0.3
 """What it adds or takes away whether a line goes on between the staves, where the system's other barlines do."""
@@ -58,6 +60,12 @@ def _strokes(ink: Floats, seen: StaffSymbols) -> Floats:
     return covered
 
 
+def _overrun(ink: Floats, staff: Staff, side: int) -> Floats:
+    """For each column, how much of the space beyond the staff's outer line is inked."""
+    inked: Floats = (along(ink, staff.middles, side * np.array([2.45, 2.6, 2.75]) * staff.space) > 0.3).mean(axis=0)
+    return inked
+
+
 def _beside_heads(seen: StaffSymbols, width_px: int) -> Floats:
     beside, space = np.zeros(width_px, np.float32), seen.staff.space
     for head in seen.sightings((Symbol.HEAD,), 0.6):
@@ -88,6 +96,11 @@ def find_barlines(ink: Floats, system: list[StaffSymbols]) -> Barlines:
         between = np.stack([crossings(ink, *gap, slant).mean(axis=0, dtype=np.float32) for gap in gaps])
         between = _upright(between, [(a.middle + b.middle) / 2 - centre for a, b in gaps], slant)
         beliefs += _crossing_evidence(_widened(between, 2), beliefs) * (strokes.mean(axis=0) > 0.7)
+    overruns = _upright(
+        np.stack([_overrun(ink, staves[0], -1), _overrun(ink, staves[-1], 1)]), [depths_px[0], depths_px[-1]], slant
+    )
+    if gaps:
+        beliefs += _FITTING_WEIGHT * ((strokes.min(axis=0) > 0.95) & (_widened(overruns, 1).max(axis=0) < 0.7))
     left, right = min(staff.left for staff in staves), max(staff.right for staff in staves)
     beliefs[: round(left + 4 * space)] = beliefs[round(right + 1.5 * space) :] = 0
     groups: list[list[tuple[int, int]]] = []

@@ -3,6 +3,8 @@
 `packaging/symbols/train.py` makes its weights from random music, engraved in five fonts and then damaged.
 """
 
+from collections import deque
+from collections.abc import Iterator
 from enum import IntEnum
 from functools import cache
 
@@ -33,6 +35,8 @@ LAYER_TAPS = (
     [(-1, 0), (0, -1), (0, 0), (0, 1), (1, 0)],
 )
 """For each layer, the cells that it looks at, as rows down and columns across."""
+_BLOCK_CELLS = 512
+"""So many stay in the processor's cache."""
 _SPARE_ROWS = max(abs(down) for taps in LAYER_TAPS for down, _ in taps)
 _SPARE_COLUMNS = max(abs(across) for taps in LAYER_TAPS for _, across in taps)
 
@@ -67,27 +71,34 @@ def patches_of(band: Floats) -> Floats:
 
 def framed(cells: Floats) -> tuple[Floats, int, int]:
     """As one list of cells, framed so that each tap is a slice. Also gives a row's width and the first cell."""
-    frame = np.pad(cells, ((_SPARE_ROWS + 1, _SPARE_ROWS + 1), (0, _SPARE_COLUMNS), (0, 0)))
-    width = frame.shape[1]
+    width = cells.shape[1] + _SPARE_COLUMNS
+    frame = np.zeros((ROWS + 2 * _SPARE_ROWS + 2, width, cells.shape[2]), np.float32)
+    frame[_SPARE_ROWS + 1 : -_SPARE_ROWS - 1, :-_SPARE_COLUMNS] = cells
     return frame.reshape(-1, cells.shape[2]), width, (_SPARE_ROWS + 1) * width
 
 
 def convolved(cells: Floats, taps: list[tuple[int, int]], weights: Floats) -> Floats:
     flat, width, first = framed(cells)
     total = np.zeros((ROWS * width, weights.shape[2]), np.float32)
-    for (down, across), matrix in zip(taps, weights, strict=True):
-        start = first + down * width + across
-        total += flat[start : start + len(total)] @ matrix
+    for low in range(0, len(total), _BLOCK_CELLS):
+        block = total[low : low + _BLOCK_CELLS]
+        for (down, across), matrix in zip(taps, weights, strict=True):
+            start = first + low + down * width + across
+            block += flat[start : start + len(block)] @ matrix
     return total.reshape(ROWS, width, -1)[:, : cells.shape[1]]
 
 
-def layers_of(patches: Floats, weights: Weights) -> list[Floats]:
+def layers_of(patches: Floats, weights: Weights) -> Iterator[Floats]:
     """What each layer gives, the outputs last."""
-    layers = [np.maximum(patches @ weights["patch"] + weights["rows"], 0)]
+    cells = patches @ weights["patch"]
+    cells += weights["rows"]
+    yield np.maximum(cells, 0, out=cells)
     for number, taps in enumerate(LAYER_TAPS):
-        added = convolved(layers[-1], taps, weights[f"taps{number}"])
-        layers.append(layers[-1] + np.maximum(added + weights[f"bias{number}"], 0))
-    return [*layers, layers[-1] @ weights["out"] + weights["out_bias"]]
+        added = convolved(cells, taps, weights[f"taps{number}"])
+        added += weights[f"bias{number}"]
+        added += cells
+        yield (cells := np.maximum(added, cells, out=added))
+    yield cells @ weights["out"] + weights["out_bias"]
 
 
 def sigmoid(values: Floats) -> Floats:
@@ -103,6 +114,7 @@ def _trained() -> Weights:
 
 def recognise(band: Floats) -> Floats:
     """From ink between 0 and 1, to a map of rows and columns for each `Symbol`: how likely it is to stand there."""
-    maps = np.ascontiguousarray(np.moveaxis(layers_of(patches_of(band), _trained())[-1], 2, 0))
+    (outputs,) = deque(layers_of(patches_of(band), _trained()), maxlen=1)
+    maps = np.ascontiguousarray(np.moveaxis(outputs, 2, 0))
     maps[: Symbol.LENGTH] = sigmoid(maps[: Symbol.LENGTH])
     return maps

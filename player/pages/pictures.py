@@ -18,7 +18,7 @@ from player.pages.model import MAX_PAGES, MAX_PIXELS, WHOLE_PAGE, PageSource, Re
 _FORMATS = ("PNG", "JPEG", "TIFF", "GIF", "WEBP")
 _KEPT_PIXELS = 30e6
 _PDF_PIXELS_PER_POINT = 300 / 72
-_PAGES_PER_OPENING = 8
+_PAGES_PER_OPENING = 3
 """PDFium keeps what it has decoded until the file is closed."""
 _TURNED = (5, 6, 7, 8)
 """EXIF orientations."""

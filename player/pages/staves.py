@@ -1,6 +1,7 @@
 """Follows each comb of five lines across a flattened page."""
 
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +12,7 @@ from player.pages.network import Floats
 _STRIP_PX = 2 * SPACE_PX
 _SPACES_PX = SPACE_PX * 1.06 ** np.arange(-8, 8)
 _LINES = np.arange(-2, 3)
+_SPARE_PX = 4 * SPACE_PX
 _CLEAR_PX = 3
 """A line has paper this far above and below it."""
 _FULL_SHARE = 0.45
@@ -47,11 +49,12 @@ class Staff:
 def along(ink: Floats, middles: Floats, offsets_px: NDArray[np.floating]) -> Floats:
     """A row for each offset from a bent line. Beyond the page there is paper."""
     heights = middles + offsets_px.astype(np.float32)[:, None]
-    above = np.floor(heights)
-    places = np.clip(above.astype(np.intp), 0, len(ink) - 2) * ink.shape[1] + np.arange(ink.shape[1])
-    upper, lower = ink.take(places), ink.take(places + ink.shape[1])
-    rows: Floats = (upper + (lower - upper) * (heights - above)) * ((heights >= 0) & (heights < len(ink) - 1))
-    return rows
+    is_on_page = heights.min() >= 0 and heights.max() < len(ink) - 1
+    above = np.floor(heights if is_on_page else np.clip(heights, 0, len(ink) - 2))
+    places = above.astype(np.intp) * ink.shape[1] + np.arange(ink.shape[1])
+    upper: Floats = ink.take(places)
+    upper += (ink.ravel()[ink.shape[1] :].take(places) - upper) * (heights - above)
+    return upper if is_on_page else upper * ((heights >= 0) & (heights < len(ink) - 1))
 
 
 def runs_of(on: NDArray[np.bool_]) -> list[tuple[int, int]]:
@@ -74,30 +77,36 @@ def _line_strengths(ink: Floats) -> Floats:
 
 
 def _teeth(lines: Floats, space: float) -> list[Floats]:
-    return [np.roll(lines, -round(line * space), axis=0) for line in _LINES]
+    """`lines` has `_SPARE_PX` more above and below than what is returned."""
+    return [lines[_SPARE_PX + round(line * space) :][: len(lines) - 2 * _SPARE_PX] for line in _LINES]
+
+
+def _with_spare_rows(lines: Floats) -> Floats:
+    return np.pad(lines, ((_SPARE_PX, _SPARE_PX), (0, 0)))
 
 
 def _best_ways(gains: Floats) -> tuple[Floats, NDArray[np.int8]]:
     """From the first strip to each cell, and the step that leads back from it."""
-    totals, steps = gains.T.copy(), np.zeros(gains.T.shape, np.int8)
+    totals, steps = np.pad(gains.T, ((0, 0), (1, 1))), np.zeros(gains.T.shape, np.int8)
     for strip in range(1, len(totals)):
-        before = totals[strip - 1]
-        options = np.stack([before, np.roll(before, 1) - _BEND_COST, np.roll(before, -1) - _BEND_COST])
-        steps[strip] = np.array([0, -1, 1])[options.argmax(axis=0)]
-        totals[strip] += options.max(axis=0)
-    return totals.T, steps.T
+        above, level, below = totals[strip - 1, :-2], totals[strip - 1, 1:-1], totals[strip - 1, 2:]
+        bent = np.maximum(above, below) - _BEND_COST
+        steps[strip] = np.where(bent > level, np.where(above >= below, -1, 1), 0)
+        totals[strip, 1:-1] += np.maximum(bent, level)
+    return totals[:, 1:-1].T, steps.T
 
 
 def find_staves(ink: Floats) -> list[Staff]:
     """From the top down."""
     strengths = _line_strengths(ink)
-    weakest = np.minimum.reduce(_teeth(strengths, SPACE_PX))
+    weakest = reduce(np.minimum, _teeth(_with_spare_rows(strengths), SPACE_PX))
     usual = float(np.sort(weakest, axis=None)[-min(2 * strengths.shape[1], weakest.size) :].mean())
     lines = np.minimum(strengths / max(_FULL_SHARE * usual, 0.02), 1)
-    combs, seeds, lasting = np.zeros_like(lines), np.zeros_like(lines), smoothed(lines, _SEED_STRIPS)
+    combs, seeds = np.zeros_like(lines), np.zeros_like(lines)
+    local, lasting = _with_spare_rows(lines), _with_spare_rows(smoothed(lines, _SEED_STRIPS))
     for space in _SPACES_PX:
-        np.maximum(combs, np.add.reduce(_teeth(lines, space)) / 5 - 0.5, out=combs)
-        np.maximum(seeds, np.minimum.reduce(_teeth(lasting, space)), out=seeds)
+        np.maximum(combs, reduce(np.add, _teeth(local, space)) / 5 - 0.5, out=combs)
+        np.maximum(seeds, reduce(np.minimum, _teeth(lasting, space)), out=seeds)
     (forward, back_steps), (backward, on_steps) = _best_ways(combs), _best_ways(combs[:, ::-1])
     rows, strips = np.nonzero(seeds > _SEED_LEVEL)
     order = np.argsort(-(forward + backward[:, ::-1] - combs)[rows, strips], kind="stable")

@@ -3,6 +3,8 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 from PIL import Image
 
 from player.pages.network import BAND_HEIGHT_PX, BAND_SPACE_PX, CELL_PX, MIDDLE_ROW, Floats, Symbol, recognise
@@ -32,25 +34,24 @@ class StaffSymbols:
         band = Image.fromarray(np.ascontiguousarray(rows)).resize((width, BAND_HEIGHT_PX), Image.Resampling.BILINEAR)
         self.maps = recognise(np.asarray(band))
 
-    def x_of(self, column: float) -> float:
-        return self._first + (column * CELL_PX + 0.5) * self._scale - 0.5
+    def _x_of(self, columns: NDArray[np.number]) -> NDArray[np.float64]:
+        return np.asarray(self._first + (columns * CELL_PX + 0.5) * self._scale - 0.5, np.float64)
 
     def middle_row(self, symbol: Symbol, width_px: int) -> Floats:
         """How likely the symbol is in each column of the page."""
         row = self.maps[symbol, MIDDLE_ROW]
-        xs = self._first + (np.arange(len(row)) * CELL_PX + 0.5) * self._scale - 0.5
+        xs = self._x_of(np.arange(len(row)))
         return np.asarray(np.interp(np.arange(width_px), xs, row, 0, 0), np.float32)
 
     def sightings(self, symbols: tuple[Symbol, ...], least: float) -> list[Sighting]:
         """From left to right. The symbols follow each other in `Symbol`, and a place has only one of them."""
         rivals = self.maps[symbols[0] : symbols[-1] + 1]
         best = np.pad(rivals.max(axis=0), 1)
-        found = []
-        for row, column in zip(*np.nonzero(best > least), strict=True):
-            around = best[row - 1 : row + 2, column - 1 : column + 2]
-            if around.argmax() == 4:
-                nudge = (around[1, 2] - around[1, 0]) / around[1].sum()
-                symbol = symbols[int(rivals[:, row - 1, column - 1].argmax())]
-                x = float(self.x_of(column - 1 + nudge))
-                found.append(Sighting(symbol, x, int(row - 1), float(around[1, 1]), int(column - 1)))
+        rows, columns = np.nonzero(best > least)
+        around = sliding_window_view(best, (3, 3))[rows - 1, columns - 1].reshape(-1, 9)
+        is_peak = around.argmax(axis=1) == 4
+        rows, columns, level = rows[is_peak] - 1, columns[is_peak] - 1, around[is_peak, 3:6]
+        xs = self._x_of(columns + (level[:, 2] - level[:, 0]) / level.sum(axis=1))
+        kinds = [symbols[index] for index in rivals[:, rows, columns].argmax(axis=0)]
+        found = map(Sighting, kinds, xs.tolist(), rows.tolist(), level[:, 1].tolist(), columns.tolist())
         return sorted(found, key=lambda one: one.x)

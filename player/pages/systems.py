@@ -11,7 +11,7 @@ from player.pages.staves import Staff, along, runs_of
 _INKED = 0.22
 _OPENING_SPACES = 4
 """The line or brace that opens a system is this near to the start of its staves."""
-_SLANTS = (-0.03, 0.0, 0.03)
+_SLANTS = (-0.03, 0.03)
 _SMALL_SHARE = 0.85
 
 
@@ -30,14 +30,18 @@ def _are_joined(ink: Floats, upper: Staff, lower: Staff) -> bool:
     left, right, space = max(upper.left, lower.left), min(upper.right, lower.right), max(upper.space, lower.space)
     if right <= left:
         return False
-    slanted = [crossings(ink, upper, lower, slant) for slant in _SLANTS]
-    covered = np.max([inked.mean(axis=0) for inked in slanted], axis=0)
     start = min(upper.left, lower.left)
     opening = slice(max(0, round(start - _OPENING_SPACES / 2 * space)), round(start + _OPENING_SPACES * space))
+    upright = crossings(ink, upper, lower)
+    if upright[:, opening].mean(axis=0).max() > 0.85:
+        return True
+    covered = np.max(
+        [inked.mean(axis=0) for inked in (upright, *(crossings(ink, upper, lower, s) for s in _SLANTS))], 0
+    )
     if covered[opening].max() > 0.85:
         return True
     barlines = len(runs_of(covered[left : round(right + space)] > 0.95))
-    has_brace = slanted[1][:, opening].any(axis=1).mean() > 0.95 and covered[opening].max() > 0.5
+    has_brace = upright[:, opening].any(axis=1).mean() > 0.95 and covered[opening].max() > 0.5
     return barlines >= 2 or bool(has_brace and (barlines or abs(upper.left - lower.left) < space))
 
 
