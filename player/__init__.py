@@ -13,7 +13,7 @@ __all__ = ["PlayerError", "__version__", "open"]
 
 
 def open(path: str | PathLike[str]) -> "Piece":
-    """Open an MEI, MusicXML, Humdrum or audio file. Raises PlayerError if it cannot be read."""
+    """Open an MEI, MusicXML, Humdrum, ABC, PDF, picture or audio file. Raises PlayerError if it cannot be read."""
     # Imported late: the engraver's process imports this package too, and must start quickly.
     from player.api import Piece
 

@@ -76,6 +76,14 @@ def alignment_error_s(folder: Path) -> float:
     return float(np.median([abs(a["time"] - b["time"]) for a, b in zip(known, found, strict=True)]))
 
 
+def check_pages(folder: Path) -> None:
+    run(folder, "handout", DEMO / "minuet.mei", "-o", "printed.pdf")
+    run(folder, "align", "printed.pdf", DEMO / "piano.opus", "-o", "printed.mei")
+    known, found = (json.loads(run(folder, "inspect", one, "--json")) for one in (DEMO / "minuet.mei", "printed.mei"))
+    assert len(found["recordings"][0]["measures"]) == len(known["recordings"][0]["measures"]), "the page was misread"
+    run(folder, "guide", "printed.mei", "-o", "printed.html")
+
+
 def main(folder: Path) -> None:
     if sys.platform == "linux":
         check_sound(folder)
@@ -83,9 +91,12 @@ def main(folder: Path) -> None:
     check_decoding(folder, "a.m4a", "aac")
     check_scores(folder)
     check_tables(folder)
+    check_pages(folder)
     error_s = alignment_error_s(folder)
     assert error_s < 0.05, error_s
-    print(f"The bundle engraves, decodes, converts, imports and aligns (median error {1000 * error_s:.0f} ms).")
+    print(
+        f"The bundle engraves, decodes, converts, imports, reads pages and aligns (median error {1000 * error_s:.0f} ms)."
+    )
 
 
 if __name__ == "__main__":

@@ -43,6 +43,7 @@ class FileKind(Enum):
 
 
 PDF_KINDS = (FileKind.PDF, FileKind.OWN_PDF)
+PAGE_KINDS = (*PDF_KINDS, FileKind.PNG, FileKind.JPEG, FileKind.PICTURE)
 _SIGNATURES = {
     rb"(RIFF|RF64)....WAVE": FileKind.WAV,
     rb"fLaC": FileKind.FLAC,

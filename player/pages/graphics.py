@@ -5,7 +5,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
+from player.base.kinds import PAGE_KINDS
 from player.base.problems import PlayerError
+from player.base.uses import identify
 from player.mei import references
 from player.mei.avfiles import locate
 from player.mei.xml import Element
@@ -38,10 +40,16 @@ class GraphicFinder:
         target, fragment = references.split_page(element.get("target", ""))
         reference = references.reference(element, target)
         if reference not in self._found:
-            found = locate(element, target, self._folder)
-            self._found[reference] = found.path, found.fault
+            self._found[reference] = self._look_for(element, target)
         number = re.search(r"page=0*(\d{1,9})", fragment)
         return Graphic(element, reference, max(int(number[1]) - 1, 0) if number else 0, *self._found[reference])
+
+    def _look_for(self, element: Element, target: str) -> tuple[Path | None, str]:
+        """Any other kind of file is not taken, or Collect would hand it on."""
+        found = locate(element, target, self._folder)
+        if found.path and (file := identify(found.path)).kind not in PAGE_KINDS:
+            return None, f'"{target}" is {file.name}, not a picture that can be shown'
+        return found.path, found.fault
 
     def sizes_px(self, sources: list[PageSource]) -> dict[PageSource, tuple[int, int]]:
         """Of those that can be read."""

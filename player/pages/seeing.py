@@ -123,6 +123,8 @@ class _System:
         for opening, closing in itertools.pairwise(lines):
             if self._is_a_bar(opening, closing, opening is lines[0], closing is lines[-1]):
                 left, right = ((line.left + line.right) / 2 for line in (opening, closing))
+                # Clef and key belong to the first bar, also where a repeat sign follows them.
+                left = left if bars else self._left
                 is_final = closing.is_thick and not closing.dots_before and not closing.dots_after
                 is_double = closing.is_double and not closing.is_thick
                 region = self._region(left, right)

@@ -10,7 +10,7 @@ from lxml import etree
 
 from player.audio.readers import probe
 from player.base.files import numbered
-from player.base.kinds import FileKind
+from player.base.kinds import PAGE_KINDS, FileKind
 from player.base.problems import PlayerError, Problem
 from player.base.progress import Progress, no_progress
 from player.base.uses import Identified, Use, identify, suffixes_of
@@ -80,7 +80,7 @@ def load_pages(paths: Sequence[Path], progress: Progress | None) -> Loaded:
     for file in map(identify, paths):
         if file.kind is FileKind.EMPTY and not read_bytes(file.path).strip():
             raise PlayerError(f"{file.path.name} is empty" if paths[1:] else "the file is empty")
-        if file.kind is FileKind.TEXT or file.use is not Use.PAGES:
+        if file.kind not in PAGE_KINDS:
             raise PlayerError(f"{file.path.name}: " * bool(paths[1:]) + file.why_not("a PDF or a picture", Use.PAGES))
     data, problems = mei_of_pages(paths, progress)
     document = _new(data, paths[0].with_name(f"{name_for(paths)}.mei"))

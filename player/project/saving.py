@@ -86,7 +86,8 @@ def prepare_save(
         return PendingSave(history.latest, destination, expected, collect(history, local, origin), path.parent)
     folder = document.disk_folder if in_place and not origin else Path(os.path.realpath(path)).parent
     overrides: Overrides = {}
-    for element in document.root.iter("avFile", "graphic"):
+    # A picture that is not there may be named for an image server, and keeps its target.
+    for element in dict.fromkeys([*document.root.iter("avFile"), *(file.element for file in files if file.path)]):
         if (target := references.moved_target(element, document.folder, folder)) != element.get("target", ""):
             overrides[element] = {"target": target}
     # The cache may be emptied, so what came in a zip file is copied out beside the MEI file.

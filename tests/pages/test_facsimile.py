@@ -133,3 +133,9 @@ def test_a_web_page_in_place_of_a_picture_is_not_kept():
     with Server(b"<html>Sign in</html>") as server, pytest.raises(PlayerError, match="not a picture"):
         fetch_pages([server.url("whole")], {"127.0.0.1"}, no_progress)
     assert not cache.download_path(server.url("whole")).exists()
+
+
+def test_a_file_that_is_no_picture_is_not_collected_as_one(edition_of, write):
+    write("private words", "p1.png")
+    collection = edition_of(zoned(4)).collect()
+    assert (collection.media, collection.left_out) == ({}, ['"p1.png" is a text file, not a picture that can be shown'])

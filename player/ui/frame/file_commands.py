@@ -72,7 +72,10 @@ class FileCommands:
         choose_files(self._window, "Open", self._recent.folder, kinds, partial(self.take_dropped, may_add_pages=False))
 
     def _opened(self, request: Request) -> None:
-        self._recent.add(request.path)
+        edition = self._session.edition
+        # One of several pictures would open alone the next time.
+        if edition and (edition.document.disk_data is not None or len({one.path for one in edition.graphics}) < 2):
+            self._recent.add(request.path)
         self._recordings.add(request.audio)
         self._reading.opened()
         self._reading.add_pages(request.pages)

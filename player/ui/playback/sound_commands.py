@@ -83,7 +83,11 @@ class SoundCommands(QObject):
         return self._settings.number("loop/lead_in_s", 0, 0, 10)
 
     def _toggle_against(self) -> None:
-        self._session.set_listening(against_score=not self._session.listening.against_score)
+        edition, is_on = self._session.edition, self._session.listening.against_score
+        if edition and edition.only_pages and not is_on:
+            self._session.notice.emit("edit", "Pages have no notes to play. Shift+T gives a click on each bar instead.")
+        else:
+            self._session.set_listening(against_score=not is_on)
 
     def _toggle_clicks(self) -> None:
         self._session.set_listening(clicks=not self._session.listening.clicks)

@@ -179,11 +179,11 @@ class TimelineView(QWidget):
             painting.paint_points(painter, axis, timeline)
             painter.setPen(colour(look.muted))
             if not timeline.takes:
-                text = (
-                    "No sound: playing in silence"
-                    if timeline.recording
-                    else "Played from the score. Drop a recording here to add one."
-                )
+                text = "Played from the score. Drop a recording here to add one."
+                if timeline.recording:
+                    text = "No sound: playing in silence"
+                elif self._session.edition and self._session.edition.only_pages:
+                    text = "Pages have no sound of their own. Drop a recording here, and they will follow it."
                 painter.drawText(axis.wave, Qt.AlignmentFlag.AlignCenter, text)
             elif (progress := self.outline_progress) < 1:
                 right_edge = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignTop
