@@ -56,15 +56,15 @@ def main() -> None:
     report("  mean of the Ballade's 12", sum(scans) / 12, "s", 0.5)
     with scratch_window() as (window, scratch):
         session, book = window.session, long_pdf(scratch / "book.pdf")
-        start_s = drop(window, scratch, BALLADE, next((CORPUS / "align" / "asap-chopin-ballade4").glob("audio.*")))
-        run_until(lambda: session.timeline.recording and session.timeline.score_map.passes)
-        report("Ballade and its recording dropped, to aligned", time.perf_counter() - start_s, "s", 15)
         start_s = drop(window, scratch, book)
         report("300 pages: first page", time.perf_counter() - start_s, "s", 1)
         peak_mb, bar = 0.0, window.score.verticalScrollBar()
-        while not session.edition.score.bars:
-            run_for(0.5)
-            peak_mb = max(peak_mb, memory_mb())
+        with stalls_ms() as gaps:
+            while not session.edition.score.bars:
+                run_for(0.5)
+                peak_mb = max(peak_mb, memory_mb())
+            run_for(1)
+        report("  longest stall of the window, as the bars are written", max(gaps), "ms")
         report(f"  all {len(session.edition.score.bars):,} bars found", time.perf_counter() - start_s, "s")
         with stalls_ms() as gaps:
             for step in range(100):
@@ -73,6 +73,9 @@ def main() -> None:
                 peak_mb = max(peak_mb, memory_mb())
         report("  peak memory of all processes, with 100 places looked at", peak_mb, "MB", 600)
         report("  longest stall of the window among those", max(gaps), "ms")
+        start_s = drop(window, scratch, BALLADE, next((CORPUS / "align" / "asap-chopin-ballade4").glob("audio.*")))
+        run_until(lambda: session.timeline.recording and session.timeline.score_map.passes)
+        report("Ballade and its recording dropped, to aligned", time.perf_counter() - start_s, "s", 15)
 
 
 if __name__ == "__main__":

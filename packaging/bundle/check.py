@@ -94,9 +94,7 @@ def main(folder: Path) -> None:
     check_pages(folder)
     error_s = alignment_error_s(folder)
     assert error_s < 0.05, error_s
-    print(
-        f"The bundle engraves, decodes, converts, imports, reads pages and aligns (median error {1000 * error_s:.0f} ms)."
-    )
+    print(f"The bundle engraves, decodes, converts, reads pages and aligns (median error {1000 * error_s:.0f} ms).")
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """What can be wrong with a user's files, in words meant for that user."""
 
+import re
 from dataclasses import dataclass
 from typing import Literal
 
@@ -27,7 +28,8 @@ class PlayerError(Exception):
     def sentence(self) -> str:
         """For the window. A message that opens with a file name keeps its case."""
         text = str(self)
-        return f"{text if '.' in text.partition(' cannot')[0] else text[:1].upper() + text[1:]}."
+        opens_with_file = re.search(r"\.\S", text.partition(" cannot")[0])
+        return f"{text if opens_with_file else text[:1].upper() + text[1:]}."
 
     def __str__(self) -> str:
         return f"line {self.line}: {self.message}" if self.line else self.message

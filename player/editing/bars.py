@@ -1,5 +1,6 @@
 """The measures of a score that has no notes: adding and removing them, and their numbers and signs."""
 
+import re
 from collections.abc import Sequence
 from itertools import groupby
 from typing import Literal
@@ -30,6 +31,7 @@ JUMP_WORDS = {
 """With the `@func` of their `repeatMark`."""
 _OPENING_WORDS = ("Segno", "Coda")
 _HOLDERS = ("ending", "section", "score", "mdiv")
+_NUMBER = re.compile(r"([0-9]{1,8})((?:[^0-9].*)?)")
 MOST_RESTED_BARS = 999
 
 
@@ -58,7 +60,14 @@ def _movement_of(measure: Element) -> list[Element]:
 
 
 def _number(measure: Element) -> int | None:
-    return int(text) if (text := measure.get("n", "")).isdecimal() and len(text) < 9 else None
+    found = _NUMBER.fullmatch(measure.get("n", ""))
+    return int(found[1]) if found else None
+
+
+def _letters(measure: Element) -> str:
+    """The a of 22a."""
+    found = _NUMBER.fullmatch(measure.get("n", ""))
+    return found[2] if found else ""
 
 
 def _write_number(edition: Edition, measure: Element, number: str) -> None:
@@ -71,7 +80,7 @@ def _shift_numbers(edition: Edition, measures: Sequence[Element], by: int) -> No
     """Steps that were set between later numbers stay."""
     for measure in measures if by else ():
         if (number := _number(measure)) is not None:
-            _write_number(edition, measure, str(max(number + by, 0)))
+            _write_number(edition, measure, f"{max(number + by, 0)}{_letters(measure)}")
 
 
 def _after(measure: Element) -> list[Element]:
@@ -89,7 +98,7 @@ def _next_number(measure: Element) -> int:
 
 
 def set_number(edition: Edition, measure: Element, number: str) -> None:
-    """The rest of its movement follows. A name such as 12a is not counted."""
+    """The rest of its movement follows. A name without a number is not counted."""
     _require_no_notes(edition)
     if len(number.split()) != 1 or len(number) > 8 or (edition.document.version < 4 and not number.isalnum()):
         raise PlayerError("a bar number is one short word, such as 17 or 17a")
@@ -260,8 +269,14 @@ def add_measure(edition: Edition, measure: Element, neighbour: Element | None, b
     parent = neighbour.getparent()
     assert parent is not None
     number = _next_number(neighbour) - (rested_bars(neighbour) if before else 0)
-    _shift_numbers(edition, [neighbour] * before + _after(neighbour), 1)
-    measure.set("n", str(number))
+    if _letters(neighbour) and not before:
+        # Among lettered bars, one more moves no number.
+        measure.set("n", f"{neighbour.get('n')}2")
+    else:
+        _shift_numbers(edition, [neighbour] * before + _after(neighbour), 1)
+        measure.set("n", str(number))
+    if "label" in neighbour.attrib:
+        measure.set("label", measure.get("n", ""))
     history.insert(parent, neighbour.getprevious() if before else neighbour, measure)
 
 
@@ -282,7 +297,8 @@ def remove_measures(edition: Edition, measures: Sequence[Element], heir: Element
         edition, {element for element, attribute in pointing if (element.tag, attribute) == ("when", "data")}
     )
     for measure in measures:
-        _shift_numbers(edition, _after(measure), 0 if has_type(measure, UPBEAT_TYPE) else -rested_bars(measure))
+        if not has_type(measure, UPBEAT_TYPE) and not _letters(measure):
+            _shift_numbers(edition, _after(measure), -rested_bars(measure))
         if heir is not None:
             _bequeath(edition, measure, heir)
         holder = measure.getparent()

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import unquote
 
+from player.base.files import same_file
 from player.base.problems import PlayerError
 from player.base.progress import Progress
 from player.base.wording import counted
@@ -68,6 +69,8 @@ def add_pages(edition: Edition, pairing: Pairing) -> str:
     history, measures = edition.history, [bar.element for bar in edition.score.bars]
     music = xml.ancestor(measures[0], "music")
     assert music is not None
+    if any(same_file(one.path, pairing.files[0].path) for one in edition.graphics if one.path):
+        raise PlayerError(f"{pairing.files[0].path.name} cannot be added: the score has these pages already")
     with history.step("Add printed pages"):
         facsimile = new_facsimile(pairing.files, music, edition.document.folder, history.new_id)
         facsimile.attrib.update(markup.new("facsimile", {"label": name_for([f.path for f in pairing.files])}).attrib)
@@ -100,10 +103,21 @@ def found_beside(edition: Edition, paths: Sequence[Path]) -> dict[str, Path]:
 
 
 def locate_pages(edition: Edition, graphic: Graphic, *paths: Path) -> None:
-    """Files go missing together. One of another name stands for `graphic`'s file alone."""
+    """Files go missing together. One of another name stands for `graphic`'s file alone.
+
+    An address on the web is kept, and the file is named as its alternative.
+    """
     found = found_beside(edition, paths) or {graphic.reference: paths[0]}
     with edition.history.step("Locate pages"):
         for one in (one for one in edition.graphics if one.reference in found):
-            _, page = references.split_page(one.element.get("target", ""))
-            target = references.target_for(one.element, found[one.reference], edition.document.folder)
-            edition.history.set(one.element, "target", target + page)
+            _name_file(edition, one, found[one.reference])
+
+
+def _name_file(edition: Edition, graphic: Graphic, path: Path) -> None:
+    element, surface, folder = graphic.element, graphic.element.getparent(), edition.document.folder
+    _, page = references.split_page(element.get("target", ""))
+    if references.is_online(graphic.reference) and surface is not None:
+        target = references.target_for(surface, path, folder)
+        edition.history.insert(surface, element, markup.new("graphic", {"target": target + page}))
+    else:
+        edition.history.set(element, "target", references.target_for(element, path, folder) + page)

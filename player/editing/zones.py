@@ -7,6 +7,7 @@ zones change, and which bars they show.
 from collections.abc import Sequence
 
 from player.base.problems import PlayerError
+from player.base.wording import counted
 from player.editing import bars, markup
 from player.mei import xml
 from player.mei.document import id_of
@@ -76,7 +77,6 @@ def add_barline(edition: Edition, facsimile: Facsimile, zone: Zone, x: float) ->
     if min(x - zone.region.left, zone.region.right - x) < LEAST_SIZE:
         raise PlayerError("there is a barline there already")
     with history.step("Add barline"):
-        confirm_system(edition, facsimile.system_of[zone])
         _place(edition, facsimile, zone, zone.region._replace(right=x))
         region, leaf = zone.region._replace(left=x), facsimile.leaves[zone.leaf]
         second = history.insert(leaf.element, zone.element, new_zone(leaf, region, history.new_id))
@@ -107,7 +107,6 @@ def remove_barline(edition: Edition, facsimile: Facsimile, first: Zone, second: 
     kept, leaving, owns = _measures(edition, [first]), _measures(edition, [second]), _owns_bars(edition)
     is_one_bar = len(kept) == len(leaving) == 1 and kept != leaving and len(facsimile.zones_by_bar[second.bars[0]]) == 1
     with edition.history.step("Remove barline"):
-        confirm_system(edition, facsimile.system_of[first])
         _place(edition, facsimile, first, Region.around([first.region, second.region]))
         _delete(edition, [second], leaving)
         if owns and is_one_bar:
@@ -168,16 +167,29 @@ def _comes_before(zone: Zone, leaf: int, region: Region) -> bool:
     return zone.region.middle_x < region.middle_x if is_beside else zone.region.middle_y < region.middle_y
 
 
-def remove_zones(edition: Edition, facsimile: Facsimile, zones: Sequence[Zone], name: str) -> None:
-    """Annotations of bars that go with them move to the nearest bar that stays."""
+def remove_zones(edition: Edition, facsimile: Facsimile, zones: Sequence[Zone], name: str) -> str:
+    """Annotations of bars that go with them move to the nearest bar that stays. Returns a line for the user."""
     measures, score = _measures(edition, zones), edition.score
     gone = {bar for zone in zones for bar in zone.bars if set(facsimile.zones_by_bar[bar]) <= set(zones)}
     leaving = sorted(gone) if _owns_bars(edition) else []
     staying = [bar for bar in score.bars if bar.index not in gone]
     heir = min(staying, key=lambda bar: abs(bar.index - min(gone, default=0)), default=None)
+    annotations = sum(len(score.bars[bar].element.findall("annot")) for bar in leaving)
     with edition.history.step(name):
         _delete(edition, zones, measures)
         bars.remove_measures(edition, [score.bars[bar].element for bar in leaving], heir.element if heir else None)
+    if not leaving:
+        return f"{counted(len(gone), 'bar')} of the score now without a place on the pages."
+    moved = f", and {counted(annotations, 'annotation')} moved to the nearest bar" if annotations else ""
+    return f"{counted(len(leaving), 'bar')} removed with their timing{moved}."
+
+
+def remove_source(edition: Edition, facsimile: Facsimile) -> None:
+    """The bars stay."""
+    with edition.history.step("Remove printed pages"):
+        for zone in facsimile.zones:
+            _delete(edition, [zone], _measures(edition, [zone]))
+        edition.history.remove(facsimile.element)
 
 
 def show_from(edition: Edition, facsimile: Facsimile, zone: Zone, bar: int) -> None:

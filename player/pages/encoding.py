@@ -90,6 +90,8 @@ class _Entry(NamedTuple):
     measure: Element
     bar: SeenBar
     quarters: float
+    has_meter: bool
+    """Whether its system begins with one."""
 
 
 def encode_bars(leaves: Sequence[Leaf], sheets: Sequence[Sheet], new_id: NewId) -> Encoded:
@@ -104,7 +106,7 @@ def encode_bars(leaves: Sequence[Leaf], sheets: Sequence[Sheet], new_id: NewId) 
                 measure = new_measure(zone, bar, new_id)
                 if system.is_doubtful:
                     measure.set("type", UNCERTAIN_TYPE)
-                movements[-1].append(_Entry(measure, bar, _quarters(system, bar.region)))
+                movements[-1].append(_Entry(measure, bar, _quarters(system, bar.region), system.has_meter))
             before = system
     return Encoded(zones, [_movement(entries, new_id) for entries in movements])
 
@@ -132,7 +134,11 @@ def _movement(entries: list[_Entry], new_id: NewId) -> Element:
         holder = etree.SubElement(section, "ending", n=str(ending), label=f"{ending}.") if ending else section
         holder.extend(entry.measure for _, entry in run)
     lengths = sorted(entry.quarters for entry in entries[1:9])
-    has_upbeat = len(lengths) > 2 and 0 < entries[0].quarters < _UPBEAT_SHARE * lengths[len(lengths) // 2]
+    has_upbeat = (
+        entries[0].has_meter
+        and len(lengths) > 2
+        and 0 < entries[0].quarters < _UPBEAT_SHARE * lengths[len(lengths) // 2]
+    )
     if has_upbeat:
         first = entries[0].measure
         first.set("metcon", "false")

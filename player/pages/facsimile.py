@@ -120,7 +120,8 @@ def _length(element: Element, attribute: str) -> float:
 def _stated_units(surface: Element, graphic: Graphic | None) -> Region | None:
     units = Region(*(_length(surface, name) for name in _CORNERS))
     if min(units.width, units.height) <= 0 and graphic:
-        units = Region(0, 0, _length(graphic.element, "width"), _length(graphic.element, "height"))
+        sized = next((one for one in (graphic.element, *surface.findall("graphic")) if one.get("width")), surface)
+        units = Region(0, 0, _length(sized, "width"), _length(sized, "height"))
     return units if min(units.width, units.height) > 0 else None
 
 

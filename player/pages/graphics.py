@@ -4,6 +4,7 @@ import re
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
+from urllib.parse import unquote
 
 from player.base.kinds import PAGE_KINDS
 from player.base.problems import PlayerError
@@ -49,7 +50,7 @@ class GraphicFinder:
         found = locate(element, target, self._folder)
         if found.path and (file := identify(found.path)).kind not in PAGE_KINDS:
             return None, f'"{target}" is {file.name}, not a picture that can be shown'
-        return found.path, found.fault
+        return found.path, found.fault.replace(target, unquote(target)) if not found.remote else found.fault
 
     def sizes_px(self, sources: list[PageSource]) -> dict[PageSource, tuple[int, int]]:
         """Of those that can be read."""

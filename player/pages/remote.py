@@ -5,12 +5,15 @@ from collections.abc import Sequence
 
 from player.base import cache
 from player.base.downloads import RedirectedError, download, host_of
+from player.base.kinds import PAGE_KINDS, kind_of
 from player.base.problems import PlayerError
 from player.base.progress import Progress, part_of
+from player.base.wording import shortened
 from player.pages.renderer import Renderer
 
 _WHOLE_PICTURE = ("full/max/0/default.jpg", "full/full/0/default.jpg")
 """As versions 3 and 2 of the IIIF Image API ask for it."""
+_MOST_FAULTS_IN_A_ROW = 3
 _IS_A_REQUEST = re.compile(r"/(?:default|native|color|gray|bitonal)\.\w+$|\.pdf$|\?", re.IGNORECASE)
 
 
@@ -28,6 +31,8 @@ def _fetch(url: str, addresses: Sequence[str], renderer: Renderer, progress: Pro
     for address in addresses:
         try:
             _download_within(address, url, progress, hosts)
+            if kind_of(cache.download_path(url)) not in PAGE_KINDS:
+                raise PlayerError("what the server sent is not a picture")
             renderer.page_sizes(cache.download_path(url))
         except RedirectedError:
             raise
@@ -50,9 +55,20 @@ def _download_within(address: str, url: str, progress: Progress, hosts: set[str 
 
 
 def fetch_pages(urls: Sequence[str], hosts: set[str | None], progress: Progress) -> None:
-    """Into the cache, from those `hosts` alone. It stops at the first that fails."""
+    """Into the cache, from those `hosts` alone. The first fault is raised at the end, or after several in a row."""
+    faults, in_a_row = [], 0
     with Renderer() as renderer:
         for count, url in enumerate(urls):
             share = part_of(progress, count / len(urls), (count + 1) / len(urls))
-            if host_of(url) in hosts and not cache.download_path(url).is_file():
+            if host_of(url) not in hosts or cache.download_path(url).is_file() or in_a_row == _MOST_FAULTS_IN_A_ROW:
+                continue
+            try:
                 _fetch(url, addresses_for(url), renderer, share, hosts)
+                in_a_row = 0
+            except RedirectedError:
+                raise
+            except PlayerError as error:
+                faults.append(f"{shortened(url, 120)}: {error}")
+                in_a_row += 1
+    if faults:
+        raise PlayerError(faults[0])

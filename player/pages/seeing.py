@@ -77,6 +77,7 @@ class _System:
         self._barlines = barlines
         self._staves = [reading.seen.staff for reading in readings]
         self._space = max(staff.space for staff in self._staves)
+        self._has_clef = any(reading.opening_belief > 0.3 for reading in readings)
         lefts = sorted(staff.left for staff in self._staves)
         self._left = float(lefts[len(lefts) // 2] if len(lefts) > 2 else lefts[0])
         self._right = float(max(staff.right for staff in self._staves))
@@ -113,10 +114,9 @@ class _System:
     def bars(self, brackets: Brackets) -> list[SeenBar]:
         lines = [Barline(self._left, self._left), *self._barlines.lines, Barline(self._right, self._right)]
         # Lines of text can pass for a staff, but not with a clef or several barlines.
-        has_clef = any(reading.opening_belief > 0.3 for reading in self._readings)
         has_notes = any(head.belief > 0.8 for reading in self._readings for head in reading.heads)
         is_a_stub = not self._barlines.lines and self._right - self._left < 2 * _SIGNATURES_SPACES * self._space
-        if has_clef + has_notes + min(len(self._barlines.lines), 2) < 2 or is_a_stub:
+        if self._has_clef + has_notes + min(len(self._barlines.lines), 2) < 2 or is_a_stub:
             return []
         bars: list[SeenBar] = []
         spans = []
@@ -164,7 +164,7 @@ class _System:
             self._space / self._page.unturned_size[0],
             is_indented,
             bool(median(meters) > 0.3),
-            self._barlines.is_doubtful or not lines,
+            self._barlines.is_doubtful or not lines or not self._has_clef,
         )
 
 

@@ -253,7 +253,9 @@ class Edition:
     def linked_files(self) -> list[collecting.LinkedFile]:
         """Audio and pictures of pages."""
         audio = [collecting.LinkedFile(f.element, f.path, f.fault, "media") for f in self.media_files]
-        return audio + [collecting.LinkedFile(g.element, g.path, g.fault, "pages") for g in self.graphics]
+        shown = {leaf.element for facsimile in self.facsimiles for leaf in facsimile.leaves if leaf.source}
+        pictures = (one for one in self.graphics if one.path or one.element.getparent() not in shown)
+        return audio + [collecting.LinkedFile(one.element, one.path, one.fault, "pages") for one in pictures]
 
     def linked_paths(self) -> list[Path]:
         return list(dict.fromkeys(file.path for file in self.linked_files() if file.path))

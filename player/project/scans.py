@@ -2,14 +2,17 @@
 
 import html
 import itertools
+import os
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
+from urllib.parse import quote
 
 from lxml import etree
 
-from player.base.problems import Problem
+from player.base.problems import PlayerError, Problem
 from player.base.progress import Progress
 from player.base.wording import listed
 from player.mei import xml
@@ -19,7 +22,11 @@ from player.pages.facsimile import Leaf
 from player.pages.model import Region, Sheet
 from player.pages.sheets import read_sheets
 
-NO_STAVES = "no staves were found on these pages. If they do show music, draw its systems with Pages › Correct the bars"
+_NO_STAVES = (
+    "no staves were found on these pages. If they lie sideways, turn them in another program first; "
+    "if they are only hard to read, draw the systems with Pages › Correct the bars"
+)
+_MOST_NEIGHBOURS, _HEAD_BYTES = 300, 200_000
 _SKELETON = (
     '<mei xmlns="http://www.music-encoding.org/ns/mei" meiversion="5.1"><meiHead><fileDesc><titleStmt>'
     "<title>{title}</title></titleStmt><pubStmt/></fileDesc></meiHead><music/></mei>"
@@ -49,7 +56,7 @@ def remarks_on(sheets: Sequence[Sheet]) -> list[str]:
         if sheet.fault:
             numbers[sheet.fault].append(str(number))
     remarks = [f"page{'s' * (len(own) > 1)} {listed(own)} cannot be read: {fault}" for fault, own in numbers.items()]
-    return remarks if any(sheet.systems for sheet in sheets) or all(s.fault for s in sheets) else [*remarks, NO_STAVES]
+    return remarks if any(sheet.systems for sheet in sheets) or all(s.fault for s in sheets) else [*remarks, _NO_STAVES]
 
 
 def mei_of_pages(paths: Sequence[Path], progress: Progress | None) -> tuple[bytes, list[Problem]]:
@@ -65,6 +72,8 @@ def mei_of_pages(paths: Sequence[Path], progress: Progress | None) -> tuple[byte
     remarks = []
     if progress:
         sheets = read_sheets([source for file in files for source in file.sources], progress)
+        if all(sheet.fault for sheet in sheets):
+            raise PlayerError(sheets[0].fault)
         sizes_px = (size for file in files for size in file.sizes_px)
         leaves = [Leaf(surface, None, Region(0, 0, *size)) for surface, size in zip(facsimile, sizes_px, strict=True)]
         zones, movements = encode_bars(leaves, sheets, new_id)
@@ -76,3 +85,14 @@ def mei_of_pages(paths: Sequence[Path], progress: Progress | None) -> tuple[byte
     etree.indent(root, "   ")
     text = etree.tostring(root, encoding="unicode").replace('xmlns=""', f'xmlns="{xml.MEI_NAMESPACE}"', 1)
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{text}\n'.encode(), [Problem("warning", None, r) for r in remarks]
+
+
+def saved_work_on(page: Path) -> Path | None:
+    """The newest MEI file beside a PDF or picture that names it."""
+    named = re.compile(rf"""target=["'](?:{re.escape(quote(os.fsencode(page.name)))})[#"']""".encode())
+    found = []
+    for path in itertools.islice(page.parent.glob("*.mei"), _MOST_NEIGHBOURS):
+        with suppress(OSError), path.open("rb") as file:
+            if named.search(file.read(_HEAD_BYTES)):
+                found.append((path.stat().st_mtime, path))
+    return max(found)[1] if found else None

@@ -51,11 +51,11 @@ def expanded_order(
             if places[element].bar in bars:
                 order.append(places[element].bar)
             return
-        expansion = _own_expansion(element)
+        expansion = element if element.tag == "expansion" and path else _own_expansion(element)
         # A section that lists itself means its own bars.
         if expansion is None or element in path or not xml.pointers(expansion, "plist"):
             for child in shown_children(element):
-                if child not in listed or element in path:
+                if child.tag != "expansion" and (child not in listed or element in path):
                     play(child, (*path, child) if child in path else path)
             return
         for name in xml.pointers(expansion, "plist"):

@@ -125,7 +125,9 @@ class MainWindow(QMainWindow):
         self.aligning = Aligning(session, jobs, notices, actions)
         self.page_reading = PageReading(self, session, jobs, notices, self.choice, self.aligning, actions)
         self.missing_pages = MissingPages(self, session, jobs, notices, score, self.choice, actions)
-        self.correcting = Correcting(session, modes, score, self.choice, self.page_reading, notices, actions)
+        self.correcting = Correcting(
+            session, modes, score, self.choice, self.page_reading, self.aligning, notices, actions
+        )
         self.remarks = Remarks(session, self.pulse, notices)
         self.exchange = Exchange(self, session, jobs, notices, actions)
         self.sound_commands = SoundCommands(self, session, selection, jobs, settings, actions)
@@ -143,6 +145,7 @@ class MainWindow(QMainWindow):
             self.exchange,
             self.page_reading,
             self.missing_pages,
+            notices,
             actions,
             recent,
         )

@@ -92,6 +92,11 @@ def test_the_numbers_follow(edition):
     assert (numbers(edition), edition.score.bars[2].quarters) == ("0 1 2 6 7 8 9 10 43 44 45 46", 16)
     bars.set_number(edition, measure(edition, 10), "43a")
     assert numbers(edition).endswith("43 43a 44 45")
+    source = edition.facsimiles[0]
+    zones.add_barline(edition, source, source.zones[9], source.zones[9].region.middle_x)
+    source = edition.facsimiles[0]
+    zones.add_barline(edition, source, source.zones[0], 0.2)
+    assert numbers(edition).endswith("44 44a 44a2 45 46")
 
 
 def test_repeats_endings_and_jumps_set_the_order(edition):

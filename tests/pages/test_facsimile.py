@@ -139,3 +139,18 @@ def test_a_file_that_is_no_picture_is_not_collected_as_one(edition_of, write):
     write("private words", "p1.png")
     collection = edition_of(zoned(4)).collect()
     assert (collection.media, collection.left_out) == ({}, ['"p1.png" is a text file, not a picture that can be shown'])
+
+
+def test_locating_keeps_an_address_on_the_web(edition_of, tmp_path):
+    text = zoned(4, target="https://a.example/17", units="").replace("<graphic", '<graphic width="2000" height="2800"')
+    edition = edition_of(text)
+    sources.locate_pages(edition, edition.facsimiles[0].missing[0], blank_picture(tmp_path / "mine.png"))
+    assert [one.element.get("target") for one in edition.graphics] == ["https://a.example/17", "mine.png"]
+    assert (edition.facsimiles[0].zones[0].region.left, edition.collect().left_out) == (0.05, [])
+
+
+def test_one_picture_that_fails_does_not_hold_up_the_others(tmp_path):
+    with Server(blank_picture(tmp_path / "served.png").read_bytes()) as server:
+        with pytest.raises(PlayerError, match=r"absent/a\.wav: the server answered 404"):
+            fetch_pages([server.url("absent"), server.url("whole")], {"127.0.0.1"}, no_progress)
+        assert cache.download_path(server.url("whole")).is_file()

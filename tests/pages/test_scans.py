@@ -18,11 +18,13 @@ from player.base.problems import PlayerError
 from player.base.progress import CancelledError, no_progress
 from player.cli import main
 from player.editing import bars as bar_edits
-from player.editing import sources
+from player.editing import sources, zones
+from player.mei.writer import write_document
 from player.pages import renderer
 from player.pages.model import WHOLE_PAGE, PageSource
 from player.pages.sheets import read_sheets
 from player.project.edition import Edition
+from player.project.loading import load_pages
 from player.project.scans import in_page_order
 from tests.builders import bars, mei
 from tests.printed import blank_picture, minuet_text, picture_of, print_score, zoned
@@ -103,6 +105,8 @@ def test_convert_takes_other_scores_but_only_one(write, tmp_path, capsys):
     assert len(Edition.open(tmp_path / "tune.mei").score.bars) == 2
     assert main(["convert", str(tune), str(DEMO), "-o", str(tmp_path / "both.mei")]) == 1
     assert "only one score" in capsys.readouterr().err
+    assert main(["convert", str(tune), "-o", str(write(DEMO.read_bytes(), "work.mei"))]) == 1
+    assert (tmp_path / "work.mei").read_bytes() == DEMO.read_bytes()
 
 
 @needs_jing
@@ -190,7 +194,10 @@ def test_a_page_without_staves_or_cut_short_opens_with_a_warning(minuet_pdf, tmp
     assert "no staves were found" in Edition.open(blank_picture(tmp_path / "photo.jpg")).problems[0].message
     picture_of(minuet_pdf).save(path := tmp_path / "cut.png")
     path.write_bytes(path.read_bytes()[:9000])
-    assert "page 1 cannot be read: the picture is damaged" in Edition.open(path).problems[0].message
+    problems = load_pages([path, minuet_pdf], no_progress).document.problems
+    assert "page 1 cannot be read: the picture is damaged" in problems[0].message
+    with pytest.raises(PlayerError, match="the picture is damaged"):
+        Edition.open(path)
 
 
 @pytest.mark.parametrize(("script", "cause"), [("import os; os._exit(9)", "crashed"), ("while 1: pass", "the limit")])
@@ -240,6 +247,11 @@ def test_pages_are_paired_by_content_where_the_counts_differ(minuet_pdf, edition
     assert (shown[0], shown[3], shown[8]) == (printed[0], printed[4], printed[9])
     assert (shown[14], shown[len(edition.score.bars) - 1]) == (printed[12], printed[-1])
     assert "The pages show" in summary
+    with pytest.raises(PlayerError, match="has these pages already"):
+        sources.add_pages(edition, sources.pair_pages(edition.score, [minuet_pdf], no_progress))
+    zones.remove_source(edition, edition.facsimiles[0])
+    assert write_document(edition.history) == before
+    edition.history.undo()
     edition.history.undo()
     edition.save()
     assert edition.document.path.read_bytes() == before

@@ -58,6 +58,12 @@ CASES = {
         + section("c", bar(2)),
         "11211",
     ),
+    "expansion of expansions": (
+        '<expansion plist="#twice #c"/>'
+        + section("a", '<expansion plist="#b"/><expansion xml:id="twice" plist="#b #b"/>' + section("b", bar(1)))
+        + section("c", bar(2)),
+        "112",
+    ),
     "broken expansion": ('<expansion plist="#gone"/>' + bars(1, 2, {1: END}), "112"),
 }
 

@@ -158,8 +158,39 @@ def test_uncertain_systems_are_gone_through(show):
     assert window.score.rect_on_screen(Place(8)) is None
     window.notices.button("correcting", "Next uncertain").click()
     assert window.score.rect_on_screen(Place(8))
-    choose(window, 8, "This system is right")
-    assert not window.notices.button("correcting", "Next uncertain").isEnabled()
+    window.notices.button("correcting", "It is right").click()
+    assert not window.notices.button("correcting", "Next uncertain").isVisible()
+    window.session.seek(0)
+    assert window.score.rect_on_screen(Place(0))
+
+
+def test_after_a_correction_every_recording_is_aligned_again(window, qtbot, minuet_pdf):
+    drop(window, minuet_pdf, *(one.takes[0].media.path for one in Edition.open(DEMO).timelines))
+    settle(qtbot, window)
+    edition = window.session.edition
+    before = [len(one.score_map.anchors) for one in edition.timelines]
+    window.activateWindow()
+    window.commands["correct_bars"].trigger()
+    window.score.show_place(Place(0))
+    settle(qtbot, window)
+    choose(window, 0, "Leave out this page's bars")
+    assert "bars removed with their timing" in window.notices.texts["correcting"]
+    window.page_reading.find_on_page(0, 0)
+    settle(qtbot, window)
+    window.commands["correct_bars"].trigger()
+    window.notices.button("realign", "Align again").click()
+    settle(qtbot, window)
+    assert [len(one.score_map.anchors) for one in edition.timelines] == before
+
+
+def test_opening_a_pdf_again_offers_the_saved_work(window, qtbot, minuet_pdf, write):
+    pdf = write(minuet_pdf.read_bytes(), "My minuet.pdf")
+    assert main(["convert", str(pdf), "-o", str(pdf.with_name("lesson.mei"))]) == 0
+    drop(window, pdf)
+    settle(qtbot, window)
+    window.notices.button("saved work", "Open that instead").click()
+    settle(qtbot, window)
+    assert window.session.edition.document.path.name == "lesson.mei"
 
 
 def test_missing_pictures_are_explained_and_found_by_a_drop(show, tmp_path):

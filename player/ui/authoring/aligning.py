@@ -74,6 +74,14 @@ class Aligning:
                 if timeline.takes and not timeline.score_map.passes and f"align {number}" not in self._running.running:
                     self._start(edition, timeline.recording_element(), None)
 
+    def align_all_again(self) -> None:
+        """From end to end, since the bars have changed. Recordings that were only tapped stay as they are."""
+        edition = self._session.edition
+        for timeline in edition.timelines if edition and edition.score.bars else ():
+            if edition and timeline.takes and (not timeline.points or any(p.is_aligned for p in timeline.points)):
+                self._settled[timeline.recording_element()] = tasks.fixed_pins(timeline)
+                self._start(edition, timeline.recording_element(), None)
+
     def _start(self, edition: Edition, recording: Element, level: tasks.Level | None) -> None:
         task = tasks.plan(edition, recording, level, self._settled.get(recording, ()))
         self._notices.withdraw("align-offer", "aligned")

@@ -8,14 +8,16 @@ from PySide6.QtWidgets import QWidget
 
 from player.base.assets import DEMO
 from player.base.uses import Use, identify
+from player.project.edition import Edition
 from player.project.loading import load, load_pages
-from player.project.scans import in_page_order
+from player.project.scans import in_page_order, saved_work_on
 from player.project.session import Session
 from player.ui.authoring.exchange import Exchange
 from player.ui.authoring.recordings import RecordingCommands
 from player.ui.authoring.saver import Saver
 from player.ui.common.actions import Actions
 from player.ui.common.dialogs import ask, choose_files, file_filter
+from player.ui.common.notices import Notices
 from player.ui.frame.opening import Opener, Request
 from player.ui.frame.recent import RecentFiles
 from player.ui.printed.missing import MissingPages
@@ -37,6 +39,7 @@ class FileCommands:
         exchange: Exchange,
         reading: PageReading,
         missing: MissingPages,
+        notices: Notices,
         actions: Actions,
         recent: RecentFiles,
     ) -> None:
@@ -48,6 +51,7 @@ class FileCommands:
         self._exchange = exchange
         self._reading = reading
         self._missing = missing
+        self._notices = notices
         self._recent = recent
         actions.bind(
             {
@@ -79,6 +83,20 @@ class FileCommands:
         self._recordings.add(request.audio)
         self._reading.opened()
         self._reading.add_pages(request.pages)
+        if (
+            edition
+            and edition.only_pages
+            and edition.document.disk_data is None
+            and (saved := saved_work_on(request.path))
+        ):
+            text, reopen = f"You have saved work on these pages, in {saved.name}.", Request(saved, audio=request.audio)
+            self._notices.post("saved work", text, ("Open that instead", lambda: self._reopen(edition, reopen)))
+
+    def _reopen(self, fresh: Edition, request: Request) -> None:
+        """What opening the pages did by itself is not worth a question."""
+        if all(step.name in ("Find bars", "Add recording", "Align") for step in fresh.history.done):
+            fresh.history.mark_saved(fresh.history.latest)
+        self.open(request)
 
     def take_dropped(self, paths: list[Path], may_add_pages: bool = True) -> None:
         edition, files = self._session.edition, [identify(path) for path in paths]

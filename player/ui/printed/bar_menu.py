@@ -28,7 +28,7 @@ def signs_of(score: Score, index: int) -> list[str]:
     signs = {
         score.movement_name(bar.movement): opens_movement,
         "|:": bar.opens_repeat,
-        f"{bars.ending_of(measure)}.": bool(bars.ending_of(measure)),
+        f"ending {bars.ending_of(measure)}": bool(bars.ending_of(measure)),
         ":|": measure.get("right") in ("rptend", "rptboth"),
         "pickup": bars.has_type(measure, UPBEAT_TYPE),
         f"{bar.rested_bars} bars' rest": bar.rested_bars > 1,
@@ -65,8 +65,9 @@ def _set_rest(measure: Element, edition: Edition, text: str) -> None:
 
 
 class BarMenu(QMenu):
-    def __init__(self, parent: QWidget, session: Session, facsimile: Facsimile) -> None:
+    def __init__(self, parent: QWidget, session: Session, facsimile: Facsimile, tell: Callable[[str], None]) -> None:
         super().__init__(parent)
+        self._tell = tell
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         assert session.edition
         self._window = parent
@@ -81,7 +82,9 @@ class BarMenu(QMenu):
 
     def _edit(self, change: Callable[[Edition], object]) -> None:
         if self._session.edition is self._edition and self._facsimile in self._edition.facsimiles:
-            self._session.edit(change)
+            said: list[object] = []
+            if self._session.edit(lambda edition: said.append(change(edition))) and isinstance(said[0], str):
+                self._tell(said[0])
 
     def _add_question(self, name: str, text: str, apply: Callable[[Edition, str], object]) -> None:
         window, session = self._window, self._session
@@ -135,9 +138,11 @@ class BarMenu(QMenu):
 
     def add_page(self, leaf: int, find_bars: Callable[[], object]) -> None:
         if own := [zone for system in self._facsimile.systems_by_leaf.get(leaf, ()) for zone in system.zones]:
-            self._add_removal("Leave out this page", own)
+            self._add_removal("Leave out this page's bars", own)
         else:
             self.addAction("Find the bars on this page", find_bars)
+        if self._edition.score.has_notes:
+            self._add(self, "Remove all these pages", lambda edition: zones.remove_source(edition, self._facsimile))
 
 
 def _show_from(facsimile: Facsimile, zone: Zone, edition: Edition, number: str) -> None:

@@ -8,7 +8,7 @@ from player.pages.facsimile import PrintedSystem, Zone
 from player.ui.printed.layout import Piece, PrintedLayout
 
 _REACH_PX = 6
-_TAG_SIZE_PX = 34, 18
+_TAG_SIZE_PX = 34, 16
 
 
 class Handle(NamedTuple):
@@ -22,7 +22,7 @@ class Handle(NamedTuple):
 
 def tag_rect(bar: QRectF) -> QRectF:
     """Where a bar's number stands."""
-    return QRectF(bar.left() + _REACH_PX + 1, bar.top() + 2, min(_TAG_SIZE_PX[0], bar.width() - 12), _TAG_SIZE_PX[1])
+    return QRectF(bar.left() + _REACH_PX + 1, bar.top() - 12, min(_TAG_SIZE_PX[0], bar.width() - 12), _TAG_SIZE_PX[1])
 
 
 def barlines_of(page: PrintedLayout, system: PrintedSystem) -> list[tuple[Zone | None, Zone | None, QRectF]]:

@@ -19,10 +19,11 @@ from player.pages.remote import fetch_pages
 from player.project.edition import Edition
 from player.project.session import Session
 from player.ui.common.actions import Actions
-from player.ui.common.dialogs import choose_file, file_filter
+from player.ui.common.dialogs import ask, choose_file, file_filter
 from player.ui.common.jobs import Jobs
 from player.ui.common.notices import Notices
 from player.ui.printed.choice import ViewChoice
+from player.ui.printed.layout import PrintedLayout
 from player.ui.score.view import ScoreView
 
 _TOPIC = "pictures"
@@ -45,6 +46,7 @@ class MissingPages:
         self._session = session
         self._jobs = jobs
         self._notices = notices
+        self._view = view
         self._choice = choice
         self._actions = actions
         self._explained: list[str] = []
@@ -100,24 +102,37 @@ class MissingPages:
                 other = host_of(error.url)
                 self._ask({*hosts, other}, f"The server keeps the pictures at {other}. Download them from there?")
             else:
-                self._ask(hosts, f"A picture could not be downloaded: {error}.")
+                self._ask(hosts, f"A picture could not be downloaded from {error}.")
 
         self._notices.withdraw(_TOPIC)
         text = "Downloading the pictures of the pages…"
         self._jobs.start("fetch pages", text, work, lambda _: self._look_again(), failed, self._look_again)
 
     def _ask_where(self) -> None:
-        assert self._session.edition
-        title = f"Locate {sources.file_name(self._missing[0])[:80]}"
+        """For the first missing page from the one in view on."""
+        edition, shown, page = self._session.edition, self._choice.shown, self._view.page
+        assert edition and shown and isinstance(page, PrintedLayout)
+        top = self._view.origin.y() + self._view.viewport().height() / 2
+        first = next((piece.leaf for piece in page.pieces_between(top, page.height)), 0)
+        missing = [(n, leaf.graphic) for n, leaf in enumerate(shown.leaves) if leaf.graphic and not leaf.source]
+        index, graphic = next((one for one in missing if one[0] >= first), missing[0])
+        title = f"Locate page {index + 1}, {sources.file_name(graphic)[:80]}"
         choose_file(
-            self._window, title, self._session.edition.document.path.parent, file_filter(Use.PAGES), self.locate
+            self._window, title, edition.document.path.parent, file_filter(Use.PAGES), partial(self._locate, graphic)
         )
 
-    def locate(self, path: Path) -> None:
+    def _locate(self, graphic: Graphic, path: Path) -> None:
+        def locate(edition: Edition) -> None:
+            sources.locate_pages(edition, graphic, path)
+
+        assert self._session.edition
         if (file := identify(path)).use is not Use.PAGES:
             self._notices.tell("edit", f"{path.name}: {file.why_not('a page', Use.PAGES)}.")
-        elif missing := self._missing:
-            self._session.edit(lambda edition: sources.locate_pages(edition, missing[0], path))
+        elif sources.found_beside(self._session.edition, [path]):
+            self._session.edit(locate)
+        else:
+            question = f"The missing file is called {sources.file_name(graphic)[:80]}. Use {path.name} in its place?"
+            ask(self._window, question, ("Use it", lambda: self._session.edit(locate)))
 
     def take_dropped(self, paths: Sequence[Path]) -> bool:
         """False unless they are missing pictures."""

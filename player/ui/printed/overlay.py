@@ -16,7 +16,7 @@ from player.ui.common.theme import LIGHT, colour
 from player.ui.common.widgets import scaled_font
 from player.ui.printed.bar_menu import signs_of
 from player.ui.printed.handles import Handle, barlines_of, handle_at, tag_rect
-from player.ui.printed.layout import PrintedLayout
+from player.ui.printed.layout import Piece, PrintedLayout
 from player.ui.score.view import ScoreView
 
 _DRAG_PX = 4
@@ -126,11 +126,20 @@ class BarOverlay(QWidget):
             painter.setFont(scaled_font(self.font(), 0.85, bold=True))
             painter.translate(-origin)
             for piece in page.pieces_between(area.top(), area.bottom()):
-                for system in page.facsimile.systems_by_leaf.get(piece.leaf, ()):
+                systems = page.facsimile.systems_by_leaf.get(piece.leaf, ())
+                self._paint_page(painter, piece, bool(systems))
+                for system in systems:
                     if piece.rect_of(system.region).adjusted(-9, -30, 9, 9).intersects(area):
                         self._paint_system(painter, page, system)
             if self._handle:
                 self._paint_intent(painter, page, self._handle)
+
+    def _paint_page(self, painter: QPainter, piece: Piece, has_bars: bool) -> None:
+        if not has_bars:
+            painter.fillRect(piece.rect, colour(LIGHT.hover, 0.5))
+        painter.setPen(colour(LIGHT.accent))
+        advice = "" if has_bars else " has no bars. Right-click to find them, or drag over a system."
+        painter.drawText(piece.rect.adjusted(10, 6, -10, 0), f"Page {piece.leaf + 1}{advice}")
 
     def _paint_system(self, painter: QPainter, page: PrintedLayout, system: PrintedSystem) -> None:
         score = page.score

@@ -78,8 +78,12 @@ class PageReading:
     def _found(self, sheets: list[Sheet]) -> None:
         edition = self._session.edition
         assert edition
+        was_untouched = edition.document.disk_data is None and not edition.history.done
         if not self._session.edit(lambda _: sources.write_found_bars(edition, edition.facsimiles[0], sheets)):
             return
+        if was_untouched:
+            # It can be had again by opening the pages, so closing need not ask.
+            edition.history.mark_saved(edition.history.latest)
         score, uncertain = edition.score, len(zones.uncertain_systems(edition, edition.facsimiles[0]))
         movements = f" in {len(score.movements)} movements" * (len(score.movements) > 1)
         lines = [f"{counted(len(score.bars), 'bar')} found{movements}."] * bool(score.bars)

@@ -132,7 +132,7 @@ class ScoreView(QAbstractScrollArea):
         self.maker_changed.emit()
 
     def hold_still(self, holds: bool) -> None:
-        """Meanwhile it follows only while the music plays."""
+        """Meanwhile it follows only playing and seeking, not edits."""
         self._holds_still = holds
 
     def set_presenting(self, presenting: bool) -> None:
@@ -190,7 +190,7 @@ class ScoreView(QAbstractScrollArea):
 
     def show_music(self) -> None:
         self.scroller.come_back()
-        self._follow(glide=True)
+        self._follow(glide=True, asked=True)
 
     def show_place(self, place: Place) -> None:
         if cursor := self.page.cursor(place):
@@ -221,6 +221,8 @@ class ScoreView(QAbstractScrollArea):
         kept = self._place() if self._in_view(self.sounding.cursor) else self.page.first_place(self._top)
         before = self.page.cursor(kept) if kept and score is self.page.score else None
         top, old = self._top, self.page
+        if old.score and score is not old.score:
+            self.popups.clear()
         self.page = self._maker.page(score, self.zoom)
         self._update_scroll_range()
         after = self.page.cursor(kept) if kept and before else None
@@ -251,6 +253,10 @@ class ScoreView(QAbstractScrollArea):
         self.popups.clear()
         self.scroller.come_back()
         place, score = self._place(), self.page.score
+        if self._holds_still:
+            self._light()
+            self.show_music()
+            self.viewport().update()
         if place and score and not self.page.cursor(place):
             self._maker.hurry(score.bars[place.bar])
         timeline = self._session.timeline
@@ -294,11 +300,11 @@ class ScoreView(QAbstractScrollArea):
         strips = (found.strip for one in passes if (found := self.page.cursor(Place(one.bar))))
         return cursor.strip, next((strip for strip in strips if strip is not cursor.strip), None)
 
-    def _follow(self, glide: bool) -> None:
+    def _follow(self, glide: bool, asked: bool = False) -> None:
         current, upcoming = self._strips_in_play()
         if self._leads_to and (ahead := self.page.cursor(self._leads_to)):
             current, upcoming = ahead.strip, self._strip_after(ahead.strip)
-        if current and not self._hides_score and (self._session.playing or not self._holds_still):
+        if current and not self._hides_score and (asked or self._session.playing or not self._holds_still):
             self.scroller.follow(current, upcoming, self._session.playing, glide)
             self._follow_sideways()
         self._update_return_button()

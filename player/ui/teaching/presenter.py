@@ -110,6 +110,8 @@ class Presenter(QObject):
         self._score.setFocus()
         self._awake = keep_awake()
         self._show_mode()
+        for cue in self._session.cues_on_screen():
+            self.show(cue)
 
     def _toggle(self) -> None:
         if self.active:

@@ -38,7 +38,7 @@ def _ticked(widget: QListWidget) -> list[int]:
 class GuideDialog(FormDialog):
     def __init__(self, parent: QWidget, edition: Edition) -> None:
         super().__init__(parent, "Listening guide")
-        self._timelines = edition.choices
+        self._timelines = edition.timelines if edition.only_pages and edition.timelines else edition.choices
         self._labels = list(
             dict.fromkeys(band.clip.label for t in edition.timelines for band in t.bands if band.clip.label)
         )
