@@ -89,9 +89,7 @@ class Encoded(NamedTuple):
 class _Entry(NamedTuple):
     measure: Element
     bar: SeenBar
-    quarters: float
-    has_meter: bool
-    """Whether its system begins with one."""
+    system: SeenSystem
 
 
 def encode_bars(leaves: Sequence[Leaf], sheets: Sequence[Sheet], new_id: NewId) -> Encoded:
@@ -106,12 +104,13 @@ def encode_bars(leaves: Sequence[Leaf], sheets: Sequence[Sheet], new_id: NewId) 
                 measure = new_measure(zone, bar, new_id)
                 if system.is_doubtful:
                     measure.set("type", UNCERTAIN_TYPE)
-                movements[-1].append(_Entry(measure, bar, _quarters(system, bar.region), system.has_meter))
+                movements[-1].append(_Entry(measure, bar, system))
             before = system
     return Encoded(zones, [_movement(entries, new_id) for entries in movements])
 
 
-def _quarters(system: SeenSystem, region: Region) -> float:
+def _quarters(entry: _Entry) -> float:
+    system, region = entry.system, entry.bar.region
     notes = [note for note in system.notes if region.left <= note.x < region.right]
     return sum(column.quarters for column in columns_of(notes, system.space, region.right))
 
@@ -133,11 +132,11 @@ def _movement(entries: list[_Entry], new_id: NewId) -> Element:
     for ending, run in groupby(zip(endings, entries, strict=True), key=lambda pair: pair[0]):
         holder = etree.SubElement(section, "ending", n=str(ending), label=f"{ending}.") if ending else section
         holder.extend(entry.measure for _, entry in run)
-    lengths = sorted(entry.quarters for entry in entries[1:9])
+    lengths = sorted(map(_quarters, entries[1:9]))
     has_upbeat = (
-        entries[0].has_meter
+        entries[0].system.has_meter
         and len(lengths) > 2
-        and 0 < entries[0].quarters < _UPBEAT_SHARE * lengths[len(lengths) // 2]
+        and 0 < _quarters(entries[0]) < _UPBEAT_SHARE * lengths[len(lengths) // 2]
     )
     if has_upbeat:
         first = entries[0].measure

@@ -19,7 +19,6 @@ from player.mei.performance import MediaFile, Point, Recording
 from player.mei.pointers import Pointers
 from player.mei.read_performance import PerformanceReader
 from player.mei.rules import RuleChecker
-from player.mei.writer import write_document
 from player.mei.xml import XML_ID, Element
 from player.pages.facsimile import Facsimile, read_facsimiles
 from player.pages.graphics import Graphic, GraphicFinder
@@ -44,7 +43,7 @@ _OF_BARS = ("mdiv", "section", "ending", "measure", "staff", "multiRest", "repea
 
 
 class _Music(NamedTuple):
-    """All that is read again when the bars change."""
+    """All that is read again when the bars change, which only those of a score without notes do."""
 
     score: Score
     snapshot: Snapshot
@@ -52,8 +51,8 @@ class _Music(NamedTuple):
     targets: TargetIndex
 
     @classmethod
-    def read(cls, document: Document, score: Score, data: bytes) -> "_Music":
-        return cls(score, Snapshot(document, score, data), RouteMap(score), TargetIndex(document, score))
+    def read(cls, document: Document, score: Score) -> "_Music":
+        return cls(score, Snapshot(document, score), RouteMap(score), TargetIndex(document, score))
 
 
 class Edition:
@@ -66,7 +65,7 @@ class Edition:
         self.document = document = loaded.document
         self.origin = loaded.origin
         """The zip file that it came in."""
-        self._music: _Music | None = _Music.read(document, loaded.score or Score(document), document.source.data)
+        self._music: _Music | None = _Music.read(document, loaded.score or Score(document))
         score = self.score
         self.title, self.composer = self.snapshot.title, self.snapshot.composer
         self._graphics = GraphicFinder(document.folder)
@@ -91,7 +90,7 @@ class Edition:
     @property
     def _current(self) -> _Music:
         if not self._music:
-            self._music = _Music.read(self.document, Score(self.document), write_document(self.history))
+            self._music = _Music.read(self.document, Score(self.document))
         return self._music
 
     @property

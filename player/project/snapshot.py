@@ -17,11 +17,12 @@ class Snapshot:
     """Any thread may use this: nothing here reads the tree that the user edits.
 
     What needs a tree is worked out, when first asked for, from a private one that is read from the file's bytes.
-    Of `score`, only the plain data may be used in another thread, not the elements.
+    Of `score`, only the plain data may be used in another thread, not the elements. The bars of a score without
+    notes may have been corrected since those bytes were read.
     """
 
-    def __init__(self, document: Document, score: Score, data: bytes) -> None:
-        self.data = data
+    def __init__(self, document: Document, score: Score) -> None:
+        self.data = document.source.data
         self.part = document.part
         self.title = header.title(document)
         self.composer = header.composer(document)
@@ -37,6 +38,8 @@ class Snapshot:
     @cached_property
     def notes(self) -> list[list[Note]]:
         """For each bar, as they sound. Their events are those of `score`."""
+        if not self.score.has_notes:
+            return [[] for _ in self.score.bars]
         document, score = self._read_again()
         private, shared = ([event for bar in one.bars for event in bar.events] for one in (score, self.score))
         events = dict(zip(private, shared, strict=True))
@@ -46,6 +49,8 @@ class Snapshot:
 
     def sequence(self, score_map: ScoreMap) -> MidiSequence:
         """The score, played to the times of a recording."""
+        if not self.score.has_notes:
+            return MidiSequence()
         with self._lock:
             if not self._interpretation:
                 document, score = self._read_again()
