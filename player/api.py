@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from contextlib import AbstractContextManager
+from numbers import Real
 from os import PathLike
 from pathlib import Path
 from typing import NamedTuple, get_args
@@ -11,7 +12,7 @@ from player.base import arguments
 from player.base.kinds import FileKind
 from player.base.problems import PlayerError, Problem
 from player.base.progress import no_progress
-from player.editing import annotations, clips, markup, points, recordings
+from player.editing import annotations, chords, clips, markup, points, recordings, spans
 from player.formats.bar_matching import Choices
 from player.formats.cutting import cut_clips
 from player.formats.exporting import FORMATS, export_text
@@ -23,6 +24,9 @@ from player.mei import header, performance, xml
 from player.mei.document import id_of
 from player.mei.xml import Element
 from player.project.edition import Edition
+from player.score.chords import harm_text
+from player.score.model import Place
+from player.score.spans import FORM, Passage, ScoreSpan, as_start, end_of
 
 _Path = str | PathLike[str]
 
@@ -39,6 +43,16 @@ class PlayedBar(NamedTuple):
     bar: Bar
     time: float
     anchored: bool
+
+
+class Beat(NamedTuple):
+    """`beat` counts from 1."""
+
+    bar: Bar
+    beat: float
+
+
+_Where = str | Bar | tuple[str | Bar, float]
 
 
 def _bar(edition: Edition, index: int) -> Bar:
@@ -68,6 +82,30 @@ def _first_element(edition: Edition, places: object) -> Element:
     for element in _elements(edition, places):
         return element
     raise arguments.refusal("a place", "an id or a Bar", places)
+
+
+def _beat(edition: Edition, place: Place) -> Beat:
+    return Beat(_bar(edition, place.bar), round(edition.score.bars[place.bar].beat_at(place.quarters), 4))
+
+
+def _start(edition: Edition, where: object) -> Place:
+    """`where` is a place, or a bar with a beat."""
+    has_beat = isinstance(where, tuple) and not isinstance(where, Bar) and len(where) == 2
+    holder, beat = where if has_beat and isinstance(where, tuple) else (where, None)
+    place = edition.score.place_of(_element_of(edition, holder))
+    assert place
+    if beat is None:
+        return place
+    bar = edition.score.bars[place.bar]
+    if isinstance(beat, bool) or not isinstance(beat, Real) or not 1 <= float(beat) <= bar.beat_at(bar.quarters) + 1e-3:
+        raise arguments.refusal("a beat", f"a number from 1 to {bar.beat_at(bar.quarters):g} in that bar", beat)
+    return Place(place.bar, bar.quarters_of_beat(float(beat), ""))
+
+
+def _end(edition: Edition, where: object) -> Place:
+    """A place is part of the span; a beat is where it stops."""
+    place = end_of(edition.score, _element_of(edition, where)) if isinstance(where, str | Bar) else None
+    return place or _start(edition, where)
 
 
 def _wording(text: object, type: object, author: object) -> annotations.Wording:
@@ -206,7 +244,82 @@ class Annotation(_Handle):
         annotations.delete_annotation(self._edition, self._element)
 
 
+class Span(Annotation):
+    """An annotation with an extent in the score."""
+
+    @property
+    def _span(self) -> ScoreSpan:
+        return spans.span_of(self._edition, self._element)
+
+    @property
+    def layer(self) -> str:
+        return self._span.layer
+
+    @layer.setter
+    def layer(self, name: str) -> None:
+        spans.set_layer(self._edition, self._element, arguments.text("layer", name))
+
+    @property
+    def start(self) -> Beat:
+        return _beat(self._edition, self._span.passage.start)
+
+    @property
+    def end(self) -> Beat:
+        return _beat(self._edition, self._span.passage.end)
+
+    def move(self, start: _Where | None = None, end: _Where | None = None) -> None:
+        edition, old = self._edition, self._span.passage
+        first, last = (
+            old.start if start is None else _start(edition, start),
+            old.end if end is None else _end(edition, end),
+        )
+        spans.move_span(edition, self._element, old._replace(start=first, end=last))
+
+    def split(self, at: _Where) -> "Span":
+        return Span(self._edition, spans.split_span(self._edition, self._element, _start(self._edition, at)))
+
+    def merge(self, other: "Span") -> "Span":
+        return Span(self._edition, spans.merge_spans(self._edition, [self._element, self._peer("other", other)]))
+
+
+class PlayedSpan(NamedTuple):
+    span: Span
+    begin: float
+    end: float
+
+
+class Chord(_Handle):
+    @property
+    def text(self) -> str:
+        return harm_text(self._element)
+
+    @text.setter
+    def text(self, text: str) -> None:
+        chords.set_chord(self._edition, self._element, arguments.text("text", text))
+
+    @property
+    def start(self) -> Beat:
+        return _beat(self._edition, self._edition.score.place_of(self._element) or Place(0))
+
+    def delete(self) -> None:
+        self.text = ""
+
+
 class Recording(_Handle):
+    @property
+    def spans(self) -> list[PlayedSpan]:
+        bands = sorted(self._edition.timeline(self._element).span_bands, key=lambda band: (band.begin_s, band.lane))
+        return [PlayedSpan(Span(self._edition, band.element), band.begin_s, band.end_s) for band in bands]
+
+    def clips_to_spans(self) -> list[Span]:
+        timeline = self._edition.timeline(self._element)
+        return [Span(self._edition, one) for one in spans.clips_to_spans(self._edition, timeline, timeline.bands)[0]]
+
+    def spans_to_clips(self, layer: str = FORM) -> list[Clip]:
+        edition, layer = self._edition, arguments.text("layer", layer)
+        own = [span for span in edition.analysis.spans if span.layer == layer]
+        return [Clip(edition, one) for one in spans.spans_to_clips(edition, edition.timeline(self._element), own)]
+
     @property
     def clips(self) -> list[Clip]:
         return [Clip(self._edition, clip.element) for clip in self._edition.recording(self._element).clips]
@@ -312,6 +425,27 @@ class Piece:
     @property
     def annotations(self) -> list[Annotation]:
         return [Annotation(self._edition, one.annotation.element) for one in self._edition.annotations]
+
+    @property
+    def spans(self) -> list[Span]:
+        return [Span(self._edition, span.element) for span in self._edition.analysis.spans]
+
+    @property
+    def chords(self) -> list[Chord]:
+        return [Chord(self._edition, chord.element) for chord in self._edition.chords]
+
+    def add_span(
+        self, start: _Where, end: _Where, label: str = "", *, layer: str = FORM, staves: Iterable[int] = ()
+    ) -> Span:
+        edition, numbers = self._edition, list(staves) if isinstance(staves, Iterable) else [None]
+        if not all(isinstance(number, int) and number > 0 for number in numbers):
+            raise arguments.refusal("staves", "a list of staff numbers", staves)
+        passage = Passage(_start(edition, start), _end(edition, end), tuple(str(int(n or 0)) for n in numbers))
+        return Span(edition, spans.add_span(edition, passage, arguments.label(label), arguments.text("layer", layer)))
+
+    def add_chord(self, start: _Where, text: str) -> Chord:
+        place = as_start(self._edition.score, _start(self._edition, start))
+        return Chord(self._edition, chords.add_chord(self._edition, place, arguments.text("text", text)))
 
     def add_recording(self, audio: _Path | None = None, label: str | None = None) -> Recording:
         file = None if audio in (None, "") else arguments.path("audio", audio)

@@ -20,8 +20,8 @@ def assigned_attributes(tree):
 
 
 def test_no_part_of_the_window_assigns_to_another():
-    # A card, tile or document is a record that its maker fills in; the modules take the hooks for faults.
-    owners = ("self", "card", "tile", "document", "sys", "threading")
+    # A card, tile, document or context is a record that its maker fills in; the modules take the hooks for faults.
+    owners = ("self", "card", "tile", "document", "context", "sys", "threading")
     foreign = [
         f"{name}:{node.lineno}"
         for name, tree in TREES.items()

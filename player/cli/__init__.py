@@ -25,6 +25,7 @@ _COMMANDS = {
     "synth": "play the score as written into an audio or MIDI file",
     "guide": "write a listening guide: one web page that works offline",
     "handout": "write a PDF of the score with its annotations",
+    "example": "write some bars with their marks, as a figure for a paper",
     "collect": "copy a file and its audio into one zip file or folder",
     "snapshot": "save a picture of the window at a given moment",
 }

@@ -46,6 +46,7 @@ def _recording(edition: Edition, audio: Path | None, name: str | None) -> Elemen
 
 def run(options: argparse.Namespace) -> int:
     edition = Edition.open(options.file)
+    had_none = not edition.recordings and not options.audio
     recording = _recording(edition, options.audio, options.recording)
     timeline = edition.timeline(recording)
     shared.check_save(edition, options.output, options.data)
@@ -57,7 +58,9 @@ def run(options: argparse.Namespace) -> int:
     except PlayerError:
         options.file = options.data
         raise
+    if had_none and plan.kind == "spans":
+        edition.history.undo()
     apply_import(edition, recording, plan)
     edition.save(options.output)
-    print(*plan.summary(), *edition.strayed_clip_lines(recording), sep="\n")
+    print(*plan.summary(), *(edition.strayed_clip_lines(recording) if edition.recordings else ()), sep="\n")
     return 0

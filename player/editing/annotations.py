@@ -5,13 +5,17 @@ from typing import NamedTuple
 
 from player.base.problems import PlayerError
 from player.editing import markup, points
+from player.editing.spans import beat_text, extent_attributes
 from player.mei import header, xml
+from player.mei.document import id_of
 from player.mei.history import xml_safe
 from player.mei.paragraphs import new_paragraph, paragraphs_of, split_text, with_paragraphs
 from player.mei.retext import with_text
+from player.mei.richtext import RichText, rich_text_of, with_rich_text
 from player.mei.xml import XML_ID, Element
 from player.project.edition import Edition
 from player.score.model import Place
+from player.score.spans import Passage, has_extent
 from player.sync.ties import home_bar
 
 
@@ -20,6 +24,8 @@ class Wording(NamedTuple):
     """Each line is a paragraph."""
     type: str = ""
     author: str = ""
+    rich: RichText | None = None
+    """The same text with its styles. Without it, those that an annotation has stay."""
 
 
 def annotate_moments(edition: Edition, recording: Element, entries: Sequence[tuple[float, Wording]]) -> list[Element]:
@@ -51,15 +57,42 @@ def annotate_place(edition: Edition, place: Place, wording: Wording) -> Element:
     """At a beat of a bar, so that it shows in every recording."""
     bar = edition.score.bars[place.bar]
     with edition.history.step("Add annotation"):
-        beat = f"{bar.beat_at(place.quarters):.4f}".rstrip("0").rstrip(".")
-        return _add(edition, bar.element, wording, {"tstamp": beat})
+        return _add(edition, bar.element, wording, {"tstamp": beat_text(edition, place)})
+
+
+def annotate_passage(edition: Edition, passage: Passage, wording: Wording) -> Element:
+    """As a span."""
+    with edition.history.step("Add annotation"):
+        home = edition.score.bars[passage.start.bar].element
+        return _add(edition, home, wording, extent_attributes(edition, passage))
+
+
+def move_to_score(edition: Edition, element: Element, place: Place) -> None:
+    """From its moments in a recording. A place that it has of its own stays."""
+    with edition.history.step("Move annotation to the score"):
+        firing = _firing_points(edition, element)
+        edition.history.set(element, "when", None)
+        for when in firing:
+            markup.drop_pointers(edition, when, "data", {id_of(element)})
+        if not any(name in element.attrib for name in ("startid", "plist", "tstamp")):
+            edition.history.set(element, "tstamp", beat_text(edition, place))
+            edition.history.remove(element)
+            edition.history.append(edition.score.bars[place.bar].element, element)
+        points.delete_points(edition, [when for when in firing if _is_idle(edition, when)])
+
+
+def move_to_recording(edition: Edition, element: Element, recording: Element, seconds: float) -> None:
+    """It then fires at this moment alone."""
+    with edition.history.step("Move annotation to the recording"):
+        markup.point_at(edition, element, "when", points.add_points(edition, recording, [points.NewPoint(seconds)]))
 
 
 def _add(edition: Edition, home: Element, wording: Wording, pointers: dict[str, str | None]) -> Element:
     paragraphs = map(new_paragraph, _checked_paragraphs(wording.text))
     attributes = {XML_ID: edition.history.new_id("annot"), **pointers, "type": markup.type_words(edition, wording.type)}
     attributes["resp"] = _author_pointer(edition, wording.author)
-    return edition.history.append(home, markup.new("annot", attributes, *paragraphs))
+    annot = markup.new("annot", attributes, *paragraphs)
+    return edition.history.append(home, with_rich_text(annot, wording.rich) if wording.rich else annot)
 
 
 def _checked_paragraphs(text: str) -> list[str]:
@@ -105,7 +138,14 @@ def edit_annotation(edition: Edition, element: Element, wording: Wording, paragr
     """Without `paragraphs`, the text is one line, and the annotation keeps its own breaks."""
     history = edition.history
     with history.step("Edit annotation"):
-        if paragraphs and split_text(wording.text) != paragraphs_of(element):
+        if not wording.text.strip() and has_extent(element) and element.get("label"):
+            if xml.plain_text(element):
+                history.rewrite(element, markup.new("annot"))
+        elif wording.rich is not None:
+            _checked_paragraphs(wording.text)
+            if wording.rich != rich_text_of(element):
+                history.rewrite(element, with_rich_text(element, wording.rich))
+        elif paragraphs and split_text(wording.text) != paragraphs_of(element):
             history.rewrite(element, with_paragraphs(element, _checked_paragraphs(wording.text)))
         elif not paragraphs and xml.folded(wording.text) != xml.plain_text(element):
             history.rewrite(element, with_text(element, " ".join(_checked_paragraphs(wording.text))))
@@ -118,10 +158,14 @@ def edit_annotation(edition: Edition, element: Element, wording: Wording, paragr
 def delete_annotation(edition: Edition, element: Element) -> None:
     """A point that did nothing but fire it goes too."""
     with edition.history.step("Delete annotation"):
-        named = [when for name in xml.pointers(element, "when") for when in edition.document.holders(name)]
-        firing = [one for one in (*named, *edition.pointers.to(element, "data")) if one.tag == "when"]
+        firing = _firing_points(edition, element)
         markup.delete(edition, [element])
         points.delete_points(edition, [when for when in firing if _is_idle(edition, when)])
+
+
+def _firing_points(edition: Edition, element: Element) -> list[Element]:
+    named = [when for name in xml.pointers(element, "when") for when in edition.document.holders(name)]
+    return [one for one in (*named, *edition.pointers.to(element, "data")) if one.tag == "when"]
 
 
 def _is_idle(edition: Edition, when: Element) -> bool:

@@ -307,14 +307,14 @@ def remove_measures(edition: Edition, measures: Sequence[Element], heir: Element
 
 
 def _bequeath(edition: Edition, element: Element, heir: Element) -> None:
-    """Annotations inside it, and those that point at it."""
+    """Annotations and chord labels inside it, and annotations that point at it."""
     name = id_of(element)
     for annot in edition.document.all_named("annot") if name else ():
         for attribute in (one for one in ("startid", "endid", "plist") if name in xml.pointers(annot, one)):
             names = [edition.history.identify(heir) if one == name else one for one in xml.pointers(annot, attribute)]
             edition.history.set(annot, attribute, " ".join(f"#{one}" for one in dict.fromkeys(names)))
     own = [annot for annot in element.iter("annot") if xml.ancestor(annot, "annot") is None]
-    _move(edition, own, heir, markup.last_child(heir))
+    _move(edition, [*own, *element.iter("harm")], heir, markup.last_child(heir))
 
 
 def _prune(edition: Edition, holder: Element | None, heir: Element | None) -> None:

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from player.base.problems import PlayerError
 from player.base.wording import counted
 from player.editing import bars, markup
+from player.editing.spans import keeping_span_ends
 from player.mei import xml
 from player.mei.document import id_of
 from player.mei.xml import Element
@@ -76,7 +77,7 @@ def add_barline(edition: Edition, facsimile: Facsimile, zone: Zone, x: float) ->
     history, measures, owns = edition.history, _measures(edition, [zone]), _owns_bars(edition)
     if min(x - zone.region.left, zone.region.right - x) < LEAST_SIZE:
         raise PlayerError("there is a barline there already")
-    with history.step("Add barline"):
+    with history.step("Add barline"), keeping_span_ends(edition):
         _place(edition, facsimile, zone, zone.region._replace(right=x))
         region, leaf = zone.region._replace(left=x), facsimile.leaves[zone.leaf]
         second = history.insert(leaf.element, zone.element, new_zone(leaf, region, history.new_id))
@@ -94,7 +95,10 @@ def add_barline(edition: Edition, facsimile: Facsimile, zone: Zone, x: float) ->
 
 
 def _pass_on_end(edition: Edition, measure: Element, heir: Element) -> None:
-    """The barline and the words that close a bar."""
+    """The barline, the words and the spans that close a bar."""
+    for annot in edition.document.all_named("annot"):
+        if id_of(measure) and xml.pointer(annot, "endid") == id_of(measure):
+            markup.point_at(edition, annot, "endid", [heir])
     edition.history.set(heir, "right", measure.get("right"))
     edition.history.set(measure, "right", None)
     for words, mark in bars.jump_marks(measure).items():
@@ -106,7 +110,7 @@ def _pass_on_end(edition: Edition, measure: Element, heir: Element) -> None:
 def remove_barline(edition: Edition, facsimile: Facsimile, first: Zone, second: Zone) -> None:
     kept, leaving, owns = _measures(edition, [first]), _measures(edition, [second]), _owns_bars(edition)
     is_one_bar = len(kept) == len(leaving) == 1 and kept != leaving and len(facsimile.zones_by_bar[second.bars[0]]) == 1
-    with edition.history.step("Remove barline"):
+    with edition.history.step("Remove barline"), keeping_span_ends(edition):
         _place(edition, facsimile, first, Region.around([first.region, second.region]))
         _delete(edition, [second], leaving)
         if owns and is_one_bar:
@@ -147,7 +151,7 @@ def add_system(edition: Edition, facsimile: Facsimile, leaf: int, seen: Sequence
         raise PlayerError("there are no bars for it to show")
     neighbour = score.bars[max(last, 0)].element if score.bars else None
     after = earlier[-1].element if earlier and earlier[-1].leaf == leaf else markup.last_child(page.element, "graphic")
-    with history.step("Add system"):
+    with history.step("Add system"), keeping_span_ends(edition):
         for count, bar in enumerate(seen):
             after = history.insert(page.element, after, new_zone(page, bar.region, history.new_id))
             if free or not owns:
@@ -175,7 +179,7 @@ def remove_zones(edition: Edition, facsimile: Facsimile, zones: Sequence[Zone], 
     staying = [bar for bar in score.bars if bar.index not in gone]
     heir = min(staying, key=lambda bar: abs(bar.index - min(gone, default=0)), default=None)
     annotations = sum(len(score.bars[bar].element.findall("annot")) for bar in leaving)
-    with edition.history.step(name):
+    with edition.history.step(name), keeping_span_ends(edition):
         _delete(edition, zones, measures)
         bars.remove_measures(edition, [score.bars[bar].element for bar in leaving], heir.element if heir else None)
     if not leaving:

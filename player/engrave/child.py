@@ -50,9 +50,9 @@ def _engrave(channel: BinaryIO, mei: str, order: EngravingOrder, closing: Engrav
     page_count = toolkit.getPageCount() if toolkit.loadData(mei) else 0
     for page in range(1, page_count + 1):
         faulthandler.dump_traceback_later(2 * order.time_limit_s, exit=True)
-        system = PageReader(toolkit.renderToSVG(page), keys).read()
-        if system.shapes or system.texts:
-            _send(channel, system)
+        for system in PageReader(toolkit.renderToSVG(page), keys).read():
+            if system.shapes or system.texts:
+                _send(channel, system)
     _send(channel, closing)
 
 
@@ -73,7 +73,9 @@ def main() -> None:
     for count, index in enumerate(order.movements):
         if count == (0 if order.preview else 1) and sys.platform != "win32":
             os.nice(10)
-        _engrave(channel, standalone(document, movements[index], with_title=index == 0), order, Engraved(index, []))
+        _engrave(
+            channel, standalone(document, movements[index], order.with_title and index == 0), order, Engraved(index, [])
+        )
 
 
 if __name__ == "__main__":

@@ -117,9 +117,11 @@ class Engraver:
         )
 
 
-def engrave_whole(data: bytes, part: int, movement_count: int, width: float, progress: Progress) -> list[Engraved]:
+def engrave_whole(
+    data: bytes, part: int, movement_count: int, width: float, progress: Progress, with_title: bool = True
+) -> list[Engraved]:
     """Every movement of an MEI file, in order. Blocks until it is done."""
-    order = EngravingOrder(data, width, list(range(movement_count)), None, TIME_LIMIT_S, part)
+    order = EngravingOrder(data, width, list(range(movement_count)), None, TIME_LIMIT_S, part, with_title)
     results: list[Engraved] = []
     engraver = Engraver(order, results.append)
     try:
@@ -128,6 +130,11 @@ def engrave_whole(data: bytes, part: int, movement_count: int, width: float, pro
     finally:
         engraver.cancel()
     return results
+
+
+def engrave_excerpt(mei: str, width: float, progress: Progress) -> Engraved:
+    """Of a document that `standalone` has made."""
+    return engrave_whole(mei.encode(), 0, 1, width, progress, with_title=False)[0]
 
 
 def _watch(process: subprocess.Popen[bytes], limit_s: float, heard: threading.Event, hung: threading.Event) -> None:

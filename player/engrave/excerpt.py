@@ -27,8 +27,8 @@ def standalone(document: Document, score: Element, with_title: bool, measures: S
         copy = _copy(document, score)
     copy.tag = "score"
     holder.append(copy)
-    # Annotations are shown by the window, and an expansion would be written out.
-    etree.strip_elements(copy, "annot", "expansion", with_tail=False)
+    # Annotations and chord labels are drawn by us, since they are edited. An expansion would be written out.
+    etree.strip_elements(copy, "annot", "harm", "expansion", with_tail=False)
     _strike_out(copy)
     # These were measured for the source's paper, often in other units.
     etree.strip_attributes(copy, "spacing", "spacing.staff", "spacing.system")

@@ -74,15 +74,29 @@ class PageReader:
         self._boxes: dict[str, Box] = {}
         self._bars: dict[str, Box] = {}
         self._staves: list[Box] = []
+        self._inked: list[Box] = []
         self._x = self._y = 0.0
 
-    def read(self) -> System:
+    def read(self) -> list[System]:
+        """A title is one of its own, so that marks can stand between it and the music."""
         page = self._root.find(f"{SVG}svg")
         assert page is not None
         _, _, width, height = map(float, page.get("viewBox", "").split())
+        systems = []
         for margin in page.iterchildren(f"{SVG}g"):
             self._x, self._y = map(float, _NUMBER.findall(margin.get("transform", "")) or (0, 0))
+            for head in [one for one in margin if "pgHead" in one.get("class", "").split()]:
+                self._group(head, INK, "")
+                margin.remove(head)
+            if self._texts and not self._shapes:
+                title_height = min(max(box.bottom for box in self._inked) + STAFF_SPACE / 2, height)
+                systems.append(self._system(width, title_height))
+                self._texts, self._boxes, self._inked = [], {}, []
+                self._y, height = self._y - title_height, height - title_height
             self._group(margin, INK, "")
+        return [*systems, self._system(width, height)]
+
+    def _system(self, width: float, height: float) -> System:
         return System(
             width,
             height,
@@ -92,6 +106,7 @@ class PageReader:
             self._bars,
             {key: row for row, key in enumerate(self._boxes)},
             np.array(list(self._boxes.values()), dtype=np.float32).reshape(-1, 4),
+            _union(self._inked) if self._inked else Box(0, 0, width, height),
         )
 
     def _slice(self, start: int, width: float, height: float) -> bytes:
@@ -129,6 +144,8 @@ class PageReader:
                     lines.append(box)
             if box:
                 boxes.append(box)
+            if box and child.tag != f"{SVG}g":
+                self._inked.append(box)
         kind, key = classes[0] if classes else "", group.get("id", "")
         if kind == "staff" and lines:
             staff = _union(lines)

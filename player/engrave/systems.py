@@ -38,7 +38,7 @@ class TextLine(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class System:
-    """One line of music, and the title above it if it is the first."""
+    """One line of music, or the title."""
 
     width: float
     height: float
@@ -51,6 +51,12 @@ class System:
     rows: dict[str, int]
     boxes: NDArray[np.float32]
     """The box of each element, in the row that `rows` gives for its key. For a note, its head."""
+    ink: Box
+    """Around all that is drawn."""
+
+    @property
+    def has_music(self) -> bool:
+        return bool(self.bars or self.shapes)
 
     def box(self, key: str) -> Box | None:
         row = self.rows.get(key)
@@ -66,6 +72,7 @@ class EngravingOrder(NamedTuple):
     """Some bars of the first of them, as MEI, to engrave ahead of all else."""
     time_limit_s: float
     part: int = 0
+    with_title: bool = True
 
 
 class Engraved(NamedTuple):

@@ -1,7 +1,7 @@
 """A recording's bars, clips or annotations in another program's format."""
 
 from player.base.problems import PlayerError
-from player.formats import audacity, bar_tables, sonic_visualiser, tilia, vtt
+from player.formats import audacity, bar_tables, sonic_visualiser, span_tables, tilia, vtt
 from player.formats.marks import BarRef, Kind, Mark
 from player.mei.document import id_of
 from player.project.edition import Edition
@@ -10,9 +10,10 @@ from player.sync.timeline import Timeline
 # Each format's title, extension, and what it holds unless told: the first of these that the recording has.
 FORMATS: dict[str, tuple[str, str, tuple[tuple[Kind, ...], ...]]] = {
     "bars": ("Bar times", ".csv", (("bars",),)),
+    "spans": ("Spans by bar and beat", ".csv", (("spans",),)),
     "audacity": ("Audacity labels", ".txt", (("clips", "annotations"), ("bars",))),
     "sonic-visualiser": ("Sonic Visualiser", ".csv", (("bars",), ("clips",), ("annotations",))),
-    "tilia": ("TiLiA", ".csv", (("bars",), ("clips",), ("annotations",))),
+    "tilia": ("TiLiA", ".csv", (("bars",), ("clips",), ("annotations",), ("spans",))),
     "vtt": ("WebVTT captions", ".vtt", (("annotations",), ("clips",))),
 }
 
@@ -20,6 +21,8 @@ FORMATS: dict[str, tuple[str, str, tuple[tuple[Kind, ...], ...]]] = {
 def _marks(edition: Edition, timeline: Timeline, kind: Kind) -> list[Mark]:
     if kind == "clips":
         return [Mark(0, band.begin_s, band.end_s, band.clip.label) for band in timeline.bands]
+    if kind == "spans":
+        return [Mark(0, band.begin_s, band.end_s, band.label) for band in timeline.span_bands]
     if kind == "annotations":
         return [Mark(0, cue.seconds, None, cue.annotation.text) for cue in timeline.cues]
     score = edition.score
@@ -36,7 +39,11 @@ def export_text(edition: Edition, timeline: Timeline, name: str, kind: Kind | No
         raise PlayerError(f'there is no format "{name}"; choose from {", ".join(FORMATS)}')
     if name == "bars" and kind not in (None, "bars"):
         raise PlayerError(f"a table of bar times cannot hold {kind}")
-    options = ((kind,),) if kind else FORMATS[name][2]
+    if name == "spans" and kind not in (None, "spans"):
+        raise PlayerError(f"a table of spans cannot hold {kind}")
+    if name == "spans" or (name, kind) == ("tilia", "spans"):
+        return (span_tables.own_table if name == "spans" else span_tables.tilia_table)(edition.score, edition.analysis)
+    options = ((kind,),) if kind else tuple(kinds for kinds in FORMATS[name][2] if kinds != ("spans",))
     for kinds in options:
         if marks := [mark for one in kinds for mark in _marks(edition, timeline, one)]:
             break

@@ -1,21 +1,26 @@
 """Works out what importing some marks would do, and does it."""
 
+import re
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import NamedTuple
 
 from player.base.problems import PlayerError
 from player.base.wording import counted
-from player.editing import annotations, clips, points
+from player.editing import annotations, clips, points, spans
+from player.editing.recordings import add_recording
 from player.formats.bar_matching import Choices, match_bars
 from player.formats.marks import BarRef, DataFile, Kind, Mark
 from player.formats.places import place_of, spans_s
 from player.mei.history import xml_safe
+from player.mei.paragraphs import split_text
 from player.mei.performance import END_TAG
 from player.mei.xml import Element, folded
 from player.project.edition import Edition
 from player.score.model import Place
 from player.score.score import Score
+from player.score.spans import FORM, Passage, as_end, as_start, bar_end, passage_name
+from player.sync.occurrences import passage_between
 from player.sync.timeline import Timeline
 
 _MOST_NAMED = 30
@@ -31,6 +36,8 @@ class PlannedRow(NamedTuple):
     place: Place | None = None
     """For a row that has no time; `where` says it in words."""
     where: str = ""
+    span: tuple[Passage, str, str] | None = None
+    """With its layer and its comment."""
 
 
 @dataclass(frozen=True)
@@ -60,10 +67,19 @@ def plan_import(edition: Edition, timeline: Timeline, data: DataFile, kind: Kind
     """Changes nothing. A PlayerError's line is one of the data file."""
     keeps_moments, kind = kind is None, kind or data.kind
     notes, choices = list(data.notes), None
+    if (
+        keeps_moments
+        and kind == "clips"
+        and not data.has_times
+        and not (timeline.recording and timeline.score_map.passes)
+    ):
+        kind = "spans"
     if asked.movement is None:
         asked = replace(asked, movement=followed_movement(edition.score, timeline))
     if ignored := data.ignored.get(kind):
         notes.append(f"Ignored: {', '.join(ignored[:_MOST_NAMED])}{' and more' if ignored[_MOST_NAMED:] else ''}.")
+    if kind == "spans":
+        return ImportPlan(data.format, kind, _span_entries(edition, timeline, data, asked, notes), None, notes)
     if not data.has_times:
         return ImportPlan(data.format, kind, _placed_entries(edition, timeline, data, kind, asked, notes), None, notes)
     offset_s = 0.0 if data.in_recording_time else timeline.file_origin_s
@@ -76,9 +92,9 @@ def plan_import(edition: Edition, timeline: Timeline, data: DataFile, kind: Kind
             notes.append(f'The times begin in "{edition.score.movement_name(choices.movement or 0)}".')
     elif kind == "clips":
         moments = [mark for mark in marks if keeps_moments and mark.is_a_moment and mark.label]
-        spans = [mark for mark in marks if not (keeps_moments and mark.is_a_moment and mark.label)]
-        entries = sorted(_clip_entries(spans, timeline.end_s - offset_s) + _moments(moments), key=lambda e: e.begin_s)
-        if 0 < (open_count := sum(mark.end_s is None for mark in spans)) < len(spans):
+        lasting = [mark for mark in marks if not (keeps_moments and mark.is_a_moment and mark.label)]
+        entries = sorted(_clip_entries(lasting, timeline.end_s - offset_s) + _moments(moments), key=lambda e: e.begin_s)
+        if 0 < (open_count := sum(mark.end_s is None for mark in lasting)) < len(lasting):
             notes.append(f"{counted(open_count, 'row')} with no end will last until the next.")
         if moments:
             notes.append(f"{counted(len(moments), 'row')} of no length will be annotations.")
@@ -125,13 +141,60 @@ def _placed_entries(
         else:
             last = score.bars[score.movements[score.bars[start.bar].movement].bars[-1]]
             end = place_of(score, last.movement, mark, mark.end_bar) if mark.end_bar else following
-            spans = spans_s(score, timeline.score_map, start, end or Place(last.index, last.quarters))
-            entries += [PlannedRow(mark.line, *span_s, folded(xml_safe(mark.name))) for span_s in spans]
+            times_s = spans_s(score, timeline.score_map, start, end or Place(last.index, last.quarters))
+            entries += [PlannedRow(mark.line, *span_s, folded(xml_safe(mark.name))) for span_s in times_s]
         if len(entries) == count and len(notes) < _MOST_NAMED:
             cause = "has no text" if kind == "annotations" else "is not played in this recording"
             notes.append(f"Line {mark.line} {cause}, and will be left out.")
     if not entries:
         raise PlayerError(f"no row of it can become {kind}")
+    return entries
+
+
+def _passages(edition: Edition, timeline: Timeline, data: DataFile, movement: int) -> list[Passage | None]:
+    """A row with no end lasts until the next."""
+    score, marks = edition.score, data.marks
+    if data.has_times:
+        if not timeline.score_map.passes:
+            raise PlayerError("it has times, so it cannot become spans until the recording is aligned")
+        offset_s = 0.0 if data.in_recording_time else timeline.file_origin_s
+        ends_s = [*(mark.begin_s for mark in marks[1:]), timeline.end_s - offset_s]
+        times_s = ((mark.begin_s, mark.end_s or next_s) for mark, next_s in zip(marks, ends_s, strict=True))
+        return [passage_between(timeline.score_map, begin_s + offset_s, end_s + offset_s) for begin_s, end_s in times_s]
+    starts, passages = [place_of(score, movement, mark, mark.bar or BarRef()) for mark in marks], list[Passage | None]()
+    for mark, start, following in zip(marks, starts, [*starts[1:], None], strict=True):
+        own = score.movements[score.bars[start.bar].movement]
+        end = place_of(score, own.index, mark, mark.end_bar) if mark.end_bar else following
+        start, end = as_start(score, start), as_end(score, min(filter(None, (end, bar_end(score, own.bars[-1])))))
+        if not start < end:
+            raise PlayerError("this span does not end after it begins", mark.line)
+        if not re.fullmatch(r"[0-9 ]*", mark.staves):
+            raise PlayerError(f'"{mark.staves[:30]}" is not a list of staff numbers', mark.line)
+        passages.append(Passage(start, end, tuple(mark.staves.split())))
+    return passages
+
+
+def _span_entries(
+    edition: Edition, timeline: Timeline, data: DataFile, asked: Choices, notes: list[str]
+) -> list[PlannedRow]:
+    """Those that the score has already are left out."""
+    entries, known = [], {(span.passage, span.layer, span.label) for span in edition.spans}
+    passages = _passages(edition, timeline, data, asked.movement or 0)
+    for mark, passage in zip(data.marks, passages, strict=True):
+        label, layer = (
+            folded(xml_safe(mark.name or (mark.label if data.has_times else ""))),
+            spans.layer_word(edition, mark.layer) or FORM,
+        )
+        if passage and (passage, layer, label) not in known:
+            known.add((passage, layer, label))
+            where = passage_name(edition.score, passage, with_movement=True)
+            entries.append(PlannedRow(mark.line, 0.0, None, label, where=where, span=(passage, layer, mark.comment)))
+    if outside := passages.count(None):
+        notes.append(f"{counted(outside, 'row')} outside the music will be left out.")
+    if twice := len(passages) - outside - len(entries):
+        notes.append(f"{counted(twice, 'row')} that the score has already, or that come twice, will be left out.")
+    if not entries:
+        raise PlayerError("the score has all these spans already" if twice else "no row of it can become spans")
     return entries
 
 
@@ -173,16 +236,30 @@ def _replaced(edition: Edition, timeline: Timeline, entries: list[PlannedRow]) -
     return {point.element for point in inside if edition.targets.of_point(point) or point.is_end}
 
 
-def apply_import(edition: Edition, recording: Element, plan: ImportPlan) -> None:
+def _add_spans(edition: Edition, entries: list[PlannedRow]) -> None:
+    for entry in entries:
+        assert entry.span
+        passage, layer, comment = entry.span
+        span = spans.add_span(edition, passage, entry.text, layer)
+        if split_text(comment):
+            annotations.edit_annotation(edition, span, annotations.Wording(comment, layer))
+
+
+def apply_import(edition: Edition, recording: Element | None, plan: ImportPlan) -> None:
+    """Without a recording, one is added unless these are spans."""
     with edition.history.step(f"Import {plan.kind}"):
+        if plan.kind == "spans":
+            _add_spans(edition, plan.entries)
+            return
+        recording = add_recording(edition, None) if recording is None else recording
         if plan.kind == "bars":
             points.unanchor(edition, _replaced(edition, edition.timeline(recording), plan.entries))
             wanted = [points.NewPoint(e.begin_s, e.targets, tag="" if e.targets else END_TAG) for e in plan.entries]
             points.add_points(edition, recording, wanted)
             edition.settle()
             return
-        if spans := [(e.begin_s, e.end_s, e.text) for e in plan.entries if not e.is_annotation]:
-            clips.add_clips(edition, recording, spans)
+        if stretches := [(e.begin_s, e.end_s, e.text) for e in plan.entries if not e.is_annotation]:
+            clips.add_clips(edition, recording, stretches)
         if moments := [
             (e.begin_s, annotations.Wording(e.text)) for e in plan.entries if e.is_annotation and not e.place
         ]:

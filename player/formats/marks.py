@@ -3,9 +3,9 @@
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-Kind = Literal["bars", "clips", "annotations"]
+Kind = Literal["bars", "clips", "annotations", "spans"]
 Counting = Literal["written", "played"]
-KINDS: tuple[Kind, ...] = ("bars", "clips", "annotations")
+KINDS: tuple[Kind, ...] = ("bars", "clips", "annotations", "spans")
 
 
 class BarRef(NamedTuple):
@@ -33,6 +33,10 @@ class Mark(NamedTuple):
     end_bar: BarRef | None = None
     movement: str = ""
     """Its number or name, if the row says."""
+    layer: str = ""
+    staves: str = ""
+    comment: str = ""
+    """The columns of text after `name`, a line each."""
 
 
 @dataclass

@@ -27,11 +27,46 @@ class PrintedLine(NamedTuple):
     """The part of that picture, as shares of its width."""
 
 
+def printed_system(score: Score, facsimile: Facsimile, zones: list[Zone], part: Region, across: float) -> System:
+    """Of the `part` of a page that holds these zones. `across` is the drawing units for the page's width."""
+    down = across * facsimile.leaves[zones[0].leaf].aspect
+
+    def box(region: Region) -> Box:
+        top, bottom = (max(region.top, part.top) - part.top) * down, (min(region.bottom, part.bottom) - part.top) * down
+        padding = min(_PADDING, (bottom - top) / 3)
+        return Box(
+            (region.left - part.left) * across, top + padding, (region.right - part.left) * across, bottom - padding
+        )
+
+    bars = {score.bars[bar].key: box(music_in(facsimile, zone, bar)) for zone in zones for bar in zone.bars}
+    rows, boxes = {key: row for row, key in enumerate(bars)}, np.array(list(bars.values()), np.float32)
+    staves, whole = (
+        box(Region.around([zone.region for zone in zones])),
+        Box(0, 0, part.width * across, part.height * down),
+    )
+    return System(whole.right, whole.bottom, [], [], staves, bars, rows, boxes, whole)
+
+
+def _cut_down(cutting: Cutting, bars: range) -> Cutting | None:
+    zones, region = [zone for zone in cutting.system.zones if any(bar in bars for bar in zone.bars)], cutting.region
+    if not zones:
+        return None
+    left = region.left if zones[0] is cutting.system.zones[0] else zones[0].region.left - 0.002
+    right = region.right if zones[-1] is cutting.system.zones[-1] else zones[-1].region.right + 0.002
+    return cutting._replace(
+        system=cutting.system._replace(zones=zones), region=region._replace(left=left, right=right).clipped()
+    )
+
+
 class PrintedLines:
-    def __init__(self, score: Score, facsimile: Facsimile) -> None:
+    def __init__(self, score: Score, facsimile: Facsimile, bars: range | None = None) -> None:
+        """With `bars`, only those."""
         self._score = score
         self._facsimile = facsimile
         self._cuttings = cuttings_of(facsimile)
+        self._widest = max((cutting.region.width for cutting in self._cuttings), default=1.0)
+        if bars is not None:
+            self._cuttings = list(filter(None, (_cut_down(cutting, bars) for cutting in self._cuttings)))
         self._sources: list[PageSource] = []
         for leaf in (facsimile.leaves[cutting.system.leaf] for cutting in self._cuttings):
             if not leaf.source:
@@ -53,29 +88,9 @@ class PrintedLines:
                 ]
             for own, part in parts:
                 across = (part.left - region.left) / region.width, (part.right - region.left) / region.width
-                system = self._system(cutting, own, part, width / region.width * (2 if halved else 1))
+                system = printed_system(self._score, self._facsimile, own, part, width / self._widest * (1 + halved))
                 lines.append(PrintedLine(system, self._score.bars[own[0].bars[0]].movement, number, across))
         return lines
-
-    def _system(self, cutting: Cutting, zones: list[Zone], part: Region, across: float) -> System:
-        down = across * self._facsimile.leaves[cutting.system.leaf].aspect
-
-        def box(region: Region) -> Box:
-            top, bottom = (
-                (max(region.top, part.top) - part.top) * down,
-                (min(region.bottom, part.bottom) - part.top) * down,
-            )
-            padding = min(_PADDING, (bottom - top) / 3)
-            return Box(
-                (region.left - part.left) * across, top + padding, (region.right - part.left) * across, bottom - padding
-            )
-
-        bars = {
-            self._score.bars[bar].key: box(music_in(self._facsimile, zone, bar)) for zone in zones for bar in zone.bars
-        }
-        rows, boxes = {key: row for row, key in enumerate(bars)}, np.array(list(bars.values()), np.float32)
-        staves = box(Region.around([zone.region for zone in zones]))
-        return System(part.width * across, part.height * down, [], [], staves, bars, rows, boxes)
 
     def picture(self, renderer: Renderer, cutting: int, encoding: Literal["WEBP", "JPEG"]) -> bytes:
         system, region, _ = self._cuttings[cutting]

@@ -23,9 +23,23 @@ def _is_in_blocks(element: Element) -> bool:
     return blocks and not any(map(xml.folded, loose))
 
 
+def blocks_of(element: Element) -> list[Element]:
+    """Its paragraphs, or itself if it has none."""
+    return list(xml.children(element)) if _is_in_blocks(element) else [element]
+
+
 def paragraphs_of(element: Element) -> list[str]:
-    parts = xml.children(element) if _is_in_blocks(element) else [element]
-    return list(filter(None, map(xml.plain_text, parts)))
+    return list(filter(None, map(xml.plain_text, blocks_of(element))))
+
+
+def as_blocks(element: Element) -> list[Element]:
+    """Copies of its content that can stand among paragraphs."""
+    copy = deepcopy(element)
+    if not _is_in_blocks(copy):
+        if any(child.tag in xml.BLOCKS and child.tag != "lb" for child in copy):
+            return [new_paragraph(xml.plain_text(copy))]
+        _wrap_in_paragraph(copy)
+    return list(copy)
 
 
 def new_paragraph(text: str) -> Element:

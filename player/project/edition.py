@@ -11,7 +11,6 @@ from player.audio.readers import probe
 from player.base.files import Destination
 from player.base.problems import PlayerError, Problem
 from player.mei import xml
-from player.mei.annotations import read_annotations
 from player.mei.avfiles import MediaFinder
 from player.mei.document import Document, id_of
 from player.mei.history import History
@@ -25,7 +24,11 @@ from player.pages.graphics import Graphic, GraphicFinder
 from player.project import collecting, saving
 from player.project.loading import Loaded, load
 from player.project.snapshot import Snapshot
+from player.project.writings import WRITING_TAGS, Writings
+from player.score.analysis import Analysis
+from player.score.chords import ChordLabel
 from player.score.score import Score
+from player.score.spans import ScoreSpan
 from player.sync.anchors import collect_anchors
 from player.sync.cues import Placed, find_cues
 from player.sync.follow import follow, loose_ends_s
@@ -49,10 +52,13 @@ class _Music(NamedTuple):
     snapshot: Snapshot
     routes: RouteMap
     targets: TargetIndex
+    writings: Writings
+    written_map: ScoreMap
 
     @classmethod
     def read(cls, document: Document, score: Score) -> "_Music":
-        return cls(score, Snapshot(document, score), RouteMap(score), TargetIndex(document, score))
+        indexes = RouteMap(score), TargetIndex(document, score), Writings(document, score)
+        return cls(score, Snapshot(document, score), *indexes, ScoreMap.as_written(score))
 
 
 class Edition:
@@ -69,6 +75,7 @@ class Edition:
         score = self.score
         self.title, self.composer = self.snapshot.title, self.snapshot.composer
         self._graphics = GraphicFinder(document.folder)
+        self.hidden_layers: frozenset[str] = frozenset()
         self.history = History(document, self)
         self.pointers = Pointers(document)
         clicks = score.click_seconds if score.ppq and score.order else None
@@ -159,7 +166,11 @@ class Edition:
                 self._loose_ends_s = {}
             if moves_anchors or (element.tag == "clip" and attribute not in _WORDING):
                 self._score_maps, self._is_settled = {}, False
-        self._forget("recordings", "tables", "annotations", "timelines", "as_written", "problems")
+        if self._music:
+            self._music.writings.forget(elements)
+        if not elements or attribute == XML_ID or any(element.tag not in WRITING_TAGS for element in elements):
+            self._forget("recordings", "tables")
+        self._forget("annotations", "analysis", "timelines", "as_written", "problems")
 
     def _forget(self, *names: str) -> None:
         for name in names:
@@ -286,11 +297,36 @@ class Edition:
 
     @cached_property
     def annotations(self) -> list[Placed]:
+        """Spans among them, and those of hidden layers too."""
         named = {name for table in self.tables.values() for point in table.naming for name in point.data}
-        return [
-            Placed(annotation, self.score.place_of(annotation.element), bool(annotation.when) or annotation.id in named)
-            for annotation in read_annotations(self.document, named)
-        ]
+        return self.writings.annotations(named)
+
+    @property
+    def writings(self) -> Writings:
+        return self._current.writings
+
+    @property
+    def spans(self) -> list[ScoreSpan]:
+        return [one.span for one in self.annotations if one.span]
+
+    @property
+    def chords(self) -> list[ChordLabel]:
+        return self.writings.chords
+
+    @cached_property
+    def analysis(self) -> Analysis:
+        """Without the hidden layers, like the timelines."""
+        return self.writings.analysis(self.annotations, self.hidden_layers)
+
+    @property
+    def shown_annotations(self) -> list[Placed]:
+        hidden = self.hidden_layers
+        return [one for one in self.annotations if one.is_shown(hidden)] if hidden else self.annotations
+
+    def hide_layer(self, layer: str, is_hidden: bool) -> None:
+        """It is no edit, and is not saved."""
+        self.hidden_layers = self.hidden_layers | {layer} if is_hidden else self.hidden_layers - {layer}
+        self._forget("analysis", "timelines", "as_written")
 
     @cached_property
     def timelines(self) -> list[Timeline]:
@@ -298,8 +334,8 @@ class Edition:
 
     @cached_property
     def as_written(self) -> Timeline:
-        written = ScoreMap.as_written(self.score)
-        return Timeline(AS_WRITTEN, None, written, find_cues(self.annotations, (), written))
+        written = self._current.written_map
+        return Timeline(AS_WRITTEN, None, written, find_cues(self.shown_annotations, (), written), None, self.analysis)
 
     @cached_property
     def problems(self) -> list[Problem]:
@@ -308,7 +344,7 @@ class Edition:
             for one in self.strayed_clips(timeline):
                 found.append(self.document.problem("warning", one.clip.element, one.complaint(self.score)))
         found += [*self.document.problems, *self.score.problems, *self.reader.problems, *self._rules.check()]
-        found += self._pages[1]
+        found += self._pages[1] + self.writings.problems(self.annotations)
         return sorted(found, key=lambda problem: problem.line or 0)
 
     @property
@@ -344,8 +380,8 @@ class Edition:
         timing = (
             self.point(e) for e in named if e.tag == "when" and xml.ancestor(e, "recording", "timeline") is not None
         )
-        cues = find_cues(self.annotations, [*table.naming, *(p for p in timing if p in table.members)], score_map)
-        return Timeline(recording.label or f"Recording {number}", recording, score_map, cues, table)
+        cues = find_cues(self.shown_annotations, [*table.naming, *(p for p in timing if p in table.members)], score_map)
+        return Timeline(recording.label or f"Recording {number}", recording, score_map, cues, table, self.analysis)
 
     def _unplaced_starts(self, recording: Recording) -> list[Problem]:
         starts = [(recording.element, recording.startid), *((clip.element, clip.startid) for clip in recording.clips)]

@@ -6,6 +6,8 @@ from typing import Any
 
 from player.mei.document import id_of
 from player.project.edition import Edition
+from player.score.model import Place
+from player.score.spans import ScoreSpan
 from player.sync.timeline import Timeline
 
 Json = dict[str, Any]
@@ -17,6 +19,11 @@ def describe(edition: Edition, chosen: Timeline, moments_s: Sequence[float]) -> 
         "title": edition.title,
         "recordings": [_recording(edition, timeline) for timeline in edition.timelines],
         "pages": _pages(edition),
+        "spans": [
+            {**_span(span), "start": _place(edition, span.passage.start), "end": _place(edition, span.passage.end)}
+            for span in edition.analysis.spans
+        ],
+        "chords": [{"text": chord.text, **_place(edition, chord.place)} for chord in edition.chords],
         "written": [
             {"measure": id_of(score.bars[bar].element), "n": score.bars[bar].n, "time": _seconds(start_s)}
             for bar, start_s in zip(score.order, score.starts_s, strict=False)
@@ -34,6 +41,15 @@ def _seconds(value: Fraction | float | None) -> float | None:
 def _measure_id(edition: Edition, index: int) -> str | None:
     bar = edition.score.bars[index]
     return id_of(bar.element) if bar.measured else None
+
+
+def _span(span: ScoreSpan) -> Json:
+    return {"id": span.annotation.id, "layer": span.layer or None, "label": span.label or None}
+
+
+def _place(edition: Edition, place: Place) -> Json:
+    bar = edition.score.bars[place.bar]
+    return {"measure": _measure_id(edition, place.bar), "n": bar.n, "beat": round(bar.beat_at(place.quarters), 4)}
 
 
 def _pages(edition: Edition) -> list[Json]:
@@ -93,6 +109,10 @@ def _recording(edition: Edition, timeline: Timeline) -> Json:
         "annotations": [
             {"id": cue.annotation.id, "time": _seconds(cue.seconds), "text": cue.annotation.text}
             for cue in timeline.cues
+        ],
+        "spans": [
+            {**_span(band.span), "begin": _seconds(round(band.begin_s, 6)), "end": _seconds(round(band.end_s, 5))}
+            for band in sorted(timeline.span_bands, key=lambda band: (band.begin_s, -band.end_s, band.lane))
         ],
     }
 

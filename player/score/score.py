@@ -17,7 +17,7 @@ from player.mei.document import Document
 from player.mei.xml import Element
 from player.score.bars import BarReader
 from player.score.expansion import expanded_order, has_converters_expansions
-from player.score.model import DEFAULT_QUARTERS_PER_MINUTE, Movement, Place, TempoStep
+from player.score.model import DEFAULT_QUARTERS_PER_MINUTE, Bar, Movement, Place, TempoStep
 from player.score.numbering import bar_labels, places_by_number
 from player.score.omissions import omissions, places_in_other_parts
 from player.score.repeats import marked_orders
@@ -76,6 +76,10 @@ class Score:
     @cached_property
     def has_notes(self) -> bool:
         return any(event.sounds for bar in self.bars for event in bar.events)
+
+    @cached_property
+    def bars_by_key(self) -> dict[str, Bar]:
+        return {bar.key: bar for bar in self.bars}
 
     def with_lengths(self, quarters: Sequence[float]) -> "Score":
         """A copy whose bars last this long, at one tempo. Only `bars`, `bar_seconds` and `movements` hold in it."""

@@ -2,12 +2,13 @@
 
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from typing import NamedTuple
 
 from player.mei.annotations import Annotation
 from player.mei.performance import Point
 from player.score.model import Place
+from player.score.spans import Passage, ScoreSpan
 from player.sync.score_map import ScoreMap
 
 _NOTICE_S = 3.0
@@ -21,12 +22,19 @@ class Placed(NamedTuple):
     annotation: Annotation
     place: Place | None
     timed: bool
+    passage: Passage | None = None
+    """Of a span, or out to the last bar that it marks."""
+    span: ScoreSpan | None = None
+
+    def is_shown(self, hidden_layers: Container[str]) -> bool:
+        return not self.span or self.span.layer not in hidden_layers
 
 
 class Cue(NamedTuple):
     seconds: float
     annotation: Annotation
     place: Place | None
+    passage: Passage | None = None
 
 
 def reading_time_s(text: str) -> float:
@@ -38,7 +46,8 @@ def find_cues(annotations: Sequence[Placed], points: Sequence[Point], score_map:
     by_when: dict[str, list[int]] = defaultdict(list)
     by_id: dict[str, int] = {}
     firings: set[tuple[float, int]] = set()
-    for index, (annotation, place, timed) in enumerate(annotations):
+    annotations = [one for one in annotations if one.annotation.text or not one.span]
+    for index, (annotation, place, timed, _, _) in enumerate(annotations):
         for name in annotation.when:
             by_when[name].append(index)
         if timed and annotation.id:
@@ -52,7 +61,8 @@ def find_cues(annotations: Sequence[Placed], points: Sequence[Point], score_map:
             for name in point.data:
                 if name in by_id:
                     firings.add((point.seconds, by_id[name]))
-    return [Cue(seconds, annotations[index].annotation, annotations[index].place) for seconds, index in sorted(firings)]
+    fired = ((seconds, annotations[index]) for seconds, index in sorted(firings))
+    return [Cue(seconds, one.annotation, one.place, one.passage) for seconds, one in fired]
 
 
 class CueTracker:

@@ -11,6 +11,7 @@ import numpy as np
 from player.audio.peaks import Peaks
 from player.base.media import MediaInfo
 from player.score.score import Score
+from player.score.spans import FORM
 from player.sync.point_table import WRITTEN_S
 from player.sync.routes import RouteMap
 from player.sync.timeline import Timeline
@@ -100,7 +101,7 @@ class SectionTiming(NamedTuple):
 
 
 def sections(score: Score, timelines: Sequence[Timeline]) -> list[Section]:
-    """The score cut at movements, repeats, and the edges of outermost clips. Endings stay with their section."""
+    """The score cut at movements, repeats, and the edges of outermost clips and form spans."""
     names: dict[int, str] = {}
     after_clips: set[int] = set()
     for timeline in timelines:
@@ -114,6 +115,12 @@ def sections(score: Score, timelines: Sequence[Timeline]) -> list[Section]:
                 closing = min(around, key=lambda one: abs(one.end_s - band.end_s), default=None)
                 if closing and closing.bar >= near.bar:
                     after_clips.add(closing.bar + 1)
+        for span in timeline.analysis.spans:
+            if span.layer == FORM and not timeline.analysis.lanes[span] and span.label:
+                # An upbeat goes with the bar that it leads to.
+                first = span.passage.start.bar + (span.passage.start.quarters > 0)
+                names[min(first, len(score.bars) - 1)] = span.label
+                after_clips.add(span.passage.end.bar + 1)
     starts = set(names) | {bar for bar in after_clips if bar < len(score.bars) and not score.is_in_ending(bar)}
     for movement in score.movements:
         starts.add(movement.bars.start)
@@ -124,9 +131,9 @@ def sections(score: Score, timelines: Sequence[Timeline]) -> list[Section]:
     result = []
     for first, stop in pairwise([*sorted(starts), len(score.bars)]):
         part = score.movement_name(score.bars[first].movement) if len(score.movements) > 1 else ""
-        span = f"bars {score.bar_label(first)}–{score.bar_label(stop - 1)}"
+        bars = f"bars {score.bar_label(first)}–{score.bar_label(stop - 1)}"
         title = ", ".join(filter(None, (part, names.get(first))))
-        result.append(Section(f"{title} ({span})" if title else span.capitalize(), range(first, stop)))
+        result.append(Section(f"{title} ({bars})" if title else bars.capitalize(), range(first, stop)))
     return result
 
 

@@ -61,8 +61,9 @@ class ScoreMap:
     ) -> None:
         self._graces = graces
         self.anchors = anchors
-        self._score = score
+        self.score = score
         self.passes = passes
+        self._times_by_place: dict[Place, list[float]] = {}
         self._begins_s = [one.begin_s for one in passes]
         self._times_s = times_s
         self._played_s = played_s
@@ -78,7 +79,7 @@ class ScoreMap:
         if index < 0 or seconds >= self.passes[index].end_s:
             return None
         current = self.passes[index]
-        bar = self._score.bars[current.bar]
+        bar = self.score.bars[current.bar]
         written_s = _interpolate(seconds, self._times_s, self._played_s) - current.played_s
         quarters = min(max(bar.quarters_at(written_s), 0.0), bar.quarters - 2 * EPSILON_QUARTERS)
         anchored = bool(current.anchors) and bool(self.anchors[current.anchors[0], SECONDS] <= seconds + _EPSILON_S)
@@ -101,7 +102,7 @@ class ScoreMap:
     def time_in(self, index: int, quarters: float) -> float | None:
         """When a pass reaches a place in its bar; None if it starts after that place or stops before."""
         one = self.passes[index]
-        bar = self._score.bars[one.bar]
+        bar = self.score.bars[one.bar]
         played_s = one.played_s + min(bar.seconds_at(quarters), bar.seconds - _EPSILON_S)
         entered_s = _interpolate(one.begin_s, self._times_s, self._played_s)
         if played_s < entered_s - _EPSILON_S:
@@ -118,12 +119,14 @@ class ScoreMap:
 
     def times_of(self, place: Place) -> list[float]:
         """Every time that the recording reaches a place."""
-        times = (self.time_in(index, place.quarters) for index in self.passes_of(place.bar))
-        return [seconds for seconds in times if seconds is not None]
+        if place not in self._times_by_place:
+            times = (self.time_in(index, place.quarters) for index in self.passes_of(place.bar))
+            self._times_by_place[place] = [seconds for seconds in times if seconds is not None]
+        return list(self._times_by_place[place])
 
     def sounding(self, position: Position) -> list[Event]:
         """The notes to light: those whose onset is anchored, or all where there are no measures."""
-        bar = self._score.bars[position.bar]
+        bar = self.score.bars[position.bar]
         events = bar.sounding(position.quarters)
         if not bar.measured:
             return events
@@ -136,15 +139,15 @@ class ScoreMap:
         """Whether a point times this note on this pass, or the note that it is tied from."""
         while True:
             one = self.passes[number]
-            bar, rows = self._score.bars[one.bar], self.anchors[one.anchors.start : one.anchors.stop]
+            bar, rows = self.score.bars[one.bar], self.anchors[one.anchors.start : one.anchors.stop]
             if np.any((rows[:, IS_NOTE] > 0) & (np.abs(rows[:, WRITTEN_S] - bar.seconds_at(event.onset)) < 1e-4)):
                 return True
-            if not self._score.is_tied(event.element) or (event.onset == 0 and number == 0):
+            if not self.score.is_tied(event.element) or (event.onset == 0 and number == 0):
                 return False
             before = event.onset
             if event.onset == 0:
                 number -= 1
-                bar = self._score.bars[self.passes[number].bar]
+                bar = self.score.bars[self.passes[number].bar]
                 before = bar.quarters
             held = [e for e in bar.events if e.sounds and e.staff == event.staff and e.onset < before and not e.grace]
             same = [e for e in held if all(e.element.get(name) == event.element.get(name) for name in ("pname", "oct"))]
@@ -156,7 +159,7 @@ class ScoreMap:
         stop = bisect_right(self._graces, seconds + _EPSILON_S, key=lambda grace: grace.begin_s)
         found = []
         for grace in takewhile(lambda one: seconds < one.end_s, (self._graces[n] for n in range(stop - 1, -1, -1))):
-            for event in self._score.bars[grace.target.bar].events:
+            for event in self.score.bars[grace.target.bar].events:
                 holders = event.element.iterancestors("chord", "graceGrp")
                 if event.grace and grace.target.key in (event.key, *map(id_of, holders)):
                     found.append(event)

@@ -1,8 +1,8 @@
 """One recording with everything that happens in it: what the views draw."""
 
-import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,7 +12,10 @@ from player.base.media import Take
 from player.base.problems import PlayerError
 from player.mei.performance import Clip, Point, Recording
 from player.mei.xml import Element
+from player.score.analysis import Analysis
+from player.score.spans import FORM, ScoreSpan
 from player.sync.cues import Cue
+from player.sync.occurrences import occurrences
 from player.sync.point_table import SECONDS, PointTable
 from player.sync.score_map import ScoreMap
 
@@ -28,6 +31,31 @@ class Band:
     end_s: float
     lane: int
 
+    @property
+    def element(self) -> Element:
+        return self.clip.element
+
+    @property
+    def label(self) -> str:
+        return self.clip.label
+
+
+class SpanBand(NamedTuple):
+    """One time that a span is played."""
+
+    span: ScoreSpan
+    begin_s: float
+    end_s: float
+    lane: int
+
+    @property
+    def element(self) -> Element:
+        return self.span.element
+
+    @property
+    def label(self) -> str:
+        return self.span.label
+
 
 @dataclass(frozen=True, eq=False)
 class Timeline:
@@ -38,6 +66,7 @@ class Timeline:
     score_map: ScoreMap
     cues: list[Cue]
     table: PointTable | None = None
+    analysis: Analysis = field(default_factory=Analysis)
 
     def recording_element(self) -> Element:
         if not self.recording:
@@ -100,11 +129,27 @@ class Timeline:
         return bands
 
     @cached_property
-    def colour_numbers(self) -> dict[str, int]:
-        """By label. Those that differ only by primes, or after a comma or bracket, share one: A, A′, "A, repeat"."""
-        stems: dict[str, int] = {}
-        labels = (band.clip.label for band in sorted(self.bands, key=lambda band: (band.lane, band.begin_s)))
-        return {label: stems.setdefault(re.split(r"[,(]", label)[0].strip(" '′″’"), len(stems)) for label in labels}
+    def span_bands(self) -> list[SpanBand]:
+        """In the order of the spans. Their lanes lie under those of the clips."""
+        first, lanes = self.clip_lane_count, self.analysis.lanes
+        return [
+            SpanBand(span, begin_s, end_s, first + lanes[span])
+            for span in self.analysis.spans
+            for begin_s, end_s in occurrences(self.score_map, span.passage)
+        ]
+
+    @cached_property
+    def all_bands(self) -> list[Band | SpanBand]:
+        return [*self.bands, *self.span_bands]
+
+    @cached_property
+    def sections(self) -> list[Band | SpanBand]:
+        """The form, in time order: the clips, and the spans of that layer. With neither, those of the first layer."""
+        layers = self.analysis.lane_layers
+        layer = FORM if self.bands or FORM in layers else next(iter(layers), FORM)
+        spans = [band for band in self.span_bands if band.span.layer == layer] if layer in layers else []
+        both: list[Band | SpanBand] = [*self.bands, *spans]
+        return sorted(both, key=lambda band: (band.begin_s, band.lane))
 
     @cached_property
     def videos(self) -> list[Take]:
@@ -129,8 +174,17 @@ class Timeline:
         return [self.score_map.passes[position.number].span_s for position in passes if position]
 
     @cached_property
-    def lane_count(self) -> int:
+    def clip_lane_count(self) -> int:
         return max((band.lane + 1 for band in self.bands), default=0)
+
+    @property
+    def lane_count(self) -> int:
+        return self.clip_lane_count + len(self.analysis.lane_layers) * bool(self.score_map.passes)
+
+    def sections_at(self, seconds: float) -> list[Band | SpanBand]:
+        """Outermost first."""
+        here = (band for band in self.sections if band.begin_s <= seconds + 1e-6 < band.end_s)
+        return sorted(here, key=lambda band: band.lane)
 
     def bands_at(self, seconds: float) -> list[Band]:
         """Outermost first."""

@@ -16,9 +16,16 @@ from player.audio.engine import Engine
 from player.project.modes import Mode, Modes
 from player.project.selection import Selection
 from player.project.session import Session
+from player.score.analysis import Marker
+from player.score.chords import ChordLabel
+from player.score.spans import ScoreSpan
 from player.sync.cues import Cue
+from player.ui.analysis.annotation_editor import AnnotationEditor
+from player.ui.analysis.chord_entry import ChordEntry
+from player.ui.analysis.pointing import ScorePointer
+from player.ui.analysis.span_commands import SpanCommands
+from player.ui.analysis.span_editor import SpanEditor
 from player.ui.authoring.aligning import Aligning
-from player.ui.authoring.annotation_editor import AnnotationEditor
 from player.ui.authoring.downloading import Downloading
 from player.ui.authoring.editor import Editor
 from player.ui.authoring.exchange import Exchange
@@ -120,8 +127,14 @@ class MainWindow(QMainWindow):
         self.recordings = RecordingCommands(self, session, notices, actions)
         self.downloading = Downloading(session, jobs, notices, self.recordings)
         self.tapping = TapAlong(session, selection, modes, score, notices, actions)
-        self.editor = Editor(session, selection, modes, self.timeline, self.tapping, notices, actions)
         self.annotation_editor = AnnotationEditor(session, selection, modes, score, settings, actions)
+        self.span_editor = SpanEditor(session, selection, modes, score, self.annotation_editor.edit_annotation)
+        self.chord_entry = ChordEntry(session, selection, modes, score, actions)
+        self.pointer = ScorePointer(session, selection, score)
+        self.span_commands = SpanCommands(session, selection, self.span_editor, notices, actions)
+        self.editor = Editor(
+            session, selection, modes, self.timeline, self.tapping, self.span_commands, notices, actions
+        )
         self.aligning = Aligning(session, jobs, notices, actions)
         self.page_reading = PageReading(self, session, jobs, notices, self.choice, self.aligning, actions)
         self.missing_pages = MissingPages(self, session, jobs, notices, score, self.choice, actions)
@@ -131,7 +144,7 @@ class MainWindow(QMainWindow):
         self.remarks = Remarks(session, self.pulse, notices)
         self.exchange = Exchange(self, session, jobs, notices, actions)
         self.sound_commands = SoundCommands(self, session, selection, jobs, settings, actions)
-        self.sharing = Sharing(self, session, jobs, self.choice, actions)
+        self.sharing = Sharing(self, session, selection, jobs, self.choice, actions)
         self.presenter = Presenter(self, session, modes, score, self.docks["video"], settings, actions)
         self.saver = Saver(self, session, modes, self.opener, notices, actions)
         self.recovery = Recovery(self.saver, session, settings.folder / "recovery", notices, self.open)
@@ -171,6 +184,17 @@ class MainWindow(QMainWindow):
         self.annotations.chosen.connect(self.navigation.go_to_cue)
         self.annotations.edit_asked.connect(self.annotation_editor.edit)
         self.timeline.annotation_opened.connect(self.annotation_editor.edit)
+        self.pointer.opened.connect(self._edit_mark)
+
+    def _edit_mark(self, mark: ScoreSpan | ChordLabel | Marker) -> None:
+        if self.presenter.active:
+            return
+        if isinstance(mark, ScoreSpan):
+            self.span_editor.edit(mark)
+        elif isinstance(mark, ChordLabel):
+            self.chord_entry.begin(mark.place, mark)
+        else:
+            self.annotation_editor.edit_annotation(mark.annotation)
 
     def open(self, request: Request) -> None:
         self.files.open(request)

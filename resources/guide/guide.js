@@ -5,7 +5,6 @@ const data = JSON.parse(byId("data").textContent);
 const audio = byId("audio"), score = byId("score"), slider = byId("position");
 const pages = [...document.querySelectorAll(".page")];
 const phone = matchMedia("(max-width: 700px)");
-const TINTS = ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#999933", "#777777"];
 const PADDING = 280, RETURN_AFTER_MS = 6000;
 const urls = [];
 let current = 0, recording, layout, systems, loop = null, pendingTime = null;
@@ -15,6 +14,20 @@ function element(tag, text, parent) {
   const made = document.createElement(tag);
   made.textContent = text;
   return parent.appendChild(made);
+}
+
+function words(paragraphs, parent) {
+  const holder = element("div", "", parent);
+  holder.className = "words";
+  for (const runs of paragraphs) {
+    const paragraph = element("p", "", holder);
+    for (const [text, italic, bold, link, note] of runs) {
+      const run = element(link ? "a" : "span", text, paragraph);
+      run.className = [italic && "i", bold && "b"].filter(Boolean).join(" ");
+      if (link) Object.assign(run, { href: link, title: link, target: "_blank", rel: "noopener noreferrer" });
+      if (note) element("span", note, paragraph).className = "address";
+    }
+  }
 }
 
 function shape(name, value) {
@@ -75,7 +88,7 @@ function drawScore(time, pass) {
   put(cursor, system, x - 22, layout.staves[system][0] - PADDING, x + 22, layout.staves[system][1] + PADDING);
   if (system !== followedSystem && performance.now() - scrolledAt > RETURN_AFTER_MS) {
     followedSystem = system;
-    const top = systems[system].getBoundingClientRect().top - score.getBoundingClientRect().top + score.scrollTop;
+    const top = systems[system].parentNode.getBoundingClientRect().top - score.getBoundingClientRect().top + score.scrollTop;
     const still = matchMedia("(prefers-reduced-motion: reduce)").matches;
     score.scrollTo({ top: system ? top - 12 : 0, behavior: still ? "auto" : "smooth" });
   }
@@ -88,12 +101,12 @@ function drawCues(time) {
   byId("captions").replaceChildren();
   document.querySelectorAll(".mark").forEach(mark => mark.remove());
   for (const cue of cues) {
-    element("p", cue.text, byId("captions"));
+    words(cue.text, byId("captions"));
     for (const box of cue.marks.filter(key => Object.hasOwn(layout.marks, key)).map(key => layout.marks[key])) {
       put(shape("class", "mark"), box[0], box[1] - 80, box[2] - 80, box[3] + 80, box[4] + 80);
     }
   }
-  for (const cue of recording.cues) cue.button.classList.toggle("current", cues.includes(cue));
+  for (const cue of recording.cues) cue.item.classList.toggle("current", cues.includes(cue));
 }
 
 function draw() {
@@ -132,7 +145,7 @@ function listSections() {
     button.style.left = `${100 * clip.begin / recording.length}%`;
     button.style.width = `calc(${100 * (clip.end - clip.begin) / recording.length}% - 1px)`;
     button.style.top = `${lanes.indexOf(clip.lane) * 28}px`;
-    button.style.setProperty("--tint", TINTS[clip.colour % TINTS.length]);
+    button.style.setProperty("--tint", clip.colour);
     button.onclick = () => { const looping = loop; seek(clip.begin); setLoop(looping && clip); };
   }
 }
@@ -140,10 +153,15 @@ function listSections() {
 function listAnnotations() {
   byId("list").replaceChildren();
   for (const cue of recording.cues) {
-    cue.button = element("button", "", element("li", "", byId("list")));
-    element("small", [clock(cue.time), cue.about].filter(Boolean).join(" · "), cue.button);
-    element("span", cue.text, cue.button);
-    cue.button.onclick = () => { if (phone.matches) showList(false); seek(cue.time); };
+    cue.item = element("li", "", byId("list"));
+    const heading = [`${cue.number ? `(${cue.number}) ` : ""}${clock(cue.time)}`, cue.about].filter(Boolean).join(" · ");
+    element("small", heading, element("button", "", cue.item));
+    words(cue.text, cue.item);
+    cue.item.onclick = event => {
+      if (event.target.closest("a")) return;
+      if (phone.matches) showList(false);
+      seek(cue.time);
+    };
   }
   byId("notes").hidden = !recording.cues.length;
 }
@@ -181,7 +199,7 @@ function chooseLayout() {
   const index = phone.matches ? 0 : 1;
   pages.forEach((page, n) => { page.hidden = n !== index; });
   layout = data.layouts[index];
-  systems = [...pages[index].querySelectorAll(":scope > svg")];
+  systems = [...pages[index].querySelectorAll(".system > svg")];
   followedSystem = -1;
   shownCues = null;
 }

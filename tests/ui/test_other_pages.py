@@ -64,7 +64,7 @@ class BoxMaker(PageMaker):
     def system_height_px(self):
         return BOX_PX
 
-    def page(self, score, zoom):
+    def page(self, score, zoom, analysis):
         return Boxes(score)
 
     fit = hurry = is_busy = problems = lambda *_: None

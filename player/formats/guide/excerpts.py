@@ -10,7 +10,7 @@ import numpy as np
 
 from player.audio.samples import Samples, Sound, silence
 from player.base.progress import Progress
-from player.sync.timeline import Timeline
+from player.sync.timeline import Band, SpanBand, Timeline
 
 RATE_HZ = 44_100
 # A constant rate, because browsers seek only roughly in any other MP3.
@@ -48,13 +48,17 @@ class Excerpts:
         return sum(high - low + _GAP_S for low, high in self.spans_s) - _GAP_S
 
 
+def section_id(band: Band | SpanBand) -> str | None:
+    return band.span.annotation.id if isinstance(band, SpanBand) else band.clip.id
+
+
 def excerpts_of(timeline: Timeline, clips: Collection[str]) -> Excerpts:
-    """`clips` are ids or labels; with none, the whole recording."""
+    """`clips` are ids or labels, of form spans too; with none, the whole recording."""
     if not clips:
         return Excerpts(timeline, [(timeline.begin_s, timeline.end_s)] if timeline.end_s > timeline.begin_s else [])
     spans_s: list[tuple[float, float]] = []
-    for band in timeline.bands:
-        if (band.clip.id in clips or band.clip.label in clips) and band.end_s > band.begin_s:
+    for band in timeline.sections:
+        if (section_id(band) in clips or band.label in clips) and band.end_s > band.begin_s:
             if spans_s and band.begin_s <= spans_s[-1][1] + 1e-3:
                 spans_s[-1] = spans_s[-1][0], max(spans_s[-1][1], band.end_s)
             else:

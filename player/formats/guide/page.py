@@ -10,17 +10,20 @@ from string import Template
 from typing import Any
 
 from player.base.assets import RESOURCES
+from player.base.colours import label_colour
 from player.base.problems import PlayerError
 from player.base.progress import Progress, part_of
 from player.engrave.cursor import cursor_stops
 from player.engrave.fonts import font_files
 from player.engrave.systems import MUSIC_FONT, System
-from player.formats.guide.excerpts import RATE_HZ, Excerpts, excerpts_of, mp3_of
+from player.formats.guide.excerpts import RATE_HZ, Excerpts, excerpts_of, mp3_of, section_id
 from player.formats.guide.scores import engraved_score, printed_score
+from player.mei.richtext import link_note
 from player.pages.facsimile import Facsimile
 from player.project.listening import Listening
 from player.project.snapshot import Snapshot
 from player.score.score import Score
+from player.score.spans import passage_name
 from player.sync.cues import reading_time_s
 from player.sync.switching import corresponding_s
 from player.sync.timeline import Timeline
@@ -92,18 +95,23 @@ def _recording(score: Score, excerpts: Excerpts, chosen: Sequence[Excerpts]) -> 
             "begin": round(low + shift_s, 3),
             "end": round(high + shift_s, 3),
             "lane": band.lane,
-            "label": band.clip.label,
-            "colour": timeline.colour_numbers[band.clip.label],
+            "label": band.label,
+            "colour": label_colour(band.label),
         }
-        for band in timeline.bands
+        for band in timeline.sections
         for low, high, shift_s in excerpts.overlaps(band.begin_s, band.end_s)
     ]
     cues = [
         {
             "time": at_s,
             "until": round(at_s + reading_time_s(cue.annotation.text), 3),
-            "text": cue.annotation.paragraphs,
-            "about": " · ".join(filter(None, (score.place_name(cue.place), cue.annotation.caption))),
+            "text": [
+                [(run.text, *run.style, link_note(run)) for run in paragraph] for paragraph in cue.annotation.rich
+            ],
+            "number": timeline.analysis.marker_numbers.get(cue.annotation.element),
+            "about": " · ".join(
+                filter(None, (passage_name(score, cue.passage) if cue.passage else "", cue.annotation.caption))
+            ),
             "marks": cue.annotation.marked,
         }
         for cue in timeline.cues
@@ -119,7 +127,7 @@ def _recording(score: Score, excerpts: Excerpts, chosen: Sequence[Excerpts]) -> 
 
 
 def choose_excerpts(timelines: Sequence[Timeline], clips: Collection[str]) -> list[Excerpts]:
-    known = {name for timeline in timelines for clip in timeline.clips for name in (clip.id, clip.label)}
+    known = {name for timeline in timelines for band in timeline.sections for name in (section_id(band), band.label)}
     if unknown := [name for name in clips if name not in known]:
         raise PlayerError(f'there is no clip "{unknown[0]}"')
     if silent := [timeline.name for timeline in timelines if timeline.recording and not timeline.takes]:
@@ -144,7 +152,11 @@ def guide_html(
     def lay_out(systems: list[System]) -> tuple[list[System], Json]:
         return _layout(score, systems, chosen, marked, limited)
 
-    shown = printed_score(score, pages, lay_out, drawing) if pages else engraved_score(music, lay_out, drawing)
+    analysis = chosen[0].timeline.analysis
+    if pages:
+        shown = printed_score(score, analysis, pages, lay_out, drawing)
+    else:
+        shown = engraved_score(music, analysis, lay_out, drawing)
     sounds = []
     for count, excerpts in enumerate(chosen):
         sound = Listening(soundfont).open(music, excerpts.timeline, RATE_HZ, _refuse)

@@ -7,12 +7,14 @@ from typing import Any, NamedTuple
 
 from player.base.progress import Progress, part_of
 from player.engrave.engraver import engrave_whole
+from player.engrave.lines import Line
 from player.engrave.systems import System
-from player.formats.guide.svg import system_svg
+from player.formats.guide.svg import system_svg, with_marks
 from player.formats.printed import PrintedLine, PrintedLines
 from player.pages.facsimile import Facsimile
 from player.pages.renderer import Renderer
 from player.project.snapshot import Snapshot
+from player.score.analysis import Analysis
 from player.score.score import Score
 
 _WIDTHS = (10_500, 21_000)
@@ -32,14 +34,23 @@ def _heading(score: Score, movement: int) -> str:
     return f"<h2>{html.escape(score.movement_name(movement))}</h2>" if len(score.movements) > 1 else ""
 
 
-def engraved_score(music: Snapshot, lay_out: LayOut, progress: Progress) -> GuideScore:
+def engraved_score(music: Snapshot, analysis: Analysis, lay_out: LayOut, progress: Progress) -> GuideScore:
     score, glyphs, pages, layouts = music.score, dict[str, str](), [], []
     for count, width in enumerate(_WIDTHS):
         share = part_of(progress, count / 2, (count + 1) / 2)
         movements = engrave_whole(music.data, music.part, len(score.movements), width, share)
         systems, layout = lay_out([system for movement in movements for system in movement.systems])
-        headings = {id(one.systems[0]): _heading(score, one.movement) for one in movements if one.systems}
-        page = [headings.get(id(system), "") + system_svg(system, glyphs) for system in systems]
+        headings = {
+            id(next(system for system in one.systems if system.has_music or system is one.systems[-1])): _heading(
+                score, one.movement
+            )
+            for one in movements
+            if one.systems
+        }
+        page = [
+            headings.get(id(system), "") + with_marks(system_svg(system, glyphs), Line(score, system), analysis)
+            for system in systems
+        ]
         page += [
             f"<p>{html.escape(score.movement_name(one.movement))} cannot be engraved: {one.fault}.</p>"
             for one in movements
@@ -50,17 +61,20 @@ def engraved_score(music: Snapshot, lay_out: LayOut, progress: Progress) -> Guid
     return GuideScore(pages, layouts, glyphs="".join(sorted(glyphs.values())))
 
 
-def _line_svg(line: PrintedLine, widest: float) -> str:
+def _line_html(line: PrintedLine, placed: Line, analysis: Analysis, widest: float) -> str:
     """The picture is its background, so that both layouts share it and the highlight lies on top."""
     (left, right), system = line.across, line.system
     offset = left / max(1 - (right - left), 1e-9)
-    style = f"width:{system.width / widest:.2%};background-size:{1 / (right - left):.2%} 100%"
+    style = f"background-size:{1 / (right - left):.2%} 100%"
     style += f";background-position:{offset:.2%} 0"
     box = f"0 0 {system.width:g} {system.height:g}"
-    return f'<svg class="scan scan{line.cutting}" style="{style}" viewBox="{box}" aria-hidden="true"></svg>'
+    svg = f'<svg class="scan scan{line.cutting}" style="{style}" viewBox="{box}" aria-hidden="true"></svg>'
+    return with_marks(svg, placed, analysis, system.width / widest)
 
 
-def printed_score(score: Score, facsimile: Facsimile, lay_out: LayOut, progress: Progress) -> GuideScore:
+def printed_score(
+    score: Score, analysis: Analysis, facsimile: Facsimile, lay_out: LayOut, progress: Progress
+) -> GuideScore:
     printed, pages, layouts, used = PrintedLines(score, facsimile), [], [], set[int]()
     for halved in (True, False):
         lines = printed.lines(_WIDTHS[1] / (2 if halved else 1), halved)
@@ -70,7 +84,7 @@ def printed_score(score: Score, facsimile: Facsimile, lay_out: LayOut, progress:
         widths = sorted(line.system.width for line in lines)
         page = [
             ("" if before and before.movement == line.movement else _heading(score, line.movement))
-            + _line_svg(line, max(widths[len(widths) * 3 // 4], line.system.width))
+            + _line_html(line, Line(score, line.system), analysis, max(widths[len(widths) * 3 // 4], line.system.width))
             for before, line in zip([None, *lines], lines, strict=False)
         ]
         pages.append("".join(page))

@@ -4,7 +4,10 @@ import html
 import re
 import zlib
 
+from player.engrave.lines import Line
+from player.engrave.marks import Disc, Marking, Rule, Shape
 from player.engrave.systems import INK, MUSIC_FONT, System, TextRun
+from player.score.analysis import Analysis
 
 
 def _span(run: TextRun) -> str:
@@ -32,3 +35,27 @@ def system_svg(system: System, glyphs: dict[str, str]) -> str:
             f'<text x="{line.x:g}" y="{line.y:g}" text-anchor="{anchor}">{"".join(map(_span, line.runs))}</text>'
         )
     return f'<svg viewBox="0 0 {system.width:g} {system.height:g}" aria-hidden="true">{"".join(parts)}</svg>'
+
+
+def _shape_svg(shape: Shape) -> str:
+    if isinstance(shape, Rule):
+        points = " ".join(f"{x:.0f},{y:.0f}" for x, y in shape.points)
+        return f'<polyline class="rule" stroke="{shape.colour}" points="{points}"/>'
+    if isinstance(shape, Disc):
+        left, top, right, bottom = shape.box
+        centre = f'cx="{(left + right) / 2:.0f}" cy="{(top + bottom) / 2:.0f}"'
+        radii = f'rx="{(right - left) / 2:.0f}" ry="{(bottom - top) / 2:.0f}"'
+        return f'<ellipse {centre} {radii} fill="{shape.colour}" opacity="{shape.opacity}"/>'
+    run = TextRun(shape.text, round(shape.size), shape.is_bold, shape.is_italic, "", shape.colour or None)
+    return f'<text x="{shape.x:.0f}" y="{shape.baseline:.0f}">{_span(run)}</text>'
+
+
+def with_marks(svg: str, line: Line, analysis: Analysis, width_share: float = 1.0) -> str:
+    """The marks are drawn outside the system's own box, into room that is made around it."""
+    marking = Marking(line, analysis)
+    above, below = (width_share * side / line.system.width for side in marking.room)
+    opening, _, rest = svg.partition(">")
+    shapes = "".join(map(_shape_svg, marking.shapes()))
+    style = f"width:{width_share:.2%};padding:{above:.2%} 0 {below:.2%}"
+    classes = "system paper" if line.system.has_music and not line.system.shapes else "system"
+    return f'<div class="{classes}" style="{style}">{opening}>{shapes}{rest}</div>'

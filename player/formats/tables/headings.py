@@ -83,6 +83,12 @@ def roles_of(heading: str) -> list[Role]:
         found.add("bar")
     if "movement" in found and len(words - set(_WORDS["row"].split())) == 1:
         return ["movement"]
+    if len(words) == 1 and has("layer ebene couche livello capa"):
+        return ["layer"]
+    if len(words) == 1 and has("staff staves"):
+        return ["staff"]
+    if {"beat", "end"} <= found and "bar" not in found and not is_timed:
+        return ["end-beat", "end"]
     if "bar" in found and has("id"):
         return ["id"]
     if "bar" in found and not is_timed and "length" not in found:

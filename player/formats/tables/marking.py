@@ -6,7 +6,7 @@ from collections import Counter
 from player.base.problems import PlayerError
 from player.base.wording import counted, listed
 from player.formats.labels import bar_refs, from_labels
-from player.formats.marks import BarRef, DataFile, Mark
+from player.formats.marks import BarRef, DataFile, Kind, Mark
 from player.formats.tables import headings
 from player.formats.tables.model import Column, Role, Row, Table
 from player.formats.tables.values import is_unset, seconds_of, to_number
@@ -57,7 +57,9 @@ class _Reader:
         texts = [text for number in self.texts if (text := row.cell(number))]
         name = row.cell(self.texts[0]) if self.texts else ""
         is_a_moment = end_s == begin_s
-        return Mark(row.line, begin_s, None if is_a_moment else end_s, ": ".join(texts), None, name, is_a_moment)
+        mark = Mark(row.line, begin_s, None if is_a_moment else end_s, ": ".join(texts), None, name, is_a_moment)
+        comment = "\n".join(filter(None, map(row.cell, self.texts[1:])))
+        return mark._replace(layer=self.cell(row, "layer"), staves=self.cell(row, "staff"), comment=comment)
 
     def beat(self, row: Row) -> float:
         text = self.cell(row, "beat")
@@ -178,8 +180,11 @@ def _by_place(reader: _Reader, rows: list[Row], marks: list[Mark]) -> DataFile:
             # Without a fraction, the last bar that is named belongs to the span.
             share = reader.number(row, "end-fraction") if "end-fraction" in reader.at else 1.0
             end = bar_refs([text])[0]._replace(share=share)
+            if reader.cell(row, "end-beat"):
+                end = end._replace(beat=reader.number(row, "end-beat"), share=0.0)
         placed.append(mark._replace(bar=ref, end_bar=end))
-    return DataFile("a table by bars", "clips" if "end-bar" in reader.at else "annotations", placed, has_times=False)
+    kind: Kind = "spans" if "layer" in reader.at else "clips" if "end-bar" in reader.at else "annotations"
+    return DataFile("a table by bars", kind, placed, has_times=False)
 
 
 def _ignored(table: Table, columns: list[Column], texts: list[int], has_bars: bool) -> dict[str, list[str]]:
@@ -191,7 +196,14 @@ def _ignored(table: Table, columns: list[Column], texts: list[int], has_bars: bo
         common |= {"bar"}
     used = {
         "bars": {"time", *places} if has_bars else {"time", "text", "movement"},
-        "clips": {*common, "end", "length", "text", *(() if "time" in roles else ("end-bar", "end-fraction"))},
+        "clips": {
+            *common,
+            "end",
+            "length",
+            "text",
+            *(() if "time" in roles else ("end-bar", "end-fraction", "end-beat")),
+        },
+        "spans": {*common, "end", "length", "text", "end-bar", "end-fraction", "end-beat", "layer", "staff"},
         "annotations": {*common, "text"},
     }
     return {

@@ -20,6 +20,9 @@ Role = Literal[
     "end-bar",
     "end-fraction",
     "movement",
+    "end-beat",
+    "layer",
+    "staff",
 ]
 ROLES: tuple[Role, ...] = get_args(Role)
 TIME_ROLES: tuple[Role, ...] = ("time", "end", "length")

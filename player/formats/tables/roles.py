@@ -11,6 +11,7 @@ _MOST_BEATS = 24
 _USUAL_MOST_BEATS = 6
 _SLOWEST_PACE = 30
 _SAMPLED_ROWS = 400
+_WITHOUT_END_BAR: dict[Role | None, Role | None] = {"layer": None, "staff": None, "end-beat": "end"}
 _BY_MEASURE: dict[Role | None, Role] = {"time": "bar", "end": "end-bar"}
 
 
@@ -36,11 +37,13 @@ class _Values:
 def find_columns(table: Table) -> list[Column]:
     values = [_Values(table, column) for column in range(table.width)]
     roles = [_by_heading(table.heading(column), own) for column, own in enumerate(values)]
+    if "end-bar" not in roles:
+        roles = [_WITHOUT_END_BAR.get(role, role) for role in roles]
     _settle_rivals(table, roles, values)
     if "fraction" in roles and "end-fraction" in roles:
         # TiLiA's spans by measure have the same headings as those by time.
         roles = [_BY_MEASURE.get(role, role) for role in roles]
-    has_words = any(own.texts and not own.is_numeric and not own.names_bars for own in values)
+    has_words = "layer" in roles or any(own.texts and not own.is_numeric and not own.names_bars for own in values)
     if has_words and "bar" in roles:
         _doubt_the_time(table, roles, values)
     if "time" not in roles and not any(own.is_clock for own in values) and has_words:

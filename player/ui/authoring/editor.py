@@ -1,10 +1,11 @@
-"""The Edit menu's commands for clips and points."""
+"""The Edit menu's commands for clips, spans and points."""
 
 from collections.abc import Callable
 from functools import partial
 
 from player.base.problems import PlayerError
 from player.editing import clips, points
+from player.editing.spans import delete_spans
 from player.mei.xml import Element
 from player.project.edition import Edition
 from player.project.modes import Handlers, Mode, Modes
@@ -12,6 +13,7 @@ from player.project.selection import Selection
 from player.project.session import Session
 from player.score.model import Place
 from player.sync.timeline import Band, Timeline
+from player.ui.analysis.span_commands import SpanCommands
 from player.ui.authoring.recordings import loose_annotations_text
 from player.ui.authoring.selecting import Selecting
 from player.ui.authoring.tap_along import TapAlong
@@ -33,6 +35,7 @@ class Editor:
         modes: Modes,
         view: EditableTimeline,
         tapping: TapAlong,
+        spans: SpanCommands,
         notices: Notices,
         actions: Actions,
     ) -> None:
@@ -41,6 +44,7 @@ class Editor:
         self._modes = modes
         self._view = view
         self._tapping = tapping
+        self._spans = spans
         self._notices = notices
         self._actions = actions
         self._selecting = Selecting(session, selection, view, actions)
@@ -75,7 +79,10 @@ class Editor:
             self._actions[name].setText(menu_text(text))
             self._actions[name].setToolTip(tooltip(text))
         for name in _NEED_SELECTION:
-            self._actions.set_available(name, bool(self._selection.items))
+            is_for_spans_too = name not in ("link", "unlink", "relative", "inspect")
+            self._actions.set_available(
+                name, any(is_for_spans_too or one.tag != "annot" for one in self._selection.items)
+            )
 
     def _edit(self, change: Callable[[Edition, Timeline], object]) -> None:
         if timeline := self._session.timeline:
@@ -90,7 +97,8 @@ class Editor:
         added: list[Element] = []
 
         def add(edition: Edition, timeline: Timeline) -> None:
-            added.append(clips.add_clip(edition, timeline.recording_element(), *self._span_for_clip(timeline)))
+            if not self._spans.mark(edition, timeline, times_s := self._span_for_clip(timeline)):
+                added.append(clips.add_clip(edition, timeline.recording_element(), *times_s))
 
         self._edit(add)
         if added:
@@ -98,11 +106,12 @@ class Editor:
 
     def _span_for_clip(self, timeline: Timeline) -> tuple[float, float]:
         """What is selected; otherwise from the playhead to the next boundary."""
-        lone_clip = len(self._selection.bands) == 1 and not self._selection.music
+        selection = self._selection
+        lone_clip = len(selection.bands) + len(selection.spans) == 1 and not selection.music
         if not lone_clip and (span := self._selection.span_s()):
             return span
         now_s = self._session.heard_s
-        later = (edge for band in timeline.bands for edge in (band.begin_s, band.end_s) if edge > now_s + 0.05)
+        later = (edge for band in timeline.sections for edge in (band.begin_s, band.end_s) if edge > now_s + 0.05)
         return now_s, min(later, default=timeline.end_s)
 
     def _bands_here(self, timeline: Timeline) -> list[Band]:
@@ -113,6 +122,9 @@ class Editor:
         return [band for band in here if band.clip.element in self._selection.items] or here[-1:]
 
     def _split(self, edition: Edition, timeline: Timeline) -> None:
+        if self._spans.are_meant(timeline):
+            self._spans.split(edition, timeline)
+            return
         now_s = self._session.heard_s
         with edition.history.step("Split clip"):
             self._selection.set_items(
@@ -120,6 +132,9 @@ class Editor:
             )
 
     def _merge(self, edition: Edition, timeline: Timeline) -> None:
+        if self._selection.spans:
+            self._spans.merge(edition, timeline)
+            return
         bands = self._selection.bands
         if len(bands) == 1:
             bands += [
@@ -128,14 +143,23 @@ class Editor:
         self._selection.set_items([clips.merge_clips(edition, [band.clip.element for band in bands])])
 
     def _edge_here(self, is_end: bool, edition: Edition, timeline: Timeline) -> None:
+        if self._spans.are_meant(timeline):
+            self._spans.edge_here(is_end, edition, timeline)
+            return
         band = (self._selection.bands or self._bands_here(timeline))[-1]
         dragging.move_edge(edition, timeline, band, is_end, self._session.heard_s, alone=False)
 
     def _nudge(self, by_s: float, edition: Edition, timeline: Timeline) -> None:
-        dragging.shift(edition, timeline, self._selection.bands, self._selection.points, by_s)
+        if self._selection.spans:
+            self._spans.nudge(edition, 1 if by_s > 0 else -1)
+        else:
+            dragging.shift(edition, timeline, self._selection.bands, self._selection.points, by_s)
 
     def _rename(self) -> None:
-        self._view.edit_label(next(reversed(self._selection.items)))
+        if self._selection.spans:
+            self._spans.rename()
+        else:
+            self._view.edit_label(next(reversed(self._selection.items)))
 
     def _link(self) -> None:
         if self._selection.music:
@@ -177,10 +201,10 @@ class Editor:
     def _delete(self, edition: Edition, timeline: Timeline) -> None:
         if self._tapping.take_back():
             return
-        bands, chosen = self._selection.bands, self._selection.points
-        with edition.history.step(
-            "Delete selection" if len(bands) + len(chosen) > 1 else "Delete clip" if bands else "Delete point"
-        ):
+        bands, chosen, marked = self._selection.bands, self._selection.points, self._selection.spans
+        what = "selection" if len(self._selection.items) > 1 else "clip" if bands else "span" if marked else "point"
+        with edition.history.step(f"Delete {what}"):
+            delete_spans(edition, [span.element for span in marked])
             clips.delete_clips(edition, [band.clip.element for band in bands])
             loose = points.delete_points(edition, [point.element for point in chosen])
         self._selection.set_items([])

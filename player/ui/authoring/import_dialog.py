@@ -17,7 +17,6 @@ from PySide6.QtWidgets import (
 from player.base.clock import clock_text
 from player.base.problems import PlayerError
 from player.base.wording import shortened
-from player.editing.recordings import add_recording
 from player.formats.bar_matching import Choices
 from player.formats.importing import ImportPlan, apply_import, followed_movement, plan_import
 from player.formats.marks import KINDS, DataFile, Kind
@@ -50,6 +49,9 @@ _ROLES: dict[Role, str] = {
     "row": "Row number",
     "ignore": "Ignore",
     "end-bar": "Last bar",
+    "end-beat": "Beat it ends at",
+    "layer": "Layer",
+    "staff": "Staves",
     "fraction": "Share of bar",
     "end-fraction": "Share of last bar",
     "movement": "Movement",
@@ -186,8 +188,10 @@ class ImportDialog(FormDialog):
         self.plan = None
         try:
             self._data = self._data or interpret(self._contents, timeline, self._chosen_columns())
-            self.kind.setCurrentIndex(KINDS.index(self._kind or self._data.kind))
-            self.plan = plan_import(edition, timeline, self._data, self._kind, self._asked)
+            # Sections by bars belong to the score unless the user says otherwise.
+            kind = self._kind or ("spans" if self._data.kind == "clips" and not self._data.has_times else None)
+            self.kind.setCurrentIndex(KINDS.index(kind or self._data.kind))
+            self.plan = plan_import(edition, timeline, self._data, kind, self._asked)
         except PlayerError as error:
             self.summary.setText(error.sentence)
         else:
@@ -212,12 +216,11 @@ class ImportDialog(FormDialog):
 
     def accept(self) -> None:
         if self._session.edit(self._apply) and (edition := self._session.edition) and self._session.timeline:
-            if not self._session.timeline.recording and edition.timelines:
+            if not self._session.timeline.recording and edition.timelines and self.plan and self.plan.kind != "spans":
                 self._session.set_timeline(edition.timelines[-1], 0.0)
             super().accept()
 
     def _apply(self, edition: Edition) -> None:
         assert self.plan and self._session.timeline
         recording = self._session.timeline.recording
-        with edition.history.step(f"Import {self.plan.kind}"):
-            apply_import(edition, recording.element if recording else add_recording(edition, None), self.plan)
+        apply_import(edition, recording.element if recording else None, self.plan)

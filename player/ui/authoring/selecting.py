@@ -43,11 +43,9 @@ class Selecting:
 
     def _clip_here(self) -> None:
         """Each press goes one level further in."""
-        here = (
-            [band.clip.element for band in self._session.timeline.bands_at(self._session.seconds)]
-            if self._session.timeline
-            else []
-        )
+        timeline, now_s = self._session.timeline, self._session.seconds + 1e-6
+        bands = timeline.all_bands if timeline else []
+        here = [band.element for band in sorted(bands, key=lambda b: b.lane) if band.begin_s <= now_s < band.end_s]
         index = next((n + 1 for n, element in enumerate(here) if element in self._selection.items), 0)
         self._selection.set_items([here[index % len(here)]] if here else [])
         self._view.setFocus()

@@ -39,7 +39,8 @@ _Arguments = TypeVarTuple("_Arguments")
 _Button = QDialogButtonBox.StandardButton
 _GESTURES = (
     ("Click a bar or note", "Go there"),
-    ("Right-click a bar", "Choose which time through"),
+    ("Drag in the score", "Select bars or beats; from a note, notes"),
+    ("Right-click a bar", "Annotate, mark, loop; choose which time through"),
     ("Ctrl+click, Shift+click", "Select bars, notes, clips, points"),
     ("Double-click", "Add a point, edit a label"),
     ("Alt+drag", "No snapping; part neighbours"),

@@ -4,7 +4,7 @@ import sys
 
 from PySide6.QtCore import QKeyCombination, Qt
 from PySide6.QtGui import QKeyEvent, QKeySequence
-from PySide6.QtWidgets import QAbstractSpinBox, QLineEdit, QPlainTextEdit, QWidget
+from PySide6.QtWidgets import QAbstractSpinBox, QLineEdit, QTextEdit, QWidget
 
 TAKES_TYPING = "takesTyping"
 """A property for a form in which every key is typing, also on its buttons."""
@@ -19,7 +19,7 @@ _FIRST_NON_LATIN = 0x370
 
 
 def is_typing_in(widget: QWidget | None) -> bool:
-    if isinstance(widget, QLineEdit | QPlainTextEdit | QAbstractSpinBox):
+    if isinstance(widget, QLineEdit | QTextEdit | QAbstractSpinBox):
         return True
     return widget is not None and (bool(widget.property(TAKES_TYPING)) or is_typing_in(widget.parentWidget()))
 

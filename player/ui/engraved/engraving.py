@@ -5,8 +5,10 @@ from PySide6.QtCore import QObject
 from player.base.problems import Problem
 from player.base.processes import ENGRAVER, keep_one_ready
 from player.engrave.engraver import Engraver, plan_engraving
+from player.engrave.lines import Line
 from player.engrave.systems import STAFF_SPACE, Engraved, EngravingOrder
 from player.mei.document import Document
+from player.score.analysis import Analysis
 from player.score.model import Bar
 from player.score.score import Score
 from player.score.structure import scores
@@ -37,12 +39,14 @@ class Engraving(PageMaker):
         self._done: set[int] = set()
         self._engraver: Engraver | None = None
         self._tiles = Tiles()
+        self._lines: dict[int, Line] = {}
         self._background = Background(parent)
         keep_one_ready(ENGRAVER)
 
     def set_document(self, document: Document | None) -> None:
         self.stop()
         self._tiles.clear()
+        self._lines = {}
         self.document, self.movements, self._width = document, {}, 0.0
         movements = scores(document) if document else []
         self._staves = len({staff.get("n") for staff in movements[0].iter("staffDef")}) if movements else 0
@@ -52,8 +56,8 @@ class Engraving(PageMaker):
     def system_height_px(self) -> float:
         return max(self._staves, 1) * _SPACES_PER_STAFF * _STAFF_SPACE_PX
 
-    def page(self, score: Score | None, zoom: float) -> EngravedPage:
-        return EngravedPage(score, self.movements, _scale(zoom), self._tiles)
+    def page(self, score: Score | None, zoom: float, analysis: Analysis) -> EngravedPage:
+        return EngravedPage(score, self.movements, _scale(zoom), analysis, self._lines, self._tiles)
 
     def is_busy(self) -> bool:
         return bool(self._waiting)
@@ -99,6 +103,8 @@ class Engraving(PageMaker):
         self._engraver = Engraver(order, self._background.relay(self._receive))
 
     def _receive(self, result: Engraved) -> None:
+        replaced = set(map(id, self.movements[result.movement].systems)) if result.movement in self.movements else set()
+        self._lines = {key: line for key, line in self._lines.items() if key not in replaced}
         self.movements[result.movement] = result
         if not result.is_preview:
             self._done.add(result.movement)

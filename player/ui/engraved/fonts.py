@@ -4,7 +4,7 @@ from functools import cache
 from importlib.util import find_spec
 
 from PySide6.QtCore import QPointF
-from PySide6.QtGui import QColor, QFont, QFontDatabase, QFontMetricsF, QPainter
+from PySide6.QtGui import QColor, QFont, QFontDatabase, QFontMetricsF, QPainter, QPainterPath
 
 from player.engrave.fonts import as_truetype, font_files
 from player.engrave.systems import MUSIC_FONT, TextLine, TextRun
@@ -42,8 +42,8 @@ def _font(run: TextRun) -> QFont:
     return text_font(run.bold, run.italic, run.family)
 
 
-def draw_line(painter: QPainter, line: TextLine, ink: str) -> None:
-    """The painter is in drawing units."""
+def draw_line(painter: QPainter, line: TextLine, ink: str, outlined: bool = False) -> None:
+    """The painter is in drawing units. With `outlined`, the letters are drawn as shapes."""
     widths = [QFontMetricsF(_font(run)).horizontalAdvance(run.text) * run.size / _EM_PX for run in line.runs]
     x = line.x - sum(widths) * {"middle": 0.5, "end": 1.0}.get(line.anchor, 0.0)
     for run, width in zip(line.runs, widths, strict=True):
@@ -52,6 +52,11 @@ def draw_line(painter: QPainter, line: TextLine, ink: str) -> None:
         painter.scale(run.size / _EM_PX, run.size / _EM_PX)
         painter.setFont(_font(run))
         painter.setPen(QColor(run.color if run.color and QColor.isValidColorName(run.color) else ink))
-        painter.drawText(QPointF(), run.text)
+        if outlined:
+            path = QPainterPath()
+            path.addText(QPointF(), painter.font(), run.text)
+            painter.fillPath(path, painter.pen().color())
+        else:
+            painter.drawText(QPointF(), run.text)
         painter.restore()
         x += width

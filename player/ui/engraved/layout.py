@@ -8,11 +8,14 @@ from dataclasses import dataclass
 from PySide6.QtCore import QPointF, QRectF
 
 from player.engrave.cursor import Stop, cursor_at, cursor_stops
+from player.engrave.lines import Line
+from player.engrave.marks import Marking
 from player.engrave.systems import STAFF_SPACE, Box, Engraved, System
+from player.score.analysis import Analysis
 from player.score.model import Bar, Event, Place
 from player.score.score import Score
 from player.ui.engraved.tiles import BAND_PX
-from player.ui.score.page import MARGIN_PX, Cursor, Page, Strip
+from player.ui.score.page import MARGIN_PX, Cursor, Page, PlacedLine, Strip
 
 _HEADING_PX = 52
 _MESSAGE_PX = 90
@@ -30,12 +33,24 @@ class EngravedStrip(Strip):
     system: System | None = None
     text: str = ""
     is_heading: bool = False
+    system_top: int = 0
+    """Under its marks."""
 
 
 class Layout(Page):
     """The geometry of an engraved page. `scale` is pixels for a drawing unit."""
 
-    def __init__(self, score: Score | None, engraved: Mapping[int, Engraved], scale: float) -> None:
+    def __init__(
+        self,
+        score: Score | None,
+        engraved: Mapping[int, Engraved],
+        scale: float,
+        analysis: Analysis,
+        lines: dict[int, Line],
+    ) -> None:
+        """`lines` is by the id of a system, and is kept from one layout to the next."""
+        self._analysis = analysis
+        self._lines = lines
         self.score = score
         self.scale = scale
         self.space_px = STAFF_SPACE * scale
@@ -53,8 +68,7 @@ class Layout(Page):
                 self._add(_HEADING_PX, movement.index, text=score.movement_name(movement.index), is_heading=True)
             result = engraved.get(movement.index) or Engraved(movement.index, [], is_preview=True)
             for system in result.systems:
-                height = system.height + _SYSTEM_GAP_SPACES * STAFF_SPACE
-                self._add(math.ceil(height * self.scale), movement.index, system)
+                self._add_system(score, movement.index, system)
             if result.fault:
                 what = "This movement" if len(score.movements) > 1 else "The score"
                 text = f"{what} cannot be engraved: {result.fault}. The recording and the annotations still work."
@@ -62,11 +76,27 @@ class Layout(Page):
             elif result.is_preview:
                 self._add(_MESSAGE_PX, movement.index, text="Engraving…")
 
-    def _add(
-        self, height: int, movement: int, system: System | None = None, text: str = "", is_heading: bool = False
-    ) -> None:
-        self.strips.append(EngravedStrip(self.height, height, system is not None, movement, system, text, is_heading))
+    def _add(self, height: int, movement: int, text: str, is_heading: bool = False) -> None:
+        self.strips.append(EngravedStrip(self.height, height, False, movement, None, text, is_heading))
         self.height += height
+
+    def _add_system(self, score: Score, movement: int, system: System) -> None:
+        if id(system) not in self._lines or self._lines[id(system)].score is not score:
+            self._lines[id(system)] = Line(score, system)
+        above, below = Marking(self._lines[id(system)], self._analysis).room
+        above_px = math.ceil(above * self.scale)
+        height = above_px + math.ceil(
+            (system.height + below + _SYSTEM_GAP_SPACES * STAFF_SPACE * system.has_music) * self.scale
+        )
+        self.strips.append(
+            EngravedStrip(self.height, height, system.has_music, movement, system, system_top=self.height + above_px)
+        )
+        self.height += height
+
+    def lines_in(self, strip: Strip) -> list[PlacedLine]:
+        assert isinstance(strip, EngravedStrip)
+        line = self._lines.get(id(strip.system)) if strip.has_music else None
+        return [PlacedLine(line, QPointF(MARGIN_PX, strip.system_top), self.scale)] if line else []
 
     def strips_between(self, top: float, bottom: float) -> list[EngravedStrip]:
         return self.strips[max(0, bisect_right(self._tops, top) - 1) : bisect_right(self._tops, bottom)]
@@ -74,14 +104,14 @@ class Layout(Page):
     def bands_between(self, top: float, bottom: float) -> Iterator[tuple[EngravedStrip, System, int]]:
         for strip in self.strips_between(top, bottom):
             if strip.system:
-                last = math.ceil(min(strip.system.height * self.scale, bottom - strip.top) / BAND_PX)
+                last = math.ceil(min(strip.system.height * self.scale, bottom - strip.system_top) / BAND_PX)
                 yield from (
-                    (strip, strip.system, band) for band in range(max(0, int(top - strip.top) // BAND_PX), last)
+                    (strip, strip.system, band) for band in range(max(0, int(top - strip.system_top) // BAND_PX), last)
                 )
 
     def _rect(self, strip: EngravedStrip, box: Box) -> QRectF:
         left, top, right, bottom = (value * self.scale for value in box)
-        return QRectF(MARGIN_PX + left, strip.top + top, right - left, bottom - top)
+        return QRectF(MARGIN_PX + left, strip.system_top + top, right - left, bottom - top)
 
     def _padded(self, strip: EngravedStrip, box: Box) -> QRectF:
         padding = _BAR_PADDING_SPACES * self.space_px
@@ -155,7 +185,7 @@ class Layout(Page):
     def first_place(self, top: float) -> Place | None:
         for strip in self.strips_between(top, self.height):
             is_mostly_gone = strip.top + strip.height / 2 <= top < strip.top + _TALL_STRIP_PX
-            if not strip.system or is_mostly_gone:
+            if not strip.system or not strip.has_music or is_mostly_gone:
                 continue
             for bar in self.bars_in(strip):
                 event = None if bar.measured else next((e for e in bar.events if e.key in strip.system.rows), None)

@@ -5,7 +5,9 @@ from collections.abc import Mapping
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter
 
+from player.engrave.lines import Line
 from player.engrave.systems import Engraved, System
+from player.score.analysis import Analysis
 from player.score.score import Score
 from player.ui.common import theme
 from player.ui.common.theme import colour
@@ -16,8 +18,16 @@ from player.ui.score.page import MARGIN_PX, Heights
 
 
 class EngravedPage(Layout):
-    def __init__(self, score: Score | None, engraved: Mapping[int, Engraved], scale: float, tiles: Tiles) -> None:
-        super().__init__(score, engraved, scale)
+    def __init__(
+        self,
+        score: Score | None,
+        engraved: Mapping[int, Engraved],
+        scale: float,
+        analysis: Analysis,
+        lines: dict[int, Line],
+        tiles: Tiles,
+    ) -> None:
+        super().__init__(score, engraved, scale, analysis, lines)
         self._tiles = tiles
 
     def _tiles_for(self, wanted: list[Heights], pixel_ratio: float) -> list[tuple[System, int]]:
@@ -33,7 +43,7 @@ class EngravedPage(Layout):
     def paint(self, painter: QPainter, area: QRectF, width_px: int) -> None:
         for strip, system, band in self.bands_between(area.top(), area.bottom()):
             if image := self._tiles.image(system, band):
-                painter.drawImage(QPointF(MARGIN_PX, strip.top + band * BAND_PX), image)
+                painter.drawImage(QPointF(MARGIN_PX, strip.system_top + band * BAND_PX), image)
         for strip in self.strips_between(area.top(), area.bottom()):
             if strip.text:
                 _paint_text(painter, strip, width_px)
@@ -41,7 +51,7 @@ class EngravedPage(Layout):
     def paint_tinted(self, painter: QPainter, rect: QRectF, colour_name: str) -> None:
         for strip, system, band in self.bands_between(rect.top(), rect.bottom()):
             if image := self._tiles.image(system, band):
-                origin, ratio = QPointF(MARGIN_PX, strip.top + band * BAND_PX), image.devicePixelRatio()
+                origin, ratio = QPointF(MARGIN_PX, strip.system_top + band * BAND_PX), image.devicePixelRatio()
                 pixels = QRectF((rect.topLeft() - origin) * ratio, rect.size() * ratio).toAlignedRect()
                 piece = image.copy(pixels)
                 with QPainter(piece) as tinting:

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QComboBox, QLabel, QSizePolicy, QSlider, QToolBar,
 from player.base.clock import clock_text
 from player.base.wording import nth_time
 from player.project.session import Session
-from player.sync.timeline import Timeline
+from player.sync.timeline import Band, Timeline
 from player.ui.common import theme
 from player.ui.common.actions import Actions
 from player.ui.common.widgets import ElidedLabel, Label, named, tooltip
@@ -159,7 +159,7 @@ class Transport(ButtonBar):
 
     def _reload(self) -> None:
         end_s = self._session.timeline.end_s if self._session.timeline else 0.0
-        self.sections.setVisible(bool(self._session.timeline and self._session.timeline.bands))
+        self.sections.setVisible(bool(self._session.timeline and self._session.timeline.sections))
         self._length.setText(f"/ {clock_text(end_s)}")
         self.clock.setFixedWidth(self.clock.fontMetrics().horizontalAdvance("0" * len(clock_text(end_s, 1))) + 8)
 
@@ -178,9 +178,9 @@ class Transport(ButtonBar):
             if len(passes) > 1:
                 parts.append(nth_time(passes.index(position.number) + 1))
         self.place.setText(" · ".join(parts))
-        clips = [band.clip for band in timeline.bands_at(self._session.seconds)]
-        about = [clip.description for clip in clips if clip.description][-1:]
-        self.sections.setText(" · ".join(filter(None, [" › ".join(c.label for c in clips if c.label), *about])))
+        here = timeline.sections_at(self._session.seconds)
+        about = [band.clip.description for band in here if isinstance(band, Band) and band.clip.description][-1:]
+        self.sections.setText(" · ".join(filter(None, [" › ".join(b.label for b in here if b.label), *about])))
         if not timeline.recording:
             self.certainty.setText("written tempo")
         elif position and timeline.score_map.passes[position.number].span_s in timeline.doubts_s:

@@ -1,12 +1,25 @@
 """The list of annotations."""
 
+import math
 import unicodedata
 from bisect import bisect_right
 from math import inf
 
-from PySide6.QtCore import QAbstractListModel, QModelIndex, QPersistentModelIndex, QRect, QSize, Qt, Signal
-from PySide6.QtGui import QFontMetrics, QPainter, QResizeEvent
+from PySide6.QtCore import (
+    QAbstractItemModel,
+    QAbstractListModel,
+    QEvent,
+    QModelIndex,
+    QPersistentModelIndex,
+    QPoint,
+    QPointF,
+    QSize,
+    Qt,
+    Signal,
+)
+from PySide6.QtGui import QFontMetrics, QHelpEvent, QMouseEvent, QPainter, QResizeEvent, QTextDocument
 from PySide6.QtWidgets import (
+    QAbstractItemView,
     QComboBox,
     QHBoxLayout,
     QLineEdit,
@@ -14,20 +27,25 @@ from PySide6.QtWidgets import (
     QStyle,
     QStyledItemDelegate,
     QStyleOptionViewItem,
+    QToolTip,
     QVBoxLayout,
     QWidget,
 )
 
 from player.base.clock import clock_text
+from player.mei.richtext import RichText
+from player.mei.xml import Element
 from player.project.session import Session
+from player.score.spans import passage_name
 from player.sync.cues import Cue
 from player.ui.common import theme
+from player.ui.common.rich import html_of, open_link, paint_text, set_text
 from player.ui.common.theme import colour
-from player.ui.common.widgets import Label, named, scaled_font
+from player.ui.common.widgets import Label, named, scaled_font, tooltip
 
 _Index = QModelIndex | QPersistentModelIndex
 _PADDING_PX = 9
-_WRAPPED = Qt.AlignmentFlag.AlignTop | Qt.TextFlag.TextWordWrap
+_MOST_REMEMBERED = 20_000
 _HEIGHT_FOR_FILTERS_PX = 200
 
 
@@ -66,11 +84,43 @@ class _Entry(QStyledItemDelegate):
         self._model = model
         self._session = session
         self._small = scaled_font(view.font(), 0.88)
+        self._heading_px = QFontMetrics(self._small).height() + 2
+        self._heights_px: dict[tuple[RichText, int], int] = {}
 
     def sizeHint(self, option: QStyleOptionViewItem, index: _Index) -> QSize:
-        room = QRect(0, 0, self._view.viewport().width() - 3 * _PADDING_PX, 100_000)
-        text = self._view.fontMetrics().boundingRect(room, _WRAPPED, index.data())
-        return QSize(1, text.height() + QFontMetrics(self._small).height() + 2 * _PADDING_PX + 2)
+        key = self._model.cues[index.row()].annotation.rich, self._view.viewport().width()
+        if key not in self._heights_px:
+            self._heights_px = self._heights_px if len(self._heights_px) < _MOST_REMEMBERED else {}
+            self._heights_px[key] = math.ceil(self._set(index).size().height())
+        return QSize(1, self._heights_px[key] + self._heading_px + 2 * _PADDING_PX)
+
+    def _numbers(self) -> dict[Element, int]:
+        return self._session.edition.analysis.marker_numbers if self._session.edition else {}
+
+    def _set(self, index: _Index) -> QTextDocument:
+        markup = html_of(self._model.cues[index.row()].annotation.rich)
+        return set_text(markup, self._view.font(), self._view.viewport().width() - 3 * _PADDING_PX)
+
+    def link_at(self, point: QPoint) -> str:
+        if not (index := self._view.indexAt(point)).isValid():
+            return ""
+        corner = self._view.visualRect(index).topLeft() + QPoint(_PADDING_PX, _PADDING_PX + self._heading_px)
+        document = self._set(index)
+        return document.documentLayout().anchorAt(QPointF(point - corner))
+
+    def editorEvent(
+        self, event: QEvent, model: QAbstractItemModel, option: QStyleOptionViewItem, index: _Index
+    ) -> bool:
+        is_click = isinstance(event, QMouseEvent) and event.type() == QEvent.Type.MouseButtonRelease
+        if is_click and isinstance(event, QMouseEvent) and event.button() == Qt.MouseButton.LeftButton:
+            open_link(self.link_at(event.position().toPoint()))
+        return False
+
+    def helpEvent(
+        self, event: QHelpEvent, view: QAbstractItemView, option: QStyleOptionViewItem, index: _Index
+    ) -> bool:
+        QToolTip.showText(event.globalPos(), tooltip(self.link_at(event.pos()) or view.toolTip()), view)
+        return True
 
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: _Index) -> None:
         cue, look, edition = self._model.cues[index.row()], theme.current(), self._session.edition
@@ -82,16 +132,15 @@ class _Entry(QStyledItemDelegate):
         painter.drawRoundedRect(option.rect.adjusted(1, 1, -1, -1), 6, 6)
         inner = option.rect.adjusted(_PADDING_PX, _PADDING_PX, -_PADDING_PX, 0)
         inner.setWidth(self._view.viewport().width() - 3 * _PADDING_PX)
-        bar = edition.score.place_name(cue.place) if edition else ""
+        bar = passage_name(edition.score, cue.passage) if edition and cue.passage else ""
         when = clock_text(cue.seconds) if cue.seconds < inf else "Not in this recording"
         metrics = QFontMetrics(self._small)
-        heading = " · ".join(filter(None, (when, bar, cue.annotation.caption)))
+        number = self._numbers().get(cue.annotation.element)
+        heading = " · ".join(filter(None, (f"({number}) {when}" if number else when, bar, cue.annotation.caption)))
         painter.setFont(self._small)
         painter.setPen(colour(look.annotation if current else look.muted))
         painter.drawText(inner, 0, metrics.elidedText(heading, Qt.TextElideMode.ElideRight, inner.width()))
-        painter.setFont(self._view.font())
-        painter.setPen(colour(look.text))
-        painter.drawText(inner.adjusted(0, metrics.height() + 2, 0, 0), _WRAPPED, cue.annotation.paragraphs)
+        paint_text(painter, self._set(index), QPointF(inner.left(), inner.top() + self._heading_px), look.text)
         painter.restore()
 
 
@@ -157,8 +206,10 @@ class AnnotationsPanel(QWidget):
         edition, timeline = self._session.edition, self._session.timeline
         self._all = list(timeline.cues) if timeline else []
         firing = {cue.annotation.element for cue in self._all}
-        placed = edition.annotations if edition else []
-        self._all += [Cue(inf, one.annotation, one.place) for one in placed if one.annotation.element not in firing]
+        placed = [one for one in edition.shown_annotations if one.annotation.text or not one.span] if edition else []
+        self._all += [
+            Cue(inf, one.annotation, one.place, one.passage) for one in placed if one.annotation.element not in firing
+        ]
         types = {word for cue in self._all for word in cue.annotation.type.split()}
         authors = {cue.annotation.author for cue in self._all} - {""}
         for box, everything, values in ((self.types, "All types", types), (self.authors, "All authors", authors)):

@@ -4,7 +4,7 @@ from functools import partial
 from math import inf
 
 from PySide6.QtCore import QObject, QPoint, Qt, Signal
-from PySide6.QtGui import QMouseEvent
+from PySide6.QtGui import QKeySequence, QMouseEvent
 from PySide6.QtWidgets import QMenu
 
 from player.base.clock import clock_text
@@ -42,6 +42,7 @@ class Navigation(QObject):
         self._notices = notices
         self._selection = selection
         self._modes = modes
+        self._actions = actions
         score.clicked.connect(self._score_clicked)
         actions.bind(
             {
@@ -87,11 +88,11 @@ class Navigation(QObject):
             self.go_to_cue(ahead[0 if direction > 0 else -1])
 
     def _step_section(self, direction: int) -> None:
-        """By clips; without any, by the score's own repeats and movements."""
+        """By clips and form spans; without any, by the score's own repeats and movements."""
         edition, timeline, now_s = self._session.edition, self._session.timeline, self._session.seconds
         if not edition or not timeline:
             return
-        starts_s = {_on_its_barline_s(timeline.score_map, band.begin_s) for band in timeline.bands}
+        starts_s = {_on_its_barline_s(timeline.score_map, band.begin_s) for band in timeline.sections}
         if not starts_s and edition.score.bars:
             starts_s = {
                 s for one in sections(edition.score, []) for s in timeline.score_map.times_of(Place(one.bars.start))
@@ -120,10 +121,33 @@ class Navigation(QObject):
             self._selection.set_music([])
             self.go_to(place, note)
 
+    def _offer_commands(self, menu: QMenu, place: Place) -> None:
+        """For what is selected. Outside that, the bar that was clicked is selected first."""
+        selection, edition = self._selection, self._session.edition
+        passages = filter(None, (selection.music_passage(), *(span.passage for span in selection.spans)))
+        if edition and not any(place.bar in passage.bars for passage in passages):
+            selection.set_items([])
+            selection.set_music([edition.score.bars[place.bar].element])
+        names = {
+            "annotate": "Annotate",
+            "add_clip": "Mark",
+            "chords": "Type chords",
+            "loop": "Loop",
+            "play_once": "Play",
+        }
+        if selection.spans:
+            names = {"rename": "Edit", "annotate": "Annotate", "loop": "Loop", "play_once": "Play", "delete": "Delete"}
+        for name, text in names.items():
+            if self._actions[name].isEnabled():
+                keys = self._actions[name].shortcut().toString(QKeySequence.SequenceFormat.NativeText)
+                menu.addAction(f"{text}\t{keys}", self._actions[name].trigger)
+        menu.addSeparator()
+
     def _offer_passes(self, place: Place, at: QPoint) -> None:
         times_s = self._session.timeline.score_map.times_of(place) if self._session.timeline else []
         menu = QMenu(self._score)
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self._offer_commands(menu, place)
         for count, seconds in enumerate(times_s, 1):
             text = f"Go to the {nth_time(count)}" if len(times_s) > 1 else "Go here"
             menu.addAction(f"{text} ({clock_text(seconds)})", partial(self._session.seek, seconds))

@@ -93,11 +93,11 @@ class SoundCommands(QObject):
         self._session.set_listening(clicks=not self._session.listening.clicks)
 
     def _span_s(self) -> tuple[float, float] | None:
-        """What is selected; else the innermost clip at the playhead; else the bar. With the lead-in."""
+        """What is selected; else the innermost section at the playhead; else the bar. With the lead-in."""
         timeline, position = self._session.timeline, self._session.position
         if not timeline:
             return None
-        around = [(band.begin_s, band.end_s) for band in timeline.bands_at(self._session.seconds)]
+        around = [(band.begin_s, band.end_s) for band in timeline.sections_at(self._session.seconds)]
         bar = timeline.score_map.passes[position.number].span_s if position else None
         span = self._selection.span_s() or (around[-1] if around else bar)
         if not span:

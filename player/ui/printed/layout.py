@@ -2,19 +2,25 @@
 
 import itertools
 from bisect import bisect_right
+from collections import Counter
 from dataclasses import dataclass
 
 from PySide6.QtCore import QPointF, QRectF
 
-from player.pages.cuttings import cuttings_of, zone_at
+from player.engrave.lines import Line
+from player.engrave.marks import Marking, Room
+from player.engrave.systems import STAFF_SPACE
+from player.formats.printed import printed_system
+from player.pages.cuttings import Cutting, cuttings_of, zone_at
 from player.pages.facsimile import Facsimile, PrintedSystem, Zone
 from player.pages.model import WHOLE_PAGE, Region
+from player.score.analysis import Analysis
 from player.score.model import Bar, Event, Place
 from player.score.score import Score
-from player.ui.score.page import MARGIN_PX, Cursor, Page, Strip
+from player.ui.score.page import MARGIN_PX, Cursor, Page, PlacedLine, Strip
 
 _SYSTEM_GAP_PX = 6
-_SPACES_ACROSS = 130
+_SPACES_ACROSS = 125
 """About so many staff spaces make the width of a page."""
 
 
@@ -36,15 +42,41 @@ class Piece:
         return x, self.region.top + (point.y() - self.rect.top()) / self.rect.height() * self.region.height
 
 
+_Row = tuple[Region, list[PrintedSystem]]
+
+
+def _rows_of(cuttings: list[Cutting]) -> list[_Row]:
+    """Systems that stand side by side are scrolled to together."""
+    rows: list[_Row] = []
+    for system, region, _ in sorted(cuttings, key=lambda cutting: cutting.region.top):
+        if rows and rows[-1][0].is_level_with(region):
+            rows[-1] = Region.around([rows[-1][0], region]), [*rows[-1][1], system]
+        else:
+            rows.append((region, [system]))
+    return rows
+
+
 class PrintedLayout(Page):
     def __init__(
-        self, score: Score | None, facsimile: Facsimile | None, systems_only: bool, page_px: int, room_px: float
+        self,
+        score: Score | None,
+        facsimile: Facsimile | None,
+        systems_only: bool,
+        page_px: int,
+        room_px: float,
+        analysis: Analysis,
     ) -> None:
         """`page_px` is the width of a page, or of the widest system."""
         self.score, self.facsimile = score, facsimile
         self.space_px = page_px / _SPACES_ACROSS
         self.width, self.height = page_px + 2 * MARGIN_PX, MARGIN_PX
         self.shows_systems = bool(systems_only and facsimile and facsimile.systems)
+        self._analysis = analysis
+        self._cuttings: dict[Zone, Cutting] = {}
+        """By the first zone of its system."""
+        self._lines: dict[Zone, Line] = {}
+        self.papers: list[QRectF] = []
+        """Of whole pages."""
         self.pieces: list[Piece] = []
         self._strips: list[Strip] = []
         self._homes: dict[Zone, tuple[Piece, Strip]] = {}
@@ -53,7 +85,7 @@ class PrintedLayout(Page):
         if facsimile:
             (self._stack_systems if self.shows_systems else self._stack_pages)(facsimile, page_px)
         self._tops = [strip.top for strip in self._strips]
-        self._bars_by_key = {bar.key: bar for bar in score.bars} if score else {}
+        self._bars_by_key = score.bars_by_key if score else {}
 
     def _add_strip(self, bottom: int, piece: Piece, systems: list[PrintedSystem]) -> None:
         if bottom > self.height or systems:
@@ -65,29 +97,73 @@ class PrintedLayout(Page):
         cuttings = cuttings_of(facsimile)
         scale = page_px / max(cutting.region.width for cutting in cuttings)
         for system, region, joins_next in cuttings:
+            self._cuttings[system.zones[0]] = Cutting(system, region, joins_next)
+            above, below = self._room_px([system], scale)
             width, height = (
                 round(region.width * scale),
                 round(region.height * scale * facsimile.leaves[system.leaf].aspect),
             )
-            rect = QRectF(self._left + (page_px - width) // 2, self.height, max(width, 1), max(height, 1))
+            rect = QRectF(self._left + (page_px - width) // 2, self.height + above, max(width, 1), max(height, 1))
             self.pieces.append(piece := Piece(system.leaf, region, rect))
-            self._add_strip(round(rect.bottom()) + (0 if joins_next else _SYSTEM_GAP_PX), piece, [system])
+            self._add_strip(round(rect.bottom()) + below + (0 if joins_next else _SYSTEM_GAP_PX), piece, [system])
 
     def _stack_pages(self, facsimile: Facsimile, page_px: int) -> None:
         cuttings = {leaf: list(own) for leaf, own in itertools.groupby(cuttings_of(facsimile), lambda c: c.system.leaf)}
         for index, leaf in enumerate(facsimile.leaves):
-            rect = QRectF(self._left, self.height, page_px, max(round(page_px * leaf.aspect), 1))
-            self.pieces.append(piece := Piece(index, WHOLE_PAGE, rect))
-            rows: list[tuple[Region, list[PrintedSystem]]] = []
-            for system, region, _ in sorted(cuttings.get(index, ()), key=lambda cutting: cutting.region.top):
-                if rows and rows[-1][0].is_level_with(region):
-                    rows[-1] = Region.around([rows[-1][0], region]), [*rows[-1][1], system]
-                else:
-                    rows.append((region, [system]))
-            for region, systems in rows:
-                self._add_strip(round(piece.rect_of(region).top()), piece, [])
-                self._add_strip(round(piece.rect_of(region).bottom()), piece, systems)
-            self._add_strip(round(rect.bottom()) + MARGIN_PX, piece, [])
+            top = self.height
+            self._cuttings |= {cutting.system.zones[0]: cutting for cutting in cuttings.get(index, ())}
+            self._stack_page(index, _rows_of(cuttings.get(index, [])), page_px, max(round(page_px * leaf.aspect), 1))
+            self.papers.append(QRectF(self._left, top, page_px, self.height - top - MARGIN_PX))
+
+    def _stack_page(self, leaf: int, rows: list[_Row], width: int, height: int) -> None:
+        """The page is parted where a system's marks need room."""
+        rooms = [self._room_px(systems, width) for _, systems in rows]
+        gaps: Counter[int] = Counter()
+        for (region, _), (above, below) in zip(rows, rooms, strict=True):
+            gaps.update({round(region.top * height): above})
+            gaps.update({round(region.bottom * height): below})
+        cuts, top, pieces = sorted({0, height, *(+gaps)}), self.height, []
+        for low, high in itertools.pairwise(cuts):
+            top += gaps[low]
+            part = WHOLE_PAGE._replace(top=low / height, bottom=high / height)
+            pieces.append(Piece(leaf, part, QRectF(self._left, top, width, high - low)))
+            top += high - low
+        self.pieces += pieces
+        for (region, systems), (above, below) in zip(rows, rooms, strict=True):
+            piece = next((one for one in pieces if region.middle_y < one.region.bottom), pieces[-1])
+            self._add_strip(round(piece.rect_of(region).top()) - above, piece, [])
+            self._add_strip(round(piece.rect_of(region).bottom()) + below, piece, systems)
+        self._add_strip(top + gaps[height] + MARGIN_PX, pieces[-1], [])
+
+    def _line(self, system: PrintedSystem) -> Line:
+        assert self.score and self.facsimile
+        if (first := system.zones[0]) not in self._lines:
+            part, across = self._cuttings[first].region, _SPACES_ACROSS * STAFF_SPACE
+            self._lines[first] = Line(
+                self.score, printed_system(self.score, self.facsimile, system.zones, part, across)
+            )
+        return self._lines[first]
+
+    def _room_px(self, systems: list[PrintedSystem], page_px: float) -> tuple[int, int]:
+        """Above and below."""
+        ends = (
+            (one, Place(min(z.bars[0] for z in one.zones)), Place(max(z.bars[-1] for z in one.zones) + 1))
+            for one in systems
+        )
+        marked = (one for one, start, end in ends if self._analysis.has_marks(start, end)) if self._analysis else ()
+        rooms = [Room(), *(Marking(self._line(one), self._analysis).room for one in marked)]
+        above, below = (round(max(side) * page_px / _SPACES_ACROSS / STAFF_SPACE) for side in zip(*rooms, strict=True))
+        return above, below
+
+    def lines_in(self, strip: Strip) -> list[PlacedLine]:
+        placed = []
+        for system in self._systems[strip]:
+            line, rect = (
+                self._line(system),
+                self._homes[system.zones[0]][0].rect_of(self._cuttings[system.zones[0]].region),
+            )
+            placed.append(PlacedLine(line, rect.topLeft(), rect.width() / line.system.width))
+        return placed
 
     def pieces_between(self, top: float, bottom: float) -> list[Piece]:
         first = bisect_right(self.pieces, top, key=lambda piece: piece.rect.bottom())

@@ -6,6 +6,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter
 
 from player.pages.facsimile import Facsimile
+from player.score.analysis import Analysis
 from player.score.score import Score
 from player.ui.common import theme
 from player.ui.common.theme import LIGHT, colour
@@ -25,9 +26,10 @@ class PrintedPage(PrintedLayout):
         systems_only: bool,
         page_px: int,
         room_px: float,
+        analysis: Analysis,
         tiles: PageTiles,
     ) -> None:
-        super().__init__(score, facsimile, systems_only, page_px, room_px)
+        super().__init__(score, facsimile, systems_only, page_px, room_px, analysis)
         self._tiles = tiles
 
     def _patches(self, top: float, bottom: float, ratio: float) -> Iterator[tuple[Piece, Patch]]:
@@ -56,9 +58,14 @@ class PrintedPage(PrintedLayout):
         look = theme.current()
         paper = colour("white" if look is LIGHT else _DIMMED_PAPER)
         painter.fillRect(area, paper if self.shows_systems else colour(look.hover))
-        for piece in self.pieces_between(area.top(), area.bottom()) if not self.shows_systems else ():
-            painter.fillRect(piece.rect.adjusted(-1, -1, 1, 2), colour(look.border))
-            painter.fillRect(piece.rect, paper)
+        for rect in (
+            rect for rect in self.papers if rect.bottom() + 2 >= area.top() and rect.top() - 1 <= area.bottom()
+        ):
+            painter.fillRect(rect.adjusted(-1, -1, 1, 2), colour(look.border))
+            painter.fillRect(rect, paper)
+
+    def ink(self) -> str:
+        return LIGHT.ink
 
     def paint(self, painter: QPainter, area: QRectF, width_px: int) -> None:
         painter.save()
@@ -97,7 +104,7 @@ class PrintedPage(PrintedLayout):
                     painter.drawRoundedRect(rect.adjusted(1, 1, -1, -1), 4, 4)
                     painter.setPen(colour(LIGHT.muted))
                     painter.drawText(rect, Qt.AlignmentFlag.AlignCenter, self.score.bar_label(zone.bars[0]))
-        if not self.shows_systems:
+        if not self.shows_systems and not piece.region.top:
             painter.setPen(colour(LIGHT.muted))
             text = f"Page {piece.leaf + 1} cannot be shown: {fault}."
             painter.drawText(QRectF(piece.rect.topLeft() + QPointF(12, 8), piece.rect.bottomRight()), text)

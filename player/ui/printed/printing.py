@@ -8,6 +8,7 @@ from player.base.problems import Problem
 from player.mei.document import Document
 from player.pages.facsimile import Facsimile
 from player.project.session import Session
+from player.score.analysis import Analysis
 from player.score.model import Bar
 from player.score.score import Score
 from player.ui.common.background import Background
@@ -79,9 +80,11 @@ class Printing(PageMaker):
     def hurry(self, bar: Bar) -> None:
         """All bars that have a place have it from the start."""
 
-    def page(self, score: Score | None, zoom: float) -> PrintedPage:
+    def page(self, score: Score | None, zoom: float, analysis: Analysis) -> PrintedPage:
         facsimile = self.facsimile if score else None
-        return PrintedPage(score, facsimile, self._systems_only, int(self._page_px * zoom), self._room_px, self._tiles)
+        return PrintedPage(
+            score, facsimile, self._systems_only, int(self._page_px * zoom), self._room_px, analysis, self._tiles
+        )
 
     def is_busy(self) -> bool:
         return False

@@ -11,7 +11,10 @@ from PySide6.QtGui import QPainter
 
 from player.base.notifier import Notifier
 from player.base.problems import Problem
+from player.engrave.lines import Line
+from player.engrave.systems import Box
 from player.mei.document import Document
+from player.score.analysis import Analysis
 from player.score.model import Bar, Event, Place
 from player.score.score import Score
 from player.ui.common import theme
@@ -41,6 +44,18 @@ class Cursor(NamedTuple):
 class Heights(NamedTuple):
     top: float
     bottom: float
+
+
+class PlacedLine(NamedTuple):
+    """A system on the page. `scale` is pixels for a drawing unit."""
+
+    line: Line
+    origin: QPointF
+    scale: float
+
+    def rect_of(self, box: Box) -> QRectF:
+        left, top, right, bottom = (value * self.scale for value in box)
+        return QRectF(self.origin.x() + left, self.origin.y() + top, right - left, bottom - top)
 
 
 class Page(ABC):
@@ -85,6 +100,13 @@ class Page(ABC):
 
     @abstractmethod
     def is_ready(self, wanted: list[Heights], pixel_ratio: float) -> bool: ...
+
+    def lines_in(self, strip: Strip) -> Sequence[PlacedLine]:
+        """For marks, which a page that has none to give does not show."""
+        return []
+
+    def ink(self) -> str:
+        return theme.current().ink
 
     def paint_paper(self, painter: QPainter, area: QRectF) -> None:
         """What lies under the highlight."""
@@ -135,7 +157,8 @@ class PageMaker(ABC):
         """The page lacks this bar, and it is wanted now."""
 
     @abstractmethod
-    def page(self, score: Score | None, zoom: float) -> Page: ...
+    def page(self, score: Score | None, zoom: float, analysis: Analysis) -> Page:
+        """With room for the marks of the analysis."""
 
     @abstractmethod
     def is_busy(self) -> bool: ...

@@ -17,10 +17,11 @@ class Sounding(NamedTuple):
     cursor: QRectF | None = None
     notes: tuple[QRectF, ...] = ()
     anchored: bool = False
+    chords: tuple[QRectF, ...] = ()
 
     def extent(self) -> QRectF:
         result = QRectF()
-        for rect in (self.bar, self.cursor, *self.notes):
+        for rect in (self.bar, self.cursor, *self.notes, *self.chords):
             if rect is not None:
                 result = result.united(rect.adjusted(-14, -14, 14, 14))
         return result
@@ -34,6 +35,10 @@ def paint_bar(painter: QPainter, sounding: Sounding) -> None:
         painter.setPen(QPen(colour(highlight, 0.9), 1.3, style))
         painter.setBrush(colour(highlight, 0.27 if sounding.anchored else 0.18))
         painter.drawRoundedRect(sounding.bar, 5, 5)
+    painter.setPen(Qt.PenStyle.NoPen)
+    painter.setBrush(colour(theme.current().highlight, 0.55))
+    for chord in sounding.chords:
+        painter.drawRoundedRect(chord.adjusted(-4, 0, 4, 0), 5, 5)
 
 
 def paint_marks(painter: QPainter, rects: list[QRectF], name: str, space_px: float) -> None:

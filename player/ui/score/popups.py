@@ -6,12 +6,14 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from PySide6.QtCore import QObject, QPointF, QRectF, Qt, QTimer, Signal
+from PySide6.QtCore import QObject, QPoint, QPointF, QRectF, Qt, QTimer, Signal
 from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QFrame, QVBoxLayout, QWidget
 
+from player.mei.richtext import plain_lines
 from player.sync.cues import Cue, reading_time_s
-from player.ui.common.widgets import Label
+from player.ui.common.rich import cut_short, html_of, open_link
+from player.ui.common.widgets import Label, tooltip
 
 MAX_CARDS = 4
 _GAP_PX = 8
@@ -22,7 +24,7 @@ _MAX_CHARACTERS = 600
 class Surroundings(NamedTuple):
     """In the viewport's coordinates."""
 
-    sounding: QRectF | None
+    forbidden: Sequence[QRectF]
     costly: Sequence[tuple[QRectF, float]]
     """Music about to be played, each with the cost of covering a pixel of it."""
     place_of: Callable[[Cue], QRectF | None]
@@ -40,8 +42,12 @@ class Card(QFrame):
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setToolTip("Click to dismiss")
         text = cue.annotation.paragraphs
-        shown = text if len(text) <= _MAX_CHARACTERS else f"{text[:_MAX_CHARACTERS]}…"
-        self.body = Label(shown, scale=1.1, wrap=True)
+        shown = cut_short(cue.annotation.rich, _MAX_CHARACTERS)
+        self.body = Label(scale=1.1, wrap=True)
+        self.body.setTextFormat(Qt.TextFormat.RichText)
+        self.body.setText(html_of(shown))
+        self.body.linkActivated.connect(open_link)
+        self.body.linkHovered.connect(lambda address: self.setToolTip(tooltip(address or "Click to dismiss")))
         layout = QVBoxLayout(self)
         layout.setContentsMargins(12, 8, 12, 9)
         layout.setSpacing(2)
@@ -49,7 +55,8 @@ class Card(QFrame):
             layout.addWidget(Label(heading[:120], "muted", 0.88, wrap=True))
         layout.addWidget(self.body)
         self.ensurePolished()
-        line_px = max(self.body.fontMetrics().horizontalAdvance(one) for one in (self.body.text(), heading))
+        line_px = max(self.body.fontMetrics().horizontalAdvance(one) for one in (*plain_lines(shown), heading))
+        line_px += 150 * any(run.style.link for paragraph in shown for run in paragraph)
         width = min(line_px + 36, _WIDTHS_PX[min(len(text) // 70, 2)], parent.width() - 2 * _GAP_PX)
         self.resize(width, min(self.heightForWidth(width), parent.height() - 2 * _GAP_PX))
 
@@ -78,7 +85,7 @@ class Popups(QObject):
             return
         for card in self.cards:
             if card.cue.annotation.element is cue.annotation.element:
-                card.remaining_s = reading_time_s(card.body.text())
+                card.remaining_s = reading_time_s(cue.annotation.text[:_MAX_CHARACTERS])
                 return
         if len(self.cards) >= MAX_CARDS:
             self._waiting.append(cue)
@@ -122,19 +129,34 @@ class Popups(QObject):
 
     def shift(self, down_px: int) -> None:
         for card in self.cards:
-            card.move(card.x(), card.y() + down_px)
+            if card.parent() is self._viewport:
+                card.move(card.x(), card.y() + down_px)
 
     def arrange(self, surroundings: Surroundings, afresh: bool = False) -> None:
         """A card that is being read moves only if it must."""
         view = QRectF(self._viewport.rect()).adjusted(_GAP_PX, _GAP_PX, -_GAP_PX, -_GAP_PX)
-        forbidden = [surroundings.sounding] if surroundings.sounding else []
+        forbidden, outside_x = list(surroundings.forbidden), _GAP_PX
         for card in self.cards:
             rect = _inside(QRectF(card.geometry()), view)
             if afresh or not card.placed or any(rect.intersects(other) for other in forbidden):
                 rect = _best_spot(rect, view, surroundings.place_of(card.cue), forbidden, surroundings.costly)
-            card.move(round(rect.x()), round(rect.y()))
-            card.placed = True
-            forbidden.append(QRectF(card.geometry()))
+            card.placed = not any(rect.intersects(other) for other in forbidden)
+            if card.placed:
+                self._put(card, self._viewport, rect.topLeft().toPoint())
+                forbidden.append(rect)
+            else:
+                # The score has no room for it, so it stands underneath.
+                window = self._viewport.window()
+                corner = self._viewport.mapTo(window, QPoint(outside_x, self._viewport.height() + _GAP_PX))
+                self._put(card, window, QPoint(corner.x(), min(corner.y(), window.height() - card.height())))
+                outside_x += card.width() + _GAP_PX
+
+    def _put(self, card: Card, parent: QWidget, corner: QPoint) -> None:
+        if card.parent() is not parent:
+            card.setParent(parent)
+            card.show()
+            card.raise_()
+        card.move(corner)
 
 
 def _inside(rect: QRectF, view: QRectF) -> QRectF:

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QScrollBar
 from player.ui.score.page import Strip
 
 RETURN_AFTER_S = 8.0
+_STAY_S = 2.5
 _GLIDE_MS = 380
 _HEADROOM_PX = 130
 
@@ -50,6 +51,11 @@ class Scroller(QObject):
         self._glide.stop()
         self._left_at_s = time.monotonic()
         self.away_changed.emit()
+
+    def stay(self) -> None:
+        """As if the user had scrolled, but for less long."""
+        self._user_scrolled()
+        self._left_at_s = time.monotonic() - RETURN_AFTER_S + _STAY_S
 
     def set_turning_pages(self, turns_pages: bool) -> None:
         self._turns_pages = turns_pages

@@ -8,12 +8,14 @@ from player.base.notifier import Notifier
 from player.mei.document import Document
 from player.project.selection import Selection
 from player.project.session import Session
+from player.score.analysis import Analysis
 from player.score.model import Bar, Place
 from player.sync.cues import Cue
 from player.ui.common import theme
 from player.ui.common.settings import Settings
 from player.ui.common.widgets import pinch_factor
 from player.ui.score import painting
+from player.ui.score.marks import PageMarks
 from player.ui.score.page import MARGIN_PX, Heights, PageMaker, Strip
 from player.ui.score.painting import Sounding
 from player.ui.score.popups import Popups, Surroundings
@@ -24,6 +26,8 @@ _SMALLEST_OPENING_ZOOM = 0.5
 _DRAWING_SLICE_S = 0.006
 _REFLOW_DELAY_MS = 120
 _BARS_AHEAD = 40
+_BARS_KEPT_CLEAR = 2
+_NO_ANALYSIS = Analysis()
 
 
 class ScoreView(QAbstractScrollArea):
@@ -48,7 +52,9 @@ class ScoreView(QAbstractScrollArea):
         self._settings = settings
         self.zoom = 1.0
         self._leads_to: Place | None = None
-        self.page = maker.page(None, self.zoom)
+        self.page = maker.page(None, self.zoom, _NO_ANALYSIS)
+        self.marks = PageMarks(self.page, _NO_ANALYSIS)
+        self._is_clicked = False
         self.sounding = Sounding()
         self.popups = Popups(self.viewport(), lambda: session.playing)
         self.scroller = Scroller(self.verticalScrollBar())
@@ -72,6 +78,7 @@ class ScoreView(QAbstractScrollArea):
         self.popups.changed.connect(self._update_marks)
         self.scroller.away_changed.connect(self._update_return_button)
         session.edition_changed.connect(self._lay_out)
+        session.edited.connect(self._edited)
         session.moved.connect(self._moved)
         session.seeked.connect(self._seeked)
         session.fired.connect(self.popups.show)
@@ -134,6 +141,22 @@ class ScoreView(QAbstractScrollArea):
     def hold_still(self, holds: bool) -> None:
         """Meanwhile it follows only playing and seeking, not edits."""
         self._holds_still = holds
+        self._edited()
+
+    def stay(self) -> None:
+        """The user is pointing at something."""
+        self.scroller.stay()
+
+    def reveal(self, place: Place, room_below_px: int) -> None:
+        """Scroll only if it is out of view."""
+        self.stay()
+        if cursor := self.page.cursor(place):
+            lowest = max(cursor.strip.bottom, round(cursor.line.bottom()) + room_below_px) - self.viewport().height()
+            self.scroller.jump(max(min(self._top, cursor.strip.top), lowest))
+
+    @property
+    def is_presenting(self) -> bool:
+        return self.popups.suspended
 
     def set_presenting(self, presenting: bool) -> None:
         self.popups.set_suspended(presenting)
@@ -143,6 +166,7 @@ class ScoreView(QAbstractScrollArea):
     def set_display(self, hides_score: bool, hides_highlight: bool, turns_pages: bool) -> None:
         self._hides_score, self._hides_highlight = hides_score, hides_highlight
         self.scroller.set_turning_pages(turns_pages)
+        self._edited()
         self.viewport().update()
 
     def lead_to(self, place: Place | None) -> None:
@@ -214,19 +238,45 @@ class ScoreView(QAbstractScrollArea):
     def _fit_page(self) -> None:
         self._maker.fit(self._room_px, self.zoom, self._bar_in_view())
 
+    def _analysis(self) -> Analysis:
+        """Bars are corrected on the bare page."""
+        edition = self._session.edition
+        return edition.analysis if edition and not self._holds_still and not self._hides_highlight else _NO_ANALYSIS
+
+    def _edited(self) -> None:
+        edition, analysis = self._session.edition, self._analysis()
+        if (
+            edition
+            and edition.score is self.page.score
+            and (analysis or self.marks.analysis)
+            and analysis is not self.marks.analysis
+        ):
+            self._lay_out()
+
     def _lay_out(self) -> None:
         """What was at the top of the view, or is sounding in it, stays where it is."""
         edition = self._session.edition
         score = edition.score if edition and edition.document is self._maker.document else None
         kept = self._place() if self._in_view(self.sounding.cursor) else self.page.first_place(self._top)
+        if (
+            (chosen := self._selection.music_passage())
+            and score is self.page.score
+            and self.rect_on_screen(chosen.start)
+        ):
+            kept = chosen.start
         before = self.page.cursor(kept) if kept and score is self.page.score else None
-        top, old = self._top, self.page
+        top, old, old_analysis = self._top, self.page, self.marks.analysis
         if old.score and score is not old.score:
             self.popups.clear()
-        self.page = self._maker.page(score, self.zoom)
+        analysis = self._analysis() if score else _NO_ANALYSIS
+        self.page = self._maker.page(score, self.zoom, analysis)
+        self.marks = PageMarks(self.page, analysis)
         self._update_scroll_range()
         after = self.page.cursor(kept) if kept and before else None
-        if self.page.width and self.page.height == old.height:
+        if before and after and self.page.space_px == old.space_px and self.marks.analysis is not old_analysis:
+            # Marks have come or gone. The music stays put, as far as they then stay in view.
+            self.scroller.jump(min(top + round(after.line.top() - before.line.top()), max(after.strip.top, top)))
+        elif self.page.width and self.page.height == old.height:
             self.scroller.jump(top)
         elif before and after and (top > 0 or after.strip.bottom > self.viewport().height()):
             self.scroller.jump(after.strip.top - (before.strip.top - top))
@@ -251,6 +301,8 @@ class ScoreView(QAbstractScrollArea):
 
     def _seeked(self) -> None:
         self.popups.clear()
+        if self._is_clicked:
+            return
         self.scroller.come_back()
         place, score = self._place(), self.page.score
         if self._holds_still:
@@ -282,8 +334,14 @@ class ScoreView(QAbstractScrollArea):
         cursor = self.page.cursor(Place(position.bar, position.quarters))
         notes = (self.page.element_rect(note.key, bar) for note in timeline.score_map.sounding(position) if cursor)
         lit = tuple(rect for rect in notes if rect is not None)
+        chords = self.marks.analysis.sounding_chords(Place(position.bar, position.quarters))
+        chord_rects = self.marks.chord_rects(chords, cursor.strip.top, cursor.strip.top) if cursor else []
         self.sounding = Sounding(
-            self.page.bar_rect(bar, position.quarters), cursor.line if cursor else None, lit, position.anchored
+            self.page.bar_rect(bar, position.quarters),
+            cursor.line if cursor else None,
+            lit,
+            position.anchored,
+            tuple(chord_rects),
         )
 
     def _strip_after(self, strip: Strip) -> Strip | None:
@@ -335,6 +393,16 @@ class ScoreView(QAbstractScrollArea):
         self._arrange_popups(afresh)
         self.viewport().update()
 
+    def _not_to_cover(self) -> list[QRectF]:
+        """In the viewport: the sounding system, and the next bars."""
+        position, timeline, (current, _) = self._session.position, self._session.timeline, self._strips_in_play()
+        if not (position and timeline and current):
+            return []
+        passes = timeline.score_map.passes[position.number + 1 : position.number + 1 + _BARS_KEPT_CLEAR]
+        bars = (self.page.region(Place(one.bar)) for one in passes)
+        system = QRectF(self.origin.x(), current.top, self.width(), current.height)
+        return [rect.translated(-self.origin) for rect in (system, *bars) if rect is not None]
+
     def _arrange_popups(self, afresh: bool = False) -> None:
         if not self.popups.cards:
             return
@@ -343,14 +411,13 @@ class ScoreView(QAbstractScrollArea):
         costly = [(mark.translated(-self.origin), 400.0) for mark in self._marks]
         if sounding is not None:
             sounding = sounding.translated(-self.origin)
-            costly.append((sounding.adjusted(0, 0, self.width(), 0), 6.0))
         if upcoming:
             costly.append((QRectF(0, upcoming.top - self._top, self.width(), upcoming.height), 1.5))
 
         def place_of(cue: Cue) -> QRectF | None:
             return sounding if (own := self._cue_rect(cue)) is None else own
 
-        self.popups.arrange(Surroundings(sounding, costly, place_of), afresh)
+        self.popups.arrange(Surroundings(self._not_to_cover(), costly, place_of), afresh)
 
     def _screens(self, first: float, last: float) -> Heights:
         """Counted from the top of the view."""
@@ -390,13 +457,19 @@ class ScoreView(QAbstractScrollArea):
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painting.paint_bar(painter, sounding)
             painting.paint_marks(painter, self._marks, look.annotation, self.page.space_px)
-            selected = self.page.rects_between(*in_view, self._selected)
+            passage = self._selection.passage
+            if passage and not passage.staves:
+                selected = list(self.marks.passage_rects(passage, *in_view))
+            else:
+                selected = self.page.rects_between(*in_view, self._selected)
             painting.paint_marks(painter, selected, look.accent, self.page.space_px)
+            self.marks.paint_under(painter, area, self._selection.items)
             self.page.paint(painter, area, self.viewport().width())
+            self.marks.paint_over(painter, area)
             painting.paint_cursor(painter, sounding, self.page)
             painter.translate(origin)
             for card in self.popups.cards:
-                if (place := self._cue_rect(card.cue)) is not None:
+                if card.placed and (place := self._cue_rect(card.cue)) is not None:
                     painting.paint_leader(painter, QRectF(card.geometry()), place)
         if not self.page.is_ready([in_view], self.devicePixelRatioF()):
             self.viewport().update()
@@ -428,5 +501,18 @@ class ScoreView(QAbstractScrollArea):
             super().wheelEvent(event)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
+        if event.button() != Qt.MouseButton.LeftButton:
+            self._click(event)
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        """Not before, since a press may become a drag."""
+        if event.button() == Qt.MouseButton.LeftButton:
+            self._click(event)
+
+    def _click(self, event: QMouseEvent) -> None:
+        """What is pointed at does not move."""
         if hit := self.page.hit(event.position() + self.origin):
+            self.stay()
+            self._is_clicked = True
             self.clicked.emit(*hit, event)
+            self._is_clicked = False

@@ -1,29 +1,31 @@
-"""A printable handout: the score with numbered marks, then the annotations with bar and time."""
+"""A printable handout: the form, the score with its marks, then the annotations with bar and time."""
 
-import textwrap
-import zlib
 from collections import defaultdict
+from typing import NamedTuple
 
-from PySide6.QtCore import QBuffer, QByteArray, QLocale, QMarginsF, QPointF, QRectF, Qt
-from PySide6.QtGui import QFont, QImage, QPageLayout, QPageSize, QPainter, QPdfWriter
-from PySide6.QtSvg import QSvgRenderer
+from PySide6.QtCore import QBuffer, QLocale, QMarginsF, QPointF, QRectF, Qt
+from PySide6.QtGui import QFont, QPageLayout, QPageSize, QPainter, QPdfWriter, QPen
 
 from player.base.clock import clock_text
+from player.base.colours import label_colour
 from player.base.files import Destination
 from player.base.kinds import FileKind
 from player.base.progress import Progress, part_of
-from player.engrave.cursor import cursor_at, cursor_stops
 from player.engrave.engraver import engrave_whole
-from player.engrave.systems import INK, Engraved, System
 from player.formats.printed import PrintedLines
+from player.mei.richtext import RichText, Styled
 from player.mei.xml import Element
 from player.pages.facsimile import Facsimile
 from player.pages.renderer import Renderer
 from player.project.edition import Edition
+from player.project.writings import markers_of
 from player.score.model import Place
+from player.score.spans import FORM, passage_name
 from player.sync.timeline import Timeline
+from player.ui.common.rich import html_of, set_text
 from player.ui.common.theme import LIGHT, colour
-from player.ui.engraved.fonts import draw_line, text_font
+from player.ui.engraved.fonts import text_font
+from player.ui.teaching.paper import MarkedSystem
 
 # Lengths are in tenths of a millimetre.
 _DOTS_PER_INCH = 254
@@ -32,7 +34,7 @@ _SCORE_WIDTH = 20_000
 _BADGE = 22
 _FOOTER = 70
 _TEXT = 38
-_WRAP = Qt.TextFlag.TextWordWrap | Qt.AlignmentFlag.AlignTop
+_FORM_LANE, _MOST_FORM_LANES = 58, 4
 
 
 def _font(size: int, bold: bool = False, italic: bool = False) -> QFont:
@@ -41,31 +43,41 @@ def _font(size: int, bold: bool = False, italic: bool = False) -> QFont:
     return font
 
 
+class _Block(NamedTuple):
+    """Of the form diagram, in shares of its width."""
+
+    label: str
+    left: float
+    right: float
+    lane: int
+    start: str
+
+
+class _Movement(NamedTuple):
+    systems: list[MarkedSystem]
+    fault: str | None = None
+
+
 class Handout:
     """Made in the window's thread; `write` may be called in any."""
 
     def __init__(self, edition: Edition, timeline: Timeline, pages: Facsimile | None = None) -> None:
         self._music = edition.snapshot
         self._pages = pages
-        self._pictures: dict[int, bytes] = {}
-        """By the id of a printed system."""
         self._timeline = timeline
-        self._times_s: defaultdict[Element, list[float]] = defaultdict(list)
+        self._analysis = edition.analysis
+        self._times: defaultdict[Element, list[str]] = defaultdict(list)
         for cue in timeline.cues:
-            self._times_s[cue.annotation.element].append(cue.seconds)
-        own = [
-            one
-            for one in edition.annotations
-            if one.annotation.text and (one.annotation.element in self._times_s or not one.timed)
-        ]
-        self._entries = sorted(
-            own, key=lambda one: (one.place or Place(len(edition.score.bars)), self._times_s[one.annotation.element])
-        )
-        self._font = _font(_TEXT)
+            self._times[cue.annotation.element].append(clock_text(cue.seconds))
+        for other in edition.timelines:
+            for cue in (cue for cue in other.cues if cue.annotation.when and not self._times[cue.annotation.element]):
+                self._times[cue.annotation.element].append(f"{clock_text(cue.seconds)} in {other.name}")
+        shown = {one.annotation.element: one for one in edition.shown_annotations if one.annotation.text}
+        marked = [shown[marker.annotation.element] for marker in markers_of(list(shown.values()), ())]
+        self._entries = marked + [one for one in shown.values() if not one.place]
 
     def write(self, destination: Destination, progress: Progress) -> None:
         destination.check(FileKind.OWN_PDF)
-        score = self._music.score
         share = part_of(progress, 0, 0.6)
         movements = self._printed(self._pages, share) if self._pages else self._engraved(share)
         buffer = QBuffer()
@@ -78,47 +90,101 @@ class Handout:
         self._pdf.setTitle(self._music.title)
         self._y, self._page = 0.0, 1
         with QPainter(self._pdf) as painter:
-            if self._pages or not any(movement.systems for movement in movements):
-                self._paragraph(painter, self._music.title, _font(60, bold=True))
-            for movement in movements:
-                if len(movements) > 1:
-                    self._paragraph(painter, score.movement_name(movement.movement), _font(46, bold=True), keep=700)
-                if movement.fault:
-                    self._paragraph(painter, f"This music cannot be engraved: {movement.fault}.", self._font)
-                marks = self._marks(movement.movement, movement.systems)
-                for number, system in enumerate(movement.systems):
-                    progress(0.6 + 0.4 * (movement.movement + number / len(movement.systems)) / len(movements))
-                    self._system(painter, system, marks.get(number, []))
+            self._score(painter, movements, part_of(progress, 0.6, 1))
             self._list(painter)
             self._footer(painter)
         destination.write(FileKind.OWN_PDF, bytes(buffer.data().data()))
 
-    def _engraved(self, progress: Progress) -> list[Engraved]:
+    def _engraved(self, progress: Progress) -> list[_Movement]:
         music = self._music
         # A large ensemble is engraved smaller, so that a system fits on the page.
         staves = max((len({event.staff for event in bar.events}) for bar in music.score.bars), default=1)
-        width = max(_SCORE_WIDTH, 1500 * staves)
-        return engrave_whole(music.data, music.part, len(music.score.movements), width, progress)
+        engraved = engrave_whole(
+            music.data, music.part, len(music.score.movements), max(_SCORE_WIDTH, 1500 * staves), progress
+        )
+        return [
+            _Movement([MarkedSystem.of(music.score, self._analysis, s) for s in one.systems], one.fault)
+            for one in engraved
+        ]
 
-    def _printed(self, pages: Facsimile, progress: Progress) -> list[Engraved]:
-        printed = PrintedLines(self._music.score, pages)
-        lines, movements = printed.lines(_SCORE_WIDTH), [Engraved(m.index, []) for m in self._music.score.movements]
+    def _printed(self, pages: Facsimile, progress: Progress) -> list[_Movement]:
+        score = self._music.score
+        printed, movements = PrintedLines(score, pages), [_Movement([]) for _ in score.movements]
         with Renderer() as renderer:
-            for count, line in enumerate(lines):
+            for count, line in enumerate(lines := printed.lines(_SCORE_WIDTH)):
                 progress(count / len(lines))
-                self._pictures[id(line.system)] = printed.picture(renderer, line.cutting, "JPEG")
-                movements[line.movement].systems.append(line.system)
+                picture = printed.picture(renderer, line.cutting, "JPEG")
+                movements[line.movement].systems.append(MarkedSystem.of(score, self._analysis, line.system, picture))
         return movements
 
-    def _marks(self, movement: int, systems: list[System]) -> dict[int, list[tuple[float, int]]]:
-        """By system: where each annotation's number goes."""
-        marks: dict[int, list[tuple[float, int]]] = {}
-        for number, (_, place, _) in enumerate(self._entries, 1):
-            bar = self._music.score.bars[place.bar] if place else None
-            if place and bar and bar.movement == movement and (stops := cursor_stops(bar, systems)):
-                _, x, system = cursor_at(stops, place.quarters)
-                marks.setdefault(system, []).append((x, number))
-        return marks
+    def _score(self, painter: QPainter, movements: list[_Movement], progress: Progress) -> None:
+        opening = movements[0].systems if movements else []
+        if opening and not opening[0].system.has_music:
+            self._system(painter, opening.pop(0))
+        else:
+            self._words(painter, self._music.title, _font(60, bold=True))
+        has_form = any(span.layer == FORM for span in self._analysis.spans)
+        self._diagram(painter, [] if has_form else self._clip_blocks())
+        for index, (systems, fault) in enumerate(movements):
+            if len(movements) > 1:
+                self._words(painter, self._music.score.movement_name(index), _font(46, bold=True), keep=700)
+            self._diagram(painter, self._span_blocks(index))
+            if fault:
+                self._words(painter, f"This music cannot be engraved: {fault}.", _font(_TEXT))
+            for count, system in enumerate(systems):
+                progress((index + count / len(systems)) / len(movements))
+                self._system(painter, system)
+
+    def _span_blocks(self, movement: int) -> list[_Block]:
+        """By bars as written."""
+        score, bars = self._music.score, self._music.score.movements[movement].bars
+
+        def share(place: Place) -> float:
+            return min((place.bar - bars.start + place.quarters / score.bars[place.bar].quarters) / len(bars), 1)
+
+        return [
+            _Block(span.label, share(start), share(end), self._analysis.lanes[span], score.bar_label(start.bar))
+            for span in self._analysis.spans
+            for start, end, _ in [span.passage]
+            if span.layer == FORM and start.bar in bars
+        ]
+
+    def _clip_blocks(self) -> list[_Block]:
+        begin_s, length_s = self._timeline.begin_s, max(self._timeline.end_s - self._timeline.begin_s, 1e-3)
+        return [
+            _Block(
+                b.label,
+                (b.begin_s - begin_s) / length_s,
+                min((b.end_s - begin_s) / length_s, 1),
+                b.lane,
+                clock_text(b.begin_s),
+            )
+            for b in self._timeline.bands
+        ]
+
+    def _diagram(self, painter: QPainter, blocks: list[_Block]) -> None:
+        if not (blocks := [block for block in blocks if block.lane < _MOST_FORM_LANES]):
+            return
+        lanes, width, free_x = max(block.lane for block in blocks) + 1, self._pdf.width(), 0.0
+        self._make_room(painter, lanes * _FORM_LANE + 700)
+        self._y += 30
+        for block in sorted(blocks, key=lambda block: block.left):
+            rect = QRectF(
+                block.left * width, self._y + block.lane * _FORM_LANE, (block.right - block.left) * width, _FORM_LANE
+            )
+            painter.setPen(QPen(colour(label_colour(block.label)), 2))
+            painter.setBrush(colour(label_colour(block.label), 0.16))
+            painter.drawRoundedRect(rect.adjusted(2, 3, -2, -3), 8, 8)
+            painter.setPen(colour("black"))
+            painter.setFont(_font(30, bold=not block.lane))
+            label = painter.fontMetrics().elidedText(block.label, Qt.TextElideMode.ElideRight, int(rect.width()) - 10)
+            painter.drawText(rect, Qt.AlignmentFlag.AlignCenter, label)
+            painter.setPen(colour(LIGHT.muted))
+            painter.setFont(_font(26))
+            if rect.left() >= free_x:
+                painter.drawText(QPointF(rect.left() + 3, self._y + lanes * _FORM_LANE + 26), block.start)
+                free_x = rect.left() + painter.fontMetrics().horizontalAdvance(block.start) + 14
+        self._y += lanes * _FORM_LANE + 70
 
     def _make_room(self, painter: QPainter, height: float) -> None:
         if self._y and self._y + height > self._pdf.height() - _FOOTER:
@@ -141,64 +207,44 @@ class Handout:
         painter.setFont(_font(30 if number < 100 else 22, bold=True))
         painter.drawText(QRectF(centre.x() - 40, centre.y() - 40, 80, 80), Qt.AlignmentFlag.AlignCenter, str(number))
 
-    def _system(self, painter: QPainter, system: System, marks: list[tuple[float, int]]) -> None:
-        scale = min(self._pdf.width() / system.width, (self._pdf.height() - _FOOTER - 4 * _BADGE) / system.height)
-        headroom = max(0.0, 3 * _BADGE + 30 - system.staves.top * scale) if marks else 0.0
-        self._make_room(painter, headroom + system.height * scale)
-        self._y += headroom
+    def _system(self, painter: QPainter, marked: MarkedSystem) -> None:
+        scale = min(
+            self._pdf.width() / max(marked.system.width, _SCORE_WIDTH), (self._pdf.height() - _FOOTER) / marked.height
+        )
+        self._make_room(painter, marked.height * scale)
         painter.save()
         painter.translate(0, self._y)
         painter.scale(scale, scale)
-        if picture := self._pictures.get(id(system)):
-            painter.drawImage(QRectF(0, 0, system.width, system.height), QImage.fromData(picture))
-        painter.setPen(Qt.PenStyle.NoPen)
-        painter.setBrush(colour(LIGHT.annotation, 0.1 if picture else 0.22))
-        for box in filter(None, (system.box(key) for one in self._entries for key in one.annotation.marked)):
-            marked = QRectF(QPointF(box.left, box.top), QPointF(box.right, box.bottom))
-            painter.drawRoundedRect(marked.adjusted(-80, -80, 80, 80), 150, 150)
-        for shapes in system.shapes:
-            svg = zlib.decompress(shapes).replace(INK.encode(), b"#000000")
-            QSvgRenderer(QByteArray(svg)).render(painter, QRectF(0, 0, system.width, system.height))
-        for line in system.texts:
-            draw_line(painter, line, "black")
+        marked.paint(painter)
         painter.restore()
-        free_x = 0.0
-        for x, number in sorted(marks):
-            # Clear of the stems, beams and ornaments that stand over the staff there.
-            near = system.boxes[
-                (system.boxes[:, 2] > x - 300)
-                & (system.boxes[:, 0] < x + 300)
-                & (system.boxes[:, 1] > system.staves.top - 750)
-            ]
-            top = min(float(near[:, 1].min(initial=system.staves.top)), system.staves.top) * scale
-            self._badge(painter, QPointF(free_x := max(x * scale, free_x), self._y + top - _BADGE - 10), number)
-            free_x += 2 * _BADGE + 4
-        self._y += system.height * scale + (0 if picture else 45)
+        self._y += marked.height * scale + (45 if marked.system.shapes else 0)
 
-    def _paragraph(self, painter: QPainter, text: str, font: QFont, indent: float = 0, keep: float = 0) -> None:
-        """`keep` is room that must be left under it. A long text is set in pieces, so that it can run over a page."""
-        painter.setFont(font)
-        for piece in textwrap.wrap(text, 1500):
-            area = QRectF(indent, 0, self._pdf.width() - indent, 10**5)
-            height = painter.boundingRect(area, _WRAP, piece).height()
-            self._make_room(painter, height + keep)
-            painter.setFont(font)
-            painter.setPen(colour("black"))
-            painter.drawText(area.translated(0, self._y), _WRAP, piece)
-            self._y += height + 6
+    def _words(self, painter: QPainter, text: str, font: QFont, indent: float = 0, keep: float = 0) -> None:
+        self._text(painter, ((Styled(text),),), font, indent, keep)
+
+    def _text(self, painter: QPainter, text: RichText, font: QFont, indent: float = 0, keep: float = 0) -> None:
+        """`keep` is room that must be left under it. It is set a line at a time, so that it can run over a page."""
+        for paragraph in text:
+            document = set_text(html_of((paragraph,), LIGHT, whole_address=True), font, self._pdf.width() - indent)
+            _ = document.size()
+            layout = document.firstBlock().layout()
+            for line in map(layout.lineAt, range(layout.lineCount())):
+                self._make_room(painter, line.height() + keep)
+                painter.setPen(colour("black"))
+                line.draw(painter, QPointF(indent, self._y - line.y()))
+                self._y += line.height()
+            self._y += 8
 
     def _list(self, painter: QPainter) -> None:
         if self._entries:
             self._y += 30
-            self._paragraph(painter, "Annotations", _font(50, bold=True), keep=250)
-            self._paragraph(painter, f"Times are those of: {self._timeline.name}", _font(32, italic=True))
-        for number, (annotation, place, _) in enumerate(self._entries, 1):
+            self._words(painter, "Annotations", _font(50, bold=True), keep=250)
+            self._words(painter, f"Times are those of: {self._timeline.name}", _font(32, italic=True))
+        for number, (annotation, _, _, passage, _) in enumerate(self._entries, 1):
             self._y += 16
             self._make_room(painter, 4 * _TEXT)
             self._badge(painter, QPointF(_BADGE, self._y + _BADGE - 2), number)
-            times = ", ".join(map(clock_text, self._times_s[annotation.element]))
-            where = self._music.score.place_name(place, with_movement=True)
-            heading = " · ".join(filter(None, (where[:1].upper() + where[1:], times, annotation.caption)))
-            self._paragraph(painter, heading, _font(34, bold=True), 3 * _BADGE)
-            for paragraph in annotation.paragraphs.split("\n"):
-                self._paragraph(painter, paragraph, self._font, 3 * _BADGE)
+            where = passage_name(self._music.score, passage, with_movement=True) if passage else ""
+            parts = where[:1].upper() + where[1:], ", ".join(self._times[annotation.element]), annotation.caption
+            self._words(painter, " · ".join(filter(None, parts)), _font(34, bold=True), 3 * _BADGE)
+            self._text(painter, annotation.rich, _font(_TEXT), 3 * _BADGE)

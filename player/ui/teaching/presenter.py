@@ -225,5 +225,6 @@ class Presenter(QObject):
         self._show_captions()
 
     def _show_captions(self) -> None:
-        self.stage.set_caption("\n".join(self._captions))
+        texts = dict.fromkeys(cue.annotation.rich for cue in self._captioned)
+        self.stage.set_caption(tuple(paragraph for text in texts for paragraph in text))
         self._score.mark_captioned(list(self._captioned))

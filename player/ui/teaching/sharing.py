@@ -1,4 +1,4 @@
-"""The commands that make a listening guide, a handout, or a collected copy."""
+"""The commands that make a listening guide, a handout, a music example, or a collected copy."""
 
 from functools import partial
 from pathlib import Path
@@ -6,18 +6,23 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Qt
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QWidget
 
-from player.base.files import Destination
+from player.base.files import Destination, safe_name
 from player.base.kinds import FileKind
+from player.base.problems import PlayerError
 from player.base.progress import Progress
 from player.formats.guide.page import choose_excerpts, guide_html
 from player.project.edition import Edition
+from player.project.selection import Selection
 from player.project.session import Session
+from player.score.spans import passage_name
 from player.sync.timeline import Timeline
 from player.ui.common.actions import Actions
 from player.ui.common.dialogs import FormDialog, ask, choose_destination, choose_folder, suggested_path
+from player.ui.common.figures import FIGURE_KINDS
 from player.ui.common.jobs import Jobs
 from player.ui.common.widgets import Label
 from player.ui.printed.choice import ViewChoice
+from player.ui.teaching.example import Example
 from player.ui.teaching.handout import Handout
 
 
@@ -39,9 +44,7 @@ class GuideDialog(FormDialog):
     def __init__(self, parent: QWidget, edition: Edition) -> None:
         super().__init__(parent, "Listening guide")
         self._timelines = edition.timelines if edition.only_pages and edition.timelines else edition.choices
-        self._labels = list(
-            dict.fromkeys(band.clip.label for t in edition.timelines for band in t.bands if band.clip.label)
-        )
+        self._labels = list(dict.fromkeys(band.label for t in edition.choices for band in t.sections if band.label))
         self.recordings = _tick_list(
             [(t.name, bool(t.takes) or not edition.timelines) for t in self._timelines], "Recordings"
         )
@@ -53,7 +56,7 @@ class GuideDialog(FormDialog):
         )
         self.form.addRow("Recordings", self.recordings)
         if self._labels:
-            self.form.addRow("Only these clips", self.clips)
+            self.form.addRow("Only these sections", self.clips)
             self.form.addRow("", Label("With none ticked, it holds the whole recordings.", "muted"))
         self.add_buttons("Save…")
 
@@ -64,13 +67,23 @@ class GuideDialog(FormDialog):
 
 
 class Sharing(QObject):
-    def __init__(self, window: QWidget, session: Session, jobs: Jobs, choice: ViewChoice, actions: Actions) -> None:
+    def __init__(
+        self, window: QWidget, session: Session, selection: Selection, jobs: Jobs, choice: ViewChoice, actions: Actions
+    ) -> None:
         super().__init__(window)
         self._choice = choice
+        self._selection = selection
         self._window = window
         self._session = session
         self._jobs = jobs
-        actions.bind({"guide": self._ask_guide, "handout": self._ask_handout, "collect": self._ask_collect})
+        actions.bind(
+            {
+                "guide": self._ask_guide,
+                "handout": self._ask_handout,
+                "example": self._ask_example,
+                "collect": self._ask_collect,
+            }
+        )
 
     @property
     def _edition(self) -> Edition:
@@ -113,6 +126,23 @@ class Sharing(QObject):
             suggested,
             "PDF (*.pdf)",
             lambda path: self._jobs.write_file(path, handout.write),
+        )
+
+    def _ask_example(self) -> None:
+        """Of the selected music or span."""
+        passages = filter(None, (self._selection.music_passage(), *(span.passage for span in self._selection.spans)))
+        if not (passage := next(passages, None)):
+            self._session.notice.emit("edit", "Select some bars or a span first: drag across them in the score.")
+            return
+        try:
+            example = Example(self._edition, passage.bars, self._choice.shown)
+        except PlayerError as error:
+            self._session.notice.emit("edit", error.sentence)
+            return
+        name = safe_name(passage_name(self._edition.score, passage), "example")
+        write = partial(self._jobs.write_file, work=example.write)
+        choose_destination(
+            self._window, "Music example", suggested_path(self._edition, f" {name}.pdf"), FIGURE_KINDS, write
         )
 
     def _ask_collect(self) -> None:

@@ -1,18 +1,21 @@
 """What stands under the score in a presentation: the caption, the section's name, and the form diagram."""
 
-from PySide6.QtCore import QRect, QRectF, Qt
-from PySide6.QtGui import QFont, QFontMetrics, QMouseEvent, QPainter, QPaintEvent, QPen
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QFont, QMouseEvent, QPainter, QPaintEvent, QPen, QTextDocument
 from PySide6.QtWidgets import QWidget
 
 from player.base.clock import clock_text
+from player.base.colours import label_colour
+from player.mei.richtext import RichText, plain_lines
 from player.project.session import Session
 from player.score.model import Place
-from player.sync.timeline import Band, Timeline
+from player.sync.timeline import Band, SpanBand, Timeline
 from player.ui.common import theme
+from player.ui.common.rich import cut_short, html_of, open_link, paint_text, set_text
 from player.ui.common.theme import colour
 
 _MAX_LANES = 3
-_CAPTION = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
+_MOST_CAPTION_LETTERS = 480
 _LINE = Qt.AlignmentFlag.AlignVCenter
 
 
@@ -24,6 +27,7 @@ class Stage(QWidget):
         self.setAccessibleName("Caption and form")
         self._session = session
         self.caption = ""
+        self._rich: RichText = ()
         self.has_caption_room = True
         self.names_the_place = True
         self._unit = 20
@@ -39,15 +43,16 @@ class Stage(QWidget):
     @property
     def _lanes(self) -> int:
         timeline = self._session.timeline
-        return min(timeline.lane_count, _MAX_LANES) if timeline and self.names_the_place else 0
+        lanes = (band.lane + 1 for band in timeline.sections) if timeline and self.names_the_place else ()
+        return min(max(lanes, default=0), _MAX_LANES)
 
     @property
     def _form_top(self) -> float:
         return self._unit * (6.8 if self.has_caption_room else 2.2)
 
-    def set_caption(self, text: str) -> None:
-        self.caption = text
-        self.setAccessibleDescription(text)
+    def set_caption(self, text: RichText) -> None:
+        self._rich, self.caption = text, "\n".join(plain_lines(text))
+        self.setAccessibleDescription(self.caption)
         self.update()
 
     def _x(self, timeline: Timeline, seconds: float) -> float:
@@ -55,18 +60,18 @@ class Stage(QWidget):
             timeline.end_s - timeline.begin_s, 1e-3
         )
 
-    def _band_rect(self, timeline: Timeline, band: Band) -> QRectF:
+    def _band_rect(self, timeline: Timeline, band: Band | SpanBand) -> QRectF:
         left, right = (self._x(timeline, min(seconds, timeline.end_s)) for seconds in (band.begin_s, band.end_s))
         return QRectF(left + 1, self._form_top + 1.5 * self._unit * band.lane, right - left - 2, 1.5 * self._unit - 3)
 
     @property
     def section_name(self) -> str:
         bands = (
-            self._session.timeline.bands_at(self._session.seconds)
+            self._session.timeline.sections_at(self._session.seconds)
             if self._session.timeline and self.names_the_place
             else []
         )
-        return " › ".join(band.clip.label for band in bands if band.clip.label)
+        return " › ".join(band.label for band in bands if band.label)
 
     def _moved(self) -> None:
         session = self._session
@@ -119,42 +124,41 @@ class Stage(QWidget):
             painter.drawText(line, _LINE, painter.fontMetrics().elidedText(title, Qt.TextElideMode.ElideRight, room))
             self._paint_form(painter, timeline)
 
+    @property
+    def _card(self) -> QRectF:
+        return QRectF(self._unit, self._unit / 2, self.width() - 2 * self._unit, 4.1 * self._unit)
+
+    def _set_caption(self) -> tuple[QTextDocument, QPointF]:
+        """As large as fits, with its corner."""
+        room = self._card.adjusted(self._unit, 2, -self._unit, -2)
+        markup = html_of(cut_short(self._rich, _MOST_CAPTION_LETTERS), gap_px=0)
+        for units in (1.6, 1.4, 1.2, 1.0, 0.85, 0.7):
+            if (
+                document := set_text(markup, self._font(units), room.width(), centred=True)
+            ).size().height() <= room.height():
+                break
+        return document, QPointF(room.left(), max(room.center().y() - document.size().height() / 2, room.top()))
+
     def _paint_caption(self, painter: QPainter) -> None:
-        unit, look = self._unit, theme.current()
-        card = QRectF(unit, unit / 2, self.width() - 2 * unit, 4.1 * unit)
+        look = theme.current()
         painter.setPen(QPen(colour(look.annotation), 2))
         painter.setBrush(colour(look.card))
-        painter.drawRoundedRect(card, unit / 2, unit / 2)
-        room = card.adjusted(unit, 2, -unit, -2)
-        fonts = [self._font(units) for units in (1.6, 1.4, 1.2, 1.0, 0.85, 0.7)]
-        area = QRect(0, 0, int(room.width()), 10**5)
-        fitting = (
-            font
-            for font in fonts
-            if QFontMetrics(font).boundingRect(area, _CAPTION, self.caption).height() <= room.height()
-        )
-        painter.setFont(font := next(fitting, fonts[-1]))
-        painter.setPen(colour(look.text))
-        painter.drawText(
-            room,
-            _CAPTION,
-            "\n".join(
-                QFontMetrics(font).elidedText(one, Qt.TextElideMode.ElideRight, int(3.7 * room.width()))
-                for one in self.caption.split("\n")
-            ),
-        )
+        painter.drawRoundedRect(self._card, self._unit / 2, self._unit / 2)
+        painter.setClipRect(self._card)
+        paint_text(painter, *self._set_caption(), look.text)
+        painter.setClipping(False)
 
     def _paint_form(self, painter: QPainter, timeline: Timeline) -> None:
-        look, unit, now = theme.current(), self._unit, timeline.bands_at(self._session.seconds)
-        for band in (band for band in timeline.bands if band.lane < self._lanes):
-            rect, tint = self._band_rect(timeline, band), theme.series_colour(timeline.colour_numbers[band.clip.label])
+        look, unit, now = theme.current(), self._unit, timeline.sections_at(self._session.seconds)
+        for band in (band for band in timeline.sections if band.lane < self._lanes):
+            rect, tint = self._band_rect(timeline, band), label_colour(band.label)
             painter.setPen(QPen(colour(tint), 2.5 if band in now else 1))
             painter.setBrush(colour(tint, 0.5 if band in now else 0.16))
             painter.drawRoundedRect(rect, 5, 5)
             painter.setFont(self._font(0.85, bold=band in now))
             painter.setPen(colour(look.text))
             text = painter.fontMetrics().elidedText(
-                band.clip.label, Qt.TextElideMode.ElideRight, int(rect.width() - unit / 2)
+                band.label, Qt.TextElideMode.ElideRight, int(rect.width() - unit / 2)
             )
             painter.drawText(rect, Qt.AlignmentFlag.AlignCenter, text)
         height = max(1.5 * self._lanes, 0.4) * unit
@@ -167,7 +171,10 @@ class Stage(QWidget):
         )
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        if (timeline := self._session.timeline) and event.button() == Qt.MouseButton.LeftButton and self._lanes:
-            for band in timeline.bands:
+        document, corner = self._set_caption()
+        if self.has_caption_room and (address := document.documentLayout().anchorAt(event.position() - corner)):
+            open_link(address)
+        elif (timeline := self._session.timeline) and event.button() == Qt.MouseButton.LeftButton and self._lanes:
+            for band in timeline.sections:
                 if self._band_rect(timeline, band).contains(event.position()):
                     self._session.seek(band.begin_s)

@@ -8,10 +8,12 @@ import numpy as np
 from player.audio.peaks import Peaks
 from player.base.media import MediaInfo
 from player.editing import clips, points
+from player.editing.spans import move_edge as move_span_edge
 from player.mei.performance import Point
 from player.mei.xml import Element
 from player.project.edition import Edition
-from player.sync.timeline import Band, Timeline
+from player.sync.occurrences import place_at
+from player.sync.timeline import Band, SpanBand, Timeline
 
 _SHARED_S = 0.002
 _SHORTEST_DRAGGED_S = 0.02
@@ -46,8 +48,14 @@ def snapped(
     return seconds
 
 
-def move_edge(edition: Edition, timeline: Timeline, band: Band, is_end: bool, seconds: float, alone: bool) -> None:
-    """Every clip with an edge at the same moment follows, unless `alone`."""
+def move_edge(
+    edition: Edition, timeline: Timeline, band: Band | SpanBand, is_end: bool, seconds: float, alone: bool
+) -> None:
+    """Every clip with an edge at the same moment follows, unless `alone`. A span's edge goes to the nearest beat."""
+    if isinstance(band, SpanBand):
+        if place := place_at(timeline.score_map, seconds, is_end):
+            move_span_edge(edition, band.span, is_end, place, alone)
+        return
     old_s = band.end_s if is_end else band.begin_s
     beginning = [
         b for b in timeline.bands if abs(b.begin_s - old_s) < _SHARED_S and (not alone or (b is band and not is_end))

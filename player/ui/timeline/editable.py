@@ -9,7 +9,6 @@ from PySide6.QtGui import QContextMenuEvent, QKeyEvent, QMouseEvent, QPainter, Q
 from PySide6.QtWidgets import QLineEdit, QMenu
 
 from player.editing import clips, markup, points
-from player.mei.history import Step
 from player.mei.performance import Point
 from player.mei.xml import Element
 from player.project.edition import Edition
@@ -17,9 +16,10 @@ from player.project.modes import Modes
 from player.project.selection import Selection
 from player.project.session import Session
 from player.sync.score_map import Pass
-from player.sync.timeline import Band, Timeline
+from player.sync.timeline import Band, SpanBand, Timeline
 from player.ui.common import theme
 from player.ui.common.actions import Actions
+from player.ui.common.provisional import Provisional
 from player.ui.common.theme import colour
 from player.ui.timeline import dragging, painting
 from player.ui.timeline.dragging import Drag
@@ -28,7 +28,19 @@ from player.ui.timeline.view import REACH_PX, TimelineView
 
 _DRAG_START_PX = 3
 _EXTENDING = Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.ShiftModifier
-_MENU = ("add_point", "add_clip", "annotate", "rename", "split", "merge", "link", "unlink", "relative", "delete")
+_MENU = (
+    "add_point",
+    "add_clip",
+    "annotate",
+    "loop",
+    "rename",
+    "split",
+    "merge",
+    "link",
+    "unlink",
+    "relative",
+    "delete",
+)
 
 
 class EditableTimeline(TimelineView):
@@ -41,8 +53,9 @@ class EditableTimeline(TimelineView):
         self._pressed: QPointF | None = None
         self._on_move: Callable[[QMouseEvent], None] | None = None
         self._on_click: Callable[[], None] | None = None
-        self._provisional: Step | None = None
+        self._provisional = Provisional(session)
         self._drawn: Element | None = None
+        self._draws_span = False
         self._labelled: Element | None = None
         self.label_editor = QLineEdit(self)
         self.label_editor.setAccessibleName("Label")
@@ -63,7 +76,8 @@ class EditableTimeline(TimelineView):
             painter.fillRect(area, colour(look.accent, 0.16))
         painter.setPen(QPen(colour(look.text), 1.8))
         painter.setBrush(Qt.BrushStyle.NoBrush)
-        for band in self._selection.bands:
+        items = self._selection.items
+        for band in (band for band in timeline.all_bands if band.element in items) if items else ():
             painter.drawRoundedRect(axis.band(band).adjusted(1, 0.5, -1, -0.5), 4, 4)
         painter.setPen(Qt.PenStyle.NoPen)
         painter.setBrush(colour(look.cursor))
@@ -93,8 +107,8 @@ class EditableTimeline(TimelineView):
         ]
         return min(near, key=lambda one: abs(axis.x(one.begin_s) - spot.x()), default=None)
 
-    def _edge_at(self, spot: QPointF) -> tuple[Band, bool] | None:
-        """A clip, and whether it is its end. At a shared boundary, the clip on the pointer's side."""
+    def _edge_at(self, spot: QPointF) -> tuple[Band | SpanBand, bool] | None:
+        """A clip or span, and whether it is its end. At a shared boundary, the clip on the pointer's side."""
         axis, inside = self.axis, self.band_at(spot)
         near = [inside] if inside else [self.band_at(spot + QPointF(side, 0)) for side in (-REACH_PX, REACH_PX)]
         for band in near:
@@ -109,7 +123,7 @@ class EditableTimeline(TimelineView):
         timeline, axis, spot = self._timeline, self.axis, event.position()
         if event.button() != Qt.MouseButton.LeftButton or not timeline:
             return
-        self._pressed, self._on_move, self._provisional, self._drawn = spot, None, None, None
+        self._pressed, self._on_move, self._drawn, self._draws_span = spot, None, None, False
         seconds = axis.seconds(spot.x())
         self._on_click = partial(self._clear_and_seek, seconds)
         edge, band, point = self._edge_at(spot), self.band_at(spot), self._point_at(spot)
@@ -118,9 +132,13 @@ class EditableTimeline(TimelineView):
             self.pan_to(spot.x())
         elif edge and not event.modifiers() & _EXTENDING:
             self._grab_edge(timeline, *edge)
+        elif isinstance(band, SpanBand):
+            self._selection.set_music([])
+            choose = self._selection.toggle_item if event.modifiers() & _EXTENDING else self._select_only
+            self._on_click = partial(choose, band.element)
         elif band or point:
             element, handle_s = (
-                (band.clip.element, band.begin_s) if band else (point.element, point.seconds) if point else (None, None)
+                (band.element, band.begin_s) if band else (point.element, point.seconds) if point else (None, None)
             )
             assert element is not None and handle_s is not None
             self._grab_item(timeline, element, handle_s, bool(event.modifiers() & _EXTENDING))
@@ -133,6 +151,9 @@ class EditableTimeline(TimelineView):
             self._begin(
                 timeline, Drag(old_s, lambda e, s, _: points.move_barline(e, timeline, barline.bar, old_s, s), others_s)
             )
+        elif axis.clips.contains(spot) and timeline.score_map.passes:
+            self._draws_span = True
+            self._on_move = partial(self._select_times, timeline, self._snap(timeline, seconds, event, ()))
         elif axis.clips.contains(spot) and timeline.recording:
             start_s = self._snap(timeline, seconds, event, ())
             self._begin(timeline, Drag(seconds, partial(self._draw_clip, timeline.recording.element, start_s)))
@@ -142,8 +163,8 @@ class EditableTimeline(TimelineView):
             self._on_move = lambda moved: self._session.seek(self._seconds_in_view(moved))
 
     def _clear_and_seek(self, seconds: float) -> None:
-        # Clips stay selected, so that the playhead can be put where one is to be split.
-        self._selection.set_items(band.clip.element for band in self._selection.bands)
+        # Clips and spans stay selected, so that the playhead can be put where one is to be split.
+        self._selection.set_items([element for element in self._selection.items if element.tag != "when"])
         self._session.seek(seconds)
 
     def _seconds_in_view(self, event: QMouseEvent) -> float:
@@ -154,9 +175,12 @@ class EditableTimeline(TimelineView):
             seconds = dragging.snapped(seconds, REACH_PX / self.axis.px_per_s, timeline, self._session.peaks, moving_s)
         return min(max(seconds, timeline.begin_s), timeline.end_s)
 
-    def _grab_edge(self, timeline: Timeline, band: Band, is_end: bool) -> None:
+    def _select_only(self, element: Element) -> None:
+        self._selection.set_items([element])
+
+    def _grab_edge(self, timeline: Timeline, band: Band | SpanBand, is_end: bool) -> None:
         self._on_click = None
-        self._selection.set_items([band.clip.element])
+        self._select_only(band.element)
         old_s = band.end_s if is_end else band.begin_s
         self._begin(
             timeline, Drag(old_s, lambda e, s, alt: dragging.move_edge(e, timeline, band, is_end, s, alt), {old_s})
@@ -182,6 +206,10 @@ class EditableTimeline(TimelineView):
         low_s, high_s = sorted((start_s, seconds))
         self._drawn = clips.add_clip(edition, recording, low_s, high_s) if high_s - low_s > 0.01 else None
 
+    def _select_times(self, timeline: Timeline, start_s: float, event: QMouseEvent) -> None:
+        low_s, high_s = sorted((start_s, self._snap(timeline, self._seconds_in_view(event), event, ())))
+        self._selection.set_items([], (low_s, high_s) if high_s > low_s else None)
+
     def _select_range(self, timeline: Timeline, start_s: float, event: QMouseEvent) -> None:
         low_s, high_s = sorted((start_s, self._snap(timeline, self._seconds_in_view(event), event, ())))
         first, last = np.searchsorted(timeline.point_times_s, (low_s - 1e-6, high_s + 1e-6))
@@ -197,18 +225,9 @@ class EditableTimeline(TimelineView):
             wanted_s = drag.handle_s + self.axis.seconds(event.position().x()) - grabbed_s
             seconds = self._snap(timeline, wanted_s, event, drag.moving_s)
             alt = bool(event.modifiers() & Qt.KeyboardModifier.AltModifier)
-            self._session.edit(lambda edition: self._try(edition, lambda: drag.apply(edition, seconds, alt)))
+            self._provisional.replace(lambda edition: drag.apply(edition, seconds, alt))
 
         self._on_move = on_move
-
-    def _try(self, edition: Edition, change: Callable[[], object]) -> None:
-        """Each move of a drag replaces the one before, so the whole drag is one step."""
-        history = edition.history
-        if self._provisional and history.latest is self._provisional:
-            history.retract()
-        before = history.latest
-        change()
-        self._provisional = history.latest if history.latest is not before else None
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         spot = event.position()
@@ -229,16 +248,20 @@ class EditableTimeline(TimelineView):
                 on_click()
             elif drawn is not None:
                 self.edit_label(drawn)
+            elif self._draws_span and self._selection.range_s:
+                self._actions["add_clip"].trigger()
 
     def _end_drag(self) -> None:
-        self._pressed = self._on_move = self._on_click = self._provisional = self._drawn = None
+        self._pressed = self._on_move = self._on_click = self._drawn = None
+        self._provisional.keep()
         self.holds_still = False
         self._edited()
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         timeline, spot = self._timeline, event.position()
         if band := self.band_at(spot):
-            self.edit_label(band.clip.element)
+            self._select_only(band.element)
+            self._actions["rename"].trigger()
         elif cues := self.cues_at(spot):
             self.annotation_opened.emit(cues[0])
         elif timeline and timeline.recording and spot.y() >= self.axis.wave.top() and not self._point_at(spot):
@@ -253,22 +276,24 @@ class EditableTimeline(TimelineView):
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
         spot = QPointF(event.pos())
         band, point = self.band_at(spot), self._point_at(spot)
-        under = band.clip.element if band else point.element if point else None
+        under = band.element if band else point.element if point else None
         if under is not None and under not in self._selection.items:
             self._selection.set_items([under])
         menu = QMenu(self)
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         if band:
-            menu.addAction("Go to this clip", partial(self._session.seek, band.begin_s))
+            menu.addAction("Go there", partial(self._session.seek, band.begin_s))
         menu.addActions([self._actions[name] for name in _MENU if self._actions[name].isEnabled()])
+        if band:
+            menu.addAction(self._actions["to_clips" if isinstance(band, SpanBand) else "to_spans"])
         menu.popup(event.globalPos())
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() == Qt.Key.Key_Escape and self._labelled is not None:
             self._labelled = None
             self._finish_label()
-        elif event.key() == Qt.Key.Key_Escape and self._provisional:
-            self._session.edit(lambda edition: self._try(edition, lambda: None))
+        elif event.key() == Qt.Key.Key_Escape and self._provisional.step:
+            self._provisional.take_back()
             self._end_drag()
         else:
             super().keyPressEvent(event)

@@ -5,7 +5,7 @@ from functools import cached_property
 
 from PySide6.QtCore import QRectF
 
-from player.sync.timeline import Band
+from player.sync.timeline import Band, SpanBand
 
 SIDE_PX = 12
 MAX_PX_PER_S = 1500
@@ -19,12 +19,12 @@ _DRAWING_LANE_PX = 16
 
 def least_height_px(lanes: int) -> int:
     """At which the labels of the first few lanes can still be read."""
-    return 8 + _OVERVIEW_PX + 2 * _RULER_PX + _DRAWING_LANE_PX + _MIN_WAVE_PX + _POINTS_PX + 19 * min(lanes, 4)
+    return 8 + _OVERVIEW_PX + 2 * _RULER_PX + _DRAWING_LANE_PX + _MIN_WAVE_PX + _POINTS_PX + 17 * min(lanes, 7)
 
 
 @dataclass(frozen=True)
 class Geometry:
-    """From the top: overview, times, bars, clip lanes and a free one to draw in, waveform, points."""
+    """From the top: overview, times, bars, lanes of clips and spans, and a free one to draw in, waveform, points."""
 
     width: int
     height: int
@@ -75,7 +75,7 @@ class Geometry:
     def points(self) -> QRectF:
         return self._row(self.height - _POINTS_PX - 2, _POINTS_PX)
 
-    def band(self, band: Band) -> QRectF:
+    def band(self, band: Band | SpanBand) -> QRectF:
         """Cut off a little outside the view: Qt is slow on rectangles millions of pixels wide."""
         left, right = (min(max(self.x(seconds), -20), self.width + 20) for seconds in (band.begin_s, band.end_s))
         top = self.clips.top() + band.lane * self.lane_px

@@ -8,6 +8,7 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QPainter, QPen, QPolygonF
 
 from player.base.clock import clock_text
+from player.base.colours import label_colour
 from player.score.score import Score
 from player.sync.timeline import Timeline
 from player.ui.common import theme
@@ -81,18 +82,21 @@ def paint_bars(painter: QPainter, geometry: Geometry, timeline: Timeline, score:
 
 
 def paint_clips(painter: QPainter, geometry: Geometry, timeline: Timeline) -> None:
-    drawn_to: dict[int, float] = {}
-    if not timeline.bands and timeline.recording:
+    """And spans."""
+    drawn_to_s: dict[int, float] = {}
+    if not timeline.all_bands and (timeline.recording or timeline.score_map.passes):
         painter.setPen(colour(theme.current().muted, 0.85))
-        painter.drawText(geometry.clips, Qt.AlignmentFlag.AlignCenter, "Drag along here to draw a clip")
-    for band in timeline.bands:
+        painter.drawText(geometry.clips, Qt.AlignmentFlag.AlignCenter, "Drag along here to mark a section")
+    for band in timeline.all_bands:
         if band.end_s < geometry.first_s or band.begin_s > geometry.last_s:
             continue
-        rect, name = geometry.band(band), theme.series_colour(timeline.colour_numbers[band.clip.label])
+        # Thousands may share a few pixels.
+        if 0 <= drawn_to_s.get(band.lane, -math.inf) - band.end_s < 6 / geometry.px_per_s > band.end_s - band.begin_s:
+            continue
+        rect, name = geometry.band(band), label_colour(band.label)
+        drawn_to_s[band.lane] = geometry.seconds(rect.right())
         if rect.width() < 6:
-            if rect.left() >= drawn_to.get(band.lane, -math.inf):
-                painter.fillRect(rect, colour(name, 0.5))
-                drawn_to[band.lane] = rect.right()
+            painter.fillRect(rect, colour(name, 0.6))
             continue
         painter.setPen(QPen(colour(name, 0.85), 1))
         painter.setBrush(colour(name, 0.24))
@@ -100,7 +104,7 @@ def paint_clips(painter: QPainter, geometry: Geometry, timeline: Timeline) -> No
         room = rect.intersected(geometry.clips).adjusted(7, 0, -4, 0)
         if room.width() > 8 and rect.height() > 11:
             painter.setPen(colour(theme.current().text))
-            text = painter.fontMetrics().elidedText(band.clip.label, Qt.TextElideMode.ElideRight, int(room.width()))
+            text = painter.fontMetrics().elidedText(band.label, Qt.TextElideMode.ElideRight, int(room.width()))
             painter.drawText(room, _LEFT, text)
 
 

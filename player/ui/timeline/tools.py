@@ -17,6 +17,7 @@ from player.project.edition import Edition
 from player.project.modes import Modes
 from player.project.selection import Selection
 from player.project.session import Session
+from player.score.spans import passage_name
 from player.sync.targets import Target
 from player.ui.common.actions import Actions
 from player.ui.common.widgets import ElidedLabel, menu_text, named
@@ -106,6 +107,10 @@ class Inspector(ButtonBar):
                 else f"Point, {element.get('interval')} after another"
             )
             values = {"label": chosen[0].label, "time": length_text(chosen[0].seconds or 0.0, 3)}
+        elif edition and len(selection.items) == 1 and selection.spans:
+            summary = f"Span, {passage_name(edition.score, selection.spans[0].passage)}"
+        elif edition and (passage := selection.music_passage()) and not selection.items:
+            summary = f"{passage_name(edition.score, passage).capitalize()} selected. N marks, A annotates."
         elif span := selection.range_s:
             summary = f"{clock_text(span[0], 2)} to {clock_text(span[1], 2)}, {counted(len(selection.items), 'point')}"
         elif len(selection.items) > 1:
@@ -129,7 +134,7 @@ class Tools(QWidget):
         super().__init__()
         buttons = ButtonBar("tools")
         buttons.setIconSize(QSize(18, 18))
-        labelled = "align", "tap_along", "add_point", "add_clip", "split", "annotate"
+        labelled = "align", "tap_along", "add_point", "add_clip", "split", "annotate", "chords"
         self._labelled = [buttons.add_button(actions[name]) for name in labelled]
         buttons.addSeparator()
         for name in ("snap", "clicks", "spectrogram"):

@@ -7,8 +7,9 @@ from PySide6.QtWidgets import QToolTip, QWidget
 from player.audio.spectrogram import Spectrogram
 from player.base.clock import clock_text
 from player.project.session import Session
+from player.score.spans import passage_name
 from player.sync.cues import Cue
-from player.sync.timeline import Band, Timeline
+from player.sync.timeline import Band, SpanBand, Timeline
 from player.ui.common import theme
 from player.ui.common.theme import colour
 from player.ui.common.widgets import pinch_factor, scaled_font, tooltip
@@ -215,8 +216,8 @@ class TimelineView(QWidget):
                 painter.setBrush(cursor)
                 painter.drawPolygon([QPointF(x - 5, top), QPointF(x + 5, top), QPointF(x, top + 7)])
 
-    def band_at(self, point: QPointF) -> Band | None:
-        bands = self._timeline.bands if self._timeline and self.axis.clips.contains(point) else []
+    def band_at(self, point: QPointF) -> Band | SpanBand | None:
+        bands = self._timeline.all_bands if self._timeline and self.axis.clips.contains(point) else []
         axis, seconds = self.axis, self.axis.seconds(point.x())
         return next((b for b in bands if b.begin_s <= seconds <= b.end_s and axis.band(b).contains(point)), None)
 
@@ -235,7 +236,15 @@ class TimelineView(QWidget):
         point = QPointF(event.pos())
         if band := self.band_at(point):
             span = f"{clock_text(band.begin_s, 1)} – {clock_text(band.end_s, 1)}"
-            lines = [band.clip.label, band.clip.type, span, band.clip.description]
+            if isinstance(band, SpanBand):
+                about = (
+                    f"{band.span.layer or 'Span'}, {passage_name(self._timeline.score_map.score, band.span.passage)}"
+                    if self._timeline
+                    else ""
+                )
+                lines = [band.label, about, span, band.span.annotation.text[:300]]
+            else:
+                lines = [band.label, band.clip.type, f"{span}, in this recording only", band.clip.description]
         elif self._timeline and any(
             low <= self.axis.seconds(point.x()) < high for low, high in self._timeline.doubts_s
         ):

@@ -1,0 +1,32 @@
+"""`mei-player example`"""
+
+import argparse
+
+from player.base.problems import PlayerError
+from player.cli import options as shared
+from player.cli.window import loading_qt
+from player.project.edition import Edition
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    shared.add_file(parser)
+    parser.add_argument("--bars", metavar="FIRST-LAST", required=True, help="such as 9-16")
+    parser.add_argument("--movement", metavar="M", help="a number or a word of its name (default: the first)")
+    shared.add_pages(parser)
+    shared.add_output(parser, "OUT", "an .svg, .png or .pdf file")
+
+
+def run(options: argparse.Namespace) -> int:
+    with loading_qt():
+        from player.ui.application import headless_application
+        from player.ui.teaching.example import Example, bars_named
+
+    edition = Edition.open(options.file)
+    if not edition.score.bars:
+        raise PlayerError("it has no bars")
+    movement = edition.score.choose_movement(options.movement) if options.movement else 0
+    example = Example(edition, bars_named(edition.score, options.bars, movement), shared.pages_of(edition, options))
+    headless_application()
+    with shared.progress_line(options.output.name) as progress:
+        example.write(edition.destination(options.output), progress)
+    return 0

@@ -1,0 +1,240 @@
+"""Making and changing spans, and turning clips into spans and back."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+
+from lxml import etree
+
+from player.base.colours import label_stem
+from player.base.problems import PlayerError
+from player.base.wording import counted
+from player.editing import clips, markup
+from player.mei import xml
+from player.mei.paragraphs import as_blocks
+from player.mei.xml import XML_ID, Element
+from player.project.edition import Edition
+from player.score.model import Place
+from player.score.spans import FORM, USUAL_LAYERS, Passage, ScoreSpan, as_end, as_start, is_whole_bars, layer_of
+from player.sync.occurrences import occurrences, passage_between
+from player.sync.timeline import Band, Timeline
+
+
+def beat_text(edition: Edition, place: Place, staff: str = "") -> str:
+    """As `@tstamp` counts it, in the staff's own meter."""
+    bar = edition.score.bars[place.bar]
+    return f"{1 + place.quarters / bar.quarters_of_beat(2, staff):.5f}".rstrip("0").rstrip(".")
+
+
+def extent_attributes(edition: Edition, passage: Passage) -> dict[str, str | None]:
+    """By bars where it can be, else by beats."""
+    score, staff = edition.score, next(iter(passage.staves), "")
+    start, end = as_start(score, passage.start), as_end(score, passage.end)
+    if not start < end:
+        raise PlayerError("a span must end after it begins")
+    first, last = score.bars[start.bar], score.bars[end.bar]
+    if not first.measured or not last.measured:
+        raise PlayerError("spans need music that has bars")
+    attributes = dict.fromkeys(("startid", "endid", "tstamp", "tstamp2")) | {"staff": " ".join(passage.staves) or None}
+    if is_whole_bars(score, Passage(start, end)):
+        ends = {"startid": first.element, "endid": last.element}
+        return attributes | {name: markup.pointer_text(edition, name, [bar]) for name, bar in ends.items()}
+    until = f"{end.bar - start.bar}m+{beat_text(edition, end, staff)}"
+    return attributes | {"tstamp": beat_text(edition, start, staff), "tstamp2": until}
+
+
+def layer_word(edition: Edition, layer: str) -> str | None:
+    return markup.type_words(edition, "-".join(layer.split()))
+
+
+def add_span(edition: Edition, passage: Passage, label: str, layer: str, notes: Sequence[Element] = ()) -> Element:
+    """`notes` narrow it to those."""
+    with edition.history.step("Add span"):
+        attributes = {
+            XML_ID: edition.history.new_id("span"),
+            "type": layer_word(edition, layer),
+            "label": xml.folded(label),
+        }
+        attributes |= extent_attributes(edition, passage) | {"plist": markup.pointer_text(edition, "plist", notes)}
+        home = edition.score.bars[as_start(edition.score, passage.start).bar].element
+        return edition.history.append(home, markup.new("annot", attributes))
+
+
+def span_of(edition: Edition, element: Element) -> ScoreSpan:
+    if not edition.document.contains(element) or not (span := edition.writings.placed(element).span):
+        raise PlayerError("this span has been deleted")
+    return span
+
+
+def set_layer(edition: Edition, element: Element, layer: str) -> None:
+    """The other words of its type stay."""
+    first, *others = element.get("type", "").split() or [""]
+    if (word := layer_word(edition, layer) or "") != first:
+        with edition.history.step("Change layer"):
+            edition.history.set(element, "type", " ".join([word, *others]).strip() or None)
+
+
+def move_span(edition: Edition, element: Element, passage: Passage) -> None:
+    """Notes that it was narrowed to, and that now lie outside it, are let go."""
+    history, score, before = edition.history, edition.score, span_of(edition, element).passage
+    if passage == before:
+        return
+    with history.step("Move span"):
+        for name, value in extent_attributes(edition, passage).items():
+            if name != "staff" or passage.staves != before.staves:
+                history.set(element, name, value)
+        named = ((name, score.element(name)) for name in xml.pointers(element, "plist"))
+        places = ((name, score.place_of(one)) for name, one in named if one is not None and one.tag != "annot")
+        outside = {name for name, place in places if place and not passage.start <= place < passage.end}
+        markup.drop_pointers(edition, element, "plist", {*outside})
+        home = score.bars[as_start(score, passage.start).bar].element
+        if xml.ancestor(element, "measure") is not home and (
+            passage.start.bar != before.start.bar or "tstamp" in element.attrib
+        ):
+            history.remove(element)
+            history.append(home, element)
+
+
+def move_edge(edition: Edition, span: ScoreSpan, is_end: bool, place: Place, alone: bool = False) -> None:
+    """The spans of its layer that meet it there follow, unless `alone`. None is turned inside out."""
+    score, old = edition.score, span.passage.end if is_end else span.passage.start
+    old_start, old_end = as_start(score, old), as_end(score, old)
+    start, end = as_start(score, place), as_end(score, place)
+    moves = {}
+    for other in [span] if alone else (one for one in edition.analysis.spans if one.layer == span.layer):
+        is_own = other.element is span.element
+        if other.passage.start == old_start and not (is_own and is_end):
+            moves[other.element] = other.passage._replace(start=start)
+        elif other.passage.end == old_end and not (is_own and not is_end):
+            moves[other.element] = other.passage._replace(end=end)
+    if all(passage.start < passage.end for passage in moves.values()):
+        with edition.history.step("Move boundary"):
+            for element, passage in moves.items():
+                move_span(edition, element, passage)
+
+
+def split_span(edition: Edition, element: Element, at: Place) -> Element:
+    """The first part keeps the text. Returns the second."""
+    span, score = span_of(edition, element), edition.score
+    start, end, staves = span.passage
+    if not (start < as_end(score, at) and as_start(score, at) < end):
+        raise PlayerError("a span can be split only inside it")
+    notes = (one for name in xml.pointers(element, "plist") if (one := score.element(name)) is not None)
+    later = [one for one in notes if (score.place_of(one) or start) >= as_start(score, at)]
+    with edition.history.step("Split span"):
+        move_span(edition, element, Passage(start, as_end(score, at), staves))
+        return add_span(edition, Passage(as_start(score, at), end, staves), span.label, span.layer, later)
+
+
+def merge_spans(edition: Edition, elements: Sequence[Element]) -> Element:
+    """Into the earliest, which gains the others' text."""
+    history = edition.history
+    first, *others = sorted({span_of(edition, element) for element in elements}, key=lambda span: span.passage)
+    if not others or any(other.layer != first.layer for other in others):
+        raise PlayerError("select two or more spans of one layer to merge")
+    spans = [first, *others]
+    staves = (
+        dict.fromkeys(n for one in spans for n in one.passage.staves) if all(s.passage.staves for s in spans) else ()
+    )
+    with history.step("Merge spans"):
+        if any(other.annotation.text for other in others):
+            history.rewrite(first.element, _joined_text(spans))
+        if "plist" in first.element.attrib:
+            are_narrowed = all("plist" in one.element.attrib for one in others)
+            history.set(
+                first.element,
+                "plist",
+                " ".join(one.element.get("plist", "") for one in spans) if are_narrowed else None,
+            )
+        move_span(
+            edition, first.element, Passage(first.passage.start, max(s.passage.end for s in spans), tuple(staves))
+        )
+        if not first.label:
+            markup.set_label(edition, first.element, next((other.label for other in others if other.label), ""))
+        markup.delete(edition, [other.element for other in others])
+    return first.element
+
+
+def delete_spans(edition: Edition, elements: Sequence[Element]) -> None:
+    with edition.history.step("Delete span" if len(elements) == 1 else "Delete spans"):
+        markup.delete(edition, elements)
+
+
+def _joined_text(spans: Sequence[ScoreSpan]) -> Element:
+    joined = etree.Element("annot")
+    for span in (span for span in spans if span.annotation.text):
+        joined.extend(as_blocks(span.element))
+    return joined
+
+
+def _reading(edition: Edition, timeline: Timeline) -> list[tuple[int, float, float]]:
+    passes = edition.score_map(timeline.recording_element()).passes
+    return [(one.bar, round(one.begin_s, 2), round(one.end_s, 2)) for one in passes]
+
+
+class _WouldMoveBarsError(Exception):
+    pass
+
+
+def clips_to_spans(
+    edition: Edition, timeline: Timeline, bands: Sequence[Band], layer: str = ""
+) -> tuple[list[Element], str]:
+    """Clips of a passage and of its repeat make one span. Returns the spans, and a line for the user."""
+    made, kept, unplaced = dict[tuple[Passage, str, str], Element](), 0, 0
+    if not timeline.score_map.passes:
+        raise PlayerError("the recording must be aligned first, so that its clips can be found in the score")
+    if not bands:
+        raise PlayerError("this recording has no clips")
+    made |= {(one.passage, one.layer, label_stem(one.label)): one.element for one in edition.spans}
+    spans = []
+    with edition.history.step("Turn clips into spans"):
+        for band in bands:
+            if not (passage := passage_between(timeline.score_map, band.begin_s, band.end_s)):
+                unplaced += 1
+                continue
+            own = layer or (kind if (kind := layer_of(band.clip.type)) in USUAL_LAYERS else FORM)
+            if (key := (passage, own, label_stem(band.clip.label))) not in made:
+                made[key] = add_span(edition, passage, band.clip.label, own)
+            spans.append(made[key])
+            kept += not _remove_if_idle(edition, timeline, band.clip.element)
+    lines = [f"{counted(len(bands) - unplaced, 'clip')} became {counted(len(set(spans)), 'span')} of the score."]
+    lines += [f"{counted(kept, 'clip')} stayed too, to keep audio, a description or the timing of bars."] * bool(kept)
+    lines += [f"{counted(unplaced, 'clip')} outside the music stayed."] * bool(unplaced)
+    return list(dict.fromkeys(spans)), " ".join(lines)
+
+
+def _remove_if_idle(edition: Edition, timeline: Timeline, clip: Element) -> bool:
+    if len(clip) or "decls" in clip.attrib or edition.pointers.to_id(clip.get(XML_ID)):
+        return False
+    before = _reading(edition, timeline)
+    with suppress(_WouldMoveBarsError), edition.history.step("Delete clip"):
+        clips.delete_clips(edition, [clip])
+        if _reading(edition, timeline) != before:
+            raise _WouldMoveBarsError
+    return not edition.document.contains(clip)
+
+
+def spans_to_clips(edition: Edition, timeline: Timeline, spans: Sequence[ScoreSpan]) -> list[Element]:
+    """One for each time that the recording plays them. The spans stay, since other recordings show them too."""
+    recording, present = timeline.recording_element(), {(round(b.begin_s, 2), b.clip.label) for b in timeline.bands}
+    wanted = [(*times_s, one.label) for one in spans for times_s in occurrences(timeline.score_map, one.passage)]
+    if not wanted:
+        raise PlayerError("this recording plays none of these spans" if spans else "there are no spans")
+    with edition.history.step("Turn spans into clips"):
+        return clips.add_clips(edition, recording, [one for one in wanted if (round(one[0], 2), one[2]) not in present])
+
+
+@contextmanager
+def keeping_span_ends(edition: Edition) -> Iterator[None]:
+    """Inside a step that adds or removes bars. An end that is counted in bars stays in its measure."""
+    counted_spans = [
+        one for one in edition.spans if "tstamp2" in one.element.attrib and "endid" not in one.element.attrib
+    ]
+    ends = {
+        one.element: [bar.element for bar in edition.score.bars[one.passage.end.bar :: -1]] for one in counted_spans
+    }
+    beats = {one.element: beat_text(edition, one.passage.end) for one in counted_spans}
+    yield
+    for element, measures in ends.items():
+        last = next((edition.score.places[one] for one in measures if one in edition.score.places), None)
+        if last and edition.document.contains(element) and (start := edition.score.place_of(element)):
+            edition.history.set(element, "tstamp2", f"{max(last.bar - start.bar, 0)}m+{beats[element]}")

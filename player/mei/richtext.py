@@ -1,0 +1,157 @@
+"""Formatted text: paragraphs of runs that may be italic, bold or a link. Other markup is read as its text, and kept."""
+
+import re
+from collections.abc import Iterable, Iterator
+from itertools import groupby
+from typing import NamedTuple
+
+from lxml import etree
+
+from player.base.downloads import host_of
+from player.mei import xml
+from player.mei.history import xml_safe
+from player.mei.paragraphs import blocks_of, with_paragraphs
+from player.mei.xml import Element
+
+_SPACE = " \t\r\n"
+
+
+class TextStyle(NamedTuple):
+    italic: bool = False
+    bold: bool = False
+    link: str = ""
+
+
+class Styled(NamedTuple):
+    text: str
+    style: TextStyle = TextStyle()
+
+
+Paragraph = tuple[Styled, ...]
+RichText = tuple[Paragraph, ...]
+
+
+def web_link(address: str) -> str:
+    """Empty unless it is an http or https address."""
+    address = address.strip()
+    return address if host_of(address) and not re.search(r"[\s\x00-\x1f<>\"\\]", address) else ""
+
+
+def link_note(run: Styled) -> str:
+    """What stands after a link, so that its words cannot hide where it leads."""
+    host = host_of(run.style.link) if run.style.link else None
+    return f" ({host})" if host and run.text.strip().rstrip("/") != run.style.link.rstrip("/") else ""
+
+
+def _inner_style(element: Element, outer: TextStyle) -> TextStyle:
+    if element.tag == "ref":
+        return outer._replace(link=web_link(element.get("target", "")) or outer.link)
+    if element.tag != "rend":
+        return outer
+    words = {*element.get("rend", "").split(), element.get("fontstyle"), element.get("fontweight")}
+    italic = bool(words & {"italic", "oblique"}) or (outer.italic and element.get("fontstyle") != "normal")
+    return TextStyle(italic, "bold" in words or (outer.bold and element.get("fontweight") != "normal"), outer.link)
+
+
+def _runs(element: Element, style: TextStyle) -> Iterator[Styled]:
+    yield Styled(element.text or "", style)
+    for child in element:
+        if isinstance(child.tag, str):
+            gap = Styled(" " * (child.tag in xml.BLOCKS), style)
+            yield from (gap, *_runs(child, _inner_style(child, style)), gap)
+        yield Styled(child.tail or "", style)
+
+
+def tidy(runs: Iterable[Styled]) -> Paragraph:
+    """With white space folded, and like neighbours joined."""
+    folded: list[Styled] = []
+    for text, style in runs:
+        text = re.sub(f"[{_SPACE}]+", " ", xml_safe(text))
+        if text := text.lstrip(" ") if not folded or folded[-1].text.endswith(" ") else text:
+            folded.append(Styled(text, style))
+    if folded and folded[-1].text.endswith(" "):
+        folded[-1:] = [folded[-1]._replace(text=folded[-1].text[:-1])] if folded[-1].text != " " else []
+    return tuple(Styled("".join(run.text for run in same), style) for style, same in groupby(folded, lambda r: r.style))
+
+
+def rich_text_of(element: Element) -> RichText:
+    return tuple(filter(None, (tidy(_runs(block, TextStyle())) for block in blocks_of(element))))
+
+
+def plain_lines(text: RichText) -> list[str]:
+    return ["".join(run.text for run in paragraph) for paragraph in text]
+
+
+def _letter_styles(text: RichText) -> list[TextStyle]:
+    return [run.style for paragraph in text for run in paragraph for letter in run.text if letter != " "]
+
+
+def with_rich_text(element: Element, text: RichText) -> Element:
+    """A copy that reads so. Markup other than these styles stays around the words that stay."""
+    copy, wanted = with_paragraphs(element, plain_lines(text)), iter(_letter_styles(text))
+    for block in blocks_of(copy):
+        present = _letter_styles((tidy(_runs(block, TextStyle())),))
+        if (own := [next(wanted, TextStyle()) for _ in present]) != present:
+            _unstyle(block)
+            _style(block, iter(own))
+    return copy
+
+
+def _unstyle(block: Element) -> None:
+    for element in list(block.iterdescendants("rend", "ref")):
+        if element.tag == "rend":
+            words = [word for word in element.attrib.pop("rend", "").split() if word not in ("italic", "bold")]
+            element.attrib.pop("fontstyle", "")
+            element.attrib.pop("fontweight", "")
+            if words:
+                element.set("rend", " ".join(words))
+        elif web_link(element.get("target", "")):
+            del element.attrib["target"]
+        else:
+            continue
+        if not element.attrib:
+            element.tag = "unstyled"
+    etree.strip_tags(block, "unstyled")
+
+
+def _style(element: Element, styles: Iterator[TextStyle]) -> None:
+    children = list(element)
+    element.text, made = _wrapped(element.text, styles)
+    element[:0] = made
+    for child in children:
+        if isinstance(child.tag, str):
+            _style(child, styles)
+        child.tail, made = _wrapped(child.tail, styles)
+        at = element.index(child) + 1
+        element[at:at] = made
+
+
+def _wrapped(text: str | None, styles: Iterator[TextStyle]) -> tuple[str | None, list[Element]]:
+    """The plain text that it begins with, and elements for the rest. A space has the style on both its sides."""
+    letters = [None if letter in _SPACE else next(styles, TextStyle()) for letter in text or ""]
+    filled: list[TextStyle] = []
+    for index, own in enumerate(letters):
+        after = next((later for later in letters[index:] if later is not None), None) if own is None else None
+        filled.append(own if own is not None else filled[-1] if filled and filled[-1] == after else TextStyle())
+    opening, made = None, list[Element]()
+    for style, pairs in groupby(zip(filled, text or "", strict=True), key=lambda pair: pair[0]):
+        words = "".join(letter for _, letter in pairs)
+        if style != TextStyle():
+            made.append(_styled_element(words, style))
+        elif made:
+            made[-1].tail = words
+        else:
+            opening = words
+    return opening, made
+
+
+def _styled_element(words: str, style: TextStyle) -> Element:
+    looks = {"fontstyle": "italic" * style.italic, "fontweight": "bold" * style.bold}
+    outer = inner = etree.Element("ref", target=style.link) if style.link else None
+    if style.italic or style.bold:
+        inner = etree.Element("rend", {name: value for name, value in looks.items() if value})
+        if outer is not None:
+            outer.append(inner)
+    assert inner is not None
+    inner.text = words
+    return inner if outer is None else outer

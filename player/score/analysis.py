@@ -1,0 +1,104 @@
+"""All that is written on the score and shown: spans, chord labels and the markers of annotations."""
+
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+from player.mei.annotations import Annotation
+from player.mei.xml import Element
+from player.score.chords import ChordLabel
+from player.score.model import Place
+from player.score.spans import USUAL_LAYERS, ScoreSpan
+
+CHORDS_LAYER, MARKERS_LAYER = "chord labels", "annotation markers"
+"""These can be hidden like layers. No layer's name has a space."""
+_CHORD_LASTS_BARS = 4
+
+
+class Marker(NamedTuple):
+    place: Place
+    number: int
+    annotation: Annotation
+
+
+def layer_order(layer: str) -> tuple[int, str]:
+    return USUAL_LAYERS.index(layer) if layer in USUAL_LAYERS else len(USUAL_LAYERS), layer
+
+
+def _nested(spans: list[ScoreSpan]) -> list[int]:
+    """For spans in order: each is deeper than those that hold it, and beside none that it overlaps."""
+    depths, ends = [], list[Place]()
+    for start, end, _ in (span.passage for span in spans):
+        depth = len(ends)
+        while depth and ends[depth - 1] < end:
+            depth -= 1
+        while depth < len(ends) and ends[depth] > start:
+            depth += 1
+        ends[depth : depth + 1] = [end]
+        depths.append(depth)
+    return depths
+
+
+class Analysis:
+    """Immutable. In another thread, only its plain data may be used."""
+
+    def __init__(
+        self, spans: Sequence[ScoreSpan] = (), chords: Sequence[ChordLabel] = (), markers: Sequence[Marker] = ()
+    ) -> None:
+        self.spans = sorted(spans, key=lambda one: (one.passage.start, -one.passage.end.bar, -one.passage.end.quarters))
+        """By their start, the longer first."""
+        self.chords = chords
+        self.markers = markers
+        self.lanes: dict[ScoreSpan, int] = {}
+        """Each layer has as many lanes as it nests deep."""
+        self.lane_layers: list[str] = []
+        by_layer: defaultdict[str, list[ScoreSpan]] = defaultdict(list)
+        for span in self.spans:
+            by_layer[span.layer].append(span)
+        for layer in sorted(by_layer, key=layer_order):
+            depths, first = _nested(by_layer[layer]), len(self.lane_layers)
+            self.lanes.update(zip(by_layer[layer], (first + depth for depth in depths), strict=True))
+            self.lane_layers += [layer] * (max(depths) + 1)
+
+    def __bool__(self) -> bool:
+        return bool(self.spans or self.chords or self.markers)
+
+    @cached_property
+    def _by_lane(self) -> list[tuple[list[Place], list[Place], list[ScoreSpan]]]:
+        lanes: list[list[ScoreSpan]] = [[] for _ in self.lane_layers]
+        for span in self.spans:
+            lanes[self.lanes[span]].append(span)
+        return [([one.passage.start for one in own], [one.passage.end for one in own], own) for own in lanes]
+
+    def lanes_between(self, start: Place, end: Place) -> list[list[ScoreSpan]]:
+        """Those lanes that have spans there, from the outermost."""
+        own = (spans[bisect_right(ends, start) : bisect_left(starts, end)] for starts, ends, spans in self._by_lane)
+        return list(filter(None, own))
+
+    @cached_property
+    def _chord_places(self) -> list[Place]:
+        return [chord.place for chord in self.chords]
+
+    def chords_between(self, start: Place, end: Place) -> Sequence[ChordLabel]:
+        return self.chords[bisect_left(self._chord_places, start) : bisect_left(self._chord_places, end)]
+
+    def sounding_chords(self, place: Place) -> Sequence[ChordLabel]:
+        stop = bisect_right(self._chord_places, Place(place.bar, place.quarters + 1e-3))
+        if not stop or place.bar - self._chord_places[stop - 1].bar >= _CHORD_LASTS_BARS:
+            return []
+        return self.chords[bisect_left(self._chord_places, self._chord_places[stop - 1]) : stop]
+
+    @cached_property
+    def marker_numbers(self) -> dict[Element, int]:
+        return {marker.annotation.element: marker.number for marker in self.markers}
+
+    def markers_between(self, start: Place, end: Place) -> Sequence[Marker]:
+        first, stop = (bisect_left(self.markers, place, key=lambda marker: marker.place) for place in (start, end))
+        return self.markers[first:stop]
+
+    def has_marks(self, start: Place, end: Place) -> bool:
+        return bool(
+            self.lanes_between(start, end) or self.chords_between(start, end) or self.markers_between(start, end)
+        )

@@ -1,0 +1,82 @@
+"""Chord labels: `harm` elements, and how Roman numerals and chord symbols are set."""
+
+import re
+from typing import NamedTuple
+
+from player.mei import xml
+from player.mei.document import Document
+from player.mei.xml import Element
+from player.score.model import Place
+from player.score.score import Score
+
+_SIGNS = str.maketrans({"b": "♭", "#": "♯", "n": "♮"})
+_FIGURE = r"(?:[b#n♭♯♮]|M|maj)?(?:1[13]|[2-9])"
+_NUMERAL = re.compile(
+    rf"(?P<sign>[b#♭♯]{{0,2}})(?P<degree>VII|VI|IV|V|III|II|I|vii|vi|iv|v|iii|ii|i|N|It|Fr|Ger|Cad)"
+    rf"(?P<quality>[o°ø%0+]?)(?P<figures>(?:{_FIGURE}){{0,3}})(?P<rest>[(\[].*)?"
+)
+_QUALITIES = {"o": "°", "%": "ø", "0": "ø"}
+_KEY = re.compile(r"([A-Ga-g])([b#♭♯]?)\s*:\s*(.*)")
+_SYMBOL = re.compile(r"([A-G])(bb|[b#♭♯]?)((?:maj|min|dim|aug|sus|add|alt|no|[mMo°øΔ^+\-b#♭♯\d(),])*)")
+
+
+class ChordLabel(NamedTuple):
+    element: Element
+    place: Place
+    text: str
+    """As typed. The figures of a figured bass have spaces between them."""
+    row: tuple[bool, str, str]
+    """Whether it stands above the system; its staff; and its `@n`, which tells lines of labels apart."""
+    is_figured: bool
+
+
+class Glyphs(NamedTuple):
+    """Part of a label: text on the line, or raised figures, from the top down."""
+
+    text: str = ""
+    figures: tuple[str, ...] = ()
+
+
+def harm_text(element: Element) -> str:
+    figures = [xml.plain_text(figure) for figure in element.iter("f")]
+    return " ".join(filter(None, figures)) if figures else xml.plain_text(element)
+
+
+def read_chords(document: Document, score: Score) -> list[ChordLabel]:
+    """In the order of the music. Those of readings that are not shown are left out."""
+    chords, top_staff = [], next((staff.get("n", "1") for staff in document.in_music("staffDef")), "1")
+    for element in document.in_music("harm"):
+        home = score.places.get(measure) if (measure := xml.ancestor(element, "measure")) is not None else None
+        if not home or (element in document.order and element not in score.bars[home.bar].controls):
+            continue
+        staff = next(iter(element.get("staff", "").split()), top_staff)
+        row = staff == top_staff and element.get("place") != "below", staff, element.get("n", "")
+        if text := harm_text(element):
+            chords.append(
+                ChordLabel(element, score.place_of(element) or home, text, row, element.find("fb") is not None)
+            )
+    return sorted(chords, key=lambda chord: chord.place)
+
+
+def _part(text: str) -> list[Glyphs]:
+    if found := _NUMERAL.fullmatch(text):
+        quality = _QUALITIES.get(found["quality"], found["quality"])
+        figures = tuple(one.translate(_SIGNS) for one in re.findall(_FIGURE, found["figures"]))
+        rest = re.sub(r"[b#](?=\d)", lambda sign: sign[0].translate(_SIGNS), found["rest"] or "")
+        return [Glyphs(found["sign"].translate(_SIGNS) + found["degree"] + quality, figures), Glyphs(rest)]
+    if found := _SYMBOL.fullmatch(text):
+        kind = re.sub(r"[b#](?=\d)", lambda sign: sign[0].translate(_SIGNS), re.sub(r"^o", "°", found[3]))
+        return [Glyphs(found[1] + found[2].translate(_SIGNS) + kind)]
+    return [Glyphs(text)]
+
+
+def glyphs_of(text: str, is_figured: bool = False) -> list[Glyphs]:
+    """What is neither a numeral nor a chord symbol stays as it is."""
+    if is_figured:
+        return [Glyphs("", tuple(figure.translate(_SIGNS) for figure in text.split()))]
+    glyphs = []
+    if key := _KEY.fullmatch(text):
+        glyphs, text = [Glyphs(f"{key[1]}{key[2].translate(_SIGNS)}: ")], key[3]
+    for count, part in enumerate(text.split("/")):
+        glyphs += [Glyphs("/")] * bool(count) + _part(part)
+    return [one for one in glyphs if one.text or one.figures]

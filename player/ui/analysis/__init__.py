@@ -1,0 +1,1 @@
+"""Writing an analysis: selecting music, spans, chord labels and annotations."""

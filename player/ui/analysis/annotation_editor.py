@@ -1,0 +1,218 @@
+"""Writing an annotation."""
+
+from typing import NamedTuple
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeyEvent, QKeySequence
+from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QVBoxLayout
+
+from player.base.problems import PlayerError
+from player.editing import annotations
+from player.mei.annotations import Annotation
+from player.mei.richtext import plain_lines
+from player.mei.xml import Element
+from player.project.edition import Edition
+from player.project.modes import Modes
+from player.project.selection import Selection
+from player.project.session import Session
+from player.score.model import Place
+from player.score.spans import Passage, as_start, nearest_beat
+from player.sync.cues import Cue
+from player.ui.analysis.rich_edit import RichEdit
+from player.ui.analysis.sheet import FormSheet
+from player.ui.common.actions import Actions
+from player.ui.common.dialogs import ask
+from player.ui.common.settings import Settings
+from player.ui.common.widgets import Label, named
+from player.ui.score.view import ScoreView
+
+
+class _Homes(NamedTuple):
+    """Where an annotation can belong: in the score, and in a recording."""
+
+    place: Place | None
+    moment: tuple[Element, float] | None
+    music: tuple[Element, ...] = ()
+    passage: Passage | None = None
+
+
+class AnnotationEditor(FormSheet):
+    """Enter starts a paragraph, and Ctrl+Enter finishes."""
+
+    def __init__(
+        self,
+        session: Session,
+        selection: Selection,
+        modes: Modes,
+        score: ScoreView,
+        settings: Settings,
+        actions: Actions,
+    ) -> None:
+        super().__init__(session, modes, score, 400)
+        self._selection = selection
+        self._settings = settings
+        self._element: Element | None = None
+        self._homes = _Homes(None, None)
+        self._opened_with = annotations.Wording(""), False
+        self.text = RichEdit()
+        self.text.setPlaceholderText("What should a listener notice here?")
+        self.text.setAccessibleName("Annotation text")
+        self.text.setFixedHeight(96)
+        self.setFocusProxy(self.text)
+        self.kind, self.author = QLineEdit(placeholderText="Type"), QLineEdit(placeholderText="Author")
+        details = QHBoxLayout()
+        for widget in (self.kind, self.author):
+            named(widget, widget.placeholderText())
+            details.addWidget(widget)
+        finishing = QKeySequence("Ctrl+Enter").toString(QKeySequence.SequenceFormat.NativeText)
+        layout = QVBoxLayout(self)
+        layout.addWidget(self.text.tools)
+        layout.addWidget(self.text)
+        layout.addLayout(details)
+        layout.addWidget(self.only_here)
+        layout.addLayout(self._buttons(Label(f"{finishing} finishes", "muted", 0.88)))
+        self.delete.clicked.connect(self._delete)
+        actions.bind({"annotate": self.write_new, "edit_annotation": self._edit_current})
+
+    @property
+    def _state(self) -> tuple[annotations.Wording, bool]:
+        rich = self.text.rich()
+        wording = annotations.Wording("\n".join(plain_lines(rich)), self.kind.text(), self.author.text(), rich)
+        return wording, self.only_here.isChecked()
+
+    @property
+    def _has_draft(self) -> bool:
+        is_blank = self._element is None and not self._state[0].text
+        return not is_blank and self._state != self._opened_with
+
+    def _moment_of(self, place: Place | None) -> tuple[Element, float] | None:
+        """The nearest time that the recording plays it."""
+        timeline, now_s = self._session.timeline, self._session.heard_s
+        if not timeline or not timeline.recording:
+            return None
+        times_s = timeline.score_map.times_of(place) if place else []
+        return timeline.recording.element, min(times_s, key=lambda seconds: abs(seconds - now_s), default=now_s)
+
+    def write_new(self) -> None:
+        edition, position, selection = self._session.edition, self._session.position, self._selection
+        if not edition or not self._may_open():
+            return
+        if len(selection.spans) == 1 and not selection.music:
+            self.edit_annotation(selection.spans[0].annotation)
+            return
+        if passage := selection.music_passage():
+            is_a_stretch = selection.passage or (
+                len(passage.bars) > 1
+                and len(selection.music) == len(passage.bars)
+                and selection.music[0].tag == "measure"
+            )
+            homes = _Homes(
+                passage.start, self._moment_of(passage.start), tuple(selection.music), passage if is_a_stretch else None
+            )
+        elif position:
+            place = Place(position.bar, position.quarters)
+            is_on_beats = edition.score.has_notes and edition.score.bars[place.bar].measured
+            homes = _Homes(
+                as_start(edition.score, nearest_beat(edition.score, place)) if is_on_beats else Place(place.bar),
+                self._moment_of(None),
+            )
+        else:
+            moment = self._moment_of(None)
+            homes = _Homes(Place(0) if edition.score.bars and not moment else None, moment)
+        if homes.place or homes.moment:
+            self._open(None, annotations.Wording("", "", self._settings.text("author"), ()), homes, not homes.place)
+
+    def _edit_current(self) -> None:
+        cues = self._session.timeline.cues if self._session.timeline else []
+        passed = [cue for cue in cues if cue.seconds <= self._session.seconds + 1e-3]
+        if cues:
+            self.edit(passed[-1] if passed else cues[0])
+
+    def edit(self, cue: Cue) -> None:
+        self.edit_annotation(cue.annotation)
+
+    def edit_annotation(self, annotation: Annotation) -> None:
+        edition = self._session.edition
+        if not edition or not self._may_open():
+            return
+        placed = next((one for one in edition.annotations if one.annotation.element is annotation.element), None)
+        if not placed:
+            return
+        place, annotation = placed.place, placed.annotation
+        firings = (
+            (one, cue) for one in edition.timelines for cue in one.cues if cue.annotation.element is annotation.element
+        )
+        for timeline, cue in firings if placed.timed else ():
+            if position := timeline.score_map.position(cue.seconds):
+                place = as_start(edition.score, nearest_beat(edition.score, Place(position.bar, position.quarters)))
+        wording = annotations.Wording(annotation.paragraphs, annotation.type, annotation.author, annotation.rich)
+        is_movable = annotation.is_in_music and place and not placed.span
+        self._open(
+            annotation.element, wording, _Homes(place, self._moment_of(place) if is_movable else None), placed.timed
+        )
+
+    def _open(self, element: Element | None, wording: annotations.Wording, homes: _Homes, only_here: bool) -> None:
+        self._element, self._homes = element, homes
+        self.text.set_rich(wording.rich or ())
+        self.kind.setText(wording.type)
+        self.author.setText(wording.author)
+        self.only_here.setChecked(only_here)
+        self.only_here.setVisible(bool(homes.moment))
+        self.only_here.setEnabled(bool(homes.place))
+        self._opened_with = self._state
+        self.delete.setVisible(element is not None)
+        self._show_near(homes.place)
+
+    def _apply(self, edition: Edition) -> None:
+        (wording, only_here), (place, moment, _, _) = self._state, self._homes
+        if self._element is None:
+            self._element = self._add(edition, wording, only_here)
+            self._settings.set("author", wording.author)
+            self._selection.set_music([])
+        elif not edition.document.contains(self._element):
+            raise PlayerError("this annotation has been deleted; copy the text and press Cancel")
+        else:
+            with edition.history.step("Edit annotation"):
+                is_reworded = wording.rich != self._opened_with[0].rich
+                own = edition.writings.placed(self._element).annotation
+                annotations.edit_annotation(
+                    edition, self._element, wording if is_reworded else wording._replace(text=own.paragraphs, rich=None)
+                )
+                if only_here and moment and not self._opened_with[1]:
+                    annotations.move_to_recording(edition, self._element, *moment)
+                elif place and not only_here and self._opened_with[1]:
+                    annotations.move_to_score(edition, self._element, place)
+        self._opened_with = self._state
+        self.delete.show()
+
+    def _add(self, edition: Edition, wording: annotations.Wording, only_here: bool) -> Element:
+        place, moment, music, passage = self._homes
+        if only_here and moment:
+            return annotations.annotate_moments(edition, moment[0], [(moment[1], wording)])[0]
+        if passage and edition.score.bars[passage.start.bar].measured:
+            return annotations.annotate_passage(edition, passage, wording)
+        assert place
+        if music or not edition.score.bars[place.bar].measured:
+            return annotations.annotate_music(edition, music or [edition.score.bars[place.bar].element], wording)
+        return annotations.annotate_place(edition, place, wording)
+
+    def _delete(self) -> None:
+        if (element := self._element) is not None:
+            self._session.edit(lambda edition: annotations.delete_annotation(edition, element))
+        self._close()
+
+    def _leave(self) -> None:
+        if self.text.address.isVisible():
+            self.text.setFocus()
+            self.text.address.hide()
+        elif self._has_draft:
+            question = "Keep this annotation?" if self._element is None else "Keep your changes to this annotation?"
+            ask(self.window(), question, ("Keep it", self.commit), ("Discard", self._close), escape="Go on typing")
+        else:
+            self._close()
+
+    def _enter(self, event: QKeyEvent) -> None:
+        if event.modifiers() & Qt.KeyboardModifier.ControlModifier:
+            self.commit()
+        elif not self.text.address.hasFocus():
+            (self.author if self.focusWidget() is self.kind else self.text).setFocus()
