@@ -12,7 +12,8 @@ from tests.builders import mei
 
 def minuet_text():
     """The demo's notes, without its recordings and annotations."""
-    return re.sub(r"<(performance|notesStmt|annot)\b.*?</\1>", "", DEMO.read_text(encoding="utf-8"), flags=re.DOTALL)
+    text = re.sub(r"<annot\b[^>]*/>", "", DEMO.read_text(encoding="utf-8"))
+    return re.sub(r"<(performance|notesStmt|annot|harm)\b.*?</\1>", "", text, flags=re.DOTALL)
 
 
 def print_score(text, path):

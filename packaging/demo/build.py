@@ -1,11 +1,14 @@
-"""Writes resources/demo/. Needs FluidSynth and the MuseScore General SoundFont (MIT licence).
+"""Writes resources/demo/. The audio needs FluidSynth and the MuseScore General SoundFont (MIT licence).
 
-usage: packaging/run tool python packaging/demo/build.py SOUNDFONT
+usage: packaging/run tool python packaging/demo/build.py [SOUNDFONT]
+
+Without a SoundFont, only the MEI file is written.
 """
 
 import subprocess
 import sys
 import tempfile
+from collections.abc import Iterator
 from pathlib import Path
 
 import mido
@@ -13,7 +16,7 @@ import numpy as np
 import soundfile
 from lxml import etree
 from lxml.builder import ElementMaker
-from minuet import ANNOTATIONS, HALVES, PHRASES, Written, bars
+from minuet import ANNOTATIONS, CHORDS, SPANS, Written, bars
 from perform import STYLES, Performance, Style, perform
 
 from player.mei.xml import MEI_NAMESPACE, XML_ID, Element
@@ -59,15 +62,6 @@ def recording(style: Style, performance: Performance) -> Element:
     for seconds, notes in performance.onsets:
         targets = [f"m{bar_at[seconds]}", *notes] if seconds in bar_at else notes
         element.append(MEI.when(absolute=clock(seconds), abstype="time", data=" ".join(f"#{t}" for t in targets)))
-    edges_s = [seconds for seconds, _ in performance.bars] + [performance.end_s - 1]
-
-    def clip(label: str, kind: str, first: int, count: int) -> Element:
-        span = {"begin": clock(edges_s[first]), "end": clock(edges_s[first + count])}
-        return MEI.clip({"label": label, "type": kind, **span, "startid": f"#m{performance.bars[first][1]}"})
-
-    for index, half in enumerate(style.halves):
-        element.append(clip(half + ", repeat" * (half in style.halves[:index]), "section", 16 * index, 16))
-        element.extend(clip(PHRASES[HALVES[half][n]], "phrase", 16 * index + n, 8) for n in (0, 8))
     return element
 
 
@@ -99,11 +93,23 @@ def measure(number: int) -> Element:
             (layer if beam is None else beam).append(event(note, number))
         element.append(MEI.staff(layer, n=str(staff)))
     element.extend(MEI.mordent(startid=f"#{n.id}", staff="1", form="lower") for n in bars("r")[number] if n.mordent)
+    element.extend(analysis(number))
+    return element
+
+
+def analysis(number: int) -> Iterator[Element]:
+    for beat, label in enumerate(CHORDS.get(number, "").split(), 1):
+        if label != "-":
+            yield MEI.harm(label, staff="2", tstamp=str(beat), place="below")
+    for layer, label, (bar, beat), (last_bar, end_beat) in SPANS:
+        if bar == number:
+            extent = {"tstamp": str(beat), "tstamp2": f"{last_bar - bar}m+{end_beat}"}
+            yield MEI.annot({"type": layer, "label": label} | extent | ({"staff": "1"} if layer == "motif" else {}))
     for bar, beat, kind, marked, text in ANNOTATIONS:
         if bar == number:
             place = {"tstamp": str(beat), "staff": "1", "plist": " ".join(f"#n{name}" for name in marked.split())}
-            element.append(MEI.annot({XML_ID: f"annot{bar}", "type": kind, "resp": "#authors"} | place, MEI.p(text)))
-    return element
+            runs = (MEI.rend(run, fontstyle="italic") if n % 2 else run for n, run in enumerate(text.split("*")))
+            yield MEI.annot({XML_ID: f"annot{bar}", "type": kind, "resp": "#authors"} | place, MEI.p(*runs))
 
 
 def document(performances: list[Performance]) -> Element:
@@ -113,7 +119,7 @@ def document(performances: list[Performance]) -> Element:
         MEI.respStmt(MEI.corpName({XML_ID: "authors", "role": "encoder"}, "mei-player")),
     )
     origin = "BWV Anh. 114, from the 1725 Notebook for Anna Magdalena Bach. The music is in the public domain. "
-    origin += "The encoding and annotations are model-written and were not collated with the manuscript."
+    origin += "The encoding and analysis are model-written and were not collated with the manuscript."
     notes = [MEI.annot(origin), *(MEI.annot({XML_ID: f"about-{s.id}"}, s.description) for s in STYLES)]
     staves = [
         MEI.staffDef({"n": n, "lines": "5", "clef.shape": shape, "clef.line": line})
@@ -135,8 +141,9 @@ def document(performances: list[Performance]) -> Element:
 
 def main() -> None:
     performances = [perform(style) for style in STYLES]
-    for style, performance in zip(STYLES, performances, strict=True):
-        render(style, performance, sys.argv[1])
+    if sys.argv[1:]:
+        for style, performance in zip(STYLES, performances, strict=True):
+            render(style, performance, sys.argv[1])
     text = etree.tostring(document(performances), encoding="UTF-8", xml_declaration=True, pretty_print=True)
     (FOLDER / "minuet.mei").write_bytes(text)
 

@@ -24,22 +24,37 @@ g3/4 d3/4 g2/4
 """
 
 HALVES = {"A": range(1, 17), "B": range(17, 33)}
-PHRASES = {1: "Question", 9: "Answer", 17: "To D major", 25: "Home to G"}
 
-# Bar, beat, type, the notes to mark, text. A note is named by bar, hand and count.
+# Layer, label, the bar and beat where it begins, and those where it stops. Beat 4 is the barline.
+SPANS = [
+    ("form", "A", (1, 1), (16, 4)),
+    ("form", "B", (17, 1), (32, 4)),
+    ("form", "Question", (1, 1), (8, 4)),
+    ("form", "Answer", (9, 1), (16, 4)),
+    ("form", "To D major", (17, 1), (24, 4)),
+    ("form", "Home to G", (25, 1), (32, 4)),
+    ("key", "D major", (20, 1), (24, 3)),
+    ("cadence", "half cadence", (7, 1), (8, 4)),
+    ("cadence", "perfect cadence", (15, 1), (16, 4)),
+    ("cadence", "perfect cadence", (23, 1), (24, 3)),
+    ("cadence", "perfect cadence", (31, 1), (32, 4)),
+    ("motif", "x", (1, 1), (1, 4)),
+    ("motif", "x", (3, 1), (3, 4)),
+    ("motif", "x", (9, 1), (9, 4)),
+    ("motif", "x", (11, 1), (11, 4)),
+]
+
+# A label for each beat of a bar. `-` is none.
+CHORDS = {1: "G:I", 2: "I6", 3: "IV", 4: "I6", 5: "ii", 6: "I", 7: "V I6 I", 8: "V - V42", 15: "ii6 I64 V", 16: "I"}
+
+# Bar, beat, type, the notes to mark, text. A note is named by bar, hand and count. `*` encloses italics.
 ANNOTATIONS = [
-    (
-        1,
-        1,
-        "melody",
-        "1r1 1r2 1r3 1r4 1r5",
-        "A quarter and four eighths: the melody has this rhythm in 13 of its 32 bars.",
-    ),
-    (5, 1, "melody", "5r1 6r1 7r1", "A sequence: bar 6 is bar 5 again, one step lower."),
+    (1, 1, "melody", "1r1", "A quarter and four eighths: the melody has this rhythm in 13 of its 32 bars."),
+    (5, 1, "melody", "5r1 6r1 7r1", "A *sequence*: bar 6 is bar 5 again, one step lower."),
     (8, 1, "harmony", "8r2 8l1", "Half cadence. The phrase stops on the dominant, D, and waits for an answer."),
     (15, 1, "harmony", "15l1 15l2 16l1", "The bass goes C, D, G: a perfect cadence closes the first half."),
-    (20, 1, "harmony", "20r1 20r3", "C sharp is new. It is the leading note of D major, where the music is heading."),
-    (24, 3, "harmony", "24l3", "C natural in the bass turns D back into the dominant of G."),
+    (20, 1, "harmony", "20r1 20r3", "C♯ is new. It is the *leading note* of D major, where the music is heading."),
+    (24, 3, "harmony", "24l3", "C♮ in the bass turns D back into the dominant of G."),
     (29, 1, "melody", "29r1 29r2 29r3 29r4 29r5 29r6", "The scale of bar 21 again, a fifth lower, now leading home."),
 ]
 

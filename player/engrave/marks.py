@@ -96,6 +96,20 @@ def _is_small(box: Box) -> bool:
     return max(box.right - box.left, box.bottom - box.top) < 9 * STAFF_SPACE
 
 
+def _packed(lanes: list[list[ScoreSpan]]) -> list[list[ScoreSpan]]:
+    """Lanes share a row where their spans are a bar apart, which leaves room for labels. The form has its own."""
+    rows = lanes[:1]
+    for lane in lanes[1:]:
+        pairs = ((one.passage, other.passage) for one in lane for other in rows[-1])
+        if rows[-1][0].layer != FORM and all(
+            a.start.bar > b.end.bar + 1 or b.start.bar > a.end.bar + 1 for a, b in pairs
+        ):
+            rows[-1] = sorted(rows[-1] + lane, key=lambda span: span.passage.start)
+        else:
+            rows.append(lane)
+    return rows
+
+
 def span_colour(span: ScoreSpan) -> str:
     return label_colour(span.label) if span.label else ANNOTATION_COLOUR
 
@@ -109,7 +123,7 @@ class Marking:
         self._chords: list[ChordLabel] = []
         self._markers: list[Marker] = []
         for start, end in line.stretches if analysis else ():
-            self._lanes += [(spans, start, end) for spans in analysis.lanes_between(start, end)]
+            self._lanes += [(spans, start, end) for spans in _packed(analysis.lanes_between(start, end))]
             self._chords += analysis.chords_between(start, end)
             self._markers += analysis.markers_between(start, end)
         self._rows = sorted({chord.row for chord in self._chords}, key=lambda row: (row[1].zfill(9), row[2]))

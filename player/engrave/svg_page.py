@@ -103,7 +103,7 @@ class PageReader:
             [self._slice(start, width, height) for start in range(0, len(self._shapes), _SHAPES_PER_SLICE)],
             self._texts,
             _union(self._staves) if self._staves else Box(0, 0, width, height),
-            self._bars,
+            dict(self._bars),
             {key: row for row, key in enumerate(self._boxes)},
             np.array(list(self._boxes.values()), dtype=np.float32).reshape(-1, 4),
             _union(self._inked) if self._inked else Box(0, 0, width, height),

@@ -1,4 +1,4 @@
-"""One audio file for each clip."""
+"""One audio file for each clip; where there are none, for each section."""
 
 import os
 from collections.abc import Callable, Iterator
@@ -17,7 +17,8 @@ from player.base.kinds import FileKind
 from player.base.media import Take
 from player.base.problems import PlayerError
 from player.base.progress import Progress, no_progress, part_of
-from player.sync.timeline import Band, Timeline
+from player.mei.document import id_of
+from player.sync.timeline import Band, SpanBand, Timeline
 
 
 class FilesExistError(PlayerError):
@@ -35,11 +36,12 @@ def cut_clips(
     timeline: Timeline, folder: Destination, overwrite: bool = False, progress: Progress = no_progress
 ) -> list[Path]:
     """WAV files. From one lossless file, they hold its very samples."""
-    bands = [band for band in timeline.bands if _takes_in(timeline, band)]
+    bands = [band for band in timeline.bands or timeline.sections if _takes_in(timeline, band)]
     if not bands:
         raise PlayerError(f'"{timeline.name}" has no clips with audio to cut')
     digits = max(2, len(str(len(bands))))
-    names = [f"{n:0{digits}} {safe_name(b.clip.label or b.clip.id or '', 'clip')}.wav" for n, b in enumerate(bands, 1)]
+    stems = [safe_name(band.label or id_of(band.element) or "", "clip") for band in bands]
+    names = [f"{n:0{digits}} {stem}.wav" for n, stem in enumerate(stems, 1)]
     files = [replace(folder, path=folder.path / name) for name in names]
     for file in files:
         file.check(FileKind.WAV)
@@ -61,12 +63,12 @@ def cut_clips(
     return [file.path for file in files]
 
 
-def _takes_in(timeline: Timeline, band: Band) -> list[Take]:
+def _takes_in(timeline: Timeline, band: Band | SpanBand) -> list[Take]:
     return [take for take in timeline.takes if take.begin_s < band.end_s - 1e-3 and take.end_s > band.begin_s + 1e-3]
 
 
 @contextmanager
-def _source(timeline: Timeline, band: Band, reader_of: Callable[[Take], Reader]) -> Iterator[_Source]:
+def _source(timeline: Timeline, band: Band | SpanBand, reader_of: Callable[[Take], Reader]) -> Iterator[_Source]:
     take, *others = _takes_in(timeline, band)
     rate_hz = take.media.rate_hz
     if others or band.begin_s < take.origin_s:

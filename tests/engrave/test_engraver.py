@@ -34,7 +34,7 @@ def test_text_keeps_its_lines_fonts_and_characters(edition_of):
     assert [("<Ré>", False, False)] in lines
     assert [("dolce\xa0", False, True), ("e", True, True)] in lines
     assert [("piano", False, True)] in lines
-    assert [line[0][0] for line in lines if not line[0][0].isdigit()] == ["<Ré>", "dolce\xa0", "piano", "Étude"]
+    assert [line[0][0] for line in lines if not line[0][0].isdigit()] == ["Étude", "<Ré>", "dolce\xa0", "piano"]
 
 
 def test_a_long_movement_shows_the_bars_in_view_first(edition_of):

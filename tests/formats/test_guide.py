@@ -129,7 +129,7 @@ def test_on_a_phone_it_fits_and_a_tap_seeks(page):
     try:
         wait(page, "pages[1].hidden")
         assert value(page, "document.documentElement.scrollWidth") == 390
-        page.find_elements("css selector", ".page:not([hidden]) > svg")[-1].click()
+        page.find_elements("css selector", ".page:not([hidden]) .system > svg")[-1].click()
         assert value(page, "now()") >= 4
     finally:
         page.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})

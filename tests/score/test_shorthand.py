@@ -42,7 +42,7 @@ def test_the_second_bar_sounds_like_the_first_and_is_drawn_so(edition_of, second
 
 def test_a_copied_note_has_its_own_place_on_the_page(edition_of):
     edition = edition_of(mei(FIRST + '<measure n="2" copyof="#m1"/>'))
-    (system,) = engrave_whole(edition.snapshot.data, 0, 1, 20_000, no_progress)[0].systems
+    _title, system = engrave_whole(edition.snapshot.data, 0, 1, 20_000, no_progress)[0].systems
     lefts = [system.box(event.key).left for one in edition.score.bars for event in one.events]
     assert lefts == sorted(set(lefts))
 

@@ -1,7 +1,7 @@
 """Real mouse and key events, in the timeline's and the score's own terms."""
 
 from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
-from PySide6.QtGui import QDropEvent, QKeySequence, QMouseEvent
+from PySide6.QtGui import QDropEvent, QKeySequence, QMouseEvent, QTextDocument
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QMessageBox
 
@@ -57,3 +57,9 @@ def drop(window, *paths):
 def answer(window, text):
     box = next(box for box in window.findChildren(QMessageBox) if box.isVisible())
     QTest.mouseClick(next(button for button in box.buttons() if button.text() == text), LEFT)
+
+
+def shown_text(label):
+    document = QTextDocument()
+    document.setHtml(label.text())
+    return document.toPlainText()

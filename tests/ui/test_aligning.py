@@ -54,7 +54,9 @@ def test_a_refusal_goes_when_another_recording_is_taken(show, qtbot, tmp_path):
 def test_a_dragged_barline_takes_annotations_along_and_offers_to_take_its_clip(show, qtbot):
     timing = points((0, "m1"), (8, "m5"), (14, "m8")) + '<clip label="B" begin="8" end="16" startid="#m5"/>'
     window = show(mei(None, recording(timing, 'end="16"')), at_s=9)
-    press("A", "X", "Ctrl+Return")
+    press("A", "X")
+    window.annotation_editor.only_here.click()
+    press("Ctrl+Return")
     drag(window, "bars", 8, 10, modifier=ALT)
     assert window.session.edition.score.place_name(window.session.timeline.cues[0].place) == "bar 4"
     qtbot.waitUntil(lambda: "strayed" in window.notices.texts)

@@ -7,6 +7,7 @@ from player.ui.engraved import fonts
 from player.ui.score import scrolling
 from player.ui.score.popups import MAX_CARDS
 from tests.builders import bar, bars, mei, movement, points, recording
+from tests.ui.gestures import shown_text
 
 REPEATED = mei(bars(1, 8, {4: 'right="rptend"'}), recording(points((0, "m1"), (8, "m1"), (16, "m5"))))
 LONG = mei(bars(1, 120))
@@ -102,9 +103,9 @@ def test_coinciding_annotations_stack_clear_of_the_sounding_bar(show, qtbot):
     rects = [bar_rect(window, 2), *(QRectF(card.geometry()) for card in cards)]
     assert not any(one.intersects(other) for n, one in enumerate(rects) for other in rects[:n])
     assert QApplication.focusWidget() is focus
-    assert (cards[0].body.text(), cards[0].body.textFormat()) == ("<h1>Listen</h1> 0", Qt.TextFormat.PlainText)
+    assert shown_text(cards[0].body) == "<h1>Listen</h1> 0"
     qtbot.mouseClick(cards[0], Qt.MouseButton.LeftButton)
-    assert cards[-1].body.text().endswith(str(MAX_CARDS))
+    assert shown_text(cards[-1].body).endswith(str(MAX_CARDS))
 
 
 def test_a_seek_past_an_annotation_shows_nothing_and_going_back_arms_it(show, qtbot):
@@ -125,6 +126,7 @@ def test_a_movement_that_cannot_be_engraved_says_so_beside_the_others(show):
         mei(body=movement(bars(1, 2)) + "<mdiv><score><section><measure/></section></score></mdiv>" + movement(bar(3)))
     )
     assert ["cannot be engraved" in row.text for row in window.score.page.strips if not row.is_heading] == [
+        False,
         False,
         True,
         False,

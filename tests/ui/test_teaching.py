@@ -33,7 +33,7 @@ def test_a_clicker_steps_through_sections_and_no_key_edits(presenting, qtbot):
     assert presenting.docks["timeline"].isVisible()
     assert not presenting.isFullScreen()
     qtbot.waitUntil(presenting.isActiveWindow)
-    qtbot.keyClicks(presenting.score, "n")
+    qtbot.keyClicks(presenting.score, "m")
     assert presenting.session.edition.is_modified
 
 
@@ -97,6 +97,7 @@ def test_the_handout_has_the_score_its_mark_and_the_annotation(qapp, write, tmp_
         text, pixels = page.get_textpage().get_text_bounded(), page.render(2).to_numpy()[..., :3].astype(int)
     assert "Bar 2 · 0:01 · harmony A <b>cadence" in " ".join(text.split())
     is_staff_line = (pixels.mean(axis=2) < 230).mean(axis=1) > 0.25
+    is_staff_line &= (np.ptp(pixels, axis=2) > 10).mean(axis=1) < 0.1  # not the form diagram
     assert np.count_nonzero(np.diff(is_staff_line.astype(int)) == 1) == 5
     coloured_rows = np.flatnonzero((np.ptp(pixels, axis=2) > 80).any(axis=1))
     staff_rows = np.flatnonzero(is_staff_line)

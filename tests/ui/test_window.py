@@ -17,7 +17,7 @@ from player.ui.common import theme
 from player.ui.common.actions import COMMANDS
 from player.ui.common.dialogs import GoToBarDialog
 from tests.builders import bars, mei, points, recording, write_silence
-from tests.ui.gestures import LEFT, drop
+from tests.ui.gestures import LEFT, drop, shown_text
 
 MISSING_AUDIO = mei(None, recording('<avFile target="gone.wav"/>' + points((0, "m1"), (2, "m2"))))
 
@@ -112,7 +112,7 @@ def test_a_bad_file_is_named_and_the_open_one_stays(show, qtbot, write):
 def test_a_file_without_a_score_still_plays_and_annotates(show, qtbot):
     head = '<notesStmt><annot when="#t">Applause</annot></notesStmt>'
     window = show(mei(None, recording('<when xml:id="t" absolute="0.1"/>'), body="", head=head), play=True)
-    qtbot.waitUntil(lambda: [card.body.text() for card in window.score.popups.cards] == ["Applause"])
+    qtbot.waitUntil(lambda: [shown_text(card.body) for card in window.score.popups.cards] == ["Applause"])
 
 
 def test_layout_theme_and_recent_files_are_remembered(show, new_window, qtbot):

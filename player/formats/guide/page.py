@@ -14,7 +14,7 @@ from player.base.colours import label_colour
 from player.base.problems import PlayerError
 from player.base.progress import Progress, part_of
 from player.engrave.cursor import cursor_stops
-from player.engrave.fonts import font_files
+from player.engrave.fonts import TEXT_FONT, font_css
 from player.engrave.systems import MUSIC_FONT, System
 from player.formats.guide.excerpts import RATE_HZ, Excerpts, excerpts_of, mp3_of, section_id
 from player.formats.guide.scores import engraved_score, printed_score
@@ -171,7 +171,7 @@ def guide_html(
         title=html.escape(music.title),
         composer=html.escape(music.composer),
         style=style + shown.style,
-        music_font=base64.b64encode(font_files(MUSIC_FONT)[0]).decode(),
+        fonts=font_css(MUSIC_FONT) + font_css(TEXT_FONT),
         glyphs=shown.glyphs,
         narrow=shown.pages[0],
         wide=shown.pages[1],

@@ -6,7 +6,7 @@ from importlib.util import find_spec
 from PySide6.QtCore import QPointF
 from PySide6.QtGui import QColor, QFont, QFontDatabase, QFontMetricsF, QPainter, QPainterPath
 
-from player.engrave.fonts import as_truetype, font_files
+from player.engrave.fonts import TEXT_FONT, as_truetype, font_files
 from player.engrave.systems import MUSIC_FONT, TextLine, TextRun
 
 _EM_PX = 200
@@ -25,7 +25,7 @@ def family(name: str) -> str:
 
 def text_font(bold: bool = False, italic: bool = False, first_family: str = "") -> QFont:
     font = QFont()
-    families = [family("Liberation"), family(MUSIC_FONT)]
+    families = [family(TEXT_FONT), family(MUSIC_FONT)]
     if first_family in _SMUFL_FONTS:
         families.insert(0, family(first_family))
         bold = italic = False
