@@ -3,18 +3,14 @@
 import statistics
 import time
 
-import numpy as np
-import soundfile
-
 from benchmarks.common import open_settled, quartet_with, report, run_for, run_until, scratch_window, stalls_ms
+from benchmarks.tone import breaks_in, write_tone
 from tests.speaker import RATE_HZ, Speaker
 
 
 def main() -> None:
     with Speaker() as speaker, scratch_window(speaker) as (window, folder):
-        with soundfile.SoundFile(folder / "tone.flac", "w", 44_100, 2) as file:
-            for _ in range(1640):
-                file.write(np.tile(0.5 * np.sin(2 * np.pi * 440 * np.arange(44_100) / 44_100)[:, None], 2))
+        write_tone(folder / "tone.flac", 1640)
         open_settled(window, quartet_with(folder, "tone.flac", 20_000))
         repaints_ms = []
         for zoom in [1.25] * 25 + [0.8] * 25:
@@ -39,11 +35,8 @@ def main() -> None:
                 run_for(0.3)
                 run_until(lambda: window.score.is_settled)
         tone = speaker.samples()[first:, 0]
-        # A steady tone obeys this recurrence; a gap or a skip breaks it.
-        residue = tone[2:] - 2 * np.cos(2 * np.pi * 440 / RATE_HZ) * tone[1:-1] + tone[:-2]
-        assert tone.std() > 0.3
         report("Sound recorded during three reflows", len(tone) / RATE_HZ, "s")
-        report("Breaks in it", np.count_nonzero(np.abs(residue) > 0.005), "", 0)
+        report("Breaks in it", breaks_in(tone), "", 0)
         report("Longest stall of the window", max(gaps), "ms", 50)
 
 

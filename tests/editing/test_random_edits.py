@@ -6,12 +6,15 @@ from contextlib import suppress
 import pytest
 
 import player
+from player.editing.annotations import Wording, edit_annotation
+from player.mei.richtext import Styled, TextStyle, tidy
 from player.project.edition import Edition
 from player.project.report import describe
 from tests.builders import CORPUS, bars, mei, needs_corpus, recording, write_silence
 from tests.validity import needs_jing, schema_errors
 
 WORDS = ["Thème", "a & b", "<i>", 'say "so"', "it's", "日本", "  two  words ", "𝄞", "x\x07y"]
+STYLES = [TextStyle(), TextStyle(italic=True), TextStyle(True, True, "https://example.org/?a=1&b=2")]
 ANNOTATIONS = {2: '<annot xml:id="old" when="#a"><p>Very <rend fontstyle="italic">soft</rend> here</p></annot>'}
 MODERN = """
   <avFile target="a.wav"/> <!-- the master -->
@@ -45,6 +48,9 @@ def edit_at_random(piece, chance, audio):
     def place():
         return chance.choice([chance.choice(piece.bars), f"m{chance.randint(1, 8)}n2"])
 
+    def where():
+        return chance.choice([place(), (chance.choice(piece.bars), chance.choice([1, 2, 3.5, 5]))])
+
     one = chance.choice(piece.recordings or [piece.add_recording(audio)])
     edits = [
         lambda: one.add_clip(*sorted((time(), time())), word()),
@@ -52,6 +58,10 @@ def edit_at_random(piece, chance, audio):
         lambda: one.add_point(time(), place(), word()),
         lambda: one.annotate(time(), word(), type=chance.choice(["", "a b"]), author=chance.choice(["", word()])),
         lambda: piece.annotate([place(), place()], word()),
+        lambda: piece.add_span(where(), where(), word(), layer=chance.choice(["form", "motif", "my own"])),
+        lambda: piece.add_span(piece.bars[chance.randint(0, 3)], where(), word(), staves=[1] * chance.randint(0, 1)),
+        lambda: piece.add_chord(where(), chance.choice(["V65", word()])),
+        lambda: chance.choice([one.clips_to_spans, one.spans_to_clips])(),
         lambda: chance.choice([piece.undo, piece.redo])(),
         lambda: chance.choice([lambda: piece.add_recording(audio, word()), one.delete, lambda: one.add_take(audio)])(),
     ]
@@ -76,19 +86,33 @@ def edit_at_random(piece, chance, audio):
     if annotations := piece.annotations:
         annotation = chance.choice(annotations)
         edits += [lambda: annotation.edit(f"{annotation.text[3:]} {word()}", author=word()), annotation.delete]
+        runs = [Styled(word() + n * " ", chance.choice(STYLES)) for n in (1, 1, 0)]
+        wording = Wording("".join(run.text for run in runs), annotation.type, "", (tidy(runs),))
+        edits += [lambda: edit_annotation(piece._edition, annotation._element, wording)]
+    if spans := piece.spans:
+        span = chance.choice(spans)
+        edits += [
+            lambda: span.move(**{chance.choice(["start", "end"]): where()}),
+            lambda: span.split(where()),
+            lambda: span.merge(chance.choice(spans)),
+            lambda: setattr(span, chance.choice(["label", "layer"]), word()),
+        ]
+    if chords := piece.chords:
+        edits += [lambda: setattr(chance.choice(chords), "text", chance.choice(["", "Bb", word()]))]
     with suppress(player.PlayerError):
         chance.choice(edits)()
 
 
 def timelines(edition):
-    return describe(edition, edition.choose(None), [])["recordings"]
+    report = describe(edition, edition.choose(None), [])
+    return report["recordings"], report["spans"], report["chords"], [one.annotation.rich for one in edition.annotations]
 
 
 def edited_copy(tmp_path, data, seed):
     audio, path = write_silence(tmp_path / "a.wav", 26), tmp_path / f"{seed}.mei"
     path.write_bytes(data)
     piece, chance = player.open(path), random.Random(seed)
-    for _ in range(40):
+    for _ in range(60):
         edit_at_random(piece, chance, audio)
         if chance.random() < 0.1:
             piece.save()

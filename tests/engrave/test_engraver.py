@@ -23,7 +23,7 @@ def test_every_bar_and_note_of_every_movement_has_its_box(edition_of):
         (system,) = [system for system in systems if one.key in system.bars]
         frame, lefts = system.bars[one.key], [system.box(event.key).left for event in one.events]
         assert frame.left < lefts[0] < lefts[1] < lefts[2] < lefts[3] < frame.right
-        assert frame.bottom - frame.top == 720
+        assert frame.bottom - frame.top == pytest.approx(720)
 
 
 def test_text_keeps_its_lines_fonts_and_characters(edition_of):

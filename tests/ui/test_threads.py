@@ -14,7 +14,7 @@ from player.ui.teaching.handout import Handout
 
 def guide(edition, path):
     music, timelines = edition.snapshot, [edition.timelines[0]]
-    clip = timelines[0].clips[0].label
+    clip = timelines[0].sections[0].label
     return lambda: guide_html(music, None, choose_excerpts(timelines, [clip]), True, None, no_progress).split(
         'class="sound"'
     )[0]

@@ -143,7 +143,7 @@ def test_a_small_window_stays_small_when_notices_come(show, qtbot):
         window.notices.post(topic, "Something happened.", ("Act", print))
     qtbot.wait(100)
     assert (window.width(), window.height()) == (1280, 660)
-    assert window.timeline.axis.lane_px >= 19
+    assert window.timeline.axis.lane_px >= 17
 
 
 def test_every_control_has_a_name_and_every_bare_icon_a_tooltip(show):

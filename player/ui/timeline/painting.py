@@ -1,6 +1,8 @@
 """Draws the rows of the timeline. The cost follows the view's width, not the number of points."""
 
 import math
+from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,7 +12,7 @@ from PySide6.QtGui import QBrush, QPainter, QPen, QPolygonF
 from player.base.clock import clock_text
 from player.base.colours import label_colour
 from player.score.score import Score
-from player.sync.timeline import Timeline
+from player.sync.timeline import Band, SpanBand, Timeline
 from player.ui.common import theme
 from player.ui.common.theme import colour
 from player.ui.timeline.geometry import Geometry
@@ -18,6 +20,12 @@ from player.ui.timeline.geometry import Geometry
 _TICKS_S = (0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600)
 _TICK_SPACING_PX = 80
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
+_SLIVER_PX = 7
+
+
+class _Sliver(NamedTuple):
+    first: Band | SpanBand
+    end_s: float
 
 
 def paint_times(painter: QPainter, geometry: Geometry) -> None:
@@ -83,21 +91,24 @@ def paint_bars(painter: QPainter, geometry: Geometry, timeline: Timeline, score:
 
 def paint_clips(painter: QPainter, geometry: Geometry, timeline: Timeline) -> None:
     """And spans."""
-    drawn_to_s: dict[int, float] = {}
+    slivers: dict[int, list[_Sliver]] = {}
     if not timeline.all_bands and (timeline.recording or timeline.score_map.passes):
         painter.setPen(colour(theme.current().muted, 0.85))
         painter.drawText(geometry.clips, Qt.AlignmentFlag.AlignCenter, "Drag along here to mark a section")
+    pixel_s = 1 / geometry.px_per_s
     for band in timeline.all_bands:
-        if band.end_s < geometry.first_s or band.begin_s > geometry.last_s:
+        begin_s, end_s = band.begin_s, band.end_s
+        if end_s < geometry.first_s or begin_s > geometry.last_s:
             continue
-        # Thousands may share a few pixels.
-        if 0 <= drawn_to_s.get(band.lane, -math.inf) - band.end_s < 6 / geometry.px_per_s > band.end_s - band.begin_s:
+        if end_s - begin_s < _SLIVER_PX * pixel_s:
+            # Thousands may share a few pixels. Those that touch are drawn as one, in the colour of the first.
+            run = slivers.get(band.lane)
+            if run and -pixel_s < begin_s - run[-1].end_s < 2 * pixel_s:
+                run[-1] = _Sliver(run[-1].first, end_s)
+            else:
+                slivers.setdefault(band.lane, []).append(_Sliver(band, end_s))
             continue
         rect, name = geometry.band(band), label_colour(band.label)
-        drawn_to_s[band.lane] = geometry.seconds(rect.right())
-        if rect.width() < 6:
-            painter.fillRect(rect, colour(name, 0.6))
-            continue
         painter.setPen(QPen(colour(name, 0.85), 1))
         painter.setBrush(colour(name, 0.24))
         painter.drawRoundedRect(rect.adjusted(1, 0.5, -1, -0.5), 4, 4)
@@ -106,6 +117,10 @@ def paint_clips(painter: QPainter, geometry: Geometry, timeline: Timeline) -> No
             painter.setPen(colour(theme.current().text))
             text = painter.fontMetrics().elidedText(band.label, Qt.TextElideMode.ElideRight, int(room.width()))
             painter.drawText(room, _LEFT, text)
+    for first, end_s in chain.from_iterable(slivers.values()):
+        rect = geometry.band(first)
+        rect.setRight(max(rect.right(), geometry.x(end_s)))
+        painter.fillRect(rect, colour(label_colour(first.label), 0.6))
 
 
 def visible_columns(geometry: Geometry, times_s: NDArray[np.float64]) -> list[int]:

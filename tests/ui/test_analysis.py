@@ -1,0 +1,145 @@
+"""Writing an analysis with the mouse and keys."""
+
+import pytest
+from PySide6.QtCore import QMimeData, QPointF, QRectF, Qt
+from PySide6.QtGui import QMouseEvent
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
+
+from player.mei.richtext import Styled, TextStyle
+from player.score.model import Place
+from player.score.spans import Passage
+from player.ui.common.rich import html_of
+from tests.builders import bars, mei, points, recording
+from tests.ui.gestures import LEFT, PLAIN, click_score, drag, press, shown_text, type_text
+
+TIMED = recording(points((0, "m1"), (78, "m40")), 'end="80"')
+FORM = {
+    1: '<annot type="form" label="A" startid="#m1" endid="#m2"/>',
+    3: '<annot type="form" label="B" startid="#m3" endid="#m30"/>'
+    '<annot type="form" label="b" tstamp="1" tstamp2="1m+1"/>',
+}
+
+
+def drag_score(window, *spots):
+    view = window.score.viewport()
+    first, *others = (spot - window.score.origin for spot in spots)
+    QTest.mousePress(view, LEFT, PLAIN, first.toPoint())
+    for one in others:
+        QApplication.sendEvent(
+            view, QMouseEvent(QMouseEvent.Type.MouseMove, one, one, Qt.MouseButton.NoButton, LEFT, PLAIN)
+        )
+    QTest.mouseRelease(view, LEFT, PLAIN, others[-1].toPoint())
+
+
+def rect(window, key):
+    return window.score.page.element_rect(key)
+
+
+def spans(window):
+    return [(span.layer, span.label, span.passage) for span in window.session.edition.analysis.spans]
+
+
+def marks(window):
+    return list(window.score.marks.found_between(0, window.score.page.height))
+
+
+@pytest.mark.parametrize("recordings", [TIMED, ""])
+def test_drag_one_key_and_a_label_make_a_span(show, recordings):
+    window = show(mei(bars(1, 40), recordings))
+    drag_score(window, rect(window, "m1").topLeft() + QPointF(9, 2), rect(window, "m3").center())
+    press("N")
+    type_text("Theme")
+    press("Down", "Return")
+    drag_score(window, rect(window, "m4n2").center(), rect(window, "m4n3").center())
+    press("N")
+    type_text("x\r")
+    assert spans(window) == [
+        ("key", "Theme", Passage(Place(0), Place(2, 4))),
+        ("key", "x", Passage(Place(3, 1), Place(3, 3))),
+    ]
+
+
+def test_a_click_moves_nothing_so_that_shift_click_hits(show, qtbot):
+    window = show(mei(bars(1, 200), recording(points((0, "m1"), (398, "m200")))))
+    lowest = window.score.page.first_place(window.score.viewport().height() - 150).bar + 1
+    click_score(window, f"m{lowest}")
+    qtbot.wait(300)
+    assert window.score.origin.y() == 0
+    click_score(window, f"m{lowest + 2}", Qt.KeyboardModifier.ShiftModifier)
+    assert window.selection.music_passage().bars == range(lowest - 1, lowest + 2)
+
+
+def test_brackets_nest_go_on_over_line_breaks_and_cover_no_music(show):
+    window = show(mei(bars(1, 40, extra=FORM), TIMED))
+    brackets = {(one.drawn.subject.label, one.drawn.opens): one.rect for one in marks(window)}
+    assert brackets["B", True].bottom() <= brackets["b", True].top() < brackets["B", False].top()
+    music = [line.rect_of(line.line.system.ink) for line in window.score.marks.lines_between(0, 10_000)]
+    assert not any(one.rect.intersects(ink) for one in marks(window) for ink in music)
+    window.session.edit(lambda edition: edition.hide_layer("form", True))
+    assert (marks(window), window.session.timeline.span_bands, window.session.edition.is_modified) == ([], [], False)
+
+
+def test_an_edge_is_dragged_to_a_beat_on_the_score_and_the_timeline(show):
+    window = show(mei(bars(1, 40, extra=FORM), TIMED))
+    first = next(one.rect for one in marks(window) if one.drawn.subject.label == "A")
+    drag_score(window, QPointF(first.right() - 2, first.center().y()), rect(window, "m2n3").center() - QPointF(9, 0))
+    assert [one[2][:2] for one in spans(window) if one[1] in "AB"] == [
+        (Place(0), Place(1, 2)),
+        (Place(1, 2), Place(29, 4)),
+    ]
+    press("Ctrl+Z")
+    assert not window.session.edition.is_modified
+    drag(window, 0, 60, 55, 50.55)
+    assert spans(window)[1][2].end == Place(25, 1)
+
+
+def test_chords_are_typed_by_beat_and_bar_and_lit(show):
+    window = show(mei(bars(1, 40), TIMED))
+    press("Ctrl+K")
+    type_text("I  V65\tIV\r")
+    chords = window.session.edition.chords
+    assert [(one.text, one.place) for one in chords] == [("I", Place(0)), ("V65", Place(0, 2)), ("IV", Place(1))]
+    window.session.seek(1.6)
+    assert window.score.sounding.chords == (marks(window)[1].rect,)
+    QTest.mouseDClick(
+        window.score.viewport(), LEFT, PLAIN, (marks(window)[1].rect.center() - window.score.origin).toPoint()
+    )
+    press("Backspace", "Return")
+    assert [one.text for one in window.session.edition.chords] == ["I", "IV"]
+
+
+def test_typed_and_pasted_text_keeps_italics_bold_and_web_links_only(show):
+    window = show(mei(bars(1, 40), TIMED))
+    press("A", "Ctrl+I")
+    type_text("dolce")
+    press("Ctrl+I", "Ctrl+Shift+B", "Return")
+    pasted = QMimeData()
+    pasted.setHtml(
+        '<span style="color:red"><b>B</b><img src="a.png"><a href="file:///x">no</a><a href="https://example.org">yes</a></span>'
+    )
+    window.annotation_editor.text.insertFromMimeData(pasted)
+    press("Ctrl+Return")
+    assert window.session.edition.annotations[0].annotation.rich == (
+        (Styled("dolce", TextStyle(italic=True)), Styled("♭", TextStyle())),
+        (
+            Styled("B", TextStyle(bold=True)),
+            Styled("no", TextStyle()),
+            Styled("yes", TextStyle(link="https://example.org")),
+        ),
+    )
+
+
+def test_a_pop_up_shows_hostile_text_as_text_and_keeps_off_the_sounding_system(show, qtbot):
+    text = '<p>&lt;img src="a"&gt; <ref target="javascript:x">one</ref> <ref target="https://example.org/?a&amp;b">two</ref></p>'
+    window = show(mei(bars(1, 40, extra={2: f'<annot tstamp="1" tstamp2="2m+5">{text}</annot>'}), TIMED), at_s=1.9)
+    window.session.play()
+    qtbot.waitUntil(lambda: bool(window.score.popups.cards))
+    window.session.pause()
+    (card,) = window.score.popups.cards
+    assert shown_text(card.body) == '<img src="a"> one two (example.org)'
+    assert html_of(card.cue.annotation.rich).count("href=") == 1
+    strip = window.score.page.cursor(Place(1)).strip
+    assert (
+        not QRectF(card.geometry()).translated(window.score.origin).intersects(QRectF(0, strip.top, 9999, strip.height))
+    )
