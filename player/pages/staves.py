@@ -21,7 +21,7 @@ _BEND_COST = 0.12
 _SEED_STRIPS, _SEED_LEVEL = 5, 0.5
 """All five lines must be this clear over so many strips."""
 _LEAST_LENGTH_SPACES = 9
-_LEAST_UNBROKEN = 0.82
+_LEAST_UNBROKEN = 0.72
 """Of the five lines. Lines of text have more gaps than the most worn staff."""
 _MOST_STAVES = 120
 
