@@ -67,6 +67,8 @@ class Stretch(NamedTuple):
 
     moments: list[Timed]
     end_s: float
+    cents: int = 0
+    """From the written pitch to the one heard."""
 
 
 class NoMatchError(PlayerError):
@@ -112,7 +114,8 @@ def align(
             _SPLICE_TOLERANCE_S if inner else _CUT_TOLERANCE_S for inner in (count > 0, count < len(runs) - 1)
         ]
         stretches.append(_heard_part(music, timed, last_s, limits_s[count : count + 2], tolerances_s))
-    return [stretch for stretch in stretches if stretch.moments]
+    cents = round(100 * (shift + features.tuning_semitones))
+    return [stretch._replace(cents=cents) for stretch in stretches if stretch.moments]
 
 
 def _pins_in(run: Run, pins: Sequence[Pin]) -> list[Pin]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -50,6 +50,7 @@ class Features:
     onsets: Matrix
     quiet: Matrix
     """From 0 to 1 for each frame."""
+    tuning_semitones: float = 0.0
 
     def between(self, begin_s: float, end_s: float) -> "Features":
         rows = slice(first := round(self.frame(begin_s)), round(self.frame(end_s)))
@@ -135,7 +136,7 @@ def extract_features(takes: Sequence[Take], begin_s: float, end_s: float, progre
             for out, size, bank in zip((long, short), (_LONG, _SHORT), filters, strict=True):
                 power = _magnitudes(samples[(_LONG - size) // 2 :], size, _HOP)[:frames] ** 2
                 out[first : first + frames] = np.sqrt(power @ bank)
-    return _compressed(begin_s, long, short)
+    return replace(_compressed(begin_s, long, short), tuning_semitones=tuning)
 
 
 def _compressed(start_s: float, long: Matrix, short: Matrix) -> Features:

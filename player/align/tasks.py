@@ -16,8 +16,9 @@ from player.align.templates import moments_of, spectra
 from player.base.problems import PlayerError
 from player.base.progress import Progress, part_of
 from player.base.wording import counted
-from player.editing import points
+from player.editing import points, recordings
 from player.mei.performance import ALIGNED_TAG, DOUBTFUL_BELOW, Point
+from player.mei.pitch import transposition_text
 from player.mei.xml import Element
 from player.pages.facsimile import Facsimile
 from player.project.edition import Edition
@@ -35,6 +36,8 @@ _PINNED_REACH_S = 0.5
 _UNREADABLE_SHARE = 0.15
 """With more bars than this in doubt, a tapped recording is a better guide than the pages."""
 _LEAST_MODEL_PINS = 4
+_LEAST_CENTS = 10
+"""Nearer than this to the written pitch, nothing is noted in the file."""
 
 
 class Result(NamedTuple):
@@ -234,6 +237,9 @@ def write(task: AlignmentTask, result: Result) -> str:
     with edition.history.step("Align"):
         points.unanchor(edition, {p.element for p in present if gives_way(p)})
         points.add_points(edition, recording, wanted)
+        cents = result.stretches[0].cents if result.stretches and edition.score.has_notes else 0
+        if edition.score.has_notes and not task.corrections:
+            recordings.set_pitch(edition, recording, cents if abs(cents) >= _LEAST_CENTS else 0)
         edition.settle()
     bars = [one for stretch in result.stretches for one in stretch.moments if one.quarters == 0]
     doubts = sum(round(one.confidence, 2) < DOUBTFUL_BELOW for one in bars)
@@ -246,4 +252,5 @@ def write(task: AlignmentTask, result: Result) -> str:
         what += " again around the fixed points"
     if result.model:
         what += f' by the sound of "{result.model.name}"'
-    return f"{what}; {doubts or 'none'} doubtful."
+    key = transposition_text(cents, bool(edition.score.lyrics))
+    return f"{what}; {doubts or 'none'} doubtful." + f" It is {key}." * bool(key)

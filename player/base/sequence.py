@@ -1,6 +1,6 @@
 """Music as timed MIDI messages: what the synthesisers play and a MIDI file holds."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 DRUM_CHANNEL = 9
@@ -9,6 +9,8 @@ PROGRAM = -1
 """Stands in `Control.number` for a program change."""
 PITCH_BEND = -3
 """Stands there for the pitch wheel, whose value is from -8192 to 8191."""
+_BEND_PER_CENT = 8192 / 200
+"""At General MIDI's usual range of a tone."""
 
 
 class Tone(NamedTuple):
@@ -42,3 +44,16 @@ class MidiSequence:
     @property
     def end_s(self) -> float:
         return max((tone.end_s for tone in self.tones), default=0.0)
+
+    def transposed(self, cents: int) -> "MidiSequence":
+        """By semitones, and the rest with the pitch wheel. Drums stay."""
+        steps = round(cents / 100)
+        tones = [
+            tone if tone.channel == DRUM_CHANNEL else tone._replace(pitch=min(max(tone.pitch + steps, 0), 127))
+            for tone in self.tones
+        ]
+        bend = round((cents - 100 * steps) * _BEND_PER_CENT)
+        channels = sorted({tone.channel for tone in tones} - {DRUM_CHANNEL}) if bend else []
+        return replace(
+            self, tones=tones, controls=[Control(0.0, c, PITCH_BEND, bend, "") for c in channels] + self.controls
+        )

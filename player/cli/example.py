@@ -13,6 +13,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--bars", metavar="FIRST-LAST", required=True, help="such as 9-16")
     parser.add_argument("--movement", metavar="M", help="a number or a word of its name (default: the first)")
     shared.add_pages(parser)
+    shared.add_staves(parser)
     shared.add_output(parser, "OUT", "an .svg, .png or .pdf file")
 
 
@@ -25,7 +26,12 @@ def run(options: argparse.Namespace) -> int:
     if not edition.score.bars:
         raise PlayerError("it has no bars")
     movement = edition.score.choose_movement(options.movement) if options.movement else 0
-    example = Example(edition, bars_named(edition.score, options.bars, movement), shared.pages_of(edition, options))
+    example = Example(
+        edition,
+        bars_named(edition.score, options.bars, movement),
+        shared.pages_of(edition, options),
+        shared.setting_of(edition, options),
+    )
     headless_application()
     with shared.progress_line(options.output.name) as progress:
         example.write(edition.destination(options.output), progress)

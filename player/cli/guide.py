@@ -7,12 +7,14 @@ from player.base.kinds import FileKind
 from player.cli import options as shared
 from player.formats.guide.page import choose_excerpts, guide_html
 from player.project.edition import Edition
+from player.project.listening import Listening
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     shared.add_file(parser)
     shared.add_output(parser, "GUIDE.html", "the page to write")
     shared.add_pages(parser)
+    shared.add_staves(parser)
     parser.add_argument("--recording", metavar="R", action="append", default=[], help="only this one; may be repeated")
     parser.add_argument(
         "--clip", metavar="C", action="append", default=[], help="only this id or label; may be repeated"
@@ -24,13 +26,15 @@ def run(options: argparse.Namespace) -> int:
     destination = edition.destination(options.output)
     destination.check(FileKind.HTML)
     timelines = [*map(edition.choose, options.recording)] or edition.timelines or [edition.as_written]
+    setting = shared.setting_of(edition, options)
     with shared.progress_line(options.output.name) as progress:
         page = guide_html(
             edition.snapshot,
             shared.pages_of(edition, options),
             choose_excerpts(timelines, options.clip),
             bool(options.clip),
-            system_soundfont(),
+            Listening(system_soundfont(), setting.hidden),
+            setting,
             progress,
         )
     destination.write(FileKind.HTML, page.encode())

@@ -12,16 +12,19 @@ def configure(parser: argparse.ArgumentParser) -> None:
     shared.add_output(parser, "OUT.pdf", "the PDF to write")
     shared.add_recording(parser)
     shared.add_pages(parser)
+    shared.add_staves(parser)
+    parser.add_argument("--worksheet", action="store_true", help="print only the questions, with room for answers")
 
 
 def run(options: argparse.Namespace) -> int:
     with loading_qt():
         from player.ui.application import headless_application
-        from player.ui.teaching.handout import Handout
+        from player.ui.teaching.handout import Handout, HandoutOptions
 
     edition = Edition.open(options.file)
     headless_application()
     with shared.progress_line(options.output.name) as progress:
-        handout = Handout(edition, edition.choose(options.recording), shared.pages_of(edition, options))
+        chosen = HandoutOptions(setting=shared.setting_of(edition, options), is_worksheet=options.worksheet)
+        handout = Handout(edition, edition.choose(options.recording), shared.pages_of(edition, options), chosen)
         handout.write(edition.destination(options.output), progress)
     return 0

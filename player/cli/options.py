@@ -12,11 +12,13 @@ from player.base.kinds import FileKind
 from player.base.problems import PlayerError
 from player.base.progress import Progress
 from player.base.wording import counted
+from player.engrave.systems import AS_ENCODED, Setting
 from player.formats.marks import KINDS
 from player.mei.timevalues import TimeValueError, read_time
 from player.pages.facsimile import Facsimile
 from player.project.edition import Edition
 from player.project.saving import saves_as_zip
+from player.synth.ensemble import keys_of, read_ensemble, staves_named
 
 SCORE_HELP = "an MEI file, another kind of score, or a PDF"
 
@@ -85,3 +87,16 @@ def pages_of(edition: Edition, options: argparse.Namespace) -> Facsimile | None:
     if not 1 <= options.pages <= len(edition.facsimiles):
         raise PlayerError(f"the file has {counted(len(edition.facsimiles), 'printed source')}")
     return edition.facsimiles[int(options.pages) - 1]
+
+
+def add_staves(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--staves", metavar="LIST", help='only these families, names or numbers, such as "strings,horn"'
+    )
+
+
+def setting_of(edition: Edition, options: argparse.Namespace) -> Setting:
+    if options.staves is None:
+        return AS_ENCODED
+    ensemble = read_ensemble(edition.document, edition.score)
+    return Setting(hidden=keys_of(set(ensemble) - staves_named(ensemble, options.staves)))

@@ -9,6 +9,7 @@ from player.base.media import MediaInfo
 from player.base.problems import PlayerError
 from player.editing import clips, markup, points
 from player.mei import references, xml
+from player.mei.pitch import read_cents, with_cents
 from player.mei.xml import XML_ID, Element
 from player.project.edition import Edition
 
@@ -51,6 +52,14 @@ def add_recording(edition: Edition, audio: Path | None, label: str | None = None
         if audio:
             _add_file(edition, recording, audio)
     return recording
+
+
+def set_pitch(edition: Edition, recording: Element, cents: int) -> None:
+    """Before MEI 4 it stands in `@n`, unless that is in use."""
+    attribute = "type" if edition.document.version >= 4 else "n"
+    before = recording.get(attribute, "")
+    if cents != read_cents(recording) and (attribute == "type" or not with_cents(before, 0)):
+        edition.history.set(recording, attribute, with_cents(before, cents) or None)
 
 
 def recording_with(edition: Edition, audio: Path) -> Element:

@@ -13,15 +13,16 @@ from typing import Any, BinaryIO
 from player.base.processes import become_child
 from player.engrave.excerpt import standalone
 from player.engrave.svg_page import PageReader
-from player.engrave.systems import MUSIC_FONT, Engraved, EngravingOrder, System
+from player.engrave.systems import MUSIC_FONT, Engraved, EngravingOrder, Setting, System
 from player.engrave.toolkit import new_toolkit
 from player.mei.document import Document
 from player.score.structure import scores
 
 _UNITS_PER_PAGE_UNIT = 10
+_MOST_SPACIOUS_STAVES = 8
 
 
-def verovio_options(width: float) -> dict[str, Any]:
+def verovio_options(width: float, setting: Setting, staff_count: int) -> dict[str, Any]:
     return {
         "inputFrom": "mei",
         "font": MUSIC_FONT,
@@ -35,7 +36,11 @@ def verovio_options(width: float) -> dict[str, Any]:
         "pageMarginRight": 20,
         "header": "encoded",
         "footer": "none",
-        "breaks": "auto",
+        "breaks": "none" if setting.is_one_line else "auto",
+        "condense": "encoded",
+        "condenseFirstPage": True,
+        "spacingStaff": 6 if staff_count > _MOST_SPACIOUS_STAVES else 12,
+        "transpose": str(setting.semitones or ""),
         "expandNever": True,
         "smuflTextFont": "none",
         "svgFormatRaw": True,
@@ -46,14 +51,15 @@ def _engrave(channel: BinaryIO, mei: str, order: EngravingOrder, closing: Engrav
     # This timer runs without the GIL, so it ends a hung engraver even if the window has gone.
     faulthandler.dump_traceback_later(2 * order.time_limit_s, exit=True)
     keys = frozenset(map(html.unescape, re.findall(r'xml:id="([^"]*)"', mei)))
-    toolkit = new_toolkit(verovio_options(order.width))
+    staff_count = mei.partition("</measure>")[0].count("<staff ")
+    toolkit = new_toolkit(verovio_options(order.width, order.setting, staff_count))
     page_count = toolkit.getPageCount() if toolkit.loadData(mei) else 0
     for page in range(1, page_count + 1):
         faulthandler.dump_traceback_later(2 * order.time_limit_s, exit=True)
         for system in PageReader(toolkit.renderToSVG(page), keys).read():
             if system.shapes or system.texts:
                 _send(channel, system)
-    _send(channel, closing)
+    _send(channel, closing._replace(is_one_line=order.setting.is_one_line))
 
 
 def _send(channel: BinaryIO, message: System | Engraved) -> None:
@@ -73,9 +79,8 @@ def main() -> None:
     for count, index in enumerate(order.movements):
         if count == (0 if order.preview else 1) and sys.platform != "win32":
             os.nice(10)
-        _engrave(
-            channel, standalone(document, movements[index], order.with_title and index == 0), order, Engraved(index, [])
-        )
+        mei = standalone(document, movements[index], order.with_title and index == 0, (), order.setting)
+        _engrave(channel, mei, order, Engraved(index, []))
 
 
 if __name__ == "__main__":

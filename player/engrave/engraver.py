@@ -9,7 +9,7 @@ from contextlib import suppress
 from player.base import processes
 from player.base.progress import Progress
 from player.engrave.excerpt import standalone
-from player.engrave.systems import Engraved, EngravingOrder, System
+from player.engrave.systems import AS_ENCODED, Engraved, EngravingOrder, Setting, System
 from player.mei.document import Document
 from player.mei.xml import Element
 from player.score.structure import scores
@@ -21,7 +21,11 @@ _PREVIEW_MIN_BARS = 6
 
 
 def plan_engraving(
-    document: Document, width: float, bar_in_view: Element | None, done: Container[int] = ()
+    document: Document,
+    width: float,
+    bar_in_view: Element | None,
+    done: Container[int] = (),
+    setting: Setting = AS_ENCODED,
 ) -> EngravingOrder:
     """The movement in view comes first and, if it is long, the bars in view before that."""
     movements = scores(document)
@@ -35,7 +39,9 @@ def plan_engraving(
         if notes > 4 * _PREVIEW_NOTES and measures:
             start = measures.index(bar_in_view) if bar_in_view in measures else 0
             count = max(_PREVIEW_MIN_BARS, len(measures) * _PREVIEW_NOTES // notes)
-            preview = standalone(document, movements[first], first == start == 0, measures[start : start + count])
+            preview = standalone(
+                document, movements[first], first == start == 0, measures[start : start + count], setting
+            )
     return EngravingOrder(
         document.source.data,
         width,
@@ -43,6 +49,7 @@ def plan_engraving(
         preview,
         TIME_LIMIT_S,
         document.part,
+        setting=setting,
     )
 
 
@@ -118,10 +125,16 @@ class Engraver:
 
 
 def engrave_whole(
-    data: bytes, part: int, movement_count: int, width: float, progress: Progress, with_title: bool = True
+    data: bytes,
+    part: int,
+    movement_count: int,
+    width: float,
+    progress: Progress,
+    with_title: bool = True,
+    setting: Setting = AS_ENCODED,
 ) -> list[Engraved]:
     """Every movement of an MEI file, in order. Blocks until it is done."""
-    order = EngravingOrder(data, width, list(range(movement_count)), None, TIME_LIMIT_S, part, with_title)
+    order = EngravingOrder(data, width, list(range(movement_count)), None, TIME_LIMIT_S, part, with_title, setting)
     results: list[Engraved] = []
     engraver = Engraver(order, results.append)
     try:
@@ -132,9 +145,10 @@ def engrave_whole(
     return results
 
 
-def engrave_excerpt(mei: str, width: float, progress: Progress) -> Engraved:
+def engrave_excerpt(mei: str, width: float, setting: Setting, progress: Progress) -> Engraved:
     """Of a document that `standalone` has made."""
-    return engrave_whole(mei.encode(), 0, 1, width, progress, with_title=False)[0]
+    left_to_do = Setting(shows_resting=setting.shows_resting, semitones=setting.semitones)
+    return engrave_whole(mei.encode(), 0, 1, width, progress, False, left_to_do)[0]
 
 
 def _watch(process: subprocess.Popen[bytes], limit_s: float, heard: threading.Event, hung: threading.Event) -> None:

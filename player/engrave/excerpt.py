@@ -5,17 +5,25 @@ from copy import deepcopy
 
 from lxml import etree
 
+from player.engrave import staves
+from player.engrave.systems import AS_ENCODED, Setting
 from player.mei import header, xml
 from player.mei.document import Document
 from player.mei.xml import XML_ID, Element
 from player.score.copies import Copies
-from player.score.structure import is_struck_out, shown
+from player.score.structure import is_struck_out, scores, shown
 
 _PREFIXES = {"clef": "clef.", "keySig": "key.", "meterSig": "meter."}
 _CARRIED = ("clef.", "key.sig", "keysig", "meter.")
 
 
-def standalone(document: Document, score: Element, with_title: bool, measures: Sequence[Element] = ()) -> str:
+def standalone(
+    document: Document,
+    score: Element,
+    with_title: bool,
+    measures: Sequence[Element] = (),
+    setting: Setting = AS_ENCODED,
+) -> str:
     """An MEI document of one movement, or of some of its measures, in which every element's id is its key."""
     root = etree.Element("mei", meiversion=document.root.get("meiversion") or "5.1")
     etree.SubElement(root, "meiHead")
@@ -33,7 +41,11 @@ def standalone(document: Document, score: Element, with_title: bool, measures: S
     # These were measured for the source's paper, often in other units.
     etree.strip_attributes(copy, "spacing", "spacing.staff", "spacing.system")
     _define_staves(copy)
-    _head_first_page_only(document, copy, with_title)
+    movement = scores(document).index(score)
+    staves.leave_out(copy, {n for index, n in setting.hidden if index == movement})
+    staves.fade(copy, {n for index, n in setting.faded if index == movement})
+    staves.set_resting(copy, setting.shows_resting or setting.is_one_line)
+    _head_first_page_only(document, copy, with_title and not setting.is_one_line)
     return etree.tostring(root, encoding="unicode")
 
 

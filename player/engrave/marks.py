@@ -16,7 +16,7 @@ _LANE, _MARKER_ROW, _CHORD_ROW, _CLEARANCE = (spaces * STAFF_SPACE for spaces in
 _LABEL_SIZE, _CHORD_SIZE, _FIGURE_SIZE = (spaces * STAFF_SPACE for spaces in (1.85, 2.25, 1.45))
 _HOOK, _INSET, _BADGE = (spaces * STAFF_SPACE for spaces in (1.3, 0.2, 0.95))
 _NARROW, _WIDE = "Iijlt.,:;/()'|! -f′", "MWm—"
-_LETTER_EM = {"°": 0.4, "♭": 0.42, "♯": 0.46, "♮": 0.4, "+": 0.57, "r": 0.35, "s": 0.4}
+_LETTER_EM = {"…": 1.0, "°": 0.4, "♭": 0.42, "♯": 0.46, "♮": 0.4, "+": 0.57, "r": 0.35, "s": 0.4}
 
 
 class Rule(NamedTuple):

@@ -10,7 +10,7 @@ import numpy as np
 from lxml import etree
 
 from player.engrave.svg_text import SVG, length, text_lines
-from player.engrave.systems import INK, MUSIC_FONT, STAFF_SPACE, Box, System, TextLine
+from player.engrave.systems import FADED, INK, MUSIC_FONT, STAFF_SPACE, Box, System, TextLine
 from player.mei.xml import Element
 
 _HREF = "{http://www.w3.org/1999/xlink}href"
@@ -23,6 +23,7 @@ _DRAWING = frozenset([
     "fill-rule", "stroke", "stroke-width", "stroke-opacity", "stroke-linecap", "stroke-linejoin", "stroke-dasharray",
 ])  # fmt: skip
 _AVERAGE_LETTER_EM = 0.45
+_FADED_OPACITY, _FADED_TEXT = 0.25, "#999ca3"
 _NOMINAL_GLYPH = Box(0, -135, 320, 135)
 
 
@@ -75,6 +76,8 @@ class PageReader:
         self._bars: dict[str, Box] = {}
         self._staves: list[Box] = []
         self._inked: list[Box] = []
+        self._shape_boxes: list[Box] = []
+        self._is_faded = False
         self._x = self._y = 0.0
 
     def read(self) -> list[System]:
@@ -97,16 +100,19 @@ class PageReader:
         return [*systems, self._system(width, height)]
 
     def _system(self, width: float, height: float) -> System:
+        starts = range(0, len(self._shapes), _SHAPES_PER_SLICE)
+        slices = (_union(self._shape_boxes[start : start + _SHAPES_PER_SLICE]) for start in starts)
         return System(
             width,
             height,
-            [self._slice(start, width, height) for start in range(0, len(self._shapes), _SHAPES_PER_SLICE)],
+            [self._slice(start, width, height) for start in starts],
             self._texts,
             _union(self._staves) if self._staves else Box(0, 0, width, height),
             dict(self._bars),
             {key: row for row, key in enumerate(self._boxes)},
             np.array(list(self._boxes.values()), dtype=np.float32).reshape(-1, 4),
             _union(self._inked) if self._inked else Box(0, 0, width, height),
+            tuple((box.left, box.right) for box in slices),
         )
 
     def _slice(self, start: int, width: float, height: float) -> bytes:
@@ -129,7 +135,8 @@ class PageReader:
         colour = next((value for value in map(group.get, ("color", "fill")) if value and _is_plain(value)), colour)
         if "page-margin" not in classes:
             transform = f"{transform} {group.get('transform', '')}".strip()
-        first_staff = len(self._staves)
+        first_staff, was_faded = len(self._staves), self._is_faded
+        self._is_faded |= FADED in classes
         boxes, heads, lines = [], [], []
         for child in group:
             if child.tag == f"{SVG}g":
@@ -146,6 +153,7 @@ class PageReader:
                 boxes.append(box)
             if box and child.tag != f"{SVG}g":
                 self._inked.append(box)
+        self._is_faded = was_faded
         kind, key = classes[0] if classes else "", group.get("id", "")
         if kind == "staff" and lines:
             staff = _union(lines)
@@ -175,14 +183,19 @@ class PageReader:
             xs, ys = _extent(element)
         else:
             return None
+        if self._is_faded:
+            markup = f'<g fill-opacity="{_FADED_OPACITY}" stroke-opacity="{_FADED_OPACITY}">{markup}</g>'
         self._shapes.append((f"<g transform={_quoted(transform)}>{markup}</g>" if transform else markup, glyph))
-        return Box(min(xs) + self._x, min(ys) + self._y, max(xs) + self._x, max(ys) + self._y) if ys else None
+        box = Box(min(xs) + self._x, min(ys) + self._y, max(xs) + self._x, max(ys) + self._y) if ys else None
+        self._shape_boxes.append(box or Box(0, 0, 0, 0))
+        return box
 
     def _text(self, element: Element) -> Box | None:
         boxes = []
         for line in text_lines(element):
             x, y = line.x + self._x, line.y + self._y
-            self._texts.append(line._replace(x=x, y=y))
+            runs = [run._replace(color=_FADED_TEXT) for run in line.runs] if self._is_faded else line.runs
+            self._texts.append(line._replace(x=x, y=y, runs=runs))
             size = max(run.size for run in line.runs)
             width = sum(len(run.text) * run.size * _AVERAGE_LETTER_EM for run in line.runs)
             left = x - width * {"middle": 0.5, "end": 1.0}.get(line.anchor, 0.0)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+FADED = "faded-staff"
 STAFF_SPACE = 180
 """Drawing units between two staff lines."""
 INK = "#010203"
@@ -53,6 +54,8 @@ class System:
     """The box of each element, in the row that `rows` gives for its key. For a note, its head."""
     ink: Box
     """Around all that is drawn."""
+    reaches: tuple[tuple[float, float], ...] = ()
+    """How far left and right each of `shapes` goes."""
 
     @property
     def has_music(self) -> bool:
@@ -61,6 +64,19 @@ class System:
     def box(self, key: str) -> Box | None:
         row = self.rows.get(key)
         return None if row is None else Box(*self.boxes[row].tolist())
+
+
+class Setting(NamedTuple):
+    """How a score is to be engraved. Staves are given by the index of a movement, and their `@n`."""
+
+    hidden: frozenset[tuple[int, str]] = frozenset()
+    faded: frozenset[tuple[int, str]] = frozenset()
+    shows_resting: bool = False
+    semitones: int = 0
+    is_one_line: bool = False
+
+
+AS_ENCODED = Setting()
 
 
 class EngravingOrder(NamedTuple):
@@ -73,10 +89,12 @@ class EngravingOrder(NamedTuple):
     time_limit_s: float
     part: int = 0
     with_title: bool = True
+    setting: Setting = AS_ENCODED
 
 
 class Engraved(NamedTuple):
     movement: int
     systems: list[System]
     is_preview: bool = False
+    is_one_line: bool = False
     fault: str | None = None

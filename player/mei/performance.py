@@ -97,3 +97,5 @@ class Recording:
     takes: tuple[Take, ...]
     clips: tuple[Clip, ...]
     points: tuple[Point, ...]
+    cents: int = 0
+    """How far it sounds above the written pitch."""

@@ -13,6 +13,7 @@ from player.mei import header, xml
 from player.mei.avfiles import MediaFinder, best_of
 from player.mei.document import Document, id_of
 from player.mei.performance import Clip, MediaFile, Point, Recording
+from player.mei.pitch import read_cents
 from player.mei.timevalues import TimeValueError, Units, read_time
 from player.mei.xml import Element
 
@@ -190,6 +191,7 @@ class PerformanceReader:
             takes=tuple(take for _, take in takes),
             clips=tuple(clips),
             points=self._points(self._whens_of(element)),
+            cents=read_cents(element),
         )
 
     def _report_overlaps(self, takes: list[tuple[Element, Take]]) -> None:

@@ -11,8 +11,10 @@ from player.audio.samples import Sound
 from player.audio.synthesis import synthesise
 from player.audio.takes import TakesSound
 from player.base.media import Take
+from player.base.sequence import Tone
 from player.project.snapshot import Snapshot
 from player.sync.timeline import Timeline
+from player.synth.ensemble import StaffKey
 
 Report = Callable[[str], None]
 Levels = dict[tuple[Take, ...], float]
@@ -25,7 +27,7 @@ _SILENCE = 1e-4
 @dataclass(frozen=True)
 class Listening:
     soundfont: Path | None = None
-    silent_staves: frozenset[str] = frozenset()
+    silent_staves: frozenset[StaffKey] = frozenset()
     clicks: bool = False
     against_score: bool = False
     """The recording in the left ear, and in the right the score, warped to it."""
@@ -38,8 +40,10 @@ class Listening:
         """Equal for two timelines if they sound the same."""
         follows_score = self.clicks or self.against_score
         anchors = timeline.score_map.anchors.tobytes(), len(timeline.score_map.passes)
+        plays_score = self.against_score or not timeline.recording
         return (
-            replace(self, speed=1.0, loop_s=None, stop_s=None),
+            replace(self, speed=1.0, loop_s=None, stop_s=None, silent_staves=frozenset()),
+            plays_score and (self.silent_staves, timeline.cents),
             timeline.takes,
             timeline.recording is None,
             follows_score and anchors,
@@ -60,8 +64,17 @@ class Listening:
 
     def _synthesised(self, music: Snapshot, timeline: Timeline, rate_hz: int, report: Report) -> Sound:
         whole = music.sequence(timeline.score_map) if timeline.recording else music.written_sequence
-        audible = replace(whole, tones=[tone for tone in whole.tones if tone.staff not in self.silent_staves])
-        return synthesise(audible, rate_hz, self.soundfont, report)
+        score_map = timeline.score_map
+
+        def is_silent(tone: Tone) -> bool:
+            played = score_map.passes[max(score_map.index_at(tone.start_s + 1e-3), 0)]
+            return (music.score.bars[played.bar].movement, tone.staff) in self.silent_staves
+
+        if self.silent_staves:
+            whole = replace(whole, tones=[tone for tone in whole.tones if not is_silent(tone)])
+        return synthesise(
+            whole.transposed(timeline.cents) if timeline.cents else whole, rate_hz, self.soundfont, report
+        )
 
 
 def level_of(music: Snapshot, timeline: Timeline, soundfont: Path | None) -> float:

@@ -14,6 +14,9 @@ Switch = Literal[
     "hide_score",
     "turn_pages",
     "systems_only",
+    "one_line",
+    "recording_key",
+    "caption_words",
 ]
 SWITCHES: tuple[Switch, ...] = get_args(Switch)
 

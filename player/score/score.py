@@ -17,6 +17,7 @@ from player.mei.document import Document
 from player.mei.xml import Element
 from player.score.bars import BarReader
 from player.score.expansion import expanded_order, has_converters_expansions
+from player.score.lyrics import Syllable, read_syllables
 from player.score.model import DEFAULT_QUARTERS_PER_MINUTE, Bar, Movement, Place, TempoStep
 from player.score.numbering import bar_labels, places_by_number
 from player.score.omissions import omissions, places_in_other_parts
@@ -76,6 +77,13 @@ class Score:
     @cached_property
     def has_notes(self) -> bool:
         return any(event.sounds for bar in self.bars for event in bar.events)
+
+    @cached_property
+    def lyrics(self) -> dict[int, list[Syllable]]:
+        """By bar. This reads the tree."""
+        if next(self._document.in_music("syl"), None) is None:
+            return {}
+        return {bar.index: found for bar in self.bars if (found := read_syllables(self._document, bar))}
 
     @cached_property
     def bars_by_key(self) -> dict[str, Bar]:

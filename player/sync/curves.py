@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from itertools import pairwise
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +14,7 @@ from player.score.score import Score
 from player.score.spans import FORM
 from player.sync.point_table import WRITTEN_S
 from player.sync.routes import RouteMap
+from player.sync.score_map import ScoreMap
 from player.sync.timeline import Timeline
 
 
@@ -143,3 +144,10 @@ def timing_of(section: Section, by_bar: Sequence[Measurement]) -> SectionTiming 
         return None
     seconds = sum(measurement.end_s - measurement.begin_s for measurement in own)
     return SectionTiming(seconds, 60 * sum(r.length_quarters for r in own) / seconds, max(r.time_through for r in own))
+
+
+def movement_starts(score_map: ScoreMap) -> list[tuple[float, str]]:
+    """With their names. None where the score is one movement."""
+    score = score_map.score
+    runs = groupby(score_map.passes if score.movements[1:] else (), lambda one: score.bars[one.bar].movement)
+    return [(next(passes).begin_s, score.movement_name(movement)) for movement, passes in runs]

@@ -78,6 +78,10 @@ class Timeline:
         return self.recording.takes if self.recording else ()
 
     @property
+    def cents(self) -> int:
+        return self.recording.cents if self.recording else 0
+
+    @property
     def clips(self) -> tuple[Clip, ...]:
         return self.recording.clips if self.recording else ()
 

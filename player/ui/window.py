@@ -16,6 +16,7 @@ from player.audio.engine import Engine
 from player.project.modes import Mode, Modes
 from player.project.selection import Selection
 from player.project.session import Session
+from player.project.staging import Staging
 from player.score.analysis import Marker
 from player.score.chords import ChordLabel
 from player.score.spans import ScoreSpan
@@ -59,12 +60,14 @@ from player.ui.panels.problems import ProblemsPanel
 from player.ui.playback.navigation import Navigation
 from player.ui.playback.pulse import Pulse
 from player.ui.playback.sound_commands import SoundCommands
+from player.ui.playback.staging_commands import StagingCommands
 from player.ui.printed.choice import ViewChoice
 from player.ui.printed.correcting import Correcting
 from player.ui.printed.missing import MissingPages
 from player.ui.printed.printing import Printing
 from player.ui.printed.reading import PageReading
 from player.ui.score.view import ScoreView
+from player.ui.teaching.board import Board
 from player.ui.teaching.presenter import Presenter
 from player.ui.teaching.sharing import Sharing
 from player.ui.teaching.video_view import VideoView
@@ -80,6 +83,7 @@ class MainWindow(QMainWindow):
         self.settings = settings
         self.session = session = Session(engine or Engine())
         self.selection = Selection(session)
+        self.staging = Staging(session)
         self.modes = Modes(session, self.selection)
         self.commands = Actions(self, self.modes, session.options)
         self.appearance = Appearance(self, settings, self.commands)
@@ -144,7 +148,9 @@ class MainWindow(QMainWindow):
         self.remarks = Remarks(session, self.pulse, notices)
         self.exchange = Exchange(self, session, jobs, notices, actions)
         self.sound_commands = SoundCommands(self, session, selection, jobs, settings, actions)
-        self.sharing = Sharing(self, session, selection, jobs, self.choice, actions)
+        self.staging_commands = StagingCommands(self, session, self.staging, modes, settings, notices, actions)
+        self.board = Board(session, self.staging, modes, score, actions)
+        self.sharing = Sharing(self, session, self.staging, selection, jobs, self.choice, actions)
         self.presenter = Presenter(self, session, modes, score, self.docks["video"], settings, actions)
         self.saver = Saver(self, session, modes, self.opener, notices, actions)
         self.recovery = Recovery(self.saver, session, settings.folder / "recovery", notices, self.open)
@@ -166,7 +172,7 @@ class MainWindow(QMainWindow):
         self.support = Support(self, session, actions)
 
     def _arrange(self) -> None:
-        self.setCentralWidget(stacked(self.notices, self.workspace, self.presenter.stage))
+        self.setCentralWidget(stacked(None, self.workspace, self.notices, self.presenter.stage))
         self.addToolBar(Qt.ToolBarArea.TopToolBarArea, self.header)
         self.addToolBar(Qt.ToolBarArea.BottomToolBarArea, self.transport)
         arrange(self, self.docks, self.commands)
@@ -185,6 +191,12 @@ class MainWindow(QMainWindow):
         self.annotations.edit_asked.connect(self.annotation_editor.edit)
         self.timeline.annotation_opened.connect(self.annotation_editor.edit)
         self.pointer.opened.connect(self._edit_mark)
+        self.header.movements.activated.connect(self.navigation.go_to_movement)
+        self.staging.changed.connect(self._engrave_again)
+
+    def _engrave_again(self) -> None:
+        self.engraving.use(self.staging.setting)
+        self.score.make_again()
 
     def _edit_mark(self, mark: ScoreSpan | ChordLabel | Marker) -> None:
         if self.presenter.active:

@@ -1,4 +1,3 @@
-"use strict";
 // Times, places and texts all come from the data block. Text is only ever set with textContent.
 const byId = id => document.getElementById(id);
 const data = JSON.parse(byId("data").textContent);
@@ -6,8 +5,8 @@ const audio = byId("audio"), score = byId("score"), slider = byId("position");
 const pages = [...document.querySelectorAll(".page")];
 const phone = matchMedia("(max-width: 700px)");
 const PADDING = 280, RETURN_AFTER_MS = 6000;
-const urls = [];
-let current = 0, recording, layout, systems, loop = null, pendingTime = null;
+const urls = [], files = [];
+let current = 0, recording, layout, systems, loop = null, laps = null, pendingTime = null;
 let armedFrom = 0, shownCues = null, followedSystem = -1, scrolledAt = -Infinity;
 
 function element(tag, text, parent) {
@@ -53,7 +52,9 @@ function lastBegun(items, time, timeOf) {
   return low - 1;
 }
 
-const now = () => pendingTime ?? audio.currentTime;
+const now = () => pendingTime ?? (laps ? laps.begin + audio.currentTime % laps.length : audio.currentTime);
+// A newer source or a pause may interrupt it.
+const play = () => audio.play().catch(() => {});
 const clock = time => `${Math.floor(time / 60)}:${String(Math.floor(time % 60)).padStart(2, "0")}`;
 const clipsAt = time => recording.clips.filter(clip => clip.begin <= time + 0.002 && time + 0.002 < clip.end);
 
@@ -62,15 +63,30 @@ function passAt(time) {
   return pass && time < pass.end ? pass : null;
 }
 
+function useLaps(written) {
+  const playing = !audio.paused;
+  pendingTime = now();
+  if (laps) URL.revokeObjectURL(laps.url);
+  laps = written;
+  audio.loop = Boolean(laps);
+  audio.src = laps ? laps.url : urls[current];
+  if (playing) play();
+}
+
 function setLoop(span) {
+  if (laps) useLaps(null);
   loop = span;
+  // Until it is ready, or if this browser cannot make it, keepInLoop jumps back instead.
+  if (span && span.end - span.begin < WRITTEN_OUT_S) {
+    writtenOut(files[current], span).then(written => loop === span ? useLaps(written) : URL.revokeObjectURL(written.url), () => {});
+  }
   byId("loop").setAttribute("aria-pressed", Boolean(span));
 }
 
 function seek(time) {
   time = Math.min(Math.max(time, 0), recording.length);
-  if (loop && (time < loop.begin || time > loop.end)) setLoop(null);
-  if (audio.readyState) audio.currentTime = time; else pendingTime = time;
+  if (loop && (time < loop.begin || time >= loop.end)) setLoop(null);
+  if (audio.readyState) audio.currentTime = time - (laps?.begin ?? 0); else pendingTime = time;
   armedFrom = time;
   scrolledAt = -Infinity;
   followedSystem = -1;
@@ -109,21 +125,30 @@ function drawCues(time) {
   for (const cue of recording.cues) cue.item.classList.toggle("current", cues.includes(cue));
 }
 
+const spoken = time => [passAt(time)?.name, ...clipsAt(time).map(clip => clip.label), clock(time)].filter(Boolean).join(", ");
+const announce = () => { byId("said").textContent = spoken(now()) + (loop ? ", looping" : ""); };
+
 function draw() {
   const time = now(), pass = passAt(time), clips = clipsAt(time);
   drawScore(time, pass);
   drawCues(time);
   slider.value = time;
-  slider.setAttribute("aria-valuetext", clock(time));
+  // A screen reader speaks each change of this, so it is not kept up while the music plays.
+  if (audio.paused) slider.setAttribute("aria-valuetext", spoken(time));
   byId("clock").textContent = clock(time);
   byId("place").textContent = [pass?.name, ...clips.map(clip => clip.label)].filter(Boolean).join(" · ");
-  for (const clip of recording.clips) clip.button.classList.toggle("current", clips.includes(clip));
+  for (const clip of recording.clips) {
+    if (clip.button.classList.contains("current") === clips.includes(clip)) continue;
+    clip.button.setAttribute("aria-current", clip.button.classList.toggle("current"));
+  }
 }
 
 function keepInLoop() {
-  if (loop && (audio.ended || now() >= loop.end - 0.02)) {
+  if (laps) {
+    if (now() < armedFrom - 0.05) armedFrom = laps.begin;
+  } else if (loop && (audio.ended || now() >= loop.end - 0.02)) {
     seek(loop.begin);
-    audio.play();
+    play();
   }
 }
 
@@ -142,6 +167,7 @@ function listSections() {
   for (const clip of recording.clips) {
     const button = clip.button = element("button", clip.label, form);
     button.title = clip.label;
+    button.setAttribute("aria-label", `${clip.label || "Section"}, ${clock(clip.begin)} to ${clock(clip.end)}`);
     button.style.left = `${100 * clip.begin / recording.length}%`;
     button.style.width = `calc(${100 * (clip.end - clip.begin) / recording.length}% - 1px)`;
     button.style.top = `${lanes.indexOf(clip.lane) * 28}px`;
@@ -173,21 +199,22 @@ function showList(shown) {
 
 function load(number, time) {
   const playing = !audio.paused;
+  setLoop(null);
   current = byId("recording").value = number;
   recording = data.recordings[number];
   if (!urls[number]) {
     const text = atob(document.querySelectorAll(".sound")[number].textContent), bytes = new Uint8Array(text.length);
     for (let n = 0; n < text.length; n++) bytes[n] = text.charCodeAt(n);
+    files[number] = bytes;
     urls[number] = URL.createObjectURL(new Blob([bytes], { type: "audio/mpeg" }));
   }
   audio.src = urls[number];
   slider.max = recording.length;
-  setLoop(null);
   listSections();
   listAnnotations();
   shownCues = null;
   seek(time);
-  if (playing) audio.play();
+  if (playing) play();
 }
 
 function switchTo(number) {
@@ -223,7 +250,7 @@ function step(starts, direction) {
   if (ahead.length) seek(direction > 0 ? Math.min(...ahead) : Math.max(...ahead));
 }
 
-const toggle = () => audio.paused ? audio.play() : audio.pause();
+const toggle = () => audio.paused ? play() : audio.pause();
 const toggleLoop = () => setLoop(loop ? null : clipsAt(now()).pop() ?? passAt(now()) ?? { begin: 0, end: recording.length });
 const KEYS = {
   " ": toggle,
@@ -233,6 +260,7 @@ const KEYS = {
   PageDown: () => step(recording.clips.map(clip => clip.begin), 1),
   Home: () => seek(0),
   l: toggleLoop,
+  w: () => {},  // only says where the music is
   r: () => switchTo((current + 1) % data.recordings.length),
 };
 
@@ -241,10 +269,11 @@ document.onkeydown = event => {
   if (Object.hasOwn(KEYS, event.key) && !ownKey && !event.ctrlKey && !event.metaKey && !event.altKey) {
     event.preventDefault();
     KEYS[event.key]();
+    if (event.key !== " ") announce();
   }
 };
 audio.onloadedmetadata = () => {
-  audio.currentTime = pendingTime ?? 0;
+  audio.currentTime = (pendingTime ?? 0) - (laps?.begin ?? 0);
   pendingTime = null;
 };
 audio.onplay = audio.onpause = () => byId("play").setAttribute("aria-label", audio.paused ? "Play" : "Pause");

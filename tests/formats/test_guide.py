@@ -4,13 +4,16 @@ import json
 import os
 import shutil
 
+import numpy as np
 import pytest
+import soundfile
 from selenium import webdriver
 from selenium.webdriver.common.keys import Keys
 from selenium.webdriver.support.wait import WebDriverWait
 
 from player.cli import main
-from tests.builders import bars, mei, points, recording, write_silence
+from tests.builders import bars, lag, mei, noise, points, recording, write_silence
+from tests.firefox import running_firefox
 from tests.printed import blank_picture, zoned
 
 HOSTILE = '</script><img src=x onerror="document.title=1">'
@@ -19,6 +22,7 @@ EXTRA = {
     2: f'<annot startid="#m2n1">{ESCAPED}</annot><dir staff="1" tstamp="1">{ESCAPED}</dir>',
     3: '<annot startid="#m3n1">The close</annot>',
 }
+SOUND = noise(8, 44_100)
 PIECE = mei(
     bars(1, 4, {2: 'right="rptend"'}, EXTRA),
     recording(
@@ -40,7 +44,14 @@ def browser():
     quiet = ["--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND", "--no-proxy-server"]
     # Chromium does not start as root with its sandbox on.
     as_root = ["--no-sandbox"] * (hasattr(os, "getuid") and os.getuid() == 0)
-    for argument in ("--headless", "--mute-audio", "--disable-dev-shm-usage", *quiet, *as_root):
+    for argument in (
+        "--headless",
+        "--mute-audio",
+        "--autoplay-policy=no-user-gesture-required",
+        "--disable-dev-shm-usage",
+        *quiet,
+        *as_root,
+    ):
         options.add_argument(argument)
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("no_proxy", "*")
@@ -54,7 +65,7 @@ def browser():
 def guides(tmp_path_factory):
     folder = tmp_path_factory.mktemp("guide")
     write_silence(folder / "a.wav", 6)
-    write_silence(folder / "b.wav", 8)
+    soundfile.write(folder / "b.wav", SOUND, 44_100)
     (folder / "piece.mei").write_text(PIECE, encoding="utf-8")
     for name, limits in (("whole", []), ("coda", ["--recording", "1", "--clip", "Coda"])):
         assert main(["guide", str(folder / "piece.mei"), "-o", str(folder / f"{name}.html"), *limits]) == 0
@@ -158,3 +169,49 @@ def test_printed_pages_are_followed_and_cut_in_two_for_a_phone(browser, tmp_path
     assert value(browser, "systems.indexOf(bar.parentNode)") == 2 * lines // 3 - 1
     assert value(browser, "getComputedStyle(bar.parentNode).backgroundImage").startswith('url("data:image/webp')
     assert browser.get_log("browser") == []
+
+
+@pytest.fixture(scope="module")
+def firefox(tmp_path_factory):
+    if not (program := shutil.which("firefox-esr")):
+        pytest.skip("Firefox ESR is not installed")
+    with running_firefox(program, tmp_path_factory.mktemp("profile")) as running:
+        yield running
+
+
+@pytest.fixture(params=["browser", "firefox"])
+def any_page(request, guides):
+    page = request.getfixturevalue(request.param)
+    page.get((guides / "whole.html").as_uri())
+    wait(page, "audio.readyState > 1")
+    return page
+
+
+def key(page, name):
+    page.execute_script(f"score.dispatchEvent(new KeyboardEvent('keydown', {{key: '{name}', bubbles: true}}))")
+
+
+def test_each_browser_follows_with_the_embedded_font_and_tells_a_screen_reader(any_page):
+    page = any_page
+    wait(page, "[...document.fonts].some(font => font.family.includes('Liberation') && font.status === 'loaded')")
+    key(page, "PageDown")
+    assert value(page, "[said.textContent, window.bar.dataset.name]") == ["Bar 3, Coda, 0:04", "Bar 3"]
+    assert value(page, "document.querySelector('[aria-current=true]').ariaLabel") == "Coda, 0:04 to 0:06"
+    controls = "[...document.querySelectorAll('button, select, input')]"
+    assert value(page, f"{controls}.every(one => one.ariaLabel || one.textContent)")
+    assert value(page, "[document.images.length, document.title]") == [0, HOSTILE]
+
+
+def test_a_loop_holds_the_right_samples_and_comes_round_without_a_seek(any_page):
+    page = any_page
+    page.execute_script("""const own = window.oneLap;
+        window.oneLap = async (...given) => window.lap = await own(...given);
+        load(1, 2.1); setLoop({begin: 2, end: 2.5})""")
+    wait(page, "audio.loop && audio.readyState > 1 && !audio.seeking")
+    lap = np.array(value(page, "Array.from(window.lap)"))[::2]
+    assert (len(lap), lag(SOUND[:, 0], lap)) == (22_050, 88_200)
+    page.execute_script("window.seeks = 0; audio.onseeking = () => window.seeks++; audio.play()")
+    wait(page, "audio.currentTime > 1.2")
+    assert value(page, "[window.seeks, Math.floor(position.value * 2), window.bar.dataset.name]") == [0, 4, "Bar 2"]
+    key(page, "l")
+    wait(page, "position.value > 2.6")

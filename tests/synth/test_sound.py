@@ -46,7 +46,7 @@ def test_the_built_in_voice_is_the_same_after_a_seek(edition_of):
 
 def test_a_muted_staff_is_silent(edition_of):
     edition = edition_of(mei(MELODY))
-    assert not heard(edition, edition.as_written, 1, silent_staves=frozenset("1")).any()
+    assert not heard(edition, edition.as_written, 1, silent_staves=frozenset({(0, "1")})).any()
 
 
 def test_against_a_recording_the_score_is_warped_into_the_right_ear(edition_of, tmp_path):

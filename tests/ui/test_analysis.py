@@ -101,7 +101,7 @@ def test_chords_are_typed_by_beat_and_bar_and_lit(show):
     chords = window.session.edition.chords
     assert [(one.text, one.place) for one in chords] == [("I", Place(0)), ("V65", Place(0, 2)), ("IV", Place(1))]
     window.session.seek(1.6)
-    assert window.score.sounding.chords == (marks(window)[1].rect,)
+    assert window.score.sounding.words == (marks(window)[1].rect,)
     QTest.mouseDClick(
         window.score.viewport(), LEFT, PLAIN, (marks(window)[1].rect.center() - window.score.origin).toPoint()
     )

@@ -5,7 +5,7 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 
 from player.base.assets import DEMO
-from player.ui.playback.instruments_dialog import InstrumentsDialog
+from player.ui.playback.staves_dialog import MUTE, StavesDialog
 from tests.builders import mei, movement, recording
 from tests.ui.gestures import LEFT, press
 
@@ -56,11 +56,9 @@ def test_solo_silences_the_other_staves(show, qtbot):
     window = show(mei(body=movement(f'<measure n="1">{"".join(notes)}</measure>', staves=staves)))
     upper, lower = loudness_of(69, 64)
     assert 0.2 < upper / lower < 5
-    window.commands["instruments"].trigger()
-    staves = window.findChild(InstrumentsDialog).staves
-    qtbot.waitUntil(lambda: staves.topLevelItemCount() == 2)
-    staves.topLevelItem(1).setCheckState(2, Qt.CheckState.Checked)
-    assert window.session.listening.silent_staves == {"1"}
+    window.commands["staves"].trigger()
+    window.findChild(StavesDialog).staves.topLevelItem(0).setCheckState(MUTE, Qt.CheckState.Checked)
+    qtbot.waitUntil(lambda: window.session.listening.silent_staves == {(0, "1")})
     assert loudness_of(69, 64) == pytest.approx([0, lower], abs=0.02 * lower)
 
 

@@ -13,7 +13,7 @@ from player.base.progress import Progress
 from player.sync.timeline import Band, SpanBand, Timeline
 
 RATE_HZ = 44_100
-# A constant rate, because browsers seek only roughly in any other MP3.
+# A constant rate, because browsers seek only roughly in any other MP3. loops.js counts on both these rates.
 _BITS_PER_S = 96_000
 _GAP_S = 1.0
 _FADE_S = 0.02

@@ -5,7 +5,6 @@ import hashlib
 import html
 import json
 from collections.abc import Collection, Sequence
-from pathlib import Path
 from string import Template
 from typing import Any
 
@@ -15,7 +14,7 @@ from player.base.problems import PlayerError
 from player.base.progress import Progress, part_of
 from player.engrave.cursor import cursor_stops
 from player.engrave.fonts import TEXT_FONT, font_css
-from player.engrave.systems import MUSIC_FONT, System
+from player.engrave.systems import MUSIC_FONT, Setting, System
 from player.formats.guide.excerpts import RATE_HZ, Excerpts, excerpts_of, mp3_of, section_id
 from player.formats.guide.scores import engraved_score, printed_score
 from player.mei.richtext import link_note
@@ -142,7 +141,8 @@ def guide_html(
     pages: Facsimile | None,
     chosen: Sequence[Excerpts],
     limited: bool,
-    soundfont: Path | None,
+    listening: Listening,
+    setting: Setting,
     progress: Progress,
 ) -> str:
     """Any thread may call this. With `limited`, the score is cut down to the systems that are heard."""
@@ -156,17 +156,17 @@ def guide_html(
     if pages:
         shown = printed_score(score, analysis, pages, lay_out, drawing)
     else:
-        shown = engraved_score(music, analysis, lay_out, drawing)
+        shown = engraved_score(music, analysis, setting, lay_out, drawing)
     sounds = []
     for count, excerpts in enumerate(chosen):
-        sound = Listening(soundfont).open(music, excerpts.timeline, RATE_HZ, _refuse)
+        sound = listening.open(music, excerpts.timeline, RATE_HZ, _refuse)
         share = part_of(progress, 0.4 + 0.6 * count / len(chosen), 0.4 + 0.6 * (count + 1) / len(chosen))
         encoded = base64.b64encode(mp3_of(sound, excerpts, share)).decode()
         sounds.append(f'<script type="text/plain" class="sound">{encoded}</script>')
     data = {"layouts": shown.layouts, "recordings": [_recording(score, excerpts, chosen) for excerpts in chosen]}
-    style, script, template = (
-        (RESOURCES / "guide" / f"guide.{kind}").read_text(encoding="utf-8") for kind in ("css", "js", "html")
-    )
+    names = "guide.css", "loops.js", "guide.js", "guide.html"
+    style, loops, player, template = ((RESOURCES / "guide" / name).read_text(encoding="utf-8") for name in names)
+    script = loops + player
     return Template(template).substitute(
         title=html.escape(music.title),
         composer=html.escape(music.composer),

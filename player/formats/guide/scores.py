@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from player.base.progress import Progress, part_of
 from player.engrave.engraver import engrave_whole
 from player.engrave.lines import Line
-from player.engrave.systems import System
+from player.engrave.systems import Setting, System
 from player.formats.guide.svg import system_svg, with_marks
 from player.formats.printed import PrintedLine, PrintedLines
 from player.pages.facsimile import Facsimile
@@ -34,11 +34,13 @@ def _heading(score: Score, movement: int) -> str:
     return f"<h2>{html.escape(score.movement_name(movement))}</h2>" if len(score.movements) > 1 else ""
 
 
-def engraved_score(music: Snapshot, analysis: Analysis, lay_out: LayOut, progress: Progress) -> GuideScore:
+def engraved_score(
+    music: Snapshot, analysis: Analysis, setting: Setting, lay_out: LayOut, progress: Progress
+) -> GuideScore:
     score, glyphs, pages, layouts = music.score, dict[str, str](), [], []
     for count, width in enumerate(_WIDTHS):
         share = part_of(progress, count / 2, (count + 1) / 2)
-        movements = engrave_whole(music.data, music.part, len(score.movements), width, share)
+        movements = engrave_whole(music.data, music.part, len(score.movements), width, share, setting=setting)
         systems, layout = lay_out([system for movement in movements for system in movement.systems])
         headings = {
             id(next(system for system in one.systems if system.has_music or system is one.systems[-1])): _heading(

@@ -157,7 +157,7 @@ class ScorePointer(QObject):
             self._selection.set_passage(_between_notes(score, note, other))
         elif (
             score.has_notes
-            and not self._view.page.width
+            and not self._view.page.is_picture
             and (by_beats or abs(place.bar - start.bar) < _BEATS_WITHIN_BARS)
         ):
             self._selection.set_passage(_between_beats(score, start, place))

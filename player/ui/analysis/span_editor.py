@@ -121,7 +121,9 @@ class SpanEditor(FormSheet):
         element = self._element
         if element is None or element.tag == "clip":
             clips.delete_clips(edition, [] if element is None else [element])
-            element = spans.add_span(edition, self._passage, label, layer, self._notes)
+            # A section with staves of its own would hide the others.
+            passage = self._passage._replace(staves=()) if layer == FORM else self._passage
+            element = spans.add_span(edition, passage, label, layer, self._notes)
         spans.set_layer(edition, element, layer)
         own = spans.span_of(edition, element).layer
         edition.hide_layer(own, False)

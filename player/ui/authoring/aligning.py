@@ -93,7 +93,7 @@ class Aligning:
         """It stands while that recording is shown and stays as it was; if another is shown, it is named."""
         shown = self._session.timeline
         text = error.sentence if _same_recording(shown, task.timeline) else f"{task.timeline.name}: {error}."
-        self._notices.post("aligned", text, holds=lambda: _same_recording(self._session.timeline, shown))
+        self._notices.post("aligned", text, holds=lambda: _same_recording(self._session.timeline, shown), tone="error")
 
     def _finish(self, task: tasks.AlignmentTask, result: tasks.Result) -> None:
         def write(edition: Edition) -> None:
@@ -107,9 +107,13 @@ class Aligning:
             self._settled[recording] = task.pins
             if not edition.timeline(recording).doubts_s:
                 step = edition.history.latest
-                self._notices.post("aligned", summary, brief=True, holds=lambda: edition.history.latest is step)
+                self._notices.post(
+                    "aligned", summary, brief=True, holds=lambda: edition.history.latest is step, tone="success"
+                )
                 return
-            self._notices.post("aligned", summary, ("Next doubtful bar", self.next_doubt), holds=self._has_doubts)
+            self._notices.post(
+                "aligned", summary, ("Next doubtful bar", self.next_doubt), holds=self._has_doubts, tone="warning"
+            )
 
         self._session.edit(write)
 
@@ -123,4 +127,4 @@ class Aligning:
                 next((seconds for seconds in starts_s if seconds > self._session.seconds + 1e-3), starts_s[0])
             )
         else:
-            self._notices.post("aligned", "No bar is in doubt.", brief=True)
+            self._notices.post("aligned", "No bar is in doubt.", brief=True, tone="success")

@@ -216,4 +216,4 @@ class Editor:
         if loose:
             remarks.append(loose_annotations_text(loose))
         if remarks:
-            self._notices.post("edit", " ".join(remarks), holds=lambda: step in edition.history.done)
+            self._notices.post("edit", " ".join(remarks), holds=lambda: step in edition.history.done, tone="warning")

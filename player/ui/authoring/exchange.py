@@ -59,7 +59,7 @@ class Exchange(QObject):
             f"Reading {path.name}…",
             lambda _: read_contents(path),
             lambda contents: ImportDialog(self._window, self._session, contents).open(),
-            lambda error: self._notices.post("import", f"{path.name} cannot be imported: {error}."),
+            lambda error: self._notices.post("import", f"{path.name} cannot be imported: {error}.", tone="error"),
         )
 
     def _ask_export(self, name: str, kind: Kind) -> None:
@@ -81,12 +81,14 @@ class Exchange(QObject):
             if isinstance(error, FilesExistError):
                 ask(self._window, error.sentence, ("Replace the files", lambda: self.cut(folder, overwrite=True)))
             else:
-                self._notices.post("cut", error.sentence)
+                self._notices.post("cut", error.sentence, tone="error")
 
         self._jobs.start(
             "cut",
             "Cutting the clips…",
             partial(cut_clips, timeline, edition.destination(folder), overwrite),
-            lambda paths: self._notices.post("cut", f"{counted(len(paths), 'file')} written to {folder}.", brief=True),
+            lambda paths: self._notices.post(
+                "cut", f"{counted(len(paths), 'file')} written to {folder}.", brief=True, tone="success"
+            ),
             failed,
         )

@@ -101,11 +101,13 @@ class RecordingCommands(QObject):
             self.found_online.emit(missing[0])
         elif missing and missing[0].remote and (host := share_host(reference(missing[0].element, missing[0].target))):
             text = f"This recording is on a network share, at {host}. Connect only if you know that computer."
-            self._notices.post("media", text, ("Connect", lambda: self._connect(host)), ("Locate…", self.ask_where))
+            self._notices.post(
+                "media", text, ("Connect", lambda: self._connect(host)), ("Locate…", self.ask_where), tone="warning"
+            )
         elif missing:
             rest = f" ({len(missing) - 1} more like it)" if len(missing) > 1 else ""
             text = f"The audio is missing: {missing[0].fault}{rest}. Meanwhile it plays in silence."
-            self._notices.post("media", text, ("Locate…", self.ask_where))
+            self._notices.post("media", text, ("Locate…", self.ask_where), tone="warning")
 
     def _connect(self, host: str) -> None:
         trust(host)

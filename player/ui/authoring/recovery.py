@@ -169,4 +169,6 @@ class Recovery(QObject):
             file.unlink(missing_ok=True)
 
         text = f"mei-player stopped with unsaved changes to {path.name}."
-        self._notices.post(topic, text, ("Restore them", restore), ("Discard them", discard), lasting=True)
+        self._notices.post(
+            topic, text, ("Restore them", restore), ("Discard them", discard), lasting=True, tone="warning"
+        )

@@ -48,7 +48,7 @@ class Remarks:
             self._strayed_text = text
             self._notices.withdraw("strayed")
             if text:
-                self._notices.post("strayed", text, (button, lambda: self._session.edit(self._move)))
+                self._notices.post("strayed", text, (button, lambda: self._session.edit(self._move)), tone="warning")
 
     def _move(self, edition: Edition) -> None:
         assert self._session.timeline

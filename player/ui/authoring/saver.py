@@ -125,7 +125,7 @@ class Saver(QObject):
                     ("Overwrite it", lambda: self.save_to(path, then, overwrite=True)),
                 )
             else:
-                self._notices.post("save", f"{error.sentence} Your work is still here.", elsewhere)
+                self._notices.post("save", f"{error.sentence} Your work is still here.", elsewhere, tone="error")
 
         self._watching.forget()
         if not isinstance(pending.contents, bytes) or pending.copies:
@@ -158,7 +158,12 @@ class Saver(QObject):
             )
             answers = ("Load theirs, drop mine", self._reload), ("Save mine as…", self.save_as)
             self._notices.post(
-                "disk", text, *answers, ("Keep mine", lambda: self._notices.withdraw("disk")), closable=False
+                "disk",
+                text,
+                *answers,
+                ("Keep mine", lambda: self._notices.withdraw("disk")),
+                closable=False,
+                tone="warning",
             )
         else:
             self._reload()

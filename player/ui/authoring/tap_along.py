@@ -42,7 +42,7 @@ class TapAlong:
         self._selection.clear()
         self._modes.enter(Mode.TAPPING, Handlers(self._left, self._picked))
         self._score.setFocus()
-        self._notices.post("tap", "", ("Other way", self._other_way), ("Done", self._stop), closable=False)
+        self._notices.post("tap", "", ("Repeat, or go on", self._other_way), ("Done", self._stop), closable=False)
         self._show()
 
     def _stop(self) -> None:
@@ -95,7 +95,7 @@ class TapAlong:
         self._notices.reword(
             "tap", f"{text} Tap with Enter or ; and take back with Backspace. Click a bar to go on from there."
         )
-        self._notices.button("tap", "Other way").setEnabled(len(choices) > 1)
+        self._notices.button("tap", "Repeat, or go on").setEnabled(len(choices) > 1)
         self._actions.set_available("other_way", len(choices) > 1)
         self._selection.set_music([score.bars[bar].element for bar in choices[:1]])
         self._score.lead_to(Place(choices[0]) if choices else None)

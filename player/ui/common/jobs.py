@@ -73,7 +73,7 @@ class Jobs(QObject):
             if error and failed:
                 failed(error)
             elif error:
-                self._notices.post(topic, error.sentence)
+                self._notices.post(topic, error.sentence, tone="error")
             else:
                 done(results[0])
 
@@ -88,7 +88,7 @@ class Jobs(QObject):
             f"Writing {path.name}…",
             partial(work, self._session.edition.destination(path)),
             lambda _: self._session.notice.emit("done", f"{path.name} was written."),
-            lambda error: self._notices.post("export", error.sentence),
+            lambda error: self._notices.post("export", error.sentence, tone="error"),
         )
 
     def write_text(self, path: Path, make: Callable[[], str]) -> None:
@@ -96,7 +96,7 @@ class Jobs(QObject):
         try:
             data = make().encode()
         except PlayerError as error:
-            self._notices.post("export", error.sentence)
+            self._notices.post("export", error.sentence, tone="error")
         else:
             self.write_file(path, lambda to, _: to.write(FileKind.TEXT, data))
 

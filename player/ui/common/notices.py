@@ -1,16 +1,18 @@
-"""Messages above the score. They never take the keyboard or stop the music."""
+"""Messages under the score. They never take the keyboard, stop the music or move the score."""
 
 import logging
 from collections.abc import Callable
+from typing import Literal
 
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QProgressBar, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QLabel, QProgressBar, QPushButton, QVBoxLayout, QWidget
 
 from player.project.session import Session
 from player.ui.common import theme
 from player.ui.common.widgets import Label, tool_button
 
 _BRIEF_MS = 5000
+Tone = Literal["info", "success", "warning", "error"]
 
 
 class Notices(QWidget):
@@ -33,6 +35,7 @@ class Notices(QWidget):
         topic: str,
         text: str,
         *buttons: tuple[str, Callable[[], object]],
+        tone: Tone = "info",
         brief: bool = False,
         closable: bool = True,
         lasting: bool = False,
@@ -49,6 +52,12 @@ class Notices(QWidget):
         row.setObjectName("notice")
         layout = QHBoxLayout(row)
         layout.setContentsMargins(14, 6, 8, 6)
+        row.setProperty("tone", tone)
+        sign, look = QLabel(), theme.current()
+        tint = {"info": look.accent, "success": look.success, "warning": look.warning, "error": look.error}[tone]
+        sign.setPixmap(theme.icon(tone, tint).pixmap(18, 18))
+        sign.setAccessibleName(tone.capitalize())
+        layout.addWidget(sign)
         layout.addWidget(Label(text[:600], wrap=True), 1)
         for name, handler in buttons:
             button = QPushButton(name)
@@ -67,7 +76,7 @@ class Notices(QWidget):
     def tell(self, topic: str, text: str) -> None:
         """A message without buttons. An empty one withdraws the topic's last."""
         if text:
-            self.post(topic, text, brief=topic in ("edit", "done"))
+            self.post(topic, text, brief=topic in ("edit", "done"), tone="success" if topic == "done" else "warning")
         else:
             self.withdraw(topic)
 
@@ -83,7 +92,7 @@ class Notices(QWidget):
         bar.setFixedWidth(200)
         layout = self._rows[topic].layout()
         assert isinstance(layout, QHBoxLayout)
-        layout.insertWidget(1, bar)
+        layout.insertWidget(2, bar)
         return bar
 
     def withdraw(self, *topics: str) -> None:

@@ -4,7 +4,7 @@ import html
 
 from PySide6.QtCore import QEvent, QSize, Qt
 from PySide6.QtGui import QFont, QNativeGestureEvent, QPainter, QPaintEvent
-from PySide6.QtWidgets import QLabel, QSizePolicy, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QGestureEvent, QLabel, QPinchGesture, QSizePolicy, QToolButton, QVBoxLayout, QWidget
 
 
 def tooltip(*lines: str) -> str:
@@ -61,13 +61,14 @@ def tool_button(name: str, size_px: int = 20) -> QToolButton:
     return button
 
 
-def stacked(top: QWidget, middle: QWidget, *bottom: QWidget) -> QWidget:
+def stacked(top: QWidget | None, middle: QWidget, *bottom: QWidget) -> QWidget:
     """`middle` takes all the room that the others leave."""
     holder = QWidget()
     column = QVBoxLayout(holder)
     column.setContentsMargins(0, 0, 0, 0)
     column.setSpacing(0)
-    column.addWidget(top)
+    if top:
+        column.addWidget(top)
     column.addWidget(middle, 1)
     for widget in bottom:
         column.addWidget(widget)
@@ -80,7 +81,11 @@ def named(widget: QWidget, name: str) -> None:
 
 
 def pinch_factor(event: QEvent) -> float | None:
-    """For a pinch on a trackpad, how much larger things are to be."""
+    """For a pinch on a trackpad or a touch screen, how much larger things are to be."""
+    if isinstance(event, QGestureEvent) and isinstance(
+        pinch := event.gesture(Qt.GestureType.PinchGesture), QPinchGesture
+    ):
+        return max(pinch.scaleFactor(), 0.1)
     if isinstance(event, QNativeGestureEvent) and event.gestureType() == Qt.NativeGestureType.ZoomNativeGesture:
         return max(1 + event.value(), 0.1)
     return None

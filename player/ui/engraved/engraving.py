@@ -6,7 +6,7 @@ from player.base.problems import Problem
 from player.base.processes import ENGRAVER, keep_one_ready
 from player.engrave.engraver import Engraver, plan_engraving
 from player.engrave.lines import Line
-from player.engrave.systems import STAFF_SPACE, Engraved, EngravingOrder
+from player.engrave.systems import AS_ENCODED, STAFF_SPACE, Engraved, EngravingOrder, Setting
 from player.mei.document import Document
 from player.score.analysis import Analysis
 from player.score.model import Bar
@@ -19,6 +19,7 @@ from player.ui.score.page import PageMaker
 
 _STAFF_SPACE_PX = 7.6
 _SPACES_PER_STAFF = 11
+_ANY_WIDTH = 20_000.0
 
 
 def _scale(zoom: float) -> float:
@@ -35,6 +36,7 @@ class Engraving(PageMaker):
         self._waiting: list[int] = []
         self._width = 0.0
         self._staves = 0
+        self._setting = AS_ENCODED
         self._from_the_start: EngravingOrder | None = None
         self._done: set[int] = set()
         self._engraver: Engraver | None = None
@@ -48,10 +50,16 @@ class Engraving(PageMaker):
         self._tiles.clear()
         self._lines = {}
         self.document, self.movements, self._width = document, {}, 0.0
+        self._setting = Setting(is_one_line=self._setting.is_one_line)
         movements = scores(document) if document else []
         self._staves = len({staff.get("n") for staff in movements[0].iter("staffDef")}) if movements else 0
-        self._from_the_start = plan_engraving(document, 0.0, None) if document else None
+        self._from_the_start = plan_engraving(document, 0.0, None, (), self._setting) if document else None
         self.changed.emit()
+
+    def use(self, setting: Setting) -> None:
+        """From the next `fit` on."""
+        if setting != self._setting:
+            self._setting, self._width = setting, 0.0
 
     def system_height_px(self) -> float:
         return max(self._staves, 1) * _SPACES_PER_STAFF * _STAFF_SPACE_PX
@@ -77,7 +85,7 @@ class Engraving(PageMaker):
             self._engraver.cancel()
 
     def fit(self, width_px: float, zoom: float, bar_in_view: Bar | None) -> None:
-        width = width_px / _scale(zoom)
+        width = _ANY_WIDTH if self._setting.is_one_line else width_px / _scale(zoom)
         if abs(width - self._width) > 1:
             self._width = width
             # What failed once is not tried again at each resize.
@@ -93,8 +101,10 @@ class Engraving(PageMaker):
         self.stop()
         if not self.document or not self._from_the_start:
             return
-        if first:
-            order = plan_engraving(self.document, self._width, first.element, self._done)
+        if first or self._setting != self._from_the_start.setting:
+            order = plan_engraving(
+                self.document, self._width, first.element if first else None, self._done, self._setting
+            )
         else:
             left = [index for index in self._from_the_start.movements if index not in self._done]
             preview = None if 0 in self._done else self._from_the_start.preview
@@ -109,5 +119,5 @@ class Engraving(PageMaker):
         if not result.is_preview:
             self._done.add(result.movement)
             self._waiting.remove(result.movement)
-            keep_one_ready(ENGRAVER)
+        keep_one_ready(ENGRAVER)
         self.changed.emit()

@@ -4,6 +4,7 @@ import math
 from bisect import bisect_right
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from itertools import product, starmap
 
 from PySide6.QtCore import QPointF, QRectF
 
@@ -14,7 +15,7 @@ from player.engrave.systems import STAFF_SPACE, Box, Engraved, System
 from player.score.analysis import Analysis
 from player.score.model import Bar, Event, Place
 from player.score.score import Score
-from player.ui.engraved.tiles import BAND_PX
+from player.ui.engraved.tiles import BAND_PX, COLUMN_PX, Cell
 from player.ui.score.page import MARGIN_PX, Cursor, Page, PlacedLine, Strip
 
 _HEADING_PX = 52
@@ -69,6 +70,8 @@ class Layout(Page):
             result = engraved.get(movement.index) or Engraved(movement.index, [], is_preview=True)
             for system in result.systems:
                 self._add_system(score, movement.index, system)
+                if result.is_one_line:
+                    self.width = max(self.width, math.ceil(system.width * self.scale) + 2 * MARGIN_PX)
             if result.fault:
                 what = "This movement" if len(score.movements) > 1 else "The score"
                 text = f"{what} cannot be engraved: {result.fault}. The recording and the annotations still work."
@@ -101,13 +104,17 @@ class Layout(Page):
     def strips_between(self, top: float, bottom: float) -> list[EngravedStrip]:
         return self.strips[max(0, bisect_right(self._tops, top) - 1) : bisect_right(self._tops, bottom)]
 
-    def bands_between(self, top: float, bottom: float) -> Iterator[tuple[EngravedStrip, System, int]]:
-        for strip in self.strips_between(top, bottom):
-            if strip.system:
-                last = math.ceil(min(strip.system.height * self.scale, bottom - strip.system_top) / BAND_PX)
-                yield from (
-                    (strip, strip.system, band) for band in range(max(0, int(top - strip.system_top) // BAND_PX), last)
+    def cells_in(self, area: QRectF) -> Iterator[tuple[System, Cell, QPointF]]:
+        """With each one's corner on the page."""
+        for strip in self.strips_between(area.top(), area.bottom()):
+            if system := strip.system:
+                origin = QPointF(MARGIN_PX, strip.system_top)
+                own = area.translated(-origin).intersected(
+                    QRectF(0, 0, system.width * self.scale, system.height * self.scale)
                 )
+                bands = range(int(own.top() // BAND_PX), math.ceil(own.bottom() / BAND_PX))
+                columns = range(int(own.left() // COLUMN_PX), math.ceil(own.right() / COLUMN_PX))
+                yield from ((system, cell, origin + cell.corner) for cell in starmap(Cell, product(bands, columns)))
 
     def _rect(self, strip: EngravedStrip, box: Box) -> QRectF:
         left, top, right, bottom = (value * self.scale for value in box)

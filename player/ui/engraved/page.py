@@ -13,8 +13,10 @@ from player.ui.common import theme
 from player.ui.common.theme import colour
 from player.ui.engraved.fonts import text_font
 from player.ui.engraved.layout import EngravedStrip, Layout
-from player.ui.engraved.tiles import BAND_PX, Tiles
+from player.ui.engraved.tiles import Cell, Tiles
 from player.ui.score.page import MARGIN_PX, Heights
+
+_WIDEST_VIEW_PX = 4000
 
 
 class EngravedPage(Layout):
@@ -29,10 +31,16 @@ class EngravedPage(Layout):
     ) -> None:
         super().__init__(score, engraved, scale, analysis, lines)
         self._tiles = tiles
+        self._across = 0.0, float(_WIDEST_VIEW_PX)
 
-    def _tiles_for(self, wanted: list[Heights], pixel_ratio: float) -> list[tuple[System, int]]:
+    def look_across(self, left: float, right: float) -> None:
+        self._across = left, right + (right - left) / 2
+
+    def _tiles_for(self, wanted: list[Heights], pixel_ratio: float) -> list[tuple[System, Cell]]:
         self._tiles.set_look(self.scale, pixel_ratio, theme.current().ink)
-        return [(system, band) for heights in wanted for _, system, band in self.bands_between(*heights)]
+        left, right = self._across
+        areas = (QRectF(left, top, right - left, bottom - top) for top, bottom in wanted)
+        return [(system, cell) for area in areas for system, cell, _ in self.cells_in(area)]
 
     def prepare(self, wanted: list[Heights], pixel_ratio: float, seconds: float) -> None:
         self._tiles.work(self._tiles_for(wanted, pixel_ratio), seconds)
@@ -41,17 +49,17 @@ class EngravedPage(Layout):
         return not self._tiles.missing(self._tiles_for(wanted, pixel_ratio))
 
     def paint(self, painter: QPainter, area: QRectF, width_px: int) -> None:
-        for strip, system, band in self.bands_between(area.top(), area.bottom()):
-            if image := self._tiles.image(system, band):
-                painter.drawImage(QPointF(MARGIN_PX, strip.system_top + band * BAND_PX), image)
+        for system, cell, corner in self.cells_in(area):
+            if image := self._tiles.image(system, cell):
+                painter.drawImage(corner, image)
         for strip in self.strips_between(area.top(), area.bottom()):
             if strip.text:
                 _paint_text(painter, strip, width_px)
 
     def paint_tinted(self, painter: QPainter, rect: QRectF, colour_name: str) -> None:
-        for strip, system, band in self.bands_between(rect.top(), rect.bottom()):
-            if image := self._tiles.image(system, band):
-                origin, ratio = QPointF(MARGIN_PX, strip.system_top + band * BAND_PX), image.devicePixelRatio()
+        for system, cell, origin in self.cells_in(rect):
+            if image := self._tiles.image(system, cell):
+                ratio = image.devicePixelRatio()
                 pixels = QRectF((rect.topLeft() - origin) * ratio, rect.size() * ratio).toAlignedRect()
                 piece = image.copy(pixels)
                 with QPainter(piece) as tinting:

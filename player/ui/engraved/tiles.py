@@ -6,18 +6,32 @@ import zlib
 from collections import OrderedDict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
-from PySide6.QtCore import QByteArray, QRectF, Qt
+from PySide6.QtCore import QByteArray, QPointF, QRectF, Qt
 from PySide6.QtGui import QImage, QPainter
 from PySide6.QtSvg import QSvgRenderer
 
 from player.engrave.systems import INK, System
 from player.ui.engraved.fonts import draw_line
 
-BAND_PX = 512
-"""Tall systems are drawn in bands of this many logical pixels."""
+BAND_PX, COLUMN_PX = 512, 2048
+"""Tall and long systems are drawn in pieces of this many logical pixels."""
 _BUDGET_BYTES = 96_000_000
 _TEXTS_PER_STEP = 12
+_OVERHANG = 20_000
+"""In drawing units: how far a text may run from where it is anchored."""
+
+
+class Cell(NamedTuple):
+    """Of a system's pieces."""
+
+    band: int
+    column: int
+
+    @property
+    def corner(self) -> QPointF:
+        return QPointF(self.column * COLUMN_PX, self.band * BAND_PX)
 
 
 @dataclass
@@ -27,31 +41,35 @@ class _Tile:
     steps: Iterator[None] | None
 
 
-def draw_system(image: QImage, system: System, scale: float, top_px: float, ink: str) -> Iterator[None]:
+def draw_system(image: QImage, system: System, scale: float, corner: QPointF, ink: str) -> Iterator[None]:
     """Draws a little each time it is advanced. `scale` is logical pixels for a drawing unit."""
 
     def painter() -> QPainter:
         result = QPainter(image)
         result.setRenderHints(QPainter.RenderHint.Antialiasing | QPainter.RenderHint.TextAntialiasing)
-        result.translate(0, -top_px)
+        result.translate(-corner)
         result.scale(scale, scale)
         return result
 
-    for shapes in system.shapes:
+    left, right = corner.x() / scale - _OVERHANG, (corner.x() + COLUMN_PX) / scale + _OVERHANG
+    texts = [line for line in system.texts if left < line.x < right]
+    for shapes, reach in zip(system.shapes, system.reaches, strict=True):
+        if reach[1] < left or reach[0] > right:
+            continue
         renderer = QSvgRenderer(QByteArray(zlib.decompress(shapes).replace(INK.encode(), ink.encode())))
         with painter() as drawing:
             renderer.render(drawing, QRectF(0, 0, system.width, system.height))
         yield
-    for first in range(0, len(system.texts), _TEXTS_PER_STEP):
+    for first in range(0, len(texts), _TEXTS_PER_STEP):
         with painter() as drawing:
-            for line in system.texts[first : first + _TEXTS_PER_STEP]:
+            for line in texts[first : first + _TEXTS_PER_STEP]:
                 draw_line(drawing, line, ink)
         yield
 
 
 class Tiles:
     def __init__(self) -> None:
-        self._tiles: OrderedDict[tuple[int, int], _Tile] = OrderedDict()
+        self._tiles: OrderedDict[tuple[int, Cell], _Tile] = OrderedDict()
         self._look = (0.0, 0.0, "")
 
     def set_look(self, scale: float, pixel_ratio: float, ink: str) -> None:
@@ -62,35 +80,38 @@ class Tiles:
     def clear(self) -> None:
         self._tiles.clear()
 
-    def image(self, system: System, band: int) -> QImage | None:
+    def image(self, system: System, cell: Cell) -> QImage | None:
         """As far as it has been drawn."""
-        tile = self._tiles.get((id(system), band))
+        tile = self._tiles.get((id(system), cell))
         return tile.image if tile else None
 
-    def missing(self, wanted: Iterable[tuple[System, int]]) -> bool:
-        tiles = (self._tiles.get((id(system), band)) for system, band in wanted)
+    def missing(self, wanted: Iterable[tuple[System, Cell]]) -> bool:
+        tiles = (self._tiles.get((id(system), cell)) for system, cell in wanted)
         return any(tile is None or tile.steps is not None for tile in tiles)
 
-    def work(self, wanted: list[tuple[System, int]], seconds: float) -> None:
+    def work(self, wanted: list[tuple[System, Cell]], seconds: float) -> None:
         """Draw the first of these that are unfinished, for about this long."""
         deadline = time.perf_counter() + seconds
-        for system, band in wanted:
-            tile = self._tile(system, band, keep=len(wanted))
+        for system, cell in wanted:
+            tile = self._tile(system, cell, keep=len(wanted))
             for _ in tile.steps or ():
                 if time.perf_counter() > deadline:
                     return
             tile.steps = None
 
-    def _tile(self, system: System, band: int, keep: int) -> _Tile:
-        key = id(system), band
+    def _tile(self, system: System, cell: Cell, keep: int) -> _Tile:
+        key = id(system), cell
         if key not in self._tiles:
             scale, ratio, ink = self._look
-            height_px = min(BAND_PX, system.height * scale - band * BAND_PX)
-            size = math.ceil(system.width * scale * ratio), max(1, math.ceil(height_px * ratio))
+            height_px = min(BAND_PX, system.height * scale - cell.corner.y())
+            size = (
+                math.ceil(min(COLUMN_PX, system.width * scale - cell.corner.x()) * ratio),
+                max(1, math.ceil(height_px * ratio)),
+            )
             image = QImage(*size, QImage.Format.Format_ARGB32_Premultiplied)
             image.setDevicePixelRatio(ratio)
             image.fill(Qt.GlobalColor.transparent)
-            self._tiles[key] = _Tile(system, image, draw_system(image, system, scale, band * BAND_PX, ink))
+            self._tiles[key] = _Tile(system, image, draw_system(image, system, scale, cell.corner, ink))
             while len(self._tiles) > keep and sum(t.image.sizeInBytes() for t in self._tiles.values()) > _BUDGET_BYTES:
                 self._tiles.popitem(last=False)
         self._tiles.move_to_end(key)

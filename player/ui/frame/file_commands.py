@@ -28,6 +28,11 @@ def local_files(dropped: QMimeData) -> list[Path]:
     return [Path(url.toLocalFile()) for url in dropped.urls() if url.isLocalFile()]
 
 
+def _awaits_score(edition: Edition) -> bool:
+    """Whether it is a recording that was opened alone."""
+    return not edition.score.bars and not edition.facsimiles and edition.document.disk_data is None
+
+
 class FileCommands:
     def __init__(
         self,
@@ -75,6 +80,11 @@ class FileCommands:
         kinds = file_filter(Use.SCORE, Use.PAGES, Use.RECORDING)
         choose_files(self._window, "Open", self._recent.folder, kinds, partial(self.take_dropped, may_add_pages=False))
 
+    def _ask_for_score(self) -> None:
+        choose_files(
+            self._window, "Add a score", self._recent.folder, file_filter(Use.SCORE, Use.PAGES), self.take_dropped
+        )
+
     def _opened(self, request: Request) -> None:
         edition = self._session.edition
         # One of several pictures would open alone the next time.
@@ -83,6 +93,8 @@ class FileCommands:
         self._recordings.add(request.audio)
         self._reading.opened()
         self._reading.add_pages(request.pages)
+        if edition and _awaits_score(edition):
+            self._notices.post("no score", "This recording has no score yet.", ("Add a score…", self._ask_for_score))
         if (
             edition
             and edition.only_pages
@@ -121,8 +133,7 @@ class FileCommands:
 
     def _open_score(self, path: Path, pages: tuple[Path, ...], audio: tuple[Path, ...]) -> None:
         edition = self._session.edition
-        # A recording that was opened alone is waiting for its score.
-        if edition and not edition.score.bars and not edition.facsimiles and edition.document.disk_data is None:
+        if edition and _awaits_score(edition):
             audio = (*edition.audio_paths(), *audio)
         self.open(Request(path, audio=audio, pages=pages))
 

@@ -109,7 +109,7 @@ class Opener(QObject):
             timeline = edition.choose(request.recording)
         except PlayerError as error:
             timeline, self.failure = edition.choose(None), error
-            self._notices.post("open", f"{request.path.name}: {error}.")
+            self._notices.post("open", f"{request.path.name}: {error}.", tone="error")
         self._session.set_edition(edition, timeline)
         self.busy_changed.emit()
         if request.at_s is not None:
@@ -132,6 +132,6 @@ class Opener(QObject):
 
     def _failed(self, error: PlayerError) -> None:
         assert self.request
-        self._notices.post("open", f"{self.request.path.name} cannot be opened: {error}.")
+        self._notices.post("open", f"{self.request.path.name} cannot be opened: {error}.", tone="error")
         self.failure = error
         self.cancel()

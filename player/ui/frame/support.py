@@ -14,6 +14,7 @@ from player.ui.common.actions import Actions
 from player.ui.common.background import Background
 from player.ui.common.dialogs import FormDialog, KeysDialog, ask
 from player.ui.common.widgets import Label
+from player.ui.frame.manual import ManualDialog
 
 _SOURCE_LICENCE = "Free software under the MIT licence."
 _BUNDLE_LICENCE = (
@@ -42,6 +43,7 @@ class Support(QObject):
         self._background = Background(self)
         actions.bind(
             {
+                "manual": lambda: ManualDialog(window).show(),
                 "keys": lambda: KeysDialog(window).show(),
                 "diagnostics": self._copy_diagnostics,
                 "empty_cache": lambda: self._background.run(cache.size_bytes, self._ask_to_empty),

@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QComboBox, QLabel, QSizePolicy, QSlider, QToolBar,
 
 from player.base.clock import clock_text
 from player.base.wording import nth_time
+from player.mei.pitch import transposition_text
 from player.project.session import Session
 from player.sync.timeline import Band, Timeline
 from player.ui.common import theme
@@ -48,6 +49,12 @@ class Header(ButtonBar):
         self._session = session
         self._title, self.subtitle = ElidedLabel("heading", 1.25), ElidedLabel("muted", 0.92)
         self.add_two_lines(self._title, self.subtitle, 2)
+        self.movements = QComboBox()
+        self.movements.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+        self.movements.setMaximumWidth(220)
+        self.movements.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        named(self.movements, "Movement")
+        self._movements_slot = self.addWidget(self.movements)
         self.recordings = QComboBox()
         self.recordings.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.recordings.setMaximumWidth(340)
@@ -58,7 +65,7 @@ class Header(ButtonBar):
         for name in ("undo", "redo"):
             self.add_button(actions[name])
         self.addSeparator()
-        for name in ("correct_bars", "show_pages"):
+        for name in ("correct_bars", "show_pages", "staves"):
             self._add_while_enabled(actions[name])
         for name in ("zoom_out", "zoom_in", "fit"):
             self.add_button(actions[name])
@@ -70,6 +77,7 @@ class Header(ButtonBar):
         self.recordings.activated.connect(self._choose)
         session.timeline_changed.connect(self._reload)
         session.edited.connect(self._reload)
+        session.moved.connect(self._show_movement)
 
     def _add_while_enabled(self, action: QAction) -> None:
         button = QToolButton()
@@ -80,6 +88,11 @@ class Header(ButtonBar):
         slot = self.addWidget(button)
         slot.setVisible(False)
         action.enabledChanged.connect(slot.setVisible)
+
+    def _show_movement(self) -> None:
+        edition, position = self._session.edition, self._session.position
+        if edition and position and not self.movements.view().isVisible():
+            self.movements.setCurrentIndex(edition.score.bars[position.bar].movement)
 
     def _choices(self) -> list[Timeline]:
         edition = self._session.edition
@@ -92,10 +105,15 @@ class Header(ButtonBar):
         edition, timeline = self._session.edition, self._session.timeline
         if not edition or not timeline:
             return
+        self.movements.clear()
+        self.movements.addItems([edition.score.movement_name(one.index) for one in edition.score.movements])
+        self._movements_slot.setVisible(self.movements.count() > 1)
+        self._show_movement()
         self.recordings.clear()
         self._title.setText(edition.title)
         description = timeline.recording.description if timeline.recording else ""
-        self.subtitle.setText(" · ".join(filter(None, (edition.composer, description))) or edition.document.path.name)
+        about_it = edition.composer, transposition_text(timeline.cents, bool(edition.score.lyrics)), description
+        self.subtitle.setText(" · ".join(filter(None, about_it)) or edition.document.path.name)
         for index, choice in enumerate(self._choices()):
             self.recordings.addItem(choice.name)
             about = tooltip(choice.name, choice.recording.description if choice.recording else "")
@@ -188,4 +206,4 @@ class Transport(ButtonBar):
         elif position:
             self.certainty.setText("anchored" if position.anchored else "estimated")
         else:
-            self.certainty.setText("no position" if timeline.score_map.passes else "not aligned")
+            self.certainty.setText("outside the score" if timeline.score_map.passes else "not aligned")

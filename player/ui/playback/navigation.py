@@ -71,7 +71,17 @@ class Navigation(QObject):
         text = (
             "This recording does not play that place." if aligned else "This recording is not aligned with the score."
         )
-        self._notices.post("place", text, brief=True)
+        self._notices.post("place", text, brief=True, tone="warning")
+
+    def go_to_movement(self, index: int) -> None:
+        """To where the recording begins it, which may be after its first bar."""
+        assert self._session.edition and self._session.timeline
+        bars = self._session.edition.score.movements[index].bars
+        if played := next((one for one in self._session.timeline.score_map.passes if one.bar in bars), None):
+            self._session.seek(played.begin_s)
+        else:
+            self._score.show_place(Place(bars.start))
+            self._notices.post("place", "This recording does not play that movement.", brief=True, tone="warning")
 
     def go_to_cue(self, cue: Cue) -> None:
         if cue.seconds < inf:

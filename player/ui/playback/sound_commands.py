@@ -17,7 +17,7 @@ from player.ui.common.background import Background
 from player.ui.common.dialogs import LATENCY_RANGE_MS, SoundDialog, choose_destination, suggested_path
 from player.ui.common.jobs import Jobs
 from player.ui.common.settings import Settings
-from player.ui.playback.instruments_dialog import BUILT_IN, InstrumentsDialog
+from player.ui.playback.staves_dialog import BUILT_IN
 
 SPEEDS = (0.25, 0.33, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0, 1.1, 1.25, 1.5, 1.75, 2.0)
 _LEAD_INS_S = (0, 1, 2, 4)
@@ -46,7 +46,6 @@ class SoundCommands(QObject):
                 "written": session.toggle_written,
                 "louder": lambda: options.set_volume(options.volume_percent + VOLUME_STEP_PERCENT),
                 "quieter": lambda: options.set_volume(options.volume_percent - VOLUME_STEP_PERCENT),
-                "instruments": lambda: InstrumentsDialog(window, session, settings).show(),
                 "sound": lambda: SoundDialog(window, session, settings).open(),
             }
         )
@@ -101,7 +100,7 @@ class SoundCommands(QObject):
         bar = timeline.score_map.passes[position.number].span_s if position else None
         span = self._selection.span_s() or (around[-1] if around else bar)
         if not span:
-            self._session.notice.emit("edit", "Select a clip, some bars or a range of the waveform first.")
+            self._session.notice.emit("edit", "Select a section, some bars or a range of the waveform first.")
         return span and (max(timeline.begin_s, span[0] - self._lead_in_s), min(span[1], timeline.end_s))
 
     def _toggle_loop(self) -> None:

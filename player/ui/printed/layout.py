@@ -57,6 +57,8 @@ def _rows_of(cuttings: list[Cutting]) -> list[_Row]:
 
 
 class PrintedLayout(Page):
+    is_picture = True
+
     def __init__(
         self,
         score: Score | None,

@@ -72,10 +72,10 @@ class MissingPages:
             self._ask({host}, f"The pictures of {pages} are online, at {host}. Download them and keep a copy?")
         elif share := share_host(references[0]):
             text = f"The pages are on a network share, at {share}. Connect only if you know that computer."
-            self._notices.post(_TOPIC, text, ("Connect", partial(self._connect, share)), locate)
+            self._notices.post(_TOPIC, text, ("Connect", partial(self._connect, share)), locate, tone="warning")
         else:
             text = f"The picture is missing for {pages}: {missing[0].fault}. Meanwhile the bars are shown as boxes."
-            self._notices.post(_TOPIC, text, locate)
+            self._notices.post(_TOPIC, text, locate, tone="warning")
 
     def _ask(self, hosts: set[str | None], question: str) -> None:
         self._notices.post(_TOPIC, question, ("Download", partial(self._fetch, hosts)), ("Locate…", self._ask_where))

@@ -65,6 +65,8 @@ class Page(ABC):
     height: int
     width = 0
     """Of a page that does not flow into the view, and may have to be scrolled sideways."""
+    is_picture = False
+    """Whether it is of printed pages, whose notes are not known."""
     space_px: float
     """Between two lines of a staff."""
 
@@ -100,6 +102,9 @@ class Page(ABC):
 
     @abstractmethod
     def is_ready(self, wanted: list[Heights], pixel_ratio: float) -> bool: ...
+
+    def look_across(self, left: float, right: float) -> None:  # noqa: B027
+        """Of a page that is wider than the view, only this much need be prepared."""
 
     def lines_in(self, strip: Strip) -> Sequence[PlacedLine]:
         """For marks, which a page that has none to give does not show."""

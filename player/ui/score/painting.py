@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QPainter, QPen
+from PySide6.QtGui import QPainter, QPen, QRegion
 
 from player.ui.common import theme
 from player.ui.common.theme import colour
@@ -17,11 +17,14 @@ class Sounding(NamedTuple):
     cursor: QRectF | None = None
     notes: tuple[QRectF, ...] = ()
     anchored: bool = False
-    chords: tuple[QRectF, ...] = ()
+    words: tuple[QRectF, ...] = ()
+    """Chord labels and syllables."""
+    lap: int | None = None
+    """Which verse is sung, from 0, where there are several."""
 
     def extent(self) -> QRectF:
         result = QRectF()
-        for rect in (self.bar, self.cursor, *self.notes, *self.chords):
+        for rect in (self.bar, self.cursor, *self.notes, *self.words):
             if rect is not None:
                 result = result.united(rect.adjusted(-14, -14, 14, 14))
         return result
@@ -37,8 +40,23 @@ def paint_bar(painter: QPainter, sounding: Sounding) -> None:
         painter.drawRoundedRect(sounding.bar, 5, 5)
     painter.setPen(Qt.PenStyle.NoPen)
     painter.setBrush(colour(theme.current().highlight, 0.55))
-    for chord in sounding.chords:
-        painter.drawRoundedRect(chord.adjusted(-4, 0, 4, 0), 5, 5)
+    for word in sounding.words:
+        painter.drawRoundedRect(word.adjusted(-4, 0, 4, 0), 5, 5)
+
+
+def paint_ink(painter: QPainter, page: Page, area: QRectF, width_px: int, faded: list[QRectF]) -> None:
+    pale = QRegion()
+    for rect in (rect for rect in faded if rect.intersects(area)):
+        pale += rect.toAlignedRect()
+    if pale.isEmpty():
+        page.paint(painter, area, width_px)
+        return
+    painter.save()
+    for region, opacity in ((QRegion(area.toAlignedRect()) - pale, 1.0), (pale, 0.28)):
+        painter.setClipRegion(region)
+        painter.setOpacity(opacity)
+        page.paint(painter, area, width_px)
+    painter.restore()
 
 
 def paint_marks(painter: QPainter, rects: list[QRectF], name: str, space_px: float) -> None:

@@ -1,5 +1,7 @@
 """The score, following the music."""
 
+from collections.abc import Callable
+
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, QTimer, Signal
 from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QAbstractScrollArea, QFrame, QPushButton
@@ -14,19 +16,18 @@ from player.sync.cues import Cue
 from player.ui.common import theme
 from player.ui.common.settings import Settings
 from player.ui.common.widgets import pinch_factor
-from player.ui.score import painting
+from player.ui.score import painting, playing, zooming
 from player.ui.score.marks import PageMarks
-from player.ui.score.page import MARGIN_PX, Heights, PageMaker, Strip
+from player.ui.score.page import MARGIN_PX, Heights, PageMaker
 from player.ui.score.painting import Sounding
 from player.ui.score.popups import Popups, Surroundings
 from player.ui.score.scrolling import Scroller
+from player.ui.score.zooming import MAX_ZOOM, MIN_ZOOM
 
-MIN_ZOOM, MAX_ZOOM = 0.3, 3.0
 _SMALLEST_OPENING_ZOOM = 0.5
 _DRAWING_SLICE_S = 0.006
 _REFLOW_DELAY_MS = 120
-_BARS_AHEAD = 40
-_BARS_KEPT_CLEAR = 2
+_MOST_SIZINGS = 10
 _NO_ANALYSIS = Analysis()
 
 
@@ -58,10 +59,13 @@ class ScoreView(QAbstractScrollArea):
         self.sounding = Sounding()
         self.popups = Popups(self.viewport(), lambda: session.playing)
         self.scroller = Scroller(self.verticalScrollBar())
+        self.horizontalScrollBar().actionTriggered.connect(self.stay)
+        self.viewport().grabGesture(Qt.GestureType.PinchGesture)
         self._marks: list[QRectF] = []
         self._captioned: list[Cue] = []
         self._hides_score = self._hides_highlight = False
-        self._height_to_fill: int | None = None
+        self._sizing: Callable[[], float | None] | None = None
+        self._sizings_left = 0
         self._selected: list[str] = []
         self._drawing = QTimer(self, interval=1)
         self._reflow = QTimer(self, singleShot=True, interval=_REFLOW_DELAY_MS)
@@ -73,7 +77,7 @@ class ScoreView(QAbstractScrollArea):
         self.return_button.clicked.connect(self.show_music)
         self._drawing.timeout.connect(self._draw_more)
         self._reflow.timeout.connect(self._fit_page)
-        maker.changed.connect(self._lay_out)
+        maker.changed.connect(self._made)
         selection.changed.connect(self._show_selection)
         self.popups.changed.connect(self._update_marks)
         self.scroller.away_changed.connect(self._update_return_button)
@@ -114,27 +118,31 @@ class ScoreView(QAbstractScrollArea):
     def set_document(self, document: Document | None) -> None:
         """Work on the page starts at once, while the rest of the file is still being read."""
         self.popups.clear()
-        self.scroller.come_back()
+        self.scroller.start_afresh()
         self.scroller.jump(0)
         self._maker.set_document(document)
         self._choose_zoom()
         self._fit_page()
 
     def _choose_zoom(self) -> None:
-        whole_system = self.viewport().height() / self._maker.system_height_px()
-        remembered = self._settings.number(self._maker.zoom_setting, 1.0, MIN_ZOOM, MAX_ZOOM)
-        self.zoom = min(remembered, max(whole_system, _SMALLEST_OPENING_ZOOM), self._maker.widest_zoom(self._room_px))
+        maker = self._maker
+        whole_system = max(self.viewport().height() / maker.system_height_px(), _SMALLEST_OPENING_ZOOM)
+        usual = min(self._settings.number(maker.zoom_setting, 1.0, MIN_ZOOM, MAX_ZOOM), whole_system)
+        own = (
+            zooming.remembered_zoom(self._settings, maker.zoom_setting, maker.document.path) if maker.document else None
+        )
+        self.zoom, self._sizing = own or min(usual, maker.widest_zoom(self._room_px)), None
 
     def set_maker(self, maker: PageMaker) -> None:
         """Show the same place in another way."""
         if maker is self._maker:
             return
         in_view = self._bar_in_view()
-        self._maker.changed.disconnect(self._lay_out)
+        self._maker.changed.disconnect(self._made)
         self._maker = maker
         self._choose_zoom()
         maker.fit(self._room_px, self.zoom, in_view)
-        maker.changed.connect(self._lay_out)
+        maker.changed.connect(self._made)
         self._lay_out()
         self.maker_changed.emit()
 
@@ -179,30 +187,52 @@ class ScoreView(QAbstractScrollArea):
         self._update_marks()
 
     def fill_height(self, height_px: int) -> None:
-        """As large as leaves two systems in that height, or one if there are many staves."""
-        heights = sorted(strip.height for strip in self.page.strips_between(0, self.page.height) if strip.has_music)
-        self._height_to_fill = None if heights else height_px
-        if heights:
-            one = self.zoom * (height_px - MARGIN_PX) / heights[(len(heights) - 1) * 3 // 4]
-            zoom = min(one / 2.1, self.window().width() / 850) if one > 2 else one
-            if self.page.width:
-                zoom = min(one, self._maker.widest_zoom(self._room_px))
-            if abs(zoom / self.zoom - 1) > (0.001 if self.page.width else 0.04):
-                self.set_zoom(zoom, remember=False)
+        self._size_by(lambda: zooming.presented_zoom(self.page, self.zoom, height_px, self.window().width()))
+
+    def fit(self) -> None:
+        self._size_by(lambda: zooming.fitting_zoom(self.page, self.zoom, self.viewport().height()))
+
+    def _size_by(self, rule: Callable[[], float | None]) -> None:
+        """It is asked again as new pages come, since another width breaks the lines elsewhere."""
+        self._sizing, self._sizings_left = rule, _MOST_SIZINGS
+        self._size()
+
+    def _size(self) -> None:
+        if self._sizing and self._sizings_left and (wanted := self._sizing()):
+            wanted = min(max(wanted, MIN_ZOOM), self._maker.widest_zoom(self._room_px))
+            # It grows only at first, so that it comes to rest.
+            least_growth = 1.001 if self.page.is_picture else 1.04 if self._sizings_left == _MOST_SIZINGS else 1.25
+            if not 0.999 < wanted / self.zoom < least_growth:
+                self._sizings_left -= 1
+                self._zoom_to(wanted)
+                self._remember_zoom()
+        if self._sizing and not (self.is_presenting or self._maker.is_busy() or self._reflow.isActive()):
+            self._sizing = None
 
     def set_zoom(self, zoom: float, remember: bool = True) -> None:
+        self._sizing = None
+        self._zoom_to(zoom)
+        if remember:
+            self._remember_zoom()
+
+    def _zoom_to(self, zoom: float) -> None:
         self.zoom = min(max(zoom, MIN_ZOOM), MAX_ZOOM)
         self._lay_out()
         self._reflow.start()
-        if remember:
-            self._settings.set(self._maker.zoom_setting, self.zoom)
 
-    def fit(self) -> None:
-        """Two systems in view if they stay legible, else one."""
-        strips = self.page.strips_between(*self._screens(0, 1))
-        if heights := [strip.height for strip in strips if strip.has_music]:
-            one = self.zoom * (self.viewport().height() - MARGIN_PX) / max(heights)
-            self.set_zoom(min(min(one / 2.05, 1.6) if one > 1.4 else one, self._maker.widest_zoom(self._room_px)))
+    def _remember_zoom(self) -> None:
+        if self._maker.document and not self.is_presenting:
+            zooming.remember_zoom(self._settings, self._maker.zoom_setting, self._maker.document.path, self.zoom)
+
+    def make_again(self) -> None:
+        """What the maker is to show has changed."""
+        self._sizings_left = _MOST_SIZINGS
+        self._fit_page()
+        self.scroller.start_afresh()
+
+    def _made(self) -> None:
+        self._lay_out()
+        self._size()
 
     def _show_selection(self) -> None:
         self._selected = self._selection.music_keys()
@@ -221,13 +251,9 @@ class ScoreView(QAbstractScrollArea):
             self.scroller.come_back()
             self.scroller.follow(cursor.strip, None, playing=False, glide=True)
 
-    def _place(self) -> Place | None:
-        position = self._session.position
-        return Place(position.bar, position.quarters) if position else None
-
     def _bar_in_view(self) -> Bar | None:
         place = self.page.first_place(self._top)
-        if (now := self._place()) and not self.scroller.away:
+        if (now := playing.place_of(self._session)) and not self.scroller.away:
             cursor = self.page.cursor(now)
             is_near = (
                 place and cursor and cursor.strip.top < self._screens(0, 1).bottom and 0 <= now.bar - place.bar < 4
@@ -257,7 +283,9 @@ class ScoreView(QAbstractScrollArea):
         """What was at the top of the view, or is sounding in it, stays where it is."""
         edition = self._session.edition
         score = edition.score if edition and edition.document is self._maker.document else None
-        kept = self._place() if self._in_view(self.sounding.cursor) else self.page.first_place(self._top)
+        kept = (
+            playing.place_of(self._session) if self._in_view(self.sounding.cursor) else self.page.first_place(self._top)
+        )
         if (
             (chosen := self._selection.music_passage())
             and score is self.page.score
@@ -276,17 +304,15 @@ class ScoreView(QAbstractScrollArea):
         if before and after and self.page.space_px == old.space_px and self.marks.analysis is not old_analysis:
             # Marks have come or gone. The music stays put, as far as they then stay in view.
             self.scroller.jump(min(top + round(after.line.top() - before.line.top()), max(after.strip.top, top)))
-        elif self.page.width and self.page.height == old.height:
+        elif self.page.is_picture and self.page.height == old.height:
             self.scroller.jump(top)
         elif before and after and (top > 0 or after.strip.bottom > self.viewport().height()):
             self.scroller.jump(after.strip.top - (before.strip.top - top))
-        elif old.width and self.page.width:
+        elif old.is_picture and self.page.is_picture:
             self.scroller.jump(round(top * self.page.height / old.height))
         self._light()
         self._follow(glide=False)
         self._update_marks(afresh=True)
-        if self._height_to_fill and self.popups.suspended:
-            self.fill_height(self._height_to_fill)
         self.laid_out.emit()
 
     def _update_scroll_range(self) -> None:
@@ -304,7 +330,7 @@ class ScoreView(QAbstractScrollArea):
         if self._is_clicked:
             return
         self.scroller.come_back()
-        place, score = self._place(), self.page.score
+        place, score = playing.place_of(self._session), self.page.score
         if self._holds_still:
             self._light()
             self.show_music()
@@ -321,47 +347,19 @@ class ScoreView(QAbstractScrollArea):
         if self.sounding != before:
             for extent in (before.extent(), self.sounding.extent()):
                 self.viewport().update(extent.translated(-self.origin).toAlignedRect())
+            if self.sounding.lap != before.lap:
+                self.viewport().update()
             self._follow(glide=True)
             if self.popups.cards and (self.sounding.bar != before.bar or not self.sounding.bar):
                 self._update_marks()
 
     def _light(self) -> None:
-        position, timeline, score = self._session.position, self._session.timeline, self.page.score
-        if not (position and timeline and score):
-            self.sounding = Sounding()
-            return
-        bar = score.bars[position.bar]
-        cursor = self.page.cursor(Place(position.bar, position.quarters))
-        notes = (self.page.element_rect(note.key, bar) for note in timeline.score_map.sounding(position) if cursor)
-        lit = tuple(rect for rect in notes if rect is not None)
-        chords = self.marks.analysis.sounding_chords(Place(position.bar, position.quarters))
-        chord_rects = self.marks.chord_rects(chords, cursor.strip.top, cursor.strip.top) if cursor else []
-        self.sounding = Sounding(
-            self.page.bar_rect(bar, position.quarters),
-            cursor.line if cursor else None,
-            lit,
-            position.anchored,
-            tuple(chord_rects),
-        )
-
-    def _strip_after(self, strip: Strip) -> Strip | None:
-        return next((one for one in self.page.strips_between(strip.bottom, strip.bottom) if one is not strip), None)
-
-    def _strips_in_play(self) -> tuple[Strip | None, Strip | None]:
-        """The sounding system, and the one that the performance goes to next."""
-        position, timeline, place = self._session.position, self._session.timeline, self._place()
-        if not (position and timeline and place and (cursor := self.page.cursor(place))):
-            return None, None
-        if not self.sounding.bar:
-            return cursor.strip, self._strip_after(cursor.strip)
-        passes = timeline.score_map.passes[position.number + 1 : position.number + _BARS_AHEAD]
-        strips = (found.strip for one in passes if (found := self.page.cursor(Place(one.bar))))
-        return cursor.strip, next((strip for strip in strips if strip is not cursor.strip), None)
+        self.sounding = playing.sounding_on(self.page, self.marks, self._session)
 
     def _follow(self, glide: bool, asked: bool = False) -> None:
-        current, upcoming = self._strips_in_play()
+        current, upcoming = playing.strips_in_play(self.page, self._session)
         if self._leads_to and (ahead := self.page.cursor(self._leads_to)):
-            current, upcoming = ahead.strip, self._strip_after(ahead.strip)
+            current, upcoming = ahead.strip, playing.strip_after(self.page, ahead.strip)
         if current and not self._hides_score and (asked or self._session.playing or not self._holds_still):
             self.scroller.follow(current, upcoming, self._session.playing, glide)
             self._follow_sideways()
@@ -369,7 +367,11 @@ class ScoreView(QAbstractScrollArea):
 
     def _follow_sideways(self) -> None:
         bar, line, width = self.horizontalScrollBar(), self.sounding.cursor, self.viewport().width()
-        if line is not None and not self.scroller.away and not 0 < line.left() - bar.value() < 0.85 * width:
+        if line is None or self.scroller.away:
+            return
+        if self._session.playing and not self.page.is_picture and not self.scroller.turns_pages:
+            bar.setValue(round(line.left() - 0.3 * width))
+        elif not 0 < line.left() - bar.value() < 0.85 * width:
             bar.setValue(round(line.left() - 0.15 * width))
 
     def _update_return_button(self) -> None:
@@ -393,20 +395,10 @@ class ScoreView(QAbstractScrollArea):
         self._arrange_popups(afresh)
         self.viewport().update()
 
-    def _not_to_cover(self) -> list[QRectF]:
-        """In the viewport: the sounding system, and the next bars."""
-        position, timeline, (current, _) = self._session.position, self._session.timeline, self._strips_in_play()
-        if not (position and timeline and current):
-            return []
-        passes = timeline.score_map.passes[position.number + 1 : position.number + 1 + _BARS_KEPT_CLEAR]
-        bars = (self.page.region(Place(one.bar)) for one in passes)
-        system = QRectF(self.origin.x(), current.top, self.width(), current.height)
-        return [rect.translated(-self.origin) for rect in (system, *bars) if rect is not None]
-
     def _arrange_popups(self, afresh: bool = False) -> None:
         if not self.popups.cards:
             return
-        place, (_, upcoming) = self._place(), self._strips_in_play()
+        place, (_, upcoming) = playing.place_of(self._session), playing.strips_in_play(self.page, self._session)
         sounding = self.page.region(place) if place else None
         costly = [(mark.translated(-self.origin), 400.0) for mark in self._marks]
         if sounding is not None:
@@ -417,7 +409,12 @@ class ScoreView(QAbstractScrollArea):
         def place_of(cue: Cue) -> QRectF | None:
             return sounding if (own := self._cue_rect(cue)) is None else own
 
-        self.popups.arrange(Surroundings(self._not_to_cover(), costly, place_of), afresh)
+        self.popups.arrange(
+            Surroundings(
+                playing.not_to_cover(self.page, self._session, QRectF(self.origin, self.size())), costly, place_of
+            ),
+            afresh,
+        )
 
     def _screens(self, first: float, last: float) -> Heights:
         """Counted from the top of the view."""
@@ -427,7 +424,7 @@ class ScoreView(QAbstractScrollArea):
     def _draw_more(self) -> None:
         in_view, ratio = self._screens(0, 1), self.devicePixelRatioF()
         wanted = [in_view, self._screens(1, 1.8)]
-        if upcoming := self._strips_in_play()[1]:
+        if upcoming := playing.strips_in_play(self.page, self._session)[1]:
             wanted.append(Heights(upcoming.top, upcoming.top + 1))
         was_whole = self.page.is_ready([in_view], ratio)
         self.page.prepare(wanted, ratio, _DRAWING_SLICE_S)
@@ -439,6 +436,7 @@ class ScoreView(QAbstractScrollArea):
     def paintEvent(self, event: QPaintEvent) -> None:
         look, origin, in_view = theme.current(), self.origin, self._screens(0, 1)
         area = QRectF(event.rect()).translated(origin)
+        self.page.look_across(origin.x(), origin.x() + self.width())
         self.page.prepare([in_view], self.devicePixelRatioF(), 2 * _DRAWING_SLICE_S)
         self._drawing.start()
         with QPainter(self.viewport()) as painter:
@@ -464,7 +462,8 @@ class ScoreView(QAbstractScrollArea):
                 selected = self.page.rects_between(*in_view, self._selected)
             painting.paint_marks(painter, selected, look.accent, self.page.space_px)
             self.marks.paint_under(painter, area, self._selection.items)
-            self.page.paint(painter, area, self.viewport().width())
+            unsung = playing.unsung_rects(self.page, self.marks, self._session, sounding.lap, area)
+            painting.paint_ink(painter, self.page, area, self.viewport().width(), unsung)
             self.marks.paint_over(painter, area)
             painting.paint_cursor(painter, sounding, self.page)
             painter.translate(origin)
@@ -482,9 +481,11 @@ class ScoreView(QAbstractScrollArea):
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._update_scroll_range()
-        self._follow(glide=False)
+        # A notice that comes or goes does not move the music.
+        if self._session.playing or event.oldSize().width() != event.size().width():
+            self._follow(glide=False)
         self._arrange_popups()
-        if self.page.width:
+        if self.page.is_picture:
             self._fit_page()
         self._reflow.start()
 

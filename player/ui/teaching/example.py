@@ -11,7 +11,7 @@ from player.base.problems import PlayerError
 from player.base.progress import Progress
 from player.engrave.engraver import engrave_excerpt
 from player.engrave.excerpt import standalone
-from player.engrave.systems import STAFF_SPACE
+from player.engrave.systems import STAFF_SPACE, Setting
 from player.formats.printed import PrintedLines
 from player.pages.facsimile import Facsimile
 from player.pages.renderer import Renderer
@@ -46,7 +46,8 @@ def bars_named(score: Score, text: str, movement: int) -> range:
 class Example:
     """Made in the window's thread; `write` may be called in any."""
 
-    def __init__(self, edition: Edition, bars: range, pages: Facsimile | None) -> None:
+    def __init__(self, edition: Edition, bars: range, pages: Facsimile | None, setting: Setting) -> None:
+        self._setting = setting
         self._score, self._bars, self._pages = edition.score, bars, pages
         own = edition.score.bars[bars.start : bars.stop]
         if own[0].movement != own[-1].movement or not own[0].measured or len(own) > MOST_BARS:
@@ -55,12 +56,14 @@ class Example:
         self._analysis = Analysis([one for one in edition.analysis.spans if one.label], edition.analysis.chords)
         self._title = f"{edition.title}, {passage_name(edition.score, whole_bars(edition.score, bars[0], bars[-1]))}"
         movement = edition.score.movements[own[0].movement].element
-        self._mei = "" if pages else standalone(edition.document, movement, False, [bar.element for bar in own])
+        self._mei = (
+            "" if pages else standalone(edition.document, movement, False, [bar.element for bar in own], setting)
+        )
 
     def _systems(self, progress: Progress) -> list[MarkedSystem]:
         score, analysis = self._score, self._analysis
         if not self._pages:
-            engraved = engrave_excerpt(self._mei, _WIDTH, progress)
+            engraved = engrave_excerpt(self._mei, _WIDTH, self._setting, progress)
             if engraved.fault:
                 raise PlayerError(f"these bars cannot be engraved: {engraved.fault}")
             return [MarkedSystem.of(score, analysis, system) for system in engraved.systems]

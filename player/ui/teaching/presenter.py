@@ -1,16 +1,20 @@
 """Presentation mode: the same window, full screen, with everything that edits put away."""
 
 import threading
+from bisect import bisect_right
 from functools import partial
 
 from PySide6.QtCore import QByteArray, QEvent, QObject, Qt, QTimer
 from PySide6.QtGui import QActionGroup, QGuiApplication, QScreen
 from PySide6.QtWidgets import QMainWindow, QMenu
 
+from player.mei.richtext import Styled, TextStyle
 from player.project.modes import Handlers, Mode, Modes
 from player.project.options import Switch
 from player.project.session import Session
 from player.sync.cues import Cue, reading_time_s
+from player.sync.score_map import ScoreMap
+from player.sync.singing import SungLine, sung_lines
 from player.ui.common import theme
 from player.ui.common.actions import Actions
 from player.ui.common.settings import Settings
@@ -28,6 +32,7 @@ _OPTIONS: tuple[Switch, ...] = (
     "hide_highlight",
     "hide_score",
     "turn_pages",
+    "caption_words",
 )
 
 
@@ -60,6 +65,7 @@ class Presenter(QObject):
         self._captions: dict[str, float] = {}
         """Each with the seconds that it has left."""
         self._captioned: list[Cue] = []
+        self._lines: tuple[ScoreMap, list[SungLine]] | None = None
         self._awake: threading.Event | None = None
         self._ageing = QTimer(self, interval=_AGEING_MS)
         self._ageing.timeout.connect(self._age)
@@ -75,6 +81,7 @@ class Presenter(QObject):
             session.options.switched[name].connect(self._apply_options)
         actions.submenus["screen"].aboutToShow.connect(partial(self._list_screens, actions.submenus["screen"]))
         actions.submenus["types"].aboutToShow.connect(partial(self._list_types, actions.submenus["types"]))
+        session.moved.connect(self._show_words)
         session.fired.connect(self._fired)
         session.seeked.connect(self._clear_captions)
         session.timeline_changed.connect(self._fit)
@@ -150,7 +157,7 @@ class Presenter(QObject):
         if not self.active:
             return
         cues = self._session.timeline.cues if self._session.timeline else []
-        has_caption_room = bool(cues) and not self._is_on("hide_annotations")
+        has_caption_room = (bool(cues) and not self._is_on("hide_annotations")) or bool(self._sung_lines())
         self.stage.fit(self._window.height(), has_caption_room, names_the_place=not self._is_on("hide_highlight"))
         if self._video.isVisible():
             share = 0.95 if self._is_on("hide_score") else 0.38
@@ -166,7 +173,23 @@ class Presenter(QObject):
         )
         if self._is_on("hide_annotations"):
             self._clear_captions()
+        self._show_words()
         self._fit()
+
+    def _sung_lines(self) -> list[SungLine]:
+        timeline = self._session.timeline
+        if not timeline or not self._is_on("caption_words"):
+            return []
+        if not self._lines or self._lines[0] is not timeline.score_map:
+            self._lines = timeline.score_map, sung_lines(timeline.score_map)
+        return self._lines[1]
+
+    def _show_words(self) -> None:
+        now_s, lines = self._session.seconds + 1e-3, self._sung_lines()
+        begun = lines[: bisect_right(lines, now_s, key=lambda line: line.begin_s)]
+        syllables = begun[-1].syllables if begun and now_s < begun[-1].end_s else []
+        words = "".join(text for _, text in syllables).strip()
+        self.stage.set_words(((Styled(words, TextStyle(italic=True)),),) if words else ())
 
     def _list_screens(self, menu: QMenu) -> None:
         menu.clear()

@@ -12,8 +12,10 @@ from player.base.problems import PlayerError
 from player.base.progress import Progress
 from player.formats.guide.page import choose_excerpts, guide_html
 from player.project.edition import Edition
+from player.project.listening import Listening
 from player.project.selection import Selection
 from player.project.session import Session
+from player.project.staging import Staging
 from player.score.spans import passage_name
 from player.sync.timeline import Timeline
 from player.ui.common.actions import Actions
@@ -23,7 +25,7 @@ from player.ui.common.jobs import Jobs
 from player.ui.common.widgets import Label
 from player.ui.printed.choice import ViewChoice
 from player.ui.teaching.example import Example
-from player.ui.teaching.handout import Handout
+from player.ui.teaching.handout_dialog import HandoutDialog
 
 
 def _tick_list(names: list[tuple[str, bool]], title: str) -> QListWidget:
@@ -68,10 +70,18 @@ class GuideDialog(FormDialog):
 
 class Sharing(QObject):
     def __init__(
-        self, window: QWidget, session: Session, selection: Selection, jobs: Jobs, choice: ViewChoice, actions: Actions
+        self,
+        window: QWidget,
+        session: Session,
+        staging: Staging,
+        selection: Selection,
+        jobs: Jobs,
+        choice: ViewChoice,
+        actions: Actions,
     ) -> None:
         super().__init__(window)
         self._choice = choice
+        self._staging = staging
         self._selection = selection
         self._window = window
         self._session = session
@@ -107,26 +117,38 @@ class Sharing(QObject):
         dialog.open()
 
     def write_guide(self, timelines: list[Timeline], clips: list[str], path: Path) -> None:
-        music, pages, soundfont = self._edition.snapshot, self._choice.shown, self._session.listening.soundfont
+        music, pages, setting = self._edition.snapshot, self._choice.shown, self._staging.paper_setting
+        listening = Listening(self._session.listening.soundfont, setting.hidden)
 
         def work(destination: Destination, progress: Progress) -> None:
             destination.check(FileKind.HTML)
-            page = guide_html(music, pages, choose_excerpts(timelines, clips), bool(clips), soundfont, progress)
+            page = guide_html(
+                music, pages, choose_excerpts(timelines, clips), bool(clips), listening, setting, progress
+            )
             destination.write(FileKind.HTML, page.encode())
 
         self._jobs.write_file(path, work)
 
     def _ask_handout(self) -> None:
         assert self._session.timeline
-        handout = Handout(self._edition, self._session.timeline, self._choice.shown)
-        suggested = suggested_path(self._edition, " handout.pdf")
-        choose_destination(
+        passage = self._selection.music_passage()
+        dialog = HandoutDialog(
             self._window,
-            "Handout",
-            suggested,
-            "PDF (*.pdf)",
-            lambda path: self._jobs.write_file(path, handout.write),
+            self._edition,
+            self._session.timeline,
+            self._choice.shown,
+            self._staging,
+            passage.bars if passage else None,
         )
+
+        def ask_where() -> None:
+            name = " worksheet.pdf" if dialog.worksheet.isChecked() else " handout.pdf"
+            write = partial(self._jobs.write_file, work=dialog.handout().write)
+            choose_destination(self._window, "Handout", suggested_path(self._edition, name), "PDF (*.pdf)", write)
+
+        dialog.accepted.connect(ask_where)
+        dialog.follow(self._session.edition_changed, dialog.reject)
+        dialog.open()
 
     def _ask_example(self) -> None:
         """Of the selected music or span."""
@@ -135,7 +157,9 @@ class Sharing(QObject):
             self._session.notice.emit("edit", "Select some bars or a span first: drag across them in the score.")
             return
         try:
-            example = Example(self._edition, passage.bars, self._choice.shown)
+            example = Example(
+                self._edition, passage.bars, self._choice.shown, self._staging.setting._replace(is_one_line=False)
+            )
         except PlayerError as error:
             self._session.notice.emit("edit", error.sentence)
             return
@@ -152,7 +176,7 @@ class Sharing(QObject):
             "Copy the score with all its audio and pages to one place, to hand on or to archive.",
             (
                 "As a zip file…",
-                lambda: choose_destination(self._window, "Collect", archive, "Zip (*.zip)", self.collect_to),
+                lambda: choose_destination(self._window, "Save a copy", archive, "Zip (*.zip)", self.collect_to),
             ),
             (
                 "As a folder…",

@@ -27,6 +27,8 @@ class Stage(QWidget):
         self.setAccessibleName("Caption and form")
         self._session = session
         self.caption = ""
+        self._annotations: RichText = ()
+        self._words: RichText = ()
         self._rich: RichText = ()
         self.has_caption_room = True
         self.names_the_place = True
@@ -51,6 +53,17 @@ class Stage(QWidget):
         return self._unit * (6.8 if self.has_caption_room else 2.2)
 
     def set_caption(self, text: RichText) -> None:
+        self._annotations = text
+        self._show_caption()
+
+    def set_words(self, text: RichText) -> None:
+        """Of a song. They stand over any annotation."""
+        if text != self._words:
+            self._words = text
+            self._show_caption()
+
+    def _show_caption(self) -> None:
+        text = self._words + self._annotations
         self._rich, self.caption = text, "\n".join(plain_lines(text))
         self.setAccessibleDescription(self.caption)
         self.update()

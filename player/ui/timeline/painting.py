@@ -1,7 +1,7 @@
 """Draws the rows of the timeline. The cost follows the view's width, not the number of points."""
 
 import math
-from itertools import chain
+from itertools import chain, groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -41,6 +41,26 @@ def paint_times(painter: QPainter, geometry: Geometry) -> None:
         if x + 4 + painter.fontMetrics().horizontalAdvance(text) < row.right():
             painter.setPen(colour(look.muted))
             painter.drawText(QRectF(x + 4, row.top(), 2 * _TICK_SPACING_PX, row.height()), _LEFT, text)
+
+
+def paint_movements(painter: QPainter, geometry: Geometry, timeline: Timeline, score: Score) -> None:
+    """Their names, over the times. That of the first in view stays at the left edge."""
+    if len(score.movements) < 2:
+        return
+    row, look = geometry.times, theme.current()
+    for movement, own in groupby(timeline.score_map.passes, lambda one: score.bars[one.bar].movement):
+        passes = list(own)
+        left, right = max(geometry.x(passes[0].begin_s), row.left()), min(geometry.x(passes[-1].end_s), row.right())
+        if right - left > 24:
+            text = painter.fontMetrics().elidedText(
+                score.movement_name(movement), Qt.TextElideMode.ElideRight, int(right - left) - 12
+            )
+            label = QRectF(left, row.top() + 1, painter.fontMetrics().horizontalAdvance(text) + 12, row.height() - 2)
+            painter.setPen(Qt.PenStyle.NoPen)
+            painter.setBrush(colour(look.selection))
+            painter.drawRoundedRect(label, 4, 4)
+            painter.setPen(colour(look.text))
+            painter.drawText(label, Qt.AlignmentFlag.AlignCenter, text)
 
 
 def paint_doubts(painter: QPainter, geometry: Geometry, timeline: Timeline) -> None:

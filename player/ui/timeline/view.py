@@ -175,6 +175,7 @@ class TimelineView(QWidget):
             painter.setClipRect(QRectF(axis.times.left() - 5, 0, axis.times.width() + 10, self.height()))
             painting.paint_doubts(painter, axis, timeline)
             painting.paint_times(painter, axis)
+            painting.paint_movements(painter, axis, timeline, self._session.edition.score)
             painting.paint_bars(painter, axis, timeline, self._session.edition.score)
             painting.paint_clips(painter, axis, timeline)
             painting.paint_points(painter, axis, timeline)

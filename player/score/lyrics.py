@@ -1,0 +1,35 @@
+"""The syllables under the notes."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from player.mei import xml
+from player.mei.document import Document
+from player.score.model import Bar
+
+
+class Syllable(NamedTuple):
+    key: str
+    text: str
+    staff: str
+    verse: int
+    onset: float
+    ends_word: bool
+
+
+def read_syllables(document: Document, bar: Bar) -> list[Syllable]:
+    """In the order in which they are sung."""
+    found = {one.key: one for one in _syllables(document, bar)}
+    return sorted(found.values(), key=lambda one: one.onset)
+
+
+def _syllables(document: Document, bar: Bar) -> Iterator[Syllable]:
+    for event in (event for event in bar.events if event.sounds and event.origin == "file"):
+        chord = xml.ancestor(event.element, "chord")
+        for syl in (event.element if chord is None else chord).iter("syl"):
+            verse = xml.ancestor(syl, "verse")
+            number = 1 if verse is None else int(xml.positive(verse, "n") or 1)
+            position = syl.get("wordpos")
+            ends_word = position not in ("i", "m") if position else syl.get("con") != "d"
+            if text := xml.plain_text(syl):
+                yield Syllable(document.key(syl), text, event.staff, number, event.onset, ends_word)

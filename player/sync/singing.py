@@ -1,0 +1,87 @@
+"""Which verse is being sung, which syllable, and the line that it is part of."""
+
+from typing import NamedTuple
+
+from player.score.lyrics import Syllable
+from player.sync.score_map import Position, ScoreMap
+
+_BARS_AHEAD = 60
+_BARS_HELD = 4
+"""The longest that one syllable is taken to last."""
+_LEAST_WORDS, _MOST_WORDS = 3, 10
+_BREATH_S = 3.0
+
+
+class SungLine(NamedTuple):
+    begin_s: float
+    end_s: float
+    syllables: list[tuple[float, str]]
+    """When each begins, and its text, with the space after a word."""
+
+
+def lap_of(score_map: ScoreMap, number: int) -> int:
+    """How often a pass's bar has been played before."""
+    return list(score_map.passes_of(score_map.passes[number].bar)).index(number)
+
+
+def _verses(syllables: list[Syllable], staff: str) -> list[int]:
+    return sorted({one.verse for one in syllables if one.staff == staff})
+
+
+def sung(score_map: ScoreMap, bar: int, lap: int) -> list[Syllable]:
+    """Each time through takes the next verse."""
+    own = score_map.score.lyrics.get(bar, [])
+    return [one for one in own if one.verse == (verses := _verses(own, one.staff))[lap % len(verses)]]
+
+
+def unsung(score_map: ScoreMap, bar: int, lap: int) -> list[Syllable]:
+    """None in a bar that is played once: its lines may be two languages."""
+    if len(score_map.passes_of(bar)) < 2:
+        return []
+    heard = sung(score_map, bar, lap)
+    return [one for one in score_map.score.lyrics.get(bar, []) if one not in heard]
+
+
+def current_lap(score_map: ScoreMap, position: Position) -> int | None:
+    """That of the verse being sung or, in an interlude, of the next."""
+    ahead = range(position.number, min(position.number + _BARS_AHEAD, len(score_map.passes)))
+    laps = (
+        (number, lap_of(score_map, number))
+        for number in ahead
+        if score_map.passes[number].bar in score_map.score.lyrics
+    )
+    return next((lap for number, lap in laps if unsung(score_map, score_map.passes[number].bar, lap)), None)
+
+
+def sounding_syllables(score_map: ScoreMap, position: Position) -> list[tuple[int, Syllable]]:
+    """With their bars: the latest of each staff that is not resting."""
+    waiting, found = {event.staff for event in score_map.score.bars[position.bar].sounding(position.quarters)}, []
+    for number in range(position.number, max(position.number - _BARS_HELD, -1), -1):
+        bar = score_map.passes[number].bar
+        for one in reversed(sung(score_map, bar, lap_of(score_map, number))):
+            if one.staff in waiting and (number < position.number or one.onset <= position.quarters + 1e-3):
+                waiting.remove(one.staff)
+                found.append((bar, one))
+    return found
+
+
+def sung_lines(score_map: ScoreMap) -> list[SungLine]:
+    """Of one voice at a time, the highest. A line ends at punctuation, or at a long rest."""
+    lines: list[SungLine] = []
+    staff, is_open = "", False
+    for number, played in enumerate(score_map.passes):
+        bar, own = score_map.score.bars[played.bar], sung(score_map, played.bar, lap_of(score_map, number))
+        if own and not (is_open and any(one.staff == staff for one in own)):
+            highest = min((one.staff for one in own), key=lambda n: n.zfill(9))
+            staff, is_open = highest, False
+        for one in (one for one in own if one.staff == staff):
+            seconds = score_map.time_of(played, bar.seconds_at(one.onset))
+            after_a_word = is_open and lines[-1].syllables[-1][1].endswith(" ")
+            if not is_open or (after_a_word and seconds > lines[-1].end_s):
+                lines.append(SungLine(seconds, seconds, []))
+            lines[-1].syllables.append((seconds, one.text + " " * one.ends_word))
+            lines[-1] = lines[-1]._replace(end_s=max(played.end_s, seconds + _BREATH_S))
+            words = sum(text.endswith(" ") for _, text in lines[-1].syllables)
+            has_stop = one.text.rstrip("\"'”“’»«")[-1:] in tuple(",.;:!?–—")
+            is_open = not (one.ends_word and words >= (_LEAST_WORDS if has_stop else _MOST_WORDS))
+    return lines

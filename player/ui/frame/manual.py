@@ -1,0 +1,67 @@
+"""The manual, read from the files that came with the application."""
+
+import re
+from collections.abc import Iterator
+
+from PySide6.QtCore import Qt, QUrl
+from PySide6.QtGui import QTextBlock, QTextCursor, QTextTable
+from PySide6.QtWidgets import QDialog, QHBoxLayout, QListWidget, QTextBrowser, QWidget
+
+from player.base.assets import MANUAL
+from player.ui.common.rich import open_link
+
+_PAGES = (
+    "listening", "pages", "analysis", "teaching", "aligning", "authoring", "comparing", "importing", "keys",
+    "command-line", "python", "mei", "figures", "contributing",
+)  # fmt: skip
+
+
+def _text(page: str) -> str:
+    return (MANUAL / f"{page}.md").read_text(encoding="utf-8")
+
+
+class ManualDialog(QDialog):
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Manual")
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.resize(980, 660)
+        self.contents, self.text = QListWidget(), QTextBrowser(openLinks=False)
+        self.contents.setAccessibleName("Contents")
+        self.contents.setFixedWidth(220)
+        self.text.setAccessibleName("Manual")
+        layout = QHBoxLayout(self)
+        layout.addWidget(self.contents)
+        layout.addWidget(self.text)
+        self.contents.ensurePolished()
+        self.contents.addItems([_text(page).partition("\n")[0].lstrip("# ") for page in _PAGES])
+        self.contents.currentRowChanged.connect(self._show)
+        self.text.anchorClicked.connect(self.follow)
+        self.contents.setCurrentRow(0)
+
+    def _blocks(self) -> Iterator[QTextBlock]:
+        return map(self.text.document().findBlockByNumber, range(self.text.document().blockCount()))
+
+    def _show(self, row: int) -> None:
+        self.text.setMarkdown(_text(_PAGES[row]))
+        self.text.document().setDocumentMargin(16)
+        for block in self._blocks():
+            if (look := block.blockFormat()).headingLevel():
+                look.setTopMargin(18)
+                look.setBottomMargin(6)
+                QTextCursor(block).setBlockFormat(look)
+        for table in self.text.document().rootFrame().childFrames():
+            if isinstance(table, QTextTable):
+                cells = table.format()
+                cells.setCellPadding(5)
+                table.setFormat(cells)
+
+    def follow(self, link: QUrl) -> None:
+        if link.scheme():
+            open_link(link.toString())
+        elif (page := link.path().removesuffix(".md")) in _PAGES:
+            self.contents.setCurrentRow(_PAGES.index(page))
+        for block in (block for block in self._blocks() if block.blockFormat().headingLevel()):
+            if re.sub(r"[^\w -]", "", block.text().lower()).replace(" ", "-") == link.fragment():
+                top = self.text.document().documentLayout().blockBoundingRect(block).top()
+                self.text.verticalScrollBar().setValue(round(top))

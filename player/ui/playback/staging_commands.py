@@ -1,0 +1,67 @@
+"""The commands that change how the score is engraved: its staves and its key."""
+
+from PySide6.QtWidgets import QWidget
+
+from player.mei.pitch import transposition_text
+from player.mei.xml import Element
+from player.project.modes import Mode, Modes
+from player.project.session import Session
+from player.project.staging import Staging
+from player.ui.common.actions import Actions
+from player.ui.common.notices import Notices
+from player.ui.common.settings import Settings
+from player.ui.playback.staves_dialog import StavesDialog
+
+_TOPIC = "key"
+
+
+class StagingCommands:
+    def __init__(
+        self,
+        window: QWidget,
+        session: Session,
+        staging: Staging,
+        modes: Modes,
+        settings: Settings,
+        notices: Notices,
+        actions: Actions,
+    ) -> None:
+        self._window = window
+        self._session = session
+        self._staging = staging
+        self._modes = modes
+        self._settings = settings
+        self._notices = notices
+        self._actions = actions
+        self._offered: set[tuple[Element, int]] = set()
+        actions.bind({"staves": self._choose_staves})
+        session.edition_changed.connect(self._offered.clear)
+        for notifier in (session.timeline_changed, session.edited, session.options.switched["recording_key"]):
+            notifier.connect(self._offer_key)
+
+    def _choose_staves(self) -> None:
+        for earlier in self._window.findChildren(StavesDialog):
+            earlier.close()
+        may_edit = not self._modes.is_in(Mode.PRESENTING)
+        dialog = StavesDialog(self._window, self._session, self._staging, self._settings, may_edit)
+        dialog.adjustSize()
+        room = self._window.geometry()
+        dialog.move(room.right() - dialog.width() - 12, room.top() + 70)
+        dialog.show()
+
+    def _offer_key(self) -> None:
+        """Once for each recording."""
+        edition, timeline, options = self._session.edition, self._session.timeline, self._session.options
+        if not edition or not timeline:
+            return
+        key = transposition_text(timeline.cents, bool(edition.score.lyrics))
+        for name in ("staves", "one_line"):
+            self._actions.set_available(name, edition.score.has_notes)
+        self._actions.set_available("caption_words", bool(edition.score.lyrics))
+        self._actions.set_available("recording_key", bool(key) or options.is_on("recording_key"))
+        if not key or options.is_on("recording_key") or self._modes.is_in(Mode.PRESENTING):
+            self._notices.withdraw(_TOPIC)
+        elif (offer := (timeline.recording_element(), timeline.cents)) not in self._offered:
+            self._offered.add(offer)
+            show = "Show the score in that key", lambda: options.toggle("recording_key")
+            self._notices.post(_TOPIC, f"{timeline.name} is {key} than written.", show)
