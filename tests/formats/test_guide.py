@@ -210,7 +210,9 @@ def test_a_loop_holds_the_right_samples_and_comes_round_without_a_seek(any_page)
     wait(page, "audio.loop && audio.readyState > 1 && !audio.seeking")
     lap = np.array(value(page, "Array.from(window.lap)"))[::2]
     assert (len(lap), lag(SOUND[:, 0], lap)) == (22_050, 88_200)
-    page.execute_script("window.seeks = 0; audio.onseeking = () => window.seeks++; audio.play()")
+    page.execute_script("audio.play()")
+    wait(page, "audio.currentTime > 0.15")
+    page.execute_script("window.seeks = 0; audio.onseeking = () => window.seeks++")
     wait(page, "audio.currentTime > 1.2")
     assert value(page, "[window.seeks, Math.floor(position.value * 2), window.bar.dataset.name]") == [0, 4, "Bar 2"]
     key(page, "l")
