@@ -7,17 +7,19 @@ from player.align import tasks
 from player.base.assets import DEMO
 from player.base.files import Destination
 from player.base.progress import no_progress
+from player.engrave.systems import AS_ENCODED
 from player.formats.guide.page import choose_excerpts, guide_html
 from player.project.edition import Edition
+from player.project.listening import Listening
 from player.ui.teaching.handout import Handout
 
 
 def guide(edition, path):
     music, timelines = edition.snapshot, [edition.timelines[0]]
     clip = timelines[0].sections[0].label
-    return lambda: guide_html(music, None, choose_excerpts(timelines, [clip]), True, None, no_progress).split(
-        'class="sound"'
-    )[0]
+    return lambda: guide_html(
+        music, None, choose_excerpts(timelines, [clip]), True, Listening(), AS_ENCODED, no_progress
+    ).split('class="sound"')[0]
 
 
 def handout(edition, path):
