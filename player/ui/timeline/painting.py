@@ -1,8 +1,8 @@
 """Draws the rows of the timeline. The cost follows the view's width, not the number of points."""
 
 import math
-from itertools import chain, groupby
-from typing import NamedTuple
+from itertools import groupby
+from operator import attrgetter
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,11 +21,6 @@ _TICKS_S = (0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 18
 _TICK_SPACING_PX = 80
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 _SLIVER_PX = 7
-
-
-class _Sliver(NamedTuple):
-    first: Band | SpanBand
-    end_s: float
 
 
 def paint_times(painter: QPainter, geometry: Geometry) -> None:
@@ -111,7 +106,7 @@ def paint_bars(painter: QPainter, geometry: Geometry, timeline: Timeline, score:
 
 def paint_clips(painter: QPainter, geometry: Geometry, timeline: Timeline) -> None:
     """And spans."""
-    slivers: dict[int, list[_Sliver]] = {}
+    slivers: dict[int, list[Band | SpanBand]] = {}
     if not timeline.all_bands and (timeline.recording or timeline.score_map.passes):
         painter.setPen(colour(theme.current().muted, 0.85))
         painter.drawText(geometry.clips, Qt.AlignmentFlag.AlignCenter, "Drag along here to mark a section")
@@ -121,12 +116,7 @@ def paint_clips(painter: QPainter, geometry: Geometry, timeline: Timeline) -> No
         if end_s < geometry.first_s or begin_s > geometry.last_s:
             continue
         if end_s - begin_s < _SLIVER_PX * pixel_s:
-            # Thousands may share a few pixels. Those that touch are drawn as one, in the colour of the first.
-            run = slivers.get(band.lane)
-            if run and -pixel_s < begin_s - run[-1].end_s < 2 * pixel_s:
-                run[-1] = _Sliver(run[-1].first, end_s)
-            else:
-                slivers.setdefault(band.lane, []).append(_Sliver(band, end_s))
+            slivers.setdefault(band.lane, []).append(band)
             continue
         rect, name = geometry.band(band), label_colour(band.label)
         painter.setPen(QPen(colour(name, 0.85), 1))
@@ -137,10 +127,19 @@ def paint_clips(painter: QPainter, geometry: Geometry, timeline: Timeline) -> No
             painter.setPen(colour(theme.current().text))
             text = painter.fontMetrics().elidedText(band.label, Qt.TextElideMode.ElideRight, int(room.width()))
             painter.drawText(room, _LEFT, text)
-    for first, end_s in chain.from_iterable(slivers.values()):
-        rect = geometry.band(first)
-        rect.setRight(max(rect.right(), geometry.x(end_s)))
-        painter.fillRect(rect, colour(label_colour(first.label), 0.6))
+    for lane in slivers.values():
+        _paint_slivers(painter, geometry, sorted(lane, key=attrgetter("begin_s")))
+
+
+def _paint_slivers(painter: QPainter, geometry: Geometry, bands: list[Band | SpanBand]) -> None:
+    """Thousands may share a few pixels. Those that touch are drawn as one, in the colour of the first."""
+    gap_s, first = 2 / geometry.px_per_s, bands[0]
+    for band, following in zip(bands, [*bands[1:], None], strict=True):
+        if not following or following.begin_s > band.end_s + gap_s:
+            rect = geometry.band(first)
+            rect.setRight(max(rect.right(), geometry.x(band.end_s)))
+            painter.fillRect(rect, colour(label_colour(first.label), 0.6))
+            first = following or first
 
 
 def visible_columns(geometry: Geometry, times_s: NDArray[np.float64]) -> list[int]:
