@@ -18,7 +18,6 @@ from player.base.progress import Progress, part_of
 from player.base.wording import counted
 from player.editing import points, recordings
 from player.mei.performance import ALIGNED_TAG, DOUBTFUL_BELOW, Point
-from player.mei.pitch import transposition_text
 from player.mei.xml import Element
 from player.pages.facsimile import Facsimile
 from player.project.edition import Edition
@@ -252,5 +251,4 @@ def write(task: AlignmentTask, result: Result) -> str:
         what += " again around the fixed points"
     if result.model:
         what += f' by the sound of "{result.model.name}"'
-    key = transposition_text(cents, bool(edition.score.lyrics))
-    return f"{what}; {doubts or 'none'} doubtful." + f" It is {key}." * bool(key)
+    return f"{what}; {doubts or 'none'} doubtful."

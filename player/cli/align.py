@@ -8,6 +8,7 @@ from player.align import tasks
 from player.base.problems import PlayerError
 from player.cli import options as shared
 from player.editing.recordings import recording_with
+from player.mei.pitch import transposition_text
 from player.project.edition import Edition
 
 
@@ -32,6 +33,8 @@ def run(options: argparse.Namespace) -> int:
             print(f"{audio}: {error}", file=sys.stderr)
             failures += 1
         else:
+            if key := transposition_text(edition.timeline(recording).cents, bool(edition.score.lyrics)):
+                summary += f" It is {key}."
             print(f"{audio}: {summary}", *edition.strayed_clip_lines(recording), sep="\n")
     if failures < len(options.audio):
         edition.save(options.output)

@@ -37,6 +37,7 @@ def verovio_options(width: float, setting: Setting, staff_count: int) -> dict[st
         "header": "encoded",
         "footer": "none",
         "breaks": "none" if setting.is_one_line else "auto",
+        "mnumInterval": 4 if setting.is_one_line else 0,
         "condense": "encoded",
         "condenseFirstPage": True,
         "spacingStaff": 6 if staff_count > _MOST_SPACIOUS_STAVES else 12,

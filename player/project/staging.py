@@ -57,7 +57,7 @@ class Staging:
         self._apply()
 
     def show_only(self, staves: Collection[NamedStaff]) -> None:
-        self.choose(self.choice._replace(hidden=frozenset(self.ensemble) - frozenset(staves)))
+        self.choose(self.choice._replace(hidden=frozenset(self.ensemble) - frozenset(staves), emphasised=frozenset()))
 
     @property
     def section(self) -> ScoreSpan | None:

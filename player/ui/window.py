@@ -148,8 +148,10 @@ class MainWindow(QMainWindow):
         self.remarks = Remarks(session, self.pulse, notices)
         self.exchange = Exchange(self, session, jobs, notices, actions)
         self.sound_commands = SoundCommands(self, session, selection, jobs, settings, actions)
-        self.staging_commands = StagingCommands(self, session, self.staging, modes, settings, notices, actions)
-        self.board = Board(session, self.staging, modes, score, actions)
+        self.staging_commands = StagingCommands(
+            self, session, self.staging, selection, modes, settings, notices, actions
+        )
+        self.board = Board(self, session, self.staging, modes, score, actions)
         self.sharing = Sharing(self, session, self.staging, selection, jobs, self.choice, actions)
         self.presenter = Presenter(self, session, modes, score, self.docks["video"], settings, actions)
         self.saver = Saver(self, session, modes, self.opener, notices, actions)
@@ -192,6 +194,7 @@ class MainWindow(QMainWindow):
         self.timeline.annotation_opened.connect(self.annotation_editor.edit)
         self.pointer.opened.connect(self._edit_mark)
         self.header.movements.activated.connect(self.navigation.go_to_movement)
+        self.modes.changed.connect(lambda: self.notices.put_aside(self.presenter.active))
         self.staging.changed.connect(self._engrave_again)
 
     def _engrave_again(self) -> None:

@@ -109,6 +109,9 @@ def test_following_keeps_the_depth_in_a_tall_system_and_fit_fits_and_is_remember
     settle(window, qtbot)
     assert max(strip.height for strip in view.page.strips) <= view.viewport().height()
     fitted = view.zoom
+    for _ in range(2):
+        window.commands["present"].trigger()
+        settle(window, qtbot)
     assert show(tmp_path / "piece.mei").score.zoom == pytest.approx(fitted, abs=0.01)
 
 
@@ -162,9 +165,9 @@ def test_the_board_comes_with_the_pointer_and_works(show, qtbot):
 def test_a_movement_is_chosen_and_a_notice_does_not_move_the_score(show, qtbot):
     window = show(mei(body=movement(bars(1, 40)) + movement(bars(41, 80), attributes='label="Finale"')))
     chooser = window.header.movements
-    chooser.activated.emit(chooser.findText("Finale"))
+    chooser.activated.emit(chooser.findText("2. Finale"))
     settle(window, qtbot)
-    assert (window.session.position.bar, chooser.currentText()) == (40, "Finale")
+    assert (window.session.position.bar, chooser.currentText()) == (40, "2. Finale")
     before = window.score.mapToGlobal(QPoint()), window.score.origin
     window.notices.post("test", "Something failed.", tone="error")
     settle(window, qtbot)
@@ -194,7 +197,7 @@ def test_a_worksheet_has_its_bars_staves_questions_and_blanks(show, qtbot):
         (612, 792),
     )
     dialog.worksheet.click()
-    dialog.layers["key"].setCurrentText("Blanks to fill in")
+    dialog.layers["key"].setCurrentText("With blanks to fill in")
     text, _ = pdf_text(dialog.handout().pdf(no_progress))
     assert [word for word in wanted if word in text] == ["Horn", "Who leads?", "Name:"]
     qtbot.waitUntil(lambda: dialog.status.text() == "1 page.", timeout=30_000)
@@ -230,7 +233,7 @@ def test_the_score_is_offered_and_shown_in_the_key_of_the_recording(show, qtbot)
         return (page.element_rect("m1n1").center().y() - page.element_rect("m1").top()) / page.space_px
 
     written = depth()
-    assert window.notices.texts["key"] == "Baritone is played a major third lower than written."
+    assert window.notices.texts["key"] == "This recording is played a major third lower than written."
     window.notices.button("key", "Show the score in that key").click()
     settle(window, qtbot)
     assert depth() == pytest.approx(written + 1, abs=0.1)

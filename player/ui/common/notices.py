@@ -103,6 +103,11 @@ class Notices(QWidget):
                 row.hide()
                 row.deleteLater()
 
+    def put_aside(self, is_aside: bool) -> None:
+        """A class is spared those that have come so far, but for why there is no sound."""
+        for topic, row in self._rows.items():
+            row.setVisible(not is_aside or topic in ("media", "device"))
+
     def review(self) -> None:
         self.withdraw(*[topic for topic, holds in self._conditions.items() if not holds()])
 

@@ -1,5 +1,7 @@
 """The bars above and below the score."""
 
+import re
+
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QComboBox, QLabel, QSizePolicy, QSlider, QToolBar, QToolButton, QVBoxLayout, QWidget
@@ -14,6 +16,10 @@ from player.ui.common.actions import Actions
 from player.ui.common.widgets import ElidedLabel, Label, named, tooltip
 from player.ui.frame.appearance import Appearance
 from player.ui.playback.sound_commands import SPEEDS, VOLUME_STEP_PERCENT
+
+
+def _numbered(name: str, index: int) -> str:
+    return name if re.match(r"(Movement )?([IVX]+|\d+)\b", name) else f"{index + 1}. {name}"
 
 
 class ButtonBar(QToolBar):
@@ -78,6 +84,7 @@ class Header(ButtonBar):
         session.timeline_changed.connect(self._reload)
         session.edited.connect(self._reload)
         session.moved.connect(self._show_movement)
+        session.options.switched["recording_key"].connect(self._reload)
 
     def _add_while_enabled(self, action: QAction) -> None:
         button = QToolButton()
@@ -106,13 +113,17 @@ class Header(ButtonBar):
         if not edition or not timeline:
             return
         self.movements.clear()
-        self.movements.addItems([edition.score.movement_name(one.index) for one in edition.score.movements])
+        self.movements.addItems(
+            [_numbered(edition.score.movement_name(one.index), one.index) for one in edition.score.movements]
+        )
         self._movements_slot.setVisible(self.movements.count() > 1)
         self._show_movement()
         self.recordings.clear()
         self._title.setText(edition.title)
         description = timeline.recording.description if timeline.recording else ""
-        about_it = edition.composer, transposition_text(timeline.cents, bool(edition.score.lyrics)), description
+        key = transposition_text(timeline.cents, bool(edition.score.lyrics))
+        is_transposed = key and self._session.options.is_on("recording_key")
+        about_it = edition.composer, f"{key}, and shown so" if is_transposed else key, description
         self.subtitle.setText(" · ".join(filter(None, about_it)) or edition.document.path.name)
         for index, choice in enumerate(self._choices()):
             self.recordings.addItem(choice.name)

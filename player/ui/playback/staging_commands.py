@@ -5,8 +5,10 @@ from PySide6.QtWidgets import QWidget
 from player.mei.pitch import transposition_text
 from player.mei.xml import Element
 from player.project.modes import Mode, Modes
+from player.project.selection import Selection
 from player.project.session import Session
 from player.project.staging import Staging
+from player.score.spans import FORM
 from player.ui.common.actions import Actions
 from player.ui.common.notices import Notices
 from player.ui.common.settings import Settings
@@ -21,6 +23,7 @@ class StagingCommands:
         window: QWidget,
         session: Session,
         staging: Staging,
+        selection: Selection,
         modes: Modes,
         settings: Settings,
         notices: Notices,
@@ -29,6 +32,7 @@ class StagingCommands:
         self._window = window
         self._session = session
         self._staging = staging
+        self._selection = selection
         self._modes = modes
         self._settings = settings
         self._notices = notices
@@ -40,6 +44,9 @@ class StagingCommands:
             notifier.connect(self._offer_key)
 
     def _choose_staves(self) -> None:
+        selected = [span for span in self._selection.spans if span.layer == FORM]
+        if selected and not self._session.playing and self._staging.section not in selected:
+            self._session.seek_place(selected[0].passage.start)
         for earlier in self._window.findChildren(StavesDialog):
             earlier.close()
         may_edit = not self._modes.is_in(Mode.PRESENTING)
@@ -64,4 +71,4 @@ class StagingCommands:
         elif (offer := (timeline.recording_element(), timeline.cents)) not in self._offered:
             self._offered.add(offer)
             show = "Show the score in that key", lambda: options.toggle("recording_key")
-            self._notices.post(_TOPIC, f"{timeline.name} is {key} than written.", show)
+            self._notices.post(_TOPIC, f"This recording is {key} than written.", show)

@@ -82,7 +82,10 @@ class StavesDialog(FormDialog):
         tree.setAccessibleName("Staves")
         tree.setRootIsDecorated(False)
         tree.setHeaderLabels(["", "Show", "Stand out", "Mute"])
-        tree.setMinimumSize(420, min(60 + 26 * (len(self._staging.ensemble) + len(families)), 320))
+        tree.setMinimumSize(
+            420,
+            min(60 + 26 * (len(self._staging.ensemble) + len(families)), self.screen().availableSize().height() - 380),
+        )
         tree.header().setStretchLastSection(False)
         tree.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         tree.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
@@ -116,7 +119,7 @@ class StavesDialog(FormDialog):
     def _show_section(self) -> None:
         span = self._staging.section
         self.keep.setEnabled(span is not None)
-        name = f"the section “{menu_text(span.label[:30])}”" if span else "a section (mark one first)"
+        name = f"the section “{menu_text(span.label[:30])}”" if span else "a section (go into one first)"
         self.keep.setText(f"Keep these staves with {name}")
 
     def _apply(self) -> None:
@@ -124,6 +127,7 @@ class StavesDialog(FormDialog):
             frozenset(staff for staff, item in self.items.items() if item.checkState(column) == _STATES[True])
             for column in (SHOW, STAND_OUT, MUTE)
         )
+        shown |= emphasised - self._staging.choice.emphasised
         # With none ticked, the user is about to tick some.
         if shown:
             self._staging.choose(

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, QTimer, Signal
-from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QResizeEvent, QWheelEvent
+from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QPixmap, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QAbstractScrollArea, QFrame, QPushButton
 
 from player.base.notifier import Notifier
@@ -66,6 +66,9 @@ class ScoreView(QAbstractScrollArea):
         self._hides_score = self._hides_highlight = False
         self._sizing: Callable[[], float | None] | None = None
         self._sizings_left = 0
+        self._remembers_sizing = False
+        self._held: QPixmap | None = None
+        """The view as it was, shown until a new page has been drawn."""
         self._selected: list[str] = []
         self._drawing = QTimer(self, interval=1)
         self._reflow = QTimer(self, singleShot=True, interval=_REFLOW_DELAY_MS)
@@ -118,6 +121,7 @@ class ScoreView(QAbstractScrollArea):
     def set_document(self, document: Document | None) -> None:
         """Work on the page starts at once, while the rest of the file is still being read."""
         self.popups.clear()
+        self._held = None
         self.scroller.start_afresh()
         self.scroller.jump(0)
         self._maker.set_document(document)
@@ -187,14 +191,16 @@ class ScoreView(QAbstractScrollArea):
         self._update_marks()
 
     def fill_height(self, height_px: int) -> None:
-        self._size_by(lambda: zooming.presented_zoom(self.page, self.zoom, height_px, self.window().width()))
+        self._size_by(
+            lambda: zooming.presented_zoom(self.page, self.zoom, height_px, self.window().width()), remember=False
+        )
 
     def fit(self) -> None:
-        self._size_by(lambda: zooming.fitting_zoom(self.page, self.zoom, self.viewport().height()))
+        self._size_by(lambda: zooming.fitting_zoom(self.page, self.zoom, self.viewport().height()), remember=True)
 
-    def _size_by(self, rule: Callable[[], float | None]) -> None:
+    def _size_by(self, rule: Callable[[], float | None], remember: bool) -> None:
         """It is asked again as new pages come, since another width breaks the lines elsewhere."""
-        self._sizing, self._sizings_left = rule, _MOST_SIZINGS
+        self._sizing, self._sizings_left, self._remembers_sizing = rule, _MOST_SIZINGS, remember
         self._size()
 
     def _size(self) -> None:
@@ -202,10 +208,12 @@ class ScoreView(QAbstractScrollArea):
             wanted = min(max(wanted, MIN_ZOOM), self._maker.widest_zoom(self._room_px))
             # It grows only at first, so that it comes to rest.
             least_growth = 1.001 if self.page.is_picture else 1.04 if self._sizings_left == _MOST_SIZINGS else 1.25
-            if not 0.999 < wanted / self.zoom < least_growth:
+            is_a_guess = self._maker.is_busy() and self._sizings_left < _MOST_SIZINGS
+            if not is_a_guess and not 0.999 < wanted / self.zoom < least_growth:
                 self._sizings_left -= 1
                 self._zoom_to(wanted)
-                self._remember_zoom()
+                if self._remembers_sizing:
+                    self._remember_zoom()
         if self._sizing and not (self.is_presenting or self._maker.is_busy() or self._reflow.isActive()):
             self._sizing = None
 
@@ -231,6 +239,8 @@ class ScoreView(QAbstractScrollArea):
         self.scroller.start_afresh()
 
     def _made(self) -> None:
+        if self._held is None and self.page.score and not self.page.is_picture and self.is_drawn:
+            self._held = self.viewport().grab()
         self._lay_out()
         self._size()
 
@@ -439,8 +449,15 @@ class ScoreView(QAbstractScrollArea):
         self.page.look_across(origin.x(), origin.x() + self.width())
         self.page.prepare([in_view], self.devicePixelRatioF(), 2 * _DRAWING_SLICE_S)
         self._drawing.start()
+        if self._held is not None and self.page.is_ready([in_view], self.devicePixelRatioF()):
+            self._held = None
+            self.viewport().update()
         with QPainter(self.viewport()) as painter:
             painter.fillRect(event.rect(), look.paper)
+            if self._held is not None:
+                painter.drawPixmap(0, 0, self._held)
+                self.viewport().update()
+                return
             if self._session.edition and not self._session.edition.score.bars and not self._session.edition.facsimiles:
                 painter.setPen(look.muted)
                 message = "This file has no score.\nIts recordings and annotations are on the timeline."

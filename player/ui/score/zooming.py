@@ -13,6 +13,7 @@ _MOST_FILES = 100
 
 
 def _heights(page: Page) -> list[int]:
+    """Of the systems."""
     return sorted(strip.height for strip in page.strips_between(0, page.height) if strip.has_music)
 
 

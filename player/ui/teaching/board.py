@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 
 from PySide6.QtCore import QEvent, QObject, QSize, Qt, QTimer
-from PySide6.QtWidgets import QApplication, QFrame, QHBoxLayout, QMenu, QToolButton
+from PySide6.QtWidgets import QApplication, QFrame, QHBoxLayout, QMenu, QToolButton, QWidget
 
 from player.base.clock import clock_text
 from player.project.modes import Mode, Modes
@@ -26,8 +26,10 @@ _Choice = tuple[str, bool, Callable[[], object]]
 
 
 class Board(QFrame):
-    def __init__(self, session: Session, staging: Staging, modes: Modes, score: ScoreView, actions: Actions) -> None:
-        super().__init__(score)
+    def __init__(
+        self, window: QWidget, session: Session, staging: Staging, modes: Modes, score: ScoreView, actions: Actions
+    ) -> None:
+        super().__init__(window)
         self.setObjectName("board")
         self._session = session
         self._staging = staging
@@ -49,6 +51,7 @@ class Board(QFrame):
         self._add_menu("sections", "Sections", self._sections)
         self._add_menu("recording", "Recording", self._recordings)
         self._add_menu("staves", "Staves", self._staves)
+        self._add("annotations", "Words").clicked.connect(actions["caption_words"].trigger)
         self._add("close", "End").clicked.connect(actions["present"].trigger)
         self.hide()
         score.viewport().installEventFilter(self)
@@ -78,6 +81,7 @@ class Board(QFrame):
                 action.setChecked(is_ticked)
 
         menu.aboutToShow.connect(fill)
+        menu.aboutToHide.connect(lambda: button.setAttribute(Qt.WidgetAttribute.WA_UnderMouse, False))
         button.setMenu(menu)
         button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
 
@@ -122,7 +126,7 @@ class Board(QFrame):
 
     def wake(self) -> None:
         self._hiding.start()
-        if self.isVisible():
+        if self.isVisible() and self.geometry().bottom() > self.window().height() - 8:
             return
         side_px, font = max(self.window().height() // 11, _LEAST_BUTTON_PX), self.font()
         font.setPixelSize(side_px // 5)
@@ -133,10 +137,11 @@ class Board(QFrame):
             button.setFixedSize(round(1.3 * side_px), side_px)
         edition = self._session.edition
         self.buttons["sections"].setVisible(bool(self._starts()))
+        self.buttons["annotations"].setVisible(self._actions["caption_words"].isEnabled())
         self.buttons["recording"].setVisible(bool(edition and edition.choices[1:]))
         self.buttons["staves"].setVisible(not self._score.page.is_picture and len(self._staging.ensemble) > 1)
         self.adjustSize()
-        self.move((self._score.width() - self.width()) // 2, self._score.height() - self.height() - 10)
+        self.move((self.window().width() - self.width()) // 2, self.window().height() - self.height() - 4)
         self.show()
         self.raise_()
         self._show_state()
@@ -148,11 +153,10 @@ class Board(QFrame):
             self.hide()
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        kind = event.type()
-        if kind in (QEvent.Type.MouseMove, QEvent.Type.MouseButtonRelease) and self._modes.is_in(Mode.PRESENTING):
+        if event.type() in (QEvent.Type.MouseMove, QEvent.Type.MouseButtonRelease) and self._modes.is_in(
+            Mode.PRESENTING
+        ):
             self.wake()
-        elif kind == QEvent.Type.Resize:
-            self.hide()
         return False
 
     def mousePressEvent(self, event: QEvent) -> None:

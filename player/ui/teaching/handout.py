@@ -37,7 +37,7 @@ _UNITS_PER_TENTH = 11.2
 _SCORE_SHARE = 0.7
 """Of the width, where notes stand beside it."""
 _ANSWER_LINES = 3
-_BLANK, _CHORD_BLANK = "…………", "…"
+_BLANK, _CHORD_BLANK = "…" * 12, "…"
 
 
 class HandoutOptions(NamedTuple):
@@ -209,7 +209,7 @@ class Handout:
             flow.words(
                 "Questions" if self._options.is_worksheet else "Annotations", paper_font(50, bold=True), keep=250
             )
-        if self._entries:
+        if self._entries and not self._options.is_worksheet:
             flow.words(f"Times are those of: {self._timeline.name}", paper_font(32, italic=True))
         for number, entry in self._waiting:
             self._entry(flow, number, entry, 0, 1)

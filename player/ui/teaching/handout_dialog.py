@@ -137,7 +137,9 @@ class HandoutDialog(FormDialog):
             *[CHORDS_LAYER] * bool(edition.chords),
         ]
         self.layers = {
-            layer: self._choice(layer.capitalize()[:20] or "Other spans", ["Printed", "Blanks to fill in", "Left out"])
+            layer: self._choice(
+                layer.capitalize()[:20] or "Other spans", ["With labels", "With blanks to fill in", "Left out"]
+            )
             for layer in labelled
         }
         for layer in edition.hidden_layers & set(labelled):

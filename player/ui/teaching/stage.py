@@ -117,7 +117,7 @@ class Stage(QWidget):
                 self._paint_caption(painter)
             line = QRectF(unit, self._form_top - 2.1 * unit, self.width() - 2 * unit, 2 * unit)
             bar = (
-                session.edition.score.place_name(Place(session.position.bar))
+                session.edition.score.place_name(Place(session.position.bar), with_movement=True)
                 if session.position and self.names_the_place
                 else ""
             )
