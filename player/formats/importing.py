@@ -168,9 +168,11 @@ def _passages(edition: Edition, timeline: Timeline, data: DataFile, movement: in
         start, end = as_start(score, start), as_end(score, min(filter(None, (end, bar_end(score, own.bars[-1])))))
         if not start < end:
             raise PlayerError("this span does not end after it begins", mark.line)
-        if not re.fullmatch(r"[0-9 ]*", mark.staves):
+        # A spreadsheet may have made 1.0 of 1.
+        staves = mark.staves.removesuffix(".0")
+        if not re.fullmatch(r"[0-9 ]*", staves):
             raise PlayerError(f'"{mark.staves[:30]}" is not a list of staff numbers', mark.line)
-        passages.append(Passage(start, end, tuple(mark.staves.split())))
+        passages.append(Passage(start, end, tuple(staves.split())))
     return passages
 
 

@@ -121,7 +121,7 @@ def test_spans_come_back_from_a_table(path, tmp_path, flags):
 
 def test_a_table_of_spans_needs_no_recording_and_names_a_bad_row(write, tmp_path, capsys):
     score, table, out = write(mei()), tmp_path / "spans.csv", tmp_path / "out.mei"
-    table.write_text("bar,end_bar,layer,label\n1,4,key,C major\n")
+    table.write_text("bar,end_bar,layer,label,staff\n1,4,key,C major,1.0\n")
     assert main(["import", str(score), str(table), "-o", str(out)]) == 0
     assert (extents(player.open(out)), player.open(out).recordings) == ([("key", "C major", "1", 1, "4", 5)], [])
     table.write_text("bar,end_bar,layer,label\n1,4,key,C major\n6,5,key,G major\n")

@@ -119,5 +119,5 @@ class Engraving(PageMaker):
         if not result.is_preview:
             self._done.add(result.movement)
             self._waiting.remove(result.movement)
-        keep_one_ready(ENGRAVER)
+            keep_one_ready(ENGRAVER)
         self.changed.emit()
