@@ -215,7 +215,9 @@ class Marking:
         for chord in chords:
             glyphs, shapes = glyphs_of(chord.text, chord.is_figured), list[Shape]()
             key_width = text_width(glyphs[0].text, _CHORD_SIZE) if glyphs and glyphs[0].text.endswith(": ") else 0
-            left = x = max(self._line.x_at(chord.place) - 0.6 * STAFF_SPACE - key_width, free_x)
+            # On a printed page a downbeat is known only as the barline, and its notes stand after that.
+            shift = (-0.6 if self._line.score.has_notes else 1.0) * STAFF_SPACE
+            left = x = max(self._line.x_at(chord.place) + shift - key_width, free_x)
             for text, figures in glyphs:
                 shapes += [Words(x, baseline, text, _CHORD_SIZE)] * bool(text)
                 x += text_width(text, _CHORD_SIZE) + 0.1 * STAFF_SPACE * bool(figures)
@@ -227,5 +229,5 @@ class Marking:
                     own_x = x + width - text_width(figure, _FIGURE_SIZE)
                     shapes.append(Words(own_x, first + 0.8 * row * _FIGURE_SIZE, figure, _FIGURE_SIZE))
                 x += width
-            free_x = x + 0.45 * STAFF_SPACE
+            free_x = x + 1.1 * STAFF_SPACE
             yield Drawn(chord, Box(left, top, x, top + _CHORD_ROW), shapes)

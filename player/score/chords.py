@@ -62,6 +62,8 @@ def _part(text: str) -> list[Glyphs]:
     if found := _NUMERAL.fullmatch(text):
         quality = _QUALITIES.get(found["quality"], found["quality"])
         figures = tuple(one.translate(_SIGNS) for one in re.findall(_FIGURE, found["figures"]))
+        if quality == "ø" and len(figures) < 2:
+            quality, figures = "", (quality + "".join(figures),)
         rest = re.sub(r"[b#](?=\d)", lambda sign: sign[0].translate(_SIGNS), found["rest"] or "")
         return [Glyphs(found["sign"].translate(_SIGNS) + found["degree"] + quality, figures), Glyphs(rest)]
     if found := _SYMBOL.fullmatch(text):

@@ -12,6 +12,7 @@ import player
 from player.cli import main
 from player.score.chords import glyphs_of
 from tests.builders import bars, mei, points, recording
+from tests.printed import zoned
 
 REPEAT = {4: 'right="rptend"'}
 WITH_REPEAT = recording(points((0, "m1"), (8, "m1"), (16, "m5"), (22, "m8")), 'end="24"')
@@ -146,3 +147,14 @@ def test_an_example_holds_the_chosen_bars_and_their_marks(qapp, path, tmp_path, 
         assert picture.convert("L").getextrema() == (0, 255)
     assert main(["example", str(path), "--bars", "7-30", "-o", str(tmp_path / "none.svg")]) == 1
     assert "30" in capsys.readouterr().err
+
+
+def test_printed_pages_stay_black_under_a_form_diagram(qapp, write, tmp_path):
+    for number in (1, 2):
+        Image.new("L", (600, 800), 0).save(tmp_path / f"p{number}.png")
+    piece = player.open(path := write(zoned(12, "")))
+    piece.add_span(piece.bars[0], piece.bars[3], "A")
+    piece.save()
+    assert main(["handout", str(path), "-o", str(tmp_path / "handout.pdf")]) == 0
+    with pypdfium2.PdfDocument(tmp_path / "handout.pdf") as pdf:
+        assert (pdf[0].render().to_numpy()[..., :3].max(axis=2) < 40).mean() > 0.1

@@ -143,3 +143,12 @@ def test_a_pop_up_shows_hostile_text_as_text_and_keeps_off_the_sounding_system(s
     assert (
         not QRectF(card.geometry()).translated(window.score.origin).intersects(QRectF(0, strip.top, 9999, strip.height))
     )
+
+
+def test_a_blank_span_is_made_only_on_purpose(show):
+    window = show(mei(bars(1, 40), TIMED))
+    press("B", "N")
+    window.modes.keep_typed_text()
+    assert spans(window) == []
+    press("Return")
+    assert [label for _, label, _ in spans(window)] == [""]

@@ -42,6 +42,7 @@ class SpanEditor(FormSheet):
         self._notes: list[Element] = []
         self._last_layer = FORM
         self._opened_with: object = None
+        self._is_confirmed = False
         self.label = QLineEdit(placeholderText="Label")
         self.layer = QComboBox(editable=True, insertPolicy=QComboBox.InsertPolicy.NoInsert)
         named(self.label, "Label. Up and Down choose the layer")
@@ -60,6 +61,10 @@ class SpanEditor(FormSheet):
         self.only_here.toggled.connect(self._show_home)
         self.add_text.clicked.connect(self._go_on_with_text)
         self.delete.clicked.connect(self._delete)
+        for button in (self.keep, self.add_text):
+            button.pressed.connect(self._confirm)
+        session.timeline_changed.connect(self._drop_if_blank)
+        score.clicked.connect(self._drop_if_blank)
 
     @property
     def _state(self) -> tuple[str, str, bool]:
@@ -67,7 +72,20 @@ class SpanEditor(FormSheet):
 
     @property
     def _has_draft(self) -> bool:
-        return self._state != self._opened_with
+        is_blank = self._element is None and not self.label.text().strip()
+        return self._is_confirmed if is_blank else self._state != self._opened_with
+
+    def _confirm(self) -> None:
+        """A span without a label is made only on purpose."""
+        self._is_confirmed = True
+
+    def _enter(self, event: QKeyEvent) -> None:
+        self._confirm()
+        self.commit()
+
+    def _drop_if_blank(self) -> None:
+        if self._element is None and not self._has_draft:
+            self._close()
 
     def _show_home(self) -> None:
         for widget in (self.layer, self.add_text):
@@ -90,7 +108,7 @@ class SpanEditor(FormSheet):
     def _open(self, passage: Passage, label: str, layer: str, may_be_a_clip: bool) -> None:
         edition = self._session.edition
         assert edition
-        self._passage = passage
+        self._passage, self._is_confirmed = passage, False
         self.label.setText(label)
         self.label.selectAll()
         self.layer.clear()

@@ -68,7 +68,10 @@ def draw_form(flow: Flow, blocks: list[FormBlock]) -> None:
         painter.setBrush(colour(label_colour(block.label), 0.16))
         painter.drawRoundedRect(rect.adjusted(2, 3, -2, -3), 8, 8)
         painter.setPen(colour("black"))
-        painter.setFont(paper_font(30, bold=not block.lane))
+        for size in (30, 25, 20):
+            painter.setFont(paper_font(size, bold=not block.lane))
+            if painter.fontMetrics().horizontalAdvance(block.label) < rect.width() - 10:
+                break
         label = painter.fontMetrics().elidedText(block.label, Qt.TextElideMode.ElideRight, int(rect.width()) - 10)
         painter.drawText(rect, Qt.AlignmentFlag.AlignCenter, label)
         painter.setPen(colour(LIGHT.muted))

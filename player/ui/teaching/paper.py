@@ -3,7 +3,7 @@
 import zlib
 from typing import NamedTuple
 
-from PySide6.QtCore import QByteArray, QRectF
+from PySide6.QtCore import QByteArray, QRectF, Qt
 from PySide6.QtGui import QImage, QPainter
 from PySide6.QtSvg import QSvgRenderer
 
@@ -41,6 +41,8 @@ class MarkedSystem(NamedTuple):
         painter.setRenderHints(QPainter.RenderHint.Antialiasing | QPainter.RenderHint.SmoothPixmapTransform)
         painter.translate(0, self.room.above)
         if self.picture:
+            # In a PDF, a picture takes the opacity of whatever brush was used last.
+            painter.setBrush(Qt.BrushStyle.NoBrush)
             painter.drawImage(whole, QImage.fromData(self.picture))
         paint_shapes(painter, self.shapes, "black", outlined)
         for shapes in self.system.shapes:
