@@ -209,7 +209,9 @@ class ScoreView(QAbstractScrollArea):
             # It grows only at first, so that it comes to rest.
             least_growth = 1.001 if self.page.is_picture else 1.04 if self._sizings_left == _MOST_SIZINGS else 1.25
             is_a_guess = self._maker.is_busy() and self._sizings_left < _MOST_SIZINGS
-            if not is_a_guess and not 0.999 < wanted / self.zoom < least_growth:
+            # Before a class, a trifle is not worth another engraving.
+            least_kept = 0.95 if self.is_presenting and not self.page.is_picture else 0.999
+            if not is_a_guess and not least_kept < wanted / self.zoom < least_growth:
                 self._sizings_left -= 1
                 self._zoom_to(wanted)
                 if self._remembers_sizing:
