@@ -183,10 +183,9 @@ def _span_entries(
     entries, known = [], {(span.passage, span.layer, span.label) for span in edition.spans}
     passages = _passages(edition, timeline, data, asked.movement or 0)
     for mark, passage in zip(data.marks, passages, strict=True):
-        label, layer = (
-            folded(xml_safe(mark.name or (mark.label if data.has_times else ""))),
-            spans.layer_word(edition, mark.layer) or FORM,
-        )
+        label = folded(xml_safe(mark.name or (mark.label if data.has_times else "")))
+        # An annotation on some bars has neither a label nor a layer.
+        layer = spans.layer_word(edition, mark.layer) or ("" if mark.comment and not label else FORM)
         if passage and (passage, layer, label) not in known:
             known.add((passage, layer, label))
             where = passage_name(edition.score, passage, with_movement=True)

@@ -113,7 +113,8 @@ def test_spans_come_back_from_a_table(path, tmp_path, flags):
     piece, table, out = player.open(path), tmp_path / "spans.csv", tmp_path / "out.mei"
     piece.add_span("m1", "m4", '=A, "é"')
     piece.add_span(("m2", 2.5), ("m3", 2), "1")
-    piece.add_span("m5", "m8", "B").edit("Words")
+    piece.add_span("m5", "m8", "B")
+    piece.add_span("m6", "m7", layer="").edit("Words")
     piece.save(tmp_path / "marked.mei")
     assert main(["export", str(tmp_path / "marked.mei"), *flags, "-o", str(table)]) == 0
     assert main(["import", str(path), str(table), "--as", "spans", "-o", str(out)]) == 0

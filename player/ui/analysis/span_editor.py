@@ -65,6 +65,10 @@ class SpanEditor(FormSheet):
             button.pressed.connect(self._confirm)
         session.timeline_changed.connect(self._drop_if_blank)
         score.clicked.connect(self._drop_if_blank)
+        session.edition_changed.connect(self._forget_layer)
+
+    def _forget_layer(self) -> None:
+        self._last_layer = FORM
 
     @property
     def _state(self) -> tuple[str, str, bool]:

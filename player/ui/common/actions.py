@@ -114,7 +114,7 @@ MENUS: dict[str, list[Command | Group | Submenu | None]] = {
         Command("chords", "Type chords", ("Ctrl+K",), "chords", short="Chords"),
         Submenu("layers", "Show layers"),
         None,
-        Command("to_spans", "Turn clips into spans of the score"),
+        Command("to_spans", "Turn the selected clips, or all, into spans"),
         Command("to_clips", "Make clips of spans"),
     ],
     "&Recording": [
