@@ -3,43 +3,54 @@
 usage: python -m benchmarks.alignment_cases FOLDER [SOUNDFONT]
 With espeak-ng, it adds cases with speech.
 With a SoundFont and FluidSynth, it also renders scores for other instruments, with random rubato and fermatas.
+No parameter may be chosen on the sets whose names begin with "held-out".
 """
 
 import csv
 import io
 import json
-import random
 import shutil
 import subprocess
 import sys
 from pathlib import Path
 
-import mido
 import numpy as np
 import soundfile
 import soxr
 
+import player
+from benchmarks.alignment_rendered import CHORUS, RATE_HZ, Case, Style, rendered
 from player.audio.readers import open_reader
-from player.mei.document import id_of
-from player.project.edition import Edition
-from player.score.pitches import sounding_notes
 from tests.builders import CORPUS
 
-RATE_HZ = 22_050
-Truth = list[tuple[float, str]]
-Case = tuple[np.ndarray, Truth]
-# Score, General MIDI program for each staff in turn, semitones, and which of its playing orders.
-RENDERED = {
-    "aria": ("v2_Handel_Arie.mei", (53, 48, 48, 48, 43), -2, 0),
-    "song": ("v50_Schubert_Lindenbaum.mei", (52, 0, 0), -3, 0),
-    "band": ("v2_Ponchielli_LarrivoDelRe.mei", (71, 71, 56, 60, 57, 58), 0, 0),
-    "rag": ("v4_Joplin_Maple_leaf_Rag.mei", (0,), 0, 5),
-    "quintet": ("v3_Mozart_Quintett.mei", (71, 40, 40, 41, 42), 0, 0),
-    "orchestra": ("v51_Beethoven_Hymn_to_joy.mei", (52, 52, 73, 68, 71, 60, 48, 48), 0, 0),
-    "bagatelle": ("x_Beethoven_Op119_3_expansion_dacapo.mei", (0,), 0, 0),
-    "concerto": ("v51_Vivaldi_mdivs_annot.mei", (40, 48, 48, 48, 6), -1, 0),
-    "quartet": ("v51_Beethoven_Op18_No1.mei", (40, 40, 41, 42), 0, 2),
+# Each with the recording that stands for unrelated music.
+TUNING = {
+    "asap-haydn32-1-repeat": "bach-fugue858-maestro",
+    "bach-fugue858-maestro": "asap-haydn32-1-repeat",
+    "bach10-04-christedubeistand": "bach10-02-achliebenchristen",
+    "borodin-notturno-rwc": "bach10-04-christedubeistand",
+    "vienna-chopin-op10-3-p11": "asap-chopin-ballade4",
 }
+HELD_OUT = {
+    "asap-haydn32-1-norepeat": "vienna-chopin-op10-3-p01",
+    "bach10-01-achgottundherr": "bach10-03-christederdubist",
+    "bach10-03-christederdubist": "bach10-05-dienacht",
+    "bach10-05-dienacht": "bach10-01-achgottundherr",
+    "vienna-chopin-op10-3-p01": "asap-haydn32-1-norepeat",
+}
+RENDERED = {
+    "aria": ("v2_Handel_Arie.mei", Style((53, 48, 48, 48, 43), (-200,))),
+    "song": ("v50_Schubert_Lindenbaum.mei", Style((52, 0, 0), (-300,))),
+    "band": ("v2_Ponchielli_LarrivoDelRe.mei", Style((71, 71, 56, 60, 57, 58))),
+    "rag": ("v4_Joplin_Maple_leaf_Rag.mei", Style((0,), route=5)),
+    "quintet": ("v3_Mozart_Quintett.mei", Style((71, 40, 40, 41, 42))),
+    "orchestra": ("v51_Beethoven_Hymn_to_joy.mei", Style((52, 52, 73, 68, 71, 60, 48, 48))),
+    "bagatelle": ("x_Beethoven_Op119_3_expansion_dacapo.mei", Style((0,))),
+    "concerto": ("v51_Vivaldi_mdivs_annot.mei", Style((40, 48, 48, 48, 6), (-100,))),
+    "quartet": ("v51_Beethoven_Op18_No1.mei", Style((40, 40, 41, 42), route=2)),
+}
+TUNING_ENDINGS, HELD_OUT_ENDINGS = ("aria", "song", "orchestra"), ("band", "quintet", "bagatelle")
+KEYS_CENTS = (-215, 330, -60, 0)
 
 
 def load(name: str) -> Case:
@@ -114,45 +125,35 @@ def variants(case: Case) -> dict[str, Case]:
     }
 
 
-def rendered(path: Path, programs: tuple[int, ...], shift: int, route: int, soundfont: str, scratch: Path) -> Case:
-    edition, chance = Edition.open(path), random.Random(path.name)
-    score, notes = edition.score, sounding_notes(edition.document, edition.score)
-    orders = edition.routes.whole_orders()
-    events, truth, now_s, drift, movement, pace, held = [], [], 1.0, 0.0, -1, 1.0, {}
-    for bar in (score.bars[index] for index in orders[min(route, len(orders) - 1)]):
-        if bar.movement != movement:
-            movement, pace, now_s = bar.movement, chance.uniform(0.75, 1.5), now_s + 4 * (movement >= 0)
-        drift = 0.8 * drift + chance.gauss(0, 0.08)
-        steps_s = [bar.seconds / 4 * pace * np.exp(drift + chance.gauss(0, 0.06)) for _ in range(4)]
-        steps_s[3] += 1.5 * (chance.random() < 0.03)
-        edges_s = now_s + np.cumsum([0, *steps_s])
-        truth.append((now_s, id_of(bar.element)))
-        for note in notes[bar.index]:
-            span = note.event.onset, note.event.onset + note.event.duration
-            begin_s, end_s = np.interp(
-                span, np.linspace(0, bar.quarters, 5), edges_s
-            ) - 0.07 * note.event.grace * np.array([1, 0])
-            channel = (int(note.event.staff) - 1) % len(programs)
-            if note.tied and held.get((channel, note.pitch), [0])[0] > begin_s - 0.1:
-                held[channel, note.pitch][0] = end_s - 0.02
-                continue
-            held[channel, note.pitch] = release = [max(end_s - 0.02, begin_s + 0.04), channel, note.pitch + shift, 0]
-            events += [[begin_s + chance.gauss(0, 0.008), channel, note.pitch + shift, chance.randint(55, 95)], release]
-        now_s = edges_s[-1]
-    track, tick = (
-        mido.MidiTrack(mido.Message("program_change", channel=n, program=p) for n, p in enumerate(programs)),
-        0,
-    )
-    for seconds, channel, pitch, velocity in [*sorted(events), (now_s + 3, 0, 0, 0)]:
-        track.append(
-            mido.Message("note_on", channel=channel, note=pitch, velocity=velocity, time=round(seconds * 1000) - tick)
+def in_key_of(samples: np.ndarray, model: np.ndarray) -> np.ndarray:
+    """Transposed to share as many pitch classes as it can, and as loud."""
+
+    def classes(sound: np.ndarray) -> np.ndarray:
+        sound = sound[: 30 * RATE_HZ]
+        hertz = np.fft.rfftfreq(len(sound), 1 / RATE_HZ)
+        heard = (hertz > 100) & (hertz < 2000)
+        return np.bincount(
+            np.rint(12 * np.log2(hertz[heard] / 440)).astype(int) % 12, abs(np.fft.rfft(sound)[heard]) ** 2
         )
-        tick = round(seconds * 1000)
-    mido.MidiFile(ticks_per_beat=500, tracks=[track]).save(scratch / "in.mid")
-    subprocess.run(
-        ["fluidsynth", "-niq", "-r", str(RATE_HZ), "-F", scratch / "out.wav", soundfont, scratch / "in.mid"], check=True
-    )
-    return soundfile.read(scratch / "out.wav")[0].mean(axis=1), truth
+
+    own, wanted = classes(samples), classes(model)
+    shift = max(range(-6, 6), key=lambda shift: np.roll(own, shift) @ wanted)
+    return faster((samples, []), shift)[0] * model.std() / samples.std()
+
+
+def endings(case: Case, other: Case) -> dict[str, Case]:
+    unrelated, gap = in_key_of(other[0][: 45 * RATE_HZ], case[0]), np.zeros(RATE_HZ)
+
+    def ringing(one: Case) -> Case:
+        return reverberant(np.concatenate([one[0], np.zeros(8 * RATE_HZ)]), 6), one[1]
+
+    return {
+        "followed": joined(case, gap, unrelated),
+        "preceded": joined(unrelated, gap, case),
+        "cut-followed": joined(excerpt(case, 0, 0.6, 0.7), gap, unrelated),
+        "ringing": ringing(case),
+        "cut-ringing": ringing(excerpt(case, 0, 0.6, 0.4)),
+    }
 
 
 def write(folder: Path, score: Path, case: Case, sound: str) -> None:
@@ -163,21 +164,39 @@ def write(folder: Path, score: Path, case: Case, sound: str) -> None:
     (folder / "about.json").write_text(json.dumps({"human_timing": True, "sound": sound}))
 
 
+def derive(out: Path, prefix: str, names: dict[str, str]) -> None:
+    for name, other in names.items():
+        case, folder = load(name), CORPUS / "align" / name
+        sound = json.loads((folder / "about.json").read_text())["sound"]
+        for group, cases in (("derived", variants(case)), ("endings", endings(case, load(other)))):
+            for kind, one in cases.items():
+                write(out / f"{prefix}{group}" / f"{kind}-{name}", folder / "score.mei", one, sound)
+
+
+def render(out: Path, soundfont: str) -> None:
+    def add(group: str, name: str, score: Path, style: Style) -> None:
+        write(out / group / name, score, rendered(score, style, soundfont, out), "synthesised")
+
+    (out / "chorus.abc").write_text(CHORUS)
+    player.open(out / "chorus.abc").save(out / "chorus.mei")
+    for name, programs in (("choir", (52, 52, 52)), ("strings", (52, 48, 48)), ("organ", (19,))):
+        add("endings", f"adagio-chorus-{name}", out / "chorus.mei", Style(programs, ending="adagio"))
+    for name, (file, style) in RENDERED.items():
+        score = CORPUS / "scores" / file
+        add("rendered", name, score, style)
+        group = "endings" if name in TUNING_ENDINGS else "held-out-endings"
+        for ending in ("adagio", "cadenza") if name in TUNING_ENDINGS + HELD_OUT_ENDINGS else ():
+            add(group, f"{ending}-{name}", score, style._replace(ending=ending))
+        if name == "concerto":
+            add("endings", "keys-concerto", score, style._replace(cents=KEYS_CENTS))
+
+
 def main() -> None:
     out = Path(sys.argv[1])
-    for name in (
-        "asap-haydn32-1-repeat",
-        "bach-fugue858-maestro",
-        "bach10-04-christedubeistand",
-        "borodin-notturno-rwc",
-        "vienna-chopin-op10-3-p11",
-    ):
-        sound = json.loads((CORPUS / "align" / name / "about.json").read_text())["sound"]
-        for kind, case in variants(load(name)).items():
-            write(out / "derived" / f"{kind}-{name}", CORPUS / "align" / name / "score.mei", case, sound)
-    for name, (file, *style) in RENDERED.items() if sys.argv[2:] else ():
-        score = CORPUS / "scores" / file
-        write(out / "rendered" / name, score, rendered(score, *style, sys.argv[2], out), "synthesised")
+    derive(out, "", TUNING)
+    derive(out, "held-out-", HELD_OUT)
+    if sys.argv[2:]:
+        render(out, sys.argv[2])
 
 
 if __name__ == "__main__":

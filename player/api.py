@@ -5,14 +5,16 @@ from contextlib import AbstractContextManager
 from numbers import Real
 from os import PathLike
 from pathlib import Path
-from typing import NamedTuple, get_args
+from typing import Literal, NamedTuple, get_args
 
-from player.align import tasks
+from player.align import tasks, writing
+from player.audio.peaks import peaks_of
 from player.base import arguments
 from player.base.kinds import FileKind
 from player.base.problems import PlayerError, Problem
 from player.base.progress import no_progress
 from player.editing import annotations, chords, clips, markup, points, recordings, spans
+from player.editing.credits import set_credits, typed_year
 from player.formats.bar_matching import Choices
 from player.formats.cutting import cut_clips
 from player.formats.exporting import FORMATS, export_text
@@ -20,7 +22,9 @@ from player.formats.importing import apply_import, plan_import
 from player.formats.marks import KINDS, Counting, Kind
 from player.formats.reading import interpret, read_contents
 from player.formats.tables.model import parse_columns
+from player.formats.tempo_table import Row, measure, summary_rows, tempo_rows
 from player.mei import header, performance, xml
+from player.mei.credits import Credits
 from player.mei.document import id_of
 from player.mei.xml import Element
 from player.project.edition import Edition
@@ -307,6 +311,44 @@ class Chord(_Handle):
 
 class Recording(_Handle):
     @property
+    def _credits(self) -> Credits:
+        return self._edition.recording(self._element).credits
+
+    @property
+    def performer(self) -> str:
+        return self._credits.performer
+
+    @performer.setter
+    def performer(self, name: str) -> None:
+        set_credits(self._edition, self._element, self._credits._replace(performer=arguments.text("performer", name)))
+
+    @property
+    def year(self) -> int | None:
+        return self._credits.year
+
+    @year.setter
+    def year(self, year: int | None) -> None:
+        set_credits(
+            self._edition, self._element, self._credits._replace(year=typed_year("" if year is None else str(year)))
+        )
+
+    @property
+    def source(self) -> str:
+        return self._credits.source
+
+    @source.setter
+    def source(self, title: str) -> None:
+        set_credits(self._edition, self._element, self._credits._replace(source=arguments.text("source", title)))
+
+    def tempo(self, by: Literal["bar", "beat"] = "bar") -> list[Row]:
+        timeline, by_beat = self._edition.timeline(self._element), arguments.choice("by", by, ("bar", "beat")) == "beat"
+        peaks = peaks_of(take.media for take in timeline.takes)
+        return tempo_rows(self._edition, measure(self._edition, [timeline], by_beat, peaks))
+
+    def summary(self) -> list[Row]:
+        return summary_rows(self._edition, [self._edition.timeline(self._element)])
+
+    @property
     def spans(self) -> list[PlayedSpan]:
         bands = sorted(self._edition.timeline(self._element).span_bands, key=lambda band: (band.begin_s, band.lane))
         return [PlayedSpan(Span(self._edition, band.element), band.begin_s, band.end_s) for band in bands]
@@ -359,7 +401,7 @@ class Recording(_Handle):
     def align(self, level: tasks.Level | None = None) -> None:
         arguments.choice("level", level, (None, *get_args(tasks.Level)))
         task = tasks.plan(self._edition, self._element, level)
-        tasks.write(task, task.run(no_progress))
+        writing.write(task, task.run(no_progress))
 
     def import_data(
         self,

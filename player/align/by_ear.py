@@ -4,8 +4,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from player.align.aligner import Music
 from player.align.features import FRAMES_PER_S, Features, Matrix, extract_features, unit_rows, whitened
+from player.align.music import Music, music_of
 from player.align.printed import notes_in
 from player.align.templates import partials
 from player.base.progress import Progress
@@ -64,4 +64,4 @@ def heard_music(score: Score, transitions: set[tuple[int, int]], model: Timeline
         notes_in(bar, _heard_notes(features, firsts[bar.index]) if bar.index in firsts else []) for bar in timed.bars
     ]
     played = {(one.bar, following.bar) for one, following in pairwise(passes)}
-    return Music(timed, notes, transitions | played)
+    return music_of(timed, notes, transitions | played)

@@ -22,9 +22,9 @@ from player.align.features import (
     unit_rows,
     whitened,
 )
-from player.align.templates import Moments, ringing, spectra
+from player.align.music import Music, Pin
+from player.align.templates import ringing, spectra
 from player.base.progress import Progress
-from player.score.score import Score
 
 # A fit is a correlation; a price is in fit times seconds.
 _STEP_COSTS = np.array([0.12, 0.0, 0.07, 0.13, 0.17, 0.2, 0.22], dtype=np.float32)
@@ -56,14 +56,6 @@ _FROM_NO_MUSIC, _BY_JUMP = _PAD + 1, _PAD + 2
 _DEAD = np.float32(-1e6)
 _CHROMA = np.eye(12, dtype=np.float32)[(np.arange(PITCHES) + LOWEST_PITCH) % 12]
 _BLOCK = 128
-
-
-class Pin(NamedTuple):
-    """A place that the user has fixed."""
-
-    seconds: float
-    bar: int
-    written_s: float
 
 
 class SearchTerms(NamedTuple):
@@ -124,29 +116,23 @@ class States:
         return profile(whitened(spectra(self.strengths, shift)), self.frames_per_s)
 
 
-def lay_out(
-    score: Score,
-    moments: Moments,
-    transitions: set[tuple[int, int]],
-    paces: NDArray[np.float64],
-    frames_per_s: float,
-    unmarked_jumps: frozenset[tuple[int, int]] = frozenset(),
-) -> States:
-    """`moments` are those of every bar in written order; `paces` has one for each bar."""
+def lay_out(music: Music, paces: NDArray[np.float64], frames_per_s: float) -> States:
+    """`paces` has one for each bar."""
+    moments, transitions = music.written, music.transitions
     lengths_s = np.diff(moments.written_s)
     strengths = ringing(moments, lengths_s * paces[moments.passes])
     bars: list[int] = []
     spans_s: list[tuple[float, float]] = []
-    firsts, lasts = [], []
-    starts_s = np.concatenate([[0.0], np.cumsum(score.bar_seconds)])
-    for bar in score.bars:
-        dead = 0 if (bar.index - 1, bar.index) in transitions else _PAD
-        count = max(2, round(bar.seconds * paces[bar.index] * frames_per_s))
-        edges_s = np.linspace(starts_s[bar.index], starts_s[bar.index + 1], count + 1).tolist()
-        bars += [-1] * dead + [bar.index] * count
+    firsts: dict[int, int] = {}
+    lasts: dict[int, int] = {}
+    starts_s = music.starts_s(range(len(paces)))
+    for bar in np.flatnonzero(music.searched).tolist():
+        dead = 0 if (bar - 1, bar) in transitions and bar - 1 in lasts else _PAD
+        count = max(2, round(music.bar_seconds[bar] * paces[bar] * frames_per_s))
+        edges_s = np.linspace(starts_s[bar], starts_s[bar + 1], count + 1).tolist()
+        bars += [-1] * dead + [bar] * count
         spans_s += [(edges_s[0], edges_s[1])] * dead + list(itertools.pairwise(edges_s))
-        firsts.append(len(bars) - count)
-        lasts.append(len(bars) - 1)
+        firsts[bar], lasts[bar] = len(bars) - count, len(bars) - 1
     spans = np.array(spans_s)
     totals = np.vstack([np.zeros(128), np.cumsum(strengths * lengths_s[:, None], axis=0)])
     rows = np.clip(np.searchsorted(moments.written_s, spans, "right") - 1, 0, len(moments) - 1)
@@ -154,20 +140,17 @@ def lay_out(
         totals[rows[:, n]] + strengths[rows[:, n]] * (spans[:, n] - moments.written_s[rows[:, n]])[:, None]
         for n in (0, 1)
     )
-    leaps = [(a, b) for a, b in sorted(transitions | unmarked_jumps) if b not in (-1, a + 1)]
+    leaps = [(a, b) for a, b in sorted(transitions | music.unmarked_jumps) if a in lasts and b in firsts and b != a + 1]
     jumps = [(lasts[a] - back, firsts[b]) for a, b in leaps for back in (0, 1)]
     prices = [_JUMP_PRICE if leap in transitions else _UNMARKED_JUMP_PRICE for leap in leaps]
-    closings = {order[-1] for movement in score.movements for order in movement.orders} | {
-        m.bars[-1] for m in score.movements
-    }
     return States(
         np.array(bars),
         spans.mean(axis=1) - starts_s[bars],
         ((high - low) / np.diff(spans)).astype(np.float32),
         np.array(jumps, dtype=np.intp).reshape(-1, 2),
         np.repeat(np.array(prices, dtype=np.float32) * np.float32(frames_per_s), 2),
-        np.array([firsts[movement.orders[0][0]] for movement in score.movements]),
-        np.flatnonzero(np.isin(bars, list(closings))),
+        np.array([firsts[bar] for bar in music.openings if bar in firsts], dtype=np.intp),
+        np.flatnonzero(np.isin(bars, list(music.closings))),
         frames_per_s,
     )
 

@@ -1,6 +1,7 @@
 """What the aligner hears: for every 20 ms, the strength of each semitone and how much it has just risen."""
 
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import dataclass, replace
 
@@ -10,6 +11,7 @@ from numpy.typing import NDArray
 
 from player.audio.takes import TakesSound
 from player.base.media import Take
+from player.base.problems import PlayerError
 from player.base.progress import Progress
 
 Matrix = NDArray[np.float32]
@@ -20,7 +22,7 @@ _RATE_HZ = 16_000
 _HOP = _RATE_HZ // FRAMES_PER_S
 _LONG, _SHORT = 2048, 1024
 """Windows in samples, for pitches and for onsets. Longer parts low semitones, and blurs the time."""
-_BLOCK_FRAMES = 1000
+_BLOCK_FRAMES, _CACHED_FRAMES = 1000, 64
 _TUNING_PROBES = 24
 _TUNING_WINDOW = 4096
 _TUNING_BINS = slice(50, 800)
@@ -31,6 +33,10 @@ _SEMITONE, _FILTER_SEMITONES = 0.0578, 0.85
 """A semitone as a share of a frequency, and a filter's reach. Wider bears vibrato, and leaks into the neighbours."""
 _WHITENING_SEMITONES = 5
 """Narrower takes more of the timbre away, and more of close chords."""
+_CANCELLED_SHARE = 0.4
+"""Of the energy of the channels' difference, left in their sum. Widely spaced microphones leave about all of it."""
+_SILENT_PEAK = 5e-5
+"""That of a tone 80 dB below full scale."""
 _TYPICAL_PERCENTILE = 90
 _LEVEL_FRAMES, _LEAST_LEVEL = 25, 0.03
 """Loudness is evened out over this reach, down to this share of the typical. Less hears soft passages, and hiss."""
@@ -50,22 +56,60 @@ class Features:
     onsets: Matrix
     quiet: Matrix
     """From 0 to 1 for each frame."""
+    peak: float
+    """The strength of the loudest semitone, before loudness was evened out."""
     tuning_semitones: float = 0.0
+    is_inverted: bool = False
+    """Whether one channel is the other upside down, so that their sum would be silent."""
+    played: NDArray[np.float64] | None = None
+    """Of a MIDI file: a row of exact frame and pitch for each note."""
+    frame_weight: int = 1
+    """How many frames of 20 ms each stands for."""
+
+    @property
+    def end_s(self) -> float:
+        return self.start_s + len(self.pitches) / FRAMES_PER_S
+
+    @property
+    def is_silent(self) -> bool:
+        return self.peak < _SILENT_PEAK
 
     def between(self, begin_s: float, end_s: float) -> "Features":
-        rows = slice(first := round(self.frame(begin_s)), round(self.frame(end_s)))
-        return Features(self.start_s + first / FRAMES_PER_S, self.pitches[rows], self.onsets[rows], self.quiet[rows])
+        first = min(max(round(self.frame(begin_s)), 0), len(self.pitches) - 1)
+        rows = slice(first, max(round(self.frame(end_s)), first + 1))
+        return replace(
+            self,
+            start_s=self.start_s + first / FRAMES_PER_S,
+            pitches=self.pitches[rows],
+            onsets=self.onsets[rows],
+            quiet=self.quiet[rows],
+            played=None if self.played is None else self.played - (first, 0),
+        )
+
+    def pooled(self, count: int) -> "Features":
+        """With so many frames made into one."""
+        spare = -len(self.quiet) % count
+
+        def groups(values: Matrix) -> Matrix:
+            return np.concatenate([values, *[values[-1:]] * spare]).reshape(-1, count, *values.shape[1:])
+
+        pitches, quiet = (groups(values).mean(axis=1) for values in (self.pitches, self.quiet))
+        return replace(self, pitches=pitches, onsets=groups(self.onsets).max(axis=1), quiet=quiet, frame_weight=count)
 
     def frame(self, seconds: float) -> float:
         return (seconds - self.start_s) * FRAMES_PER_S
 
 
-def moving_mean(values: Matrix, radius: int, axis: int = 0) -> Matrix:
-    values = np.moveaxis(values, axis, 0)
+def moving_mean(values: Matrix, radius: int) -> Matrix:
     padded = np.concatenate([values[:1]] * (radius + 1) + [values] + [values[-1:]] * radius)
     sums = np.cumsum(padded, axis=0, dtype=np.float64)
     means: Matrix = ((sums[2 * radius + 1 :] - sums[: -2 * radius - 1]) / (2 * radius + 1)).astype(np.float32)
-    return np.moveaxis(means, 0, axis)
+    return means
+
+
+_WHITENING = (
+    np.eye(PITCHES, dtype=np.float32) - moving_mean(np.eye(PITCHES, dtype=np.float32), _WHITENING_SEMITONES)
+).T
 
 
 def _moving_max(values: Matrix, radius: int) -> Matrix:
@@ -75,18 +119,34 @@ def _moving_max(values: Matrix, radius: int) -> Matrix:
 
 def whitened(spectra: Matrix) -> Matrix:
     """What stands out from the neighbouring semitones."""
-    peaks: Matrix = np.maximum(spectra - moving_mean(spectra, _WHITENING_SEMITONES, axis=1), 0)
+    peaks: Matrix = np.maximum(spectra @ _WHITENING, 0)
     return peaks
 
 
 def unit_rows(rows: Matrix, floor: float = 1e-6) -> Matrix:
-    result: Matrix = rows / np.maximum(np.linalg.norm(rows, axis=1, keepdims=True), floor)
+    result: Matrix = rows / np.maximum(np.sqrt(np.einsum("ij,ij->i", rows, rows)), floor)[:, None]
     return result
 
 
-def _mono(sound: TakesSound, start: int, count: int) -> Matrix:
-    samples = sound.read(max(start, 0), count + min(start, 0))
-    return np.pad(samples[:, 0] + samples[:, 1], (-min(start, 0), 0))
+class _Mono:
+    """The sum of the channels; their difference where the sum would cancel."""
+
+    def __init__(self, takes: Sequence[Take]) -> None:
+        self.faults: list[str] = []
+        self._sound = TakesSound(takes, _RATE_HZ, self.faults.append)
+        self.inverted_share = 0.0
+        self._reads = 0
+
+    def read(self, start: int, count: int) -> Matrix:
+        left, right = self._sound.read(max(start, 0), count + min(start, 0)).T
+        both, difference = left + right, left - right
+        is_inverted = bool(both @ both < _CANCELLED_SHARE * (difference @ difference))
+        self._reads += 1
+        self.inverted_share += (is_inverted - self.inverted_share) / self._reads
+        return np.pad(difference if is_inverted else both, (-min(start, 0), 0))
+
+    def close(self) -> None:
+        self._sound.close()
 
 
 def _magnitudes(samples: Matrix, size: int, hop: int) -> Matrix:
@@ -95,12 +155,12 @@ def _magnitudes(samples: Matrix, size: int, hop: int) -> Matrix:
     return result
 
 
-def _tuning_semitones(sound: TakesSound, begin_s: float, end_s: float) -> float:
+def _tuning_semitones(sound: _Mono, begin_s: float, end_s: float) -> float:
     """How far spectral peaks lie from A=440's semitones, between -0.5 and 0.5."""
     total = 0j
     probes = int(min(_TUNING_PROBES, (end_s - begin_s) // 2 + 1))
     for start_s in np.linspace(begin_s, end_s, probes, endpoint=False):
-        spectra = _magnitudes(_mono(sound, int(start_s * _RATE_HZ), 2 * _RATE_HZ), _TUNING_WINDOW, _TUNING_WINDOW // 2)
+        spectra = _magnitudes(sound.read(int(start_s * _RATE_HZ), 2 * _RATE_HZ), _TUNING_WINDOW, _TUNING_WINDOW // 2)
         logs = np.log(spectra[:, _TUNING_BINS] + 1e-9)
         left, middle, right = logs[:, :-2], logs[:, 1:-1], logs[:, 2:]
         is_strong = middle > logs.max(axis=1, keepdims=True) - _TUNING_RANGE_NEPERS
@@ -120,23 +180,49 @@ def _filters(size: int, tuning: float) -> Matrix:
     return triangles
 
 
+def tuning_between(takes: Sequence[Take], begin_s: float, end_s: float) -> float:
+    with closing(_Mono(takes)) as sound:
+        return _tuning_semitones(sound, begin_s, end_s)
+
+
 def extract_features(takes: Sequence[Take], begin_s: float, end_s: float, progress: Progress) -> Features:
+    """One thread decodes while another takes the spectra of the block before."""
     count = max(2, int((end_s - begin_s) * FRAMES_PER_S))
     long, short = np.empty((2, count, PITCHES), dtype=np.float32)
-    with closing(TakesSound(takes, _RATE_HZ)) as sound:
+
+    def analyse(samples: Matrix, rows: slice) -> None:
+        for out, size, bank in zip((long, short), (_LONG, _SHORT), filters, strict=True):
+            out[rows] = _semitones(samples[(_LONG - size) // 2 :], size, len(out[rows]), bank)
+
+    with closing(_Mono(takes)) as sound, ThreadPoolExecutor(1, "spectra") as helper:
         tuning = _tuning_semitones(sound, begin_s, end_s)
         filters = _filters(_LONG, tuning), _filters(_SHORT, tuning)
         reached = round(begin_s * _RATE_HZ) + _LONG // 2
-        samples = _mono(sound, reached - _LONG, _LONG)
+        samples, analysing = sound.read(reached - _LONG, _LONG), []
         for first in range(0, count, _BLOCK_FRAMES):
             progress(first / count)
             frames = min(_BLOCK_FRAMES, count - first)
-            samples = np.concatenate([samples[-_LONG:], _mono(sound, reached, frames * _HOP)])
+            samples = np.concatenate([samples[-_LONG:], sound.read(reached, frames * _HOP)])
             reached += frames * _HOP
-            for out, size, bank in zip((long, short), (_LONG, _SHORT), filters, strict=True):
-                power = _magnitudes(samples[(_LONG - size) // 2 :], size, _HOP)[:frames] ** 2
-                out[first : first + frames] = np.sqrt(power @ bank)
-    return replace(_compressed(begin_s, long, short), tuning_semitones=tuning)
+            analysing.append(helper.submit(analyse, samples, slice(first, first + frames)))
+            if len(analysing) > 2:
+                analysing.pop(0).result()
+        for waiting in analysing:
+            waiting.result()
+    if sound.faults and long.max() < _SILENT_PEAK:
+        raise PlayerError(sound.faults[0])
+    return replace(_compressed(begin_s, long, short), tuning_semitones=tuning, is_inverted=sound.inverted_share > 0.5)
+
+
+def _semitones(samples: Matrix, size: int, frames: int, bank: Matrix) -> Matrix:
+    """A few frames at a time, which keeps them in the processor's cache."""
+    windows, shape = sliding_window_view(samples, size)[::_HOP][:frames], np.hanning(size).astype(np.float32)
+    result = np.empty((frames, PITCHES), dtype=np.float32)
+    for first in range(0, frames, _CACHED_FRAMES):
+        # Scaling by `norm` also keeps NumPy in single precision, which is twice as quick.
+        spectra = np.fft.rfft(windows[first : first + _CACHED_FRAMES] * shape, norm="forward")
+        result[first : first + _CACHED_FRAMES] = (spectra.real**2 + spectra.imag**2) @ bank
+    return np.sqrt(result)
 
 
 def _compressed(start_s: float, long: Matrix, short: Matrix) -> Features:
@@ -160,4 +246,4 @@ def _compressed(start_s: float, long: Matrix, short: Matrix) -> Features:
         short[first:stop] = np.maximum(np.log1p(around[2:] / scale) - np.log1p(around[:-2] / scale), 0)
     strength = np.sqrt(np.einsum("ij,ij->i", short, short))
     short /= np.maximum(moving_mean(_moving_max(strength, _ONSET_FRAMES), _ONSET_FRAMES), _LEAST_ONSET)[:, None]
-    return Features(start_s, long, short, quiet.astype(np.float32))
+    return Features(start_s, long, short, quiet.astype(np.float32), float(loudness.max()))

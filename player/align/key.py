@@ -10,9 +10,8 @@ from numpy.typing import NDArray
 
 from player.align import coarse
 from player.align.features import Features
-from player.align.templates import Moments
+from player.align.music import Music
 from player.base.progress import Progress, part_of
-from player.score.score import Score
 
 _PROBE_S = 20
 """Longer excerpts fit less by chance, and are likelier to hold a jump or a change of tempo."""
@@ -26,7 +25,7 @@ _FRAMES_PER_S = (1.5, 4.0)
 """The least and the most. Within them, `_MAX_STATES` trades time for detail."""
 _FIT_POWER = 3
 """Higher lets one excerpt that fits well outvote many that are applause, or other music."""
-_CONVINCING_LEAD = 0.14
+_CONVINCING_LEAD, _CONVINCING_AGAIN_LEAD = 0.14, 0.17
 """Lower refuses fewer right recordings, and takes more wrong ones."""
 _CLEAR_LEAD = 0.22
 """Above it no more excerpts are tried. Lower is quicker."""
@@ -53,6 +52,11 @@ class Key(NamedTuple):
         return self.lead > _CONVINCING_LEAD
 
     @property
+    def is_convincing_again(self) -> bool:
+        """For what a first key has left over. Each further try is one more chance to be wrong."""
+        return self.lead > _CONVINCING_AGAIN_LEAD
+
+    @property
     def no_music_fit(self) -> float:
         return max(self.chance_fit - _BELOW_CHANCE, _LEAST_NO_MUSIC_FIT)
 
@@ -62,21 +66,19 @@ class Key(NamedTuple):
         return bool(run.fits.mean() > self.chance_fit + _RUN_LEAD_SHARE * self.lead + for_its_shortness)
 
 
-def find_key(
-    score: Score, written: Moments, transitions: set[tuple[int, int]], features: Features, progress: Progress
-) -> Key:
-    movement_of = np.array([bar.movement for bar in score.bars])
+def find_key(music: Music, features: Features, progress: Progress) -> Key:
+    movement_of = music.movement_of
     # Written tempi are often missing, so the density of the notes has a say.
-    densities = np.bincount(movement_of[written.passes]) / np.bincount(movement_of, score.bar_seconds)
-    paces = np.sqrt(_USUAL_MOMENT_S * densities)[movement_of]
-    rate = float(np.clip(_MAX_STATES / (score.bar_seconds @ paces), *_FRAMES_PER_S))
+    counts, lengths_s = np.bincount(movement_of[music.written.passes]), np.bincount(movement_of, music.bar_seconds)
+    paces = np.sqrt(_USUAL_MOMENT_S * counts[movement_of] / lengths_s[movement_of])
+    rate = float(np.clip(_MAX_STATES / ((music.bar_seconds * music.searched) @ paces), *_FRAMES_PER_S))
     heard = coarse.heard_profile(features, rate)
     pieces = np.array_split(heard, max(1, len(heard) // round(_PROBE_S * rate)))
     for attempt, wanted in enumerate(_PROBE_COUNTS):
         probes = [pieces[n] for n in sorted({int((k + 0.5) * len(pieces) / wanted) for k in range(wanted)})]
         fits = np.empty((len(_PACE_FACTORS), 12, len(probes)))
         for count, factor in enumerate(_PACE_FACTORS):
-            states = coarse.lay_out(score, written, transitions, paces * factor, rate)
+            states = coarse.lay_out(music, paces * factor, rate)
             for key in range(12):
                 part_of(progress, attempt / 2, (attempt + 1) / 2)((count + key / 12) / len(_PACE_FACTORS))
                 expected = states.profile(key - 6)

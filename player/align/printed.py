@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from player.align.aligner import Music
+from player.align.music import Music, music_of
 from player.base.progress import Progress
 from player.pages.contents import Content, ReadNote, zone_contents
 from player.pages.facsimile import Facsimile, Zone
@@ -86,4 +86,4 @@ def printed_music(score: Score, transitions: set[tuple[int, int]], facsimile: Fa
     contents = [_bar_content(facsimile, by_zone, bar.index) for bar in score.bars]
     timed = score.with_lengths(_lengths(score, contents))
     notes = [notes_in(bar, content.notes) for bar, content in zip(timed.bars, contents, strict=True)]
-    return Music(timed, notes, transitions, frozenset(unmarked_jumps(score) - transitions))
+    return music_of(timed, notes, transitions, frozenset(unmarked_jumps(score) - transitions))

@@ -17,6 +17,8 @@ _BASS_ROLL_OFF_SEMITONES = 22
 """Instruments and microphones give little below 100 Hz. Less expects fundamentals that old recordings lack."""
 _RING_S, _RING_SHARE = 0.25, 0.6
 """What lasts into the next moment. More suits the pedal and a hall, and blurs dry runs."""
+_RING_MOMENTS = 6
+"""After so many, next to nothing is left."""
 _FADE_S, _LASTING_SHARE, _FADING_SHARE = 0.6, 0.55, 0.45
 """How a held note fades: between the piano, which dies away, and the organ, which does not."""
 _GRACE_STRENGTH = 0.4
@@ -38,16 +40,20 @@ class Moments:
     def __len__(self) -> int:
         return len(self.passes)
 
+    def since(self, first: int) -> "Moments":
+        return Moments(
+            self.passes[first:], self.quarters[first:], self.written_s[first:], self.struck[first:], self.held[first:]
+        )
 
-def moments_of(score: Score, notes: Sequence[Sequence[Note]], bars: Sequence[int]) -> Moments:
-    """Of these bars, played one after the other."""
+
+def moments_of(score: Score, notes: Sequence[Sequence[Note]]) -> Moments:
+    """Of every bar, in written order."""
     passes: list[int] = []
     quarters: list[float] = []
     written_s: list[float] = []
     spans: list[tuple[int, int, int, float]] = []
     start_s = 0.0
-    for count, index in enumerate(bars):
-        bar, own = score.bars[index], notes[index]
+    for bar, own in zip(score.bars, notes, strict=True):
         ends = [round(min(n.event.onset + n.event.duration, bar.quarters), 4) for n in own]
         onsets = {0.0, *(round(note.event.onset, 4) for note in own)}
         rests = {
@@ -60,18 +66,22 @@ def moments_of(score: Score, notes: Sequence[Sequence[Note]], bars: Sequence[int
         for note, first, stop in zip(own, firsts.tolist(), stops.tolist(), strict=True):
             first = min(first, len(passes) + len(places) - 1)
             spans.append((first, stop, note.pitch, 0.0 if note.tied else _GRACE_STRENGTH if note.event.grace else 1.0))
-        passes += [count] * len(places)
+        passes += [bar.index] * len(places)
         quarters += places
         written_s += [start_s + bar.seconds_at(place) for place in places]
         start_s += bar.seconds
     times_s = np.array([*written_s, start_s])
     struck, held = np.zeros((2, len(passes), 128), dtype=np.float32)
-    for first, stop, pitch, strength in spans:
-        struck[first, pitch] = max(struck[first, pitch], strength)
-        ages_s = times_s[first:stop] - times_s[first] + (0 if strength else _FADE_S)
-        held[first:stop, pitch] = np.maximum(
-            held[first:stop, pitch], _LASTING_SHARE + _FADING_SHARE * np.exp(-ages_s / _FADE_S)
-        )
+    firsts, stops, pitches = np.array([span[:3] for span in spans], dtype=np.intp).reshape(-1, 3).T
+    strengths = np.array([span[3] for span in spans], dtype=np.float32)
+    np.maximum.at(struck, (firsts, pitches), strengths)
+    # A row for each note in each moment that it is held through.
+    counts = np.maximum(stops - firsts, 0)
+    owners = np.repeat(np.arange(len(spans)), counts)
+    rows = firsts[owners] + np.arange(len(owners)) - np.repeat(np.cumsum(counts) - counts, counts)
+    ages_s = times_s[rows] - times_s[firsts[owners]] + np.where(strengths[owners] > 0, 0, _FADE_S)
+    levels = _LASTING_SHARE + _FADING_SHARE * np.exp(-ages_s / _FADE_S)
+    np.maximum.at(held, (rows, pitches[owners]), levels.astype(np.float32))
     return Moments(np.array(passes), np.array(quarters), times_s, struck, held)
 
 
@@ -92,8 +102,8 @@ def ringing(moments: Moments, lengths_s: NDArray[np.float64]) -> Matrix:
     """What is held at each moment, with what still rings from before."""
     result = moments.held.copy()
     lasting = (_RING_SHARE * np.minimum(1, _RING_S / np.maximum(lengths_s, 1e-3))).astype(np.float32)
-    for row in range(1, len(result)):
-        np.maximum(result[row], result[row - 1] * lasting[row], out=result[row])
+    for _ in range(_RING_MOMENTS):
+        np.maximum(result[1:], result[:-1] * lasting[1:, None], out=result[1:])
     return result
 
 

@@ -68,7 +68,8 @@ class MidiReader:
         self._soundfont = soundfont
         self._report = report
         self._sound: Sound | None = None
-        self.info = MediaInfo(path, _RATE_HZ, round((self._sequence.end_s + RING_OUT_S) * _RATE_HZ), lossless=False)
+        frames = round((self._sequence.end_s + RING_OUT_S) * _RATE_HZ)
+        self.info = MediaInfo(path, _RATE_HZ, frames, lossless=False, is_midi=True)
 
     def read(self, start_frame: int, count: int) -> Samples:
         # Not before, since most readers are opened only to ask the file's length.

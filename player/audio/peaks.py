@@ -1,6 +1,7 @@
 """The outline of a file's waveform, worked out in the background."""
 
 import threading
+from collections.abc import Iterable
 from contextlib import closing, suppress
 
 import numpy as np
@@ -75,3 +76,11 @@ def _reduced(levels: NDArray[np.float32], starts: NDArray[np.intp], stop: int) -
     counts = np.maximum(np.diff(starts, append=stop), 1)
     rms = np.sqrt(np.add.reduceat(levels[1] ** 2, starts) / counts)
     return np.stack([np.maximum.reduceat(levels[0], starts), rms]).astype(np.float32)
+
+
+def peaks_of(files: Iterable[MediaInfo]) -> dict[MediaInfo, Peaks]:
+    """Reads them all, now."""
+    found = {media: Peaks(media) for media in files}
+    for peaks in found.values():
+        peaks.compute(threading.Event())
+    return found

@@ -206,3 +206,9 @@ def numbered(name: str) -> Iterator[str]:
     yield name
     stem, suffix = os.path.splitext(name)  # noqa: PTH122 (it may have folders, with forward slashes)
     yield from (f"{stem} {number}{suffix}" for number in itertools.count(2))
+
+
+def natural_order(path: Path) -> list[list[str | int]]:
+    """A key that puts page 2 before page 10."""
+    pieces = (re.split(r"([0-9]{1,9})", part.casefold()) for part in path.parts)
+    return [[int(piece) if n % 2 else piece for n, piece in enumerate(own)] for own in pieces]

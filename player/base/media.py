@@ -15,6 +15,7 @@ class MediaInfo:
     has_picture: bool = False
     flaw: str = ""
     """What is wrong with a file that still plays. It completes the sentence `"NAME" …`."""
+    is_midi: bool = False
 
     @property
     def duration_s(self) -> Fraction:

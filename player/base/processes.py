@@ -14,7 +14,8 @@ ENGRAVER = "player.engrave.child"
 CONVERTER = "player.convert.child"
 SOUND_DEVICE = "player.audio.device"
 PAGES = "player.pages.child"
-CHILDREN = (ENGRAVER, CONVERTER, SOUND_DEVICE, PAGES)
+ALIGNER = "player.align.child"
+CHILDREN = (ENGRAVER, CONVERTER, SOUND_DEVICE, PAGES, ALIGNER)
 CHILD_FLAG = "--child"
 
 Process = subprocess.Popen[bytes]

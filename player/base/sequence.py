@@ -1,5 +1,7 @@
 """Music as timed MIDI messages: what the synthesisers play and a MIDI file holds."""
 
+from bisect import bisect_right
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -45,15 +47,23 @@ class MidiSequence:
     def end_s(self) -> float:
         return max((tone.end_s for tone in self.tones), default=0.0)
 
-    def transposed(self, cents: int) -> "MidiSequence":
-        """By semitones, and the rest with the pitch wheel. Drums stay."""
-        steps = round(cents / 100)
-        tones = [
-            tone if tone.channel == DRUM_CHANNEL else tone._replace(pitch=min(max(tone.pitch + steps, 0), 127))
-            for tone in self.tones
+    def transposed(self, changes: Sequence[tuple[float, int]]) -> "MidiSequence":
+        """From each of these times on, by so many cents: semitones, and the rest with the pitch wheel. Drums stay."""
+
+        def moved(tone: Tone) -> Tone:
+            cents = changes[max(bisect_right(changes, tone.start_s + 1e-3, key=lambda change: change[0]) - 1, 0)][1]
+            return tone._replace(pitch=min(max(tone.pitch + round(cents / 100), 0), 127))
+
+        tones = [tone if tone.channel == DRUM_CHANNEL else moved(tone) for tone in self.tones]
+        bends = [
+            Control(
+                seconds if count else 0.0,
+                channel,
+                PITCH_BEND,
+                round((cents - 100 * round(cents / 100)) * _BEND_PER_CENT),
+                "",
+            )
+            for count, (seconds, cents) in enumerate(changes)
+            for channel in sorted({tone.channel for tone in tones} - {DRUM_CHANNEL})
         ]
-        bend = round((cents - 100 * steps) * _BEND_PER_CENT)
-        channels = sorted({tone.channel for tone in tones} - {DRUM_CHANNEL}) if bend else []
-        return replace(
-            self, tones=tones, controls=[Control(0.0, c, PITCH_BEND, bend, "") for c in channels] + self.controls
-        )
+        return replace(self, tones=tones, controls=sorted(bends + self.controls, key=lambda control: control.seconds))

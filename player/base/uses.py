@@ -23,6 +23,8 @@ class Handling(NamedTuple):
     """For a kind of no use: what to do instead."""
 
 
+CUE_SUFFIX = ".cue"
+"""A CUE sheet stands for the audio files that it names."""
 _SOUND_SUFFIXES = (".aif", ".aiff", ".ogg", ".oga", ".opus", ".mp3", ".m4a", ".aac", ".mp4", ".webm", ".mov")
 _HANDLING = {
     FileKind.MEI: Handling(Use.SCORE, (".mei",)),
@@ -39,7 +41,7 @@ _HANDLING = {
     FileKind.SOURCE_TEXT: Handling(Use.TABLE, (".json",)),
     FileKind.SONIC_VISUALISER: Handling(Use.TABLE, (".svl",)),
     # There are more sound formats than signatures worth listing; the decoders know them.
-    FileKind.UNKNOWN: Handling(Use.RECORDING),
+    FileKind.UNKNOWN: Handling(Use.RECORDING, (CUE_SUFFIX,)),
     # The XML reader says best what is wrong with these.
     FileKind.XML: Handling(Use.SCORE),
     FileKind.EMPTY: Handling(Use.SCORE),

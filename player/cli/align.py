@@ -2,40 +2,99 @@
 
 import argparse
 import sys
+from collections.abc import Iterator, Sequence
+from concurrent.futures import wait
 from pathlib import Path
 
-from player.align import tasks
+from player.align import tasks, writing
+from player.align.pool import AlignerPool
 from player.base.problems import PlayerError
+from player.base.progress import no_progress
+from player.base.wording import counted, listed
 from player.cli import options as shared
-from player.editing.recordings import recording_with
+from player.editing.recordings import remove_recording
+from player.editing.tracks import join_tracks, successive_tracks
+from player.formats.gathering import add_gathered, gather
 from player.mei.pitch import transposition_text
+from player.mei.xml import Element
 from player.project.edition import Edition
+
+_PROGRESS_S = 0.2
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="SCORE", type=Path, help=shared.SCORE_HELP)
-    parser.add_argument("audio", metavar="AUDIO", type=Path, nargs="+", help="each becomes a recording")
+    about = "each becomes a recording; a folder or a CUE sheet stands for its audio files"
+    parser.add_argument("audio", metavar="AUDIO", type=Path, nargs="+", help=about)
     shared.add_output(parser, "OUT.mei", "the MEI file to write; it may be SCORE")
     parser.add_argument("--level", choices=("bar", "note"), help="a point for each bar (default), or each onset too")
+    parser.add_argument(
+        "--join", action="store_true", help="make one recording of tracks that are successive movements"
+    )
+
+
+def _outcomes(planned: Sequence[tasks.AlignmentTask]) -> Iterator[tasks.Result | PlayerError]:
+    """In the order given. One alone needs no other process."""
+    if len(planned) == 1:
+        try:
+            with shared.progress_line(planned[0].timeline.name) as progress:
+                result = planned[0].run(progress)
+            yield result
+        except PlayerError as error:
+            yield error
+        return
+    with AlignerPool() as pool:
+        for future in [pool.submit(task) for task in planned]:
+            with shared.progress_line(counted(len(planned), "recording")) as progress:
+                while not wait([future], _PROGRESS_S).done:
+                    progress(pool.share_done)
+            fault = future.exception()
+            yield fault if isinstance(fault, PlayerError) else future.result()
+
+
+def _key_lines(edition: Edition, recording: Element) -> list[str]:
+    score, cents = edition.score, edition.recording(recording).cents
+    if len(cents) == 1:
+        return [f"It is {key}." for key in [transposition_text(cents[0], bool(score.lyrics))] if key]
+    keys = (transposition_text(own, bool(score.lyrics)) for own in cents)
+    return [f"{score.movement_name(movement)} is {key}." for movement, key in enumerate(keys) if key]
 
 
 def run(options: argparse.Namespace) -> int:
     """A file that cannot be aligned is left out, and the others are still written."""
     edition = Edition.open(options.file)
-    shared.check_save(edition, options.output, *options.audio)
-    failures = 0
-    for audio in options.audio:
+    found, faults = gather(options.audio, no_progress)
+    shared.check_save(edition, options.output, *options.audio, *(one.path for one in found))
+    before = {recording.element for recording in edition.recordings}
+    paths = {add_gathered(edition, one): one.path for one in found}
+    planned, aligned = [], []
+
+    def fail(recording: Element, error: PlayerError) -> None:
+        faults.append((paths[recording], error))
+        if recording not in before:
+            remove_recording(edition, recording)
+
+    for recording in paths:
         try:
-            with edition.history.step("Align"), shared.progress_line(audio.name) as progress:
-                task = tasks.plan(edition, recording := recording_with(edition, audio), options.level)
-                summary = tasks.write(task, task.run(progress))
+            planned.append(tasks.plan(edition, recording, options.level))
         except PlayerError as error:
-            print(f"{audio}: {error}", file=sys.stderr)
-            failures += 1
+            fail(recording, error)
+    for task, outcome in zip(planned, _outcomes(planned), strict=True):
+        recording = task.timeline.recording_element()
+        if isinstance(outcome, PlayerError):
+            fail(recording, outcome)
+            continue
+        summary = " ".join([writing.write(task, outcome), *_key_lines(edition, recording)])
+        print(f"{paths[recording]}: {summary}", *edition.strayed_clip_lines(recording), sep="\n")
+        aligned.append(recording)
+    for path, fault in faults:
+        print(f"{path}: {fault}", file=sys.stderr)
+    for tracks in successive_tracks(edition, aligned):
+        names = listed([paths[track].name for track in tracks])
+        if options.join:
+            print(f'{names} are now one recording, "{edition.timeline(join_tracks(edition, tracks)).name}".')
         else:
-            if key := transposition_text(edition.timeline(recording).cents, bool(edition.score.lyrics)):
-                summary += f" It is {key}."
-            print(f"{audio}: {summary}", *edition.strayed_clip_lines(recording), sep="\n")
-    if failures < len(options.audio):
+            print(f"{names} follow one another in the score; --join makes one recording of them.")
+    if aligned:
         edition.save(options.output)
-    return int(failures > 0)
+    return int(bool(faults))

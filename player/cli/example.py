@@ -6,6 +6,7 @@ from player.base.problems import PlayerError
 from player.cli import options as shared
 from player.cli.window import loading_qt
 from player.project.edition import Edition
+from player.score.naming import bars_named
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -20,7 +21,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     with loading_qt():
         from player.ui.application import headless_application
-        from player.ui.teaching.example import Example, bars_named
+        from player.ui.teaching.example import Example
 
     edition = Edition.open(options.file)
     if not edition.score.bars:

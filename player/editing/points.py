@@ -1,7 +1,5 @@
 """Adding, moving, linking and deleting `when` points."""
 
-import math
-from bisect import bisect_right
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple
@@ -11,7 +9,7 @@ from player.base.wording import counted
 from player.editing import markup
 from player.mei import xml
 from player.mei.document import id_of
-from player.mei.performance import ALIGNED_TAG, END_TAG, KEPT_TAG, Point
+from player.mei.performance import ACCEPTED_TAG, ALIGNED_TAG, END_TAG, KEPT_TAG, Point
 from player.mei.spelling import clock_value
 from player.mei.timevalues import read_time
 from player.mei.xml import Element
@@ -19,6 +17,7 @@ from player.project.edition import Edition
 from player.sync.timeline import Timeline
 
 _LEAST_GAP_S = 0.01
+_SPREAD_CHORD_S = 0.1
 
 
 class NewPoint(NamedTuple):
@@ -129,8 +128,18 @@ def move_points(edition: Edition, times_s: Mapping[Element, float], by_hand: Col
 
 def _fix(edition: Edition, when: Element) -> None:
     kind, _, detail = when.get(tag_attribute(edition), "").partition("-")
-    if kind in (ALIGNED_TAG, KEPT_TAG):
+    if kind in (ALIGNED_TAG, KEPT_TAG, ACCEPTED_TAG):
         edition.history.set(when, tag_attribute(edition), END_TAG if detail == END_TAG else None)
+
+
+def accept_points(edition: Edition, timeline: Timeline, times_s: Collection[float]) -> int:
+    """The aligner's points at these times stay as they are from now on. Returns at how many times there were any."""
+    wanted = set(times_s)
+    own = [point for point in timeline.points if point.seconds in wanted and point.is_provisional and not point.is_end]
+    with edition.history.step("Accept"):
+        for point in own:
+            edition.history.set(point.element, tag_attribute(edition), ACCEPTED_TAG)
+    return len({point.seconds for point in own})
 
 
 def _set_interval(edition: Edition, when: Element, time: Fraction) -> None:
@@ -229,43 +238,40 @@ def is_barline(edition: Edition, point: Point) -> bool:
     return bool(target and target.written_s == 0)
 
 
-def carried_times(
-    edition: Edition, timeline: Timeline, old_s: float, new_s: float
-) -> tuple[float, dict[Element, float]]:
-    """For a barline moved from `old_s`: how far it may go, and the new times of the points on both sides."""
-    points = timeline.points
-    middle = bisect_right(points, old_s - 1e-6, key=lambda point: point.seconds or 0.0)
-    carried: list[Point] = []
-    limits_s = [timeline.begin_s - _LEAST_GAP_S, max(timeline.end_s, new_s) + _LEAST_GAP_S]
-    for side, indexes in enumerate((range(middle - 1, -1, -1), range(middle, len(points)))):
-        for point in map(points.__getitem__, indexes):
-            seconds = point.seconds or 0.0
+def carried_times(timeline: Timeline, old_s: float, new_s: float) -> tuple[float, dict[Element, float]]:
+    """For a barline moved from `old_s`: how far it may go, and the new times of its own points and those in its way.
+
+    The others stay where they are: they may well be on their onsets.
+    """
+    assert timeline.table
+    side = 1 if new_s >= old_s else -1
+    placed = [(p, t) for p, t in zip(timeline.points, timeline.table.targets, strict=True) if t or p.is_end][::side]
+    own: list[Point] = []
+    passed: list[Point] = []
+    limit_s = timeline.begin_s - _LEAST_GAP_S if side < 0 else max(timeline.end_s, new_s) + _LEAST_GAP_S
+    for point, target in placed:
+        seconds = point.seconds or 0.0
+        ahead_s, is_barline = side * (seconds - old_s), bool(target and target.written_s == 0)
+        if target and abs(ahead_s) <= (_SPREAD_CHORD_S if is_barline else 1e-6):
+            own.append(point)
+        elif ahead_s > 1e-6:
             # The aligner's own barlines are pushed along, since it may have been several bars out.
-            pushed = point.is_provisional and not point.is_end and (new_s - old_s) / (seconds - old_s or math.inf) > 0.6
-            if (
-                not pushed
-                and abs(seconds - old_s) > 1e-6
-                and (point.is_end or (is_barline(edition, point) and abs(seconds - old_s) > 0.1))
-            ):
-                limits_s[side] = seconds
+            is_fixed = point.is_end or (is_barline and not point.is_provisional)
+            if is_fixed or side * (seconds - new_s) > _LEAST_GAP_S * (len(passed) + 1):
+                limit_s = seconds
                 break
-            if edition.targets.of_point(point):
-                carried.append(point)
-    low_s, high_s = limits_s
-    new_s = min(max(new_s, low_s + _LEAST_GAP_S), high_s - _LEAST_GAP_S)
-
-    def warped(seconds: float) -> float:
-        edge_s = low_s if seconds < old_s else high_s
-        return new_s + (seconds - old_s) * (edge_s - new_s) / (edge_s - old_s)
-
-    return new_s, {point.element: max(0.0, warped(point.seconds or 0.0)) for point in carried}
+            passed.append(point)
+    new_s = side * min(side * new_s, side * limit_s - _LEAST_GAP_S)
+    times_s = {point.element: max(0.0, (point.seconds or 0.0) + new_s - old_s) for point in own}
+    squeeze = (limit_s - new_s) / (limit_s - old_s)
+    return new_s, times_s | {p.element: max(0.0, new_s + ((p.seconds or 0.0) - old_s) * squeeze) for p in passed}
 
 
 def move_barline(edition: Edition, timeline: Timeline, bar: int, old_s: float, new_s: float) -> Element:
     """Returns the barline's point, which is added if the barline was only estimated."""
     assert timeline.recording
     with edition.history.step("Move barline"):
-        new_s, times_s = carried_times(edition, timeline, old_s, new_s)
+        new_s, times_s = carried_times(timeline, old_s, new_s)
         own = [when for when, seconds in times_s.items() if abs(seconds - new_s) < 1e-6]
         move_points(edition, times_s, by_hand=own)
         wanted = NewPoint(new_s, [edition.score.bars[bar].element])

@@ -1,14 +1,19 @@
 """Adding and removing recordings and their audio files."""
 
 import mimetypes
+import statistics
+from collections.abc import Mapping
 from pathlib import Path
 
 from player.audio.readers import probe
+from player.audio.tags import Tags, read_tags
 from player.base.files import same_file
 from player.base.media import MediaInfo
 from player.base.problems import PlayerError
 from player.editing import clips, markup, points
+from player.editing.credits import drop_record, file_description, set_credits
 from player.mei import references, xml
+from player.mei.credits import Credits, year_in
 from player.mei.pitch import read_cents, with_cents
 from player.mei.xml import XML_ID, Element
 from player.project.edition import Edition
@@ -21,6 +26,7 @@ _MIME_TYPES = {
     ".opus": "audio/ogg",
     ".m4a": "audio/mp4",
 }
+_SAME_PITCH_CENTS = 12
 
 
 def _playable(path: Path) -> MediaInfo:
@@ -37,8 +43,16 @@ def _add_file(edition: Edition, parent: Element, path: Path) -> Element:
     return edition.history.insert(parent, markup.last_child(parent, "avFile"), markup.new("avFile", attributes))
 
 
-def add_recording(edition: Edition, audio: Path | None, label: str | None = None) -> Element:
-    """In a performance of its own, after the others. It is named after its file unless given a label."""
+def tagged_credits(audio: Path) -> Credits:
+    """Refuses a file that cannot be played."""
+    tags = Tags() if _playable(audio).is_midi else read_tags(audio)
+    return Credits(tags.performer, year_in(tags.date), tags.album)
+
+
+def add_recording(
+    edition: Edition, audio: Path | None, label: str | None = None, credits: Credits | None = None
+) -> Element:
+    """In a performance of its own, after the others. Unless they are given, its file gives its name and credits."""
     document, history = edition.document, edition.history
     with history.step("Add recording"):
         last = edition.recordings[-1].element if edition.recordings else None
@@ -51,23 +65,34 @@ def add_recording(edition: Edition, audio: Path | None, label: str | None = None
         history.insert(music, after, markup.new("performance", {}, recording))
         if audio:
             _add_file(edition, recording, audio)
+        if audio and file_description(edition, recording) is not None:
+            set_credits(edition, recording, tagged_credits(audio) if credits is None else credits)
     return recording
 
 
-def set_pitch(edition: Edition, recording: Element, cents: int) -> None:
+def set_pitch(edition: Edition, recording: Element, cents_by_movement: Mapping[int, int]) -> None:
     """Before MEI 4 it stands in `@n`, unless that is in use."""
+    known = list(cents_by_movement.values()) or [0]
+    cents = [round(statistics.median(known))]
+    if max(known) - min(known) > _SAME_PITCH_CENTS:
+        cents = [cents_by_movement.get(movement.index, 0) for movement in edition.score.movements]
     attribute = "type" if edition.document.version >= 4 else "n"
     before = recording.get(attribute, "")
-    if cents != read_cents(recording) and (attribute == "type" or not with_cents(before, 0)):
+    if tuple(cents) != read_cents(recording) and (attribute == "type" or not with_cents(before, ())):
         edition.history.set(recording, attribute, with_cents(before, cents) or None)
+
+
+def recording_playing(edition: Edition, audio: Path) -> Element | None:
+    for recording in edition.recordings:
+        if any(file.info and same_file(file.info.path, audio) for file in recording.media):
+            return recording.element
+    return None
 
 
 def recording_with(edition: Edition, audio: Path) -> Element:
     """The recording that plays this file, which is added if there is none."""
-    for recording in edition.recordings:
-        if any(file.info and same_file(file.info.path, audio) for file in recording.media):
-            return recording.element
-    return add_recording(edition, audio)
+    recording = recording_playing(edition, audio)
+    return add_recording(edition, audio) if recording is None else recording
 
 
 def add_alternative(edition: Edition, parent: Element, audio: Path) -> Element:
@@ -133,6 +158,7 @@ def remove_recording(edition: Edition, recording: Element) -> int:
     """Returns how many annotations lost their moment, as `delete_points` does."""
     with edition.history.step("Remove recording"):
         loose = points.delete_points(edition, [point.element for point in edition.recording(recording).points])
+        drop_record(edition, recording)
         performance = xml.ancestor(recording, "performance")
         alone = performance is not None and len(performance) == 1 and not performance.attrib
         markup.delete(edition, [performance if alone and performance is not None else recording])

@@ -7,7 +7,7 @@ from pathlib import Path
 from player.base.kinds import FileKind
 from player.base.problems import PlayerError
 from player.base.uses import Use, identify
-from player.formats import sonic_visualiser, soundslice, vtt
+from player.formats import cue, sonic_visualiser, soundslice, vtt
 from player.formats.marks import DataFile
 from player.formats.tables import headings
 from player.formats.tables.decoding import table_text
@@ -38,6 +38,8 @@ def read_contents(path: Path) -> Contents:
     contents: Contents
     if re.match(r"\s*\[\s*[\[\]]", text):
         contents = soundslice.read(text)
+    elif cue.recognises(text):
+        contents = cue.read(text)
     else:
         contents = vtt.read(text) if vtt.recognises(text) else read_table(text)
     contents.notes.extend(notes)

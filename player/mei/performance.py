@@ -5,6 +5,7 @@ from fractions import Fraction
 from pathlib import Path
 
 from player.base.media import MediaInfo, Take
+from player.mei.credits import Credits
 from player.mei.xml import Element
 
 END_TAG = "end"
@@ -13,6 +14,8 @@ ALIGNED_TAG = "aligned"
 """Starts the tag of a point that the aligner placed and nobody has moved since: `aligned-87`, `aligned-end`."""
 KEPT_TAG = "kept"
 """Starts the tag of a point that holds an estimated time in place after a clip was edited: `kept`, `kept-end`."""
+ACCEPTED_TAG = "accepted"
+"""The tag of a point that the aligner placed and a person has vouched for."""
 DOUBTFUL_BELOW = 0.5
 
 
@@ -97,5 +100,6 @@ class Recording:
     takes: tuple[Take, ...]
     clips: tuple[Clip, ...]
     points: tuple[Point, ...]
-    cents: int = 0
-    """How far it sounds above the written pitch."""
+    cents: tuple[int, ...]
+    """How far it sounds above the written pitch: throughout, or in each movement."""
+    credits: Credits

@@ -11,6 +11,7 @@ from player.base.media import MediaInfo, Take
 from player.base.problems import Problem, Severity
 from player.mei import header, xml
 from player.mei.avfiles import MediaFinder, best_of
+from player.mei.credits import read_credits
 from player.mei.document import Document, id_of
 from player.mei.performance import Clip, MediaFile, Point, Recording
 from player.mei.pitch import read_cents
@@ -192,6 +193,7 @@ class PerformanceReader:
             clips=tuple(clips),
             points=self._points(self._whens_of(element)),
             cents=read_cents(element),
+            credits=read_credits(self._document, element, xml.ancestor(element, "performance")),
         )
 
     def _report_overlaps(self, takes: list[tuple[Element, Take]]) -> None:

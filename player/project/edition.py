@@ -84,6 +84,8 @@ class Edition:
         self._last_tables: dict[Element, PointTable] = {}
         self._rules = RuleChecker(document)
         self._score_maps: dict[Element, ScoreMap] = {}
+        self._followed: dict[Element, tuple[object, ScoreMap]] = {}
+        """With what each was made from, so that an edit of one recording leaves the others' as they are."""
         self._loose_ends_s: dict[Element, list[float]] = {}
         self._clip_leads = ClipLeads()
         self._standing_at_their_moment: set[Element] | None = None
@@ -157,6 +159,8 @@ class Edition:
         # Bars are read again only when they are asked for, not after each change of a long edit.
         targets = self._music.targets if self._music else None
         retimed = targets is not None and targets.forget(elements)
+        if retimed:
+            self._followed = {}
         self.pointers.note(elements)
         for element in elements:
             self.reader.forget(element, attribute is None)
@@ -235,8 +239,11 @@ class Edition:
     def score_map(self, recording: Element) -> ScoreMap:
         if recording not in self._score_maps:
             read, table = self.recording(recording), self.tables[recording]
-            anchors = collect_anchors(read, table, self.targets, self.routes)
-            self._score_maps[recording] = follow(self.score, self.routes, read, table, anchors)
+            grounds = table, read.clips, read.takes, read.begin, read.end, read.startid
+            if recording not in self._followed or self._followed[recording][0] != grounds:
+                anchors = collect_anchors(read, table, self.targets, self.routes)
+                self._followed[recording] = grounds, follow(self.score, self.routes, read, table, anchors)
+            self._score_maps[recording] = self._followed[recording][1]
         return self._score_maps[recording]
 
     def loose_ends_s(self, recording: Element) -> list[float]:
@@ -289,10 +296,12 @@ class Edition:
     @cached_property
     def tables(self) -> dict[Element, PointTable]:
         """By recording."""
-        before = self._last_tables
-        self._last_tables = {
-            r.element: PointTable(r.points, self.targets, before.get(r.element)) for r in self.recordings
-        }
+        before, self._last_tables = self._last_tables, {}
+        for recording in self.recordings:
+            table = before.get(recording.element)
+            if not table or not table.holds(recording.points, self.targets):
+                table = PointTable(recording.points, self.targets, table)
+            self._last_tables[recording.element] = table
         return self._last_tables
 
     @cached_property

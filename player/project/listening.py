@@ -72,9 +72,11 @@ class Listening:
 
         if self.silent_staves:
             whole = replace(whole, tones=[tone for tone in whole.tones if not is_silent(tone)])
-        return synthesise(
-            whole.transposed(timeline.cents) if timeline.cents else whole, rate_hz, self.soundfont, report
-        )
+        if any(timeline.cents) and score_map.passes:
+            whole = whole.transposed(
+                [(run.begin_s, timeline.cents_in(run.movement)) for run in score_map.movement_runs]
+            )
+        return synthesise(whole, rate_hz, self.soundfont, report)
 
 
 def level_of(music: Snapshot, timeline: Timeline, soundfont: Path | None) -> float:

@@ -16,6 +16,7 @@ class Mode(Enum):
     LINKING = auto()
     TYPING = auto()
     CORRECTING = auto()
+    REVIEWING = auto()
     PRESENTING = auto()
 
 
@@ -36,15 +37,18 @@ class Handlers(NamedTuple):
     """Gets the places that the user points at, which are then not gone to."""
     escaped: Callable[[], object] | None = None
     """Called on Esc in place of ending the mode, where that would lose something."""
+    timed: Callable[[float], bool] | None = None
+    """Gets the times that the user clicks on the timeline, and says whether it took one."""
 
 
 # Entering a mode ends these.
 _EXCLUDES = {
-    Mode.TAPPING: (Mode.LINKING, Mode.CORRECTING),
+    Mode.TAPPING: (Mode.LINKING, Mode.CORRECTING, Mode.REVIEWING),
     Mode.LINKING: (Mode.TAPPING, Mode.CORRECTING),
     Mode.TYPING: (),
-    Mode.CORRECTING: (Mode.TAPPING, Mode.LINKING),
-    Mode.PRESENTING: (Mode.TAPPING, Mode.LINKING, Mode.CORRECTING),
+    Mode.CORRECTING: (Mode.TAPPING, Mode.LINKING, Mode.REVIEWING),
+    Mode.REVIEWING: (Mode.TAPPING, Mode.LINKING, Mode.CORRECTING),
+    Mode.PRESENTING: (Mode.TAPPING, Mode.LINKING, Mode.CORRECTING, Mode.REVIEWING),
 }
 
 
@@ -57,7 +61,7 @@ class Modes:
         self.typed_text_wanted: Notifier[()] = Notifier()
         """Whatever holds typed text should put it into the document now, and let the user go on typing."""
         session.edition_changed.connect(self._edition_changed)
-        session.timeline_changed.connect(lambda: self.leave(Mode.TAPPING))
+        session.timeline_changed.connect(lambda: self.leave(Mode.TAPPING, Mode.REVIEWING))
         selection.changed.connect(self._selection_changed)
 
     def is_in(self, mode: Mode) -> bool:
@@ -96,6 +100,10 @@ class Modes:
                 handlers.picked(place, element)
                 return True
         return False
+
+    def pick_time(self, seconds: float) -> bool:
+        """False if no mode is waiting for a time."""
+        return any(handlers.timed and handlers.timed(seconds) for handlers in list(self._active.values()))
 
     def escape(self) -> None:
         """Ends every mode and the selection, unless one has something to lose."""

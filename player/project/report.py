@@ -80,6 +80,9 @@ def _recording(edition: Edition, timeline: Timeline) -> Json:
         "id": recording.id,
         "label": recording.label,
         "description": recording.description or None,
+        "performer": recording.credits.performer or None,
+        "year": recording.credits.year,
+        "source": recording.credits.source or None,
         "begin": _seconds(recording.begin),
         "end": _seconds(recording.end),
         "media": [{"target": file.target, "found": file.found} for file in recording.media],
@@ -102,8 +105,9 @@ def _recording(edition: Edition, timeline: Timeline) -> Json:
                 "time": _seconds(one.begin_s),
                 "anchored": one.anchored,
                 "confidence": confidences.get(one.begin_s),
+                "checked": is_checked,
             }
-            for one in timeline.score_map.passes
+            for one, is_checked in zip(timeline.score_map.passes, timeline.checked.tolist(), strict=True)
             if bars[one.bar].measured
         ],
         "annotations": [

@@ -12,6 +12,7 @@ from urllib.parse import quote
 
 from lxml import etree
 
+from player.base.files import natural_order
 from player.base.problems import PlayerError, Problem
 from player.base.progress import Progress
 from player.base.wording import listed
@@ -34,12 +35,7 @@ _SKELETON = (
 
 
 def in_page_order(paths: Sequence[Path]) -> list[Path]:
-    """By name, with page 2 before page 10."""
-
-    def parts(path: Path) -> list[str | int]:
-        return [int(part) if n % 2 else part for n, part in enumerate(re.split(r"([0-9]{1,9})", path.name.casefold()))]
-
-    return sorted(paths, key=parts)
+    return sorted(paths, key=lambda path: natural_order(Path(path.name)))
 
 
 def name_for(paths: Sequence[Path]) -> str:

@@ -42,6 +42,8 @@ class Session:
         self.seeked: Notifier[()] = Notifier()
         self.playing_changed: Notifier[()] = Notifier()
         self.listening_changed: Notifier[()] = Notifier()
+        self.key_changed: Notifier[()] = Notifier()
+        """Playback has come to a movement that sounds in another key."""
         self.fired: Notifier[Cue] = Notifier()
         self.notice: Notifier[str, str] = Notifier()
         """A topic and a message. An empty message withdraws the topic's last."""
@@ -56,6 +58,8 @@ class Session:
         self.levels: Levels = {}
         self.peaks: dict[MediaInfo, Peaks] = {}
         self.spectrograms: dict[MediaInfo, Spectrogram] = {}
+        self._begun: dict[object, object] = {}
+        """Analyses, with the list of the thread that took each on."""
         self._opener: tuple[object, Callable[[int, Report], Sound]] | None = None
         self._playing_now: Programme | None = None
         self._lap = 0
@@ -74,7 +78,7 @@ class Session:
         self._cancelled.set()
         self._device_fault = None
         self._cancelled, self._opener = threading.Event(), None
-        self.levels, self.peaks, self.spectrograms = {}, {}, {}
+        self.levels, self.peaks, self.spectrograms, self._begun = {}, {}, {}, {}
         self.listening = Listening(self.listening.soundfont, clicks=self.listening.clicks)
         self.edition, self.timeline, self.position = edition, None, None
         self.edition_changed.emit()
@@ -129,6 +133,16 @@ class Session:
         return next((index for index, choice in enumerate(choices) if choice is self.timeline), 0)
 
     @property
+    def cents(self) -> int:
+        """How far from the written pitch the movement at the playhead sounds. Between movements, the next."""
+        if not self.timeline:
+            return 0
+        runs = self.timeline.score_map.movement_runs if self.timeline.cents[1:] else []
+        return self.timeline.cents_in(
+            next((run for run in runs if self.seconds < run.end_s), runs[-1]).movement if runs else 0
+        )
+
+    @property
     def has_video(self) -> bool:
         return bool(self.timeline and self.timeline.videos)
 
@@ -143,7 +157,7 @@ class Session:
     def _show(self, timeline: Timeline) -> None:
         self.notice.emit("sound", "")
         self.timeline = timeline
-        self.analyse(timeline, self.peaks, Peaks)
+        self.analyse(self.peaks, Peaks, timeline)
         self._locate(self.engine.position_s)
         self.timeline_changed.emit()
         self.listening_changed.emit()
@@ -197,7 +211,7 @@ class Session:
         else:
             self.timeline = timeline = edition.timeline(old.recording.element) if old.recording else edition.as_written
             self._update_sound(timeline)
-            self.analyse(timeline, self.peaks, Peaks)
+            self.analyse(self.peaks, Peaks, timeline)
             self._locate(self.seconds)
             # While it plays, a cue at this very moment has fired already.
             self._cues = CueTracker(timeline.cues, self.seconds + 1e-3 if self.playing else self.seconds)
@@ -210,18 +224,20 @@ class Session:
         return self.engine.position_s
 
     def analyse(
-        self, timeline: Timeline, known: dict[MediaInfo, _Analysis], kind: Callable[[MediaInfo], _Analysis]
+        self, known: dict[MediaInfo, _Analysis], kind: Callable[[MediaInfo], _Analysis], *timelines: Timeline
     ) -> None:
-        """Start on those of a timeline's files that `known` lacks."""
-        fresh = {take.media: kind(take.media) for take in timeline.takes if take.media not in known}
-        known |= fresh
+        """Start on those of their files that `known` lacks, or that still wait their turn, one after the other."""
+        files = [take.media for timeline in timelines for take in timeline.takes]
+        known |= {media: kind(media) for media in files if media not in known}
+        waiting = [known[media] for media in files if known[media] not in self._begun]
 
-        def compute(cancelled: threading.Event) -> None:
-            for analysis in fresh.values():
-                analysis.compute(cancelled)
+        def compute(cancelled: threading.Event, begun: dict[object, object]) -> None:
+            for analysis in waiting:
+                if begun.setdefault(analysis, waiting) is waiting:
+                    analysis.compute(cancelled)
 
-        if fresh:
-            threading.Thread(target=compute, args=(self._cancelled,), name="analysis", daemon=True).start()
+        if waiting:
+            threading.Thread(target=compute, args=(self._cancelled, self._begun), name="analysis", daemon=True).start()
 
     def play(self) -> None:
         if self.timeline and not self.playing:
@@ -288,8 +304,10 @@ class Session:
             self.playing_changed.emit()
 
     def _locate(self, seconds: float) -> None:
-        self.seconds = seconds
+        before, self.seconds = self.cents, seconds
         self.position = self.timeline.score_map.position(seconds) if self.timeline else None
+        if self.cents != before:
+            self.key_changed.emit()
 
     def _after_seek(self) -> None:
         assert self.timeline

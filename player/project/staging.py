@@ -34,6 +34,7 @@ class Staging:
         session.timeline_changed.connect(self._read_sections)
         session.edited.connect(self._read_sections)
         session.moved.connect(self._follow)
+        session.key_changed.connect(self._apply)
         session.options.switched["one_line"].connect(self._apply)
         session.options.switched["recording_key"].connect(self._apply)
 
@@ -50,7 +51,9 @@ class Staging:
     def paper_setting(self) -> Setting:
         """For a guide or a handout, which one section's staves do not decide."""
         hidden = self._hidden_outside if self._kept else self.choice.hidden
-        return setting_for(self.ensemble, self.choice._replace(hidden=hidden), self.setting.semitones)
+        keys = set(map(semitones_of, self._session.timeline.cents)) if self._session.timeline else ()
+        semitones = self.setting.semitones if len(keys) == 1 else 0
+        return setting_for(self.ensemble, self.choice._replace(hidden=hidden), semitones)
 
     def choose(self, choice: StaffChoice) -> None:
         self.choice = choice
@@ -104,7 +107,7 @@ class Staging:
 
     def _apply(self) -> None:
         session, choice = self._session, self.choice
-        cents = session.timeline.cents if session.timeline and session.options.is_on("recording_key") else 0
+        cents = session.cents if session.options.is_on("recording_key") else 0
         setting = setting_for(self.ensemble if choice.emphasised else (), choice, semitones_of(cents))
         setting = setting._replace(is_one_line=session.options.is_on("one_line"))
         if (silent := keys_of(choice.hidden | choice.muted)) != session.listening.silent_staves:

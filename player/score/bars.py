@@ -86,6 +86,7 @@ class BarReader:
         bar.staff_meters = {staff: own for staff, own in self._staff_meters.items() if own != meter}
         bar.opens_repeat = element.get("left") in ("rptstart", "rptboth")
         bar.has_heavy_barline = element.get("right") in ("rptend", "rptstart", "rptboth", "dbl", "end")
+        bar.has_final_barline = element.get("right") == "end"
         self.places[element] = self.places[music] = Place(index)
         layers = self._read_layers(bar, staves)
         bar.quarters = _length(bar, layers)

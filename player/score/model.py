@@ -82,6 +82,7 @@ class Bar:
     opens_repeat: bool = False
     has_heavy_barline: bool = False
     """Whether it closes with a repeat sign, a double barline or a final one."""
+    has_final_barline: bool = False
     rested_bars: int = 1
     """How many bars it counts for: more than one in a multi-bar rest."""
     quarters: float = 0.0

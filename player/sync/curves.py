@@ -1,9 +1,10 @@
 """Tempo and loudness by bar and by beat, and sections, for comparing recordings."""
 
 import math
+import statistics
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from itertools import groupby, pairwise
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,6 @@ from player.score.score import Score
 from player.score.spans import FORM
 from player.sync.point_table import WRITTEN_S
 from player.sync.routes import RouteMap
-from player.sync.score_map import ScoreMap
 from player.sync.timeline import Timeline
 
 
@@ -38,6 +38,9 @@ class Measurement(NamedTuple):
     def tempo(self) -> float:
         """Quarter notes a minute."""
         return 60 * self.length_quarters / (self.end_s - self.begin_s)
+
+
+Series = tuple[Timeline, list[Measurement]]
 
 
 def measurements(
@@ -99,6 +102,8 @@ class SectionTiming(NamedTuple):
     seconds: float
     tempo: float
     times: int
+    variation: float | None
+    """The standard deviation of its bars' tempi, as a share of their mean."""
 
 
 def sections(score: Score, timelines: Sequence[Timeline]) -> list[Section]:
@@ -143,11 +148,7 @@ def timing_of(section: Section, by_bar: Sequence[Measurement]) -> SectionTiming 
     if not own:
         return None
     seconds = sum(measurement.end_s - measurement.begin_s for measurement in own)
-    return SectionTiming(seconds, 60 * sum(r.length_quarters for r in own) / seconds, max(r.time_through for r in own))
-
-
-def movement_starts(score_map: ScoreMap) -> list[tuple[float, str]]:
-    """With their names. None where the score is one movement."""
-    score = score_map.score
-    runs = groupby(score_map.passes if score.movements[1:] else (), lambda one: score.bars[one.bar].movement)
-    return [(next(passes).begin_s, score.movement_name(movement)) for movement, passes in runs]
+    tempi = [one.tempo for one in own if one.measured]
+    variation = statistics.stdev(tempi) / statistics.fmean(tempi) if len(tempi) > 1 else None
+    quarters, times = sum(one.length_quarters for one in own), max(one.time_through for one in own)
+    return SectionTiming(seconds, 60 * quarters / seconds, times, variation)

@@ -2,15 +2,26 @@
 
 from bisect import bisect_left
 from collections.abc import Sequence
+from enum import IntEnum
 
 import numpy as np
 
-from player.mei.performance import DOUBTFUL_BELOW, Point
+from player.mei.performance import ACCEPTED_TAG, DOUBTFUL_BELOW, Point
 from player.sync.targets import Target, TargetIndex
 
 COLUMNS = 7
 SECONDS, BAR, WRITTEN_S, QUARTERS, IS_NOTE, IS_END, IS_GRACE = range(COLUMNS)
 _PATCHED_AT_MOST = 200
+
+
+class Maker(IntEnum):
+    PERSON = 0
+    ACCEPTED = 1
+    MACHINE = 2
+
+
+def _maker(point: Point) -> Maker:
+    return Maker.MACHINE if point.is_provisional else Maker.ACCEPTED if point.tag == ACCEPTED_TAG else Maker.PERSON
 
 
 class PointTable:
@@ -20,11 +31,13 @@ class PointTable:
     """
 
     def __init__(self, points: Sequence[Point], index: TargetIndex, before: "PointTable | None" = None) -> None:
+        self._given = points
         self.members = set(points)
         self._generation = index.generation
         self.points: list[Point] = []
         self.targets: list[Target | None] = []
         self.rows = np.empty((0, COLUMNS))
+        self.makers = np.empty(0, dtype=np.int8)
         self.naming: list[Point] = []
         """Those whose `@data` names an annotation."""
         self.doubtful: list[Point] = []
@@ -38,6 +51,9 @@ class PointTable:
         self.doubtful += (p for p in added if (sure := p.confidence) is not None and sure < DOUBTFUL_BELOW)
         self._insert([(point, index.of_point(point)) for point in added if point.seconds is not None])
 
+    def holds(self, points: Sequence[Point], index: TargetIndex) -> bool:
+        return self._generation == index.generation and self._given == points
+
     def _copy_without(self, before: "PointTable", gone: set[Point]) -> None:
         self.points, self.targets = list(before.points), list(before.targets)
         self.naming = [point for point in before.naming if point not in gone]
@@ -50,13 +66,15 @@ class PointTable:
         positions = sorted((before.points.index(point, start) for point, start in starts), reverse=True)
         for position in positions:
             del self.points[position], self.targets[position]
-        self.rows = np.delete(before.rows, positions, axis=0)
+        self.rows, self.makers = np.delete(before.rows, positions, axis=0), np.delete(before.makers, positions)
 
     def _insert(self, entries: list[tuple[Point, Target | None]]) -> None:
         rows = np.array([_row(*entry) for entry in entries]).reshape(-1, COLUMNS)
         order = np.lexsort((rows[:, IS_NOTE], rows[:, QUARTERS], rows[:, SECONDS]))
         rows, entries = rows[order], [entries[n] for n in order]
+        makers = np.array([_maker(point) for point, _ in entries], dtype=np.int8)
         if not self.points:
+            self.makers = makers
             self.points, self.targets, self.rows = [e[0] for e in entries], [e[1] for e in entries], rows
             return
         columns = [SECONDS, QUARTERS, IS_NOTE]
@@ -65,7 +83,10 @@ class PointTable:
         for position, (point, target) in reversed(list(zip(positions, entries, strict=True))):
             self.points.insert(position, point)
             self.targets.insert(position, target)
-        self.rows = np.insert(self.rows, positions, rows, axis=0)
+        self.rows, self.makers = (
+            np.insert(self.rows, positions, rows, axis=0),
+            np.insert(self.makers, positions, makers),
+        )
 
 
 def _row(point: Point, target: Target | None) -> tuple[float, ...]:

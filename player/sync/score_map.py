@@ -4,7 +4,7 @@ from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Sequence
 from functools import cached_property
-from itertools import pairwise, takewhile
+from itertools import groupby, pairwise, takewhile
 from math import inf
 from typing import NamedTuple
 
@@ -45,6 +45,14 @@ class Position(NamedTuple):
     quarters: float
     anchored: bool
     seconds: float
+
+
+class MovementRun(NamedTuple):
+    """One time through a movement."""
+
+    movement: int
+    begin_s: float
+    end_s: float
 
 
 class ScoreMap:
@@ -88,6 +96,12 @@ class ScoreMap:
     def index_at(self, seconds: float) -> int:
         """The last pass begun by then, or -1."""
         return bisect_right(self._begins_s, seconds + _EPSILON_S) - 1
+
+    @cached_property
+    def movement_runs(self) -> list[MovementRun]:
+        groups = groupby(self.passes, lambda one: self.score.bars[one.bar].movement)
+        runs = ((movement, list(passes)) for movement, passes in groups)
+        return [MovementRun(movement, passes[0].begin_s, passes[-1].end_s) for movement, passes in runs]
 
     def passes_of(self, bar: int) -> list[int]:
         return self._passes_by_bar.get(bar, [])

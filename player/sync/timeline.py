@@ -10,16 +10,18 @@ from numpy.typing import NDArray
 from player.audio.synthesis import RING_OUT_S
 from player.base.media import Take
 from player.base.problems import PlayerError
+from player.mei.credits import Credits
 from player.mei.performance import Clip, Point, Recording
 from player.mei.xml import Element
 from player.score.analysis import Analysis
 from player.score.spans import FORM, ScoreSpan
 from player.sync.cues import Cue
 from player.sync.occurrences import occurrences
-from player.sync.point_table import SECONDS, PointTable
+from player.sync.point_table import BAR, SECONDS, Maker, PointTable
 from player.sync.score_map import ScoreMap
 
 _RUN_OUT_S = 2.0
+_SAME_S = 0.002
 
 
 @dataclass(frozen=True, slots=True)
@@ -70,7 +72,7 @@ class Timeline:
 
     def recording_element(self) -> Element:
         if not self.recording:
-            raise PlayerError("that needs a recording: drop an audio file on the window, or choose Add a recording")
+            raise PlayerError("that needs a recording: drop an audio file on the window, or choose Add recordings")
         return self.recording.element
 
     @property
@@ -78,8 +80,15 @@ class Timeline:
         return self.recording.takes if self.recording else ()
 
     @property
-    def cents(self) -> int:
-        return self.recording.cents if self.recording else 0
+    def cents(self) -> tuple[int, ...]:
+        return self.recording.cents if self.recording else (0,)
+
+    def cents_in(self, movement: int) -> int:
+        return self.cents[min(movement, len(self.cents) - 1)]
+
+    @property
+    def credits(self) -> Credits:
+        return self.recording.credits if self.recording else Credits()
 
     @property
     def clips(self) -> tuple[Clip, ...]:
@@ -176,6 +185,17 @@ class Timeline:
         starts_s = sorted(point.seconds or 0.0 for point in self.table.doubtful) if self.table else []
         passes = (self.score_map.position(seconds) for seconds in starts_s)
         return [self.score_map.passes[position.number].span_s for position in passes if position]
+
+    @cached_property
+    def checked(self) -> NDArray[np.bool_]:
+        """For each pass: whether a person placed or accepted its barline."""
+        begins_s = np.array([one.begin_s for one in self.score_map.passes])
+        if not self.table:
+            return np.zeros(len(begins_s), dtype=bool)
+        rows = self.table.rows
+        own_s = np.append(rows[(self.table.makers != Maker.MACHINE) & (rows[:, BAR] >= 0), SECONDS], np.inf)
+        result: NDArray[np.bool_] = own_s[np.searchsorted(own_s, begins_s - _SAME_S)] <= begins_s + _SAME_S
+        return result
 
     @cached_property
     def clip_lane_count(self) -> int:

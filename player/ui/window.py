@@ -13,7 +13,9 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QMainWindow
 
 from player.audio.engine import Engine
+from player.mei.xml import Element
 from player.project.modes import Mode, Modes
+from player.project.roster import Roster
 from player.project.selection import Selection
 from player.project.session import Session
 from player.project.staging import Staging
@@ -32,7 +34,9 @@ from player.ui.authoring.editor import Editor
 from player.ui.authoring.exchange import Exchange
 from player.ui.authoring.recordings import RecordingCommands
 from player.ui.authoring.recovery import Recovery
+from player.ui.authoring.refinding import Refinding
 from player.ui.authoring.remarks import Remarks
+from player.ui.authoring.reviewing import Reviewing
 from player.ui.authoring.saver import Saver
 from player.ui.authoring.tap_along import TapAlong
 from player.ui.common.actions import Actions
@@ -42,6 +46,7 @@ from player.ui.common.notices import Notices
 from player.ui.common.settings import Settings
 from player.ui.common.widgets import stacked
 from player.ui.compare.panel import ComparePanel
+from player.ui.compare.placing import ChartPlace
 from player.ui.engraved.engraving import Engraving
 from player.ui.frame.appearance import Appearance
 from player.ui.frame.file_commands import FileCommands, local_files
@@ -57,6 +62,7 @@ from player.ui.panels.annotations import AnnotationsPanel
 from player.ui.panels.arrangement import arrange
 from player.ui.panels.dock import Dock
 from player.ui.panels.problems import ProblemsPanel
+from player.ui.panels.recordings import RecordingsPanel
 from player.ui.playback.navigation import Navigation
 from player.ui.playback.pulse import Pulse
 from player.ui.playback.sound_commands import SoundCommands
@@ -84,6 +90,7 @@ class MainWindow(QMainWindow):
         self.session = session = Session(engine or Engine())
         self.selection = Selection(session)
         self.staging = Staging(session)
+        self.roster = Roster(session)
         self.modes = Modes(session, self.selection)
         self.commands = Actions(self, self.modes, session.options)
         self.appearance = Appearance(self, settings, self.commands)
@@ -109,7 +116,9 @@ class MainWindow(QMainWindow):
         self.tools = Tools(session, selection, self.modes, actions)
         self.annotations = AnnotationsPanel(session)
         self.problems = ProblemsPanel(session, self.pulse, (self.engraving, self.printing), actions, self.appearance)
-        self.compare = ComparePanel(session, self.jobs, actions)
+        self.compare = ComparePanel(session, self.roster, self.jobs, actions)
+        self.aligning = Aligning(self, session, self.jobs, self.notices, actions)
+        self.recordings_panel = RecordingsPanel(session, self.roster, self.aligning, actions)
         self.video = VideoView(session)
         self.header = Header(session, actions)
         self.transport = Transport(session, actions, self.appearance)
@@ -118,6 +127,7 @@ class MainWindow(QMainWindow):
         self.docks = {
             "video": Dock("Video", self.video),
             "annotations": Dock("Annotations", self.annotations),
+            "recordings": Dock("Recordings", self.recordings_panel),
             "problems": Dock("Problems", self.problems),
             "timeline": Dock("Timeline", stacked(self.tools, self.timeline), headed=False),
             "compare": Dock("Compare", self.compare, headed=False),
@@ -128,7 +138,7 @@ class MainWindow(QMainWindow):
         score, notices, jobs, actions = self.score, self.notices, self.jobs, self.commands
         bind_view_commands(score, self.timeline, actions)
         self.navigation = Navigation(session, score, selection, modes, notices, actions)
-        self.recordings = RecordingCommands(self, session, notices, actions)
+        self.recordings = RecordingCommands(self, session, jobs, notices, actions)
         self.downloading = Downloading(session, jobs, notices, self.recordings)
         self.tapping = TapAlong(session, selection, modes, score, notices, actions)
         self.annotation_editor = AnnotationEditor(session, selection, modes, score, settings, actions)
@@ -139,7 +149,8 @@ class MainWindow(QMainWindow):
         self.editor = Editor(
             session, selection, modes, self.timeline, self.tapping, self.span_commands, notices, actions
         )
-        self.aligning = Aligning(session, jobs, notices, actions)
+        self.reviewing = Reviewing(session, selection, modes, self.timeline, notices, actions)
+        self.refinding = Refinding(self, session, lambda: self.timeline.holds_still)
         self.page_reading = PageReading(self, session, jobs, notices, self.choice, self.aligning, actions)
         self.missing_pages = MissingPages(self, session, jobs, notices, score, self.choice, actions)
         self.correcting = Correcting(
@@ -178,12 +189,13 @@ class MainWindow(QMainWindow):
         self.addToolBar(Qt.ToolBarArea.TopToolBarArea, self.header)
         self.addToolBar(Qt.ToolBarArea.BottomToolBarArea, self.transport)
         arrange(self, self.docks, self.commands)
+        self.chart_place = ChartPlace(self.compare, self.docks, self.workspace, self.session, self.modes, self.commands)
 
     def _connect(self) -> None:
         """Between parts that need not know of each other."""
         self.commands.bind({"quit": self.close, "search": self._search})
         self.opener.document_read.connect(self.choice.set_document)
-        self.recordings.added.connect(self.aligning.align_new_on_pages)
+        self.recordings.added.connect(self._recordings_added)
         self.opener.opened.connect(self._opened)
         self.appearance.changed.connect(self.score.viewport().update)
         self.appearance.changed.connect(self.timeline.update)
@@ -196,6 +208,11 @@ class MainWindow(QMainWindow):
         self.header.movements.activated.connect(self.navigation.go_to_movement)
         self.modes.changed.connect(lambda: self.notices.put_aside(self.presenter.active))
         self.staging.changed.connect(self._engrave_again)
+
+    def _recordings_added(self, added: list[Element]) -> None:
+        self.aligning.align_new(added)
+        if len(added) > 1 and not self.commands["recordings"].isChecked():
+            self.commands["recordings"].trigger()
 
     def _engrave_again(self) -> None:
         self.engraving.use(self.staging.setting)
@@ -225,7 +242,8 @@ class MainWindow(QMainWindow):
             self.score.popups.show(cue)
 
     def _search(self) -> None:
-        self.docks["annotations"].show()
+        if not self.commands["annotations"].isChecked():
+            self.commands["annotations"].trigger()
         self.annotations.search.setFocus()
 
     def _opened(self, request: Request) -> None:
@@ -278,6 +296,7 @@ class MainWindow(QMainWindow):
             self.saver.when_safe(self._close_now)
             return
         self.modes.leave(Mode.PRESENTING)
+        self.chart_place.shrink()
         self.video.stop()
         self.jobs.cancel_all()
         self.saver.stop()

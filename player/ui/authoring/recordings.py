@@ -1,16 +1,21 @@
 """The Recording menu: adding, naming and removing recordings, and finding their audio."""
 
+import os
 from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QListWidget, QPushButton, QWidget
 
 from player.base.downloads import host_of
+from player.base.problems import PlayerError
+from player.base.progress import no_progress
 from player.base.shares import share_host, trust
-from player.base.uses import Use
+from player.base.uses import CUE_SUFFIX, Use
 from player.base.wording import counted
 from player.editing import markup, recordings
+from player.formats.gathering import Gathered, add_gathered, gather
 from player.mei import xml
 from player.mei.performance import MediaFile
 from player.mei.references import reference
@@ -18,9 +23,12 @@ from player.mei.xml import Element
 from player.project.edition import Edition
 from player.project.session import Session
 from player.ui.common.actions import Actions
-from player.ui.common.dialogs import FormDialog, choose_file, file_filter
+from player.ui.common.dialogs import FormDialog, choose_file, choose_files, choose_folder, file_filter
+from player.ui.common.jobs import Jobs
 from player.ui.common.notices import Notices
 from player.ui.common.widgets import Label
+
+_MOST_NAMED = 3
 
 
 def loose_annotations_text(count: int) -> str:
@@ -32,13 +40,18 @@ def _ask_for_audio(parent: QWidget, session: Session, title: str, chosen: Callab
         choose_file(parent, title, session.edition.document.path.parent, file_filter(Use.RECORDING), chosen)
 
 
+def _is_one_file(paths: Sequence[Path]) -> bool:
+    return len(paths) == 1 and paths[0].suffix.lower() != CUE_SUFFIX and not os.path.isdir(paths[0])  # noqa: PTH112
+
+
 class RecordingCommands(QObject):
     found_online = Signal(object)
     """With a MediaFile that could be downloaded."""
-    added = Signal()
+    added = Signal(object)
 
-    def __init__(self, window: QWidget, session: Session, notices: Notices, actions: Actions) -> None:
+    def __init__(self, window: QWidget, session: Session, jobs: Jobs, notices: Notices, actions: Actions) -> None:
         super().__init__(window)
+        self._jobs = jobs
         self._window = window
         self._session = session
         self._notices = notices
@@ -46,8 +59,11 @@ class RecordingCommands(QObject):
         self._offered: tuple[MediaFile, ...] = ()
         actions.bind(
             {
-                "add_recording": lambda: _ask_for_audio(
-                    window, session, "Add a recording", lambda path: self.add([path])
+                "add_recording": lambda: choose_files(
+                    window, "Add recordings", self._folder, file_filter(Use.RECORDING), self.add
+                ),
+                "add_folder": lambda: choose_folder(
+                    window, "Add a folder", self._folder, lambda path: self.add([path])
                 ),
                 "recording": lambda: RecordingDialog(window, session).open(),
                 "locate": self.ask_where,
@@ -62,20 +78,36 @@ class RecordingCommands(QObject):
         timeline = self._session.timeline
         return timeline.recording.missing if timeline and timeline.recording else ()
 
+    @property
+    def _folder(self) -> Path:
+        return self._session.edition.document.path.parent if self._session.edition else Path.home()
+
     def add(self, paths: Sequence[Path]) -> None:
-        """A file that a recording already plays is only switched to."""
-        session, edition = self._session, self._session.edition
-        if not edition:
-            return
-        found: list[Element] = []
-        if paths:
-            session.edit(lambda edition: found.extend(recordings.recording_with(edition, path) for path in paths))
-        if found:
-            session.set_timeline(timeline := edition.timeline(found[0]), timeline.begin_s)
-            self.added.emit()
+        """Files, folders and CUE sheets. A file that a recording already plays is only switched to."""
+        if _is_one_file(paths):
+            self._take(gather(paths, no_progress))
+        elif paths:
+            self._jobs.start(f"add {paths[0]}", "Reading the recordings…", partial(gather, paths), self._take)
+
+    def _take(self, gathered: tuple[list[Gathered], list[tuple[Path, PlayerError]]]) -> None:
+        session, edition, (found, faults) = self._session, self._session.edition, gathered
+        added: list[Element] = []
+
+        def add(edition: Edition) -> None:
+            with edition.history.step("Add recordings" if found[1:] else "Add recording"):
+                added.extend([add_gathered(edition, one) for one in found])
+
+        self._notices.withdraw("not added")
+        if edition and found and session.edit(add):
+            session.set_timeline(timeline := edition.timeline(added[0]), timeline.begin_s)
+            self.added.emit(added)
+        if faults:
+            rest = f" So it is with {counted(len(faults) - _MOST_NAMED, 'more file')}." if faults[_MOST_NAMED:] else ""
+            text = " ".join(fault.sentence for _, fault in faults[:_MOST_NAMED]) + rest
+            self._notices.post("not added" if found else "edit", text, tone="warning")
 
     def take_dropped(self, paths: Sequence[Path]) -> None:
-        if self._missing and paths:
+        if self._missing and _is_one_file(paths[:1]):
             self.locate(paths[0])
         else:
             self.add(paths)

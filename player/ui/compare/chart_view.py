@@ -1,103 +1,105 @@
-"""The chart on screen: playhead, values under the pointer, and seeking."""
+"""The chart on screen: playhead, values under the pointer, seeking and zooming."""
 
 from bisect import bisect_right
 
-from PySide6.QtCore import QEvent, QRect, QRectF, Qt
-from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QPixmap
+from PySide6.QtCore import QEvent, QPointF, QRect, QRectF, Qt, Signal
+from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QPixmap, QWheelEvent
 from PySide6.QtWidgets import QToolTip, QWidget
 
 from player.project.session import Session
 from player.score.model import Place
+from player.sync.comparison import Stretch
 from player.ui.common import theme
 from player.ui.common.theme import colour
-from player.ui.common.widgets import scaled_font, tooltip
-from player.ui.compare.chart import Chart, Curve
+from player.ui.common.widgets import pinch_factor, scaled_font, tooltip
+from player.ui.compare.canvas import Spot
+from player.ui.compare.chart import Chart, Drawing
+
+_FEWEST_BARS = 2
 
 
 class ChartView(QWidget):
+    stretch_chosen = Signal(object)
+
     def __init__(self, session: Session) -> None:
         super().__init__()
-        self.setAccessibleName("Chart of tempo and loudness")
+        self.setAccessibleName("Chart of the recordings")
         self.setMouseTracking(True)
         self.setMinimumSize(300, 150)
         self.setFont(scaled_font(self.font(), 0.88))
         self._session = session
         self.chart: Chart | None = None
-        self.heard: Curve | None = None
-        """The curve of the recording that is playing."""
+        self.drawing = Drawing(QRectF(), [])
         self._picture: tuple[object, QPixmap] | None = None
         self._playhead_x: float | None = None
         self._hover_x: float | None = None
         session.moved.connect(self._moved)
 
-    def set_chart(self, chart: Chart | None, heard: Curve | None) -> None:
-        self.chart, self.heard = chart, heard
+    def set_chart(self, chart: Chart | None) -> None:
+        self.chart, self._picture, self.drawing = chart, None, Drawing(QRectF(), [])
         self.update()
 
+    @property
+    def _stretch(self) -> Stretch:
+        return (self.chart.figure.stretch or self.chart.comparison.whole) if self.chart else (0.0, 1.0)
+
+    def x_of(self, along: float) -> float:
+        (low, high), bars = self._stretch, self.drawing.bars
+        return bars.left() + bars.width() * (along - low) / (high - low)
+
     def _x_now(self) -> float | None:
-        if not self.chart or not self.heard:
+        if not self.chart or not (curve := self.chart.heard):
             return None
-        curve, seconds = self.heard, self._session.seconds
+        seconds = self._session.seconds
         index = bisect_right(curve.measurements, seconds, key=lambda measurement: measurement.begin_s) - 1
         if index < 0 or seconds > (measurement := curve.measurements[index]).end_s:
             return None
         share = (seconds - measurement.begin_s) / (measurement.end_s - measurement.begin_s)
-        return self.chart.x(curve.lefts[index] + share * (curve.rights[index] - curve.lefts[index]))
+        along = float(curve.lefts[index] + share * (curve.rights[index] - curve.lefts[index]))
+        return round(self.x_of(along)) if self._stretch[0] <= along <= self._stretch[1] else None
 
     def _moved(self) -> None:
-        if self.isVisible():
-            for x in (self._playhead_x, self._x_now()):
+        if self.isVisible() and (now_x := self._x_now()) != self._playhead_x:
+            for x in (self._playhead_x, now_x):
                 self.update(QRect(round(x or 0) - 3, 0, 6, self.height()))
 
-    def paintEvent(self, event: QPaintEvent) -> None:
+    def _draw_picture(self) -> QPixmap:
         look, ratio = theme.current(), self.devicePixelRatioF()
-        state = self.chart, self.size(), look, ratio
+        picture = QPixmap(self.size() * ratio)
+        picture.setDevicePixelRatio(ratio)
+        picture.fill(look.paper)
+        with QPainter(picture) as painter:
+            painter.setFont(self.font())
+            if self.chart:
+                self.drawing = self.chart.paint(painter, QRectF(self.rect()).adjusted(8, 6, -8, -2), look, ratio)
+            else:
+                painter.setPen(look.muted)
+                painter.drawText(
+                    self.rect(), Qt.AlignmentFlag.AlignCenter, "Tick a recording that is aligned with the score."
+                )
+        return picture
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        look, state = theme.current(), (self.size(), theme.current(), self.devicePixelRatioF())
         if not self._picture or self._picture[0] != state:
-            picture = QPixmap(self.size() * ratio)
-            picture.setDevicePixelRatio(ratio)
-            picture.fill(look.paper)
-            with QPainter(picture) as painter:
-                painter.setFont(self.font())
-                if self.chart:
-                    self.chart.paint(painter, QRectF(self.rect()).adjusted(2, 4, 0, -2), look)
-                else:
-                    painter.setPen(look.muted)
-                    painter.drawText(
-                        self.rect(), Qt.AlignmentFlag.AlignCenter, "Tick a recording that is aligned with the score."
-                    )
-            self._picture = state, picture
-        self._playhead_x = self._x_now()
+            self._picture = state, self._draw_picture()
+        self._playhead_x, bars = self._x_now(), self.drawing.bars
         with QPainter(self) as painter:
             painter.drawPixmap(0, 0, self._picture[1])
             for x, name in ((self._hover_x, look.border), (self._playhead_x, look.cursor)):
-                if self.chart and x is not None:
-                    painter.fillRect(
-                        QRectF(x - 0.75, self.chart.plot.top(), 1.5, self.chart.plot.height()), colour(name)
-                    )
+                if x is not None:
+                    painter.fillRect(QRectF(x - 0.75, bars.top(), 1.5, bars.height()), colour(name))
 
-    def values_at(self, x: float) -> list[str]:
-        found, edition = self.chart.under(x) if self.chart else [], self._session.edition
-        if not found or not edition:
-            return []
-        first = found[0][0].measurements[found[0][1]]
-        lines = [
-            f"Bar {edition.score.bar_label(first.bar)}"
-            + (f", written ♩ = {first.written_tempo:.0f}" if first.written_tempo else "")
-        ]
-        for curve, index, _ in found:
-            measurement = curve.measurements[index]
-            level = "" if measurement.loudness_db is None else f", {curve.levels_db[index]:.0f} dB"
-            lines.append(
-                f"{curve.name}: ♩ = {curve.tempi[index]:.1f}{'' if measurement.measured else ' (estimated)'}{level}"
-            )
-        return lines
+    def spot_at(self, point: QPointF) -> Spot | None:
+        return self.drawing.spot_at(point)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        lines = self.values_at(event.position().x())
-        self._hover_x = event.position().x() if lines else None
-        QToolTip.showText(
-            event.globalPosition().toPoint(), tooltip(*lines).replace("<p>", "<p style='white-space:pre'>"), self
-        )
+        spot = self.spot_at(event.position())
+        self._hover_x = event.position().x() if spot and spot.along is not None else None
+        is_clickable = spot and (spot.curve or spot.along is not None)
+        self.setCursor(Qt.CursorShape.PointingHandCursor if is_clickable else Qt.CursorShape.ArrowCursor)
+        text = tooltip(*spot.lines).replace("<p>", "<p style='white-space:pre'>") if spot else ""
+        QToolTip.showText(event.globalPosition().toPoint(), text, self)
         self.update()
 
     def leaveEvent(self, event: QEvent) -> None:
@@ -105,10 +107,46 @@ class ChartView(QWidget):
         self.update()
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        found = self.chart.under(event.position().x()) if self.chart else []
-        for curve, index, share in sorted(found, key=lambda one: one[0] is not self.heard)[:1]:
-            measurement = curve.measurements[index]
-            if curve is self.heard:
-                self._session.seek(measurement.begin_s + share * (measurement.end_s - measurement.begin_s))
-            else:
-                self._session.seek_place(Place(measurement.bar, measurement.quarters))
+        """On a recording's own row or dot, it plays that one."""
+        session, edition, spot = self._session, self._session.edition, self.spot_at(event.position())
+        if not spot or not self.chart or not edition or event.button() != Qt.MouseButton.LeftButton:
+            return
+        recording = spot.curve.timeline.recording if spot.curve else None
+        if recording and edition.document.contains(recording.element):
+            session.switch_to(edition.timeline(recording.element))
+        curve = spot.curve or self.chart.heard
+        if spot.along is not None and curve and (seconds := curve.seconds_at(spot.along)) is not None:
+            session.seek(seconds)
+        elif spot.along is not None:
+            bars = self.chart.comparison.bars
+            session.seek_place(Place(bars[min(int(spot.along), len(bars) - 1)]))
+        if spot.curve:
+            session.play()
+
+    def _show_stretch(self, low: float, length: float) -> None:
+        if self.chart and self.drawing.bars.isValid():
+            whole = self.chart.comparison.whole[1]
+            length = min(max(length, _FEWEST_BARS), whole)
+            low = min(max(low, 0), whole - length)
+            self.stretch_chosen.emit((low, low + length) if length < whole else None)
+
+    def zoom_by(self, factor: float, around_x: float | None = None) -> None:
+        """Around the playhead, unless another place is given."""
+        (low, high), bars = self._stretch, self.drawing.bars
+        around_x = self._x_now() if around_x is None else around_x
+        share = 0.5 if around_x is None else min(max((around_x - bars.left()) / max(bars.width(), 1), 0), 1)
+        length = max((high - low) / factor, _FEWEST_BARS)
+        self._show_stretch(low + share * (high - low - length), length)
+
+    def event(self, event: QEvent) -> bool:
+        if factor := pinch_factor(event):
+            self.zoom_by(factor, self._hover_x)
+            return True
+        return super().event(event)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        delta, (low, high) = event.angleDelta(), self._stretch
+        if event.modifiers() & Qt.KeyboardModifier.ControlModifier:
+            self.zoom_by(1.3 ** (delta.y() / 120), event.position().x())
+        else:
+            self._show_stretch(low - (delta.x() or delta.y()) / 1200 * (high - low), high - low)

@@ -1,199 +1,222 @@
 """The Compare panel: a chart, or a table of sections, for the recordings that are ticked."""
 
-from copy import copy
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QSize, Qt, QTimer
-from PySide6.QtGui import QColor, QIcon, QPixmap, QShowEvent
+from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import (
-    QCheckBox,
     QComboBox,
     QHBoxLayout,
-    QHeaderView,
-    QListWidget,
-    QListWidgetItem,
+    QMenu,
     QPushButton,
     QStackedWidget,
-    QTableWidget,
-    QTableWidgetItem,
+    QToolButton,
     QVBoxLayout,
     QWidget,
 )
 
 from player.audio.peaks import Peaks
-from player.base.clock import length_text
-from player.formats.tempo_table import Series, tempo_csv
+from player.formats.figure import PLOTS, Figure, Plot
+from player.formats.tempo_table import as_csv, summary_rows, tempo_rows
+from player.project.roster import Roster
 from player.project.session import Session
-from player.score.model import Place
 from player.sync import curves
+from player.sync.comparison import Comparison, Stretch
 from player.sync.timeline import Timeline
-from player.ui.common import theme
 from player.ui.common.actions import Actions
 from player.ui.common.background import Background
 from player.ui.common.dialogs import choose_destination, suggested_path
+from player.ui.common.figures import FIGURE_KINDS
 from player.ui.common.jobs import Jobs
 from player.ui.common.widgets import named
 from player.ui.compare.chart import Chart
-from player.ui.compare.chart_files import save_chart
 from player.ui.compare.chart_view import ChartView
+from player.ui.compare.figure_dialog import FigureDialog, beat_unit_box
+from player.ui.compare.sections_table import SectionsTable
 
+_VIEWS: dict[str, tuple[Plot, ...]] = {
+    "Tempo and loudness": ("tempo", "loudness"),
+    **{PLOTS[plot]: (plot,) for plot in PLOTS if plot != "loudness"},
+    "Table of sections": (),
+}
 _SMOOTHING_BARS = {"No smoothing": 0, "Smooth over 3 bars": 1, "Smooth over 5 bars": 2, "Smooth over 9 bars": 4}
-_TIMES = {1: "once", 2: "twice"}
-_FILES = "PDF figure (*.pdf);;SVG figure (*.svg);;PNG figure (*.png);;Table (*.csv)"
+_SOON_MS, _WHILE_READING_MS = 100, 700
+_TABLES = "Table (*.csv)"
 
 
 class ComparePanel(QWidget):
-    def __init__(self, session: Session, jobs: Jobs, actions: Actions) -> None:
+    def __init__(self, session: Session, roster: Roster, jobs: Jobs, actions: Actions) -> None:
         super().__init__()
         self._session = session
+        self._roster = roster
         self._jobs = jobs
         self._background = Background(self)
-        self._unticked: set[str] = set()
-        self._series: list[Series] = []
-        self._sections: list[curves.Section] = []
+        self._measured: dict[object, list[curves.Measurement]] = {}
+        self._comparison: Comparison | None = None
+        self._stretch: Stretch | None = None
         self.setMinimumHeight(200)
-        self.view, self.table = ChartView(session), QTableWidget()
-        self.table.setAccessibleName("Sections by recording")
-        self.table.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
-        self.table.setSelectionMode(QTableWidget.SelectionMode.NoSelection)
-        self.table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
-        pages = QStackedWidget()
-        pages.addWidget(self.view)
-        pages.addWidget(self.table)
-        self.recordings, self.shows, self.smoothing = QListWidget(), QComboBox(), QComboBox()
-        self.recordings.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.recordings.setStyleSheet("QListView::item { padding: 2px; }")
-        self.shows.addItems(["Chart by bar", "Chart by beat", "Table of sections"])
-        self.smoothing.addItems(list(_SMOOTHING_BARS))
-        matching, export = QCheckBox("Match loudness"), QPushButton("Export…")
-        for widget, name in (
-            (self.recordings, "Recordings to compare"),
-            (self.shows, "What to show; beats need aligned notes"),
-            (self.smoothing, "Smoothing"),
-            (matching, "Play all recordings equally loud"),
-            (export, "Save the chart as a figure, or its numbers as a table"),
-        ):
-            named(widget, name)
-        side, last = QWidget(), QHBoxLayout()
-        side.setFixedWidth(250)
-        last.addWidget(matching, 1)
-        last.addWidget(export)
-        column = QVBoxLayout(side)
-        column.setContentsMargins(8, 4, 4, 4)
-        column.setSpacing(4)
-        for control in (self.recordings, self.shows, self.smoothing):
-            column.addWidget(control)
-        column.addLayout(last)
-        row = QHBoxLayout(self)
-        row.setContentsMargins(0, 2, 0, 0)
-        row.addWidget(side)
-        row.addWidget(pages, 1)
-        self._due = QTimer(self, singleShot=True, interval=150)
+        self.view, self.table, self._pages = ChartView(session), SectionsTable(session), QStackedWidget()
+        self._pages.addWidget(self.view)
+        self._pages.addWidget(self.table)
+        self.shows, self.grain, self.smoothing, self.beat_unit = QComboBox(), QComboBox(), QComboBox(), beat_unit_box()
+        column = QVBoxLayout(self)
+        column.setContentsMargins(0, 2, 0, 0)
+        column.setSpacing(0)
+        column.addLayout(self._controls(actions))
+        column.addWidget(self._pages, 1)
+        self._due = QTimer(self, singleShot=True)
         self._due.timeout.connect(self._measure)
-        session.timeline_changed.connect(self._due.start)
-        session.edited.connect(self._due.start)
-        for box in (self.shows, self.smoothing):
-            box.currentIndexChanged.connect(lambda _: self._due.start())
-        self.shows.currentIndexChanged.connect(lambda index: pages.setCurrentIndex(index // 2))
-        self.recordings.itemChanged.connect(self._ticked)
-        self.table.cellClicked.connect(lambda row, _: session.seek_place(Place(self._sections[row].bars.start)))
-        matching.clicked.connect(actions["match_loudness"].trigger)
-        actions["match_loudness"].toggled.connect(matching.setChecked)
-        export.clicked.connect(self._ask_export)
+        for notifier in (session.edited, roster.changed):
+            notifier.connect(self._measure_soon)
+        for box in (self.shows, self.grain, self.smoothing):
+            box.currentIndexChanged.connect(self._measure_soon)
+        self.beat_unit.currentIndexChanged.connect(self._show)
+        self.view.stretch_chosen.connect(self._show_stretch)
+        session.timeline_changed.connect(self._show)
         session.edition_changed.connect(self._forget)
+        actions.bind({"fit": partial(self._show_stretch, None)})
+        for name, factor in (("timeline_in", 1.6), ("timeline_out", 1 / 1.6)):
+            actions.bind({name: partial(self._zoom_by, factor)})
+
+    def _controls(self, actions: Actions) -> QHBoxLayout:
+        self.shows.addItems(list(_VIEWS))
+        self.grain.addItems(["By bar", "By beat"])
+        self.smoothing.addItems(list(_SMOOTHING_BARS))
+        named(self.shows, "What to show")
+        named(self.grain, "Measure by bar or by beat; beats need every note aligned")
+        named(self.smoothing, "Smoothing")
+        self.export, larger = QPushButton("Export"), QToolButton()
+        larger.setDefaultAction(actions["large_chart"])
+        larger.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self.export.setMenu(menu := QMenu(self.export))
+        menu.addAction("Figure…", self._ask_figure)
+        menu.addAction("Table of every bar or beat…", partial(self._ask_table, False))
+        menu.addAction("Summary of each section…", partial(self._ask_table, True))
+        row = QHBoxLayout()
+        row.setContentsMargins(10, 2, 10, 4)
+        for box in (self.shows, self.grain, self.smoothing, self.beat_unit):
+            box.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+            box.setMinimumWidth(70)
+            row.addWidget(box)
+        row.addStretch(1)
+        for button in (larger, self.export):
+            button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+            row.addWidget(button)
+        return row
 
     def sizeHint(self) -> QSize:
-        return QSize(800, 290)
+        return QSize(800, 330)
 
     @property
     def is_settled(self) -> bool:
         return not self._due.isActive() and not self._background.running
 
+    @property
+    def _plots(self) -> tuple[Plot, ...]:
+        return _VIEWS[self.shows.currentText()]
+
     def showEvent(self, event: QShowEvent) -> None:
-        self._due.start()
+        self._measure_soon()
 
     def _forget(self) -> None:
         self._background.forget()
-        self._unticked.clear()
-        self.view.set_chart(None, None)
+        self._measured, self._comparison, self._stretch = {}, None, None
+        self.view.set_chart(None)
+        self._measure_soon()
 
-    def _ticked(self, item: QListWidgetItem) -> None:
-        if item.checkState() == Qt.CheckState.Checked:
-            self._unticked.discard(item.text())
-        else:
-            self._unticked.add(item.text())
-        self._due.start()
-
-    def _list(self, timelines: list[Timeline]) -> None:
-        self.recordings.blockSignals(True)
-        self.recordings.clear()
-        for count, timeline in enumerate(timelines):
-            swatch = QPixmap(12, 12)
-            swatch.fill(QColor(theme.series_colour(count)))
-            item = QListWidgetItem(QIcon(swatch), timeline.name, self.recordings)
-            item.setCheckState(Qt.CheckState.Unchecked if timeline.name in self._unticked else Qt.CheckState.Checked)
-        self.recordings.blockSignals(False)
+    def _measure_soon(self) -> None:
+        self._due.start(_SOON_MS)
 
     def _measure(self) -> None:
         session, edition = self._session, self._session.edition
         if not edition or not self.isVisible():
             return
-        timelines = edition.timelines or [edition.as_written]
-        self._list(timelines)
-        ticked = [(n, t) for n, t in enumerate(timelines) if t.name not in self._unticked and t.score_map.passes]
-        for _, timeline in ticked:
-            session.analyse(timeline, session.peaks, Peaks)
-        by_beat, peaks = self.shows.currentIndex() == 1, dict(session.peaks)
-        radius, complete = (
-            _SMOOTHING_BARS[self.smoothing.currentText()],
-            all(one.progress == 1 for one in peaks.values()),
-        )
+        timelines = [
+            t for t in (self._roster.ticked if edition.timelines else [edition.as_written]) if t.score_map.passes
+        ]
+        session.analyse(session.peaks, Peaks, *timelines)
+        peaks = {media: one for media, one in session.peaks.items() if one.progress == 1}
+        by_beat = self.grain.currentIndex() == 1 and bool(self._plots)
+        score, routes, known = edition.score, edition.routes, self._measured
+        radius = _SMOOTHING_BARS[self.smoothing.currentText()]
+        keys = [(t.score_map, by_beat, tuple(take.media in peaks for take in t.takes)) for t in timelines]
 
-        def work() -> tuple[list[Series], Chart | None]:
-            series = [(t, curves.measurements(edition.score, edition.routes, t, peaks, by_beat)) for _, t in ticked]
-            colours = [theme.series_colour(n) for n, _ in ticked]
-            return series, Chart(edition.score, edition.routes, series, radius, colours) if any(
-                r for _, r in series
-            ) else None
+        def work() -> tuple[list[curves.Series], Comparison | None]:
+            pairs = zip(timelines, keys, strict=True)
+            series = [(t, known.get(key) or curves.measurements(score, routes, t, peaks, by_beat)) for t, key in pairs]
+            has_any = any(measurements for _, measurements in series)
+            return series, Comparison(score, routes, series, by_beat, radius) if has_any else None
 
-        def show(result: tuple[list[Series], Chart | None]) -> None:
-            self._series, chart = result
-            heard = (
-                c
-                for (t, _), c in zip(self._series, chart.curves if chart else [], strict=False)
-                if t is session.timeline
-            )
-            self.view.set_chart(chart, next(heard, None))
-            self._sections = curves.sections(edition.score, [timeline for timeline, _ in self._series])
-            self._fill_table()
-            if not complete:
-                self._due.start()
+        def show(result: tuple[list[curves.Series], Comparison | None]) -> None:
+            series, comparison = result
+            self._measured = {key: measurements for key, (_, measurements) in zip(keys, series, strict=True)}
+            if not (comparison and self._comparison and comparison.bars == self._comparison.bars):
+                self._stretch = None
+            self._comparison = comparison
+            if not self._plots:
+                self.table.fill(series)
+            self._show()
+            if not all(all(is_read) for _, _, is_read in keys) and not self._due.isActive():
+                self._due.start(_WHILE_READING_MS)
 
         self._background.forget()
         self._background.run(work, show)
 
-    def _fill_table(self) -> None:
-        self.table.setRowCount(len(self._sections))
-        self.table.setColumnCount(len(self._series))
-        self.table.setVerticalHeaderLabels([section.name[:70] for section in self._sections])
-        self.table.setHorizontalHeaderLabels([timeline.name for timeline, _ in self._series])
-        for row, section in enumerate(self._sections):
-            for column, (_, measurements) in enumerate(self._series):
-                text = "not played"
-                if one := curves.timing_of(section, measurements):
-                    times = _TIMES.get(one.times, f"{one.times} times")
-                    text = f"{length_text(one.seconds, 1)}  ·  ♩ = {one.tempo:.0f}  ·  {times}"
-                self.table.setItem(row, column, item := QTableWidgetItem(text))
-                item.setTextAlignment(Qt.AlignmentFlag.AlignCenter)
+    def _show_stretch(self, stretch: Stretch | None) -> None:
+        self._stretch = stretch
+        self._show()
 
-    def _ask_export(self) -> None:
-        if (edition := self._session.edition) and self.view.chart:
-            choose_destination(self, "Export", suggested_path(edition, " tempo.pdf"), _FILES, self.export)
+    def _zoom_by(self, factor: float) -> None:
+        if self.view.isVisible():
+            self.view.zoom_by(factor)
 
-    def export(self, path: Path) -> None:
-        edition, series, chart = self._session.edition, self._series, copy(self.view.chart)
-        assert edition and chart
-        if path.suffix.lower() == ".csv":
-            self._jobs.write_text(path, lambda: tempo_csv(edition, series))
-        else:
-            self._jobs.write_file(path, lambda to, _: save_chart(chart, to))
+    def _chart(self, plots: tuple[Plot, ...]) -> Chart | None:
+        comparison, heard = self._comparison, self._session.timeline
+        if not comparison or not heard:
+            return None
+
+        def owner(timeline: Timeline) -> object:
+            return timeline.recording and timeline.recording.element
+
+        owners = [owner(curve.timeline) for curve in comparison.curves]
+        picked = tuple(owners.index(recording) for recording in self._roster.picked if recording in owners)
+        figure = Figure(plots, self._stretch, self.beat_unit.currentData(), picked)
+        heard_curve = comparison.curves[owners.index(owner(heard))] if owner(heard) in owners else None
+        return Chart(comparison, figure, dict(self._session.peaks), heard_curve)
+
+    def _show(self) -> None:
+        plots = self._plots
+        self._pages.setCurrentWidget(self.view if plots else self.table)
+        self.view.set_chart(self._chart(plots) if plots else None)
+        self.export.setEnabled(self._comparison is not None)
+        for box in (self.grain, self.smoothing):
+            box.setVisible(plots not in ((), ("year",), ("waveforms",)))
+        self.beat_unit.setVisible(plots not in ((), ("likeness",), ("waveforms",)))
+
+    def _ask_figure(self) -> None:
+        edition = self._session.edition
+        if not edition or not (chart := self._chart(self._plots or Figure().plots)):
+            return
+
+        def ask_where(chosen: Chart, size_mm: tuple[int, int]) -> None:
+            path = suggested_path(edition, " tempo.pdf")
+            choose_destination(self, "Export a figure", path, FIGURE_KINDS, partial(self._save_figure, chosen, size_mm))
+
+        FigureDialog(self, chart, ask_where).open()
+
+    def _save_figure(self, chart: Chart, size_mm: tuple[int, int], path: Path) -> None:
+        self._jobs.write_file(path, lambda to, _: chart.save(size_mm, to))
+
+    def _ask_table(self, is_summary: bool) -> None:
+        if edition := self._session.edition:
+            path = suggested_path(edition, " summary.csv" if is_summary else " tempo.csv")
+            choose_destination(self, "Export a table", path, _TABLES, partial(self._save_table, is_summary))
+
+    def _save_table(self, is_summary: bool, path: Path) -> None:
+        edition = self._session.edition
+        if edition and self._comparison:
+            series = [(curve.timeline, curve.measurements) for curve in self._comparison.curves]
+            timelines = [timeline for timeline, _ in series]
+            rows = partial(summary_rows, edition, timelines) if is_summary else partial(tempo_rows, edition, series)
+            self._jobs.write_text(path, lambda: as_csv(rows()))

@@ -7,7 +7,9 @@ from PySide6.QtCore import QMimeData
 from PySide6.QtWidgets import QWidget
 
 from player.base.assets import DEMO
-from player.base.uses import Use, identify
+from player.base.problems import PlayerError
+from player.base.uses import CUE_SUFFIX, Use, identify
+from player.formats.gathering import first_sound, unfolded
 from player.project.edition import Edition
 from player.project.loading import load, load_pages
 from player.project.scans import in_page_order, saved_work_on
@@ -106,12 +108,18 @@ class FileCommands:
 
     def _reopen(self, fresh: Edition, request: Request) -> None:
         """What opening the pages did by itself is not worth a question."""
-        if all(step.name in ("Find bars", "Add recording", "Align") for step in fresh.history.done):
+        if all(step.name in ("Find bars", "Add recording", "Add recordings", "Align") for step in fresh.history.done):
             fresh.history.mark_saved(fresh.history.latest)
         self.open(request)
 
     def take_dropped(self, paths: list[Path], may_add_pages: bool = True) -> None:
-        edition, files = self._session.edition, [identify(path) for path in paths]
+        edition = self._session.edition
+        try:
+            paths = unfolded(paths, wants_score=not edition or _awaits_score(edition))
+        except PlayerError as error:
+            self._notices.post("open", error.sentence, tone="error")
+            return
+        files = [identify(path) for path in paths]
         audio = tuple(file.path for file in files if file.use is Use.RECORDING)
         pages = tuple(in_page_order([file.path for file in files if file.use is Use.PAGES]))
         other = next((file for file in files if file.use not in (Use.RECORDING, Use.PAGES)), None)
@@ -129,7 +137,9 @@ class FileCommands:
         elif edition:
             self._recordings.take_dropped(audio)
         elif audio:
-            self.open(Request(audio[0], audio=audio[1:]))
+            self.open(
+                Request(first_sound(audio[0]), audio=audio if audio[0].suffix.lower() == CUE_SUFFIX else audio[1:])
+            )
 
     def _open_score(self, path: Path, pages: tuple[Path, ...], audio: tuple[Path, ...]) -> None:
         edition = self._session.edition

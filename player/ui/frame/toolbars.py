@@ -84,6 +84,7 @@ class Header(ButtonBar):
         session.timeline_changed.connect(self._reload)
         session.edited.connect(self._reload)
         session.moved.connect(self._show_movement)
+        session.key_changed.connect(self._reload)
         session.options.switched["recording_key"].connect(self._reload)
 
     def _add_while_enabled(self, action: QAction) -> None:
@@ -121,7 +122,7 @@ class Header(ButtonBar):
         self.recordings.clear()
         self._title.setText(edition.title)
         description = timeline.recording.description if timeline.recording else ""
-        key = transposition_text(timeline.cents, bool(edition.score.lyrics))
+        key = transposition_text(self._session.cents, bool(edition.score.lyrics))
         is_transposed = key and self._session.options.is_on("recording_key")
         about_it = edition.composer, f"{key}, and shown so" if is_transposed else key, description
         self.subtitle.setText(" · ".join(filter(None, about_it)) or edition.document.path.name)
@@ -150,7 +151,8 @@ class Transport(ButtonBar):
         self.certainty = Label(role="badge", scale=0.88)
         self.certainty.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
         self.certainty.setToolTip(
-            "Anchored: the file gives this bar's time.\nEstimated: it is worked out from the anchors around it."
+            "Anchored: the file gives this bar's time.\nEstimated: it is worked out from the anchors around it.\n"
+            "Doubtful: the aligner is not sure of it.\nChecked: a person has set or accepted it."
         )
         self.addWidget(self.certainty)
         self.addSeparator()
@@ -214,6 +216,8 @@ class Transport(ButtonBar):
             self.certainty.setText("written tempo")
         elif position and timeline.score_map.passes[position.number].span_s in timeline.doubts_s:
             self.certainty.setText("doubtful")
+        elif position and timeline.table and timeline.table.makers.any() and timeline.checked[position.number]:
+            self.certainty.setText("checked")
         elif position:
             self.certainty.setText("anchored" if position.anchored else "estimated")
         else:

@@ -24,7 +24,7 @@ class Workspace(QWidget):
         self._hidden_layout: QByteArray | None = None
         # Else the hidden start screen sets the least size, and each notice makes the window taller.
         self.setMinimumSize(360, 120)
-        screens = QStackedLayout(self)
+        self._screens = screens = QStackedLayout(self)
         # All keep their size, so that the score can be engraved behind the busy screen.
         screens.setStackingMode(QStackedLayout.StackingMode.StackAll)
         for screen in (start, self._busy, score):
@@ -34,6 +34,19 @@ class Workspace(QWidget):
         self._busy.cancel.clicked.connect(opener.cancel)
         opener.busy_changed.connect(self._show)
         session.edited.connect(self._show_title)
+
+    def cover(self, widget: QWidget) -> None:
+        """In the score's place."""
+        widget.setAutoFillBackground(True)
+        self._screens.addWidget(widget)
+        self._score.hide()
+        widget.show()
+        widget.raise_()
+
+    def uncover(self, widget: QWidget) -> None:
+        self._screens.removeWidget(widget)
+        self._score.show()
+        self._score.setFocus()
 
     def restore(self, settings: Settings) -> None:
         """Once the window has all its bars and panels."""

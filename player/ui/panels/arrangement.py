@@ -7,7 +7,7 @@ from player.ui.common.actions import Actions
 from player.ui.panels.dock import Dock
 
 _BELOW = ("timeline", "compare")
-_HIDDEN_AT_FIRST = ("problems", "video", "compare")
+_HIDDEN_AT_FIRST = ("problems", "video", "compare", "recordings")
 # Low enough for all of them to fit a small screen at 200 % scale.
 _LEAST_SIDE_SIZE_PX = 200, 40
 
@@ -24,13 +24,32 @@ def arrange(window: QMainWindow, docks: dict[str, Dock], actions: Actions) -> No
         else:
             window.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, dock)
             dock.widget().setMinimumSize(*_LEAST_SIDE_SIZE_PX)
-        actions[name].triggered.connect(dock.toggleViewAction().trigger)
-        dock.toggleViewAction().toggled.connect(actions[name].setChecked)
+        if name != "compare":
+            actions[name].triggered.connect(dock.toggleViewAction().trigger)
+            dock.toggleViewAction().toggled.connect(actions[name].setChecked)
         if name in _HIDDEN_AT_FIRST:
             dock.hide()
-    # The chart takes the timeline's place: there is not the height for both.
-    actions["compare"].triggered.connect(lambda shown: docks["timeline"].setVisible(not shown))
-    actions["timeline"].triggered.connect(docks["compare"].hide)
+    _share_a_place(window, docks["annotations"], docks["recordings"])
     actions["problems"].triggered.connect(
         lambda: window.resizeDocks([docks["annotations"], docks["problems"]], [100, 200], Qt.Orientation.Vertical)
     )
+
+
+def _share_a_place(window: QMainWindow, usual: Dock, guest: Dock) -> None:
+    """Each needs all the height. The usual one comes back, as wide as it was, when the guest is closed."""
+    usual_width_px = 0
+
+    def guest_toggled(is_shown: bool) -> None:
+        nonlocal usual_width_px
+        if is_shown:
+            usual_width_px = usual.width() if usual.isVisible() else 0
+            usual.hide()
+            window.resizeDocks(
+                [guest], [min(guest.widget().sizeHint().width(), window.width() * 2 // 5)], Qt.Orientation.Horizontal
+            )
+        elif usual_width_px:
+            usual.show()
+            window.resizeDocks([usual], [usual_width_px], Qt.Orientation.Horizontal)
+
+    guest.toggleViewAction().triggered.connect(guest_toggled)
+    usual.toggleViewAction().triggered.connect(guest.hide)

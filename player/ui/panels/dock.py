@@ -15,7 +15,7 @@ class Dock(QDockWidget):
         self._heading, self._no_heading = QWidget(), QWidget()
         close = tool_button(f"Hide the {title.lower()} panel", 14)
         close.setIcon(theme.icon("close", "#858a93"))
-        close.clicked.connect(self.close)
+        close.clicked.connect(self.toggleViewAction().trigger)
         layout = QHBoxLayout(self._heading)
         layout.setContentsMargins(12, 8, 8, 4)
         layout.addWidget(Label(title, "heading"), 1)

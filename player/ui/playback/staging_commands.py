@@ -37,10 +37,15 @@ class StagingCommands:
         self._settings = settings
         self._notices = notices
         self._actions = actions
-        self._offered: set[tuple[Element, int]] = set()
+        self._offered: set[tuple[Element, tuple[int, ...]]] = set()
         actions.bind({"staves": self._choose_staves})
         session.edition_changed.connect(self._offered.clear)
-        for notifier in (session.timeline_changed, session.edited, session.options.switched["recording_key"]):
+        for notifier in (
+            session.timeline_changed,
+            session.edited,
+            session.key_changed,
+            session.options.switched["recording_key"],
+        ):
             notifier.connect(self._offer_key)
 
     def _choose_staves(self) -> None:
@@ -61,7 +66,7 @@ class StagingCommands:
         edition, timeline, options = self._session.edition, self._session.timeline, self._session.options
         if not edition or not timeline:
             return
-        key = transposition_text(timeline.cents, bool(edition.score.lyrics))
+        key = transposition_text(self._session.cents, bool(edition.score.lyrics))
         for name in ("staves", "one_line"):
             self._actions.set_available(name, edition.score.has_notes)
         self._actions.set_available("caption_words", bool(edition.score.lyrics))
@@ -71,4 +76,6 @@ class StagingCommands:
         elif (offer := (timeline.recording_element(), timeline.cents)) not in self._offered:
             self._offered.add(offer)
             show = "Show the score in that key", lambda: options.toggle("recording_key")
-            self._notices.post(_TOPIC, f"This recording is {key} than written.", show)
+            self._notices.post(
+                _TOPIC, f"This {'movement' if timeline.cents[1:] else 'recording'} is {key} than written.", show
+            )

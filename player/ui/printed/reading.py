@@ -91,7 +91,7 @@ class PageReading:
         lines += [PlayerError(remark).sentence for remark in remarks_on(sheets)]
         button = "Correct the bars", self._actions["correct_bars"].trigger
         self._notices.post(_TOPIC, " ".join(lines), button, brief=bool(score.bars) and not lines[1:])
-        self._aligning.align_new_on_pages()
+        self._aligning.align_new()
 
     def find_on_page(self, source: int, leaf: int) -> None:
         assert self._session.edition

@@ -10,7 +10,6 @@ from player.base.clock import clock_text
 from player.project.modes import Mode, Modes
 from player.project.session import Session
 from player.project.staging import Staging
-from player.sync.curves import movement_starts
 from player.ui.common import theme
 from player.ui.common.actions import Actions
 from player.ui.common.widgets import menu_text
@@ -97,7 +96,11 @@ class Board(QFrame):
         lanes = sorted(band.lane for band in timeline.sections)
         deepest = max(lanes[_MOST_SECTIONS] - 1, lanes[0]) if len(lanes) > _MOST_SECTIONS else max(lanes, default=0)
         named = [(band.begin_s, band.label) for band in timeline.sections if band.lane <= deepest]
-        return sorted(movement_starts(timeline.score_map) + named, key=lambda start: start[0])
+        score = timeline.score_map.score
+        runs = timeline.score_map.movement_runs if score.movements[1:] else []
+        return sorted(
+            [(run.begin_s, score.movement_name(run.movement)) for run in runs] + named, key=lambda start: start[0]
+        )
 
     def _sections(self) -> Iterator[_Choice]:
         starts = self._starts()

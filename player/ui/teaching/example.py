@@ -1,7 +1,5 @@
 """Some bars with their marks, as a music example for a paper."""
 
-import re
-
 from PySide6.QtCore import QRectF, QSizeF
 from PySide6.QtGui import QPainter
 
@@ -17,7 +15,6 @@ from player.pages.facsimile import Facsimile
 from player.pages.renderer import Renderer
 from player.project.edition import Edition
 from player.score.analysis import Analysis
-from player.score.score import Score
 from player.score.spans import passage_name, whole_bars
 from player.ui.common.figures import UNITS_PER_MM, figure_kind, save_figure
 from player.ui.teaching.paper import MarkedSystem
@@ -26,21 +23,6 @@ _WIDTH_MM, _WIDTH = 170, 18_500
 """On paper, and in drawing units."""
 _MARGIN = STAFF_SPACE
 MOST_BARS = 200
-
-
-def bars_named(score: Score, text: str, movement: int) -> range:
-    """From such as `9-16` or `9`."""
-    ends = []
-    for number in re.split(r"\s*[-–]\s*", text.strip(), maxsplit=1):
-        places = [place for place in score.bars_numbered(number) if score.bars[place.bar].movement == movement]
-        if not places:
-            raise PlayerError(
-                f'{score.movement_name(movement) if score.movements[1:] else "the score"} has no bar "{number[:20]}"'
-            )
-        ends.append([place.bar for place in places])
-    if ends[-1][-1] < ends[0][0]:
-        raise PlayerError("the last bar comes before the first")
-    return range(ends[0][0], next(bar for bar in ends[-1] if bar >= ends[0][0]) + 1)
 
 
 class Example:

@@ -26,13 +26,13 @@ from player.pages.facsimile import Facsimile
 from player.project.edition import Edition
 from player.project.staging import Staging, setting_for
 from player.score.analysis import CHORDS_LAYER, MARKERS_LAYER, layer_order
+from player.score.naming import bars_named
 from player.sync.timeline import Timeline
 from player.synth.ensemble import StaffChoice
 from player.ui.common.background import Background
 from player.ui.common.dialogs import FormDialog
 from player.ui.common.widgets import Label, menu_text
 from player.ui.playback.staves_dialog import quick_choices
-from player.ui.teaching.example import bars_named
 from player.ui.teaching.flow import PAPERS, usual_paper
 from player.ui.teaching.handout import Handout, HandoutOptions, is_question
 

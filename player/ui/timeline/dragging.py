@@ -69,7 +69,7 @@ def move_edge(
 
 
 def shift(edition: Edition, timeline: Timeline, bands: list[Band], chosen: list[Point], by_s: float) -> None:
-    """A lone barline takes the notes around it along."""
+    """A lone barline pushes aside only the points in its way."""
     times_s = [band.begin_s for band in bands] + [point.seconds or 0.0 for point in chosen]
     by_s = max(by_s, min(timeline.begin_s - min(times_s, default=0.0), 0.0))
     target = edition.targets.of_point(chosen[0]) if len(chosen) == 1 and not bands else None

@@ -12,7 +12,7 @@ from player.editing import clips, markup, points
 from player.mei.performance import Point
 from player.mei.xml import Element
 from player.project.edition import Edition
-from player.project.modes import Modes
+from player.project.modes import Mode, Modes
 from player.project.selection import Selection
 from player.project.session import Session
 from player.sync.score_map import Pass
@@ -33,6 +33,7 @@ _MENU = (
     "add_clip",
     "annotate",
     "loop",
+    "accept",
     "rename",
     "split",
     "merge",
@@ -49,6 +50,7 @@ class EditableTimeline(TimelineView):
     def __init__(self, session: Session, selection: Selection, modes: Modes, actions: Actions) -> None:
         super().__init__(session)
         self._selection = selection
+        self._modes = modes
         self._actions = actions
         self._pressed: QPointF | None = None
         self._on_move: Callable[[QMouseEvent], None] | None = None
@@ -79,6 +81,12 @@ class EditableTimeline(TimelineView):
         items = self._selection.items
         for band in (band for band in timeline.all_bands if band.element in items) if items else ():
             painter.drawRoundedRect(axis.band(band).adjusted(1, 0.5, -1, -0.5), 4, 4)
+        if self._modes.is_in(Mode.REVIEWING):
+            for x in painting.visible_columns(axis, self._selection.point_times_s()[:1]):
+                painter.fillRect(
+                    QRectF(x - 2, axis.bars.top(), 5, axis.points.center().y() - axis.bars.top()),
+                    colour(look.highlight, 0.85),
+                )
         painter.setPen(Qt.PenStyle.NoPen)
         painter.setBrush(colour(look.cursor))
         for x in painting.visible_columns(axis, self._selection.point_times_s()):
@@ -125,7 +133,9 @@ class EditableTimeline(TimelineView):
             return
         self._pressed, self._on_move, self._drawn, self._draws_span = spot, None, None, False
         seconds = axis.seconds(spot.x())
-        self._on_click = partial(self._clear_and_seek, seconds)
+        self._on_click = partial(
+            self._clicked, seconds, self._snap(timeline, seconds, event, self._selection.point_times_s().tolist())
+        )
         edge, band, point = self._edge_at(spot), self.band_at(spot), self._point_at(spot)
         if spot.y() < axis.times.top() and self.is_zoomed:
             self._on_click, self._on_move = None, lambda moved: self.pan_to(moved.position().x())
@@ -162,7 +172,9 @@ class EditableTimeline(TimelineView):
         else:
             self._on_move = lambda moved: self._session.seek(self._seconds_in_view(moved))
 
-    def _clear_and_seek(self, seconds: float) -> None:
+    def _clicked(self, seconds: float, snapped_s: float) -> None:
+        if self._modes.pick_time(snapped_s):
+            return
         # Clips and spans stay selected, so that the playhead can be put where one is to be split.
         self._selection.set_items([element for element in self._selection.items if element.tag != "when"])
         self._session.seek(seconds)

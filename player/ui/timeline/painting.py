@@ -1,7 +1,6 @@
 """Draws the rows of the timeline. The cost follows the view's width, not the number of points."""
 
 import math
-from itertools import groupby
 from operator import attrgetter
 
 import numpy as np
@@ -12,6 +11,7 @@ from PySide6.QtGui import QBrush, QPainter, QPen, QPolygonF
 from player.base.clock import clock_text
 from player.base.colours import label_colour
 from player.score.score import Score
+from player.sync.point_table import Maker
 from player.sync.timeline import Band, SpanBand, Timeline
 from player.ui.common import theme
 from player.ui.common.theme import colour
@@ -43,9 +43,8 @@ def paint_movements(painter: QPainter, geometry: Geometry, timeline: Timeline, s
     if len(score.movements) < 2:
         return
     row, look = geometry.times, theme.current()
-    for movement, own in groupby(timeline.score_map.passes, lambda one: score.bars[one.bar].movement):
-        passes = list(own)
-        left, right = max(geometry.x(passes[0].begin_s), row.left()), min(geometry.x(passes[-1].end_s), row.right())
+    for movement, begin_s, end_s in timeline.score_map.movement_runs:
+        left, right = max(geometry.x(begin_s), row.left()), min(geometry.x(end_s), row.right())
         if right - left > 24:
             text = painter.fontMetrics().elidedText(
                 score.movement_name(movement), Qt.TextElideMode.ElideRight, int(right - left) - 12
@@ -154,18 +153,37 @@ def diamond(x: float, y: float, radius: float) -> QPolygonF:
     return QPolygonF([QPointF(x, y - radius), QPointF(x + radius, y), QPointF(x, y + radius), QPointF(x - radius, y)])
 
 
+def paint_checked(painter: QPainter, geometry: Geometry, timeline: Timeline) -> None:
+    """A line under the bars that a person has vouched for, where others are still the aligner's."""
+    if timeline.table and timeline.table.makers.any():
+        row, passes = geometry.bars, timeline.score_map.passes
+        for first, stop in np.flatnonzero(np.diff(timeline.checked, prepend=False, append=False)).reshape(-1, 2):
+            left, right = (
+                min(max(geometry.x(s), -20), geometry.width + 20)
+                for s in (passes[first].begin_s, passes[stop - 1].end_s)
+            )
+            painter.fillRect(
+                QRectF(left, row.bottom() - 2.5, max(right - left, 2), 2.5), colour(theme.current().success)
+            )
+
+
 def paint_points(painter: QPainter, geometry: Geometry, timeline: Timeline) -> None:
+    """The aligner's are hollow, accepted ones green, and those set by hand blue."""
     row, look = geometry.points, theme.current()
-    columns = visible_columns(geometry, timeline.point_times_s)
-    painter.setPen(Qt.PenStyle.NoPen)
-    painter.setBrush(colour(look.accent))
-    if len(columns) < row.width() / 8:
-        for x in columns:
-            painter.drawPolygon(diamond(x + 0.5, row.center().y(), 4))
-    else:
-        tick, top = colour(look.accent), round(row.top()) + 5
-        for x in columns:
-            painter.fillRect(x, top, 1, 9, tick)
+    inks = {Maker.MACHINE: look.muted, Maker.ACCEPTED: look.success, Maker.PERSON: look.accent}
+    for maker, ink in inks.items() if timeline.table else ():
+        assert timeline.table
+        columns = visible_columns(geometry, timeline.point_times_s[timeline.table.makers == maker])
+        is_hollow = maker is Maker.MACHINE
+        if len(columns) < row.width() / 8:
+            painter.setPen(QPen(colour(ink), 1))
+            painter.setBrush(colour(look.paper if is_hollow else ink))
+            for x in columns:
+                painter.drawPolygon(diamond(x + 0.5, row.center().y(), 3.5 if is_hollow else 4))
+        else:
+            tick, top = colour(ink, 0.55 if is_hollow else 1), round(row.top()) + 5
+            for x in columns:
+                painter.fillRect(x, top, 1, 9, tick)
     painter.setBrush(colour(look.annotation))
     painter.setPen(QPen(colour(look.paper), 1.2))
     drawn_x = -math.inf

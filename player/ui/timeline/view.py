@@ -15,7 +15,7 @@ from player.ui.common.theme import colour
 from player.ui.common.widgets import pinch_factor, scaled_font, tooltip
 from player.ui.timeline import painting
 from player.ui.timeline.geometry import MAX_PX_PER_S, Geometry, least_height_px
-from player.ui.timeline.waveform import paint_spectrogram, paint_waveform
+from player.ui.timeline.waveform import paint_pitch_axis, paint_spectrogram, paint_waveform
 
 REACH_PX = 6
 
@@ -113,7 +113,7 @@ class TimelineView(QWidget):
             self._lanes = timeline.lane_count if timeline else 0
             self.setMinimumHeight(least_height_px(self._lanes))
         if timeline and self._shows_spectrogram:
-            self._session.analyse(timeline, self._session.spectrograms, Spectrogram)
+            self._session.analyse(self._session.spectrograms, Spectrogram, timeline)
         if timeline and timeline.takes != takes:
             self._outlining.start()
         if fitted and not self.holds_still:
@@ -152,6 +152,8 @@ class TimelineView(QWidget):
                     paint_spectrogram(
                         painter, axis.wave, timeline, self._session.spectrograms, axis.first_s, axis.last_s
                     )
+                    painter.setFont(scaled_font(self.font(), 0.85))
+                    paint_pitch_axis(painter, axis.wave)
                 else:
                     paint_waveform(painter, axis.wave, timeline, self._session.peaks, axis.first_s, axis.last_s)
         return picture
@@ -177,6 +179,7 @@ class TimelineView(QWidget):
             painting.paint_times(painter, axis)
             painting.paint_movements(painter, axis, timeline, self._session.edition.score)
             painting.paint_bars(painter, axis, timeline, self._session.edition.score)
+            painting.paint_checked(painter, axis, timeline)
             painting.paint_clips(painter, axis, timeline)
             painting.paint_points(painter, axis, timeline)
             painter.setPen(colour(look.muted))
@@ -250,8 +253,8 @@ class TimelineView(QWidget):
             low <= self.axis.seconds(point.x()) < high for low, high in self._timeline.doubts_s
         ):
             lines = [
-                "The aligner is not sure of this bar.",
-                "Listen, drag its barline if it is wrong, and align again.",
+                "The aligner is not sure where this bar begins.",
+                "Press D to hear it, and to accept or move it.",
             ]
         elif self.axis.overview.contains(point):
             lines = ["The whole recording. Drag to move the view; Ctrl+wheel zooms."]

@@ -1,5 +1,6 @@
 """Draws a timeline's sound."""
 
+import math
 from collections.abc import Iterator, Mapping
 
 import numpy as np
@@ -8,12 +9,14 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QImage, QPainter
 
 from player.audio.peaks import Peaks
-from player.audio.spectrogram import BANDS, Spectrogram
+from player.audio.spectrogram import BANDS, HIGHEST_HZ, LOWEST_HZ, Spectrogram
 from player.base.media import MediaInfo
 from player.sync.timeline import Timeline
 from player.ui.common import theme
+from player.ui.common.theme import Theme
 
 _SPECTROGRAM_STEPS = 165
+_MIDDLE_C_HZ = 261.63
 
 
 def _pieces(
@@ -53,6 +56,22 @@ def paint_spectrogram(
     painter.drawImage(rect, image.scaled(size, mode=Qt.TransformationMode.SmoothTransformation))
 
 
+def paint_pitch_axis(painter: QPainter, rect: QRectF) -> None:
+    """A line at each C, and the names of as many as there is room for."""
+    look, text_px = theme.current(), painter.fontMetrics().height() - 2
+    octave_px = rect.height() / math.log2(HIGHEST_HZ / LOWEST_HZ)
+    stride = math.ceil(text_px / max(octave_px, 1))
+    for octave in range(2, 9):
+        y = rect.bottom() - octave_px * (math.log2(_MIDDLE_C_HZ / LOWEST_HZ) + octave - 4)
+        painter.fillRect(QRectF(rect.left(), round(y), rect.width(), 1), theme.colour(look.muted, 0.22))
+        label = QRectF(rect.left(), y - text_px / 2, painter.fontMetrics().horizontalAdvance("C4") + 6, text_px)
+        if (octave - 4) % stride == 0:
+            label.moveTop(min(max(label.top(), rect.top()), rect.bottom() - text_px))
+            painter.fillRect(label, theme.colour(look.paper, 0.9))
+            painter.setPen(QColor(look.text))
+            painter.drawText(label, Qt.AlignmentFlag.AlignCenter, f"C{octave}")
+
+
 def paint_waveform(
     painter: QPainter, rect: QRectF, timeline: Timeline, peaks: Mapping[MediaInfo, Peaks], first_s: float, last_s: float
 ) -> None:
@@ -63,12 +82,15 @@ def paint_waveform(
         if media in peaks:
             levels[:, columns] = np.maximum(peaks[media].columns(edges_s), 1e-9)
     loudest = max((peaks[take.media].loudest for take in timeline.takes if take.media in peaks), default=0.0)
-    # Scaled to the recording's own peak and compressed a little, so that quiet music can be read too.
-    reach_px = np.where(levels > 0, np.maximum((levels / max(loudest, 0.01)) ** 0.75 * (0.47 * height), 0.6), 0).astype(
-        np.float32
-    )
+    painter.drawImage(rect, waveform_image(levels / max(loudest, 0.01), height, theme.current()))
+
+
+def waveform_image(levels: NDArray[np.floating], height: int, look: Theme) -> QImage:
+    """From a row of peak and one of RMS levels, up to 1. They are compressed a little, so that quiet music shows."""
+    height = max(height, 1)
+    reach_px = np.where(levels > 0, np.maximum(levels**0.75 * (0.47 * height), 0.6), 0).astype(np.float32)
     distance_px = np.abs(np.arange(height, dtype=np.float32) - (height - 1) / 2)[:, None]
-    pixels = np.zeros((height, width), dtype=np.uint32)
-    for reach, name in zip(reach_px, (theme.current().wave, theme.current().wave_core), strict=True):
+    pixels = np.zeros((height, levels.shape[1]), dtype=np.uint32)
+    for reach, name in zip(reach_px, (look.wave, look.wave_core), strict=True):
         np.copyto(pixels, np.uint32(QColor(name).rgba()), where=distance_px < reach)
-    painter.drawImage(rect, QImage(pixels.data, width, height, QImage.Format.Format_ARGB32_Premultiplied))
+    return QImage(pixels.data, levels.shape[1], height, QImage.Format.Format_ARGB32_Premultiplied).copy()

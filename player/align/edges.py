@@ -1,0 +1,67 @@
+"""Where the music really begins and ends: the coarse search runs on into whatever sounds there."""
+
+import numpy as np
+
+from player.align.doubt import PLAYED_LIKENESS
+from player.align.features import FRAMES_PER_S, Features, Matrix
+from player.align.fine import wide_search
+from player.align.lattice import Frames
+from player.align.music import Music
+from player.align.templates import Moments
+
+CLOSING_BARS = 4
+"""Looked for again, in case of a cadenza."""
+_MOST_MISSING_BARS = 2
+_LONGEST_CADENZA_S = 40.0
+_LEAST_MOVE_S = 2.0
+_LEAST_SHARE_OF_USUAL, _LEAST_GAIN = 0.8, 0.12
+"""What closing bars must fit after a cadenza. Lower takes a chord of the next piece for the last of this one."""
+_PROPER_EDGE_WORTH, _CUT_EDGE_WORTH = 2.0, 1.7
+"""What it is worth to begin or end where the score does, and where the recording is cut off. A bar of other music
+costs about a half. More keeps a soft ending that is hard to hear, and the next piece if that was taken for it."""
+
+
+def way_to_closing(music: Music, last_bar: int) -> list[int]:
+    """The few bars that are missing from an ending, if any."""
+    way: list[int] = []
+    while last_bar not in music.closings:
+        if len(way) == _MOST_MISSING_BARS or (last_bar, last_bar + 1) not in music.transitions:
+            return []
+        way.append(last_bar := last_bar + 1)
+    return way
+
+
+def after_cadenza(features: Features, moments: Moments, frames: Frames, fits: Matrix, shift: int) -> Frames | None:
+    """Other frames, if the closing bars fit far better with music among them that is not in the score."""
+    first = int(np.searchsorted(moments.passes, moments.passes[-1] - CLOSING_BARS))
+    if first == 0:
+        return None
+    old = frames[first:]
+    earlier_s = np.minimum((old - old[0]) / FRAMES_PER_S, _LONGEST_CADENZA_S)
+    later_s = np.clip((len(features.pitches) - old) / FRAMES_PER_S, _LEAST_MOVE_S, _LONGEST_CADENZA_S)
+    ends_a_bar = np.diff(moments.passes[first:], append=moments.passes[-1]) > 0
+    reaches_s = earlier_s, later_s
+    new, new_fits = wide_search(features, moments.since(first), old, shift, {0: old[0]}, reaches_s, ends_a_bar)
+    # The moments that moved are judged, but for the one that holds the cadenza.
+    is_judged = (np.abs(new - old)[:-1] > _LEAST_MOVE_S * FRAMES_PER_S) & moments.held[first:].any(axis=1)
+    is_judged[np.diff(new - old)[:-1].argmax()] = False
+    if not is_judged.any():
+        return None
+    weights = np.diff(moments.written_s) + 1e-6
+    new_fit, old_fit = (np.average(own, weights=weights[first:] * is_judged) for own in (new_fits, fits[first:]))
+    if new_fit < max(_LEAST_SHARE_OF_USUAL * np.average(fits, weights=weights), old_fit + _LEAST_GAIN):
+        return None
+    return np.concatenate([frames[:first], new])
+
+
+def played_bars(music: Music, bars: list[int], alike: Frames, is_cut_off: tuple[bool, bool]) -> range:
+    """Which of a run's bars to keep: those at either end that sound like other music, or none, are left out."""
+    reached = np.concatenate([[0.0], np.cumsum(alike - PLAYED_LIKENESS)])
+    opening, closing = (np.isin(bars, list(edges)) * _PROPER_EDGE_WORTH for edges in (music.openings, music.closings))
+    if is_cut_off[0]:
+        opening[:2] = np.maximum(opening[:2], _CUT_EDGE_WORTH)
+    if is_cut_off[1]:
+        closing[-2:] = np.maximum(closing[-2:], _CUT_EDGE_WORTH)
+    from_start = opening - reached[:-1]
+    last = int(np.argmax(np.maximum.accumulate(from_start) + reached[1:] + closing))
+    return range(int(from_start[: last + 1].argmax()), last + 1)

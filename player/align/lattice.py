@@ -1,0 +1,184 @@
+"""The best frame for each moment of the score, within a window of its own, and how good the other frames are.
+
+A path earns the fit of each frame to what is then held, and the onset at each moment's own frame. It pays for each
+length that is far from what was expected.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from player.align.features import Features, Matrix
+
+Frames = NDArray[np.float64]
+Indexes = NDArray[np.intp]
+
+_ONSET_WEIGHT = 5.0
+"""An onset counts as this many frames of fit. More is sharper on the piano, and snaps soft entries to wrong attacks."""
+OUTSIDE_FIT = 0.3
+"""Of no music, before and after. Higher cuts the last chord short; lower stretches the ends into noise."""
+_QUIET_FIT = 0.3
+"""What quiet adds to a rest. More pulls rests onto soft notes."""
+_LENGTH_SLACK_FRAMES = 1.5
+"""Added before lengths are compared. More frees quick notes from the tempo."""
+_FREE_STIFFNESS = 0.2
+"""Of a wait or the last note, as a share of the others'. Less lets the end run on into the reverberation."""
+_BACKWARDS = np.float32(-1e9)
+_BLOCK = 24
+
+
+class Sounds(NamedTuple):
+    """A row for each moment."""
+
+    held: Matrix
+    struck: Matrix
+    silent: NDArray[np.bool_]
+
+
+class Windows(NamedTuple):
+    """For each moment, and last for the end: its first frame, and the one after its last. Neither ever falls.
+
+    They may pass the ends of the recording, where music goes on unheard.
+    """
+
+    lows: Indexes
+    highs: Indexes
+
+    @classmethod
+    def around(cls, guess: Frames, before: float | Frames, after: float | Frames, pins: dict[int, float]) -> "Windows":
+        lows = np.maximum.accumulate(np.rint(guess - before).astype(int))
+        highs = np.maximum.accumulate(np.rint(guess + after).astype(int) + 1)
+        for moment, frame in pins.items():
+            lows[moment:] = np.maximum(lows[moment:], round(frame))
+            highs[moment:] = np.maximum(highs[moment:], round(frame) + 1)
+            lows[: moment + 1] = np.minimum(lows[: moment + 1], round(frame))
+            highs[: moment + 1] = np.minimum(highs[: moment + 1], round(frame) + 1)
+        return cls(lows, highs)
+
+
+class _Step(NamedTuple):
+    """From one moment to the next. What a path earns is the sum of one value from each."""
+
+    by_start: Matrix
+    by_length: Matrix
+    """A row for each start, and a column for each end."""
+    by_end: Matrix
+
+
+def _rows(values: Matrix, low: int, high: int) -> Matrix:
+    """With zeros outside."""
+    if low >= 0 and high <= len(values):
+        return values[low:high]
+    rows = np.zeros((high - low, *values.shape[1:]), dtype=np.float32)
+    first, stop = max(low, 0), min(high, len(values))
+    if stop > first:
+        rows[first - low : stop - low] = values[first:stop]
+    return rows
+
+
+class Lattice:
+    def __init__(
+        self,
+        features: Features,
+        sounds: Sounds,
+        windows: Windows,
+        expected: Frames,
+        stiffness: float,
+        other_fit: float = OUTSIDE_FIT,
+        waits: NDArray[np.bool_] | None = None,
+    ) -> None:
+        """`expected` gives each moment's length in frames, and `other_fit` is that of sound which is not this music.
+
+        Such sound may come before the first moment, after the last, and in those that `waits` marks.
+        """
+        self._other_fit = other_fit
+        self._features, self._sounds, self._windows = features, sounds, windows
+        self._expected = expected.astype(np.float32)
+        self._stiffness = np.full(len(expected), stiffness, dtype=np.float32)
+        self._waits = np.zeros(len(expected), dtype=bool) if waits is None else waits
+        self._stiffness[self._waits | (np.arange(len(expected)) == len(expected) - 1)] *= _FREE_STIFFNESS
+        self._steps = [step for first in range(0, len(expected), _BLOCK) for step in self._block(first)]
+        self._reaching: list[Matrix] = []
+        """For each moment and each of its frames: the most that a path earns up to there, with its start."""
+        total = self._no_music(0)
+        for moment, step in enumerate(self._steps):
+            if moment % _BLOCK == 0:
+                total = total - total.max()
+            self._reaching.append(total := total + step.by_start)
+            total = (step.by_length + total[:, None]).max(axis=0) + step.by_end
+        self._last_frame = int(np.argmax(total - self._no_music(-1)))
+
+    def _no_music(self, moment: int) -> Matrix:
+        quiet = _rows(self._features.quiet, self._windows.lows[moment], self._windows.highs[moment])
+        return np.cumsum(
+            np.maximum(OUTSIDE_FIT + _QUIET_FIT * quiet, self._other_fit) * self._features.frame_weight,
+            dtype=np.float32,
+        )
+
+    def _block(self, first: int) -> list[_Step]:
+        features, sounds, own = self._features, self._sounds, slice(first, first + _BLOCK)
+        lows, highs = (edges[first : first + _BLOCK + 1] for edges in self._windows)
+        low, high = int(lows[0]), int(highs[-1])
+        fits = sounds.held[own] @ _rows(features.pitches, low, high).T
+        fits[:, : max(-low, 0)] = fits[:, max(len(features.pitches) - low, 0) :] = self._other_fit
+        silent = sounds.silent[own]
+        fits[silent] = np.maximum(fits[silent], OUTSIDE_FIT) + _QUIET_FIT * _rows(features.quiet, low, high)
+        fits[self._waits[own]] = np.maximum(fits[self._waits[own]], self._other_fit)
+        sums = (np.cumsum(fits, axis=1) - fits) * np.float32(features.frame_weight)
+        starting = _ONSET_WEIGHT * (sounds.struck[own] @ _rows(features.onsets, low, high).T) - sums
+        shortest = min(int((lows[1:] - highs[:-1]).min()) + 1, 0)
+        gains = self._length_gains(own, shortest, int((highs[1:] - lows[:-1]).max()))
+        steps, lows_in, highs_in = [], (lows - low).tolist(), (highs - low).tolist()
+        for row in range(len(fits)):
+            starts, ends = slice(lows_in[row], highs_in[row]), slice(lows_in[row + 1], highs_in[row + 1])
+            # A view that moves back by one length for each later start. sliding_window_view is slow to make.
+            shape, offset = (starts.stop - starts.start, ends.stop - ends.start), ends.start - starts.start - shortest
+            by_length: Matrix = np.ndarray(shape, np.float32, gains[row], 4 * offset, (-4, 4))
+            steps.append(_Step(starting[row, starts].copy(), by_length, sums[row, ends].copy()))
+        return steps
+
+    def _length_gains(self, moments: slice, shortest: int, stop: int) -> Matrix:
+        """Lengthening is cheap past a point, for fermatas."""
+        lengths = np.arange(max(stop, 1), dtype=np.float32) + _LENGTH_SLACK_FRAMES
+        ratios = np.log(lengths) - np.log(self._expected[moments, None] + _LENGTH_SLACK_FRAMES)
+        gains = np.full((len(ratios), len(lengths) - shortest), _BACKWARDS)
+        gains[:, -shortest:] = (
+            -2 * self._stiffness[moments, None] * np.where(ratios > 0, np.log1p(ratios**2), ratios**2)
+        )
+        return gains
+
+    def best_frames(self) -> Frames:
+        """For each moment, and last for the end."""
+        chosen = [self._last_frame]
+        for step, reaching in zip(self._steps[::-1], self._reaching[::-1], strict=True):
+            chosen.append(int((reaching + step.by_length[:, chosen[-1]]).argmax()))
+        frames: Frames = (self._windows.lows + chosen[::-1]).astype(np.float64)
+        return frames
+
+    def margins(self, frames: dict[int, float], near: float, far: float) -> dict[int, float]:
+        """For some moments: how much better the best path `near` this frame is than the best one `far` from it."""
+        found, onward = {}, -self._no_music(-1)
+        for moment in range(len(self._steps) - 1, -1, -1):
+            step = self._steps[moment]
+            onward = (step.by_length.T + (onward + step.by_end)[:, None]).max(axis=0)
+            if moment in frames:
+                onward -= onward.max()
+                through = self._reaching[moment] + onward
+                distances = np.abs(np.arange(len(through)) + self._windows.lows[moment] - frames[moment])
+                here, elsewhere = (
+                    through[chosen].max(initial=_BACKWARDS) for chosen in (distances <= near, distances > far)
+                )
+                found[moment] = float(here - elsewhere)
+            onward += step.by_start
+        return found
+
+
+def fits_along(features: Features, sounds: Sounds, frames: Frames) -> Matrix:
+    """For each moment: how alike the sound and the score are from there to the next."""
+    edges = np.clip(np.rint(frames).astype(int), 0, len(features.pitches) - 1)
+    counts = np.maximum(np.diff(edges), 1).astype(np.float32)
+    pitches, quiet = (np.add.reduceat(rows[: edges[-1] + 1], edges)[:-1] for rows in (features.pitches, features.quiet))
+    fits = np.einsum("ij,ij->i", pitches, sounds.held) / counts
+    result: Matrix = np.where(sounds.silent, np.maximum(fits, OUTSIDE_FIT) + _QUIET_FIT * quiet / counts, fits)
+    return result

@@ -1,0 +1,89 @@
+"""The score as the aligner needs it: plain numbers, which can be sent to another process."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from player.align.templates import Moments, moments_of
+from player.score.pitches import Note
+from player.score.score import Score
+
+Jumps = frozenset[tuple[int, int]]
+
+
+class Pin(NamedTuple):
+    """A place that the user has fixed."""
+
+    seconds: float
+    bar: int
+    written_s: float
+
+
+@dataclass(frozen=True)
+class Music:
+    """The arrays have an entry for each bar."""
+
+    written: Moments
+    """Of every bar, in written order."""
+    bar_seconds: NDArray[np.float64]
+    movement_of: NDArray[np.intp]
+    measured: NDArray[np.bool_]
+    first_note_quarters: NDArray[np.float64]
+    openings: frozenset[int]
+    closings: frozenset[int]
+    """Bars at which a performance may well begin, and end."""
+    transitions: Jumps
+    unmarked_jumps: Jumps
+    """Dearer ways from a bar to another, where a sign on a printed page may have been missed."""
+    searched: NDArray[np.bool_]
+
+    @cached_property
+    def _first_moments(self) -> NDArray[np.intp]:
+        return np.searchsorted(self.written.passes, np.arange(len(self.bar_seconds) + 1))
+
+    @property
+    def has_notes(self) -> bool:
+        return bool(self.written.held.any() or self.written.struck.any())
+
+    def starts_s(self, bars: Sequence[int]) -> NDArray[np.float64]:
+        """In written time, if these bars are played one after the other. Last comes their end."""
+        return np.concatenate([[0.0], np.cumsum(self.bar_seconds[list(bars)])])
+
+    def moments(self, bars: Sequence[int]) -> Moments:
+        """Of these bars, played one after the other."""
+        firsts, written = self._first_moments, self.written
+        rows = np.concatenate([np.arange(firsts[bar], firsts[bar + 1]) for bar in bars])
+        passes = np.repeat(np.arange(len(bars)), np.diff(firsts)[list(bars)])
+        starts_s = self.starts_s(bars)
+        in_bar_s = written.written_s[rows] - written.written_s[firsts[written.passes[rows]]]
+        times_s = np.append(starts_s[passes] + in_bar_s, starts_s[-1])
+        return Moments(passes, written.quarters[rows], times_s, written.struck[rows], written.held[rows])
+
+    def only(self, movements: Sequence[int]) -> "Music":
+        return replace(self, searched=np.isin(self.movement_of, movements))
+
+
+def music_of(
+    score: Score,
+    notes: Sequence[Sequence[Note]],
+    transitions: set[tuple[int, int]],
+    unmarked_jumps: Jumps = frozenset(),
+) -> Music:
+    movements = [movement for movement in score.movements if movement.bars]
+    finals = {bar.index for bar in score.bars if bar.has_final_barline}
+    return Music(
+        moments_of(score, notes),
+        score.bar_seconds,
+        np.array([bar.movement for bar in score.bars]),
+        np.array([bar.measured for bar in score.bars]),
+        np.array([min((note.event.onset for note in own), default=0.0) for own in notes]),
+        frozenset({one.orders[0][0] for one in movements} | {bar + 1 for bar in finals if bar + 1 < len(score.bars)}),
+        frozenset(finals | {bars[-1] for one in movements for bars in (one.bars, *one.orders)}),
+        frozenset(transitions),
+        unmarked_jumps,
+        np.ones(len(score.bars), dtype=bool),
+    )

@@ -1,0 +1,146 @@
+"""From bars whose order and rough times are known to the time of every barline and onset."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from player.align import doubt, edges, fine, runs
+from player.align.coarse import Run
+from player.align.features import FRAMES_PER_S, Features
+from player.align.key import Key
+from player.align.lattice import Frames
+from player.align.music import Music, Pin
+from player.align.templates import Moments, spectra
+from player.base.progress import Progress
+
+_SAME_PLACE_S = 0.01
+_STAYED_S = 2.0
+_BARS_FOR_A_STANDARD = 8
+_CUT_OFF_S = 0.5
+"""Music that reaches this near to an end of its sound was cut off there."""
+_AFTER_A_CUT_CONFIDENCE = 0.4
+
+
+class Timed(NamedTuple):
+    seconds: float
+    bar: int
+    quarters: float
+    confidence: float
+
+
+class Stretch(NamedTuple):
+    """Music without a break: every barline and every onset in it."""
+
+    moments: list[Timed]
+    end_s: float
+    cents: int = 0
+    """From the written pitch to the one heard."""
+
+
+def _pinned_frames(
+    music: Music, features: Features, bars: Sequence[int], moments: Moments, guess: Frames, pins: Sequence[Pin]
+) -> dict[int, float]:
+    bar_at = np.array(bars)[moments.passes]
+    in_bar_s = moments.written_s[:-1] - music.starts_s(bars)[moments.passes]
+    pinned: dict[int, float] = {}
+    for pin in sorted(pins):
+        same = np.flatnonzero((bar_at == pin.bar) & (np.abs(in_bar_s - pin.written_s) < _SAME_PLACE_S))
+        frame = features.frame(pin.seconds)
+        if len(same) and (moment := int(same[np.abs(guess[same] - frame).argmin()])) > max(pinned, default=-1):
+            pinned[moment] = frame
+    return pinned
+
+
+class TimedRun(NamedTuple):
+    bars: list[int]
+    passes: NDArray[np.intp]
+    quarters: Frames
+    times_s: Frames
+    """For each moment, and last for the end."""
+    evidence: doubt.Evidence
+    limits_s: tuple[float, float]
+    """Of the sound that it was timed in."""
+    cents: int
+
+    def stretch(self, passes: range, confidences: Frames) -> Stretch:
+        first, stop = np.searchsorted(self.passes, (passes.start, passes.stop))
+        own = self.passes[first:stop]
+        columns = self.times_s[first:stop], np.array(self.bars)[own], self.quarters[first:stop], confidences[own]
+        timed = list(map(Timed, *(column.tolist() for column in columns)))
+        return Stretch(timed, float(self.times_s[stop]), self.cents)
+
+
+def _timed_run(
+    features: Features, bars: list[int], moments: Moments, timing: fine.Timing, shift: int, coarse_fits: Frames | None
+) -> TimedRun:
+    evidence = doubt.evidence_of(moments, timing, len(features.pitches), coarse_fits)
+    times_s, cents = timing.frames / FRAMES_PER_S + features.start_s, round(100 * (shift + features.tuning_semitones))
+    return TimedRun(
+        bars, moments.passes, moments.quarters, times_s, evidence, (features.start_s, features.end_s), cents
+    )
+
+
+def _rough_times(
+    music: Music, features: Features, run: Run, shift: int, pins: Sequence[Pin]
+) -> tuple[list[int], Moments, Frames, dict[int, float]]:
+    """The bars, with closing ones that the run lacks if they can be heard; their moments, frames and pins."""
+    for bars in dict.fromkeys([(*run.bars, *edges.way_to_closing(music, run.bars[-1])), tuple(run.bars)]):
+        moments = music.moments(bars)
+        guess = (runs.guessed_s(music, run, moments.written_s) - features.start_s) * FRAMES_PER_S
+        pinned = _pinned_frames(music, features, bars, moments, guess, pins)
+        frames, fits = fine.wide_search(features, moments, guess, shift, pinned)
+        is_free = bars[-1] in music.closings and max(pinned, default=0) < np.searchsorted(
+            moments.passes, len(bars) - edges.CLOSING_BARS
+        )
+        if is_free and (later := edges.after_cadenza(features, moments, frames, fits, shift)) is not None:
+            frames = later
+            break
+    return list(bars), moments, frames, pinned
+
+
+def time_run(music: Music, features: Features, run: Run, key: Key, pins: Sequence[Pin], progress: Progress) -> TimedRun:
+    bars, moments, guess, pinned = _rough_times(music, features, run, key.shift, pins)
+    timing = fine.time_moments(features, moments, guess, key.shift, pinned, progress)
+    # The coarse fit says nothing of a bar that has since moved away.
+    starts_s = timing.frames[:-1][moments.quarters == 0] / FRAMES_PER_S + features.start_s
+    has_stayed = np.abs(starts_s - runs.guessed_s(music, run, music.starts_s(bars)[:-1])) < _STAYED_S
+    coarse_fits = np.pad(runs.bar_fits(run), (0, len(bars) - len(run.bars)), constant_values=np.nan) - key.chance_fit
+    return _timed_run(features, bars, moments, timing, key.shift, np.where(has_stayed, coarse_fits, np.nan))
+
+
+def stretches_of(music: Music, run: TimedRun, all_runs: Sequence[TimedRun], pins: Sequence[Pin]) -> list[Stretch]:
+    """Without the bars that were not played. A short run is judged by the standard of all."""
+    models = [run] if len(run.bars) >= _BARS_FOR_A_STANDARD else all_runs
+    alike = doubt.likeness(run.evidence, [model.evidence for model in models])
+    starts_s = run.times_s[:-1][run.quarters == 0]
+    is_pinned = np.zeros(len(run.bars), dtype=bool)
+    is_pinned[[max(int(np.searchsorted(starts_s, pin.seconds + 0.05)) - 1, 0) for pin in pins]] = True
+    is_cut_off = run.times_s[0] < run.limits_s[0] + _CUT_OFF_S, run.times_s[-1] > run.limits_s[1] - _CUT_OFF_S
+    worth = np.where(is_pinned, len(run.bars), alike)
+    kept = edges.played_bars(music, run.bars, worth, is_cut_off)
+    if worth[kept.start : kept.stop].mean() < doubt.PLAYED_LIKENESS:
+        return []
+    is_played = np.isin(np.arange(len(run.bars)), kept) & (is_pinned | ~doubt.raced(run.evidence))
+    confidences = doubt.confidences(run.evidence, alike)
+    spans = np.flatnonzero(np.diff(is_played, prepend=False, append=False)).reshape(-1, 2)
+    confidences[spans[1:, 0]] = np.minimum(confidences[spans[1:, 0]], _AFTER_A_CUT_CONFIDENCE)
+    return [run.stretch(range(first, stop), confidences) for first, stop in spans.tolist()]
+
+
+def time_again(
+    music: Music, features: Features, bars: list[int], barlines_s: list[float], pins: Sequence[Pin], progress: Progress
+) -> Stretch:
+    """Between the first and the last of the barlines, which stay where they are."""
+    moments = music.moments(bars)
+    guess = (np.interp(moments.written_s, music.starts_s(bars), barlines_s) - features.start_s) * FRAMES_PER_S
+    middles = np.clip((guess[:-1] + guess[1:]) / 2, 0, len(features.pitches) - 1).astype(int)
+    heard = features.pitches[middles]
+    shift = max(range(-6, 6), key=lambda shift: float(np.vdot(heard, spectra(moments.held, shift))))
+    pinned = _pinned_frames(music, features, bars, moments, guess, [Pin(barlines_s[0], bars[0], 0.0), *pins])
+    pinned[len(moments)] = features.frame(barlines_s[-1])
+    guess, _ = fine.wide_search(features, moments, guess, shift, pinned)
+    timing = fine.time_moments(features, moments, guess, shift, pinned, progress)
+    run = _timed_run(features, bars, moments, timing, shift, None)
+    return run.stretch(range(len(bars)), doubt.confidences(run.evidence, doubt.likeness(run.evidence, [run.evidence])))

@@ -1,0 +1,104 @@
+"""An alignment put into the document, and told to the user."""
+
+from player.align.tasks import AlignmentTask, Result
+from player.align.timing import Stretch
+from player.base.clock import clock_text
+from player.base.wording import counted, listed
+from player.editing import points, recordings
+from player.mei.performance import ALIGNED_TAG, DOUBTFUL_BELOW, Point
+from player.score.score import Score
+
+_PINNED_REACH_S = 0.5
+"""No point is added this near to a fixed one on the same place; further off, it is another pass."""
+_END_REACH_S = 3.0
+_LEAST_CENTS = 10
+"""Nearer than this to the written pitch, nothing is noted in the file."""
+_MOST_LISTED = 4
+
+
+def _new_points(task: AlignmentTask, stretch: Stretch) -> list[points.NewPoint]:
+    score, found = task.edition.score, []
+    fixed: dict[tuple[int, float], list[float]] = {}
+    for pin in task.pins:
+        fixed.setdefault((pin.bar, round(pin.written_s, 3)), []).append(pin.seconds)
+    previous_s = -1.0
+    for seconds, index, quarters, confidence in stretch.moments:
+        bar = score.bars[index]
+        seconds = previous_s = max(round(seconds, 3), previous_s + 0.001)
+        if quarters and task.level == "bar" and bar.measured:
+            continue
+        pinned_s = fixed.get((index, round(bar.seconds_at(quarters), 3)), ())
+        if any(abs(seconds - one_s) < _PINNED_REACH_S for one_s in pinned_s):
+            continue
+        if quarters == 0 and bar.measured:
+            found.append(points.NewPoint(seconds, [bar.element], tag=f"{ALIGNED_TAG}-{round(100 * confidence)}"))
+        if task.level == "note" or not bar.measured:
+            struck = (n.event for n in task.edition.snapshot.notes[index] if not n.tied and not n.event.grace)
+            if notes := [
+                event.element for event in struck if event.origin == "file" and abs(event.onset - quarters) < 2e-3
+            ]:
+                found.append(points.NewPoint(seconds, notes, tag=ALIGNED_TAG))
+    return found
+
+
+def _cents_by_movement(score: Score, stretches: list[Stretch]) -> dict[int, int]:
+    longest_last = sorted(stretches, key=lambda stretch: len(stretch.moments))
+    cents = {score.bars[stretch.moments[0].bar].movement: stretch.cents for stretch in longest_last}
+    return {movement: own if abs(own) >= _LEAST_CENTS else 0 for movement, own in cents.items()}
+
+
+def write(task: AlignmentTask, result: Result) -> str:
+    """As one step of the history. Returns a line for the user."""
+    edition, recording = task.edition, task.timeline.recording_element()
+    present, stretches = edition.recording(recording).points, result.alignment.stretches
+
+    def gives_way(point: Point) -> bool:
+        is_replaced = any(low <= (point.seconds or 0.0) < high for low, high in result.replaces_s)
+        return point.is_provisional and point.seconds is not None and is_replaced
+
+    wanted = []
+    for stretch in stretches:
+        wanted += _new_points(task, stretch)
+        last_s = stretch.moments[-1].seconds
+        own_ends_s = (point.seconds or 0.0 for point in present if point.is_end and not point.is_provisional)
+        if not task.corrections and not any(last_s < end_s < stretch.end_s + _END_REACH_S for end_s in own_ends_s):
+            wanted.append(points.NewPoint(max(stretch.end_s, last_s + 0.02), tag=f"{ALIGNED_TAG}-end"))
+    with edition.history.step("Align"):
+        points.unanchor(edition, {point.element for point in present if gives_way(point)})
+        points.add_points(edition, recording, wanted)
+        if edition.score.has_notes and not task.corrections:
+            recordings.set_pitch(edition, recording, _cents_by_movement(edition.score, stretches))
+        edition.settle()
+    return " ".join([_headline(task, result), *remarks(task, result)])
+
+
+def _headline(task: AlignmentTask, result: Result) -> str:
+    bars = [one for stretch in result.alignment.stretches for one in stretch.moments if one.quarters == 0]
+    doubts = sum(round(one.confidence, 2) < DOUBTFUL_BELOW for one in bars)
+    is_measured = task.edition.score.bars[bars[0].bar if bars else 0].measured
+    what = f"{counted(len(bars), 'bar')} aligned" if is_measured else "The notes are aligned"
+    if task.corrections:
+        what += " again around the fixed points"
+    if result.model:
+        what += f' by the sound of "{result.model.name}"'
+    return f"{what}; {doubts or 'none'} doubtful."
+
+
+def _few(words: list[str]) -> str:
+    return listed(
+        words if len(words) <= _MOST_LISTED else [*words[: _MOST_LISTED - 1], f"{len(words) - _MOST_LISTED + 1} more"]
+    )
+
+
+def remarks(task: AlignmentTask, result: Result) -> list[str]:
+    """On what was left unmatched, and what is odd about the sound."""
+    score, alignment, lines = task.snapshot.score, result.alignment, []
+    heard = {score.bars[stretch.moments[0].bar].movement for stretch in alignment.stretches}
+    missing = [score.movement_name(one.index) for one in score.movements if one.bars and one.index not in heard]
+    if missing and not task.corrections:
+        lines.append(f"Not found in this recording: {_few(missing)}.")
+    if spans := [f"{clock_text(begin_s)}–{clock_text(end_s)}" for begin_s, end_s in alignment.unmatched_s]:
+        lines.append(f"The music at {_few(spans)} matches nothing in the score.")
+    if alignment.is_inverted:
+        lines.append("One channel is inverted, so it would be nearly silent on a single loudspeaker.")
+    return lines

@@ -1,0 +1,208 @@
+"""Several recordings' curves on one axis of bars, and what they have in common."""
+
+import warnings
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from player.base.wording import counted
+from player.score.score import Score
+from player.sync.curves import Measurement, Series
+from player.sync.routes import RouteMap
+from player.sync.timeline import Timeline
+
+Values = NDArray[np.float64]
+Stretch = tuple[float, float]
+"""Of the axis, on which each bar is 1 long."""
+PERCENTILES = 10, 25, 50, 75, 90
+_BY_BEAT_SHARE = 0.75
+"""Of a recording's bars. Some hold a single note, and so no beats, however well they are aligned."""
+_LEAST_SHARED_CELLS = 4
+_LEAST_FOR_A_NORM = 4
+
+
+class Curve(NamedTuple):
+    timeline: Timeline
+    measurements: list[Measurement]
+    lefts: Values
+    rights: Values
+    tempi: Values
+    levels_db: Values
+    split_share: float
+    """Of its bars, those that are measured beat by beat."""
+
+    def index_at(self, along: float) -> int | None:
+        inside = np.flatnonzero((self.lefts <= along) & (along < self.rights))
+        return int(inside[0]) if len(inside) else None
+
+    def seconds_at(self, along: float) -> float | None:
+        if (index := self.index_at(along)) is None:
+            return None
+        one, share = self.measurements[index], (along - self.lefts[index]) / (self.rights[index] - self.lefts[index])
+        return float(one.begin_s + share * (one.end_s - one.begin_s))
+
+
+def _smoothed(values: Values, middles: Values, radius: float) -> Values:
+    """A triangular mean over `radius` bars on each side. Missing values stay missing."""
+    if not radius:
+        return values
+    result = values.copy()
+    for index in np.flatnonzero(~np.isnan(values)):
+        near = slice(max(0, index - 100), index + 100)
+        weights = np.maximum(1 - np.abs(middles[near] - middles[index]) / (radius + 1), 0) * ~np.isnan(values[near])
+        result[index] = np.nan_to_num(values[near]) @ weights / weights.sum()
+    return result
+
+
+class Comparison:
+    """Immutable. The axis has every bar that any of the recordings plays, in playing order."""
+
+    def __init__(
+        self, score: Score, routes: RouteMap, series: Sequence[Series], by_beat: bool = False, smoothing_bars: float = 0
+    ) -> None:
+        self.score = score
+        self.smoothing_bars = smoothing_bars
+        self._asked_by_beat = by_beat
+        steps = sorted({one.step for _, measurements in series for one in measurements})
+        self.bars = [routes.bar_at[step] for step in steps]
+        self._slots = {step: slot for slot, step in enumerate(steps)}
+        self.curves = [self._curve(timeline, measurements) for timeline, measurements in series if measurements]
+        self.by_beat = by_beat and any(curve.split_share for curve in self.curves)
+        self.whole: Stretch = 0.0, float(len(steps))
+        self.edges = np.unique(np.round([*range(len(steps) + 1), *(x for c in self.curves for x in c.lefts)], 5))
+        """Of the cells, in which no curve changes."""
+
+    def _curve(self, timeline: Timeline, measurements: list[Measurement]) -> Curve:
+        rows = [
+            (
+                self._slots[m.step],
+                m.quarters,
+                m.length_quarters,
+                self.score.bars[m.bar].quarters,
+                m.tempo,
+                m.loudness_db,
+            )
+            for m in measurements
+        ]
+        slots, quarters, lengths, bar_quarters, tempi, levels_db = np.array(rows, dtype=float).T
+        lefts, rights = slots + quarters / bar_quarters, slots + (quarters + lengths) / bar_quarters
+        middles, is_first = (lefts + rights) / 2, quarters == 0
+        beats = np.array([self.score.bars[m.bar].meter.beat_quarters for m in measurements])
+        has_beats = is_first & (bar_quarters > beats + 1e-3)
+        split_share = float(np.mean((lengths < bar_quarters - 1e-3)[has_beats])) if has_beats.any() else 0.0
+        # Durations are averaged, not speeds: one hurried beat must not lift a whole phrase.
+        tempi = 1 / _smoothed(1 / tempi, middles, self.smoothing_bars)
+        levels_db = _smoothed(levels_db, middles, self.smoothing_bars)
+        return Curve(timeline, measurements, lefts, rights, tempi, levels_db, split_share)
+
+    def is_coarser(self, curve: Curve) -> bool:
+        """Whether it is by the bar among curves by the beat."""
+        return self.by_beat and curve.split_share < _BY_BEAT_SHARE
+
+    def name_of(self, curve: Curve) -> str:
+        if not self.is_coarser(curve):
+            return curve.timeline.name
+        return f"{curve.timeline.name} ({'partly ' if curve.split_share else ''}by bar)"
+
+    @cached_property
+    def alike(self) -> list[int]:
+        """The curves that may be set against each other, since they are measured in the same way."""
+        return [n for n, curve in enumerate(self.curves) if not self.is_coarser(curve)] or list(range(len(self.curves)))
+
+    @property
+    def caveat(self) -> str:
+        """Where beats were asked for, and some recordings have none."""
+        if self._asked_by_beat and not self.by_beat:
+            return "By bar, since no recording has its notes aligned."
+        if count := sum(map(self.is_coarser, self.curves)):
+            has = "has" if count == 1 else "have"
+            return f'By beat, but {counted(count, "recording")} marked "by bar" {has} notes that are not aligned.'
+        return ""
+
+    def stretch_of(self, bars: range) -> Stretch | None:
+        """From the first time that any of these bars is played to the last."""
+        slots = [slot for slot, bar in enumerate(self.bars) if bar in bars]
+        return (float(slots[0]), slots[-1] + 1.0) if slots else None
+
+    @cached_property
+    def middles(self) -> Values:
+        middles: Values = (self.edges[:-1] + self.edges[1:]) / 2
+        return middles
+
+    def cells_in(self, stretch: Stretch) -> NDArray[np.bool_]:
+        inside: NDArray[np.bool_] = (self.edges[1:] > stretch[0] + 1e-6) & (self.edges[:-1] < stretch[1] - 1e-6)
+        return inside
+
+    def grid(self, values: Sequence[Values]) -> Values:
+        """From each curve's values, a row with one for each cell: NaN where it is not played."""
+        rows = np.full((len(self.curves), len(self.middles)), np.nan)
+        for row, curve, own in zip(rows, self.curves, values, strict=True):
+            order = np.argsort(curve.lefts, kind="stable")
+            indexes = order[np.maximum(np.searchsorted(curve.lefts[order], self.middles) - 1, 0)]
+            is_played = (curve.lefts[indexes] <= self.middles) & (self.middles < curve.rights[indexes])
+            row[is_played] = own[indexes[is_played]]
+        return rows
+
+    @cached_property
+    def tempi(self) -> Values:
+        return self.grid([curve.tempi for curve in self.curves])
+
+    def spread(self, grid: Values) -> Values:
+        """A row for each of PERCENTILES."""
+        with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # cells that none of them plays
+            result: Values = np.nanpercentile(grid[self.alike], PERCENTILES, axis=0)
+        return result
+
+    def mean_tempo(self, curve: Curve, stretch: Stretch) -> float | None:
+        inside = (curve.rights > stretch[0] + 1e-6) & (curve.lefts < stretch[1] - 1e-6)
+        own = [one for one, is_inside in zip(curve.measurements, inside, strict=True) if is_inside]
+        return 60 * sum(m.length_quarters for m in own) / sum(m.end_s - m.begin_s for m in own) if own else None
+
+    @property
+    def has_a_norm(self) -> bool:
+        return len(self.alike) >= _LEAST_FOR_A_NORM
+
+    def correlations(self, stretch: Stretch) -> Values:
+        """Between the `alike` curves' log tempi; NaN for a pair with too little in common.
+
+        All performances slow down at much the same places. So with enough of them, their mean shape is taken away.
+        """
+        logs = np.log(self.tempi[self.alike][:, self.cells_in(stretch)])
+        is_known = ~np.isnan(logs)
+        logs = np.nan_to_num(logs)
+        logs -= is_known * (logs.sum(axis=1) / np.maximum(is_known.sum(axis=1), 1))[:, None]
+        if self.has_a_norm:
+            logs -= is_known * (logs.sum(axis=0) / np.maximum(is_known.sum(axis=0), 1))
+        known = is_known.astype(float)
+        counts, sums, squares = known @ known.T, logs @ known.T, logs**2 @ known.T
+        with np.errstate(invalid="ignore", divide="ignore"):
+            spreads = squares - sums**2 / counts
+            result = (logs @ logs.T - sums * sums.T / counts) / np.sqrt(spreads * spreads.T)
+        is_told = (counts >= _LEAST_SHARED_CELLS) & (spreads > 1e-9) & (spreads.T > 1e-9)
+        return np.where(is_told, result.clip(-1, 1), np.nan)
+
+
+class Branch(NamedTuple):
+    """Of a family tree. A leaf has one member and no parts."""
+
+    members: list[int]
+    distance: float = 0.0
+    parts: tuple["Branch", ...] = ()
+
+
+def family_tree(correlations: Values) -> Branch:
+    """By average linkage, on one minus the correlation."""
+    distances = 1 - np.nan_to_num(correlations)
+    np.fill_diagonal(distances, np.inf)
+    branches = {number: Branch([number]) for number in range(len(distances))}
+    while len(branches) > 1:
+        first, second = (int(index) for index in np.unravel_index(distances.argmin(), distances.shape))
+        one, other = branches[first], branches.pop(second)
+        branches[first] = Branch(one.members + other.members, float(distances[first, second]), (one, other))
+        sizes = len(one.members), len(other.members)
+        distances[first] = distances[:, first] = np.average(distances[[first, second]], axis=0, weights=sizes)
+        distances[second] = distances[:, second] = np.inf
+    return next(iter(branches.values()))

@@ -1,0 +1,83 @@
+"""The recordings that are being aligned, under one progress bar."""
+
+import time
+from collections.abc import Callable
+from concurrent.futures import Future
+from functools import partial
+
+from PySide6.QtCore import QObject
+
+from player.align.pool import AlignerPool
+from player.align.tasks import AlignmentTask, Result
+from player.base.problems import PlayerError
+from player.base.progress import Progress
+from player.base.wording import counted
+from player.mei.xml import Element
+from player.ui.common.background import Background
+from player.ui.common.jobs import Jobs
+from player.ui.common.notices import Notices
+
+TOPIC = "align"
+_PROGRESS_S = 0.05
+
+
+def _watch(pool: AlignerPool, progress: Progress) -> None:
+    """Until the job is cancelled, as it is when nothing is left to do. That ends the processes too."""
+    with pool:
+        while True:
+            progress(pool.share_done)
+            time.sleep(_PROGRESS_S)
+
+
+class AlignQueue:
+    def __init__(
+        self,
+        parent: QObject,
+        jobs: Jobs,
+        notices: Notices,
+        finished: Callable[[AlignmentTask, Result | PlayerError], None],
+        emptied: Callable[[], None],
+    ) -> None:
+        """`emptied` is called after the last, and after Cancel."""
+        self._jobs = jobs
+        self._notices = notices
+        self._finished = finished
+        self._emptied = emptied
+        self._background = Background(parent)
+        self._pool: AlignerPool | None = None
+        self._futures: dict[Element, Future[Result]] = {}
+        self._done_count = 0
+
+    @property
+    def waiting(self) -> set[Element]:
+        return set(self._futures) if TOPIC in self._jobs.running else set()
+
+    def add(self, task: AlignmentTask) -> None:
+        """In place of any earlier task for its recording."""
+        if not self._pool or TOPIC not in self._jobs.running:
+            self._pool, self._futures, self._done_count = AlignerPool(), {}, 0
+            self._jobs.start(TOPIC, "", partial(_watch, self._pool), lambda _: None, stopped=self._emptied)
+        self._futures[task.timeline.recording_element()] = future = self._pool.submit(task)
+        future.add_done_callback(self._background.relay(partial(self._take, task)))
+        self._say(task)
+
+    def _say(self, task: AlignmentTask) -> None:
+        count = self._done_count + len(self._futures)
+        many = f"Aligning {counted(count, 'recording')} with the score; {self._done_count} done…"
+        self._notices.reword(TOPIC, many if count > 1 else f'Aligning "{task.timeline.name}" with the score…')
+
+    def _take(self, task: AlignmentTask, future: Future[Result]) -> None:
+        recording = task.timeline.recording_element()
+        if recording not in self.waiting or self._futures[recording] is not future:
+            return
+        del self._futures[recording]
+        self._done_count += 1
+        fault = future.exception()
+        try:
+            self._finished(task, fault if isinstance(fault, PlayerError) else future.result())
+        finally:
+            if self._futures:
+                self._say(task)
+            else:
+                self._jobs.cancel(TOPIC)
+                self._emptied()

@@ -1,0 +1,192 @@
+"""What all plots share: their inks, axes, keys and colour scales."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
+
+from player.formats.figure import BEAT_UNITS, Figure
+from player.sync.comparison import Comparison, Curve, Stretch, Values
+from player.ui.common.theme import LIGHT, Theme
+
+CENTRED = Qt.AlignmentFlag.AlignCenter
+RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
+GREY = replace(
+    LIGHT, paper="#ffffff", text="#000000", muted="#333333", border="#555555", line="#e0e0e0", accent="#505050",
+    wave="#aaaaaa", wave_core="#444444",
+)  # fmt: skip
+# Both grow evenly darker, so that the coloured one survives a photocopier too.
+_COLOURED_RAMP = ("#fdf6d8", "#bfe0b4", "#5ab7bd", "#2a74b0", "#1b2a6b")
+_GREY_RAMP = ("#f7f7f7", "#c6c6c6", "#8f8f8f", "#555555", "#111111")
+_SCALE_STEPS = 24
+Scale = Callable[[float], float]
+
+
+class Spot(NamedTuple):
+    """What lies under the pointer."""
+
+    lines: list[str]
+    curve: Curve | None = None
+    along: float | None = None
+
+
+Finder = Callable[[QPointF], Spot | None]
+
+
+def ticks(low: float, high: float, most: int) -> list[float]:
+    steps = (0.2, 0.5, 1, 2, 5, 10, 20, 50, 100, 200, 500)
+    step = next((step for step in steps if (high - low) / step <= most), high - low)
+    return [n * step for n in range(math.ceil(low / step), math.floor(high / step) + 1)]
+
+
+def number_text(value: float) -> str:
+    return f"{round(value, 2) + 0.0:g}".replace("-", "−")
+
+
+@dataclass(frozen=True)
+class Canvas:
+    painter: QPainter
+    look: Theme
+    comparison: Comparison
+    figure: Figure
+    heard: Curve | None
+
+    @property
+    def line_px(self) -> int:
+        return self.painter.fontMetrics().height()
+
+    @property
+    def stretch(self) -> Stretch:
+        return self.figure.stretch or self.comparison.whole
+
+    @property
+    def per_quarter(self) -> float:
+        """Beats."""
+        return 1 / BEAT_UNITS[self.figure.beat_unit]
+
+    @property
+    def tempo_unit(self) -> str:
+        return f"{self.figure.beat_unit.replace('-', ' ').replace('half', 'halve')}s/min"
+
+    def width_of(self, text: str) -> int:
+        return self.painter.fontMetrics().horizontalAdvance(text)
+
+    def x(self, plot: QRectF, along: float) -> float:
+        return plot.left() + plot.width() * (along - self.stretch[0]) / (self.stretch[1] - self.stretch[0])
+
+    def along(self, plot: QRectF, x: float) -> float:
+        return self.stretch[0] + (x - plot.left()) / max(plot.width(), 1) * (self.stretch[1] - self.stretch[0])
+
+    def bar_name(self, along: float) -> str:
+        bar = self.comparison.bars[min(max(int(along), 0), len(self.comparison.bars) - 1)]
+        return f"Bar {self.comparison.score.bar_label(bar)}"
+
+    def text(self, rect: QRectF, flags: Qt.AlignmentFlag, text: str, tint: str = "") -> None:
+        self.painter.setPen(QColor(tint or self.look.text))
+        self.painter.drawText(
+            rect,
+            flags,
+            self.painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideMiddle, math.ceil(rect.width())),
+        )
+
+    def rule(self, x1: float, y1: float, x2: float, y2: float, tint: str = "", width: float = 0.8) -> None:
+        self.painter.setPen(QPen(QColor(tint or self.look.border), width))
+        self.painter.drawLine(QLineF(x1, y1, x2, y2))
+
+    def upright_text(self, x: float, middle_y: float, length: float, lines: Sequence[str]) -> None:
+        """The first line's top is at `x`."""
+        self.painter.save()
+        self.painter.translate(x, middle_y)
+        self.painter.rotate(-90)
+        for count, line in enumerate(lines):
+            self.text(QRectF(-length / 2, count * self.line_px, length, self.line_px), CENTRED, line)
+        self.painter.restore()
+
+    def value_axis(self, plot: QRectF, low: float, high: float, title: Sequence[str]) -> Scale:
+        """With the frame and the grid. Returns where a value is."""
+        low, high = low - 0.5 - 0.06 * (high - low), high + 0.5 + 0.06 * (high - low)
+
+        def y(value: float) -> float:
+            return plot.bottom() - plot.height() * (value - low) / (high - low)
+
+        marks = ticks(low, high, max(3, int(plot.height() / (1.7 * self.line_px))))
+        for tick in marks:
+            self.rule(plot.left(), y(tick), plot.right(), y(tick), self.look.line, 0.6)
+            self.rule(plot.left() - 3, y(tick), plot.left(), y(tick))
+            self.text(QRectF(plot.left() - 66, y(tick) - 20, 60, 40), RIGHT, number_text(tick), self.look.muted)
+        self.painter.setPen(QPen(QColor(self.look.border), 0.8))
+        self.painter.drawPolyline(QPolygonF([plot.topLeft(), plot.bottomLeft(), plot.bottomRight()]))
+        left = plot.left() - self.width_of("−000") - 6 - len(title) * self.line_px
+        self.upright_text(left, plot.center().y(), plot.height() + 2 * self.line_px, title)
+        return y
+
+    def _starts(self) -> set[int]:
+        """Where the music jumps back, or a movement begins."""
+        bars = self.comparison.score.bars
+        pairs = enumerate(pairwise(self.comparison.bars), 1)
+        return {n for n, (a, b) in pairs if b <= a or bars[a].movement != bars[b].movement}
+
+    def section_lines(self, plot: QRectF) -> None:
+        for slot in self._starts():
+            if self.stretch[0] < slot < self.stretch[1]:
+                self.rule(self.x(plot, slot), plot.top(), self.x(plot, slot), plot.bottom())
+
+    def bar_axis(self, plot: QRectF) -> None:
+        """Under a plot, in two lines."""
+        score, (low, high), bottom = self.comparison.score, self.stretch, plot.bottom()
+        bar_px, starts = plot.width() / (high - low), {math.ceil(low), *self._starts()}
+        stride = next((count for count in (1, 2, 5, 10, 20, 50) if count * bar_px > self.width_of("0000")), 100)
+        free_x, names_free_x, movement = -math.inf, -math.inf, -1
+        for slot in range(math.ceil(low - 1e-6), min(math.ceil(high - 1e-6), len(self.comparison.bars))):
+            bar = score.bars[self.comparison.bars[slot]]
+            # By the beat, the number stands at its barline; by the bar, under the bar's one value.
+            text, x = score.bar_label(bar.index)[:8], self.x(plot, slot + (0 if self.comparison.by_beat else 0.5))
+            half_px = self.width_of(text) / 2 + 3
+            is_due = slot in starts or (text.isdecimal() and int(text) % stride == 0)
+            if is_due and x - half_px >= free_x and x <= plot.right():
+                self.rule(x, bottom, x, bottom + 3)
+                self.text(QRectF(x - 40, bottom + 4, 80, self.line_px), CENTRED, text, self.look.muted)
+                free_x = x + half_px
+            if score.movements[1:] and bar.movement != movement and x >= names_free_x:
+                name, movement = f"{score.movement_name(bar.movement)}, bar", bar.movement
+                self.text(QRectF(x, bottom + 4 + self.line_px, plot.right() - x, self.line_px), LEFT, name)
+                names_free_x = x + self.width_of(name) + 8
+        if not score.movements[1:]:
+            self.text(QRectF(plot.left(), bottom + 4 + self.line_px, plot.width(), self.line_px), CENTRED, "Bar")
+
+    def ramp(self, shares: Values) -> list[QColor]:
+        """For values from 0 to 1."""
+        stops = np.array([QColor(name).getRgb() for name in (_GREY_RAMP if self.figure.is_grey else _COLOURED_RAMP)])
+        parts = (
+            np.interp(shares, np.linspace(0, 1, len(stops)), stops[:, part]).astype(int).tolist() for part in range(3)
+        )
+        return list(map(QColor, *parts))
+
+    def colour_scale(self, beside: QRectF, marks: Sequence[tuple[float, float]], title: Sequence[str]) -> None:
+        """To the right of a plot. `marks` are shares of the ramp, with their values."""
+        height = min(beside.height(), 14 * self.line_px)
+        bar = QRectF(beside.right() + 10, beside.center().y() - height / 2, 9, height)
+        for step, tint in enumerate(self.ramp(np.linspace(1, 0, _SCALE_STEPS))):
+            self.painter.fillRect(bar.adjusted(0, step * height / _SCALE_STEPS, 0, 0), tint)
+        self.painter.setPen(QPen(QColor(self.look.border), 0.6))
+        self.painter.setBrush(Qt.BrushStyle.NoBrush)
+        self.painter.drawRect(bar)
+        free_y = math.inf
+        for share, value in marks:
+            if (y := bar.bottom() - share * height) < free_y:
+                self.rule(bar.right(), y, bar.right() + 3, y)
+                self.text(QRectF(bar.right() + 5, y - 20, 60, 40), LEFT, number_text(value), self.look.muted)
+                free_y = y - self.line_px
+        self.upright_text(
+            bar.right() + 6 + self.width_of("−0.0"), bar.center().y(), beside.height() + 2 * self.line_px, title
+        )
+
+    @property
+    def scale_width_px(self) -> float:
+        return 27 + self.width_of("−0.0") + 2 * self.line_px
