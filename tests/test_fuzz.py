@@ -10,7 +10,7 @@ from lxml import etree
 
 import player
 from player.formats.exporting import export_text
-from player.formats.tempo_table import measure, tempo_csv
+from player.formats.tempo_table import as_csv, measure, tempo_rows
 from player.mei.scanner import scan
 from player.mei.timevalues import FRAME_RATES, TimeValueError, Units, read_time
 from player.project.edition import Edition
@@ -40,6 +40,7 @@ TABLES = [
     "time,measure,is_first_in_measure\n0.5,1,True\n1,1,False\n2.5,2,True\n",
     "start,end,level,label\n0,2,1,A\n2,4,1,B\n",
     "LABEL,TIME,FRAME\n1+0/1,0.5,0\n1+1/4,1,0\n2+0/1,2.5,0\n",
+    'FILE "a.wav" WAVE\nTRACK 01 AUDIO\nTITLE "A"\nINDEX 01 00:00:00\nTRACK 02 AUDIO\nINDEX 01 00:03:40\n',
     "[[0,0.5],[1,2.5],[1,3,240],[2,4.5]]",
     '<sv><data><model sampleRate="100" dataset="0"/><dataset id="0"><point frame="50" duration="9" label="1.1"/>'
     '<point frame="250" label="2.1"/></dataset></data></sv>',
@@ -114,7 +115,7 @@ def test_odd_attribute_values_do_not_stop_a_file_from_opening(chance, write):
         assert len(describe(edition, edition.timelines[0], [1.0, 4.0])["written"]) >= 3
         assert edition.snapshot.written_sequence.tones
         if timed := [one for one in edition.timelines if one.score_map.passes]:
-            rows = tempo_csv(edition, measure(edition, timed, by_beat=False)).splitlines()[1:]
+            rows = as_csv(tempo_rows(edition, measure(edition, timed, False, {}))).splitlines()[1:]
             assert 0 < len(rows) <= len(export_text(edition, timed[0], "bars").splitlines())
             assert not re.search(r"\b(nan|inf)\b", "\n".join(rows))
             exported += 1

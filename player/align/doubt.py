@@ -98,6 +98,7 @@ def confidences(evidence: Evidence, alike: Frames) -> Frames:
     """From 0 to 1. Each reason for doubt brings it below a half."""
     logs = np.log(evidence.paces)
     lurches = np.abs(np.diff(logs, prepend=logs[0]))
+    lurches[-1] = 0  # the last chord may be held for any time
     wanted = _DOUBTFUL_MARGIN + _MARGIN_PER_LURCH * np.clip(lurches - _FREE_LURCH, 0, 0.4)
     by_margin = 0.5 + (evidence.margins - wanted) / _SURE_MARGIN
     by_likeness = 0.5 + (alike - _DOUBTFUL_LIKENESS)

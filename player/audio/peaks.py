@@ -1,7 +1,8 @@
 """The outline of a file's waveform, worked out in the background."""
 
+import itertools
 import threading
-from collections.abc import Iterable
+from collections.abc import Generator, Iterable
 from contextlib import closing, suppress
 
 import numpy as np
@@ -17,6 +18,8 @@ _BINS_PER_READ = 16 * _COARSE
 _RISE_BINS = 10
 _ONSET_RISE = 1.8
 _MAX_BINS = 20_000_000
+_CREST_FACTOR = 2.2
+_Blocks = Generator[NDArray[np.float32], None, None]
 
 
 class Peaks:
@@ -34,21 +37,32 @@ class Peaks:
     def compute(self, cancelled: threading.Event) -> None:
         bins = self._fine.shape[1]
         # Playback reports a damaged file; the outline only stays flat there.
-        with suppress(PlayerError), closing(open_reader(self.media.path)) as reader:
-            for first in range(0, bins, _BINS_PER_READ):
+        with suppress(PlayerError), closing(self._of_notes() if self.media.is_midi else self._of_sound()) as blocks:
+            for first, levels in zip(range(0, bins, _BINS_PER_READ), blocks, strict=False):
                 if cancelled.is_set():
                     return
-                block = reader.read(first * self._bin_frames, _BINS_PER_READ * self._bin_frames)
-                rows = np.nan_to_num(block, copy=False).clip(-8, 8).reshape(_BINS_PER_READ, -1)
-                levels = np.stack(
-                    [np.abs(rows).max(axis=1), np.sqrt(np.einsum("ij,ij->i", rows, rows) / rows.shape[1])]
-                )
                 self._fine[:, first : first + _BINS_PER_READ] = levels
                 coarse = slice(first // _COARSE, (first + _BINS_PER_READ) // _COARSE)
                 self._coarse[:, coarse] = _reduced(levels, np.arange(0, _BINS_PER_READ, _COARSE), _BINS_PER_READ)
                 self.loudest = max(self.loudest, float(levels[0].max()))
                 self.progress = first / bins
         self.progress = 1.0
+
+    def _of_sound(self) -> _Blocks:
+        with closing(open_reader(self.media.path)) as reader:
+            for first in itertools.count(0, _BINS_PER_READ):
+                block = reader.read(first * self._bin_frames, _BINS_PER_READ * self._bin_frames)
+                rows = np.nan_to_num(block, copy=False).clip(-8, 8).reshape(_BINS_PER_READ, -1)
+                yield np.stack([np.abs(rows).max(axis=1), np.sqrt(np.einsum("ij,ij->i", rows, rows) / rows.shape[1])])
+
+    def _of_notes(self) -> _Blocks:
+        from player.audio.midi_files import read_midi
+        from player.audio.voice import Voice
+
+        voice = Voice(read_midi(self.media.path), self.media.rate_hz)
+        rms = voice.levels(self._bin_frames / self.media.rate_hz, self._fine.shape[1]).astype(np.float32)
+        for block in rms.reshape(-1, _BINS_PER_READ):
+            yield np.stack([block * np.float32(_CREST_FACTOR), block])
 
     def columns(self, edges_s: NDArray[np.float64]) -> NDArray[np.float32]:
         """Peak (row 0) and RMS (row 1) between each pair of rising file times."""

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Callable
 from dataclasses import replace
-from functools import lru_cache
 from itertools import pairwise
 from pathlib import Path
 from typing import Protocol
@@ -182,19 +181,3 @@ def open_reader(
     if not ends_well:
         reader.info = replace(reader.info, flaw=reader.info.flaw or CUT_SHORT)
     return reader
-
-
-def probe(path: Path) -> MediaInfo:
-    """Remembered for as long as the file stays the same."""
-    try:
-        status = path.stat()
-    except (OSError, ValueError):
-        return _probe.__wrapped__(path, ())
-    return _probe(path, (status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns))
-
-
-@lru_cache(1024)
-def _probe(path: Path, state: tuple[int, ...]) -> MediaInfo:
-    reader = open_reader(path)
-    reader.close()
-    return reader.info

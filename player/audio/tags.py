@@ -3,6 +3,8 @@
 from pathlib import Path
 from typing import NamedTuple
 
+from player.base.problems import PlayerError
+
 _PERFORMER_KEYS = ("performer", "ensemble", "orchestra", "artist", "album_artist", "albumartist", "conductor")
 _DATE_KEYS = ("recordingdate", "recording_date", "originaldate", "originalyear", "tdor", "tory", "date", "year", "tdrc")
 _LONGEST = 200
@@ -16,15 +18,13 @@ class Tags(NamedTuple):
 
 def read_tags(path: Path) -> Tags:
     """Nothing, if they cannot be read."""
-    import av  # FFmpeg is slow to load
+    from player.audio.av_reader import open_container  # FFmpeg is slow to load
 
     try:
-        with path.open("rb") as stream, av.open(stream, "r", metadata_errors="replace") as container:
-            pairs = [
-                *container.metadata.items(),
-                *(pair for s in container.streams.audio for pair in s.metadata.items()),
-            ]
-    except (av.FFmpegError, OSError, ValueError):
+        with open_container(path) as container:
+            own = [container.metadata, *(stream.metadata for stream in container.streams.audio)]
+            pairs = [pair for metadata in own for pair in metadata.items()]
+    except (PlayerError, OSError, ValueError):
         return Tags()
     tags = {key.casefold(): " ".join(value.split())[:_LONGEST] for key, value in reversed(pairs)}
     composer = tags.get("composer", "").casefold()

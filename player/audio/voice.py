@@ -1,5 +1,6 @@
 """The built-in synthesiser. Its sound at any moment depends on nothing before, so it seeks at once."""
 
+import math
 from bisect import bisect_right
 from collections import defaultdict
 from functools import cache
@@ -96,14 +97,32 @@ class Voice:
             tone = self._tones[index]
             skip = int(np.searchsorted(times_s, tone.start_s))
             wave = self._wave(tone, times_s[skip:] - tone.start_s, self._ends_s[index] - tone.start_s)
-            volume, expression, pan = (
-                self._value(tone.channel, n, tone.start_s) / 127 for n in (VOLUME, EXPRESSION, PAN)
-            )
-            gain = self._gain * (tone.velocity / 100) ** 1.6 * (volume * 1.27 * expression) ** 2
+            gain, pan = self._gain_of(tone), self._value(tone.channel, PAN, tone.start_s) / 127
             out[skip:, 0] += wave * np.float32(gain * np.cos(pan * np.pi / 2))
             out[skip:, 1] += wave * np.float32(gain * np.sin(pan * np.pi / 2))
         limited: Samples = np.tanh(out, out=out)
         return limited
+
+    def _gain_of(self, tone: Tone) -> float:
+        volume, expression = (self._value(tone.channel, n, tone.start_s) / 127 for n in (VOLUME, EXPRESSION))
+        return float(self._gain * (tone.velocity / 100) ** 1.6 * (volume * 1.27 * expression) ** 2)
+
+    def levels(self, step_s: float, count: int) -> NDArray[np.float64]:
+        """The RMS level at each step, from the notes' envelopes alone. Making the sound takes far longer."""
+        power = np.zeros(count)
+        for tone, end_s in zip(self._tones, self._ends_s.tolist(), strict=True):
+            steps = slice(math.ceil(tone.start_s / step_s), min(math.ceil((end_s + RELEASE_S) / step_s), count))
+            ages = np.arange(steps.start, steps.stop) * step_s - tone.start_s
+            if tone.channel == DRUM_CHANNEL:
+                shape = np.exp(ages * -22)
+            elif self._value(tone.channel, PROGRAM, tone.start_s) in _STRUCK:
+                shape = np.exp(ages * -(0.5 + 440 * 2 ** ((tone.pitch - 69) / 12) / 500))
+            else:
+                shape = 0.55 * np.minimum(ages * 35, 1)
+            release = np.clip(1 - (ages + tone.start_s - end_s) / RELEASE_S, 0, 1) ** 5
+            # A wave's mean square is a half, and each channel has half of that.
+            power[steps] += (self._gain_of(tone) * shape * release) ** 2 / 4
+        return np.sqrt(power)
 
     def _wave(self, tone: Tone, ages_s: NDArray[np.float64], length_s: float) -> Samples:
         ages = ages_s.astype(np.float32)

@@ -1,4 +1,4 @@
-"""Downloads, unpacked zip files and what was seen on printed pages. Past a limit, those unused for longest are removed.
+"""Downloads, unpacked zip files, and what was found in pages and audio. Past a limit, the longest unused are removed.
 
 The folder `collections` beside them is never touched: MEI files saved by version 0.1.0 may have their audio there.
 """
@@ -13,7 +13,7 @@ from player.base.files import remove
 from player.base.folders import cache_folder
 
 LIMIT_BYTES = 5_000_000_000
-_DOWNLOADS, _UNPACKED, _SHEETS = "downloads", "unpacked", "sheets"
+_DOWNLOADS, _UNPACKED, _SHEETS, _PROBES = "downloads", "unpacked", "sheets", "probes"
 
 
 def _entry(shelf: str, key: bytes) -> Path:
@@ -36,10 +36,14 @@ def sheets_folder(identity: bytes) -> Path:
     return _entry(_SHEETS, identity)
 
 
+def probe_path(identity: bytes) -> Path:
+    return _entry(_PROBES, identity)
+
+
 def _entries() -> dict[Path, int]:
     """With their sizes, the least recently used first."""
     found = []
-    for shelf in (_DOWNLOADS, _UNPACKED, _SHEETS):
+    for shelf in (_DOWNLOADS, _UNPACKED, _SHEETS, _PROBES):
         for entry in (cache_folder() / shelf).glob("*"):
             with suppress(OSError):
                 size = sum(path.stat().st_size for path in (entry, *entry.rglob("*")) if path.is_file())

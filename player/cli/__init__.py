@@ -32,6 +32,8 @@ _COMMANDS = {
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    # Our matrices are small, and OpenBLAS's threads spin on the cores that the sound and the aligners need.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             # Redirected output on Windows would be in a code page that lacks most of the world's letters.

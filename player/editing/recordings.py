@@ -5,7 +5,7 @@ import statistics
 from collections.abc import Mapping
 from pathlib import Path
 
-from player.audio.readers import probe
+from player.audio.probing import probe
 from player.audio.tags import Tags, read_tags
 from player.base.files import same_file
 from player.base.media import MediaInfo

@@ -7,7 +7,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
-from player.audio.readers import probe
+from player.audio.probing import probe
 from player.base.files import Destination
 from player.base.problems import PlayerError, Problem
 from player.mei import xml

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from lxml import etree
 
-from player.audio.readers import probe
+from player.audio.probing import probe
 from player.base.files import numbered
 from player.base.kinds import PAGE_KINDS, FileKind
 from player.base.problems import PlayerError, Problem

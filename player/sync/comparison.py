@@ -150,6 +150,12 @@ class Comparison:
     def tempi(self) -> Values:
         return self.grid([curve.tempi for curve in self.curves])
 
+    @cached_property
+    def is_measured(self) -> NDArray[np.bool_]:
+        """For each curve and cell: whether it is played, and not just estimated."""
+        flags: NDArray[np.bool_] = self.grid([np.array([m.measured for m in c.measurements]) for c in self.curves]) == 1
+        return flags
+
     def spread(self, grid: Values) -> Values:
         """A row for each of PERCENTILES."""
         with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # cells that none of them plays
@@ -166,22 +172,26 @@ class Comparison:
         return len(self.alike) >= _LEAST_FOR_A_NORM
 
     def correlations(self, stretch: Stretch) -> Values:
-        """Between the `alike` curves' log tempi; NaN for a pair with too little in common.
+        """Between the `alike` curves' log tempi, without estimated bars; NaN for a pair with too little in common.
 
         All performances slow down at much the same places. So with enough of them, their mean shape is taken away.
         """
-        logs = np.log(self.tempi[self.alike][:, self.cells_in(stretch)])
-        is_known = ~np.isnan(logs)
-        logs = np.nan_to_num(logs)
+        cells = self.cells_in(stretch)
+        logs = np.log(self.tempi[self.alike][:, cells])
+        is_known = self.is_measured[self.alike][:, cells] if self.is_measured.any() else ~np.isnan(logs)
+        logs = np.where(is_known, logs, 0)
         logs -= is_known * (logs.sum(axis=1) / np.maximum(is_known.sum(axis=1), 1))[:, None]
         if self.has_a_norm:
             logs -= is_known * (logs.sum(axis=0) / np.maximum(is_known.sum(axis=0), 1))
-        known = is_known.astype(float)
-        counts, sums, squares = known @ known.T, logs @ known.T, logs**2 @ known.T
+        # By their written lengths, or an upbeat would count as much as a whole bar.
+        bar_quarters = np.array([self.score.bars[self.bars[int(middle)]].quarters for middle in self.middles[cells]])
+        known = is_known * np.diff(self.edges)[cells] * bar_quarters
+        weights, sums, squares = is_known @ known.T, logs @ known.T, logs**2 @ known.T
         with np.errstate(invalid="ignore", divide="ignore"):
-            spreads = squares - sums**2 / counts
-            result = (logs @ logs.T - sums * sums.T / counts) / np.sqrt(spreads * spreads.T)
-        is_told = (counts >= _LEAST_SHARED_CELLS) & (spreads > 1e-9) & (spreads.T > 1e-9)
+            spreads = squares - sums**2 / weights
+            result = (logs @ (logs * known).T - sums * sums.T / weights) / np.sqrt(spreads * spreads.T)
+        shared_counts = is_known.astype(int) @ is_known.T
+        is_told = (shared_counts >= _LEAST_SHARED_CELLS) & (spreads > 1e-9) & (spreads.T > 1e-9)
         return np.where(is_told, result.clip(-1, 1), np.nan)
 
 

@@ -93,7 +93,7 @@ def test_the_wrong_piece_is_refused_and_nothing_is_written(write, tmp_path, caps
 
 @pytest.mark.parametrize("seconds", [0.01, 20])
 def test_silence_is_refused(aligned, seconds):
-    with pytest.raises(player.PlayerError, match="not aligned"):
+    with pytest.raises(player.PlayerError, match="is silent"):
         aligned(np.zeros(round(seconds * RATE_HZ)))
 
 

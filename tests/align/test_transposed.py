@@ -47,8 +47,8 @@ def lower(tmp_path_factory):
 def test_both_ears_have_the_same_pitch_classes(lower):
     edition = Edition.open(lower)
     (timeline,) = edition.timelines
-    assert timeline.cents == pytest.approx(-370, abs=10)
-    assert transposition_text(timeline.cents, is_sung=True) == "sung a major third lower"
+    assert timeline.cents[0] == pytest.approx(-370, abs=10)
+    assert transposition_text(timeline.cents[0], is_sung=True) == "sung a major third lower"
     heard = {}
     for name, one in (("both", timeline), ("written", edition.as_written)):
         with closing(Listening(against_score=True).open(edition.snapshot, one, RATE_HZ, print)) as sound:

@@ -12,7 +12,8 @@ import pytest
 import soundfile
 
 from player.audio import fluid
-from player.audio.readers import open_reader, probe
+from player.audio.probing import probe
+from player.audio.readers import open_reader
 from player.audio.samples import to_stereo
 from player.audio.video import VideoFollower
 from tests.builders import encode, lag, noise

@@ -6,7 +6,8 @@ import pytest
 import soundfile
 
 from player.audio.peaks import Peaks
-from player.audio.readers import open_reader, probe
+from player.audio.probing import probe
+from player.audio.readers import open_reader
 from player.audio.takes import TakesSound
 from player.base.media import Take
 from player.base.problems import PlayerError

@@ -24,7 +24,7 @@ def test_cancelling_changes_nothing(show, qtbot):
     window = show(BARE)
     drop(window, DEMO.with_name("piano.opus"))
     press("Ctrl+R")
-    QTest.mouseClick(window.notices.button("align 0", "Cancel"), LEFT)
+    QTest.mouseClick(window.notices.button("align", "Cancel"), LEFT)
     qtbot.waitUntil(lambda: not window.jobs._background.running)
     assert (window.session.timeline.points, window.notices.texts) == ([], {})
 
@@ -35,7 +35,10 @@ def test_d_goes_to_doubtful_bars_and_a_correction_pushes_the_aligners_barlines_a
     )
     window = show(mei(None, recording("".join(whens), 'end="16"')))
     press("D", "D")
-    assert (window.session.seconds, window.transport.certainty.text()) == (10, "doubtful")
+    assert window.selection.points[0].seconds == 10
+    press("Escape", "Space")
+    window.session.seek(10)
+    assert window.transport.certainty.text() == "doubtful"
     drag(window, "bars", 4, 7)
     found = window.session.timeline.points
     assert [point.data[0] for point in found] == [f"m{n}" for n in range(1, 9)]

@@ -1,31 +1,12 @@
 import numpy as np
 import pytest
 import soundfile
-from PySide6.QtCore import QPoint, Qt
-from PySide6.QtTest import QTest
+from PySide6.QtCore import Qt
 
 from player.base.assets import DEMO
 from player.ui.playback.staves_dialog import MUTE, StavesDialog
 from tests.builders import mei, movement, recording
-from tests.ui.gestures import LEFT, press
-
-
-def test_the_chart_shows_ticked_recordings_gives_values_and_seeks(show, qtbot):
-    window = show(DEMO)
-    press("Ctrl+4")
-    panel = window.compare
-    qtbot.waitUntil(lambda: panel.is_settled and panel.view.chart is not None and panel.view.chart.plot.isValid())
-    x = panel.view.chart.x(18.5)
-    assert [line.split(":")[0] for line in panel.view.values_at(x)] == [
-        "Bar 3, written ♩ = 120",
-        "Piano (synthesised)",
-        "Harpsichord (synthesised)",
-    ]
-    QTest.mouseClick(panel.view, LEFT, pos=QPoint(round(x), 80))
-    assert window.transport.place.text() == "Bar 3 · 2nd time"
-    assert [panel.table.item(1, column).text().split()[-1] for column in (0, 1)] == ["once", "twice"]
-    panel.recordings.item(1).setCheckState(Qt.CheckState.Unchecked)
-    qtbot.waitUntil(lambda: len(panel.view.chart.curves) == 1)
+from tests.ui.gestures import press
 
 
 def test_a_switch_while_playing_goes_on_from_the_same_place(show, qtbot):

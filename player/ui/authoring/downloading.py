@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from player.audio.readers import probe
+from player.audio.probing import probe
 from player.base import cache
 from player.base.downloads import RedirectedError, download, host_of
 from player.base.problems import PlayerError

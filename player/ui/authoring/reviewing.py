@@ -111,7 +111,7 @@ class Reviewing:
             text = f"{bar.capitalize()} is now yours, and will be kept."
             buttons = [again, ("Move", self._begin_moving), ("Next (D)", self.go_on)]
         else:
-            text = f"{timeline.name}: does {bar} begin at the yellow line? {len(timeline.doubts_s)} in doubt."
+            text = f"Does {bar} begin with the click, at the yellow line?"
             buttons = [again, ("Accept (Y)", self.accept), ("Move", self._begin_moving), ("Skip (D)", self.go_on)]
         if text != self._said or TOPIC not in self._notices.texts:
             self._said = text

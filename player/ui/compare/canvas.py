@@ -123,7 +123,7 @@ class Canvas:
         self.painter.setPen(QPen(QColor(self.look.border), 0.8))
         self.painter.drawPolyline(QPolygonF([plot.topLeft(), plot.bottomLeft(), plot.bottomRight()]))
         left = plot.left() - self.width_of("−000") - 6 - len(title) * self.line_px
-        self.upright_text(left, plot.center().y(), plot.height() + 2 * self.line_px, title)
+        self.upright_text(left, plot.center().y(), plot.height() + self.line_px, title)
         return y
 
     def _starts(self) -> set[int]:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
+import numpy as np
 from PySide6.QtCore import QPointF, QRectF, QSizeF, Qt
 from PySide6.QtGui import QColor, QFont, QPainter
 
@@ -50,9 +51,10 @@ class Chart(NamedTuple):
     def _caption(self) -> str:
         comparison = self.comparison
         smoothing = f"Smoothed over {2 * comparison.smoothing_bars + 1:g} bars." if comparison.smoothing_bars else ""
-        return " ".join(
-            filter(None, (comparison.caveat or ("By beat." if comparison.by_beat else "By bar."), smoothing))
-        )
+        has_estimates = (~comparison.is_measured & ~np.isnan(comparison.tempi)).any()
+        dots = "Cells with a dot are estimated." if "heat" in self.figure.plots and has_estimates else ""
+        grain = comparison.caveat or ("By beat." if comparison.by_beat else "By bar.")
+        return " ".join(filter(None, (grain, smoothing, dots)))
 
     def paint(self, painter: QPainter, area: QRectF, look: Theme, screen_ratio: float | None = None) -> Drawing:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)

@@ -95,6 +95,7 @@ class ComparePanel(QWidget):
         menu.addAction("Summary of each section…", partial(self._ask_table, True))
         row = QHBoxLayout()
         row.setContentsMargins(10, 2, 10, 4)
+        row.setSpacing(6)
         for box in (self.shows, self.grain, self.smoothing, self.beat_unit):
             box.setFocusPolicy(Qt.FocusPolicy.TabFocus)
             box.setMinimumWidth(70)

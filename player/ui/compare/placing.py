@@ -1,6 +1,7 @@
 """Where the Compare panel stands: in the timeline's place, or in the score's."""
 
-from PySide6.QtWidgets import QWidget
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QMainWindow, QWidget
 
 from player.base.notifier import Notifier
 from player.project.modes import Mode, Modes
@@ -8,6 +9,8 @@ from player.project.session import Session
 from player.ui.common.actions import Actions
 from player.ui.frame.workspace import Workspace
 from player.ui.panels.dock import Dock
+
+_HEIGHT_SHARE = 0.42
 
 
 class ChartPlace:
@@ -44,6 +47,11 @@ class ChartPlace:
         self.shrink()
         self._docks["timeline"].setVisible(not is_shown)
         self._docks["compare"].setVisible(is_shown)
+        if is_shown:
+            window = self._panel.window()
+            assert isinstance(window, QMainWindow)
+            height_px = round(_HEIGHT_SHARE * window.height())
+            window.resizeDocks([self._docks["compare"]], [height_px], Qt.Orientation.Vertical)
         has_several = bool(self._session.edition and self._session.edition.timelines[1:])
         if self._actions["recordings"].isChecked() != (is_shown and has_several):
             self._actions["recordings"].trigger()

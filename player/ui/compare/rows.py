@@ -70,6 +70,9 @@ def paint_heat(canvas: Canvas, plot: QRectF, room_px: float) -> Finder:
             painter.fillRect(rect, QColor(canvas.look.paper) if is_missing else tints[cell])
             if is_missing:
                 canvas.rule(xs[cell], top + row_px / 2, xs[cell + 1], top + row_px / 2)
+            elif not comparison.is_measured[row, cells[cell]]:
+                dot = QRectF((xs[cell] + xs[cell + 1]) / 2 - 1, top + row_px / 2 - 1, 2, 2)
+                painter.fillRect(dot, QColor("white" if tints[cell].lightness() < 128 else "black"))
     painter.restore()
     painter.setPen(QPen(QColor(canvas.look.border), 0.8))
     painter.setBrush(Qt.BrushStyle.NoBrush)

@@ -22,6 +22,16 @@ def _numbered(name: str, index: int) -> str:
     return name if re.match(r"(Movement )?([IVX]+|\d+)\b", name) else f"{index + 1}. {name}"
 
 
+def _fill(box: QComboBox, entries: list[tuple[str, str]]) -> None:
+    """With names and descriptions, unless it has them already."""
+    if box.property("entries") != (state := repr(entries)):
+        box.setProperty("entries", state)
+        box.clear()
+        for index, (name, about) in enumerate(entries):
+            box.addItem(name)
+            box.setItemData(index, tooltip(name, about), Qt.ItemDataRole.ToolTipRole)
+
+
 class ButtonBar(QToolBar):
     def __init__(self, name: str) -> None:
         super().__init__(name.capitalize())
@@ -113,25 +123,20 @@ class Header(ButtonBar):
         edition, timeline = self._session.edition, self._session.timeline
         if not edition or not timeline:
             return
-        self.movements.clear()
-        self.movements.addItems(
-            [_numbered(edition.score.movement_name(one.index), one.index) for one in edition.score.movements]
-        )
+        score = edition.score
+        _fill(self.movements, [(_numbered(score.movement_name(one.index), one.index), "") for one in score.movements])
         self._movements_slot.setVisible(self.movements.count() > 1)
         self._show_movement()
-        self.recordings.clear()
         self._title.setText(edition.title)
         description = timeline.recording.description if timeline.recording else ""
         key = transposition_text(self._session.cents, bool(edition.score.lyrics))
         is_transposed = key and self._session.options.is_on("recording_key")
         about_it = edition.composer, f"{key}, and shown so" if is_transposed else key, description
         self.subtitle.setText(" · ".join(filter(None, about_it)) or edition.document.path.name)
-        for index, choice in enumerate(self._choices()):
-            self.recordings.addItem(choice.name)
-            about = tooltip(choice.name, choice.recording.description if choice.recording else "")
-            self.recordings.setItemData(index, about, Qt.ItemDataRole.ToolTipRole)
-            if choice is timeline:
-                self.recordings.setCurrentIndex(index)
+        _fill(
+            self.recordings, [(one.name, one.recording.description if one.recording else "") for one in self._choices()]
+        )
+        self.recordings.setCurrentIndex(self._session.choice)
 
 
 class Transport(ButtonBar):

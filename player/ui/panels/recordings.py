@@ -6,7 +6,7 @@ from itertools import groupby
 from pathlib import Path
 
 from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QPoint, QSize, Qt, QTimer
-from PySide6.QtGui import QColor, QShowEvent
+from PySide6.QtGui import QColor, QIcon, QShowEvent
 from PySide6.QtWidgets import (
     QComboBox,
     QHBoxLayout,
@@ -41,7 +41,7 @@ _HEADINGS = {
     "Performer": "Double-click to edit.",
     "Year": "Double-click to edit.",
     "Source": "The disc or archive. Double-click to edit.",
-    "Checked": "The share of its bars that a person has set or accepted.",
+    "Checked": "The share of its bars that a person has set or accepted. A warning sign means that some are doubtful.",
     "Pick": "Give it a line of its own among many.",
 }
 _GROUPS: dict[str, Callable[[Timeline], str]] = {
@@ -120,8 +120,9 @@ class RecordingsPanel(QWidget):
             header.setSectionResizeMode(
                 column, modes.ResizeToContents if column in (YEAR, CHECKED, PICK) else modes.Interactive
             )
-        header.setSectionResizeMode(NAME, modes.Stretch)
-        for column, width_px in ((PERFORMER, 92), (SOURCE, 64)):
+        header.setSectionResizeMode(SOURCE, modes.Stretch)
+        header.setMinimumSectionSize(36)
+        for column, width_px in ((NAME, 150), (PERFORMER, 110)):
             header.resizeSection(column, width_px)
         header.setStretchLastSection(False)
         header.setSectionsClickable(True)
@@ -135,7 +136,7 @@ class RecordingsPanel(QWidget):
         return tree
 
     def sizeHint(self) -> QSize:
-        return QSize(480, 400)
+        return QSize(520, 400)
 
     def showEvent(self, event: QShowEvent) -> None:
         self._due.start()
@@ -173,8 +174,9 @@ class RecordingsPanel(QWidget):
         self.tree.blockSignals(True)
         if groups != self._arrangement:
             self._arrange(groups)
+        doubt_sign = theme.icon("warning", theme.current().warning)
         for timeline in timelines:
-            self._fill(self.items[timeline.recording_element()], timeline)
+            self._fill(self.items[timeline.recording_element()], timeline, doubt_sign)
         self.tree.blockSignals(False)
         self._roster.arrange(list(self.items))
 
@@ -205,10 +207,10 @@ class RecordingsPanel(QWidget):
         count = int(timeline.checked.sum())
         bars = counted(len(timeline.checked), "bar")
         about = f"{count} of {bars} set or accepted by a person; {doubts or 'none'} doubtful."
-        short = f"{100 * count // len(timeline.checked)} %" + (f" · {doubts} ?" if doubts else "")
+        short = f"{100 * count // len(timeline.checked)} %"
         return short, f"{about} {self._aligning.remarks.get(recording, '')}", look.warning if doubts else look.text
 
-    def _fill(self, item: QTreeWidgetItem, timeline: Timeline) -> None:
+    def _fill(self, item: QTreeWidgetItem, timeline: Timeline, doubt_sign: QIcon) -> None:
         recording, credits = timeline.recording_element(), timeline.credits
         short, about, tint = self._state(timeline)
         for column, text in enumerate(
@@ -216,6 +218,7 @@ class RecordingsPanel(QWidget):
         ):
             item.setText(column, text)
             item.setToolTip(column, tooltip(about if column == CHECKED else text))
+        item.setIcon(CHECKED, doubt_sign if timeline.doubts_s else QIcon())
         item.setForeground(CHECKED, QColor(tint))
         item.setFont(NAME, scaled_font(self.font(), 1, bold=timeline is self._session.timeline))
         item.setCheckState(NAME, _tick(recording not in self._roster.unticked))

@@ -1,0 +1,104 @@
+"""Many performances as figures, tables and rows."""
+
+import csv
+import statistics
+
+import numpy as np
+import pypdfium2
+import pytest
+
+import player
+from player.base.assets import DEMO
+from player.cli import main
+from player.formats.figure import PLOTS
+from player.formats.tempo_table import measure
+from player.project.edition import Edition
+from player.sync.comparison import Comparison, family_tree
+from tests.played import pianists
+
+
+@pytest.fixture(scope="module")
+def eight(tmp_path_factory):
+    """The first has only its bars aligned."""
+    folder = tmp_path_factory.mktemp("eight")
+    (folder / "all.mei").write_text(pianists(folder, 8), encoding="utf-8")
+    piece = player.open(folder / "all.mei")
+    for number in range(8):
+        one = piece.add_recording(folder / f"pianist {number + 1}.mid")
+        one.align("note" if number else "bar")
+        one.performer, one.year = "=Somebody", 1930 + 10 * number
+    piece.recordings[0].points[3].move(piece.recordings[0].points[3].time)
+    piece.save()
+    return folder / "all.mei"
+
+
+def comparison_of(path, by_beat):
+    edition = Edition.open(path)
+    return Comparison(edition.score, edition.routes, measure(edition, edition.timelines, by_beat, {}), by_beat)
+
+
+def page_of(path, out, *arguments):
+    assert main(["export", str(path), "--to", "tempo", *arguments, "-o", str(out)]) == 0
+    with pypdfium2.PdfDocument(out) as pdf:
+        size_mm = [round(side / 72 * 25.4) for side in pdf[0].get_size()]
+        return " ".join(pdf[0].get_textpage().get_text_bounded().split()), size_mm, pdf[0].render(2).to_numpy().copy()
+
+
+def test_the_median_is_that_of_the_rows_and_like_performers_are_found(eight):
+    comparison, rows = comparison_of(eight, False), [one.tempo() for one in player.open(eight).recordings]
+    assert comparison.spread(comparison.tempi)[2] == pytest.approx(
+        [statistics.median(r["tempo"] for r in bar) for bar in zip(*rows, strict=True)]
+    )
+    families = family_tree(comparison.correlations(comparison.whole)).parts
+    assert sorted(sorted(one.members) for one in families) == [[0, 2, 4, 6], [1, 3, 5, 7]]
+
+
+def test_a_recording_by_bar_is_named_among_those_by_beat_and_kept_out_of_their_median(eight, qapp, tmp_path, capsys):
+    assert comparison_of(eight, True).alike == list(range(1, 8))
+    text = page_of(eight, tmp_path / "a.pdf", "--by", "beat", "--pick", "1")[0]
+    assert all(words in text for words in ("pianist 1 (by bar)", "Median of 7", "notes that are not aligned"))
+    main(["export", str(eight), "--to", "tempo", "--by", "beat", "-o", str(tmp_path / "a.csv")])
+    assert capsys.readouterr().err == '"pianist 1" has rows by bar, where its notes are not aligned.\n'
+
+
+def test_a_grey_figure_has_no_colour_and_the_size_range_and_unit_asked_for(eight, qapp, tmp_path):
+    options = "--grey", "--size", "120x240", "--bars", "5-8", "--beat-unit", "half", "--pick", "pianist 2"
+    text, size_mm, pixels = page_of(eight, tmp_path / "a.pdf", *options, "--plots", ",".join(PLOTS))
+    assert (size_mm, int(np.ptp(pixels[..., :3], axis=2).max())) == ([120, 240], 0)
+    assert all(words in text for words in ("halves/min", "5 6 7 8 Bar", "Year", "Correlation"))
+    assert np.ptp(page_of(eight, tmp_path / "b.pdf", "--pick", "2")[2][..., :3], axis=2).max() > 50
+
+
+@pytest.mark.parametrize("plot", PLOTS)
+def test_each_plot_of_recordings_that_take_different_repeats(qapp, tmp_path, plot, capsys):
+    status = main(["export", str(DEMO), "--to", "tempo", "--plots", plot, "-o", str(tmp_path / "a.svg")])
+    if plot == "year":
+        assert (status, "no recording has a year" in capsys.readouterr().err) == (1, True)
+    else:
+        assert "Harpsichord" in (tmp_path / "a.svg").read_text(encoding="utf-8")
+
+
+def test_an_option_for_a_chart_is_refused_for_a_table(eight, tmp_path, capsys):
+    assert main(["export", str(eight), "--to", "tempo", "--bars", "1-4", "-o", str(tmp_path / "a.csv")]) == 1
+    assert "--bars is for a chart" in capsys.readouterr().err
+
+
+def test_the_summary_has_a_row_for_each_recording_and_section(eight, tmp_path):
+    def summary(path):
+        assert main(["export", str(path), "--to", "summary", "-o", str(tmp_path / "s.csv")]) == 0
+        return list(csv.DictReader((tmp_path / "s.csv").read_text(encoding="utf-8").splitlines()))
+
+    first = summary(eight)[0]
+    bars = player.open(eight).recordings[0].tempo()
+    tempi = [row["tempo"] for row in bars if row["measured"]]
+    assert (first["performer"], first["year"], first["repeats_taken"], first["share_checked"]) == (
+        "'=Somebody",
+        "1930",
+        "0",
+        "0.083",
+    )
+    assert float(first["mean_tempo"]) == pytest.approx(60 * 48 / sum(row["duration"] for row in bars), abs=0.001)
+    assert float(first["tempo_variation"]) == pytest.approx(statistics.stdev(tempi) / statistics.mean(tempi), abs=0.001)
+    rows = summary(DEMO)
+    assert [row["repeats_taken"] for row in rows] == ["1", "0", "1", "1"]
+    assert [row["section"] for row in player.open(DEMO).recordings[1].summary()] == [row["section"] for row in rows[2:]]
