@@ -18,8 +18,8 @@ _CHANCE_FIT_SHARE, _CHANCE_ATTACK_SHARE = 0.6, 0.5
 """Of the usual values: what unrelated music gets."""
 _DOUBTFUL_FIT = 0.42
 """Keeps a recording that fits badly throughout from looking sure. Higher doubts all of a noisy one."""
-_RACED_MOMENT_S, _RACED_PACE_SHARE = 0.045, 0.3
-"""Nobody plays a bar whose notes are this short, and that much quicker than the rest."""
+_RACED_PACE_SHARE, _RACED_MOMENT_S = 0.25, 0.045
+"""A bar this much quicker than the rest was not played, if its notes are that short or do not fit."""
 _DOUBTFUL_MARGIN, _MARGIN_PER_LURCH = 1.0, 6.0
 """A barline is in doubt if another place is less than this much worse. Higher marks more wrong bars, and more right."""
 _FREE_LURCH = 0.15
@@ -87,10 +87,12 @@ def likeness(evidence: Evidence, models: Sequence[Evidence]) -> Frames:
     return means
 
 
-def raced(evidence: Evidence) -> NDArray[np.bool_]:
+def raced(evidence: Evidence, alike: Frames) -> NDArray[np.bool_]:
     """The bars that were squeezed in where the recording has a cut."""
     is_hurried = evidence.paces < _RACED_PACE_SHARE * np.median(evidence.paces)
-    result: NDArray[np.bool_] = is_hurried & (evidence.moment_lengths_s < _RACED_MOMENT_S)
+    result: NDArray[np.bool_] = is_hurried & (
+        (evidence.moment_lengths_s < _RACED_MOMENT_S) | (alike < _DOUBTFUL_LIKENESS)
+    )
     return result
 
 

@@ -111,8 +111,10 @@ def time_run(music: Music, features: Features, run: Run, key: Key, pins: Sequenc
 
 
 def stretches_of(music: Music, run: TimedRun, all_runs: Sequence[TimedRun], pins: Sequence[Pin]) -> list[Stretch]:
-    """Without the bars that were not played. A short run is judged by the standard of all."""
-    models = [run] if len(run.bars) >= _BARS_FOR_A_STANDARD else all_runs
+    """Without the bars that were not played. The standard is that of its movement's runs, or else of all."""
+    models = [other for other in all_runs if music.movement_of[other.bars[0]] == music.movement_of[run.bars[0]]]
+    if sum(len(model.bars) for model in models) < _BARS_FOR_A_STANDARD:
+        models = list(all_runs)
     alike = doubt.likeness(run.evidence, [model.evidence for model in models])
     starts_s = run.times_s[:-1][run.quarters == 0]
     is_pinned = np.zeros(len(run.bars), dtype=bool)
@@ -122,7 +124,7 @@ def stretches_of(music: Music, run: TimedRun, all_runs: Sequence[TimedRun], pins
     kept = edges.played_bars(music, run.bars, worth, is_cut_off)
     if worth[kept.start : kept.stop].mean() < doubt.PLAYED_LIKENESS:
         return []
-    is_played = np.isin(np.arange(len(run.bars)), kept) & (is_pinned | ~doubt.raced(run.evidence))
+    is_played = np.isin(np.arange(len(run.bars)), kept) & (is_pinned | ~doubt.raced(run.evidence, alike))
     confidences = doubt.confidences(run.evidence, alike)
     spans = np.flatnonzero(np.diff(is_played, prepend=False, append=False)).reshape(-1, 2)
     confidences[spans[1:, 0]] = np.minimum(confidences[spans[1:, 0]], _AFTER_A_CUT_CONFIDENCE)

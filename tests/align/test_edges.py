@@ -51,7 +51,7 @@ def test_a_ringing_last_chord_does_not_run_on_past_a_final_barline(align):
 
 
 def test_a_general_pause_and_a_sudden_adagio_on_one_harmony(align):
-    own = FIRST[:-1] + [[[3, 12, 17]], [[3, 12, 17]], [[0, 9, 14]]]
+    own = [*FIRST[:-1], [[3, 12, 17]], [[3, 12, 17]], [[0, 9, 14]]]
     quick, quick_s = play(own[:11])
     slow, slow_s = play(own[11:], quick_s[-1] + 4.5, 5.0)
     assert align(score(own), sound(quick + slow))[0] == near(quick_s + slow_s)
@@ -67,10 +67,12 @@ def test_the_closing_bar_is_found_after_a_cadenza(align):
     assert align(score(FIRST), sound(tones + cadenza + closing))[0] == near(times_s + closing_s)
 
 
-def test_bars_that_were_cut_out_get_no_points(align):
+def test_bars_that_were_cut_out_get_no_points_and_the_next_is_doubtful(align, tmp_path):
     long = piece(5, 24)
     tones, times_s = play(long[:9] + long[13:])
-    assert align(score(long), sound(tones))[0] == near(times_s[:9]) + near(times_s[9:], 14)
+    found = align(score(long), sound(tones))[0]
+    assert found == near(times_s[:9]) + near(times_s[9:10], 14, 0.5) + near(times_s[10:], 15)
+    assert Edition.open(tmp_path / "out.mei").timelines[0].doubts_s[0][0] == found[9][1]
 
 
 @pytest.fixture(scope="module")

@@ -161,7 +161,8 @@ def test_credits_are_valid(write, tmp_path, version):
 
 
 def test_an_editors_own_record_is_read_and_never_changed(write):
-    record = '<source xml:id="s"><bibl><title>LP 7</title><persName role="performer">Edwin</persName><date isodate="1936-05"/></bibl></source>'
+    fields = '<title>LP 7</title><persName role="performer">Edwin</persName><date isodate="1936-05"/>'
+    record = f'<source xml:id="s"><bibl>{fields}</bibl></source>'
     opened = player.open(
         path := write(mei(None, recording("", 'decls="#s"'), head=f"<sourceDesc>{record}</sourceDesc>"))
     )
