@@ -32,7 +32,7 @@ _OTHER_TUNING_SEMITONES = 0.12
 """A movement this far from the recording's tuning is listened to again. Less is slower, and no more exact."""
 
 
-class Heard(NamedTuple):
+class Performance(NamedTuple):
     """What is to be aligned."""
 
     takes: Sequence[Take]
@@ -64,18 +64,18 @@ def listen(takes: Sequence[Take], begin_s: float, end_s: float, progress: Progre
     return extract_features(takes, begin_s, end_s, progress)
 
 
-def align(music: Music, heard: Heard, progress: Progress) -> Alignment:
+def align(music: Music, performance: Performance, progress: Progress) -> Alignment:
     if not music.has_notes:
         raise PlayerError("the score has no pitched notes to align")
-    features = listen(heard.takes, heard.begin_s, heard.end_s, part_of(progress, 0.0, 0.35))
+    features = listen(performance.takes, performance.begin_s, performance.end_s, part_of(progress, 0.0, 0.35))
     if features.is_silent:
         raise PlayerError("this recording is silent, so it was not aligned")
-    found = _find_movements(music, heard, features, part_of(progress, 0.35, 0.8))
-    timed = _time_all(music, heard, features, found, part_of(progress, 0.8, 1))
+    found = _find_movements(music, performance, features, part_of(progress, 0.35, 0.8))
+    timed = _time_all(music, performance, features, found, part_of(progress, 0.8, 1))
     stretches = []
     for one, run in zip(found, timed, strict=True):
         tolerances_s = [_CUT_TOLERANCE_S if run is outer else _SPLICE_TOLERANCE_S for outer in (timed[0], timed[-1])]
-        own = stretches_of(music, run, timed, runs.pins_in(one.run, heard.pins))
+        own = stretches_of(music, run, timed, runs.pins_in(one.run, performance.pins))
         stretches += [_heard_part(music, stretch, run.limits_s, tolerances_s) for stretch in own]
     if not (stretches := [stretch for stretch in stretches if stretch.moments]):
         raise NoMatchError("this recording does not seem to be of this score, so it was not aligned")
@@ -83,11 +83,15 @@ def align(music: Music, heard: Heard, progress: Progress) -> Alignment:
     return Alignment(stretches, _music_outside(features, taken_s), features.is_inverted)
 
 
-def _find_movements(music: Music, heard: Heard, features: Features, progress: Progress) -> list[_Found]:
+def _find_movements(music: Music, performance: Performance, features: Features, progress: Progress) -> list[_Found]:
     """In time order. Where movements and music are both left over, each stretch is searched for a key of its own."""
     key = find_key(music, features, part_of(progress, 0.0, 0.2))
-    is_worth_searching = key.is_convincing or heard.pins
-    first = runs.find_runs(music, features, key, heard.pins, part_of(progress, 0.2, 0.8)) if is_worth_searching else []
+    is_worth_searching = key.is_convincing or performance.pins
+    first = (
+        runs.find_runs(music, features, key, performance.pins, part_of(progress, 0.2, 0.8))
+        if is_worth_searching
+        else []
+    )
     found, tried = [_Found(run, key, features.tuning_semitones) for run in first], set()
     while found and (movements := _missing_movements(music, found)):
         taken_s = [(one.run.times_s[0], one.run.times_s[-1]) for one in found]
@@ -95,9 +99,9 @@ def _find_movements(music: Music, heard: Heard, features: Features, progress: Pr
         if not span_s:
             break
         tried.add(span_s)
-        done = 0.8 + 0.2 * (span_s[0] - heard.begin_s) / (heard.end_s - heard.begin_s)
+        done = 0.8 + 0.2 * (span_s[0] - performance.begin_s) / (performance.end_s - performance.begin_s)
         waiting, rest = part_of(progress, done, done), music.only(movements)
-        own = _tuned(heard, features, span_s, waiting)
+        own = _tuned(performance, features, span_s, waiting)
         if (key := find_key(rest, own, waiting)).is_convincing_again:
             found += [_Found(run, key, own.tuning_semitones) for run in runs.find_runs(rest, own, key, (), waiting)]
         found.sort(key=lambda one: one.run.times_s[0])
@@ -105,18 +109,18 @@ def _find_movements(music: Music, heard: Heard, features: Features, progress: Pr
 
 
 def _time_all(
-    music: Music, heard: Heard, features: Features, found: list[_Found], progress: Progress
+    music: Music, performance: Performance, features: Features, found: list[_Found], progress: Progress
 ) -> list[TimedRun]:
     """Each run has the sound up to halfway to the next. Each of several movements has a tuning of its own."""
     between_s = ((a.run.times_s[-1] + b.run.times_s[0]) / 2 for a, b in itertools.pairwise(found))
-    spans_s = itertools.pairwise([heard.begin_s, *map(float, between_s), heard.end_s])
+    spans_s = itertools.pairwise([performance.begin_s, *map(float, between_s), performance.end_s])
     has_movements = len({music.movement_of[one.run.bars[0]] for one in found}) > 1
     timed = []
     for count, (one, span_s) in enumerate(zip(found, spans_s, strict=False)):
         share = part_of(progress, count / len(found), (count + 1) / len(found))
-        own = _tuned(heard, features, span_s, share) if has_movements else features.between(*span_s)
+        own = _tuned(performance, features, span_s, share) if has_movements else features.between(*span_s)
         key = one.key._replace(shift=round(one.key.shift + one.tuning_semitones - own.tuning_semitones))
-        timed.append(time_run(music, own, one.run, key, runs.pins_in(one.run, heard.pins), share))
+        timed.append(time_run(music, own, one.run, key, runs.pins_in(one.run, performance.pins), share))
     return timed
 
 
@@ -126,12 +130,12 @@ def _missing_movements(music: Music, found: list[_Found]) -> list[int]:
     return [movement for movement in movements if is_heard[music.movement_of == movement].mean() < _HEARD_SHARE]
 
 
-def _tuned(heard: Heard, features: Features, span_s: Span, progress: Progress) -> Features:
+def _tuned(performance: Performance, features: Features, span_s: Span, progress: Progress) -> Features:
     """Those of a part of the recording, in its own tuning."""
     if features.played is None:
-        difference = (tuning_between(heard.takes, *span_s) - features.tuning_semitones + 0.5) % 1 - 0.5
+        difference = (tuning_between(performance.takes, *span_s) - features.tuning_semitones + 0.5) % 1 - 0.5
         if abs(difference) > _OTHER_TUNING_SEMITONES:
-            return extract_features(heard.takes, *span_s, part_of(progress, 0, 0))
+            return extract_features(performance.takes, *span_s, part_of(progress, 0, 0))
     return features.between(*span_s)
 
 

@@ -23,9 +23,9 @@ def main() -> None:
             channel.flush()
 
         while True:
-            music, heard = pickle.load(sys.stdin.buffer)
+            music, performance = pickle.load(sys.stdin.buffer)
             try:
-                send(align(music, heard, send))
+                send(align(music, performance, send))
             except PlayerError as error:
                 send(error)
             except Exception as error:  # one recording's fault must not pass for a crash, or stop the rest

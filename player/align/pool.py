@@ -7,7 +7,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from typing import Self
 
-from player.align.aligner import Alignment, Heard
+from player.align.aligner import Alignment, Performance
 from player.align.music import Music
 from player.align.tasks import AlignmentTask, Result
 from player.base import processes
@@ -33,11 +33,11 @@ class _Worker:
             raise CancelledError
         return process
 
-    def align(self, music: Music, heard: Heard, progress: Progress) -> Alignment:
+    def align(self, music: Music, performance: Performance, progress: Progress) -> Alignment:
         process = self.start()
         assert process.stdin and process.stdout
         try:
-            pickle.dump((music, heard), process.stdin)
+            pickle.dump((music, performance), process.stdin)
             process.stdin.flush()
             while isinstance(answer := pickle.load(process.stdout), float | int):
                 progress(answer)

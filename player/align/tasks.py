@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 from weakref import WeakKeyDictionary
 
 from player.align import aligner
-from player.align.aligner import Alignment, Heard
+from player.align.aligner import Alignment, Performance
 from player.align.by_ear import heard_music
 from player.align.music import Music, Pin, music_of
 from player.align.printed import printed_music
@@ -21,7 +21,7 @@ from player.project.edition import Edition
 from player.project.snapshot import Snapshot
 from player.sync.timeline import Timeline
 
-Aligner = Callable[[Music, Heard, Progress], Alignment]
+Aligner = Callable[[Music, Performance, Progress], Alignment]
 Level = Literal["bar", "note"]
 _BARS_AROUND = 6
 """Timed again on each side of a correction. More mends a longer drift, and moves bars that were checked."""
@@ -116,8 +116,8 @@ class AlignmentTask:
     def _run(self, music: Music, progress: Progress, align: Aligner) -> Result:
         timeline = self.timeline
         if not self.corrections:
-            heard = Heard(timeline.takes, timeline.begin_s, timeline.end_s, self.pins)
-            return Result(align(music, heard, progress), [(-1.0, float("inf"))])
+            performance = Performance(timeline.takes, timeline.begin_s, timeline.end_s, self.pins)
+            return Result(align(music, performance, progress), [(-1.0, float("inf"))])
         count = len(self.corrections)
         parts = [
             self._correct(music, passes, part_of(progress, n / count, (n + 1) / count))

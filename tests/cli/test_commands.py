@@ -39,8 +39,8 @@ def test_inspect_chooses_a_recording_by_id_label_or_number(inspect, write, name)
     second = report["recordings"][1]
     assert (second["begin"], second["end"], second["clips"][0]["measure"]) == (0, None, "m5")
     assert second["measures"][:2] == [
-        {"measure": "m5", "n": "5", "time": 10, "anchored": True, "confidence": None},
-        {"measure": "m6", "n": "6", "time": 12, "anchored": False, "confidence": None},
+        {"measure": "m5", "n": "5", "time": 10, "anchored": True, "confidence": None, "checked": False},
+        {"measure": "m6", "n": "6", "time": 12, "anchored": False, "confidence": None, "checked": False},
     ]
 
 

@@ -129,12 +129,12 @@ def test_a_step_that_fails_leaves_nothing_behind(changes):
     assert diff() == []
 
 
-def test_a_dragged_barline_carries_the_notes_on_both_sides(edition_of):
+def test_a_dragged_barline_moves_only_the_notes_in_its_way(edition_of):
     edition = edition_of(
         mei(None, recording(builders.points((0, "m1"), (1, "m1n3"), (2, "m2"), (3, "m2n3"), (4, "m3"), (5, "m3n3"))))
     )
     points.move_barline(edition, edition.timelines[0], 1, 2, 3)
-    assert [point.seconds for point in edition.timelines[0].points] == [0, 1.5, 3, 3.5, 4, 5]
+    assert [point.seconds for point in edition.timelines[0].points] == [0, 1, 3, 3.5, 4, 5]
     points.move_barline(edition, edition.timelines[0], 1, 3, 30)
     assert edition.timelines[0].points[2].seconds < 4
 

@@ -7,6 +7,7 @@ import pytest
 from PIL import Image, ImageDraw, ImageFilter, ImageOps
 
 from player.align.printed import printed_music
+from player.align.templates import moments_of
 from player.base.assets import DEMO
 from player.base.progress import no_progress
 from player.pages.seeing import see
@@ -105,9 +106,10 @@ def test_the_signs_give_the_playing_order_of_the_encoding(minuet_pdf):
 def test_nearly_all_pitches_are_read(minuet_pdf):
     edition = Edition.open(minuet_pdf)
     music = printed_music(edition.score, set(), edition.only_pages, no_progress)
+    demo = Edition.open(DEMO)
     seen, written = (
-        Counter((bar, note.pitch) for bar, notes in enumerate(all_notes) for note in notes)
-        for all_notes in (music.notes, Edition.open(DEMO).snapshot.notes)
+        Counter((moments.passes[row], pitch) for row, pitch in np.argwhere(moments.struck))
+        for moments in (music.written, moments_of(demo.score, demo.snapshot.notes))
     )
     assert (seen & written).total() > 0.95 * max(seen.total(), written.total())
 
