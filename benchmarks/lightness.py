@@ -69,7 +69,7 @@ def core_percent(process: psutil.Process) -> float:
 
 def main() -> None:
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
-    checkouts = {"This": HERE} | {"Other": Path(other) for other in sys.argv[1:]}
+    checkouts = {"This": HERE} | ({"Other": Path(sys.argv[1])} if sys.argv[1:] else {})
     for checkout in checkouts.values():
         compileall.compile_dir(checkout / "player", quiet=1)
     pieces = {"the demo": "--demo", "a violin, from MP3": CORPUS / "ready" / "violin-every-bar.mei"}

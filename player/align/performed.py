@@ -8,7 +8,6 @@ import numpy as np
 from player.align.features import FRAMES_PER_S, PITCHES, Features, Matrix, unit_rows, whitened
 from player.align.lattice import Frames
 from player.align.templates import Moments, spectra
-from player.audio.midi_files import read_midi
 from player.base.media import Take
 from player.base.sequence import DRUM_CHANNEL, Tone
 
@@ -24,6 +23,8 @@ _BLOCK_FRAMES = 10_000
 
 def _tones(takes: Sequence[Take]) -> list[Tone]:
     """In the recording's time."""
+    from player.audio.midi_files import read_midi  # mido is slow to load
+
     return sorted(
         tone._replace(start_s=tone.start_s + take.origin_s, end_s=tone.end_s + take.origin_s)
         for take in takes

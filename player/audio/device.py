@@ -17,7 +17,7 @@ from player.audio.portaudio import Stream, output_devices
 from player.base.problems import PlayerError
 from player.base.processes import become_child
 
-_REPORT_EVERY_S = 0.04
+_REPORT_EVERY_S = 0.06
 
 
 def _send(channel: BinaryIO, message: list[str] | int | str | Status) -> None:

@@ -22,8 +22,9 @@ _COMFORTABLE_S = 1.0
 _BREATHER_S = 0.01
 # What is sounding must last until the next sound has been opened and sought.
 _BRIDGE_S = 0.6
-_POLL_S = 0.1
-_IDLE_CLOSE_S = 20.0
+_POLL_S = 0.25
+# An open device keeps the processor awake. Opening it again takes about a tenth of a second.
+_IDLE_CLOSE_S = 4.0
 # After a pause this long in silent playback, look for a device again.
 _RETRY_S = 0.5
 

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import chain
+from itertools import chain, repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +15,8 @@ import numpy as np
 from player.audio.samples import Samples, Sound, padded, silence
 
 _BLOCK_FRAMES = 4096
+_FIRST_BLOCKS, _LATER_BLOCK_FRAMES = 16, 16_384
+"""Small blocks start the sound soon, and large ones cost less."""
 _SEAM_S = 0.006
 # Measured on clicks and struck notes: each atempo brings its input about this much too early.
 _ATEMPO_EARLY_S = 0.017
@@ -63,8 +65,9 @@ def _plain_blocks(sound: Sound, rate_hz: int, programme: Programme, start_s: flo
     low, high = (round(seconds * rate_hz) for seconds in programme.loop_s or (0.0, 0.0))
     loops = frame < high and high - low > 2 * (seam := round(_SEAM_S * rate_hz))
     end, lap, tail = high if loops else end, 0, None
+    sizes = chain([_BLOCK_FRAMES] * _FIRST_BLOCKS, repeat(_LATER_BLOCK_FRAMES))
     while frame < end:
-        count = min(_BLOCK_FRAMES, end - frame)
+        count = min(next(sizes), end - frame)
         samples = sound.read(frame, count)
         if tail is not None:
             # What follows the loop's end fades out over its start, so every lap has exactly its length.

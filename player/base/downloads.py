@@ -7,13 +7,14 @@ import urllib.request
 from pathlib import Path
 from typing import Any
 from urllib.error import HTTPError, URLError
-from urllib.parse import quote, urlsplit
+from urllib.parse import quote
 
 import truststore
 
 from player.base.files import replacing
 from player.base.problems import PlayerError
 from player.base.progress import Progress
+from player.base.shares import host_of
 from player.base.version import VERSION
 
 MAX_BYTES = 2_000_000_000
@@ -27,15 +28,6 @@ class RedirectedError(PlayerError):
     def __init__(self, url: str) -> None:
         super().__init__(f"the server sends the request on to {host_of(url)}")
         self.url = url
-
-
-def host_of(url: str) -> str | None:
-    """None unless it is an address that can be downloaded."""
-    try:
-        parts = urlsplit(url)
-        return parts.hostname.encode("idna").decode() if parts.scheme in ("http", "https") and parts.hostname else None
-    except ValueError:
-        return None
 
 
 class _SameHostOnly(urllib.request.HTTPRedirectHandler):

@@ -5,6 +5,7 @@ So a share that a document names is used only if the user has chosen it before.
 
 from contextlib import suppress
 from pathlib import Path
+from urllib.parse import urlsplit
 
 from player.base.files import replacing
 from player.base.folders import settings_folder
@@ -34,3 +35,12 @@ def trust(host: str) -> None:
             settings_folder().mkdir(parents=True, exist_ok=True)
             with replacing(_list_file()) as scratch:
                 scratch.write_text("\n".join([*hosts, host]) + "\n", encoding="utf-8", errors="replace")
+
+
+def host_of(url: str) -> str | None:
+    """None unless it is an address that can be downloaded."""
+    try:
+        parts = urlsplit(url)
+        return parts.hostname.encode("idna").decode() if parts.scheme in ("http", "https") and parts.hostname else None
+    except ValueError:
+        return None

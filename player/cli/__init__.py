@@ -1,6 +1,7 @@
 """The `mei-player` command. Each subcommand is a module with `configure` and `run`."""
 
 import argparse
+import gc
 import io
 import keyword
 import os
@@ -79,6 +80,8 @@ def _run(arguments: list[str]) -> int:
         parser = argparse.ArgumentParser(f"mei-player {name}", description=_COMMANDS[name])
     else:
         name = "window"
+        # Starting makes no garbage, and looking for it takes a tenth of the time. The window begins collecting.
+        gc.disable()
         parser = argparse.ArgumentParser(
             "mei-player",
             description="Listen to a recording while its MEI score follows.",

@@ -18,7 +18,8 @@ from player.mei.timevalues import TimeValueError, read_time
 from player.pages.facsimile import Facsimile
 from player.project.edition import Edition
 from player.project.saving import saves_as_zip
-from player.synth.ensemble import keys_of, read_ensemble, staves_named
+from player.project.staging import setting_for
+from player.synth.ensemble import StaffChoice, read_ensemble, staves_named
 
 SCORE_HELP = "an MEI file, another kind of score, or a PDF"
 
@@ -99,4 +100,4 @@ def setting_of(edition: Edition, options: argparse.Namespace) -> Setting:
     if options.staves is None:
         return AS_ENCODED
     ensemble = read_ensemble(edition.document, edition.score)
-    return Setting(hidden=keys_of(set(ensemble) - staves_named(ensemble, options.staves)))
+    return setting_for(ensemble, StaffChoice(hidden=frozenset(ensemble) - staves_named(ensemble, options.staves)))

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from player.base import processes
 from player.base.problems import PlayerError
 from player.base.uses import Use, identify
 from player.base.version import VERSION
@@ -30,6 +31,7 @@ def loading_qt() -> Iterator[None]:
 
 
 def run(options: argparse.Namespace) -> int:
+    processes.keep_one_ready(processes.ENGRAVER)
     with loading_qt():
         from player.ui.application import run_window
         from player.ui.frame.opening import Request

@@ -14,7 +14,7 @@ from player.base.processes import become_child
 from player.engrave.excerpt import standalone
 from player.engrave.svg_page import PageReader
 from player.engrave.systems import MUSIC_FONT, Engraved, EngravingOrder, Setting, System
-from player.engrave.toolkit import new_toolkit
+from player.engrave.toolkit import Toolkit, new_toolkit
 from player.mei.document import Document
 from player.score.structure import scores
 
@@ -48,12 +48,12 @@ def verovio_options(width: float, setting: Setting, staff_count: int) -> dict[st
     }
 
 
-def _engrave(channel: BinaryIO, mei: str, order: EngravingOrder, closing: Engraved) -> None:
+def _engrave(channel: BinaryIO, toolkit: Toolkit, mei: str, order: EngravingOrder, closing: Engraved) -> None:
     # This timer runs without the GIL, so it ends a hung engraver even if the window has gone.
     faulthandler.dump_traceback_later(2 * order.time_limit_s, exit=True)
     keys = frozenset(map(html.unescape, re.findall(r'xml:id="([^"]*)"', mei)))
     staff_count = mei.partition("</measure>")[0].count("<staff ")
-    toolkit = new_toolkit(verovio_options(order.width, order.setting, staff_count))
+    toolkit.setOptions(verovio_options(order.width, order.setting, staff_count))
     page_count = toolkit.getPageCount() if toolkit.loadData(mei) else 0
     for page in range(1, page_count + 1):
         faulthandler.dump_traceback_later(2 * order.time_limit_s, exit=True)
@@ -70,18 +70,20 @@ def _send(channel: BinaryIO, message: System | Engraved) -> None:
 
 def main() -> None:
     channel = become_child()
+    # Loading its fonts takes a while, which a process that is kept waiting has to spare.
+    toolkit = new_toolkit({"font": MUSIC_FONT})
     order: EngravingOrder = pickle.load(sys.stdin.buffer)
     # The process is short-lived, and makes no cycles worth collecting.
     gc.disable()
     if order.preview:
-        _engrave(channel, order.preview, order, Engraved(order.movements[0], [], is_preview=True))
+        _engrave(channel, toolkit, order.preview, order, Engraved(order.movements[0], [], is_preview=True))
     document = Document(order.data, Path(), part=order.part)
     movements = scores(document)
     for count, index in enumerate(order.movements):
         if count == (0 if order.preview else 1) and sys.platform != "win32":
             os.nice(10)
         mei = standalone(document, movements[index], order.with_title and index == 0, (), order.setting)
-        _engrave(channel, mei, order, Engraved(index, []))
+        _engrave(channel, new_toolkit({}) if order.preview or count else toolkit, mei, order, Engraved(index, []))
 
 
 if __name__ == "__main__":

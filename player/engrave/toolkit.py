@@ -2,12 +2,14 @@
 
 import os
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import verovio
 
+Toolkit: TypeAlias = verovio.toolkit
 
-def new_toolkit(options: dict[str, Any]) -> verovio.toolkit:
+
+def new_toolkit(options: dict[str, Any]) -> Toolkit:
     # On Windows, Verovio cannot open its fonts by a path that is not ASCII, as under a user named José.
     os.chdir(Path(verovio.__file__).parent / "data")
     verovio.setDefaultResourcePath(".")

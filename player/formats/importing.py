@@ -11,7 +11,7 @@ from player.editing import annotations, clips, points, spans
 from player.editing.recordings import add_recording
 from player.formats.bar_matching import Choices, match_bars
 from player.formats.marks import BarRef, DataFile, Kind, Mark
-from player.formats.places import place_of, spans_s
+from player.formats.places import place_of
 from player.mei.history import xml_safe
 from player.mei.paragraphs import split_text
 from player.mei.performance import END_TAG
@@ -20,7 +20,7 @@ from player.project.edition import Edition
 from player.score.model import Place
 from player.score.score import Score
 from player.score.spans import FORM, Passage, as_end, as_start, bar_end, passage_name
-from player.sync.occurrences import passage_between
+from player.sync.occurrences import occurrences, passage_between
 from player.sync.timeline import Timeline
 
 _MOST_NAMED = 30
@@ -141,7 +141,8 @@ def _placed_entries(
         else:
             last = score.bars[score.movements[score.bars[start.bar].movement].bars[-1]]
             end = place_of(score, last.movement, mark, mark.end_bar) if mark.end_bar else following
-            times_s = spans_s(score, timeline.score_map, start, end or Place(last.index, last.quarters))
+            passage = Passage(start, as_end(score, end or Place(last.index, last.quarters)))
+            times_s = [(begin_s, round(end_s, 3)) for begin_s, end_s in occurrences(timeline.score_map, passage)]
             entries += [PlannedRow(mark.line, *span_s, folded(xml_safe(mark.name))) for span_s in times_s]
         if len(entries) == count and len(notes) < _MOST_NAMED:
             cause = "has no text" if kind == "annotations" else "is not played in this recording"

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from lxml import etree
 
-from player.base.downloads import host_of
+from player.base.shares import host_of
 from player.mei import xml
 from player.mei.history import xml_safe
 from player.mei.paragraphs import blocks_of, with_paragraphs

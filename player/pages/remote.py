@@ -4,10 +4,11 @@ import re
 from collections.abc import Sequence
 
 from player.base import cache
-from player.base.downloads import RedirectedError, download, host_of
+from player.base.downloads import RedirectedError, download
 from player.base.kinds import PAGE_KINDS, kind_of
 from player.base.problems import PlayerError
 from player.base.progress import Progress, part_of
+from player.base.shares import host_of
 from player.base.wording import shortened
 from player.pages.renderer import Renderer
 

@@ -72,6 +72,7 @@ class ScoreMap:
         self.score = score
         self.passes = passes
         self._times_by_place: dict[Place, list[float]] = {}
+        self._timed_by_pass: dict[int, list[float]] = {}
         self._begins_s = [one.begin_s for one in passes]
         self._times_s = times_s
         self._played_s = played_s
@@ -145,16 +146,29 @@ class ScoreMap:
         if not bar.measured:
             return events
         graces = self._graces_at(position.seconds)
+        if not graces and not self._has_timed_notes:
+            return []
         waiting = {(grace.staff, grace.layer) for grace in graces}
         lit = [one for one in events if (one.staff, one.layer) not in waiting and self._is_timed(one, position.number)]
         return graces + lit
 
+    @cached_property
+    def _has_timed_notes(self) -> bool:
+        return bool(self.anchors[:, IS_NOTE].any())
+
+    def _timed_notes_s(self, number: int) -> list[float]:
+        """The written times of a pass's anchored notes. Kept, since each frame asks."""
+        if number not in self._timed_by_pass:
+            rows = self.anchors[self.passes[number].anchors.start : self.passes[number].anchors.stop]
+            self._timed_by_pass[number] = rows[rows[:, IS_NOTE] > 0, WRITTEN_S].tolist()
+        return self._timed_by_pass[number]
+
     def _is_timed(self, event: Event, number: int) -> bool:
         """Whether a point times this note on this pass, or the note that it is tied from."""
         while True:
-            one = self.passes[number]
-            bar, rows = self.score.bars[one.bar], self.anchors[one.anchors.start : one.anchors.stop]
-            if np.any((rows[:, IS_NOTE] > 0) & (np.abs(rows[:, WRITTEN_S] - bar.seconds_at(event.onset)) < 1e-4)):
+            bar = self.score.bars[self.passes[number].bar]
+            written_s = bar.seconds_at(event.onset)
+            if any(abs(timed_s - written_s) < 1e-4 for timed_s in self._timed_notes_s(number)):
                 return True
             if not self.score.is_tied(event.element) or (event.onset == 0 and number == 0):
                 return False

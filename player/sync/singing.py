@@ -1,5 +1,6 @@
 """Which verse is being sung, which syllable, and the line that it is part of."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 from player.score.lyrics import Syllable
@@ -15,8 +16,8 @@ _BREATH_S = 3.0
 class SungLine(NamedTuple):
     begin_s: float
     end_s: float
-    syllables: list[tuple[float, str]]
-    """When each begins, and its text, with the space after a word."""
+    words: str
+    """With a space after each that is whole."""
 
 
 def lap_of(score_map: ScoreMap, number: int) -> int:
@@ -42,9 +43,10 @@ def unsung(score_map: ScoreMap, bar: int, lap: int) -> list[Syllable]:
     return [one for one in score_map.score.lyrics.get(bar, []) if one not in heard]
 
 
-def current_lap(score_map: ScoreMap, position: Position) -> int | None:
-    """That of the verse being sung or, in an interlude, of the next."""
-    ahead = range(position.number, min(position.number + _BARS_AHEAD, len(score_map.passes)))
+@lru_cache(1)
+def current_lap(score_map: ScoreMap, first: int) -> int | None:
+    """That of the verse being sung or, in an interlude, of the next. `first` is the sounding pass."""
+    ahead = range(first, min(first + _BARS_AHEAD, len(score_map.passes)))
     laps = (
         (number, lap_of(score_map, number))
         for number in ahead
@@ -76,12 +78,12 @@ def sung_lines(score_map: ScoreMap) -> list[SungLine]:
             staff, is_open = highest, False
         for one in (one for one in own if one.staff == staff):
             seconds = score_map.time_of(played, bar.seconds_at(one.onset))
-            after_a_word = is_open and lines[-1].syllables[-1][1].endswith(" ")
+            after_a_word = is_open and lines[-1].words.endswith(" ")
             if not is_open or (after_a_word and seconds > lines[-1].end_s):
-                lines.append(SungLine(seconds, seconds, []))
-            lines[-1].syllables.append((seconds, one.text + " " * one.ends_word))
-            lines[-1] = lines[-1]._replace(end_s=max(played.end_s, seconds + _BREATH_S))
-            words = sum(text.endswith(" ") for _, text in lines[-1].syllables)
+                lines.append(SungLine(seconds, seconds, ""))
+            text = lines[-1].words + one.text + " " * one.ends_word
+            lines[-1] = SungLine(lines[-1].begin_s, max(played.end_s, seconds + _BREATH_S), text)
+            words = len(text.split())
             has_stop = one.text.rstrip("\"'”“’»«")[-1:] in tuple(",.;:!?–—")
             is_open = not (one.ends_word and words >= (_LEAST_WORDS if has_stop else _MOST_WORDS))
     return lines

@@ -205,6 +205,15 @@ class Timeline:
     def lane_count(self) -> int:
         return self.clip_lane_count + len(self.analysis.lane_layers) * bool(self.score_map.passes)
 
+    @cached_property
+    def _changes_s(self) -> NDArray[np.float64]:
+        barlines_s, cues_s = [one.begin_s for one in self.score_map.passes], [cue.seconds for cue in self.cues]
+        return np.sort(np.concatenate([self.point_times_s, barlines_s, cues_s, [np.inf]]))
+
+    def next_change_s(self, seconds: float) -> float:
+        """When next a bar, a timed note or an annotation begins."""
+        return float(self._changes_s[np.searchsorted(self._changes_s, seconds, "right")])
+
     def sections_at(self, seconds: float) -> list[Band | SpanBand]:
         """Outermost first."""
         here = (band for band in self.sections if band.begin_s <= seconds + 1e-6 < band.end_s)

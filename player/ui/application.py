@@ -1,16 +1,28 @@
 """Starts Qt, and runs the window."""
 
 import ctypes
+import gc
 import logging
 import os
 import signal
+import socket
 import sys
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib import import_module
 from pathlib import Path
 from types import TracebackType
 
-from PySide6.QtCore import QEvent, QMessageLogContext, QObject, QTimer, QtMsgType, qInstallMessageHandler
+from PySide6.QtCore import (
+    QEvent,
+    QMessageLogContext,
+    QObject,
+    QSocketNotifier,
+    QTimer,
+    QtMsgType,
+    qInstallMessageHandler,
+)
 from PySide6.QtGui import QFileOpenEvent, QFont, QFontDatabase
 from PySide6.QtWidgets import QApplication
 
@@ -25,6 +37,8 @@ from player.ui.frame.opening import Request
 from player.ui.window import MainWindow
 
 _FINDER_BURST_MS = 150
+_SOUND_AFTER_MS = 600
+"""By then the first page of most files has had the processor to itself."""
 
 _log = logging.getLogger(__name__)
 
@@ -101,23 +115,41 @@ def run_window(request: Request | None) -> int:
     _require_display()
     start_logging()
     qInstallMessageHandler(_log_qt_message)
-    load_sound_libraries()
+    if not request or request.play:
+        load_sound_libraries()
     app = application()
     window = MainWindow(Settings())
     _report_own_faults(window)
     if sys.platform == "darwin" and getattr(sys, "frozen", False):
         app.installEventFilter(FinderOpens(window))
-    window.show()
     if request:
         window.open(request)
+        QTimer.singleShot(_SOUND_AFTER_MS, window, load_sound_libraries)
+    else:
+        gc.freeze()
+        gc.enable()
+    window.show()
     window.recovery.offer()
+    with _closing_at_signals(window):
+        return app.exec()
+
+
+@contextmanager
+def _closing_at_signals(window: MainWindow) -> Iterator[None]:
+    """Python handles a signal only when it runs, so the signal's number wakes it through a socket."""
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: QTimer.singleShot(0, window.close_without_asking))
-    # Python handles signals only when it runs.
-    heartbeat = QTimer(window, interval=300)
-    heartbeat.timeout.connect(lambda: None)
-    heartbeat.start()
-    return app.exec()
+    reading, writing = socket.socketpair()
+    with reading, writing:
+        writing.setblocking(False)
+        before = signal.set_wakeup_fd(writing.fileno())
+        notifier = QSocketNotifier(reading.fileno(), QSocketNotifier.Type.Read, window)
+        notifier.activated.connect(lambda: reading.recv(1))
+        try:
+            yield
+        finally:
+            notifier.setEnabled(False)
+            signal.set_wakeup_fd(before)
 
 
 def _log_qt_message(kind: QtMsgType, context: QMessageLogContext, message: str) -> None:

@@ -129,7 +129,7 @@ class MainWindow(QMainWindow):
             "annotations": Dock("Annotations", self.annotations),
             "recordings": Dock("Recordings", self.recordings_panel),
             "problems": Dock("Problems", self.problems),
-            "timeline": Dock("Timeline", stacked(self.tools, self.timeline), headed=False),
+            "timeline": Dock("Timeline", stacked(self.tools, self.timeline, stretched=self.timeline), headed=False),
             "compare": Dock("Compare", self.compare, headed=False),
         }
 
@@ -185,7 +185,7 @@ class MainWindow(QMainWindow):
         self.support = Support(self, session, actions)
 
     def _arrange(self) -> None:
-        self.setCentralWidget(stacked(None, self.workspace, self.notices, self.presenter.stage))
+        self.setCentralWidget(stacked(self.workspace, self.notices, self.presenter.stage, stretched=self.workspace))
         self.addToolBar(Qt.ToolBarArea.TopToolBarArea, self.header)
         self.addToolBar(Qt.ToolBarArea.BottomToolBarArea, self.transport)
         arrange(self, self.docks, self.commands)

@@ -5,7 +5,6 @@ from collections.abc import Collection, Iterator
 from contextlib import closing
 from dataclasses import dataclass
 
-import av
 import numpy as np
 
 from player.audio.samples import Samples, Sound, silence
@@ -79,6 +78,8 @@ def _blocks(sound: Sound, excerpts: Excerpts) -> Iterator[Samples]:
 
 def mp3_of(sound: Sound, excerpts: Excerpts, progress: Progress) -> bytes:
     out, written = io.BytesIO(), 0
+    import av  # FFmpeg is slow to load
+
     with closing(sound), av.open(out, "w", format="mp3") as container:
         stream = container.add_stream("libmp3lame", rate=RATE_HZ)
         assert isinstance(stream, av.AudioStream)

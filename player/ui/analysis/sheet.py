@@ -36,6 +36,7 @@ class FormSheet(QFrame):
         self.keep.clicked.connect(self.commit)
         self._cancel.clicked.connect(self._leave)
         modes.typed_text_wanted.connect(self._keep_draft)
+        score.resized.connect(self._stay_in_view)
         self.hide()
 
     def _buttons(self, middle: QWidget) -> QHBoxLayout:
@@ -73,13 +74,21 @@ class FormSheet(QFrame):
                 round(near.right() + _GAP_PX if fits_right else near.left() - self.width() - _GAP_PX),
                 round(near.top()),
             )
-        x, y = min(x, room.width() - self.width() - _GAP_PX), min(y, room.height() - self.height() - _GAP_PX)
-        self.move(max(_GAP_PX, x), max(0, y))
+        self.move(x, y)
+        self._stay_in_view()
         self._modes.enter(Mode.TYPING, Handlers(self._left, escaped=self._leave))
         self.is_open = True
         self.show()
         self.raise_()
         self.setFocus()
+
+    def _stay_in_view(self) -> None:
+        room = self._score.viewport().rect()
+        x, y = (
+            min(self.x(), room.width() - self.width() - _GAP_PX),
+            min(self.y(), room.height() - self.height() - _GAP_PX),
+        )
+        self.move(max(_GAP_PX, x), max(0, y))
 
     def commit(self) -> bool:
         """Keep what has been typed. False if it was refused, and the form is still open."""

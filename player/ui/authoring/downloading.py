@@ -4,9 +4,10 @@ from functools import partial
 
 from player.audio.probing import probe
 from player.base import cache
-from player.base.downloads import RedirectedError, download, host_of
+from player.base.downloads import RedirectedError, download
 from player.base.problems import PlayerError
 from player.base.progress import Progress
+from player.base.shares import host_of
 from player.mei.performance import MediaFile
 from player.mei.references import reference
 from player.project.session import Session

@@ -8,10 +8,9 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QListWidget, QPushButton, QWidget
 
-from player.base.downloads import host_of
 from player.base.problems import PlayerError
 from player.base.progress import no_progress
-from player.base.shares import share_host, trust
+from player.base.shares import host_of, share_host, trust
 from player.base.uses import CUE_SUFFIX, Use
 from player.base.wording import counted
 from player.editing import markup, recordings

@@ -1,6 +1,8 @@
 """Colours and icons for the light and the dark look."""
 
+import math
 from dataclasses import asdict, dataclass
+from functools import cache
 from string import Template
 
 from PySide6.QtCore import QByteArray, Qt
@@ -100,11 +102,17 @@ def apply(choice: str) -> None:
 
 
 def icon(name: str, tint: str | None = None, size_px: int = 24) -> QIcon:
+    ratios = {1, *(math.ceil(screen.devicePixelRatio()) for screen in QApplication.screens())}
+    return _icon(name, tint or _current.text, size_px, max(*ratios, 2))
+
+
+@cache
+def _icon(name: str, tint: str, size_px: int, scale: int) -> QIcon:
     svg = (RESOURCES / "icons" / f"{name}.svg").read_text(encoding="utf-8")
-    renderer = QSvgRenderer(QByteArray(svg.replace("currentColor", tint or _current.text).encode()))
+    renderer = QSvgRenderer(QByteArray(svg.replace("currentColor", tint).encode()))
     result = QIcon()
-    for scale in (1, 2, 3):
-        pixmap = QPixmap(size_px * scale, size_px * scale)
+    for side_px in (size_px, size_px * scale):
+        pixmap = QPixmap(side_px, side_px)
         pixmap.fill(Qt.GlobalColor.transparent)
         with QPainter(pixmap) as painter:
             renderer.render(painter)

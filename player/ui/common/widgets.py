@@ -61,17 +61,14 @@ def tool_button(name: str, size_px: int = 20) -> QToolButton:
     return button
 
 
-def stacked(top: QWidget | None, middle: QWidget, *bottom: QWidget) -> QWidget:
-    """`middle` takes all the room that the others leave."""
+def stacked(*widgets: QWidget, stretched: QWidget) -> QWidget:
+    """From the top. The `stretched` one takes all the room that the others leave."""
     holder = QWidget()
     column = QVBoxLayout(holder)
     column.setContentsMargins(0, 0, 0, 0)
     column.setSpacing(0)
-    if top:
-        column.addWidget(top)
-    column.addWidget(middle, 1)
-    for widget in bottom:
-        column.addWidget(widget)
+    for widget in widgets:
+        column.addWidget(widget, int(widget is stretched))
     return holder
 
 

@@ -1,6 +1,6 @@
 """Sets a score's text in the fonts that Verovio measured it with."""
 
-from functools import cache
+from functools import cache, lru_cache
 from importlib.util import find_spec
 
 from PySide6.QtCore import QPointF
@@ -38,19 +38,23 @@ def text_font(bold: bool = False, italic: bool = False, first_family: str = "") 
     return font
 
 
-def _font(run: TextRun) -> QFont:
-    return text_font(run.bold, run.italic, run.family)
+_shared_font = cache(text_font)
+
+
+@lru_cache(4096)
+def _width(run: TextRun) -> float:
+    return QFontMetricsF(text_font(run.bold, run.italic, run.family)).horizontalAdvance(run.text) * run.size / _EM_PX
 
 
 def draw_line(painter: QPainter, line: TextLine, ink: str, outlined: bool = False) -> None:
     """The painter is in drawing units. With `outlined`, the letters are drawn as shapes."""
-    widths = [QFontMetricsF(_font(run)).horizontalAdvance(run.text) * run.size / _EM_PX for run in line.runs]
+    widths = list(map(_width, line.runs))
     x = line.x - sum(widths) * {"middle": 0.5, "end": 1.0}.get(line.anchor, 0.0)
     for run, width in zip(line.runs, widths, strict=True):
         painter.save()
         painter.translate(x, line.y)
         painter.scale(run.size / _EM_PX, run.size / _EM_PX)
-        painter.setFont(_font(run))
+        painter.setFont(_shared_font(run.bold, run.italic, run.family))
         painter.setPen(QColor(run.color if run.color and QColor.isValidColorName(run.color) else ink))
         if outlined:
             path = QPainterPath()

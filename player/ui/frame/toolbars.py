@@ -144,6 +144,7 @@ class Transport(ButtonBar):
         super().__init__("transport")
         self._session = session
         self._play = actions["play"]
+        self._shown: object = None
         for name in ("to_start", "previous_bar", "play", "next_bar", "loop"):
             self.add_button(actions[name]).setObjectName(name)
         self.clock, self._length = Label(role="heading", scale=1.3), Label(role="muted")
@@ -186,6 +187,7 @@ class Transport(ButtonBar):
         session.edited.connect(self._reload)
         session.moved.connect(self._moved)
         session.playing_changed.connect(self._restyle)
+        session.playing_changed.connect(self._moved)
         appearance.changed.connect(self._restyle)
         self._restyle()
 
@@ -203,8 +205,11 @@ class Transport(ButtonBar):
         edition, timeline, position = self._session.edition, self._session.timeline, self._session.position
         if not edition or not timeline:
             return
-        self.clock.setText(clock_text(self._session.seconds, 1))
-        parts = []
+        self.clock.setText(clock_text(self._session.seconds, 0 if self._session.playing else 1))
+        here = timeline.sections_at(self._session.seconds)
+        if (shown := (timeline, position and (position.number, position.anchored), here)) == self._shown:
+            return
+        self._shown, parts = shown, []
         if position:
             score, passes = edition.score, timeline.score_map.passes_of(position.bar)
             if len(score.movements) > 1:
@@ -214,7 +219,6 @@ class Transport(ButtonBar):
             if len(passes) > 1:
                 parts.append(nth_time(passes.index(position.number) + 1))
         self.place.setText(" · ".join(parts))
-        here = timeline.sections_at(self._session.seconds)
         about = [band.clip.description for band in here if isinstance(band, Band) and band.clip.description][-1:]
         self.sections.setText(" · ".join(filter(None, [" › ".join(b.label for b in here if b.label), *about])))
         if not timeline.recording:

@@ -7,10 +7,10 @@ from pathlib import Path
 from PySide6.QtWidgets import QWidget
 
 from player.base import cache
-from player.base.downloads import RedirectedError, host_of
+from player.base.downloads import RedirectedError
 from player.base.problems import PlayerError
 from player.base.progress import Progress
-from player.base.shares import share_host, trust
+from player.base.shares import host_of, share_host, trust
 from player.base.uses import Use, identify
 from player.base.wording import counted
 from player.editing import sources

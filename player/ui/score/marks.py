@@ -11,7 +11,7 @@ from player.engrave.systems import STAFF_SPACE, Box, TextLine, TextRun
 from player.mei.xml import Element
 from player.score.analysis import Analysis, Marker
 from player.score.chords import ChordLabel
-from player.score.spans import Passage
+from player.score.spans import Passage, ScoreSpan
 from player.ui.common import theme
 from player.ui.common.theme import colour
 from player.ui.engraved.fonts import draw_line
@@ -37,10 +37,6 @@ def paint_shapes(painter: QPainter, shapes: Iterable[Shape], ink: str, outlined:
         else:
             run = TextRun(shape.text, shape.size, shape.is_bold, shape.is_italic, "", shape.colour or None)
             draw_line(painter, TextLine(shape.x, shape.baseline, "start", [run]), ink, outlined)
-
-
-def element_of(drawn: Drawn) -> Element:
-    return drawn.subject.annotation.element if isinstance(drawn.subject, Marker) else drawn.subject.element
 
 
 class Found(NamedTuple):
@@ -95,7 +91,13 @@ class PageMarks:
             painter.scale(placed.scale, placed.scale)
             paint_shapes(painter, (tint.halo for tint in tints), "")
             # A label may be longer than its bracket.
-            for one in (one for one in drawn if placed.rect_of(one.box).adjusted(-9, -9, 600, 9).intersects(area)):
+            for one in (
+                one
+                for one in drawn
+                if placed.rect_of(one.box)
+                .adjusted(-9, -9, 600 * isinstance(one.subject, ScoreSpan) + 9, 9)
+                .intersects(area)
+            ):
                 if not isinstance(one.subject, Marker) and one.subject.element in selected:
                     painter.fillRect(box_rect(one.box), colour(look.accent, 0.2))
                 paint_shapes(painter, one.shapes, self._page.ink())

@@ -26,8 +26,30 @@ class Sounding(NamedTuple):
         result = QRectF()
         for rect in (self.bar, self.cursor, *self.notes, *self.words):
             if rect is not None:
-                result = result.united(rect.adjusted(-14, -14, 14, 14))
+                result = result.united(_halo(rect))
         return result
+
+    def only_crept_from(self, before: "Sounding") -> bool:
+        """Whether nothing has changed but the cursor and the lit notes."""
+        return (
+            self.cursor is not None
+            and before.cursor is not None
+            and before == self._replace(cursor=before.cursor, notes=before.notes)
+        )
+
+    def region_crept_from(self, before: "Sounding", origin: QPointF) -> QRegion:
+        notes = (note for note in (*before.notes, *self.notes) if (note in before.notes) != (note in self.notes))
+        rects = [_halo(note) for note in notes]
+        rects += [line.adjusted(-2, -1, 2, 1) for line in (before.cursor, self.cursor) if line is not None]
+        region = QRegion()
+        for rect in rects:
+            region += rect.translated(-origin).toAlignedRect()
+        return region
+
+
+def _halo(rect: QRectF) -> QRectF:
+    """With all that may be drawn around it."""
+    return rect.adjusted(-14, -14, 14, 14)
 
 
 def paint_bar(painter: QPainter, sounding: Sounding) -> None:
@@ -67,10 +89,12 @@ def paint_marks(painter: QPainter, rects: list[QRectF], name: str, space_px: flo
         painter.drawRoundedRect(rect.adjusted(-padding, -padding, padding, padding), 2 * padding, 2 * padding)
 
 
-def paint_cursor(painter: QPainter, sounding: Sounding, page: Page) -> None:
+def paint_cursor(painter: QPainter, sounding: Sounding, page: Page, area: QRectF) -> None:
     name, space_px = theme.current().cursor, page.space_px
     painter.setPen(Qt.PenStyle.NoPen)
-    for note in sounding.notes:
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    reach_px = 0.55 * space_px + 1
+    for note in (n for n in sounding.notes if n.adjusted(-reach_px, -reach_px, reach_px, reach_px).intersects(area)):
         painter.setBrush(colour(name, 0.22))
         painter.drawEllipse(note.center(), note.width() / 2 + 0.55 * space_px, note.height() / 2 + 0.55 * space_px)
         page.paint_tinted(painter, note, name)

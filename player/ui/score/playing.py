@@ -35,7 +35,7 @@ def sounding_on(page: Page, marks: PageMarks, session: Session) -> Sounding:
         tuple(rect for rect in notes if rect is not None),
         position.anchored,
         (*chords, *(rect for rect in syllables if rect is not None)),
-        singing.current_lap(score_map, position) if has_words else None,
+        singing.current_lap(score_map, position.number) if has_words else None,
     )
 
 

@@ -1,8 +1,6 @@
 """The score, following the music."""
 
-from collections.abc import Callable
-
-from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, QTimer, Signal
+from PySide6.QtCore import QEvent, QPointF, QRect, QRectF, Qt, QTimer, Signal
 from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QPixmap, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QAbstractScrollArea, QFrame, QPushButton
 
@@ -22,12 +20,12 @@ from player.ui.score.page import MARGIN_PX, Heights, PageMaker
 from player.ui.score.painting import Sounding
 from player.ui.score.popups import Popups, Surroundings
 from player.ui.score.scrolling import Scroller
+from player.ui.score.still import Still
 from player.ui.score.zooming import MAX_ZOOM, MIN_ZOOM
 
 _SMALLEST_OPENING_ZOOM = 0.5
 _DRAWING_SLICE_S = 0.006
 _REFLOW_DELAY_MS = 120
-_MOST_SIZINGS = 10
 _NO_ANALYSIS = Analysis()
 
 
@@ -49,6 +47,7 @@ class ScoreView(QAbstractScrollArea):
         self._maker = maker
         self.maker_changed: Notifier[()] = Notifier()
         self.laid_out: Notifier[()] = Notifier()
+        self.resized: Notifier[()] = Notifier()
         self._holds_still = False
         self._settings = settings
         self.zoom = 1.0
@@ -64,9 +63,9 @@ class ScoreView(QAbstractScrollArea):
         self._marks: list[QRectF] = []
         self._captioned: list[Cue] = []
         self._hides_score = self._hides_highlight = False
-        self._sizing: Callable[[], float | None] | None = None
-        self._sizings_left = 0
-        self._remembers_sizing = False
+        self.is_presenting = False
+        self._sizing: zooming.Sizing | None = None
+        self._still = Still()
         self._held: QPixmap | None = None
         """The view as it was, shown until a new page has been drawn."""
         self._selected: list[str] = []
@@ -166,11 +165,8 @@ class ScoreView(QAbstractScrollArea):
             lowest = max(cursor.strip.bottom, round(cursor.line.bottom()) + room_below_px) - self.viewport().height()
             self.scroller.jump(max(min(self._top, cursor.strip.top), lowest))
 
-    @property
-    def is_presenting(self) -> bool:
-        return self.popups.suspended
-
     def set_presenting(self, presenting: bool) -> None:
+        self.is_presenting = presenting
         self.popups.set_suspended(presenting)
         policy = Qt.ScrollBarPolicy.ScrollBarAlwaysOff if presenting else Qt.ScrollBarPolicy.ScrollBarAlwaysOn
         self.setVerticalScrollBarPolicy(policy)
@@ -191,32 +187,25 @@ class ScoreView(QAbstractScrollArea):
         self._update_marks()
 
     def fill_height(self, height_px: int) -> None:
-        self._size_by(
-            lambda: zooming.presented_zoom(self.page, self.zoom, height_px, self.window().width()), remember=False
+        self._sizing = zooming.Sizing(
+            lambda: zooming.presented_zoom(self.page, self.zoom, height_px, self.window().width())
         )
+        self._size()
 
     def fit(self) -> None:
-        self._size_by(lambda: zooming.fitting_zoom(self.page, self.zoom, self.viewport().height()), remember=True)
-
-    def _size_by(self, rule: Callable[[], float | None], remember: bool) -> None:
-        """It is asked again as new pages come, since another width breaks the lines elsewhere."""
-        self._sizing, self._sizings_left, self._remembers_sizing = rule, _MOST_SIZINGS, remember
+        self._sizing = zooming.Sizing(lambda: zooming.fitting_zoom(self.page, self.zoom, self.viewport().height()))
         self._size()
 
     def _size(self) -> None:
-        if self._sizing and self._sizings_left and (wanted := self._sizing()):
-            wanted = min(max(wanted, MIN_ZOOM), self._maker.widest_zoom(self._room_px))
-            # It grows only at first, so that it comes to rest.
-            least_growth = 1.001 if self.page.is_picture else 1.04 if self._sizings_left == _MOST_SIZINGS else 1.25
-            is_a_guess = self._maker.is_busy() and self._sizings_left < _MOST_SIZINGS
-            # Before a class, a trifle is not worth another engraving.
-            least_kept = 0.95 if self.is_presenting and not self.page.is_picture else 0.999
-            if not is_a_guess and not least_kept < wanted / self.zoom < least_growth:
-                self._sizings_left -= 1
-                self._zoom_to(wanted)
-                if self._remembers_sizing:
-                    self._remember_zoom()
-        if self._sizing and not (self.is_presenting or self._maker.is_busy() or self._reflow.isActive()):
+        if not self._sizing:
+            return
+        maker = self._maker
+        if zoom := self._sizing.next_zoom(
+            self.page, self.zoom, maker.widest_zoom(self._room_px), maker.is_busy(), self.is_presenting
+        ):
+            self._zoom_to(zoom)
+            self._remember_zoom()
+        if not (self.is_presenting or maker.is_busy() or self._reflow.isActive()):
             self._sizing = None
 
     def set_zoom(self, zoom: float, remember: bool = True) -> None:
@@ -236,7 +225,8 @@ class ScoreView(QAbstractScrollArea):
 
     def make_again(self) -> None:
         """What the maker is to show has changed."""
-        self._sizings_left = _MOST_SIZINGS
+        if self._sizing:
+            self._sizing.start_again()
         self._fit_page()
         self.scroller.start_afresh()
 
@@ -356,14 +346,22 @@ class ScoreView(QAbstractScrollArea):
     def _moved(self) -> None:
         before = self.sounding
         self._light()
-        if self.sounding != before:
+        if self.sounding == before:
+            return
+        if self.sounding.only_crept_from(before):
+            crept = self.sounding.region_crept_from(before, self.origin)
+            self._still.ask_for(crept)
+            self.viewport().update(crept)
+            if not self._session.playing or self.scroller.away or self.page.width or not self.sounding.bar:
+                self._follow(glide=True)
+        else:
             for extent in (before.extent(), self.sounding.extent()):
                 self.viewport().update(extent.translated(-self.origin).toAlignedRect())
             if self.sounding.lap != before.lap:
                 self.viewport().update()
             self._follow(glide=True)
-            if self.popups.cards and (self.sounding.bar != before.bar or not self.sounding.bar):
-                self._update_marks()
+        if self.popups.cards and (self.sounding.bar != before.bar or not self.sounding.bar):
+            self._update_marks()
 
     def _light(self) -> None:
         self.sounding = playing.sounding_on(self.page, self.marks, self._session)
@@ -446,51 +444,71 @@ class ScoreView(QAbstractScrollArea):
             self._drawing.stop()
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        look, origin, in_view = theme.current(), self.origin, self._screens(0, 1)
-        area = QRectF(event.rect()).translated(origin)
-        self.page.look_across(origin.x(), origin.x() + self.width())
-        self.page.prepare([in_view], self.devicePixelRatioF(), 2 * _DRAWING_SLICE_S)
+        is_only_the_cursor = self._still.is_enough_for(event.region())
+        is_ready = is_only_the_cursor or self._prepare_view()
+        sounding = Sounding() if self._hides_highlight else self.sounding
+        with QPainter(self.viewport()) as painter:
+            if self._held is not None:
+                painter.fillRect(event.rect(), theme.current().paper)
+                painter.drawPixmap(0, 0, self._held)
+            elif message := self._message():
+                painter.fillRect(event.rect(), theme.current().paper)
+                painter.setPen(theme.current().muted)
+                painter.drawText(self.viewport().rect(), Qt.AlignmentFlag.AlignCenter, message)
+                return
+            else:
+                if is_only_the_cursor:
+                    around = self.sounding.extent().translated(-self.origin).toAlignedRect() & self.viewport().rect()
+                    self._still.paint(painter, event.rect(), around, self._paint_page)
+                else:
+                    self._paint_page(painter, event.rect())
+                painter.translate(-self.origin)
+                painting.paint_cursor(painter, sounding, self.page, QRectF(event.rect()).translated(self.origin))
+        if not is_ready:
+            self.viewport().update()
+
+    def _message(self) -> str:
+        edition = self._session.edition
+        if edition and not edition.score.bars and not edition.facsimiles:
+            return "This file has no score.\nIts recordings and annotations are on the timeline."
+        return "Press 3 to show the score." if self._hides_score else ""
+
+    def _prepare_view(self) -> bool:
+        """Whether all that is in view has been drawn."""
+        in_view, ratio = self._screens(0, 1), self.devicePixelRatioF()
+        self.page.look_across(self.origin.x(), self.origin.x() + self.width())
+        self.page.prepare([in_view], ratio, 2 * _DRAWING_SLICE_S)
         self._drawing.start()
-        if self._held is not None and self.page.is_ready([in_view], self.devicePixelRatioF()):
+        is_ready = self.page.is_ready([in_view], ratio)
+        if is_ready and self._held is not None:
             self._held = None
             self.viewport().update()
-        with QPainter(self.viewport()) as painter:
-            painter.fillRect(event.rect(), look.paper)
-            if self._held is not None:
-                painter.drawPixmap(0, 0, self._held)
-                self.viewport().update()
-                return
-            if self._session.edition and not self._session.edition.score.bars and not self._session.edition.facsimiles:
-                painter.setPen(look.muted)
-                message = "This file has no score.\nIts recordings and annotations are on the timeline."
-                painter.drawText(self.viewport().rect(), Qt.AlignmentFlag.AlignCenter, message)
-            if self._hides_score:
-                painter.setPen(look.muted)
-                painter.drawText(self.viewport().rect(), Qt.AlignmentFlag.AlignCenter, "Press 3 to show the score.")
-                return
-            sounding = Sounding() if self._hides_highlight else self.sounding
-            painter.translate(-origin)
-            self.page.paint_paper(painter, area)
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            painting.paint_bar(painter, sounding)
-            painting.paint_marks(painter, self._marks, look.annotation, self.page.space_px)
-            passage = self._selection.passage
-            if passage and not passage.staves:
-                selected = list(self.marks.passage_rects(passage, *in_view))
-            else:
-                selected = self.page.rects_between(*in_view, self._selected)
-            painting.paint_marks(painter, selected, look.accent, self.page.space_px)
-            self.marks.paint_under(painter, area, self._selection.items)
-            unsung = playing.unsung_rects(self.page, self.marks, self._session, sounding.lap, area)
-            painting.paint_ink(painter, self.page, area, self.viewport().width(), unsung)
-            self.marks.paint_over(painter, area)
-            painting.paint_cursor(painter, sounding, self.page)
-            painter.translate(origin)
-            for card in self.popups.cards:
-                if card.placed and (place := self._cue_rect(card.cue)) is not None:
-                    painting.paint_leader(painter, QRectF(card.geometry()), place)
-        if not self.page.is_ready([in_view], self.devicePixelRatioF()):
-            self.viewport().update()
+        return is_ready
+
+    def _paint_page(self, painter: QPainter, rect: QRect) -> None:
+        """All but the cursor and the lit notes."""
+        look, origin, in_view = theme.current(), self.origin, self._screens(0, 1)
+        area, sounding = QRectF(rect).translated(origin), Sounding() if self._hides_highlight else self.sounding
+        painter.fillRect(rect, look.paper)
+        painter.translate(-origin)
+        self.page.paint_paper(painter, area)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painting.paint_bar(painter, sounding)
+        painting.paint_marks(painter, self._marks, look.annotation, self.page.space_px)
+        passage = self._selection.passage
+        if passage and not passage.staves:
+            selected = list(self.marks.passage_rects(passage, *in_view))
+        else:
+            selected = self.page.rects_between(*in_view, self._selected)
+        painting.paint_marks(painter, selected, look.accent, self.page.space_px)
+        self.marks.paint_under(painter, area, self._selection.items)
+        unsung = playing.unsung_rects(self.page, self.marks, self._session, sounding.lap, area)
+        painting.paint_ink(painter, self.page, area, self.viewport().width(), unsung)
+        self.marks.paint_over(painter, area)
+        painter.translate(origin)
+        for card in self.popups.cards:
+            if card.placed and (place := self._cue_rect(card.cue)) is not None:
+                painting.paint_leader(painter, QRectF(card.geometry()), place)
 
     def scrollContentsBy(self, dx: int, dy: int) -> None:
         self.popups.shift(dy)
@@ -504,6 +522,7 @@ class ScoreView(QAbstractScrollArea):
         if self._session.playing or event.oldSize().width() != event.size().width():
             self._follow(glide=False)
         self._arrange_popups()
+        self.resized.emit()
         if self.page.is_picture:
             self._fit_page()
         self._reflow.start()

@@ -187,8 +187,7 @@ class Presenter(QObject):
     def _show_words(self) -> None:
         now_s, lines = self._session.seconds + 1e-3, self._sung_lines()
         begun = lines[: bisect_right(lines, now_s, key=lambda line: line.begin_s)]
-        syllables = begun[-1].syllables if begun and now_s < begun[-1].end_s else []
-        words = "".join(text for _, text in syllables).strip()
+        words = begun[-1].words.strip() if begun and now_s < begun[-1].end_s else ""
         self.stage.set_words(((Styled(words, TextStyle(italic=True)),),) if words else ())
 
     def _list_screens(self, menu: QMenu) -> None:

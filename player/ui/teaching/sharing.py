@@ -25,7 +25,6 @@ from player.ui.common.jobs import Jobs
 from player.ui.common.widgets import Label
 from player.ui.printed.choice import ViewChoice
 from player.ui.teaching.example import Example
-from player.ui.teaching.handout_dialog import HandoutDialog
 
 
 def _tick_list(names: list[tuple[str, bool]], title: str) -> QListWidget:
@@ -130,6 +129,8 @@ class Sharing(QObject):
         self._jobs.write_file(path, work)
 
     def _ask_handout(self) -> None:
+        from player.ui.teaching.handout_dialog import HandoutDialog  # PDFium is slow to load
+
         assert self._session.timeline
         passage = self._selection.music_passage()
         dialog = HandoutDialog(

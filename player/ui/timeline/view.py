@@ -1,5 +1,7 @@
 """The timeline: overview, rulers, clips, waveform, points and playhead."""
 
+from functools import lru_cache
+
 from PySide6.QtCore import QEvent, QPointF, QRect, QRectF, QSize, Qt, QTimer
 from PySide6.QtGui import QHelpEvent, QNativeGestureEvent, QPainter, QPaintEvent, QPen, QPixmap, QWheelEvent
 from PySide6.QtWidgets import QToolTip, QWidget
@@ -18,6 +20,7 @@ from player.ui.timeline.geometry import MAX_PX_PER_S, Geometry, least_height_px
 from player.ui.timeline.waveform import paint_pitch_axis, paint_spectrogram, paint_waveform
 
 REACH_PX = 6
+_geometry = lru_cache(8)(Geometry)
 
 
 class TimelineView(QWidget):
@@ -36,6 +39,7 @@ class TimelineView(QWidget):
         self._picture: tuple[object, QPixmap] | None = None
         self._backdrop: tuple[object, QPixmap] | None = None
         self._playhead_s = 0.0
+        self._marks = QRect(), QRect()
         self.holds_still = False
         """While something is being dragged, the rows and the span stay put under the pointer."""
         self._outlining = QTimer(self, interval=250)
@@ -51,12 +55,12 @@ class TimelineView(QWidget):
 
     @property
     def axis(self) -> Geometry:
-        return Geometry(self.width(), self.height(), self._lanes, self._first_s, self._last_s)
+        return _geometry(self.width(), self.height(), self._lanes, self._first_s, self._last_s)
 
     @property
     def _whole(self) -> Geometry:
         begin_s, end_s = (self._timeline.begin_s, self._timeline.end_s) if self._timeline else (0.0, 0.0)
-        return Geometry(self.width(), self.height(), self._lanes, begin_s, max(end_s, begin_s + 1))
+        return _geometry(self.width(), self.height(), self._lanes, begin_s, max(end_s, begin_s + 1))
 
     @property
     def outline_progress(self) -> float:
@@ -133,9 +137,19 @@ class TimelineView(QWidget):
         if follows and not self.holds_still and not self._first_s <= self._playhead_s <= self._last_s:
             length_s = self._last_s - self._first_s
             self.show_span(self._playhead_s - 0.05 * length_s, self._playhead_s + 0.95 * length_s)
-        for axis in (self.axis, self._whole):
-            for seconds in (before_s, self._playhead_s):
-                self.update(QRect(round(min(max(axis.x(seconds), -20), self.width() + 20)) - 7, 0, 14, self.height()))
+        marks = self._playhead_marks()
+        for old, new in zip(self._marks, marks, strict=True):
+            if new != old:
+                self.update(old)
+                self.update(new)
+        self._marks = marks
+
+    def _playhead_marks(self) -> tuple[QRect, QRect]:
+        """Around the playhead in the view, and in the overview."""
+        axis = self.axis
+        x, small_x = (round(min(max(one.x(self._playhead_s), -20), self.width() + 20)) for one in (axis, self._whole))
+        top = round(axis.times.top())
+        return QRect(x - 6, top - 1, 13, self.height() - top), QRect(small_x - 2, 0, 5, top)
 
     def _draw_backdrop(self) -> QPixmap:
         """The sound, which edits leave as it is."""
@@ -211,10 +225,12 @@ class TimelineView(QWidget):
                 painter.setPen(QPen(colour(theme.current().accent), 1.2))
                 painter.setBrush(colour(theme.current().accent, 0.18))
                 painter.drawRoundedRect(QRectF(left, axis.times.top(), right - left, axis.times.height()), 4, 4)
-            cursor = colour(theme.current().cursor)
-            painter.fillRect(QRectF(self._whole.x(self._playhead_s) - 0.75, axis.overview.top(), 1.5, 20), cursor)
+            cursor, self._marks = colour(theme.current().cursor), self._playhead_marks()
+            painter.fillRect(
+                QRectF(round(self._whole.x(self._playhead_s)) - 0.75, axis.overview.top(), 1.5, 20), cursor
+            )
             if axis.first_s <= self._playhead_s <= axis.last_s:
-                x, top = axis.x(self._playhead_s), axis.times.top()
+                x, top = round(axis.x(self._playhead_s)), axis.times.top()
                 painter.fillRect(QRectF(x - 0.75, top, 1.5, axis.points.bottom() - top), cursor)
                 painter.setPen(Qt.PenStyle.NoPen)
                 painter.setBrush(cursor)
