@@ -8,9 +8,7 @@ from weakref import WeakKeyDictionary
 
 from player.align import aligner
 from player.align.aligner import Alignment, Performance
-from player.align.by_ear import heard_music
 from player.align.music import Music, Pin, music_of
-from player.align.printed import printed_music
 from player.align.timing import Stretch, time_again
 from player.base.problems import PlayerError
 from player.base.progress import Progress, part_of
@@ -92,6 +90,10 @@ class AlignmentTask:
         score, reading, aligning = self.snapshot.score, part_of(progress, 0, 0.3), part_of(progress, 0.3, 1)
         if score.has_notes or not (self.pages or self.model):
             return self._run(self._written_music(), progress, align)
+        # Late, since they load Pillow.
+        from player.align.by_ear import heard_music
+        from player.align.printed import printed_music
+
         if self.pages:
             music = printed_music(score, self.transitions, self.pages, reading)
             try:

@@ -1,6 +1,7 @@
 """MP3, AAC and the sound of video files, through FFmpeg."""
 
 from collections.abc import Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from fractions import Fraction
 from pathlib import Path
@@ -18,6 +19,8 @@ from player.base.problems import PlayerError
 # Decoders need earlier packets to settle: MP3 for its bit reservoir, Opus for its prediction.
 _PREROLL_FRAMES = 48_000
 _FAR_FUTURE_S = 10**6
+_LONG_MP3_S = 1800
+_indexer = ThreadPoolExecutor(1, "MP3 index")
 # Playlist formats are left out, since they would open other files and addresses.
 _FORMATS = "aac,ac3,aiff,amr,ape,asf,avi,caf,eac3,flac,flv,matroska,mov,mp3,mpeg,mpegts,ogg,w64,wav,wv"
 # PyAV 18 raises on a tag that is not UTF-8 unless told otherwise; 19 does not, and has dropped the argument.
@@ -38,6 +41,14 @@ def tick_s(stream: av.stream.Stream) -> Fraction:
     return Fraction(stream.time_base.numerator, stream.time_base.denominator) if stream.time_base else Fraction(0)
 
 
+def _indexed(path: Path) -> InputContainer:
+    """An exact seek in MP3 reads through the file the first time. This one has that behind it."""
+    container = open_container(path)
+    with suppress(av.FFmpegError):
+        container.seek(_FAR_FUTURE_S * av.time_base)
+    return container
+
+
 class AvReader:
     """Some containers round their time stamps to a millisecond, so a seek can land a few samples out.
 
@@ -47,6 +58,7 @@ class AvReader:
     def __init__(self, path: Path, exact: bool = False) -> None:
         self._container = open_container(path)
         self._used = False
+        self._indexing: Future[InputContainer] | None = None
         try:
             self._describe(path)
         except (PlayerError, av.FFmpegError) as error:
@@ -147,17 +159,28 @@ class AvReader:
     def _seek(self, frame: int) -> None:
         earlier = (min(frame, self._counted_frames) if self._counts else frame) - _PREROLL_FRAMES
         if earlier > 0:
+            self._take_indexed()
             self._container.seek(self._first_tick + int(earlier / self._tick_frames), stream=self._stream)
         elif self._used:
             # Only a fresh start drops the encoder's priming samples in every format.
-            fresh = open_container(self.info.path)
-            index = self._stream.index
-            self._container.close()
-            self._container = fresh
-            self._stream = next(stream for stream in fresh.streams.audio if stream.index == index)
+            self._take(open_container(self.info.path))
+        elif self._container.format.name == "mp3" and self.info.duration_s > _LONG_MP3_S:
+            self._indexing = _indexer.submit(_indexed, self.info.path)
         self._used = True
         self._pending, self._pending_frame = silence(0, self._channels), frame
         self._blocks = self._decode()
+
+    def _take(self, other: InputContainer) -> None:
+        index = self._stream.index
+        self._container.close()
+        self._container = other
+        self._stream = next(stream for stream in other.streams.audio if stream.index == index)
+
+    def _take_indexed(self) -> None:
+        if self._indexing and self._indexing.done():
+            indexing, self._indexing = self._indexing, None
+            if not indexing.exception():
+                self._take(indexing.result())
 
     def _start_of(self, stamp: int | None, expected: int | None) -> int:
         """Samples are counted unless there is a real gap."""
@@ -193,4 +216,6 @@ class AvReader:
                 expected = start
 
     def close(self) -> None:
+        if self._indexing:
+            self._indexing.add_done_callback(lambda done: None if done.exception() else done.result().close())
         self._container.close()

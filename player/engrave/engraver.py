@@ -17,7 +17,7 @@ from player.score.structure import scores
 TIME_LIMIT_S = 60.0
 # Verovio takes about 0.2 ms a note, so this much is on screen in a moment.
 _PREVIEW_NOTES = 400
-_PREVIEW_MIN_BARS = 4
+_PREVIEW_MIN_BARS = 3
 
 
 def plan_engraving(

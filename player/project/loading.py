@@ -2,7 +2,7 @@
 
 import html
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,18 +14,11 @@ from player.base.kinds import PAGE_KINDS, FileKind
 from player.base.problems import PlayerError, Problem
 from player.base.progress import Progress, no_progress
 from player.base.uses import Identified, Use, identify, suffixes_of
-from player.convert.abc.tunes import from_abc
-from player.convert.conformance import as_published_mei
-from player.convert.humdrum import from_humdrum
-from player.convert.joining import Conversion
-from player.convert.musescore import exported_musicxml
-from player.convert.musicxml.checking import differences
-from player.convert.musicxml.conversion import from_musicxml
 from player.mei.document import Document
 from player.mei.history import xml_safe
 from player.mei.references import find_file, reference, target_for
-from player.mei.source import decode, read_bytes
-from player.project.archives import Unpacked, unpack_collection, zipped_musicxml
+from player.mei.source import read_bytes
+from player.project.archives import Unpacked, unpack_collection
 from player.project.scans import mei_of_pages, name_for
 from player.score.score import Score
 
@@ -67,8 +60,8 @@ def load(path: Path, part: int = 0) -> Loaded:
         return Loaded(document, origin)
     if file.use is Use.PAGES:
         return load_pages([file.path], no_progress)
-    if file.kind in _CONVERTERS:
-        return _converted(_CONVERTERS[file.kind](file.path), file.path)
+    if file.use is Use.SCORE and file.kind is not FileKind.MEI and (converted := _converted(file)):
+        return converted
     document = _load_document(file, part)
     document.folder = document.disk_folder = _folder_of_audio(document)
     return Loaded(document)
@@ -126,18 +119,16 @@ def _audio_alone(file: Identified) -> bytes:
     return _AUDIO_ALONE.format(name=html.escape(xml_safe(path.stem)), target=target).encode()
 
 
-_CONVERTERS: dict[FileKind, Callable[[Path], Conversion]] = {
-    FileKind.ABC: lambda path: from_abc(decode(read_bytes(path)).text),
-    FileKind.HUMDRUM: lambda path: from_humdrum(decode(read_bytes(path)).text),
-    FileKind.MUSICXML: lambda path: from_musicxml(decode(read_bytes(path)).text),
-    FileKind.ZIPPED_MUSICXML: lambda path: from_musicxml(decode(zipped_musicxml(path)).text),
-    FileKind.ZIP: lambda path: from_musicxml(decode(zipped_musicxml(path)).text),
-    FileKind.MUSESCORE: lambda path: from_musicxml(decode(exported_musicxml(path)).text),
-}
+def _converted(file: Identified) -> Loaded | None:
+    # Late, so that an MEI file need not wait for them.
+    from player.convert.conformance import as_published_mei
+    from player.convert.musicxml.checking import differences
+    from player.project.converting import CONVERTERS
 
-
-def _converted(conversion: Conversion, source: Path) -> Loaded:
-    document = _new(as_published_mei(conversion.root), source)
+    if file.kind not in CONVERTERS:
+        return None
+    conversion = CONVERTERS[file.kind](file.path)
+    document = _new(as_published_mei(conversion.root), file.path)
     score = Score(document)
     document.problems += [Problem("warning", None, remark) for remark in conversion.remarks]
     if conversion.expected is not None:

@@ -129,11 +129,11 @@ class LayerReader:
         layer = self._layer
         for written in shown_children(parent):
             child, name = written, written.tag
-            if "copyof" in written.attrib:
+            if written.get("copyof") is not None:
                 layer.onsets[written] = layer.padded_quarters
                 child = self._copies.written_out(written)
             if name in _TIMED:
-                self._timed(child, ratio, grace or "grace" in child.attrib)
+                self._timed(child, str(name), ratio, grace or child.get("grace") is not None)
                 continue
             layer.onsets[child] = layer.padded_quarters
             if name in _WHOLE_BARS:
@@ -165,24 +165,24 @@ class LayerReader:
     def _advance(self, quarters: float) -> None:
         self._layer.quarters = self._layer.padded_quarters = self._layer.padded_quarters + quarters
 
-    def _timed(self, element: Element, ratio: float, grace: bool) -> None:
+    def _timed(self, element: Element, name: str, ratio: float, grace: bool) -> None:
         layer = self._layer
         onset = layer.padded_quarters
         ratio *= self._ratios.get(element, 1.0)
         notes, carrier = [element], element
-        if element.tag == "chord":
+        if name == "chord":
             notes = [self._copies.written_out(note) for note in shown(element, _NOTES)]
             carrier = next((e for e in (element, *notes) if "dur" in e.attrib), element)
             grace = grace or any("grace" in note.attrib for note in notes)
         quarters = 0.0 if grace else self._quarters(carrier) * ratio
-        if element.tag in ("chord", "space"):
+        if name in ("chord", "space"):
             layer.onsets[element] = onset
-        if element.tag == "space":
+        if name == "space":
             layer.padded_quarters += quarters
             return
         for note in notes:
             own = quarters if note is carrier or grace or "dur" not in note.attrib else self._quarters(note) * ratio
-            event = Event(note, self._copies.key(note), onset, own, self._staff, self._name, note.tag != "rest", grace)
+            event = Event(note, self._copies.key(note), onset, own, self._staff, self._name, name != "rest", grace)
             if note not in self._document.order:
                 event.origin = "copy"
             layer.events.append(event)
@@ -199,7 +199,7 @@ class LayerReader:
         if value not in _QUARTERS:
             return self._previous_quarters
         dots = xml.number(element, "dots") or (sum(1 for _ in element.iterchildren("dot")) if len(element) else 0)
-        self._previous_quarters = dotted(_QUARTERS[value], dots)
+        self._previous_quarters = dotted(_QUARTERS[value], dots) if dots else _QUARTERS[value]
         return self._previous_quarters
 
     def _mensural_quarters(self, element: Element, level: int) -> float:

@@ -1,5 +1,6 @@
 """When a recording plays a passage, and which passage it plays between two times."""
 
+from collections.abc import Iterable
 from weakref import WeakKeyDictionary
 
 from player.score.model import Place
@@ -19,6 +20,11 @@ def occurrences(score_map: ScoreMap, passage: Passage) -> list[tuple[float, floa
     if passage not in known:
         known[passage] = _occurrences(score_map.score, score_map, passage)
     return known[passage]
+
+
+def all_occurrences(score_map: ScoreMap, passages: Iterable[Passage]) -> list[list[tuple[float, float]]]:
+    known = _known.get(score_map, {})
+    return [known.get(passage) or occurrences(score_map, passage) for passage in passages]
 
 
 def _occurrences(score: Score, score_map: ScoreMap, passage: Passage) -> list[tuple[float, float]]:

@@ -32,7 +32,8 @@ def _verses(syllables: list[Syllable], staff: str) -> list[int]:
 def sung(score_map: ScoreMap, bar: int, lap: int) -> list[Syllable]:
     """Each time through takes the next verse."""
     own = score_map.score.lyrics.get(bar, [])
-    return [one for one in own if one.verse == (verses := _verses(own, one.staff))[lap % len(verses)]]
+    verses = {staff: _verses(own, staff) for staff in {one.staff for one in own}}
+    return [one for one in own if one.verse == verses[one.staff][lap % len(verses[one.staff])]]
 
 
 def unsung(score_map: ScoreMap, bar: int, lap: int) -> list[Syllable]:

@@ -16,7 +16,7 @@ from player.mei.xml import Element
 from player.score.analysis import Analysis
 from player.score.spans import FORM, ScoreSpan
 from player.sync.cues import Cue
-from player.sync.occurrences import occurrences
+from player.sync.occurrences import all_occurrences
 from player.sync.point_table import BAR, SECONDS, Maker, PointTable
 from player.sync.score_map import ScoreMap
 
@@ -144,11 +144,12 @@ class Timeline:
     @cached_property
     def span_bands(self) -> list[SpanBand]:
         """In the order of the spans. Their lanes lie under those of the clips."""
-        first, lanes = self.clip_lane_count, self.analysis.lanes
+        first, lanes, spans = self.clip_lane_count, self.analysis.lanes, self.analysis.spans
+        times_s = all_occurrences(self.score_map, (span.passage for span in spans))
         return [
             SpanBand(span, begin_s, end_s, first + lanes[span])
-            for span in self.analysis.spans
-            for begin_s, end_s in occurrences(self.score_map, span.passage)
+            for span, own in zip(spans, times_s, strict=True)
+            for begin_s, end_s in own
         ]
 
     @cached_property

@@ -62,8 +62,11 @@ class Interpretation(NamedTuple):
             result.tempi += ((score_map.time_of(one, step.seconds), step.quarters_per_minute) for step in bar.tempo)
             if bar.measured:
                 result.meters.append((one.begin_s, *_signature(bar)))
-            for note in self.played[one.bar]:
-                start_s, end_s = score_map.time_of(one, note.start_s), score_map.time_of(one, note.end_s, ends=True)
+            notes = self.played[one.bar]
+            starts_s = {own: score_map.time_of(one, own) for own in {note.start_s for note in notes}}
+            ends_s = {own: score_map.time_of(one, own, ends=True) for own in {note.end_s for note in notes}}
+            for note in notes:
+                start_s, end_s = starts_s[note.start_s], ends_s[note.end_s]
                 index, reach_s = sounding.get((note.staff, note.pitch), (-1, -1.0))
                 if note.tied and index >= 0 and reach_s >= one.played_s + note.start_s - _TIE_REACH_S:
                     result.tones[index] = result.tones[index]._replace(end_s=end_s)

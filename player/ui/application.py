@@ -10,6 +10,7 @@ import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 from types import TracebackType
@@ -19,6 +20,7 @@ from PySide6.QtCore import (
     QMessageLogContext,
     QObject,
     QSocketNotifier,
+    Qt,
     QTimer,
     QtMsgType,
     qInstallMessageHandler,
@@ -37,8 +39,8 @@ from player.ui.frame.opening import Request
 from player.ui.window import MainWindow
 
 _FINDER_BURST_MS = 150
-_SOUND_AFTER_MS = 600
-"""By then the first page of most files has had the processor to itself."""
+_SOUND_AFTER_MS = 150
+"""From the first file's opening. Its first page should have the processor to itself."""
 
 _log = logging.getLogger(__name__)
 
@@ -124,7 +126,8 @@ def run_window(request: Request | None) -> int:
         app.installEventFilter(FinderOpens(window))
     if request:
         window.open(request)
-        QTimer.singleShot(_SOUND_AFTER_MS, window, load_sound_libraries)
+        later = partial(QTimer.singleShot, _SOUND_AFTER_MS, window, load_sound_libraries)
+        window.opener.busy_changed.connect(later, Qt.ConnectionType.SingleShotConnection)
     else:
         gc.freeze()
         gc.enable()

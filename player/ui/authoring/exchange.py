@@ -12,9 +12,7 @@ from player.base.wording import counted
 from player.formats.cutting import FilesExistError, cut_clips
 from player.formats.exporting import FORMATS, export_text
 from player.formats.marks import KINDS, Kind
-from player.formats.reading import read_contents
 from player.project.session import Session
-from player.ui.authoring.import_dialog import ImportDialog
 from player.ui.common.actions import Actions
 from player.ui.common.dialogs import (
     ask,
@@ -54,6 +52,10 @@ class Exchange(QObject):
         return self._session.edition.document.path
 
     def preview(self, path: Path) -> None:
+        # Late, since starting should not wait for what is seldom used.
+        from player.formats.reading import read_contents
+        from player.ui.authoring.import_dialog import ImportDialog
+
         self._jobs.start(
             "import",
             f"Reading {path.name}…",
