@@ -58,6 +58,7 @@ def forget_edits(window: MainWindow) -> None:
     def take_back(edition) -> None:
         while edition.history.done:
             edition.history.retract()
+        edition.history.undone.clear()
 
     window.jobs.cancel_all()
     window.session.edit(take_back)

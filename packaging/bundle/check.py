@@ -76,6 +76,14 @@ def alignment_error_s(folder: Path) -> float:
     return float(np.median([abs(a["time"] - b["time"]) for a, b in zip(known, found, strict=True)]))
 
 
+def check_many(folder: Path) -> None:
+    """Two at once need the aligner's own processes."""
+    run(folder, "align", DEMO / "minuet.mei", DEMO, "-o", "many.mei")
+    run(folder, "export", "many.mei", "--to", "tempo", "--plots", "tempo,heat", "--grey", "-o", "figure.pdf")
+    recordings = json.loads(run(folder, "inspect", "many.mei", "--json"))["recordings"]
+    assert [len(one["measures"]) for one in recordings] == [48, 64], "a folder was not aligned"
+
+
 def check_pages(folder: Path) -> None:
     run(folder, "handout", DEMO / "minuet.mei", "-o", "printed.pdf")
     run(folder, "align", "printed.pdf", DEMO / "piano.opus", "-o", "printed.mei")
@@ -92,6 +100,7 @@ def main(folder: Path) -> None:
     check_scores(folder)
     check_tables(folder)
     check_pages(folder)
+    check_many(folder)
     error_s = alignment_error_s(folder)
     assert error_s < 0.05, error_s
     print(f"The bundle engraves, decodes, converts, reads pages and aligns (median error {1000 * error_s:.0f} ms).")

@@ -1,6 +1,7 @@
 """`mei-player [FILE [AUDIO...]]`"""
 
 import argparse
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -10,6 +11,7 @@ from player.base.problems import PlayerError
 from player.base.uses import Use, identify
 from player.base.version import VERSION
 from player.cli import options as shared
+from player.formats.gathering import unfolded
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -34,12 +36,16 @@ def run(options: argparse.Namespace) -> int:
     processes.keep_one_ready(processes.ENGRAVER)
     with loading_qt():
         from player.ui.application import run_window
-        from player.ui.frame.opening import Request
+        from player.ui.frame.opening import DEMO_WELCOME, Request
 
     path = shared.file_or_demo(options)
-    others = [one.absolute() for one in options.audio]
-    pages = tuple(one for one in others if identify(one).use is Use.PAGES)
-    audio = tuple(one for one in others if one not in pages)
+    others = options.audio
     if not path:
         return run_window(None)
-    return run_window(Request(path, options.recording, options.at, options.play, audio, options.present, pages=pages))
+    if os.path.isdir(path):  # noqa: PTH112 (it never raises)
+        inside = unfolded([path], wants_score=True)
+        path, others = inside[0], inside[1:] + others
+    pages = tuple(one.absolute() for one in others if identify(one).use is Use.PAGES)
+    audio = tuple(one.absolute() for one in others if one.absolute() not in pages)
+    request = Request(path, options.recording, options.at, options.play, audio, options.present, pages=pages)
+    return run_window(request._replace(welcome=DEMO_WELCOME) if options.demo else request)

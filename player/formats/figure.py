@@ -29,6 +29,11 @@ SIZE_RANGE_MM = 50, 600
 _WIDTH_MM, _ROW_MM, _MOST_HEIGHT_MM = 180, 3.4, 250
 
 
+def beats_named(unit: str) -> str:
+    """Such as "dotted halves"."""
+    return unit.replace("-", " ").replace("half", "halve") + "s"
+
+
 class Figure(NamedTuple):
     plots: tuple[Plot, ...] = ("tempo", "loudness")
     stretch: Stretch | None = None

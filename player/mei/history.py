@@ -122,7 +122,7 @@ class History:
     def retract(self) -> None:
         """Take the last step back for good, as when a drag moves on."""
         self.undo()
-        self.undone.pop()
+        self.undone = []
 
     def _perform(self, apply: Callable[[], None], revert: Callable[[], None]) -> None:
         assert self._open, "changes are made inside a step"

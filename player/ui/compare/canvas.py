@@ -10,7 +10,7 @@ import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
 
-from player.formats.figure import BEAT_UNITS, Figure
+from player.formats.figure import BEAT_UNITS, Figure, beats_named
 from player.sync.comparison import Comparison, Curve, Stretch, Values
 from player.ui.common.theme import LIGHT, Theme
 
@@ -72,7 +72,7 @@ class Canvas:
 
     @property
     def tempo_unit(self) -> str:
-        return f"{self.figure.beat_unit.replace('-', ' ').replace('half', 'halve')}s/min"
+        return f"{beats_named(self.figure.beat_unit)}/min"
 
     def width_of(self, text: str) -> int:
         return self.painter.fontMetrics().horizontalAdvance(text)

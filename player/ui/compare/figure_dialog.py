@@ -17,7 +17,7 @@ from PySide6.QtWidgets import (
 )
 
 from player.base.problems import PlayerError
-from player.formats.figure import BEAT_UNITS, FEW, PLOTS, SIZE_RANGE_MM
+from player.formats.figure import BEAT_UNITS, FEW, PLOTS, SIZE_RANGE_MM, beats_named
 from player.score.naming import bars_named
 from player.sync.comparison import Stretch
 from player.ui.common.dialogs import FormDialog
@@ -31,7 +31,7 @@ _PREVIEW = QSize(600, 420)
 def beat_unit_box() -> QComboBox:
     box = QComboBox()
     for unit in BEAT_UNITS:
-        box.addItem(f"{unit.replace('-', ' ').capitalize()} notes", unit)
+        box.addItem(beats_named(unit).capitalize(), unit)
     box.setCurrentIndex(box.findData("quarter"))
     named(box, "The beat that the tempo counts")
     return box

@@ -40,7 +40,7 @@ _VIEWS: dict[str, tuple[Plot, ...]] = {
     **{PLOTS[plot]: (plot,) for plot in PLOTS if plot != "loudness"},
     "Table of sections": (),
 }
-_SMOOTHING_BARS = {"No smoothing": 0, "Smooth over 3 bars": 1, "Smooth over 5 bars": 2, "Smooth over 9 bars": 4}
+_SMOOTHING_BARS = {"Unsmoothed": 0, "Over 3 bars": 1, "Over 5 bars": 2, "Over 9 bars": 4}
 _SOON_MS, _WHILE_READING_MS = 100, 700
 _TABLES = "Table (*.csv)"
 
@@ -98,7 +98,7 @@ class ComparePanel(QWidget):
         row.setSpacing(6)
         for box in (self.shows, self.grain, self.smoothing, self.beat_unit):
             box.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-            box.setMinimumWidth(70)
+            box.setMinimumWidth(84)
             row.addWidget(box)
         row.addStretch(1)
         for button in (larger, self.export):

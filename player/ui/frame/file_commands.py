@@ -20,7 +20,7 @@ from player.ui.authoring.saver import Saver
 from player.ui.common.actions import Actions
 from player.ui.common.dialogs import ask, choose_files, file_filter
 from player.ui.common.notices import Notices
-from player.ui.frame.opening import Opener, Request
+from player.ui.frame.opening import DEMO_WELCOME, Opener, Request
 from player.ui.frame.recent import RecentFiles
 from player.ui.printed.missing import MissingPages
 from player.ui.printed.reading import PageReading
@@ -63,7 +63,7 @@ class FileCommands:
         actions.bind(
             {
                 "open": self._ask,
-                "demo": lambda: self.open(Request(DEMO)),
+                "demo": lambda: self.open(Request(DEMO, welcome=DEMO_WELCOME)),
                 "close": lambda: saver.when_safe(opener.close_file),
             }
         )

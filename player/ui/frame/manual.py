@@ -4,16 +4,17 @@ import re
 from collections.abc import Iterator
 
 from PySide6.QtCore import Qt, QUrl
-from PySide6.QtGui import QTextBlock, QTextCursor, QTextTable
+from PySide6.QtGui import QImage, QTextBlock, QTextCursor, QTextDocument, QTextTable
 from PySide6.QtWidgets import QDialog, QHBoxLayout, QListWidget, QTextBrowser, QWidget
 
 from player.base.assets import MANUAL
 from player.ui.common.rich import open_link
 
 _PAGES = (
-    "listening", "pages", "analysis", "teaching", "aligning", "authoring", "comparing", "importing", "keys",
-    "command-line", "python", "mei", "figures", "contributing",
+    "first-teaching", "first-comparing", "first-editing", "listening", "pages", "analysis", "teaching", "aligning",
+    "authoring", "comparing", "importing", "keys", "command-line", "python", "mei", "figures", "contributing",
 )  # fmt: skip
+_PICTURE, _PICTURE_WIDTH_PX = "\ufffc", 660
 
 
 def _text(page: str) -> str:
@@ -28,8 +29,9 @@ class ManualDialog(QDialog):
         self.resize(980, 660)
         self.contents, self.text = QListWidget(), QTextBrowser(openLinks=False)
         self.contents.setAccessibleName("Contents")
-        self.contents.setFixedWidth(220)
+        self.contents.setFixedWidth(240)
         self.text.setAccessibleName("Manual")
+        self.text.setSearchPaths([str(MANUAL)])
         layout = QHBoxLayout(self)
         layout.addWidget(self.contents)
         layout.addWidget(self.text)
@@ -50,11 +52,25 @@ class ManualDialog(QDialog):
                 look.setTopMargin(18)
                 look.setBottomMargin(6)
                 QTextCursor(block).setBlockFormat(look)
+            if block.text() == _PICTURE:
+                self._fit_picture(block)
         for table in self.text.document().rootFrame().childFrames():
             if isinstance(table, QTextTable):
                 cells = table.format()
                 cells.setCellPadding(5)
                 table.setFormat(cells)
+
+    def _fit_picture(self, block: QTextBlock) -> None:
+        cursor = QTextCursor(block)
+        cursor.movePosition(QTextCursor.MoveOperation.NextCharacter, QTextCursor.MoveMode.KeepAnchor)
+        look = cursor.charFormat().toImageFormat()
+        ratio = self.devicePixelRatioF()
+        picture = QImage(str(MANUAL / look.name()))
+        picture = picture.scaledToWidth(round(_PICTURE_WIDTH_PX * ratio), Qt.TransformationMode.SmoothTransformation)
+        picture.setDevicePixelRatio(ratio)
+        self.text.document().addResource(QTextDocument.ResourceType.ImageResource, QUrl(look.name()), picture)
+        look.setWidth(_PICTURE_WIDTH_PX)
+        cursor.setCharFormat(look)
 
     def follow(self, link: QUrl) -> None:
         if link.scheme():

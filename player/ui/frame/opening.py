@@ -34,6 +34,11 @@ class Request(NamedTuple):
     load: Callable[[Path], Loaded] = load
     pages: tuple[Path, ...] = ()
     """More pages after those of `path`; or, where that is a score, to be added to it."""
+    welcome: str = ""
+    """Said once it is open, until it plays."""
+
+
+DEMO_WELCOME = "Press Space to listen, or click a bar. Then drop a score and a recording of your own on this window."
 
 
 def same_place(session: Session) -> Request:
@@ -65,6 +70,7 @@ class Opener(QObject):
         self._later = QTimer(self, singleShot=True, interval=_PREPARE_AFTER_MS)
         self._later.timeout.connect(self._prepare)
         session.edited.connect(lambda: notices.withdraw("open"))
+        session.playing_changed.connect(lambda: notices.withdraw("welcome"))
         self.request: Request | None = None
         self.failure: PlayerError | None = None
 
@@ -119,6 +125,8 @@ class Opener(QObject):
         # A full collection over a large score's objects would stall the window.
         gc.freeze()
         gc.enable()
+        if request.welcome and not request.play and not request.present:
+            self._notices.post("welcome", request.welcome, ("Play", self._session.play))
         self.opened.emit(request)
         self._later.start()
 

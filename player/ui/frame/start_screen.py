@@ -46,7 +46,7 @@ class StartScreen(QWidget):
         inside = QVBoxLayout(drop)
         inside.setContentsMargins(24, 28, 24, 28)
         inside.setSpacing(14)
-        inside.addWidget(Label("Drop a score, a recording, or both", scale=1.15), 0, _CENTRE)
+        inside.addWidget(Label("Drop a score with a recording, or a folder of them", scale=1.15), 0, _CENTRE)
         inside.addWidget(
             Label("A PDF or scan, MusicXML, MEI and more; MP3 and most other audio", "muted", 0.92), 0, _CENTRE
         )

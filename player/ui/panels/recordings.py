@@ -6,7 +6,7 @@ from itertools import groupby
 from pathlib import Path
 
 from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QPoint, QSize, Qt, QTimer
-from PySide6.QtGui import QColor, QIcon, QShowEvent
+from PySide6.QtGui import QColor, QIcon, QResizeEvent, QShowEvent
 from PySide6.QtWidgets import (
     QComboBox,
     QHBoxLayout,
@@ -50,6 +50,7 @@ _GROUPS: dict[str, Callable[[Timeline], str]] = {
     "By decade": lambda timeline: f"{year // 10}0s" if (year := timeline.credits.year) else "No year",
     "By source": lambda timeline: timeline.credits.source or "No source",
 }
+_SHARES = {NAME: 5.0, PERFORMER: 4.0, SOURCE: 3.0}
 _Flag, _State = Qt.ItemFlag, Qt.CheckState
 
 
@@ -77,6 +78,7 @@ class RecordingsPanel(QWidget):
         self._actions = actions
         self.items: dict[Element, QTreeWidgetItem] = {}
         self._arrangement: object = None
+        self._wanted_px: list[int] = []
         self.tree, self.grouping = self._make_tree(), QComboBox()
         self.grouping.addItems(list(_GROUPS))
         named(self.grouping, "Group the recordings")
@@ -120,10 +122,7 @@ class RecordingsPanel(QWidget):
             header.setSectionResizeMode(
                 column, modes.ResizeToContents if column in (YEAR, CHECKED, PICK) else modes.Interactive
             )
-        header.setSectionResizeMode(SOURCE, modes.Stretch)
-        header.setMinimumSectionSize(36)
-        for column, width_px in ((NAME, 150), (PERFORMER, 110)):
-            header.resizeSection(column, width_px)
+        header.setMinimumSectionSize(30)
         header.setStretchLastSection(False)
         header.setSectionsClickable(True)
         header.setSortIndicatorShown(True)
@@ -137,6 +136,17 @@ class RecordingsPanel(QWidget):
 
     def sizeHint(self) -> QSize:
         return QSize(520, 400)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._share_width()
+
+    def _share_width(self) -> None:
+        """Among the columns of text, so that the others stay in view. One that is empty gets less."""
+        header, items = self.tree.header(), self.items.values()
+        room_px = self.tree.viewport().width() - sum(map(header.sectionSize, (YEAR, CHECKED, PICK)))
+        shares = {column: share if any(one.text(column) for one in items) else 2.4 for column, share in _SHARES.items()}
+        for column, share in shares.items():
+            header.resizeSection(column, int(room_px * share / sum(shares.values())))
 
     def showEvent(self, event: QShowEvent) -> None:
         self._due.start()
@@ -179,6 +189,9 @@ class RecordingsPanel(QWidget):
             self._fill(self.items[timeline.recording_element()], timeline, doubt_sign)
         self.tree.blockSignals(False)
         self._roster.arrange(list(self.items))
+        if (wanted_px := [self.tree.sizeHintForColumn(column) for column in range(PICK)]) != self._wanted_px:
+            self._wanted_px = wanted_px
+            QTimer.singleShot(0, self, self._share_width)
 
     def _arrange(self, groups: list[tuple[str, list[Element]]]) -> None:
         self._arrangement, self.items = groups, {}
