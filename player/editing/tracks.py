@@ -10,6 +10,8 @@ from player.mei.xml import Element
 from player.project.edition import Edition
 from player.sync.timeline import Timeline
 
+_EMPTY_WORDS = ("track", "audio", "movement", "title", "titel", "piste", "traccia", "pista")
+
 
 def _is_a_track(timeline: Timeline) -> bool:
     recording = timeline.recording
@@ -39,7 +41,8 @@ def successive_tracks(edition: Edition, among: Sequence[Element]) -> list[list[E
 
 def _joint_name(timelines: Sequence[Timeline]) -> str:
     assert timelines[0].recording
-    shared = " ".join(word for word in timelines[0].name.split() if all(word in one.name.split() for one in timelines))
+    words = (word for word in timelines[0].name.split() if word.casefold() not in _EMPTY_WORDS)
+    shared = " ".join(word for word in words if all(word in one.name.split() for one in timelines))
     return (
         timelines[0].recording.credits.performer
         or shared.strip(" -–_.,")

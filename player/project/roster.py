@@ -1,4 +1,4 @@
-"""Which of the recordings are compared, which are picked out, and in what order. None of it is saved."""
+"""Which of the recordings are compared, which are picked out, and in what order."""
 
 from collections.abc import Iterable
 
@@ -15,10 +15,10 @@ class Roster:
         self.unticked: set[Element] = set()
         self.picked: list[Element] = []
         self._order: list[Element] = []
-        session.edition_changed.connect(self._reset)
 
-    def _reset(self) -> None:
-        self.unticked, self.picked, self._order = set(), [], []
+    def start_with(self, picked: Iterable[Element], unticked: Iterable[Element]) -> None:
+        self.picked, self.unticked, self._order = list(picked), set(unticked), []
+        self.changed.emit()
 
     @property
     def ticked(self) -> list[Timeline]:

@@ -1,6 +1,7 @@
 """Several recordings' curves on one axis of bars, and what they have in common."""
 
 import warnings
+from collections import Counter
 from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
@@ -57,6 +58,14 @@ def _smoothed(values: Values, middles: Values, radius: float) -> Values:
     return result
 
 
+def _caption(timeline: Timeline) -> str:
+    """Performer and year say more than the name of a file or folder, but not more than a name that was typed."""
+    performer, year, _ = timeline.credits
+    paths = [take.media.path for take in timeline.takes[:1]]
+    is_unnamed = any(timeline.name.endswith(path.stem) or timeline.name == path.parent.name for path in paths)
+    return f"{performer} {year or ''}".strip() if performer and is_unnamed else timeline.name
+
+
 class Comparison:
     """Immutable. The axis has every bar that any of the recordings plays, in playing order."""
 
@@ -102,10 +111,15 @@ class Comparison:
         """Whether it is by the bar among curves by the beat."""
         return self.by_beat and curve.split_share < _BY_BEAT_SHARE
 
+    @cached_property
+    def _names(self) -> dict[Timeline, str]:
+        captions = {curve.timeline: _caption(curve.timeline) for curve in self.curves}
+        counts = Counter(captions.values())
+        return {timeline: caption if counts[caption] == 1 else timeline.name for timeline, caption in captions.items()}
+
     def name_of(self, curve: Curve) -> str:
-        if not self.is_coarser(curve):
-            return curve.timeline.name
-        return f"{curve.timeline.name} ({'partly ' if curve.split_share else ''}by bar)"
+        name = self._names[curve.timeline]
+        return f"{name} ({'partly ' if curve.split_share else ''}by bar)" if self.is_coarser(curve) else name
 
     @cached_property
     def alike(self) -> list[int]:

@@ -45,6 +45,7 @@ from player.ui.common.keyboard import is_typing_in, latin_keys
 from player.ui.common.notices import Notices
 from player.ui.common.settings import Settings
 from player.ui.common.widgets import stacked
+from player.ui.compare.memory import ComparisonMemory
 from player.ui.compare.panel import ComparePanel
 from player.ui.compare.placing import ChartPlace
 from player.ui.engraved.engraving import Engraving
@@ -116,9 +117,10 @@ class MainWindow(QMainWindow):
         self.tools = Tools(session, selection, self.modes, actions)
         self.annotations = AnnotationsPanel(session)
         self.problems = ProblemsPanel(session, self.pulse, (self.engraving, self.printing), actions, self.appearance)
-        self.compare = ComparePanel(session, self.roster, self.jobs, actions)
         self.aligning = Aligning(self, session, self.jobs, self.notices, actions)
+        self.compare = ComparePanel(session, self.roster, self.aligning, self.jobs, actions)
         self.recordings_panel = RecordingsPanel(session, self.roster, self.aligning, actions)
+        self.comparisons = ComparisonMemory(session, self.roster, self.compare, self.recordings_panel, self.settings)
         self.video = VideoView(session)
         self.header = Header(session, actions)
         self.transport = Transport(session, actions, self.appearance)
@@ -302,6 +304,7 @@ class MainWindow(QMainWindow):
         self.saver.stop()
         self.recovery.close()
         self.workspace.remember(self.settings)
+        self.comparisons.keep()
         self.settings.flush()
         self.opener.cancel()
         self.engraving.stop()

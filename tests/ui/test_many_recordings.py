@@ -10,7 +10,8 @@ import player
 from player.base.assets import DEMO
 from player.project.modes import Mode
 from player.ui.compare.figure_dialog import FigureDialog
-from player.ui.panels.recordings import CHECKED, NAME, PICK, YEAR
+from player.ui.frame.opening import Request
+from player.ui.panels.recordings import CHECKED, NAME, PERFORMER, PICK, YEAR
 from tests.builders import mei, recording, write_silence
 from tests.played import pianists, piece, play, score, write_midi
 from tests.ui.gestures import ALT, LEFT, click, drag, drop, press
@@ -195,3 +196,58 @@ def test_moving_a_barline_leaves_right_notes_on_their_onsets_and_finds_wrong_one
     assert window.session.timeline.point_times_s.tolist() == pytest.approx(truth_s, abs=0.02)
     press("Ctrl+Z")
     assert window.session.timeline.point_times_s.tolist() == spoilt_s
+
+
+def test_performers_label_the_chart_and_the_comparison_comes_back_with_the_file(eight, new_window, qtbot, tmp_path):
+    window, panel = eight, eight.recordings_panel
+    window.notices.button("aligned", "Compare them").click()
+    first, second = list(panel.items.values())[:2]
+    panel.tree.setCurrentItem(second, PERFORMER)
+    panel.tree.editItem(second, PERFORMER)
+    for text in ("Cortot", "c. 1933", "HMV", "Pollini"):
+        QTest.keyClicks(window.focusWidget(), text)
+        QTest.keyClick(window.focusWidget(), Qt.Key.Key_Tab)
+    QTest.keyClick(window.focusWidget(), Qt.Key.Key_Escape)
+    assert [tuple(one.credits) for one in window.roster.ticked[1:3]] == [("Cortot", 1933, "HMV"), ("Pollini", None, "")]
+    second.setCheckState(PICK, ON)
+    first.setCheckState(NAME, OFF)
+    panel.sorting = "-Year"
+    window.compare.grain.setCurrentText("By beat")
+    assert "Cortot 1933" in map(
+        drawn(qtbot, window).chart.comparison.name_of, window.compare.view.chart.comparison.curves
+    )
+    window.compare.find_beats.click()
+    qtbot.waitUntil(lambda: not window.jobs.running, timeout=60_000)
+    assert (drawn(qtbot, window).chart.comparison.by_beat, window.compare.find_beats.isVisible()) == (True, False)
+    window.compare.export.menu().actions()[0].trigger()
+    dialog = window.findChild(FigureDialog)
+    dialog.grey.setChecked(True)
+    dialog.bars.setText("3-6")
+    dialog.accept()
+    window.findChild(QFileDialog).reject()
+    window.session.edition.save()
+    window.close_without_asking()
+
+    window = new_window()
+    window.open(Request(tmp_path / "all" / "score.mei"))
+    qtbot.waitUntil(lambda: bool(window.session.edition), timeout=30_000)
+    window.chart_place.show(True)
+    chart = drawn(qtbot, window).chart
+    assert [chart.comparison.curves[number].timeline.name for number in chart.figure.picked] == ["pianist 2"]
+    assert (len(chart.comparison.curves), chart.comparison.by_beat, window.recordings_panel.sorting) == (
+        7,
+        True,
+        "-Year",
+    )
+    window.compare.export.menu().actions()[0].trigger()
+    figure = window.findChild(FigureDialog).chart.figure
+    assert (figure.is_grey, figure.stretch) == (True, (2, 6))
+
+
+def test_the_line_under_review_can_be_dragged(show):
+    whens = (f'<when absolute="{2 * n}" data="#m{n + 1}" type="aligned-{20 if n == 2 else 95}"/>' for n in range(8))
+    window = show(mei(None, recording("".join(whens), 'end="16"')))
+    press("D")
+    drag(window, "wave", 4.0, 4.5, modifier=ALT)
+    assert window.session.timeline.score_map.passes[2].begin_s == pytest.approx(4.5, abs=0.02)
+    assert "Bar 3 is now yours" in window.notices.texts["review"]

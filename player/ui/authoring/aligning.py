@@ -217,4 +217,5 @@ class Aligning:
                 for tracks in runs:
                     self.remarks.pop(join_tracks(edition, tracks), None)
 
-        self._session.edit(join)
+        if self._session.edit(join) and not self._has_doubts():
+            self._notices.withdraw("aligned")

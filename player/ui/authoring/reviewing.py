@@ -98,20 +98,22 @@ class Reviewing:
             self._session.play()
 
     def _say(self) -> None:
-        timeline, one = self._session.timeline, self._pass
-        if not timeline or not one:
+        edition, timeline, one = self._session.edition, self._session.timeline, self._pass
+        if not edition or not timeline or not one:
             self._modes.leave(Mode.REVIEWING)
             return
         bar = f"bar {timeline.score_map.score.bar_label(one.bar)}"
         again: tuple[str, Callable[[], object]] = "Listen again", self._listen
         if self._is_moving:
-            text = f"Click in the waveform where {bar} begins, or nudge it with Shift and the arrow keys."
-            buttons = [again, ("Back", self._stop_moving)]
+            text = f"Click where {bar} begins, drag the yellow line, or nudge it with Shift and the arrow keys."
+            buttons = [again, ("Back", self._stop_moving), ("Next (D)", self.go_on)]
         elif timeline.checked[self._index]:
             text = f"{bar.capitalize()} is now yours, and will be kept."
             buttons = [again, ("Move", self._begin_moving), ("Next (D)", self.go_on)]
         else:
-            text = f"Does {bar} begin with the click, at the yellow line?"
+            whose = f" of {timeline.name}" if edition.timelines[1:] else ""
+            left = sum(len(own.doubts_s) for own in edition.timelines)
+            text = f"Does {bar}{whose} begin with the click, at the yellow line? Still in doubt: {left}."
             buttons = [again, ("Accept (Y)", self.accept), ("Move", self._begin_moving), ("Skip (D)", self.go_on)]
         if text != self._said or TOPIC not in self._notices.texts:
             self._said = text

@@ -1,5 +1,7 @@
 """What is remembered between runs."""
 
+import hashlib
+import json
 import math
 import shutil
 from contextlib import suppress
@@ -12,6 +14,7 @@ from player.base.folders import settings_folder
 from player.base.problems import PlayerError
 
 _MAX_RECENT = 10
+_MOST_FILES = 100
 
 
 def _own_file() -> Path:
@@ -30,6 +33,10 @@ def _own_file() -> Path:
                 make_folder(file.parent / "recovery")
                 shutil.move(work, file.parent / "recovery" / work.name)
     return file
+
+
+def _file_key(path: Path) -> str:
+    return hashlib.sha256(str(path).encode(errors="replace")).hexdigest()[:16]
 
 
 class Settings:
@@ -59,6 +66,22 @@ class Settings:
     def blob(self, key: str) -> QByteArray:
         value = self._store.value(key)
         return value if isinstance(value, QByteArray) else QByteArray()
+
+    def _by_file(self, topic: str) -> dict[str, object]:
+        try:
+            known = json.loads(self.text(f"files/{topic}"))
+        except ValueError:
+            return {}
+        return known if isinstance(known, dict) else {}
+
+    def recall(self, topic: str, path: Path) -> dict[str, object]:
+        values = self._by_file(topic).get(_file_key(path))
+        return values if isinstance(values, dict) else {}
+
+    def remember(self, topic: str, path: Path, values: dict[str, object]) -> None:
+        """For one file. The oldest files are forgotten."""
+        others = [(key, own) for key, own in self._by_file(topic).items() if key != _file_key(path)]
+        self.set(f"files/{topic}", json.dumps(dict([(_file_key(path), values), *others][:_MOST_FILES])))
 
     def recent_files(self) -> list[Path]:
         value = self._store.value("recent")

@@ -115,7 +115,10 @@ class Canvas:
         def y(value: float) -> float:
             return plot.bottom() - plot.height() * (value - low) / (high - low)
 
-        marks = ticks(low, high, max(3, int(plot.height() / (1.7 * self.line_px))))
+        most = max(3, int(plot.height() / (1.7 * self.line_px)))
+        # One number alone gives no scale.
+        if len(marks := ticks(low, high, most)) < 2:
+            marks = ticks(low, high, 5)
         for tick in marks:
             self.rule(plot.left(), y(tick), plot.right(), y(tick), self.look.line, 0.6)
             self.rule(plot.left() - 3, y(tick), plot.left(), y(tick))

@@ -53,7 +53,7 @@ class Chart(NamedTuple):
         smoothing = f"Smoothed over {2 * comparison.smoothing_bars + 1:g} bars." if comparison.smoothing_bars else ""
         has_estimates = (~comparison.is_measured & ~np.isnan(comparison.tempi)).any()
         dots = "Cells with a dot are estimated." if "heat" in self.figure.plots and has_estimates else ""
-        grain = comparison.caveat or ("By beat." if comparison.by_beat else "By bar.")
+        grain = comparison.caveat or f"Measured by {'beat' if comparison.by_beat else 'bar'}."
         return " ".join(filter(None, (grain, smoothing, dots)))
 
     def paint(self, painter: QPainter, area: QRectF, look: Theme, screen_ratio: float | None = None) -> Drawing:

@@ -1,6 +1,6 @@
 """Choosing what a figure shows, with a preview."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 from PySide6.QtCore import QRectF, QSize, QSizeF, Qt
 from PySide6.QtGui import QPainter, QPixmap
@@ -20,6 +20,7 @@ from player.base.problems import PlayerError
 from player.formats.figure import BEAT_UNITS, FEW, PLOTS, SIZE_RANGE_MM, beats_named
 from player.score.naming import bars_named
 from player.sync.comparison import Stretch
+from player.ui.common.choices import Control, read_choices, restore_choices
 from player.ui.common.dialogs import FormDialog
 from player.ui.common.figures import UNITS_PER_MM
 from player.ui.common.widgets import Label, named
@@ -38,9 +39,11 @@ def beat_unit_box() -> QComboBox:
 
 
 class FigureDialog(FormDialog):
-    """It begins as the chart is on screen."""
+    """It begins as the chart is on screen, with the size and style of the last figure."""
 
-    def __init__(self, parent: QWidget, chart: Chart, save: Callable[[Chart, tuple[int, int]], None]) -> None:
+    def __init__(
+        self, parent: QWidget, chart: Chart, last: Mapping[str, object], save: Callable[[Chart, tuple[int, int]], None]
+    ) -> None:
         super().__init__(parent, "Export a figure")
         self._on_screen = self.chart = chart
         self._save = save
@@ -71,7 +74,15 @@ class FigureDialog(FormDialog):
         self.bars.textChanged.connect(self._show)
         self.width_mm.valueChanged.connect(self._show)
         self.height_mm.valueChanged.connect(self._height_chosen)
+        self._controls: dict[str, Control] = {"grey": self.grey, "width": self.width_mm, "height": self.height_mm}
+        of_bars: dict[str, Control] = {"movement": self.movement, "bars": self.bars}
+        restore_choices(self._controls if figure.stretch else self._controls | of_bars, last)
+        self._controls |= of_bars
         self._show()
+
+    def choices(self) -> dict[str, object]:
+        choices = read_choices(self._controls)
+        return choices if self._has_own_height else choices | {"height": None}
 
     def _show_stretch(self) -> None:
         comparison, stretch = self.chart.comparison, self.chart.figure.stretch

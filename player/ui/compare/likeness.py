@@ -45,7 +45,7 @@ def paint_years(canvas: Canvas, area: QRectF) -> Finder:
         canvas.text(QRectF(x(year) - 40, plot.bottom() + 4, 80, line_px), CENTRED, f"{year:g}", canvas.look.muted)
     canvas.text(QRectF(plot.left(), plot.bottom() + 4 + line_px, plot.width(), line_px), CENTRED, "Year")
     notes = (
-        [f"{counted(left_out, 'recording')} without a year or these bars left out"]
+        [f"{counted(left_out, 'recording')} not shown: no year, or these bars are not played"]
         if (left_out := len(comparison.curves) - len(dated))
         else []
     )
@@ -65,7 +65,11 @@ def paint_years(canvas: Canvas, area: QRectF) -> Finder:
     def find(point: QPointF) -> Spot | None:
         distances = [math.dist((at.x(), at.y()), (point.x(), point.y())) for _, at in dots]
         curve, year, tempo = dated[int(np.argmin(distances))]
-        return Spot([curve.timeline.name, f"{year}: {tempo:.1f} {unit}"], curve) if min(distances) < _REACH_PX else None
+        return (
+            Spot([comparison.name_of(curve), f"{year}: {tempo:.1f} {unit}"], curve)
+            if min(distances) < _REACH_PX
+            else None
+        )
 
     return find
 
@@ -75,7 +79,7 @@ def _name_dots(canvas: Canvas, plot: QRectF, dots: list[tuple[Curve, QPointF]]) 
     picked = [canvas.comparison.curves[number] for number in canvas.figure.picked]
     taken = [QRectF(at.x() - _DOT_PX, at.y() - _DOT_PX, 2 * _DOT_PX, 2 * _DOT_PX) for _, at in dots]
     for curve, at in sorted(dots, key=lambda dot: not any(dot[0] is one for one in picked)):
-        name = curve.timeline.name
+        name = canvas.comparison.name_of(curve)
         width, height, gap = min(canvas.width_of(name) + 2, plot.width() / 3), 0.85 * canvas.line_px, _DOT_PX + 2
         offsets = (gap, -height / 2), (-gap - width, -height / 2), (-width / 2, -gap - height), (-width / 2, gap)
         for rect in (QRectF(at.x() + dx, at.y() + dy, width, height) for dx, dy in offsets):
@@ -125,9 +129,8 @@ def paint_likeness(canvas: Canvas, area: QRectF, names_px: float) -> Finder:
         row, column = int((point.y() - plot.top()) // height), int((point.x() - plot.left()) // width)
         if not (0 <= row < count and 0 <= column < count) or math.isnan(r := correlations[row, column]):
             return None
-        return Spot(
-            [curves[row].timeline.name, f"and {curves[column].timeline.name}: r = {number_text(r)}"], curves[row]
-        )
+        one, other = (comparison.name_of(curves[number]) for number in (row, column))
+        return Spot([one, f"and {other}: r = {number_text(r)}"], curves[row])
 
     return find
 

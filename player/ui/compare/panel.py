@@ -24,6 +24,7 @@ from player.project.session import Session
 from player.sync import curves
 from player.sync.comparison import Comparison, Stretch
 from player.sync.timeline import Timeline
+from player.ui.authoring.aligning import Aligning
 from player.ui.common.actions import Actions
 from player.ui.common.background import Background
 from player.ui.common.dialogs import choose_destination, suggested_path
@@ -42,14 +43,16 @@ _VIEWS: dict[str, tuple[Plot, ...]] = {
 }
 _SMOOTHING_BARS = {"Unsmoothed": 0, "Over 3 bars": 1, "Over 5 bars": 2, "Over 9 bars": 4}
 _SOON_MS, _WHILE_READING_MS = 100, 700
+_LEAST_BOX_PX = 108
 _TABLES = "Table (*.csv)"
 
 
 class ComparePanel(QWidget):
-    def __init__(self, session: Session, roster: Roster, jobs: Jobs, actions: Actions) -> None:
+    def __init__(self, session: Session, roster: Roster, aligning: Aligning, jobs: Jobs, actions: Actions) -> None:
         super().__init__()
         self._session = session
         self._roster = roster
+        self._aligning = aligning
         self._jobs = jobs
         self._background = Background(self)
         self._measured: dict[object, list[curves.Measurement]] = {}
@@ -60,14 +63,21 @@ class ComparePanel(QWidget):
         self._pages.addWidget(self.view)
         self._pages.addWidget(self.table)
         self.shows, self.grain, self.smoothing, self.beat_unit = QComboBox(), QComboBox(), QComboBox(), beat_unit_box()
+        self.controls = {"shows": self.shows, "grain": self.grain, "smoothing": self.smoothing, "unit": self.beat_unit}
+        self.figure_choices: dict[str, object] = {}
+        """As they were when a figure was last exported."""
+        self.find_beats = QPushButton("Align every note, to measure the beats")
+        self.find_beats.clicked.connect(lambda: aligning.align_all(self._without_beats(), "note"))
+        self.find_beats.hide()
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 2, 0, 0)
         column.setSpacing(0)
-        column.addLayout(self._controls(actions))
+        column.addLayout(self._control_row(actions))
+        column.addWidget(self.find_beats, 0, Qt.AlignmentFlag.AlignHCenter)
         column.addWidget(self._pages, 1)
         self._due = QTimer(self, singleShot=True)
         self._due.timeout.connect(self._measure)
-        for notifier in (session.edited, roster.changed):
+        for notifier in (session.edited, roster.changed, aligning.changed):
             notifier.connect(self._measure_soon)
         for box in (self.shows, self.grain, self.smoothing):
             box.currentIndexChanged.connect(self._measure_soon)
@@ -79,7 +89,7 @@ class ComparePanel(QWidget):
         for name, factor in (("timeline_in", 1.6), ("timeline_out", 1 / 1.6)):
             actions.bind({name: partial(self._zoom_by, factor)})
 
-    def _controls(self, actions: Actions) -> QHBoxLayout:
+    def _control_row(self, actions: Actions) -> QHBoxLayout:
         self.shows.addItems(list(_VIEWS))
         self.grain.addItems(["By bar", "By beat"])
         self.smoothing.addItems(list(_SMOOTHING_BARS))
@@ -96,9 +106,9 @@ class ComparePanel(QWidget):
         row = QHBoxLayout()
         row.setContentsMargins(10, 2, 10, 4)
         row.setSpacing(6)
-        for box in (self.shows, self.grain, self.smoothing, self.beat_unit):
+        for box in self.controls.values():
             box.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-            box.setMinimumWidth(84)
+            box.setMinimumWidth(min(box.sizeHint().width(), _LEAST_BOX_PX))
             row.addWidget(box)
         row.addStretch(1)
         for button in (larger, self.export):
@@ -186,8 +196,17 @@ class ComparePanel(QWidget):
         heard_curve = comparison.curves[owners.index(owner(heard))] if owner(heard) in owners else None
         return Chart(comparison, figure, dict(self._session.peaks), heard_curve)
 
+    def _without_beats(self) -> list[Timeline]:
+        """Where beats are asked for: the recordings that aligning could give them to."""
+        edition, comparison = self._session.edition, self._comparison
+        if not edition or edition.only_pages or not comparison or not comparison.caveat:
+            return []
+        coarse = (one.timeline for one in comparison.curves if not comparison.by_beat or comparison.is_coarser(one))
+        return [one for one in coarse if one.takes and one.recording_element() not in self._aligning.queue.waiting]
+
     def _show(self) -> None:
         plots = self._plots
+        self.find_beats.setVisible(bool(self._without_beats()) and plots not in (("year",), ("waveforms",)))
         self._pages.setCurrentWidget(self.view if plots else self.table)
         self.view.set_chart(self._chart(plots) if plots else None)
         self.export.setEnabled(self._comparison is not None)
@@ -201,10 +220,12 @@ class ComparePanel(QWidget):
             return
 
         def ask_where(chosen: Chart, size_mm: tuple[int, int]) -> None:
+            self.figure_choices = dialog.choices()
             path = suggested_path(edition, " tempo.pdf")
             choose_destination(self, "Export a figure", path, FIGURE_KINDS, partial(self._save_figure, chosen, size_mm))
 
-        FigureDialog(self, chart, ask_where).open()
+        dialog = FigureDialog(self, chart, self.figure_choices, ask_where)
+        dialog.open()
 
     def _save_figure(self, chart: Chart, size_mm: tuple[int, int], path: Path) -> None:
         self._jobs.write_file(path, lambda to, _: chart.save(size_mm, to))

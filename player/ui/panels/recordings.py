@@ -10,7 +10,6 @@ from PySide6.QtGui import QColor, QIcon, QResizeEvent, QShowEvent
 from PySide6.QtWidgets import (
     QComboBox,
     QHBoxLayout,
-    QHeaderView,
     QMenu,
     QPushButton,
     QStyledItemDelegate,
@@ -25,6 +24,7 @@ from player.base.files import natural_order
 from player.base.wording import counted
 from player.editing import markup
 from player.editing.credits import set_credits, typed_year
+from player.mei.credits import year_in
 from player.mei.xml import Element
 from player.project.edition import Edition
 from player.project.roster import Roster
@@ -33,7 +33,7 @@ from player.sync.timeline import Timeline
 from player.ui.authoring.aligning import Aligning
 from player.ui.common import theme
 from player.ui.common.actions import Actions
-from player.ui.common.widgets import named, scaled_font, tooltip
+from player.ui.common.widgets import Label, named, scaled_font, tooltip
 
 NAME, PERFORMER, YEAR, SOURCE, CHECKED, PICK = range(6)
 _HEADINGS = {
@@ -50,7 +50,7 @@ _GROUPS: dict[str, Callable[[Timeline], str]] = {
     "By decade": lambda timeline: f"{year // 10}0s" if (year := timeline.credits.year) else "No year",
     "By source": lambda timeline: timeline.credits.source or "No source",
 }
-_SHARES = {NAME: 5.0, PERFORMER: 4.0, SOURCE: 3.0}
+_HEADING_MARGIN_PX, _LONG_TEXT_PX = 14, 120
 _Flag, _State = Qt.ItemFlag, Qt.CheckState
 
 
@@ -67,6 +67,18 @@ class _TextColumns(QStyledItemDelegate):
         self, parent: QWidget, option: QStyleOptionViewItem, index: QModelIndex | QPersistentModelIndex
     ) -> QWidget | None:
         return super().createEditor(parent, option, index) if index.column() < CHECKED else None
+
+
+class _Table(QTreeWidget):
+    def moveCursor(self, action: QTreeWidget.CursorAction, modifiers: Qt.KeyboardModifier) -> QModelIndex:
+        """Tab goes along the row and then down, as in a spreadsheet. A tree's goes straight down."""
+        moves, here = QTreeWidget.CursorAction, self.currentIndex()
+        if action not in (moves.MoveNext, moves.MovePrevious) or not here.isValid():
+            return super().moveCursor(action, modifiers)
+        column = here.column() + (1 if action == moves.MoveNext else -1)
+        if NAME <= column <= SOURCE:
+            return here.siblingAtColumn(column)
+        return super().moveCursor(action, modifiers).siblingAtColumn(PERFORMER if column > SOURCE else SOURCE)
 
 
 class RecordingsPanel(QWidget):
@@ -98,6 +110,9 @@ class RecordingsPanel(QWidget):
         column.setContentsMargins(8, 2, 8, 4)
         column.addLayout(row)
         column.addWidget(self.tree, 1)
+        column.addWidget(
+            Label("Ticked recordings are compared. Among many, picked ones get a line.", "muted", wrap=True)
+        )
         self._due = QTimer(self, singleShot=True, interval=0)
         self._due.timeout.connect(self._list)
         for notifier in (session.timeline_changed, session.edited, roster.changed, aligning.changed):
@@ -107,7 +122,7 @@ class RecordingsPanel(QWidget):
         self.tree.itemDelegate().closeEditor.connect(lambda *_: self._due.start())
 
     def _make_tree(self) -> QTreeWidget:
-        tree = QTreeWidget(columnCount=len(_HEADINGS))
+        tree = _Table(columnCount=len(_HEADINGS))
         tree.setIndentation(12)
         tree.setObjectName("recordings")
         tree.setAccessibleName("Recordings")
@@ -116,12 +131,9 @@ class RecordingsPanel(QWidget):
         tree.setSelectionBehavior(QTreeWidget.SelectionBehavior.SelectItems)
         tree.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         tree.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
-        header, modes = tree.header(), QHeaderView.ResizeMode
+        header = tree.header()
         for column, about in enumerate(_HEADINGS.values()):
             tree.headerItem().setToolTip(column, about)
-            header.setSectionResizeMode(
-                column, modes.ResizeToContents if column in (YEAR, CHECKED, PICK) else modes.Interactive
-            )
         header.setMinimumSectionSize(30)
         header.setStretchLastSection(False)
         header.setSectionsClickable(True)
@@ -134,6 +146,19 @@ class RecordingsPanel(QWidget):
         tree.customContextMenuRequested.connect(self._show_menu)
         return tree
 
+    @property
+    def sorting(self) -> str:
+        """A heading, with a minus sign before it if the order is reversed."""
+        header = self.tree.header()
+        is_reversed = header.sortIndicatorOrder() == Qt.SortOrder.DescendingOrder
+        return "-" * is_reversed + [*_HEADINGS, ""][header.sortIndicatorSection()]
+
+    @sorting.setter
+    def sorting(self, text: str) -> None:
+        heading = text.removeprefix("-")
+        column = list(_HEADINGS).index(heading) if heading in _HEADINGS else -1
+        self.tree.header().setSortIndicator(column, Qt.SortOrder(int(heading != text and column >= 0)))
+
     def sizeHint(self) -> QSize:
         return QSize(520, 400)
 
@@ -141,12 +166,18 @@ class RecordingsPanel(QWidget):
         self._share_width()
 
     def _share_width(self) -> None:
-        """Among the columns of text, so that the others stay in view. One that is empty gets less."""
-        header, items = self.tree.header(), self.items.values()
-        room_px = self.tree.viewport().width() - sum(map(header.sectionSize, (YEAR, CHECKED, PICK)))
-        shares = {column: share if any(one.text(column) for one in items) else 2.4 for column, share in _SHARES.items()}
-        for column, share in shares.items():
-            header.resizeSection(column, int(room_px * share / sum(shares.values())))
+        """All columns stay in view. What is left over goes to those of text, by their need."""
+        header = self.tree.header()
+        room_px = self.tree.viewport().width()
+        headings_px = [header.fontMetrics().horizontalAdvance(text) + _HEADING_MARGIN_PX for text in _HEADINGS]
+        wanted_px = [max(self.tree.sizeHintForColumn(column), least) for column, least in enumerate(headings_px)]
+        texts = NAME, PERFORMER, SOURCE
+        spare_px = room_px - sum(headings_px[c] if c in texts else px for c, px in enumerate(wanted_px))
+        needs = {column: min(wanted_px[column] - headings_px[column], _LONG_TEXT_PX) + 1 for column in texts}
+        for column, px in enumerate(wanted_px):
+            if column in texts:
+                px = headings_px[column] + spare_px * needs[column] // sum(needs.values())
+            header.resizeSection(column, px)
 
     def showEvent(self, event: QShowEvent) -> None:
         self._due.start()
@@ -256,7 +287,10 @@ class RecordingsPanel(QWidget):
         if column == NAME:
             markup.set_label(edition, recording, text)
         elif column == YEAR:
-            set_credits(edition, recording, credits._replace(year=typed_year(text)))
+            year = year_in(text) or typed_year(text)
+            set_credits(edition, recording, credits._replace(year=year))
+            if text.strip() != str(year or ""):
+                self._session.notice.emit("done", f'Of "{text[:40]}", only the year {year} is kept.')
         else:
             set_credits(
                 edition,

@@ -62,7 +62,7 @@ class StagingCommands:
         dialog.show()
 
     def _offer_key(self) -> None:
-        """Once for each recording."""
+        """Once for each recording. While the offer stands, it follows the movement."""
         edition, timeline, options = self._session.edition, self._session.timeline, self._session.options
         if not edition or not timeline:
             return
@@ -73,9 +73,10 @@ class StagingCommands:
         self._actions.set_available("recording_key", bool(key) or options.is_on("recording_key"))
         if not key or options.is_on("recording_key") or self._modes.is_in(Mode.PRESENTING):
             self._notices.withdraw(_TOPIC)
-        elif (offer := (timeline.recording_element(), timeline.cents)) not in self._offered:
-            self._offered.add(offer)
-            show = "Show the score in that key", lambda: options.toggle("recording_key")
-            self._notices.post(
-                _TOPIC, f"This {'movement' if timeline.cents[1:] else 'recording'} is {key} than written.", show
-            )
+            return
+        text = f"This {'movement' if timeline.cents[1:] else 'recording'} is {key} than written."
+        if _TOPIC in self._notices.texts:
+            self._notices.reword(_TOPIC, text)
+        elif (timeline.recording_element(), timeline.cents) not in self._offered:
+            self._notices.post(_TOPIC, text, ("Show the score in that key", lambda: options.toggle("recording_key")))
+        self._offered.add((timeline.recording_element(), timeline.cents))

@@ -1,6 +1,5 @@
 """How large the score is to be: to fit, to be presented, or as it was the last time."""
 
-import hashlib
 from collections.abc import Callable
 from pathlib import Path
 
@@ -10,7 +9,6 @@ from player.ui.score.page import MARGIN_PX, Page
 MIN_ZOOM, MAX_ZOOM = 0.12, 3.0
 _LEAST_PRESENTED_ZOOM = 0.55
 """Rather than be smaller than can be read, a tall system scrolls."""
-_MOST_FILES = 100
 _MOST_CHANGES = 10
 
 
@@ -70,19 +68,10 @@ class Sizing:
         return wanted
 
 
-def _file_key(setting: str, path: Path) -> str:
-    return hashlib.sha256(f"{setting} {path}".encode(errors="replace")).hexdigest()[:16]
-
-
 def remembered_zoom(settings: Settings, setting: str, path: Path) -> float | None:
-    for entry in settings.text("score/zooms").split():
-        key, _, percent = entry.partition(":")
-        if key == _file_key(setting, path) and percent.isdecimal():
-            return min(max(int(percent[:3]) / 100, MIN_ZOOM), MAX_ZOOM)
-    return None
+    zoom = settings.recall("zooms", path).get(setting)
+    return zoom if isinstance(zoom, float) and MIN_ZOOM <= zoom <= MAX_ZOOM else None
 
 
 def remember_zoom(settings: Settings, setting: str, path: Path, zoom: float) -> None:
-    key = _file_key(setting, path)
-    others = [entry for entry in settings.text("score/zooms").split() if not entry.startswith(key)]
-    settings.set("score/zooms", " ".join([f"{key}:{round(100 * zoom)}", *others][:_MOST_FILES]))
+    settings.remember("zooms", path, settings.recall("zooms", path) | {setting: round(float(zoom), 2)})

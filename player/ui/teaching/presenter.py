@@ -109,6 +109,8 @@ class Presenter(QObject):
         window = self._window
         before = partial(self._put_back, window.saveGeometry(), window.saveState(), self._score.zoom)
         self._modes.enter(Mode.PRESENTING, Handlers(before))
+        # Before the window grows, or the zoom for the class would be remembered as the file's.
+        self._score.set_presenting(True)
         for part in bars_and_panels(window):
             part.hide()
         self._video.setVisible(self._session.has_video)

@@ -105,7 +105,8 @@ class EditableTimeline(TimelineView):
 
     def _barline_at(self, spot: QPointF) -> Pass | None:
         axis, timeline = self.axis, self._timeline
-        if not timeline or not timeline.recording or not axis.bars.contains(spot):
+        is_on_the_line = self._modes.is_in(Mode.REVIEWING) and axis.wave.contains(spot)
+        if not timeline or not timeline.recording or not (axis.bars.contains(spot) or is_on_the_line):
             return None
         index = timeline.score_map.index_at(axis.seconds(spot.x()))
         near = [
@@ -155,7 +156,8 @@ class EditableTimeline(TimelineView):
         elif cues := self.cues_at(spot):
             self._on_click = partial(self._session.seek, cues[0].seconds)
         elif barline := self._barline_at(spot):
-            self._on_click = partial(self._session.seek, barline.begin_s)
+            if axis.bars.contains(spot):
+                self._on_click = partial(self._session.seek, barline.begin_s)
             old_s = barline.begin_s
             others_s = {one.begin_s for one in timeline.score_map.passes} | set(timeline.point_times_s.tolist())
             self._begin(

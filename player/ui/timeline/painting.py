@@ -21,6 +21,7 @@ _TICKS_S = (0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 18
 _TICK_SPACING_PX = 80
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 _SLIVER_PX = 7
+_WIDEST_HATCHED_PX = 60
 
 
 def paint_times(painter: QPainter, geometry: Geometry) -> None:
@@ -64,7 +65,9 @@ def paint_doubts(painter: QPainter, geometry: Geometry, timeline: Timeline) -> N
         for row in (geometry.bars, geometry.wave):
             area = QRectF(left, row.top(), max(right - left, 2), row.height())
             painter.fillRect(area, colour(name, 0.14))
-            painter.fillRect(area, QBrush(colour(name, 0.35), Qt.BrushStyle.BDiagPattern))
+            # Zoomed in, hatching would hide the sound that is to be judged.
+            if row == geometry.bars or area.width() < _WIDEST_HATCHED_PX:
+                painter.fillRect(area, QBrush(colour(name, 0.35), Qt.BrushStyle.BDiagPattern))
 
 
 def paint_bars(painter: QPainter, geometry: Geometry, timeline: Timeline, score: Score) -> None:

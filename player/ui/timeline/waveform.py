@@ -17,6 +17,8 @@ from player.ui.common.theme import Theme
 
 _SPECTROGRAM_STEPS = 165
 _MIDDLE_C_HZ = 261.63
+_CLOSE_UP_S, _MOST_GAIN = 15.0, 16.0
+"""In a close-up the waveform fills the height, so that onsets can be seen in quiet music."""
 
 
 def _pieces(
@@ -60,7 +62,7 @@ def paint_pitch_axis(painter: QPainter, rect: QRectF) -> None:
     """A line at each C, and the names of as many as there is room for."""
     look, text_px = theme.current(), painter.fontMetrics().height() - 2
     octave_px = rect.height() / math.log2(HIGHEST_HZ / LOWEST_HZ)
-    stride = math.ceil(text_px / max(octave_px, 1))
+    stride = math.ceil(1.3 * text_px / max(octave_px, 1))
     for octave in range(2, 9):
         y = rect.bottom() - octave_px * (math.log2(_MIDDLE_C_HZ / LOWEST_HZ) + octave - 4)
         painter.fillRect(QRectF(rect.left(), round(y), rect.width(), 1), theme.colour(look.muted, 0.22))
@@ -82,6 +84,8 @@ def paint_waveform(
         if media in peaks:
             levels[:, columns] = np.maximum(peaks[media].columns(edges_s), 1e-9)
     loudest = max((peaks[take.media].loudest for take in timeline.takes if take.media in peaks), default=0.0)
+    if last_s - first_s <= _CLOSE_UP_S:
+        loudest = max(float(levels.max()), loudest / _MOST_GAIN)
     painter.drawImage(rect, waveform_image(levels / max(loudest, 0.01), height, theme.current()))
 
 

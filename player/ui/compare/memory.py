@@ -1,0 +1,58 @@
+"""Brings back how a file's recordings were being compared. It is kept with the settings, not in the file."""
+
+from player.project.edition import Edition
+from player.project.roster import Roster
+from player.project.session import Session
+from player.ui.common.choices import read_choices, restore_choices
+from player.ui.common.settings import Settings
+from player.ui.compare.panel import ComparePanel
+from player.ui.panels.recordings import RecordingsPanel
+
+_TOPIC = "comparisons"
+
+
+class ComparisonMemory:
+    def __init__(
+        self, session: Session, roster: Roster, chart: ComparePanel, listing: RecordingsPanel, settings: Settings
+    ) -> None:
+        self._session = session
+        self._roster = roster
+        self._chart = chart
+        self._listing = listing
+        self._settings = settings
+        self._controls = {**chart.controls, "grouping": listing.grouping}
+        self._usual = read_choices(self._controls)
+        self._edition: Edition | None = None
+        self._at_first: dict[str, object] = {}
+        session.edition_changed.connect(self._change_file)
+
+    def _state(self, edition: Edition) -> dict[str, object]:
+        names = {timeline.recording_element(): timeline.name for timeline in edition.timelines}
+        return read_choices(self._controls) | {
+            "picked": [names[one] for one in self._roster.picked if one in names],
+            "unticked": [name for one, name in names.items() if one in self._roster.unticked],
+            "sorting": self._listing.sorting,
+            "figure": self._chart.figure_choices,
+        }
+
+    def keep(self) -> None:
+        if self._edition and (state := self._state(self._edition)) != self._at_first:
+            self._settings.remember(_TOPIC, self._edition.document.path, state)
+
+    def _change_file(self) -> None:
+        self.keep()
+        self._edition = edition = self._session.edition
+        if not edition:
+            return
+        state = self._settings.recall(_TOPIC, edition.document.path)
+        recordings = {timeline.name: timeline.recording_element() for timeline in edition.timelines}
+        picked, unticked = (
+            [recordings[name] for name in map(str, names) if name in recordings] if isinstance(names, list) else []
+            for names in (state.get("picked"), state.get("unticked"))
+        )
+        self._roster.start_with(picked, unticked)
+        restore_choices(self._controls, self._usual | state)
+        self._listing.sorting = str(state.get("sorting", ""))
+        figure = state.get("figure")
+        self._chart.figure_choices = figure if isinstance(figure, dict) else {}
+        self._at_first = self._state(edition)
