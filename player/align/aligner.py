@@ -71,16 +71,28 @@ def align(music: Music, performance: Performance, progress: Progress) -> Alignme
     if features.is_silent:
         raise PlayerError("this recording is silent, so it was not aligned")
     found = _find_movements(music, performance, features, part_of(progress, 0.35, 0.8))
-    timed = _time_all(music, performance, features, found, part_of(progress, 0.8, 1))
-    stretches = []
-    for one, run in zip(found, timed, strict=True):
-        tolerances_s = [_CUT_TOLERANCE_S if run is outer else _SPLICE_TOLERANCE_S for outer in (timed[0], timed[-1])]
-        own = stretches_of(music, run, timed, runs.pins_in(one.run, performance.pins))
-        stretches += [_heard_part(music, stretch, run.limits_s, tolerances_s) for stretch in own]
-    if not (stretches := [stretch for stretch in stretches if stretch.moments]):
+    by_run = _played(music, performance, features, found, part_of(progress, 0.8, 1))
+    if any(by_run) and not all(by_run):
+        # A run that was not played has kept sound from its neighbours, which may hold their last bar.
+        found = list(itertools.compress(found, by_run))
+        by_run = _played(music, performance, features, found, part_of(progress, 1, 1))
+    if not (stretches := [stretch for own in by_run for stretch in own]):
         raise NoMatchError("this recording does not seem to be of this score, so it was not aligned")
     taken_s = [(stretch.moments[0].seconds, stretch.end_s) for stretch in stretches]
     return Alignment(stretches, _music_outside(features, taken_s), features.is_inverted)
+
+
+def _played(
+    music: Music, performance: Performance, features: Features, found: list[_Found], progress: Progress
+) -> list[list[Stretch]]:
+    """What each run really holds."""
+    timed, by_run = _time_all(music, performance, features, found, progress), []
+    for one, run in zip(found, timed, strict=True):
+        tolerances_s = [_CUT_TOLERANCE_S if run is outer else _SPLICE_TOLERANCE_S for outer in (timed[0], timed[-1])]
+        stretches = stretches_of(music, run, timed, runs.pins_in(one.run, performance.pins))
+        heard = (_heard_part(music, stretch, run.limits_s, tolerances_s) for stretch in stretches)
+        by_run.append([stretch for stretch in heard if stretch.moments])
+    return by_run
 
 
 def _find_movements(music: Music, performance: Performance, features: Features, progress: Progress) -> list[_Found]:

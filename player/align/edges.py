@@ -19,6 +19,8 @@ _LEAST_SHARE_OF_USUAL, _LEAST_GAIN = 0.8, 0.12
 _PROPER_EDGE_WORTH, _CUT_EDGE_WORTH = 2.0, 1.7
 """What it is worth to begin or end where the score does, and where the recording is cut off. A bar of other music
 costs about a half. More keeps a soft ending that is hard to hear, and the next piece if that was taken for it."""
+_LAST_BAR_WORTH = 0.15
+"""A last bar is often held, or played freely. If it is only doubtful, it is kept and marked."""
 
 
 def way_to_closing(music: Music, last_bar: int) -> list[int]:
@@ -62,6 +64,7 @@ def played_bars(music: Music, bars: list[int], alike: Frames, is_cut_off: tuple[
         opening[:2] = np.maximum(opening[:2], _CUT_EDGE_WORTH)
     if is_cut_off[1]:
         closing[-2:] = np.maximum(closing[-2:], _CUT_EDGE_WORTH)
+    closing[-1] = max(closing[-1], _LAST_BAR_WORTH)
     from_start = opening - reached[:-1]
     last = int(np.argmax(np.maximum.accumulate(from_start) + reached[1:] + closing))
     return range(int(from_start[: last + 1].argmax()), last + 1)

@@ -153,8 +153,11 @@ def plan(
     pins = fixed_pins(timeline)
     earlier = [t for p, t in zip(timeline.table.points, timeline.table.targets, strict=True) if t and p.is_aligned]
     had: Level = "note" if any(target.written_s for target in earlier) else "bar"
-    corrects = earlier and level in (None, had)
-    corrections = _stretches_around(timeline, sorted(set(pins) - set(settled)), pins) if corrects else []
+    new = sorted(set(pins) - set(settled))
+    # After the aligner's last point the bars are only guessed, and may not be played at all.
+    reached_s = max((point.seconds or 0.0 for point in timeline.points if point.is_aligned), default=0.0)
+    corrects = earlier and level in (None, had) and all(pin.seconds < reached_s for pin in new)
+    corrections = _stretches_around(timeline, new, pins) if corrects else []
     sources = edition.snapshot, edition.routes.transitions(), edition.only_pages, _model_for(edition, timeline)
     return AlignmentTask(edition, timeline, level or had, pins, corrections, *sources)
 
