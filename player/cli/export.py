@@ -43,7 +43,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     shared.add_output(parser, "OUT", "the file to write; for tempo: .csv, or .svg, .pdf or .png for the chart")
     chart = parser.add_argument_group("for the chart")
     chart.add_argument("--plots", metavar="LIST", type=_plots, help=f"of {', '.join(PLOTS)} (default: tempo,loudness)")
-    chart.add_argument("--bars", metavar="FIRST-LAST", help="such as 9-16")
+    chart.add_argument("--bars", metavar="FIRST-LAST", help="such as 9-16; if they are repeated, the first time")
     chart.add_argument("--movement", metavar="M", help="a number or a word of its name")
     chart.add_argument("--pick", metavar="R", action="append", help="a recording to draw among many; may be repeated")
     chart.add_argument("--beat-unit", choices=BEAT_UNITS, help="what the tempo counts (default: quarter)")
@@ -57,9 +57,9 @@ def _stretch(comparison: Comparison, options: argparse.Namespace) -> Stretch | N
     score = comparison.score
     movement = score.choose_movement(options.movement) if options.movement else 0
     bars = bars_named(score, options.bars, movement) if options.bars else score.movements[movement].bars
-    if not (stretch := comparison.stretch_of(bars)):
+    if not (stretches := comparison.stretches_of(bars)):
         raise PlayerError("no recording plays those bars")
-    return stretch
+    return stretches[0]
 
 
 def _picked(edition: Edition, comparison: Comparison, names: list[str]) -> tuple[int, ...]:

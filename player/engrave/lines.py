@@ -7,6 +7,7 @@ from player.engrave.systems import STAFF_SPACE, System
 from player.score.model import Bar, Event, Place
 from player.score.score import Score
 
+_AFTER_A_BARLINE = 1.8 * STAFF_SPACE
 _BEFORE_A_NOTE = 0.9 * STAFF_SPACE
 
 
@@ -44,7 +45,12 @@ class Line:
 
     def x_at(self, place: Place) -> float:
         """Through the middle of the notes there."""
-        return cursor_at(self.stops(self.score.bars[place.bar]), place.quarters).x
+        bar = self.score.bars[place.bar]
+        x, box = cursor_at(self.stops(bar), place.quarters).x, self.system.bars.get(bar.key)
+        if box and not self.system.shapes:
+            # On a printed page the notes have no places, but none stands on the barline.
+            return max(x, box.left + min(_AFTER_A_BARLINE, (box.right - box.left) / 6))
+        return x
 
     def edge_at(self, place: Place) -> float:
         """At the barline, or just before the notes there."""

@@ -41,6 +41,7 @@ class Figure(NamedTuple):
     picked: tuple[int, ...] = ()
     """Of the comparison's curves."""
     is_grey: bool = False
+    has_written_tempo: bool = True
 
     def heights_mm(self, comparison: Comparison) -> list[float]:
         """What each plot would like."""

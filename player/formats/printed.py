@@ -5,11 +5,13 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from player.base.problems import PlayerError
+from player.base.progress import Progress
 from player.engrave.systems import Box, System
 from player.pages.cuttings import Cutting, cuttings_of, music_in
 from player.pages.facsimile import Facsimile, Zone
 from player.pages.model import PageSource, Region
 from player.pages.renderer import Renderer
+from player.pages.seams import read_ink
 from player.score.score import Score
 
 _PADDING = 280
@@ -59,11 +61,14 @@ def _cut_down(cutting: Cutting, bars: range) -> Cutting | None:
 
 
 class PrintedLines:
-    def __init__(self, score: Score, facsimile: Facsimile, bars: range | None = None) -> None:
+    def __init__(self, score: Score, facsimile: Facsimile, bars: range | None, progress: Progress) -> None:
         """With `bars`, only those."""
         self._score = score
         self._facsimile = facsimile
-        self._cuttings = cuttings_of(facsimile)
+        used = (zone.leaf for zone in facsimile.zones if bars is None or any(bar in bars for bar in zone.bars))
+        with Renderer() as renderer:
+            inks = read_ink(renderer, facsimile.sources_of(used), progress)
+        self._cuttings = cuttings_of(facsimile, inks)
         self._widest = max((cutting.region.width for cutting in self._cuttings), default=1.0)
         if bars is not None:
             self._cuttings = list(filter(None, (_cut_down(cutting, bars) for cutting in self._cuttings)))

@@ -60,6 +60,7 @@ def summary_rows(edition: Edition, timelines: Sequence[Timeline]) -> list[Row]:
                     "recording": timeline.name,
                     "performer": timeline.credits.performer or None,
                     "year": timeline.credits.year,
+                    "movement": score.bars[section.bars[0]].movement + 1,
                     "section": section.name,
                     "first_bar": score.bar_label(section.bars[0]),
                     "last_bar": score.bar_label(section.bars[-1]),

@@ -16,12 +16,13 @@ def _main_title(element: Element) -> str:
     return folded(element.text) or plain_text(parts[0])
 
 
+def composer_element(document: Document) -> Element | None:
+    paths = "composer", "*[@role='composer']", "*[@role='creator']"
+    return next((one for path in paths for one in document.root.iterfind(f"meiHead//{path}") if plain_text(one)), None)
+
+
 def composer(document: Document) -> str:
-    for path in ("composer", "*[@role='composer']", "*[@role='creator']"):
-        for element in document.root.iterfind(f"meiHead//{path}"):
-            if name := plain_text(element):
-                return name
-    return ""
+    return "" if (element := composer_element(document)) is None else plain_text(element)
 
 
 def description(document: Document, *elements: Element | None) -> str:

@@ -98,12 +98,5 @@ def region_contents(regions: Sequence[tuple[int, Region]], sheets: Sequence[Shee
 
 
 def zone_contents(facsimile: Facsimile, sheets: Sequence[Sheet]) -> dict[Zone, Content]:
-    """Zones that overlap are taken to meet in the middle."""
-    regions = []
-    for system in facsimile.systems:
-        own = [zone.region for zone in system.zones]
-        for before, region, after in zip([None, *own], own, [*own[1:], None], strict=False):
-            left = max(region.left, (before.right + region.left) / 2) if before else region.left
-            right = min(region.right, (after.left + region.right) / 2) if after else region.right
-            regions.append((system.leaf, region._replace(left=left, right=right)))
+    regions = [(zone.leaf, facsimile.own_regions[zone]) for zone in facsimile.zones]
     return dict(zip(facsimile.zones, region_contents(regions, sheets), strict=True))

@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -106,6 +107,22 @@ class Facsimile:
     @cached_property
     def system_of(self) -> dict[Zone, PrintedSystem]:
         return {zone: system for system in self.systems for zone in system.zones}
+
+    @cached_property
+    def own_regions(self) -> dict[Zone, Region]:
+        """Editors draw zones generously. Those that overlap are taken to meet in the middle."""
+        found = {}
+        for system in self.systems:
+            regions = [zone.region for zone in system.zones]
+            for before, zone, after in zip([None, *regions], system.zones, [*regions[1:], None], strict=False):
+                own = zone.region
+                left = max(own.left, (before.right + own.left) / 2) if before else own.left
+                right = min(own.right, (after.left + own.right) / 2) if after else own.right
+                found[zone] = own._replace(left=left, right=right) if left < right else own
+        return found
+
+    def sources_of(self, leaves: Iterable[int]) -> list[PageSource]:
+        return list(filter(None, dict.fromkeys(self.leaves[index].source for index in leaves)))
 
     @property
     def missing(self) -> list[Graphic]:

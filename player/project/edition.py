@@ -41,6 +41,7 @@ from player.sync.timeline import Timeline
 
 AS_WRITTEN = "As written"
 _WORDING = ("label", "type", XML_ID)
+_OF_TITLES = ("title", "composer", "persName", "name")
 _OF_PAGES = ("facsimile", "surface", "graphic", "zone")
 _OF_BARS = ("mdiv", "section", "ending", "measure", "staff", "multiRest", "repeatMark", "dir")
 
@@ -73,7 +74,6 @@ class Edition:
         """The zip file that it came in."""
         self._music: _Music | None = _Music.read(document, loaded.score or Score(document))
         score = self.score
-        self.title, self.composer = self.snapshot.title, self.snapshot.composer
         self._graphics = GraphicFinder(document.folder)
         self.hidden_layers: frozenset[str] = frozenset()
         self.history = History(document, self)
@@ -110,6 +110,14 @@ class Edition:
     def snapshot(self) -> Snapshot:
         """What other threads get, with immutable timelines and facsimiles."""
         return self._current.snapshot
+
+    @property
+    def title(self) -> str:
+        return self.snapshot.title
+
+    @property
+    def composer(self) -> str:
+        return self.snapshot.composer
 
     @property
     def routes(self) -> RouteMap:
@@ -156,6 +164,8 @@ class Edition:
             if attribute != "facs" and any(element.tag in _OF_BARS for element in elements):
                 self._music, self._last_tables, self._score_maps, self._loose_ends_s = None, {}, {}, {}
                 self._is_settled = False
+        if self._music and any(element.tag in _OF_TITLES for element in elements):
+            self._music.snapshot.read_title(self.document)
         # Bars are read again only when they are asked for, not after each change of a long edit.
         targets = self._music.targets if self._music else None
         retimed = targets is not None and targets.forget(elements)

@@ -24,12 +24,14 @@ class Snapshot:
     def __init__(self, document: Document, score: Score) -> None:
         self.data = document.source.data
         self.part = document.part
-        self.title = header.title(document)
-        self.composer = header.composer(document)
+        self.read_title(document)
         self.score = score
         self._path = document.path
         self._lock = threading.Lock()
         self._interpretation: Interpretation | None = None
+
+    def read_title(self, document: Document) -> None:
+        self.title, self.composer = header.title(document), header.composer(document)
 
     def _read_again(self) -> tuple[Document, Score]:
         document = Document(self.data, self._path, part=self.part)

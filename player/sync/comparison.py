@@ -4,6 +4,7 @@ import warnings
 from collections import Counter
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -46,14 +47,15 @@ class Curve(NamedTuple):
         return float(one.begin_s + share * (one.end_s - one.begin_s))
 
 
-def _smoothed(values: Values, middles: Values, radius: float) -> Values:
-    """A triangular mean over `radius` bars on each side. Missing values stay missing."""
+def _smoothed(values: Values, middles: Values, movements: NDArray[np.intp], radius: float) -> Values:
+    """A triangular mean over `radius` bars on each side, within the movement. Missing values stay missing."""
     if not radius:
         return values
     result = values.copy()
     for index in np.flatnonzero(~np.isnan(values)):
         near = slice(max(0, index - 100), index + 100)
-        weights = np.maximum(1 - np.abs(middles[near] - middles[index]) / (radius + 1), 0) * ~np.isnan(values[near])
+        weights = np.maximum(1 - np.abs(middles[near] - middles[index]) / (radius + 1), 0)
+        weights *= ~np.isnan(values[near]) & (movements[near] == movements[index])
         result[index] = np.nan_to_num(values[near]) @ weights / weights.sum()
     return result
 
@@ -102,9 +104,10 @@ class Comparison:
         beats = np.array([self.score.bars[m.bar].meter.beat_quarters for m in measurements])
         has_beats = is_first & (bar_quarters > beats + 1e-3)
         split_share = float(np.mean((lengths < bar_quarters - 1e-3)[has_beats])) if has_beats.any() else 0.0
+        movements = np.array([self.score.bars[m.bar].movement for m in measurements])
         # Durations are averaged, not speeds: one hurried beat must not lift a whole phrase.
-        tempi = 1 / _smoothed(1 / tempi, middles, self.smoothing_bars)
-        levels_db = _smoothed(levels_db, middles, self.smoothing_bars)
+        tempi = 1 / _smoothed(1 / tempi, middles, movements, self.smoothing_bars)
+        levels_db = _smoothed(levels_db, middles, movements, self.smoothing_bars)
         return Curve(timeline, measurements, lefts, rights, tempi, levels_db, split_share)
 
     def is_coarser(self, curve: Curve) -> bool:
@@ -136,10 +139,12 @@ class Comparison:
             return f'By beat, but {counted(count, "recording")} marked "by bar" {has} notes that are not aligned.'
         return ""
 
-    def stretch_of(self, bars: range) -> Stretch | None:
-        """From the first time that any of these bars is played to the last."""
-        slots = [slot for slot, bar in enumerate(self.bars) if bar in bars]
-        return (float(slots[0]), slots[-1] + 1.0) if slots else None
+    def stretches_of(self, bars: range) -> list[Stretch]:
+        """Each time that these bars are played, with the repeats that lie within them."""
+        runs = [list(run) for is_in, run in groupby(range(len(self.bars)), lambda n: self.bars[n] in bars) if is_in]
+        counts = [len({self.bars[slot] for slot in run}) for run in runs]
+        # Bars that a repeat sign parts are taken where they follow each other.
+        return [(float(run[0]), run[-1] + 1.0) for run, count in zip(runs, counts, strict=True) if count == max(counts)]
 
     @cached_property
     def middles(self) -> Values:
@@ -149,6 +154,9 @@ class Comparison:
     def cells_in(self, stretch: Stretch) -> NDArray[np.bool_]:
         inside: NDArray[np.bool_] = (self.edges[1:] > stretch[0] + 1e-6) & (self.edges[:-1] < stretch[1] - 1e-6)
         return inside
+
+    def has_estimates(self, stretch: Stretch) -> bool:
+        return bool((~self.is_measured & ~np.isnan(self.tempi))[:, self.cells_in(stretch)].any())
 
     def grid(self, values: Sequence[Values]) -> Values:
         """From each curve's values, a row with one for each cell: NaN where it is not played."""

@@ -2,15 +2,16 @@
 
 from pathlib import Path
 
-from PySide6.QtCore import QEvent, Qt
+from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtGui import (
     QCloseEvent,
     QDragEnterEvent,
     QDropEvent,
     QKeyEvent,
     QKeySequence,
+    QShowEvent,
 )
-from PySide6.QtWidgets import QMainWindow
+from PySide6.QtWidgets import QAbstractButton, QMainWindow
 
 from player.audio.engine import Engine
 from player.mei.xml import Element
@@ -41,7 +42,7 @@ from player.ui.authoring.saver import Saver
 from player.ui.authoring.tap_along import TapAlong
 from player.ui.common.actions import Actions
 from player.ui.common.jobs import Jobs
-from player.ui.common.keyboard import is_typing_in, latin_keys
+from player.ui.common.keyboard import ENTER, is_operated_by, is_typing_in, latin_keys
 from player.ui.common.notices import Notices
 from player.ui.common.settings import Settings
 from player.ui.common.widgets import stacked
@@ -100,6 +101,7 @@ class MainWindow(QMainWindow):
         self.jobs = Jobs(self, session, self.notices)
         self.opener = Opener(self, session, self.notices)
         self._closing = False
+        self._is_tabbing = False
         self._make_views()
         self._make_commands()
         self._arrange()
@@ -254,24 +256,40 @@ class MainWindow(QMainWindow):
             self.presenter.start()
 
     def event(self, event: QEvent) -> bool:
-        overrides = event.type() == QEvent.Type.ShortcutOverride and isinstance(event, QKeyEvent)
-        if overrides and is_typing_in(self.focusWidget()):
-            assert isinstance(event, QKeyEvent)
-            event.setAccepted(QKeySequence(event.keyCombination()) not in self.commands["save"].shortcuts())
-            return True
+        if event.type() == QEvent.Type.ShortcutOverride and isinstance(event, QKeyEvent):
+            focused = self.focusWidget()
+            self._is_tabbing |= event.key() in (Qt.Key.Key_Tab, Qt.Key.Key_Backtab)
+            if is_typing_in(focused):
+                event.setAccepted(QKeySequence(event.keyCombination()) not in self.commands["save"].shortcuts())
+                return True
+            # Only while the keyboard is steering: after a click on a control, Space must still play.
+            if self._is_tabbing and is_operated_by(focused, event):
+                event.accept()
+                return True
         return super().event(event)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         action = self.commands.with_keys(latin_keys(event))
         if event.key() == Qt.Key.Key_Escape:
+            self._is_tabbing = False
             self.score.setFocus()
             self.score.popups.clear()
             self.modes.escape()
+        elif event.key() in ENTER and self._is_tabbing and isinstance(button := self.focusWidget(), QAbstractButton):
+            button.click()
         elif action and (action is self.commands["save"] or not is_typing_in(self.focusWidget())):
             if action.autoRepeat() or not event.isAutoRepeat():
                 action.trigger()
         else:
             super().keyPressEvent(event)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.windowHandle().installEventFilter(self)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        """Of the native window, which sees every click first."""
+        self._is_tabbing &= event.type() != QEvent.Type.MouseButtonPress
+        return False
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if local_files(event.mimeData()):

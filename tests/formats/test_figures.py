@@ -1,6 +1,7 @@
 """Many performances as figures, tables and rows."""
 
 import csv
+import re
 import statistics
 
 import numpy as np
@@ -14,7 +15,8 @@ from player.formats.figure import PLOTS
 from player.formats.tempo_table import measure
 from player.project.edition import Edition
 from player.sync.comparison import Comparison, family_tree
-from tests.played import pianists
+from tests.builders import points, recording
+from tests.played import pianists, piece, score
 
 
 @pytest.fixture(scope="module")
@@ -56,7 +58,7 @@ def test_the_median_is_that_of_the_rows_and_like_performers_are_found(eight):
 def test_a_recording_by_bar_is_named_among_those_by_beat_and_kept_out_of_their_median(eight, qapp, tmp_path, capsys):
     assert comparison_of(eight, True).alike == list(range(1, 8))
     text = page_of(eight, tmp_path / "a.pdf", "--by", "beat", "--pick", "1")[0]
-    assert all(words in text for words in ("pianist 1 (by bar)", "Median of 7", "notes that are not aligned"))
+    assert all(words in text for words in ("=Somebody 1930 (by bar)", "Median of 7", "notes that are not aligned"))
     main(["export", str(eight), "--to", "tempo", "--by", "beat", "-o", str(tmp_path / "a.csv")])
     assert capsys.readouterr().err == '"pianist 1" has rows by bar, where its notes are not aligned.\n'
 
@@ -102,3 +104,12 @@ def test_the_summary_has_a_row_for_each_recording_and_section(eight, tmp_path):
     rows = summary(DEMO)
     assert [row["repeats_taken"] for row in rows] == ["1", "0", "1", "1"]
     assert [row["section"] for row in player.open(DEMO).recordings[1].summary()] == [row["section"] for row in rows[2:]]
+
+
+def test_smoothing_stays_within_each_movement(write):
+    two = score(piece(1, 6), piece(2, 6))
+    ids = re.findall(r'<measure xml:id="([^"]+)"', two)
+    times_s = [*range(0, 24, 4), *range(24, 30)]
+    edition = Edition.open(write(two.replace("<body>", recording(points(*zip(times_s, ids, strict=True))) + "<body>")))
+    comparison = Comparison(edition.score, edition.routes, measure(edition, edition.timelines, False, {}), False, 2)
+    assert comparison.curves[0].tempi[3:9] == pytest.approx([60, 60, 60, 240, 240, 240])

@@ -1,7 +1,7 @@
 """Real mouse and key events, in the timeline's and the score's own terms."""
 
 from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
-from PySide6.QtGui import QDropEvent, QKeySequence, QMouseEvent, QTextDocument
+from PySide6.QtGui import QDragEnterEvent, QDropEvent, QKeySequence, QMouseEvent, QTextDocument
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QMessageBox
 
@@ -51,7 +51,13 @@ def click_score(window, key, modifier=PLAIN):
 def drop(window, *paths):
     data = QMimeData()
     data.setUrls([QUrl.fromLocalFile(str(path)) for path in paths])
-    window.dropEvent(QDropEvent(QPointF(), Qt.DropAction.CopyAction, data, LEFT, PLAIN))
+    # To the native window, as from the system, so that Qt must find a widget that takes it.
+    middle, copy = QPointF(window.rect().center()), Qt.DropAction.CopyAction
+    for event in (
+        QDragEnterEvent(middle, copy, data, LEFT, PLAIN),
+        QDropEvent(middle, copy, data, LEFT, PLAIN),
+    ):
+        QApplication.sendEvent(window.windowHandle(), event)
 
 
 def answer(window, text):

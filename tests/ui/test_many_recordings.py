@@ -211,7 +211,7 @@ def test_performers_label_the_chart_and_the_comparison_comes_back_with_the_file(
     assert [tuple(one.credits) for one in window.roster.ticked[1:3]] == [("Cortot", 1933, "HMV"), ("Pollini", None, "")]
     second.setCheckState(PICK, ON)
     first.setCheckState(NAME, OFF)
-    panel.sorting = "-Year"
+    panel.sort_by("-Year")
     window.compare.grain.setCurrentText("By beat")
     assert "Cortot 1933" in map(
         drawn(qtbot, window).chart.comparison.name_of, window.compare.view.chart.comparison.curves

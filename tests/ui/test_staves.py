@@ -197,7 +197,6 @@ def test_a_worksheet_has_its_bars_staves_questions_and_blanks(show, qtbot):
         (612, 792),
     )
     dialog.worksheet.click()
-    dialog.layers["key"].setCurrentText("With blanks to fill in")
     text, _ = pdf_text(dialog.handout().pdf(no_progress))
     assert [word for word in wanted if word in text] == ["Horn", "Who leads?", "Name:"]
     qtbot.waitUntil(lambda: dialog.status.text() == "1 page.", timeout=30_000)

@@ -77,7 +77,8 @@ def _line_html(line: PrintedLine, placed: Line, analysis: Analysis, widest: floa
 def printed_score(
     score: Score, analysis: Analysis, facsimile: Facsimile, lay_out: LayOut, progress: Progress
 ) -> GuideScore:
-    printed, pages, layouts, used = PrintedLines(score, facsimile), [], [], set[int]()
+    printed = PrintedLines(score, facsimile, None, part_of(progress, 0, 0.2))
+    pages, layouts, used = [], [], set[int]()
     for halved in (True, False):
         lines = printed.lines(_WIDTHS[1] / (2 if halved else 1), halved)
         systems, layout = lay_out([line.system for line in lines])
@@ -95,7 +96,7 @@ def printed_score(
     rules = []
     with Renderer() as renderer:
         for count, cutting in enumerate(sorted(used)):
-            progress(count / len(used))
+            progress(0.2 + 0.8 * count / len(used))
             picture = base64.b64encode(printed.picture(renderer, cutting, "WEBP")).decode()
             rules.append(f".scan{cutting} {{ background-image: url(data:image/webp;base64,{picture}); }}")
     return GuideScore(pages, layouts, style="\n".join(rules))

@@ -15,8 +15,8 @@ from player.score.analysis import CHORDS_LAYER
 from player.score.chords import ChordLabel
 from player.score.model import Place
 from player.score.spans import Passage
-from player.ui.analysis.sheet import ENTER
 from player.ui.common.actions import Actions
+from player.ui.common.keyboard import ENTER
 from player.ui.common.widgets import named
 from player.ui.score.view import ScoreView
 

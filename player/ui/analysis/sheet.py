@@ -8,10 +8,9 @@ from player.project.edition import Edition
 from player.project.modes import Handlers, Mode, Modes
 from player.project.session import Session
 from player.score.model import Place
-from player.ui.common.keyboard import TAKES_TYPING
+from player.ui.common.keyboard import ENTER, TAKES_TYPING
 from player.ui.score.view import ScoreView
 
-ENTER = Qt.Key.Key_Return, Qt.Key.Key_Enter
 _GAP_PX = 10
 
 
@@ -84,6 +83,7 @@ class FormSheet(QFrame):
 
     def _stay_in_view(self) -> None:
         room = self._score.viewport().rect()
+        self.resize(self.width(), min(self.sizeHint().height(), room.height()))
         x, y = (
             min(self.x(), room.width() - self.width() - _GAP_PX),
             min(self.y(), room.height() - self.height() - _GAP_PX),

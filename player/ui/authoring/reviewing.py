@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from player.base.problems import PlayerError
-from player.base.wording import counted
+from player.base.wording import counted, nth_time
 from player.editing import points
 from player.mei.performance import Point
 from player.project.edition import Edition
@@ -102,7 +102,9 @@ class Reviewing:
         if not edition or not timeline or not one:
             self._modes.leave(Mode.REVIEWING)
             return
+        times = timeline.score_map.passes_of(one.bar)
         bar = f"bar {timeline.score_map.score.bar_label(one.bar)}"
+        bar += f" ({nth_time(times.index(self._index) + 1)})" if len(times) > 1 else ""
         again: tuple[str, Callable[[], object]] = "Listen again", self._listen
         if self._is_moving:
             text = f"Click where {bar} begins, drag the yellow line, or nudge it with Shift and the arrow keys."

@@ -1,12 +1,15 @@
 """Selecting from the keyboard."""
 
 from bisect import bisect_left
+from itertools import islice
 
 from player.project.selection import Selection
 from player.project.session import Session
 from player.score.model import Place
 from player.ui.common.actions import Actions
 from player.ui.timeline.editable import EditableTimeline
+
+_BARS_AHEAD = 16
 
 
 class Selecting:
@@ -25,6 +28,7 @@ class Selecting:
                 "extend_bars": self._extend_bars,
                 "next_note": lambda: self._step_note(1),
                 "previous_note": lambda: self._step_note(-1),
+                "extend_notes": self._extend_notes,
                 "select_all": self._all,
             }
         )
@@ -87,6 +91,22 @@ class Selecting:
             index = sum(place < start for place, _ in notes)
         if 0 <= index < len(notes):
             self._selection.set_music([notes[index][1]])
+
+    def _extend_notes(self) -> None:
+        edition, music = self._session.edition, self._selection.music
+        place = edition.score.places.get(music[-1]) if edition and music else None
+        events = (
+            [e for bar in edition.score.bars[place.bar : place.bar + _BARS_AHEAD] for e in bar.events]
+            if edition and place
+            else []
+        )
+        index = next((n for n, event in enumerate(events) if event.element is music[-1]), None)
+        if index is None:
+            self._step_note(1)
+            return
+        voice = events[index].staff, events[index].layer
+        later = (e for e in events[index + 1 :] if (e.staff, e.layer) == voice and e.sounds and e.origin == "file")
+        self._selection.set_music([*music, *(event.element for event in islice(later, 1))])
 
     def _all(self) -> None:
         if timeline := self._session.timeline:

@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import TypeVarTuple
 
@@ -23,10 +24,11 @@ from PySide6.QtWidgets import (
 from player.audio.output import device_names
 from player.base.assets import DEMO
 from player.base.notifier import Notifier
+from player.base.problems import PlayerError
 from player.base.uses import Use, suffixes_of
 from player.project.edition import Edition
 from player.project.session import Session
-from player.score.model import Place
+from player.score.naming import bars_named
 from player.ui.common.actions import MENUS, commands_in, key_text
 from player.ui.common.background import Background
 from player.ui.common.settings import Settings
@@ -146,11 +148,12 @@ class FormDialog(QDialog):
 
 
 class GoToBarDialog(FormDialog):
-    def __init__(self, parent: QWidget, session: Session, go: Callable[[Place], None]) -> None:
+    def __init__(self, parent: QWidget, session: Session, go: Callable[[range], None]) -> None:
         super().__init__(parent, "Go to bar")
         assert session.edition
         self._score, self._go = session.edition.score, go
-        self.movement, self.number, self.fault = QComboBox(), QLineEdit(), Label(role="muted")
+        self.movement, self.fault = QComboBox(), Label(role="muted")
+        self.number = QLineEdit(placeholderText="Such as 9, or 9-16 to select")
         self.movement.addItems([self._score.movement_name(m.index) for m in self._score.movements])
         if session.position:
             self.movement.setCurrentIndex(self._score.bars[session.position.bar].movement)
@@ -165,8 +168,12 @@ class GoToBarDialog(FormDialog):
         score, wanted = self._score, self.number.text().strip()
         bars = score.movements[self.movement.currentIndex()].bars if score.movements else range(0)
         found = next((index for index in bars if score.bar_label(index).casefold() == wanted.casefold()), None)
-        if found is not None:
-            self._go(Place(found))
+        chosen = None if found is None else range(found, found + 1)
+        if not chosen and bars:
+            with suppress(PlayerError):
+                chosen = bars_named(score, wanted, self.movement.currentIndex())
+        if chosen:
+            self._go(chosen)
             super().accept()
         elif bars:
             self.fault.setText(
@@ -234,16 +241,16 @@ class SoundDialog(FormDialog):
 class KeysDialog(FormDialog):
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent, "Keys")
-        search = QLineEdit(placeholderText="Search", clearButtonEnabled=True)
+        self.search = search = QLineEdit(placeholderText="Search", clearButtonEnabled=True)
         search.setAccessibleName("Search the keys")
-        self._tree = QTreeWidget(columnCount=2)
-        self._tree.setAccessibleName("Keys")
-        self._tree.setHeaderHidden(True)
-        self._tree.setRootIsDecorated(False)
-        self._tree.setMinimumSize(540, 460)
-        self._tree.setColumnWidth(0, 220)
+        self.tree = QTreeWidget(columnCount=2)
+        self.tree.setAccessibleName("Keys")
+        self.tree.setHeaderHidden(True)
+        self.tree.setRootIsDecorated(False)
+        self.tree.setMinimumSize(540, 460)
+        self.tree.setColumnWidth(0, 220)
         self.form.addRow(search)
-        self.form.addRow(self._tree)
+        self.form.addRow(self.tree)
         self.add_buttons()
         search.textChanged.connect(self._list)
         self._list("")
@@ -253,10 +260,10 @@ class KeysDialog(FormDialog):
             title.replace("&", ""): [(key_text(c), c.text.rstrip("…")) for c in commands_in(title) if c.keys]
             for title in MENUS
         }
-        self._tree.clear()
+        self.tree.clear()
         for title, pairs in {"Play": groups["Play"], "Mouse": list(_GESTURES), **groups}.items():
             if rows := [list(pair) for pair in pairs if wanted.casefold() in " ".join(pair).casefold()]:
-                heading = QTreeWidgetItem(self._tree, [title])
+                heading = QTreeWidgetItem(self.tree, [title])
                 heading.setFont(0, scaled_font(self.font(), 1.05, bold=True))
                 heading.addChildren([QTreeWidgetItem(row) for row in rows])
-        self._tree.expandAll()
+        self.tree.expandAll()

@@ -6,7 +6,8 @@ from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
-from PySide6.QtCore import QObject
+from PySide6.QtCore import QObject, QUrl
+from PySide6.QtGui import QDesktopServices
 
 from player.base.files import Destination
 from player.base.kinds import FileKind
@@ -17,6 +18,10 @@ from player.ui.common.background import Background
 from player.ui.common.notices import Notices
 
 _Result = TypeVar("_Result")
+
+
+def _open(path: Path) -> None:
+    QDesktopServices.openUrl(QUrl.fromLocalFile(path.resolve()))
 
 
 class Jobs(QObject):
@@ -87,7 +92,9 @@ class Jobs(QObject):
             f"write {path}",
             f"Writing {path.name}…",
             partial(work, self._session.edition.destination(path)),
-            lambda _: self._session.notice.emit("done", f"{path.name} was written."),
+            lambda _: self._notices.post(
+                "done", f"{path.name} was written.", ("Open it", partial(_open, path)), tone="success", brief=True
+            ),
             lambda error: self._notices.post("export", error.sentence, tone="error"),
         )
 

@@ -1,10 +1,19 @@
-"""Which keys are commands: none while text is typed, and with a non-Latin layout, those in the same places."""
+"""Which keys are commands: not typed text or a control's own, and with a non-Latin layout, those in the same places."""
 
 import sys
 
 from PySide6.QtCore import QKeyCombination, Qt
 from PySide6.QtGui import QKeyEvent, QKeySequence
-from PySide6.QtWidgets import QAbstractSpinBox, QLineEdit, QTextEdit, QWidget
+from PySide6.QtWidgets import (
+    QAbstractButton,
+    QAbstractItemView,
+    QAbstractSlider,
+    QAbstractSpinBox,
+    QComboBox,
+    QLineEdit,
+    QTextEdit,
+    QWidget,
+)
 
 TAKES_TYPING = "takesTyping"
 """A property for a form in which every key is typing, also on its buttons."""
@@ -16,12 +25,28 @@ _BY_MAC_CODE = dict(enumerate("ASDFHGZXCV BQWERYT123465=97-80]OU[IP LJ'K;\\,/NM.
 _LINUX_OFFSET = 8
 _SHIFTED = {".": ">", "/": "?"}
 _FIRST_NON_LATIN = 0x370
+_Key = Qt.Key
+ENTER = _Key.Key_Return, _Key.Key_Enter
+_ARROWS = _Key.Key_Up, _Key.Key_Down, _Key.Key_Left, _Key.Key_Right
+_OWN_KEYS = {
+    QAbstractButton: (_Key.Key_Space, *ENTER),
+    QComboBox: (_Key.Key_Space, *_ARROWS),
+    QAbstractSlider: _ARROWS,
+    QAbstractItemView: (_Key.Key_Space, _Key.Key_F2, _Key.Key_Home, _Key.Key_End, *ENTER, *_ARROWS),
+}
 
 
 def is_typing_in(widget: QWidget | None) -> bool:
     if isinstance(widget, QLineEdit | QTextEdit | QAbstractSpinBox):
         return True
     return widget is not None and (bool(widget.property(TAKES_TYPING)) or is_typing_in(widget.parentWidget()))
+
+
+def is_operated_by(control: QWidget | None, event: QKeyEvent) -> bool:
+    """Whether that is one of the control's own keys."""
+    if event.modifiers() & ~Qt.KeyboardModifier.KeypadModifier:
+        return False
+    return any(isinstance(control, kind) and event.key() in keys for kind, keys in _OWN_KEYS.items())
 
 
 def latin_keys(event: QKeyEvent) -> QKeySequence | None:

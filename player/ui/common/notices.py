@@ -71,7 +71,7 @@ class Notices(QWidget):
         close.setVisible(closable)
         self._layout.addWidget(row)
         if brief:
-            QTimer.singleShot(_BRIEF_MS, row, lambda: self.withdraw(topic))
+            QTimer.singleShot(_BRIEF_MS * (1 + bool(buttons)), row, lambda: self.withdraw(topic))
 
     def tell(self, topic: str, text: str) -> None:
         """A message without buttons. An empty one withdraws the topic's last."""

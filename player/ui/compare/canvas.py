@@ -10,6 +10,7 @@ import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
 
+from player.base.wording import nth_time
 from player.formats.figure import BEAT_UNITS, Figure, beats_named
 from player.sync.comparison import Comparison, Curve, Stretch, Values
 from player.ui.common.theme import LIGHT, Theme
@@ -135,10 +136,15 @@ class Canvas:
         pairs = enumerate(pairwise(self.comparison.bars), 1)
         return {n for n, (a, b) in pairs if b <= a or bars[a].movement != bars[b].movement}
 
-    def section_lines(self, plot: QRectF) -> None:
-        for slot in self._starts():
-            if self.stretch[0] < slot < self.stretch[1]:
-                self.rule(self.x(plot, slot), plot.top(), self.x(plot, slot), plot.bottom())
+    def section_lines(self, plot: QRectF, is_labelled: bool = False) -> None:
+        bars, (low, high) = self.comparison.bars, self.stretch
+        slots = sorted(slot for slot in self._starts() if low < slot < high)
+        for slot, following in pairwise([*slots, high]):
+            x, times = self.x(plot, slot), bars[: int(slot) + 1].count(bars[int(slot)])
+            self.rule(x, plot.top(), x, plot.bottom())
+            label = QRectF(x + 3, plot.top(), self.x(plot, following) - x - 3, self.line_px)
+            if is_labelled and times > 1 and self.width_of(nth_time(times)) < label.width():
+                self.text(label, LEFT, nth_time(times), self.look.muted)
 
     def bar_axis(self, plot: QRectF) -> None:
         """Under a plot, in two lines."""
@@ -158,8 +164,9 @@ class Canvas:
                 free_x = x + half_px
             if score.movements[1:] and bar.movement != movement and x >= names_free_x:
                 name, movement = f"{score.movement_name(bar.movement)}, bar", bar.movement
-                self.text(QRectF(x, bottom + 4 + self.line_px, plot.right() - x, self.line_px), LEFT, name)
-                names_free_x = x + self.width_of(name) + 8
+                left = max(min(x, plot.right() - self.width_of(name) - 2), names_free_x, plot.left())
+                self.text(QRectF(left, bottom + 4 + self.line_px, plot.right() - left, self.line_px), LEFT, name)
+                names_free_x = left + self.width_of(name) + 8
         if not score.movements[1:]:
             self.text(QRectF(plot.left(), bottom + 4 + self.line_px, plot.width(), self.line_px), CENTRED, "Bar")
 

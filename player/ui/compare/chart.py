@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-import numpy as np
 from PySide6.QtCore import QPointF, QRectF, QSizeF, Qt
 from PySide6.QtGui import QColor, QFont, QPainter
 
@@ -51,7 +50,7 @@ class Chart(NamedTuple):
     def _caption(self) -> str:
         comparison = self.comparison
         smoothing = f"Smoothed over {2 * comparison.smoothing_bars + 1:g} bars." if comparison.smoothing_bars else ""
-        has_estimates = (~comparison.is_measured & ~np.isnan(comparison.tempi)).any()
+        has_estimates = comparison.has_estimates(self.figure.stretch or comparison.whole)
         dots = "Cells with a dot are estimated." if "heat" in self.figure.plots and has_estimates else ""
         grain = comparison.caveat or f"Measured by {'beat' if comparison.by_beat else 'bar'}."
         return " ".join(filter(None, (grain, smoothing, dots)))

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 
-from PySide6.QtCore import QRectF, QSize, QSizeF, Qt
+from PySide6.QtCore import QRectF, QSignalBlocker, QSize, QSizeF, Qt
 from PySide6.QtGui import QPainter, QPixmap
 from PySide6.QtWidgets import (
     QCheckBox,
@@ -17,6 +17,7 @@ from PySide6.QtWidgets import (
 )
 
 from player.base.problems import PlayerError
+from player.base.wording import nth_time
 from player.formats.figure import BEAT_UNITS, FEW, PLOTS, SIZE_RANGE_MM, beats_named
 from player.score.naming import bars_named
 from player.sync.comparison import Stretch
@@ -39,7 +40,7 @@ def beat_unit_box() -> QComboBox:
 
 
 class FigureDialog(FormDialog):
-    """It begins as the chart is on screen, with the size and style of the last figure."""
+    """It begins as the chart is on screen, or if that has not changed, as the last figure was."""
 
     def __init__(
         self, parent: QWidget, chart: Chart, last: Mapping[str, object], save: Callable[[Chart, tuple[int, int]], None]
@@ -54,6 +55,9 @@ class FigureDialog(FormDialog):
             self.plots[plot].setChecked(True)
         self.movement, self.bars = QComboBox(), QLineEdit(placeholderText="All, or such as 9-16")
         self.movement.addItems(["All", *(score.movement_name(one.index) for one in score.movements)])
+        self.time_through, self.written = QComboBox(), QCheckBox("Written tempo")
+        self.written.setChecked(True)
+        self._fields = QFormLayout()
         self._show_stretch()
         self.beat_unit, self.grey = beat_unit_box(), QCheckBox("Black and white")
         self.beat_unit.setCurrentIndex(self.beat_unit.findData(figure.beat_unit))
@@ -67,21 +71,35 @@ class FigureDialog(FormDialog):
         self.preview.setAccessibleName("Preview")
         self._lay_out()
         self._buttons = self.add_buttons("Save…")
-        for tick in (*self.plots.values(), self.grey):
+        for tick in (*self.plots.values(), self.grey, self.written):
             tick.toggled.connect(self._show)
-        for choice in (self.movement, self.beat_unit):
+        for choice in (self.movement, self.time_through, self.beat_unit):
             choice.currentIndexChanged.connect(self._show)
         self.bars.textChanged.connect(self._show)
         self.width_mm.valueChanged.connect(self._show)
         self.height_mm.valueChanged.connect(self._height_chosen)
-        self._controls: dict[str, Control] = {"grey": self.grey, "width": self.width_mm, "height": self.height_mm}
-        of_bars: dict[str, Control] = {"movement": self.movement, "bars": self.bars}
-        restore_choices(self._controls if figure.stretch else self._controls | of_bars, last)
-        self._controls |= of_bars
         self._show()
+        self._restore(last)
+
+    def _controls(self) -> tuple[dict[str, Control], dict[str, Control]]:
+        """Those for the paper alone, and those that begin as on the screen."""
+        paper: dict[str, Control] = {"grey": self.grey, "written": self.written}
+        paper |= {"width": self.width_mm, "height": self.height_mm}
+        view: dict[str, Control] = {str(plot): tick for plot, tick in self.plots.items()}
+        view |= {"movement": self.movement, "bars": self.bars, "time": self.time_through, "unit": self.beat_unit}
+        return paper, view
+
+    def _view_name(self) -> str:
+        figure = self._on_screen.figure
+        return repr((figure.plots, figure.stretch, figure.beat_unit))
+
+    def _restore(self, last: Mapping[str, object]) -> None:
+        paper, view = self._controls()
+        restore_choices(view | paper if last.get("view") == self._view_name() else paper, last)
 
     def choices(self) -> dict[str, object]:
-        choices = read_choices(self._controls)
+        paper, view = self._controls()
+        choices = read_choices(paper | view) | {"view": self._view_name()}
         return choices if self._has_own_height else choices | {"height": None}
 
     def _show_stretch(self) -> None:
@@ -91,18 +109,29 @@ class FigureDialog(FormDialog):
             if first.movement == last.movement and first.index <= last.index:
                 self.movement.setCurrentIndex(first.movement + 1)
                 self.bars.setText("-".join(comparison.score.bar_label(bar.index) for bar in (first, last)))
+                stretches = comparison.stretches_of(range(first.index, last.index + 1))
+                self._offer_times(len(stretches))
+                self.time_through.setCurrentIndex(max(sum(low <= stretch[0] for low, _ in stretches) - 1, 0))
+
+    def _offer_times(self, count: int) -> None:
+        if count != self.time_through.count():
+            with QSignalBlocker(self.time_through):
+                self.time_through.clear()
+                self.time_through.addItems([nth_time(number + 1) for number in range(count)])
 
     def _lay_out(self) -> None:
-        choices, plots, row = QFormLayout(), QVBoxLayout(), QHBoxLayout()
+        choices, plots, row = self._fields, QVBoxLayout(), QHBoxLayout()
         for tick in self.plots.values():
             plots.addWidget(tick)
         choices.addRow("Plots", plots)
         if self.chart.comparison.score.movements[1:]:
             choices.addRow("Movement", self.movement)
         choices.addRow("Bars", self.bars)
+        choices.addRow("Played the", self.time_through)
         choices.addRow("Tempo in", self.beat_unit)
         choices.addRow("Width", self.width_mm)
         choices.addRow("Height", self.height_mm)
+        choices.addRow("", self.written)
         choices.addRow("", self.grey)
         choices.addRow(self.fault)
         row.addLayout(choices)
@@ -112,12 +141,14 @@ class FigureDialog(FormDialog):
     def _stretch(self) -> Stretch | None:
         comparison, movement, text = self.chart.comparison, self.movement.currentIndex() - 1, self.bars.text()
         if movement < 0 and not text.strip():
+            self._offer_times(1)
             return None
         score = comparison.score
         bars = bars_named(score, text, max(movement, 0)) if text.strip() else score.movements[movement].bars
-        if not (stretch := comparison.stretch_of(bars)):
+        if not (stretches := comparison.stretches_of(bars)):
             raise PlayerError("no ticked recording plays those bars")
-        return stretch
+        self._offer_times(len(stretches))
+        return stretches[self.time_through.currentIndex()]
 
     def _height_chosen(self) -> None:
         self._has_own_height = True
@@ -131,7 +162,11 @@ class FigureDialog(FormDialog):
                 raise PlayerError("tick at least one plot")
             unit, picked = self.beat_unit.currentData(), self._on_screen.figure.picked
             figure = self.chart.figure._replace(
-                plots=plots, stretch=self._stretch(), beat_unit=unit, is_grey=self.grey.isChecked()
+                plots=plots,
+                stretch=self._stretch(),
+                beat_unit=unit,
+                is_grey=self.grey.isChecked(),
+                has_written_tempo=self.written.isChecked(),
             )
         except PlayerError as error:
             self.fault.setText(error.sentence)
@@ -140,11 +175,11 @@ class FigureDialog(FormDialog):
         could_pick = not picked and len(self.chart.comparison.curves) > FEW and "tempo" in plots
         self.fault.setText("To add a recording's own line, tick Pick in the Recordings panel." if could_pick else "")
         save.setEnabled(True)
+        self._fields.setRowVisible(self.time_through, self.time_through.count() > 1)
         self.chart = self.chart._replace(figure=figure)
         if not self._has_own_height:
-            self.height_mm.blockSignals(True)
-            self.height_mm.setValue(figure.size_mm(self.chart.comparison)[1])
-            self.height_mm.blockSignals(False)
+            with QSignalBlocker(self.height_mm):
+                self.height_mm.setValue(figure.size_mm(self.chart.comparison)[1])
         self._draw_preview()
 
     def _draw_preview(self) -> None:

@@ -22,6 +22,14 @@ _MARKER_PX, _MARKER_SPACING_PX = 3.2, 22
 _OUTER_BAND, _INNER_BAND = 0.16, 0.34
 """The share of ink in them."""
 _MEDIAN_PX = 2.4
+_GREY_LINES = (
+    ("#000000", 0.9),
+    ("#a8a8a8", 2.4),
+    ("#000000", 1.9),
+    ("#777777", 0.9),
+    ("#606060", 2.4),
+    ("#b0b0b0", 1.3),
+)
 LEADER_PX = 24
 
 
@@ -50,7 +58,16 @@ def labels(canvas: Canvas) -> list[str]:
 
 
 def _tint(canvas: Canvas, number: int) -> str:
-    return canvas.look.text if canvas.figure.is_grey else theme.series_colour(number)
+    return _grey_line(canvas, number)[0] if canvas.figure.is_grey else theme.series_colour(number)
+
+
+def _grey_line(canvas: Canvas, number: int) -> tuple[str, float]:
+    """Its ink and width. Over the grey bands, only black stands out."""
+    return _GREY_LINES[0 if has_median(canvas) else number % len(_GREY_LINES)]
+
+
+def _width(canvas: Canvas, number: int) -> float:
+    return _grey_line(canvas, number)[1] if canvas.figure.is_grey else 1.7
 
 
 def _median_tint(canvas: Canvas) -> str:
@@ -87,7 +104,7 @@ def _written(canvas: Canvas) -> list[tuple[float, float, float]]:
         (float(left), float(right), one.written_tempo * canvas.per_quarter)
         for curve in canvas.comparison.curves
         for left, right, one in zip(curve.lefts, curve.rights, curve.measurements, strict=True)
-        if one.written_tempo and right > low and left < high
+        if canvas.figure.has_written_tempo and one.written_tempo and right > low and left < high
     }
     return sorted(steps)
 
@@ -102,7 +119,7 @@ def paint_key(canvas: Canvas, area: QRectF, has_tempo: bool) -> float:
             entries.append((name, QPen(_band_tint(canvas, share), 9, c=Qt.PenCapStyle.FlatCap)))
     if has_tempo and _written(canvas):
         entries.append(("Written tempo", _pen(muted, 0.9, _WRITTEN)))
-    if has_tempo and not all(one.measured for curve in comparison.curves for one in curve.measurements):
+    if has_tempo and comparison.has_estimates(canvas.stretch):
         entries.append(("Estimated", _pen(muted, 1.4, _ESTIMATED)))
     x, y = area.left(), area.top()
     for name, pen in entries:
@@ -176,7 +193,7 @@ def _paint_labels(canvas: Canvas, plot: QRectF, room_px: float, ends: list[tuple
         stub = QPointF(plot.right() + 8, y), QPointF(plot.right() + LEADER_PX - 5, y)
         if plot.right() - at.x() < plot.width() / 8:
             canvas.rule(at.x() + 4, at.y(), stub[0].x() - 2, y, canvas.look.border, 0.4)
-        canvas.painter.setPen(_pen(tint, _MEDIAN_PX if number is None else 1.4))
+        canvas.painter.setPen(_pen(tint, _MEDIAN_PX if number is None else _width(canvas, number)))
         canvas.painter.drawLine(*stub)
         if number is not None and canvas.figure.is_grey:
             _marker(canvas, number, (stub[0] + stub[1]) / 2)
@@ -199,7 +216,7 @@ def _paint(canvas: Canvas, plot: QRectF, room_px: float, is_tempo: bool, values_
         y = canvas.value_axis(plot, min(limits), max(limits), ("Tempo", f"({canvas.tempo_unit})"))
     else:
         y = canvas.value_axis(plot, max(shown.min(), shown.max() - _LOUDNESS_RANGE_DB), shown.max(), ("Level", "(dB)"))
-    canvas.section_lines(plot)
+    canvas.section_lines(plot, is_labelled=is_tempo)
     flags = [np.array([one.measured or not is_tempo for one in curve.measurements]) for curve in comparison.curves]
     ends: list[tuple[QPointF, str, int | None]] = []
     if has_median(canvas):
@@ -212,10 +229,11 @@ def _paint(canvas: Canvas, plot: QRectF, room_px: float, is_tempo: bool, values_
         QPointF(canvas.x(plot, np.clip(x, *canvas.stretch)), y(tempo)) for *edges, tempo in written for x in edges
     )
     canvas.painter.drawPolyline(QPolygonF(list(corners)))
-    for number, curve in enumerate(drawn):
+    # The heavy lines first, so that they do not hide the fine ones.
+    for number, curve in sorted(enumerate(drawn), key=lambda pair: -_width(canvas, pair[0])):
         measured = [one.measured or not is_tempo for one in curve.measurements]
         points = _points(canvas, plot, y, (curve.lefts, curve.rights), values_of(curve), measured)
-        _paint_line(canvas, points, _tint(canvas, number), 1.0 if canvas.figure.is_grey else 1.7)
+        _paint_line(canvas, points, _tint(canvas, number), _width(canvas, number))
         for at in _spaced(points) if canvas.figure.is_grey else ():
             _marker(canvas, number, at)
         ends += [(point.at, comparison.name_of(curve), number) for point in points[-1:]]

@@ -32,7 +32,7 @@ class ComparisonMemory:
             "picked": [names[one] for one in self._roster.picked if one in names],
             "unticked": [name for one, name in names.items() if one in self._roster.unticked],
             "sorting": self._listing.sorting,
-            "figure": self._chart.figure_choices,
+            "figure": dict(self._chart.figure_choices),
         }
 
     def keep(self) -> None:
@@ -52,7 +52,8 @@ class ComparisonMemory:
         )
         self._roster.start_with(picked, unticked)
         restore_choices(self._controls, self._usual | state)
-        self._listing.sorting = str(state.get("sorting", ""))
+        self._listing.sort_by(str(state.get("sorting", "")))
         figure = state.get("figure")
-        self._chart.figure_choices = figure if isinstance(figure, dict) else {}
+        self._chart.figure_choices.clear()
+        self._chart.figure_choices.update(figure if isinstance(figure, dict) else {})
         self._at_first = self._state(edition)

@@ -1,5 +1,6 @@
 """The Compare panel: a chart, or a table of sections, for the recordings that are ticked."""
 
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -41,7 +42,7 @@ _VIEWS: dict[str, tuple[Plot, ...]] = {
     **{PLOTS[plot]: (plot,) for plot in PLOTS if plot != "loudness"},
     "Table of sections": (),
 }
-_SMOOTHING_BARS = {"Unsmoothed": 0, "Over 3 bars": 1, "Over 5 bars": 2, "Over 9 bars": 4}
+_SMOOTHING_BARS = {"As played": 0, "Over 3 bars": 1, "Over 5 bars": 2, "Over 9 bars": 4}
 _SOON_MS, _WHILE_READING_MS = 100, 700
 _LEAST_BOX_PX = 108
 _TABLES = "Table (*.csv)"
@@ -58,6 +59,7 @@ class ComparePanel(QWidget):
         self._measured: dict[object, list[curves.Measurement]] = {}
         self._comparison: Comparison | None = None
         self._stretch: Stretch | None = None
+        self._waiting: Callable[[], None] | None = None
         self.setMinimumHeight(200)
         self.view, self.table, self._pages = ChartView(session), SectionsTable(session), QStackedWidget()
         self._pages.addWidget(self.view)
@@ -68,6 +70,7 @@ class ComparePanel(QWidget):
         """As they were when a figure was last exported."""
         self.find_beats = QPushButton("Align every note, to measure the beats")
         self.find_beats.clicked.connect(lambda: aligning.align_all(self._without_beats(), "note"))
+        self.find_beats.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.find_beats.hide()
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 2, 0, 0)
@@ -100,9 +103,13 @@ class ComparePanel(QWidget):
         larger.setDefaultAction(actions["large_chart"])
         larger.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         self.export.setMenu(menu := QMenu(self.export))
-        menu.addAction("Figure…", self._ask_figure)
-        menu.addAction("Table of every bar or beat…", partial(self._ask_table, False))
-        menu.addAction("Summary of each section…", partial(self._ask_table, True))
+        for text, ask in (
+            ("Figure of the tempo…", self._ask_figure),
+            ("Tempo of every bar or beat…", partial(self._ask_table, False)),
+            ("Summary of each section…", partial(self._ask_table, True)),
+        ):
+            actions.submenus["export"].addAction(menu.addAction(text, partial(self._when_measured, actions, ask)))
+        actions.submenus["export"].addSeparator()
         row = QHBoxLayout()
         row.setContentsMargins(10, 2, 10, 4)
         row.setSpacing(6)
@@ -132,7 +139,7 @@ class ComparePanel(QWidget):
 
     def _forget(self) -> None:
         self._background.forget()
-        self._measured, self._comparison, self._stretch = {}, None, None
+        self._measured, self._comparison, self._stretch, self._waiting = {}, None, None, None
         self.view.set_chart(None)
         self._measure_soon()
 
@@ -170,6 +177,9 @@ class ComparePanel(QWidget):
             self._show()
             if not all(all(is_read) for _, _, is_read in keys) and not self._due.isActive():
                 self._due.start(_WHILE_READING_MS)
+            if self._waiting and not self._due.isActive():
+                ask, self._waiting = self._waiting, None
+                ask()
 
         self._background.forget()
         self._background.run(work, show)
@@ -213,6 +223,15 @@ class ComparePanel(QWidget):
         for box in (self.grain, self.smoothing):
             box.setVisible(plots not in ((), ("year",), ("waveforms",)))
         self.beat_unit.setVisible(plots not in ((), ("likeness",), ("waveforms",)))
+
+    def _when_measured(self, actions: Actions, ask: Callable[[], None]) -> None:
+        """The File menu offers the exports too, while the chart may be closed."""
+        if not self.isVisible():
+            actions["compare"].trigger()
+        if self.is_settled:
+            ask()
+        else:
+            self._waiting = ask
 
     def _ask_figure(self) -> None:
         edition = self._session.edition

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator
 
 from PySide6.QtCore import Qt, QUrl
-from PySide6.QtGui import QImage, QTextBlock, QTextCursor, QTextDocument, QTextTable
-from PySide6.QtWidgets import QDialog, QHBoxLayout, QListWidget, QTextBrowser, QWidget
+from PySide6.QtGui import QImage, QKeySequence, QShortcut, QTextBlock, QTextCursor, QTextDocument, QTextTable
+from PySide6.QtWidgets import QDialog, QHBoxLayout, QLineEdit, QListWidget, QTextBrowser, QVBoxLayout, QWidget
 
 from player.base.assets import MANUAL
 from player.ui.common.rich import open_link
@@ -32,14 +32,37 @@ class ManualDialog(QDialog):
         self.contents.setFixedWidth(240)
         self.text.setAccessibleName("Manual")
         self.text.setSearchPaths([str(MANUAL)])
-        layout = QHBoxLayout(self)
-        layout.addWidget(self.contents)
+        self.search = QLineEdit(placeholderText="Search", clearButtonEnabled=True)
+        self.search.setAccessibleName("Search the manual")
+        self.search.setFixedWidth(self.contents.width())
+        self.search.textChanged.connect(self._search)
+        self.search.returnPressed.connect(self._find_next)
+        QShortcut(QKeySequence.StandardKey.Find, self, self.search.setFocus)
+        layout, side = QHBoxLayout(self), QVBoxLayout()
+        side.addWidget(self.search)
+        side.addWidget(self.contents)
+        layout.addLayout(side)
         layout.addWidget(self.text)
         self.contents.ensurePolished()
         self.contents.addItems([_text(page).partition("\n")[0].lstrip("# ") for page in _PAGES])
         self.contents.currentRowChanged.connect(self._show)
         self.text.anchorClicked.connect(self.follow)
         self.contents.setCurrentRow(0)
+
+    def _search(self, words: str) -> None:
+        """Leaves the pages that have the words."""
+        rows = [row for row, page in enumerate(_PAGES) if words.casefold() in _text(page).casefold()]
+        for row in range(len(_PAGES)):
+            self.contents.setRowHidden(row, row not in rows)
+        if rows and self.contents.currentRow() not in rows:
+            self.contents.setCurrentRow(rows[0])
+        self.text.moveCursor(QTextCursor.MoveOperation.Start)
+        self._find_next()
+
+    def _find_next(self) -> None:
+        if not self.text.find(self.search.text()):
+            self.text.moveCursor(QTextCursor.MoveOperation.Start)
+            self.text.find(self.search.text())
 
     def _blocks(self) -> Iterator[QTextBlock]:
         return map(self.text.document().findBlockByNumber, range(self.text.document().blockCount()))
@@ -59,6 +82,7 @@ class ManualDialog(QDialog):
                 cells = table.format()
                 cells.setCellPadding(5)
                 table.setFormat(cells)
+        self._find_next()
 
     def _fit_picture(self, block: QTextBlock) -> None:
         cursor = QTextCursor(block)

@@ -38,7 +38,7 @@ class Request(NamedTuple):
     """Said once it is open, until it plays."""
 
 
-DEMO_WELCOME = "Press Space to listen, or click a bar. Then drop a score and a recording of your own on this window."
+DEMO_WELCOME = "Press Space to listen, or click a bar. Then drop your own score or scanned PDF here, with a recording."
 
 
 def same_place(session: Session) -> Request:

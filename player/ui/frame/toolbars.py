@@ -157,7 +157,7 @@ class Transport(ButtonBar):
         self.certainty = Label(role="badge", scale=0.88)
         self.certainty.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
         self.certainty.setToolTip(
-            "Anchored: the file gives this bar's time.\nEstimated: it is worked out from the anchors around it.\n"
+            "Timed: the file gives this bar's time.\nEstimated: it is worked out from the times around it.\n"
             "Doubtful: the aligner is not sure of it.\nChecked: a person has set or accepted it."
         )
         self.addWidget(self.certainty)
@@ -207,17 +207,18 @@ class Transport(ButtonBar):
             return
         self.clock.setText(clock_text(self._session.seconds, 0 if self._session.playing else 1))
         here = timeline.sections_at(self._session.seconds)
-        if (shown := (timeline, position and (position.number, position.anchored), here)) == self._shown:
+        where = (position.number, position.anchored) if position else timeline.score_map.index_at(self._session.seconds)
+        if (shown := (timeline, where, here)) == self._shown:
             return
         self._shown, parts = shown, []
         if position:
-            score, passes = edition.score, timeline.score_map.passes_of(position.bar)
+            score, times = edition.score, timeline.score_map.passes_of(position.bar)
             if len(score.movements) > 1:
                 parts.append(score.movement_name(score.bars[position.bar].movement))
             if score.bars[position.bar].measured:
                 parts.append(f"Bar {score.bar_label(position.bar)}")
-            if len(passes) > 1:
-                parts.append(nth_time(passes.index(position.number) + 1))
+            if len(times) > 1:
+                parts.append(nth_time(times.index(position.number) + 1))
         self.place.setText(" · ".join(parts))
         about = [band.clip.description for band in here if isinstance(band, Band) and band.clip.description][-1:]
         self.sections.setText(" · ".join(filter(None, [" › ".join(b.label for b in here if b.label), *about])))
@@ -228,6 +229,8 @@ class Transport(ButtonBar):
         elif position and timeline.table and timeline.table.makers.any() and timeline.checked[position.number]:
             self.certainty.setText("checked")
         elif position:
-            self.certainty.setText("anchored" if position.anchored else "estimated")
+            self.certainty.setText("timed" if position.anchored else "estimated")
+        elif passes := timeline.score_map.passes:
+            self.certainty.setText("before the music" if self._session.seconds < passes[0].begin_s else "no bar here")
         else:
-            self.certainty.setText("outside the score" if timeline.score_map.passes else "not aligned")
+            self.certainty.setText("not aligned")

@@ -60,6 +60,7 @@ class _Cues(QAbstractListModel):
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
         self.cues: list[Cue] = []
+        self.first_s: dict[Element, float] = {}
         self.current_s: float | None = None
 
     def set_current(self, seconds: float | None) -> None:
@@ -73,7 +74,7 @@ class _Cues(QAbstractListModel):
 
     def replace(self, cues: list[Cue]) -> None:
         self.beginResetModel()
-        self.cues = cues
+        self.cues, self.first_s = cues, {cue.annotation.element: cue.seconds for cue in reversed(cues)}
         self.endResetModel()
 
 
@@ -136,6 +137,7 @@ class _Entry(QStyledItemDelegate):
         when = clock_text(cue.seconds) if cue.seconds < inf else "Not in this recording"
         metrics = QFontMetrics(self._small)
         number = self._numbers().get(cue.annotation.element)
+        when += " · again" * (cue.seconds > self._model.first_s[cue.annotation.element])
         heading = " · ".join(filter(None, (f"({number}) {when}" if number else when, bar, cue.annotation.caption)))
         painter.setFont(self._small)
         painter.setPen(colour(look.annotation if current else look.muted))

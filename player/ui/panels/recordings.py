@@ -110,9 +110,7 @@ class RecordingsPanel(QWidget):
         column.setContentsMargins(8, 2, 8, 4)
         column.addLayout(row)
         column.addWidget(self.tree, 1)
-        column.addWidget(
-            Label("Ticked recordings are compared. Among many, picked ones get a line.", "muted", wrap=True)
-        )
+        column.addWidget(Label("Tick to compare. Among many, pick to get a line.", "muted", wrap=True))
         self._due = QTimer(self, singleShot=True, interval=0)
         self._due.timeout.connect(self._list)
         for notifier in (session.timeline_changed, session.edited, roster.changed, aligning.changed):
@@ -153,8 +151,7 @@ class RecordingsPanel(QWidget):
         is_reversed = header.sortIndicatorOrder() == Qt.SortOrder.DescendingOrder
         return "-" * is_reversed + [*_HEADINGS, ""][header.sortIndicatorSection()]
 
-    @sorting.setter
-    def sorting(self, text: str) -> None:
+    def sort_by(self, text: str) -> None:
         heading = text.removeprefix("-")
         column = list(_HEADINGS).index(heading) if heading in _HEADINGS else -1
         self.tree.header().setSortIndicator(column, Qt.SortOrder(int(heading != text and column >= 0)))
@@ -251,7 +248,7 @@ class RecordingsPanel(QWidget):
         count = int(timeline.checked.sum())
         bars = counted(len(timeline.checked), "bar")
         about = f"{count} of {bars} set or accepted by a person; {doubts or 'none'} doubtful."
-        short = f"{100 * count // len(timeline.checked)} %"
+        short = f"{100 * count // len(timeline.checked) or ('<1' if count else 0)} %"
         return short, f"{about} {self._aligning.remarks.get(recording, '')}", look.warning if doubts else look.text
 
     def _fill(self, item: QTreeWidgetItem, timeline: Timeline, doubt_sign: QIcon) -> None:

@@ -51,7 +51,7 @@ class Navigation(QObject):
                 "previous_bar": lambda: session.step_bars(-1),
                 "next_bar": lambda: session.step_bars(1),
                 "other_pass": self._other_pass,
-                "go_to_bar": lambda: GoToBarDialog(score, session, self.go_to).open(),
+                "go_to_bar": lambda: GoToBarDialog(score, session, self._go_to_bars).open(),
                 "previous_section": lambda: self._step_section(-1),
                 "next_section": lambda: self._step_section(1),
                 "previous_annotation": lambda: self._step_annotation(-1),
@@ -72,6 +72,12 @@ class Navigation(QObject):
             "This recording does not play that place." if aligned else "This recording is not aligned with the score."
         )
         self._notices.post("place", text, brief=True, tone="warning")
+
+    def _go_to_bars(self, bars: range) -> None:
+        assert self._session.edition
+        self.go_to(Place(bars.start))
+        if bars[1:]:
+            self._selection.set_music([self._session.edition.score.bars[index].element for index in bars])
 
     def go_to_movement(self, index: int) -> None:
         """To where the recording begins it, which may be after its first bar."""

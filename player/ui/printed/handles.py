@@ -21,8 +21,8 @@ class Handle(NamedTuple):
 
 
 def tag_rect(bar: QRectF) -> QRectF:
-    """Where a bar's number stands."""
-    return QRectF(bar.left() + _REACH_PX + 1, bar.top() - 12, min(_TAG_SIZE_PX[0], bar.width() - 12), _TAG_SIZE_PX[1])
+    """Where a bar's number stands: below, since the printed ones are above, and are there to be compared."""
+    return QRectF(bar.left() + _REACH_PX + 1, bar.bottom() - 4, min(_TAG_SIZE_PX[0], bar.width() - 12), _TAG_SIZE_PX[1])
 
 
 def barlines_of(page: PrintedLayout, system: PrintedSystem) -> list[tuple[Zone | None, Zone | None, QRectF]]:

@@ -3,6 +3,7 @@
 import itertools
 from bisect import bisect_right
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from PySide6.QtCore import QPointF, QRectF
@@ -13,7 +14,8 @@ from player.engrave.systems import STAFF_SPACE
 from player.formats.printed import printed_system
 from player.pages.cuttings import Cutting, cuttings_of, zone_at
 from player.pages.facsimile import Facsimile, PrintedSystem, Zone
-from player.pages.model import WHOLE_PAGE, Region
+from player.pages.model import WHOLE_PAGE, PageSource, Region
+from player.pages.seams import InkRows
 from player.score.analysis import Analysis
 from player.score.model import Bar, Event, Place
 from player.score.score import Score
@@ -67,6 +69,7 @@ class PrintedLayout(Page):
         page_px: int,
         room_px: float,
         analysis: Analysis,
+        inks: Mapping[PageSource, InkRows],
     ) -> None:
         """`page_px` is the width of a page, or of the widest system."""
         self.score, self.facsimile = score, facsimile
@@ -74,6 +77,9 @@ class PrintedLayout(Page):
         self.width, self.height = page_px + 2 * MARGIN_PX, MARGIN_PX
         self.shows_systems = bool(systems_only and facsimile and facsimile.systems)
         self._analysis = analysis
+        self._inks = inks
+        self.parted: set[int] = set()
+        """The leaves that are cut through."""
         self._cuttings: dict[Zone, Cutting] = {}
         """By the first zone of its system."""
         self._lines: dict[Zone, Line] = {}
@@ -96,7 +102,7 @@ class PrintedLayout(Page):
             self._homes |= {zone: (piece, strip) for system in systems for zone in system.zones}
 
     def _stack_systems(self, facsimile: Facsimile, page_px: int) -> None:
-        cuttings = cuttings_of(facsimile)
+        cuttings, self.parted = cuttings_of(facsimile, self._inks), set(facsimile.systems_by_leaf)
         scale = page_px / max(cutting.region.width for cutting in cuttings)
         for system, region, joins_next in cuttings:
             self._cuttings[system.zones[0]] = Cutting(system, region, joins_next)
@@ -110,7 +116,8 @@ class PrintedLayout(Page):
             self._add_strip(round(rect.bottom()) + below + (0 if joins_next else _SYSTEM_GAP_PX), piece, [system])
 
     def _stack_pages(self, facsimile: Facsimile, page_px: int) -> None:
-        cuttings = {leaf: list(own) for leaf, own in itertools.groupby(cuttings_of(facsimile), lambda c: c.system.leaf)}
+        by_leaf = itertools.groupby(cuttings_of(facsimile, self._inks), lambda cutting: cutting.system.leaf)
+        cuttings = {leaf: list(own) for leaf, own in by_leaf}
         for index, leaf in enumerate(facsimile.leaves):
             top = self.height
             self._cuttings |= {cutting.system.zones[0]: cutting for cutting in cuttings.get(index, ())}
@@ -124,6 +131,8 @@ class PrintedLayout(Page):
         for (region, _), (above, below) in zip(rows, rooms, strict=True):
             gaps.update({round(region.top * height): above})
             gaps.update({round(region.bottom * height): below})
+        if gaps.total():
+            self.parted.add(leaf)
         cuts, top, pieces = sorted({0, height, *(+gaps)}), self.height, []
         for low, high in itertools.pairwise(cuts):
             top += gaps[low]

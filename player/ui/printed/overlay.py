@@ -129,7 +129,7 @@ class BarOverlay(QWidget):
                 systems = page.facsimile.systems_by_leaf.get(piece.leaf, ())
                 self._paint_page(painter, piece, bool(systems))
                 for system in systems:
-                    if piece.rect_of(system.region).adjusted(-9, -30, 9, 9).intersects(area):
+                    if piece.rect_of(system.region).adjusted(-9, -9, 9, 30).intersects(area):
                         self._paint_system(painter, page, system)
             if self._handle:
                 self._paint_intent(painter, page, self._handle)

@@ -1,11 +1,13 @@
 """Paints printed pages from their tiles."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter
 
 from player.pages.facsimile import Facsimile
+from player.pages.model import PageSource
+from player.pages.seams import InkRows
 from player.score.analysis import Analysis
 from player.score.score import Score
 from player.ui.common import theme
@@ -27,9 +29,10 @@ class PrintedPage(PrintedLayout):
         page_px: int,
         room_px: float,
         analysis: Analysis,
+        inks: Mapping[PageSource, InkRows],
         tiles: PageTiles,
     ) -> None:
-        super().__init__(score, facsimile, systems_only, page_px, room_px, analysis)
+        super().__init__(score, facsimile, systems_only, page_px, room_px, analysis, inks)
         self._tiles = tiles
 
     def _patches(self, top: float, bottom: float, ratio: float) -> Iterator[tuple[Piece, Patch]]:

@@ -1,5 +1,6 @@
 """Keeps the pages of the open document in step with its edits and the view's width."""
 
+from collections.abc import Mapping
 from statistics import median
 
 from PySide6.QtCore import QObject
@@ -7,6 +8,9 @@ from PySide6.QtCore import QObject
 from player.base.problems import Problem
 from player.mei.document import Document
 from player.pages.facsimile import Facsimile
+from player.pages.model import PageSource
+from player.pages.renderer import Renderer
+from player.pages.seams import InkRows, read_ink
 from player.project.session import Session
 from player.score.analysis import Analysis
 from player.score.model import Bar
@@ -18,6 +22,7 @@ from player.ui.score.page import PageMaker
 
 _WIDEST_PAGE_PX = 1200
 """At zoom 1. A narrower view is filled."""
+_FIRST_INKS = 4
 
 
 class Printing(PageMaker):
@@ -32,6 +37,8 @@ class Printing(PageMaker):
         self._systems_only = False
         self._room_px = float(_WIDEST_PAGE_PX)
         self._shown: Facsimile | None = None
+        self._inks: dict[PageSource, InkRows] = {}
+        self._ink_reader = Renderer()
 
     def _new_tiles(self) -> PageTiles:
         return PageTiles(self._background.relay(self.changed.emit))
@@ -50,12 +57,14 @@ class Printing(PageMaker):
 
     def set_document(self, document: Document | None) -> None:
         self.stop()
+        self._inks = {}
         self.document, self.source, self._shown, self._tiles = document, 0, None, self._new_tiles()
         self.changed.emit()
 
     def stop(self) -> None:
         self._background.forget()
         self._tiles.close()
+        self._ink_reader.close()
 
     @property
     def _page_px(self) -> float:
@@ -82,12 +91,30 @@ class Printing(PageMaker):
 
     def page(self, score: Score | None, zoom: float, analysis: Analysis) -> PrintedPage:
         facsimile = self.facsimile if score else None
-        return PrintedPage(
-            score, facsimile, self._systems_only, int(self._page_px * zoom), self._room_px, analysis, self._tiles
-        )
+        sizes_px = int(self._page_px * zoom), self._room_px
+        page = PrintedPage(score, facsimile, self._systems_only, *sizes_px, analysis, self._inks, self._tiles)
+        if facsimile and not self._background.running:
+            self._read_ink([one for one in facsimile.sources_of(sorted(page.parted)) if one not in self._inks])
+        return page
+
+    def _read_ink(self, sources: list[PageSource]) -> None:
+        """A few pages at a time. Each new layout asks for the next."""
+        if not (batch := sources[: max(_FIRST_INKS, len(self._inks))]):
+            return
+        self._ink_reader = reader = Renderer()
+
+        def read() -> Mapping[PageSource, InkRows]:
+            with reader:
+                return read_ink(reader, batch, lambda _: None)
+
+        def keep(inks: Mapping[PageSource, InkRows]) -> None:
+            self._inks |= inks
+            self.changed.emit()
+
+        self._background.run(read, keep)
 
     def is_busy(self) -> bool:
-        return False
+        return bool(self._background.running) and not self._inks
 
     def problems(self, score: Score) -> list[Problem]:
         return [

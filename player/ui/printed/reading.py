@@ -21,6 +21,7 @@ from player.ui.common.dialogs import choose_files, file_filter
 from player.ui.common.jobs import Jobs
 from player.ui.common.notices import Notices
 from player.ui.printed.choice import ViewChoice
+from player.ui.printed.title_dialog import TitleDialog
 
 _TOPIC = "bars"
 
@@ -44,6 +45,7 @@ class PageReading:
         self._aligning = aligning
         self._actions = actions
         actions.bind({"find_bars": self.find_bars, "add_pages": self._ask_for_pages})
+        actions.bind({"title": lambda: TitleDialog(window, session).open()})
         session.timeline_changed.connect(self._update_actions)
         session.edited.connect(self._update_actions)
 
@@ -54,6 +56,7 @@ class PageReading:
     def _update_actions(self) -> None:
         edition = self._session.edition
         self._actions.set_available("find_bars", self._lacks_bars())
+        self._actions.set_available("title", bool(edition and edition.only_pages))
         self._actions.set_available("add_pages", bool(edition and edition.score.has_notes))
 
     def opened(self) -> None:

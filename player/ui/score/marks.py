@@ -104,7 +104,8 @@ class PageMarks:
             painter.restore()
 
     def paint_over(self, painter: QPainter, area: QRectF) -> None:
+        is_light = theme.current() is theme.LIGHT
         for placed in self.lines_between(area.top(), area.bottom()) if self.analysis else ():
             for head, name, is_halo_only in self._of(placed)[1]:
                 if not is_halo_only and (rect := placed.rect_of(head)).intersects(area):
-                    self._page.paint_tinted(painter, rect, name)
+                    self._page.paint_tinted(painter, rect, name if is_light else colour(name).lighter(160).name())

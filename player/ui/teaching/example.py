@@ -49,7 +49,7 @@ class Example:
             if engraved.fault:
                 raise PlayerError(f"these bars cannot be engraved: {engraved.fault}")
             return [MarkedSystem.of(score, analysis, system) for system in engraved.systems]
-        printed = PrintedLines(score, self._pages, self._bars)
+        printed = PrintedLines(score, self._pages, self._bars, progress)
         with Renderer() as renderer:
             pictures = ((line, printed.picture(renderer, line.cutting, "JPEG")) for line in printed.lines(_WIDTH))
             return [MarkedSystem.of(score, analysis, line.system, picture) for line, picture in pictures]

@@ -150,10 +150,10 @@ class Handout:
 
     def _printed(self, pages: Facsimile, progress: Progress) -> list[_Movement]:
         score, movements = self._music.score, dict[int, _Movement]()
-        printed = PrintedLines(score, pages, self._options.bars)
+        printed = PrintedLines(score, pages, self._options.bars, part_of(progress, 0, 0.3))
         with Renderer() as renderer:
             for count, line in enumerate(lines := printed.lines(self._score_width * _UNITS_PER_TENTH)):
-                progress(count / len(lines))
+                progress(0.3 + 0.7 * count / len(lines))
                 marked = MarkedSystem.of(
                     score, self._analysis, line.system, printed.picture(renderer, line.cutting, "JPEG")
                 )

@@ -89,7 +89,7 @@ class HandoutDialog(FormDialog):
             column.addWidget(preview, alignment=Qt.AlignmentFlag.AlignTop)
         scroll.setWidget(sheets)
         scroll.setAccessibleName("Preview")
-        scroll.setMinimumSize(_PREVIEW_PX + 40, 540)
+        scroll.setMinimumSize(_PREVIEW_PX + 40, 500)
         both.addLayout(self._fields)
         both.addWidget(scroll, 1)
         self.form.addRow(both)
@@ -107,7 +107,7 @@ class HandoutDialog(FormDialog):
         return box
 
     def _tick(self, title: str, text: str, is_ticked: bool) -> QCheckBox:
-        box = QCheckBox(menu_text(text[:30]))
+        box = QCheckBox(menu_text(text))
         box.setChecked(is_ticked)
         box.toggled.connect(self._changed)
         self._fields.addRow(title, box)
@@ -146,9 +146,16 @@ class HandoutDialog(FormDialog):
             self.layers[layer].setCurrentIndex(2)
         self.notes = self._choice("Annotations", ["At the end", "Beside their systems", "Left out"])
         self.diagram = self._tick("", "Form diagram", True)
-        self.worksheet = self._tick("", "Worksheet: questions only", False)
+        self.worksheet = self._tick("", "Worksheet: blanks and questions", False)
+        self.worksheet.toggled.connect(self._blank_the_labels)
         self.paper = self._choice("Paper", list(PAPERS))
         self.paper.setCurrentText(usual_paper())
+
+    def _blank_the_labels(self, is_worksheet: bool) -> None:
+        """Or the sheet would give the answers away. Each layer can still be set by itself."""
+        for box in self.layers.values():
+            if box.currentIndex() == int(not is_worksheet):
+                box.setCurrentIndex(int(is_worksheet))
 
     def handout(self) -> Handout:
         score, movement = self._edition.score, self.movement.currentIndex() - 1

@@ -24,27 +24,28 @@ _SLIVER_PX = 7
 _WIDEST_HATCHED_PX = 60
 
 
-def paint_times(painter: QPainter, geometry: Geometry) -> None:
+def paint_times(painter: QPainter, geometry: Geometry, taken: list[QRectF]) -> None:
     row, look = geometry.times, theme.current()
     wanted_s = _TICK_SPACING_PX / geometry.px_per_s
     step_s = next((step for step in _TICKS_S if step >= wanted_s), 3600 * math.ceil(wanted_s / 3600))
     decimals = 0 if step_s >= 1 else 1 if step_s >= 0.1 else 2
     for count in range(math.ceil(geometry.first_s / step_s), math.floor(geometry.last_s / step_s) + 1):
         x = round(geometry.x(count * step_s)) + 0.5
+        text = clock_text(count * step_s, decimals)
+        right = x + 4 + painter.fontMetrics().horizontalAdvance(text)
+        if any(rect.left() < right and x < rect.right() for rect in taken):
+            continue
         painter.setPen(colour(look.border))
         painter.drawLine(QLineF(x, row.top() + 5, x, row.bottom() - 3))
-        text = clock_text(count * step_s, decimals)
-        if x + 4 + painter.fontMetrics().horizontalAdvance(text) < row.right():
+        if right < row.right():
             painter.setPen(colour(look.muted))
             painter.drawText(QRectF(x + 4, row.top(), 2 * _TICK_SPACING_PX, row.height()), _LEFT, text)
 
 
-def paint_movements(painter: QPainter, geometry: Geometry, timeline: Timeline, score: Score) -> None:
-    """Their names, over the times. That of the first in view stays at the left edge."""
-    if len(score.movements) < 2:
-        return
-    row, look = geometry.times, theme.current()
-    for movement, begin_s, end_s in timeline.score_map.movement_runs:
+def paint_movements(painter: QPainter, geometry: Geometry, timeline: Timeline, score: Score) -> list[QRectF]:
+    """Their names, in the row of the times. That of the first in view stays at the left edge. Returns their places."""
+    row, look, labels = geometry.times, theme.current(), []
+    for movement, begin_s, end_s in timeline.score_map.movement_runs if score.movements[1:] else ():
         left, right = max(geometry.x(begin_s), row.left()), min(geometry.x(end_s), row.right())
         if right - left > 24:
             text = painter.fontMetrics().elidedText(
@@ -56,6 +57,8 @@ def paint_movements(painter: QPainter, geometry: Geometry, timeline: Timeline, s
             painter.drawRoundedRect(label, 4, 4)
             painter.setPen(colour(look.text))
             painter.drawText(label, Qt.AlignmentFlag.AlignCenter, text)
+            labels.append(label)
+    return labels
 
 
 def paint_doubts(painter: QPainter, geometry: Geometry, timeline: Timeline) -> None:

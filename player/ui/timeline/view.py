@@ -20,6 +20,7 @@ from player.ui.timeline.geometry import MAX_PX_PER_S, Geometry, least_height_px
 from player.ui.timeline.waveform import paint_pitch_axis, paint_spectrogram, paint_waveform
 
 REACH_PX = 6
+_LOW_SCREEN_PX = 820
 _geometry = lru_cache(8)(Geometry)
 
 
@@ -51,7 +52,8 @@ class TimelineView(QWidget):
         session.options.switched["spectrogram"].connect(self._spectrogram_switched)
 
     def sizeHint(self) -> QSize:
-        return QSize(800, 196)
+        """On a laptop the score needs the height more."""
+        return QSize(800, 196 if self.screen().availableSize().height() > _LOW_SCREEN_PX else 150)
 
     @property
     def axis(self) -> Geometry:
@@ -190,8 +192,9 @@ class TimelineView(QWidget):
             painter.drawRoundedRect(frame.adjusted(0.5, 0.5, -0.5, -0.5), 3, 3)
             painter.setClipRect(QRectF(axis.times.left() - 5, 0, axis.times.width() + 10, self.height()))
             painting.paint_doubts(painter, axis, timeline)
-            painting.paint_times(painter, axis)
-            painting.paint_movements(painter, axis, timeline, self._session.edition.score)
+            painting.paint_times(
+                painter, axis, painting.paint_movements(painter, axis, timeline, self._session.edition.score)
+            )
             painting.paint_bars(painter, axis, timeline, self._session.edition.score)
             painting.paint_checked(painter, axis, timeline)
             painting.paint_clips(painter, axis, timeline)

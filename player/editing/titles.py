@@ -1,0 +1,36 @@
+"""The title and composer in the header."""
+
+from player.base.problems import PlayerError
+from player.editing import markup
+from player.mei import header, xml
+from player.mei.history import xml_safe
+from player.mei.xml import Element
+from player.project.edition import Edition
+
+
+def set_title(edition: Edition, title: str, composer: str) -> None:
+    document, history = edition.document, edition.history
+    if (statement := document.root.find("meiHead/fileDesc/titleStmt")) is None:
+        raise PlayerError("this file has no header in which to keep a title")
+    with history.step("Change title"):
+        if xml.folded(title) != edition.title:
+            element = next((one for one in statement.findall("title") if xml.plain_text(one)), statement.find("title"))
+            _set_text(
+                edition, history.insert(statement, None, markup.new("title")) if element is None else element, title
+            )
+        if xml.folded(composer) != edition.composer:
+            if (element := header.composer_element(document)) is None:
+                element = statement.find("composer")
+            if element is None:
+                element = history.insert(statement, markup.last_child(statement, "title"), markup.new("composer"))
+            _set_text(edition, element, composer)
+
+
+def _set_text(edition: Edition, element: Element, text: str) -> None:
+    if len(element):
+        raise PlayerError(
+            f"this file's <{element.tag!s}> holds markup, which would be lost; change it in an XML editor"
+        )
+    model = markup.new(str(element.tag))
+    model.text = xml_safe(xml.folded(text)) or None
+    edition.history.rewrite(element, model)

@@ -1,0 +1,24 @@
+"""Naming a scan, which begins with the name of its file."""
+
+from PySide6.QtWidgets import QLineEdit, QWidget
+
+from player.editing.titles import set_title
+from player.project.session import Session
+from player.ui.common.dialogs import FormDialog
+
+
+class TitleDialog(FormDialog):
+    def __init__(self, parent: QWidget, session: Session) -> None:
+        super().__init__(parent, "Title and composer")
+        assert session.edition
+        self._session = session
+        self.title, self.composer = QLineEdit(session.edition.title), QLineEdit(session.edition.composer)
+        self.title.setMinimumWidth(340)
+        self.title.selectAll()
+        self.form.addRow("Title", self.title)
+        self.form.addRow("Composer", self.composer)
+        self.add_buttons("Done")
+
+    def accept(self) -> None:
+        self._session.edit(lambda edition: set_title(edition, self.title.text(), self.composer.text()))
+        super().accept()
