@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -151,8 +151,8 @@ class Canvas:
         score, (low, high), bottom = self.comparison.score, self.stretch, plot.bottom()
         bar_px, starts = plot.width() / (high - low), {math.ceil(low), *self._starts()}
         stride = next((count for count in (1, 2, 5, 10, 20, 50) if count * bar_px > self.width_of("0000")), 100)
-        free_x, names_free_x, movement = -math.inf, -math.inf, -1
-        for slot in range(math.ceil(low - 1e-6), min(math.ceil(high - 1e-6), len(self.comparison.bars))):
+        free_x, slots = -math.inf, range(math.ceil(low - 1e-6), min(math.ceil(high - 1e-6), len(self.comparison.bars)))
+        for slot in slots:
             bar = score.bars[self.comparison.bars[slot]]
             # By the beat, the number stands at its barline; by the bar, under the bar's one value.
             text, x = score.bar_label(bar.index)[:8], self.x(plot, slot + (0 if self.comparison.by_beat else 0.5))
@@ -162,13 +162,26 @@ class Canvas:
                 self.rule(x, bottom, x, bottom + 3)
                 self.text(QRectF(x - 40, bottom + 4, 80, self.line_px), CENTRED, text, self.look.muted)
                 free_x = x + half_px
-            if score.movements[1:] and bar.movement != movement and x >= names_free_x:
-                name, movement = f"{score.movement_name(bar.movement)}, bar", bar.movement
-                left = max(min(x, plot.right() - self.width_of(name) - 2), names_free_x, plot.left())
-                self.text(QRectF(left, bottom + 4 + self.line_px, plot.right() - left, self.line_px), LEFT, name)
-                names_free_x = left + self.width_of(name) + 8
-        if not score.movements[1:]:
-            self.text(QRectF(plot.left(), bottom + 4 + self.line_px, plot.width(), self.line_px), CENTRED, "Bar")
+        self._axis_title(plot, slots)
+
+    def _axis_title(self, plot: QRectF, slots: range) -> None:
+        """With several movements in view, the name of each under its own bars."""
+        score, row = (
+            self.comparison.score,
+            QRectF(plot.left(), plot.bottom() + 4 + self.line_px, plot.width(), self.line_px),
+        )
+        runs = [(one, list(own)) for one, own in groupby(slots, lambda n: score.bars[self.comparison.bars[n]].movement)]
+        if not runs[1:]:
+            self.text(
+                row, CENTRED, f"Bar of {score.movement_name(runs[0][0])}" if runs and score.movements[1:] else "Bar"
+            )
+        for movement, own in runs if runs[1:] else ():
+            row.setLeft(self.x(plot, own[0]))
+            row.setRight(min(self.x(plot, own[-1] + 1), plot.right()))
+            name = self.painter.fontMetrics().elidedText(
+                score.movement_name(movement), Qt.TextElideMode.ElideRight, int(row.width()) - 6
+            )
+            self.text(row, LEFT, name)
 
     def ramp(self, shares: Values) -> list[QColor]:
         """For values from 0 to 1."""

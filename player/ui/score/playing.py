@@ -71,6 +71,13 @@ def strips_in_play(page: Page, session: Session) -> tuple[Strip | None, Strip | 
     return cursor.strip, next((strip for strip in strips if strip is not cursor.strip), None)
 
 
+def opening_strip(page: Page, session: Session) -> Strip | None:
+    """Where the music begins, which a title may have pushed out of view."""
+    passes = session.timeline.score_map.passes if session.timeline else []
+    cursor = page.cursor(Place(passes[0].bar if passes else 0)) if page.score and page.score.bars else None
+    return cursor.strip if cursor else None
+
+
 def not_to_cover(page: Page, session: Session, view: QRectF) -> list[QRectF]:
     """In the view: the sounding system, and the next bars."""
     position, timeline, (current, _) = session.position, session.timeline, strips_in_play(page, session)

@@ -370,11 +370,10 @@ class ScoreView(QAbstractScrollArea):
         current, upcoming = playing.strips_in_play(self.page, self._session)
         if self._leads_to and (ahead := self.page.cursor(self._leads_to)):
             current, upcoming = ahead.strip, playing.strip_after(self.page, ahead.strip)
-        timeline = self._session.timeline
-        if not current and not self._top and timeline and timeline.score_map.passes and self.page.is_picture:
-            # A title may fill all the view.
-            opening = self.page.cursor(Place(timeline.score_map.passes[0].bar))
-            current = opening.strip if opening and opening.strip.bottom > self.viewport().height() else None
+        if not current and self.page.is_picture and not self._top and not self.scroller.away:
+            opening = playing.opening_strip(self.page, self._session)
+            if opening and opening.bottom > 0.75 * self.viewport().height():
+                self.scroller.jump(opening.top)
         if current and not self._hides_score and (asked or self._session.playing or not self._holds_still):
             self.scroller.follow(current, upcoming, self._session.playing, glide)
             self._follow_sideways()

@@ -53,7 +53,7 @@ class TimelineView(QWidget):
 
     def sizeHint(self) -> QSize:
         """On a laptop the score needs the height more."""
-        return QSize(800, 196 if self.screen().availableSize().height() > _LOW_SCREEN_PX else 150)
+        return QSize(800, 196 if self.screen().availableSize().height() > _LOW_SCREEN_PX else 164)
 
     @property
     def axis(self) -> Geometry:
