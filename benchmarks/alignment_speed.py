@@ -77,7 +77,7 @@ def main() -> None:
             )
             report("synctoolbox, given the notes in playing order", peer[0], "s")
             report("synctoolbox, peak memory", peer[1], "MB")
-            report("Our share of its time", seconds / peer[0], "", 0.2)
+            report("Our share of its time", seconds / peer[0], "", 0.1)
         for count in (3, 6):
             seconds, megabytes = ours(*several_movements(folder, count), folder / "long-out.mei")
             bars = player.open(folder / "long-out.mei").recordings[0].bars

@@ -1,5 +1,8 @@
 """Damaged input gets a message, never a traceback. FUZZ_ROUNDS and FUZZ_SEED make a longer or another run."""
 
+import csv
+import io
+import json
 import os
 import random
 import re
@@ -13,9 +16,13 @@ from player.formats.exporting import export_text
 from player.formats.tempo_table import as_csv, measure, tempo_rows
 from player.mei.scanner import scan
 from player.mei.timevalues import FRAME_RATES, TimeValueError, Units, read_time
+from player.pages import pictures
+from player.pages.model import PageSource
 from player.project.edition import Edition
 from player.project.report import describe
+from player.score.chords import glyphs_of
 from tests.builders import bar, bars, mei, points, recording, write_silence
+from tests.printed import blank_picture, zoned
 
 ROUNDS = int(os.environ.get("FUZZ_ROUNDS", 200))
 PIECES = [
@@ -57,6 +64,19 @@ def damaged(text, chance):
         at = chance.randrange(len(text) + 1)
         text = text[:at] + chance.choice([*PIECES, "", text[at : at + 9] * 2]) + text[at + chance.choice((0, 1, 3)) :]
     return text
+
+
+def with_odd_values(source, chance):
+    root = etree.fromstring(source.encode())
+    slots = [(element, name) for element in root.iter() for name in element.attrib if "}" not in name]
+    for element, name in chance.sample(slots, 4):
+        value = chance.choice([damaged(element.get(name), chance), chance.choice(PIECES)])
+        element.set(name, value.replace("\0", ""))
+    return etree.tostring(root)
+
+
+def cells_of(text):
+    return list(csv.reader(io.StringIO(text, newline="")))
 
 
 def test_time_values(chance):
@@ -104,22 +124,61 @@ def test_odd_attribute_values_do_not_stop_a_file_from_opening(chance, write):
     )
     exported = 0
     for _ in range(ROUNDS):
-        root = etree.fromstring(source.encode())
-        slots = [(element, name) for element in root.iter() for name in element.attrib if "}" not in name]
-        changes = [
-            (e, name, chance.choice([damaged(e.get(name), chance), *PIECES])) for e, name in chance.sample(slots, 4)
-        ]
-        for element, name, value in changes:
-            element.set(name, value.replace("\0", ""))
-        edition = Edition.open(write(etree.tostring(root)))
+        edition = Edition.open(write(with_odd_values(source, chance)))
         assert len(describe(edition, edition.timelines[0], [1.0, 4.0])["written"]) >= 3
         assert edition.snapshot.written_sequence.tones
         if timed := [one for one in edition.timelines if one.score_map.passes]:
-            rows = as_csv(tempo_rows(edition, measure(edition, timed, False, {}))).splitlines()[1:]
-            assert 0 < len(rows) <= len(export_text(edition, timed[0], "bars").splitlines())
-            assert not re.search(r"\b(nan|inf)\b", "\n".join(rows))
+            rows = cells_of(as_csv(tempo_rows(edition, measure(edition, timed, False, {}))))[1:]
+            assert 0 < len(rows) <= len(cells_of(export_text(edition, timed[0], "bars")))
+            assert not {"nan", "inf"} & {cell for row in rows for cell in row[3:]}
             exported += 1
     assert exported > ROUNDS / 2
+
+
+def test_odd_zones_spans_and_tags_do_not_stop_a_file_from_opening(chance, write, tmp_path):
+    blank_picture(tmp_path / "p1.png")
+    analysis = (
+        '<annot type="form" label="A" staff="1" tstamp="1" tstamp2="1m+5" startid="#m1" endid="#m2" plist="#m1 #m2">'
+        '<p><rend fontstyle="italic" fontweight="bold">a</rend><ref target="https://example.org">b</ref></p></annot>'
+        '<harm tstamp="2" staff="1" n="1" place="below">V7</harm>'
+    )
+    timed = points((0, "m1"), (2, "m2"), (4, "m3")).replace('data="#m2"', 'data="#m2" type="aligned-40"')
+    source = zoned(4, recording(timed, 'type="pitch:-412c:0c" decls="#z1"'), {1: analysis})
+    source = source.replace("<graphic ", '<graphic width="200px" height="300" ulx="0" uly="0" ')
+    for _ in range(ROUNDS):
+        path = write(with_odd_values(source, chance))
+        edition, piece = Edition.open(path), player.open(path)
+        report = describe(edition, edition.timelines[0], [1.0])
+        assert all(0 <= side <= 1 for page in report["pages"] for one in page["bars"] for side in one["box"] or ())
+        assert json.dumps(report, allow_nan=False)
+        assert all(one.begin <= one.end for one in piece.recordings[0].spans)
+        piece.add_span(piece.bars[2], piece.bars[3], "B")
+        piece.save()
+        assert "B" in [one.label for one in player.open(path).spans]
+
+
+def test_a_chord_label_keeps_its_figures(chance):
+    for _ in range(20 * ROUNDS):
+        text = damaged(chance.choice(["bVII65/V", "f#: viio7(4)", "Bbmaj7#11/D", "ii%43", "6 #4 2"]), chance)
+        shown = "".join(one.text + "".join(one.figures) for one in glyphs_of(text, chance.random() < 0.2))
+        assert re.findall("[1-9]", shown) == re.findall("[1-9]", text), text
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning:PIL")
+@pytest.mark.parametrize("suffix", ["png", "jpg", "tif", "pdf"])
+def test_a_damaged_page_is_shown_or_refused(chance, tmp_path, suffix):
+    blank_picture(whole := tmp_path / f"whole.{suffix}", (40, 60))
+    shown = 0
+    for number in range(ROUNDS // 4):
+        data = bytearray(whole.read_bytes())
+        for _ in range(chance.randint(1, 3)):
+            data[chance.randrange(len(data))] = chance.choice([0, 255, 57, chance.randrange(256)])
+        (path := tmp_path / f"{number}.{suffix}").write_bytes(data[: chance.choice([None, None, len(data) // 2])])
+        with suppress(player.PlayerError):
+            for index in range(len(pictures.page_sizes(path))):
+                assert max(pictures.grey_page(PageSource(path, index), 50).size) <= 100
+                shown += 1
+    assert shown
 
 
 def test_the_scanner_finds_the_elements_that_a_parser_finds(chance):

@@ -4,7 +4,6 @@ import os
 import pickle
 import queue
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import suppress
 from typing import Self
 
 from player.align.aligner import Alignment, Performance
@@ -52,9 +51,7 @@ class _Worker:
     def _end(self) -> None:
         process, self._process = self._process, None
         if process:
-            process.kill()
-            with suppress(OSError), process:
-                pass
+            processes.end(process)
 
     def stop(self) -> None:
         self._is_stopped = True

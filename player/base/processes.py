@@ -54,6 +54,12 @@ def take(module: str) -> Process:
     return spare if spare and spare.poll() is None else start(command(module))
 
 
+def end(process: Process) -> None:
+    """Also closes its pipes, and waits for it."""
+    with suppress(OSError), process:
+        process.kill()
+
+
 def kill_all() -> None:
     for process in list(_running):
         process.kill()
@@ -70,5 +76,4 @@ def become_child() -> BinaryIO:
 @atexit.register
 def _end_spares() -> None:
     for spare in _spares.values():
-        with spare:
-            spare.kill()
+        end(spare)

@@ -95,7 +95,7 @@ def _define_staves(score: Element) -> None:
     if first.find(".//staffDef") is not None:
         return
     group = etree.SubElement(first, "staffGrp")
-    for name in dict.fromkeys(staff.get("n", "1") for staff in score.iter("staff")):
+    for name in staves.staff_numbers(score):
         own = next((e for e in score.iter("staffDef") if e.get("n", "1") == name), None)
         group.append(etree.Element("staffDef") if own is None else own)
         group[-1].attrib.update({"n": name, "lines": group[-1].get("lines", "5")})

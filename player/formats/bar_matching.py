@@ -12,7 +12,7 @@ from player.formats.places import movement_of
 from player.formats.tilia import whole_number
 from player.project.edition import Edition
 from player.score.model import EPSILON_QUARTERS, Place
-from player.score.numbering import counted_places, is_short
+from player.score.numbering import counted_places, is_bar_number, is_short
 from player.score.score import Score
 
 _SHORT_FIRST_BAR = 0.75
@@ -107,7 +107,7 @@ class _Matcher:
         return matched
 
     def _likely_counting(self) -> Counting:
-        if not all(_ref(mark).number.isdecimal() and not mark.movement for mark in self._marks):
+        if not all(is_bar_number(_ref(mark).number) and not mark.movement for mark in self._marks):
             return "written"
         numbers = [int(_ref(mark).number) for mark in self._marks]
         here = self._movement.bars
@@ -117,7 +117,7 @@ class _Matcher:
         last = (
             int(label) + self._score.bars[n].rested_bars
             for n in here
-            if (label := self._score.bar_label(n)).isdecimal()
+            if is_bar_number(label := self._score.bar_label(n))
         )
         return "played" if numbers == sorted(numbers) and max(numbers) > max(last, default=1) else "written"
 
@@ -196,7 +196,7 @@ class _Matcher:
         )
         trail, before = [], 0
         for mark in self._marks:
-            number = int(_ref(mark).number) if _ref(mark).number.isdecimal() else -1
+            number = int(_ref(mark).number) if is_bar_number(_ref(mark).number) else -1
             fitting = {
                 s: came for s, came in reached.items() if whole_number(label(routes.bar_at[s]), before) == number
             }

@@ -7,7 +7,7 @@ from player.base.problems import PlayerError
 from player.formats.marks import BarRef, DataFile, Mark
 
 _FRAMES_PER_S = 75
-_LINE = re.compile(r"\s*(REM\s+DATE|[A-Z]+)\s+(.*?)\s*", re.IGNORECASE)
+_LINE = re.compile(r"(REM\s+DATE|[A-Z]+)\s+(.*)", re.IGNORECASE)
 _INDEX = re.compile(r"0*(\d+)\s+(\d{1,4}):([0-5]?\d)[:.]([0-6]?\d|7[0-4])")
 
 
@@ -21,7 +21,7 @@ class CueSheet:
 
 
 def recognises(text: str) -> bool:
-    return all(re.search(rf"(?im)^\s*{word}\s", text[:100_000]) for word in (r"TRACK\s+\d+", "FILE"))
+    return all(re.search(rf"(?im)^[ \t]*{word}\s", text[:100_000]) for word in (r"TRACK\s+\d+", "FILE"))
 
 
 def _unquoted(value: str) -> str:
@@ -29,14 +29,14 @@ def _unquoted(value: str) -> str:
 
 
 def _file_name(value: str) -> str:
-    return value[1:].rpartition('"')[0] if value.startswith('"') else re.sub(r"\s+[A-Za-z0-9]+$", "", value)
+    return value[1:].rpartition('"')[0] if value.startswith('"') else value.rsplit(maxsplit=1)[0]
 
 
 def read_sheet(text: str) -> CueSheet:
     sheet, file, title, track_line = CueSheet(), "", "", 0
     has_tracks, is_audio = False, True
     for number, line in enumerate([*re.split(r"\r\n?|\n", text), "TRACK 00 END"], 1):
-        found = _LINE.fullmatch(line)
+        found = _LINE.fullmatch(line.strip())
         word, value = (found[1].upper().split()[-1], found[2]) if found else ("", "")
         if word == "FILE":
             file = _file_name(value)

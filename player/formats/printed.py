@@ -49,12 +49,12 @@ def printed_system(score: Score, facsimile: Facsimile, zones: list[Zone], part: 
     return System(whole.right, whole.bottom, [], [], staves, bars, rows, boxes, whole)
 
 
-def _cut_down(cutting: Cutting, bars: range) -> Cutting | None:
+def _cut_down(facsimile: Facsimile, cutting: Cutting, bars: range) -> Cutting | None:
     zones, region = [zone for zone in cutting.system.zones if any(bar in bars for bar in zone.bars)], cutting.region
     if not zones:
         return None
-    left = region.left if zones[0] is cutting.system.zones[0] else zones[0].region.left - 0.002
-    right = region.right if zones[-1] is cutting.system.zones[-1] else zones[-1].region.right + 0.002
+    left = region.left if zones[0] is cutting.system.zones[0] else facsimile.own_regions[zones[0]].left - 0.002
+    right = region.right if zones[-1] is cutting.system.zones[-1] else facsimile.own_regions[zones[-1]].right + 0.002
     return cutting._replace(
         system=cutting.system._replace(zones=zones), region=region._replace(left=left, right=right).clipped()
     )
@@ -71,7 +71,7 @@ class PrintedLines:
         self._cuttings = cuttings_of(facsimile, inks)
         self._widest = max((cutting.region.width for cutting in self._cuttings), default=1.0)
         if bars is not None:
-            self._cuttings = list(filter(None, (_cut_down(cutting, bars) for cutting in self._cuttings)))
+            self._cuttings = list(filter(None, (_cut_down(facsimile, cutting, bars) for cutting in self._cuttings)))
         self._sources: list[PageSource] = []
         for leaf in (facsimile.leaves[cutting.system.leaf] for cutting in self._cuttings):
             if not leaf.source:

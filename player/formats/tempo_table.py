@@ -52,6 +52,7 @@ def summary_rows(edition: Edition, timelines: Sequence[Timeline]) -> list[Row]:
     sections = curves.sections(score, edition.timelines or timelines)
     for timeline, by_bar in measure(edition, timelines, by_beat=False, peaks={}):
         pass_bars = [one.bar for one in timeline.score_map.passes]
+        doubted_bars = [one.bar for one in timeline.score_map.passes if one.span_s in timeline.doubts_s]
         for section in sections:
             timing = curves.timing_of(section, by_bar)
             checked = [bool(own) for bar, own in zip(pass_bars, timeline.checked, strict=True) if bar in section.bars]
@@ -69,6 +70,7 @@ def summary_rows(edition: Edition, timelines: Sequence[Timeline]) -> list[Row]:
                     "tempo_variation": timing.variation if timing else None,
                     "repeats_taken": timing.times - 1 if timing else None,
                     "share_checked": statistics.fmean(checked) if checked else None,
+                    "doubtful_bars": sum(bar in section.bars for bar in doubted_bars) if checked else None,
                 }
             )
     return rows

@@ -3,7 +3,6 @@
 import pickle
 import threading
 import time
-from contextlib import suppress
 from pathlib import Path
 from typing import Any, Literal, Self
 
@@ -64,9 +63,7 @@ class Renderer:
     def _end(self) -> None:
         process, self._process = self._process, None
         if process:
-            process.kill()
-            with suppress(OSError), process:
-                pass
+            processes.end(process)
 
     def close(self) -> None:
         self._is_closed = True

@@ -17,6 +17,11 @@ def bar_labels(bars: Sequence[Bar], movements: Sequence[Movement]) -> list[str]:
     return labels
 
 
+def is_bar_number(label: str) -> bool:
+    """Unlike "12a". Python refuses to make a number of thousands of digits."""
+    return label.isdecimal() and len(label) <= 9
+
+
 def is_short(bar: Bar) -> bool:
     return bar.quarters < bar.meter.quarters - EPSILON_QUARTERS
 
@@ -37,6 +42,6 @@ def places_by_number(bars: Sequence[Bar], movements: Sequence[Movement]) -> dict
             if index == movement.bars.start and not bar.n and is_short(bar):
                 found["0"].append(start)
             for count, place in enumerate(rested, 1):
-                if label.isdecimal() and (name := str(int(label) + count)) not in own:
+                if is_bar_number(label) and (name := str(int(label) + count)) not in own:
                     found[name].append(place)
     return dict(found)

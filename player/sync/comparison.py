@@ -146,6 +146,27 @@ class Comparison:
         # Bars that a repeat sign parts are taken where they follow each other.
         return [(float(run[0]), run[-1] + 1.0) for run, count in zip(runs, counts, strict=True) if count == max(counts)]
 
+    def time_through(self, along: float) -> int:
+        """How often the bar at this place on the axis has come by then, counting this time."""
+        return self.bars[: int(along) + 1].count(self.bars[int(along)])
+
+    def is_repeated(self, along: float) -> bool:
+        return self.bars.count(self.bars[int(along)]) > 1
+
+    def absent_from(self, stretch: Stretch) -> list[Curve]:
+        return [curve for curve in self.curves if self.mean_tempo(curve, stretch) is None]
+
+    def doubts_in(self, stretch: Stretch) -> int:
+        """Bars, of all the recordings, that the aligner was not sure of and nobody has reviewed."""
+        return sum(
+            stretch[0] <= left < stretch[1]
+            and any(low <= (one.begin_s + one.end_s) / 2 < high for low, high in doubts_s)
+            for curve in self.curves
+            if (doubts_s := curve.timeline.doubts_s)
+            for left, one in zip(curve.lefts, curve.measurements, strict=True)
+            if one.quarters == 0
+        )
+
     @cached_property
     def middles(self) -> Values:
         middles: Values = (self.edges[:-1] + self.edges[1:]) / 2

@@ -15,7 +15,7 @@ from player.formats.figure import PLOTS
 from player.formats.tempo_table import measure
 from player.project.edition import Edition
 from player.sync.comparison import Comparison, family_tree
-from tests.builders import points, recording
+from tests.builders import bars, mei, points, recording
 from tests.played import pianists, piece, score
 
 
@@ -44,6 +44,31 @@ def page_of(path, out, *arguments):
     with pypdfium2.PdfDocument(out) as pdf:
         size_mm = [round(side / 72 * 25.4) for side in pdf[0].get_size()]
         return " ".join(pdf[0].get_textpage().get_text_bounded().split()), size_mm, pdf[0].render(2).to_numpy().copy()
+
+
+def test_a_figure_of_some_bars_says_which_time_through_and_who_leaves_them_out(qapp, tmp_path, write):
+    played = (["m1", "m2", "m1", "m2", "m3", "m4"], ["m1", "m2", "m1", "m2"])
+    takes = (
+        recording(points(*enumerate(ids)), f'label="Take {n}" end="{len(ids)}"') for n, ids in enumerate(played, 1)
+    )
+    path = write(mei(bars(1, 4, {2: 'right="rptend"'}), "".join(takes)))
+    repeated, once = (page_of(path, tmp_path / "a.pdf", "--bars", some)[0] for some in ("2-3", "3-4"))
+    assert ("From the 2nd time through bar 2." in repeated, "Not played" in repeated) == (True, False)
+    assert ("time through" in once, "Not played in Take 2." in once) == (False, True)
+
+
+def test_a_narrow_figure_has_whole_names(eight, qapp, tmp_path):
+    assert "=Somebody 1940" in page_of(eight, tmp_path / "a.pdf", "--size", "60x70", "--pick", "2")[0]
+
+
+def test_doubtful_bars_are_counted_until_they_are_reviewed(write):
+    timed = points((0, "m1"), (2, "m2"), (4, "m3"), (6, "m4")).replace('data="#m2"', 'data="#m2" type="aligned-10"')
+    path = write(mei(bars(1, 4), recording(timed)))
+    assert [comparison_of(path, False).doubts_in(stretch) for stretch in ((0, 4), (2, 4))] == [1, 0]
+    take = player.open(path).recordings[0]
+    assert take.summary()[0]["doubtful_bars"] == 1
+    take.points[1].move(2.1)
+    assert take.summary()[0]["doubtful_bars"] == 0
 
 
 def test_the_median_is_that_of_the_rows_and_like_performers_are_found(eight):
@@ -91,15 +116,15 @@ def test_the_summary_has_a_row_for_each_recording_and_section(eight, tmp_path):
         return list(csv.DictReader((tmp_path / "s.csv").read_text(encoding="utf-8").splitlines()))
 
     first = summary(eight)[0]
-    bars = player.open(eight).recordings[0].tempo()
-    tempi = [row["tempo"] for row in bars if row["measured"]]
+    by_bar = player.open(eight).recordings[0].tempo()
+    tempi = [row["tempo"] for row in by_bar if row["measured"]]
     assert (first["performer"], first["year"], first["repeats_taken"], first["share_checked"]) == (
         "'=Somebody",
         "1930",
         "0",
         "0.083",
     )
-    assert float(first["mean_tempo"]) == pytest.approx(60 * 48 / sum(row["duration"] for row in bars), abs=0.001)
+    assert float(first["mean_tempo"]) == pytest.approx(60 * 48 / sum(row["duration"] for row in by_bar), abs=0.001)
     assert float(first["tempo_variation"]) == pytest.approx(statistics.stdev(tempi) / statistics.mean(tempi), abs=0.001)
     rows = summary(DEMO)
     assert [row["repeats_taken"] for row in rows] == ["1", "0", "1", "1"]

@@ -8,6 +8,7 @@ import pytest
 
 import player
 from player.cli import main
+from player.formats.tables.text import write_table
 from tests.builders import bar, bars, mei, movement, points, recording, write_silence
 
 AUDIO = '<avFile target="a.wav"/>'
@@ -309,6 +310,15 @@ def test_numbers_under_a_heading_of_their_own_are_no_bars(piece, write):
 )
 def test_what_may_be_a_slip_is_remarked(piece, write, text, remark):
     assert remark in " ".join(piece.recordings[0].import_data(write(text, "a.csv")))
+
+
+def test_a_carriage_return_stays_in_its_cell():
+    assert write_table(["a", "b"], [["x\ry", 1]]) == 'a,b\n"x\ry",1\n'
+
+
+def test_an_endless_bar_number_is_refused(piece, write):
+    with pytest.raises(player.PlayerError, match="999"):
+        piece.recordings[0].import_data(write(f"time,bar\n0,1\n2,{'9' * 5000}\n", "bars.csv"))
 
 
 def test_a_column_of_movements(write):

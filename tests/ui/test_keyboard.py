@@ -43,6 +43,7 @@ def test_the_file_menu_exports_a_figure_while_the_chart_is_closed(show, qtbot):
     assert (dialog.chart.figure.stretch, dialog.time_through.count()) == ((2, 6), 2)
     dialog.time_through.setCurrentIndex(1)
     assert dialog.chart.figure.stretch == (18, 22)
+    assert dialog.time_through.currentText() == "Bar 3, 2nd time"
     dialog.bars.setText("15-18")
     assert (dialog.chart.figure.stretch, dialog.time_through.isVisible()) == ((30, 34), False)
 
@@ -72,3 +73,7 @@ def test_the_keys_and_the_manual_can_be_searched(window):
     manual.search.setText("tablature")
     assert manual.text.textCursor().selectedText() == "tablature"
     assert manual.contents.isRowHidden(0)
+    manual.search.setText("worksheet  scanned")
+    assert (manual.text.textCursor().selectedText(), manual.nothing_found.isVisible()) == ("worksheet", False)
+    manual.search.setText("ocarina")
+    assert manual.nothing_found.isVisible()

@@ -78,7 +78,7 @@ def test_many_are_shown_by_their_median_and_a_click_on_a_waveform_plays_that_one
     window.compare.export.menu().actions()[0].trigger()
     dialog = window.findChild(FigureDialog)
     dialog.bars.setText("3-40")
-    assert 'has no bar "40"' in dialog.fault.text()
+    assert 'has no bar "40"' in dialog.preview.text()
     dialog.bars.setText("3-6")
     dialog.plots["tempo"].setChecked(True)
     dialog.width_mm.setValue(85)

@@ -158,8 +158,9 @@ def write_table(header: Sequence[str], rows: Iterable[Sequence[str | float | Non
             return f"'{cell}" if cell.lstrip(" ").startswith(_FORMULA_STARTS) else cell
         return "" if cell is None else f"{cell:.{decimals}f}" if isinstance(cell, float) else str(cell)
 
-    out = io.StringIO()
-    writer = csv.writer(out, lineterminator="\n")
-    writer.writerows([header] if header else [])
-    writer.writerows(map(spelled, row) for row in rows)
-    return out.getvalue()
+    def line(cells: Iterable[str]) -> str:
+        # Python 3.11 quotes only the line breaks that it ends rows with.
+        csv.writer(out := io.StringIO(), lineterminator="\r\n").writerow(cells)
+        return out.getvalue().removesuffix("\r\n") + "\n"
+
+    return (line(header) if header else "") + "".join(line(map(spelled, row)) for row in rows)

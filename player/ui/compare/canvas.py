@@ -57,6 +57,8 @@ class Canvas:
     comparison: Comparison
     figure: Figure
     heard: Curve | None
+    has_names_in_key: bool = False
+    """Where there is no room for them beside the lines."""
 
     @property
     def line_px(self) -> int:
@@ -137,10 +139,10 @@ class Canvas:
         return {n for n, (a, b) in pairs if b <= a or bars[a].movement != bars[b].movement}
 
     def section_lines(self, plot: QRectF, is_labelled: bool = False) -> None:
-        bars, (low, high) = self.comparison.bars, self.stretch
+        low, high = self.stretch
         slots = sorted(slot for slot in self._starts() if low < slot < high)
         for slot, following in pairwise([*slots, high]):
-            x, times = self.x(plot, slot), bars[: int(slot) + 1].count(bars[int(slot)])
+            x, times = self.x(plot, slot), self.comparison.time_through(slot)
             self.rule(x, plot.top(), x, plot.bottom())
             label = QRectF(x + 3, plot.top(), self.x(plot, following) - x - 3, self.line_px)
             if is_labelled and times > 1 and self.width_of(nth_time(times)) < label.width():

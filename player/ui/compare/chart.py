@@ -1,6 +1,7 @@
 """The plots of a comparison, one under the other, drawn the same on screen and on paper."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 from PySide6.QtCore import QPointF, QRectF, QSizeF, Qt
@@ -9,6 +10,7 @@ from PySide6.QtGui import QColor, QFont, QPainter
 from player.audio.peaks import Peaks
 from player.base.files import Destination
 from player.base.media import MediaInfo
+from player.base.wording import counted, listed, nth_time
 from player.formats.figure import PLOTS, Figure, Plot
 from player.sync.comparison import Comparison, Curve
 from player.ui.common.figures import save_figure
@@ -21,6 +23,7 @@ _ROWS: tuple[Plot, ...] = ("heat", "waveforms")
 _MOST_NAME_SHARE = 0.24
 """Of the width."""
 _PAPER_FONT_PX = 11
+_MOST_NAMED = 3
 
 
 class Drawing(NamedTuple):
@@ -39,6 +42,7 @@ class Chart(NamedTuple):
     figure: Figure
     peaks: Mapping[MediaInfo, Peaks]
     heard: Curve | None = None
+    is_on_paper: bool = False
 
     @property
     def _plots(self) -> tuple[Plot, ...]:
@@ -53,7 +57,19 @@ class Chart(NamedTuple):
         has_estimates = comparison.has_estimates(self.figure.stretch or comparison.whole)
         dots = "Cells with a dot are estimated." if "heat" in self.figure.plots and has_estimates else ""
         grain = comparison.caveat or f"Measured by {'beat' if comparison.by_beat else 'bar'}."
-        return " ".join(filter(None, (grain, smoothing, dots)))
+        return " ".join(filter(None, (grain, smoothing, dots, *(self._whereabouts() if self.is_on_paper else ()))))
+
+    def _whereabouts(self) -> Iterator[str]:
+        """What a reader who sees only these bars cannot know."""
+        comparison, stretch = self.comparison, self.figure.stretch
+        if not stretch:
+            return
+        if comparison.is_repeated(stretch[0]):
+            bar = comparison.score.bar_label(comparison.bars[int(stretch[0])])
+            yield f"From the {nth_time(comparison.time_through(stretch[0]))} through bar {bar}."
+        if absent := [comparison.name_of(curve) for curve in comparison.absent_from(stretch)]:
+            names = listed(absent) if len(absent) <= _MOST_NAMED else counted(len(absent), "recording")
+            yield f"Not played in {names}."
 
     def paint(self, painter: QPainter, area: QRectF, look: Theme, screen_ratio: float | None = None) -> Drawing:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
@@ -65,8 +81,10 @@ class Chart(NamedTuple):
         along_bars = [plot for plot in plots if plot in _LINES + _ROWS]
         has_lines, has_rows = (any(plot in kind for plot in plots) for kind in (_LINES, _ROWS))
         left_px = max(has_lines * (canvas.width_of("−000") + 8 + 2 * line_px), has_rows * names_px)
-        labels_px = min(max(map(canvas.width_of, lines.labels(canvas))) + 2, most_px) + lines.LEADER_PX
-        right_px = max(has_lines * labels_px, ("heat" in plots) * canvas.scale_width_px, 8)
+        labels_px = max(map(canvas.width_of, lines.labels(canvas))) + 2
+        canvas = replace(canvas, has_names_in_key=self.is_on_paper and labels_px > most_px)
+        beside_px = 0 if canvas.has_names_in_key else min(labels_px, most_px) + lines.LEADER_PX
+        right_px = max(has_lines * beside_px, ("heat" in plots) * canvas.scale_width_px, 8)
         top = self._paint_head(canvas, area.adjusted(left_px, 0, 0, 0), has_lines) + 6
         axis_px, heights = bool(along_bars) * (2 * line_px + 6), canvas.figure.heights_mm(self.comparison)
         px_per_mm = max(area.bottom() - top - axis_px - (len(plots) - 1) * line_px, 10) / sum(heights)
@@ -114,7 +132,8 @@ class Chart(NamedTuple):
         font.setPixelSize(_PAPER_FONT_PX)
         font.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
         painter.setFont(font)
-        self._replace(heard=None).paint(painter, whole.adjusted(4, 5, -3, -3), GREY if self.figure.is_grey else LIGHT)
+        look = GREY if self.figure.is_grey else LIGHT
+        self._replace(heard=None, is_on_paper=True).paint(painter, whole.adjusted(4, 5, -3, -3), look)
 
     def save(self, size_mm: tuple[float, float], destination: Destination) -> None:
         title = ", ".join(PLOTS[plot] for plot in self._plots)

@@ -9,7 +9,6 @@ from PySide6.QtWidgets import (
     QComboBox,
     QFormLayout,
     QHBoxLayout,
-    QLabel,
     QLineEdit,
     QSpinBox,
     QVBoxLayout,
@@ -17,7 +16,7 @@ from PySide6.QtWidgets import (
 )
 
 from player.base.problems import PlayerError
-from player.base.wording import nth_time
+from player.base.wording import counted, nth_time
 from player.formats.figure import BEAT_UNITS, FEW, PLOTS, SIZE_RANGE_MM, beats_named
 from player.score.naming import bars_named
 from player.sync.comparison import Stretch
@@ -57,6 +56,7 @@ class FigureDialog(FormDialog):
         self.movement.addItems(["All", *(score.movement_name(one.index) for one in score.movements)])
         self.time_through, self.written = QComboBox(), QCheckBox("Written tempo")
         self.written.setChecked(True)
+        self.written.setToolTip("The metronome marks in the score's file, which may be an editor's")
         self._fields = QFormLayout()
         self._show_stretch()
         self.beat_unit, self.grey = beat_unit_box(), QCheckBox("Black and white")
@@ -66,14 +66,16 @@ class FigureDialog(FormDialog):
             box.setRange(*SIZE_RANGE_MM)
             box.setValue(value)
             box.setKeyboardTracking(False)
-        self.preview, self.fault = QLabel(alignment=Qt.AlignmentFlag.AlignCenter), Label(role="muted", wrap=True)
+        self.preview, self.hint = Label(wrap=True), Label(role="muted", wrap=True)
+        self.preview.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.preview.setFixedSize(_PREVIEW)
         self.preview.setAccessibleName("Preview")
         self._lay_out()
         self._buttons = self.add_buttons("Save…")
         for tick in (*self.plots.values(), self.grey, self.written):
             tick.toggled.connect(self._show)
-        for choice in (self.movement, self.time_through, self.beat_unit):
+        self.movement.currentIndexChanged.connect(self._movement_chosen)
+        for choice in (self.time_through, self.beat_unit):
             choice.currentIndexChanged.connect(self._show)
         self.bars.textChanged.connect(self._show)
         self.width_mm.valueChanged.connect(self._show)
@@ -110,14 +112,19 @@ class FigureDialog(FormDialog):
                 self.movement.setCurrentIndex(first.movement + 1)
                 self.bars.setText("-".join(comparison.score.bar_label(bar.index) for bar in (first, last)))
                 stretches = comparison.stretches_of(range(first.index, last.index + 1))
-                self._offer_times(len(stretches))
+                self._offer_times(stretches)
                 self.time_through.setCurrentIndex(max(sum(low <= stretch[0] for low, _ in stretches) - 1, 0))
 
-    def _offer_times(self, count: int) -> None:
-        if count != self.time_through.count():
+    def _offer_times(self, stretches: list[Stretch]) -> None:
+        comparison = self.chart.comparison
+        names = [
+            f"Bar {comparison.score.bar_label(comparison.bars[int(low)])}, {nth_time(comparison.time_through(low))}"
+            for low, _ in stretches
+        ]
+        if names != [self.time_through.itemText(index) for index in range(self.time_through.count())]:
             with QSignalBlocker(self.time_through):
                 self.time_through.clear()
-                self.time_through.addItems([nth_time(number + 1) for number in range(count)])
+                self.time_through.addItems(names)
 
     def _lay_out(self) -> None:
         choices, plots, row = self._fields, QVBoxLayout(), QHBoxLayout()
@@ -127,13 +134,13 @@ class FigureDialog(FormDialog):
         if self.chart.comparison.score.movements[1:]:
             choices.addRow("Movement", self.movement)
         choices.addRow("Bars", self.bars)
-        choices.addRow("Played the", self.time_through)
+        choices.addRow("From", self.time_through)
         choices.addRow("Tempo in", self.beat_unit)
         choices.addRow("Width", self.width_mm)
         choices.addRow("Height", self.height_mm)
         choices.addRow("", self.written)
         choices.addRow("", self.grey)
-        choices.addRow(self.fault)
+        choices.addRow(self.hint)
         row.addLayout(choices)
         row.addWidget(self.preview)
         self.form.addRow(row)
@@ -141,14 +148,22 @@ class FigureDialog(FormDialog):
     def _stretch(self) -> Stretch | None:
         comparison, movement, text = self.chart.comparison, self.movement.currentIndex() - 1, self.bars.text()
         if movement < 0 and not text.strip():
-            self._offer_times(1)
+            self._offer_times([])
             return None
-        score = comparison.score
-        bars = bars_named(score, text, max(movement, 0)) if text.strip() else score.movements[movement].bars
+        score, movement = comparison.score, max(movement, 0)
+        if score.movements[1:]:
+            with QSignalBlocker(self.movement):
+                self.movement.setCurrentIndex(movement + 1)
+        bars = bars_named(score, text, movement) if text.strip() else score.movements[movement].bars
         if not (stretches := comparison.stretches_of(bars)):
             raise PlayerError("no ticked recording plays those bars")
-        self._offer_times(len(stretches))
+        self._offer_times(stretches)
         return stretches[self.time_through.currentIndex()]
+
+    def _movement_chosen(self, index: int) -> None:
+        if index == 0:
+            self.bars.clear()
+        self._show()
 
     def _height_chosen(self) -> None:
         self._has_own_height = True
@@ -169,11 +184,14 @@ class FigureDialog(FormDialog):
                 has_written_tempo=self.written.isChecked(),
             )
         except PlayerError as error:
-            self.fault.setText(error.sentence)
+            self.preview.setText(error.sentence)
             save.setEnabled(False)
             return
         could_pick = not picked and len(self.chart.comparison.curves) > FEW and "tempo" in plots
-        self.fault.setText("To add a recording's own line, tick Pick in the Recordings panel." if could_pick else "")
+        hints = ["To add a recording's own line, tick Pick in the Recordings panel."] * could_pick
+        if doubts := self.chart.comparison.doubts_in(figure.stretch or self.chart.comparison.whole):
+            hints.append(f"This has {counted(doubts, 'doubtful bar')} that nobody has reviewed.")
+        self.hint.setText("\n\n".join(hints))
         save.setEnabled(True)
         self._fields.setRowVisible(self.time_through, self.time_through.count() > 1)
         self.chart = self.chart._replace(figure=figure)

@@ -110,11 +110,13 @@ def _written(canvas: Canvas) -> list[tuple[float, float, float]]:
 
 
 def paint_key(canvas: Canvas, area: QRectF, has_tempo: bool) -> float:
-    """For all but the recordings, which are named at their lines. Returns its bottom."""
+    """Returns its bottom."""
     comparison, muted = canvas.comparison, canvas.look.muted
-    entries: list[tuple[str, QPen]] = []
+    named = drawn_curves(canvas) if canvas.has_names_in_key else []
+    entries = [(comparison.name_of(one), _pen(_tint(canvas, n), _width(canvas, n))) for n, one in enumerate(named)]
     if has_median(canvas):
-        entries.append((f"Median of {len(comparison.alike)}", _pen(_median_tint(canvas), _MEDIAN_PX)))
+        count = sum(comparison.mean_tempo(comparison.curves[n], canvas.stretch) is not None for n in comparison.alike)
+        entries.append((f"Median of {count}", _pen(_median_tint(canvas), _MEDIAN_PX)))
         for name, share in (("Middle 50 %", _INNER_BAND), ("Middle 80 %", _OUTER_BAND)):
             entries.append((name, QPen(_band_tint(canvas, share), 9, c=Qt.PenCapStyle.FlatCap)))
     if has_tempo and _written(canvas):
@@ -122,13 +124,15 @@ def paint_key(canvas: Canvas, area: QRectF, has_tempo: bool) -> float:
     if has_tempo and comparison.has_estimates(canvas.stretch):
         entries.append(("Estimated", _pen(muted, 1.4, _ESTIMATED)))
     x, y = area.left(), area.top()
-    for name, pen in entries:
+    for number, (name, pen) in enumerate(entries):
         width = canvas.width_of(name) + 42
         if x + width > area.right() + 14 and x > area.left():
             x, y = area.left(), y + canvas.line_px
         canvas.painter.setPen(pen)
         canvas.painter.drawLine(QPointF(x, y + canvas.line_px / 2), QPointF(x + 20, y + canvas.line_px / 2))
-        canvas.text(QRectF(x + 26, y, width, canvas.line_px), LEFT, name)
+        if number < len(named) and canvas.figure.is_grey:
+            _marker(canvas, number, QPointF(x + 10, y + canvas.line_px / 2))
+        canvas.text(QRectF(x + 26, y, area.right() - x - 22, canvas.line_px), LEFT, name)
         x += width
     return y + canvas.line_px if entries else y
 
@@ -237,7 +241,8 @@ def _paint(canvas: Canvas, plot: QRectF, room_px: float, is_tempo: bool, values_
         for at in _spaced(points) if canvas.figure.is_grey else ():
             _marker(canvas, number, at)
         ends += [(point.at, comparison.name_of(curve), number) for point in points[-1:]]
-    _paint_labels(canvas, plot, room_px, ends)
+    if not canvas.has_names_in_key:
+        _paint_labels(canvas, plot, room_px, ends)
 
 
 def _finder(canvas: Canvas, plot: QRectF) -> Finder:

@@ -42,7 +42,7 @@ _VIEWS: dict[str, tuple[Plot, ...]] = {
     **{PLOTS[plot]: (plot,) for plot in PLOTS if plot != "loudness"},
     "Table of sections": (),
 }
-_SMOOTHING_BARS = {"As played": 0, "Over 3 bars": 1, "Over 5 bars": 2, "Over 9 bars": 4}
+_SMOOTHING_BARS = {"Unsmoothed": 0, "Over 3 bars": 1, "Over 5 bars": 2, "Over 9 bars": 4}
 _SOON_MS, _WHILE_READING_MS = 100, 700
 _LEAST_BOX_PX = 108
 _TABLES = "Table (*.csv)"

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QDialog, QHBoxLayout, QLineEdit, QListWidget, QTex
 
 from player.base.assets import MANUAL
 from player.ui.common.rich import open_link
+from player.ui.common.widgets import Label
 
 _PAGES = (
     "first-teaching", "first-comparing", "first-editing", "listening", "pages", "analysis", "teaching", "aligning",
@@ -40,6 +41,9 @@ class ManualDialog(QDialog):
         QShortcut(QKeySequence.StandardKey.Find, self, self.search.setFocus)
         layout, side = QHBoxLayout(self), QVBoxLayout()
         side.addWidget(self.search)
+        self.nothing_found = Label("No page has those words.", role="muted")
+        side.addWidget(self.nothing_found)
+        self.nothing_found.hide()
         side.addWidget(self.contents)
         layout.addLayout(side)
         layout.addWidget(self.text)
@@ -49,20 +53,27 @@ class ManualDialog(QDialog):
         self.text.anchorClicked.connect(self.follow)
         self.contents.setCurrentRow(0)
 
-    def _search(self, words: str) -> None:
-        """Leaves the pages that have the words."""
-        rows = [row for row, page in enumerate(_PAGES) if words.casefold() in _text(page).casefold()]
+    def _search(self, phrase: str) -> None:
+        """Leaves the pages that have all its words."""
+        words = phrase.casefold().split()
+        rows = [row for row, page in enumerate(_PAGES) if all(word in _text(page).casefold() for word in words)]
         for row in range(len(_PAGES)):
             self.contents.setRowHidden(row, row not in rows)
+        self.nothing_found.setVisible(not rows)
         if rows and self.contents.currentRow() not in rows:
             self.contents.setCurrentRow(rows[0])
         self.text.moveCursor(QTextCursor.MoveOperation.Start)
         self._find_next()
 
     def _find_next(self) -> None:
-        if not self.text.find(self.search.text()):
-            self.text.moveCursor(QTextCursor.MoveOperation.Start)
-            self.text.find(self.search.text())
+        """The phrase, or where the page lacks that, its longest word."""
+        phrase, document = self.search.text().strip(), self.text.document()
+        wanted = max(phrase.split(), key=len, default="") if document.find(phrase).isNull() else phrase
+        found = document.find(wanted, self.text.textCursor())
+        if not (found := document.find(wanted) if found.isNull() else found).isNull():
+            self.text.setTextCursor(found)
+            scroll = self.text.verticalScrollBar()
+            scroll.setValue(scroll.value() + self.text.cursorRect().top() - self.text.height() // 3)
 
     def _blocks(self) -> Iterator[QTextBlock]:
         return map(self.text.document().findBlockByNumber, range(self.text.document().blockCount()))

@@ -370,7 +370,7 @@ class ScoreView(QAbstractScrollArea):
         current, upcoming = playing.strips_in_play(self.page, self._session)
         if self._leads_to and (ahead := self.page.cursor(self._leads_to)):
             current, upcoming = ahead.strip, playing.strip_after(self.page, ahead.strip)
-        if not current and self.page.is_picture and not self._top and not self.scroller.away:
+        if not current and not self._top and not self.scroller.away:
             opening = playing.opening_strip(self.page, self._session)
             if opening and opening.bottom > 0.75 * self.viewport().height():
                 self.scroller.jump(opening.top)
