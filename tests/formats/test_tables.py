@@ -318,7 +318,7 @@ def test_a_carriage_return_stays_in_its_cell():
 
 def test_an_endless_bar_number_is_refused(piece, write):
     with pytest.raises(player.PlayerError, match="999"):
-        piece.recordings[0].import_data(write(f"time,bar\n0,1\n2,{'9' * 5000}\n", "bars.csv"))
+        piece.recordings[0].import_data(write(f"time,bar\n0,1\n2,{'9' * 5000}\n4,3\n", "bars.csv"))
 
 
 def test_a_column_of_movements(write):
