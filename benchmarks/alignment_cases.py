@@ -31,11 +31,15 @@ TUNING = {
     "borodin-notturno-rwc": "bach10-04-christedubeistand",
     "vienna-chopin-op10-3-p11": "asap-chopin-ballade4",
 }
-HELD_OUT = {
-    "asap-haydn32-1-norepeat": "vienna-chopin-op10-3-p01",
+SHORT = {
     "bach10-01-achgottundherr": "bach10-03-christederdubist",
     "bach10-03-christederdubist": "bach10-05-dienacht",
     "bach10-05-dienacht": "bach10-01-achgottundherr",
+}
+HELD_OUT = {
+    "asap-haydn32-1-norepeat": "vienna-chopin-op10-3-p01",
+    "bach-bwv1002-6-garner": "borodin-notturno-rwc",
+    "bach10-02-achliebenchristen": "bach10-05-dienacht",
     "vienna-chopin-op10-3-p01": "asap-haydn32-1-norepeat",
 }
 RENDERED = {
@@ -194,6 +198,7 @@ def render(out: Path, soundfont: str) -> None:
 def main() -> None:
     out = Path(sys.argv[1])
     derive(out, "", TUNING)
+    derive(out, "short-", SHORT)
     derive(out, "held-out-", HELD_OUT)
     if sys.argv[2:]:
         render(out, sys.argv[2])

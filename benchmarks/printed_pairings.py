@@ -21,7 +21,8 @@ def cases_of(piece: Path) -> list[Path]:
 
 def aligns(edition: Edition, case: Path) -> bool:
     try:
-        return bool(tasks.plan(edition, recording_with(edition, next(case.glob("audio.*")))).run(no_progress).stretches)
+        task = tasks.plan(edition, recording_with(edition, next(case.glob("audio.*"))))
+        return bool(task.run(no_progress).alignment.stretches)
     except PlayerError:
         return False
 

@@ -1,6 +1,7 @@
 """Where the music really begins and ends: the coarse search runs on into whatever sounds there."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from player.align.doubt import PLAYED_LIKENESS
 from player.align.features import FRAMES_PER_S, Features, Matrix
@@ -56,6 +57,20 @@ def after_cadenza(features: Features, moments: Moments, frames: Frames, fits: Ma
     return np.concatenate([frames[:first], new])
 
 
+def doubtful_edges(alike: Frames) -> NDArray[np.bool_]:
+    """Of the bars that are kept: several at either end that together sound more like other music."""
+    reached = np.concatenate([[0.0], np.cumsum(alike - PLAYED_LIKENESS)])
+    heard, count = _best_range(-reached[:-1], reached[1:]), len(alike)
+    numbers = np.arange(count)
+    result: NDArray[np.bool_] = (numbers < heard.start) & (heard.start > 1)
+    return result | (numbers >= heard.stop) & (count - heard.stop > 1)
+
+
+def _best_range(of_starts: Frames, of_ends: Frames) -> range:
+    last = int(np.argmax(np.maximum.accumulate(of_starts) + of_ends))
+    return range(int(of_starts[: last + 1].argmax()), last + 1)
+
+
 def played_bars(music: Music, bars: list[int], alike: Frames, is_cut_off: tuple[bool, bool]) -> range:
     """Which of a run's bars to keep: those at either end that sound like other music, or none, are left out."""
     reached = np.concatenate([[0.0], np.cumsum(alike - PLAYED_LIKENESS)])
@@ -65,6 +80,4 @@ def played_bars(music: Music, bars: list[int], alike: Frames, is_cut_off: tuple[
     if is_cut_off[1]:
         closing[-2:] = np.maximum(closing[-2:], _CUT_EDGE_WORTH)
     closing[-1] = max(closing[-1], _LAST_BAR_WORTH)
-    from_start = opening - reached[:-1]
-    last = int(np.argmax(np.maximum.accumulate(from_start) + reached[1:] + closing))
-    return range(int(from_start[: last + 1].argmax()), last + 1)
+    return _best_range(opening - reached[:-1], reached[1:] + closing)

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from player.align import coarse
-from player.align.features import Features
+from player.align.features import Features, Matrix
 from player.align.music import Music
 from player.base.progress import Progress, part_of
 
@@ -76,20 +76,31 @@ def find_key(music: Music, features: Features, progress: Progress) -> Key:
     pieces = np.array_split(heard, max(1, len(heard) // round(_PROBE_S * rate)))
     for attempt, wanted in enumerate(_PROBE_COUNTS):
         probes = [pieces[n] for n in sorted({int((k + 0.5) * len(pieces) / wanted) for k in range(wanted)})]
-        fits = np.empty((len(_PACE_FACTORS), 12, len(probes)))
-        for count, factor in enumerate(_PACE_FACTORS):
-            states = coarse.lay_out(music, paces * factor, rate)
-            for key in range(12):
-                part_of(progress, attempt / 2, (attempt + 1) / 2)((count + key / 12) / len(_PACE_FACTORS))
-                expected = states.profile(key - 6)
-                fits[count, key] = [coarse.best_excerpt_fit(probe, expected) for probe in probes]
-        votes = (fits**_FIT_POWER).sum(axis=2)
-        count, key = (int(index) for index in np.unravel_index(np.argmax(votes), votes.shape))
-        best = fits.max(axis=0)
-        wrong = np.sort(np.delete(best, key, axis=0), axis=0)
-        leads = best[key] - wrong[-2]
-        if leads.max() > _CLEAR_LEAD or len(probes) == len(pieces):
+        key = _best_key(music, probes, paces, rate, part_of(progress, attempt / 2, (attempt + 1) / 2))
+        if key.lead > _CLEAR_LEAD or len(probes) == len(pieces):
             break
+    if not key.is_convincing and 1 < len(pieces) <= _PROBE_COUNTS[0]:
+        # Each excerpt of a short piece may be partly talk or applause.
+        length = round(_PROBE_S * rate)
+        probes = [heard[first : first + length] for first in range(0, len(heard) - length + 1, length // 4)]
+        again = _best_key(music, probes, paces, rate, part_of(progress, 1, 1))
+        return again if again.is_convincing_again else key
+    return key
+
+
+def _best_key(music: Music, probes: list[Matrix], paces: NDArray[np.float64], rate: float, progress: Progress) -> Key:
+    fits = np.empty((len(_PACE_FACTORS), 12, len(probes)))
+    for count, factor in enumerate(_PACE_FACTORS):
+        states = coarse.lay_out(music, paces * factor, rate)
+        for key in range(12):
+            progress((count + key / 12) / len(_PACE_FACTORS))
+            expected = states.profile(key - 6)
+            fits[count, key] = [coarse.best_excerpt_fit(probe, expected) for probe in probes]
+    votes = (fits**_FIT_POWER).sum(axis=2)
+    count, key = (int(index) for index in np.unravel_index(np.argmax(votes), votes.shape))
+    best = fits.max(axis=0)
+    wrong = np.sort(np.delete(best, key, axis=0), axis=0)
+    leads = best[key] - wrong[-2]
     # Excerpts of silence or applause fit nothing, and say nothing about chance.
     chance_fit = float(wrong[-3][leads >= _TELLING_LEAD_SHARE * leads.max()].mean()) if leads.max() > 0 else 0.0
     return Key(key - 6, paces * _PACE_FACTORS[count], chance_fit, float(leads.max()))

@@ -20,7 +20,8 @@ _STAYED_S = 2.0
 _BARS_FOR_A_STANDARD = 8
 _CUT_OFF_S = 0.5
 """Music that reaches this near to an end of its sound was cut off there."""
-_AFTER_A_CUT_CONFIDENCE = 0.4
+_AT_AN_EDGE_CONFIDENCE = 0.4
+"""After a cut, and for bars that are kept only because the score begins or ends with them."""
 
 
 class Timed(NamedTuple):
@@ -127,7 +128,8 @@ def stretches_of(music: Music, run: TimedRun, all_runs: Sequence[TimedRun], pins
     is_played = np.isin(np.arange(len(run.bars)), kept) & (is_pinned | ~doubt.raced(run.evidence, alike))
     confidences = doubt.confidences(run.evidence, alike)
     spans = np.flatnonzero(np.diff(is_played, prepend=False, append=False)).reshape(-1, 2)
-    confidences[spans[1:, 0]] = np.minimum(confidences[spans[1:, 0]], _AFTER_A_CUT_CONFIDENCE)
+    at_edges = [*spans[1:, 0], *np.array(kept)[edges.doubtful_edges(worth[kept.start : kept.stop])]]
+    confidences[at_edges] = np.minimum(confidences[at_edges], _AT_AN_EDGE_CONFIDENCE)
     return [run.stretch(range(first, stop), confidences) for first, stop in spans.tolist()]
 
 

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import player
+from player.align.edges import doubtful_edges
 from player.audio.voice import Voice
 from player.base.sequence import Tone
 from player.cli import main
@@ -41,6 +42,22 @@ def test_other_music_after_a_break_in_the_middle_gets_no_bars_and_is_reported(al
     assert found == near(times_s)
     assert "The music at 0:2" in said
     assert "matches nothing in the score" in said
+
+
+def test_a_short_piece_is_found_between_long_noises(align):
+    tones, times_s = play(FIRST[:9], 0.0)
+    music = sound(tones)
+    noise = np.random.default_rng(1).normal(0, music.std(), (13 * RATE_HZ, music.shape[1]))
+    found = align(score(FIRST[:9]), np.concatenate([noise, music[: round(15.5 * RATE_HZ)], noise]))[0]
+    assert found == near([13 + seconds for seconds in times_s], within_s=0.1)
+
+
+@pytest.mark.parametrize(
+    ("alike", "doubted"),
+    [([1, 1, 0.9, 0.3, 0.55, 0.4], [3, 4, 5]), ([0.4, 0.45, 1, 1], [0, 1]), ([1, 0.3, 1, 1, 0.4], [])],
+)
+def test_several_unlike_bars_at_an_edge_are_doubted(alike, doubted):
+    assert np.flatnonzero(doubtful_edges(np.array(alike))).tolist() == doubted
 
 
 def test_a_ringing_last_chord_does_not_run_on_past_a_final_barline(align):
