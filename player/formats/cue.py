@@ -21,7 +21,7 @@ class CueSheet:
 
 
 def recognises(text: str) -> bool:
-    return all(re.search(rf"(?im)^[ \t]*{word}\s", text[:100_000]) for word in (r"TRACK\s+\d+", "FILE"))
+    return all(re.search(rf"(?i)(^|[\r\n])[ \t]*{word}\s", text[:100_000]) for word in (r"TRACK\s+\d+", "FILE"))
 
 
 def _unquoted(value: str) -> str:

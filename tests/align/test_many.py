@@ -92,10 +92,11 @@ def test_a_cue_sheet_gives_clips_and_credits_even_if_its_audio_was_compressed_si
     assert (status, one.performer, one.year, len(one.bars)) == (0, "Quatuor Végh", 1957, 24)
 
 
-def test_a_cue_sheet_is_imported_as_clips(write, tmp_path):
+@pytest.mark.parametrize("line_end", ["\n", "\r"])
+def test_a_cue_sheet_is_imported_as_clips(write, tmp_path, line_end):
     write_silence(tmp_path / "a.wav", 30)
     one = player.open(write(mei(None, recording('<avFile target="a.wav"/>')))).recordings[0]
-    one.import_data(write(SHEET, "disc.cue"))
+    one.import_data(write(SHEET.replace("\n", line_end), "disc.cue"))
     assert [(clip.label, clip.begin, clip.end) for clip in one.clips] == [
         ("I. Allegro", 0, 20.2),
         ("II. Adagio", 20.2, 30),

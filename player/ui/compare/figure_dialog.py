@@ -140,10 +140,10 @@ class FigureDialog(FormDialog):
         choices.addRow("Height", self.height_mm)
         choices.addRow("", self.written)
         choices.addRow("", self.grey)
-        choices.addRow(self.hint)
         row.addLayout(choices)
         row.addWidget(self.preview)
         self.form.addRow(row)
+        self.form.addRow(self.hint)
 
     def _stretch(self) -> Stretch | None:
         comparison, movement, text = self.chart.comparison, self.movement.currentIndex() - 1, self.bars.text()
@@ -190,8 +190,8 @@ class FigureDialog(FormDialog):
         could_pick = not picked and len(self.chart.comparison.curves) > FEW and "tempo" in plots
         hints = ["To add a recording's own line, tick Pick in the Recordings panel."] * could_pick
         if doubts := self.chart.comparison.doubts_in(figure.stretch or self.chart.comparison.whole):
-            hints.append(f"This has {counted(doubts, 'doubtful bar')} that nobody has reviewed.")
-        self.hint.setText("\n\n".join(hints))
+            hints.append(f"The figure includes {counted(doubts, 'doubtful bar')}.")
+        self.hint.setText(" ".join(hints))
         save.setEnabled(True)
         self._fields.setRowVisible(self.time_through, self.time_through.count() > 1)
         self.chart = self.chart._replace(figure=figure)
