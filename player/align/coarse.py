@@ -5,7 +5,8 @@ excerpts, applause and movements in any order are found.
 """
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -166,6 +167,20 @@ def best_excerpt_fit(heard: Matrix, expected: Matrix) -> float:
     return float(total.max()) / len(heard)
 
 
+def _fits_by_frame(heard: Matrix, expected: Matrix, added: Matrix, progress: Progress) -> Iterator[Matrix]:
+    """Another thread works out the next block of them meanwhile."""
+
+    def block(first: int) -> Matrix:
+        return heard[first : first + _BLOCK] @ expected.T + added
+
+    with ThreadPoolExecutor(1, "fits") as helper:
+        coming = helper.submit(block, 0)
+        for first in range(0, len(heard), _BLOCK):
+            progress(first / len(heard))
+            ready, coming = coming.result(), helper.submit(block, first + _BLOCK)
+            yield from ready
+
+
 def search(
     heard: Matrix,
     start_s: float,
@@ -184,10 +199,7 @@ def search(
     jumped = np.empty((len(heard), len(sources)), dtype=bool)
     left_from = np.full(len(heard), -1)
     total, no_music = -np.minimum(entering, _CUT_OFF_PRICE * frames_per_s) + dead, 0.0
-    for frame in range(len(heard)):
-        if frame % _BLOCK == 0:
-            progress(frame / len(heard))
-            fits = heard[frame : frame + _BLOCK] @ expected.T - np.float32(no_music_fit) + dead
+    for frame, fits in enumerate(_fits_by_frame(heard, expected, dead - np.float32(no_music_fit), progress)):
         best, move = total - _STEP_COSTS[0], moves[frame]
         move.fill(0)
         for step in (*range(1, longest_step + 1), _FROM_NO_MUSIC):
@@ -204,7 +216,7 @@ def search(
         exits = total - leaving
         if exits[exit_state := int(exits.argmax())] > no_music:
             no_music, left_from[frame] = float(exits[exit_state]), exit_state
-        total = best + fits[frame % _BLOCK]
+        total = best + fits
         if pin := pinned.get(frame):
             distances_s = np.where(states.bars == pin.bar, np.abs(states.written_s - pin.written_s), np.inf)
             near = np.abs(np.arange(count) - distances_s.argmin()) <= _PIN_REACH_STATES

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -22,7 +23,7 @@ _RATE_HZ = 16_000
 _HOP = _RATE_HZ // FRAMES_PER_S
 _LONG, _SHORT = 2048, 1024
 """Windows in samples, for pitches and for onsets. Longer parts low semitones, and blurs the time."""
-_BLOCK_FRAMES, _CACHED_FRAMES = 1000, 64
+_BLOCK_FRAMES, _CACHED_FRAMES, _BLOCKS_AHEAD = 1000, 64, 8
 _TUNING_PROBES = 24
 _TUNING_WINDOW = 4096
 _TUNING_BINS = slice(50, 800)
@@ -101,10 +102,16 @@ class Features:
 
 
 def moving_mean(values: Matrix, radius: int) -> Matrix:
-    padded = np.concatenate([values[:1]] * (radius + 1) + [values] + [values[-1:]] * radius)
-    sums = np.cumsum(padded, axis=0, dtype=np.float64)
-    means: Matrix = ((sums[2 * radius + 1 :] - sums[: -2 * radius - 1]) / (2 * radius + 1)).astype(np.float32)
-    return means
+    """From sums of 1, 2, 4… rows, which is several times quicker than NumPy's cumulative sum down a matrix."""
+    sums = np.concatenate([values[:1]] * radius + [values] + [values[-1:]] * radius)
+    total, count, reached, width = np.zeros_like(values), 2 * radius + 1, 0, 1
+    while width <= count:
+        if count & width:
+            total += sums[reached : reached + len(values)]
+            reached += width
+        sums = sums[:-width] + sums[width:] if 2 * width <= count else sums
+        width *= 2
+    return total / np.float32(count)
 
 
 _WHITENING = (
@@ -172,6 +179,7 @@ def _tuning_semitones(sound: _Mono, begin_s: float, end_s: float) -> float:
     return float(np.angle(total) / (2 * np.pi))
 
 
+@lru_cache(4)
 def _filters(size: int, tuning: float) -> Matrix:
     centres_hz = 440 * 2 ** ((np.arange(PITCHES) + LOWEST_PITCH - 69 + tuning) / 12)
     bins_hz = np.fft.rfftfreq(size, 1 / _RATE_HZ)[:, None]
@@ -186,17 +194,18 @@ def tuning_between(takes: Sequence[Take], begin_s: float, end_s: float) -> float
 
 
 def extract_features(takes: Sequence[Take], begin_s: float, end_s: float, progress: Progress) -> Features:
-    """One thread decodes while another takes the spectra of the block before."""
+    """One thread decodes while another finds the tuning, and then takes the spectra."""
     count = max(2, int((end_s - begin_s) * FRAMES_PER_S))
     long, short = np.empty((2, count, PITCHES), dtype=np.float32)
 
     def analyse(samples: Matrix, rows: slice) -> None:
-        for out, size, bank in zip((long, short), (_LONG, _SHORT), filters, strict=True):
-            out[rows] = _semitones(samples[(_LONG - size) // 2 :], size, len(out[rows]), bank)
+        for out, size in ((long, _LONG), (short, _SHORT)):
+            out[rows] = _semitones(
+                samples[(_LONG - size) // 2 :], size, len(out[rows]), _filters(size, tuning.result())
+            )
 
     with closing(_Mono(takes)) as sound, ThreadPoolExecutor(1, "spectra") as helper:
-        tuning = _tuning_semitones(sound, begin_s, end_s)
-        filters = _filters(_LONG, tuning), _filters(_SHORT, tuning)
+        tuning = helper.submit(tuning_between, takes, begin_s, end_s)
         reached = round(begin_s * _RATE_HZ) + _LONG // 2
         samples, analysing = sound.read(reached - _LONG, _LONG), []
         for first in range(0, count, _BLOCK_FRAMES):
@@ -205,13 +214,14 @@ def extract_features(takes: Sequence[Take], begin_s: float, end_s: float, progre
             samples = np.concatenate([samples[-_LONG:], sound.read(reached, frames * _HOP)])
             reached += frames * _HOP
             analysing.append(helper.submit(analyse, samples, slice(first, first + frames)))
-            if len(analysing) > 2:
+            if len(analysing) > _BLOCKS_AHEAD:
                 analysing.pop(0).result()
         for waiting in analysing:
             waiting.result()
     if sound.faults and long.max() < _SILENT_PEAK:
         raise PlayerError(sound.faults[0])
-    return replace(_compressed(begin_s, long, short), tuning_semitones=tuning, is_inverted=sound.inverted_share > 0.5)
+    features = _compressed(begin_s, long, short)
+    return replace(features, tuning_semitones=tuning.result(), is_inverted=sound.inverted_share > 0.5)
 
 
 def _semitones(samples: Matrix, size: int, frames: int, bank: Matrix) -> Matrix:

@@ -3,6 +3,8 @@
 The right piece fits far better in one key than in the rest. The others show how well this music fits by chance.
 """
 
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -89,13 +91,15 @@ def find_key(music: Music, features: Features, progress: Progress) -> Key:
 
 
 def _best_key(music: Music, probes: list[Matrix], paces: NDArray[np.float64], rate: float, progress: Progress) -> Key:
+    def fits_in(states: coarse.States, key: int) -> list[float]:
+        expected = states.profile(key - 6)
+        return [coarse.best_excerpt_fit(probe, expected) for probe in probes]
+
     fits = np.empty((len(_PACE_FACTORS), 12, len(probes)))
-    for count, factor in enumerate(_PACE_FACTORS):
-        states = coarse.lay_out(music, paces * factor, rate)
-        for key in range(12):
-            progress((count + key / 12) / len(_PACE_FACTORS))
-            expected = states.profile(key - 6)
-            fits[count, key] = [coarse.best_excerpt_fit(probe, expected) for probe in probes]
+    with ThreadPoolExecutor(2, "keys") as threads:
+        for count, factor in enumerate(_PACE_FACTORS):
+            progress(count / len(_PACE_FACTORS))
+            fits[count] = list(threads.map(partial(fits_in, coarse.lay_out(music, paces * factor, rate)), range(12)))
     votes = (fits**_FIT_POWER).sum(axis=2)
     count, key = (int(index) for index in np.unravel_index(np.argmax(votes), votes.shape))
     best = fits.max(axis=0)

@@ -24,6 +24,7 @@ class _Resampled:
         self._reader = reader
         self._rate_hz = rate_hz
         self._next_frame = -1
+        self._stream: soxr.ResampleStream | None = None
 
     def read(self, start_frame: int, count: int) -> Samples:
         file_hz = self._reader.info.rate_hz
@@ -37,18 +38,24 @@ class _Resampled:
             periods = max(0, start_frame - preroll) // (self._rate_hz // common_hz)
             self._file_frame = periods * (file_hz // common_hz)
             skip = start_frame - periods * (self._rate_hz // common_hz)
-            self._stream = soxr.ResampleStream(file_hz, self._rate_hz, 2)
+            self._stream = None
             self._pending = silence(0)
         self._next_frame = -1
         pieces, ready = [self._pending], len(self._pending)
         while ready < skip + count:
             wanted = max(_CHUNK_FRAMES, (skip + count - ready) * file_hz // self._rate_hz)
-            pieces.append(self._stream.resample_chunk(to_stereo(self._reader.read(self._file_frame, wanted))))
+            pieces.append(self._resampled(self._reader.read(self._file_frame, wanted)))
             self._file_frame += wanted
             ready += len(pieces[-1])
         samples = np.concatenate(pieces)
         self._pending, self._next_frame = samples[skip + count :], start_frame + count
         return samples[skip : skip + count]
+
+    def _resampled(self, samples: Samples) -> Samples:
+        """Mono is doubled afterwards, which halves the work."""
+        samples = samples if samples.shape[1] == 1 else to_stereo(samples)
+        self._stream = self._stream or soxr.ResampleStream(self._reader.info.rate_hz, self._rate_hz, samples.shape[1])
+        return to_stereo(self._stream.resample_chunk(samples))
 
     def close(self) -> None:
         self._reader.close()

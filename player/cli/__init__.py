@@ -77,6 +77,8 @@ def _ending_at_signals() -> Iterator[None]:
 def _run(arguments: list[str]) -> int:
     if arguments and arguments[0] in _COMMANDS:
         name = arguments.pop(0)
+        # A score is very many small objects, and few of them become garbage.
+        gc.set_threshold(100_000)
         parser = argparse.ArgumentParser(f"mei-player {name}", description=_COMMANDS[name])
     else:
         name = "window"
