@@ -5,6 +5,7 @@ usage: python -m benchmarks.alignment_speed [PYTHON_WITH_SYNCTOOLBOX]
 
 import os
 import re
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -19,6 +20,7 @@ from player.project.edition import Edition
 from tests.builders import CORPUS
 
 BALLADE = CORPUS / "align" / "asap-chopin-ballade4"
+RUNS = 5
 
 
 def measured(*command: object) -> tuple[float, float]:
@@ -65,19 +67,21 @@ def several_movements(folder: Path, count: int) -> tuple[Path, Path]:
 def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         folder, audio = Path(scratch), BALLADE / "audio.ogg"
-        seconds, megabytes = ours(BALLADE / "score.mei", audio, folder / "out.mei")
-        report("Ballade (11 minutes)", seconds, "s")
+        write_notes(folder / "notes.csv")
+        peer = Path(__file__).with_name("alignment_peer.py"), folder / "notes.csv", audio
+        own, theirs = [], []
+        for _ in range(RUNS):
+            (folder / "out.mei").unlink(missing_ok=True)
+            own.append(ours(BALLADE / "score.mei", audio, folder / "out.mei"))
+            theirs += [measured(python, *peer) for python in sys.argv[1:2]]
+        seconds, megabytes = statistics.median_low(own)
+        report(f"Ballade (11 minutes), median of {RUNS}", seconds, "s")
         report("Ballade, peak memory", megabytes, "MB", 500)
-        if sys.argv[1:]:
-            write_notes(folder / "notes.csv")
-            # The better of two runs: the first may have to compile.
-            peer = min(
-                measured(sys.argv[1], Path(__file__).with_name("alignment_peer.py"), folder / "notes.csv", audio)
-                for _ in range(2)
-            )
-            report("synctoolbox, given the notes in playing order", peer[0], "s")
-            report("synctoolbox, peak memory", peer[1], "MB")
-            report("Our share of its time", seconds / peer[0], "", 0.1)
+        if theirs:
+            peer_s, peer_megabytes = statistics.median_low(theirs)
+            report("synctoolbox in turn with it, given the notes in playing order", peer_s, "s")
+            report("synctoolbox, peak memory", peer_megabytes, "MB")
+            report("Our time as a percentage of that", 100 * seconds / peer_s, "%", 10)
         for count in (3, 6):
             seconds, megabytes = ours(*several_movements(folder, count), folder / "long-out.mei")
             bars = player.open(folder / "long-out.mei").recordings[0].bars

@@ -33,7 +33,7 @@ def main() -> None:
             window.opener.close_file()
     report("Verovio loads the whole score (median of 5)", statistics.median(theirs), "s")
     report("First page on screen (median of 5)", statistics.median(ours), "s")
-    report("Ratio", statistics.median(ours) / statistics.median(theirs), "", 0.25)
+    report("Ratio", statistics.median(ours) / statistics.median(theirs), "", 0.15)
 
 
 if __name__ == "__main__":

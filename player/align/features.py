@@ -141,15 +141,18 @@ class _Mono:
     def __init__(self, takes: Sequence[Take]) -> None:
         self.faults: list[str] = []
         self._sound = TakesSound(takes, _RATE_HZ, self.faults.append)
-        self.inverted_share = 0.0
-        self._reads = 0
+        self._inverted_lead = 0.0
+        """The energy of the blocks that would cancel, less that of the others."""
+
+    @property
+    def is_inverted(self) -> bool:
+        return self._inverted_lead > 0
 
     def read(self, start: int, count: int) -> Matrix:
         left, right = self._sound.read(max(start, 0), count + min(start, 0)).T
         both, difference = left + right, left - right
         is_inverted = bool(both @ both < _CANCELLED_SHARE * (difference @ difference))
-        self._reads += 1
-        self.inverted_share += (is_inverted - self.inverted_share) / self._reads
+        self._inverted_lead += float(difference @ difference if is_inverted else -(both @ both))
         return np.pad(difference if is_inverted else both, (-min(start, 0), 0))
 
     def close(self) -> None:
@@ -221,7 +224,7 @@ def extract_features(takes: Sequence[Take], begin_s: float, end_s: float, progre
     if sound.faults and long.max() < _SILENT_PEAK:
         raise PlayerError(sound.faults[0])
     features = _compressed(begin_s, long, short)
-    return replace(features, tuning_semitones=tuning.result(), is_inverted=sound.inverted_share > 0.5)
+    return replace(features, tuning_semitones=tuning.result(), is_inverted=sound.is_inverted)
 
 
 def _semitones(samples: Matrix, size: int, frames: int, bank: Matrix) -> Matrix:
