@@ -44,7 +44,7 @@ _VIEWS: dict[str, tuple[Plot, ...]] = {
 }
 _SMOOTHING_BARS = {"Unsmoothed": 0, "Over 3 bars": 1, "Over 5 bars": 2, "Over 9 bars": 4}
 _SOON_MS, _WHILE_READING_MS = 100, 700
-_LEAST_BOX_PX = 108
+_LEAST_BOX_PX = 124
 _TABLES = "Table (*.csv)"
 
 
