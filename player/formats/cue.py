@@ -29,7 +29,10 @@ def _unquoted(value: str) -> str:
 
 
 def _file_name(value: str) -> str:
-    return value[1:].rpartition('"')[0] if value.startswith('"') else value.rsplit(maxsplit=1)[0]
+    if value.startswith('"'):
+        return value[1:].rpartition('"')[0]
+    name, *kind = value.rsplit(maxsplit=1)
+    return name if kind and kind[0].isalnum() else value
 
 
 def read_sheet(text: str) -> CueSheet:

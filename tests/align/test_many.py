@@ -92,6 +92,11 @@ def test_a_cue_sheet_gives_clips_and_credits_even_if_its_audio_was_compressed_si
     assert (status, one.performer, one.year, len(one.bars)) == (0, "Quatuor Végh", 1957, 24)
 
 
+@pytest.mark.parametrize("line", ['"my disc.flac" WAVE', "my disc.flac WAVE", "my disc.flac"])
+def test_a_cue_sheet_names_its_file_with_or_without_quotes_and_kind(line):
+    assert list(read_sheet(f"FILE {line}\nTRACK 01 AUDIO\nINDEX 01 00:00:00\n").tracks) == ["my disc.flac"]
+
+
 @pytest.mark.parametrize("line_end", ["\n", "\r"])
 def test_a_cue_sheet_is_imported_as_clips(write, tmp_path, line_end):
     write_silence(tmp_path / "a.wav", 30)
