@@ -37,7 +37,9 @@ def test_from_a_bare_score_to_a_saved_edition(window, qtbot, write, tmp_path):
     press("T", "Space")
     heard_s = []
     for count, bar in enumerate("12123", 1):
-        qtbot.waitUntil(lambda count=count: window.session.seconds > 0.2 * count)
+        # A step back within a quarter of a second is read as a chord's late note, not as a repeat.
+        due_s = heard_s[-1] + 0.3 if count == 3 else max(heard_s, default=0) + 0.2
+        qtbot.waitUntil(lambda due_s=due_s: window.session.seconds > due_s)
         assert window.notices.texts["tap"].startswith(f"Next: bar {bar}.")
         if count == 3:
             press(";", "Backspace")
@@ -71,6 +73,7 @@ def test_from_a_bare_score_to_a_saved_edition(window, qtbot, write, tmp_path):
     assert [problem.message[:41] for problem in piece.problems] == ["clip: it begins at 0:02.0, but bar 3 begi"]
     assert [bar.bar.n for bar in one.bars][:5] == list("12123")
     assert [bar.time for bar in one.bars][:5] == pytest.approx(heard_s, abs=0.05)
+    assert all(bar.anchored for bar in one.bars[:5])
     assert [(c.label, round(c.begin, 1), round(c.end, 1), c.start) for c in one.clips] == [
         ("First half", 0.2, 2, None),
         ("Second", 2, 3, "m3"),
