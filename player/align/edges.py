@@ -10,6 +10,8 @@ from player.align.lattice import Frames
 from player.align.music import Music
 from player.align.templates import Moments
 
+_Worth = NDArray[np.floating] | float
+
 CLOSING_BARS = 4
 """Looked for again, in case of a cadenza."""
 _MOST_MISSING_BARS = 2
@@ -59,25 +61,26 @@ def after_cadenza(features: Features, moments: Moments, frames: Frames, fits: Ma
 
 def doubtful_edges(alike: Frames) -> NDArray[np.bool_]:
     """Of the bars that are kept: several at either end that together sound more like other music."""
-    reached = np.concatenate([[0.0], np.cumsum(alike - PLAYED_LIKENESS)])
-    heard, count = _best_range(-reached[:-1], reached[1:]), len(alike)
+    heard, count = _best_range(alike), len(alike)
     numbers = np.arange(count)
     result: NDArray[np.bool_] = (numbers < heard.start) & (heard.start > 1)
     return result | (numbers >= heard.stop) & (count - heard.stop > 1)
 
 
-def _best_range(of_starts: Frames, of_ends: Frames) -> range:
-    last = int(np.argmax(np.maximum.accumulate(of_starts) + of_ends))
-    return range(int(of_starts[: last + 1].argmax()), last + 1)
+def _best_range(alike: Frames, opening: _Worth = 0.0, closing: _Worth = 0.0) -> range:
+    """The bars that together sound most played, given what it is worth to begin and to end at each."""
+    reached = np.concatenate([[0.0], np.cumsum(alike - PLAYED_LIKENESS)])
+    from_start = opening - reached[:-1]
+    last = int(np.argmax(np.maximum.accumulate(from_start) + reached[1:] + closing))
+    return range(int(from_start[: last + 1].argmax()), last + 1)
 
 
 def played_bars(music: Music, bars: list[int], alike: Frames, is_cut_off: tuple[bool, bool]) -> range:
     """Which of a run's bars to keep: those at either end that sound like other music, or none, are left out."""
-    reached = np.concatenate([[0.0], np.cumsum(alike - PLAYED_LIKENESS)])
     opening, closing = (np.isin(bars, list(edges)) * _PROPER_EDGE_WORTH for edges in (music.openings, music.closings))
     if is_cut_off[0]:
         opening[:2] = np.maximum(opening[:2], _CUT_EDGE_WORTH)
     if is_cut_off[1]:
         closing[-2:] = np.maximum(closing[-2:], _CUT_EDGE_WORTH)
     closing[-1] = max(closing[-1], _LAST_BAR_WORTH)
-    return _best_range(opening - reached[:-1], reached[1:] + closing)
+    return _best_range(alike, opening, closing)

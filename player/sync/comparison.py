@@ -40,6 +40,11 @@ class Curve(NamedTuple):
         inside = np.flatnonzero((self.lefts <= along) & (along < self.rights))
         return int(inside[0]) if len(inside) else None
 
+    def within(self, stretch: Stretch) -> NDArray[np.bool_]:
+        """For each measurement."""
+        inside: NDArray[np.bool_] = (self.rights > stretch[0] + 1e-6) & (self.lefts < stretch[1] - 1e-6)
+        return inside
+
     def seconds_at(self, along: float) -> float | None:
         if (index := self.index_at(along)) is None:
             return None
@@ -146,6 +151,9 @@ class Comparison:
         # Bars that a repeat sign parts are taken where they follow each other.
         return [(float(run[0]), run[-1] + 1.0) for run, count in zip(runs, counts, strict=True) if count == max(counts)]
 
+    def bar_label(self, along: float) -> str:
+        return self.score.bar_label(self.bars[min(max(int(along), 0), len(self.bars) - 1)])
+
     def time_through(self, along: float) -> int:
         """How often the bar at this place on the axis has come by then, counting this time."""
         return self.bars[: int(along) + 1].count(self.bars[int(along)])
@@ -154,7 +162,7 @@ class Comparison:
         return self.bars.count(self.bars[int(along)]) > 1
 
     def absent_from(self, stretch: Stretch) -> list[Curve]:
-        return [curve for curve in self.curves if self.mean_tempo(curve, stretch) is None]
+        return [curve for curve in self.curves if not curve.within(stretch).any()]
 
     def doubts_in(self, stretch: Stretch) -> int:
         """Bars, of all the recordings, that the aligner was not sure of and nobody has reviewed."""
@@ -206,8 +214,7 @@ class Comparison:
         return result
 
     def mean_tempo(self, curve: Curve, stretch: Stretch) -> float | None:
-        inside = (curve.rights > stretch[0] + 1e-6) & (curve.lefts < stretch[1] - 1e-6)
-        own = [one for one, is_inside in zip(curve.measurements, inside, strict=True) if is_inside]
+        own = [one for one, is_inside in zip(curve.measurements, curve.within(stretch), strict=True) if is_inside]
         return 60 * sum(m.length_quarters for m in own) / sum(m.end_s - m.begin_s for m in own) if own else None
 
     @property

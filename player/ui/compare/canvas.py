@@ -87,8 +87,7 @@ class Canvas:
         return self.stretch[0] + (x - plot.left()) / max(plot.width(), 1) * (self.stretch[1] - self.stretch[0])
 
     def bar_name(self, along: float) -> str:
-        bar = self.comparison.bars[min(max(int(along), 0), len(self.comparison.bars) - 1)]
-        return f"Bar {self.comparison.score.bar_label(bar)}"
+        return f"Bar {self.comparison.bar_label(along)}"
 
     def text(self, rect: QRectF, flags: Qt.AlignmentFlag, text: str, tint: str = "") -> None:
         self.painter.setPen(QColor(tint or self.look.text))

@@ -65,7 +65,7 @@ class Chart(NamedTuple):
         if not stretch:
             return
         if comparison.is_repeated(stretch[0]):
-            bar = comparison.score.bar_label(comparison.bars[int(stretch[0])])
+            bar = comparison.bar_label(stretch[0])
             yield f"From the {nth_time(comparison.time_through(stretch[0]))} through bar {bar}."
         if absent := [comparison.name_of(curve) for curve in comparison.absent_from(stretch)]:
             names = listed(absent) if len(absent) <= _MOST_NAMED else counted(len(absent), "recording")

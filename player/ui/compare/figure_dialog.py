@@ -117,10 +117,7 @@ class FigureDialog(FormDialog):
 
     def _offer_times(self, stretches: list[Stretch]) -> None:
         comparison = self.chart.comparison
-        names = [
-            f"Bar {comparison.score.bar_label(comparison.bars[int(low)])}, {nth_time(comparison.time_through(low))}"
-            for low, _ in stretches
-        ]
+        names = [f"Bar {comparison.bar_label(low)}, {nth_time(comparison.time_through(low))}" for low, _ in stretches]
         if names != [self.time_through.itemText(index) for index in range(self.time_through.count())]:
             with QSignalBlocker(self.time_through):
                 self.time_through.clear()

@@ -115,7 +115,7 @@ def paint_key(canvas: Canvas, area: QRectF, has_tempo: bool) -> float:
     named = drawn_curves(canvas) if canvas.has_names_in_key else []
     entries = [(comparison.name_of(one), _pen(_tint(canvas, n), _width(canvas, n))) for n, one in enumerate(named)]
     if has_median(canvas):
-        count = sum(comparison.mean_tempo(comparison.curves[n], canvas.stretch) is not None for n in comparison.alike)
+        count = sum(comparison.curves[n].within(canvas.stretch).any() for n in comparison.alike)
         entries.append((f"Median of {count}", _pen(_median_tint(canvas), _MEDIAN_PX)))
         for name, share in (("Middle 50 %", _INNER_BAND), ("Middle 80 %", _OUTER_BAND)):
             entries.append((name, QPen(_band_tint(canvas, share), 9, c=Qt.PenCapStyle.FlatCap)))
