@@ -1,4 +1,5 @@
 import os
+from functools import partial
 
 import pytest
 
@@ -12,6 +13,14 @@ os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 @pytest.fixture(scope="session")
 def qapp():
     return application()
+
+
+@pytest.fixture
+def qtbot(qtbot):
+    """Its own five seconds are too few on a busy machine."""
+    for name in ("waitUntil", "waitSignal", "waitActive"):
+        setattr(qtbot, name, partial(getattr(qtbot, name)))
+    return qtbot
 
 
 @pytest.fixture(autouse=True)

@@ -37,7 +37,7 @@ def show(window, qtbot, write):
 
     def open_file(content, **options):
         window.open(Request(write(content) if isinstance(content, str) else content, **options))
-        qtbot.waitUntil(lambda: not window.opener.request and window.score.is_settled, timeout=30_000)
+        qtbot.waitUntil(lambda: not window.opener.request and window.score.is_settled)
         return window
 
     return open_file

@@ -14,7 +14,7 @@ def test_a_dropped_recording_is_aligned_while_it_plays_and_undone_in_one_step(sh
     drop(window, DEMO.with_name("piano.opus"))
     press("Space")
     QTest.mouseClick(window.notices.button("align-offer", "Align the bars"), LEFT)
-    qtbot.waitUntil(lambda: not window.jobs.running, timeout=60_000)
+    qtbot.waitUntil(lambda: not window.jobs.running)
     assert (window.notices.texts["aligned"], window.session.playing) == ("48 bars aligned; none doubtful.", True)
     press("Ctrl+Z")
     assert (window.session.timeline.points, len(window.session.timeline.takes)) == ([], 1)
@@ -49,7 +49,7 @@ def test_a_refusal_goes_when_another_recording_is_taken(show, qtbot, tmp_path):
     window = show(BARE)
     drop(window, write_silence(tmp_path / "wrong.wav", 5))
     press("Ctrl+R")
-    qtbot.waitUntil(lambda: "aligned" in window.notices.texts, timeout=60_000)
+    qtbot.waitUntil(lambda: "aligned" in window.notices.texts)
     drop(window, DEMO.with_name("piano.opus"))
     assert list(window.notices.texts) == ["align-offer"]
 

@@ -5,6 +5,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QFileDialog
 
 import player
+from player.audio.feed import Feed, Heard
 from player.base import cache
 from player.ui.authoring.import_dialog import ImportDialog
 from player.ui.frame.opening import Request
@@ -29,21 +30,20 @@ def save(window, qtbot):
         press("Ctrl+S")
 
 
-def test_from_a_bare_score_to_a_saved_edition(window, qtbot, write, tmp_path):
+def test_from_a_bare_score_to_a_saved_edition(window, qtbot, write, tmp_path, monkeypatch):
     path = write(mei(bars(1, 3, {2: 'right="rptend"'})))
     drop(window, write_silence(tmp_path / "Take 1.wav", 4), path)
-    qtbot.waitUntil(lambda: not window.opener.request and window.score.is_settled, timeout=30_000)
+    qtbot.waitUntil(lambda: not window.opener.request and window.score.is_settled)
     engraving = window.engraving.movements[0]
+    taps_s, heard_s = [0.2, 0.5, 0.8, 1.1, 1.4], [0.0]
+    # The test moves the sound's clock, so that a slow machine taps at the same moments.
+    monkeypatch.setattr(Feed, "heard", lambda *_: Heard(heard_s[-1]))
     press("T", "Space")
-    heard_s = []
-    for count, bar in enumerate("12123", 1):
-        # A step back within a quarter of a second is read as a chord's late note, not as a repeat.
-        due_s = heard_s[-1] + 0.3 if count == 3 else max(heard_s, default=0) + 0.2
-        qtbot.waitUntil(lambda due_s=due_s: window.session.seconds > due_s)
+    for count, (bar, tap_s) in enumerate(zip("12123", taps_s, strict=True), 1):
+        heard_s.append(tap_s)
         assert window.notices.texts["tap"].startswith(f"Next: bar {bar}.")
         if count == 3:
             press(";", "Backspace")
-        heard_s.append(window.session.heard_s)
         press("Return")
     assert window.session.playing
     press("Escape", "Space")
@@ -72,7 +72,7 @@ def test_from_a_bare_score_to_a_saved_edition(window, qtbot, write, tmp_path):
     assert (one.label, window.isWindowModified()) == ("Take 1", False)
     assert [problem.message[:41] for problem in piece.problems] == ["clip: it begins at 0:02.0, but bar 3 begi"]
     assert [bar.bar.n for bar in one.bars][:5] == list("12123")
-    assert [bar.time for bar in one.bars][:5] == pytest.approx(heard_s, abs=0.05)
+    assert [bar.time for bar in one.bars][:5] == pytest.approx(taps_s)
     assert all(bar.anchored for bar in one.bars[:5])
     assert [(c.label, round(c.begin, 1), round(c.end, 1), c.start) for c in one.clips] == [
         ("First half", 0.2, 2, None),
@@ -286,6 +286,6 @@ def test_each_part_can_be_chosen(show, qtbot):
     actions = window.commands.submenus["part"].actions()
     assert [action.text() for action in actions] == ["Flute", "Oboe"]
     actions[1].trigger()
-    qtbot.waitUntil(lambda: not window.opener.request and window.score.is_settled, timeout=30_000)
+    qtbot.waitUntil(lambda: not window.opener.request and window.score.is_settled)
     assert window.score.page.bar_rect(window.session.edition.score.bars[1]) is not None
     assert window.session.edition.score.bars[1].key == "Oboe2"

@@ -1,3 +1,5 @@
+import time
+
 import numpy as np
 import pytest
 import soundfile
@@ -12,12 +14,15 @@ from tests.ui.gestures import press
 def test_a_switch_while_playing_goes_on_from_the_same_place(show, qtbot):
     window = show(DEMO, at_s=30, play=True)
     qtbot.waitUntil(lambda: window.session.seconds > 30.1)
+    started_s = time.perf_counter()
+    window.session.tick()
     before = window.session.position
     press("Shift+W")
     qtbot.wait(100)
-    after = window.session.position
+    after, taken_s = window.session.position, time.perf_counter() - started_s
     assert (window.session.playing, window.session.timeline.recording) == (True, None)
-    assert 3 * after.number + after.quarters == pytest.approx(3 * before.number + before.quarters + 0.3, abs=0.6)
+    moved_quarters = 3 * (after.number - before.number) + after.quarters - before.quarters
+    assert -0.3 < moved_quarters < 0.3 + 3 * taken_s
     press("Shift+W")
     assert window.session.timeline.recording.id == "piano"
 
@@ -54,7 +59,7 @@ def test_matching_loudness_brings_recordings_to_one_level(show, qtbot, tmp_path)
         return sound.read(8000, 8000).max()
 
     window.commands["match_loudness"].trigger()
-    qtbot.waitUntil(lambda: session.listening.gain != 1, timeout=20_000)
+    qtbot.waitUntil(lambda: session.listening.gain != 1)
     loud = peak()
     press("R")
     assert (loud, peak()) == pytest.approx((0.04, 0.04), rel=0.03)

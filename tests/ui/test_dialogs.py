@@ -41,7 +41,7 @@ def test_a_guide_holds_the_recordings_that_are_ticked(show, qtbot, tmp_path):
     dialog.clips.item(0).setCheckState(Qt.CheckState.Checked)
     dialog.accept()
     choose(window, tmp_path / "guide.html")
-    qtbot.waitUntil(lambda: not window.jobs.running, timeout=60_000)
+    qtbot.waitUntil(lambda: not window.jobs.running)
     page = (tmp_path / "guide.html").read_text(encoding="utf-8")
     assert ("Harpsichord (synthesised)" in page, "Piano (synthesised)" in page) == (True, False)
     assert window.notices.button("done", "Open it").isVisible()

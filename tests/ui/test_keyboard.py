@@ -37,7 +37,7 @@ def test_a_control_reached_with_tab_gets_its_keys_until_a_click(show, qtbot):
 def test_the_file_menu_exports_a_figure_while_the_chart_is_closed(show, qtbot):
     window = show(DEMO)
     window.commands.submenus["export"].actions()[0].trigger()
-    qtbot.waitUntil(lambda: bool(window.findChild(FigureDialog)), timeout=20_000)
+    qtbot.waitUntil(lambda: bool(window.findChild(FigureDialog)))
     dialog = window.findChild(FigureDialog)
     dialog.bars.setText("3-6")
     assert (dialog.chart.figure.stretch, dialog.time_through.count()) == ((2, 6), 2)

@@ -20,13 +20,13 @@ ON, OFF = Qt.CheckState.Checked, Qt.CheckState.Unchecked
 
 
 def wait_for_alignment(qtbot, window):
-    qtbot.waitUntil(lambda: "aligned" in window.notices.texts and not window.jobs.running, timeout=60_000)
+    qtbot.waitUntil(lambda: "aligned" in window.notices.texts and not window.jobs.running)
 
 
 def drawn(qtbot, window):
     view = window.compare.view
     qtbot.wait(20)
-    qtbot.waitUntil(lambda: window.compare.is_settled and bool(view.drawing.finders), timeout=20_000)
+    qtbot.waitUntil(lambda: window.compare.is_settled and bool(view.drawing.finders))
     return view
 
 
@@ -192,7 +192,7 @@ def test_moving_a_barline_leaves_right_notes_on_their_onsets_and_finds_wrong_one
     spoilt_s = window.session.timeline.point_times_s.tolist()
     drag(window, "bars", 7.3, 6.9, modifier=ALT)
     assert window.session.timeline.point_times_s[:20].tolist() == spoilt_s[:20]
-    qtbot.waitUntil(lambda: window.refinding.is_settled, timeout=20_000)
+    qtbot.waitUntil(lambda: window.refinding.is_settled)
     assert window.session.timeline.point_times_s.tolist() == pytest.approx(truth_s, abs=0.02)
     press("Ctrl+Z")
     assert window.session.timeline.point_times_s.tolist() == spoilt_s
@@ -217,7 +217,7 @@ def test_performers_label_the_chart_and_the_comparison_comes_back_with_the_file(
         drawn(qtbot, window).chart.comparison.name_of, window.compare.view.chart.comparison.curves
     )
     window.compare.find_beats.click()
-    qtbot.waitUntil(lambda: not window.jobs.running, timeout=60_000)
+    qtbot.waitUntil(lambda: not window.jobs.running)
     assert (drawn(qtbot, window).chart.comparison.by_beat, window.compare.find_beats.isVisible()) == (True, False)
     window.compare.export.menu().actions()[0].trigger()
     dialog = window.findChild(FigureDialog)
@@ -230,7 +230,7 @@ def test_performers_label_the_chart_and_the_comparison_comes_back_with_the_file(
 
     window = new_window()
     window.open(Request(tmp_path / "all" / "score.mei"))
-    qtbot.waitUntil(lambda: bool(window.session.edition), timeout=30_000)
+    qtbot.waitUntil(lambda: bool(window.session.edition))
     window.chart_place.show(True)
     chart = drawn(qtbot, window).chart
     assert [chart.comparison.curves[number].timeline.name for number in chart.figure.picked] == ["pianist 2"]

@@ -22,9 +22,7 @@ TIMED = recording(points(*((2 * n, f"m{n + 1}") for n in range(12))))
 
 
 def settle(qtbot, window):
-    qtbot.waitUntil(
-        lambda: not (window.opener.request or window.jobs.running) and window.score.is_settled, timeout=30_000
-    )
+    qtbot.waitUntil(lambda: not (window.opener.request or window.jobs.running) and window.score.is_settled)
 
 
 def on_screen(window, bar):
@@ -67,7 +65,7 @@ def test_a_dropped_pdf_and_recording_light_the_right_bar_on_the_page(window, qtb
 
 def test_finding_bars_can_be_cancelled_and_taken_up_again(window, qtbot, minuet_pdf):
     drop(window, minuet_pdf)
-    qtbot.waitUntil(lambda: "find bars" in window.notices.texts, timeout=30_000)
+    qtbot.waitUntil(lambda: "find bars" in window.notices.texts)
     window.notices.button("find bars", "Cancel").click()
     assert window.score.page.pieces and not window.session.edition.score.bars
     window.notices.button("bars", "Find the bars").click()

@@ -78,7 +78,7 @@ def test_zooming_reflows_and_keeps_the_sounding_bar_in_view(show, qtbot):
     window = show(LONG, at_s=121)
     systems = len(window.score.page.strips)
     window.score.set_zoom(1.6)
-    qtbot.waitUntil(lambda: window.score.is_settled, timeout=30_000)
+    qtbot.waitUntil(lambda: window.score.is_settled)
     assert len(window.score.page.strips) > systems
     assert is_visible(window, bar_rect(window, 61))
 

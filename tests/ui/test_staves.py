@@ -51,7 +51,7 @@ def song():
 
 def settle(window, qtbot):
     qtbot.wait(20)
-    qtbot.waitUntil(lambda: window.score.is_settled, timeout=30_000)
+    qtbot.waitUntil(lambda: window.score.is_settled)
 
 
 def shown_staves(window):
@@ -199,7 +199,7 @@ def test_a_worksheet_has_its_bars_staves_questions_and_blanks(show, qtbot):
     dialog.worksheet.click()
     text, _ = pdf_text(dialog.handout().pdf(no_progress))
     assert [word for word in wanted if word in text] == ["Horn", "Who leads?", "Name:"]
-    qtbot.waitUntil(lambda: dialog.status.text() == "1 page.", timeout=30_000)
+    qtbot.waitUntil(lambda: dialog.status.text() == "1 page.")
     assert not dialog.previews[0].pixmap().isNull()
 
 

@@ -70,6 +70,7 @@ class Notices(QWidget):
         layout.addWidget(close)
         close.setVisible(closable)
         self._layout.addWidget(row)
+        row.show()  # the layout would do so only on the event loop's next turn
         if brief:
             QTimer.singleShot(_BRIEF_MS * (1 + bool(buttons)), row, lambda: self.withdraw(topic))
 
