@@ -1,8 +1,9 @@
 import pytest
-from PySide6.QtCore import QPoint, QRectF, Qt
+from PySide6.QtCore import QPoint, QRect, QRectF, Qt
 from PySide6.QtGui import QFontDatabase
-from PySide6.QtWidgets import QAbstractSlider, QApplication
+from PySide6.QtWidgets import QAbstractButton, QAbstractSlider, QApplication
 
+from player.base.assets import DEMO
 from player.ui.engraved import fonts
 from player.ui.score import scrolling
 from player.ui.score.popups import MAX_CARDS
@@ -138,3 +139,16 @@ def test_verovios_fonts_load_as_they_are_and_converted(qapp):
     assert "Liberation" in fonts.family("Liberation")
     identifier = QFontDatabase.addApplicationFontFromData(fonts.as_truetype(fonts.font_files("Leipzig")[0]))
     assert QFontDatabase.applicationFontFamilies(identifier) == ["Leipzig"]
+
+
+def test_a_pop_up_without_room_covers_no_notice_and_no_tool(show, qtbot):
+    window = show(DEMO, at_s=12)
+    window.resize(1280, 660)
+    window.notices.post("test", "Something happened.", ("Act", print))
+    qtbot.waitUntil(lambda: window.score.is_settled)
+    window.score.popups.show(window.session.timeline.cues[0])
+    (card,) = window.score.popups.cards
+    buttons = [*window.notices.findChildren(QAbstractButton), *window.docks["timeline"].findChildren(QAbstractButton)]
+    rects = [QRect(one.mapTo(window, QPoint()), one.size()) for one in buttons if one.isVisible() and one.text()]
+    assert (card.placed, len(rects) > 5, window.rect().contains(card.geometry())) == (False, True, True)
+    assert not any(card.geometry().intersects(rect) for rect in rects)

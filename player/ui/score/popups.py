@@ -1,14 +1,14 @@
 """Annotations that pop up over the score."""
 
-import math
 import time
 from collections import deque
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+import numpy as np
 from PySide6.QtCore import QObject, QPoint, QPointF, QRectF, Qt, QTimer, Signal
 from PySide6.QtGui import QMouseEvent
-from PySide6.QtWidgets import QFrame, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QFrame, QMainWindow, QVBoxLayout, QWidget
 
 from player.mei.richtext import plain_lines
 from player.sync.cues import Cue, reading_time_s
@@ -127,6 +127,10 @@ class Popups(QObject):
             if card.remaining_s <= 0:
                 self._dismiss(card)
 
+    @property
+    def on_the_score(self) -> list[tuple[Cue, QRectF]]:
+        return [(card.cue, QRectF(card.geometry())) for card in self.cards if card.placed]
+
     def shift(self, down_px: int) -> None:
         for card in self.cards:
             if card.parent() is self._viewport:
@@ -135,7 +139,7 @@ class Popups(QObject):
     def arrange(self, surroundings: Surroundings, afresh: bool = False) -> None:
         """A card that is being read moves only if it must."""
         view = QRectF(self._viewport.rect()).adjusted(_GAP_PX, _GAP_PX, -_GAP_PX, -_GAP_PX)
-        forbidden, outside_x = list(surroundings.forbidden), _GAP_PX
+        forbidden, homeless = list(surroundings.forbidden), []
         for card in self.cards:
             rect = _inside(QRectF(card.geometry()), view)
             if afresh or not card.placed or any(rect.intersects(other) for other in forbidden):
@@ -145,11 +149,17 @@ class Popups(QObject):
                 self._put(card, self._viewport, rect.topLeft().toPoint())
                 forbidden.append(rect)
             else:
-                # The score has no room for it, so it stands underneath.
-                window = self._viewport.window()
-                corner = self._viewport.mapTo(window, QPoint(outside_x, self._viewport.height() + _GAP_PX))
-                self._put(card, window, QPoint(corner.x(), min(corner.y(), window.height() - card.height())))
-                outside_x += card.width() + _GAP_PX
+                homeless.append(card)
+        self._put_underneath(homeless)
+
+    def _put_underneath(self, cards: list[Card]) -> None:
+        """Below any notice, and from the right, where the timeline has no tools."""
+        window = self._viewport.window()
+        above = (window.centralWidget() if isinstance(window, QMainWindow) else None) or self._viewport
+        left, top = window.width(), above.mapTo(window, above.rect().bottomLeft()).y() + _GAP_PX // 2
+        for card in cards:
+            left -= card.width() + _GAP_PX
+            self._put(card, window, QPoint(max(left, 0), min(top, window.height() - card.height())))
 
     def _put(self, card: Card, parent: QWidget, corner: QPoint) -> None:
         if card.parent() is not parent:
@@ -175,11 +185,12 @@ def _best_spot(
     xs.update(x for edge in edges for x in (edge.left(), edge.left() - width - _GAP_PX, edge.right() + _GAP_PX))
     ys = {view.top(), view.bottom()}
     ys.update(y for edge in edges for y in (edge.top(), edge.top() - height - _GAP_PX, edge.bottom() + _GAP_PX))
-    weights = [*((rect, 1000.0) for rect in forbidden), (place, 2.0), *costly]
-
-    def cost(rect: QRectF) -> float:
-        overlaps = ((rect.intersected(other), weight) for other, weight in weights)
-        covered = sum(overlap.width() * overlap.height() * weight for overlap, weight in overlaps)
-        return covered / 100 + math.hypot(rect.left() + 20 - place.left(), rect.bottom() - place.top())
-
-    return min((_inside(QRectF(x, y, width, height), view) for x in sorted(xs) for y in sorted(ys)), key=cost)
+    lefts = np.maximum(view.left(), np.minimum(sorted(xs), view.right() - width))[:, None]
+    tops = np.maximum(view.top(), np.minimum(sorted(ys), view.bottom() - height))[None, :]
+    costs = np.hypot(lefts + 20 - place.left(), tops + height - place.top())
+    for other, weight in (*((rect, 1000.0) for rect in forbidden), (place, 2.0), *costly):
+        across = np.minimum(lefts + width, other.right()) - np.maximum(lefts, other.left())
+        down = np.minimum(tops + height, other.bottom()) - np.maximum(tops, other.top())
+        costs += np.maximum(across, 0) * np.maximum(down, 0) * weight / 100
+    column, row = np.unravel_index(costs.argmin(), costs.shape)
+    return QRectF(lefts[column, 0], tops[0, row], width, height)

@@ -361,7 +361,10 @@ class ScoreView(QAbstractScrollArea):
                 self.viewport().update()
             self._follow(glide=True)
         if self.popups.cards and (self.sounding.bar != before.bar or not self.sounding.bar):
-            self._update_marks()
+            cards = self.popups.on_the_score
+            self._arrange_popups()
+            if self.popups.on_the_score != cards:
+                self.viewport().update()
 
     def _light(self) -> None:
         self.sounding = playing.sounding_on(self.page, self.marks, self._session)
@@ -440,12 +443,12 @@ class ScoreView(QAbstractScrollArea):
         wanted = [in_view, self._screens(1, 1.8)]
         if upcoming := playing.strips_in_play(self.page, self._session)[1]:
             wanted.append(Heights(upcoming.top, upcoming.top + 1))
-        was_whole = self.page.is_ready([in_view], ratio)
-        self.page.prepare(wanted, ratio, _DRAWING_SLICE_S)
-        if not was_whole:
-            self.viewport().update()
         if self.page.is_ready(wanted, ratio):
             self._drawing.stop()
+            return
+        if not self.page.is_ready([in_view], ratio):
+            self.viewport().update()
+        self.page.prepare(wanted, ratio, _DRAWING_SLICE_S)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         is_only_the_cursor = self._still.is_enough_for(event.region())
@@ -510,9 +513,9 @@ class ScoreView(QAbstractScrollArea):
         painting.paint_ink(painter, self.page, area, self.viewport().width(), unsung)
         self.marks.paint_over(painter, area)
         painter.translate(origin)
-        for card in self.popups.cards:
-            if card.placed and (place := self._cue_rect(card.cue)) is not None:
-                painting.paint_leader(painter, QRectF(card.geometry()), place)
+        for cue, card in self.popups.on_the_score:
+            if (place := self._cue_rect(cue)) is not None:
+                painting.paint_leader(painter, card, place)
 
     def scrollContentsBy(self, dx: int, dy: int) -> None:
         self.popups.shift(dy)

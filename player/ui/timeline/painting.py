@@ -150,6 +150,8 @@ def _paint_slivers(painter: QPainter, geometry: Geometry, bands: list[Band | Spa
 def visible_columns(geometry: Geometry, times_s: NDArray[np.float64]) -> list[int]:
     """The pixel columns in which these sorted times fall."""
     low, high = np.searchsorted(times_s, (geometry.first_s - 1e-9, geometry.last_s + 1e-9))
+    if low == high:
+        return []
     columns = np.rint(geometry.x(geometry.first_s) + (times_s[low:high] - geometry.first_s) * geometry.px_per_s)
     distinct: list[int] = columns[np.diff(columns, prepend=-1) > 0].astype(int).tolist()
     return distinct
