@@ -1,12 +1,16 @@
 """An alignment put into the document, and told to the user."""
 
+from itertools import groupby
+
 from player.align.tasks import AlignmentTask, Result
 from player.align.timing import Stretch
 from player.base.clock import clock_text
 from player.base.wording import counted, listed
 from player.editing import points, recordings
+from player.mei import xml
 from player.mei.performance import ALIGNED_TAG, DOUBTFUL_BELOW, Point
 from player.score.score import Score
+from player.score.spans import passage_name, whole_bars
 
 _PINNED_REACH_S = 0.5
 """No point is added this near to a fixed one on the same place; further off, it is another pass."""
@@ -90,6 +94,18 @@ def _few(words: list[str]) -> str:
     )
 
 
+def _left_out(score: Score, stretches: list[Stretch]) -> list[str]:
+    """Passages of the movements that were found. Rests cannot be heard, and an ending goes with its repeat."""
+    heard, names = {moment.bar for stretch in stretches for moment in stretch.moments}, []
+    for movement in (one for one in score.movements if not heard.isdisjoint(one.bars)):
+        for is_heard, indexes in groupby(movement.bars, heard.__contains__):
+            bars = [] if is_heard else [score.bars[index] for index in indexes]
+            sounding = (bar for bar in bars if not score.has_notes or any(event.sounds for event in bar.events))
+            if any(xml.ancestor(bar.element, "ending") is None for bar in sounding):
+                names.append(passage_name(score, whole_bars(score, bars[0].index, bars[-1].index), with_movement=True))
+    return [name for name in names if name]
+
+
 def remarks(task: AlignmentTask, result: Result) -> list[str]:
     """On what was left unmatched, and what is odd about the sound."""
     score, alignment, lines = task.snapshot.score, result.alignment, []
@@ -97,6 +113,8 @@ def remarks(task: AlignmentTask, result: Result) -> list[str]:
     missing = [score.movement_name(one.index) for one in score.movements if one.bars and one.index not in heard]
     if missing and not task.corrections:
         lines.append(f"Not found in this recording: {_few(missing)}.")
+    if not task.corrections and (passages := _left_out(score, alignment.stretches)):
+        lines.append(f"The recording seems to leave out {_few(passages)}.")
     if spans := [f"{clock_text(begin_s)}–{clock_text(end_s)}" for begin_s, end_s in alignment.unmatched_s]:
         lines.append(f"The music at {_few(spans)} matches nothing in the score.")
     if alignment.is_inverted:

@@ -2,6 +2,7 @@
 
 import statistics
 from collections.abc import Mapping, Sequence
+from itertools import compress
 
 from player.audio.peaks import Peaks
 from player.base.media import MediaInfo
@@ -52,7 +53,7 @@ def summary_rows(edition: Edition, timelines: Sequence[Timeline]) -> list[Row]:
     sections = curves.sections(score, edition.timelines or timelines)
     for timeline, by_bar in measure(edition, timelines, by_beat=False, peaks={}):
         pass_bars = [one.bar for one in timeline.score_map.passes]
-        doubted_bars = [one.bar for one in timeline.score_map.passes if one.span_s in timeline.doubts_s]
+        doubted_bars = list(compress(pass_bars, timeline.doubted))
         for section in sections:
             timing = curves.timing_of(section, by_bar)
             checked = [bool(own) for bar, own in zip(pass_bars, timeline.checked, strict=True) if bar in section.bars]

@@ -167,12 +167,11 @@ class Comparison:
     def doubts_in(self, stretch: Stretch) -> int:
         """Bars, of all the recordings, that the aligner was not sure of and nobody has reviewed."""
         return sum(
-            stretch[0] <= left < stretch[1]
-            and any(low <= (one.begin_s + one.end_s) / 2 < high for low, high in doubts_s)
+            bool(curve.timeline.doubted[curve.timeline.score_map.index_at((one.begin_s + one.end_s) / 2)])
             for curve in self.curves
-            if (doubts_s := curve.timeline.doubts_s)
+            if curve.timeline.doubts_s
             for left, one in zip(curve.lefts, curve.measurements, strict=True)
-            if one.quarters == 0
+            if one.quarters == 0 and stretch[0] <= left < stretch[1]
         )
 
     @cached_property

@@ -181,11 +181,18 @@ class Timeline:
         return found
 
     @cached_property
+    def doubted(self) -> NDArray[np.bool_]:
+        """For each pass: whether the aligner was not sure of its barline, and nobody has reviewed it."""
+        result = np.zeros(len(self.score_map.passes), dtype=bool)
+        positions = (
+            (self.score_map.position(point.seconds or 0.0) for point in self.table.doubtful) if self.table else ()
+        )
+        result[[position.number for position in positions if position]] = True
+        return result
+
+    @cached_property
     def doubts_s(self) -> list[tuple[float, float]]:
-        """The bars that the aligner was not sure of."""
-        starts_s = sorted(point.seconds or 0.0 for point in self.table.doubtful) if self.table else []
-        passes = (self.score_map.position(seconds) for seconds in starts_s)
-        return [self.score_map.passes[position.number].span_s for position in passes if position]
+        return [self.score_map.passes[number].span_s for number in np.flatnonzero(self.doubted)]
 
     @cached_property
     def checked(self) -> NDArray[np.bool_]:

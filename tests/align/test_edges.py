@@ -40,8 +40,16 @@ def test_other_music_after_a_break_in_the_middle_gets_no_bars_and_is_reported(al
     tones, times_s = play(long[:14])
     found, said = align(score(long), sound(tones + play(OTHER, 24)[0]))
     assert found == near(times_s)
-    assert "The music at 0:2" in said
+    assert "The recording seems to leave out bars 15–30. The music at 0:2" in said
     assert "matches nothing in the score" in said
+
+
+def test_an_excerpt_names_what_it_leaves_out_and_a_whole_performance_nothing(align):
+    long = piece(4, 30)
+    said = align(score(FIRST, long), sound(play(long[8:24])[0]))[1]
+    # The builder numbers on from the first movement's twelve bars.
+    assert "Part 1. The recording seems to leave out Part 2, bars 13–20 and Part 2, bars 37–42." in said
+    assert "leave out" not in align(score(FIRST), sound(play(FIRST)[0]))[1]
 
 
 def test_a_short_piece_is_found_between_long_noises(align):

@@ -1,12 +1,16 @@
 """The dialogs that no other test works through."""
 
+import pytest
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFileDialog, QPushButton
+from PySide6.QtWidgets import QApplication, QFileDialog, QPushButton
 
 from player.base.assets import DEMO
 from player.ui.authoring.recordings import RecordingDialog
+from player.ui.compare.figure_dialog import FigureDialog
+from player.ui.frame.manual import ManualDialog
+from player.ui.teaching.handout_dialog import HandoutDialog
 from player.ui.teaching.sharing import GuideDialog
-from tests.builders import mei, write_silence
+from tests.builders import bars, mei, movement, points, recording, write_silence
 from tests.ui.gestures import drop
 
 
@@ -45,3 +49,29 @@ def test_a_guide_holds_the_recordings_that_are_ticked(show, qtbot, tmp_path):
     page = (tmp_path / "guide.html").read_text(encoding="utf-8")
     assert ("Harpsichord (synthesised)" in page, "Piano (synthesised)" in page) == (True, False)
     assert window.notices.button("done", "Open it").isVisible()
+
+
+@pytest.mark.parametrize("kind", [FigureDialog, HandoutDialog])
+def test_typed_bars_belong_to_the_movement_that_is_shown(show, qtbot, kind):
+    body = movement(bars(1, 4)) + movement(bars(5, 8))
+    window = show(mei(None, recording(points(*((2 * n, f"m{n + 1}") for n in range(8))), 'end="16"'), body=body))
+    command = window.commands["handout"] if kind is HandoutDialog else window.commands.submenus["export"].actions()[0]
+    command.trigger()
+    qtbot.waitUntil(lambda: bool(window.findChild(kind)))
+    dialog = window.findChild(kind)
+    assert dialog.movement.currentText() == "All"
+    dialog.bars.setText("2-3")
+    assert dialog.movement.currentIndex() == 1
+    dialog.movement.setCurrentText("All")
+    assert (dialog.movement.currentText(), dialog.bars.text()) == ("All", "")
+
+
+def test_no_page_of_the_manual_is_wider_than_its_window(window):
+    window.commands["manual"].trigger()
+    manual, too_wide = window.findChild(ManualDialog), []
+    for row in range(manual.contents.count()):
+        manual.contents.setCurrentRow(row)
+        QApplication.processEvents()
+        if manual.text.horizontalScrollBar().maximum():
+            too_wide.append(manual.contents.currentItem().text())
+    assert too_wide == []

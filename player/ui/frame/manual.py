@@ -15,7 +15,7 @@ _PAGES = (
     "first-teaching", "first-comparing", "first-editing", "listening", "pages", "analysis", "teaching", "aligning",
     "authoring", "comparing", "importing", "keys", "command-line", "python", "mei", "figures", "contributing",
 )  # fmt: skip
-_PICTURE, _PICTURE_WIDTH_PX = "\ufffc", 660
+_PICTURE, _PICTURE_WIDTH_PX = "\ufffc", 640
 
 
 def _text(page: str) -> str:
@@ -82,10 +82,13 @@ class ManualDialog(QDialog):
         self.text.setMarkdown(_text(_PAGES[row]))
         self.text.document().setDocumentMargin(16)
         for block in self._blocks():
-            if (look := block.blockFormat()).headingLevel():
+            look = block.blockFormat()
+            # A long command would make the whole page scroll sideways.
+            look.setNonBreakableLines(False)
+            if look.headingLevel():
                 look.setTopMargin(18)
                 look.setBottomMargin(6)
-                QTextCursor(block).setBlockFormat(look)
+            QTextCursor(block).setBlockFormat(look)
             if block.text() == _PICTURE:
                 self._fit_picture(block)
         for table in self.text.document().rootFrame().childFrames():

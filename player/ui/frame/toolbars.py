@@ -224,7 +224,7 @@ class Transport(ButtonBar):
         self.sections.setText(" · ".join(filter(None, [" › ".join(b.label for b in here if b.label), *about])))
         if not timeline.recording:
             self.certainty.setText("written tempo")
-        elif position and timeline.score_map.passes[position.number].span_s in timeline.doubts_s:
+        elif position and timeline.doubted[position.number]:
             self.certainty.setText("doubtful")
         elif position and timeline.table and timeline.table.makers.any() and timeline.checked[position.number]:
             self.certainty.setText("checked")

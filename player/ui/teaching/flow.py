@@ -72,7 +72,7 @@ class Flow:
         """`keep` is room that must be left under it. It is set a line at a time, so that it can run over a page."""
         for paragraph in text:
             document = set_text(html_of((paragraph,), LIGHT, whole_address=True), font, self.width - indent)
-            _ = document.size()
+            _ = document.size()  # lays it out
             layout = document.firstBlock().layout()
             for line in map(layout.lineAt, range(layout.lineCount())):
                 self.make_room(line.height() + keep)

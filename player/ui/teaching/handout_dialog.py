@@ -118,10 +118,11 @@ class HandoutDialog(FormDialog):
         names = [score.movement_name(one.index) for one in score.movements]
         self.movement = self._choice("Movement", ["All", *names] if names[1:] else [])
         self.bars = QLineEdit(placeholderText="All, or such as 9-16")
+        self.movement.currentIndexChanged.connect(self._movement_chosen)
         if bars and len(bars) > 1:
             self.movement.setCurrentIndex(score.bars[bars.start].movement + 1)
             self.bars.setText(f"{score.bar_label(bars[0])}-{score.bar_label(bars[-1])}")
-        self.bars.textChanged.connect(self._changed)
+        self.bars.textChanged.connect(self._bars_typed)
         self._fields.addRow("Bars", self.bars)
         self._settings = {"As in the window": staging.paper_setting if staging else HandoutOptions().setting}
         if staging and len(staging.ensemble) > 2:
@@ -129,6 +130,16 @@ class HandoutDialog(FormDialog):
                 choice = StaffChoice(frozenset(staging.ensemble) - set(staves))
                 self._settings[name] = setting_for(staging.ensemble, choice, staging.setting.semitones)
         self.staves = self._choice("Staves", list(self._settings))
+
+    def _bars_typed(self, text: str) -> None:
+        """Bar numbers count within one movement, and the dialog shows which."""
+        if text.strip() and self.movement.currentIndex() == 0:
+            self.movement.setCurrentIndex(1)
+        self._changed()
+
+    def _movement_chosen(self, index: int) -> None:
+        if index == 0:
+            self.bars.clear()
 
     def _add_layout(self) -> None:
         edition = self._edition
