@@ -2,7 +2,6 @@
 
 import io
 import itertools
-import re
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Callable
@@ -11,6 +10,7 @@ from pathlib import Path
 
 import mido
 
+from player.audio import midi_events
 from player.audio.samples import Samples, Sound
 from player.audio.synthesis import RING_OUT_S, synthesise
 from player.base.media import MediaInfo
@@ -21,42 +21,32 @@ _RATE_HZ = 48_000
 _TICKS_PER_QUARTER = 960
 _TIME_THEN_RANK = itemgetter(0, 1)
 _MAX_BYTES = 20_000_000
-_KEY_OR_TIMECODE = re.compile(rb"\xff(?:\x59(?=\x02)|\x54(?=\x05))")
-
-
-def _parsed(data: bytes) -> mido.MidiFile:
-    try:
-        return mido.MidiFile(file=io.BytesIO(data), clip=True)
-    except (mido.KeySignatureError, ValueError, LookupError):
-        # mido refuses a key of eight sharps, or an odd time code. Neither sounds, so they become private messages.
-        return mido.MidiFile(file=io.BytesIO(_KEY_OR_TIMECODE.sub(b"\xff\x7f", data)), clip=True)
+_WHEEL_AT_REST = 8192
 
 
 def read_midi(path: Path) -> MidiSequence:
-    sequence, now_s = MidiSequence(), 0.0
-    held: dict[tuple[int, int], tuple[float, int]] = {}
     try:
         if path.stat().st_size > _MAX_BYTES:
             raise PlayerError(f"it is a MIDI file of more than {_MAX_BYTES // 10**6} MB, which is the limit")
-        for message in _parsed(path.read_bytes()):
-            now_s += max(message.time, 0)
-            if message.type in ("note_on", "note_off"):
-                if begun := held.pop((message.channel, message.note), None):
-                    sequence.tones.append(Tone(begun[0], now_s, message.note, begun[1], message.channel, ""))
-                if message.type == "note_on" and message.velocity:
-                    held[message.channel, message.note] = now_s, message.velocity
-            elif message.type == "control_change":
-                sequence.controls.append(Control(now_s, message.channel, message.control, message.value, ""))
-            elif message.type == "program_change":
-                sequence.controls.append(Control(now_s, message.channel, PROGRAM, message.program, ""))
-            elif message.type == "pitchwheel":
-                sequence.controls.append(Control(now_s, message.channel, PITCH_BEND, message.pitch, ""))
-    except PlayerError:
-        raise
-    except Exception as error:  # mido raises many kinds on damaged files
-        raise PlayerError("it is a damaged MIDI file") from error
+        messages, end_s = midi_events.read_messages(path.read_bytes())
+    except OSError as error:
+        raise PlayerError(f"it cannot be read ({error.strerror})") from error
+    sequence = MidiSequence()
+    held: dict[tuple[int, int], tuple[float, int]] = {}
+    for now_s, kind, channel, first, second in messages:
+        if kind in (midi_events.NOTE_ON, midi_events.NOTE_OFF):
+            if begun := held.pop((channel, first), None):
+                sequence.tones.append(Tone(begun[0], now_s, first, begun[1], channel, ""))
+            if kind == midi_events.NOTE_ON and second:
+                held[channel, first] = now_s, second
+        elif kind == midi_events.CONTROL_CHANGE:
+            sequence.controls.append(Control(now_s, channel, first, second, ""))
+        elif kind == midi_events.PROGRAM_CHANGE:
+            sequence.controls.append(Control(now_s, channel, PROGRAM, first, ""))
+        elif kind == midi_events.PITCH_WHEEL:
+            sequence.controls.append(Control(now_s, channel, PITCH_BEND, (second << 7 | first) - _WHEEL_AT_REST, ""))
     sequence.tones += (
-        Tone(start_s, now_s, pitch, velocity, channel, "") for (channel, pitch), (start_s, velocity) in held.items()
+        Tone(start_s, end_s, pitch, velocity, channel, "") for (channel, pitch), (start_s, velocity) in held.items()
     )
     sequence.tones.sort()
     return sequence

@@ -1,0 +1,122 @@
+"""The channel messages of a Standard MIDI file, in seconds.
+
+mido's reader loses the time before a meta event that it does not know, and all times that count SMPTE frames.
+"""
+
+import struct
+from collections.abc import Iterator
+from operator import itemgetter
+from typing import NamedTuple
+
+from player.base.problems import PlayerError
+
+NOTE_OFF, NOTE_ON, CONTROL_CHANGE, PROGRAM_CHANGE, PITCH_WHEEL = 0x80, 0x90, 0xB0, 0xC0, 0xE0
+_CHANNEL_PRESSURE, _SYSTEM, _SYSTEM_GOES_ON, _META = 0xD0, 0xF0, 0xF7, 0xFF
+_SYSTEM_DATA_BYTES = {0xF1: 1, 0xF2: 2, 0xF3: 1}
+_SET_TEMPO = 0x51
+_USUAL_QUARTER_US = 500_000
+_TRACKS_IN_TURN = 2
+"""The format whose tracks follow one another."""
+
+
+class Message(NamedTuple):
+    seconds: float
+    kind: int
+    channel: int
+    first: int
+    second: int
+
+
+class _Event(NamedTuple):
+    """A channel message, or with the status _META, a quarter's length in microseconds."""
+
+    tick: int
+    status: int
+    first: int
+    second: int = 0
+
+
+def read_messages(data: bytes) -> tuple[list[Message], float]:
+    """In time order, and the time at which the longest track ends."""
+    try:
+        chunks = _chunks(data)
+        layout, track_count, division = struct.unpack_from(">HHH", next(chunks)[1])
+        # Chunks of other kinds are a maker's own, and are to be passed over.
+        tracks = (body for name, body in chunks if name == b"MTrk")
+        events, end_tick = list[_Event](), 0
+        for _ in range(track_count):
+            start_tick = end_tick if layout == _TRACKS_IN_TURN else 0
+            if start_tick:
+                events.append(_Event(start_tick, _META, _USUAL_QUARTER_US))
+            end_tick = max(end_tick, _read_track(next(tracks), start_tick, events))
+        return _timed(sorted(events, key=itemgetter(0)), end_tick, division)
+    except (StopIteration, IndexError, ValueError, ZeroDivisionError, struct.error) as error:
+        raise PlayerError("it is a damaged MIDI file") from error
+
+
+def _chunks(data: bytes) -> Iterator[tuple[bytes, bytes]]:
+    at = 0
+    while at < len(data):
+        name, size = struct.unpack_from(">4sL", data, at)
+        at += 8 + size
+        if at > len(data):
+            raise ValueError("a chunk is cut short")
+        yield name, data[at - size : at]
+
+
+def _quantity(track: bytes, at: int) -> tuple[int, int]:
+    """A number of up to four bytes, seven bits in each, and where it ends."""
+    value = 0
+    for end in range(at + 1, at + 5):
+        value = value << 7 | track[end - 1] & 0x7F
+        if track[end - 1] < 0x80:
+            return value, end
+    raise ValueError("a number is too long")
+
+
+def _read_track(track: bytes, tick: int, events: list[_Event]) -> int:
+    """Adds to `events`, and returns the track's last tick."""
+    at = running_status = 0
+    while at < len(track):
+        wait_ticks, at = _quantity(track, at)
+        tick += wait_ticks
+        status = running_status
+        if track[at] >= 0x80:
+            status, at = track[at], at + 1
+        if not status:
+            raise ValueError("a message has no status")
+        if status < _SYSTEM:
+            running_status = status
+            size = 1 if status & 0xF0 in (PROGRAM_CHANGE, _CHANNEL_PRESSURE) else 2
+            events.append(_Event(tick, status, min(track[at], 127), min(track[at + size - 1], 127)))
+        elif status == _META:
+            kind, (size, at) = track[at], _quantity(track, at + 1)
+            if kind == _SET_TEMPO:
+                if size < 3 or not (quarter_us := int.from_bytes(track[at : at + 3])):
+                    raise ValueError("a tempo has no length")
+                events.append(_Event(tick, _META, quarter_us))
+        elif status in (_SYSTEM, _SYSTEM_GOES_ON):
+            size, at = _quantity(track, at)
+        else:
+            size = _SYSTEM_DATA_BYTES.get(status, 0)
+        at += size
+    if at > len(track):
+        raise ValueError("a message is cut short")
+    return tick
+
+
+def _timed(events: list[_Event], end_tick: int, division: int) -> tuple[list[Message], float]:
+    counts_frames = division >= 0x8000
+    if counts_frames:
+        frames_per_s, ticks_per_frame = 256 - (division >> 8), division & 0xFF
+        tick_s = 1 / (ticks_per_frame * (30_000 / 1001 if frames_per_s == 29 else frames_per_s))
+    else:
+        tick_s = _USUAL_QUARTER_US / 1e6 / division
+    messages, since_tick, since_s = [], 0, 0.0
+    for tick, status, first, second in events:
+        seconds = since_s + (tick - since_tick) * tick_s
+        if status != _META:
+            messages.append(Message(seconds, status & 0xF0, status & 0x0F, first, second))
+        elif not counts_frames:
+            since_tick, since_s, tick_s = tick, seconds, first / 1e6 / division
+    return messages, since_s + (end_tick - since_tick) * tick_s
