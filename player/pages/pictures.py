@@ -121,7 +121,8 @@ def _from_pdf(page: pypdfium2.PdfPage, region: Region, size: Size, mode: str) ->
 
 @lru_cache(2)
 def _decoded(source: PageSource, stamp: int) -> Image.Image:
-    with Image.open(source.path, formats=_FORMATS) as file:
+    # Given a path, Pillow maps an uncompressed TIFF into memory, and garbles one that is marked as turned.
+    with source.path.open("rb") as stream, Image.open(stream, formats=_FORMATS) as file:
         if source.index_in_file >= getattr(file, "n_frames", 1):
             raise PlayerError(f"the file has no page {source.index_in_file + 1}")
         _frame_size(file, source.index_in_file)

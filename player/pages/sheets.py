@@ -18,7 +18,7 @@ from player.pages.model import PageSource, Region, SeenBar, SeenKey, SeenNote, S
 from player.pages.network import WEIGHTS_PATH
 from player.pages.renderer import Renderer
 
-_READER_VERSION = 1
+_READER_VERSION = 2
 """Raise it when a change to the code makes it see pages differently."""
 _MOST_PROCESSES = 2
 _PROGRESS_S = 0.1

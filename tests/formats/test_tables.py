@@ -176,8 +176,10 @@ def test_workbooks(piece, tmp_path):
         book.active.append(row)
     book.active["C3"].data_type = "s"
     book.create_sheet("Older").append([1, "x"])
+    book.create_sheet("Hidden", 0).append([2, "y"])
+    book["Hidden"].sheet_state, book.active = "hidden", 1
     book.save(tmp_path / "a.xlsx")
-    assert 'not "Older"' in " ".join(piece.recordings[0].import_data(tmp_path / "a.xlsx", "annotations"))
+    assert 'not "Older", "Hidden"' in " ".join(piece.recordings[0].import_data(tmp_path / "a.xlsx", "annotations"))
     assert cues(piece) == [(5, "=A"), (83, "1804")]
     names = ("office", "table", "text")
     spaces = " ".join(f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"' for name in names)

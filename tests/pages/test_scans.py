@@ -125,10 +125,10 @@ def transparent(page):
     return clear
 
 
-def sideways(path, page):
+def sideways(path, page, **options):
     exif = Image.Exif()
     exif[0x0112] = 6
-    page.transpose(Image.Transpose.ROTATE_90).save(path, exif=exif, quality=90)
+    page.transpose(Image.Transpose.ROTATE_90).save(path, exif=exif, **options)
 
 
 FORMS = {
@@ -136,7 +136,8 @@ FORMS = {
     "sixteen bits.png": lambda path, page: Image.fromarray(np.asarray(page).astype(np.uint16) * 257).save(path),
     "fax.tif": lambda path, page: page.point(lambda v: 255 * (v > 190)).convert("1").save(path, compression="group4"),
     "cmyk.jpg": lambda path, page: page.convert("CMYK").save(path),
-    "from a phone.jpg": sideways,
+    "from a phone.jpg": lambda path, page: sideways(path, page, quality=90),
+    "turned by its scanner.tif": sideways,
     "misnamed.pdf": lambda path, page: page.save(path, "PNG"),
 }
 

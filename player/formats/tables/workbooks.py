@@ -5,7 +5,7 @@ import zipfile
 from dataclasses import replace
 from datetime import datetime, time, timedelta
 
-from python_calamine import CalamineWorkbook
+from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
 from player.base.problems import PlayerError
 from player.formats.tables.model import Row, Table
@@ -16,7 +16,7 @@ _MAX_CELLS = 5_000_000
 
 
 def read_workbook(data: bytes) -> Table:
-    """The first sheet that has rows with numbers."""
+    """The first sheet that has rows with numbers. Hidden ones come last."""
     sheets = {name: table for name, rows in _sheets(data).items() if (table := _table(rows)).rows}
     if not sheets:
         raise PlayerError("no sheet has a row with a time")
@@ -34,7 +34,8 @@ def _sheets(data: bytes) -> dict[str, list[Row]]:
                 if sum(member.file_size for member in archive.infolist()) > _MAX_UNPACKED_BYTES:
                     raise PlayerError(f"it unpacks to more than {_MAX_UNPACKED_BYTES // 10**6} MB, which is the limit")
         workbook, sheets = CalamineWorkbook.from_filelike(io.BytesIO(data)), {}
-        for name in workbook.sheet_names:
+        hidden = {one.name for one in workbook.sheets_metadata if one.visible != SheetVisibleEnum.Visible}
+        for name in sorted(workbook.sheet_names, key=hidden.__contains__):
             sheet = workbook.get_sheet_by_name(name)
             if sheet.end and (sheet.end[0] + 1) * (sheet.end[1] + 1) > _MAX_CELLS:
                 raise PlayerError(f'the sheet "{name}" has more than {_MAX_CELLS:,} cells, which is the limit')
