@@ -13,18 +13,20 @@ def configure(parser: argparse.ArgumentParser) -> None:
     shared.add_recording(parser)
     shared.add_pages(parser)
     shared.add_staves(parser)
-    parser.add_argument("--worksheet", action="store_true", help="print only the questions, with room for answers")
+    parser.add_argument("--worksheet", action="store_true", help="leave the labels blank, and print only the questions")
 
 
 def run(options: argparse.Namespace) -> int:
     with loading_qt():
         from player.ui.application import headless_application
-        from player.ui.teaching.handout import Handout, HandoutOptions
+        from player.ui.teaching.handout import Handout, HandoutOptions, labelled_layers
 
     edition = Edition.open(options.file)
     headless_application()
     with shared.progress_line(options.output.name) as progress:
-        chosen = HandoutOptions(setting=shared.setting_of(edition, options), is_worksheet=options.worksheet)
+        chosen = HandoutOptions(setting=shared.setting_of(edition, options))
+        if options.worksheet:
+            chosen = chosen._replace(is_worksheet=True, blank_layers=frozenset(labelled_layers(edition)))
         handout = Handout(edition, edition.choose(options.recording), shared.pages_of(edition, options), chosen)
         handout.write(edition.destination(options.output), progress)
     return 0

@@ -15,6 +15,8 @@ ANNOTATION_COLOUR = "#7b4bb7"
 _LANE, _MARKER_ROW, _CHORD_ROW, _CLEARANCE = (spaces * STAFF_SPACE for spaces in (2.75, 2.4, 3.3, 0.5))
 _LABEL_SIZE, _CHORD_SIZE, _FIGURE_SIZE = (spaces * STAFF_SPACE for spaces in (1.85, 2.25, 1.45))
 _HOOK, _INSET, _BADGE = (spaces * STAFF_SPACE for spaces in (1.3, 0.2, 0.95))
+_HANDWRITING = 1.9 * STAFF_SPACE
+"""More room over each row of blanks. A row is then about 7 mm high, like ruled paper."""
 _NARROW, _WIDE = "Iijlt.,:;/()'|! -f′", "MWm—"
 _LETTER_EM = {"…": 1.0, "°": 0.4, "♭": 0.42, "♯": 0.46, "♮": 0.4, "+": 0.57, "r": 0.35, "s": 0.4}
 
@@ -117,8 +119,9 @@ def span_colour(span: ScoreSpan) -> str:
 class Marking:
     """What one system shows. From the music outwards: chord symbols, markers, then the lanes of spans."""
 
-    def __init__(self, line: Line, analysis: Analysis) -> None:
+    def __init__(self, line: Line, analysis: Analysis, is_written_on: bool = False) -> None:
         self._line = line
+        self._headroom = _HANDWRITING * is_written_on
         self._lanes: list[tuple[list[ScoreSpan], Place, Place]] = []
         self._chords: list[ChordLabel] = []
         self._markers: list[Marker] = []
@@ -130,7 +133,7 @@ class Marking:
 
     def _row_height(self, row: tuple[bool, str, str]) -> float:
         figures = (len(chord.text.split()) for chord in self._chords if chord.row == row and chord.is_figured)
-        return _CHORD_ROW + max(min(max(figures, default=0), 6) - 2, 0) * 0.8 * _FIGURE_SIZE
+        return self._headroom + _CHORD_ROW + max(min(max(figures, default=0), 6) - 2, 0) * 0.8 * _FIGURE_SIZE
 
     @property
     def room(self) -> Room:
@@ -139,7 +142,7 @@ class Marking:
             return Room()
         system = self._line.system
         above, below = (sum(self._row_height(row) for row in self._rows if row[0] == side) for side in (True, False))
-        above += len(self._lanes) * _LANE + bool(self._markers) * _MARKER_ROW
+        above += len(self._lanes) * (_LANE + self._headroom) + bool(self._markers) * _MARKER_ROW
         spare_above, spare_below = system.ink.top - _CLEARANCE, system.height - system.ink.bottom - _CLEARANCE
         return Room(above and max(above + _CLEARANCE - spare_above, 0), below and max(below - spare_below, 0))
 
@@ -149,13 +152,13 @@ class Marking:
         for row in self._rows:
             height = self._row_height(row)
             top, bottom = (top - height, bottom) if row[0] else (top, bottom + height)
-            found += self._chord_row(
-                [chord for chord in self._chords if chord.row == row], top if row[0] else bottom - height
-            )
+            row_top = (top if row[0] else bottom - height) + self._headroom
+            found += self._chord_row([chord for chord in self._chords if chord.row == row], row_top)
         if self._markers:
             found += self._marker_row(top := top - _MARKER_ROW)
         for spans, start, end in reversed(self._lanes):
-            found += self._brackets(spans, start, end, top := top - _LANE)
+            found += self._brackets(spans, start, end, top - _LANE)
+            top -= _LANE + self._headroom
         return found
 
     def shapes(self) -> list[Shape]:

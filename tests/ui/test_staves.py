@@ -203,6 +203,16 @@ def test_a_worksheet_has_its_bars_staves_questions_and_blanks(show, qtbot):
     assert not dialog.previews[0].pixmap().isNull()
 
 
+def test_the_commands_worksheet_gives_no_answer_away(qapp, write, tmp_path):
+    marks = '<annot type="key" label="A minor" startid="#m1" endid="#m2"/><annot startid="#m2">Who leads?</annot>'
+    path, out = write(orchestra(marks + '<harm staff="1" tstamp="1">Am7</harm>', bar_count=2)), tmp_path / "a.pdf"
+    found = []
+    for flags in ([], ["--worksheet"]):
+        assert main(["handout", str(path), "-o", str(out), *flags]) == 0
+        found.append([word in pdf_text(out.read_bytes())[0] for word in ("A minor", "Am", "Who leads?")])
+    assert found == [[True, True, True], [False, False, True]]
+
+
 def test_commands_take_staves_by_family_and_name(qapp, write, tmp_path, capsys):
     path = str(write(orchestra(bar_count=2)))
     for command in (["handout"], ["example", "--bars", "1-2"]):

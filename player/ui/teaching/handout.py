@@ -12,7 +12,7 @@ from player.base.kinds import FileKind
 from player.base.progress import Progress, part_of
 from player.engrave.engraver import engrave_excerpt, engrave_whole
 from player.engrave.excerpt import standalone
-from player.engrave.systems import AS_ENCODED, Setting
+from player.engrave.systems import AS_ENCODED, Setting, System
 from player.formats.printed import PrintedLines
 from player.mei.annotations import Annotation
 from player.mei.xml import Element
@@ -20,7 +20,7 @@ from player.pages.facsimile import Facsimile
 from player.pages.renderer import Renderer
 from player.project.edition import Edition
 from player.project.writings import markers_of
-from player.score.analysis import CHORDS_LAYER, MARKERS_LAYER, Analysis
+from player.score.analysis import CHORDS_LAYER, MARKERS_LAYER, Analysis, layer_order
 from player.score.spans import FORM, passage_name
 from player.sync.cues import Placed
 from player.sync.timeline import Timeline
@@ -61,6 +61,11 @@ class _Movement(NamedTuple):
 
 def is_question(annotation: Annotation) -> bool:
     return "question" in annotation.type.casefold().split() or annotation.text.rstrip('"”’»)').endswith(("?", "？"))
+
+
+def labelled_layers(edition: Edition) -> list[str]:
+    """Those whose labels can be left blank."""
+    return [*sorted({span.layer for span in edition.spans}, key=layer_order), *[CHORDS_LAYER] * bool(edition.chords)]
 
 
 def _entries(edition: Edition, options: HandoutOptions) -> list[Placed]:
@@ -133,6 +138,9 @@ class Handout:
             self._list(flow)
         return flow.data
 
+    def _marked(self, system: System, picture: bytes = b"") -> MarkedSystem:
+        return MarkedSystem.of(self._music.score, self._analysis, system, picture, bool(self._options.blank_layers))
+
     def _engraved(self, progress: Progress) -> list[_Movement]:
         music, setting, score = self._music, self._options.setting, self._music.score
         # A large ensemble is engraved smaller, so that a system fits on the page.
@@ -143,10 +151,7 @@ class Handout:
             engraved = [engrave_excerpt(self._excerpt, width, setting, progress)._replace(movement=movement)]
         else:
             engraved = engrave_whole(music.data, music.part, len(score.movements), width, progress, setting=setting)
-        return [
-            _Movement(one.movement, [MarkedSystem.of(score, self._analysis, s) for s in one.systems], one.fault)
-            for one in engraved
-        ]
+        return [_Movement(one.movement, list(map(self._marked, one.systems)), one.fault) for one in engraved]
 
     def _printed(self, pages: Facsimile, progress: Progress) -> list[_Movement]:
         score, movements = self._music.score, dict[int, _Movement]()
@@ -154,9 +159,7 @@ class Handout:
         with Renderer() as renderer:
             for count, line in enumerate(lines := printed.lines(self._score_width * _UNITS_PER_TENTH)):
                 progress(0.3 + 0.7 * count / len(lines))
-                marked = MarkedSystem.of(
-                    score, self._analysis, line.system, printed.picture(renderer, line.cutting, "JPEG")
-                )
+                marked = self._marked(line.system, printed.picture(renderer, line.cutting, "JPEG"))
                 movements.setdefault(line.movement, _Movement(line.movement, [])).systems.append(marked)
         return list(movements.values())
 

@@ -25,7 +25,7 @@ from player.base.wording import counted
 from player.pages.facsimile import Facsimile
 from player.project.edition import Edition
 from player.project.staging import Staging, setting_for
-from player.score.analysis import CHORDS_LAYER, MARKERS_LAYER, layer_order
+from player.score.analysis import MARKERS_LAYER
 from player.score.naming import bars_named
 from player.sync.timeline import Timeline
 from player.synth.ensemble import StaffChoice
@@ -34,7 +34,7 @@ from player.ui.common.dialogs import FormDialog
 from player.ui.common.widgets import Label, menu_text
 from player.ui.playback.staves_dialog import quick_choices
 from player.ui.teaching.flow import PAPERS, usual_paper
-from player.ui.teaching.handout import Handout, HandoutOptions, is_question
+from player.ui.teaching.handout import Handout, HandoutOptions, is_question, labelled_layers
 
 _PREVIEW_PAGES, _PREVIEW_PX = 4, 460
 _DELAY_MS = 250
@@ -143,10 +143,7 @@ class HandoutDialog(FormDialog):
 
     def _add_layout(self) -> None:
         edition = self._edition
-        labelled = [
-            *sorted({span.layer for span in edition.spans}, key=layer_order),
-            *[CHORDS_LAYER] * bool(edition.chords),
-        ]
+        labelled = labelled_layers(edition)
         self.layers = {
             layer: self._choice(
                 layer.capitalize()[:20] or "Other spans", ["With labels", "With blanks to fill in", "Left out"]

@@ -26,8 +26,10 @@ class MarkedSystem(NamedTuple):
     """Of a printed one."""
 
     @classmethod
-    def of(cls, score: Score, analysis: Analysis, system: System, picture: bytes = b"") -> "MarkedSystem":
-        marking = Marking(Line(score, system), analysis)
+    def of(
+        cls, score: Score, analysis: Analysis, system: System, picture: bytes = b"", is_written_on: bool = False
+    ) -> "MarkedSystem":
+        marking = Marking(Line(score, system), analysis, is_written_on)
         return cls(system, marking.room, marking.shapes(), [one.box for one in marking.drawn()], picture)
 
     @property
