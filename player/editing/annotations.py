@@ -139,8 +139,7 @@ def edit_annotation(edition: Edition, element: Element, wording: Wording, paragr
     history = edition.history
     with history.step("Edit annotation"):
         if not wording.text.strip() and has_extent(element) and element.get("label"):
-            if xml.plain_text(element):
-                history.rewrite(element, markup.new("annot"))
+            delete_text(edition, element)
         elif wording.rich is not None:
             _checked_paragraphs(wording.text)
             if wording.rich != rich_text_of(element):
@@ -153,6 +152,13 @@ def edit_annotation(edition: Edition, element: Element, wording: Wording, paragr
             history.set(element, "type", markup.type_words(edition, wording.type))
         if xml.folded(wording.author) != header.responsible(edition.document, element):
             history.set(element, "resp", _author_pointer(edition, wording.author))
+
+
+def delete_text(edition: Edition, element: Element) -> None:
+    """Of a span, which keeps its label."""
+    with edition.history.step("Delete text"):
+        if xml.plain_text(element):
+            edition.history.rewrite(element, markup.new("annot"))
 
 
 def delete_annotation(edition: Edition, element: Element) -> None:

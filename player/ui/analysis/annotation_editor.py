@@ -16,14 +16,14 @@ from player.project.modes import Modes
 from player.project.selection import Selection
 from player.project.session import Session
 from player.score.model import Place
-from player.score.spans import Passage, as_start, nearest_beat
+from player.score.spans import Passage, as_start, nearest_beat, passage_name
 from player.sync.cues import Cue
 from player.ui.analysis.rich_edit import RichEdit
 from player.ui.analysis.sheet import FormSheet
 from player.ui.common.actions import Actions
 from player.ui.common.dialogs import ask
 from player.ui.common.settings import Settings
-from player.ui.common.widgets import Label, named
+from player.ui.common.widgets import ElidedLabel, Label, named
 from player.ui.score.view import ScoreView
 
 
@@ -52,6 +52,7 @@ class AnnotationEditor(FormSheet):
         self._selection = selection
         self._settings = settings
         self._element: Element | None = None
+        self._span_label = ""
         self._homes = _Homes(None, None)
         self._opened_with = annotations.Wording(""), False
         self.text = RichEdit()
@@ -67,7 +68,11 @@ class AnnotationEditor(FormSheet):
             details.addWidget(widget)
         finishing = QKeySequence("Ctrl+Enter").toString(QKeySequence.SequenceFormat.NativeText)
         layout = QVBoxLayout(self)
-        layout.addWidget(self.text.tools)
+        self.about, top = ElidedLabel("muted", 0.88), QHBoxLayout()
+        self.about.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        top.addWidget(self.text.tools)
+        top.addWidget(self.about, 1)
+        layout.addLayout(top)
         layout.addWidget(self.text)
         layout.addLayout(details)
         layout.addWidget(self.only_here)
@@ -148,12 +153,21 @@ class AnnotationEditor(FormSheet):
                 place = as_start(edition.score, nearest_beat(edition.score, Place(position.bar, position.quarters)))
         wording = annotations.Wording(annotation.paragraphs, annotation.type, annotation.author, annotation.rich)
         is_movable = annotation.is_in_music and place and not placed.span
-        self._open(
-            annotation.element, wording, _Homes(place, self._moment_of(place) if is_movable else None), placed.timed
+        homes = _Homes(
+            place, self._moment_of(place) if is_movable else None, (), placed.span.passage if placed.span else None
         )
+        self._open(annotation.element, wording, homes, placed.timed, annotation.label if placed.span else "")
 
-    def _open(self, element: Element | None, wording: annotations.Wording, homes: _Homes, only_here: bool) -> None:
-        self._element, self._homes = element, homes
+    def _open(
+        self,
+        element: Element | None,
+        wording: annotations.Wording,
+        homes: _Homes,
+        only_here: bool,
+        span_label: str = "",
+    ) -> None:
+        self._element, self._homes, self._span_label = element, homes, span_label
+        self.about.setText(" · ".join(filter(None, (self._where(homes), span_label))))
         self.text.set_rich(wording.rich or ())
         self.kind.setText(wording.type)
         self.author.setText(wording.author)
@@ -161,8 +175,16 @@ class AnnotationEditor(FormSheet):
         self.only_here.setVisible(bool(homes.moment))
         self.only_here.setEnabled(bool(homes.place))
         self._opened_with = self._state
-        self.delete.setVisible(element is not None)
+        self.delete.setText("Delete text" if span_label else "Delete")
+        self.delete.setVisible(element is not None and bool(wording.text or not span_label))
         self._show_near(homes.place)
+
+    def _where(self, homes: _Homes) -> str:
+        assert self._session.edition
+        score = self._session.edition.score
+        if homes.passage:
+            return passage_name(score, homes.passage)
+        return score.place_name(homes.place) if homes.place else ""
 
     def _apply(self, edition: Edition) -> None:
         (wording, only_here), (place, moment, _, _) = self._state, self._homes
@@ -198,8 +220,10 @@ class AnnotationEditor(FormSheet):
         return annotations.annotate_place(edition, place, wording)
 
     def _delete(self) -> None:
+        """A span that has a label is more than its text, and stays."""
         if (element := self._element) is not None:
-            self._session.edit(lambda edition: annotations.delete_annotation(edition, element))
+            delete = annotations.delete_text if self._span_label else annotations.delete_annotation
+            self._session.edit(lambda edition: delete(edition, element))
         self._close()
 
     def _leave(self) -> None:

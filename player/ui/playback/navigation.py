@@ -134,6 +134,10 @@ class Navigation(QObject):
         elif event.modifiers() & Qt.KeyboardModifier.ControlModifier and self._session.edition:
             self._selection.toggle_music(note.element if note else self._session.edition.score.bars[place.bar].element)
         elif event.button() == Qt.MouseButton.LeftButton:
+            # Or the next annotation would go to a span that was marked before, and not to this bar.
+            self._selection.set_items(
+                [one for one in self._selection.items if one.tag != "annot"], self._selection.range_s
+            )
             self._selection.set_music([])
             self.go_to(place, note)
 
