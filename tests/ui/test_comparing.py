@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import soundfile
 from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QApplication
 
 from player.base.assets import DEMO
 from player.ui.playback.staves_dialog import MUTE, StavesDialog
@@ -65,3 +66,15 @@ def test_matching_loudness_brings_recordings_to_one_level(show, qtbot, tmp_path)
     assert (loud, peak()) == pytest.approx((0.04, 0.04), rel=0.03)
     window.commands["match_loudness"].trigger()
     assert session.listening.gain == 1
+
+
+@pytest.mark.parametrize("way_back", ["compare", "timeline"])
+def test_the_timeline_comes_back_as_high_as_it_was(show, qtbot, way_back):
+    window = show(DEMO)
+    height_px = window.timeline.height()
+    window.commands["compare"].trigger()
+    qtbot.waitUntil(lambda: window.compare.is_settled)
+    window.commands[way_back].trigger()
+    QApplication.processEvents()
+    assert (window.timeline.isVisible(), window.compare.isVisible()) == (True, False)
+    assert window.timeline.height() == height_px

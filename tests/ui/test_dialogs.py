@@ -66,12 +66,13 @@ def test_typed_bars_belong_to_the_movement_that_is_shown(show, qtbot, kind):
     assert (dialog.movement.currentText(), dialog.bars.text()) == ("All", "")
 
 
-def test_no_page_of_the_manual_is_wider_than_its_window(window):
+def test_the_manuals_pages_fit_their_window_and_show_no_escapes(window):
     window.commands["manual"].trigger()
     manual, too_wide = window.findChild(ManualDialog), []
     for row in range(manual.contents.count()):
         manual.contents.setCurrentRow(row)
         QApplication.processEvents()
+        assert "\\|" not in manual.text.toPlainText()
         if manual.text.horizontalScrollBar().maximum():
             too_wide.append(manual.contents.currentItem().text())
     assert too_wide == []

@@ -30,6 +30,7 @@ class ChartPlace:
         self._modes = modes
         self._actions = actions
         self.is_large = False
+        self._timeline_px = 0
         self._changed: Notifier[()] = Notifier()
         actions.bind_switch("compare", lambda: self.is_shown, lambda: self.show(not self.is_shown), self._changed)
         actions.bind_switch("large_chart", lambda: self.is_large, self._toggle_large, self._changed)
@@ -45,21 +46,36 @@ class ChartPlace:
     def show(self, is_shown: bool) -> None:
         """There is not the height for both the chart and the timeline. The list of recordings comes along."""
         self.shrink()
-        self._docks["timeline"].setVisible(not is_shown)
+        timeline = self._docks["timeline"]
+        if timeline.isVisible():
+            self._timeline_px = timeline.height()
+        timeline.setVisible(not is_shown)
         self._docks["compare"].setVisible(is_shown)
         if is_shown:
-            window = self._panel.window()
-            assert isinstance(window, QMainWindow)
-            height_px = round(_HEIGHT_SHARE * window.height())
-            window.resizeDocks([self._docks["compare"]], [height_px], Qt.Orientation.Vertical)
+            self._set_height("compare", round(_HEIGHT_SHARE * self._panel.window().height()))
+        else:
+            self._restore_timeline()
         has_several = bool(self._session.edition and self._session.edition.timelines[1:])
         if self._actions["recordings"].isChecked() != (is_shown and has_several):
             self._actions["recordings"].trigger()
         self._changed.emit()
 
+    def _set_height(self, name: str, height_px: int) -> None:
+        window = self._panel.window()
+        assert isinstance(window, QMainWindow)
+        window.resizeDocks([self._docks[name]], [height_px], Qt.Orientation.Vertical)
+
+    def _restore_timeline(self) -> None:
+        """It would keep the chart's height, at the score's cost."""
+        self._set_height("timeline", self._timeline_px or self._docks["timeline"].sizeHint().height())
+
     def _make_way(self) -> None:
-        self.shrink()
-        self._docks["compare"].hide()
+        """For the timeline."""
+        if self.is_shown:
+            self.shrink()
+            self._docks["compare"].hide()
+            self._docks["timeline"].show()
+            self._restore_timeline()
 
     def _toggle_large(self) -> None:
         if self.is_large:
@@ -82,8 +98,7 @@ class ChartPlace:
             self._changed.emit()
 
     def _mode_changed(self) -> None:
-        if self._modes.is_in(Mode.REVIEWING) and self.is_shown:
+        if self._modes.is_in(Mode.REVIEWING):
             self._make_way()
-            self._docks["timeline"].show()
         elif self._modes.is_in(Mode.PRESENTING):
             self.shrink()

@@ -91,6 +91,9 @@ class ManualDialog(QDialog):
             QTextCursor(block).setBlockFormat(look)
             if block.text() == _PICTURE:
                 self._fit_picture(block)
+        # Qt leaves the backslash before a bar in a table's code.
+        while not (escaped := self.text.document().find("\\|")).isNull():
+            escaped.insertText("|")
         for table in self.text.document().rootFrame().childFrames():
             if isinstance(table, QTextTable):
                 cells = table.format()

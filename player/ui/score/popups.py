@@ -157,7 +157,7 @@ class Popups(QObject):
         window = self._viewport.window()
         above = (window.centralWidget() if isinstance(window, QMainWindow) else None) or self._viewport
         left, top = window.width(), above.mapTo(window, above.rect().bottomLeft()).y() + _GAP_PX // 2
-        for card in cards:
+        for card in reversed(cards):
             left -= card.width() + _GAP_PX
             self._put(card, window, QPoint(max(left, 0), min(top, window.height() - card.height())))
 
