@@ -11,7 +11,7 @@ from player.cli import options as shared
 from player.cli.window import loading_qt
 from player.formats.exporting import FORMATS, export_text
 from player.formats.figure import BEAT_UNITS, MOST_PICKED, PLOTS, SIZE_RANGE_MM, Figure, Plot
-from player.formats.tempo_table import as_csv, measure, summary_rows, tempo_rows
+from player.formats.tempo_table import LACKS_METER, as_csv, measure, summary_rows, tempo_rows
 from player.project.edition import Edition
 from player.score.naming import bars_named
 from player.sync.comparison import Comparison, Stretch
@@ -104,6 +104,8 @@ def run(options: argparse.Namespace) -> int:
     edition = Edition.open(options.file)
     chosen = edition.choose(options.recording)
     timelines = [chosen] if options.recording or not edition.timelines else edition.timelines
+    if options.to in ("tempo", "summary") and edition.score.lacks_meter:
+        print(LACKS_METER, "Set it in the window, under Pages › Correct the bars.", file=sys.stderr)
     if options.to == "tempo" and options.output.suffix.lower() in (".svg", ".pdf", ".png"):
         _chart(edition, timelines, options)
         return 0

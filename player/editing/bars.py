@@ -35,7 +35,7 @@ _NUMBER = re.compile(r"([0-9]{1,8})((?:[^0-9].*)?)")
 MOST_RESTED_BARS = 999
 
 
-def _require_no_notes(edition: Edition) -> None:
+def require_no_notes(edition: Edition) -> None:
     if edition.score.has_notes:
         raise PlayerError("this score has notes, and its bars and signs are changed only in a notation program")
 
@@ -99,7 +99,7 @@ def _next_number(measure: Element) -> int:
 
 def set_number(edition: Edition, measure: Element, number: str) -> None:
     """The rest of its movement follows. A name without a number is not counted."""
-    _require_no_notes(edition)
+    require_no_notes(edition)
     if len(number.split()) != 1 or len(number) > 8 or (edition.document.version < 4 and not number.isalnum()):
         raise PlayerError("a bar number is one short word, such as 17 or 17a")
     with edition.history.step("Set bar number"):
@@ -111,7 +111,7 @@ def set_number(edition: Edition, measure: Element, number: str) -> None:
 
 def set_upbeat(edition: Edition, measure: Element, is_upbeat: bool) -> None:
     """It takes the number of the bar before it, or 0."""
-    _require_no_notes(edition)
+    require_no_notes(edition)
     with edition.history.step("Mark pickup"):
         if has_type(measure, UPBEAT_TYPE) != is_upbeat:
             set_type(edition, measure, UPBEAT_TYPE, is_upbeat)
@@ -121,7 +121,7 @@ def set_upbeat(edition: Edition, measure: Element, is_upbeat: bool) -> None:
 
 
 def set_rested_bars(edition: Edition, measure: Element, count: int) -> None:
-    _require_no_notes(edition)
+    require_no_notes(edition)
     with edition.history.step("Mark multi-bar rest"):
         _shift_numbers(edition, _after(measure), count - rested_bars(measure))
         markup.delete(edition, measure.findall("staff"))
@@ -131,13 +131,13 @@ def set_rested_bars(edition: Edition, measure: Element, count: int) -> None:
 
 
 def set_repeat_start(edition: Edition, measure: Element, opens: bool) -> None:
-    _require_no_notes(edition)
+    require_no_notes(edition)
     with edition.history.step("Mark repeat"):
         edition.history.set(measure, "left", "rptstart" if opens else None)
 
 
 def set_barline(edition: Edition, measure: Element, barline: Barline | None) -> None:
-    _require_no_notes(edition)
+    require_no_notes(edition)
     with edition.history.step("Mark repeat" if barline == "rptend" else "Set barline"):
         edition.history.set(measure, "right", barline)
 
@@ -149,13 +149,14 @@ def jump_marks(measure: Element) -> dict[str, Element]:
 
 
 def set_jump(edition: Edition, measure: Element, words: str, present: bool) -> None:
-    _require_no_notes(edition)
+    require_no_notes(edition)
     with edition.history.step("Mark jump"):
         marks = jump_marks(measure)
         rivals = [own for own in marks if own == words or (own.startswith("D.") and words.startswith("D."))]
         markup.delete(edition, [marks[own] for own in rivals])
         if present:
-            place: dict[str, str | None] = {"staff": "1", "tstamp": "1" if words in _OPENING_WORDS else "4"}
+            last_beat = f"{edition.score.bars[edition.score.places[measure].bar].meter.beats:g}"
+            place: dict[str, str | None] = {"staff": "1", "tstamp": "1" if words in _OPENING_WORDS else last_beat}
             is_new = edition.document.version >= 5
             mark = (
                 markup.new("repeatMark", {"func": JUMP_WORDS[words], **place}) if is_new else markup.new("dir", place)
@@ -191,7 +192,7 @@ def _cut_after(edition: Edition, holder: Element, child: Element) -> None:
 
 def set_ending(edition: Edition, measure: Element, number: str) -> None:
     """Empty for none. Neighbours in the same ending share one element."""
-    _require_no_notes(edition)
+    require_no_notes(edition)
     with edition.history.step("Mark ending"):
         holder = measure.getparent()
         assert holder is not None
@@ -215,7 +216,7 @@ def opens_movement(measure: Element) -> bool:
 
 def start_movement(edition: Edition, measure: Element) -> None:
     """Its bars are counted from 1."""
-    _require_no_notes(edition)
+    require_no_notes(edition)
     score, mdiv = xml.ancestor(measure, "score"), xml.ancestor(measure, "mdiv")
     if score is None or mdiv is None or (body := mdiv.getparent()) is None or opens_movement(measure):
         raise PlayerError("a movement cannot begin here")
@@ -238,7 +239,7 @@ def start_movement(edition: Edition, measure: Element) -> None:
 
 def join_movement(edition: Edition, measure: Element) -> None:
     """Its movement becomes the end of the one before."""
-    _require_no_notes(edition)
+    require_no_notes(edition)
     bars, place = edition.score.bars, edition.score.places[measure]
     score = xml.ancestor(measure, "score")
     if not place.bar or score is None or (section := xml.ancestor(bars[place.bar - 1].element, "section")) is None:
@@ -325,6 +326,9 @@ def _prune(edition: Edition, holder: Element | None, heir: Element | None) -> No
         if heir is not None:
             _bequeath(edition, holder, heir)
         parent = holder.getparent()
+        if parent is not None and holder.tag in ("ending", "section") and parent.tag != "score":
+            # A meter holds for the bars after it too.
+            _move(edition, holder.findall("scoreDef"), parent, holder)
         markup.delete(edition, [holder])
         holder = parent
     if holder is not None and holder.tag == "body" and not len(holder):

@@ -15,6 +15,7 @@ from player.sync.curves import Measurement, Series
 from player.sync.timeline import Timeline
 
 Row = dict[str, str | int | float | bool | None]
+LACKS_METER = "The meter is not set, so tempi are only relative."
 
 
 def measure(

@@ -43,7 +43,7 @@ AS_WRITTEN = "As written"
 _WORDING = ("label", "type", XML_ID)
 _OF_TITLES = ("title", "composer", "persName", "name")
 _OF_PAGES = ("facsimile", "surface", "graphic", "zone")
-_OF_BARS = ("mdiv", "section", "ending", "measure", "staff", "multiRest", "repeatMark", "dir")
+_OF_BARS = ("mdiv", "section", "ending", "scoreDef", "measure", "staff", "multiRest", "repeatMark", "dir")
 
 
 class _Music(NamedTuple):

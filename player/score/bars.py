@@ -32,6 +32,7 @@ class BarReader:
         self._document = document
         self.copies = Copies(document)
         self._meter = Meter()
+        self._has_meter = False
         self._staff_meters: dict[str, Meter] = {}
         self._two_bar_signs: dict[tuple[str, str], list[RepeatSign]] = {}
         """By staff and layer: signs in the last bar that stand for this one too."""
@@ -44,6 +45,7 @@ class BarReader:
         first = len(self.bars)
         self._ratios = tuplet_ratios(self._document, score)
         self._staves.clear()
+        self._has_meter = False
         definitions: list[Element] = []
         for element in shown(score, _STRUCTURE):
             if element.tag in ("scoreDef", "staffDef"):
@@ -67,7 +69,7 @@ class BarReader:
 
     def _set_meter(self, element: Element, staff: Element | None) -> None:
         if meter := _meter(element):
-            self._meter = meter
+            self._meter, self._has_meter = meter, True
             if staff is None:
                 self._staff_meters = {}
             else:
@@ -84,6 +86,7 @@ class BarReader:
         key, number = self._document.key(element), element.get("n") if measured else None
         bar = Bar(index, element, key, number, movement, meter, measured, definitions, controls=controls)
         bar.staff_meters = {staff: own for staff, own in self._staff_meters.items() if own != meter}
+        bar.has_meter = self._has_meter
         bar.opens_repeat = element.get("left") in ("rptstart", "rptboth")
         bar.has_heavy_barline = element.get("right") in ("rptend", "rptstart", "rptboth", "dbl", "end")
         bar.has_final_barline = element.get("right") == "end"

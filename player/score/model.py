@@ -79,6 +79,8 @@ class Bar:
     """The scoreDefs and staffDefs since the bar before."""
     staff_meters: dict[str, Meter] = field(default_factory=dict)
     """Of the staves that have another than `meter`."""
+    has_meter: bool = False
+    """Whether its movement has stated one by then."""
     opens_repeat: bool = False
     has_heavy_barline: bool = False
     """Whether it closes with a repeat sign, a double barline or a final one."""

@@ -79,6 +79,11 @@ class Score:
         return any(event.sounds for bar in self.bars for event in bar.events)
 
     @cached_property
+    def lacks_meter(self) -> bool:
+        """Whether some printed bars have none, so that their length in beats is a guess."""
+        return not self.has_notes and not all(bar.has_meter for bar in self.bars)
+
+    @cached_property
     def lyrics(self) -> dict[int, list[Syllable]]:
         """By bar. This reads the tree."""
         if next(self._document.in_music("syl"), None) is None:

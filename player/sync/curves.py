@@ -11,6 +11,7 @@ import numpy as np
 
 from player.audio.peaks import Peaks
 from player.base.media import MediaInfo
+from player.score.bars import UPBEAT_TYPE
 from player.score.score import Score
 from player.score.spans import FORM
 from player.sync.point_table import WRITTEN_S
@@ -62,6 +63,8 @@ def measurements(
             and score_map.time_in(score_map.index_at(one.end_s), 0.0) is not None
         ):
             anchors.add(round(bar.quarters, 3))
+        # How long a printed pickup is, is a guess.
+        is_guessed = not score.has_notes and UPBEAT_TYPE in bar.element.get("type", "").split()
         beat = bar.meter.beat_quarters if not bar.measured or (by_beat and len(one.anchors) > 1) else bar.quarters
         # Counted back from the barline, so that a pickup's beats are right.
         edges = sorted(
@@ -71,7 +74,7 @@ def measurements(
             low_s, high_s = bar.seconds_at(low), bar.seconds_at(high)
             begin_s, end_s = score_map.time_of(one, low_s), score_map.time_of(one, high_s, ends=True)
             if end_s - begin_s > 1e-3 and begin_s < one.end_s and begin_s > one.begin_s - 1e-3:
-                measured = not timeline.recording or {round(low, 3), round(high, 3)} <= anchors
+                measured = not timeline.recording or ({round(low, 3), round(high, 3)} <= anchors and not is_guessed)
                 written = 60 * (high - low) / (high_s - low_s) if bar.has_marked_tempo else None
                 loudness = _loudness_db(timeline, peaks, begin_s, end_s)
                 found.append(

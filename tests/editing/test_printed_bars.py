@@ -1,11 +1,14 @@
 """Correcting the bars of printed pages."""
 
+import re
 from random import Random
 
 import pytest
 
+import player
 from player.base.problems import PlayerError
-from player.editing import bars, zones
+from player.cli import main
+from player.editing import bars, meters, zones
 from player.mei.writer import write_document
 from player.pages.model import Region, SeenBar
 from player.project.edition import Edition
@@ -99,6 +102,62 @@ def test_the_numbers_follow(edition):
     assert numbers(edition).endswith("44 44a 44a2 45 46")
 
 
+def meters_of(edition):
+    return " ".join(meters.meter_text(bar) or "-" for bar in edition.score.bars[:7])
+
+
+def test_a_meter_holds_to_the_next_and_gives_the_true_tempo(edition_of, write, capsys):
+    edition = edition_of(re.sub(r' meter\.\w+="\w+"', "", zoned(12, TIMED)))
+
+    def tempi():
+        path = write(write_document(edition.history), "saved.mei")
+        assert main(["export", str(path), "--to", "tempo", "-o", str(path.with_suffix(".csv"))]) == 0
+        rows = player.open(path).recordings[0].tempo()
+        return [round(row["tempo"], 2) for row in rows[:7:3]], "meter is not set" in capsys.readouterr().err
+
+    assert tempi() == ([120, 120, 120], True)
+    meters.set_meter(edition, measure(edition, 4), "6 / 8")
+    assert (meters_of(edition), edition.score.lacks_meter) == ("- - - 6/8 6/8 6/8 6/8", True)
+    for text in ("3/4", "2/4"):
+        meters.set_meter(edition, measure(edition, 1), text)
+    meters.set_meter(edition, measure(edition, 7), "C")
+    assert tempi() == ([60, 90, 120], False)
+    assert len(edition.document.root.xpath("//section/scoreDef")) == 3
+    for text in ("", "3", "0/4", "3/5", "three"):
+        with pytest.raises(PlayerError, match="such as 3/4"):
+            meters.set_meter(edition, measure(edition, 1), text)
+
+
+def test_the_tempo_of_a_printed_pickup_counts_as_estimated(edition, write):
+    bars.set_upbeat(edition, measure(edition, 1), True)
+    rows = player.open(write(write_document(edition.history), "saved.mei")).recordings[0].tempo()
+    assert [row["measured"] for row in rows[:2]] == [False, True]
+
+
+def test_what_stands_on_a_beat_keeps_its_time_in_another_meter(edition_of):
+    marks = '<annot tstamp="3">Half</annot><annot type="key" label="G" tstamp="2" tstamp2="2m+4"/>'
+    edition = edition_of(zoned(12, TIMED, {2: marks + '<harm staff="1" tstamp="4">V</harm>'}))
+    for number, text in ((1, "2/4"), (3, "6/8")):
+        meters.set_meter(edition, measure(edition, number), text)
+    (band,) = edition.timelines[0].span_bands
+    assert (cues(edition), band.begin_s, round(band.end_s, 3)) == ([("Half", 3)], 2.5, 7.5)
+    assert edition.chords[0].element.get("tstamp") == "2.5"
+
+
+def test_a_meter_stays_with_its_bar_through_other_corrections(edition):
+    for number, text in ((1, "2/4"), (4, "3/4"), (6, "6/8")):
+        meters.set_meter(edition, measure(edition, number), text)
+    for number, ending in ((3, "1"), (4, "1"), (4, ""), (3, ""), (6, "2"), (6, "")):
+        bars.set_ending(edition, measure(edition, number), ending)
+        assert meters_of(edition) == "2/4 2/4 2/4 3/4 3/4 6/8 6/8"
+    for change in (bars.start_movement, bars.join_movement):
+        change(edition, measure(edition, 4))
+        assert meters_of(edition) == "2/4 2/4 2/4 3/4 3/4 6/8 6/8"
+    source = edition.facsimiles[0]
+    zones.remove_zones(edition, source, source.zones[3:4], "Remove")
+    assert meters_of(edition) == "2/4 2/4 2/4 3/4 6/8 6/8 6/8"
+
+
 def test_repeats_endings_and_jumps_set_the_order(edition):
     bars.set_repeat_start(edition, measure(edition, 2), True)
     bars.set_barline(edition, measure(edition, 4), "rptend")
@@ -163,6 +222,7 @@ def random_edit(edition, chance):
             lambda: bars.set_number(edition, own, chance.choice(["1", "30", "7a"])),
             lambda: bars.set_upbeat(edition, own, on),
             lambda: bars.set_rested_bars(edition, own, chance.choice([1, 3])),
+            lambda: meters.set_meter(edition, own, chance.choice(["2/4", "6/8", "C"])),
             lambda: bars.set_repeat_start(edition, own, on),
             lambda: bars.set_barline(edition, own, chance.choice(["rptend", "end", None])),
             *[lambda: bars.set_ending(edition, own, chance.choice(["", "1", "1", "2"]))] * 2,

@@ -12,6 +12,7 @@ from player.base.files import Destination
 from player.base.media import MediaInfo
 from player.base.wording import counted, listed, nth_time
 from player.formats.figure import PLOTS, Figure, Plot
+from player.formats.tempo_table import LACKS_METER
 from player.sync.comparison import Comparison, Curve
 from player.ui.common.figures import save_figure
 from player.ui.common.theme import LIGHT, Theme
@@ -62,6 +63,8 @@ class Chart(NamedTuple):
     def _whereabouts(self) -> Iterator[str]:
         """What a reader who sees only these bars cannot know."""
         comparison, stretch = self.comparison, self.figure.stretch
+        if comparison.score.lacks_meter:
+            yield LACKS_METER
         if not stretch:
             return
         if comparison.is_repeated(stretch[0]):

@@ -19,7 +19,7 @@ from PySide6.QtWidgets import (
 
 from player.audio.peaks import Peaks
 from player.formats.figure import PLOTS, Figure, Plot
-from player.formats.tempo_table import as_csv, summary_rows, tempo_rows
+from player.formats.tempo_table import LACKS_METER, as_csv, summary_rows, tempo_rows
 from player.project.roster import Roster
 from player.project.session import Session
 from player.sync import curves
@@ -31,7 +31,7 @@ from player.ui.common.background import Background
 from player.ui.common.dialogs import choose_destination, suggested_path
 from player.ui.common.figures import FIGURE_KINDS
 from player.ui.common.jobs import Jobs
-from player.ui.common.widgets import named
+from player.ui.common.widgets import Label, named
 from player.ui.compare.chart import Chart
 from player.ui.compare.chart_view import ChartView
 from player.ui.compare.figure_dialog import FigureDialog, beat_unit_box
@@ -72,11 +72,17 @@ class ComparePanel(QWidget):
         self.find_beats.clicked.connect(lambda: aligning.align_all(self._without_beats(), "note"))
         self.find_beats.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.find_beats.hide()
+        self.lacks_meter = Label(
+            f"{LACKS_METER} Press E, click the first bar's number, and choose Meter.", "muted", wrap=True
+        )
+        self.lacks_meter.setAlignment(Qt.AlignmentFlag.AlignHCenter)
+        self.lacks_meter.hide()
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 2, 0, 0)
         column.setSpacing(0)
         column.addLayout(self._control_row(actions))
         column.addWidget(self.find_beats, 0, Qt.AlignmentFlag.AlignHCenter)
+        column.addWidget(self.lacks_meter)
         column.addWidget(self._pages, 1)
         self._due = QTimer(self, singleShot=True)
         self._due.timeout.connect(self._measure)
@@ -217,6 +223,7 @@ class ComparePanel(QWidget):
     def _show(self) -> None:
         plots = self._plots
         self.find_beats.setVisible(bool(self._without_beats()) and plots not in (("year",), ("waveforms",)))
+        self.lacks_meter.setVisible(bool(self._comparison and self._comparison.score.lacks_meter))
         self._pages.setCurrentWidget(self.view if plots else self.table)
         self.view.set_chart(self._chart(plots) if plots else None)
         self.export.setEnabled(self._comparison is not None)

@@ -7,7 +7,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLineEdit, QMenu, QWidget
 
 from player.base.problems import PlayerError
-from player.editing import bars, zones
+from player.editing import bars, meters, zones
 from player.mei.xml import Element
 from player.pages.facsimile import Facsimile, PrintedSystem, Zone
 from player.project.edition import Edition
@@ -25,8 +25,11 @@ def signs_of(score: Score, index: int) -> list[str]:
     """In few words."""
     bar, measure = score.bars[index], score.bars[index].element
     opens_movement = len(score.movements) > 1 and score.movements[bar.movement].bars.start == index
+    meter = meters.meter_text(bar)
+    is_new_meter = opens_movement or not index or meter != meters.meter_text(score.bars[index - 1])
     signs = {
         score.movement_name(bar.movement): opens_movement,
+        meter: bar.has_meter and is_new_meter,
         "|:": bar.opens_repeat,
         f"ending {bars.ending_of(measure)}": bool(bars.ending_of(measure)),
         ":|": measure.get("right") in ("rptend", "rptboth"),
@@ -101,6 +104,9 @@ class BarMenu(QMenu):
         self._add_question("Bar number", number, lambda edition, text: bars.set_number(edition, measure, text))
         is_upbeat = bars.has_type(measure, UPBEAT_TYPE)
         self._add(self, "Pickup", lambda edition: bars.set_upbeat(edition, measure, not is_upbeat), is_upbeat)
+        self._add_question(
+            "Meter", meters.meter_text(score.bars[index]), lambda e, text: meters.set_meter(e, measure, text)
+        )
         self._add_question("Bars of rest", str(score.bars[index].rested_bars), partial(_set_rest, measure))
         self.addSeparator()
         self._add_signs(measure, score.bars[index].opens_repeat)
