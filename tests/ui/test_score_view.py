@@ -152,3 +152,15 @@ def test_a_pop_up_without_room_covers_no_notice_and_no_tool(show, qtbot):
     rects = [QRect(one.mapTo(window, QPoint()), one.size()) for one in buttons if one.isVisible() and one.text()]
     assert (card.placed, len(rects) > 5, window.rect().contains(card.geometry())) == (False, True, True)
     assert not any(card.geometry().intersects(rect) for rect in rects)
+
+
+def test_a_pop_up_ages_only_while_the_music_plays(show, qtbot):
+    window = show(annotated(1), at_s=3)
+    popups = window.score.popups
+    popups.show(window.session.timeline.cues[0])
+    (card,) = popups.cards
+    card.remaining_s = 0.01
+    qtbot.wait(250)
+    assert (popups.cards, card.remaining_s) == ([card], 0.01)
+    window.session.play()
+    qtbot.waitUntil(lambda: not popups.cards)

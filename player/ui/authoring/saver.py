@@ -1,5 +1,6 @@
 """Saving, asking before work is dropped, and noticing other programs' changes."""
 
+import threading
 from collections.abc import Callable
 from pathlib import Path
 
@@ -17,12 +18,20 @@ from player.ui.common.dialogs import ask, choose_destination, suggested_path
 from player.ui.common.notices import Notices
 from player.ui.frame.opening import Opener, same_place
 
-WATCH_MS = 700
+_WATCH_S = 0.7
 _Then = Callable[[], object]
 
 
 def _nothing() -> None:
     pass
+
+
+def _stamp(path: Path) -> tuple[int, int, int] | None:
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return status.st_mtime_ns, status.st_size, status.st_ino
 
 
 class Saver(QObject):
@@ -41,10 +50,9 @@ class Saver(QObject):
         self._writing = Background(self)
         self._watching = Background(self)
         self._seen: tuple[int, int, int] | None = None
-        # Polled: editors save by renaming, and network folders send no events.
-        self._timer = QTimer(self, interval=WATCH_MS)
-        self._timer.timeout.connect(self._look_at_disk)
-        self._timer.start()
+        self._stopped = threading.Event()
+        look = Background(self).relay(self._look_at_disk)
+        threading.Thread(target=self._watch, args=(look,), name="watch the file", daemon=True).start()
         actions.bind({"save": self.save, "save_as": self.save_as})
         session.edition_changed.connect(self._watching.forget)
 
@@ -58,7 +66,7 @@ class Saver(QObject):
         return bool(self._session.edition and self._session.edition.history.is_modified)
 
     def stop(self) -> None:
-        self._timer.stop()
+        self._stopped.set()
         self._watching.forget()
 
     def when_safe(self, then: _Then) -> None:
@@ -132,18 +140,26 @@ class Saver(QObject):
             self._notices.post("save", f"Saving {path.name} with its audio…", closable=False)
         self._writing.run(pending.write, written, failed)
 
+    def _watch(self, look: _Then) -> None:
+        """Polled, since editors save by renaming and network folders send no events. The window sleeps meanwhile."""
+        while not self._stopped.wait(_WATCH_S):
+            if self._is_touched():
+                look()
+
+    def _is_touched(self) -> bool:
+        edition = self._session.edition
+        return edition is not None and _stamp(edition.document.path) not in (None, self._seen)
+
     def _look_at_disk(self) -> None:
         edition = self._session.edition
-        if not edition or self.is_saving or self._watching.running or self._opener.request:
+        if self._stopped.is_set() or not edition or self.is_saving or self._watching.running or self._opener.request:
             return
         path, known = edition.document.path, edition.document.disk_data
 
         def changed() -> bool:
-            try:
-                status = path.stat()
-            except OSError:
+            if not (stamp := _stamp(path)):
                 return False
-            before, self._seen = self._seen, (status.st_mtime_ns, status.st_size, status.st_ino)
+            before, self._seen = self._seen, stamp
             return known is not None and before != self._seen and differs_on_disk(path, known)
 
         self._watching.run(changed, self._react)

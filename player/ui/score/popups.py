@@ -93,11 +93,17 @@ class Popups(QObject):
         card = Card(cue, self._viewport)
         card.clicked.connect(lambda: self._dismiss(card))
         self.cards.append(card)
-        if not self._timer.isActive():
-            self._aged_at_s = time.monotonic()
-            self._timer.start()
+        self.time_the_cards()
         self.changed.emit()
         card.show()
+
+    def time_the_cards(self) -> None:
+        """Call it when playback starts or stops."""
+        if not self.cards or not self._is_playing():
+            self._timer.stop()
+        elif not self._timer.isActive():
+            self._aged_at_s = time.monotonic()
+            self._timer.start()
 
     def set_suspended(self, suspended: bool) -> None:
         self.clear()
@@ -114,14 +120,11 @@ class Popups(QObject):
         card.deleteLater()
         if self._waiting:
             self.show(self._waiting.popleft())
-        if not self.cards:
-            self._timer.stop()
+        self.time_the_cards()
         self.changed.emit()
 
     def _age(self) -> None:
         elapsed_s, self._aged_at_s = time.monotonic() - self._aged_at_s, time.monotonic()
-        if not self._is_playing():
-            return
         for card in list(self.cards):
             card.remaining_s -= 0 if card.underMouse() else elapsed_s
             if card.remaining_s <= 0:

@@ -88,6 +88,7 @@ class ScoreView(QAbstractScrollArea):
         session.moved.connect(self._moved)
         session.seeked.connect(self._seeked)
         session.fired.connect(self.popups.show)
+        session.playing_changed.connect(self.popups.time_the_cards)
 
     @property
     def maker(self) -> PageMaker:
