@@ -19,7 +19,7 @@ def qapp():
 def qtbot(qtbot):
     """Its own five seconds are too few on a busy machine."""
     for name in ("waitUntil", "waitSignal", "waitActive"):
-        setattr(qtbot, name, partial(getattr(qtbot, name)))
+        setattr(qtbot, name, partial(getattr(qtbot, name), timeout=60_000))
     return qtbot
 
 
