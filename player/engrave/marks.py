@@ -183,9 +183,9 @@ class Marking:
             opens, closes = span.passage.start >= start, span.passage.end <= end
             right = max(line.edge_at(min(span.passage.end, end)) - _INSET * closes, left + STAFF_SPACE)
             colour, is_form = span_colour(span), span.layer == FORM
-            text = _fitted(
-                span.label if opens or not span.label else f"({span.label})", limit - left - 1.2 * STAFF_SPACE
-            )
+            # A blank is filled in once, where its span begins.
+            again = f"({span.label})" if span.label.strip("…") else ""
+            text = _fitted(span.label if opens else again, limit - left - 1.2 * STAFF_SPACE)
             words_x = left + 0.55 * STAFF_SPACE * opens
             resumes = (
                 words_x + text_width(text, _LABEL_SIZE * (1.08 if is_form else 1)) + 0.5 * STAFF_SPACE * bool(text)

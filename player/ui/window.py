@@ -205,6 +205,8 @@ class MainWindow(QMainWindow):
         self.appearance.changed.connect(self.timeline.update)
         self.navigation.cue_chosen.connect(self.show_cue)
         self.video.availability_changed.connect(self.docks["video"].setVisible)
+        # Or Del would take a section that was selected before, and not what was clicked last.
+        self.annotations.chosen.connect(lambda _: self.selection.clear())
         self.annotations.chosen.connect(self.navigation.go_to_cue)
         self.annotations.edit_asked.connect(self.annotation_editor.edit)
         self.timeline.annotation_opened.connect(self.annotation_editor.edit)

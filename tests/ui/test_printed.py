@@ -1,5 +1,7 @@
 """Printed pages in the window."""
 
+import re
+
 import pypdfium2
 import pytest
 from PySide6.QtCore import QPointF, Qt
@@ -149,6 +151,23 @@ def test_a_bars_menu_sets_signs_and_numbers(pages, qtbot):
     dialog.field.setText("17")
     press("Return")
     assert pages.session.edition.score.bar_labels[:4] == ["1", "2", "17", "18"]
+
+
+def test_the_chart_asks_for_a_meter_until_one_is_set(show, qtbot):
+    window = show(re.sub(r' meter\.\w+="\w+"', "", zoned(12, TIMED)))
+
+    def is_asked():
+        window.commands["compare"].trigger()
+        qtbot.waitUntil(lambda: window.compare.is_settled)
+        return window.compare.lacks_meter.isVisible()
+
+    assert is_asked()
+    press("E")
+    assert not window.compare.isVisible()
+    choose(window, 0, "Meter…")
+    window.findChild(WordDialog).field.setText("3/4")
+    window.findChild(WordDialog).accept()
+    assert (window.session.edition.score.bars[5].quarters, is_asked()) == (3, False)
 
 
 def test_uncertain_systems_are_gone_through(show):

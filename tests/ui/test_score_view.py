@@ -4,11 +4,12 @@ from PySide6.QtGui import QFontDatabase
 from PySide6.QtWidgets import QAbstractButton, QAbstractSlider, QApplication
 
 from player.base.assets import DEMO
+from player.editing.annotations import delete_annotation
 from player.ui.engraved import fonts
 from player.ui.score import scrolling
 from player.ui.score.popups import MAX_CARDS
 from tests.builders import bar, bars, mei, movement, points, recording
-from tests.ui.gestures import shown_text
+from tests.ui.gestures import press, shown_text
 
 REPEATED = mei(bars(1, 8, {4: 'right="rptend"'}), recording(points((0, "m1"), (8, "m1"), (16, "m5"))))
 LONG = mei(bars(1, 120))
@@ -164,3 +165,15 @@ def test_a_pop_up_ages_only_while_the_music_plays(show, qtbot):
     assert (popups.cards, card.remaining_s) == ([card], 0.01)
     window.session.play()
     qtbot.waitUntil(lambda: not popups.cards)
+
+
+def test_a_pop_up_goes_with_its_annotation_and_del_spares_what_was_selected_before(show):
+    window = show(DEMO)
+    session, cue = window.session, window.session.timeline.cues[0]
+    spans = list(session.edition.spans)
+    window.selection.set_items([spans[0].element])
+    window.annotations.chosen.emit(cue)
+    press("Del")
+    assert (len(session.edition.spans), len(window.score.popups.cards)) == (len(spans), 1)
+    session.edit(lambda edition: delete_annotation(edition, cue.annotation.element))
+    assert window.score.popups.cards == []

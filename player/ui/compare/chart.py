@@ -13,6 +13,7 @@ from player.base.media import MediaInfo
 from player.base.wording import counted, listed, nth_time
 from player.formats.figure import PLOTS, Figure, Plot
 from player.formats.tempo_table import LACKS_METER
+from player.score.model import DEFAULT_QUARTERS_PER_MINUTE
 from player.sync.comparison import Comparison, Curve
 from player.ui.common.figures import save_figure
 from player.ui.common.theme import LIGHT, Theme
@@ -58,6 +59,8 @@ class Chart(NamedTuple):
         has_estimates = comparison.has_estimates(self.figure.stretch or comparison.whole)
         dots = "Cells with a dot are estimated." if "heat" in self.figure.plots and has_estimates else ""
         grain = comparison.caveat or f"Measured by {'beat' if comparison.by_beat else 'bar'}."
+        if not any(curve.timeline.recording for curve in comparison.curves):
+            grain = f"Not measured: the score's tempo marks, and {DEFAULT_QUARTERS_PER_MINUTE:g} where it has none."
         return " ".join(filter(None, (grain, smoothing, dots, *(self._whereabouts() if self.is_on_paper else ()))))
 
     def _whereabouts(self) -> Iterator[str]:

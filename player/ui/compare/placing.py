@@ -98,7 +98,7 @@ class ChartPlace:
             self._changed.emit()
 
     def _mode_changed(self) -> None:
-        if self._modes.is_in(Mode.REVIEWING):
+        if self._modes.is_in(Mode.REVIEWING) or self._modes.is_in(Mode.CORRECTING):
             self._make_way()
         elif self._modes.is_in(Mode.PRESENTING):
             self.shrink()

@@ -18,6 +18,7 @@ from player.ui.common.dialogs import FormDialog
 from player.ui.common.widgets import Label
 
 _BARLINES: dict[bars.Barline, str] = {"rptend": "Repeat ends here", "dbl": "Double barline", "end": "Final barline"}
+_EXAMPLES = {"Meter": "Such as 3/4"}
 _ENDINGS = {"1": "1st ending", "2": "2nd ending", "3": "3rd ending", "1-2": "1st and 2nd ending"}
 
 
@@ -50,6 +51,7 @@ class WordDialog(FormDialog):
         self._session, self._apply = session, apply
         self.field, self._fault = QLineEdit(text), Label(role="muted", wrap=True)
         self.field.selectAll()
+        self.field.setPlaceholderText(_EXAMPLES.get(name, ""))
         self.form.addRow(name, self.field)
         self.form.addRow(self._fault)
         self.add_buttons("Set")

@@ -23,7 +23,7 @@ from player.ui.score.view import ScoreView
 _TOPIC, _NEXT, _RIGHT = "correcting", "Next uncertain", "It is right"
 _HINT = (
     "Click to add or remove a barline, or drag one. Drag on empty paper to draw a system. "
-    "Click a bar's number for repeats, endings and more."
+    "Click a bar's number for its meter, repeats and more."
 )
 
 

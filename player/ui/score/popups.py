@@ -114,6 +114,14 @@ class Popups(QObject):
         for card in list(self.cards):
             self._dismiss(card)
 
+    def drop_outdated(self, cues: Sequence[Cue]) -> None:
+        """Those whose annotation has been deleted or reworded, going by the present `cues`."""
+        texts = {cue.annotation.element: cue.annotation.text for cue in cues}
+        for cue in [cue for cue in self._waiting if texts.get(cue.annotation.element) != cue.annotation.text]:
+            self._waiting.remove(cue)
+        for card in [card for card in self.cards if texts.get(card.cue.annotation.element) != card.cue.annotation.text]:
+            self._dismiss(card)
+
     def _dismiss(self, card: Card) -> None:
         self.cards.remove(card)
         card.hide()

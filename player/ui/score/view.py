@@ -274,6 +274,8 @@ class ScoreView(QAbstractScrollArea):
 
     def _edited(self) -> None:
         edition, analysis = self._session.edition, self._analysis()
+        if self.popups.cards and self._session.timeline:
+            self.popups.drop_outdated(self._session.timeline.cues)
         if (
             edition
             and edition.score is self.page.score

@@ -200,11 +200,24 @@ class Handout:
         flow.painter.scale(scale, scale)
         marked.paint(flow.painter)
         flow.painter.restore()
+        if marked.picture:
+            self._number_the_system(flow, marked, scale)
         for number, entry in list(self._waiting) if self._options.notes_beside else ():
             if entry.place and self._music.score.bars[entry.place.bar].key in marked.system.bars:
                 self._entry(flow, number, entry, self._score_width + 30, 0.85)
                 self._waiting.remove((number, entry))
         flow.go_down(max(bottom - flow.y, 0) if flow.page == page else 0)
+
+    def _number_the_system(self, flow: Flow, marked: MarkedSystem, scale: float) -> None:
+        """In the margin. Many prints have no bar numbers, and the annotations cite them."""
+        score = self._music.score
+        if first := next((bar for bar in score.bars if bar.key in marked.system.bars), None):
+            top = flow.y + (marked.room.above + marked.system.staves.top) * scale
+            flow.painter.setPen(colour("black"))
+            flow.painter.setFont(paper_font(28, italic=True))
+            flow.painter.drawText(
+                QRectF(-110, top - 10, 100, 40), Qt.AlignmentFlag.AlignRight, score.bar_label(first.index)
+            )
 
     def _list(self, flow: Flow) -> None:
         if self._waiting:
