@@ -52,9 +52,10 @@ def test_a_figure_of_some_bars_says_which_time_through_and_who_leaves_them_out(q
         recording(points(*enumerate(ids)), f'label="Take {n}" end="{len(ids)}"') for n, ids in enumerate(played, 1)
     )
     path = write(mei(bars(1, 4, {2: 'right="rptend"'}), "".join(takes)))
-    repeated, once = (page_of(path, tmp_path / "a.pdf", "--bars", some)[0] for some in ("2-3", "3-4"))
-    assert ("From the 2nd time through bar 2." in repeated, "Not played" in repeated) == (True, False)
-    assert ("time through" in once, "Not played in Take 2." in once) == (False, True)
+    # On so bare a page PDFium may take the text to run downwards, and then gives no spaces.
+    repeated, once = (page_of(path, tmp_path / "a.pdf", "--bars", some)[0].replace(" ", "") for some in ("2-3", "3-4"))
+    assert ("Fromthe2ndtimethroughbar2." in repeated, "Notplayed" in repeated) == (True, False)
+    assert ("timethrough" in once, "NotplayedinTake2." in once) == (False, True)
 
 
 def test_a_narrow_figure_has_whole_names(eight, qapp, tmp_path):

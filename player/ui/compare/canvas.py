@@ -113,7 +113,7 @@ class Canvas:
     def value_axis(self, plot: QRectF, low: float, high: float, title: Sequence[str]) -> Scale:
         """With the frame and the grid. Returns where a value is."""
         # A flat line would get marks with decimals, which are too wide.
-        margin = max(0.5 + 0.06 * (high - low), 4 - (high - low) / 2)
+        margin = max(0.5 + 0.06 * (high - low), 4.5 - (high - low) / 2)
         low, high = low - margin, high + margin
 
         def y(value: float) -> float:
