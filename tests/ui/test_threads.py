@@ -1,5 +1,8 @@
 """Work in other threads must come out the same whatever is done to the live tree meanwhile."""
 
+import subprocess
+import sys
+
 import pypdfium2
 import pytest
 
@@ -50,3 +53,31 @@ def test_it_does_not_read_the_live_tree(qapp, tmp_path, prepare):
     for element in list(edition.document.root.iter("*")):
         element.clear()
     assert work() == expected
+
+
+POSTING_WHILE_DELETED = """
+import os, threading, time
+from PySide6.QtCore import QCoreApplication, QEvent, QObject
+from player.ui.common.background import Background
+application, posts, calls = QCoreApplication([]), [int], []
+def keep_posting():
+    while True:
+        posts[0]()
+        time.sleep(0)
+for _ in range(2):
+    threading.Thread(target=keep_posting, daemon=True).start()
+for _ in range(5000):
+    owner = QObject()
+    posts[0] = Background(owner).relay(lambda: calls.append(1))
+    time.sleep(0.0001)
+    owner.deleteLater()
+    application.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    application.processEvents()
+print(len(calls), flush=True)
+os._exit(0)
+"""
+
+
+def test_a_result_for_a_dialog_that_is_being_deleted_is_dropped_without_a_crash():
+    done = subprocess.run([sys.executable, "-c", POSTING_WHILE_DELETED], capture_output=True, text=True, check=False)
+    assert (done.returncode, done.stdout) == (0, "0\n")

@@ -3,28 +3,41 @@
 import threading
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
 from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject, Qt, Signal
+from shiboken6 import isValid
 
 from player.base.problems import PlayerError
 
 _Result = TypeVar("_Result")
 
 
-class Background(QObject):
-    """Runs functions in threads, and their continuations in the window's thread."""
+class _Postbox(QObject):
+    """Calls functions in the window's thread. It is never deleted: emitting from an object as that goes crashes Qt."""
 
-    _posted = Signal(object)
+    posted = Signal(object)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.posted.connect(self._call, Qt.ConnectionType.QueuedConnection)
+
+    def _call(self, function: Callable[[], None]) -> None:
+        function()
+
+
+_postbox = cache(_Postbox)
+
+
+class Background(QObject):
+    """Runs functions in threads, and their continuations in the window's thread, as long as its parent lives."""
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self._generation = 0
         self.running = 0
-        self._posted.connect(self._call, Qt.ConnectionType.QueuedConnection)
-
-    def _call(self, function: Callable[[], None]) -> None:
-        function()
+        self._postbox = _postbox()
 
     def forget(self) -> None:
         """Drop the results of everything started so far."""
@@ -35,9 +48,13 @@ class Background(QObject):
         """A version of `function` that any thread may call."""
         generation = self._generation
 
+        def call(arguments: tuple[Any, ...]) -> None:
+            if isValid(self) and generation == self._generation:
+                function(*arguments)
+
         def post(*arguments: Any) -> None:
-            with suppress(RuntimeError):  # the window has closed
-                self._posted.emit(lambda: function(*arguments) if generation == self._generation else None)
+            with suppress(RuntimeError):  # Python is exiting
+                self._postbox.posted.emit(lambda: call(arguments))
 
         return post
 
