@@ -7,7 +7,6 @@ from player.align.timing import Stretch
 from player.base.clock import clock_text
 from player.base.wording import counted, listed
 from player.editing import points, recordings
-from player.mei import xml
 from player.mei.performance import ALIGNED_TAG, DOUBTFUL_BELOW, Point
 from player.score.score import Score
 from player.score.spans import passage_name, whole_bars
@@ -101,7 +100,7 @@ def _left_out(score: Score, stretches: list[Stretch]) -> list[str]:
         for is_heard, indexes in groupby(movement.bars, heard.__contains__):
             bars = [] if is_heard else [score.bars[index] for index in indexes]
             sounding = (bar for bar in bars if not score.has_notes or any(event.sounds for event in bar.events))
-            if any(xml.ancestor(bar.element, "ending") is None for bar in sounding):
+            if not all(score.is_in_ending(bar.index) for bar in sounding):
                 names.append(passage_name(score, whole_bars(score, bars[0].index, bars[-1].index), with_movement=True))
     return [name for name in names if name]
 

@@ -161,11 +161,15 @@ def _meter(element: Element) -> Meter | None:
     return _SYMBOLS.get(element.get(f"{prefix}sym", ""))
 
 
+def is_marked_upbeat(bar: Bar) -> bool:
+    return UPBEAT_TYPE in bar.element.get("type", "").split()
+
+
 def _length(bar: Bar, layers: list[Layer]) -> float:
     full = bar.meter.quarters
     lengths = [layer.quarters if layer.padded_quarters > full else layer.padded_quarters for layer in layers]
     longest = max(lengths, default=0.0)
-    if not layers and UPBEAT_TYPE in bar.element.get("type", "").split():
+    if not layers and is_marked_upbeat(bar):
         return min(bar.meter.beat_quarters, full)
     if longest < EPSILON_QUARTERS:
         return full * max(1, max((layer.whole_bars for layer in layers), default=1))

@@ -18,7 +18,6 @@ from player.ui.common.dialogs import FormDialog
 from player.ui.common.widgets import Label
 
 _BARLINES: dict[bars.Barline, str] = {"rptend": "Repeat ends here", "dbl": "Double barline", "end": "Final barline"}
-_EXAMPLES = {"Meter": "Such as 3/4"}
 _ENDINGS = {"1": "1st ending", "2": "2nd ending", "3": "3rd ending", "1-2": "1st and 2nd ending"}
 
 
@@ -45,13 +44,19 @@ class WordDialog(FormDialog):
     """Stays open while its answer is refused."""
 
     def __init__(
-        self, parent: QWidget, session: Session, name: str, text: str, apply: Callable[[Edition, str], object]
+        self,
+        parent: QWidget,
+        session: Session,
+        name: str,
+        text: str,
+        apply: Callable[[Edition, str], object],
+        hint: str,
     ) -> None:
         super().__init__(parent, name)
         self._session, self._apply = session, apply
         self.field, self._fault = QLineEdit(text), Label(role="muted", wrap=True)
         self.field.selectAll()
-        self.field.setPlaceholderText(_EXAMPLES.get(name, ""))
+        self.field.setPlaceholderText(hint)
         self.form.addRow(name, self.field)
         self.form.addRow(self._fault)
         self.add_buttons("Set")
@@ -91,9 +96,9 @@ class BarMenu(QMenu):
             if self._session.edit(lambda edition: said.append(change(edition))) and isinstance(said[0], str):
                 self._tell(said[0])
 
-    def _add_question(self, name: str, text: str, apply: Callable[[Edition, str], object]) -> None:
+    def _add_question(self, name: str, text: str, apply: Callable[[Edition, str], object], hint: str = "") -> None:
         window, session = self._window, self._session
-        self.addAction(f"{name}…", lambda: WordDialog(window, session, name, text, apply).open())
+        self.addAction(f"{name}…", lambda: WordDialog(window, session, name, text, apply, hint).open())
 
     def add_bar(self, zone: Zone) -> None:
         score, index = self._edition.score, zone.bars[0]
@@ -107,7 +112,10 @@ class BarMenu(QMenu):
         is_upbeat = bars.has_type(measure, UPBEAT_TYPE)
         self._add(self, "Pickup", lambda edition: bars.set_upbeat(edition, measure, not is_upbeat), is_upbeat)
         self._add_question(
-            "Meter", meters.meter_text(score.bars[index]), lambda e, text: meters.set_meter(e, measure, text)
+            "Meter",
+            meters.meter_text(score.bars[index]),
+            lambda e, text: meters.set_meter(e, measure, text),
+            "Such as 3/4",
         )
         self._add_question("Bars of rest", str(score.bars[index].rested_bars), partial(_set_rest, measure))
         self.addSeparator()

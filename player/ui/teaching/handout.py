@@ -12,6 +12,7 @@ from player.base.kinds import FileKind
 from player.base.progress import Progress, part_of
 from player.engrave.engraver import engrave_excerpt, engrave_whole
 from player.engrave.excerpt import standalone
+from player.engrave.lines import Line
 from player.engrave.systems import AS_ENCODED, Setting, System
 from player.formats.printed import PrintedLines
 from player.mei.annotations import Annotation
@@ -211,12 +212,12 @@ class Handout:
     def _number_the_system(self, flow: Flow, marked: MarkedSystem, scale: float) -> None:
         """In the margin. Many prints have no bar numbers, and the annotations cite them."""
         score = self._music.score
-        if first := next((bar for bar in score.bars if bar.key in marked.system.bars), None):
+        if bars := Line(score, marked.system).bars:
             top = flow.y + (marked.room.above + marked.system.staves.top) * scale
             flow.painter.setPen(colour("black"))
             flow.painter.setFont(paper_font(28, italic=True))
             flow.painter.drawText(
-                QRectF(-110, top - 10, 100, 40), Qt.AlignmentFlag.AlignRight, score.bar_label(first.index)
+                QRectF(-110, top - 10, 100, 40), Qt.AlignmentFlag.AlignRight, score.bar_label(bars[0].index)
             )
 
     def _list(self, flow: Flow) -> None:
