@@ -87,6 +87,7 @@ class BarReader:
         bar = Bar(index, element, key, number, movement, meter, measured, definitions, controls=controls)
         bar.staff_meters = {staff: own for staff, own in self._staff_meters.items() if own != meter}
         bar.has_meter = self._has_meter
+        bar.is_marked_upbeat = UPBEAT_TYPE in element.get("type", "").split()
         bar.opens_repeat = element.get("left") in ("rptstart", "rptboth")
         bar.has_heavy_barline = element.get("right") in ("rptend", "rptstart", "rptboth", "dbl", "end")
         bar.has_final_barline = element.get("right") == "end"
@@ -161,15 +162,11 @@ def _meter(element: Element) -> Meter | None:
     return _SYMBOLS.get(element.get(f"{prefix}sym", ""))
 
 
-def is_marked_upbeat(bar: Bar) -> bool:
-    return UPBEAT_TYPE in bar.element.get("type", "").split()
-
-
 def _length(bar: Bar, layers: list[Layer]) -> float:
     full = bar.meter.quarters
     lengths = [layer.quarters if layer.padded_quarters > full else layer.padded_quarters for layer in layers]
     longest = max(lengths, default=0.0)
-    if not layers and is_marked_upbeat(bar):
+    if not layers and bar.is_marked_upbeat:
         return min(bar.meter.beat_quarters, full)
     if longest < EPSILON_QUARTERS:
         return full * max(1, max((layer.whole_bars for layer in layers), default=1))

@@ -81,6 +81,7 @@ class Bar:
     """Of the staves that have another than `meter`."""
     has_meter: bool = False
     """Whether its movement has stated one by then."""
+    is_marked_upbeat: bool = False
     opens_repeat: bool = False
     has_heavy_barline: bool = False
     """Whether it closes with a repeat sign, a double barline or a final one."""

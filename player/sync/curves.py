@@ -11,7 +11,6 @@ import numpy as np
 
 from player.audio.peaks import Peaks
 from player.base.media import MediaInfo
-from player.score.bars import is_marked_upbeat
 from player.score.score import Score
 from player.score.spans import FORM
 from player.sync.point_table import WRITTEN_S
@@ -64,7 +63,7 @@ def measurements(
         ):
             anchors.add(round(bar.quarters, 3))
         # How long a printed pickup is, is a guess.
-        is_guessed = not score.has_notes and is_marked_upbeat(bar)
+        is_guessed = not score.has_notes and bar.is_marked_upbeat
         beat = bar.meter.beat_quarters if not bar.measured or (by_beat and len(one.anchors) > 1) else bar.quarters
         # Counted back from the barline, so that a pickup's beats are right.
         edges = sorted(

@@ -10,11 +10,15 @@ from player.align import tasks
 from player.base.assets import DEMO
 from player.base.files import Destination
 from player.base.progress import no_progress
+from player.editing.bars import set_upbeat
 from player.engrave.systems import AS_ENCODED
 from player.formats.guide.page import choose_excerpts, guide_html
 from player.project.edition import Edition
 from player.project.listening import Listening
+from player.sync.curves import measurements
 from player.ui.teaching.handout import Handout
+from tests.builders import points, recording
+from tests.printed import zoned
 
 
 def guide(edition, path):
@@ -53,6 +57,14 @@ def test_it_does_not_read_the_live_tree(qapp, tmp_path, prepare):
     for element in list(edition.document.root.iter("*")):
         element.clear()
     assert work() == expected
+
+
+def test_a_printed_pickup_is_measured_without_the_live_tree(write):
+    edition = Edition.open(write(zoned(4, recording(points(*((2 * n, f"m{n + 1}") for n in range(4)))))))
+    set_upbeat(edition, edition.score.bars[0].element, True)
+    score, routes, timeline = edition.score, edition.routes, edition.timelines[0]
+    score.bars[0].element.clear()
+    assert [one.measured for one in measurements(score, routes, timeline, {}, False)[:2]] == [False, True]
 
 
 POSTING_WHILE_DELETED = """

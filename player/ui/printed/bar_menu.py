@@ -12,7 +12,6 @@ from player.mei.xml import Element
 from player.pages.facsimile import Facsimile, PrintedSystem, Zone
 from player.project.edition import Edition
 from player.project.session import Session
-from player.score.bars import UPBEAT_TYPE
 from player.score.score import Score
 from player.ui.common.dialogs import FormDialog
 from player.ui.common.widgets import Label
@@ -33,7 +32,7 @@ def signs_of(score: Score, index: int) -> list[str]:
         "|:": bar.opens_repeat,
         f"ending {bars.ending_of(measure)}": bool(bars.ending_of(measure)),
         ":|": measure.get("right") in ("rptend", "rptboth"),
-        "pickup": bars.has_type(measure, UPBEAT_TYPE),
+        "pickup": bar.is_marked_upbeat,
         f"{bar.rested_bars} bars' rest": bar.rested_bars > 1,
         "end": measure.get("right") == "end",
     }
@@ -109,7 +108,7 @@ class BarMenu(QMenu):
             self._add_question("Bar number", number, partial(_show_from, self._facsimile, zone))
             return
         self._add_question("Bar number", number, lambda edition, text: bars.set_number(edition, measure, text))
-        is_upbeat = bars.has_type(measure, UPBEAT_TYPE)
+        is_upbeat = score.bars[index].is_marked_upbeat
         self._add(self, "Pickup", lambda edition: bars.set_upbeat(edition, measure, not is_upbeat), is_upbeat)
         self._add_question(
             "Meter",
