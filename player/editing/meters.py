@@ -35,12 +35,16 @@ def set_meter(edition: Edition, measure: Element, text: str) -> None:
         definition = own[0] if own else _new_definition(edition, measure)
         for name, value in (("meter.count", found[1]), ("meter.unit", found[2]), ("meter.sym", None)):
             history.set(definition, name, value)
+        # All are worked out before any is written, since a changed direction has the bars read again.
+        moved = []
         for element, attribute, place in stamps:
             old, new = before.bars[place.bar], edition.score.bars[place.bar]
             if new.meter != old.meter:
                 beat = beat_text(edition, Place(place.bar, place.quarters / old.quarters * new.quarters))
                 bars_on, plus, _ = element.get(attribute, "").rpartition("+")
-                history.set(element, attribute, bars_on + plus + beat)
+                moved.append((element, attribute, bars_on + plus + beat))
+        for element, attribute, value in moved:
+            history.set(element, attribute, value)
 
 
 def _new_definition(edition: Edition, measure: Element) -> Element:
