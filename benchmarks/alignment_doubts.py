@@ -43,10 +43,8 @@ def aligned(case: Path) -> Outcome:
     except player.PlayerError:
         return Outcome(case.name, truth, [])
     timeline, bars = piece._edition.timelines[-1], piece._edition.score.bars
-    passes = timeline.score_map.passes
-    return Outcome(
-        case.name, truth, [(p.begin_s, id_of(bars[p.bar].element), p.span_s in timeline.doubts_s) for p in passes]
-    )
+    passes = zip(timeline.score_map.passes, timeline.doubted.tolist(), strict=True)
+    return Outcome(case.name, truth, [(p.begin_s, id_of(bars[p.bar].element), doubted) for p, doubted in passes])
 
 
 def summarise(folder: Path, outcomes: list[Outcome], is_verbose: bool) -> None:

@@ -166,7 +166,6 @@ def _stretches_around(timeline: Timeline, new: list[Pin], pins: list[Pin]) -> li
     """Out to the next fixed barline, or a few bars on to one that is not in doubt."""
     score_map, passes = timeline.score_map, timeline.score_map.passes
     fixed = {score_map.index_at(pin.seconds) for pin in pins if pin.written_s == 0}
-    doubtful = {score_map.index_at(begin_s) for begin_s, _ in timeline.doubts_s}
     wanted: set[int] = set()
     for start in {max(score_map.index_at(pin.seconds), 0) for pin in new}:
         wanted.add(start)
@@ -176,7 +175,7 @@ def _stretches_around(timeline: Timeline, new: list[Pin], pins: list[Pin]) -> li
                 0 <= index < len(passes)
                 and abs(passes[min(index, index - side)].end_s - passes[max(index, index - side)].begin_s) < 1e-3
             ):
-                if (side > 0 and index in fixed) or (abs(index - start) > _BARS_AROUND and index not in doubtful):
+                if (side > 0 and index in fixed) or (abs(index - start) > _BARS_AROUND and not timeline.doubted[index]):
                     break
                 wanted.add(index)
                 if index in fixed:
