@@ -18,8 +18,8 @@ from PySide6.QtWidgets import (
 from player.base.problems import PlayerError
 from player.base.wording import counted, nth_time
 from player.formats.figure import BEAT_UNITS, FEW, PLOTS, SIZE_RANGE_MM, beats_named
-from player.score.naming import bars_named
 from player.sync.comparison import Stretch
+from player.ui.common.bar_choice import chosen_bars, keep_in_step
 from player.ui.common.choices import Control, read_choices, restore_choices
 from player.ui.common.dialogs import FormDialog
 from player.ui.common.figures import UNITS_PER_MM
@@ -74,8 +74,8 @@ class FigureDialog(FormDialog):
         self._buttons = self.add_buttons("Save…")
         for tick in (*self.plots.values(), self.grey, self.written):
             tick.toggled.connect(self._show)
-        self.movement.currentIndexChanged.connect(self._movement_chosen)
-        for choice in (self.time_through, self.beat_unit):
+        keep_in_step(self.movement, self.bars)
+        for choice in (self.movement, self.time_through, self.beat_unit):
             choice.currentIndexChanged.connect(self._show)
         self.bars.textChanged.connect(self._show)
         self.width_mm.valueChanged.connect(self._show)
@@ -143,24 +143,14 @@ class FigureDialog(FormDialog):
         self.form.addRow(self.hint)
 
     def _stretch(self) -> Stretch | None:
-        comparison, movement, text = self.chart.comparison, self.movement.currentIndex() - 1, self.bars.text()
-        if movement < 0 and not text.strip():
+        comparison = self.chart.comparison
+        if (bars := chosen_bars(comparison.score, self.movement, self.bars)) is None:
             self._offer_times([])
             return None
-        score, movement = comparison.score, max(movement, 0)
-        if score.movements[1:]:
-            with QSignalBlocker(self.movement):
-                self.movement.setCurrentIndex(movement + 1)
-        bars = bars_named(score, text, movement) if text.strip() else score.movements[movement].bars
         if not (stretches := comparison.stretches_of(bars)):
             raise PlayerError("no ticked recording plays those bars")
         self._offer_times(stretches)
         return stretches[self.time_through.currentIndex()]
-
-    def _movement_chosen(self, index: int) -> None:
-        if index == 0:
-            self.bars.clear()
-        self._show()
 
     def _height_chosen(self) -> None:
         self._has_own_height = True

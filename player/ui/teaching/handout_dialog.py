@@ -26,10 +26,10 @@ from player.pages.facsimile import Facsimile
 from player.project.edition import Edition
 from player.project.staging import Staging, setting_for
 from player.score.analysis import MARKERS_LAYER
-from player.score.naming import bars_named
 from player.sync.timeline import Timeline
 from player.synth.ensemble import StaffChoice
 from player.ui.common.background import Background
+from player.ui.common.bar_choice import chosen_bars, keep_in_step
 from player.ui.common.dialogs import FormDialog
 from player.ui.common.widgets import Label, menu_text
 from player.ui.playback.staves_dialog import quick_choices
@@ -118,11 +118,11 @@ class HandoutDialog(FormDialog):
         names = [score.movement_name(one.index) for one in score.movements]
         self.movement = self._choice("Movement", ["All", *names] if names[1:] else [])
         self.bars = QLineEdit(placeholderText="All, or such as 9-16")
-        self.movement.currentIndexChanged.connect(self._movement_chosen)
+        keep_in_step(self.movement, self.bars)
         if bars and len(bars) > 1:
             self.movement.setCurrentIndex(score.bars[bars.start].movement + 1)
             self.bars.setText(f"{score.bar_label(bars[0])}-{score.bar_label(bars[-1])}")
-        self.bars.textChanged.connect(self._bars_typed)
+        self.bars.textChanged.connect(self._changed)
         self._fields.addRow("Bars", self.bars)
         self._settings = {"As in the window": staging.paper_setting if staging else HandoutOptions().setting}
         if staging and len(staging.ensemble) > 2:
@@ -130,16 +130,6 @@ class HandoutDialog(FormDialog):
                 choice = StaffChoice(frozenset(staging.ensemble) - set(staves))
                 self._settings[name] = setting_for(staging.ensemble, choice, staging.setting.semitones)
         self.staves = self._choice("Staves", list(self._settings))
-
-    def _bars_typed(self, text: str) -> None:
-        """Bar numbers count within one movement, and the dialog shows which."""
-        if text.strip() and self.movement.currentIndex() == 0:
-            self.movement.setCurrentIndex(1)
-        self._changed()
-
-    def _movement_chosen(self, index: int) -> None:
-        if index == 0:
-            self.bars.clear()
 
     def _add_layout(self) -> None:
         edition = self._edition
@@ -166,13 +156,9 @@ class HandoutDialog(FormDialog):
                 box.setCurrentIndex(int(is_worksheet))
 
     def handout(self) -> Handout:
-        score, movement = self._edition.score, self.movement.currentIndex() - 1
-        bars = score.movements[movement].bars if movement >= 0 else None
-        if self.bars.text().strip() and score.bars:
-            bars = bars_named(score, self.bars.text(), max(movement, 0))
         blank, hidden = ({layer for layer, box in self.layers.items() if box.currentIndex() == n} for n in (1, 2))
         options = HandoutOptions(
-            bars,
+            chosen_bars(self._edition.score, self.movement, self.bars),
             self._settings[self.staves.currentText()],
             frozenset(hidden | {MARKERS_LAYER} if self.notes.currentIndex() == 2 else hidden),
             self.paper.currentText(),

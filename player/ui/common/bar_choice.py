@@ -1,0 +1,29 @@
+"""A dialog's choice of bars: a list of "All" and the movements, and a field for bar numbers."""
+
+from PySide6.QtWidgets import QComboBox, QLineEdit
+
+from player.score.naming import bars_named
+from player.score.score import Score
+
+
+def keep_in_step(movement: QComboBox, bars: QLineEdit) -> None:
+    """Bar numbers count within one movement, and where there are several, the list shows which."""
+
+    def typed(text: str) -> None:
+        if text.strip() and movement.currentIndex() == 0 and movement.count() > 2:
+            movement.setCurrentIndex(1)
+
+    def chosen(index: int) -> None:
+        if index == 0:
+            bars.clear()
+
+    bars.textChanged.connect(typed)
+    movement.currentIndexChanged.connect(chosen)
+
+
+def chosen_bars(score: Score, movement: QComboBox, bars: QLineEdit) -> range | None:
+    """None for all."""
+    index = movement.currentIndex() - 1
+    if bars.text().strip() and score.bars:
+        return bars_named(score, bars.text(), max(index, 0))
+    return score.movements[index].bars if index >= 0 else None
