@@ -34,7 +34,7 @@ def _new_points(task: AlignmentTask, stretch: Stretch) -> list[points.NewPoint]:
         if any(abs(seconds - one_s) < _PINNED_REACH_S for one_s in pinned_s):
             continue
         if quarters == 0 and bar.measured:
-            found.append(points.NewPoint(seconds, [bar.element], tag=f"{ALIGNED_TAG}-{round(100 * confidence)}"))
+            found.append(points.NewPoint(seconds, [bar.anchor], tag=f"{ALIGNED_TAG}-{round(100 * confidence)}"))
         if task.level == "note" or not bar.measured:
             struck = (n.event for n in task.edition.snapshot.notes[index] if not n.tied and not n.event.grace)
             if notes := [

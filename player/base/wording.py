@@ -17,5 +17,14 @@ def listed(words: Sequence[str], conjunction: str = "and") -> str:
     return f"{', '.join(words[:-1])} {conjunction} {words[-1]}" if len(words) > 1 else "".join(words)
 
 
+def bars_listed(numbers: Sequence[str], most_named: int = 6) -> str:
+    """Returns such as "bars 3, 7 and 12 more"."""
+    names = [shortened(number, 20) for number in numbers[:most_named]]
+    if len(numbers) > most_named:
+        names.append(f"{len(numbers) - most_named:,} more")
+    is_one_bar = len(names) == 1 and "–" not in names[0]
+    return f"{'bar' if is_one_bar else 'bars'} {listed(names)}"
+
+
 def shortened(text: str, most_characters: int) -> str:
     return text if len(text) <= most_characters else f"{text[:most_characters]}…"

@@ -21,6 +21,7 @@ _NAMED = re.compile(
     re.IGNORECASE,
 )
 _CONTINUING = re.compile(r"\W*(?:coda|var(?:iation|iazione|iatio)?|double)\b", re.IGNORECASE)
+_VARIATION = re.compile(r"\W*var(?:iation|iazione|iatio)?\b", re.IGNORECASE)
 _LONGEST_NAME = 80
 _FEWEST_BARS_UNMARKED = 400
 _LONGEST_INTRODUCTION_BARS = 60
@@ -80,7 +81,9 @@ def _heading(measure: Element, opening: Opening) -> _Heading:
     tempo = next((text for text in tempi if text not in titles[:1] and re.match(r"[^\W\d]{3}", text)), "")
     continuing = any(function_of(text) == "trio" or _CONTINUING.match(text) for text in texts)
     codas = [xml.plain_text(mark) for mark in measure.iterchildren("repeatMark") if mark.get("func") == "coda"]
-    goes_on = (continuing or any(codas)) and not any(map(_NUMBERED.match, texts))
+    # The numeral of a variation may stand apart from the word.
+    is_numbered = any(map(_NUMBERED.match, texts)) and not any(map(_VARIATION.match, texts))
+    goes_on = (continuing or any(codas)) and not is_numbered
     return _Heading(next(iter(titles), opening.title), tempo, goes_on, bool(codas))
 
 
@@ -122,8 +125,11 @@ def _looks_like_a_start(measures: Sequence[Element], signs: Sequence[Signs], ind
     # To make a program play on after a da capo, people put a coda sign on the next movement.
     if heading.goes_on or (heading.has_coda_sign and not restarts and not heading.title):
         return False
-    if restarts or before.is_final:
+    if restarts:
         return True
+    if before.is_final:
+        has_own_opening = bool(heading.title or heading.tempo) or opening.has_meter
+        return has_own_opening or not _is_inside_a_section(measures, signs, index)
     is_numbered = bool(_NUMBERED.match(heading.title))
     if not ends:
         is_named = bool(_NAMED.match(heading.title)) and not heading.title.lower().startswith("tempo")
@@ -132,6 +138,17 @@ def _looks_like_a_start(measures: Sequence[Element], signs: Sequence[Signs], ind
     is_headed = bool(heading.title) or (bool(heading.tempo) and (opening.is_on_a_new_page or before.jump is not None))
     # A lone numeral may be a violin's string.
     return (is_headed and opening.has_meter) or (is_numbered and len(heading.title) > 4)
+
+
+def _is_inside_a_section(measures: Sequence[Element], signs: Sequence[Signs], index: int) -> bool:
+    """Tells whether the final barline before this bar only closes the first half of a variation or a dance."""
+    if signs[index - 1].passes and signs[index].opens:
+        return True
+    for measure in reversed(measures[max(index - _LONGEST_INTRODUCTION_BARS, 0) : index]):
+        texts = [xml.plain_text(control) for control in measure.iterchildren("dir", "tempo", "reh")]
+        if any(map(_VARIATION.match, texts)):
+            return signs[index].opens
+    return False
 
 
 def _starts(measures: Sequence[Element], signs: Sequence[Signs], openings: Mapping[Element, Opening]) -> list[int]:
@@ -182,7 +199,7 @@ def _start_of_a_da_capo(
 ) -> int | None:
     """Some files mark a new movement by a meter and a tempo alone. A da capo does not go back past one far in."""
     jump = next((index for index in range(first, stop) if "daCapo" in signs[index].marks), first)
-    end = next((index for index in range(first, jump) if signs[index].marks & {"fine", "trio", "toCoda"}), first)
+    end = next((index for index in range(first, jump) if signs[index].has_mark("fine", "trio", "toCoda")), first)
     for index in range(end - 1, first + _LONGEST_INTRODUCTION_BARS, -1):
         opening = openings[measures[index]]
         if opening.has_meter and _heading(measures[index], opening).tempo:
@@ -194,7 +211,7 @@ def _belongs_before(signs: Sequence[Signs], before: Sequence[Signs], restarts: b
     if goes_back(signs, before):
         return True
     # A final barline with no Fine at it, and then a da capo with no end marked: a trio that is not called one.
-    has_own_end = any(one.marks & {"fine", "toCoda", "trio", "segno"} or one.is_final for one in signs[:-1])
+    has_own_end = any(one.has_mark("fine", "toCoda", "trio", "segno") or one.is_final for one in signs[:-1])
     return not restarts and not has_own_end and any(one.jump for one in signs) and not any(one.jump for one in before)
 
 

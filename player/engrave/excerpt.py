@@ -6,12 +6,14 @@ from copy import deepcopy
 from lxml import etree
 
 from player.engrave import staves
-from player.engrave.systems import AS_ENCODED, Setting
+from player.engrave.systems import AS_ENCODED, STARTS_A_BAR, Setting
 from player.mei import header, xml
 from player.mei.document import Document
 from player.mei.xml import XML_ID, Element
+from player.score.barlines import inner_repeat_signs
 from player.score.copies import Copies
-from player.score.structure import is_struck_out, scores, shown
+from player.score.readings import all_shown, other_readings, shown
+from player.score.structure import scores
 
 _PREFIXES = {"clef": "clef.", "keySig": "key.", "meterSig": "meter."}
 _CARRIED = ("clef.", "key.sig", "keysig", "meter.")
@@ -30,6 +32,8 @@ def standalone(
     holder = etree.SubElement(etree.SubElement(etree.SubElement(root, "music"), "body"), "mdiv")
     if measures:
         copy = _copy_some(document, score, set(measures), document.order[measures[0]], document.order[measures[-1]])
+        if (opening := _opening_definition(score)) is not None:
+            copy.insert(0, _copy(document, opening))
         _carry_definitions(score, measures[0], copy)
     else:
         copy = _copy(document, score)
@@ -37,7 +41,8 @@ def standalone(
     holder.append(copy)
     # Annotations and chord labels are drawn by us, since they are edited. An expansion would be written out.
     etree.strip_elements(copy, "annot", "harm", "expansion", with_tail=False)
-    _strike_out(copy)
+    _keep_the_text(copy)
+    _mark_inner_repeats(copy)
     # These were measured for the source's paper, often in other units.
     etree.strip_attributes(copy, "spacing", "spacing.staff", "spacing.system")
     _define_staves(copy)
@@ -63,42 +68,65 @@ def _copy(document: Document, element: Element) -> Element:
     return copy
 
 
-def _strike_out(score: Element) -> None:
-    """What is drawn is what is played: the text after its corrections."""
-    for deletion in [one for one in score.iter("del") if is_struck_out(one)]:
-        deletion.tag = "struck"
+def _keep_the_text(score: Element) -> None:
+    """Takes out the other readings, so that what is drawn is what is played. An ossia is drawn, but not played."""
+    for reading in other_readings(score):
+        holder = reading.getparent()
+        if holder is None or holder.tag != "ossia":
+            reading.tag = "struck"
+        elif reading.tag in ("staff", "oStaff"):
+            main = next((staff for staff in holder.iterchildren("staff") if staff is not reading), reading)
+            reading.tag = "oStaff"
+            reading.set("n", reading.get("n") or main.get("n", "1"))
     etree.strip_elements(score, "struck", with_tail=False)
-    etree.strip_tags(score, "subst")
+    etree.strip_tags(score, "subst", "rdgGrp")
+
+
+def _mark_inner_repeats(score: Element) -> None:
+    """Verovio writes `@type` as a class, by which the two parts of the measure get their own boxes."""
+    for measure in {xml.ancestor(barline, "measure") for barline in score.iter("barLine")}:
+        for sign in () if measure is None else inner_repeat_signs(measure):
+            sign.set("type", STARTS_A_BAR)
 
 
 def _copy_some(document: Document, element: Element, measures: set[Element], first: int, last: int) -> Element:
     """`first` and `last` are the measures' positions in the document."""
     copy = etree.Element(element.tag, dict(element.attrib))
-    opening = element.find("scoreDef") if element.tag in ("score", "part") else None
     for child in xml.children(element):
         position = document.order.get(child, -1)
         if position > last:
             break
-        if child in measures or child is opening or (position > first and child.find(".//measure") is None):
+        if child in measures or (position > first and child.find(".//measure") is None):
             copy.append(_copy(document, child))
         elif child.tag != "measure" and len(inner := _copy_some(document, child, measures, first, last)):
             copy.append(inner)
     return copy
 
 
+def _opening_definition(score: Element) -> Element | None:
+    """Returns the scoreDef before the first bar, which may stand inside a section."""
+    first = next(shown(score, frozenset({"scoreDef", "measure", "staff"})), None)
+    return first if first is not None and first.tag == "scoreDef" else None
+
+
 def _define_staves(score: Element) -> None:
-    """Verovio refuses a movement that does not begin by listing its staves. A part often has only a staffDef."""
-    first = next(shown(score, frozenset({"scoreDef", "section"})), None)
-    if first is None or first.tag != "scoreDef":
+    """Verovio refuses a movement that does not begin by listing its staves, each with its number of lines."""
+    first = _opening_definition(score)
+    if first is None:
         first = etree.Element("scoreDef")
-        score.insert(0, first)
-    if first.find(".//staffDef") is not None:
-        return
-    group = etree.SubElement(first, "staffGrp")
+    score.insert(0, first)
+    if (group := first.find(".//staffGrp")) is None:
+        group = etree.SubElement(first, "staffGrp")
+    listed = {definition.get("n", "1") for definition in group.iter("staffDef")}
     for name in staves.staff_numbers(score):
-        own = next((e for e in score.iter("staffDef") if e.get("n", "1") == name), None)
-        group.append(etree.Element("staffDef") if own is None else own)
-        group[-1].attrib.update({"n": name, "lines": group[-1].get("lines", "5")})
+        if name not in listed:
+            own = next((e for e in score.iter("staffDef") if e.get("n", "1") == name), None)
+            group.append(etree.Element("staffDef") if own is None else deepcopy(own))
+            etree.strip_attributes(group[-1], XML_ID)
+            group[-1].set("n", name)
+    for definition in group.iter("staffDef"):
+        definition.set("n", definition.get("n", "1"))
+        definition.set("lines", definition.get("lines", "5"))
 
 
 def _head_first_page_only(document: Document, score: Element, with_title: bool) -> None:
@@ -121,7 +149,7 @@ def _carry_definitions(score: Element, until: Element, excerpt: Element) -> None
     if until is next(score.iter("measure")) or (opening := excerpt.find("scoreDef")) is None:
         return
     etree.strip_elements(opening, *_PREFIXES, with_tail=False)
-    for element in score.iter("measure", "scoreDef", "staffDef", *_PREFIXES):
+    for element in all_shown(score, "measure", "scoreDef", "staffDef", *_PREFIXES):
         if element is until:
             break
         prefix = _PREFIXES.get(str(element.tag), "")

@@ -10,7 +10,7 @@ import numpy as np
 from lxml import etree
 
 from player.engrave.svg_text import SVG, length, text_lines
-from player.engrave.systems import FADED, INK, MUSIC_FONT, STAFF_SPACE, Box, System, TextLine
+from player.engrave.systems import FADED, INK, MUSIC_FONT, STAFF_SPACE, STARTS_A_BAR, Box, System, TextLine
 from player.mei.xml import Element
 
 _HREF = "{http://www.w3.org/1999/xlink}href"
@@ -74,6 +74,8 @@ class PageReader:
         self._texts: list[TextLine] = []
         self._boxes: dict[str, Box] = {}
         self._bars: dict[str, Box] = {}
+        self._inner_signs: list[tuple[float, str]] = []
+        """The left edges and keys of the repeat signs inside the measure that is being read."""
         self._staves: list[Box] = []
         self._inked: list[Box] = []
         self._shape_boxes: list[Box] = []
@@ -162,13 +164,23 @@ class PageReader:
             self._staves.append(staff._replace(top=staff.top - slack, bottom=staff.bottom + slack))
         elif kind == "measure" and len(self._staves) > first_staff:
             boxes = [_union(self._staves[first_staff:])]
-            self._bars[key] = boxes[0]
+            self._add_bars(key, boxes[0])
+        elif STARTS_A_BAR in classes and boxes:
+            self._inner_signs.append((_union(boxes).left, key))
         if not boxes:
             return None
         box = _union(heads or boxes)
         if key in self._keys:
             self._boxes[key] = box
         return box
+
+    def _add_bars(self, key: str, measure: Box) -> None:
+        """Notes the box of a measure, or of each of its parts if there are repeat signs inside it."""
+        starts = [(measure.left, key), *sorted(self._inner_signs)]
+        rights = [*(left for left, _ in starts[1:]), measure.right]
+        for (left, name), right in zip(starts, rights, strict=True):
+            self._bars[name] = measure._replace(left=left, right=right)
+        self._inner_signs = []
 
     def _shape(self, element: Element, colour: str, transform: str) -> Box | None:
         glyph = None

@@ -7,6 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 FADED = "faded-staff"
+STARTS_A_BAR = "starts-a-bar"
+"""The class of a repeat sign inside a measure."""
 STAFF_SPACE = 180
 """Drawing units between two staff lines."""
 INK = "#010203"

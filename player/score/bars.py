@@ -1,28 +1,32 @@
 """Reads a movement into bars."""
 
-import re
 from collections import defaultdict
+from functools import partial
+from math import inf
 
+from player.base.problems import Problem
 from player.mei import xml
 from player.mei.document import Document
 from player.mei.xml import Element
+from player.score.barlines import barlines_of
 from player.score.copies import Copies
-from player.score.model import EPSILON_QUARTERS, Bar, Meter, Place, RepeatSign
-from player.score.rhythm import Layer, LayerReader, StaffState, tuplet_ratios
+from player.score.inner_repeats import cut_at_repeat_signs
+from player.score.meters import Meters
+from player.score.model import EPSILON_QUARTERS, Bar, Event, Fit, Place, RepeatSign
+from player.score.readings import EDITORIAL_TAGS, all_shown, shown, shown_children
+from player.score.rhythm import Layer, LayerReader, StaffState, Voice
 from player.score.shorthand import repeated_events
-from player.score.structure import shown, shown_children
+from player.score.tuplets import Step, Tuplets
+from player.score.variants import place_other_readings
 
 UPBEAT_TYPE = "upbeat"
 """In the `@type` of a measure that has no notes to say how short it is."""
 _STRUCTURE = frozenset({"measure", "staff", "scoreDef", "staffDef"})
 _LAYERS = frozenset({"layer"})
-_WRAPPERS = frozenset({"app", "lem", "rdg", "choice", "subst", "add", "corr", "orig", "reg", "sic", "supplied"}) | {
-    "unclear",
-    "ossia",
-    "restore",
-    "del",
-}
-_SYMBOLS = {"common": Meter(4, 4), "cut": Meter(2, 2)}
+_CLOSE_QUARTERS = 0.01
+_LONG_QUARTERS = 16.0
+_LONGEST_CODA_QUARTERS = 48.0
+"""For which some voices may go on over the final note of another."""
 
 
 class BarReader:
@@ -31,21 +35,20 @@ class BarReader:
     def __init__(self, document: Document) -> None:
         self._document = document
         self.copies = Copies(document)
-        self._meter = Meter()
-        self._has_meter = False
-        self._staff_meters: dict[str, Meter] = {}
+        self._meters = Meters()
         self._two_bar_signs: dict[tuple[str, str], list[RepeatSign]] = {}
         """By staff and layer: signs in the last bar that stand for this one too."""
         self._staves: dict[str, StaffState] = defaultdict(StaffState)
-        self._ratios: dict[Element, float] = {}
         self.bars: list[Bar] = []
         self.places: dict[Element, Place] = {}
+        self.problems: list[Problem] = []
+        self.unknown_durations: list[Element] = []
 
     def read_movement(self, score: Element, movement: int) -> range:
         first = len(self.bars)
-        self._ratios = tuplet_ratios(self._document, score)
+        self._tuplets = Tuplets(self._document, score)
         self._staves.clear()
-        self._has_meter = False
+        self._meters.is_stated = False
         definitions: list[Element] = []
         for element in shown(score, _STRUCTURE):
             if element.tag in ("scoreDef", "staffDef"):
@@ -55,95 +58,130 @@ class BarReader:
                 parent = element.getparent()
                 self._read_bar(element if element.tag == "measure" or parent is None else parent, movement, definitions)
                 definitions = []
+        place_other_readings(self._document, score, self.bars[first:], self.places, self._onsets_in)
+        self.problems += self._tuplets.problems
         return range(first, len(self.bars))
 
     def _define(self, definition: Element) -> None:
-        for element in definition.iter("scoreDef", "staffDef", "meterSig", "mensur"):
-            holder = element if element.tag == "staffDef" else xml.ancestor(element, "staffDef")
-            self._set_meter(element, holder)
+        for element in all_shown(definition, "scoreDef", "staffDef", "layerDef", "meterSig", "mensur", "proport"):
+            holder = element if element.tag == "staffDef" else xml.ancestor(element, "staffDef", "staff")
+            self._meters.update(element, holder)
             if holder is not None:
                 self._staves[holder.get("n", "1")].update(element)
                 continue
-            for name in [*self._staves, *(staff.get("n", "1") for staff in definition.iter("staffDef"))]:
+            for name in dict.fromkeys([*self._staves, *(staff.get("n", "1") for staff in definition.iter("staffDef"))]):
                 self._staves[name].update(element)
 
-    def _set_meter(self, element: Element, staff: Element | None) -> None:
-        if meter := _meter(element):
-            self._meter, self._has_meter = meter, True
-            if staff is None:
-                self._staff_meters = {}
-            else:
-                self._staff_meters[staff.get("n", "1")] = meter
-
     def _read_bar(self, element: Element, movement: int, definitions: list[Element]) -> None:
-        measured, index = element.tag == "measure", len(self.bars)
         music = self.copies.written_out(element)
         staves, controls = self._contents(music)
-        if measured:
-            for inline in element.iter("meterSig"):
-                self._set_meter(inline, xml.ancestor(inline, "staff"))
-        meter = self._staff_meters.get(staves[0].get("n", "1"), self._meter) if staves else self._meter
-        key, number = self._document.key(element), element.get("n") if measured else None
-        bar = Bar(index, element, key, number, movement, meter, measured, definitions, controls=controls)
-        bar.staff_meters = {staff: own for staff, own in self._staff_meters.items() if own != meter}
-        bar.has_meter = self._has_meter
-        bar.is_marked_upbeat = UPBEAT_TYPE in element.get("type", "").split()
-        bar.opens_repeat = element.get("left") in ("rptstart", "rptboth")
-        bar.has_heavy_barline = element.get("right") in ("rptend", "rptstart", "rptboth", "dbl", "end")
-        bar.has_final_barline = element.get("right") == "end"
-        self.places[element] = self.places[music] = Place(index)
+        bar = self._empty_bar(element, staves, movement, definitions)
+        bar.controls = controls
+        self.places[element] = self.places[music] = Place(bar.index)
+        self._tuplets.start_bar(element)
         layers = self._read_layers(bar, staves)
         bar.quarters = _length(bar, layers)
-        if measured and not any(layer.quarters for layer in layers):
+        bar.fit = _fit(bar, layers)
+        if bar.measured and not any(layer.quarters for layer in layers):
             bar.rested_bars = max(1, max((layer.whole_bars for layer in layers), default=1))
-        for read in layers:
-            if read.quarters > bar.quarters + EPSILON_QUARTERS:
-                _retime(read, bar.quarters / read.quarters)
-            for sign in read.signs:
-                read.events += repeated_events(sign, read.events, self.bars)
-            for event in read.events:
-                event.onset = round(event.onset, 6)
-                if event.origin != "sign":
-                    self.places[event.element] = Place(index, event.onset)
-                if event.origin != "sign" or event.onset < bar.quarters - EPSILON_QUARTERS:
-                    bar.events.append(event)
-            for other, onset in read.onsets.items():
-                self.places[other] = Place(index, round(min(onset, bar.quarters), 6))
+        for layer in layers:
+            self._add_layer(bar, layer)
         bar.events.sort(key=lambda event: event.onset)
-        self.bars.append(bar)
+        self.bars += cut_at_repeat_signs(self._document, bar, self.places)
+        self._meters.next_bar()
+
+    def _empty_bar(self, element: Element, staves: list[Element], movement: int, definitions: list[Element]) -> Bar:
+        measured = element.tag == "measure"
+        for inline in all_shown(element, "meterSig", "staffDef") if measured else ():
+            if inline.tag == "staffDef":
+                definitions.append(inline)
+                self._define(inline)
+            elif xml.ancestor(inline, "staffDef") is None:
+                self._meters.update(inline, xml.ancestor(inline, "staff"))
+        staff_meters, latest = self._meters.by_staff, self._meters.latest
+        meter = staff_meters.get(staves[0].get("n", "1"), latest) if staves else latest
+        number = element.get("n") if measured else None
+        bar = Bar(len(self.bars), element, self._document.key(element), number, movement, meter, measured, definitions)
+        bar.staff_meters = {staff: own for staff, own in staff_meters.items() if own != meter}
+        bar.has_meter = self._meters.is_stated
+        bar.is_marked_upbeat = UPBEAT_TYPE in element.get("type", "").split()
+        bar.barlines = barlines_of(element)
+        return bar
+
+    def _add_layer(self, bar: Bar, layer: Layer) -> None:
+        # A last note or rest that is too long does no harm. Notes that would begin after the barline are fitted in.
+        if any(event.sounds and not event.grace and _is_past_the_end(bar, event) for event in layer.events):
+            _retime(layer, bar.quarters / layer.quarters)
+        for sign in layer.signs:
+            layer.events += repeated_events(sign, layer.events, self.bars)
+        for event in layer.events:
+            event.onset = round(event.onset, 6)
+            if event.origin != "sign":
+                self.places[event.element] = Place(bar.index, min(event.onset, bar.quarters))
+            if event.grace or not _is_past_the_end(bar, event):
+                bar.events.append(event)
+        for other, onset in layer.onsets.items():
+            self.places[other] = Place(bar.index, round(min(onset, bar.quarters), 6))
+        self.unknown_durations += layer.unknown_durations
 
     def _read_layers(self, bar: Bar, staves: list[Element]) -> list[Layer]:
         layers: list[Layer] = []
         reached: dict[tuple[str, str], float] = {}
-        going_on, self._two_bar_signs = self._two_bar_signs, {}
+        going_on = self._two_bar_signs
+        self._two_bar_signs = {}
         for count, written in enumerate(staves, 1):
             staff = self.copies.written_out(written)
             self.places[written] = self.places[staff] = Place(bar.index)
             name = staff.get("n", str(count))
-            meter, own = bar.staff_meters.get(name, bar.meter), list(shown(staff, _LAYERS))
-            for position, layer in enumerate(own, 1):
-                voice = layer.get("n", str(position))
-                reader = LayerReader(self._document, self.copies, self._ratios, self._staves[name], meter, name, voice)
-                read = reader.read(self.copies.written_out(layer))
+            meter = bar.staff_meters.get(name, bar.meter)
+            own = list(shown(staff, _LAYERS))
+            for position, element in enumerate(own, 1):
+                voice = Voice(name, element.get("n", str(position)), meter, self._staves[name])
+                key = voice.staff, voice.layer
+                layer = self._read_layer(self.copies.written_out(element), voice)
+                layer.is_free = "false" in (bar.element.get("metcon"), staff.get("metcon"), element.get("metcon"))
                 if not bar.measured:
                     # Unmeasured music may give one staff in several pieces, a system each.
-                    _retime(read, 1.0, reached.get((name, voice), 0.0))
-                    reached[name, voice] = read.padded_quarters
-                elif meter.quarters != bar.meter.quarters and abs(read.quarters - meter.quarters) < EPSILON_QUARTERS:
-                    _retime(read, bar.meter.quarters / meter.quarters)
-                read.signs = [sign._replace(is_alone=len(own) == 1) for sign in read.signs]
-                if (name, voice) in going_on and not read.events and not read.signs:
-                    read.signs = going_on[name, voice]
-                elif read.has_two_bar_sign and (name, voice) not in going_on:
-                    self._two_bar_signs[name, voice] = read.signs
-                layers.append(read)
+                    _retime(layer, 1.0, reached.get(key, 0.0))
+                    reached[key] = layer.padded_quarters
+                elif meter.quarters != bar.meter.quarters and abs(layer.quarters - meter.quarters) < EPSILON_QUARTERS:
+                    _retime(layer, bar.meter.quarters / meter.quarters)
+                layer.signs = [sign._replace(is_alone=len(own) == 1) for sign in layer.signs]
+                if key in going_on and not layer.events and not layer.signs:
+                    layer.signs = going_on[key]
+                elif layer.has_two_bar_sign and key not in going_on:
+                    self._two_bar_signs[key] = layer.signs
+                layers.append(layer)
         return layers
+
+    def _read_layer(self, layer: Element, voice: Voice) -> Layer:
+        self._tuplets.place_in_layer(voice.staff, voice.layer, voice.meter, partial(self._steps_in, layer, voice))
+        written = LayerReader(self._document, self.copies, self._tuplets.ratios, voice).read(layer)
+        if _fills_the_bar(written, voice) or not any("dur.ges" in step.element.attrib for step in written.steps):
+            return written
+        # A note may be drawn with another value than it has, as a final long is.
+        performed = self._trial_reading(layer, voice._replace(is_as_performed=True))
+        return performed if _fills_the_bar(performed, voice) else written
+
+    def _trial_reading(self, music: Element, voice: Voice) -> Layer:
+        """Reads a layer without changing what is in force on its staff."""
+        apart = voice._replace(state=voice.state.copy())
+        return LayerReader(self._document, self.copies, self._tuplets.ratios, apart).read(music)
+
+    def _steps_in(self, layer: Element, voice: Voice) -> list[Step]:
+        return self._trial_reading(layer, voice).steps
+
+    def _onsets_in(self, music: Element, bar: Bar) -> dict[Element, float]:
+        staff = xml.ancestor(music, "staff")
+        name = "1" if staff is None else staff.get("n", "1")
+        layer = self._trial_reading(music, Voice(name, "1", bar.meter, self._staves[name]))
+        return layer.onsets | {event.element: event.onset for event in layer.events}
 
     def _contents(self, bar: Element) -> tuple[list[Element], list[Element]]:
         staves: list[Element] = []
         controls: list[Element] = []
         for child in shown_children(bar):
-            if child.tag in _WRAPPERS:
+            if child.tag in EDITORIAL_TAGS:
                 inner_staves, inner_controls = self._contents(child)
                 staves += inner_staves
                 controls += inner_controls
@@ -154,17 +192,18 @@ class BarReader:
         return staves, controls
 
 
-def _meter(element: Element) -> Meter | None:
-    prefix = "" if element.tag == "meterSig" else "meter."
-    count = sum(int(part) for part in re.findall(r"\d{1,3}", element.get(f"{prefix}count", "")))
-    if count:
-        return Meter(count, xml.positive(element, f"{prefix}unit") or 4)
-    return _SYMBOLS.get(element.get(f"{prefix}sym", ""))
+def _is_past_the_end(bar: Bar, event: Event) -> bool:
+    return event.onset > bar.quarters - EPSILON_QUARTERS
+
+
+def _fills_the_bar(layer: Layer, voice: Voice) -> bool:
+    return abs(layer.padded_quarters - voice.meter.quarters) < EPSILON_QUARTERS
 
 
 def _length(bar: Bar, layers: list[Layer]) -> float:
     full = bar.meter.quarters
-    lengths = [layer.quarters if layer.padded_quarters > full else layer.padded_quarters for layer in layers]
+    # Spaces that pad a layer do not lengthen the bar, unless it is said to be irregular.
+    lengths = [one.padded_quarters if one.padded_quarters <= full or one.is_free else one.quarters for one in layers]
     longest = max(lengths, default=0.0)
     if not layers and bar.is_marked_upbeat:
         return min(bar.meter.beat_quarters, full)
@@ -177,6 +216,31 @@ def _length(bar: Bar, layers: list[Layer]) -> float:
     # Beside a layer that fills the bar exactly, a longer one is taken to hold unmarked tuplets.
     regular = bar.element.get("metcon") != "false" and any(abs(n - full) < EPSILON_QUARTERS for n in lengths)
     return full if regular else round(longest, 6)
+
+
+def _fit(bar: Bar, layers: list[Layer]) -> Fit:
+    """Tells whether the layers of a bar agree with its meter and with each other."""
+    if not bar.measured:
+        return "regular" if _end_together(layers) else "uneven"
+    # A lone note, such as a final long, may have any length.
+    bound = [layer for layer in layers if not layer.is_free and len(layer.steps) > 1]
+    ends = (event.onset + event.duration for layer in bound for event in layer.events if event.sounds)
+    longest = max(ends, default=0.0)
+    if longest > bar.quarters + _CLOSE_QUARTERS:
+        return "uneven"
+    return "overfull" if bar.has_meter and longest > bar.meter.quarters + _CLOSE_QUARTERS else "regular"
+
+
+def _end_together(layers: list[Layer]) -> bool:
+    """Tells whether each staff of unmeasured music lasts until the last note of the others has begun."""
+    last_notes: dict[str, tuple[float, float]] = {}
+    for event in (event for layer in layers for event in layer.events):
+        # A final long is held until the other voices end.
+        end = inf if event.duration >= _LONG_QUARTERS else event.onset + event.duration
+        last_notes[event.staff] = max((event.onset, end), last_notes.get(event.staff, (0.0, 0.0)))
+    latest_onset = max((onset for onset, _ in last_notes.values()), default=0.0)
+    is_one_final_chord = all(latest_onset - onset <= _LONGEST_CODA_QUARTERS for onset, _ in last_notes.values())
+    return is_one_final_chord and all(end > latest_onset + _CLOSE_QUARTERS for _, end in last_notes.values())
 
 
 def _retime(layer: Layer, factor: float, shift: float = 0.0) -> None:

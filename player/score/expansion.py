@@ -1,13 +1,14 @@
 """The playing order that `expansion` elements spell out."""
 
 import re
+from collections.abc import Callable
 
 from player.base.problems import Problem
 from player.mei import xml
 from player.mei.document import Document
 from player.mei.xml import Element
 from player.score.model import Place
-from player.score.structure import shown_children
+from player.score.readings import is_shown, shown_children
 
 MAX_STEPS = 200_000
 _MAX_DEPTH = 300
@@ -32,10 +33,17 @@ def has_converters_expansions(document: Document) -> bool:
 
 
 def expanded_order(
-    document: Document, score: Element, places: dict[Element, Place], bars: range, problems: list[Problem]
+    document: Document,
+    score: Element,
+    places: dict[Element, Place],
+    bars: range,
+    parts_of: Callable[[int], range],
+    problems: list[Problem],
 ) -> list[int]:
     """Empty if the movement has no usable expansion. Of several in one section, the first counts."""
-    first = next((e for e in score.iter("expansion") if xml.pointers(e, "plist")), None)
+    # A choice of expansions offers ways to play, of which the first is the full one.
+    usable = (e for e in score.iter("expansion") if is_shown(e) or xml.ancestor(e, "choice") is not None)
+    first = next((e for e in usable if xml.pointers(e, "plist")), None)
     if first is None:
         return []
     order: list[int] = []
@@ -48,8 +56,8 @@ def expanded_order(
         if steps > MAX_STEPS or len(path) > _MAX_DEPTH:
             raise _UnusableError(f"it unfolds to more than {MAX_STEPS:,} bars and sections, which is the limit")
         if element in places:
-            if places[element].bar in bars:
-                order.append(places[element].bar)
+            if places[element].bar in bars and is_shown(element):
+                order.extend(parts_of(places[element].bar))
             return
         expansion = element if element.tag == "expansion" and path else _own_expansion(element)
         # A section that lists itself means its own bars.

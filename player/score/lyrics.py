@@ -6,6 +6,7 @@ from typing import NamedTuple
 from player.mei import xml
 from player.mei.document import Document
 from player.score.model import Bar
+from player.score.readings import all_shown, shown_text
 
 
 class Syllable(NamedTuple):
@@ -26,10 +27,10 @@ def read_syllables(document: Document, bar: Bar) -> list[Syllable]:
 def _syllables(document: Document, bar: Bar) -> Iterator[Syllable]:
     for event in (event for event in bar.events if event.sounds and event.origin == "file"):
         chord = xml.ancestor(event.element, "chord")
-        for syl in (event.element if chord is None else chord).iter("syl"):
+        for syl in all_shown(event.element if chord is None else chord, "syl"):
             verse = xml.ancestor(syl, "verse")
             number = 1 if verse is None else int(xml.positive(verse, "n") or 1)
             position = syl.get("wordpos")
             ends_word = position not in ("i", "m") if position else syl.get("con") != "d"
-            if text := xml.plain_text(syl):
+            if text := shown_text(syl):
                 yield Syllable(document.key(syl), text, event.staff, number, event.onset, ends_word)

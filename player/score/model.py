@@ -5,9 +5,13 @@ from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from player.mei.xml import Element
+from player.score.barlines import OPENS_REPEAT, Barlines
 
 DEFAULT_QUARTERS_PER_MINUTE = 120.0
 EPSILON_QUARTERS = 1e-4
+
+Fit = Literal["regular", "uneven", "overfull"]
+"""Uneven: one voice is longer than another that fills the bar. Overfull: the bar is longer than its meter."""
 
 
 class Place(NamedTuple):
@@ -66,7 +70,10 @@ class TempoStep(NamedTuple):
 
 @dataclass(slots=True, eq=False)
 class Bar:
-    """A measure or, where `measured` is false, a whole stretch of music without measures."""
+    """A measure or, where `measured` is false, a whole stretch of music without measures.
+
+    A measure with a repeat sign inside it is two bars, which have the same `element`.
+    """
 
     index: int
     element: Element
@@ -82,10 +89,12 @@ class Bar:
     has_meter: bool = False
     """Whether its movement has stated one by then."""
     is_marked_upbeat: bool = False
-    opens_repeat: bool = False
-    has_heavy_barline: bool = False
-    """Whether it closes with a repeat sign, a double barline or a final one."""
-    has_final_barline: bool = False
+    barlines: Barlines = field(default_factory=Barlines)
+    opening_sign: Element | None = None
+    """The repeat sign inside a measure at which this bar begins."""
+    offset_quarters: float = 0.0
+    """How far into its measure that sign stands."""
+    fit: Fit = "regular"
     rested_bars: int = 1
     """How many bars it counts for: more than one in a multi-bar rest."""
     quarters: float = 0.0
@@ -96,14 +105,36 @@ class Bar:
     """Whether a figure in the score gives its tempo, rather than the default."""
     seconds: float = 0.0
 
+    @property
+    def anchor(self) -> Element:
+        """The element that a point names to mean the start of this bar."""
+        return self.element if self.opening_sign is None else self.opening_sign
+
+    @property
+    def opens_repeat(self) -> bool:
+        return self.barlines.left in OPENS_REPEAT
+
+    @property
+    def has_heavy_barline(self) -> bool:
+        """Whether it closes with a repeat sign, a double barline or a final one."""
+        return self.barlines.right in ("rptend", "rptstart", "rptboth", "dbl", "end")
+
+    @property
+    def has_final_barline(self) -> bool:
+        return self.barlines.right == "end"
+
     def beat_at(self, quarters: float) -> float:
-        """Counted from 1."""
-        return 1 + quarters * self.meter.unit / 4
+        """Returns the beat of the measure at this place, counted from 1."""
+        return 1 + (self.offset_quarters + quarters) * self.meter.unit / 4
+
+    def quarters_per_beat(self, staff: str) -> float:
+        """Returns the length of the unit in which a `@tstamp` on this staff counts."""
+        own = self.staff_meters.get(staff, self.meter)
+        return 4 / own.unit * (self.meter.quarters / own.quarters)
 
     def quarters_of_beat(self, beat: float, staff: str) -> float:
-        """`beat` counts from 1, in the staff's own meter."""
-        own = self.staff_meters.get(staff, self.meter)
-        return max(0.0, (beat - 1) * 4 / own.unit * (self.meter.quarters / own.quarters))
+        """Returns the place of a beat, which counts from 1 in the staff's own meter."""
+        return max(0.0, (beat - 1) * self.quarters_per_beat(staff) - self.offset_quarters)
 
     def seconds_at(self, quarters: float) -> float:
         """Written time from the start of the bar."""

@@ -8,10 +8,13 @@ from player.score.model import EPSILON_QUARTERS, Bar, Movement, Place
 
 def bar_labels(bars: Sequence[Bar], movements: Sequence[Movement]) -> list[str]:
     """The number that the score gives each, else its count in its movement."""
-    labels = []
+    labels: list[str] = []
     for movement in movements:
         count = 1
         for index in movement.bars:
+            if bars[index].opening_sign is not None:
+                labels.append(labels[-1])
+                continue
             labels.append(bars[index].n or str(count))
             count += bars[index].rested_bars
     return labels

@@ -2,33 +2,22 @@
 
 import re
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from player.mei import xml
 from player.mei.document import Document
 from player.mei.xml import Element
 from player.score.model import EPSILON_QUARTERS, Bar, Event, Place
+from player.score.note_names import ACCIDENTALS, STEPS, midi_number
 from player.score.ornaments import Ornament, ornaments_of
+from player.score.readings import all_shown, is_shown
 from player.score.score import Score
+from player.score.tablature import Tuning, fretted_pitch, tuning_of
 
-_STEPS = {"c": 0, "d": 2, "e": 4, "f": 5, "g": 7, "a": 9, "b": 11}
-_ACCIDENTALS = {
-    "n": 0,
-    "s": 1,
-    "f": -1,
-    "ss": 2,
-    "x": 2,
-    "ff": -2,
-    "xs": 3,
-    "sx": 3,
-    "ts": 3,
-    "tf": -3,
-    "ns": 1,
-    "nf": -1,
-}
-_STEP_NAMES = list(_STEPS)
+_STEP_NAMES = list(STEPS)
 _Line = tuple[str, str, int]
 """Staff, step and octave."""
+_MIDDLE_OCTAVE = 4
 _SHARPS = "fcgdaeb"
 _OCTAVE_LINES = {"8": 12, "15": 24, "22": 36}
 
@@ -49,6 +38,8 @@ class Note:
 class _Staff:
     key: dict[str, int]
     transposition: int = 0
+    default_octave: float | None = None
+    tuning: Tuning = field(default_factory=dict)
 
 
 def _key(element: Element) -> dict[str, int] | None:
@@ -57,15 +48,15 @@ def _key(element: Element) -> dict[str, int] | None:
         return dict.fromkeys(
             (_SHARPS if found[2] == "s" else _SHARPS[::-1])[: int(found[1])], 1 if found[2] == "s" else -1
         )
-    signs = element.findall("keyAccid") if element.tag == "keySig" else []
-    return {sign.get("pname", ""): _ACCIDENTALS.get(sign.get("accid", ""), 0) for sign in signs} or None
+    signs = list(all_shown(element, "keyAccid")) if element.tag == "keySig" else []
+    return {sign.get("pname", ""): ACCIDENTALS.get(sign.get("accid", ""), 0) for sign in signs} or None
 
 
 def _accidental(note: Element, attribute: str) -> int | None:
-    if (own := _ACCIDENTALS.get(note.get(attribute, ""))) is not None or not len(note):
+    if (own := ACCIDENTALS.get(note.get(attribute, ""))) is not None or not len(note):
         return own
-    values = (holder.get(attribute) for holder in note.iter("accid"))
-    return next((_ACCIDENTALS[value] for value in values if value in _ACCIDENTALS), None)
+    values = (holder.get(attribute) for holder in all_shown(note, "accid"))
+    return next((ACCIDENTALS[value] for value in values if value in ACCIDENTALS), None)
 
 
 class _PitchReader:
@@ -75,8 +66,13 @@ class _PitchReader:
         self._staves: dict[str, _Staff] = defaultdict(lambda: _Staff({}))
         self._last: dict[_Line, int] = {}
         """The latest alteration, which a tie carries over the barline."""
+        self._in_force: dict[_Line, int] = {}
+        """The accidentals so far in this measure."""
         self._ornaments = ornaments_of(score)
-        self._octave_lines = [line for element in document.all_named("octave") if (line := self._octave_line(element))]
+        self._last_octaves: dict[tuple[str, str], tuple[int, float]] = {}
+        """By staff and layer: the bar and the octave of the latest note."""
+        lines = (self._octave_line(element) for element in document.all_named("octave") if is_shown(element))
+        self._octave_lines = [line for line in lines if line]
 
     def _octave_line(self, element: Element) -> tuple[Place, Place, list[str], int] | None:
         start, end = self._score.place_of(element), self._score.end_of(element)
@@ -88,14 +84,18 @@ class _PitchReader:
 
     def _define(self, definition: Element) -> None:
         names = [*self._staves, *(staff.get("n", "1") for staff in definition.iter("staffDef"))]
-        for element in definition.iter("scoreDef", "staffDef", "keySig"):
-            holder = element if element.tag == "staffDef" else xml.ancestor(element, "staffDef")
-            key, semitones = _key(element), xml.number(element, "trans.semi")
-            affected = names if holder is None else [holder.get("n", "1")]
-            for name in affected:
-                self._staves[name].key = self._staves[name].key if key is None else key
-                if semitones is not None:
-                    self._staves[name].transposition = round(semitones)
+        for element in all_shown(definition, "scoreDef", "staffDef", "layerDef", "keySig"):
+            holder = element if element.tag == "staffDef" else xml.ancestor(element, "staffDef", "staff")
+            for name in names if holder is None else [holder.get("n", "1")]:
+                staff = self._staves[name]
+                if (key := _key(element)) is not None:
+                    staff.key = key
+                if (semitones := xml.number(element, "trans.semi")) is not None:
+                    staff.transposition = round(semitones)
+                if (octave := xml.number(element, "oct.default", "octave.default")) is not None:
+                    staff.default_octave = octave
+                if element.tag == "staffDef":
+                    staff.tuning = tuning_of(element) or staff.tuning
 
     def read(self, bar: Bar) -> list[Note]:
         if bar.index == self._score.movements[bar.movement].bars.start:
@@ -104,10 +104,13 @@ class _PitchReader:
             self._define(definition)
         changes = sorted(
             (self._score.places[sign].quarters, staff.get("n", "1"), n, _key(sign) or {})
-            for n, sign in enumerate(bar.element.iter("keySig"))
-            if sign in self._score.places and (staff := xml.ancestor(sign, "staff")) is not None
+            for n, sign in enumerate(all_shown(bar.element, "keySig"))
+            if self._score.places.get(sign, Place(-1)).bar == bar.index
+            and (staff := xml.ancestor(sign, "staff")) is not None
         )
-        in_force: dict[_Line, int] = {}
+        if bar.opening_sign is None:
+            self._in_force = {}
+        in_force = self._in_force
         notes = []
         for event in [*bar.events, None]:
             while changes and (event is None or changes[0][0] <= event.onset):
@@ -120,11 +123,14 @@ class _PitchReader:
     def _note(self, bar: Bar, event: Event, in_force: dict[_Line, int]) -> Note | None:
         element, staff = event.element, self._staves[event.staff]
         step = element.get("pname.ges") or element.get("pname", "")
-        octave, number = xml.number(element, "oct", "oct.ges"), xml.number(element, "pnum")
+        octave = self._octave(bar, event)
+        number = xml.number(element, "pnum")
+        if number is None and staff.tuning and step not in STEPS:
+            number = fretted_pitch(element, staff.tuning)
         tied = self._score.is_tied(element)
         if number is not None:
             return Note(event, round(number), tied) if 0 <= number < 128 else None
-        if step not in _STEPS or octave is None:
+        if step not in STEPS:
             return None
         line = event.staff, step, int(octave)
         if (written := _accidental(element, "accid")) is not None:
@@ -132,7 +138,7 @@ class _PitchReader:
         choices = _accidental(element, "accid.ges"), written, self._last.get(line) if tied else None, in_force.get(line)
         alteration = next((value for value in choices if value is not None), staff.key.get(step, 0))
         self._last[line] = alteration
-        pitch = 12 * (int(octave) + 1) + _STEPS[step] + alteration + staff.transposition
+        pitch = midi_number(step, int(octave), alteration) + staff.transposition
         if (sounding_octave := xml.number(element, "oct.ges")) is not None:
             pitch += 12 * int(sounding_octave - octave)
         else:
@@ -150,13 +156,25 @@ class _PitchReader:
             note.neighbours = max(pitch - alteration + lower, 0), min(pitch - alteration + upper, 127)
         return note
 
+    def _octave(self, bar: Bar, event: Event) -> float:
+        """Returns the note's own octave, else that of the note before it in the bar, else the staff's default."""
+        voice = event.staff, event.layer
+        octave = xml.number(event.element, "oct", "oct.ges")
+        if octave is None:
+            last_bar, octave = self._last_octaves.get(voice, (-1, _MIDDLE_OCTAVE))
+            default = self._staves[event.staff].default_octave
+            if default is not None and last_bar != bar.index:
+                octave = default
+        self._last_octaves[voice] = bar.index, octave
+        return octave
+
     def _interval(self, line: _Line, steps: int, sign: str, in_force: dict[_Line, int]) -> int:
         """In semitones, from a line's natural note to the one that sounds some steps away."""
         staff, step, octave = line
         octaves, index = divmod(_STEP_NAMES.index(step) + steps, len(_STEP_NAMES))
         other = _STEP_NAMES[index]
         usual = in_force.get((staff, other, octave + octaves), self._staves[staff].key.get(other, 0))
-        return 12 * octaves + _STEPS[other] - _STEPS[step] + _ACCIDENTALS.get(sign, usual)
+        return 12 * octaves + STEPS[other] - STEPS[step] + ACCIDENTALS.get(sign, usual)
 
 
 def sounding_notes(document: Document, score: Score) -> list[list[Note]]:

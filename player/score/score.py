@@ -16,14 +16,17 @@ from player.mei import xml
 from player.mei.document import Document
 from player.mei.xml import Element
 from player.score.bars import BarReader
+from player.score.checks import doubts
 from player.score.expansion import expanded_order, has_converters_expansions
 from player.score.lyrics import Syllable, read_syllables
-from player.score.model import DEFAULT_QUARTERS_PER_MINUTE, Bar, Movement, Place, TempoStep
+from player.score.model import DEFAULT_QUARTERS_PER_MINUTE, EPSILON_QUARTERS, Bar, Movement, Place, TempoStep
 from player.score.numbering import bar_labels, places_by_number
 from player.score.omissions import omissions, places_in_other_parts
+from player.score.readings import is_shown
 from player.score.repeats import marked_orders
 from player.score.structure import movement_label, scores
 from player.score.tempo import apply_tempo
+from player.score.ties import Ties
 
 _INNER_CONTAINERS = ("section", "ending", "score", "part")
 _CONTAINERS = (*_INNER_CONTAINERS, "parts", "mdiv", "body", "group", "music")
@@ -39,7 +42,7 @@ def _staff_of(element: Element) -> str:
 class Score:
     def __init__(self, document: Document) -> None:
         self._document = document
-        self.problems: list[Problem] = []
+        self._problems: list[Problem] = []
         reader = BarReader(document)
         self.bars = reader.bars
         self.places = reader.places
@@ -49,10 +52,11 @@ class Score:
             self.movements.append(
                 Movement(index, element, movement_label(element), reader.read_movement(element, index))
             )
-        self.problems += [*self._copies.problems, *omissions(document, self.movements)]
+        self._problems += [*self._copies.problems, *reader.problems, *omissions(document, self.movements)]
+        self._unknown_durations = reader.unknown_durations
         self.places |= places_in_other_parts(self.movements, self.bars)
         ties = [*document.all_named("tie"), *(e for e in self._copies.ids.values() if e.tag == "tie")]
-        self._tie_ends = {self.element(xml.pointer(tie, "endid")) for tie in ties}
+        self.ties = Ties(self.bars, filter(is_shown, ties), self.element, self.place_of, self.end_of)
         for movement, marked in zip(self.movements, marked_orders(self.bars, self.movements), strict=True):
             apply_tempo(self.bars[movement.bars.start : movement.bars.stop], self.place_of)
             movement.orders = self._orders(movement, marked)
@@ -67,12 +71,19 @@ class Score:
 
     def _orders(self, movement: Movement, marked: list[int]) -> list[list[int]]:
         orders = [marked]
-        expanded = expanded_order(self._document, movement.element, self.places, movement.bars, self.problems)
+        expanded = expanded_order(
+            self._document, movement.element, self.places, movement.bars, self.parts_of_measure, self._problems
+        )
         if expanded and expanded != marked:
             orders = [marked, expanded] if has_converters_expansions(self._document) else [expanded, marked]
         if not {bar for order in orders for bar in order}.issuperset(movement.bars):
             orders.append(list(movement.bars))
         return orders
+
+    @cached_property
+    def problems(self) -> list[Problem]:
+        """What is wrong with the music, or doubtful. This reads the tree."""
+        return [*self._problems, *doubts(self._document, self, self._unknown_durations)]
 
     @cached_property
     def has_notes(self) -> bool:
@@ -118,8 +129,8 @@ class Score:
             return place
         home = next((self.places[e] for e in (element, *element.iterancestors()) if e in self.places), None)
         if home and (beat := xml.number(element, "tstamp")) is not None:
-            bar = self.bars[home.bar]
-            return Place(home.bar, min(bar.quarters_of_beat(beat, _staff_of(element)), bar.quarters))
+            place = self.place_at_beat(home.bar, beat, _staff_of(element))
+            return Place(place.bar, min(place.quarters, self.bars[place.bar].quarters))
         if place := self._pointed_place(element, "plist", hops) or home:
             return place
         container = xml.ancestor(element, *_INNER_CONTAINERS)
@@ -135,8 +146,27 @@ class Score:
         )
         if not start or not found:
             return None
-        bar = self.bars[min(start.bar + int(found[1] or 0), len(self.bars) - 1)]
-        return Place(bar.index, bar.quarters_of_beat(float(found[2]), _staff_of(element)))
+        index = start.bar
+        for _ in range(int(found[1] or 0)):
+            index = min(self.parts_of_measure(index).stop, len(self.bars) - 1)
+        return self.place_at_beat(index, float(found[2]), _staff_of(element))
+
+    def parts_of_measure(self, index: int) -> range:
+        """Returns the bars that share this one's measure: more than one if a repeat sign stands inside it."""
+        first = last = index
+        while self.bars[first].opening_sign is not None:
+            first -= 1
+        while last + 1 < len(self.bars) and self.bars[last + 1].opening_sign is not None:
+            last += 1
+        return range(first, last + 1)
+
+    def place_at_beat(self, index: int, beat: float, staff: str) -> Place:
+        """Returns the place of a beat in the measure of this bar."""
+        for part in self.parts_of_measure(index):
+            place = Place(part, self.bars[part].quarters_of_beat(beat, staff))
+            if place.quarters < self.bars[part].quarters - EPSILON_QUARTERS:
+                break
+        return place
 
     def _pointed_place(self, element: Element, attribute: str, hops: int) -> Place | None:
         if hops >= _MAX_POINTER_HOPS:
@@ -147,11 +177,8 @@ class Score:
         return min(filter(None, places), default=None)
 
     def is_tied(self, note: Element) -> bool:
-        """Whether it goes on from the note before."""
-        parent = note.getparent()
-        chord = parent if parent is not None and parent.tag == "chord" else note
-        marks = note.get("tie") or chord.get("tie", "")
-        return note in self._tie_ends or chord in self._tie_ends or "t" in marks or "m" in marks
+        """Tells whether a note goes on from the one before."""
+        return note in self.ties.ends
 
     def bar_label(self, index: int) -> str:
         """The number that the score gives a bar, else its position in its movement."""

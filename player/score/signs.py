@@ -7,11 +7,14 @@ from itertools import groupby, pairwise
 
 from player.mei import xml
 from player.mei.xml import Element
-from player.score.words import JUMPS, Function, Instruction, instruction_of, stated_times
+from player.score.barlines import CLOSES_REPEAT, OPENS_REPEAT, Barlines, barlines_of
+from player.score.words import JUMPS, Function, Instruction, instruction_of, ordinals_in, stated_times
 
 MAX_PASSES = 20
 REPEAT_COUNT_TYPE = "mscore-repeat-"
 """With a number, in a measure's `@type`. MEI has no attribute for it; this is how MuseScore writes it."""
+REPEAT_AFTER_JUMP_TYPE = "repeat-after-jump"
+"""In the `@type` of a measure that closes a repeat: the repeat is also taken after a da capo or dal segno."""
 
 
 @dataclass(slots=True)
@@ -19,15 +22,20 @@ class Signs:
     opens: bool = False
     closes: bool = False
     times: int = 2
-    """That a repeat which closes here is played."""
+    """How often a repeat that closes here is played."""
+    repeats_after_jump: bool = False
+    """Whether the bar lies in a repeat that is also taken after a jump."""
     is_final: bool = False
-    marks: set[Function] = field(default_factory=set)
+    marks: dict[Function, Instruction] = field(default_factory=dict)
     jump: Instruction | None = None
     passes: frozenset[int] = frozenset()
     """For a bar in an ending: the times through on which it is played."""
     group_passes: int = 0
     pass_after_jump: int = 0
     ends_ending: bool = False
+
+    def has_mark(self, *functions: Function) -> bool:
+        return any(function in self.marks for function in functions)
 
 
 @dataclass(slots=True)
@@ -37,50 +45,77 @@ class _Ending:
     last: int
 
 
-def read_signs(measures: Sequence[Element], controls: Sequence[Sequence[Element]]) -> list[Signs]:
-    """`controls` has those of each measure."""
-    signs = list(map(_own_signs, measures, controls))
+def read_signs(
+    measures: Sequence[Element], controls: Sequence[Sequence[Element]], barlines: Sequence[Barlines] | None = None
+) -> list[Signs]:
+    """Returns the signs of each bar, from its measure, its control elements and its barlines."""
+    barlines = barlines or [barlines_of(measure) for measure in measures]
+    signs = list(map(_own_signs, measures, controls, barlines))
     # One barline may be written on either of its bars.
-    for (left, before), (right, after) in pairwise(zip(measures, signs, strict=True)):
-        if left.get("right") in ("rptstart", "rptboth"):
+    for (left, before), (right, after) in pairwise(zip(barlines, signs, strict=True)):
+        if left.right in OPENS_REPEAT:
             after.opens = True
-        if right.get("left") in ("rptend", "rptboth"):
+        if right.left in CLOSES_REPEAT:
             before.closes = True
     _count_repeats(controls, signs)
     for group in _groups(_lengthened(_endings(measures), signs)):
-        last = max(max(ending.passes) for ending in group)
-        with_fine = [e for e in group if any("fine" in one.marks for one in signs[e.first : e.last + 1])]
-        closing = signs[group[-1].last]
-        final = max(last, closing.times) if closing.closes else last
-        if with_fine:
-            final = max(with_fine[-1].passes)
-        for ending in group:
-            for one in signs[ending.first : ending.last + 1]:
-                one.passes, one.group_passes, one.pass_after_jump = ending.passes, last, final
-            signs[ending.last].ends_ending = True
+        _mark_endings(_counted_from_one(group, signs), signs)
+    _mark_repeats_after_jump(signs)
     return signs
+
+
+def _mark_endings(group: list[_Ending], signs: list[Signs]) -> None:
+    last = max(max(ending.passes) for ending in group)
+    with_fine = [e for e in group if any("fine" in one.marks for one in signs[e.first : e.last + 1])]
+    closing = signs[group[-1].last]
+    final = max(last, closing.times) if closing.closes else last
+    if with_fine:
+        final = max(with_fine[-1].passes)
+    for ending in group:
+        for one in signs[ending.first : ending.last + 1]:
+            one.passes = ending.passes
+            one.group_passes = last
+            one.pass_after_jump = final
+        signs[ending.last].ends_ending = True
+
+
+def _mark_repeats_after_jump(signs: list[Signs]) -> None:
+    """Spreads the mark from the bar that closes a repeat to all the endings of that repeat."""
+    for closing in [position for position, one in enumerate(signs) if one.repeats_after_jump and one.passes]:
+        for step in (-1, 1):
+            position = closing + step
+            while 0 <= position < len(signs) and signs[position].passes:
+                signs[position].repeats_after_jump = True
+                position += step
 
 
 def _count_repeats(controls: Sequence[Sequence[Element]], signs: list[Signs]) -> None:
     """Words may say how often, over the first bar of a repeat or over its last."""
     times = 0
     for written, own in zip(controls, signs, strict=True):
+        if own.opens:
+            times = 0
         if own.opens or own.closes:
-            times = max([0 if own.opens else times, *filter(None, map(stated_times, written))])
+            times = max([times, *filter(None, map(stated_times, written))])
         if own.closes:
-            own.times, times = min(max(own.times, times), MAX_PASSES) if times > 2 else own.times, 0
+            if times > 2:
+                own.times = min(max(own.times, times), MAX_PASSES)
+            times = 0
 
 
-def _own_signs(measure: Element, controls: Sequence[Element]) -> Signs:
+def _own_signs(measure: Element, controls: Sequence[Element], barlines: Barlines) -> Signs:
     instructions = [one for control in controls if (one := instruction_of(control))]
     jumps = [one for one in instructions if one.function in JUMPS]
-    count = re.search(rf"{REPEAT_COUNT_TYPE}(\d{{1,3}})", measure.get("type", ""))
+    types = measure.get("type", "")
+    count = re.search(rf"{REPEAT_COUNT_TYPE}(\d{{1,3}})", types)
     return Signs(
-        opens=measure.get("left") in ("rptstart", "rptboth"),
-        closes=measure.get("right") in ("rptend", "rptboth"),
+        opens=barlines.left in OPENS_REPEAT,
+        closes=barlines.right in CLOSES_REPEAT,
         times=min(int(count[1]), MAX_PASSES) if count else 2,
-        is_final=measure.get("right") == "end",
-        marks={one.function for one in instructions},
+        repeats_after_jump=REPEAT_AFTER_JUMP_TYPE in types.split(),
+        is_final=barlines.right == "end",
+        # Where a sign stands beside its words, the one that says more counts.
+        marks={one.function: one for one in sorted(instructions, key=lambda one: bool(one.name or one.times))},
         jump=max(jumps, key=lambda one: (one.function == "dalSegno", one.goal is not None), default=None),
     )
 
@@ -105,9 +140,7 @@ def _endings(measures: Sequence[Element]) -> list[_Ending]:
 
 def _passes(ending: Element) -> frozenset[int]:
     for text in (ending.get("label", ""), ending.get("n", "")):
-        ranges = re.findall(r"(\d{1,2})\.?(?:\s*[-–]\s*(\d{1,2}))?", text)
-        numbers = {n for low, high in ranges for n in range(int(low), int(high or low) + 1) if 0 < n <= MAX_PASSES}
-        if numbers:
+        if numbers := {number for number in ordinals_in(text) if 0 < number <= MAX_PASSES}:
             return frozenset(numbers)
     return frozenset()
 
@@ -115,7 +148,7 @@ def _passes(ending: Element) -> frozenset[int]:
 def _lengthened(endings: list[_Ending], signs: list[Signs]) -> list[_Ending]:
     """A bracket is often drawn over the first bars of a long ending only. The ending lasts until its repeat sign."""
     for ending, following in zip(endings, [*endings[1:], None], strict=False):
-        if signs[ending.last].closes:
+        if signs[ending.last].closes or signs[ending.last].jump:
             continue
         has_partner = following is not None and min(following.passes) > min(ending.passes)
         if not has_partner and 1 not in ending.passes:
@@ -132,11 +165,20 @@ def _lengthened(endings: list[_Ending], signs: list[Signs]) -> list[_Ending]:
 
 
 def _groups(endings: list[_Ending]) -> list[list[_Ending]]:
-    """Endings that follow one another."""
+    """Returns the endings in groups that follow one another."""
     groups: list[list[_Ending]] = []
     for ending in endings:
-        if groups and groups[-1][-1].last + 1 == ending.first:
+        before = groups[-1][-1] if groups else None
+        if before and before.last + 1 == ending.first:
             groups[-1].append(ending)
         else:
             groups.append([ending])
     return groups
+
+
+def _counted_from_one(group: list[_Ending], signs: list[Signs]) -> list[_Ending]:
+    """Some files number their endings through the piece, so that the second pair is 3 and 4."""
+    lowest = min(min(ending.passes) for ending in group)
+    if lowest == 1 or len(group) == 1 or not signs[group[0].last].closes:
+        return group
+    return [_Ending(frozenset(n - lowest + 1 for n in ending.passes), ending.first, ending.last) for ending in group]

@@ -1,18 +1,15 @@
 """Which parts of a document are the music, read the way the engraver reads them."""
 
-from collections.abc import Iterator
-
 from player.mei import xml
 from player.mei.document import Document
 from player.mei.xml import Element
-
-_ALTERNATIVES = frozenset({"app", "choice"})
+from player.score.readings import is_shown
 
 
 def scores(document: Document) -> list[Element]:
     """The `score` of each movement that has music; the chosen `part` where there are only parts."""
     found = []
-    for element in document.in_music("score", "parts"):
+    for element in filter(is_shown, document.in_music("score", "parts")):
         if xml.ancestor(element, "body") is None or xml.ancestor(element, "score", "parts") is not None:
             continue
         parent = element.getparent()
@@ -22,26 +19,6 @@ def scores(document: Document) -> list[Element]:
             parts = element.findall("part")
             found += parts[document.part : document.part + 1] or parts[:1]
     return [element for element in found if next(element.iter("measure", "layer"), None) is not None]
-
-
-def shown_children(element: Element) -> Iterator[Element]:
-    """Children, but for what is struck out; of editorial alternatives, only the lemma or the first."""
-    if element.tag in _ALTERNATIVES:
-        return iter(element.findall("lem")[:1] or list(xml.children(element))[:1])
-    return (child for child in xml.children(element) if child.tag != "del" or not is_struck_out(child))
-
-
-def is_struck_out(deletion: Element) -> bool:
-    return xml.ancestor(deletion, "restore") is None and deletion.find("restore") is None
-
-
-def shown(element: Element, names: frozenset[str]) -> Iterator[Element]:
-    """The outermost elements with these names inside `element`."""
-    for child in shown_children(element):
-        if child.tag in names:
-            yield child
-        elif child.tag != "annot":
-            yield from shown(child, names)
 
 
 def movement_label(score: Element) -> str:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from player.mei import xml
 from player.mei.xml import Element
 from player.score.model import DEFAULT_QUARTERS_PER_MINUTE, Bar, Place, TempoStep
+from player.score.readings import all_shown, shown_children
 from player.score.rhythm import dotted
 
 # Unicode's notes, then SMuFL's metronome notes and ordinary notes (stem up and down).
@@ -45,7 +46,8 @@ def _text_with_symbols(element: Element) -> str:
         name = element.get("glyph.name", element.get("glyphname", "")).lower()
         code = re.search(r"(?i)(?:U\+|#x)([0-9a-f]{4,5})", element.get("glyph.num", element.get("glyphnum", "")))
         text = chr(int(code[1], 16)) if code else next((c for word, c in _GLYPH_NAMES.items() if word in name), "")
-    inner = (_text_with_symbols(child) if isinstance(child.tag, str) else "" for child in element)
+    shown = list(shown_children(element))
+    inner = (_text_with_symbols(child) if child in shown else "" for child in element)
     return text + "".join(part + (child.tail or "") for part, child in zip(inner, element, strict=True))
 
 
@@ -71,6 +73,6 @@ def apply_tempo(bars: Sequence[Bar], place_of: Callable[[Element], Place | None]
 
 
 def _tempo_elements(bar: Bar) -> list[Element]:
-    if not bar.measured:
-        return list(bar.element.iter("tempo"))
-    return [element for element in bar.controls if element.tag == "tempo"]
+    """Returns those over the bar, which may be a copy, and those inside its layers."""
+    over = [element for element in bar.controls if element.tag == "tempo"]
+    return list(dict.fromkeys([*over, *all_shown(bar.element, "tempo")]))

@@ -9,6 +9,7 @@ from player.mei import xml
 from player.mei.document import Document
 from player.mei.xml import Element
 from player.score.model import Place
+from player.score.readings import is_shown, shown_text
 from player.score.score import Score
 from player.synth.instruments import midi_value
 
@@ -32,7 +33,7 @@ class Dynamics:
         self._accents: set[tuple[str, float]] = set()
         self._hairpins: dict[str, list[tuple[float, float, Element]]] = defaultdict(list)
         self._staves = {event.staff for bar in score.bars for event in bar.events}
-        for element in (*document.in_music("dynam"), *document.in_music("hairpin")):
+        for element in filter(is_shown, (*document.in_music("dynam"), *document.in_music("hairpin"))):
             if place := score.place_of(element):
                 for staff in self._staves_of(element):
                     self._add(element, staff, self._position(place))
@@ -65,7 +66,7 @@ class Dynamics:
                 self._hairpins[staff].append((position, self._position(end), element))
             return
         words = re.findall(
-            r"\b(?:[sr]?f+z?p*|m[pf]|p+)\b", (xml.plain_text(element) or element.get("label", "")).translate(_SMUFL)
+            r"\b(?:[sr]?f+z?p*|m[pf]|p+)\b", (shown_text(element) or element.get("label", "")).translate(_SMUFL)
         )
         word = words[0] if words else ""
         if word and word not in _LEVELS:

@@ -7,6 +7,7 @@ from player.mei import xml
 from player.mei.timevalues import TimeValueError, read_time
 from player.mei.xml import Element
 from player.score.model import Bar, Event
+from player.score.readings import all_shown
 from player.score.rhythm import dotted, written_quarters
 
 _MEASURED = re.compile(r"(\d{1,9}(?:\.\d+)?)(\.*)([prbs])")
@@ -20,11 +21,14 @@ def _holders(event: Event) -> list[Element]:
     return [event.element, parent] if parent is not None and parent.tag == "chord" else [event.element]
 
 
+def _own_articulations(holder: Element) -> list[Element]:
+    return [artic for artic in all_shown(holder, "artic") if xml.ancestor(artic, "note", "chord") is holder]
+
+
 def is_plain(event: Event) -> bool:
     """Played as written, as most notes are. Asking once is much quicker than looking for each attribute."""
     return all(
-        _GESTURAL.isdisjoint(holder.keys()) and not any(child.tag == "artic" for child in holder)
-        for holder in _holders(event)
+        _GESTURAL.isdisjoint(holder.keys()) and next(holder.iter("artic"), None) is None for holder in _holders(event)
     )
 
 
@@ -65,10 +69,7 @@ def onset_quarters(event: Event, bar: Bar, ppq: float | None, version: int, bar_
 def duration_quarters(event: Event, bar: Bar, start: float, ppq: float | None) -> float:
     holders = _holders(event)
     marks = (
-        word
-        for holder in holders
-        for e in (holder, *holder.iterchildren("artic"))
-        for word in e.get("artic", "").split()
+        word for holder in holders for e in (holder, *_own_articulations(holder)) for word in e.get("artic", "").split()
     )
     articulated = event.duration * min((_SHORTENING.get(word, 1.0) for word in marks), default=1.0)
     for holder in holders:

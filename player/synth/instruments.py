@@ -7,6 +7,7 @@ from player.base.sequence import DRUM_CHANNEL
 from player.mei import xml
 from player.mei.document import Document
 from player.mei.xml import Element
+from player.score.readings import all_shown
 from player.synth.general_midi import drum_named, program_for_label, program_named
 
 
@@ -70,7 +71,7 @@ def redefine(staves: dict[str, Instrument], definition: Element, document: Docum
         staves.setdefault(staff.get("n", "1"), Instrument())
     if definition.tag == "scoreDef" and (ppq := xml.positive(definition, "ppq")):
         staves.update({name: replace(instrument, ppq=ppq) for name, instrument in staves.items()})
-    for staff in definition.iter("staffDef"):
+    for staff in all_shown(definition, "staffDef"):
         name, holders = staff.get("n", "1"), [*reversed(list(staff.iterancestors("staffGrp"))), staff]
         old, labels = staves[name], [text for holder in holders if (text := _label(holder))]
         guessed = _first(*(program_for_label(text) for text in reversed(labels)))

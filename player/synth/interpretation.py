@@ -1,5 +1,6 @@
 """Works out once how each bar is played, and lays the bars on any timeline."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from itertools import groupby
 from typing import NamedTuple
@@ -10,6 +11,7 @@ from player.mei.document import Document
 from player.mei.xml import Element
 from player.score.model import Bar, Place
 from player.score.pitches import Note
+from player.score.readings import is_shown
 from player.score.score import Score
 from player.sync.score_map import ScoreMap
 from player.synth import gestures
@@ -32,6 +34,49 @@ class _Played(NamedTuple):
     staff: str
     tied: bool
     written_end_s: float
+    starts_tie: bool = False
+    has_open_tie: bool = False
+    """Whether its tie leads to no written note, as at a repeat sign."""
+
+
+class _Struck(NamedTuple):
+    """A note that a tie may lengthen."""
+
+    note: _Played
+    tone: int
+    """Its index among the tones."""
+    bar: int
+    end_s: float
+    """In written seconds as played."""
+
+
+class _Strings:
+    """Remembers the latest notes of each pitch, to find the one that a tied note goes on from."""
+
+    def __init__(self) -> None:
+        self._by_pitch: dict[int, list[_Struck]] = defaultdict(list)
+
+    def add(self, struck: _Struck) -> None:
+        self._by_pitch[struck.note.pitch].append(struck)
+
+    def take_held(self, note: _Played, bar: int, start_s: float) -> _Struck | None:
+        """Returns the note that this one lengthens, if it is not struck."""
+        recent = self._by_pitch[note.pitch]
+        recent[:] = [one for one in recent if one.end_s >= start_s - _TIE_REACH_S]
+        held = [one for one in recent if _goes_on_from(one, note, bar, start_s)]
+        best = max(held, key=lambda one: (one.note.starts_tie, one.note.staff == note.staff), default=None)
+        if best:
+            recent.remove(best)
+        return best
+
+
+def _goes_on_from(earlier: _Struck, note: _Played, bar: int, start_s: float) -> bool:
+    is_on_the_same_staff = earlier.note.staff == note.staff
+    if earlier.note.starts_tie and earlier.end_s < start_s + _TIE_REACH_S:
+        return note.tied or (earlier.note.has_open_tie and is_on_the_same_staff)
+    # A tie that is marked only at its end holds from the written note before, not from the one before a jump.
+    is_written_next = bar in (earlier.bar, earlier.bar + 1)
+    return note.tied and is_on_the_same_staff and (earlier.note.starts_tie or is_written_next)
 
 
 class Interpretation(NamedTuple):
@@ -50,7 +95,7 @@ class Interpretation(NamedTuple):
 
     def sequence(self, score: Score, score_map: ScoreMap) -> MidiSequence:
         result = MidiSequence(staff_names=self.staff_names)
-        sounding: dict[tuple[str, int], tuple[int, float]] = {}
+        strings = _Strings()
         settings: list[Control] = []
         for one in score_map.passes:
             bar = score.bars[one.bar]
@@ -67,15 +112,17 @@ class Interpretation(NamedTuple):
             ends_s = {own: score_map.time_of(one, own, ends=True) for own in {note.end_s for note in notes}}
             for note in notes:
                 start_s, end_s = starts_s[note.start_s], ends_s[note.end_s]
-                index, reach_s = sounding.get((note.staff, note.pitch), (-1, -1.0))
-                if note.tied and index >= 0 and reach_s >= one.played_s + note.start_s - _TIE_REACH_S:
+                if held := strings.take_held(note, one.bar, one.played_s + note.start_s):
+                    index = held.tone
                     result.tones[index] = result.tones[index]._replace(end_s=end_s)
                 elif note.velocity and start_s < one.end_s + 1:
                     index = len(result.tones)
                     start_s = max(start_s, 0.0)
                     end_s = max(end_s, start_s + 0.02)
                     result.tones.append(Tone(start_s, end_s, note.pitch, note.velocity, note.channel, note.staff))
-                sounding[note.staff, note.pitch] = index, one.played_s + max(note.end_s, note.written_end_s)
+                else:
+                    continue
+                strings.add(_Struck(note, index, one.bar, one.played_s + max(note.end_s, note.written_end_s)))
         result.tones.sort()
         result.controls.sort(key=lambda control: control.seconds)
         result.tempi = [next(run) for _, run in groupby(result.tempi, key=lambda tempo: tempo[1])]
@@ -95,7 +142,7 @@ class _Interpreter:
         }
         self._channels = Channels(named)
         self._commands: dict[int, list[tuple[float, str, Element]]] = {}
-        for element in (child for midi in document.in_music("midi") for child in xml.children(midi)):
+        for element in (child for midi in document.in_music("midi") if is_shown(midi) for child in xml.children(midi)):
             if place := self._command_place(element):
                 self._commands.setdefault(place.bar, []).extend(
                     (place.quarters, s, element) for s in self._staves_of(element, place)
@@ -220,6 +267,8 @@ class _Interpreter:
             event.staff,
             note.tied,
             written_end_s,
+            starts_tie=event.element in self._score.ties.starts,
+            has_open_tie=event.element in self._score.ties.open_starts,
         )
 
 

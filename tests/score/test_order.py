@@ -64,6 +64,65 @@ CASES = {
         + section("c", bar(2)),
         "112",
     ),
+    "struck-out expansion": (
+        '<del><expansion plist="#b #a"/></del>' + section("a", bar(1, END)) + section("b", bar(2)),
+        "112",
+    ),
+    "endings counted through the piece": (
+        bar(1)
+        + ending(1, bar(2, END))
+        + ending(2, bar(3))
+        + bar(4, START)
+        + ending(3, bar(5, END))
+        + ending(4, bar(6)),
+        "12134546",
+    ),
+    "endings named in words": (
+        bar(1) + f'<ending n="7" label="prima volta">{bar(2, END)}</ending><ending label="2da">{bar(3)}</ending>',
+        "1213",
+    ),
+    "first ending that closes with a jump": (
+        bars(1, 2, extra={2: mark("segno")}) + ending(1, bar(3, extra=words("D.S."))) + ending(2, bar(4)),
+        "12324",
+    ),
+    "third ending after the bridge": (
+        bar(1) + ending(1, bar(2, END)) + ending(2, bar(3)) + bar(4, extra=words("D.C.")) + ending(3, bar(5)),
+        "1213415",
+    ),
+    "jump that names its ending": (
+        bar(1) + ending(1, bar(2, END)) + ending(2, bar(3)) + bar(4, extra=words("D.C. al 1st ending")),
+        "12134124",
+    ),
+    "second segno and second coda": (
+        bars(
+            1,
+            8,
+            extra={
+                1: mark("segno"),
+                2: words("To Coda"),
+                3: words("Segno 2"),
+                4: words("To Coda II"),
+                5: words("D.S. al Coda"),
+                6: words("Coda"),
+                7: words("D.S.S. al Coda II"),
+                8: words("Coda II"),
+            },
+        ),
+        "12345" + "12" + "67" + "34" + "8",
+    ),
+    "leaving a repeat for the coda": (
+        bars(1, 3, {2: END}, {1: words("2nd time to Coda"), 3: words("Coda")}),
+        "1213",
+    ),
+    "fine on the last time through": (bars(1, 2, {2: END}, {1: words("Fine last time")}), "121"),
+    "second time, counting the jump": (
+        bars(1, 4, {2: END}, {1: words("To Coda 2nd time"), 3: words("D.C. al Coda"), 4: words("Coda")}),
+        "1212314",
+    ),
+    "repeat that is taken after the jump": (
+        bars(1, 3, {1: f'{END} type="repeat-after-jump"', 2: END}, {2: words("Fine"), 3: words("D.C. al Fine")}),
+        "11223112",
+    ),
     "broken expansion": ('<expansion plist="#gone"/>' + bars(1, 2, {1: END}), "112"),
 }
 

@@ -1,0 +1,96 @@
+"""The safety net for every kind of score: music that is never played, does not add up, or is not understood."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
+
+from player.base.problems import Problem
+from player.base.wording import bars_listed, shortened
+from player.mei.document import Document
+from player.mei.xml import Element
+from player.score.model import Bar, Movement
+from player.score.note_names import ACCIDENTALS, STEPS
+from player.score.readings import all_shown
+from player.score.repeats import signs_of
+
+if TYPE_CHECKING:
+    from player.score.score import Score
+
+# A note with only a place on the staff is a drum's, and one that is the same as another is played there.
+_PITCH_ATTRIBUTES = frozenset({"pname", "pname.ges", "pnum", "tab.fret", "loc", "sameas"})
+
+
+def doubts(document: Document, score: "Score", unknown_durations: list[Element]) -> Iterator[Problem]:
+    """Yields one warning for each kind of doubt in each movement, so that a messy file does not bury the rest."""
+    played = set(score.order)
+    for movement in score.movements:
+        bars = score.bars[movement.bars.start : movement.bars.stop]
+        findings = {
+            "the repeat signs, endings and jumps never lead to {bars}": [b for b in bars if b.index not in played],
+            "the dal segno in {bars} has no sign to go back to, so it goes to the start": _lost_jumps(score, movement),
+            "the voices differ in length in {bars}, so some notes may come at the wrong time": [
+                bar for bar in bars if bar.fit == "uneven" and bar.measured
+            ],
+            "the notes last longer than the meter allows in {bars}; a tuplet or a barline may be missing": [
+                bar for bar in bars if bar.fit == "overfull"
+            ],
+        }
+        for message, found in findings.items():
+            if found:
+                yield _warning(document, score, found[0], message.format(bars=_bar_list(score, found)))
+        for bar in bars:
+            if bar.fit == "uneven" and not bar.measured:
+                message = "the voices do not end together, so they may drift apart; a note's length may be misread"
+                yield _warning(document, score, bar, message)
+                break
+    for message, elements in _not_understood(score, unknown_durations).items():
+        more = f" ({len(elements):,} times in all)" if len(elements) > 1 else ""
+        yield document.problem("warning", elements[0], message + more)
+
+
+def _not_understood(score: "Score", unknown_durations: list[Element]) -> dict[str, list[Element]]:
+    """Returns the notes that cannot be played as written, by what is the matter with them."""
+    found: dict[str, list[Element]] = defaultdict(list)
+    for note in unknown_durations:
+        value = shortened(note.get("dur", ""), 20)
+        found[f'the duration "{value}" is not understood, so that of the note before is used'].append(note)
+    for note in (event.element for bar in score.bars for event in bar.events if event.sounds):
+        if _PITCH_ATTRIBUTES.isdisjoint(note.keys()) and note.tag == "note":
+            found["this note has no pitch, so it is silent"].append(note)
+        elif note.get("pname", "c") not in STEPS:
+            found[f'the pitch "{shortened(note.get("pname", ""), 20)}" is not understood, so it is silent'].append(note)
+        for holder in all_shown(note, "note", "accid") if len(note) else (note,):
+            if (sign := holder.get("accid.ges") or holder.get("accid")) and sign not in ACCIDENTALS:
+                found[f'the accidental "{shortened(sign, 20)}" is drawn, but cannot be played'].append(note)
+    return found
+
+
+def _lost_jumps(score: "Score", movement: Movement) -> list[Bar]:
+    bars = score.bars[movement.bars.start : movement.bars.stop]
+    goes_to_earlier_movement = min(movement.orders[0], default=0) < movement.bars.start
+    if goes_to_earlier_movement or not score.has_notes:
+        return []
+    lost = []
+    for bar, signs in zip(bars, signs_of(bars), strict=True):
+        if "segno" in signs.marks:
+            break
+        if signs.jump and signs.jump.function == "dalSegno":
+            lost.append(bar)
+    return lost
+
+
+def _warning(document: Document, score: "Score", bar: Bar, message: str) -> Problem:
+    if len(score.movements) > 1:
+        message = f"{score.movement_name(bar.movement)}: {message}"
+    return Problem("warning", document.line(bar.element), message)
+
+
+def _bar_list(score: "Score", bars: Sequence[Bar]) -> str:
+    """Returns such as "bars 3, 7–9 and 12"."""
+    runs: list[list[int]] = []
+    for bar in bars:
+        if runs and runs[-1][-1] + 1 == bar.index:
+            runs[-1].append(bar.index)
+        else:
+            runs.append([bar.index])
+    return bars_listed(["–".join(dict.fromkeys(map(score.bar_label, (run[0], run[-1])))) for run in runs])
