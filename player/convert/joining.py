@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from player.base.wording import bars_listed
 from player.mei.xml import XML_ID, Element
 
 
@@ -18,6 +19,10 @@ class Conversion(NamedTuple):
     remarks: list[str]
     """For the user."""
     expected: list[Expected] | None = None
+
+
+def uneven_voices_remark(bar_numbers: list[str]) -> str:
+    return f"the voices differ in length in {bars_listed(bar_numbers)}, so the shorter ones wait for the others"
 
 
 def joined(roots: list[Element], titles: list[str]) -> Element:

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from pathlib import Path
 
 from player.base.kinds import FileKind
-from player.convert.abc.tunes import from_abc
-from player.convert.humdrum import from_humdrum
+from player.convert.abc.conversion import from_abc
+from player.convert.humdrum.conversion import from_humdrum
 from player.convert.joining import Conversion
 from player.convert.musescore import exported_musicxml
 from player.convert.musicxml.conversion import from_musicxml

@@ -121,8 +121,8 @@ def _audio_alone(file: Identified) -> bytes:
 
 def _converted(file: Identified) -> Loaded | None:
     # Late, so that an MEI file need not wait for them.
+    from player.convert.checking import differences
     from player.convert.conformance import as_published_mei
-    from player.convert.musicxml.checking import differences
     from player.project.converting import CONVERTERS
 
     if file.kind not in CONVERTERS:

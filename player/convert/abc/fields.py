@@ -6,8 +6,24 @@ from typing import NamedTuple
 
 ALTERATIONS = {"^^": 2, "^": 1, "=": 0, "_": -1, "__": -2}
 _FIFTHS = "FCGDAEB"
-_MODES = {"lyd": 1, "mix": -1, "dor": -2, "min": -3, "aeo": -3, "m": -3, "phr": -4, "loc": -5}
-_CLEFS = {"treble": ("G", 2), "bass": ("F", 4), "alto": ("C", 3), "tenor": ("C", 4), "perc": ("percussion", 3)}
+_MODES = {"maj": 0, "ion": 0, "lyd": 1, "mix": -1, "dor": -2, "min": -3, "aeo": -3, "m": -3, "phr": -4, "loc": -5}
+# Some collections name their keys in German.
+_GERMAN_TONICS = {"H": "B", "Es": "Eb", "As": "Ab", "Des": "Db", "Ges": "Gb", "Fis": "F#", "Cis": "C#"}
+_CLEFS = {
+    "treble": ("G", 2), "bass": ("F", 4), "baritone": ("F", 3), "alto": ("C", 3), "tenor": ("C", 4),
+    "soprano": ("C", 1), "mezzosoprano": ("C", 2), "perc": ("percussion", 3), "none": ("G", 2),
+}  # fmt: skip
+_CLEF = re.compile(
+    rf"(?:(?:^|\s|clef\s*=\s*)(?P<name>{'|'.join(_CLEFS)})|clef\s*=\s*(?P<sign>[GFC]))"
+    r"(?P<line>[1-5])?(?P<octave>[+-]8)?(?!\w)",
+    re.IGNORECASE,
+)
+_KEY = re.compile(
+    rf"(?P<tonic>(?:{'|'.join(_GERMAN_TONICS)})(?![a-ln-z])|[A-G][#b]?|[a-g][#b]?(?=m|\s|$))\s*"
+    rf"(?P<mode>(?i:(?:{'|'.join(mode for mode in _MODES if mode != 'm')})[a-z]*|m(?![a-z]|=[A-Ga-g][,']*(?:\s|$))))?"
+)
+_ACCIDENTAL = re.compile(r"(\^\^|__|[\^_=])([a-gA-G])")
+_SETTING = re.compile(r'\b[A-Za-z-]+\s*=\s*(?:"[^"]*"|\S+)')
 _FRACTION = r"([1-9]\d{0,2})\s*/\s*([1-9]\d{0,2})"
 
 
@@ -27,54 +43,85 @@ class Clef(NamedTuple):
     octaves: int = 0
 
 
-def key_of(text: str) -> KeySignature | None:
-    """None if the field only sets a clef."""
+def key_of(text: str, before: KeySignature) -> tuple[KeySignature, str]:
+    """Returns the key that a `K:` field sets, and what of the field is not understood."""
     text = text.strip()
-    explicit = tuple(
-        (step.upper(), ALTERATIONS[sign]) for sign, step in re.findall(r"\s(\^\^|__|[\^_=])([a-gA-G])", text)
-    )
-    if text[:2] in ("HP", "Hp"):
+    key = before
+    if not text or re.match(r"none\b", text, re.IGNORECASE):
+        key = KeySignature()
+        text = text[4:]
+    elif re.match(r"H[Pp]\b", text):
         # The Highland pipes have F sharp and C sharp, whether or not they are written.
-        return KeySignature(2)
-    found = re.match(r"([A-G])([#b]?)\s*([A-Za-z]*)", text)
-    if not found:
-        return KeySignature(0, explicit) if not text or text.lower().startswith("none") else None
-    mode = found[3].lower()
-    fifths = _FIFTHS.index(found[1]) - 1 + {"#": 7, "b": -7, "": 0}[found[2]] + _MODES.get(mode[:3], 0)
-    return KeySignature(0 if mode == "exp" else fifths, explicit)
+        key = KeySignature(2)
+        text = text[2:]
+    elif not _CLEF.match(text) and (found := _KEY.match(text)):
+        tonic = _GERMAN_TONICS.get(found["tonic"], found["tonic"])
+        fifths = _FIFTHS.index(tonic[0].upper()) - 1 + {"#": 7, "b": -7, "": 0}[tonic[1:]]
+        key = KeySignature(fifths + _MODES.get((found["mode"] or "").lower()[:3], 0))
+        text = text[found.end() :]
+    text = re.sub(r'\b[A-Za-z-]{2,}(?<!exp)=(?:"[^"]*"|\S+)|\b[mt]=\S+', " ", _CLEF.sub(" ", text))
+    if re.match(r"\s*exp", text, re.IGNORECASE):
+        key = KeySignature()
+        text = re.sub(r"(?i)exp[a-z]*", "", text, count=1)
+    explicit = tuple((step.upper(), ALTERATIONS[sign]) for sign, step in _ACCIDENTAL.findall(text))
+    return key._replace(explicit=key.explicit + explicit), _ACCIDENTAL.sub("", text).strip()
 
 
 def clef_of(text: str) -> Clef | None:
-    found = re.search(rf"(?:^|\s|clef=)({'|'.join(_CLEFS)})([1-5])?([+-]8)?(?!\w)", re.sub(r'"[^"]*"', "", text))
-    if not found:
+    found = _CLEF.search(re.sub(r'"[^"]*"', "", text))
+    if not found or found[0].strip().lower() == "none":
         return None
-    sign, line = _CLEFS[found[1]]
-    return Clef(sign, int(found[2] or line), int(found[3] or 0) // 8)
+    name = found["name"] or {"G": "treble", "F": "bass", "C": "alto"}[found["sign"].upper()]
+    sign, line = _CLEFS[name.lower()]
+    return Clef(sign, int(found["line"] or line), int(found["octave"] or 0) // 8)
 
 
-def setting(text: str, name: str) -> int | None:
-    """Such as `octave=-1`."""
-    found = re.search(rf"\b{name}=([+-]?\d{{1,2}})\b", text)
+def octaves_above_staff(text: str, clef: Clef) -> int:
+    """Returns how many octaves too high `middle=` says that the notes are typed, as is usual in the bass clef."""
+    found = re.search(r"\b(?:middle|m)=([A-Ga-g])([,']*)", text)
+    if not found:
+        return 0
+    typed = 7 * octave_of(found[1], found[2]) + "CDEFGAB".index(found[1].upper())
+    on_clef_line = {"G": 32, "F": 24, "C": 28}.get(clef.sign, 28)
+    return round((typed - (on_clef_line + 2 * (3 - clef.line))) / 7)
+
+
+def octave_of(letter: str, marks: str) -> int:
+    return (5 if letter.islower() else 4) + marks.count("'") - marks.count(",")
+
+
+def setting(text: str, *names: str) -> int | None:
+    """Returns the number in such as `octave=-1`."""
+    found = re.search(rf"\b(?:{'|'.join(names)})\s*=\s*([+-]?\d{{1,2}})\b", text)
     return int(found[1]) if found else None
+
+
+def unfollowed_settings(text: str) -> list[str]:
+    """Returns the settings of a `K:` or `V:` field that would change the pitch, and are not followed."""
+    return [one for one in _SETTING.findall(text) if one.startswith(("sound", "shift", "instrument", "score"))]
 
 
 def meter_of(text: str) -> tuple[int, int] | None:
     if found := re.match(r"\s*\(?([\d+\s]{1,20})\)?/\s*([1-9]\d?)", text):
         return sum(map(int, re.findall(r"\d{1,3}", found[1]))) or 1, int(found[2])
-    return {"C": (4, 4), "C|": (2, 2)}.get(text.strip())
+    return {"C": (4, 4), "C|": (2, 2)}.get(text.strip().upper())
 
 
 def unit_of(text: str) -> Fraction | None:
-    """In whole notes."""
+    """Returns the length in an `L:` field, in whole notes."""
     found = re.match(rf"\s*(?:{_FRACTION}|1\s*$)", text)
     return Fraction(int(found[1] or 1), int(found[2] or 1)) if found else None
 
 
 def tempo_of(text: str, unit: Fraction) -> tuple[str, float | None]:
-    """Its words, and quarter notes a minute."""
-    words, figures = " ".join(re.findall(r'"([^"]*)"', text)), re.sub(r'"[^"]*"', "", text)
+    """Returns the words of a `Q:` field, and its quarter notes a minute."""
+    words = " ".join(re.findall(r'"([^"]*)"', text))
+    figures = re.sub(r'"[^"]*"', "", text)
     beats, _, rate = figures.rpartition("=")
-    if not (found := re.match(r"\s*(\d{1,4})", rate)):
-        return words, None
-    beat = sum(Fraction(int(count), int(part)) for count, part in re.findall(_FRACTION, beats)) or unit
-    return words, float(4 * beat * int(found[1])) or None
+    if not (found := re.match(r"\s*(\d{1,4}(?:\.\d+)?)(?![\d/])", rate)):
+        return words or ("" if re.search(r"\d", figures) else figures.strip()), None
+    beat = sum(Fraction(int(count), int(part)) for count, part in re.findall(_FRACTION, beats))
+    # The old way counts in units: "C3=60" is sixty of three units each.
+    units = re.fullmatch(r"\s*[A-Za-z]([1-9]\d?)\s*", beats)
+    beat = beat or unit * (int(units[1]) if units else 1)
+    return words, float(4 * beat) * float(found[1]) or None

@@ -1,148 +1,227 @@
-"""An ABC file's tunes, each as a movement."""
+"""Reads an ABC file line by line, into tunes with their voices."""
 
 import re
-from dataclasses import dataclass, field
-from fractions import Fraction
-
-from lxml import etree
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 from player.base.problems import PlayerError
-from player.convert.abc.voice import AbcBar, Setup, VoiceReader
-from player.convert.abc.writing import measure_of
-from player.convert.joining import Conversion
-from player.convert.musicxml.conversion import from_musicxml
-from player.mei.history import xml_safe
-from player.mei.xml import Element
+from player.base.wording import shortened
+from player.convert.abc.model import AbcVoice, Setup
+from player.convert.abc.text import decoded
+from player.convert.abc.voice import VoiceReader, looks_like_music
 
 MAX_TUNES = 100
 _MAX_VOICES = 64
+_MAX_LINE_CHARACTERS = 1_000_000
+_FIELD = re.compile(r"([A-Za-z+]):(?![|:])\s*(.*)")
+# Of a file's header, only these say how its tunes are to be read.
+_FOR_ALL_TUNES = "LMIUmC"
+
+
+class _Line(NamedTuple):
+    number: int
+    field: str
+    """Its letter, or nothing for music and for an empty line."""
+    text: str
 
 
 @dataclass
-class _Tune:
+class Tune:
     title: str = ""
     composer: str = ""
-    header: list[tuple[str, str]] = field(default_factory=list)
-    """The fields that hold for every voice."""
-    voices: dict[str, VoiceReader] = field(default_factory=dict)
-    declared: dict[str, str] = field(default_factory=dict)
-    """Voices named in the header, with their settings."""
-
-    def voice(self, text: str) -> VoiceReader:
-        name, _, settings = text.strip().partition(" ")
-        if name not in self.voices:
-            if len(self.voices) >= _MAX_VOICES:
-                raise PlayerError(f"a tune has more than {_MAX_VOICES} voices, which is the limit")
-            label = re.search(r'\b(?:name|nm)="([^"]*)"', f"{self.declared.get(name, '')} {settings}")
-            self.voices[name] = VoiceReader(Setup(), label[1] if label else "")
-            own = [one for one in self.header if one[0] != "Q" or len(self.voices) == 1]
-            for letter, value in (*own, ("V", self.declared.get(name, ""))):
-                self.voices[name].set_field(letter, value)
-        self.voices[name].set_field("V", settings)
-        return self.voices[name]
+    part_order: str = ""
+    """The `P:` field of its header."""
+    staves: str = ""
+    """What `%%score` or `%%staves` says."""
+    voices: list[AbcVoice] = field(default_factory=list)
 
 
-def from_abc(text: str) -> Conversion:
-    pieces = re.split(r"(?m)^(?=X:)", xml_safe(re.sub(r"\r\n?", "\n", text)))
-    remarks: list[str] = []
-    line, tunes = 1, []
-    for piece in pieces[: MAX_TUNES + 1]:
-        tune = _read_tune(piece, line, remarks)
-        if any(voice.bars[0].sounds for voice in tune.voices.values()):
+def read_tunes(text: str) -> tuple[list[Tune], list[str]]:
+    """Returns the tunes that have notes, and what the user should know."""
+    pieces: list[list[_Line]] = [[]]
+    for line in _lines(text):
+        if line.field == "X":
+            pieces.append([])
+        pieces[-1].append(line)
+    opening, *pieces = pieces
+    file_header = [line for line in opening if line.field and line.field in _FOR_ALL_TUNES]
+    # A first tune may lack its number.
+    if any(line.field == "K" for line in opening) and any(looks_like_music(line.text) for line in opening):
+        pieces.insert(0, opening)
+        file_header = []
+    tunes, remarks = [], []
+    for piece in pieces[:MAX_TUNES]:
+        reader = _TuneReader()
+        tune = reader.read([*file_header, *piece])
+        remarks += reader.remarks()
+        if tune.voices:
             tunes.append(tune)
-        line += piece.count("\n")
-    if not tunes:
-        raise PlayerError("it holds no ABC tune with notes")
-    if len(pieces) > MAX_TUNES + 1:
-        remarks.append(f"only the first {MAX_TUNES} of its {len(pieces) - 1:,} tunes are opened, which is the limit")
-    root, starts = _as_musicxml(tunes)
-    conversion = from_musicxml(etree.tostring(root, encoding="unicode"), starts)
-    return conversion._replace(remarks=[*remarks, *conversion.remarks])
+    if len(pieces) > MAX_TUNES:
+        remarks.insert(0, f"only the first {MAX_TUNES} of its {len(pieces):,} tunes are opened, which is the limit")
+    return tunes, list(dict.fromkeys(remarks))
 
 
-def _read_tune(text: str, first_line: int, remarks: list[str]) -> _Tune:
-    tune, voice, in_body, goes_on = _Tune(), None, False, False
-    for number, whole in enumerate(text.split("\n"), first_line):
-        line = re.sub(r"(?<!\\)%.*", "", whole).strip()
-        if not whole.strip() and tune.voices and any(one.bars[0].sounds for one in tune.voices.values()):
-            break
-        found = re.match(r"([A-Za-z+]):(?![|:])\s*(.*)", line)
-        if found and not in_body:
-            in_body = found[1] == "K"
-            _header_field(tune, found[1], found[2])
-            if found[1] == "P" and len(found[2]) > 1:
-                remarks.append(f"the order of parts on line {number} (P:) is not followed; the repeat signs are")
-        elif found and found[1] == "V":
-            voice = tune.voice(found[2])
-        elif line and in_body:
-            voice = voice or tune.voice(next(iter(tune.declared), "1"))
-            if found:
-                voice.set_field(found[1], found[2])
-                continue
-            music, *switches = re.split(r"\[V:([^\]]*)\]", line)
-            if music.strip():
-                voice.read(music, not goes_on)
-            for name, music in zip(switches[::2], switches[1::2], strict=True):
-                voice = tune.voice(name)
-                voice.read(music, not goes_on)
-            goes_on = line.endswith("\\")
-            if unknown := voice.take_unknown():
-                remarks.append(f'on line {number}, "{unknown[:20]}" is not understood, and is left out')
-    return tune
+def _lines(text: str) -> Iterator[_Line]:
+    """Yields the lines without comments and blocks of text. A `%%` line is an `I:` field, and `+:` lines are joined."""
+    held: _Line | None = None
+    is_in_a_block = False
+    for number, whole in enumerate(re.split(r"\r\n?|\n", text), 1):
+        if edge := re.match(r"(?:%%|I:)\s*(begin|end)[a-z]+", whole):
+            is_in_a_block = edge[1] == "begin"
+            continue
+        is_in_a_block = is_in_a_block and not whole.startswith("X:")
+        content = re.sub(r"(?<!\\)%.*", "", re.sub("^%%", "I:", whole)).strip()
+        if is_in_a_block or (whole.strip() and not content):
+            continue
+        found = _FIELD.fullmatch(content)
+        if found and found[1] == "+" and held:
+            held = held._replace(text=f"{held.text} {found[2]}")
+            continue
+        if held:
+            yield held
+        if whole.startswith("%%"):
+            held = _Line(number, "I", content[2:].strip())
+        else:
+            held = _Line(number, found[1], found[2]) if found else _Line(number, "", content)
+    if held:
+        yield held
 
 
-def _header_field(tune: _Tune, letter: str, value: str) -> None:
-    if letter == "T":
-        tune.title = tune.title or value
-    elif letter == "C":
-        tune.composer = tune.composer or value
-    elif letter == "V":
-        name, _, settings = value.partition(" ")
-        tune.declared[name] = settings
-    elif letter in "KMLQ":
-        tune.header.append((letter, value))
-        # A tempo may count in units, which may be given after it.
-        tune.header.sort(key=lambda one: one[0] == "Q")
+class _TuneReader:
+    def __init__(self) -> None:
+        self._tune = Tune()
+        self._symbols: dict[str, str] = {}
+        self._macros: dict[str, str] = {}
+        self._header = VoiceReader(Setup(), self._symbols, self._leave_out)
+        """Holds what the header sets for every voice."""
+        self._tempo: _Line | None = None
+        self._first_part = ""
+        self._declared: dict[str, str] = {}
+        """The settings of each voice."""
+        self._voices: dict[str, VoiceReader] = {}
+        self._voice: VoiceReader | None = None
+        self._line_number = 0
+        self._left_out: dict[int, list[str]] = defaultdict(list)
+        self._remarks: list[str] = []
+        self._line_goes_on = False
 
+    def remarks(self) -> list[str]:
+        unknown = ((number, shortened(" ".join(dict.fromkeys(texts)), 30)) for number, texts in self._left_out.items())
+        return self._remarks + [f'on line {n}, "{text}" is not understood, and is left out' for n, text in unknown]
 
-def _as_musicxml(tunes: list[_Tune]) -> tuple[Element, dict[int, str]]:
-    """Also the title of each tune, by its first bar."""
-    root, starts = etree.Element("score-partwise"), {}
-    etree.SubElement(root, "movement-title").text = tunes[0].title if len(tunes) == 1 else ""
-    if len(tunes) == 1 and tunes[0].composer:
-        etree.SubElement(etree.SubElement(root, "identification"), "creator", type="composer").text = tunes[0].composer
-    listing, parts = etree.SubElement(root, "part-list"), list[Element]()
-    sung = [[(voice.name, bars) for voice in tune.voices.values() if (bars := voice.finish())] for tune in tunes]
-    fullest = max(sung, key=len)
-    for number, (name, _) in enumerate(fullest, 1):
-        etree.SubElement(etree.SubElement(listing, "score-part", id=f"P{number}"), "part-name").text = name
-        parts.append(etree.SubElement(root, "part", id=f"P{number}"))
-    for tune, voices in zip(tunes, sung, strict=True):
-        starts[len(parts[0])] = tune.title
-        longest = max((bars for _, bars in voices), key=len)
-        for number, part in enumerate(parts):
-            bars = voices[number][1] if number < len(voices) else []
-            _add_measures(part, [*bars, *(AbcBar(bar.setup) for bar in longest[len(bars) :])], _numbers(longest))
-    return root, starts
+    def _leave_out(self, text: str) -> None:
+        self._left_out[self._line_number].append(text)
 
+    @property
+    def _has_music(self) -> bool:
+        return any(voice.has_music for voice in self._voices.values())
 
-def _numbers(bars: list[AbcBar]) -> list[str]:
-    """A pickup is bar 0, and the two parts of a bar that a repeat sign divides share a number."""
-    numbers: list[str] = []
-    number, unfilled = 0, Fraction(0)
-    for bar in bars:
-        length = sum((sound.length for sound in bar.sounds if sound.layer == 0), Fraction(0))
-        missing = Fraction(*bar.setup.meter) - length if bar.setup.meter else Fraction(0)
-        is_upbeat = missing > 0 and (not numbers or length == unfilled) and len(bars) > 1
-        number += 0 if is_upbeat else 1
-        unfilled = Fraction(0) if is_upbeat else missing
-        numbers.append(str(number))
-    return numbers
+    def read(self, lines: list[_Line]) -> Tune:
+        is_in_body = has_ended = False
+        for line in lines:
+            self._line_number = line.number
+            if not is_in_body:
+                is_in_body = self._read_header_line(line)
+            elif not line.field and not line.text:
+                has_ended = self._has_music
+            elif not has_ended or line.field in ("V", "K", "M", "L"):
+                self._read_body_line(line)
+            elif not line.field and looks_like_music(line.text):
+                has_ended = False
+                self._remarks.append(f"an empty line ends the tune before line {line.number}; the rest is played too")
+                self._read_body_line(line)
+        for name, reader in self._voices.items():
+            label = re.search(r'\b(?:name|nm)=(?:"([^"]*)"|(\S+))', self._declared[name])
+            if bars := reader.finish():
+                self._tune.voices.append(AbcVoice(name, decoded(label[1] or label[2] or "") if label else "", bars))
+        self._tune.voices.sort(key=lambda voice: list(self._declared).index(voice.id))
+        return self._tune
 
+    def _read_header_line(self, line: _Line) -> bool:
+        """Tells whether the header ends with this line."""
+        tune = self._tune
+        if line.field == "T":
+            tune.title = tune.title or decoded(line.text)
+        elif line.field == "C":
+            tune.composer = tune.composer or decoded(line.text)
+        elif line.field == "P":
+            tune.part_order = line.text
+        elif line.field == "Q":
+            # It may count in units, which may be given after it.
+            self._tempo = line
+        elif line.field == "V":
+            name, _, settings = line.text.replace("\t", " ").partition(" ")
+            self._declared[name] = f"{self._declared.get(name, '')} {settings}"
+        elif line.field:
+            self._read_field(self._header, line)
+        is_music = not line.field and looks_like_music(line.text)
+        if line.field == "K" or is_music:
+            # A later change of meter leaves the unit as it is.
+            self._header.change(replace(self._header.setup, unit=self._header.unit))
+        if is_music:
+            self._remarks.append(f"the music on line {line.number} has no key (K:) before it, and is read in C major")
+            self._read_body_line(line)
+        return line.field == "K" or is_music
 
-def _add_measures(part: Element, bars: list[AbcBar], numbers: list[str]) -> None:
-    before = None
-    for bar, number in zip(bars, numbers, strict=True):
-        part.append(measure := measure_of(bar, before))
-        measure.set("number", number)
-        before = bar.setup
+    def _read_field(self, voice: VoiceReader, line: _Line) -> None:
+        name, is_defined, meaning = (piece.strip() for piece in line.text.partition("="))
+        if line.field == "I" and (staves := re.match(r"(?:score|staves)\s+(.*)", line.text)):
+            self._tune.staves = self._tune.staves or staves[1]
+        elif line.field == "U" and is_defined:
+            self._symbols[name] = meaning
+        elif line.field == "m" and name and is_defined and "n" not in name:
+            self._macros[name] = meaning
+        elif line.field in "Um":
+            self._leave_out(f"{line.field}:{line.text}")
+        else:
+            voice.set_field(line.field, line.text)
+
+    def _read_body_line(self, line: _Line) -> None:
+        if line.field == "V":
+            self._switch_to(line.text)
+        elif line.field == "P" and not self._has_music:
+            self._first_part = line.text
+        elif line.field == "Q" and not self._voices:
+            self._tempo = line
+        elif line.field:
+            # Before the first voice begins, a field holds for all of them.
+            self._read_field(self._voice or self._header, line)
+        else:
+            self._read_music(line.text)
+
+    def _read_music(self, text: str) -> None:
+        for target, replacement in self._macros.items():
+            if len(text) + text.count(target) * len(replacement) > _MAX_LINE_CHARACTERS:
+                raise PlayerError(f"the macros make line {self._line_number} too long")
+            text = text.replace(target, replacement)
+        music, *switches = re.split(r"\[V:([^\]]*)\]", text)
+        for name, notes in [(None, music), *zip(switches[::2], switches[1::2], strict=True)]:
+            if name is not None:
+                self._switch_to(name)
+            if notes.strip():
+                voice = self._voice or self._switch_to(next(iter(self._declared), "1"))
+                if self._first_part:
+                    voice.set_field("P", self._first_part)
+                    self._first_part = ""
+                voice.read(notes, starts_line=not self._line_goes_on)
+        self._line_goes_on = text.endswith("\\")
+
+    def _switch_to(self, text: str) -> VoiceReader:
+        name, _, settings = text.strip().replace("\t", " ").partition(" ")
+        if name not in self._voices:
+            if len(self._voices) >= _MAX_VOICES:
+                raise PlayerError(f"a tune has more than {_MAX_VOICES} voices, which is the limit")
+            voice = self._voices[name] = VoiceReader(self._header.setup, self._symbols, self._leave_out)
+            voice.set_field("V", self._declared.get(name, ""))
+            if self._tempo:
+                number = self._line_number
+                self._line_number = self._tempo.number
+                voice.set_field("Q", self._tempo.text)
+                self._line_number = number
+                self._tempo = None
+        self._declared[name] = f"{self._declared.get(name, '')} {settings}"[:1000]
+        self._voice = self._voices[name]
+        self._voice.set_field("V", settings)
+        return self._voice

@@ -1,32 +1,23 @@
 """ABC's bars as MusicXML measures."""
 
+from collections.abc import Iterator
+from dataclasses import replace
 from fractions import Fraction
 from itertools import groupby, pairwise
 
 from lxml import etree
 
-from player.convert.abc.voice import AbcBar, AbcNote, NoteHead, Setup
+from player.convert.abc import decorations
+from player.convert.abc.fields import Clef, KeySignature
+from player.convert.abc.model import AbcBar, AbcNote, NoteHead, Setup, Tempo
 from player.convert.musicxml.timing import TYPES
 from player.mei.xml import Element
 
 DIVISIONS = 2**6 * 3**2 * 5 * 7
 _ACCIDENTALS = {2: "double-sharp", 1: "sharp", 0: "natural", -1: "flat", -2: "flat-flat"}
 _VALUES = {Fraction(q) / 4 * (2 - Fraction(1, 2**dots)): (name, dots) for name, q in TYPES.items() for dots in range(3)}
-_NOTATIONS = {
-    "articulations/staccato": (".", "staccato"),
-    "articulations/accent": ("L", ">", "accent", "emphasis"),
-    "articulations/tenuto": ("tenuto",),
-    "fermata": ("H", "fermata"),
-    "ornaments/trill-mark": ("T", "trill"),
-    "ornaments/mordent": ("M", "mordent", "lowermordent"),
-    "ornaments/inverted-mordent": ("P", "uppermordent", "pralltriller"),
-    "ornaments/turn": ("~", "roll", "turn"),
-    "technical/up-bow": ("u", "upbow"),
-    "technical/down-bow": ("v", "downbow"),
-}
-_SIGNS = {"S": "segno", "segno": "segno", "O": "coda", "coda": "coda"}
-_WORDS = {"fine": "Fine", "dacapo": "D.C.", "dacoda": "To Coda"}
-_DYNAMICS = ("ppp", "pp", "p", "mp", "mf", "f", "ff", "fff", "sfz")
+_LAYERS_IN_A_VOICE = 4
+_HIGHEST_BASS_PITCH = 56
 
 
 def _add(parent: Element, path: str, text: object = None, **attributes: str) -> Element:
@@ -37,71 +28,117 @@ def _add(parent: Element, path: str, text: object = None, **attributes: str) -> 
     return parent
 
 
-def measure_of(bar: AbcBar, before: Setup | None) -> Element:
-    measure = etree.Element("measure")
-    if bar.opens:
+def measures_of(voices: list[list[AbcBar]]) -> Iterator[Element]:
+    """Yields the measures of one staff, from the bars of each voice on it."""
+    before = None
+    usual_clef = _likely_clef(voices)
+    for bars in zip(*voices, strict=True):
+        setup = replace(bars[0].setup, clef=next((bar.setup.clef for bar in bars if bar.setup.clef), usual_clef))
+        measure = etree.Element("measure")
+        for bar in bars:
+            _opening_signs(measure, bar)
+        _attributes(_add(measure, "attributes"), setup, before)
+        reached = Fraction(0)
+        for number, bar in enumerate(bars):
+            for layer, run in groupby(bar.notes, key=lambda note: note.layer):
+                if reached:
+                    _add(measure, "backup/duration", round(4 * DIVISIONS * reached))
+                reached = _layer(measure, list(run), number * _LAYERS_IN_A_VOICE + layer + 1)
+            _directions(measure, bar.closing_decorations)
+        for bar in bars:
+            _closing_signs(measure, bar)
+        yield measure
+        before = setup
+
+
+def _likely_clef(voices: list[list[AbcBar]]) -> Clef:
+    pitches = sorted(head.pitch for bars in voices for bar in bars for note in bar.notes for head in note.heads)
+    return Clef("F", 4) if pitches and pitches[len(pitches) // 2] <= _HIGHEST_BASS_PITCH else Clef()
+
+
+def _opening_signs(measure: Element, bar: AbcBar) -> None:
+    if bar.opens_repeat:
         _add(_add(measure, "barline", location="left"), "repeat", direction="forward")
     if bar.ending:
         _add(_add(measure, "barline", location="left"), "ending", number=bar.ending, type="start")
-    _attributes(_add(measure, "attributes"), bar.setup, before)
-    if bar.tempo:
-        _tempo(measure, *bar.tempo)
-    reached = Fraction(0)
-    for _, run in groupby(bar.sounds, key=lambda sound: sound.layer):
-        if reached:
-            _add(measure, "backup/duration", round(4 * DIVISIONS * reached))
-        sounds = list(run)
-        for sound, beam in zip(sounds, _beams(sounds), strict=True):
-            _directions(measure, sound.decorations)
-            _notes(measure, sound, beam)
-        reached = sum((sound.length for sound in sounds), Fraction(0))
-    _directions(measure, bar.closing_decorations)
-    if bar.barline.startswith(":"):
-        _add(_add(measure, "barline"), "repeat", direction="backward")
-    elif bar.barline:
+    if bar.part:
+        _add(_add(measure, "direction", placement="above"), "direction-type/rehearsal", bar.part)
+
+
+def _closing_signs(measure: Element, bar: AbcBar) -> None:
+    if bar.closes_ending:
+        _add(_add(measure, "barline"), "ending", type="stop" if bar.closes_repeat else "discontinue")
+    if bar.closes_repeat:
+        _add(_add(measure, "barline"), "repeat", direction="backward", times=str(bar.barline.count(":") + 1))
+    elif bar.has_double_barline:
         _add(measure, "barline/bar-style", "light-heavy" if "]" in bar.barline else "light-light")
-    return measure
+    elif bar.barline in ("", "[|]", ".|"):
+        _add(measure, "barline/bar-style", "dotted" if bar.barline == ".|" else "none")
+
+
+def _layer(measure: Element, notes: list[AbcNote], voice: int) -> Fraction:
+    """Adds the notes of one layer, and returns how long they last."""
+    for note, beam in zip(notes, _beams(notes), strict=True):
+        if note.tempo:
+            _tempo(measure, note.tempo)
+        _directions(measure, note.decorations)
+        _notes(measure, note, beam, voice)
+    return sum((note.length for note in notes), Fraction(0))
 
 
 def _attributes(attributes: Element, setup: Setup, before: Setup | None) -> None:
     if not before:
         _add(attributes, "divisions", DIVISIONS)
     if not before or setup.key != before.key:
-        _add(attributes, "key/fifths", min(max(setup.key.fifths, -7), 7))
+        _key(_add(attributes, "key"), setup.key)
     if setup.meter and (not before or setup.meter != before.meter):
         time = _add(attributes, "time")
         _add(time, "beats", setup.meter[0])
         _add(time, "beat-type", setup.meter[1])
-    if not before or setup.clef != before.clef:
+    elif not setup.meter and (not before or before.meter):
+        _add(attributes, "time/senza-misura")
+    if setup.clef and (not before or setup.clef != before.clef):
         clef = _add(attributes, "clef")
         _add(clef, "sign", setup.clef.sign)
         _add(clef, "line", setup.clef.line)
         if setup.clef.octaves:
             _add(clef, "clef-octave-change", setup.clef.octaves)
-    if setup.semitones or (before and before.semitones):
+    if not before or setup.semitones != before.semitones:
         transpose = _add(attributes, "transpose")
         _add(transpose, "diatonic", round(setup.semitones * 7 / 12))
         _add(transpose, "chromatic", setup.semitones)
 
 
-def _tempo(measure: Element, words: str, quarters_per_minute: float | None) -> None:
+def _key(element: Element, key: KeySignature) -> None:
+    """Writes a number of fifths if some number gives these accidentals, and else each of them."""
+    alterations = [key.alteration(step) for step in "FCGDAEB"]
+    for fifths in range(-7, 8):
+        if [KeySignature(fifths).alteration(step) for step in "FCGDAEB"] == alterations:
+            _add(element, "fifths", fifths)
+            return
+    flats = [step for step in "BEADGCF" if key.alteration(step) < 0]
+    for step in flats + [step for step in "FCGDAEB" if key.alteration(step) > 0]:
+        _add(element, "key-step", step)
+        _add(element, "key-alter", key.alteration(step))
+
+
+def _tempo(measure: Element, tempo: Tempo) -> None:
     direction = _add(measure, "direction", placement="above")
-    _add(direction, "direction-type/words", words or f"♩ = {quarters_per_minute or 0:g}")
-    if quarters_per_minute:
-        _add(direction, "sound", tempo=f"{quarters_per_minute:g}")
-    elif not words:
-        measure.remove(direction)
+    _add(direction, "direction-type/words", tempo.words or f"♩ = {tempo.quarters_per_minute:g}")
+    if tempo.quarters_per_minute:
+        _add(direction, "sound", tempo=f"{tempo.quarters_per_minute:g}")
 
 
-def _directions(measure: Element, decorations: list[str]) -> None:
-    for decoration in decorations:
-        name = decoration.strip("!+")
-        if name in _SIGNS:
-            _add(_add(measure, "direction", placement="above"), f"direction-type/{_SIGNS[name]}")
-        elif name in _DYNAMICS and name != decoration:
+def _directions(measure: Element, names: list[str]) -> None:
+    for name in names:
+        if name in decorations.SIGNS:
+            _add(_add(measure, "direction", placement="above"), f"direction-type/{name}")
+        elif name in decorations.DYNAMICS:
             _add(_add(measure, "direction", placement="below"), f"direction-type/dynamics/{name}")
-        elif name in _WORDS or name.startswith(("D.C.", "D.S.", '"')):
-            words = _WORDS.get(name, name.replace(".al", ". al ")).strip('"')
+        elif name in decorations.WEDGES:
+            _add(_add(measure, "direction", placement="below"), "direction-type/wedge", type=decorations.WEDGES[name])
+        elif name in decorations.JUMP_WORDS or name.startswith('"'):
+            words = decorations.JUMP_WORDS.get(name, name).strip('"')
             side = "below" if words.startswith("_") else "above"
             if words := words.lstrip("^_<>@"):
                 _add(_add(measure, "direction", placement=side), "direction-type/words", words)
@@ -109,7 +146,7 @@ def _directions(measure: Element, decorations: list[str]) -> None:
 
 def _beams(sounds: list[AbcNote]) -> list[str]:
     short = [n for n, sound in enumerate(sounds) if not sound.is_grace]
-    can_join = {n for n in short if sounds[n].tones and sounds[n].written < Fraction(1, 4)}
+    can_join = {n for n in short if sounds[n].heads and sounds[n].written < Fraction(1, 4)}
     links = [(a, b) for a, b in pairwise(short) if {a, b} <= can_join and sounds[b].joins_beam]
     to_next, from_last = {a for a, _ in links}, {b for _, b in links}
     names = {(True, False): "begin", (True, True): "continue", (False, True): "end"}
@@ -124,46 +161,46 @@ def _pieces(written: Fraction) -> list[Fraction]:
     return [longest, written - longest]
 
 
-def _notes(measure: Element, sound: AbcNote, beam: str) -> None:
+def _notes(measure: Element, sound: AbcNote, beam: str, voice: int) -> None:
     pieces = _pieces(sound.written)
     for count, written in enumerate(pieces):
-        tones: list[NoteHead | None] = [*sound.tones] or [None]
-        for number, tone in enumerate(tones):
+        heads: list[NoteHead | None] = [*sound.heads] or [None]
+        for number, head in enumerate(heads):
             note = _add(measure, "note")
             if sound.is_grace:
                 _add(note, "grace")
             if number:
                 _add(note, "chord")
-            _pitch(note, tone, sound.is_hidden)
-            _rhythm(note, sound, written)
-            if tone and tone.shows_accidental and not count:
-                _add(note, "accidental", _ACCIDENTALS[tone.alteration])
+            _pitch(note, head, sound.is_hidden)
+            _rhythm(note, sound, written, voice)
+            if head and head.shows_accidental and not count:
+                _add(note, "accidental", _ACCIDENTALS[head.alteration])
             notations = _add(note, "notations")
-            if tone and (tone.is_tied_from or count):
+            if head and (head.ends_tie or count):
                 _add(notations, "tied", type="stop")
-            if tone and (tone.is_tied_on or count + 1 < len(pieces)):
+            if head and (head.starts_tie or count + 1 < len(pieces)):
                 _add(notations, "tied", type="start")
             if not number and not count:
                 _marks(note, notations, sound, beam)
 
 
-def _pitch(note: Element, tone: NoteHead | None, is_hidden: bool) -> None:
+def _pitch(note: Element, head: NoteHead | None, is_hidden: bool) -> None:
     if is_hidden:
         note.set("print-object", "no")
-    if not tone:
+    if not head:
         _add(note, "rest")
         return
     pitch = _add(note, "pitch")
-    _add(pitch, "step", tone.step)
-    _add(pitch, "alter", tone.alteration)
-    _add(pitch, "octave", tone.octave)
+    _add(pitch, "step", head.step)
+    _add(pitch, "alter", head.alteration)
+    _add(pitch, "octave", head.octave)
 
 
-def _rhythm(note: Element, sound: AbcNote, written: Fraction) -> None:
+def _rhythm(note: Element, sound: AbcNote, written: Fraction, voice: int) -> None:
     count, time = sound.ratio
     if not sound.is_grace:
         _add(note, "duration", round(4 * DIVISIONS * written * time / count))
-    _add(note, "voice", sound.layer + 1)
+    _add(note, "voice", voice)
     if written in _VALUES:
         name, dots = _VALUES[written]
         _add(note, "type", name)
@@ -182,10 +219,11 @@ def _marks(note: Element, notations: Element, sound: AbcNote, beam: str) -> None
         _add(notations, "tuplet", type=edge)
     for edge in sound.slur_edges:
         _add(notations, "slur", type=edge, number="1")
-    names = {decoration.strip("!+") for decoration in sound.decorations}
-    for path, spellings in _NOTATIONS.items():
-        if names.intersection(spellings):
+    for path, spellings in decorations.NOTATIONS.items():
+        if set(sound.decorations).intersection(spellings):
             _add(notations, path)
+    for finger in set(sound.decorations).intersection(decorations.FINGERS):
+        _add(notations, "technical/fingering", finger)
     for verse, syllable in sound.syllables.items():
         lyric = _add(note, "lyric", number=str(verse))
         _add(lyric, "syllabic", "begin" if syllable.endswith("-") else "single")

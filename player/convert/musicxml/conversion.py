@@ -8,11 +8,11 @@ from lxml import etree
 
 from player.base.problems import PlayerError
 from player.convert.child import converter
-from player.convert.joining import Conversion, Expected
+from player.convert.joining import Conversion, Expected, uneven_voices_remark
 from player.convert.movements import Opening, split_at, split_movements
-from player.convert.musicxml import definitions, lengths, navigation, portions, repair, rests, sounding
+from player.convert.musicxml import definitions, lengths, navigation, playback, portions, repair, rests, sounding
 from player.convert.musicxml.definitions import Part
-from player.convert.musicxml.timing import PartBar, bar_quarters, read_part
+from player.convert.musicxml.timing import PartBar, bar_quarters, is_uneven, read_part
 from player.mei import xml
 from player.mei.xml import XML_ID, Element
 from player.score.model import EPSILON_QUARTERS, Place
@@ -24,12 +24,16 @@ def from_musicxml(text: str, movements: Mapping[int, str] | None = None) -> Conv
     """`movements` gives their titles by first bar, where they are known."""
     with converter("musicxml") as convert:
         source = _parsed(text)
-        remarks = repair.even_out(source)
+        remarks = repair.even_out(source) + playback.not_followed(source)
         columns = _timed_columns(source)
         parts = _prepared_parts(columns)
         numbers = [column[0].element.get("number", "") for column in columns]
+        if uneven := [number for number, column in zip(numbers, columns, strict=True) if is_uneven(column)]:
+            remarks.append(uneven_voices_remark(uneven))
         openings = _openings(source, columns)
         signposts, long_rests = navigation.take_signposts(columns), rests.take_long_rests(columns)
+        playback.find_small_notes(source, columns)
+        hidden_tempi = playback.take_hidden_tempi(columns)
         _number_afresh(columns)
         roots = convert(portions.portions(source, columns))
     root, measures = roots[0], portions.rejoined(roots)
@@ -40,6 +44,7 @@ def from_musicxml(text: str, movements: Mapping[int, str] | None = None) -> Conv
         if not number.strip():
             del measure.attrib["n"]
     expected = _mend_music(root, measures, columns, parts)
+    playback.write_hidden_tempi(measures, hidden_tempi)
     navigation.write_signposts(measures, signposts, [_last_beat(column) for column in columns])
     for first, length in sorted(long_rests.items(), reverse=True):
         joined = slice(first, first + rests.join_rests(measures[first : first + length]))
@@ -138,6 +143,7 @@ def _mend_music(
     for part in parts:
         sounding.keep_pitches(part.bars, converted)
         _expect_pitches(part, expected)
+    playback.keep_ties_and_cues(root, [part.bars for part in parts], converted)
     definitions.write_keys(measures, parts)
     definitions.write_transpositions(measures, parts)
     return expected
@@ -149,7 +155,7 @@ def _expect_pitches(part: Part, expected: list[Expected]) -> None:
         changes.setdefault(staff, [(Place(-1), 0)]).append((place, change.semitones))
     for index, bar in enumerate(part.bars):
         for note in bar.notes:
-            if not note.pitch or not note.pitch.alteration.is_integer():
+            if not note.pitch or note.is_cue or not note.pitch.alteration.is_integer():
                 continue
             semitones = 0
             if own := changes.get(note.staff):

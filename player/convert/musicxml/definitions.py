@@ -49,8 +49,13 @@ def write_transpositions(measures: list[Element], parts: list[Part]) -> None:
             index = part.first_bar_under(place)
             if index < len(measures) and change != in_force.get(staff, Transposition()):
                 in_force[staff] = change
-                values = {"trans.diat": str(change.steps), "trans.semi": str(change.semitones)}
-                _staff_definition(measures, index, part.staves_above + staff).attrib.update(values)
+                write_transposition(measures, index, part.staves_above + staff, change)
+
+
+def write_transposition(measures: list[Element], index: int, staff: int, change: Transposition) -> None:
+    """Gives a staff this transposition from the measure at `index` on."""
+    values = {"trans.diat": str(change.steps), "trans.semi": str(change.semitones)}
+    _staff_definition(measures, index, staff).attrib.update(values)
 
 
 def write_keys(measures: list[Element], parts: list[Part]) -> None:

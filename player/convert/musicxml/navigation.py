@@ -1,5 +1,6 @@
 """Repeat signs, endings and jumps. They are taken out of the source, and written into the MEI as we read them."""
 
+import re
 from dataclasses import dataclass, field
 
 from lxml import etree
@@ -7,8 +8,8 @@ from lxml import etree
 from player.convert.musicxml.timing import PartBar
 from player.mei import xml
 from player.mei.xml import Element
-from player.score.signs import REPEAT_COUNT_TYPE
-from player.score.words import JUMPS, Function, function_of
+from player.score.signs import REPEAT_AFTER_JUMP_TYPE, REPEAT_COUNT_TYPE
+from player.score.words import JUMPS, TIME_ONLY_TYPE, Function, function_of
 
 _SOUNDS: dict[str, Function] = {
     "dacapo": "daCapo",
@@ -23,18 +24,29 @@ _USUAL_TEXT = {"daCapo": "D.C.", "dalSegno": "D.S.", "fine": "Fine", "toCoda": "
 
 
 @dataclass(slots=True)
+class Mark:
+    """A jump, or a sign that one refers to."""
+
+    words: str = ""
+    name: str = ""
+    """Of the segno or coda that it is, or leads to."""
+    times: tuple[str, ...] = ()
+    """The times through on which it counts, if it says."""
+
+
+@dataclass(slots=True)
 class Signposts:
     """Of one bar, gathered from all the parts."""
 
     opens: bool = False
     closes: bool = False
     times: int = 2
+    repeats_after_jump: bool = False
     ending: tuple[str, str] | None = None
     """The number and the text of one that starts here."""
     ending_stop: tuple[str, str] | None = None
     """The number, and whether it is "stop" or "discontinue"."""
-    marks: dict[Function, str] = field(default_factory=dict)
-    """Each with its words."""
+    marks: dict[Function, Mark] = field(default_factory=dict)
     has_sound: bool = False
     """Whether a `<sound>` confirms that a jump belongs to this very bar."""
 
@@ -50,7 +62,18 @@ def take_signposts(columns: list[list[PartBar]]) -> list[Signposts]:
                 elif element.tag in ("direction", "sound"):
                     _take_direction(element, posts[index])
     _move_jumps_to_their_barlines(columns, posts)
+    _forget_needless_names(posts)
     return posts
+
+
+def _forget_needless_names(posts: list[Signposts]) -> None:
+    """A name matters only where there are two signs of a kind with different ones."""
+    families: tuple[tuple[Function, Function], ...] = (("segno", "dalSegno"), ("coda", "toCoda"))
+    for sign, leading_to_it in families:
+        names = {here.marks[sign].name for here in posts if sign in here.marks}
+        for here in posts if len(names) < 2 else ():
+            for function in here.marks.keys() & {sign, leading_to_it}:
+                here.marks[function].name = ""
 
 
 def _move_jumps_to_their_barlines(columns: list[list[PartBar]], posts: list[Signposts]) -> None:
@@ -84,7 +107,9 @@ def _take_barline(barline: Element, posts: list[Signposts], index: int) -> None:
         if repeat.get("direction") == "forward":
             after.opens = True
         else:
-            before.closes, before.times = True, max(before.times, round(xml.positive(repeat, "times") or 2))
+            before.closes = True
+            before.times = max(before.times, round(xml.positive(repeat, "times") or 2))
+            before.repeats_after_jump |= repeat.get("after-jump") == "yes"
         etree.strip_elements(barline, "bar-style")
     for ending in barline.findall("ending"):
         number = xml.folded(ending.get("number"))
@@ -94,7 +119,9 @@ def _take_barline(barline: Element, posts: list[Signposts], index: int) -> None:
             here.ending_stop = here.ending_stop or (number, ending.get("type", ""))
     for sign, function in _SIGNS.items():
         if barline.find(str(sign)) is not None or barline.get(str(sign)):
-            (after if function == "segno" or side == "left" else here).marks.setdefault(function, "")
+            (after if function == "segno" or side == "left" else here).marks.setdefault(
+                function, Mark(name=barline.get(str(sign), ""))
+            )
     etree.strip_elements(barline, "repeat", "ending", "segno", "coda")
 
 
@@ -102,11 +129,15 @@ def _take_direction(direction: Element, posts: Signposts) -> None:
     if next(direction.iter("words", "sound", "segno", "coda"), None) is None:
         return
     text = xml.folded(" ".join(words.text or "" for words in direction.iter("words")))
-    found: list[Function] = []
+    names: dict[Function, str] = {}
+    times: tuple[str, ...] = ()
     for sound in direction.iter("sound"):
-        found += [function for name, function in _SOUNDS.items() if sound.attrib.pop(name, "no") != "no"]
+        values = {function: sound.attrib.pop(attribute, "no") for attribute, function in _SOUNDS.items()}
+        names |= {function: value for function, value in values.items() if value != "no"}
+        times += tuple(re.findall(r"\d{1,2}", sound.get("time-only", "")))
         if sound.attrib.pop("forward-repeat", "no") == "yes":
             posts.opens = True
+    found = list(names)
     if set(JUMPS).intersection(found):
         posts.has_sound = True
     signs = [_SIGNS[sign.tag] for sign in direction.iter("segno", "coda")]
@@ -118,8 +149,11 @@ def _take_direction(direction: Element, posts: Signposts) -> None:
         found = [worded]
     found = found or signs[:1]
     for function in found:
-        if not posts.marks.get(function):
-            posts.marks[function] = text if worded else ""
+        mark = posts.marks.setdefault(function, Mark())
+        mark.words = mark.words or (text if worded else "")
+        mark.times = mark.times or times
+        if function not in ("daCapo", "fine"):
+            mark.name = mark.name or names.get(function, "")
     if found:
         etree.strip_elements(direction, "segno", "coda", *(["words"] if worded else []))
 
@@ -130,16 +164,27 @@ def write_signposts(measures: list[Element], posts: list[Signposts], last_beats:
             measure.set("left", "rptstart")
         if here.closes:
             measure.set("right", "rptend")
-        if here.closes and here.times > 2:
-            measure.set("type", f"{REPEAT_COUNT_TYPE}{here.times}")
-        for function, text in here.marks.items():
-            beat = 1.0 if function in ("segno", "coda") else last_beat
-            mark = etree.SubElement(measure, "repeatMark", staff="1", place="above", tstamp=f"{beat:g}")
-            mark.set("func", "coda" if function == "toCoda" else function)
-            if words := text or _USUAL_TEXT.get(function):
-                etree.SubElement(mark, "rend", halign="left" if beat == 1 else "right").text = words
+        types = [f"{REPEAT_COUNT_TYPE}{here.times}"] if here.closes and here.times > 2 else []
+        if here.repeats_after_jump:
+            types.append(REPEAT_AFTER_JUMP_TYPE)
+        if types:
+            measure.set("type", " ".join(types))
+        for function, mark in here.marks.items():
+            measure.append(_repeat_mark(function, mark, 1.0 if function in ("segno", "coda") else last_beat))
     for first, last in _brackets(posts):
         _wrap(measures[first], measures[last], posts[first], posts[last])
+
+
+def _repeat_mark(function: Function, mark: Mark, beat: float) -> Element:
+    element = etree.Element("repeatMark", staff="1", place="above", tstamp=f"{beat:g}")
+    element.set("func", "coda" if function == "toCoda" else function)
+    if mark.name:
+        element.set("label", mark.name)
+    if mark.times:
+        element.set("type", " ".join(TIME_ONLY_TYPE + time for time in mark.times))
+    if words := mark.words or _USUAL_TEXT.get(function):
+        etree.SubElement(element, "rend", halign="left" if beat == 1 else "right").text = words
+    return element
 
 
 def _brackets(posts: list[Signposts]) -> list[tuple[int, int]]:

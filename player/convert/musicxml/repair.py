@@ -79,6 +79,7 @@ def _likely_clef(part: list[PartBar], staff: int) -> Element:
 
 def spell_notes(bar: PartBar) -> None:
     """Gives each note a written value, and marks bar rests as such."""
+    _group_by_first_notes(bar)
     for note in bar.notes:
         if note.fills_the_bar:
             note.element.findall("rest")[0].set("measure", "yes")
@@ -95,6 +96,21 @@ def spell_notes(bar: PartBar) -> None:
         for _, element in bar.others:
             if element.tag == "attributes":
                 etree.strip_elements(element, "measure-repeat", "beat-repeat", "slash")
+
+
+def _group_by_first_notes(bar: PartBar) -> None:
+    """Leaves the beams and tuplet brackets of a chord on its first note alone. Verovio loses notes otherwise."""
+    first = None
+    for note in bar.notes:
+        if not note.joins_chord or first is None:
+            first = note.element
+            continue
+        beams = note.element.findall("beam")
+        if first.find("beam") is None:
+            first.extend(beams)
+        etree.strip_elements(note.element, "beam")
+        if first.find("notations/tuplet") is not None:
+            etree.strip_elements(note.element, "tuplet")
 
 
 def _give_a_value(note: SourceNote) -> None:

@@ -46,6 +46,10 @@ class SourceNote:
     is_grace: bool
     joins_chord: bool
     written: str
+    is_cue: bool = False
+    """Whether it only shows what another player has, and is silent."""
+    ties: frozenset[str] = frozenset()
+    """Of "start" and "stop"."""
     fills_the_bar: bool = False
 
 
@@ -157,7 +161,14 @@ def _note(element: Element, divisions: float, onset: float) -> tuple[SourceNote,
         is_grace,
         "chord" in parts,
         kind if kind in TYPES else "",
+        is_cue="cue" in parts,
+        ties=_ties(element) if "tie" in parts or "notations" in parts else frozenset(),
     ), 0.0 if is_grace else stated
+
+
+def _ties(note: Element) -> frozenset[str]:
+    """`<tie>` is for the sound and `<tied>` for the page, but many files have only one of them."""
+    return frozenset(tie.get("type", "") for tie in note.iter("tie", "tied")) & {"start", "stop"}
 
 
 def _pitch(pitch: Element) -> Pitch | None:
@@ -181,6 +192,23 @@ def _find_bar_rests(bar: PartBar) -> None:
         note.fills_the_bar = is_alone and (is_marked or (is_whole and not is_short))
 
 
+def _notes_end(bar: PartBar) -> float:
+    return max((note.onset + note.quarters for note in bar.notes if not note.is_rest), default=0.0)
+
+
+def _is_filled_exactly(bars: list[PartBar], meter: float) -> bool:
+    """Tells whether some part has just the meter's length, and no part has more than rests beyond it."""
+    has_full_part = any(abs(bar.sounded_quarters() - meter) < EPSILON_QUARTERS for bar in bars)
+    return has_full_part and max(map(_notes_end, bars)) < meter + EPSILON_QUARTERS
+
+
+def is_uneven(bars: list[PartBar]) -> bool:
+    """Tells whether the notes of one part go on past the meter, while those of another fill it exactly."""
+    ends = [(_notes_end(bar), bar.meter_quarters) for bar in bars if bar.meter_quarters]
+    is_full = any(abs(end - meter) < EPSILON_QUARTERS for end, meter in ends)
+    return is_full and any(end > meter + _ROUNDING_QUARTERS for end, meter in ends)
+
+
 def bar_quarters(bars: list[PartBar]) -> float:
     """The length of one bar, from that bar in every part. 0 if there is nothing to tell it by."""
     meter = next((bar.meter_quarters for bar in bars if bar.meter_quarters), None)
@@ -191,6 +219,8 @@ def bar_quarters(bars: list[PartBar]) -> float:
         rested = max([*rests, padded])
         is_a_whole_note = abs(rested - 4) < EPSILON_QUARTERS
         return meter if meter and (not rested or is_a_whole_note) else rested
+    if meter and sounded > meter and _is_filled_exactly(bars, meter):
+        return meter
     if meter:
         # A pickup's bar rests are often given the whole meter; a silent end to a bar is not a pickup's.
         is_opening = bars[0].element.get("implicit") == "yes" or bars[0].is_first

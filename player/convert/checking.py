@@ -25,9 +25,6 @@ def differences(document: Document, score: Score, expected: list[Expected]) -> l
         for bar, notes, wanted in zip(score.bars, sounding_notes(document, score), expected, strict=True)
         for complaint in _complaints(bar, notes, wanted)
     ]
-    if unplayed := sorted(set(range(len(score.bars))) - set(score.order)):
-        what = f"{_name(score, score.bars[unplayed[0]])} is never reached"
-        found.append(Problem("warning", None, f"by the repeat signs and jumps, {what} ({len(unplayed):,} in all)"))
     if len(found) > _MOST_LISTED:
         found[_MOST_LISTED:] = [Problem("warning", None, f"there are {len(found) - _MOST_LISTED:,} more differences")]
     return found
