@@ -3,17 +3,36 @@
 import argparse
 
 from player.base.problems import PlayerError, Problem
+from player.base.progress import no_progress
 from player.cli import options as shared
+from player.engrave.engraver import engrave_whole
 from player.project.edition import Edition
+
+_WIDTH = 21_000
+"""Of a page, in drawing units."""
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     shared.add_file(parser)
 
 
+def _engraving_problems(edition: Edition) -> list[Problem]:
+    """Engraves every movement, and returns an error for each that cannot be."""
+    music, score = edition.snapshot, edition.score
+    if edition.only_pages or not score.movements:
+        return []
+    problems = []
+    for result in engrave_whole(music.data, music.part, len(score.movements), _WIDTH, no_progress):
+        if result.fault:
+            line = edition.document.line(score.movements[result.movement].element)
+            problems.append(Problem("error", line, f"this movement cannot be engraved: {result.fault}"))
+    return problems
+
+
 def run(options: argparse.Namespace) -> int:
     try:
-        problems = Edition.open(options.file).problems
+        edition = Edition.open(options.file)
+        problems = [*edition.problems, *_engraving_problems(edition)]
     except PlayerError as error:
         problems = [Problem("error", error.line, error.message)]
     for problem in problems:

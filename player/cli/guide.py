@@ -1,6 +1,7 @@
 """`mei-player guide`"""
 
 import argparse
+import sys
 
 from player.audio.fluid import system_soundfont
 from player.base.kinds import FileKind
@@ -27,6 +28,7 @@ def run(options: argparse.Namespace) -> int:
     destination.check(FileKind.HTML)
     timelines = [*map(edition.choose, options.recording)] or edition.timelines or [edition.as_written]
     setting = shared.setting_of(edition, options)
+    left_out: list[str] = []
     with shared.progress_line(options.output.name) as progress:
         page = guide_html(
             edition.snapshot,
@@ -36,6 +38,9 @@ def run(options: argparse.Namespace) -> int:
             Listening(system_soundfont(), setting.hidden),
             setting,
             progress,
+            left_out.append,
         )
     destination.write(FileKind.HTML, page.encode())
-    return 0
+    for message in left_out:
+        print(f"{options.file}: {message}", file=sys.stderr)
+    return 1 if left_out else 0

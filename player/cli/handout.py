@@ -1,6 +1,7 @@
 """`mei-player handout`"""
 
 import argparse
+import sys
 
 from player.cli import options as shared
 from player.cli.window import loading_qt
@@ -29,4 +30,6 @@ def run(options: argparse.Namespace) -> int:
             chosen = chosen._replace(is_worksheet=True, blank_layers=frozenset(labelled_layers(edition)))
         handout = Handout(edition, edition.choose(options.recording), shared.pages_of(edition, options), chosen)
         handout.write(edition.destination(options.output), progress)
-    return 0
+    for message in handout.left_out:
+        print(f"{options.file}: {message}", file=sys.stderr)
+    return 1 if handout.left_out else 0

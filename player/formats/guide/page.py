@@ -4,7 +4,7 @@ import base64
 import hashlib
 import html
 import json
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from string import Template
 from typing import Any
 
@@ -144,8 +144,13 @@ def guide_html(
     listening: Listening,
     setting: Setting,
     progress: Progress,
+    on_left_out: Callable[[str], None] | None = None,
 ) -> str:
-    """Any thread may call this. With `limited`, the score is cut down to the systems that are heard."""
+    """Returns the guide as one web page. Any thread may call this.
+
+    With `limited`, the score is cut down to the systems that are heard. `on_left_out` gets a message for each
+    movement that cannot be engraved.
+    """
     score, drawing = music.score, part_of(progress, 0, 0.4)
     marked = {key for excerpts in chosen for cue in excerpts.timeline.cues for key in cue.annotation.marked}
 
@@ -157,6 +162,9 @@ def guide_html(
         shown = printed_score(score, analysis, pages, lay_out, drawing)
     else:
         shown = engraved_score(music, analysis, setting, lay_out, drawing)
+    for message in shown.left_out:
+        if on_left_out:
+            on_left_out(message)
     sounds = []
     for count, excerpts in enumerate(chosen):
         sound = listening.open(music, excerpts.timeline, RATE_HZ, _refuse)

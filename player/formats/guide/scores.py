@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from player.base.progress import Progress, part_of
 from player.engrave.engraver import engrave_whole
+from player.engrave.faults import left_out_movements
 from player.engrave.lines import Line
 from player.engrave.systems import Setting, System
 from player.formats.guide.svg import system_svg, with_marks
@@ -28,6 +29,8 @@ class GuideScore(NamedTuple):
     layouts: list[dict[str, Any]]
     glyphs: str = ""
     style: str = ""
+    left_out: tuple[str, ...] = ()
+    """A message for each movement that cannot be engraved."""
 
 
 def _heading(score: Score, movement: int) -> str:
@@ -41,6 +44,7 @@ def engraved_score(
     for count, width in enumerate(_WIDTHS):
         share = part_of(progress, count / 2, (count + 1) / 2)
         movements = engrave_whole(music.data, music.part, len(score.movements), width, share, setting=setting)
+        left_out = left_out_movements(score, movements)
         systems, layout = lay_out([system for movement in movements for system in movement.systems])
         headings = {
             id(next(system for system in one.systems if system.has_music or system is one.systems[-1])): _heading(
@@ -53,14 +57,10 @@ def engraved_score(
             headings.get(id(system), "") + with_marks(system_svg(system, glyphs), Line(score, system), analysis)
             for system in systems
         ]
-        page += [
-            f"<p>{html.escape(score.movement_name(one.movement))} cannot be engraved: {one.fault}.</p>"
-            for one in movements
-            if one.fault
-        ]
+        page += [f"<p>{html.escape(message)}.</p>" for message in left_out]
         pages.append("".join(page))
         layouts.append(layout)
-    return GuideScore(pages, layouts, glyphs="".join(sorted(glyphs.values())))
+    return GuideScore(pages, layouts, glyphs="".join(sorted(glyphs.values())), left_out=tuple(left_out))
 
 
 def _line_html(line: PrintedLine, placed: Line, analysis: Analysis, widest: float) -> str:

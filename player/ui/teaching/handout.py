@@ -12,6 +12,7 @@ from player.base.kinds import FileKind
 from player.base.progress import Progress, part_of
 from player.engrave.engraver import engrave_excerpt, engrave_whole
 from player.engrave.excerpt import standalone
+from player.engrave.faults import left_out_movements
 from player.engrave.lines import Line
 from player.engrave.systems import AS_ENCODED, Setting, System
 from player.formats.printed import PrintedLines
@@ -115,6 +116,8 @@ class Handout:
         for other in edition.timelines:
             for cue in (cue for cue in other.cues if cue.annotation.when and not self._times[cue.annotation.element]):
                 self._times[cue.annotation.element].append(f"{clock_text(cue.seconds)} in {other.name}")
+        self.left_out: list[str] = []
+        """Once it is written: a message for each movement that could not be engraved."""
         self._excerpt = ""
         if options.bars and not pages:
             own = edition.score.bars[options.bars.start : options.bars.stop]
@@ -152,6 +155,7 @@ class Handout:
             engraved = [engrave_excerpt(self._excerpt, width, setting, progress)._replace(movement=movement)]
         else:
             engraved = engrave_whole(music.data, music.part, len(score.movements), width, progress, setting=setting)
+        self.left_out = left_out_movements(score, engraved)
         return [_Movement(one.movement, list(map(self._marked, one.systems)), one.fault) for one in engraved]
 
     def _printed(self, pages: Facsimile, progress: Progress) -> list[_Movement]:
