@@ -1,5 +1,9 @@
 """The public Python API, described in docs/python.md. Everything here must keep working in later releases."""
 
+import os
+import secrets
+import sys
+import warnings
 from collections.abc import Iterable
 from contextlib import AbstractContextManager
 from numbers import Real
@@ -10,9 +14,11 @@ from typing import Literal, NamedTuple, get_args
 from player.align import tasks, writing
 from player.audio.peaks import peaks_of
 from player.base import arguments
+from player.base.files import same_file
 from player.base.kinds import FileKind
 from player.base.problems import PlayerError, Problem
 from player.base.progress import no_progress
+from player.base.receipts import run_of
 from player.editing import annotations, chords, clips, markup, points, recordings, spans
 from player.editing.credits import set_credits, typed_year
 from player.formats.bar_matching import Choices
@@ -33,6 +39,7 @@ from player.score.model import Place
 from player.score.spans import FORM, Passage, ScoreSpan, as_start, end_of
 
 _Path = str | PathLike[str]
+_SESSION_ID = secrets.token_hex(8)
 
 
 class Bar(NamedTuple):
@@ -442,10 +449,20 @@ class Recording(_Handle):
         recordings.remove_recording(self._edition, self._element)
 
 
+def _caller() -> str:
+    """Names the script that is running, or else this Python session. Each may replace what it saved itself."""
+    main = sys.modules.get("__main__")
+    script = getattr(main, "__file__", None)
+    # A notebook's kernel and a test runner are modules that run many scripts.
+    is_a_script = script and os.path.isfile(script) and getattr(main, "__spec__", None) is None  # noqa: PTH113
+    return f"script {os.path.realpath(str(script))}" if is_a_script else f"session {_SESSION_ID}"
+
+
 class Piece:
     """An open file. Made by `player.open`."""
 
     def __init__(self, path: _Path) -> None:
+        self._source = arguments.path("path", path).absolute()
         self._edition = Edition.open(arguments.path("path", path))
 
     @property
@@ -510,4 +527,11 @@ class Piece:
         self._edition.history.redo()
 
     def save(self, path: _Path | None = None) -> None:
-        self._edition.save(None if path in (None, "") else arguments.path("path", path))
+        edition = self._edition
+        output = edition.document.path if path is None or path == "" else arguments.path("path", path)
+        maker = _caller() if edition.history.done else "unedited copy"
+        run = None if same_file(output, self._source) else run_of(maker, self._source)
+        pending = edition.prepare_save(output, overwrite=False)
+        edition.confirm_save(pending, pending.write(run=run))
+        if pending.left_out:
+            warnings.warn(f"{output.name} was saved without some files: {'; '.join(pending.left_out)}", stacklevel=2)

@@ -12,10 +12,14 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
+from typing import IO
 
+from player.base.exports import EXPORT_KINDS, signed, why_irreplaceable
 from player.base.kinds import FileKind, kind_of
 from player.base.problems import PlayerError
+from player.base.receipts import write_receipt
 
 _CAUSES = {
     errno.ENOSPC: "the disk is full",
@@ -31,6 +35,7 @@ _RESERVED_NAMES = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\..*)?")
 # On Windows, virus scanners and OneDrive hold a file for a moment after it is written.
 _RETRY_WAITS_S = (0.02, 0.05, 0.1, 0.2, 0.4, 0.8)
 _ABANDONED_FOLDER_S = 86_400
+_LISTING_KEPT_S = 2.0
 
 _unfinished: set[Path] = set()
 
@@ -42,8 +47,11 @@ class Destination:
     path: Path
     inputs: tuple[Path, ...] = ()
 
-    def check(self, kind: FileKind) -> None:
-        """Refuses to replace an input, or a file that is not of this kind. Long work asks before it starts."""
+    def check(self, kind: FileKind, data: bytes | None = None) -> None:
+        """Refuses to replace an input, a file of another kind, or one that only looks like an earlier export.
+
+        Long work asks before it starts, without the `data`. MEI files are compared in `project/overwriting.py`.
+        """
         with _explaining_faults(self.path):
             if not self.path.is_file():
                 return
@@ -55,16 +63,22 @@ class Destination:
             is_named_so = is_vague and _SUFFIXES.get(self.path.suffix.lower()) is kind
             if present not in (kind, FileKind.EMPTY) and not is_named_so:
                 raise PlayerError(f"{self.path.name} is {present.value}, and would be lost; choose another name")
+            is_an_export = kind in EXPORT_KINDS and present is not FileKind.EMPTY
+            if is_an_export and (reason := why_irreplaceable(self.path, kind, data, self.inputs)):
+                raise PlayerError(f"{self.path.name} {reason}, and would be lost; choose another name")
 
     @contextmanager
-    def replacing(self, kind: FileKind) -> Iterator[Path]:
-        self.check(kind)
+    def replacing(self, kind: FileKind, data: bytes | None = None) -> Iterator[Path]:
+        """Gives a scratch file to fill. `data` is what it will hold, if that is known."""
+        self.check(kind, data)
         with replacing(self.path) as scratch:
             yield scratch
+        if kind in EXPORT_KINDS:
+            write_receipt(self.path)
 
     def write(self, kind: FileKind, data: bytes) -> None:
-        with self.replacing(kind) as scratch:
-            scratch.write_bytes(data)
+        with self.replacing(kind, data) as scratch:
+            scratch.write_bytes(signed(kind, data))
 
 
 def same_file(one: Path, other: Path) -> bool:
@@ -94,6 +108,20 @@ def replacing(path: Path) -> Iterator[Path]:
         if real.exists():
             _copy_permissions(real, scratch)
         _move(scratch, real)
+
+
+@contextmanager
+def replacing_quickly(path: Path) -> Iterator[IO[bytes]]:
+    """Gives an open file to fill, which then becomes `path`. It is for the cache, and does not wait for the disk."""
+    with _explaining_faults(path):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        scratch = path.with_name(f".{secrets.token_hex(6)}.tmp")
+        try:
+            with scratch.open("xb") as file:
+                yield file
+            _move(scratch, path)
+        finally:
+            scratch.unlink(missing_ok=True)
 
 
 @contextmanager
@@ -142,11 +170,17 @@ def _scratch_for(path: Path) -> Iterator[Path]:
 
 
 def _sweep(folder: Path, scratch_name: re.Pattern[str]) -> None:
-    """Remove what writers that were killed have left."""
+    """Removes what writers that were killed have left."""
     with suppress(OSError):
-        for scratch in folder.glob(".*.tmp"):
+        for scratch in _scratch_files_in(folder, int(time.monotonic() / _LISTING_KEPT_S)):
             if scratch_name.fullmatch(scratch.name) and _is_abandoned(scratch):
                 remove(scratch)
+
+
+@lru_cache(maxsize=1)
+def _scratch_files_in(folder: Path, period: int) -> list[Path]:
+    """Lists a folder once in each period. Listing it for every file would make writing many files quadratic."""
+    return list(folder.glob(".*.tmp"))
 
 
 def _is_abandoned(scratch: Path) -> bool:
@@ -199,6 +233,12 @@ def safe_name(text: str, fallback: str) -> str:
     name = " ".join(re.sub(r'[\x00-\x1f\x7f<>:"/\\|?*\u202a-\u202e]', " ", text).split())
     name = name.encode(errors="ignore")[:120].decode(errors="ignore").strip(". ").lstrip("-")
     return f"_{name}" if _RESERVED_NAMES.fullmatch(name) else name or fallback
+
+
+def windows_name(name: str) -> str:
+    """Returns one part of a path with what Windows forbids replaced by underscores. A good name stays as it is."""
+    name = re.sub(r'[\x00-\x1f<>:"|?*]|[. ]$', "_", name)
+    return f"_{name}" if _RESERVED_NAMES.fullmatch(name) else name
 
 
 def numbered(name: str) -> Iterator[str]:

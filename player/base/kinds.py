@@ -113,6 +113,13 @@ def _text_kind(text: bytes, path: Path) -> FileKind:
     return FileKind.SOURCE_TEXT if path.suffix.lower() in _SOURCE_SUFFIXES else FileKind.TEXT
 
 
+def is_cue_sheet(path: Path) -> bool:
+    """Tells by the content, whatever the name and the encoding. Raises OSError if the file cannot be read."""
+    with path.open("rb") as file:
+        text = _narrowed(file.read(_HEAD_BYTES))
+    return all(re.search(rb"(?i)(\A|[\r\n])[ \t]*" + command, text) for command in (rb"FILE\s", rb"TRACK\s+\d+\s"))
+
+
 def is_mei_name(name: str) -> bool:
     """Of a zip file's member."""
     return name.lower().endswith(".mei") and "__MACOSX" not in name

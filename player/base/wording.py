@@ -17,5 +17,13 @@ def listed(words: Sequence[str], conjunction: str = "and") -> str:
     return f"{', '.join(words[:-1])} {conjunction} {words[-1]}" if len(words) > 1 else "".join(words)
 
 
+def listed_briefly(names: Sequence[str], most: int = 5) -> str:
+    """Returns the names in quotation marks. Of a long list, it gives the first ones and counts the rest."""
+    quoted = [f'"{name}"' for name in names]
+    if len(quoted) > most:
+        quoted[most - 1 :] = [f"{len(quoted) - most + 1:,} more"]
+    return listed(quoted)
+
+
 def shortened(text: str, most_characters: int) -> str:
     return text if len(text) <= most_characters else f"{text[:most_characters]}…"

@@ -10,6 +10,7 @@ from player.align import tasks, writing
 from player.align.pool import AlignerPool
 from player.base.problems import PlayerError
 from player.base.progress import no_progress
+from player.base.receipts import Run, run_of
 from player.base.wording import counted, listed
 from player.cli import options as shared
 from player.editing.recordings import remove_recording
@@ -18,6 +19,8 @@ from player.formats.gathering import add_gathered, gather
 from player.mei.pitch import transposition_text
 from player.mei.xml import Element
 from player.project.edition import Edition
+from player.project.inventory import Work
+from player.project.overwriting import check_nothing_is_lost
 
 _PROGRESS_S = 0.2
 
@@ -60,13 +63,24 @@ def _key_lines(edition: Edition, recording: Element) -> list[str]:
     return [f"{score.movement_name(movement)} is {key}." for movement, key in enumerate(keys) if key]
 
 
+def _check_before_aligning(edition: Edition, options: argparse.Namespace, this_run: Run) -> None:
+    """Refuses now what saving would refuse minutes later."""
+    still_to_come = [Work.ALIGNMENT]
+    if options.join:
+        still_to_come += [Work.CLIP, Work.POINT, Work.RECORDING_DETAILS]
+    if draft := edition.prepare_save(options.output, overwrite=False).draft:
+        check_nothing_is_lost(options.output, draft, this_run, still_to_come)
+
+
 def run(options: argparse.Namespace) -> int:
     """A file that cannot be aligned is left out, and the others are still written."""
-    edition = Edition.open(options.file)
+    edition = shared.open_edition(options.file)
     found, faults = gather(options.audio, no_progress)
     shared.check_save(edition, options.output, *options.audio, *(one.path for one in found))
     before = {recording.element for recording in edition.recordings}
     paths = {add_gathered(edition, one): one.path for one in found}
+    inputs = options.file, *options.audio
+    _check_before_aligning(edition, options, run_of("align", *inputs))
     planned, aligned = [], []
 
     def fail(recording: Element, error: PlayerError) -> None:
@@ -96,5 +110,5 @@ def run(options: argparse.Namespace) -> int:
         else:
             print(f"{names} follow one another in the score; --join makes one recording of them.")
     if aligned:
-        edition.save(options.output)
+        shared.save(edition, options.output, "align", *inputs)
     return int(bool(faults))

@@ -5,7 +5,6 @@ import sys
 
 from player.base.files import Destination
 from player.cli import options as shared
-from player.project.edition import Edition
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -14,7 +13,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    edition = Edition.open(options.file)
+    edition = shared.open_edition(options.file)
     collection = edition.collect()
     with shared.progress_line(options.output.name) as progress:
         collection.write(Destination(options.output, tuple(edition.linked_paths())), progress)

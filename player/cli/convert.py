@@ -4,7 +4,6 @@ import argparse
 import sys
 from pathlib import Path
 
-from player.base.files import same_file
 from player.base.problems import PlayerError
 from player.base.progress import Progress
 from player.base.uses import Use, identify
@@ -30,17 +29,6 @@ def _converted(scores: list[Path], pages: list[Path], progress: Progress) -> Edi
     return edition
 
 
-def _spare_work(output: Path, scores: list[Path]) -> None:
-    """A conversion has no recordings, so one that has them is not an earlier run's."""
-    if output.is_file() and not any(same_file(output, score) for score in scores):
-        try:
-            has_work = bool(Edition.open(output).recordings)
-        except PlayerError:
-            return
-        if has_work:
-            raise PlayerError(f"{output.name} has recordings, which would be lost; choose another name")
-
-
 def run(options: argparse.Namespace) -> int:
     pages = [path for path in options.files if identify(path).use is Use.PAGES]
     scores = [path for path in options.files if path not in pages]
@@ -55,8 +43,9 @@ def run(options: argparse.Namespace) -> int:
     except PlayerError as error:
         raise PlayerError(f"{name}: {error}" if scores or not pages[1:] else str(error)) from error
     shared.check_save(edition, options.output)
-    _spare_work(options.output, scores)
-    edition.save(options.output)
+    # Only an MEI file brings a person's work along. What was made of anything else can be made again.
+    is_from_mei = edition.document.disk_data is not None
+    shared.save(edition, options.output, "convert", *(options.files if is_from_mei else ()))
     for problem in edition.document.problems:
         print(f"{name}: {problem.severity}: {problem.message}", file=sys.stderr)
     score = edition.score

@@ -5,7 +5,6 @@ import argparse
 from player.base.problems import PlayerError
 from player.cli import options as shared
 from player.formats.cutting import FilesExistError, cut_clips
-from player.project.edition import Edition
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -16,7 +15,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    edition = Edition.open(options.file)
+    edition = shared.open_edition(options.file)
     timeline = edition.choose(options.recording)
     try:
         print(*cut_clips(timeline, edition.destination(options.output), options.overwrite), sep="\n")

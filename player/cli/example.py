@@ -5,7 +5,6 @@ import argparse
 from player.base.problems import PlayerError
 from player.cli import options as shared
 from player.cli.window import loading_qt
-from player.project.edition import Edition
 from player.score.naming import bars_named
 
 
@@ -23,7 +22,7 @@ def run(options: argparse.Namespace) -> int:
         from player.ui.application import headless_application
         from player.ui.teaching.example import Example
 
-    edition = Edition.open(options.file)
+    edition = shared.open_edition(options.file)
     if not edition.score.bars:
         raise PlayerError("it has no bars")
     movement = edition.score.choose_movement(options.movement) if options.movement else 0

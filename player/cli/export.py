@@ -101,7 +101,7 @@ def _tempo_table(edition: Edition, timelines: list[Timeline], by_beat: bool) -> 
 
 
 def run(options: argparse.Namespace) -> int:
-    edition = Edition.open(options.file)
+    edition = shared.open_edition(options.file)
     chosen = edition.choose(options.recording)
     timelines = [chosen] if options.recording or not edition.timelines else edition.timelines
     if options.to in ("tempo", "summary") and edition.score.lacks_meter:

@@ -7,16 +7,18 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from player.base.assets import DEMO
-from player.base.files import Destination
+from player.base.files import Destination, same_file
 from player.base.kinds import FileKind
 from player.base.problems import PlayerError
 from player.base.progress import Progress
+from player.base.receipts import run_of
 from player.base.wording import counted
 from player.engrave.systems import AS_ENCODED, Setting
 from player.formats.marks import KINDS
 from player.mei.timevalues import TimeValueError, read_time
 from player.pages.facsimile import Facsimile
 from player.project.edition import Edition
+from player.project.loading import OtherScoresProblem
 from player.project.saving import saves_as_zip
 from player.project.staging import setting_for
 from player.synth.ensemble import StaffChoice, read_ensemble, staves_named
@@ -67,10 +69,28 @@ def progress_line(name: str) -> Iterator[Progress]:
         show("")
 
 
+def open_edition(path: Path) -> Edition:
+    """Opens a command's input, and names the scores in it that are not used."""
+    edition = Edition.open(path)
+    for problem in edition.document.problems:
+        if isinstance(problem, OtherScoresProblem):
+            print(f"{path}: {problem.severity}: {problem.message}", file=sys.stderr)
+    return edition
+
+
 def check_save(edition: Edition, output: Path, *other_inputs: Path) -> None:
     """Before the work. An MEI or zip file may be written over itself."""
     kind = FileKind.COLLECTION if saves_as_zip(output, edition.origin) else FileKind.MEI
     Destination(output, (*edition.linked_paths(), *other_inputs)).check(kind)
+
+
+def save(edition: Edition, output: Path, command: str, *inputs: Path) -> None:
+    """Writes a command's MEI or zip file. The same command on the same inputs may replace it while it is untouched."""
+    is_in_place = same_file(output, edition.document.path)
+    pending = edition.prepare_save(output, overwrite=False)
+    edition.confirm_save(pending, pending.write(run=None if is_in_place else run_of(command, *inputs)))
+    for fault in pending.left_out:
+        print(f"{output}: left out: {fault}", file=sys.stderr)
 
 
 def add_recording(parser: "argparse._ActionsContainer") -> None:

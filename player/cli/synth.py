@@ -1,12 +1,16 @@
 """`mei-player synth`"""
 
 import argparse
+import os
 from pathlib import Path
 
 from player.audio.fluid import system_soundfont
+from player.base.exports import score_naming
+from player.base.files import Destination, same_file
+from player.base.problems import PlayerError
+from player.base.receipts import read_receipt, write_receipt
 from player.cli import options as shared
 from player.formats.rendering import render
-from player.project.edition import Edition
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -17,9 +21,26 @@ def configure(parser: argparse.ArgumentParser) -> None:
     voice.add_argument("--built-in", action="store_true", help="use the built-in voice")
 
 
+def _spare_recording(destination: Destination) -> None:
+    """Refuses to replace sound that has been edited since it was written, or that is another score's recording."""
+    path = destination.path
+    if not os.path.isfile(path) or any(same_file(path, one) for one in destination.inputs):  # noqa: PTH113 (never raises)
+        return
+    receipt = read_receipt(path)
+    if receipt and not receipt.is_untouched:
+        raise PlayerError(
+            f"{path.name} has been changed since mei-player wrote it, and would be lost; choose another name"
+        )
+    if not receipt and (score := score_naming(path, destination.inputs)):
+        raise PlayerError(f"{path.name} is a recording of {score.name}, and would be lost; choose another name")
+
+
 def run(options: argparse.Namespace) -> int:
-    edition = Edition.open(options.file)
+    edition = shared.open_edition(options.file)
     soundfont = None if options.built_in else options.soundfont or system_soundfont()
+    destination = edition.destination(options.output)
+    _spare_recording(destination)
     with shared.progress_line(options.output.name) as progress:
-        render(edition.snapshot.written_sequence, edition.destination(options.output), soundfont, progress)
+        render(edition.snapshot.written_sequence, destination, soundfont, progress)
+    write_receipt(options.output)
     return 0

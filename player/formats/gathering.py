@@ -2,7 +2,7 @@
 
 import os
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
@@ -22,8 +22,8 @@ from player.mei.source import read_bytes
 from player.mei.xml import Element
 from player.project.edition import Edition
 
-_DEEPEST_FOLDER = 2
-"""Below the one that was given: a performer's, and a disc's in that."""
+_RARE_SOUND_SUFFIXES = (".aifc", ".ape", ".caf", ".m4b", ".m4v", ".mka", ".mkv", ".mp2", ".w64", ".wma", ".wv")
+"""File choosers do not offer these, but in a folder of recordings they are tried."""
 _MOST_ENTRIES = 5000
 
 
@@ -34,14 +34,32 @@ class Gathered(NamedTuple):
     tracks: Sequence[Mark] = ()
 
 
-def files_in(folder: Path, *uses: Use) -> list[Path]:
-    """By their suffixes, since a folder holds much that is not meant."""
-    suffixes, found, seen = {suffix for use in uses for suffix in suffixes_of(use)}, [], 0
-    for parent, folders, names in os.walk(folder):
-        is_deepest = len(Path(parent).relative_to(folder).parts) >= _DEEPEST_FOLDER
-        folders[:] = [] if is_deepest else [name for name in folders if not name.startswith((".", "__"))]
+def recordings_in(folder: Path) -> list[Path]:
+    """Returns the audio files and CUE sheets at any depth, told by suffix since a folder holds much that is not meant.
+
+    A folder inside it that cannot be read is returned too, so that it gets a message of its own.
+    """
+    suffixes = {*suffixes_of(Use.RECORDING), *_RARE_SOUND_SUFFIXES}
+    found: list[Path] = []
+    visited: set[str] = set()
+    entries = 0
+
+    def unreadable(error: OSError) -> None:
+        if Path(error.filename) == folder:
+            raise PlayerError(f"the folder {folder.name or folder} cannot be read: {error.strerror}") from error
+        found.append(Path(error.filename))
+
+    for parent, folders, names in os.walk(folder, onerror=unreadable, followlinks=True):
+        real = os.path.realpath(parent)
+        # A link may lead back to a folder that has been searched, or to one above them all.
+        if real in visited or (visited and folder.resolve().is_relative_to(real)):
+            folders.clear()
+            continue
+        visited.add(real)
+        folders[:] = sorted(name for name in folders if not name.startswith((".", "__MACOSX")))
         found += [Path(parent, name) for name in names if name[0] != "." and Path(name).suffix.lower() in suffixes]
-        if (seen := seen + len(folders) + len(names)) > _MOST_ENTRIES:
+        entries += len(folders) + len(names)
+        if entries > _MOST_ENTRIES:
             raise PlayerError(f"{folder.name} holds more than {_MOST_ENTRIES:,} files; choose a folder inside it")
     return sorted(found, key=natural_order)
 
@@ -52,24 +70,48 @@ def unfolded(paths: Sequence[Path], wants_score: bool) -> list[Path]:
     files = [path for path in paths if path not in folders]
     wants_score = wants_score and not any(identify(path).use in (Use.SCORE, Use.PAGES) for path in files)
     for folder in folders:
-        sounds = files_in(folder, Use.RECORDING)
-        scores = _score_in(folder) if wants_score or not sounds else []
+        sounds = recordings_in(folder)
+        scores = _score_in(folder, bool(sounds)) if wants_score or not sounds else []
         if not sounds and not scores:
             raise PlayerError(f"{folder.name or folder} holds no recordings and no score")
         files, wants_score = [*scores, *files, *sounds], wants_score and not scores
     return files
 
 
-def _score_in(folder: Path) -> list[Path]:
+def _files_with(folder: Path, suffixes: Collection[str]) -> list[Path]:
+    try:
+        named = [path for path in folder.iterdir() if path.name[0] != "." and path.suffix.lower() in suffixes]
+        return sorted(filter(Path.is_file, named), key=natural_order)
+    except OSError:
+        return []
+
+
+def scores_in_folder(folder: Path) -> list[Path]:
+    """Returns the scores with notes that lie in the folder itself."""
+    return _files_with(folder, set(suffixes_of(Use.SCORE)) - {".zip"})
+
+
+def _score_in(folder: Path, has_sound: bool) -> list[Path]:
     """The MEI file that was saved last; else another score; else a PDF; else, with no sound beside them, pictures."""
-    own = [path for path in files_in(folder, Use.SCORE, Use.PAGES) if path.parent == folder and path.is_file()]
-    by_suffix = {path: path.suffix.lower() for path in own}
-    if saved := [path for path, suffix in by_suffix.items() if suffix == ".mei"]:
+    if saved := _files_with(folder, [".mei"]):
         return [max(saved, key=lambda path: path.stat().st_mtime)]
-    scores = [path for path, suffix in by_suffix.items() if suffix in suffixes_of(Use.SCORE) and suffix != ".zip"]
-    scores += [path for path, suffix in by_suffix.items() if suffix == ".pdf"]
-    pictures = [path for path, suffix in by_suffix.items() if suffix in suffixes_of(Use.PAGES)]
-    return scores[:1] or ([] if files_in(folder, Use.RECORDING) else pictures)
+    if scores := scores_in_folder(folder) + _files_with(folder, [".pdf"]):
+        return scores[:1]
+    return [] if has_sound else _files_with(folder, suffixes_of(Use.PAGES))
+
+
+def passed_over(paths: Sequence[Path], used: Collection[Path]) -> list[Path]:
+    """Returns the files among `paths`, and the scores in the folders among them, that are not `used`."""
+    used_files = set(used)
+    # In a folder, `a.musicxml` beside `a.mei` is what that was made from.
+    used_stems = {path.with_suffix("") for path in used_files if path.suffix.lower() == ".mei"}
+    others: list[Path] = []
+    for path in paths:
+        if os.path.isdir(path):  # noqa: PTH112 (it never raises)
+            others += [one for one in scores_in_folder(path) if one.with_suffix("") not in used_stems]
+        else:
+            others.append(path)
+    return [path for path in others if path not in used_files]
 
 
 def first_sound(path: Path) -> Path:
@@ -100,6 +142,19 @@ def _from_sheet(path: Path) -> dict[Path, tuple[Credits, list[Mark]]]:
         raise PlayerError(f"{path.name} cannot be used: {error}") from error
 
 
+def _labels(files: Sequence[Path]) -> dict[Path, str]:
+    """Names each recording for its file, with as many folders before that as it takes to tell them apart."""
+    parts = {path: (*path.resolve().parent.parts[1:], path.stem) for path in files}
+    labels = {path: path.stem for path in files}
+    waiting = list(files)
+    for depth in range(2, max(map(len, parts.values()), default=0) + 1):
+        # Files of one folder that differ only in their suffix cannot be told apart by folders, and count as one.
+        namesakes = Counter(label for label, _ in {(labels[path], parts[path]) for path in waiting})
+        waiting = [path for path in waiting if namesakes[labels[path]] > 1]
+        labels |= {path: ", ".join(parts[path][-depth:]) for path in waiting}
+    return labels
+
+
 def gather(paths: Sequence[Path], progress: Progress) -> tuple[list[Gathered], list[tuple[Path, PlayerError]]]:
     """Those that can be played, and why the others cannot. It touches no document."""
     files: list[Path] = []
@@ -110,7 +165,7 @@ def gather(paths: Sequence[Path], progress: Progress) -> tuple[list[Gathered], l
         path = waiting.pop(0)
         try:
             if os.path.isdir(path):  # noqa: PTH112 (it never raises)
-                if not (inside := files_in(path, Use.RECORDING)):
+                if not (inside := recordings_in(path)):
                     raise PlayerError(f"{path.name or path} holds no audio files")
                 waiting[:0] = inside
             elif path.suffix.lower() == CUE_SUFFIX:
@@ -122,7 +177,8 @@ def gather(paths: Sequence[Path], progress: Progress) -> tuple[list[Gathered], l
         except PlayerError as error:
             faults.append((path, error))
     files = list({path.resolve(): path for path in files}.values())
-    stems, found = Counter(path.stem for path in files), []
+    labels = _labels(files)
+    found = []
     for count, path in enumerate(files):
         progress(count / len(files))
         try:
@@ -134,8 +190,7 @@ def gather(paths: Sequence[Path], progress: Progress) -> tuple[list[Gathered], l
         credits = Credits(
             listed.performer or tagged.performer, listed.year or tagged.year, listed.source or tagged.source
         )
-        label = path.stem if stems[path.stem] == 1 else f"{path.resolve().parent.name}, {path.stem}"
-        found.append(Gathered(path, label, credits, tracks if len(tracks) > 1 else ()))
+        found.append(Gathered(path, labels[path], credits, tracks if len(tracks) > 1 else ()))
     return found, faults
 
 

@@ -5,7 +5,9 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import Path
 from typing import NamedTuple
+from urllib.parse import unquote
 
 from player.base.problems import Problem
 from player.base.wording import counted
@@ -20,6 +22,9 @@ UNCERTAIN_TYPE = "uncertain"
 """In the `@type` of the measures of a system whose barlines should be looked over."""
 _USUAL_UNITS = Region(0, 0, 2100, 2970)
 _CORNERS = ("ulx", "uly", "lrx", "lry")
+_SHAPE_TOLERANCE = 0.03
+"""Of a page's height for its width. A4 and US Letter differ by 0.09."""
+_OWN_PAGE_ID = re.compile(r"page-\d+")
 
 
 class Leaf(NamedTuple):
@@ -249,6 +254,7 @@ def read_facsimiles(document: Document, score: Score, finder: GraphicFinder) -> 
         systems = _systems([zone for zone in own.values() if zone.bars])
         facsimiles.append(Facsimile(element, _label(document, element, number), own_leaves, systems))
     problems = [problem for facsimile in facsimiles for problem in _problems(document, facsimile)]
+    problems += _replaced_files(document, [leaf for own in leaves for leaf in own], finder)
     if astray:
         more = f" ({counted(len(astray) - 1, 'more bar')} like it)" if astray[1:] else ""
         problems.append(document.problem("warning", astray[0], f"facs names no zone that is on a page{more}"))
@@ -260,3 +266,41 @@ def _problems(document: Document, facsimile: Facsimile) -> list[Problem]:
         return []
     more = f" ({counted(len(missing) - 1, 'more page')} like it)" if missing[1:] else ""
     return [document.problem("warning", missing[0].element, missing[0].fault + more)]
+
+
+def _replaced_files(document: Document, leaves: list[Leaf], finder: GraphicFinder) -> list[Problem]:
+    """Returns a problem if a PDF or picture does not fit what the document says of its pages."""
+    by_file: defaultdict[Path, list[tuple[Leaf, Graphic]]] = defaultdict(list)
+    for leaf in leaves:
+        # Pages that were added since the document was opened have only just been measured.
+        if leaf.graphic and leaf.graphic.path and leaf.element in document.order:
+            by_file[leaf.graphic.path].append((leaf, leaf.graphic))
+    sizes_px = finder.measure(by_file)
+    misfits = [(pages[0][1], how) for path, pages in by_file.items() if (how := _misfit(pages, sizes_px[path]))]
+    if not misfits:
+        return []
+    graphic, how = misfits[0]
+    more = f" ({counted(len(misfits) - 1, 'more file')} like it)" if len(misfits) > 1 else ""
+    message = (
+        f'"{unquote(graphic.reference)}" seems to have been replaced by another file, '
+        f"so bars may be shown in the wrong places: {how}{more}"
+    )
+    return [document.problem("warning", graphic.element, message)]
+
+
+def _misfit(pages: list[tuple[Leaf, Graphic]], sizes_px: list[tuple[int, int]]) -> str | None:
+    """Says how one file differs from the pages that name it. A picture that was only rescaled does not."""
+    if not sizes_px:
+        return None
+    last_named = max(graphic.index_in_file for _, graphic in pages) + 1
+    # We make a surface of every page of a file. Other encoders may use only some pages of a whole volume.
+    is_own = all(_OWN_PAGE_ID.fullmatch(id_of(leaf.element) or "") for leaf, _ in pages)
+    names_every_page = is_own and len(pages) >= last_named
+    if len(sizes_px) < last_named or (names_every_page and len(sizes_px) > last_named):
+        return f"it has {counted(len(sizes_px), 'page')}, and the score expects {last_named:,}"
+    for leaf, graphic in pages:
+        width_px, height_px = sizes_px[graphic.index_in_file]
+        if abs(height_px / width_px / (leaf.units.height / leaf.units.width) - 1) > _SHAPE_TOLERANCE:
+            page = f"its page {graphic.index_in_file + 1:,}" if len(sizes_px) > 1 else "its page"
+            return f"{page} has another shape than the score expects"
+    return None

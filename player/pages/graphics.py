@@ -1,6 +1,7 @@
 """Finds the files that `graphic` elements name."""
 
 import re
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
@@ -14,6 +15,7 @@ from player.mei.avfiles import locate
 from player.mei.xml import Element
 from player.pages.model import PageSource
 from player.pages.renderer import Renderer
+from player.pages.sizes import page_sizes_px
 
 
 class Graphic(NamedTuple):
@@ -52,12 +54,19 @@ class GraphicFinder:
             return None, f'"{target}" is {file.name}, not a picture that can be shown'
         return found.path, found.fault.replace(target, unquote(target)) if not found.remote else found.fault
 
-    def sizes_px(self, sources: list[PageSource]) -> dict[PageSource, tuple[int, int]]:
-        """Of those that can be read."""
+    def measure(self, paths: Iterable[Path]) -> dict[Path, list[tuple[int, int]]]:
+        """Returns the sizes of each file's pages in pixels. A file that cannot be read has none."""
+        wanted = list(dict.fromkeys(paths))
         with Renderer() as renderer:
-            for path in {source.path for source in sources} - set(self._sizes):
-                self._sizes[path] = []
-                with suppress(PlayerError):
-                    self._sizes[path] = renderer.page_sizes(path)
-        known = (source for source in sources if source.index_in_file < len(self._sizes[source.path]))
-        return {source: self._sizes[source.path][source.index_in_file] for source in known}
+            for path in wanted:
+                if path not in self._sizes:
+                    self._sizes[path] = []
+                    with suppress(PlayerError):
+                        self._sizes[path] = page_sizes_px(path, renderer)
+        return {path: self._sizes[path] for path in wanted}
+
+    def sizes_px(self, sources: list[PageSource]) -> dict[PageSource, tuple[int, int]]:
+        """Returns the sizes of those pages that can be read."""
+        by_file = self.measure(source.path for source in sources)
+        known = (source for source in sources if source.index_in_file < len(by_file[source.path]))
+        return {source: by_file[source.path][source.index_in_file] for source in known}

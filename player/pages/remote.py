@@ -11,20 +11,32 @@ from player.base.progress import Progress, part_of
 from player.base.shares import host_of
 from player.base.wording import shortened
 from player.pages.renderer import Renderer
+from player.pages.sizes import page_sizes_px
 
 _WHOLE_PICTURE = ("full/max/0/default.jpg", "full/full/0/default.jpg")
 """As versions 3 and 2 of the IIIF Image API ask for it."""
 _MOST_FAULTS_IN_A_ROW = 3
-_IS_A_REQUEST = re.compile(r"/(?:default|native|color|gray|bitonal)\.\w+$|\.pdf$|\?", re.IGNORECASE)
+_IS_A_REQUEST = re.compile(r"/(?:default|native|color|gray|bitonal)\.\w+$|\.pdf$", re.IGNORECASE)
+_SERVICE_IN_QUERY = re.compile(r"([^?]*\?(?:[^&]*&)*?iiif=[^&]*)(.*)", re.IGNORECASE | re.DOTALL)
+"""As IIPImage has it: `iipsrv.fcgi?IIIF=a.tif`."""
 
 
 def addresses_for(url: str) -> list[str]:
-    """To be tried in turn. A `graphic` may name the picture, or only the service that has it."""
-    if _IS_A_REQUEST.search(url):
+    """Returns the addresses to try in turn. A `graphic` may name the picture, or only the service that has it."""
+    address = url.partition("#")[0]
+    # Other parameters, such as a key, stay at the end.
+    if in_query := _SERVICE_IN_QUERY.fullmatch(address):
+        named, parameters = in_query.groups()
+    else:
+        named = address.partition("?")[0]
+        parameters = address.removeprefix(named)
+    if _IS_A_REQUEST.search(named):
         return [url]
-    service = url.removesuffix("/info.json").rstrip("/")
-    requests = [f"{service}/{request}" for request in _WHOLE_PICTURE]
-    return [*requests, url] if "iiif" in url.lower() or url.endswith("/info.json") else [url, *requests]
+    service = named.removesuffix("/info.json").rstrip("/")
+    requests = [f"{service}/{request}{parameters}" for request in _WHOLE_PICTURE]
+    if "iiif" in named.lower() or named.endswith("/info.json"):
+        return [*requests, url]
+    return [url, *requests]
 
 
 def _fetch(url: str, addresses: Sequence[str], renderer: Renderer, progress: Progress, hosts: set[str | None]) -> None:
@@ -34,7 +46,7 @@ def _fetch(url: str, addresses: Sequence[str], renderer: Renderer, progress: Pro
             _download_within(address, url, progress, hosts)
             if kind_of(cache.download_path(url)) not in PAGE_KINDS:
                 raise PlayerError("what the server sent is not a picture")
-            renderer.page_sizes(cache.download_path(url))
+            page_sizes_px(cache.download_path(url), renderer)
         except RedirectedError:
             raise
         except PlayerError as error:

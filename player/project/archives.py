@@ -1,17 +1,21 @@
 """Zip files: compressed MusicXML, and an MEI file collected with its audio."""
 
+import re
 import shutil
+import sys
+import unicodedata
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
 from player.base import cache
-from player.base.files import make_folder, replacing
+from player.base.files import numbered, replacing_quickly, windows_name
 from player.base.kinds import is_mei_name
 from player.base.problems import PlayerError
+from player.base.uses import Use, suffixes_of
 from player.mei import xml
 from player.mei.source import MAX_FILE_BYTES, decode
 
@@ -19,6 +23,12 @@ MAX_UNPACKED_BYTES = 8_000_000_000
 _MAX_MEMBERS = 10_000
 _MAX_RATIO = 200
 _UTF8_FLAG = 0x800
+_LONGEST_NAME_BYTES = 255
+_SHORTENED_STEM_BYTES = 200
+_CLUTTER = re.compile(r"(?i)(^|/)(__MACOSX/|\._[^/]*$|(\.DS_Store|Thumbs\.db|desktop\.ini)$)")
+_CONTAINER = "META-INF/container.xml"
+_SCORE_ROOT = re.compile(rb"<(?:[\w.-]+:)?(?:score-partwise|score-timewise|mei|meiCorpus|museScore)[\s>]")
+_HEAD_BYTES = 20_000
 
 
 @dataclass(frozen=True)
@@ -29,10 +39,15 @@ class Unpacked:
     root: Path
     members: dict[str, zipfile.ZipInfo]
     mei_name: str
+    local_names: dict[str, str]
+    """What each member is called on this computer's disk."""
+
+    def copy_of(self, name: str) -> Path:
+        return self.root / self.local_names[name]
 
     @property
     def mei_folder(self) -> Path:
-        return (self.root / self.mei_name).parent
+        return self.copy_of(self.mei_name).parent
 
 
 @contextmanager
@@ -61,24 +76,102 @@ def listing_of(archive: zipfile.ZipFile) -> bytes:
     return ascii([(member.filename, member.CRC, member.file_size) for member in archive.infolist()]).encode()
 
 
-def _read(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
+def read_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
     if member.file_size > MAX_FILE_BYTES:
         raise PlayerError(f"{member.filename} unpacks to more than {MAX_FILE_BYTES // 10**6} MB, which is the limit")
     return archive.read(member)
 
 
+def is_clutter(name: str) -> bool:
+    """Whether a member is one of the files that macOS and Windows add by themselves."""
+    return bool(_CLUTTER.search(name))
+
+
+def main_score(names: Iterable[str]) -> str:
+    """Returns the MEI file that a zip file opens with."""
+    if not (name := min(filter(is_mei_name, names), key=len, default=None)):
+        raise PlayerError("this zip file holds no score")
+    return name
+
+
+def _declared_scores(archive: zipfile.ZipFile, members: dict[str, zipfile.ZipInfo]) -> list[str]:
+    """Returns what a compressed MusicXML file lists as its own: the score, and perhaps its parts."""
+    if _CONTAINER not in members:
+        return []
+    container, _ = xml.parse(decode(read_member(archive, members[_CONTAINER])).text)
+    names = (entry.get("full-path", "") for entry in container.iter("{*}rootfile"))
+    return [name for name in names if name in members]
+
+
+def _main_musicxml(archive: zipfile.ZipFile, members: dict[str, zipfile.ZipInfo]) -> str:
+    by_suffix = [
+        name
+        for name in members
+        if name.lower().endswith((".xml", ".musicxml")) and not name.startswith(("META-", "__MAC"))
+    ]
+    if not (names := _declared_scores(archive, members) + by_suffix):
+        raise PlayerError("this zip file holds no score")
+    return names[0]
+
+
 def zipped_musicxml(path: Path) -> bytes:
     with opened_zip(path) as archive:
         members = members_of(archive)
-        names = [
-            n for n in members if n.lower().endswith((".xml", ".musicxml")) and not n.startswith(("META-", "__MAC"))
-        ]
-        if "META-INF/container.xml" in members:
-            container, _ = xml.parse(decode(_read(archive, members["META-INF/container.xml"])).text)
-            names = [entry.get("full-path", "") for entry in container.iter("{*}rootfile")] + names
-        if not (names := [name for name in names if name in members]):
-            raise PlayerError("this zip file holds no score")
-        return _read(archive, members[names[0]])
+        return read_member(archive, members[_main_musicxml(archive, members)])
+
+
+def scores_in(path: Path) -> list[str]:
+    """Returns the names of the scores in a zip file, beginning with the one that is opened."""
+    with opened_zip(path) as archive:
+        members = members_of(archive)
+        if any(map(is_mei_name, members)):
+            own = [main_score(members)]
+        else:
+            own = [_main_musicxml(archive, members), *_declared_scores(archive, members)]
+        others = [name for name, member in members.items() if name not in own and _is_score(archive, name, member)]
+        return [own[0], *others]
+
+
+def _is_score(archive: zipfile.ZipFile, name: str, member: zipfile.ZipInfo) -> bool:
+    suffix = PurePosixPath(name).suffix.lower()
+    if is_clutter(name) or name.endswith("/") or suffix == ".zip" or suffix not in suffixes_of(Use.SCORE):
+        return False
+    if suffix != ".xml":
+        return True
+    with archive.open(member) as file:
+        # Without its zero bytes, UTF-16 can be searched too.
+        return bool(_SCORE_ROOT.search(file.read(_HEAD_BYTES).replace(b"\0", b"")))
+
+
+def local_names(names: Iterable[str], platform: str = sys.platform) -> dict[str, str]:
+    """Returns, for each member of a zip file, a path of its own that the system allows. A good name stays as it is."""
+
+    def key(local_name: str) -> str:
+        ignores_case = platform in ("win32", "darwin")
+        return unicodedata.normalize("NFC", local_name).casefold() if ignores_case else local_name
+
+    def allowed(name: str) -> str:
+        parts = [_shortened(part) for part in PurePosixPath(name).parts]
+        return "/".join(map(windows_name, parts) if platform == "win32" else parts)
+
+    wanted = {name: allowed(name) for name in names}
+    found = {name: local_name for name, local_name in wanted.items() if name.endswith("/")}
+    taken = {key(local_name) for local_name in found.values()}
+    taken.update(key(str(folder)) for local_name in wanted.values() for folder in PurePosixPath(local_name).parents)
+    candidates: dict[str, Iterator[str]] = {}
+    # Names that need no change go first, so that they are the ones to keep them.
+    for name in sorted((name for name in wanted if name not in found), key=lambda name: wanted[name] != name):
+        own = candidates.setdefault(key(wanted[name]), numbered(wanted[name] or "_"))
+        found[name] = next(one for one in own if key(one) not in taken)
+        taken.add(key(found[name]))
+    return found
+
+
+def _shortened(part: str) -> str:
+    if len(part.encode()) <= _LONGEST_NAME_BYTES:
+        return part
+    suffix = PurePosixPath(part).suffix[:10]
+    return part.encode()[:_SHORTENED_STEM_BYTES].decode(errors="ignore") + suffix
 
 
 def _check_limits(members: dict[str, zipfile.ZipInfo], packed_bytes: int) -> None:
@@ -89,7 +182,7 @@ def _check_limits(members: dict[str, zipfile.ZipInfo], packed_bytes: int) -> Non
         )
     for name in members:
         inside = PurePosixPath(name)
-        if inside.is_absolute() or ".." in inside.parts or ":" in name:
+        if inside.is_absolute() or ".." in inside.parts or re.match(r"[A-Za-z]:/", name):
             raise PlayerError(f'this zip file holds "{name}", which leads out of its folder')
 
 
@@ -98,14 +191,16 @@ def unpack_collection(path: Path) -> tuple[Unpacked, bytes, bytes]:
     with opened_zip(path) as archive:
         members, listing = members_of(archive), listing_of(archive)
         _check_limits(members, path.stat().st_size)
-        if not (mei_name := min(filter(is_mei_name, members), key=len, default=None)):
-            raise PlayerError("this zip file holds no score")
-        root = cache.unpacked_folder(listing)
-        for name, member in members.items():
-            copy = root / name
-            if not name.endswith("/") and not (copy.is_file() and copy.stat().st_size == member.file_size):
-                make_folder(copy.parent)
-                with archive.open(member) as packed, replacing(copy) as scratch, scratch.open("wb") as unpacked:
-                    shutil.copyfileobj(packed, unpacked)
-        cache.trim([root])
-        return Unpacked(path, root, members, mei_name), _read(archive, members[mei_name]), listing
+        unpacked = Unpacked(path, cache.unpacked_folder(listing), members, main_score(members), local_names(members))
+        lacking = [name for name in members if not name.endswith("/") and not _is_unpacked(unpacked, name)]
+        for name in lacking:
+            with archive.open(members[name]) as packed, replacing_quickly(unpacked.copy_of(name)) as copy:
+                shutil.copyfileobj(packed, copy)
+        if lacking:
+            cache.trim([unpacked.root])
+        return unpacked, read_member(archive, members[unpacked.mei_name]), listing
+
+
+def _is_unpacked(unpacked: Unpacked, name: str) -> bool:
+    copy = unpacked.copy_of(name)
+    return copy.is_file() and copy.stat().st_size == unpacked.members[name].file_size

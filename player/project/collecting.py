@@ -13,15 +13,17 @@ from pathlib import Path
 from typing import IO, NamedTuple
 from urllib.parse import quote, unquote
 
-from player.base.files import Destination, new_folder, numbered, safe_name
+from player.base.files import Destination, new_folder, numbered, safe_name, same_file
 from player.base.kinds import FileKind
 from player.base.problems import PlayerError
 from player.base.progress import Progress
+from player.base.receipts import Run, run_of, write_receipt
 from player.mei import references
 from player.mei.history import History
 from player.mei.writer import write_document
 from player.mei.xml import XML_BASE, Element
-from player.project.archives import Unpacked, members_of
+from player.project.archives import Unpacked, local_names, members_of
+from player.project.overwriting import Draft, check_nothing_is_lost
 
 _CHUNK_BYTES = 1 << 20
 
@@ -57,22 +59,38 @@ class Collection:
     """By their name inside the collection."""
     origin: Unpacked | None
     left_out: list[str]
+    source: Path
+    """The file that the document is in."""
+    draft: Draft
+    run: Run | None
+    """None if the document has unsaved edits, which collecting its file again would not bring back."""
 
     def write(self, destination: Destination, progress: Progress) -> None:
         """A name that ends in .zip makes a zip file. A folder must be new or empty."""
-        if destination.path.suffix.lower() == ".zip":
-            self.write_zip(destination, progress)
-            return
         path = destination.path
+        if path.suffix.lower() != ".zip":
+            self._write_folder(path, progress)
+            return
+        is_in_place = same_file(path, self.source)
+        destination.check(FileKind.COLLECTION)
+        if not is_in_place:
+            check_nothing_is_lost(path, self.draft, self.run)
+        self.write_zip(destination, progress)
+        if self.run and not is_in_place:
+            write_receipt(path, self.run)
+
+    def _write_folder(self, path: Path, progress: Progress) -> None:
+        names = local_names(dict.fromkeys([self.name, *self.media, *(self.origin.members if self.origin else ())]))
         with new_folder(path) as scratch:
             if path.exists() and (not path.is_dir() or any(path.iterdir())):
                 raise PlayerError(f"{path.name} is not an empty folder; choose a new one")
             for entry, chunks in self._contents(progress):
-                (scratch / entry.filename).parent.mkdir(parents=True, exist_ok=True)
+                copy = scratch / names[entry.filename]
+                copy.parent.mkdir(parents=True, exist_ok=True)
                 if entry.is_dir():
-                    (scratch / entry.filename).mkdir(exist_ok=True)
+                    copy.mkdir(exist_ok=True)
                     continue
-                with (scratch / entry.filename).open("wb") as target:
+                with copy.open("wb") as target:
                     target.writelines(chunks)
 
     def write_zip(self, destination: Destination, progress: Progress) -> None:
@@ -130,9 +148,9 @@ def _reading(origin: Unpacked) -> Iterator[Callable[[str], IO[bytes]]]:
                 return io.BytesIO()
             if name in present and origin.members[name].CRC == present[name].CRC:
                 return archive.open(present[name])
-            if not (origin.root / name).is_file():
+            if not origin.copy_of(name).is_file():
                 raise PlayerError(f"{name} is no longer in {origin.path.name}; put it back, or save as an MEI file")
-            return (origin.root / name).open("rb")
+            return origin.copy_of(name).open("rb")
 
         try:
             yield open_member
@@ -176,4 +194,8 @@ def collect(history: History, files: Sequence[LinkedFile], origin: Unpacked | No
             retarget(overrides, file.element, Path(os.path.relpath(path, origin.mei_folder.resolve())).as_posix())
     media = {name: path for path, name in names.items()}
     left_out = list(dict.fromkeys(file.fault for file in files if file.fault))
-    return Collection(mei_name, write_document(history, overrides), media, origin, left_out)
+    document = history.document
+    draft = Draft(write_document(history), document.folder, origin, bool(left_out))
+    run = None if history.is_modified else run_of("collect", document.path)
+    data = write_document(history, overrides)
+    return Collection(mei_name, data, media, origin, left_out, document.path, draft, run)

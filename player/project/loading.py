@@ -14,11 +14,12 @@ from player.base.kinds import PAGE_KINDS, FileKind
 from player.base.problems import PlayerError, Problem
 from player.base.progress import Progress, no_progress
 from player.base.uses import Identified, Use, identify, suffixes_of
+from player.base.wording import listed_briefly
 from player.mei.document import Document
 from player.mei.history import xml_safe
 from player.mei.references import find_file, reference, target_for
 from player.mei.source import read_bytes
-from player.project.archives import Unpacked, unpack_collection
+from player.project.archives import Unpacked, scores_in, unpack_collection
 from player.project.scans import mei_of_pages, name_for
 from player.score.score import Score
 
@@ -51,16 +52,33 @@ class Loaded(NamedTuple):
     """If it has been read already."""
 
 
+class OtherScoresProblem(Problem):
+    """A zip file holds more scores than the one that was opened. Every command says so."""
+
+
+def _note_other_scores(document: Document, zip_path: Path) -> None:
+    opened, *others = scores_in(zip_path)
+    if others:
+        message = (
+            f'this zip file holds several scores: "{opened}" was opened, but not {listed_briefly(others, 20)}; '
+            "unpack the zip file to open another"
+        )
+        document.problems.append(OtherScoresProblem("warning", None, message))
+
+
 def load(path: Path, part: int = 0) -> Loaded:
     file = identify(path.absolute())
     if file.kind is FileKind.COLLECTION:
         origin, data, listing = unpack_collection(file.path)
         document = Document(data, file.path, part=part)
         document.folder, document.disk_data = origin.mei_folder, listing
+        _note_other_scores(document, file.path)
         return Loaded(document, origin)
     if file.use is Use.PAGES:
         return load_pages([file.path], no_progress)
     if file.use is Use.SCORE and file.kind is not FileKind.MEI and (converted := _converted(file)):
+        if file.kind in (FileKind.ZIPPED_MUSICXML, FileKind.ZIP):
+            _note_other_scores(converted.document, file.path)
         return converted
     document = _load_document(file, part)
     document.folder = document.disk_folder = _folder_of_audio(document)

@@ -3,6 +3,7 @@
 import filecmp
 import os
 import shutil
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -11,11 +12,13 @@ from player.base.files import Destination, make_folder, numbered, replacing, saf
 from player.base.kinds import FileKind, kind_of
 from player.base.problems import PlayerError
 from player.base.progress import Progress, no_progress
+from player.base.receipts import Run, write_receipt
 from player.mei import references
 from player.mei.history import History, Step
 from player.mei.writer import write_document
 from player.project.archives import Unpacked, listing_of, opened_zip
 from player.project.collecting import Collection, LinkedFile, Overrides, collect, is_unpacked, retarget
+from player.project.overwriting import Draft, check_no_file_is_dropped, check_nothing_is_lost
 
 
 class ChangedOnDiskError(PlayerError):
@@ -46,18 +49,45 @@ class PendingSave:
     contents: bytes | Collection
     folder: Path
     """What the targets in `contents` count from."""
+    draft: Draft | None
+    """To compare with the file that is replaced. None if that is the document's own, or if there is none."""
     keeps_targets: bool = False
     copies: dict[Path, Path] = field(default_factory=dict)
     """From the cache, by where each is to go."""
 
-    def write(self, progress: Progress = no_progress) -> bytes | None:
-        """Any thread may call this. Returns the new fingerprint."""
+    @property
+    def left_out(self) -> list[str]:
+        """Why each recording or page that a zip file lacks could not be put into it."""
+        return self.contents.left_out if isinstance(self.contents, Collection) else []
+
+    def write(
+        self, progress: Progress = no_progress, run: Run | None = None, may_lose_work: bool = False
+    ) -> bytes | None:
+        """Writes the file, in any thread, and returns its new fingerprint.
+
+        Raises WorkWouldBeLostError, unless `may_lose_work`. With a `run`, a repeat of that run may replace the file.
+        """
         path = self.destination.path
         if self.expected is not None and differs_on_disk(path, self.expected):
             raise ChangedOnDiskError(f"{path.name} has been changed by another program since it was opened")
+        self.destination.check(FileKind.COLLECTION if isinstance(self.contents, Collection) else FileKind.MEI)
+        if not may_lose_work:
+            self._check_nothing_is_lost(run)
+        written = self._write(progress)
+        if run:
+            write_receipt(path, run)
+        return written
+
+    def _check_nothing_is_lost(self, run: Run | None) -> None:
+        if self.draft:
+            check_nothing_is_lost(self.destination.path, self.draft, run)
+        elif isinstance(self.contents, Collection) and self.expected is None:
+            check_no_file_is_dropped(self.destination.path, self.contents.name, self.contents.origin)
+
+    def _write(self, progress: Progress) -> bytes | None:
         if isinstance(self.contents, Collection):
             self.contents.write_zip(self.destination, progress)
-            return fingerprint(path)
+            return fingerprint(self.destination.path)
         with self.destination.replacing(FileKind.MEI) as scratch:
             scratch.write_bytes(self.contents)
             for copy, source in self.copies.items():
@@ -78,12 +108,16 @@ def prepare_save(
 ) -> PendingSave:
     """As a zip file, with its audio and pages, if the name says so."""
     document, path = history.document, path.absolute()
-    in_place = os.path.realpath(path) == os.path.realpath(document.path)
+    in_place = os.path.realpath(path) == os.path.realpath(document.path) or _is_another_spelling(path, document.path)
     expected = (document.disk_data or b"") if in_place and not overwrite else None
     destination = Destination(path, tuple(file.path for file in files if file.path))
+    # A document that has never been saved has a name, but a file of that name is not its own.
+    replaces_another = os.path.lexists(path) and not (in_place and document.disk_data is not None)
+    lacks_files = any(file.fault for file in files)
+    draft = Draft(write_document(history), document.folder, origin, lacks_files) if replaces_another else None
     if saves_as_zip(path, origin):
         local = [file for file in files if not references.is_online(references.reference(file.element, file.target))]
-        return PendingSave(history.latest, destination, expected, collect(history, local, origin), path.parent)
+        return PendingSave(history.latest, destination, expected, collect(history, local, origin), path.parent, draft)
     folder = document.disk_folder if in_place and not origin else Path(os.path.realpath(path)).parent
     overrides: Overrides = {}
     # A picture that is not there may be named for an image server, and keeps its target.
@@ -92,18 +126,26 @@ def prepare_save(
             overrides[element] = {"target": target}
     # The cache may be emptied, so what came in a zip file is copied out beside the MEI file.
     homes: dict[Path, Path] = {}
+    taken: set[Path] = set()
     for file in files:
         if file.path and is_unpacked(file.path, origin):
             if file.path not in homes:
                 beside = f"{safe_name(path.stem, 'score')} {'pages' if file.shelf == 'pages' else 'audio'}"
-                homes[file.path] = _home_for(file.path, folder / beside, homes)
+                homes[file.path] = _home_for(file.path, folder / beside, taken)
+                taken.add(homes[file.path])
             retarget(overrides, file.element, homes[file.path].relative_to(folder).as_posix())
     copies = {home: source for source, home in homes.items() if not os.path.lexists(home)}
     data = write_document(history, overrides)
-    return PendingSave(history.latest, destination, expected, data, folder, not overrides, copies)
+    return PendingSave(history.latest, destination, expected, data, folder, draft, not overrides, copies)
 
 
-def _home_for(source: Path, folder: Path, taken: dict[Path, Path]) -> Path:
+def _is_another_spelling(one: Path, other: Path) -> bool:
+    """Whether two names differ only in letter case or in how accents are stored, on a disk that ignores that."""
+    loose = [unicodedata.normalize("NFC", os.path.realpath(path)).casefold() for path in (one, other)]
+    return loose[0] == loose[1] and same_file(one, other)
+
+
+def _home_for(source: Path, folder: Path, taken: set[Path]) -> Path:
     """A name that is free, or that holds this very file from an earlier save."""
-    homes = (folder / name for name in numbered(source.name) if folder / name not in taken.values())
+    homes = (folder / name for name in numbered(source.name) if folder / name not in taken)
     return next(h for h in homes if not os.path.lexists(h) or (source.is_file() and filecmp.cmp(source, h)))

@@ -22,6 +22,7 @@ from player.pages.encoding import encode_bars, measure_files, new_facsimile
 from player.pages.facsimile import Leaf
 from player.pages.model import Region, Sheet
 from player.pages.sheets import read_sheets
+from player.pages.sizes import remember_sizes
 
 _NO_STAVES = (
     "no staves were found on these pages. If they lie sideways, turn them in another program first; "
@@ -58,6 +59,8 @@ def remarks_on(sheets: Sequence[Sheet]) -> list[str]:
 def mei_of_pages(paths: Sequence[Path], progress: Progress | None) -> tuple[bytes, list[Problem]]:
     """For a file beside the first of them. Without `progress`, the bars are not looked for."""
     files, counts = measure_files(paths), defaultdict[str, Iterator[int]](lambda: itertools.count(1))
+    for file in files:
+        remember_sizes(file.path, file.sizes_px)
 
     def new_id(stem: str) -> str:
         return f"{stem}-{next(counts[stem])}"

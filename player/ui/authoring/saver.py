@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QWidget
 from player.base.assets import DEMO
 from player.base.problems import PlayerError
 from player.project.modes import Modes
+from player.project.overwriting import WorkWouldBeLostError
 from player.project.saving import ChangedOnDiskError, differs_on_disk, saves_as_zip
 from player.project.session import Session
 from player.ui.common.actions import Actions
@@ -106,18 +107,21 @@ class Saver(QObject):
                 lambda to: self.save_to(to, then, overwrite=True),
             )
 
-    def save_to(self, path: Path, then: _Then = _nothing, overwrite: bool = False) -> None:
+    def save_to(self, path: Path, then: _Then = _nothing, overwrite: bool = False, may_lose_work: bool = False) -> None:
         self._modes.keep_typed_text()
         if not (edition := self._session.edition):
             return
         if self.is_saving:
-            QTimer.singleShot(20, self, lambda: self.save_to(path, then, overwrite))
+            QTimer.singleShot(20, self, lambda: self.save_to(path, then, overwrite, may_lose_work))
             return
         pending = edition.prepare_save(path, overwrite)
 
         def written(fingerprint: bytes | None) -> None:
             edition.confirm_save(pending, fingerprint)
             self._notices.withdraw("save", "disk")
+            if pending.left_out:
+                text = f"{path.name} was saved without some files: {'; '.join(pending.left_out)}."
+                self._notices.post("save", text, tone="warning")
             self._session.refresh()
             self.saved.emit(pending.destination.path)
             then()
@@ -132,13 +136,20 @@ class Saver(QObject):
                     elsewhere,
                     ("Overwrite it", lambda: self.save_to(path, then, overwrite=True)),
                 )
+            elif isinstance(error, WorkWouldBeLostError):
+                ask(
+                    self._window,
+                    f"{error.finding}.",
+                    elsewhere,
+                    ("Replace it anyway", lambda: self.save_to(path, then, overwrite, may_lose_work=True)),
+                )
             else:
                 self._notices.post("save", f"{error.sentence} Your work is still here.", elsewhere, tone="error")
 
         self._watching.forget()
         if not isinstance(pending.contents, bytes) or pending.copies:
             self._notices.post("save", f"Saving {path.name} with its audio…", closable=False)
-        self._writing.run(pending.write, written, failed)
+        self._writing.run(lambda: pending.write(may_lose_work=may_lose_work), written, failed)
 
     def _watch(self, look: _Then) -> None:
         """Polled, since editors save by renaming and network folders send no events. The window sleeps meanwhile."""

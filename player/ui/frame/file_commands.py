@@ -1,5 +1,7 @@
 """The ways to open a file: the chooser, the recent list, the demo, and dropping."""
 
+import os
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
@@ -9,9 +11,10 @@ from PySide6.QtWidgets import QWidget
 from player.base.assets import DEMO
 from player.base.problems import PlayerError
 from player.base.uses import CUE_SUFFIX, Use, identify
-from player.formats.gathering import first_sound, unfolded
+from player.base.wording import listed_briefly
+from player.formats.gathering import first_sound, passed_over, unfolded
 from player.project.edition import Edition
-from player.project.loading import load, load_pages
+from player.project.loading import OtherScoresProblem, load, load_pages
 from player.project.scans import in_page_order, saved_work_on
 from player.project.session import Session
 from player.ui.authoring.exchange import Exchange
@@ -95,6 +98,10 @@ class FileCommands:
         self._recordings.add(request.audio)
         self._reading.opened()
         self._reading.add_pages(request.pages)
+        self._name_unused(request.passed_over)
+        for problem in edition.document.problems if edition else ():
+            if isinstance(problem, OtherScoresProblem):
+                self._notices.post("other scores", PlayerError(problem.message).sentence, tone="warning")
         if edition and _awaits_score(edition):
             self._notices.post("no score", "This recording has no score yet.", ("Add a score…", self._ask_for_score))
         if (
@@ -106,49 +113,68 @@ class FileCommands:
             text, reopen = f"You have saved work on these pages, in {saved.name}.", Request(saved, audio=request.audio)
             self._notices.post("saved work", text, ("Open that instead", lambda: self._reopen(edition, reopen)))
 
+    def _name_unused(self, paths: Sequence[Path]) -> None:
+        self._notices.withdraw("not opened")
+        if paths:
+            names = listed_briefly([path.name for path in paths])
+            text = f"Only one score or table is opened at a time, so this left out {names}."
+            self._notices.post("not opened", text, tone="warning")
+
     def _reopen(self, fresh: Edition, request: Request) -> None:
         """What opening the pages did by itself is not worth a question."""
         if all(step.name in ("Find bars", "Add recording", "Add recordings", "Align") for step in fresh.history.done):
             fresh.history.mark_saved(fresh.history.latest)
         self.open(request)
 
-    def take_dropped(self, paths: list[Path], may_add_pages: bool = True) -> None:
+    def take_dropped(self, dropped: list[Path], may_add_pages: bool = True) -> None:
         edition = self._session.edition
         try:
-            paths = unfolded(paths, wants_score=not edition or _awaits_score(edition))
+            paths = unfolded(dropped, wants_score=not edition or _awaits_score(edition))
         except PlayerError as error:
             self._notices.post("open", error.sentence, tone="error")
             return
         files = [identify(path) for path in paths]
-        audio = tuple(file.path for file in files if file.use is Use.RECORDING)
+        # A folder that is left here cannot be read. Adding it as a recording says so.
+        audio = tuple(file.path for file in files if file.use is Use.RECORDING or os.path.isdir(file.path))  # noqa: PTH112
         pages = tuple(in_page_order([file.path for file in files if file.use is Use.PAGES]))
-        other = next((file for file in files if file.use not in (Use.RECORDING, Use.PAGES)), None)
+        taken = {*audio, *pages}
+        other = next((file for file in files if file.path not in taken), None)
+
+        def unused(*used: Path) -> tuple[Path, ...]:
+            return tuple(passed_over(dropped, [*audio, *used]))
+
         if edition and other and other.use is Use.TABLE:
+            self._name_unused(unused(other.path))
             self._recordings.add(audio)
             self._exchange.preview(other.path)
         elif other and (other.use is Use.SCORE or not pages):
-            self._open_score(other.path, pages, audio)
+            self._open_score(other.path, pages, audio, unused(other.path, *pages))
         elif pages and may_add_pages and self._missing.take_dropped(pages):
+            self._name_unused(unused(*pages))
             self._recordings.add(audio)
         elif pages and may_add_pages and edition and edition.score.has_notes:
-            self._ask_about(pages, audio)
+            self._ask_about(pages, audio, unused(*pages))
         elif pages:
-            self._open_score(pages[0], pages[1:], audio)
+            self._open_score(pages[0], pages[1:], audio, unused(*pages))
         elif edition:
+            self._name_unused(unused(edition.document.path))
             self._recordings.take_dropped(audio)
         elif audio:
             self.open(
                 Request(first_sound(audio[0]), audio=audio if audio[0].suffix.lower() == CUE_SUFFIX else audio[1:])
             )
 
-    def _open_score(self, path: Path, pages: tuple[Path, ...], audio: tuple[Path, ...]) -> None:
+    def _open_score(
+        self, path: Path, pages: tuple[Path, ...], audio: tuple[Path, ...], unused: tuple[Path, ...]
+    ) -> None:
         edition = self._session.edition
         if edition and _awaits_score(edition):
             audio = (*edition.audio_paths(), *audio)
-        self.open(Request(path, audio=audio, pages=pages))
+        self.open(Request(path, audio=audio, pages=pages, passed_over=unused))
 
-    def _ask_about(self, pages: tuple[Path, ...], audio: tuple[Path, ...]) -> None:
+    def _ask_about(self, pages: tuple[Path, ...], audio: tuple[Path, ...], unused: tuple[Path, ...]) -> None:
         def add() -> None:
+            self._name_unused(unused)
             self._recordings.add(audio)
             self._reading.add_pages(pages)
 
@@ -156,5 +182,5 @@ class FileCommands:
             self._window,
             "Are these the printed pages of the score that is open?",
             ("Add them to this score", add),
-            ("Open them by themselves", lambda: self._open_score(pages[0], pages[1:], audio)),
+            ("Open them by themselves", lambda: self._open_score(pages[0], pages[1:], audio, unused)),
         )

@@ -36,6 +36,8 @@ class Request(NamedTuple):
     """More pages after those of `path`; or, where that is a score, to be added to it."""
     welcome: str = ""
     """Said once it is open, until it plays."""
+    passed_over: tuple[Path, ...] = ()
+    """Files that came with it and are not used. They are named once it is open."""
 
 
 DEMO_WELCOME = "Press Space to listen, or click a bar. Then drop your own score or scanned PDF here, with a recording."

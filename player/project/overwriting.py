@@ -1,0 +1,172 @@
+"""Refuses to write a document over another MEI or zip file that holds work which the document lacks."""
+
+import hashlib
+import posixpath
+import unicodedata
+import zipfile
+from collections import Counter
+from collections.abc import Collection, Hashable
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cache, partial
+from pathlib import Path
+from typing import IO
+from urllib.parse import unquote
+
+from player.base.cache import download_path
+from player.base.kinds import FileKind, kind_of
+from player.base.problems import PlayerError
+from player.base.receipts import Run, read_receipt
+from player.base.wording import listed, listed_briefly
+from player.mei import references, xml
+from player.mei.source import decode, read_bytes
+from player.mei.xml import Element
+from player.project.archives import Unpacked, is_clutter, main_score, members_of, opened_zip, read_member
+from player.project.inventory import Inventory, Work, in_words, lost_work, take_inventory
+
+_COMPARED_BYTES = 1 << 20
+
+
+class WorkWouldBeLostError(PlayerError):
+    """The file to be replaced holds something that the new one lacks."""
+
+    def __init__(self, finding: str, advice: str) -> None:
+        super().__init__(f"{finding}; {advice}")
+        self.finding = finding
+
+
+@dataclass(frozen=True)
+class Draft:
+    """A document that is about to be written. Any thread may use it."""
+
+    data: bytes
+    folder: Path
+    """What its targets count from."""
+    origin: Unpacked | None
+    """The zip file that it came in."""
+    lacks_files: bool
+    """Whether some of its recordings or pages cannot be found or read."""
+
+
+def check_nothing_is_lost(path: Path, draft: Draft, run: Run | None, still_to_come: Collection[Work] = ()) -> None:
+    """Raises WorkWouldBeLostError if the MEI or zip file at `path` holds something that the draft lacks.
+
+    What an earlier `run` of the same command on the same files wrote may be replaced, if nobody has touched it since.
+    """
+    if not path.is_file():
+        return
+    receipt = read_receipt(path)
+    is_repeated = receipt is not None and receipt.is_untouched and receipt.run == run
+    if is_repeated and not (draft.lacks_files and zipfile.is_zipfile(path)):
+        return
+    try:
+        kind = kind_of(path)
+        if kind is FileKind.EMPTY:
+            return
+        if kind is FileKind.COLLECTION:
+            old, other_files = _zip_inventory(path, draft.origin)
+        else:
+            old, other_files = _inventory(read_bytes(path), path.resolve().parent), []
+    except (OSError, PlayerError) as error:
+        finding = f"{path.name} may hold work that would be lost, but it cannot be read ({error})"
+        raise WorkWouldBeLostError(finding, "choose another name") from error
+    lost = lost_work(old, _inventory(draft.data, draft.folder))
+    if is_repeated:
+        # The zip file may hold the last copy of a recording or a page that has gone missing since.
+        lost = Counter({work: lost[work] for work in (Work.RECORDING, Work.PAGE)})
+        other_files = []
+    for work in still_to_come:
+        del lost[work]
+    if names := [*in_words(lost), *([listed_briefly(other_files)] if other_files else [])]:
+        raise WorkWouldBeLostError(
+            f"{path.name} holds work that would be lost ({listed(names)})",
+            f"choose another name, or add to it by starting from {path.name} itself and writing it under that name",
+        )
+
+
+def check_no_file_is_dropped(path: Path, score_name: str, origin: Unpacked | None) -> None:
+    """Raises WorkWouldBeLostError if files were put into the open zip file, or changed there, meanwhile."""
+    if not path.is_file() or kind_of(path) is not FileKind.COLLECTION:
+        return
+    with opened_zip(path) as archive:
+        members = members_of(archive)
+        linked = set(_linked_members(_root(read_member(archive, members[main_score(members)])), members).values())
+    # Recordings and pages that an earlier save put there belong to the score, and are replaced with it.
+    names = [name for name in _not_kept(members, origin) if name != score_name and name not in linked]
+    if names:
+        finding = f"{path.name} holds {listed_briefly(names)}, which would be lost"
+        raise WorkWouldBeLostError(finding, "choose another name")
+
+
+def _root(data: bytes) -> Element:
+    root, _ = xml.parse(decode(data).text)
+    return root
+
+
+def _identity(file: IO[bytes], size_bytes: int) -> Hashable:
+    """Tells recordings and pictures apart without reading the whole of them."""
+    return size_bytes, hashlib.sha256(file.read(_COMPARED_BYTES)).digest()
+
+
+def _identify_on_disk(reference: str, folder: Path | None) -> Hashable:
+    """A file that is not there is known by its name."""
+    if references.is_online(reference):
+        path: Path | None = download_path(reference)
+        name = reference
+    else:
+        path = references.find_file(reference, folder) if folder else None
+        name = unquote(reference).rpartition("/")[2]
+    if path:
+        with suppress(OSError), path.open("rb") as file:
+            return _identity(file, path.stat().st_size)
+    return name
+
+
+def _inventory(data: bytes, folder: Path) -> Inventory:
+    return take_inventory(_root(data), cache(partial(_identify_on_disk, folder=folder)))
+
+
+def _loose(name: str) -> str:
+    return unicodedata.normalize("NFC", posixpath.normpath(name)).casefold()
+
+
+def _linked_members(root: Element, members: dict[str, zipfile.ZipInfo]) -> dict[str, str]:
+    """Returns the names of the members that a zip file's score refers to, by reference."""
+    home = posixpath.dirname(main_score(members))
+    by_loose_name = {_loose(name): name for name in members}
+    linked = {}
+    for element in root.iter("avFile", "graphic"):
+        reference = references.reference(element, references.split_page(element.get("target", ""))[0])
+        name = posixpath.join(home, unquote(reference))
+        if found := name if name in members else by_loose_name.get(_loose(name)):
+            linked[reference] = found
+    return linked
+
+
+def _not_kept(members: dict[str, zipfile.ZipInfo], origin: Unpacked | None) -> list[str]:
+    """Returns the names of the files that a document from `origin` does not bring along."""
+    kept = {(member.CRC, member.file_size) for member in origin.members.values()} if origin else set()
+    files = {name: member for name, member in members.items() if not name.endswith("/") and not is_clutter(name)}
+    return [name for name, member in files.items() if (member.CRC, member.file_size) not in kept]
+
+
+def _zip_inventory(path: Path, origin: Unpacked | None) -> tuple[Inventory, list[str]]:
+    """Also returns the files beside its score, recordings and pages that a document from `origin` would drop."""
+    with opened_zip(path) as archive:
+        members = members_of(archive)
+        score = main_score(members)
+        root = _root(read_member(archive, members[score]))
+        linked = _linked_members(root, members)
+        compared = {score}
+
+        @cache
+        def identify_file(reference: str) -> Hashable:
+            if reference not in linked:
+                return _identify_on_disk(reference, None)
+            compared.add(linked[reference])
+            member = members[linked[reference]]
+            with archive.open(member) as file:
+                return _identity(file, member.file_size)
+
+        inventory = take_inventory(root, identify_file)
+    return inventory, [name for name in _not_kept(members, origin) if name not in compared]
