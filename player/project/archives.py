@@ -161,7 +161,7 @@ def local_names(names: Iterable[str], platform: str = sys.platform) -> dict[str,
     candidates: dict[str, Iterator[str]] = {}
     # Names that need no change go first, so that they are the ones to keep them.
     for name in sorted((name for name in wanted if name not in found), key=lambda name: wanted[name] != name):
-        own = candidates.setdefault(key(wanted[name]), numbered(wanted[name] or "_"))
+        own = candidates.setdefault(wanted[name], numbered(wanted[name] or "_"))
         found[name] = next(one for one in own if key(one) not in taken)
         taken.add(key(found[name]))
     return found

@@ -5,7 +5,7 @@ import os
 import shutil
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from player.base.files import Destination, make_folder, numbered, replacing, safe_name, same_file
@@ -14,6 +14,7 @@ from player.base.problems import PlayerError
 from player.base.progress import Progress, no_progress
 from player.base.receipts import Run, write_receipt
 from player.mei import references
+from player.mei.document import Document
 from player.mei.history import History, Step
 from player.mei.writer import write_document
 from player.project.archives import Unpacked, listing_of, opened_zip
@@ -111,10 +112,9 @@ def prepare_save(
     in_place = os.path.realpath(path) == os.path.realpath(document.path) or _is_another_spelling(path, document.path)
     expected = (document.disk_data or b"") if in_place and not overwrite else None
     destination = Destination(path, tuple(file.path for file in files if file.path))
-    # A document that has never been saved has a name, but a file of that name is not its own.
-    replaces_another = os.path.lexists(path) and not (in_place and document.disk_data is not None)
-    lacks_files = any(file.fault for file in files)
-    draft = Draft(write_document(history), document.folder, origin, lacks_files) if replaces_another else None
+    draft = None
+    if os.path.lexists(path) and not _is_own_file(path, document, in_place):
+        draft = Draft(write_document(history), document.folder, origin, any(file.fault for file in files))
     if saves_as_zip(path, origin):
         local = [file for file in files if not references.is_online(references.reference(file.element, file.target))]
         return PendingSave(history.latest, destination, expected, collect(history, local, origin), path.parent, draft)
@@ -136,7 +136,17 @@ def prepare_save(
             retarget(overrides, file.element, homes[file.path].relative_to(folder).as_posix())
     copies = {home: source for source, home in homes.items() if not os.path.lexists(home)}
     data = write_document(history, overrides)
+    if draft and not origin:
+        # These targets lead to the files even if the document's folder has been renamed.
+        draft = replace(draft, data=data, folder=folder)
     return PendingSave(history.latest, destination, expected, data, folder, draft, not overrides, copies)
+
+
+def _is_own_file(path: Path, document: Document, has_its_name: bool) -> bool:
+    """Whether the file at `path` is the one that the document was read from or last saved to, even if it was moved."""
+    if document.disk_data is None:
+        return False
+    return has_its_name or (not os.path.lexists(document.path) and fingerprint(path) == document.disk_data)
 
 
 def _is_another_spelling(one: Path, other: Path) -> bool:
