@@ -25,7 +25,7 @@ def main() -> None:
             opened_s = time.perf_counter()
             piece.save()
             saved_s = time.perf_counter()
-            report(f"open a zip of {count:,} files", opened_s - start_s, "s", count / 3000)
+            report(f"open a zip of {count:,} files", opened_s - start_s, "s", count / 2000)
             report("save it again", saved_s - opened_s, "s")
 
 

@@ -228,6 +228,8 @@ def test_an_export_replaces_an_earlier_one_but_not_a_persons_text(write, refusal
     assert "has been changed" in refusal("export piece.mei --to bars -o out.txt")
     write("0.000000\t0.000000\tHorns enter\n", "labels.txt")
     assert "holds text" in refusal("export piece.mei --to audacity -o labels.txt")
+    write("0.100000000,1\n1.900000000,2\n", "taps.csv")
+    assert "holds text" in refusal("export piece.mei --to sonic-visualiser -o taps.csv")
 
 
 @pytest.mark.parametrize(

@@ -76,19 +76,16 @@ def _why_text_is_irreplaceable(path: Path, new_data: bytes | None, was_changed: 
         return None
     if was_changed:
         return "has been changed since mei-player wrote it"
-    # An export from another computer or an earlier version has the same layout and words, with other figures.
-    has_same_layout = bool(new_lines) and _without_figures(old_lines[0]) == _without_figures(new_lines[0])
-    if has_same_layout and _words(old_lines) <= _words(new_lines):
+    # A table from another computer or an earlier version has the same headings and words, with other figures.
+    # A list with no headings could as well be somebody's own taps.
+    has_same_headings = old_lines[0] in new_lines and not re.match(r"[\d\s.\"]", old_lines[0])
+    if has_same_headings and _words(old_lines) <= _words(new_lines):
         return None
     return "holds text that this export lacks"
 
 
 def _lines(data: bytes) -> list[str]:
     return [line for line in data.decode("utf-8-sig", errors="replace").splitlines() if line.strip()]
-
-
-def _without_figures(line: str) -> str:
-    return re.sub(r"\d+", "0", line)
 
 
 def _words(lines: Iterable[str]) -> set[str]:

@@ -119,7 +119,7 @@ class _InventoryTaker:
 
     def _whole(self, element: Element) -> Hashable:
         """With all that is inside it."""
-        parts = tuple((part.tag, self._attributes(part)) for part in element.iter(etree.Element))
+        parts = tuple((str(part.tag), self._attributes(part)) for part in element.iter(etree.Element))
         return parts, xml.plain_text(element)
 
     def _file(self, element: Element) -> Hashable:
@@ -207,12 +207,12 @@ class _InventoryTaker:
             kind = Work.HEADER
         text, attributes = _own_text(element), self._attributes(element)
         if text or attributes:
-            self.items[kind, (element.tag, text, attributes)] += 1
+            self.items[kind, (str(element.tag), text, attributes)] += 1
 
     def _add_music(self, element: Element) -> None:
         text = _own_text(element)
         if not self._has_notes:
-            self._printed_bars.append((element.tag, text, self._attributes(element)))
+            self._printed_bars.append((str(element.tag), text, self._attributes(element)))
             return
         bar = self._places[element][0]
         # One item for each attribute, so that a converter which has learnt to write more of them loses nothing.
@@ -220,7 +220,7 @@ class _InventoryTaker:
             self.items[Work.MUSIC, (bar, element.tag, detail)] += 1
         if element.tag == "layer":
             events = tuple(
-                (one.tag, one.get("pname"), one.get("oct"), one.get("dur")) for one in element.iter(*_EVENTS)
+                (str(one.tag), one.get("pname"), one.get("oct"), one.get("dur")) for one in element.iter(*_EVENTS)
             )
             self.items[Work.MUSIC, (bar, events)] += 1
         if element.tag == "measure" and element.get("facs"):
