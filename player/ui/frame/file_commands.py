@@ -101,7 +101,9 @@ class FileCommands:
         self._name_unused(request.passed_over)
         for problem in edition.document.problems if edition else ():
             if isinstance(problem, OtherScoresProblem):
-                self._notices.post("other scores", PlayerError(problem.message).sentence, tone="warning")
+                self._notices.post(
+                    "other scores", f"{problem.message[0].upper()}{problem.message[1:]}.", tone="warning"
+                )
         if edition and _awaits_score(edition):
             self._notices.post("no score", "This recording has no score yet.", ("Add a score…", self._ask_for_score))
         if (
