@@ -14,6 +14,7 @@ NOTE_OFF, NOTE_ON, CONTROL_CHANGE, PROGRAM_CHANGE, PITCH_WHEEL = 0x80, 0x90, 0xB
 _CHANNEL_PRESSURE, _SYSTEM, _SYSTEM_GOES_ON, _META = 0xD0, 0xF0, 0xF7, 0xFF
 _SYSTEM_DATA_BYTES = {0xF1: 1, 0xF2: 2, 0xF3: 1}
 _SET_TEMPO = 0x51
+_END_OF_TRACK = 0x2F
 _USUAL_QUARTER_US = 500_000
 _TRACKS_IN_TURN = 2
 """The format whose tracks follow one another."""
@@ -39,7 +40,7 @@ class _Event(NamedTuple):
 def read_messages(data: bytes) -> tuple[list[Message], float]:
     """In time order, and the time at which the longest track ends."""
     try:
-        chunks = _chunks(data)
+        chunks = _chunks(_unwrapped(data))
         layout, track_count, division = struct.unpack_from(">HHH", next(chunks)[1])
         # Chunks of other kinds are a maker's own, and are to be passed over.
         tracks = (body for name, body in chunks if name == b"MTrk")
@@ -52,6 +53,19 @@ def read_messages(data: bytes) -> tuple[list[Message], float]:
         return _timed(sorted(events, key=itemgetter(0)), end_tick, division)
     except (StopIteration, IndexError, ValueError, ZeroDivisionError, struct.error) as error:
         raise PlayerError("it is a damaged MIDI file") from error
+
+
+def _unwrapped(data: bytes) -> bytes:
+    """Returns the Standard MIDI file inside an RMID file, and any other file as it is."""
+    if not data.startswith(b"RIFF"):
+        return data
+    at = 12
+    while True:
+        name, size = struct.unpack_from("<4sL", data, at)
+        at += 8
+        if name == b"data":
+            return data[at : at + size]
+        at += size + size % 2
 
 
 def _chunks(data: bytes) -> Iterator[tuple[bytes, bytes]]:
@@ -90,7 +104,11 @@ def _read_track(track: bytes, tick: int, events: list[_Event]) -> int:
             size = 1 if status & 0xF0 in (PROGRAM_CHANGE, _CHANNEL_PRESSURE) else 2
             events.append(_Event(tick, status, min(track[at], 127), min(track[at + size - 1], 127)))
         elif status == _META:
-            kind, (size, at) = track[at], _quantity(track, at + 1)
+            kind = track[at]
+            if kind == _END_OF_TRACK:
+                # Whatever follows is padding, or what is left of a longer track.
+                return tick
+            size, at = _quantity(track, at + 1)
             if kind == _SET_TEMPO:
                 if size < 3 or not (quarter_us := int.from_bytes(track[at : at + 3])):
                     raise ValueError("a tempo has no length")

@@ -22,6 +22,8 @@ _TICKS_PER_QUARTER = 960
 _TIME_THEN_RANK = itemgetter(0, 1)
 _MAX_BYTES = 20_000_000
 _WHEEL_AT_REST = 8192
+_OVERLAP_S = 0.02
+"""A release this soon after a key is struck again belongs to the note before."""
 
 
 def read_midi(path: Path) -> MidiSequence:
@@ -32,24 +34,51 @@ def read_midi(path: Path) -> MidiSequence:
     except OSError as error:
         raise PlayerError(f"it cannot be read ({error.strerror})") from error
     sequence = MidiSequence()
-    held: dict[tuple[int, int], tuple[float, int]] = {}
-    for now_s, kind, channel, first, second in messages:
+    by_key: dict[tuple[int, int], list[midi_events.Message]] = defaultdict(list)
+    for message in messages:
+        now_s, kind, channel, first, second = message
         if kind in (midi_events.NOTE_ON, midi_events.NOTE_OFF):
-            if begun := held.pop((channel, first), None):
-                sequence.tones.append(Tone(begun[0], now_s, first, begun[1], channel, ""))
-            if kind == midi_events.NOTE_ON and second:
-                held[channel, first] = now_s, second
+            by_key[channel, first].append(message)
         elif kind == midi_events.CONTROL_CHANGE:
             sequence.controls.append(Control(now_s, channel, first, second, ""))
         elif kind == midi_events.PROGRAM_CHANGE:
             sequence.controls.append(Control(now_s, channel, PROGRAM, first, ""))
         elif kind == midi_events.PITCH_WHEEL:
             sequence.controls.append(Control(now_s, channel, PITCH_BEND, (second << 7 | first) - _WHEEL_AT_REST, ""))
-    sequence.tones += (
-        Tone(start_s, end_s, pitch, velocity, channel, "") for (channel, pitch), (start_s, velocity) in held.items()
-    )
+    for of_one_key in by_key.values():
+        sequence.tones += _tones(of_one_key, end_s)
     sequence.tones.sort()
     return sequence
+
+
+def _is_strike(message: midi_events.Message) -> bool:
+    return message.kind == midi_events.NOTE_ON and message.second > 0
+
+
+def _tones(messages: list[midi_events.Message], end_s: float) -> list[Tone]:
+    """Pairs the note-ons and note-offs of one key. A note ends at the latest when its key is struck again.
+
+    A key is often struck again just before its last note is released. That release must not end the new note.
+    """
+    # Some files release a key only once, however often it was struck. Waiting for more would leave notes hanging.
+    releases_every_note = 2 * sum(map(_is_strike, messages)) <= len(messages)
+    tones: list[Tone] = []
+    is_sounding = False
+    late_releases = 0
+    for message in messages:
+        if _is_strike(message):
+            if is_sounding:
+                tones[-1] = tones[-1]._replace(end_s=message.seconds)
+                late_releases += 1
+            tones.append(Tone(message.seconds, end_s, message.first, message.second, message.channel, ""))
+            is_sounding = True
+        elif late_releases and (releases_every_note or message.seconds - tones[-1].start_s < _OVERLAP_S):
+            late_releases -= 1
+        elif is_sounding:
+            tones[-1] = tones[-1]._replace(end_s=message.seconds)
+            is_sounding = False
+            late_releases = 0
+    return tones
 
 
 class MidiReader:

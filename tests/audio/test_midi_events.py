@@ -12,6 +12,8 @@ from player.base.problems import PlayerError
 
 NOTE = b"\x64\x90\x3c\x40\x64\x80\x3c\x00"
 """After 100 ticks, and as long."""
+ON = b"\0\x90\x3c\x40"
+OFF = b"\0\x80\x3c\x00"
 TWICE_AS_FAST = b"\0\xff\x51\x03" + (250_000).to_bytes(3)
 
 
@@ -22,6 +24,11 @@ def chunk(name, body):
 def midi(*tracks, layout=1, division=100, between=b""):
     header = chunk(b"MThd", struct.pack(">HHH", layout, len(tracks), division))
     return header + between + b"".join(chunk(b"MTrk", track + b"\0\xff\x2f\0") for track in tracks)
+
+
+def rmid(data):
+    body = b"RMIDDISP\3\0\0\0abc\0data" + struct.pack("<L", len(data)) + data
+    return b"RIFF" + struct.pack("<L", len(body)) + body
 
 
 @pytest.mark.parametrize(
@@ -38,6 +45,16 @@ def midi(*tracks, layout=1, division=100, between=b""):
         pytest.param(midi(NOTE) + b"\x1a\x1a", [0.5, 1], id="padding"),
         pytest.param(midi(b"\0\x90\x3c\x40\0\xf0\x02\x01\xf7\x64\x3c\0"), [0, 0.5], id="running status"),
         pytest.param(midi(b"\0\x90\x3c\x40", NOTE[:1] + b"\xc0\x05"), [0, 0.5], id="never released"),
+        pytest.param(midi(ON + b"\x64" + ON[1:] + OFF + b"\x64" + OFF[1:]), [0, 0.5, 0.5, 1], id="on, then off"),
+        pytest.param(
+            midi(ON + (b"\x50" + ON[1:] + b"\x14" + OFF[1:]) * 2 + b"\x64" + OFF[1:]),
+            [0, 0.4, 0.4, 0.9, 0.9, 1.5],
+            id="repeated notes that overlap",
+        ),
+        pytest.param(midi(ON + NOTE + NOTE), [0, 0.5, 0.5, 1, 1.5, 2], id="struck twice and released once"),
+        pytest.param(midi(NOTE + b"\0\xff\x2f\0" + NOTE), [0.5, 1], id="notes after the end of the track"),
+        pytest.param(midi(NOTE + b"\0\xff\x2f\0\xff\xff\xff\xff\xff"), [0.5, 1], id="rubbish after the end"),
+        pytest.param(rmid(midi(NOTE)), [0.5, 1], id="RMID"),
     ],
 )
 def test_notes_are_at_their_times(write, data, times_s):
@@ -51,6 +68,7 @@ def test_notes_are_at_their_times(write, data, times_s):
         midi(NOTE, NOTE)[:-20],
         midi(NOTE)[:-3],
         midi(NOTE)[:10],
+        rmid(midi(NOTE))[:26],
         midi(NOTE, division=0),
         midi(b"\0\x3c\x40"),
         midi(b"\0\xff\x01\x7fA"),
