@@ -55,12 +55,12 @@ def run(options: argparse.Namespace) -> int:
     try:
         data = interpret(read_contents(options.data), timeline, options.columns)
         plan = plan_import(edition, timeline, data, options.kind, asked)
+        if had_none and plan.kind == "spans":
+            edition.history.undo()
+        apply_import(edition, recording, plan)
     except PlayerError:
         options.file = options.data
         raise
-    if had_none and plan.kind == "spans":
-        edition.history.undo()
-    apply_import(edition, recording, plan)
     edition.save(options.output)
     print(*plan.summary(), *(edition.strayed_clip_lines(recording) if edition.recordings else ()), sep="\n")
     return 0

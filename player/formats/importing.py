@@ -1,6 +1,9 @@
 """Works out what importing some marks would do, and does it."""
 
 import re
+import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import NamedTuple
@@ -19,7 +22,7 @@ from player.mei.xml import Element, folded
 from player.project.edition import Edition
 from player.score.model import Place
 from player.score.score import Score
-from player.score.spans import FORM, Passage, as_end, as_start, bar_end, passage_name
+from player.score.spans import FORM, USUAL_LAYERS, Passage, as_end, as_start, bar_end, passage_name
 from player.sync.occurrences import occurrences, passage_between
 from player.sync.timeline import Timeline
 
@@ -140,7 +143,7 @@ def _placed_entries(
             entries += [entry._replace(place=start, where=where) for entry in _moments([mark])]
         else:
             last = score.bars[score.movements[score.bars[start.bar].movement].bars[-1]]
-            end = place_of(score, last.movement, mark, mark.end_bar) if mark.end_bar else following
+            end = place_of(score, last.movement, mark, mark.end_bar, start) if mark.end_bar else following
             passage = Passage(start, as_end(score, end or Place(last.index, last.quarters)))
             times_s = [(begin_s, round(end_s, 3)) for begin_s, end_s in occurrences(timeline.score_map, passage)]
             entries += [PlannedRow(mark.line, *span_s, folded(xml_safe(mark.name))) for span_s in times_s]
@@ -165,7 +168,7 @@ def _passages(edition: Edition, timeline: Timeline, data: DataFile, movement: in
     starts, passages = [place_of(score, movement, mark, mark.bar or BarRef()) for mark in marks], list[Passage | None]()
     for mark, start, following in zip(marks, starts, [*starts[1:], None], strict=True):
         own = score.movements[score.bars[start.bar].movement]
-        end = place_of(score, own.index, mark, mark.end_bar) if mark.end_bar else following
+        end = place_of(score, own.index, mark, mark.end_bar, start) if mark.end_bar else following
         start, end = as_start(score, start), as_end(score, min(filter(None, (end, bar_end(score, own.bars[-1])))))
         if not start < end:
             raise PlayerError("this span does not end after it begins", mark.line)
@@ -177,16 +180,51 @@ def _passages(edition: Edition, timeline: Timeline, data: DataFile, movement: in
     return passages
 
 
+@contextmanager
+def _naming_line(line: int) -> Iterator[None]:
+    """Makes any refusal name this line of the table."""
+    try:
+        yield
+    except PlayerError as error:
+        raise PlayerError(error.message, line) from error
+
+
+def _layers(edition: Edition, marks: list[Mark], notes: list[str]) -> list[str]:
+    """Returns each row's layer. Names that differ only in case, or in how an accent is stored, are one layer."""
+
+    def key(name: str) -> str:
+        return unicodedata.normalize("NFKC", name).casefold()
+
+    in_score = dict.fromkeys(span.layer for span in edition.spans)
+    spellings: dict[str, str] = {}
+    for name in (*in_score, *USUAL_LAYERS):
+        spellings.setdefault(key(name), name)
+    layers: dict[str, str] = {}
+    for mark in marks:
+        if mark.layer in layers:
+            continue
+        with _naming_line(mark.line):
+            name = spans.layer_word(edition, mark.layer) or ""
+        layers[mark.layer] = name if name in in_score else spellings.setdefault(key(name), name)
+        if layers[mark.layer] != name and len(notes) < _MOST_NAMED:
+            notes.append(f'The layer "{name}" was taken for "{layers[mark.layer]}".')
+    return [layers[mark.layer] for mark in marks]
+
+
 def _span_entries(
     edition: Edition, timeline: Timeline, data: DataFile, asked: Choices, notes: list[str]
 ) -> list[PlannedRow]:
     """Those that the score has already are left out."""
-    entries, known = [], {(span.passage, span.layer, span.label) for span in edition.spans}
+    entries = []
+    known = {(span.passage, span.layer, span.label) for span in edition.spans}
     passages = _passages(edition, timeline, data, asked.movement or 0)
-    for mark, passage in zip(data.marks, passages, strict=True):
+    layers = _layers(edition, data.marks, notes)
+    for mark, passage, layer in zip(data.marks, passages, layers, strict=True):
         label = folded(xml_safe(mark.name or (mark.label if data.has_times else "")))
         # An annotation on some bars has neither a label nor a layer.
-        layer = spans.layer_word(edition, mark.layer) or ("" if mark.comment and not label else FORM)
+        is_annotation = mark.comment and not label
+        if not layer and not is_annotation and (passage, "", label) not in known:
+            layer = FORM
         if passage and (passage, layer, label) not in known:
             known.add((passage, layer, label))
             where = passage_name(edition.score, passage, with_movement=True)
@@ -242,9 +280,10 @@ def _add_spans(edition: Edition, entries: list[PlannedRow]) -> None:
     for entry in entries:
         assert entry.span
         passage, layer, comment = entry.span
-        span = spans.add_span(edition, passage, entry.text, layer)
-        if split_text(comment):
-            annotations.edit_annotation(edition, span, annotations.Wording(comment, layer))
+        with _naming_line(entry.line):
+            span = spans.add_span(edition, passage, entry.text, layer)
+            if split_text(comment):
+                annotations.edit_annotation(edition, span, annotations.Wording(comment, layer))
 
 
 def apply_import(edition: Edition, recording: Element | None, plan: ImportPlan) -> None:
@@ -268,4 +307,5 @@ def apply_import(edition: Edition, recording: Element | None, plan: ImportPlan) 
             annotations.annotate_moments(edition, recording, moments)
         for entry in plan.entries:
             if entry.place:
-                annotations.annotate_place(edition, entry.place, annotations.Wording(entry.text))
+                with _naming_line(entry.line):
+                    annotations.annotate_place(edition, entry.place, annotations.Wording(entry.text))

@@ -18,6 +18,8 @@ class BarRef(NamedTuple):
     quarters: float = 0.0
     share: float = 0.0
     """Of the bar's length, for formats that give no beat."""
+    written: str = ""
+    """The bar's cell as it stands, if another cell gives the beat."""
 
 
 class Mark(NamedTuple):

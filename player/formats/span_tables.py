@@ -1,6 +1,8 @@
 """Spans as tables by bar and beat."""
 
 from player.base.problems import PlayerError
+from player.formats.labels import bar_refs
+from player.formats.places import bar_and_beat
 from player.formats.tables.text import write_table
 from player.formats.tilia import whole_number
 from player.score.analysis import Analysis
@@ -8,17 +10,29 @@ from player.score.model import Place
 from player.score.score import Score
 from player.score.spans import ScoreSpan, as_start, bar_end
 
+_BEAT_DECIMALS = 6
 
-def _number(value: float) -> str:
-    return f"{value:.4f}".rstrip("0").rstrip(".")
+
+def _number(value: float, decimals: int = 4) -> str:
+    return f"{value:.{decimals}f}".rstrip("0").rstrip(".")
 
 
 def _own_row(score: Score, span: ScoreSpan) -> list[str]:
     start, end, staves = span.passage
-    first, last = score.bars[start.bar], score.bars[end.bar]
-    end_beat = "" if end >= bar_end(score, end.bar) else _number(last.beat_at(end.quarters))
-    place = [score.bar_label(start.bar), _number(first.beat_at(start.quarters)), score.bar_label(end.bar), end_beat]
-    return [str(first.movement + 1), *place, " ".join(staves), span.layer, span.label, span.annotation.paragraphs]
+    bar, beat = bar_and_beat(score, start)
+    end_bar, end_beat = bar_and_beat(score, end)
+    # A number alone stands for one bar of a long rest, for the first part of a split bar, and perhaps for a beat.
+    is_plain_bar = score.bars[end.bar].rested_bars == 1 and bar_and_beat(score, Place(end.bar))[1] == 1
+    needs_beat = end < bar_end(score, end.bar) or not is_plain_bar or bar_refs([end_bar])[0].number != end_bar
+    place = [bar, _number(beat, _BEAT_DECIMALS), end_bar, _number(end_beat, _BEAT_DECIMALS) if needs_beat else ""]
+    return [
+        str(score.bars[start.bar].movement + 1),
+        *place,
+        " ".join(staves),
+        span.layer,
+        span.label,
+        span.annotation.paragraphs,
+    ]
 
 
 def own_table(score: Score, analysis: Analysis) -> str:

@@ -27,10 +27,11 @@ _COMMENTS = """text comment comments description annotation annotations note not
     commentaire commentaires remarque remarques testo commento commenti descrizione annotazione nota notas texto
     comentario comentarios descripcion anotacion observacion observaciones"""
 _UNITS: dict[Unit, str] = {
-    "ms": r"\b(?:ms|msec|milli\w*|milisegundos?)\b",
+    # ELAN heads seconds with "ss.msec", and a clock with "hh:mm:ss.ms".
+    "ms": r"(?<!ss\.)\b(?:ms|msec|milli\w*|milisegundos?)\b",
     "m.ss": r"\b(?:m|mm|min)[.,](?:ss?|sec|sek)\b",
     "s": r"\b(?:mm?|min|h+):\s*(?:ss?|sec|sek|mm)|"
-    r"\b(?:s|secs?|sek|seconds?|sekunden?|secondes?|secondi|seg|segundos?)\b",
+    r"\b(?:s|ss(?=\.ms)|secs?|sek|seconds?|sekunden?|secondes?|secondi|seg|segundos?)\b",
     "min": r"\b(?:mins?|minutes?|minuten|minut[oi]|minutos)\b",
     "samples": r"\b(?:frames?|samples?)\b",
 }

@@ -8,14 +8,11 @@ from player.base.wording import counted, listed
 from player.formats.labels import bar_refs, from_labels
 from player.formats.marks import BarRef, DataFile, Kind, Mark
 from player.formats.tables import headings
+from player.formats.tables.dates import refuse_dates
 from player.formats.tables.model import Column, Role, Row, Table
 from player.formats.tables.values import is_unset, seconds_of, to_number
 
 _DOWNBEAT = ("true", "yes", "x", "db", "wahr", "ja", "vrai", "oui", "vero", "si", "sí", "verdadero")
-_DATE = re.compile(
-    r"\d\d?[-./ ]+[^\W\d]{3,4}\.?(?:[- ]\d+)?|[^\W\d]{3}[- ]\d\d|\d{4}-\d\d-\d\d.*|\d\d?[./]\d\d?[./]\d{4}"
-)
-_MONTHS = re.compile(r"(?i)jan|feb|f[ée]v|gen|ene|m[aä]r|mrz|a[pbv]r|ma[iyg]|\d{4}")
 
 
 class _Reader:
@@ -120,16 +117,9 @@ def _check(table: Table, columns: list[Column]) -> None:
     roles = Counter(column.role for column in columns)
     if twice := [role for role, count in roles.items() if count > 1 and role not in ("text", "row", "ignore")]:
         raise PlayerError(f'only one column can be "{twice[0]}"')
+    refuse_dates(table, columns)
     if "time" not in roles and not ("bar" in roles and "text" in roles):
         raise PlayerError("no column holds times; say which does, in the window or with --columns")
-    for number, column in enumerate(columns):
-        texts = table.values(number)
-        dates = [text for text in texts if _DATE.fullmatch(text) and _MONTHS.search(text)]
-        if column.role in ("text", "bar") and len(dates) > len(texts) / 2:
-            raise PlayerError(
-                f"{table.title(number)} holds dates, which a spreadsheet makes of labels such as 1.1; "
-                "open the original with that column as text, or ignore the column"
-            )
 
 
 def _with_ids(reader: _Reader, rows: list[Row], marks: list[Mark]) -> DataFile:
@@ -175,13 +165,15 @@ def _by_place(reader: _Reader, rows: list[Row], marks: list[Mark]) -> DataFile:
     starts = bar_refs([reader.cell(row, "bar") for row in rows])
     for row, mark, ref in zip(rows, marks, starts, strict=True):
         ref = ref._replace(share=reader.number(row, "fraction"), beat=reader.number(row, "beat", ref.beat))
+        if reader.cell(row, "beat"):
+            ref = ref._replace(written=reader.cell(row, "bar"))
         end = None
         if text := reader.cell(row, "end-bar"):
             # Without a fraction, the last bar that is named belongs to the span.
             share = reader.number(row, "end-fraction") if "end-fraction" in reader.at else 1.0
             end = bar_refs([text])[0]._replace(share=share)
             if reader.cell(row, "end-beat"):
-                end = end._replace(beat=reader.number(row, "end-beat"), share=0.0)
+                end = end._replace(beat=reader.number(row, "end-beat"), share=0.0, written=text)
         placed.append(mark._replace(bar=ref, end_bar=end))
     kind: Kind = "spans" if "layer" in reader.at else "clips" if "end-bar" in reader.at else "annotations"
     return DataFile("a table by bars", kind, placed, has_times=False)

@@ -5,6 +5,7 @@ from itertools import pairwise
 
 from player.formats.tables import headings
 from player.formats.tables.model import TIME_ROLES, Column, Role, Table
+from player.formats.tables.twins import roles_of_repeated_times
 from player.formats.tables.values import is_bar_name, is_clock, is_unset, is_whole, to_number
 
 _MOST_BEATS = 24
@@ -39,6 +40,8 @@ def find_columns(table: Table) -> list[Column]:
     roles = [_by_heading(table.heading(column), own) for column, own in enumerate(values)]
     if "end-bar" not in roles:
         roles = [_WITHOUT_END_BAR.get(role, role) for role in roles]
+    for column, role in roles_of_repeated_times(table).items():
+        roles[column] = role
     _settle_rivals(table, roles, values)
     if "fraction" in roles and "end-fraction" in roles:
         # TiLiA's spans by measure have the same headings as those by time.

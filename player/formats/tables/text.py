@@ -10,7 +10,7 @@ from player.formats.tables import headings
 from player.formats.tables.lists import split_list, starts_like_a_line_of_a_list
 from player.formats.tables.model import Row, Table
 from player.formats.tables.reshaping import reshaped, upright
-from player.formats.tables.values import is_bar_name, range_of, to_number
+from player.formats.tables.values import is_a_time_or_bar, is_date, range_of, to_number
 
 _SEPARATORS = ("\t", ";", ",", "|")
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
@@ -43,7 +43,7 @@ def _fit(table: Table) -> float:
     rows = [row for row in table.rows[:_SAMPLED_ROWS] if len(row.cells) > 1]
     if table.separator != " ":
         rows = [row for row in rows if not starts_like_a_line_of_a_list(row.cells[0])]
-    timed = (sum(_is_a_time_or_bar(row.cell(column)) for row in rows) for column in range(min(table.width, 30)))
+    timed = (sum(is_a_time_or_bar(row.cell(column)) for row in rows) for column in range(min(table.width, 30)))
     is_headed = sum(bool(headings.roles_of(heading)) for heading in table.header) > (1 if table.separator == " " else 0)
     return max(timed, default=0) * (2 if is_headed and len(table.header) > 1 else 1)
 
@@ -104,11 +104,7 @@ def _is_comment(row: Row) -> bool:
 
 
 def _has_number(row: Row) -> bool:
-    return any(map(_is_a_time_or_bar, row.cells))
-
-
-def _is_a_time_or_bar(cell: str) -> bool:
-    return to_number(cell) is not None or is_bar_name(cell) or range_of(cell) is not None
+    return any(map(is_a_time_or_bar, row.cells))
 
 
 def _start(rows: list[Row]) -> tuple[int, list[str]]:
@@ -126,9 +122,18 @@ def _start(rows: list[Row]) -> tuple[int, list[str]]:
         # One cell of several words, over a wider table, is a title.
         if is_wide or len(rows[best].cells[0].split()) == 1 or sum(map(bool, rows[best + 1].cells)) == 1:
             return best + 1, rows[best].cells
+    while 0 < first < len(rows) and _has_date_for_range(rows[first - 1], rows[first]):
+        first -= 1
     if 0 < first < len(rows) and sum(map(bool, rows[first - 1].cells)) == len(rows[first].cells) > 1:
         return first, rows[first - 1].cells
     return first, []
+
+
+def _has_date_for_range(row: Row, following: Row) -> bool:
+    """Whether a row that seems to be a title is data, in which a spreadsheet made a date of bars such as 1-8."""
+    pairs = zip(row.cells, following.cells, strict=False)
+    is_wide = sum(map(bool, row.cells)) > 1
+    return is_wide and any(is_date(cell) and (range_of(below) or is_date(below)) for cell, below in pairs)
 
 
 def _last_text_column(rows: list[Row], header: list[str]) -> int | None:

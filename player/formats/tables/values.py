@@ -23,6 +23,12 @@ _UNSET = frozenset({"n", "na", "n/a", "nan"})
 BAR_WORD = r"(?i:bars?|mm?|meas|measures?|takte?|tt?|mes|mesures?|batt|battut[ae]|bb?|cc?|comp[aá]s)"
 TIMECODE = re.compile(r"(\d+:\d\d:\d\d)[:;](\d\d)")
 _LARGEST = 10**12
+_MONTH = r"(?:jan|gen|ene|f[eé][bv]|m[aä]r|mrz|a[pbv]r|ma[iyg]|ju[nli]|giu|lug|a[ug][go]|ao[uû]|se[pt]|o[ckt]t|nov|d[eéi][cz])"
+_DATE = re.compile(
+    rf"\d\d?[-./ ]+{_MONTH}[^\W\d]?\.?(?:[- ]\d+)?|{_MONTH}[^\W\d]?\.?[- ]\d\d|\d{{4}}-\d\d-\d\d(?:[ T][\d:.]+)?"
+    r"|\d\d?[./]\d\d?[./]\d{4}",
+    re.IGNORECASE,
+)
 
 
 def to_number(text: str) -> float | None:
@@ -71,6 +77,15 @@ def range_of(text: str) -> tuple[str, str] | None:
     if len(ends) == 2 and all(is_bar_name(end) or to_number(end) is not None for end in ends):
         return ends[0], ends[1]
     return None
+
+
+def is_a_time_or_bar(text: str) -> bool:
+    return to_number(text) is not None or is_bar_name(text) or range_of(text) is not None
+
+
+def is_date(text: str) -> bool:
+    """Whether it is a date as a spreadsheet writes one, such as `2026-01-08`, `08-Jan` or `1/8/2026`."""
+    return bool(_DATE.fullmatch(text)) and to_number(text) is None
 
 
 def is_whole(text: str) -> bool:

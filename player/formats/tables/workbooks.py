@@ -1,51 +1,88 @@
 """Excel's and LibreOffice's own files."""
 
 import io
-import zipfile
 from dataclasses import replace
 from datetime import datetime, time, timedelta
+from itertools import pairwise
 
 from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
 from player.base.problems import PlayerError
+from player.formats.tables import headings
 from player.formats.tables.model import Row, Table
 from player.formats.tables.text import read_table, table_of
+from player.formats.tables.values import is_a_time_or_bar, to_number
+from player.formats.tables.workbook_size import check_size, safe_to_load
 
-_MAX_UNPACKED_BYTES = 200_000_000
-_MAX_CELLS = 5_000_000
+_MOST_NAMED = 5
+_LEAST_ROWS_WITHOUT_HEADINGS = 3
 
 
 def read_workbook(data: bytes) -> Table:
-    """The first sheet that has rows with numbers. Hidden ones come last."""
-    sheets = {name: table for name, rows in _sheets(data).items() if (table := _table(rows)).rows}
-    if not sheets:
+    """Returns the sheet that looks most like a table of times or bars. Of equals, it is the first visible one."""
+    sheets, hidden, strays = _load(data)
+    tables = {name: table for name, rows in sheets.items() if (table := _table(rows)).rows}
+    if not tables:
         raise PlayerError("no sheet has a row with a time")
-    (name, table), *others = sheets.items()
-    if not others:
-        return table
-    left = ", ".join(f'"{other}"' for other, _ in others)
-    return replace(table, notes=[f'Only the sheet "{name}" was read, not {left}.', *table.notes])
+
+    def rank(name: str) -> tuple[bool, bool, int]:
+        likeness = _likeness(tables[name])
+        return likeness > 0, name not in hidden, likeness
+
+    chosen = max(tables, key=rank)
+    notes = []
+    if others := [f'"{name}"' for name in tables if name != chosen]:
+        notes.append(f'Only the sheet "{chosen}" was read, not {", ".join(others)}.')
+    if strays:
+        addresses = ", ".join(strays[:_MOST_NAMED]) + (" and more" if len(strays) > _MOST_NAMED else "")
+        notes.append(f"Cells that lie far from the rest of their sheet were left out: {addresses}.")
+    return replace(tables[chosen], notes=[*notes, *tables[chosen].notes])
 
 
-def _sheets(data: bytes) -> dict[str, list[Row]]:
+def _likeness(table: Table) -> int:
+    """Returns 2 for what is surely a table of times or bars, 1 for what may be one, and 0 for a sheet of notes."""
+    likeness = 0
+    for column in range(table.width):
+        texts = table.values(column)
+        if {"time", "bar", "id"}.intersection(headings.roles_of(table.heading(column))[:1]):
+            if any(map(is_a_time_or_bar, texts)):
+                return 2
+            likeness = 1
+        elif sum(map(is_a_time_or_bar, texts)) > 0.75 * len(table.rows):
+            numbers = [number for number in map(to_number, texts) if number is not None]
+            rises = sum(a <= b for a, b in pairwise(numbers)) >= 0.75 * (len(numbers) - 1)
+            if rises and len(texts) >= _LEAST_ROWS_WITHOUT_HEADINGS:
+                return 2
+            if len(texts) > 1:
+                likeness = 1
+    return likeness
+
+
+def _load(data: bytes) -> tuple[dict[str, list[Row]], set[str], list[str]]:
+    """Returns the rows of each sheet, the names of the hidden sheets, and the addresses of cells that were left out."""
+    sheets = {}
+    strays: list[str] = []
+    cell_count = 0
+    characters = 0
     try:
-        if zipfile.is_zipfile(io.BytesIO(data)):
-            with zipfile.ZipFile(io.BytesIO(data)) as archive:
-                if sum(member.file_size for member in archive.infolist()) > _MAX_UNPACKED_BYTES:
-                    raise PlayerError(f"it unpacks to more than {_MAX_UNPACKED_BYTES // 10**6} MB, which is the limit")
-        workbook, sheets = CalamineWorkbook.from_filelike(io.BytesIO(data)), {}
+        if data.startswith(b"PK"):
+            data, strays = safe_to_load(data)
+        workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
         hidden = {one.name for one in workbook.sheets_metadata if one.visible != SheetVisibleEnum.Visible}
         for name in sorted(workbook.sheet_names, key=hidden.__contains__):
             sheet = workbook.get_sheet_by_name(name)
-            if sheet.end and (sheet.end[0] + 1) * (sheet.end[1] + 1) > _MAX_CELLS:
-                raise PlayerError(f'the sheet "{name}" has more than {_MAX_CELLS:,} cells, which is the limit')
-            cells = sheet.to_python(skip_empty_area=False)
-            sheets[name] = [Row(number, list(map(_spelled, row))) for number, row in enumerate(cells, 1)]
+            # An old .xls file has not been measured yet, and several sheets may share one part of a zip file.
+            cell_count += sheet.height * sheet.width
+            check_size(cell_count, characters)
+            first_line = sheet.start[0] + 1 if sheet.start else 1
+            rows = enumerate(sheet.to_python(skip_empty_area=True), first_line)
+            sheets[name] = [Row(line, list(map(_spelled, cells))) for line, cells in rows]
+            characters += sum(len(cell) for row in sheets[name] for cell in row.cells)
     except (PlayerError, KeyboardInterrupt):
         raise
     except BaseException as error:  # a panic in calamine is no Exception
         raise PlayerError(f"this spreadsheet cannot be read, and may be damaged or locked ({error})") from error
-    return sheets
+    return sheets, hidden, strays
 
 
 def _table(rows: list[Row]) -> Table:
