@@ -2,12 +2,14 @@
 
 import argparse
 from pathlib import Path
+from typing import get_args
 
 from player.base.problems import PlayerError
 from player.cli import options as shared
 from player.editing.recordings import add_recording, recording_with
 from player.formats.bar_matching import Choices
 from player.formats.importing import apply_import, plan_import
+from player.formats.marks import Counting
 from player.formats.reading import interpret, read_contents
 from player.formats.tables.model import Column, parse_columns
 from player.mei.xml import Element
@@ -24,7 +26,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     shared.add_output(parser, "OUT.mei", "the MEI file to write; it may be FILE")
     switch = argparse.BooleanOptionalAction
     parser.add_argument("--pickup", action=switch, help="whether the first bar of the table is the pickup")
-    parser.add_argument("--counting", choices=("written", "played"), help="how the table numbers its bars")
+    parser.add_argument(
+        "--counting", choices=get_args(Counting), help="how the table numbers its bars; beats: each row is a beat"
+    )
     parser.add_argument("--last-is-end", action=switch, help="whether the last row is the end of the music")
     parser.add_argument("--movement", metavar="M", help="where the bars begin (default: the one the recording follows)")
     parser.add_argument("--columns", type=_columns, help="what each column is, such as row,time:ms,ignore,text")

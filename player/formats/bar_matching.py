@@ -1,21 +1,22 @@
 """Which bar of the score each row of a table of bar times means."""
 
 import re
-import statistics
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import compress
 from typing import NamedTuple
 
 from player.base.problems import PlayerError
+from player.formats import bare_beats
+from player.formats.beat_lists import BeatList, has_downbeats, meter_warning
+from player.formats.first_bar import Opening
 from player.formats.marks import BarRef, Counting, DataFile, Mark
 from player.formats.places import movement_of
 from player.formats.tilia import whole_number
 from player.project.edition import Edition
-from player.score.model import EPSILON_QUARTERS, Place
+from player.score.model import Place
 from player.score.numbering import counted_places, is_bar_number, is_short
 from player.score.score import Score
-
-_SHORT_FIRST_BAR = 0.75
 
 
 @dataclass(frozen=True)
@@ -34,18 +35,12 @@ class Matched(NamedTuple):
     places: list[tuple[Mark, Place | None]]
     """None is the end of the music."""
     choices: Choices
+    notes: Sequence[str] = ()
 
 
 def _downbeats(score: Score, order: list[int]) -> list[int]:
     """Without pickups, and without the second half of a bar that a repeat sign splits."""
-    kept: list[int] = []
-    for before, index in pairwise([-1, *order]):
-        bar = score.bars[index]
-        opens = before < 0 or score.bars[before].movement != bar.movement
-        room = bar.meter.quarters - score.bars[before].quarters if before in kept[-1:] else 0.0
-        if not (is_short(bar) and (opens or bar.quarters <= room + EPSILON_QUARTERS)):
-            kept.append(index)
-    return kept
+    return list(compress(order, has_downbeats(score, order)))
 
 
 def _ref(mark: Mark) -> BarRef:
@@ -69,7 +64,7 @@ def match_bars(edition: Edition, data: DataFile, asked: Choices) -> Matched:
     matched = _Matcher(edition, data, asked).match()
     first = matched.places[0][1]
     movement = edition.score.bars[first.bar].movement if first else asked.movement
-    return Matched(matched.places, replace(matched.choices, movement=movement))
+    return matched._replace(choices=replace(matched.choices, movement=movement))
 
 
 class _Matcher:
@@ -79,37 +74,70 @@ class _Matcher:
         self._movement = self._score.movements[asked.movement or 0]
         self._first = self._score.bars[self._movement.bars.start]
         self._has_pickup = is_short(self._first) and len(self._movement.bars) > 1
-        self._rows = sorted(data.marks, key=lambda mark: mark.begin_s)
-        self._marks = [mark for mark in self._rows if _ref(mark).beat == 1]
         self._last_is_end = data.last_is_end if asked.last_is_end is None else asked.last_is_end
+        self._notes: list[str] = []
+        rows = sorted(data.marks, key=lambda mark: mark.begin_s)
+        counted_rows = self._as_bare_beats(rows)
+        self._counts_beats = counted_rows is not None
+        self._beats = BeatList(counted_rows or rows)
+        self._marks = self._beats.downbeats
+        if not self._marks:
+            raise PlayerError("no row marks the start of a bar")
+        bar_counts = {len(order) for order in self._orders(pickup=False)} if self._beats.lead_in else set()
+        self._opening = Opening(self._score, self._movement, self._beats, asked.pickup, bar_counts)
+        self._shift = self._numbers_shift()
 
     def match(self) -> Matched:
-        rows, marks, data, asked = self._rows, self._marks, self._data, self._asked
-        if not marks:
-            raise PlayerError("no row marks the start of a bar")
+        marks, data, asked = self._marks, self._data, self._asked
         numbered = all(_ref(mark).id or _ref(mark).number for mark in marks)
         if not numbered and any(_ref(mark).id or _ref(mark).number for mark in marks) and not data.in_recording_time:
             raise PlayerError("the bar number is missing", next(m.line for m in marks if not _ref(m).number))
         counting = asked.counting or data.counting or (self._likely_counting() if numbered else "played")
-        # Beats before the first downbeat are the pickup.
-        lead_in = rows[0] if self._has_pickup and rows[0] is not marks[0] and asked.pickup is not False else None
         if counting == "written" and (numbered or data.in_recording_time):
-            matched = self._by_written_number()
+            places, choices, _ = self._by_written_number()
         else:
-            matched = self._by_count(lead_in)
-        first = matched.places[0][1]
-        if lead_in and first and first.bar == self._first.index + 1:
-            leading = rows.index(marks[0])
-            beats = rows.index(marks[1]) - leading if marks[1:] else 1
-            quarters = leading * self._score.bars[first.bar].quarters / beats
-            matched.places.insert(0, (lead_in, Place(self._first.index, max(0.0, self._first.quarters - quarters))))
-            return Matched(matched.places, replace(matched.choices, pickup=True))
-        return matched
+            places, choices, _ = self._by_count()
+        if self._counts_beats:
+            choices = replace(choices, counting="beats")
+        first = places[0][1]
+        if first and (self._beats.is_dense or self._notes):
+            label = self._score.bar_label(first.bar)
+            self._notes.append(f"The first downbeat, on line {marks[0].line}, is in bar {label} of the score.")
+        if self._beats.is_dense and (warning := meter_warning(self._score, places, self._beats)):
+            self._notes.append(warning)
+        if self._beats.lead_in and first and first.bar == self._first.index + 1 and asked.pickup is not False:
+            if self._has_pickup and (start := self._beats.start_of_pickup(self._first, self._score.bars[first.bar])):
+                places.insert(0, start)
+                choices = replace(choices, pickup=True)
+            elif not self._has_pickup:
+                choices = replace(choices, pickup=True)
+        return Matched(places, choices, self._notes)
+
+    def _as_bare_beats(self, rows: list[Mark]) -> list[Mark] | None:
+        """Returns the rows with their beats if they are beats of which none is marked as a downbeat, else None."""
+        counting = self._asked.counting or self._data.counting
+        if counting != "beats" and (counting or not bare_beats.is_bare(rows)):
+            return None
+        orders = self._routes.orders_from(self._first.index)
+        if self._has_pickup and self._asked.pickup is False:
+            orders = [order[1:] for order in orders]
+        if counting == "beats":
+            return bare_beats.counted(self._score, orders, rows)
+        bar_counts = {len(order) for pickup in (False, self._has_pickup) for order in self._orders(pickup)}
+        return bare_beats.counted_if_beats(
+            self._score, orders, rows, self._data.rows_are_beats, bar_counts, self._notes
+        )
+
+    def _numbers_shift(self) -> int:
+        """Returns what must be added to the table's bar numbers to get the score's."""
+        if self._asked.pickup and not self._beats.lead_in and self._first.n in (None, "0"):
+            return -1 if _ref(self._marks[0]).number == "1" else 0
+        return 0 if self._asked.counting or self._data.counting else self._opening.shift()
 
     def _likely_counting(self) -> Counting:
         if not all(is_bar_number(_ref(mark).number) and not mark.movement for mark in self._marks):
             return "written"
-        numbers = [int(_ref(mark).number) for mark in self._marks]
+        numbers = [int(_ref(mark).number) + self._shift for mark in self._marks]
         here = self._movement.bars
         if not self._score.bars_numbered("1")[1:]:
             # The numbers run on through the movements.
@@ -135,9 +163,13 @@ class _Matcher:
 
     def _by_written_number(self) -> Matched:
         score, routes, marks = self._score, self._routes, self._marks
-        if self._data.has_whole_numbers_only and not self._last_is_end and (walked := self._walk()):
+        if self._data.has_whole_numbers_only and not self._last_is_end and not self._shift and (walked := self._walk()):
             return self._as_written(list(zip(marks, map(Place, walked), strict=True)))
-        shift = -1 if self._asked.pickup and self._first.n in (None, "0") and _ref(marks[0]).number == "1" else 0
+        shift = self._shift
+        if shift:
+            self._notes.append(
+                f"The table's bar numbers are one {'lower' if shift > 0 else 'higher'} than the score's."
+            )
         ignores_ids = self._has_other_ids()
         places: list[tuple[Mark, Place | None]] = []
         step = routes.steps_of(self._first.index)[0] - 1
@@ -213,21 +245,22 @@ class _Matcher:
             step = fitting[step]
         return bars[::-1]
 
-    def _by_count(self, lead_in: Mark | None) -> Matched:
-        marks, data = self._marks, self._data
+    def _by_count(self) -> Matched:
+        marks, data, lead_in = self._marks, self._data, self._beats.lead_in
         for mark in marks:
             if not re.fullmatch(r"[0-9]{0,9}", _ref(mark).number):
                 raise PlayerError(f'"{_ref(mark).number[:60]}" is not a bar number', mark.line)
-        numbers = [int(_ref(mark).number or count) for count, mark in enumerate(marks, 1)]
+        numbers = [int(_ref(mark).number or count) for mark, count in zip(marks, self._beats.counts, strict=True)]
         if data.counts_every_measure:
             pickup, first_number = self._has_pickup, 0
         else:
-            lengths_s = [later.begin_s - one.begin_s for one, later in pairwise(marks)]
-            looks_short = len(lengths_s) > 2 and lengths_s[0] < _SHORT_FIRST_BAR * statistics.median(lengths_s[1:5])
-            guessed = not lead_in and (numbers[0] == 0 or (numbers[0] == 1 and looks_short))
-            pickup = self._has_pickup and (guessed if self._asked.pickup is None else self._asked.pickup)
-            # Where the beats of the pickup were numbered as a bar, the first downbeat is bar 2.
-            first_number = 2 if lead_in and _ref(lead_in).number == "1" and numbers[0] == 2 else min(numbers[0], 1)
+            pickup = not self._counts_beats and self._opening.first_bar_is_pickup()
+            first_number = min(numbers[0], 1)
+            if self._opening.begins_inside_first_bar() and numbers[0] <= 2:
+                first_number = numbers[0] - 1
+            elif self._has_pickup and lead_in and _ref(lead_in[-1]).number == "1" and numbers[0] == 2:
+                # The beats of the pickup were numbered as a bar.
+                first_number = 2
         reach, last_is_end = max(numbers) - first_number, self._last_is_end
         if last_is_end is None:
             wanted = [reach + 1, reach]

@@ -50,12 +50,16 @@ class ImportPlan:
     entries: list[PlannedRow]
     choices: Choices | None = None
     notes: list[str] = field(default_factory=list)
+    columns_read: str = ""
 
     def summary(self) -> list[str]:
         lines = [f"Read as {self.format}: {counted(len(self.entries), 'row')} for {self.kind}."]
+        if self.columns_read:
+            lines.append(self.columns_read)
         if self.choices:
             lines.append("The first row is a pickup." if self.choices.pickup else "There is no pickup row.")
-            lines.append(f"Bars are counted as {self.choices.counting}.")
+            counting = "by their beats" if self.choices.counting == "beats" else f"as {self.choices.counting}"
+            lines.append(f"Bars are counted {counting}.")
             lines.append(f"The last row is {'the end of the music' if self.choices.last_is_end else 'a bar'}.")
         return lines + self.notes
 
@@ -82,13 +86,15 @@ def plan_import(edition: Edition, timeline: Timeline, data: DataFile, kind: Kind
     if ignored := data.ignored.get(kind):
         notes.append(f"Ignored: {', '.join(ignored[:_MOST_NAMED])}{' and more' if ignored[_MOST_NAMED:] else ''}.")
     if kind == "spans":
-        return ImportPlan(data.format, kind, _span_entries(edition, timeline, data, asked, notes), None, notes)
+        entries = _span_entries(edition, timeline, data, asked, notes)
+        return ImportPlan(data.format, kind, entries, None, notes, data.columns_read)
     if not data.has_times:
-        return ImportPlan(data.format, kind, _placed_entries(edition, timeline, data, kind, asked, notes), None, notes)
+        entries = _placed_entries(edition, timeline, data, kind, asked, notes)
+        return ImportPlan(data.format, kind, entries, None, notes, data.columns_read)
     offset_s = 0.0 if data.in_recording_time else timeline.file_origin_s
     marks = sorted(data.marks, key=lambda mark: mark.begin_s)
     if kind == "bars":
-        entries, choices = _bar_entries(edition, data, asked)
+        entries, choices = _bar_entries(edition, data, asked, notes)
         if left_out := len(marks) - len(entries):
             notes.append(f"{counted(left_out, 'row')} inside bars will be left out.")
         if len(edition.score.movements) > 1:
@@ -115,7 +121,7 @@ def plan_import(edition: Edition, timeline: Timeline, data: DataFile, kind: Kind
         notes.append(f"From line {late[0].line} on, the times lie after the end of the recording.")
     if kind == "bars" and (old := _replaced(edition, timeline, entries)):
         notes.append(f"{counted(len(old), 'point')} already in this stretch will be replaced.")
-    return ImportPlan(data.format, kind, entries, choices, notes)
+    return ImportPlan(data.format, kind, entries, choices, notes, data.columns_read)
 
 
 def _moments(marks: list[Mark]) -> list[PlannedRow]:
@@ -238,22 +244,25 @@ def _span_entries(
     return entries
 
 
-def _bar_entries(edition: Edition, data: DataFile, asked: Choices) -> tuple[list[PlannedRow], Choices]:
-    places, choices = match_bars(edition, data, asked)
+def _bar_entries(
+    edition: Edition, data: DataFile, asked: Choices, notes: list[str]
+) -> tuple[list[PlannedRow], Choices]:
+    places, choices, remarks = match_bars(edition, data, asked)
+    notes += remarks
     entries = []
     for mark, place in places:
         if place is None:
             entries.append(PlannedRow(mark.line, mark.begin_s, None, "End of the music"))
             continue
         bar, text = edition.score.bars[place.bar], f"Bar {edition.score.bar_label(place.bar)}"
-        notes = tuple(
+        targets = tuple(
             e.element for e in bar.events if abs(e.onset - place.quarters) < 0.02 and not e.grace and e.origin == "file"
         )
         if not place.quarters:
             entries.append(PlannedRow(mark.line, mark.begin_s, None, text, (bar.element,)))
-        elif notes:
+        elif targets:
             beat = bar.beat_at(place.quarters)
-            entries.append(PlannedRow(mark.line, mark.begin_s, None, f"{text}, beat {beat:.3g}", notes))
+            entries.append(PlannedRow(mark.line, mark.begin_s, None, f"{text}, beat {beat:.3g}", targets))
     return entries, choices
 
 

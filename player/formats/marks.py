@@ -4,7 +4,8 @@ from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 Kind = Literal["bars", "clips", "annotations", "spans"]
-Counting = Literal["written", "played"]
+Counting = Literal["written", "played", "beats"]
+"""With "beats", each row is the next beat of the score as it is played."""
 KINDS: tuple[Kind, ...] = ("bars", "clips", "annotations", "spans")
 
 
@@ -56,6 +57,10 @@ class DataFile:
     has_times: bool = True
     """If not, its marks are placed by their bars."""
     has_whole_numbers_only: bool = False
+    rows_are_beats: bool = False
+    """Whether a heading or the labels say so, though nothing marks the downbeats."""
+    columns_read: str = ""
+    """A sentence that says what each column of a table was taken for."""
     ignored: dict[str, list[str]] = field(default_factory=dict)
     """For each kind of import, the columns that it would not use."""
     notes: list[str] = field(default_factory=list)

@@ -7,7 +7,8 @@ from pathlib import Path
 from player.base.kinds import FileKind
 from player.base.problems import PlayerError
 from player.base.uses import Use, identify
-from player.formats import cue, sonic_visualiser, soundslice, vtt
+from player.formats import cue, rwc, sonic_visualiser, soundslice, vtt
+from player.formats.beat_counts import with_labels_as_beats
 from player.formats.marks import DataFile
 from player.formats.tables import headings
 from player.formats.tables.decoding import table_text
@@ -40,8 +41,10 @@ def read_contents(path: Path) -> Contents:
         contents = soundslice.read(text)
     elif cue.recognises(text):
         contents = cue.read(text)
+    elif vtt.recognises(text):
+        contents = vtt.read(text)
     else:
-        contents = vtt.read(text) if vtt.recognises(text) else read_table(text)
+        contents = rwc.read(text) or read_table(text)
     contents.notes.extend(notes)
     return contents
 
@@ -52,6 +55,8 @@ def interpret(contents: Contents, timeline: Timeline, asked: list[Column] | None
         if asked:
             raise PlayerError(f"this file is {contents.format}, which has no columns to choose")
         data = contents
+        if data.format == sonic_visualiser.LAYER and data.kind == "bars":
+            data = replace(data, marks=with_labels_as_beats(data.marks, timeline.score_map.score))
     else:
         data = _from_table(_own_rows(contents, timeline.name), timeline, asked)
     if not data.marks:
@@ -71,7 +76,7 @@ def _own_rows(table: Table, name: str) -> Table:
 
 def _from_table(table: Table, timeline: Timeline, asked: list[Column] | None) -> DataFile:
     if asked is None:
-        columns = find_columns(table)
+        columns = find_columns(table, timeline.score_map.score)
     else:
         if any(column.role != "ignore" for column in asked[table.width :]):
             raise PlayerError(f"{len(asked)} columns were named, but the table has {table.width}")
@@ -100,4 +105,6 @@ def _program(table: Table, columns: list[Column]) -> str:
     if roles[:3] == ["time", "ignore", "length"] and names <= {"time", "frame", "value", "duration", "label"}:
         return "Sonic Visualiser regions"
     is_plain = roles[0] == "time" and table.separator != " " and names <= {"time", "frame", "value", "label"}
+    if "beat" in roles and "time" in roles:
+        return "a list of beats"
     return "Sonic Visualiser instants" if is_plain and "end" not in roles else ""

@@ -6,6 +6,8 @@ from player.formats.marks import DataFile, Mark
 from player.formats.tables.text import write_table
 from player.mei import xml
 
+LAYER = "a Sonic Visualiser layer"
+
 
 def read_layer(text: str) -> DataFile:
     root, _ = xml.parse(text)
@@ -24,7 +26,7 @@ def read_layer(text: str) -> DataFile:
             raise PlayerError(f'frame="{point.get("frame", "")}" is not a count of samples', point.sourceline)
         end_s = (frame + frames) / rate_hz if frames else None
         marks.append(Mark(point.sourceline or 0, frame / rate_hz, end_s, label := point.get("label", ""), None, label))
-    return from_labels("a Sonic Visualiser layer", marks)
+    return from_labels(LAYER, marks)
 
 
 def write(marks: list[Mark]) -> str:

@@ -62,6 +62,25 @@ def may_count_bars(heading: str) -> bool:
     return set(words_of(heading)) <= {"label", "name", "marker", "text"}
 
 
+def names_beats(heading: str) -> bool:
+    return not {*_WORDS["beat"].split(), "downbeat", "downbeats"}.isdisjoint(words_of(heading))
+
+
+def is_over_times_of_beats(heading: str) -> bool:
+    """Whether it is such as "beats" or "beat time", unlike "downbeat" or "first beat of bar"."""
+    words = set(words_of(heading))
+    others = {"down", "first", *_WORDS["bar"].split()}
+    return not words.isdisjoint(_WORDS["beat"].split()) and words.isdisjoint(others)
+
+
+def may_count_beats(heading: str) -> bool:
+    """Whether 1 2 3 1 2 3 under this heading may be the beats in the bar."""
+    words = set(words_of(heading))
+    if words & {"position", "pos", "count", "phase"}:
+        return True
+    return names_beats(heading) or is_doubtful(heading) or words <= {"label", "name", "marker", "text", "value"}
+
+
 def is_comment(heading: str) -> bool:
     return not set(_COMMENTS.split()).isdisjoint(words_of(heading))
 
@@ -76,7 +95,7 @@ def roles_of(heading: str) -> list[Role]:
     found = {role for role, listed in _WORDS.items() if has(listed)}
     is_timed = has(_CLOCK) or unit_of(heading) is not None
     roles: list[Role] = []
-    if words == {"is", "first", "in", "measure"} or has("downbeat"):
+    if words == {"is", "first", "in", "measure"} or has("downbeat downbeats"):
         return ["time", "beat"] if is_timed else ["beat"]
     if has("fraction"):
         return ["end-fraction" if "end" in found else "fraction"]

@@ -2,9 +2,11 @@
 
 import re
 from collections import Counter
+from itertools import pairwise
 
 from player.base.problems import PlayerError
 from player.base.wording import counted, listed
+from player.formats.beat_counts import counted_from_one, counts_from_zero, with_beats_by_bar
 from player.formats.labels import bar_refs, from_labels
 from player.formats.marks import BarRef, DataFile, Kind, Mark
 from player.formats.tables import headings
@@ -12,7 +14,25 @@ from player.formats.tables.dates import refuse_dates
 from player.formats.tables.model import Column, Role, Row, Table
 from player.formats.tables.values import is_unset, seconds_of, to_number
 
-_DOWNBEAT = ("true", "yes", "x", "db", "wahr", "ja", "vrai", "oui", "vero", "si", "sí", "verdadero")
+_DOWNBEAT = ("true", "yes", "x", "db", "downbeat", "wahr", "ja", "vrai", "oui", "vero", "si", "sí", "verdadero")
+_LONGEST_SINGLE_BAR = 7
+_ROLE_NAMES: dict[Role, str] = {
+    "time": "times",
+    "end": "ends",
+    "length": "lengths",
+    "bar": "bars",
+    "beat": "beats",
+    "text": "text",
+    "id": "ids of bars",
+    "fraction": "shares of a bar",
+    "end-bar": "last bars",
+    "end-fraction": "shares of the last bar",
+    "movement": "movements",
+    "end-beat": "beats at which they end",
+    "layer": "layers",
+    "staff": "staves",
+}
+_MOST_NAMED = 12
 
 
 class _Reader:
@@ -23,8 +43,7 @@ class _Reader:
         self.at: dict[Role, int] = {column.role: number for number, column in enumerate(columns)}
         texts = [number for number, column in enumerate(columns) if column.role == "text"]
         self.texts = sorted(texts, key=lambda number: headings.is_comment(table.heading(number)))
-        beats = (to_number(text) for text in table.values(self.at["beat"])) if "beat" in self.at else iter(())
-        self._first_beat = 0 if {0, 2}.issubset(beats) else 1
+        self.notes: list[str] = []
 
     def cell(self, row: Row, role: Role) -> str:
         return row.cell(self.at.get(role))
@@ -58,12 +77,28 @@ class _Reader:
         comment = "\n".join(filter(None, map(row.cell, self.texts[1:])))
         return mark._replace(layer=self.cell(row, "layer"), staves=self.cell(row, "staff"), comment=comment)
 
-    def beat(self, row: Row) -> float:
-        text = self.cell(row, "beat")
-        if (value := to_number(text)) is not None:
-            return value + 1 - self._first_beat
-        is_flag = "first" in headings.words_of(self._table.heading(self.at["beat"]))
-        return 1 if text.casefold() in _DOWNBEAT or not (text or is_flag) else 2
+    def beats(self, rows: list[Row]) -> list[float]:
+        """Returns each row's beat in its bar, from 1. Without a column of beats, all are downbeats."""
+        if "beat" not in self.at:
+            return [1] * len(rows)
+        texts = [self.cell(row, "beat").casefold().partition(",")[0] for row in rows]
+        numbers = [to_number(self.cell(row, "beat")) for row in rows]
+        words = headings.words_of(self._table.heading(self.at["beat"]))
+        is_headed_as_flag = not {"first", "downbeat", "downbeats"}.isdisjoint(words) and set(numbers) <= {0, 1, None}
+        if is_headed_as_flag or any(text in _DOWNBEAT for text in texts):
+            return [1 if text in _DOWNBEAT or number == 1 else 2 for text, number in zip(texts, numbers, strict=True)]
+        if "bar" in self.at or "id" in self.at:
+            bars = [(self.cell(row, "bar"), self.cell(row, "id")) for row in rows]
+            opens_bar = [True, *(before != bar and any(bar) for before, bar in pairwise(bars))]
+            if set(numbers) == {0, 1} and any(opens_bar[1:]):
+                downbeat = numbers[opens_bar.index(True, 1)]
+                return [1 if number == downbeat else 2 for number in numbers]
+            # A row that names a bar and no beat is the start of that bar.
+            first = 0.0 if counts_from_zero(numbers) else 1.0
+            numbers = [number if text else first for text, number in zip(texts, numbers, strict=True)]
+        if counts_from_zero(numbers):
+            self.notes.append("The beats are counted from 0.")
+        return counted_from_one(numbers)
 
 
 def marks_of(table: Table, columns: list[Column], rate_hz: int | None) -> DataFile:
@@ -88,6 +123,10 @@ def marks_of(table: Table, columns: list[Column], rate_hz: int | None) -> DataFi
             data.kind = "annotations"
     else:
         data = from_labels("a table", marks, all(headings.may_count_bars(table.heading(n)) for n in reader.texts))
+    data.notes += reader.notes
+    data.columns_read = _columns_read(table, columns)
+    if "time" in at and headings.is_over_times_of_beats(table.heading(at["time"])):
+        data.rows_are_beats = True
     if "movement" in at:
         data.marks = _in_their_movements(reader, labelled, data.marks)
     if left_out := len(table.rows) - len(labelled):
@@ -102,6 +141,16 @@ def marks_of(table: Table, columns: list[Column], rate_hz: int | None) -> DataFi
         columns = [Column("time") if column.role == "end" else column for column in columns]
     data.ignored = _ignored(table, columns, reader.texts, has_bars=not {"bar", "beat", "id"}.isdisjoint(at))
     return data
+
+
+def _columns_read(table: Table, columns: list[Column]) -> str:
+    """Returns a sentence that says what each column in use was taken for."""
+    named = [
+        f"{_ROLE_NAMES[column.role]} in {table.title(number)}"
+        for number, column in enumerate(columns)
+        if column.role in _ROLE_NAMES and table.values(number)
+    ]
+    return f"The table has {listed(named[:_MOST_NAMED])}."
 
 
 def _in_their_movements(reader: _Reader, rows: list[Row], marks: list[Mark]) -> list[Mark]:
@@ -124,30 +173,38 @@ def _check(table: Table, columns: list[Column]) -> None:
 
 def _with_ids(reader: _Reader, rows: list[Row], marks: list[Mark]) -> DataFile:
     placed = []
-    for row, mark in zip(rows, marks, strict=True):
+    for row, mark, beat in zip(rows, marks, reader.beats(rows), strict=True):
         name, number = reader.cell(row, "id").removeprefix("#"), reader.cell(row, "bar")
-        ref = BarRef(name, number, reader.beat(row) if "beat" in reader.at else 1)
+        ref = BarRef(name, number, beat)
         placed.append(mark._replace(label=mark.label or number or name, name=mark.name or number or name, bar=ref))
     return DataFile("mei-player bars", "bars", placed, "written", last_is_end=False, in_recording_time=True)
 
 
 def _with_bars(reader: _Reader, rows: list[Row], marks: list[Mark]) -> DataFile:
     numbers = [reader.cell(row, "bar") for row in rows]
+    if "beat" in reader.at:
+        # NumPy writes bar 2 as 2.000000e+00.
+        numbers = [f"{float(text):g}" if re.fullmatch(r"\d\.\d+e\+0\d|\d+\.0+", text) else text for text in numbers]
     # The Winterreise and BPSD data sets give a place in the bar as a decimal, and count bars as played.
     is_counted = all(re.fullmatch(r"\d+[.,]\d{3}|0\d\d", text) for text in numbers[:9]) and "beat" not in reader.at
     refs = [_share_of_a_bar(reader.number(row, "bar")) for row in rows] if is_counted else bar_refs(numbers)
-    if "beat" in reader.at:
-        refs = [ref._replace(beat=reader.beat(row)) for ref, row in zip(refs, rows, strict=True)]
+    beats = reader.beats(rows)
+    # Some lists number their beats through the whole piece.
+    runs_through = len(beats) > _LONGEST_SINGLE_BAR and all(b == a + 1 for a, b in pairwise(beats))
+    if "beat" in reader.at and not runs_through:
+        refs = [ref._replace(beat=beat) for ref, beat in zip(refs, beats, strict=True)]
+    elif "fraction" not in reader.at:
+        refs = with_beats_by_bar(refs)
     if "fraction" in reader.at:
         refs = [ref._replace(share=reader.number(row, "fraction")) for ref, row in zip(refs, rows, strict=True)]
     placed = [
-        mark._replace(bar=ref, name=mark.name if reader.texts else ref.number)
-        for mark, ref in zip(marks, refs, strict=True)
+        mark._replace(bar=ref, name=mark.name if reader.texts else ref.number or reader.cell(row, "beat"))
+        for row, mark, ref in zip(rows, marks, refs, strict=True)
     ]
     if not reader.texts:
         placed = [mark._replace(label=mark.name) for mark in placed]
     if not is_counted:
-        return DataFile("a table", "bars", placed)
+        return DataFile("a table", "bars", placed, rows_are_beats=runs_through and "bar" not in reader.at)
     counts = [int(ref.number) for ref in refs]
     if counts != sorted(counts):
         return DataFile("a bar table", "bars", placed, "written")

@@ -4,9 +4,11 @@ from collections.abc import Callable
 from itertools import pairwise
 
 from player.formats.tables import headings
+from player.formats.tables.beat_columns import roles_in_beat_list
 from player.formats.tables.model import TIME_ROLES, Column, Role, Table
 from player.formats.tables.twins import roles_of_repeated_times
 from player.formats.tables.values import is_bar_name, is_clock, is_unset, is_whole, to_number
+from player.score.score import Score
 
 _MOST_BEATS = 24
 _USUAL_MOST_BEATS = 6
@@ -35,12 +37,17 @@ class _Values:
         return self.is_numeric and sum(map(test, self.texts)) > len(self.texts) / 2
 
 
-def find_columns(table: Table) -> list[Column]:
+def find_columns(table: Table, score: Score) -> list[Column]:
+    """Returns each column's role. The score helps to tell beats from repeated bars."""
     values = [_Values(table, column) for column in range(table.width)]
     roles = [_by_heading(table.heading(column), own) for column, own in enumerate(values)]
     if "end-bar" not in roles:
         roles = [_WITHOUT_END_BAR.get(role, role) for role in roles]
     for column, role in roles_of_repeated_times(table).items():
+        roles[column] = role
+    if "time" not in roles and "bar" not in roles:
+        _find_times_of_beats(roles, values)
+    for column, role in roles_in_beat_list(table, roles, score).items():
         roles[column] = role
     _settle_rivals(table, roles, values)
     if "fraction" in roles and "end-fraction" in roles:
@@ -76,6 +83,13 @@ def _by_heading(heading: str, values: _Values) -> Role | None:
             continue
         return role
     return None
+
+
+def _find_times_of_beats(roles: list[Role | None], values: list[_Values]) -> None:
+    """Under a heading such as "beats", rising decimals are times, unless another column has those."""
+    rising = [column for column, own in enumerate(values) if own.is_numeric and own.rises and not own.is_whole]
+    if len(rising) == 1 and roles[rising[0]] == "beat":
+        roles[rising[0]] = "time"
 
 
 def _settle_rivals(table: Table, roles: list[Role | None], values: list[_Values]) -> None:

@@ -16,6 +16,7 @@ _SEPARATORS = ("\t", ";", ",", "|")
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _SAMPLED_ROWS = 200
 _MOST_LINES_ABOVE = 30
+_MOST_NUMBERS_IN_A_ROW = 4
 
 
 def read_table(text: str) -> Table:
@@ -23,6 +24,8 @@ def read_table(text: str) -> Table:
     if control := re.search(r"[\x00-\x08\x0e-\x1f]", text):
         line = text.count("\n", 0, control.start()) + 1
         raise PlayerError("this is not plain text: it holds a control character", line)
+    if numbers := _times_on_one_line(text):
+        return Table([], [Row(1, [number]) for number in numbers])
     tables = [table_of(_split(text, separator), separator) for separator in _SEPARATORS]
     tables.append(table_of(split_list(text), " "))
     # A decimal comma looks like a separator, so the others win if they fit nearly as well.
@@ -36,6 +39,16 @@ def read_table(text: str) -> Table:
     if not table.rows:
         raise PlayerError("no row with a time was found")
     return table
+
+
+def _times_on_one_line(text: str) -> list[str]:
+    """Returns the times of a list that has them all on one line, such as `[0.5, 1.0, 1.5]`, and otherwise none."""
+    if not re.fullmatch(r"\[?[0-9.,; \t]+\]?", text.strip()) or "." not in text:
+        return []
+    words = re.findall(r"[0-9.]+", text)
+    numbers = [number for number in map(to_number, words) if number is not None]
+    is_a_list = len(numbers) == len(words) > _MOST_NUMBERS_IN_A_ROW and numbers == sorted(numbers)
+    return words if is_a_list else []
 
 
 def _fit(table: Table) -> float:

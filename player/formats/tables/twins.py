@@ -8,7 +8,7 @@ _SAMPLED_ROWS = 400
 
 
 def roles_of_repeated_times(table: Table) -> dict[int, Role]:
-    """Returns the roles of the columns around such times. It is empty for any other table, and for one with headings."""
+    """Returns the roles of the columns around such times, or nothing for another table or one with headings."""
     if table.header:
         return {}
     cells = [[row.cell(column) for row in table.rows[:_SAMPLED_ROWS]] for column in range(table.width)]

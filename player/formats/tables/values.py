@@ -23,7 +23,9 @@ _UNSET = frozenset({"n", "na", "n/a", "nan"})
 BAR_WORD = r"(?i:bars?|mm?|meas|measures?|takte?|tt?|mes|mesures?|batt|battut[ae]|bb?|cc?|comp[aá]s)"
 TIMECODE = re.compile(r"(\d+:\d\d:\d\d)[:;](\d\d)")
 _LARGEST = 10**12
-_MONTH = r"(?:jan|gen|ene|f[eé][bv]|m[aä]r|mrz|a[pbv]r|ma[iyg]|ju[nli]|giu|lug|a[ug][go]|ao[uû]|se[pt]|o[ckt]t|nov|d[eéi][cz])"
+_MONTH = (
+    "(?:jan|gen|ene|f[eé][bv]|m[aä]r|mrz|a[pbv]r|ma[iyg]|ju[nli]|giu|lug|aug|ago|ao[uû]|se[pt]|o[ckt]t|nov|d[eéi][cz])"
+)
 _DATE = re.compile(
     rf"\d\d?[-./ ]+{_MONTH}[^\W\d]?\.?(?:[- ]\d+)?|{_MONTH}[^\W\d]?\.?[- ]\d\d|\d{{4}}-\d\d-\d\d(?:[ T][\d:.]+)?"
     r"|\d\d?[./]\d\d?[./]\d{4}",

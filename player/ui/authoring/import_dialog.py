@@ -26,6 +26,7 @@ from player.formats.tables.roles import find_columns
 from player.formats.tables.values import Unit
 from player.project.edition import Edition
 from player.project.session import Session
+from player.score.score import Score
 from player.ui.common.dialogs import FormDialog
 from player.ui.common.widgets import Label
 
@@ -36,7 +37,10 @@ _COLUMNS_IN_VIEW = 6
 _COLUMN_PX = 132
 _QUESTIONS: dict[str, tuple[str, dict[str, object]]] = {
     "pickup": ("First row", {"The pickup": True, "A full bar": False}),
-    "counting": ("Bars are counted", {"As written": "written", "As played, with repeats": "played"}),
+    "counting": (
+        "Bars are counted",
+        {"As written": "written", "As played, with repeats": "played", "By their beats: each row is a beat": "beats"},
+    ),
     "last_is_end": ("Last row", {"The end of the music": True, "A bar": False}),
 }
 _ROLES: dict[Role, str] = {
@@ -74,7 +78,7 @@ _UNITS: dict[str, Unit | None] = {
 class ColumnChooser(QTableWidget):
     """The first rows of the table, with a chooser above each column."""
 
-    def __init__(self, table: Table) -> None:
+    def __init__(self, table: Table, score: Score) -> None:
         shown = [*([table.header] if table.header else []), *(row.cells for row in table.rows[:_SAMPLE_ROWS])]
         super().__init__(1 + len(shown), min(table.width, _MOST_COLUMNS))
         self.setAccessibleName("Columns")
@@ -86,7 +90,7 @@ class ColumnChooser(QTableWidget):
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setWordWrap(False)
         self.choosers: list[QComboBox] = []
-        for number, column in enumerate(find_columns(table)[:_MOST_COLUMNS]):
+        for number, column in enumerate(find_columns(table, score)[:_MOST_COLUMNS]):
             chooser = QComboBox()
             chooser.setAccessibleName(f"What column {number + 1} is")
             chooser.addItems(list(_ROLES.values()))
@@ -122,7 +126,7 @@ class ImportDialog(FormDialog):
         self._kind: Kind | None = None
         self._data: DataFile | None = None
         self.plan: ImportPlan | None = None
-        self.columns = ColumnChooser(contents) if isinstance(contents, Table) else None
+        self.columns = ColumnChooser(contents, session.edition.score) if isinstance(contents, Table) else None
         self.unit = self._box(list(_UNITS))
         self.unit.activated.connect(self._read_again)
         if self.columns:
