@@ -100,7 +100,7 @@ class _Matcher:
         if self._counts_beats:
             choices = replace(choices, counting="beats")
         first = places[0][1]
-        if first and (self._beats.is_dense or self._notes):
+        if first and (self._beats.is_dense or self._shift):
             label = self._score.bar_label(first.bar)
             self._notes.append(f"The first downbeat, on line {marks[0].line}, is in bar {label} of the score.")
         if self._beats.is_dense and (warning := meter_warning(self._score, places, self._beats)):

@@ -18,6 +18,7 @@ _BEAT_LENGTHS: tuple[Callable[[Meter], float], ...] = (
 )
 """What people tap, in quarter notes: the conductor's beat, the meter's lower number, or quarter notes."""
 _MOST_BEATS_IN_A_MEASURE = 4000
+_IF_BEATS = "If the rows are beats, have the bars counted by their beats."
 _FAR_TOO_MANY = 1.5
 """A list with so many rows for each bar of the score is no list of bars with a few slips."""
 _PACE_TOLERANCE = 1.5
@@ -55,10 +56,10 @@ def counted_if_beats(
     is_quick = _has_pace_of_beats(rows, [score.bars[index] for index in orders[0]])
     seem_beats = _are_unnumbered(rows) and (are_called_beats or (is_quick and not fits_bars))
     if not seem_beats and len(rows) <= max(bar_counts) + 1:
-        if _are_unnumbered(rows) and is_quick:
-            notes.append("Each row was taken for the start of a bar, though they follow as quickly as beats.")
-        elif _are_unnumbered(rows):
-            notes.append("Each row was taken for the start of a bar.")
+        if is_quick:
+            notes.append(f"Each row was taken for a bar, though they follow as quickly as beats. {_IF_BEATS}")
+        elif _are_unnumbered(rows) and not fits_bars:
+            notes.append(f"Each row was taken for a bar, though the score has more bars than that. {_IF_BEATS}")
         return None
     ways = list(_ways_to_count(score, orders))
     if fitting := [beats for beats in ways if _fits_count(beats, len(rows))]:

@@ -55,10 +55,13 @@ def are_beats_rather_than_bars(numbers: Sequence[float | None], times_s: Sequenc
     # Beats would be shorter than the written bar by their number. The pace decides by the nearer of the two.
     has_pace_of_beats = gap_s * sqrt(max(known)) < statistics.median(bar.seconds for bar in score.bars)
     played = Counter(pairwise(map(score.bar_label, score.order)))
+    fits_the_meter = max(known) in {bar.meter.beats for bar in score.bars}
     if jumps <= played:
-        fits_the_meter = any(max(known) == bar.meter.beats for bar in score.bars)
         return fits_the_meter and has_pace_of_beats
-    return jumps.total() >= _RESTARTS_OF_NO_REPEAT or (fits_a_bar and (has_pace_of_beats or gap_s < _SLOW_BEAT_S))
+    # As bars, these would go back where the score has no repeat.
+    if jumps.total() >= (2 if fits_the_meter else _RESTARTS_OF_NO_REPEAT):
+        return True
+    return fits_a_bar and (has_pace_of_beats or gap_s < _SLOW_BEAT_S)
 
 
 def counts_from_zero(numbers: Sequence[float | None]) -> bool:

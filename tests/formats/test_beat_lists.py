@@ -187,6 +187,16 @@ def test_the_pace_tells_repeated_bars_from_beats(imported, gap_s, count):
     assert len(imported(text, bars(1, 8, {4: 'right="rptend"'}))[0]) == count
 
 
+def test_slow_beats_are_not_taken_for_repeats_that_the_score_lacks(imported):
+    text = "".join(f"{1 + 2 * row:.2f}\t{row % 4 + 1}\n" for row in range(12))
+    assert imported(text)[0] == [("m1", 1), ("m2", 9), ("m3", 17)]
+
+
+def test_a_slow_bare_list_is_taken_for_bars_with_a_warning(imported):
+    anchors, report = imported("1.0\n3.0\n5.0\n7.0\n")
+    assert (anchors, "If the rows are beats" in report) == (FOUR_BARS, True)
+
+
 def test_a_column_that_is_called_bars_stays_bars(imported):
     assert len(imported(spelled(COUNTED[0], beats()), columns="time,bar")[0]) == 16
     assert len(imported(spelled("time,bar\n{t},{beat}", beats()))[0]) == 16

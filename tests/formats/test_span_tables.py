@@ -66,7 +66,7 @@ def test_an_upbeat_may_be_counted_as_in_a_whole_bar(write):
 
 def test_layers_that_differ_in_case_are_one(write):
     piece = player.open(write(mei(None, recording())))
-    piece.add_span(1, 1, "A", layer="Harmonie")
+    piece.add_span("m1", "m1", "A", layer="Harmonie")
     rows = "2,2,HARMONIE,B\n3,3,Form,C\n4,4,Thème,D\n5,5,THÈME,E\n"
     report = piece.recordings[0].import_data(write(f"bar,end_bar,layer,label\n{rows}", "a.csv"))
     assert [layer for _, layer, _ in spans_of(piece)] == ["Harmonie", "Harmonie", "form", "Thème", "Thème"]

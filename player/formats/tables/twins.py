@@ -27,7 +27,8 @@ def roles_of_repeated_times(table: Table) -> dict[int, Role]:
     has_twins = len(twins) > 1 or (len(twins) == 1 and not all(map(is_whole, cells[twins[0][-1]])))
     before = [column for column in range(groups[0][0] if groups else 0) if any(cells[column])]
     after = [column for column in range(groups[-1][-1] + 1 if groups else 0, table.width) if any(cells[column])]
-    if not has_twins and not (adds_up and before and after):
+    has_one_tier = len(groups) == 2 and len(table.rows) > 1 and all(len(set(cells[column])) == 1 for column in before)
+    if not has_twins and not ((adds_up or has_one_tier) and before and after):
         return {}
     roles: dict[int, Role] = {column: "ignore" for group in twins for column in group[1:]}
     if adds_up:
