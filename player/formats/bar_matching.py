@@ -9,7 +9,7 @@ from typing import NamedTuple
 from player.base.problems import PlayerError
 from player.formats import bare_beats
 from player.formats.beat_lists import BeatList, has_downbeats, meter_warning
-from player.formats.first_bar import Opening
+from player.formats.first_bar import TableStart
 from player.formats.marks import BarRef, Counting, DataFile, Mark
 from player.formats.places import movement_of
 from player.formats.tilia import whole_number
@@ -84,7 +84,7 @@ class _Matcher:
         if not self._marks:
             raise PlayerError("no row marks the start of a bar")
         bar_counts = {len(order) for order in self._orders(pickup=False)} if self._beats.lead_in else set()
-        self._opening = Opening(self._score, self._movement, self._beats, asked.pickup, bar_counts)
+        self._start = TableStart(self._score, self._movement, self._beats, asked.pickup, bar_counts)
         self._shift = self._numbers_shift()
 
     def match(self) -> Matched:
@@ -132,7 +132,7 @@ class _Matcher:
         """Returns what must be added to the table's bar numbers to get the score's."""
         if self._asked.pickup and not self._beats.lead_in and self._first.n in (None, "0"):
             return -1 if _ref(self._marks[0]).number == "1" else 0
-        return 0 if self._asked.counting or self._data.counting else self._opening.shift()
+        return 0 if self._asked.counting or self._data.counting else self._start.shift()
 
     def _likely_counting(self) -> Counting:
         if not all(is_bar_number(_ref(mark).number) and not mark.movement for mark in self._marks):
@@ -254,9 +254,9 @@ class _Matcher:
         if data.counts_every_measure:
             pickup, first_number = self._has_pickup, 0
         else:
-            pickup = not self._counts_beats and self._opening.first_bar_is_pickup()
+            pickup = not self._counts_beats and self._start.first_bar_is_pickup()
             first_number = min(numbers[0], 1)
-            if self._opening.begins_inside_first_bar() and numbers[0] <= 2:
+            if self._start.begins_inside_first_bar() and numbers[0] <= 2:
                 first_number = numbers[0] - 1
             elif self._has_pickup and lead_in and _ref(lead_in[-1]).number == "1" and numbers[0] == 2:
                 # The beats of the pickup were numbered as a bar.

@@ -109,6 +109,6 @@ def meter_warning(score: Score, places: list[tuple[Mark, Place | None]], beats: 
             meter = f"{bar.meter.beats:g}/{bar.meter.unit:g}"
             return (
                 f"The list counts to {size} in the bar that begins on line {line}, "
-                f"but bar {score.bar_label(bar.index)} is in {meter}; check the bars from there on."
+                f"but {score.place_name(Place(bar.index), with_movement=True)} is in {meter}; check the bars from there on."
             )
     return None

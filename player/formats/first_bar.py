@@ -11,7 +11,7 @@ def _number(mark: Mark) -> str:
     return mark.bar.number if mark.bar else ""
 
 
-class Opening:
+class TableStart:
     """The start of a table beside the start of a movement.
 
     `pickup` is the user's answer, if there is one. `bar_counts` are the numbers of bars in the ways to play the score.

@@ -197,6 +197,11 @@ def test_a_slow_bare_list_is_taken_for_bars_with_a_warning(imported):
     assert (anchors, "If the rows are beats" in report) == (FOUR_BARS, True)
 
 
+def test_a_beat_with_no_time_is_named_where_only_the_count_places_the_bars(imported):
+    with pytest.raises(player.PlayerError, match='line 2: "NaN" is not a time'):
+        imported(spelled("time,beat\n{t},{beat}", beats()).replace("1.0,", "NaN,"))
+
+
 def test_a_column_that_is_called_bars_stays_bars(imported):
     assert len(imported(spelled(COUNTED[0], beats()), columns="time,bar")[0]) == 16
     assert len(imported(spelled("time,bar\n{t},{beat}", beats()))[0]) == 16

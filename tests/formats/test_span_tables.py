@@ -106,3 +106,10 @@ def test_times_as_elan_exports_them(write, spellings, parts, has_headings, separ
     take = player.open(write(mei(None, recording()))).recordings[0]
     take.import_data(write("".join(separator.join(line) + "\n" for line in lines), "a.txt"))
     assert [(clip.begin, clip.end, clip.label) for clip in take.clips] == stretches
+
+
+def test_elans_annotations_may_be_numbers(write):
+    text = "Verse\t\t00:00:01.500\t1.5\t00:00:04.500\t4.5\t1\nVerse\t\t00:00:08.000\t8.0\t00:00:10.000\t10.0\t2\n"
+    take = player.open(write(mei(None, recording()))).recordings[0]
+    take.import_data(write(text, "a.txt"))
+    assert [(clip.begin, clip.end, clip.label) for clip in take.clips] == [(1.5, 4.5, "1"), (8, 10, "2")]

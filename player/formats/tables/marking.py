@@ -131,7 +131,9 @@ def marks_of(table: Table, columns: list[Column], rate_hz: int | None) -> DataFi
         data.marks = _in_their_movements(reader, labelled, data.marks)
     if left_out := len(table.rows) - len(labelled):
         first = next(row for row in table.rows if is_unset(reader.cell(row, "time")))
-        if data.kind != "bars":
+        # Without bar numbers, leaving out a row would move the bars after it.
+        is_numbered = any(mark.bar and (mark.bar.number or mark.bar.id) for mark in data.marks)
+        if data.kind != "bars" or (not is_numbered and labelled and first.line < labelled[-1].line):
             raise PlayerError(f'"{reader.cell(first, "time")}" is not a time', first.line)
         data.notes.append(f"{counted(left_out, 'row')} with no time will be left out, the first on line {first.line}.")
     filled = [table.title(number) for number in reader.texts if table.values(number)]

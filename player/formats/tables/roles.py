@@ -159,7 +159,7 @@ def _find_other_numbers(table: Table, roles: list[Role | None], values: list[_Va
         ):
             roles[free[0]] = "text"
         return
-    after = [column for column in free if column > time]
+    after = [column for column in free if column > time and "end" not in roles]
     has_two_more = after[:2] == [time + 1, time + 2] and not values[time].is_clock and not values[time + 2].cycles
     if has_two_more and (table.separator == "," or not _is_end(table, values[time], values[time + 1], has_text)):
         # Sonic Visualiser's regions: time, value, duration.

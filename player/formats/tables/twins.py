@@ -20,13 +20,17 @@ def roles_of_repeated_times(table: Table) -> dict[int, Role]:
             groups[-1].append(column)
         else:
             groups.append([column])
-    times = [[to_number(text) or 0.0 for text in cells[group[0]]] for group in groups]
+    if not groups:
+        return {}
+    times = [[to_number(text) or 0.0 for text in cells[group[0]]] for group in groups[:3]]
     adds_up = len(times) == 3 and all(abs(a + c - b) < _TOLERANCE_S for a, b, c in zip(*times, strict=True))
     twins = [group for group in groups if len(group) > 1]
     # A column of whole numbers beside a clock may as well count bars.
     has_twins = len(twins) > 1 or (len(twins) == 1 and not all(map(is_whole, cells[twins[0][-1]])))
-    before = [column for column in range(groups[0][0] if groups else 0) if any(cells[column])]
-    after = [column for column in range(groups[-1][-1] + 1 if groups else 0, table.width) if any(cells[column])]
+    # The annotations may be numbers too.
+    last = groups[2] if adds_up else (twins or groups)[-1]
+    before = [column for column in range(groups[0][0]) if any(cells[column])]
+    after = [column for column in range(last[-1] + 1, table.width) if any(cells[column])]
     has_one_tier = len(groups) == 2 and len(table.rows) > 1 and all(len(set(cells[column])) == 1 for column in before)
     if not has_twins and not ((adds_up or has_one_tier) and before and after):
         return {}
@@ -37,6 +41,7 @@ def roles_of_repeated_times(table: Table) -> dict[int, Role]:
         # ELAN puts the tier and the participant before the times, and the annotation after them.
         roles |= dict.fromkeys(before, "ignore")
         roles[before[0]] = "layer"
+        roles[after[0]] = "text"
     return roles
 
 

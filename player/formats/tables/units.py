@@ -21,7 +21,12 @@ def with_units(table: Table, columns: list[Column], length_s: float | None) -> t
     texts = [text for n in open_ones for text in table.values(n) if to_number(text) is not None]
     unit, note = _likely_unit(texts, length_s) if texts else (None, "")
     remarks = [text for n, column in enumerate(columns) if column.role == "text" for text in table.values(n)]
-    if sum(bool(re.search(r"[^\W\d]{3}", text)) and not marks_a_beat(text) for text in remarks) > len(table.rows) / 2:
+    has_beats = any(column.role == "beat" for column in columns)
+    if (
+        not has_beats
+        and sum(bool(re.search(r"[^\W\d]{3}", text)) and not marks_a_beat(text) for text in remarks)
+        > len(table.rows) / 2
+    ):
         _refuse_minutes_with_a_point(texts, length_s)
     time = next((n for n in open_ones if columns[n].role == "time"), None)
     if time is not None and all(map(is_whole, table.values(time))) and "time" not in roles_of(table.heading(time)):

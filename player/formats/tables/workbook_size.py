@@ -57,9 +57,9 @@ def safe_to_load(data: bytes) -> tuple[bytes, list[str]]:
     cell_count = 0
     characters = 0
     # The sheets point to the shared strings, so those are read first.
-    for name in sorted(parts, key=lambda name: "sharedstrings" not in name.lower()):
-        if not re.search(rb"[<:](?:sheetData|sst|table-row)\b", parts[name]):
-            continue
+    shared = [name for name in parts if name.lower().endswith("sharedstrings.xml")]
+    with_cells = [name for name, part in parts.items() if re.search(rb"[<:](?:sheetData|table-row)\b", part)]
+    for name in dict.fromkeys(shared + with_cells):
         left_out: list[_Cell] = []
         for cells in _Scanner(shared_lengths).sheets_in(parts[name]):
             near_rows = _largest_group(cells, lambda cell: cell.rows, _MOST_EMPTY_ROWS)
