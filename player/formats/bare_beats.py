@@ -68,8 +68,8 @@ def counted_if_beats(
     if seem_beats or (_are_unnumbered(rows) and len(rows) > _FAR_TOO_MANY * max(bar_counts)):
         raise PlayerError(
             f"its {len(rows)} rows seem to be beats, but the score has {len(ways[0])} beats and no row is marked "
-            "as a downbeat; say how the bars are counted, in the window or with --counting: by their beats if the "
-            "list has every beat from the start, or as played if each row is a bar"
+            "as a downbeat; have the bars counted by their beats (--counting beats) if the list has every beat from "
+            "the start, or as played (--counting played) if each row is a bar"
         )
     return None
 

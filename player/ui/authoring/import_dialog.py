@@ -198,6 +198,9 @@ class ImportDialog(FormDialog):
             self.plan = plan_import(edition, timeline, self._data, kind, self._asked)
         except PlayerError as error:
             self.summary.setText(error.sentence)
+            for name, box in self.questions.items():
+                if getattr(self._asked, name) is None:
+                    box.setCurrentIndex(-1)
         else:
             self._show(self.plan)
         as_bars = self._data is not None and KINDS[self.kind.currentIndex()] == "bars"
