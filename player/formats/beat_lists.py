@@ -107,8 +107,9 @@ def meter_warning(score: Score, places: list[tuple[Mark, Place | None]], beats: 
         divides_evenly = any(max(size, count) % min(size, count) == 0 for count in (bar.meter.beats, conducted))
         if size != usual or not divides_evenly:
             meter = f"{bar.meter.beats:g}/{bar.meter.unit:g}"
+            name = score.place_name(Place(bar.index), with_movement=True)
             return (
                 f"The list counts to {size} in the bar that begins on line {line}, "
-                f"but {score.place_name(Place(bar.index), with_movement=True)} is in {meter}; check the bars from there on."
+                f"but {name} is in {meter}; check the bars from there on."
             )
     return None
