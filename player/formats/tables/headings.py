@@ -27,10 +27,11 @@ _COMMENTS = """text comment comments description annotation annotations note not
     commentaire commentaires remarque remarques testo commento commenti descrizione annotazione nota notas texto
     comentario comentarios descripcion anotacion observacion observaciones"""
 _UNITS: dict[Unit, str] = {
-    "ms": r"\b(?:ms|msec|milli\w*|milisegundos?)\b",
+    # ELAN heads seconds with "ss.msec", and a clock with "hh:mm:ss.ms".
+    "ms": r"(?<!ss\.)\b(?:ms|msec|milli\w*|milisegundos?)\b",
     "m.ss": r"\b(?:m|mm|min)[.,](?:ss?|sec|sek)\b",
     "s": r"\b(?:mm?|min|h+):\s*(?:ss?|sec|sek|mm)|"
-    r"\b(?:s|secs?|sek|seconds?|sekunden?|secondes?|secondi|seg|segundos?)\b",
+    r"\b(?:s|ss(?=\.ms)|secs?|sek|seconds?|sekunden?|secondes?|secondi|seg|segundos?)\b",
     "min": r"\b(?:mins?|minutes?|minuten|minut[oi]|minutos)\b",
     "samples": r"\b(?:frames?|samples?)\b",
 }
@@ -61,6 +62,25 @@ def may_count_bars(heading: str) -> bool:
     return set(words_of(heading)) <= {"label", "name", "marker", "text"}
 
 
+def names_beats(heading: str) -> bool:
+    return not {*_WORDS["beat"].split(), "downbeat", "downbeats"}.isdisjoint(words_of(heading))
+
+
+def is_over_times_of_beats(heading: str) -> bool:
+    """Whether it is such as "beats" or "beat time", unlike "downbeat" or "first beat of bar"."""
+    words = set(words_of(heading))
+    others = {"down", "first", *_WORDS["bar"].split()}
+    return not words.isdisjoint(_WORDS["beat"].split()) and words.isdisjoint(others)
+
+
+def may_count_beats(heading: str) -> bool:
+    """Whether 1 2 3 1 2 3 under this heading may be the beats in the bar."""
+    words = set(words_of(heading))
+    if words & {"position", "pos", "count", "phase"}:
+        return True
+    return names_beats(heading) or is_doubtful(heading) or words <= {"label", "name", "marker", "text", "value"}
+
+
 def is_comment(heading: str) -> bool:
     return not set(_COMMENTS.split()).isdisjoint(words_of(heading))
 
@@ -75,7 +95,7 @@ def roles_of(heading: str) -> list[Role]:
     found = {role for role, listed in _WORDS.items() if has(listed)}
     is_timed = has(_CLOCK) or unit_of(heading) is not None
     roles: list[Role] = []
-    if words == {"is", "first", "in", "measure"} or has("downbeat"):
+    if words == {"is", "first", "in", "measure"} or has("downbeat downbeats"):
         return ["time", "beat"] if is_timed else ["beat"]
     if has("fraction"):
         return ["end-fraction" if "end" in found else "fraction"]
