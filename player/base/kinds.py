@@ -47,7 +47,7 @@ PAGE_KINDS = (*PDF_KINDS, FileKind.PNG, FileKind.JPEG, FileKind.PICTURE)
 _SIGNATURES = {
     rb"(RIFF|RF64)....WAVE": FileKind.WAV,
     rb"fLaC": FileKind.FLAC,
-    rb"MThd": FileKind.MIDI,
+    rb"MThd|RIFF....RMID": FileKind.MIDI,
     rb"\x89PNG": FileKind.PNG,
     rb"\xff\xd8\xff": FileKind.JPEG,
     rb"II\*\0|MM\0\*|GIF8[79]a|RIFF....WEBP|....ftyp(hei[cx]|avif|mif1)": FileKind.PICTURE,
@@ -75,7 +75,7 @@ _ROOT = re.compile(
     rb"(?:\s++|<\?.*?\?>|<!--.*?-->|<!(?i:DOCTYPE)(?:[^>\[]++|\[.*?\]\s*(?=>))*+>)*+<(?:[\w.-]+:)?([\w.-]+)", re.DOTALL
 )
 _HUMDRUM = re.compile(rb"(?:\A|[\r\n])(?:\*\*\S+\t+)*\*\*(?:kern|mens)\b")
-_ABC = re.compile(rb"\A%abc|(?:\A|[\r\n])X: *\d+\s*[\r\n](?:.*[\r\n]+){0,60}?K:")
+_ABC = re.compile(rb"\A%abc|(?:\A|[\r\n])X:[ \t]*\d*[ \t]*(?:%.*)?[\r\n](?:[^\r\n]*[\r\n]++){0,200}?K:")
 _BYTE_ORDER_MARK = re.compile(rb"\xef\xbb\xbf|\xff\xfe|(\0\0)?\xfe\xff")
 _WIDE_TEXT = re.compile(rb"\xff\xfe|(\0\0)?\xfe\xff|([\t-~]\0){4}|(\0[\t-~]){4}")
 

@@ -36,8 +36,8 @@ _HANDLING = {
     FileKind.WAV: Handling(Use.RECORDING, (".wav",)),
     FileKind.FLAC: Handling(Use.RECORDING, (".flac",)),
     FileKind.SOUND: Handling(Use.RECORDING, _SOUND_SUFFIXES),
-    FileKind.MIDI: Handling(Use.RECORDING, (".mid", ".midi")),
-    FileKind.TEXT: Handling(Use.TABLE, (".csv", ".tsv", ".txt", ".lab", ".vtt", ".srt")),
+    FileKind.MIDI: Handling(Use.RECORDING, (".mid", ".midi", ".rmi")),
+    FileKind.TEXT: Handling(Use.TABLE, (".csv", ".tsv", ".txt", ".lab", ".beats", ".vtt", ".srt")),
     FileKind.SOURCE_TEXT: Handling(Use.TABLE, (".json",)),
     FileKind.SONIC_VISUALISER: Handling(Use.TABLE, (".svl",)),
     # There are more sound formats than signatures worth listing; the decoders know them.

@@ -7,7 +7,6 @@ from player.audio.fluid import system_soundfont
 from player.base.kinds import FileKind
 from player.cli import options as shared
 from player.formats.guide.page import choose_excerpts, guide_html
-from player.project.edition import Edition
 from player.project.listening import Listening
 
 
@@ -23,7 +22,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    edition = Edition.open(options.file)
+    edition = shared.open_edition(options.file)
     destination = edition.destination(options.output)
     destination.check(FileKind.HTML)
     timelines = [*map(edition.choose, options.recording)] or edition.timelines or [edition.as_written]

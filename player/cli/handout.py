@@ -5,7 +5,6 @@ import sys
 
 from player.cli import options as shared
 from player.cli.window import loading_qt
-from player.project.edition import Edition
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -22,7 +21,7 @@ def run(options: argparse.Namespace) -> int:
         from player.ui.application import headless_application
         from player.ui.teaching.handout import Handout, HandoutOptions, labelled_layers
 
-    edition = Edition.open(options.file)
+    edition = shared.open_edition(options.file)
     headless_application()
     with shared.progress_line(options.output.name) as progress:
         chosen = HandoutOptions(setting=shared.setting_of(edition, options))

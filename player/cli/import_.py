@@ -49,7 +49,7 @@ def _recording(edition: Edition, audio: Path | None, name: str | None) -> Elemen
 
 
 def run(options: argparse.Namespace) -> int:
-    edition = Edition.open(options.file)
+    edition = shared.open_edition(options.file)
     had_none = not edition.recordings and not options.audio
     recording = _recording(edition, options.audio, options.recording)
     timeline = edition.timeline(recording)
@@ -65,6 +65,6 @@ def run(options: argparse.Namespace) -> int:
     except PlayerError:
         options.file = options.data
         raise
-    edition.save(options.output)
+    shared.save(edition, options.output, "import", options.file, options.data, *filter(None, [options.audio]))
     print(*plan.summary(), *(edition.strayed_clip_lines(recording) if edition.recordings else ()), sep="\n")
     return 0

@@ -26,7 +26,9 @@ def doubts(document: Document, score: "Score", unknown_durations: list[Element])
     for movement in score.movements:
         bars = score.bars[movement.bars.start : movement.bars.stop]
         findings = {
-            "the repeat signs, endings and jumps never lead to {bars}": [b for b in bars if b.index not in played],
+            "the playing order never reaches {bars}; check the repeat signs, endings and jumps": [
+                b for b in bars if b.index not in played
+            ],
             "the dal segno in {bars} has no sign to go back to, so it goes to the start": _lost_jumps(score, movement),
             "the voices differ in length in {bars}, so some notes may come at the wrong time": [
                 bar for bar in bars if bar.fit == "uneven" and bar.measured

@@ -181,7 +181,7 @@ def test_voices_without_bars_that_drift_apart_are_reported(edition_of):
 @pytest.mark.parametrize(
     ("content", "said"),
     [
-        (bar(1) + f'<ending n="2">{bars(2, 3, {3: END})}</ending>' + bar(4), "never lead to bars 2–3"),
+        (bar(1) + f'<ending n="2">{bars(2, 3, {3: END})}</ending>' + bar(4), "never reaches bars 2–3"),
         (bars(1, 2, extra={2: '<dir tstamp="4">D.S.</dir>'}), "bar 2 has no sign to go back to"),
         (bar(1, layer=note("c") * 5), "longer than the meter allows in bar 1"),
         (two_staves(note("c") * 6, note("e", 1)), "voices differ in length in bar 1"),
