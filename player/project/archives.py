@@ -126,6 +126,9 @@ def scores_in(path: Path) -> list[str]:
         members = members_of(archive)
         if any(map(is_mei_name, members)):
             own = [main_score(members)]
+        elif _declared_scores(archive, members) and path.suffix.lower() == ".mxl":
+            # The other files in it are the players' parts of the same score.
+            return [_main_musicxml(archive, members)]
         else:
             own = [_main_musicxml(archive, members), *_declared_scores(archive, members)]
         others = [name for name, member in members.items() if name not in own and _is_score(archive, name, member)]
