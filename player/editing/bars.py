@@ -5,14 +5,18 @@ from collections.abc import Sequence
 from itertools import groupby
 from typing import Literal
 
+from lxml import etree
+
 from player.base.problems import PlayerError
 from player.editing import markup, points
+from player.editing.places import keeping_places
 from player.mei import xml
 from player.mei.document import id_of
 from player.mei.xml import Element
 from player.pages.encoding import new_movement
 from player.project.edition import Edition
 from player.score.bars import UPBEAT_TYPE
+from player.score.model import Meter
 from player.score.words import instruction_of
 
 Barline = Literal["rptend", "dbl", "end"]
@@ -112,7 +116,7 @@ def set_number(edition: Edition, measure: Element, number: str) -> None:
 def set_upbeat(edition: Edition, measure: Element, is_upbeat: bool) -> None:
     """It takes the number of the bar before it, or 0."""
     require_no_notes(edition)
-    with edition.history.step("Mark pickup"):
+    with edition.history.step("Mark pickup"), keeping_places(edition):
         if has_type(measure, UPBEAT_TYPE) != is_upbeat:
             set_type(edition, measure, UPBEAT_TYPE, is_upbeat)
             edition.history.set(measure, "metcon", "false" if is_upbeat else None)
@@ -122,12 +126,35 @@ def set_upbeat(edition: Edition, measure: Element, is_upbeat: bool) -> None:
 
 def set_rested_bars(edition: Edition, measure: Element, count: int) -> None:
     require_no_notes(edition)
-    with edition.history.step("Mark multi-bar rest"):
+    with edition.history.step("Mark multi-bar rest"), keeping_places(edition):
         _shift_numbers(edition, _after(measure), count - rested_bars(measure))
-        markup.delete(edition, measure.findall("staff"))
+        staves = measure.findall("staff")
+        for staff in staves:
+            _bequeath(edition, staff, measure)
+        markup.delete(edition, staves)
         if count > 1:
             layer = markup.new("layer", {"n": "1"}, markup.new("multiRest", {"num": str(count)}))
-            edition.history.insert(measure, None, markup.new("staff", {"n": "1"}, layer))
+            edition.history.insert(measure, measure.find("mNum"), markup.new("staff", {"n": "1"}, layer))
+
+
+def _meter_attributes(meter: Meter) -> dict[str, str | None]:
+    return {"meter.count": f"{meter.beats:g}", "meter.unit": f"{meter.unit:g}", "meter.sym": None}
+
+
+def write_meter(edition: Edition, measure: Element, meter: Meter) -> None:
+    """States the meter just before this measure, or before the ending that it opens."""
+    definitions = edition.score.bars[edition.score.places[measure].bar].definitions
+    # The definition that opens a score, with its staves, is left alone.
+    if definitions and definitions[-1].tag == "scoreDef" and not len(definitions[-1]):
+        definition = definitions[-1]
+    else:
+        ending = xml.ancestor(measure, "ending")
+        first = ending if ending is not None and next(ending.iter("measure")) is measure else measure
+        parent = first.getparent()
+        assert parent is not None
+        definition = edition.history.insert(parent, first.getprevious(), markup.new("scoreDef"))
+    for name, value in _meter_attributes(meter).items():
+        edition.history.set(definition, name, value)
 
 
 def set_repeat_start(edition: Edition, measure: Element, opens: bool) -> None:
@@ -193,7 +220,7 @@ def _cut_after(edition: Edition, holder: Element, child: Element) -> None:
 def set_ending(edition: Edition, measure: Element, number: str) -> None:
     """Empty for none. Neighbours in the same ending share one element."""
     require_no_notes(edition)
-    with edition.history.step("Mark ending"):
+    with edition.history.step("Mark ending"), keeping_places(edition):
         holder = measure.getparent()
         assert holder is not None
         if holder.tag == "ending" and (outer := holder.getparent()) is not None:
@@ -214,22 +241,31 @@ def opens_movement(measure: Element) -> bool:
     return _movement_of(measure)[0] is measure
 
 
+def _is_plain_section(element: Element) -> bool:
+    """Whether its children can stand in another section. An `expansion` has to come first in its own."""
+    return element.tag == "section" and element.find("expansion") is None
+
+
 def start_movement(edition: Edition, measure: Element) -> None:
-    """Its bars are counted from 1."""
+    """Its bars are counted from 1, and it keeps the meter that holds there."""
     require_no_notes(edition)
     score, mdiv = xml.ancestor(measure, "score"), xml.ancestor(measure, "mdiv")
     if score is None or mdiv is None or (body := mdiv.getparent()) is None or opens_movement(measure):
         raise PlayerError("a movement cannot begin here")
-    with edition.history.step("Begin movement"):
+    with edition.history.step("Begin movement"), keeping_places(edition):
+        bar = edition.score.bars[edition.score.places[measure].bar]
         measures = _movement_of(measure)
         child = before = measures[measures.index(measure) - 1]
         while (holder := child.getparent()) is not None and holder is not score:
             _cut_after(edition, holder, child)
             child = holder
         movement, section = new_movement(edition.history.new_id)
+        if bar.has_meter:
+            attributes = markup.new("scoreDef", _meter_attributes(bar.meter)).attrib
+            next(movement.iter("scoreDef")).attrib.update(attributes)
         edition.history.insert(body, mdiv, movement)
         for later in [e for e in child.itersiblings() if isinstance(e.tag, str)]:
-            is_plain = later.tag == "section" and not later.attrib
+            is_plain = _is_plain_section(later) and not later.attrib
             _move(edition, list(xml.children(later)) if is_plain else [later], section, markup.last_child(section))
             if is_plain:
                 _prune(edition, later, before)
@@ -244,14 +280,17 @@ def join_movement(edition: Edition, measure: Element) -> None:
     score = xml.ancestor(measure, "score")
     if not place.bar or score is None or (section := xml.ancestor(bars[place.bar - 1].element, "section")) is None:
         raise PlayerError("there is no movement before this one")
-    with edition.history.step("Join movements"):
+    with edition.history.step("Join movements"), keeping_places(edition):
         last = bars[place.bar - 1].element
         by = _next_number(last) - (_number(measure) or 0) - has_type(measure, UPBEAT_TYPE)
         _shift_numbers(edition, _movement_of(measure), by)
-        for child in score.xpath("section|ending"):
-            moving = list(xml.children(child)) if child.tag == "section" else [child]
+        for child in score.xpath("section|ending|scoreDef[preceding-sibling::section]"):
+            moving = list(xml.children(child)) if _is_plain_section(child) else [child]
             _move(edition, moving, section, markup.last_child(section))
         _prune(edition, score, measure)
+        old, new = bars[place.bar], edition.score.bars[place.bar]
+        if old.has_meter and (new.meter != old.meter or not new.has_meter):
+            write_meter(edition, measure, old.meter)
 
 
 def name_movement(edition: Edition, measure: Element, name: str) -> None:
@@ -290,32 +329,49 @@ def add_movements(edition: Edition, movements: Sequence[Element]) -> None:
 
 
 def remove_measures(edition: Edition, measures: Sequence[Element], heir: Element | None) -> None:
-    """Their annotations go to `heir`. Points on them are deleted, unless they say something else too."""
-    if heir is None and any(next(measure.iter("annot"), None) is not None for measure in measures):
-        raise PlayerError("these are the last bars, and their annotations would have no place; delete those first")
-    pointing = [pair for measure in measures for pair in edition.pointers.to_id(id_of(measure))]
-    points.unanchor(
-        edition, {element for element, attribute in pointing if (element.tag, attribute) == ("when", "data")}
-    )
+    """Their annotations and chord labels go to `heir`. Their points are deleted, unless they say something else too."""
+    if heir is None and any(writings_in(measure) for measure in measures):
+        raise PlayerError(
+            "these are the last bars, and their chord labels and annotations would have no place; delete those first"
+        )
+    inside = (element for measure in measures for element in measure.iter(etree.Element) if element.tag != "annot")
+    pointing = [when for element in inside for when in edition.pointers.to(element, "data")]
+    points.unanchor(edition, {element for element in pointing if element.tag == "when"})
     for measure in measures:
-        if not has_type(measure, UPBEAT_TYPE) and not _letters(measure):
-            _shift_numbers(edition, _after(measure), -rested_bars(measure))
-        if heir is not None:
-            _bequeath(edition, measure, heir)
-        holder = measure.getparent()
-        markup.delete(edition, [measure])
-        _prune(edition, holder, heir)
+        _remove_measure(edition, measure, heir)
+
+
+def join_measures(edition: Edition, first: Element, second: Element) -> None:
+    """Removes the second, and puts what is written in it into the first. Use it within `keeping_places`."""
+    written = [child for child in xml.children(second) if child.tag not in ("staff", "mNum")]
+    _move(edition, written, first, markup.last_child(first))
+    _remove_measure(edition, second, first)
+
+
+def _remove_measure(edition: Edition, measure: Element, heir: Element | None) -> None:
+    if not has_type(measure, UPBEAT_TYPE) and not _letters(measure):
+        _shift_numbers(edition, _after(measure), -rested_bars(measure))
+    if heir is not None:
+        _bequeath(edition, measure, heir)
+    holder = measure.getparent()
+    markup.delete(edition, [measure])
+    _prune(edition, holder, heir)
+
+
+def writings_in(element: Element) -> list[Element]:
+    """The annotations, spans and chord labels inside it."""
+    return [one for one in element.iter("annot", "harm") if xml.ancestor(one, "annot") is None]
 
 
 def _bequeath(edition: Edition, element: Element, heir: Element) -> None:
-    """Annotations and chord labels inside it, and annotations that point at it."""
+    """Passes on the annotations and chord labels inside it, and those that point at it."""
     name = id_of(element)
-    for annot in edition.document.all_named("annot") if name else ():
-        for attribute in (one for one in ("startid", "endid", "plist") if name in xml.pointers(annot, one)):
-            names = [edition.history.identify(heir) if one == name else one for one in xml.pointers(annot, attribute)]
-            edition.history.set(annot, attribute, " ".join(f"#{one}" for one in dict.fromkeys(names)))
-    own = [annot for annot in element.iter("annot") if xml.ancestor(annot, "annot") is None]
-    _move(edition, [*own, *element.iter("harm")], heir, markup.last_child(heir))
+    for one in (*edition.document.all_named("annot"), *edition.document.all_named("harm")) if name else ():
+        for attribute in ("startid", "endid", "plist"):
+            if name in (names := xml.pointers(one, attribute)):
+                renamed = [edition.history.identify(heir) if other == name else other for other in names]
+                edition.history.set(one, attribute, " ".join(f"#{other}" for other in dict.fromkeys(renamed)))
+    _move(edition, writings_in(element), heir, markup.last_child(heir))
 
 
 def _prune(edition: Edition, holder: Element | None, heir: Element | None) -> None:
@@ -326,7 +382,7 @@ def _prune(edition: Edition, holder: Element | None, heir: Element | None) -> No
         if heir is not None:
             _bequeath(edition, holder, heir)
         parent = holder.getparent()
-        if parent is not None and holder.tag in ("ending", "section") and parent.tag != "score":
+        if parent is not None and holder.tag in ("ending", "section"):
             # A meter holds for the bars after it too.
             _move(edition, holder.findall("scoreDef"), parent, holder)
         markup.delete(edition, [holder])

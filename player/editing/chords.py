@@ -44,9 +44,16 @@ def add_chord(edition: Edition, place: Place, text: str) -> Element:
     staff = next((one.get("n", "1") for one in reversed(list(bar.element.iter("staff")))), "1")
     harm = markup.new("harm", {"staff": staff, "tstamp": beat_text(edition, place, staff), "place": "below"})
     harm.text = _checked(text)
-    earlier = [one.element for one in edition.chords if one.place <= place and one.element.getparent() is bar.element]
     with edition.history.step("Add chord"):
-        return edition.history.insert(bar.element, earlier[-1] if earlier else markup.last_child(bar.element), harm)
+        return edition.history.insert(bar.element, _element_before(edition, bar.element, place), harm)
+
+
+def _element_before(edition: Edition, measure: Element, place: Place) -> Element | None:
+    """The child after which a new label goes: the last label that is not later, or else the last child."""
+    for harm in measure.iterchildren("harm", reversed=True):
+        if (chord := edition.writings.chord(harm)) and chord.place <= place:
+            return harm
+    return markup.last_child(measure)
 
 
 def set_chord(edition: Edition, harm: Element, text: str) -> None:

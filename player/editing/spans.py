@@ -1,7 +1,7 @@
 """Making and changing spans, and turning clips into spans and back."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Sequence
+from contextlib import suppress
 
 from lxml import etree
 
@@ -221,20 +221,3 @@ def spans_to_clips(edition: Edition, timeline: Timeline, spans: Sequence[ScoreSp
         raise PlayerError("this recording plays none of these spans" if spans else "there are no spans")
     with edition.history.step("Turn spans into clips"):
         return clips.add_clips(edition, recording, [one for one in wanted if (round(one[0], 2), one[2]) not in present])
-
-
-@contextmanager
-def keeping_span_ends(edition: Edition) -> Iterator[None]:
-    """Inside a step that adds or removes bars. An end that is counted in bars stays in its measure."""
-    counted_spans = [
-        one for one in edition.spans if "tstamp2" in one.element.attrib and "endid" not in one.element.attrib
-    ]
-    ends = {
-        one.element: [bar.element for bar in edition.score.bars[one.passage.end.bar :: -1]] for one in counted_spans
-    }
-    beats = {one.element: beat_text(edition, one.passage.end) for one in counted_spans}
-    yield
-    for element, measures in ends.items():
-        last = next((edition.score.places[one] for one in measures if one in edition.score.places), None)
-        if last and edition.document.contains(element) and (start := edition.score.place_of(element)):
-            edition.history.set(element, "tstamp2", f"{max(last.bar - start.bar, 0)}m+{beats[element]}")

@@ -4,22 +4,25 @@ In a score without notes each zone is a bar, so bars come and go with their zone
 zones change, and which bars they show.
 """
 
+import statistics
 from collections.abc import Sequence
 
 from player.base.problems import PlayerError
 from player.base.wording import counted
 from player.editing import bars, markup
-from player.editing.spans import keeping_span_ends
+from player.editing.places import keeping_places
 from player.mei import xml
 from player.mei.document import id_of
 from player.mei.xml import Element
 from player.pages.encoding import new_measure, new_zone
-from player.pages.facsimile import UNCERTAIN_TYPE, Facsimile, PrintedSystem, Zone
+from player.pages.facsimile import UNCERTAIN_TYPE, Facsimile, Leaf, PrintedSystem, Zone
 from player.pages.model import Region, SeenBar
 from player.project.edition import Edition
 
 LEAST_SIZE = 0.006
 """Of a zone, as a share of its page."""
+_SLIGHT_MOVE = 0.01
+"""A barline that is dragged no further than this share of the page is only adjusted, and takes its beats along."""
 _CLOSING_WORDS = ("Fine", "To Coda", "D.")
 
 
@@ -32,12 +35,28 @@ def _measures(edition: Edition, zones: Sequence[Zone]) -> list[Element]:
     return [edition.score.bars[bar].element for bar in sorted({bar for zone in zones for bar in zone.bars})]
 
 
+def _redrawn(edition: Edition, zones: Sequence[Zone]) -> Sequence[Zone]:
+    """These zones, if their barlines are what says where the bars begin and end. Otherwise the beats stay."""
+    return zones if _owns_bars(edition) and all(len(zone.bars) == 1 for zone in zones) else ()
+
+
 def _place(edition: Edition, facsimile: Facsimile, zone: Zone, region: Region) -> None:
     if min(region.width, region.height) < LEAST_SIZE / 2:
         raise PlayerError("that would leave the bar no room")
     corners, before = facsimile.leaves[zone.leaf].corners(region), facsimile.leaves[zone.leaf].corners(zone.region)
     for name in (name for name in corners if corners[name] != before[name]):
         edition.history.set(zone.element, name, corners[name])
+
+
+def _insert_zone(edition: Edition, leaf: Leaf, after: Element | None, region: Region) -> Element:
+    """After another zone, which may stand inside a `graphic`; or else as the first zone of the page."""
+    if after is None:
+        # Descriptions and pictures, `svg` among them, must come before all zones.
+        others = [child for child in xml.children(leaf.element) if child.tag != "zone"]
+        after = others[-1] if others else None
+    parent = leaf.element if after is None else after.getparent()
+    assert parent is not None
+    return edition.history.insert(parent, after, new_zone(leaf, region, edition.history.new_id))
 
 
 def link(edition: Edition, measure: Element, zone: Element) -> None:
@@ -77,14 +96,19 @@ def add_barline(edition: Edition, facsimile: Facsimile, zone: Zone, x: float) ->
     history, measures, owns = edition.history, _measures(edition, [zone]), _owns_bars(edition)
     if min(x - zone.region.left, zone.region.right - x) < LEAST_SIZE:
         raise PlayerError("there is a barline there already")
-    with history.step("Add barline"), keeping_span_ends(edition):
+    with history.step("Add barline"), keeping_places(edition, _redrawn(edition, [zone])):
         _place(edition, facsimile, zone, zone.region._replace(right=x))
         region, leaf = zone.region._replace(left=x), facsimile.leaves[zone.leaf]
-        second = history.insert(leaf.element, zone.element, new_zone(leaf, region, history.new_id))
-        if owns and not measures[1:]:
+        second = _insert_zone(edition, leaf, zone.element, region)
+        if owns and len(measures) == 1:
             measure = new_measure(second, SeenBar(region), history.new_id)
             bars.add_measure(edition, measure, measures[0])
             _pass_on_end(edition, measures[0], measure)
+            # A bar that goes on in the next system does so from its second half.
+            own_zones = facsimile.zones_by_bar[zone.bars[0]]
+            for later in own_zones[own_zones.index(zone) + 1 :]:
+                _unlink(edition, measures[0], later.element)
+                link(edition, measure, later.element)
             return
         # Bars that shared the zone are dealt out by their room.
         staying = min(max(round(len(measures) * (1 - region.width / zone.region.width)), 1), len(measures) - 1)
@@ -95,10 +119,7 @@ def add_barline(edition: Edition, facsimile: Facsimile, zone: Zone, x: float) ->
 
 
 def _pass_on_end(edition: Edition, measure: Element, heir: Element) -> None:
-    """The barline, the words and the spans that close a bar."""
-    for annot in edition.document.all_named("annot"):
-        if id_of(measure) and xml.pointer(annot, "endid") == id_of(measure):
-            markup.point_at(edition, annot, "endid", [heir])
+    """The barline and the words that close a bar."""
     edition.history.set(heir, "right", measure.get("right"))
     edition.history.set(measure, "right", None)
     for words, mark in bars.jump_marks(measure).items():
@@ -110,12 +131,13 @@ def _pass_on_end(edition: Edition, measure: Element, heir: Element) -> None:
 def remove_barline(edition: Edition, facsimile: Facsimile, first: Zone, second: Zone) -> None:
     kept, leaving, owns = _measures(edition, [first]), _measures(edition, [second]), _owns_bars(edition)
     is_one_bar = len(kept) == len(leaving) == 1 and kept != leaving and len(facsimile.zones_by_bar[second.bars[0]]) == 1
-    with edition.history.step("Remove barline"), keeping_span_ends(edition):
+    redrawn = _redrawn(edition, [first, second]) if is_one_bar else ()
+    with edition.history.step("Remove barline"), keeping_places(edition, redrawn):
         _place(edition, facsimile, first, Region.around([first.region, second.region]))
         _delete(edition, [second], leaving)
         if owns and is_one_bar:
             _pass_on_end(edition, leaving[0], kept[0])
-            bars.remove_measures(edition, leaving, kept[0])
+            bars.join_measures(edition, kept[0], leaving[0])
         else:
             for measure in leaving:
                 link(edition, measure, first.element)
@@ -123,7 +145,10 @@ def remove_barline(edition: Edition, facsimile: Facsimile, first: Zone, second: 
 
 def move_barline(edition: Edition, facsimile: Facsimile, before: Zone | None, after: Zone | None, x: float) -> None:
     """At either end of a system there is only one zone."""
-    with edition.history.step("Move barline"):
+    sides = [zone for zone in (before, after) if zone]
+    edges = ([before.region.right] if before else []) + ([after.region.left] if after else [])
+    is_slight = abs(x - statistics.mean(edges)) <= _SLIGHT_MOVE
+    with edition.history.step("Move barline"), keeping_places(edition, () if is_slight else _redrawn(edition, sides)):
         if before:
             _place(edition, facsimile, before, before.region._replace(right=x))
         if after:
@@ -150,10 +175,10 @@ def add_system(edition: Edition, facsimile: Facsimile, leaf: int, seen: Sequence
     if not owns and not score.bars:
         raise PlayerError("there are no bars for it to show")
     neighbour = score.bars[max(last, 0)].element if score.bars else None
-    after = earlier[-1].element if earlier and earlier[-1].leaf == leaf else markup.last_child(page.element, "graphic")
-    with history.step("Add system"), keeping_span_ends(edition):
+    after = earlier[-1].element if earlier and earlier[-1].leaf == leaf else None
+    with history.step("Add system"), keeping_places(edition):
         for count, bar in enumerate(seen):
-            after = history.insert(page.element, after, new_zone(page, bar.region, history.new_id))
+            after = _insert_zone(edition, page, after, bar.region)
             if free or not owns:
                 share = free[count : None if count == len(seen) - 1 else count + 1] or free[-1:]
                 for measure in share or [score.bars[max(last, 0)].element]:
@@ -172,20 +197,20 @@ def _comes_before(zone: Zone, leaf: int, region: Region) -> bool:
 
 
 def remove_zones(edition: Edition, facsimile: Facsimile, zones: Sequence[Zone], name: str) -> str:
-    """Annotations of bars that go with them move to the nearest bar that stays. Returns a line for the user."""
+    """What is written in bars that go with them moves to the nearest bar that stays. Returns a line for the user."""
     measures, score = _measures(edition, zones), edition.score
     gone = {bar for zone in zones for bar in zone.bars if set(facsimile.zones_by_bar[bar]) <= set(zones)}
     leaving = sorted(gone) if _owns_bars(edition) else []
     staying = [bar for bar in score.bars if bar.index not in gone]
     heir = min(staying, key=lambda bar: abs(bar.index - min(gone, default=0)), default=None)
-    annotations = sum(len(score.bars[bar].element.findall("annot")) for bar in leaving)
-    with edition.history.step(name), keeping_span_ends(edition):
+    holds_writing = any(bars.writings_in(score.bars[bar].element) for bar in leaving)
+    with edition.history.step(name), keeping_places(edition):
         _delete(edition, zones, measures)
         bars.remove_measures(edition, [score.bars[bar].element for bar in leaving], heir.element if heir else None)
     if not leaving:
         return f"{counted(len(gone), 'bar')} of the score now without a place on the pages."
-    moved = f", and {counted(annotations, 'annotation')} moved to the nearest bar" if annotations else ""
-    return f"{counted(len(leaving), 'bar')} removed with their timing{moved}."
+    removed = f"{counted(len(leaving), 'bar')} removed with their timing."
+    return f"{removed} What was written in them has moved to the nearest bar." if holds_writing else removed
 
 
 def remove_source(edition: Edition, facsimile: Facsimile) -> None:

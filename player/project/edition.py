@@ -29,6 +29,7 @@ from player.score.analysis import Analysis
 from player.score.chords import ChordLabel
 from player.score.score import Score
 from player.score.spans import ScoreSpan
+from player.score.timed_beats import timed_beats
 from player.sync.anchors import collect_anchors
 from player.sync.cues import Placed, find_cues
 from player.sync.follow import follow, loose_ends_s
@@ -58,6 +59,8 @@ class _Music(NamedTuple):
 
     @classmethod
     def read(cls, document: Document, score: Score) -> "_Music":
+        # Points may be linked to these as to notes, also to those that were added since the file was read.
+        score.places |= timed_beats(score)
         indexes = RouteMap(score), TargetIndex(document, score), Writings(document, score)
         return cls(score, Snapshot(document, score), *indexes, ScoreMap.as_written(score))
 

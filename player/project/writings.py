@@ -8,7 +8,7 @@ from player.mei.annotations import read_annotation
 from player.mei.document import Document
 from player.mei.xml import Element
 from player.score.analysis import CHORDS_LAYER, MARKERS_LAYER, Analysis, Marker
-from player.score.chords import ChordLabel, read_chords
+from player.score.chords import ChordLabel, read_chord, top_staff
 from player.score.model import Place
 from player.score.score import Score
 from player.score.spans import Passage, bar_end, read_span
@@ -24,11 +24,14 @@ class Writings:
         self._document = document
         self._score = score
         self._known: dict[Element, Placed] = {}
+        self._top_staff = top_staff(document)
+        self._known_chords: dict[Element, ChordLabel | None] = {}
         self._chords: list[ChordLabel] | None = None
 
     def forget(self, elements: Collection[Element]) -> None:
         for element in elements:
             if element.tag == "harm":
+                self._known_chords.pop(element, None)
                 self._chords = None
             elif element.tag == "annot":
                 for one in (element, *element.iterancestors("annot")):
@@ -57,10 +60,17 @@ class Writings:
             passage = Passage(place, bar_end(score, max([place, *filter(None, places)]).bar))
         return Placed(annotation, place, bool(annotation.when), passage, span)
 
+    def chord(self, harm: Element) -> ChordLabel | None:
+        if harm not in self._known_chords:
+            self._known_chords[harm] = read_chord(self._document, self._score, harm, self._top_staff)
+        return self._known_chords[harm]
+
     @property
     def chords(self) -> list[ChordLabel]:
+        """In the order of the music."""
         if self._chords is None:
-            self._chords = read_chords(self._document, self._score)
+            chords = filter(None, map(self.chord, self._document.in_music("harm")))
+            self._chords = sorted(chords, key=lambda chord: chord.place)
         return self._chords
 
     def analysis(self, annotations: list[Placed], hidden: Container[str]) -> Analysis:

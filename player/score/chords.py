@@ -42,20 +42,21 @@ def harm_text(element: Element) -> str:
     return " ".join(filter(None, figures)) if figures else xml.plain_text(element)
 
 
-def read_chords(document: Document, score: Score) -> list[ChordLabel]:
-    """In the order of the music. Those of readings that are not shown are left out."""
-    chords, top_staff = [], next((staff.get("n", "1") for staff in document.in_music("staffDef")), "1")
-    for element in document.in_music("harm"):
-        home = score.places.get(measure) if (measure := xml.ancestor(element, "measure")) is not None else None
-        if not home or (element in document.order and element not in score.bars[home.bar].controls):
-            continue
-        staff = next(iter(element.get("staff", "").split()), top_staff)
-        row = staff == top_staff and element.get("place") != "below", staff, element.get("n", "")
-        if text := harm_text(element):
-            chords.append(
-                ChordLabel(element, score.place_of(element) or home, text, row, element.find("fb") is not None)
-            )
-    return sorted(chords, key=lambda chord: chord.place)
+def top_staff(document: Document) -> str:
+    return next((staff.get("n", "1") for staff in document.in_music("staffDef")), "1")
+
+
+def read_chord(document: Document, score: Score, element: Element, first_staff: str) -> ChordLabel | None:
+    """The label of a `harm`. None if it is empty, or is in a reading that is not shown."""
+    measure = xml.ancestor(element, "measure")
+    if measure is None or not (home := score.places.get(measure)):
+        return None
+    is_wrapped = element.getparent() is not measure and element in document.order
+    if (is_wrapped and element not in score.bars[home.bar].controls) or not (text := harm_text(element)):
+        return None
+    staff = next(iter(element.get("staff", "").split()), first_staff)
+    row = staff == first_staff and element.get("place") != "below", staff, element.get("n", "")
+    return ChordLabel(element, score.place_of(element) or home, text, row, element.find("fb") is not None)
 
 
 def _part(text: str) -> list[Glyphs]:

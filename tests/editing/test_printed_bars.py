@@ -15,6 +15,7 @@ from player.project.edition import Edition
 from player.project.report import describe
 from tests.builders import bars as encoded_bars
 from tests.builders import mei, points, recording
+from tests.editing.corrections import barline_corrections, other_corrections
 from tests.printed import facsimile, with_pages, zoned
 from tests.validity import needs_jing, schema_errors
 
@@ -59,7 +60,7 @@ def test_removing_a_barline_joins_the_bars_and_keeps_their_annotations(edition):
     zones.remove_barline(edition, source, source.zones[4], source.zones[5])
     assert numbers(edition) == "1 2 3 4 5 6 7 8 9 10 11"
     assert [one.begin_s for one in edition.timelines[0].score_map.passes[3:6]] == [6, 8, 12]
-    assert cues(edition) == [("Third", 4), ("Sixth", 8)]
+    assert cues(edition) == [("Third", 4), ("Sixth", 10)]
     assert not [problem for problem in edition.problems if "was not found" not in problem.message]
 
 
@@ -67,7 +68,7 @@ def test_a_page_that_is_left_out_passes_its_annotations_on(edition):
     source = edition.facsimiles[0]
     zones.remove_zones(edition, source, source.zones[:8], "Leave out")
     assert numbers(edition) == "1 2 3 4"
-    assert sorted(cues(edition)) == [("Sixth", 16), ("Third", 16)]
+    assert cues(edition) == [("Third", 16), ("Sixth", 16.25)]
     with pytest.raises(PlayerError, match="annotations would have no place"):
         zones.remove_zones(edition, edition.facsimiles[0], edition.facsimiles[0].zones, "Leave out")
     assert len(edition.facsimiles[0].zones) == 4
@@ -207,28 +208,7 @@ def test_in_a_score_with_notes_only_the_zones_change(edition_of):
 
 
 def random_edit(edition, chance):
-    source = edition.facsimiles[0]
-    top = chance.uniform(0, 0.9)
-    edits = [lambda: zones.add_system(edition, source, 0, [SeenBar(Region(0.1, top, 0.9, top + 0.05))])]
-    if source.systems:
-        zone = chance.choice((system := chance.choice(source.systems)).zones)
-        own, on = edition.score.bars[zone.bars[0]].element, chance.random() < 0.7
-        edits += [
-            lambda: zones.add_barline(edition, source, zone, zone.region.middle_x),
-            lambda: zones.remove_barline(edition, source, *system.zones[:2]) if system.zones[1:] else None,
-            lambda: zones.move_barline(edition, source, zone, None, zone.region.right - 0.004),
-            lambda: zones.move_edge(edition, source, system, on, 0.01),
-            lambda: zones.remove_zones(edition, source, [zone], "Remove"),
-            lambda: bars.set_number(edition, own, chance.choice(["1", "30", "7a"])),
-            lambda: bars.set_upbeat(edition, own, on),
-            lambda: bars.set_rested_bars(edition, own, chance.choice([1, 3])),
-            lambda: meters.set_meter(edition, own, chance.choice(["2/4", "6/8", "C"])),
-            lambda: bars.set_repeat_start(edition, own, on),
-            lambda: bars.set_barline(edition, own, chance.choice(["rptend", "end", None])),
-            *[lambda: bars.set_ending(edition, own, chance.choice(["", "1", "1", "2"]))] * 2,
-            lambda: bars.set_jump(edition, own, chance.choice(list(bars.JUMP_WORDS)), on),
-            lambda: (bars.join_movement if bars.opens_movement(own) else bars.start_movement)(edition, own),
-        ]
+    edits = barline_corrections(edition, chance) + other_corrections(edition, chance)
     try:
         chance.choice(edits)()
     except PlayerError:

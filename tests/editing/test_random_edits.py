@@ -1,6 +1,8 @@
 """Any sequence of edits survives saving, and undoing it gives back the bytes."""
 
+import os
 import random
+import re
 from contextlib import suppress
 
 import pytest
@@ -10,7 +12,9 @@ from player.editing.annotations import Wording, edit_annotation
 from player.mei.richtext import Styled, TextStyle, tidy
 from player.project.edition import Edition
 from player.project.report import describe
-from tests.builders import CORPUS, bars, mei, needs_corpus, recording, write_silence
+from tests.builders import CORPUS, bars, mei, needs_corpus, points, recording, write_silence
+from tests.editing import corrections
+from tests.printed import zoned
 from tests.validity import needs_jing, schema_errors
 
 WORDS = ["Thème", "a & b", "<i>", 'say "so"', "it's", "日本", "  two  words ", "𝄞", "x\x07y"]
@@ -46,7 +50,8 @@ def edit_at_random(piece, chance, audio):
         return chance.choice(WORDS)
 
     def place():
-        return chance.choice([chance.choice(piece.bars), f"m{chance.randint(1, 8)}n2"])
+        bar, note = chance.choice(piece.bars), f"m{chance.randint(1, 8)}n2"
+        return chance.choice([bar, note]) if piece._edition.score.has_notes else bar
 
     def where():
         return chance.choice([place(), (chance.choice(piece.bars), chance.choice([1, 2, 3.5, 5]))])
@@ -58,7 +63,9 @@ def edit_at_random(piece, chance, audio):
         lambda: one.add_point(time(), place(), word()),
         lambda: one.annotate(time(), word(), type=chance.choice(["", "a b"]), author=chance.choice(["", word()])),
         lambda: piece.annotate([place(), place()], word()),
-        lambda: piece.add_span(where(), where(), word(), layer=chance.choice(["form", "motif", "my own"])),
+        lambda: piece.add_span(
+            where(), where(), word(), layer=chance.choice(["form", "motif", "my own", "My Own", "रूप", "secțiune"])
+        ),
         lambda: piece.add_span(piece.bars[chance.randint(0, 3)], where(), word(), staves=[1] * chance.randint(0, 1)),
         lambda: piece.add_chord(where(), chance.choice(["V65", word()])),
         lambda: chance.choice([one.clips_to_spans, one.spans_to_clips])(),
@@ -75,12 +82,12 @@ def edit_at_random(piece, chance, audio):
             lambda: setattr(clip, chance.choice(["label", "type"]), word()),
             clip.delete,
         ]
-    if points := one.points:
-        point = chance.choice(points)
+    if whens := one.points:
+        point = chance.choice(whens)
         edits += [
             lambda: point.move(time()),
             lambda: point.link(place()),
-            lambda: point.make_relative(chance.choice(points)),
+            lambda: point.make_relative(chance.choice(whens)),
         ]
         edits += [point.delete]
     if annotations := piece.annotations:
@@ -147,6 +154,81 @@ def test_what_was_valid_stays_valid(tmp_path, write, version):
     bare = mei(version=version).encode()
     edited = [edited_copy(tmp_path, bare if seed % 3 == 0 else data, seed)[1] for seed in range(100, 115)]
     assert schema_errors(version, write(data), *edited) == []
+
+
+def scan_file(seed, version):
+    """Twelve analysed and timed bars on two pages. Every other one states no meter."""
+    chords = '<harm staff="1" tstamp="1">I</harm><harm staff="1" tstamp="3">V</harm>'
+    marks = dict.fromkeys((1, 2, 4, 5, 6, 9, 12), chords)
+    marks[1] += '<annot type="form" label="A" startid="#m1" endid="#m4"/>'
+    marks[3] = '<annot>Bar</annot><annot type="motif" label="x" tstamp="3" tstamp2="1m+2"/>'
+    marks[5] += '<annot type="form" label="B" startid="#m5" endid="#m8"/><annot plist="#m5 #m6">Two bars</annot>'
+    marks[6] += '<annot type="cadence" label="HC" tstamp="3" tstamp2="0m+5"/><annot tstamp="2">Beat</annot>'
+    clip = '<clip begin="00:00:10" end="00:00:14" startid="#m6"/>'
+    times = points(*((f"00:00:{2 * n:02}", f"m{n + 1}") for n in range(12))) if version != "2013" else ""
+    text = zoned(12, recording(times + clip), marks, version)
+    return re.sub(r' meter\.\w+="\w+"', "", text) if seed % 2 else text
+
+
+def correct_at_random(edition, chance):
+    """Makes one correction, and checks that it, its undoing and its redoing leave everything in its place."""
+    is_barline = chance.random() < 0.5
+    edits = (corrections.barline_corrections if is_barline else corrections.other_corrections)(edition, chance)
+    before, latest = corrections.spots(edition), edition.history.latest
+    with suppress(player.PlayerError):
+        chance.choice(edits)()
+    if edition.history.latest is latest:
+        assert corrections.spots(edition) == before
+        return
+    edition.settle()
+    after = corrections.spots(edition)
+    if is_barline:
+        corrections.assert_on_the_same_spots(before, after)
+    else:
+        corrections.assert_in_the_same_bars(edition, before, after)
+    edition.history.undo()
+    assert corrections.spots(edition) == before
+    edition.history.redo()
+    assert corrections.spots(edition) == after
+
+
+def corrected_copy(tmp_path, data, seed):
+    audio, path = write_silence(tmp_path / "a.wav", 26), tmp_path / f"{seed}.mei"
+    path.write_bytes(data)
+    piece, chance = player.open(path), random.Random(seed)
+    for _ in range(25):
+        if len(piece.bars) < 4:
+            break
+        edit_at_random(piece, chance, audio)
+        piece._edition.settle()
+        correct_at_random(piece._edition, chance)
+    piece.save()
+    return piece, path
+
+
+def spots_without_elements(edition):
+    return sorted((kind, spot.position, spot.x) for (_, kind), spot in corrections.spots(edition).items())
+
+
+@pytest.mark.parametrize("seed", range(int(os.environ.get("CORRECTION_SEEDS", "24"))))
+def test_everything_keeps_its_place_on_the_page_through_corrections_of_bars(tmp_path, seed):
+    data = scan_file(seed, ["5.1", "3.0.0", "4.0.1", "2013"][seed // 2 % 4]).encode()
+    piece, path = corrected_copy(tmp_path, data, seed)
+    reopened = Edition.open(path)
+    assert spots_without_elements(reopened) == spots_without_elements(piece._edition)
+    assert timelines(reopened) == timelines(piece._edition)
+    assert [one.message for one in reopened.problems if re.search("not exist|its end is not", one.message)] == []
+    while piece._edition.history.done:
+        piece.undo()
+    piece.save()
+    assert path.read_bytes() == data
+
+
+@needs_jing
+@pytest.mark.parametrize("version", ["2013", "3.0.0", "4.0.1", "5.0", "5.1"])
+def test_a_corrected_scan_stays_valid(tmp_path, write, version):
+    corrected = [corrected_copy(tmp_path, scan_file(seed, version).encode(), seed)[1] for seed in range(100, 106)]
+    assert schema_errors(version, write(scan_file(0, version)), *corrected) == []
 
 
 @needs_corpus
