@@ -12,6 +12,7 @@ from player.mei.history import xml_safe
 from player.mei.paragraphs import new_paragraph, paragraphs_of, split_text, with_paragraphs
 from player.mei.retext import with_text
 from player.mei.richtext import RichText, rich_text_of, with_rich_text
+from player.mei.type_words import type_of
 from player.mei.xml import XML_ID, Element
 from player.project.edition import Edition
 from player.score.model import Place
@@ -148,7 +149,7 @@ def edit_annotation(edition: Edition, element: Element, wording: Wording, paragr
             history.rewrite(element, with_paragraphs(element, _checked_paragraphs(wording.text)))
         elif not paragraphs and xml.folded(wording.text) != xml.plain_text(element):
             history.rewrite(element, with_text(element, " ".join(_checked_paragraphs(wording.text))))
-        if xml.folded(wording.type) != xml.folded(element.get("type")):
+        if xml.folded(wording.type) != type_of(element):
             history.set(element, "type", markup.type_words(edition, wording.type))
         if xml.folded(wording.author) != header.responsible(edition.document, element):
             history.set(element, "resp", _author_pointer(edition, wording.author))

@@ -1,7 +1,6 @@
 """What all edits need: times, pointers and words as the document's MEI version wants them."""
 
 import math
-import re
 from bisect import bisect_right
 from collections.abc import Callable, Iterable
 from fractions import Fraction
@@ -13,6 +12,7 @@ from player.mei import xml
 from player.mei.document import id_of
 from player.mei.history import xml_safe
 from player.mei.spelling import clock_value, spell_time
+from player.mei.type_words import encoded, tidied, unstorable
 from player.mei.xml import Element
 from player.project.edition import Edition
 
@@ -82,10 +82,10 @@ def delete(edition: Edition, elements: Iterable[Element]) -> None:
 
 def type_words(edition: Edition, text: str) -> str | None:
     """`@type` is a list of plain words, and a single one before MEI 4."""
-    words = text.split()
-    if odd := re.search(r"[^\w.:-]|[ªº²³¹¼-¾µ]|[^\0-\ud7a3]", "".join(words)):
-        raise PlayerError(f'a type may hold letters, digits, "-", "_" and ".", but not "{odd[0]}"')
-    return (" " if edition.document.version >= 4 else "-").join(words) or None
+    words = tidied(text).split()
+    if odd := unstorable("".join(words)):
+        raise PlayerError(f'a type may hold letters, digits, "-", "_" and ".", but not "{odd}"')
+    return (" " if edition.document.version >= 4 else "-").join(map(encoded, words)) or None
 
 
 def set_label(edition: Edition, element: Element, label: str) -> None:

@@ -181,11 +181,11 @@ class PlaceMap:
         level = [box for box in self._boxes if box.leaf == zone.leaf and box.region.is_level_with(zone.region)]
         boxes = level or self._boxes
         touching = [box for box in boxes if box.distance_to(x) < _SAME_X]
+        nearest = min(boxes, key=lambda box: box.distance_to(x))
         if touching:
-            box = touching[0] if is_end else touching[-1]
-        else:
-            box = min(boxes, key=lambda box: box.distance_to(x))
-        return _Landing(Place(box.bar, round(box.quarters_at(x), 4)), is_exact=bool(touching))
+            # On a barline, an end belongs to the bar before it, and anything else to the bar after it.
+            nearest = touching[0] if is_end else touching[-1]
+        return _Landing(Place(nearest.bar, round(nearest.quarters_at(x), 4)), is_exact=bool(touching))
 
     def _snap(self, places: Iterable[Place]) -> None:
         """Each new barline and beat draws the nearest mark onto itself, since no click is exact."""

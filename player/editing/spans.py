@@ -1,7 +1,6 @@
 """Making and changing spans, and turning clips into spans and back."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 
 from lxml import etree
 
@@ -9,8 +8,11 @@ from player.base.colours import label_stem
 from player.base.problems import PlayerError
 from player.base.wording import counted
 from player.editing import clips, markup
+from player.editing.idle_clips import delete_idle_clips
 from player.mei import xml
+from player.mei.history import xml_safe
 from player.mei.paragraphs import as_blocks
+from player.mei.type_words import encoded, tidied, unstorable
 from player.mei.xml import XML_ID, Element
 from player.project.edition import Edition
 from player.score.model import Place
@@ -42,8 +44,18 @@ def extent_attributes(edition: Edition, passage: Passage) -> dict[str, str | Non
     return attributes | {"tstamp": beat_text(edition, start, staff), "tstamp2": until}
 
 
-def layer_word(edition: Edition, layer: str) -> str | None:
-    return markup.type_words(edition, "-".join(layer.split()))
+def layer_word(edition: Edition, layer: str, without: Element | None = None) -> str | None:
+    """The name of the layer that the user means: one word, spelled as the spans in that layer spell it.
+
+    The span `without` has no say in the spelling. A name that cannot be stored is refused.
+    """
+    word = "-".join(tidied(layer).split())
+    if odd := unstorable(word):
+        raise PlayerError(
+            f'the layer "{xml_safe(xml.folded(layer))[:40]}" cannot have "{odd}" in its name; '
+            'use letters, digits, "-", "_" and "."'
+        )
+    return edition.writings.layers.name(layer_of(word), without) or None
 
 
 def add_span(edition: Edition, passage: Passage, label: str, layer: str, notes: Sequence[Element] = ()) -> Element:
@@ -51,7 +63,7 @@ def add_span(edition: Edition, passage: Passage, label: str, layer: str, notes: 
     with edition.history.step("Add span"):
         attributes = {
             XML_ID: edition.history.new_id("span"),
-            "type": layer_word(edition, layer),
+            "type": encoded(layer_word(edition, layer) or ""),
             "label": xml.folded(label),
         }
         attributes |= extent_attributes(edition, passage) | {"plist": markup.pointer_text(edition, "plist", notes)}
@@ -67,10 +79,10 @@ def span_of(edition: Edition, element: Element) -> ScoreSpan:
 
 def set_layer(edition: Edition, element: Element, layer: str) -> None:
     """The other words of its type stay."""
-    first, *others = element.get("type", "").split() or [""]
-    if (word := layer_word(edition, layer) or "") != first:
+    if layer != span_of(edition, element).layer:
+        words = [encoded(layer_word(edition, layer, element) or ""), *element.get("type", "").split()[1:]]
         with edition.history.step("Change layer"):
-            edition.history.set(element, "type", " ".join([word, *others]).strip() or None)
+            edition.history.set(element, "type", " ".join(words).strip() or None)
 
 
 def move_span(edition: Edition, element: Element, passage: Passage) -> None:
@@ -166,51 +178,32 @@ def _joined_text(spans: Sequence[ScoreSpan]) -> Element:
     return joined
 
 
-def _reading(edition: Edition, timeline: Timeline) -> list[tuple[int, float, float]]:
-    passes = edition.score_map(timeline.recording_element()).passes
-    return [(one.bar, round(one.begin_s, 2), round(one.end_s, 2)) for one in passes]
-
-
-class _WouldMoveBarsError(Exception):
-    pass
-
-
 def clips_to_spans(
     edition: Edition, timeline: Timeline, bands: Sequence[Band], layer: str = ""
 ) -> tuple[list[Element], str]:
     """Clips of a passage and of its repeat make one span. Returns the spans, and a line for the user."""
-    made, kept, unplaced = dict[tuple[Passage, str, str], Element](), 0, 0
     if not timeline.score_map.passes:
         raise PlayerError("the recording must be aligned first, so that its clips can be found in the score")
     if not bands:
         raise PlayerError("this recording has no clips")
-    made |= {(one.passage, one.layer, label_stem(one.label)): one.element for one in edition.spans}
-    spans = []
+    made = {(one.passage, one.layer, label_stem(one.label)): one.element for one in edition.spans}
+    spans, turned = [], []
     with edition.history.step("Turn clips into spans"):
         for band in bands:
             if not (passage := passage_between(timeline.score_map, band.begin_s, band.end_s)):
-                unplaced += 1
                 continue
             own = layer or (kind if (kind := layer_of(band.clip.type)) in USUAL_LAYERS else FORM)
             if (key := (passage, own, label_stem(band.clip.label))) not in made:
                 made[key] = add_span(edition, passage, band.clip.label, own)
             spans.append(made[key])
-            kept += not _remove_if_idle(edition, timeline, band.clip.element)
-    lines = [f"{counted(len(bands) - unplaced, 'clip')} became {counted(len(set(spans)), 'span')} of the score."]
+            turned.append(band.element)
+        delete_idle_clips(edition, timeline.recording_element(), turned)
+    kept = len([clip for clip in turned if edition.document.contains(clip)])
+    unplaced = len(bands) - len(turned)
+    lines = [f"{counted(len(turned), 'clip')} became {counted(len(set(spans)), 'span')} of the score."]
     lines += [f"{counted(kept, 'clip')} stayed too, to keep audio, a description or the timing of bars."] * bool(kept)
     lines += [f"{counted(unplaced, 'clip')} outside the music stayed."] * bool(unplaced)
     return list(dict.fromkeys(spans)), " ".join(lines)
-
-
-def _remove_if_idle(edition: Edition, timeline: Timeline, clip: Element) -> bool:
-    if len(clip) or "decls" in clip.attrib or edition.pointers.to_id(clip.get(XML_ID)):
-        return False
-    before = _reading(edition, timeline)
-    with suppress(_WouldMoveBarsError), edition.history.step("Delete clip"):
-        clips.delete_clips(edition, [clip])
-        if _reading(edition, timeline) != before:
-            raise _WouldMoveBarsError
-    return not edition.document.contains(clip)
 
 
 def spans_to_clips(edition: Edition, timeline: Timeline, spans: Sequence[ScoreSpan]) -> list[Element]:

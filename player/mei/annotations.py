@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from player.mei import header, xml
 from player.mei.document import Document, id_of
 from player.mei.richtext import RichText, plain_lines, rich_text_of
+from player.mei.type_words import type_of
 from player.mei.xml import Element
 
 
@@ -43,7 +44,7 @@ def read_annotation(document: Document, element: Element) -> Annotation:
         text=xml.plain_text(element),
         rich=rich,
         label=xml.folded(element.get("label")),
-        type=xml.folded(element.get("type")),
+        type=type_of(element),
         author=header.responsible(document, element),
         when=xml.pointers(element, "when"),
         marked=tuple(document.key(one) for one in targets if one is not None and one.tag != "annot"),

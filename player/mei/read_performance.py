@@ -16,6 +16,7 @@ from player.mei.document import Document, id_of
 from player.mei.performance import Clip, MediaFile, Point, Recording
 from player.mei.pitch import read_cents
 from player.mei.timevalues import TimeValueError, Units, read_time
+from player.mei.type_words import type_of
 from player.mei.xml import Element
 
 ClickClock = Callable[[Fraction, Fraction], Fraction]
@@ -232,7 +233,7 @@ class PerformanceReader:
                 element,
                 id_of(element),
                 label=xml.folded(element.get("label") or element.get("n")),
-                type=xml.folded(element.get("type")),
+                type=type_of(element),
                 description=header.description(self._document, element),
                 begin=extent.begin,
                 end=extent.end,

@@ -1,17 +1,20 @@
 """What is written on a score, read again only where it has changed."""
 
 from collections.abc import Collection, Container
+from dataclasses import replace
 
 from player.base.problems import Problem
 from player.mei import xml
 from player.mei.annotations import read_annotation
 from player.mei.document import Document
+from player.mei.type_words import type_of
 from player.mei.xml import Element
 from player.score.analysis import CHORDS_LAYER, MARKERS_LAYER, Analysis, Marker
 from player.score.chords import ChordLabel, read_chord, top_staff
+from player.score.layers import LayerNames
 from player.score.model import Place
 from player.score.score import Score
-from player.score.spans import Passage, bar_end, read_span
+from player.score.spans import Passage, bar_end, has_extent, layer_of, read_span
 from player.sync.cues import Placed
 
 WRITING_TAGS = frozenset({"annot", "p", "rend", "ref", "harm", "fb", "f"})
@@ -27,6 +30,14 @@ class Writings:
         self._top_staff = top_staff(document)
         self._known_chords: dict[Element, ChordLabel | None] = {}
         self._chords: list[ChordLabel] | None = None
+        self.layers = LayerNames()
+        for element in document.all_named("annot"):
+            self._note_layer(element)
+
+    def _note_layer(self, annot: Element) -> None:
+        is_span = has_extent(annot) and self._document.contains(annot)
+        if self.layers.note(annot, layer_of(type_of(annot)) if is_span else None):
+            self._known = {}
 
     def forget(self, elements: Collection[Element]) -> None:
         for element in elements:
@@ -34,6 +45,7 @@ class Writings:
                 self._known_chords.pop(element, None)
                 self._chords = None
             elif element.tag == "annot":
+                self._note_layer(element)
                 for one in (element, *element.iterancestors("annot")):
                     self._known.pop(one, None)
 
@@ -53,6 +65,8 @@ class Writings:
         score, annotation = self._score, read_annotation(self._document, element)
         place = score.place_of(element)
         span = read_span(score, annotation, place)
+        if span and (name := self.layers.name(span.layer)) != span.layer:
+            span = replace(span, layer=name)
         passage = span.passage if span else None
         if place and not span:
             marked = (score.element(name) for name in xml.pointers(element, "plist"))

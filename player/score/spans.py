@@ -1,6 +1,7 @@
 """Stretches of the score: passages, and the annotations that have one."""
 
 import re
+import unicodedata
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -113,8 +114,15 @@ def read_span(score: Score, annotation: Annotation, start: Place | None) -> Scor
     )
 
 
+def layer_key(name: str) -> str:
+    """What the spellings of one layer have in common. They may differ in case, and in how an accent is encoded."""
+    return unicodedata.normalize("NFD", unicodedata.normalize("NFD", name).casefold())
+
+
 def layer_of(type_words: str) -> str:
-    return next(iter(type_words.split()), "")
+    """The layer that a type names: its first word. The usual layers are always in lower case."""
+    name = unicodedata.normalize("NFC", next(iter(type_words.split()), ""))
+    return key if (key := layer_key(name)) in USUAL_LAYERS else name
 
 
 def passage_name(score: Score, passage: Passage, with_movement: bool = False) -> str:
