@@ -7,13 +7,14 @@ from fractions import Fraction
 
 from player.base.problems import PlayerError
 from player.editing import markup, points
-from player.editing.keeping import keeping_the_place
+from player.editing.keeping import is_in_mid_movement, keeping_the_place
 from player.mei import xml
 from player.mei.performance import Clip
 from player.mei.spelling import clock_value
 from player.mei.xml import Element
 from player.project.edition import Edition
-from player.sync.ties import TiedClip, tied_clips
+from player.score.model import Place
+from player.sync.ties import TiedClip
 from player.sync.timeline import Timeline
 
 SHORTEST_CLIP_S = 0.001
@@ -27,12 +28,22 @@ def clip_of(edition: Edition, element: Element) -> Clip:
 
 
 def _keeping(
-    edition: Edition, element: Element, *times_s: float | Fraction | None, ends_too: bool = True
+    edition: Edition,
+    element: Element,
+    *times_s: float | Fraction | None,
+    ends_too: bool = True,
+    keeps_anchors: bool = False,
+    is_alone: bool = True,
 ) -> AbstractContextManager[None]:
-    """For an edit of a clip that may take it out to these times."""
+    """For an edit of a clip that may take it out to these times.
+
+    With `keeps_anchors`, it changes no link and no linked begin. Without `is_alone`, it changes more than this clip.
+    """
     clip, recording = clip_of(edition, element), edition.recording_element(element)
     known_s = [float(seconds) for seconds in (clip.begin, clip.end, *times_s) if seconds is not None]
     low_s, high_s = min(known_s, default=0.0), math.inf if clip.end is None else max(known_s)
+    if is_alone and is_in_mid_movement(edition, clip, low_s, high_s):
+        return edition.leaving_music_ends(and_bars=keeps_anchors)
     may_lose_its_anchor = bool(clip.startid) and clip.end is not None and high_s > clip.end
     matters = may_lose_its_anchor or any(low_s <= anchor_s < high_s for anchor_s in edition.loose_ends_s(recording))
     return keeping_the_place(edition, recording, matters, ends_too)
@@ -89,7 +100,8 @@ def move_clips(edition: Edition, spans_s: Mapping[Element, _Extent]) -> None:
     extents = {element: (clip_of(edition, element), span_s) for element, span_s in spans_s.items()}
     times_s = [s for clip, span_s in extents.values() for s in (clip.begin, clip.end, *span_s)]
     if spans_s:
-        with edition.history.step("Move clip"), _keeping(edition, next(iter(spans_s)), *times_s, ends_too=False):
+        keeping = _keeping(edition, next(iter(spans_s)), *times_s, ends_too=False, is_alone=len(spans_s) == 1)
+        with edition.history.step("Move clip"), keeping:
             _set_extents(edition, spans_s)
 
 
@@ -118,23 +130,25 @@ def split_clip(edition: Edition, element: Element, seconds: float) -> Element:
     parent = element.getparent()
     assert parent is not None
     tied = _tied(edition, element)
-    with edition.history.step("Split clip"), _keeping(edition, element):
+    is_all_lead_in = bool(tied and seconds <= tied.place_s)
+    with edition.history.step("Split clip"), _keeping(edition, element, keeps_anchors=not is_all_lead_in):
         _set_extents(edition, {element: (None, seconds)})
         second = new_clip(edition, parent, clip_of(edition, element).end or seconds, end, element.get("label", ""))
         if kind := element.get("type"):
             second.set("type", kind)
-        if tied and seconds <= tied.place_s:
-            # The first part is all lead-in.
+        if is_all_lead_in:
             second.set("startid", element.get("startid", ""))
             edition.history.set(element, "startid", None)
         return edition.history.insert(parent, element, second)
 
 
 def _tied(edition: Edition, element: Element) -> TiedClip | None:
-    if "startid" not in element.attrib:
+    clip = clip_of(edition, element)
+    if not clip.startid or clip.begin is None or not (target := edition.targets.of_ids((clip.startid,))):
         return None
-    tied = tied_clips(edition.score, edition.targets, edition.timeline(element))
-    return next((one for one in tied if one.clip.element is element), None)
+    place = Place(target.bar, edition.score.bars[target.bar].quarters_at(target.written_s))
+    begin_s, times_s = float(clip.begin), edition.score_map(edition.recording_element(element)).times_of(place)
+    return TiedClip(clip, begin_s, place, min(times_s, key=lambda s: abs(s - begin_s))) if times_s else None
 
 
 def merge_clips(edition: Edition, elements: Sequence[Element]) -> Element:
@@ -155,7 +169,8 @@ def merge_clips(edition: Edition, elements: Sequence[Element]) -> Element:
             if not any(map(edition.targets.of_point, near)):
                 target = edition.document.ids[tied.clip.startid or ""]
                 points.add_points(edition, first, [points.NewPoint(tied.begin_s, [target])])
-        with _keeping(edition, first, last_end):
+        are_plain = not any("startid" in other.attrib or len(other) for other in others)
+        with _keeping(edition, first, last_end, keeps_anchors=are_plain, is_alone=are_plain):
             _set_extents(edition, {first: (None, last_end)})
             for other in others:
                 _remove(edition, other)
@@ -172,7 +187,7 @@ def delete_clips(edition: Edition, elements: Sequence[Element]) -> None:
     """Points inside them move to the recording."""
     with edition.history.step("Delete clip" if len(elements) == 1 else "Delete clips"):
         for element in filter(edition.document.contains, elements):
-            with _keeping(edition, element, ends_too=False):
+            with _keeping(edition, element, ends_too=False, is_alone=not len(element)):
                 _remove(edition, element)
 
 

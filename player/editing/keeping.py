@@ -9,10 +9,12 @@ from contextlib import contextmanager
 from itertools import pairwise
 
 import numpy as np
+from lxml import etree
 from numpy.typing import NDArray
 
 from player.editing import points
-from player.mei.performance import END_TAG, KEPT_TAG
+from player.mei.document import id_of
+from player.mei.performance import END_TAG, KEPT_TAG, Clip
 from player.mei.xml import Element
 from player.project.edition import Edition
 from player.score.score import Score
@@ -38,6 +40,34 @@ def keeping_the_place(edition: Edition, recording: Element, matters: bool, ends_
         (r for run, r in remedies if r and not _is_kept(run, edition.score_map(recording), ends_too)), None
     ):
         points.add_points(edition, recording, wanted.pop(0))
+
+
+def is_in_mid_movement(edition: Edition, clip: Clip, low_s: float, high_s: float) -> bool:
+    """Whether a change of this clip between these times surely leaves all other anchors and the music's ends alone.
+
+    That is so if its movement has an anchor after them, and nothing else between them times the clip's bar.
+    """
+    recording = edition.recording_element(clip.element)
+    following = [(seconds, one) for seconds, one in edition.music_ends(recording).last_anchors if seconds >= low_s]
+    if not following or following[0][0] < high_s or clip.begin is None or edition.document.timed_music:
+        return False
+    if not clip.startid or not (target := edition.targets.of_ids((clip.startid,))):
+        return True
+    bar = edition.score.bars[target.bar]
+    if bar.movement != following[0][1]:
+        return False
+    names = map(id_of, (*bar.element.iter(etree.Element), *bar.element.iterancestors()))
+    linked = {source for name in names for source, _ in edition.pointers.to_id(name)} - {clip.element}
+    for source in linked:
+        if edition.reader.owner(source) is not recording:
+            continue
+        if source.tag != "when":
+            return False
+        point = edition.point(source)
+        timed = edition.targets.of_point(point)
+        if timed and timed.score_quarters == target.score_quarters and clip.begin < (point.time or 0) <= high_s:
+            return False
+    return True
 
 
 def _keep_clip_anchors(edition: Edition, recording: Element, before: ScoreMap) -> None:

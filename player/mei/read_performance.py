@@ -85,6 +85,8 @@ class PerformanceReader:
             for clip in element.iter("clip"):
                 self._extents.pop(clip, None)
                 self._clips.pop(clip, None)
+        elif element.tag == "avFile" and (take := element.getparent()) is not None and take.tag == "clip":
+            self.forget(take, came_or_went)
         elif element.tag in ("recording", "avFile", "timeline"):
             self.forget_media()
         else:
@@ -198,14 +200,17 @@ class PerformanceReader:
         )
 
     def _report_overlaps(self, takes: list[tuple[Element, Take]]) -> None:
-        for index, (element, take) in enumerate(takes):
-            hidden = [one for _, one in takes[:index] if one.end_s > take.begin_s + _LENGTH_TOLERANCE_S]
+        """The takes are in time order."""
+        hidden: list[Take] = []
+        for element, take in takes:
+            hidden = [one for one in hidden if one.end_s > take.begin_s + float(_LENGTH_TOLERANCE_S)]
             if names := [one.media.path.name for one in hidden if one != take]:
                 message = (
                     f"from {clock_text(take.begin_s)}, {take.media.path.name} is heard in place of {names[0]}: "
                     "files that overlap are not mixed"
                 )
                 self.problems.append(self._document.problem("warning", element, message))
+            hidden.append(take)
 
     def _missing(self, media: tuple[MediaFile, ...], has_sound: bool) -> tuple[MediaFile, ...]:
         playing = {file.element.getparent() for file in media if file.info}

@@ -1,11 +1,14 @@
 """A file as a whole: its document, its score, and a timeline for each recording."""
 
 import os
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
+
+import numpy as np
 
 from player.audio.probing import probe
 from player.base.files import Destination
@@ -33,7 +36,7 @@ from player.score.timed_beats import timed_beats
 from player.sync.anchors import collect_anchors
 from player.sync.cues import Placed, find_cues
 from player.sync.follow import follow, loose_ends_s
-from player.sync.point_table import PointTable
+from player.sync.point_table import BAR, SECONDS, PointTable
 from player.sync.routes import RouteMap
 from player.sync.score_map import ScoreMap
 from player.sync.targets import TargetIndex
@@ -65,6 +68,15 @@ class _Music(NamedTuple):
         return cls(score, Snapshot(document, score), *indexes, ScoreMap.as_written(score))
 
 
+class MusicEnds(NamedTuple):
+    """Where the stretches of music end in a recording."""
+
+    last_anchors: list[tuple[float, int]]
+    """For each time that a movement is played: the seconds of its last anchor, and the movement."""
+    loose_s: list[float]
+    """Of those, the ones after which no point ends the music, so that the clips around them do."""
+
+
 class Edition:
     """The window and the command line both work through this. Use it from one thread at a time.
 
@@ -89,7 +101,7 @@ class Edition:
         self._score_maps: dict[Element, ScoreMap] = {}
         self._followed: dict[Element, tuple[object, ScoreMap]] = {}
         """With what each was made from, so that an edit of one recording leaves the others' as they are."""
-        self._loose_ends_s: dict[Element, list[float]] = {}
+        self._music_ends: dict[Element, MusicEnds] = {}
         self._clip_leads = ClipLeads()
         self._standing_at_their_moment: set[Element] | None = None
         """Annotations of the file as it was read."""
@@ -150,7 +162,7 @@ class Edition:
     def look_for_audio_again(self) -> None:
         self._finder.look_again()
         self.reader.forget_media()
-        self._score_maps, self._loose_ends_s = {}, {}
+        self._score_maps, self._music_ends = {}, {}
         self.changed((), None)
 
     def about_to_change(self) -> None:
@@ -165,7 +177,7 @@ class Edition:
         if attribute != XML_ID and any(element.tag in _OF_PAGES + _OF_BARS for element in elements):
             self._forget("_pages")
             if attribute != "facs" and any(element.tag in _OF_BARS for element in elements):
-                self._music, self._last_tables, self._score_maps, self._loose_ends_s = None, {}, {}, {}
+                self._music, self._last_tables, self._score_maps, self._music_ends = None, {}, {}, {}
                 self._is_settled = False
         if self._music and any(element.tag in _OF_TITLES for element in elements):
             self._music.snapshot.read_title(self.document)
@@ -180,7 +192,7 @@ class Edition:
             self._rules.forget(element)
             moves_anchors = targets is None or retimed or self._moves_anchors(element, attribute)
             if moves_anchors:
-                self._loose_ends_s = {}
+                self._music_ends = {}
             if moves_anchors or (element.tag == "clip" and attribute not in _WORDING):
                 self._score_maps, self._is_settled = {}, False
         if self._music:
@@ -259,11 +271,30 @@ class Edition:
             self._score_maps[recording] = self._followed[recording][1]
         return self._score_maps[recording]
 
-    def loose_ends_s(self, recording: Element) -> list[float]:
-        if recording not in self._loose_ends_s:
+    def music_ends(self, recording: Element) -> MusicEnds:
+        if recording not in self._music_ends:
             anchors = self.score_map(recording).anchors
-            self._loose_ends_s[recording] = loose_ends_s(self.score, self.tables[recording], anchors)
-        return self._loose_ends_s[recording]
+            movements = [self.score.bars[int(bar)].movement for bar in anchors[:, BAR]]
+            rows = np.flatnonzero(np.diff(movements, append=-1))
+            last_anchors = [(float(anchors[row, SECONDS]), movements[row]) for row in rows]
+            loose_s = loose_ends_s(self.score, self.tables[recording], anchors)
+            self._music_ends[recording] = MusicEnds(last_anchors, loose_s)
+        return self._music_ends[recording]
+
+    def loose_ends_s(self, recording: Element) -> list[float]:
+        return self.music_ends(recording).loose_s
+
+    @contextmanager
+    def leaving_music_ends(self, and_bars: bool) -> Iterator[None]:
+        """For an edit that is known not to move the ends of the music, or with `and_bars` not even a bar.
+
+        They are then not worked out again, which costs as much as the whole recording.
+        """
+        music_ends, score_maps = self._music_ends, self._score_maps
+        yield
+        self._music_ends = music_ends
+        if and_bars:
+            self._score_maps = score_maps
 
     def point(self, when: Element) -> Point:
         return self.reader.point(when)
