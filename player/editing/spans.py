@@ -61,7 +61,7 @@ def layer_word(edition: Edition, layer: str, without: Element | None = None) -> 
 def add_span(edition: Edition, passage: Passage, label: str, layer: str, notes: Sequence[Element] = ()) -> Element:
     """`notes` narrow it to those."""
     with edition.history.step("Add span"):
-        attributes = {
+        attributes: dict[str, str | None] = {
             XML_ID: edition.history.new_id("span"),
             "type": encoded(layer_word(edition, layer) or ""),
             "label": xml.folded(label),
