@@ -14,6 +14,7 @@ from player.mei.spelling import clock_value
 from player.mei.xml import Element
 from player.project.edition import Edition
 from player.score.model import Place
+from player.sync.point_table import BAR, SECONDS
 from player.sync.ties import TiedClip
 from player.sync.timeline import Timeline
 
@@ -163,10 +164,9 @@ def merge_clips(edition: Edition, elements: Sequence[Element]) -> Element:
     with edition.history.step("Merge clips"):
         # What the others said about the score is kept as points.
         for tied in anchors:
-            near = (
-                p for p in edition.timeline(first).points if abs((p.seconds or 0.0) - tied.begin_s) < SHORTEST_CLIP_S
-            )
-            if not any(map(edition.targets.of_point, near)):
+            rows = edition.tables[edition.recording_element(first)].rows
+            is_near = abs(rows[:, SECONDS] - tied.begin_s) < SHORTEST_CLIP_S
+            if not (rows[is_near, BAR] >= 0).any():
                 target = edition.document.ids[tied.clip.startid or ""]
                 points.add_points(edition, first, [points.NewPoint(tied.begin_s, [target])])
         are_plain = not any("startid" in other.attrib or len(other) for other in others)

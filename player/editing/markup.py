@@ -17,6 +17,7 @@ from player.mei.xml import Element
 from player.project.edition import Edition
 
 _DAY_S = 86_400
+_NEAR_SIBLINGS = 32
 _BARE_IN_MEI_2 = ("when", "since", "origin", "avref")
 
 
@@ -105,9 +106,11 @@ def last_by(
     # A script mostly adds them in order, and should not pay for a search each time.
     likely = edition.history.last_inserted.get(parent)
     if likely is not None and likely.tag == name and likely.getparent() is parent and time_of(likely) <= seconds:
-        following = next(likely.itersiblings(name), None)
-        if following is None or time_of(following) > seconds:
-            return likely
+        for _ in range(_NEAR_SIBLINGS):
+            following = next(likely.itersiblings(name), None)
+            if following is None or time_of(following) > seconds:
+                return likely
+            likely = following
     children = parent.findall(name)
     count = bisect_right(children, seconds, key=time_of)
     return children[count - 1] if count else None
