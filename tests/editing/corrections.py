@@ -73,6 +73,15 @@ class Spot(NamedTuple):
     """From where to where the music of its system runs."""
 
 
+def row_of(system):
+    return system.leaf, round(system.region.top, 2)
+
+
+def music_of(source, system):
+    first = system.zones[0]
+    return music_in(source, first, first.bars[0]).left, system.region.right
+
+
 def spots(edition):
     """By the element and what it is: a chord, an annotation, the start or end of a span, a point or a clip."""
     score, source, places = edition.score, edition.facsimiles[0], {}
@@ -94,19 +103,21 @@ def spots(edition):
         bar = score.bars[place.bar]
         share = min(round(place.quarters, 4) / bar.quarters, 1)
         zone, x = zone_at(source, place.bar, share)
-        row = source.system_of[zone].zones
-        music = music_in(source, row[0], row[0].bars[0]).left, row[-1].region.right
-        found[key] = Spot(place.bar + share, bar.element, share, (zone.leaf, round(zone.region.top, 2)), x, music)
+        system = source.system_of[zone]
+        found[key] = Spot(place.bar + share, bar.element, share, row_of(system), x, music_of(source, system))
     return found
 
 
-def assert_on_the_same_spots(before, after):
+def assert_on_the_same_spots(edition, before, after):
     """After a change of barlines. What lay in the room for the clef, or was cut off, can only come near."""
     assert after.keys() == before.keys()
+    source = edition.facsimiles[0]
+    music = {row_of(system): music_of(source, system) for system in source.systems}
     for key, old in before.items():
         new = after[key]
-        is_under_the_clef = old.x < new.music[0] + NEAR or old.x == old.music[0]
-        is_cut_off = old.x > new.music[1] - NEAR
+        left, right = music[old.system]
+        is_under_the_clef = old.x < left + NEAR or old.x == old.music[0]
+        is_cut_off = old.x > right - NEAR
         if not is_under_the_clef and not is_cut_off:
             assert new.system == old.system, key
             assert abs(new.x - old.x) < NEAR, (key, old, new)

@@ -183,7 +183,7 @@ def correct_at_random(edition, chance):
     edition.settle()
     after = corrections.spots(edition)
     if is_barline:
-        corrections.assert_on_the_same_spots(before, after)
+        corrections.assert_on_the_same_spots(edition, before, after)
     else:
         corrections.assert_in_the_same_bars(edition, before, after)
     edition.history.undo()
