@@ -1,7 +1,6 @@
 """What all edits need: times, pointers and words as the document's MEI version wants them."""
 
 import math
-import re
 from bisect import bisect_right
 from collections.abc import Callable, Iterable
 from fractions import Fraction
@@ -13,10 +12,12 @@ from player.mei import xml
 from player.mei.document import id_of
 from player.mei.history import xml_safe
 from player.mei.spelling import clock_value, spell_time
+from player.mei.type_words import encoded, tidied, unstorable
 from player.mei.xml import Element
 from player.project.edition import Edition
 
 _DAY_S = 86_400
+_NEAR_SIBLINGS = 32
 _BARE_IN_MEI_2 = ("when", "since", "origin", "avref")
 
 
@@ -82,10 +83,10 @@ def delete(edition: Edition, elements: Iterable[Element]) -> None:
 
 def type_words(edition: Edition, text: str) -> str | None:
     """`@type` is a list of plain words, and a single one before MEI 4."""
-    words = text.split()
-    if odd := re.search(r"[^\w.:-]|[ªº²³¹¼-¾µ]|[^\0-\ud7a3]", "".join(words)):
-        raise PlayerError(f'a type may hold letters, digits, "-", "_" and ".", but not "{odd[0]}"')
-    return (" " if edition.document.version >= 4 else "-").join(words) or None
+    words = tidied(text).split()
+    if odd := unstorable("".join(words)):
+        raise PlayerError(f'a type may hold letters, digits, "-", "_" and ".", but not "{odd}"')
+    return (" " if edition.document.version >= 4 else "-").join(map(encoded, words)) or None
 
 
 def set_label(edition: Edition, element: Element, label: str) -> None:
@@ -105,9 +106,11 @@ def last_by(
     # A script mostly adds them in order, and should not pay for a search each time.
     likely = edition.history.last_inserted.get(parent)
     if likely is not None and likely.tag == name and likely.getparent() is parent and time_of(likely) <= seconds:
-        following = next(likely.itersiblings(name), None)
-        if following is None or time_of(following) > seconds:
-            return likely
+        for _ in range(_NEAR_SIBLINGS):
+            following = next(likely.itersiblings(name), None)
+            if following is None or time_of(following) > seconds:
+                return likely
+            likely = following
     children = parent.findall(name)
     count = bisect_right(children, seconds, key=time_of)
     return children[count - 1] if count else None
