@@ -32,6 +32,7 @@ from player.formats.tempo_table import Row, measure, summary_rows, tempo_rows
 from player.mei import header, performance, xml
 from player.mei.credits import Credits
 from player.mei.document import id_of
+from player.mei.type_words import type_of
 from player.mei.xml import Element
 from player.project.edition import Edition
 from player.score.chords import harm_text
@@ -77,7 +78,7 @@ def _element_of(edition: Edition, place: object) -> Element:
     if isinstance(place, str):
         element = edition.document.ids.get(place.removeprefix("#"))
     elif place.position in range(len(edition.score.bars)):
-        element = edition.score.bars[int(place.position)].element
+        element = edition.score.bars[int(place.position)].anchor
     if element is None or not edition.targets.of_element(element):
         raise PlayerError(f'"{place}" is not a place in the score')
     return element
@@ -239,7 +240,7 @@ class Annotation(_Handle):
 
     @property
     def type(self) -> str:
-        return xml.folded(self._element.get("type"))
+        return type_of(self._element)
 
     @property
     def author(self) -> str:
@@ -365,7 +366,8 @@ class Recording(_Handle):
         return [Span(self._edition, one) for one in spans.clips_to_spans(self._edition, timeline, timeline.bands)[0]]
 
     def spans_to_clips(self, layer: str = FORM) -> list[Clip]:
-        edition, layer = self._edition, arguments.text("layer", layer)
+        edition = self._edition
+        layer = spans.layer_word(edition, arguments.text("layer", layer)) or ""
         own = [span for span in edition.analysis.spans if span.layer == layer]
         return [Clip(edition, one) for one in spans.spans_to_clips(edition, edition.timeline(self._element), own)]
 

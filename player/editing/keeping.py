@@ -90,7 +90,7 @@ def _remedies(score: Score, run: list[Pass]) -> list[list[points.NewPoint]]:
 
     def starts(passes: list[Pass]) -> list[points.NewPoint]:
         estimated = (one for one in passes if not one.anchored)
-        return [points.NewPoint(one.begin_s, [score.bars[one.bar].element], tag=KEPT_TAG) for one in estimated]
+        return [points.NewPoint(one.begin_s, [score.bars[one.bar].anchor], tag=KEPT_TAG) for one in estimated]
 
     end = points.NewPoint(run[-1].end_s, tag=f"{KEPT_TAG}-{END_TAG}")
     return list(filter(None, (starts(run[-1:]), [end], starts(run[:-1])))) if score.bars[run[-1].bar].measured else []

@@ -274,7 +274,7 @@ def move_barline(edition: Edition, timeline: Timeline, bar: int, old_s: float, n
         new_s, times_s = carried_times(timeline, old_s, new_s)
         own = [when for when, seconds in times_s.items() if abs(seconds - new_s) < 1e-6]
         move_points(edition, times_s, by_hand=own)
-        wanted = NewPoint(new_s, [edition.score.bars[bar].element])
+        wanted = NewPoint(new_s, [edition.score.bars[bar].anchor])
         return own[0] if own else add_points(edition, timeline.recording.element, [wanted])[0]
 
 

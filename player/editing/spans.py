@@ -24,7 +24,7 @@ from player.sync.timeline import Band, Timeline
 def beat_text(edition: Edition, place: Place, staff: str = "") -> str:
     """As `@tstamp` counts it, in the staff's own meter."""
     bar = edition.score.bars[place.bar]
-    return f"{1 + place.quarters / bar.quarters_of_beat(2, staff):.5f}".rstrip("0").rstrip(".")
+    return f"{1 + (bar.offset_quarters + place.quarters) / bar.quarters_per_beat(staff):.5f}".rstrip("0").rstrip(".")
 
 
 def extent_attributes(edition: Edition, passage: Passage) -> dict[str, str | None]:
@@ -37,10 +37,12 @@ def extent_attributes(edition: Edition, passage: Passage) -> dict[str, str | Non
     if not first.measured or not last.measured:
         raise PlayerError("spans need music that has bars")
     attributes = dict.fromkeys(("startid", "endid", "tstamp", "tstamp2")) | {"staff": " ".join(passage.staves) or None}
-    if is_whole_bars(score, Passage(start, end)):
+    is_whole_measures = first.opening_sign is None and score.parts_of_measure(end.bar)[-1] == end.bar
+    if is_whole_measures and is_whole_bars(score, Passage(start, end)):
         ends = {"startid": first.element, "endid": last.element}
         return attributes | {name: markup.pointer_text(edition, name, [bar]) for name, bar in ends.items()}
-    until = f"{end.bar - start.bar}m+{beat_text(edition, end, staff)}"
+    barlines_crossed = sum(1 for bar in score.bars[start.bar + 1 : end.bar + 1] if bar.opening_sign is None)
+    until = f"{barlines_crossed}m+{beat_text(edition, end, staff)}"
     return attributes | {"tstamp": beat_text(edition, start, staff), "tstamp2": until}
 
 

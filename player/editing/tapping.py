@@ -81,7 +81,7 @@ class Tapper:
             }
         if stale:
             points.unanchor(edition, stale)
-        bars = [edition.score.bars[bar].element for bar in self.choices[:1]]
+        bars = [edition.score.bars[bar].anchor for bar in self.choices[:1]]
         points.add_points(edition, self._recording, [points.NewPoint(seconds, bars, tag="" if bars else END_TAG)])
 
     def take_back(self) -> None:

@@ -28,7 +28,7 @@ def _marks(edition: Edition, timeline: Timeline, kind: Kind) -> list[Mark]:
     score = edition.score
     played = ((one.begin_s, score.bars[one.bar]) for one in timeline.score_map.passes)
     return [
-        Mark(0, seconds, None, score.bar_label(bar.index), BarRef(id_of(bar.element) or "", bar.n or ""))
+        Mark(0, seconds, None, score.bar_label(bar.index), BarRef(id_of(bar.anchor) or "", bar.n or ""))
         for seconds, bar in played
         if bar.measured
     ]

@@ -259,7 +259,7 @@ def _bar_entries(
             e.element for e in bar.events if abs(e.onset - place.quarters) < 0.02 and not e.grace and e.origin == "file"
         )
         if not place.quarters:
-            entries.append(PlannedRow(mark.line, mark.begin_s, None, text, (bar.element,)))
+            entries.append(PlannedRow(mark.line, mark.begin_s, None, text, (bar.anchor,)))
         elif targets:
             beat = bar.beat_at(place.quarters)
             entries.append(PlannedRow(mark.line, mark.begin_s, None, f"{text}, beat {beat:.3g}", targets))

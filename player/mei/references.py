@@ -2,11 +2,13 @@
 
 import os
 import re
+import sys
 import unicodedata
 from contextlib import suppress
 from pathlib import Path
 from urllib.parse import quote, unquote
 
+from player.base.files import windows_name
 from player.base.shares import share_host, trust, trusted_hosts
 from player.mei.xml import XML_BASE, Element
 
@@ -98,6 +100,10 @@ def _moved(element: Element, target: str, old_folder: Path, new_folder: Path) ->
 def find_file(reference: str, folder: Path) -> Path | None:
     """The local file meant. Other letter cases and Unicode forms are tried last."""
     spellings = [unquote(reference, errors="surrogateescape"), reference, unquote(reference.partition("#")[0])]
+    if sys.platform == "win32":
+        # The members of a zip file are unpacked under names that Windows allows.
+        parts = spellings[0].split("/")
+        spellings.append("/".join(part if part in ("", ".", "..") else windows_name(part) for part in parts))
     allowed = [one for one in dict.fromkeys(spellings) if one and may_look_at(one.replace("\\", "/"), folder)]
     paths = [folder / spelling for spelling in allowed]
     # The second form leads out of a folder that is no longer there.

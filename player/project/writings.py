@@ -76,7 +76,7 @@ class Writings:
 
     def chord(self, harm: Element) -> ChordLabel | None:
         if harm not in self._known_chords:
-            self._known_chords[harm] = read_chord(self._document, self._score, harm, self._top_staff)
+            self._known_chords[harm] = read_chord(self._score, harm, self._top_staff)
         return self._known_chords[harm]
 
     @property

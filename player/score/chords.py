@@ -7,6 +7,7 @@ from player.mei import xml
 from player.mei.document import Document
 from player.mei.xml import Element
 from player.score.model import Place
+from player.score.readings import all_shown, is_shown, shown_text
 from player.score.score import Score
 
 _SIGNS = str.maketrans({"b": "♭", "#": "♯", "n": "♮"})
@@ -38,21 +39,20 @@ class Glyphs(NamedTuple):
 
 
 def harm_text(element: Element) -> str:
-    figures = [xml.plain_text(figure) for figure in element.iter("f")]
-    return " ".join(filter(None, figures)) if figures else xml.plain_text(element)
+    figures = [shown_text(figure) for figure in all_shown(element, "f")]
+    return " ".join(filter(None, figures)) if figures else shown_text(element)
 
 
 def top_staff(document: Document) -> str:
     return next((staff.get("n", "1") for staff in document.in_music("staffDef")), "1")
 
 
-def read_chord(document: Document, score: Score, element: Element, first_staff: str) -> ChordLabel | None:
+def read_chord(score: Score, element: Element, first_staff: str) -> ChordLabel | None:
     """The label of a `harm`. None if it is empty, or is in a reading that is not shown."""
     measure = xml.ancestor(element, "measure")
     if measure is None or not (home := score.places.get(measure)):
         return None
-    is_wrapped = element.getparent() is not measure and element in document.order
-    if (is_wrapped and element not in score.bars[home.bar].controls) or not (text := harm_text(element)):
+    if not is_shown(element) or xml.ancestor(element, "annot") is not None or not (text := harm_text(element)):
         return None
     staff = next(iter(element.get("staff", "").split()), first_staff)
     row = staff == first_staff and element.get("place") != "below", staff, element.get("n", "")

@@ -89,7 +89,7 @@ def end_of(score: Score, element: Element) -> Place | None:
         return None
     if xml.ancestor(element, "layer") is None and element.tag not in ("layer", "staff"):
         last = max((score.places[e] for e in element.iter("measure", "layer") if e in score.places), default=start)
-        return bar_end(score, last.bar)
+        return bar_end(score, score.parts_of_measure(last.bar)[-1])
     bar, inside = score.bars[start.bar], set(element.iter())
     ends = [event.onset + event.duration for event in bar.events if event.element in inside]
     return Place(start.bar, min(round(max(ends, default=bar.quarters), 4), bar.quarters))

@@ -2,6 +2,8 @@
 
 import pytest
 
+import player
+from player.project.edition import Edition
 from player.score.model import Place
 from tests.builders import bar, bars, mei, movement, points, recording
 
@@ -230,3 +232,29 @@ def test_a_repeat_sign_inside_a_measure_divides_it(edition_of):
     assert score.place_of(edition.document.ids["late"]) == Place(2, 1)
     assert score.bars[2].beat_at(1) == 4
     assert score.bars[2].anchor is edition.document.ids["sign"]
+
+
+def test_work_on_the_second_part_of_a_divided_measure_is_saved_in_its_place(write):
+    layer = note("d", 2) + '<barLine form="rptend"/>' + note("e") + note("f")
+    path = write(mei(bar(1) + bar(2, layer=layer) + bar(3)))
+    piece = player.open(path)
+    first, before_sign, after_sign, last = piece.bars
+    piece.add_span(after_sign, last, label="B")
+    piece.add_span(first, before_sign, label="A")
+    piece.add_chord((after_sign, 4), "V")
+    take = piece.add_recording()
+    for seconds, one in enumerate((first, before_sign, first, before_sign, after_sign, last)):
+        take.add_point(2 * seconds, one)
+    piece.save()
+    edition = Edition.open(path)
+    passages = {span.label: span.passage[:2] for span in edition.spans}
+    assert passages == {"A": (Place(0), Place(1, 2)), "B": (Place(2), Place(3, 4))}
+    assert [chord.place for chord in edition.chords] == [Place(2, 1)]
+    assert [one.bar for one in edition.timelines[0].score_map.passes] == [0, 1, 0, 1, 2, 3]
+
+
+def test_a_chord_label_of_another_reading_is_not_shown(edition_of):
+    harm = '<harm tstamp="1">{}</harm>'.format
+    content = f"<app><lem>{bar(1, extra=harm('I'))}</lem><rdg>{bar(2, extra=harm('ii'))}</rdg></app>"
+    content += bar(3, extra=harm("<subst><del>IV</del><add>V</add></subst>"))
+    assert [chord.text for chord in edition_of(mei(content)).chords] == ["I", "V"]

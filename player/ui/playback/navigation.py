@@ -62,7 +62,7 @@ class Navigation(QObject):
     def go_to(self, place: Place, note: Event | None = None) -> None:
         """Unless something is waiting for the user to point at a place."""
         assert self._session.edition
-        if self._modes.pick(place, note.element if note else self._session.edition.score.bars[place.bar].element):
+        if self._modes.pick(place, note.element if note else self._session.edition.score.bars[place.bar].anchor):
             return
         if self._session.seek_place(place):
             return
