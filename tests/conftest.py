@@ -2,9 +2,12 @@ import os
 from functools import partial
 
 import pytest
+from PySide6.QtGui import QFont
 
+from player.engrave.fonts import TEXT_FONT
 from player.project.edition import Edition
 from player.ui.application import application
+from player.ui.engraved.fonts import family
 from tests.printed import minuet_text, print_score
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
@@ -12,7 +15,10 @@ os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
 @pytest.fixture(scope="session")
 def qapp():
-    return application()
+    """Qt, with a font that comes with Verovio, so that text takes the same room on every machine."""
+    app = application()
+    app.setFont(QFont(family(TEXT_FONT), 11))
+    return app
 
 
 @pytest.fixture

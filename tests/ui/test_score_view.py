@@ -1,6 +1,7 @@
 import pytest
 from PySide6.QtCore import QPoint, QRect, QRectF, Qt
 from PySide6.QtGui import QFontDatabase
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QAbstractSlider, QApplication
 
 from player.base.assets import DEMO
@@ -108,6 +109,24 @@ def test_coinciding_annotations_stack_clear_of_the_sounding_bar(show, qtbot):
     assert shown_text(cards[0].body) == "<h1>Listen</h1> 0"
     qtbot.mouseClick(cards[0], Qt.MouseButton.LeftButton)
     assert shown_text(cards[-1].body).endswith(str(MAX_CARDS))
+
+
+@pytest.mark.parametrize("on_its_text", [True, False])
+def test_the_click_that_dismisses_a_card_does_not_reach_the_bar_under_it(show, qtbot, on_its_text):
+    window = show(annotated(2), at_s=1.9)
+    window.session.play()
+    cards = window.score.popups.cards
+    qtbot.waitUntil(lambda: len(cards) == 2)
+    window.session.pause()
+    paused_s = window.session.seconds
+    clicked, other = cards
+    other.move(0, window.score.viewport().height() - other.height())
+    inside = clicked.body.geometry().center() if on_its_text else QPoint(4, 4)
+    clicked.move(bar_rect(window, 5).center().toPoint() - inside)
+    # To the native window, as from the system, so that Qt chooses the widget.
+    QTest.mouseClick(window.windowHandle(), Qt.MouseButton.LeftButton, pos=clicked.mapTo(window, inside))
+    assert cards == [other]
+    assert window.session.seconds == paused_s
 
 
 def test_a_seek_past_an_annotation_shows_nothing_and_going_back_arms_it(show, qtbot):

@@ -61,7 +61,11 @@ class Card(QFrame):
         self.resize(width, min(self.heightForWidth(width), parent.height() - 2 * _GAP_PX))
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        self.clicked.emit()
+        """Takes the press, so that the release comes here too and is not a click on the score underneath."""
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        if self.rect().contains(event.position().toPoint()):
+            self.clicked.emit()
 
 
 class Popups(QObject):
