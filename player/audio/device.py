@@ -1,7 +1,8 @@
 """The process that feeds the sound device, so that nothing in the window's process can keep it waiting.
 
-It reads one pickled request. To ListDevices it answers with their names. To OpenDevice it answers with the rate, or
-with why there is none; then it reads orders for the mixer and writes its status, until the device or the parent goes.
+It writes READY, reads one pickled request, and writes READY again to show that it is awake. To ListDevices it answers
+with their names. To OpenDevice it answers with the rate, or with why there is none; then it reads orders for the mixer
+and writes its status, until the device or the parent goes.
 """
 
 import os
@@ -12,7 +13,7 @@ import time
 from typing import Any, BinaryIO
 
 from player.audio.mixer import Mixer, Status
-from player.audio.output import ListDevices, OpenDevice
+from player.audio.output import READY, ListDevices, OpenDevice
 from player.audio.portaudio import Stream, output_devices
 from player.base.problems import PlayerError
 from player.base.processes import become_child
@@ -44,17 +45,18 @@ def _take_orders(mixer: Mixer) -> None:
 def _play(channel: BinaryIO, stream: Stream) -> None:
     _send(channel, stream.rate_hz)
     threading.Thread(target=_take_orders, args=(stream.mixer,), daemon=True).start()
-    reported = stream.mixer.status
     while stream.is_alive():
-        if stream.mixer.status is not reported:
-            _send(channel, reported := stream.mixer.status)
+        # Even if it has not changed: the parent takes silence to mean that this process is frozen.
+        _send(channel, stream.mixer.status)
         time.sleep(_REPORT_EVERY_S)
 
 
 def main() -> None:
     channel = become_child()
     try:
+        _send(channel, READY)
         request: ListDevices | OpenDevice = pickle.load(sys.stdin.buffer)
+        _send(channel, READY)
         if isinstance(request, ListDevices):
             _send(channel, list(output_devices(_sounddevice())))
         else:

@@ -3,7 +3,7 @@
 import logging
 import threading
 import time
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
@@ -27,6 +27,8 @@ _POLL_S = 0.25
 _IDLE_CLOSE_S = 4.0
 # After a pause this long in silent playback, look for a device again.
 _RETRY_S = 0.5
+# A device that opens but never plays is then left alone, or the music would stay in one place for ever.
+_MOST_MUTE_STARTS = 2
 
 _log = logging.getLogger(__name__)
 
@@ -55,6 +57,10 @@ class Engine:
         self._paused_at_s = 0.0
         self._output: Output | None = None
         self._output_device: str | None = None
+        self._playing_on: str | None = None
+        """The name of the open device, which may be the default in place of the one chosen."""
+        self._mute_starts: Counter[str | None] = Counter()
+        """How often each device has been opened, and lost before it played anything."""
         self._opened: _Opened | None = None
         self._earlier_dropouts = 0
         self._wake = threading.Event()
@@ -208,25 +214,32 @@ class Engine:
 
     def _keep_output(self) -> None:
         """Open a device if there is none, or the user chose another, or it has gone."""
-        lost = self._output is not None and not self._output.is_alive()
-        if self._output and not lost and self._output_device == self.device:
+        old = self._output
+        lost = old is not None and not old.is_alive()
+        if old and not lost and self._output_device == self.device:
             return
         causes = ["the sound device stopped or was unplugged"] if lost and self._begun else []
+        if not lost:
+            self._mute_starts.clear()
+        elif old and self._begun and old.status.feed is None:
+            self._mute_starts[self._playing_on] += 1
+        names = [name for name in dict.fromkeys([self.device, None]) if self._mute_starts[name] < _MOST_MUTE_STARTS]
         with self._lock:
-            self.seek(self.position_s)
+            feed = self._run
+            self.seek(feed.last_sounded_s(time.perf_counter()) if lost and feed else self.position_s)
             self._close_output()
         self._output_device = self.device
         output: Output | None = None
-        for name in dict.fromkeys([self.device, None]):
+        outcome = "Playing on in silence."
+        for name in names:
             try:
                 output = self._open_output(name)
+                self._playing_on = name
+                outcome = f'Playing on "{name}" again.' if name else "Playing on the default device."
                 break
             except PlayerError as error:
                 causes.append(error.message)
-        self.device_fault = None
-        if causes:
-            outcome = "Playing on the default device." if output else "Playing on in silence."
-            self.device_fault = f"{causes[0][0].upper()}{causes[0][1:]}. {outcome}"
+        self.device_fault = f"{causes[0][0].upper()}{causes[0][1:]}. {outcome}" if causes else None
         _log.info("sound: %s", self.device_fault or self.device or "the default device")
         with self._lock:
             self._output = output or SilentOutput()

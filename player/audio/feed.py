@@ -99,6 +99,14 @@ class Feed:
             return Heard(self.programme.last_s(self.start_s), is_over=True)
         return self._at(min(frame, self._sent_frames))
 
+    def last_sounded_s(self, now_s: float) -> float:
+        """Returns the position at which the sound broke off. `heard` goes by the clock, and runs on past it."""
+        status = self._status
+        if not status or not self._output:
+            return self.start_s
+        due_frames = max(0.0, now_s - status.origin_s) * self._output.rate_hz
+        return self._at(min(status.delivered_frames, due_frames)).position_s
+
     def _at(self, frame: float) -> Heard:
         sent = self._sent
         if not sent or not self._output:

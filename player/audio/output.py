@@ -12,9 +12,14 @@ from player.audio.samples import PREFERRED_RATE_HZ, silence
 from player.base import processes
 from player.base.problems import PlayerError
 
+READY = "ready"
 _ANSWER_LIMIT_S = 15.0
+# A process that should answer at once, and says nothing for this long, is frozen.
+_FROZEN_S = 1.5
+# A longer wait between two checks means that this process stood still itself, and could not hear the other.
+_LONGEST_CHECK_GAP_S = 0.3
+_NO_ANSWER = "the sound device does not answer"
 _SLEPT_S = 2.0
-_CHANNEL_FAULTS = OSError, ValueError, EOFError, pickle.UnpicklingError
 
 
 class ListDevices(NamedTuple):
@@ -38,24 +43,36 @@ class Output(Protocol):
     def close(self) -> None: ...
 
 
-def _ask(process: processes.Process, request: ListDevices | OpenDevice) -> object:
-    assert process.stdin and process.stdout
-    watchdog = threading.Timer(_ANSWER_LIMIT_S, process.kill)
+def _receive(process: processes.Process, limit_s: float) -> object:
+    """Returns the process's next message. If none comes in time, ends the process and raises EOFError."""
+    assert process.stdout
+    watchdog = threading.Timer(limit_s, process.kill)
     watchdog.daemon = True
     watchdog.start()
     try:
-        pickle.dump(request, process.stdin)
-        process.stdin.flush()
         return pickle.load(process.stdout)
-    except _CHANNEL_FAULTS:
-        return "the sound device does not answer"
     finally:
         watchdog.cancel()
 
 
-def _end(process: processes.Process) -> None:
-    with suppress(OSError), process:
-        process.kill()
+def _hand_over(process: processes.Process, request: ListDevices | OpenDevice) -> bool:
+    """Sends the request, and returns whether the process has taken it."""
+    assert process.stdin
+    try:
+        _receive(process, _ANSWER_LIMIT_S)
+        pickle.dump(request, process.stdin)
+        process.stdin.flush()
+        _receive(process, _FROZEN_S)
+    except processes.CHANNEL_FAULTS:
+        return False
+    return True
+
+
+def _answer(process: processes.Process) -> object:
+    try:
+        return _receive(process, _ANSWER_LIMIT_S)
+    except processes.CHANNEL_FAULTS:
+        return _NO_ANSWER
 
 
 def device_names() -> list[str]:
@@ -64,25 +81,38 @@ def device_names() -> list[str]:
         process = processes.start(processes.command(processes.SOUND_DEVICE))
     except OSError:
         return []
-    answer = _ask(process, ListDevices())
-    _end(process)
+    answer = _answer(process) if _hand_over(process, ListDevices()) else None
+    processes.end(process)
     return answer if isinstance(answer, list) else []
+
+
+def _process_for(request: OpenDevice) -> processes.Process:
+    """Returns a process that has taken the request. The one that was kept waiting may have frozen meanwhile."""
+    for _ in range(2):
+        try:
+            process = processes.take(processes.SOUND_DEVICE)
+        except OSError as error:
+            raise PlayerError(f"the sound could not be started ({error.strerror})") from error
+        if _hand_over(process, request):
+            return process
+        processes.end(process)
+    raise PlayerError(_NO_ANSWER)
 
 
 class DeviceOutput:
     """`name` None is the system's default. Raises PlayerError if the device cannot be opened."""
 
     def __init__(self, name: str | None) -> None:
-        try:
-            self._process = processes.take(processes.SOUND_DEVICE)
-        except OSError as error:
-            raise PlayerError(f"the sound could not be started ({error.strerror})") from error
-        answer = _ask(self._process, OpenDevice(name))
+        self._process = _process_for(OpenDevice(name))
+        answer = _answer(self._process)
         if not isinstance(answer, int):
-            _end(self._process)
+            processes.end(self._process)
             raise PlayerError(str(answer))
         self.rate_hz = answer
         self.status = Status()
+        self._checked_status = self.status
+        self._checked_at_s = time.perf_counter()
+        self._unheard_s = 0.0
         self._orders: SimpleQueue[Order | None] = SimpleQueue()
         self._reader = threading.Thread(target=self._read_status, name="sound status", daemon=True)
         self._reader.start()
@@ -90,23 +120,33 @@ class DeviceOutput:
 
     def _read_status(self) -> None:
         assert self._process.stdout
-        with suppress(*_CHANNEL_FAULTS):
+        with suppress(*processes.CHANNEL_FAULTS):
             while True:
                 self.status = pickle.load(self._process.stdout)
 
     def _write_orders(self) -> None:
         assert self._process.stdin
-        with suppress(*_CHANNEL_FAULTS):
+        with suppress(*processes.CHANNEL_FAULTS):
             while (order := self._orders.get()) is not None:
                 self._process.stdin.write(pickle.dumps(order))
                 self._process.stdin.flush()
-        _end(self._process)
+        processes.end(self._process)
 
     def send(self, order: Order) -> None:
         self._orders.put(order)
 
     def is_alive(self) -> bool:
-        return self._reader.is_alive()
+        """Returns whether the process runs and still reports. Ask several times a second."""
+        now_s = time.perf_counter()
+        status = self.status
+        # Each report is a new object, even if it says the same.
+        if status is self._checked_status:
+            self._unheard_s += min(now_s - self._checked_at_s, _LONGEST_CHECK_GAP_S)
+        else:
+            self._unheard_s = 0.0
+        self._checked_status = status
+        self._checked_at_s = now_s
+        return self._reader.is_alive() and self._unheard_s < _FROZEN_S
 
     def close(self) -> None:
         self._process.kill()

@@ -2,6 +2,7 @@
 
 import atexit
 import os
+import pickle
 import signal
 import subprocess
 import sys
@@ -15,8 +16,16 @@ CONVERTER = "player.convert.child"
 SOUND_DEVICE = "player.audio.device"
 PAGES = "player.pages.child"
 ALIGNER = "player.align.child"
-CHILDREN = (ENGRAVER, CONVERTER, SOUND_DEVICE, PAGES, ALIGNER)
+FONT_CONVERTER = "player.engrave.fonts"
+CHILDREN = (ENGRAVER, CONVERTER, SOUND_DEVICE, PAGES, ALIGNER, FONT_CONVERTER)
 CHILD_FLAG = "--child"
+
+CHANNEL_FAULTS = OSError, ValueError, EOFError, pickle.UnpicklingError
+"""What is raised by reading from or writing to a child that has gone."""
+
+_EXIT_WAIT_S = 2.0
+# The exit codes after SIGKILL, with which the system frees memory, and after SIGTERM.
+_KILLED = (-9, -15)
 
 Process = subprocess.Popen[bytes]
 
@@ -60,6 +69,21 @@ def end(process: Process) -> None:
         process.kill()
 
 
+def exit_code(process: Process) -> int | None:
+    """Returns the exit code of a process whose pipe has broken, or None if it goes on running."""
+    try:
+        return process.wait(_EXIT_WAIT_S)
+    except subprocess.TimeoutExpired:
+        return None
+
+
+def second_death_message(name: str, code: int | None) -> str:
+    """Says why a job is given up, after the process called `name` has died twice over it."""
+    if code in _KILLED:
+        return f"{name} was stopped twice by the system or by another program; the computer may be short of memory"
+    return f"{name} crashed on it twice"
+
+
 def kill_all() -> None:
     for process in list(_running):
         process.kill()
@@ -71,6 +95,16 @@ def become_child() -> BinaryIO:
     channel = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
     return channel
+
+
+def lower_priority(niceness: int) -> None:
+    """Lets the sound and the window come before this process. Windows has one lower class for any `niceness`."""
+    if sys.platform == "win32":
+        import psutil
+
+        psutil.Process().nice(psutil.BELOW_NORMAL_PRIORITY_CLASS)
+    else:
+        os.nice(max(0, niceness - os.nice(0)))
 
 
 @atexit.register

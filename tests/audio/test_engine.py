@@ -1,9 +1,11 @@
 import time
+from contextlib import closing
 
 import numpy as np
 import pytest
 
 from player.audio.engine import Engine
+from player.audio.mixer import Begin
 from player.audio.output import SilentOutput
 from player.audio.transport import Programme
 from player.base.problems import PlayerError
@@ -116,6 +118,62 @@ def test_an_unplugged_device_is_reported_and_time_goes_on(engine, outputs):
     reached_s = engine.position_s
     wait_for(lambda: engine.position_s > reached_s + 0.1)
     assert engine.device_fault == "The sound device stopped or was unplugged. Playing on in silence."
+
+
+class Stalling(Recorder):
+    """Stops taking sound when told to, as a device does that is stuck."""
+
+    is_stuck = False
+
+    def _play_block(self, delay_s):
+        if not self.is_stuck:
+            super()._play_block(delay_s)
+
+
+def ramp_engine(open_output):
+    engine = Engine(open_output)
+    engine.load(Programme(Ramp, 0.0, 60.0), 1.0)
+    return closing(engine)
+
+
+def test_a_stuck_device_is_replaced_and_nothing_is_skipped(outputs):
+    def open_output(name):
+        outputs.append(Stalling(name))
+        return outputs[-1]
+
+    with ramp_engine(open_output) as engine:
+        engine.set_device("Speakers")
+        engine.play()
+        wait_for(lambda: engine.position_s > 1.2)
+        outputs[0].is_stuck = True
+        stuck_s = engine.position_s
+        wait_for(lambda: engine.position_s > stuck_s + 0.6)
+        outputs[0].alive = False
+        wait_for(lambda: len(outputs) == 2 and outputs[1].status.delivered_frames > 4800)
+    last_s = np.concatenate(outputs[0].blocks).max()
+    # After the fade, a sample says where the new device began.
+    resumed = np.trim_zeros(np.concatenate(outputs[1].blocks), "f")
+    assert resumed[480] - 0.01 == pytest.approx(last_s, abs=0.002)
+    assert engine.device_fault == 'The sound device stopped or was unplugged. Playing on "Speakers" again.'
+
+
+def test_devices_that_open_but_never_play_are_given_up(outputs):
+    class Mute(Stalling):
+        is_stuck = True
+
+        def is_alive(self):
+            return not any(isinstance(order, Begin) for order in self._mixer.orders)
+
+    def open_output(name):
+        outputs.append(Mute(name))
+        return outputs[-1]
+
+    with ramp_engine(open_output) as engine:
+        engine.set_device("Speakers")
+        engine.play()
+        wait_for(lambda: engine.position_s > 1.1)
+    assert [output.name for output in outputs] == ["Speakers", "Speakers", None, None]
+    assert engine.device_fault.endswith("Playing on in silence.")
 
 
 def test_a_fault_in_one_sound_does_not_silence_the_next(engine):
