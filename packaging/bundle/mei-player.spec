@@ -26,7 +26,7 @@ analysis = Analysis(
     datas=[(str(ROOT / "resources"), "player/resources"), (str(ROOT / "docs"), "player/docs"), *collect_data_files("verovio"), *collect_data_files("chardet"), *VERSIONS],
     # Commands and child processes are imported by name.
     hiddenimports=collect_submodules("player") + collect_submodules("av") + collect_submodules("wakepy") + collect_submodules("chardet"),
-    excludes=["tkinter", "pytest", "mypy", "setuptools", "scipy", "matplotlib", "psutil", "PySide6.QtNetwork"],
+    excludes=["tkinter", "pytest", "mypy", "setuptools", "scipy", "matplotlib", "PySide6.QtNetwork"],
 )
 binaries = [
     entry

@@ -12,8 +12,7 @@ from player.base.problems import PlayerError
 def main() -> None:
     # One of these runs on each core, and the sound must come first.
     os.environ["OPENBLAS_NUM_THREADS"] = os.environ["VECLIB_MAXIMUM_THREADS"] = "1"
-    if sys.platform != "win32":
-        os.nice(max(0, 5 - os.nice(0)))
+    processes.lower_priority(5)
     from player.align.aligner import align
 
     with suppress(BrokenPipeError, EOFError), processes.become_child() as channel:
@@ -25,9 +24,11 @@ def main() -> None:
         while True:
             music, performance = pickle.load(sys.stdin.buffer)
             try:
-                send(align(music, performance, send))
+                send(align(music, performance, lambda share: send(float(share))))
             except PlayerError as error:
                 send(error)
+            except MemoryError:
+                send(PlayerError("the computer has too little free memory to align this recording"))
             except Exception as error:  # one recording's fault must not pass for a crash, or stop the rest
                 send(PlayerError(f"the aligner met a fault of its own ({type(error).__name__}: {error})"))
 

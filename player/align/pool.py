@@ -1,70 +1,47 @@
-"""Aligns many recordings, each in a process, on every core."""
+"""Aligns many recordings, each in a process, as many at once as the cores and the free memory allow."""
 
 import os
-import pickle
 import queue
 from concurrent.futures import Future, ThreadPoolExecutor
+from functools import partial
 from typing import Self
 
 from player.align.aligner import Alignment, Performance
 from player.align.music import Music
 from player.align.tasks import AlignmentTask, Result
 from player.base import processes
-from player.base.problems import PlayerError
 from player.base.progress import CancelledError, Progress
+from player.base.worker import Worker
+
+# An hour of sound takes about this much.
+_ALIGNER_BYTES = 650_000_000
+_LEFT_FREE_BYTES = 500_000_000
 
 
-def core_count() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+def aligner_count() -> int:
+    """Returns how many aligners may run at once: one for each physical core, if the free memory holds them."""
+    import psutil  # late, so that the window starts without it
+
+    # A core's second thread would add a whole aligner's memory for little speed.
+    cores = psutil.cpu_count(logical=False) or os.cpu_count() or 1
+    if hasattr(os, "sched_getaffinity"):
+        cores = min(cores, len(os.sched_getaffinity(0)))
+    fitting: int = (psutil.virtual_memory().available - _LEFT_FREE_BYTES) // _ALIGNER_BYTES
+    return max(1, min(cores, fitting))
 
 
-class _Worker:
-    """One thread asks; any may stop it. After a crash, the next job starts another process."""
-
-    def __init__(self) -> None:
-        self._process: processes.Process | None = None
-        self._is_stopped = False
-
-    def start(self) -> processes.Process:
-        self._process = process = self._process or processes.take(processes.ALIGNER)
-        if self._is_stopped:
-            self.stop()
-            raise CancelledError
-        return process
-
-    def align(self, music: Music, performance: Performance, progress: Progress) -> Alignment:
-        process = self.start()
-        assert process.stdin and process.stdout
-        try:
-            pickle.dump((music, performance), process.stdin)
-            process.stdin.flush()
-            while isinstance(answer := pickle.load(process.stdout), float | int):
-                progress(answer)
-        except (OSError, EOFError, ValueError, pickle.UnpicklingError) as error:
-            self._end()
-            raise PlayerError("the aligner stopped on this recording; it may have run out of memory") from error
-        if isinstance(answer, PlayerError):
-            raise answer
-        assert isinstance(answer, Alignment)
-        return answer
-
-    def _end(self) -> None:
-        process, self._process = self._process, None
-        if process:
-            processes.end(process)
-
-    def stop(self) -> None:
-        self._is_stopped = True
-        self._end()
+def _align_in(worker: Worker, music: Music, performance: Performance, progress: Progress) -> Alignment:
+    alignment: Alignment = worker.ask((music, performance), progress)
+    return alignment
 
 
 class AlignerPool:
     """Tasks begin in the order given. Use it from one thread; closing it stops all work at once."""
 
     def __init__(self) -> None:
-        self._workers = [_Worker() for _ in range(core_count())]
+        self._workers = [Worker(processes.ALIGNER, "the aligner") for _ in range(aligner_count())]
         # Last in, first out: a process that has been started is used again before another is.
-        self._idle = queue.LifoQueue[_Worker]()
+        self._idle = queue.LifoQueue[Worker]()
         for worker in self._workers:
             self._idle.put(worker)
         self._threads = ThreadPoolExecutor(len(self._workers), "align")
@@ -89,7 +66,7 @@ class AlignerPool:
         try:
             if not task.corrections:
                 worker.start()  # it loads while the notes are read
-            return task.run(progress, worker.align)
+            return task.run(progress, partial(_align_in, worker))
         finally:
             self._shares[number] = 1.0
             self._idle.put(worker)
@@ -98,7 +75,7 @@ class AlignerPool:
         self._is_closed = True
         self._threads.shutdown(wait=False, cancel_futures=True)
         for worker in self._workers:
-            worker.stop()
+            worker.close()
 
     def __enter__(self) -> Self:
         return self

@@ -3,14 +3,13 @@
 import faulthandler
 import gc
 import html
-import os
 import pickle
 import re
 import sys
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from player.base.processes import become_child
+from player.base.processes import become_child, lower_priority
 from player.engrave.excerpt import standalone
 from player.engrave.svg_page import PageReader
 from player.engrave.systems import MUSIC_FONT, Engraved, EngravingOrder, Setting, System
@@ -80,8 +79,8 @@ def main() -> None:
     document = Document(order.data, Path(), part=order.part)
     movements = scores(document)
     for count, index in enumerate(order.movements):
-        if count == (0 if order.preview else 1) and sys.platform != "win32":
-            os.nice(10)
+        if count == (0 if order.preview else 1):
+            lower_priority(10)
         mei = standalone(document, movements[index], order.with_title and index == 0, (), order.setting)
         _engrave(channel, new_toolkit({}) if order.preview or count else toolkit, mei, order, Engraved(index, []))
 

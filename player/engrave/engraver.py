@@ -1,10 +1,12 @@
 """The window's side of engraving."""
 
+import logging
 import pickle
 import subprocess
 import threading
 from collections.abc import Callable, Container, Sequence
 from contextlib import suppress
+from typing import NamedTuple
 
 from player.base import processes
 from player.base.progress import Progress
@@ -18,6 +20,18 @@ TIME_LIMIT_S = 60.0
 # Verovio takes about 0.2 ms a note, so this much is on screen in a moment.
 _PREVIEW_NOTES = 400
 _PREVIEW_MIN_BARS = 3
+
+_log = logging.getLogger(__name__)
+
+
+class _Ending(NamedTuple):
+    """How one process ended."""
+
+    left: EngravingOrder
+    """What it has not engraved."""
+    fault: str
+    """What to tell the user if the first movement of `left` is given up."""
+    has_died: bool = False
 
 
 def plan_engraving(
@@ -77,24 +91,32 @@ class Engraver:
         return not self._thread.is_alive()
 
     def _work(self, order: EngravingOrder) -> None:
+        retried: set[int] = set()
         while order.movements and not self._cancelled:
-            order, fault = self._attempt(order)
-            if order.preview:
-                order = order._replace(preview=None)
-            elif order.movements and not self._cancelled:
+            ending = self._attempt(order)
+            order = ending.left
+            if not order.movements or self._cancelled:
+                return
+            movement = order.movements[0]
+            if ending.has_died and movement not in retried:
+                _log.warning("the engraver died on movement %d, and is started again", movement + 1)
+                retried.add(movement)
+            elif not order.preview:
                 # Only the movement at fault is given up.
-                self._deliver(Engraved(order.movements[0], [], fault=fault))
+                self._deliver(Engraved(movement, [], fault=ending.fault))
                 order = order._replace(movements=order.movements[1:])
+            # The preview may have been the cause, and the whole movement does not need it.
+            order = order._replace(preview=None)
 
-    def _attempt(self, order: EngravingOrder) -> tuple[EngravingOrder, str]:
-        """What is left of the order when the process ends, and why."""
+    def _attempt(self, order: EngravingOrder) -> _Ending:
+        """Gives the order to one process, and delivers its results until it ends."""
         with self._lock:
             if self._cancelled:
-                return order, "it was cancelled"
+                return _Ending(order, "it was cancelled")
             try:
                 process = processes.start(self._command) if self._command else processes.take(processes.ENGRAVER)
             except OSError as error:
-                return order, f"the engraver could not be started ({error.strerror})"
+                return _Ending(order, f"the engraver could not be started ({error.strerror})")
             self._process = process
         assert process.stdin and process.stdout
         heard, hung = threading.Event(), threading.Event()
@@ -116,12 +138,11 @@ class Engraver:
                 order = order._replace(preview=None, movements=order.movements[0 if message.is_preview else 1 :])
                 systems = []
             process.kill()
-        process.wait()
+        exit_code = process.wait()
         heard.set()
-        return (
-            order,
-            f"Verovio did not finish within {order.time_limit_s:.0f} s" if hung.is_set() else "Verovio crashed on it",
-        )
+        if hung.is_set():
+            return _Ending(order, f"Verovio did not finish within {order.time_limit_s:.0f} s")
+        return _Ending(order, processes.second_death_message("Verovio", exit_code), has_died=True)
 
 
 def engrave_whole(

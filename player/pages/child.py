@@ -26,8 +26,7 @@ def _done(job: str, *arguments: object) -> object:
         case "see", PageSource() as source:
             from player.pages.seeing import see
 
-            if sys.platform != "win32":
-                os.nice(max(0, 5 - os.nice(0)))
+            processes.lower_priority(5)
             return see(lambda length_px: pictures.grey_page(source, length_px))
     raise ValueError(job)
 
@@ -42,6 +41,8 @@ def main() -> None:
                 answer = _done(*job)
             except PlayerError as error:
                 answer = PlayerError(error.message)
+            except MemoryError:
+                answer = PlayerError("the computer has too little free memory for it")
             pickle.dump(answer, channel)
             channel.flush()
 

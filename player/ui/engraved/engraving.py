@@ -39,6 +39,7 @@ class Engraving(PageMaker):
         self._setting = AS_ENCODED
         self._from_the_start: EngravingOrder | None = None
         self._done: set[int] = set()
+        self._ever_engraved: set[int] = set()
         self._engraver: Engraver | None = None
         self._tiles = Tiles()
         self._lines: dict[int, Line] = {}
@@ -49,6 +50,7 @@ class Engraving(PageMaker):
         self.stop()
         self._tiles.clear()
         self._lines = {}
+        self._ever_engraved = set()
         self.document, self.movements, self._width = document, {}, 0.0
         self._setting = Setting(is_one_line=self._setting.is_one_line)
         movements = scores(document) if document else []
@@ -88,8 +90,9 @@ class Engraving(PageMaker):
         width = _ANY_WIDTH if self._setting.is_one_line else width_px / _scale(zoom)
         if abs(width - self._width) > 1:
             self._width = width
-            # What failed once is not tried again at each resize.
-            self._done = {index for index, result in self.movements.items() if result.fault}
+            # A movement that has never been engraved would only fail again at each resize.
+            failed = {index for index, result in self.movements.items() if result.fault}
+            self._done = failed - self._ever_engraved
             self._start(bar_in_view)
 
     def hurry(self, bar: Bar) -> None:
@@ -117,6 +120,8 @@ class Engraving(PageMaker):
         self._lines = {key: line for key, line in self._lines.items() if key not in replaced}
         self.movements[result.movement] = result
         if not result.is_preview:
+            if not result.fault:
+                self._ever_engraved.add(result.movement)
             self._done.add(result.movement)
             self._waiting.remove(result.movement)
             keep_one_ready(ENGRAVER)
