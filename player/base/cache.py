@@ -1,5 +1,6 @@
-"""Downloads, unpacked zip files, and what was found in pages and audio. Past a limit, the longest unused are removed.
+"""Downloads, unpacked zip files, converted fonts, and what was found in pages and audio.
 
+Past a limit, the longest unused are removed.
 The folder `collections` beside them is never touched: MEI files saved by version 0.1.0 may have their audio there.
 """
 
@@ -14,6 +15,7 @@ from player.base.folders import cache_folder
 
 LIMIT_BYTES = 5_000_000_000
 _DOWNLOADS, _UNPACKED, _SHEETS, _PROBES = "downloads", "unpacked", "sheets", "probes"
+_FONTS = "fonts"
 
 
 def _entry(shelf: str, key: bytes) -> Path:
@@ -40,10 +42,14 @@ def probe_path(identity: bytes) -> Path:
     return _entry(_PROBES, identity)
 
 
+def font_path(identity: bytes) -> Path:
+    return _entry(_FONTS, identity)
+
+
 def _entries() -> dict[Path, int]:
     """With their sizes, the least recently used first."""
     found = []
-    for shelf in (_DOWNLOADS, _UNPACKED, _SHEETS, _PROBES):
+    for shelf in (_DOWNLOADS, _UNPACKED, _SHEETS, _PROBES, _FONTS):
         for entry in (cache_folder() / shelf).glob("*"):
             with suppress(OSError):
                 size = sum(path.stat().st_size for path in (entry, *entry.rglob("*")) if path.is_file())

@@ -21,7 +21,7 @@ _log.addHandler(logging.NullHandler())
 
 
 def log_file() -> Path:
-    return log_folder() / "mei-player.base.log"
+    return log_folder() / "mei-player.log"
 
 
 def start_logging() -> None:

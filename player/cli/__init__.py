@@ -14,6 +14,7 @@ from importlib import import_module
 
 from player.base import files, processes
 from player.base.problems import PlayerError
+from player.cli.wildcards import expand_wildcards
 
 _COMMANDS = {
     "inspect": "list a file's recordings, clips, points and bar times",
@@ -93,6 +94,12 @@ def _run(arguments: list[str]) -> int:
     command = import_module(f"player.cli.{name}{'_' * keyword.iskeyword(name)}")
     command.configure(parser)
     options = parser.parse_args(arguments)
+    if sys.platform == "win32":
+        try:
+            expand_wildcards(options)
+        except PlayerError as error:
+            print(f"mei-player: {error.message}", file=sys.stderr)
+            return 1
     try:
         status: int = command.run(options)
     except PlayerError as error:

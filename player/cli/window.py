@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -11,7 +12,14 @@ from player.base.problems import PlayerError
 from player.base.uses import Use, identify
 from player.base.version import VERSION
 from player.cli import options as shared
+from player.engrave import fonts
 from player.formats.gathering import unfolded
+
+_QT_ADVICE = {
+    "linux": "the README lists the system libraries it needs",
+    "win32": "it needs a current Windows 10 or 11, and in Anaconda an environment without another copy of Qt",
+    "darwin": "it needs macOS 14 or later, and in Anaconda an environment without another copy of Qt",
+}
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -29,11 +37,14 @@ def loading_qt() -> Iterator[None]:
     try:
         yield
     except ImportError as error:
-        raise PlayerError(f"Qt cannot be loaded ({error}); the README lists the system libraries it needs") from error
+        advice = _QT_ADVICE.get(sys.platform, _QT_ADVICE["linux"])
+        raise PlayerError(f"Qt cannot be loaded ({error}); {advice}") from error
 
 
 def run(options: argparse.Namespace) -> int:
     processes.keep_one_ready(processes.ENGRAVER)
+    if sys.platform != "linux":
+        fonts.convert_in_background()
     with loading_qt():
         from player.ui.application import run_window
         from player.ui.frame.opening import DEMO_WELCOME, Request

@@ -7,11 +7,12 @@ import subprocess
 import sys
 from contextlib import contextmanager
 from types import SimpleNamespace
+from unittest.mock import Mock
 
 import pytest
 import wakepy
 from PySide6.QtCore import QEvent, QPointF, Qt
-from PySide6.QtGui import QFileOpenEvent, QKeyEvent, QNativeGestureEvent, QPointingDevice
+from PySide6.QtGui import QFileOpenEvent, QFontDatabase, QKeyEvent, QNativeGestureEvent, QPointingDevice
 from PySide6.QtWidgets import QApplication, QMessageBox
 
 from player.base import cache, log
@@ -19,6 +20,7 @@ from player.base.assets import DEMO
 from player.ui.application import FinderOpens
 from player.ui.common import dialogs
 from player.ui.common.actions import COMMANDS, MENUS, key_text, keys_of
+from player.ui.engraved import fonts
 from player.ui.frame.support import AboutDialog
 from tests.builders import mei, write_silence
 from tests.ui.gestures import CTRL, PLAIN, answer, press
@@ -127,6 +129,23 @@ def test_without_system_fonts_pictures_still_have_text(write):
     code += "print(QRawFont.fromFont(start().font()).supportsCharacter(ord('ř')))"
     bare = os.environ | {"FONTCONFIG_FILE": str(write("<fontconfig/>", "fonts.conf"))}
     assert subprocess.run([sys.executable, "-c", code], env=bare, capture_output=True).stdout == b"True\n"
+
+
+@pytest.mark.parametrize(("cached", "conversions"), [("sound", 0), ("damaged", 1), ("missing", 1)])
+def test_where_qt_refuses_woff2_a_font_is_converted_only_if_the_cache_fails(qapp, monkeypatch, cached, conversions):
+    (woff2,) = fonts.font_files("Leipzig")
+    convert = fonts.as_truetype
+    add_font = QFontDatabase.addApplicationFontFromData
+    if cached != "missing":
+        convert(woff2)
+    if cached == "damaged":
+        cache.font_path(woff2).write_bytes(b"not a font")
+    monkeypatch.setattr(
+        QFontDatabase, "addApplicationFontFromData", lambda data: -1 if data == woff2 else add_font(data)
+    )
+    monkeypatch.setattr(fonts, "as_truetype", counted := Mock(wraps=convert))
+    assert fonts.family.__wrapped__("Leipzig") == "Leipzig"
+    assert counted.call_count == conversions
 
 
 def test_diagnostics_hold_versions_and_the_log_but_not_the_users_name(show, monkeypatch, tmp_path):

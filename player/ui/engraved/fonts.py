@@ -6,20 +6,29 @@ from importlib.util import find_spec
 from PySide6.QtCore import QPointF
 from PySide6.QtGui import QColor, QFont, QFontDatabase, QFontMetricsF, QPainter, QPainterPath
 
-from player.engrave.fonts import TEXT_FONT, as_truetype, font_files
+from player.engrave.fonts import TEXT_FONT, as_truetype, cached_truetype, font_files
 from player.engrave.systems import MUSIC_FONT, TextLine, TextRun
 
 _EM_PX = 200
 _SMUFL_FONTS = ("Leipzig", "Bravura", "Leland", "Petaluma", "Gootville")
 
 
+def _add_font(woff2: bytes) -> int:
+    """Gives a font to Qt in a form that it reads, and returns Qt's number for it, or -1."""
+    identifier = QFontDatabase.addApplicationFontFromData(woff2)
+    if identifier < 0 and (truetype := cached_truetype(woff2)):
+        identifier = QFontDatabase.addApplicationFontFromData(truetype)
+    if identifier < 0 and find_spec("fontTools"):
+        identifier = QFontDatabase.addApplicationFontFromData(as_truetype(woff2))
+    return identifier
+
+
 @cache
 def family(name: str) -> str:
+    """Loads one of Verovio's fonts, and returns the name by which Qt knows it."""
     identifier = -1
-    for data in font_files(name):
-        identifier = QFontDatabase.addApplicationFontFromData(data)
-        if identifier < 0 and find_spec("fontTools"):
-            identifier = QFontDatabase.addApplicationFontFromData(as_truetype(data))
+    for woff2 in font_files(name):
+        identifier = _add_font(woff2)
     return next(iter(QFontDatabase.applicationFontFamilies(identifier)), "Times New Roman")
 
 
