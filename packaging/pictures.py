@@ -16,6 +16,7 @@ from pathlib import Path
 import numpy as np
 import pypdfium2
 from PIL import Image, ImageFilter
+from PySide6.QtCore import QLocale
 from PySide6.QtWidgets import QWidget
 
 from player.audio.engine import Engine
@@ -172,6 +173,8 @@ def analyse(folder: Path, out: Path) -> None:
 def main() -> None:
     out = Path(sys.argv[1]) if sys.argv[1:] else Path(__file__).resolve().parents[1] / "docs" / "pictures"
     out.mkdir(exist_ok=True)
+    # The same paper size and decimal mark in every country.
+    QLocale.setDefault(QLocale.c())
     headless_application()
     for lesson in (teach, compare, analyse):
         with tempfile.TemporaryDirectory() as scratch:

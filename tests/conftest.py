@@ -2,6 +2,7 @@ import os
 from functools import partial
 
 import pytest
+from PySide6.QtCore import QLocale
 from PySide6.QtGui import QFont
 
 from player.engrave.fonts import TEXT_FONT
@@ -10,14 +11,32 @@ from player.ui.application import application
 from player.ui.engraved.fonts import family
 from tests.printed import minuet_text, print_score
 
-os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+# Nothing of the desktop may reach the tests: not its screen, scale or theme, nor its country's paper and decimal mark.
+os.environ["QT_QPA_PLATFORM"] = "offscreen"
+for variable in ("QT_SCALE_FACTOR", "QT_SCREEN_SCALE_FACTORS", "QT_FONT_DPI", "QT_QPA_PLATFORMTHEME"):
+    os.environ.pop(variable, None)
+QLocale.setDefault(QLocale.c())
+
+
+def use_folders_in(home, monkeypatch):
+    for name in ("CACHE", "CONFIG", "STATE"):
+        monkeypatch.setenv(f"XDG_{name}_HOME", str(home / name.lower()))
+
+
+@pytest.fixture(scope="session", autouse=True)
+def own_folders_for_shared_fixtures(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as monkeypatch:
+        use_folders_in(tmp_path_factory.mktemp("home"), monkeypatch)
+        yield
 
 
 @pytest.fixture(scope="session")
 def qapp():
     """Qt, with a font that comes with Verovio, so that text takes the same room on every machine."""
     app = application()
-    app.setFont(QFont(family(TEXT_FONT), 11))
+    font = QFont(family(TEXT_FONT), 11)
+    font.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
+    app.setFont(font)
     return app
 
 
@@ -31,9 +50,7 @@ def qtbot(qtbot):
 
 @pytest.fixture(autouse=True)
 def own_folders_and_no_proxy(tmp_path_factory, monkeypatch):
-    home = tmp_path_factory.mktemp("home")
-    for name in ("CACHE", "CONFIG", "STATE"):
-        monkeypatch.setenv(f"XDG_{name}_HOME", str(home / name.lower()))
+    use_folders_in(tmp_path_factory.mktemp("home"), monkeypatch)
     monkeypatch.setenv("no_proxy", "*")
     # The real desktop is not asked to stay awake.
     monkeypatch.setenv("WAKEPY_FAKE_SUCCESS", "yes")

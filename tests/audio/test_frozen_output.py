@@ -94,7 +94,7 @@ def test_the_speaker_goes_on_from_where_the_sound_broke_off(monkeypatch, mishap)
         (process,) = children(processes.SOUND_DEVICE) - others
         getattr(process, mishap)()
         broke_off_s = engine.position_s
-        wait_for(lambda: output.samples().max() * 10 > broke_off_s + 1)
+        wait_for(lambda: output.samples().max() * 10 > broke_off_s + 2.5)
         assert engine.playing
         assert engine.device_fault == "The sound device stopped or was unplugged. Playing on the default device."
         heard_s = output.samples()[:, 0] * 10

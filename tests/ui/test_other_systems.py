@@ -11,7 +11,7 @@ from unittest.mock import Mock
 
 import pytest
 import wakepy
-from PySide6.QtCore import QEvent, QPointF, Qt
+from PySide6.QtCore import QEvent, QLocale, QPointF, Qt
 from PySide6.QtGui import QFileOpenEvent, QFontDatabase, QKeyEvent, QNativeGestureEvent, QPointingDevice
 from PySide6.QtWidgets import QApplication, QMessageBox
 
@@ -22,6 +22,7 @@ from player.ui.common import dialogs
 from player.ui.common.actions import COMMANDS, MENUS, key_text, keys_of
 from player.ui.engraved import fonts
 from player.ui.frame.support import AboutDialog
+from player.ui.teaching.flow import usual_paper
 from tests.builders import mei, write_silence
 from tests.ui.gestures import CTRL, PLAIN, answer, press
 from tests.ui.test_authoring import SECTIONED
@@ -49,6 +50,16 @@ def test_keys_work_by_their_place_in_a_russian_layout(show, qtbot, monkeypatch, 
     with qtbot.waitSignal(window.saver.saved):
         strike("ы", CTRL)
     assert [cue.annotation.text for cue in window.session.timeline.cues] == ["ь"]
+
+
+@pytest.mark.parametrize(("locale", "paper"), [("en_US", "Letter"), ("fr_CA", "Letter"), ("de_DE", "A4")])
+def test_the_paper_is_that_of_the_users_country(locale, paper):
+    before = QLocale()
+    QLocale.setDefault(QLocale(locale))
+    try:
+        assert usual_paper() == paper
+    finally:
+        QLocale.setDefault(before)
 
 
 def test_each_menu_has_a_letter_of_its_own():

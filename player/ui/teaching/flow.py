@@ -15,7 +15,7 @@ _FOOTER = 70
 
 
 def usual_paper() -> str:
-    return "Letter" if QLocale.system().territory() in (QLocale.Country.UnitedStates, QLocale.Country.Canada) else "A4"
+    return "Letter" if QLocale().territory() in (QLocale.Country.UnitedStates, QLocale.Country.Canada) else "A4"
 
 
 def paper_font(size: int, bold: bool = False, italic: bool = False) -> QFont:
