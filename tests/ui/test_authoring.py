@@ -221,7 +221,7 @@ def test_audio_alone_is_a_start_and_saving_asks_where(show, tmp_path):
     press("Ctrl+Return")
     assert [cue.seconds for cue in window.session.timeline.cues] == [1]
     press("Ctrl+S")
-    assert window.findChild(QFileDialog).selectedFiles() == [str(tmp_path / "talk.mei")]
+    assert window.findChild(QFileDialog).selectedFiles() == [(tmp_path / "talk.mei").as_posix()]
 
 
 def test_unsaved_work_in_a_zip_is_recovered_into_that_zip(show, new_window, qtbot, tmp_path, write):

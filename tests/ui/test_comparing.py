@@ -40,7 +40,9 @@ def test_solo_silences_the_other_staves(show, qtbot):
         f'<staff n="{n}"><layer><note dur="1" pname="{name}" oct="4"/></layer></staff>'
         for n, name in enumerate("ae", 1)
     )
-    window = show(mei(body=movement(f'<measure n="1">{"".join(notes)}</measure>', staves=staves)))
+    window = show(
+        mei(body=movement(f'<measure n="1">{"".join(notes)}</measure>', staves=f"<staffGrp>{staves}</staffGrp>"))
+    )
     upper, lower = loudness_of(69, 64)
     assert 0.2 < upper / lower < 5
     window.commands["staves"].trigger()
