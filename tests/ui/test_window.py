@@ -1,3 +1,5 @@
+import sys
+
 import pytest
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QKeySequence
@@ -103,9 +105,11 @@ def test_missing_audio_plays_in_silence_until_it_is_located(show, qtbot, tmp_pat
 
 def test_a_bad_file_is_named_and_the_open_one_stays(show, qtbot, write):
     window = show(mei())
-    drop(window, write("<mei>\n<oops></mei>", "<b>bad.mei"))
+    # A name that looks like HTML. Windows allows no angle brackets in one.
+    name = "&amp;bad.mei" if sys.platform == "win32" else "<b>bad.mei"
+    drop(window, write("<mei>\n<oops></mei>", name))
     qtbot.waitUntil(lambda: "open" in window.notices.texts)
-    assert window.notices.texts["open"].startswith("<b>bad.mei cannot be opened: line 2")
+    assert window.notices.texts["open"].startswith(f"{name} cannot be opened: line 2")
     assert window.session.edition.title == "Étude"
 
 
