@@ -72,8 +72,10 @@ import os, threading, time
 from PySide6.QtCore import QCoreApplication, QEvent, QObject
 from player.ui.common.background import Background
 application, posts, calls = QCoreApplication([]), [int], []
+# Without a bound, a machine whose sleeps are long would post faster than it can deliver, and never finish.
+permits = threading.Semaphore(0)
 def keep_posting():
-    while True:
+    while permits.acquire():
         posts[0]()
         time.sleep(0)
 for _ in range(2):
@@ -81,7 +83,9 @@ for _ in range(2):
 for _ in range(5000):
     owner = QObject()
     posts[0] = Background(owner).relay(lambda: calls.append(1))
+    permits.release(5)
     time.sleep(0.0001)
+    permits.release(5)
     owner.deleteLater()
     application.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     application.processEvents()
