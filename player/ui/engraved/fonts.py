@@ -15,9 +15,8 @@ _SMUFL_FONTS = ("Leipzig", "Bravura", "Leland", "Petaluma", "Gootville")
 
 def _add_font(woff2: bytes) -> int:
     """Gives a font to Qt in a form that it reads, and returns Qt's number for it, or -1."""
-    identifier = QFontDatabase.addApplicationFontFromData(woff2)
-    if identifier < 0 and (truetype := cached_truetype(woff2)):
-        identifier = QFontDatabase.addApplicationFontFromData(truetype)
+    # The cache comes first, since Qt logs a warning for each font that it refuses.
+    identifier = QFontDatabase.addApplicationFontFromData(cached_truetype(woff2) or woff2)
     if identifier < 0 and find_spec("fontTools"):
         identifier = QFontDatabase.addApplicationFontFromData(as_truetype(woff2))
     return identifier
