@@ -37,7 +37,7 @@ from player.mei.xml import Element
 from player.project.edition import Edition
 from player.score.chords import harm_text
 from player.score.model import Place
-from player.score.spans import FORM, Passage, ScoreSpan, as_start, end_of
+from player.score.spans import FORM, Passage, ScoreSpan, as_start, bar_end, end_of
 
 _Path = str | PathLike[str]
 _SESSION_ID = secrets.token_hex(8)
@@ -116,7 +116,9 @@ def _start(edition: Edition, where: object) -> Place:
 
 def _end(edition: Edition, where: object) -> Place:
     """A place is part of the span; a beat is where it stops."""
-    place = end_of(edition.score, _element_of(edition, where)) if isinstance(where, str | Bar) else None
+    if isinstance(where, Bar):
+        return bar_end(edition.score, _start(edition, where).bar)
+    place = end_of(edition.score, _element_of(edition, where)) if isinstance(where, str) else None
     return place or _start(edition, where)
 
 

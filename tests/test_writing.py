@@ -1,6 +1,7 @@
 """No output replaces an input or a file of another kind, and a fault in writing is one line."""
 
 import errno
+import genericpath
 import os
 import shutil
 import signal
@@ -116,7 +117,7 @@ def test_a_file_that_windows_holds_for_a_moment_is_waited_for(folder, monkeypatc
 
 
 def test_what_a_killed_save_left_is_swept_up_by_the_next(folder):
-    killed = "import os, player; os.fsync = lambda _: os._exit(9); player.open('piece.mei').save()"
+    killed = "import os, player; piece = player.open('piece.mei'); os.fsync = lambda _: os._exit(9); piece.save()"
     before = set(contents(folder))
     subprocess.run([sys.executable, "-c", killed])
     assert len(set(contents(folder)) - before) == 1
@@ -141,6 +142,8 @@ def test_a_folder_without_permission_is_named_as_that(folder, monkeypatch):
 
         return call
 
+    # On Windows, isfile does not go through os.stat.
+    monkeypatch.setattr(os.path, "isfile", genericpath.isfile)
     for name in ("stat", "open", "mkdir"):
         monkeypatch.setattr(os, name, guarded(getattr(os, name)))
     piece = player.open("piece.mei")
@@ -150,7 +153,7 @@ def test_a_folder_without_permission_is_named_as_that(folder, monkeypatch):
             attempt("locked/a.mei")
 
 
-@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs /dev/full")
+@pytest.mark.skipif(sys.platform != "linux", reason="needs /dev/full")
 def test_a_full_output_is_one_line(folder):
     with Path("/dev/full").open("w") as full:
         done = subprocess.run([sys.executable, "-m", "player", "inspect", "piece.mei"], stdout=full, stderr=-1)

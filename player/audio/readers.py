@@ -159,13 +159,14 @@ def open_reader(
     """Raises PlayerError with the cause. The SoundFont is for MIDI files; for `exact`, see AvReader."""
     try:
         with path.open("rb") as stream:
-            head = stream.read(4)
-        links, ends_well = ogg_links(path) if head == b"OggS" else ([], True)
+            head = stream.read(12)
+        links, ends_well = ogg_links(path) if head.startswith(b"OggS") else ([], True)
     except OSError as error:
         raise PlayerError(f"it cannot be read: {error.strerror}") from error
     if not head:
         raise PlayerError("it is empty")
-    if head == b"MThd":
+    is_midi_in_riff = head.startswith(b"RIFF") and head.endswith(b"RMID")
+    if head.startswith(b"MThd") or is_midi_in_riff:
         from player.audio.midi_files import MidiReader
 
         return MidiReader(path, soundfont, report or (lambda _: None))
