@@ -6,8 +6,8 @@ import numpy as np
 import soundfile
 
 from benchmarks.common import QUARTET, open_settled, report, run_for, run_until, scratch_window
-from player.audio.fluid import system_soundfont
-from player.ui.frame.opening import Request
+from player.audio.fluidsynth import system_soundfont
+from player.ui.files.opening import Request
 from tests.builders import CORPUS, mei, points, recording
 from tests.speaker import Speaker
 

@@ -15,7 +15,7 @@ from player.mei.document import Document, id_of
 from player.score.score import Score
 from player.ui.application import application, load_sound_libraries
 from player.ui.common.settings import Settings
-from player.ui.frame.opening import Request
+from player.ui.files.opening import Request
 from player.ui.window import MainWindow
 from tests.builders import CORPUS
 from tests.speaker import Speaker

@@ -6,7 +6,7 @@ import sys
 import time
 
 from benchmarks.common import QUARTET, report, run_until, scratch_window
-from player.ui.frame.opening import Request
+from player.ui.files.opening import Request
 
 PEER = """
 import sys, time, verovio

@@ -13,7 +13,7 @@ import numpy as np
 import soundfile
 
 from benchmarks.common import memory_mb, report, run_for, run_until, scratch_window
-from player.ui.frame.opening import Request
+from player.ui.files.opening import Request
 from tests.builders import bars, encode, mei, noise, points, recording
 from tests.speaker import Speaker
 

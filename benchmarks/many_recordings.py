@@ -12,7 +12,7 @@ from pathlib import Path
 from benchmarks.common import report, run_for, run_until, scratch_window
 from player.audio import probing
 from player.editing import points
-from player.ui.frame.opening import Request
+from player.ui.files.opening import Request
 from player.ui.window import MainWindow
 from tests.builders import CORPUS
 

@@ -7,8 +7,8 @@ from benchmarks.common import report
 from player.align import tasks
 from player.base.problems import PlayerError
 from player.base.progress import no_progress
+from player.editing.facsimiles import pair_pages
 from player.editing.recordings import recording_with
-from player.editing.sources import pair_pages
 from player.project.edition import Edition
 from tests.builders import CORPUS
 

@@ -10,7 +10,7 @@ import pypdfium2
 
 from benchmarks.common import memory_mb, report, run_for, run_until, scratch_window, stalls_ms
 from player.pages.model import PageSource
-from player.pages.renderer import Renderer
+from player.pages.renderer import PageDecoder
 from player.ui.window import MainWindow
 from tests.builders import CORPUS
 
@@ -20,7 +20,7 @@ BALLADE = CORPUS / "sheets" / "chopin-ballade4" / "score.pdf"
 def pages_cpu_s(sources: list[PageSource]) -> list[float]:
     """Decoding included."""
     taken, before = [], set(psutil.Process().children())
-    with Renderer() as renderer:
+    with PageDecoder() as renderer:
         renderer.see(sources[-1])
         (child,) = set(psutil.Process().children()) - before
         for source in sources:

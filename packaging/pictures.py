@@ -23,7 +23,7 @@ from player.audio.engine import Engine
 from player.audio.midi_files import midi_bytes
 from player.audio.output import SilentOutput
 from player.base.assets import DEMO
-from player.base.sequence import MidiSequence
+from player.base.midi_sequence import MidiSequence
 from player.cli import main as command
 from player.editing import annotations, spans
 from player.editing.credits import set_credits
@@ -121,7 +121,9 @@ def teach(folder: Path, out: Path) -> None:
             for first, label in ((0, "A"), (8, "A′"), (16, "B"), (24, "C")):
                 spans.add_span(edition, whole_bars(edition.score, first, first + 7), label, "form")
             text = "The opening figure comes back. Listen to what the left hand does this time."
-            annotations.annotate_music(edition, [edition.score.bars[8].element], annotations.Wording(text, "", ""))
+            annotations.annotate_music(
+                edition, [edition.score.bars[8].element], annotations.AnnotationFields(text, "", "")
+            )
 
         window.session.edit(mark)
         window.session.seek(window.session.timeline.score_map.passes[8].begin_s + 0.6)

@@ -11,24 +11,24 @@ from os import PathLike
 from pathlib import Path
 from typing import Literal, NamedTuple, get_args
 
-from player.align import tasks, writing
-from player.audio.peaks import peaks_of
+from player.align import tasks, write_points
+from player.audio.waveform import peaks_of
 from player.base import arguments
+from player.base.file_kinds import FileKind
 from player.base.files import same_file
-from player.base.kinds import FileKind
 from player.base.problems import PlayerError, Problem
 from player.base.progress import no_progress
 from player.base.receipts import run_of
 from player.editing import annotations, chords, clips, markup, points, recordings, spans
 from player.editing.credits import set_credits, typed_year
+from player.export.audio_clips import cut_clips
+from player.export.tempo_table import Row, measure, summary_rows, tempo_rows
 from player.formats.bar_matching import Choices
-from player.formats.cutting import cut_clips
+from player.formats.detect import interpret, read_contents
 from player.formats.exporting import FORMATS, export_text
 from player.formats.importing import apply_import, plan_import
-from player.formats.marks import KINDS, Counting, Kind
-from player.formats.reading import interpret, read_contents
+from player.formats.rows import KINDS, Counting, Kind
 from player.formats.tables.model import parse_columns
-from player.formats.tempo_table import Row, measure, summary_rows, tempo_rows
 from player.mei import header, performance, xml
 from player.mei.credits import Credits
 from player.mei.document import id_of
@@ -122,8 +122,8 @@ def _end(edition: Edition, where: object) -> Place:
     return place or _start(edition, where)
 
 
-def _wording(text: object, type: object, author: object) -> annotations.Wording:
-    return annotations.Wording(
+def _wording(text: object, type: object, author: object) -> annotations.AnnotationFields:
+    return annotations.AnnotationFields(
         arguments.text("text", text), arguments.text("type", type), arguments.text("author", author)
     )
 
@@ -412,7 +412,7 @@ class Recording(_Handle):
     def align(self, level: tasks.Level | None = None) -> None:
         arguments.choice("level", level, (None, *get_args(tasks.Level)))
         task = tasks.plan(self._edition, self._element, level)
-        writing.write(task, task.run(no_progress))
+        write_points.write(task, task.run(no_progress))
 
     def import_data(
         self,

@@ -5,9 +5,9 @@ import random
 import numpy as np
 import soundfile
 
+from player.audio.builtin_synth import BuiltinSynth
 from player.audio.midi_files import midi_bytes
-from player.audio.voice import Voice
-from player.base.sequence import MidiSequence, Tone
+from player.base.midi_sequence import MidiSequence, Tone
 from tests.builders import bar, mei, movement
 
 RATE_HZ = 16_000
@@ -47,7 +47,7 @@ def play(own, begin_s=0.5, bar_s=1.6, shift=0):
 
 def sound(tones, cents=0):
     sequence = MidiSequence(sorted(tones)).transposed([(0.0, cents)])
-    voice, frames = Voice(sequence, RATE_HZ), round((sequence.end_s + 1) * RATE_HZ)
+    voice, frames = BuiltinSynth(sequence, RATE_HZ), round((sequence.end_s + 1) * RATE_HZ)
     return np.concatenate([voice.read(first, 4000) for first in range(0, frames, 4000)])
 
 

@@ -12,9 +12,9 @@ from player.base import processes
 from player.base.problems import PlayerError
 from player.base.progress import no_progress
 from player.editing.recordings import add_recording
+from player.omr.recognition_cache import read_sheets
 from player.pages.model import WHOLE_PAGE, PageSource
-from player.pages.renderer import Renderer
-from player.pages.sheets import read_sheets
+from player.pages.renderer import PageDecoder
 from tests.align.test_many import pianists
 from tests.builders import bar, mei, movement
 from tests.children import CRASH, KILL, children, let_die
@@ -51,14 +51,14 @@ def test_the_page_reader_is_started_again(minuet_pdf, monkeypatch):
 @pytest.mark.parametrize(("code", "cause"), DEATHS)
 def test_the_decoders_second_death_names_its_cause(minuet_pdf, monkeypatch, code, cause):
     starts = let_die(monkeypatch, processes.PAGES, 9, code)
-    with Renderer() as renderer, pytest.raises(PlayerError, match=cause):
+    with PageDecoder() as renderer, pytest.raises(PlayerError, match=cause):
         renderer.page_sizes(minuet_pdf)
     assert len(starts) == 2
 
 
 def test_a_death_between_jobs_is_not_held_against_the_next(minuet_pdf, monkeypatch):
     others = children(processes.PAGES)
-    with Renderer() as renderer:
+    with PageDecoder() as renderer:
         renderer.page_sizes(minuet_pdf)
         process = renderer._worker.start()
         process.kill()
@@ -70,7 +70,7 @@ def test_a_death_between_jobs_is_not_held_against_the_next(minuet_pdf, monkeypat
 
 def test_a_closed_decoder_starts_no_process(minuet_pdf, monkeypatch):
     starts = let_die(monkeypatch, processes.PAGES, 0)
-    renderer = Renderer()
+    renderer = PageDecoder()
     renderer.close()
     with pytest.raises(PlayerError, match="stopped"):
         renderer.page_sizes(minuet_pdf)

@@ -12,14 +12,14 @@ import pytest
 from lxml import etree
 
 import player
+from player.export.tempo_table import as_csv, measure, tempo_rows
 from player.formats.exporting import export_text
-from player.formats.tempo_table import as_csv, measure, tempo_rows
-from player.mei.scanner import scan
+from player.mei.source_ranges import scan
 from player.mei.timevalues import FRAME_RATES, TimeValueError, Units, read_time
-from player.pages import pictures
+from player.pages import decoding
 from player.pages.model import PageSource
 from player.project.edition import Edition
-from player.project.report import describe
+from player.project.inspect_report import describe
 from player.score.chords import glyphs_of
 from tests.builders import bar, bars, mei, points, recording, write_silence
 from tests.printed import blank_picture, zoned
@@ -175,8 +175,8 @@ def test_a_damaged_page_is_shown_or_refused(chance, tmp_path, suffix):
             data[chance.randrange(len(data))] = chance.choice([0, 255, 57, chance.randrange(256)])
         (path := tmp_path / f"{number}.{suffix}").write_bytes(data[: chance.choice([None, None, len(data) // 2])])
         with suppress(player.PlayerError):
-            for index in range(len(pictures.page_sizes(path))):
-                assert max(pictures.grey_page(PageSource(path, index), 50).size) <= 100
+            for index in range(len(decoding.page_sizes(path))):
+                assert max(decoding.grey_page(PageSource(path, index), 50).size) <= 100
                 shown += 1
     assert shown
 

@@ -12,7 +12,7 @@ from PIL import Image
 import player
 from player.base.folders import cache_folder
 from player.cli import main
-from player.editing import bars, titles, zones
+from player.editing import printed_bars, titles, zones
 from player.project.edition import Edition
 from tests.builders import mei, points, recording, write_silence
 from tests.printed import blank_picture, zoned
@@ -100,8 +100,8 @@ CORRECTIONS = {
         e, pages, *pages.zones[:2], pages.zones[0].region.right + 0.01
     ),
     "last bar removed": lambda e, pages: zones.remove_zones(e, pages, pages.zones[-1:], "Remove bar"),
-    "last barline made plain": lambda e, pages: bars.set_barline(e, e.score.bars[-1].element, None),
-    "bar renumbered": lambda e, pages: bars.set_number(e, e.score.bars[2].element, "9"),
+    "last barline made plain": lambda e, pages: printed_bars.set_barline(e, e.score.bars[-1].element, None),
+    "bar renumbered": lambda e, pages: printed_bars.set_number(e, e.score.bars[2].element, "9"),
     "title": lambda e, pages: titles.set_title(e, "Sonata", ""),
 }
 

@@ -14,7 +14,7 @@ import pytest
 
 import player
 from player.base.assets import DEMO
-from player.base.kinds import FileKind, kind_of
+from player.base.file_kinds import FileKind, kind_of
 from player.cli import main
 from tests.builders import mei, points, recording, write_silence
 from tests.editing.test_saving import HUMDRUM, MUSICXML

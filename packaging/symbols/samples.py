@@ -12,7 +12,7 @@ from lxml import etree
 from music import Composer
 from PIL import Image, ImageFilter
 
-from player.pages.network import BAND_HEIGHT_PX, BAND_SPACE_PX, CELL_PX, MIDDLE_ROW, ROWS, Floats, Symbol
+from player.omr.symbol_classifier import BAND_HEIGHT_PX, BAND_SPACE_PX, CELL_PX, MIDDLE_ROW, ROWS, Floats, Symbol
 
 _SPACE, _MARGIN, _UNITS_PER_PX = 180, 500, 10
 """In Verovio's units."""

@@ -8,8 +8,8 @@ import multiprocessing
 import numpy as np
 from samples import Sample, samples_of
 
-from player.pages import network
-from player.pages.network import CELL_PX, CHANNELS, LAYER_TAPS, PATCH_PX, ROWS, Floats, Symbol, Weights
+from player.omr import symbol_classifier
+from player.omr.symbol_classifier import CELL_PX, CHANNELS, LAYER_TAPS, PATCH_PX, ROWS, Floats, Symbol, Weights
 
 _PAGES, _STEPS = 500, 30_000
 _PIECES, _PIECE_CELLS = 5, 48
@@ -60,9 +60,9 @@ def lesson(samples: list[Sample], noise: np.random.Generator) -> tuple[Floats, F
 
 def gradients(weights: Weights, band: Floats, wanted: Floats, counts: Floats) -> tuple[Weights, float]:
     """Of the cross entropy, and of a Huber loss for lengths. Also gives the size of the errors."""
-    patches = network.patches_of(band)
-    *layers, outputs = network.layers_of(patches, weights)
-    outputs[..., : Symbol.LENGTH] = network.sigmoid(outputs[..., : Symbol.LENGTH])
+    patches = symbol_classifier.patches_of(band)
+    *layers, outputs = symbol_classifier.layers_of(patches, weights)
+    outputs[..., : Symbol.LENGTH] = symbol_classifier.sigmoid(outputs[..., : Symbol.LENGTH])
     errors = np.clip(outputs - wanted, -1, 1) * counts
 
     def product(left: Floats, right: Floats) -> Floats:
@@ -72,12 +72,14 @@ def gradients(weights: Weights, band: Floats, wanted: Floats, counts: Floats) ->
     back = errors @ weights["out"].T
     for number, taps in reversed(list(enumerate(LAYER_TAPS))):
         own = back * (layers[number + 1] > layers[number])
-        (inputs, width, first), (flat, _, _) = network.framed(layers[number]), network.framed(own)
+        (inputs, width, first), (flat, _, _) = symbol_classifier.framed(layers[number]), symbol_classifier.framed(own)
         starts, size = [first + down * width + across for down, across in taps], ROWS * width
         result[f"taps{number}"] = np.stack([inputs[at : at + size].T @ flat[first : first + size] for at in starts])
         result[f"bias{number}"] = own.sum(axis=(0, 1))
         mirrored = [(-down, -across) for down, across in taps]
-        back += network.convolved(own, mirrored, np.ascontiguousarray(weights[f"taps{number}"].transpose(0, 2, 1)))
+        back += symbol_classifier.convolved(
+            own, mirrored, np.ascontiguousarray(weights[f"taps{number}"].transpose(0, 2, 1))
+        )
     back *= layers[0] > 0
     result |= {"patch": product(patches, back), "rows": back.sum(axis=1, keepdims=True)}
     return result, float((errors**2).sum())
@@ -98,7 +100,9 @@ def train(samples: list[Sample]) -> None:
             weights[name] -= rate * (means[name] / (np.sqrt(squares[name]) + 1e-6) + _DECAY * weights[name])
         if step % 2000 == 0:
             print(f"step {step}: error {np.mean(errors[-2000:]):.1f}", flush=True)
-            np.savez(network.WEIGHTS_PATH, **{name: value.astype(np.float16) for name, value in weights.items()})
+            np.savez(
+                symbol_classifier.WEIGHTS_PATH, **{name: value.astype(np.float16) for name, value in weights.items()}
+            )
 
 
 if __name__ == "__main__":

@@ -9,9 +9,9 @@ import numpy as np
 from player.align import runs
 from player.align.coarse import Run
 from player.align.features import FRAMES_PER_S, Features, extract_features, tuning_between
-from player.align.key import Key, find_key
+from player.align.key_search import Key, find_key
+from player.align.midi_features import features_of_notes
 from player.align.music import Music, Pin
-from player.align.performed import features_of_notes
 from player.align.timing import Stretch, TimedRun, stretches_of, time_run
 from player.base.media import Take
 from player.base.problems import PlayerError

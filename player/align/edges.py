@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from player.align.doubt import PLAYED_LIKENESS
+from player.align.confidence import PLAYED_LIKENESS
+from player.align.dtw import Frames
 from player.align.features import FRAMES_PER_S, Features, Matrix
 from player.align.fine import wide_search
-from player.align.lattice import Frames
 from player.align.music import Music
 from player.align.templates import Moments
 

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from player.align.dtw import OUTSIDE_FIT, Frames, Lattice, Sounds, Windows, fits_along
 from player.align.features import FRAMES_PER_S, Features, Matrix, unit_rows, whitened
-from player.align.lattice import OUTSIDE_FIT, Frames, Lattice, Sounds, Windows, fits_along
-from player.align.performed import played_frames
+from player.align.midi_features import played_frames
 from player.align.templates import Moments, partials, ringing, spectra
 from player.base.progress import Progress
 

@@ -7,9 +7,9 @@ import numpy as np
 
 from player.align import coarse
 from player.align.coarse import Run
+from player.align.dtw import Frames
 from player.align.features import Features
-from player.align.key import Key
-from player.align.lattice import Frames
+from player.align.key_search import Key
 from player.align.music import Music, Pin
 from player.base.progress import Progress, part_of
 

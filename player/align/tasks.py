@@ -91,8 +91,8 @@ class AlignmentTask:
         if score.has_notes or not (self.pages or self.model):
             return self._run(self._written_music(), progress, align)
         # Late, since they load Pillow.
-        from player.align.by_ear import heard_music
-        from player.align.printed import printed_music
+        from player.align.audio_to_audio import heard_music
+        from player.align.printed_templates import printed_music
 
         if self.pages:
             music = printed_music(score, self.transitions, self.pages, reading)

@@ -6,11 +6,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from player.align import doubt, edges, fine, runs
+from player.align import confidence as doubt
+from player.align import edges, fine, runs
 from player.align.coarse import Run
+from player.align.dtw import Frames
 from player.align.features import FRAMES_PER_S, Features
-from player.align.key import Key
-from player.align.lattice import Frames
+from player.align.key_search import Key
 from player.align.music import Music, Pin
 from player.align.templates import Moments, spectra
 from player.base.progress import Progress
@@ -24,7 +25,7 @@ _AT_AN_EDGE_CONFIDENCE = 0.4
 """After a cut, and for bars that are kept only because the score begins or ends with them."""
 
 
-class Timed(NamedTuple):
+class TimedMoment(NamedTuple):
     seconds: float
     bar: int
     quarters: float
@@ -34,7 +35,7 @@ class Timed(NamedTuple):
 class Stretch(NamedTuple):
     """Music without a break: every barline and every onset in it."""
 
-    moments: list[Timed]
+    moments: list[TimedMoment]
     end_s: float
     cents: int = 0
     """From the written pitch to the one heard."""
@@ -69,7 +70,7 @@ class TimedRun(NamedTuple):
         first, stop = np.searchsorted(self.passes, (passes.start, passes.stop))
         own = self.passes[first:stop]
         columns = self.times_s[first:stop], np.array(self.bars)[own], self.quarters[first:stop], confidences[own]
-        timed = list(map(Timed, *(column.tolist() for column in columns)))
+        timed = list(map(TimedMoment, *(column.tolist() for column in columns)))
         return Stretch(timed, float(self.times_s[stop]), self.cents)
 
 

@@ -11,8 +11,8 @@ import av
 import numpy as np
 from av.container import InputContainer
 
+from player.audio.integrity import cut_short, mp3_header, mp4_is_cut_short
 from player.audio.samples import Samples, padded, silence
-from player.audio.wholeness import cut_short, mp3_header, mp4_is_cut_short
 from player.base.media import MediaInfo
 from player.base.problems import PlayerError
 

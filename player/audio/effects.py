@@ -8,7 +8,7 @@ _PROBES = 48
 _PROBE_S = 0.4
 
 
-class Scaled:
+class ScaledSound:
     def __init__(self, sound: Sound, gain: float) -> None:
         self._sound = sound
         self._gain = np.float32(gain)
@@ -20,7 +20,7 @@ class Scaled:
         self._sound.close()
 
 
-class OneInEachEar:
+class SplitEarSound:
     def __init__(self, left: Sound, right: Sound) -> None:
         self._sounds = left, right
 

@@ -7,11 +7,11 @@ from collections import Counter, deque
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from player.audio.feed import Feed, Heard
+from player.audio.feed import Feed, HeardPosition
 from player.audio.mixer import Halt, SetGain
 from player.audio.output import DeviceOutput, Output, SilentOutput
 from player.audio.samples import Sound
-from player.audio.transport import Block, Programme, blocks
+from player.audio.time_stretch_and_loop import Block, Programme, blocks
 from player.base import processes
 from player.base.problems import PlayerError
 
@@ -71,11 +71,11 @@ class Engine:
         self._thread.start()
 
     @property
-    def heard(self) -> Heard:
+    def heard(self) -> HeardPosition:
         """What is being heard now. While paused, it is over."""
         with self._lock:
             if not self._run:
-                return Heard(self._paused_at_s, is_over=True)
+                return HeardPosition(self._paused_at_s, is_over=True)
             return self._run.heard(time.perf_counter() - self.latency_offset_s)
 
     @property

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from player.audio.mixer import Begin, Extend, Status, Takeover
 from player.audio.output import Output
-from player.audio.transport import Block, Programme
+from player.audio.time_stretch_and_loop import Block, Programme
 
 # More than the sound in hand, the slowest device's delay and the user's extra delay together.
 _REMEMBERED_S = 12.0
@@ -15,7 +15,7 @@ _REMEMBERED_S = 12.0
 _numbers = itertools.count()
 
 
-class Heard(NamedTuple):
+class HeardPosition(NamedTuple):
     position_s: float
     lap: int = 0
     """How often a loop has come round."""
@@ -87,16 +87,16 @@ class Feed:
         used_s = max(status.delivered_frames / rate_hz if status else 0.0, self._elapsed_s(now_s) or 0.0)
         return self._sent_frames / rate_hz - used_s
 
-    def heard(self, now_s: float) -> Heard:
+    def heard(self, now_s: float) -> HeardPosition:
         """At a `perf_counter` time."""
         complete, elapsed_s = self.complete, self._elapsed_s(now_s)
         if elapsed_s is None or (elapsed_s < 0 and not self._takeover):
-            return Heard(self.start_s)
+            return HeardPosition(self.start_s)
         if elapsed_s < 0 or not self._output:
-            return Heard(max(0.0, self.start_s + min(elapsed_s, 0.0) * self.programme.speed))
+            return HeardPosition(max(0.0, self.start_s + min(elapsed_s, 0.0) * self.programme.speed))
         frame = elapsed_s * self._output.rate_hz
         if complete and frame >= self._sent_frames:
-            return Heard(self.programme.last_s(self.start_s), is_over=True)
+            return HeardPosition(self.programme.last_s(self.start_s), is_over=True)
         return self._at(min(frame, self._sent_frames))
 
     def last_sounded_s(self, now_s: float) -> float:
@@ -107,9 +107,11 @@ class Feed:
         due_frames = max(0.0, now_s - status.origin_s) * self._output.rate_hz
         return self._at(min(status.delivered_frames, due_frames)).position_s
 
-    def _at(self, frame: float) -> Heard:
+    def _at(self, frame: float) -> HeardPosition:
         sent = self._sent
         if not sent or not self._output:
-            return Heard(self.start_s)
+            return HeardPosition(self.start_s)
         block = sent[max(0, bisect_right(sent, frame, key=lambda one: one.first_frame) - 1)]
-        return Heard(block.start_s + block.speed * (frame - block.first_frame) / self._output.rate_hz, block.lap)
+        return HeardPosition(
+            block.start_s + block.speed * (frame - block.first_frame) / self._output.rate_hz, block.lap
+        )

@@ -14,8 +14,8 @@ from player.audio import midi_events
 from player.audio.samples import Samples, Sound
 from player.audio.synthesis import RING_OUT_S, synthesise
 from player.base.media import MediaInfo
+from player.base.midi_sequence import PITCH_BEND, PROGRAM, Control, MidiSequence, Tone
 from player.base.problems import PlayerError
-from player.base.sequence import PITCH_BEND, PROGRAM, Control, MidiSequence, Tone
 
 _RATE_HZ = 48_000
 _TICKS_PER_QUARTER = 960

@@ -9,8 +9,8 @@ from typing import Protocol
 
 import soundfile
 
+from player.audio.integrity import CUT_SHORT, FilePart, cut_short, ogg_links
 from player.audio.samples import Samples, padded, silence
-from player.audio.wholeness import CUT_SHORT, FilePart, cut_short, ogg_links
 from player.base.media import MediaInfo
 from player.base.problems import PlayerError
 

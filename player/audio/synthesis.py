@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from player.audio.fluid import FluidVoice
+from player.audio.builtin_synth import BuiltinSynth
+from player.audio.fluidsynth import FluidSynth
 from player.audio.samples import Sound
-from player.audio.voice import Voice
+from player.base.midi_sequence import MidiSequence
 from player.base.problems import PlayerError
-from player.base.sequence import MidiSequence
 
 RING_OUT_S = 1.5
 
@@ -16,7 +16,7 @@ def synthesise(sequence: MidiSequence, rate_hz: int, soundfont: Path | None, rep
     """With the built-in voice if there is no SoundFont, or it cannot be used."""
     if soundfont:
         try:
-            return FluidVoice(sequence, rate_hz, soundfont)
+            return FluidSynth(sequence, rate_hz, soundfont)
         except PlayerError as error:
             report(f"{error.sentence} The built-in voice plays instead.")
-    return Voice(sequence, rate_hz)
+    return BuiltinSynth(sequence, rate_hz)

@@ -5,8 +5,8 @@ from collections.abc import Callable
 import soundfile
 
 from player.audio.samples import Samples
+from player.base.file_kinds import FileKind
 from player.base.files import Destination
-from player.base.kinds import FileKind
 from player.base.problems import PlayerError
 from player.base.progress import Progress
 

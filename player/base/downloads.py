@@ -12,9 +12,9 @@ from urllib.parse import quote
 import truststore
 
 from player.base.files import replacing
+from player.base.network_shares import host_of
 from player.base.problems import PlayerError
 from player.base.progress import Progress
-from player.base.shares import host_of
 from player.base.version import VERSION
 
 MAX_BYTES = 2_000_000_000

@@ -11,7 +11,7 @@ from contextlib import suppress
 from pathlib import Path
 from urllib.parse import unquote
 
-from player.base.kinds import FileKind, is_cue_sheet
+from player.base.file_kinds import FileKind, is_cue_sheet
 from player.base.receipts import read_receipt
 
 _PICTURE_KINDS = (FileKind.PNG, FileKind.JPEG, FileKind.SVG, FileKind.OWN_PDF)

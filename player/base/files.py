@@ -17,7 +17,7 @@ from pathlib import Path
 from typing import IO
 
 from player.base.exports import EXPORT_KINDS, signed, why_irreplaceable
-from player.base.kinds import FileKind, kind_of
+from player.base.file_kinds import FileKind, kind_of
 from player.base.problems import PlayerError
 from player.base.receipts import write_receipt
 

@@ -6,17 +6,17 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import wait
 from pathlib import Path
 
-from player.align import tasks, writing
+from player.align import tasks, write_points
 from player.align.pool import AlignerPool
 from player.base.problems import PlayerError
 from player.base.progress import no_progress
 from player.base.receipts import Run, run_of
 from player.base.wording import counted, listed
 from player.cli import options as shared
+from player.editing.join_tracks import join_tracks, successive_tracks
 from player.editing.recordings import remove_recording
-from player.editing.tracks import join_tracks, successive_tracks
-from player.formats.gathering import add_gathered, gather
-from player.mei.pitch import transposition_text
+from player.formats.add_recordings import add_gathered, gather
+from player.mei.recording_pitch import transposition_text
 from player.mei.xml import Element
 from player.project.edition import Edition
 from player.project.inventory import Work
@@ -98,7 +98,7 @@ def run(options: argparse.Namespace) -> int:
         if isinstance(outcome, PlayerError):
             fail(recording, outcome)
             continue
-        summary = " ".join([writing.write(task, outcome), *_key_lines(edition, recording)])
+        summary = " ".join([write_points.write(task, outcome), *_key_lines(edition, recording)])
         print(f"{paths[recording]}: {summary}", *edition.strayed_clip_lines(recording), sep="\n")
         aligned.append(recording)
     for path, fault in faults:

@@ -4,12 +4,12 @@ import argparse
 import sys
 from pathlib import Path
 
+from player.base.file_uses import Use, identify
 from player.base.problems import PlayerError
 from player.base.progress import Progress
-from player.base.uses import Use, identify
 from player.base.wording import counted
 from player.cli import options as shared
-from player.editing.sources import add_pages, pair_pages
+from player.editing.facsimiles import add_pages, pair_pages
 from player.project.edition import Edition
 from player.project.loading import load_pages
 

@@ -4,7 +4,7 @@ import argparse
 
 from player.base.problems import PlayerError
 from player.cli import options as shared
-from player.formats.cutting import FilesExistError, cut_clips
+from player.export.audio_clips import FilesExistError, cut_clips
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

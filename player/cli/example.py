@@ -5,7 +5,7 @@ import argparse
 from player.base.problems import PlayerError
 from player.cli import options as shared
 from player.cli.window import loading_qt
-from player.score.naming import bars_named
+from player.score.bar_ranges import bars_named
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -20,13 +20,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     with loading_qt():
         from player.ui.application import headless_application
-        from player.ui.teaching.example import Example
+        from player.ui.paper.music_example import MusicExample
 
     edition = shared.open_edition(options.file)
     if not edition.score.bars:
         raise PlayerError("it has no bars")
     movement = edition.score.choose_movement(options.movement) if options.movement else 0
-    example = Example(
+    example = MusicExample(
         edition,
         bars_named(edition.score, options.bars, movement),
         shared.pages_of(edition, options),

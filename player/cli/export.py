@@ -4,17 +4,17 @@ import argparse
 import re
 import sys
 
-from player.audio.peaks import peaks_of
-from player.base.kinds import FileKind
+from player.audio.waveform import peaks_of
+from player.base.file_kinds import FileKind
 from player.base.problems import PlayerError
 from player.cli import options as shared
 from player.cli.window import loading_qt
+from player.compare.comparison import Comparison, Stretch
+from player.compare.figure import BEAT_UNITS, MOST_PICKED, PLOTS, SIZE_RANGE_MM, Figure, Plot
+from player.export.tempo_table import LACKS_METER, as_csv, measure, summary_rows, tempo_rows
 from player.formats.exporting import FORMATS, export_text
-from player.formats.figure import BEAT_UNITS, MOST_PICKED, PLOTS, SIZE_RANGE_MM, Figure, Plot
-from player.formats.tempo_table import LACKS_METER, as_csv, measure, summary_rows, tempo_rows
 from player.project.edition import Edition
-from player.score.naming import bars_named
-from player.sync.comparison import Comparison, Stretch
+from player.score.bar_ranges import bars_named
 from player.sync.timeline import Timeline
 
 _FIGURE_OPTIONS = ("plots", "bars", "movement", "pick", "beat_unit", "size", "grey")

@@ -3,11 +3,11 @@
 import argparse
 import sys
 
-from player.audio.fluid import system_soundfont
-from player.base.kinds import FileKind
+from player.audio.fluidsynth import system_soundfont
+from player.base.file_kinds import FileKind
 from player.cli import options as shared
-from player.formats.guide.page import choose_excerpts, guide_html
-from player.project.listening import Listening
+from player.export.guide.page import choose_excerpts, guide_html
+from player.project.playback_options import PlaybackOptions
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -34,7 +34,7 @@ def run(options: argparse.Namespace) -> int:
             shared.pages_of(edition, options),
             choose_excerpts(timelines, options.clip),
             bool(options.clip),
-            Listening(system_soundfont(), setting.hidden),
+            PlaybackOptions(system_soundfont(), setting.hidden),
             setting,
             progress,
             left_out.append,

@@ -19,7 +19,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     with loading_qt():
         from player.ui.application import headless_application
-        from player.ui.teaching.handout import Handout, HandoutOptions, labelled_layers
+        from player.ui.paper.handout import Handout, HandoutOptions, labelled_layers
 
     edition = shared.open_edition(options.file)
     headless_application()

@@ -8,9 +8,9 @@ from player.base.problems import PlayerError
 from player.cli import options as shared
 from player.editing.recordings import add_recording, recording_with
 from player.formats.bar_matching import Choices
+from player.formats.detect import interpret, read_contents
 from player.formats.importing import apply_import, plan_import
-from player.formats.marks import Counting
-from player.formats.reading import interpret, read_contents
+from player.formats.rows import Counting
 from player.formats.tables.model import Column, parse_columns
 from player.mei.xml import Element
 from player.project.edition import Edition

@@ -8,7 +8,7 @@ from player.base.clock import clock_text
 from player.base.wording import counted
 from player.cli import options as shared
 from player.project.edition import Edition
-from player.project.report import Json, describe
+from player.project.inspect_report import Json, describe
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

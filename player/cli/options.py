@@ -7,20 +7,20 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from player.base.assets import DEMO
+from player.base.file_kinds import FileKind
 from player.base.files import Destination, same_file
-from player.base.kinds import FileKind
 from player.base.problems import PlayerError
 from player.base.progress import Progress
 from player.base.receipts import run_of
 from player.base.wording import counted
-from player.engrave.systems import AS_ENCODED, Setting
-from player.formats.marks import KINDS
+from player.engrave.systems import AS_ENCODED, EngravingOptions
+from player.formats.rows import KINDS
 from player.mei.timevalues import TimeValueError, read_time
 from player.pages.facsimile import Facsimile
 from player.project.edition import Edition
 from player.project.loading import OtherScoresProblem
 from player.project.saving import saves_as_zip
-from player.project.staging import setting_for
+from player.session.staff_visibility import setting_for
 from player.synth.ensemble import StaffChoice, read_ensemble, staves_named
 
 SCORE_HELP = "an MEI file, another kind of score, or a PDF"
@@ -116,7 +116,7 @@ def add_staves(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def setting_of(edition: Edition, options: argparse.Namespace) -> Setting:
+def setting_of(edition: Edition, options: argparse.Namespace) -> EngravingOptions:
     if options.staves is None:
         return AS_ENCODED
     ensemble = read_ensemble(edition.document, edition.score)

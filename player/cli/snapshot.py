@@ -26,7 +26,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     with loading_qt():
-        from player.ui.frame.opening import Request
+        from player.ui.files.opening import Request
         from player.ui.snapshot import save_snapshot
 
     path = shared.file_or_demo(options)

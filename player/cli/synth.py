@@ -4,13 +4,13 @@ import argparse
 import os
 from pathlib import Path
 
-from player.audio.fluid import system_soundfont
+from player.audio.fluidsynth import system_soundfont
 from player.base.exports import score_naming
 from player.base.files import Destination, same_file
 from player.base.problems import PlayerError
 from player.base.receipts import read_receipt, write_receipt
 from player.cli import options as shared
-from player.formats.rendering import render
+from player.export.synthesis import render
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -8,12 +8,12 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from player.base import processes
+from player.base.file_uses import Use, identify
 from player.base.problems import PlayerError
-from player.base.uses import Use, identify
 from player.base.version import VERSION
 from player.cli import options as shared
 from player.engrave import fonts
-from player.formats.gathering import passed_over, unfolded
+from player.formats.add_recordings import passed_over, unfolded
 
 _QT_ADVICE = {
     "linux": "the README lists the system libraries it needs",
@@ -47,7 +47,7 @@ def run(options: argparse.Namespace) -> int:
         fonts.convert_in_background()
     with loading_qt():
         from player.ui.application import run_window
-        from player.ui.frame.opening import DEMO_WELCOME, Request
+        from player.ui.files.opening import DEMO_WELCOME, Request
 
     path = shared.file_or_demo(options)
     others = options.audio

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from player.base.problems import Problem
 from player.base.wording import counted
-from player.convert.joining import Expected
+from player.convert.joining import SourceBar
 from player.mei.document import Document
 from player.score.model import Bar
 from player.score.pitches import Note, sounding_notes
@@ -15,7 +15,7 @@ _CLOSE_QUARTERS = 0.01
 _MOST_LISTED = 50
 
 
-def differences(document: Document, score: Score, expected: list[Expected]) -> list[Problem]:
+def differences(document: Document, score: Score, expected: list[SourceBar]) -> list[Problem]:
     if len(score.bars) != len(expected):
         return [
             Problem("error", None, f"the source has {counted(len(expected), 'bar')}, but {len(score.bars):,} came out")
@@ -35,7 +35,7 @@ def _name(score: Score, bar: Bar) -> str:
     return f"{movement}bar {score.bar_label(bar.index)}"
 
 
-def _complaints(bar: Bar, notes: list[Note], wanted: Expected) -> Iterator[str]:
+def _complaints(bar: Bar, notes: list[Note], wanted: SourceBar) -> Iterator[str]:
     if wanted.quarters and abs(bar.quarters - wanted.quarters) > _CLOSE_QUARTERS:
         yield f"it lasts {bar.quarters:g} quarter notes, and {wanted.quarters:g} in the source"
     written = [note for note in notes if note.event.origin != "sign"]

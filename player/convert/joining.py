@@ -6,7 +6,7 @@ from player.base.wording import bars_listed
 from player.mei.xml import XML_ID, Element
 
 
-class Expected(NamedTuple):
+class SourceBar(NamedTuple):
     """What the source has in one bar."""
 
     quarters: float
@@ -18,7 +18,7 @@ class Conversion(NamedTuple):
     root: Element
     remarks: list[str]
     """For the user."""
-    expected: list[Expected] | None = None
+    expected: list[SourceBar] | None = None
 
 
 def uneven_voices_remark(bar_numbers: list[str]) -> str:

@@ -8,9 +8,9 @@ from typing import NamedTuple
 from player.convert.splitting import start_movement_at
 from player.mei import xml
 from player.mei.xml import Element
-from player.score.repeats import goes_back
+from player.score.jump_words import function_of
+from player.score.playing_order import goes_back
 from player.score.signs import Signs, read_signs
-from player.score.words import function_of
 
 _NUMBERED = re.compile(
     r"(?-i:[IVX]{1,5})(?:[.:)]|$|\s+(?=[-–]|(?-i:[A-Z])))|(?:n[or°]\.?\s*\d+|\d+\.(?!\d))\s*\S?", re.I

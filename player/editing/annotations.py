@@ -8,19 +8,19 @@ from player.editing import markup, points
 from player.editing.spans import beat_text, extent_attributes
 from player.mei import header, xml
 from player.mei.document import id_of
-from player.mei.history import xml_safe
 from player.mei.paragraphs import new_paragraph, paragraphs_of, split_text, with_paragraphs
-from player.mei.retext import with_text
+from player.mei.replace_text import with_text
 from player.mei.richtext import RichText, rich_text_of, with_rich_text
 from player.mei.type_words import type_of
+from player.mei.undo import xml_safe
 from player.mei.xml import XML_ID, Element
 from player.project.edition import Edition
 from player.score.model import Place
 from player.score.spans import Passage, has_extent
-from player.sync.ties import home_bar
+from player.sync.clip_links import home_bar
 
 
-class Wording(NamedTuple):
+class AnnotationFields(NamedTuple):
     text: str
     """Each line is a paragraph."""
     type: str = ""
@@ -29,7 +29,9 @@ class Wording(NamedTuple):
     """The same text with its styles. Without it, those that an annotation has stay."""
 
 
-def annotate_moments(edition: Edition, recording: Element, entries: Sequence[tuple[float, Wording]]) -> list[Element]:
+def annotate_moments(
+    edition: Edition, recording: Element, entries: Sequence[tuple[float, AnnotationFields]]
+) -> list[Element]:
     """Each gets a point of its own, and stands in the bar that sounds then."""
     with edition.history.step("Add annotation"):
         score_map, bars = edition.score_map(edition.recording_element(recording)), edition.score.bars
@@ -41,7 +43,7 @@ def annotate_moments(edition: Edition, recording: Element, entries: Sequence[tup
         return added
 
 
-def annotate_music(edition: Edition, targets: Sequence[Element], wording: Wording) -> Element:
+def annotate_music(edition: Edition, targets: Sequence[Element], wording: AnnotationFields) -> Element:
     """On bars or notes, so that it shows in every recording."""
     placed = [(place, n) for n, target in enumerate(targets) if (place := edition.score.place_of(target))]
     if not placed or len(placed) < len(targets):
@@ -54,14 +56,14 @@ def annotate_music(edition: Edition, targets: Sequence[Element], wording: Wordin
         return _add(edition, edition.score.bars[place.bar].element, wording, pointers)
 
 
-def annotate_place(edition: Edition, place: Place, wording: Wording) -> Element:
+def annotate_place(edition: Edition, place: Place, wording: AnnotationFields) -> Element:
     """At a beat of a bar, so that it shows in every recording."""
     bar = edition.score.bars[place.bar]
     with edition.history.step("Add annotation"):
         return _add(edition, bar.element, wording, {"tstamp": beat_text(edition, place)})
 
 
-def annotate_passage(edition: Edition, passage: Passage, wording: Wording) -> Element:
+def annotate_passage(edition: Edition, passage: Passage, wording: AnnotationFields) -> Element:
     """As a span."""
     with edition.history.step("Add annotation"):
         home = edition.score.bars[passage.start.bar].element
@@ -88,7 +90,7 @@ def move_to_recording(edition: Edition, element: Element, recording: Element, se
         markup.point_at(edition, element, "when", points.add_points(edition, recording, [points.NewPoint(seconds)]))
 
 
-def _add(edition: Edition, home: Element, wording: Wording, pointers: dict[str, str | None]) -> Element:
+def _add(edition: Edition, home: Element, wording: AnnotationFields, pointers: dict[str, str | None]) -> Element:
     paragraphs = map(new_paragraph, _checked_paragraphs(wording.text))
     attributes = {XML_ID: edition.history.new_id("annot"), **pointers, "type": markup.type_words(edition, wording.type)}
     attributes["resp"] = _author_pointer(edition, wording.author)
@@ -135,7 +137,7 @@ def _author_pointer(edition: Edition, name: str) -> str | None:
     return markup.pointer_text(edition, "resp", [person])
 
 
-def edit_annotation(edition: Edition, element: Element, wording: Wording, paragraphs: bool = True) -> None:
+def edit_annotation(edition: Edition, element: Element, wording: AnnotationFields, paragraphs: bool = True) -> None:
     """Without `paragraphs`, the text is one line, and the annotation keeps its own breaks."""
     history = edition.history
     with history.step("Edit annotation"):

@@ -4,7 +4,7 @@ from player.base.problems import PlayerError
 from player.editing import markup
 from player.editing.spans import beat_text
 from player.mei import xml
-from player.mei.history import xml_safe
+from player.mei.undo import xml_safe
 from player.mei.xml import Element
 from player.project.edition import Edition
 from player.score.chords import ChordLabel, harm_text

@@ -7,15 +7,15 @@ from fractions import Fraction
 
 from player.base.problems import PlayerError
 from player.editing import markup, points
-from player.editing.keeping import is_in_mid_movement, keeping_the_place
+from player.editing.preserve_timing import is_in_mid_movement, keeping_the_place
 from player.mei import xml
 from player.mei.performance import Clip
-from player.mei.spelling import clock_value
+from player.mei.time_format import clock_value
 from player.mei.xml import Element
 from player.project.edition import Edition
 from player.score.model import Place
+from player.sync.clip_links import LinkedClip
 from player.sync.point_table import BAR, SECONDS
-from player.sync.ties import TiedClip
 from player.sync.timeline import Timeline
 
 SHORTEST_CLIP_S = 0.001
@@ -143,13 +143,13 @@ def split_clip(edition: Edition, element: Element, seconds: float) -> Element:
         return edition.history.insert(parent, element, second)
 
 
-def _tied(edition: Edition, element: Element) -> TiedClip | None:
+def _tied(edition: Edition, element: Element) -> LinkedClip | None:
     clip = clip_of(edition, element)
     if not clip.startid or clip.begin is None or not (target := edition.targets.of_ids((clip.startid,))):
         return None
     place = Place(target.bar, edition.score.bars[target.bar].quarters_at(target.written_s))
     begin_s, times_s = float(clip.begin), edition.score_map(edition.recording_element(element)).times_of(place)
-    return TiedClip(clip, begin_s, place, min(times_s, key=lambda s: abs(s - begin_s))) if times_s else None
+    return LinkedClip(clip, begin_s, place, min(times_s, key=lambda s: abs(s - begin_s))) if times_s else None
 
 
 def merge_clips(edition: Edition, elements: Sequence[Element]) -> Element:

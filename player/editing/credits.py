@@ -5,7 +5,7 @@ from player.editing import markup
 from player.mei import xml
 from player.mei.credits import OWN_TYPE, Credits, own_record, read_credits, year_in
 from player.mei.document import id_of
-from player.mei.history import xml_safe
+from player.mei.undo import xml_safe
 from player.mei.xml import XML_ID, Element
 from player.project.edition import Edition
 

@@ -10,9 +10,9 @@ from lxml import etree
 from player.base.problems import PlayerError
 from player.mei import xml
 from player.mei.document import id_of
-from player.mei.history import xml_safe
-from player.mei.spelling import clock_value, spell_time
+from player.mei.time_format import clock_value, spell_time
 from player.mei.type_words import encoded, tidied, unstorable
+from player.mei.undo import xml_safe
 from player.mei.xml import Element
 from player.project.edition import Edition
 

@@ -3,8 +3,8 @@
 import re
 
 from player.base.problems import PlayerError
-from player.editing.bars import require_no_notes, write_meter
 from player.editing.places import keeping_places
+from player.editing.printed_bars import require_no_notes, write_meter
 from player.mei.xml import Element
 from player.project.edition import Edition
 from player.score.model import Bar, Meter

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from player.base.problems import PlayerError
-from player.pages.cuttings import music_in, zone_at
 from player.pages.facsimile import Facsimile, Zone
 from player.pages.model import Region
+from player.pages.system_crops import music_in, zone_at
 from player.score.model import EPSILON_QUARTERS, Place
 from player.score.score import Score
 from player.score.spans import as_end, as_start, bar_end

@@ -11,11 +11,11 @@ from player.mei.document import id_of
 from player.mei.xml import XML_ID, Element
 from player.pages.facsimile import Zone
 from player.project.edition import Edition
+from player.score.jump_words import instruction_of
 from player.score.model import Place
 from player.score.score import Score
 from player.score.spans import Passage
 from player.score.timed_beats import TIMED_BEAT_TYPE, is_timed_beat, timed_beats
-from player.score.words import instruction_of
 
 _SAME_QUARTERS = 5e-5
 _PLACE_ATTRIBUTES = ("startid", "tstamp", "plist")

@@ -10,7 +10,7 @@ from player.editing import markup
 from player.mei import xml
 from player.mei.document import id_of
 from player.mei.performance import ACCEPTED_TAG, ALIGNED_TAG, END_TAG, KEPT_TAG, Point
-from player.mei.spelling import clock_value
+from player.mei.time_format import clock_value
 from player.mei.timevalues import read_time
 from player.mei.xml import Element
 from player.project.edition import Edition

@@ -12,9 +12,9 @@ from player.base.media import MediaInfo
 from player.base.problems import PlayerError
 from player.editing import clips, markup, points
 from player.editing.credits import drop_record, file_description, set_credits
-from player.mei import references, xml
+from player.mei import file_targets, xml
 from player.mei.credits import Credits, year_in
-from player.mei.pitch import read_cents, with_cents
+from player.mei.recording_pitch import read_cents, with_cents
 from player.mei.xml import XML_ID, Element
 from player.project.edition import Edition
 
@@ -39,7 +39,7 @@ def _playable(path: Path) -> MediaInfo:
 def _add_file(edition: Edition, parent: Element, path: Path) -> Element:
     _playable(path)
     kind = _MIME_TYPES.get(path.suffix.lower()) or mimetypes.MimeTypes().guess_type(path.name)[0]
-    attributes = {"target": references.target_for(parent, path, edition.document.folder), "mimetype": kind}
+    attributes = {"target": file_targets.target_for(parent, path, edition.document.folder), "mimetype": kind}
     return edition.history.insert(parent, markup.last_child(parent, "avFile"), markup.new("avFile", attributes))
 
 
@@ -147,11 +147,11 @@ def locate_file(edition: Edition, file: Element, audio: Path) -> None:
     for other in (
         other for recording in edition.recordings for other in recording.missing if other.element is not file
     ):
-        if path := references.find_file(other.target.replace("\\", "/").rpartition("/")[2], audio.parent):
+        if path := file_targets.find_file(other.target.replace("\\", "/").rpartition("/")[2], audio.parent):
             found[other.element] = path
     with edition.history.step("Locate audio"):
         for element, path in found.items():
-            edition.history.set(element, "target", references.target_for(element, path, edition.document.folder))
+            edition.history.set(element, "target", file_targets.target_for(element, path, edition.document.folder))
 
 
 def remove_recording(edition: Edition, recording: Element) -> int:

@@ -10,9 +10,9 @@ from player.base.wording import counted
 from player.editing import clips, markup
 from player.editing.idle_clips import delete_idle_clips
 from player.mei import xml
-from player.mei.history import xml_safe
 from player.mei.paragraphs import as_blocks
 from player.mei.type_words import encoded, tidied, unstorable
+from player.mei.undo import xml_safe
 from player.mei.xml import XML_ID, Element
 from player.project.edition import Edition
 from player.score.model import Place

@@ -3,7 +3,7 @@
 from player.base.problems import PlayerError
 from player.editing import markup
 from player.mei import header, xml
-from player.mei.history import xml_safe
+from player.mei.undo import xml_safe
 from player.mei.xml import Element
 from player.project.edition import Edition
 

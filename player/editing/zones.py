@@ -9,14 +9,14 @@ from collections.abc import Sequence
 
 from player.base.problems import PlayerError
 from player.base.wording import counted
-from player.editing import bars, markup
+from player.editing import markup, printed_bars
 from player.editing.places import keeping_places
 from player.mei import xml
 from player.mei.document import id_of
 from player.mei.xml import Element
-from player.pages.encoding import new_measure, new_zone
-from player.pages.facsimile import UNCERTAIN_TYPE, Facsimile, Leaf, PrintedSystem, Zone
-from player.pages.model import Region, SeenBar
+from player.omr.to_mei import new_measure, new_zone
+from player.pages.facsimile import UNCERTAIN_TYPE, Facsimile, PrintedSystem, Surface, Zone
+from player.pages.model import RecognisedBar, Region
 from player.project.edition import Edition
 
 LEAST_SIZE = 0.006
@@ -48,7 +48,7 @@ def _place(edition: Edition, facsimile: Facsimile, zone: Zone, region: Region) -
         edition.history.set(zone.element, name, corners[name])
 
 
-def _insert_zone(edition: Edition, leaf: Leaf, after: Element | None, region: Region) -> Element:
+def _insert_zone(edition: Edition, leaf: Surface, after: Element | None, region: Region) -> Element:
     """After another zone, which may stand inside a `graphic`; or else as the first zone of the page."""
     if after is None:
         # Descriptions and pictures, `svg` among them, must come before all zones.
@@ -81,14 +81,14 @@ def confirm_system(edition: Edition, system: PrintedSystem) -> None:
     measures = _measures(edition, system.zones)
     with edition.history.step("Confirm system"):
         for measure in measures:
-            bars.set_type(edition, measure, UNCERTAIN_TYPE, False)
+            printed_bars.set_type(edition, measure, UNCERTAIN_TYPE, False)
 
 
 def uncertain_systems(edition: Edition, facsimile: Facsimile) -> list[PrintedSystem]:
     return [
         system
         for system in facsimile.systems
-        if any(bars.has_type(measure, UNCERTAIN_TYPE) for measure in _measures(edition, system.zones))
+        if any(printed_bars.has_type(measure, UNCERTAIN_TYPE) for measure in _measures(edition, system.zones))
     ]
 
 
@@ -101,8 +101,8 @@ def add_barline(edition: Edition, facsimile: Facsimile, zone: Zone, x: float) ->
         region, leaf = zone.region._replace(left=x), facsimile.leaves[zone.leaf]
         second = _insert_zone(edition, leaf, zone.element, region)
         if owns and len(measures) == 1:
-            measure = new_measure(second, SeenBar(region), history.new_id)
-            bars.add_measure(edition, measure, measures[0])
+            measure = new_measure(second, RecognisedBar(region), history.new_id)
+            printed_bars.add_measure(edition, measure, measures[0])
             _pass_on_end(edition, measures[0], measure)
             # A bar that goes on in the next system does so from its second half.
             own_zones = facsimile.zones_by_bar[zone.bars[0]]
@@ -122,7 +122,7 @@ def _pass_on_end(edition: Edition, measure: Element, heir: Element) -> None:
     """The barline and the words that close a bar."""
     edition.history.set(heir, "right", measure.get("right"))
     edition.history.set(measure, "right", None)
-    for words, mark in bars.jump_marks(measure).items():
+    for words, mark in printed_bars.jump_marks(measure).items():
         if words.startswith(_CLOSING_WORDS):
             edition.history.remove(mark)
             edition.history.append(heir, mark)
@@ -137,7 +137,7 @@ def remove_barline(edition: Edition, facsimile: Facsimile, first: Zone, second: 
         _delete(edition, [second], leaving)
         if owns and is_one_bar:
             _pass_on_end(edition, leaving[0], kept[0])
-            bars.join_measures(edition, kept[0], leaving[0])
+            printed_bars.join_measures(edition, kept[0], leaving[0])
         else:
             for measure in leaving:
                 link(edition, measure, first.element)
@@ -162,7 +162,7 @@ def move_edge(edition: Edition, facsimile: Facsimile, system: PrintedSystem, is_
             _place(edition, facsimile, zone, zone.region._replace(top=top, bottom=bottom).clipped())
 
 
-def add_system(edition: Edition, facsimile: Facsimile, leaf: int, seen: Sequence[SeenBar]) -> None:
+def add_system(edition: Edition, facsimile: Facsimile, leaf: int, seen: Sequence[RecognisedBar]) -> None:
     """In a score with notes, its bars are the first that no zone shows after those before it."""
     history, score, owns = edition.history, edition.score, _owns_bars(edition)
     whole, page = Region.around([bar.region for bar in seen]), facsimile.leaves[leaf]
@@ -185,7 +185,7 @@ def add_system(edition: Edition, facsimile: Facsimile, leaf: int, seen: Sequence
                     link(edition, measure, after)
             else:
                 measure = new_measure(after, bar, history.new_id)
-                bars.add_measure(edition, measure, neighbour, before=last < 0 and count == 0)
+                printed_bars.add_measure(edition, measure, neighbour, before=last < 0 and count == 0)
                 neighbour = measure
 
 
@@ -203,10 +203,12 @@ def remove_zones(edition: Edition, facsimile: Facsimile, zones: Sequence[Zone], 
     leaving = sorted(gone) if _owns_bars(edition) else []
     staying = [bar for bar in score.bars if bar.index not in gone]
     heir = min(staying, key=lambda bar: abs(bar.index - min(gone, default=0)), default=None)
-    holds_writing = any(bars.writings_in(score.bars[bar].element) for bar in leaving)
+    holds_writing = any(printed_bars.writings_in(score.bars[bar].element) for bar in leaving)
     with edition.history.step(name), keeping_places(edition):
         _delete(edition, zones, measures)
-        bars.remove_measures(edition, [score.bars[bar].element for bar in leaving], heir.element if heir else None)
+        printed_bars.remove_measures(
+            edition, [score.bars[bar].element for bar in leaving], heir.element if heir else None
+        )
     if not leaving:
         return f"{counted(len(gone), 'bar')} of the score now without a place on the pages."
     removed = f"{counted(len(leaving), 'bar')} removed with their timing."

@@ -12,7 +12,7 @@ from typing import Any, BinaryIO
 from player.base.processes import become_child, lower_priority
 from player.engrave.excerpt import standalone
 from player.engrave.svg_page import PageReader
-from player.engrave.systems import MUSIC_FONT, Engraved, EngravingOrder, Setting, System
+from player.engrave.systems import MUSIC_FONT, EngravedMovement, EngravingOptions, EngravingOrder, System
 from player.engrave.toolkit import Toolkit, new_toolkit
 from player.mei.document import Document
 from player.score.structure import scores
@@ -21,7 +21,7 @@ _UNITS_PER_PAGE_UNIT = 10
 _MOST_SPACIOUS_STAVES = 8
 
 
-def verovio_options(width: float, setting: Setting, staff_count: int) -> dict[str, Any]:
+def verovio_options(width: float, setting: EngravingOptions, staff_count: int) -> dict[str, Any]:
     return {
         "inputFrom": "mei",
         "font": MUSIC_FONT,
@@ -47,7 +47,7 @@ def verovio_options(width: float, setting: Setting, staff_count: int) -> dict[st
     }
 
 
-def _engrave(channel: BinaryIO, toolkit: Toolkit, mei: str, order: EngravingOrder, closing: Engraved) -> None:
+def _engrave(channel: BinaryIO, toolkit: Toolkit, mei: str, order: EngravingOrder, closing: EngravedMovement) -> None:
     # This timer runs without the GIL, so it ends a hung engraver even if the window has gone.
     faulthandler.dump_traceback_later(2 * order.time_limit_s, exit=True)
     keys = frozenset(map(html.unescape, re.findall(r'xml:id="([^"]*)"', mei)))
@@ -62,7 +62,7 @@ def _engrave(channel: BinaryIO, toolkit: Toolkit, mei: str, order: EngravingOrde
     _send(channel, closing._replace(is_one_line=order.setting.is_one_line))
 
 
-def _send(channel: BinaryIO, message: System | Engraved) -> None:
+def _send(channel: BinaryIO, message: System | EngravedMovement) -> None:
     pickle.dump(message, channel)
     channel.flush()
 
@@ -75,14 +75,16 @@ def main() -> None:
     # The process is short-lived, and makes no cycles worth collecting.
     gc.disable()
     if order.preview:
-        _engrave(channel, toolkit, order.preview, order, Engraved(order.movements[0], [], is_preview=True))
+        _engrave(channel, toolkit, order.preview, order, EngravedMovement(order.movements[0], [], is_preview=True))
     document = Document(order.data, Path(), part=order.part)
     movements = scores(document)
     for count, index in enumerate(order.movements):
         if count == (0 if order.preview else 1):
             lower_priority(10)
         mei = standalone(document, movements[index], order.with_title and index == 0, (), order.setting)
-        _engrave(channel, new_toolkit({}) if order.preview or count else toolkit, mei, order, Engraved(index, []))
+        _engrave(
+            channel, new_toolkit({}) if order.preview or count else toolkit, mei, order, EngravedMovement(index, [])
+        )
 
 
 if __name__ == "__main__":

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from player.base import processes
 from player.base.progress import Progress
 from player.engrave.excerpt import standalone
-from player.engrave.systems import AS_ENCODED, Engraved, EngravingOrder, Setting, System
+from player.engrave.systems import AS_ENCODED, EngravedMovement, EngravingOptions, EngravingOrder, System
 from player.mei.document import Document
 from player.mei.xml import Element
 from player.score.structure import scores
@@ -39,7 +39,7 @@ def plan_engraving(
     width: float,
     bar_in_view: Element | None,
     done: Container[int] = (),
-    setting: Setting = AS_ENCODED,
+    setting: EngravingOptions = AS_ENCODED,
 ) -> EngravingOrder:
     """The movement in view comes first and, if it is long, the bars in view before that."""
     movements = scores(document)
@@ -70,7 +70,9 @@ def plan_engraving(
 class Engraver:
     """Runs one order. `deliver` is called from a thread of its own, with each movement or the reason it has none."""
 
-    def __init__(self, order: EngravingOrder, deliver: Callable[[Engraved], None], command: Sequence[str] = ()) -> None:
+    def __init__(
+        self, order: EngravingOrder, deliver: Callable[[EngravedMovement], None], command: Sequence[str] = ()
+    ) -> None:
         self._deliver = deliver
         self._command = command
         self._process: subprocess.Popen[bytes] | None = None
@@ -103,7 +105,7 @@ class Engraver:
                 retried.add(movement)
             elif not order.preview:
                 # Only the movement at fault is given up.
-                self._deliver(Engraved(movement, [], fault=ending.fault))
+                self._deliver(EngravedMovement(movement, [], fault=ending.fault))
                 order = order._replace(movements=order.movements[1:])
             # The preview may have been the cause, and the whole movement does not need it.
             order = order._replace(preview=None)
@@ -152,11 +154,11 @@ def engrave_whole(
     width: float,
     progress: Progress,
     with_title: bool = True,
-    setting: Setting = AS_ENCODED,
-) -> list[Engraved]:
+    setting: EngravingOptions = AS_ENCODED,
+) -> list[EngravedMovement]:
     """Every movement of an MEI file, in order. Blocks until it is done."""
     order = EngravingOrder(data, width, list(range(movement_count)), None, TIME_LIMIT_S, part, with_title, setting)
-    results: list[Engraved] = []
+    results: list[EngravedMovement] = []
     engraver = Engraver(order, results.append)
     try:
         while not engraver.wait(0.1):
@@ -166,9 +168,9 @@ def engrave_whole(
     return results
 
 
-def engrave_excerpt(mei: str, width: float, setting: Setting, progress: Progress) -> Engraved:
+def engrave_excerpt(mei: str, width: float, setting: EngravingOptions, progress: Progress) -> EngravedMovement:
     """Of a document that `standalone` has made."""
-    left_to_do = Setting(shows_resting=setting.shows_resting, semitones=setting.semitones)
+    left_to_do = EngravingOptions(shows_resting=setting.shows_resting, semitones=setting.semitones)
     return engrave_whole(mei.encode(), 0, 1, width, progress, False, left_to_do)[0]
 
 

@@ -6,7 +6,7 @@ from copy import deepcopy
 from lxml import etree
 
 from player.engrave import staves
-from player.engrave.systems import AS_ENCODED, STARTS_A_BAR, Setting
+from player.engrave.systems import AS_ENCODED, STARTS_A_BAR, EngravingOptions
 from player.mei import header, xml
 from player.mei.document import Document
 from player.mei.xml import XML_ID, Element
@@ -24,7 +24,7 @@ def standalone(
     score: Element,
     with_title: bool,
     measures: Sequence[Element] = (),
-    setting: Setting = AS_ENCODED,
+    setting: EngravingOptions = AS_ENCODED,
 ) -> str:
     """An MEI document of one movement, or of some of its measures, in which every element's id is its key."""
     root = etree.Element("mei", meiversion=document.root.get("meiversion") or "5.1")

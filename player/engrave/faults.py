@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 
 from player.base.problems import PlayerError
-from player.engrave.systems import Engraved
+from player.engrave.systems import EngravedMovement
 from player.score.score import Score
 
 
-def left_out_movements(score: Score, results: Sequence[Engraved]) -> list[str]:
+def left_out_movements(score: Score, results: Sequence[EngravedMovement]) -> list[str]:
     """Returns a message for each movement that is missing from a handout or guide. Raises if all of them are."""
     failed = [result for result in results if result.fault]
     if failed and len(failed) == len(results):

@@ -68,7 +68,7 @@ class System:
         return None if row is None else Box(*self.boxes[row].tolist())
 
 
-class Setting(NamedTuple):
+class EngravingOptions(NamedTuple):
     """How a score is to be engraved. Staves are given by the index of a movement, and their `@n`."""
 
     hidden: frozenset[tuple[int, str]] = frozenset()
@@ -78,7 +78,7 @@ class Setting(NamedTuple):
     is_one_line: bool = False
 
 
-AS_ENCODED = Setting()
+AS_ENCODED = EngravingOptions()
 
 
 class EngravingOrder(NamedTuple):
@@ -91,10 +91,10 @@ class EngravingOrder(NamedTuple):
     time_limit_s: float
     part: int = 0
     with_title: bool = True
-    setting: Setting = AS_ENCODED
+    setting: EngravingOptions = AS_ENCODED
 
 
-class Engraved(NamedTuple):
+class EngravedMovement(NamedTuple):
     movement: int
     systems: list[System]
     is_preview: bool = False

@@ -1,6 +1,6 @@
 """Writes Audacity label tracks."""
 
-from player.formats.marks import Mark
+from player.formats.rows import Mark
 
 
 def write(marks: list[Mark]) -> str:

@@ -10,8 +10,8 @@ from player.base.problems import PlayerError
 from player.formats import bare_beats
 from player.formats.beat_lists import BeatList, has_downbeats, meter_warning
 from player.formats.first_bar import TableStart
-from player.formats.marks import BarRef, Counting, DataFile, Mark
 from player.formats.places import movement_of
+from player.formats.rows import BarRef, Counting, DataFile, Mark
 from player.formats.tilia import whole_number
 from player.project.edition import Edition
 from player.score.model import Place
@@ -31,7 +31,7 @@ class Choices:
     """The index of that in which the table begins."""
 
 
-class Matched(NamedTuple):
+class BarMatch(NamedTuple):
     places: list[tuple[Mark, Place | None]]
     """None is the end of the music."""
     choices: Choices
@@ -56,7 +56,7 @@ def _place(score: Score, start: Place, ref: BarRef) -> Place:
     return Place(start.bar, start.quarters + max(0.0, quarters) + ref.share * bar.quarters / bar.rested_bars)
 
 
-def match_bars(edition: Edition, data: DataFile, asked: Choices) -> Matched:
+def match_bars(edition: Edition, data: DataFile, asked: Choices) -> BarMatch:
     if not any(bar.measured for bar in edition.score.bars):
         raise PlayerError("the score has no bars to give these times to")
     if (first_mark := min(data.marks, key=lambda mark: mark.begin_s)).movement:
@@ -87,7 +87,7 @@ class _Matcher:
         self._start = TableStart(self._score, self._movement, self._beats, asked.pickup, bar_counts)
         self._shift = self._numbers_shift()
 
-    def match(self) -> Matched:
+    def match(self) -> BarMatch:
         marks, data, asked = self._marks, self._data, self._asked
         numbered = all(_ref(mark).id or _ref(mark).number for mark in marks)
         if not numbered and any(_ref(mark).id or _ref(mark).number for mark in marks) and not data.in_recording_time:
@@ -111,7 +111,7 @@ class _Matcher:
                 choices = replace(choices, pickup=True)
             elif not self._has_pickup:
                 choices = replace(choices, pickup=True)
-        return Matched(places, choices, self._notes)
+        return BarMatch(places, choices, self._notes)
 
     def _as_bare_beats(self, rows: list[Mark]) -> list[Mark] | None:
         """Returns the rows with their beats if they are beats of which none is marked as a downbeat, else None."""
@@ -161,7 +161,7 @@ class _Matcher:
         unknown = sum(self._by_id(ref) is None for ref in refs)
         return unknown > len(refs) / 2 > same
 
-    def _by_written_number(self) -> Matched:
+    def _by_written_number(self) -> BarMatch:
         score, routes, marks = self._score, self._routes, self._marks
         if self._data.has_whole_numbers_only and not self._last_is_end and not self._shift and (walked := self._walk()):
             return self._as_written(list(zip(marks, map(Place, walked), strict=True)))
@@ -214,11 +214,11 @@ class _Matcher:
         everywhere = self._score.bars_numbered(number)
         return list(filter(can_be_meant, everywhere))
 
-    def _as_written(self, places: list[tuple[Mark, Place | None]]) -> Matched:
+    def _as_written(self, places: list[tuple[Mark, Place | None]]) -> BarMatch:
         first = places[0][1]
         bar = self._score.bars[first.bar] if first else None
         is_pickup = bool(bar and is_short(bar) and bar.index == self._score.movements[bar.movement].bars.start)
-        return Matched(places, Choices(is_pickup, "written", places[-1][1] is None))
+        return BarMatch(places, Choices(is_pickup, "written", places[-1][1] is None))
 
     def _walk(self) -> list[int] | None:
         """The bars, played one after another, that we would have exported with these whole numbers."""
@@ -245,7 +245,7 @@ class _Matcher:
             step = fitting[step]
         return bars[::-1]
 
-    def _by_count(self) -> Matched:
+    def _by_count(self) -> BarMatch:
         marks, data, lead_in = self._marks, self._data, self._beats.lead_in
         for mark in marks:
             if not re.fullmatch(r"[0-9]{0,9}", _ref(mark).number):
@@ -281,7 +281,7 @@ class _Matcher:
             else:
                 complaint = f"this would be bar {number} as played, but the score plays only {len(order)}"
                 raise PlayerError(complaint, mark.line)
-        return Matched(places, Choices(pickup, "played", last_is_end))
+        return BarMatch(places, Choices(pickup, "played", last_is_end))
 
     def _orders(self, pickup: bool) -> list[list[Place]]:
         """The barlines of each way through. The likeliest comes first."""

@@ -1,6 +1,6 @@
 """Writes our own table of bar times."""
 
-from player.formats.marks import Mark
+from player.formats.rows import Mark
 from player.formats.tables.text import write_table
 
 

@@ -7,7 +7,7 @@ from math import ceil, floor
 from player.base.problems import PlayerError
 from player.formats.beat_counts import typical_gap_s
 from player.formats.beat_lists import has_downbeats, opening_rest_quarters
-from player.formats.marks import BarRef, Mark
+from player.formats.rows import BarRef, Mark
 from player.score.model import EPSILON_QUARTERS, Bar, Meter
 from player.score.score import Score
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from itertools import groupby, pairwise
 from math import sqrt
 
-from player.formats.marks import BarRef, Mark
+from player.formats.rows import BarRef, Mark
 from player.score.score import Score
 
 MOST_BEATS = 32

@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from itertools import pairwise
 from math import floor
 
-from player.formats.marks import Mark
+from player.formats.rows import Mark
 from player.score.model import EPSILON_QUARTERS, Bar, Meter, Place
 from player.score.numbering import is_short
 from player.score.score import Score

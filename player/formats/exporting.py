@@ -2,7 +2,7 @@
 
 from player.base.problems import PlayerError
 from player.formats import audacity, bar_tables, sonic_visualiser, span_tables, tilia, vtt
-from player.formats.marks import BarRef, Kind, Mark
+from player.formats.rows import BarRef, Kind, Mark
 from player.mei.document import id_of
 from player.project.edition import Edition
 from player.sync.timeline import Timeline

@@ -1,7 +1,7 @@
 """Which bar of the score a table's first downbeat means, where the table may begin on an upbeat or inside a bar."""
 
 from player.formats.beat_lists import BeatList, opening_rest_quarters
-from player.formats.marks import Mark
+from player.formats.rows import Mark
 from player.score.model import Movement
 from player.score.numbering import is_bar_number, is_short
 from player.score.score import Score

@@ -13,11 +13,11 @@ from player.base.wording import counted
 from player.editing import annotations, clips, points, spans
 from player.editing.recordings import add_recording
 from player.formats.bar_matching import Choices, match_bars
-from player.formats.marks import BarRef, DataFile, Kind, Mark
 from player.formats.places import place_of
-from player.mei.history import xml_safe
+from player.formats.rows import BarRef, DataFile, Kind, Mark
 from player.mei.paragraphs import split_text
 from player.mei.performance import END_TAG
+from player.mei.undo import xml_safe
 from player.mei.xml import Element, folded
 from player.project.edition import Edition
 from player.score.model import Place
@@ -292,7 +292,7 @@ def _add_spans(edition: Edition, entries: list[PlannedRow]) -> None:
         with _naming_line(entry.line):
             span = spans.add_span(edition, passage, entry.text, layer)
             if split_text(comment):
-                annotations.edit_annotation(edition, span, annotations.Wording(comment, layer))
+                annotations.edit_annotation(edition, span, annotations.AnnotationFields(comment, layer))
 
 
 def apply_import(edition: Edition, recording: Element | None, plan: ImportPlan) -> None:
@@ -311,10 +311,10 @@ def apply_import(edition: Edition, recording: Element | None, plan: ImportPlan) 
         if stretches := [(e.begin_s, e.end_s, e.text) for e in plan.entries if not e.is_annotation]:
             clips.add_clips(edition, recording, stretches)
         if moments := [
-            (e.begin_s, annotations.Wording(e.text)) for e in plan.entries if e.is_annotation and not e.place
+            (e.begin_s, annotations.AnnotationFields(e.text)) for e in plan.entries if e.is_annotation and not e.place
         ]:
             annotations.annotate_moments(edition, recording, moments)
         for entry in plan.entries:
             if entry.place:
                 with _naming_line(entry.line):
-                    annotations.annotate_place(edition, entry.place, annotations.Wording(entry.text))
+                    annotations.annotate_place(edition, entry.place, annotations.AnnotationFields(entry.text))

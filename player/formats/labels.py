@@ -4,7 +4,7 @@ import re
 from itertools import pairwise
 
 from player.formats.beat_counts import with_beats_by_bar
-from player.formats.marks import BarRef, DataFile, Mark
+from player.formats.rows import BarRef, DataFile, Mark
 from player.formats.tables.values import BAR_WORD
 
 _BAR_AND_BEAT = re.compile(

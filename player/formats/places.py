@@ -3,7 +3,7 @@
 import re
 
 from player.base.problems import PlayerError
-from player.formats.marks import BarRef, Mark
+from player.formats.rows import BarRef, Mark
 from player.score.model import EPSILON_QUARTERS, Place
 from player.score.numbering import is_short
 from player.score.score import Score

@@ -3,7 +3,7 @@
 import re
 
 from player.formats.beat_counts import counted_from_one
-from player.formats.marks import BarRef, DataFile, Mark
+from player.formats.rows import BarRef, DataFile, Mark
 
 _ROW = re.compile(r"\s*([0-9]{1,9})\s+([0-9]{1,9})\s+(-1|[0-9]{1,3})\s*")
 """The start and end of a beat in hundredths of a second, and its place in the bar, of which 48 make a quarter note."""

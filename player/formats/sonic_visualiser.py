@@ -2,7 +2,7 @@
 
 from player.base.problems import PlayerError
 from player.formats.labels import from_labels
-from player.formats.marks import DataFile, Mark
+from player.formats.rows import DataFile, Mark
 from player.formats.tables.text import write_table
 from player.mei import xml
 

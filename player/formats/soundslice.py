@@ -3,7 +3,7 @@
 import json
 
 from player.base.problems import PlayerError
-from player.formats.marks import BarRef, DataFile, Mark
+from player.formats.rows import BarRef, DataFile, Mark
 
 _TICKS_PER_BAR = 480
 

@@ -2,7 +2,7 @@
 
 import re
 
-from player.formats.marks import Kind, Mark
+from player.formats.rows import Kind, Mark
 from player.formats.tables.text import write_table
 
 

@@ -5,9 +5,9 @@ import re
 from itertools import pairwise
 
 from player.base.problems import PlayerError
-from player.formats.marks import BarRef, DataFile, Mark
+from player.formats.rows import BarRef, DataFile, Mark
 from player.formats.tables.values import to_number
-from player.mei.spelling import clock_value
+from player.mei.time_format import clock_value
 from player.sync.cues import reading_time_s
 
 _TIMING = re.compile(r"\s*(\S+?)\s*-->\s*(\S+)(?:\s+\w+:\S+)*\s*")

@@ -7,9 +7,9 @@ from pathlib import Path
 
 from player.base import cache
 from player.base.media import MediaInfo
+from player.base.network_shares import share_host
 from player.base.problems import PlayerError
-from player.base.shares import share_host
-from player.mei import references
+from player.mei import file_targets
 from player.mei.performance import MediaFile
 from player.mei.xml import Element
 
@@ -44,18 +44,18 @@ class MediaFinder:
 
 def locate(element: Element, target: str, folder: Path) -> MediaFile:
     """Without opening it. Pictures of pages are found in the same way."""
-    reference = references.reference(element, target)
+    reference = file_targets.reference(element, target)
     if not target.strip():
         return MediaFile(element, target, fault="there is no @target to name the file")
     path: Path | None
-    if references.is_online(reference):
+    if file_targets.is_online(reference):
         if not os.path.isfile(path := cache.download_path(reference)):  # noqa: PTH113 (it never raises)
             return MediaFile(element, target, remote=True, fault=f'"{reference}" is online and has not been downloaded')
-    elif not references.may_look_at(reference, folder):
+    elif not file_targets.may_look_at(reference, folder):
         fault = f'"{target}" is on the network share of {share_host(reference)}, which you have not used here before'
         return MediaFile(element, target, remote=True, fault=fault)
-    elif not (path := references.find_file(reference, folder)):
-        forbidden = references.is_forbidden(reference, folder)
+    elif not (path := file_targets.find_file(reference, folder)):
+        forbidden = file_targets.is_forbidden(reference, folder)
         cause = "is in a folder that you have no permission to read" if forbidden else "was not found"
         return MediaFile(element, target, fault=f'"{target}" {cause}')
     return MediaFile(element, target, path)

@@ -10,8 +10,8 @@ from lxml import etree
 
 from player.base.problems import PlayerError, Problem, Severity
 from player.mei import xml
-from player.mei.scanner import Span, scan
 from player.mei.source import decode, read_bytes
+from player.mei.source_ranges import SourceRange, scan
 from player.mei.xml import XML_ID, Element
 
 _ROOTS = ("mei", "meiCorpus", "music")
@@ -131,7 +131,7 @@ class Document:
         return (element for element in found if xml.ancestor(element, "meiHead") is None)
 
     @cached_property
-    def spans(self) -> list[Span]:
+    def spans(self) -> list[SourceRange]:
         return scan(self.source.text)
 
     @cached_property

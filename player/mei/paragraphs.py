@@ -7,8 +7,8 @@ from itertools import accumulate
 from lxml import etree
 
 from player.mei import xml
-from player.mei.history import xml_safe
-from player.mei.retext import with_text
+from player.mei.replace_text import with_text
+from player.mei.undo import xml_safe
 from player.mei.xml import XML_ID, Element
 
 

@@ -14,7 +14,7 @@ from player.mei.avfiles import MediaFinder, best_of
 from player.mei.credits import read_credits
 from player.mei.document import Document, id_of
 from player.mei.performance import Clip, MediaFile, Point, Recording
-from player.mei.pitch import read_cents
+from player.mei.recording_pitch import read_cents
 from player.mei.timevalues import TimeValueError, Units, read_time
 from player.mei.type_words import type_of
 from player.mei.xml import Element

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 from lxml import etree
 
-from player.base.shares import host_of
+from player.base.network_shares import host_of
 from player.mei import xml
-from player.mei.history import xml_safe
 from player.mei.paragraphs import blocks_of, with_paragraphs
+from player.mei.undo import xml_safe
 from player.mei.xml import Element
 
 _SPACE = " \t\r\n"
@@ -22,12 +22,12 @@ class TextStyle(NamedTuple):
     link: str = ""
 
 
-class Styled(NamedTuple):
+class StyledText(NamedTuple):
     text: str
     style: TextStyle = TextStyle()
 
 
-Paragraph = tuple[Styled, ...]
+Paragraph = tuple[StyledText, ...]
 RichText = tuple[Paragraph, ...]
 
 
@@ -37,7 +37,7 @@ def web_link(address: str) -> str:
     return address if host_of(address) and not re.search(r"[\s\x00-\x1f<>\"\\]", address) else ""
 
 
-def link_note(run: Styled) -> str:
+def link_note(run: StyledText) -> str:
     """What stands after a link, so that its words cannot hide where it leads."""
     host = host_of(run.style.link) if run.style.link else None
     return f" ({host})" if host and run.text.strip().rstrip("/") != run.style.link.rstrip("/") else ""
@@ -53,25 +53,27 @@ def _inner_style(element: Element, outer: TextStyle) -> TextStyle:
     return TextStyle(italic, "bold" in words or (outer.bold and element.get("fontweight") != "normal"), outer.link)
 
 
-def _runs(element: Element, style: TextStyle) -> Iterator[Styled]:
-    yield Styled(element.text or "", style)
+def _runs(element: Element, style: TextStyle) -> Iterator[StyledText]:
+    yield StyledText(element.text or "", style)
     for child in element:
         if isinstance(child.tag, str):
-            gap = Styled(" " * (child.tag in xml.BLOCKS), style)
+            gap = StyledText(" " * (child.tag in xml.BLOCKS), style)
             yield from (gap, *_runs(child, _inner_style(child, style)), gap)
-        yield Styled(child.tail or "", style)
+        yield StyledText(child.tail or "", style)
 
 
-def tidy(runs: Iterable[Styled]) -> Paragraph:
+def tidy(runs: Iterable[StyledText]) -> Paragraph:
     """With white space folded, and like neighbours joined."""
-    folded: list[Styled] = []
+    folded: list[StyledText] = []
     for text, style in runs:
         text = re.sub(f"[{_SPACE}]+", " ", xml_safe(text))
         if text := text.lstrip(" ") if not folded or folded[-1].text.endswith(" ") else text:
-            folded.append(Styled(text, style))
+            folded.append(StyledText(text, style))
     if folded and folded[-1].text.endswith(" "):
         folded[-1:] = [folded[-1]._replace(text=folded[-1].text[:-1])] if folded[-1].text != " " else []
-    return tuple(Styled("".join(run.text for run in same), style) for style, same in groupby(folded, lambda r: r.style))
+    return tuple(
+        StyledText("".join(run.text for run in same), style) for style, same in groupby(folded, lambda r: r.style)
+    )
 
 
 def rich_text_of(element: Element) -> RichText:

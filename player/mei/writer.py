@@ -8,7 +8,7 @@ from operator import itemgetter
 
 from lxml import etree
 
-from player.mei.history import History
+from player.mei.undo import History
 from player.mei.xml import Element
 
 _ATTRIBUTE = re.compile(r"""(\s+)([^\s=]+)\s*=\s*("[^"]*"|'[^']*')""")

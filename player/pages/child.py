@@ -12,22 +12,22 @@ from player.pages.model import PageSource, Region
 
 
 def _done(job: str, *arguments: object) -> object:
-    from player.pages import pictures
+    from player.pages import decoding
 
     match job, *arguments:
         case "sizes", PageSource() as source:
-            return pictures.page_sizes(source.path)
+            return decoding.page_sizes(source.path)
         case "cut", PageSource() as source, Region() as region, (int(width), int(height)), str(encoding):
-            picture = pictures.cut(source, region, (width, height))
+            picture = decoding.cut(source, region, (width, height))
             if encoding == "raw":
                 return picture.convert("RGBX").tobytes()
             picture.save(encoded := io.BytesIO(), encoding, quality=60 if encoding == "WEBP" else 80)
             return encoded.getvalue()
         case "see", PageSource() as source:
-            from player.pages.seeing import see
+            from player.omr.recognise import see
 
             processes.lower_priority(5)
-            return see(lambda length_px: pictures.grey_page(source, length_px))
+            return see(lambda length_px: decoding.grey_page(source, length_px))
     raise ValueError(job)
 
 

@@ -27,7 +27,7 @@ _SHAPE_TOLERANCE = 0.03
 _OWN_PAGE_ID = re.compile(r"page-\d+")
 
 
-class Leaf(NamedTuple):
+class Surface(NamedTuple):
     """A `surface`."""
 
     element: Element
@@ -86,7 +86,7 @@ class Facsimile:
 
     element: Element
     label: str
-    leaves: list[Leaf]
+    leaves: list[Surface]
     systems: list[PrintedSystem]
     """In reading order."""
 
@@ -154,7 +154,7 @@ def _corners(zone: Element) -> Region | None:
     return Region(min(left, right), min(top, bottom), max(left, right), max(top, bottom))
 
 
-def _read_leaves(facsimile: Element, finder: GraphicFinder) -> list[Leaf]:
+def _read_leaves(facsimile: Element, finder: GraphicFinder) -> list[Surface]:
     surfaces, graphics = list(facsimile.iter("surface")), list[Graphic | None]()
     for surface in surfaces:
         alternatives = [finder.find(graphic) for graphic in surface.findall("graphic")]
@@ -166,7 +166,7 @@ def _read_leaves(facsimile: Element, finder: GraphicFinder) -> list[Leaf]:
     for surface, graphic, source, units in zip(surfaces, graphics, sources, stated, strict=True):
         if not units and source in sizes:
             units = Region(0, 0, *sizes[source])
-        leaves.append(Leaf(surface, graphic, units or _guessed_units(surface)))
+        leaves.append(Surface(surface, graphic, units or _guessed_units(surface)))
     return leaves
 
 
@@ -179,7 +179,7 @@ def _guessed_units(surface: Element) -> Region:
     return Region(0, 0, max(max(rights) + min(lefts), 1), max(max(bottoms) + min(tops), 1))
 
 
-def _read_zones(leaves: list[Leaf]) -> dict[Element, Zone]:
+def _read_zones(leaves: list[Surface]) -> dict[Element, Zone]:
     zones = {}
     for number, leaf in enumerate(leaves):
         units = leaf.units
@@ -268,9 +268,9 @@ def _problems(document: Document, facsimile: Facsimile) -> list[Problem]:
     return [document.problem("warning", missing[0].element, missing[0].fault + more)]
 
 
-def _replaced_files(document: Document, leaves: list[Leaf], finder: GraphicFinder) -> list[Problem]:
+def _replaced_files(document: Document, leaves: list[Surface], finder: GraphicFinder) -> list[Problem]:
     """Returns a problem if a PDF or picture does not fit what the document says of its pages."""
-    by_file: defaultdict[Path, list[tuple[Leaf, Graphic]]] = defaultdict(list)
+    by_file: defaultdict[Path, list[tuple[Surface, Graphic]]] = defaultdict(list)
     for leaf in leaves:
         # Pages that were added since the document was opened have only just been measured.
         if leaf.graphic and leaf.graphic.path and leaf.element in document.order:
@@ -288,7 +288,7 @@ def _replaced_files(document: Document, leaves: list[Leaf], finder: GraphicFinde
     return [document.problem("warning", graphic.element, message)]
 
 
-def _misfit(pages: list[tuple[Leaf, Graphic]], sizes_px: list[tuple[int, int]]) -> str | None:
+def _misfit(pages: list[tuple[Surface, Graphic]], sizes_px: list[tuple[int, int]]) -> str | None:
     """Says how one file differs from the pages that name it. A picture that was only rescaled does not."""
     if not sizes_px:
         return None

@@ -7,14 +7,14 @@ from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import unquote
 
-from player.base.kinds import PAGE_KINDS
+from player.base.file_kinds import PAGE_KINDS
+from player.base.file_uses import identify
 from player.base.problems import PlayerError
-from player.base.uses import identify
-from player.mei import references
+from player.mei import file_targets
 from player.mei.avfiles import locate
 from player.mei.xml import Element
 from player.pages.model import PageSource
-from player.pages.renderer import Renderer
+from player.pages.renderer import PageDecoder
 from player.pages.sizes import page_sizes_px
 
 
@@ -40,8 +40,8 @@ class GraphicFinder:
         self._sizes: dict[Path, list[tuple[int, int]]] = {}
 
     def find(self, element: Element) -> Graphic:
-        target, fragment = references.split_page(element.get("target", ""))
-        reference = references.reference(element, target)
+        target, fragment = file_targets.split_page(element.get("target", ""))
+        reference = file_targets.reference(element, target)
         if reference not in self._found:
             self._found[reference] = self._look_for(element, target)
         number = re.search(r"page=0*(\d{1,9})", fragment)
@@ -57,7 +57,7 @@ class GraphicFinder:
     def measure(self, paths: Iterable[Path]) -> dict[Path, list[tuple[int, int]]]:
         """Returns the sizes of each file's pages in pixels. A file that cannot be read has none."""
         wanted = list(dict.fromkeys(paths))
-        with Renderer() as renderer:
+        with PageDecoder() as renderer:
             for path in wanted:
                 if path not in self._sizes:
                     self._sizes[path] = []

@@ -52,7 +52,7 @@ class Region(NamedTuple):
 WHOLE_PAGE = Region(0.0, 0.0, 1.0, 1.0)
 
 
-class SeenBar(NamedTuple):
+class RecognisedBar(NamedTuple):
     region: Region
     opens_repeat: bool = False
     closes_repeat: bool = False
@@ -62,7 +62,7 @@ class SeenBar(NamedTuple):
     """The number of the ending that it is in."""
 
 
-class SeenNote(NamedTuple):
+class RecognisedNote(NamedTuple):
     x: float
     staff: int
     step: int | None
@@ -73,16 +73,16 @@ class SeenNote(NamedTuple):
     tied: bool
 
 
-class SeenKey(NamedTuple):
+class RecognisedKey(NamedTuple):
     x: float
     fits: list[list[float]]
     """For each staff, how well each signature from seven flats to seven sharps fits."""
 
 
-class SeenSystem(NamedTuple):
-    bars: list[SeenBar]
-    notes: list[SeenNote]
-    keys: list[SeenKey]
+class RecognisedSystem(NamedTuple):
+    bars: list[RecognisedBar]
+    notes: list[RecognisedNote]
+    keys: list[RecognisedKey]
     space: float
     """Between two lines, as a share of the page's width."""
     is_indented: bool
@@ -90,7 +90,7 @@ class SeenSystem(NamedTuple):
     is_doubtful: bool
 
 
-class Sheet(NamedTuple):
-    systems: list[SeenSystem]
+class RecognisedPage(NamedTuple):
+    systems: list[RecognisedSystem]
     fault: str = ""
     """Why it could not be looked at."""

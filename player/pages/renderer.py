@@ -6,12 +6,12 @@ from typing import Any, Literal, Self
 from player.base import processes
 from player.base.problems import PlayerError
 from player.base.worker import Worker
-from player.pages.model import PageSource, Region, SeenSystem
+from player.pages.model import PageSource, RecognisedSystem, Region
 
 TIME_LIMIT_S = 60.0
 
 
-class Renderer:
+class PageDecoder:
     """Decodes and reads pages in a child process. One thread asks; any thread may close it."""
 
     def __init__(self) -> None:
@@ -28,8 +28,8 @@ class Renderer:
         picture: bytes = self._ask("cut", source, region, size_px, encoding)
         return picture
 
-    def see(self, source: PageSource) -> list[SeenSystem]:
-        systems: list[SeenSystem] = self._ask("see", source)
+    def see(self, source: PageSource) -> list[RecognisedSystem]:
+        systems: list[RecognisedSystem] = self._ask("see", source)
         return systems
 
     def _ask(self, *job: object) -> Any:

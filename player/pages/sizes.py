@@ -8,7 +8,7 @@ from player.base import cache
 from player.base.files import replacing_quickly
 from player.base.folders import cache_folder
 from player.base.problems import PlayerError
-from player.pages.renderer import Renderer
+from player.pages.renderer import PageDecoder
 
 
 def _cache_file(path: Path) -> Path:
@@ -20,7 +20,7 @@ def _cache_file(path: Path) -> Path:
     return cache.sheets_folder(identity.encode()) / "sizes.json"
 
 
-def page_sizes_px(path: Path, renderer: Renderer) -> list[tuple[int, int]]:
+def page_sizes_px(path: Path, renderer: PageDecoder) -> list[tuple[int, int]]:
     """Returns the width and height of each page. Raises PlayerError if the file cannot be read."""
     with suppress(OSError, ValueError, TypeError):
         return [(int(width), int(height)) for width, height in json.loads(_cache_file(path).read_bytes())]

@@ -12,10 +12,10 @@ from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
 from player.base import cache
+from player.base.file_kinds import is_mei_name
+from player.base.file_uses import Use, suffixes_of
 from player.base.files import numbered, replacing_quickly, windows_name
-from player.base.kinds import is_mei_name
 from player.base.problems import PlayerError
-from player.base.uses import Use, suffixes_of
 from player.mei import xml
 from player.mei.source import MAX_FILE_BYTES, decode
 
@@ -32,7 +32,7 @@ _HEAD_BYTES = 20_000
 
 
 @dataclass(frozen=True)
-class Unpacked:
+class UnpackedZip:
     """A zip file with an MEI file in it, and its copy in the cache."""
 
     path: Path
@@ -189,12 +189,12 @@ def _check_limits(members: dict[str, zipfile.ZipInfo], packed_bytes: int) -> Non
             raise PlayerError(f'this zip file holds "{name}", which leads out of its folder')
 
 
-def unpack_collection(path: Path) -> tuple[Unpacked, bytes, bytes]:
+def unpack_collection(path: Path) -> tuple[UnpackedZip, bytes, bytes]:
     """Into the cache, as far as it is not there already. Also returns its MEI file's bytes, and its listing."""
     with opened_zip(path) as archive:
         members, listing = members_of(archive), listing_of(archive)
         _check_limits(members, path.stat().st_size)
-        unpacked = Unpacked(path, cache.unpacked_folder(listing), members, main_score(members), local_names(members))
+        unpacked = UnpackedZip(path, cache.unpacked_folder(listing), members, main_score(members), local_names(members))
         lacking = [name for name in members if not name.endswith("/") and not _is_unpacked(unpacked, name)]
         for name in lacking:
             with archive.open(members[name]) as packed, replacing_quickly(unpacked.copy_of(name)) as copy:
@@ -204,6 +204,6 @@ def unpack_collection(path: Path) -> tuple[Unpacked, bytes, bytes]:
         return unpacked, read_member(archive, members[unpacked.mei_name]), listing
 
 
-def _is_unpacked(unpacked: Unpacked, name: str) -> bool:
+def _is_unpacked(unpacked: UnpackedZip, name: str) -> bool:
     copy = unpacked.copy_of(name)
     return copy.is_file() and copy.stat().st_size == unpacked.members[name].file_size

@@ -13,16 +13,16 @@ from pathlib import Path
 from typing import IO, NamedTuple
 from urllib.parse import quote, unquote
 
+from player.base.file_kinds import FileKind
 from player.base.files import Destination, new_folder, numbered, safe_name, same_file
-from player.base.kinds import FileKind
 from player.base.problems import PlayerError
 from player.base.progress import Progress
 from player.base.receipts import Run, run_of, write_receipt
-from player.mei import references
-from player.mei.history import History
+from player.mei import file_targets
+from player.mei.undo import History
 from player.mei.writer import write_document
 from player.mei.xml import XML_BASE, Element
-from player.project.archives import Unpacked, local_names, members_of
+from player.project.archives import UnpackedZip, local_names, members_of
 from player.project.overwriting import Draft, check_nothing_is_lost
 
 _CHUNK_BYTES = 1 << 20
@@ -41,7 +41,7 @@ class LinkedFile(NamedTuple):
 
     @property
     def target(self) -> str:
-        return references.split_page(self.element.get("target", ""))[0]
+        return file_targets.split_page(self.element.get("target", ""))[0]
 
     @property
     def name(self) -> str:
@@ -57,7 +57,7 @@ class Collection:
     data: bytes
     media: dict[str, Path]
     """By their name inside the collection."""
-    origin: Unpacked | None
+    origin: UnpackedZip | None
     left_out: list[str]
     source: Path
     """The file that the document is in."""
@@ -135,7 +135,7 @@ def _new_entry(name: str, size: int, compression: int) -> zipfile.ZipInfo:
 
 
 @contextmanager
-def _reading(origin: Unpacked) -> Iterator[Callable[[str], IO[bytes]]]:
+def _reading(origin: UnpackedZip) -> Iterator[Callable[[str], IO[bytes]]]:
     """Members come from the zip file, which checks them; from the cache only if that has gone or changed."""
     with ExitStack() as stack:
         present: dict[str, zipfile.ZipInfo] = {}
@@ -159,20 +159,20 @@ def _reading(origin: Unpacked) -> Iterator[Callable[[str], IO[bytes]]]:
 
 
 def retarget(overrides: Overrides, file: Element, relative_path: str) -> None:
-    _, page = references.split_page(file.get("target", ""))
+    _, page = file_targets.split_page(file.get("target", ""))
     overrides.setdefault(file, {})["target"] = quote(os.fsencode(relative_path)) + page
     # A base would lead the new target astray, so the copy's is the folder itself.
-    if references.reference(file, "x") != "x":
+    if file_targets.reference(file, "x") != "x":
         for element in (file, *file.iterancestors()):
             if element.get(XML_BASE):
                 overrides.setdefault(element, {})[XML_BASE] = ""
 
 
-def is_unpacked(path: Path, origin: Unpacked | None) -> bool:
+def is_unpacked(path: Path, origin: UnpackedZip | None) -> bool:
     return origin is not None and path.resolve().is_relative_to(origin.root.resolve())
 
 
-def collect(history: History, files: Sequence[LinkedFile], origin: Unpacked | None) -> Collection:
+def collect(history: History, files: Sequence[LinkedFile], origin: UnpackedZip | None) -> Collection:
     mei_name = origin.mei_name if origin else f"{safe_name(history.document.path.stem, 'score')}.mei"
     home = posixpath.dirname(mei_name)
     taken = {name.casefold() for name in origin.members} if origin else set()

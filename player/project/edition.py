@@ -16,31 +16,31 @@ from player.base.problems import PlayerError, Problem
 from player.mei import xml
 from player.mei.avfiles import MediaFinder
 from player.mei.document import Document, id_of
-from player.mei.history import History
 from player.mei.performance import MediaFile, Point, Recording
 from player.mei.pointers import Pointers
 from player.mei.read_performance import PerformanceReader
-from player.mei.rules import RuleChecker
+from player.mei.undo import History
+from player.mei.validation import RuleChecker
 from player.mei.xml import XML_ID, Element
 from player.pages.facsimile import Facsimile, read_facsimiles
 from player.pages.graphics import Graphic, GraphicFinder
 from player.project import collecting, saving
-from player.project.loading import Loaded, load
+from player.project.annotation_index import WRITING_TAGS, AnnotationIndex
+from player.project.loading import LoadedFile, load
 from player.project.snapshot import Snapshot
-from player.project.writings import WRITING_TAGS, Writings
 from player.score.analysis import Analysis
 from player.score.chords import ChordLabel
 from player.score.score import Score
 from player.score.spans import ScoreSpan
 from player.score.timed_beats import timed_beats
 from player.sync.anchors import collect_anchors
-from player.sync.cues import Placed, find_cues
+from player.sync.clip_links import ClipLeads, LinkedClip, moment_homes, tied_clips
+from player.sync.cues import PlacedAnnotation, find_cues
 from player.sync.follow import follow, loose_ends_s
 from player.sync.point_table import BAR, SECONDS, PointTable
 from player.sync.routes import RouteMap
 from player.sync.score_map import ScoreMap
 from player.sync.targets import TargetIndex
-from player.sync.ties import ClipLeads, TiedClip, moment_homes, tied_clips
 from player.sync.timeline import Timeline
 
 AS_WRITTEN = "As written"
@@ -57,14 +57,14 @@ class _Music(NamedTuple):
     snapshot: Snapshot
     routes: RouteMap
     targets: TargetIndex
-    writings: Writings
+    writings: AnnotationIndex
     written_map: ScoreMap
 
     @classmethod
     def read(cls, document: Document, score: Score) -> "_Music":
         # Points may be linked to these as to notes, also to those that were added since the file was read.
         score.places |= timed_beats(score)
-        indexes = RouteMap(score), TargetIndex(document, score), Writings(document, score)
+        indexes = RouteMap(score), TargetIndex(document, score), AnnotationIndex(document, score)
         return cls(score, Snapshot(document, score), *indexes, ScoreMap.as_written(score))
 
 
@@ -83,7 +83,7 @@ class Edition:
     Recordings, timelines and problems are derived when first asked for after a change, and are immutable.
     """
 
-    def __init__(self, loaded: Loaded) -> None:
+    def __init__(self, loaded: LoadedFile) -> None:
         self.document = document = loaded.document
         self.origin = loaded.origin
         """The zip file that it came in."""
@@ -232,7 +232,7 @@ class Edition:
                     self.history.append(homes[annot], annot)
         self._is_settled = True
 
-    def strayed_clips(self, timeline: Timeline) -> list[TiedClip]:
+    def strayed_clips(self, timeline: Timeline) -> list[LinkedClip]:
         """Those that no longer begin with the bar that they are tied to."""
         return self._clip_leads.strayed(tied_clips(self.score, self.targets, timeline), timeline.score_map)
 
@@ -349,13 +349,13 @@ class Edition:
         return self._last_tables
 
     @cached_property
-    def annotations(self) -> list[Placed]:
+    def annotations(self) -> list[PlacedAnnotation]:
         """Spans among them, and those of hidden layers too."""
         named = {name for table in self.tables.values() for point in table.naming for name in point.data}
         return self.writings.annotations(named)
 
     @property
-    def writings(self) -> Writings:
+    def writings(self) -> AnnotationIndex:
         return self._current.writings
 
     @property
@@ -372,7 +372,7 @@ class Edition:
         return self.writings.analysis(self.annotations, self.hidden_layers)
 
     @property
-    def shown_annotations(self) -> list[Placed]:
+    def shown_annotations(self) -> list[PlacedAnnotation]:
         hidden = self.hidden_layers
         return [one for one in self.annotations if one.is_shown(hidden)] if hidden else self.annotations
 

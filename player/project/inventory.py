@@ -9,10 +9,10 @@ from urllib.parse import unquote
 from lxml import etree
 
 from player.base.wording import counted
-from player.mei import references, xml
+from player.mei import file_targets, xml
 from player.mei.credits import OWN_TYPE
 from player.mei.performance import ALIGNED_TAG
-from player.mei.pitch import with_cents
+from player.mei.recording_pitch import with_cents
 from player.mei.xml import XML_BASE, XML_ID, Element
 
 
@@ -123,8 +123,8 @@ class _InventoryTaker:
         return parts, xml.plain_text(element)
 
     def _file(self, element: Element) -> Hashable:
-        target, page = references.split_page(element.get("target", ""))
-        return self._identify_file(references.reference(element, target)), page
+        target, page = file_targets.split_page(element.get("target", ""))
+        return self._identify_file(file_targets.reference(element, target)), page
 
     def _add(self, element: Element, in_header: bool = False) -> None:
         if element.tag == "application":

@@ -9,17 +9,17 @@ from typing import NamedTuple
 from lxml import etree
 
 from player.audio.probing import probe
+from player.base.file_kinds import PAGE_KINDS, FileKind
+from player.base.file_uses import IdentifiedFile, Use, identify, suffixes_of
 from player.base.files import numbered
-from player.base.kinds import PAGE_KINDS, FileKind
 from player.base.problems import PlayerError, Problem
 from player.base.progress import Progress, no_progress
-from player.base.uses import Identified, Use, identify, suffixes_of
 from player.base.wording import listed_briefly
 from player.mei.document import Document
-from player.mei.history import xml_safe
-from player.mei.references import find_file, reference, target_for
+from player.mei.file_targets import find_file, reference, target_for
 from player.mei.source import read_bytes
-from player.project.archives import Unpacked, scores_in, unpack_collection
+from player.mei.undo import xml_safe
+from player.project.archives import UnpackedZip, scores_in, unpack_collection
 from player.project.scans import mei_of_pages, name_for
 from player.score.score import Score
 
@@ -44,9 +44,9 @@ _AUDIO_ALONE = """<?xml version="1.0" encoding="UTF-8"?>
 """
 
 
-class Loaded(NamedTuple):
+class LoadedFile(NamedTuple):
     document: Document
-    origin: Unpacked | None = None
+    origin: UnpackedZip | None = None
     """The zip file that it came in."""
     score: Score | None = None
     """If it has been read already."""
@@ -66,14 +66,14 @@ def _note_other_scores(document: Document, zip_path: Path) -> None:
         document.problems.append(OtherScoresProblem("warning", None, message))
 
 
-def load(path: Path, part: int = 0) -> Loaded:
+def load(path: Path, part: int = 0) -> LoadedFile:
     file = identify(path.absolute())
     if file.kind is FileKind.COLLECTION:
         origin, data, listing = unpack_collection(file.path)
         document = Document(data, file.path, part=part)
         document.folder, document.disk_data = origin.mei_folder, listing
         _note_other_scores(document, file.path)
-        return Loaded(document, origin)
+        return LoadedFile(document, origin)
     if file.use is Use.PAGES:
         return load_pages([file.path], no_progress)
     if file.use is Use.SCORE and file.kind is not FileKind.MEI and (converted := _converted(file)):
@@ -82,10 +82,10 @@ def load(path: Path, part: int = 0) -> Loaded:
         return converted
     document = _load_document(file, part)
     document.folder = document.disk_folder = _folder_of_audio(document)
-    return Loaded(document)
+    return LoadedFile(document)
 
 
-def load_pages(paths: Sequence[Path], progress: Progress | None) -> Loaded:
+def load_pages(paths: Sequence[Path], progress: Progress | None) -> LoadedFile:
     """Without `progress`, the bars are left to be found."""
     paths = [path.absolute() for path in paths]
     for file in map(identify, paths):
@@ -96,7 +96,7 @@ def load_pages(paths: Sequence[Path], progress: Progress | None) -> Loaded:
     data, problems = mei_of_pages(paths, progress)
     document = _new(data, paths[0].with_name(f"{name_for(paths)}.mei"))
     document.problems += problems
-    return Loaded(document)
+    return LoadedFile(document)
 
 
 def _folder_of_audio(document: Document) -> Path:
@@ -109,7 +109,7 @@ def _folder_of_audio(document: Document) -> Path:
     return max(folders, key=lambda folder: sum(bool(find_file(one, folder)) for one in references))
 
 
-def _load_document(file: Identified, part: int) -> Document:
+def _load_document(file: IdentifiedFile, part: int) -> Document:
     if file.use is Use.RECORDING:
         return _new(_audio_alone(file), file.path)
     if file.use is Use.TABLE:
@@ -121,7 +121,7 @@ def _load_document(file: Identified, part: int) -> Document:
     return Document(read_bytes(file.path), file.path, part=part)
 
 
-def _audio_alone(file: Identified) -> bytes:
+def _audio_alone(file: IdentifiedFile) -> bytes:
     path = file.path
     if not path.is_file():
         read_bytes(path)  # raises, with the cause
@@ -137,11 +137,11 @@ def _audio_alone(file: Identified) -> bytes:
     return _AUDIO_ALONE.format(name=html.escape(xml_safe(path.stem)), target=target).encode()
 
 
-def _converted(file: Identified) -> Loaded | None:
+def _converted(file: IdentifiedFile) -> LoadedFile | None:
     # Late, so that an MEI file need not wait for them.
     from player.convert.checking import differences
-    from player.convert.conformance import as_published_mei
-    from player.project.converting import CONVERTERS
+    from player.convert.valid_mei import as_published_mei
+    from player.project.converters import CONVERTERS
 
     if file.kind not in CONVERTERS:
         return None
@@ -151,7 +151,7 @@ def _converted(file: Identified) -> Loaded | None:
     document.problems += [Problem("warning", None, remark) for remark in conversion.remarks]
     if conversion.expected is not None:
         document.problems += differences(document, score, conversion.expected)
-    return Loaded(document, None, score)
+    return LoadedFile(document, None, score)
 
 
 def _new(data: bytes, source: Path) -> Document:

@@ -14,14 +14,14 @@ from typing import IO
 from urllib.parse import unquote
 
 from player.base.cache import download_path
-from player.base.kinds import FileKind, kind_of
+from player.base.file_kinds import FileKind, kind_of
 from player.base.problems import PlayerError
 from player.base.receipts import Run, read_receipt
 from player.base.wording import listed, listed_briefly
-from player.mei import references, xml
+from player.mei import file_targets, xml
 from player.mei.source import decode, read_bytes
 from player.mei.xml import Element
-from player.project.archives import Unpacked, is_clutter, main_score, members_of, opened_zip, read_member
+from player.project.archives import UnpackedZip, is_clutter, main_score, members_of, opened_zip, read_member
 from player.project.inventory import Inventory, Work, in_words, lost_work, take_inventory
 
 _COMPARED_BYTES = 1 << 20
@@ -42,7 +42,7 @@ class Draft:
     data: bytes
     folder: Path
     """What its targets count from."""
-    origin: Unpacked | None
+    origin: UnpackedZip | None
     """The zip file that it came in."""
     lacks_files: bool
     """Whether some of its recordings or pages cannot be found or read."""
@@ -84,7 +84,7 @@ def check_nothing_is_lost(path: Path, draft: Draft, run: Run | None, still_to_co
         )
 
 
-def check_no_file_is_dropped(path: Path, score_name: str, origin: Unpacked | None) -> None:
+def check_no_file_is_dropped(path: Path, score_name: str, origin: UnpackedZip | None) -> None:
     """Raises WorkWouldBeLostError if files were put into the open zip file, or changed there, meanwhile."""
     if not path.is_file() or kind_of(path) is not FileKind.COLLECTION:
         return
@@ -110,11 +110,11 @@ def _identity(file: IO[bytes], size_bytes: int) -> Hashable:
 
 def _identify_on_disk(reference: str, folder: Path | None) -> Hashable:
     """A file that is not there is known by its name."""
-    if references.is_online(reference):
+    if file_targets.is_online(reference):
         path: Path | None = download_path(reference)
         name = reference
     else:
-        path = references.find_file(reference, folder) if folder else None
+        path = file_targets.find_file(reference, folder) if folder else None
         name = unquote(reference).rpartition("/")[2]
     if path:
         with suppress(OSError), path.open("rb") as file:
@@ -136,21 +136,21 @@ def _linked_members(root: Element, members: dict[str, zipfile.ZipInfo]) -> dict[
     by_loose_name = {_loose(name): name for name in members}
     linked = {}
     for element in root.iter("avFile", "graphic"):
-        reference = references.reference(element, references.split_page(element.get("target", ""))[0])
+        reference = file_targets.reference(element, file_targets.split_page(element.get("target", ""))[0])
         name = posixpath.join(home, unquote(reference))
         if found := name if name in members else by_loose_name.get(_loose(name)):
             linked[reference] = found
     return linked
 
 
-def _not_kept(members: dict[str, zipfile.ZipInfo], origin: Unpacked | None) -> list[str]:
+def _not_kept(members: dict[str, zipfile.ZipInfo], origin: UnpackedZip | None) -> list[str]:
     """Returns the names of the files that a document from `origin` does not bring along."""
     kept = {(member.CRC, member.file_size) for member in origin.members.values()} if origin else set()
     files = {name: member for name, member in members.items() if not name.endswith("/") and not is_clutter(name)}
     return [name for name, member in files.items() if (member.CRC, member.file_size) not in kept]
 
 
-def _zip_inventory(path: Path, origin: Unpacked | None) -> tuple[Inventory, list[str]]:
+def _zip_inventory(path: Path, origin: UnpackedZip | None) -> tuple[Inventory, list[str]]:
     """Also returns the files beside its score, recordings and pages that a document from `origin` would drop."""
     with opened_zip(path) as archive:
         members = members_of(archive)

@@ -8,16 +8,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from player.base.file_kinds import FileKind, kind_of
 from player.base.files import Destination, make_folder, numbered, replacing, safe_name, same_file
-from player.base.kinds import FileKind, kind_of
 from player.base.problems import PlayerError
 from player.base.progress import Progress, no_progress
 from player.base.receipts import Run, write_receipt
-from player.mei import references
+from player.mei import file_targets
 from player.mei.document import Document
-from player.mei.history import History, Step
+from player.mei.undo import History, Step
 from player.mei.writer import write_document
-from player.project.archives import Unpacked, listing_of, opened_zip
+from player.project.archives import UnpackedZip, listing_of, opened_zip
 from player.project.collecting import Collection, LinkedFile, Overrides, collect, is_unpacked, retarget
 from player.project.overwriting import Draft, check_no_file_is_dropped, check_nothing_is_lost
 
@@ -100,12 +100,12 @@ class PendingSave:
         return self.contents
 
 
-def saves_as_zip(path: Path, origin: Unpacked | None) -> bool:
+def saves_as_zip(path: Path, origin: UnpackedZip | None) -> bool:
     return path.suffix.lower() == ".zip" or bool(origin and same_file(path, origin.path))
 
 
 def prepare_save(
-    history: History, files: Sequence[LinkedFile], origin: Unpacked | None, path: Path, overwrite: bool
+    history: History, files: Sequence[LinkedFile], origin: UnpackedZip | None, path: Path, overwrite: bool
 ) -> PendingSave:
     """As a zip file, with its audio and pages, if the name says so."""
     document, path = history.document, path.absolute()
@@ -116,13 +116,15 @@ def prepare_save(
     if os.path.lexists(path) and not _is_own_file(path, document, in_place):
         draft = Draft(write_document(history), document.folder, origin, any(file.fault for file in files))
     if saves_as_zip(path, origin):
-        local = [file for file in files if not references.is_online(references.reference(file.element, file.target))]
+        local = [
+            file for file in files if not file_targets.is_online(file_targets.reference(file.element, file.target))
+        ]
         return PendingSave(history.latest, destination, expected, collect(history, local, origin), path.parent, draft)
     folder = document.disk_folder if in_place and not origin else Path(os.path.realpath(path)).parent
     overrides: Overrides = {}
     # A picture that is not there may be named for an image server, and keeps its target.
     for element in dict.fromkeys([*document.root.iter("avFile"), *(file.element for file in files if file.path)]):
-        if (target := references.moved_target(element, document.folder, folder)) != element.get("target", ""):
+        if (target := file_targets.moved_target(element, document.folder, folder)) != element.get("target", ""):
             overrides[element] = {"target": target}
     # The cache may be emptied, so what came in a zip file is copied out beside the MEI file.
     homes: dict[Path, Path] = {}

@@ -17,11 +17,11 @@ from player.base.problems import PlayerError, Problem
 from player.base.progress import Progress
 from player.base.wording import listed
 from player.mei import xml
-from player.mei.history import xml_safe
-from player.pages.encoding import encode_bars, measure_files, new_facsimile
-from player.pages.facsimile import Leaf
-from player.pages.model import Region, Sheet
-from player.pages.sheets import read_sheets
+from player.mei.undo import xml_safe
+from player.omr.recognition_cache import read_sheets
+from player.omr.to_mei import encode_bars, measure_files, new_facsimile
+from player.pages.facsimile import Surface
+from player.pages.model import RecognisedPage, Region
 from player.pages.sizes import remember_sizes
 
 _NO_STAVES = (
@@ -46,7 +46,7 @@ def name_for(paths: Sequence[Path]) -> str:
     return re.sub(r"(?i)[\W_]*(?:(?<![a-z])(?:p|page|s|seite)[\W_]*)?\d+$", "", paths[0].stem) or paths[0].stem
 
 
-def remarks_on(sheets: Sequence[Sheet]) -> list[str]:
+def remarks_on(sheets: Sequence[RecognisedPage]) -> list[str]:
     """What the user should know of a reading."""
     numbers: defaultdict[str, list[str]] = defaultdict(list)
     for number, sheet in enumerate(sheets, 1):
@@ -74,7 +74,9 @@ def mei_of_pages(paths: Sequence[Path], progress: Progress | None) -> tuple[byte
         if all(sheet.fault for sheet in sheets):
             raise PlayerError(sheets[0].fault)
         sizes_px = (size for file in files for size in file.sizes_px)
-        leaves = [Leaf(surface, None, Region(0, 0, *size)) for surface, size in zip(facsimile, sizes_px, strict=True)]
+        leaves = [
+            Surface(surface, None, Region(0, 0, *size)) for surface, size in zip(facsimile, sizes_px, strict=True)
+        ]
         zones, movements = encode_bars(leaves, sheets, new_id)
         for surface, zone in zones:
             surface.append(zone)

@@ -4,7 +4,7 @@ import threading
 from dataclasses import replace
 from functools import cached_property
 
-from player.base.sequence import MidiSequence
+from player.base.midi_sequence import MidiSequence
 from player.mei import header
 from player.mei.document import Document
 from player.score.pitches import Note, sounding_notes

@@ -8,6 +8,7 @@ from player.base.problems import Problem
 from player.mei import xml
 from player.mei.document import Document
 from player.mei.xml import Element
+from player.score.bar_repeats import repeated_events
 from player.score.barlines import barlines_of
 from player.score.copies import Copies
 from player.score.inner_repeats import cut_at_repeat_signs
@@ -15,7 +16,6 @@ from player.score.meters import Meters
 from player.score.model import EPSILON_QUARTERS, Bar, Event, Fit, Place, RepeatSign
 from player.score.readings import EDITORIAL_TAGS, all_shown, shown, shown_children
 from player.score.rhythm import Layer, LayerReader, StaffState, Voice
-from player.score.shorthand import repeated_events
 from player.score.tuplets import Step, Tuplets
 from player.score.variants import place_other_readings
 

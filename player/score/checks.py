@@ -10,8 +10,8 @@ from player.mei.document import Document
 from player.mei.xml import Element
 from player.score.model import Bar, Movement
 from player.score.note_names import ACCIDENTALS, STEPS
+from player.score.playing_order import signs_of
 from player.score.readings import all_shown
-from player.score.repeats import signs_of
 
 if TYPE_CHECKING:
     from player.score.score import Score

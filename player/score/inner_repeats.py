@@ -6,8 +6,8 @@ from player.mei import xml
 from player.mei.document import Document
 from player.mei.xml import Element
 from player.score.barlines import Barlines, form_of, inner_repeat_signs
+from player.score.jump_words import instruction_of
 from player.score.model import EPSILON_QUARTERS, Bar, Place
-from player.score.words import instruction_of
 
 
 def cut_at_repeat_signs(document: Document, bar: Bar, places: dict[Element, Place]) -> list[Bar]:

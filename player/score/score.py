@@ -22,8 +22,8 @@ from player.score.lyrics import Syllable, read_syllables
 from player.score.model import DEFAULT_QUARTERS_PER_MINUTE, EPSILON_QUARTERS, Bar, Movement, Place, TempoStep
 from player.score.numbering import bar_labels, places_by_number
 from player.score.omissions import omissions, places_in_other_parts
+from player.score.playing_order import marked_orders
 from player.score.readings import is_shown
-from player.score.repeats import marked_orders
 from player.score.structure import movement_label, scores
 from player.score.tempo import apply_tempo
 from player.score.ties import Ties

@@ -8,7 +8,7 @@ from itertools import groupby, pairwise
 from player.mei import xml
 from player.mei.xml import Element
 from player.score.barlines import CLOSES_REPEAT, OPENS_REPEAT, Barlines, barlines_of
-from player.score.words import JUMPS, Function, Instruction, instruction_of, ordinals_in, stated_times
+from player.score.jump_words import JUMPS, Function, Instruction, instruction_of, ordinals_in, stated_times
 
 MAX_PASSES = 20
 REPEAT_COUNT_TYPE = "mscore-repeat-"

@@ -16,7 +16,7 @@ _WORDS_PER_SECOND = 2.8
 _CHARACTERS_PER_WORD = 6
 
 
-class Placed(NamedTuple):
+class PlacedAnnotation(NamedTuple):
     """An annotation with its place in the score. If `timed`, points fire it; otherwise reaching the place does."""
 
     annotation: Annotation
@@ -41,7 +41,7 @@ def reading_time_s(text: str) -> float:
     return _NOTICE_S + max(len(text.split()), len(text) / _CHARACTERS_PER_WORD) / _WORDS_PER_SECOND
 
 
-def find_cues(annotations: Sequence[Placed], points: Sequence[Point], score_map: ScoreMap) -> list[Cue]:
+def find_cues(annotations: Sequence[PlacedAnnotation], points: Sequence[Point], score_map: ScoreMap) -> list[Cue]:
     """`points` need only be those that have to do with annotations."""
     by_when: dict[str, list[int]] = defaultdict(list)
     by_id: dict[str, int] = {}

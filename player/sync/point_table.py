@@ -14,14 +14,20 @@ SECONDS, BAR, WRITTEN_S, QUARTERS, IS_NOTE, IS_END, IS_GRACE = range(COLUMNS)
 _PATCHED_AT_MOST = 200
 
 
-class Maker(IntEnum):
+class PointOrigin(IntEnum):
     PERSON = 0
     ACCEPTED = 1
     MACHINE = 2
 
 
-def _maker(point: Point) -> Maker:
-    return Maker.MACHINE if point.is_provisional else Maker.ACCEPTED if point.tag == ACCEPTED_TAG else Maker.PERSON
+def _maker(point: Point) -> PointOrigin:
+    return (
+        PointOrigin.MACHINE
+        if point.is_provisional
+        else PointOrigin.ACCEPTED
+        if point.tag == ACCEPTED_TAG
+        else PointOrigin.PERSON
+    )
 
 
 class PointTable:

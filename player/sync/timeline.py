@@ -17,7 +17,7 @@ from player.score.analysis import Analysis
 from player.score.spans import FORM, ScoreSpan
 from player.sync.cues import Cue
 from player.sync.occurrences import all_occurrences
-from player.sync.point_table import BAR, SECONDS, Maker, PointTable
+from player.sync.point_table import BAR, SECONDS, PointOrigin, PointTable
 from player.sync.score_map import ScoreMap
 
 _RUN_OUT_S = 2.0
@@ -201,7 +201,7 @@ class Timeline:
         if not self.table:
             return np.zeros(len(begins_s), dtype=bool)
         rows = self.table.rows
-        own_s = np.append(rows[(self.table.makers != Maker.MACHINE) & (rows[:, BAR] >= 0), SECONDS], np.inf)
+        own_s = np.append(rows[(self.table.makers != PointOrigin.MACHINE) & (rows[:, BAR] >= 0), SECONDS], np.inf)
         result: NDArray[np.bool_] = own_s[np.searchsorted(own_s, begins_s - _SAME_S)] <= begins_s + _SAME_S
         return result
 

@@ -5,8 +5,8 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from player.base.midi_sequence import DRUM_CHANNEL
 from player.base.problems import PlayerError
-from player.base.sequence import DRUM_CHANNEL
 from player.mei.document import Document
 from player.score.score import Score
 from player.synth.instruments import Instrument, redefine

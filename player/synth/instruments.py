@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass, replace
 
-from player.base.sequence import DRUM_CHANNEL
+from player.base.midi_sequence import DRUM_CHANNEL
 from player.mei import xml
 from player.mei.document import Document
 from player.mei.xml import Element

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import groupby
 from typing import NamedTuple
 
-from player.base.sequence import PAN, PROGRAM, VOLUME, Control, MidiSequence, Tone
+from player.base.midi_sequence import PAN, PROGRAM, VOLUME, Control, MidiSequence, Tone
 from player.mei import xml
 from player.mei.document import Document
 from player.mei.xml import Element
@@ -14,10 +14,10 @@ from player.score.pitches import Note
 from player.score.readings import is_shown
 from player.score.score import Score
 from player.sync.score_map import ScoreMap
-from player.synth import gestures
+from player.synth import performed_timing
 from player.synth.dynamics import Dynamics
-from player.synth.figures import strokes_of
 from player.synth.instruments import Channels, Instrument, channel_value, midi_value, redefine
+from player.synth.ornaments import strokes_of
 
 _GRACE_S = 0.06
 _TIE_REACH_S = 0.05
@@ -244,11 +244,11 @@ class _Interpreter:
     def _note(self, bar: Bar, note: Note, lead_s: float) -> _Played:
         event, one = note.event, self._instruments[bar.index][note.event.staff]
         start, length, velocity = event.onset, event.duration, None
-        if not gestures.is_plain(event):
+        if not performed_timing.is_plain(event):
             reached = self._first_reached.get(bar.index, (0.0, 0.0))
-            start = gestures.onset_quarters(event, bar, one.ppq, self._document.version, *reached)
-            length = gestures.duration_quarters(event, bar, start, one.ppq)
-            velocity = midi_value(gestures.attribute(event, "vel"))
+            start = performed_timing.onset_quarters(event, bar, one.ppq, self._document.version, *reached)
+            length = performed_timing.duration_quarters(event, bar, start, one.ppq)
+            velocity = midi_value(performed_timing.attribute(event, "vel"))
         start_s, end_s = bar.seconds_at(start), bar.seconds_at(start + length)
         if event.grace and start == event.onset:
             start_s, end_s = start_s - lead_s, start_s - lead_s + _GRACE_S

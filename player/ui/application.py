@@ -35,7 +35,7 @@ from player.ui.common import theme
 from player.ui.common.background import Background
 from player.ui.common.settings import Settings
 from player.ui.engraved.fonts import family
-from player.ui.frame.opening import Request
+from player.ui.files.opening import Request
 from player.ui.window import MainWindow
 
 _FINDER_BURST_MS = 150

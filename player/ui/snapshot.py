@@ -8,10 +8,10 @@ from pathlib import Path
 from PySide6.QtCore import QBuffer
 from PySide6.QtWidgets import QApplication
 
-from player.base.kinds import FileKind
+from player.base.file_kinds import FileKind
 from player.ui.application import headless_application
 from player.ui.common.settings import Settings
-from player.ui.frame.opening import Request
+from player.ui.files.opening import Request
 from player.ui.window import MainWindow
 
 

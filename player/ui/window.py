@@ -15,32 +15,25 @@ from PySide6.QtWidgets import QAbstractButton, QMainWindow
 
 from player.audio.engine import Engine
 from player.mei.xml import Element
-from player.project.modes import Mode, Modes
-from player.project.roster import Roster
-from player.project.selection import Selection
-from player.project.session import Session
-from player.project.staging import Staging
 from player.score.analysis import Marker
 from player.score.chords import ChordLabel
 from player.score.spans import ScoreSpan
+from player.session.compared_recordings import ComparedRecordings
+from player.session.modes import Mode, Modes
+from player.session.selection import Selection
+from player.session.session import Session
+from player.session.staff_visibility import StaffVisibility
 from player.sync.cues import Cue
+from player.ui.alignment.align_commands import AlignCommands
+from player.ui.alignment.realign_after_move import RealignAfterMove
+from player.ui.alignment.review_mode import ReviewMode
+from player.ui.alignment.tap_along import TapAlong
 from player.ui.analysis.annotation_editor import AnnotationEditor
 from player.ui.analysis.chord_entry import ChordEntry
-from player.ui.analysis.pointing import ScorePointer
+from player.ui.analysis.score_pointer import ScorePointer
 from player.ui.analysis.span_commands import SpanCommands
 from player.ui.analysis.span_editor import SpanEditor
-from player.ui.authoring.aligning import Aligning
-from player.ui.authoring.downloading import Downloading
-from player.ui.authoring.editor import Editor
-from player.ui.authoring.exchange import Exchange
-from player.ui.authoring.recordings import RecordingCommands
-from player.ui.authoring.recovery import Recovery
-from player.ui.authoring.refinding import Refinding
-from player.ui.authoring.remarks import Remarks
-from player.ui.authoring.reviewing import Reviewing
-from player.ui.authoring.saver import Saver
-from player.ui.authoring.tap_along import TapAlong
-from player.ui.common.actions import Actions
+from player.ui.common.commands import Actions
 from player.ui.common.jobs import Jobs
 from player.ui.common.keyboard import ENTER, is_operated_by, is_typing_in, latin_keys
 from player.ui.common.notices import Notices
@@ -48,37 +41,44 @@ from player.ui.common.settings import Settings
 from player.ui.common.widgets import stacked
 from player.ui.compare.memory import ComparisonMemory
 from player.ui.compare.panel import ComparePanel
-from player.ui.compare.placing import ChartPlace
-from player.ui.engraved.engraving import Engraving
+from player.ui.compare.panel_position import ChartPlace
+from player.ui.edit.commands import EditCommands
+from player.ui.edit.warnings import EditWarnings
+from player.ui.engraved.engraving import EngravingSource
+from player.ui.export.import_export_commands import ImportExportCommands
+from player.ui.export.publish_commands import PublishCommands
+from player.ui.files.autosave import Autosave
+from player.ui.files.file_commands import FileCommands, local_files
+from player.ui.files.opening import Opener, Request
+from player.ui.files.recent import RecentFiles
+from player.ui.files.saving import Saver
+from player.ui.files.start_screen import StartScreen
 from player.ui.frame.appearance import Appearance
-from player.ui.frame.file_commands import FileCommands, local_files
-from player.ui.frame.opening import Opener, Request
+from player.ui.frame.help_commands import HelpCommands
 from player.ui.frame.parts import PartMenu
-from player.ui.frame.recent import RecentFiles
-from player.ui.frame.start_screen import StartScreen
-from player.ui.frame.support import Support
 from player.ui.frame.toolbars import Header, Transport
-from player.ui.frame.viewing import bind_view_commands
+from player.ui.frame.view_commands import bind_view_commands
 from player.ui.frame.workspace import Workspace
 from player.ui.panels.annotations import AnnotationsPanel
 from player.ui.panels.arrangement import arrange
 from player.ui.panels.dock import Dock
 from player.ui.panels.problems import ProblemsPanel
-from player.ui.panels.recordings import RecordingsPanel
+from player.ui.playback.frame_timer import FrameTimer
 from player.ui.playback.navigation import Navigation
-from player.ui.playback.pulse import Pulse
 from player.ui.playback.sound_commands import SoundCommands
-from player.ui.playback.staging_commands import StagingCommands
-from player.ui.printed.choice import ViewChoice
-from player.ui.printed.correcting import Correcting
-from player.ui.printed.missing import MissingPages
-from player.ui.printed.printing import Printing
-from player.ui.printed.reading import PageReading
+from player.ui.playback.staff_commands import StaffCommands
+from player.ui.presentation.presenter import Presenter
+from player.ui.presentation.touch_controls import TouchControls
+from player.ui.presentation.video_view import VideoView
+from player.ui.printed.bar_correction_mode import BarCorrectionMode
+from player.ui.printed.facsimile_source import FacsimileSource
+from player.ui.printed.missing_pages import MissingPages
+from player.ui.printed.recognition_commands import RecognitionCommands
+from player.ui.printed.view_choice import ViewChoice
+from player.ui.recordings.commands import RecordingCommands
+from player.ui.recordings.downloads import AudioDownloads
+from player.ui.recordings.panel import RecordingsPanel
 from player.ui.score.view import ScoreView
-from player.ui.teaching.board import Board
-from player.ui.teaching.presenter import Presenter
-from player.ui.teaching.sharing import Sharing
-from player.ui.teaching.video_view import VideoView
 from player.ui.timeline.editable import EditableTimeline
 from player.ui.timeline.tools import Tools
 
@@ -91,12 +91,12 @@ class MainWindow(QMainWindow):
         self.settings = settings
         self.session = session = Session(engine or Engine())
         self.selection = Selection(session)
-        self.staging = Staging(session)
-        self.roster = Roster(session)
+        self.staging = StaffVisibility(session)
+        self.roster = ComparedRecordings(session)
         self.modes = Modes(session, self.selection)
         self.commands = Actions(self, self.modes, session.options)
         self.appearance = Appearance(self, settings, self.commands)
-        self.pulse = Pulse(self, session)
+        self.pulse = FrameTimer(self, session)
         self.notices = Notices(session)
         self.jobs = Jobs(self, session, self.notices)
         self.opener = Opener(self, session, self.notices)
@@ -111,15 +111,15 @@ class MainWindow(QMainWindow):
 
     def _make_views(self) -> None:
         session, selection, actions = self.session, self.selection, self.commands
-        self.engraving = Engraving(self)
+        self.engraving = EngravingSource(self)
         self.score = ScoreView(session, selection, self.engraving, self.settings)
-        self.printing = Printing(self, session)
+        self.printing = FacsimileSource(self, session)
         self.choice = ViewChoice(session, self.modes, self.score, self.engraving, self.printing, actions)
         self.timeline = EditableTimeline(session, selection, self.modes, actions)
         self.tools = Tools(session, selection, self.modes, actions)
         self.annotations = AnnotationsPanel(session)
         self.problems = ProblemsPanel(session, self.pulse, (self.engraving, self.printing), actions, self.appearance)
-        self.aligning = Aligning(self, session, self.jobs, self.notices, actions)
+        self.aligning = AlignCommands(self, session, self.jobs, self.notices, actions)
         self.compare = ComparePanel(session, self.roster, self.aligning, self.jobs, actions)
         self.recordings_panel = RecordingsPanel(session, self.roster, self.aligning, actions)
         self.comparisons = ComparisonMemory(session, self.roster, self.compare, self.recordings_panel, self.settings)
@@ -143,34 +143,32 @@ class MainWindow(QMainWindow):
         bind_view_commands(score, self.timeline, actions)
         self.navigation = Navigation(session, score, selection, modes, notices, actions)
         self.recordings = RecordingCommands(self, session, jobs, notices, actions)
-        self.downloading = Downloading(session, jobs, notices, self.recordings)
+        self.downloading = AudioDownloads(session, jobs, notices, self.recordings)
         self.tapping = TapAlong(session, selection, modes, score, notices, actions)
         self.annotation_editor = AnnotationEditor(session, selection, modes, score, settings, actions)
         self.span_editor = SpanEditor(session, selection, modes, score, self.annotation_editor.edit_annotation)
         self.chord_entry = ChordEntry(session, selection, modes, score, actions)
         self.pointer = ScorePointer(session, selection, score)
         self.span_commands = SpanCommands(session, selection, self.span_editor, notices, actions)
-        self.editor = Editor(
+        self.editor = EditCommands(
             session, selection, modes, self.timeline, self.tapping, self.span_commands, notices, actions
         )
-        self.reviewing = Reviewing(session, selection, modes, self.timeline, notices, actions)
-        self.refinding = Refinding(self, session, lambda: self.timeline.holds_still)
-        self.page_reading = PageReading(self, session, jobs, notices, self.choice, self.aligning, actions)
+        self.reviewing = ReviewMode(session, selection, modes, self.timeline, notices, actions)
+        self.refinding = RealignAfterMove(self, session, lambda: self.timeline.holds_still)
+        self.page_reading = RecognitionCommands(self, session, jobs, notices, self.choice, self.aligning, actions)
         self.missing_pages = MissingPages(self, session, jobs, notices, score, self.choice, actions)
-        self.correcting = Correcting(
+        self.correcting = BarCorrectionMode(
             session, modes, score, self.choice, self.page_reading, self.aligning, notices, actions
         )
-        self.remarks = Remarks(session, self.pulse, notices)
-        self.exchange = Exchange(self, session, jobs, notices, actions)
+        self.remarks = EditWarnings(session, self.pulse, notices)
+        self.exchange = ImportExportCommands(self, session, jobs, notices, actions)
         self.sound_commands = SoundCommands(self, session, selection, jobs, settings, actions)
-        self.staging_commands = StagingCommands(
-            self, session, self.staging, selection, modes, settings, notices, actions
-        )
-        self.board = Board(self, session, self.staging, modes, score, actions)
-        self.sharing = Sharing(self, session, self.staging, selection, jobs, self.choice, actions)
+        self.staging_commands = StaffCommands(self, session, self.staging, selection, modes, settings, notices, actions)
+        self.board = TouchControls(self, session, self.staging, modes, score, actions)
+        self.sharing = PublishCommands(self, session, self.staging, selection, jobs, self.choice, actions)
         self.presenter = Presenter(self, session, modes, score, self.docks["video"], settings, actions)
         self.saver = Saver(self, session, modes, self.opener, notices, actions)
-        self.recovery = Recovery(self.saver, session, settings.folder / "recovery", notices, self.open)
+        self.recovery = Autosave(self.saver, session, settings.folder / "recovery", notices, self.open)
         recent = RecentFiles(settings, self.start_screen, actions)
         self.files = FileCommands(
             self,
@@ -186,7 +184,7 @@ class MainWindow(QMainWindow):
             recent,
         )
         self.parts = PartMenu(session, self.open, actions)
-        self.support = Support(self, session, actions)
+        self.support = HelpCommands(self, session, actions)
 
     def _arrange(self) -> None:
         self.setCentralWidget(stacked(self.workspace, self.notices, self.presenter.stage, stretched=self.workspace))

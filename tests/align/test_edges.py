@@ -7,11 +7,11 @@ import pytest
 
 import player
 from player.align.edges import doubtful_edges
-from player.audio.voice import Voice
-from player.base.sequence import Tone
+from player.audio.builtin_synth import BuiltinSynth
+from player.base.midi_sequence import Tone
 from player.cli import main
 from player.project.edition import Edition
-from player.project.listening import Listening
+from player.project.playback_options import PlaybackOptions
 from tests.played import RATE_HZ, piece, play, score, sound, write_midi, write_sound
 from tests.validity import needs_jing, schema_errors
 
@@ -119,9 +119,10 @@ def test_each_movement_has_its_own_key_and_tuning_and_the_score_is_heard_in_them
     edition, played = Edition.open(tmp_path / "out.mei"), []
     assert edition.timelines[0].cents == pytest.approx((-230, 320, 0), abs=10)
     monkeypatch.setattr(
-        "player.project.listening.synthesise", lambda tones, *_: played.append(tones) or Voice(tones, 8000)
+        "player.project.playback_options.synthesise",
+        lambda tones, *_: played.append(tones) or BuiltinSynth(tones, 8000),
     )
-    Listening(against_score=True).open(edition.snapshot, edition.timelines[0], 8000, print).close()
+    PlaybackOptions(against_score=True).open(edition.snapshot, edition.timelines[0], 8000, print).close()
     lowest = [min(t.pitch for t in played[0].tones if abs(t.start_s - two_songs[1][bar]) < 0.1) for bar in (11, 23)]
     assert lowest == [48 - 2, 48 + 3]
 
@@ -154,7 +155,7 @@ def test_silence_with_dither_is_called_silent(align):
 
 
 def test_midi_is_aligned_from_its_notes_to_the_millisecond(align, tmp_path, monkeypatch):
-    monkeypatch.setattr(Voice, "read", lambda *_: pytest.fail("it was rendered"))
+    monkeypatch.setattr(BuiltinSynth, "read", lambda *_: pytest.fail("it was rendered"))
     tones, times_s = play(FIRST, bar_s=[1.3 + 0.137 * (n % 4) for n in range(12)], shift=-2)
     drums = [Tone(n / 3, n / 3 + 0.1, 60, 100, 9, "") for n in range(50)]
     found, said = align(score(FIRST), write_midi(tmp_path / "a.mid", tones + drums))

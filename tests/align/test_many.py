@@ -9,13 +9,13 @@ import pytest
 import player
 from player.align import tasks
 from player.align.pool import AlignerPool
-from player.audio.peaks import peaks_of
 from player.audio.probing import probe, remembered
+from player.audio.waveform import peaks_of
 from player.base.progress import CancelledError
 from player.cli import main
 from player.editing.recordings import add_recording
-from player.formats.cue import read_sheet
-from player.formats.gathering import unfolded
+from player.formats.add_recordings import unfolded
+from player.formats.cue_sheet import read_sheet
 from tests.builders import mei, recording, write_silence
 from tests.played import RATE_HZ, pianists, piece, play, score, sound, write_midi, write_sound
 from tests.validity import SCHEMAS, needs_jing, schema_errors

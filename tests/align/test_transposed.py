@@ -8,9 +8,9 @@ import soundfile
 
 import player
 from player.base.assets import DEMO
-from player.mei.pitch import transposition_text
+from player.mei.recording_pitch import transposition_text
 from player.project.edition import Edition
-from player.project.listening import Listening
+from player.project.playback_options import PlaybackOptions
 from tests.printed import minuet_text
 from tests.validity import needs_jing, schema_errors
 
@@ -51,7 +51,7 @@ def test_both_ears_have_the_same_pitch_classes(lower):
     assert transposition_text(timeline.cents[0], is_sung=True) == "sung a major third lower"
     heard = {}
     for name, one in (("both", timeline), ("written", edition.as_written)):
-        with closing(Listening(against_score=True).open(edition.snapshot, one, RATE_HZ, print)) as sound:
+        with closing(PlaybackOptions(against_score=True).open(edition.snapshot, one, RATE_HZ, print)) as sound:
             heard[name] = [pitch_classes(ear) for ear in sound.read(0, 24 * RATE_HZ).T]
     assert offset_cents(*heard["both"]) == pytest.approx(0, abs=10)
     assert offset_cents(heard["both"][0], heard["written"][0]) == pytest.approx(-370, abs=10)

@@ -10,7 +10,7 @@ import pytest
 from player.audio.feed import Feed
 from player.audio.mixer import Begin, Extend, Mixer, Takeover
 from player.audio.portaudio import Stream, output_devices
-from player.audio.transport import Block, Programme
+from player.audio.time_stretch_and_loop import Block, Programme
 
 LONG_NAME = "Speakers (Realtek High Definition Audio)"
 

@@ -7,7 +7,7 @@ import pytest
 from player.audio.engine import Engine
 from player.audio.mixer import Begin
 from player.audio.output import SilentOutput
-from player.audio.transport import Programme
+from player.audio.time_stretch_and_loop import Programme
 from player.base.problems import PlayerError
 
 

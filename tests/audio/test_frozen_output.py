@@ -9,7 +9,7 @@ import pytest
 
 from player.audio.engine import Engine
 from player.audio.output import DeviceOutput
-from player.audio.transport import Programme
+from player.audio.time_stretch_and_loop import Programme
 from player.base import processes
 from tests import speaker
 from tests.audio.test_engine import Ramp, wait_for

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 import soundfile
 
-from player.audio import fluid
+from player.audio import fluidsynth
 from player.audio.probing import probe
 from player.audio.readers import open_reader
 from player.audio.samples import to_stereo
@@ -117,7 +117,7 @@ def test_a_midi_file_with_eight_sharps_plays(tmp_path):
     assert open_reader(path).read(0, 4800).any()
 
 
-@pytest.mark.parametrize("soundfont", dict.fromkeys([None, fluid.system_soundfont()]))
+@pytest.mark.parametrize("soundfont", dict.fromkeys([None, fluidsynth.system_soundfont()]))
 @pytest.mark.parametrize(("settings", "semitones"), [([], -2), ([(101, 0), (100, 0), (6, 5)], -5)])
 def test_the_pitch_wheel_bends(tmp_path, soundfont, settings, semitones):
     controls = [mido.Message("control_change", control=number, value=value) for number, value in settings]
@@ -130,7 +130,7 @@ def test_on_windows_fluidsynth_is_looked_for_along_the_path(tmp_path, monkeypatc
     (tmp_path / "libfluidsynth-3.dll").touch()
     monkeypatch.setenv("PATH", str(tmp_path))
     monkeypatch.setattr(sys, "platform", "win32")
-    assert fluid.library_names() == [str(tmp_path / "libfluidsynth-3.dll")]
+    assert fluidsynth.library_names() == [str(tmp_path / "libfluidsynth-3.dll")]
 
 
 def test_verovio_is_given_no_path_that_windows_could_not_open():

@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 import soundfile
 
-from player.audio.peaks import Peaks
 from player.audio.probing import probe
 from player.audio.readers import open_reader
 from player.audio.takes import TakesSound
+from player.audio.waveform import Peaks
 from player.base.media import Take
 from player.base.problems import PlayerError
 from tests.builders import encode, lag, noise

@@ -21,7 +21,7 @@ UNPLUGGED = """
 import sys, time
 from functools import partial
 from player.audio.engine import Engine
-from player.audio.transport import Programme
+from player.audio.time_stretch_and_loop import Programme
 from player.audio.takes import TakesSound
 engine = Engine()
 engine.load(Programme(partial(TakesSound, []), 0, 100), 0)
@@ -37,7 +37,7 @@ engine.close()
 HOLDING_THE_LOCK = """
 import ctypes, time
 from player.audio.engine import Engine
-from player.audio.transport import Programme
+from player.audio.time_stretch_and_loop import Programme
 from tests.audio.test_transport import Tone
 engine = Engine()
 engine.load(Programme(lambda *_: Tone(), 0, 100), 0)

@@ -4,7 +4,7 @@ from itertools import islice
 import numpy as np
 import pytest
 
-from player.audio.transport import Programme, blocks
+from player.audio.time_stretch_and_loop import Programme, blocks
 
 RATE_HZ = 44_100
 

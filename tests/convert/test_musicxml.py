@@ -1,6 +1,6 @@
 import pytest
 
-from player.convert.musicxml import portions, sounding
+from player.convert.musicxml import pitches, portions
 from player.project.edition import Edition
 from tests.builders import CORPUS, needs_corpus
 from tests.convert.musicxml import BACK, FINAL, FORWARD, attributes, ending, meter, note, score, words
@@ -140,7 +140,7 @@ def test_an_octave_line_holds_for_both_voices(converted):
 
 
 def test_what_is_converted_wrongly_is_listed_with_its_bar(edition_of, monkeypatch):
-    monkeypatch.setattr(sounding, "keep_pitches", lambda _, notes: notes["note-2"].set("pname", "a"))
+    monkeypatch.setattr(pitches, "keep_pitches", lambda _, notes: notes["note-2"].set("pname", "a"))
     assert [problem.message for problem in edition_of(score(["", ""])).problems] == [
         "bar 2 was converted wrongly: 1 note of the source is missing, or at another pitch"
     ]

@@ -3,9 +3,9 @@
 from itertools import combinations
 from typing import NamedTuple
 
-from player.editing import bars, meters, zones
-from player.pages.cuttings import music_in, zone_at
-from player.pages.model import Region, SeenBar
+from player.editing import meters, printed_bars, zones
+from player.pages.model import RecognisedBar, Region
+from player.pages.system_crops import music_in, zone_at
 from player.score.model import Place
 
 # A short drag takes the beats along, and a new barline draws a mark that is next to it onto itself.
@@ -35,7 +35,7 @@ def barline_corrections(edition, chance):
 def other_corrections(edition, chance):
     source = edition.facsimiles[0]
     top, leaf = chance.choice([0.02, 0.34, 0.65, 0.75, 0.85]), chance.randrange(len(source.leaves))
-    drawn = [SeenBar(Region(left, top, left + 0.4, top + 0.05)) for left in (0.1, 0.5)]
+    drawn = [RecognisedBar(Region(left, top, left + 0.4, top + 0.05)) for left in (0.1, 0.5)]
     is_free = not any(one.region.is_level_with(drawn[0].region) for one in source.systems_by_leaf.get(leaf, ()))
     edits = [lambda: zones.add_system(edition, source, leaf, drawn) if is_free else None] * 2
     if not source.systems:
@@ -48,15 +48,17 @@ def other_corrections(edition, chance):
         *edits,
         lambda: zones.move_edge(edition, source, system, on, 0.002),
         lambda: zones.remove_zones(edition, source, chance.choice([[zone], [zone], system.zones, page]), "Remove"),
-        lambda: bars.set_number(edition, own, chance.choice(["1", "30", "7a"])),
-        lambda: bars.set_upbeat(edition, own, on),
-        lambda: bars.set_rested_bars(edition, own, chance.choice([1, 3])),
+        lambda: printed_bars.set_number(edition, own, chance.choice(["1", "30", "7a"])),
+        lambda: printed_bars.set_upbeat(edition, own, on),
+        lambda: printed_bars.set_rested_bars(edition, own, chance.choice([1, 3])),
         lambda: meters.set_meter(edition, own, chance.choice(["2/4", "6/8", "C", "3/2"])),
-        lambda: bars.set_repeat_start(edition, own, on),
-        lambda: bars.set_barline(edition, own, chance.choice(["rptend", "end", None])),
-        *[lambda: bars.set_ending(edition, own, chance.choice(["", "1", "1", "2"]))] * 2,
-        lambda: bars.set_jump(edition, own, chance.choice(list(bars.JUMP_WORDS)), on),
-        lambda: (bars.join_movement if bars.opens_movement(own) else bars.start_movement)(edition, own),
+        lambda: printed_bars.set_repeat_start(edition, own, on),
+        lambda: printed_bars.set_barline(edition, own, chance.choice(["rptend", "end", None])),
+        *[lambda: printed_bars.set_ending(edition, own, chance.choice(["", "1", "1", "2"]))] * 2,
+        lambda: printed_bars.set_jump(edition, own, chance.choice(list(printed_bars.JUMP_WORDS)), on),
+        lambda: (printed_bars.join_movement if printed_bars.opens_movement(own) else printed_bars.start_movement)(
+            edition, own
+        ),
     ]
 
 

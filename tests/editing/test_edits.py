@@ -5,7 +5,7 @@ import pytest
 
 import player
 from player.editing import points
-from player.editing.tapping import Tapper
+from player.editing.tap_along import Tapper
 from player.mei import xml
 from player.mei.paragraphs import paragraphs_of, split_text, with_paragraphs
 from tests import builders

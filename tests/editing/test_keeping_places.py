@@ -5,9 +5,9 @@ import re
 import pytest
 
 from player.base.problems import PlayerError
-from player.editing import bars, meters, zones
+from player.editing import meters, printed_bars, zones
 from player.mei.writer import write_document
-from player.pages.model import Region, SeenBar
+from player.pages.model import RecognisedBar, Region
 from player.project.edition import Edition
 from tests.builders import points, recording
 from tests.printed import zoned
@@ -111,12 +111,12 @@ def test_an_annotation_on_bars_covers_the_same_part_of_the_page(scan):
 def test_a_pickup_and_a_rest_keep_each_mark_at_its_share_of_the_bar(scan):
     edition = scan({1: harms(I=1, V=3) + span("x", 'tstamp="3" tstamp2="0m+5"')})
     before, first = (chords(edition), spans(edition)), edition.score.bars[0].element
-    bars.set_upbeat(edition, first, True)
+    printed_bars.set_upbeat(edition, first, True)
     assert (chords(edition), spans(edition)) == ([("I", 1, 1), ("V", 1, 1.5)], [("x", 1, 1.5, 1, 2)])
-    bars.set_upbeat(edition, first, False)
-    bars.set_rested_bars(edition, first, 3)
+    printed_bars.set_upbeat(edition, first, False)
+    printed_bars.set_rested_bars(edition, first, 3)
     assert (chords(edition), spans(edition)) == ([("I", 1, 1), ("V", 1, 7)], [("x", 1, 7, 1, 13)])
-    bars.set_rested_bars(edition, first, 1)
+    printed_bars.set_rested_bars(edition, first, 1)
     assert (chords(edition), spans(edition)) == before
 
 
@@ -146,13 +146,13 @@ def test_the_last_bars_are_not_removed_with_chords_in_them(scan):
 def test_a_correction_that_leaves_no_room_between_two_chords_is_refused(scan):
     edition = scan({1: harms(I=2, V=2.0001)})
     with pytest.raises(PlayerError, match="no room for what is written in bar 1"):
-        bars.set_upbeat(edition, edition.score.bars[0].element, True)
+        printed_bars.set_upbeat(edition, edition.score.bars[0].element, True)
     assert not edition.history.done
 
 
 def test_words_in_the_second_of_two_joined_bars_stay(scan):
     edition = scan({3: '<dir staff="1" tstamp="3">dolce</dir>'})
-    bars.set_jump(edition, edition.score.bars[2].element, "Segno", True)
+    printed_bars.set_jump(edition, edition.score.bars[2].element, "Segno", True)
     join(edition, 2)
     assert [(one.text, one.get("tstamp")) for one in edition.score.bars[1].element if one.text] == [
         ("dolce", "4"),
@@ -173,16 +173,16 @@ def test_a_movement_keeps_its_meter_when_it_is_begun_and_when_it_is_joined(scan)
     edition = scan({})
     first, ninth = edition.score.bars[0].element, edition.score.bars[8].element
     meters.set_meter(edition, first, "6/8")
-    bars.start_movement(edition, ninth)
+    printed_bars.start_movement(edition, ninth)
     assert (meters.meter_text(edition.score.bars[8]), edition.score.lacks_meter) == ("6/8", False)
     meters.set_meter(edition, first, "2/4")
-    bars.join_movement(edition, ninth)
+    printed_bars.join_movement(edition, ninth)
     assert [meters.meter_text(bar) for bar in edition.score.bars[7:9]] == ["2/4", "6/8"]
 
 
 def test_a_new_movement_invents_no_meter(edition_of):
     edition = edition_of(re.sub(r' meter\.\w+="\w+"', "", zoned(12)))
-    bars.start_movement(edition, edition.score.bars[8].element)
+    printed_bars.start_movement(edition, edition.score.bars[8].element)
     assert not edition.score.bars[8].has_meter
 
 
@@ -197,7 +197,7 @@ def page_with_new_zones(edition_of, write, version, pictures):
         text = text.replace("</surface>", "</graphic></surface>")
     edition = edition_of(text)
     part(edition, 1, 0.2)
-    zones.add_system(edition, edition.facsimiles[0], 0, [SeenBar(Region(0.1, 0.02, 0.9, 0.1))])
+    zones.add_system(edition, edition.facsimiles[0], 0, [RecognisedBar(Region(0.1, 0.02, 0.9, 0.1))])
     return write(write_document(edition.history), f"{len(pictures)}.mei")
 
 
@@ -218,5 +218,5 @@ def test_new_zones_come_after_all_that_must_come_first(edition_of, write, versio
 @needs_jing
 def test_a_rest_comes_after_the_printed_bar_number(edition_of, write):
     edition = edition_of(zoned(2, extra={1: "<mNum>1</mNum>"}))
-    bars.set_rested_bars(edition, edition.score.bars[0].element, 4)
+    printed_bars.set_rested_bars(edition, edition.score.bars[0].element, 4)
     assert schema_errors("5.1", write(write_document(edition.history), "rest.mei")) == []

@@ -8,11 +8,11 @@ import pytest
 import player
 from player.base.problems import PlayerError
 from player.cli import main
-from player.editing import bars, meters, zones
+from player.editing import meters, printed_bars, zones
 from player.mei.writer import write_document
-from player.pages.model import Region, SeenBar
+from player.pages.model import RecognisedBar, Region
 from player.project.edition import Edition
-from player.project.report import describe
+from player.project.inspect_report import describe
 from tests.builders import bars as encoded_bars
 from tests.builders import mei, points, recording
 from tests.editing.corrections import barline_corrections, other_corrections
@@ -45,7 +45,7 @@ def cues(edition):
 
 
 def test_a_new_barline_makes_a_bar_and_points_and_annotations_stay_with_theirs(edition):
-    bars.set_barline(edition, measure(edition, 2), "dbl")
+    printed_bars.set_barline(edition, measure(edition, 2), "dbl")
     source = edition.facsimiles[0]
     zones.add_barline(edition, source, source.zones[1], 0.4)
     assert numbers(edition) == "1 2 3 4 5 6 7 8 9 10 11 12 13"
@@ -77,24 +77,24 @@ def test_a_page_that_is_left_out_passes_its_annotations_on(edition):
 @pytest.mark.parametrize(("leaf", "top", "position"), [(0, 0.01, 0), (0, 0.33, 4), (0, 0.8, 8), (1, 0.8, 12)])
 def test_a_drawn_system_takes_its_place_in_reading_order(edition, leaf, top, position):
     region = Region(0.1, top, 0.9, top + 0.08)
-    zones.add_system(edition, edition.facsimiles[0], leaf, [SeenBar(region)])
+    zones.add_system(edition, edition.facsimiles[0], leaf, [RecognisedBar(region)])
     assert edition.facsimiles[0].zones_by_bar[position][0].region == pytest.approx(region, abs=1e-3)
     assert numbers(edition) == " ".join(map(str, range(1, 14)))
 
 
 def test_the_first_system_of_a_manuscript_starts_the_score(edition_of):
     edition = edition_of(with_pages(mei(body="").replace("<body></body>", ""), facsimile(1)))
-    zones.add_system(edition, edition.facsimiles[0], 0, [SeenBar(Region(0.1, 0.5, 0.9, 0.6))])
+    zones.add_system(edition, edition.facsimiles[0], 0, [RecognisedBar(Region(0.1, 0.5, 0.9, 0.6))])
     assert numbers(edition) == "1"
 
 
 def test_the_numbers_follow(edition):
-    bars.set_upbeat(edition, measure(edition, 1), True)
+    printed_bars.set_upbeat(edition, measure(edition, 1), True)
     assert (numbers(edition), edition.score.bars[0].quarters) == ("0 1 2 3 4 5 6 7 8 9 10 11", 1)
-    bars.set_number(edition, measure(edition, 9), "40")
-    bars.set_rested_bars(edition, measure(edition, 3), 4)
+    printed_bars.set_number(edition, measure(edition, 9), "40")
+    printed_bars.set_rested_bars(edition, measure(edition, 3), 4)
     assert (numbers(edition), edition.score.bars[2].quarters) == ("0 1 2 6 7 8 9 10 43 44 45 46", 16)
-    bars.set_number(edition, measure(edition, 10), "43a")
+    printed_bars.set_number(edition, measure(edition, 10), "43a")
     assert numbers(edition).endswith("43 43a 44 45")
     source = edition.facsimiles[0]
     zones.add_barline(edition, source, source.zones[9], source.zones[9].region.middle_x)
@@ -130,7 +130,7 @@ def test_a_meter_holds_to_the_next_and_gives_the_true_tempo(edition_of, write, c
 
 
 def test_the_tempo_of_a_printed_pickup_counts_as_estimated(edition, write):
-    bars.set_upbeat(edition, measure(edition, 1), True)
+    printed_bars.set_upbeat(edition, measure(edition, 1), True)
     rows = player.open(write(write_document(edition.history), "saved.mei")).recordings[0].tempo()
     assert [row["measured"] for row in rows[:2]] == [False, True]
 
@@ -149,9 +149,9 @@ def test_a_meter_stays_with_its_bar_through_other_corrections(edition):
     for number, text in ((1, "2/4"), (4, "3/4"), (6, "6/8")):
         meters.set_meter(edition, measure(edition, number), text)
     for number, ending in ((3, "1"), (4, "1"), (4, ""), (3, ""), (6, "2"), (6, "")):
-        bars.set_ending(edition, measure(edition, number), ending)
+        printed_bars.set_ending(edition, measure(edition, number), ending)
         assert meters_of(edition) == "2/4 2/4 2/4 3/4 3/4 6/8 6/8"
-    for change in (bars.start_movement, bars.join_movement):
+    for change in (printed_bars.start_movement, printed_bars.join_movement):
         change(edition, measure(edition, 4))
         assert meters_of(edition) == "2/4 2/4 2/4 3/4 3/4 6/8 6/8"
     source = edition.facsimiles[0]
@@ -160,25 +160,25 @@ def test_a_meter_stays_with_its_bar_through_other_corrections(edition):
 
 
 def test_repeats_endings_and_jumps_set_the_order(edition):
-    bars.set_repeat_start(edition, measure(edition, 2), True)
-    bars.set_barline(edition, measure(edition, 4), "rptend")
+    printed_bars.set_repeat_start(edition, measure(edition, 2), True)
+    printed_bars.set_barline(edition, measure(edition, 4), "rptend")
     for number, ending in ((4, "1"), (3, "1"), (5, "2")):
-        bars.set_ending(edition, measure(edition, number), ending)
-    bars.set_jump(edition, measure(edition, 7), "Segno", True)
-    bars.set_jump(edition, measure(edition, 8), "Fine", True)
-    bars.set_jump(edition, measure(edition, 12), "D.S. al Fine", True)
+        printed_bars.set_ending(edition, measure(edition, number), ending)
+    printed_bars.set_jump(edition, measure(edition, 7), "Segno", True)
+    printed_bars.set_jump(edition, measure(edition, 8), "Fine", True)
+    printed_bars.set_jump(edition, measure(edition, 12), "D.S. al Fine", True)
     assert played(edition) == "1 2 3 4 2 5 6 7 8 9 10 11 12 7 8"
     assert len(edition.document.all_named("ending")) == 2
-    bars.set_ending(edition, measure(edition, 3), "")
-    bars.set_jump(edition, measure(edition, 12), "D.S. al Fine", False)
+    printed_bars.set_ending(edition, measure(edition, 3), "")
+    printed_bars.set_jump(edition, measure(edition, 12), "D.S. al Fine", False)
     assert played(edition) == "1 2 3 4 2 3 5 6 7 8 9 10 11 12"
 
 
 def test_a_movement_is_begun_and_joined_again(edition):
-    bars.start_movement(edition, measure(edition, 9))
-    bars.name_movement(edition, measure(edition, 9), "Adagio")
+    printed_bars.start_movement(edition, measure(edition, 9))
+    printed_bars.name_movement(edition, measure(edition, 9), "Adagio")
     assert (numbers(edition), edition.score.movement_name(1)) == ("1 2 3 4 5 6 7 8 1 2 3 4", "Adagio")
-    bars.join_movement(edition, measure(edition, 9))
+    printed_bars.join_movement(edition, measure(edition, 9))
     assert (numbers(edition), len(edition.score.movements)) == ("1 2 3 4 5 6 7 8 9 10 11 12", 1)
 
 
@@ -204,7 +204,7 @@ def test_in_a_score_with_notes_only_the_zones_change(edition_of):
     assert shown()[3:] == [[3, 4], [4], [5], [6], [7]]
     assert edition.score is score
     with pytest.raises(PlayerError, match="this score has notes"):
-        bars.set_barline(edition, measure(edition, 1), "rptend")
+        printed_bars.set_barline(edition, measure(edition, 1), "rptend")
 
 
 def random_edit(edition, chance):

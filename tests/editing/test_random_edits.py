@@ -8,10 +8,10 @@ from contextlib import suppress
 import pytest
 
 import player
-from player.editing.annotations import Wording, edit_annotation
-from player.mei.richtext import Styled, TextStyle, tidy
+from player.editing.annotations import AnnotationFields, edit_annotation
+from player.mei.richtext import StyledText, TextStyle, tidy
 from player.project.edition import Edition
-from player.project.report import describe
+from player.project.inspect_report import describe
 from tests.builders import CORPUS, bars, mei, needs_corpus, points, recording, write_silence
 from tests.editing import corrections
 from tests.printed import zoned
@@ -93,8 +93,8 @@ def edit_at_random(piece, chance, audio):
     if annotations := piece.annotations:
         annotation = chance.choice(annotations)
         edits += [lambda: annotation.edit(f"{annotation.text[3:]} {word()}", author=word()), annotation.delete]
-        runs = [Styled(word() + n * " ", chance.choice(STYLES)) for n in (1, 1, 0)]
-        wording = Wording("".join(run.text for run in runs), annotation.type, "", (tidy(runs),))
+        runs = [StyledText(word() + n * " ", chance.choice(STYLES)) for n in (1, 1, 0)]
+        wording = AnnotationFields("".join(run.text for run in runs), annotation.type, "", (tidy(runs),))
         edits += [lambda: edit_annotation(piece._edition, annotation._element, wording)]
     if spans := piece.spans:
         span = chance.choice(spans)

@@ -6,7 +6,7 @@ from player.base.progress import no_progress
 from player.cli import main
 from player.engrave.engraver import engrave_excerpt, engrave_whole
 from player.engrave.excerpt import standalone
-from player.engrave.systems import AS_ENCODED, Engraved
+from player.engrave.systems import AS_ENCODED, EngravedMovement
 from tests.builders import STAFF, bar, bars, mei, movement
 
 WIDTH = 21_000
@@ -61,7 +61,8 @@ def failing(monkeypatch):
         def engrave(*arguments, **options):
             results = engrave_whole(*arguments, **options)
             return [
-                Engraved(one.movement, [], fault="it broke") if one.movement in movements else one for one in results
+                EngravedMovement(one.movement, [], fault="it broke") if one.movement in movements else one
+                for one in results
             ]
 
         for module in ("cli.check", "formats.guide.scores", "ui.teaching.handout"):

@@ -11,10 +11,10 @@ import pytest
 import player
 from player.base.assets import DEMO
 from player.cli import main
-from player.formats.figure import PLOTS
-from player.formats.tempo_table import measure
+from player.compare.comparison import Comparison, family_tree
+from player.compare.figure import PLOTS
+from player.export.tempo_table import measure
 from player.project.edition import Edition
-from player.sync.comparison import Comparison, family_tree
 from tests.builders import bars, mei, points, recording
 from tests.played import pianists, piece, score
 

@@ -6,7 +6,7 @@ from player.base.problems import PlayerError
 from player.mei import source
 from player.mei.document import Document
 from player.project.edition import Edition
-from player.project.report import describe
+from player.project.inspect_report import describe
 from tests.builders import bars, mei, points, recording
 
 TEXT = mei(bars(1, 4, extra={2: "<annot>Très doux</annot>"}), recording(points((1, "m1"), (3, "m2"), (4, "gone"))))

@@ -10,10 +10,10 @@ from player.base.downloads import RedirectedError
 from player.base.problems import PlayerError
 from player.base.progress import no_progress
 from player.cli import main
-from player.editing import sources
-from player.pages.remote import addresses_for, fetch_pages
+from player.editing import facsimiles
+from player.pages.iiif import addresses_for, fetch_pages
 from player.project.edition import Edition
-from player.project.report import describe
+from player.project.inspect_report import describe
 from tests.builders import CORPUS, bars, mei
 from tests.printed import blank_picture, facsimile, with_pages, zone, zoned
 from tests.server import Server
@@ -99,7 +99,7 @@ def test_locating_one_picture_finds_those_beside_it(edition_of, tmp_path):
     edition, folder = edition_of(zoned(12)), tmp_path / "scans"
     folder.mkdir()
     blank_picture(folder / "p1.png")
-    sources.locate_pages(edition, edition.facsimiles[0].missing[0], blank_picture(folder / "p2.png"))
+    facsimiles.locate_pages(edition, edition.facsimiles[0].missing[0], blank_picture(folder / "p2.png"))
     assert [leaf.source.path for leaf in edition.facsimiles[0].leaves] == [folder / "p1.png", folder / "p2.png"]
 
 
@@ -144,7 +144,7 @@ def test_a_file_that_is_no_picture_is_not_collected_as_one(edition_of, write):
 def test_locating_keeps_an_address_on_the_web(edition_of, tmp_path):
     text = zoned(4, target="https://a.example/17", units="").replace("<graphic", '<graphic width="2000" height="2800"')
     edition = edition_of(text)
-    sources.locate_pages(edition, edition.facsimiles[0].missing[0], blank_picture(tmp_path / "mine.png"))
+    facsimiles.locate_pages(edition, edition.facsimiles[0].missing[0], blank_picture(tmp_path / "mine.png"))
     assert [one.element.get("target") for one in edition.graphics] == ["https://a.example/17", "mine.png"]
     assert (edition.facsimiles[0].zones[0].region.left, edition.collect().left_out) == (0.05, [])
 

@@ -8,9 +8,9 @@ from PIL import Image
 
 import player
 from player.base import cache
+from player.base.network_shares import host_of
 from player.base.progress import no_progress
-from player.base.shares import host_of
-from player.pages.remote import fetch_pages
+from player.pages.iiif import fetch_pages
 from player.project.edition import Edition
 from player.project.loading import load_pages
 from tests.printed import blank_picture, zoned

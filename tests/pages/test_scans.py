@@ -17,12 +17,12 @@ from player.base.assets import DEMO
 from player.base.problems import PlayerError
 from player.base.progress import CancelledError, no_progress
 from player.cli import main
-from player.editing import bars as bar_edits
-from player.editing import sources, zones
+from player.editing import facsimiles, zones
+from player.editing import printed_bars as bar_edits
 from player.mei.writer import write_document
+from player.omr.recognition_cache import read_sheets
 from player.pages import renderer
 from player.pages.model import WHOLE_PAGE, PageSource
-from player.pages.sheets import read_sheets
 from player.project.edition import Edition
 from player.project.loading import load_pages
 from player.project.scans import in_page_order
@@ -70,7 +70,7 @@ def test_the_pages_of_another_piece_are_refused(tmp_path, qapp):
     with pytest.raises(PlayerError, match="does not seem to be of these pages"):
         player.open(other).add_recording(audio(0)).align()
     with pytest.raises(PlayerError, match="do not seem to show this score"):
-        sources.pair_pages(MINUET.score, [other], no_progress)
+        facsimiles.pair_pages(MINUET.score, [other], no_progress)
 
 
 def test_where_nothing_can_be_read_a_tapped_recording_is_the_model(write):
@@ -204,7 +204,7 @@ def test_a_page_without_staves_or_cut_short_opens_with_a_warning(minuet_pdf, tmp
 @pytest.mark.parametrize(("script", "cause"), [("import os; os._exit(9)", "crashed"), ("while 1: pass", "the limit")])
 def test_a_decoder_that_crashes_or_hangs_costs_one_page(minuet_pdf, monkeypatch, script, cause):
     real = processes.command
-    with renderer.Renderer() as pages:
+    with renderer.PageDecoder() as pages:
         monkeypatch.setattr(renderer, "TIME_LIMIT_S", 60 if cause == "crashed" else 0.3)
         monkeypatch.setattr(processes, "_spares", {})
         monkeypatch.setattr(processes, "command", lambda module: [real(module)[0], "-c", script])
@@ -217,7 +217,7 @@ def test_a_decoder_that_crashes_or_hangs_costs_one_page(minuet_pdf, monkeypatch,
 def test_what_was_seen_is_cached_until_the_file_changes(minuet_pdf, tmp_path, monkeypatch):
     source = PageSource(shutil.copy(minuet_pdf, tmp_path / "a.pdf"))
     first = read_sheets([source], no_progress)
-    monkeypatch.setattr(renderer.Renderer, "see", lambda *_: [])
+    monkeypatch.setattr(renderer.PageDecoder, "see", lambda *_: [])
     assert read_sheets([source], no_progress) == first != [([], "")]
     source.path.write_bytes(minuet_pdf.read_bytes() + b"\n")
     assert read_sheets([source], no_progress) == [([], "")]
@@ -242,14 +242,14 @@ def test_pages_are_paired_by_content_where_the_counts_differ(minuet_pdf, edition
     text, measures = minuet_text(), measure_texts()
     edition = edition_of(text.replace(measures[2], "").replace(measures[10], measures[10] + bars(901, 903)))
     before = edition.document.source.data
-    summary = sources.add_pages(edition, sources.pair_pages(edition.score, [minuet_pdf], no_progress))
+    summary = facsimiles.add_pages(edition, facsimiles.pair_pages(edition.score, [minuet_pdf], no_progress))
     shown = {bar: zones[0].region for bar, zones in edition.facsimiles[0].zones_by_bar.items()}
     printed = [zone.region for zone in Edition.open(minuet_pdf).facsimiles[0].zones]
     assert (shown[0], shown[3], shown[8]) == (printed[0], printed[4], printed[9])
     assert (shown[14], shown[len(edition.score.bars) - 1]) == (printed[12], printed[-1])
     assert "The pages show" in summary
     with pytest.raises(PlayerError, match="has these pages already"):
-        sources.add_pages(edition, sources.pair_pages(edition.score, [minuet_pdf], no_progress))
+        facsimiles.add_pages(edition, facsimiles.pair_pages(edition.score, [minuet_pdf], no_progress))
     zones.remove_source(edition, edition.facsimiles[0])
     assert write_document(edition.history) == before
     edition.history.undo()

@@ -3,11 +3,11 @@
 import pytest
 from PIL import Image
 
-from player.engrave.lines import Line
-from player.formats.printed import PrintedLines
-from player.pages.cuttings import cuttings_of
-from player.pages.renderer import Renderer
-from player.pages.seams import read_ink
+from player.engrave.system_map import SystemMap
+from player.export.printed_systems import PrintedSystems
+from player.pages.page_splits import read_ink
+from player.pages.renderer import PageDecoder
+from player.pages.system_crops import cuttings_of
 from player.project.edition import Edition
 from player.score.model import Place
 from tests.printed import blank_picture, zoned
@@ -19,7 +19,7 @@ def test_no_cut_goes_through_words(write, tmp_path, words_top):
     page.paste(0, (300, words_top, 700, words_top + 30))
     page.save(tmp_path / "p1.png")
     (pages,) = Edition.open(write(zoned(8))).facsimiles
-    with Renderer() as renderer:
+    with PageDecoder() as renderer:
         inks = read_ink(renderer, pages.sources_of([0]), lambda _: None)
 
     def cuts_words(known):
@@ -32,7 +32,7 @@ def test_no_cut_goes_through_words(write, tmp_path, words_top):
 def test_a_downbeat_stands_after_its_barline_where_zones_overlap(write, tmp_path):
     blank_picture(tmp_path / "p1.png")
     edition = Edition.open(write(zoned(4).replace('ulx="300"', 'ulx="260"').replace('lrx="300"', 'lrx="340"')))
-    (printed,) = PrintedLines(edition.score, edition.facsimiles[0], None, lambda _: None).lines(20_000)
-    line, (first, second, *_) = Line(edition.score, printed.system), printed.system.bars.values()
+    (printed,) = PrintedSystems(edition.score, edition.facsimiles[0], None, lambda _: None).lines(20_000)
+    line, (first, second, *_) = SystemMap(edition.score, printed.system), printed.system.bars.values()
     assert first.right == pytest.approx(second.left)
     assert line.x_at(Place(1)) > line.edge_at(Place(1)) + 100

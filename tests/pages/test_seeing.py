@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 from PIL import Image, ImageDraw, ImageFilter, ImageOps
 
-from player.align.printed import printed_music
+from player.align.printed_templates import printed_music
 from player.align.templates import moments_of
 from player.base.assets import DEMO
 from player.base.progress import no_progress
-from player.pages.seeing import see
+from player.omr.recognise import see
 from player.project.edition import Edition
 from tests.builders import bars, mei, movement
 from tests.printed import picture_of, print_score

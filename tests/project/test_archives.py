@@ -11,7 +11,7 @@ import pytest
 import player
 from player.base.progress import no_progress
 from player.cli import main
-from player.formats.gathering import gather, passed_over
+from player.formats.add_recordings import gather, passed_over
 from player.project import archives, collecting
 from player.project.archives import local_names
 from tests.builders import mei, recording, write_silence

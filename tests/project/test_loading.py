@@ -2,9 +2,9 @@ import pytest
 
 import player
 from player.audio import midi_files
-from player.base import uses
+from player.base import file_uses
 from player.base.assets import DEMO
-from player.base.kinds import FileKind
+from player.base.file_kinds import FileKind
 from player.cli import main
 from player.project.edition import Edition
 
@@ -33,7 +33,7 @@ def test_a_file_is_refused_for_what_it_is(write, content, name, cause):
 
 
 def test_every_kind_of_file_is_in_the_table():
-    assert set(uses._HANDLING) == set(FileKind)
+    assert set(file_uses._HANDLING) == set(FileKind)
 
 
 def test_opening_a_midi_file_builds_no_synthesiser(tmp_path, monkeypatch):

@@ -8,10 +8,10 @@ import pytest
 from player.audio.engine import Engine
 from player.audio.output import SilentOutput
 from player.base.notifier import Notifier
-from player.project.modes import Handlers, Mode, Modes, Scope
-from player.project.selection import Selection
-from player.project.session import Session
 from player.score.model import Place
+from player.session.modes import Handlers, Mode, Modes, Scope
+from player.session.selection import Selection
+from player.session.session import Session
 from tests.builders import mei, points, recording
 
 TWO = recording(points((0, "m1"), (8, "m5")) + '<clip begin="0" end="16"/>') + recording(
@@ -38,7 +38,7 @@ def modes(session, selection):
 
 
 def test_the_state_needs_no_qt():
-    script = "import sys, player.project.modes; sys.exit('PySide6' in sys.modules)"
+    script = "import sys, player.session.modes; sys.exit('PySide6' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0
 
 

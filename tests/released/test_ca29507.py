@@ -18,7 +18,7 @@ from player.audio.output import SilentOutput
 from player.cli import main
 from player.project.edition import Edition
 from player.ui.common.settings import Settings
-from player.ui.frame.opening import Request
+from player.ui.files.opening import Request
 from player.ui.window import MainWindow
 from tests.released.test_0_1_0 import holds
 

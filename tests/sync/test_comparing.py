@@ -6,8 +6,8 @@ import pytest
 from player.base.assets import DEMO
 from player.base.clock import length_text
 from player.cli import main
+from player.compare import curves
 from player.project.edition import Edition
-from player.sync import curves
 from player.sync.switching import corresponding_s
 from tests.builders import CORPUS, bar, mei, needs_corpus, points, recording
 

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 import soundfile
 
-from player.audio.fluid import system_soundfont
+from player.audio.fluidsynth import system_soundfont
 from player.cli import main
 from player.project.edition import Edition
-from player.project.listening import Listening, level_of
+from player.project.playback_options import PlaybackOptions, level_of
 from tests.builders import bar, mei, points, recording, write_silence
 
 RATE_HZ = 48_000
@@ -24,7 +24,7 @@ def pitch_at(samples, seconds):
 
 
 def heard(edition, timeline, seconds, **options):
-    return Listening(**options).open(edition.snapshot, timeline, RATE_HZ, pytest.fail).read(0, seconds * RATE_HZ)
+    return PlaybackOptions(**options).open(edition.snapshot, timeline, RATE_HZ, pytest.fail).read(0, seconds * RATE_HZ)
 
 
 @pytest.mark.parametrize("voice", VOICES)
@@ -40,7 +40,7 @@ def test_the_right_pitches_sound_at_the_right_times(write, tmp_path, voice):
 
 def test_the_built_in_voice_is_the_same_after_a_seek(edition_of):
     edition = edition_of(mei(MELODY))
-    sound = Listening().open(edition.snapshot, edition.as_written, RATE_HZ, pytest.fail)
+    sound = PlaybackOptions().open(edition.snapshot, edition.as_written, RATE_HZ, pytest.fail)
     assert np.allclose(sound.read(50_000, 3000), heard(edition, edition.as_written, 2)[50_000:53_000], atol=1e-4)
 
 
@@ -65,7 +65,7 @@ def test_a_midi_file_plays_as_a_recording(write, tmp_path):
 
 def test_a_bad_soundfont_is_named_and_the_built_in_voice_plays(edition_of, write):
     edition, faults = edition_of(mei(MELODY)), []
-    sound = Listening(write("no", "bad.sf2")).open(edition.snapshot, edition.as_written, RATE_HZ, faults.append)
+    sound = PlaybackOptions(write("no", "bad.sf2")).open(edition.snapshot, edition.as_written, RATE_HZ, faults.append)
     assert (sound.read(0, 1000).any(), "built-in voice" in faults[0]) == (True, True)
 
 

@@ -3,7 +3,7 @@ import pytest
 from player.audio.engine import Engine
 from player.audio.output import SilentOutput
 from player.ui.common.settings import Settings
-from player.ui.frame.opening import Request
+from player.ui.files.opening import Request
 from player.ui.window import MainWindow
 
 

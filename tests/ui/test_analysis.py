@@ -6,10 +6,10 @@ from PySide6.QtGui import QMouseEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from player.mei.richtext import Styled, TextStyle
+from player.mei.richtext import StyledText, TextStyle
 from player.score.model import Place
 from player.score.spans import Passage
-from player.ui.common.rich import html_of
+from player.ui.common.rich_text import html_of
 from tests.builders import bars, mei, points, recording
 from tests.ui.gestures import LEFT, PLAIN, click_score, drag, press, shown_text, type_text
 
@@ -121,11 +121,11 @@ def test_typed_and_pasted_text_keeps_italics_bold_and_web_links_only(show):
     window.annotation_editor.text.insertFromMimeData(pasted)
     press("Ctrl+Return")
     assert window.session.edition.annotations[0].annotation.rich == (
-        (Styled("dolce", TextStyle(italic=True)), Styled("♭", TextStyle())),
+        (StyledText("dolce", TextStyle(italic=True)), StyledText("♭", TextStyle())),
         (
-            Styled("B", TextStyle(bold=True)),
-            Styled("no", TextStyle()),
-            Styled("yes", TextStyle(link="https://example.org")),
+            StyledText("B", TextStyle(bold=True)),
+            StyledText("no", TextStyle()),
+            StyledText("yes", TextStyle(link="https://example.org")),
         ),
     )
 

@@ -5,10 +5,10 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QFileDialog
 
 import player
-from player.audio.feed import Feed, Heard
+from player.audio.feed import Feed, HeardPosition
 from player.base import cache
-from player.ui.authoring.import_dialog import ImportDialog
-from player.ui.frame.opening import Request
+from player.ui.export.import_dialog import ImportDialog
+from player.ui.files.opening import Request
 from tests.builders import bars, mei, points, recording, write_silence
 from tests.score.test_shorthand import parts
 from tests.ui.gestures import ALT, CTRL, LEFT, answer, click, click_score, drag, drop, press, spot, type_text
@@ -37,7 +37,7 @@ def test_from_a_bare_score_to_a_saved_edition(window, qtbot, write, tmp_path, mo
     engraving = window.engraving.movements[0]
     taps_s, heard_s = [0.2, 0.5, 0.8, 1.1, 1.4], [0.0]
     # The test moves the sound's clock, so that a slow machine taps at the same moments.
-    monkeypatch.setattr(Feed, "heard", lambda *_: Heard(heard_s[-1]))
+    monkeypatch.setattr(Feed, "heard", lambda *_: HeardPosition(heard_s[-1]))
     press("T", "Space")
     for count, (bar, tap_s) in enumerate(zip("12123", taps_s, strict=True), 1):
         heard_s.append(tap_s)

@@ -5,11 +5,11 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QFileDialog, QPushButton
 
 from player.base.assets import DEMO
-from player.ui.authoring.recordings import RecordingDialog
 from player.ui.compare.figure_dialog import FigureDialog
+from player.ui.export.handout_dialog import HandoutDialog
+from player.ui.export.publish_commands import GuideDialog
 from player.ui.frame.manual import ManualDialog
-from player.ui.teaching.handout_dialog import HandoutDialog
-from player.ui.teaching.sharing import GuideDialog
+from player.ui.recordings.commands import RecordingDialog
 from tests.builders import bars, mei, movement, points, recording, write_silence
 from tests.ui.gestures import drop
 

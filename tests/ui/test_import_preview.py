@@ -2,8 +2,8 @@
 
 from PySide6.QtTest import QTest
 
-from player.formats.reading import read_contents
-from player.ui.authoring.import_dialog import ImportDialog
+from player.formats.detect import read_contents
+from player.ui.export.import_dialog import ImportDialog
 from tests.builders import mei
 
 

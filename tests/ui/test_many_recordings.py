@@ -8,10 +8,10 @@ from PySide6.QtWidgets import QFileDialog
 
 import player
 from player.base.assets import DEMO
-from player.project.modes import Mode
+from player.session.modes import Mode
 from player.ui.compare.figure_dialog import FigureDialog
-from player.ui.frame.opening import Request
-from player.ui.panels.recordings import CHECKED, NAME, PERFORMER, PICK, YEAR
+from player.ui.files.opening import Request
+from player.ui.recordings.panel import CHECKED, NAME, PERFORMER, PICK, YEAR
 from tests.builders import mei, recording, write_silence
 from tests.played import pianists, piece, play, score, write_midi
 from tests.ui.gestures import ALT, LEFT, click, drag, drop, press

@@ -6,11 +6,11 @@ from PySide6.QtTest import QTest
 
 from player.audio.engine import Engine
 from player.audio.output import SilentOutput
-from player.project.selection import Selection
-from player.project.session import Session
 from player.score.model import Place
+from player.session.selection import Selection
+from player.session.session import Session
 from player.ui.common.settings import Settings
-from player.ui.score.page import Cursor, Page, PageMaker, Strip
+from player.ui.score.page import Cursor, Page, PageMaker, SystemRow
 from player.ui.score.view import ScoreView
 from tests.builders import bars, mei
 
@@ -22,7 +22,7 @@ class Boxes(Page):
 
     def __init__(self, score):
         self.score = score
-        self.strips = [Strip(BOX_PX * bar.index, BOX_PX, True) for bar in (score.bars if score else [])]
+        self.strips = [SystemRow(BOX_PX * bar.index, BOX_PX, True) for bar in (score.bars if score else [])]
         self.height = BOX_PX * len(self.strips)
 
     def strips_between(self, top, bottom):

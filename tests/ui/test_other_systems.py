@@ -19,10 +19,10 @@ from player.base import cache, log
 from player.base.assets import DEMO
 from player.ui.application import FinderOpens
 from player.ui.common import dialogs
-from player.ui.common.actions import COMMANDS, MENUS, key_text, keys_of
+from player.ui.common.commands import COMMANDS, MENUS, key_text, keys_of
 from player.ui.engraved import fonts
-from player.ui.frame.support import AboutDialog
-from player.ui.teaching.flow import usual_paper
+from player.ui.frame.help_commands import AboutDialog
+from player.ui.paper.pdf_writer import usual_paper
 from tests.builders import mei, write_silence
 from tests.ui.gestures import CTRL, PLAIN, answer, press
 from tests.ui.test_authoring import SECTIONED
@@ -68,7 +68,7 @@ def test_each_menu_has_a_letter_of_its_own():
 
 def test_on_macos_f11_is_left_to_the_system(qapp, monkeypatch):
     present = next(command for command in COMMANDS if command.name == "present")
-    monkeypatch.setattr("player.ui.common.actions.sys", SimpleNamespace(platform="darwin"))
+    monkeypatch.setattr("player.ui.common.commands.sys", SimpleNamespace(platform="darwin"))
     assert ([keys.toString() for keys in keys_of(present)], key_text(present)[-1]) == (["Ctrl+Shift+P", "F5"], "P")
 
 
@@ -175,7 +175,7 @@ def test_diagnostics_hold_versions_and_the_log_but_not_the_users_name(show, monk
 
 @pytest.mark.parametrize("bundled", [False, True])
 def test_the_bundle_says_that_it_is_under_the_gpl(window, monkeypatch, bundled):
-    monkeypatch.setattr("player.ui.frame.support.sys", SimpleNamespace(frozen=bundled))
+    monkeypatch.setattr("player.ui.frame.help_commands.sys", SimpleNamespace(frozen=bundled))
     window.commands["about"].trigger()
     assert ("General Public License, version 3" in window.findChild(AboutDialog).licence.text()) == bundled
 

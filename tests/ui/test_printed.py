@@ -11,8 +11,8 @@ from PySide6.QtWidgets import QMenu
 from player.base.assets import DEMO
 from player.cli import main
 from player.project.edition import Edition
-from player.project.modes import Mode
 from player.score.model import Place
+from player.session.modes import Mode
 from player.ui.printed.bar_menu import WordDialog
 from player.ui.printed.title_dialog import TitleDialog
 from tests.builders import points, recording

@@ -10,11 +10,11 @@ from player.base.progress import no_progress
 from player.cli import main
 from player.score.model import Place
 from player.synth.ensemble import by_family
+from player.ui.export.handout_dialog import HandoutDialog
 from player.ui.frame.manual import ManualDialog
 from player.ui.playback.staves_dialog import SHOW, STAND_OUT, StavesDialog
-from player.ui.score import playing
+from player.ui.score import highlight
 from player.ui.score.marks import box_rect
-from player.ui.teaching.handout_dialog import HandoutDialog
 from tests.builders import bar, bars, mei, movement, points, recording, write_silence
 from tests.ui.gestures import LEFT, drop, press
 
@@ -134,7 +134,7 @@ def test_the_second_verse_is_dark_lit_and_captioned(show, qtbot):
 
     def faded():
         whole = box_rect(view.page.strips[-1].system.ink).adjusted(0, -9999, 0, 9999)
-        rects = playing.unsung_rects(view.page, view.marks, window.session, view.sounding.lap, whole)
+        rects = highlight.unsung_rects(view.page, view.marks, window.session, view.sounding.lap, whole)
         keys = (f"w{n}v{v}" for n in (1, 4) for v in (1, 2))
         return [key for key in keys if any(rect.contains(view.page.element_rect(key).center()) for rect in rects)]
 

@@ -10,13 +10,13 @@ from player.align import tasks
 from player.base.assets import DEMO
 from player.base.files import Destination
 from player.base.progress import no_progress
-from player.editing.bars import set_upbeat
+from player.compare.curves import measurements
+from player.editing.printed_bars import set_upbeat
 from player.engrave.systems import AS_ENCODED
-from player.formats.guide.page import choose_excerpts, guide_html
+from player.export.guide.page import choose_excerpts, guide_html
 from player.project.edition import Edition
-from player.project.listening import Listening
-from player.sync.curves import measurements
-from player.ui.teaching.handout import Handout
+from player.project.playback_options import PlaybackOptions
+from player.ui.paper.handout import Handout
 from tests.builders import points, recording
 from tests.printed import zoned
 
@@ -25,7 +25,7 @@ def guide(edition, path):
     music, timelines = edition.snapshot, [edition.timelines[0]]
     clip = timelines[0].sections[0].label
     return lambda: guide_html(
-        music, None, choose_excerpts(timelines, [clip]), True, Listening(), AS_ENCODED, no_progress
+        music, None, choose_excerpts(timelines, [clip]), True, PlaybackOptions(), AS_ENCODED, no_progress
     ).split('class="sound"')[0]
 
 

@@ -2,7 +2,7 @@ import pytest
 from PySide6.QtWidgets import QApplication, QMessageBox
 
 import player
-from player.ui.common.actions import COMMANDS
+from player.ui.common.commands import COMMANDS
 from player.ui.common.keyboard import is_typing_in
 from tests.ui.gestures import answer, press, type_text
 from tests.ui.test_authoring import SECTIONED, save, spans

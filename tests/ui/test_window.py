@@ -16,7 +16,7 @@ from PySide6.QtWidgets import (
 
 from player.base.assets import DEMO
 from player.ui.common import theme
-from player.ui.common.actions import COMMANDS
+from player.ui.common.commands import COMMANDS
 from player.ui.common.dialogs import GoToBarDialog
 from tests.builders import bars, mei, points, recording, write_silence
 from tests.ui.gestures import LEFT, drop, shown_text

@@ -13,9 +13,9 @@ from player.convert.abc.repeats import settle_repeats
 from player.convert.abc.staves import Staff, even_out, staves_of
 from player.convert.abc.tunes import Tune, read_tunes
 from player.convert.abc.writing import measures_of
-from player.convert.joining import Conversion, Expected, uneven_voices_remark
+from player.convert.joining import Conversion, SourceBar, uneven_voices_remark
 from player.convert.musicxml.conversion import from_musicxml
-from player.mei.history import xml_safe
+from player.mei.undo import xml_safe
 from player.mei.xml import Element
 
 
@@ -76,7 +76,7 @@ def _follow_parts(tune: Tune, measures: list[Element], id_prefix: str) -> list[s
     return []
 
 
-def _expected(tune: Tune) -> Iterator[Expected]:
+def _expected(tune: Tune) -> Iterator[SourceBar]:
     for index in range(len(_longest(tune))):
         bars = [voice.bars[index] for voice in tune.voices if index < len(voice.bars)]
         notes = [
@@ -85,7 +85,7 @@ def _expected(tune: Tune) -> Iterator[Expected]:
             for onset, note in bar.timed_notes()
             for head in note.heads
         ]
-        yield Expected(float(4 * max(bar.length for bar in bars)), notes)
+        yield SourceBar(float(4 * max(bar.length for bar in bars)), notes)
 
 
 def _as_musicxml(tunes: list[Tune]) -> tuple[Element, list[int]]:

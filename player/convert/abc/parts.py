@@ -7,7 +7,7 @@ from lxml import etree
 
 from player.mei import xml
 from player.mei.xml import XML_ID, Element
-from player.score.repeats import playing_order
+from player.score.playing_order import playing_order
 from player.score.signs import read_signs
 
 _MOST_PARTS_PLAYED = 200

@@ -4,7 +4,7 @@ import html
 import re
 import unicodedata
 
-from player.mei.history import xml_safe
+from player.mei.undo import xml_safe
 
 _COMBINING = {
     "`": "\u0300", "'": "\u0301", "^": "\u0302", "~": "\u0303", "=": "\u0304", "u": "\u0306", ".": "\u0307",

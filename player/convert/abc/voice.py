@@ -10,7 +10,7 @@ from player.convert.abc import decorations, fields
 from player.convert.abc.fields import ALTERATIONS, Clef
 from player.convert.abc.model import AbcBar, AbcNote, NoteHead, Setup, Tempo
 from player.convert.abc.text import decoded
-from player.score.words import function_of
+from player.score.jump_words import function_of
 
 _PITCH = r"(\^\^|__|[\^_=])?([A-Ga-g])([,']*)"
 _LENGTH = r"\d{0,3}(?:/\d{0,3}){0,4}"

@@ -8,7 +8,7 @@ from itertools import pairwise
 from player.base.problems import PlayerError
 from player.convert.child import converter
 from player.convert.humdrum.kern import KernReading, Line, read_kern
-from player.convert.joining import Conversion, Expected, joined
+from player.convert.joining import Conversion, SourceBar, joined
 from player.convert.movements import Opening, split_movements
 from player.convert.musicxml.definitions import Transposition, write_transposition
 from player.convert.ties import keep_ties
@@ -52,7 +52,7 @@ def _pieces(text: str) -> list[list[Line]]:
     return [lines[start:stop] for start, stop in pairwise([*starts, len(lines)])]
 
 
-def _correct(root: Element, piece: str, reading: KernReading) -> list[Expected]:
+def _correct(root: Element, piece: str, reading: KernReading) -> list[SourceBar]:
     """Corrects what Verovio has made of one piece. Returns the source's bars, or none if they cannot be compared."""
     _drop_empty_sections(root)
     _make_ids_unique(root)
@@ -98,14 +98,14 @@ def _keep_transpositions(measures: list[Element], reading: KernReading, converte
             write_transposition(measures, positions[measure], int(number), note.transposition)
 
 
-def _expected(measures: list[Element], reading: KernReading) -> list[Expected]:
+def _expected(measures: list[Element], reading: KernReading) -> list[SourceBar]:
     """A measure's id has the number of the line on which it begins."""
     lines = [re.search(r"-L(\d+)", measure.get(XML_ID, "")) for measure in measures]
     starts = [int(found[1]) for found in lines if found]
     if len(starts) != len(measures) or not starts:
         return []
     times = [*(reading.times[start - 1] for start in starts), reading.times[-1]]
-    expected = [Expected(float(end - begin), []) for begin, end in pairwise(times)]
+    expected = [SourceBar(float(end - begin), []) for begin, end in pairwise(times)]
     for note in reading.notes:
         # Verovio writes the strokes of a tremolo as one note.
         if not note.is_in_tremolo:

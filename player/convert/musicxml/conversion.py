@@ -8,9 +8,9 @@ from lxml import etree
 
 from player.base.problems import PlayerError
 from player.convert.child import converter
-from player.convert.joining import Conversion, Expected, uneven_voices_remark
+from player.convert.joining import Conversion, SourceBar, uneven_voices_remark
 from player.convert.movements import Opening, split_at, split_movements
-from player.convert.musicxml import definitions, lengths, navigation, playback, portions, repair, rests, sounding
+from player.convert.musicxml import definitions, lengths, pitches, playback, portions, repair, repeats, rests
 from player.convert.musicxml.definitions import Part
 from player.convert.musicxml.timing import PartBar, bar_quarters, is_uneven, read_part
 from player.mei import xml
@@ -31,7 +31,7 @@ def from_musicxml(text: str, movements: Mapping[int, str] | None = None) -> Conv
         if uneven := [number for number, column in zip(numbers, columns, strict=True) if is_uneven(column)]:
             remarks.append(uneven_voices_remark(uneven))
         openings = _openings(source, columns)
-        signposts, long_rests = navigation.take_signposts(columns), rests.take_long_rests(columns)
+        signposts, long_rests = repeats.take_signposts(columns), rests.take_long_rests(columns)
         playback.find_small_notes(source, columns)
         hidden_tempi = playback.take_hidden_tempi(columns)
         _number_afresh(columns)
@@ -45,10 +45,10 @@ def from_musicxml(text: str, movements: Mapping[int, str] | None = None) -> Conv
             del measure.attrib["n"]
     expected = _mend_music(root, measures, columns, parts)
     playback.write_hidden_tempi(measures, hidden_tempi)
-    navigation.write_signposts(measures, signposts, [_last_beat(column) for column in columns])
+    repeats.write_signposts(measures, signposts, [_last_beat(column) for column in columns])
     for first, length in sorted(long_rests.items(), reverse=True):
         joined = slice(first, first + rests.join_rests(measures[first : first + length]))
-        expected[joined] = [Expected(sum(one.quarters for one in expected[joined]), [])]
+        expected[joined] = [SourceBar(sum(one.quarters for one in expected[joined]), [])]
         measures[joined], openings[joined] = [measures[first]], [openings[first]]
     if movements is None:
         split_movements(root, dict(zip(measures, openings, strict=True)))
@@ -131,7 +131,7 @@ def _last_beat(column: list[PartBar]) -> float:
 
 def _mend_music(
     root: Element, measures: list[Element], columns: list[list[PartBar]], parts: list[Part]
-) -> list[Expected]:
+) -> list[SourceBar]:
     converted = {note.get(XML_ID): note for note in root.iter("note")}
     expected = []
     for measure, column in zip(measures, columns, strict=True):
@@ -139,9 +139,9 @@ def _mend_music(
         quarters = bar_quarters(column) or meter
         notes = {note.element.get("id"): note for bar in column for note in bar.notes if not note.fills_the_bar}
         lengths.keep_times(measure, notes, quarters, meter)
-        expected.append(Expected(quarters, []))
+        expected.append(SourceBar(quarters, []))
     for part in parts:
-        sounding.keep_pitches(part.bars, converted)
+        pitches.keep_pitches(part.bars, converted)
         _expect_pitches(part, expected)
     playback.keep_ties_and_cues(root, [part.bars for part in parts], converted)
     definitions.write_keys(measures, parts)
@@ -149,7 +149,7 @@ def _mend_music(
     return expected
 
 
-def _expect_pitches(part: Part, expected: list[Expected]) -> None:
+def _expect_pitches(part: Part, expected: list[SourceBar]) -> None:
     changes: dict[int, list[tuple[Place, int]]] = {}
     for place, staff, change in sorted(part.transpositions()):
         changes.setdefault(staff, [(Place(-1), 0)]).append((place, change.semitones))

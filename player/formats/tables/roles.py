@@ -6,7 +6,7 @@ from itertools import pairwise
 from player.formats.tables import headings
 from player.formats.tables.beat_columns import roles_in_beat_list
 from player.formats.tables.model import TIME_ROLES, Column, Role, Table
-from player.formats.tables.twins import roles_of_repeated_times
+from player.formats.tables.repeated_times import roles_of_repeated_times
 from player.formats.tables.values import is_bar_name, is_clock, is_unset, is_whole, to_number
 from player.score.score import Score
 

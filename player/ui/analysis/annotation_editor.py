@@ -12,15 +12,15 @@ from player.mei.annotations import Annotation
 from player.mei.richtext import plain_lines
 from player.mei.xml import Element
 from player.project.edition import Edition
-from player.project.modes import Modes
-from player.project.selection import Selection
-from player.project.session import Session
 from player.score.model import Place
 from player.score.spans import Passage, as_start, nearest_beat, passage_name
+from player.session.modes import Modes
+from player.session.selection import Selection
+from player.session.session import Session
 from player.sync.cues import Cue
+from player.ui.analysis.form_sheet import FormSheet
 from player.ui.analysis.rich_edit import RichEdit
-from player.ui.analysis.sheet import FormSheet
-from player.ui.common.actions import Actions
+from player.ui.common.commands import Actions
 from player.ui.common.dialogs import ask
 from player.ui.common.settings import Settings
 from player.ui.common.widgets import ElidedLabel, Label, named
@@ -54,7 +54,7 @@ class AnnotationEditor(FormSheet):
         self._element: Element | None = None
         self._span_label = ""
         self._homes = _Homes(None, None)
-        self._opened_with = annotations.Wording(""), False
+        self._opened_with = annotations.AnnotationFields(""), False
         self.text = RichEdit()
         self.text.setPlaceholderText("What should a listener notice here?")
         self.text.setAccessibleName("Annotation text")
@@ -81,9 +81,9 @@ class AnnotationEditor(FormSheet):
         actions.bind({"annotate": self.write_new, "edit_annotation": self._edit_current})
 
     @property
-    def _state(self) -> tuple[annotations.Wording, bool]:
+    def _state(self) -> tuple[annotations.AnnotationFields, bool]:
         rich = self.text.rich()
-        wording = annotations.Wording("\n".join(plain_lines(rich)), self.kind.text(), self.author.text(), rich)
+        wording = annotations.AnnotationFields("\n".join(plain_lines(rich)), self.kind.text(), self.author.text(), rich)
         return wording, self.only_here.isChecked()
 
     @property
@@ -126,7 +126,9 @@ class AnnotationEditor(FormSheet):
             moment = self._moment_of(None)
             homes = _Homes(Place(0) if edition.score.bars and not moment else None, moment)
         if homes.place or homes.moment:
-            self._open(None, annotations.Wording("", "", self._settings.text("author"), ()), homes, not homes.place)
+            self._open(
+                None, annotations.AnnotationFields("", "", self._settings.text("author"), ()), homes, not homes.place
+            )
 
     def _edit_current(self) -> None:
         cues = self._session.timeline.cues if self._session.timeline else []
@@ -151,7 +153,9 @@ class AnnotationEditor(FormSheet):
         for timeline, cue in firings if placed.timed else ():
             if position := timeline.score_map.position(cue.seconds):
                 place = as_start(edition.score, nearest_beat(edition.score, Place(position.bar, position.quarters)))
-        wording = annotations.Wording(annotation.paragraphs, annotation.type, annotation.author, annotation.rich)
+        wording = annotations.AnnotationFields(
+            annotation.paragraphs, annotation.type, annotation.author, annotation.rich
+        )
         is_movable = annotation.is_in_music and place and not placed.span
         homes = _Homes(
             place, self._moment_of(place) if is_movable else None, (), placed.span.passage if placed.span else None
@@ -161,7 +165,7 @@ class AnnotationEditor(FormSheet):
     def _open(
         self,
         element: Element | None,
-        wording: annotations.Wording,
+        wording: annotations.AnnotationFields,
         homes: _Homes,
         only_here: bool,
         span_label: str = "",
@@ -208,7 +212,7 @@ class AnnotationEditor(FormSheet):
         self._opened_with = self._state
         self.delete.show()
 
-    def _add(self, edition: Edition, wording: annotations.Wording, only_here: bool) -> Element:
+    def _add(self, edition: Edition, wording: annotations.AnnotationFields, only_here: bool) -> Element:
         place, moment, music, passage = self._homes
         if only_here and moment:
             return annotations.annotate_moments(edition, moment[0], [(moment[1], wording)])[0]

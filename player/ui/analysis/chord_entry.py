@@ -8,14 +8,14 @@ from player.base.problems import PlayerError
 from player.editing import chords
 from player.mei.xml import Element
 from player.project.edition import Edition
-from player.project.modes import Handlers, Mode, Modes
-from player.project.selection import Selection
-from player.project.session import Session
 from player.score.analysis import CHORDS_LAYER
 from player.score.chords import ChordLabel
 from player.score.model import Place
 from player.score.spans import Passage
-from player.ui.common.actions import Actions
+from player.session.modes import Handlers, Mode, Modes
+from player.session.selection import Selection
+from player.session.session import Session
+from player.ui.common.commands import Actions
 from player.ui.common.keyboard import ENTER
 from player.ui.common.widgets import named
 from player.ui.score.view import ScoreView

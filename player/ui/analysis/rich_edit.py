@@ -7,7 +7,7 @@ from PySide6.QtCore import QMimeData, QSize, Qt, QUrl
 from PySide6.QtGui import QFont, QKeyEvent, QKeySequence, QTextCharFormat, QTextCursor, QTextDocument
 from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QTextEdit, QToolButton, QToolTip, QWidget
 
-from player.mei.richtext import RichText, Styled, TextStyle, tidy, web_link
+from player.mei.richtext import RichText, StyledText, TextStyle, tidy, web_link
 from player.ui.common import theme
 from player.ui.common.theme import colour
 from player.ui.common.widgets import named, scaled_font, tooltip
@@ -38,17 +38,17 @@ def _style_of(look: QTextCharFormat) -> TextStyle:
     return TextStyle(look.fontItalic(), look.fontWeight() >= QFont.Weight.DemiBold, web_link(look.anchorHref()))
 
 
-def _lines_of(document: QTextDocument) -> Iterator[list[Styled]]:
+def _lines_of(document: QTextDocument) -> Iterator[list[StyledText]]:
     block = document.begin()
     while block.isValid():
-        runs, fragments = list[Styled](), block.begin()
+        runs, fragments = list[StyledText](), block.begin()
         while not fragments.atEnd():
             fragment = fragments.fragment()
             first, *others = fragment.text().replace(_PICTURE, "").split(_LINE_BREAK)
-            runs.append(Styled(first, _style_of(fragment.charFormat())))
+            runs.append(StyledText(first, _style_of(fragment.charFormat())))
             for line in others:
                 yield runs
-                runs = [Styled(line, _style_of(fragment.charFormat()))]
+                runs = [StyledText(line, _style_of(fragment.charFormat()))]
             fragments += 1
         yield runs
         block = block.next()
@@ -100,7 +100,7 @@ class RichEdit(QTextEdit):
         self._insert([list(paragraph) for paragraph in text])
         self.document().clearUndoRedoStacks()
 
-    def _insert(self, lines: list[list[Styled]]) -> None:
+    def _insert(self, lines: list[list[StyledText]]) -> None:
         cursor = self.textCursor()
         cursor.beginEditBlock()
         for count, runs in enumerate(lines):

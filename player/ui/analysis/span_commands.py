@@ -6,15 +6,15 @@ from player.base.problems import PlayerError
 from player.base.wording import counted
 from player.editing import spans
 from player.project.edition import Edition
-from player.project.selection import Selection
-from player.project.session import Session
 from player.score.analysis import CHORDS_LAYER, MARKERS_LAYER, layer_order
 from player.score.model import Place
 from player.score.spans import FORM, ScoreSpan, as_end, as_start, beats_of
+from player.session.selection import Selection
+from player.session.session import Session
 from player.sync.occurrences import passage_between, place_at
 from player.sync.timeline import SpanBand, Timeline
 from player.ui.analysis.span_editor import SpanEditor
-from player.ui.common.actions import Actions
+from player.ui.common.commands import Actions
 from player.ui.common.notices import Notices
 from player.ui.common.widgets import menu_text
 

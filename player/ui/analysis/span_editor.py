@@ -11,13 +11,13 @@ from player.editing import annotations, clips, markup, spans
 from player.mei.annotations import Annotation
 from player.mei.xml import Element
 from player.project.edition import Edition
-from player.project.modes import Modes
-from player.project.selection import Selection
-from player.project.session import Session
 from player.score.analysis import layer_order
 from player.score.spans import FORM, MOTIF, USUAL_LAYERS, Passage, ScoreSpan, passage_name
+from player.session.modes import Modes
+from player.session.selection import Selection
+from player.session.session import Session
 from player.sync.occurrences import occurrences
-from player.ui.analysis.sheet import FormSheet
+from player.ui.analysis.form_sheet import FormSheet
 from player.ui.common.widgets import Label, named
 from player.ui.score.view import ScoreView
 

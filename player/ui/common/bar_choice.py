@@ -2,7 +2,7 @@
 
 from PySide6.QtWidgets import QComboBox, QLineEdit
 
-from player.score.naming import bars_named
+from player.score.bar_ranges import bars_named
 from player.score.score import Score
 
 

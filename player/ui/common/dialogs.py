@@ -23,14 +23,14 @@ from PySide6.QtWidgets import (
 
 from player.audio.output import device_names
 from player.base.assets import DEMO
+from player.base.file_uses import Use, suffixes_of
 from player.base.notifier import Notifier
 from player.base.problems import PlayerError
-from player.base.uses import Use, suffixes_of
 from player.project.edition import Edition
-from player.project.session import Session
-from player.score.naming import bars_named
-from player.ui.common.actions import MENUS, commands_in, key_text
+from player.score.bar_ranges import bars_named
+from player.session.session import Session
 from player.ui.common.background import Background
+from player.ui.common.commands import MENUS, commands_in, key_text
 from player.ui.common.settings import Settings
 from player.ui.common.widgets import Label, scaled_font
 

@@ -6,8 +6,8 @@ from PySide6.QtCore import QBuffer, QMarginsF, QRect, QRectF, QSizeF
 from PySide6.QtGui import QImage, QPageSize, QPaintDevice, QPainter, QPdfWriter
 from PySide6.QtSvg import QSvgGenerator
 
+from player.base.file_kinds import FileKind
 from player.base.files import Destination
-from player.base.kinds import FileKind
 
 UNITS_PER_MM = 4
 FIGURE_KINDS = "PDF (*.pdf);;SVG (*.svg);;PNG (*.png)"

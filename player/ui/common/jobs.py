@@ -9,11 +9,11 @@ from typing import TypeVar
 from PySide6.QtCore import QObject, QUrl
 from PySide6.QtGui import QDesktopServices
 
+from player.base.file_kinds import FileKind
 from player.base.files import Destination
-from player.base.kinds import FileKind
 from player.base.problems import PlayerError
 from player.base.progress import CancelledError, Progress
-from player.project.session import Session
+from player.session.session import Session
 from player.ui.common.background import Background
 from player.ui.common.notices import Notices
 

@@ -7,7 +7,7 @@ from typing import Literal
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QLabel, QProgressBar, QPushButton, QVBoxLayout, QWidget
 
-from player.project.session import Session
+from player.session.session import Session
 from player.ui.common import theme
 from player.ui.common.widgets import Label, tool_button
 

@@ -11,8 +11,8 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
 
 from player.base.wording import nth_time
-from player.formats.figure import BEAT_UNITS, Figure, beats_named
-from player.sync.comparison import Comparison, Curve, Stretch, Values
+from player.compare.comparison import Comparison, Curve, Stretch, Values
+from player.compare.figure import BEAT_UNITS, Figure, beats_named
 from player.ui.common.theme import LIGHT, Theme
 
 CENTRED = Qt.AlignmentFlag.AlignCenter

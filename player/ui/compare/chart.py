@@ -7,17 +7,17 @@ from typing import NamedTuple
 from PySide6.QtCore import QPointF, QRectF, QSizeF, Qt
 from PySide6.QtGui import QColor, QFont, QPainter
 
-from player.audio.peaks import Peaks
+from player.audio.waveform import Peaks
 from player.base.files import Destination
 from player.base.media import MediaInfo
 from player.base.wording import counted, listed, nth_time
-from player.formats.figure import PLOTS, Figure, Plot
-from player.formats.tempo_table import LACKS_METER
+from player.compare.comparison import Comparison, Curve
+from player.compare.figure import PLOTS, Figure, Plot
+from player.export.tempo_table import LACKS_METER
 from player.score.model import DEFAULT_QUARTERS_PER_MINUTE
-from player.sync.comparison import Comparison, Curve
 from player.ui.common.figures import save_figure
 from player.ui.common.theme import LIGHT, Theme
-from player.ui.compare import likeness, lines, rows
+from player.ui.compare import line_plots, row_plots, similarity
 from player.ui.compare.canvas import GREY, LEFT, Canvas, Finder, Spot
 
 _LINES: tuple[Plot, ...] = ("tempo", "loudness")
@@ -87,9 +87,9 @@ class Chart(NamedTuple):
         along_bars = [plot for plot in plots if plot in _LINES + _ROWS]
         has_lines, has_rows = (any(plot in kind for plot in plots) for kind in (_LINES, _ROWS))
         left_px = max(has_lines * (canvas.width_of("−000") + 8 + 2 * line_px), has_rows * names_px)
-        labels_px = max(map(canvas.width_of, lines.labels(canvas))) + 2
+        labels_px = max(map(canvas.width_of, line_plots.labels(canvas))) + 2
         canvas = replace(canvas, has_names_in_key=self.is_on_paper and labels_px > most_px)
-        beside_px = 0 if canvas.has_names_in_key else min(labels_px, most_px) + lines.LEADER_PX
+        beside_px = 0 if canvas.has_names_in_key else min(labels_px, most_px) + line_plots.LEADER_PX
         right_px = max(has_lines * beside_px, ("heat" in plots) * canvas.scale_width_px, 8)
         top = self._paint_head(canvas, area.adjusted(left_px, 0, 0, 0), has_lines) + 6
         axis_px, heights = bool(along_bars) * (2 * line_px + 6), canvas.figure.heights_mm(self.comparison)
@@ -102,15 +102,17 @@ class Chart(NamedTuple):
                 bars |= rect
             match plot:
                 case "tempo" | "loudness":
-                    find = (lines.paint_tempo if plot == "tempo" else lines.paint_loudness)(canvas, rect, right_px)
+                    find = (line_plots.paint_tempo if plot == "tempo" else line_plots.paint_loudness)(
+                        canvas, rect, right_px
+                    )
                 case "heat":
-                    find = rows.paint_heat(canvas, rect, left_px)
+                    find = row_plots.paint_heat(canvas, rect, left_px)
                 case "waveforms":
-                    find = rows.paint_waveforms(canvas, rect, left_px, self.peaks, screen_ratio)
+                    find = row_plots.paint_waveforms(canvas, rect, left_px, self.peaks, screen_ratio)
                 case "year":
-                    find = likeness.paint_years(canvas, rect)
+                    find = similarity.paint_years(canvas, rect)
                 case "likeness":
-                    find = likeness.paint_likeness(canvas, rect, names_px)
+                    find = similarity.paint_likeness(canvas, rect, names_px)
             finders.append((rect, find))
             top = rect.bottom() + line_px
             if [plot] == along_bars[-1:]:
@@ -131,7 +133,7 @@ class Chart(NamedTuple):
             bottom = canvas.painter.boundingRect(area, Qt.TextFlag.TextWordWrap, caption).bottom()
             canvas.painter.drawText(area, Qt.TextFlag.TextWordWrap, caption)
             rest = QRectF(area.left(), bottom, area.width(), line_px)
-        return max(bottom, lines.paint_key(canvas, rest, "tempo" in canvas.figure.plots)) if has_lines else bottom
+        return max(bottom, line_plots.paint_key(canvas, rest, "tempo" in canvas.figure.plots)) if has_lines else bottom
 
     def paint_on_paper(self, painter: QPainter, whole: QRectF) -> None:
         font = QFont(painter.font())

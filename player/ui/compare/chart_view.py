@@ -6,9 +6,9 @@ from PySide6.QtCore import QEvent, QPointF, QRect, QRectF, Qt, Signal
 from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QPixmap, QWheelEvent
 from PySide6.QtWidgets import QToolTip, QWidget
 
-from player.project.session import Session
+from player.compare.comparison import Stretch
 from player.score.model import Place
-from player.sync.comparison import Stretch
+from player.session.session import Session
 from player.ui.common import theme
 from player.ui.common.theme import colour
 from player.ui.common.widgets import pinch_factor, scaled_font, tooltip

@@ -17,10 +17,10 @@ from PySide6.QtWidgets import (
 
 from player.base.problems import PlayerError
 from player.base.wording import counted, nth_time
-from player.formats.figure import BEAT_UNITS, FEW, PLOTS, SIZE_RANGE_MM, beats_named
-from player.sync.comparison import Stretch
+from player.compare.comparison import Stretch
+from player.compare.figure import BEAT_UNITS, FEW, PLOTS, SIZE_RANGE_MM, beats_named
 from player.ui.common.bar_choice import chosen_bars, keep_in_step
-from player.ui.common.choices import Control, read_choices, restore_choices
+from player.ui.common.control_values import Control, read_choices, restore_choices
 from player.ui.common.dialogs import FormDialog
 from player.ui.common.figures import UNITS_PER_MM
 from player.ui.common.widgets import Label, named

@@ -1,19 +1,24 @@
 """Brings back how a file's recordings were being compared. It is kept with the settings, not in the file."""
 
 from player.project.edition import Edition
-from player.project.roster import Roster
-from player.project.session import Session
-from player.ui.common.choices import read_choices, restore_choices
+from player.session.compared_recordings import ComparedRecordings
+from player.session.session import Session
+from player.ui.common.control_values import read_choices, restore_choices
 from player.ui.common.settings import Settings
 from player.ui.compare.panel import ComparePanel
-from player.ui.panels.recordings import RecordingsPanel
+from player.ui.recordings.panel import RecordingsPanel
 
 _TOPIC = "comparisons"
 
 
 class ComparisonMemory:
     def __init__(
-        self, session: Session, roster: Roster, chart: ComparePanel, listing: RecordingsPanel, settings: Settings
+        self,
+        session: Session,
+        roster: ComparedRecordings,
+        chart: ComparePanel,
+        listing: RecordingsPanel,
+        settings: Settings,
     ) -> None:
         self._session = session
         self._roster = roster

@@ -17,17 +17,17 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from player.audio.peaks import Peaks
-from player.formats.figure import PLOTS, Figure, Plot
-from player.formats.tempo_table import LACKS_METER, as_csv, summary_rows, tempo_rows
-from player.project.roster import Roster
-from player.project.session import Session
-from player.sync import curves
-from player.sync.comparison import Comparison, Stretch
+from player.audio.waveform import Peaks
+from player.compare import curves
+from player.compare.comparison import Comparison, Stretch
+from player.compare.figure import PLOTS, Figure, Plot
+from player.export.tempo_table import LACKS_METER, as_csv, summary_rows, tempo_rows
+from player.session.compared_recordings import ComparedRecordings
+from player.session.session import Session
 from player.sync.timeline import Timeline
-from player.ui.authoring.aligning import Aligning
-from player.ui.common.actions import Actions
+from player.ui.alignment.align_commands import AlignCommands
 from player.ui.common.background import Background
+from player.ui.common.commands import Actions
 from player.ui.common.dialogs import choose_destination, suggested_path
 from player.ui.common.figures import FIGURE_KINDS
 from player.ui.common.jobs import Jobs
@@ -49,7 +49,9 @@ _TABLES = "Table (*.csv)"
 
 
 class ComparePanel(QWidget):
-    def __init__(self, session: Session, roster: Roster, aligning: Aligning, jobs: Jobs, actions: Actions) -> None:
+    def __init__(
+        self, session: Session, roster: ComparedRecordings, aligning: AlignCommands, jobs: Jobs, actions: Actions
+    ) -> None:
         super().__init__()
         self._session = session
         self._roster = roster

@@ -6,9 +6,9 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem
 
 from player.base.clock import length_text
-from player.project.session import Session
+from player.compare import curves
 from player.score.model import Place
-from player.sync import curves
+from player.session.session import Session
 from player.ui.common.widgets import tooltip
 
 _TIMES = {1: "once", 2: "twice"}

@@ -5,8 +5,8 @@ from PySide6.QtCore import QObject
 from player.base.problems import Problem
 from player.base.processes import ENGRAVER, keep_one_ready
 from player.engrave.engraver import Engraver, plan_engraving
-from player.engrave.lines import Line
-from player.engrave.systems import AS_ENCODED, STAFF_SPACE, Engraved, EngravingOrder, Setting
+from player.engrave.system_map import SystemMap
+from player.engrave.systems import AS_ENCODED, STAFF_SPACE, EngravedMovement, EngravingOptions, EngravingOrder
 from player.mei.document import Document
 from player.score.analysis import Analysis
 from player.score.model import Bar
@@ -27,12 +27,12 @@ def _scale(zoom: float) -> float:
     return zoom * _STAFF_SPACE_PX / STAFF_SPACE
 
 
-class Engraving(PageMaker):
+class EngravingSource(PageMaker):
     """The old engraving stays in `movements` until the new one replaces it, movement by movement."""
 
     def __init__(self, parent: QObject) -> None:
         super().__init__()
-        self.movements: dict[int, Engraved] = {}
+        self.movements: dict[int, EngravedMovement] = {}
         self._waiting: list[int] = []
         self._width = 0.0
         self._staves = 0
@@ -42,7 +42,7 @@ class Engraving(PageMaker):
         self._ever_engraved: set[int] = set()
         self._engraver: Engraver | None = None
         self._tiles = Tiles()
-        self._lines: dict[int, Line] = {}
+        self._lines: dict[int, SystemMap] = {}
         self._background = Background(parent)
         keep_one_ready(ENGRAVER)
 
@@ -52,13 +52,13 @@ class Engraving(PageMaker):
         self._lines = {}
         self._ever_engraved = set()
         self.document, self.movements, self._width = document, {}, 0.0
-        self._setting = Setting(is_one_line=self._setting.is_one_line)
+        self._setting = EngravingOptions(is_one_line=self._setting.is_one_line)
         movements = scores(document) if document else []
         self._staves = len({staff.get("n") for staff in movements[0].iter("staffDef")}) if movements else 0
         self._from_the_start = plan_engraving(document, 0.0, None, (), self._setting) if document else None
         self.changed.emit()
 
-    def use(self, setting: Setting) -> None:
+    def use(self, setting: EngravingOptions) -> None:
         """From the next `fit` on."""
         if setting != self._setting:
             self._setting, self._width = setting, 0.0
@@ -115,7 +115,7 @@ class Engraving(PageMaker):
         self._waiting = list(order.movements)
         self._engraver = Engraver(order, self._background.relay(self._receive))
 
-    def _receive(self, result: Engraved) -> None:
+    def _receive(self, result: EngravedMovement) -> None:
         replaced = set(map(id, self.movements[result.movement].systems)) if result.movement in self.movements else set()
         self._lines = {key: line for key, line in self._lines.items() if key not in replaced}
         self.movements[result.movement] = result

@@ -8,15 +8,15 @@ from itertools import product, starmap
 
 from PySide6.QtCore import QPointF, QRectF
 
+from player.engrave.analysis_marks import Marking
 from player.engrave.cursor import Stop, cursor_at, cursor_stops
-from player.engrave.lines import Line
-from player.engrave.marks import Marking
-from player.engrave.systems import STAFF_SPACE, Box, Engraved, System
+from player.engrave.system_map import SystemMap
+from player.engrave.systems import STAFF_SPACE, Box, EngravedMovement, System
 from player.score.analysis import Analysis
 from player.score.model import Bar, Event, Place
 from player.score.score import Score
 from player.ui.engraved.tiles import BAND_PX, COLUMN_PX, Cell
-from player.ui.score.page import MARGIN_PX, Cursor, Page, PlacedLine, Strip
+from player.ui.score.page import MARGIN_PX, Cursor, Page, PlacedSystem, SystemRow
 
 _HEADING_PX = 52
 _MESSAGE_PX = 90
@@ -27,7 +27,7 @@ _BAR_PADDING_SPACES = 1.6
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class EngravedStrip(Strip):
+class EngravedSystemRow(SystemRow):
     """A system, or a line of text in its place."""
 
     movement: int
@@ -44,10 +44,10 @@ class Layout(Page):
     def __init__(
         self,
         score: Score | None,
-        engraved: Mapping[int, Engraved],
+        engraved: Mapping[int, EngravedMovement],
         scale: float,
         analysis: Analysis,
-        lines: dict[int, Line],
+        lines: dict[int, SystemMap],
     ) -> None:
         """`lines` is by the id of a system, and is kept from one layout to the next."""
         self._analysis = analysis
@@ -55,7 +55,7 @@ class Layout(Page):
         self.score = score
         self.scale = scale
         self.space_px = STAFF_SPACE * scale
-        self.strips: list[EngravedStrip] = []
+        self.strips: list[EngravedSystemRow] = []
         self.height = MARGIN_PX
         if score:
             self._stack(score, engraved)
@@ -63,11 +63,11 @@ class Layout(Page):
         self._bar_strips = {key: strip for strip in self.strips if strip.system for key in strip.system.bars}
         self._cursor_stops: dict[int, list[Stop]] = {}
 
-    def _stack(self, score: Score, engraved: Mapping[int, Engraved]) -> None:
+    def _stack(self, score: Score, engraved: Mapping[int, EngravedMovement]) -> None:
         for movement in score.movements:
             if len(score.movements) > 1:
                 self._add(_HEADING_PX, movement.index, text=score.movement_name(movement.index), is_heading=True)
-            result = engraved.get(movement.index) or Engraved(movement.index, [], is_preview=True)
+            result = engraved.get(movement.index) or EngravedMovement(movement.index, [], is_preview=True)
             for system in result.systems:
                 self._add_system(score, movement.index, system)
                 if result.is_one_line:
@@ -80,28 +80,30 @@ class Layout(Page):
                 self._add(_MESSAGE_PX, movement.index, text="Engraving…")
 
     def _add(self, height: int, movement: int, text: str, is_heading: bool = False) -> None:
-        self.strips.append(EngravedStrip(self.height, height, False, movement, None, text, is_heading))
+        self.strips.append(EngravedSystemRow(self.height, height, False, movement, None, text, is_heading))
         self.height += height
 
     def _add_system(self, score: Score, movement: int, system: System) -> None:
         if id(system) not in self._lines or self._lines[id(system)].score is not score:
-            self._lines[id(system)] = Line(score, system)
+            self._lines[id(system)] = SystemMap(score, system)
         above, below = Marking(self._lines[id(system)], self._analysis).room
         above_px = math.ceil(above * self.scale)
         height = above_px + math.ceil(
             (system.height + below + _SYSTEM_GAP_SPACES * STAFF_SPACE * system.has_music) * self.scale
         )
         self.strips.append(
-            EngravedStrip(self.height, height, system.has_music, movement, system, system_top=self.height + above_px)
+            EngravedSystemRow(
+                self.height, height, system.has_music, movement, system, system_top=self.height + above_px
+            )
         )
         self.height += height
 
-    def lines_in(self, strip: Strip) -> list[PlacedLine]:
-        assert isinstance(strip, EngravedStrip)
+    def lines_in(self, strip: SystemRow) -> list[PlacedSystem]:
+        assert isinstance(strip, EngravedSystemRow)
         line = self._lines.get(id(strip.system)) if strip.has_music else None
-        return [PlacedLine(line, QPointF(MARGIN_PX, strip.system_top), self.scale)] if line else []
+        return [PlacedSystem(line, QPointF(MARGIN_PX, strip.system_top), self.scale)] if line else []
 
-    def strips_between(self, top: float, bottom: float) -> list[EngravedStrip]:
+    def strips_between(self, top: float, bottom: float) -> list[EngravedSystemRow]:
         return self.strips[max(0, bisect_right(self._tops, top) - 1) : bisect_right(self._tops, bottom)]
 
     def cells_in(self, area: QRectF) -> Iterator[tuple[System, Cell, QPointF]]:
@@ -116,11 +118,11 @@ class Layout(Page):
                 columns = range(int(own.left() // COLUMN_PX), math.ceil(own.right() / COLUMN_PX))
                 yield from ((system, cell, origin + cell.corner) for cell in starmap(Cell, product(bands, columns)))
 
-    def _rect(self, strip: EngravedStrip, box: Box) -> QRectF:
+    def _rect(self, strip: EngravedSystemRow, box: Box) -> QRectF:
         left, top, right, bottom = (value * self.scale for value in box)
         return QRectF(MARGIN_PX + left, strip.system_top + top, right - left, bottom - top)
 
-    def _padded(self, strip: EngravedStrip, box: Box) -> QRectF:
+    def _padded(self, strip: EngravedSystemRow, box: Box) -> QRectF:
         padding = _BAR_PADDING_SPACES * self.space_px
         return self._rect(strip, box).adjusted(0, -padding, 0, padding)
 
@@ -128,7 +130,7 @@ class Layout(Page):
         strip = self._bar_strips.get(bar.key)
         return self._padded(strip, strip.system.bars[bar.key]) if strip and strip.system else None
 
-    def _find(self, key: str, near: Bar | None) -> tuple[EngravedStrip, Box] | None:
+    def _find(self, key: str, near: Bar | None) -> tuple[EngravedSystemRow, Box] | None:
         likely = self._bar_strips.get(near.key) if near else None
         for strip in (likely, *self.strips):
             if strip and strip.system and (box := strip.system.box(key)):
@@ -166,7 +168,7 @@ class Layout(Page):
         assert strip.system
         return Cursor(strip, self._padded(strip, strip.system.staves._replace(left=x, right=x)))
 
-    def bars_in(self, strip: EngravedStrip) -> list[Bar]:
+    def bars_in(self, strip: EngravedSystemRow) -> list[Bar]:
         if not self.score or not strip.system:
             return []
         bars = (self.score.bars[index] for index in self.score.movements[strip.movement].bars)

@@ -5,14 +5,14 @@ from collections.abc import Mapping
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter
 
-from player.engrave.lines import Line
-from player.engrave.systems import Engraved, System
+from player.engrave.system_map import SystemMap
+from player.engrave.systems import EngravedMovement, System
 from player.score.analysis import Analysis
 from player.score.score import Score
 from player.ui.common import theme
 from player.ui.common.theme import colour
 from player.ui.engraved.fonts import text_font
-from player.ui.engraved.layout import EngravedStrip, Layout
+from player.ui.engraved.layout import EngravedSystemRow, Layout
 from player.ui.engraved.tiles import Cell, Tiles
 from player.ui.score.page import MARGIN_PX, Heights
 
@@ -23,10 +23,10 @@ class EngravedPage(Layout):
     def __init__(
         self,
         score: Score | None,
-        engraved: Mapping[int, Engraved],
+        engraved: Mapping[int, EngravedMovement],
         scale: float,
         analysis: Analysis,
-        lines: dict[int, Line],
+        lines: dict[int, SystemMap],
         tiles: Tiles,
     ) -> None:
         super().__init__(score, engraved, scale, analysis, lines)
@@ -68,7 +68,7 @@ class EngravedPage(Layout):
                 painter.drawImage(origin + QPointF(pixels.topLeft()) / ratio, piece)
 
 
-def _paint_text(painter: QPainter, strip: EngravedStrip, width_px: int) -> None:
+def _paint_text(painter: QPainter, strip: EngravedSystemRow, width_px: int) -> None:
     painter.save()
     if strip.is_heading:
         font = text_font(bold=True)

@@ -7,7 +7,7 @@ from PySide6.QtGui import QActionGroup, QGuiApplication
 
 from player.base.notifier import Notifier
 from player.ui.common import theme
-from player.ui.common.actions import Actions
+from player.ui.common.commands import Actions
 from player.ui.common.settings import Settings
 
 _THEMES = {"system": "&Follow the system", "light": "&Light", "dark": "&Dark"}

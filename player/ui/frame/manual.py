@@ -8,7 +8,7 @@ from PySide6.QtGui import QImage, QKeySequence, QShortcut, QTextBlock, QTextCurs
 from PySide6.QtWidgets import QDialog, QHBoxLayout, QLineEdit, QListWidget, QTextBrowser, QVBoxLayout, QWidget
 
 from player.base.assets import MANUAL
-from player.ui.common.rich import open_link
+from player.ui.common.rich_text import open_link
 from player.ui.common.widgets import Label
 
 _PAGES = (

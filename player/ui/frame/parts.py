@@ -6,11 +6,11 @@ from functools import partial
 from PySide6.QtGui import QActionGroup
 
 from player.project.loading import load
-from player.project.session import Session
 from player.score.structure import part_names
-from player.ui.common.actions import Actions
+from player.session.session import Session
+from player.ui.common.commands import Actions
 from player.ui.common.widgets import menu_text
-from player.ui.frame.opening import Request, same_place
+from player.ui.files.opening import Request, same_place
 
 
 class PartMenu:

@@ -8,11 +8,11 @@ from PySide6.QtWidgets import QComboBox, QLabel, QSizePolicy, QSlider, QToolBar,
 
 from player.base.clock import clock_text
 from player.base.wording import nth_time
-from player.mei.pitch import transposition_text
-from player.project.session import Session
+from player.mei.recording_pitch import transposition_text
+from player.session.session import Session
 from player.sync.timeline import Band, Timeline
 from player.ui.common import theme
-from player.ui.common.actions import Actions
+from player.ui.common.commands import Actions
 from player.ui.common.widgets import ElidedLabel, Label, named, tooltip
 from player.ui.frame.appearance import Appearance
 from player.ui.playback.sound_commands import SPEEDS, VOLUME_STEP_PERCENT

@@ -3,11 +3,11 @@
 from PySide6.QtCore import QByteArray, Qt
 from PySide6.QtWidgets import QMainWindow, QStackedLayout, QWidget
 
-from player.project.modes import Mode, Modes
-from player.project.session import Session
+from player.session.modes import Mode, Modes
+from player.session.session import Session
 from player.ui.common.settings import Settings
-from player.ui.frame.opening import Opener
-from player.ui.frame.start_screen import BusyScreen, StartScreen
+from player.ui.files.opening import Opener
+from player.ui.files.start_screen import BusyScreen, StartScreen
 from player.ui.panels.arrangement import bars_and_panels
 
 

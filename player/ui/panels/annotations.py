@@ -35,11 +35,11 @@ from PySide6.QtWidgets import (
 from player.base.clock import clock_text
 from player.mei.richtext import RichText
 from player.mei.xml import Element
-from player.project.session import Session
 from player.score.spans import passage_name
+from player.session.session import Session
 from player.sync.cues import Cue
 from player.ui.common import theme
-from player.ui.common.rich import html_of, open_link, paint_text, set_text
+from player.ui.common.rich_text import html_of, open_link, paint_text, set_text
 from player.ui.common.theme import colour
 from player.ui.common.widgets import Label, named, scaled_font, tooltip
 

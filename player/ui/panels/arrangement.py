@@ -3,7 +3,7 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QToolBar, QWidget
 
-from player.ui.common.actions import Actions
+from player.ui.common.commands import Actions
 from player.ui.panels.dock import Dock
 
 _BELOW = ("timeline", "compare")

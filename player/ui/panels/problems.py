@@ -7,12 +7,12 @@ from PySide6.QtWidgets import QApplication, QListWidget, QListWidgetItem, QPushB
 
 from player.base.problems import Problem
 from player.base.wording import counted
-from player.project.session import Session
+from player.session.session import Session
 from player.ui.common import theme
-from player.ui.common.actions import Actions
+from player.ui.common.commands import Actions
 from player.ui.common.widgets import Label
 from player.ui.frame.appearance import Appearance
-from player.ui.playback.pulse import Pulse
+from player.ui.playback.frame_timer import FrameTimer
 from player.ui.score.page import PageMaker
 
 _MAX_LISTED = 300
@@ -24,7 +24,7 @@ def _text(problem: Problem) -> str:
 
 class ProblemsPanel(QWidget):
     def __init__(
-        self, session: Session, pulse: Pulse, makers: Sequence[PageMaker], actions: Actions, appearance: Appearance
+        self, session: Session, pulse: FrameTimer, makers: Sequence[PageMaker], actions: Actions, appearance: Appearance
     ) -> None:
         super().__init__()
         self._session = session

@@ -9,14 +9,14 @@ from PySide6.QtWidgets import QMenu
 
 from player.base.clock import clock_text
 from player.base.wording import nth_time
-from player.project.modes import Modes
-from player.project.selection import Selection
-from player.project.session import Session
+from player.compare.curves import sections
 from player.score.model import Event, Place
+from player.session.modes import Modes
+from player.session.selection import Selection
+from player.session.session import Session
 from player.sync.cues import Cue
-from player.sync.curves import sections
 from player.sync.score_map import ScoreMap
-from player.ui.common.actions import Actions
+from player.ui.common.commands import Actions
 from player.ui.common.dialogs import GoToBarDialog
 from player.ui.common.notices import Notices
 from player.ui.score.view import ScoreView

@@ -7,13 +7,13 @@ from PySide6.QtCore import QObject
 from PySide6.QtGui import QActionGroup
 from PySide6.QtWidgets import QWidget
 
-from player.audio.fluid import system_soundfont
-from player.formats.rendering import render
-from player.project.listening import level_of
-from player.project.selection import Selection
-from player.project.session import Session
-from player.ui.common.actions import Actions
+from player.audio.fluidsynth import system_soundfont
+from player.export.synthesis import render
+from player.project.playback_options import level_of
+from player.session.selection import Selection
+from player.session.session import Session
 from player.ui.common.background import Background
+from player.ui.common.commands import Actions
 from player.ui.common.dialogs import LATENCY_RANGE_MS, SoundDialog, choose_destination, suggested_path
 from player.ui.common.jobs import Jobs
 from player.ui.common.settings import Settings

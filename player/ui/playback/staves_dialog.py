@@ -15,10 +15,10 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from player.audio import fluid
+from player.audio import fluidsynth
 from player.editing.spans import move_span
-from player.project.session import Session
-from player.project.staging import Staging
+from player.session.session import Session
+from player.session.staff_visibility import StaffVisibility
 from player.synth.ensemble import NamedStaff, StaffChoice, by_family
 from player.ui.common.dialogs import FormDialog, choose_file
 from player.ui.common.settings import Settings
@@ -38,7 +38,9 @@ def quick_choices(ensemble: list[NamedStaff]) -> dict[str, list[NamedStaff]]:
 class StavesDialog(FormDialog):
     """It stays open beside the score, which follows each tick."""
 
-    def __init__(self, parent: QWidget, session: Session, staging: Staging, settings: Settings, may_edit: bool) -> None:
+    def __init__(
+        self, parent: QWidget, session: Session, staging: StaffVisibility, settings: Settings, may_edit: bool
+    ) -> None:
         super().__init__(parent, "Staves")
         self._session = session
         self._staging = staging
@@ -58,7 +60,7 @@ class StavesDialog(FormDialog):
         for row in (self.staves, self.leave_out, *[self.keep] * may_edit):
             self.form.addRow(row)
         self.form.addRow("Sound", self.voice)
-        hint = "" if fluid.is_available() else "\nFor real instruments, install FluidSynth and a SoundFont."
+        hint = "" if fluidsynth.is_available() else "\nFor real instruments, install FluidSynth and a SoundFont."
         self.form.addRow(
             Label(f'Hidden and muted staves are silent in "As written", not in a recording.{hint}', "muted", 0.9)
         )
@@ -144,9 +146,9 @@ class StavesDialog(FormDialog):
         current = self._session.listening.soundfont
         self.voice.clear()
         self.voice.addItem("Built-in voice", BUILT_IN)
-        for path in dict.fromkeys(filter(None, (current, fluid.system_soundfont()))):
+        for path in dict.fromkeys(filter(None, (current, fluidsynth.system_soundfont()))):
             self.voice.addItem(path.name, str(path))
-        if fluid.is_available():
+        if fluidsynth.is_available():
             self.voice.addItem("Another SoundFont…", "")
         self.voice.setCurrentIndex(1 if current else 0)
 

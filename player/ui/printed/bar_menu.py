@@ -7,16 +7,20 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLineEdit, QMenu, QWidget
 
 from player.base.problems import PlayerError
-from player.editing import bars, meters, zones
+from player.editing import meters, printed_bars, zones
 from player.mei.xml import Element
 from player.pages.facsimile import Facsimile, PrintedSystem, Zone
 from player.project.edition import Edition
-from player.project.session import Session
 from player.score.score import Score
+from player.session.session import Session
 from player.ui.common.dialogs import FormDialog
 from player.ui.common.widgets import Label
 
-_BARLINES: dict[bars.Barline, str] = {"rptend": "Repeat ends here", "dbl": "Double barline", "end": "Final barline"}
+_BARLINES: dict[printed_bars.Barline, str] = {
+    "rptend": "Repeat ends here",
+    "dbl": "Double barline",
+    "end": "Final barline",
+}
 _ENDINGS = {"1": "1st ending", "2": "2nd ending", "3": "3rd ending", "1-2": "1st and 2nd ending"}
 
 
@@ -30,13 +34,13 @@ def signs_of(score: Score, index: int) -> list[str]:
         score.movement_name(bar.movement): opens_movement,
         meter: bar.has_meter and is_new_meter,
         "|:": bar.opens_repeat,
-        f"ending {bars.ending_of(measure)}": bool(bars.ending_of(measure)),
+        f"ending {printed_bars.ending_of(measure)}": bool(printed_bars.ending_of(measure)),
         ":|": measure.get("right") in ("rptend", "rptboth"),
         "pickup": bar.is_marked_upbeat,
         f"{bar.rested_bars} bars' rest": bar.rested_bars > 1,
         "end": measure.get("right") == "end",
     }
-    return [*(text for text, applies in signs.items() if applies), *bars.jump_marks(measure)]
+    return [*(text for text, applies in signs.items() if applies), *printed_bars.jump_marks(measure)]
 
 
 class WordDialog(FormDialog):
@@ -68,9 +72,9 @@ class WordDialog(FormDialog):
 
 
 def _set_rest(measure: Element, edition: Edition, text: str) -> None:
-    if not text.isdecimal() or not 1 <= int(text[:9]) <= bars.MOST_RESTED_BARS:
-        raise PlayerError(f"give a number from 2 to {bars.MOST_RESTED_BARS}, or 1 for an ordinary bar")
-    bars.set_rested_bars(edition, measure, int(text))
+    if not text.isdecimal() or not 1 <= int(text[:9]) <= printed_bars.MOST_RESTED_BARS:
+        raise PlayerError(f"give a number from 2 to {printed_bars.MOST_RESTED_BARS}, or 1 for an ordinary bar")
+    printed_bars.set_rested_bars(edition, measure, int(text))
 
 
 class BarMenu(QMenu):
@@ -107,9 +111,9 @@ class BarMenu(QMenu):
         if score.has_notes:
             self._add_question("Bar number", number, partial(_show_from, self._facsimile, zone))
             return
-        self._add_question("Bar number", number, lambda edition, text: bars.set_number(edition, measure, text))
+        self._add_question("Bar number", number, lambda edition, text: printed_bars.set_number(edition, measure, text))
         is_upbeat = score.bars[index].is_marked_upbeat
-        self._add(self, "Pickup", lambda edition: bars.set_upbeat(edition, measure, not is_upbeat), is_upbeat)
+        self._add(self, "Pickup", lambda edition: printed_bars.set_upbeat(edition, measure, not is_upbeat), is_upbeat)
         self._add_question(
             "Meter",
             meters.meter_text(score.bars[index]),
@@ -120,26 +124,34 @@ class BarMenu(QMenu):
         self.addSeparator()
         self._add_signs(measure, score.bars[index].opens_repeat)
         self.addSeparator()
-        opens = bars.opens_movement(measure)
+        opens = printed_bars.opens_movement(measure)
         if index:
-            change = bars.join_movement if opens else bars.start_movement
+            change = printed_bars.join_movement if opens else printed_bars.start_movement
             self._add(self, "A movement begins here", lambda edition: change(edition, measure), opens)
         if opens:
             name = score.movements[score.bars[index].movement].label
-            self._add_question("Name of the movement", name, lambda e, text: bars.name_movement(e, measure, text))
+            self._add_question(
+                "Name of the movement", name, lambda e, text: printed_bars.name_movement(e, measure, text)
+            )
 
     def _add_signs(self, measure: Element, opens: bool) -> None:
-        self._add(self, "Repeat begins here", partial(bars.set_repeat_start, measure=measure, opens=not opens), opens)
+        self._add(
+            self, "Repeat begins here", partial(printed_bars.set_repeat_start, measure=measure, opens=not opens), opens
+        )
         for barline, text in _BARLINES.items():
             has = measure.get("right") == barline
-            self._add(self, text, partial(bars.set_barline, measure=measure, barline=None if has else barline), has)
+            self._add(
+                self, text, partial(printed_bars.set_barline, measure=measure, barline=None if has else barline), has
+            )
         endings, jumps = self.addMenu("Ending"), self.addMenu("Jump")
         for number, text in _ENDINGS.items():
-            has = bars.ending_of(measure) == number
-            self._add(endings, text, partial(bars.set_ending, measure=measure, number="" if has else number), has)
-        for words in bars.JUMP_WORDS:
-            has = words in bars.jump_marks(measure)
-            self._add(jumps, words, partial(bars.set_jump, measure=measure, words=words, present=not has), has)
+            has = printed_bars.ending_of(measure) == number
+            self._add(
+                endings, text, partial(printed_bars.set_ending, measure=measure, number="" if has else number), has
+            )
+        for words in printed_bars.JUMP_WORDS:
+            has = words in printed_bars.jump_marks(measure)
+            self._add(jumps, words, partial(printed_bars.set_jump, measure=measure, words=words, present=not has), has)
 
     def _add_removal(self, text: str, leaving: list[Zone]) -> None:
         self._add(self, text, lambda edition: zones.remove_zones(edition, self._facsimile, leaving, text))

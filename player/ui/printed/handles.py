@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 from PySide6.QtCore import QPointF, QRectF
 
 from player.pages.facsimile import PrintedSystem, Zone
-from player.ui.printed.layout import Piece, PrintedLayout
+from player.ui.printed.layout import PrintedLayout, PrintedSystemRow
 
 _REACH_PX = 6
 _TAG_SIZE_PX = 34, 16
@@ -13,7 +13,7 @@ _TAG_SIZE_PX = 34, 16
 
 class Handle(NamedTuple):
     kind: Literal["paper", "bar", "tag", "barline", "top", "bottom"]
-    piece: Piece
+    piece: PrintedSystemRow
     system: PrintedSystem | None = None
     zone: Zone | None = None
     """For a barline, the one before it."""
@@ -46,7 +46,7 @@ def handle_at(page: PrintedLayout, point: QPointF) -> Handle | None:
     return Handle("paper", piece)
 
 
-def _handle_in(page: PrintedLayout, piece: Piece, system: PrintedSystem, point: QPointF) -> Handle | None:
+def _handle_in(page: PrintedLayout, piece: PrintedSystemRow, system: PrintedSystem, point: QPointF) -> Handle | None:
     for before, after, line in sorted(barlines_of(page, system), key=lambda one: abs(one[2].left() - point.x()))[:1]:
         if line.adjusted(-_REACH_PX, 0, _REACH_PX, 0).contains(point):
             return Handle("barline", piece, system, before, after)

@@ -8,18 +8,18 @@ from dataclasses import dataclass
 
 from PySide6.QtCore import QPointF, QRectF
 
-from player.engrave.lines import Line
-from player.engrave.marks import Marking, Room
+from player.engrave.analysis_marks import Marking, Room
+from player.engrave.system_map import SystemMap
 from player.engrave.systems import STAFF_SPACE
-from player.formats.printed import printed_system
-from player.pages.cuttings import Cutting, cuttings_of, zone_at
+from player.export.printed_systems import printed_system
 from player.pages.facsimile import Facsimile, PrintedSystem, Zone
 from player.pages.model import WHOLE_PAGE, PageSource, Region
-from player.pages.seams import InkRows
+from player.pages.page_splits import InkRows
+from player.pages.system_crops import SystemCrop, cuttings_of, zone_at
 from player.score.analysis import Analysis
 from player.score.model import Bar, Event, Place
 from player.score.score import Score
-from player.ui.score.page import MARGIN_PX, Cursor, Page, PlacedLine, Strip
+from player.ui.score.page import MARGIN_PX, Cursor, Page, PlacedSystem, SystemRow
 
 _SYSTEM_GAP_PX = 6
 _SPACES_ACROSS = 125
@@ -27,7 +27,7 @@ _SPACES_ACROSS = 125
 
 
 @dataclass(frozen=True, eq=False)
-class Piece:
+class PrintedSystemRow:
     """A page, or part of one, and where it is drawn."""
 
     leaf: int
@@ -47,7 +47,7 @@ class Piece:
 _Row = tuple[Region, list[PrintedSystem]]
 
 
-def _rows_of(cuttings: list[Cutting]) -> list[_Row]:
+def _rows_of(cuttings: list[SystemCrop]) -> list[_Row]:
     """Systems that stand side by side are scrolled to together."""
     rows: list[_Row] = []
     for system, region, _ in sorted(cuttings, key=lambda cutting: cutting.region.top):
@@ -80,24 +80,24 @@ class PrintedLayout(Page):
         self._inks = inks
         self.parted: set[int] = set()
         """The leaves that are cut through."""
-        self._cuttings: dict[Zone, Cutting] = {}
+        self._cuttings: dict[Zone, SystemCrop] = {}
         """By the first zone of its system."""
-        self._lines: dict[Zone, Line] = {}
+        self._lines: dict[Zone, SystemMap] = {}
         self.papers: list[QRectF] = []
         """Of whole pages."""
-        self.pieces: list[Piece] = []
-        self._strips: list[Strip] = []
-        self._homes: dict[Zone, tuple[Piece, Strip]] = {}
-        self._systems: dict[Strip, list[PrintedSystem]] = {}
+        self.pieces: list[PrintedSystemRow] = []
+        self._strips: list[SystemRow] = []
+        self._homes: dict[Zone, tuple[PrintedSystemRow, SystemRow]] = {}
+        self._systems: dict[SystemRow, list[PrintedSystem]] = {}
         self._left = MARGIN_PX + max(0, round((room_px - page_px) / 2))
         if facsimile:
             (self._stack_systems if self.shows_systems else self._stack_pages)(facsimile, page_px)
         self._tops = [strip.top for strip in self._strips]
         self._bars_by_key = score.bars_by_key if score else {}
 
-    def _add_strip(self, bottom: int, piece: Piece, systems: list[PrintedSystem]) -> None:
+    def _add_strip(self, bottom: int, piece: PrintedSystemRow, systems: list[PrintedSystem]) -> None:
         if bottom > self.height or systems:
-            self._strips.append(strip := Strip(self.height, max(bottom - self.height, 1), bool(systems)))
+            self._strips.append(strip := SystemRow(self.height, max(bottom - self.height, 1), bool(systems)))
             self._systems[strip], self.height = systems, strip.bottom
             self._homes |= {zone: (piece, strip) for system in systems for zone in system.zones}
 
@@ -105,14 +105,14 @@ class PrintedLayout(Page):
         cuttings, self.parted = cuttings_of(facsimile, self._inks), set(facsimile.systems_by_leaf)
         scale = page_px / max(cutting.region.width for cutting in cuttings)
         for system, region, joins_next in cuttings:
-            self._cuttings[system.zones[0]] = Cutting(system, region, joins_next)
+            self._cuttings[system.zones[0]] = SystemCrop(system, region, joins_next)
             above, below = self._room_px([system], scale)
             width, height = (
                 round(region.width * scale),
                 round(region.height * scale * facsimile.leaves[system.leaf].aspect),
             )
             rect = QRectF(self._left + (page_px - width) // 2, self.height + above, max(width, 1), max(height, 1))
-            self.pieces.append(piece := Piece(system.leaf, region, rect))
+            self.pieces.append(piece := PrintedSystemRow(system.leaf, region, rect))
             self._add_strip(round(rect.bottom()) + below + (0 if joins_next else _SYSTEM_GAP_PX), piece, [system])
 
     def _stack_pages(self, facsimile: Facsimile, page_px: int) -> None:
@@ -137,7 +137,7 @@ class PrintedLayout(Page):
         for low, high in itertools.pairwise(cuts):
             top += gaps[low]
             part = WHOLE_PAGE._replace(top=low / height, bottom=high / height)
-            pieces.append(Piece(leaf, part, QRectF(self._left, top, width, high - low)))
+            pieces.append(PrintedSystemRow(leaf, part, QRectF(self._left, top, width, high - low)))
             top += high - low
         self.pieces += pieces
         for (region, systems), (above, below) in zip(rows, rooms, strict=True):
@@ -146,11 +146,11 @@ class PrintedLayout(Page):
             self._add_strip(round(piece.rect_of(region).bottom()) + below, piece, systems)
         self._add_strip(top + gaps[height] + MARGIN_PX, pieces[-1], [])
 
-    def _line(self, system: PrintedSystem) -> Line:
+    def _line(self, system: PrintedSystem) -> SystemMap:
         assert self.score and self.facsimile
         if (first := system.zones[0]) not in self._lines:
             part, across = self._cuttings[first].region, _SPACES_ACROSS * STAFF_SPACE
-            self._lines[first] = Line(
+            self._lines[first] = SystemMap(
                 self.score, printed_system(self.score, self.facsimile, system.zones, part, across)
             )
         return self._lines[first]
@@ -166,21 +166,21 @@ class PrintedLayout(Page):
         above, below = (round(max(side) * page_px / _SPACES_ACROSS / STAFF_SPACE) for side in zip(*rooms, strict=True))
         return above, below
 
-    def lines_in(self, strip: Strip) -> list[PlacedLine]:
+    def lines_in(self, strip: SystemRow) -> list[PlacedSystem]:
         placed = []
         for system in self._systems[strip]:
             line, rect = (
                 self._line(system),
                 self._homes[system.zones[0]][0].rect_of(self._cuttings[system.zones[0]].region),
             )
-            placed.append(PlacedLine(line, rect.topLeft(), rect.width() / line.system.width))
+            placed.append(PlacedSystem(line, rect.topLeft(), rect.width() / line.system.width))
         return placed
 
-    def pieces_between(self, top: float, bottom: float) -> list[Piece]:
+    def pieces_between(self, top: float, bottom: float) -> list[PrintedSystemRow]:
         first = bisect_right(self.pieces, top, key=lambda piece: piece.rect.bottom())
         return self.pieces[first : bisect_right(self.pieces, bottom, key=lambda piece: piece.rect.top())]
 
-    def strips_between(self, top: float, bottom: float) -> list[Strip]:
+    def strips_between(self, top: float, bottom: float) -> list[SystemRow]:
         return self._strips[max(0, bisect_right(self._tops, top) - 1) : bisect_right(self._tops, bottom)]
 
     def zone_rect(self, zone: Zone, region: Region | None = None) -> QRectF:

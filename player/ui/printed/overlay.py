@@ -7,16 +7,16 @@ from PySide6.QtCore import QEvent, QLineF, QObject, QPoint, QPointF, QRectF, Qt
 from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QWidget
 
-from player.editing import bars, zones
+from player.editing import printed_bars, zones
 from player.pages.facsimile import UNCERTAIN_TYPE, Facsimile, PrintedSystem
-from player.pages.model import Region, SeenBar
+from player.pages.model import RecognisedBar, Region
 from player.project.edition import Edition
-from player.project.session import Session
+from player.session.session import Session
 from player.ui.common.theme import LIGHT, colour
 from player.ui.common.widgets import scaled_font
 from player.ui.printed.bar_menu import signs_of
 from player.ui.printed.handles import Handle, barlines_of, handle_at, tag_rect
-from player.ui.printed.layout import Piece, PrintedLayout
+from player.ui.printed.layout import PrintedLayout, PrintedSystemRow
 from player.ui.score.view import ScoreView
 
 _DRAG_PX = 4
@@ -106,7 +106,7 @@ class BarOverlay(QWidget):
         (start_x, start_y), (x, y) = map(handle.piece.shares_at, (start, self._point))
         if handle.kind == "paper":
             region = Region(min(start_x, x), min(start_y, y), max(start_x, x), max(start_y, y)).clipped()
-            zones.add_system(edition, facsimile, handle.piece.leaf, [SeenBar(region)])
+            zones.add_system(edition, facsimile, handle.piece.leaf, [RecognisedBar(region)])
         elif handle.kind == "barline":
             low = handle.zone.region.left + zones.LEAST_SIZE if handle.zone else 0.0
             high = handle.next_zone.region.right - zones.LEAST_SIZE if handle.next_zone else 1.0
@@ -134,7 +134,7 @@ class BarOverlay(QWidget):
             if self._handle:
                 self._paint_intent(painter, page, self._handle)
 
-    def _paint_page(self, painter: QPainter, piece: Piece, has_bars: bool) -> None:
+    def _paint_page(self, painter: QPainter, piece: PrintedSystemRow, has_bars: bool) -> None:
         if not has_bars:
             painter.fillRect(piece.rect, colour(LIGHT.hover, 0.5))
         painter.setPen(colour(LIGHT.accent))
@@ -144,7 +144,7 @@ class BarOverlay(QWidget):
     def _paint_system(self, painter: QPainter, page: PrintedLayout, system: PrintedSystem) -> None:
         score = page.score
         assert score
-        is_uncertain = any(bars.has_type(score.bars[z.bars[0]].element, UNCERTAIN_TYPE) for z in system.zones)
+        is_uncertain = any(printed_bars.has_type(score.bars[z.bars[0]].element, UNCERTAIN_TYPE) for z in system.zones)
         tint = _UNCERTAIN if is_uncertain else LIGHT.accent
         for count, zone in enumerate(system.zones):
             painter.setPen(QPen(colour(tint, 0.35), 1))

@@ -7,12 +7,12 @@ from PySide6.QtGui import QPainter
 
 from player.pages.facsimile import Facsimile
 from player.pages.model import PageSource
-from player.pages.seams import InkRows
+from player.pages.page_splits import InkRows
 from player.score.analysis import Analysis
 from player.score.score import Score
 from player.ui.common import theme
 from player.ui.common.theme import LIGHT, colour
-from player.ui.printed.layout import Piece, PrintedLayout
+from player.ui.printed.layout import PrintedLayout, PrintedSystemRow
 from player.ui.printed.tiles import PageTiles, Patch
 from player.ui.score.page import Heights
 
@@ -35,7 +35,7 @@ class PrintedPage(PrintedLayout):
         super().__init__(score, facsimile, systems_only, page_px, room_px, analysis, inks)
         self._tiles = tiles
 
-    def _patches(self, top: float, bottom: float, ratio: float) -> Iterator[tuple[Piece, Patch]]:
+    def _patches(self, top: float, bottom: float, ratio: float) -> Iterator[tuple[PrintedSystemRow, Patch]]:
         """Bands across each piece, a whole number of the screen's pixels high."""
         for piece in self.pieces_between(top, bottom):
             if not self.facsimile or not (source := self.facsimile.leaves[piece.leaf].source):
@@ -89,14 +89,14 @@ class PrintedPage(PrintedLayout):
             if fault := self._fault(piece):
                 self._paint_outline(painter, piece, fault)
 
-    def _fault(self, piece: Piece) -> str:
+    def _fault(self, piece: PrintedSystemRow) -> str:
         assert self.facsimile
         leaf = self.facsimile.leaves[piece.leaf]
         if leaf.source:
             return self._tiles.faults.get(leaf.source, "")
         return leaf.graphic.fault if leaf.graphic else "the file names no picture of it"
 
-    def _paint_outline(self, painter: QPainter, piece: Piece, fault: str) -> None:
+    def _paint_outline(self, painter: QPainter, piece: PrintedSystemRow, fault: str) -> None:
         """The bars can be followed without their picture."""
         assert self.facsimile and self.score
         painter.setBrush(Qt.BrushStyle.NoBrush)

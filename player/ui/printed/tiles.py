@@ -9,7 +9,7 @@ from PySide6.QtGui import QImage
 
 from player.base.problems import PlayerError
 from player.pages.model import PageSource, Region
-from player.pages.renderer import Renderer
+from player.pages.renderer import PageDecoder
 
 _BUDGET_BYTES = 64_000_000
 
@@ -28,7 +28,7 @@ class PageTiles:
         self._images: OrderedDict[Patch, QImage] = OrderedDict()
         self._wanted: list[Patch] = []
         self._news = threading.Condition()
-        self._renderer = Renderer()
+        self._renderer = PageDecoder()
         self._thread: threading.Thread | None = None
         self._is_closed = False
 

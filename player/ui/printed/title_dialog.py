@@ -3,7 +3,7 @@
 from PySide6.QtWidgets import QLineEdit, QWidget
 
 from player.editing.titles import set_title
-from player.project.session import Session
+from player.session.session import Session
 from player.ui.common.dialogs import FormDialog
 
 

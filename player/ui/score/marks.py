@@ -6,7 +6,7 @@ from typing import NamedTuple
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPen
 
-from player.engrave.marks import Disc, Drawn, Marking, Rule, Shape, Tint
+from player.engrave.analysis_marks import Disc, DrawnMark, Marking, Rule, Shape, Tint
 from player.engrave.systems import STAFF_SPACE, Box, TextLine, TextRun
 from player.mei.xml import Element
 from player.score.analysis import Analysis, Marker
@@ -15,7 +15,7 @@ from player.score.spans import Passage, ScoreSpan
 from player.ui.common import theme
 from player.ui.common.theme import colour
 from player.ui.engraved.fonts import draw_line
-from player.ui.score.page import Page, PlacedLine
+from player.ui.score.page import Page, PlacedSystem
 
 _RULE_WIDTH = 0.17 * STAFF_SPACE
 
@@ -39,8 +39,8 @@ def paint_shapes(painter: QPainter, shapes: Iterable[Shape], ink: str, outlined:
             draw_line(painter, TextLine(shape.x, shape.baseline, "start", [run]), ink, outlined)
 
 
-class Found(NamedTuple):
-    drawn: Drawn
+class MarkHit(NamedTuple):
+    drawn: DrawnMark
     rect: QRectF
 
 
@@ -50,22 +50,22 @@ class PageMarks:
     def __init__(self, page: Page, analysis: Analysis) -> None:
         self._page = page
         self.analysis = analysis
-        self._known: dict[int, tuple[list[Drawn], list[Tint]]] = {}
+        self._known: dict[int, tuple[list[DrawnMark], list[Tint]]] = {}
 
-    def lines_between(self, top: float, bottom: float) -> Iterator[PlacedLine]:
+    def lines_between(self, top: float, bottom: float) -> Iterator[PlacedSystem]:
         return (placed for strip in self._page.strips_between(top, bottom) for placed in self._page.lines_in(strip))
 
-    def _of(self, placed: PlacedLine) -> tuple[list[Drawn], list[Tint]]:
+    def _of(self, placed: PlacedSystem) -> tuple[list[DrawnMark], list[Tint]]:
         if id(placed.line) not in self._known:
             marking = Marking(placed.line, self.analysis)
             self._known[id(placed.line)] = marking.drawn(), marking.tints()
         return self._known[id(placed.line)]
 
-    def found_between(self, top: float, bottom: float) -> Iterator[Found]:
+    def found_between(self, top: float, bottom: float) -> Iterator[MarkHit]:
         lines = self.lines_between(top, bottom) if self.analysis else ()
-        return (Found(drawn, placed.rect_of(drawn.box)) for placed in lines for drawn in self._of(placed)[0])
+        return (MarkHit(drawn, placed.rect_of(drawn.box)) for placed in lines for drawn in self._of(placed)[0])
 
-    def at(self, point: QPointF) -> Found | None:
+    def at(self, point: QPointF) -> MarkHit | None:
         near = (
             one for one in self.found_between(point.y(), point.y()) if one.rect.adjusted(-4, 0, 4, 0).contains(point)
         )

@@ -11,7 +11,7 @@ from PySide6.QtGui import QPainter
 
 from player.base.notifier import Notifier
 from player.base.problems import Problem
-from player.engrave.lines import Line
+from player.engrave.system_map import SystemMap
 from player.engrave.systems import Box
 from player.mei.document import Document
 from player.score.analysis import Analysis
@@ -23,7 +23,7 @@ MARGIN_PX = 16
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class Strip:
+class SystemRow:
     """A system, or what stands between systems. Scrolling keeps whole strips in view."""
 
     top: int
@@ -36,7 +36,7 @@ class Strip:
 
 
 class Cursor(NamedTuple):
-    strip: Strip
+    strip: SystemRow
     line: QRectF
     """Across the staves, without width."""
 
@@ -46,10 +46,10 @@ class Heights(NamedTuple):
     bottom: float
 
 
-class PlacedLine(NamedTuple):
+class PlacedSystem(NamedTuple):
     """A system on the page. `scale` is pixels for a drawing unit."""
 
-    line: Line
+    line: SystemMap
     origin: QPointF
     scale: float
 
@@ -71,7 +71,7 @@ class Page(ABC):
     """Between two lines of a staff."""
 
     @abstractmethod
-    def strips_between(self, top: float, bottom: float) -> Sequence[Strip]: ...
+    def strips_between(self, top: float, bottom: float) -> Sequence[SystemRow]: ...
 
     @abstractmethod
     def bar_rect(self, bar: Bar, quarters: float = 0.0) -> QRectF | None:
@@ -106,7 +106,7 @@ class Page(ABC):
     def look_across(self, left: float, right: float) -> None:  # noqa: B027
         """Of a page that is wider than the view, only this much need be prepared."""
 
-    def lines_in(self, strip: Strip) -> Sequence[PlacedLine]:
+    def lines_in(self, strip: SystemRow) -> Sequence[PlacedSystem]:
         """For marks, which a page that has none to give does not show."""
         return []
 

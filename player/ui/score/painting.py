@@ -10,7 +10,7 @@ from player.ui.common.theme import colour
 from player.ui.score.page import Page
 
 
-class Sounding(NamedTuple):
+class Highlight(NamedTuple):
     """What is lit, in page coordinates."""
 
     bar: QRectF | None = None
@@ -29,7 +29,7 @@ class Sounding(NamedTuple):
                 result = result.united(_halo(rect))
         return result
 
-    def only_crept_from(self, before: "Sounding") -> bool:
+    def only_crept_from(self, before: "Highlight") -> bool:
         """Whether nothing has changed but the cursor and the lit notes."""
         return (
             self.cursor is not None
@@ -37,7 +37,7 @@ class Sounding(NamedTuple):
             and before == self._replace(cursor=before.cursor, notes=before.notes)
         )
 
-    def region_crept_from(self, before: "Sounding", origin: QPointF) -> QRegion:
+    def region_crept_from(self, before: "Highlight", origin: QPointF) -> QRegion:
         notes = (note for note in (*before.notes, *self.notes) if (note in before.notes) != (note in self.notes))
         rects = [_halo(note) for note in notes]
         rects += [line.adjusted(-2, -1, 2, 1) for line in (before.cursor, self.cursor) if line is not None]
@@ -52,7 +52,7 @@ def _halo(rect: QRectF) -> QRectF:
     return rect.adjusted(-14, -14, 14, 14)
 
 
-def paint_bar(painter: QPainter, sounding: Sounding) -> None:
+def paint_bar(painter: QPainter, sounding: Highlight) -> None:
     """An estimated bar is paler, with a dashed edge."""
     if sounding.bar is not None:
         highlight = theme.current().highlight
@@ -89,7 +89,7 @@ def paint_marks(painter: QPainter, rects: list[QRectF], name: str, space_px: flo
         painter.drawRoundedRect(rect.adjusted(-padding, -padding, padding, padding), 2 * padding, 2 * padding)
 
 
-def paint_cursor(painter: QPainter, sounding: Sounding, page: Page, area: QRectF) -> None:
+def paint_cursor(painter: QPainter, sounding: Highlight, page: Page, area: QRectF) -> None:
     name, space_px = theme.current().cursor, page.space_px
     painter.setPen(Qt.PenStyle.NoPen)
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QFrame, QMainWindow, QVBoxLayout, QWidget
 
 from player.mei.richtext import plain_lines
 from player.sync.cues import Cue, reading_time_s
-from player.ui.common.rich import cut_short, html_of, open_link
+from player.ui.common.rich_text import cut_short, html_of, open_link
 from player.ui.common.widgets import Label, tooltip
 
 MAX_CARDS = 4

@@ -5,7 +5,7 @@ import time
 from PySide6.QtCore import QEasingCurve, QObject, QPropertyAnimation, Signal
 from PySide6.QtWidgets import QScrollBar
 
-from player.ui.score.page import Strip
+from player.ui.score.page import SystemRow
 
 RETURN_AFTER_S = 8.0
 _STAY_S = 2.5
@@ -13,7 +13,7 @@ _GLIDE_MS = 380
 _HEADROOM_PX = 130
 
 
-def scroll_target(top: int, height: int, current: Strip, upcoming: Strip | None) -> int:
+def scroll_target(top: int, height: int, current: SystemRow, upcoming: SystemRow | None) -> int:
     """Where the view's top should be to show the sounding system and, if there is room, the one played next."""
     low, high = current.top, current.bottom
     if upcoming and max(high, upcoming.bottom) - min(low, upcoming.top) <= height:
@@ -36,9 +36,9 @@ class Scroller(QObject):
         self.turns_pages = False
         self._depth = 0.0
         """How far down a system taller than the view the user has gone, from 0 to 1."""
-        self._read: Strip | None = None
+        self._read: SystemRow | None = None
         """The system in which they did so."""
-        self._current: Strip | None = None
+        self._current: SystemRow | None = None
         self._glide = QPropertyAnimation(bar, b"value", self)
         self._glide.setDuration(_GLIDE_MS)
         self._glide.setEasingCurve(QEasingCurve.Type.InOutCubic)
@@ -85,7 +85,7 @@ class Scroller(QObject):
         self._glide.stop()
         self._bar.setValue(value)
 
-    def follow(self, current: Strip, upcoming: Strip | None, playing: bool, glide: bool) -> None:
+    def follow(self, current: SystemRow, upcoming: SystemRow | None, playing: bool, glide: bool) -> None:
         self._current = current
         if self._read and self._read.top != current.top and not self._bar.isSliderDown():
             self._read = None

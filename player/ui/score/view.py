@@ -6,22 +6,23 @@ from PySide6.QtWidgets import QAbstractScrollArea, QFrame, QPushButton
 
 from player.base.notifier import Notifier
 from player.mei.document import Document
-from player.project.selection import Selection
-from player.project.session import Session
 from player.score.analysis import Analysis
 from player.score.model import Bar, Place
+from player.session.selection import Selection
+from player.session.session import Session
 from player.sync.cues import Cue
 from player.ui.common import theme
 from player.ui.common.settings import Settings
 from player.ui.common.widgets import pinch_factor
-from player.ui.score import painting, playing, zooming
+from player.ui.score import highlight, painting
+from player.ui.score import zoom as zooming
+from player.ui.score.background_cache import BackgroundCache
 from player.ui.score.marks import PageMarks
 from player.ui.score.page import MARGIN_PX, Heights, PageMaker
-from player.ui.score.painting import Sounding
+from player.ui.score.painting import Highlight
 from player.ui.score.popups import Popups, Surroundings
 from player.ui.score.scrolling import Scroller
-from player.ui.score.still import Still
-from player.ui.score.zooming import MAX_ZOOM, MIN_ZOOM
+from player.ui.score.zoom import MAX_ZOOM, MIN_ZOOM
 
 _SMALLEST_OPENING_ZOOM = 0.5
 _DRAWING_SLICE_S = 0.006
@@ -55,7 +56,7 @@ class ScoreView(QAbstractScrollArea):
         self.page = maker.page(None, self.zoom, _NO_ANALYSIS)
         self.marks = PageMarks(self.page, _NO_ANALYSIS)
         self._is_clicked = False
-        self.sounding = Sounding()
+        self.sounding = Highlight()
         self.popups = Popups(self.viewport(), lambda: session.playing)
         self.scroller = Scroller(self.verticalScrollBar())
         self.horizontalScrollBar().actionTriggered.connect(self.stay)
@@ -64,8 +65,8 @@ class ScoreView(QAbstractScrollArea):
         self._captioned: list[Cue] = []
         self._hides_score = self._hides_highlight = False
         self.is_presenting = False
-        self._sizing: zooming.Sizing | None = None
-        self._still = Still()
+        self._sizing: zooming.ZoomRule | None = None
+        self._still = BackgroundCache()
         self._held: QPixmap | None = None
         """The view as it was, shown until a new page has been drawn."""
         self._selected: list[str] = []
@@ -188,13 +189,13 @@ class ScoreView(QAbstractScrollArea):
         self._update_marks()
 
     def fill_height(self, height_px: int) -> None:
-        self._sizing = zooming.Sizing(
+        self._sizing = zooming.ZoomRule(
             lambda: zooming.presented_zoom(self.page, self.zoom, height_px, self.window().width())
         )
         self._size()
 
     def fit(self) -> None:
-        self._sizing = zooming.Sizing(lambda: zooming.fitting_zoom(self.page, self.zoom, self.viewport().height()))
+        self._sizing = zooming.ZoomRule(lambda: zooming.fitting_zoom(self.page, self.zoom, self.viewport().height()))
         self._size()
 
     def _size(self) -> None:
@@ -256,7 +257,7 @@ class ScoreView(QAbstractScrollArea):
 
     def _bar_in_view(self) -> Bar | None:
         place = self.page.first_place(self._top)
-        if (now := playing.place_of(self._session)) and not self.scroller.away:
+        if (now := highlight.place_of(self._session)) and not self.scroller.away:
             cursor = self.page.cursor(now)
             is_near = (
                 place and cursor and cursor.strip.top < self._screens(0, 1).bottom and 0 <= now.bar - place.bar < 4
@@ -289,7 +290,9 @@ class ScoreView(QAbstractScrollArea):
         edition = self._session.edition
         score = edition.score if edition and edition.document is self._maker.document else None
         kept = (
-            playing.place_of(self._session) if self._in_view(self.sounding.cursor) else self.page.first_place(self._top)
+            highlight.place_of(self._session)
+            if self._in_view(self.sounding.cursor)
+            else self.page.first_place(self._top)
         )
         if (
             (chosen := self._selection.music_passage())
@@ -335,7 +338,7 @@ class ScoreView(QAbstractScrollArea):
         if self._is_clicked:
             return
         self.scroller.come_back()
-        place, score = playing.place_of(self._session), self.page.score
+        place, score = highlight.place_of(self._session), self.page.score
         if self._holds_still:
             self._light()
             self.show_music()
@@ -370,14 +373,14 @@ class ScoreView(QAbstractScrollArea):
                 self.viewport().update()
 
     def _light(self) -> None:
-        self.sounding = playing.sounding_on(self.page, self.marks, self._session)
+        self.sounding = highlight.sounding_on(self.page, self.marks, self._session)
 
     def _follow(self, glide: bool, asked: bool = False) -> None:
-        current, upcoming = playing.strips_in_play(self.page, self._session)
+        current, upcoming = highlight.strips_in_play(self.page, self._session)
         if self._leads_to and (ahead := self.page.cursor(self._leads_to)):
-            current, upcoming = ahead.strip, playing.strip_after(self.page, ahead.strip)
+            current, upcoming = ahead.strip, highlight.strip_after(self.page, ahead.strip)
         if not current and not self._top and not self.scroller.away:
-            opening = playing.opening_strip(self.page, self._session)
+            opening = highlight.opening_strip(self.page, self._session)
             if opening and opening.bottom > 0.75 * self.viewport().height():
                 self.scroller.jump(opening.top)
         if current and not self._hides_score and (asked or self._session.playing or not self._holds_still):
@@ -418,7 +421,7 @@ class ScoreView(QAbstractScrollArea):
     def _arrange_popups(self, afresh: bool = False) -> None:
         if not self.popups.cards:
             return
-        place, (_, upcoming) = playing.place_of(self._session), playing.strips_in_play(self.page, self._session)
+        place, (_, upcoming) = highlight.place_of(self._session), highlight.strips_in_play(self.page, self._session)
         sounding = self.page.region(place) if place else None
         costly = [(mark.translated(-self.origin), 400.0) for mark in self._marks]
         if sounding is not None:
@@ -431,7 +434,7 @@ class ScoreView(QAbstractScrollArea):
 
         self.popups.arrange(
             Surroundings(
-                playing.not_to_cover(self.page, self._session, QRectF(self.origin, self.size())), costly, place_of
+                highlight.not_to_cover(self.page, self._session, QRectF(self.origin, self.size())), costly, place_of
             ),
             afresh,
         )
@@ -444,7 +447,7 @@ class ScoreView(QAbstractScrollArea):
     def _draw_more(self) -> None:
         in_view, ratio = self._screens(0, 1), self.devicePixelRatioF()
         wanted = [in_view, self._screens(1, 1.8)]
-        if upcoming := playing.strips_in_play(self.page, self._session)[1]:
+        if upcoming := highlight.strips_in_play(self.page, self._session)[1]:
             wanted.append(Heights(upcoming.top, upcoming.top + 1))
         if self.page.is_ready(wanted, ratio):
             self._drawing.stop()
@@ -456,7 +459,7 @@ class ScoreView(QAbstractScrollArea):
     def paintEvent(self, event: QPaintEvent) -> None:
         is_only_the_cursor = self._still.is_enough_for(event.region())
         is_ready = is_only_the_cursor or self._prepare_view()
-        sounding = Sounding() if self._hides_highlight else self.sounding
+        sounding = Highlight() if self._hides_highlight else self.sounding
         with QPainter(self.viewport()) as painter:
             if self._held is not None:
                 painter.fillRect(event.rect(), theme.current().paper)
@@ -498,7 +501,7 @@ class ScoreView(QAbstractScrollArea):
     def _paint_page(self, painter: QPainter, rect: QRect) -> None:
         """All but the cursor and the lit notes."""
         look, origin, in_view = theme.current(), self.origin, self._screens(0, 1)
-        area, sounding = QRectF(rect).translated(origin), Sounding() if self._hides_highlight else self.sounding
+        area, sounding = QRectF(rect).translated(origin), Highlight() if self._hides_highlight else self.sounding
         painter.fillRect(rect, look.paper)
         painter.translate(-origin)
         self.page.paint_paper(painter, area)
@@ -512,7 +515,7 @@ class ScoreView(QAbstractScrollArea):
             selected = self.page.rects_between(*in_view, self._selected)
         painting.paint_marks(painter, selected, look.accent, self.page.space_px)
         self.marks.paint_under(painter, area, self._selection.items)
-        unsung = playing.unsung_rects(self.page, self.marks, self._session, sounding.lap, area)
+        unsung = highlight.unsung_rects(self.page, self.marks, self._session, sounding.lap, area)
         painting.paint_ink(painter, self.page, area, self.viewport().width(), unsung)
         self.marks.paint_over(painter, area)
         painter.translate(origin)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from player.audio.peaks import Peaks
+from player.audio.waveform import Peaks
 from player.base.media import MediaInfo
 from player.editing import clips, points
 from player.editing.spans import move_edge as move_span_edge

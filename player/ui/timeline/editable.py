@@ -12,14 +12,14 @@ from player.editing import clips, markup, points
 from player.mei.performance import Point
 from player.mei.xml import Element
 from player.project.edition import Edition
-from player.project.modes import Mode, Modes
-from player.project.selection import Selection
-from player.project.session import Session
+from player.session.modes import Mode, Modes
+from player.session.selection import Selection
+from player.session.session import Session
 from player.sync.score_map import Pass
 from player.sync.timeline import Band, SpanBand, Timeline
 from player.ui.common import theme
-from player.ui.common.actions import Actions
-from player.ui.common.provisional import Provisional
+from player.ui.common.commands import Actions
+from player.ui.common.drag_edit import DragEdit
 from player.ui.common.theme import colour
 from player.ui.timeline import dragging, painting
 from player.ui.timeline.dragging import Drag
@@ -55,7 +55,7 @@ class EditableTimeline(TimelineView):
         self._pressed: QPointF | None = None
         self._on_move: Callable[[QMouseEvent], None] | None = None
         self._on_click: Callable[[], None] | None = None
-        self._provisional = Provisional(session)
+        self._provisional = DragEdit(session)
         self._drawn: Element | None = None
         self._draws_span = False
         self._labelled: Element | None = None

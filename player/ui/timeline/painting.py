@@ -11,7 +11,7 @@ from PySide6.QtGui import QBrush, QPainter, QPen, QPolygonF
 from player.base.clock import clock_text
 from player.base.colours import label_colour
 from player.score.score import Score
-from player.sync.point_table import Maker
+from player.sync.point_table import PointOrigin
 from player.sync.timeline import Band, SpanBand, Timeline
 from player.ui.common import theme
 from player.ui.common.theme import colour
@@ -178,11 +178,11 @@ def paint_checked(painter: QPainter, geometry: Geometry, timeline: Timeline) -> 
 def paint_points(painter: QPainter, geometry: Geometry, timeline: Timeline) -> None:
     """The aligner's are hollow, accepted ones green, and those set by hand blue."""
     row, look = geometry.points, theme.current()
-    inks = {Maker.MACHINE: look.muted, Maker.ACCEPTED: look.success, Maker.PERSON: look.accent}
+    inks = {PointOrigin.MACHINE: look.muted, PointOrigin.ACCEPTED: look.success, PointOrigin.PERSON: look.accent}
     for maker, ink in inks.items() if timeline.table else ():
         assert timeline.table
         columns = visible_columns(geometry, timeline.point_times_s[timeline.table.makers == maker])
-        is_hollow = maker is Maker.MACHINE
+        is_hollow = maker is PointOrigin.MACHINE
         if len(columns) < row.width() / 8:
             painter.setPen(QPen(colour(ink), 1))
             painter.setBrush(colour(look.paper if is_hollow else ink))

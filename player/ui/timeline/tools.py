@@ -14,12 +14,12 @@ from player.editing import clips, markup, points
 from player.mei.timevalues import TimeValueError, read_time
 from player.mei.xml import Element
 from player.project.edition import Edition
-from player.project.modes import Modes
-from player.project.selection import Selection
-from player.project.session import Session
 from player.score.spans import passage_name
+from player.session.modes import Modes
+from player.session.selection import Selection
+from player.session.session import Session
 from player.sync.targets import Target
-from player.ui.common.actions import Actions
+from player.ui.common.commands import Actions
 from player.ui.common.widgets import ElidedLabel, menu_text, named
 from player.ui.frame.toolbars import ButtonBar
 

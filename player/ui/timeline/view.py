@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QToolTip, QWidget
 
 from player.audio.spectrogram import Spectrogram
 from player.base.clock import clock_text
-from player.project.session import Session
 from player.score.spans import passage_name
+from player.session.session import Session
 from player.sync.cues import Cue
 from player.sync.timeline import Band, SpanBand, Timeline
 from player.ui.common import theme

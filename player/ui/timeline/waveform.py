@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QImage, QPainter
 
-from player.audio.peaks import Peaks
 from player.audio.spectrogram import BANDS, HIGHEST_HZ, LOWEST_HZ, Spectrogram
+from player.audio.waveform import Peaks
 from player.base.media import MediaInfo
 from player.sync.timeline import Timeline
 from player.ui.common import theme

@@ -1,0 +1,110 @@
+"""What speaks for each bar of a run: whether it was played at all, and how sure its barline is."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from player.align.dtw import Frames
+from player.align.features import FRAMES_PER_S
+from player.align.fine import Timing
+from player.align.templates import Moments
+
+PLAYED_LIKENESS = 0.5
+"""Below it, a bar at either end of a run is taken for other music."""
+_USUAL_PERCENTILE = 70
+_CHANCE_FIT_SHARE, _CHANCE_ATTACK_SHARE = 0.6, 0.5
+"""Of the usual values: what unrelated music gets."""
+_DOUBTFUL_FIT = 0.42
+"""Keeps a recording that fits badly throughout from looking sure. Higher doubts all of a noisy one."""
+_RACED_PACE_SHARE, _RACED_MOMENT_S = 0.25, 0.045
+"""A bar this much quicker than the rest was not played, if its notes are that short or do not fit."""
+_DOUBTFUL_MARGIN, _MARGIN_PER_LURCH = 1.0, 6.0
+"""A barline is in doubt if another place is less than this much worse. Higher marks more wrong bars, and more right."""
+_FREE_LURCH = 0.15
+"""A misplaced barline makes one bar longer and the next shorter. Beyond this, that asks for more margin."""
+_SURE_MARGIN = 8.0
+_DOUBTFUL_LIKENESS = 0.35
+_UNHEARD_BARLINE_S = 0.5
+"""A barline this far inside a tie or a rest is only a guess from the notes on both sides."""
+
+
+class Evidence(NamedTuple):
+    """Each has a value for each bar, and NaN where nothing can be said."""
+
+    coarse_fits: Frames
+    """Above chance."""
+    fits: Frames
+    attacks: Frames
+    margins: Frames
+    unheard_s: Frames
+    """From the barline to the nearest onset."""
+    paces: Frames
+    moment_lengths_s: Frames
+
+
+def _means(passes: NDArray[np.intp], values: NDArray[np.floating], weights: NDArray[np.floating]) -> Frames:
+    sums, totals = np.bincount(passes, values * weights), np.bincount(passes, weights)
+    means: Frames = np.divide(sums, totals, out=np.full(len(sums), np.nan), where=totals > 0)
+    return means
+
+
+def evidence_of(moments: Moments, timing: Timing, frame_count: int, coarse_fits: Frames | None = None) -> Evidence:
+    frames, passes = timing.frames, moments.passes
+    heard_lengths = np.diff(np.clip(frames, 0, frame_count))
+    is_struck = moments.struck.any(axis=1)
+    fits = _means(passes, timing.fits, heard_lengths)
+    attacks = _means(passes, timing.attacks, 1.0 * (is_struck & (frames[:-1] >= 0) & (frames[:-1] < frame_count)))
+    struck = np.concatenate([[-np.inf], frames[:-1][is_struck], [np.inf]])
+    barlines = frames[:-1][moments.quarters == 0]
+    after = np.searchsorted(struck, barlines - 1e-6)
+    unheard_s = np.minimum(struck[after] - barlines, barlines - struck[after - 1]) / FRAMES_PER_S
+    lengths_s = np.bincount(passes, np.diff(frames) + 1e-3) / FRAMES_PER_S
+    paces = lengths_s / np.maximum(np.bincount(passes, np.diff(moments.written_s)), 1e-3)
+    coarse = np.full(len(fits), np.nan) if coarse_fits is None else coarse_fits
+    return Evidence(coarse, fits, attacks, timing.margins, unheard_s, paces, lengths_s / np.bincount(passes))
+
+
+def likeness(evidence: Evidence, models: Sequence[Evidence]) -> Frames:
+    """For each bar: about 1 if it sounds as like the score as the models' bars usually do, and 0 for other music."""
+
+    def share(name: str) -> Frames:
+        known = np.concatenate([getattr(model, name) for model in models])
+        known = known[~np.isnan(known)]
+        usual = float(np.percentile(known, _USUAL_PERCENTILE)) if len(known) else 0.0
+        shares: Frames = getattr(evidence, name) / max(usual, 0.05)
+        return shares
+
+    parts = np.array(
+        [
+            share("coarse_fits"),
+            (share("fits") - _CHANCE_FIT_SHARE) / (1 - _CHANCE_FIT_SHARE),
+            (share("attacks") - _CHANCE_ATTACK_SHARE) / (1 - _CHANCE_ATTACK_SHARE),
+        ]
+    ).clip(-0.5, 1.1)
+    means: Frames = np.nansum(parts, axis=0) / np.maximum((~np.isnan(parts)).sum(axis=0), 1)
+    return means
+
+
+def raced(evidence: Evidence, alike: Frames) -> NDArray[np.bool_]:
+    """The bars that were squeezed in where the recording has a cut."""
+    is_hurried = evidence.paces < _RACED_PACE_SHARE * np.median(evidence.paces)
+    result: NDArray[np.bool_] = is_hurried & (
+        (evidence.moment_lengths_s < _RACED_MOMENT_S) | (alike < _DOUBTFUL_LIKENESS)
+    )
+    return result
+
+
+def confidences(evidence: Evidence, alike: Frames) -> Frames:
+    """From 0 to 1. Each reason for doubt brings it below a half."""
+    logs = np.log(evidence.paces)
+    lurches = np.abs(np.diff(logs, prepend=logs[0]))
+    lurches[-1] = 0  # the last chord may be held for any time
+    wanted = _DOUBTFUL_MARGIN + _MARGIN_PER_LURCH * np.clip(lurches - _FREE_LURCH, 0, 0.4)
+    by_margin = 0.5 + (evidence.margins - wanted) / _SURE_MARGIN
+    by_likeness = 0.5 + (alike - _DOUBTFUL_LIKENESS)
+    by_hearing = np.maximum(1 - 0.5 * evidence.unheard_s / _UNHEARD_BARLINE_S, 0.4)
+    by_fit = 0.5 + 2 * (np.nan_to_num(evidence.fits) - _DOUBTFUL_FIT)
+    result: Frames = np.minimum.reduce([by_margin, by_likeness, by_fit, by_hearing]).clip(0, 1)
+    return result

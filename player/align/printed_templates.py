@@ -1,0 +1,89 @@
+"""What the aligner expects to hear, for a score that has pages and no notes."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from player.align.music import Music, music_of
+from player.base.progress import Progress
+from player.omr.bar_contents import Content, ReadNote, zone_contents
+from player.omr.recognition_cache import read_sheets
+from player.pages.facsimile import Facsimile, Zone
+from player.score.model import Bar, Event
+from player.score.pitches import Note
+from player.score.score import Score
+
+_NEIGHBOURS = 4
+_TRUSTED = (0.62, 1.6)
+"""A bar that looks this much as long as its neighbours is as long. Outside, it is a pickup, a cadenza or the like."""
+_OWN_WEIGHT = 0.15
+"""What its own looks count inside that."""
+_ENDING_BARS = 4
+_MOST_SECTIONS = 24
+
+
+def _bar_content(facsimile: Facsimile, contents: dict[Zone, Content], bar: int) -> Content:
+    """Of all its zones, one after the other. Of a zone that several bars share, its part."""
+    notes, reached = list[ReadNote](), 0.0
+    for zone in facsimile.zones_by_bar.get(bar, ()):
+        (low, high), (own, quarters) = zone.share_of(bar), contents[zone]
+        notes += [
+            note._replace(onset=reached + (note.onset - low) * quarters, length=note.length * quarters)
+            for note in own
+            if low <= note.onset < high
+        ]
+        reached += (high - low) * quarters
+    return Content([note._replace(onset=note.onset / reached, length=note.length / reached) for note in notes], reached)
+
+
+def _lengths(score: Score, contents: Sequence[Content]) -> list[float]:
+    lengths = []
+    for movement in score.movements:
+        seen = [contents[index].quarters for index in movement.bars]
+        for position, own in enumerate(seen):
+            around = list(filter(None, seen[max(0, position - _NEIGHBOURS) : position + _NEIGHBOURS + 1]))
+            usual, bar = float(np.median(around)) if around else 4.0, score.bars[movement.bars[position]]
+            if not own or bar.rested_bars > 1:
+                lengths.append(usual * bar.quarters / bar.meter.quarters)
+            elif _TRUSTED[0] < own / usual < _TRUSTED[1]:
+                lengths.append(usual * (own / usual) ** _OWN_WEIGHT)
+            else:
+                lengths.append(own)
+    return [max(length, 0.25) for length in lengths]
+
+
+def notes_in(bar: Bar, seen: Sequence[ReadNote]) -> list[Note]:
+    """They are not in the file, and nothing can point at them."""
+    return [
+        Note(
+            Event(bar.element, "", one.onset * bar.quarters, one.length * bar.quarters, "", "", True, origin="sign"),
+            one.pitch,
+            one.tied,
+        )
+        for one in seen
+    ]
+
+
+def unmarked_jumps(score: Score) -> set[tuple[int, int]]:
+    """Signs get missed: any heavy barline may be a repeat, a da capo or a segno, or lack its endings."""
+    jumps = set()
+    for movement in score.movements:
+        bars = [score.bars[index] for index in movement.bars]
+        ends = [bar.index for bar in bars if bar.has_heavy_barline or bar is bars[-1]]
+        starts = {bars[0].index, *(end + 1 for end in ends[:-1]), *(bar.index for bar in bars if bar.opens_repeat)}
+        starts |= {bars[0].index + 1, *(end + 2 for end in ends[:-1])} & set(movement.bars)
+        for end in ends:
+            nearest = sorted(starts, key=lambda start: (start != bars[0].index, abs(start - end)))[:_MOST_SECTIONS]
+            jumps |= {(end, start) for start in nearest}
+            if end + 1 in movement.bars:
+                jumps |= {(end - back, end + 1) for back in range(1, _ENDING_BARS + 1) if end - back in movement.bars}
+    return jumps
+
+
+def printed_music(score: Score, transitions: set[tuple[int, int]], facsimile: Facsimile, progress: Progress) -> Music:
+    used = [leaf.source if index in facsimile.systems_by_leaf else None for index, leaf in enumerate(facsimile.leaves)]
+    by_zone = zone_contents(facsimile, read_sheets(used, progress))
+    contents = [_bar_content(facsimile, by_zone, bar.index) for bar in score.bars]
+    timed = score.with_lengths(_lengths(score, contents))
+    notes = [notes_in(bar, content.notes) for bar, content in zip(timed.bars, contents, strict=True)]
+    return music_of(timed, notes, transitions, frozenset(unmarked_jumps(score) - transitions))

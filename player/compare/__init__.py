@@ -1,0 +1,1 @@
+"""Compares performances: tempo and loudness curves, and what several recordings have in common."""

@@ -1,0 +1,156 @@
+"""Tempo and loudness by bar and by beat, and sections, for comparing recordings."""
+
+import math
+import statistics
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from player.audio.waveform import Peaks
+from player.base.media import MediaInfo
+from player.score.score import Score
+from player.score.spans import FORM
+from player.sync.point_table import WRITTEN_S
+from player.sync.routes import RouteMap
+from player.sync.timeline import Timeline
+
+
+class Measurement(NamedTuple):
+    """Of one bar, or one beat."""
+
+    step: int
+    """In the RouteMap: the same in every recording."""
+    bar: int
+    time_through: int
+    quarters: float
+    length_quarters: float
+    begin_s: float
+    end_s: float
+    written_tempo: float | None
+    loudness_db: float | None
+    measured: bool
+    """Whether both its ends are anchored."""
+
+    @property
+    def tempo(self) -> float:
+        """Quarter notes a minute."""
+        return 60 * self.length_quarters / (self.end_s - self.begin_s)
+
+
+Series = tuple[Timeline, list[Measurement]]
+
+
+def measurements(
+    score: Score, routes: RouteMap, timeline: Timeline, peaks: Mapping[MediaInfo, Peaks], by_beat: bool
+) -> list[Measurement]:
+    """With `by_beat`, bars that have anchors inside are read beat by beat."""
+    score_map, found, step = timeline.score_map, [], -1
+    seen: Counter[int] = Counter()
+    for one, following in zip(score_map.passes, [*score_map.passes[1:], None], strict=False):
+        bar, step = score.bars[one.bar], routes.next_step_of(one.bar, step)
+        seen[one.bar] += 1
+        anchors = {
+            round(bar.quarters_at(written_s), 3) for written_s in score_map.anchors[one.anchors, WRITTEN_S].tolist()
+        }
+        if (
+            following
+            and following.anchored
+            and abs(following.begin_s - one.end_s) < 1e-6
+            and score_map.time_in(score_map.index_at(one.end_s), 0.0) is not None
+        ):
+            anchors.add(round(bar.quarters, 3))
+        # How long a printed pickup is, is a guess.
+        is_guessed = not score.has_notes and bar.is_marked_upbeat
+        beat = bar.meter.beat_quarters if not bar.measured or (by_beat and len(one.anchors) > 1) else bar.quarters
+        # Counted back from the barline, so that a pickup's beats are right.
+        edges = sorted(
+            {0.0, *(round(bar.quarters - n * beat, 6) for n in range(math.ceil(bar.quarters / beat - 1e-6)))}
+        )
+        for low, high in pairwise(edges):
+            low_s, high_s = bar.seconds_at(low), bar.seconds_at(high)
+            begin_s, end_s = score_map.time_of(one, low_s), score_map.time_of(one, high_s, ends=True)
+            if end_s - begin_s > 1e-3 and begin_s < one.end_s and begin_s > one.begin_s - 1e-3:
+                measured = not timeline.recording or ({round(low, 3), round(high, 3)} <= anchors and not is_guessed)
+                written = 60 * (high - low) / (high_s - low_s) if bar.has_marked_tempo else None
+                loudness = _loudness_db(timeline, peaks, begin_s, end_s)
+                found.append(
+                    Measurement(
+                        step, one.bar, seen[one.bar], low, high - low, begin_s, end_s, written, loudness, measured
+                    )
+                )
+    return found
+
+
+def _loudness_db(timeline: Timeline, peaks: Mapping[MediaInfo, Peaks], begin_s: float, end_s: float) -> float | None:
+    """RMS level relative to full scale."""
+    for take in timeline.takes:
+        if take.begin_s <= begin_s < take.end_s and take.media in peaks and peaks[take.media].progress == 1:
+            edges_s = np.linspace(begin_s, min(end_s, take.end_s), 2 + int(10 * (end_s - begin_s))) - take.origin_s
+            return 10 * math.log10(float(np.mean(peaks[take.media].columns(edges_s)[1] ** 2)) + 1e-10)
+    return None
+
+
+class Section(NamedTuple):
+    name: str
+    bars: range
+
+
+class SectionTiming(NamedTuple):
+    """How one recording plays a section."""
+
+    seconds: float
+    tempo: float
+    times: int
+    variation: float | None
+    """The standard deviation of its bars' tempi, as a share of their mean."""
+
+
+def sections(score: Score, timelines: Sequence[Timeline]) -> list[Section]:
+    """The score cut at movements, repeats, and the edges of outermost clips and form spans."""
+    names: dict[int, str] = {}
+    after_clips: set[int] = set()
+    for timeline in timelines:
+        for band in timeline.bands:
+            passes, index = timeline.score_map.passes, timeline.score_map.index_at(band.begin_s)
+            near = min(passes[max(index, 0) : index + 2], key=lambda one: abs(one.begin_s - band.begin_s), default=None)
+            if near and band.lane == 0 and band.clip.label:
+                names.setdefault(near.bar, band.clip.label)
+                index = timeline.score_map.index_at(band.end_s)
+                around = passes[max(index - 1, 0) : index + 1]
+                closing = min(around, key=lambda one: abs(one.end_s - band.end_s), default=None)
+                if closing and closing.bar >= near.bar:
+                    after_clips.add(closing.bar + 1)
+        for span in timeline.analysis.spans:
+            if span.layer == FORM and not timeline.analysis.lanes[span] and span.label:
+                # An upbeat goes with the bar that it leads to.
+                first = span.passage.start.bar + (span.passage.start.quarters > 0)
+                names[min(first, len(score.bars) - 1)] = span.label
+                after_clips.add(span.passage.end.bar + 1)
+    starts = set(names) | {bar for bar in after_clips if bar < len(score.bars) and not score.is_in_ending(bar)}
+    for movement in score.movements:
+        starts.add(movement.bars.start)
+        for last, first in pairwise(movement.orders[0]):
+            if first <= last:
+                later = range(last + 1, movement.bars.stop)
+                starts |= {first, next((bar for bar in later if not score.is_in_ending(bar)), movement.bars.start)}
+    result = []
+    for first, stop in pairwise([*sorted(starts), len(score.bars)]):
+        part = score.movement_name(score.bars[first].movement) if len(score.movements) > 1 else ""
+        bars = f"bars {score.bar_label(first)}–{score.bar_label(stop - 1)}"
+        title = ", ".join(filter(None, (part, names.get(first))))
+        result.append(Section(f"{title} ({bars})" if title else bars.capitalize(), range(first, stop)))
+    return result
+
+
+def timing_of(section: Section, by_bar: Sequence[Measurement]) -> SectionTiming | None:
+    own = [measurement for measurement in by_bar if measurement.bar in section.bars]
+    if not own:
+        return None
+    seconds = sum(measurement.end_s - measurement.begin_s for measurement in own)
+    tempi = [one.tempo for one in own if one.measured]
+    variation = statistics.stdev(tempi) / statistics.fmean(tempi) if len(tempi) > 1 else None
+    quarters, times = sum(one.length_quarters for one in own), max(one.time_through for one in own)
+    return SectionTiming(seconds, 60 * quarters / seconds, times, variation)

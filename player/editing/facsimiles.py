@@ -1,0 +1,125 @@
+"""Printed pages as a whole: writing the bars found on them, adding them to a score, and finding their files."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+from urllib.parse import unquote
+
+from player.base.files import same_file
+from player.base.problems import PlayerError
+from player.base.progress import Progress
+from player.base.wording import counted
+from player.editing import markup, printed_bars, zones
+from player.mei import file_targets, xml
+from player.omr.bar_contents import region_contents
+from player.omr.bar_pairing import pair_bars
+from player.omr.recognition_cache import read_sheets
+from player.omr.to_mei import PageFile, encode_bars, measure_files, new_facsimile, new_zone
+from player.pages.facsimile import Facsimile, Surface
+from player.pages.graphics import Graphic
+from player.pages.model import RecognisedPage, Region
+from player.project.edition import Edition
+from player.project.scans import name_for, remarks_on
+from player.score.score import Score
+
+
+def write_found_bars(edition: Edition, facsimile: Facsimile, sheets: Sequence[RecognisedPage]) -> None:
+    """Into a document that has pages and no bars."""
+    history = edition.history
+    if edition.score.bars:
+        raise PlayerError("bars were drawn meanwhile, so those that were found are not used")
+    with history.step("Find bars"):
+        found = encode_bars(facsimile.leaves, sheets, history.new_id)
+        for surface, zone in found.zones:
+            history.append(surface, zone)
+        if found.movements:
+            printed_bars.add_movements(edition, found.movements)
+
+
+def write_page_bars(edition: Edition, source: int, leaf: int, sheet: RecognisedPage) -> None:
+    """Onto a page that has none."""
+    if not sheet.systems:
+        raise PlayerError(f"this page cannot be read: {sheet.fault}" if sheet.fault else "no staves were found there")
+    with edition.history.step("Find bars"):
+        for system in sheet.systems:
+            zones.add_system(edition, edition.facsimiles[source], leaf, system.bars)
+
+
+class Pairing(NamedTuple):
+    files: list[PageFile]
+    regions: list[tuple[int, Region]]
+    """Of the printed bars, each with its page."""
+    bars: list[list[int]]
+    """That each of them shows."""
+    remarks: list[str]
+
+
+def pair_pages(score: Score, paths: Sequence[Path], progress: Progress) -> Pairing:
+    """Any thread may call this."""
+    if not score.has_notes:
+        raise PlayerError("pages can be added only to a score that has notes")
+    files = measure_files([path.absolute() for path in paths])
+    sheets = read_sheets([source for file in files for source in file.sources], progress)
+    regions = [(page, bar.region) for page, sheet in enumerate(sheets) for one in sheet.systems for bar in one.bars]
+    return Pairing(files, regions, pair_bars(region_contents(regions, sheets), score), remarks_on(sheets))
+
+
+def add_pages(edition: Edition, pairing: Pairing) -> str:
+    """As another source. Returns a line for the user."""
+    history, measures = edition.history, [bar.element for bar in edition.score.bars]
+    music = xml.ancestor(measures[0], "music")
+    assert music is not None
+    if any(same_file(one.path, pairing.files[0].path) for one in edition.graphics if one.path):
+        raise PlayerError(f"{pairing.files[0].path.name} cannot be added: the score has these pages already")
+    with history.step("Add printed pages"):
+        facsimile = new_facsimile(pairing.files, music, edition.document.folder, history.new_id)
+        facsimile.attrib.update(markup.new("facsimile", {"label": name_for([f.path for f in pairing.files])}).attrib)
+        sizes_px = (size for file in pairing.files for size in file.sizes_px)
+        leaves = [
+            Surface(surface, None, Region(0, 0, *size)) for surface, size in zip(facsimile, sizes_px, strict=True)
+        ]
+        history.insert(music, markup.last_child(music, "timeline", "facsimile"), facsimile)
+        for (page, region), own in zip(pairing.regions, pairing.bars, strict=True):
+            if own:
+                zone = history.append(leaves[page].element, new_zone(leaves[page], region, history.new_id))
+                for bar in own:
+                    zones.link(edition, measures[bar], zone)
+    shown = len({bar for own in pairing.bars for bar in own})
+    which = (
+        f"all {counted(shown, 'bar')}" if shown == len(measures) else f"{shown:,} of {counted(len(measures), 'bar')}"
+    )
+    return " ".join([f"The pages show {which} of the score.", *(PlayerError(r).sentence for r in pairing.remarks)])
+
+
+def file_name(graphic: Graphic) -> str:
+    return unquote(graphic.reference).rpartition("/")[2]
+
+
+def found_beside(edition: Edition, paths: Sequence[Path]) -> dict[str, Path]:
+    """By reference: the missing pictures that have the name of one of these, or of a file beside the first."""
+    missing = {one.reference: file_name(one) for facsimile in edition.facsimiles for one in facsimile.missing}
+    if not {name.casefold() for name in missing.values()} & {path.name.casefold() for path in paths}:
+        return {}
+    found = {reference: file_targets.find_file(name, paths[0].parent) for reference, name in missing.items()}
+    return {reference: path for reference, path in found.items() if path}
+
+
+def locate_pages(edition: Edition, graphic: Graphic, *paths: Path) -> None:
+    """Files go missing together. One of another name stands for `graphic`'s file alone.
+
+    An address on the web is kept, and the file is named as its alternative.
+    """
+    found = found_beside(edition, paths) or {graphic.reference: paths[0]}
+    with edition.history.step("Locate pages"):
+        for one in (one for one in edition.graphics if one.reference in found):
+            _name_file(edition, one, found[one.reference])
+
+
+def _name_file(edition: Edition, graphic: Graphic, path: Path) -> None:
+    element, surface, folder = graphic.element, graphic.element.getparent(), edition.document.folder
+    _, page = file_targets.split_page(element.get("target", ""))
+    if file_targets.is_online(graphic.reference) and surface is not None:
+        target = file_targets.target_for(surface, path, folder)
+        edition.history.insert(surface, element, markup.new("graphic", {"target": target + page}))
+    else:
+        edition.history.set(element, "target", file_targets.target_for(element, path, folder) + page)

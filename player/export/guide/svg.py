@@ -1,0 +1,61 @@
+"""Systems as inline SVG."""
+
+import html
+import re
+import zlib
+
+from player.engrave.analysis_marks import Disc, Marking, Rule, Shape
+from player.engrave.system_map import SystemMap
+from player.engrave.systems import INK, MUSIC_FONT, System, TextRun
+from player.score.analysis import Analysis
+
+
+def _span(run: TextRun) -> str:
+    classes = " ".join(
+        name for name, on in (("b", run.bold), ("i", run.italic), ("music", run.family == MUSIC_FONT)) if on
+    )
+    fill = f' fill="{run.color}"' if run.color and re.fullmatch(r"#?\w+", run.color, re.ASCII) else ""
+    return f'<tspan class="{classes}" font-size="{run.size:g}"{fill}>{html.escape(run.text)}</tspan>'
+
+
+def system_svg(system: System, glyphs: dict[str, str]) -> str:
+    """Its glyphs are added to `glyphs`, to be defined once for the whole page."""
+    parts = []
+    for compressed in system.shapes:
+        text = zlib.decompress(compressed).decode().replace(INK, "currentColor")
+        definitions, _, shapes = text.partition("<defs>")[2].removesuffix("</svg>").partition("</defs>")
+        glyphs |= {
+            name: f'<g id="{name}">{paths}</g>'
+            for name, paths in re.findall(r'<g id="(\w+)[^"]*">(.*?)</g>', definitions)
+        }
+        parts.append(re.sub(r'xlink:href="(#\w+)[^"]*"', r'href="\1"', shapes))
+    for line in system.texts:
+        anchor = line.anchor if line.anchor in ("middle", "end") else "start"
+        parts.append(
+            f'<text x="{line.x:g}" y="{line.y:g}" text-anchor="{anchor}">{"".join(map(_span, line.runs))}</text>'
+        )
+    return f'<svg viewBox="0 0 {system.width:g} {system.height:g}" aria-hidden="true">{"".join(parts)}</svg>'
+
+
+def _shape_svg(shape: Shape) -> str:
+    if isinstance(shape, Rule):
+        points = " ".join(f"{x:.0f},{y:.0f}" for x, y in shape.points)
+        return f'<polyline class="rule" stroke="{shape.colour}" points="{points}"/>'
+    if isinstance(shape, Disc):
+        left, top, right, bottom = shape.box
+        centre = f'cx="{(left + right) / 2:.0f}" cy="{(top + bottom) / 2:.0f}"'
+        radii = f'rx="{(right - left) / 2:.0f}" ry="{(bottom - top) / 2:.0f}"'
+        return f'<ellipse {centre} {radii} fill="{shape.colour}" opacity="{shape.opacity}"/>'
+    run = TextRun(shape.text, round(shape.size), shape.is_bold, shape.is_italic, "", shape.colour or None)
+    return f'<text x="{shape.x:.0f}" y="{shape.baseline:.0f}">{_span(run)}</text>'
+
+
+def with_marks(svg: str, line: SystemMap, analysis: Analysis, width_share: float = 1.0) -> str:
+    """The marks are drawn outside the system's own box, into room that is made around it."""
+    marking = Marking(line, analysis)
+    above, below = (width_share * side / line.system.width for side in marking.room)
+    opening, _, rest = svg.partition(">")
+    shapes = "".join(map(_shape_svg, marking.shapes()))
+    style = f"width:{width_share:.2%};padding:{above:.2%} 0 {below:.2%}"
+    classes = "system paper" if line.system.has_music and not line.system.shapes else "system"
+    return f'<div class="{classes}" style="{style}">{opening}>{shapes}{rest}</div>'

@@ -1,0 +1,211 @@
+"""Many recordings at once: audio files, folders of them, and CUE sheets."""
+
+import os
+from collections import Counter
+from collections.abc import Collection, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+from urllib.parse import quote
+
+from player.base.file_uses import CUE_SUFFIX, Use, identify, suffixes_of
+from player.base.files import natural_order
+from player.base.problems import PlayerError
+from player.base.progress import Progress
+from player.editing import clips, recordings
+from player.formats import cue_sheet
+from player.formats.rows import Mark
+from player.formats.tables.decoding import table_text
+from player.mei import file_targets
+from player.mei.credits import Credits, year_in
+from player.mei.source import read_bytes
+from player.mei.xml import Element
+from player.project.edition import Edition
+
+_RARE_SOUND_SUFFIXES = (".aifc", ".ape", ".caf", ".m4b", ".m4v", ".mka", ".mkv", ".mp2", ".w64", ".wma", ".wv")
+"""File choosers do not offer these, but in a folder of recordings they are tried."""
+_MOST_ENTRIES = 5000
+
+
+class FoundRecording(NamedTuple):
+    path: Path
+    label: str
+    credits: Credits
+    tracks: Sequence[Mark] = ()
+
+
+def recordings_in(folder: Path) -> list[Path]:
+    """Returns the audio files and CUE sheets at any depth, told by suffix since a folder holds much that is not meant.
+
+    A folder inside it that cannot be read is returned too, so that it gets a message of its own.
+    """
+    suffixes = {*suffixes_of(Use.RECORDING), *_RARE_SOUND_SUFFIXES}
+    found: list[Path] = []
+    visited: set[str] = set()
+    entries = 0
+
+    def unreadable(error: OSError) -> None:
+        if Path(error.filename) == folder:
+            raise PlayerError(f"the folder {folder.name or folder} cannot be read: {error.strerror}") from error
+        found.append(Path(error.filename))
+
+    for parent, folders, names in os.walk(folder, onerror=unreadable, followlinks=True):
+        real = os.path.realpath(parent)
+        # A link may lead back to a folder that has been searched, or to one above them all.
+        if real in visited or (visited and folder.resolve().is_relative_to(real)):
+            folders.clear()
+            continue
+        visited.add(real)
+        folders[:] = sorted(name for name in folders if not name.startswith((".", "__MACOSX")))
+        found += [Path(parent, name) for name in names if name[0] != "." and Path(name).suffix.lower() in suffixes]
+        entries += len(folders) + len(names)
+        if entries > _MOST_ENTRIES:
+            raise PlayerError(f"{folder.name} holds more than {_MOST_ENTRIES:,} files; choose a folder inside it")
+    return sorted(found, key=natural_order)
+
+
+def unfolded(paths: Sequence[Path], wants_score: bool) -> list[Path]:
+    """With each folder's recordings in its place, and its score if one is wanted and none is among the files."""
+    folders = [path for path in paths if os.path.isdir(path)]  # noqa: PTH112 (it never raises)
+    files = [path for path in paths if path not in folders]
+    wants_score = wants_score and not any(identify(path).use in (Use.SCORE, Use.PAGES) for path in files)
+    for folder in folders:
+        sounds = recordings_in(folder)
+        scores = _score_in(folder, bool(sounds)) if wants_score or not sounds else []
+        if not sounds and not scores:
+            raise PlayerError(f"{folder.name or folder} holds no recordings and no score")
+        files, wants_score = [*scores, *files, *sounds], wants_score and not scores
+    return files
+
+
+def _files_with(folder: Path, suffixes: Collection[str]) -> list[Path]:
+    try:
+        named = [path for path in folder.iterdir() if path.name[0] != "." and path.suffix.lower() in suffixes]
+        return sorted(filter(Path.is_file, named), key=natural_order)
+    except OSError:
+        return []
+
+
+def scores_in_folder(folder: Path) -> list[Path]:
+    """Returns the scores with notes that lie in the folder itself."""
+    return _files_with(folder, set(suffixes_of(Use.SCORE)) - {".zip"})
+
+
+def _score_in(folder: Path, has_sound: bool) -> list[Path]:
+    """The MEI file that was saved last; else another score; else a PDF; else, with no sound beside them, pictures."""
+    if saved := _files_with(folder, [".mei"]):
+        return [max(saved, key=lambda path: path.stat().st_mtime)]
+    if scores := scores_in_folder(folder) + _files_with(folder, [".pdf"]):
+        return scores[:1]
+    return [] if has_sound else _files_with(folder, suffixes_of(Use.PAGES))
+
+
+def passed_over(paths: Sequence[Path], used: Collection[Path]) -> list[Path]:
+    """Returns the files among `paths`, and the scores in the folders among them, that are not `used`."""
+    used_files = set(used)
+    # In a folder, `a.musicxml` beside `a.mei` is what that was made from.
+    used_stems = {path.with_suffix("") for path in used_files if path.suffix.lower() == ".mei"}
+    others: list[Path] = []
+    for path in paths:
+        if os.path.isdir(path):  # noqa: PTH112 (it never raises)
+            others += [one for one in scores_in_folder(path) if one.with_suffix("") not in used_stems]
+        else:
+            others.append(path)
+    return [path for path in others if path not in used_files]
+
+
+def first_sound(path: Path) -> Path:
+    """The file itself, or the first that a CUE sheet names."""
+    with suppress(PlayerError):
+        return next(iter(_from_sheet(path))) if path.suffix.lower() == CUE_SUFFIX else path
+    return path
+
+
+def _audio_of(sheet_path: Path, name: str) -> Path:
+    """Discs are often compressed after their sheet was written, which then names a WAV file that is gone."""
+    plain = name.replace("\\", "/").rpartition("/")[2]
+    suffixes = [suffix for suffix in suffixes_of(Use.RECORDING) if suffix != CUE_SUFFIX]
+    for other in (plain, *(plain.rpartition(".")[0] + suffix for suffix in suffixes)):
+        if path := file_targets.find_file(quote(other, errors="replace"), sheet_path.parent):
+            return path
+    raise PlayerError(f'its audio file "{plain}" is not beside it')
+
+
+def _from_sheet(path: Path) -> dict[Path, tuple[Credits, list[Mark]]]:
+    try:
+        sheet = cue_sheet.read_sheet(table_text(read_bytes(path))[0])
+        if not sheet.tracks:
+            raise PlayerError("it has no tracks")
+        credits = Credits(sheet.performer, year_in(sheet.date), sheet.title)
+        return {_audio_of(path, name): (credits, tracks) for name, tracks in sheet.tracks.items()}
+    except PlayerError as error:
+        raise PlayerError(f"{path.name} cannot be used: {error}") from error
+
+
+def _labels(files: Sequence[Path]) -> dict[Path, str]:
+    """Names each recording for its file, with as many folders before that as it takes to tell them apart."""
+    parts = {path: (*path.resolve().parent.parts[1:], path.stem) for path in files}
+    labels = {path: path.stem for path in files}
+    waiting = list(files)
+    for depth in range(2, max(map(len, parts.values()), default=0) + 1):
+        # Files of one folder that differ only in their suffix cannot be told apart by folders, and count as one.
+        namesakes = Counter(label for label, _ in {(labels[path], parts[path]) for path in waiting})
+        waiting = [path for path in waiting if namesakes[labels[path]] > 1]
+        labels |= {path: ", ".join(parts[path][-depth:]) for path in waiting}
+    return labels
+
+
+def gather(paths: Sequence[Path], progress: Progress) -> tuple[list[FoundRecording], list[tuple[Path, PlayerError]]]:
+    """Those that can be played, and why the others cannot. It touches no document."""
+    files: list[Path] = []
+    faults: list[tuple[Path, PlayerError]] = []
+    described: dict[Path, tuple[Credits, list[Mark]]] = {}
+    waiting = list(paths)
+    while waiting:
+        path = waiting.pop(0)
+        try:
+            if os.path.isdir(path):  # noqa: PTH112 (it never raises)
+                if not (inside := recordings_in(path)):
+                    raise PlayerError(f"{path.name or path} holds no audio files")
+                waiting[:0] = inside
+            elif path.suffix.lower() == CUE_SUFFIX:
+                own = _from_sheet(path)
+                files += own
+                described |= {audio.resolve(): about for audio, about in own.items()}
+            else:
+                files.append(path)
+        except PlayerError as error:
+            faults.append((path, error))
+    files = list({path.resolve(): path for path in files}.values())
+    labels = _labels(files)
+    found = []
+    for count, path in enumerate(files):
+        progress(count / len(files))
+        try:
+            tagged = recordings.tagged_credits(path)
+        except PlayerError as error:
+            faults.append((path, error))
+            continue
+        listed, tracks = described.get(path.resolve(), (Credits(), []))
+        credits = Credits(
+            listed.performer or tagged.performer, listed.year or tagged.year, listed.source or tagged.source
+        )
+        found.append(FoundRecording(path, labels[path], credits, tracks if len(tracks) > 1 else ()))
+    return found, faults
+
+
+def add_gathered(edition: Edition, one: FoundRecording) -> Element:
+    """A file that a recording already plays is not added again, but gets its tracks if it has no clips."""
+    with edition.history.step("Add recording"):
+        recording = recordings.recording_playing(edition, one.path)
+        if recording is None:
+            recording = recordings.add_recording(edition, one.path, one.label, one.credits)
+        if one.tracks and not (read := edition.recording(recording)).clips and read.takes:
+            origin_s, end_s = read.takes[0].origin_s, read.takes[0].end_s
+            tracks = [
+                (origin_s + track.begin_s, origin_s + (track.end_s or end_s), track.label) for track in one.tracks
+            ]
+            clips.add_clips(
+                edition, recording, [(low, min(high, end_s), name) for low, high, name in tracks if low < end_s - 0.01]
+            )
+        return recording

@@ -1,0 +1,78 @@
+"""CUE sheets, which say where the tracks of a disc begin."""
+
+import re
+from dataclasses import dataclass, field
+
+from player.base.problems import PlayerError
+from player.formats.rows import BarRef, DataFile, Mark
+
+_FRAMES_PER_S = 75
+_LINE = re.compile(r"(REM\s+DATE|[A-Z]+)\s+(.*)", re.IGNORECASE)
+_INDEX = re.compile(r"0*(\d+)\s+(\d{1,4}):([0-5]?\d)[:.]([0-6]?\d|7[0-4])")
+
+
+@dataclass
+class CueSheet:
+    performer: str = ""
+    title: str = ""
+    date: str = ""
+    tracks: dict[str, list[Mark]] = field(default_factory=dict)
+    """By the name of their file. Each ends where the next begins, and the last has no end."""
+
+
+def recognises(text: str) -> bool:
+    return all(re.search(rf"(?i)(^|[\r\n])[ \t]*{word}\s", text[:100_000]) for word in (r"TRACK\s+\d+", "FILE"))
+
+
+def _unquoted(value: str) -> str:
+    return " ".join((value[1:].rpartition('"')[0] or value[1:] if value.startswith('"') else value).strip('"').split())
+
+
+def _file_name(value: str) -> str:
+    if value.startswith('"'):
+        return value[1:].rpartition('"')[0]
+    name, *kind = value.rsplit(maxsplit=1)
+    return name if kind and kind[0].isalnum() else value
+
+
+def read_sheet(text: str) -> CueSheet:
+    sheet, file, title, track_line = CueSheet(), "", "", 0
+    has_tracks, is_audio = False, True
+    for number, line in enumerate([*re.split(r"\r\n?|\n", text), "TRACK 00 END"], 1):
+        found = _LINE.fullmatch(line.strip())
+        word, value = (found[1].upper().split()[-1], found[2]) if found else ("", "")
+        if word == "FILE":
+            file = _file_name(value)
+        elif word == "TRACK":
+            if track_line and is_audio:
+                raise PlayerError("this track has no INDEX 01 to say where it begins", track_line)
+            title, track_line, has_tracks = f"Track {value.split()[0].lstrip('0')}" if value else "", number, True
+            is_audio = "MODE" not in value.upper()
+        elif word == "INDEX" and not (index := _INDEX.fullmatch(value)):
+            raise PlayerError(f'"{value[:40]}" is not a number and a time such as 01 03:25:40', number)
+        elif word == "INDEX" and index and index[1] == "1" and track_line and is_audio:
+            begin_s = 60 * int(index[2]) + int(index[3]) + int(index[4]) / _FRAMES_PER_S
+            _add_track(sheet.tracks.setdefault(file, []), Mark(number, begin_s, None, title, BarRef(), title))
+            track_line = 0
+        elif word == "TITLE" and has_tracks:
+            title = _unquoted(value) or title
+            if not track_line and sheet.tracks.get(file) and is_audio:
+                sheet.tracks[file][-1] = sheet.tracks[file][-1]._replace(label=title, name=title)
+        elif word in ("TITLE", "PERFORMER", "DATE") and not getattr(sheet, word.lower()):
+            setattr(sheet, word.lower(), _unquoted(value))
+    return sheet
+
+
+def _add_track(tracks: list[Mark], track: Mark) -> None:
+    if tracks and track.begin_s <= tracks[-1].begin_s:
+        raise PlayerError("this track does not begin after the one before it", track.line)
+    if tracks:
+        tracks[-1] = tracks[-1]._replace(end_s=track.begin_s)
+    tracks.append(track)
+
+
+def read(text: str) -> DataFile:
+    files = read_sheet(text).tracks
+    if len(files) > 1:
+        raise PlayerError(f"this CUE sheet is for {len(files)} audio files; add it as a recording, to get them all")
+    return DataFile("a CUE sheet", "clips", next(iter(files.values()), []))

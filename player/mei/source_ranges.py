@@ -1,0 +1,37 @@
+"""Where each element stands in the text of a well-formed file."""
+
+import re
+from typing import NamedTuple
+
+_QUOTED = r""""[^"]*"|'[^']*'"""
+_SKIPPED = r"<!--.*?-->|<\?.*?\?>"
+_MARKUP = re.compile(
+    rf"""<(?P<start>[^!?/](?:[^>"']++|{_QUOTED})*+)>|(?P<end></[^>]*>)|{_SKIPPED}|<!\[CDATA\[.*?\]\]>"""
+    rf"""|<!DOCTYPE(?:[^>\["']++|{_QUOTED}|\[(?:{_SKIPPED}|{_QUOTED}|[^\]])*+\])*+>""",
+    re.DOTALL,
+)
+
+
+class SourceRange(NamedTuple):
+    """Offsets of an element's start tag, content and end. For `<a/>` the last three are equal."""
+
+    start: int
+    content_start: int
+    content_end: int
+    end: int
+
+
+def scan(text: str) -> list[SourceRange]:
+    """One span for each element, in document order."""
+    spans: list[SourceRange] = []
+    unclosed: list[int] = []
+    for found in _MARKUP.finditer(text):
+        start, end = found.span()
+        if found.lastgroup == "start":
+            if text[end - 2] != "/":
+                unclosed.append(len(spans))
+            spans.append(SourceRange(start, end, end, end))
+        elif found.lastgroup == "end":
+            index = unclosed.pop()
+            spans[index] = SourceRange(spans[index].start, spans[index].content_start, start, end)
+    return spans

@@ -1,0 +1,46 @@
+"""A rough rhythm for a bar, from where its notes stand and how long they look."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from player.pages.model import RecognisedNote
+
+_TOGETHER_SPACES, _DISPLACED_SPACES = 0.75, 1.45
+"""Heads this near are played together; further apart too, if they are a second apart on one staff."""
+_QUARTER_SPACES, _SPACING_POWER = 4.0, 1.4
+"""Engravers give a quarter about this much room, and a note twice as long less than twice the room."""
+_SPACING_WEIGHT = 0.35
+"""Beside the notes' own looks. More bears misread beams, and is misled by accidentals and words."""
+
+
+class Simultaneity(NamedTuple):
+    notes: list[RecognisedNote]
+    quarters: float
+    """Until the next."""
+
+
+def _joins(note: RecognisedNote, column: list[RecognisedNote], space: float) -> bool:
+    apart = (note.x - column[0].x) / space
+    steps = (other.step for other in column if other.staff == note.staff and other.step is not None)
+    has_neighbour = note.step is not None and any(abs(step - note.step) <= 1 for step in steps)
+    return apart < _TOGETHER_SPACES or (apart < _DISPLACED_SPACES and has_neighbour)
+
+
+def columns_of(notes: Sequence[RecognisedNote], space: float, right: float) -> list[Simultaneity]:
+    groups: list[list[RecognisedNote]] = []
+    for note in sorted(notes, key=lambda note: note.x):
+        if not groups or not _joins(note, groups[-1], space):
+            groups.append([])
+        groups[-1].append(note)
+    # A bar's rest stands in its middle, and marks no moment.
+    groups = [group for group in groups if any(note.step is not None or note.quarters < 2.5 for note in group)]
+    columns, ends, reached = [], list[float](), 0.0
+    for group, next_x in zip(groups, [*(group[0].x for group in groups[1:]), right], strict=False):
+        shortest = min(note.quarters for note in group)
+        # A note from before may end sooner than these do.
+        by_looks = min([shortest, *(end - reached for end in ends if end - reached > 0.4 * shortest)])
+        by_room = (max(next_x - group[0].x, space) / space / _QUARTER_SPACES) ** _SPACING_POWER
+        ends = [end for end in ends if end > reached] + [reached + note.quarters for note in group]
+        columns.append(Simultaneity(group, by_looks ** (1 - _SPACING_WEIGHT) * by_room**_SPACING_WEIGHT))
+        reached += by_looks
+    return columns

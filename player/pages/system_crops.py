@@ -1,0 +1,88 @@
+"""Pages cut into their systems, without margins."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from player.pages.facsimile import Facsimile, PrintedSystem, Zone
+from player.pages.model import PageSource, Region
+from player.pages.page_splits import InkRows, seam
+
+_LEFT_MARGIN, _RIGHT_MARGIN = 0.025, 0.012
+"""As shares of the page's width. A brace needs the left one."""
+_HEADROOM = 0.05
+"""Of the page's width, over and under a system, for ledger lines and words."""
+_FURTHEST = 1.6
+"""Times the headroom, where words are in the way."""
+_SIGNATURE_SHARE, _SIGNATURE_WIDTH = 0.35, 0.065
+"""What a clef and key signature are taken to fill: of the first bar at most, and of the page's width."""
+
+
+class SystemCrop(NamedTuple):
+    system: PrintedSystem
+    region: Region
+    joins_next: bool
+    """Whether the next begins where this one ends, so that a gap would cut through what stands between them."""
+
+
+def _stands_over(upper: PrintedSystem, lower: PrintedSystem) -> bool:
+    shares_columns = upper.region.left < lower.region.right and lower.region.left < upper.region.right
+    return shares_columns and upper.region.middle_y < lower.region.middle_y
+
+
+def _edge(ink: InkRows | None, own: float, neighbour: float, headroom: float) -> float:
+    """Between a system's edge and its neighbour's; `headroom` is negative upwards. Close ones meet at one height."""
+    low, high = sorted((own, neighbour))
+    if (neighbour - own) / headroom <= 2:
+        return seam(ink, (low + high) / 2, low, high)
+    reach = _FURTHEST * abs(headroom)
+    middle = (low + high) / 2
+    return seam(ink, own + headroom, *sorted((own, min(max(middle, own - reach), own + reach))))
+
+
+def _page_cuttings(systems: Sequence[PrintedSystem], aspect: float, ink: InkRows | None) -> list[SystemCrop]:
+    cuttings, headroom = [], _HEADROOM / aspect
+    for system in systems:
+        own = system.region
+        above, below = (
+            [other.region for other in systems if _stands_over(*((other, system) if is_above else (system, other)))]
+            for is_above in (True, False)
+        )
+        column = Region.around([own, *above, *below])
+        over, under = max((other.bottom for other in above), default=-1), min((other.top for other in below), default=2)
+        top, bottom = _edge(ink, own.top, over, -headroom), _edge(ink, own.bottom, under, headroom)
+        joins_next = under - own.bottom <= 2 * headroom and bottom >= own.bottom - own.height / 5
+        # Zones may overlap by more than any margin would mend.
+        top, bottom = min(top, own.top + own.height / 5), max(bottom, own.bottom - own.height / 5)
+        region = Region(column.left - _LEFT_MARGIN, top, column.right + _RIGHT_MARGIN, bottom).clipped()
+        cuttings.append(SystemCrop(system, region, joins_next))
+    return cuttings
+
+
+def cuttings_of(facsimile: Facsimile, inks: Mapping[PageSource, InkRows]) -> list[SystemCrop]:
+    """A page that is not among the `inks` is cut blindly."""
+    cuttings = []
+    for index, systems in facsimile.systems_by_leaf.items():
+        leaf = facsimile.leaves[index]
+        cuttings += _page_cuttings(systems, leaf.aspect, inks.get(leaf.source) if leaf.source else None)
+    return cuttings
+
+
+def music_in(facsimile: Facsimile, zone: Zone, bar: int) -> Region:
+    """The part of a bar's zone that the cursor crosses."""
+    whole = facsimile.own_regions[zone]
+    left, right = (whole.left + share * whole.width for share in zone.share_of(bar))
+    if facsimile.system_of[zone].zones[0] is zone and left == whole.left:
+        left += min(_SIGNATURE_SHARE * (right - left), _SIGNATURE_WIDTH)
+    return whole._replace(left=left, right=right)
+
+
+def zone_at(facsimile: Facsimile, bar: int, share: float) -> tuple[Zone, float] | None:
+    """Where a share of a bar's time is: its zone, and the place across the page."""
+    zones = facsimile.zones_by_bar.get(bar, [])
+    regions = [music_in(facsimile, zone, bar) for zone in zones]
+    left = min(max(share, 0.0), 1.0) * sum(region.width for region in regions)
+    for zone, region in zip(zones, regions, strict=True):
+        if left <= region.width or zone is zones[-1]:
+            return zone, region.left + min(left, region.width)
+        left -= region.width
+    return None

@@ -1,0 +1,105 @@
+"""What is written on a score, read again only where it has changed."""
+
+from collections.abc import Collection, Container
+from dataclasses import replace
+
+from player.base.problems import Problem
+from player.mei import xml
+from player.mei.annotations import read_annotation
+from player.mei.document import Document
+from player.mei.type_words import type_of
+from player.mei.xml import Element
+from player.score.analysis import CHORDS_LAYER, MARKERS_LAYER, Analysis, Marker
+from player.score.chords import ChordLabel, read_chord, top_staff
+from player.score.layers import LayerNames
+from player.score.model import Place
+from player.score.score import Score
+from player.score.spans import Passage, bar_end, has_extent, layer_of, read_span
+from player.sync.cues import PlacedAnnotation
+
+WRITING_TAGS = frozenset({"annot", "p", "rend", "ref", "harm", "fb", "f"})
+
+
+class AnnotationIndex:
+    """For one reading of the bars."""
+
+    def __init__(self, document: Document, score: Score) -> None:
+        self._document = document
+        self._score = score
+        self._known: dict[Element, PlacedAnnotation] = {}
+        self._top_staff = top_staff(document)
+        self._known_chords: dict[Element, ChordLabel | None] = {}
+        self._chords: list[ChordLabel] | None = None
+        self.layers = LayerNames()
+        for element in document.all_named("annot"):
+            self._note_layer(element)
+
+    def _note_layer(self, annot: Element) -> None:
+        is_span = has_extent(annot) and self._document.contains(annot)
+        if self.layers.note(annot, layer_of(type_of(annot)) if is_span else None):
+            self._known = {}
+
+    def forget(self, elements: Collection[Element]) -> None:
+        for element in elements:
+            if element.tag == "harm":
+                self._known_chords.pop(element, None)
+                self._chords = None
+            elif element.tag == "annot":
+                self._note_layer(element)
+                for one in (element, *element.iterancestors("annot")):
+                    self._known.pop(one, None)
+
+    def placed(self, element: Element) -> PlacedAnnotation:
+        return self._known.get(element) or self._known.setdefault(element, self._read(element))
+
+    def annotations(self, named_by_points: Container[str]) -> list[PlacedAnnotation]:
+        found = []
+        for element in self._document.all_named("annot"):
+            known = self.placed(element)
+            is_named = known.annotation.id in named_by_points
+            if is_named or known.timed or known.annotation.is_in_music:
+                found.append(known._replace(timed=True) if is_named else known)
+        return found
+
+    def _read(self, element: Element) -> PlacedAnnotation:
+        score, annotation = self._score, read_annotation(self._document, element)
+        place = score.place_of(element)
+        span = read_span(score, annotation, place)
+        if span and (name := self.layers.name(span.layer)) != span.layer:
+            span = replace(span, layer=name)
+        passage = span.passage if span else None
+        if place and not span:
+            marked = (score.element(name) for name in xml.pointers(element, "plist"))
+            places = (score.place_of(one) for one in marked if one is not None and one.tag != "annot")
+            passage = Passage(place, bar_end(score, max([place, *filter(None, places)]).bar))
+        return PlacedAnnotation(annotation, place, bool(annotation.when), passage, span)
+
+    def chord(self, harm: Element) -> ChordLabel | None:
+        if harm not in self._known_chords:
+            self._known_chords[harm] = read_chord(self._score, harm, self._top_staff)
+        return self._known_chords[harm]
+
+    @property
+    def chords(self) -> list[ChordLabel]:
+        """In the order of the music."""
+        if self._chords is None:
+            chords = filter(None, map(self.chord, self._document.in_music("harm")))
+            self._chords = sorted(chords, key=lambda chord: chord.place)
+        return self._chords
+
+    def analysis(self, annotations: list[PlacedAnnotation], hidden: Container[str]) -> Analysis:
+        spans = [one.span for one in annotations if one.span and one.span.layer not in hidden]
+        markers = [] if MARKERS_LAYER in hidden else markers_of(annotations, hidden)
+        return Analysis(spans, [] if CHORDS_LAYER in hidden else self.chords, markers)
+
+    def problems(self, annotations: list[PlacedAnnotation]) -> list[Problem]:
+        faulty = (one.annotation.element for one in annotations if one.place and not one.span)
+        message = "its end is not a place in the score after its start, so it is shown as a moment"
+        return [self._document.problem("warning", one, message) for one in faulty if "endid" in one.attrib]
+
+
+def markers_of(annotations: list[PlacedAnnotation], hidden: Container[str]) -> list[Marker]:
+    """Those that have text, numbered through the score."""
+    worded = [one for one in annotations if one.annotation.text and one.place and one.is_shown(hidden)]
+    worded.sort(key=lambda one: one.place or Place(0))
+    return [Marker(one.place or Place(0), number, one.annotation) for number, one in enumerate(worded, 1)]

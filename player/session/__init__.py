@@ -1,0 +1,1 @@
+"""What the user is doing with the open file: playback, selection, modes and options. It needs no window."""

@@ -1,0 +1,123 @@
+"""What the user is in the middle of, and so what is enabled, what a click in the score means, and what Esc does."""
+
+from collections.abc import Callable
+from enum import Enum, auto
+from typing import NamedTuple
+
+from player.base.notifier import Notifier
+from player.mei.xml import Element
+from player.score.model import Place
+from player.session.selection import Selection
+from player.session.session import Session
+
+
+class Mode(Enum):
+    TAPPING = auto()
+    LINKING = auto()
+    TYPING = auto()
+    CORRECTING = auto()
+    REVIEWING = auto()
+    PRESENTING = auto()
+
+
+class Scope(NamedTuple):
+    """When a command may be used."""
+
+    needs_file: bool = True
+    while_presenting: bool = False
+    only_in: Mode | None = None
+
+
+class Handlers(NamedTuple):
+    """Given by whatever enters a mode."""
+
+    left: Callable[[], object]
+    """Called once the mode has ended, whoever ended it."""
+    picked: Callable[[Place, Element], object] | None = None
+    """Gets the places that the user points at, which are then not gone to."""
+    escaped: Callable[[], object] | None = None
+    """Called on Esc in place of ending the mode, where that would lose something."""
+    timed: Callable[[float], bool] | None = None
+    """Gets the times that the user clicks on the timeline, and says whether it took one."""
+
+
+# Entering a mode ends these.
+_EXCLUDES = {
+    Mode.TAPPING: (Mode.LINKING, Mode.CORRECTING, Mode.REVIEWING),
+    Mode.LINKING: (Mode.TAPPING, Mode.CORRECTING),
+    Mode.TYPING: (),
+    Mode.CORRECTING: (Mode.TAPPING, Mode.LINKING, Mode.REVIEWING),
+    Mode.REVIEWING: (Mode.TAPPING, Mode.LINKING, Mode.CORRECTING),
+    Mode.PRESENTING: (Mode.TAPPING, Mode.LINKING, Mode.CORRECTING, Mode.REVIEWING),
+}
+
+
+class Modes:
+    def __init__(self, session: Session, selection: Selection) -> None:
+        self._session = session
+        self._selection = selection
+        self._active: dict[Mode, Handlers] = {}
+        self.changed: Notifier[()] = Notifier()
+        self.typed_text_wanted: Notifier[()] = Notifier()
+        """Whatever holds typed text should put it into the document now, and let the user go on typing."""
+        session.edition_changed.connect(self._edition_changed)
+        session.timeline_changed.connect(lambda: self.leave(Mode.TAPPING, Mode.REVIEWING))
+        selection.changed.connect(self._selection_changed)
+
+    def is_in(self, mode: Mode) -> bool:
+        return mode in self._active
+
+    def allows(self, scope: Scope) -> bool:
+        if scope.needs_file and not self._session.edition:
+            return False
+        if self.is_in(Mode.PRESENTING) and not scope.while_presenting:
+            return False
+        return scope.only_in is None or self.is_in(scope.only_in)
+
+    def enter(self, mode: Mode, handlers: Handlers) -> None:
+        self.leave(mode, *_EXCLUDES[mode])
+        if mode is Mode.PRESENTING:
+            self.keep_typed_text()
+            if self.is_in(Mode.TYPING):
+                self.escape()
+            self._selection.clear()
+        self._active[mode] = handlers
+        self.changed.emit()
+
+    def leave(self, *modes: Mode) -> None:
+        for mode in modes:
+            if handlers := self._active.pop(mode, None):
+                handlers.left()
+                self.changed.emit()
+
+    def keep_typed_text(self) -> None:
+        self.typed_text_wanted.emit()
+
+    def pick(self, place: Place, element: Element) -> bool:
+        """False if no mode is waiting for a place."""
+        for handlers in self._active.values():
+            if handlers.picked:
+                handlers.picked(place, element)
+                return True
+        return False
+
+    def pick_time(self, seconds: float) -> bool:
+        """False if no mode is waiting for a time."""
+        return any(handlers.timed and handlers.timed(seconds) for handlers in list(self._active.values()))
+
+    def escape(self) -> None:
+        """Ends every mode and the selection, unless one has something to lose."""
+        for handlers in self._active.values():
+            if handlers.escaped:
+                handlers.escaped()
+                return
+        self.leave(*self._active)
+        self._selection.clear()
+
+    def _edition_changed(self) -> None:
+        self.leave(Mode.TAPPING, Mode.LINKING, Mode.TYPING, Mode.CORRECTING)
+        self.changed.emit()
+
+    def _selection_changed(self) -> None:
+        if not self._selection.items:
+            self.leave(Mode.LINKING)

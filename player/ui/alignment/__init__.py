@@ -1,0 +1,1 @@
+"""Aligning in the window: automatically, by tapping along, and reviewing the result."""

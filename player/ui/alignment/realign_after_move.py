@@ -1,0 +1,78 @@
+"""After a barline has been moved, the aligner's notes on both sides are found again, as part of the same step."""
+
+from collections.abc import Callable
+from functools import partial
+from weakref import WeakSet
+
+from PySide6.QtCore import QObject, QTimer
+
+from player.align import tasks, write_points
+from player.base.progress import no_progress
+from player.mei.undo import Step
+from player.project.edition import Edition
+from player.session.session import Session
+from player.ui.common.background import Background
+
+_MOVES = ("Move barline", "Move point")
+_AFTER_MS = 200
+
+
+class RealignAfterMove:
+    def __init__(self, parent: QObject, session: Session, is_dragging: Callable[[], bool]) -> None:
+        self._session = session
+        self._is_dragging = is_dragging
+        self._background = Background(parent)
+        self._before = session.timeline
+        """As it was before the moves that have yet to be dealt with."""
+        self._seen: WeakSet[Step] = WeakSet()
+        self._due = QTimer(parent, singleShot=True, interval=_AFTER_MS)
+        self._due.timeout.connect(self._start)
+        session.edited.connect(self._edited)
+        session.timeline_changed.connect(self._drop)
+
+    @property
+    def is_settled(self) -> bool:
+        return not self._due.isActive() and not self._background.running
+
+    def _drop(self) -> None:
+        self._due.stop()
+        self._background.forget()
+        self._before = self._session.timeline
+
+    def _edited(self) -> None:
+        step = self._session.edition.history.latest if self._session.edition else None
+        if step and step.name in _MOVES and step not in self._seen:
+            self._seen.add(step)
+            self._background.forget()
+            self._due.start()
+        elif self.is_settled:
+            self._before = self._session.timeline
+
+    def _start(self) -> None:
+        edition, before = self._session.edition, self._before
+        step = edition.history.latest if edition else None
+        if self._is_dragging():
+            self._due.start()
+        elif (
+            edition
+            and before
+            and before.recording
+            and step in self._seen
+            and (task := tasks.plan_after_move(edition, before))
+        ):
+            done = partial(self._finish, task, step, len(edition.history.undone))
+            self._background.run(lambda: task.run(no_progress), done, lambda _: self._drop())
+        else:
+            self._drop()
+
+    def _finish(self, task: tasks.AlignmentTask, step: Step | None, undone_count: int, result: tasks.Result) -> None:
+        def write(edition: Edition) -> None:
+            history = edition.history
+            was_saved = history.saved is step
+            with history.step("Find the notes again") if was_saved else history.amending():
+                write_points.write(task, result)
+
+        history = task.edition.history
+        if history.latest is step and not history.undone and not undone_count and not self._is_dragging():
+            self._session.edit(write)
+        self._drop()

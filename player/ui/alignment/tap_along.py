@@ -1,0 +1,102 @@
+"""The tap-along mode."""
+
+from player.editing.tap_along import Tapper
+from player.mei.xml import Element
+from player.project.edition import Edition
+from player.score.model import Place
+from player.session.modes import Handlers, Mode, Modes
+from player.session.selection import Selection
+from player.session.session import Session
+from player.ui.common.commands import Actions
+from player.ui.common.notices import Notices
+from player.ui.score.view import ScoreView
+
+
+class TapAlong:
+    def __init__(
+        self, session: Session, selection: Selection, modes: Modes, score: ScoreView, notices: Notices, actions: Actions
+    ) -> None:
+        self._session = session
+        self._selection = selection
+        self._modes = modes
+        self._score = score
+        self._notices = notices
+        self._actions = actions
+        self.tapper: Tapper | None = None
+        actions.bind_switch("tap_along", lambda: modes.is_in(Mode.TAPPING), self._toggle, modes.changed)
+        actions.bind({"tap": self._tap, "other_way": self._other_way})
+        actions["tap"].setAutoRepeat(False)
+        session.seeked.connect(self._seeked)
+
+    def _toggle(self) -> None:
+        if self.tapper:
+            self._stop()
+        else:
+            self._session.edit(self._start)
+
+    def _start(self, edition: Edition) -> None:
+        assert self._session.timeline
+        self.tapper = Tapper(edition, self._session.timeline.recording_element(), self._session.seconds)
+        if places := self._selection.music_places():
+            self.tapper.choose(places[0].bar)
+        self._selection.clear()
+        self._modes.enter(Mode.TAPPING, Handlers(self._left, self._picked))
+        self._score.setFocus()
+        self._notices.post("tap", "", ("Repeat, or go on", self._other_way), ("Done", self._stop), closable=False)
+        self._show()
+
+    def _stop(self) -> None:
+        self._modes.leave(Mode.TAPPING)
+
+    def _left(self) -> None:
+        self.tapper = None
+        self._score.lead_to(None)
+        self._selection.clear()
+        self._notices.withdraw("tap")
+
+    def _picked(self, place: Place, element: Element) -> None:
+        assert self.tapper
+        self.tapper.choose(place.bar)
+        self._show()
+
+    def _seeked(self) -> None:
+        if self.tapper:
+            self.tapper.resume_at(self._session.seconds)
+            self._show()
+
+    def _tap(self) -> None:
+        seconds = self._session.heard_s
+        if tapper := self.tapper:
+            ends = not tapper.choices
+            self._session.edit(lambda _: tapper.tap(seconds))
+            if ends:
+                self._stop()
+            else:
+                self._show()
+
+    def _other_way(self) -> None:
+        if self.tapper:
+            self.tapper.other_way()
+            self._show()
+
+    def take_back(self) -> bool:
+        """False outside the mode."""
+        if self.tapper:
+            self.tapper.take_back()
+            self._show()
+        return self.tapper is not None
+
+    def _show(self) -> None:
+        assert self.tapper and self._session.edition
+        score, choices = self._session.edition.score, self.tapper.choices
+        text = f"Next: bar {score.bar_label(choices[0])}." if choices else "Next: the end of the music."
+        if choices[1:]:
+            text += f" W goes to bar {score.bar_label(choices[1])} instead."
+        self._notices.reword(
+            "tap", f"{text} Tap with Enter or ; and take back with Backspace. Click a bar to go on from there."
+        )
+        self._notices.button("tap", "Repeat, or go on").setEnabled(len(choices) > 1)
+        self._actions.set_available("other_way", len(choices) > 1)
+        self._selection.set_music([score.bars[bar].element for bar in choices[:1]])
+        self._score.lead_to(Place(choices[0]) if choices else None)
+        self._score.show_music()

@@ -1,0 +1,172 @@
+"""The mouse in the score: dragging out a selection, and taking hold of spans, chord labels and markers."""
+
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtCore import QEvent, QObject, QPointF, Qt, Signal
+from PySide6.QtGui import QHelpEvent, QMouseEvent
+from PySide6.QtWidgets import QToolTip
+
+from player.editing import spans
+from player.score.chords import ChordLabel
+from player.score.model import Event, Place
+from player.score.score import Score
+from player.score.spans import Passage, ScoreSpan, beats_of, nearest_beat, passage_name, whole_bars
+from player.session.selection import Selection
+from player.session.session import Session
+from player.ui.common.drag_edit import DragEdit
+from player.ui.common.rich_text import cut_short, html_of
+from player.ui.common.widgets import tooltip
+from player.ui.score.marks import MarkHit
+from player.ui.score.page import PlacedSystem
+from player.ui.score.view import ScoreView
+
+_DRAG_PX, _REACH_PX, _SCROLL_PX = 5, 7, 24
+_BEATS_WITHIN_BARS = 2
+_EXTENDING = Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.ShiftModifier
+
+
+def _between_beats(score: Score, one: Place, other: Place) -> Passage:
+    first, last = sorted((one, other))
+    start = max(beat for beat in beats_of(score.bars[first.bar])[:-1] if beat <= first.quarters + 1e-3)
+    end = next((beat for beat in beats_of(score.bars[last.bar]) if beat > last.quarters + 1e-3), last.quarters)
+    return Passage(Place(first.bar, start), Place(last.bar, end))
+
+
+def _between_notes(score: Score, one: tuple[int, Event], other: tuple[int, Event]) -> Passage:
+    """In the staves from the one to the other."""
+    (first_bar, first), (last_bar, last) = sorted((one, other), key=lambda pair: (pair[0], pair[1].onset))
+    staves = list(dict.fromkeys(staff.get("n", "1") for staff in score.bars[first_bar].element.iter("staff")))
+    rows = [staves.index(note.staff) for note in (first, last) if note.staff in staves] or [0, len(staves)]
+    own = staves[min(rows) : max(rows) + 1]
+    end = Place(last_bar, min(last.onset + max(last.duration, 0.01), score.bars[last_bar].quarters))
+    return Passage(Place(first_bar, first.onset), end, () if own == staves else tuple(own))
+
+
+class ScorePointer(QObject):
+    """What it does not take reaches the view as a click."""
+
+    opened = Signal(object)
+    """A ScoreSpan, ChordLabel or Marker was double-clicked."""
+
+    def __init__(self, session: Session, selection: Selection, view: ScoreView) -> None:
+        super().__init__(view)
+        self._session = session
+        self._selection = selection
+        self._view = view
+        self._provisional = DragEdit(session)
+        self._pressed_at: QPointF | None = None
+        self._on_drag: Callable[[QPointF, bool], None] | None = None
+        self._is_taken = False
+        view.viewport().setMouseTracking(True)
+        view.viewport().installEventFilter(self)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
+            QToolTip.showText(event.globalPos(), self.about(QPointF(event.pos()) + self._view.origin), self._view)
+            return True
+        if not isinstance(event, QMouseEvent) or not self._view.page.score:
+            return False
+        point = event.position() + self._view.origin
+        if event.type() == QEvent.Type.MouseMove:
+            self._moved(event, point)
+        elif event.type() == QEvent.Type.MouseButtonPress:
+            return self._pressed(event, point)
+        elif event.type() == QEvent.Type.MouseButtonDblClick and (found := self._view.marks.at(point)):
+            self._is_taken = True
+            self.opened.emit(found.drawn.subject)
+        elif event.type() == QEvent.Type.MouseButtonRelease:
+            was_taken, self._is_taken, self._pressed_at, self._on_drag = self._is_taken, False, None, None
+            self._provisional.keep()
+            return was_taken
+        return False
+
+    def about(self, point: QPointF) -> str:
+        found, score = self._view.marks.at(point), self._view.page.score
+        if not found or not score or isinstance(subject := found.drawn.subject, ChordLabel):
+            return ""
+        about = subject.annotation.caption
+        if isinstance(subject, ScoreSpan):
+            about = " · ".join(filter(None, (about, passage_name(score, subject.passage))))
+        return tooltip(about) + html_of(cut_short(subject.annotation.rich, 900))
+
+    def _edge_at(self, found: MarkHit, point: QPointF) -> bool | None:
+        """Whether it is a span's end; None if it is neither."""
+        if not isinstance(found.drawn.subject, ScoreSpan) or self._view.is_presenting:
+            return None
+        reach = min(_REACH_PX, found.rect.width() / 3)
+        if found.drawn.closes and point.x() > found.rect.right() - reach:
+            return True
+        return False if found.drawn.opens and point.x() < found.rect.left() + reach else None
+
+    def _pressed(self, event: QMouseEvent, point: QPointF) -> bool:
+        found, is_left = self._view.marks.at(point), event.button() == Qt.MouseButton.LeftButton
+        self._pressed_at, self._on_drag, self._is_taken = point if is_left else None, None, False
+        if found and isinstance(span := found.drawn.subject, ScoreSpan) and not self._view.is_presenting:
+            self._view.stay()
+            self._selection.set_music([])
+            if event.modifiers() & _EXTENDING:
+                self._selection.toggle_item(span.element)
+            elif is_left or span.element not in self._selection.items:
+                self._selection.set_items([span.element])
+            if (is_end := self._edge_at(found, point)) is not None:
+                self._on_drag = partial(self._move_edge, span, is_end)
+            self._is_taken = is_left
+        elif is_left and not event.modifiers() & _EXTENDING and (start := self._place_at(point)):
+            hit = self._view.page.hit(point)
+            note = (hit[0].bar, hit[1]) if hit and hit[1] else None
+            self._on_drag = partial(self._select, start, note)
+        return False
+
+    def _moved(self, event: QMouseEvent, point: QPointF) -> None:
+        if self._pressed_at is None:
+            found = self._view.marks.at(point)
+            is_edge = found and self._edge_at(found, point) is not None
+            self._view.viewport().setCursor(Qt.CursorShape.SizeHorCursor if is_edge else Qt.CursorShape.ArrowCursor)
+        elif self._on_drag and (self._is_taken or (point - self._pressed_at).manhattanLength() > _DRAG_PX):
+            self._is_taken, y, bar = True, event.position().y(), self._view.verticalScrollBar()
+            self._view.stay()
+            bar.setValue(bar.value() + _SCROLL_PX * ((y > self._view.viewport().height()) - (y < 0)))
+            self._on_drag(point, bool(event.modifiers() & Qt.KeyboardModifier.AltModifier))
+
+    def _line_at(self, point: QPointF) -> PlacedSystem | None:
+        lines = self._view.marks.lines_between(point.y(), point.y())
+        return min(
+            lines, key=lambda one: abs(one.rect_of(one.line.system.staves).center().x() - point.x()), default=None
+        )
+
+    def _place_at(self, point: QPointF) -> Place | None:
+        placed = self._line_at(point)
+        return placed.line.place_at((point.x() - placed.origin.x()) / placed.scale) if placed else None
+
+    def _note_near(self, point: QPointF) -> tuple[int, Event] | None:
+        if not (placed := self._line_at(point)):
+            return None
+        notes = ((bar.index, note) for bar in placed.line.bars for note in bar.events if note.sounds)
+        boxes = ((one, placed.line.system.box(one[1].key)) for one in notes)
+        offsets = [(one, placed.rect_of(box).center() - point) for one, box in boxes if box]
+        return min(offsets, key=lambda pair: abs(pair[1].x()) + abs(pair[1].y()) / 2)[0] if offsets else None
+
+    def _select(self, start: Place, note: tuple[int, Event] | None, point: QPointF, by_beats: bool) -> None:
+        """From a note, notes; else bars, or beats where the drag is short."""
+        score, place = self._view.page.score, self._place_at(point)
+        if not score or not place:
+            return
+        self._selection.set_items([])
+        if note and (other := self._note_near(point)):
+            self._selection.set_passage(_between_notes(score, note, other))
+        elif (
+            score.has_notes
+            and not self._view.page.is_picture
+            and (by_beats or abs(place.bar - start.bar) < _BEATS_WITHIN_BARS)
+        ):
+            self._selection.set_passage(_between_beats(score, start, place))
+        else:
+            self._selection.set_passage(whole_bars(score, *sorted((start.bar, place.bar))))
+
+    def _move_edge(self, span: ScoreSpan, is_end: bool, point: QPointF, alone: bool) -> None:
+        # An edge stands a little before the notes that it begins with.
+        place = self._place_at(point + QPointF(self._view.page.space_px, 0))
+        if place and (score := self._view.page.score):
+            beat = nearest_beat(score, place)
+            self._provisional.replace(lambda edition: spans.move_edge(edition, span, is_end, beat, alone))

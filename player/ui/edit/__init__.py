@@ -1,0 +1,1 @@
+"""The commands that edit clips and points."""

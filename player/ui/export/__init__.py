@@ -1,0 +1,1 @@
+"""The commands and dialogs for importing, exporting and publishing."""

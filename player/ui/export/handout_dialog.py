@@ -1,0 +1,207 @@
+"""The options of a handout, beside a preview of its first pages."""
+
+import threading
+from collections.abc import Callable
+from functools import partial
+
+import pypdfium2
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QImage, QPixmap
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QFormLayout,
+    QHBoxLayout,
+    QLabel,
+    QLineEdit,
+    QScrollArea,
+    QVBoxLayout,
+    QWidget,
+)
+
+from player.base.problems import PlayerError
+from player.base.progress import CancelledError
+from player.base.wording import counted
+from player.pages.facsimile import Facsimile
+from player.project.edition import Edition
+from player.score.analysis import MARKERS_LAYER
+from player.session.staff_visibility import StaffVisibility, setting_for
+from player.sync.timeline import Timeline
+from player.synth.ensemble import StaffChoice
+from player.ui.common.background import Background
+from player.ui.common.bar_choice import chosen_bars, keep_in_step
+from player.ui.common.dialogs import FormDialog
+from player.ui.common.widgets import Label, menu_text
+from player.ui.paper.handout import Handout, HandoutOptions, is_question, labelled_layers
+from player.ui.paper.pdf_writer import PAPERS, usual_paper
+from player.ui.playback.staves_dialog import quick_choices
+
+_PREVIEW_PAGES, _PREVIEW_PX = 4, 460
+_DELAY_MS = 250
+_PDFIUM = threading.Lock()
+"""It may be used by one thread at a time."""
+
+
+def _preview(handout: Handout, width_px: float, is_outdated: Callable[[], bool]) -> tuple[int, list[QImage]]:
+    """How many pages it has, and the first."""
+
+    def progress(_: float) -> None:
+        if is_outdated():
+            raise CancelledError
+
+    try:
+        data = handout.pdf(progress)
+    except CancelledError:
+        return 0, []
+    with _PDFIUM, pypdfium2.PdfDocument(data) as pdf:
+        pages = (pdf[number] for number in range(min(len(pdf), _PREVIEW_PAGES)))
+        pictures = [page.render(3 * width_px / page.get_width()).to_pil().reduce(3).convert("RGB") for page in pages]
+        return len(pdf), [
+            QImage(p.tobytes(), p.width, p.height, 3 * p.width, QImage.Format.Format_RGB888).copy() for p in pictures
+        ]
+
+
+class HandoutDialog(FormDialog):
+    def __init__(
+        self,
+        parent: QWidget,
+        edition: Edition,
+        timeline: Timeline,
+        pages: Facsimile | None,
+        staging: StaffVisibility,
+        bars: range | None,
+    ) -> None:
+        super().__init__(parent, "Handout")
+        self._edition, self._make = edition, partial(Handout, edition, timeline, pages)
+        self._background = Background(self)
+        self._outdated = threading.Event()
+        self._refreshing = QTimer(self, singleShot=True, interval=_DELAY_MS)
+        self._refreshing.timeout.connect(self._refresh)
+        self._fields = QFormLayout()
+        self._add_music(None if pages else staging, bars)
+        self._add_layout()
+        self.status = Label(role="muted", wrap=True)
+        self._fields.addRow(self.status)
+        self.previews = [QLabel() for _ in range(_PREVIEW_PAGES)]
+        sheets, scroll, both = QWidget(), QScrollArea(widgetResizable=True), QHBoxLayout()
+        column = QVBoxLayout(sheets)
+        for preview in self.previews:
+            column.addWidget(preview, alignment=Qt.AlignmentFlag.AlignTop)
+        scroll.setWidget(sheets)
+        scroll.setAccessibleName("Preview")
+        scroll.setMinimumSize(_PREVIEW_PX + 40, 500)
+        both.addLayout(self._fields)
+        both.addWidget(scroll, 1)
+        self.form.addRow(both)
+        self._save = self.add_buttons("Save…").buttons()[0]
+        self.finished.connect(lambda: self._outdated.set())
+        self._changed()
+
+    def _choice(self, title: str, names: list[str]) -> QComboBox:
+        box = QComboBox()
+        box.addItems(names)
+        box.setMaximumWidth(240)
+        box.currentIndexChanged.connect(self._changed)
+        if len(names) > 1:
+            self._fields.addRow(title, box)
+        return box
+
+    def _tick(self, title: str, text: str, is_ticked: bool) -> QCheckBox:
+        box = QCheckBox(menu_text(text))
+        box.setChecked(is_ticked)
+        box.toggled.connect(self._changed)
+        self._fields.addRow(title, box)
+        return box
+
+    def _add_music(self, staging: StaffVisibility | None, bars: range | None) -> None:
+        score = self._edition.score
+        names = [score.movement_name(one.index) for one in score.movements]
+        self.movement = self._choice("Movement", ["All", *names] if names[1:] else [])
+        self.bars = QLineEdit(placeholderText="All, or such as 9-16")
+        keep_in_step(self.movement, self.bars)
+        if bars and len(bars) > 1:
+            self.movement.setCurrentIndex(score.bars[bars.start].movement + 1)
+            self.bars.setText(f"{score.bar_label(bars[0])}-{score.bar_label(bars[-1])}")
+        self.bars.textChanged.connect(self._changed)
+        self._fields.addRow("Bars", self.bars)
+        self._settings = {"As in the window": staging.paper_setting if staging else HandoutOptions().setting}
+        if staging and len(staging.ensemble) > 2:
+            for name, staves in quick_choices(staging.ensemble).items():
+                choice = StaffChoice(frozenset(staging.ensemble) - set(staves))
+                self._settings[name] = setting_for(staging.ensemble, choice, staging.setting.semitones)
+        self.staves = self._choice("Staves", list(self._settings))
+
+    def _add_layout(self) -> None:
+        edition = self._edition
+        labelled = labelled_layers(edition)
+        self.layers = {
+            layer: self._choice(
+                layer.capitalize()[:20] or "Other spans", ["With labels", "With blanks to fill in", "Left out"]
+            )
+            for layer in labelled
+        }
+        for layer in edition.hidden_layers & set(labelled):
+            self.layers[layer].setCurrentIndex(2)
+        self.notes = self._choice("Annotations", ["At the end", "Beside their systems", "Left out"])
+        self.diagram = self._tick("", "Form diagram", True)
+        self.worksheet = self._tick("", "Worksheet: blanks and questions", False)
+        self.worksheet.toggled.connect(self._blank_the_labels)
+        self.paper = self._choice("Paper", list(PAPERS))
+        self.paper.setCurrentText(usual_paper())
+
+    def _blank_the_labels(self, is_worksheet: bool) -> None:
+        """Or the sheet would give the answers away. Each layer can still be set by itself."""
+        for box in self.layers.values():
+            if box.currentIndex() == int(not is_worksheet):
+                box.setCurrentIndex(int(is_worksheet))
+
+    def handout(self) -> Handout:
+        blank, hidden = ({layer for layer, box in self.layers.items() if box.currentIndex() == n} for n in (1, 2))
+        options = HandoutOptions(
+            chosen_bars(self._edition.score, self.movement, self.bars),
+            self._settings[self.staves.currentText()],
+            frozenset(hidden | {MARKERS_LAYER} if self.notes.currentIndex() == 2 else hidden),
+            self.paper.currentText(),
+            self.diagram.isChecked(),
+            self.notes.currentIndex() == 1,
+            self.worksheet.isChecked(),
+            frozenset(blank),
+        )
+        return self._make(options)
+
+    def _changed(self) -> None:
+        self._outdated.set()
+        self._background.forget()
+        self._refreshing.start()
+
+    def _refresh(self) -> None:
+        try:
+            handout = self.handout()
+        except PlayerError as error:
+            self._refuse(error)
+            return
+        self._save.setEnabled(True)
+        self.status.setText("Making the preview…")
+        self._outdated = threading.Event()
+        work = partial(_preview, handout, _PREVIEW_PX * self.devicePixelRatioF(), self._outdated.is_set)
+        self._background.run(work, self._show, self._refuse)
+
+    def accept(self) -> None:
+        self._refresh()
+        if self._save.isEnabled():
+            super().accept()
+
+    def _refuse(self, error: PlayerError) -> None:
+        self.status.setText(error.sentence)
+        self._save.setEnabled(False)
+
+    def _show(self, made: tuple[int, list[QImage]]) -> None:
+        count, images = made
+        for number, preview in enumerate(self.previews):
+            picture = QPixmap.fromImage(images[number]) if number < len(images) else QPixmap()
+            picture.setDevicePixelRatio(self.devicePixelRatioF())
+            preview.setPixmap(picture)
+        text = f"{counted(count, 'page')}."
+        if self.worksheet.isChecked() and not any(is_question(one.annotation) for one in self._edition.annotations):
+            text += " There are no questions yet: an annotation that ends with a question mark is one."
+        self.status.setText(text)

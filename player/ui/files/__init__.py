@@ -1,0 +1,1 @@
+"""Opening, saving and autosaving files, the recent list and the start screen."""

@@ -1,0 +1,188 @@
+"""The ways to open a file: the chooser, the recent list, the demo, and dropping."""
+
+import os
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QMimeData
+from PySide6.QtWidgets import QWidget
+
+from player.base.assets import DEMO
+from player.base.file_uses import CUE_SUFFIX, Use, identify
+from player.base.problems import PlayerError
+from player.base.wording import listed_briefly
+from player.formats.add_recordings import first_sound, passed_over, unfolded
+from player.project.edition import Edition
+from player.project.loading import OtherScoresProblem, load, load_pages
+from player.project.scans import in_page_order, saved_work_on
+from player.session.session import Session
+from player.ui.common.commands import Actions
+from player.ui.common.dialogs import ask, choose_files, file_filter
+from player.ui.common.notices import Notices
+from player.ui.export.import_export_commands import ImportExportCommands
+from player.ui.files.opening import DEMO_WELCOME, Opener, Request
+from player.ui.files.recent import RecentFiles
+from player.ui.files.saving import Saver
+from player.ui.printed.missing_pages import MissingPages
+from player.ui.printed.recognition_commands import RecognitionCommands
+from player.ui.recordings.commands import RecordingCommands
+
+
+def local_files(dropped: QMimeData) -> list[Path]:
+    return [Path(url.toLocalFile()) for url in dropped.urls() if url.isLocalFile()]
+
+
+def _awaits_score(edition: Edition) -> bool:
+    """Whether it is a recording that was opened alone."""
+    return not edition.score.bars and not edition.facsimiles and edition.document.disk_data is None
+
+
+class FileCommands:
+    def __init__(
+        self,
+        window: QWidget,
+        session: Session,
+        opener: Opener,
+        saver: Saver,
+        recordings: RecordingCommands,
+        exchange: ImportExportCommands,
+        reading: RecognitionCommands,
+        missing: MissingPages,
+        notices: Notices,
+        actions: Actions,
+        recent: RecentFiles,
+    ) -> None:
+        self._window = window
+        self._session = session
+        self._opener = opener
+        self._saver = saver
+        self._recordings = recordings
+        self._exchange = exchange
+        self._reading = reading
+        self._missing = missing
+        self._notices = notices
+        self._recent = recent
+        actions.bind(
+            {
+                "open": self._ask,
+                "demo": lambda: self.open(Request(DEMO, welcome=DEMO_WELCOME)),
+                "close": lambda: saver.when_safe(opener.close_file),
+            }
+        )
+        recent.chosen.connect(lambda path: self.open(Request(path)))
+        opener.opened.connect(self._opened)
+        saver.saved.connect(recent.add)
+
+    def open(self, request: Request) -> None:
+        request = request._replace(path=request.path.absolute())
+        if request.load is load and identify(request.path).use is Use.PAGES:
+            paths = request.path, *request.pages
+            request = request._replace(load=lambda _: load_pages(paths, None), pages=())
+        self._saver.when_safe(lambda: self._opener.open(request))
+
+    def _ask(self) -> None:
+        kinds = file_filter(Use.SCORE, Use.PAGES, Use.RECORDING)
+        choose_files(self._window, "Open", self._recent.folder, kinds, partial(self.take_dropped, may_add_pages=False))
+
+    def _ask_for_score(self) -> None:
+        choose_files(
+            self._window, "Add a score", self._recent.folder, file_filter(Use.SCORE, Use.PAGES), self.take_dropped
+        )
+
+    def _opened(self, request: Request) -> None:
+        edition = self._session.edition
+        # One of several pictures would open alone the next time.
+        if edition and (edition.document.disk_data is not None or len({one.path for one in edition.graphics}) < 2):
+            self._recent.add(request.path)
+        self._recordings.add(request.audio)
+        self._reading.opened()
+        self._reading.add_pages(request.pages)
+        self._name_unused(request.passed_over)
+        for problem in edition.document.problems if edition else ():
+            if isinstance(problem, OtherScoresProblem):
+                self._notices.post(
+                    "other scores", f"{problem.message[0].upper()}{problem.message[1:]}.", tone="warning"
+                )
+        if edition and _awaits_score(edition):
+            self._notices.post("no score", "This recording has no score yet.", ("Add a score…", self._ask_for_score))
+        if (
+            edition
+            and edition.only_pages
+            and edition.document.disk_data is None
+            and (saved := saved_work_on(request.path))
+        ):
+            text, reopen = f"You have saved work on these pages, in {saved.name}.", Request(saved, audio=request.audio)
+            self._notices.post("saved work", text, ("Open that instead", lambda: self._reopen(edition, reopen)))
+
+    def _name_unused(self, paths: Sequence[Path]) -> None:
+        self._notices.withdraw("not opened")
+        if paths:
+            names = listed_briefly([path.name for path in paths])
+            text = f"Only one score or table is opened at a time, so this left out {names}."
+            self._notices.post("not opened", text, tone="warning")
+
+    def _reopen(self, fresh: Edition, request: Request) -> None:
+        """What opening the pages did by itself is not worth a question."""
+        if all(step.name in ("Find bars", "Add recording", "Add recordings", "Align") for step in fresh.history.done):
+            fresh.history.mark_saved(fresh.history.latest)
+        self.open(request)
+
+    def take_dropped(self, dropped: list[Path], may_add_pages: bool = True) -> None:
+        edition = self._session.edition
+        try:
+            paths = unfolded(dropped, wants_score=not edition or _awaits_score(edition))
+        except PlayerError as error:
+            self._notices.post("open", error.sentence, tone="error")
+            return
+        files = [identify(path) for path in paths]
+        # A folder that is left here cannot be read. Adding it as a recording says so.
+        audio = tuple(file.path for file in files if file.use is Use.RECORDING or os.path.isdir(file.path))  # noqa: PTH112
+        pages = tuple(in_page_order([file.path for file in files if file.use is Use.PAGES]))
+        taken = {*audio, *pages}
+        other = next((file for file in files if file.path not in taken), None)
+
+        def unused(*used: Path) -> tuple[Path, ...]:
+            return tuple(passed_over(dropped, [*audio, *used]))
+
+        if edition and other and other.use is Use.TABLE:
+            self._name_unused(unused(other.path))
+            self._recordings.add(audio)
+            self._exchange.preview(other.path)
+        elif other and (other.use is Use.SCORE or not pages):
+            self._open_score(other.path, pages, audio, unused(other.path, *pages))
+        elif pages and may_add_pages and self._missing.take_dropped(pages):
+            self._name_unused(unused(*pages))
+            self._recordings.add(audio)
+        elif pages and may_add_pages and edition and edition.score.has_notes:
+            self._ask_about(pages, audio, unused(*pages))
+        elif pages:
+            self._open_score(pages[0], pages[1:], audio, unused(*pages))
+        elif edition:
+            self._name_unused(unused(edition.document.path))
+            self._recordings.take_dropped(audio)
+        elif audio:
+            self.open(
+                Request(first_sound(audio[0]), audio=audio if audio[0].suffix.lower() == CUE_SUFFIX else audio[1:])
+            )
+
+    def _open_score(
+        self, path: Path, pages: tuple[Path, ...], audio: tuple[Path, ...], unused: tuple[Path, ...]
+    ) -> None:
+        edition = self._session.edition
+        if edition and _awaits_score(edition):
+            audio = (*edition.audio_paths(), *audio)
+        self.open(Request(path, audio=audio, pages=pages, passed_over=unused))
+
+    def _ask_about(self, pages: tuple[Path, ...], audio: tuple[Path, ...], unused: tuple[Path, ...]) -> None:
+        def add() -> None:
+            self._name_unused(unused)
+            self._recordings.add(audio)
+            self._reading.add_pages(pages)
+
+        ask(
+            self._window,
+            "Are these the printed pages of the score that is open?",
+            ("Add them to this score", add),
+            ("Open them by themselves", lambda: self._open_score(pages[0], pages[1:], audio, unused)),
+        )

@@ -1,0 +1,147 @@
+"""Opens files without holding up the window."""
+
+import atexit
+import gc
+import logging
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+from PySide6.QtCore import QObject, QTimer, Signal
+from PySide6.QtWidgets import QWidget
+
+from player.base.problems import PlayerError
+from player.project.edition import Edition
+from player.project.loading import LoadedFile, load
+from player.session.session import Session
+from player.ui.common.background import Background
+from player.ui.common.notices import Notices
+
+# After the first page is drawn, and before the user is likely to press Play.
+_PREPARE_AFTER_MS = 300
+atexit.register(gc.unfreeze)
+
+
+class Request(NamedTuple):
+    path: Path
+    recording: str | None = None
+    at_s: float | None = None
+    play: bool = False
+    audio: tuple[Path, ...] = ()
+    """To be added as recordings."""
+    present: bool = False
+    load: Callable[[Path], LoadedFile] = load
+    pages: tuple[Path, ...] = ()
+    """More pages after those of `path`; or, where that is a score, to be added to it."""
+    welcome: str = ""
+    """Said once it is open, until it plays."""
+    passed_over: tuple[Path, ...] = ()
+    """Files that came with it and are not used. They are named once it is open."""
+
+
+DEMO_WELCOME = "Press Space to listen, or click a bar. Then drop your own score or scanned PDF here, with a recording."
+
+
+def same_place(session: Session) -> Request:
+    """To open the open file again, as it is being heard."""
+    assert session.edition and session.timeline
+    document, recording = session.edition.document, session.timeline.recording
+    name = (recording.id or session.timeline.name) if recording else None
+    return Request(document.path, name, session.seconds, session.playing, load=partial(load, part=document.part))
+
+
+def _read_whole(loaded: LoadedFile) -> Edition:
+    edition = Edition(loaded)
+    _ = edition.timelines, edition.problems
+    return edition
+
+
+class Opener(QObject):
+    """The file that is open stays open until the new one has proved readable."""
+
+    busy_changed = Signal()
+    document_read = Signal(object)
+    opened = Signal(object)
+
+    def __init__(self, window: QWidget, session: Session, notices: Notices) -> None:
+        super().__init__(window)
+        self._session = session
+        self._notices = notices
+        self._background = Background(self)
+        self._later = QTimer(self, singleShot=True, interval=_PREPARE_AFTER_MS)
+        self._later.timeout.connect(self._prepare)
+        session.edited.connect(lambda: notices.withdraw("open"))
+        session.playing_changed.connect(lambda: notices.withdraw("welcome"))
+        self.request: Request | None = None
+        self.failure: PlayerError | None = None
+
+    def open(self, request: Request) -> None:
+        self._background.forget()
+        self.request, self.failure = request, None
+        logging.getLogger(__name__).info("opening %s", request.path)
+        if request.play:
+            self._session.engine.prepare()
+        self.busy_changed.emit()
+        # Collecting is wasted on a file's objects as they are made, and holds up the first page.
+        gc.disable()
+        self._background.run(lambda: request.load(request.path), self._document_read, self._failed)
+
+    def cancel(self) -> None:
+        self._background.forget()
+        gc.enable()
+        self.request = None
+        if not self._session.edition:
+            self.document_read.emit(None)
+        self.busy_changed.emit()
+
+    def close_file(self) -> None:
+        self._notices.clear()
+        self._session.set_edition(None)
+        self.cancel()
+
+    def _document_read(self, loaded: LoadedFile) -> None:
+        self._notices.clear()
+        replaces = self._session.edition is not None
+        self._session.set_edition(None)
+        self.document_read.emit(loaded.document)
+        if replaces:
+            gc.unfreeze()
+            gc.collect()
+        self._background.run(lambda: _read_whole(loaded), self._edition_read, self._failed)
+
+    def _edition_read(self, edition: Edition) -> None:
+        request, self.request = self.request, None
+        assert request
+        try:
+            timeline = edition.choose(request.recording)
+        except PlayerError as error:
+            timeline, self.failure = edition.choose(None), error
+            self._notices.post("open", f"{request.path.name}: {error}.", tone="error")
+        self._session.set_edition(edition, timeline)
+        self.busy_changed.emit()
+        if request.at_s is not None:
+            self._session.seek(request.at_s)
+        if request.play:
+            self._session.play()
+        # A full collection over a large score's objects would stall the window.
+        gc.freeze()
+        gc.enable()
+        if request.welcome and not request.play and not request.present:
+            self._notices.post("welcome", request.welcome, ("Play", self._session.play))
+        self.opened.emit(request)
+        self._later.start()
+
+    def _prepare(self) -> None:
+        """The first save, and the first switch to the score as written, should not have to wait for these.
+
+        Neither reads the live tree: the spans come from the text as it was read.
+        """
+        if edition := self._session.edition:
+            self._background.run(lambda: (edition.document.spans, edition.snapshot.written_sequence), lambda _: None)
+
+    def _failed(self, error: PlayerError) -> None:
+        assert self.request
+        self._notices.post("open", f"{self.request.path.name} cannot be opened: {error}.", tone="error")
+        self.failure = error
+        self.cancel()

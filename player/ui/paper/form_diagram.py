@@ -1,0 +1,82 @@
+"""The form as a row of blocks, on paper."""
+
+from typing import NamedTuple
+
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QPen
+
+from player.base.clock import clock_text
+from player.base.colours import label_colour
+from player.score.analysis import Analysis
+from player.score.model import Place
+from player.score.score import Score
+from player.score.spans import FORM
+from player.sync.timeline import Timeline
+from player.ui.common.theme import LIGHT, colour
+from player.ui.paper.pdf_writer import PdfWriter, paper_font
+
+_FORM_LANE, _MOST_FORM_LANES = 58, 4
+
+
+class FormBlock(NamedTuple):
+    """In shares of the diagram's width."""
+
+    label: str
+    left: float
+    right: float
+    lane: int
+    start: str
+
+
+def span_blocks(score: Score, analysis: Analysis, bars: range) -> list[FormBlock]:
+    """By bars as written."""
+
+    def share(place: Place) -> float:
+        return min(
+            max((place.bar - bars.start + place.quarters / (score.bars[place.bar].quarters or 1)) / len(bars), 0), 1
+        )
+
+    return [
+        FormBlock(
+            span.label, share(start), share(end), analysis.lanes[span], score.bar_label(max(start.bar, bars.start))
+        )
+        for span in analysis.spans
+        for start, end, _ in [span.passage]
+        if span.layer == FORM and start.bar < bars.stop and end.bar >= bars.start
+    ]
+
+
+def clip_blocks(timeline: Timeline) -> list[FormBlock]:
+    def share(seconds: float) -> float:
+        return min((seconds - timeline.begin_s) / max(timeline.end_s - timeline.begin_s, 1e-3), 1)
+
+    return [FormBlock(b.label, share(b.begin_s), share(b.end_s), b.lane, clock_text(b.begin_s)) for b in timeline.bands]
+
+
+def draw_form(flow: PdfWriter, blocks: list[FormBlock]) -> None:
+    if not (blocks := [block for block in blocks if block.lane < _MOST_FORM_LANES]):
+        return
+    lanes, width, free_x = max(block.lane for block in blocks) + 1, flow.width, 0.0
+    painter = flow.painter
+    flow.make_room(lanes * _FORM_LANE + 700)
+    flow.go_down(30)
+    for block in sorted(blocks, key=lambda block: block.left):
+        rect = QRectF(
+            block.left * width, flow.y + block.lane * _FORM_LANE, (block.right - block.left) * width, _FORM_LANE
+        )
+        painter.setPen(QPen(colour(label_colour(block.label)), 2))
+        painter.setBrush(colour(label_colour(block.label), 0.16))
+        painter.drawRoundedRect(rect.adjusted(2, 3, -2, -3), 8, 8)
+        painter.setPen(colour("black"))
+        for size in (30, 25, 20):
+            painter.setFont(paper_font(size, bold=not block.lane))
+            if painter.fontMetrics().horizontalAdvance(block.label) < rect.width() - 10:
+                break
+        label = painter.fontMetrics().elidedText(block.label, Qt.TextElideMode.ElideRight, int(rect.width()) - 10)
+        painter.drawText(rect, Qt.AlignmentFlag.AlignCenter, label)
+        painter.setPen(colour(LIGHT.muted))
+        painter.setFont(paper_font(26))
+        if rect.left() >= free_x:
+            painter.drawText(QPointF(rect.left() + 3, flow.y + lanes * _FORM_LANE + 26), block.start)
+            free_x = rect.left() + painter.fontMetrics().horizontalAdvance(block.start) + 14
+    flow.go_down(lanes * _FORM_LANE + 70)

@@ -1,0 +1,82 @@
+"""The commands that change how the score is engraved: its staves and its key."""
+
+from PySide6.QtWidgets import QWidget
+
+from player.mei.recording_pitch import transposition_text
+from player.mei.xml import Element
+from player.score.spans import FORM
+from player.session.modes import Mode, Modes
+from player.session.selection import Selection
+from player.session.session import Session
+from player.session.staff_visibility import StaffVisibility
+from player.ui.common.commands import Actions
+from player.ui.common.notices import Notices
+from player.ui.common.settings import Settings
+from player.ui.playback.staves_dialog import StavesDialog
+
+_TOPIC = "key"
+
+
+class StaffCommands:
+    def __init__(
+        self,
+        window: QWidget,
+        session: Session,
+        staging: StaffVisibility,
+        selection: Selection,
+        modes: Modes,
+        settings: Settings,
+        notices: Notices,
+        actions: Actions,
+    ) -> None:
+        self._window = window
+        self._session = session
+        self._staging = staging
+        self._selection = selection
+        self._modes = modes
+        self._settings = settings
+        self._notices = notices
+        self._actions = actions
+        self._offered: set[tuple[Element, tuple[int, ...]]] = set()
+        actions.bind({"staves": self._choose_staves})
+        session.edition_changed.connect(self._offered.clear)
+        for notifier in (
+            session.timeline_changed,
+            session.edited,
+            session.key_changed,
+            session.options.switched["recording_key"],
+        ):
+            notifier.connect(self._offer_key)
+
+    def _choose_staves(self) -> None:
+        selected = [span for span in self._selection.spans if span.layer == FORM]
+        if selected and not self._session.playing and self._staging.section not in selected:
+            self._session.seek_place(selected[0].passage.start)
+        for earlier in self._window.findChildren(StavesDialog):
+            earlier.close()
+        may_edit = not self._modes.is_in(Mode.PRESENTING)
+        dialog = StavesDialog(self._window, self._session, self._staging, self._settings, may_edit)
+        dialog.adjustSize()
+        room = self._window.geometry()
+        dialog.move(room.right() - dialog.width() - 12, room.top() + 70)
+        dialog.show()
+
+    def _offer_key(self) -> None:
+        """Once for each recording. While the offer stands, it follows the movement."""
+        edition, timeline, options = self._session.edition, self._session.timeline, self._session.options
+        if not edition or not timeline:
+            return
+        key = transposition_text(self._session.cents, bool(edition.score.lyrics))
+        for name in ("staves", "one_line"):
+            self._actions.set_available(name, edition.score.has_notes)
+        self._actions.set_available("caption_words", bool(edition.score.lyrics))
+        self._actions.set_available("recording_key", bool(key) or options.is_on("recording_key"))
+        if not key or options.is_on("recording_key") or self._modes.is_in(Mode.PRESENTING):
+            self._notices.withdraw(_TOPIC)
+            return
+        text = f"This {'movement' if timeline.cents[1:] else 'recording'} is {key} than written."
+        if _TOPIC in self._notices.texts:
+            self._notices.reword(_TOPIC, text)
+        elif (timeline.recording_element(), timeline.cents) not in self._offered:
+            self._notices.post(_TOPIC, text, ("Show the score in that key", lambda: options.toggle("recording_key")))
+        self._offered.add((timeline.recording_element(), timeline.cents))

@@ -1,0 +1,1 @@
+"""Presenting to a class: full screen, captions and touch controls."""

@@ -1,0 +1,254 @@
+"""Presentation mode: the same window, full screen, with everything that edits put away."""
+
+import threading
+from bisect import bisect_right
+from functools import partial
+
+from PySide6.QtCore import QByteArray, QEvent, QObject, Qt, QTimer
+from PySide6.QtGui import QActionGroup, QGuiApplication, QScreen
+from PySide6.QtWidgets import QMainWindow, QMenu
+
+from player.mei.richtext import StyledText, TextStyle
+from player.session.modes import Handlers, Mode, Modes
+from player.session.options import Switch
+from player.session.session import Session
+from player.sync.cues import Cue, reading_time_s
+from player.sync.score_map import ScoreMap
+from player.sync.verses import SungLine, sung_lines
+from player.ui.common import theme
+from player.ui.common.commands import Actions
+from player.ui.common.settings import Settings
+from player.ui.common.widgets import menu_text, tool_button
+from player.ui.panels.arrangement import bars_and_panels
+from player.ui.panels.dock import Dock
+from player.ui.presentation.captions import CaptionPanel
+from player.ui.presentation.keep_awake import keep_awake
+from player.ui.score.view import ScoreView
+
+_AGEING_MS = 100
+_OPTIONS: tuple[Switch, ...] = (
+    "pause_at_annotations",
+    "hide_annotations",
+    "hide_highlight",
+    "hide_score",
+    "turn_pages",
+    "caption_words",
+)
+
+
+def _types(cue: Cue) -> set[str]:
+    """An annotation without a type has the empty one."""
+    return set(cue.annotation.type.split() or [""])
+
+
+class Presenter(QObject):
+    def __init__(
+        self,
+        window: QMainWindow,
+        session: Session,
+        modes: Modes,
+        score: ScoreView,
+        video: Dock,
+        settings: Settings,
+        actions: Actions,
+    ) -> None:
+        super().__init__(window)
+        self._window = window
+        self._session = session
+        self._score = score
+        self._video = video
+        self._settings = settings
+        self._modes = modes
+        self.stage = CaptionPanel(session)
+        self.stage.hide()
+        self.hidden_types: set[str] = set()
+        self._captions: dict[str, float] = {}
+        """Each with the seconds that it has left."""
+        self._captioned: list[Cue] = []
+        self._lines: tuple[ScoreMap, list[SungLine]] | None = None
+        self._awake: threading.Event | None = None
+        self._ageing = QTimer(self, interval=_AGEING_MS)
+        self._ageing.timeout.connect(self._age)
+        self._options = tool_button("Presentation options", 22)
+        self._options.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self._options.setPopupMode(self._options.ToolButtonPopupMode.InstantPopup)
+        self._options.setStyleSheet("QToolButton::menu-indicator { width: 0; }")
+        self._options.setMenu(actions.submenus["Present"])
+        self._options.setParent(score)
+        self._options.hide()
+        actions.bind_switch("present", lambda: self.active, self._toggle, modes.changed)
+        for name in _OPTIONS:
+            session.options.switched[name].connect(self._apply_options)
+        actions.submenus["screen"].aboutToShow.connect(partial(self._list_screens, actions.submenus["screen"]))
+        actions.submenus["types"].aboutToShow.connect(partial(self._list_types, actions.submenus["types"]))
+        session.moved.connect(self._show_words)
+        session.fired.connect(self._fired)
+        session.seeked.connect(self._clear_captions)
+        session.timeline_changed.connect(self._fit)
+        score.maker_changed.connect(self._fit)
+        session.playing_changed.connect(self.stage.update)
+        session.listening_changed.connect(self.stage.update)
+        window.installEventFilter(self)
+
+    @property
+    def active(self) -> bool:
+        return self._modes.is_in(Mode.PRESENTING)
+
+    def _is_on(self, option: Switch) -> bool:
+        return self.active and self._session.options.is_on(option)
+
+    def _screen(self) -> QScreen:
+        """The one chosen; else one that the window is not on, which is likely the projector."""
+        screens, own = QGuiApplication.screens(), self._window.screen()
+        chosen = (screen for screen in screens if screen.name() == self._settings.text("present/screen"))
+        return next(chosen, None) or next((screen for screen in screens if screen is not own), own)
+
+    def start(self) -> None:
+        if self.active:
+            return
+        window = self._window
+        before = partial(self._put_back, window.saveGeometry(), window.saveState(), self._score.zoom)
+        self._modes.enter(Mode.PRESENTING, Handlers(before))
+        # Before the window grows, or the zoom for the class would be remembered as the file's.
+        self._score.set_presenting(True)
+        for part in bars_and_panels(window):
+            part.hide()
+        self._video.setVisible(self._session.has_video)
+        window.setGeometry(self._screen().geometry())
+        window.showFullScreen()
+        self._score.setFocus()
+        self._awake = keep_awake()
+        self._show_mode()
+        for cue in self._session.cues_on_screen():
+            self.show(cue)
+
+    def _toggle(self) -> None:
+        if self.active:
+            self._modes.leave(Mode.PRESENTING)
+        else:
+            self.start()
+
+    def _put_back(self, geometry: QByteArray, layout: QByteArray, zoom: float) -> None:
+        # First, or the window could not be as small again as it was.
+        self.stage.hide()
+        self._window.showNormal()
+        self._window.restoreGeometry(geometry)
+        self._window.restoreState(layout)
+        self._score.set_zoom(zoom, remember=False)
+        if self._awake:
+            self._awake.set()
+        self._show_mode()
+
+    def _show_mode(self) -> None:
+        self._window.menuBar().setVisible(not self.active)
+        self._window.setAcceptDrops(not self.active)
+        self._video.set_headed(not self.active)
+        self.stage.setVisible(self.active)
+        self._options.setVisible(self.active)
+        self._options.setIcon(theme.icon("options", theme.current().muted))
+        self._score.set_presenting(self.active)
+        self._clear_captions()
+        self._apply_options()
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.Resize and self.active:
+            self._fit()
+        return False
+
+    def _fit(self) -> None:
+        if not self.active:
+            return
+        cues = self._session.timeline.cues if self._session.timeline else []
+        has_caption_room = (bool(cues) and not self._is_on("hide_annotations")) or bool(self._sung_lines())
+        self.stage.fit(self._window.height(), has_caption_room, names_the_place=not self._is_on("hide_highlight"))
+        if self._video.isVisible():
+            share = 0.95 if self._is_on("hide_score") else 0.38
+            self._window.resizeDocks([self._video], [round(share * self._window.width())], Qt.Orientation.Horizontal)
+        self._options.move(4, 4)
+        self._score.fill_height(self._window.height() - self.stage.height())
+
+    def _apply_options(self) -> None:
+        self._score.set_display(
+            hides_score=self._is_on("hide_score"),
+            hides_highlight=self._is_on("hide_highlight"),
+            turns_pages=self._session.options.is_on("turn_pages"),
+        )
+        if self._is_on("hide_annotations"):
+            self._clear_captions()
+        self._show_words()
+        self._fit()
+
+    def _sung_lines(self) -> list[SungLine]:
+        timeline = self._session.timeline
+        if not timeline or not self._is_on("caption_words"):
+            return []
+        if not self._lines or self._lines[0] is not timeline.score_map:
+            self._lines = timeline.score_map, sung_lines(timeline.score_map)
+        return self._lines[1]
+
+    def _show_words(self) -> None:
+        now_s, lines = self._session.seconds + 1e-3, self._sung_lines()
+        begun = lines[: bisect_right(lines, now_s, key=lambda line: line.begin_s)]
+        words = begun[-1].words.strip() if begun and now_s < begun[-1].end_s else ""
+        self.stage.set_words(((StyledText(words, TextStyle(italic=True)),),) if words else ())
+
+    def _list_screens(self, menu: QMenu) -> None:
+        menu.clear()
+        group = QActionGroup(menu)
+        for screen in QGuiApplication.screens():
+            text = menu_text(f"{screen.name() or 'Screen'} ({screen.size().width()} × {screen.size().height()})")
+            action = menu.addAction(text, partial(self._move_to, screen.name()))
+            action.setCheckable(True)
+            action.setChecked(screen is (self._window.screen() if self.active else self._screen()))
+            group.addAction(action)
+
+    def _move_to(self, screen: str) -> None:
+        self._settings.set("present/screen", screen)
+        if self.active:
+            self._modes.leave(Mode.PRESENTING)
+            self.start()
+
+    def _list_types(self, menu: QMenu) -> None:
+        menu.clear()
+        cues = self._session.timeline.cues if self._session.timeline else []
+        for kind in sorted({word for cue in cues for word in _types(cue)}):
+            action = menu.addAction(
+                menu_text(kind) or "Without a type", partial(self.hidden_types.symmetric_difference_update, {kind})
+            )
+            action.setCheckable(True)
+            action.setChecked(kind not in self.hidden_types)
+        if not cues:
+            menu.addAction("No annotations").setEnabled(False)
+
+    def _fired(self, cue: Cue) -> None:
+        if self.active:
+            self.show(cue, may_pause=True)
+
+    def show(self, cue: Cue, may_pause: bool = False) -> None:
+        if self._is_on("hide_annotations") or not cue.annotation.text or self.hidden_types >= _types(cue):
+            return
+        # A new annotation takes the place of older ones; those of one moment stand together.
+        if self._captioned and cue.seconds != self._captioned[0].seconds:
+            self._captions, self._captioned = {}, []
+        self._captions[cue.annotation.text] = reading_time_s(" ".join([*self._captions, cue.annotation.text]))
+        self._captioned.append(cue)
+        self._show_captions()
+        self._ageing.start()
+        if may_pause and self._is_on("pause_at_annotations"):
+            QTimer.singleShot(0, self, self._session.pause)
+
+    def _age(self) -> None:
+        if self._session.playing:
+            self._captions = {text: left_s - _AGEING_MS / 1000 for text, left_s in self._captions.items()}
+            if max(self._captions.values(), default=0) <= 0:
+                self._clear_captions()
+
+    def _clear_captions(self) -> None:
+        self._ageing.stop()
+        self._captions, self._captioned = {}, []
+        self._show_captions()
+
+    def _show_captions(self) -> None:
+        texts = dict.fromkeys(cue.annotation.rich for cue in self._captioned)
+        self.stage.set_caption(tuple(paragraph for text in texts for paragraph in text))
+        self._score.mark_captioned(list(self._captioned))

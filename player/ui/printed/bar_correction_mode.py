@@ -1,0 +1,141 @@
+"""The mode in which the bars on printed pages are corrected."""
+
+from functools import partial
+
+from PySide6.QtCore import QPoint
+
+from player.base.wording import counted
+from player.editing import zones
+from player.pages.facsimile import PrintedSystem
+from player.score.model import Place
+from player.session.modes import Handlers, Mode, Modes
+from player.session.session import Session
+from player.ui.alignment.align_commands import AlignCommands
+from player.ui.common.commands import Actions
+from player.ui.common.notices import Notices
+from player.ui.printed.bar_menu import BarMenu
+from player.ui.printed.handles import Handle
+from player.ui.printed.overlay import BarOverlay
+from player.ui.printed.recognition_commands import RecognitionCommands
+from player.ui.printed.view_choice import ViewChoice
+from player.ui.score.view import ScoreView
+
+_TOPIC, _NEXT, _RIGHT = "correcting", "Next uncertain", "It is right"
+_HINT = (
+    "Click to add or remove a barline, or drag one. Drag on empty paper to draw a system. "
+    "Click a bar's number for its meter, repeats and more."
+)
+
+
+class BarCorrectionMode:
+    def __init__(
+        self,
+        session: Session,
+        modes: Modes,
+        view: ScoreView,
+        choice: ViewChoice,
+        reading: RecognitionCommands,
+        aligning: AlignCommands,
+        notices: Notices,
+        actions: Actions,
+    ) -> None:
+        self._session = session
+        self._modes = modes
+        self._view = view
+        self._choice = choice
+        self._reading = reading
+        self._aligning = aligning
+        self._notices = notices
+        self._actions = actions
+        self._visited_bar = -1
+        self._bars_before: object = None
+        self.overlay = BarOverlay(session, view, self._offer_menu)
+        actions.bind_switch("correct_bars", lambda: modes.is_in(Mode.CORRECTING), self._toggle, modes.changed)
+        modes.changed.connect(notices.review)
+        session.timeline_changed.connect(self._update)
+        session.edited.connect(self._update)
+
+    def _toggle(self) -> None:
+        edition = self._session.edition
+        if self._modes.is_in(Mode.CORRECTING) or not edition:
+            self._modes.leave(Mode.CORRECTING)
+            return
+        self._choice.show_source(edition.facsimiles.index(self._choice.shown) if self._choice.shown else 0)
+        self._visited_bar, self._bars_before = -1, self._bars()
+        self._modes.enter(Mode.CORRECTING, Handlers(self._left))
+        self._notices.withdraw("bars", "aligned", "realign")
+        buttons = (_RIGHT, self._confirm), (_NEXT, self.next_uncertain), ("Done", self._toggle)
+        self._notices.post(_TOPIC, _HINT, *buttons, closable=False)
+        self._view.hold_still(True)
+        self.overlay.show()
+        self._update()
+
+    def _left(self) -> None:
+        self.overlay.hide()
+        self._view.hold_still(False)
+        self._notices.withdraw(_TOPIC)
+        edition, before = self._session.edition, self._bars_before
+
+        def is_due() -> bool:
+            return self._bars() != before and not self._modes.is_in(Mode.PRESENTING)
+
+        if edition and edition.score.bars and any(timeline.takes for timeline in edition.timelines) and is_due():
+            self._notices.post("realign", "The bars have changed.", ("Align again", self._align), holds=is_due)
+
+    def _bars(self) -> object:
+        """Equal as long as an alignment would come out the same."""
+        edition = self._session.edition
+        return edition and [
+            (edition.score.bars[bar].element, edition.score.bars[bar].quarters) for bar in edition.score.order
+        ]
+
+    def _align(self) -> None:
+        self._notices.withdraw("realign")
+        self._aligning.align_all_again()
+
+    def _uncertain(self) -> list[PrintedSystem]:
+        edition, shown = self._session.edition, self._choice.shown
+        return zones.uncertain_systems(edition, shown) if edition and shown else []
+
+    def _update(self) -> None:
+        edition = self._session.edition
+        self._actions.set_available("correct_bars", bool(edition and edition.facsimiles))
+        if not self._choice.shown:
+            self._modes.leave(Mode.CORRECTING)
+        if self._modes.is_in(Mode.CORRECTING) and _TOPIC in self._notices.texts:
+            count = len(self._uncertain())
+            button = self._notices.button(_TOPIC, _NEXT)
+            button.setVisible(bool(count))
+            self._notices.button(_TOPIC, _RIGHT).setVisible(self._visited() is not None)
+            self._notices.reword(_TOPIC, _HINT)
+            button.setToolTip(f"{counted(count, 'system')} in orange")
+
+    def next_uncertain(self) -> None:
+        if firsts := [system.zones[0].bars[0] for system in self._uncertain()]:
+            self._visited_bar = next((bar for bar in firsts if bar > self._visited_bar), firsts[0])
+            self._view.show_place(Place(self._visited_bar))
+        self._update()
+
+    def _visited(self) -> PrintedSystem | None:
+        return next((system for system in self._uncertain() if self._visited_bar in system.zones[0].bars), None)
+
+    def _confirm(self) -> None:
+        if system := self._visited():
+            self._session.edit(lambda edition: zones.confirm_system(edition, system))
+            self.next_uncertain()
+
+    def _tell(self, text: str) -> None:
+        """In place of the hint: another notice would move the page."""
+        if _TOPIC in self._notices.texts:
+            self._notices.reword(_TOPIC, f"{text}\nUndo takes it back.")
+
+    def _offer_menu(self, handle: Handle, at: QPoint) -> None:
+        edition, shown = self._session.edition, self._choice.shown
+        assert edition and shown
+        menu = BarMenu(self._view, self._session, shown, self._tell)
+        if handle.system and (zone := handle.zone or handle.next_zone):
+            menu.add_bar(zone)
+            menu.add_system(handle.system, zone)
+        leaf = handle.piece.leaf
+        menu.add_page(leaf, partial(self._reading.find_on_page, edition.facsimiles.index(shown), leaf))
+        menu.popup(at)

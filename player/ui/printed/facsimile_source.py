@@ -1,0 +1,123 @@
+"""Keeps the pages of the open document in step with its edits and the view's width."""
+
+from collections.abc import Mapping
+from statistics import median
+
+from PySide6.QtCore import QObject
+
+from player.base.problems import Problem
+from player.mei.document import Document
+from player.pages.facsimile import Facsimile
+from player.pages.model import PageSource
+from player.pages.page_splits import InkRows, read_ink
+from player.pages.renderer import PageDecoder
+from player.score.analysis import Analysis
+from player.score.model import Bar
+from player.score.score import Score
+from player.session.session import Session
+from player.ui.common.background import Background
+from player.ui.printed.page import PrintedPage
+from player.ui.printed.tiles import PageTiles
+from player.ui.score.page import PageMaker
+
+_WIDEST_PAGE_PX = 1200
+"""At zoom 1. A narrower view is filled."""
+_FIRST_INKS = 4
+
+
+class FacsimileSource(PageMaker):
+    zoom_setting = "pages/zoom"
+
+    def __init__(self, parent: QObject, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self._background = Background(parent)
+        self._tiles = self._new_tiles()
+        self.source = 0
+        self._systems_only = False
+        self._room_px = float(_WIDEST_PAGE_PX)
+        self._shown: Facsimile | None = None
+        self._inks: dict[PageSource, InkRows] = {}
+        self._ink_reader = PageDecoder()
+
+    def _new_tiles(self) -> PageTiles:
+        return PageTiles(self._background.relay(self.changed.emit))
+
+    @property
+    def facsimile(self) -> Facsimile | None:
+        edition = self._session.edition
+        facsimiles = edition.facsimiles if edition and edition.document is self.document else []
+        return facsimiles[min(self.source, len(facsimiles) - 1)] if facsimiles else None
+
+    def show(self, source: int, systems_only: bool) -> None:
+        self.source = source
+        if (self.facsimile, systems_only) != (self._shown, self._systems_only):
+            self._shown, self._systems_only = self.facsimile, systems_only
+            self.changed.emit()
+
+    def set_document(self, document: Document | None) -> None:
+        self.stop()
+        self._inks = {}
+        self.document, self.source, self._shown, self._tiles = document, 0, None, self._new_tiles()
+        self.changed.emit()
+
+    def stop(self) -> None:
+        self._background.forget()
+        self._tiles.close()
+        self._ink_reader.close()
+
+    @property
+    def _page_px(self) -> float:
+        return min(self._room_px, _WIDEST_PAGE_PX)
+
+    def system_height_px(self) -> float:
+        facsimile = self.facsimile
+        if not facsimile or not facsimile.systems:
+            return 1.0
+        return self._page_px * median(
+            one.region.height * facsimile.leaves[one.leaf].aspect for one in facsimile.systems
+        )
+
+    def widest_zoom(self, width_px: float) -> float:
+        return width_px / min(width_px, _WIDEST_PAGE_PX)
+
+    def fit(self, width_px: float, zoom: float, bar_in_view: Bar | None) -> None:
+        if width_px != self._room_px:
+            self._room_px = width_px
+            self.changed.emit()
+
+    def hurry(self, bar: Bar) -> None:
+        """All bars that have a place have it from the start."""
+
+    def page(self, score: Score | None, zoom: float, analysis: Analysis) -> PrintedPage:
+        facsimile = self.facsimile if score else None
+        sizes_px = int(self._page_px * zoom), self._room_px
+        page = PrintedPage(score, facsimile, self._systems_only, *sizes_px, analysis, self._inks, self._tiles)
+        if facsimile and not self._background.running:
+            self._read_ink([one for one in facsimile.sources_of(sorted(page.parted)) if one not in self._inks])
+        return page
+
+    def _read_ink(self, sources: list[PageSource]) -> None:
+        """A few pages at a time. Each new layout asks for the next."""
+        if not (batch := sources[: max(_FIRST_INKS, len(self._inks))]):
+            return
+        self._ink_reader = reader = PageDecoder()
+
+        def read() -> Mapping[PageSource, InkRows]:
+            with reader:
+                return read_ink(reader, batch, lambda _: None)
+
+        def keep(inks: Mapping[PageSource, InkRows]) -> None:
+            self._inks |= inks
+            self.changed.emit()
+
+        self._background.run(read, keep)
+
+    def is_busy(self) -> bool:
+        return bool(self._background.running) and not self._inks
+
+    def problems(self, score: Score) -> list[Problem]:
+        return [
+            Problem("error", None, f"page {source.index_in_file + 1} of {source.path.name} cannot be shown: {fault}")
+            for source, fault in self._tiles.faults.items()
+        ]

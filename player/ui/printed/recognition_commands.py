@@ -1,0 +1,126 @@
+"""Finding the bars on pages, and adding pages to a score, in the background."""
+
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtWidgets import QWidget
+
+from player.base.file_uses import Use
+from player.base.problems import PlayerError
+from player.base.wording import counted
+from player.editing import facsimiles, zones
+from player.omr.recognition_cache import read_sheets
+from player.pages.model import RecognisedPage
+from player.project.edition import Edition
+from player.project.scans import in_page_order, remarks_on
+from player.session.session import Session
+from player.ui.alignment.align_commands import AlignCommands
+from player.ui.common.commands import Actions
+from player.ui.common.dialogs import choose_files, file_filter
+from player.ui.common.jobs import Jobs
+from player.ui.common.notices import Notices
+from player.ui.printed.title_dialog import TitleDialog
+from player.ui.printed.view_choice import ViewChoice
+
+_TOPIC = "bars"
+
+
+class RecognitionCommands:
+    def __init__(
+        self,
+        window: QWidget,
+        session: Session,
+        jobs: Jobs,
+        notices: Notices,
+        choice: ViewChoice,
+        aligning: AlignCommands,
+        actions: Actions,
+    ) -> None:
+        self._window = window
+        self._session = session
+        self._jobs = jobs
+        self._notices = notices
+        self._choice = choice
+        self._aligning = aligning
+        self._actions = actions
+        actions.bind({"find_bars": self.find_bars, "add_pages": self._ask_for_pages})
+        actions.bind({"title": lambda: TitleDialog(window, session).open()})
+        session.timeline_changed.connect(self._update_actions)
+        session.edited.connect(self._update_actions)
+
+    def _lacks_bars(self) -> bool:
+        edition = self._session.edition
+        return bool(edition and edition.facsimiles and not edition.score.bars)
+
+    def _update_actions(self) -> None:
+        edition = self._session.edition
+        self._actions.set_available("find_bars", self._lacks_bars())
+        self._actions.set_available("title", bool(edition and edition.only_pages))
+        self._actions.set_available("add_pages", bool(edition and edition.score.has_notes))
+
+    def opened(self) -> None:
+        edition = self._session.edition
+        if edition and self._lacks_bars() and edition.document.disk_data is None:
+            self.find_bars()
+        else:
+            self._offer()
+
+    def _offer(self) -> None:
+        if self._lacks_bars():
+            choices = ("Find the bars", self.find_bars), ("Draw them", self._actions["correct_bars"].trigger)
+            self._notices.post(_TOPIC, "These pages have no bars yet.", *choices, holds=self._lacks_bars)
+
+    def find_bars(self) -> None:
+        assert self._session.edition
+        pages = [leaf.source for leaf in self._session.edition.facsimiles[0].leaves]
+        self._notices.withdraw(_TOPIC)
+        text = f"Finding the bars on {counted(len(pages), 'page')}…"
+        self._jobs.start("find bars", text, partial(read_sheets, pages), self._found, stopped=self._offer)
+
+    def _found(self, sheets: list[RecognisedPage]) -> None:
+        edition = self._session.edition
+        assert edition
+        was_untouched = edition.document.disk_data is None and not edition.history.done
+        if not self._session.edit(lambda _: facsimiles.write_found_bars(edition, edition.facsimiles[0], sheets)):
+            return
+        if was_untouched:
+            # It can be had again by opening the pages, so closing need not ask.
+            edition.history.mark_saved(edition.history.latest)
+        score, uncertain = edition.score, len(zones.uncertain_systems(edition, edition.facsimiles[0]))
+        movements = f" in {len(score.movements)} movements" * (len(score.movements) > 1)
+        lines = [f"{counted(len(score.bars), 'bar')} found{movements}."] * bool(score.bars)
+        lines += [f"Please look over {counted(uncertain, 'uncertain system')}."] * bool(uncertain)
+        lines += [PlayerError(remark).sentence for remark in remarks_on(sheets)]
+        button = "Correct the bars", self._actions["correct_bars"].trigger
+        self._notices.post(_TOPIC, " ".join(lines), button, brief=bool(score.bars) and not lines[1:])
+        self._aligning.align_new()
+
+    def find_on_page(self, source: int, leaf: int) -> None:
+        assert self._session.edition
+        page = self._session.edition.facsimiles[source].leaves[leaf].source
+
+        def write(sheets: list[RecognisedPage]) -> None:
+            self._session.edit(lambda edition: facsimiles.write_page_bars(edition, source, leaf, sheets[0]))
+
+        self._jobs.start("find bars", f"Finding the bars on page {leaf + 1}…", partial(read_sheets, [page]), write)
+
+    def _ask_for_pages(self) -> None:
+        assert self._session.edition
+        folder = self._session.edition.document.path.parent
+        choose_files(self._window, "Add printed pages", folder, file_filter(Use.PAGES), self.add_pages)
+
+    def add_pages(self, paths: Sequence[Path]) -> None:
+        if paths and self._session.edition:
+            work = partial(facsimiles.pair_pages, self._session.edition.score, in_page_order(paths))
+            self._notices.withdraw("add pages")
+            self._jobs.start("add pages", "Pairing the printed bars with the score…", work, self._paired)
+
+    def _paired(self, pairing: facsimiles.Pairing) -> None:
+        def add(edition: Edition) -> None:
+            text = f"{facsimiles.add_pages(edition, pairing)} V switches between the pages and the notes."
+            step = edition.history.latest
+            self._notices.post("add pages", text, holds=lambda: step is edition.history.latest)
+
+        if self._session.edit(add) and self._session.edition:
+            self._choice.show_source(len(self._session.edition.facsimiles) - 1)

@@ -1,0 +1,1 @@
+"""The commands, downloads and panel for recordings."""

@@ -1,0 +1,320 @@
+"""The Recordings panel: who, when, from where, and how much has been checked."""
+
+from collections.abc import Callable
+from functools import partial
+from itertools import groupby
+from pathlib import Path
+
+from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QPoint, QSize, Qt, QTimer
+from PySide6.QtGui import QColor, QIcon, QResizeEvent, QShowEvent
+from PySide6.QtWidgets import (
+    QComboBox,
+    QHBoxLayout,
+    QMenu,
+    QPushButton,
+    QStyledItemDelegate,
+    QStyleOptionViewItem,
+    QTreeWidget,
+    QTreeWidgetItem,
+    QVBoxLayout,
+    QWidget,
+)
+
+from player.base.files import natural_order
+from player.base.wording import counted
+from player.editing import markup
+from player.editing.credits import set_credits, typed_year
+from player.mei.credits import year_in
+from player.mei.xml import Element
+from player.project.edition import Edition
+from player.session.compared_recordings import ComparedRecordings
+from player.session.session import Session
+from player.sync.timeline import Timeline
+from player.ui.alignment.align_commands import AlignCommands
+from player.ui.common import theme
+from player.ui.common.commands import Actions
+from player.ui.common.widgets import Label, named, scaled_font, tooltip
+
+NAME, PERFORMER, YEAR, SOURCE, CHECKED, PICK = range(6)
+_HEADINGS = {
+    "Recording": "Ticked recordings are compared. Click one to hear it, and double-click to rename it.",
+    "Performer": "Double-click to edit.",
+    "Year": "Double-click to edit.",
+    "Source": "The disc or archive. Double-click to edit.",
+    "Checked": "The share of its bars that a person has set or accepted. A warning sign means that some are doubtful.",
+    "Pick": "Give it a line of its own among many.",
+}
+_GROUPS: dict[str, Callable[[Timeline], str]] = {
+    "Not grouped": lambda timeline: "",
+    "By performer": lambda timeline: timeline.credits.performer or "No performer",
+    "By decade": lambda timeline: f"{year // 10}0s" if (year := timeline.credits.year) else "No year",
+    "By source": lambda timeline: timeline.credits.source or "No source",
+}
+_HEADING_MARGIN_PX, _LONG_TEXT_PX = 14, 120
+_Flag, _State = Qt.ItemFlag, Qt.CheckState
+
+
+def _tick(is_on: bool) -> Qt.CheckState:
+    return _State.Checked if is_on else _State.Unchecked
+
+
+def _share_checked(timeline: Timeline) -> float:
+    return float(timeline.checked.mean()) if len(timeline.checked) else -1.0
+
+
+class _TextColumns(QStyledItemDelegate):
+    def createEditor(  # type: ignore[override]
+        self, parent: QWidget, option: QStyleOptionViewItem, index: QModelIndex | QPersistentModelIndex
+    ) -> QWidget | None:
+        return super().createEditor(parent, option, index) if index.column() < CHECKED else None
+
+
+class _Table(QTreeWidget):
+    def moveCursor(self, action: QTreeWidget.CursorAction, modifiers: Qt.KeyboardModifier) -> QModelIndex:
+        """Tab goes along the row and then down, as in a spreadsheet. A tree's goes straight down."""
+        moves, here = QTreeWidget.CursorAction, self.currentIndex()
+        if action not in (moves.MoveNext, moves.MovePrevious) or not here.isValid():
+            return super().moveCursor(action, modifiers)
+        column = here.column() + (1 if action == moves.MoveNext else -1)
+        if NAME <= column <= SOURCE:
+            return here.siblingAtColumn(column)
+        return super().moveCursor(action, modifiers).siblingAtColumn(PERFORMER if column > SOURCE else SOURCE)
+
+
+class RecordingsPanel(QWidget):
+    def __init__(self, session: Session, roster: ComparedRecordings, aligning: AlignCommands, actions: Actions) -> None:
+        super().__init__()
+        self._session = session
+        self._roster = roster
+        self._aligning = aligning
+        self._actions = actions
+        self.items: dict[Element, QTreeWidgetItem] = {}
+        self._arrangement: object = None
+        self._wanted_px: list[int] = []
+        self.tree, self.grouping = self._make_tree(), QComboBox()
+        self.grouping.addItems(list(_GROUPS))
+        named(self.grouping, "Group the recordings")
+        self.ticked = QPushButton("Ticked")
+        self.ticked.setMenu(menu := QMenu(self.ticked))
+        menu.addAction("Tick all", lambda: roster.tick(self.items, True))
+        menu.addAction("Tick none", lambda: roster.tick(self.items, False))
+        menu.addSeparator()
+        menu.addAction("Align their bars", lambda: aligning.align_all(roster.ticked, "bar"))
+        menu.addAction("Align their every note", lambda: aligning.align_all(roster.ticked, "note"))
+        add = QPushButton("Add…")
+        add.clicked.connect(actions["add_recording"].trigger)
+        row, column = QHBoxLayout(), QVBoxLayout(self)
+        for control in (self.grouping, self.ticked, add):
+            control.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+            row.addWidget(control, int(control is self.grouping))
+        column.setContentsMargins(8, 2, 8, 4)
+        column.addLayout(row)
+        column.addWidget(self.tree, 1)
+        column.addWidget(Label("Tick to compare. Among many, pick to get a line.", "muted", wrap=True))
+        self._due = QTimer(self, singleShot=True, interval=0)
+        self._due.timeout.connect(self._list)
+        for notifier in (session.timeline_changed, session.edited, roster.changed, aligning.changed):
+            notifier.connect(self._due.start)
+        self.grouping.currentIndexChanged.connect(lambda _: self._due.start())
+        self.tree.header().sortIndicatorChanged.connect(lambda *_: self._due.start())
+        self.tree.itemDelegate().closeEditor.connect(lambda *_: self._due.start())
+
+    def _make_tree(self) -> QTreeWidget:
+        tree = _Table(columnCount=len(_HEADINGS))
+        tree.setIndentation(12)
+        tree.setObjectName("recordings")
+        tree.setAccessibleName("Recordings")
+        tree.setHeaderLabels(list(_HEADINGS))
+        tree.setItemDelegate(_TextColumns(tree))
+        tree.setSelectionBehavior(QTreeWidget.SelectionBehavior.SelectItems)
+        tree.setTextElideMode(Qt.TextElideMode.ElideMiddle)
+        tree.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
+        header = tree.header()
+        for column, about in enumerate(_HEADINGS.values()):
+            tree.headerItem().setToolTip(column, about)
+        header.setMinimumSectionSize(30)
+        header.setStretchLastSection(False)
+        header.setSectionsClickable(True)
+        header.setSortIndicatorShown(True)
+        header.setSortIndicatorClearable(True)
+        header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
+        tree.itemChanged.connect(self._changed)
+        tree.itemClicked.connect(self._clicked)
+        tree.itemActivated.connect(self._clicked)
+        tree.customContextMenuRequested.connect(self._show_menu)
+        return tree
+
+    @property
+    def sorting(self) -> str:
+        """A heading, with a minus sign before it if the order is reversed."""
+        header = self.tree.header()
+        is_reversed = header.sortIndicatorOrder() == Qt.SortOrder.DescendingOrder
+        return "-" * is_reversed + [*_HEADINGS, ""][header.sortIndicatorSection()]
+
+    def sort_by(self, text: str) -> None:
+        heading = text.removeprefix("-")
+        column = list(_HEADINGS).index(heading) if heading in _HEADINGS else -1
+        self.tree.header().setSortIndicator(column, Qt.SortOrder(int(heading != text and column >= 0)))
+
+    def sizeHint(self) -> QSize:
+        return QSize(520, 400)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._share_width()
+
+    def _share_width(self) -> None:
+        """All columns stay in view. What is left over goes to those of text, by their need."""
+        header = self.tree.header()
+        room_px = self.tree.viewport().width()
+        headings_px = [header.fontMetrics().horizontalAdvance(text) + _HEADING_MARGIN_PX for text in _HEADINGS]
+        wanted_px = [max(self.tree.sizeHintForColumn(column), least) for column, least in enumerate(headings_px)]
+        texts = NAME, PERFORMER, SOURCE
+        spare_px = room_px - sum(headings_px[c] if c in texts else px for c, px in enumerate(wanted_px))
+        needs = {column: min(wanted_px[column] - headings_px[column], _LONG_TEXT_PX) + 1 for column in texts}
+        for column, px in enumerate(wanted_px):
+            if column in texts:
+                px = headings_px[column] + spare_px * needs[column] // sum(needs.values())
+            header.resizeSection(column, px)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._due.start()
+
+    def _sort_key(self, timeline: Timeline) -> tuple[bool, object]:
+        """What is not known comes last."""
+        column, credits = self.tree.header().sortIndicatorSection(), timeline.credits
+        if column == CHECKED:
+            return False, (_share_checked(timeline), -len(timeline.doubts_s))
+        if column == PICK:
+            return timeline.recording_element() not in self._roster.picked, 0
+        text = {
+            NAME: timeline.name,
+            PERFORMER: credits.performer,
+            YEAR: str(credits.year or ""),
+            SOURCE: credits.source,
+        }.get(column, "")
+        return not text, natural_order(Path(text.replace("/", " ")))
+
+    def _list(self) -> None:
+        edition = self._session.edition
+        if not self.isVisible() or self.tree.state() == QTreeWidget.State.EditingState:
+            return
+        is_reversed = self.tree.header().sortIndicatorOrder() == Qt.SortOrder.DescendingOrder
+        group_of = _GROUPS[self.grouping.currentText()]
+        timelines = sorted(edition.timelines if edition else [], key=self._sort_key, reverse=is_reversed)
+        timelines.sort(
+            key=lambda timeline: (
+                group_of(timeline).startswith("No "),
+                group_of(timeline).casefold(),
+                group_of(timeline),
+            )
+        )
+        groups = [(name, [one.recording_element() for one in own]) for name, own in groupby(timelines, group_of)]
+        self.tree.blockSignals(True)
+        if groups != self._arrangement:
+            self._arrange(groups)
+        doubt_sign = theme.icon("warning", theme.current().warning)
+        for timeline in timelines:
+            self._fill(self.items[timeline.recording_element()], timeline, doubt_sign)
+        self.tree.blockSignals(False)
+        self._roster.arrange(list(self.items))
+        if (wanted_px := [self.tree.sizeHintForColumn(column) for column in range(PICK)]) != self._wanted_px:
+            self._wanted_px = wanted_px
+            QTimer.singleShot(0, self, self._share_width)
+
+    def _arrange(self, groups: list[tuple[str, list[Element]]]) -> None:
+        self._arrangement, self.items = groups, {}
+        self.tree.clear()
+        self.tree.setRootIsDecorated(any(name for name, _ in groups))
+        for name, recordings in groups:
+            parent = self.tree.invisibleRootItem()
+            if name:
+                parent = QTreeWidgetItem(self.tree, [f"{name} ({len(recordings)})"])
+                parent.setFlags(_Flag.ItemIsEnabled | _Flag.ItemIsUserCheckable | _Flag.ItemIsAutoTristate)
+                parent.setFont(NAME, scaled_font(self.font(), 1, bold=True))
+                parent.setFirstColumnSpanned(True)
+            for recording in recordings:
+                self.items[recording] = item = QTreeWidgetItem(parent)
+                item.setFlags(item.flags() | _Flag.ItemIsEditable)
+        self.tree.expandAll()
+
+    def _state(self, timeline: Timeline) -> tuple[str, str, str]:
+        """Short, in full, and its colour."""
+        look, recording, doubts = theme.current(), timeline.recording_element(), len(timeline.doubts_s)
+        if recording in self._aligning.queue.waiting:
+            return "aligning…", "", look.muted
+        if not timeline.score_map.passes:
+            cause = self._aligning.failures.get(recording)
+            return ("failed", cause, look.error) if cause else ("not aligned", "", look.muted)
+        count = int(timeline.checked.sum())
+        bars = counted(len(timeline.checked), "bar")
+        about = f"{count} of {bars} set or accepted by a person; {doubts or 'none'} doubtful."
+        short = f"{100 * count // len(timeline.checked) or ('<1' if count else 0)} %"
+        return short, f"{about} {self._aligning.remarks.get(recording, '')}", look.warning if doubts else look.text
+
+    def _fill(self, item: QTreeWidgetItem, timeline: Timeline, doubt_sign: QIcon) -> None:
+        recording, credits = timeline.recording_element(), timeline.credits
+        short, about, tint = self._state(timeline)
+        for column, text in enumerate(
+            (timeline.name, credits.performer, str(credits.year or ""), credits.source, short)
+        ):
+            item.setText(column, text)
+            item.setToolTip(column, tooltip(about if column == CHECKED else text))
+        item.setIcon(CHECKED, doubt_sign if timeline.doubts_s else QIcon())
+        item.setForeground(CHECKED, QColor(tint))
+        item.setFont(NAME, scaled_font(self.font(), 1, bold=timeline is self._session.timeline))
+        item.setCheckState(NAME, _tick(recording not in self._roster.unticked))
+        item.setCheckState(PICK, _tick(recording in self._roster.picked))
+
+    def _recording_of(self, item: QTreeWidgetItem | None) -> Element | None:
+        return next((recording for recording, own in self.items.items() if own is item), None)
+
+    def _changed(self, item: QTreeWidgetItem, column: int) -> None:
+        if (recording := self._recording_of(item)) is None:
+            return
+        is_ticked = item.checkState(column) == _State.Checked
+        if column == PICK:
+            self._roster.pick(recording, is_ticked)
+        elif column == NAME and is_ticked == (recording in self._roster.unticked):
+            self._roster.tick([recording], is_ticked)
+        elif column < CHECKED:
+            self._session.edit(partial(self._edit, recording, column, item.text(column)))
+
+    def _edit(self, recording: Element, column: int, text: str, edition: Edition) -> None:
+        credits = edition.recording(recording).credits
+        if column == NAME:
+            markup.set_label(edition, recording, text)
+        elif column == YEAR:
+            year = year_in(text) or typed_year(text)
+            set_credits(edition, recording, credits._replace(year=year))
+            if text.strip() != str(year or ""):
+                self._session.notice.emit("done", f'Of "{text[:40]}", only the year {year} is kept.')
+        else:
+            set_credits(
+                edition,
+                recording,
+                credits._replace(performer=text) if column == PERFORMER else credits._replace(source=text),
+            )
+
+    def _hear(self, item: QTreeWidgetItem | None) -> bool:
+        edition, recording = self._session.edition, self._recording_of(item)
+        if not edition or recording is None or not edition.document.contains(recording):
+            return False
+        self._session.switch_to(edition.timeline(recording))
+        return True
+
+    def _clicked(self, item: QTreeWidgetItem, column: int) -> None:
+        # The list is due only if this click was on a tick.
+        if column in (NAME, CHECKED) and not self._due.isActive():
+            self._hear(item)
+
+    def _show_menu(self, point: QPoint) -> None:
+        if self._hear(self.tree.itemAt(point)):
+            menu = QMenu(self)
+            menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+            menu.addActions(
+                [
+                    self._actions[name]
+                    for name in ("next_doubt", "align", "align_notes", "recording", "remove_recording")
+                ]
+            )
+            menu.popup(self.tree.viewport().mapToGlobal(point))

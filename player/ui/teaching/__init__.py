@@ -1,1 +1,0 @@
-"""Presenting to a class, and what students take home."""
