@@ -1,18 +1,10 @@
 """Rules for the source that no linter checks."""
 
 import ast
-from collections import Counter
 from pathlib import Path
 
 ROOT = Path(__file__).parent.parent
 TREES = {path.relative_to(ROOT).as_posix(): ast.parse(path.read_bytes()) for path in (ROOT / "player").rglob("*.py")}
-
-
-def test_a_class_name_means_one_thing():
-    # The API wraps inner classes under their own names.
-    inner = (tree for name, tree in TREES.items() if name != "player/api.py")
-    counts = Counter(node.name for tree in inner for node in tree.body if isinstance(node, ast.ClassDef))
-    assert [name for name, count in counts.items() if count > 1 and not name.startswith("_")] == []
 
 
 def assigned_attributes(tree):

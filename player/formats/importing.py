@@ -212,8 +212,9 @@ def _layers(edition: Edition, marks: list[Mark], notes: list[str]) -> list[str]:
         with _naming_line(mark.line):
             name = spans.layer_word(edition, mark.layer) or ""
         layers[mark.layer] = name if name in in_score else spellings.setdefault(key(name), name)
-        if layers[mark.layer] != name and len(notes) < _MOST_NAMED:
-            notes.append(f'The layer "{name}" was taken for "{layers[mark.layer]}".')
+        typed = "-".join(mark.layer.split())
+        if layers[mark.layer] != typed and len(notes) < _MOST_NAMED:
+            notes.append(f'The layer "{typed}" was taken for "{layers[mark.layer]}".')
     return [layers[mark.layer] for mark in marks]
 
 

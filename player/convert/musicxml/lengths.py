@@ -28,6 +28,9 @@ def keep_times(
         ends[layer] = _retime(layer, notes) if end is None else end
     if abs(quarters - meter_quarters) > _CLOSE_QUARTERS:
         measure.set("metcon", "false")
+    elif any(end > quarters + _CLOSE_QUARTERS for end in ends.values()):
+        # Only rests go past the barline, and they must not lengthen the bar.
+        measure.attrib.pop("metcon", "")
     for layer, end in ends.items():
         if end > quarters + _CLOSE_QUARTERS:
             ends[layer] = _retime(layer, notes)
