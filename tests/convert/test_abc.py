@@ -84,7 +84,7 @@ def test_voices_share_the_staves_that_the_file_gives_them(edition_of):
     voices = "[V:S] G4|]\n[V:A] E4|]\n[V:T] C4|]\n[V:B] C,4|]"
     edition = edition_of(tune(voices, "%%score [(S A) (T B)]\nV:T clef=bass"))
     root = edition.document.root
-    assert [len(staff.findall("layer")) for staff in root.iter("staff")] == [2, 2]
+    assert [[layer.get("n") for layer in staff] for staff in root.iter("staff")] == [["1", "2"], ["1", "2"]]
     assert [clef.get("shape") for clef in root.iter("clef")] == ["G", "F"]
 
 

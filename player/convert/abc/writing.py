@@ -16,7 +16,6 @@ from player.mei.xml import Element
 DIVISIONS = 2**6 * 3**2 * 5 * 7
 _ACCIDENTALS = {2: "double-sharp", 1: "sharp", 0: "natural", -1: "flat", -2: "flat-flat"}
 _VALUES = {Fraction(q) / 4 * (2 - Fraction(1, 2**dots)): (name, dots) for name, q in TYPES.items() for dots in range(3)}
-_LAYERS_IN_A_VOICE = 4
 _HIGHEST_BASS_PITCH = 56
 
 
@@ -43,7 +42,8 @@ def measures_of(voices: list[list[AbcBar]]) -> Iterator[Element]:
             for layer, run in groupby(bar.notes, key=lambda note: note.layer):
                 if reached:
                     _add(measure, "backup/duration", round(4 * DIVISIONS * reached))
-                reached = _layer(measure, list(run), number * _LAYERS_IN_A_VOICE + layer + 1)
+                # Verovio turns the stems of even voices down.
+                reached = _layer(measure, list(run), layer * len(bars) + number + 1)
             _directions(measure, bar.closing_decorations)
         for bar in bars:
             _closing_signs(measure, bar)
