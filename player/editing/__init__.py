@@ -1,1 +1,1 @@
-"""The edits. Each is one step of the history, and keeps the file valid in its own MEI version."""
+"""The edits to a document. Each is one undo step, and keeps the file valid in its own MEI version."""

@@ -21,30 +21,36 @@ from player.sync.clip_links import home_bar
 
 
 class AnnotationFields(NamedTuple):
+    """What the user types for an annotation."""
+
     text: str
-    """Each line is a paragraph."""
+    """The plain text, in which each line is a paragraph."""
     type: str = ""
     author: str = ""
     rich: RichText | None = None
-    """The same text with its styles. Without it, those that an annotation has stay."""
+    """The same text with its styles. If it is None, an annotation keeps the styles that it has."""
 
 
 def annotate_moments(
     edition: Edition, recording: Element, entries: Sequence[tuple[float, AnnotationFields]]
 ) -> list[Element]:
-    """Each gets a point of its own, and stands in the bar that sounds then."""
+    """Adds an annotation at each of these times in a recording, and returns the new elements.
+
+    Each gets a point of its own, and is stored in the bar that sounds then.
+    """
     with edition.history.step("Add annotation"):
-        score_map, bars = edition.score_map(edition.recording_element(recording)), edition.score.bars
+        score_map = edition.score_map(edition.recording_element(recording))
+        bars = edition.score.bars
         whens = points.add_points(edition, recording, [points.NewPoint(seconds) for seconds, _ in entries])
         added = []
-        for when, (seconds, wording) in zip(whens, entries, strict=True):
+        for when, (seconds, fields) in zip(whens, entries, strict=True):
             home = bars[home_bar(score_map, seconds)].element if bars else _bare_score(edition)
-            added.append(_add(edition, home, wording, {"when": markup.pointer_text(edition, "when", [when])}))
+            added.append(_add(edition, home, fields, {"when": markup.pointer_text(edition, "when", [when])}))
         return added
 
 
-def annotate_music(edition: Edition, targets: Sequence[Element], wording: AnnotationFields) -> Element:
-    """On bars or notes, so that it shows in every recording."""
+def annotate_music(edition: Edition, targets: Sequence[Element], fields: AnnotationFields) -> Element:
+    """Adds an annotation on some bars or notes, so that it shows in every recording."""
     placed = [(place, n) for n, target in enumerate(targets) if (place := edition.score.place_of(target))]
     if not placed or len(placed) < len(targets):
         raise PlayerError("an annotation in the score needs bars or notes to stand on")
@@ -53,25 +59,28 @@ def annotate_music(edition: Edition, targets: Sequence[Element], wording: Annota
         pointers = {"plist": markup.pointer_text(edition, "plist", [targets[n] for _, n in sorted(placed)])}
         if xml.ancestor(targets[first], "layer") is not None:
             pointers["startid"] = markup.pointer_text(edition, "startid", [targets[first]])
-        return _add(edition, edition.score.bars[place.bar].element, wording, pointers)
+        return _add(edition, edition.score.bars[place.bar].element, fields, pointers)
 
 
-def annotate_place(edition: Edition, place: Place, wording: AnnotationFields) -> Element:
-    """At a beat of a bar, so that it shows in every recording."""
+def annotate_place(edition: Edition, place: Place, fields: AnnotationFields) -> Element:
+    """Adds an annotation at a beat of a bar, so that it shows in every recording."""
     bar = edition.score.bars[place.bar]
     with edition.history.step("Add annotation"):
-        return _add(edition, bar.element, wording, {"tstamp": beat_text(edition, place)})
+        return _add(edition, bar.element, fields, {"tstamp": beat_text(edition, place)})
 
 
-def annotate_passage(edition: Edition, passage: Passage, wording: AnnotationFields) -> Element:
-    """As a span."""
+def annotate_passage(edition: Edition, passage: Passage, fields: AnnotationFields) -> Element:
+    """Adds an annotation that covers a passage, which makes it a span."""
     with edition.history.step("Add annotation"):
         home = edition.score.bars[passage.start.bar].element
-        return _add(edition, home, wording, extent_attributes(edition, passage))
+        return _add(edition, home, fields, extent_attributes(edition, passage))
 
 
 def move_to_score(edition: Edition, element: Element, place: Place) -> None:
-    """From its moments in a recording. A place that it has of its own stays."""
+    """Makes an annotation fire at a place in the score instead of at times in a recording.
+
+    If it has a place of its own already, it keeps that one.
+    """
     with edition.history.step("Move annotation to the score"):
         firing = _firing_points(edition, element)
         edition.history.set(element, "when", None)
@@ -85,27 +94,29 @@ def move_to_score(edition: Edition, element: Element, place: Place) -> None:
 
 
 def move_to_recording(edition: Edition, element: Element, recording: Element, seconds: float) -> None:
-    """It then fires at this moment alone."""
+    """Makes an annotation fire at this time in a recording, and at no place in the score."""
     with edition.history.step("Move annotation to the recording"):
         markup.point_at(edition, element, "when", points.add_points(edition, recording, [points.NewPoint(seconds)]))
 
 
-def _add(edition: Edition, home: Element, wording: AnnotationFields, pointers: dict[str, str | None]) -> Element:
-    paragraphs = map(new_paragraph, _checked_paragraphs(wording.text))
-    attributes = {XML_ID: edition.history.new_id("annot"), **pointers, "type": markup.type_words(edition, wording.type)}
-    attributes["resp"] = _author_pointer(edition, wording.author)
+def _add(edition: Edition, home: Element, fields: AnnotationFields, pointers: dict[str, str | None]) -> Element:
+    """Appends a new `annot` to `home`. `pointers` are the attributes that say where or when it applies."""
+    paragraphs = map(new_paragraph, _checked_paragraphs(fields.text))
+    attributes = {XML_ID: edition.history.new_id("annot"), **pointers, "type": markup.type_words(edition, fields.type)}
+    attributes["resp"] = _author_pointer(edition, fields.author)
     annot = markup.new("annot", attributes, *paragraphs)
-    return edition.history.append(home, with_rich_text(annot, wording.rich) if wording.rich else annot)
+    return edition.history.append(home, with_rich_text(annot, fields.rich) if fields.rich else annot)
 
 
 def _checked_paragraphs(text: str) -> list[str]:
+    """Splits text into paragraphs, or raises `PlayerError` if it is empty."""
     if not (paragraphs := split_text(text)):
         raise PlayerError("an annotation needs some text")
     return paragraphs
 
 
 def _bare_score(edition: Edition) -> Element:
-    """Where annotations go in a file without music."""
+    """Returns the `score` that holds annotations in a file without music, and adds one if there is none."""
     document = edition.document
     for score in document.in_music("score"):
         return score
@@ -119,7 +130,7 @@ def _bare_score(edition: Edition) -> Element:
 
 
 def _author_pointer(edition: Edition, name: str) -> str | None:
-    """The header gains a name only if it does not have it yet."""
+    """Returns the `@resp` for an author, and adds the name to the header if it is not there yet."""
     if not (name := xml.folded(xml_safe(name))):
         return None
     head = edition.document.root.find("meiHead")
@@ -137,35 +148,38 @@ def _author_pointer(edition: Edition, name: str) -> str | None:
     return markup.pointer_text(edition, "resp", [person])
 
 
-def edit_annotation(edition: Edition, element: Element, wording: AnnotationFields, paragraphs: bool = True) -> None:
-    """Without `paragraphs`, the text is one line, and the annotation keeps its own breaks."""
+def edit_annotation(edition: Edition, element: Element, fields: AnnotationFields, paragraphs: bool = True) -> None:
+    """Changes an annotation's text, type and author.
+
+    Without `paragraphs`, the text is taken as one line, and the annotation keeps its own breaks.
+    """
     history = edition.history
     with history.step("Edit annotation"):
-        if not wording.text.strip() and has_extent(element) and element.get("label"):
+        if not fields.text.strip() and has_extent(element) and element.get("label"):
             delete_text(edition, element)
-        elif wording.rich is not None:
-            _checked_paragraphs(wording.text)
-            if wording.rich != rich_text_of(element):
-                history.rewrite(element, with_rich_text(element, wording.rich))
-        elif paragraphs and split_text(wording.text) != paragraphs_of(element):
-            history.rewrite(element, with_paragraphs(element, _checked_paragraphs(wording.text)))
-        elif not paragraphs and xml.folded(wording.text) != xml.plain_text(element):
-            history.rewrite(element, with_text(element, " ".join(_checked_paragraphs(wording.text))))
-        if xml.folded(wording.type) != type_of(element):
-            history.set(element, "type", markup.type_words(edition, wording.type))
-        if xml.folded(wording.author) != header.responsible(edition.document, element):
-            history.set(element, "resp", _author_pointer(edition, wording.author))
+        elif fields.rich is not None:
+            _checked_paragraphs(fields.text)
+            if fields.rich != rich_text_of(element):
+                history.rewrite(element, with_rich_text(element, fields.rich))
+        elif paragraphs and split_text(fields.text) != paragraphs_of(element):
+            history.rewrite(element, with_paragraphs(element, _checked_paragraphs(fields.text)))
+        elif not paragraphs and xml.folded(fields.text) != xml.plain_text(element):
+            history.rewrite(element, with_text(element, " ".join(_checked_paragraphs(fields.text))))
+        if xml.folded(fields.type) != type_of(element):
+            history.set(element, "type", markup.type_words(edition, fields.type))
+        if xml.folded(fields.author) != header.responsible(edition.document, element):
+            history.set(element, "resp", _author_pointer(edition, fields.author))
 
 
 def delete_text(edition: Edition, element: Element) -> None:
-    """Of a span, which keeps its label."""
+    """Deletes the text of a span, which keeps its label."""
     with edition.history.step("Delete text"):
         if xml.plain_text(element):
             edition.history.rewrite(element, markup.new("annot"))
 
 
 def delete_annotation(edition: Edition, element: Element) -> None:
-    """A point that did nothing but fire it goes too."""
+    """Deletes an annotation, and any point that did nothing but fire it."""
     with edition.history.step("Delete annotation"):
         firing = _firing_points(edition, element)
         markup.delete(edition, [element])
@@ -173,11 +187,13 @@ def delete_annotation(edition: Edition, element: Element) -> None:
 
 
 def _firing_points(edition: Edition, element: Element) -> list[Element]:
+    """Returns the points that fire an annotation, through its `@when` or their `@data`."""
     named = [when for name in xml.pointers(element, "when") for when in edition.document.holders(name)]
     return [one for one in (*named, *edition.pointers.to(element, "data")) if one.tag == "when"]
 
 
 def _is_idle(edition: Edition, when: Element) -> bool:
+    """Tells whether a point serves no purpose: it has no link, label, tag or content, and nothing refers to it."""
     if edition.reader.owner(when) is None or len(when) or edition.pointers.to(when, "when"):
         return False
     point = edition.point(when)

@@ -1,4 +1,4 @@
-"""Writing chord labels."""
+"""Adds, changes and deletes chord labels."""
 
 from player.base.problems import PlayerError
 from player.editing import markup
@@ -16,14 +16,14 @@ _LONGEST = 60
 
 
 def chord_at(edition: Edition, place: Place) -> ChordLabel | None:
-    """Of several, the lowest."""
+    """Returns the chord label at a place, if any. Of several, it is the lowest on the page."""
     near = (one for one in edition.chords if one.place.bar == place.bar)
     here = [one for one in near if abs(one.place.quarters - place.quarters) < _SAME_QUARTERS]
     return max(here, key=lambda one: (not one.row[0], one.row[1:]), default=None)
 
 
 def chord_stops(edition: Edition, bar: int) -> list[Place]:
-    """Where a label can be typed: on beats, on notes, and where one stands already."""
+    """Returns the places in a bar where a label can be typed: on beats, on notes, and where one stands already."""
     own = edition.score.bars[bar]
     quarters = [*beats_of(own)[:-1], *(event.onset for event in own.events if event.sounds and not event.grace)]
     quarters += [one.place.quarters for one in edition.chords if one.place.bar == bar]
@@ -31,13 +31,14 @@ def chord_stops(edition: Edition, bar: int) -> list[Place]:
 
 
 def _checked(text: str) -> str:
+    """Returns a label with its white space folded, or raises `PlayerError` if it is too long."""
     if len(text := xml.folded(xml_safe(text))) > _LONGEST:
         raise PlayerError(f"a chord label has at most {_LONGEST} letters")
     return text
 
 
 def add_chord(edition: Edition, place: Place, text: str) -> Element:
-    """Under the lowest staff."""
+    """Adds a chord label under the lowest staff, and returns its `harm`."""
     bar = edition.score.bars[place.bar]
     if not bar.measured or not _checked(text):
         raise PlayerError("a chord label needs some text" if bar.measured else "chord labels need music that has bars")
@@ -49,7 +50,7 @@ def add_chord(edition: Edition, place: Place, text: str) -> Element:
 
 
 def _element_before(edition: Edition, measure: Element, place: Place) -> Element | None:
-    """The child after which a new label goes: the last label that is not later, or else the last child."""
+    """Returns the child after which a new label goes: the last label that is not later, or else the last child."""
     for harm in measure.iterchildren("harm", reversed=True):
         if (chord := edition.writings.chord(harm)) and chord.place <= place:
             return harm
@@ -57,7 +58,7 @@ def _element_before(edition: Edition, measure: Element, place: Place) -> Element
 
 
 def set_chord(edition: Edition, harm: Element, text: str) -> None:
-    """With no text, it is deleted. A figured bass stays one."""
+    """Changes a chord label's text, or deletes the label if the text is empty. A figured bass stays one."""
     if (text := _checked(text)) == harm_text(harm):
         return
     with edition.history.step("Edit chord" if text else "Delete chord"):

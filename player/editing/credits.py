@@ -13,19 +13,25 @@ _BEFORE_SOURCES = ("titleStmt", "editionStmt", "extent", "pubStmt", "seriesStmt"
 
 
 def file_description(edition: Edition, recording: Element) -> Element | None:
+    """Returns the `fileDesc` in the header of the piece that holds a recording."""
     piece = xml.ancestor(recording, "mei")
     return None if piece is None else piece.find("meiHead/fileDesc")
 
 
 def typed_year(text: str) -> int | None:
+    """Returns the year that the user typed, or None for an empty text. Raises `PlayerError` for anything else."""
     if text.strip() and (year_in(text) is None or not text.strip().isdecimal() or len(text.strip()) != 4):
         raise PlayerError(f'"{text[:40]}" is not a year from 1800 to 2099')
     return year_in(text)
 
 
 def set_credits(edition: Edition, recording: Element, credits: Credits) -> None:
-    """Records that others wrote are never changed: ours is added beside them, and outranks them."""
-    document, history = edition.document, edition.history
+    """Writes a recording's performer, year and source into the header.
+
+    Records that others wrote are never changed: ours is added beside them, and outranks them.
+    """
+    document = edition.document
+    history = edition.history
     credits = credits._replace(performer=xml.folded(credits.performer), source=xml.folded(credits.source))
     before = read_credits(document, recording, xml.ancestor(recording, "performance"))
     if credits == before:
@@ -44,6 +50,7 @@ def set_credits(edition: Edition, recording: Element, credits: Credits) -> None:
 
 
 def _fields(version: float, credits: Credits) -> list[tuple[str, str, dict[str, str | None]]]:
+    """Returns the element path, text and attributes for each of the credits, as this MEI version wants them."""
     year = str(credits.year or "")
     paths = (
         ("name", "date", "title") if version >= 4 else ("titleStmt/respStmt/name", "pubStmt/date", "titleStmt/title")
@@ -56,12 +63,13 @@ def _fields(version: float, credits: Credits) -> list[tuple[str, str, dict[str, 
 
 
 def _child(edition: Edition, parent: Element, tag: str) -> Element:
+    """Returns the first child with this tag, and adds one if there is none."""
     found = parent.find(tag)
     return edition.history.append(parent, markup.new(tag)) if found is None else found
 
 
 def _set_field(edition: Edition, holder: Element, path: str, value: str, attributes: dict[str, str | None]) -> None:
-    """Each field keeps its element when it is empty, so that their order stays valid."""
+    """Sets the text of the element at `path`. An empty field keeps its element, so that their order stays valid."""
     for tag in path.split("/"):
         holder = _child(edition, holder, tag)
     if xml.plain_text(holder) != value:
@@ -74,6 +82,7 @@ def _set_field(edition: Edition, holder: Element, path: str, value: str, attribu
 
 
 def _is_shared(edition: Edition, record: Element) -> bool:
+    """Tells whether more than one element points at a record in the header."""
     pointing = (
         one for one in edition.document.root.iterfind(".//*[@decls]") if id_of(record) in xml.pointers(one, "decls")
     )
@@ -81,6 +90,7 @@ def _is_shared(edition: Edition, record: Element) -> bool:
 
 
 def _new_record(edition: Edition, description: Element, recording: Element, replaced: Element | None) -> Element:
+    """Adds an empty `source` to the header, and points the recording at it instead of at `replaced`."""
     history = edition.history
     if (sources := description.find("sourceDesc")) is None:
         sources = history.insert(
@@ -95,7 +105,7 @@ def _new_record(edition: Edition, description: Element, recording: Element, repl
 
 
 def drop_record(edition: Edition, recording: Element) -> None:
-    """Ours, unless something else points at it too."""
+    """Deletes the header record that we wrote for a recording, unless something else points at it too."""
     record = own_record(edition.document, recording)
     if record is not None and not _is_shared(edition, record):
         markup.drop_pointers(edition, recording, "decls", {id_of(record)})

@@ -1,4 +1,4 @@
-"""Printed pages as a whole: writing the bars found on them, adding them to a score, and finding their files."""
+"""Edits whole facsimiles: writes the bars found on printed pages, adds pages to a score, and relinks their files."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -23,50 +23,57 @@ from player.project.scans import name_for, remarks_on
 from player.score.score import Score
 
 
-def write_found_bars(edition: Edition, facsimile: Facsimile, sheets: Sequence[RecognisedPage]) -> None:
-    """Into a document that has pages and no bars."""
+def write_found_bars(edition: Edition, facsimile: Facsimile, pages: Sequence[RecognisedPage]) -> None:
+    """Writes the recognised bars and their zones into a document that has pages and no bars."""
     history = edition.history
     if edition.score.bars:
         raise PlayerError("bars were drawn meanwhile, so those that were found are not used")
     with history.step("Find bars"):
-        found = encode_bars(facsimile.leaves, sheets, history.new_id)
+        found = encode_bars(facsimile.leaves, pages, history.new_id)
         for surface, zone in found.zones:
             history.append(surface, zone)
         if found.movements:
             printed_bars.add_movements(edition, found.movements)
 
 
-def write_page_bars(edition: Edition, source: int, leaf: int, sheet: RecognisedPage) -> None:
-    """Onto a page that has none."""
-    if not sheet.systems:
-        raise PlayerError(f"this page cannot be read: {sheet.fault}" if sheet.fault else "no staves were found there")
+def write_page_bars(edition: Edition, source: int, surface_index: int, recognised: RecognisedPage) -> None:
+    """Writes the recognised bars of one page that has none. `source` is the index of its facsimile."""
+    if not recognised.systems:
+        raise PlayerError(
+            f"this page cannot be read: {recognised.fault}" if recognised.fault else "no staves were found there"
+        )
     with edition.history.step("Find bars"):
-        for system in sheet.systems:
-            zones.add_system(edition, edition.facsimiles[source], leaf, system.bars)
+        for system in recognised.systems:
+            zones.add_system(edition, edition.facsimiles[source], surface_index, system.bars)
 
 
-class Pairing(NamedTuple):
+class PagePairing(NamedTuple):
+    """The bars found on printed pages, paired with the bars of an encoded score."""
+
     files: list[PageFile]
     regions: list[tuple[int, Region]]
-    """Of the printed bars, each with its page."""
+    """The page index and the region of each printed bar."""
     bars: list[list[int]]
-    """That each of them shows."""
+    """The indexes of the score's bars that each printed bar shows."""
     remarks: list[str]
 
 
-def pair_pages(score: Score, paths: Sequence[Path], progress: Progress) -> Pairing:
-    """Any thread may call this."""
+def pair_pages(score: Score, paths: Sequence[Path], progress: Progress) -> PagePairing:
+    """Recognises the bars on these files' pages, and pairs them with the score's. Any thread may call this."""
     if not score.has_notes:
         raise PlayerError("pages can be added only to a score that has notes")
     files = measure_files([path.absolute() for path in paths])
-    sheets = read_sheets([source for file in files for source in file.sources], progress)
-    regions = [(page, bar.region) for page, sheet in enumerate(sheets) for one in sheet.systems for bar in one.bars]
-    return Pairing(files, regions, pair_bars(region_contents(regions, sheets), score), remarks_on(sheets))
+    pages = read_sheets([source for file in files for source in file.sources], progress)
+    regions = [
+        (page, bar.region) for page, recognised in enumerate(pages) for one in recognised.systems for bar in one.bars
+    ]
+    return PagePairing(files, regions, pair_bars(region_contents(regions, pages), score), remarks_on(pages))
 
 
-def add_pages(edition: Edition, pairing: Pairing) -> str:
-    """As another source. Returns a line for the user."""
-    history, measures = edition.history, [bar.element for bar in edition.score.bars]
+def add_pages(edition: Edition, pairing: PagePairing) -> str:
+    """Adds paired pages to the score as another facsimile, and returns a message for the user."""
+    history = edition.history
+    measures = [bar.element for bar in edition.score.bars]
     music = xml.ancestor(measures[0], "music")
     assert music is not None
     if any(same_file(one.path, pairing.files[0].path) for one in edition.graphics if one.path):
@@ -75,13 +82,13 @@ def add_pages(edition: Edition, pairing: Pairing) -> str:
         facsimile = new_facsimile(pairing.files, music, edition.document.folder, history.new_id)
         facsimile.attrib.update(markup.new("facsimile", {"label": name_for([f.path for f in pairing.files])}).attrib)
         sizes_px = (size for file in pairing.files for size in file.sizes_px)
-        leaves = [
+        surfaces = [
             Surface(surface, None, Region(0, 0, *size)) for surface, size in zip(facsimile, sizes_px, strict=True)
         ]
         history.insert(music, markup.last_child(music, "timeline", "facsimile"), facsimile)
         for (page, region), own in zip(pairing.regions, pairing.bars, strict=True):
             if own:
-                zone = history.append(leaves[page].element, new_zone(leaves[page], region, history.new_id))
+                zone = history.append(surfaces[page].element, new_zone(surfaces[page], region, history.new_id))
                 for bar in own:
                     zones.link(edition, measures[bar], zone)
     shown = len({bar for own in pairing.bars for bar in own})
@@ -96,7 +103,10 @@ def file_name(graphic: Graphic) -> str:
 
 
 def found_beside(edition: Edition, paths: Sequence[Path]) -> dict[str, Path]:
-    """By reference: the missing pictures that have the name of one of these, or of a file beside the first."""
+    """Returns files for the missing pictures, by reference, from the folder of the first path.
+
+    Nothing is returned unless one of `paths` has the name of a missing picture.
+    """
     missing = {one.reference: file_name(one) for facsimile in edition.facsimiles for one in facsimile.missing}
     if not {name.casefold() for name in missing.values()} & {path.name.casefold() for path in paths}:
         return {}
@@ -105,9 +115,9 @@ def found_beside(edition: Edition, paths: Sequence[Path]) -> dict[str, Path]:
 
 
 def locate_pages(edition: Edition, graphic: Graphic, *paths: Path) -> None:
-    """Files go missing together. One of another name stands for `graphic`'s file alone.
+    """Points missing pictures at the files that the user chose, and at others of the right name beside them.
 
-    An address on the web is kept, and the file is named as its alternative.
+    A file of another name stands for `graphic`'s file alone.
     """
     found = found_beside(edition, paths) or {graphic.reference: paths[0]}
     with edition.history.step("Locate pages"):
@@ -116,7 +126,10 @@ def locate_pages(edition: Edition, graphic: Graphic, *paths: Path) -> None:
 
 
 def _name_file(edition: Edition, graphic: Graphic, path: Path) -> None:
-    element, surface, folder = graphic.element, graphic.element.getparent(), edition.document.folder
+    """Points a `graphic` at a file. An address on the web is kept, and the file is added as its alternative."""
+    element = graphic.element
+    surface = element.getparent()
+    folder = edition.document.folder
     _, page = file_targets.split_page(element.get("target", ""))
     if file_targets.is_online(graphic.reference) and surface is not None:
         target = file_targets.target_for(surface, path, folder)

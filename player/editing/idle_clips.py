@@ -19,11 +19,12 @@ class _WouldMoveBarsError(Exception):
 
 
 def delete_idle_clips(edition: Edition, recording: Element, elements: Sequence[Element]) -> None:
-    """Of one recording, and inside a step.
+    """Deletes those of a recording's clips that hold nothing and time no bar. Call it inside a step.
 
     Working out where the bars lie costs as much as the whole recording, so the clips are tried together.
     """
-    anchoring, loose_ends_s = _anchoring_clips(edition, recording), edition.loose_ends_s(recording)
+    anchoring = _anchoring_clips(edition, recording)
+    loose_ends_s = edition.loose_ends_s(recording)
     inner: list[Element] = []
     closing: list[Element] = []
     for element in elements:
@@ -42,8 +43,9 @@ def _end_s(clip: Clip) -> float:
 
 
 def _anchoring_clips(edition: Edition, recording: Element) -> set[Element]:
-    """Those whose begin is all that times its place. Of clips that begin together, the shortest does."""
-    anchors, rows = edition.score_map(recording).anchors, edition.tables[recording].rows
+    """Returns the clips whose begin is all that times its place. Of clips that begin together, the shortest does."""
+    anchors = edition.score_map(recording).anchors
+    rows = edition.tables[recording].rows
     points_s = set(rows[rows[:, BAR] >= 0, SECONDS].tolist())
     unclaimed = {(seconds, quarters) for seconds, quarters in anchors[:, [SECONDS, QUARTERS]].tolist()}
     found = set()
@@ -57,11 +59,12 @@ def _anchoring_clips(edition: Edition, recording: Element) -> set[Element]:
 
 
 def _bar_times(edition: Edition, recording: Element) -> list[tuple[int, float, float]]:
+    """Returns the bar, begin and end of each pass, rounded for comparing."""
     return [(one.bar, round(one.begin_s, 2), round(one.end_s, 2)) for one in edition.score_map(recording).passes]
 
 
 def _try_deleting(edition: Edition, recording: Element, elements: Sequence[Element], delete: _Delete) -> None:
-    """Deletes them all if no bar moves. Otherwise it tries each half."""
+    """Deletes all these clips if no bar moves as a result. Otherwise it tries each half in the same way."""
     if not elements:
         return
     before = _bar_times(edition, recording)

@@ -1,4 +1,4 @@
-"""Recordings that are the tracks of one performance, joined into one."""
+"""Joins recordings that are the tracks of one performance into a single recording."""
 
 from collections.abc import Sequence
 from fractions import Fraction
@@ -14,21 +14,26 @@ _EMPTY_WORDS = ("track", "audio", "movement", "title", "titel", "piste", "tracci
 
 
 def _is_a_track(timeline: Timeline) -> bool:
+    """Tells whether a recording is aligned and has exactly one audio file."""
     recording = timeline.recording
     is_one_file = bool(recording and len(recording.media) == len(recording.takes) == 1)
     return is_one_file and timeline.recording_element().find("avFile") is not None and bool(timeline.score_map.passes)
 
 
 def _follows(earlier: Timeline, later: Timeline) -> bool:
+    """Tells whether `later` is from the same folder and disc as `earlier`, and goes on later in the score."""
     assert earlier.recording and later.recording
     folders = {timeline.takes[0].media.path.parent for timeline in (earlier, later)}
-    one, other = earlier.recording.credits, later.recording.credits
+    one = earlier.recording.credits
+    other = later.recording.credits
     goes_on = min(p.bar for p in later.score_map.passes) > max(p.bar for p in earlier.score_map.passes)
     return goes_on and len(folders) == 1 and (one.performer, one.source) == (other.performer, other.source)
 
 
 def successive_tracks(edition: Edition, among: Sequence[Element]) -> list[list[Element]]:
-    """Runs of recordings from one folder and one disc, each of which goes on in the score where the last stopped."""
+    """Returns runs of recordings from one folder and one disc, each of which goes on in the score where the last
+    stopped.
+    """
     runs: list[list[Timeline]] = []
     for timeline in edition.timelines if edition.document.version >= 3 else ():
         if timeline.recording_element() in among and _is_a_track(timeline):
@@ -40,6 +45,7 @@ def successive_tracks(edition: Edition, among: Sequence[Element]) -> list[list[E
 
 
 def _joint_name(timelines: Sequence[Timeline]) -> str:
+    """Returns a name for joined tracks: their performer, the words that their names share, or their folder."""
     assert timelines[0].recording
     words = (word for word in timelines[0].name.split() if word.casefold() not in _EMPTY_WORDS)
     shared = " ".join(word for word in words if all(word in one.name.split() for one in timelines))
@@ -51,8 +57,9 @@ def _joint_name(timelines: Sequence[Timeline]) -> str:
 
 
 def join_tracks(edition: Edition, tracks: Sequence[Element]) -> Element:
-    """The later ones become takes of the first, and bring their points and clips along."""
-    timelines, whole = [edition.timeline(track) for track in tracks], tracks[0]
+    """Joins tracks into the first, and returns it. The later ones become its takes, with their points and clips."""
+    timelines = [edition.timeline(track) for track in tracks]
+    whole = tracks[0]
     if not all(map(_is_a_track, timelines)):
         raise PlayerError("only aligned recordings with one audio file each can be joined")
     movements = ((t, edition.score.bars[one.bar].movement) for t in timelines for one in t.score_map.passes)
@@ -69,6 +76,7 @@ def join_tracks(edition: Edition, tracks: Sequence[Element]) -> Element:
 
 
 def _move_contents(edition: Edition, source: Timeline, whole: Element, shift: Fraction) -> None:
+    """Moves a track's points and clips into the recording `whole`, `shift` seconds later."""
     history = edition.history
     after = markup.last_child(whole, "avFile", "when")
     for point in source.points:

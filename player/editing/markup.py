@@ -1,4 +1,4 @@
-"""What all edits need: times, pointers and words as the document's MEI version wants them."""
+"""Helpers for all edits, which write times, pointers and words as the document's MEI version wants them."""
 
 import math
 from bisect import bisect_right
@@ -22,19 +22,24 @@ _BARE_IN_MEI_2 = ("when", "since", "origin", "avref")
 
 
 def new(tag: str, attributes: dict[str, str | None] | None = None, *children: Element) -> Element:
-    """Empty attributes are left out."""
+    """Returns a new element with these attributes and children. Empty attributes are left out."""
     element = etree.Element(tag, {name: xml_safe(value) for name, value in (attributes or {}).items() if value})
     element.extend(children)
     return element
 
 
 def exact(seconds: float | Fraction) -> Fraction:
+    """Returns a time as a fraction, a float being rounded to a microsecond.
+
+    Raises `PlayerError` if it is out of range.
+    """
     if not math.isfinite(seconds) or not 0 <= seconds < 10**9:
         raise PlayerError(f"{seconds} is not a time in a recording")
     return seconds if isinstance(seconds, Fraction) else Fraction(round(seconds * 10**6), 10**6)
 
 
 def new_point_time(edition: Edition, seconds: Fraction) -> dict[str, str | None]:
+    """Returns the attributes that give a point this absolute time."""
     if edition.document.version < 3 and seconds >= _DAY_S:
         raise PlayerError("MEI 2 cannot hold a point 24 hours or more into a recording")
     return {"absolute": clock_value(seconds), "abstype": "time" if edition.document.version >= 3 else None}
@@ -43,23 +48,28 @@ def new_point_time(edition: Edition, seconds: Fraction) -> dict[str, str | None]
 def respelled(
     edition: Edition, element: Element, attribute: str, seconds: Fraction, since: Fraction | None = None
 ) -> str | None:
-    """A time in the attribute's present type. With `since`, an interval after that time."""
+    """Formats a time in the type that an attribute has now, or returns None if that type cannot express it.
+
+    With `since`, the result is an interval after that time.
+    """
     kind, units, origin = edition.reader.notation(element, attribute, since)
     count = seconds - (origin if since is None else since)
     return spell_time(count, kind, element.get(attribute, ""), units) if count >= 0 else None
 
 
 def pointer_text(edition: Edition, attribute: str, targets: Iterable[Element]) -> str | None:
+    """Returns the value with which `attribute` points at the targets, and gives them ids if they have none."""
     mark = "" if edition.document.version < 3 and attribute in _BARE_IN_MEI_2 else "#"
     return " ".join(mark + edition.history.identify(target) for target in dict.fromkeys(targets)) or None
 
 
 def point_at(edition: Edition, element: Element, attribute: str, targets: Iterable[Element]) -> None:
+    """Sets an attribute to point at the targets, or removes it if there are none."""
     edition.history.set(element, attribute, pointer_text(edition, attribute, targets))
 
 
 def drop_pointers(edition: Edition, element: Element, attribute: str, names: set[str | None]) -> bool:
-    """Whether it had any of them."""
+    """Removes these ids from an attribute, and tells whether it had any of them."""
     tokens = element.get(attribute, "").split()
     kept = [token for token in tokens if token.removeprefix("#") not in names]
     if kept != tokens:
@@ -68,8 +78,9 @@ def drop_pointers(edition: Edition, element: Element, attribute: str, names: set
 
 
 def delete(edition: Edition, elements: Iterable[Element]) -> None:
-    """Remove elements, and what the performance module and annotations say about them."""
-    document, names = edition.document, set()
+    """Removes elements, and the pointers to them in the performance module and in annotations."""
+    document = edition.document
+    names = set()
     for element in elements:
         if document.contains(element):
             names |= {id_of(inner) for inner in element.iter(etree.Element)}
@@ -82,7 +93,7 @@ def delete(edition: Edition, elements: Iterable[Element]) -> None:
 
 
 def type_words(edition: Edition, text: str) -> str | None:
-    """`@type` is a list of plain words, and a single one before MEI 4."""
+    """Returns typed text as a value for `@type`, which is a list of plain words, and a single word before MEI 4."""
     words = tidied(text).split()
     if odd := unstorable("".join(words)):
         raise PlayerError(f'a type may hold letters, digits, "-", "_" and ".", but not "{odd}"')
@@ -96,13 +107,14 @@ def set_label(edition: Edition, element: Element, label: str) -> None:
 
 
 def last_child(parent: Element, *names: str) -> Element | None:
+    """Returns the last child with one of these tags, or with any tag if none is given."""
     return next(parent.iterchildren(*names, reversed=True), None)
 
 
 def last_by(
     edition: Edition, parent: Element, name: str, time_of: Callable[[Element], float], seconds: float
 ) -> Element | None:
-    """Of the children with this name, which are taken to be in time order, the last that is not later."""
+    """Returns the last child with this tag whose time is not after `seconds`. They are taken to be in time order."""
     # A script mostly adds them in order, and should not pay for a search each time.
     likely = edition.history.last_inserted.get(parent)
     if likely is not None and likely.tag == name and likely.getparent() is parent and time_of(likely) <= seconds:

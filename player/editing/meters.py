@@ -1,4 +1,4 @@
-"""The meter of printed bars, which is not read from the pages."""
+"""Sets the meter of printed bars, which is not read from the pages."""
 
 import re
 
@@ -18,7 +18,10 @@ def meter_text(bar: Bar) -> str:
 
 
 def set_meter(edition: Edition, measure: Element, text: str) -> None:
-    """From this bar to the next change. What stands on a beat keeps its share of the bar, and so its time."""
+    """Sets the meter, typed as "3/4", from this bar to the next change.
+
+    What stands on a beat keeps its share of the bar, and so its time.
+    """
     require_no_notes(edition)
     if not (found := _METER.fullmatch(_SIGNS.get(text.lower(), text))):
         raise PlayerError("a meter is two numbers, such as 3/4 or 6/8")

@@ -30,7 +30,7 @@ class Extent(NamedTuple):
 
 
 class Redrawing(NamedTuple):
-    """A change of barlines: the source before and after it, and the zones that it changed, as they were."""
+    """A change of barlines: the facsimile before and after it, and the zones that it changed, as they were."""
 
     before: Facsimile
     after: Facsimile
@@ -38,6 +38,8 @@ class Redrawing(NamedTuple):
 
 
 class _Landing(NamedTuple):
+    """The place in the new bars to which an old place leads."""
+
     place: Place
     is_exact: bool
     """False where the old place is in no bar any more, and this is only the nearest."""
@@ -47,7 +49,7 @@ class _Box(NamedTuple):
     """The music of one bar in one zone."""
 
     bar: int
-    leaf: int
+    surface_index: int
     region: Region
     start_quarters: float
     quarters_per_width: float
@@ -76,11 +78,14 @@ class PlaceMap:
         self._snapped_xs: dict[float, float] = {}
 
     def is_gone(self, bar: int) -> bool:
-        """Whether an old bar was removed with its part of the page, and not merely joined to another."""
+        """Tells whether an old bar was removed with its part of the page, and not merely joined to another."""
         return self._new_index(bar) is None and bar not in self._redrawn_bars
 
     def extents(self, extents: Sequence[Extent]) -> list[Extent]:
-        """The new extent of each mark. Marks that have lost their spot line up, in order, at the nearest one."""
+        """Returns the new extent of each mark.
+
+        Marks that have lost their spot line up, in order, at the nearest one.
+        """
         self._snap(place for one in extents for place in (one.start, one.end) if place)
         placed: dict[int, Extent] = {}
         homeless: defaultdict[Place, list[int]] = defaultdict(list)
@@ -99,11 +104,12 @@ class PlaceMap:
         return result
 
     def bars_over(self, bar: int) -> range:
-        """The new bars that stand where an old one stood."""
+        """Returns the new bars that stand where an old one stood."""
         if not (ends := self._stretch(Place(bar), bar_end(self._old, bar))):
             return range(0)
         start, end = ends
-        first, last = start.bar, end.bar
+        first = start.bar
+        last = end.bar
         if first < last and _share(self._new, start) > 0.5:
             first += 1
         if first < last and _share(self._new, end) < 0.5:
@@ -111,16 +117,18 @@ class PlaceMap:
         return range(first, last + 1)
 
     def _new_index(self, bar: int) -> int | None:
+        """Returns the index that an old bar has in the new score, or None if its measure is gone."""
         place = self._new.places.get(self._old.bars[bar].element)
         return place.bar if place else None
 
     def _stretch(self, start: Place, end: Place) -> tuple[Place, Place] | None:
-        """What is left of the music between two old places."""
+        """Returns the new start and end of the music between two old places, or None if nothing is left of it."""
         first = as_start(self._new, self._landing(start).place)
         last = as_end(self._new, self._landing(end, is_end=True).place)
         return (first, last) if first < last else None
 
     def _landing(self, place: Place, is_end: bool = False) -> _Landing:
+        """Returns where an old place lies in the new bars."""
         index = self._new_index(place.bar)
         if place.bar in self._redrawn_bars and not self._is_on_unmoved_barline(place):
             return self._landing_on_page(place, is_end)
@@ -135,7 +143,9 @@ class PlaceMap:
         return _Landing(Place(index, round(quarters, 4)), is_exact=True)
 
     def _nearest_barline(self, bar: int) -> Place:
-        """For a bar that is gone: the end of the bar before it or, at the head of a movement, the start of the next."""
+        """Returns a place for a bar that is gone: the end of the bar before or, at a movement's head, the start of the
+        next.
+        """
         bars = self._old.bars
         earlier = next((one for one in reversed(bars[:bar]) if one.element in self._new.places), None)
         later = next((one for one in bars[bar:] if one.element in self._new.places), None)
@@ -146,13 +156,15 @@ class PlaceMap:
         return self._new.places[later.element]
 
     def _new_boxes(self, facsimile: Facsimile) -> list[_Box]:
+        """Returns a box for each zone of the bars that were redrawn or added."""
         redrawn = {self._old.bars[bar].element for bar in self._redrawn_bars}
         boxes = []
         for bar in self._new.bars:
             if bar.element in redrawn or bar.element not in self._old.places:
                 zones = facsimile.zones_by_bar.get(bar.index, [])
                 regions = [music_in(facsimile, zone, bar.index) for zone in zones]
-                whole_width, passed_width = sum(region.width for region in regions), 0.0
+                whole_width = sum(region.width for region in regions)
+                passed_width = 0.0
                 for zone, region in zip(zones, regions, strict=True):
                     scale = bar.quarters / whole_width
                     boxes.append(_Box(bar.index, zone.leaf, region, passed_width * scale, scale))
@@ -160,7 +172,10 @@ class PlaceMap:
         return boxes
 
     def _is_on_unmoved_barline(self, place: Place) -> bool:
-        """Such a place stays there, although the room that is left for a clef depends on the width of the bar."""
+        """Tells whether an old place is on a bar's opening barline that has not moved.
+
+        Such a place stays there, although the room that is left for a clef depends on the width of the bar.
+        """
         assert self._redrawing
         index = self._new_index(place.bar)
         if place.quarters or index is None or index not in self._redrawing.after.zones_by_bar:
@@ -169,16 +184,17 @@ class PlaceMap:
         return old_zone.region.left == self._redrawing.after.zones_by_bar[index][0].region.left
 
     def _spot(self, place: Place) -> tuple[Zone, float]:
-        """Where an old place was drawn: its zone, and how far across the page."""
+        """Returns where an old place was drawn: its zone, and how far across the page."""
         assert self._redrawing
         found = zone_at(self._redrawing.before, place.bar, _share(self._old, place))
         assert found
         return found[0], round(found[1], 9)
 
     def _landing_on_page(self, place: Place, is_end: bool) -> _Landing:
+        """Returns the new place that lies where an old one was drawn on the page."""
         zone, x = self._spot(place)
         x = self._snapped_xs.get(x, x)
-        level = [box for box in self._boxes if box.leaf == zone.leaf and box.region.is_level_with(zone.region)]
+        level = [box for box in self._boxes if box.surface_index == zone.leaf and box.region.is_level_with(zone.region)]
         boxes = level or self._boxes
         touching = [box for box in boxes if box.distance_to(x) < _SAME_X]
         nearest = min(boxes, key=lambda box: box.distance_to(x))
@@ -188,7 +204,7 @@ class PlaceMap:
         return _Landing(Place(nearest.bar, round(nearest.quarters_at(x), 4)), is_exact=bool(touching))
 
     def _snap(self, places: Iterable[Place]) -> None:
-        """Each new barline and beat draws the nearest mark onto itself, since no click is exact."""
+        """Snaps the nearest of these old places to each new barline and beat, if it is close. No click is exact."""
         reaches: dict[float, float] = {}
         for box in self._boxes:
             half_beat = max(2 / self._new.bars[box.bar].meter.unit, self._new.bars[box.bar].quarters / _MOST_BEATS)
@@ -208,11 +224,13 @@ class PlaceMap:
                 self._snapped_xs[x] = goal
 
     def _position(self, place: Place) -> float:
-        """Of an old place, in bars from the start, so that a barline has the same from both sides."""
+        """Returns an old place in bars from the start, so that a barline has the same value from both sides."""
         return place.bar + _share(self._old, place)
 
     def _line_up(self, at: Place, numbers: list[int], extents: Sequence[Extent], placed: dict[int, Extent]) -> None:
-        """Puts these marks into `placed`, between `at` and the next mark in its bar."""
+        """Spreads out the marks with these `numbers` between `at` and the next mark in its bar, and adds them to
+        `placed`.
+        """
         bar = self._new.bars[at.bar]
         ends = (place for one in placed.values() for place in (one.start, one.end))
         taken = {0.0, bar.quarters, *(place.quarters for place in ends if place and place.bar == at.bar)}
@@ -258,6 +276,7 @@ class PlaceMap:
 
 
 def _share(score: Score, place: Place) -> float:
+    """Returns how far into its bar a place is, from 0 to 1."""
     return min(round(place.quarters, 4) / score.bars[place.bar].quarters, 1.0)
 
 

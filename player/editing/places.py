@@ -23,7 +23,8 @@ _PLACE_ATTRIBUTES = ("startid", "tstamp", "plist")
 
 @contextmanager
 def keeping_places(edition: Edition, redrawn: Sequence[Zone] = ()) -> Iterator[None]:
-    """Afterwards, puts every mark back where it stood on the page. Use it inside a step.
+    """Puts every mark back where it stood on the page, after the block has changed the bars. Use it inside a step. Use
+    it inside a step.
 
     `redrawn` are the zones, of one bar each, whose barlines are about to change. The edit itself need only keep the
     marks of the measures that it removes somewhere in the music.
@@ -37,7 +38,8 @@ def keeping_places(edition: Edition, redrawn: Sequence[Zone] = ()) -> Iterator[N
     plists = {element: [old.element(name) for name in xml.pointers(element, "plist")] for element in extents}
     jump_shares = _jump_shares(old)
     yield
-    new, new_pages = edition.score, edition.only_pages
+    new = edition.score
+    new_pages = edition.only_pages
     if not new.bars:
         return
     place_map = PlaceMap(old, new, Redrawing(pages, new_pages, redrawn) if redrawn and pages and new_pages else None)
@@ -50,7 +52,7 @@ def keeping_places(edition: Edition, redrawn: Sequence[Zone] = ()) -> Iterator[N
     for element, extent in wanted.items():
         if not extent.is_timing:
             _move_plist(edition, element, plists[element], old, place_map)
-            _move_writing(edition, element, extent)
+            _move_written_mark(edition, element, extent)
     # Each changed direction has the bars read again, so all of them are worked out before the first is written.
     jump_beats = _jump_beats(edition, jump_shares)
     _move_timing(edition, {element: extent.start for element, extent in wanted.items() if extent.is_timing})
@@ -69,7 +71,7 @@ def _has_own_place(element: Element) -> bool:
 
 
 def _written_extents(edition: Edition) -> dict[Element, Extent]:
-    """Of annotations, spans, chord labels, and whatever else stands on a beat."""
+    """Returns the extents of annotations, spans, chord labels, and whatever else stands on a beat."""
     elements = []
     for one in edition.annotations:
         element = one.annotation.element
@@ -95,7 +97,7 @@ def _written_extent(edition: Edition, element: Element) -> Extent | None:
 
 
 def _timed_extents(edition: Edition) -> dict[Element, Extent]:
-    """Of the points, clips and recordings that are linked to the score."""
+    """Returns the places of the points, clips and recordings that are linked to the score."""
     elements = []
     for recording in edition.recordings:
         elements.append(recording.element)
@@ -105,6 +107,7 @@ def _timed_extents(edition: Edition) -> dict[Element, Extent]:
 
 
 def _timed_place(edition: Edition, element: Element) -> Place | None:
+    """Returns the place that a point, clip or recording is linked to."""
     if element.tag == "when":
         target = edition.targets.of_point(edition.point(element))
     else:
@@ -113,7 +116,9 @@ def _timed_place(edition: Edition, element: Element) -> Place | None:
 
 
 def _jump_shares(score: Score) -> dict[Element, float]:
-    """How far into its bar each word such as "Fine" stands. These go with the barlines, not with the page."""
+    """Returns how far into its bar each word such as "Fine" stands, from 0 to 1. These go with the barlines, not with
+    the page.
+    """
     shares = {}
     for bar in score.bars:
         for child in xml.children(bar.element):
@@ -123,7 +128,7 @@ def _jump_shares(score: Score) -> dict[Element, float]:
 
 
 def _jump_beats(edition: Edition, shares: dict[Element, float]) -> dict[Element, str]:
-    """The new `@tstamp` of those whose bar has changed its length."""
+    """Returns the new `@tstamp` of each word such as "Fine" whose bar has changed its length."""
     beats = {}
     for mark, share in shares.items():
         if edition.document.contains(mark) and (place := edition.score.place_of(mark)):
@@ -136,7 +141,7 @@ def _jump_beats(edition: Edition, shares: dict[Element, float]) -> dict[Element,
 def _move_plist(
     edition: Edition, element: Element, named: Sequence[Element | None], old: Score, place_map: PlaceMap
 ) -> None:
-    """An annotation on some bars comes to name the bars that stand in their place."""
+    """Makes an annotation's `@plist` name the bars that now stand in the place of those that it `named`."""
     before = [one for one in named if one is not None]
     after = []
     for one in before:
@@ -148,8 +153,8 @@ def _move_plist(
         markup.point_at(edition, element, "plist", after)
 
 
-def _move_writing(edition: Edition, element: Element, wanted: Extent) -> None:
-    """Rewrites where it stands, unless that is right already."""
+def _move_written_mark(edition: Edition, element: Element, wanted: Extent) -> None:
+    """Moves an annotation, chord label or other mark to a new extent, unless it is there already."""
     now = _written_extent(edition, element)
     if now and _is_same(now.start, wanted.start) and _is_same(now.end, wanted.end):
         return
@@ -171,7 +176,8 @@ def _move_writing(edition: Edition, element: Element, wanted: Extent) -> None:
 
 def _move_timing(edition: Edition, wanted: dict[Element, Place]) -> None:
     """Links points and clips to these places: to a measure, or else to a timed beat inside one."""
-    score, history = edition.score, edition.history
+    score = edition.score
+    history = edition.history
     strayed = {one: place for one, place in wanted.items() if not _is_same(_timed_place(edition, one), place)}
     beats = {place: beat_text(edition, place) for place in strayed.values()}
     old_beats = list(timed_beats(score))
@@ -190,7 +196,7 @@ def _move_timing(edition: Edition, wanted: dict[Element, Place]) -> None:
 
 
 def _link_point(edition: Edition, when: Element, target: Element) -> None:
-    """Unlike a link that the user makes, this leaves a point of the aligner's free to be replaced."""
+    """Links a point to `target`. Unlike a link that the user makes, this leaves the aligner free to replace it."""
     named = (edition.document.ids.get(name) for name in xml.pointers(when, "data"))
     annotations = [one for one in named if one is not None and one.tag == "annot"]
     markup.point_at(edition, when, "data", [target, *annotations])

@@ -28,16 +28,19 @@ class NewPoint(NamedTuple):
 
 
 def tag_attribute(edition: Edition) -> str:
+    """Returns the attribute that holds a point's tag: `@type`, or `@n` before MEI 4."""
     return "type" if edition.document.version >= 4 else "n"
 
 
 def _name(verb: str, count: int) -> str:
+    """Returns the label of an undo step, such as "Move 3 points"."""
     return f"{verb} point" if count == 1 else f"{verb} {counted(count, 'point')}"
 
 
 def add_points(edition: Edition, recording: Element, wanted: Sequence[NewPoint]) -> list[Element]:
-    """In time order among those already there. The result is in the order asked for."""
-    history, added = edition.history, {}
+    """Adds points to a recording in time order, and returns their elements in the order asked for."""
+    history = edition.history
+    added = {}
 
     def time_of(when: Element) -> float:
         return edition.point(when).seconds or 0.0
@@ -60,7 +63,7 @@ def add_points(edition: Edition, recording: Element, wanted: Sequence[NewPoint])
                 after = _past_followers(after, parent)
             when = markup.new("when", attributes | {tag_attribute(edition): tag})
             added[number] = after = history.insert(parent, after, when)
-        _mend_timelines(edition)
+        _repair_timelines(edition)
     return [added[number] for number in range(len(wanted))]
 
 
@@ -69,7 +72,10 @@ def _counts_from_previous(when: Element) -> bool:
 
 
 def _past_followers(after: Element | None, parent: Element) -> Element | None:
-    """A new point must not come between a point and those that count from the one before them."""
+    """Returns the element after which to insert a point: `after`, or the last of the points that count on from it.
+
+    A new point must not come between a point and those that count from the one before them.
+    """
     following = parent.iterchildren("when") if after is None else after.itersiblings("when")
     for sibling in following:
         if not _counts_from_previous(sibling):
@@ -79,7 +85,7 @@ def _past_followers(after: Element | None, parent: Element) -> Element | None:
 
 
 def _holder(edition: Edition, recording: Element) -> Element:
-    """The recording itself or, in MEI 2, its timeline."""
+    """Returns the element that holds a recording's points: itself or, in MEI 2, its timeline, added if need be."""
     document = edition.document
     if document.version >= 3 or recording.tag == "timeline":
         return recording
@@ -95,8 +101,8 @@ def _holder(edition: Edition, recording: Element) -> Element:
     return edition.history.insert(music, markup.last_child(music, "timeline"), timeline)
 
 
-def _mend_timelines(edition: Edition) -> None:
-    """An MEI 2 timeline must name one of its points as its origin."""
+def _repair_timelines(edition: Edition) -> None:
+    """Keeps MEI 2 timelines valid: removes those that edits have emptied, and gives the others a point as origin."""
     for timeline in list(edition.document.in_music("timeline")):
         is_empty = timeline.find("when") is None
         if is_empty and timeline in edition.history.first_children:
@@ -107,7 +113,10 @@ def _mend_timelines(edition: Edition) -> None:
 
 
 def move_points(edition: Edition, times_s: Mapping[Element, float], by_hand: Collection[Element] | None = None) -> None:
-    """Points that count from these go with them. Those in `by_hand` (default: all) become fixed for the aligner."""
+    """Moves points to new times, and those that count from them go along.
+
+    The points in `by_hand` (by default all) count as placed by the user, so that the aligner leaves them alone.
+    """
     history = edition.history
     with history.step(_name("Move", len(times_s if by_hand is None else by_hand))):
         relative = {when for when in times_s if edition.reader.base_of(when) is not None}
@@ -123,17 +132,18 @@ def move_points(edition: Edition, times_s: Mapping[Element, float], by_hand: Col
             _set_interval(edition, when, markup.exact(times_s[when]))
         placed_by_the_user = times_s if by_hand is None else by_hand
         for when in placed_by_the_user:
-            _fix(edition, when)
+            _mark_as_placed_by_user(edition, when)
 
 
-def _fix(edition: Edition, when: Element) -> None:
+def _mark_as_placed_by_user(edition: Edition, when: Element) -> None:
+    """Marks a point as placed by the user, by removing the tag that the aligner or an edit gave it."""
     kind, _, detail = when.get(tag_attribute(edition), "").partition("-")
     if kind in (ALIGNED_TAG, KEPT_TAG, ACCEPTED_TAG):
         edition.history.set(when, tag_attribute(edition), END_TAG if detail == END_TAG else None)
 
 
 def accept_points(edition: Edition, timeline: Timeline, times_s: Collection[float]) -> int:
-    """The aligner's points at these times stay as they are from now on. Returns at how many times there were any."""
+    """Accepts the aligner's points at these times, so that they stay. Returns at how many times there were any."""
     wanted = set(times_s)
     own = [point for point in timeline.points if point.seconds in wanted and point.is_provisional and not point.is_end]
     with edition.history.step("Accept"):
@@ -143,6 +153,7 @@ def accept_points(edition: Edition, timeline: Timeline, times_s: Collection[floa
 
 
 def _set_interval(edition: Edition, when: Element, time: Fraction) -> None:
+    """Moves a relative point by rewriting its interval, or makes it absolute if no valid interval fits."""
     element = edition.reader.base_of(when)
     base = None if element is None else edition.point(element)
     value = markup.respelled(edition, when, "interval", time, base.time) if base and base.time is not None else None
@@ -157,15 +168,17 @@ def _set_interval(edition: Edition, when: Element, time: Fraction) -> None:
 
 
 def make_absolute(edition: Edition, when: Element, time: Fraction) -> None:
+    """Gives a point an absolute time in place of any interval."""
     with edition.history.step("Make point absolute"):
-        for name, value in (
-            markup.new_point_time(edition, time) | dict.fromkeys(("interval", "inttype", "since"))
-        ).items():
+        attributes = markup.new_point_time(edition, time) | dict.fromkeys(("interval", "inttype", "since"))
+        for name, value in attributes.items():
             edition.history.set(when, name, value)
 
 
 def make_relative(edition: Edition, when: Element, base: Element) -> None:
-    time, base_time = edition.point(when).time, edition.point(base).time
+    """Makes a point count from the point `base`, without changing its time."""
+    time = edition.point(when).time
+    base_time = edition.point(base).time
     if time is None or base_time is None or not 0 <= time - base_time < 86_400:
         raise PlayerError("a point can only count from one that has a time and is not later")
     link: Element | None = base
@@ -181,7 +194,7 @@ def make_relative(edition: Edition, when: Element, base: Element) -> None:
 
 
 def link_point(edition: Edition, when: Element, targets: Sequence[Element]) -> None:
-    """To these bars or notes instead of those it had. Annotations that it fires stay."""
+    """Links a point to these bars or notes instead of those that it had. It still fires the same annotations."""
     document = edition.document
     with edition.history.step("Link point" if targets else "Unlink point"):
         named = (document.ids.get(name) for name in xml.pointers(when, "data"))
@@ -191,13 +204,13 @@ def link_point(edition: Edition, when: Element, targets: Sequence[Element]) -> N
             for element in edition.pointers.to(when, "when"):
                 if element.tag != "annot":
                     markup.drop_pointers(edition, element, "when", {id_of(when)})
-        _fix(edition, when)
+        _mark_as_placed_by_user(edition, when)
         if targets and when.get(tag_attribute(edition)) == END_TAG:
             edition.history.set(when, tag_attribute(edition), None)
 
 
 def dependants(edition: Edition, bases: Collection[Element]) -> list[Element]:
-    """The other points that count from these."""
+    """Returns the other points that count from these."""
     named = (one for base in bases for one in edition.pointers.to(base, "since"))
     unnamed = filter(edition.document.contains, edition.document.unnamed_intervals)
     return [
@@ -206,7 +219,7 @@ def dependants(edition: Edition, bases: Collection[Element]) -> list[Element]:
 
 
 def release_dependants(edition: Edition, leaving: Collection[Element]) -> None:
-    """Points that count from these keep their time, as absolute points."""
+    """Makes absolute the points that count from these, so that they keep their time when these are deleted."""
     for point in list(map(edition.point, dependants(edition, leaving))):
         if point.time is not None:
             make_absolute(edition, point.element, point.time)
@@ -221,7 +234,10 @@ def annotations_fired_by(edition: Edition, when: Element) -> list[Element]:
 
 
 def delete_points(edition: Edition, whens: Iterable[Element]) -> int:
-    """Returns how many annotations lost their last point. They stay, and fire at their place in the score."""
+    """Deletes points, and returns how many annotations lost their last one.
+
+    Those annotations stay, and fire at their place in the score.
+    """
     leaving = dict.fromkeys(whens)
     with edition.history.step(_name("Delete", len(leaving))):
         fired = {annotation for when in leaving for annotation in annotations_fired_by(edition, when)}
@@ -229,19 +245,24 @@ def delete_points(edition: Edition, whens: Iterable[Element]) -> int:
             edition.settle()
         release_dependants(edition, leaving)
         markup.delete(edition, leaving)
-        _mend_timelines(edition)
-        return sum("when" not in one.attrib and not edition.pointers.to(one, "data") for one in fired)
+        _repair_timelines(edition)
+        left_without_points = [
+            one for one in fired if "when" not in one.attrib and not edition.pointers.to(one, "data")
+        ]
+        return len(left_without_points)
 
 
 def is_barline(edition: Edition, point: Point) -> bool:
+    """Tells whether a point is linked to the start of a bar."""
     target = edition.targets.of_point(point)
     return bool(target and target.written_s == 0)
 
 
 def carried_times(timeline: Timeline, old_s: float, new_s: float) -> tuple[float, dict[Element, float]]:
-    """For a barline moved from `old_s`: how far it may go, and the new times of its own points and those in its way.
+    """Works out the move of a barline from `old_s` towards `new_s`, without making it.
 
-    The others stay where they are: they may well be on their onsets.
+    Returns the time that it may go to, and the new times of its own points and of those in its way. The other points
+    stay where they are, since they may well be on their onsets.
     """
     assert timeline.table
     side = 1 if new_s >= old_s else -1
@@ -251,7 +272,8 @@ def carried_times(timeline: Timeline, old_s: float, new_s: float) -> tuple[float
     limit_s = timeline.begin_s - _LEAST_GAP_S if side < 0 else max(timeline.end_s, new_s) + _LEAST_GAP_S
     for point, target in placed:
         seconds = point.seconds or 0.0
-        ahead_s, is_barline = side * (seconds - old_s), bool(target and target.written_s == 0)
+        ahead_s = side * (seconds - old_s)
+        is_barline = bool(target and target.written_s == 0)
         if target and abs(ahead_s) <= (_SPREAD_CHORD_S if is_barline else 1e-6):
             own.append(point)
         elif ahead_s > 1e-6:
@@ -268,7 +290,7 @@ def carried_times(timeline: Timeline, old_s: float, new_s: float) -> tuple[float
 
 
 def move_barline(edition: Edition, timeline: Timeline, bar: int, old_s: float, new_s: float) -> Element:
-    """Returns the barline's point, which is added if the barline was only estimated."""
+    """Moves the opening barline of a bar in time, and returns its point, which is added if it was only estimated."""
     assert timeline.recording
     with edition.history.step("Move barline"):
         new_s, times_s = carried_times(timeline, old_s, new_s)
@@ -279,7 +301,7 @@ def move_barline(edition: Edition, timeline: Timeline, bar: int, old_s: float, n
 
 
 def unanchor(edition: Edition, whens: Collection[Element]) -> None:
-    """Make way for new anchors: points are deleted, or only unlinked if they have a label or fire an annotation."""
+    """Makes way for new anchors by deleting points. Those with a label, content or annotation are only unlinked."""
     kept = {when for when in whens if when.get("label") or len(when) or annotations_fired_by(edition, when)}
     for when in kept:
         link_point(edition, when, [])

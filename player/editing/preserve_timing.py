@@ -1,7 +1,7 @@
-"""Keeps the music where it is while a clip's extent changes.
+"""Keeps the bars at their times while a clip is moved, split, merged or deleted.
 
-Where no point says when the music ends, that is taken from the clips around its last anchor. If an edit would
-take that away, points are added to hold the bars at the times they had.
+Where no point says when the music ends, that is taken from the clips around its last anchor. If an edit would take that
+away, points are added to hold the bars at the times they had.
 """
 
 from collections.abc import Iterator, Sequence
@@ -25,8 +25,12 @@ _SAME_S = 0.003
 
 
 @contextmanager
-def keeping_the_place(edition: Edition, recording: Element, matters: bool, ends_too: bool = True) -> Iterator[None]:
-    """Inside a step. Without `ends_too`, the last bar of a movement may come to end with its clip."""
+def keeping_bar_times(edition: Edition, recording: Element, matters: bool, ends_too: bool = True) -> Iterator[None]:
+    """Adds points after the block, where they are needed to keep the bars at their times. Use it inside a step.
+
+    It does nothing unless the edit `matters`. Without `ends_too`, the last bar of a movement may come to end with its
+    clip.
+    """
     before = edition.score_map(recording) if matters else None
     yield
     if before is None:
@@ -43,7 +47,8 @@ def keeping_the_place(edition: Edition, recording: Element, matters: bool, ends_
 
 
 def is_in_mid_movement(edition: Edition, clip: Clip, low_s: float, high_s: float) -> bool:
-    """Whether a change of this clip between these times surely leaves all other anchors and the music's ends alone.
+    """Tells whether a change of this clip between these times is sure to leave other anchors and the music's ends
+    alone.
 
     That is so if its movement has an anchor after them, and nothing else between them times the clip's bar.
     """
@@ -71,7 +76,10 @@ def is_in_mid_movement(edition: Edition, clip: Clip, low_s: float, high_s: float
 
 
 def _keep_clip_anchors(edition: Edition, recording: Element, before: ScoreMap) -> None:
-    """A clip that grows over the repeat of its first bar would be read as a lead-in to that, and anchor no more."""
+    """Adds a point for each anchor that a clip gave `before` and gives no more.
+
+    A clip that grows over the repeat of its first bar would be read as a lead-in to that repeat.
+    """
     lost = set(map(_place_and_time, before.anchors)) - set(map(_place_and_time, edition.score_map(recording).anchors))
     for clip in edition.recording(recording).clips:
         target = edition.targets.of_ids((clip.startid,)) if clip.startid else None
@@ -86,7 +94,10 @@ def _place_and_time(anchor: NDArray[np.float64]) -> tuple[float, float]:
 
 
 def _remedies(score: Score, run: list[Pass]) -> list[list[points.NewPoint]]:
-    """To be tried in turn: a point on the last bar, one at the end, and one on each of the other bars."""
+    """Returns groups of points that may hold a run in place, to be tried in turn.
+
+    They are a point on its last bar, one at its end, and one on each of its other bars.
+    """
 
     def starts(passes: list[Pass]) -> list[points.NewPoint]:
         estimated = (one for one in passes if not one.anchored)
@@ -97,7 +108,7 @@ def _remedies(score: Score, run: list[Pass]) -> list[list[points.NewPoint]]:
 
 
 def _runs(score: Score, score_map: ScoreMap) -> list[list[Pass]]:
-    """The passes, cut where a movement ends or the music stops."""
+    """Returns the passes in runs, cut where a movement ends or the music stops."""
     runs = [score_map.passes[:1]] if score_map.passes else []
     for one, following in pairwise(score_map.passes):
         if (
@@ -110,7 +121,7 @@ def _runs(score: Score, score_map: ScoreMap) -> list[list[Pass]]:
 
 
 def _is_kept(run: Sequence[Pass], now: ScoreMap, ends_too: bool) -> bool:
-    """The music may go on for longer than it did."""
+    """Tells whether a run of passes still has its bars at their times. The music may go on for longer than it did."""
     first = now.index_at(run[0].begin_s + _SAME_S)
     passes = now.passes[max(first, 0) : first + len(run)]
     if len(passes) < len(run) or (ends_too and passes[-1].end_s < run[-1].end_s - _SAME_S):

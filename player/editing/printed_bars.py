@@ -1,4 +1,4 @@
-"""The measures of a score that has no notes: adding and removing them, and their numbers and signs."""
+"""Edits the measures of a score that has no notes: adds and removes them, and sets their numbers and signs."""
 
 import re
 from collections.abc import Sequence
@@ -32,7 +32,7 @@ JUMP_WORDS = {
     "D.S. al Fine": "dalSegno",
     "D.S. al Coda": "dalSegno",
 }
-"""With the `@func` of their `repeatMark`."""
+"""The jumps and marks that the user can set, each with the `@func` of its `repeatMark`."""
 _OPENING_WORDS = ("Segno", "Coda")
 _HOLDERS = ("ending", "section", "score", "mdiv")
 _NUMBER = re.compile(r"([0-9]{1,8})((?:[^0-9].*)?)")
@@ -49,50 +49,59 @@ def has_type(measure: Element, word: str) -> bool:
 
 
 def set_type(edition: Edition, measure: Element, word: str, present: bool) -> None:
+    """Adds a word to a measure's `@type`, or removes it."""
     if has_type(measure, word) != present:
-        others = [other for other in measure.get("type", "").split() if other != word]
-        edition.history.set(measure, "type", markup.type_words(edition, " ".join(others + [word] * present)))
+        words = [other for other in measure.get("type", "").split() if other != word]
+        if present:
+            words.append(word)
+        edition.history.set(measure, "type", markup.type_words(edition, " ".join(words)))
 
 
 def rested_bars(measure: Element) -> int:
+    """Returns how many bars a measure counts for, which is more than one for a multi-bar rest."""
     return max((round(xml.positive(rest, "num") or 1) for rest in measure.iter("multiRest")), default=1)
 
 
 def _movement_of(measure: Element) -> list[Element]:
+    """Returns all the measures of this measure's movement."""
     holder = xml.ancestor(measure, "score", "part")
     return [measure] if holder is None else list(holder.iter("measure"))
 
 
 def _number(measure: Element) -> int | None:
+    """Returns the digits that a measure's number begins with, such as the 22 of 22a."""
     found = _NUMBER.fullmatch(measure.get("n", ""))
     return int(found[1]) if found else None
 
 
 def _letters(measure: Element) -> str:
-    """The a of 22a."""
+    """Returns what follows the digits of a measure's number, such as the a of 22a."""
     found = _NUMBER.fullmatch(measure.get("n", ""))
     return found[2] if found else ""
 
 
 def _write_number(edition: Edition, measure: Element, number: str) -> None:
+    """Sets a measure's `@n`, and its `@label` too if that was the same."""
     if measure.get("label") == measure.get("n") and "label" in measure.attrib:
         edition.history.set(measure, "label", number)
     edition.history.set(measure, "n", number)
 
 
 def _shift_numbers(edition: Edition, measures: Sequence[Element], by: int) -> None:
-    """Steps that were set between later numbers stay."""
+    """Adds `by` to the numbers of these measures, keeping their letters and any gaps between them."""
     for measure in measures if by else ():
         if (number := _number(measure)) is not None:
             _write_number(edition, measure, f"{max(number + by, 0)}{_letters(measure)}")
 
 
 def _after(measure: Element) -> list[Element]:
+    """Returns the measures that follow this one in its movement."""
     measures = _movement_of(measure)
     return measures[measures.index(measure) + 1 :]
 
 
 def _next_number(measure: Element) -> int:
+    """Returns the number that the bar after this one should have."""
     measures = _movement_of(measure)
     position = measures.index(measure)
     for back, earlier in enumerate(measures[position::-1]):
@@ -102,7 +111,7 @@ def _next_number(measure: Element) -> int:
 
 
 def set_number(edition: Edition, measure: Element, number: str) -> None:
-    """The rest of its movement follows. A name without a number is not counted."""
+    """Sets a bar's number, and renumbers the rest of its movement. A name without a number is not counted."""
     require_no_notes(edition)
     if len(number.split()) != 1 or len(number) > 8 or (edition.document.version < 4 and not number.isalnum()):
         raise PlayerError("a bar number is one short word, such as 17 or 17a")
@@ -114,7 +123,7 @@ def set_number(edition: Edition, measure: Element, number: str) -> None:
 
 
 def set_upbeat(edition: Edition, measure: Element, is_upbeat: bool) -> None:
-    """It takes the number of the bar before it, or 0."""
+    """Marks or unmarks a bar as an upbeat (pickup). An upbeat takes the number of the bar before it, or 0."""
     require_no_notes(edition)
     with edition.history.step("Mark pickup"), keeping_places(edition):
         if has_type(measure, UPBEAT_TYPE) != is_upbeat:
@@ -125,12 +134,13 @@ def set_upbeat(edition: Edition, measure: Element, is_upbeat: bool) -> None:
 
 
 def set_rested_bars(edition: Edition, measure: Element, count: int) -> None:
+    """Makes a bar a multi-bar rest of `count` bars, or a plain bar if that is 1, and renumbers the later bars."""
     require_no_notes(edition)
     with edition.history.step("Mark multi-bar rest"), keeping_places(edition):
         _shift_numbers(edition, _after(measure), count - rested_bars(measure))
         staves = measure.findall("staff")
         for staff in staves:
-            _bequeath(edition, staff, measure)
+            _pass_on_marks(edition, staff, measure)
         markup.delete(edition, staves)
         if count > 1:
             layer = markup.new("layer", {"n": "1"}, markup.new("multiRest", {"num": str(count)}))
@@ -170,12 +180,13 @@ def set_barline(edition: Edition, measure: Element, barline: Barline | None) -> 
 
 
 def jump_marks(measure: Element) -> dict[str, Element]:
-    """By their words."""
+    """Returns a measure's jumps and marks, such as "D.C." or "Fine", by their words."""
     marks = (child for child in xml.children(measure) if instruction_of(child))
     return {xml.plain_text(mark) or mark.get("func", ""): mark for mark in marks}
 
 
 def set_jump(edition: Edition, measure: Element, words: str, present: bool) -> None:
+    """Adds or removes one of the `JUMP_WORDS` on a bar. A bar has at most one da capo or dal segno."""
     require_no_notes(edition)
     with edition.history.step("Mark jump"):
         marks = jump_marks(measure)
@@ -193,6 +204,7 @@ def set_jump(edition: Edition, measure: Element, words: str, present: bool) -> N
 
 
 def ending_of(measure: Element) -> str:
+    """Returns the number of the ending (volta) that a measure is in, or an empty text."""
     ending = xml.ancestor(measure, "ending")
     return "" if ending is None else ending.get("n") or ending.get("label", "1")
 
@@ -202,14 +214,16 @@ def _new_ending(number: str) -> Element:
 
 
 def _move(edition: Edition, elements: Sequence[Element], parent: Element, after: Element | None) -> None:
+    """Moves elements into `parent`, after its child `after` or else to its start."""
     for element in elements:
         edition.history.remove(element)
         after = edition.history.insert(parent, after, element)
 
 
 def _cut_after(edition: Edition, holder: Element, child: Element) -> None:
-    """What follows `child` goes into a twin of `holder`."""
-    parent, rest = holder.getparent(), [e for e in child.itersiblings() if isinstance(e.tag, str)]
+    """Moves what follows `child` into a new element like `holder`, if any measure follows."""
+    parent = holder.getparent()
+    rest = [e for e in child.itersiblings() if isinstance(e.tag, str)]
     if parent is not None and any(next(e.iter("measure"), None) is not None for e in rest):
         twin = markup.new(
             str(holder.tag), {name: holder.get(name) for name in ("n", "label") if holder.tag == "ending"}
@@ -218,7 +232,7 @@ def _cut_after(edition: Edition, holder: Element, child: Element) -> None:
 
 
 def set_ending(edition: Edition, measure: Element, number: str) -> None:
-    """Empty for none. Neighbours in the same ending share one element."""
+    """Puts a bar into the ending with this number, or into none if it is empty. Neighbours share one `ending`."""
     require_no_notes(edition)
     with edition.history.step("Mark ending"), keeping_places(edition):
         holder = measure.getparent()
@@ -242,14 +256,18 @@ def opens_movement(measure: Element) -> bool:
 
 
 def _is_plain_section(element: Element) -> bool:
-    """Whether its children can stand in another section. An `expansion` has to come first in its own."""
+    """Tells whether this is a section whose children can stand in another.
+
+    An `expansion` has to come first in its own.
+    """
     return element.tag == "section" and element.find("expansion") is None
 
 
 def start_movement(edition: Edition, measure: Element) -> None:
-    """Its bars are counted from 1, and it keeps the meter that holds there."""
+    """Starts a new movement at this bar. Its bars are counted from 1, and it keeps the meter that holds there."""
     require_no_notes(edition)
-    score, mdiv = xml.ancestor(measure, "score"), xml.ancestor(measure, "mdiv")
+    score = xml.ancestor(measure, "score")
+    mdiv = xml.ancestor(measure, "mdiv")
     if score is None or mdiv is None or (body := mdiv.getparent()) is None or opens_movement(measure):
         raise PlayerError("a movement cannot begin here")
     with edition.history.step("Begin movement"), keeping_places(edition):
@@ -274,15 +292,18 @@ def start_movement(edition: Edition, measure: Element) -> None:
 
 
 def join_movement(edition: Edition, measure: Element) -> None:
-    """Its movement becomes the end of the one before."""
+    """Joins the movement that this bar opens to the end of the one before."""
     require_no_notes(edition)
-    bars, place = edition.score.bars, edition.score.places[measure]
+    bars = edition.score.bars
+    place = edition.score.places[measure]
     score = xml.ancestor(measure, "score")
     if not place.bar or score is None or (section := xml.ancestor(bars[place.bar - 1].element, "section")) is None:
         raise PlayerError("there is no movement before this one")
     with edition.history.step("Join movements"), keeping_places(edition):
         last = bars[place.bar - 1].element
-        by = _next_number(last) - (_number(measure) or 0) - has_type(measure, UPBEAT_TYPE)
+        by = _next_number(last) - (_number(measure) or 0)
+        if has_type(measure, UPBEAT_TYPE):
+            by -= 1
         _shift_numbers(edition, _movement_of(measure), by)
         for child in score.xpath("section|ending|scoreDef[preceding-sibling::section]"):
             moving = list(xml.children(child)) if _is_plain_section(child) else [child]
@@ -299,7 +320,7 @@ def name_movement(edition: Edition, measure: Element, name: str) -> None:
 
 
 def add_measure(edition: Edition, measure: Element, neighbour: Element | None, before: bool = False) -> None:
-    """After its neighbour unless `before`. With none, it begins the score."""
+    """Inserts a measure after its neighbour, or `before` it, and renumbers. With no neighbour, it begins the score."""
     history = edition.history
     if neighbour is None:
         movement, section = new_movement(history.new_id)
@@ -313,7 +334,8 @@ def add_measure(edition: Edition, measure: Element, neighbour: Element | None, b
         # Among lettered bars, one more moves no number.
         measure.set("n", f"{neighbour.get('n')}2")
     else:
-        _shift_numbers(edition, [neighbour] * before + _after(neighbour), 1)
+        later = [neighbour, *_after(neighbour)] if before else _after(neighbour)
+        _shift_numbers(edition, later, 1)
         measure.set("n", str(number))
     if "label" in neighbour.attrib:
         measure.set("label", measure.get("n", ""))
@@ -321,7 +343,8 @@ def add_measure(edition: Edition, measure: Element, neighbour: Element | None, b
 
 
 def add_movements(edition: Edition, movements: Sequence[Element]) -> None:
-    history, music = edition.history, next(edition.document.in_music("music"))
+    history = edition.history
+    music = next(edition.document.in_music("music"))
     if (body := music.find("body")) is None:
         body = history.insert(music, markup.last_child(music, "facsimile", "performance", "front"), markup.new("body"))
     for movement in movements:
@@ -329,8 +352,11 @@ def add_movements(edition: Edition, movements: Sequence[Element]) -> None:
 
 
 def remove_measures(edition: Edition, measures: Sequence[Element], heir: Element | None) -> None:
-    """Their annotations and chord labels go to `heir`. Their points are deleted, unless they say something else too."""
-    if heir is None and any(writings_in(measure) for measure in measures):
+    """Removes measures, and moves their annotations and chord labels to the measure `heir`.
+
+    Their points are deleted, or only unlinked if they have a label or fire an annotation.
+    """
+    if heir is None and any(annotations_and_chords_in(measure) for measure in measures):
         raise PlayerError(
             "these are the last bars, and their chord labels and annotations would have no place; delete those first"
         )
@@ -349,38 +375,39 @@ def join_measures(edition: Edition, first: Element, second: Element) -> None:
 
 
 def _remove_measure(edition: Edition, measure: Element, heir: Element | None) -> None:
+    """Removes one measure, renumbers the later ones, and passes what is written in it to `heir`."""
     if not has_type(measure, UPBEAT_TYPE) and not _letters(measure):
         _shift_numbers(edition, _after(measure), -rested_bars(measure))
     if heir is not None:
-        _bequeath(edition, measure, heir)
+        _pass_on_marks(edition, measure, heir)
     holder = measure.getparent()
     markup.delete(edition, [measure])
     _prune(edition, holder, heir)
 
 
-def writings_in(element: Element) -> list[Element]:
-    """The annotations, spans and chord labels inside it."""
+def annotations_and_chords_in(element: Element) -> list[Element]:
+    """Returns the annotations, spans and chord labels inside an element."""
     return [one for one in element.iter("annot", "harm") if xml.ancestor(one, "annot") is None]
 
 
-def _bequeath(edition: Edition, element: Element, heir: Element) -> None:
-    """Passes on the annotations and chord labels inside it, and those that point at it."""
+def _pass_on_marks(edition: Edition, element: Element, heir: Element) -> None:
+    """Passes to `heir` the annotations and chord labels that are inside an element or point at it."""
     name = id_of(element)
     for one in (*edition.document.all_named("annot"), *edition.document.all_named("harm")) if name else ():
         for attribute in ("startid", "endid", "plist"):
             if name in (names := xml.pointers(one, attribute)):
                 renamed = [edition.history.identify(heir) if other == name else other for other in names]
                 edition.history.set(one, attribute, " ".join(f"#{other}" for other in dict.fromkeys(renamed)))
-    _move(edition, writings_in(element), heir, markup.last_child(heir))
+    _move(edition, annotations_and_chords_in(element), heir, markup.last_child(heir))
 
 
 def _prune(edition: Edition, holder: Element | None, heir: Element | None) -> None:
-    """Takes away the endings, sections and movements that have no measure left."""
+    """Removes `holder` and the endings, sections and movements around it, as far as they have no measure left."""
     while holder is not None and holder.tag in _HOLDERS and next(holder.iter("measure"), None) is None:
         if heir is None and next(holder.iter("annot"), None) is not None:
             return
         if heir is not None:
-            _bequeath(edition, holder, heir)
+            _pass_on_marks(edition, holder, heir)
         parent = holder.getparent()
         if parent is not None and holder.tag in ("ending", "section"):
             # A meter holds for the bars after it too.

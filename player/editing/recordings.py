@@ -30,6 +30,7 @@ _SAME_PITCH_CENTS = 12
 
 
 def _playable(path: Path) -> MediaInfo:
+    """Returns an audio file's properties, or raises `PlayerError` if it cannot be played."""
     try:
         return probe(path)
     except PlayerError as error:
@@ -44,7 +45,7 @@ def _add_file(edition: Edition, parent: Element, path: Path) -> Element:
 
 
 def tagged_credits(audio: Path) -> Credits:
-    """Refuses a file that cannot be played."""
+    """Returns the credits in an audio file's tags, or raises `PlayerError` if the file cannot be played."""
     tags = Tags() if _playable(audio).is_midi else read_tags(audio)
     return Credits(tags.performer, year_in(tags.date), tags.album)
 
@@ -52,8 +53,12 @@ def tagged_credits(audio: Path) -> Credits:
 def add_recording(
     edition: Edition, audio: Path | None, label: str | None = None, credits: Credits | None = None
 ) -> Element:
-    """In a performance of its own, after the others. Unless they are given, its file gives its name and credits."""
-    document, history = edition.document, edition.history
+    """Adds a recording in a performance of its own, after the others, and returns it.
+
+    Unless they are given, its name and credits come from its file.
+    """
+    document = edition.document
+    history = edition.history
     with history.step("Add recording"):
         last = edition.recordings[-1].element if edition.recordings else None
         music = next(document.in_music("music"), None) if last is None else xml.ancestor(last, "music")
@@ -71,7 +76,10 @@ def add_recording(
 
 
 def set_pitch(edition: Edition, recording: Element, cents_by_movement: Mapping[int, int]) -> None:
-    """Before MEI 4 it stands in `@n`, unless that is in use."""
+    """Stores how many cents above the written pitch a recording sounds: once, or for each movement if they differ.
+
+    Before MEI 4 this stands in `@n`, and is not stored if that is in use.
+    """
     known = list(cents_by_movement.values()) or [0]
     cents = [round(statistics.median(known))]
     if max(known) - min(known) > _SAME_PITCH_CENTS:
@@ -83,6 +91,7 @@ def set_pitch(edition: Edition, recording: Element, cents_by_movement: Mapping[i
 
 
 def recording_playing(edition: Edition, audio: Path) -> Element | None:
+    """Returns the recording that plays this audio file, if any."""
     for recording in edition.recordings:
         if any(file.info and same_file(file.info.path, audio) for file in recording.media):
             return recording.element
@@ -90,22 +99,26 @@ def recording_playing(edition: Edition, audio: Path) -> Element | None:
 
 
 def recording_with(edition: Edition, audio: Path) -> Element:
-    """The recording that plays this file, which is added if there is none."""
+    """Returns the recording that plays this file, which is added if there is none."""
     recording = recording_playing(edition, audio)
     return add_recording(edition, audio) if recording is None else recording
 
 
 def add_alternative(edition: Edition, parent: Element, audio: Path) -> Element:
-    """Another file of the same sound, for a recording or a take."""
+    """Adds another file of the same sound to a recording or a take, and returns its `avFile`."""
     with edition.history.step("Add audio file"):
         return _add_file(edition, parent, audio)
 
 
 def add_take(edition: Edition, recording: Element, audio: Path, begin_s: float | None = None) -> Element:
-    """A clip with its own file: by default, after the last. The recording's own file becomes its first take."""
+    """Adds a take, which is a clip with a file of its own, and returns it. By default it follows the last.
+
+    If the recording has a file of its own, that becomes its first take.
+    """
     history = edition.history
     with history.step("Add take"):
-        length_s, before = _playable(audio).duration_s, edition.recording(recording)
+        length_s = _playable(audio).duration_s
+        before = edition.recording(recording)
         if own := recording.findall("avFile"):
             if not before.takes or edition.document.version < 3 or any(len(file) for file in own):
                 raise PlayerError("this recording's own file would be heard instead of a take; remove that file first")
@@ -125,8 +138,9 @@ def add_take(edition: Edition, recording: Element, audio: Path, begin_s: float |
 
 
 def remove_file(edition: Edition, file: Element) -> None:
-    """Clips inside it move to the recording."""
-    history, recording = edition.history, edition.recording(file).element
+    """Removes an `avFile`. Clips inside it move to the recording."""
+    history = edition.history
+    recording = edition.recording(file).element
     with history.step("Remove audio file"):
         for timeline in edition.document.in_music("timeline"):
             if file.get(XML_ID) in xml.pointers(timeline, "avref"):
@@ -141,7 +155,7 @@ def remove_file(edition: Edition, file: Element) -> None:
 
 
 def locate_file(edition: Edition, file: Element, audio: Path) -> None:
-    """Files go missing together, so others are looked for beside this one."""
+    """Points an `avFile` at the file that the user chose. Other missing files are looked for beside it."""
     _playable(audio)
     found = {file: audio}
     for other in (
@@ -155,7 +169,7 @@ def locate_file(edition: Edition, file: Element, audio: Path) -> None:
 
 
 def remove_recording(edition: Edition, recording: Element) -> int:
-    """Returns how many annotations lost their moment, as `delete_points` does."""
+    """Removes a recording with its points, and returns how many annotations lost their last point."""
     with edition.history.step("Remove recording"):
         loose = points.delete_points(edition, [point.element for point in edition.recording(recording).points])
         drop_record(edition, recording)

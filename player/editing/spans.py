@@ -22,15 +22,20 @@ from player.sync.timeline import Band, Timeline
 
 
 def beat_text(edition: Edition, place: Place, staff: str = "") -> str:
-    """As `@tstamp` counts it, in the staff's own meter."""
+    """Returns a place's beat as `@tstamp` gives it, in the staff's own meter."""
     bar = edition.score.bars[place.bar]
     return f"{1 + (bar.offset_quarters + place.quarters) / bar.quarters_per_beat(staff):.5f}".rstrip("0").rstrip(".")
 
 
 def extent_attributes(edition: Edition, passage: Passage) -> dict[str, str | None]:
-    """By bars where it can be, else by beats."""
-    score, staff = edition.score, next(iter(passage.staves), "")
-    start, end = as_start(score, passage.start), as_end(score, passage.end)
+    """Returns the attributes by which an annotation covers a passage: by bars if it can, or else by beats.
+
+    An attribute that has to be removed is None.
+    """
+    score = edition.score
+    staff = next(iter(passage.staves), "")
+    start = as_start(score, passage.start)
+    end = as_end(score, passage.end)
     if not start < end:
         raise PlayerError("a span must end after it begins")
     first, last = score.bars[start.bar], score.bars[end.bar]
@@ -47,7 +52,7 @@ def extent_attributes(edition: Edition, passage: Passage) -> dict[str, str | Non
 
 
 def layer_word(edition: Edition, layer: str, without: Element | None = None) -> str | None:
-    """The name of the layer that the user means: one word, spelled as the spans in that layer spell it.
+    """Returns the name of the layer that the user means: one word, spelled as the spans in that layer spell it.
 
     The span `without` has no say in the spelling. A name that cannot be stored is refused.
     """
@@ -61,7 +66,7 @@ def layer_word(edition: Edition, layer: str, without: Element | None = None) -> 
 
 
 def add_span(edition: Edition, passage: Passage, label: str, layer: str, notes: Sequence[Element] = ()) -> Element:
-    """`notes` narrow it to those."""
+    """Adds a span over a passage in a layer, and returns its `annot`. If `notes` are given, it marks only those."""
     with edition.history.step("Add span"):
         attributes: dict[str, str | None] = {
             XML_ID: edition.history.new_id("span"),
@@ -80,7 +85,7 @@ def span_of(edition: Edition, element: Element) -> ScoreSpan:
 
 
 def set_layer(edition: Edition, element: Element, layer: str) -> None:
-    """The other words of its type stay."""
+    """Moves a span to another layer. The other words of its `@type` stay."""
     if layer != span_of(edition, element).layer:
         words = [encoded(layer_word(edition, layer, element) or ""), *element.get("type", "").split()[1:]]
         with edition.history.step("Change layer"):
@@ -88,8 +93,10 @@ def set_layer(edition: Edition, element: Element, layer: str) -> None:
 
 
 def move_span(edition: Edition, element: Element, passage: Passage) -> None:
-    """Notes that it was narrowed to, and that now lie outside it, are let go."""
-    history, score, before = edition.history, edition.score, span_of(edition, element).passage
+    """Makes a span cover another passage. It stops marking any notes that now lie outside it."""
+    history = edition.history
+    score = edition.score
+    before = span_of(edition, element).passage
     if passage == before:
         return
     with history.step("Move span"):
@@ -109,8 +116,12 @@ def move_span(edition: Edition, element: Element, passage: Passage) -> None:
 
 
 def move_edge(edition: Edition, span: ScoreSpan, is_end: bool, place: Place, alone: bool = False) -> None:
-    """The spans of its layer that meet it there follow, unless `alone`. None is turned inside out."""
-    score, old = edition.score, span.passage.end if is_end else span.passage.start
+    """Moves a span's start or end to a place. Unless `alone`, the spans of its layer that meet it there follow.
+
+    Nothing changes if any of them would then end before it begins.
+    """
+    score = edition.score
+    old = span.passage.end if is_end else span.passage.start
     old_start, old_end = as_start(score, old), as_end(score, old)
     start, end = as_start(score, place), as_end(score, place)
     moves = {}
@@ -127,8 +138,9 @@ def move_edge(edition: Edition, span: ScoreSpan, is_end: bool, place: Place, alo
 
 
 def split_span(edition: Edition, element: Element, at: Place) -> Element:
-    """The first part keeps the text. Returns the second."""
-    span, score = span_of(edition, element), edition.score
+    """Splits a span in two at a place, and returns the second part. The first keeps the text."""
+    span = span_of(edition, element)
+    score = edition.score
     start, end, staves = span.passage
     if not (start < as_end(score, at) and as_start(score, at) < end):
         raise PlayerError("a span can be split only inside it")
@@ -140,7 +152,7 @@ def split_span(edition: Edition, element: Element, at: Place) -> Element:
 
 
 def merge_spans(edition: Edition, elements: Sequence[Element]) -> Element:
-    """Into the earliest, which gains the others' text."""
+    """Merges spans of one layer into the earliest, which gains the others' text, and returns it."""
     history = edition.history
     first, *others = sorted({span_of(edition, element) for element in elements}, key=lambda span: span.passage)
     if not others or any(other.layer != first.layer for other in others):
@@ -174,6 +186,7 @@ def delete_spans(edition: Edition, elements: Sequence[Element]) -> None:
 
 
 def _joined_text(spans: Sequence[ScoreSpan]) -> Element:
+    """Returns a new `annot` that holds the paragraphs of all these spans."""
     joined = etree.Element("annot")
     for span in (span for span in spans if span.annotation.text):
         joined.extend(as_blocks(span.element))
@@ -183,13 +196,17 @@ def _joined_text(spans: Sequence[ScoreSpan]) -> Element:
 def clips_to_spans(
     edition: Edition, timeline: Timeline, bands: Sequence[Band], layer: str = ""
 ) -> tuple[list[Element], str]:
-    """Clips of a passage and of its repeat make one span. Returns the spans, and a line for the user."""
+    """Turns clips into spans, and returns the spans and a message for the user.
+
+    The clips of a passage and of its repeat make one span.
+    """
     if not timeline.score_map.passes:
         raise PlayerError("the recording must be aligned first, so that its clips can be found in the score")
     if not bands:
         raise PlayerError("this recording has no clips")
     made = {(one.passage, one.layer, label_stem(one.label)): one.element for one in edition.spans}
-    spans, turned = [], []
+    spans = []
+    turned = []
     with edition.history.step("Turn clips into spans"):
         for band in bands:
             if not (passage := passage_between(timeline.score_map, band.begin_s, band.end_s)):
@@ -203,14 +220,20 @@ def clips_to_spans(
     kept = len([clip for clip in turned if edition.document.contains(clip)])
     unplaced = len(bands) - len(turned)
     lines = [f"{counted(len(turned), 'clip')} became {counted(len(set(spans)), 'span')} of the score."]
-    lines += [f"{counted(kept, 'clip')} stayed too, to keep audio, a description or the timing of bars."] * bool(kept)
-    lines += [f"{counted(unplaced, 'clip')} outside the music stayed."] * bool(unplaced)
+    if kept:
+        lines.append(f"{counted(kept, 'clip')} stayed too, to keep audio, a description or the timing of bars.")
+    if unplaced:
+        lines.append(f"{counted(unplaced, 'clip')} outside the music stayed.")
     return list(dict.fromkeys(spans)), " ".join(lines)
 
 
 def spans_to_clips(edition: Edition, timeline: Timeline, spans: Sequence[ScoreSpan]) -> list[Element]:
-    """One for each time that the recording plays them. The spans stay, since other recordings show them too."""
-    recording, present = timeline.recording_element(), {(round(b.begin_s, 2), b.clip.label) for b in timeline.bands}
+    """Adds a clip for each time that the recording plays one of these spans, and returns the new clips.
+
+    The spans stay, since other recordings show them too.
+    """
+    recording = timeline.recording_element()
+    present = {(round(band.begin_s, 2), band.clip.label) for band in timeline.bands}
     wanted = [(*times_s, one.label) for one in spans for times_s in occurrences(timeline.score_map, one.passage)]
     if not wanted:
         raise PlayerError("this recording plays none of these spans" if spans else "there are no spans")

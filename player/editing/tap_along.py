@@ -9,7 +9,10 @@ from player.project.edition import Edition
 
 
 class Tapper:
-    """Knows which bar comes next. Where a repeat may be left out, `choices` has more than one."""
+    """Turns taps into barline points, and knows which bar comes next.
+
+    Where a repeat may be left out, `choices` has more than one.
+    """
 
     def __init__(self, edition: Edition, recording: Element, seconds: float) -> None:
         if not any(bar.measured for bar in edition.score.bars):
@@ -23,7 +26,7 @@ class Tapper:
 
     @property
     def choices(self) -> list[int]:
-        """Bars; the first is the one that the next tap marks. Empty after the last bar, when a tap marks the end."""
+        """The bars that may come next. The next tap marks the first, or the end of the music if there are none."""
         return [self._edition.routes.bar_at[step] for step in self._steps]
 
     @property
@@ -31,8 +34,9 @@ class Tapper:
         return bool(self._taps) and self._taps[-1][0] is self._edition.history.latest
 
     def resume_at(self, seconds: float) -> None:
-        """Go on after the last bar that is anchored by then."""
-        routes, step = self._edition.routes, -1
+        """Makes the next tap mark the bar after the last one that is anchored before this time."""
+        routes = self._edition.routes
+        step = -1
         passes = [
             one for one in self._edition.timeline(self._recording).score_map.passes if one.begin_s < seconds - 1e-3
         ]
@@ -40,15 +44,19 @@ class Tapper:
             passes.pop()
         for one in passes:
             step = routes.next_step_of(one.bar, step)
-        self._steps, self._last_s = routes.choices_after(step), None
+        self._steps = routes.choices_after(step)
+        self._last_s = None
 
     def choose(self, bar: int) -> None:
+        """Makes the next tap mark this bar."""
         self._steps = [self._edition.routes.next_step_of(bar, self._steps[0] - 1 if self._taps and self._steps else -1)]
 
     def other_way(self) -> None:
+        """Switches to the next of the `choices`, such as leaving a repeat out."""
         self._steps = self._steps[1:] + self._steps[:1]
 
     def tap(self, seconds: float) -> None:
+        """Marks the next bar, or the end, at this time. A tap that is not after the last one is ignored."""
         edition = self._edition
         if self._last_s is not None and seconds <= self._last_s:
             return
@@ -61,9 +69,12 @@ class Tapper:
         self._last_s = seconds
 
     def _mark(self, seconds: float) -> None:
-        edition, timeline = self._edition, self._edition.timeline(self._recording)
+        """Moves the next bar's point to this time or adds one, and clears the old points since the last tap."""
+        edition = self._edition
+        timeline = edition.timeline(self._recording)
         assert timeline.recording
-        passes, now = timeline.score_map.passes, timeline.score_map.index_at(seconds)
+        passes = timeline.score_map.passes
+        now = timeline.score_map.index_at(seconds)
         since_s = seconds if self._last_s is None else self._last_s + 1e-3
         # Tapping over an alignment corrects it.
         if self._steps:
@@ -85,6 +96,7 @@ class Tapper:
         points.add_points(edition, self._recording, [points.NewPoint(seconds, bars, tag="" if bars else END_TAG)])
 
     def take_back(self) -> None:
+        """Undoes the last tap, unless another edit has come since."""
         if self.can_take_back:
             _, self._steps, self._last_s = self._taps.pop()
             self._edition.history.undo()

@@ -1,4 +1,4 @@
-"""The title and composer in the header."""
+"""Edits the title and composer in the header."""
 
 from player.base.problems import PlayerError
 from player.editing import markup
@@ -9,7 +9,8 @@ from player.project.edition import Edition
 
 
 def set_title(edition: Edition, title: str, composer: str) -> None:
-    document, history = edition.document, edition.history
+    document = edition.document
+    history = edition.history
     if (statement := document.root.find("meiHead/fileDesc/titleStmt")) is None:
         raise PlayerError("this file has no header in which to keep a title")
     with history.step("Change title"):
@@ -27,6 +28,7 @@ def set_title(edition: Edition, title: str, composer: str) -> None:
 
 
 def _set_text(edition: Edition, element: Element, text: str) -> None:
+    """Replaces an element's text, or raises `PlayerError` if that would lose markup."""
     if len(element):
         raise PlayerError(
             f"this file's <{element.tag!s}> holds markup, which would be lost; change it in an XML editor"

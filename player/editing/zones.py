@@ -1,7 +1,7 @@
-"""Where the bars are on printed pages.
+"""Edits the zones that say where the bars are on printed pages.
 
-In a score without notes each zone is a bar, so bars come and go with their zones. In a score with notes only the
-zones change, and which bars they show.
+In a score without notes each zone is a bar, so bars come and go with their zones. In a score with notes only the zones
+change, and which bars they show.
 """
 
 import statistics
@@ -20,46 +20,54 @@ from player.pages.model import RecognisedBar, Region
 from player.project.edition import Edition
 
 LEAST_SIZE = 0.006
-"""Of a zone, as a share of its page."""
+"""The least width and height of a zone, as a share of its page."""
 _SLIGHT_MOVE = 0.01
 """A barline that is dragged no further than this share of the page is only adjusted, and takes its beats along."""
 _CLOSING_WORDS = ("Fine", "To Coda", "D.")
 
 
 def _owns_bars(edition: Edition) -> bool:
-    """With several sources, a barline more in one of them is no bar more in the piece."""
+    """Tells whether bars come and go with their zones, as in a score with no notes and one facsimile.
+
+    With several facsimiles, one more barline in one of them is not one more bar in the piece.
+    """
     return not edition.score.has_notes and len(edition.facsimiles) == 1
 
 
 def _measures(edition: Edition, zones: Sequence[Zone]) -> list[Element]:
+    """Returns the measures that these zones show, in written order."""
     return [edition.score.bars[bar].element for bar in sorted({bar for zone in zones for bar in zone.bars})]
 
 
 def _redrawn(edition: Edition, zones: Sequence[Zone]) -> Sequence[Zone]:
-    """These zones, if their barlines are what says where the bars begin and end. Otherwise the beats stay."""
+    """Returns these zones if their barlines are what says where the bars begin and end, or else none."""
     return zones if _owns_bars(edition) and all(len(zone.bars) == 1 for zone in zones) else ()
 
 
-def _place(edition: Edition, facsimile: Facsimile, zone: Zone, region: Region) -> None:
+def _set_region(edition: Edition, facsimile: Facsimile, zone: Zone, region: Region) -> None:
+    """Sets a zone's corners to a region, or raises `PlayerError` if that is too small."""
     if min(region.width, region.height) < LEAST_SIZE / 2:
         raise PlayerError("that would leave the bar no room")
-    corners, before = facsimile.leaves[zone.leaf].corners(region), facsimile.leaves[zone.leaf].corners(zone.region)
+    surface = facsimile.leaves[zone.leaf]
+    corners = surface.corners(region)
+    before = surface.corners(zone.region)
     for name in (name for name in corners if corners[name] != before[name]):
         edition.history.set(zone.element, name, corners[name])
 
 
-def _insert_zone(edition: Edition, leaf: Surface, after: Element | None, region: Region) -> Element:
-    """After another zone, which may stand inside a `graphic`; or else as the first zone of the page."""
+def _insert_zone(edition: Edition, surface: Surface, after: Element | None, region: Region) -> Element:
+    """Inserts a zone after another, which may stand inside a `graphic`, or else as the first of the page."""
     if after is None:
         # Descriptions and pictures, `svg` among them, must come before all zones.
-        others = [child for child in xml.children(leaf.element) if child.tag != "zone"]
+        others = [child for child in xml.children(surface.element) if child.tag != "zone"]
         after = others[-1] if others else None
-    parent = leaf.element if after is None else after.getparent()
+    parent = surface.element if after is None else after.getparent()
     assert parent is not None
-    return edition.history.insert(parent, after, new_zone(leaf, region, edition.history.new_id))
+    return edition.history.insert(parent, after, new_zone(surface, region, edition.history.new_id))
 
 
 def link(edition: Edition, measure: Element, zone: Element) -> None:
+    """Adds a zone to a measure's `@facs`."""
     if (name := edition.history.identify(zone)) not in xml.pointers(measure, "facs"):
         edition.history.set(measure, "facs", f"{measure.get('facs', '')} #{name}".strip())
 
@@ -70,6 +78,7 @@ def _unlink(edition: Edition, measure: Element, zone: Element) -> None:
 
 
 def _delete(edition: Edition, zones: Sequence[Zone], measures: Sequence[Element]) -> None:
+    """Removes zones, and their links with these measures."""
     for zone in zones:
         for measure in measures:
             _unlink(edition, measure, zone.element)
@@ -77,7 +86,7 @@ def _delete(edition: Edition, zones: Sequence[Zone], measures: Sequence[Element]
 
 
 def confirm_system(edition: Edition, system: PrintedSystem) -> None:
-    """It is no longer pointed out as uncertain."""
+    """Marks a recognised system as right, so that it is no longer pointed out as uncertain."""
     measures = _measures(edition, system.zones)
     with edition.history.step("Confirm system"):
         for measure in measures:
@@ -93,13 +102,16 @@ def uncertain_systems(edition: Edition, facsimile: Facsimile) -> list[PrintedSys
 
 
 def add_barline(edition: Edition, facsimile: Facsimile, zone: Zone, x: float) -> None:
-    history, measures, owns = edition.history, _measures(edition, [zone]), _owns_bars(edition)
+    """Splits a zone in two at `x`, a share of the page's width. Where zones are the bars, this adds a bar."""
+    history = edition.history
+    measures = _measures(edition, [zone])
+    owns = _owns_bars(edition)
     if min(x - zone.region.left, zone.region.right - x) < LEAST_SIZE:
         raise PlayerError("there is a barline there already")
     with history.step("Add barline"), keeping_places(edition, _redrawn(edition, [zone])):
-        _place(edition, facsimile, zone, zone.region._replace(right=x))
-        region, leaf = zone.region._replace(left=x), facsimile.leaves[zone.leaf]
-        second = _insert_zone(edition, leaf, zone.element, region)
+        _set_region(edition, facsimile, zone, zone.region._replace(right=x))
+        region = zone.region._replace(left=x)
+        second = _insert_zone(edition, facsimile.leaves[zone.leaf], zone.element, region)
         if owns and len(measures) == 1:
             measure = new_measure(second, RecognisedBar(region), history.new_id)
             printed_bars.add_measure(edition, measure, measures[0])
@@ -119,7 +131,7 @@ def add_barline(edition: Edition, facsimile: Facsimile, zone: Zone, x: float) ->
 
 
 def _pass_on_end(edition: Edition, measure: Element, heir: Element) -> None:
-    """The barline and the words that close a bar."""
+    """Moves the barline and the words that close a bar, such as "Fine", to the measure `heir`."""
     edition.history.set(heir, "right", measure.get("right"))
     edition.history.set(measure, "right", None)
     for words, mark in printed_bars.jump_marks(measure).items():
@@ -129,11 +141,14 @@ def _pass_on_end(edition: Edition, measure: Element, heir: Element) -> None:
 
 
 def remove_barline(edition: Edition, facsimile: Facsimile, first: Zone, second: Zone) -> None:
-    kept, leaving, owns = _measures(edition, [first]), _measures(edition, [second]), _owns_bars(edition)
+    """Joins two neighbouring zones into the first. Where zones are the bars, this joins their bars too."""
+    kept = _measures(edition, [first])
+    leaving = _measures(edition, [second])
+    owns = _owns_bars(edition)
     is_one_bar = len(kept) == len(leaving) == 1 and kept != leaving and len(facsimile.zones_by_bar[second.bars[0]]) == 1
     redrawn = _redrawn(edition, [first, second]) if is_one_bar else ()
     with edition.history.step("Remove barline"), keeping_places(edition, redrawn):
-        _place(edition, facsimile, first, Region.around([first.region, second.region]))
+        _set_region(edition, facsimile, first, Region.around([first.region, second.region]))
         _delete(edition, [second], leaving)
         if owns and is_one_bar:
             _pass_on_end(edition, leaving[0], kept[0])
@@ -144,43 +159,59 @@ def remove_barline(edition: Edition, facsimile: Facsimile, first: Zone, second: 
 
 
 def move_barline(edition: Edition, facsimile: Facsimile, before: Zone | None, after: Zone | None, x: float) -> None:
-    """At either end of a system there is only one zone."""
+    """Moves the barline between two zones to `x`, a share of the page's width. At a system's end, one zone is None."""
     sides = [zone for zone in (before, after) if zone]
     edges = ([before.region.right] if before else []) + ([after.region.left] if after else [])
     is_slight = abs(x - statistics.mean(edges)) <= _SLIGHT_MOVE
     with edition.history.step("Move barline"), keeping_places(edition, () if is_slight else _redrawn(edition, sides)):
         if before:
-            _place(edition, facsimile, before, before.region._replace(right=x))
+            _set_region(edition, facsimile, before, before.region._replace(right=x))
         if after:
-            _place(edition, facsimile, after, after.region._replace(left=x))
+            _set_region(edition, facsimile, after, after.region._replace(left=x))
 
 
 def move_edge(edition: Edition, facsimile: Facsimile, system: PrintedSystem, is_top: bool, down: float) -> None:
+    """Moves a system's top or bottom edge `down` by a share of the page's height."""
     with edition.history.step("Resize system"):
         for zone in system.zones:
-            top, bottom = zone.region.top + down * is_top, zone.region.bottom + down * (not is_top)
-            _place(edition, facsimile, zone, zone.region._replace(top=top, bottom=bottom).clipped())
+            if is_top:
+                region = zone.region._replace(top=zone.region.top + down)
+            else:
+                region = zone.region._replace(bottom=zone.region.bottom + down)
+            _set_region(edition, facsimile, zone, region.clipped())
 
 
-def add_system(edition: Edition, facsimile: Facsimile, leaf: int, seen: Sequence[RecognisedBar]) -> None:
-    """In a score with notes, its bars are the first that no zone shows after those before it."""
-    history, score, owns = edition.history, edition.score, _owns_bars(edition)
-    whole, page = Region.around([bar.region for bar in seen]), facsimile.leaves[leaf]
+def add_system(edition: Edition, facsimile: Facsimile, surface_index: int, bars: Sequence[RecognisedBar]) -> None:
+    """Adds a zone to a page for each bar of a system.
+
+    The zones show the next bars of the score that have none. If there are no such bars and zones are the bars, new
+    bars are added.
+    """
+    history = edition.history
+    score = edition.score
+    owns = _owns_bars(edition)
+    whole = Region.around([bar.region for bar in bars])
+    surface = facsimile.leaves[surface_index]
     if min(whole.width, whole.height) < LEAST_SIZE:
         raise PlayerError("that is too small for a system")
-    earlier = [zone for zone in facsimile.zones if _comes_before(zone, leaf, whole)]
-    later = [zone for zone in facsimile.zones if not _comes_before(zone, leaf, whole)]
+    earlier = [zone for zone in facsimile.zones if _comes_before(zone, surface_index, whole)]
+    later = [zone for zone in facsimile.zones if not _comes_before(zone, surface_index, whole)]
     last = earlier[-1].bars[-1] if earlier else -1
     free = [bar.element for bar in score.bars[last + 1 : later[0].bars[0] if later else None]]
     if not owns and not score.bars:
         raise PlayerError("there are no bars for it to show")
     neighbour = score.bars[max(last, 0)].element if score.bars else None
-    after = earlier[-1].element if earlier and earlier[-1].leaf == leaf else None
+    after = earlier[-1].element if earlier and earlier[-1].leaf == surface_index else None
     with history.step("Add system"), keeping_places(edition):
-        for count, bar in enumerate(seen):
-            after = _insert_zone(edition, page, after, bar.region)
+        for count, bar in enumerate(bars):
+            after = _insert_zone(edition, surface, after, bar.region)
             if free or not owns:
-                share = free[count : None if count == len(seen) - 1 else count + 1] or free[-1:]
+                if count >= len(free):
+                    share = free[-1:]
+                elif count == len(bars) - 1:
+                    share = free[count:]
+                else:
+                    share = [free[count]]
                 for measure in share or [score.bars[max(last, 0)].element]:
                     link(edition, measure, after)
             else:
@@ -189,21 +220,26 @@ def add_system(edition: Edition, facsimile: Facsimile, leaf: int, seen: Sequence
                 neighbour = measure
 
 
-def _comes_before(zone: Zone, leaf: int, region: Region) -> bool:
-    if zone.leaf != leaf:
-        return zone.leaf < leaf
+def _comes_before(zone: Zone, surface_index: int, region: Region) -> bool:
+    """Tells whether a zone is read before a region of the page with this index."""
+    if zone.leaf != surface_index:
+        return zone.leaf < surface_index
     is_beside = zone.region.is_level_with(region)
     return zone.region.middle_x < region.middle_x if is_beside else zone.region.middle_y < region.middle_y
 
 
 def remove_zones(edition: Edition, facsimile: Facsimile, zones: Sequence[Zone], name: str) -> str:
-    """What is written in bars that go with them moves to the nearest bar that stays. Returns a line for the user."""
-    measures, score = _measures(edition, zones), edition.score
+    """Removes zones in an undo step called `name`, and returns a message for the user.
+
+    Where zones are the bars, their bars go too, and what is written in those moves to the nearest bar that stays.
+    """
+    measures = _measures(edition, zones)
+    score = edition.score
     gone = {bar for zone in zones for bar in zone.bars if set(facsimile.zones_by_bar[bar]) <= set(zones)}
     leaving = sorted(gone) if _owns_bars(edition) else []
     staying = [bar for bar in score.bars if bar.index not in gone]
     heir = min(staying, key=lambda bar: abs(bar.index - min(gone, default=0)), default=None)
-    holds_writing = any(printed_bars.writings_in(score.bars[bar].element) for bar in leaving)
+    holds_marks = any(printed_bars.annotations_and_chords_in(score.bars[bar].element) for bar in leaving)
     with edition.history.step(name), keeping_places(edition):
         _delete(edition, zones, measures)
         printed_bars.remove_measures(
@@ -212,11 +248,11 @@ def remove_zones(edition: Edition, facsimile: Facsimile, zones: Sequence[Zone], 
     if not leaving:
         return f"{counted(len(gone), 'bar')} of the score now without a place on the pages."
     removed = f"{counted(len(leaving), 'bar')} removed with their timing."
-    return f"{removed} What was written in them has moved to the nearest bar." if holds_writing else removed
+    return f"{removed} What was written in them has moved to the nearest bar." if holds_marks else removed
 
 
-def remove_source(edition: Edition, facsimile: Facsimile) -> None:
-    """The bars stay."""
+def remove_facsimile(edition: Edition, facsimile: Facsimile) -> None:
+    """Removes a facsimile with all its pages and zones. The bars stay."""
     with edition.history.step("Remove printed pages"):
         for zone in facsimile.zones:
             _delete(edition, [zone], _measures(edition, [zone]))
@@ -224,8 +260,9 @@ def remove_source(edition: Edition, facsimile: Facsimile) -> None:
 
 
 def show_from(edition: Edition, facsimile: Facsimile, zone: Zone, bar: int) -> None:
-    """In a score with notes: this zone shows that bar, and the zones after it move along by as many."""
-    measures, by = [one.element for one in edition.score.bars], bar - zone.bars[0]
+    """Makes a zone show this bar of a score with notes. The zones after it shift by the same number of bars."""
+    measures = [one.element for one in edition.score.bars]
+    by = bar - zone.bars[0]
     moving = facsimile.zones[facsimile.zones.index(zone) :]
     with edition.history.step("Set bar number"):
         for one in moving if by else ():

@@ -1,4 +1,7 @@
-"""The engraver's process. Unpickles one order; writes each System, and an empty Engraved after each movement."""
+"""The engraver's child process, which runs Verovio.
+
+It unpickles one `EngravingOrder`, and writes each `System` and then an empty `EngravedMovement` for each movement.
+"""
 
 import faulthandler
 import gc
@@ -21,7 +24,8 @@ _UNITS_PER_PAGE_UNIT = 10
 _MOST_SPACIOUS_STAVES = 8
 
 
-def verovio_options(width: float, setting: EngravingOptions, staff_count: int) -> dict[str, Any]:
+def verovio_options(width: float, options: EngravingOptions, staff_count: int) -> dict[str, Any]:
+    """Returns the options that make Verovio put one system on each page, `width` drawing units wide."""
     return {
         "inputFrom": "mei",
         "font": MUSIC_FONT,
@@ -35,12 +39,12 @@ def verovio_options(width: float, setting: EngravingOptions, staff_count: int) -
         "pageMarginRight": 20,
         "header": "encoded",
         "footer": "none",
-        "breaks": "none" if setting.is_one_line else "auto",
-        "mnumInterval": 4 if setting.is_one_line else 0,
+        "breaks": "none" if options.is_one_line else "auto",
+        "mnumInterval": 4 if options.is_one_line else 0,
         "condense": "encoded",
         "condenseFirstPage": True,
         "spacingStaff": 6 if staff_count > _MOST_SPACIOUS_STAVES else 12,
-        "transpose": str(setting.semitones or ""),
+        "transpose": str(options.semitones or ""),
         "expandNever": True,
         "smuflTextFont": "none",
         "svgFormatRaw": True,
@@ -48,18 +52,19 @@ def verovio_options(width: float, setting: EngravingOptions, staff_count: int) -
 
 
 def _engrave(channel: BinaryIO, toolkit: Toolkit, mei: str, order: EngravingOrder, closing: EngravedMovement) -> None:
+    """Engraves an MEI document, and sends each of its systems and then `closing` down the channel."""
     # This timer runs without the GIL, so it ends a hung engraver even if the window has gone.
     faulthandler.dump_traceback_later(2 * order.time_limit_s, exit=True)
     keys = frozenset(map(html.unescape, re.findall(r'xml:id="([^"]*)"', mei)))
     staff_count = mei.partition("</measure>")[0].count("<staff ")
-    toolkit.setOptions(verovio_options(order.width, order.setting, staff_count))
+    toolkit.setOptions(verovio_options(order.width, order.options, staff_count))
     page_count = toolkit.getPageCount() if toolkit.loadData(mei) else 0
     for page in range(1, page_count + 1):
         faulthandler.dump_traceback_later(2 * order.time_limit_s, exit=True)
         for system in PageReader(toolkit.renderToSVG(page), keys).read():
             if system.shapes or system.texts:
                 _send(channel, system)
-    _send(channel, closing._replace(is_one_line=order.setting.is_one_line))
+    _send(channel, closing._replace(is_one_line=order.options.is_one_line))
 
 
 def _send(channel: BinaryIO, message: System | EngravedMovement) -> None:
@@ -81,7 +86,7 @@ def main() -> None:
     for count, index in enumerate(order.movements):
         if count == (0 if order.preview else 1):
             lower_priority(10)
-        mei = standalone(document, movements[index], order.with_title and index == 0, (), order.setting)
+        mei = standalone(document, movements[index], order.with_title and index == 0, (), order.options)
         _engrave(
             channel, new_toolkit({}) if order.preview or count else toolkit, mei, order, EngravedMovement(index, [])
         )

@@ -1,4 +1,4 @@
-"""Where the cursor stands at each onset of a bar."""
+"""Works out where the playback cursor stands in an engraved bar."""
 
 from bisect import bisect_right
 from collections.abc import Sequence
@@ -9,14 +9,16 @@ from player.score.model import Bar
 
 
 class Stop(NamedTuple):
+    """The cursor's x at one position in a bar."""
+
     quarters: float
     x: float
     system: int
-    """Index into the systems searched."""
+    """The index of its system among those searched."""
 
 
 def cursor_stops(bar: Bar, systems: Sequence[System]) -> list[Stop]:
-    """One for each onset and, in a measure, for its start and its end."""
+    """Returns a cursor stop for each onset of a bar and, in a measure, for its start and its end."""
     stops: dict[float, Stop] = {}
     for number, system in enumerate(systems):
         frame = system.bars.get(bar.key)
@@ -33,8 +35,10 @@ def cursor_stops(bar: Bar, systems: Sequence[System]) -> list[Stop]:
 
 
 def cursor_at(stops: Sequence[Stop], quarters: float) -> Stop:
+    """Returns the cursor's stop at a position in the bar, moving evenly between two stops on the same system."""
     index = max(0, bisect_right(stops, quarters + 1e-6, key=lambda stop: stop.quarters) - 1)
-    here, following = stops[index], stops[min(index + 1, len(stops) - 1)]
+    here = stops[index]
+    following = stops[min(index + 1, len(stops) - 1)]
     if following is here or following.system != here.system:
         return here
     share = max(0.0, quarters - here.quarters) / (following.quarters - here.quarters)

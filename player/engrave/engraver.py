@@ -1,4 +1,4 @@
-"""The window's side of engraving."""
+"""Plans engraving and runs it in child processes, with a time limit and a second try after a crash."""
 
 import logging
 import pickle
@@ -24,7 +24,7 @@ _PREVIEW_MIN_BARS = 3
 _log = logging.getLogger(__name__)
 
 
-class _Ending(NamedTuple):
+class _Outcome(NamedTuple):
     """How one process ended."""
 
     left: EngravingOrder
@@ -39,9 +39,12 @@ def plan_engraving(
     width: float,
     bar_in_view: Element | None,
     done: Container[int] = (),
-    setting: EngravingOptions = AS_ENCODED,
+    options: EngravingOptions = AS_ENCODED,
 ) -> EngravingOrder:
-    """The movement in view comes first and, if it is long, the bars in view before that."""
+    """Returns an order for the movements that are not `done`, the one in view first.
+
+    If that one is long, the order begins with a quick preview of the bars in view.
+    """
     movements = scores(document)
     around = [] if bar_in_view is None else [bar_in_view, *bar_in_view.iterancestors()]
     first = next((index for index, score in enumerate(movements) if score in around), 0)
@@ -54,7 +57,7 @@ def plan_engraving(
             start = measures.index(bar_in_view) if bar_in_view in measures else 0
             count = max(_PREVIEW_MIN_BARS, len(measures) * _PREVIEW_NOTES // notes)
             preview = standalone(
-                document, movements[first], first == start == 0, measures[start : start + count], setting
+                document, movements[first], first == start == 0, measures[start : start + count], options
             )
     return EngravingOrder(
         document.source.data,
@@ -63,7 +66,7 @@ def plan_engraving(
         preview,
         TIME_LIMIT_S,
         document.part,
-        setting=setting,
+        options=options,
     )
 
 
@@ -88,40 +91,42 @@ class Engraver:
                 self._process.kill()
 
     def wait(self, timeout_s: float | None = None) -> bool:
-        """Whether it has finished."""
+        """Waits for the order to finish, and tells whether it has."""
         self._thread.join(timeout_s)
         return not self._thread.is_alive()
 
     def _work(self, order: EngravingOrder) -> None:
+        """Runs processes until the order is done. A movement that kills two of them, or hangs one, is given up."""
         retried: set[int] = set()
         while order.movements and not self._cancelled:
-            ending = self._attempt(order)
-            order = ending.left
+            outcome = self._attempt(order)
+            order = outcome.left
             if not order.movements or self._cancelled:
                 return
             movement = order.movements[0]
-            if ending.has_died and movement not in retried:
+            if outcome.has_died and movement not in retried:
                 _log.warning("the engraver died on movement %d, and is started again", movement + 1)
                 retried.add(movement)
             elif not order.preview:
                 # Only the movement at fault is given up.
-                self._deliver(EngravedMovement(movement, [], fault=ending.fault))
+                self._deliver(EngravedMovement(movement, [], fault=outcome.fault))
                 order = order._replace(movements=order.movements[1:])
             # The preview may have been the cause, and the whole movement does not need it.
             order = order._replace(preview=None)
 
-    def _attempt(self, order: EngravingOrder) -> _Ending:
+    def _attempt(self, order: EngravingOrder) -> _Outcome:
         """Gives the order to one process, and delivers its results until it ends."""
         with self._lock:
             if self._cancelled:
-                return _Ending(order, "it was cancelled")
+                return _Outcome(order, "it was cancelled")
             try:
                 process = processes.start(self._command) if self._command else processes.take(processes.ENGRAVER)
             except OSError as error:
-                return _Ending(order, f"the engraver could not be started ({error.strerror})")
+                return _Outcome(order, f"the engraver could not be started ({error.strerror})")
             self._process = process
         assert process.stdin and process.stdout
-        heard, hung = threading.Event(), threading.Event()
+        heard = threading.Event()
+        hung = threading.Event()
         threading.Thread(target=_watch, args=(process, order.time_limit_s, heard, hung), daemon=True).start()
         systems: list[System] = []
         with suppress(OSError, EOFError, pickle.UnpicklingError), process:
@@ -137,14 +142,15 @@ class Engraver:
                     self._deliver(message._replace(systems=systems))
                 elif not message.is_preview:
                     self._deliver(message._replace(fault="Verovio cannot read it"))
-                order = order._replace(preview=None, movements=order.movements[0 if message.is_preview else 1 :])
+                movements_left = order.movements if message.is_preview else order.movements[1:]
+                order = order._replace(preview=None, movements=movements_left)
                 systems = []
             process.kill()
         exit_code = process.wait()
         heard.set()
         if hung.is_set():
-            return _Ending(order, f"Verovio did not finish within {order.time_limit_s:.0f} s")
-        return _Ending(order, processes.second_death_message("Verovio", exit_code), has_died=True)
+            return _Outcome(order, f"Verovio did not finish within {order.time_limit_s:.0f} s")
+        return _Outcome(order, processes.second_death_message("Verovio", exit_code), has_died=True)
 
 
 def engrave_whole(
@@ -154,10 +160,10 @@ def engrave_whole(
     width: float,
     progress: Progress,
     with_title: bool = True,
-    setting: EngravingOptions = AS_ENCODED,
+    options: EngravingOptions = AS_ENCODED,
 ) -> list[EngravedMovement]:
-    """Every movement of an MEI file, in order. Blocks until it is done."""
-    order = EngravingOrder(data, width, list(range(movement_count)), None, TIME_LIMIT_S, part, with_title, setting)
+    """Engraves every movement of an MEI file, and returns them in order. Blocks until it is done."""
+    order = EngravingOrder(data, width, list(range(movement_count)), None, TIME_LIMIT_S, part, with_title, options)
     results: list[EngravedMovement] = []
     engraver = Engraver(order, results.append)
     try:
@@ -168,13 +174,14 @@ def engrave_whole(
     return results
 
 
-def engrave_excerpt(mei: str, width: float, setting: EngravingOptions, progress: Progress) -> EngravedMovement:
-    """Of a document that `standalone` has made."""
-    left_to_do = EngravingOptions(shows_resting=setting.shows_resting, semitones=setting.semitones)
+def engrave_excerpt(mei: str, width: float, options: EngravingOptions, progress: Progress) -> EngravedMovement:
+    """Engraves a document that `standalone` has made. Blocks until it is done."""
+    left_to_do = EngravingOptions(shows_resting=options.shows_resting, semitones=options.semitones)
     return engrave_whole(mei.encode(), 0, 1, width, progress, False, left_to_do)[0]
 
 
 def _watch(process: subprocess.Popen[bytes], limit_s: float, heard: threading.Event, hung: threading.Event) -> None:
+    """Kills the process and sets `hung` if `heard` is not set at least once in every `limit_s`."""
     while process.returncode is None:
         if not heard.wait(limit_s):
             hung.set()

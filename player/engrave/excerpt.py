@@ -24,9 +24,9 @@ def standalone(
     score: Element,
     with_title: bool,
     measures: Sequence[Element] = (),
-    setting: EngravingOptions = AS_ENCODED,
+    options: EngravingOptions = AS_ENCODED,
 ) -> str:
-    """An MEI document of one movement, or of some of its measures, in which every element's id is its key."""
+    """Returns an MEI document of one movement, or of some of its measures, in which every element's id is its key."""
     root = etree.Element("mei", meiversion=document.root.get("meiversion") or "5.1")
     etree.SubElement(root, "meiHead")
     holder = etree.SubElement(etree.SubElement(etree.SubElement(root, "music"), "body"), "mdiv")
@@ -47,14 +47,15 @@ def standalone(
     etree.strip_attributes(copy, "spacing", "spacing.staff", "spacing.system")
     _define_staves(copy)
     movement = scores(document).index(score)
-    staves.leave_out(copy, {n for index, n in setting.hidden if index == movement})
-    staves.fade(copy, {n for index, n in setting.faded if index == movement})
-    staves.set_resting(copy, setting.shows_resting or setting.is_one_line)
-    _head_first_page_only(document, copy, with_title and not setting.is_one_line)
+    staves.leave_out(copy, {n for index, n in options.hidden if index == movement})
+    staves.fade(copy, {n for index, n in options.faded if index == movement})
+    staves.set_resting(copy, options.shows_resting or options.is_one_line)
+    _head_first_page_only(document, copy, with_title and not options.is_one_line)
     return etree.tostring(root, encoding="unicode")
 
 
 def _copy(document: Document, element: Element) -> Element:
+    """Returns a deep copy in which each element's id is its key, and each `@copyof` is written out."""
     copy = deepcopy(element)
     pairs = list(zip(element.iter(etree.Element), copy.iter(etree.Element), strict=True))
     for original, twin in pairs:
@@ -83,14 +84,20 @@ def _keep_the_text(score: Element) -> None:
 
 
 def _mark_inner_repeats(score: Element) -> None:
-    """Verovio writes `@type` as a class, by which the two parts of the measure get their own boxes."""
+    """Marks the repeat signs inside measures, so that each part of such a measure gets its own box.
+
+    The mark is a `@type`, which Verovio writes as a class.
+    """
     for measure in {xml.ancestor(barline, "measure") for barline in score.iter("barLine")}:
         for sign in () if measure is None else inner_repeat_signs(measure):
             sign.set("type", STARTS_A_BAR)
 
 
 def _copy_some(document: Document, element: Element, measures: set[Element], first: int, last: int) -> Element:
-    """`first` and `last` are the measures' positions in the document."""
+    """Copies an element with only these measures and what stands between them.
+
+    `first` and `last` are the positions of the first and last measure in `document.order`.
+    """
     copy = etree.Element(element.tag, dict(element.attrib))
     for child in xml.children(element):
         position = document.order.get(child, -1)
@@ -110,7 +117,7 @@ def _opening_definition(score: Element) -> Element | None:
 
 
 def _define_staves(score: Element) -> None:
-    """Verovio refuses a movement that does not begin by listing its staves, each with its number of lines."""
+    """Makes a movement begin by listing its staves, each with its number of lines. Verovio refuses it otherwise."""
     first = _opening_definition(score)
     if first is None:
         first = etree.Element("scoreDef")
@@ -130,7 +137,10 @@ def _define_staves(score: Element) -> None:
 
 
 def _head_first_page_only(document: Document, score: Element, with_title: bool) -> None:
-    """Each system is a page to Verovio, so a running head would stand over every one."""
+    """Keeps a title for the first page only, if any is wanted.
+
+    Each system is a page to Verovio, so a running head would stand over every one.
+    """
     opening = next(score.iter("scoreDef"))
     head = opening.find("pgHead")
     etree.strip_elements(score, "pgHead", "pgHead2", with_tail=False)
@@ -145,7 +155,7 @@ def _head_first_page_only(document: Document, score: Element, with_title: bool) 
 
 
 def _carry_definitions(score: Element, until: Element, excerpt: Element) -> None:
-    """Open the excerpt with the clefs, keys and meter in force at `until`."""
+    """Makes an excerpt open with the clefs, keys and meter that are in force at the measure `until`."""
     if until is next(score.iter("measure")) or (opening := excerpt.find("scoreDef")) is None:
         return
     etree.strip_elements(opening, *_PREFIXES, with_tail=False)

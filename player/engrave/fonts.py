@@ -43,6 +43,7 @@ def cached_truetype(woff2: bytes) -> bytes | None:
 
 
 def font_css(name: str) -> str:
+    """Returns the style sheet in which Verovio embeds a font."""
     # Found, not imported: the window has no use for Verovio's library.
     package = find_spec("verovio")
     assert package and package.origin
@@ -50,6 +51,7 @@ def font_css(name: str) -> str:
 
 
 def font_files(name: str) -> list[bytes]:
+    """Returns the WOFF2 files of one of Verovio's fonts."""
     return [base64.b64decode(data) for data in re.findall(r"base64,([A-Za-z0-9+/=]+)", font_css(name))]
 
 

@@ -10,10 +10,11 @@ from player.mei.xml import XML_ID, Element
 
 _FOR_ALL_STAVES = ("tempo", "reh", "repeatMark")
 _MOST_STAVES_KEPT_RESTING = 4
-"""A song or a quartet is printed with all its staves."""
+"""A score with no more staves than this, such as a song or a quartet, always shows its resting staves."""
 
 
 def _controls(score: Element) -> list[Element]:
+    """Returns the control events, such as slurs and dynamics, that name a staff or a note."""
     return [
         e for measure in score.iter("measure") for e in measure.xpath(".//*[@staff or @startid][not(ancestor::staff)]")
     ]
@@ -24,6 +25,7 @@ def _ids_in(staves: list[Element]) -> set[str | None]:
 
 
 def _belongs(control: Element, numbers: Collection[str], ids: set[str | None]) -> bool:
+    """Tells whether a control event starts on one of these `ids`, or lies wholly on the staves with these `numbers`."""
     own = control.get("staff", "").split()
     return xml.pointer(control, "startid") in ids or (bool(own) and all(n in numbers for n in own))
 
@@ -33,7 +35,7 @@ def staff_numbers(score: Element) -> list[str]:
 
 
 def leave_out(score: Element, hidden: Collection[str]) -> None:
-    """Where none would be left, all stay. Tempo marks and the like go to the top staff."""
+    """Removes the hidden staves, unless none would be left. Their tempo marks and the like go to the top staff."""
     left = [n for n in staff_numbers(score) if n not in hidden]
     gone = [staff for staff in score.iter("staff") if staff.get("n", "1") in hidden]
     if not left or not gone:
@@ -61,7 +63,7 @@ def leave_out(score: Element, hidden: Collection[str]) -> None:
 
 
 def fade(score: Element, faded: Collection[str]) -> None:
-    """Verovio writes `@type` as a class."""
+    """Marks these staves and their control events to be drawn faded, by a `@type` that Verovio writes as a class."""
     staves = [staff for staff in score.iter("staff") if staff.get("n", "1") in faded]
     if not staves:
         return
@@ -72,7 +74,7 @@ def fade(score: Element, faded: Collection[str]) -> None:
 
 
 def set_resting(score: Element, shows_resting: bool) -> None:
-    """A system in which all rest keeps its staves."""
+    """Tells Verovio whether to hide staves that rest through a system. A system in which all rest keeps its staves."""
     is_condensed = not shows_resting and len(staff_numbers(score)) > _MOST_STAVES_KEPT_RESTING
     etree.strip_attributes(score, "optimize")
     for definition in score.iter("scoreDef"):

@@ -23,12 +23,14 @@ _DRAWING = frozenset([
     "fill-rule", "stroke", "stroke-width", "stroke-opacity", "stroke-linecap", "stroke-linejoin", "stroke-dasharray",
 ])  # fmt: skip
 _AVERAGE_LETTER_EM = 0.45
-_FADED_OPACITY, _FADED_TEXT = 0.25, "#999ca3"
+_FADED_OPACITY = 0.25
+_FADED_TEXT = "#999ca3"
 _NOMINAL_GLYPH = Box(0, -135, 320, 135)
 
 
 @cache
 def _glyph_boxes() -> dict[str, Box]:
+    """Returns the bounding box of each glyph of the music font, by its SMuFL code."""
     boxes = {}
     for glyph in etree.fromstring((files("verovio") / "data" / f"{MUSIC_FONT}.xml").read_bytes()).iter("g"):
         x, y, width, height = (length(glyph, name) for name in "xywh")
@@ -48,10 +50,12 @@ def _quoted(value: str) -> str:
 
 
 def _is_plain(value: str) -> bool:
+    """Tells whether an attribute value is safe to keep: it has no URL and no escape that could hide one."""
     return "url" not in value.lower() and "\\" not in value
 
 
 def _markup(element: Element, colour: str, extra: str = "") -> str:
+    """Returns a shape as SVG with only its drawing attributes. `extra` is further attributes, already quoted."""
     own = {k: v.replace("currentColor", colour) for k, v in element.items() if k in _DRAWING and _is_plain(v)}
     if colour != INK:
         own = {"fill": colour, "stroke": colour} | own
@@ -60,7 +64,7 @@ def _markup(element: Element, colour: str, extra: str = "") -> str:
 
 
 class PageReader:
-    """`keys` are the ids worth a box; Verovio makes up many others."""
+    """Reads one page of Verovio's SVG. `keys` are the ids whose boxes are kept; Verovio makes up many others."""
 
     def __init__(self, svg: str, keys: frozenset[str]) -> None:
         self._root = etree.fromstring(svg.encode(), etree.XMLParser(collect_ids=False, recover=True, huge_tree=True))
@@ -83,7 +87,10 @@ class PageReader:
         self._x = self._y = 0.0
 
     def read(self) -> list[System]:
-        """A title is one of its own, so that marks can stand between it and the music."""
+        """Returns the page's systems.
+
+        A title is a system of its own, so that marks can stand between it and the music.
+        """
         page = self._root.find(f"{SVG}svg")
         assert page is not None
         _, _, width, height = map(float, page.get("viewBox", "").split())
@@ -96,12 +103,16 @@ class PageReader:
             if self._texts and not self._shapes:
                 title_height = min(max(box.bottom for box in self._inked) + STAFF_SPACE / 2, height)
                 systems.append(self._system(width, title_height))
-                self._texts, self._boxes, self._inked = [], {}, []
-                self._y, height = self._y - title_height, height - title_height
+                self._texts = []
+                self._boxes = {}
+                self._inked = []
+                self._y -= title_height
+                height -= title_height
             self._group(margin, INK, "")
         return [*systems, self._system(width, height)]
 
     def _system(self, width: float, height: float) -> System:
+        """Returns a system of all that has been collected so far."""
         starts = range(0, len(self._shapes), _SHAPES_PER_SLICE)
         slices = (_union(self._shape_boxes[start : start + _SHAPES_PER_SLICE]) for start in starts)
         return System(
@@ -118,6 +129,7 @@ class PageReader:
         )
 
     def _slice(self, start: int, width: float, height: float) -> bytes:
+        """Returns one batch of shapes, from index `start`, as a compressed SVG document."""
         shapes = self._shapes[start : start + _SHAPES_PER_SLICE]
         glyphs = "".join(
             f'<g id="{name}">{"".join(_markup(path, INK) for path in self._glyphs[name])}</g>'
@@ -131,15 +143,22 @@ class PageReader:
         return zlib.compress(svg.encode(), 1)
 
     def _group(self, group: Element, colour: str, transform: str) -> Box | None:
+        """Collects the shapes, text and boxes in an SVG group, and returns its box.
+
+        A note's box is that of its head.
+        """
         classes = group.get("class", "").split()
         if "placeholder" in classes or group.get("visibility") == "hidden":
             return None
         colour = next((value for value in map(group.get, ("color", "fill")) if value and _is_plain(value)), colour)
         if "page-margin" not in classes:
             transform = f"{transform} {group.get('transform', '')}".strip()
-        first_staff, was_faded = len(self._staves), self._is_faded
+        first_staff = len(self._staves)
+        was_faded = self._is_faded
         self._is_faded |= FADED in classes
-        boxes, heads, lines = [], [], []
+        boxes = []
+        heads = []
+        lines = []
         for child in group:
             if child.tag == f"{SVG}g":
                 box = self._group(child, colour, transform)
@@ -156,7 +175,8 @@ class PageReader:
             if box and child.tag != f"{SVG}g":
                 self._inked.append(box)
         self._is_faded = was_faded
-        kind, key = classes[0] if classes else "", group.get("id", "")
+        kind = classes[0] if classes else ""
+        key = group.get("id", "")
         if kind == "staff" and lines:
             staff = _union(lines)
             # A percussion staff is one line, but its bar needs some height.
@@ -183,13 +203,15 @@ class PageReader:
         self._inner_signs = []
 
     def _shape(self, element: Element, colour: str, transform: str) -> Box | None:
+        """Collects one shape or glyph, and returns its box."""
         glyph = None
         if element.tag == f"{SVG}use":
             glyph = element.get(_HREF, "").lstrip("#")
             markup = _markup(element, colour, f" xlink:href={_quoted('#' + glyph)} stroke-width='0.01'")
             x, y, scale_x, scale_y = [*map(float, _NUMBER.findall(element.get("transform", ""))), 1, 1, 1, 1][:4]
             left, top, right, bottom = _glyph_boxes().get(glyph[:4], _NOMINAL_GLYPH)
-            xs, ys = [x + left * scale_x, x + right * scale_x], [y + top * scale_y, y + bottom * scale_y]
+            xs = [x + left * scale_x, x + right * scale_x]
+            ys = [y + top * scale_y, y + bottom * scale_y]
         elif element.tag in _DRAWN:
             markup = _markup(element, colour)
             xs, ys = _extent(element)
@@ -203,6 +225,7 @@ class PageReader:
         return box
 
     def _text(self, element: Element) -> Box | None:
+        """Collects the lines of a `text` element, and returns an estimate of their box."""
         boxes = []
         for line in text_lines(element):
             x, y = line.x + self._x, line.y + self._y
@@ -216,6 +239,7 @@ class PageReader:
 
 
 def _extent(shape: Element) -> tuple[list[float], list[float]]:
+    """Returns the x and the y coordinates that bound a shape."""
     if shape.tag == f"{SVG}rect":
         x, y = length(shape, "x"), length(shape, "y")
         return [x, x + length(shape, "width")], [y, y + length(shape, "height")]

@@ -1,4 +1,4 @@
-"""Lifts text out of Verovio's SVG. QtSvg drops nested spans, so the window sets the text itself."""
+"""Lifts text out of Verovio's SVG. QtSvg drops nested `tspan` elements, so the window sets the text itself."""
 
 import re
 
@@ -13,12 +13,13 @@ _ITALIC_CLASSES = frozenset({"dir", "dynam", "mNum"})
 
 
 def length(element: Element, attribute: str, default: float = 0.0) -> float:
+    """Returns the number in an SVG attribute, without its unit."""
     found = re.match(r"-?[\d.]+", element.get(attribute, ""))
     return float(found[0]) if found else default
 
 
 def text_lines(text: Element) -> list[TextLine]:
-    """A span that has a position starts a new line; the others run on."""
+    """Returns the lines of an SVG `text`. A `tspan` that has a position starts a new line; the others run on."""
     style = TextRun("", 0.0, False, False, "", None)
     for group in reversed(list(text.iterancestors(f"{SVG}g"))):
         style = _styled(style, group)
@@ -28,8 +29,10 @@ def text_lines(text: Element) -> list[TextLine]:
 
 
 def _styled(style: TextRun, element: Element) -> TextRun:
+    """Returns `style` as changed by an element's attributes and class."""
     classes = set(element.get("class", "").split()[:1]) if element.tag == f"{SVG}g" else set()
-    weight, slant = element.get("font-weight"), element.get("font-style")
+    weight = element.get("font-weight")
+    slant = element.get("font-style")
     return TextRun(
         "",
         length(element, "font-size", style.size),
@@ -41,7 +44,9 @@ def _styled(style: TextRun, element: Element) -> TextRun:
 
 
 def _collect(element: Element, style: TextRun, anchor: str, lines: list[TextLine]) -> None:
-    style, anchor = _styled(style, element), element.get("text-anchor", anchor)
+    """Appends the text of an element and its `tspan`s to `lines`. `anchor` is SVG's `text-anchor`."""
+    style = _styled(style, element)
+    anchor = element.get("text-anchor", anchor)
     if "x" in element.attrib or "y" in element.attrib:
         lines.append(TextLine(length(element, "x", lines[-1].x), length(element, "y", lines[-1].y), anchor, []))
     elif not lines[-1].runs:

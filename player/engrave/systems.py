@@ -1,4 +1,4 @@
-"""What passes between the window and the engraver. Lengths are in Verovio's drawing units."""
+"""The messages between the window and the engraver: orders and engraved systems. Lengths are in Verovio's units."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -12,7 +12,7 @@ STARTS_A_BAR = "starts-a-bar"
 STAFF_SPACE = 180
 """Drawing units between two staff lines."""
 INK = "#010203"
-"""Stands for the theme's ink in `System.shapes`; colours that the file sets are kept."""
+"""A placeholder in `System.shapes` for the theme's colour of the notes. Colours that the file sets are kept."""
 MUSIC_FONT = "Leipzig"
 
 
@@ -41,7 +41,7 @@ class TextLine(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class System:
-    """One line of music, or the title."""
+    """One engraved system, or the title, as shapes and text with the boxes of its elements."""
 
     width: float
     height: float
@@ -50,12 +50,12 @@ class System:
     texts: list[TextLine]
     staves: Box
     bars: dict[str, Box]
-    """By key, from the staff lines."""
+    """The box of each bar's staff lines, by the bar's key."""
     rows: dict[str, int]
     boxes: NDArray[np.float32]
     """The box of each element, in the row that `rows` gives for its key. For a note, its head."""
     ink: Box
-    """Around all that is drawn."""
+    """The box around all that is drawn."""
     reaches: tuple[tuple[float, float], ...] = ()
     """How far left and right each of `shapes` goes."""
 
@@ -64,6 +64,7 @@ class System:
         return bool(self.bars or self.shapes)
 
     def box(self, key: str) -> Box | None:
+        """Returns the box of the element with this key, or None if it is not in this system."""
         row = self.rows.get(key)
         return None if row is None else Box(*self.boxes[row].tolist())
 
@@ -82,19 +83,23 @@ AS_ENCODED = EngravingOptions()
 
 
 class EngravingOrder(NamedTuple):
+    """A job for the engraver: the bytes of an MEI file, and which movements to engrave at what width."""
+
     data: bytes
     width: float
     movements: list[int]
-    """In the order wanted."""
+    """The indexes of the movements, in the order in which they are wanted."""
     preview: str | None
     """Some bars of the first of them, as MEI, to engrave ahead of all else."""
     time_limit_s: float
     part: int = 0
     with_title: bool = True
-    setting: EngravingOptions = AS_ENCODED
+    options: EngravingOptions = AS_ENCODED
 
 
 class EngravedMovement(NamedTuple):
+    """The systems of one movement, or in `fault` the reason why it has none."""
+
     movement: int
     systems: list[System]
     is_preview: bool = False

@@ -1,4 +1,4 @@
-"""Verovio itself. For child processes only."""
+"""Starts Verovio. Only child processes may import this."""
 
 import os
 from pathlib import Path

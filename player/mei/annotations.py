@@ -1,4 +1,4 @@
-"""The `annot` elements of the music."""
+"""Reads the annotations of a piece, which are its `annot` elements."""
 
 from dataclasses import dataclass
 
@@ -11,10 +11,12 @@ from player.mei.xml import Element
 
 @dataclass(frozen=True, slots=True)
 class Annotation:
+    """An `annot` element as read: its text, its author, and the points and notes that it refers to."""
+
     element: Element
     id: str | None
     text: str
-    """On one line."""
+    """The whole text, on one line."""
     rich: RichText
     label: str
     type: str
@@ -23,11 +25,11 @@ class Annotation:
     marked: tuple[str, ...]
     """Engraving keys of the elements in `@plist`."""
     is_in_music: bool
-    """One in the header, or inside another, counts only if it is given a time."""
+    """False for an annotation in the header or inside another, which counts only if it is given a time."""
 
     @property
     def paragraphs(self) -> str:
-        """A line for each."""
+        """The plain text, with one line for each paragraph."""
         return "\n".join(plain_lines(self.rich))
 
     @property

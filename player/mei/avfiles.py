@@ -15,7 +15,10 @@ from player.mei.xml import Element
 
 
 class MediaFinder:
-    """Remembers what it found, so that reading the performance again touches no disk."""
+    """Finds and probes media files.
+
+    It remembers what it found, so that reading the performance again touches no disk.
+    """
 
     def __init__(self, folder: Path, probe: Callable[[Path], MediaInfo]) -> None:
         self._folder = folder
@@ -23,12 +26,16 @@ class MediaFinder:
         self._known: dict[tuple[Element, str], MediaFile] = {}
 
     def move_to(self, folder: Path) -> None:
-        self._folder, self._known = folder, {}
+        """Looks for files relative to another folder from now on."""
+        self._folder = folder
+        self._known = {}
 
     def look_again(self) -> None:
+        """Forgets the files that were missing or unplayable, so that `find` tries them again."""
         self._known = {key: file for key, file in self._known.items() if file.info}
 
     def find(self, element: Element) -> MediaFile:
+        """Returns the file that an `avFile` names, with its audio properties or the reason why it cannot be played."""
         key = element, element.get("target", "")
         if key not in self._known:
             self._known[key] = self._open(*key)
@@ -43,7 +50,7 @@ class MediaFinder:
 
 
 def locate(element: Element, target: str, folder: Path) -> MediaFile:
-    """Without opening it. Pictures of pages are found in the same way."""
+    """Finds the file that `target` names, without opening it. Pictures of pages are found in the same way."""
     reference = file_targets.reference(element, target)
     if not target.strip():
         return MediaFile(element, target, fault="there is no @target to name the file")
@@ -62,5 +69,6 @@ def locate(element: Element, target: str, folder: Path) -> MediaFile:
 
 
 def best_of(alternatives: Iterable[MediaFile]) -> MediaInfo | None:
+    """Returns the properties of the first lossless file that plays, or else of the first that plays at all."""
     playable = [file.info for file in alternatives if file.info]
     return min(playable, key=lambda info: not info.lossless, default=None)

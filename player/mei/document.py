@@ -21,18 +21,22 @@ _XML_ID_BYTES = XML_ID.encode()
 
 
 class Document:
-    """The text as it was read, the tree as it is now, and look-ups into both. Change it through `History`."""
+    """An MEI file: its text as read, its tree as it is now, and look-ups into both. Change it through `History`."""
 
     def __init__(self, data: bytes, path: Path, on_disk: bool = True, part: int = 0) -> None:
         self.path = path
         self.part = part
-        """Which is the music, where there are parts and no score."""
+        """The index of the part that is shown, in a file that has parts and no score."""
         self.folder = path.parent
-        """What the tree's relative targets count from. It stays when the file is saved elsewhere."""
+        """The folder that relative targets in the tree start from.
+
+        It stays the same when the file is saved elsewhere.
+        """
         self.disk_folder = path.parent
-        """What those in the file at `path` count from."""
+        """The folder that relative targets in the file at `path` start from."""
         self.disk_data = data if on_disk else None
-        """What `path` held when it was last read or written; of a zip file, its listing. None if there is no file."""
+        """What `path` held when it was last read or written (for a zip file, its listing), or None if there is no file.
+        """
         self.source = decode(data)
         self.root, self.problems = xml.parse(self.source.text)
         if self.root.tag not in _ROOTS:
@@ -55,10 +59,13 @@ class Document:
         return cls(read_bytes(path), path.absolute())
 
     def _index_ids(self) -> None:
+        """Fills `ids`, and warns of each id that is used more than once."""
         for element in self.order:
-            if (name := (element.get(_XML_ID_BYTES) or "").strip()) and (
-                first := self.ids.setdefault(name, element)
-            ) is not element:
+            name = (element.get(_XML_ID_BYTES) or "").strip()
+            if not name:
+                continue
+            first = self.ids.setdefault(name, element)
+            if first is not element:
                 self._namesakes.setdefault(name, [first]).append(element)
         for name, (first, second, *_) in self._namesakes.items():
             message = f'the id "{name}" is already used on line {self.line(first)}'
@@ -71,7 +78,7 @@ class Document:
         return _YEAR_VERSIONS.get(declared[0], int(declared[0])) if declared else _LATEST_VERSION
 
     def register(self, element: Element) -> None:
-        """Note the id of an element that has come into the tree or has been given one."""
+        """Updates the look-ups for an element that has come into the tree or has been given an id."""
         self._by_name.pop(element.tag, None)
         if name := id_of(element):
             holders = [*self.holders(name), element]
@@ -79,11 +86,13 @@ class Document:
             self._set_holders(name, holders)
 
     def unregister(self, element: Element) -> None:
+        """Updates the look-ups for an element that is leaving the tree or losing its id."""
         self._by_name.pop(element.tag, None)
         if name := id_of(element):
             self._set_holders(name, [holder for holder in self.holders(name) if holder is not element])
 
     def _set_holders(self, name: str, holders: list[Element]) -> None:
+        """Records which elements have this id. The first is the one that `ids` gives."""
         self.ids.pop(name, None)
         self._namesakes.pop(name, None)
         if holders:
@@ -92,46 +101,54 @@ class Document:
             self._namesakes[name] = holders
 
     def contains(self, element: Element) -> bool:
-        """False once it has been deleted."""
+        """Tells whether the element is still in the tree, and so has not been deleted."""
         return element is self.root or self.root in element.iterancestors()
 
     @cached_property
     def timed_music(self) -> list[Element]:
-        """What has `@when` in the file as read, annotations apart."""
+        """The elements other than annotations that have `@when` in the file as read."""
         found: list[Element] = self.root.xpath("//@when/parent::*[not(self::annot)]")
         return found
 
     @cached_property
     def unnamed_intervals(self) -> list[Element]:
-        """Points that count from the one before them. Edits make no more of these."""
+        """The points with `@interval` and no `@since`, which count from the point before.
+
+        Edits make no more of these.
+        """
         return [e for e in self._whens_as_read if e.get("interval") is not None and not xml.pointer(e, "since")]
 
     def holders(self, name: str) -> list[Element]:
-        """Every element with this id. Real files do repeat ids."""
+        """Returns every element with this id. Real files do repeat ids."""
         return self._namesakes.get(name) or ([self.ids[name]] if name in self.ids else [])
 
     def key(self, element: Element) -> str:
-        """A unique name for an element of the file as read, or a new bar, by which views of the score know it."""
+        """Returns the unique name by which views of the score know an element of the file as read, or a new bar."""
         if element not in self.order:
             return id_of(element) or ""
         return self._keys.get(element) or f"mei-player.{self.order[element]}"
 
     def all_named(self, name: str) -> list[Element]:
-        """In document order. Kept until one of this name comes or goes: a walk of the tree takes milliseconds."""
+        """Returns the elements with this tag, in document order.
+
+        The list is kept until such an element is added or removed, because a walk of the tree takes milliseconds.
+        """
         if name not in self._by_name:
             self._by_name[name] = list(self.root.iter(name))
         return self._by_name[name]
 
     def inside(self, outer: Element, name: str) -> list[Element]:
+        """Returns the descendants of `outer` that have the tag `name`."""
         return [element for element in self.all_named(name) if outer in element.iterancestors()]
 
     def in_music(self, *names: str) -> Iterator[Element]:
-        """Elements with these names, outside the header."""
-        found = self.root.iter(*names) if names[1:] else self.all_named(names[0])
+        """Yields the elements with these tags that lie outside the header."""
+        found = self.root.iter(*names) if len(names) > 1 else self.all_named(names[0])
         return (element for element in found if xml.ancestor(element, "meiHead") is None)
 
     @cached_property
-    def spans(self) -> list[SourceRange]:
+    def source_ranges(self) -> list[SourceRange]:
+        """The offsets of each element in the text as read, indexed like `order`."""
         return scan(self.source.text)
 
     @cached_property
@@ -139,12 +156,14 @@ class Document:
         return [found.start() for found in re.finditer(r"\r\n?|\n", self.source.text)]
 
     def line(self, element: Element) -> int | None:
+        """Returns the number of the line on which an element starts, or None if it was added after reading."""
         # lxml names the line on which a start tag ends, and is inexact past line 65,535.
         if element not in self.order:
             return None
-        return bisect_left(self._line_ends, self.spans[self.order[element]].start) + 1
+        return bisect_left(self._line_ends, self.source_ranges[self.order[element]].start) + 1
 
     def problem(self, severity: Severity, element: Element, message: str) -> Problem:
+        """Returns a problem that names the element and its line."""
         subject = f"{element.tag!s} {id_of(element) or ''}".strip()
         return Problem(severity, self.line(element), f"{subject}: {message}")
 

@@ -1,4 +1,4 @@
-"""From the `@target` of an `avFile` or a `graphic` to a file on disk. Nothing is ever fetched."""
+"""Resolves the `@target` of an `avFile` or a `graphic` to a file on disk. Nothing is ever downloaded here."""
 
 import os
 import re
@@ -18,7 +18,9 @@ _ABSOLUTE = re.compile(r"/|[a-zA-Z]:/")
 
 
 def reference(element: Element, target: str) -> str:
-    """`target` against the `xml:base` of the element and its ancestors: a URL, or a path that may be relative."""
+    """Resolves `target` against the `xml:base` of the element and its ancestors, to a URL or a path that may be
+    relative.
+    """
     result = _normalised(target)
     for holder in (element, *element.iterancestors()):
         if is_remote(result):
@@ -32,7 +34,7 @@ def reference(element: Element, target: str) -> str:
 
 
 def split_page(target: str) -> tuple[str, str]:
-    """A file, and the `#page=3` after it if there is one."""
+    """Splits a target into the file and the `#page=3` after it, which may be empty."""
     found = re.search(r"#(?:[^#/]*&)?page=[^#/]*$", target)
     return (target[: found.start()], found[0].strip()) if found else (target, "")
 
@@ -42,18 +44,22 @@ def is_online(reference: str) -> bool:
 
 
 def is_remote(reference: str) -> bool:
-    """Online, or on a network share."""
+    """Tells whether the file is online or on a network share."""
     return is_online(reference) or reference.startswith("//")
 
 
 def may_look_at(reference: str, folder: Path) -> bool:
-    """For a document in `folder`. Its own share is in use already."""
+    """Tells whether a document in `folder` may open this file without asking the user.
+
+    It may if the file is local, on the document's own network share, or on a host that the user trusts.
+    """
     if (host := share_host(reference)) is None:
         return not is_online(reference)
     return host == share_host(folder.as_posix()) or host in trusted_hosts()
 
 
 def _normalised(target: str) -> str:
+    """Returns a target with forward slashes and without the `file:` scheme."""
     target = target.strip().replace("\\", "/")
     if target[:5].lower() != "file:":
         return target
@@ -62,7 +68,7 @@ def _normalised(target: str) -> str:
 
 
 def target_for(element: Element, path: Path, folder: Path) -> str:
-    """The `@target` by which `element`, in a file in `folder`, names `path`."""
+    """Returns the `@target` by which `element`, in a file in `folder`, names `path`."""
     base = reference(element, "x")[:-1]
     if not is_remote(base):
         with suppress(ValueError):  # on Windows, no relative path leads to another drive
@@ -75,7 +81,7 @@ def target_for(element: Element, path: Path, folder: Path) -> str:
 
 
 def moved_target(element: Element, old_folder: Path, new_folder: Path) -> str:
-    """Its `@target` for a copy of the document in another folder."""
+    """Returns the `@target` that the element needs in a copy of the document in another folder."""
     whole = element.get("target", "")
     target, page = split_page(whole)
     moved = _moved(element, target, old_folder, new_folder)
@@ -83,6 +89,7 @@ def moved_target(element: Element, old_folder: Path, new_folder: Path) -> str:
 
 
 def _moved(element: Element, target: str, old_folder: Path, new_folder: Path) -> str:
+    """Returns a target (without `#page=`) that names the same file from `new_folder`."""
     old = reference(element, target)
     if not target.strip() or is_remote(old) or _ABSOLUTE.match(old):
         return target
@@ -98,7 +105,7 @@ def _moved(element: Element, target: str, old_folder: Path, new_folder: Path) ->
 
 
 def find_file(reference: str, folder: Path) -> Path | None:
-    """The local file meant. Other letter cases and Unicode forms are tried last."""
+    """Returns the local file that a reference means, if any. Other letter cases and Unicode forms are tried last."""
     spellings = [unquote(reference, errors="surrogateescape"), reference, unquote(reference.partition("#")[0])]
     if sys.platform == "win32":
         # The members of a zip file are unpacked under names that Windows allows.
@@ -114,7 +121,7 @@ def find_file(reference: str, folder: Path) -> Path | None:
 
 
 def is_forbidden(reference: str, folder: Path) -> bool:
-    """Whether a folder on the way may not be read, so that the file may well be there."""
+    """Tells whether a folder on the way may not be read, so that the file may well be there."""
     try:
         (folder / reference).stat()
     except (OSError, ValueError) as error:
@@ -123,6 +130,7 @@ def is_forbidden(reference: str, folder: Path) -> bool:
 
 
 def _find_loosely(path: Path) -> Path | None:
+    """Returns the file at `path`, ignoring differences of letter case and Unicode form."""
     found = Path(path.anchor)
     try:
         for part in path.relative_to(path.anchor).parts:

@@ -1,15 +1,17 @@
-"""Titles, names and descriptions from `meiHead`."""
+"""Reads titles, names and descriptions from the MEI header (`meiHead`)."""
 
 from player.mei.document import Document
 from player.mei.xml import Element, children, folded, plain_text, pointers
 
 
 def title(document: Document) -> str:
+    """Returns the title of the piece, or the file's name if it has none."""
     titles = document.root.iterfind("meiHead/fileDesc/titleStmt/title")
     return next(filter(None, map(_main_title, titles)), document.path.stem)
 
 
 def _main_title(element: Element) -> str:
+    """Returns the text of a `title` without its subtitles."""
     parts = [part for part in children(element) if part.tag == "titlePart"]
     if not parts:
         return plain_text(element)
@@ -26,21 +28,21 @@ def composer(document: Document) -> str:
 
 
 def description(document: Document, *elements: Element | None) -> str:
-    """The text of what the elements' `@decls` point at."""
+    """Returns the text of what the elements' `@decls` point at."""
     names = [name for element in elements if element is not None for name in pointers(element, "decls")]
     texts = [text for name in dict.fromkeys(names) if name in document.ids for text in _phrases(document.ids[name])]
     return " · ".join(dict.fromkeys(filter(None, texts)))
 
 
 def _phrases(element: Element) -> list[str]:
-    """A record's fields apart, running text whole."""
+    """Returns the texts in a header element: one for each of its fields, or a single one if it is running text."""
     if folded(element.text) or any(folded(child.tail) for child in element):
         return [plain_text(element)]
     return [phrase for child in children(element) for phrase in _phrases(child)] or [folded(element.get("label"))]
 
 
 def responsible(document: Document, element: Element) -> str:
-    """Who `@resp` names; the pointer itself where it leads nowhere."""
+    """Returns the names of the people in `@resp`. A pointer that leads nowhere stands for itself."""
     names = []
     for name in pointers(element, "resp"):
         person = document.ids.get(name)

@@ -1,4 +1,4 @@
-"""An annotation's text as paragraphs, read and rewritten with the markup kept."""
+"""Reads and rewrites an annotation's text as paragraphs, keeping its markup."""
 
 from copy import deepcopy
 from difflib import SequenceMatcher
@@ -13,27 +13,29 @@ from player.mei.xml import XML_ID, Element
 
 
 def split_text(text: str) -> list[str]:
-    """A line is a paragraph."""
+    """Splits typed text into paragraphs, one for each line that is not empty."""
     return list(filter(None, map(xml.folded, xml_safe(text).split("\n"))))
 
 
 def _is_in_blocks(element: Element) -> bool:
+    """Tells whether all of an element's text lies in block children such as `p`."""
     loose = [element.text, *(child.tail for child in element)]
     blocks = all(child.tag in xml.BLOCKS and child.tag != "lb" for child in xml.children(element))
     return blocks and not any(map(xml.folded, loose))
 
 
 def blocks_of(element: Element) -> list[Element]:
-    """Its paragraphs, or itself if it has none."""
+    """Returns an element's paragraphs, or the element itself if it has none."""
     return list(xml.children(element)) if _is_in_blocks(element) else [element]
 
 
 def paragraphs_of(element: Element) -> list[str]:
+    """Returns the plain text of each paragraph that is not empty."""
     return list(filter(None, map(xml.plain_text, blocks_of(element))))
 
 
 def as_blocks(element: Element) -> list[Element]:
-    """Copies of its content that can stand among paragraphs."""
+    """Returns copies of an element's content as blocks that can stand among paragraphs."""
     copy = deepcopy(element)
     if not _is_in_blocks(copy):
         if any(child.tag in xml.BLOCKS and child.tag != "lb" for child in copy):
@@ -49,7 +51,7 @@ def new_paragraph(text: str) -> Element:
 
 
 def with_paragraphs(element: Element, wanted: list[str]) -> Element:
-    """A copy whose `paragraphs_of` are these."""
+    """Returns a copy of the element whose paragraphs read as `wanted`, keeping the markup around unchanged words."""
     if not _is_in_blocks(element) and len(wanted) == 1:
         return with_text(element, wanted[0])
     copy = deepcopy(element)
@@ -79,6 +81,7 @@ def _wrap_in_paragraph(element: Element) -> None:
 
 
 def _reworded(blocks: list[Element], texts: list[str]) -> list[Element]:
+    """Returns blocks that read as `texts`, keeping what markup it can. Paragraphs are joined or split as needed."""
     if not blocks or not texts:
         return list(map(new_paragraph, texts))
     if len(blocks) == len(texts):
@@ -97,6 +100,7 @@ def _reworded(blocks: list[Element], texts: list[str]) -> list[Element]:
 
 
 def _block_with_text(block: Element, text: str) -> Element:
+    """Returns a copy of a block that reads as `text`."""
     holder = etree.Element("annot")
     holder.append(deepcopy(block))
     result = next(xml.children(with_text(holder, text)))
@@ -112,17 +116,19 @@ def _append_text(element: Element, text: str) -> None:
 
 
 def _letters_in(text: str | None) -> int:
+    """Counts the characters that are not white space."""
     return len(xml.folded(text).replace(" ", ""))
 
 
 def _cut_text(text: str | None, letters: int) -> tuple[str, str]:
+    """Splits text after so many characters, not counting white space."""
     text = text or ""
     at = next(at for at in range(len(text) + 1) if _letters_in(text[:at]) >= letters)
     return text[:at], text[at:].lstrip(" \t\r\n")
 
 
 def _cut_after(element: Element, letters: int) -> Element:
-    """Leaves so many letters in an element, and returns a twin with the rest."""
+    """Splits an element: leaves so many letters in it, and returns an element of the same kind with the rest."""
     rest = etree.Element(element.tag, {name: value for name, value in element.items() if name != XML_ID})
     children = list(element)
     if letters <= _letters_in(element.text):
@@ -134,7 +140,8 @@ def _cut_after(element: Element, letters: int) -> Element:
         inside = _letters_in(xml.plain_text(child)) if isinstance(child.tag, str) else 0
         if letters < inside:
             rest.append(twin := _cut_after(child, letters))
-            child.tail, twin.tail = None, child.tail
+            twin.tail = child.tail
+            child.tail = None
         elif letters <= inside + _letters_in(child.tail):
             child.tail, rest.text = _cut_text(child.tail, letters - inside)
         else:

@@ -1,4 +1,4 @@
-"""What a file's performance module says, with every time resolved to seconds of its recording."""
+"""The recordings, clips and points of MEI's performance module, with every time resolved to seconds."""
 
 from dataclasses import dataclass
 from fractions import Fraction
@@ -11,11 +11,11 @@ from player.mei.xml import Element
 END_TAG = "end"
 """The tag of a point at which the music stops."""
 ALIGNED_TAG = "aligned"
-"""Starts the tag of a point that the aligner placed and nobody has moved since: `aligned-87`, `aligned-end`."""
+"""The start of the tag of a point that the aligner placed and nobody has moved: `aligned-87`, `aligned-end`."""
 KEPT_TAG = "kept"
-"""Starts the tag of a point that holds an estimated time in place after a clip was edited: `kept`, `kept-end`."""
+"""The start of the tag of a point that holds an estimated time after a clip was edited: `kept`, `kept-end`."""
 ACCEPTED_TAG = "accepted"
-"""The tag of a point that the aligner placed and a person has vouched for."""
+"""The tag of a point that the aligner placed and a person has accepted."""
 DOUBTFUL_BELOW = 0.5
 
 
@@ -63,13 +63,15 @@ class Point:
 
     @property
     def confidence(self) -> float | None:
-        """From 0 to 1, for a barline that the aligner placed."""
+        """The aligner's confidence from 0 to 1, for a barline that it placed."""
         percent = self.tag.partition("-")[2]
         return int(percent) / 100 if self.is_aligned and percent.isdecimal() and len(percent) <= 3 else None
 
 
 @dataclass(frozen=True, slots=True)
 class Clip:
+    """A `clip`: a stretch of a recording. `begin` and `end` are in seconds."""
+
     element: Element
     id: str | None
     label: str
@@ -81,12 +83,14 @@ class Clip:
 
     @property
     def is_sound(self) -> bool:
-        """False where a time could not be read, or the clip runs backwards."""
+        """Whether the times are usable: false if the begin could not be read, or the clip runs backwards."""
         return self.begin is not None and (self.end is None or self.end >= self.begin)
 
 
 @dataclass(frozen=True, slots=True)
 class Recording:
+    """A `recording`, with its media files, clips and points. `begin` and `end` are in seconds."""
+
     element: Element
     id: str | None
     label: str | None
@@ -96,7 +100,7 @@ class Recording:
     startid: str | None
     media: tuple[MediaFile, ...]
     missing: tuple[MediaFile, ...]
-    """For each stretch that should have sound and has none, the file to look for."""
+    """The file to look for, for each stretch that should have sound and has none."""
     takes: tuple[Take, ...]
     clips: tuple[Clip, ...]
     points: tuple[Point, ...]

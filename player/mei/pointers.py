@@ -1,4 +1,4 @@
-"""What points at an id, among the elements that edits add and delete."""
+"""An index of the elements that point at each id, among those that edits add and delete."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -16,14 +16,17 @@ _ATTRIBUTES = {
 
 
 class Pointers:
-    """Built when first asked. Entries are only ever added, and are checked as they are used."""
+    """Finds the elements that point at an id.
+
+    The index is built when first asked. Entries are only ever added, and are checked as they are used.
+    """
 
     def __init__(self, document: Document) -> None:
         self._document = document
         self._sources: dict[str, dict[tuple[Element, str], None]] | None = None
 
     def note(self, elements: Iterable[Element]) -> None:
-        """These are new, or have changed."""
+        """Adds the pointers of elements that are new or have changed."""
         if self._sources is not None:
             for element in elements:
                 for attribute in _ATTRIBUTES.get(str(element.tag), ("when",)):
@@ -31,7 +34,7 @@ class Pointers:
                         self._sources[name][element, attribute] = None
 
     def to_id(self, name: str | None) -> list[tuple[Element, str]]:
-        """Each element, with its attribute."""
+        """Returns each element that points at this id, with the attribute that does so."""
         if not name:
             return []
         if self._sources is None:
@@ -44,4 +47,5 @@ class Pointers:
         ]
 
     def to(self, target: Element, attribute: str) -> list[Element]:
+        """Returns the elements whose `attribute` points at `target`."""
         return [element for element, used in self.to_id(id_of(target)) if used == attribute]

@@ -20,7 +20,7 @@ from player.mei.type_words import type_of
 from player.mei.xml import Element
 
 ClickClock = Callable[[Fraction, Fraction], Fraction]
-"""Seconds taken by a number of MIDI clicks (second argument), starting at a written time (first)."""
+"""A function from a written start time and a number of MIDI clicks to the seconds that those clicks take."""
 
 # Lossy encoders and rounded times make a file a little longer or shorter than its markup says.
 _LENGTH_TOLERANCE_S = Fraction(1, 4)
@@ -38,6 +38,8 @@ class _Scope:
 
 
 class Notation(NamedTuple):
+    """How a time attribute is written: its MEI time type (`kind`), and the units that it counts."""
+
     kind: str | None
     units: Units
     origin: Fraction
@@ -45,20 +47,21 @@ class Notation(NamedTuple):
 
 
 class _Extent(NamedTuple):
-    """Of a recording or clip."""
+    """The begin and end of a recording or clip, with what else was found while reading them."""
 
     begin: Fraction | None
     end: Fraction | None
     take: Take | None
-    """Of its own file."""
+    """The sound of its own `avFile`, if it has one."""
     scope: _Scope
     problems: list[Problem]
 
 
 class PerformanceReader:
-    """`read()` gives the recordings and fills `problems`. A single point or clip can be read without that.
+    """Reads the recordings, clips and points of a document.
 
-    What has been read is remembered until `forget` names it.
+    `read()` returns the recordings and fills `problems`. A single point or clip can be read without that. What has been
+    read is remembered until `forget` names it.
     """
 
     def __init__(self, document: Document, finder: MediaFinder, clicks: ClickClock | None) -> None:
@@ -68,7 +71,7 @@ class PerformanceReader:
         self._extents: dict[Element, _Extent] = {}
         self._clips: dict[Element, Clip] = {}
         self._plain_points: dict[Element, Point] = {}
-        """Absolute and faultless, and so dependent on nothing else."""
+        """The points with an absolute time and no fault, which depend on no other element."""
         self._other_points: dict[Element, Point] = {}
         self._times: dict[Element, Fraction | None] = {}
         self._point_problems: list[Problem] = []
@@ -77,10 +80,11 @@ class PerformanceReader:
         self.problems: list[Problem] = []
 
     def forget(self, element: Element, came_or_went: bool) -> None:
+        """Drops what was read from an element that has changed. `came_or_went` says that it was added or removed."""
         if element.tag == "when":
             self._plain_points.pop(element, None)
             if came_or_went:
-                self._whens, self._before = {}, {}
+                self._forget_order_of_points()
         elif element.tag == "clip":
             for clip in element.iter("clip"):
                 self._extents.pop(clip, None)
@@ -91,17 +95,30 @@ class PerformanceReader:
             self.forget_media()
         else:
             return
-        self._other_points, self._times, self._point_problems = {}, {}, []
+        self._forget_dependent_points()
 
     def forget_media(self) -> None:
-        self._extents, self._clips, self._whens, self._before = {}, {}, {}, {}
-        self._other_points, self._times, self._point_problems = {}, {}, []
+        """Drops all that may depend on the media files, such as their lengths."""
+        self._extents = {}
+        self._clips = {}
+        self._forget_order_of_points()
+        self._forget_dependent_points()
+
+    def _forget_order_of_points(self) -> None:
+        self._whens = {}
+        self._before = {}
+
+    def _forget_dependent_points(self) -> None:
+        self._other_points = {}
+        self._times = {}
+        self._point_problems = []
 
     def recording_elements(self) -> list[Element]:
+        """Returns the `recording` elements. In an old file that has none, the first `timeline` stands for one."""
         return list(self._document.in_music("recording")) or list(self._document.in_music("timeline"))[:1]
 
     def owner(self, element: Element) -> Element | None:
-        """The recording that is, or holds, this element."""
+        """Returns the recording that is, or holds, this element."""
         holders = (element, *element.iterancestors())
         home = next((e for e in holders if e.tag in ("recording", "timeline")), None)
         if home is None or home.tag == "recording":
@@ -119,6 +136,7 @@ class PerformanceReader:
         return recordings
 
     def _whens_of(self, recording: Element) -> list[Element]:
+        """Returns the `when` elements of a recording, and of the timelines that belong to it."""
         if recording not in self._whens:
             timelines = [t for t in self._document.in_music("timeline") if t is not recording]
             holders = [recording, *(timeline for timeline in timelines if self.owner(timeline) is recording)]
@@ -130,13 +148,14 @@ class PerformanceReader:
         return tuple([known.get(when) or self.point(when) for when in whens])
 
     def _previous(self, when: Element) -> Element | None:
+        """Returns the point before this one in its recording, in document order."""
         if when not in self._before and (recording := self.owner(when)) is not None:
             whens = self._whens_of(recording)
             self._before.update(zip(whens, [None, *whens], strict=False))
         return self._before.get(when)
 
     def base_of(self, when: Element) -> Element | None:
-        """The point that a relative point counts from."""
+        """Returns the point that a relative point counts from."""
         if when.get("absolute") is not None or when.get("interval") is None:
             return None
         if not (name := xml.pointer(when, "since")):
@@ -148,13 +167,17 @@ class PerformanceReader:
         return min(points, key=lambda point: xml.ancestor(point, "recording") is not home, default=None)
 
     def notation(self, element: Element, attribute: str, since: Fraction | None = None) -> Notation:
-        """How an attribute of a recording, clip or point is to be read, and so written."""
+        """Returns how a time attribute of a recording, clip or point is read and written.
+
+        For an interval, `since` is the time that it counts from.
+        """
         scope = self._scope_around(element) if element.tag == "when" else self._extent(element).scope
         own_type = {"absolute": "abstype", "interval": "inttype"}.get(attribute, "betype")
         kind = element.get(own_type) or scope.betype
         return Notation(kind, self._units(scope, since), scope.origin if kind == "byte" else Fraction(0))
 
     def _units(self, scope: _Scope, since: Fraction | None) -> Units:
+        """Returns what is needed to turn counts of bytes or MIDI clicks into seconds."""
         width = (scope.media and scope.media.pcm_bytes_per_frame) or 0
         clicks = partial(self._clicks, since or Fraction(0)) if self._clicks else None
         return Units(width * scope.media.rate_hz if scope.media else None, clicks, width or 1)
@@ -163,12 +186,14 @@ class PerformanceReader:
         self._point_problems.append(self._document.problem(severity, element, message))
 
     def _recording(self, element: Element) -> Recording:
+        """Reads a recording with its clips, points and takes, and adds its faults to `problems`."""
         _, end, own_take, scope, problems = self._extent(element)
         self.problems += problems
         if end is not None and end < scope.begin:
             end = None
         latest = end + _LENGTH_TOLERANCE_S if end and "end" in element.attrib else None
-        clips, takes = list(map(self.clip, element.iter("clip"))), []
+        clips = list(map(self.clip, element.iter("clip")))
+        takes = []
         for clip in clips:
             extent = self._extent(clip.element)
             self.problems += extent.problems
@@ -200,7 +225,7 @@ class PerformanceReader:
         )
 
     def _report_overlaps(self, takes: list[tuple[Element, Take]]) -> None:
-        """The takes are in time order."""
+        """Warns of each take that hides part of another. The takes must be in time order."""
         hidden: list[Take] = []
         for element, take in takes:
             hidden = [one for one in hidden if one.end_s > take.begin_s + float(_LENGTH_TOLERANCE_S)]
@@ -213,6 +238,7 @@ class PerformanceReader:
             hidden.append(take)
 
     def _missing(self, media: tuple[MediaFile, ...], has_sound: bool) -> tuple[MediaFile, ...]:
+        """Reports the faulty files, and returns one for each stretch that is silent because of them."""
         playing = {file.element.getparent() for file in media if file.info}
         missing: dict[Element | None, MediaFile] = {}
         for file in media:
@@ -247,6 +273,7 @@ class PerformanceReader:
         return self._clips[element]
 
     def _scope_around(self, element: Element) -> _Scope:
+        """Returns what an element inherits from the clip or recording around it."""
         holder = xml.ancestor(element, "clip", "recording", "timeline")
         if holder is not None and holder.tag == "timeline":
             holder = self.owner(holder)
@@ -260,6 +287,7 @@ class PerformanceReader:
         return self._extents[element]
 
     def _read_extent(self, element: Element, outer: _Scope) -> _Extent:
+        """Reads the begin, end and own media file of a recording or clip. What it leaves out comes from `outer`."""
         problems: list[Problem] = []
         own = best_of(map(self._finder.find, element.iterchildren("avFile")))
         betype = element.get("betype") or outer.betype
@@ -273,7 +301,8 @@ class PerformanceReader:
             problems.append(self._document.problem("error", element, stated))
         usable_end = None if backwards else stated_end
         end = outer.end if usable_end is None else usable_end
-        origin, take = scope.origin, None
+        origin = scope.origin
+        take = None
         if own:
             counts_bytes = betype == "byte"
             origin = Fraction(0) if counts_bytes or _holds_whole_time(own, start, usable_end) else start
@@ -292,7 +321,10 @@ class PerformanceReader:
         problems: list[Problem],
         since: Fraction | None = None,
     ) -> Fraction | None:
-        """An attribute as a time in the recording; with `since`, as an interval after that time."""
+        """Reads an attribute as seconds in the recording, or returns None and adds to `problems`.
+
+        With `since`, the attribute is an interval after that time.
+        """
         value = element.get(attribute, "")
         units = self._units(scope, since) if kind in ("byte", "midi") else None
         try:
@@ -310,7 +342,9 @@ class PerformanceReader:
         return self._plain_points.get(when) or self._other_points.get(when) or self._point(when)
 
     def _point(self, element: Element) -> Point:
-        fresh, problem_count = element not in self._times, len(self._point_problems)
+        """Reads a `when`, and remembers the result."""
+        fresh = element not in self._times
+        problem_count = len(self._point_problems)
         time = self._time(element)
         seconds = None if time is None else float(time)
         tag = element.get("type" if self._document.version >= 4 else "n", "")
@@ -325,6 +359,7 @@ class PerformanceReader:
         return point
 
     def _time(self, element: Element) -> Fraction | None:
+        """Returns a point's time in seconds, following `@since` links. Returns None if it has no usable time."""
         # Walked, not recursed: a chain of relative points may be thousands long.
         chain: dict[Element, None] = {}
         link: Element | None = element
@@ -350,6 +385,7 @@ class PerformanceReader:
         return self._times[element]
 
     def _absolute(self, element: Element) -> Fraction | None:
+        """Returns the time in seconds of a point that does not count from another."""
         scope = self._scope_around(element)
         if element.get("absolute") is not None:
             return self._value(element, "absolute", element.get("abstype") or scope.betype, scope, self._point_problems)
@@ -360,7 +396,9 @@ class PerformanceReader:
         return None
 
     def _since(self, element: Element) -> Element | None:
-        base, name = self.base_of(element), xml.pointer(element, "since")
+        """Returns the point that a relative point counts from, and reports an error if there is none."""
+        base = self.base_of(element)
+        name = xml.pointer(element, "since")
         if base is None and name:
             cause = "is not a point of a recording" if name in self._document.ids else "does not exist"
             self._report("error", element, f"since points at #{name}, which {cause}")
@@ -370,7 +408,7 @@ class PerformanceReader:
 
 
 def _holds_whole_time(media: MediaInfo, begin: Fraction, end: Fraction | None) -> bool:
-    """Whether `begin` and `end` are positions in the file, rather than the file being cut to them."""
+    """Tells whether `begin` and `end` are positions in the file, rather than the file being cut to them."""
     if end is None or media.duration_s < end - _LENGTH_TOLERANCE_S:
         return False
     return abs(media.duration_s - end) < abs(media.duration_s - (end - begin))

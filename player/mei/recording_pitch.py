@@ -1,6 +1,6 @@
-"""How far a recording sounds from the written pitch, as a word on its `recording`.
+"""Reads and writes a recording's transposition: how far it sounds from the written pitch.
 
-That is `pitch:-412c`, or with a figure for each movement `pitch:-412c:0c:205c`.
+It is stored as a word on the `recording`: `pitch:-412c`, or with a figure for each movement `pitch:-412c:0c:205c`.
 """
 
 import re
@@ -13,12 +13,14 @@ _INTERVALS = ("a semitone", "a tone", "a minor third", "a major third", "a fourt
 
 
 def read_cents(recording: Element) -> tuple[int, ...]:
+    """Returns the cents above the written pitch: one figure for the whole recording, or one for each movement."""
     words = f"{recording.get('type', '')} {recording.get('n', '')}".split()
     figures = next((found[1] for word in words if (found := _WORD.fullmatch(word))), ":0c")
     return tuple(map(int, re.findall(r"-?\d+", figures)))
 
 
 def with_cents(words: str, cents: Sequence[int]) -> str:
+    """Returns an attribute's words with the `pitch:` word replaced, or left out if all the figures are zero."""
     others = [word for word in words.split() if not _WORD.fullmatch(word)]
     if any(cents):
         others.append("pitch" + "".join(f":{own}c" for own in cents))
@@ -30,7 +32,7 @@ def semitones_of(cents: int) -> int:
 
 
 def transposition_text(cents: int, is_sung: bool) -> str:
-    """Such as "sung a major third lower"; nothing in the written key."""
+    """Describes a transposition, such as "sung a major third lower". The written key gives an empty text."""
     if not (steps := abs(semitones_of(cents))):
         return ""
     interval = _INTERVALS[steps - 1] if steps <= len(_INTERVALS) else f"{steps} semitones"

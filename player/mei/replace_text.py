@@ -15,7 +15,7 @@ _SPACE = " \t\r\n"
 
 
 def _slots(element: Element) -> Iterator[_Slot | None]:
-    """Where text is kept, in reading order. None is the gap around a block, which reads as a space."""
+    """Yields each place where lxml keeps text, in reading order. None is the gap around a block, read as a space."""
     yield element, "text"
     for child in element:
         if isinstance(child.tag, str):
@@ -25,7 +25,7 @@ def _slots(element: Element) -> Iterator[_Slot | None]:
 
 
 def with_text(element: Element, text: str) -> Element:
-    """A copy whose `plain_text` is `text`."""
+    """Returns a copy of the element that reads as `text`, keeping the markup around the words that stay."""
     text = folded(xml_safe(text))
     copy = deepcopy(element)
     had_text = {child for child in copy.iterdescendants(etree.Element) if folded("".join(map(str, child.itertext())))}
@@ -45,7 +45,8 @@ def with_text(element: Element, text: str) -> Element:
         read.pop()
     old, new = (re.findall(r"\w+|.", one, re.DOTALL) for one in ("".join(character for character, _ in read), text))
     for kind, first, last, new_first, new_last in SequenceMatcher(None, old, new, autojunk=False).get_opcodes():
-        start, stop = len("".join(old[:first])), len("".join(old[:last]))
+        start = len("".join(old[:first]))
+        stop = len("".join(old[:last]))
         if kind != "equal" and read:
             _replace(cells, read, start, stop, "".join(new[new_first:new_last]))
     for (node, side), characters in cells.items():
@@ -62,6 +63,7 @@ def with_text(element: Element, text: str) -> Element:
 def _replace(
     cells: dict[_Slot, list[str]], read: list[tuple[str, list[tuple[_Slot, int]]]], start: int, stop: int, words: str
 ) -> None:
+    """Replaces the characters `read[start:stop]` with `words`, by changing the `cells` that they came from."""
     for _, places in read[start:stop]:
         for slot, index in places:
             cells[slot][index] = ""
@@ -81,6 +83,7 @@ def _replace(
 
 
 def _drop_emptied(elements: set[Element]) -> None:
+    """Removes those of the elements that are now empty, unless they have an id."""
     for element in elements:
         parent = element.getparent()
         if (

@@ -32,18 +32,19 @@ RichText = tuple[Paragraph, ...]
 
 
 def web_link(address: str) -> str:
-    """Empty unless it is an http or https address."""
+    """Returns the address if it is a valid http or https address, or else an empty text."""
     address = address.strip()
     return address if host_of(address) and not re.search(r"[\s\x00-\x1f<>\"\\]", address) else ""
 
 
 def link_note(run: StyledText) -> str:
-    """What stands after a link, so that its words cannot hide where it leads."""
+    """Returns the host to show after a link, such as " (example.org)", so that its words cannot hide where it leads."""
     host = host_of(run.style.link) if run.style.link else None
     return f" ({host})" if host and run.text.strip().rstrip("/") != run.style.link.rstrip("/") else ""
 
 
 def _inner_style(element: Element, outer: TextStyle) -> TextStyle:
+    """Returns the style of the text inside an element, given the style around it."""
     if element.tag == "ref":
         return outer._replace(link=web_link(element.get("target", "")) or outer.link)
     if element.tag != "rend":
@@ -54,23 +55,28 @@ def _inner_style(element: Element, outer: TextStyle) -> TextStyle:
 
 
 def _runs(element: Element, style: TextStyle) -> Iterator[StyledText]:
+    """Yields all the text inside an element as styled runs, in reading order."""
     yield StyledText(element.text or "", style)
     for child in element:
         if isinstance(child.tag, str):
-            gap = StyledText(" " * (child.tag in xml.BLOCKS), style)
+            gap = StyledText(" " if child.tag in xml.BLOCKS else "", style)
             yield from (gap, *_runs(child, _inner_style(child, style)), gap)
         yield StyledText(child.tail or "", style)
 
 
 def tidy(runs: Iterable[StyledText]) -> Paragraph:
-    """With white space folded, and like neighbours joined."""
+    """Returns the runs as a paragraph, with white space folded and neighbours of the same style joined."""
     folded: list[StyledText] = []
     for text, style in runs:
         text = re.sub(f"[{_SPACE}]+", " ", xml_safe(text))
-        if text := text.lstrip(" ") if not folded or folded[-1].text.endswith(" ") else text:
+        if not folded or folded[-1].text.endswith(" "):
+            text = text.lstrip(" ")
+        if text:
             folded.append(StyledText(text, style))
     if folded and folded[-1].text.endswith(" "):
-        folded[-1:] = [folded[-1]._replace(text=folded[-1].text[:-1])] if folded[-1].text != " " else []
+        last = folded.pop()
+        if last.text != " ":
+            folded.append(last._replace(text=last.text[:-1]))
     return tuple(
         StyledText("".join(run.text for run in same), style) for style, same in groupby(folded, lambda r: r.style)
     )
@@ -85,12 +91,17 @@ def plain_lines(text: RichText) -> list[str]:
 
 
 def _letter_styles(text: RichText) -> list[TextStyle]:
+    """Returns the style of each character other than a space."""
     return [run.style for paragraph in text for run in paragraph for letter in run.text if letter != " "]
 
 
 def with_rich_text(element: Element, text: RichText) -> Element:
-    """A copy that reads so. Markup other than these styles stays around the words that stay."""
-    copy, wanted = with_paragraphs(element, plain_lines(text)), iter(_letter_styles(text))
+    """Returns a copy of the element that reads as `text`.
+
+    Other markup than these styles stays around unchanged words.
+    """
+    copy = with_paragraphs(element, plain_lines(text))
+    wanted = iter(_letter_styles(text))
     for block in blocks_of(copy):
         present = _letter_styles((tidy(_runs(block, TextStyle())),))
         if (own := [next(wanted, TextStyle()) for _ in present]) != present:
@@ -100,6 +111,7 @@ def with_rich_text(element: Element, text: RichText) -> Element:
 
 
 def _unstyle(block: Element) -> None:
+    """Removes italics, bold and web links from a block, and keeps all other markup."""
     for element in list(block.iterdescendants("rend", "ref")):
         if element.tag == "rend":
             words = [word for word in element.attrib.pop("rend", "").split() if word not in ("italic", "bold")]
@@ -117,6 +129,7 @@ def _unstyle(block: Element) -> None:
 
 
 def _style(element: Element, styles: Iterator[TextStyle]) -> None:
+    """Wraps an element's text in `rend` and `ref`, taking one of `styles` for each character other than a space."""
     children = list(element)
     element.text, made = _wrapped(element.text, styles)
     element[:0] = made
@@ -129,13 +142,20 @@ def _style(element: Element, styles: Iterator[TextStyle]) -> None:
 
 
 def _wrapped(text: str | None, styles: Iterator[TextStyle]) -> tuple[str | None, list[Element]]:
-    """The plain text that it begins with, and elements for the rest. A space has the style on both its sides."""
+    """Applies styles to text, and returns the plain text that it begins with and elements for the rest.
+
+    A space is styled only if the letters on both sides of it have the same style.
+    """
     letters = [None if letter in _SPACE else next(styles, TextStyle()) for letter in text or ""]
     filled: list[TextStyle] = []
     for index, own in enumerate(letters):
-        after = next((later for later in letters[index:] if later is not None), None) if own is None else None
-        filled.append(own if own is not None else filled[-1] if filled and filled[-1] == after else TextStyle())
-    opening, made = None, list[Element]()
+        if own is not None:
+            filled.append(own)
+            continue
+        after = next((later for later in letters[index:] if later is not None), None)
+        filled.append(filled[-1] if filled and filled[-1] == after else TextStyle())
+    opening = None
+    made: list[Element] = []
     for style, pairs in groupby(zip(filled, text or "", strict=True), key=lambda pair: pair[0]):
         words = "".join(letter for _, letter in pairs)
         if style != TextStyle():
@@ -148,7 +168,7 @@ def _wrapped(text: str | None, styles: Iterator[TextStyle]) -> tuple[str | None,
 
 
 def _styled_element(words: str, style: TextStyle) -> Element:
-    looks = {"fontstyle": "italic" * style.italic, "fontweight": "bold" * style.bold}
+    looks = {"fontstyle": "italic" if style.italic else "", "fontweight": "bold" if style.bold else ""}
     outer = inner = etree.Element("ref", target=style.link) if style.link else None
     if style.italic or style.bold:
         inner = etree.Element("rend", {name: value for name, value in looks.items() if value})

@@ -1,4 +1,4 @@
-"""A file's bytes as text, with what is needed to turn that text into the same bytes again."""
+"""Decodes a file's bytes to text, keeping what is needed to encode that text to the same bytes again."""
 
 import codecs
 import re
@@ -24,6 +24,8 @@ _DECLARED = re.compile(rb"""\s*<\?xml[^>]*?encoding\s*=\s*["']([\w.:-]+)""")
 
 @dataclass(frozen=True, slots=True)
 class Source:
+    """A file's bytes and its text, with its encoding and byte order mark."""
+
     data: bytes
     text: str
     encoding: str
@@ -31,11 +33,12 @@ class Source:
     problem: Problem | None = None
 
     def encode(self, text: str) -> bytes:
-        """`text` in this file's encoding."""
+        """Returns `text` as bytes in this file's encoding."""
         return self.data if text == self.text else self.mark + text.encode(self.encoding, "surrogateescape")
 
 
 def read_bytes(path: Path) -> bytes:
+    """Reads a file, or raises `PlayerError` if it is unreadable or too large."""
     try:
         if path.is_dir():
             raise PlayerError("this is a folder, not a file")
@@ -48,6 +51,7 @@ def read_bytes(path: Path) -> bytes:
 
 
 def decode(data: bytes) -> Source:
+    """Decodes a file in its declared or likely encoding, or raises `PlayerError` if it is not text."""
     mark, encoding = _encoding(data)
     body = data[len(mark) :]
     try:
@@ -80,12 +84,16 @@ def decode(data: bytes) -> Source:
 
 
 def _has_stray_byte(body: bytes) -> bool:
-    """As opposed to being in another encoding, which makes most of its accented letters invalid."""
+    """Tells whether invalid UTF-8 has only a few bad bytes.
+
+    In another encoding, most accented letters would be invalid.
+    """
     odd = re.findall("[^\0-\x7f]", body.decode(errors="replace"))
     return 3 * odd.count("\ufffd") <= len(odd)
 
 
 def _encoding(data: bytes) -> tuple[bytes, str]:
+    """Returns the byte order mark, which may be empty, and the name of the encoding."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return mark, encoding

@@ -1,4 +1,4 @@
-"""Where each element stands in the text of a well-formed file."""
+"""Finds where each element stands in the text of a well-formed XML file."""
 
 import re
 from typing import NamedTuple
@@ -22,16 +22,16 @@ class SourceRange(NamedTuple):
 
 
 def scan(text: str) -> list[SourceRange]:
-    """One span for each element, in document order."""
-    spans: list[SourceRange] = []
+    """Returns the range of each element, in document order."""
+    ranges: list[SourceRange] = []
     unclosed: list[int] = []
     for found in _MARKUP.finditer(text):
         start, end = found.span()
         if found.lastgroup == "start":
             if text[end - 2] != "/":
-                unclosed.append(len(spans))
-            spans.append(SourceRange(start, end, end, end))
+                unclosed.append(len(ranges))
+            ranges.append(SourceRange(start, end, end, end))
         elif found.lastgroup == "end":
             index = unclosed.pop()
-            spans[index] = SourceRange(spans[index].start, spans[index].content_start, start, end)
-    return spans
+            ranges[index] = SourceRange(ranges[index].start, ranges[index].content_start, start, end)
+    return ranges

@@ -10,13 +10,16 @@ _DECIMALS = {"ms": 0, "s": 3, "min": 5, "h": 7}
 
 
 def clock_value(seconds: Fraction | float) -> str:
-    """`HH:MM:SS.fff`"""
+    """Formats a time as `HH:MM:SS.fff`."""
     whole, milliseconds = divmod(round(seconds * 1000), 1000)
     return f"{whole // 3600:02}:{whole // 60 % 60:02}:{whole % 60:02}.{milliseconds:03}"
 
 
 def spell_time(seconds: Fraction, kind: str | None, like: str, units: Units) -> str | None:
-    """None if the type needs something that is not there: a PCM file, or `@ppq`."""
+    """Formats a time in the MEI time type `kind`, in the style of the value `like`.
+
+    Returns None if the type needs something that is not there: a PCM file, or `@ppq`.
+    """
     like = like.strip()
     kind = (kind or "").strip().lower() or type_from_spelling(like)
     if kind in ("time", "smil"):
@@ -34,12 +37,16 @@ def spell_time(seconds: Fraction, kind: str | None, like: str, units: Units) -> 
         low, high = 0, 2**40
         while high - low > 1:
             middle = (low + high) // 2
-            low, high = (middle, high) if clock(Fraction(middle)) <= seconds else (low, middle)
+            if clock(Fraction(middle)) <= seconds:
+                low = middle
+            else:
+                high = middle
         return str(min(low, high, key=lambda clicks: abs(clock(Fraction(clicks)) - seconds)))
     return None
 
 
 def _timecode(frames: int, rate: FrameRate, separator: str) -> str:
+    """Formats a count of frames as an SMPTE timecode. `separator` stands before the frames."""
     if rate.drops:
         tens, rest = divmod(frames, 17_982)
         frames += 18 * tens + 2 * max(0, (rest - 2) // 1798)

@@ -1,4 +1,4 @@
-"""MEI's time values as exact seconds."""
+"""Parses MEI's time values (clock times, SMPTE timecodes, bytes and MIDI clicks) into exact seconds."""
 
 import re
 from collections.abc import Callable
@@ -37,7 +37,7 @@ UNRATED_TIMECODES = ("mtc", "mmc", "tcf")
 
 
 class TimeValueError(ValueError):
-    """The message completes the sentence `"VALUE" …`."""
+    """A time value that cannot be read. The message completes the sentence `"VALUE" …`."""
 
 
 class TimeValue(NamedTuple):
@@ -55,12 +55,17 @@ class Units:
 
 
 def type_from_spelling(value: str) -> str:
+    """Guesses the MEI time type of a value from how it is written."""
     if _TIMECODE.fullmatch(value):
         return "mtc"
     return "smil" if value.startswith("npt=") or _COUNT.fullmatch(value) else "time"
 
 
 def read_time(value: str, kind: str | None = None, units: Units | None = None) -> TimeValue:
+    """Parses a value of the MEI time type `kind`, which is guessed if not given.
+
+    Raises `TimeValueError` if it is bad.
+    """
     value = value.strip()
     if len(value) > _MAX_CHARACTERS:
         raise TimeValueError("is too long to be a time")
@@ -88,6 +93,7 @@ def read_time(value: str, kind: str | None = None, units: Units | None = None) -
 
 
 def _number(value: str, what: str) -> Fraction:
+    """Parses a decimal number. `what` names the expected value in the error message."""
     if not _NUMBER.fullmatch(value):
         raise TimeValueError(f"is not {what}")
     return Fraction(value.replace(",", "."))
@@ -95,6 +101,7 @@ def _number(value: str, what: str) -> Fraction:
 
 @lru_cache(maxsize=4096)
 def _clock(value: str) -> TimeValue:
+    """Parses a clock time such as `01:05.250`, or a count such as `65.25s`."""
     if not (clock := _CLOCK.fullmatch(value)):
         if count := _COUNT.fullmatch(value):
             return TimeValue(_number(count[1], "a time") * _UNITS_S[count[2]])
@@ -113,6 +120,7 @@ def _clock(value: str) -> TimeValue:
 
 
 def _timecode(value: str, rate: FrameRate) -> Fraction:
+    """Parses an SMPTE timecode, or a count of frames, into seconds."""
     if not (code := _TIMECODE.fullmatch(value)):
         return _number(value, "a timecode (HH:MM:SS:FF) or a count of frames") / rate.per_second
     hours, minute, second, frame = (int(code[group]) for group in (1, 2, 3, 5))

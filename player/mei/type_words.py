@@ -1,4 +1,4 @@
-"""Words in `@type`, which the schemas limit to the name characters of XML 1.0 as they were in 1998.
+"""Stores any word in `@type`, which the schemas limit to the name characters of XML 1.0 as they were in 1998.
 
 Those cover most scripts, but not Amharic, Khmer or Sinhala, nor the Romanian ț. Such a letter is written as its code,
 `_x021B_`, as in ISO/IEC 9075-14, and is read back as the letter.
@@ -14,12 +14,12 @@ from player.mei.xml import Element, folded
 
 _CODE = re.compile(r"_x([0-9A-F]{4,6})_")
 _INSIDE_WORDS = "\u200c\u200d\u0f0b\u30fb"
-"""No letters, but part of the spelling: two joiners, and the dots between Tibetan syllables and katakana words."""
+"""Characters that are not letters but belong to a word: two joiners, and the Tibetan and katakana dots."""
 
 
 @lru_cache(4096)
 def _is_name_character(character: str) -> bool:
-    """Asks Expat, which has the same table as the validators."""
+    """Tells whether XML allows the character in a name. Expat is asked, since it has the validators' table."""
     try:
         expat.ParserCreate().Parse(f"<a{character}a/>", True)
     except (expat.ExpatError, UnicodeError):
@@ -28,18 +28,19 @@ def _is_name_character(character: str) -> bool:
 
 
 def _needs_code(character: str) -> bool:
+    """Tells whether a character belongs to a word but can be stored only as its code."""
     is_spelling = unicodedata.category(character)[0] in "LMN" or character in _INSIDE_WORDS
     return is_spelling and not _is_name_character(character)
 
 
 def tidied(text: str) -> str:
-    """With composed accents, and without the invisible marks that pasted text brings along."""
+    """Returns the text with composed accents, and without the invisible marks that pasted text brings along."""
     visible = (one for one in text if unicodedata.category(one) != "Cf" or one in _INSIDE_WORDS)
     return unicodedata.normalize("NFC", "".join(visible))
 
 
 def unstorable(word: str) -> str:
-    """The first character that a type cannot hold, as a message can show it. Empty if there is none."""
+    """Returns the first character that `@type` cannot hold, in a form fit for a message, or else an empty text."""
     for character in word:
         if not _is_name_character(character) and not _needs_code(character):
             return character if character.isprintable() else f"U+{ord(character):04X}"
@@ -47,6 +48,7 @@ def unstorable(word: str) -> str:
 
 
 def encoded(word: str) -> str:
+    """Returns a word as it is stored in `@type`, with codes for the letters that XML does not allow there."""
     return "".join(f"_x{ord(one):04X}_" if _needs_code(one) else one for one in word)
 
 
@@ -59,5 +61,5 @@ def _decoded(text: str) -> str:
 
 
 def type_of(element: Element) -> str:
-    """An element's `@type`, as the user typed it."""
+    """Returns an element's `@type`, as the user typed it."""
     return _decoded(folded(element.get("type")))

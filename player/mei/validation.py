@@ -1,4 +1,4 @@
-"""The Schematron rules of MEI's performance module, and of the pointers that it uses, at the schema's severities."""
+"""Validates MEI's performance module and its pointers by the Schematron rules, at the schema's severities."""
 
 from collections.abc import Callable, Iterator
 
@@ -24,7 +24,7 @@ _MODULE = ("performance", "recording", "clip", "avFile", "when", "timeline", "an
 
 
 class RuleChecker:
-    """Checks everything once; after that, only what was faulty or has changed."""
+    """Checks a document against the rules: all of it at first, and then only what was faulty or has changed."""
 
     def __init__(self, document: Document) -> None:
         self._document = document
@@ -32,11 +32,13 @@ class RuleChecker:
         self._suspects = dict.fromkeys([*document.in_music(*_MODULE), *timed_annotations, *document.timed_music])
 
     def forget(self, element: Element) -> None:
+        """Marks an element as changed, so that it is checked again."""
         if element.tag in _MODULE or "when" in element.attrib:
             self._suspects[element] = None
 
     def check(self) -> list[Problem]:
-        document, problems = self._document, []
+        document = self._document
+        problems = []
         for element in list(self._suspects):
             findings = [*_pointer_faults(document, element), *_structure_faults(document, element)]
             if findings and document.contains(element):
@@ -47,6 +49,7 @@ class RuleChecker:
 
 
 def _pointer_faults(document: Document, element: Element) -> Iterator[_Finding]:
+    """Yields a finding for each of an element's pointers that is empty, leads nowhere or leads to the wrong kind."""
     for attribute, (expected, accepts) in _POINTERS.items():
         if attribute not in element.attrib or (element.tag not in _MODULE and attribute != "when"):
             continue
@@ -66,7 +69,9 @@ def _pointer_faults(document: Document, element: Element) -> Iterator[_Finding]:
 
 
 def _structure_faults(document: Document, element: Element) -> Iterator[_Finding]:
-    name, parent = element.tag, element.getparent()
+    """Yields a finding for each attribute or child that an element lacks or must not have."""
+    name = element.tag
+    parent = element.getparent()
     if name in ("recording", "clip"):
         typed = "betype" in element.attrib or (name == "clip" and _inherits_betype(element))
         if not typed and ("begin" in element.attrib or "end" in element.attrib):
@@ -81,11 +86,13 @@ def _structure_faults(document: Document, element: Element) -> Iterator[_Finding
 
 
 def _when_faults(document: Document, element: Element) -> Iterator[_Finding]:
+    """Yields the faults in how a `when` states its time."""
     if "absolute" in element.attrib and "abstype" not in element.attrib and not _inherits_betype(element):
         yield "warning", "@absolute needs an @abstype, or a @betype on the recording or clip"
     if (interval := element.get("interval")) is None:
         return
-    inttype, since = element.get("inttype"), element.get("since", "").strip()
+    inttype = element.get("inttype")
+    since = element.get("since", "").strip()
     if not since:
         yield "error" if document.version >= 4 else "warning", "@interval needs a @since"
     elif not since.startswith("#"):

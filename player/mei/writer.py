@@ -1,4 +1,4 @@
-"""The document's text with its changes spliced in. What was not changed is copied, never serialised again."""
+"""Writes a document by splicing its changes into the original text. What was not changed is copied as it is."""
 
 import html
 import re
@@ -14,17 +14,19 @@ from player.mei.xml import Element
 _ATTRIBUTE = re.compile(r"""(\s+)([^\s=]+)\s*=\s*("[^"]*"|'[^']*')""")
 _NAME = re.compile(r"<([^\s/>]+)")
 _LINE_START = re.compile(r"(?:\r\n|\n|\r)[ \t]*\Z")
-_REMARK = re.compile(r"[ \t]*<!--(?:(?!-->).)*-->(?=[ \t]*[\r\n])")
+_TRAILING_COMMENT = re.compile(r"[ \t]*<!--(?:(?!-->).)*-->(?=[ \t]*[\r\n])")
 _XML_NAMESPACE = "http://www.w3.org/XML/1998/namespace"
 _START_THEN_END = itemgetter(0, 1)
 
 
 def write_document(history: History, overrides: Mapping[Element, Mapping[str, str]] | None = None) -> bytes:
-    """`overrides` are attribute values for this copy only."""
+    """Returns the bytes of the edited file. `overrides` gives attribute values that apply to this copy only."""
     return history.document.source.encode(_Writer(history, overrides or {}).text())
 
 
 class _Writer:
+    """Builds the text of an edited document, rewriting only the elements that changed or hold a change."""
+
     def __init__(self, history: History, overrides: Mapping[Element, Mapping[str, str]]) -> None:
         self._history = history
         self._document = document = history.document
@@ -42,33 +44,41 @@ class _Writer:
         root = self._document.root
         if root not in self._dirty_children[None]:
             return self._source
-        span = self._document.spans[0]
-        first_child = self._document.spans[1].start if len(self._document.spans) > 1 else 0
-        self._indent_unit = (
-            self._line_start(first_child).lstrip("\r\n").removeprefix(self._line_start(span.start).lstrip("\r\n"))
-        )
-        return self._source[: span.start] + self._element(root, "", "") + self._source[span.end :]
+        ranges = self._document.source_ranges
+        root_range = ranges[0]
+        first_child_start = ranges[1].start if len(ranges) > 1 else 0
+        root_indent = self._line_start(root_range.start).lstrip("\r\n")
+        child_indent = self._line_start(first_child_start).lstrip("\r\n")
+        self._indent_unit = child_indent.removeprefix(root_indent)
+        return self._source[: root_range.start] + self._element(root, "", "") + self._source[root_range.end :]
 
     def _line_start(self, offset: int) -> str:
-        """The line break and indentation before a tag that opens its line; otherwise nothing."""
+        """Returns the line break and indentation before the tag at `offset`, or nothing if it opens no line."""
         found = _LINE_START.search(self._source, max(0, offset - 400), offset)
         return found[0] if found else ""
 
     def _element(self, element: Element, line_start: str, prefix: str) -> str:
+        """Returns the text of an element as it is now.
+
+        `line_start` is the line break and indentation before it, and `prefix` is the file's prefix for MEI elements.
+        """
         if element not in self._document.order:
             return self._new_element(element, line_start, prefix)
-        source, span = self._source, self._document.spans[self._document.order[element]]
+        source = self._source
+        own_range = self._document.source_ranges[self._document.order[element]]
         if element not in self._dirty_children[element.getparent()]:
-            return source[span.start : span.end]
-        opening = self._start_tag(element, source[span.start : span.content_start])
+            return source[own_range.start : own_range.end]
+        opening = self._start_tag(element, source[own_range.start : own_range.content_start])
         name = _NAME.findall(opening)[0]
         prefix = name[: name.find(":") + 1]
-        content = (self._mixed_content if element in self._rewritten else self._content)(element, prefix)
-        if span.content_end < span.end:
-            return opening + content + source[span.content_end : span.end]
+        is_rewritten = element in self._rewritten
+        content = self._mixed_content(element, prefix) if is_rewritten else self._content(element, prefix)
+        if own_range.content_end < own_range.end:
+            return opening + content + source[own_range.content_end : own_range.end]
         return f"{opening[:-2].rstrip()}>{content}</{name}>" if content else opening
 
     def _start_tag(self, element: Element, tag: str) -> str:
+        """Returns the original start `tag` with the changed attributes replaced, removed or added."""
         old = self._history.first_attributes.get(element, dict(element.items()))
         new = self._attributes(element)
         for key in [key for key in {**old, **new} if old.get(key) != new.get(key)]:
@@ -89,8 +99,12 @@ class _Writer:
         return {**dict(element.items()), **self._overrides.get(element, {})}
 
     def _content(self, parent: Element, prefix: str) -> str:
-        source, spans, order = self._source, self._document.spans, self._document.order
-        span, dirty = spans[order[parent]], self._dirty_children[parent]
+        """Returns an element's original content, patched where children were changed, removed or added."""
+        source = self._source
+        ranges = self._document.source_ranges
+        order = self._document.order
+        parent_range = ranges[order[parent]]
+        dirty = self._dirty_children[parent]
         first = self._history.first_children.get(parent)
         now = None if first is None else list(parent.iterchildren(etree.Element))
         patches: list[tuple[int, int, str]] = []
@@ -99,43 +113,52 @@ class _Writer:
             staying = _in_first_order(first, now, order)
             for child in first:
                 if child not in staying:
-                    start, _, _, end = spans[order[child]]
+                    start, _, _, end = ranges[order[child]]
                     ends_line = not source[end : end + 200].partition("\n")[0].partition("\r")[0].strip()
                     if ends_line:
                         start -= len(self._line_start(start))
                     patches.append((start, end, ""))
             patches += self._insertions(parent, first, now, staying, prefix)
         for child in dirty & staying:
-            start, _, _, end = spans[order[child]]
+            start, _, _, end = ranges[order[child]]
             patches.append((start, end, self._element(child, "", prefix)))
-        pieces, reached = [], span.content_start
+        pieces = []
+        reached = parent_range.content_start
         for start, end, text in sorted(patches, key=_START_THEN_END):
             pieces += [source[reached:start], text]
             reached = max(reached, end)
-        return "".join([*pieces, source[reached : span.content_end]])
+        return "".join([*pieces, source[reached : parent_range.content_end]])
 
     def _insertions(
         self, parent: Element, first: list[Element], now: list[Element], staying: set[Element], prefix: str
     ) -> list[tuple[int, int, str]]:
-        spans, order = self._document.spans, self._document.order
-        span = spans[order[parent]]
-        outer = self._line_start(span.start)
-        inner = self._line_start(spans[order[first[-1]]].start) if first else outer and outer + self._indent_unit
-        insertions, before = [], None
+        """Returns a patch (start, end, text) for each child that is new or has moved, indented like its siblings."""
+        ranges = self._document.source_ranges
+        order = self._document.order
+        parent_range = ranges[order[parent]]
+        outer = self._line_start(parent_range.start)
+        if first:
+            inner = self._line_start(ranges[order[first[-1]]].start)
+        else:
+            inner = outer + self._indent_unit if outer else ""
+        insertions = []
+        before = None
         for child in now:
             if child in staying:
                 before = child
                 continue
-            at = span.content_start if before is None else spans[order[before]].end
+            at = parent_range.content_start if before is None else ranges[order[before]].end
             # A comment at the end of a line belongs to what stands before it.
-            if span.content_end < span.end and (remark := _REMARK.match(self._source, at, span.content_end + 1)):
-                at = remark.end()
+            has_end_tag = parent_range.content_end < parent_range.end
+            if has_end_tag and (comment := _TRAILING_COMMENT.match(self._source, at, parent_range.content_end + 1)):
+                at = comment.end()
             insertions.append((at, at, inner + self._element(child, inner, prefix)))
-        if insertions and span.content_start == span.content_end:
-            insertions.append((span.content_end, span.content_end, outer))
+        if insertions and parent_range.content_start == parent_range.content_end:
+            insertions.append((parent_range.content_end, parent_range.content_end, outer))
         return insertions
 
     def _new_element(self, element: Element, line_start: str, prefix: str) -> str:
+        """Serialises an element that the original text does not have."""
         if not isinstance(element.tag, str):
             return etree.tostring(element, encoding="unicode", with_tail=False).replace("\n", self._newline)
         if element.tag.startswith("{"):
@@ -160,11 +183,13 @@ class _Writer:
         return f"<{opening}>{content}</{prefix}{element.tag}>" if content else f"<{opening}/>"
 
     def _mixed_content(self, element: Element, prefix: str) -> str:
+        """Serialises an element's text and children as they are now, adding no indentation."""
         pieces = [self._element(child, "", prefix) + self._escaped(child.tail) for child in element]
         return self._escaped(element.text) + "".join(pieces)
 
     @staticmethod
     def _attribute_name(element: Element, key: str) -> str:
+        """Returns an attribute's name with its prefix, given lxml's `{namespace}name`."""
         if not key.startswith("{"):
             return key
         namespace, _, name = key[1:].partition("}")
@@ -172,6 +197,7 @@ class _Writer:
         return f"{prefixes[namespace]}:{name}"
 
     def _encodable(self, text: str) -> str:
+        """Replaces the characters that the file's encoding lacks with character references."""
         encoding = self._document.source.encoding
         return text.encode(encoding, "xmlcharrefreplace").decode(encoding)
 
@@ -185,8 +211,10 @@ class _Writer:
 
 
 def _in_first_order(first: list[Element], now: list[Element], order: Mapping[Element, int]) -> set[Element]:
-    """The children that can keep their text where it is."""
-    original, staying, reached = set(first), set(), -1
+    """Returns the children whose text can stay where it is, given the original children and those of now."""
+    original = set(first)
+    staying = set()
+    reached = -1
     for child in now:
         if child in original and order[child] > reached:
             staying.add(child)

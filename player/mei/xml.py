@@ -25,14 +25,14 @@ BLOCKS = frozenset({"p", "lb", "head", "li", "l", "lg", "list", "tr", "td", "th"
 
 
 class _NothingOutside(etree.Resolver):
-    """With `collect_ids=False`, libxml2 asks for a file's DTD whatever `load_dtd` says."""
+    """Keeps libxml2 from loading anything. With `collect_ids=False`, it asks for a DTD whatever `load_dtd` says."""
 
     def resolve(self, system_url: str | None, public_id: str | None, context: Any, /) -> Any:
         return self.resolve_string(" ", context)
 
 
 def parse(text: str, without_indentation: bool = False) -> tuple[Element, list[Problem]]:
-    """Parse without loading anything from outside the text."""
+    """Parses XML without loading anything from outside the text, and returns the root and any warnings."""
     if not text.strip():
         raise PlayerError("the file is empty")
     text = text.replace("\r\n", "\n").replace("\r", "\n")
@@ -56,6 +56,7 @@ def parse(text: str, without_indentation: bool = False) -> tuple[Element, list[P
 
 
 def _explain(message: str) -> str:
+    """Rewords an error message of libxml2 for the user."""
     message = re.sub(r",? line \d+, column \d+$", "", message).strip()
     if "depth" in message and "ntity" not in message:
         return f"elements are nested more than {MAX_DEPTH} deep, which is the limit"
@@ -69,11 +70,13 @@ def _explain(message: str) -> str:
 
 
 def _replace_entities(root: Element) -> list[Problem]:
+    """Replaces entities with their plain text, and returns a warning for each that had to be left out."""
     dtd = root.getroottree().docinfo.internalDTD
     plain = {e.name: e.content for e in dtd.entities() if e.content and not {"<", "&"} & {*e.content}} if dtd else {}
     problems = []
     for entity in list(root.iter(etree.Entity)):
-        parent, previous = entity.getparent(), entity.getprevious()
+        parent = entity.getparent()
+        previous = entity.getprevious()
         assert parent is not None
         name = str(entity.text).strip("&;")
         if name not in plain:
@@ -89,32 +92,37 @@ def _replace_entities(root: Element) -> list[Problem]:
 
 
 def children(element: Element) -> Iterator[Element]:
-    """Child elements, without comments and processing instructions."""
+    """Yields the child elements, without comments and processing instructions."""
     return element.iterchildren(etree.Element)
 
 
 def ancestor(element: Element, *names: str) -> Element | None:
+    """Returns the nearest ancestor that has one of these tags."""
     return next(element.iterancestors(*names), None)
 
 
 def detach(element: Element) -> None:
-    """With the text after it. Not for an open document's tree, which is changed through its history."""
+    """Removes an element and the text after it.
+
+    Do not use it on an open document, which changes through its history.
+    """
     if (parent := element.getparent()) is not None:
         parent.remove(element)
 
 
 def pointers(element: Element, attribute: str) -> tuple[str, ...]:
-    """The ids that an attribute points at, written with or without `#`."""
+    """Returns the ids that an attribute points at, written with or without `#`."""
     value = element.get(attribute)
     return tuple([token.removeprefix("#") for token in value.split()]) if value else ()
 
 
 def pointer(element: Element, attribute: str) -> str | None:
+    """Returns the first id that an attribute points at."""
     return next(iter(pointers(element, attribute)), None)
 
 
 def number(element: Element, *attributes: str) -> float | None:
-    """The first of these attributes that holds a finite number."""
+    """Returns the value of the first of these attributes that holds a finite number."""
     for attribute in attributes:
         if value := element.get(attribute):
             try:
@@ -127,17 +135,17 @@ def number(element: Element, *attributes: str) -> float | None:
 
 
 def positive(element: Element, *attributes: str) -> float | None:
-    """The first of these attributes that holds a number fit to multiply or divide by."""
+    """Returns the value of the first of these attributes that holds a number fit to multiply or divide by."""
     return next((value for name in attributes if (value := number(element, name)) and 1e-3 <= value <= 1e9), None)
 
 
 def folded(text: str | None) -> str:
-    """White space folded as XML means it: a no-break space is text."""
+    """Trims text and folds each run of white space to one space. As in XML, a no-break space counts as text."""
     return re.sub(r"[ \t\r\n]+", " ", text or "").strip(" ")
 
 
 def plain_text(element: Element) -> str:
-    """All the text inside, on one line."""
+    """Returns all the text inside an element, on one line."""
     return folded("".join(_pieces(element)))
 
 

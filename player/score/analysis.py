@@ -1,4 +1,4 @@
-"""All that is written on the score and shown: spans, chord labels and the markers of annotations."""
+"""The analysis that is written on the score: spans, chord labels and the markers of annotations."""
 
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
@@ -12,24 +12,32 @@ from player.score.chords import ChordLabel
 from player.score.model import Place
 from player.score.spans import USUAL_LAYERS, ScoreSpan
 
-CHORDS_LAYER, MARKERS_LAYER = "chord labels", "annotation markers"
-"""These can be hidden like layers. No layer's name has a space."""
+CHORDS_LAYER = "chord labels"
+MARKERS_LAYER = "annotation markers"
+"""Chord labels and markers can be hidden like layers, by these names. No real layer's name has a space."""
 _CHORD_LASTS_BARS = 4
 
 
 class Marker(NamedTuple):
+    """The numbered mark in the score that stands for an annotation."""
+
     place: Place
     number: int
     annotation: Annotation
 
 
 def layer_order(layer: str) -> tuple[int, str]:
+    """Returns a sort key that puts the usual layers first, and the others in alphabetical order."""
     return USUAL_LAYERS.index(layer) if layer in USUAL_LAYERS else len(USUAL_LAYERS), layer
 
 
 def _nested(spans: list[ScoreSpan]) -> list[int]:
-    """For spans in order: each is deeper than those that hold it, and beside none that it overlaps."""
-    depths, ends = [], list[Place]()
+    """Returns the nesting depth of each of these sorted spans.
+
+    A span is deeper than those that hold it, and shares its depth with none that it overlaps.
+    """
+    depths = []
+    ends: list[Place] = []
     for start, end, _ in (span.passage for span in spans):
         depth = len(ends)
         while depth and ends[depth - 1] < end:
@@ -42,23 +50,24 @@ def _nested(spans: list[ScoreSpan]) -> list[int]:
 
 
 class Analysis:
-    """Immutable. In another thread, only its plain data may be used."""
+    """The spans, chord labels and markers of a score. It is immutable; other threads may use only its plain data."""
 
     def __init__(
         self, spans: Sequence[ScoreSpan] = (), chords: Sequence[ChordLabel] = (), markers: Sequence[Marker] = ()
     ) -> None:
         self.spans = sorted(spans, key=lambda one: (one.passage.start, -one.passage.end.bar, -one.passage.end.quarters))
-        """By their start, the longer first."""
+        """The spans in order of their start, with the longer first."""
         self.chords = chords
         self.markers = markers
         self.lanes: dict[ScoreSpan, int] = {}
-        """Each layer has as many lanes as it nests deep."""
+        """The lane in which each span is drawn. A layer has one lane for each level of nesting."""
         self.lane_layers: list[str] = []
         by_layer: defaultdict[str, list[ScoreSpan]] = defaultdict(list)
         for span in self.spans:
             by_layer[span.layer].append(span)
         for layer in sorted(by_layer, key=layer_order):
-            depths, first = _nested(by_layer[layer]), len(self.lane_layers)
+            depths = _nested(by_layer[layer])
+            first = len(self.lane_layers)
             self.lanes.update(zip(by_layer[layer], (first + depth for depth in depths), strict=True))
             self.lane_layers += [layer] * (max(depths) + 1)
 
@@ -67,13 +76,14 @@ class Analysis:
 
     @cached_property
     def _by_lane(self) -> list[tuple[list[Place], list[Place], list[ScoreSpan]]]:
+        """The starts, the ends and the spans of each lane."""
         lanes: list[list[ScoreSpan]] = [[] for _ in self.lane_layers]
         for span in self.spans:
             lanes[self.lanes[span]].append(span)
         return [([one.passage.start for one in own], [one.passage.end for one in own], own) for own in lanes]
 
     def lanes_between(self, start: Place, end: Place) -> list[list[ScoreSpan]]:
-        """Those lanes that have spans there, from the outermost."""
+        """Returns the spans that overlap a passage, lane by lane from the outermost. Empty lanes are left out."""
         own = (spans[bisect_right(ends, start) : bisect_left(starts, end)] for starts, ends, spans in self._by_lane)
         return list(filter(None, own))
 
@@ -85,6 +95,7 @@ class Analysis:
         return self.chords[bisect_left(self._chord_places, start) : bisect_left(self._chord_places, end)]
 
     def sounding_chords(self, place: Place) -> Sequence[ChordLabel]:
+        """Returns the latest chord labels at or before a place, unless they lie four or more bars back."""
         stop = bisect_right(self._chord_places, Place(place.bar, place.quarters + 1e-3))
         if not stop or place.bar - self._chord_places[stop - 1].bar >= _CHORD_LASTS_BARS:
             return []
@@ -99,6 +110,7 @@ class Analysis:
         return self.markers[first:stop]
 
     def has_marks(self, start: Place, end: Place) -> bool:
+        """Tells whether a passage has any span, chord label or marker."""
         return bool(
             self.lanes_between(start, end) or self.chords_between(start, end) or self.markers_between(start, end)
         )

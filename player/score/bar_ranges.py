@@ -1,4 +1,4 @@
-"""Bars as people type them."""
+"""Parses a range of bars as people type it."""
 
 import re
 
@@ -7,14 +7,13 @@ from player.score.score import Score
 
 
 def bars_named(score: Score, text: str, movement: int) -> range:
-    """From such as `9-16` or `9`."""
+    """Returns the indexes of a movement's bars that text such as `9-16` or `9` names, or raises `PlayerError`."""
     ends = []
     for number in re.split(r"\s*[-–]\s*", text.strip(), maxsplit=1):
         places = [place for place in score.bars_numbered(number) if score.bars[place.bar].movement == movement]
         if not places:
-            raise PlayerError(
-                f'{score.movement_name(movement) if score.movements[1:] else "the score"} has no bar "{number[:20]}"'
-            )
+            where = score.movement_name(movement) if len(score.movements) > 1 else "the score"
+            raise PlayerError(f'{where} has no bar "{number[:20]}"')
         ends.append([place.bar for place in places])
     if ends[-1][-1] < ends[0][0]:
         raise PlayerError("the last bar comes before the first")

@@ -7,9 +7,13 @@ from player.score.model import EPSILON_QUARTERS, Bar, Event, RepeatSign
 
 
 def repeated_events(sign: RepeatSign, so_far: list[Event], earlier: Sequence[Bar]) -> list[Event]:
-    """`so_far` are those of the sign's own layer in its bar; `earlier` are the bars before, the nearest last."""
+    """Returns copies of the notes and rests that a repeat sign stands for, placed at the sign.
+
+    `so_far` are the events of the sign's own layer in its bar. `earlier` are the bars before, the nearest last.
+    """
     heard = [(event.onset, event) for event in so_far]
-    start, lengths = 0.0, []
+    start = 0.0
+    lengths = []
     for bar in reversed(earlier[-max(sign.bars, 1) :]):
         start -= bar.quarters
         lengths.append(bar.quarters)
@@ -24,6 +28,6 @@ def repeated_events(sign: RepeatSign, so_far: list[Event], earlier: Sequence[Bar
 
 
 def _same_layer(bar: Bar, sign: RepeatSign) -> list[Event]:
-    """A sign that has its staff to itself repeats every layer there."""
+    """Returns the events of a bar that a sign repeats: those of its layer, or of all if it is alone on its staff."""
     on_staff = [event for event in bar.events if event.staff == sign.staff]
     return on_staff if sign.is_alone else [event for event in on_staff if event.layer == sign.layer]

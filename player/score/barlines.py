@@ -11,7 +11,7 @@ _TAKING_TIME = ("note", "rest", "space", "nc", "mRest", "mSpace", "multiRest", "
 
 
 class Barlines(NamedTuple):
-    """Each is a form such as `rptend`, or empty for a plain barline."""
+    """The left and right barlines of a measure. Each is a form such as `rptend`, or empty for a plain barline."""
 
     left: str = ""
     right: str = ""
@@ -42,7 +42,10 @@ def inner_repeat_signs(measure: Element) -> list[Element]:
 
 
 def _repeat_signs(measure: Element) -> _RepeatSigns:
-    """Returns those of the first layer that has any, since each staff shows the same signs."""
+    """Returns a measure's repeat signs by where they stand.
+
+    One layer is read, since each staff shows the same signs.
+    """
     found = _RepeatSigns([], [], [])
     signs = [one for one in all_shown(measure, "barLine") if form_of(one) in OPENS_REPEAT + CLOSES_REPEAT]
     layer = next(signs[0].iterancestors("layer"), None) if signs else None

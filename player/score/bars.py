@@ -20,24 +20,24 @@ from player.score.tuplets import Step, Tuplets
 from player.score.variants import place_other_readings
 
 UPBEAT_TYPE = "upbeat"
-"""In the `@type` of a measure that has no notes to say how short it is."""
+"""The word in `@type` that marks a measure as an upbeat, where it has no notes to say how short it is."""
 _STRUCTURE = frozenset({"measure", "staff", "scoreDef", "staffDef"})
 _LAYERS = frozenset({"layer"})
 _CLOSE_QUARTERS = 0.01
 _LONG_QUARTERS = 16.0
 _LONGEST_CODA_QUARTERS = 48.0
-"""For which some voices may go on over the final note of another."""
+"""The longest time for which some voices may go on over the final note of another."""
 
 
 class BarReader:
-    """Appends to `bars`, and notes in `places` where each element in a layer stands."""
+    """Reads movements into `bars`, and records in `places` where each element in a layer stands."""
 
     def __init__(self, document: Document) -> None:
         self._document = document
         self.copies = Copies(document)
         self._meters = Meters()
         self._two_bar_signs: dict[tuple[str, str], list[RepeatSign]] = {}
-        """By staff and layer: signs in the last bar that stand for this one too."""
+        """The repeat signs in the last bar that stand for this bar too, by staff and layer."""
         self._staves: dict[str, StaffState] = defaultdict(StaffState)
         self.bars: list[Bar] = []
         self.places: dict[Element, Place] = {}
@@ -45,6 +45,7 @@ class BarReader:
         self.unknown_durations: list[Element] = []
 
     def read_movement(self, score: Element, movement: int) -> range:
+        """Reads the bars of a `score` or `part` element, and returns their indexes."""
         first = len(self.bars)
         self._tuplets = Tuplets(self._document, score)
         self._staves.clear()
@@ -63,6 +64,7 @@ class BarReader:
         return range(first, len(self.bars))
 
     def _define(self, definition: Element) -> None:
+        """Applies a `scoreDef` or `staffDef` to the meters and to what is in force on each staff."""
         for element in all_shown(definition, "scoreDef", "staffDef", "layerDef", "meterSig", "mensur", "proport"):
             holder = element if element.tag == "staffDef" else xml.ancestor(element, "staffDef", "staff")
             self._meters.update(element, holder)
@@ -73,6 +75,7 @@ class BarReader:
                 self._staves[name].update(element)
 
     def _read_bar(self, element: Element, movement: int, definitions: list[Element]) -> None:
+        """Reads a measure, or a stretch without measures, and appends it to `bars`."""
         music = self.copies.written_out(element)
         staves, controls = self._contents(music)
         bar = self._empty_bar(element, staves, movement, definitions)
@@ -91,6 +94,7 @@ class BarReader:
         self._meters.next_bar()
 
     def _empty_bar(self, element: Element, staves: list[Element], movement: int, definitions: list[Element]) -> Bar:
+        """Returns a bar with its meter and barlines but no events yet. Applies the meter changes inside it."""
         measured = element.tag == "measure"
         for inline in all_shown(element, "meterSig", "staffDef") if measured else ():
             if inline.tag == "staffDef":
@@ -98,7 +102,8 @@ class BarReader:
                 self._define(inline)
             elif xml.ancestor(inline, "staffDef") is None:
                 self._meters.update(inline, xml.ancestor(inline, "staff"))
-        staff_meters, latest = self._meters.by_staff, self._meters.latest
+        staff_meters = self._meters.by_staff
+        latest = self._meters.latest
         meter = staff_meters.get(staves[0].get("n", "1"), latest) if staves else latest
         number = element.get("n") if measured else None
         bar = Bar(len(self.bars), element, self._document.key(element), number, movement, meter, measured, definitions)
@@ -109,6 +114,7 @@ class BarReader:
         return bar
 
     def _add_layer(self, bar: Bar, layer: Layer) -> None:
+        """Adds a layer's events to the bar, with its repeat signs written out, and records their places."""
         # A last note or rest that is too long does no harm. Notes that would begin after the barline are fitted in.
         if any(event.sounds and not event.grace and _is_past_the_end(bar, event) for event in layer.events):
             _retime(layer, bar.quarters / layer.quarters)
@@ -125,6 +131,7 @@ class BarReader:
         self.unknown_durations += layer.unknown_durations
 
     def _read_layers(self, bar: Bar, staves: list[Element]) -> list[Layer]:
+        """Reads every layer of these staves, with times scaled to the bar's own meter."""
         layers: list[Layer] = []
         reached: dict[tuple[str, str], float] = {}
         going_on = self._two_bar_signs
@@ -155,6 +162,7 @@ class BarReader:
         return layers
 
     def _read_layer(self, layer: Element, voice: Voice) -> Layer:
+        """Reads a layer by its written durations, or by `@dur.ges` if only those fill the bar."""
         self._tuplets.place_in_layer(voice.staff, voice.layer, voice.meter, partial(self._steps_in, layer, voice))
         written = LayerReader(self._document, self.copies, self._tuplets.ratios, voice).read(layer)
         if _fills_the_bar(written, voice) or not any("dur.ges" in step.element.attrib for step in written.steps):
@@ -172,12 +180,14 @@ class BarReader:
         return self._trial_reading(layer, voice).steps
 
     def _onsets_in(self, music: Element, bar: Bar) -> dict[Element, float]:
+        """Returns the onset in quarters of each element in an editorial reading that is not shown."""
         staff = xml.ancestor(music, "staff")
         name = "1" if staff is None else staff.get("n", "1")
         layer = self._trial_reading(music, Voice(name, "1", bar.meter, self._staves[name]))
         return layer.onsets | {event.element: event.onset for event in layer.events}
 
     def _contents(self, bar: Element) -> tuple[list[Element], list[Element]]:
+        """Returns a measure's staves and its control events (slurs, dynamics ...), inside editorial markup too."""
         staves: list[Element] = []
         controls: list[Element] = []
         for child in shown_children(bar):
@@ -201,6 +211,7 @@ def _fills_the_bar(layer: Layer, voice: Voice) -> bool:
 
 
 def _length(bar: Bar, layers: list[Layer]) -> float:
+    """Returns the length of a bar in quarters, from its meter and its layers."""
     full = bar.meter.quarters
     # Spaces that pad a layer do not lengthen the bar, unless it is said to be irregular.
     lengths = [one.padded_quarters if one.padded_quarters <= full or one.is_free else one.quarters for one in layers]
@@ -244,6 +255,7 @@ def _end_together(layers: list[Layer]) -> bool:
 
 
 def _retime(layer: Layer, factor: float, shift: float = 0.0) -> None:
+    """Multiplies all the times in a layer by `factor`, and then adds `shift` quarters."""
     for event in layer.events:
         event.onset = event.onset * factor + shift
         event.duration *= factor

@@ -1,4 +1,4 @@
-"""The safety net for every kind of score: music that is never played, does not add up, or is not understood."""
+"""Warns of music that is never played, does not add up or is not understood, in any kind of score."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -68,6 +68,7 @@ def _not_understood(score: "Score", unknown_durations: list[Element]) -> dict[st
 
 
 def _lost_jumps(score: "Score", movement: Movement) -> list[Bar]:
+    """Returns the bars with a dal segno that has no sign to go back to."""
     bars = score.bars[movement.bars.start : movement.bars.stop]
     goes_to_earlier_movement = min(movement.orders[0], default=0) < movement.bars.start
     if goes_to_earlier_movement or not score.has_notes:
@@ -88,7 +89,7 @@ def _warning(document: Document, score: "Score", bar: Bar, message: str) -> Prob
 
 
 def _bar_list(score: "Score", bars: Sequence[Bar]) -> str:
-    """Returns such as "bars 3, 7–9 and 12"."""
+    """Returns a list of bars in words, such as "bars 3, 7–9 and 12"."""
     runs: list[list[int]] = []
     for bar in bars:
         if runs and runs[-1][-1] + 1 == bar.index:

@@ -1,4 +1,4 @@
-"""Chord labels: `harm` elements, and how Roman numerals and chord symbols are set."""
+"""Reads chord labels (`harm` elements), and typesets Roman numerals, chord symbols and figured bass."""
 
 import re
 from typing import NamedTuple
@@ -25,7 +25,7 @@ class ChordLabel(NamedTuple):
     element: Element
     place: Place
     text: str
-    """As typed. The figures of a figured bass have spaces between them."""
+    """The label as typed. The figures of a figured bass have spaces between them."""
     row: tuple[bool, str, str]
     """Whether it stands above the system; its staff; and its `@n`, which tells lines of labels apart."""
     is_figured: bool
@@ -39,32 +39,37 @@ class Glyphs(NamedTuple):
 
 
 def harm_text(element: Element) -> str:
+    """Returns the text of a `harm`, or its figures with spaces between them."""
     figures = [shown_text(figure) for figure in all_shown(element, "f")]
     return " ".join(filter(None, figures)) if figures else shown_text(element)
 
 
 def top_staff(document: Document) -> str:
+    """Returns the `@n` of the first staff of the score."""
     return next((staff.get("n", "1") for staff in document.in_music("staffDef")), "1")
 
 
 def read_chord(score: Score, element: Element, first_staff: str) -> ChordLabel | None:
-    """The label of a `harm`. None if it is empty, or is in a reading that is not shown."""
+    """Returns the label of a `harm`, or None if it is empty or is in a reading that is not shown."""
     measure = xml.ancestor(element, "measure")
     if measure is None or not (home := score.places.get(measure)):
         return None
     if not is_shown(element) or xml.ancestor(element, "annot") is not None or not (text := harm_text(element)):
         return None
     staff = next(iter(element.get("staff", "").split()), first_staff)
-    row = staff == first_staff and element.get("place") != "below", staff, element.get("n", "")
+    is_above = staff == first_staff and element.get("place") != "below"
+    row = is_above, staff, element.get("n", "")
     return ChordLabel(element, score.place_of(element) or home, text, row, element.find("fb") is not None)
 
 
 def _part(text: str) -> list[Glyphs]:
+    """Typesets one Roman numeral or chord symbol that has no slash in it."""
     if found := _NUMERAL.fullmatch(text):
         quality = _QUALITIES.get(found["quality"], found["quality"])
         figures = tuple(one.translate(_SIGNS) for one in re.findall(_FIGURE, found["figures"]))
         if quality == "ø" and len(figures) < 2:
-            quality, figures = "", (quality + "".join(figures),)
+            figures = (quality + "".join(figures),)
+            quality = ""
         rest = re.sub(r"[b#](?=\d)", lambda sign: sign[0].translate(_SIGNS), found["rest"] or "")
         return [Glyphs(found["sign"].translate(_SIGNS) + found["degree"] + quality, figures), Glyphs(rest)]
     if found := _SYMBOL.fullmatch(text):
@@ -74,12 +79,15 @@ def _part(text: str) -> list[Glyphs]:
 
 
 def glyphs_of(text: str, is_figured: bool = False) -> list[Glyphs]:
-    """What is neither a numeral nor a chord symbol stays as it is."""
+    """Splits a chord label into the pieces to draw. What is neither a numeral nor a chord symbol stays as it is."""
     if is_figured:
         return [Glyphs("", tuple(figure.translate(_SIGNS) for figure in text.split()))]
     glyphs = []
     if key := _KEY.fullmatch(text):
-        glyphs, text = [Glyphs(f"{key[1]}{key[2].translate(_SIGNS)}: ")], key[3]
+        glyphs.append(Glyphs(f"{key[1]}{key[2].translate(_SIGNS)}: "))
+        text = key[3]
     for count, part in enumerate(text.split("/")):
-        glyphs += [Glyphs("/")] * bool(count) + _part(part)
+        if count > 0:
+            glyphs.append(Glyphs("/"))
+        glyphs += _part(part)
     return [one for one in glyphs if one.text or one.figures]

@@ -1,4 +1,4 @@
-"""Elements that stand for a copy of another, by `@copyof`."""
+"""Writes out the elements that stand for a copy of another, by `@copyof`."""
 
 from copy import deepcopy
 
@@ -22,7 +22,7 @@ class _UnusableError(Exception):
 
 
 class Copies:
-    """Writes each copy out, apart from the document. Every element in one has its key for an id."""
+    """Writes out each `@copyof`, apart from the document's tree. Every element in a copy has its key for an id."""
 
     def __init__(self, document: Document) -> None:
         self._document = document
@@ -32,7 +32,7 @@ class Copies:
         self.problems: list[Problem] = []
 
     def written_out(self, element: Element) -> Element:
-        """The element itself, unless it is a copy that has no content of its own."""
+        """Returns the content that an empty `@copyof` element stands for. Any other element is returned as it is."""
         if not _is_empty_copy(element) or element not in self._document.order:
             return element
         if element not in self._written:
@@ -45,9 +45,11 @@ class Copies:
         return self._written[element]
 
     def key(self, element: Element) -> str:
+        """Returns the name by which views know an element, whether it is in the file or in a copy."""
         return self._document.key(element) if element in self._document.order else id_of(element) or ""
 
     def _copy(self, holder: Element, key: str, depth: int) -> Element:
+        """Returns what `holder` is a copy of, with the holder's own attributes and with `key` for an id."""
         name = xml.pointer(holder, "copyof") or ""
         source = self._document.ids.get(name)
         if source is None:
@@ -64,6 +66,7 @@ class Copies:
         return copy
 
     def _twin(self, source: Element, key: str, depth: int) -> Element:
+        """Returns a deep copy of `source` without annotations, with ids and pointers renamed to begin with `key`."""
         twin = deepcopy(source)
         twin.tail = None
         twin.attrib.pop("copyof", "")
@@ -83,5 +86,6 @@ class Copies:
 
 
 def _is_empty_copy(element: Element) -> bool:
+    """Tells whether an element has `@copyof` and no music of its own."""
     # An annotation that was put into a copied bar is not its music.
     return "copyof" in element.attrib and all(child.tag == "annot" for child in xml.children(element))

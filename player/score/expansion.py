@@ -25,7 +25,10 @@ def _own_expansion(element: Element) -> Element | None:
 
 
 def has_converters_expansions(document: Document) -> bool:
-    """Verovio makes its own from MusicXML's signs. An encoder who adds one afterwards gives the sections names."""
+    """Tells whether the expansions were made by Verovio from MusicXML's repeat signs.
+
+    Those point at generated ids. An encoder who adds an expansion afterwards gives the sections names.
+    """
     if not any("Transcoded from MusicXML" in xml.plain_text(one) for one in document.all_named("application")):
         return False
     names = [name for expansion in document.all_named("expansion") for name in xml.pointers(expansion, "plist")]
@@ -40,7 +43,10 @@ def expanded_order(
     parts_of: Callable[[int], range],
     problems: list[Problem],
 ) -> list[int]:
-    """Empty if the movement has no usable expansion. Of several in one section, the first counts."""
+    """Returns the bar indexes in the order of a movement's expansion, or an empty list if it has no usable one.
+
+    Of several expansions in one section, the first counts. `parts_of` gives all the bars that a measure was cut into.
+    """
     # A choice of expansions offers ways to play, of which the first is the full one.
     usable = (e for e in score.iter("expansion") if is_shown(e) or xml.ancestor(e, "choice") is not None)
     first = next((e for e in usable if xml.pointers(e, "plist")), None)
@@ -51,6 +57,7 @@ def expanded_order(
     steps = 0
 
     def play(element: Element, path: tuple[Element, ...]) -> None:
+        """Appends the bars of an element to `order`. `path` holds the sections that are being expanded."""
         nonlocal steps
         steps += 1
         if steps > MAX_STEPS or len(path) > _MAX_DEPTH:

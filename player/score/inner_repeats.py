@@ -14,7 +14,8 @@ def cut_at_repeat_signs(document: Document, bar: Bar, places: dict[Element, Plac
     """Returns the parts of the latest bar, and moves the `places` of their elements. Most bars are one part."""
     parts = [bar]
     for sign in inner_repeat_signs(bar.element):
-        last, place = parts[-1], places.get(sign)
+        last = parts[-1]
+        place = places.get(sign)
         if place and place.bar == last.index and EPSILON_QUARTERS < place.quarters < last.quarters - EPSILON_QUARTERS:
             parts.append(_cut(document, last, sign, places))
         elif place and len(parts) > 1 and place.quarters == 0:
@@ -52,6 +53,7 @@ def _cut(document: Document, bar: Bar, sign: Element, places: dict[Element, Plac
 
 
 def _comes_after(document: Document, bar: Bar, control: Element, at: float, places: dict[Element, Place]) -> bool:
+    """Tells whether a control event belongs to the part of a bar that follows a cut `at` so many quarters."""
     note = document.ids.get(xml.pointer(control, "startid") or "")
     if note in places:
         return places[note].quarters > at - EPSILON_QUARTERS

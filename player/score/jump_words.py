@@ -1,4 +1,4 @@
-"""What the words and signs over a bar say about the playing order."""
+"""Recognises the words and signs that change the playing order: da capo, dal segno, coda, fine and trio."""
 
 import re
 from typing import Literal, NamedTuple
@@ -10,7 +10,7 @@ Function = Literal["daCapo", "dalSegno", "fine", "toCoda", "coda", "segno", "tri
 JUMPS: tuple[Function, ...] = ("daCapo", "dalSegno")
 LAST_TIME = -1
 TIME_ONLY_TYPE = "time-only-"
-"""With a number, in a `repeatMark`'s `@type`: it counts only when its bar is played for that time."""
+"""The start of a word in a `repeatMark`'s `@type`. With a number N after it, the mark counts only on the Nth pass."""
 
 _SEGNO = "\U0001d10b\ue047"
 _CODA = "\U0001d10c\ue048\ue049⊕"
@@ -61,11 +61,13 @@ _FUNCTIONS: dict[str | None, Function] = {function: function for function in _WO
 
 
 class Instruction(NamedTuple):
+    """A jump, or a mark that jumps refer to, with what its words say."""
+
     function: Function
     name: str = ""
     """Which of several segnos or codas it is, or leads to."""
     times: frozenset[int] = frozenset()
-    """On which times through its bar it counts, if it says."""
+    """The passes through its bar on which it counts. It is empty if the words do not say."""
     goal: Function | None = None
     """Where a jump says that the second time through ends."""
     ending: int | None = None
@@ -74,6 +76,7 @@ class Instruction(NamedTuple):
 
 
 def function_of(text: str) -> Function | None:
+    """Returns the jump or mark that words such as "D.C. al fine" name. "Senza D.C." and the like are not jumps."""
     is_no_jump = _NEGATED.search(text)
     found = (function for function, pattern in _PATTERNS.items() if pattern.search(text))
     return next((function for function in found if not (is_no_jump and function in JUMPS)), None)
@@ -97,6 +100,7 @@ def stated_times(control: Element) -> int | None:
 
 
 def instruction_of(control: Element) -> Instruction | None:
+    """Returns the jump or mark that a control event such as `dir` or `repeatMark` states, if any."""
     if control.tag not in ("repeatMark", "dir", "tempo", "reh"):
         return None
     text = shown_text(control)
@@ -129,6 +133,7 @@ def _sign_name(function: Function, text: str) -> str:
 
 
 def _times_of(control: Element, function: Function, text: str) -> frozenset[int]:
+    """Returns the passes on which a mark counts, from its `@type` or from words such as "2nd time only"."""
     if stated := re.findall(rf"{TIME_ONLY_TYPE}(\d{{1,2}})", control.get("type", "")):
         return frozenset(map(int, stated))
     words = re.search(r"(\S+)\s+(?:time|volta|mal|fois|vez|x)\b", text, re.IGNORECASE)

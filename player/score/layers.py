@@ -1,4 +1,4 @@
-"""One name for each layer, however its spans spell it."""
+"""Chooses one name for each analysis layer, however its spans spell it."""
 
 from collections import Counter, defaultdict
 
@@ -12,12 +12,12 @@ class LayerNames:
     def __init__(self) -> None:
         self._by_span: dict[Element, str] = {}
         self._counts: defaultdict[str, Counter[str]] = defaultdict(Counter)
-        """By key, how many spans have each spelling."""
+        """How many spans have each spelling, by the key of their layer."""
 
     def name(self, spelling: str, without: Element | None = None) -> str:
-        """The name of the layer that is meant. Of several spellings, one with capitals wins.
+        """Returns the name of the layer that a spelling means. Of several spellings, one with capitals wins.
 
-        The span `without` has no say.
+        The spelling of the span `without` is not counted.
         """
         counts = self._counts[layer_key(spelling)]
         if without is not None and without in self._by_span:

@@ -1,4 +1,4 @@
-"""The syllables under the notes."""
+"""Reads the lyrics: the syllables under the notes."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -19,7 +19,7 @@ class Syllable(NamedTuple):
 
 
 def read_syllables(document: Document, bar: Bar) -> list[Syllable]:
-    """In the order in which they are sung."""
+    """Returns the syllables of a bar, in the order in which they are sung."""
     found = {one.key: one for one in _syllables(document, bar)}
     return sorted(found.values(), key=lambda one: one.onset)
 

@@ -37,6 +37,7 @@ class Mensuration:
             self._apply(ratio, is_cumulative=sign.tag == "proport" and not sign.get("type", "").startswith("reset"))
 
     def _apply(self, ratio: float, is_cumulative: bool) -> None:
+        """Puts a proportion in force: on top of the current one if it is cumulative, or else in its place."""
         undoes_cancelled_one = abs(ratio * self._cancelled_proportion - 1) < 1e-9
         if not undoes_cancelled_one:
             self.proportion = self.proportion * ratio if is_cumulative else ratio
@@ -49,6 +50,7 @@ class Mensuration:
         return self._plain_quarters(note, value) * self.proportion
 
     def _plain_quarters(self, note: Element, value: str) -> float:
+        """Returns a note's length in quarters before any proportion is applied."""
         if value in ("2B", "3B"):
             return int(value[0]) * _BREVE_QUARTERS
         level = MENSURAL_VALUES.index(value)
@@ -63,7 +65,7 @@ class Mensuration:
         return quarters * (2 if quality in ("altera", "duplex", "maior", "major") else 1)
 
     def _level_quarters(self, level: int) -> float:
-        """A breve has the same length in any mensuration, as in Verovio."""
+        """Returns the length in quarters of `MENSURAL_VALUES[level]`. As in Verovio, a breve always has one length."""
         divisions = [self.divisions.get(name, 2) for name in _LEVELS] + [2] * 4
         quarters = _BREVE_QUARTERS * divisions[0] * divisions[1]
         for count in divisions[:level]:
@@ -76,8 +78,10 @@ def is_mensural_value(value: str | None) -> bool:
 
 
 def _proportion_of(sign: Element) -> float | None:
+    """Returns the factor that a sign puts on every length, or None if it states no proportion."""
     prefix = "" if sign.tag in ("mensur", "proport") else "proport."
-    count, base = xml.positive(sign, f"{prefix}num"), xml.positive(sign, f"{prefix}numbase")
+    count = xml.positive(sign, f"{prefix}num")
+    base = xml.positive(sign, f"{prefix}numbase")
     # A lone figure in a mensuration sign is part of that sign. A change of tempo moves all voices alike.
     if not count or (not base and sign.tag != "proport") or sign.get("type") == "cmme_tempo_change":
         return None

@@ -44,6 +44,7 @@ class Meters:
         return {staff: self._in_turn(meters) for staff, meters in self._by_staff.items()}
 
     def _in_turn(self, meters: list[Meter]) -> Meter:
+        """Returns the one of several alternating meters that applies to the current bar."""
         return meters[self._bars_since_change % len(meters)]
 
 

@@ -11,10 +11,14 @@ DEFAULT_QUARTERS_PER_MINUTE = 120.0
 EPSILON_QUARTERS = 1e-4
 
 Fit = Literal["regular", "uneven", "overfull"]
-"""Uneven: one voice is longer than another that fills the bar. Overfull: the bar is longer than its meter."""
+"""How a bar's notes fit it. "uneven": a voice is longer than another that fills the bar. "overfull": the bar is longer
+than its meter.
+"""
 
 
 class Place(NamedTuple):
+    """A place in the score: the index of a bar, and a position in it in quarter notes."""
+
     bar: int
     quarters: float = 0.0
 
@@ -29,7 +33,7 @@ class Meter(NamedTuple):
 
     @property
     def beat_quarters(self) -> float:
-        """The beat as it is conducted: dotted in compound time."""
+        """The length in quarters of the beat as it is conducted, which is dotted in compound time."""
         return (3 if self.beats > 3 and self.beats % 3 == 0 else 1) * 4 / self.unit
 
 
@@ -46,11 +50,14 @@ class Event:
     sounds: bool
     grace: bool = False
     origin: Literal["file", "copy", "sign"] = "file"
-    """Only one that is in the file can be pointed at. A copy is drawn; what a repeat sign stands for is not."""
+    """Where it comes from.
+
+    Only an event in the file can be pointed at. A copy is drawn, but the notes that a repeat sign stands for are not.
+    """
 
 
 class RepeatSign(NamedTuple):
-    """It stands for the music just before it."""
+    """A bar or beat repeat sign, which stands for the music just before it."""
 
     key: str
     staff: str
@@ -63,6 +70,8 @@ class RepeatSign(NamedTuple):
 
 
 class TempoStep(NamedTuple):
+    """A tempo that begins so many `quarters`, and so many written `seconds`, into a bar."""
+
     quarters: float
     seconds: float
     quarters_per_minute: float
@@ -85,9 +94,9 @@ class Bar:
     definitions: list[Element]
     """The scoreDefs and staffDefs since the bar before."""
     staff_meters: dict[str, Meter] = field(default_factory=dict)
-    """Of the staves that have another than `meter`."""
+    """The meters of the staves that differ from `meter`."""
     has_meter: bool = False
-    """Whether its movement has stated one by then."""
+    """Whether its movement has stated a meter by this bar."""
     is_marked_upbeat: bool = False
     barlines: Barlines = field(default_factory=Barlines)
     opening_sign: Element | None = None
@@ -137,16 +146,18 @@ class Bar:
         return max(0.0, (beat - 1) * self.quarters_per_beat(staff) - self.offset_quarters)
 
     def seconds_at(self, quarters: float) -> float:
-        """Written time from the start of the bar."""
+        """Returns the written time from the start of the bar."""
         steps = self.tempo
         step = steps[0] if len(steps) == 1 else steps[max(0, bisect_right(steps, quarters, key=lambda s: s[0]) - 1)]
         return step.seconds + (quarters - step.quarters) * 60 / step.quarters_per_minute
 
     def quarters_at(self, seconds: float) -> float:
+        """Returns the position in the bar, in quarters, after so many seconds of written time."""
         step = self.tempo[max(0, bisect_right(self.tempo, seconds, key=lambda s: s.seconds) - 1)]
         return step.quarters + (seconds - step.seconds) * step.quarters_per_minute / 60
 
     def sounding(self, quarters: float) -> list[Event]:
+        """Returns the notes that sound at this position in the bar."""
         at = quarters + EPSILON_QUARTERS
         return [event for event in self.events if event.sounds and event.onset <= at < event.onset + event.duration]
 
@@ -158,4 +169,4 @@ class Movement:
     label: str
     bars: range
     orders: list[list[int]] = field(default_factory=list)
-    """Ways through the movement, as bar indexes. The first is the playing order."""
+    """The ways through the movement, as lists of bar indexes. The first is the playing order."""

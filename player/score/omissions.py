@@ -1,4 +1,4 @@
-"""Music that a file has or names, and that is not shown."""
+"""Warns of music that a file has or names, but that is not shown."""
 
 from collections.abc import Iterator, Sequence
 
@@ -14,6 +14,9 @@ _INCLUDES = ("{http://www.w3.org/2001/XInclude}include", "{http://www.w3.org/200
 
 
 def omissions(document: Document, movements: Sequence[Movement]) -> Iterator[Problem]:
+    """Yields a warning for each `xi:include`, each section whose music is elsewhere, and each movement with other
+    parts.
+    """
     for include in document.root.iter(*_INCLUDES):
         message = f'what "{include.get("href", "")}" holds is left out: xi:include is not followed'
         yield Problem("warning", document.line(include), message)
@@ -28,6 +31,7 @@ def omissions(document: Document, movements: Sequence[Movement]) -> Iterator[Pro
 
 
 def _other_parts(movement: Movement) -> list[Element]:
+    """Returns the parts that are not shown, in a movement that has parts and no score."""
     parent = movement.element.getparent()
     if movement.element.tag != "part" or parent is None:
         return []
@@ -35,7 +39,11 @@ def _other_parts(movement: Movement) -> list[Element]:
 
 
 def places_in_other_parts(movements: Sequence[Movement], bars: Sequence[Bar]) -> dict[Element, Place]:
-    """So that points and annotations made in one part hold in the others. Bars are paired by number, else by count."""
+    """Returns a place for each measure of the parts that are not shown.
+
+    This lets points and annotations made in one part hold in the others. Bars are paired by count if the parts are
+    equally long, or else by number.
+    """
     places = {}
     for movement in movements:
         for part in _other_parts(movement):

@@ -56,7 +56,7 @@ def _ornament(control: Element) -> Ornament:
 
 
 def _ornamented(score: Score, control: Element) -> list[Event]:
-    """Its own note, and for a trill with a line, the others of that layer under the line."""
+    """Returns the notes that an ornament is on: its own, and for a trill with a line, those tied under the line."""
     place = score.place_of(control)
     first = _first_note(score, score.bars[place.bar], place, control) if place else None
     if not place or not first:
@@ -74,15 +74,18 @@ def _ornamented(score: Score, control: Element) -> list[Event]:
 
 
 def _first_note(score: Score, bar: Bar, place: Place, control: Element) -> Event | None:
+    """Returns the highest note that an ornament starts on, found by `@startid` or else by staff and beat."""
     named = score.element(xml.pointer(control, "startid"))
     if named is not None:
         notes = [event for event in bar.events if named in (event.element, event.element.getparent())]
     else:
-        staff, layer = next(iter(control.get("staff", "1").split()), "1"), control.get("layer")
+        staff = next(iter(control.get("staff", "1").split()), "1")
+        layer = control.get("layer")
         sounding = bar.sounding(place.quarters + EPSILON_QUARTERS)
         notes = [event for event in sounding if event.staff == staff and layer in (None, event.layer)]
     return max(notes, key=_height, default=None)
 
 
 def _height(event: Event) -> tuple[float, int]:
+    """Returns a key that sorts notes from low to high."""
     return xml.number(event.element, "oct") or 0, "cdefgab".find(event.element.get("pname", "c"))

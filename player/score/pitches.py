@@ -1,4 +1,4 @@
-"""The notes of a score as they sound: accidentals, key, octave lines, transposition and ties all applied."""
+"""Works out the sounding pitch of each note, with accidentals, key, octave lines, transposition and ties applied."""
 
 import re
 from collections import defaultdict
@@ -16,7 +16,7 @@ from player.score.tablature import Tuning, fretted_pitch, tuning_of
 
 _STEP_NAMES = list(STEPS)
 _Line = tuple[str, str, int]
-"""Staff, step and octave."""
+"""A line or space of a staff, as (staff, step, octave). An accidental holds for one of these."""
 _MIDDLE_OCTAVE = 4
 _SHARPS = "fcgdaeb"
 _OCTAVE_LINES = {"8": 12, "15": 24, "22": 36}
@@ -26,12 +26,12 @@ _OCTAVE_LINES = {"8": 12, "15": 24, "22": 36}
 class Note:
     event: Event
     pitch: int
-    """As a MIDI note number."""
+    """The MIDI note number."""
     tied: bool = False
     """Whether it goes on from the note before, and is not struck."""
     ornament: Ornament | None = None
     neighbours: tuple[int, int] = (0, 0)
-    """For an ornament: the pitches below and above."""
+    """The MIDI note numbers below and above, which an ornament uses."""
 
 
 @dataclass(slots=True)
@@ -43,16 +43,19 @@ class _Staff:
 
 
 def _key(element: Element) -> dict[str, int] | None:
+    """Returns the alteration in semitones of each step, if the element states a key signature."""
     value = element.get("sig") if element.tag == "keySig" else element.get("keysig") or element.get("key.sig")
     if found := re.match(r"(\d)([sf]?)", value or ""):
-        return dict.fromkeys(
-            (_SHARPS if found[2] == "s" else _SHARPS[::-1])[: int(found[1])], 1 if found[2] == "s" else -1
-        )
+        count = int(found[1])
+        if found[2] == "s":
+            return dict.fromkeys(_SHARPS[:count], 1)
+        return dict.fromkeys(_SHARPS[::-1][:count], -1)
     signs = list(all_shown(element, "keyAccid")) if element.tag == "keySig" else []
     return {sign.get("pname", ""): ACCIDENTALS.get(sign.get("accid", ""), 0) for sign in signs} or None
 
 
 def _accidental(note: Element, attribute: str) -> int | None:
+    """Returns the semitones of a note's `@accid` or `@accid.ges`, on the note itself or on an `accid` in it."""
     if (own := ACCIDENTALS.get(note.get(attribute, ""))) is not None or not len(note):
         return own
     values = (holder.get(attribute) for holder in all_shown(note, "accid"))
@@ -60,6 +63,8 @@ def _accidental(note: Element, attribute: str) -> int | None:
 
 
 class _PitchReader:
+    """Reads the pitches of a score bar by bar, keeping track of the keys and accidentals in force."""
+
     def __init__(self, document: Document, score: Score) -> None:
         self._document = document
         self._score = score
@@ -70,12 +75,14 @@ class _PitchReader:
         """The accidentals so far in this measure."""
         self._ornaments = ornaments_of(score)
         self._last_octaves: dict[tuple[str, str], tuple[int, float]] = {}
-        """By staff and layer: the bar and the octave of the latest note."""
+        """The bar and the octave of the latest note, by staff and layer."""
         lines = (self._octave_line(element) for element in document.all_named("octave") if is_shown(element))
         self._octave_lines = [line for line in lines if line]
 
     def _octave_line(self, element: Element) -> tuple[Place, Place, list[str], int] | None:
-        start, end = self._score.place_of(element), self._score.end_of(element)
+        """Returns an octave line's start, end, staves and shift in semitones, or None if its ends cannot be found."""
+        start = self._score.place_of(element)
+        end = self._score.end_of(element)
         first = self._document.ids.get(xml.pointer(element, "startid") or "")
         staff = None if first is None else xml.ancestor(first, "staff")
         staves = element.get("staff", "" if staff is None else staff.get("n", "")).split()
@@ -83,6 +90,7 @@ class _PitchReader:
         return (start, end, staves, shift) if start and end else None
 
     def _define(self, definition: Element) -> None:
+        """Applies the key, transposition, default octave and tuning that a `scoreDef` or `staffDef` states."""
         names = [*self._staves, *(staff.get("n", "1") for staff in definition.iter("staffDef"))]
         for element in all_shown(definition, "scoreDef", "staffDef", "layerDef", "keySig"):
             holder = element if element.tag == "staffDef" else xml.ancestor(element, "staffDef", "staff")
@@ -98,6 +106,7 @@ class _PitchReader:
                     staff.tuning = tuning_of(element) or staff.tuning
 
     def read(self, bar: Bar) -> list[Note]:
+        """Returns the sounding notes of a bar. Bars must be read in written order."""
         if bar.index == self._score.movements[bar.movement].bars.start:
             self._staves.clear()
         for definition in bar.definitions:
@@ -121,7 +130,9 @@ class _PitchReader:
         return notes
 
     def _note(self, bar: Bar, event: Event, in_force: dict[_Line, int]) -> Note | None:
-        element, staff = event.element, self._staves[event.staff]
+        """Returns an event's note, or None if it has no playable pitch. Adds its written accidental to `in_force`."""
+        element = event.element
+        staff = self._staves[event.staff]
         step = element.get("pname.ges") or element.get("pname", "")
         octave = self._octave(bar, event)
         number = xml.number(element, "pnum")
@@ -169,7 +180,9 @@ class _PitchReader:
         return octave
 
     def _interval(self, line: _Line, steps: int, sign: str, in_force: dict[_Line, int]) -> int:
-        """In semitones, from a line's natural note to the one that sounds some steps away."""
+        """Returns the semitones from a line's natural note to the note that sounds `steps` away, with accidental
+        `sign`.
+        """
         staff, step, octave = line
         octaves, index = divmod(_STEP_NAMES.index(step) + steps, len(_STEP_NAMES))
         other = _STEP_NAMES[index]
@@ -178,6 +191,6 @@ class _PitchReader:
 
 
 def sounding_notes(document: Document, score: Score) -> list[list[Note]]:
-    """For each bar, in order of onset."""
+    """Returns the notes of each bar, in order of onset."""
     reader = _PitchReader(document, score)
     return [reader.read(bar) for bar in score.bars]

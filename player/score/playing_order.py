@@ -1,4 +1,4 @@
-"""The playing order that repeat signs, endings and jump directions give."""
+"""Unfolds repeats: finds the playing order that repeat signs, endings (voltas) and jumps give."""
 
 import re
 from collections import Counter
@@ -11,7 +11,10 @@ from player.score.signs import MAX_PASSES, Signs, read_signs
 
 
 def marked_orders(bars: Sequence[Bar], movements: Sequence[Movement]) -> list[list[int]]:
-    """Returns the order for each movement. That of a trio holds the return of its minuet, from the movement before."""
+    """Returns each movement's bar indexes in playing order.
+
+    The order of a trio includes the return of its minuet, from the movement before.
+    """
     orders: list[list[int]] = []
     signs: list[Signs] = []
     minuet = 0
@@ -28,7 +31,8 @@ def marked_orders(bars: Sequence[Bar], movements: Sequence[Movement]) -> list[li
             own[0].opens = True
         signs += own
         order = [minuet + position for position in playing_order(signs[minuet:])]
-        orders.append(order[next((step for step, bar in enumerate(order) if bar >= first), len(order)) :])
+        own_start = next((step for step, bar in enumerate(order) if bar >= first), len(order))
+        orders.append(order[own_start:])
     return orders
 
 
@@ -54,7 +58,7 @@ def goes_back(signs: Sequence[Signs], before: Sequence[Signs]) -> bool:
 
 
 def playing_order(signs: Sequence[Signs]) -> list[int]:
-    """Returns the positions of these bars as they are played."""
+    """Returns indexes into `signs`, in the order in which their bars are played."""
     # Words such as "2nd time" may count repeats or jumps, so they are heeded unless that leaves more bars out.
     orders = [_Walk(signs, heeds_times).order() for heeds_times in (True, False)]
     return max(orders, key=lambda order: len(set(order)))
@@ -65,7 +69,7 @@ class _Replay(NamedTuple):
 
     jump_position: int
     last_position: int
-    """Of the jump or, if that stands in an ending, of the last of those endings."""
+    """The position of the jump or, if that stands in an ending, of the last ending of that group."""
     jump: Instruction
     stops: set[int]
     """The bars after any of which it ends."""
@@ -98,10 +102,12 @@ class _Walk:
         return order
 
     def _start_afresh(self, position: int) -> None:
+        """Moves to a position and takes it as the start of the next repeat, on its first pass."""
         self._position = self._repeat_start = position
         self._time_through = 1
 
     def _skips_repeats(self, here: Signs) -> bool:
+        """Tells whether this bar is being replayed after a jump, with its repeats left out."""
         replay = self._replay
         if not replay or self._position > replay.last_position:
             return False
@@ -159,14 +165,17 @@ class _Walk:
         return here.ends_ending if here.passes and not here.opens else here.closes
 
     def _may_turn_back(self, here: Signs) -> bool:
+        """Tells whether a repeat may go back to its start after this bar."""
         # Any ending but the last turns back even if its repeat sign is missing, unless a jump stands in its place.
         is_early_ending = any(time < here.group_passes for time in here.passes)
         return self._ends_a_repeat(here) and (here.closes or (is_early_ending and not here.jump))
 
     def _has_times(self, instruction: Instruction) -> bool:
+        """Tells whether an instruction counts only on numbered passes, such as the "2nd time"."""
         return self._heeds_times and bool(instruction.times - {LAST_TIME})
 
     def _is_due(self, instruction: Instruction) -> bool:
+        """Tells whether this is one of the numbered passes on which an instruction counts."""
         return self._has_times(instruction) and self._visits[self._position] in instruction.times
 
     def _timed_exit(self, here: Signs) -> int | None:
@@ -187,6 +196,7 @@ class _Walk:
         return _after_the_jump(self._signs, closing, here) if is_now else None
 
     def _jump(self, jump: Instruction) -> None:
+        """Takes a da capo or dal segno, and notes where the replay will end."""
         position = self._position
         self._jumped_from.add(position)
         target = _segno(self._signs, position, jump.name) if jump.function == "dalSegno" else 0
@@ -213,6 +223,7 @@ def _marked(signs: Sequence[Signs], positions: range, function: Function, name: 
 
 
 def _segno(signs: Sequence[Signs], jump: int, name: str) -> int:
+    """Returns the position of the segno that the dal segno at `jump` goes back to, or 0 if there is none."""
     return _marked(signs, range(jump, -1, -1), "segno", name) or 0
 
 
@@ -237,7 +248,7 @@ def _stops(signs: Sequence[Signs], target: int, jump: int) -> set[int]:
 
 
 def _leading_to_next_coda(signs: Sequence[Signs], stops: set[int], jump: int) -> set[int]:
-    """Of several To Coda signs, returns those that name the first coda after the jump."""
+    """Returns those of several To Coda signs that name the first coda after the jump, or else all of them."""
     coda = next((one.marks["coda"] for one in signs[jump + 1 :] if "coda" in one.marks), None)
     named = {stop for stop in stops if coda and _coda_name(signs[stop]) == coda.name}
     return named or stops

@@ -1,4 +1,4 @@
-"""Which reading of an edition is the text. Only the text is drawn and played."""
+"""Chooses among editorial readings (`app`, `choice`, `del`, `ossia`). Only the chosen one, "the text", is shown."""
 
 from collections.abc import Iterator
 
@@ -33,6 +33,7 @@ def _chosen_reading(apparatus: Element) -> list[Element]:
 
 
 def _chosen_alternative(choice: Element) -> list[Element]:
+    """Returns the editor's version in a `choice`, or else its first alternative, as a list of one."""
     alternatives = list(choice.iterchildren(*_EDITORS_TEXT)) or list(xml.children(choice))
     return alternatives[:1]
 

@@ -56,12 +56,14 @@ class Voice(NamedTuple):
 
 @dataclass(slots=True)
 class Layer:
+    """What was read from one layer of one bar. All times are in quarters."""
+
     events: list[Event] = field(default_factory=list)
     steps: list[Step] = field(default_factory=list)
     onsets: dict[Element, float] = field(default_factory=dict)
     """Where everything else in the layer stands: chords, beams, clefs, annotations."""
     quarters: float = 0.0
-    """Up to the end of the last thing that is not padding."""
+    """The length up to the end of the last thing that is not a `space`."""
     padded_quarters: float = 0.0
     whole_bars: int = 0
     signs: list[RepeatSign] = field(default_factory=list)
@@ -72,11 +74,12 @@ class Layer:
 
 
 def written_quarters(value: str) -> float | None:
-    """Returns the length of a `@dur` of common notation."""
+    """Returns the length in quarters of a `@dur` of common notation, or None if it is not one."""
     return _QUARTERS.get(value)
 
 
 def dotted(quarters: float, dots: float) -> float:
+    """Returns a length with so many dots added."""
     return float(quarters * (2 - 0.5 ** min(max(dots, 0), _MAX_DOTS)))
 
 
@@ -96,6 +99,7 @@ class LayerReader:
         return self._layer
 
     def _walk(self, parent: Element, ratio: float, grace: bool) -> None:
+        """Reads the children of an element in order. `ratio` is the factor from the tuplets around them."""
         for written in shown_children(parent):
             child = written
             if written.get("copyof") is not None:
@@ -109,7 +113,8 @@ class LayerReader:
 
     def _untimed(self, element: Element, ratio: float, grace: bool) -> None:
         """Reads what has no `@dur`: a group of notes, a sign that stands for some, or a change of mensuration."""
-        name, meter = element.tag, self._voice.meter
+        name = element.tag
+        meter = self._voice.meter
         if name in _WHOLE_BARS:
             self._whole_bars(element)
         elif name == "beatRpt":
@@ -129,6 +134,7 @@ class LayerReader:
             self._walk(element, ratio, grace or name == "graceGrp")
 
     def _whole_bars(self, sign: Element) -> None:
+        """Reads a rest, space or repeat sign that fills one or more whole bars."""
         layer = self._layer
         count = _WHOLE_BARS[str(sign.tag)] or int(xml.positive(sign, "num") or 1)
         layer.whole_bars = min(count, _MAX_RESTED_BARS)
@@ -138,12 +144,14 @@ class LayerReader:
             layer.signs.append(RepeatSign(self._copies.key(sign), self._voice.staff, self._voice.layer, 0.0, inf, back))
 
     def _repeat(self, sign: Element, quarters: float) -> None:
-        voice, onset = self._voice, self._layer.padded_quarters
+        """Adds a beat or half-bar repeat sign of this length."""
+        voice = self._voice
+        onset = self._layer.padded_quarters
         self._layer.signs.append(RepeatSign(self._copies.key(sign), voice.staff, voice.layer, onset, quarters))
         self._advance(quarters)
 
     def _pass_over_shared(self, group: Element, ratio: float) -> None:
-        """A group that two layers share is played once, but takes its time in both."""
+        """Moves past a group that is `@sameas` one in another layer. It is played once, but takes its time in both."""
         original = self._document.ids.get(xml.pointer(group, "sameas") or "")
         if original is None or original.xpath("descendant-or-self::*[@sameas][not(self::note)]"):
             return
@@ -155,7 +163,9 @@ class LayerReader:
         self._layer.quarters = self._layer.padded_quarters = self._layer.padded_quarters + quarters
 
     def _timed(self, element: Element, ratio: float, grace: bool) -> None:
-        layer, name = self._layer, element.tag
+        """Reads a note, chord, rest or space, adds its events, and moves past it."""
+        layer = self._layer
+        name = element.tag
         onset = layer.padded_quarters
         ratio *= self._tuplet_ratios.get(element, 1.0)
         notes = [element]

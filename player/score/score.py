@@ -1,4 +1,4 @@
-"""A document's music. It never changes: after the bars of printed pages are corrected, another is read."""
+"""The music of a document: its movements, bars and playing order."""
 
 import copy
 import re
@@ -35,11 +35,17 @@ _MAX_POINTER_HOPS = 8
 
 
 def _staff_of(element: Element) -> str:
+    """Returns the first staff in an element's `@staff`, or else the number of the staff around it."""
     staff = xml.ancestor(element, "staff")
     return next(iter(element.get("staff", "").split()), "" if staff is None else staff.get("n", ""))
 
 
 class Score:
+    """A document's movements, bars and playing order, and the place of each element in them.
+
+    It never changes: after the bars of printed pages are corrected, another is read.
+    """
+
     def __init__(self, document: Document) -> None:
         self._document = document
         self._problems: list[Problem] = []
@@ -70,6 +76,9 @@ class Score:
         self.ppq = next(filter(None, (xml.positive(element, "ppq") for element in definitions)), None)
 
     def _orders(self, movement: Movement, marked: list[int]) -> list[list[int]]:
+        """Returns the ways through a movement, the preferred one first: by its expansion, by its signs, or straight
+        through.
+        """
         orders = [marked]
         expanded = expanded_order(
             self._document, movement.element, self.places, movement.bars, self.parts_of_measure, self._problems
@@ -91,12 +100,12 @@ class Score:
 
     @cached_property
     def lacks_meter(self) -> bool:
-        """Whether some printed bars have none, so that their length in beats is a guess."""
+        """Whether some printed bars have no meter, so that their length in beats is a guess."""
         return not self.has_notes and not all(bar.has_meter for bar in self.bars)
 
     @cached_property
     def lyrics(self) -> dict[int, list[Syllable]]:
-        """By bar. This reads the tree."""
+        """The syllables of each bar that has any, by its index. This reads the tree."""
         if next(self._document.in_music("syl"), None) is None:
             return {}
         return {bar.index: found for bar in self.bars if (found := read_syllables(self._document, bar))}
@@ -106,8 +115,12 @@ class Score:
         return {bar.key: bar for bar in self.bars}
 
     def with_lengths(self, quarters: Sequence[float]) -> "Score":
-        """A copy whose bars last this long, at one tempo. Only `bars`, `bar_seconds` and `movements` hold in it."""
-        other, tempo = copy.copy(self), [TempoStep(0.0, 0.0, DEFAULT_QUARTERS_PER_MINUTE)]
+        """Returns a copy whose bars have these lengths, at one tempo.
+
+        Only `bars`, `bar_seconds` and `movements` are valid in the copy.
+        """
+        other = copy.copy(self)
+        tempo = [TempoStep(0.0, 0.0, DEFAULT_QUARTERS_PER_MINUTE)]
         other.bars = [
             replace(bar, quarters=length, seconds=length * 60 / DEFAULT_QUARTERS_PER_MINUTE, tempo=tempo)
             for bar, length in zip(self.bars, quarters, strict=True)
@@ -116,11 +129,14 @@ class Score:
         return other
 
     def element(self, name: str | None) -> Element | None:
-        """By its id, in the document or in a copy."""
+        """Returns the element with this id, in the document or in a written-out copy."""
         return self._copies.ids.get(name or "", self._document.ids.get(name or ""))
 
     def place_of(self, element: Element, hops: int = 0) -> Place | None:
-        """Where an element is in the music: a section at its first bar, a direction where it points."""
+        """Returns where an element is in the music: a section at its first bar, a direction where it points.
+
+        `hops` counts the pointers followed so far, so that a circle of them ends.
+        """
         if element.tag != "annot" and (known := self.places.get(element)):
             return known
         if element.tag in _CONTAINERS:
@@ -137,13 +153,11 @@ class Score:
         return None if container is None else self.place_of(container)
 
     def end_of(self, element: Element) -> Place | None:
-        """Where a hairpin, octave line or the like ends."""
+        """Returns where a hairpin, octave line or the like ends."""
         if place := self._pointed_place(element, "endid", 0):
             return place
-        start, found = (
-            self.place_of(element),
-            re.fullmatch(r"(?:(\d{1,4})m\s*\+\s*)?(\d+\.?\d*)", element.get("tstamp2", "").strip()),
-        )
+        start = self.place_of(element)
+        found = re.fullmatch(r"(?:(\d{1,4})m\s*\+\s*)?(\d+\.?\d*)", element.get("tstamp2", "").strip())
         if not start or not found:
             return None
         index = start.bar
@@ -169,6 +183,7 @@ class Score:
         return place
 
     def _pointed_place(self, element: Element, attribute: str, hops: int) -> Place | None:
+        """Returns the earliest place among the elements that an attribute points at."""
         if hops >= _MAX_POINTER_HOPS:
             return None
         targets = [self.element(name) for name in xml.pointers(element, attribute)]
@@ -181,7 +196,7 @@ class Score:
         return note in self.ties.ends
 
     def bar_label(self, index: int) -> str:
-        """The number that the score gives a bar, else its position in its movement."""
+        """Returns the number that the score gives a bar, or else its position in its movement."""
         return self.bar_labels[index]
 
     @cached_property
@@ -189,11 +204,17 @@ class Score:
         return places_by_number(self.bars, self.movements)
 
     def bars_numbered(self, number: str) -> list[Place]:
-        """Where each begins. One that is counted inside a multi-bar rest begins in the middle of that."""
+        """Returns the start of each bar with this number.
+
+        A bar inside a multi-bar rest starts part of the way into it.
+        """
         return self._by_number.get(number, [])
 
     def choose_movement(self, name: str) -> int:
-        """By its number from 1, or by its name or a word of that."""
+        """Returns the index of the movement that a user names by its number from 1, its name or a word of its name.
+
+        Raises `PlayerError` unless exactly one is meant.
+        """
         names = [self.movement_name(movement.index).casefold() for movement in self.movements]
         wanted = name.strip().casefold()
         by_number = [
@@ -211,7 +232,7 @@ class Score:
         raise PlayerError(f'"{name[:60]}" does not name one movement; the score has {choices or "none"}')
 
     def place_name(self, place: Place | None, with_movement: bool = False) -> str:
-        """`bar 12`, or nothing where there are no bars."""
+        """Returns a name such as `bar 12`, or an empty text where there are no bars."""
         if not place or not self.bars[place.bar].measured:
             return ""
         name = f"bar {self.bar_label(place.bar)}"
@@ -226,7 +247,7 @@ class Score:
         return self.movements[index].label or f"Movement {index + 1}"
 
     def click_seconds(self, start_s: Fraction, clicks: Fraction) -> Fraction:
-        """How long a number of MIDI clicks takes from a written time, through the tempo marks."""
+        """Returns the seconds that a number of MIDI clicks takes from a written time, following the tempo marks."""
         assert self.ppq
         last = len(self.order) - 1
         position = min(bisect_right(self.starts_s, start_s) - 1, last)

@@ -12,13 +12,18 @@ from player.score.jump_words import JUMPS, Function, Instruction, instruction_of
 
 MAX_PASSES = 20
 REPEAT_COUNT_TYPE = "mscore-repeat-"
-"""With a number, in a measure's `@type`. MEI has no attribute for it; this is how MuseScore writes it."""
+"""The start of a word in a measure's `@type`, before the repeat count.
+
+MEI has no attribute for it; MuseScore writes this.
+"""
 REPEAT_AFTER_JUMP_TYPE = "repeat-after-jump"
-"""In the `@type` of a measure that closes a repeat: the repeat is also taken after a da capo or dal segno."""
+"""The word in `@type` of a measure that closes a repeat, if the repeat is also taken after a da capo or dal segno."""
 
 
 @dataclass(slots=True)
 class Signs:
+    """What one bar says about the playing order: its repeat signs, its ending, and its jumps and marks."""
+
     opens: bool = False
     closes: bool = False
     times: int = 2
@@ -29,9 +34,11 @@ class Signs:
     marks: dict[Function, Instruction] = field(default_factory=dict)
     jump: Instruction | None = None
     passes: frozenset[int] = frozenset()
-    """For a bar in an ending: the times through on which it is played."""
+    """The passes on which the bar is played, if it is in an ending."""
     group_passes: int = 0
+    """The highest pass that any ending of its group names."""
     pass_after_jump: int = 0
+    """The pass whose ending is taken after a da capo or dal segno."""
     ends_ending: bool = False
 
     def has_mark(self, *functions: Function) -> bool:
@@ -65,6 +72,7 @@ def read_signs(
 
 
 def _mark_endings(group: list[_Ending], signs: list[Signs]) -> None:
+    """Fills in the passes of each bar in a group of endings."""
     last = max(max(ending.passes) for ending in group)
     with_fine = [e for e in group if any("fine" in one.marks for one in signs[e.first : e.last + 1])]
     closing = signs[group[-1].last]
@@ -90,7 +98,7 @@ def _mark_repeats_after_jump(signs: list[Signs]) -> None:
 
 
 def _count_repeats(controls: Sequence[Sequence[Element]], signs: list[Signs]) -> None:
-    """Words may say how often, over the first bar of a repeat or over its last."""
+    """Sets each repeat's count from words such as "3 times" over its first or its last bar."""
     times = 0
     for written, own in zip(controls, signs, strict=True):
         if own.opens:
@@ -121,6 +129,7 @@ def _own_signs(measure: Element, controls: Sequence[Element], barlines: Barlines
 
 
 def _endings(measures: Sequence[Element]) -> list[_Ending]:
+    """Returns the endings, each with its passes and the positions of its first and last measure."""
     endings: list[_Ending] = []
     previous_n = None
     for element, run in groupby(range(len(measures)), key=lambda position: xml.ancestor(measures[position], "ending")):
@@ -139,6 +148,7 @@ def _endings(measures: Sequence[Element]) -> list[_Ending]:
 
 
 def _passes(ending: Element) -> frozenset[int]:
+    """Returns the passes that an ending's label or number names."""
     for text in (ending.get("label", ""), ending.get("n", "")):
         if numbers := {number for number in ordinals_in(text) if 0 < number <= MAX_PASSES}:
             return frozenset(numbers)
@@ -146,7 +156,7 @@ def _passes(ending: Element) -> frozenset[int]:
 
 
 def _lengthened(endings: list[_Ending], signs: list[Signs]) -> list[_Ending]:
-    """A bracket is often drawn over the first bars of a long ending only. The ending lasts until its repeat sign."""
+    """Lengthens each ending up to its repeat sign. A bracket is often drawn over only the first bars of a long one."""
     for ending, following in zip(endings, [*endings[1:], None], strict=False):
         if signs[ending.last].closes or signs[ending.last].jump:
             continue
@@ -177,7 +187,7 @@ def _groups(endings: list[_Ending]) -> list[list[_Ending]]:
 
 
 def _counted_from_one(group: list[_Ending], signs: list[Signs]) -> list[_Ending]:
-    """Some files number their endings through the piece, so that the second pair is 3 and 4."""
+    """Renumbers a group of endings from 1. Some files count through the piece, so that the second pair is 3 and 4."""
     lowest = min(min(ending.passes) for ending in group)
     if lowest == 1 or len(group) == 1 or not signs[group[0].last].closes:
         return group

@@ -1,4 +1,4 @@
-"""Which parts of a document are the music, read the way the engraver reads them."""
+"""Finds the elements that hold a document's movements and parts, in the same way as the engraver."""
 
 from player.mei import xml
 from player.mei.document import Document
@@ -7,7 +7,7 @@ from player.score.readings import is_shown
 
 
 def scores(document: Document) -> list[Element]:
-    """The `score` of each movement that has music; the chosen `part` where there are only parts."""
+    """Returns the `score` of each movement that has music, or the chosen `part` where there are only parts."""
     found = []
     for element in filter(is_shown, document.in_music("score", "parts")):
         if xml.ancestor(element, "body") is None or xml.ancestor(element, "score", "parts") is not None:
@@ -17,7 +17,8 @@ def scores(document: Document) -> list[Element]:
             found.append(element)
         elif parent is not None and parent.find("score") is None:
             parts = element.findall("part")
-            found += parts[document.part : document.part + 1] or parts[:1]
+            if parts:
+                found.append(parts[document.part] if 0 <= document.part < len(parts) else parts[0])
     return [element for element in found if next(element.iter("measure", "layer"), None) is not None]
 
 
@@ -29,7 +30,7 @@ def movement_label(score: Element) -> str:
 
 
 def part_names(document: Document) -> list[str]:
-    """Of a file that has parts and no score."""
+    """Returns the names of the parts, in a file that has parts and no score."""
     most = max((list(one.xpath("../part")) for one in scores(document) if one.tag == "part"), key=len, default=[])
     return [_part_name(part) or f"Part {number}" for number, part in enumerate(most, 1)]
 

@@ -35,7 +35,8 @@ def tuning_of(staff_definition: Element) -> Tuning | None:
         name = "lute.renaissance.6" if "lute" in notation else "guitar.standard"
     courses = dict(enumerate(_TUNINGS.get(name, ()), 1))
     for course in all_shown(staff_definition, "course"):
-        number, octave = xml.positive(course, "n"), xml.number(course, "oct")
+        number = xml.positive(course, "n")
+        octave = xml.number(course, "oct")
         if number and octave is not None and course.get("pname") in STEPS:
             courses[int(number)] = _pitch(course.get("pname", ""), course.get("accid", ""), int(octave))
     return courses or None

@@ -26,7 +26,7 @@ _MARK = re.compile(
 
 
 def marked_tempo(element: Element, meter_unit: float) -> float | None:
-    """Quarter notes a minute, if a `tempo` or `scoreDef` gives a figure."""
+    """Returns the tempo in quarter notes a minute, if a `tempo` or `scoreDef` gives a figure."""
     if rate := xml.positive(element, "midi.bpm", "midi.tempo"):
         return rate
     if microseconds := xml.positive(element, "midi.mspb"):
@@ -41,6 +41,7 @@ def marked_tempo(element: Element, meter_unit: float) -> float | None:
 
 
 def _text_with_symbols(element: Element) -> str:
+    """Returns an element's text, with each `symbol` replaced by its character."""
     text = element.text or ""
     if element.tag == "symbol":
         name = element.get("glyph.name", element.get("glyphname", "")).lower()
@@ -52,7 +53,7 @@ def _text_with_symbols(element: Element) -> str:
 
 
 def apply_tempo(bars: Sequence[Bar], place_of: Callable[[Element], Place | None]) -> None:
-    """Fill in the tempo steps and written duration of one movement's bars."""
+    """Fills in the tempo steps and the written duration of one movement's bars."""
     marks: dict[int, dict[float, float]] = {bar.index: {} for bar in bars}
     for bar in bars:
         for definition in bar.definitions:
@@ -62,7 +63,8 @@ def apply_tempo(bars: Sequence[Bar], place_of: Callable[[Element], Place | None]
             place = place_of(element)
             if place and place.bar in marks and (rate := marked_tempo(element, bar.meter.unit)):
                 marks[place.bar][place.quarters] = rate
-    rate, marked = DEFAULT_QUARTERS_PER_MINUTE, False
+    rate = DEFAULT_QUARTERS_PER_MINUTE
+    marked = False
     for bar in bars:
         bar.has_marked_tempo = marked = marked or bool(marks[bar.index])
         bar.tempo = [TempoStep(0.0, 0.0, marks[bar.index].pop(0.0, rate))]
@@ -73,6 +75,6 @@ def apply_tempo(bars: Sequence[Bar], place_of: Callable[[Element], Place | None]
 
 
 def _tempo_elements(bar: Bar) -> list[Element]:
-    """Returns those over the bar, which may be a copy, and those inside its layers."""
+    """Returns the `tempo` elements over a bar, which may be a copy, and those inside its layers."""
     over = [element for element in bar.controls if element.tag == "tempo"]
     return list(dict.fromkeys([*over, *all_shown(bar.element, "tempo")]))

@@ -41,6 +41,7 @@ class Ties:
                     self._read_marks(bar, event, has_named_end)
 
     def _read_marks(self, bar: Bar, event: Event, has_named_end: set[Element]) -> None:
+        """Reads a note's `@tie`, and finds the note that it is tied to if no `tie` element names that."""
         note = event.element
         marks = note.get("tie") or _chord_marks(note)
         if "t" in marks or "m" in marks:
@@ -58,7 +59,8 @@ class Ties:
         # Beat 0 is the barline: such a tie comes in from another bar.
         if not place or (partners is not None and xml.number(tie, "tstamp") == 0):
             return []
-        staves, layers = tie.get("staff", "").split(), tie.get("layer", "").split()
+        staves = tie.get("staff", "").split()
+        layers = tie.get("layer", "").split()
         notes = [
             event.element
             for event in self._bars[place.bar].events
@@ -95,9 +97,11 @@ def _notes_of(element: Element | None) -> list[Element]:
 
 
 def _chord_marks(note: Element) -> str:
+    """Returns the `@tie` of the chord around a note, if any."""
     chord = note.getparent()
     return chord.get("tie", "") if chord is not None and chord.tag == "chord" else ""
 
 
 def _line_of(note: Element) -> tuple[str | None, ...]:
+    """Returns what two notes share if they stand on the same line or space, or on the same course and fret."""
     return tuple(map(note.get, ("pname", "oct", "loc", "tab.course", "tab.fret")))

@@ -16,6 +16,6 @@ def is_timed_beat(element: Element) -> bool:
 
 
 def timed_beats(score: Score) -> dict[Element, Place]:
-    """Each with its place."""
+    """Returns the place of each `dir` that stands for a removed barline."""
     marks = (mark for bar in score.bars for mark in bar.element.iterchildren("dir") if is_timed_beat(mark))
     return {mark: place for mark in marks if (place := score.place_of(mark))}

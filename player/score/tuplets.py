@@ -41,7 +41,10 @@ def tuplet_ratio(element: Element) -> float:
 
 
 def _usual_base(count: float) -> int:
-    """Three in the time of two, five to seven in the time of four, two or four in the time of three."""
+    """Returns in the time of how many notes a tuplet of `count` is usually played.
+
+    That is three in the time of two, five to seven in the time of four, and two or four in the time of three.
+    """
     return 3 if count in (2, 4) else 1 << max(0, int(count).bit_length() - 1)
 
 
@@ -54,7 +57,7 @@ class Tuplets:
         self.ratios: dict[Element, float] = {}
         self._applied: set[tuple[Element, ...]] = set()
         self._by_beats: dict[Element | None, list[_BeatSpan]] = {}
-        """By the measure in which each starts."""
+        """The spans that are given by beats, by the measure in which each starts."""
         self._nested: dict[Element, list[tuple[list[Element], float]]] = {}
         """The notes and ratio of each span that starts inside a `tuplet`, by its first note."""
         self._waiting: list[_BeatSpan] = []
@@ -82,6 +85,7 @@ class Tuplets:
         return list(dict.fromkeys(_chord_or_note(element) for element in elements if element is not None))
 
     def _members_by_id(self, span: Element) -> list[Element]:
+        """Returns the notes of a `tupletSpan` that names them by `@startid` and `@endid`, or by `@plist`."""
         ends = self._named(span, "startid")[:1] + self._named(span, "endid")[:1]
         if len(ends) < 2:
             return self._named(span, "plist")
@@ -102,7 +106,7 @@ class Tuplets:
         return _BeatSpan(span, staff, layer)
 
     def _apply(self, members: Sequence[Element], ratio: float) -> None:
-        """Encoders often write one tuplet twice, and it then counts once."""
+        """Puts a tuplet's ratio on its notes. Encoders often write one tuplet twice, and it then counts once."""
         if tuple(members) in self._applied or _repeats_a_tuplet_element(members, ratio):
             return
         self._applied.add(tuple(members))
@@ -110,6 +114,7 @@ class Tuplets:
             self.ratios[member] = self.ratios.get(member, 1.0) * ratio
 
     def start_bar(self, measure: Element) -> None:
+        """Moves on to a measure, and collects the spans given by beats that start in it or go on into it."""
         self._has_marked_notes = measure in self._marked_measures
         going_on = [span._replace(bars_done=span.bars_done + 1) for span in self._waiting]
         going_on = [span for span in going_on if span.bars_done <= _end_beat(span.element)[0]]
@@ -133,6 +138,7 @@ class Tuplets:
             self._place_marked(steps)
 
     def _members_by_beats(self, span: _BeatSpan, steps: list[Step], meter: Meter) -> list[Element]:
+        """Returns the notes among a layer's `steps` that lie under a span given by beats."""
         steps = [step for step in steps if step.quarters]
         first = 0 if span.bars_done else self._first_step(span.element, steps, meter)
         if first is None or not steps:
@@ -157,6 +163,7 @@ class Tuplets:
         return [step.element for step in members]
 
     def _first_step(self, span: Element, steps: list[Step], meter: Meter) -> int | None:
+        """Returns the index of the step at which a span starts, if it starts in this layer."""
         first_notes = self._named(span, "startid")
         beat = xml.number(span, "tstamp")
         for index, step in enumerate(steps):
@@ -188,11 +195,13 @@ def _is_overfull(steps: list[Step], meter: Meter) -> bool:
 
 
 def _chord_or_note(element: Element) -> Element:
+    """Returns the chord that holds a note, or else the element itself."""
     chord = xml.ancestor(element, "chord", "tabGrp")
     return element if chord is None else chord
 
 
 def _timed_in(parent: Element) -> list[Element]:
+    """Returns the notes, chords, rests and spaces inside an element, without the single notes of chords."""
     return [element for element in all_shown(parent, *TIMED_TAGS) if _chord_or_note(element) is element]
 
 

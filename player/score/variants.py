@@ -10,7 +10,7 @@ from player.score.model import Bar, Place
 from player.score.readings import other_readings
 
 OnsetReader = Callable[[Element, Bar], dict[Element, float]]
-"""Times what a layer, or a reading inside one, holds. It counts from 0."""
+"""A function that gives the onset in quarters, from 0, of each element in a layer or in a reading inside one."""
 
 
 def place_other_readings(

@@ -1,4 +1,4 @@
-"""Collects what ties a recording's times to places in the score, and drops what only looks like a jump."""
+"""Collects a recording's anchors (its times linked to places in the score), and drops what only looks like a jump."""
 
 from math import inf
 from typing import NamedTuple
@@ -20,11 +20,11 @@ _REPEAT_SHARE = 0.6
 _EPSILON = 1e-6
 
 AnchorRows = NDArray[np.float64]
-"""Anchors, with the columns of a PointTable."""
+"""One row for each anchor, with the columns of a `PointTable`."""
 
 
 class _Start(NamedTuple):
-    """Of a clip or recording."""
+    """The start of a clip or recording that names a place with `@startid`."""
 
     seconds: float
     end_s: float
@@ -32,13 +32,16 @@ class _Start(NamedTuple):
 
 
 def collect_anchors(recording: Recording, table: PointTable, index: TargetIndex, routes: RouteMap) -> AnchorRows:
-    """In time order. Where one goes back in the score, the music does."""
+    """Returns a recording's anchors in time order, from its points and the starts of its clips.
+
+    Wherever an anchor goes back in the score, the music really does: late notes and the like are left out.
+    """
     points = _without_strays(table)
-    spans = [(recording.begin, recording.end, recording.startid)]
-    spans += [(clip.begin, clip.end, clip.startid) for clip in recording.clips if clip.begin is not None]
+    extents = [(recording.begin, recording.end, recording.startid)]
+    extents += [(clip.begin, clip.end, clip.startid) for clip in recording.clips if clip.begin is not None]
     starts = sorted(
         _Start(float(begin), float(end) if end is not None and end > begin else inf, target)
-        for begin, end, name in spans
+        for begin, end, name in extents
         if name and (target := index.of_ids((name,)))
     )
     # Of clips that start together, the shortest is the most exact.
@@ -58,7 +61,7 @@ def collect_anchors(recording: Recording, table: PointTable, index: TargetIndex,
 
 
 class GraceNote(NamedTuple):
-    """One that has a point. It sounds until the next."""
+    """A grace note that has a point. It sounds until the next point."""
 
     begin_s: float
     end_s: float
@@ -66,12 +69,14 @@ class GraceNote(NamedTuple):
 
 
 def grace_notes(table: PointTable) -> list[GraceNote]:
+    """Returns the grace notes that have points, with the time for which each is highlighted."""
     if not table.rows[:, IS_GRACE].any():
         return []
     placed_s = np.append(table.rows[table.rows[:, BAR] >= 0, SECONDS], inf)
     found = []
     for row in np.flatnonzero(table.rows[:, IS_GRACE]).tolist():
-        begin_s, target = float(table.rows[row, SECONDS]), table.targets[row]
+        begin_s = float(table.rows[row, SECONDS])
+        target = table.targets[row]
         next_s = float(placed_s[np.searchsorted(placed_s, begin_s + _EPSILON)])
         assert target
         found.append(
@@ -81,9 +86,13 @@ def grace_notes(table: PointTable) -> list[GraceNote]:
 
 
 def _anchoring_rows(table: PointTable) -> NDArray[np.intp]:
-    """A grace note has the written time of its main note, and so anchors only where that has no point of its own."""
+    """Returns the indexes of the table's rows that can be anchors: those with a place.
+
+    A grace note has the written time of its main note, and so counts only where that has no point of its own.
+    """
     placed = table.rows[:, BAR] >= 0
-    graces, others = np.flatnonzero(table.rows[:, IS_GRACE]), np.flatnonzero(placed & (table.rows[:, IS_GRACE] == 0))
+    graces = np.flatnonzero(table.rows[:, IS_GRACE])
+    others = np.flatnonzero(placed & (table.rows[:, IS_GRACE] == 0))
     if len(others):
         following = others[np.minimum(np.searchsorted(others, graces), len(others) - 1)]
         placed[graces[np.abs(table.rows[following, QUARTERS] - table.rows[graces, QUARTERS]) < _EPSILON]] = False
@@ -91,10 +100,11 @@ def _anchoring_rows(table: PointTable) -> NDArray[np.intp]:
 
 
 def _without_strays(table: PointTable) -> AnchorRows:
-    """Keeps the first anchor to reach each place. Only steps back are looked at one by one."""
+    """Returns the first anchor to reach each place on each pass, without late notes that only seem to step back."""
     positions = _anchoring_rows(table)
     rows = table.rows[positions]
-    seconds, quarters = rows[:, SECONDS], rows[:, QUARTERS]
+    seconds = rows[:, SECONDS]
+    quarters = rows[:, QUARTERS]
     keep = np.diff(quarters, prepend=-1.0) > _EPSILON
     together = (np.abs(np.diff(quarters, prepend=-1.0)) <= _EPSILON) & (np.diff(seconds, prepend=-inf) < _SAME_MOMENT_S)
 
@@ -103,8 +113,12 @@ def _without_strays(table: PointTable) -> AnchorRows:
         return target.key if target else ""
 
     def is_stray(row: int, furthest: int) -> bool:
-        """A real repeat comes back to an element already heard; a late note of a chord is a new one."""
-        behind, delay_s = quarters[furthest] - quarters[row], seconds[row] - seconds[furthest]
+        """Tells whether a row that lies behind the `furthest` one is a late note rather than a repeat.
+
+        A real repeat comes back to an element already heard, while a late note of a chord is a new one.
+        """
+        behind = quarters[furthest] - quarters[row]
+        delay_s = seconds[row] - seconds[furthest]
         if behind > _STRAY_DISTANCE_QUARTERS or delay_s >= _STRAY_DELAY_S:
             return False
         if delay_s < _SAME_MOMENT_S:
@@ -138,7 +152,7 @@ def _without_strays(table: PointTable) -> AnchorRows:
 
 
 def _outranked(start: _Start, rivals: list[_Start], points: AnchorRows, routes: RouteMap) -> bool:
-    """Whether a point, or a clip further in, times the same place on the same pass."""
+    """Tells whether a point, or a clip further in, times the same place on the same pass."""
     same_pass_s = _REPEAT_SHARE * routes.shortest_return_s(start.target.bar)
     until_s = min(start.seconds + same_pass_s, start.end_s)
     low, high = np.searchsorted(points[:, SECONDS], (start.seconds - min(_STRAY_DELAY_S, same_pass_s), until_s))
@@ -148,7 +162,7 @@ def _outranked(start: _Start, rivals: list[_Start], points: AnchorRows, routes: 
 
 
 def _agrees(start: _Start, points: AnchorRows, routes: RouteMap) -> bool:
-    """False for a clip whose begin contradicts the points on both sides of it."""
+    """Tells whether a clip's start can be an anchor: no point has its time, and those around it agree."""
     after = int(np.searchsorted(points[:, SECONDS], start.seconds))
     if after < len(points) and points[after, SECONDS] == start.seconds:
         return False

@@ -1,4 +1,4 @@
-"""How clips and annotations stand to the bars, which re-timing the bars can upset."""
+"""Finds the clips and annotations that no longer match their bars after the bars were given new times."""
 
 from typing import NamedTuple
 
@@ -17,6 +17,8 @@ _LONG_LEAD_IN_S = 3.0
 
 
 class LinkedClip(NamedTuple):
+    """A clip whose `@startid` names a place in the score."""
+
     clip: Clip
     begin_s: float
     place: Place
@@ -25,18 +27,22 @@ class LinkedClip(NamedTuple):
 
     @property
     def lead_s(self) -> float:
+        """The lead-in: how long before its place the clip begins. It is negative if the clip begins late."""
         return self.place_s - self.begin_s
 
     def complaint(self, score: Score) -> str:
+        """Returns the words that tell the user how far the clip is from its place."""
         place = score.place_name(self.place) or "the place that it is tied to"
         return f"it begins at {clock_text(self.begin_s, 1)}, but {place} begins at {clock_text(self.place_s, 1)}"
 
 
-def tied_clips(score: Score, targets: TargetIndex, timeline: Timeline) -> list[LinkedClip]:
+def linked_clips(score: Score, targets: TargetIndex, timeline: Timeline) -> list[LinkedClip]:
+    """Returns the clips of a timeline whose `@startid` names a place that the recording plays."""
     found = []
     for clip in timeline.clips:
         if clip.startid and clip.begin is not None and (target := targets.of_ids((clip.startid,))):
-            begin_s, place = float(clip.begin), Place(target.bar, score.bars[target.bar].quarters_at(target.written_s))
+            begin_s = float(clip.begin)
+            place = Place(target.bar, score.bars[target.bar].quarters_at(target.written_s))
             if times_s := timeline.score_map.times_of(place):
                 found.append(LinkedClip(clip, begin_s, place, min(times_s, key=lambda s: abs(s - begin_s))))
     return found
@@ -48,10 +54,10 @@ class ClipLeads:
     def __init__(self) -> None:
         self._leads_s: dict[tuple[Element, float, Place], float] = {}
 
-    def strayed(self, tied: list[LinkedClip], score_map: ScoreMap) -> list[LinkedClip]:
-        """Those whose bar has moved away since, and those that plainly miss theirs."""
+    def strayed(self, linked: list[LinkedClip], score_map: ScoreMap) -> list[LinkedClip]:
+        """Returns the clips whose bar has moved away since they were first seen, and those that plainly miss it."""
         found = []
-        for one in tied:
+        for one in linked:
             first_lead_s = self._leads_s.setdefault((one.clip.element, one.begin_s, one.place), one.lead_s)
             moved = abs(one.lead_s - first_lead_s) > _UNNOTICED_S and abs(one.lead_s) > _UNNOTICED_S
             holds_a_bar = score_map.index_at(one.place_s) > score_map.index_at(one.begin_s - _UNNOTICED_S) + 1
@@ -63,12 +69,12 @@ class ClipLeads:
 
 
 def home_bar(score_map: ScoreMap, seconds: float) -> int:
-    """The bar in which an annotation of this moment stands."""
+    """Returns the index of the bar in which an annotation for this time is stored: the last one begun by then."""
     return score_map.passes[max(score_map.index_at(seconds), 0)].bar if score_map.passes else 0
 
 
 def moment_homes(score: Score, timelines: list[Timeline]) -> dict[Element, Element]:
-    """For each annotation that has one moment and no place of its own, the bar that sounds then."""
+    """Returns the measure that sounds at the time of each annotation that has one cue and no place of its own."""
     if not score.bars:
         return {}
     homes: dict[Element, list[int]] = {}

@@ -1,4 +1,4 @@
-"""When annotations fire."""
+"""Works out cues: the times at which annotations fire during playback."""
 
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
@@ -23,7 +23,7 @@ class PlacedAnnotation(NamedTuple):
     place: Place | None
     timed: bool
     passage: Passage | None = None
-    """Of a span, or out to the last bar that it marks."""
+    """The passage of its span, or else the passage up to the last bar that it marks."""
     span: ScoreSpan | None = None
 
     def is_shown(self, hidden_layers: Container[str]) -> bool:
@@ -31,6 +31,8 @@ class PlacedAnnotation(NamedTuple):
 
 
 class Cue(NamedTuple):
+    """One firing of an annotation, at a time in a recording."""
+
     seconds: float
     annotation: Annotation
     place: Place | None
@@ -38,11 +40,12 @@ class Cue(NamedTuple):
 
 
 def reading_time_s(text: str) -> float:
+    """Returns how many seconds a listener needs to notice and read a text."""
     return _NOTICE_S + max(len(text.split()), len(text) / _CHARACTERS_PER_WORD) / _WORDS_PER_SECOND
 
 
 def find_cues(annotations: Sequence[PlacedAnnotation], points: Sequence[Point], score_map: ScoreMap) -> list[Cue]:
-    """`points` need only be those that have to do with annotations."""
+    """Returns the cues in time order. `points` need only hold those that have to do with annotations."""
     by_when: dict[str, list[int]] = defaultdict(list)
     by_id: dict[str, int] = {}
     firings: set[tuple[float, int]] = set()
@@ -76,6 +79,7 @@ class CueTracker:
         self._next = bisect_left(self._cues, seconds - 1e-4, key=lambda cue: cue.seconds)
 
     def advance(self, seconds: float) -> Sequence[Cue]:
+        """Returns the cues that playback has crossed since the last call, up to this time."""
         first = self._next
         self._next = max(first, bisect_right(self._cues, seconds + 1e-4, key=lambda cue: cue.seconds))
         return self._cues[first : self._next]

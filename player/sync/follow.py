@@ -33,7 +33,7 @@ _OBVIOUS_CHANGE = log(1.5)
 _BEAM_MARGIN = 0.8
 _BEAM_WIDTH = 6
 _PACE_MEMORY_WRITTEN_S = 2.0
-_SPAN_FIT = 1.3
+_LENGTH_FIT = 1.3
 _MAX_APPLAUSE_S = 30.0
 # Nobody plays this much faster than in the bars around, or, with none to go by, than the written tempo.
 _IMPOSSIBLE_HASTE = log(3)
@@ -45,6 +45,8 @@ _UPBEAT_SHARE = 0.7
 
 @dataclass(slots=True)
 class _Guess:
+    """One hypothesis of the beam search: the step that it has reached, at what cost, and the guess before it."""
+
     cost: float
     step: int
     log_pace: float | None
@@ -61,14 +63,17 @@ class _Anchor:
 
 
 class _Leg(NamedTuple):
-    """From the last anchor in one bar to the first in the next bar that has any."""
+    """The stretch from the last anchor in one bar to the first anchor in the next bar that has any."""
 
     start: _Anchor
     stop: _Anchor
     end_s: float
-    """Earlier than `stop` where a clip ends the movement first, or a point says that the music stops."""
+    """When its music ends.
+
+    That is before `stop` where a clip ends the movement, or a point says that the music stops.
+    """
     visit: int
-    """The one that it starts from."""
+    """The index of the visit that it starts from."""
     stops: bool = False
 
     @property
@@ -77,20 +82,24 @@ class _Leg(NamedTuple):
 
 
 def follow(score: Score, routes: RouteMap, recording: Recording, table: PointTable, anchors: AnchorRows) -> ScoreMap:
+    """Returns the map from a recording's time to the score, filling in the bars and repeats between its anchors."""
     return _Follower(score, routes, recording, table, anchors).run()
 
 
 def loose_ends_s(score: Score, table: PointTable, anchors: AnchorRows) -> list[float]:
-    """Each movement's last anchor, unless a point ends the music after it. The clips around these say when it ends."""
+    """Returns the time of each movement's last anchor, unless a point ends the music after it.
+
+    The clips around these times say when the movement ends.
+    """
     movements = np.array([score.bars[bar].movement for bar in anchors[:, BAR].astype(int).tolist()])
     times_s = np.append(anchors[:, SECONDS], inf)
     stops_s = table.rows[table.rows[:, IS_END] > 0, SECONDS]
-    spans_s = [(times_s[row], times_s[row + 1]) for row in np.flatnonzero(np.diff(movements, append=-1))]
-    return [low for low, high in spans_s if not np.any((low < stops_s) & (stops_s <= high))]
+    gaps_s = [(times_s[row], times_s[row + 1]) for row in np.flatnonzero(np.diff(movements, append=-1))]
+    return [low for low, high in gaps_s if not np.any((low < stops_s) & (stops_s <= high))]
 
 
 class _Follower:
-    """A *visit* is the anchors of one pass through one bar."""
+    """Runs the beam search for one recording. A *visit* is the anchors of one pass through one bar."""
 
     def __init__(
         self, score: Score, routes: RouteMap, recording: Recording, table: PointTable, anchors: AnchorRows
@@ -112,10 +121,12 @@ class _Follower:
         return list(map(_Anchor, *columns))
 
     def run(self) -> ScoreMap:
-        builder, bars = self._builder, self._score.bars
+        builder = self._builder
+        bars = self._score.bars
         if not len(self._anchors):
             return ScoreMap(self._score, [], [], [], self._anchors)
-        firsts, lasts = self._at(self._visit_starts), self._at(np.append(self._visit_starts[1:], 0) - 1)
+        firsts = self._at(self._visit_starts)
+        lasts = self._at(np.append(self._visit_starts[1:], 0) - 1)
         self._legs = list(zip(lasts, firsts[1:], strict=False))
         beam = [_Guess(0.0, self._routes.steps_of(firsts[0].bar)[0], None)]
         early_ends_s: dict[int, float] = {}
@@ -144,15 +155,17 @@ class _Follower:
         return builder.build()
 
     def _next_bar(self, before: _Guess, start: _Anchor, stop: _Anchor) -> _Guess | None:
-        """The usual case, decided quickly: the next bar as written, at much the same pace."""
-        bar, step = self._score.bars[start.bar], before.step + 1
+        """Returns the guess for the usual case, the next bar as written at much the same pace, or else None."""
+        bar = self._score.bars[start.bar]
+        step = before.step + 1
         if (
             before.log_pace is None
             or self._routes.bar_at[step] != stop.bar
             or self._score.bars[stop.bar].movement != bar.movement
         ):
             return None
-        written_s, taken_s = bar.seconds - start.written_s + stop.written_s, stop.seconds - start.seconds
+        written_s = bar.seconds - start.written_s + stop.written_s
+        taken_s = stop.seconds - start.seconds
         if written_s <= 0 or taken_s <= 0 or (self._stops_s and self._stop_s(start.seconds) <= stop.seconds):
             return None
         change = log(taken_s / written_s) - before.log_pace
@@ -161,9 +174,11 @@ class _Follower:
         return _Guess(before.cost, step, _remembered(before.log_pace, change, written_s), None, False, before)
 
     def _clip_end_s(self, seconds: float, at_most_s: float = inf) -> float | None:
+        """Returns the latest end, up to `at_most_s`, among the clips that hold this time."""
         return max((end for begin, end in self._clips if begin <= seconds < end <= at_most_s), default=None)
 
     def _stop_s(self, after_s: float) -> float:
+        """Returns the time of the next point that says that the music stops, or infinity."""
         index = bisect_right(self._stops_s, after_s)
         return self._stops_s[index] if index < len(self._stops_s) else inf
 
@@ -176,6 +191,7 @@ class _Follower:
         return _Leg(start, stop, clip_end_s or stop.seconds, visit)
 
     def _advance(self, beam: list[_Guess], leg: _Leg) -> list[_Guess]:
+        """Extends every guess over one leg, and returns the cheapest few that differ, the best first."""
         guesses = [guess for before in beam for guess in self._continuations(before, leg)]
         if len(guesses) == 1:
             return guesses
@@ -187,7 +203,9 @@ class _Follower:
         return list(distinct.values())[:_BEAM_WIDTH]
 
     def _continuations(self, before: _Guess, leg: _Leg) -> Iterator[_Guess]:
-        routes, step = self._routes, before.step
+        """Yields a guess for each way in which the music may have gone from `before` over this leg."""
+        routes = self._routes
+        step = before.step
         if obvious := self._next_bar(before, leg.start, leg.stop):
             yield obvious
             return
@@ -220,7 +238,7 @@ class _Follower:
             yield _Guess(before.cost + _CUT_COST, landing, before.log_pace, route, True, before)
 
     def _without_impossible(self, found: list[_Guess], before: _Guess, leg: _Leg) -> list[_Guess]:
-        """The plainest route always stays."""
+        """Drops the guesses that would need an impossibly fast pace. The shortest route always stays."""
         if len(found) < 2:
             return found
         sides = (
@@ -238,13 +256,12 @@ class _Follower:
         return [guess for guess, seconds in routes if seconds <= longest_s]
 
     def _plain_log_paces(self, visits: range) -> list[float]:
-        """Of those legs that go from a bar to the next."""
-        bars, paces = self._score.bars, []
+        """Returns the log pace of each leg from these visits that goes from one bar to the next."""
+        bars = self._score.bars
+        paces = []
         for start, stop in self._legs[max(visits.start, 0) : max(visits.stop, 0)]:
-            written_s, taken_s = (
-                bars[start.bar].seconds - start.written_s + stop.written_s,
-                stop.seconds - start.seconds,
-            )
+            written_s = bars[start.bar].seconds - start.written_s + stop.written_s
+            taken_s = stop.seconds - start.seconds
             if (
                 stop.bar == start.bar + 1
                 and bars[start.bar].movement == bars[stop.bar].movement
@@ -254,6 +271,7 @@ class _Follower:
         return paces
 
     def _priced(self, before: _Guess, leg: _Leg, route: Route, landing: int, extra: float = 0.0) -> _Guess:
+        """Returns the guess that takes `route` over a leg to the step `landing`, at the cost of its change of pace."""
         written_s = route.seconds - leg.start.written_s
         written_s += 0.0 if leg.closes_movement else leg.stop.written_s
         log_pace = log(max(leg.end_s - leg.start.seconds, 1e-3) / max(written_s, 1e-3))
@@ -275,8 +293,9 @@ class _Follower:
         )
 
     def _run_out(self, last: _Anchor, step: int, alone: bool) -> None:
-        """The stretch after the last anchor."""
-        routes, builder = self._routes, self._builder
+        """Adds the bars after the last anchor, and ends the map. `alone` says that it is its movement's only anchor."""
+        routes = self._routes
+        builder = self._builder
         if (stop_s := self._stop_s(last.seconds)) < inf:
             builder.end_at(stop_s)
             return
@@ -285,20 +304,20 @@ class _Follower:
         previous_pace = builder.recent_pace()
         spreads = limit_s < inf and (previous_pace is None or (alone and clip_end_s is not None))
         pace = previous_pace or 1.0
-        span_s = limit_s - last.seconds
+        remaining_s = limit_s - last.seconds
 
         def misfit(route: Route) -> float:
             written_s = max(route.seconds - last.written_s, 1e-3)
-            return abs(log(span_s / (written_s * pace))) + _SKIP_COST * route.skips
+            return abs(log(remaining_s / (written_s * pace))) + _SKIP_COST * route.skips
 
         ends = routes.later_movement_ends(step)
         route = routes.straight(step, ends[-1])
         if spreads:
             route = min(routes.routes(step, ends[:1]), key=misfit)
         elif limit_s < inf:
-            # The music comes to an end within the span if it can; otherwise this is an excerpt.
-            shortest_s = min(span_s - _MAX_APPLAUSE_S, span_s / _SPAN_FIT) / pace + last.written_s
-            longest_s = span_s * _SPAN_FIT / pace + last.written_s
+            # The music comes to an end within that time if it can; otherwise this is an excerpt.
+            shortest_s = min(remaining_s - _MAX_APPLAUSE_S, remaining_s / _LENGTH_FIT) / pace + last.written_s
+            longest_s = remaining_s * _LENGTH_FIT / pace + last.written_s
             whole = (one for one in routes.routes(step, ends) if shortest_s <= one.seconds <= longest_s)
             route = min(whole, key=misfit, default=route)
         builder.add_bars(self._routes.bars_of(route)[1:])
@@ -308,5 +327,5 @@ class _Follower:
 
 
 def _remembered(log_pace: float, change: float, written_s: float) -> float:
-    """A short stretch, such as a fermata, shifts the pace that is expected next only a little."""
+    """Returns the log pace to expect after a stretch of changed pace. A short one, such as a fermata, counts little."""
     return log_pace + change * written_s / (written_s + _PACE_MEMORY_WRITTEN_S)

@@ -15,25 +15,24 @@ _PATCHED_AT_MOST = 200
 
 
 class PointOrigin(IntEnum):
+    """Who placed a point: a person, the aligner with a person's approval, or the program alone."""
+
     PERSON = 0
     ACCEPTED = 1
     MACHINE = 2
 
 
-def _maker(point: Point) -> PointOrigin:
-    return (
-        PointOrigin.MACHINE
-        if point.is_provisional
-        else PointOrigin.ACCEPTED
-        if point.tag == ACCEPTED_TAG
-        else PointOrigin.PERSON
-    )
+def _origin(point: Point) -> PointOrigin:
+    if point.is_provisional:
+        return PointOrigin.MACHINE
+    return PointOrigin.ACCEPTED if point.tag == ACCEPTED_TAG else PointOrigin.PERSON
 
 
 class PointTable:
-    """Immutable. Made from the table before an edit, it costs as much as the edit, not as much as the file.
+    """A recording's timed points in time order, with their places. It is immutable.
 
-    `rows` has a column for each of the constants above. BAR is -1 for a point without a place.
+    `rows` has a column for each of the constants above. BAR is -1 for a point without a place. Given the table from
+    `before` an edit, the work follows the size of the edit and not that of the file.
     """
 
     def __init__(self, points: Sequence[Point], index: TargetIndex, before: "PointTable | None" = None) -> None:
@@ -43,9 +42,9 @@ class PointTable:
         self.points: list[Point] = []
         self.targets: list[Target | None] = []
         self.rows = np.empty((0, COLUMNS))
-        self.makers = np.empty(0, dtype=np.int8)
+        self.origins = np.empty(0, dtype=np.int8)
         self.naming: list[Point] = []
-        """Those whose `@data` names an annotation."""
+        """The points whose `@data` names an annotation."""
         self.doubtful: list[Point] = []
         added = list(points)
         if before and before._generation == index.generation:
@@ -58,10 +57,13 @@ class PointTable:
         self._insert([(point, index.of_point(point)) for point in added if point.seconds is not None])
 
     def holds(self, points: Sequence[Point], index: TargetIndex) -> bool:
+        """Tells whether this table is still up to date for these points."""
         return self._generation == index.generation and self._given == points
 
     def _copy_without(self, before: "PointTable", gone: set[Point]) -> None:
-        self.points, self.targets = list(before.points), list(before.targets)
+        """Fills this table from an earlier one, leaving out the points that are `gone`."""
+        self.points = list(before.points)
+        self.targets = list(before.targets)
         self.naming = [point for point in before.naming if point not in gone]
         self.doubtful = [point for point in before.doubtful if point not in gone]
         starts = (
@@ -72,16 +74,21 @@ class PointTable:
         positions = sorted((before.points.index(point, start) for point, start in starts), reverse=True)
         for position in positions:
             del self.points[position], self.targets[position]
-        self.rows, self.makers = np.delete(before.rows, positions, axis=0), np.delete(before.makers, positions)
+        self.rows = np.delete(before.rows, positions, axis=0)
+        self.origins = np.delete(before.origins, positions)
 
     def _insert(self, entries: list[tuple[Point, Target | None]]) -> None:
+        """Inserts points with their targets, keeping the table in time order."""
         rows = np.array([_row(*entry) for entry in entries]).reshape(-1, COLUMNS)
         order = np.lexsort((rows[:, IS_NOTE], rows[:, QUARTERS], rows[:, SECONDS]))
-        rows, entries = rows[order], [entries[n] for n in order]
-        makers = np.array([_maker(point) for point, _ in entries], dtype=np.int8)
+        rows = rows[order]
+        entries = [entries[n] for n in order]
+        origins = np.array([_origin(point) for point, _ in entries], dtype=np.int8)
         if not self.points:
-            self.makers = makers
-            self.points, self.targets, self.rows = [e[0] for e in entries], [e[1] for e in entries], rows
+            self.origins = origins
+            self.points = [point for point, _ in entries]
+            self.targets = [target for _, target in entries]
+            self.rows = rows
             return
         columns = [SECONDS, QUARTERS, IS_NOTE]
         old = range(len(self.points))
@@ -89,10 +96,8 @@ class PointTable:
         for position, (point, target) in reversed(list(zip(positions, entries, strict=True))):
             self.points.insert(position, point)
             self.targets.insert(position, target)
-        self.rows, self.makers = (
-            np.insert(self.rows, positions, rows, axis=0),
-            np.insert(self.makers, positions, makers),
-        )
+        self.rows = np.insert(self.rows, positions, rows, axis=0)
+        self.origins = np.insert(self.origins, positions, origins)
 
 
 def _row(point: Point, target: Target | None) -> tuple[float, ...]:

@@ -13,7 +13,7 @@ _MAX_SKIPS_PER_FORK = 6
 
 
 class Route(NamedTuple):
-    """From the start of one step's bar up to the start of the bar at `arrival`."""
+    """A way through the score from the start of one step's bar to the start of the bar at the step `arrival`."""
 
     seconds: float
     skips: int
@@ -40,6 +40,7 @@ class RouteMap:
         self._pairs = set(pairwise(self.bar_at))
 
     def _add_order(self, movements: list[list[int]]) -> None:
+        """Appends the steps of one playing order, given as bar indexes for each movement, and notes its skips."""
         first = len(self.bar_at)
         ends = list(accumulate(map(len, movements), initial=first))[1:]
         # A step without a bar closes the order, so that routes can arrive at its end.
@@ -54,20 +55,23 @@ class RouteMap:
             self._steps[bar].append(step)
 
     def steps_of(self, bar: int) -> list[int]:
+        """Returns the steps at which a bar is played, in every order."""
         return self._steps.get(bar, [])
 
     def next_step_of(self, bar: int, after: int) -> int:
-        """The next time that a bar comes, else the first."""
+        """Returns the next step after `after` at which a bar is played, or else its first step."""
         steps = self._steps[bar]
         return next((step for step in steps if after < step < self._limits[max(after, 0)]), steps[0])
 
     def choices_after(self, step: int) -> list[int]:
-        """The steps that may come next: as written first, then with a repeat left out."""
+        """Returns the steps that may come next: as written first, then with a repeat left out."""
         choices = {self.bar_at[choice]: choice for choice in reversed([step + 1, *self._skips.get(step, ())])}
         return sorted(choice for bar, choice in choices.items() if bar >= 0)
 
     def orders_from(self, bar: int) -> list[list[int]]:
-        """Ways from a movement's first bar to the end of the score, and then those to its own end."""
+        """Returns the ways, as bar indexes, from a movement's first bar to the end of the score and then to its own
+        end.
+        """
         starts = {self._limits[step]: step for step in reversed(self.steps_of(bar))}
         found: list[Route] = []
         for end_of in (self._limits.__getitem__, self.movement_end):
@@ -79,35 +83,40 @@ class RouteMap:
         return [self.bar_at[step] for run in route.runs for step in run]
 
     def transitions(self) -> set[tuple[int, int]]:
-        """Every pair of bars that may be played one after the other. -1 stands for the end."""
+        """Returns every pair of bars that may be played one after the other. -1 stands for the end."""
         return {pair for pair in self._pairs if pair[0] >= 0}
 
     def follows(self, bar: int, next_bar: int) -> bool:
+        """Tells whether `next_bar` may be played straight after `bar`."""
         return (bar, next_bar) in self._pairs
 
     def shortest_return_s(self, bar: int) -> float:
-        """The least written time after which this bar comes again."""
+        """Returns the least written time after which this bar comes again, or infinity if it never does."""
         returns = [(a, b) for a, b in pairwise(self.steps_of(bar)) if self._limits[a] == self._limits[b]]
         return min((self._starts_s[b] - self._starts_s[a] for a, b in returns), default=float("inf"))
 
     def movement_end(self, step: int) -> int:
+        """Returns the step just after the last bar of the movement that `step` is in."""
         return self._movement_ends[bisect_left(self._movement_ends, step + 1)]
 
     def later_movement_ends(self, step: int) -> list[int]:
+        """Returns the `movement_end` of this step's movement and of each later one in its order."""
         return [end for end in self._movement_ends if step < end <= self._limits[step]]
 
     def straight(self, step: int, arrival: int) -> Route:
+        """Returns the route from `step` to `arrival` that leaves nothing out."""
         return Route(self._starts_s[arrival] - self._starts_s[step], 0, (range(step, arrival),), arrival)
 
     def steps_within(self, step: int, seconds: float) -> int:
-        """The step, after `step` and not past its movement's end, that is nearest to `seconds` later."""
-        wanted, end = self._starts_s[step] + seconds, self.movement_end(step)
+        """Returns the step, after `step` and not past its movement's end, that is nearest to `seconds` later."""
+        wanted = self._starts_s[step] + seconds
+        end = self.movement_end(step)
         after = min(max(bisect_left(self._starts_s, wanted, step, end), step + 1), end)
         before = max(after - 1, step + 1)
         return min(before, after, key=lambda candidate: abs(self._starts_s[candidate] - wanted))
 
     def routes(self, step: int, arrivals: list[int]) -> Iterator[Route]:
-        """Each way from `step` to one of `arrivals`, with and without the repeats on the way."""
+        """Yields each way from `step` to one of `arrivals`, with and without the repeats on the way."""
         arrivals = [arrival for arrival in arrivals if step < arrival <= self._limits[step]]
         if not arrivals:
             return
@@ -129,6 +138,7 @@ class RouteMap:
                         known[length] = min(longer, known.get(length, longer), key=lambda r: r.skips)
 
     def _extended(self, route: Route, stop: int, landing: int) -> Route:
+        """Returns a route continued up to the step `stop`, and then to `landing`, by a skip if they differ."""
         seconds = route.seconds + self._starts_s[stop] - self._starts_s[route.arrival]
         skips = route.skips if landing == stop else route.skips + 1
         return Route(seconds, skips, (*route.runs, range(route.arrival, stop)), landing)

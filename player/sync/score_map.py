@@ -1,4 +1,4 @@
-"""Where in the score each moment of a recording is."""
+"""Maps each moment of a recording to its place in the score, and back."""
 
 from bisect import bisect_right
 from collections import defaultdict
@@ -31,7 +31,7 @@ class Pass(NamedTuple):
     anchored: bool = False
     """Whether the file gives the time at which this pass begins."""
     anchors: range = range(0)
-    """Rows of the map's anchors."""
+    """Its rows in the map's `anchors`."""
 
     @property
     def span_s(self) -> tuple[float, float]:
@@ -39,8 +39,10 @@ class Pass(NamedTuple):
 
 
 class Position(NamedTuple):
+    """Where in the score a recording is at one moment."""
+
     number: int
-    """Of the pass: an index into `ScoreMap.passes`."""
+    """The index of the pass in `ScoreMap.passes`."""
     bar: int
     quarters: float
     anchored: bool
@@ -56,7 +58,11 @@ class MovementRun(NamedTuple):
 
 
 class ScoreMap:
-    """Immutable. Knots tie times to played written time, and the position moves evenly between them."""
+    """Maps a recording's time to places in the score, and back. It is immutable.
+
+    A *knot* pairs a time in the recording (`times_s`) with the written time played so far (`played_s`). The position
+    moves evenly between knots.
+    """
 
     def __init__(
         self,
@@ -79,11 +85,13 @@ class ScoreMap:
 
     @classmethod
     def as_written(cls, score: Score) -> "ScoreMap":
+        """Returns the map of the score played in its playing order at its written tempo."""
         starts = score.starts_s
         passes = [Pass(bar, starts[n], starts[n + 1], starts[n]) for n, bar in enumerate(score.order)]
         return cls(score, passes, [0.0, starts[-1]], [0.0, starts[-1]], np.empty((0, COLUMNS)))
 
     def position(self, seconds: float) -> Position | None:
+        """Returns where in the score the recording is at this time, or None if no bar sounds then."""
         index = self.index_at(seconds)
         if index < 0 or seconds >= self.passes[index].end_s:
             return None
@@ -95,7 +103,7 @@ class ScoreMap:
         return Position(index, current.bar, max(quarters, 0.0), anchored, seconds)
 
     def index_at(self, seconds: float) -> int:
-        """The last pass begun by then, or -1."""
+        """Returns the index of the last pass that has begun by this time, or -1."""
         return bisect_right(self._begins_s, seconds + _EPSILON_S) - 1
 
     @cached_property
@@ -105,6 +113,7 @@ class ScoreMap:
         return [MovementRun(movement, passes[0].begin_s, passes[-1].end_s) for movement, passes in runs]
 
     def passes_of(self, bar: int) -> list[int]:
+        """Returns the indexes of the passes through a bar."""
         return self._passes_by_bar.get(bar, [])
 
     @cached_property
@@ -115,7 +124,10 @@ class ScoreMap:
         return indexes
 
     def time_in(self, index: int, quarters: float) -> float | None:
-        """When a pass reaches a place in its bar; None if it starts after that place or stops before."""
+        """Returns the time at which pass `index` reaches a position in its bar.
+
+        Returns None if the pass starts after that position or stops before it.
+        """
         one = self.passes[index]
         bar = self.score.bars[one.bar]
         played_s = one.played_s + min(bar.seconds_at(quarters), bar.seconds - _EPSILON_S)
@@ -126,21 +138,24 @@ class ScoreMap:
         return seconds if seconds < one.end_s else None
 
     def time_of(self, one: Pass, written_s: float, ends: bool = False) -> float:
-        """For a written time from the start of a pass. With `ends`, a pause there is not waited out."""
+        """Returns the time in the recording that lies so many written seconds into a pass.
+
+        Where the music pauses at that place, this is the end of the pause, or with `ends` its start.
+        """
         played_s = one.played_s + written_s
         if ends:
             played_s -= _EPSILON_S / 2
         return _interpolate(played_s, self._played_s, self._times_s) + max(0.0, played_s - self._played_s[-1])
 
     def times_of(self, place: Place) -> list[float]:
-        """Every time that the recording reaches a place."""
+        """Returns every time that the recording reaches a place."""
         if place not in self._times_by_place:
             times = (self.time_in(index, place.quarters) for index in self.passes_of(place.bar))
             self._times_by_place[place] = [seconds for seconds in times if seconds is not None]
         return list(self._times_by_place[place])
 
     def sounding(self, position: Position) -> list[Event]:
-        """The notes to light: those whose onset is anchored, or all where there are no measures."""
+        """Returns the notes to highlight: those whose onset is anchored, or all where there are no measures."""
         bar = self.score.bars[position.bar]
         events = bar.sounding(position.quarters)
         if not bar.measured:
@@ -157,14 +172,14 @@ class ScoreMap:
         return bool(self.anchors[:, IS_NOTE].any())
 
     def _timed_notes_s(self, number: int) -> list[float]:
-        """The written times of a pass's anchored notes. Kept, since each frame asks."""
+        """Returns the written times of a pass's anchored notes. They are cached, since each frame asks."""
         if number not in self._timed_by_pass:
             rows = self.anchors[self.passes[number].anchors.start : self.passes[number].anchors.stop]
             self._timed_by_pass[number] = rows[rows[:, IS_NOTE] > 0, WRITTEN_S].tolist()
         return self._timed_by_pass[number]
 
     def _is_timed(self, event: Event, number: int) -> bool:
-        """Whether a point times this note on this pass, or the note that it is tied from."""
+        """Tells whether a point times this note on this pass, or the note that it is tied from."""
         while True:
             bar = self.score.bars[self.passes[number].bar]
             written_s = bar.seconds_at(event.onset)
@@ -184,6 +199,7 @@ class ScoreMap:
             event = same[-1]
 
     def _graces_at(self, seconds: float) -> list[Event]:
+        """Returns the grace notes that sound at this time, among those that have points."""
         stop = bisect_right(self._graces, seconds + _EPSILON_S, key=lambda grace: grace.begin_s)
         found = []
         for grace in takewhile(lambda one: seconds < one.end_s, (self._graces[n] for n in range(stop - 1, -1, -1))):
@@ -195,7 +211,10 @@ class ScoreMap:
 
 
 def _interpolate(value: float, known: list[float], wanted: list[float]) -> float:
-    """At a step, where several knots share a value, the last of them counts."""
+    """Maps a value from the scale `known` to the scale `wanted`, linearly.
+
+    Of knots that share a value, the last counts.
+    """
     after = bisect_right(known, value + _EPSILON_S / 10)
     if after == 0 or after == len(known):
         return wanted[0] if after == 0 else wanted[-1]
@@ -204,7 +223,10 @@ def _interpolate(value: float, known: list[float], wanted: list[float]) -> float
 
 
 class ScoreMapBuilder:
-    """Takes the bars in the order played. `visit_starts` are the rows at which a pass's anchors begin."""
+    """Builds a `ScoreMap` from bars in the order played.
+
+    `visit_starts` are the rows at which a pass's anchors begin.
+    """
 
     def __init__(
         self, score: Score, anchors: AnchorRows, visit_starts: NDArray[np.intp], graces: list[GraceNote]
@@ -216,26 +238,30 @@ class ScoreMapBuilder:
         self._bars: list[int] = []
         self._visits: list[int] = []
         self._ends: list[tuple[int, int, float]] = []
-        """Visits so far, bars so far, and the time."""
+        """For each call of `end_at`: the number of visits so far, the number of bars so far, and the time."""
         self._stop_s = inf
         self._holds_last_bar = False
 
     def add_visit(self, bar: int) -> None:
+        """Adds a pass through a bar, which takes the next group of anchors."""
         self._visits.append(len(self._bars))
         self._bars.append(bar)
 
     def add_bars(self, bars: list[int]) -> None:
+        """Adds passes through bars that have no anchors."""
         self._bars += bars
 
     def end_at(self, seconds: float) -> None:
-        """The last bar added ends then, and the next does not follow on from it."""
+        """Ends the last bar added at this time. The next bar does not follow on from it."""
         self._ends.append((len(self._visits), len(self._bars), seconds))
 
     def stop_at(self, seconds: float, holds_last_bar: bool) -> None:
-        self._stop_s, self._holds_last_bar = seconds, holds_last_bar
+        """Cuts the map off at this time. With `holds_last_bar`, the last bar lasts until then."""
+        self._stop_s = seconds
+        self._holds_last_bar = holds_last_bar
 
     def _knots(self) -> tuple[NDArray[np.float64], NDArray[np.float64], NDArray[np.float64]]:
-        """Their times and played written times, and the played written time at each barline."""
+        """Returns the knots' times, their played written times, and the played written time at each barline."""
         starts_s = np.concatenate([[0.0], np.cumsum(self._score.bar_seconds[self._bars])])
         times_s = self._anchors[:, SECONDS]
         played_s = np.repeat(starts_s[self._visits], np.diff(self._visit_edges)) + self._anchors[:, WRITTEN_S]
@@ -251,9 +277,10 @@ class ScoreMapBuilder:
         )
 
     def recent_pace(self) -> float | None:
-        """Over the last stretch between anchors that is about a bar long, or longer."""
+        """Returns the seconds taken for one written second over about the last bar, or None if not yet known."""
         times_s, played_s, _ = self._knots()
-        steps_s, written_steps_s = np.diff(times_s)[::-1], np.diff(played_s)[::-1]
+        steps_s = np.diff(times_s)[::-1]
+        written_steps_s = np.diff(played_s)[::-1]
         moving = (steps_s > 0) & (written_steps_s > 0)
         written_s = np.cumsum(written_steps_s[moving])
         if not len(written_s):
@@ -265,7 +292,8 @@ class ScoreMapBuilder:
 
     def build(self) -> ScoreMap:
         times_s, played_s, starts_s = self._knots()
-        visits, firsts = np.array(self._visits), self._anchors[self._visit_edges[:-1]]
+        visits = np.array(self._visits)
+        firsts = self._anchors[self._visit_edges[:-1]]
         edges_s = np.interp(starts_s, played_s, times_s)
         anchored = np.zeros(len(self._bars), dtype=bool)
         anchored[visits] = firsts[:, WRITTEN_S] == 0
@@ -274,7 +302,8 @@ class ScoreMapBuilder:
         ends_s = edges_s[1:].copy()
         for _, bars, seconds in self._ends:
             ends_s[bars - 1] = seconds
-        ends_s[-1] = self._stop_s if self._holds_last_bar else ends_s[-1]
+        if self._holds_last_bar:
+            ends_s[-1] = self._stop_s
         count = max(int(np.searchsorted(edges_s[:-1], self._stop_s - _EPSILON_S)), self._visits[-1] + 1)
         rows = [range(0)] * count
         for index, (first, stop) in zip(self._visits, pairwise(self._visit_edges.tolist()), strict=True):

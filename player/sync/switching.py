@@ -1,4 +1,4 @@
-"""The same place in the music, in another recording."""
+"""Finds the same place in the music in another recording, for switching between recordings."""
 
 from player.sync.timeline import Timeline
 
@@ -6,7 +6,10 @@ _LOOK_AHEAD = 400
 
 
 def corresponding_s(source: Timeline, target: Timeline, seconds: float) -> float:
-    """Where the other plays that bar more than once, the pass that goes on most like this one."""
+    """Returns the time in `target` of the place that `source` has reached at `seconds`.
+
+    Where the target plays that bar more than once, the pass that goes on most like the source's is chosen.
+    """
     ours, theirs = source.score_map, target.score_map
     if not ours.passes or not theirs.passes:
         return target.begin_s + seconds - source.begin_s
@@ -18,6 +21,7 @@ def corresponding_s(source: Timeline, target: Timeline, seconds: float) -> float
     count = ours.passes_of(coming[0]).index(index)
 
     def agreement(candidate: int) -> tuple[int, int]:
+        """Returns a sort key for how well a pass of the target matches ours. Greater is better."""
         going_on = [one.bar for one in theirs.passes[candidate : candidate + _LOOK_AHEAD]]
         same = next(
             (n for n, pair in enumerate(zip(coming, going_on, strict=False)) if pair[0] != pair[1]), _LOOK_AHEAD

@@ -1,4 +1,4 @@
-"""The places in the score that ids and points mean."""
+"""Resolves ids and points to the places in the score that they mean."""
 
 from collections.abc import Collection
 from typing import NamedTuple
@@ -13,19 +13,19 @@ _NOTES = ("note", "chord", "nc", "neume", "syllable")
 
 
 class Target(NamedTuple):
-    """A place in the score. Tuples of these sort in written order."""
+    """The place in the score of an element that a point or clip names. Targets sort in written order."""
 
     bar: int
     written_s: float
     score_quarters: float
-    """From the start of the score, repeats not counted."""
+    """The distance in quarters from the start of the score, with repeats not counted."""
     key: str
     is_note: bool
     is_grace: bool
 
 
 class TargetIndex:
-    """Looks up the place that an id means, once."""
+    """Looks up the place that an id means, and remembers it."""
 
     def __init__(self, document: Document, score: Score) -> None:
         self._document = document
@@ -38,19 +38,19 @@ class TargetIndex:
         self._graces = {*graces, *(chord for note in graces for chord in note.iterancestors("chord", "graceGrp"))}
         self._timed_music = set(document.timed_music)
         self.generation = 0
-        """Rises when the place of a point may have changed though the point has not."""
+        """A count that rises when the place of a point may have changed though the point has not."""
         self._index_timed_music()
 
     def _index_timed_music(self) -> None:
         self.timed: dict[str, Target] = {}
-        """By the id of a `when`: the earliest element whose `@when` names it."""
+        """The earliest element whose `@when` names each point, by the point's id."""
         for element in self._document.timed_music:
             if target := self.of_element(element):
                 for name in xml.pointers(element, "when"):
                     self.timed[name] = min(target, self.timed.get(name, target))
 
     def forget(self, elements: Collection[Element]) -> bool:
-        """These have changed. Returns whether the place of a point may have."""
+        """Notes that these elements have changed, and tells whether the place of any point may have changed too."""
         if self._timed_music.isdisjoint(elements):
             return False
         self.generation += 1
@@ -61,6 +61,7 @@ class TargetIndex:
         return any(holder.tag == "annot" for name in point.data for holder in self._document.holders(name))
 
     def of_element(self, element: Element) -> Target | None:
+        """Returns the place of an element of the music, or None for an annotation or anything without a place."""
         if element.tag == "annot" or xml.ancestor(element, "annot") is not None:
             return None
         is_music = element in self._document.order or element in self._score.places
@@ -73,7 +74,7 @@ class TargetIndex:
         return Target(place.bar, written_s, quarters, self._document.key(element), is_note, is_grace)
 
     def of_ids(self, names: tuple[str, ...]) -> Target | None:
-        """The earliest of the places that these ids mean."""
+        """Returns the earliest of the places that these ids mean."""
         if not self._known.get(names):
             found = (next(filter(None, map(self.of_element, self._document.holders(name))), None) for name in names)
             targets = list(filter(None, found))
@@ -84,4 +85,5 @@ class TargetIndex:
         return self._known[names]
 
     def of_point(self, point: Point) -> Target | None:
+        """Returns the place that a point's `@data` names, or else that of the music whose `@when` names the point."""
         return self.of_ids(point.data) or self.timed.get(point.id or "")

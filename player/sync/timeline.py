@@ -26,7 +26,7 @@ _SAME_S = 0.002
 
 @dataclass(frozen=True, slots=True)
 class Band:
-    """A clip as it is drawn: with a definite span, in a lane where it overlaps no other."""
+    """A clip as it is drawn: with a definite begin and end, in a lane where it overlaps no other."""
 
     clip: Clip
     begin_s: float
@@ -61,7 +61,10 @@ class SpanBand(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Timeline:
-    """Immutable. Without a recording, it is the score at its written tempo."""
+    """One recording with its score map, cues and analysis. It is immutable.
+
+    Without a recording, it stands for the score at its written tempo.
+    """
 
     name: str
     recording: Recording | None
@@ -71,6 +74,7 @@ class Timeline:
     analysis: Analysis = field(default_factory=Analysis)
 
     def recording_element(self) -> Element:
+        """Returns the `recording` element, or raises `PlayerError` if this timeline is the score as written."""
         if not self.recording:
             raise PlayerError("that needs a recording: drop an audio file on the window, or choose Add recordings")
         return self.recording.element
@@ -84,6 +88,7 @@ class Timeline:
         return self.recording.cents if self.recording else (0,)
 
     def cents_in(self, movement: int) -> int:
+        """Returns how many cents above the written pitch the recording sounds in a movement."""
         return self.cents[min(movement, len(self.cents) - 1)]
 
     @property
@@ -116,7 +121,7 @@ class Timeline:
 
     @property
     def points(self) -> list[Point]:
-        """Those that have a time, in time order."""
+        """The points that have a time, in time order."""
         return self.table.points if self.table else []
 
     @cached_property
@@ -125,15 +130,15 @@ class Timeline:
 
     @cached_property
     def bands(self) -> list[Band]:
-        """A clip lies below every clip that holds it."""
-        spans = [
+        """The clips as they are drawn. Each lies in a lane below every clip that holds it."""
+        extents = [
             (float(clip.begin), self.end_s if clip.end is None else float(clip.end), clip)
             for clip in self.clips
             if clip.begin is not None and clip.is_sound
         ]
         bands: list[Band] = []
         lane_ends_s: list[float] = []
-        for begin_s, end_s, clip in sorted(spans, key=lambda span: (span[0], -span[1])):
+        for begin_s, end_s, clip in sorted(extents, key=lambda extent: (extent[0], -extent[1])):
             holders = [lane for lane, last_s in enumerate(lane_ends_s) if last_s >= end_s and last_s > begin_s + 1e-3]
             below = range(max(holders, default=-1) + 1, len(lane_ends_s))
             lane = next((lane for lane in below if lane_ends_s[lane] <= begin_s + 1e-3), len(lane_ends_s))
@@ -143,8 +148,10 @@ class Timeline:
 
     @cached_property
     def span_bands(self) -> list[SpanBand]:
-        """In the order of the spans. Their lanes lie under those of the clips."""
-        first, lanes, spans = self.clip_lane_count, self.analysis.lanes, self.analysis.spans
+        """A band for each time that a span is played, in the order of the spans. Their lanes lie under the clips'."""
+        first = self.clip_lane_count
+        lanes = self.analysis.lanes
+        spans = self.analysis.spans
         times_s = all_occurrences(self.score_map, (span.passage for span in spans))
         return [
             SpanBand(span, begin_s, end_s, first + lanes[span])
@@ -158,7 +165,7 @@ class Timeline:
 
     @cached_property
     def sections(self) -> list[Band | SpanBand]:
-        """The form, in time order: the clips, and the spans of that layer. With neither, those of the first layer."""
+        """The clips and the spans of the form layer, in time order. With neither, the spans of the first layer."""
         layers = self.analysis.lane_layers
         layer = FORM if self.bands or FORM in layers else next(iter(layers), FORM)
         spans = [band for band in self.span_bands if band.span.layer == layer] if layer in layers else []
@@ -167,7 +174,7 @@ class Timeline:
 
     @cached_property
     def videos(self) -> list[Take]:
-        """A take's picture may be in an alternative to the file that is heard."""
+        """The takes that have a picture. It may be in an alternative to the file that is heard."""
         files = [file for file in self.recording.media if file.info] if self.recording else []
         found = []
         for take in self.takes:
@@ -177,12 +184,13 @@ class Timeline:
                 for file in files
                 if file.element.getparent() in parents and file.info and file.info.has_picture
             )
-            found += [replace(take, media=media) for media in list(pictures)[:1]]
+            if media := next(pictures, None):
+                found.append(replace(take, media=media))
         return found
 
     @cached_property
     def doubted(self) -> NDArray[np.bool_]:
-        """For each pass: whether the aligner was not sure of its barline, and nobody has reviewed it."""
+        """Whether the aligner was unsure of each pass's barline, and nobody has reviewed it."""
         result = np.zeros(len(self.score_map.passes), dtype=bool)
         positions = (
             (self.score_map.position(point.seconds or 0.0) for point in self.table.doubtful) if self.table else ()
@@ -192,16 +200,17 @@ class Timeline:
 
     @cached_property
     def doubts_s(self) -> list[tuple[float, float]]:
+        """The begin and end of each pass that is `doubted`."""
         return [self.score_map.passes[number].span_s for number in np.flatnonzero(self.doubted)]
 
     @cached_property
     def checked(self) -> NDArray[np.bool_]:
-        """For each pass: whether a person placed or accepted its barline."""
+        """Whether a person placed or accepted each pass's barline."""
         begins_s = np.array([one.begin_s for one in self.score_map.passes])
         if not self.table:
             return np.zeros(len(begins_s), dtype=bool)
         rows = self.table.rows
-        own_s = np.append(rows[(self.table.makers != PointOrigin.MACHINE) & (rows[:, BAR] >= 0), SECONDS], np.inf)
+        own_s = np.append(rows[(self.table.origins != PointOrigin.MACHINE) & (rows[:, BAR] >= 0), SECONDS], np.inf)
         result: NDArray[np.bool_] = own_s[np.searchsorted(own_s, begins_s - _SAME_S)] <= begins_s + _SAME_S
         return result
 
@@ -211,22 +220,24 @@ class Timeline:
 
     @property
     def lane_count(self) -> int:
-        return self.clip_lane_count + len(self.analysis.lane_layers) * bool(self.score_map.passes)
+        span_lane_count = len(self.analysis.lane_layers) if self.score_map.passes else 0
+        return self.clip_lane_count + span_lane_count
 
     @cached_property
     def _changes_s(self) -> NDArray[np.float64]:
-        barlines_s, cues_s = [one.begin_s for one in self.score_map.passes], [cue.seconds for cue in self.cues]
+        barlines_s = [one.begin_s for one in self.score_map.passes]
+        cues_s = [cue.seconds for cue in self.cues]
         return np.sort(np.concatenate([self.point_times_s, barlines_s, cues_s, [np.inf]]))
 
     def next_change_s(self, seconds: float) -> float:
-        """When next a bar, a timed note or an annotation begins."""
+        """Returns the next time after `seconds` at which a bar, a timed note or an annotation begins."""
         return float(self._changes_s[np.searchsorted(self._changes_s, seconds, "right")])
 
     def sections_at(self, seconds: float) -> list[Band | SpanBand]:
-        """Outermost first."""
+        """Returns the sections that hold this time, the outermost first."""
         here = (band for band in self.sections if band.begin_s <= seconds + 1e-6 < band.end_s)
         return sorted(here, key=lambda band: band.lane)
 
     def bands_at(self, seconds: float) -> list[Band]:
-        """Outermost first."""
+        """Returns the bands of the clips that hold this time, the outermost first."""
         return [band for band in self.bands if band.begin_s <= seconds + 1e-6 < band.end_s]

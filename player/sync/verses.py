@@ -1,4 +1,4 @@
-"""Which verse is being sung, which syllable, and the line that it is part of."""
+"""Follows the lyrics: which verse and syllable are being sung, and the lines for captions."""
 
 from functools import lru_cache
 from typing import NamedTuple
@@ -9,7 +9,8 @@ from player.sync.score_map import Position, ScoreMap
 _BARS_AHEAD = 60
 _BARS_HELD = 4
 """The longest that one syllable is taken to last."""
-_LEAST_WORDS, _MOST_WORDS = 3, 10
+_LEAST_WORDS = 3
+_MOST_WORDS = 10
 _BREATH_S = 3.0
 
 
@@ -17,11 +18,11 @@ class SungLine(NamedTuple):
     begin_s: float
     end_s: float
     words: str
-    """With a space after each that is whole."""
+    """The text, with a space after each complete word."""
 
 
 def lap_of(score_map: ScoreMap, number: int) -> int:
-    """How often a pass's bar has been played before."""
+    """Returns the lap of pass `number`: how often its bar has been played before."""
     return list(score_map.passes_of(score_map.passes[number].bar)).index(number)
 
 
@@ -30,14 +31,14 @@ def _verses(syllables: list[Syllable], staff: str) -> list[int]:
 
 
 def sung(score_map: ScoreMap, bar: int, lap: int) -> list[Syllable]:
-    """Each time through takes the next verse."""
+    """Returns the syllables of a bar that are sung on this lap. Each time through takes the next verse."""
     own = score_map.score.lyrics.get(bar, [])
     verses = {staff: _verses(own, staff) for staff in {one.staff for one in own}}
     return [one for one in own if one.verse == verses[one.staff][lap % len(verses[one.staff])]]
 
 
 def unsung(score_map: ScoreMap, bar: int, lap: int) -> list[Syllable]:
-    """None in a bar that is played once: its lines may be two languages."""
+    """Returns the syllables of a bar's other verses. A bar played only once has none: they may be a translation."""
     if len(score_map.passes_of(bar)) < 2:
         return []
     heard = sung(score_map, bar, lap)
@@ -46,7 +47,7 @@ def unsung(score_map: ScoreMap, bar: int, lap: int) -> list[Syllable]:
 
 @lru_cache(1)
 def current_lap(score_map: ScoreMap, first: int) -> int | None:
-    """That of the verse being sung or, in an interlude, of the next. `first` is the sounding pass."""
+    """Returns the lap of the verse being sung or, in an interlude, of the next. `first` is the sounding pass."""
     ahead = range(first, min(first + _BARS_AHEAD, len(score_map.passes)))
     laps = (
         (number, lap_of(score_map, number))
@@ -57,8 +58,9 @@ def current_lap(score_map: ScoreMap, first: int) -> int | None:
 
 
 def sounding_syllables(score_map: ScoreMap, position: Position) -> list[tuple[int, Syllable]]:
-    """With their bars: the latest of each staff that is not resting."""
-    waiting, found = {event.staff for event in score_map.score.bars[position.bar].sounding(position.quarters)}, []
+    """Returns the latest syllable of each staff that is not resting, with the index of its bar."""
+    waiting = {event.staff for event in score_map.score.bars[position.bar].sounding(position.quarters)}
+    found = []
     for number in range(position.number, max(position.number - _BARS_HELD, -1), -1):
         bar = score_map.passes[number].bar
         for one in reversed(sung(score_map, bar, lap_of(score_map, number))):
@@ -69,20 +71,25 @@ def sounding_syllables(score_map: ScoreMap, position: Position) -> list[tuple[in
 
 
 def sung_lines(score_map: ScoreMap) -> list[SungLine]:
-    """Of one voice at a time, the highest. A line ends at punctuation, or at a long rest."""
+    """Returns the lyrics as timed lines, for one voice at a time: the highest that sings.
+
+    A line ends at punctuation, or at a long rest.
+    """
     lines: list[SungLine] = []
-    staff, is_open = "", False
+    staff = ""
+    is_open = False
     for number, played in enumerate(score_map.passes):
-        bar, own = score_map.score.bars[played.bar], sung(score_map, played.bar, lap_of(score_map, number))
+        bar = score_map.score.bars[played.bar]
+        own = sung(score_map, played.bar, lap_of(score_map, number))
         if own and not (is_open and any(one.staff == staff for one in own)):
-            highest = min((one.staff for one in own), key=lambda n: n.zfill(9))
-            staff, is_open = highest, False
+            staff = min((one.staff for one in own), key=lambda n: n.zfill(9))
+            is_open = False
         for one in (one for one in own if one.staff == staff):
             seconds = score_map.time_of(played, bar.seconds_at(one.onset))
             after_a_word = is_open and lines[-1].words.endswith(" ")
             if not is_open or (after_a_word and seconds > lines[-1].end_s):
                 lines.append(SungLine(seconds, seconds, ""))
-            text = lines[-1].words + one.text + " " * one.ends_word
+            text = lines[-1].words + one.text + (" " if one.ends_word else "")
             lines[-1] = SungLine(lines[-1].begin_s, max(played.end_s, seconds + _BREATH_S), text)
             words = len(text.split())
             has_stop = one.text.rstrip("\"'”“’»«")[-1:] in tuple(",.;:!?–—")

@@ -1,4 +1,4 @@
-"""How hard each note is played, from the written dynamics."""
+"""Turns the written dynamics and hairpins into a MIDI velocity for each note."""
 
 import re
 from bisect import bisect_right
@@ -23,7 +23,10 @@ _HAIRPIN = 16
 
 
 class Dynamics:
-    """A mark holds for its staff until the next. Staves under one brace share marks that only one of them has."""
+    """Gives the MIDI velocity at any place on any staff.
+
+    A mark holds for its staff until the next. Two staves under one brace share the marks that only one of them has.
+    """
 
     def __init__(self, document: Document, score: Score) -> None:
         self._document = document
@@ -53,14 +56,17 @@ class Dynamics:
             self._settle_hairpins(staff)
 
     def _position(self, place: Place) -> float:
+        """Returns a place as quarters from the start of the score."""
         return round(self._starts[place.bar] + place.quarters, 4)
 
     def _staves_of(self, element: Element) -> list[str]:
+        """Returns the staves that a dynamic or hairpin applies to. One that names none applies to all."""
         start = self._document.ids.get(xml.pointer(element, "startid") or "")
         staff = xml.ancestor(element if start is None else start, "staff")
         return element.get("staff", "").split() or (list(self._staves) if staff is None else [staff.get("n", "1")])
 
     def _add(self, element: Element, staff: str, position: float) -> None:
+        """Records a hairpin, or the level and accent of a dynamic, for one staff."""
         if element.tag == "hairpin":
             if (end := self._score.end_of(element)) and self._position(end) > position:
                 self._hairpins[staff].append((position, self._position(end), element))
@@ -76,15 +82,19 @@ class Dynamics:
             self._levels[staff].append((position, level))
 
     def _level(self, staff: str, position: float) -> int:
+        """Returns the velocity in force on a staff, so many quarters into the score."""
         marks = self._levels[staff]
         index = bisect_right(marks, position + 1e-3, key=lambda mark: mark[0])
         return marks[index - 1][1] if index else USUAL_VELOCITY
 
     def _settle_hairpins(self, staff: str) -> None:
-        """Each becomes a staircase of levels, up to the mark that follows it or by one step."""
+        """Turns each hairpin of a staff into a staircase of levels, which leads to the next mark or changes by one
+        step.
+        """
         for begin, end, element in self._hairpins[staff]:
             direction = -1 if element.get("form", "").startswith("dim") else 1
-            low, marked = self._level(staff, begin), self._level(staff, end + 1)
+            low = self._level(staff, begin)
+            marked = self._level(staff, end + 1)
             high = midi_value(element.get("val2")) or (
                 marked if (marked - low) * direction > 0 else low + direction * _HAIRPIN
             )

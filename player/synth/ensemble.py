@@ -14,7 +14,9 @@ from player.synth.instruments import Instrument, redefine
 StaffKey = tuple[int, str]
 """A movement's index, and a staff's `@n` in it."""
 
-_VOICES, _PERCUSSION, _OTHERS = "Voices", "Percussion", "Others"
+_VOICES = "Voices"
+_PERCUSSION = "Percussion"
+_OTHERS = "Others"
 _FAMILY_PROGRAMS = {
     "Woodwind": range(64, 80),
     "Brass": range(56, 64),
@@ -34,17 +36,21 @@ _FAMILY_NAMES = {
 
 
 class NamedStaff(NamedTuple):
+    """One instrument's staff, followed through all the movements."""
+
     name: str
     family: str
     keys: frozenset[StaffKey]
-    """An instrument may have another staff in each movement."""
+    """Its staff in each movement, which need not always have the same number."""
 
 
 class StaffChoice(NamedTuple):
+    """Which staves the user has hidden, emphasised or muted, and whether resting staves are shown."""
+
     hidden: frozenset[NamedStaff] = frozenset()
     emphasised: frozenset[NamedStaff] = frozenset()
     muted: frozenset[NamedStaff] = frozenset()
-    """Besides those that are hidden."""
+    """The staves that are muted besides those that are hidden."""
     shows_resting: bool = False
 
 
@@ -53,14 +59,19 @@ def keys_of(staves: Iterable[NamedStaff]) -> frozenset[StaffKey]:
 
 
 def _family(instrument: Instrument, has_words: bool) -> str:
+    """Returns an instrument's family, by its name, or else by whether it has lyrics, or else by its MIDI program."""
     named = (family for family, words in _FAMILY_NAMES.items() if re.search(rf"\b(?:{words})", instrument.name.lower()))
     by_program = (family for family, programs in _FAMILY_PROGRAMS.items() if instrument.program in programs)
     is_drums = instrument.drum is not None or instrument.channel == DRUM_CHANNEL
-    return next(named, None) or (_VOICES if has_words else _PERCUSSION if is_drums else next(by_program, _OTHERS))
+    if family := next(named, None):
+        return family
+    if has_words:
+        return _VOICES
+    return _PERCUSSION if is_drums else next(by_program, _OTHERS)
 
 
 def read_ensemble(document: Document, score: Score) -> list[NamedStaff]:
-    """From the top. Staves of different movements are one if they have the same name."""
+    """Returns the staves of a score from the top. Staves of different movements are one if they have the same name."""
     found: dict[str, NamedStaff] = {}
     instruments: dict[str, Instrument] = {}
     for movement in score.movements:
@@ -69,11 +80,15 @@ def read_ensemble(document: Document, score: Score) -> list[NamedStaff]:
         present = dict.fromkeys(staff.get("n", "1") for staff in movement.element.iter("staff"))
         sung = {staff.get("n", "1") for syl in movement.element.iter("syl") for staff in syl.iterancestors("staff")}
         own = {n: instruments.get(n, Instrument()) for n in present}
-        namesakes, counts = Counter(one.name for one in own.values()), Counter[str]()
+        namesakes = Counter(one.name for one in own.values())
+        counts: Counter[str] = Counter()
         for n, instrument in own.items():
             name = instrument.name
             counts[name] += 1
-            name = f"Staff {n}" if not name else f"{name} {counts[name]}" if namesakes[name] > 1 else name
+            if not name:
+                name = f"Staff {n}"
+            elif namesakes[name] > 1:
+                name = f"{name} {counts[name]}"
             staff = found.get(name) or NamedStaff(name, _family(instrument, n in sung), frozenset())
             found[name] = staff._replace(keys=staff.keys | {(movement.index, n)})
     return list(found.values())
@@ -87,14 +102,17 @@ def by_family(ensemble: Iterable[NamedStaff]) -> dict[str, list[NamedStaff]]:
 
 
 def staves_named(ensemble: list[NamedStaff], text: str) -> frozenset[NamedStaff]:
-    """From families, beginnings of names, and numbers from 1, with commas between them."""
+    """Returns the staves that a user names, or raises `PlayerError`.
+
+    `text` holds families, beginnings of names, and numbers from 1, with commas between them.
+    """
     chosen: set[NamedStaff] = set()
     for word in (part.strip().casefold() for part in text.split(",")):
         numbered = [staff for number, staff in enumerate(ensemble, 1) if str(number) == word]
         exact = [staff for staff in ensemble if word in (staff.family.casefold(), staff.name.casefold())]
-        if not (
-            named := numbered or exact or [one for one in ensemble if word and one.name.casefold().startswith(word)]
-        ):
+        by_beginning = [staff for staff in ensemble if word and staff.name.casefold().startswith(word)]
+        named = numbered or exact or by_beginning
+        if not named:
             families = ", ".join(by_family(ensemble)).lower() or "none"
             raise PlayerError(f'there is no staff or family "{word[:40]}"; the families here are: {families}')
         chosen.update(named)

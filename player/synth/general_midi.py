@@ -38,6 +38,7 @@ _LABELS = {
 
 
 def _plain(name: str) -> str:
+    """Returns a name in lower case with only its letters and digits, for comparing."""
     return re.sub(r"[^a-z0-9]", "", name.casefold())
 
 
@@ -46,13 +47,16 @@ _DRUM_KEYS = {_plain(name): key for key, name in enumerate(_DRUMS.split(), 35)}
 
 
 def program_named(name: str) -> int | None:
+    """Returns the program number, from 0, for a General MIDI name such as `Acoustic_Grand_Piano`."""
     return _PROGRAM_NUMBERS.get(_plain(name))
 
 
 def drum_named(name: str) -> int | None:
+    """Returns the MIDI note number for a General MIDI drum name such as `Side_Stick`."""
     return _DRUM_KEYS.get(_plain(name))
 
 
 def program_for_label(label: str) -> int | None:
+    """Guesses a program number from a staff's label, such as "Violino I"."""
     words = label.casefold().replace("_", " ")
     return next((program for pattern, program in _LABELS.items() if re.search(rf"\b(?:{pattern})", words)), None)

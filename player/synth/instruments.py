@@ -1,4 +1,4 @@
-"""Each staff's instrument and resolution, from `instrDef` and `@ppq` in the spellings of MEI 2.1.1 to 5."""
+"""Reads each staff's MIDI instrument and resolution from `instrDef` and `@ppq`, in MEI 2.1.1 to 5."""
 
 import re
 from dataclasses import dataclass, replace
@@ -23,7 +23,7 @@ class Instrument:
 
 
 def midi_value(text: str | None) -> int | None:
-    """From 0 to 127. `41o` and `in41` count from 1."""
+    """Parses a MIDI value and returns it in the range 0 to 127. The forms `41o` and `in41` count from 1."""
     found = re.fullmatch(r"(in)?(\d{1,3})(o)?", (text or "").strip())
     if not found:
         return None
@@ -32,12 +32,14 @@ def midi_value(text: str | None) -> int | None:
 
 
 def channel_value(text: str | None, version: int) -> int | None:
-    """Channels count from 1 before MEI 4, and from 0 since."""
-    value, first = midi_value(text), 1 if version < 4 else 0
+    """Parses a MIDI channel and returns it in the range 0 to 15. Before MEI 4, files count channels from 1."""
+    value = midi_value(text)
+    first = 1 if version < 4 else 0
     return None if value is None else min(max(value - first, 0), 15)
 
 
 def _percent(text: str | None) -> float | None:
+    """Parses a percentage such as `-50%` into a number from -1 to 1."""
     found = re.fullmatch(r"([-+]?\d{1,3}(?:\.\d*)?)%", (text or "").strip())
     return min(max(float(found[1]) / 100, -1.0), 1.0) if found else None
 
@@ -47,8 +49,11 @@ def _first(*values: int | None) -> int | None:
 
 
 def _with_definition(old: Instrument, definition: Element, version: int) -> Instrument:
+    """Returns an instrument updated with what an `instrDef` states."""
     name, volume, pan = (definition.get(f"midi.{key}") for key in ("instrname", "volume", "pan"))
-    loudness, side, drum = _percent(volume), _percent(pan), drum_named(name or "")
+    loudness = _percent(volume)
+    side = _percent(pan)
+    drum = drum_named(name or "")
     hinted = program_for_label(f"{definition.get('n', '')} {definition.get('label', '')}")
     return replace(
         old,
@@ -66,14 +71,16 @@ def _label(element: Element) -> str:
 
 
 def redefine(staves: dict[str, Instrument], definition: Element, document: Document) -> None:
-    """Apply a scoreDef or a staffDef."""
+    """Updates the instruments in `staves`, which are by staff number, with what a `scoreDef` or `staffDef` states."""
     for staff in definition.iter("staffDef"):
         staves.setdefault(staff.get("n", "1"), Instrument())
     if definition.tag == "scoreDef" and (ppq := xml.positive(definition, "ppq")):
         staves.update({name: replace(instrument, ppq=ppq) for name, instrument in staves.items()})
     for staff in all_shown(definition, "staffDef"):
-        name, holders = staff.get("n", "1"), [*reversed(list(staff.iterancestors("staffGrp"))), staff]
-        old, labels = staves[name], [text for holder in holders if (text := _label(holder))]
+        name = staff.get("n", "1")
+        holders = [*reversed(list(staff.iterancestors("staffGrp"))), staff]
+        old = staves[name]
+        labels = [text for holder in holders if (text := _label(holder))]
         guessed = _first(*(program_for_label(text) for text in reversed(labels)))
         new = replace(old, name=" ".join(labels) or old.name, program=_first(old.program, guessed))
         new = replace(new, ppq=xml.positive(staff, "ppq") or old.ppq)
@@ -93,11 +100,12 @@ class Channels:
         self._by_program: dict[int | None, int] = {}
 
     def of(self, staff: str, instrument: Instrument, crowded: bool) -> int:
+        """Returns a staff's MIDI channel. If the score is `crowded`, staves with the same program share one."""
         if instrument.channel is not None:
             return instrument.channel
         if staff not in self._given:
             shared = self._by_program.get(instrument.program)
-            if shared is None or not (crowded or not self._free):
+            if shared is None or (self._free and not crowded):
                 shared = self._free.pop(0) if self._free else next(iter(self._by_program.values()), 0)
             self._given[staff] = self._by_program[instrument.program] = shared
         return self._given[staff]

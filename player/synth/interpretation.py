@@ -1,4 +1,4 @@
-"""Works out once how each bar is played, and lays the bars on any timeline."""
+"""Turns the score into MIDI: works out once how each bar is played, and lays the bars on any timeline."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -23,8 +23,8 @@ _GRACE_S = 0.06
 _TIE_REACH_S = 0.05
 
 
-class _Played(NamedTuple):
-    """In written seconds from the start of the bar."""
+class _PlayedNote(NamedTuple):
+    """A note as it is played. Its times are in written seconds from the start of its bar."""
 
     start_s: float
     end_s: float
@@ -39,27 +39,27 @@ class _Played(NamedTuple):
     """Whether its tie leads to no written note, as at a repeat sign."""
 
 
-class _Struck(NamedTuple):
+class _StruckNote(NamedTuple):
     """A note that a tie may lengthen."""
 
-    note: _Played
+    note: _PlayedNote
     tone: int
     """Its index among the tones."""
     bar: int
     end_s: float
-    """In written seconds as played."""
+    """Its end, in written seconds from the start of the playing order."""
 
 
-class _Strings:
+class _RecentNotes:
     """Remembers the latest notes of each pitch, to find the one that a tied note goes on from."""
 
     def __init__(self) -> None:
-        self._by_pitch: dict[int, list[_Struck]] = defaultdict(list)
+        self._by_pitch: dict[int, list[_StruckNote]] = defaultdict(list)
 
-    def add(self, struck: _Struck) -> None:
+    def add(self, struck: _StruckNote) -> None:
         self._by_pitch[struck.note.pitch].append(struck)
 
-    def take_held(self, note: _Played, bar: int, start_s: float) -> _Struck | None:
+    def take_held(self, note: _PlayedNote, bar: int, start_s: float) -> _StruckNote | None:
         """Returns the note that this one lengthens, if it is not struck."""
         recent = self._by_pitch[note.pitch]
         recent[:] = [one for one in recent if one.end_s >= start_s - _TIE_REACH_S]
@@ -70,7 +70,8 @@ class _Strings:
         return best
 
 
-def _goes_on_from(earlier: _Struck, note: _Played, bar: int, start_s: float) -> bool:
+def _goes_on_from(earlier: _StruckNote, note: _PlayedNote, bar: int, start_s: float) -> bool:
+    """Tells whether `note`, which starts at `start_s` in `bar`, is tied from an earlier note of its pitch."""
     is_on_the_same_staff = earlier.note.staff == note.staff
     if earlier.note.starts_tie and earlier.end_s < start_s + _TIE_REACH_S:
         return note.tied or (earlier.note.has_open_tie and is_on_the_same_staff)
@@ -80,12 +81,12 @@ def _goes_on_from(earlier: _Struck, note: _Played, bar: int, start_s: float) -> 
 
 
 class Interpretation(NamedTuple):
-    """Each list is by bar. It holds nothing of the document."""
+    """How each bar is played, in lists indexed by bar. It holds no part of the document's tree."""
 
     settings: list[list[Control]]
-    """The instruments. Bars that share them share one list."""
+    """The controls that set up the instruments. Bars with the same instruments share one list."""
     controls: list[list[Control]]
-    played: list[list[_Played]]
+    played: list[list[_PlayedNote]]
     staff_names: dict[str, str]
 
     @classmethod
@@ -94,8 +95,9 @@ class Interpretation(NamedTuple):
         return cls(reader.settings, reader.controls, reader.played, reader.staff_names)
 
     def sequence(self, score: Score, score_map: ScoreMap) -> MidiSequence:
+        """Returns the MIDI sequence of the score, timed and ordered as in `score_map`."""
         result = MidiSequence(staff_names=self.staff_names)
-        strings = _Strings()
+        recent_notes = _RecentNotes()
         settings: list[Control] = []
         for one in score_map.passes:
             bar = score.bars[one.bar]
@@ -111,8 +113,9 @@ class Interpretation(NamedTuple):
             starts_s = {own: score_map.time_of(one, own) for own in {note.start_s for note in notes}}
             ends_s = {own: score_map.time_of(one, own, ends=True) for own in {note.end_s for note in notes}}
             for note in notes:
-                start_s, end_s = starts_s[note.start_s], ends_s[note.end_s]
-                if held := strings.take_held(note, one.bar, one.played_s + note.start_s):
+                start_s = starts_s[note.start_s]
+                end_s = ends_s[note.end_s]
+                if held := recent_notes.take_held(note, one.bar, one.played_s + note.start_s):
                     index = held.tone
                     result.tones[index] = result.tones[index]._replace(end_s=end_s)
                 elif note.velocity and start_s < one.end_s + 1:
@@ -122,7 +125,7 @@ class Interpretation(NamedTuple):
                     result.tones.append(Tone(start_s, end_s, note.pitch, note.velocity, note.channel, note.staff))
                 else:
                     continue
-                strings.add(_Struck(note, index, one.bar, one.played_s + max(note.end_s, note.written_end_s)))
+                recent_notes.add(_StruckNote(note, index, one.bar, one.played_s + max(note.end_s, note.written_end_s)))
         result.tones.sort()
         result.controls.sort(key=lambda control: control.seconds)
         result.tempi = [next(run) for _, run in groupby(result.tempi, key=lambda tempo: tempo[1])]
@@ -131,6 +134,8 @@ class Interpretation(NamedTuple):
 
 
 class _Interpreter:
+    """Works out the lists of an `Interpretation` from the notes, dynamics, instruments and `midi` elements."""
+
     def __init__(self, document: Document, score: Score, notes: list[list[Note]]) -> None:
         self._document = document
         self._score = score
@@ -155,7 +160,7 @@ class _Interpreter:
             self._first_reached.setdefault(index, (quarters, start_s))
             quarters += score.bars[index].quarters
         self.settings: list[list[Control]] = []
-        self.played: list[list[_Played]] = []
+        self.played: list[list[_PlayedNote]] = []
         self.controls: list[list[Control]] = []
         for bar in score.bars:
             self._read(bar, notes[bar.index])
@@ -164,6 +169,7 @@ class _Interpreter:
         }
 
     def _instruments_by_bar(self) -> Iterator[dict[str, Instrument]]:
+        """Yields each bar's instruments by staff. Bars with no change share one dictionary."""
         staves: dict[str, Instrument] = {}
         for bar in self._score.bars:
             if bar.definitions or any(event.staff not in staves for event in bar.events):
@@ -174,6 +180,7 @@ class _Interpreter:
             yield staves
 
     def _command_place(self, element: Element) -> Place | None:
+        """Returns where a MIDI command takes effect: at its own beat or note, or else at that of its `midi` element."""
         holder = element.getparent()
         timed = "tstamp" in element.attrib or "startid" in element.attrib or holder is None
         return self._score.place_of(element if timed or holder is None else holder)
@@ -190,6 +197,7 @@ class _Interpreter:
         return self._channels.of(staff, staves.get(staff, Instrument()), crowded=len(staves) > 15)
 
     def _setup(self, bar: Bar, staff: str, seconds: float) -> list[Control]:
+        """Returns the controls that set a staff's program, volume and pan."""
         one = self._instruments[bar.index].get(staff, Instrument())
         values = (PROGRAM, one.program), (VOLUME, one.volume), (PAN, one.pan)
         return [
@@ -199,6 +207,7 @@ class _Interpreter:
         ]
 
     def _read(self, bar: Bar, notes: list[Note]) -> None:
+        """Appends a bar's instrument settings, controls and played notes to the lists."""
         staves = self._instruments[bar.index]
         same = bar.index > 0 and staves is self._instruments[bar.index - 1]
         self.settings.append(
@@ -206,7 +215,7 @@ class _Interpreter:
         )
         commands = sorted(self._commands.get(bar.index, []), key=lambda command: (command[0], command[2].tag != "chan"))
         controls: list[Control] = []
-        played: list[_Played] = []
+        played: list[_PlayedNote] = []
         leads_s = _grace_leads_s(notes)
         for note in (*notes, None):
             while commands and (note is None or commands[0][0] <= note.event.onset + 1e-4):
@@ -217,7 +226,9 @@ class _Interpreter:
         self.controls.append(controls)
 
     def _command(self, bar: Bar, quarters: float, staff: str, element: Element) -> list[Control]:
-        seconds, number = bar.seconds_at(quarters), midi_value(element.get("num"))
+        """Applies a `chan`, `vel`, `prog` or `cc` command to a staff, and returns the controls to send."""
+        seconds = bar.seconds_at(quarters)
+        number = midi_value(element.get("num"))
         if number is None:
             return []
         if element.tag == "chan":
@@ -231,7 +242,8 @@ class _Interpreter:
             return [Control(seconds, self._channel(bar, staff), number, value, staff)]
         return []
 
-    def _strokes(self, bar: Bar, note: Note, whole: _Played) -> list[_Played]:
+    def _strokes(self, bar: Bar, note: Note, whole: _PlayedNote) -> list[_PlayedNote]:
+        """Splits a played note into the strokes of its tremolo or ornament. A plain note stays whole."""
         strokes = strokes_of(note, bar, whole.start_s, whole.end_s)
         played = [
             whole._replace(
@@ -241,9 +253,13 @@ class _Interpreter:
         ]
         return played or [whole]
 
-    def _note(self, bar: Bar, note: Note, lead_s: float) -> _Played:
-        event, one = note.event, self._instruments[bar.index][note.event.staff]
-        start, length, velocity = event.onset, event.duration, None
+    def _note(self, bar: Bar, note: Note, lead_s: float) -> _PlayedNote:
+        """Returns how a note is played. A grace note starts `lead_s` before its beat."""
+        event = note.event
+        one = self._instruments[bar.index][event.staff]
+        start = event.onset
+        length = event.duration
+        velocity = None
         if not performed_timing.is_plain(event):
             reached = self._first_reached.get(bar.index, (0.0, 0.0))
             start = performed_timing.onset_quarters(event, bar, one.ppq, self._document.version, *reached)
@@ -251,14 +267,15 @@ class _Interpreter:
             velocity = midi_value(performed_timing.attribute(event, "vel"))
         start_s, end_s = bar.seconds_at(start), bar.seconds_at(start + length)
         if event.grace and start == event.onset:
-            start_s, end_s = start_s - lead_s, start_s - lead_s + _GRACE_S
+            start_s -= lead_s
+            end_s = start_s + _GRACE_S
         if velocity is None:
             velocity = self._overrides.get((event.staff, "vel")) or self._dynamics.velocity(
                 event.staff, Place(bar.index, event.onset)
             )
         written_end_s = bar.seconds_at(event.onset + event.duration)
         channel = self._channel(bar, event.staff)
-        return _Played(
+        return _PlayedNote(
             start_s,
             max(end_s, start_s + 0.01),
             one.drum or note.pitch,
@@ -273,19 +290,24 @@ class _Interpreter:
 
 
 def _signature(bar: Bar) -> tuple[int, int]:
-    """Of the bar as long as it really is, so that a pickup does not shift a MIDI file's barlines."""
+    """Returns a time signature for a bar's real length, so that an upbeat does not shift a MIDI file's barlines."""
     unit = next((u for u in (1, 2, 4, 8, 16, 32) if u >= bar.meter.unit and (bar.quarters * u / 4).is_integer()), 32)
     return min(max(round(bar.quarters * unit / 4), 1), 255), unit
 
 
 def _grace_leads_s(notes: list[Note]) -> dict[Note, float]:
-    """Grace notes come just before the beat, one after another; those of one chord together."""
+    """Returns how long before its beat each grace note starts.
+
+    They follow one another, but a chord's sound together.
+    """
     leads_s: dict[Note, float] = {}
     groups: dict[tuple[str, str, float], list[Element | None]] = {}
     for note in reversed([note for note in notes if note.event.grace]):
-        event, parent = note.event, note.event.element.getparent()
+        event = note.event
+        parent = event.element.getparent()
         members = groups.setdefault((event.staff, event.layer, event.onset), [])
-        if (member := parent if parent is not None and parent.tag == "chord" else event.element) not in members:
+        member = parent if parent is not None and parent.tag == "chord" else event.element
+        if member not in members:
             members.append(member)
         leads_s[note] = _GRACE_S * len(members)
     return leads_s

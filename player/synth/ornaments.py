@@ -1,4 +1,4 @@
-"""The strokes into which a tremolo or an ornament divides a note."""
+"""Divides a note into the strokes of its tremolo, trill, mordent or turn."""
 
 from typing import NamedTuple
 
@@ -19,7 +19,7 @@ class Stroke(NamedTuple):
 
 
 def strokes_of(note: Note, bar: Bar, start_s: float, end_s: float) -> list[Stroke]:
-    """Empty for a plain note."""
+    """Returns the strokes of a note's tremolo or ornament, or an empty list for a plain note."""
     if note.event.grace:
         return []
     if note.ornament:
@@ -27,7 +27,8 @@ def strokes_of(note: Note, bar: Bar, start_s: float, end_s: float) -> list[Strok
     element = note.event.element
     parent = element.getparent()
     if parent is not None and parent.tag == "chord":
-        element, parent = parent, parent.getparent()
+        element = parent
+        parent = element.getparent()
     if parent is not None and parent.tag == "fTrem":
         return _alternating(note, bar, element, parent)
     holder = parent if parent is not None and parent.tag == "bTrem" else None
@@ -38,6 +39,7 @@ def strokes_of(note: Note, bar: Bar, start_s: float, end_s: float) -> list[Strok
 
 
 def _even(bar: Bar, onset: float, quarters: float, count: int, pitch: int) -> list[Stroke]:
+    """Returns `count` equal strokes over a stretch of the bar, or fewer if they would be too quick to hear."""
     length_s = bar.seconds_at(onset + quarters) - bar.seconds_at(onset)
     while count > 2 and length_s / count < _QUICKEST_STROKE_S:
         count = 2 * max(count // 4, 1)
@@ -46,16 +48,18 @@ def _even(bar: Bar, onset: float, quarters: float, count: int, pitch: int) -> li
 
 
 def _unit_quarters(holder: Element | None) -> float | None:
+    """Returns the length in quarters of one stroke, if the tremolo element states it."""
     return None if holder is None else written_quarters(holder.get("unitdur") or holder.get("measperf", ""))
 
 
 def _written(element: Element) -> tuple[float, float]:
-    """Its note value in quarters, without and with its dots."""
+    """Returns a note's written value in quarters, without and with its dots."""
     plain = written_quarters(element.get("dur", "")) or 1.0
     return plain, dotted(plain, min(xml.number(element, "dots") or 0, 4))
 
 
 def _stroke_count(element: Element, holder: Element | None) -> int:
+    """Returns how many strokes a note with slashes has. `holder` is the `bTrem` around it, if any."""
     plain, whole = _written(element)
     marks = (inner.get("stem.mod", "") for inner in element.iter("chord", "note"))
     slashes = next((int(mark[0]) for mark in marks if mark[:1].isdecimal()), 0)
@@ -69,7 +73,10 @@ def _stroke_count(element: Element, holder: Element | None) -> int:
 
 
 def _alternating(note: Note, bar: Bar, element: Element, holder: Element) -> list[Stroke]:
-    """Each of the two is written with the length of both, and has been given half of it."""
+    """Returns one note's strokes in a tremolo between two notes (`fTrem`).
+
+    Each of the two is written with the length of both, and has been given half of it.
+    """
     _, whole = _written(element)
     beams = xml.positive(holder, "beams", "slash") or 3
     count = 2 * max(1, round(whole / (_unit_quarters(holder) or 1 / 2 ** min(beams, 6)) / 2))
@@ -81,9 +88,11 @@ def _alternating(note: Note, bar: Bar, element: Element, holder: Element) -> lis
 
 
 def _ornament(note: Note, start_s: float, end_s: float) -> list[Stroke]:
-    """Each begins on the beat and ends on the main note, which a tie may then lengthen."""
+    """Returns the strokes of a trill, mordent or turn. They end on the main note, which a tie may then lengthen."""
     assert note.ornament
-    main, (lower, upper), length_s = note.pitch, note.neighbours, end_s - start_s
+    main = note.pitch
+    lower, upper = note.neighbours
+    length_s = end_s - start_s
     first, second = (lower, upper) if note.ornament.from_below else (upper, lower)
     if note.ornament.figure == "trill":
         pitches = [main, upper] * max(1, round(length_s / _ORNAMENT_NOTE_S / 2 - 0.5)) + [main]

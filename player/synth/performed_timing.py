@@ -16,7 +16,7 @@ _SHORTENING = {"stacc": 0.5, "stacciss": 0.3, "spicc": 0.4}
 
 
 def _holders(event: Event) -> list[Element]:
-    """The note, then its chord."""
+    """Returns the elements whose attributes apply to an event: the note, and then its chord if it has one."""
     parent = event.element.getparent()
     return [event.element, parent] if parent is not None and parent.tag == "chord" else [event.element]
 
@@ -26,21 +26,30 @@ def _own_articulations(holder: Element) -> list[Element]:
 
 
 def is_plain(event: Event) -> bool:
-    """Played as written, as most notes are. Asking once is much quicker than looking for each attribute."""
+    """Tells whether a note is played as written, as most are.
+
+    Asking once is much quicker than looking for each attribute.
+    """
     return all(
         _GESTURAL.isdisjoint(holder.keys()) and next(holder.iter("artic"), None) is None for holder in _holders(event)
     )
 
 
 def attribute(event: Event, name: str) -> str | None:
+    """Returns an attribute of a note, or else of its chord."""
     return next(filter(None, (holder.get(name) for holder in _holders(event))), None)
 
 
 def _measured_quarters(value: str, bar: Bar, start: float, ppq: float | None) -> float | None:
-    """MEI 2 and 3 spell a length with its unit: `24p` clicks, `4.r` a note value, `1.5b` beats, `0.4s` seconds."""
+    """Converts a length with a unit, as in MEI 2 and 3, to quarters. It begins `start` quarters into the bar.
+
+    `24p` counts clicks, `4.r` is a note value, `1.5b` counts beats and `0.4s` seconds.
+    """
     if not (found := _MEASURED.fullmatch(value.strip())):
         return None
-    count, dots, unit = float(found[1]), len(found[2]), found[3]
+    count = float(found[1])
+    dots = len(found[2])
+    unit = found[3]
     if unit == "p":
         return dotted(count / ppq, dots) if ppq else None
     if unit == "r":
@@ -49,7 +58,10 @@ def _measured_quarters(value: str, bar: Bar, start: float, ppq: float | None) ->
 
 
 def onset_quarters(event: Event, bar: Bar, ppq: float | None, version: int, bar_quarters: float, bar_s: float) -> float:
-    """From the start of the bar, which is first reached `bar_quarters` and `bar_s` into the music."""
+    """Returns a note's performed onset in quarters from the start of its bar.
+
+    The bar is first reached `bar_quarters`, or `bar_s`, into the music.
+    """
     if real := attribute(event, "tstamp.real"):
         with suppress(TimeValueError):
             return bar.quarters_at(float(read_time(real, "time").seconds) - bar_s)
@@ -67,6 +79,7 @@ def onset_quarters(event: Event, bar: Bar, ppq: float | None, version: int, bar_
 
 
 def duration_quarters(event: Event, bar: Bar, start: float, ppq: float | None) -> float:
+    """Returns a note's performed length in quarters, from its gestural attributes or else its articulation."""
     holders = _holders(event)
     marks = (
         word for holder in holders for e in (holder, *_own_articulations(holder)) for word in e.get("artic", "").split()
@@ -75,7 +88,8 @@ def duration_quarters(event: Event, bar: Bar, start: float, ppq: float | None) -
     for holder in holders:
         if seconds := xml.positive(holder, "dur.real"):
             return bar.quarters_at(bar.seconds_at(start) + seconds) - start
-        clicks, value = xml.positive(holder, "dur.ppq"), holder.get("dur.ges", "")
+        clicks = xml.positive(holder, "dur.ppq")
+        value = holder.get("dur.ges", "")
         quarters = clicks / ppq if clicks and ppq else _measured_quarters(value, bar, start, ppq)
         if not quarters and (plain := written_quarters(value)):
             quarters = dotted(plain, xml.number(holder, "dots.ges", "dots") or 0)
