@@ -81,6 +81,7 @@ def new_clip(
 
 
 def add_clip(edition: Edition, recording: Element, begin_s: float, end_s: float | None, label: str = "") -> Element:
+    """Adds a clip to a recording, and returns it. With no `end_s`, it lasts to the recording's end."""
     return add_clips(edition, recording, [(begin_s, end_s, label)])[0]
 
 

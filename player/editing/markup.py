@@ -101,6 +101,7 @@ def type_words(edition: Edition, text: str) -> str | None:
 
 
 def set_label(edition: Edition, element: Element, label: str) -> None:
+    """Sets an element's `@label` as one undo step. An empty label removes it."""
     with edition.history.step("Rename" if element.tag == "recording" else "Edit label"):
         if xml.folded(label) != xml.folded(element.get("label")):
             edition.history.set(element, "label", xml.folded(label) or None)

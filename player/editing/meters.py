@@ -14,6 +14,7 @@ _SIGNS = {"c": "4/4", "c|": "2/2", "¢": "2/2"}
 
 
 def meter_text(bar: Bar) -> str:
+    """Returns a bar's meter as "3/4", or an empty text if none has been stated."""
     return f"{bar.meter.beats:g}/{bar.meter.unit:g}" if bar.has_meter else ""
 
 

@@ -67,6 +67,7 @@ def _is_same(place: Place | None, other: Place | None) -> bool:
 
 
 def _has_own_place(element: Element) -> bool:
+    """Tells whether an element names its place itself, by a note, a beat or a list of elements."""
     return any(name in element.attrib for name in _PLACE_ATTRIBUTES)
 
 
@@ -88,6 +89,7 @@ def _written_extents(edition: Edition) -> dict[Element, Extent]:
 
 
 def _written_extent(edition: Edition, element: Element) -> Extent | None:
+    """Returns where an annotation, chord label or other mark stands now, if it has a place."""
     if element.tag == "annot" and (span := edition.writings.placed(element).span):
         return Extent(span.passage.start, span.passage.end)
     if not (start := edition.score.place_of(element)):

@@ -68,6 +68,7 @@ def add_points(edition: Edition, recording: Element, wanted: Sequence[NewPoint])
 
 
 def _counts_from_previous(when: Element) -> bool:
+    """Tells whether a point is an interval with no `@since`, which counts from the point before it."""
     return "interval" in when.attrib and "absolute" not in when.attrib and not xml.pointer(when, "since")
 
 

@@ -40,6 +40,7 @@ MOST_RESTED_BARS = 999
 
 
 def require_no_notes(edition: Edition) -> None:
+    """Raises `PlayerError` if the score has notes, since only printed bars can be edited."""
     if edition.score.has_notes:
         raise PlayerError("this score has notes, and its bars and signs are changed only in a notation program")
 
@@ -174,6 +175,7 @@ def set_repeat_start(edition: Edition, measure: Element, opens: bool) -> None:
 
 
 def set_barline(edition: Edition, measure: Element, barline: Barline | None) -> None:
+    """Sets a measure's right barline. None makes it a plain one."""
     require_no_notes(edition)
     with edition.history.step("Mark repeat" if barline == "rptend" else "Set barline"):
         edition.history.set(measure, "right", barline)
@@ -343,6 +345,7 @@ def add_measure(edition: Edition, measure: Element, neighbour: Element | None, b
 
 
 def add_movements(edition: Edition, movements: Sequence[Element]) -> None:
+    """Appends `mdiv` elements to the body of the music, which is added if there is none."""
     history = edition.history
     music = next(edition.document.in_music("music"))
     if (body := music.find("body")) is None:

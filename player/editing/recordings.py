@@ -38,6 +38,7 @@ def _playable(path: Path) -> MediaInfo:
 
 
 def _add_file(edition: Edition, parent: Element, path: Path) -> Element:
+    """Adds an `avFile` to a recording or clip, or raises `PlayerError` if the file cannot be played."""
     _playable(path)
     kind = _MIME_TYPES.get(path.suffix.lower()) or mimetypes.MimeTypes().guess_type(path.name)[0]
     attributes = {"target": file_targets.target_for(parent, path, edition.document.folder), "mimetype": kind}

@@ -79,6 +79,7 @@ def add_span(edition: Edition, passage: Passage, label: str, layer: str, notes: 
 
 
 def span_of(edition: Edition, element: Element) -> ScoreSpan:
+    """Returns the span of an `annot`, or raises `PlayerError` if it has been deleted."""
     if not edition.document.contains(element) or not (span := edition.writings.placed(element).span):
         raise PlayerError("this span has been deleted")
     return span

@@ -9,6 +9,7 @@ from player.project.edition import Edition
 
 
 def set_title(edition: Edition, title: str, composer: str) -> None:
+    """Writes the title and the composer into the header, each only if it has changed."""
     document = edition.document
     history = edition.history
     if (statement := document.root.find("meiHead/fileDesc/titleStmt")) is None:

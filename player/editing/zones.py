@@ -94,6 +94,7 @@ def confirm_system(edition: Edition, system: PrintedSystem) -> None:
 
 
 def uncertain_systems(edition: Edition, facsimile: Facsimile) -> list[PrintedSystem]:
+    """Returns the systems with a bar that recognition was unsure of, and that nobody has confirmed."""
     return [
         system
         for system in facsimile.systems

@@ -98,6 +98,7 @@ def text_width(text: str, size: float) -> float:
     """Estimates the width of text in a font like Times, since no font is at hand to measure it."""
 
     def em(letter: str) -> float:
+        """Returns the estimated width of a letter, as a share of the font size."""
         if letter in _LETTER_EM:
             return _LETTER_EM[letter]
         if letter in _NARROW:
@@ -120,6 +121,7 @@ def _fitted(text: str, width: float) -> str:
 
 
 def _is_small(box: Box) -> bool:
+    """Tells whether a box is small enough to be tinted like a note, unlike that of a whole staff."""
     return max(box.right - box.left, box.bottom - box.top) < 9 * STAFF_SPACE
 
 

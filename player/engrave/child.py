@@ -73,6 +73,7 @@ def _send(channel: BinaryIO, message: System | EngravedMovement) -> None:
 
 
 def main() -> None:
+    """Reads one order from standard input, and engraves its preview and then its movements."""
     channel = become_child()
     # Loading its fonts takes a while, which a process that is kept waiting has to spare.
     toolkit = new_toolkit({"font": MUSIC_FONT})

@@ -39,6 +39,7 @@ def _glyph_boxes() -> dict[str, Box]:
 
 
 def _union(boxes: list[Box]) -> Box:
+    """Returns the smallest box that holds all of these."""
     if len(boxes) == 1:
         return boxes[0]
     lefts, tops, rights, bottoms = zip(*boxes, strict=True)

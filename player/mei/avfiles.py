@@ -42,6 +42,7 @@ class MediaFinder:
         return self._known[key]
 
     def _open(self, element: Element, target: str) -> MediaFile:
+        """Finds and probes a file, with no caching."""
         file = locate(element, target, self._folder)
         try:
             return replace(file, info=self._probe(file.path)) if file.path else file

@@ -169,4 +169,5 @@ class Document:
 
 
 def id_of(element: Element) -> str | None:
+    """Returns an element's `xml:id`, or None if it has none."""
     return element.get(XML_ID, "").strip() or None

@@ -144,4 +144,5 @@ def _find_loosely(path: Path) -> Path | None:
 
 
 def _loose(name: str) -> str:
+    """Returns a file name in a form that ignores letter case and how accents are encoded."""
     return unicodedata.normalize("NFC", name).casefold()

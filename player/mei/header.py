@@ -19,6 +19,7 @@ def _main_title(element: Element) -> str:
 
 
 def composer_element(document: Document) -> Element | None:
+    """Returns the first element in the header that names the composer, if any."""
     paths = "composer", "*[@role='composer']", "*[@role='creator']"
     return next((one for path in paths for one in document.root.iterfind(f"meiHead//{path}") if plain_text(one)), None)
 

@@ -130,6 +130,7 @@ class PerformanceReader:
         return recordings[0] if recordings else None
 
     def read(self) -> list[Recording]:
+        """Returns all the recordings, and replaces `problems` with their faults."""
         self.problems = []
         recordings = list(map(self._recording, self.recording_elements()))
         self.problems += self._point_problems
@@ -183,6 +184,7 @@ class PerformanceReader:
         return Units(width * scope.media.rate_hz if scope.media else None, clicks, width or 1)
 
     def _report(self, severity: Severity, element: Element, message: str) -> None:
+        """Adds a problem about a point."""
         self._point_problems.append(self._document.problem(severity, element, message))
 
     def _recording(self, element: Element) -> Recording:
@@ -258,6 +260,7 @@ class PerformanceReader:
         return tuple(missing.values())
 
     def clip(self, element: Element) -> Clip:
+        """Returns what a `clip` element says, with its times in seconds."""
         if element not in self._clips:
             extent = self._extent(element)
             self._clips[element] = Clip(
@@ -339,6 +342,7 @@ class PerformanceReader:
         return scope.origin + seconds if kind == "byte" else seconds
 
     def point(self, when: Element) -> Point:
+        """Returns what a `when` element says, with its time in seconds."""
         return self._plain_points.get(when) or self._other_points.get(when) or self._point(when)
 
     def _point(self, element: Element) -> Point:

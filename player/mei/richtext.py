@@ -87,6 +87,7 @@ def rich_text_of(element: Element) -> RichText:
 
 
 def plain_lines(text: RichText) -> list[str]:
+    """Returns the text of each paragraph, without its styles."""
     return ["".join(run.text for run in paragraph) for paragraph in text]
 
 
@@ -168,6 +169,7 @@ def _wrapped(text: str | None, styles: Iterator[TextStyle]) -> tuple[str | None,
 
 
 def _styled_element(words: str, style: TextStyle) -> Element:
+    """Returns a `rend`, a `ref` or both, around words in a style that is not plain."""
     looks = {"fontstyle": "italic" if style.italic else "", "fontweight": "bold" if style.bold else ""}
     outer = inner = etree.Element("ref", target=style.link) if style.link else None
     if style.italic or style.bold:

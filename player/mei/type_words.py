@@ -53,6 +53,8 @@ def encoded(word: str) -> str:
 
 
 def _decoded(text: str) -> str:
+    """Turns codes such as `_x021B_` back into their letters."""
+
     def letter(found: re.Match[str]) -> str:
         code = int(found[1], 16)
         return chr(code) if code <= sys.maxunicode and _needs_code(chr(code)) else found[0]

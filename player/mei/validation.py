@@ -37,6 +37,7 @@ class RuleChecker:
             self._suspects[element] = None
 
     def check(self) -> list[Problem]:
+        """Returns the problems that the document has now."""
         document = self._document
         problems = []
         for element in list(self._suspects):

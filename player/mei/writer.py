@@ -41,6 +41,7 @@ class _Writer:
         self._newline = newline[0] if newline else "\n"
 
     def text(self) -> str:
+        """Returns the whole text of the file with the changes in it."""
         root = self._document.root
         if root not in self._dirty_children[None]:
             return self._source
@@ -96,6 +97,7 @@ class _Writer:
         return tag
 
     def _attributes(self, element: Element) -> dict[str, str]:
+        """Returns an element's attributes as they are to be written, with the overrides applied."""
         return {**dict(element.items()), **self._overrides.get(element, {})}
 
     def _content(self, parent: Element, prefix: str) -> str:
@@ -206,6 +208,7 @@ class _Writer:
         return self._encodable(escaped).replace("\n", self._newline)
 
     def _quoted(self, value: str, quote: str = '"') -> str:
+        """Returns an attribute value escaped and in quotes."""
         escaped = re.sub(f"[{quote}\t\r\n]", lambda found: f"&#{ord(found[0])};", html.escape(value, quote=False))
         return quote + self._encodable(escaped.replace("&#34;", "&quot;")) + quote
 

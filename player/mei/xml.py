@@ -150,6 +150,7 @@ def plain_text(element: Element) -> str:
 
 
 def _pieces(element: Element) -> Iterator[str]:
+    """Yields the text inside an element in reading order, with a space around each block."""
     yield element.text or ""
     for child in element:
         if isinstance(child.tag, str):

@@ -24,6 +24,7 @@ class _RepeatSigns(NamedTuple):
 
 
 def form_of(barline: Element) -> str:
+    """Returns the form of a `barLine`, such as `rptend`, or an empty text for a plain one."""
     # Before MEI 3, the form is in @rend.
     return barline.get("form") or barline.get("rend") or ""
 

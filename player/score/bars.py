@@ -177,6 +177,7 @@ class BarReader:
         return LayerReader(self._document, self.copies, self._tuplets.ratios, apart).read(music)
 
     def _steps_in(self, layer: Element, voice: Voice) -> list[Step]:
+        """Returns the notes, chords and rests of a layer, timed with the tuplets that are known so far."""
         return self._trial_reading(layer, voice).steps
 
     def _onsets_in(self, music: Element, bar: Bar) -> dict[Element, float]:

@@ -20,6 +20,7 @@ class _UnusableError(Exception):
 
 
 def _own_expansion(element: Element) -> Element | None:
+    """Returns the `expansion` that is a child of this element, or the first in a `choice` there."""
     direct = element.find("expansion")
     return element.find("choice/*/expansion") if direct is None else direct
 

@@ -64,6 +64,7 @@ def _meters_stated(element: Element) -> list[Meter]:
 
 
 def _meter_of(element: Element) -> Meter | None:
+    """Returns the meter that a `meterSig`, `scoreDef` or `staffDef` states, if any."""
     prefix = "" if element.tag == "meterSig" else "meter."
     count = _beat_count(element.get(f"{prefix}count", ""))
     if count:

@@ -30,6 +30,7 @@ class Ornament(NamedTuple):
 
 
 def ornaments_of(score: Score) -> dict[Event, Ornament]:
+    """Returns the ornament of each note that has one, from control events or from `@ornam`."""
     found: dict[Event, Ornament] = {}
     for bar in score.bars:
         for control in bar.controls:

@@ -89,6 +89,7 @@ class _Walk:
         self._replay: _Replay | None = None
 
     def order(self) -> list[int]:
+        """Returns the positions of the bars in the order played."""
         order: list[int] = []
         while self._position < len(self._signs) and len(order) < 2 * MAX_PASSES * len(self._signs):
             here = self._signs[self._position]
@@ -139,6 +140,7 @@ class _Walk:
         return position if is_next_number and not replay.stops else None
 
     def _move_on(self, here: Signs) -> None:
+        """Moves to the bar that is played after this one, by a repeat, a jump or simply the next."""
         position = self._position
         may_repeat = self._may_turn_back(here) and not self._skips_repeats(here)
         if (exit_position := self._timed_exit(here)) is not None:

@@ -33,6 +33,7 @@ class StaffState:
     mensuration: Mensuration = field(default_factory=Mensuration)
 
     def update(self, definition: Element) -> None:
+        """Applies a definition's default duration and mensuration."""
         if definition.tag != "layerDef":
             self.default_duration = definition.get("dur.default", self.default_duration)
             self.mensuration.update(definition)

@@ -112,6 +112,7 @@ def _count_repeats(controls: Sequence[Sequence[Element]], signs: list[Signs]) ->
 
 
 def _own_signs(measure: Element, controls: Sequence[Element], barlines: Barlines) -> Signs:
+    """Returns the signs that one measure states itself, before its neighbours and endings are considered."""
     instructions = [one for control in controls if (one := instruction_of(control))]
     jumps = [one for one in instructions if one.function in JUMPS]
     types = measure.get("type", "")

@@ -69,6 +69,7 @@ def _rounded(place: Place) -> Place:
 
 
 def whole_bars(score: Score, first: int, last: int) -> Passage:
+    """Returns the passage from the start of bar `first` to the end of bar `last`."""
     return Passage(Place(first), bar_end(score, last))
 
 

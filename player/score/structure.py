@@ -23,6 +23,7 @@ def scores(document: Document) -> list[Element]:
 
 
 def movement_label(score: Element) -> str:
+    """Returns the label of the nearest `mdiv` or `music` that has one, or an empty text."""
     for outer in score.iterancestors("mdiv", "music"):
         if label := xml.folded(outer.get("label")):
             return label

@@ -95,6 +95,7 @@ class Tuplets:
         return [element for element in timed if order[ends[0]] <= order.get(element, -1) <= order[ends[1]]]
 
     def _beat_span(self, span: Element) -> _BeatSpan:
+        """Returns a `tupletSpan` with its staff and layer, which any note that it names decides."""
         staff = next(iter(span.get("staff", "").split()), "1")
         layer = next(iter(span.get("layer", "").split()), None)
         for end in self._named(span, "startid") + self._named(span, "endid"):

@@ -76,6 +76,7 @@ class CueTracker:
         self.seek(seconds)
 
     def seek(self, seconds: float) -> None:
+        """Makes the cues from this time on ready to fire, and fires none."""
         self._next = bisect_left(self._cues, seconds - 1e-4, key=lambda cue: cue.seconds)
 
     def advance(self, seconds: float) -> Sequence[Cue]:

@@ -116,11 +116,13 @@ class _Follower:
         self._builder = ScoreMapBuilder(score, anchors, self._visit_starts, grace_notes(table))
 
     def _at(self, rows: NDArray[np.intp]) -> list[_Anchor]:
+        """Returns the anchors in these rows."""
         chosen = self._anchors[rows]
         columns = chosen[:, SECONDS].tolist(), chosen[:, BAR].astype(int).tolist(), chosen[:, WRITTEN_S].tolist()
         return list(map(_Anchor, *columns))
 
     def run(self) -> ScoreMap:
+        """Finds the cheapest way through all the anchors, and returns it as a map."""
         builder = self._builder
         bars = self._score.bars
         if not len(self._anchors):
@@ -183,6 +185,7 @@ class _Follower:
         return self._stops_s[index] if index < len(self._stops_s) else inf
 
     def _leg(self, start: _Anchor, stop: _Anchor, visit: int) -> _Leg:
+        """Returns the leg between two anchors, ended early where a point or a clip says that the music stops."""
         if (stop_s := self._stop_s(start.seconds)) <= stop.seconds:
             return _Leg(start, stop, stop_s, visit, stops=True)
         bars = self._score.bars
@@ -216,7 +219,7 @@ class _Follower:
         arrivals = routes.steps_of(leg.stop.bar)
         landing = routes.next_step_of(leg.stop.bar, step)
         movement_ends = [routes.movement_end(step)]
-        leaves = self._score.bars[leg.start.bar].movement != self._score.bars[leg.stop.bar].movement
+        changes_movement = self._score.bars[leg.start.bar].movement != self._score.bars[leg.stop.bar].movement
         found = []
         if leg.closes_movement:
             found = [self._priced(before, leg, route, landing) for route in routes.routes(step, movement_ends)]
@@ -224,7 +227,7 @@ class _Follower:
             for start in routes.steps_of(leg.start.bar):
                 extra = 0.0 if start == step else _OTHER_PASS_COST
                 found += [self._priced(before, leg, r, r.arrival, extra) for r in routes.routes(start, arrivals)]
-            if leaves and (not found or routes.movement_end(landing - 1) == landing):
+            if changes_movement and (not found or routes.movement_end(landing - 1) == landing):
                 # Movements may be left out, or played in another order.
                 ends = routes.routes(step, movement_ends)
                 found += [self._priced(before, leg, route, landing, _OTHER_PASS_COST) for route in ends]
@@ -307,6 +310,7 @@ class _Follower:
         remaining_s = limit_s - last.seconds
 
         def misfit(route: Route) -> float:
+            """Returns how badly a route's length fits the time that is left. Less is better."""
             written_s = max(route.seconds - last.written_s, 1e-3)
             return abs(log(remaining_s / (written_s * pace))) + _SKIP_COST * route.skips
 

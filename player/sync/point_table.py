@@ -101,5 +101,6 @@ class PointTable:
 
 
 def _row(point: Point, target: Target | None) -> tuple[float, ...]:
+    """Returns a point's row of the table."""
     place = (target.bar, target.written_s, target.score_quarters, target.is_note) if target else (-1, 0, -1, 0)
     return point.seconds or 0.0, *place, point.is_end, bool(target and target.is_grace)

@@ -80,6 +80,7 @@ class RouteMap:
         return [self.bars_of(route) for route in found]
 
     def bars_of(self, route: Route) -> list[int]:
+        """Returns the indexes of the bars that a route plays, in order."""
         return [self.bar_at[step] for run in route.runs for step in run]
 
     def transitions(self) -> set[tuple[int, int]]:

@@ -291,6 +291,7 @@ class ScoreMapBuilder:
         return float(steps_s[moving][:count].sum() / written_s[count - 1])
 
     def build(self) -> ScoreMap:
+        """Returns the map of the bars added so far, with times estimated for the barlines that have no anchor."""
         times_s, played_s, starts_s = self._knots()
         visits = np.array(self._visits)
         firsts = self._anchors[self._visit_edges[:-1]]

@@ -58,6 +58,7 @@ class TargetIndex:
         return True
 
     def names_annotation(self, point: Point) -> bool:
+        """Tells whether a point's `@data` names an annotation."""
         return any(holder.tag == "annot" for name in point.data for holder in self._document.holders(name))
 
     def of_element(self, element: Element) -> Target | None:

@@ -27,6 +27,7 @@ def lap_of(score_map: ScoreMap, number: int) -> int:
 
 
 def _verses(syllables: list[Syllable], staff: str) -> list[int]:
+    """Returns the numbers of the verses that a staff has among these syllables."""
     return sorted({one.verse for one in syllables if one.staff == staff})
 
 

@@ -104,6 +104,7 @@ class Dynamics:
             self._levels[staff] = sorted([*steps, *after, *self._levels[staff]], key=lambda mark: mark[0])
 
     def velocity(self, staff: str, place: Place) -> int:
+        """Returns the MIDI velocity, from 1 to 127, of a note at this place, with any accent."""
         position = self._position(place)
         accent = _ACCENT if (staff, position) in self._accents else 0
         return min(max(self._level(staff, position) + accent, 1), 127)

@@ -45,6 +45,7 @@ def _percent(text: str | None) -> float | None:
 
 
 def _first(*values: int | None) -> int | None:
+    """Returns the first value that is not None."""
     return next((value for value in values if value is not None), None)
 
 

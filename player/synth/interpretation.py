@@ -186,6 +186,7 @@ class _Interpreter:
         return self._score.place_of(element if timed or holder is None else holder)
 
     def _staves_of(self, element: Element, place: Place) -> list[str]:
+        """Returns the staves that a MIDI command applies to. One that names none applies to all."""
         staff = xml.ancestor(element, "staff")
         named = next(filter(None, (e.get("staff") for e in (element, *element.iterancestors("midi")))), "").split()
         return named or (list(self._instruments[place.bar]) if staff is None else [staff.get("n", "1")])
