@@ -1,4 +1,4 @@
-"""The meter of printed bars, which is not read from the pages."""
+"""Sets the meter of printed bars, which is not read from the pages."""
 
 import re
 
@@ -14,11 +14,15 @@ _SIGNS = {"c": "4/4", "c|": "2/2", "¢": "2/2"}
 
 
 def meter_text(bar: Bar) -> str:
+    """Returns a bar's meter as "3/4", or an empty text if none has been stated."""
     return f"{bar.meter.beats:g}/{bar.meter.unit:g}" if bar.has_meter else ""
 
 
 def set_meter(edition: Edition, measure: Element, text: str) -> None:
-    """From this bar to the next change. What stands on a beat keeps its share of the bar, and so its time."""
+    """Sets the meter, typed as "3/4", from this bar to the next change.
+
+    What stands on a beat keeps its share of the bar, and so its time.
+    """
     require_no_notes(edition)
     if not (found := _METER.fullmatch(_SIGNS.get(text.lower(), text))):
         raise PlayerError("a meter is two numbers, such as 3/4 or 6/8")

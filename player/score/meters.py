@@ -44,6 +44,7 @@ class Meters:
         return {staff: self._in_turn(meters) for staff, meters in self._by_staff.items()}
 
     def _in_turn(self, meters: list[Meter]) -> Meter:
+        """Returns the one of several alternating meters that applies to the current bar."""
         return meters[self._bars_since_change % len(meters)]
 
 
@@ -63,6 +64,7 @@ def _meters_stated(element: Element) -> list[Meter]:
 
 
 def _meter_of(element: Element) -> Meter | None:
+    """Returns the meter that a `meterSig`, `scoreDef` or `staffDef` states, if any."""
     prefix = "" if element.tag == "meterSig" else "meter."
     count = _beat_count(element.get(f"{prefix}count", ""))
     if count:
