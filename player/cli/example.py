@@ -30,7 +30,7 @@ def run(options: argparse.Namespace) -> int:
         edition,
         bars_named(edition.score, options.bars, movement),
         shared.pages_of(edition, options),
-        shared.setting_of(edition, options),
+        shared.engraving_of(edition, options),
     )
     headless_application()
     with shared.progress_line(options.output.name) as progress:

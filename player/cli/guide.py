@@ -26,7 +26,7 @@ def run(options: argparse.Namespace) -> int:
     destination = edition.destination(options.output)
     destination.check(FileKind.HTML)
     timelines = [*map(edition.choose, options.recording)] or edition.timelines or [edition.as_written]
-    setting = shared.setting_of(edition, options)
+    engraving = shared.engraving_of(edition, options)
     left_out: list[str] = []
     with shared.progress_line(options.output.name) as progress:
         page = guide_html(
@@ -34,8 +34,8 @@ def run(options: argparse.Namespace) -> int:
             shared.pages_of(edition, options),
             choose_excerpts(timelines, options.clip),
             bool(options.clip),
-            PlaybackOptions(system_soundfont(), setting.hidden),
-            setting,
+            PlaybackOptions(system_soundfont(), engraving.hidden),
+            engraving,
             progress,
             left_out.append,
         )

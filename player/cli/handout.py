@@ -24,7 +24,7 @@ def run(options: argparse.Namespace) -> int:
     edition = shared.open_edition(options.file)
     headless_application()
     with shared.progress_line(options.output.name) as progress:
-        chosen = HandoutOptions(setting=shared.setting_of(edition, options))
+        chosen = HandoutOptions(engraving=shared.engraving_of(edition, options))
         if options.worksheet:
             chosen = chosen._replace(is_worksheet=True, blank_layers=frozenset(labelled_layers(edition)))
         handout = Handout(edition, edition.choose(options.recording), shared.pages_of(edition, options), chosen)

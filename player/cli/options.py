@@ -116,7 +116,7 @@ def add_staves(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def setting_of(edition: Edition, options: argparse.Namespace) -> EngravingOptions:
+def engraving_of(edition: Edition, options: argparse.Namespace) -> EngravingOptions:
     if options.staves is None:
         return AS_ENCODED
     ensemble = read_ensemble(edition.document, edition.score)

@@ -23,40 +23,46 @@ class PrintedSystem(NamedTuple):
     system: System
     """With boxes, and nothing to draw."""
     movement: int
-    cutting: int
+    crop: int
     """Which picture it shows."""
     across: tuple[float, float]
     """The part of that picture, as shares of its width."""
 
 
-def printed_system(score: Score, facsimile: Facsimile, zones: list[Zone], part: Region, across: float) -> System:
+def printed_system(score: Score, facsimile: Facsimile, zones: list[Zone], part: Region, page_width: float) -> System:
     """Of the `part` of a page that holds these zones. `across` is the drawing units for the page's width."""
-    down = across * facsimile.leaves[zones[0].leaf].aspect
+    page_height = page_width * facsimile.leaves[zones[0].leaf].aspect
 
     def box(region: Region) -> Box:
-        top, bottom = (max(region.top, part.top) - part.top) * down, (min(region.bottom, part.bottom) - part.top) * down
+        top, bottom = (
+            (max(region.top, part.top) - part.top) * page_height,
+            (min(region.bottom, part.bottom) - part.top) * page_height,
+        )
         padding = min(_PADDING, (bottom - top) / 3)
         return Box(
-            (region.left - part.left) * across, top + padding, (region.right - part.left) * across, bottom - padding
+            (region.left - part.left) * page_width,
+            top + padding,
+            (region.right - part.left) * page_width,
+            bottom - padding,
         )
 
     bars = {score.bars[bar].key: box(music_in(facsimile, zone, bar)) for zone in zones for bar in zone.bars}
     rows, boxes = {key: row for row, key in enumerate(bars)}, np.array(list(bars.values()), np.float32)
     staves, whole = (
         box(Region.around([zone.region for zone in zones])),
-        Box(0, 0, part.width * across, part.height * down),
+        Box(0, 0, part.width * page_width, part.height * page_height),
     )
     return System(whole.right, whole.bottom, [], [], staves, bars, rows, boxes, whole)
 
 
-def _cut_down(facsimile: Facsimile, cutting: SystemCrop, bars: range) -> SystemCrop | None:
-    zones, region = [zone for zone in cutting.system.zones if any(bar in bars for bar in zone.bars)], cutting.region
+def _cropped_to_bars(facsimile: Facsimile, crop: SystemCrop, bars: range) -> SystemCrop | None:
+    zones, region = [zone for zone in crop.system.zones if any(bar in bars for bar in zone.bars)], crop.region
     if not zones:
         return None
-    left = region.left if zones[0] is cutting.system.zones[0] else facsimile.own_regions[zones[0]].left - 0.002
-    right = region.right if zones[-1] is cutting.system.zones[-1] else facsimile.own_regions[zones[-1]].right + 0.002
-    return cutting._replace(
-        system=cutting.system._replace(zones=zones), region=region._replace(left=left, right=right).clipped()
+    left = region.left if zones[0] is crop.system.zones[0] else facsimile.own_regions[zones[0]].left - 0.002
+    right = region.right if zones[-1] is crop.system.zones[-1] else facsimile.own_regions[zones[-1]].right + 0.002
+    return crop._replace(
+        system=crop.system._replace(zones=zones), region=region._replace(left=left, right=right).clipped()
     )
 
 
@@ -66,25 +72,30 @@ class PrintedSystems:
         self._score = score
         self._facsimile = facsimile
         used = (zone.leaf for zone in facsimile.zones if bars is None or any(bar in bars for bar in zone.bars))
-        with PageDecoder() as renderer:
-            inks = read_ink(renderer, facsimile.sources_of(used), progress)
-        self._cuttings = cuttings_of(facsimile, inks)
-        self._widest = max((cutting.region.width for cutting in self._cuttings), default=1.0)
+        with PageDecoder() as decoder:
+            inks = read_ink(decoder, facsimile.sources_of(used), progress)
+        self._crops = cuttings_of(facsimile, inks)
+        self._widest = max((crop.region.width for crop in self._crops), default=1.0)
         if bars is not None:
-            self._cuttings = list(filter(None, (_cut_down(facsimile, cutting, bars) for cutting in self._cuttings)))
+            self._crops = list(filter(None, (_cropped_to_bars(facsimile, crop, bars) for crop in self._crops)))
         self._sources: list[PageSource] = []
-        for leaf in (facsimile.leaves[cutting.system.leaf] for cutting in self._cuttings):
-            if not leaf.source:
-                raise PlayerError(f"a page is missing: {leaf.graphic.fault if leaf.graphic else 'it has no picture'}")
-            self._sources.append(leaf.source)
+        for surface in (facsimile.leaves[crop.system.leaf] for crop in self._crops):
+            if not surface.source:
+                raise PlayerError(
+                    f"a page is missing: {surface.graphic.fault if surface.graphic else 'it has no picture'}"
+                )
+            self._sources.append(surface.source)
 
-    def lines(self, width: float, halved: bool = False) -> list[PrintedSystem]:
+    def systems(self, width: float, halved: bool = False) -> list[PrintedSystem]:
         """With `halved`, each system is cut in two at a barline, for a narrow screen."""
-        lines = []
-        for number, cutting in enumerate(self._cuttings):
-            zones, region = cutting.system.zones, cutting.region
+        systems = []
+        page_width = width / self._widest
+        if halved:
+            page_width *= 2
+        for number, crop in enumerate(self._crops):
+            zones, region = crop.system.zones, crop.region
             parts = [(zones, region)]
-            if halved and zones[1:]:
+            if halved and len(zones) > 1:
                 cut = min(range(1, len(zones)), key=lambda n: abs(zones[n].region.left - region.middle_x))
                 x = (zones[cut - 1].region.right + zones[cut].region.left) / 2
                 parts = [
@@ -93,16 +104,16 @@ class PrintedSystems:
                 ]
             for own, part in parts:
                 across = (part.left - region.left) / region.width, (part.right - region.left) / region.width
-                system = printed_system(self._score, self._facsimile, own, part, width / self._widest * (1 + halved))
-                lines.append(PrintedSystem(system, self._score.bars[own[0].bars[0]].movement, number, across))
-        return lines
+                system = printed_system(self._score, self._facsimile, own, part, page_width)
+                systems.append(PrintedSystem(system, self._score.bars[own[0].bars[0]].movement, number, across))
+        return systems
 
-    def picture(self, renderer: PageDecoder, cutting: int, encoding: Literal["WEBP", "JPEG"]) -> bytes:
-        system, region, _ = self._cuttings[cutting]
+    def picture(self, decoder: PageDecoder, crop: int, encoding: Literal["WEBP", "JPEG"]) -> bytes:
+        system, region, _ = self._crops[crop]
         height = _PICTURE_WIDTH_PX * region.height / region.width * self._facsimile.leaves[system.leaf].aspect
         shrinking = max(1.0, height / (4 * _PICTURE_WIDTH_PX))
         size = max(round(_PICTURE_WIDTH_PX / shrinking), 1), max(round(height / shrinking), 1)
         try:
-            return renderer.cut(self._sources[cutting], region, size, encoding)
+            return decoder.cut(self._sources[crop], region, size, encoding)
         except PlayerError as error:
             raise PlayerError(f"page {system.leaf + 1} cannot be shown: {error}") from error

@@ -1,10 +1,24 @@
-"""Writes our own table of bar times."""
+"""Our own table of bar times. It is read as an ordinary table."""
 
-from player.formats.rows import Mark
+from player.formats.rows import Kind, Mark
+from player.formats.table_format import Exporter, TableFormat
 from player.formats.tables.text import write_table
 
 
-def write(marks: list[Mark]) -> str:
-    return write_table(
-        ("seconds", "measure_id", "measure_n"), ((m.begin_s, m.bar.id, m.bar.number) for m in marks if m.bar)
+def _write(marks: list[Mark], _: Kind) -> str:
+    """Returns CSV with the time, the id and the number of each bar as it is played."""
+    rows = ((mark.begin_s, mark.bar.id, mark.bar.number) for mark in marks if mark.bar)
+    return write_table(("seconds", "measure_id", "measure_n"), rows)
+
+
+FORMAT = TableFormat(
+    exporter=Exporter(
+        "bars",
+        "Bar times",
+        ".csv",
+        (("bars",),),
+        _write,
+        in_recording_time=True,
+        refusal="a table of bar times cannot hold {kind}",
     )
+)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from player.base.problems import PlayerError
 from player.formats.rows import BarRef, DataFile, Mark
+from player.formats.table_format import TableFormat
 
 _FRAMES_PER_S = 75
 _LINE = re.compile(r"(REM\s+DATE|[A-Z]+)\s+(.*)", re.IGNORECASE)
@@ -20,7 +21,7 @@ class CueSheet:
     """By the name of their file. Each ends where the next begins, and the last has no end."""
 
 
-def recognises(text: str) -> bool:
+def _is_cue_sheet(text: str) -> bool:
     return all(re.search(rf"(?i)(^|[\r\n])[ \t]*{word}\s", text[:100_000]) for word in (r"TRACK\s+\d+", "FILE"))
 
 
@@ -71,8 +72,14 @@ def _add_track(tracks: list[Mark], track: Mark) -> None:
     tracks.append(track)
 
 
-def read(text: str) -> DataFile:
+def _read(text: str) -> DataFile | None:
+    if not _is_cue_sheet(text):
+        return None
     files = read_sheet(text).tracks
     if len(files) > 1:
         raise PlayerError(f"this CUE sheet is for {len(files)} audio files; add it as a recording, to get them all")
     return DataFile("a CUE sheet", "clips", next(iter(files.values()), []))
+
+
+# It names no suffix, since a .cue file that is dropped or chosen stands for its recordings.
+FORMAT = TableFormat(read_text=_read)

@@ -1,52 +1,50 @@
 """Reads another program's file, told by its content, as far as marks."""
 
-import re
 from dataclasses import replace
 from pathlib import Path
 
 from player.base.file_kinds import FileKind
-from player.base.file_uses import Use, identify
+from player.base.file_uses import Use
 from player.base.problems import PlayerError
-from player.formats import cue_sheet, rwc, sonic_visualiser, soundslice, vtt
 from player.formats.beat_counts import with_labels_as_beats
-from player.formats.rows import DataFile
+from player.formats.registry import TABLE_FORMATS, identify_with_formats
+from player.formats.rows import PLAIN_TABLE, DataFile
 from player.formats.tables import headings
 from player.formats.tables.decoding import table_text
-from player.formats.tables.model import Column, Table
+from player.formats.tables.model import Column, Role, Table
 from player.formats.tables.roles import find_columns
 from player.formats.tables.text import read_table
 from player.formats.tables.to_rows import marks_of
 from player.formats.tables.units import refuse_unclear_minutes, with_units
-from player.formats.tables.workbooks import read_workbook
-from player.mei.source import decode, read_bytes
+from player.mei.source import read_bytes
 from player.sync.timeline import Timeline
 
 Contents = Table | DataFile
-"""A table's columns have yet to be given their roles."""
+"""What was read from a file: marks, or a table whose columns have yet to be given their roles."""
 
 
 def read_contents(path: Path) -> Contents:
-    file = identify(path)
-    is_text = file.kind in (FileKind.TEXT, FileKind.SOURCE_TEXT, FileKind.EMPTY)
+    """Reads a file with the first format that recognises its content. Any other text is read as a plain table."""
+    file = identify_with_formats(path)
     data = read_bytes(path)
-    if file.kind is FileKind.WORKBOOK:
-        return read_workbook(data)
-    if file.kind is FileKind.SONIC_VISUALISER:
-        return sonic_visualiser.read_layer(decode(data).text)
+    for table_format in TABLE_FORMATS:
+        if table_format.read_bytes and (contents := table_format.read_bytes(file.kind, data)):
+            return contents
+    is_text = file.kind in (FileKind.TEXT, FileKind.SOURCE_TEXT, FileKind.EMPTY)
     if not is_text and not (file.use is Use.TABLE and b"\0" not in data):
         raise PlayerError(file.why_not("a table of times", Use.TABLE))
     text, notes = table_text(data)
-    contents: Contents
-    if re.match(r"\s*\[\s*[\[\]]", text):
-        contents = soundslice.read(text)
-    elif cue_sheet.recognises(text):
-        contents = cue_sheet.read(text)
-    elif vtt.recognises(text):
-        contents = vtt.read(text)
-    else:
-        contents = rwc.read(text) or read_table(text)
+    contents = _read_text(text)
     contents.notes.extend(notes)
     return contents
+
+
+def _read_text(text: str) -> Contents:
+    """Reads text with the first format that recognises it, or else as a plain table."""
+    for table_format in TABLE_FORMATS:
+        if table_format.read_text and (contents := table_format.read_text(text)):
+            return contents
+    return read_table(text)
 
 
 def interpret(contents: Contents, timeline: Timeline, asked: list[Column] | None = None) -> DataFile:
@@ -55,7 +53,7 @@ def interpret(contents: Contents, timeline: Timeline, asked: list[Column] | None
         if asked:
             raise PlayerError(f"this file is {contents.format}, which has no columns to choose")
         data = contents
-        if data.format == sonic_visualiser.LAYER and data.kind == "bars":
+        if data.labels_may_be_beats:
             data = replace(data, marks=with_labels_as_beats(data.marks, timeline.score_map.score))
     else:
         data = _from_table(_own_rows(contents, timeline.name), timeline, asked)
@@ -86,25 +84,22 @@ def _from_table(table: Table, timeline: Timeline, asked: list[Column] | None) ->
         refuse_unclear_minutes(table, columns)
     length_s = timeline.end_s - timeline.file_origin_s if timeline.takes else None
     is_ours = any(column.role == "id" for column in columns)
-    columns, notes = (columns, []) if is_ours else with_units(table, columns, length_s)
+    notes: list[str] = []
+    if not is_ours:
+        columns, notes = with_units(table, columns, length_s)
     data = marks_of(table, columns, timeline.takes[0].media.rate_hz if timeline.takes else None)
     data.notes += [*table.notes, *notes]
-    if data.format == "a table":
-        data.format = _program(table, columns) or data.format
-    data.has_whole_numbers_only = data.format == "TiLiA"
+    if data.format == PLAIN_TABLE:
+        _name_format(data, table, [column.role for column in columns])
     return data
 
 
-def _program(table: Table, columns: list[Column]) -> str:
-    """Whose layout this is."""
-    names, roles = {heading.casefold() for heading in table.header}, [column.role for column in columns]
-    if "is_first_in_measure" in names or {"start", "end", "level"} <= names or {"time", "label", "comments"} <= names:
-        return "TiLiA"
-    if not names and roles[:2] == ["time", "end"] and table.separator == "\t":
-        return "Audacity labels"
-    if roles[:3] == ["time", "ignore", "length"] and names <= {"time", "frame", "value", "duration", "label"}:
-        return "Sonic Visualiser regions"
-    is_plain = roles[0] == "time" and table.separator != " " and names <= {"time", "frame", "value", "label"}
+def _name_format(data: DataFile, table: Table, roles: list[Role]) -> None:
+    """Gives `data` the name of the format whose layout the table has, if there is one."""
+    for table_format in TABLE_FORMATS:
+        if table_format.name_table and (name := table_format.name_table(table, roles)):
+            data.format = name
+            data.has_whole_numbers_only = table_format.has_whole_numbers_only
+            return
     if "beat" in roles and "time" in roles:
-        return "a list of beats"
-    return "Sonic Visualiser instants" if is_plain and "end" not in roles else ""
+        data.format = "a list of beats"

@@ -7,6 +7,8 @@ Kind = Literal["bars", "clips", "annotations", "spans"]
 Counting = Literal["written", "played", "beats"]
 """With "beats", each row is the next beat of the score as it is played."""
 KINDS: tuple[Kind, ...] = ("bars", "clips", "annotations", "spans")
+PLAIN_TABLE = "a table"
+"""The format of a table that has no other name."""
 
 
 class BarRef(NamedTuple):
@@ -59,6 +61,8 @@ class DataFile:
     has_whole_numbers_only: bool = False
     rows_are_beats: bool = False
     """Whether a heading or the labels say so, though nothing marks the downbeats."""
+    labels_may_be_beats: bool = False
+    """Whether labels such as 1 2 3 1 2 3 are still to be tried as beats, which needs the score."""
     columns_read: str = ""
     """A sentence that says what each column of a table was taken for."""
     ignored: dict[str, list[str]] = field(default_factory=dict)

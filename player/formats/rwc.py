@@ -4,6 +4,7 @@ import re
 
 from player.formats.beat_counts import counted_from_one
 from player.formats.rows import BarRef, DataFile, Mark
+from player.formats.table_format import TableFormat
 
 _ROW = re.compile(r"\s*([0-9]{1,9})\s+([0-9]{1,9})\s+(-1|[0-9]{1,3})\s*")
 """The start and end of a beat in hundredths of a second, and its place in the bar, of which 48 make a quarter note."""
@@ -11,7 +12,7 @@ _DOWNBEAT = 384
 _UNKNOWN = -1
 
 
-def read(text: str) -> DataFile | None:
+def _read(text: str) -> DataFile | None:
     """Returns None if the text is not in this layout."""
     rows = []
     for number, line in enumerate(text.splitlines(), 1):
@@ -27,3 +28,6 @@ def read(text: str) -> DataFile | None:
     beats = counted_from_one([None if place == _UNKNOWN else 1 + place % _DOWNBEAT / step for place in places])
     marks = [Mark(line, begin_s, bar=BarRef(beat=beat)) for (line, begin_s, _), beat in zip(rows, beats, strict=True)]
     return DataFile("RWC beats", "bars", marks, notes=["The times were read as hundredths of a second."])
+
+
+FORMAT = TableFormat(read_text=_read)

@@ -1,15 +1,19 @@
 """Soundslice syncpoints."""
 
 import json
+import re
 
 from player.base.problems import PlayerError
 from player.formats.rows import BarRef, DataFile, Mark
+from player.formats.table_format import TableFormat
 
 _TICKS_PER_BAR = 480
 
 
-def read(text: str) -> DataFile:
-    """A mark's line is its position in the list."""
+def _read(text: str) -> DataFile | None:
+    """Returns the syncpoints, or None if the text is no JSON list of lists. A mark's line is its place in the list."""
+    if not re.match(r"\s*\[\s*[\[\]]", text):
+        return None
     try:
         entries = json.loads(text)
     except json.JSONDecodeError as error:
@@ -25,3 +29,6 @@ def read(text: str) -> DataFile:
         ref, label = BarRef(number=str(int(bar)), share=ticks / _TICKS_PER_BAR), str(int(bar) + 1)
         marks.append(Mark(count, seconds, None, label, ref, label))
     return DataFile("Soundslice syncpoints", "bars", marks, "played", counts_every_measure=True)
+
+
+FORMAT = TableFormat(suffixes=(".json",), read_text=_read)

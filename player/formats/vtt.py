@@ -5,7 +5,8 @@ import re
 from itertools import pairwise
 
 from player.base.problems import PlayerError
-from player.formats.rows import BarRef, DataFile, Mark
+from player.formats.rows import BarRef, DataFile, Kind, Mark
+from player.formats.table_format import Exporter, TableFormat
 from player.formats.tables.values import to_number
 from player.mei.time_format import clock_value
 from player.sync.cues import reading_time_s
@@ -16,11 +17,13 @@ _VOICE = re.compile(r"<v(?:\.[^\s<>]*)?\s+([^<>]+)>")
 _MOST_WORDS_IN_A_NAME = 4
 
 
-def recognises(text: str) -> bool:
+def _are_captions(text: str) -> bool:
     return text.lstrip().startswith("WEBVTT") or any(map(_TIMING.fullmatch, text.lstrip()[:2000].splitlines()[:3]))
 
 
-def read(text: str) -> DataFile:
+def _read(text: str) -> DataFile | None:
+    if not _are_captions(text):
+        return None
     marks, lines = [], [*re.split(r"\r\n?|\n", text), ""]
     starts = [number for number, line in enumerate(lines) if "-->" in line and not line.startswith("WEBVTT")]
     for start, following in pairwise([*starts, len(lines)]):
@@ -50,7 +53,7 @@ def _are_chapters(marks: list[Mark]) -> bool:
     return len(marks) > 1 and are_names and all(mark.end_s in begins_s or mark.end_s == last_s for mark in marks)
 
 
-def write(marks: list[Mark]) -> str:
+def _write(marks: list[Mark], _: Kind) -> str:
     cues = (
         f"\n{clock_value(m.begin_s)} --> {clock_value(m.end_s or m.begin_s + reading_time_s(m.label))}\n"
         f"{html.escape(m.label, quote=False)}\n"
@@ -58,3 +61,10 @@ def write(marks: list[Mark]) -> str:
         if m.label
     )
     return "WEBVTT\n" + "".join(cues)
+
+
+FORMAT = TableFormat(
+    suffixes=(".vtt", ".srt"),
+    read_text=_read,
+    exporter=Exporter("vtt", "WebVTT captions", ".vtt", (("annotations",), ("clips",)), _write),
+)

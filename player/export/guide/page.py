@@ -16,7 +16,8 @@ from player.engrave.cursor import cursor_stops
 from player.engrave.fonts import TEXT_FONT, font_css
 from player.engrave.systems import MUSIC_FONT, EngravingOptions, System
 from player.export.guide.excerpts import RATE_HZ, Excerpts, excerpts_of, mp3_of, section_id
-from player.export.guide.scores import engraved_score, printed_score
+from player.export.guide.scores import guide_score
+from player.export.system_source import SystemSource
 from player.mei.richtext import link_note
 from player.pages.facsimile import Facsimile
 from player.project.playback_options import PlaybackOptions
@@ -141,8 +142,8 @@ def guide_html(
     pages: Facsimile | None,
     chosen: Sequence[Excerpts],
     limited: bool,
-    listening: PlaybackOptions,
-    setting: EngravingOptions,
+    playback: PlaybackOptions,
+    engraving: EngravingOptions,
     progress: Progress,
     on_left_out: Callable[[str], None] | None = None,
 ) -> str:
@@ -158,16 +159,13 @@ def guide_html(
         return _layout(score, systems, chosen, marked, limited)
 
     analysis = chosen[0].timeline.analysis
-    if pages:
-        shown = printed_score(score, analysis, pages, lay_out, drawing)
-    else:
-        shown = engraved_score(music, analysis, setting, lay_out, drawing)
+    shown = guide_score(SystemSource(music, pages, engraving), analysis, lay_out, drawing)
     for message in shown.left_out:
         if on_left_out:
             on_left_out(message)
     sounds = []
     for count, excerpts in enumerate(chosen):
-        sound = listening.open(music, excerpts.timeline, RATE_HZ, _refuse)
+        sound = playback.open(music, excerpts.timeline, RATE_HZ, _refuse)
         share = part_of(progress, 0.4 + 0.6 * count / len(chosen), 0.4 + 0.6 * (count + 1) / len(chosen))
         encoded = base64.b64encode(mp3_of(sound, excerpts, share)).decode()
         sounds.append(f'<script type="text/plain" class="sound">{encoded}</script>')

@@ -1,4 +1,4 @@
-"""The score of a guide, engraved or printed, once for a phone and once for anything wider."""
+"""The score of a guide as HTML, engraved or printed, once for a phone and once for anything wider."""
 
 import base64
 import html
@@ -6,99 +6,111 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from player.base.progress import Progress, part_of
-from player.engrave.engraver import engrave_whole
-from player.engrave.faults import left_out_movements
 from player.engrave.system_map import SystemMap
-from player.engrave.systems import EngravingOptions, System
+from player.engrave.systems import System
 from player.export.guide.svg import system_svg, with_marks
-from player.export.printed_systems import PrintedSystem, PrintedSystems
-from player.pages.facsimile import Facsimile
-from player.pages.renderer import PageDecoder
-from player.project.snapshot import Snapshot
+from player.export.system_source import MovementSystems, OutputSystem, SystemSource
 from player.score.analysis import Analysis
 from player.score.score import Score
 
-_WIDTHS = (10_500, 21_000)
-"""In drawing units."""
+# Widths are in drawing units.
+_NARROW_WIDTH = 10_500
+_WIDE_WIDTH = 21_000
 LayOut = Callable[[list[System]], tuple[list[System], dict[str, Any]]]
 """Chooses the systems to show, and gives the script's data for them."""
 
 
 class GuideScore(NamedTuple):
+    """The parts of the guide's page that show the score."""
+
     pages: list[str]
+    """The HTML of the narrow and of the wide layout."""
     layouts: list[dict[str, Any]]
-    glyphs: str = ""
-    style: str = ""
-    left_out: tuple[str, ...] = ()
+    """The script's data for each of those."""
+    glyphs: str
+    """The SVG definitions that engraved systems share."""
+    style: str
+    """The CSS that holds the pictures of printed systems."""
+    left_out: list[str]
     """A message for each movement that cannot be engraved."""
 
 
+def guide_score(source: SystemSource, analysis: Analysis, lay_out: LayOut, progress: Progress) -> GuideScore:
+    """Returns the score in both widths, with its marks, and with only the systems that `lay_out` chooses."""
+    pages = []
+    layouts = []
+    glyphs: dict[str, str] = {}
+    used: list[OutputSystem] = []
+    # With printed pages, most of the time goes into the pictures, which are made last.
+    systems_share = 0.4 if source.is_printed else 1.0
+    for count, width in enumerate((_NARROW_WIDTH, _WIDE_WIDTH)):
+        share = part_of(progress, systems_share * count / 2, systems_share * (count + 1) / 2)
+        movements = source.movements(width, share, is_narrow=width == _NARROW_WIDTH)
+        left_out = source.left_out(movements)
+        chosen, layout = lay_out([one.system for movement in movements for one in movement.systems])
+        shown_ids = set(map(id, chosen))
+        used += [one for movement in movements for one in movement.systems if id(one.system) in shown_ids]
+        if source.is_printed:
+            page = _printed_html(source.score, analysis, movements, shown_ids)
+        else:
+            page = _engraved_html(source.score, analysis, movements, shown_ids, glyphs)
+        pages.append(page + "".join(f"<p>{html.escape(message)}.</p>" for message in left_out))
+        layouts.append(layout)
+    rules = [
+        f".scan{crop} {{ background-image: url(data:image/webp;base64,{base64.b64encode(picture).decode()}); }}"
+        for crop, picture in source.pictures(used, "WEBP", part_of(progress, systems_share, 1)).items()
+    ]
+    return GuideScore(pages, layouts, "".join(sorted(glyphs.values())), "\n".join(rules), left_out)
+
+
 def _heading(score: Score, movement: int) -> str:
+    """Returns the movement's name as a heading, or nothing if the score has only one movement."""
     return f"<h2>{html.escape(score.movement_name(movement))}</h2>" if len(score.movements) > 1 else ""
 
 
-def engraved_score(
-    music: Snapshot, analysis: Analysis, setting: EngravingOptions, lay_out: LayOut, progress: Progress
-) -> GuideScore:
-    score, glyphs, pages, layouts = music.score, dict[str, str](), [], []
-    for count, width in enumerate(_WIDTHS):
-        share = part_of(progress, count / 2, (count + 1) / 2)
-        movements = engrave_whole(music.data, music.part, len(score.movements), width, share, setting=setting)
-        left_out = left_out_movements(score, movements)
-        systems, layout = lay_out([system for movement in movements for system in movement.systems])
-        headings = {
-            id(next(system for system in one.systems if system.has_music or system is one.systems[-1])): _heading(
-                score, one.movement
-            )
-            for one in movements
-            if one.systems
-        }
-        page = [
-            headings.get(id(system), "") + with_marks(system_svg(system, glyphs), SystemMap(score, system), analysis)
-            for system in systems
-        ]
-        page += [f"<p>{html.escape(message)}.</p>" for message in left_out]
-        pages.append("".join(page))
-        layouts.append(layout)
-    return GuideScore(pages, layouts, glyphs="".join(sorted(glyphs.values())), left_out=tuple(left_out))
+def _engraved_html(
+    score: Score, analysis: Analysis, movements: list[MovementSystems], shown_ids: set[int], glyphs: dict[str, str]
+) -> str:
+    """Returns the engraved systems whose `id()` is in `shown_ids`, as HTML. Their glyphs are added to `glyphs`."""
+    parts = []
+    for movement in movements:
+        systems = [one.system for one in movement.systems]
+        # A title comes as a system without music, and stands above the movement's heading.
+        opening = next((system for system in systems if system.has_music or system is systems[-1]), None)
+        for system in systems:
+            if id(system) not in shown_ids:
+                continue
+            if system is opening:
+                parts.append(_heading(score, movement.movement))
+            parts.append(with_marks(system_svg(system, glyphs), SystemMap(score, system), analysis))
+    return "".join(parts)
 
 
-def _line_html(line: PrintedSystem, placed: SystemMap, analysis: Analysis, widest: float) -> str:
-    """The picture is its background, so that both layouts share it and the highlight lies on top."""
-    (left, right), system = line.across, line.system
+def _printed_html(score: Score, analysis: Analysis, movements: list[MovementSystems], shown_ids: set[int]) -> str:
+    """Returns the printed systems whose `id()` is in `shown_ids`, as HTML."""
+    shown = [(own.movement, one) for own in movements for one in own.systems if id(one.system) in shown_ids]
+    widths = sorted(one.system.width for _, one in shown)
+    parts = []
+    movement_before = None
+    for movement, one in shown:
+        if movement != movement_before:
+            parts.append(_heading(score, movement))
+        movement_before = movement
+        # The widest quarter of the systems fill the page, and the others are in proportion.
+        full_width = max(widths[len(widths) * 3 // 4], one.system.width)
+        parts.append(
+            with_marks(_picture_svg(one), SystemMap(score, one.system), analysis, one.system.width / full_width)
+        )
+    return "".join(parts)
+
+
+def _picture_svg(printed: OutputSystem) -> str:
+    """Returns an empty SVG element that has a printed system's picture as its background.
+
+    In this way both layouts share the picture, and the highlight lies on top of it.
+    """
+    left, right = printed.across
     offset = left / max(1 - (right - left), 1e-9)
-    style = f"background-size:{1 / (right - left):.2%} 100%"
-    style += f";background-position:{offset:.2%} 0"
-    box = f"0 0 {system.width:g} {system.height:g}"
-    svg = f'<svg class="scan scan{line.cutting}" style="{style}" viewBox="{box}" aria-hidden="true"></svg>'
-    return with_marks(svg, placed, analysis, system.width / widest)
-
-
-def printed_score(
-    score: Score, analysis: Analysis, facsimile: Facsimile, lay_out: LayOut, progress: Progress
-) -> GuideScore:
-    printed = PrintedSystems(score, facsimile, None, part_of(progress, 0, 0.2))
-    pages, layouts, used = [], [], set[int]()
-    for halved in (True, False):
-        lines = printed.lines(_WIDTHS[1] / (2 if halved else 1), halved)
-        systems, layout = lay_out([line.system for line in lines])
-        shown = set(map(id, systems))
-        lines = [line for line in lines if id(line.system) in shown]
-        widths = sorted(line.system.width for line in lines)
-        page = [
-            ("" if before and before.movement == line.movement else _heading(score, line.movement))
-            + _line_html(
-                line, SystemMap(score, line.system), analysis, max(widths[len(widths) * 3 // 4], line.system.width)
-            )
-            for before, line in zip([None, *lines], lines, strict=False)
-        ]
-        pages.append("".join(page))
-        layouts.append(layout)
-        used.update(line.cutting for line in lines)
-    rules = []
-    with PageDecoder() as renderer:
-        for count, cutting in enumerate(sorted(used)):
-            progress(0.2 + 0.8 * count / len(used))
-            picture = base64.b64encode(printed.picture(renderer, cutting, "WEBP")).decode()
-            rules.append(f".scan{cutting} {{ background-image: url(data:image/webp;base64,{picture}); }}")
-    return GuideScore(pages, layouts, style="\n".join(rules))
+    style = f"background-size:{1 / (right - left):.2%} 100%;background-position:{offset:.2%} 0"
+    box = f"0 0 {printed.system.width:g} {printed.system.height:g}"
+    return f'<svg class="scan scan{printed.crop}" style="{style}" viewBox="{box}" aria-hidden="true"></svg>'

@@ -10,7 +10,7 @@ from player.engrave.systems import INK, MUSIC_FONT, System, TextRun
 from player.score.analysis import Analysis
 
 
-def _span(run: TextRun) -> str:
+def _tspan(run: TextRun) -> str:
     classes = " ".join(
         name for name, on in (("b", run.bold), ("i", run.italic), ("music", run.family == MUSIC_FONT)) if on
     )
@@ -32,7 +32,7 @@ def system_svg(system: System, glyphs: dict[str, str]) -> str:
     for line in system.texts:
         anchor = line.anchor if line.anchor in ("middle", "end") else "start"
         parts.append(
-            f'<text x="{line.x:g}" y="{line.y:g}" text-anchor="{anchor}">{"".join(map(_span, line.runs))}</text>'
+            f'<text x="{line.x:g}" y="{line.y:g}" text-anchor="{anchor}">{"".join(map(_tspan, line.runs))}</text>'
         )
     return f'<svg viewBox="0 0 {system.width:g} {system.height:g}" aria-hidden="true">{"".join(parts)}</svg>'
 
@@ -47,15 +47,15 @@ def _shape_svg(shape: Shape) -> str:
         radii = f'rx="{(right - left) / 2:.0f}" ry="{(bottom - top) / 2:.0f}"'
         return f'<ellipse {centre} {radii} fill="{shape.colour}" opacity="{shape.opacity}"/>'
     run = TextRun(shape.text, round(shape.size), shape.is_bold, shape.is_italic, "", shape.colour or None)
-    return f'<text x="{shape.x:.0f}" y="{shape.baseline:.0f}">{_span(run)}</text>'
+    return f'<text x="{shape.x:.0f}" y="{shape.baseline:.0f}">{_tspan(run)}</text>'
 
 
-def with_marks(svg: str, line: SystemMap, analysis: Analysis, width_share: float = 1.0) -> str:
+def with_marks(svg: str, system_map: SystemMap, analysis: Analysis, width_share: float = 1.0) -> str:
     """The marks are drawn outside the system's own box, into room that is made around it."""
-    marking = Marking(line, analysis)
-    above, below = (width_share * side / line.system.width for side in marking.room)
+    marking = Marking(system_map, analysis)
+    above, below = (width_share * side / system_map.system.width for side in marking.room)
     opening, _, rest = svg.partition(">")
     shapes = "".join(map(_shape_svg, marking.shapes()))
     style = f"width:{width_share:.2%};padding:{above:.2%} 0 {below:.2%}"
-    classes = "system paper" if line.system.has_music and not line.system.shapes else "system"
+    classes = "system paper" if system_map.system.has_music and not system_map.system.shapes else "system"
     return f'<div class="{classes}" style="{style}">{opening}>{shapes}{rest}</div>'

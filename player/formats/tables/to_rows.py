@@ -8,7 +8,7 @@ from player.base.problems import PlayerError
 from player.base.wording import counted, listed
 from player.formats.beat_counts import counted_from_one, counts_from_zero, with_beats_by_bar
 from player.formats.labels import bar_refs, from_labels
-from player.formats.rows import BarRef, DataFile, Kind, Mark
+from player.formats.rows import PLAIN_TABLE, BarRef, DataFile, Kind, Mark
 from player.formats.tables import headings
 from player.formats.tables.dates import refuse_dates
 from player.formats.tables.model import Column, Role, Row, Table
@@ -122,7 +122,7 @@ def marks_of(table: Table, columns: list[Column], rate_hz: int | None) -> DataFi
         elif worded and is_varied and from_labels("", marks).kind == "annotations":
             data.kind = "annotations"
     else:
-        data = from_labels("a table", marks, all(headings.may_count_bars(table.heading(n)) for n in reader.texts))
+        data = from_labels(PLAIN_TABLE, marks, all(headings.may_count_bars(table.heading(n)) for n in reader.texts))
     data.notes += reader.notes
     data.columns_read = _columns_read(table, columns)
     if "time" in at and headings.is_over_times_of_beats(table.heading(at["time"])):
@@ -206,7 +206,7 @@ def _with_bars(reader: _Reader, rows: list[Row], marks: list[Mark]) -> DataFile:
     if not reader.texts:
         placed = [mark._replace(label=mark.name) for mark in placed]
     if not is_counted:
-        return DataFile("a table", "bars", placed, rows_are_beats=runs_through and "bar" not in reader.at)
+        return DataFile(PLAIN_TABLE, "bars", placed, rows_are_beats=runs_through and "bar" not in reader.at)
     counts = [int(ref.number) for ref in refs]
     if counts != sorted(counts):
         return DataFile("a bar table", "bars", placed, "written")

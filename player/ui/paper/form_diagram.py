@@ -15,7 +15,7 @@ from player.sync.timeline import Timeline
 from player.ui.common.theme import LIGHT, colour
 from player.ui.paper.pdf_writer import PdfWriter, paper_font
 
-_FORM_LANE, _MOST_FORM_LANES = 58, 4
+_LANE_HEIGHT, _MOST_FORM_LANES = 58, 4
 
 
 class FormBlock(NamedTuple):
@@ -32,18 +32,16 @@ def span_blocks(score: Score, analysis: Analysis, bars: range) -> list[FormBlock
     """By bars as written."""
 
     def share(place: Place) -> float:
-        return min(
-            max((place.bar - bars.start + place.quarters / (score.bars[place.bar].quarters or 1)) / len(bars), 0), 1
-        )
+        bars_before = place.bar - bars.start + place.quarters / (score.bars[place.bar].quarters or 1)
+        return min(max(bars_before / len(bars), 0), 1)
 
-    return [
-        FormBlock(
-            span.label, share(start), share(end), analysis.lanes[span], score.bar_label(max(start.bar, bars.start))
-        )
-        for span in analysis.spans
-        for start, end, _ in [span.passage]
-        if span.layer == FORM and start.bar < bars.stop and end.bar >= bars.start
-    ]
+    blocks = []
+    for span in analysis.spans:
+        start, end, _ = span.passage
+        if span.layer == FORM and start.bar < bars.stop and end.bar >= bars.start:
+            first_bar = score.bar_label(max(start.bar, bars.start))
+            blocks.append(FormBlock(span.label, share(start), share(end), analysis.lanes[span], first_bar))
+    return blocks
 
 
 def clip_blocks(timeline: Timeline) -> list[FormBlock]:
@@ -53,16 +51,16 @@ def clip_blocks(timeline: Timeline) -> list[FormBlock]:
     return [FormBlock(b.label, share(b.begin_s), share(b.end_s), b.lane, clock_text(b.begin_s)) for b in timeline.bands]
 
 
-def draw_form(flow: PdfWriter, blocks: list[FormBlock]) -> None:
+def draw_form(writer: PdfWriter, blocks: list[FormBlock]) -> None:
     if not (blocks := [block for block in blocks if block.lane < _MOST_FORM_LANES]):
         return
-    lanes, width, free_x = max(block.lane for block in blocks) + 1, flow.width, 0.0
-    painter = flow.painter
-    flow.make_room(lanes * _FORM_LANE + 700)
-    flow.go_down(30)
+    lanes, width, free_x = max(block.lane for block in blocks) + 1, writer.width, 0.0
+    painter = writer.painter
+    writer.make_room(lanes * _LANE_HEIGHT + 700)
+    writer.go_down(30)
     for block in sorted(blocks, key=lambda block: block.left):
         rect = QRectF(
-            block.left * width, flow.y + block.lane * _FORM_LANE, (block.right - block.left) * width, _FORM_LANE
+            block.left * width, writer.y + block.lane * _LANE_HEIGHT, (block.right - block.left) * width, _LANE_HEIGHT
         )
         painter.setPen(QPen(colour(label_colour(block.label)), 2))
         painter.setBrush(colour(label_colour(block.label), 0.16))
@@ -77,6 +75,6 @@ def draw_form(flow: PdfWriter, blocks: list[FormBlock]) -> None:
         painter.setPen(colour(LIGHT.muted))
         painter.setFont(paper_font(26))
         if rect.left() >= free_x:
-            painter.drawText(QPointF(rect.left() + 3, flow.y + lanes * _FORM_LANE + 26), block.start)
+            painter.drawText(QPointF(rect.left() + 3, writer.y + lanes * _LANE_HEIGHT + 26), block.start)
             free_x = rect.left() + painter.fontMetrics().horizontalAdvance(block.start) + 14
-    flow.go_down(lanes * _FORM_LANE + 70)
+    writer.go_down(lanes * _LANE_HEIGHT + 70)

@@ -10,16 +10,12 @@ from player.base.clock import clock_text
 from player.base.file_kinds import FileKind
 from player.base.files import Destination
 from player.base.progress import Progress, part_of
-from player.engrave.engraver import engrave_excerpt, engrave_whole
-from player.engrave.excerpt import standalone
-from player.engrave.faults import left_out_movements
 from player.engrave.system_map import SystemMap
-from player.engrave.systems import AS_ENCODED, EngravingOptions, System
-from player.export.printed_systems import PrintedSystems
+from player.engrave.systems import AS_ENCODED, EngravingOptions
+from player.export.system_source import SystemSource
 from player.mei.annotations import Annotation
 from player.mei.xml import Element
 from player.pages.facsimile import Facsimile
-from player.pages.renderer import PageDecoder
 from player.project.annotation_index import markers_of
 from player.project.edition import Edition
 from player.score.analysis import CHORDS_LAYER, MARKERS_LAYER, Analysis, layer_order
@@ -28,24 +24,25 @@ from player.sync.cues import PlacedAnnotation
 from player.sync.timeline import Timeline
 from player.ui.common.theme import LIGHT, colour
 from player.ui.paper.form_diagram import clip_blocks, draw_form, span_blocks
-from player.ui.paper.marked_system import MarkedSystem
+from player.ui.paper.marked_system import MarkedSystem, marked_systems
 from player.ui.paper.pdf_writer import PdfWriter, paper_font, usual_paper
 
 # On paper, lengths are in tenths of a millimetre.
-_BADGE = 22
-_TEXT = 38
+_BADGE_RADIUS = 22
+_TEXT_SIZE = 38
 _UNITS_PER_TENTH = 11.2
 """Drawing units. It makes a staff 6.4 mm high."""
 _SCORE_SHARE = 0.7
 """Of the width, where notes stand beside it."""
 _ANSWER_LINES = 3
+_MOST_STAVES_AT_FULL_SIZE = 13
 _BLANK, _CHORD_BLANK = "…" * 12, "…"
 
 
 class HandoutOptions(NamedTuple):
     bars: range | None = None
     """Of one movement."""
-    setting: EngravingOptions = AS_ENCODED
+    engraving: EngravingOptions = AS_ENCODED
     hidden_layers: frozenset[str] = frozenset()
     paper: str = ""
     has_diagram: bool = True
@@ -67,7 +64,8 @@ def is_question(annotation: Annotation) -> bool:
 
 def labelled_layers(edition: Edition) -> list[str]:
     """Those whose labels can be left blank."""
-    return [*sorted({span.layer for span in edition.spans}, key=layer_order), *[CHORDS_LAYER] * bool(edition.chords)]
+    layers = sorted({span.layer for span in edition.spans}, key=layer_order)
+    return [*layers, CHORDS_LAYER] if edition.chords else layers
 
 
 def _entries(edition: Edition, options: HandoutOptions) -> list[PlacedAnnotation]:
@@ -104,9 +102,10 @@ class Handout:
         pages: Facsimile | None = None,
         options: HandoutOptions | None = None,
     ) -> None:
-        self._options = options = options or HandoutOptions()
+        options = options or HandoutOptions()
+        self._options = options
         self._music = edition.snapshot
-        self._pages = pages
+        self._source = SystemSource.of_bars(edition, options.bars, pages, options.engraving)
         self._timeline = timeline
         self._entries = _entries(edition, options)
         self._analysis = _analysis(edition, options, self._entries)
@@ -118,139 +117,136 @@ class Handout:
                 self._times[cue.annotation.element].append(f"{clock_text(cue.seconds)} in {other.name}")
         self.left_out: list[str] = []
         """Once it is written: a message for each movement that could not be engraved."""
-        self._excerpt = ""
-        if options.bars and not pages:
-            own = edition.score.bars[options.bars.start : options.bars.stop]
-            movement = edition.score.movements[own[0].movement].element
-            self._excerpt = standalone(edition.document, movement, False, [bar.element for bar in own], options.setting)
 
     def write(self, destination: Destination, progress: Progress) -> None:
         destination.check(FileKind.OWN_PDF)
         destination.write(FileKind.OWN_PDF, self.pdf(progress))
 
     def pdf(self, progress: Progress) -> bytes:
-        flow, share = PdfWriter(self._music.title, self._options.paper or usual_paper()), part_of(progress, 0, 0.6)
+        writer, share = PdfWriter(self._music.title, self._options.paper or usual_paper()), part_of(progress, 0, 0.6)
         self._waiting = list(enumerate(self._entries, 1))
-        self._score_width = flow.width * (_SCORE_SHARE if self._options.notes_beside and self._entries else 1)
-        movements = self._printed(self._pages, share) if self._pages else self._engraved(share)
-        with flow:
-            self._head(flow, movements)
+        self._score_width = writer.width * (_SCORE_SHARE if self._options.notes_beside and self._entries else 1)
+        movements = self._movements(share)
+        with writer:
+            self._draw_head(writer, movements)
             for count, movement in enumerate(movements):
-                self._movement(
-                    flow, movement, part_of(progress, *(0.6 + 0.4 * n / len(movements) for n in (count, count + 1)))
-                )
-            self._list(flow)
-        return flow.data
+                share = part_of(progress, 0.6 + 0.4 * count / len(movements), 0.6 + 0.4 * (count + 1) / len(movements))
+                self._draw_movement(writer, movement, share)
+            self._draw_annotation_list(writer)
+        return writer.data
 
-    def _marked(self, system: System, picture: bytes = b"") -> MarkedSystem:
-        return MarkedSystem.of(self._music.score, self._analysis, system, picture, bool(self._options.blank_layers))
-
-    def _engraved(self, progress: Progress) -> list[_Movement]:
-        music, setting, score = self._music, self._options.setting, self._music.score
+    def _system_width(self) -> float:
+        """Returns the width of a system in drawing units."""
+        width = self._score_width * _UNITS_PER_TENTH
+        if self._source.is_printed:
+            return width
         # A large ensemble is engraved smaller, so that a system fits on the page.
-        shown = ({(bar.movement, event.staff) for event in bar.events} - setting.hidden for bar in score.bars)
-        width = self._score_width * _UNITS_PER_TENTH * max(1.0, max(map(len, shown), default=1) / 13)
-        if self._options.bars:
-            movement = score.bars[self._options.bars.start].movement
-            engraved = [engrave_excerpt(self._excerpt, width, setting, progress)._replace(movement=movement)]
-        else:
-            engraved = engrave_whole(music.data, music.part, len(score.movements), width, progress, setting=setting)
-        self.left_out = left_out_movements(score, engraved)
-        return [_Movement(one.movement, list(map(self._marked, one.systems)), one.fault) for one in engraved]
+        hidden = self._options.engraving.hidden
+        shown = ({(bar.movement, event.staff) for event in bar.events} - hidden for bar in self._music.score.bars)
+        return width * max(1.0, max(map(len, shown), default=1) / _MOST_STAVES_AT_FULL_SIZE)
 
-    def _printed(self, pages: Facsimile, progress: Progress) -> list[_Movement]:
-        score, movements = self._music.score, dict[int, _Movement]()
-        printed = PrintedSystems(score, pages, self._options.bars, part_of(progress, 0, 0.3))
-        with PageDecoder() as renderer:
-            for count, line in enumerate(lines := printed.lines(self._score_width * _UNITS_PER_TENTH)):
-                progress(0.3 + 0.7 * count / len(lines))
-                marked = self._marked(line.system, printed.picture(renderer, line.cutting, "JPEG"))
-                movements.setdefault(line.movement, _Movement(line.movement, [])).systems.append(marked)
+    def _movements(self, progress: Progress) -> list[_Movement]:
+        """Returns the movements with their systems ready to paint, and sets `left_out`."""
+        # With printed pages, most of the time goes into the pictures.
+        systems_share = 0.3 if self._source.is_printed else 1.0
+        found = self._source.movements(self._system_width(), part_of(progress, 0, systems_share))
+        self.left_out = self._source.left_out(found)
+        has_blanks = bool(self._options.blank_layers)
+        marked = marked_systems(self._source, found, self._analysis, part_of(progress, systems_share, 1), has_blanks)
+        # Printed pages may come back to a movement, which still gets only one heading.
+        movements: dict[int, _Movement] = {}
+        for one, systems in zip(found, marked, strict=True):
+            movements.setdefault(one.movement, _Movement(one.movement, [], one.fault)).systems.extend(systems)
         return list(movements.values())
 
-    def _head(self, flow: PdfWriter, movements: list[_Movement]) -> None:
+    def _draw_head(self, writer: PdfWriter, movements: list[_Movement]) -> None:
         options, opening = self._options, movements[0].systems if movements else []
         if options.is_worksheet:
-            flow.words("Name: " + "…" * 18, paper_font(_TEXT))
-            flow.go_down(30)
+            writer.words("Name: " + "…" * 18, paper_font(_TEXT_SIZE))
+            writer.go_down(30)
         if opening and not opening[0].system.has_music:
-            self._system(flow, opening.pop(0))
+            self._draw_system(writer, opening.pop(0))
         else:
-            flow.words(self._music.title, paper_font(60, bold=True))
-            flow.words(self._music.composer, paper_font(_TEXT))
+            writer.words(self._music.title, paper_font(60, bold=True))
+            writer.words(self._music.composer, paper_font(_TEXT_SIZE))
         has_form = FORM in options.hidden_layers or any(span.layer == FORM for span in self._analysis.spans)
         if options.has_diagram and not has_form and not options.bars and not options.is_worksheet:
-            draw_form(flow, clip_blocks(self._timeline))
+            draw_form(writer, clip_blocks(self._timeline))
 
-    def _movement(self, flow: PdfWriter, movement: _Movement, progress: Progress) -> None:
+    def _draw_movement(self, writer: PdfWriter, movement: _Movement, progress: Progress) -> None:
         score = self._music.score
         if len(score.movements) > 1:
-            flow.words(score.movement_name(movement.number), paper_font(46, bold=True), keep=700)
+            writer.words(score.movement_name(movement.number), paper_font(46, bold=True), keep=700)
         if self._options.has_diagram:
             draw_form(
-                flow, span_blocks(score, self._analysis, self._options.bars or score.movements[movement.number].bars)
+                writer, span_blocks(score, self._analysis, self._options.bars or score.movements[movement.number].bars)
             )
         if movement.fault:
-            flow.words(f"This music cannot be engraved: {movement.fault}.", paper_font(_TEXT))
+            writer.words(f"This music cannot be engraved: {movement.fault}.", paper_font(_TEXT_SIZE))
         for count, system in enumerate(movement.systems):
             progress(count / len(movement.systems))
-            self._system(flow, system)
+            self._draw_system(writer, system)
 
-    def _system(self, flow: PdfWriter, marked: MarkedSystem) -> None:
-        scale = min(self._score_width / marked.system.width, 1 / _UNITS_PER_TENTH, flow.height / marked.height)
-        flow.make_room(marked.height * scale)
-        page, bottom = flow.page, flow.y + marked.height * scale + (45 if marked.system.shapes else 0)
-        flow.painter.save()
-        flow.painter.translate(0, flow.y)
-        flow.painter.scale(scale, scale)
-        marked.paint(flow.painter)
-        flow.painter.restore()
+    def _draw_system(self, writer: PdfWriter, marked: MarkedSystem) -> None:
+        scale = min(self._score_width / marked.system.width, 1 / _UNITS_PER_TENTH, writer.height / marked.height)
+        writer.make_room(marked.height * scale)
+        page, bottom = writer.page, writer.y + marked.height * scale + (45 if marked.system.shapes else 0)
+        writer.painter.save()
+        writer.painter.translate(0, writer.y)
+        writer.painter.scale(scale, scale)
+        marked.paint(writer.painter)
+        writer.painter.restore()
         if marked.picture:
-            self._number_the_system(flow, marked, scale)
-        for number, entry in list(self._waiting) if self._options.notes_beside else ():
-            if entry.place and self._music.score.bars[entry.place.bar].key in marked.system.bars:
-                self._entry(flow, number, entry, self._score_width + 30, 0.85)
-                self._waiting.remove((number, entry))
-        flow.go_down(max(bottom - flow.y, 0) if flow.page == page else 0)
+            self._number_the_system(writer, marked, scale)
+        if self._options.notes_beside:
+            for number, entry in list(self._waiting):
+                if entry.place and self._music.score.bars[entry.place.bar].key in marked.system.bars:
+                    self._draw_annotation(writer, number, entry, self._score_width + 30, 0.85)
+                    self._waiting.remove((number, entry))
+        if writer.page == page:
+            writer.go_down(max(bottom - writer.y, 0))
 
-    def _number_the_system(self, flow: PdfWriter, marked: MarkedSystem, scale: float) -> None:
+    def _number_the_system(self, writer: PdfWriter, marked: MarkedSystem, scale: float) -> None:
         """In the margin. Many prints have no bar numbers, and the annotations cite them."""
         score = self._music.score
         if bars := SystemMap(score, marked.system).bars:
-            top = flow.y + (marked.room.above + marked.system.staves.top) * scale
-            flow.painter.setPen(colour("black"))
-            flow.painter.setFont(paper_font(28, italic=True))
-            flow.painter.drawText(
+            top = writer.y + (marked.room.above + marked.system.staves.top) * scale
+            writer.painter.setPen(colour("black"))
+            writer.painter.setFont(paper_font(28, italic=True))
+            writer.painter.drawText(
                 QRectF(-110, top - 10, 100, 40), Qt.AlignmentFlag.AlignRight, score.bar_label(bars[0].index)
             )
 
-    def _list(self, flow: PdfWriter) -> None:
+    def _draw_annotation_list(self, writer: PdfWriter) -> None:
         if self._waiting:
-            flow.go_down(30)
-            flow.words(
+            writer.go_down(30)
+            writer.words(
                 "Questions" if self._options.is_worksheet else "Annotations", paper_font(50, bold=True), keep=250
             )
         if self._entries and not self._options.is_worksheet:
-            flow.words(f"Times are those of: {self._timeline.name}", paper_font(32, italic=True))
+            writer.words(f"Times are those of: {self._timeline.name}", paper_font(32, italic=True))
         for number, entry in self._waiting:
-            self._entry(flow, number, entry, 0, 1)
+            self._draw_annotation(writer, number, entry, 0, 1)
 
-    def _entry(self, flow: PdfWriter, number: int, entry: PlacedAnnotation, left: float, size: float) -> None:
-        annotation, is_worksheet, painter = entry.annotation, self._options.is_worksheet, flow.painter
-        flow.go_down(16)
-        flow.make_room((10 if is_worksheet else 4) * _TEXT)
-        centre, indent = QPointF(left + _BADGE, flow.y + _BADGE - 2), left + 3 * _BADGE
+    def _draw_annotation(
+        self, writer: PdfWriter, number: int, entry: PlacedAnnotation, left: float, text_scale: float
+    ) -> None:
+        annotation, is_worksheet, painter = entry.annotation, self._options.is_worksheet, writer.painter
+        writer.go_down(16)
+        writer.make_room((10 if is_worksheet else 4) * _TEXT_SIZE)
+        centre, indent = QPointF(left + _BADGE_RADIUS, writer.y + _BADGE_RADIUS - 2), left + 3 * _BADGE_RADIUS
         painter.setPen(Qt.PenStyle.NoPen)
         painter.setBrush(colour(LIGHT.annotation))
-        painter.drawEllipse(centre, _BADGE, _BADGE)
+        painter.drawEllipse(centre, _BADGE_RADIUS, _BADGE_RADIUS)
         painter.setPen(colour("white"))
         painter.setFont(paper_font(30 if number < 100 else 22, bold=True))
         painter.drawText(QRectF(centre.x() - 40, centre.y() - 40, 80, 80), Qt.AlignmentFlag.AlignCenter, str(number))
         where = passage_name(self._music.score, entry.passage, with_movement=not left) if entry.passage else ""
         about = "" if is_worksheet or left else annotation.caption
         parts = where[:1].upper() + where[1:], ", ".join(self._times[annotation.element]), about
-        flow.words(" · ".join(filter(None, parts)), paper_font(round(34 * size), bold=True), indent)
-        flow.text(annotation.rich, paper_font(round(_TEXT * size)), indent)
-        for _ in range(_ANSWER_LINES * is_worksheet):
-            flow.line_to_write_on(indent)
-        flow.go_down(20 * is_worksheet)
+        writer.words(" · ".join(filter(None, parts)), paper_font(round(34 * text_scale), bold=True), indent)
+        writer.text(annotation.rich, paper_font(round(_TEXT_SIZE * text_scale)), indent)
+        if is_worksheet:
+            for _ in range(_ANSWER_LINES):
+                writer.line_to_write_on(indent)
+            writer.go_down(20)

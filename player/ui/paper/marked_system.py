@@ -7,11 +7,12 @@ from PySide6.QtCore import QByteArray, QRectF, Qt
 from PySide6.QtGui import QImage, QPainter
 from PySide6.QtSvg import QSvgRenderer
 
+from player.base.progress import Progress
 from player.engrave.analysis_marks import Marking, Room, Shape
 from player.engrave.system_map import SystemMap
 from player.engrave.systems import INK, Box, System
+from player.export.system_source import MovementSystems, OutputSystem, SystemSource
 from player.score.analysis import Analysis
-from player.score.score import Score
 from player.ui.engraved.fonts import draw_line
 from player.ui.score.marks import paint_shapes
 
@@ -24,13 +25,6 @@ class MarkedSystem(NamedTuple):
     """Around its marks."""
     picture: bytes
     """Of a printed one."""
-
-    @classmethod
-    def of(
-        cls, score: Score, analysis: Analysis, system: System, picture: bytes = b"", is_written_on: bool = False
-    ) -> "MarkedSystem":
-        marking = Marking(SystemMap(score, system), analysis, is_written_on)
-        return cls(system, marking.room, marking.shapes(), [one.box for one in marking.drawn()], picture)
 
     @property
     def height(self) -> float:
@@ -52,3 +46,21 @@ class MarkedSystem(NamedTuple):
         for line in self.system.texts:
             draw_line(painter, line, "black", outlined)
         painter.restore()
+
+
+def marked_systems(
+    source: SystemSource,
+    movements: list[MovementSystems],
+    analysis: Analysis,
+    progress: Progress,
+    is_written_on: bool = False,
+) -> list[list[MarkedSystem]]:
+    """Returns each movement's systems, ready to paint. With `is_written_on`, the marks leave room for handwriting."""
+    pictures = source.pictures([one for movement in movements for one in movement.systems], "JPEG", progress)
+
+    def marked(one: OutputSystem) -> MarkedSystem:
+        marking = Marking(SystemMap(source.score, one.system), analysis, is_written_on)
+        picture = b"" if one.crop is None else pictures[one.crop]
+        return MarkedSystem(one.system, marking.room, marking.shapes(), [mark.box for mark in marking.drawn()], picture)
+
+    return [[marked(one) for one in movement.systems] for movement in movements]

@@ -11,7 +11,7 @@ from player.ui.engraved.fonts import text_font
 PAPERS = {name: getattr(QPageSize.PageSizeId, name) for name in ("A4", "Letter", "A3", "Legal")}
 _DOTS_PER_INCH = 254
 _MARGIN_MM = 16
-_FOOTER = 70
+_FOOTER_HEIGHT = 70
 
 
 def usual_paper() -> str:
@@ -32,10 +32,10 @@ class PdfWriter:
         self._buffer.open(QBuffer.OpenModeFlag.WriteOnly)
         self._pdf = QPdfWriter(self._buffer)
         self._pdf.setPageSize(QPageSize(PAPERS[paper]))
-        self._pdf.setPageMargins(QMarginsF(*[_MARGIN_MM] * 4), QPageLayout.Unit.Millimeter)
+        self._pdf.setPageMargins(QMarginsF(_MARGIN_MM, _MARGIN_MM, _MARGIN_MM, _MARGIN_MM), QPageLayout.Unit.Millimeter)
         self._pdf.setResolution(_DOTS_PER_INCH)
         self._pdf.setTitle(title)
-        self.width, self.height = self._pdf.width(), self._pdf.height() - _FOOTER
+        self.width, self.height = self._pdf.width(), self._pdf.height() - _FOOTER_HEIGHT
         self.y, self.page = 0.0, 1
 
     def __enter__(self) -> "PdfWriter":
