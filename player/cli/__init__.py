@@ -34,6 +34,7 @@ _COMMANDS = {
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    """Runs the command that the arguments name, or else opens the window, and returns the exit status."""
     # Our matrices are small, and OpenBLAS's threads spin on the cores that the sound and the aligners need.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
@@ -59,9 +60,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 @contextmanager
 def _ending_at_signals() -> Iterator[None]:
-    """Ctrl-C ends the process on the spot: an exception that unwinds through Qt crashes it."""
+    """Makes Ctrl-C and SIGTERM end the process on the spot, since an exception that unwinds through Qt crashes it."""
 
     def end(number: int, frame: object) -> None:
+        """Stops the child processes, removes half-written files, and exits."""
         processes.kill_all()
         files.remove_unfinished()
         os._exit(128 + number)
@@ -76,6 +78,10 @@ def _ending_at_signals() -> Iterator[None]:
 
 
 def _run(arguments: list[str]) -> int:
+    """Parses the arguments and runs their command.
+
+    A PlayerError is printed with its file and line, and gives status 1.
+    """
     if arguments and arguments[0] in _COMMANDS:
         name = arguments.pop(0)
         # A score is very many small objects, and few of them become garbage.
@@ -91,7 +97,8 @@ def _run(arguments: list[str]) -> int:
             epilog="commands (each has --help):\n" + "\n".join(f"  {k:10}{v}" for k, v in _COMMANDS.items()),
             formatter_class=argparse.RawDescriptionHelpFormatter,
         )
-    command = import_module(f"player.cli.{name}{'_' * keyword.iskeyword(name)}")
+    module = f"{name}_" if keyword.iskeyword(name) else name
+    command = import_module(f"player.cli.{module}")
     command.configure(parser)
     options = parser.parse_args(arguments)
     if sys.platform == "win32":

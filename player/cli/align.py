@@ -1,4 +1,4 @@
-"""`mei-player align`"""
+"""`mei-player align` aligns recordings with the score."""
 
 import argparse
 import sys
@@ -37,7 +37,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def _outcomes(planned: Sequence[tasks.AlignmentTask]) -> Iterator[tasks.Result | PlayerError]:
-    """In the order given. One alone needs no other process."""
+    """Aligns the recordings, and yields each one's result or error in the order given.
+
+    Several are aligned in child processes; one alone needs none.
+    """
     if len(planned) == 1:
         try:
             with shared.progress_line(planned[0].timeline.name) as progress:
@@ -56,9 +59,12 @@ def _outcomes(planned: Sequence[tasks.AlignmentTask]) -> Iterator[tasks.Result |
 
 
 def _key_lines(edition: Edition, recording: Element) -> list[str]:
-    score, cents = edition.score, edition.recording(recording).cents
+    """Returns a sentence for the recording, or for each of its movements, that is not in the written key."""
+    score = edition.score
+    cents = edition.recording(recording).cents
     if len(cents) == 1:
-        return [f"It is {key}." for key in [transposition_text(cents[0], bool(score.lyrics))] if key]
+        key = transposition_text(cents[0], bool(score.lyrics))
+        return [f"It is {key}."] if key else []
     keys = (transposition_text(own, bool(score.lyrics)) for own in cents)
     return [f"{score.movement_name(movement)} is {key}." for movement, key in enumerate(keys) if key]
 
@@ -73,7 +79,7 @@ def _check_before_aligning(edition: Edition, options: argparse.Namespace, this_r
 
 
 def run(options: argparse.Namespace) -> int:
-    """A file that cannot be aligned is left out, and the others are still written."""
+    """Aligns each audio file and saves the score. A file that cannot be aligned is left out, and gives status 1."""
     edition = shared.open_edition(options.file)
     found, faults = gather(options.audio, no_progress)
     shared.check_save(edition, options.output, *options.audio, *(one.path for one in found))
@@ -81,9 +87,11 @@ def run(options: argparse.Namespace) -> int:
     paths = {add_gathered(edition, one): one.path for one in found}
     inputs = options.file, *options.audio
     _check_before_aligning(edition, options, run_of("align", *inputs))
-    planned, aligned = [], []
+    planned = []
+    aligned = []
 
     def fail(recording: Element, error: PlayerError) -> None:
+        """Notes why a recording cannot be aligned, and removes it if this command added it."""
         faults.append((paths[recording], error))
         if recording not in before:
             remove_recording(edition, recording)
@@ -111,4 +119,4 @@ def run(options: argparse.Namespace) -> int:
             print(f"{names} follow one another in the score; --join makes one recording of them.")
     if aligned:
         shared.save(edition, options.output, "align", *inputs)
-    return int(bool(faults))
+    return 1 if faults else 0

@@ -1,4 +1,4 @@
-"""`mei-player check`"""
+"""`mei-player check` reports a file's problems."""
 
 import argparse
 
@@ -9,7 +9,7 @@ from player.engrave.engraver import engrave_whole
 from player.project.edition import Edition
 
 _WIDTH = 21_000
-"""Of a page, in drawing units."""
+"""The width of a page, in drawing units."""
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -18,7 +18,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def _engraving_problems(edition: Edition) -> list[Problem]:
     """Engraves every movement, and returns an error for each that cannot be."""
-    music, score = edition.snapshot, edition.score
+    music = edition.snapshot
+    score = edition.score
     if edition.only_pages or not score.movements:
         return []
     problems = []
@@ -30,6 +31,7 @@ def _engraving_problems(edition: Edition) -> list[Problem]:
 
 
 def run(options: argparse.Namespace) -> int:
+    """Prints the file's problems, and returns status 1 if any is an error."""
     try:
         edition = Edition.open(options.file)
         problems = [*edition.problems, *_engraving_problems(edition)]
@@ -37,4 +39,4 @@ def run(options: argparse.Namespace) -> int:
         problems = [Problem("error", error.line, error.message)]
     for problem in problems:
         print(f"{options.file}:{problem.line or 1}: {problem.severity}: {problem.message}")
-    return int(any(problem.severity == "error" for problem in problems))
+    return 1 if any(problem.severity == "error" for problem in problems) else 0

@@ -1,4 +1,4 @@
-"""`mei-player collect`"""
+"""`mei-player collect` copies a file and its media to one place."""
 
 import argparse
 import sys
@@ -13,6 +13,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
+    """Copies the file with its audio and pages into a zip file or a folder, and names what was left out."""
     edition = shared.open_edition(options.file)
     collection = edition.collect()
     with shared.progress_line(options.output.name) as progress:

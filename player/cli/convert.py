@@ -1,4 +1,4 @@
-"""`mei-player convert`"""
+"""`mei-player convert` makes an MEI file of another score or of printed pages."""
 
 import argparse
 import sys
@@ -21,6 +21,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def _converted(scores: list[Path], pages: list[Path], progress: Progress) -> Edition:
+    """Opens the score with the pages added to it, or makes a score of the pages alone."""
     if not scores:
         return Edition(load_pages(pages, progress))
     edition = Edition.open(scores[0])
@@ -30,9 +31,10 @@ def _converted(scores: list[Path], pages: list[Path], progress: Progress) -> Edi
 
 
 def run(options: argparse.Namespace) -> int:
+    """Writes an MEI file made of a score, of printed pages, or of both."""
     pages = [path for path in options.files if identify(path).use is Use.PAGES]
     scores = [path for path in options.files if path not in pages]
-    if scores[1:]:
+    if len(scores) > 1:
         raise PlayerError(
             f"{scores[0].name} and {scores[1].name} are not pages, and only one score is converted at a time"
         )
@@ -41,7 +43,7 @@ def run(options: argparse.Namespace) -> int:
         with shared.progress_line(name.name) as progress:
             edition = _converted(scores, pages, progress)
     except PlayerError as error:
-        raise PlayerError(f"{name}: {error}" if scores or not pages[1:] else str(error)) from error
+        raise PlayerError(f"{name}: {error}" if scores or len(pages) == 1 else str(error)) from error
     shared.check_save(edition, options.output)
     # Only an MEI file brings a person's work along. What was made of anything else can be made again.
     is_from_mei = edition.document.disk_data is not None

@@ -1,4 +1,4 @@
-"""`mei-player cut`"""
+"""`mei-player cut` writes an audio file for each clip."""
 
 import argparse
 
@@ -15,6 +15,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
+    """Writes an audio file for each clip, and prints their paths."""
     edition = shared.open_edition(options.file)
     timeline = edition.choose(options.recording)
     try:

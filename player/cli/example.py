@@ -1,4 +1,4 @@
-"""`mei-player example`"""
+"""`mei-player example` writes some bars as a figure."""
 
 import argparse
 
@@ -18,6 +18,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
+    """Writes some bars with their marks as a picture or a PDF."""
     with loading_qt():
         from player.ui.application import headless_application
         from player.ui.paper.music_example import MusicExample

@@ -1,4 +1,4 @@
-"""`mei-player export`"""
+"""`mei-player export` writes tables for other programs, and the tempo chart."""
 
 import argparse
 import re
@@ -21,6 +21,7 @@ _FIGURE_OPTIONS = ("plots", "bars", "movement", "pick", "beat_unit", "size", "gr
 
 
 def _plots(text: str) -> tuple[Plot, ...]:
+    """Reads the value of --plots, and returns the plots in the order in which they are drawn."""
     names = {name.strip() for name in text.split(",")}
     if not names.issubset(PLOTS):
         raise argparse.ArgumentTypeError(f"choose from {', '.join(PLOTS)}")
@@ -28,7 +29,9 @@ def _plots(text: str) -> tuple[Plot, ...]:
 
 
 def _size_mm(text: str) -> tuple[int, int]:
-    found, (least, most) = re.fullmatch(r"(\d{1,4})[x×](\d{1,4})", text), SIZE_RANGE_MM
+    """Reads the value of --size, such as 120x80."""
+    found = re.fullmatch(r"(\d{1,4})[x×](\d{1,4})", text)
+    least, most = SIZE_RANGE_MM
     if not found or not all(least <= int(side) <= most for side in found.groups()):
         raise argparse.ArgumentTypeError(f"give a width and a height from {least} to {most} mm, such as 120x80")
     return int(found[1]), int(found[2])
@@ -52,6 +55,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def _stretch(comparison: Comparison, options: argparse.Namespace) -> Stretch | None:
+    """Returns the part of the chart's axis that --bars and --movement choose, or None for all of it."""
     if not options.bars and not options.movement:
         return None
     score = comparison.score
@@ -63,7 +67,9 @@ def _stretch(comparison: Comparison, options: argparse.Namespace) -> Stretch | N
 
 
 def _picked(edition: Edition, comparison: Comparison, names: list[str]) -> tuple[int, ...]:
-    timelines, picked = [curve.timeline for curve in comparison.curves], list(dict.fromkeys(map(edition.choose, names)))
+    """Returns the indexes of the curves of the recordings that --pick names."""
+    timelines = [curve.timeline for curve in comparison.curves]
+    picked = list(dict.fromkeys(map(edition.choose, names)))
     if unaligned := [one.name for one in picked if one not in timelines]:
         raise PlayerError(f'"{unaligned[0]}" is not among the aligned recordings of this chart')
     if len(picked) > MOST_PICKED:
@@ -72,11 +78,13 @@ def _picked(edition: Edition, comparison: Comparison, names: list[str]) -> tuple
 
 
 def _chart(edition: Edition, timelines: list[Timeline], options: argparse.Namespace) -> None:
+    """Draws the chart of these recordings, and saves it to the output file."""
     with loading_qt():
         from player.ui.application import headless_application
         from player.ui.compare.chart import Chart
 
-    plots, by_beat = options.plots or Figure().plots, options.by == "beat"
+    plots = options.plots or Figure().plots
+    by_beat = options.by == "beat"
     is_heard = "loudness" in plots or "waveforms" in plots
     peaks = peaks_of(take.media for timeline in timelines for take in timeline.takes if is_heard)
     comparison = Comparison(edition.score, edition.routes, measure(edition, timelines, by_beat, peaks), by_beat)
@@ -91,6 +99,7 @@ def _chart(edition: Edition, timelines: list[Timeline], options: argparse.Namesp
 
 
 def _tempo_table(edition: Edition, timelines: list[Timeline], by_beat: bool) -> str:
+    """Returns the tempo table as CSV, and warns of recordings that have no beats where beats were asked for."""
     peaks = peaks_of(take.media for timeline in timelines for take in timeline.takes)
     series = measure(edition, timelines, by_beat, peaks)
     comparison = Comparison(edition.score, edition.routes, series, by_beat)
@@ -101,6 +110,7 @@ def _tempo_table(edition: Edition, timelines: list[Timeline], by_beat: bool) -> 
 
 
 def run(options: argparse.Namespace) -> int:
+    """Writes a table in the format that --to names, or the chart of tempi."""
     edition = shared.open_edition(options.file)
     chosen = edition.choose(options.recording)
     timelines = [chosen] if options.recording or not edition.timelines else edition.timelines

@@ -1,4 +1,4 @@
-"""`mei-player guide`"""
+"""`mei-player guide` writes a listening guide."""
 
 import argparse
 import sys
@@ -22,6 +22,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
+    """Writes the listening guide. If a movement is left out of it, the status is 1."""
     edition = shared.open_edition(options.file)
     destination = edition.destination(options.output)
     destination.check(FileKind.HTML)

@@ -1,4 +1,4 @@
-"""`mei-player handout`"""
+"""`mei-player handout` writes a PDF of the score with its annotations."""
 
 import argparse
 import sys
@@ -17,6 +17,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
+    """Writes the handout or worksheet. If a movement is left out of it, the status is 1."""
     with loading_qt():
         from player.ui.application import headless_application
         from player.ui.paper.handout import Handout, HandoutOptions, labelled_layers

@@ -1,4 +1,4 @@
-"""`mei-player import`"""
+"""`mei-player import` brings in a table of times, labels or spans."""
 
 import argparse
 from pathlib import Path
@@ -35,6 +35,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def _columns(text: str) -> list[Column]:
+    """Reads the value of --columns."""
     try:
         return parse_columns(text)
     except PlayerError as error:
@@ -42,6 +43,10 @@ def _columns(text: str) -> list[Column]:
 
 
 def _recording(edition: Edition, audio: Path | None, name: str | None) -> Element:
+    """Returns the recording to import into: that with this audio file, or the named one.
+
+    It is added if there is none.
+    """
     if audio:
         return recording_with(edition, audio)
     chosen = edition.choose(name).recording
@@ -49,6 +54,7 @@ def _recording(edition: Edition, audio: Path | None, name: str | None) -> Elemen
 
 
 def run(options: argparse.Namespace) -> int:
+    """Imports a table into the score, saves it, and prints how the table was read."""
     edition = shared.open_edition(options.file)
     had_none = not edition.recordings and not options.audio
     recording = _recording(edition, options.audio, options.recording)
@@ -60,9 +66,11 @@ def run(options: argparse.Namespace) -> int:
         data = interpret(read_contents(options.data), timeline, options.columns)
         plan = plan_import(edition, timeline, data, options.kind, asked)
         if had_none and plan.kind == "spans":
+            # Spans need no recording, so the one that was added above is taken back.
             edition.history.undo()
         apply_import(edition, recording, plan)
     except PlayerError:
+        # The message is printed with `options.file`, and its line is one of the table.
         options.file = options.data
         raise
     shared.save(edition, options.output, "import", options.file, options.data, *filter(None, [options.audio]))

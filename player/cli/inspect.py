@@ -1,4 +1,4 @@
-"""`mei-player inspect`"""
+"""`mei-player inspect` lists what a file holds."""
 
 import argparse
 import json
@@ -21,6 +21,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
+    """Prints what the file holds, as text or as JSON."""
     edition = Edition.open(options.file)
     report = describe(edition, edition.choose(options.recording), options.at)
     print(json.dumps(report) if options.json else "\n".join(_lines(report)))
@@ -28,16 +29,18 @@ def run(options: argparse.Namespace) -> int:
 
 
 def _time(seconds: float | None) -> str:
+    """Returns a time as a clock shows it, or a question mark if it is not known."""
     return "?" if seconds is None else clock_text(seconds, 3)
 
 
 def _lines(report: Json) -> Iterator[str]:
+    """Yields the report as lines for people to read."""
     yield f"{report['title']}: {counted(len(report['written']), 'bar')} in playing order"
     if pages := report["pages"]:
-        missing, zones = sum(not page["found"] for page in pages), sum(len(page["bars"]) for page in pages)
-        yield f"{counted(len(pages), 'printed page')} with {counted(zones, 'bar')}" + f" ({missing} not found)" * bool(
-            missing
-        )
+        missing = sum(not page["found"] for page in pages)
+        zones = sum(len(page["bars"]) for page in pages)
+        summary = f"{counted(len(pages), 'printed page')} with {counted(zones, 'bar')}"
+        yield f"{summary} ({missing} not found)" if missing else summary
     for number, recording in enumerate(report["recordings"], 1):
         name = recording["label"] or recording["id"] or "(no label)"
         yield f"\nRecording {number}: {name}, {_time(recording['begin'])} to {_time(recording['end'])}"
@@ -59,4 +62,5 @@ def _lines(report: Json) -> Iterator[str]:
         place = f"bar {bar} ({'anchored' if moment['anchored'] else 'estimated'})" if bar else "no bar"
         yield f"At {_time(moment['time'])}: {place}"
     for problem in report["problems"]:
-        yield f"{problem['severity']}{f', line {line}' if (line := problem['line']) else ''}: {problem['message']}"
+        where = f", line {problem['line']}" if problem["line"] else ""
+        yield f"{problem['severity']}{where}: {problem['message']}"

@@ -1,4 +1,4 @@
-"""Arguments that several commands share."""
+"""The arguments that several commands share, and their common ways to open, save and show progress."""
 
 import argparse
 import sys
@@ -27,6 +27,7 @@ SCORE_HELP = "an MEI file, another kind of score, or a PDF"
 
 
 def seconds(text: str) -> float:
+    """Reads an argument that is a time, such as 65.5 or 1:05.5, as seconds."""
     try:
         return float(read_time(text, "time").seconds)
     except TimeValueError as error:
@@ -34,30 +35,35 @@ def seconds(text: str) -> float:
 
 
 def add_file(parser: argparse.ArgumentParser) -> None:
+    """Adds the argument FILE."""
     parser.add_argument("file", metavar="FILE", type=Path, help=SCORE_HELP)
 
 
 def add_file_or_demo(parser: argparse.ArgumentParser, required: bool) -> None:
+    """Adds the argument FILE and the option --demo, of which only one may be given."""
     group = parser.add_mutually_exclusive_group(required=required)
     group.add_argument("file", metavar="FILE", type=Path, nargs="?", help=SCORE_HELP)
     group.add_argument("--demo", action="store_true", help="use the demo piece")
 
 
 def file_or_demo(options: argparse.Namespace) -> Path | None:
+    """Returns the file to open: the demo, the one that was named, or None."""
     return DEMO if options.demo else options.file
 
 
 def add_output(parser: argparse.ArgumentParser, metavar: str, about: str) -> None:
+    """Adds the required option -o, with `about` as its help."""
     parser.add_argument("-o", "--output", metavar=metavar, type=Path, required=True, help=about)
 
 
 def add_kind(parser: argparse.ArgumentParser, about: str) -> None:
+    """Adds the option --as, which chooses bars, clips, annotations or spans, with `about` as its help."""
     parser.add_argument("--as", dest="kind", choices=KINDS, help=about)
 
 
 @contextmanager
 def progress_line(name: str) -> Iterator[Progress]:
-    """Shown only on a terminal."""
+    """Gives a function that shows `name` and a percentage on one line, only on a terminal. The line is then cleared."""
 
     def show(text: str) -> None:
         if sys.stderr.isatty():
@@ -79,7 +85,10 @@ def open_edition(path: Path) -> Edition:
 
 
 def check_save(edition: Edition, output: Path, *other_inputs: Path) -> None:
-    """Before the work. An MEI or zip file may be written over itself."""
+    """Raises PlayerError, before any work is done, if `output` must not be written.
+
+    An MEI or zip file may be written over itself.
+    """
     kind = FileKind.COLLECTION if saves_as_zip(output, edition.origin) else FileKind.MEI
     Destination(output, (*edition.linked_paths(), *other_inputs)).check(kind)
 
@@ -94,15 +103,18 @@ def save(edition: Edition, output: Path, command: str, *inputs: Path) -> None:
 
 
 def add_recording(parser: "argparse._ActionsContainer") -> None:
+    """Adds the option --recording."""
     parser.add_argument("--recording", metavar="R", help="an id, a label or a number from 1 (default: the first)")
 
 
 def add_pages(parser: argparse.ArgumentParser) -> None:
+    """Adds the option --pages."""
     about = "show the printed pages of a score that also has notes; of its Nth source if it has several"
     parser.add_argument("--pages", metavar="N", type=int, nargs="?", const=1, help=about)
 
 
 def pages_of(edition: Edition, options: argparse.Namespace) -> Facsimile | None:
+    """Returns the printed pages to show: those that --pages chooses, or those of a score that has no notes, or None."""
     if options.pages is None:
         return edition.only_pages
     if not 1 <= options.pages <= len(edition.facsimiles):
@@ -111,12 +123,14 @@ def pages_of(edition: Edition, options: argparse.Namespace) -> Facsimile | None:
 
 
 def add_staves(parser: argparse.ArgumentParser) -> None:
+    """Adds the option --staves."""
     parser.add_argument(
         "--staves", metavar="LIST", help='only these families, names or numbers, such as "strings,horn"'
     )
 
 
 def engraving_of(edition: Edition, options: argparse.Namespace) -> EngravingOptions:
+    """Returns the engraving options that show only the staves that --staves names."""
     if options.staves is None:
         return AS_ENCODED
     ensemble = read_ensemble(edition.document, edition.score)

@@ -1,4 +1,4 @@
-"""`mei-player snapshot`"""
+"""`mei-player snapshot` saves a picture of the window."""
 
 import argparse
 import re
@@ -8,6 +8,7 @@ from player.cli.window import loading_qt
 
 
 def _size(text: str) -> tuple[int, int]:
+    """Reads the value of --size as a width and a height in pixels."""
     found = re.fullmatch(r"(\d{3,4})[x×](\d{3,4})", text)
     if not found:
         raise argparse.ArgumentTypeError(f'"{text}" is not a size such as 1360x860')
@@ -25,6 +26,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
+    """Saves a picture of the window at the chosen moment."""
     with loading_qt():
         from player.ui.files.opening import Request
         from player.ui.snapshot import save_snapshot

@@ -1,4 +1,4 @@
-"""`mei-player synth`"""
+"""`mei-player synth` writes the score as sound or MIDI."""
 
 import argparse
 import os
@@ -16,9 +16,9 @@ from player.export.synthesis import render
 def configure(parser: argparse.ArgumentParser) -> None:
     shared.add_file(parser)
     shared.add_output(parser, "OUT", "a .wav, .flac or .mid file")
-    voice = parser.add_mutually_exclusive_group()
-    voice.add_argument("--soundfont", type=Path, help="for FluidSynth (default: the system's, if it has both)")
-    voice.add_argument("--built-in", action="store_true", help="use the built-in voice")
+    synthesiser = parser.add_mutually_exclusive_group()
+    synthesiser.add_argument("--soundfont", type=Path, help="for FluidSynth (default: the system's, if it has both)")
+    synthesiser.add_argument("--built-in", action="store_true", help="use the built-in voice")
 
 
 def _spare_recording(destination: Destination) -> None:
@@ -36,6 +36,7 @@ def _spare_recording(destination: Destination) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
+    """Writes the score as sound or MIDI, unless that would replace a recording."""
     edition = shared.open_edition(options.file)
     soundfont = None if options.built_in else options.soundfont or system_soundfont()
     destination = edition.destination(options.output)

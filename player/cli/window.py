@@ -1,4 +1,4 @@
-"""`mei-player [FILE [AUDIO...]]`"""
+"""`mei-player [FILE [AUDIO...]]` opens the window."""
 
 import argparse
 import os
@@ -34,6 +34,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 @contextmanager
 def loading_qt() -> Iterator[None]:
+    """Turns a failure to import Qt inside it into a PlayerError, with advice for this system."""
     try:
         yield
     except ImportError as error:
@@ -42,6 +43,7 @@ def loading_qt() -> Iterator[None]:
 
 
 def run(options: argparse.Namespace) -> int:
+    """Opens the window with the file or folder that was named, and returns when it is closed."""
     processes.keep_one_ready(processes.ENGRAVER)
     if sys.platform != "linux":
         fonts.convert_in_background()

@@ -1,4 +1,4 @@
-"""Several recordings' curves on one axis of bars, and what they have in common."""
+"""Puts several recordings' tempo and loudness curves on one axis of bars, and finds how alike they are."""
 
 import warnings
 from collections import Counter
@@ -18,55 +18,70 @@ from player.sync.timeline import Timeline
 
 Values = NDArray[np.float64]
 Stretch = tuple[float, float]
-"""Of the axis, on which each bar is 1 long."""
+"""The start and end of a part of the axis, on which each bar is 1 long."""
 PERCENTILES = 10, 25, 50, 75, 90
 _BY_BEAT_SHARE = 0.75
-"""Of a recording's bars. Some hold a single note, and so no beats, however well they are aligned."""
+"""The share of its bars that must have beats for a recording to count as measured by beat.
+
+Some bars hold a single note, and so no beats, however well they are aligned.
+"""
 _LEAST_SHARED_CELLS = 4
 _LEAST_FOR_A_NORM = 4
 
 
 class Curve(NamedTuple):
+    """One recording's measurements on the axis. Each array has a value for each measurement."""
+
     timeline: Timeline
     measurements: list[Measurement]
     lefts: Values
+    """Where each measurement begins on the axis."""
     rights: Values
     tempi: Values
     levels_db: Values
     split_share: float
-    """Of its bars, those that are measured beat by beat."""
+    """The share of its bars that are measured beat by beat."""
 
     def index_at(self, along: float) -> int | None:
+        """Returns the index of the measurement at this point of the axis, or None if the recording does not play it."""
         inside = np.flatnonzero((self.lefts <= along) & (along < self.rights))
         return int(inside[0]) if len(inside) else None
 
     def within(self, stretch: Stretch) -> NDArray[np.bool_]:
-        """For each measurement."""
+        """Tells for each measurement whether it overlaps the stretch."""
         inside: NDArray[np.bool_] = (self.rights > stretch[0] + 1e-6) & (self.lefts < stretch[1] - 1e-6)
         return inside
 
     def seconds_at(self, along: float) -> float | None:
+        """Returns the recording's time at this point of the axis, or None if it does not play it."""
         if (index := self.index_at(along)) is None:
             return None
-        one, share = self.measurements[index], (along - self.lefts[index]) / (self.rights[index] - self.lefts[index])
+        one = self.measurements[index]
+        share = (along - self.lefts[index]) / (self.rights[index] - self.lefts[index])
         return float(one.begin_s + share * (one.end_s - one.begin_s))
 
 
 def _smoothed(values: Values, middles: Values, movements: NDArray[np.intp], radius: float) -> Values:
-    """A triangular mean over `radius` bars on each side, within the movement. Missing values stay missing."""
+    """Returns the triangular mean of the values over `radius` bars on each side, within each movement.
+
+    `middles` are their positions on the axis. Missing values stay missing.
+    """
     if not radius:
         return values
     result = values.copy()
     for index in np.flatnonzero(~np.isnan(values)):
         near = slice(max(0, index - 100), index + 100)
         weights = np.maximum(1 - np.abs(middles[near] - middles[index]) / (radius + 1), 0)
-        weights *= ~np.isnan(values[near]) & (movements[near] == movements[index])
+        weights[np.isnan(values[near]) | (movements[near] != movements[index])] = 0
         result[index] = np.nan_to_num(values[near]) @ weights / weights.sum()
     return result
 
 
 def _caption(timeline: Timeline) -> str:
-    """Performer and year say more than the name of a file or folder, but not more than a name that was typed."""
+    """Returns a recording's name for a chart: its performer and year if it is named only for a file or folder.
+
+    Those say more than the name of a file, but not more than a name that was typed.
+    """
     performer, year, _ = timeline.credits
     paths = [take.media.path for take in timeline.takes[:1]]
     is_unnamed = any(timeline.name.endswith(path.stem) or timeline.name == path.parent.name for path in paths)
@@ -74,7 +89,10 @@ def _caption(timeline: Timeline) -> str:
 
 
 class Comparison:
-    """Immutable. The axis has every bar that any of the recordings plays, in playing order."""
+    """The curves of several recordings on one axis, which has every bar that any of them plays, in playing order.
+
+    It never changes once it is made.
+    """
 
     def __init__(
         self, score: Score, routes: RouteMap, series: Sequence[Series], by_beat: bool = False, smoothing_bars: float = 0
@@ -84,14 +102,16 @@ class Comparison:
         self._asked_by_beat = by_beat
         steps = sorted({one.step for _, measurements in series for one in measurements})
         self.bars = [routes.bar_at[step] for step in steps]
+        """The index in the score of the bar at each whole position of the axis."""
         self._slots = {step: slot for slot, step in enumerate(steps)}
         self.curves = [self._curve(timeline, measurements) for timeline, measurements in series if measurements]
         self.by_beat = by_beat and any(curve.split_share for curve in self.curves)
         self.whole: Stretch = 0.0, float(len(steps))
         self.edges = np.unique(np.round([*range(len(steps) + 1), *(x for c in self.curves for x in c.lefts)], 5))
-        """Of the cells, in which no curve changes."""
+        """The edges on the axis of the cells, which are the stretches within which no curve changes."""
 
     def _curve(self, timeline: Timeline, measurements: list[Measurement]) -> Curve:
+        """Places a recording's measurements on the axis, and smooths them."""
         rows = [
             (
                 self._slots[m.step],
@@ -104,8 +124,10 @@ class Comparison:
             for m in measurements
         ]
         slots, quarters, lengths, bar_quarters, tempi, levels_db = np.array(rows, dtype=float).T
-        lefts, rights = slots + quarters / bar_quarters, slots + (quarters + lengths) / bar_quarters
-        middles, is_first = (lefts + rights) / 2, quarters == 0
+        lefts = slots + quarters / bar_quarters
+        rights = slots + (quarters + lengths) / bar_quarters
+        middles = (lefts + rights) / 2
+        is_first = quarters == 0
         beats = np.array([self.score.bars[m.bar].meter.beat_quarters for m in measurements])
         has_beats = is_first & (bar_quarters > beats + 1e-3)
         split_share = float(np.mean((lengths < bar_quarters - 1e-3)[has_beats])) if has_beats.any() else 0.0
@@ -116,27 +138,29 @@ class Comparison:
         return Curve(timeline, measurements, lefts, rights, tempi, levels_db, split_share)
 
     def is_coarser(self, curve: Curve) -> bool:
-        """Whether it is by the bar among curves by the beat."""
+        """Tells whether this curve is mostly by the bar, while the comparison is by the beat."""
         return self.by_beat and curve.split_share < _BY_BEAT_SHARE
 
     @cached_property
     def _names(self) -> dict[Timeline, str]:
+        """The caption of each recording, or its own name where two captions would be the same."""
         captions = {curve.timeline: _caption(curve.timeline) for curve in self.curves}
         counts = Counter(captions.values())
         return {timeline: caption if counts[caption] == 1 else timeline.name for timeline, caption in captions.items()}
 
     def name_of(self, curve: Curve) -> str:
+        """Returns a curve's name for the legend, with a remark if it is by the bar among curves by the beat."""
         name = self._names[curve.timeline]
         return f"{name} ({'partly ' if curve.split_share else ''}by bar)" if self.is_coarser(curve) else name
 
     @cached_property
     def alike(self) -> list[int]:
-        """The curves that may be set against each other, since they are measured in the same way."""
+        """The indexes of the curves that may be set against each other, since they are measured in the same way."""
         return [n for n, curve in enumerate(self.curves) if not self.is_coarser(curve)] or list(range(len(self.curves)))
 
     @property
     def caveat(self) -> str:
-        """Where beats were asked for, and some recordings have none."""
+        """A sentence for the user if beats were asked for and some recordings have none. Otherwise it is empty."""
         if self._asked_by_beat and not self.by_beat:
             return "By bar, since no recording has its notes aligned."
         if count := sum(map(self.is_coarser, self.curves)):
@@ -145,27 +169,30 @@ class Comparison:
         return ""
 
     def stretches_of(self, bars: range) -> list[Stretch]:
-        """Each time that these bars are played, with the repeats that lie within them."""
+        """Returns a stretch for each time that these bars are played, with the repeats that lie within them."""
         runs = [list(run) for is_in, run in groupby(range(len(self.bars)), lambda n: self.bars[n] in bars) if is_in]
         counts = [len({self.bars[slot] for slot in run}) for run in runs]
         # Bars that a repeat sign parts are taken where they follow each other.
         return [(float(run[0]), run[-1] + 1.0) for run, count in zip(runs, counts, strict=True) if count == max(counts)]
 
     def bar_label(self, along: float) -> str:
+        """Returns the number of the bar at this point of the axis, or of the nearest bar."""
         return self.score.bar_label(self.bars[min(max(int(along), 0), len(self.bars) - 1)])
 
     def time_through(self, along: float) -> int:
-        """How often the bar at this place on the axis has come by then, counting this time."""
+        """Returns how often the bar at this point of the axis has come by then, counting this time."""
         return self.bars[: int(along) + 1].count(self.bars[int(along)])
 
     def is_repeated(self, along: float) -> bool:
+        """Tells whether the bar at this point of the axis comes on it more than once."""
         return self.bars.count(self.bars[int(along)]) > 1
 
     def absent_from(self, stretch: Stretch) -> list[Curve]:
+        """Returns the curves of the recordings that play nothing of this stretch."""
         return [curve for curve in self.curves if not curve.within(stretch).any()]
 
     def doubts_in(self, stretch: Stretch) -> int:
-        """Bars, of all the recordings, that the aligner was not sure of and nobody has reviewed."""
+        """Counts the unreviewed bars in a stretch that the aligner was not sure of, over all the recordings."""
         return sum(
             bool(curve.timeline.doubted[curve.timeline.score_map.index_at((one.begin_s + one.end_s) / 2)])
             for curve in self.curves
@@ -176,18 +203,21 @@ class Comparison:
 
     @cached_property
     def middles(self) -> Values:
+        """The middle of each cell on the axis."""
         middles: Values = (self.edges[:-1] + self.edges[1:]) / 2
         return middles
 
     def cells_in(self, stretch: Stretch) -> NDArray[np.bool_]:
+        """Tells for each cell whether it overlaps the stretch."""
         inside: NDArray[np.bool_] = (self.edges[1:] > stretch[0] + 1e-6) & (self.edges[:-1] < stretch[1] - 1e-6)
         return inside
 
     def has_estimates(self, stretch: Stretch) -> bool:
+        """Tells whether any tempo in the stretch is only estimated, for lack of an anchor at one of its ends."""
         return bool((~self.is_measured & ~np.isnan(self.tempi))[:, self.cells_in(stretch)].any())
 
     def grid(self, values: Sequence[Values]) -> Values:
-        """From each curve's values, a row with one for each cell: NaN where it is not played."""
+        """Returns each curve's values spread over the cells, as one row of a grid, with NaN where it is not played."""
         rows = np.full((len(self.curves), len(self.middles)), np.nan)
         for row, curve, own in zip(rows, self.curves, values, strict=True):
             order = np.argsort(curve.lefts, kind="stable")
@@ -198,44 +228,50 @@ class Comparison:
 
     @cached_property
     def tempi(self) -> Values:
+        """The grid of tempi, with a row for each curve and a column for each cell."""
         return self.grid([curve.tempi for curve in self.curves])
 
     @cached_property
     def is_measured(self) -> NDArray[np.bool_]:
-        """For each curve and cell: whether it is played, and not just estimated."""
+        """Whether each curve's tempo in each cell is played and anchored, and not just estimated."""
         flags: NDArray[np.bool_] = self.grid([np.array([m.measured for m in c.measurements]) for c in self.curves]) == 1
         return flags
 
     def spread(self, grid: Values) -> Values:
-        """A row for each of PERCENTILES."""
+        """Returns a row for each of PERCENTILES, over the `alike` curves of a grid."""
         with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # cells that none of them plays
             result: Values = np.nanpercentile(grid[self.alike], PERCENTILES, axis=0)
         return result
 
     def mean_tempo(self, curve: Curve, stretch: Stretch) -> float | None:
+        """Returns a curve's quarter notes a minute over a stretch, or None if it does not play it."""
         own = [one for one, is_inside in zip(curve.measurements, curve.within(stretch), strict=True) if is_inside]
         return 60 * sum(m.length_quarters for m in own) / sum(m.end_s - m.begin_s for m in own) if own else None
 
     @property
     def has_a_norm(self) -> bool:
+        """Whether enough curves are `alike` for their mean to stand for a usual performance."""
         return len(self.alike) >= _LEAST_FOR_A_NORM
 
     def correlations(self, stretch: Stretch) -> Values:
-        """Between the `alike` curves' log tempi, without estimated bars; NaN for a pair with too little in common.
+        """Returns the matrix of correlations between the `alike` curves' log tempi in a stretch.
 
-        All performances slow down at much the same places. So with enough of them, their mean shape is taken away.
+        Estimated bars are left out, and a pair with too little in common has NaN. All performances slow down at much
+        the same places, so with enough of them their mean shape is taken away.
         """
         cells = self.cells_in(stretch)
         logs = np.log(self.tempi[self.alike][:, cells])
         is_known = self.is_measured[self.alike][:, cells] if self.is_measured.any() else ~np.isnan(logs)
         logs = np.where(is_known, logs, 0)
-        logs -= is_known * (logs.sum(axis=1) / np.maximum(is_known.sum(axis=1), 1))[:, None]
+        logs -= np.where(is_known, (logs.sum(axis=1) / np.maximum(is_known.sum(axis=1), 1))[:, None], 0)
         if self.has_a_norm:
-            logs -= is_known * (logs.sum(axis=0) / np.maximum(is_known.sum(axis=0), 1))
-        # By their written lengths, or an upbeat would count as much as a whole bar.
+            logs -= np.where(is_known, logs.sum(axis=0) / np.maximum(is_known.sum(axis=0), 1), 0)
+        # Cells are weighed by their written lengths, or an upbeat would count as much as a whole bar.
         bar_quarters = np.array([self.score.bars[self.bars[int(middle)]].quarters for middle in self.middles[cells]])
-        known = is_known * np.diff(self.edges)[cells] * bar_quarters
-        weights, sums, squares = is_known @ known.T, logs @ known.T, logs**2 @ known.T
+        known = np.where(is_known, np.diff(self.edges)[cells] * bar_quarters, 0)
+        weights = is_known @ known.T
+        sums = logs @ known.T
+        squares = logs**2 @ known.T
         with np.errstate(invalid="ignore", divide="ignore"):
             spreads = squares - sums**2 / weights
             result = (logs @ (logs * known).T - sums * sums.T / weights) / np.sqrt(spreads * spreads.T)
@@ -245,7 +281,7 @@ class Comparison:
 
 
 class Branch(NamedTuple):
-    """Of a family tree. A leaf has one member and no parts."""
+    """A node of a dendrogram. `members` are indexes of the correlation matrix; a leaf has one member and no parts."""
 
     members: list[int]
     distance: float = 0.0
@@ -253,13 +289,14 @@ class Branch(NamedTuple):
 
 
 def family_tree(correlations: Values) -> Branch:
-    """By average linkage, on one minus the correlation."""
+    """Returns the dendrogram of the recordings, clustered by average linkage on one minus the correlation."""
     distances = 1 - np.nan_to_num(correlations)
     np.fill_diagonal(distances, np.inf)
     branches = {number: Branch([number]) for number in range(len(distances))}
     while len(branches) > 1:
         first, second = (int(index) for index in np.unravel_index(distances.argmin(), distances.shape))
-        one, other = branches[first], branches.pop(second)
+        one = branches[first]
+        other = branches.pop(second)
         branches[first] = Branch(one.members + other.members, float(distances[first, second]), (one, other))
         sizes = len(one.members), len(other.members)
         distances[first] = distances[:, first] = np.average(distances[[first, second]], axis=0, weights=sizes)

@@ -1,4 +1,4 @@
-"""Tempo and loudness by bar and by beat, and sections, for comparing recordings."""
+"""Measures a recording's tempo and loudness by bar or by beat, and divides the score into sections to compare."""
 
 import math
 import statistics
@@ -19,13 +19,15 @@ from player.sync.timeline import Timeline
 
 
 class Measurement(NamedTuple):
-    """Of one bar, or one beat."""
+    """The timing and loudness of one bar or one beat, as a recording plays it."""
 
     step: int
-    """In the RouteMap: the same in every recording."""
+    """The bar's step in the RouteMap, which is the same in every recording."""
     bar: int
     time_through: int
+    """Which pass of the bar this is, from 1."""
     quarters: float
+    """Where it begins in its bar, in quarter notes."""
     length_quarters: float
     begin_s: float
     end_s: float
@@ -36,31 +38,34 @@ class Measurement(NamedTuple):
 
     @property
     def tempo(self) -> float:
-        """Quarter notes a minute."""
+        """The tempo in quarter notes a minute."""
         return 60 * self.length_quarters / (self.end_s - self.begin_s)
 
 
 Series = tuple[Timeline, list[Measurement]]
+"""A recording and its measurements."""
 
 
 def measurements(
     score: Score, routes: RouteMap, timeline: Timeline, peaks: Mapping[MediaInfo, Peaks], by_beat: bool
 ) -> list[Measurement]:
-    """With `by_beat`, bars that have anchors inside are read beat by beat."""
-    score_map, found, step = timeline.score_map, [], -1
-    seen: Counter[int] = Counter()
+    """Returns a measurement for each pass of a recording.
+
+    With `by_beat`, bars with anchors inside get one for each beat.
+    """
+    score_map = timeline.score_map
+    found = []
+    step = -1
+    pass_counts: Counter[int] = Counter()
     for one, following in zip(score_map.passes, [*score_map.passes[1:], None], strict=False):
-        bar, step = score.bars[one.bar], routes.next_step_of(one.bar, step)
-        seen[one.bar] += 1
+        bar = score.bars[one.bar]
+        step = routes.next_step_of(one.bar, step)
+        pass_counts[one.bar] += 1
         anchors = {
             round(bar.quarters_at(written_s), 3) for written_s in score_map.anchors[one.anchors, WRITTEN_S].tolist()
         }
-        if (
-            following
-            and following.anchored
-            and abs(following.begin_s - one.end_s) < 1e-6
-            and score_map.time_in(score_map.index_at(one.end_s), 0.0) is not None
-        ):
+        next_begins_here = following and following.anchored and abs(following.begin_s - one.end_s) < 1e-6
+        if next_begins_here and score_map.time_in(score_map.index_at(one.end_s), 0.0) is not None:
             anchors.add(round(bar.quarters, 3))
         # How long a printed pickup is, is a guess.
         is_guessed = not score.has_notes and bar.is_marked_upbeat
@@ -70,22 +75,33 @@ def measurements(
             {0.0, *(round(bar.quarters - n * beat, 6) for n in range(math.ceil(bar.quarters / beat - 1e-6)))}
         )
         for low, high in pairwise(edges):
-            low_s, high_s = bar.seconds_at(low), bar.seconds_at(high)
-            begin_s, end_s = score_map.time_of(one, low_s), score_map.time_of(one, high_s, ends=True)
+            low_s = bar.seconds_at(low)
+            high_s = bar.seconds_at(high)
+            begin_s = score_map.time_of(one, low_s)
+            end_s = score_map.time_of(one, high_s, ends=True)
             if end_s - begin_s > 1e-3 and begin_s < one.end_s and begin_s > one.begin_s - 1e-3:
                 measured = not timeline.recording or ({round(low, 3), round(high, 3)} <= anchors and not is_guessed)
                 written = 60 * (high - low) / (high_s - low_s) if bar.has_marked_tempo else None
                 loudness = _loudness_db(timeline, peaks, begin_s, end_s)
                 found.append(
                     Measurement(
-                        step, one.bar, seen[one.bar], low, high - low, begin_s, end_s, written, loudness, measured
+                        step,
+                        one.bar,
+                        pass_counts[one.bar],
+                        low,
+                        high - low,
+                        begin_s,
+                        end_s,
+                        written,
+                        loudness,
+                        measured,
                     )
                 )
     return found
 
 
 def _loudness_db(timeline: Timeline, peaks: Mapping[MediaInfo, Peaks], begin_s: float, end_s: float) -> float | None:
-    """RMS level relative to full scale."""
+    """Returns the RMS level of a stretch relative to full scale, or None if its waveform is not ready."""
     for take in timeline.takes:
         if take.begin_s <= begin_s < take.end_s and take.media in peaks and peaks[take.media].progress == 1:
             edges_s = np.linspace(begin_s, min(end_s, take.end_s), 2 + int(10 * (end_s - begin_s))) - take.origin_s
@@ -94,6 +110,8 @@ def _loudness_db(timeline: Timeline, peaks: Mapping[MediaInfo, Peaks], begin_s: 
 
 
 class Section(NamedTuple):
+    """A named run of bars, over which recordings are compared."""
+
     name: str
     bars: range
 
@@ -104,17 +122,22 @@ class SectionTiming(NamedTuple):
     seconds: float
     tempo: float
     times: int
+    """How often the section is played."""
     variation: float | None
     """The standard deviation of its bars' tempi, as a share of their mean."""
 
 
 def sections(score: Score, timelines: Sequence[Timeline]) -> list[Section]:
-    """The score cut at movements, repeats, and the edges of outermost clips and form spans."""
+    """Returns the score's sections.
+
+    It is cut at movements, repeats, and the edges of outermost clips and form spans.
+    """
     names: dict[int, str] = {}
     after_clips: set[int] = set()
     for timeline in timelines:
         for band in timeline.bands:
-            passes, index = timeline.score_map.passes, timeline.score_map.index_at(band.begin_s)
+            passes = timeline.score_map.passes
+            index = timeline.score_map.index_at(band.begin_s)
             near = min(passes[max(index, 0) : index + 2], key=lambda one: abs(one.begin_s - band.begin_s), default=None)
             if near and band.lane == 0 and band.clip.label:
                 names.setdefault(near.bar, band.clip.label)
@@ -126,7 +149,9 @@ def sections(score: Score, timelines: Sequence[Timeline]) -> list[Section]:
         for span in timeline.analysis.spans:
             if span.layer == FORM and not timeline.analysis.lanes[span] and span.label:
                 # An upbeat goes with the bar that it leads to.
-                first = span.passage.start.bar + (span.passage.start.quarters > 0)
+                first = span.passage.start.bar
+                if span.passage.start.quarters > 0:
+                    first += 1
                 names[min(first, len(score.bars) - 1)] = span.label
                 after_clips.add(span.passage.end.bar + 1)
     starts = set(names) | {bar for bar in after_clips if bar < len(score.bars) and not score.is_in_ending(bar)}
@@ -146,11 +171,13 @@ def sections(score: Score, timelines: Sequence[Timeline]) -> list[Section]:
 
 
 def timing_of(section: Section, by_bar: Sequence[Measurement]) -> SectionTiming | None:
+    """Sums up a recording's measurements in a section, or returns None if it does not play it."""
     own = [measurement for measurement in by_bar if measurement.bar in section.bars]
     if not own:
         return None
     seconds = sum(measurement.end_s - measurement.begin_s for measurement in own)
     tempi = [one.tempo for one in own if one.measured]
     variation = statistics.stdev(tempi) / statistics.fmean(tempi) if len(tempi) > 1 else None
-    quarters, times = sum(one.length_quarters for one in own), max(one.time_through for one in own)
+    quarters = sum(one.length_quarters for one in own)
+    times = max(one.time_through for one in own)
     return SectionTiming(seconds, 60 * quarters / seconds, times, variation)

@@ -1,4 +1,4 @@
-"""One audio file for each clip; where there are none, for each section."""
+"""Cuts a recording into one audio file for each clip, or for each section if it has no clips."""
 
 import os
 from bisect import bisect_left, bisect_right
@@ -26,14 +26,18 @@ _TOUCHING_S = 1e-3
 
 
 class FilesExistError(PlayerError):
-    pass
+    """The refusal to write over a file that is already in the folder."""
 
 
 class _Source(NamedTuple):
+    """Where a clip's samples are read from."""
+
     read: Callable[[int, int], Samples]
     origin_s: float
+    """The time in the recording of frame 0."""
     rate_hz: int
     subtype: str
+    """The sample format to write, by libsndfile's name."""
 
 
 class _TakeIndex:
@@ -44,7 +48,9 @@ class _TakeIndex:
         self._latest_ends_s = list(accumulate((take.end_s for take in self._takes), max))
 
     def takes_in(self, band: Band | SpanBand) -> list[Take]:
-        begin_s, end_s = band.begin_s + _TOUCHING_S, band.end_s - _TOUCHING_S
+        """Returns the takes that sound during a clip or section, without those that only touch it."""
+        begin_s = band.begin_s + _TOUCHING_S
+        end_s = band.end_s - _TOUCHING_S
         first = bisect_right(self._latest_ends_s, begin_s)
         stop = bisect_left(self._takes, end_s, key=lambda take: take.begin_s)
         return [take for take in self._takes[first:stop] if take.end_s > begin_s]
@@ -53,7 +59,10 @@ class _TakeIndex:
 def cut_clips(
     timeline: Timeline, folder: Destination, overwrite: bool = False, progress: Progress = no_progress
 ) -> list[Path]:
-    """WAV files. From one lossless file, they hold its very samples."""
+    """Writes a WAV file for each clip into a folder, and returns their paths.
+
+    A clip from one lossless file holds exactly that file's samples.
+    """
     index = _TakeIndex(timeline.takes)
     bands = [band for band in timeline.bands or timeline.sections if index.takes_in(band)]
     if not bands:
@@ -71,6 +80,7 @@ def cut_clips(
 
         @lru_cache(maxsize=1)
         def reader_of(take: Take) -> Reader:
+            """Opens a take's audio file, and closes the one before."""
             # One file is open at a time, since a system allows only a few hundred.
             stack.close()
             return stack.enter_context(closing(open_reader(take.media.path, exact=True)))
@@ -86,6 +96,7 @@ def cut_clips(
 
 @contextmanager
 def _source(takes: list[Take], band: Band | SpanBand, reader_of: Callable[[Take], Reader]) -> Iterator[_Source]:
+    """Opens a clip's sound: its one file, in that file's own format where possible, or else a mix of its takes."""
     take, *others = takes
     rate_hz = take.media.rate_hz
     if others or band.begin_s < take.origin_s:
@@ -101,4 +112,5 @@ def _source(takes: list[Take], band: Band | SpanBand, reader_of: Callable[[Take]
 
 
 def _fail(message: str) -> None:
+    """Raises a message about unreadable sound as a PlayerError."""
     raise PlayerError(message)

@@ -1,4 +1,4 @@
-"""Printed systems in the shape of engraved ones, for the guide and the handout."""
+"""Gives the systems of printed pages the shape of engraved ones, and cuts out their pictures."""
 
 from typing import Literal, NamedTuple
 
@@ -15,29 +15,33 @@ from player.pages.system_crops import SystemCrop, cuttings_of, music_in
 from player.score.score import Score
 
 _PADDING = 280
-"""A zone has room over and under its staves; an engraved bar's box has none."""
+"""The drawing units to take off a zone's top and bottom. It has room around its staves; an engraved bar has none."""
 _PICTURE_WIDTH_PX = 1500
 
 
 class PrintedSystem(NamedTuple):
+    """A system of a printed page, or half of one."""
+
     system: System
-    """With boxes, and nothing to draw."""
+    """The boxes of its bars. It has nothing to draw."""
     movement: int
     crop: int
-    """Which picture it shows."""
+    """The number of the picture that it shows."""
     across: tuple[float, float]
-    """The part of that picture, as shares of its width."""
+    """The left and right edges of its part of that picture, as shares of the width."""
 
 
 def printed_system(score: Score, facsimile: Facsimile, zones: list[Zone], part: Region, page_width: float) -> System:
-    """Of the `part` of a page that holds these zones. `across` is the drawing units for the page's width."""
+    """Returns a system with a box for each bar of these zones, for the `part` of a page that holds them.
+
+    `page_width` is the width of the whole page in drawing units.
+    """
     page_height = page_width * facsimile.leaves[zones[0].leaf].aspect
 
     def box(region: Region) -> Box:
-        top, bottom = (
-            (max(region.top, part.top) - part.top) * page_height,
-            (min(region.bottom, part.bottom) - part.top) * page_height,
-        )
+        """Returns a region of the page as a box in the system's drawing units, without the room around its staves."""
+        top = (max(region.top, part.top) - part.top) * page_height
+        bottom = (min(region.bottom, part.bottom) - part.top) * page_height
         padding = min(_PADDING, (bottom - top) / 3)
         return Box(
             (region.left - part.left) * page_width,
@@ -47,16 +51,17 @@ def printed_system(score: Score, facsimile: Facsimile, zones: list[Zone], part: 
         )
 
     bars = {score.bars[bar].key: box(music_in(facsimile, zone, bar)) for zone in zones for bar in zone.bars}
-    rows, boxes = {key: row for row, key in enumerate(bars)}, np.array(list(bars.values()), np.float32)
-    staves, whole = (
-        box(Region.around([zone.region for zone in zones])),
-        Box(0, 0, part.width * page_width, part.height * page_height),
-    )
+    rows = {key: row for row, key in enumerate(bars)}
+    boxes = np.array(list(bars.values()), np.float32)
+    staves = box(Region.around([zone.region for zone in zones]))
+    whole = Box(0, 0, part.width * page_width, part.height * page_height)
     return System(whole.right, whole.bottom, [], [], staves, bars, rows, boxes, whole)
 
 
 def _cropped_to_bars(facsimile: Facsimile, crop: SystemCrop, bars: range) -> SystemCrop | None:
-    zones, region = [zone for zone in crop.system.zones if any(bar in bars for bar in zone.bars)], crop.region
+    """Returns a system's crop narrowed to these bars, or None if it has none of them."""
+    zones = [zone for zone in crop.system.zones if any(bar in bars for bar in zone.bars)]
+    region = crop.region
     if not zones:
         return None
     left = region.left if zones[0] is crop.system.zones[0] else facsimile.own_regions[zones[0]].left - 0.002
@@ -67,8 +72,10 @@ def _cropped_to_bars(facsimile: Facsimile, crop: SystemCrop, bars: range) -> Sys
 
 
 class PrintedSystems:
+    """The systems of a facsimile, cropped from its pages. `SystemSource` is the way to use them."""
+
     def __init__(self, score: Score, facsimile: Facsimile, bars: range | None, progress: Progress) -> None:
-        """With `bars`, only those."""
+        """Reads the pages to find where to crop. With `bars`, only those bars are kept."""
         self._score = score
         self._facsimile = facsimile
         used = (zone.leaf for zone in facsimile.zones if bars is None or any(bar in bars for bar in zone.bars))
@@ -79,21 +86,25 @@ class PrintedSystems:
         if bars is not None:
             self._crops = list(filter(None, (_cropped_to_bars(facsimile, crop, bars) for crop in self._crops)))
         self._sources: list[PageSource] = []
-        for surface in (facsimile.leaves[crop.system.leaf] for crop in self._crops):
+        for crop in self._crops:
+            surface = facsimile.leaves[crop.system.leaf]
             if not surface.source:
-                raise PlayerError(
-                    f"a page is missing: {surface.graphic.fault if surface.graphic else 'it has no picture'}"
-                )
+                cause = surface.graphic.fault if surface.graphic else "it has no picture"
+                raise PlayerError(f"a page is missing: {cause}")
             self._sources.append(surface.source)
 
     def systems(self, width: float, halved: bool = False) -> list[PrintedSystem]:
-        """With `halved`, each system is cut in two at a barline, for a narrow screen."""
+        """Returns the systems, scaled so that the widest on the pages would be `width` drawing units wide.
+
+        With `halved`, each system is cut in two at a barline, for a narrow screen.
+        """
         systems = []
         page_width = width / self._widest
         if halved:
             page_width *= 2
         for number, crop in enumerate(self._crops):
-            zones, region = crop.system.zones, crop.region
+            zones = crop.system.zones
+            region = crop.region
             parts = [(zones, region)]
             if halved and len(zones) > 1:
                 cut = min(range(1, len(zones)), key=lambda n: abs(zones[n].region.left - region.middle_x))
@@ -109,6 +120,7 @@ class PrintedSystems:
         return systems
 
     def picture(self, decoder: PageDecoder, crop: int, encoding: Literal["WEBP", "JPEG"]) -> bytes:
+        """Returns the picture with this number, as the bytes of an image file."""
         system, region, _ = self._crops[crop]
         height = _PICTURE_WIDTH_PX * region.height / region.width * self._facsimile.leaves[system.leaf].aspect
         shrinking = max(1.0, height / (4 * _PICTURE_WIDTH_PX))

@@ -1,4 +1,4 @@
-"""The score as a WAV or MIDI file."""
+"""Writes the synthesised score as a WAV, FLAC or MIDI file."""
 
 from contextlib import closing
 from pathlib import Path
@@ -19,6 +19,10 @@ _AUDIO = (".wav", ".flac")
 
 
 def render(sequence: MidiSequence, destination: Destination, soundfont: Path | None, progress: Progress) -> None:
+    """Writes the sequence as sound or as MIDI, as the suffix says.
+
+    Without a soundfont, the built-in synthesiser plays.
+    """
     suffix = destination.path.suffix.lower()
     if suffix not in (*_AUDIO, ".mid", ".midi"):
         raise PlayerError(f"{destination.path.name} must end in .wav, .flac or .mid")

@@ -21,7 +21,10 @@ LACKS_METER = "The meter is not set, so tempi are only relative."
 def measure(
     edition: Edition, timelines: Sequence[Timeline], by_beat: bool, peaks: Mapping[MediaInfo, Peaks]
 ) -> list[Series]:
-    """Of those that are aligned. Without their `peaks` they have no loudness."""
+    """Returns the tempo and loudness of each bar or beat, for those recordings that are aligned.
+
+    A recording whose audio is not in `peaks` has no loudness. Raises PlayerError if none is aligned.
+    """
     series = ((t, curves.measurements(edition.score, edition.routes, t, peaks, by_beat)) for t in timelines)
     if not (found := [(timeline, measurements) for timeline, measurements in series if measurements]):
         raise PlayerError("no recording is aligned with the score, so there is no tempo to measure")
@@ -29,6 +32,8 @@ def measure(
 
 
 def tempo_rows(edition: Edition, series: Sequence[Series]) -> list[Row]:
+    """Returns a row of the tempo table for each measurement of each recording."""
+
     def row(timeline: Timeline, one: Measurement) -> Row:
         bar = edition.score.bars[one.bar]
         return {
@@ -49,8 +54,12 @@ def tempo_rows(edition: Edition, series: Sequence[Series]) -> list[Row]:
 
 
 def summary_rows(edition: Edition, timelines: Sequence[Timeline]) -> list[Row]:
-    """The sections are those of the whole file, so that they are the same whichever recordings are asked for."""
-    score, rows = edition.score, list[Row]()
+    """Returns a row for each recording and section, with its duration, tempo and repeats.
+
+    The sections are those of the whole file, so that they are the same whichever recordings are asked for.
+    """
+    score = edition.score
+    rows = list[Row]()
     sections = curves.sections(score, edition.timelines or timelines)
     for timeline, by_bar in measure(edition, timelines, by_beat=False, peaks={}):
         pass_bars = [one.bar for one in timeline.score_map.passes]
@@ -79,6 +88,7 @@ def summary_rows(edition: Edition, timelines: Sequence[Timeline]) -> list[Row]:
 
 
 def as_csv(rows: Sequence[Row]) -> str:
+    """Returns the rows as CSV, headed by the keys of the first. True and False are written as yes and no."""
     cells = (
         [("yes" if value else "no") if isinstance(value, bool) else value for value in row.values()] for row in rows
     )

@@ -1,1 +1,1 @@
-"""Other programs' files, in and out."""
+"""Imports and exports tables of times, labels and spans. `registry.py` lists the formats."""

@@ -1,4 +1,4 @@
-"""Many recordings at once: audio files, folders of them, and CUE sheets."""
+"""Finds and adds many recordings at once: audio files, folders of them, and CUE sheets."""
 
 import os
 from collections import Counter
@@ -23,11 +23,13 @@ from player.mei.xml import Element
 from player.project.edition import Edition
 
 _RARE_SOUND_SUFFIXES = (".aifc", ".ape", ".caf", ".m4b", ".m4v", ".mka", ".mkv", ".mp2", ".w64", ".wma", ".wv")
-"""File choosers do not offer these, but in a folder of recordings they are tried."""
+"""Suffixes that file choosers do not offer, but that are tried in a folder of recordings."""
 _MOST_ENTRIES = 5000
 
 
 class FoundRecording(NamedTuple):
+    """An audio file that can be played, with the label, the credits and the tracks that it will be given."""
+
     path: Path
     label: str
     credits: Credits
@@ -35,9 +37,10 @@ class FoundRecording(NamedTuple):
 
 
 def recordings_in(folder: Path) -> list[Path]:
-    """Returns the audio files and CUE sheets at any depth, told by suffix since a folder holds much that is not meant.
+    """Returns the audio files and CUE sheets in a folder, at any depth.
 
-    A folder inside it that cannot be read is returned too, so that it gets a message of its own.
+    They are told by their suffix, since a folder holds much that is not meant. A folder inside it that cannot be read
+    is returned too, so that it gets a message of its own.
     """
     suffixes = {*suffixes_of(Use.RECORDING), *_RARE_SOUND_SUFFIXES}
     found: list[Path] = []
@@ -45,6 +48,7 @@ def recordings_in(folder: Path) -> list[Path]:
     entries = 0
 
     def unreadable(error: OSError) -> None:
+        """Refuses the folder itself if it cannot be read, and lists any such folder inside it."""
         if Path(error.filename) == folder:
             raise PlayerError(f"the folder {folder.name or folder} cannot be read: {error.strerror}") from error
         found.append(Path(error.filename))
@@ -65,7 +69,10 @@ def recordings_in(folder: Path) -> list[Path]:
 
 
 def unfolded(paths: Sequence[Path], wants_score: bool) -> list[Path]:
-    """With each folder's recordings in its place, and its score if one is wanted and none is among the files."""
+    """Returns the paths with each folder replaced by the recordings in it.
+
+    A folder's score is put first if a score is wanted and none is among the files, or if the folder has no recordings.
+    """
     folders = [path for path in paths if os.path.isdir(path)]  # noqa: PTH112 (it never raises)
     files = [path for path in paths if path not in folders]
     wants_score = wants_score and not any(identify(path).use in (Use.SCORE, Use.PAGES) for path in files)
@@ -74,11 +81,13 @@ def unfolded(paths: Sequence[Path], wants_score: bool) -> list[Path]:
         scores = _score_in(folder, bool(sounds)) if wants_score or not sounds else []
         if not sounds and not scores:
             raise PlayerError(f"{folder.name or folder} holds no recordings and no score")
-        files, wants_score = [*scores, *files, *sounds], wants_score and not scores
+        files = [*scores, *files, *sounds]
+        wants_score = wants_score and not scores
     return files
 
 
 def _files_with(folder: Path, suffixes: Collection[str]) -> list[Path]:
+    """Returns the folder's own files that have one of these suffixes and are not hidden, in natural order."""
     try:
         named = [path for path in folder.iterdir() if path.name[0] != "." and path.suffix.lower() in suffixes]
         return sorted(filter(Path.is_file, named), key=natural_order)
@@ -92,7 +101,11 @@ def scores_in_folder(folder: Path) -> list[Path]:
 
 
 def _score_in(folder: Path, has_sound: bool) -> list[Path]:
-    """The MEI file that was saved last; else another score; else a PDF; else, with no sound beside them, pictures."""
+    """Returns the files that make up a folder's score.
+
+    That is the MEI file that was saved last, or else another score, or else a PDF. Pictures count only if there is no
+    sound beside them.
+    """
     if saved := _files_with(folder, [".mei"]):
         return [max(saved, key=lambda path: path.stat().st_mtime)]
     if scores := scores_in_folder(folder) + _files_with(folder, [".pdf"]):
@@ -115,14 +128,18 @@ def passed_over(paths: Sequence[Path], used: Collection[Path]) -> list[Path]:
 
 
 def first_sound(path: Path) -> Path:
-    """The file itself, or the first that a CUE sheet names."""
+    """Returns the first audio file that a CUE sheet names. Any other file, or a faulty sheet, is returned itself."""
     with suppress(PlayerError):
-        return next(iter(_from_sheet(path))) if path.suffix.lower() == CUE_SUFFIX else path
+        if path.suffix.lower() == CUE_SUFFIX:
+            return next(iter(_from_sheet(path)))
     return path
 
 
 def _audio_of(sheet_path: Path, name: str) -> Path:
-    """Discs are often compressed after their sheet was written, which then names a WAV file that is gone."""
+    """Returns the audio file that a CUE sheet calls `name`, or one with another suffix.
+
+    Discs are often compressed after their sheet was written, which then names a WAV file that is gone.
+    """
     plain = name.replace("\\", "/").rpartition("/")[2]
     suffixes = [suffix for suffix in suffixes_of(Use.RECORDING) if suffix != CUE_SUFFIX]
     for other in (plain, *(plain.rpartition(".")[0] + suffix for suffix in suffixes)):
@@ -132,6 +149,7 @@ def _audio_of(sheet_path: Path, name: str) -> Path:
 
 
 def _from_sheet(path: Path) -> dict[Path, tuple[Credits, list[Mark]]]:
+    """Reads a CUE sheet, and returns the credits and the tracks of each audio file that it names."""
     try:
         sheet = cue_sheet.read_sheet(table_text(read_bytes(path))[0])
         if not sheet.tracks:
@@ -156,7 +174,10 @@ def _labels(files: Sequence[Path]) -> dict[Path, str]:
 
 
 def gather(paths: Sequence[Path], progress: Progress) -> tuple[list[FoundRecording], list[tuple[Path, PlayerError]]]:
-    """Those that can be played, and why the others cannot. It touches no document."""
+    """Returns the recordings that these files, folders and CUE sheets stand for, and why any cannot be played.
+
+    It touches no document, so any thread may call it.
+    """
     files: list[Path] = []
     faults: list[tuple[Path, PlayerError]] = []
     described: dict[Path, tuple[Credits, list[Mark]]] = {}
@@ -167,7 +188,7 @@ def gather(paths: Sequence[Path], progress: Progress) -> tuple[list[FoundRecordi
             if os.path.isdir(path):  # noqa: PTH112 (it never raises)
                 if not (inside := recordings_in(path)):
                     raise PlayerError(f"{path.name or path} holds no audio files")
-                waiting[:0] = inside
+                waiting = inside + waiting
             elif path.suffix.lower() == CUE_SUFFIX:
                 own = _from_sheet(path)
                 files += own
@@ -195,17 +216,20 @@ def gather(paths: Sequence[Path], progress: Progress) -> tuple[list[FoundRecordi
 
 
 def add_gathered(edition: Edition, one: FoundRecording) -> Element:
-    """A file that a recording already plays is not added again, but gets its tracks if it has no clips."""
+    """Adds a recording with a clip for each track, and returns its element.
+
+    A file that a recording already plays is not added again, but gets its tracks if it has no clips.
+    """
     with edition.history.step("Add recording"):
         recording = recordings.recording_playing(edition, one.path)
         if recording is None:
             recording = recordings.add_recording(edition, one.path, one.label, one.credits)
         if one.tracks and not (read := edition.recording(recording)).clips and read.takes:
-            origin_s, end_s = read.takes[0].origin_s, read.takes[0].end_s
+            origin_s = read.takes[0].origin_s
+            end_s = read.takes[0].end_s
             tracks = [
                 (origin_s + track.begin_s, origin_s + (track.end_s or end_s), track.label) for track in one.tracks
             ]
-            clips.add_clips(
-                edition, recording, [(low, min(high, end_s), name) for low, high, name in tracks if low < end_s - 0.01]
-            )
+            audible = [(low, min(high, end_s), name) for low, high, name in tracks if low < end_s - 0.01]
+            clips.add_clips(edition, recording, audible)
         return recording

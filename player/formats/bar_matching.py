@@ -1,4 +1,4 @@
-"""Which bar of the score each row of a table of bar times means."""
+"""Works out which bar of the score each row of a table of bar times means."""
 
 import re
 from collections.abc import Sequence
@@ -21,33 +21,38 @@ from player.score.score import Score
 
 @dataclass(frozen=True)
 class Choices:
-    """None leaves a question to be settled from the table."""
+    """The answers to the questions that a table of bar times raises. None leaves one to be settled from the table."""
 
     pickup: bool | None = None
     """Whether the table's first bar is the score's pickup."""
     counting: Counting | None = None
     last_is_end: bool | None = None
+    """Whether the last row is the end of the music, and not the start of a bar."""
     movement: int | None = None
-    """The index of that in which the table begins."""
+    """The index of the movement in which the table begins."""
 
 
 class BarMatch(NamedTuple):
+    """The place of each downbeat of a table, with the choices that were made and notes for the user."""
+
     places: list[tuple[Mark, Place | None]]
-    """None is the end of the music."""
+    """Each row with its place in the score. None stands for the end of the music."""
     choices: Choices
     notes: Sequence[str] = ()
 
 
 def _downbeats(score: Score, order: list[int]) -> list[int]:
-    """Without pickups, and without the second half of a bar that a repeat sign splits."""
+    """Returns the bars of `order` without pickups, and without the second half of a bar that a repeat sign splits."""
     return list(compress(order, has_downbeats(score, order)))
 
 
 def _ref(mark: Mark) -> BarRef:
+    """Returns how the mark names its bar, or an empty reference if it names none."""
     return mark.bar or BarRef()
 
 
 def _place(score: Score, start: Place, ref: BarRef) -> Place:
+    """Returns the place that a row's offset or share names in the bar that begins at `start`."""
     bar = score.bars[start.bar]
     quarters = ref.quarters
     if quarters >= bar.quarters:
@@ -57,6 +62,7 @@ def _place(score: Score, start: Place, ref: BarRef) -> Place:
 
 
 def match_bars(edition: Edition, data: DataFile, asked: Choices) -> BarMatch:
+    """Finds the place in the score of each downbeat in a table. Raises PlayerError if a row fits no bar."""
     if not any(bar.measured for bar in edition.score.bars):
         raise PlayerError("the score has no bars to give these times to")
     if (first_mark := min(data.marks, key=lambda mark: mark.begin_s)).movement:
@@ -68,9 +74,14 @@ def match_bars(edition: Edition, data: DataFile, asked: Choices) -> BarMatch:
 
 
 class _Matcher:
+    """Matches one table of bar or beat times with the score."""
+
     def __init__(self, edition: Edition, data: DataFile, asked: Choices) -> None:
-        self._edition, self._score, self._routes = edition, edition.score, edition.routes
-        self._data, self._asked = data, asked
+        self._edition = edition
+        self._score = edition.score
+        self._routes = edition.routes
+        self._data = data
+        self._asked = asked
         self._movement = self._score.movements[asked.movement or 0]
         self._first = self._score.bars[self._movement.bars.start]
         self._has_pickup = is_short(self._first) and len(self._movement.bars) > 1
@@ -88,7 +99,10 @@ class _Matcher:
         self._shift = self._numbers_shift()
 
     def match(self) -> BarMatch:
-        marks, data, asked = self._marks, self._data, self._asked
+        """Places the downbeats by their written numbers or by counting, and then places a pickup before them."""
+        marks = self._marks
+        data = self._data
+        asked = self._asked
         numbered = all(_ref(mark).id or _ref(mark).number for mark in marks)
         if not numbered and any(_ref(mark).id or _ref(mark).number for mark in marks) and not data.in_recording_time:
             raise PlayerError("the bar number is missing", next(m.line for m in marks if not _ref(m).number))
@@ -135,12 +149,12 @@ class _Matcher:
         return 0 if self._asked.counting or self._data.counting else self._start.shift()
 
     def _likely_counting(self) -> Counting:
+        """Guesses how the table counts: as played if its numbers only rise and pass the last bar's, else as written."""
         if not all(is_bar_number(_ref(mark).number) and not mark.movement for mark in self._marks):
             return "written"
         numbers = [int(_ref(mark).number) + self._shift for mark in self._marks]
         here = self._movement.bars
-        if not self._score.bars_numbered("1")[1:]:
-            # The numbers run on through the movements.
+        if self._numbers_run_on():
             here = range(len(self._score.bars))
         last = (
             int(label) + self._score.bars[n].rested_bars
@@ -149,20 +163,28 @@ class _Matcher:
         )
         return "played" if numbers == sorted(numbers) and max(numbers) > max(last, default=1) else "written"
 
+    def _numbers_run_on(self) -> bool:
+        """Tells whether the score's bar numbers run on through its movements, and do not start again at 1."""
+        return len(self._score.bars_numbered("1")) <= 1
+
     def _by_id(self, ref: BarRef) -> Place | None:
+        """Returns the start of the bar that has or holds the row's id, or None if the score has no such id."""
         element = self._edition.document.ids.get(ref.id)
         place = None if element is None else self._score.place_of(element)
         return place and Place(place.bar)
 
     def _has_other_ids(self) -> bool:
-        """As when the table was made with another conversion of the same score."""
+        """Tells whether most of the table's ids are unknown, as when it is for another conversion of the score."""
         refs = [ref for ref in map(_ref, self._marks) if ref.id and ref.number]
         same = sum(bool((place := self._by_id(ref)) and self._score.bars[place.bar].n == ref.number) for ref in refs)
         unknown = sum(self._by_id(ref) is None for ref in refs)
         return unknown > len(refs) / 2 > same
 
     def _by_written_number(self) -> BarMatch:
-        score, routes, marks = self._score, self._routes, self._marks
+        """Places each row in the bar that has its id or its printed number, following the repeats."""
+        score = self._score
+        routes = self._routes
+        marks = self._marks
         if self._data.has_whole_numbers_only and not self._last_is_end and not self._shift and (walked := self._walk()):
             return self._as_written(list(zip(marks, map(Place, walked), strict=True)))
         shift = self._shift
@@ -177,7 +199,10 @@ class _Matcher:
             ref = _ref(mark)._replace(id="") if ignores_ids else _ref(mark)
             number = str(int(ref.number) + shift) if re.fullmatch(r"[0-9]{1,9}", ref.number) else ref.number
             movement = score.bars[routes.bar_at[step]].movement if places else self._movement.index
-            found = list(filter(None, [self._by_id(ref)])) if ref.id else self._numbered(number, movement, not places)
+            if ref.id:
+                found = [place] if (place := self._by_id(ref)) else []
+            else:
+                found = self._numbered(number, movement, is_first_row=not places)
             if mark.movement and not ref.id:
                 movement = movement_of(score, mark, movement)
                 found = [one for one in score.bars_numbered(number) if score.bars[one.bar].movement == movement]
@@ -188,7 +213,7 @@ class _Matcher:
             if not ref.id and not ref.number:
                 found = [Place(routes.bar_at[choice]) for choice in routes.choices_after(step)[:1]]
             if not found:
-                where = f'"{score.movement_name(movement)}"' if score.movements[1:] and not ref.id else "the score"
+                where = f'"{score.movement_name(movement)}"' if len(score.movements) > 1 and not ref.id else "the score"
                 raise PlayerError(f'{where} has no bar "{(ref.id or number)[:60]}"', mark.line)
             starts = {place.bar: place for place in found}
             here = starts.get(routes.bar_at[step]) if places else None
@@ -200,7 +225,10 @@ class _Matcher:
         return self._as_written(places)
 
     def _numbered(self, number: str, movement: int, is_first_row: bool) -> list[Place]:
-        """Another movement can be entered at its start, or by a number that no other has."""
+        """Returns the bars with this number that a row can mean while the table is in `movement`.
+
+        Another movement can be entered at its start, or by a number that no other has.
+        """
 
         def can_be_meant(place: Place) -> bool:
             own = self._score.movements[self._score.bars[place.bar].movement]
@@ -209,24 +237,30 @@ class _Matcher:
             is_opening = own.index > movement and place.bar <= own.bars.start + 1
             if is_first_row:
                 return len(everywhere) == 1 and self._asked.movement is None
-            return is_opening or not self._score.bars_numbered("1")[1:]
+            return is_opening or self._numbers_run_on()
 
         everywhere = self._score.bars_numbered(number)
         return list(filter(can_be_meant, everywhere))
 
     def _as_written(self, places: list[tuple[Mark, Place | None]]) -> BarMatch:
+        """Returns these places as a match, with the choices that they imply for bars counted as written."""
         first = places[0][1]
         bar = self._score.bars[first.bar] if first else None
         is_pickup = bool(bar and is_short(bar) and bar.index == self._score.movements[bar.movement].bars.start)
         return BarMatch(places, Choices(is_pickup, "written", places[-1][1] is None))
 
     def _walk(self) -> list[int] | None:
-        """The bars, played one after another, that we would have exported with these whole numbers."""
-        routes, label = self._routes, self._score.bar_label
+        """Returns the bars, played one after another, that an export would have given the table's whole numbers.
+
+        It is None if no way through the score has these numbers.
+        """
+        routes = self._routes
+        label = self._score.bar_label
         reached: dict[int, int | None] = dict.fromkeys(
             step for bar in self._movement.bars for step in routes.steps_of(bar)
         )
-        trail, before = [], 0
+        trail = []
+        before = 0
         for mark in self._marks:
             number = int(_ref(mark).number) if is_bar_number(_ref(mark).number) else -1
             fitting = {
@@ -236,7 +270,9 @@ class _Matcher:
                 return None
             trail.append(fitting)
             reached = {choice: step for step in reversed(fitting) for choice in reversed(routes.choices_after(step))}
-            reached, before = dict(sorted(reached.items())), number
+            reached = dict(sorted(reached.items()))
+            before = number
+        # Each step of the trail names the one that led to it, so the way is read from its end.
         step: int | None = next(iter(trail[-1]))
         bars = []
         for fitting in reversed(trail):
@@ -246,13 +282,17 @@ class _Matcher:
         return bars[::-1]
 
     def _by_count(self) -> BarMatch:
-        marks, data, lead_in = self._marks, self._data, self._beats.lead_in
+        """Places the rows by counting through the bars as they are played, with the repeats that fit their number."""
+        marks = self._marks
+        data = self._data
+        lead_in = self._beats.lead_in
         for mark in marks:
             if not re.fullmatch(r"[0-9]{0,9}", _ref(mark).number):
                 raise PlayerError(f'"{_ref(mark).number[:60]}" is not a bar number', mark.line)
         numbers = [int(_ref(mark).number or count) for mark, count in zip(marks, self._beats.counts, strict=True)]
         if data.counts_every_measure:
-            pickup, first_number = self._has_pickup, 0
+            pickup = self._has_pickup
+            first_number = 0
         else:
             pickup = not self._counts_beats and self._start.first_bar_is_pickup()
             first_number = min(numbers[0], 1)
@@ -261,7 +301,8 @@ class _Matcher:
             elif self._has_pickup and lead_in and _ref(lead_in[-1]).number == "1" and numbers[0] == 2:
                 # The beats of the pickup were numbered as a bar.
                 first_number = 2
-        reach, last_is_end = max(numbers) - first_number, self._last_is_end
+        reach = max(numbers) - first_number
+        last_is_end = self._last_is_end
         if last_is_end is None:
             wanted = [reach + 1, reach]
         elif last_is_end and not _ref(marks[-1]).share:
@@ -284,7 +325,10 @@ class _Matcher:
         return BarMatch(places, Choices(pickup, "played", last_is_end))
 
     def _orders(self, pickup: bool) -> list[list[Place]]:
-        """The barlines of each way through. The likeliest comes first."""
+        """Returns the barlines of each way through the score, the likeliest first.
+
+        `pickup` counts the pickup as a bar.
+        """
         orders = self._routes.orders_from(self._first.index)
         if not self._data.counts_every_measure:
             opening = [self._first.index] if pickup else []

@@ -26,7 +26,7 @@ _SLOWEST_DOUBTED_S = 1.5
 
 
 def is_bare(rows: list[Mark]) -> bool:
-    """Whether the rows have no numbers, or are simply numbered from 1."""
+    """Tells whether the rows have no numbers, or are simply numbered from 1."""
     return _are_unnumbered(rows) or all(row.bar == BarRef(number=str(count)) for count, row in enumerate(rows, 1))
 
 
@@ -75,11 +75,12 @@ def counted_if_beats(
 
 
 def _are_unnumbered(rows: list[Mark]) -> bool:
+    """Tells whether no row names a bar or a beat."""
     return all(row.bar in (None, BarRef()) for row in rows)
 
 
 def _has_pace_of_beats(rows: list[Mark], bars: list[Bar]) -> bool:
-    """Whether the rows follow each other about as quickly as these bars' beats would at the written tempo."""
+    """Tells whether the rows follow each other about as quickly as these bars' beats would at the written tempo."""
     beat_s = statistics.median(bar.seconds * bar.meter.beat_quarters / (bar.quarters or 1) for bar in bars)
     has_several_beats = any(bar.meter.beat_quarters < bar.meter.quarters for bar in bars)
     gap_s = typical_gap_s([row.begin_s for row in rows])
@@ -107,7 +108,7 @@ def _ways_to_count(score: Score, orders: list[list[int]]) -> Iterator[list[int]]
 
 
 def _fits_count(beats: list[int], row_count: int) -> bool:
-    """Whether so many rows end on the last downbeat, on the last beat, or at the end of the music."""
+    """Tells whether so many rows end on the last downbeat, on the last beat, or at the end of the music."""
     if 1 not in beats:
         return False
     until_last_downbeat = len(beats) - beats[::-1].index(1)

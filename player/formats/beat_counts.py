@@ -14,7 +14,7 @@ _USUAL_MOST_BEATS = 6
 _SLOWEST_BEAT_S = 8.0
 _SLOW_BEAT_S = 1.25
 _RESTARTS_OF_NO_REPEAT = 6
-"""Bar numbers hardly start again this often."""
+"""A number of restarts that bar numbers hardly ever reach."""
 
 
 def typical_gap_s(times_s: Sequence[float]) -> float:
@@ -23,14 +23,17 @@ def typical_gap_s(times_s: Sequence[float]) -> float:
 
 
 def is_flag(numbers: Sequence[float | None]) -> bool:
-    """Whether these are 1 on each downbeat and 0 on other beats. In 1 0 1 0, the first row is taken for a downbeat."""
+    """Tells whether these are 1 on each downbeat and 0 on other beats.
+
+    In 1 0 1 0, the first row is taken for a downbeat.
+    """
     if set(numbers) != {0, 1}:
         return False
     return (0, 0) in pairwise(numbers) or numbers[0] == 1
 
 
 def runs_like_beats(numbers: Sequence[float | None]) -> bool:
-    """Whether small whole numbers count up and start again. None stands for a cell that has no number."""
+    """Tells whether small whole numbers count up and start again. None stands for a cell that has no number."""
     known = [number for number in numbers if number is not None]
     if len(known) < 0.7 * len(numbers) or not all(number.is_integer() and number <= MOST_BEATS for number in known):
         return False
@@ -43,7 +46,7 @@ def runs_like_beats(numbers: Sequence[float | None]) -> bool:
 
 
 def are_beats_rather_than_bars(numbers: Sequence[float | None], times_s: Sequence[float], score: Score) -> bool:
-    """Decides whether such as 1 2 3 4 1 2 3 4 counts beats, or bars of which some are repeated."""
+    """Tells whether numbers such as 1 2 3 4 1 2 3 4 count beats, and not bars of which some are repeated."""
     gap_s = typical_gap_s(times_s)
     if not runs_like_beats(numbers) or gap_s > _SLOWEST_BEAT_S or not score.bars:
         return False
@@ -65,7 +68,7 @@ def are_beats_rather_than_bars(numbers: Sequence[float | None], times_s: Sequenc
 
 
 def counts_from_zero(numbers: Sequence[float | None]) -> bool:
-    """Whether 0 is the downbeat. Some lists count from 1, and have a 0 where the beat is not known."""
+    """Tells whether 0 is the downbeat. Some lists count from 1, and have a 0 where the beat is not known."""
     known = [number for number in numbers if number is not None]
     if 0 not in known or is_flag(known):
         return False

@@ -44,17 +44,18 @@ class BeatList:
         """Whether it has a row for each beat."""
 
     def first_bar_is_short(self) -> bool:
-        """Whether it has fewer rows than the second, or lasts much less long than those that follow."""
+        """Tells whether the first bar has fewer rows than the second, or is much shorter than those that follow."""
         if self.is_dense and len(self.sizes) > 1 and self.sizes[0] < self.sizes[1]:
             return True
         lengths_s = [later.begin_s - one.begin_s for one, later in pairwise(self.downbeats[:6])]
         return len(lengths_s) > 2 and lengths_s[0] < _SHORT_FIRST_BAR * statistics.median(lengths_s[1:])
 
     def _beat_quarters(self, first_whole_bar: Bar) -> float:
+        """Returns the length of one of the list's beats, in quarter notes. The list must have a lead-in."""
         return first_whole_bar.quarters / first_whole_bar.rested_bars / max(_beat(self.lead_in[-1]), self.sizes[0])
 
     def fits_pickup(self, pickup: Bar, following: Bar) -> bool:
-        """Whether the rows before the first downbeat last no longer than the pickup, to the nearest beat."""
+        """Tells whether the rows before the first downbeat last no longer than the pickup, to the nearest beat."""
         return (len(self.lead_in) - 1) * self._beat_quarters(following) < pickup.quarters - EPSILON_QUARTERS
 
     def start_of_pickup(self, pickup: Bar, following: Bar) -> tuple[Mark, Place] | None:
@@ -62,15 +63,16 @@ class BeatList:
         if not self.is_dense:
             return self.lead_in[0], Place(pickup.index)
         beat_quarters = self._beat_quarters(following)
-        count = (
-            min(len(self.lead_in), floor(pickup.quarters / beat_quarters + EPSILON_QUARTERS)) if beat_quarters else 0
-        )
+        if not beat_quarters:
+            return None
+        count = min(len(self.lead_in), floor(pickup.quarters / beat_quarters + EPSILON_QUARTERS))
         if not count:
             return None
         return self.lead_in[-count], Place(pickup.index, max(0.0, pickup.quarters - count * beat_quarters))
 
 
 def _beat(row: Mark) -> float:
+    """Returns the row's beat in its bar. A row that names none is a downbeat."""
     return row.bar.beat if row.bar else 1
 
 
@@ -91,7 +93,10 @@ def opening_rest_quarters(bar: Bar) -> float:
 
 
 def meter_warning(score: Score, places: list[tuple[Mark, Place | None]], beats: BeatList) -> str | None:
-    """Names the first bar whose number of beats does not suit the score. `places` are those of the downbeats."""
+    """Returns a warning about the first bar whose number of beats does not suit the score, if there is one.
+
+    `places` are those of the downbeats.
+    """
     whole = [
         (mark.line, size, score.bars[place.bar])
         for (mark, place), size in zip(places[:-1], beats.sizes, strict=False)

@@ -14,22 +14,29 @@ _INDEX = re.compile(r"0*(\d+)\s+(\d{1,4}):([0-5]?\d)[:.]([0-6]?\d|7[0-4])")
 
 @dataclass
 class CueSheet:
+    """What a CUE sheet says about a disc and its tracks."""
+
     performer: str = ""
     title: str = ""
     date: str = ""
     tracks: dict[str, list[Mark]] = field(default_factory=dict)
-    """By the name of their file. Each ends where the next begins, and the last has no end."""
+    """The tracks of each audio file, by its name. Each ends where the next begins, and the last has no end."""
 
 
 def _is_cue_sheet(text: str) -> bool:
+    """Tells whether the text has both a FILE and a TRACK line."""
     return all(re.search(rf"(?i)(^|[\r\n])[ \t]*{word}\s", text[:100_000]) for word in (r"TRACK\s+\d+", "FILE"))
 
 
 def _unquoted(value: str) -> str:
-    return " ".join((value[1:].rpartition('"')[0] or value[1:] if value.startswith('"') else value).strip('"').split())
+    """Returns a value without its quotation marks, and with single spaces."""
+    if value.startswith('"'):
+        value = value[1:].rpartition('"')[0] or value[1:]
+    return " ".join(value.strip('"').split())
 
 
 def _file_name(value: str) -> str:
+    """Returns the name in a FILE line's value, without its quotation marks or the type after it, such as WAVE."""
     if value.startswith('"'):
         return value[1:].rpartition('"')[0]
     name, *kind = value.rsplit(maxsplit=1)
@@ -37,8 +44,14 @@ def _file_name(value: str) -> str:
 
 
 def read_sheet(text: str) -> CueSheet:
-    sheet, file, title, track_line = CueSheet(), "", "", 0
-    has_tracks, is_audio = False, True
+    """Reads the text of a CUE sheet. Data tracks are left out."""
+    sheet = CueSheet()
+    file = ""
+    title = ""
+    track_line = 0
+    has_tracks = False
+    is_audio = True
+    # The added last track makes the real last one be checked like the others.
     for number, line in enumerate([*re.split(r"\r\n?|\n", text), "TRACK 00 END"], 1):
         found = _LINE.fullmatch(line.strip())
         word, value = (found[1].upper().split()[-1], found[2]) if found else ("", "")
@@ -47,7 +60,9 @@ def read_sheet(text: str) -> CueSheet:
         elif word == "TRACK":
             if track_line and is_audio:
                 raise PlayerError("this track has no INDEX 01 to say where it begins", track_line)
-            title, track_line, has_tracks = f"Track {value.split()[0].lstrip('0')}" if value else "", number, True
+            title = f"Track {value.split()[0].lstrip('0')}" if value else ""
+            track_line = number
+            has_tracks = True
             is_audio = "MODE" not in value.upper()
         elif word == "INDEX" and not (index := _INDEX.fullmatch(value)):
             raise PlayerError(f'"{value[:40]}" is not a number and a time such as 01 03:25:40', number)
@@ -65,6 +80,7 @@ def read_sheet(text: str) -> CueSheet:
 
 
 def _add_track(tracks: list[Mark], track: Mark) -> None:
+    """Appends a track, and ends the one before it there. Raises PlayerError if they are out of order."""
     if tracks and track.begin_s <= tracks[-1].begin_s:
         raise PlayerError("this track does not begin after the one before it", track.line)
     if tracks:
@@ -73,6 +89,7 @@ def _add_track(tracks: list[Mark], track: Mark) -> None:
 
 
 def _read(text: str) -> DataFile | None:
+    """Returns the tracks of a sheet for one audio file as clips, or None if the text is no CUE sheet."""
     if not _is_cue_sheet(text):
         return None
     files = read_sheet(text).tracks

@@ -1,4 +1,4 @@
-"""Reads another program's file, told by its content, as far as marks."""
+"""Detects the format of a file to import by its content, and reads it into marks."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -48,7 +48,10 @@ def _read_text(text: str) -> Contents:
 
 
 def interpret(contents: Contents, timeline: Timeline, asked: list[Column] | None = None) -> DataFile:
-    """With `asked`, the user has said what the columns are."""
+    """Returns the marks in what was read from a file, for import into this recording.
+
+    A table's columns get the roles in `asked`, or else those that their headings and values suggest.
+    """
     if isinstance(contents, DataFile):
         if asked:
             raise PlayerError(f"this file is {contents.format}, which has no columns to choose")
@@ -63,7 +66,7 @@ def interpret(contents: Contents, timeline: Timeline, asked: list[Column] | None
 
 
 def _own_rows(table: Table, name: str) -> Table:
-    """Our table of tempi has the rows of several recordings."""
+    """Returns the table with only the named recording's rows, if it has several, as our table of tempi does."""
     if table.heading(0) != "recording" or len(names := set(table.values(0))) < 2:
         return table
     if name not in names:
@@ -73,6 +76,7 @@ def _own_rows(table: Table, name: str) -> Table:
 
 
 def _from_table(table: Table, timeline: Timeline, asked: list[Column] | None) -> DataFile:
+    """Settles the roles and units of a table's columns, and returns its marks."""
     if asked is None:
         columns = find_columns(table, timeline.score_map.score)
     else:

@@ -8,11 +8,12 @@ from player.score.score import Score
 
 
 def _number(mark: Mark) -> str:
+    """Returns the bar number that the row gives, or an empty string."""
     return mark.bar.number if mark.bar else ""
 
 
 class TableStart:
-    """The start of a table beside the start of a movement.
+    """Compares the start of a table with the start of a movement.
 
     `pickup` is the user's answer, if there is one. `bar_counts` are the numbers of bars in the ways to play the score.
     """
@@ -29,7 +30,7 @@ class TableStart:
         self._has_pickup = is_short(self._first) and self._has_second_bar
 
     def begins_inside_first_bar(self) -> bool:
-        """Whether the beats before the first downbeat belong to a whole first bar, and not before the music."""
+        """Tells whether the beats before the first downbeat belong to a whole first bar, and not before the music."""
         if self._has_pickup or not self._beats.lead_in or not self._has_second_bar:
             return False
         if self._pickup is not None:
@@ -41,7 +42,7 @@ class TableStart:
         return is_one_short and not _number(self._beats.downbeats[0])
 
     def first_bar_is_pickup(self) -> bool:
-        """Whether the first row that is marked as a downbeat is in fact the start of the score's pickup."""
+        """Tells whether the first row that is marked as a downbeat is in fact the start of the score's pickup."""
         if not self._has_pickup or self._beats.lead_in:
             return False
         if self._pickup is not None:

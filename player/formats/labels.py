@@ -1,4 +1,4 @@
-"""What a column of labels says about bars."""
+"""Reads bars and beats from a column of labels, and tells from it what the rows are."""
 
 import re
 from itertools import pairwise
@@ -20,6 +20,7 @@ _UNLABELLED = "New Point"
 
 
 def _ref(label: str) -> BarRef | None:
+    """Returns the bar and the beat or offset that a label such as `12.3` or `12+1/4` names, or None for other text."""
     # B1 and C2 are likelier to be sections.
     if (found := _BAR_AND_BEAT.fullmatch(label)) and not re.match(r"[bcBC]\d", label):
         return BarRef(number=str(int(found[1])), beat=int(found[2] or 1))
@@ -29,17 +30,19 @@ def _ref(label: str) -> BarRef | None:
 
 
 def marks_a_beat(label: str) -> bool:
-    """Whether the label only says that its row is a beat or a downbeat."""
+    """Tells whether the label only says that its row is a beat or a downbeat."""
     return label == _UNLABELLED or bool(_DOWNBEAT.fullmatch(label) or _OTHER_BEAT.fullmatch(label))
 
 
 def bar_refs(labels: list[str]) -> list[BarRef]:
-    """Each is a number, `bar.beat`, `bar+offset` in whole notes, or a name such as 12a."""
+    """Reads each label as a bar: a number, `bar.beat`, `bar+offset` in whole notes, or a name such as 12a."""
     refs: list[BarRef] = []
     for label in labels:
         ref = _ref(label) or BarRef(number=label)
         # A spreadsheet turns beat 10 into beat 1.
-        refs.append(ref._replace(beat=10) if refs[-1:] == [ref._replace(beat=9)] and ref.beat == 1 else ref)
+        if ref.beat == 1 and refs and refs[-1] == ref._replace(beat=9):
+            ref = ref._replace(beat=10)
+        refs.append(ref)
     # 2.0 is simply bar 2, unless 2.1 follows: then the beats are counted from 0.
     if any(ref.beat == 0 and later == ref._replace(beat=1) for ref, later in pairwise(refs)):
         return [ref._replace(beat=ref.beat + 1) for ref in refs]
@@ -47,7 +50,11 @@ def bar_refs(labels: list[str]) -> list[BarRef]:
 
 
 def from_labels(name: str, marks: list[Mark], may_count: bool = True) -> DataFile:
-    """Spans are clips; points are bars if their labels count, or are absent, and otherwise annotations."""
+    """Returns the marks as a file in the format `name`, with the bars that their labels give and their likely kind.
+
+    Marks that have an end are clips. The others are bars if their labels count or are absent, and otherwise
+    annotations. Without `may_count`, labels that are numbers are annotations too.
+    """
     labels = ["" if mark.label == _UNLABELLED else mark.label for mark in marks]
     counts = sum(_ref(label) is not None for label in labels) > len(marks) / 2
     refs = with_beats_by_bar(bar_refs(labels))

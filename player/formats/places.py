@@ -13,6 +13,7 @@ _NTH_BAR = re.compile(r"(.+) \(([1-9][0-9]{0,5})\)")
 
 
 def movement_of(score: Score, mark: Mark, default: int) -> int:
+    """Returns the index of the movement that the row names, or `default` if it names none."""
     try:
         return score.choose_movement(mark.movement) if mark.movement else default
     except PlayerError as error:
@@ -55,16 +56,17 @@ def bar_and_beat(score: Score, place: Place) -> tuple[str, float]:
 
 
 def _completes_bar(score: Score, index: int) -> bool:
-    """Whether this measure and the one before are the parts of one bar, as around a repeat sign."""
+    """Tells whether this measure and the one before are the parts of one bar, as around a repeat sign."""
     if not 0 < index < len(score.bars):
         return False
-    before, bar = score.bars[index - 1], score.bars[index]
+    before = score.bars[index - 1]
+    bar = score.bars[index]
     fits = before.quarters + bar.quarters <= before.meter.quarters + EPSILON_QUARTERS
     return fits and before.movement == bar.movement
 
 
 def _continues_bar(score: Score, index: int) -> bool:
-    """Whether this measure completes the one before, and has the same number too."""
+    """Tells whether this measure completes the one before, and has the same number too."""
     return _completes_bar(score, index) and score.bar_label(index) == score.bar_label(index - 1)
 
 
@@ -84,6 +86,7 @@ def _bars_called(score: Score, name: str, movement: int) -> list[Place]:
 
 
 def _bar_start(score: Score, movement: int, mark: Mark, ref: BarRef, after: Place | None) -> Place:
+    """Returns where the bar that `ref` names begins. Of several with that name, it prefers one not before `after`."""
     # A score may call a bar "007" or "8.1", which would otherwise be read as a number or as a bar and a beat.
     name = ref.written if score.bars_numbered(ref.written) else ref.number
     if own := _bars_called(score, name, movement):

@@ -1,4 +1,4 @@
-"""What every importer produces, whatever the file looked like."""
+"""The rows that every table format is read into and written from, whatever the file looks like."""
 
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
@@ -17,27 +17,32 @@ class BarRef(NamedTuple):
     id: str = ""
     number: str = ""
     beat: float = 1
-    """Rows on other beats only reveal a pickup."""
+    """The beat in the bar, from 1. In a table of bar times, rows on other beats only reveal a pickup."""
     quarters: float = 0.0
+    """An offset into the bar, in quarter notes."""
     share: float = 0.0
-    """Of the bar's length, for formats that give no beat."""
+    """An offset as a share of the bar's length, for formats that give no beat."""
     written: str = ""
     """The bar's cell as it stands, if another cell gives the beat."""
 
 
 class Mark(NamedTuple):
+    """One row of a file: a moment or a stretch, by time or by bar, with its text."""
+
     line: int
+    """The row's line in the file, for messages."""
     begin_s: float
     end_s: float | None = None
     label: str = ""
+    """All the row's text, with several columns joined."""
     bar: BarRef | None = None
     name: str = ""
-    """For a clip, where `label` joins several columns: the first of them."""
+    """The first column of text alone, which names a clip or a span."""
     is_a_moment: bool = False
     """Whether the row gives an end, and it is the same as its start."""
     end_bar: BarRef | None = None
     movement: str = ""
-    """Its number or name, if the row says."""
+    """The number or name of the row's movement, if it gives one."""
     layer: str = ""
     staves: str = ""
     comment: str = ""
@@ -46,21 +51,25 @@ class Mark(NamedTuple):
 
 @dataclass
 class DataFile:
+    """The marks that were read from a file, and what its format says about their meaning."""
+
     format: str
+    """The name of the file's format, as the user is told it."""
     kind: Kind
     """What the file most likely holds."""
     marks: list[Mark]
     counting: Counting | None = None
     last_is_end: bool | None = None
     counts_every_measure: bool = False
-    """From 0, a pickup and both halves of a split bar included."""
+    """Whether bars are counted from 0, with a pickup and both halves of a split bar included."""
     in_recording_time: bool = False
-    """Other programs count from the first sample of the audio file."""
+    """Whether times are those of the MEI file. Other programs count from the first sample of the audio file."""
     has_times: bool = True
-    """If not, its marks are placed by their bars."""
+    """Whether the rows have times. If not, they are placed by their bars."""
     has_whole_numbers_only: bool = False
+    """Whether the format writes a bar such as 12b as 12."""
     rows_are_beats: bool = False
-    """Whether a heading or the labels say so, though nothing marks the downbeats."""
+    """Whether a heading or the labels say that each row is a beat, though nothing marks the downbeats."""
     labels_may_be_beats: bool = False
     """Whether labels such as 1 2 3 1 2 3 are still to be tried as beats, which needs the score."""
     columns_read: str = ""

@@ -13,7 +13,7 @@ _UNKNOWN = -1
 
 
 def _read(text: str) -> DataFile | None:
-    """Returns None if the text is not in this layout."""
+    """Returns the beats, or None if the text is not in this layout."""
     rows = []
     for number, line in enumerate(text.splitlines(), 1):
         if found := _ROW.fullmatch(line):

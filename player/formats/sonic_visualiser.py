@@ -12,6 +12,7 @@ from player.mei.source import decode
 
 
 def _read_layer(kind: FileKind, data: bytes) -> DataFile | None:
+    """Returns the points of an `.svl` file that has one layer, or None if the file is of another kind."""
     if kind is not FileKind.SONIC_VISUALISER:
         return None
     root, _ = xml.parse(decode(data).text)
@@ -25,7 +26,8 @@ def _read_layer(kind: FileKind, data: bytes) -> DataFile | None:
     if model is None or not (rate_hz := xml.positive(model, "sampleRate")):
         raise PlayerError("the layer gives no sampleRate")
     for point in datasets[0].iter("point"):
-        frame, frames = xml.number(point, "frame"), xml.number(point, "duration")
+        frame = xml.number(point, "frame")
+        frames = xml.number(point, "duration")
         if frame is None or frame < 0:
             raise PlayerError(f'frame="{point.get("frame", "")}" is not a count of samples', point.sourceline)
         end_s = (frame + frames) / rate_hz if frames else None
@@ -48,6 +50,7 @@ def _name_table(table: Table, roles: list[Role]) -> str | None:
 
 
 def _write(marks: list[Mark], _: Kind) -> str:
+    """Returns CSV for a layer of regions if any mark has an end, and otherwise for a layer of instants."""
     if any(mark.end_s is not None for mark in marks):
         rows = ((m.begin_s, count, (m.end_s or m.begin_s) - m.begin_s, m.label) for count, m in enumerate(marks))
         return write_table(("TIME", "VALUE", "DURATION", "LABEL"), rows, 6)

@@ -1,4 +1,4 @@
-"""Soundslice syncpoints."""
+"""Reads Soundslice's syncpoints, which are a JSON list of bars and times."""
 
 import json
 import re
@@ -26,7 +26,8 @@ def _read(text: str) -> DataFile | None:
         if len(values) < 2 or not all(isinstance(value, int | float) and 0 <= value < 10**9 for value in values):
             raise PlayerError(f"syncpoint {count} is not [bar, seconds] or [bar, seconds, position]")
         bar, seconds, ticks = [*values, 0][:3]
-        ref, label = BarRef(number=str(int(bar)), share=ticks / _TICKS_PER_BAR), str(int(bar) + 1)
+        ref = BarRef(number=str(int(bar)), share=ticks / _TICKS_PER_BAR)
+        label = str(int(bar) + 1)
         marks.append(Mark(count, seconds, None, label, ref, label))
     return DataFile("Soundslice syncpoints", "bars", marks, "played", counts_every_measure=True)
 

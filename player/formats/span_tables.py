@@ -1,4 +1,4 @@
-"""Spans as tables by bar and beat."""
+"""Our own table of spans by bar and beat. It is read as an ordinary table."""
 
 from player.base.problems import PlayerError
 from player.formats.labels import bar_refs
@@ -14,10 +14,12 @@ _BEAT_DECIMALS = 6
 
 
 def short_decimal(value: float, decimals: int = 4) -> str:
+    """Returns the number as text, rounded and without trailing zeros."""
     return f"{value:.{decimals}f}".rstrip("0").rstrip(".")
 
 
 def _own_row(score: Score, span: ScoreSpan) -> list[str]:
+    """Returns the cells of a span's row, with the movement first."""
     start, end, staves = span.passage
     bar, beat = bar_and_beat(score, start)
     end_bar, end_beat = bar_and_beat(score, end)
@@ -41,7 +43,7 @@ def _own_row(score: Score, span: ScoreSpan) -> list[str]:
 
 
 def _write(score: Score, analysis: Analysis) -> str:
-    """With no `end_beat`, a span lasts to the end of `end_bar`."""
+    """Returns the spans as CSV. Where `end_beat` is empty, a span lasts to the end of `end_bar`."""
     header = "movement", "bar", "beat", "end_bar", "end_beat", "staff", "layer", "label", "text"
     first_column = 0 if len(score.movements) > 1 else 1
     return write_table(
@@ -50,6 +52,7 @@ def _write(score: Score, analysis: Analysis) -> str:
 
 
 def spans_to_export(analysis: Analysis) -> list[ScoreSpan]:
+    """Returns the spans, or raises PlayerError if there are none."""
     if not analysis.spans:
         raise PlayerError("the score has no spans to export")
     return analysis.spans

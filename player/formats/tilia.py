@@ -1,4 +1,4 @@
-"""Writes the CSV files that TiLiA imports: beats, hierarchies and markers."""
+"""TiLiA's CSV files of beats, hierarchies and markers. They are read as ordinary tables."""
 
 import re
 
@@ -15,7 +15,10 @@ from player.score.spans import ScoreSpan, as_start
 
 
 def whole_number(label: str, before: int) -> int:
-    """TiLiA takes no others: "12b" is 12, and a bar called "X1" follows on from the one before."""
+    """Returns a bar's label as a whole number, since TiLiA takes no other.
+
+    "12b" is 12, and a bar called "X1" follows on from the number `before`.
+    """
     digits = re.match(r"[0-9]{1,9}", label)
     return int(digits[0]) if digits else before + 1
 
@@ -28,13 +31,15 @@ def _name_table(table: Table, _: list[Role]) -> str | None:
 
 
 def _write_marks(marks: list[Mark], kind: Kind) -> str:
+    """Returns annotations as markers, clips as a hierarchy by time, and bars as beats."""
     if kind == "annotations":
         return write_table(("time", "label", "comments"), ((mark.begin_s, mark.label, "") for mark in marks))
     if kind == "clips":
         return write_table(
             ("start", "end", "level", "label"), ((m.begin_s, m.end_s, _level(m, marks), m.label) for m in marks)
         )
-    rows, number = [], 0
+    rows = []
+    number = 0
     for mark in marks:
         number = whole_number(mark.label, number)
         rows.append((mark.begin_s, number, "True"))
@@ -42,8 +47,9 @@ def _write_marks(marks: list[Mark], kind: Kind) -> str:
 
 
 def _level(mark: Mark, marks: list[Mark]) -> int:
-    """The innermost clips are level 1."""
-    level, frontier = 0, [mark]
+    """Returns a clip's level in the hierarchy: 1 if it holds no other clip, and one more for each depth inside it."""
+    level = 0
+    frontier = [mark]
     while frontier:
         level += 1
         frontier = [inner for inner in marks if any(_holds(outer, inner) for outer in frontier)]
@@ -51,6 +57,7 @@ def _level(mark: Mark, marks: list[Mark]) -> int:
 
 
 def _holds(outer: Mark, inner: Mark) -> bool:
+    """Tells whether `inner` lies within `outer`, and is not the same stretch."""
     is_same = outer.begin_s == inner.begin_s and outer.end_s == inner.end_s
     return outer.begin_s <= inner.begin_s and (inner.end_s or 0) <= (outer.end_s or 0) and not is_same
 

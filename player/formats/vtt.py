@@ -1,4 +1,4 @@
-"""WebVTT captions; SubRip's are read too."""
+"""Reads and writes WebVTT captions, and reads SubRip (.srt) subtitles."""
 
 import html
 import re
@@ -18,13 +18,16 @@ _MOST_WORDS_IN_A_NAME = 4
 
 
 def _are_captions(text: str) -> bool:
+    """Tells whether the text begins like a WebVTT or SubRip file."""
     return text.lstrip().startswith("WEBVTT") or any(map(_TIMING.fullmatch, text.lstrip()[:2000].splitlines()[:3]))
 
 
 def _read(text: str) -> DataFile | None:
+    """Returns chapters as clips and other captions as annotations, or None if the text is in neither format."""
     if not _are_captions(text):
         return None
-    marks, lines = [], [*re.split(r"\r\n?|\n", text), ""]
+    marks = []
+    lines = [*re.split(r"\r\n?|\n", text), ""]
     starts = [number for number, line in enumerate(lines) if "-->" in line and not line.startswith("WEBVTT")]
     for start, following in pairwise([*starts, len(lines)]):
         found = _TIMING.fullmatch(lines[start])
@@ -38,7 +41,10 @@ def _read(text: str) -> DataFile | None:
 
 
 def _cue_text(lines: list[str], is_last: bool) -> str:
-    """All up to the next cue, but for that one's name or number, and comments."""
+    """Returns a caption's plain text, from the lines up to the next timing.
+
+    The next caption's name or number, comments and markup are left out.
+    """
     if not is_last and lines and (lines[-1].strip().isdecimal() or (len(lines) > 1 and not lines[-2].strip())):
         lines = lines[:-1]
     blocks = re.split(r"\n\s*\n", "\n".join(lines))
@@ -47,13 +53,15 @@ def _cue_text(lines: list[str], is_last: bool) -> str:
 
 
 def _are_chapters(marks: list[Mark]) -> bool:
-    """Short names, each of which ends where another begins or ends, or the last ends."""
-    begins_s, last_s = {mark.begin_s for mark in marks}, max((mark.end_s or 0.0 for mark in marks), default=0.0)
+    """Tells whether the captions are short names, each of which ends where another begins or where the last ends."""
+    begins_s = {mark.begin_s for mark in marks}
+    last_s = max((mark.end_s or 0.0 for mark in marks), default=0.0)
     are_names = all(len(mark.label.split()) <= _MOST_WORDS_IN_A_NAME for mark in marks)
     return len(marks) > 1 and are_names and all(mark.end_s in begins_s or mark.end_s == last_s for mark in marks)
 
 
 def _write(marks: list[Mark], _: Kind) -> str:
+    """Returns a caption for each mark that has text. One without an end stays for as long as it takes to read."""
     cues = (
         f"\n{clock_value(m.begin_s)} --> {clock_value(m.end_s or m.begin_s + reading_time_s(m.label))}\n"
         f"{html.escape(m.label, quote=False)}\n"

@@ -1,4 +1,4 @@
-"""Puts the guide together. The page's script only looks times up in what is worked out here."""
+"""Puts the listening guide together. The page's script only looks times up in what is worked out here."""
 
 import base64
 import hashlib
@@ -32,21 +32,31 @@ Json = dict[str, Any]
 
 
 def _refuse(message: str) -> None:
+    """Raises a message about unreadable sound as a PlayerError."""
     raise PlayerError(message)
 
 
 def _layout(
     score: Score, systems: list[System], chosen: Sequence[Excerpts], marked: set[str], limited: bool
 ) -> tuple[list[System], Json]:
-    """The systems to show; and the boxes of bars and marks, and each recording's cursor, in those."""
-    played = {one.bar for e in chosen for one in e.timeline.score_map.passes if any(e.overlaps(one.begin_s, one.end_s))}
+    """Returns the systems to show, and the script's data for them: the boxes of bars and notes, and each cursor's path.
+
+    `marked` are the keys of the elements that annotations mark. With `limited`, only systems that are heard are shown.
+    """
+    played = {
+        one.bar
+        for excerpts in chosen
+        for one in excerpts.timeline.score_map.passes
+        if any(excerpts.overlaps(one.begin_s, one.end_s))
+    }
     if limited and played:
         used = {stop.system for bar in played for stop in cursor_stops(score.bars[bar], systems)}
         systems = [system for number, system in enumerate(systems) if number in used]
     stops = {bar: cursor_stops(score.bars[bar], systems) for bar in played}
     cursors = []
     for excerpts in chosen:
-        score_map, cursor = excerpts.timeline.score_map, []
+        score_map = excerpts.timeline.score_map
+        cursor = []
         for one in score_map.passes:
             for quarters, x, system in stops.get(one.bar, ()):
                 seconds = min(
@@ -71,9 +81,11 @@ def _layout(
 
 
 def _recording(score: Score, excerpts: Excerpts, chosen: Sequence[Excerpts]) -> Json:
+    """Returns the script's data for one recording: its passes, sections and cues, in the guide's time."""
     timeline = excerpts.timeline
 
     def elsewhere(other: Excerpts, begin_s: float, end_s: float) -> list[float] | None:
+        """Returns when the same music begins and ends in another recording of the guide, or None if that lacks it."""
         low, high = (
             other.guide_s(corresponding_s(timeline, other.timeline, s)) for s in (begin_s + 1e-4, end_s - 2e-3)
         )
@@ -127,6 +139,10 @@ def _recording(score: Score, excerpts: Excerpts, chosen: Sequence[Excerpts]) -> 
 
 
 def choose_excerpts(timelines: Sequence[Timeline], clips: Collection[str]) -> list[Excerpts]:
+    """Returns what the guide holds of each recording: the clips with these ids or labels, or with none, all of it.
+
+    Raises PlayerError if a clip is unknown, if audio is missing, or if nothing is left.
+    """
     known = {name for timeline in timelines for band in timeline.sections for name in (section_id(band), band.label)}
     if unknown := [name for name in clips if name not in known]:
         raise PlayerError(f'there is no clip "{unknown[0]}"')
@@ -152,7 +168,8 @@ def guide_html(
     With `limited`, the score is cut down to the systems that are heard. `on_left_out` gets a message for each
     movement that cannot be engraved.
     """
-    score, drawing = music.score, part_of(progress, 0, 0.4)
+    score = music.score
+    drawing = part_of(progress, 0, 0.4)
     marked = {key for excerpts in chosen for cue in excerpts.timeline.cues for key in cue.annotation.marked}
 
     def lay_out(systems: list[System]) -> tuple[list[System], Json]:

@@ -1,4 +1,4 @@
-"""Systems as inline SVG."""
+"""Writes systems and their marks as inline SVG for the guide."""
 
 import html
 import re
@@ -11,6 +11,7 @@ from player.score.analysis import Analysis
 
 
 def _tspan(run: TextRun) -> str:
+    """Returns a run of text as an SVG element."""
     classes = " ".join(
         name for name, on in (("b", run.bold), ("i", run.italic), ("music", run.family == MUSIC_FONT)) if on
     )
@@ -19,7 +20,7 @@ def _tspan(run: TextRun) -> str:
 
 
 def system_svg(system: System, glyphs: dict[str, str]) -> str:
-    """Its glyphs are added to `glyphs`, to be defined once for the whole page."""
+    """Returns an engraved system as SVG. Its glyphs are added to `glyphs`, to be defined once for the whole page."""
     parts = []
     for compressed in system.shapes:
         text = zlib.decompress(compressed).decode().replace(INK, "currentColor")
@@ -38,6 +39,7 @@ def system_svg(system: System, glyphs: dict[str, str]) -> str:
 
 
 def _shape_svg(shape: Shape) -> str:
+    """Returns one line, disc or text of a mark as an SVG element."""
     if isinstance(shape, Rule):
         points = " ".join(f"{x:.0f},{y:.0f}" for x, y in shape.points)
         return f'<polyline class="rule" stroke="{shape.colour}" points="{points}"/>'
@@ -51,7 +53,10 @@ def _shape_svg(shape: Shape) -> str:
 
 
 def with_marks(svg: str, system_map: SystemMap, analysis: Analysis, width_share: float = 1.0) -> str:
-    """The marks are drawn outside the system's own box, into room that is made around it."""
+    """Returns a system's SVG with the marks of the analysis added, in a block that takes `width_share` of the page.
+
+    The marks are drawn outside the system's own box, into room that is made around it.
+    """
     marking = Marking(system_map, analysis)
     above, below = (width_share * side / system_map.system.width for side in marking.room)
     opening, _, rest = svg.partition(">")

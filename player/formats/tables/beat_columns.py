@@ -94,16 +94,18 @@ def _time_column(roles: list[Role | None], numbers: list[Numbers], label: int | 
 
 
 def _rises(numbers: Numbers) -> bool:
+    """Tells whether nearly every number is larger than the one before."""
     rises = sum(a is not None and b is not None and a < b for a, b in pairwise(numbers))
     return rises >= 0.85 * (len(numbers) - 1)
 
 
 def _is_worded(texts: list[str], numbers: Numbers) -> bool:
+    """Tells whether most of a column's cells hold text that is no number."""
     return sum(bool(text) and number is None for text, number in zip(texts, numbers, strict=True)) > len(texts) / 2
 
 
 def _changes_with(bars: Numbers, beats: Numbers) -> bool:
-    """Whether the first column changes just where the second starts again."""
+    """Tells whether the first column changes just where the second starts again."""
     if not all(bar is not None and bar.is_integer() for bar in bars):
         return False
     changes = {row for row, (a, b) in enumerate(pairwise(bars)) if a != b}
@@ -113,14 +115,14 @@ def _changes_with(bars: Numbers, beats: Numbers) -> bool:
 
 
 def _repeats_bars(numbers: Numbers) -> bool:
-    """Whether they run as 1 1 1 2 2 2 3 3 3 does."""
+    """Tells whether the numbers run as 1 1 1 2 2 2 3 3 3 does."""
     runs = [(number, len(list(rows))) for number, rows in groupby(numbers)]
     counts_on = all(a is not None and a.is_integer() and b == a + 1 for (a, _), (b, _) in pairwise(runs))
     return len(runs) > 2 and counts_on and all(2 <= size <= MOST_BEATS for _, size in runs[1:-1])
 
 
 def _runs_like_bars_and_beats(texts: list[str]) -> bool:
-    """Whether they run as 1.3 1.4 2.1 2.2 does."""
+    """Tells whether the cells run as 1.3 1.4 2.1 2.2 does."""
     matches = map(_BAR_AND_BEAT.fullmatch, texts)
     places = [(int(found[1]), int(found[2])) for found in matches if found]
     rises = sum(b == (a[0], a[1] + 1) for a, b in pairwise(places))

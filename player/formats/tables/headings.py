@@ -41,40 +41,48 @@ _DOUBTFUL = frozenset({"tempo", "temps", "tiempo"})
 
 
 def _plain(heading: str) -> str:
+    """Returns a heading in lower case, without accents, and with the words of camelCase and snake_case parted."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", heading)
     return "".join(c for c in unicodedata.normalize("NFKD", spaced.casefold()) if not unicodedata.combining(c))
 
 
 def words_of(heading: str) -> list[str]:
+    """Returns a heading's words, in lower case and without accents or digits."""
     return re.findall(r"[^\W\d]+", _plain(heading))
 
 
 def unit_of(heading: str) -> Unit | None:
+    """Returns the unit of time that a heading names, if it names one."""
     return next((unit for unit, pattern in _UNITS.items() if re.search(pattern, _plain(heading))), None)
 
 
 def is_doubtful(heading: str) -> bool:
+    """Tells whether the heading is a word such as "tempo", which may mean a time, a beat or a pace."""
     return _DOUBTFUL.issuperset(words_of(heading)) and bool(words_of(heading))
 
 
 def may_count_bars(heading: str) -> bool:
-    """Over text. Numbers under "Verse" or "Chord" are no bars."""
+    """Tells whether numbers in a column of text with this heading may be bars.
+
+    Under "Verse" or "Chord" they are not.
+    """
     return set(words_of(heading)) <= {"label", "name", "marker", "text"}
 
 
 def names_beats(heading: str) -> bool:
+    """Tells whether the heading has a word for a beat or a downbeat."""
     return not {*_WORDS["beat"].split(), "downbeat", "downbeats"}.isdisjoint(words_of(heading))
 
 
 def is_over_times_of_beats(heading: str) -> bool:
-    """Whether it is such as "beats" or "beat time", unlike "downbeat" or "first beat of bar"."""
+    """Tells whether the heading is such as "beats" or "beat time", unlike "downbeat" or "first beat of bar"."""
     words = set(words_of(heading))
     others = {"down", "first", *_WORDS["bar"].split()}
     return not words.isdisjoint(_WORDS["beat"].split()) and words.isdisjoint(others)
 
 
 def may_count_beats(heading: str) -> bool:
-    """Whether 1 2 3 1 2 3 under this heading may be the beats in the bar."""
+    """Tells whether 1 2 3 1 2 3 under this heading may be the beats in the bar."""
     words = set(words_of(heading))
     if words & {"position", "pos", "count", "phase"}:
         return True
@@ -82,14 +90,16 @@ def may_count_beats(heading: str) -> bool:
 
 
 def is_comment(heading: str) -> bool:
+    """Tells whether the heading has a word for a comment or a description."""
     return not set(_COMMENTS.split()).isdisjoint(words_of(heading))
 
 
 def roles_of(heading: str) -> list[Role]:
-    """The likeliest first. The values decide among them."""
+    """Returns the roles that a column with this heading may have, the likeliest first. The values decide among them."""
     words = set(words_of(heading))
 
     def has(listed: str) -> bool:
+        """Tells whether the heading has any of these words, which are parted by spaces."""
         return not words.isdisjoint(listed.split())
 
     found = {role for role, listed in _WORDS.items() if has(listed)}

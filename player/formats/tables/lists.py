@@ -1,4 +1,4 @@
-"""Typed lists, such as chapters: on each line a time, and the rest is text."""
+"""Reads typed lists, such as chapters, where each line has a time and the rest is text."""
 
 import re
 
@@ -21,12 +21,16 @@ _NUMBERS_FIRST = re.compile(rf"(?P<numbers>{_NUMBER}(?:\s+{_NUMBER}(?=\s|$)){{0,
 
 
 def starts_like_a_line_of_a_list(text: str) -> bool:
+    """Tells whether the text is a time followed by words, such as `1:05 Second theme`."""
     found = _TIME_FIRST.fullmatch(text)
     return bool(found and found["text"]) and to_number(text) is None
 
 
 def split_list(text: str) -> list[Row]:
-    """A line that does not fit is split at its spaces, which suits a heading."""
+    """Splits each line of a typed list into a time, perhaps an end, and text, in the layout that fits most lines.
+
+    A line above the list that does not fit is split at its spaces, which suits a heading.
+    """
     lines = [(number, line.strip()) for number, line in enumerate(text.split("\n"), 1) if line.strip()]
     layouts = _TIME_FIRST, _TIME_LAST, _BAR_FIRST, _NUMBERS_FIRST
     layout = max(layouts, key=lambda one: sum(bool(one.fullmatch(line)) for _, line in lines[:200]))
@@ -44,14 +48,20 @@ def split_list(text: str) -> list[Row]:
 
 
 def _unfitting(line: str, is_above: bool) -> list[str]:
-    """Below the first time, it is one cell, which the message can then quote."""
+    """Returns the cells of a line that does not fit the list: its words if it may be a heading above the list.
+
+    Otherwise it is one cell, which a message can then quote.
+    """
     words = line.split()
     is_a_heading = is_above and not any(to_number(word) is not None or is_clock(word) for word in words)
     return words if is_a_heading else [line]
 
 
 def _numbered(matches: dict[int, re.Match[str]]) -> dict[int, list[str]]:
-    """As many columns of numbers as every line has. Any more belong to the text."""
+    """Returns the cells of lines that begin with numbers, by line.
+
+    There are as many columns of numbers as every line has. Any more numbers belong to the text.
+    """
     count = min((len(found["numbers"].split()) for found in matches.values()), default=0)
     cells = {}
     for number, found in matches.items():

@@ -46,7 +46,7 @@ def roles_of_repeated_times(table: Table) -> dict[int, Role]:
 
 
 def _says_the_same(texts: list[str], others: list[str]) -> bool:
-    """Whether `others` are the same times, written in another way."""
+    """Tells whether `others` are the same times as `texts`, written in another way."""
     pairs = [(to_number(text) or 0.0, to_number(other) or 0.0) for text, other in zip(texts, others, strict=True)]
     if all(TIMECODE.fullmatch(other) for other in others) and not all(TIMECODE.fullmatch(text) for text in texts):
         return all(int(seconds) == int(other) for seconds, other in pairs)

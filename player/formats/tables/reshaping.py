@@ -1,4 +1,4 @@
-"""Layouts that hold two things in one column, or one thing in two."""
+"""Reshapes tables that lie on their side, hold two things in one column, or hold one thing in two."""
 
 import re
 from dataclasses import replace
@@ -11,7 +11,10 @@ _MOST_ROWS_ACROSS = 6
 
 
 def upright(rows: list[Row]) -> list[Row]:
-    """A table that has its headings down the side is turned. Its columns are then counted as lines."""
+    """Turns a table that has its headings down the side, and returns any other as it is.
+
+    The columns of a table that is turned are counted as its lines.
+    """
     roles = [headings.roles_of(row.cells[0])[:1] for row in rows[: _MOST_ROWS_ACROSS + 1]]
     if not (1 < len(rows) <= _MOST_ROWS_ACROSS and all(roles) and ["time"] in roles):
         return rows
@@ -22,6 +25,7 @@ def upright(rows: list[Row]) -> list[Row]:
 
 
 def reshaped(table: Table) -> Table:
+    """Returns the table with each column of ranges split in two, and with minutes and seconds joined into one."""
     for column in reversed(range(table.width)):
         texts = table.values(column)
         ranges = sum(range_of(text) is not None for text in texts)
@@ -34,11 +38,12 @@ def reshaped(table: Table) -> Table:
 
 
 def _is_just(heading: str, unit: str) -> bool:
+    """Tells whether the heading is one word, which names this unit."""
     return headings.unit_of(heading) == unit and len(headings.words_of(heading)) == 1
 
 
 def _with_ends(table: Table, column: int) -> Table:
-    """`1–8` becomes two columns."""
+    """Returns the table with a column of ranges, such as `1–8`, split into starts and ends."""
 
     def parted(row: Row) -> Row:
         ends = range_of(row.cell(column)) or (row.cell(column), row.cell(column))
@@ -51,7 +56,7 @@ def _with_ends(table: Table, column: int) -> Table:
 
 
 def _as_clock(table: Table, column: int) -> Table:
-    """Minutes and seconds become one column, unless each is the whole time."""
+    """Returns the table with this column of minutes joined to the next, of seconds, unless each is the whole time."""
     pairs = [(row.cell(column) or "0", row.cell(column + 1) or "0") for row in table.rows]
     if not all(minutes.isdecimal() and re.fullmatch(r"[0-5]?\d([.,]\d+)?", seconds) for minutes, seconds in pairs):
         return table

@@ -19,10 +19,13 @@ _BY_MEASURE: dict[Role | None, Role] = {"time": "bar", "end": "end-bar"}
 
 
 class _Values:
+    """What the first cells of a column look like."""
+
     def __init__(self, table: Table, column: int) -> None:
         rows = table.rows[:_SAMPLED_ROWS]
         self.texts = [text for row in rows if (text := row.cell(column)) and not is_unset(text)]
         self.by_row = [to_number(row.cell(column)) for row in rows]
+        """The number in each row, or None where there is none."""
         self.numbers = [value for value in self.by_row if value is not None]
         self.is_numeric = bool(self.numbers) and len(self.numbers) >= len(self.texts) / 2
         self.is_clock = self._mostly(is_clock)
@@ -31,9 +34,12 @@ class _Values:
         self.rises = all(a <= b for a, b in pairwise(self.numbers))
         steps = [b - a for a, b in pairwise(self.numbers)]
         self.counts = self.is_whole and self.numbers[0] in (0, 1) and bool(steps) and set(steps) == {1}
+        """Whether the numbers count the rows, from 0 or 1."""
         self.cycles = self.is_numeric and not self.rises and max(self.numbers) <= _MOST_BEATS and 1 in self.numbers
+        """Whether the numbers are small and start again, as beats do."""
 
     def _mostly(self, test: Callable[[str], bool]) -> bool:
+        """Tells whether the column holds numbers, and more than half of its cells pass the test."""
         return self.is_numeric and sum(map(test, self.texts)) > len(self.texts) / 2
 
 
@@ -73,7 +79,7 @@ def find_columns(table: Table, score: Score) -> list[Column]:
 
 
 def _by_heading(heading: str, values: _Values) -> Role | None:
-    """The first role that the values bear out."""
+    """Returns the first role that the heading suggests and the values bear out, if there is one."""
     candidates = headings.roles_of(heading)
     for role in candidates:
         is_a_time_instead = values.is_clock or ("time" in candidates and values.is_numeric and not values.is_whole)
@@ -86,14 +92,14 @@ def _by_heading(heading: str, values: _Values) -> Role | None:
 
 
 def _find_times_of_beats(roles: list[Role | None], values: list[_Values]) -> None:
-    """Under a heading such as "beats", rising decimals are times, unless another column has those."""
+    """Changes a column headed as beats into the time, if it is the only one with rising decimals."""
     rising = [column for column, own in enumerate(values) if own.is_numeric and own.rises and not own.is_whole]
     if len(rising) == 1 and roles[rising[0]] == "beat":
         roles[rising[0]] = "time"
 
 
 def _settle_rivals(table: Table, roles: list[Role | None], values: list[_Values]) -> None:
-    """Only text can have several columns."""
+    """Leaves each role to the column that fits it best. Only text and row numbers can have several columns."""
 
     def fitness(column: int) -> tuple[bool, ...]:
         heading = table.heading(column)
@@ -105,11 +111,17 @@ def _settle_rivals(table: Table, roles: list[Role | None], values: list[_Values]
         best = max(rivals, key=fitness)
         for column in rivals:
             is_beat = headings.is_doubtful(table.heading(column)) and values[column].cycles and "beat" not in roles
-            roles[column] = role if column == best else "beat" if is_beat else "ignore"
+            if column == best:
+                roles[column] = role
+            else:
+                roles[column] = "beat" if is_beat else "ignore"
 
 
 def _doubt_the_time(table: Table, roles: list[Role | None], values: list[_Values]) -> None:
-    """Between a bar and a remark, small whole numbers under "temps" are beats, and large ones under "tempo" a pace."""
+    """Takes the role of time from a column with a doubtful heading, if its whole numbers look like beats or a pace.
+
+    Between a bar and a remark, small numbers under "temps" are beats, and large ones under "tempo" are a pace.
+    """
     if "time" in roles:
         column = roles.index("time")
         own = values[column]
@@ -121,19 +133,26 @@ def _doubt_the_time(table: Table, roles: list[Role | None], values: list[_Values
 
 
 def _find_named_bars(roles: list[Role | None], values: list[_Values]) -> None:
+    """Gives the role of bar to the first column with cells such as `m.
+
+    5`, and of last bar to a like column after it.
+    """
     named = next((n for n, own in enumerate(values) if own.names_bars and roles[n] in (None, "bar")), None)
     if named is not None:
         roles[named] = "bar"
-        following = values[named + 1 : named + 2]
-        if following and roles[named + 1] in (None, "end") and (following[0].names_bars or following[0].is_whole):
-            roles[named + 1] = "end-bar"
+        after = named + 1
+        is_free = after < len(values) and roles[after] in (None, "end")
+        if is_free and (values[after].names_bars or values[after].is_whole):
+            roles[after] = "end-bar"
 
 
 def _find_time(roles: list[Role | None], values: list[_Values]) -> None:
+    """Gives the role of time to the likeliest column of numbers that has no role yet."""
     free = [column for column, own in enumerate(values) if roles[column] is None and own.is_numeric]
     clocks = [column for column in free if values[column].is_clock]
     if not clocks and len(free) > 1:
-        first, second = values[free[0]], values[free[1]]
+        first = values[free[0]]
+        second = values[free[1]]
         in_pairs = list(zip(first.by_row, second.by_row, strict=True))
         # Bars or rows are counted in whole numbers. Spans in whole seconds end where the next one begins.
         is_chained = all(end == begin for (_, end), (begin, _) in pairwise(in_pairs))
@@ -146,6 +165,7 @@ def _find_time(roles: list[Role | None], values: list[_Values]) -> None:
 
 
 def _find_other_numbers(table: Table, roles: list[Role | None], values: list[_Values]) -> None:
+    """Gives roles, such as end, length, bar or beat, to the columns of numbers that are left once the time is known."""
     time = roles.index("time")
     has_text = any(own.texts and not own.is_numeric for own in values)
     free = [column for column, own in enumerate(values) if roles[column] is None and own.is_numeric]
@@ -180,6 +200,7 @@ def _find_other_numbers(table: Table, roles: list[Role | None], values: list[_Va
 
 
 def _is_end(table: Table, begins: _Values, ends: _Values, is_labelled: bool) -> bool:
+    """Tells whether the second column holds the ends of stretches that begin in the first, and not lengths or bars."""
     spans = [(a, b) for a, b in zip(begins.by_row, ends.by_row, strict=True) if a is not None and b is not None]
     if sum(end >= begin for begin, end in spans) <= len(spans) / 2:
         return False

@@ -1,4 +1,4 @@
-"""From text to rows of cells: the separator, the quotation marks, and where the table starts."""
+"""Reads and writes CSV and other plain tables: the separator, the quotation marks, and where the table starts."""
 
 import csv
 import io
@@ -20,6 +20,7 @@ _MOST_NUMBERS_IN_A_ROW = 4
 
 
 def read_table(text: str) -> Table:
+    """Splits text into a table, with the separator that suits it best, or as a typed list."""
     text = text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\0")
     if control := re.search(r"[\x00-\x08\x0e-\x1f]", text):
         line = text.count("\n", 0, control.start()) + 1
@@ -52,16 +53,22 @@ def _times_on_one_line(text: str) -> list[str]:
 
 
 def _fit(table: Table) -> float:
-    """How well the separator suits the text."""
+    """Returns a score for how well the table's separator suits the text.
+
+    More rows with a time or a bar score higher.
+    """
     rows = [row for row in table.rows[:_SAMPLED_ROWS] if len(row.cells) > 1]
     if table.separator != " ":
         rows = [row for row in rows if not starts_like_a_line_of_a_list(row.cells[0])]
     timed = (sum(is_a_time_or_bar(row.cell(column)) for row in rows) for column in range(min(table.width, 30)))
-    is_headed = sum(bool(headings.roles_of(heading)) for heading in table.header) > (1 if table.separator == " " else 0)
-    return max(timed, default=0) * (2 if is_headed and len(table.header) > 1 else 1)
+    known_headings = sum(bool(headings.roles_of(heading)) for heading in table.header)
+    least_headings = 2 if table.separator == " " else 1
+    fit = max(timed, default=0)
+    return 2 * fit if known_headings >= least_headings and len(table.header) > 1 else fit
 
 
 def _split(text: str, separator: str) -> list[Row]:
+    """Splits text into rows at a separator, following CSV's quotation marks where they are used properly."""
     # Audacity's labels are never quoted, and may well begin with a quotation mark.
     if separator == "\t" and not re.search(
         r'(?m)^"|\t"[^"\t]*(""[^"\t]*)+"|\t"[^"]{0,2000}?[\t\n][^"]{0,2000}"(\t|$)', text
@@ -77,13 +84,14 @@ def _split(text: str, separator: str) -> list[Row]:
 
 
 def _quoted(text: str, separator: str) -> list[Row] | None:
-    """None if the quotation marks do not follow CSV's rules."""
+    """Reads text as CSV, or returns None if its quotation marks do not follow CSV's rules."""
     text = re.sub(rf'(?m)" +(?={re.escape(separator)}|$)', '"', text)
     reader = csv.reader(io.StringIO(text), delimiter=separator, strict=True)
     padded = csv.reader(io.StringIO(text), delimiter=separator, strict=True, skipinitialspace=True)
     # A space after the separator is kept unless quoted cells need it gone, so that text can be put together again.
     reader = padded if re.search(rf'(?m)(^|{re.escape(separator)}) +"', text) else reader
-    rows, line = [], 1
+    rows = []
+    line = 1
     try:
         for cells in reader:
             rows.append(Row(line, cells))
@@ -94,7 +102,7 @@ def _quoted(text: str, separator: str) -> list[Row] | None:
 
 
 def table_of(raw: list[Row], separator: str = "\t") -> Table:
-    """Without empty rows and margins, comments, and titles above the header."""
+    """Makes a table of rows of cells. It leaves out empty rows and margins, comments, and titles above the header."""
     raw = [row for row in raw if any(cell.strip() for cell in row.cells)]
     margin = min((next(n for n, cell in enumerate(row.cells) if cell.strip()) for row in raw), default=0)
     raw = upright([Row(row.line, row.cells[margin:]) for row in raw])
@@ -112,19 +120,24 @@ def table_of(raw: list[Row], separator: str = "\t") -> Table:
 
 
 def _is_comment(row: Row) -> bool:
-    """Audacity gives a label's frequencies on a line that starts with a backslash."""
+    """Tells whether a row is a comment or a rule, and not data.
+
+    Audacity gives a label's frequencies on a line that starts with a backslash.
+    """
     return bool(re.match(r"#(\s|$)|\\$|```|:?---+:?$", row.cells[0]))
 
 
 def _has_number(row: Row) -> bool:
+    """Tells whether any cell of the row is a number, a time, a bar or a range."""
     return any(map(is_a_time_or_bar, row.cells))
 
 
 def _start(rows: list[Row]) -> tuple[int, list[str]]:
-    """The first row of data, and the header."""
+    """Returns the index of the first row of data, and the headings, of which there may be none."""
     first = next((n for n, row in enumerate(rows) if _has_number(row) and not _is_comment(row)), len(rows))
 
     def known(row: Row) -> int:
+        """Returns how many known headings the row has, or 0 if it cannot be the header."""
         roles = [role for cell in row.cells if len(cell) < 40 for role in headings.roles_of(cell)[:1]]
         return 0 if _has_number(row) or {"time", "bar", "id"}.isdisjoint(roles) else len(roles)
 
@@ -143,14 +156,14 @@ def _start(rows: list[Row]) -> tuple[int, list[str]]:
 
 
 def _has_date_for_range(row: Row, following: Row) -> bool:
-    """Whether a row that seems to be a title is data, in which a spreadsheet made a date of bars such as 1-8."""
+    """Tells whether a row that seems to be a title is data, in which a spreadsheet made a date of bars such as 1-8."""
     pairs = zip(row.cells, following.cells, strict=False)
     is_wide = sum(map(bool, row.cells)) > 1
     return is_wide and any(is_date(cell) and (range_of(below) or is_date(below)) for cell, below in pairs)
 
 
 def _last_text_column(rows: list[Row], header: list[str]) -> int | None:
-    """If the last column is text, cells beyond it come from separators in that text."""
+    """Returns the index of the last column if it is text. Cells beyond it then come from separators in that text."""
     width = len(header) or min((len(row.cells) for row in rows), default=0)
     texts = [text for row in rows if (text := row.cell(width - 1))]
     if width > 1 and sum(to_number(text) is None for text in texts) > len(texts) / 2:
@@ -159,26 +172,33 @@ def _last_text_column(rows: list[Row], header: list[str]) -> int | None:
 
 
 def _rejoined(row: Row, raw: Row, last: int | None, separator: str) -> Row:
+    """Returns the row with the cells from column `last` on joined again. `raw` is the same row with its spaces."""
     if last is None or not any(row.cells[last + 1 :]):
         return row
     return Row(row.line, [*row.cells[:last], _unguarded(separator.join(raw.cells[last:]).strip(f" {separator}"))])
 
 
 def _unguarded(cell: str) -> str:
+    """Returns the cell without the apostrophe that `write_table` puts before what looks like a formula."""
     return cell[1:] if cell.startswith("'") and cell[1:].lstrip(" ").startswith(_FORMULA_STARTS) else cell
 
 
 def write_table(header: Sequence[str], rows: Iterable[Sequence[str | float | None]], decimals: int = 3) -> str:
-    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    """Returns the rows as CSV. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
 
     def spelled(cell: str | float | None) -> str:
+        """Returns a value as the text of its cell."""
         if isinstance(cell, str):
             return f"'{cell}" if cell.lstrip(" ").startswith(_FORMULA_STARTS) else cell
-        return "" if cell is None else f"{cell:.{decimals}f}" if isinstance(cell, float) else str(cell)
+        if cell is None:
+            return ""
+        return f"{cell:.{decimals}f}" if isinstance(cell, float) else str(cell)
 
     def line(cells: Iterable[str]) -> str:
+        """Returns the cells as one line of CSV."""
+        out = io.StringIO()
         # Python 3.11 quotes only the line breaks that it ends rows with.
-        csv.writer(out := io.StringIO(), lineterminator="\r\n").writerow(cells)
+        csv.writer(out, lineterminator="\r\n").writerow(cells)
         return out.getvalue().removesuffix("\r\n") + "\n"
 
     return (line(header) if header else "") + "".join(line(map(spelled, row)) for row in rows)

@@ -1,4 +1,4 @@
-"""From a table whose columns have roles to marks."""
+"""Turns a table whose columns have roles into marks."""
 
 import re
 from collections import Counter
@@ -36,20 +36,27 @@ _MOST_NAMED = 12
 
 
 class _Reader:
+    """Reads the cells of a table's rows by the roles of their columns."""
+
     def __init__(self, table: Table, columns: list[Column], rate_hz: int | None) -> None:
         self._table = table
         self._columns = columns
         self._rate_hz = rate_hz
         self.at: dict[Role, int] = {column.role: number for number, column in enumerate(columns)}
+        """The index of the column that has each role."""
         texts = [number for number, column in enumerate(columns) if column.role == "text"]
         self.texts = sorted(texts, key=lambda number: headings.is_comment(table.heading(number)))
+        """The indexes of the columns of text, with names before comments."""
         self.notes: list[str] = []
 
     def cell(self, row: Row, role: Role) -> str:
+        """Returns the row's text in the column with this role, or an empty string if there is none."""
         return row.cell(self.at.get(role))
 
     def seconds(self, row: Row, role: Role) -> float:
-        text, unit = self.cell(row, role), self._columns[self.at[role]].unit or "s"
+        """Returns the row's time, end or length in seconds. Raises PlayerError if the cell holds none."""
+        text = self.cell(row, role)
+        unit = self._columns[self.at[role]].unit or "s"
         if unit == "samples" and not self._rate_hz:
             raise PlayerError("the times are in samples, so the recording's audio is needed to read them")
         if (value := seconds_of(text, unit, self._rate_hz)) is None:
@@ -58,6 +65,10 @@ class _Reader:
         return value
 
     def number(self, row: Row, role: Role, default: float = 0.0) -> float:
+        """Returns the number in the column with this role, or `default` for an empty cell.
+
+        Raises PlayerError for text.
+        """
         text = self.cell(row, role)
         value = to_number(text) if text else default
         if value is None:
@@ -65,7 +76,9 @@ class _Reader:
         return value
 
     def mark(self, row: Row) -> Mark:
-        begin_s, end_s = self.seconds(row, "time") if "time" in self.at else 0.0, None
+        """Returns the row's times and text as a mark, as yet without its bar."""
+        begin_s = self.seconds(row, "time") if "time" in self.at else 0.0
+        end_s = None
         if self.cell(row, "end"):
             end_s = self.seconds(row, "end")
         elif self.cell(row, "length"):
@@ -73,7 +86,9 @@ class _Reader:
         texts = [text for number in self.texts if (text := row.cell(number))]
         name = row.cell(self.texts[0]) if self.texts else ""
         is_a_moment = end_s == begin_s
-        mark = Mark(row.line, begin_s, None if is_a_moment else end_s, ": ".join(texts), None, name, is_a_moment)
+        mark = Mark(
+            row.line, begin_s, None if is_a_moment else end_s, ": ".join(texts), name=name, is_a_moment=is_a_moment
+        )
         comment = "\n".join(filter(None, map(row.cell, self.texts[1:])))
         return mark._replace(layer=self.cell(row, "layer"), staves=self.cell(row, "staff"), comment=comment)
 
@@ -102,21 +117,20 @@ class _Reader:
 
 
 def marks_of(table: Table, columns: list[Column], rate_hz: int | None) -> DataFile:
+    """Returns a table's rows as marks, with what they most likely are. `rate_hz` is needed for times in samples."""
     _check(table, columns)
     reader = _Reader(table, columns, rate_hz)
     at = reader.at
-    labelled = [
-        row for row in table.rows if "time" not in at or not is_unset(reader.cell(row, "time")) or not table.header
-    ]
-    marks = list(map(reader.mark, labelled))
+    rows = [row for row in table.rows if "time" not in at or not is_unset(reader.cell(row, "time")) or not table.header]
+    marks = list(map(reader.mark, rows))
     worded = sum(to_number(mark.label) is None and bool(mark.label) for mark in marks) > len(marks) / 2
     is_varied = len(marks) == 1 or len({mark.label for mark in marks}) > 1
     if "time" not in at:
-        data = _by_place(reader, labelled, marks)
+        data = _by_place(reader, rows, marks)
     elif "id" in at:
-        data = _with_ids(reader, labelled, marks)
+        data = _with_ids(reader, rows, marks)
     elif "bar" in at or "beat" in at:
-        data = _with_bars(reader, labelled, marks)
+        data = _with_bars(reader, rows, marks)
         if any(mark.end_s is not None for mark in marks):
             data.kind = "clips"
         elif worded and is_varied and from_labels("", marks).kind == "annotations":
@@ -128,12 +142,12 @@ def marks_of(table: Table, columns: list[Column], rate_hz: int | None) -> DataFi
     if "time" in at and headings.is_over_times_of_beats(table.heading(at["time"])):
         data.rows_are_beats = True
     if "movement" in at:
-        data.marks = _in_their_movements(reader, labelled, data.marks)
-    if left_out := len(table.rows) - len(labelled):
+        data.marks = _in_their_movements(reader, rows, data.marks)
+    if left_out := len(table.rows) - len(rows):
         first = next(row for row in table.rows if is_unset(reader.cell(row, "time")))
         # Without bar numbers, leaving out a row would move the bars after it.
         is_numbered = any(mark.bar and (mark.bar.number or mark.bar.id) for mark in data.marks)
-        if data.kind != "bars" or (not is_numbered and labelled and first.line < labelled[-1].line):
+        if data.kind != "bars" or (not is_numbered and rows and first.line < rows[-1].line):
             raise PlayerError(f'"{reader.cell(first, "time")}" is not a time', first.line)
         data.notes.append(f"{counted(left_out, 'row')} with no time will be left out, the first on line {first.line}.")
     filled = [table.title(number) for number in reader.texts if table.values(number)]
@@ -156,8 +170,9 @@ def _columns_read(table: Table, columns: list[Column]) -> str:
 
 
 def _in_their_movements(reader: _Reader, rows: list[Row], marks: list[Mark]) -> list[Mark]:
-    """An empty cell means the movement above."""
-    placed, movement = [], ""
+    """Returns the marks with the movements that their rows name. An empty cell means the movement above."""
+    placed = []
+    movement = ""
     for row, mark in zip(rows, marks, strict=True):
         movement = reader.cell(row, "movement") or movement
         placed.append(mark._replace(movement=movement))
@@ -165,6 +180,7 @@ def _in_their_movements(reader: _Reader, rows: list[Row], marks: list[Mark]) -> 
 
 
 def _check(table: Table, columns: list[Column]) -> None:
+    """Raises PlayerError if a role is given twice, if cells have become dates, or if nothing places the rows."""
     roles = Counter(column.role for column in columns)
     if twice := [role for role, count in roles.items() if count > 1 and role not in ("text", "row", "ignore")]:
         raise PlayerError(f'only one column can be "{twice[0]}"')
@@ -174,15 +190,18 @@ def _check(table: Table, columns: list[Column]) -> None:
 
 
 def _with_ids(reader: _Reader, rows: list[Row], marks: list[Mark]) -> DataFile:
+    """Returns the marks of our own table of bar times, which names each bar by its id."""
     placed = []
     for row, mark, beat in zip(rows, marks, reader.beats(rows), strict=True):
-        name, number = reader.cell(row, "id").removeprefix("#"), reader.cell(row, "bar")
+        name = reader.cell(row, "id").removeprefix("#")
+        number = reader.cell(row, "bar")
         ref = BarRef(name, number, beat)
         placed.append(mark._replace(label=mark.label or number or name, name=mark.name or number or name, bar=ref))
     return DataFile("mei-player bars", "bars", placed, "written", last_is_end=False, in_recording_time=True)
 
 
 def _with_bars(reader: _Reader, rows: list[Row], marks: list[Mark]) -> DataFile:
+    """Returns the marks of a table that has times, with the bars and beats that its rows name."""
     numbers = [reader.cell(row, "bar") for row in rows]
     if "beat" in reader.at:
         # NumPy writes bar 2 as 2.000000e+00.
@@ -214,12 +233,14 @@ def _with_bars(reader: _Reader, rows: list[Row], marks: list[Mark]) -> DataFile:
 
 
 def _share_of_a_bar(value: float) -> BarRef:
+    """Reads a decimal such as 12.5 as a bar and a share of it."""
     whole, share = divmod(value, 1)
     # 0.750 is where a pickup begins, not a place inside one.
     return BarRef(number=str(int(whole)), share=share if whole else 0.0)
 
 
 def _by_place(reader: _Reader, rows: list[Row], marks: list[Mark]) -> DataFile:
+    """Returns the marks of a table that has no times, with the bars and beats where they begin and end."""
     placed = []
     starts = bar_refs([reader.cell(row, "bar") for row in rows])
     for row, mark, ref in zip(rows, marks, starts, strict=True):
@@ -234,12 +255,16 @@ def _by_place(reader: _Reader, rows: list[Row], marks: list[Mark]) -> DataFile:
             if reader.cell(row, "end-beat"):
                 end = end._replace(beat=reader.number(row, "end-beat"), share=0.0, written=text)
         placed.append(mark._replace(bar=ref, end_bar=end))
-    kind: Kind = "spans" if "layer" in reader.at else "clips" if "end-bar" in reader.at else "annotations"
+    kind: Kind = "annotations"
+    if "layer" in reader.at:
+        kind = "spans"
+    elif "end-bar" in reader.at:
+        kind = "clips"
     return DataFile("a table by bars", kind, placed, has_times=False)
 
 
 def _ignored(table: Table, columns: list[Column], texts: list[int], has_bars: bool) -> dict[str, list[str]]:
-    """For each kind of import, the columns that have values and that it does not use."""
+    """Returns, for each kind of import, the titles of the columns that have values and that it does not use."""
     roles = {column.role for column in columns}
     places = {"bar", "beat", "id", "fraction", "movement"}
     common = {"time"} if "time" in roles else places

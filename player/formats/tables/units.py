@@ -16,26 +16,30 @@ _HOW = "in the window choose it under Times, or give --columns"
 
 
 def with_units(table: Table, columns: list[Column], length_s: float | None) -> tuple[list[Column], list[str]]:
-    """`length_s` is that of the audio, if there is any. Also returns what the user should be told."""
-    open_ones = [n for n, column in enumerate(columns) if column.role in TIME_ROLES and column.unit is None]
-    texts = [text for n in open_ones for text in table.values(n) if to_number(text) is not None]
+    """Returns the columns with a unit for times that seem not to be plain seconds, and notes for the user.
+
+    `length_s` is that of the audio, if there is any. Raises PlayerError if the unit is in doubt.
+    """
+    without_unit = [n for n, column in enumerate(columns) if column.role in TIME_ROLES and column.unit is None]
+    texts = [text for n in without_unit for text in table.values(n) if to_number(text) is not None]
     unit, note = _likely_unit(texts, length_s) if texts else (None, "")
     remarks = [text for n, column in enumerate(columns) if column.role == "text" for text in table.values(n)]
     has_beats = any(column.role == "beat" for column in columns)
-    if (
-        not has_beats
-        and sum(bool(re.search(r"[^\W\d]{3}", text)) and not marks_a_beat(text) for text in remarks)
-        > len(table.rows) / 2
-    ):
+    worded_count = sum(bool(re.search(r"[^\W\d]{3}", text)) and not marks_a_beat(text) for text in remarks)
+    if not has_beats and worded_count > len(table.rows) / 2:
         _refuse_minutes_with_a_point(texts, length_s)
-    time = next((n for n in open_ones if columns[n].role == "time"), None)
+    time = next((n for n in without_unit if columns[n].role == "time"), None)
     if time is not None and all(map(is_whole, table.values(time))) and "time" not in roles_of(table.heading(time)):
         note = f"The numbers in {table.title(time)} were taken for seconds."
-    return [one._replace(unit=unit) if n in open_ones else one for n, one in enumerate(columns)], [note] if note else []
+    settled = [one._replace(unit=unit) if n in without_unit else one for n, one in enumerate(columns)]
+    return settled, [note] if note else []
 
 
 def _refuse_minutes_with_a_point(texts: list[str], length_s: float | None) -> None:
-    """Remarks less than a second apart, all near the start, are likelier to be 1.05 for 1:05."""
+    """Raises PlayerError if the times of remarks may be minutes and seconds, such as 1.05 for 1:05.
+
+    That is likely if they are less than a second apart, and all near the start.
+    """
     values = sorted({to_number(text) or 0.0 for text in texts})
     could_be = all(re.fullmatch(r"\d\d?([.,][0-5]\d?)?", text) for text in texts) and len(values) > 2
     if could_be and median(b - a for a, b in pairwise(values)) < 1 and 60 * int(values[-1]) <= (length_s or inf):
@@ -43,6 +47,7 @@ def _refuse_minutes_with_a_point(texts: list[str], length_s: float | None) -> No
 
 
 def _likely_unit(texts: list[str], length_s: float | None) -> tuple[Unit | None, str]:
+    """Returns the unit of these times, or None for seconds, and a note. Raises PlayerError if the user must choose."""
     values = [to_number(text) or 0.0 for text in texts]
     latest, sample = max(zip(values, texts, strict=True))
     if TIMECODE.fullmatch(sample):
@@ -71,12 +76,13 @@ def _likely_unit(texts: list[str], length_s: float | None) -> tuple[Unit | None,
 
 
 def _is_share_of_a_day(text: str) -> bool:
+    """Tells whether a long decimal is a whole number of seconds as a share of a day, as spreadsheets store times."""
     seconds = (to_number(text) or 0.0) * 86_400
     return bool(re.fullmatch(r"\d[.,]\d{7,}(?<!000)(?:[eE]-\d+)?", text)) and abs(seconds - round(seconds)) < 0.01
 
 
 def refuse_unclear_minutes(table: Table, columns: list[Column]) -> None:
-    """Under a heading such as "min", 1.30 may be one and a half minutes, or 1.3."""
+    """Raises PlayerError if a column headed as minutes has values such as 1.30, which may be 1:30 or 1.3 minutes."""
     for number, column in enumerate(columns):
         texts = [text for text in table.values(number) if not text.isdecimal()]
         could_be_seconds = all(re.fullmatch(r"\d+[.,][0-5]\d", text) for text in texts)

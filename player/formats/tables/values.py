@@ -1,4 +1,4 @@
-"""Numbers and times in a table's cells."""
+"""Reads the numbers, times and bars in a table's cells."""
 
 import re
 from typing import Literal
@@ -8,7 +8,8 @@ from player.mei.timevalues import TimeValueError, read_time
 Unit = Literal["s", "ms", "min", "m.ss", "m:ss:00", "samples", "24fps", "25fps", "30fps"]
 """`m.ss` is 1.05 for 1:05. `m:ss:00` is a typed 1:05 that a spreadsheet took for hours and minutes."""
 
-_PRIME, _SECOND = "'’′‘`´", '"”″“'
+_PRIME = "'’′‘`´"
+_SECOND = '"”″“'
 PRIMES = _PRIME + _SECOND
 _DECIMAL = r"\d{1,9}(?:[.,]\d+)?"
 _WITH_UNITS = re.compile(
@@ -34,15 +35,18 @@ _DATE = re.compile(
 
 
 def to_number(text: str) -> float | None:
-    """A decimal, or a time in seconds however it is spelt."""
+    """Returns the value of a decimal, or of a time in seconds however it is spelt, or None for any other text."""
     value = _value(text.strip())
     return value if value is not None and value < _LARGEST else None
 
 
 def _value(text: str) -> float | None:
+    """Does the work of `to_number`, for text without spaces around it and with no limit on the size."""
     if re.fullmatch(r"\d{1,12}(\.\d+)?", text, re.ASCII):
         return float(text)
-    text = _SPREADSHEET_DAY.sub("", re.sub(r"(?<=\d)[\s'’](?=\d{3}\b(?![\"”″]))", "", text).lstrip("'+").strip("[]()"))
+    # A space or an apostrophe may group thousands.
+    text = re.sub(r"(?<=\d)[\s'’](?=\d{3}\b(?![\"”″]))", "", text)
+    text = _SPREADSHEET_DAY.sub("", text.lstrip("'+").strip("[]()"))
     if found := _HALF_DAY.fullmatch(text):
         text = f"{int(found[1]) % 12 + (12 if found[3] in 'pP' else 0)}{found[2]}"
     if "," in text and "." in text and re.fullmatch(r"\d{1,3}(?:(,\d{3})+\.|(\.\d{3})+,)\d+", text):
@@ -52,7 +56,8 @@ def _value(text: str) -> float | None:
     if (found := _WITH_UNITS.fullmatch(text)) and (found["h"] or found["m"] or found["unit"]):
         hours, minutes, seconds = (float((found[name] or "0").replace(",", ".")) for name in "hms")
         if found["h"] and not found["m"] and not found["unit"]:
-            minutes, seconds = seconds, 0.0
+            minutes = seconds
+            seconds = 0.0
         seconds += float(f"0.{found['tenths'] or 0}")
         return 3600 * hours + 60 * minutes + (seconds / 1000 if (found["unit"] or "").lower() == "ms" else seconds)
     if found := TIMECODE.fullmatch(text):
@@ -64,17 +69,17 @@ def _value(text: str) -> float | None:
 
 
 def is_clock(text: str) -> bool:
-    """Whether it can only be a time."""
+    """Tells whether the text can only be a time, as `1:05` or `12s` can."""
     return bool(re.search(rf"\d\s*[:hms{PRIMES}](?!\d{{3}}\b)", text)) and to_number(text) is not None
 
 
 def is_bar_name(text: str) -> bool:
-    """Such as `m. 5`. B1 and C2 are likelier to be sections."""
+    """Tells whether the text names a bar, as `m. 5` does. B1 and C2 are likelier to be sections."""
     return bool(re.fullmatch(rf"{BAR_WORD}\.?\s*\d{{1,6}}[a-z]?", text)) and not re.match(r"[bcBC]\d", text)
 
 
 def range_of(text: str) -> tuple[str, str] | None:
-    """The two ends of such as `1–8`, `mm. 1-8` or `0:02 - 0:09`."""
+    """Returns the two ends of a range such as `1–8`, `mm. 1-8` or `0:02 - 0:09`, or None for other text."""
     ends = re.split(r"\s*[-–—]\s*", text)
     if len(ends) == 2 and all(is_bar_name(end) or to_number(end) is not None for end in ends):
         return ends[0], ends[1]
@@ -82,24 +87,30 @@ def range_of(text: str) -> tuple[str, str] | None:
 
 
 def is_a_time_or_bar(text: str) -> bool:
+    """Tells whether the text is a number, a time, the name of a bar, or a range of those."""
     return to_number(text) is not None or is_bar_name(text) or range_of(text) is not None
 
 
 def is_date(text: str) -> bool:
-    """Whether it is a date as a spreadsheet writes one, such as `2026-01-08`, `08-Jan` or `1/8/2026`."""
+    """Tells whether the text is a date as a spreadsheet writes one, such as `2026-01-08`, `08-Jan` or `1/8/2026`."""
     return bool(_DATE.fullmatch(text)) and to_number(text) is None
 
 
 def is_whole(text: str) -> bool:
+    """Tells whether the text is a whole number, with or without a full stop after it."""
     return bool(re.fullmatch(r"\d{1,9}\.?", text, re.ASCII))
 
 
 def is_unset(text: str) -> bool:
+    """Tells whether the text stands for a missing value, as `n/a` and `NaN` do."""
     return text.casefold() in _UNSET
 
 
 def seconds_of(text: str, unit: Unit, rate_hz: int | None) -> float | None:
-    """A value that carries its own unit keeps it."""
+    """Returns the seconds that a cell means in a column with this unit, or None if it holds no time.
+
+    A value that carries its own unit keeps it.
+    """
     value = to_number(text)
     if value is None:
         return None

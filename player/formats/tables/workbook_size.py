@@ -37,10 +37,12 @@ class _Cell(NamedTuple):
 
     @property
     def copies(self) -> int:
+        """The number of cells that this element stands for."""
         return len(self.rows) * len(self.columns)
 
     @property
     def address(self) -> str:
+        """The cell's name in a spreadsheet, such as B12."""
         letters = ""
         column = self.columns.start + 1
         while column:
@@ -89,6 +91,7 @@ def check_size(cell_count: int, characters: int = 0) -> None:
 
 
 def _unpacked(data: bytes) -> dict[str, bytes]:
+    """Returns the files in a zipped workbook, by name. Refuses one that is too large."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         members = archive.infolist()
         if sum(member.file_size for member in members) > _MOST_UNPACKED_BYTES:
@@ -118,6 +121,7 @@ def _largest_group(cells: list[_Cell], extent: Callable[[_Cell], range], widest_
 
 
 def _without(part: bytes, cells: list[_Cell]) -> bytes:
+    """Returns a sheet's XML with these cells emptied. They must be in the order of the file."""
     pieces = []
     reached = 0
     for cell in cells:
@@ -162,6 +166,7 @@ class _Scanner:
         self._text = text
 
     def _start(self, name: str, attributes: dict[str, str]) -> None:
+        """Notes the start of an XML element: a cell or something in it, a row, a sheet or a shared string."""
         tag = name.rpartition(":")[2]
         if self._cell_attributes is not None:
             self._has_children = True
@@ -180,6 +185,7 @@ class _Scanner:
             self._characters = 0
 
     def _start_cell(self, attributes: dict[str, str]) -> None:
+        """Works out the rows and columns of the cell that begins here."""
         first = self._columns.stop
         if address := re.fullmatch(r"([A-Z]{1,7})([0-9]{1,10})", attributes.get("r", "").upper()):
             first = -1
@@ -196,6 +202,7 @@ class _Scanner:
         self._text = ""
 
     def _end(self, name: str) -> None:
+        """Notes the end of an XML element: a shared string, a pointer to one, or a cell."""
         tag = name.rpartition(":")[2]
         if tag == "si":
             self._shared_lengths.append(self._characters)
@@ -208,6 +215,7 @@ class _Scanner:
             self._cell_attributes = None
 
     def _end_cell(self, name: str, attributes: dict[str, str]) -> None:
+        """Adds the cell that ends here to its sheet, unless it is empty."""
         if not self._has_children and not any("value" in key or "formula" in key for key in attributes):
             return
         position = "".join(
@@ -221,4 +229,5 @@ class _Scanner:
 
 
 def _count(attributes: dict[str, str], name: str) -> int:
+    """Returns how often the named attribute says that something is repeated, which is at least once."""
     return max(1, int(attributes.get(name, 1)))

@@ -1,4 +1,4 @@
-"""Excel's and LibreOffice's own files."""
+"""Reads the workbooks of Excel and LibreOffice (.xlsx, .xls and .ods) into a table."""
 
 import io
 from dataclasses import replace
@@ -86,6 +86,7 @@ def _load(data: bytes) -> tuple[dict[str, list[Row]], set[str], list[str]]:
 
 
 def _table(rows: list[Row]) -> Table:
+    """Makes a table of a sheet's rows, even if a list or a CSV file was pasted into one column."""
     table = table_of(rows)
     if rows and all(sum(map(bool, row.cells)) <= 1 for row in rows) and not table.rows:
         # A list, or a whole CSV file, pasted into one column.
@@ -97,6 +98,7 @@ def _table(rows: list[Row]) -> Table:
 
 
 def _spelled(cell: object) -> str:
+    """Returns a cell's value as text. A time becomes h:mm:ss."""
     if isinstance(cell, time):
         cell = datetime.combine(datetime.min, cell) - datetime.min
     if isinstance(cell, timedelta):

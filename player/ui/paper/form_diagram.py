@@ -1,4 +1,4 @@
-"""The form as a row of blocks, on paper."""
+"""Draws the form diagram of a handout: a row of blocks, one for each section."""
 
 from typing import NamedTuple
 
@@ -15,21 +15,23 @@ from player.sync.timeline import Timeline
 from player.ui.common.theme import LIGHT, colour
 from player.ui.paper.pdf_writer import PdfWriter, paper_font
 
-_LANE_HEIGHT, _MOST_FORM_LANES = 58, 4
+_LANE_HEIGHT = 58
+_MOST_FORM_LANES = 4
 
 
 class FormBlock(NamedTuple):
-    """In shares of the diagram's width."""
+    """One section in the diagram. `left` and `right` are shares of the diagram's width."""
 
     label: str
     left: float
     right: float
     lane: int
     start: str
+    """The bar number or the time that is written under its left edge."""
 
 
 def span_blocks(score: Score, analysis: Analysis, bars: range) -> list[FormBlock]:
-    """By bars as written."""
+    """Returns a block for each form span in these bars. Each bar as written gets the same width."""
 
     def share(place: Place) -> float:
         bars_before = place.bar - bars.start + place.quarters / (score.bars[place.bar].quarters or 1)
@@ -45,6 +47,8 @@ def span_blocks(score: Score, analysis: Analysis, bars: range) -> list[FormBlock
 
 
 def clip_blocks(timeline: Timeline) -> list[FormBlock]:
+    """Returns a block for each clip of the recording, with a width in proportion to its time."""
+
     def share(seconds: float) -> float:
         return min((seconds - timeline.begin_s) / max(timeline.end_s - timeline.begin_s, 1e-3), 1)
 
@@ -52,9 +56,12 @@ def clip_blocks(timeline: Timeline) -> list[FormBlock]:
 
 
 def draw_form(writer: PdfWriter, blocks: list[FormBlock]) -> None:
+    """Draws the blocks across the page, and moves down below them. Only the outermost lanes are drawn."""
     if not (blocks := [block for block in blocks if block.lane < _MOST_FORM_LANES]):
         return
-    lanes, width, free_x = max(block.lane for block in blocks) + 1, writer.width, 0.0
+    lanes = max(block.lane for block in blocks) + 1
+    width = writer.width
+    free_x = 0.0
     painter = writer.painter
     writer.make_room(lanes * _LANE_HEIGHT + 700)
     writer.go_down(30)

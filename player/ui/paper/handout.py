@@ -31,45 +31,54 @@ from player.ui.paper.pdf_writer import PdfWriter, paper_font, usual_paper
 _BADGE_RADIUS = 22
 _TEXT_SIZE = 38
 _UNITS_PER_TENTH = 11.2
-"""Drawing units. It makes a staff 6.4 mm high."""
+"""The drawing units in a tenth of a millimetre. This makes a staff 6.4 mm high."""
 _SCORE_SHARE = 0.7
-"""Of the width, where notes stand beside it."""
+"""The score's share of the page's width, where the annotations stand beside it."""
 _ANSWER_LINES = 3
 _MOST_STAVES_AT_FULL_SIZE = 13
-_BLANK, _CHORD_BLANK = "…" * 12, "…"
+_BLANK = "…" * 12
+_CHORD_BLANK = "…"
 
 
 class HandoutOptions(NamedTuple):
+    """What a handout shows, and how it is laid out."""
+
     bars: range | None = None
-    """Of one movement."""
+    """Some bars of one movement, or None for the whole score."""
     engraving: EngravingOptions = AS_ENCODED
     hidden_layers: frozenset[str] = frozenset()
     paper: str = ""
+    """A key of `PAPERS`, or empty for the size that is usual in the user's country."""
     has_diagram: bool = True
     notes_beside: bool = False
+    """Whether annotations stand beside their systems, and not at the end."""
     is_worksheet: bool = False
-    """Of the annotations, only questions are printed, with room for answers."""
+    """Whether only those annotations that are questions are printed, with room for answers."""
     blank_layers: frozenset[str] = frozenset()
+    """The layers whose labels are replaced by blanks to fill in."""
 
 
 class _Movement(NamedTuple):
+    """A movement's systems, ready to paint, or the reason why it cannot be engraved."""
+
     number: int
     systems: list[MarkedSystem]
     fault: str | None = None
 
 
 def is_question(annotation: Annotation) -> bool:
+    """Tells whether an annotation has the type "question", or ends with a question mark."""
     return "question" in annotation.type.casefold().split() or annotation.text.rstrip('"”’»)').endswith(("?", "？"))
 
 
 def labelled_layers(edition: Edition) -> list[str]:
-    """Those whose labels can be left blank."""
+    """Returns the layers whose labels can be left blank: those of the spans, and that of any chords."""
     layers = sorted({span.layer for span in edition.spans}, key=layer_order)
     return [*layers, CHORDS_LAYER] if edition.chords else layers
 
 
 def _entries(edition: Edition, options: HandoutOptions) -> list[PlacedAnnotation]:
-    """In the order of their numbers."""
+    """Returns the annotations to print, in the order of their numbers."""
     if MARKERS_LAYER in options.hidden_layers:
         return []
     wanted = {
@@ -84,7 +93,9 @@ def _entries(edition: Edition, options: HandoutOptions) -> list[PlacedAnnotation
 
 
 def _analysis(edition: Edition, options: HandoutOptions, entries: list[PlacedAnnotation]) -> Analysis:
-    shown, blank = edition.writings.analysis(edition.annotations, options.hidden_layers), options.blank_layers
+    """Returns the spans, chords and numbered markers to draw in the score, with blanks where they were asked for."""
+    shown = edition.writings.analysis(edition.annotations, options.hidden_layers)
+    blank = options.blank_layers
     spans = [replace(s, annotation=replace(s.annotation, label=_BLANK)) if s.layer in blank else s for s in shown.spans]
     chords = [
         one._replace(text=_CHORD_BLANK, is_figured=False) if CHORDS_LAYER in blank else one for one in shown.chords
@@ -93,7 +104,7 @@ def _analysis(edition: Edition, options: HandoutOptions, entries: list[PlacedAnn
 
 
 class Handout:
-    """Made in the window's thread; `pdf` and `write` may be called in any."""
+    """A handout that is ready to be drawn. Make it in the window's thread; `pdf` and `write` may be called in any."""
 
     def __init__(
         self,
@@ -116,14 +127,17 @@ class Handout:
             for cue in (cue for cue in other.cues if cue.annotation.when and not self._times[cue.annotation.element]):
                 self._times[cue.annotation.element].append(f"{clock_text(cue.seconds)} in {other.name}")
         self.left_out: list[str] = []
-        """Once it is written: a message for each movement that could not be engraved."""
+        """A message for each movement that could not be engraved. It is filled when the handout is drawn."""
 
     def write(self, destination: Destination, progress: Progress) -> None:
+        """Draws the handout and saves it as a PDF file."""
         destination.check(FileKind.OWN_PDF)
         destination.write(FileKind.OWN_PDF, self.pdf(progress))
 
     def pdf(self, progress: Progress) -> bytes:
-        writer, share = PdfWriter(self._music.title, self._options.paper or usual_paper()), part_of(progress, 0, 0.6)
+        """Draws the handout, and returns the bytes of its PDF file."""
+        writer = PdfWriter(self._music.title, self._options.paper or usual_paper())
+        share = part_of(progress, 0, 0.6)
         self._waiting = list(enumerate(self._entries, 1))
         self._score_width = writer.width * (_SCORE_SHARE if self._options.notes_beside and self._entries else 1)
         movements = self._movements(share)
@@ -160,7 +174,9 @@ class Handout:
         return list(movements.values())
 
     def _draw_head(self, writer: PdfWriter, movements: list[_Movement]) -> None:
-        options, opening = self._options, movements[0].systems if movements else []
+        """Draws a worksheet's line for a name, the title, and a diagram of the clips if the score has no form spans."""
+        options = self._options
+        opening = movements[0].systems if movements else []
         if options.is_worksheet:
             writer.words("Name: " + "…" * 18, paper_font(_TEXT_SIZE))
             writer.go_down(30)
@@ -174,6 +190,7 @@ class Handout:
             draw_form(writer, clip_blocks(self._timeline))
 
     def _draw_movement(self, writer: PdfWriter, movement: _Movement, progress: Progress) -> None:
+        """Draws a movement's heading, form diagram and systems."""
         score = self._music.score
         if len(score.movements) > 1:
             writer.words(score.movement_name(movement.number), paper_font(46, bold=True), keep=700)
@@ -188,9 +205,11 @@ class Handout:
             self._draw_system(writer, system)
 
     def _draw_system(self, writer: PdfWriter, marked: MarkedSystem) -> None:
+        """Draws a system, on a new page if it does not fit, with any annotations that stand beside it."""
         scale = min(self._score_width / marked.system.width, 1 / _UNITS_PER_TENTH, writer.height / marked.height)
         writer.make_room(marked.height * scale)
-        page, bottom = writer.page, writer.y + marked.height * scale + (45 if marked.system.shapes else 0)
+        page = writer.page
+        bottom = writer.y + marked.height * scale + (45 if marked.system.shapes else 0)
         writer.painter.save()
         writer.painter.translate(0, writer.y)
         writer.painter.scale(scale, scale)
@@ -207,7 +226,10 @@ class Handout:
             writer.go_down(max(bottom - writer.y, 0))
 
     def _number_the_system(self, writer: PdfWriter, marked: MarkedSystem, scale: float) -> None:
-        """In the margin. Many prints have no bar numbers, and the annotations cite them."""
+        """Writes the number of a printed system's first bar in the margin.
+
+        Many prints have no bar numbers, and the annotations cite them.
+        """
         score = self._music.score
         if bars := SystemMap(score, marked.system).bars:
             top = writer.y + (marked.room.above + marked.system.staves.top) * scale
@@ -218,6 +240,7 @@ class Handout:
             )
 
     def _draw_annotation_list(self, writer: PdfWriter) -> None:
+        """Draws the annotations that have not been drawn beside a system, under a heading."""
         if self._waiting:
             writer.go_down(30)
             writer.words(
@@ -231,10 +254,17 @@ class Handout:
     def _draw_annotation(
         self, writer: PdfWriter, number: int, entry: PlacedAnnotation, left: float, text_scale: float
     ) -> None:
-        annotation, is_worksheet, painter = entry.annotation, self._options.is_worksheet, writer.painter
+        """Draws an annotation with its number, bars and times, from `left` to the right margin.
+
+        On a worksheet, lines for the answer follow.
+        """
+        annotation = entry.annotation
+        is_worksheet = self._options.is_worksheet
+        painter = writer.painter
         writer.go_down(16)
         writer.make_room((10 if is_worksheet else 4) * _TEXT_SIZE)
-        centre, indent = QPointF(left + _BADGE_RADIUS, writer.y + _BADGE_RADIUS - 2), left + 3 * _BADGE_RADIUS
+        centre = QPointF(left + _BADGE_RADIUS, writer.y + _BADGE_RADIUS - 2)
+        indent = left + 3 * _BADGE_RADIUS
         painter.setPen(Qt.PenStyle.NoPen)
         painter.setBrush(colour(LIGHT.annotation))
         painter.drawEllipse(centre, _BADGE_RADIUS, _BADGE_RADIUS)

@@ -18,20 +18,27 @@ from player.ui.score.marks import paint_shapes
 
 
 class MarkedSystem(NamedTuple):
+    """An engraved or printed system with the marks of the analysis, ready to paint."""
+
     system: System
     room: Room
+    """The space that the marks need above and below the system."""
     shapes: list[Shape]
     boxes: list[Box]
-    """Around its marks."""
+    """The box around each mark."""
     picture: bytes
-    """Of a printed one."""
+    """The image file of a printed system. It is empty for an engraved one."""
 
     @property
     def height(self) -> float:
+        """The height with the room for the marks, in drawing units."""
         return self.room.above + self.system.height + self.room.below
 
     def paint(self, painter: QPainter, outlined: bool = False) -> None:
-        """In drawing units, from the top of its room. With `outlined`, text becomes shapes, which need no font."""
+        """Paints the system and its marks in drawing units, from the top of its room.
+
+        With `outlined`, text becomes shapes, which need no font.
+        """
         whole = QRectF(0, 0, self.system.width, self.system.height)
         painter.save()
         painter.setRenderHints(QPainter.RenderHint.Antialiasing | QPainter.RenderHint.SmoothPixmapTransform)

@@ -16,14 +16,15 @@ from player.score.spans import passage_name, whole_bars
 from player.ui.common.figures import UNITS_PER_MM, figure_kind, save_figure
 from player.ui.paper.marked_system import MarkedSystem, marked_systems
 
-_WIDTH_MM, _WIDTH = 170, 18_500
+_WIDTH_MM = 170
+_WIDTH = 18_500
 """The same width in drawing units."""
 _MARGIN = STAFF_SPACE
 MOST_BARS = 200
 
 
 class MusicExample:
-    """Made in the window's thread; `write` may be called in any."""
+    """Some bars as a figure. Make it in the window's thread; `write` may be called in any."""
 
     def __init__(self, edition: Edition, bars: range, pages: Facsimile | None, engraving: EngravingOptions) -> None:
         own = edition.score.bars[bars.start : bars.stop]
@@ -44,12 +45,14 @@ class MusicExample:
         return [system for systems in marked for system in systems]
 
     def write(self, destination: Destination, progress: Progress) -> None:
+        """Draws the bars, cropped to their ink, and saves them as SVG, PNG or PDF, as the suffix says."""
         if destination.path.suffix.lower() not in (".svg", ".png", ".pdf"):
             raise PlayerError(f"{destination.path.name} must end in .svg, .png or .pdf")
         destination.check(kind := figure_kind(destination))
         if not (systems := self._systems(progress)):
             raise PlayerError("these bars are not on the pages")
-        first, last = systems[0], systems[-1]
+        first = systems[0]
+        last = systems[-1]
         top = 0.0
         if not first.room.above:
             top = max(0.0, min([first.system.ink.top, *(box.top for box in first.boxes)]) - _MARGIN)

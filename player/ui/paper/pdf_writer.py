@@ -15,17 +15,22 @@ _FOOTER_HEIGHT = 70
 
 
 def usual_paper() -> str:
+    """Returns the name of the paper size that is usual in the user's country."""
     return "Letter" if QLocale().territory() in (QLocale.Country.UnitedStates, QLocale.Country.Canada) else "A4"
 
 
 def paper_font(size: int, bold: bool = False, italic: bool = False) -> QFont:
+    """Returns the font for text on paper, with a size in tenths of a millimetre."""
     font = text_font(bold, italic)
     font.setPixelSize(size)
     return font
 
 
 class PdfWriter:
-    """A context. Afterwards, `data` is the file."""
+    """Fills the pages of a PDF from the top, and numbers them.
+
+    Draw inside a `with` block; afterwards `data` is the file.
+    """
 
     def __init__(self, title: str, paper: str) -> None:
         self._buffer = QBuffer()
@@ -35,8 +40,10 @@ class PdfWriter:
         self._pdf.setPageMargins(QMarginsF(_MARGIN_MM, _MARGIN_MM, _MARGIN_MM, _MARGIN_MM), QPageLayout.Unit.Millimeter)
         self._pdf.setResolution(_DOTS_PER_INCH)
         self._pdf.setTitle(title)
-        self.width, self.height = self._pdf.width(), self._pdf.height() - _FOOTER_HEIGHT
-        self.y, self.page = 0.0, 1
+        self.width = self._pdf.width()
+        self.height = self._pdf.height() - _FOOTER_HEIGHT
+        self.y = 0.0
+        self.page = 1
 
     def __enter__(self) -> "PdfWriter":
         self.painter = QPainter(self._pdf)
@@ -51,13 +58,16 @@ class PdfWriter:
         return bytes(self._buffer.data().data())
 
     def go_down(self, length: float) -> None:
+        """Moves the place where the next thing is drawn down the page."""
         self.y += length
 
     def make_room(self, height: float) -> None:
+        """Starts a new page if this height does not fit on the rest of the present one."""
         if self.y and self.y + height > self.height:
             self._number_the_page()
             self._pdf.newPage()
-            self.y, self.page = 0.0, self.page + 1
+            self.y = 0.0
+            self.page = self.page + 1
 
     def _number_the_page(self) -> None:
         self.painter.setFont(paper_font(30))
@@ -66,10 +76,14 @@ class PdfWriter:
         self.painter.drawText(foot, Qt.AlignmentFlag.AlignCenter, str(self.page))
 
     def words(self, text: str, font: QFont, indent: float = 0, keep: float = 0) -> None:
+        """Writes plain text as one paragraph, as `text` does."""
         self.text(((StyledText(text),),), font, indent, keep)
 
     def text(self, text: RichText, font: QFont, indent: float = 0, keep: float = 0) -> None:
-        """`keep` is room that must be left under it. It is set a line at a time, so that it can run over a page."""
+        """Writes paragraphs and moves down below them. `keep` is room that must be left on the page under each line.
+
+        They are set a line at a time, so that they can run over a page.
+        """
         for paragraph in text:
             document = set_text(html_of((paragraph,), LIGHT, whole_address=True), font, self.width - indent)
             _ = document.size()  # lays it out
@@ -82,6 +96,7 @@ class PdfWriter:
             self.y += 8
 
     def line_to_write_on(self, indent: float) -> None:
+        """Moves down by the height of handwriting, and rules a line there."""
         self.make_room(85)
         self.y += 85
         self.painter.fillRect(QRectF(indent, self.y, self.width - indent, 1.5), colour(LIGHT.muted))
