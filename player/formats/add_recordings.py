@@ -8,12 +8,13 @@ from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import quote
 
-from player.base.file_uses import CUE_SUFFIX, Use, identify, suffixes_of
+from player.base.file_uses import CUE_SUFFIX, Use, suffixes_of
 from player.base.files import natural_order
 from player.base.problems import PlayerError
 from player.base.progress import Progress
 from player.editing import clips, recordings
 from player.formats import cue_sheet
+from player.formats.registry import identify_with_formats
 from player.formats.rows import Mark
 from player.formats.tables.decoding import table_text
 from player.mei import file_targets
@@ -75,7 +76,7 @@ def unfolded(paths: Sequence[Path], wants_score: bool) -> list[Path]:
     """
     folders = [path for path in paths if os.path.isdir(path)]  # noqa: PTH112 (it never raises)
     files = [path for path in paths if path not in folders]
-    wants_score = wants_score and not any(identify(path).use in (Use.SCORE, Use.PAGES) for path in files)
+    wants_score = wants_score and not any(identify_with_formats(path).use in (Use.SCORE, Use.PAGES) for path in files)
     for folder in folders:
         sounds = recordings_in(folder)
         scores = _score_in(folder, bool(sounds)) if wants_score or not sounds else []
