@@ -106,6 +106,7 @@ def _layers(request: ImportRequest) -> list[str]:
         with naming_line(mark.line):
             name = spans.layer_word(request.edition, mark.layer) or ""
         layers[mark.layer] = name if name in in_score else spellings.setdefault(key(name), name)
-        if layers[mark.layer] != name and len(request.notes) < MOST_NAMED:
-            request.notes.append(f'The layer "{name}" was taken for "{layers[mark.layer]}".')
+        typed = "-".join(mark.layer.split())
+        if layers[mark.layer] != typed and len(request.notes) < MOST_NAMED:
+            request.notes.append(f'The layer "{typed}" was taken for "{layers[mark.layer]}".')
     return [layers[mark.layer] for mark in request.data.marks]
