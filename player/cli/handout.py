@@ -1,4 +1,4 @@
-"""`mei-player handout`"""
+"""`mei-player handout` writes a PDF of the score with its annotations."""
 
 import argparse
 import sys
@@ -17,6 +17,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
+    """Writes the handout or worksheet. If a movement is left out of it, the status is 1."""
     with loading_qt():
         from player.ui.application import headless_application
         from player.ui.paper.handout import Handout, HandoutOptions, labelled_layers
@@ -24,7 +25,7 @@ def run(options: argparse.Namespace) -> int:
     edition = shared.open_edition(options.file)
     headless_application()
     with shared.progress_line(options.output.name) as progress:
-        chosen = HandoutOptions(setting=shared.setting_of(edition, options))
+        chosen = HandoutOptions(engraving=shared.engraving_of(edition, options))
         if options.worksheet:
             chosen = chosen._replace(is_worksheet=True, blank_layers=frozenset(labelled_layers(edition)))
         handout = Handout(edition, edition.choose(options.recording), shared.pages_of(edition, options), chosen)

@@ -1,15 +1,19 @@
-"""Soundslice syncpoints."""
+"""Reads Soundslice's syncpoints, which are a JSON list of bars and times."""
 
 import json
+import re
 
 from player.base.problems import PlayerError
 from player.formats.rows import BarRef, DataFile, Mark
+from player.formats.table_format import TableFormat
 
 _TICKS_PER_BAR = 480
 
 
-def read(text: str) -> DataFile:
-    """A mark's line is its position in the list."""
+def _read(text: str) -> DataFile | None:
+    """Returns the syncpoints, or None if the text is no JSON list of lists. A mark's line is its place in the list."""
+    if not re.match(r"\s*\[\s*[\[\]]", text):
+        return None
     try:
         entries = json.loads(text)
     except json.JSONDecodeError as error:
@@ -22,6 +26,10 @@ def read(text: str) -> DataFile:
         if len(values) < 2 or not all(isinstance(value, int | float) and 0 <= value < 10**9 for value in values):
             raise PlayerError(f"syncpoint {count} is not [bar, seconds] or [bar, seconds, position]")
         bar, seconds, ticks = [*values, 0][:3]
-        ref, label = BarRef(number=str(int(bar)), share=ticks / _TICKS_PER_BAR), str(int(bar) + 1)
+        ref = BarRef(number=str(int(bar)), share=ticks / _TICKS_PER_BAR)
+        label = str(int(bar) + 1)
         marks.append(Mark(count, seconds, None, label, ref, label))
     return DataFile("Soundslice syncpoints", "bars", marks, "played", counts_every_measure=True)
+
+
+FORMAT = TableFormat(suffixes=(".json",), read_text=_read)

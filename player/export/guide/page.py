@@ -1,4 +1,4 @@
-"""Puts the guide together. The page's script only looks times up in what is worked out here."""
+"""Puts the listening guide together. The page's script only looks times up in what is worked out here."""
 
 import base64
 import hashlib
@@ -16,7 +16,8 @@ from player.engrave.cursor import cursor_stops
 from player.engrave.fonts import TEXT_FONT, font_css
 from player.engrave.systems import MUSIC_FONT, EngravingOptions, System
 from player.export.guide.excerpts import RATE_HZ, Excerpts, excerpts_of, mp3_of, section_id
-from player.export.guide.scores import engraved_score, printed_score
+from player.export.guide.scores import guide_score
+from player.export.system_source import SystemSource
 from player.mei.richtext import link_note
 from player.pages.facsimile import Facsimile
 from player.project.playback_options import PlaybackOptions
@@ -31,21 +32,31 @@ Json = dict[str, Any]
 
 
 def _refuse(message: str) -> None:
+    """Raises a message about unreadable sound as a PlayerError."""
     raise PlayerError(message)
 
 
 def _layout(
     score: Score, systems: list[System], chosen: Sequence[Excerpts], marked: set[str], limited: bool
 ) -> tuple[list[System], Json]:
-    """The systems to show; and the boxes of bars and marks, and each recording's cursor, in those."""
-    played = {one.bar for e in chosen for one in e.timeline.score_map.passes if any(e.overlaps(one.begin_s, one.end_s))}
+    """Returns the systems to show, and the script's data for them: the boxes of bars and notes, and each cursor's path.
+
+    `marked` are the keys of the elements that annotations mark. With `limited`, only systems that are heard are shown.
+    """
+    played = {
+        one.bar
+        for excerpts in chosen
+        for one in excerpts.timeline.score_map.passes
+        if any(excerpts.overlaps(one.begin_s, one.end_s))
+    }
     if limited and played:
         used = {stop.system for bar in played for stop in cursor_stops(score.bars[bar], systems)}
         systems = [system for number, system in enumerate(systems) if number in used]
     stops = {bar: cursor_stops(score.bars[bar], systems) for bar in played}
     cursors = []
     for excerpts in chosen:
-        score_map, cursor = excerpts.timeline.score_map, []
+        score_map = excerpts.timeline.score_map
+        cursor = []
         for one in score_map.passes:
             for quarters, x, system in stops.get(one.bar, ()):
                 seconds = min(
@@ -70,9 +81,11 @@ def _layout(
 
 
 def _recording(score: Score, excerpts: Excerpts, chosen: Sequence[Excerpts]) -> Json:
+    """Returns the script's data for one recording: its passes, sections and cues, in the guide's time."""
     timeline = excerpts.timeline
 
     def elsewhere(other: Excerpts, begin_s: float, end_s: float) -> list[float] | None:
+        """Returns when the same music begins and ends in another recording of the guide, or None if that lacks it."""
         low, high = (
             other.guide_s(corresponding_s(timeline, other.timeline, s)) for s in (begin_s + 1e-4, end_s - 2e-3)
         )
@@ -126,6 +139,10 @@ def _recording(score: Score, excerpts: Excerpts, chosen: Sequence[Excerpts]) -> 
 
 
 def choose_excerpts(timelines: Sequence[Timeline], clips: Collection[str]) -> list[Excerpts]:
+    """Returns what the guide holds of each recording: the clips with these ids or labels, or with none, all of it.
+
+    Raises PlayerError if a clip is unknown, if audio is missing, or if nothing is left.
+    """
     known = {name for timeline in timelines for band in timeline.sections for name in (section_id(band), band.label)}
     if unknown := [name for name in clips if name not in known]:
         raise PlayerError(f'there is no clip "{unknown[0]}"')
@@ -141,8 +158,8 @@ def guide_html(
     pages: Facsimile | None,
     chosen: Sequence[Excerpts],
     limited: bool,
-    listening: PlaybackOptions,
-    setting: EngravingOptions,
+    playback: PlaybackOptions,
+    engraving: EngravingOptions,
     progress: Progress,
     on_left_out: Callable[[str], None] | None = None,
 ) -> str:
@@ -151,23 +168,21 @@ def guide_html(
     With `limited`, the score is cut down to the systems that are heard. `on_left_out` gets a message for each
     movement that cannot be engraved.
     """
-    score, drawing = music.score, part_of(progress, 0, 0.4)
+    score = music.score
+    drawing = part_of(progress, 0, 0.4)
     marked = {key for excerpts in chosen for cue in excerpts.timeline.cues for key in cue.annotation.marked}
 
     def lay_out(systems: list[System]) -> tuple[list[System], Json]:
         return _layout(score, systems, chosen, marked, limited)
 
     analysis = chosen[0].timeline.analysis
-    if pages:
-        shown = printed_score(score, analysis, pages, lay_out, drawing)
-    else:
-        shown = engraved_score(music, analysis, setting, lay_out, drawing)
+    shown = guide_score(SystemSource(music, pages, engraving), analysis, lay_out, drawing)
     for message in shown.left_out:
         if on_left_out:
             on_left_out(message)
     sounds = []
     for count, excerpts in enumerate(chosen):
-        sound = listening.open(music, excerpts.timeline, RATE_HZ, _refuse)
+        sound = playback.open(music, excerpts.timeline, RATE_HZ, _refuse)
         share = part_of(progress, 0.4 + 0.6 * count / len(chosen), 0.4 + 0.6 * (count + 1) / len(chosen))
         encoded = base64.b64encode(mp3_of(sound, excerpts, share)).decode()
         sounds.append(f'<script type="text/plain" class="sound">{encoded}</script>')
