@@ -27,7 +27,7 @@ from player.ui.common.widgets import ElidedLabel, Label, named
 from player.ui.score.view import ScoreView
 
 
-class _Homes(NamedTuple):
+class _Locations(NamedTuple):
     """Where an annotation can belong: in the score, and in a recording."""
 
     place: Place | None
@@ -37,7 +37,7 @@ class _Homes(NamedTuple):
 
 
 class AnnotationEditor(FormSheet):
-    """Enter starts a paragraph, and Ctrl+Enter finishes."""
+    """The form for writing an annotation. Enter starts a paragraph, and Ctrl+Enter finishes."""
 
     def __init__(
         self,
@@ -53,7 +53,7 @@ class AnnotationEditor(FormSheet):
         self._settings = settings
         self._element: Element | None = None
         self._span_label = ""
-        self._homes = _Homes(None, None)
+        self._locations = _Locations(None, None)
         self._opened_with = annotations.AnnotationFields(""), False
         self.text = RichEdit()
         self.text.setPlaceholderText("What should a listener notice here?")
@@ -61,14 +61,16 @@ class AnnotationEditor(FormSheet):
         self.text.setMinimumHeight(36)
         self.text.setMaximumHeight(96)
         self.setFocusProxy(self.text)
-        self.kind, self.author = QLineEdit(placeholderText="Type"), QLineEdit(placeholderText="Author")
+        self.kind = QLineEdit(placeholderText="Type")
+        self.author = QLineEdit(placeholderText="Author")
         details = QHBoxLayout()
         for widget in (self.kind, self.author):
             named(widget, widget.placeholderText())
             details.addWidget(widget)
         finishing = QKeySequence("Ctrl+Enter").toString(QKeySequence.SequenceFormat.NativeText)
         layout = QVBoxLayout(self)
-        self.about, top = ElidedLabel("muted", 0.88), QHBoxLayout()
+        self.about = ElidedLabel("muted", 0.88)
+        top = QHBoxLayout()
         self.about.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         top.addWidget(self.text.tools)
         top.addWidget(self.about, 1)
@@ -82,9 +84,10 @@ class AnnotationEditor(FormSheet):
 
     @property
     def _state(self) -> tuple[annotations.AnnotationFields, bool]:
+        """The fields as typed, and whether "This recording only" is ticked."""
         rich = self.text.rich()
-        wording = annotations.AnnotationFields("\n".join(plain_lines(rich)), self.kind.text(), self.author.text(), rich)
-        return wording, self.only_here.isChecked()
+        fields = annotations.AnnotationFields("\n".join(plain_lines(rich)), self.kind.text(), self.author.text(), rich)
+        return fields, self.only_here.isChecked()
 
     @property
     def _has_draft(self) -> bool:
@@ -92,15 +95,22 @@ class AnnotationEditor(FormSheet):
         return not is_blank and self._state != self._opened_with
 
     def _moment_of(self, place: Place | None) -> tuple[Element, float] | None:
-        """The nearest time that the recording plays it."""
-        timeline, now_s = self._session.timeline, self._session.heard_s
+        """Returns the recording, and the time nearest to the playhead at which it plays a place.
+
+        Without a place, or if that is not played, the time is the playhead's.
+        """
+        timeline = self._session.timeline
+        now_s = self._session.heard_s
         if not timeline or not timeline.recording:
             return None
         times_s = timeline.score_map.times_of(place) if place else []
         return timeline.recording.element, min(times_s, key=lambda seconds: abs(seconds - now_s), default=now_s)
 
     def write_new(self) -> None:
-        edition, position, selection = self._session.edition, self._session.position, self._selection
+        """Opens the form for a new annotation on the selection or at the playhead, or for a selected span's text."""
+        edition = self._session.edition
+        position = self._session.position
+        selection = self._selection
         if not edition or not self._may_open():
             return
         if len(selection.spans) == 1 and not selection.music:
@@ -112,25 +122,29 @@ class AnnotationEditor(FormSheet):
                 and len(selection.music) == len(passage.bars)
                 and selection.music[0].tag == "measure"
             )
-            homes = _Homes(
+            locations = _Locations(
                 passage.start, self._moment_of(passage.start), tuple(selection.music), passage if is_a_stretch else None
             )
         elif position:
             place = Place(position.bar, position.quarters)
             is_on_beats = edition.score.has_notes and edition.score.bars[place.bar].measured
-            homes = _Homes(
+            locations = _Locations(
                 as_start(edition.score, nearest_beat(edition.score, place)) if is_on_beats else Place(place.bar),
                 self._moment_of(None),
             )
         else:
             moment = self._moment_of(None)
-            homes = _Homes(Place(0) if edition.score.bars and not moment else None, moment)
-        if homes.place or homes.moment:
+            locations = _Locations(Place(0) if edition.score.bars and not moment else None, moment)
+        if locations.place or locations.moment:
             self._open(
-                None, annotations.AnnotationFields("", "", self._settings.text("author"), ()), homes, not homes.place
+                None,
+                annotations.AnnotationFields("", "", self._settings.text("author"), ()),
+                locations,
+                not locations.place,
             )
 
     def _edit_current(self) -> None:
+        """Opens the annotation that the playhead passed last, or else the first one."""
         cues = self._session.timeline.cues if self._session.timeline else []
         passed = [cue for cue in cues if cue.seconds <= self._session.seconds + 1e-3]
         if cues:
@@ -140,70 +154,77 @@ class AnnotationEditor(FormSheet):
         self.edit_annotation(cue.annotation)
 
     def edit_annotation(self, annotation: Annotation) -> None:
+        """Opens the form for an existing annotation."""
         edition = self._session.edition
         if not edition or not self._may_open():
             return
         placed = next((one for one in edition.annotations if one.annotation.element is annotation.element), None)
         if not placed:
             return
-        place, annotation = placed.place, placed.annotation
+        place = placed.place
+        annotation = placed.annotation
         firings = (
             (one, cue) for one in edition.timelines for cue in one.cues if cue.annotation.element is annotation.element
         )
         for timeline, cue in firings if placed.timed else ():
             if position := timeline.score_map.position(cue.seconds):
                 place = as_start(edition.score, nearest_beat(edition.score, Place(position.bar, position.quarters)))
-        wording = annotations.AnnotationFields(
+        fields = annotations.AnnotationFields(
             annotation.paragraphs, annotation.type, annotation.author, annotation.rich
         )
         is_movable = annotation.is_in_music and place and not placed.span
-        homes = _Homes(
+        locations = _Locations(
             place, self._moment_of(place) if is_movable else None, (), placed.span.passage if placed.span else None
         )
-        self._open(annotation.element, wording, homes, placed.timed, annotation.label if placed.span else "")
+        self._open(annotation.element, fields, locations, placed.timed, annotation.label if placed.span else "")
 
     def _open(
         self,
         element: Element | None,
-        wording: annotations.AnnotationFields,
-        homes: _Homes,
+        fields: annotations.AnnotationFields,
+        locations: _Locations,
         only_here: bool,
         span_label: str = "",
     ) -> None:
-        self._element, self._homes, self._span_label = element, homes, span_label
-        self.about.setText(" · ".join(filter(None, (self._where(homes), span_label))))
-        self.text.set_rich(wording.rich or ())
-        self.kind.setText(wording.type)
-        self.author.setText(wording.author)
+        """Fills the form and shows it. `element` is None for a new annotation."""
+        self._element = element
+        self._locations = locations
+        self._span_label = span_label
+        self.about.setText(" · ".join(filter(None, (self._where(locations), span_label))))
+        self.text.set_rich(fields.rich or ())
+        self.kind.setText(fields.type)
+        self.author.setText(fields.author)
         self.only_here.setChecked(only_here)
-        self.only_here.setVisible(bool(homes.moment))
-        self.only_here.setEnabled(bool(homes.place))
+        self.only_here.setVisible(bool(locations.moment))
+        self.only_here.setEnabled(bool(locations.place))
         self._opened_with = self._state
         self.delete.setText("Delete text" if span_label else "Delete")
-        self.delete.setVisible(element is not None and bool(wording.text or not span_label))
-        self._show_near(homes.place)
+        self.delete.setVisible(element is not None and bool(fields.text or not span_label))
+        self._show_near(locations.place)
 
-    def _where(self, homes: _Homes) -> str:
+    def _where(self, locations: _Locations) -> str:
+        """Returns the name of the bars or the place that the annotation belongs to."""
         assert self._session.edition
         score = self._session.edition.score
-        if homes.passage:
-            return passage_name(score, homes.passage)
-        return score.place_name(homes.place) if homes.place else ""
+        if locations.passage:
+            return passage_name(score, locations.passage)
+        return score.place_name(locations.place) if locations.place else ""
 
     def _apply(self, edition: Edition) -> None:
-        (wording, only_here), (place, moment, _, _) = self._state, self._homes
+        fields, only_here = self._state
+        place, moment, _, _ = self._locations
         if self._element is None:
-            self._element = self._add(edition, wording, only_here)
-            self._settings.set("author", wording.author)
+            self._element = self._add(edition, fields, only_here)
+            self._settings.set("author", fields.author)
             self._selection.set_music([])
         elif not edition.document.contains(self._element):
             raise PlayerError("this annotation has been deleted; copy the text and press Cancel")
         else:
             with edition.history.step("Edit annotation"):
-                is_reworded = wording.rich != self._opened_with[0].rich
+                is_reworded = fields.rich != self._opened_with[0].rich
                 own = edition.writings.placed(self._element).annotation
                 annotations.edit_annotation(
-                    edition, self._element, wording if is_reworded else wording._replace(text=own.paragraphs, rich=None)
+                    edition, self._element, fields if is_reworded else fields._replace(text=own.paragraphs, rich=None)
                 )
                 if only_here and moment and not self._opened_with[1]:
                     annotations.move_to_recording(edition, self._element, *moment)
@@ -212,25 +233,27 @@ class AnnotationEditor(FormSheet):
         self._opened_with = self._state
         self.delete.show()
 
-    def _add(self, edition: Edition, wording: annotations.AnnotationFields, only_here: bool) -> Element:
-        place, moment, music, passage = self._homes
+    def _add(self, edition: Edition, fields: annotations.AnnotationFields, only_here: bool) -> Element:
+        """Adds the annotation to the recording if `only_here`, or else to the score, and returns its element."""
+        place, moment, music, passage = self._locations
         if only_here and moment:
-            return annotations.annotate_moments(edition, moment[0], [(moment[1], wording)])[0]
+            return annotations.annotate_moments(edition, moment[0], [(moment[1], fields)])[0]
         if passage and edition.score.bars[passage.start.bar].measured:
-            return annotations.annotate_passage(edition, passage, wording)
+            return annotations.annotate_passage(edition, passage, fields)
         assert place
         if music or not edition.score.bars[place.bar].measured:
-            return annotations.annotate_music(edition, music or [edition.score.bars[place.bar].element], wording)
-        return annotations.annotate_place(edition, place, wording)
+            return annotations.annotate_music(edition, music or [edition.score.bars[place.bar].element], fields)
+        return annotations.annotate_place(edition, place, fields)
 
     def _delete(self) -> None:
-        """A span that has a label is more than its text, and stays."""
+        """Deletes the annotation and closes the form. A span that has a label stays, and loses only its text."""
         if (element := self._element) is not None:
             delete = annotations.delete_text if self._span_label else annotations.delete_annotation
             self._session.edit(lambda edition: delete(edition, element))
         self._close()
 
     def _leave(self) -> None:
+        """Closes the link field if that is open, or else the form, asking first if there is a draft."""
         if self.text.address.isVisible():
             self.text.setFocus()
             self.text.address.hide()
@@ -241,6 +264,7 @@ class AnnotationEditor(FormSheet):
             self._close()
 
     def _enter(self, event: QKeyEvent) -> None:
+        """Finishes on Ctrl+Enter. Enter alone moves on to the next field."""
         if event.modifiers() & Qt.KeyboardModifier.ControlModifier:
             self.commit()
         elif not self.text.address.hasFocus():

@@ -25,6 +25,8 @@ _KEYS = "Space: next beat or note. Tab: next bar. With Shift: back. Enter: done.
 
 
 class ChordEntry(QLineEdit):
+    """The small field for typing chord labels, which steps from beat to beat under the system."""
+
     def __init__(self, session: Session, selection: Selection, modes: Modes, view: ScoreView, actions: Actions) -> None:
         super().__init__(view.viewport())
         self.setObjectName("chord")
@@ -44,14 +46,21 @@ class ChordEntry(QLineEdit):
         view.verticalScrollBar().valueChanged.connect(self._move)
 
     def _start(self, edition: Edition) -> None:
-        """At the selection, else at the playhead."""
+        """Begins typing at the selection, or else at the playhead."""
         if not any(bar.measured for bar in edition.score.bars):
             raise PlayerError("chord labels need a score that has bars")
-        passage, position = self._selection.music_passage(), self._session.position
-        at = passage.start if passage else Place(position.bar, position.quarters + 1e-3) if position else Place(0)
+        passage = self._selection.music_passage()
+        position = self._session.position
+        if passage:
+            at = passage.start
+        elif position:
+            at = Place(position.bar, position.quarters + 1e-3)
+        else:
+            at = Place(0)
         self.begin(max(stop for stop in chords.chord_stops(edition, at.bar) if stop.quarters <= at.quarters + 1e-3))
 
     def begin(self, place: Place, chord: ChordLabel | None = None) -> None:
+        """Shows the field at a place, to edit `chord` or else whatever label stands there."""
         assert self._session.edition
         self._modes.keep_typed_text()
         self._modes.enter(Mode.TYPING, Handlers(self._left, escaped=self._finish))
@@ -61,27 +70,31 @@ class ChordEntry(QLineEdit):
         self.setFocus()
 
     def _go(self, place: Place, chord: ChordLabel | None = None) -> None:
+        """Moves the field to a place, and selects the music up to the next place that can take a label."""
         edition = self._session.edition
         assert edition
-        self.place, self._chord = place, chord or chords.chord_at(edition, place)
+        self.place = place
+        self._chord = chord or chords.chord_at(edition, place)
         self.setText(self._chord.text if self._chord else "")
         self.selectAll()
         later = [stop for stop in chords.chord_stops(edition, place.bar) if stop.quarters > place.quarters + 2e-3]
         self._selection.set_passage(
             Passage(place, later[0] if later else Place(place.bar, edition.score.bars[place.bar].quarters))
         )
-        self._view.reveal(place, _SIZE_PX[1])
+        self._view.follower.reveal(place, _SIZE_PX[1])
         self._move()
 
     def _move(self) -> None:
+        """Puts the field where its place now is on the screen."""
         cursor = self._view.page.cursor(self.place) if self.place else None
         if cursor:
-            own = self._view.marks.chord_rects([self._chord] if self._chord else [], cursor.strip.top, cursor.strip.top)
-            y = own[0].top() if own else cursor.strip.bottom - _SIZE_PX[1] - 6
+            own = self._view.marks.chord_rects([self._chord] if self._chord else [], cursor.row.top, cursor.row.top)
+            y = own[0].top() if own else max(cursor.row.bottom - _SIZE_PX[1] - 6, cursor.line.bottom())
             x = min(cursor.line.left() - 12 - self._view.origin.x(), self._view.viewport().width() - _SIZE_PX[0])
-            self.move(round(x), round(max(y, own[0].top() if own else cursor.line.bottom()) - self._view.origin.y()))
+            self.move(round(x), round(y - self._view.origin.y()))
 
     def _write(self, edition: Edition) -> None:
+        """Writes the typed text to the document, as a new chord label or into the existing one."""
         assert self.place
         harm: Element | None = self._chord.element if self._chord else None
         if harm is not None and edition.document.contains(harm):
@@ -92,10 +105,13 @@ class ChordEntry(QLineEdit):
         self.setModified(False)
 
     def _keep(self) -> bool:
+        """Stores the text if it has changed. Returns False if the edit was refused."""
         return not (self.place and self.isModified()) or self._session.edit(self._write)
 
     def _step(self, direction: int, by_bar: bool) -> None:
-        edition, place = self._session.edition, self.place
+        """Stores the text, and moves to the next (1) or previous (-1) beat or note, or bar if `by_bar`."""
+        edition = self._session.edition
+        place = self.place
         if not edition or not place or not self._keep():
             return
         near = (bar for bar in range(place.bar - 1, place.bar + 2) if 0 <= bar < len(edition.score.bars))
@@ -106,10 +122,12 @@ class ChordEntry(QLineEdit):
         self._go(ahead[0 if direction > 0 else -1] if ahead else place)
 
     def _finish(self) -> None:
+        """Stores the text and stops typing, unless the edit was refused."""
         if self.place and self._keep():
             self._modes.leave(Mode.TYPING)
 
     def _left(self) -> None:
+        """Hides the field once the typing mode has ended."""
         self.place = self._chord = None
         if self.hasFocus():
             self._view.setFocus()
@@ -117,12 +135,12 @@ class ChordEntry(QLineEdit):
         self._selection.set_music([])
 
     def event(self, event: QEvent) -> bool:
-        is_key = isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress
-        if is_key and isinstance(event, QKeyEvent) and self._take(event):
+        if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress and self._take(event):
             return True
         return super().event(event)
 
     def _take(self, event: QKeyEvent) -> bool:
+        """Acts on the keys that step or finish, and returns whether this was one of them."""
         back = event.key() == Qt.Key.Key_Backtab or bool(event.modifiers() & Qt.KeyboardModifier.ShiftModifier)
         if event.key() == Qt.Key.Key_Space and event.modifiers() & (
             Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.AltModifier

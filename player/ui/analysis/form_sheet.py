@@ -15,7 +15,10 @@ _GAP_PX = 10
 
 
 class FormSheet(QFrame):
-    """Subclasses say what a draft is, and how it goes into the document."""
+    """The base of the forms for spans and annotations.
+
+    Subclasses say what a draft is, and how it goes into the document.
+    """
 
     def __init__(self, session: Session, modes: Modes, score: ScoreView, width_px: int) -> None:
         super().__init__(score)
@@ -30,7 +33,9 @@ class FormSheet(QFrame):
         self.is_open = False
         self.only_here = QCheckBox("This recording only")
         self.only_here.setToolTip("Otherwise it belongs to the score, and shows in every recording")
-        self.delete, self._cancel, self.keep = QPushButton("Delete"), QPushButton("Cancel"), QPushButton("Done")
+        self.delete = QPushButton("Delete")
+        self._cancel = QPushButton("Cancel")
+        self.keep = QPushButton("Done")
         self.keep.setObjectName("primary")
         self.keep.clicked.connect(self.commit)
         self._cancel.clicked.connect(self._leave)
@@ -39,6 +44,7 @@ class FormSheet(QFrame):
         self.hide()
 
     def _buttons(self, middle: QWidget) -> QHBoxLayout:
+        """Returns a row of the buttons Delete, Cancel and Done, with `middle` after Delete."""
         row = QHBoxLayout()
         row.addWidget(self.delete)
         row.addWidget(middle)
@@ -49,21 +55,27 @@ class FormSheet(QFrame):
 
     @property
     def _has_draft(self) -> bool:
+        """Whether the form holds something that is not yet in the document."""
         raise NotImplementedError
 
     def _apply(self, edition: Edition) -> None:
-        """Afterwards there is no draft, and the form goes on editing what was made."""
+        """Writes the draft to the document.
+
+        Afterwards there is no draft, and the form goes on editing what was made.
+        """
         raise NotImplementedError
 
     def _may_open(self) -> bool:
-        """What any form holds is kept first."""
+        """Stores what any open form holds, and returns whether this form is free to be opened."""
         self._modes.keep_typed_text()
         return self.commit()
 
     def _show_near(self, place: Place | None) -> None:
+        """Opens the form under or beside the bar at a place, or at the top if that is out of view."""
         self._score.popups.clear()
         self.adjustSize()
-        room, near = self._score.viewport().rect(), self._score.rect_on_screen(place) if place else None
+        room = self._score.viewport().rect()
+        near = self._score.rect_on_screen(place) if place else None
         x, y = (room.width() - self.width()) // 2, _GAP_PX
         if near is not None and near.bottom() + self.height() + _GAP_PX < room.height():
             x, y = round(near.left()), round(near.bottom()) + _GAP_PX // 2
@@ -82,6 +94,7 @@ class FormSheet(QFrame):
         self.setFocus()
 
     def _stay_in_view(self) -> None:
+        """Moves and shrinks the form so that it fits into the score view."""
         room = self._score.viewport().rect()
         self.resize(self.width(), min(self.sizeHint().height(), room.height()))
         x, y = (
@@ -91,36 +104,44 @@ class FormSheet(QFrame):
         self.move(max(_GAP_PX, x), max(0, y))
 
     def commit(self) -> bool:
-        """Keep what has been typed. False if it was refused, and the form is still open."""
+        """Stores what has been typed and closes the form.
+
+        Returns False if the edit was refused and the form is still open.
+        """
         if self.is_open and self._has_draft and not self._session.edit(self._apply):
             return False
         self._close()
         return True
 
     def _keep_draft(self) -> None:
+        """Stores what has been typed, and leaves the form open."""
         if self.is_open and self._has_draft:
             self._session.edit(self._apply)
 
     def _left(self) -> None:
+        """Hides the form once the typing mode has ended."""
         self.is_open = False
         self.hide()
 
     def _close(self) -> None:
+        """Closes the form without storing anything."""
         if self.is_open:
             self._score.setFocus()
             self._modes.leave(Mode.TYPING)
 
     def _leave(self) -> None:
+        """Responds to Cancel and Esc."""
         self._close()
 
     def _enter(self, event: QKeyEvent) -> None:
+        """Responds to the Enter key."""
         self.commit()
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        """It is not a click on the score underneath."""
+        """Takes the press, so that it is not a click on the score underneath."""
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        """Nor is this."""
+        """Takes the release, so that it is not a click on the score underneath."""
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         focused = self.focusWidget()

@@ -12,13 +12,16 @@ from player.ui.common import theme
 from player.ui.common.theme import colour
 from player.ui.common.widgets import named, scaled_font, tooltip
 
-_LINE_BREAK, _PICTURE = "\u2028", "\ufffc"
+_LINE_BREAK = "\u2028"
+_PICTURE = "\ufffc"
 _SIGNS = {"♭": ("Flat", "Ctrl+Shift+B"), "♯": ("Sharp", "Ctrl+Shift+H"), "♮": ("Natural", "Ctrl+Shift+N")}
 
 
 class _SealedDocument(QTextDocument):
+    """A text document that never loads a file or an address."""
+
     def loadResource(self, kind: int, name: QUrl | str) -> None:
-        """Pasted markup may name pictures and style sheets."""
+        """Loads nothing, although pasted markup may name pictures and style sheets."""
 
 
 def _format_of(style: TextStyle) -> QTextCharFormat:
@@ -39,9 +42,11 @@ def _style_of(look: QTextCharFormat) -> TextStyle:
 
 
 def _lines_of(document: QTextDocument) -> Iterator[list[StyledText]]:
+    """Yields each line of a document as its runs of styled text, without pictures."""
     block = document.begin()
     while block.isValid():
-        runs, fragments = list[StyledText](), block.begin()
+        runs = list[StyledText]()
+        fragments = block.begin()
         while not fragments.atEnd():
             fragment = fragments.fragment()
             first, *others = fragment.text().replace(_PICTURE, "").split(_LINE_BREAK)
@@ -55,6 +60,8 @@ def _lines_of(document: QTextDocument) -> Iterator[list[StyledText]]:
 
 
 class RichEdit(QTextEdit):
+    """A text box for an annotation. Its owner places `tools`, the row of buttons for styles, links and accidentals."""
+
     def __init__(self) -> None:
         super().__init__(tabChangesFocus=True)
         self.address = QLineEdit(placeholderText="https://…")
@@ -65,33 +72,34 @@ class RichEdit(QTextEdit):
         row = QHBoxLayout(self.tools)
         row.setContentsMargins(0, 0, 0, 0)
         row.setSpacing(1)
-        self._keys: dict[str, Callable[[], object]] = {
-            "Ctrl+I": partial(self._toggle, "italic"),
-            "Ctrl+B": partial(self._toggle, "bold"),
-            "Ctrl+K": self._ask_address,
-        }
-        self._keys |= {keys: partial(self.insertPlainText, sign) for sign, (_, keys) in _SIGNS.items()}
-        names = [
-            ("I", "Italic"),
-            ("B", "Bold"),
-            ("Link", "Link"),
-            *((sign, name) for sign, (name, _) in _SIGNS.items()),
-        ]
-        for (text, name), (keys, handler) in zip(names, self._keys.items(), strict=True):
-            button = QToolButton()
-            button.setText(text)
-            button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-            named(button, f"{name} ({QKeySequence(keys).toString(QKeySequence.SequenceFormat.NativeText)})")
-            font = scaled_font(self.font(), 1.0, bold=name == "Bold")
-            font.setItalic(name == "Italic")
-            button.setFont(font)
-            button.setMinimumSize(QSize(26, 26))
-            button.clicked.connect(lambda _=False, handler=handler: handler())
-            row.addWidget(button)
+        self._shortcuts: dict[str, Callable[[], object]] = {}
+        plain = scaled_font(self.font(), 1.0, bold=False)
+        plain.setItalic(False)
+        italic = QFont(plain)
+        italic.setItalic(True)
+        bold = scaled_font(plain, 1.0, bold=True)
+        row.addWidget(self._make_tool("I", "Italic", "Ctrl+I", italic, self._toggle_italic))
+        row.addWidget(self._make_tool("B", "Bold", "Ctrl+B", bold, self._toggle_bold))
+        row.addWidget(self._make_tool("Link", "Link", "Ctrl+K", plain, self._ask_address))
+        for sign, (name, keys) in _SIGNS.items():
+            row.addWidget(self._make_tool(sign, name, keys, plain, partial(self.insertPlainText, sign)))
         row.addWidget(self.address, 10)
         row.addStretch()
 
+    def _make_tool(self, text: str, name: str, keys: str, font: QFont, handler: Callable[[], object]) -> QToolButton:
+        """Returns a button that shows `text` and calls `handler`, and makes the shortcut `keys` do the same."""
+        self._shortcuts[keys] = handler
+        button = QToolButton()
+        button.setText(text)
+        button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        named(button, f"{name} ({QKeySequence(keys).toString(QKeySequence.SequenceFormat.NativeText)})")
+        button.setFont(font)
+        button.setMinimumSize(QSize(26, 26))
+        button.clicked.connect(lambda: handler())
+        return button
+
     def rich(self) -> RichText:
+        """Returns the text as styled paragraphs, without the empty ones."""
         return tuple(filter(None, map(tidy, _lines_of(self.document()))))
 
     def set_rich(self, text: RichText) -> None:
@@ -101,6 +109,7 @@ class RichEdit(QTextEdit):
         self.document().clearUndoRedoStacks()
 
     def _insert(self, lines: list[list[StyledText]]) -> None:
+        """Inserts styled lines at the cursor, as one step for the box's own undo."""
         cursor = self.textCursor()
         cursor.beginEditBlock()
         for count, runs in enumerate(lines):
@@ -116,6 +125,7 @@ class RichEdit(QTextEdit):
         return source.hasText() or source.hasHtml()
 
     def insertFromMimeData(self, source: QMimeData) -> None:
+        """Pastes text, keeping only italics, bold and web links."""
         pasted = _SealedDocument()
         if source.hasHtml():
             pasted.setHtml(source.html())
@@ -123,23 +133,27 @@ class RichEdit(QTextEdit):
             pasted.setPlainText(source.text())
         self._insert(list(_lines_of(pasted)))
 
-    def _toggle(self, name: str) -> None:
-        style, change = _style_of(self.currentCharFormat()), QTextCharFormat()
-        if name == "italic":
-            change.setFontItalic(not style.italic)
-        else:
-            change.setFontWeight(QFont.Weight.Normal if style.bold else QFont.Weight.Bold)
+    def _toggle_italic(self) -> None:
+        change = QTextCharFormat()
+        change.setFontItalic(not _style_of(self.currentCharFormat()).italic)
+        self.mergeCurrentCharFormat(change)
+
+    def _toggle_bold(self) -> None:
+        change = QTextCharFormat()
+        change.setFontWeight(QFont.Weight.Normal if _style_of(self.currentCharFormat()).bold else QFont.Weight.Bold)
         self.mergeCurrentCharFormat(change)
 
     def _ask_address(self) -> None:
+        """Shows the field for a link's address."""
         self.address.setText(self.currentCharFormat().anchorHref() or web_link(self.textCursor().selectedText()))
         self.address.show()
         self.address.setFocus()
         self.address.selectAll()
 
     def _link(self) -> None:
-        """The selected words become the link; with none, the address itself does."""
-        typed, cursor = self.address.text().strip(), self.textCursor()
+        """Links the selected words to the typed address. With none selected, the address itself is inserted."""
+        typed = self.address.text().strip()
+        cursor = self.textCursor()
         link = web_link(f"https://{typed}" if typed and ":" not in typed else typed)
         if typed and not link:
             QToolTip.showText(
@@ -158,7 +172,7 @@ class RichEdit(QTextEdit):
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         is_command = bool(event.modifiers() & Qt.KeyboardModifier.ControlModifier)
-        if handler := self._keys.get(QKeySequence(event.keyCombination()).toString()):
+        if handler := self._shortcuts.get(QKeySequence(event.keyCombination()).toString()):
             handler()
         elif is_command and event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
             event.ignore()

@@ -21,12 +21,15 @@ from player.ui.score.marks import MarkHit
 from player.ui.score.page import PlacedSystem
 from player.ui.score.view import ScoreView
 
-_DRAG_PX, _REACH_PX, _SCROLL_PX = 5, 7, 24
+_DRAG_PX = 5
+_REACH_PX = 7
+_SCROLL_PX = 24
 _BEATS_WITHIN_BARS = 2
 _EXTENDING = Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.ShiftModifier
 
 
 def _between_beats(score: Score, one: Place, other: Place) -> Passage:
+    """Returns the passage of whole beats that takes in both places."""
     first, last = sorted((one, other))
     start = max(beat for beat in beats_of(score.bars[first.bar])[:-1] if beat <= first.quarters + 1e-3)
     end = next((beat for beat in beats_of(score.bars[last.bar]) if beat > last.quarters + 1e-3), last.quarters)
@@ -34,7 +37,10 @@ def _between_beats(score: Score, one: Place, other: Place) -> Passage:
 
 
 def _between_notes(score: Score, one: tuple[int, Event], other: tuple[int, Event]) -> Passage:
-    """In the staves from the one to the other."""
+    """Returns the passage from one note to the other, in their staves and those between.
+
+    Each note comes with the index of its bar.
+    """
     (first_bar, first), (last_bar, last) = sorted((one, other), key=lambda pair: (pair[0], pair[1].onset))
     staves = list(dict.fromkeys(staff.get("n", "1") for staff in score.bars[first_bar].element.iter("staff")))
     rows = [staves.index(note.staff) for note in (first, last) if note.staff in staves] or [0, len(staves)]
@@ -44,7 +50,7 @@ def _between_notes(score: Score, one: tuple[int, Event], other: tuple[int, Event
 
 
 class ScorePointer(QObject):
-    """What it does not take reaches the view as a click."""
+    """Handles drags in the score view, and clicks on marks. What it does not take reaches the view as a click."""
 
     opened = Signal(object)
     """A ScoreSpan, ChordLabel or Marker was double-clicked."""
@@ -54,7 +60,7 @@ class ScorePointer(QObject):
         self._session = session
         self._selection = selection
         self._view = view
-        self._provisional = DragEdit(session)
+        self._drag_edit = DragEdit(session)
         self._pressed_at: QPointF | None = None
         self._on_drag: Callable[[QPointF, bool], None] | None = None
         self._is_taken = False
@@ -76,13 +82,18 @@ class ScorePointer(QObject):
             self._is_taken = True
             self.opened.emit(found.drawn.subject)
         elif event.type() == QEvent.Type.MouseButtonRelease:
-            was_taken, self._is_taken, self._pressed_at, self._on_drag = self._is_taken, False, None, None
-            self._provisional.keep()
+            was_taken = self._is_taken
+            self._is_taken = False
+            self._pressed_at = None
+            self._on_drag = None
+            self._drag_edit.keep()
             return was_taken
         return False
 
     def about(self, point: QPointF) -> str:
-        found, score = self._view.marks.at(point), self._view.page.score
+        """Returns the tooltip, as HTML, for the span or marker at a point of the page, or "" if there is none."""
+        found = self._view.marks.at(point)
+        score = self._view.page.score
         if not found or not score or isinstance(subject := found.drawn.subject, ChordLabel):
             return ""
         about = subject.annotation.caption
@@ -91,7 +102,7 @@ class ScorePointer(QObject):
         return tooltip(about) + html_of(cut_short(subject.annotation.rich, 900))
 
     def _edge_at(self, found: MarkHit, point: QPointF) -> bool | None:
-        """Whether it is a span's end; None if it is neither."""
+        """Returns True if the point is on the end of a span, False if on its begin, and None otherwise."""
         if not isinstance(found.drawn.subject, ScoreSpan) or self._view.is_presenting:
             return None
         reach = min(_REACH_PX, found.rect.width() / 3)
@@ -100,10 +111,17 @@ class ScorePointer(QObject):
         return False if found.drawn.opens and point.x() < found.rect.left() + reach else None
 
     def _pressed(self, event: QMouseEvent, point: QPointF) -> bool:
-        found, is_left = self._view.marks.at(point), event.button() == Qt.MouseButton.LeftButton
-        self._pressed_at, self._on_drag, self._is_taken = point if is_left else None, None, False
+        """Selects the span under the pointer, and decides what a drag will do.
+
+        Returns False, to let the view see the press.
+        """
+        found = self._view.marks.at(point)
+        is_left = event.button() == Qt.MouseButton.LeftButton
+        self._pressed_at = point if is_left else None
+        self._on_drag = None
+        self._is_taken = False
         if found and isinstance(span := found.drawn.subject, ScoreSpan) and not self._view.is_presenting:
-            self._view.stay()
+            self._view.follower.stay()
             self._selection.set_music([])
             if event.modifiers() & _EXTENDING:
                 self._selection.toggle_item(span.element)
@@ -119,37 +137,50 @@ class ScorePointer(QObject):
         return False
 
     def _moved(self, event: QMouseEvent, point: QPointF) -> None:
+        """Sets the pointer's shape or, during a drag, carries it out and scrolls at the view's edges."""
         if self._pressed_at is None:
             found = self._view.marks.at(point)
             is_edge = found and self._edge_at(found, point) is not None
             self._view.viewport().setCursor(Qt.CursorShape.SizeHorCursor if is_edge else Qt.CursorShape.ArrowCursor)
         elif self._on_drag and (self._is_taken or (point - self._pressed_at).manhattanLength() > _DRAG_PX):
-            self._is_taken, y, bar = True, event.position().y(), self._view.verticalScrollBar()
-            self._view.stay()
-            bar.setValue(bar.value() + _SCROLL_PX * ((y > self._view.viewport().height()) - (y < 0)))
+            self._is_taken = True
+            y = event.position().y()
+            bar = self._view.verticalScrollBar()
+            self._view.follower.stay()
+            if y > self._view.viewport().height():
+                bar.setValue(bar.value() + _SCROLL_PX)
+            elif y < 0:
+                bar.setValue(bar.value() - _SCROLL_PX)
             self._on_drag(point, bool(event.modifiers() & Qt.KeyboardModifier.AltModifier))
 
-    def _line_at(self, point: QPointF) -> PlacedSystem | None:
-        lines = self._view.marks.lines_between(point.y(), point.y())
+    def _system_at(self, point: QPointF) -> PlacedSystem | None:
+        systems = self._view.marks.systems_between(point.y(), point.y())
         return min(
-            lines, key=lambda one: abs(one.rect_of(one.line.system.staves).center().x() - point.x()), default=None
+            systems,
+            key=lambda one: abs(one.rect_of(one.system_map.system.staves).center().x() - point.x()),
+            default=None,
         )
 
     def _place_at(self, point: QPointF) -> Place | None:
-        placed = self._line_at(point)
-        return placed.line.place_at((point.x() - placed.origin.x()) / placed.scale) if placed else None
+        placed = self._system_at(point)
+        return placed.system_map.place_at((point.x() - placed.origin.x()) / placed.scale) if placed else None
 
     def _note_near(self, point: QPointF) -> tuple[int, Event] | None:
-        if not (placed := self._line_at(point)):
+        """Returns the note nearest to a point in the system there, with the index of its bar."""
+        if not (placed := self._system_at(point)):
             return None
-        notes = ((bar.index, note) for bar in placed.line.bars for note in bar.events if note.sounds)
-        boxes = ((one, placed.line.system.box(one[1].key)) for one in notes)
+        notes = ((bar.index, note) for bar in placed.system_map.bars for note in bar.events if note.sounds)
+        boxes = ((one, placed.system_map.system.box(one[1].key)) for one in notes)
         offsets = [(one, placed.rect_of(box).center() - point) for one, box in boxes if box]
         return min(offsets, key=lambda pair: abs(pair[1].x()) + abs(pair[1].y()) / 2)[0] if offsets else None
 
     def _select(self, start: Place, note: tuple[int, Event] | None, point: QPointF, by_beats: bool) -> None:
-        """From a note, notes; else bars, or beats where the drag is short."""
-        score, place = self._view.page.score, self._place_at(point)
+        """Selects from `start` to the pointer.
+
+        A drag that began on a note selects notes. Any other selects bars, or beats if it is short or `by_beats` is set.
+        """
+        score = self._view.page.score
+        place = self._place_at(point)
         if not score or not place:
             return
         self._selection.set_items([])
@@ -165,8 +196,9 @@ class ScorePointer(QObject):
             self._selection.set_passage(whole_bars(score, *sorted((start.bar, place.bar))))
 
     def _move_edge(self, span: ScoreSpan, is_end: bool, point: QPointF, alone: bool) -> None:
+        """Moves a span's edge to the beat nearest to the pointer. Spans that share the edge follow, unless `alone`."""
         # An edge stands a little before the notes that it begins with.
         place = self._place_at(point + QPointF(self._view.page.space_px, 0))
         if place and (score := self._view.page.score):
             beat = nearest_beat(score, place)
-            self._provisional.replace(lambda edition: spans.move_edge(edition, span, is_end, beat, alone))
+            self._drag_edit.replace(lambda edition: spans.move_edge(edition, span, is_end, beat, alone))

@@ -2,17 +2,15 @@
 
 from functools import partial
 
-from player.base.problems import PlayerError
 from player.base.wording import counted
 from player.editing import spans
 from player.project.edition import Edition
 from player.score.analysis import CHORDS_LAYER, MARKERS_LAYER, layer_order
-from player.score.model import Place
-from player.score.spans import FORM, ScoreSpan, as_end, as_start, beats_of
+from player.score.spans import FORM
 from player.session.selection import Selection
 from player.session.session import Session
-from player.sync.occurrences import passage_between, place_at
-from player.sync.timeline import SpanBand, Timeline
+from player.sync.occurrences import passage_between
+from player.sync.timeline import Timeline
 from player.ui.analysis.span_editor import SpanEditor
 from player.ui.common.commands import Actions
 from player.ui.common.notices import Notices
@@ -20,7 +18,7 @@ from player.ui.common.widgets import menu_text
 
 
 class SpanCommands:
-    """The Edit menu's commands come here when they are meant for spans."""
+    """Opens the form for spans, converts between spans and clips, and fills the menu of layers."""
 
     def __init__(
         self, session: Session, selection: Selection, editor: SpanEditor, notices: Notices, actions: Actions
@@ -36,6 +34,7 @@ class SpanCommands:
         )
 
     def _list_layers(self) -> None:
+        """Fills the menu with an entry for each layer, which shows or hides it."""
         edition = self._session.edition
         assert edition
         self._menu.clear()
@@ -49,7 +48,7 @@ class SpanCommands:
             action.setChecked(not is_hidden)
 
     def _to_spans(self, edition: Edition) -> None:
-        """The selected clips, else all."""
+        """Makes spans from the selected clips, or else from all clips."""
         timeline = self._session.timeline
         assert timeline
         made, text = spans.clips_to_spans(edition, timeline, self._selection.bands or timeline.bands)
@@ -57,8 +56,9 @@ class SpanCommands:
         self._notices.tell("done", text)
 
     def _to_clips(self, edition: Edition) -> None:
-        """The selected spans, else the form."""
-        timeline, shown = self._session.timeline, edition.analysis.spans
+        """Makes clips from the selected spans, or else from the form layer, or else from all that are shown."""
+        timeline = self._session.timeline
+        shown = edition.analysis.spans
         assert timeline
         made = spans.spans_to_clips(
             edition, timeline, self._selection.spans or [s for s in shown if s.layer == FORM] or shown
@@ -66,7 +66,10 @@ class SpanCommands:
         self._notices.tell("done", f"{counted(len(made), 'clip')} made in this recording. The spans stay in the score.")
 
     def mark(self, edition: Edition, timeline: Timeline, times_s: tuple[float, float]) -> bool:
-        """False if those times are nowhere in the score, and no music is selected."""
+        """Opens the form for a new span over the selected music, or else over what is played between `times_s`.
+
+        Returns False, and opens nothing, if there are no such bars.
+        """
         selection = self._selection
         chosen = None if selection.range_s else selection.music_passage()
         passage = chosen or passage_between(timeline.score_map, *times_s)
@@ -78,55 +81,5 @@ class SpanCommands:
         return True
 
     def rename(self) -> None:
+        """Opens the form for the last selected span."""
         self._editor.edit(self._selection.spans[-1])
-
-    def are_meant(self, timeline: Timeline) -> bool:
-        """Those that are selected; with nothing selected, one at the playhead where there is no clip."""
-        if self._selection.spans or self._selection.bands:
-            return bool(self._selection.spans)
-        return bool(self._at_playhead(timeline)) and not timeline.bands_at(self._session.heard_s)
-
-    def _at_playhead(self, timeline: Timeline) -> list[ScoreSpan]:
-        here = timeline.sections_at(self._session.heard_s)
-        return [band.span for band in here if isinstance(band, SpanBand)][-1:]
-
-    def _meant(self, timeline: Timeline) -> list[ScoreSpan]:
-        return self._selection.spans or self._at_playhead(timeline)
-
-    def _playhead(self, timeline: Timeline) -> Place:
-        if not (place := place_at(timeline.score_map, self._session.heard_s)):
-            raise PlayerError("this recording is not aligned with the score")
-        return place
-
-    def split(self, edition: Edition, timeline: Timeline) -> None:
-        with edition.history.step("Split span"):
-            at = self._playhead(timeline)
-            self._selection.set_items([spans.split_span(edition, one.element, at) for one in self._meant(timeline)])
-
-    def merge(self, edition: Edition, timeline: Timeline) -> None:
-        """One alone is merged with the next in its lane."""
-        chosen, lanes = self._meant(timeline), edition.analysis.lanes
-        if len(chosen) == 1:
-            later = (one for one in edition.analysis.spans if one.passage.start >= chosen[0].passage.end)
-            chosen = [*chosen, *[one for one in later if lanes[one] == lanes.get(chosen[0])][:1]]
-        self._selection.set_items([spans.merge_spans(edition, [one.element for one in chosen])])
-
-    def edge_here(self, is_end: bool, edition: Edition, timeline: Timeline) -> None:
-        spans.move_edge(edition, self._meant(timeline)[-1], is_end, self._playhead(timeline))
-
-    def nudge(self, edition: Edition, direction: int) -> None:
-        """Both edges, by a beat."""
-        score = edition.score
-
-        def moved(place: Place) -> Place:
-            place = as_start(score, place) if direction > 0 else as_end(score, place)
-            beats = beats_of(score.bars[place.bar]) if score.has_notes else [0.0, score.bars[place.bar].quarters]
-            ahead = [beat for beat in beats if (beat - place.quarters) * direction > 1e-3]
-            if not ahead:
-                raise PlayerError("the span is at the edge of the score")
-            return Place(place.bar, ahead[0 if direction > 0 else -1])
-
-        with edition.history.step("Move span"):
-            for span in self._selection.spans:
-                start, end = as_start(score, moved(span.passage.start)), as_end(score, moved(span.passage.end))
-                spans.move_span(edition, span.element, span.passage._replace(start=start, end=end))

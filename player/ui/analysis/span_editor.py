@@ -23,7 +23,7 @@ from player.ui.score.view import ScoreView
 
 
 class SpanEditor(FormSheet):
-    """Enter finishes. The layer is that of the span before."""
+    """The form for a span's label and layer. Enter finishes, and a new span begins with the layer last used."""
 
     def __init__(
         self,
@@ -49,16 +49,19 @@ class SpanEditor(FormSheet):
         named(self.layer, "Layer: choose one, or type a name of your own")
         self.layer.setFixedWidth(120)
         self.setFocusProxy(self.label)
-        self._where, self.add_text = Label(role="muted", scale=0.9), QPushButton("Text…")
-        fields, home, layout = QHBoxLayout(), QHBoxLayout(), QVBoxLayout(self)
+        self._where = Label(role="muted", scale=0.9)
+        self.add_text = QPushButton("Text…")
+        fields = QHBoxLayout()
+        scope_row = QHBoxLayout()
+        layout = QVBoxLayout(self)
         fields.addWidget(self.label)
         fields.addWidget(self.layer)
-        home.addWidget(self.only_here)
-        home.addStretch()
-        home.addWidget(self._where)
-        for row in (fields, home, self._buttons(self.add_text)):
+        scope_row.addWidget(self.only_here)
+        scope_row.addStretch()
+        scope_row.addWidget(self._where)
+        for row in (fields, scope_row, self._buttons(self.add_text)):
             layout.addLayout(row)
-        self.only_here.toggled.connect(self._show_home)
+        self.only_here.toggled.connect(self._enable_span_fields)
         self.add_text.clicked.connect(self._go_on_with_text)
         self.delete.clicked.connect(self._delete)
         for button in (self.keep, self.add_text):
@@ -71,8 +74,17 @@ class SpanEditor(FormSheet):
         self._last_layer = FORM
 
     @property
+    def _chosen_layer(self) -> str:
+        """The layer chosen from the list, or the name that the user has typed over it."""
+        index = self.layer.currentIndex()
+        typed = self.layer.currentText()
+        is_from_list = index >= 0 and typed == self.layer.itemText(index)
+        return str(self.layer.currentData()) if is_from_list else typed
+
+    @property
     def _state(self) -> tuple[str, str, bool]:
-        return self.label.text(), self.layer.currentText(), self.only_here.isChecked()
+        """The label, the layer, and whether "This recording only" is ticked."""
+        return self.label.text(), self._chosen_layer, self.only_here.isChecked()
 
     @property
     def _has_draft(self) -> bool:
@@ -80,7 +92,7 @@ class SpanEditor(FormSheet):
         return self._is_confirmed if is_blank else self._state != self._opened_with
 
     def _confirm(self) -> None:
-        """A span without a label is made only on purpose."""
+        """Notes that the user has asked to finish, since a span without a label is made only on purpose."""
         self._is_confirmed = True
 
     def _enter(self, event: QKeyEvent) -> None:
@@ -88,21 +100,29 @@ class SpanEditor(FormSheet):
         self.commit()
 
     def _drop_if_blank(self) -> None:
+        """Closes the form of a new span if nothing has been typed."""
         if self._element is None and not self._has_draft:
             self._close()
 
-    def _show_home(self) -> None:
+    def _enable_span_fields(self) -> None:
+        """Enables the layer and the text for a span, and disables them for a clip."""
         for widget in (self.layer, self.add_text):
             widget.setEnabled(not self.only_here.isChecked())
 
     def write_new(self, passage: Passage, times_s: tuple[float, float] | None, notes: list[Element]) -> None:
-        """`times_s` are for a clip, should the user want one instead."""
+        """Opens the form for a new span over a passage, which may pick out `notes`.
+
+        `times_s` are the begin and end for a clip, should the user want one instead.
+        """
         if self._may_open():
-            self._element, self._times_s, self._notes = None, times_s, notes
+            self._element = None
+            self._times_s = times_s
+            self._notes = notes
             self._open(passage, "", MOTIF if notes or passage.staves else self._last_layer, bool(times_s))
             self._opened_with = None
 
     def edit(self, span: ScoreSpan) -> None:
+        """Opens the form for an existing span."""
         timeline = self._session.timeline
         if timeline and self._may_open():
             self._element = span.element
@@ -112,12 +132,14 @@ class SpanEditor(FormSheet):
     def _open(self, passage: Passage, label: str, layer: str, may_be_a_clip: bool) -> None:
         edition = self._session.edition
         assert edition
-        self._passage, self._is_confirmed = passage, False
+        self._passage = passage
+        self._is_confirmed = False
         self.label.setText(label)
         self.label.selectAll()
         self.layer.clear()
-        self.layer.addItems(sorted({*USUAL_LAYERS, *(span.layer for span in edition.spans)} - {""}, key=layer_order))
-        self.layer.setCurrentIndex(self.layer.findText(layer))
+        for known in sorted({*USUAL_LAYERS, *(span.layer for span in edition.spans)} - {""}, key=layer_order):
+            self.layer.addItem(known, known)
+        self.layer.setCurrentIndex(self.layer.findData(layer))
         self.only_here.setChecked(False)
         self.only_here.setVisible(may_be_a_clip)
         self.delete.setVisible(self._element is not None)
@@ -129,16 +151,22 @@ class SpanEditor(FormSheet):
         label, layer, only_here = self._state
         if self._element is not None and not edition.document.contains(self._element):
             raise PlayerError("this span has been deleted; press Cancel")
-        with edition.history.step(
-            "Edit span" if self._element is not None else "Add clip" if only_here else "Add span"
-        ):
+        if self._element is not None:
+            step_name = "Edit span"
+        elif only_here:
+            step_name = "Add clip"
+        else:
+            step_name = "Add span"
+        with edition.history.step(step_name):
             element = self._as_clip(edition, label) if only_here else self._as_span(edition, label, layer)
             markup.set_label(edition, element, label)
-        self._element, self._opened_with = element, self._state
+        self._element = element
+        self._opened_with = self._state
         self._selection.set_music([])
         self._selection.set_items([element])
 
     def _as_span(self, edition: Edition, label: str, layer: str) -> Element:
+        """Makes the section a span in this layer, adding it or replacing its clip if need be, and returns that."""
         assert self._passage
         element = self._element
         if element is None or element.tag == "clip":
@@ -154,7 +182,11 @@ class SpanEditor(FormSheet):
         return element
 
     def _as_clip(self, edition: Edition, label: str) -> Element:
-        timeline, element = self._session.timeline, self._element
+        """Makes the section a clip of this recording, adding it or replacing its span if need be, and returns its
+        element.
+        """
+        timeline = self._session.timeline
+        element = self._element
         assert timeline
         if element is None:
             assert self._times_s
@@ -169,6 +201,7 @@ class SpanEditor(FormSheet):
         return made[0]
 
     def _go_on_with_text(self) -> None:
+        """Stores the span, and opens the annotation form for its text."""
         edition = self._session.edition
         if edition and self.commit() and self._element is not None:
             self._write_text(edition.writings.placed(self._element).annotation)

@@ -1,4 +1,4 @@
-"""What all plots share: their inks, axes, keys and colour scales."""
+"""What all plots share: their colours, axes and colour scales. A value `along` counts bars on the horizontal axis."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -41,36 +41,45 @@ Finder = Callable[[QPointF], Spot | None]
 
 
 def ticks(low: float, high: float, most: int) -> list[float]:
+    """Returns round numbers between `low` and `high` for an axis, with at most `most` steps across that range."""
     steps = (0.2, 0.5, 1, 2, 5, 10, 20, 50, 100, 200, 500)
     step = next((step for step in steps if (high - low) / step <= most), high - low)
     return [n * step for n in range(math.ceil(low / step), math.floor(high / step) + 1)]
 
 
 def number_text(value: float) -> str:
+    """Returns a number with at most two decimals and a true minus sign."""
     return f"{round(value, 2) + 0.0:g}".replace("-", "−")
 
 
 @dataclass(frozen=True)
 class Canvas:
+    """A painter together with the comparison and the figure that it draws.
+
+    `heard` is the recording being listened to.
+    """
+
     painter: QPainter
     look: Theme
     comparison: Comparison
     figure: Figure
     heard: Curve | None
     has_names_in_key: bool = False
-    """Where there is no room for them beside the lines."""
+    """Whether the recordings are named in the key, because there is no room beside the lines."""
 
     @property
     def line_px(self) -> int:
+        """The height of a line of text."""
         return self.painter.fontMetrics().height()
 
     @property
     def stretch(self) -> Stretch:
+        """The part of the bar axis that is shown."""
         return self.figure.stretch or self.comparison.whole
 
     @property
     def per_quarter(self) -> float:
-        """Beats."""
+        """How many of the figure's beats make a quarter note."""
         return 1 / BEAT_UNITS[self.figure.beat_unit]
 
     @property
@@ -81,15 +90,18 @@ class Canvas:
         return self.painter.fontMetrics().horizontalAdvance(text)
 
     def x(self, plot: QRectF, along: float) -> float:
+        """Returns the horizontal pixel in a plot for a position on the bar axis."""
         return plot.left() + plot.width() * (along - self.stretch[0]) / (self.stretch[1] - self.stretch[0])
 
     def along(self, plot: QRectF, x: float) -> float:
+        """Returns the position on the bar axis for a horizontal pixel in a plot."""
         return self.stretch[0] + (x - plot.left()) / max(plot.width(), 1) * (self.stretch[1] - self.stretch[0])
 
     def bar_name(self, along: float) -> str:
         return f"Bar {self.comparison.bar_label(along)}"
 
     def text(self, rect: QRectF, flags: Qt.AlignmentFlag, text: str, tint: str = "") -> None:
+        """Draws text in a rectangle, shortened in the middle if it does not fit."""
         self.painter.setPen(QColor(tint or self.look.text))
         self.painter.drawText(
             rect,
@@ -98,11 +110,12 @@ class Canvas:
         )
 
     def rule(self, x1: float, y1: float, x2: float, y2: float, tint: str = "", width: float = 0.8) -> None:
+        """Draws a straight line, by default in the colour of borders."""
         self.painter.setPen(QPen(QColor(tint or self.look.border), width))
         self.painter.drawLine(QLineF(x1, y1, x2, y2))
 
     def upright_text(self, x: float, middle_y: float, length: float, lines: Sequence[str]) -> None:
-        """The first line's top is at `x`."""
+        """Draws lines of text that read upwards, centred on `middle_y`. The first line's top is at `x`."""
         self.painter.save()
         self.painter.translate(x, middle_y)
         self.painter.rotate(-90)
@@ -111,7 +124,10 @@ class Canvas:
         self.painter.restore()
 
     def value_axis(self, plot: QRectF, low: float, high: float, title: Sequence[str]) -> Scale:
-        """With the frame and the grid. Returns where a value is."""
+        """Draws the vertical axis with its title, the frame and the grid.
+
+        Returns the function from a value to its y.
+        """
         # A flat line would get marks with decimals, which are too wide.
         margin = max(0.5 + 0.06 * (high - low), 4.5 - (high - low) / 2)
         low, high = low - margin, high + margin
@@ -134,31 +150,38 @@ class Canvas:
         return y
 
     def _starts(self) -> set[int]:
-        """Where the music jumps back, or a movement begins."""
+        """Returns the positions on the bar axis where the music jumps back or a movement begins."""
         bars = self.comparison.score.bars
         pairs = enumerate(pairwise(self.comparison.bars), 1)
         return {n for n, (a, b) in pairs if b <= a or bars[a].movement != bars[b].movement}
 
     def section_lines(self, plot: QRectF, is_labelled: bool = False) -> None:
+        """Draws a line where a repeat or a movement begins, with a label such as "2nd time" if `is_labelled`."""
         low, high = self.stretch
         slots = sorted(slot for slot in self._starts() if low < slot < high)
         for slot, following in pairwise([*slots, high]):
-            x, times = self.x(plot, slot), self.comparison.time_through(slot)
+            x = self.x(plot, slot)
+            times = self.comparison.time_through(slot)
             self.rule(x, plot.top(), x, plot.bottom())
             label = QRectF(x + 3, plot.top(), self.x(plot, following) - x - 3, self.line_px)
             if is_labelled and times > 1 and self.width_of(nth_time(times)) < label.width():
                 self.text(label, LEFT, nth_time(times), self.look.muted)
 
     def bar_axis(self, plot: QRectF) -> None:
-        """Under a plot, in two lines."""
-        score, (low, high), bottom = self.comparison.score, self.stretch, plot.bottom()
-        bar_px, starts = plot.width() / (high - low), {math.ceil(low), *self._starts()}
+        """Draws the bar numbers and the axis title, in two lines under a plot."""
+        score = self.comparison.score
+        low, high = self.stretch
+        bottom = plot.bottom()
+        bar_px = plot.width() / (high - low)
+        starts = {math.ceil(low), *self._starts()}
         stride = next((count for count in (1, 2, 5, 10, 20, 50) if count * bar_px > self.width_of("0000")), 100)
-        free_x, slots = -math.inf, range(math.ceil(low - 1e-6), min(math.ceil(high - 1e-6), len(self.comparison.bars)))
+        free_x = -math.inf
+        slots = range(math.ceil(low - 1e-6), min(math.ceil(high - 1e-6), len(self.comparison.bars)))
         for slot in slots:
             bar = score.bars[self.comparison.bars[slot]]
             # By the beat, the number stands at its barline; by the bar, under the bar's one value.
-            text, x = score.bar_label(bar.index)[:8], self.x(plot, slot + (0 if self.comparison.by_beat else 0.5))
+            text = score.bar_label(bar.index)[:8]
+            x = self.x(plot, slot + (0 if self.comparison.by_beat else 0.5))
             half_px = self.width_of(text) / 2 + 3
             is_due = slot in starts or (text.isdecimal() and int(text) % stride == 0)
             if is_due and x - half_px >= free_x and x <= plot.right():
@@ -168,17 +191,15 @@ class Canvas:
         self._axis_title(plot, slots)
 
     def _axis_title(self, plot: QRectF, slots: range) -> None:
-        """With several movements in view, the name of each under its own bars."""
-        score, row = (
-            self.comparison.score,
-            QRectF(plot.left(), plot.bottom() + 4 + self.line_px, plot.width(), self.line_px),
-        )
+        """Draws the title of the bar axis or, with several movements in view, the name of each under its own bars."""
+        score = self.comparison.score
+        row = QRectF(plot.left(), plot.bottom() + 4 + self.line_px, plot.width(), self.line_px)
         runs = [(one, list(own)) for one, own in groupby(slots, lambda n: score.bars[self.comparison.bars[n]].movement)]
-        if not runs[1:]:
-            self.text(
-                row, CENTRED, f"Bar of {score.movement_name(runs[0][0])}" if runs and score.movements[1:] else "Bar"
-            )
-        for movement, own in runs if runs[1:] else ():
+        if len(runs) <= 1:
+            needs_name = runs and len(score.movements) > 1
+            self.text(row, CENTRED, f"Bar of {score.movement_name(runs[0][0])}" if needs_name else "Bar")
+            return
+        for movement, own in runs:
             row.setLeft(self.x(plot, own[0]))
             row.setRight(min(self.x(plot, own[-1] + 1), plot.right()))
             name = self.painter.fontMetrics().elidedText(
@@ -187,7 +208,7 @@ class Canvas:
             self.text(row, LEFT, name)
 
     def ramp(self, shares: Values) -> list[QColor]:
-        """For values from 0 to 1."""
+        """Returns the colour scale's colour for each value from 0 to 1."""
         stops = np.array([QColor(name).getRgb() for name in (_GREY_RAMP if self.figure.is_grey else _COLOURED_RAMP)])
         parts = (
             np.interp(shares, np.linspace(0, 1, len(stops)), stops[:, part]).astype(int).tolist() for part in range(3)
@@ -195,7 +216,10 @@ class Canvas:
         return list(map(QColor, *parts))
 
     def colour_scale(self, beside: QRectF, marks: Sequence[tuple[float, float]], title: Sequence[str]) -> None:
-        """To the right of a plot. `marks` are shares of the ramp, with their values."""
+        """Draws the key to the colours to the right of a plot.
+
+        Each mark is a share of the scale, from 0 to 1, and its value.
+        """
         height = min(beside.height(), 14 * self.line_px)
         bar = QRectF(beside.right() + 10, beside.center().y() - height / 2, 9, height)
         for step, tint in enumerate(self.ramp(np.linspace(1, 0, _SCALE_STEPS))):
@@ -215,4 +239,5 @@ class Canvas:
 
     @property
     def scale_width_px(self) -> float:
+        """The width that the colour scale needs, with its numbers and title."""
         return 27 + self.width_of("−0.0") + 2 * self.line_px

@@ -23,7 +23,7 @@ from player.ui.compare.canvas import GREY, LEFT, Canvas, Finder, Spot
 _LINES: tuple[Plot, ...] = ("tempo", "loudness")
 _ROWS: tuple[Plot, ...] = ("heat", "waveforms")
 _MOST_NAME_SHARE = 0.24
-"""Of the width."""
+"""The largest share of the chart's width that names may take."""
 _PAPER_FONT_PX = 11
 _MOST_NAMED = 3
 
@@ -32,14 +32,17 @@ class Drawing(NamedTuple):
     """Where a chart was drawn."""
 
     bars: QRectF
-    """Around the plots that lie along the bars."""
+    """The rectangle around the plots that have bars as their horizontal axis."""
     finders: list[tuple[QRectF, Finder]]
 
     def spot_at(self, point: QPointF) -> Spot | None:
+        """Returns what the plot under a point shows there."""
         return next((find(point) for rect, find in self.finders if rect.contains(point)), None)
 
 
 class Chart(NamedTuple):
+    """All that is needed to draw a comparison. `heard` is the curve of the recording being listened to."""
+
     comparison: Comparison
     figure: Figure
     peaks: Mapping[MediaInfo, Peaks]
@@ -48,12 +51,16 @@ class Chart(NamedTuple):
 
     @property
     def _plots(self) -> tuple[Plot, ...]:
-        """Those along the bars first. Loudness gives way where there is no sound."""
+        """The plots to draw, with those along the bars first.
+
+        Loudness is left out if there is no sound and it is not alone.
+        """
         has_sound = any(curve.timeline.takes for curve in self.comparison.curves)
         wanted = [plot for plot in PLOTS if plot in self.figure.plots]
         return tuple(plot for plot in wanted if plot != "loudness" or has_sound or len(wanted) == 1)
 
     def _caption(self) -> str:
+        """Returns the sentences that say how the curves were measured."""
         comparison = self.comparison
         smoothing = f"Smoothed over {2 * comparison.smoothing_bars + 1:g} bars." if comparison.smoothing_bars else ""
         has_estimates = comparison.has_estimates(self.figure.stretch or comparison.whole)
@@ -64,8 +71,9 @@ class Chart(NamedTuple):
         return " ".join(filter(None, (grain, smoothing, dots, *(self._whereabouts() if self.is_on_paper else ()))))
 
     def _whereabouts(self) -> Iterator[str]:
-        """What a reader who sees only these bars cannot know."""
-        comparison, stretch = self.comparison, self.figure.stretch
+        """Yields sentences on what a reader who sees only these bars cannot know, such as the repeat shown."""
+        comparison = self.comparison
+        stretch = self.figure.stretch
         if comparison.score.lacks_meter:
             yield LACKS_METER
         if not stretch:
@@ -78,33 +86,41 @@ class Chart(NamedTuple):
             yield f"Not played in {names}."
 
     def paint(self, painter: QPainter, area: QRectF, look: Theme, screen_ratio: float | None = None) -> Drawing:
+        """Paints the chart into `area`, and returns where its plots are.
+
+        `screen_ratio` is the pixel ratio, or None on paper.
+        """
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         plots = self._plots
         canvas = Canvas(painter, look, self.comparison, self.figure._replace(plots=plots), self.heard)
-        line_px, most_px = canvas.line_px, _MOST_NAME_SHARE * area.width()
+        line_px = canvas.line_px
+        most_px = _MOST_NAME_SHARE * area.width()
         names = map(self.comparison.name_of, self.comparison.curves)
         names_px = min(1.12 * max(map(canvas.width_of, names)) + 10, most_px)
         along_bars = [plot for plot in plots if plot in _LINES + _ROWS]
         has_lines, has_rows = (any(plot in kind for plot in plots) for kind in (_LINES, _ROWS))
-        left_px = max(has_lines * (canvas.width_of("−000") + 8 + 2 * line_px), has_rows * names_px)
+        value_axis_px = canvas.width_of("−000") + 8 + 2 * line_px
+        left_px = max(value_axis_px if has_lines else 0, names_px if has_rows else 0)
         labels_px = max(map(canvas.width_of, line_plots.labels(canvas))) + 2
         canvas = replace(canvas, has_names_in_key=self.is_on_paper and labels_px > most_px)
         beside_px = 0 if canvas.has_names_in_key else min(labels_px, most_px) + line_plots.LEADER_PX
-        right_px = max(has_lines * beside_px, ("heat" in plots) * canvas.scale_width_px, 8)
+        right_px = max(beside_px if has_lines else 0, canvas.scale_width_px if "heat" in plots else 0, 8)
         top = self._paint_head(canvas, area.adjusted(left_px, 0, 0, 0), has_lines) + 6
-        axis_px, heights = bool(along_bars) * (2 * line_px + 6), canvas.figure.heights_mm(self.comparison)
+        axis_px = 2 * line_px + 6 if along_bars else 0
+        heights = canvas.figure.heights_mm(self.comparison)
         px_per_mm = max(area.bottom() - top - axis_px - (len(plots) - 1) * line_px, 10) / sum(heights)
-        bars, finders = QRectF(), []
+        bars = QRectF()
+        finders = []
         for plot, height_mm in zip(plots, heights, strict=True):
             rect = QRectF(area.left(), top, area.width(), height_mm * px_per_mm)
             if plot in along_bars:
                 rect.adjust(left_px, 0, -right_px, 0)
                 bars |= rect
             match plot:
-                case "tempo" | "loudness":
-                    find = (line_plots.paint_tempo if plot == "tempo" else line_plots.paint_loudness)(
-                        canvas, rect, right_px
-                    )
+                case "tempo":
+                    find = line_plots.paint_tempo(canvas, rect, right_px)
+                case "loudness":
+                    find = line_plots.paint_loudness(canvas, rect, right_px)
                 case "heat":
                     find = row_plots.paint_heat(canvas, rect, left_px)
                 case "waveforms":
@@ -115,19 +131,21 @@ class Chart(NamedTuple):
                     find = similarity.paint_likeness(canvas, rect, names_px)
             finders.append((rect, find))
             top = rect.bottom() + line_px
-            if [plot] == along_bars[-1:]:
+            if along_bars and plot == along_bars[-1]:
                 canvas.bar_axis(rect)
                 top += axis_px
         return Drawing(bars, finders)
 
     def _paint_head(self, canvas: Canvas, area: QRectF, has_lines: bool) -> float:
-        """The key, and how the curves were measured. Returns its bottom."""
+        """Paints the caption and the key at the top of `area`, and returns the y of their bottom."""
         if canvas.figure.plots in (("year",), ("waveforms",)):
             return area.top()
-        caption, line_px = self._caption(), canvas.line_px
+        caption = self._caption()
+        line_px = canvas.line_px
         if (width := canvas.width_of(caption) + 22) < area.width() / 3:
             canvas.text(QRectF(area.left(), area.top(), width, line_px), LEFT, caption)
-            rest, bottom = area.adjusted(width, 0, 0, 0), area.top() + line_px
+            rest = area.adjusted(width, 0, 0, 0)
+            bottom = area.top() + line_px
         else:
             canvas.painter.setPen(QColor(canvas.look.text))
             bottom = canvas.painter.boundingRect(area, Qt.TextFlag.TextWordWrap, caption).bottom()
@@ -136,6 +154,7 @@ class Chart(NamedTuple):
         return max(bottom, line_plots.paint_key(canvas, rest, "tempo" in canvas.figure.plots)) if has_lines else bottom
 
     def paint_on_paper(self, painter: QPainter, whole: QRectF) -> None:
+        """Paints the chart for print: on a light ground, and without singling out the recording being heard."""
         font = QFont(painter.font())
         font.setPixelSize(_PAPER_FONT_PX)
         font.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
@@ -144,5 +163,6 @@ class Chart(NamedTuple):
         self._replace(heard=None, is_on_paper=True).paint(painter, whole.adjusted(4, 5, -3, -3), look)
 
     def save(self, size_mm: tuple[float, float], destination: Destination) -> None:
+        """Writes the chart as a figure of this width and height."""
         title = ", ".join(PLOTS[plot] for plot in self._plots)
         save_figure(QSizeF(*size_mm), title, self.paint_on_paper, destination)

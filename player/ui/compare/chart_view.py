@@ -19,6 +19,8 @@ _FEWEST_BARS = 2
 
 
 class ChartView(QWidget):
+    """The widget that shows a chart. Zooming and scrolling only emit `stretch_chosen`, with None for all bars."""
+
     stretch_chosen = Signal(object)
 
     def __init__(self, session: Session) -> None:
@@ -36,7 +38,9 @@ class ChartView(QWidget):
         session.moved.connect(self._moved)
 
     def set_chart(self, chart: Chart | None) -> None:
-        self.chart, self._picture, self.drawing = chart, None, Drawing(QRectF(), [])
+        self.chart = chart
+        self._picture = None
+        self.drawing = Drawing(QRectF(), [])
         self.update()
 
     @property
@@ -44,10 +48,13 @@ class ChartView(QWidget):
         return (self.chart.figure.stretch or self.chart.comparison.whole) if self.chart else (0.0, 1.0)
 
     def x_of(self, along: float) -> float:
-        (low, high), bars = self._stretch, self.drawing.bars
+        """Returns the horizontal pixel for a position on the bar axis."""
+        low, high = self._stretch
+        bars = self.drawing.bars
         return bars.left() + bars.width() * (along - low) / (high - low)
 
     def _x_now(self) -> float | None:
+        """Returns the playhead's horizontal pixel, or None if it is not in the chart."""
         if not self.chart or not (curve := self.chart.heard):
             return None
         seconds = self._session.seconds
@@ -64,7 +71,8 @@ class ChartView(QWidget):
                 self.update(QRect(round(x or 0) - 3, 0, 6, self.height()))
 
     def _draw_picture(self) -> QPixmap:
-        look, ratio = theme.current(), self.devicePixelRatioF()
+        look = theme.current()
+        ratio = self.devicePixelRatioF()
         picture = QPixmap(self.size() * ratio)
         picture.setDevicePixelRatio(ratio)
         picture.fill(look.paper)
@@ -80,10 +88,12 @@ class ChartView(QWidget):
         return picture
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        look, state = theme.current(), (self.size(), theme.current(), self.devicePixelRatioF())
+        look = theme.current()
+        state = (self.size(), theme.current(), self.devicePixelRatioF())
         if not self._picture or self._picture[0] != state:
             self._picture = state, self._draw_picture()
-        self._playhead_x, bars = self._x_now(), self.drawing.bars
+        self._playhead_x = self._x_now()
+        bars = self.drawing.bars
         with QPainter(self) as painter:
             painter.drawPixmap(0, 0, self._picture[1])
             for x, name in ((self._hover_x, look.border), (self._playhead_x, look.cursor)):
@@ -107,8 +117,10 @@ class ChartView(QWidget):
         self.update()
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        """On a recording's own row or dot, it plays that one."""
-        session, edition, spot = self._session, self._session.edition, self.spot_at(event.position())
+        """Moves the playhead to the clicked bar. A click on a recording's own row or dot plays that recording."""
+        session = self._session
+        edition = self._session.edition
+        spot = self.spot_at(event.position())
         if not spot or not self.chart or not edition or event.button() != Qt.MouseButton.LeftButton:
             return
         recording = spot.curve.timeline.recording if spot.curve else None
@@ -124,6 +136,7 @@ class ChartView(QWidget):
             session.play()
 
     def _show_stretch(self, low: float, length: float) -> None:
+        """Asks for `length` bars from `low` on to be shown, as far as the axis allows."""
         if self.chart and self.drawing.bars.isValid():
             whole = self.chart.comparison.whole[1]
             length = min(max(length, _FEWEST_BARS), whole)
@@ -131,8 +144,9 @@ class ChartView(QWidget):
             self.stretch_chosen.emit((low, low + length) if length < whole else None)
 
     def zoom_by(self, factor: float, around_x: float | None = None) -> None:
-        """Around the playhead, unless another place is given."""
-        (low, high), bars = self._stretch, self.drawing.bars
+        """Zooms in by a factor around `around_x`, or else around the playhead or the middle."""
+        low, high = self._stretch
+        bars = self.drawing.bars
         around_x = self._x_now() if around_x is None else around_x
         share = 0.5 if around_x is None else min(max((around_x - bars.left()) / max(bars.width(), 1), 0), 1)
         length = max((high - low) / factor, _FEWEST_BARS)
@@ -145,7 +159,8 @@ class ChartView(QWidget):
         return super().event(event)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
-        delta, (low, high) = event.angleDelta(), self._stretch
+        delta = event.angleDelta()
+        low, high = self._stretch
         if event.modifiers() & Qt.KeyboardModifier.ControlModifier:
             self.zoom_by(1.3 ** (delta.y() / 120), event.position().x())
         else:

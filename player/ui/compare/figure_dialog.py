@@ -7,6 +7,7 @@ from PySide6.QtGui import QPainter, QPixmap
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
+    QDialogButtonBox,
     QFormLayout,
     QHBoxLayout,
     QLineEdit,
@@ -30,6 +31,7 @@ _PREVIEW = QSize(600, 420)
 
 
 def beat_unit_box() -> QComboBox:
+    """Returns a combo box of the note values in which tempo can be counted, set to quarter notes."""
     box = QComboBox()
     for unit in BEAT_UNITS:
         box.addItem(beats_named(unit).capitalize(), unit)
@@ -39,7 +41,10 @@ def beat_unit_box() -> QComboBox:
 
 
 class FigureDialog(FormDialog):
-    """It begins as the chart is on screen, or if that has not changed, as the last figure was."""
+    """The dialog for exporting a figure.
+
+    It begins as the chart is on screen or, if that has not changed, as the last figure was.
+    """
 
     def __init__(
         self, parent: QWidget, chart: Chart, last: Mapping[str, object], save: Callable[[Chart, tuple[int, int]], None]
@@ -48,30 +53,43 @@ class FigureDialog(FormDialog):
         self._on_screen = self.chart = chart
         self._save = save
         self._has_own_height = False
-        score, figure = chart.comparison.score, chart.figure
+        score = chart.comparison.score
+        figure = chart.figure
         self.plots = {plot: QCheckBox(title) for plot, title in PLOTS.items()}
         for plot in figure.plots:
             self.plots[plot].setChecked(True)
-        self.movement, self.bars = QComboBox(), QLineEdit(placeholderText="All, or such as 9-16")
-        self.movement.addItems(["All", *(score.movement_name(one.index) for one in score.movements)])
-        self.time_through, self.written = QComboBox(), QCheckBox("Written tempo")
+        self.movement = QComboBox()
+        self.bars = QLineEdit(placeholderText="All, or such as 9-16")
+        self.movement.addItem("All", "all")
+        for movement in score.movements:
+            self.movement.addItem(score.movement_name(movement.index), f"movement_{movement.index}")
+        self.time_through = QComboBox()
+        self.written = QCheckBox("Written tempo")
         self.written.setChecked(True)
         self.written.setToolTip("The metronome marks in the score's file, which may be an editor's")
         self._fields = QFormLayout()
         self._show_stretch()
-        self.beat_unit, self.grey = beat_unit_box(), QCheckBox("Black and white")
+        self.beat_unit = beat_unit_box()
+        self.grey = QCheckBox("Black and white")
         self.beat_unit.setCurrentIndex(self.beat_unit.findData(figure.beat_unit))
-        self.width_mm, self.height_mm = QSpinBox(suffix=" mm"), QSpinBox(suffix=" mm")
+        self.width_mm = QSpinBox(suffix=" mm")
+        self.height_mm = QSpinBox(suffix=" mm")
         for box, value in zip((self.width_mm, self.height_mm), figure.size_mm(chart.comparison), strict=True):
             box.setRange(*SIZE_RANGE_MM)
             box.setValue(value)
             box.setKeyboardTracking(False)
-        self.preview, self.hint = Label(wrap=True), Label(role="muted", wrap=True)
+        self.preview = Label(wrap=True)
+        self.hint = Label(role="muted", wrap=True)
         self.preview.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.preview.setFixedSize(_PREVIEW)
         self.preview.setAccessibleName("Preview")
         self._lay_out()
-        self._buttons = self.add_buttons("Save…")
+        buttons = self.add_buttons("Save…")
+        self._save_button = next(
+            button
+            for button in buttons.buttons()
+            if buttons.buttonRole(button) == QDialogButtonBox.ButtonRole.AcceptRole
+        )
         for tick in (*self.plots.values(), self.grey, self.written):
             tick.toggled.connect(self._show)
         keep_in_step(self.movement, self.bars)
@@ -84,7 +102,7 @@ class FigureDialog(FormDialog):
         self._restore(last)
 
     def _controls(self) -> tuple[dict[str, Control], dict[str, Control]]:
-        """Those for the paper alone, and those that begin as on the screen."""
+        """Returns the controls by their stored names: those only for paper, and those that begin as on screen."""
         paper: dict[str, Control] = {"grey": self.grey, "written": self.written}
         paper |= {"width": self.width_mm, "height": self.height_mm}
         view: dict[str, Control] = {str(plot): tick for plot, tick in self.plots.items()}
@@ -92,20 +110,25 @@ class FigureDialog(FormDialog):
         return paper, view
 
     def _view_name(self) -> str:
+        """Returns a key for what the chart on screen shows, to tell later whether that has changed."""
         figure = self._on_screen.figure
         return repr((figure.plots, figure.stretch, figure.beat_unit))
 
     def _restore(self, last: Mapping[str, object]) -> None:
+        """Restores the last figure's choices: all if the chart on screen is unchanged, or else those for paper."""
         paper, view = self._controls()
         restore_choices(view | paper if last.get("view") == self._view_name() else paper, last)
 
     def choices(self) -> dict[str, object]:
+        """Returns what has been chosen, as plain values to remember for the next figure."""
         paper, view = self._controls()
         choices = read_choices(paper | view) | {"view": self._view_name()}
         return choices if self._has_own_height else choices | {"height": None}
 
     def _show_stretch(self) -> None:
-        comparison, stretch = self.chart.comparison, self.chart.figure.stretch
+        """Fills in the movement and the bars that the chart on screen is zoomed to."""
+        comparison = self.chart.comparison
+        stretch = self.chart.figure.stretch
         if stretch:
             first, last = (comparison.score.bars[comparison.bars[int(x)]] for x in (stretch[0], stretch[1] - 1e-6))
             if first.movement == last.movement and first.index <= last.index:
@@ -116,19 +139,24 @@ class FigureDialog(FormDialog):
                 self.time_through.setCurrentIndex(max(sum(low <= stretch[0] for low, _ in stretches) - 1, 0))
 
     def _offer_times(self, stretches: list[Stretch]) -> None:
+        """Lists each time that the chosen bars are played. The choice stays if the list is the same."""
         comparison = self.chart.comparison
-        names = [f"Bar {comparison.bar_label(low)}, {nth_time(comparison.time_through(low))}" for low, _ in stretches]
-        if names != [self.time_through.itemText(index) for index in range(self.time_through.count())]:
+        starts = [(comparison.bar_label(low), comparison.time_through(low)) for low, _ in stretches]
+        keys = [f"{bar}/{time}" for bar, time in starts]
+        if keys != [self.time_through.itemData(index) for index in range(self.time_through.count())]:
             with QSignalBlocker(self.time_through):
                 self.time_through.clear()
-                self.time_through.addItems(names)
+                for key, (bar, time) in zip(keys, starts, strict=True):
+                    self.time_through.addItem(f"Bar {bar}, {nth_time(time)}", key)
 
     def _lay_out(self) -> None:
-        choices, plots, row = self._fields, QVBoxLayout(), QHBoxLayout()
+        choices = self._fields
+        plots = QVBoxLayout()
+        row = QHBoxLayout()
         for tick in self.plots.values():
             plots.addWidget(tick)
         choices.addRow("Plots", plots)
-        if self.chart.comparison.score.movements[1:]:
+        if len(self.chart.comparison.score.movements) > 1:
             choices.addRow("Movement", self.movement)
         choices.addRow("Bars", self.bars)
         choices.addRow("From", self.time_through)
@@ -143,6 +171,10 @@ class FigureDialog(FormDialog):
         self.form.addRow(self.hint)
 
     def _stretch(self) -> Stretch | None:
+        """Returns the chosen part of the bar axis, or None for all, and updates the list of times through it.
+
+        Raises `PlayerError` if the bars are unknown or not played.
+        """
         comparison = self.chart.comparison
         if (bars := chosen_bars(comparison.score, self.movement, self.bars)) is None:
             self._offer_times([])
@@ -157,12 +189,13 @@ class FigureDialog(FormDialog):
         self._show()
 
     def _show(self) -> None:
+        """Updates the chart and its preview from the controls, or shows why that is not possible."""
         plots = tuple(plot for plot, tick in self.plots.items() if tick.isChecked())
-        save = next(button for button in self._buttons.buttons() if button.text() == "Save…")
         try:
             if not plots:
                 raise PlayerError("tick at least one plot")
-            unit, picked = self.beat_unit.currentData(), self._on_screen.figure.picked
+            unit = self.beat_unit.currentData()
+            picked = self._on_screen.figure.picked
             figure = self.chart.figure._replace(
                 plots=plots,
                 stretch=self._stretch(),
@@ -172,14 +205,16 @@ class FigureDialog(FormDialog):
             )
         except PlayerError as error:
             self.preview.setText(error.sentence)
-            save.setEnabled(False)
+            self._save_button.setEnabled(False)
             return
         could_pick = not picked and len(self.chart.comparison.curves) > FEW and "tempo" in plots
-        hints = ["To add a recording's own line, tick Pick in the Recordings panel."] * could_pick
+        hints = []
+        if could_pick:
+            hints.append("To add a recording's own line, tick Pick in the Recordings panel.")
         if doubts := self.chart.comparison.doubts_in(figure.stretch or self.chart.comparison.whole):
             hints.append(f"The figure includes {counted(doubts, 'doubtful bar')}.")
         self.hint.setText(" ".join(hints))
-        save.setEnabled(True)
+        self._save_button.setEnabled(True)
         self._fields.setRowVisible(self.time_through, self.time_through.count() > 1)
         self.chart = self.chart._replace(figure=figure)
         if not self._has_own_height:
@@ -188,7 +223,8 @@ class FigureDialog(FormDialog):
         self._draw_preview()
 
     def _draw_preview(self) -> None:
-        size, ratio = QSizeF(self.width_mm.value(), self.height_mm.value()) * UNITS_PER_MM, self.devicePixelRatioF()
+        size = QSizeF(self.width_mm.value(), self.height_mm.value()) * UNITS_PER_MM
+        ratio = self.devicePixelRatioF()
         scale = min(_PREVIEW.width() / size.width(), _PREVIEW.height() / size.height(), 1.2)
         picture = QPixmap((size * scale * ratio).toSize())
         picture.setDevicePixelRatio(ratio)

@@ -15,12 +15,15 @@ from player.ui.common import theme
 from player.ui.compare.canvas import LEFT, Canvas, Finder, Scale, Spot
 
 _LOUDNESS_RANGE_DB = 50
-_ESTIMATED, _WRITTEN = [0.1, 2.4], [6.0, 3.0]
+_ESTIMATED = [0.1, 2.4]
+_WRITTEN = [6.0, 3.0]
 _MARKERS = ((16, 0), (4, 45), (3, 0), (4, 0))
 """Corners and turn: a circle, a square, a triangle and a diamond. Open for the first four lines, then full."""
-_MARKER_PX, _MARKER_SPACING_PX = 3.2, 22
-_OUTER_BAND, _INNER_BAND = 0.16, 0.34
-"""The share of ink in them."""
+_MARKER_PX = 3.2
+_MARKER_SPACING_PX = 22
+_OUTER_BAND = 0.16
+_INNER_BAND = 0.34
+"""The share of ink in the bands for the middle 80 % and the middle 50 %."""
 _MEDIAN_PX = 2.4
 _GREY_LINES = (
     ("#000000", 0.9),
@@ -37,14 +40,16 @@ class _Point(NamedTuple):
     at: QPointF
     is_measured: bool
     joins: bool
-    """The one before."""
+    """Whether a line joins it to the point before."""
 
 
 def has_median(canvas: Canvas) -> bool:
+    """Tells whether there are so many recordings that their median is drawn instead of a line for each."""
     return len(canvas.comparison.curves) > FEW
 
 
 def drawn_curves(canvas: Canvas) -> list[Curve]:
+    """Returns the curves that get a line of their own: all, or among many the picked ones and the one being heard."""
     curves = canvas.comparison.curves
     if not has_median(canvas):
         return curves
@@ -54,15 +59,17 @@ def drawn_curves(canvas: Canvas) -> list[Curve]:
 
 
 def labels(canvas: Canvas) -> list[str]:
+    """Returns the names that stand beside the lines."""
     return [*map(canvas.comparison.name_of, drawn_curves(canvas)), *(["Median"] if has_median(canvas) else [])]
 
 
 def _tint(canvas: Canvas, number: int) -> str:
+    """Returns the colour of the line with this number."""
     return _grey_line(canvas, number)[0] if canvas.figure.is_grey else theme.series_colour(number)
 
 
 def _grey_line(canvas: Canvas, number: int) -> tuple[str, float]:
-    """Its ink and width. Over the grey bands, only black stands out."""
+    """Returns a line's colour and width in a black-and-white figure. Over the grey bands, only black stands out."""
     return _GREY_LINES[0 if has_median(canvas) else number % len(_GREY_LINES)]
 
 
@@ -75,8 +82,9 @@ def _median_tint(canvas: Canvas) -> str:
 
 
 def _band_tint(canvas: Canvas, share: float) -> QColor:
-    """Mixed here, since journals refuse transparency."""
-    paper, ink = QColor(canvas.look.paper), QColor("#5c5c5c" if canvas.figure.is_grey else canvas.look.wave_core)
+    """Returns an opaque mixture of the paper and a share of ink, since journals refuse transparency."""
+    paper = QColor(canvas.look.paper)
+    ink = QColor("#5c5c5c" if canvas.figure.is_grey else canvas.look.wave_core)
     parts = zip((paper.red(), paper.green(), paper.blue()), (ink.red(), ink.green(), ink.blue()), strict=True)
     red, green, blue = (round(plain + share * (full - plain)) for plain, full in parts)
     return QColor(red, green, blue)
@@ -89,7 +97,8 @@ def _pen(tint: str, width: float, dashes: list[float] | None = None) -> QPen:
     return pen
 
 
-def _marker(canvas: Canvas, number: int, at: QPointF) -> None:
+def _paint_marker(canvas: Canvas, number: int, at: QPointF) -> None:
+    """Paints the symbol that tells the line with this number from others in black and white."""
     corners, turn = _MARKERS[number % len(_MARKERS)]
     angles = (math.radians(turn + 360 * n / corners) for n in range(corners))
     radius = _MARKER_PX * (1.2 if corners < 5 else 0.9)
@@ -98,7 +107,8 @@ def _marker(canvas: Canvas, number: int, at: QPointF) -> None:
     canvas.painter.drawPolygon(QPolygonF([at + QPointF(math.sin(a), -math.cos(a)) * radius for a in angles]))
 
 
-def _written(canvas: Canvas) -> list[tuple[float, float, float]]:
+def _written_tempi(canvas: Canvas) -> list[tuple[float, float, float]]:
+    """Returns the written tempo in view as steps: left and right on the bar axis, and beats per minute."""
     low, high = canvas.stretch
     steps = {
         (float(left), float(right), one.written_tempo * canvas.per_quarter)
@@ -110,8 +120,9 @@ def _written(canvas: Canvas) -> list[tuple[float, float, float]]:
 
 
 def paint_key(canvas: Canvas, area: QRectF, has_tempo: bool) -> float:
-    """Returns its bottom."""
-    comparison, muted = canvas.comparison, canvas.look.muted
+    """Paints the key to the lines and bands at the top of `area`, and returns the y of its bottom."""
+    comparison = canvas.comparison
+    muted = canvas.look.muted
     named = drawn_curves(canvas) if canvas.has_names_in_key else []
     entries = [(comparison.name_of(one), _pen(_tint(canvas, n), _width(canvas, n))) for n, one in enumerate(named)]
     if has_median(canvas):
@@ -119,7 +130,7 @@ def paint_key(canvas: Canvas, area: QRectF, has_tempo: bool) -> float:
         entries.append((f"Median of {count}", _pen(_median_tint(canvas), _MEDIAN_PX)))
         for name, share in (("Middle 50 %", _INNER_BAND), ("Middle 80 %", _OUTER_BAND)):
             entries.append((name, QPen(_band_tint(canvas, share), 9, c=Qt.PenCapStyle.FlatCap)))
-    if has_tempo and _written(canvas):
+    if has_tempo and _written_tempi(canvas):
         entries.append(("Written tempo", _pen(muted, 0.9, _WRITTEN)))
     if has_tempo and comparison.has_estimates(canvas.stretch):
         entries.append(("Estimated", _pen(muted, 1.4, _ESTIMATED)))
@@ -131,7 +142,7 @@ def paint_key(canvas: Canvas, area: QRectF, has_tempo: bool) -> float:
         canvas.painter.setPen(pen)
         canvas.painter.drawLine(QPointF(x, y + canvas.line_px / 2), QPointF(x + 20, y + canvas.line_px / 2))
         if number < len(named) and canvas.figure.is_grey:
-            _marker(canvas, number, QPointF(x + 10, y + canvas.line_px / 2))
+            _paint_marker(canvas, number, QPointF(x + 10, y + canvas.line_px / 2))
         canvas.text(QRectF(x + 26, y, area.right() - x - 22, canvas.line_px), LEFT, name)
         x += width
     return y + canvas.line_px if entries else y
@@ -140,7 +151,12 @@ def paint_key(canvas: Canvas, area: QRectF, has_tempo: bool) -> float:
 def _points(
     canvas: Canvas, plot: QRectF, y: Scale, edges: tuple[Values, Values], values: Values, measured: list[bool]
 ) -> list[_Point]:
-    points, reached = [], math.nan
+    """Returns a point in the plot for each value in view.
+
+    `edges` are the values' left and right ends on the bar axis.
+    """
+    points = []
+    reached = math.nan
     for left, right, value, is_measured in zip(*edges, values, measured, strict=True):
         if not math.isnan(value) and right > canvas.stretch[0] + 1e-6 and left < canvas.stretch[1] - 1e-6:
             at = QPointF(canvas.x(plot, (left + right) / 2), min(max(y(value), plot.top()), plot.bottom()))
@@ -150,6 +166,7 @@ def _points(
 
 
 def _paint_line(canvas: Canvas, points: list[_Point], tint: str, width: float) -> None:
+    """Paints a line through the points, dotted where they are estimated and broken at gaps."""
     runs: list[tuple[bool, list[QPointF]]] = []
     for point in points:
         if not point.joins or runs[-1][0] != point.is_measured:
@@ -157,10 +174,11 @@ def _paint_line(canvas: Canvas, points: list[_Point], tint: str, width: float) -
         runs[-1][1].append(point.at)
     for is_measured, own in runs:
         canvas.painter.setPen(_pen(tint, width, None if is_measured else _ESTIMATED))
-        canvas.painter.drawPolyline(QPolygonF(own if own[1:] else [own[0] + QPointF(dx, 0) for dx in (-1.5, 1.5)]))
+        canvas.painter.drawPolyline(QPolygonF(own if len(own) > 1 else [own[0] + QPointF(dx, 0) for dx in (-1.5, 1.5)]))
 
 
 def _spaced(points: list[_Point]) -> Iterator[QPointF]:
+    """Yields the positions of points that are far enough apart for markers."""
     free_x = -math.inf
     for point in points:
         if point.at.x() >= free_x:
@@ -169,7 +187,7 @@ def _spaced(points: list[_Point]) -> Iterator[QPointF]:
 
 
 def _paint_spread(canvas: Canvas, plot: QRectF, y: Scale, spread: Values, measured: list[bool]) -> list[_Point]:
-    """Returns the median's points."""
+    """Paints the median and the bands around it, and returns the median's points."""
     edges = canvas.comparison.edges[:-1], canvas.comparison.edges[1:]
     rows = [_points(canvas, plot, y, edges, row, measured) for row in spread]
     pieces = np.cumsum([not point.joins for point in rows[0]])
@@ -184,7 +202,7 @@ def _paint_spread(canvas: Canvas, plot: QRectF, y: Scale, spread: Values, measur
 
 
 def _paint_labels(canvas: Canvas, plot: QRectF, room_px: float, ends: list[tuple[QPointF, str, int | None]]) -> None:
-    """Beside the plot, each as near to the height of its line's end as the others allow."""
+    """Paints the lines' names beside the plot, each as near to the height of its line's end as the others allow."""
     ends = sorted(ends, key=lambda end: end[0].y())
     step = min(canvas.line_px, (plot.height() + canvas.line_px) / max(len(ends), 1))
     heights = [at.y() for at, _, _ in ends]
@@ -200,20 +218,25 @@ def _paint_labels(canvas: Canvas, plot: QRectF, room_px: float, ends: list[tuple
         canvas.painter.setPen(_pen(tint, _MEDIAN_PX if number is None else _width(canvas, number)))
         canvas.painter.drawLine(*stub)
         if number is not None and canvas.figure.is_grey:
-            _marker(canvas, number, (stub[0] + stub[1]) / 2)
+            _paint_marker(canvas, number, (stub[0] + stub[1]) / 2)
         canvas.text(QRectF(plot.right() + LEADER_PX, y - 20, room_px - LEADER_PX, 40), LEFT, name)
 
 
-def _paint(canvas: Canvas, plot: QRectF, room_px: float, is_tempo: bool, values_of: Callable[[Curve], Values]) -> None:
-    comparison, drawn = canvas.comparison, drawn_curves(canvas)
+def _paint_curves(
+    canvas: Canvas, plot: QRectF, room_px: float, is_tempo: bool, values_of: Callable[[Curve], Values]
+) -> None:
+    """Paints a whole plot of tempo or loudness: its axis, median, lines and names."""
+    comparison = canvas.comparison
+    drawn = drawn_curves(canvas)
     grid = comparison.grid([values_of(curve) for curve in comparison.curves])
     spread = comparison.spread(grid) if has_median(canvas) else np.empty((0, grid.shape[1]))
     own = [row for row, curve in zip(grid, comparison.curves, strict=True) if any(curve is one for one in drawn)]
     shown = np.vstack([spread, *own])[:, comparison.cells_in(canvas.stretch)]
-    if not len(shown := shown[~np.isnan(shown)]):
+    shown = shown[~np.isnan(shown)]
+    if len(shown) == 0:
         canvas.text(plot, Qt.AlignmentFlag.AlignCenter, "The sound has not been read yet.", canvas.look.muted)
         return
-    written = _written(canvas) if is_tempo else []
+    written = _written_tempi(canvas) if is_tempo else []
     if is_tempo:
         # One clipped beat must not flatten all the rest.
         limits = [shown.min(), min(shown.max(), 1.5 * np.percentile(shown, 97)), *(step[2] for step in written)]
@@ -238,20 +261,20 @@ def _paint(canvas: Canvas, plot: QRectF, room_px: float, is_tempo: bool, values_
         measured = [one.measured or not is_tempo for one in curve.measurements]
         points = _points(canvas, plot, y, (curve.lefts, curve.rights), values_of(curve), measured)
         _paint_line(canvas, points, _tint(canvas, number), _width(canvas, number))
-        for at in _spaced(points) if canvas.figure.is_grey else ():
-            _marker(canvas, number, at)
+        if canvas.figure.is_grey:
+            for at in _spaced(points):
+                _paint_marker(canvas, number, at)
         ends += [(point.at, comparison.name_of(curve), number) for point in points[-1:]]
     if not canvas.has_names_in_key:
         _paint_labels(canvas, plot, room_px, ends)
 
 
 def _finder(canvas: Canvas, plot: QRectF) -> Finder:
-    comparison, drawn, per_quarter, unit = (
-        canvas.comparison,
-        drawn_curves(canvas),
-        canvas.per_quarter,
-        canvas.tempo_unit,
-    )
+    """Returns the function that gives the values of the drawn curves at the pointer."""
+    comparison = canvas.comparison
+    drawn = drawn_curves(canvas)
+    per_quarter = canvas.per_quarter
+    unit = canvas.tempo_unit
 
     def find(point: QPointF) -> Spot | None:
         along = canvas.along(plot, point.x())
@@ -271,11 +294,12 @@ def _finder(canvas: Canvas, plot: QRectF) -> Finder:
 
 
 def paint_tempo(canvas: Canvas, plot: QRectF, room_px: float) -> Finder:
-    """`room_px` is that to the right of the plot."""
-    _paint(canvas, plot, room_px, True, lambda curve: curve.tempi * canvas.per_quarter)
+    """Paints the tempo curves, and returns what finds their values. `room_px` is the room for names on the right."""
+    _paint_curves(canvas, plot, room_px, True, lambda curve: curve.tempi * canvas.per_quarter)
     return _finder(canvas, plot)
 
 
 def paint_loudness(canvas: Canvas, plot: QRectF, room_px: float) -> Finder:
-    _paint(canvas, plot, room_px, False, lambda curve: curve.levels_db)
+    """Paints the loudness curves, and returns what finds their values. `room_px` is the room for names on the right."""
+    _paint_curves(canvas, plot, room_px, False, lambda curve: curve.levels_db)
     return _finder(canvas, plot)

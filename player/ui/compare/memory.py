@@ -12,39 +12,44 @@ _TOPIC = "comparisons"
 
 
 class ComparisonMemory:
+    """Stores the choices of the Compare and Recordings panels for each file, and restores them when it is opened."""
+
     def __init__(
         self,
         session: Session,
-        roster: ComparedRecordings,
+        compared: ComparedRecordings,
         chart: ComparePanel,
-        listing: RecordingsPanel,
+        recordings_panel: RecordingsPanel,
         settings: Settings,
     ) -> None:
         self._session = session
-        self._roster = roster
+        self._compared = compared
         self._chart = chart
-        self._listing = listing
+        self._recordings_panel = recordings_panel
         self._settings = settings
-        self._controls = {**chart.controls, "grouping": listing.grouping}
+        self._controls = {**chart.controls, "grouping": recordings_panel.grouping}
         self._usual = read_choices(self._controls)
         self._edition: Edition | None = None
         self._at_first: dict[str, object] = {}
         session.edition_changed.connect(self._change_file)
 
     def _state(self, edition: Edition) -> dict[str, object]:
+        """Returns the present choices as plain values."""
         names = {timeline.recording_element(): timeline.name for timeline in edition.timelines}
         return read_choices(self._controls) | {
-            "picked": [names[one] for one in self._roster.picked if one in names],
-            "unticked": [name for one, name in names.items() if one in self._roster.unticked],
-            "sorting": self._listing.sorting,
+            "picked": [names[one] for one in self._compared.picked if one in names],
+            "unticked": [name for one, name in names.items() if one in self._compared.unticked],
+            "sorting": self._recordings_panel.sorting,
             "figure": dict(self._chart.figure_choices),
         }
 
     def keep(self) -> None:
+        """Stores the choices for the open file, if they have changed since it was opened."""
         if self._edition and (state := self._state(self._edition)) != self._at_first:
             self._settings.remember(_TOPIC, self._edition.document.path, state)
 
     def _change_file(self) -> None:
+        """Stores the choices for the file that was open, and restores those of the new one."""
         self.keep()
         self._edition = edition = self._session.edition
         if not edition:
@@ -55,9 +60,9 @@ class ComparisonMemory:
             [recordings[name] for name in map(str, names) if name in recordings] if isinstance(names, list) else []
             for names in (state.get("picked"), state.get("unticked"))
         )
-        self._roster.start_with(picked, unticked)
+        self._compared.start_with(picked, unticked)
         restore_choices(self._controls, self._usual | state)
-        self._listing.sort_by(str(state.get("sorting", "")))
+        self._recordings_panel.sort_by(str(state.get("sorting", "")))
         figure = state.get("figure")
         self._chart.figure_choices.clear()
         self._chart.figure_choices.update(figure if isinstance(figure, dict) else {})

@@ -37,25 +37,40 @@ from player.ui.compare.chart_view import ChartView
 from player.ui.compare.figure_dialog import FigureDialog, beat_unit_box
 from player.ui.compare.sections_table import SectionsTable
 
-_VIEWS: dict[str, tuple[Plot, ...]] = {
-    "Tempo and loudness": ("tempo", "loudness"),
-    **{PLOTS[plot]: (plot,) for plot in PLOTS if plot != "loudness"},
-    "Table of sections": (),
+# The keys of these three tables are stored in the settings, so they must never change.
+_VIEWS: dict[str, tuple[str, tuple[Plot, ...]]] = {
+    "tempo_and_loudness": ("Tempo and loudness", ("tempo", "loudness")),
+    **{plot: (title, (plot,)) for plot, title in PLOTS.items() if plot != "loudness"},
+    "sections": ("Table of sections", ()),
 }
-_SMOOTHING_BARS = {"Unsmoothed": 0, "Over 3 bars": 1, "Over 5 bars": 2, "Over 9 bars": 4}
-_SOON_MS, _WHILE_READING_MS = 100, 700
+"""Each view's title and plots."""
+_GRAINS = {"bar": "By bar", "beat": "By beat"}
+_SMOOTHINGS = {
+    "none": ("Unsmoothed", 0),
+    "3_bars": ("Over 3 bars", 1),
+    "5_bars": ("Over 5 bars", 2),
+    "9_bars": ("Over 9 bars", 4),
+}
+"""Each smoothing's title, and how many bars it reaches to either side."""
+_SOON_MS = 100
+_WHILE_READING_MS = 700
 _LEAST_BOX_PX = 124
 _TABLES = "Table (*.csv)"
 
 
 class ComparePanel(QWidget):
     def __init__(
-        self, session: Session, roster: ComparedRecordings, aligning: AlignCommands, jobs: Jobs, actions: Actions
+        self,
+        session: Session,
+        compared: ComparedRecordings,
+        align_commands: AlignCommands,
+        jobs: Jobs,
+        actions: Actions,
     ) -> None:
         super().__init__()
         self._session = session
-        self._roster = roster
-        self._aligning = aligning
+        self._compared = compared
+        self._align_commands = align_commands
         self._jobs = jobs
         self._background = Background(self)
         self._measured: dict[object, list[curves.Measurement]] = {}
@@ -63,15 +78,20 @@ class ComparePanel(QWidget):
         self._stretch: Stretch | None = None
         self._waiting: Callable[[], None] | None = None
         self.setMinimumHeight(200)
-        self.view, self.table, self._pages = ChartView(session), SectionsTable(session), QStackedWidget()
+        self.view = ChartView(session)
+        self.table = SectionsTable(session)
+        self._pages = QStackedWidget()
         self._pages.addWidget(self.view)
         self._pages.addWidget(self.table)
-        self.shows, self.grain, self.smoothing, self.beat_unit = QComboBox(), QComboBox(), QComboBox(), beat_unit_box()
+        self.shows = QComboBox()
+        self.grain = QComboBox()
+        self.smoothing = QComboBox()
+        self.beat_unit = beat_unit_box()
         self.controls = {"shows": self.shows, "grain": self.grain, "smoothing": self.smoothing, "unit": self.beat_unit}
         self.figure_choices: dict[str, object] = {}
-        """As they were when a figure was last exported."""
+        """What was chosen in the dialog when a figure was last exported."""
         self.find_beats = QPushButton("Align every note, to measure the beats")
-        self.find_beats.clicked.connect(lambda: aligning.align_all(self._without_beats(), "note"))
+        self.find_beats.clicked.connect(lambda: align_commands.align_all(self._without_beats(), "note"))
         self.find_beats.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.find_beats.hide()
         self.lacks_meter = Label(
@@ -88,7 +108,7 @@ class ComparePanel(QWidget):
         column.addWidget(self._pages, 1)
         self._due = QTimer(self, singleShot=True)
         self._due.timeout.connect(self._measure)
-        for notifier in (session.edited, roster.changed, aligning.changed):
+        for notifier in (session.edited, compared.changed, align_commands.changed):
             notifier.connect(self._measure_soon)
         for box in (self.shows, self.grain, self.smoothing):
             box.currentIndexChanged.connect(self._measure_soon)
@@ -101,13 +121,18 @@ class ComparePanel(QWidget):
             actions.bind({name: partial(self._zoom_by, factor)})
 
     def _control_row(self, actions: Actions) -> QHBoxLayout:
-        self.shows.addItems(list(_VIEWS))
-        self.grain.addItems(["By bar", "By beat"])
-        self.smoothing.addItems(list(_SMOOTHING_BARS))
+        """Fills the combo boxes and the export menus, and returns the row of controls above the chart."""
+        for key, (title, _) in _VIEWS.items():
+            self.shows.addItem(title, key)
+        for key, title in _GRAINS.items():
+            self.grain.addItem(title, key)
+        for key, (title, _) in _SMOOTHINGS.items():
+            self.smoothing.addItem(title, key)
         named(self.shows, "What to show")
         named(self.grain, "Measure by bar or by beat; beats need every note aligned")
         named(self.smoothing, "Smoothing")
-        self.export, larger = QPushButton("Export"), QToolButton()
+        self.export = QPushButton("Export")
+        larger = QToolButton()
         larger.setDefaultAction(actions["large_chart"])
         larger.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         self.export.setMenu(menu := QMenu(self.export))
@@ -136,18 +161,25 @@ class ComparePanel(QWidget):
 
     @property
     def is_settled(self) -> bool:
+        """Whether no measuring is due or under way."""
         return not self._due.isActive() and not self._background.running
 
     @property
     def _plots(self) -> tuple[Plot, ...]:
-        return _VIEWS[self.shows.currentText()]
+        """The plots of the chosen view. The table of sections has none."""
+        _, plots = _VIEWS[self.shows.currentData()]
+        return plots
 
     def showEvent(self, event: QShowEvent) -> None:
         self._measure_soon()
 
     def _forget(self) -> None:
+        """Drops all that was measured for the previous file."""
         self._background.forget()
-        self._measured, self._comparison, self._stretch, self._waiting = {}, None, None, None
+        self._measured = {}
+        self._comparison = None
+        self._stretch = None
+        self._waiting = None
         self.view.set_chart(None)
         self._measure_soon()
 
@@ -155,24 +187,28 @@ class ComparePanel(QWidget):
         self._due.start(_SOON_MS)
 
     def _measure(self) -> None:
-        session, edition = self._session, self._session.edition
+        """Measures the ticked recordings in the background and shows the result, if the panel is visible."""
+        session = self._session
+        edition = self._session.edition
         if not edition or not self.isVisible():
             return
         timelines = [
-            t for t in (self._roster.ticked if edition.timelines else [edition.as_written]) if t.score_map.passes
+            t for t in (self._compared.ticked if edition.timelines else [edition.as_written]) if t.score_map.passes
         ]
         session.analyse(session.peaks, Peaks, *timelines)
         peaks = {media: one for media, one in session.peaks.items() if one.progress == 1}
-        by_beat = self.grain.currentIndex() == 1 and bool(self._plots)
-        score, routes, known = edition.score, edition.routes, self._measured
-        radius = _SMOOTHING_BARS[self.smoothing.currentText()]
+        by_beat = self.grain.currentData() == "beat" and bool(self._plots)
+        score = edition.score
+        routes = edition.routes
+        known = self._measured
+        _, radius_bars = _SMOOTHINGS[self.smoothing.currentData()]
         keys = [(t.score_map, by_beat, tuple(take.media in peaks for take in t.takes)) for t in timelines]
 
         def work() -> tuple[list[curves.Series], Comparison | None]:
             pairs = zip(timelines, keys, strict=True)
             series = [(t, known.get(key) or curves.measurements(score, routes, t, peaks, by_beat)) for t, key in pairs]
             has_any = any(measurements for _, measurements in series)
-            return series, Comparison(score, routes, series, by_beat, radius) if has_any else None
+            return series, Comparison(score, routes, series, by_beat, radius_bars) if has_any else None
 
         def show(result: tuple[list[curves.Series], Comparison | None]) -> None:
             series, comparison = result
@@ -186,7 +222,8 @@ class ComparePanel(QWidget):
             if not all(all(is_read) for _, _, is_read in keys) and not self._due.isActive():
                 self._due.start(_WHILE_READING_MS)
             if self._waiting and not self._due.isActive():
-                ask, self._waiting = self._waiting, None
+                ask = self._waiting
+                self._waiting = None
                 ask()
 
         self._background.forget()
@@ -201,7 +238,9 @@ class ComparePanel(QWidget):
             self.view.zoom_by(factor)
 
     def _chart(self, plots: tuple[Plot, ...]) -> Chart | None:
-        comparison, heard = self._comparison, self._session.timeline
+        """Returns a chart of the comparison with these plots, or None if nothing has been measured."""
+        comparison = self._comparison
+        heard = self._session.timeline
         if not comparison or not heard:
             return None
 
@@ -209,20 +248,24 @@ class ComparePanel(QWidget):
             return timeline.recording and timeline.recording.element
 
         owners = [owner(curve.timeline) for curve in comparison.curves]
-        picked = tuple(owners.index(recording) for recording in self._roster.picked if recording in owners)
+        picked = tuple(owners.index(recording) for recording in self._compared.picked if recording in owners)
         figure = Figure(plots, self._stretch, self.beat_unit.currentData(), picked)
         heard_curve = comparison.curves[owners.index(owner(heard))] if owner(heard) in owners else None
         return Chart(comparison, figure, dict(self._session.peaks), heard_curve)
 
     def _without_beats(self) -> list[Timeline]:
-        """Where beats are asked for: the recordings that aligning could give them to."""
-        edition, comparison = self._session.edition, self._comparison
+        """Returns the recordings that lack the beats asked for, and could get them by being aligned note by note."""
+        edition = self._session.edition
+        comparison = self._comparison
         if not edition or edition.only_pages or not comparison or not comparison.caveat:
             return []
         coarse = (one.timeline for one in comparison.curves if not comparison.by_beat or comparison.is_coarser(one))
-        return [one for one in coarse if one.takes and one.recording_element() not in self._aligning.queue.waiting]
+        return [
+            one for one in coarse if one.takes and one.recording_element() not in self._align_commands.queue.waiting
+        ]
 
     def _show(self) -> None:
+        """Shows the chart or the table, with the controls that apply to it."""
         plots = self._plots
         self.find_beats.setVisible(bool(self._without_beats()) and plots not in (("year",), ("waveforms",)))
         self.lacks_meter.setVisible(bool(self._comparison and self._comparison.score.lacks_meter))
@@ -234,7 +277,10 @@ class ComparePanel(QWidget):
         self.beat_unit.setVisible(plots not in ((), ("likeness",), ("waveforms",)))
 
     def _when_measured(self, actions: Actions, ask: Callable[[], None]) -> None:
-        """The File menu offers the exports too, while the chart may be closed."""
+        """Opens the panel if need be, and calls `ask` once the recordings have been measured.
+
+        The File menu offers the exports too, while the panel may be closed.
+        """
         if not self.isVisible():
             actions["compare"].trigger()
         if self.is_settled:
@@ -243,6 +289,7 @@ class ComparePanel(QWidget):
             self._waiting = ask
 
     def _ask_figure(self) -> None:
+        """Asks what a figure is to show and where to save it."""
         edition = self._session.edition
         if not edition or not (chart := self._chart(self._plots or Figure().plots)):
             return
@@ -259,6 +306,7 @@ class ComparePanel(QWidget):
         self._jobs.write_file(path, lambda to, _: chart.save(size_mm, to))
 
     def _ask_table(self, is_summary: bool) -> None:
+        """Asks where to save the table of tempi, or the summary of sections."""
         if edition := self._session.edition:
             path = suggested_path(edition, " summary.csv" if is_summary else " tempo.csv")
             choose_destination(self, "Export a table", path, _TABLES, partial(self._save_table, is_summary))

@@ -14,6 +14,8 @@ _HEIGHT_SHARE = 0.42
 
 
 class ChartPlace:
+    """Shows, hides and enlarges the Compare panel."""
+
     def __init__(
         self,
         panel: QWidget,
@@ -44,7 +46,10 @@ class ChartPlace:
         return self.is_large or not self._docks["compare"].isHidden()
 
     def show(self, is_shown: bool) -> None:
-        """There is not the height for both the chart and the timeline. The list of recordings comes along."""
+        """Shows the chart and the list of recordings instead of the timeline, or the other way round.
+
+        There is not enough height for both the chart and the timeline.
+        """
         self.shrink()
         timeline = self._docks["timeline"]
         if timeline.isVisible():
@@ -55,7 +60,7 @@ class ChartPlace:
             self._set_height("compare", round(_HEIGHT_SHARE * self._panel.window().height()))
         else:
             self._restore_timeline()
-        has_several = bool(self._session.edition and self._session.edition.timelines[1:])
+        has_several = bool(self._session.edition and len(self._session.edition.timelines) > 1)
         if self._actions["recordings"].isChecked() != (is_shown and has_several):
             self._actions["recordings"].trigger()
         self._changed.emit()
@@ -66,11 +71,11 @@ class ChartPlace:
         window.resizeDocks([self._docks[name]], [height_px], Qt.Orientation.Vertical)
 
     def _restore_timeline(self) -> None:
-        """It would keep the chart's height, at the score's cost."""
+        """Gives the timeline its former height. It would otherwise keep the chart's, at the score's cost."""
         self._set_height("timeline", self._timeline_px or self._docks["timeline"].sizeHint().height())
 
     def _make_way(self) -> None:
-        """For the timeline."""
+        """Closes the chart, if it is shown, and brings back the timeline."""
         if self.is_shown:
             self.shrink()
             self._docks["compare"].hide()
@@ -89,6 +94,7 @@ class ChartPlace:
         self._changed.emit()
 
     def shrink(self) -> None:
+        """Moves the large chart from the score's place back into its dock."""
         if self.is_large:
             self.is_large = False
             self._workspace.uncover(self._panel)

@@ -19,14 +19,19 @@ _PRINT_RATIO = 3
 
 
 def paint_names(canvas: Canvas, plot: QRectF, room_px: float, curves: Sequence[Curve]) -> None:
-    """To the left of their rows, in smaller type if need be. Where the rows are too low, only those that stand out."""
-    painter, row_px = canvas.painter, plot.height() / len(curves)
+    """Paints the recordings' names to the left of their rows, in smaller type if need be.
+
+    Where the rows are too low, only the picked recordings and the one being heard are named.
+    """
+    painter = canvas.painter
+    row_px = plot.height() / len(curves)
     picked = [canvas.heard, *(canvas.comparison.curves[number] for number in canvas.figure.picked)]
     painter.save()
     font = QFont(painter.font())
     font.setPixelSize(round(max(min(painter.fontInfo().pixelSize(), row_px - 1), _LEAST_NAME_PX)))
     for row, curve in enumerate(curves):
-        font.setBold(stands_out := any(curve is one for one in picked))
+        stands_out = any(curve is one for one in picked)
+        font.setBold(stands_out)
         painter.setFont(font)
         if row_px >= _LEAST_NAME_PX or stands_out:
             rect = QRectF(plot.left() - room_px, plot.top() + (row + 0.5) * row_px - 20, room_px - 6, 40)
@@ -37,11 +42,13 @@ def paint_names(canvas: Canvas, plot: QRectF, room_px: float, curves: Sequence[C
 
 
 def _finder(canvas: Canvas, plot: QRectF) -> Finder:
+    """Returns the function that gives the recording, bar and tempo at the pointer."""
     curves = canvas.comparison.curves
 
     def find(point: QPointF) -> Spot | None:
         curve = curves[min(max(int((point.y() - plot.top()) / plot.height() * len(curves)), 0), len(curves) - 1)]
-        along, name = canvas.along(plot, point.x()), canvas.comparison.name_of(curve)
+        along = canvas.along(plot, point.x())
+        name = canvas.comparison.name_of(curve)
         if (index := curve.index_at(along)) is None:
             return Spot([name, f"{canvas.bar_name(along)} is not played here."])
         tempo = f"{curve.tempi[index] * canvas.per_quarter:.1f} {canvas.tempo_unit}"
@@ -53,8 +60,12 @@ def _finder(canvas: Canvas, plot: QRectF) -> Finder:
 
 
 def paint_heat(canvas: Canvas, plot: QRectF, room_px: float) -> Finder:
-    """`room_px` is that to the left of the plot. Equal steps of colour are equal ratios of tempo."""
-    comparison, painter = canvas.comparison, canvas.painter
+    """Paints the heat map of tempo, and returns what finds its values.
+
+    Equal steps of colour are equal ratios of tempo. `room_px` is the room for names on the left.
+    """
+    comparison = canvas.comparison
+    painter = canvas.painter
     cells = np.flatnonzero(comparison.cells_in(canvas.stretch))
     logs = np.log(comparison.tempi[:, cells] * canvas.per_quarter)
     low, high = np.nanpercentile(logs, _SCALE_PERCENTILES) + np.array([-0.01, 0.01])
@@ -63,7 +74,8 @@ def paint_heat(canvas: Canvas, plot: QRectF, room_px: float) -> Finder:
     painter.save()
     painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
     for row, own in enumerate(logs):
-        tints, top = canvas.ramp(np.nan_to_num((own - low) / (high - low))), plot.top() + row * row_px
+        tints = canvas.ramp(np.nan_to_num((own - low) / (high - low)))
+        top = plot.top() + row * row_px
         for cell, is_missing in enumerate(np.isnan(own).tolist()):
             # Each laps over the next, or PDF readers draw hairlines between them.
             rect = QRectF(xs[cell], top, xs[cell + 1] - xs[cell] + 0.5, row_px + 0.5).intersected(plot)
@@ -85,8 +97,9 @@ def paint_heat(canvas: Canvas, plot: QRectF, room_px: float) -> Finder:
 
 
 def _levels(curve: Curve, peaks: Mapping[MediaInfo, Peaks], edges: Values) -> Values:
-    """Peak and RMS between these places on the axis, as shares of the recording's loudest."""
-    levels, timeline = np.zeros((2, len(edges) - 1)), curve.timeline
+    """Returns the peak and RMS levels between these positions on the bar axis, as shares of the recording's loudest."""
+    levels = np.zeros((2, len(edges) - 1))
+    timeline = curve.timeline
     times_s = np.array([(one.begin_s, one.end_s) for one in curve.measurements])
     breaks = np.abs(curve.lefts[1:] - curve.rights[:-1]) + np.abs(times_s[1:, 0] - times_s[:-1, 1]) > 1e-3
     for run in np.split(np.arange(len(times_s)), np.flatnonzero(breaks) + 1):
@@ -105,17 +118,24 @@ def _levels(curve: Curve, peaks: Mapping[MediaInfo, Peaks], edges: Values) -> Va
 def paint_waveforms(
     canvas: Canvas, plot: QRectF, room_px: float, peaks: Mapping[MediaInfo, Peaks], ratio: float | None
 ) -> Finder:
-    """`ratio` is the screen's pixels to a point; None on paper."""
-    curves, look, ratio = canvas.comparison.curves, canvas.look, ratio or _PRINT_RATIO
-    row_px, (low, high) = plot.height() / len(curves), canvas.stretch
+    """Paints each recording's waveform stretched to the bars, and returns what finds its values.
+
+    `room_px` is the room for names on the left. `ratio` is the screen's pixel ratio, or None on paper.
+    """
+    curves = canvas.comparison.curves
+    look = canvas.look
+    ratio = ratio or _PRINT_RATIO
+    row_px = plot.height() / len(curves)
+    low, high = canvas.stretch
     edges = np.linspace(low, high, max(round(plot.width() * ratio), 1) + 1)
     for row, curve in enumerate(curves):
         rect = QRectF(plot.left(), plot.top() + row * row_px, plot.width(), row_px)
         if curve is canvas.heard:
             canvas.painter.fillRect(rect, QColor(look.selection))
         canvas.painter.drawImage(rect, waveform_image(_levels(curve, peaks, edges), round(row_px * ratio), look))
-    for slot in range(int(low) + 1, int(np.ceil(high))) if plot.width() / (high - low) >= 12 else ():
-        canvas.rule(canvas.x(plot, slot), plot.top(), canvas.x(plot, slot), plot.bottom(), look.border, 0.5)
+    if plot.width() / (high - low) >= 12:
+        for slot in range(int(low) + 1, int(np.ceil(high))):
+            canvas.rule(canvas.x(plot, slot), plot.top(), canvas.x(plot, slot), plot.bottom(), look.border, 0.5)
     canvas.rule(plot.left(), plot.bottom(), plot.right(), plot.bottom())
     canvas.section_lines(plot)
     paint_names(canvas, plot, room_px, curves)

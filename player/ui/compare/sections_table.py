@@ -28,6 +28,7 @@ class SectionsTable(QTableWidget):
         self.cellClicked.connect(lambda _, column: session.seek_place(Place(self._sections[column].bars.start)))
 
     def fill(self, series: Sequence[curves.Series]) -> None:
+        """Shows the length and tempo of each section in each recording, and how often it is played."""
         edition = self._session.edition
         self._sections = curves.sections(edition.score, edition.choices) if edition and series else []
         self.setRowCount(len(series))

@@ -1,4 +1,4 @@
-"""Plots of whole performances: their tempo against their year, and which resemble each other."""
+"""Plots of whole performances: tempo against year, and the similarity matrix with its dendrogram."""
 
 import math
 
@@ -12,17 +12,22 @@ from player.ui.compare.canvas import CENTRED, LEFT, Canvas, Finder, Spot, number
 from player.ui.compare.row_plots import paint_names
 
 _LEAST_FOR_A_TREND = 5
-_DOT_PX, _REACH_PX = 3.2, 12
+_DOT_PX = 3.2
+_REACH_PX = 12
 
 
 def _explain(canvas: Canvas, area: QRectF, text: str) -> Finder:
+    """Paints a message instead of a plot, and returns a finder that finds nothing."""
     canvas.painter.setPen(QColor(canvas.look.muted))
     canvas.painter.drawText(area, CENTRED | Qt.TextFlag.TextWordWrap, text)
     return lambda _: None
 
 
 def paint_years(canvas: Canvas, area: QRectF) -> Finder:
-    comparison, painter, line_px = canvas.comparison, canvas.painter, canvas.line_px
+    """Paints each recording's mean tempo against its year, and returns what finds the dot at the pointer."""
+    comparison = canvas.comparison
+    painter = canvas.painter
+    line_px = canvas.line_px
     means = (
         (curve, curve.timeline.credits.year, comparison.mean_tempo(curve, canvas.stretch))
         for curve in comparison.curves
@@ -44,13 +49,12 @@ def paint_years(canvas: Canvas, area: QRectF) -> Finder:
         canvas.rule(x(year), plot.bottom(), x(year), plot.bottom() + 3)
         canvas.text(QRectF(x(year) - 40, plot.bottom() + 4, 80, line_px), CENTRED, f"{year:g}", canvas.look.muted)
     canvas.text(QRectF(plot.left(), plot.bottom() + 4 + line_px, plot.width(), line_px), CENTRED, "Year")
-    notes = (
-        [f"{counted(left_out, 'recording')} not shown: no year, or these bars are not played"]
-        if (left_out := len(comparison.curves) - len(dated))
-        else []
-    )
+    notes = []
+    if left_out := len(comparison.curves) - len(dated):
+        notes.append(f"{counted(left_out, 'recording')} not shown: no year, or these bars are not played")
     if len(dated) >= _LEAST_FOR_A_TREND and np.ptp(years) and np.ptp(tempi):
-        trend, r = np.polynomial.Polynomial.fit(years, tempi, 1), np.corrcoef(years, tempi)[0, 1]
+        trend = np.polynomial.Polynomial.fit(years, tempi, 1)
+        r = np.corrcoef(years, tempi)[0, 1]
         canvas.rule(x(years.min()), y(trend(years.min())), x(years.max()), y(trend(years.max())), canvas.look.muted)
         notes.insert(0, f"Least-squares line: r = {number_text(r)}, n = {len(dated)}")
     canvas.text(QRectF(plot.left(), area.top(), plot.width(), line_px), LEFT, "; ".join(notes), canvas.look.muted)
@@ -75,12 +79,14 @@ def paint_years(canvas: Canvas, area: QRectF) -> Finder:
 
 
 def _name_dots(canvas: Canvas, plot: QRectF, dots: list[tuple[Curve, QPointF]]) -> None:
-    """Each on a side where it covers nothing, the picked ones first. Those with no room go without."""
+    """Names each dot on a side where the name covers nothing, the picked ones first. Those with no room go without."""
     picked = [canvas.comparison.curves[number] for number in canvas.figure.picked]
     taken = [QRectF(at.x() - _DOT_PX, at.y() - _DOT_PX, 2 * _DOT_PX, 2 * _DOT_PX) for _, at in dots]
     for curve, at in sorted(dots, key=lambda dot: not any(dot[0] is one for one in picked)):
         name = canvas.comparison.name_of(curve)
-        width, height, gap = min(canvas.width_of(name) + 2, plot.width() / 3), 0.85 * canvas.line_px, _DOT_PX + 2
+        width = min(canvas.width_of(name) + 2, plot.width() / 3)
+        height = 0.85 * canvas.line_px
+        gap = _DOT_PX + 2
         offsets = (gap, -height / 2), (-gap - width, -height / 2), (-width / 2, -gap - height), (-width / 2, gap)
         for rect in (QRectF(at.x() + dx, at.y() + dy, width, height) for dx, dy in offsets):
             if plot.contains(rect) and not any(map(rect.intersects, taken)):
@@ -90,14 +96,17 @@ def _name_dots(canvas: Canvas, plot: QRectF, dots: list[tuple[Curve, QPointF]]) 
 
 
 def paint_likeness(canvas: Canvas, area: QRectF, names_px: float) -> Finder:
-    """A matrix of correlations in the order of their family tree, which is drawn beside it."""
-    comparison, painter, line_px = canvas.comparison, canvas.painter, canvas.line_px
+    """Paints the matrix of correlations in the order of the dendrogram beside it, and returns what finds its values."""
+    comparison = canvas.comparison
+    painter = canvas.painter
+    line_px = canvas.line_px
     correlations = comparison.correlations(canvas.stretch)
     np.fill_diagonal(correlations, np.nan)
     if np.isnan(correlations).all():
         return _explain(canvas, area, "This needs at least two aligned recordings with some bars in common.")
     tree = family_tree(correlations)
-    curves, count = [comparison.curves[comparison.alike[member]] for member in tree.members], len(tree.members)
+    curves = [comparison.curves[comparison.alike[member]] for member in tree.members]
+    count = len(tree.members)
     correlations = correlations[np.ix_(tree.members, tree.members)]
     room = area.adjusted(names_px, 0, -canvas.scale_width_px, -2 * line_px - 6)
     tree_px = min(0.3 * room.width(), 14 * line_px)
@@ -136,7 +145,10 @@ def paint_likeness(canvas: Canvas, area: QRectF, names_px: float) -> Finder:
 
 
 def _paint_branch(canvas: Canvas, branch: Branch, first_row: QRectF) -> QPointF:
-    """`first_row` is that of its first member, and as wide as a distance of 1. Returns where it joins the tree."""
+    """Paints a branch of the dendrogram, and returns where it joins the rest.
+
+    `first_row` is the row of its first member, and is as wide as a distance of 1.
+    """
     x = first_row.left() + branch.distance * first_row.width()
     if not branch.parts:
         return QPointF(x, first_row.center().y())

@@ -12,7 +12,7 @@ from player.score.model import Place
 from player.session.modes import Handlers, Mode, Modes
 from player.session.selection import Selection
 from player.session.session import Session
-from player.sync.timeline import Band, Timeline
+from player.sync.timeline import Timeline
 from player.ui.alignment.tap_along import TapAlong
 from player.ui.analysis.span_commands import SpanCommands
 from player.ui.common.commands import Actions
@@ -20,14 +20,18 @@ from player.ui.common.notices import Notices
 from player.ui.common.widgets import menu_text, tooltip
 from player.ui.edit.keyboard_selection import KeyboardSelection
 from player.ui.recordings.commands import loose_annotations_text
-from player.ui.timeline import dragging
 from player.ui.timeline.editable import EditableTimeline
+from player.ui.timeline.section_editing import EditContext
+from player.ui.timeline.sections import editing_at_playhead, editing_for_selection
 
 _NUDGES_S = {"earlier": -0.1, "later": 0.1, "slightly_earlier": -0.02, "slightly_later": 0.02}
+_UNDO_TEXTS = {"undo": ("Undo", "Undo {step}"), "redo": ("Redo", "Redo {step}")}
 _NEED_SELECTION = ("rename", "link", "unlink", "merge", "relative", "inspect", *_NUDGES_S)
 
 
 class EditCommands:
+    """Carries out the Edit menu's commands on the selection or at the playhead."""
+
     def __init__(
         self,
         session: Session,
@@ -47,34 +51,36 @@ class EditCommands:
         self._spans = spans
         self._notices = notices
         self._actions = actions
-        self._selecting = KeyboardSelection(session, selection, view, actions)
+        self._keyboard_selection = KeyboardSelection(session, selection, view, actions)
         edits: dict[str, Callable[[Edition, Timeline], object]] = {
             "undo": lambda edition, _: edition.history.undo(),
             "redo": lambda edition, _: edition.history.redo(),
             "add_point": self._add_point,
             "split": self._split,
             "merge": self._merge,
-            "begin_here": partial(self._edge_here, False),
-            "end_here": partial(self._edge_here, True),
+            "begin_here": partial(self._move_edge_to_playhead, False),
+            "end_here": partial(self._move_edge_to_playhead, True),
             "unlink": lambda edition, _: self._link_to(edition, []),
             "relative": self._toggle_relative,
             "delete": self._delete,
             **{name: partial(self._nudge, seconds) for name, seconds in _NUDGES_S.items()},
         }
         actions.bind({name: partial(self._edit, change) for name, change in edits.items()})
-        actions.bind({"add_clip": self._add_clip, "rename": self._rename, "link": self._link})
+        actions.bind({"add_clip": self._add_section, "rename": self._rename, "link": self._link})
         for notifier in (session.edited, session.timeline_changed, selection.changed):
             notifier.connect(self._update_actions)
 
     def _update_actions(self) -> None:
+        """Names the steps that Undo and Redo would take, and enables the commands that suit the selection."""
         edition = self._session.edition
         for name, steps in (
             ("undo", edition.history.done if edition else []),
             ("redo", edition.history.undone if edition else []),
         ):
-            text = (
-                f"{name.capitalize()} {steps[-1].name[0].lower()}{steps[-1].name[1:]}" if steps else name.capitalize()
-            )
+            text, text_with_step = _UNDO_TEXTS[name]
+            if steps:
+                step_name = steps[-1].name
+                text = text_with_step.format(step=step_name[0].lower() + step_name[1:])
             self._actions.set_available(name, bool(steps))
             self._actions[name].setText(menu_text(text))
             self._actions[name].setToolTip(tooltip(text))
@@ -85,27 +91,31 @@ class EditCommands:
             )
 
     def _edit(self, change: Callable[[Edition, Timeline], object]) -> None:
+        """Makes a change to the edition and its present timeline, if a file is open."""
         if timeline := self._session.timeline:
             self._session.edit(lambda edition: change(edition, timeline))
 
     def _add_point(self, edition: Edition, timeline: Timeline) -> None:
+        """Adds a point at the playhead, linked to the selected music, and selects it."""
         wanted = points.NewPoint(self._session.heard_s, self._selection.music)
         self._selection.set_items(points.add_points(edition, timeline.recording_element(), [wanted]))
         self._selection.set_music([])
 
-    def _add_clip(self) -> None:
+    def _add_section(self) -> None:
+        """Opens the form for a new span or, where there is no music to mark, adds a clip and asks for its label."""
         added: list[Element] = []
 
         def add(edition: Edition, timeline: Timeline) -> None:
-            if not self._spans.mark(edition, timeline, times_s := self._span_for_clip(timeline)):
+            times_s = self._times_for_section(timeline)
+            if not self._spans.mark(edition, timeline, times_s):
                 added.append(clips.add_clip(edition, timeline.recording_element(), *times_s))
 
         self._edit(add)
         if added:
             self._view.edit_label(added[0])
 
-    def _span_for_clip(self, timeline: Timeline) -> tuple[float, float]:
-        """What is selected; otherwise from the playhead to the next boundary."""
+    def _times_for_section(self, timeline: Timeline) -> tuple[float, float]:
+        """Returns a new section's begin and end: those of the selection, or the playhead and the next boundary."""
         selection = self._selection
         lone_clip = len(selection.bands) + len(selection.spans) == 1 and not selection.music
         if not lone_clip and (span := self._selection.span_s()):
@@ -114,54 +124,32 @@ class EditCommands:
         later = (edge for band in timeline.sections for edge in (band.begin_s, band.end_s) if edge > now_s + 0.05)
         return now_s, min(later, default=timeline.end_s)
 
-    def _bands_here(self, timeline: Timeline) -> list[Band]:
-        """The selected clips under the playhead, else the innermost one there."""
-        here = timeline.bands_at(self._session.heard_s)
-        if not here:
-            raise PlayerError("there is no clip at the playhead")
-        return [band for band in here if band.clip.element in self._selection.items] or here[-1:]
+    def _context(self, edition: Edition, timeline: Timeline) -> EditContext:
+        return EditContext(edition, timeline, self._selection, self._session.heard_s)
 
     def _split(self, edition: Edition, timeline: Timeline) -> None:
-        if self._spans.are_meant(timeline):
-            self._spans.split(edition, timeline)
-            return
-        now_s = self._session.heard_s
-        with edition.history.step("Split clip"):
-            self._selection.set_items(
-                [clips.split_clip(edition, b.clip.element, now_s) for b in self._bands_here(timeline)]
-            )
+        context = self._context(edition, timeline)
+        editing_at_playhead(context).split(context)
+
+    def _move_edge_to_playhead(self, is_end: bool, edition: Edition, timeline: Timeline) -> None:
+        context = self._context(edition, timeline)
+        editing_at_playhead(context).move_edge_to_playhead(context, is_end)
 
     def _merge(self, edition: Edition, timeline: Timeline) -> None:
-        if self._selection.spans:
-            self._spans.merge(edition, timeline)
-            return
-        bands = self._selection.bands
-        if len(bands) == 1:
-            bands += [
-                band for band in timeline.bands if band.lane == bands[0].lane and band.begin_s > bands[0].begin_s
-            ][:1]
-        self._selection.set_items([clips.merge_clips(edition, [band.clip.element for band in bands])])
-
-    def _edge_here(self, is_end: bool, edition: Edition, timeline: Timeline) -> None:
-        if self._spans.are_meant(timeline):
-            self._spans.edge_here(is_end, edition, timeline)
-            return
-        band = (self._selection.bands or self._bands_here(timeline))[-1]
-        dragging.move_edge(edition, timeline, band, is_end, self._session.heard_s, alone=False)
+        editing_for_selection(self._selection).merge(self._context(edition, timeline))
 
     def _nudge(self, by_s: float, edition: Edition, timeline: Timeline) -> None:
-        if self._selection.spans:
-            self._spans.nudge(edition, 1 if by_s > 0 else -1)
-        else:
-            dragging.shift(edition, timeline, self._selection.bands, self._selection.points, by_s)
+        editing_for_selection(self._selection).nudge(self._context(edition, timeline), by_s)
 
     def _rename(self) -> None:
+        """Opens the form of the last selected span, or else the label field of the last selected clip or point."""
         if self._selection.spans:
             self._spans.rename()
         else:
             self._view.edit_label(next(reversed(self._selection.items)))
 
     def _link(self) -> None:
+        """Links the selected clips and points to the selected music, or else asks the user to click some."""
         if self._selection.music:
             self._session.edit(lambda edition: self._link_to(edition, self._selection.music))
             return
@@ -174,8 +162,10 @@ class EditCommands:
         self._session.edit(lambda edition: self._link_to(edition, [element]))
 
     def _link_to(self, edition: Edition, targets: list[Element]) -> None:
+        """Links the selected clips and points to these elements of the score. With none, it unlinks them."""
         targets = sorted(targets, key=lambda element: edition.score.place_of(element) or Place(0))
-        bands, chosen = self._selection.bands, self._selection.points
+        bands = self._selection.bands
+        chosen = self._selection.points
         with edition.history.step("Link to the score" if targets else "Unlink from the score"):
             for band in bands:
                 clips.set_clip_start(edition, band.clip.element, targets[0] if targets else None)
@@ -185,13 +175,17 @@ class EditCommands:
         self._selection.set_music([])
 
     def _toggle_relative(self, edition: Edition, timeline: Timeline) -> None:
-        """Several points come to count from the earliest of them."""
+        """Switches a point between an absolute time and one that counts from the point before it.
+
+        Several selected points come to count from the earliest of them.
+        """
         chosen = self._selection.points
         if len(chosen) == 1 and chosen[0].time is not None and edition.reader.base_of(chosen[0].element) is not None:
             points.make_absolute(edition, chosen[0].element, chosen[0].time)
             return
         if len(chosen) == 1:
-            chosen = [p for p in timeline.points if (p.seconds or 0.0) < (chosen[0].seconds or 0.0)][-1:] + chosen
+            earlier = [point for point in timeline.points if (point.seconds or 0.0) < (chosen[0].seconds or 0.0)]
+            chosen = earlier[-1:] + chosen
         if len(chosen) < 2:
             raise PlayerError("there is no earlier point to count from")
         with edition.history.step("Make point relative"):
@@ -199,21 +193,32 @@ class EditCommands:
                 points.make_relative(edition, point.element, chosen[0].element)
 
     def _delete(self, edition: Edition, timeline: Timeline) -> None:
+        """Takes back the last tap while tapping, or else deletes the selection and warns of any side effects."""
         if self._tapping.take_back():
             return
-        bands, chosen, marked = self._selection.bands, self._selection.points, self._selection.spans
-        what = "selection" if len(self._selection.items) > 1 else "clip" if bands else "span" if marked else "point"
-        with edition.history.step(f"Delete {what}"):
+        bands = self._selection.bands
+        chosen = self._selection.points
+        marked = self._selection.spans
+        if len(self._selection.items) > 1:
+            step_name = "Delete selection"
+        elif bands:
+            step_name = "Delete clip"
+        elif marked:
+            step_name = "Delete span"
+        else:
+            step_name = "Delete point"
+        with edition.history.step(step_name):
             delete_spans(edition, [span.element for span in marked])
             clips.delete_clips(edition, [band.clip.element for band in bands])
             loose = points.delete_points(edition, [point.element for point in chosen])
         self._selection.set_items([])
-        step, remarks = edition.history.latest, []
+        step = edition.history.latest
+        warnings = []
         if bands and len(edition.score_map(timeline.recording_element()).anchors) < len(timeline.score_map.anchors):
-            remarks.append(
+            warnings.append(
                 "That clip tied the score to the recording, so bars have moved or gone. Undo brings them back."
             )
         if loose:
-            remarks.append(loose_annotations_text(loose))
-        if remarks:
-            self._notices.post("edit", " ".join(remarks), holds=lambda: step in edition.history.done, tone="warning")
+            warnings.append(loose_annotations_text(loose))
+        if warnings:
+            self._notices.post("edit", " ".join(warnings), holds=lambda: step in edition.history.done, tone="warning")

@@ -13,6 +13,8 @@ _BARS_AHEAD = 16
 
 
 class KeyboardSelection:
+    """The commands that select points, sections, bars and notes without the mouse."""
+
     def __init__(self, session: Session, selection: Selection, view: EditableTimeline, actions: Actions) -> None:
         self._session = session
         self._selection = selection
@@ -29,13 +31,14 @@ class KeyboardSelection:
                 "next_note": lambda: self._step_note(1),
                 "previous_note": lambda: self._step_note(-1),
                 "extend_notes": self._extend_notes,
-                "select_all": self._all,
+                "select_all": self._select_all,
             }
         )
 
     def _step_point(self, direction: int, extend: bool) -> None:
-        """From the selected point, else from the playhead."""
-        points, chosen = self._session.timeline.points if self._session.timeline else [], self._selection.points
+        """Selects the next (1) or previous (-1) point, counted from the selected one or else from the playhead."""
+        points = self._session.timeline.points if self._session.timeline else []
+        chosen = self._selection.points
         if chosen:
             index = points.index(chosen[-1 if direction > 0 else 0]) + direction
         else:
@@ -46,8 +49,9 @@ class KeyboardSelection:
             self._view.reveal(points[index].seconds or 0.0)
 
     def _clip_here(self) -> None:
-        """Each press goes one level further in."""
-        timeline, now_s = self._session.timeline, self._session.seconds + 1e-6
+        """Selects a clip or span at the playhead. Each further press goes one lane further in."""
+        timeline = self._session.timeline
+        now_s = self._session.seconds + 1e-6
         bands = timeline.all_bands if timeline else []
         here = [band.element for band in sorted(bands, key=lambda b: b.lane) if band.begin_s <= now_s < band.end_s]
         index = next((n + 1 for n, element in enumerate(here) if element in self._selection.items), 0)
@@ -55,6 +59,7 @@ class KeyboardSelection:
         self._view.setFocus()
 
     def _extend_clips(self) -> None:
+        """Adds the next clip in the same lane to the selection."""
         if not (chosen := self._selection.bands) or not self._session.timeline:
             self._clip_here()
             return
@@ -64,17 +69,32 @@ class KeyboardSelection:
         self._selection.set_items([*self._selection.items, *(band.clip.element for band in later[:1])])
 
     def _bar_here(self) -> None:
+        """Selects the bar at the playhead."""
         self._selection.set_music([])
         self._extend_bars()
 
     def _extend_bars(self) -> None:
-        edition, position, places = self._session.edition, self._session.position, self._selection.music_places()
+        """Adds the next bar to the selection, or begins with the bar at the playhead."""
+        edition = self._session.edition
+        position = self._session.position
+        places = self._selection.music_places()
         if edition and edition.score.bars:
-            bar = places[-1].bar + 1 if places else position.bar if position else 0
+            if places:
+                bar = places[-1].bar + 1
+            elif position:
+                bar = position.bar
+            else:
+                bar = 0
             self._selection.extend_bars_to(min(bar, len(edition.score.bars) - 1))
 
     def _step_note(self, direction: int) -> None:
-        edition, position, music = self._session.edition, self._session.position, self._selection.music
+        """Selects the next (1) or previous (-1) note.
+
+        With no note selected, it takes the first from the selection or the playhead on.
+        """
+        edition = self._session.edition
+        position = self._session.position
+        music = self._selection.music
         if not edition:
             return
         notes = [
@@ -93,7 +113,9 @@ class KeyboardSelection:
             self._selection.set_music([notes[index][1]])
 
     def _extend_notes(self) -> None:
-        edition, music = self._session.edition, self._selection.music
+        """Adds the next note of the same staff and layer to the selection."""
+        edition = self._session.edition
+        music = self._selection.music
         place = edition.score.places.get(music[-1]) if edition and music else None
         events = (
             [e for bar in edition.score.bars[place.bar : place.bar + _BARS_AHEAD] for e in bar.events]
@@ -108,7 +130,8 @@ class KeyboardSelection:
         later = (e for e in events[index + 1 :] if (e.staff, e.layer) == voice and e.sounds and e.origin == "file")
         self._selection.set_music([*music, *(event.element for event in islice(later, 1))])
 
-    def _all(self) -> None:
+    def _select_all(self) -> None:
+        """Selects all clips and points of the recording."""
         if timeline := self._session.timeline:
             self._selection.set_items(
                 [*(band.clip.element for band in timeline.bands), *(p.element for p in timeline.points)]

@@ -32,6 +32,7 @@ def family(name: str) -> str:
 
 
 def text_font(bold: bool = False, italic: bool = False, first_family: str = "") -> QFont:
+    """Returns the font for a score's text. `first_family` may name a SMuFL music font to try first."""
     font = QFont()
     families = [family(TEXT_FONT), family(MUSIC_FONT)]
     if first_family in _SMUFL_FONTS:
@@ -51,11 +52,15 @@ _shared_font = cache(text_font)
 
 @lru_cache(4096)
 def _width(run: TextRun) -> float:
+    """Returns the width of a run of text, in drawing units."""
     return QFontMetricsF(text_font(run.bold, run.italic, run.family)).horizontalAdvance(run.text) * run.size / _EM_PX
 
 
 def draw_line(painter: QPainter, line: TextLine, ink: str, outlined: bool = False) -> None:
-    """The painter is in drawing units. With `outlined`, the letters are drawn as shapes."""
+    """Draws a line of text, with a painter that is scaled to drawing units.
+
+    With `outlined`, the letters are drawn as shapes.
+    """
     widths = list(map(_width, line.runs))
     x = line.x - sum(widths) * {"middle": 0.5, "end": 1.0}.get(line.anchor, 0.0)
     for run, width in zip(line.runs, widths, strict=True):

@@ -20,8 +20,8 @@ from player.ui.score.page import MARGIN_PX, Cursor, Page, PlacedSystem, SystemRo
 
 _HEADING_PX = 52
 _MESSAGE_PX = 90
-# A strip scrolled further than this is so tall that the rest of it is still what the user is reading.
-_TALL_STRIP_PX = 200
+# A row scrolled further than this is so tall that the rest of it is still what the user is reading.
+_TALL_ROW_PX = 200
 _SYSTEM_GAP_SPACES = 2.5
 _BAR_PADDING_SPACES = 1.6
 
@@ -35,11 +35,11 @@ class EngravedSystemRow(SystemRow):
     text: str = ""
     is_heading: bool = False
     system_top: int = 0
-    """Under its marks."""
+    """Where the system itself begins on the page, below the marks that stand over it."""
 
 
 class Layout(Page):
-    """The geometry of an engraved page. `scale` is pixels for a drawing unit."""
+    """The geometry of an engraved page. `scale` is the number of pixels for one drawing unit."""
 
     def __init__(
         self,
@@ -47,23 +47,27 @@ class Layout(Page):
         engraved: Mapping[int, EngravedMovement],
         scale: float,
         analysis: Analysis,
-        lines: dict[int, SystemMap],
+        system_maps: dict[int, SystemMap],
     ) -> None:
-        """`lines` is by the id of a system, and is kept from one layout to the next."""
+        """Stacks the systems.
+
+        `system_maps` is a cache by the id of a system, and is kept from one layout to the next.
+        """
         self._analysis = analysis
-        self._lines = lines
+        self._system_maps = system_maps
         self.score = score
         self.scale = scale
         self.space_px = STAFF_SPACE * scale
-        self.strips: list[EngravedSystemRow] = []
+        self.rows: list[EngravedSystemRow] = []
         self.height = MARGIN_PX
         if score:
             self._stack(score, engraved)
-        self._tops = [strip.top for strip in self.strips]
-        self._bar_strips = {key: strip for strip in self.strips if strip.system for key in strip.system.bars}
+        self._tops = [row.top for row in self.rows]
+        self._rows_by_bar = {key: row for row in self.rows if row.system for key in row.system.bars}
         self._cursor_stops: dict[int, list[Stop]] = {}
 
     def _stack(self, score: Score, engraved: Mapping[int, EngravedMovement]) -> None:
+        """Adds the rows of each movement: its heading, its systems, and a message if it has failed or is unfinished."""
         for movement in score.movements:
             if len(score.movements) > 1:
                 self._add(_HEADING_PX, movement.index, text=score.movement_name(movement.index), is_heading=True)
@@ -73,44 +77,48 @@ class Layout(Page):
                 if result.is_one_line:
                     self.width = max(self.width, math.ceil(system.width * self.scale) + 2 * MARGIN_PX)
             if result.fault:
-                what = "This movement" if len(score.movements) > 1 else "The score"
-                text = f"{what} cannot be engraved: {result.fault}. The recording and the annotations still work."
+                if len(score.movements) > 1:
+                    text = f"This movement cannot be engraved: {result.fault}."
+                else:
+                    text = f"The score cannot be engraved: {result.fault}."
+                text += " The recording and the annotations still work."
                 self._add(_MESSAGE_PX, movement.index, text=text)
             elif result.is_preview:
                 self._add(_MESSAGE_PX, movement.index, text="Engraving…")
 
     def _add(self, height: int, movement: int, text: str, is_heading: bool = False) -> None:
-        self.strips.append(EngravedSystemRow(self.height, height, False, movement, None, text, is_heading))
+        """Adds a row of text at the bottom of the page."""
+        self.rows.append(EngravedSystemRow(self.height, height, False, movement, None, text, is_heading))
         self.height += height
 
     def _add_system(self, score: Score, movement: int, system: System) -> None:
-        if id(system) not in self._lines or self._lines[id(system)].score is not score:
-            self._lines[id(system)] = SystemMap(score, system)
-        above, below = Marking(self._lines[id(system)], self._analysis).room
+        """Adds a system at the bottom of the page, with room for its marks above and below."""
+        if id(system) not in self._system_maps or self._system_maps[id(system)].score is not score:
+            self._system_maps[id(system)] = SystemMap(score, system)
+        above, below = Marking(self._system_maps[id(system)], self._analysis).room
         above_px = math.ceil(above * self.scale)
-        height = above_px + math.ceil(
-            (system.height + below + _SYSTEM_GAP_SPACES * STAFF_SPACE * system.has_music) * self.scale
-        )
-        self.strips.append(
+        gap = _SYSTEM_GAP_SPACES * STAFF_SPACE if system.has_music else 0.0
+        height = above_px + math.ceil((system.height + below + gap) * self.scale)
+        self.rows.append(
             EngravedSystemRow(
                 self.height, height, system.has_music, movement, system, system_top=self.height + above_px
             )
         )
         self.height += height
 
-    def lines_in(self, strip: SystemRow) -> list[PlacedSystem]:
-        assert isinstance(strip, EngravedSystemRow)
-        line = self._lines.get(id(strip.system)) if strip.has_music else None
-        return [PlacedSystem(line, QPointF(MARGIN_PX, strip.system_top), self.scale)] if line else []
+    def systems_in(self, row: SystemRow) -> list[PlacedSystem]:
+        assert isinstance(row, EngravedSystemRow)
+        system_map = self._system_maps.get(id(row.system)) if row.has_music else None
+        return [PlacedSystem(system_map, QPointF(MARGIN_PX, row.system_top), self.scale)] if system_map else []
 
-    def strips_between(self, top: float, bottom: float) -> list[EngravedSystemRow]:
-        return self.strips[max(0, bisect_right(self._tops, top) - 1) : bisect_right(self._tops, bottom)]
+    def rows_between(self, top: float, bottom: float) -> list[EngravedSystemRow]:
+        return self.rows[max(0, bisect_right(self._tops, top) - 1) : bisect_right(self._tops, bottom)]
 
     def cells_in(self, area: QRectF) -> Iterator[tuple[System, Cell, QPointF]]:
-        """With each one's corner on the page."""
-        for strip in self.strips_between(area.top(), area.bottom()):
-            if system := strip.system:
-                origin = QPointF(MARGIN_PX, strip.system_top)
+        """Yields each tile that reaches into an area: its system, its cell, and its top left corner on the page."""
+        for row in self.rows_between(area.top(), area.bottom()):
+            if system := row.system:
+                origin = QPointF(MARGIN_PX, row.system_top)
                 own = area.translated(-origin).intersected(
                     QRectF(0, 0, system.width * self.scale, system.height * self.scale)
                 )
@@ -118,23 +126,26 @@ class Layout(Page):
                 columns = range(int(own.left() // COLUMN_PX), math.ceil(own.right() / COLUMN_PX))
                 yield from ((system, cell, origin + cell.corner) for cell in starmap(Cell, product(bands, columns)))
 
-    def _rect(self, strip: EngravedSystemRow, box: Box) -> QRectF:
+    def _rect(self, row: EngravedSystemRow, box: Box) -> QRectF:
+        """Converts a box in a system's drawing units to a rectangle on the page."""
         left, top, right, bottom = (value * self.scale for value in box)
-        return QRectF(MARGIN_PX + left, strip.system_top + top, right - left, bottom - top)
+        return QRectF(MARGIN_PX + left, row.system_top + top, right - left, bottom - top)
 
-    def _padded(self, strip: EngravedSystemRow, box: Box) -> QRectF:
+    def _padded(self, row: EngravedSystemRow, box: Box) -> QRectF:
+        """Returns a box's rectangle on the page, with some room above and below."""
         padding = _BAR_PADDING_SPACES * self.space_px
-        return self._rect(strip, box).adjusted(0, -padding, 0, padding)
+        return self._rect(row, box).adjusted(0, -padding, 0, padding)
 
     def bar_rect(self, bar: Bar, quarters: float = 0.0) -> QRectF | None:
-        strip = self._bar_strips.get(bar.key)
-        return self._padded(strip, strip.system.bars[bar.key]) if strip and strip.system else None
+        row = self._rows_by_bar.get(bar.key)
+        return self._padded(row, row.system.bars[bar.key]) if row and row.system else None
 
     def _find(self, key: str, near: Bar | None) -> tuple[EngravedSystemRow, Box] | None:
-        likely = self._bar_strips.get(near.key) if near else None
-        for strip in (likely, *self.strips):
-            if strip and strip.system and (box := strip.system.box(key)):
-                return strip, box
+        """Returns the row and the box of the element with this key, looking first in the system of the bar `near`."""
+        likely = self._rows_by_bar.get(near.key) if near else None
+        for row in (likely, *self.rows):
+            if row and row.system and (box := row.system.box(key)):
+                return row, box
         return None
 
     def element_rect(self, key: str, near: Bar | None = None) -> QRectF | None:
@@ -142,48 +153,47 @@ class Layout(Page):
         return self._rect(*found) if found else None
 
     def rects_between(self, top: float, bottom: float, keys: list[str]) -> list[QRectF]:
-        strips = self.strips_between(top, bottom)
-        return [
-            self._rect(strip, box) for strip in strips if strip.system for key in keys if (box := strip.system.box(key))
-        ]
+        rows = self.rows_between(top, bottom)
+        return [self._rect(row, box) for row in rows if row.system for key in keys if (box := row.system.box(key))]
 
     def cursor(self, place: Place) -> Cursor | None:
         if not self.score:
             return None
         bar = self.score.bars[place.bar]
-        own = self._bar_strips.get(bar.key)
-        strips = (
-            [own]
-            if own
-            else [
-                strip for strip in self.strips if strip.system and strip.movement == bar.movement and not bar.measured
-            ]
-        )
+        own = self._rows_by_bar.get(bar.key)
+        if own:
+            rows = [own]
+        elif bar.measured:
+            rows = []
+        else:
+            # Music without barlines may run through all the systems of its movement.
+            rows = [row for row in self.rows if row.system and row.movement == bar.movement]
         if place.bar not in self._cursor_stops:
-            self._cursor_stops[place.bar] = cursor_stops(bar, [strip.system for strip in strips if strip.system])
+            self._cursor_stops[place.bar] = cursor_stops(bar, [row.system for row in rows if row.system])
         if not (stops := self._cursor_stops[place.bar]):
             return None
         _, x, number = cursor_at(stops, place.quarters)
-        strip = strips[number]
-        assert strip.system
-        return Cursor(strip, self._padded(strip, strip.system.staves._replace(left=x, right=x)))
+        row = rows[number]
+        assert row.system
+        return Cursor(row, self._padded(row, row.system.staves._replace(left=x, right=x)))
 
-    def bars_in(self, strip: EngravedSystemRow) -> list[Bar]:
-        if not self.score or not strip.system:
+    def bars_in(self, row: EngravedSystemRow) -> list[Bar]:
+        """Returns the bars of a row's system, and any music without barlines in its movement."""
+        if not self.score or not row.system:
             return []
-        bars = (self.score.bars[index] for index in self.score.movements[strip.movement].bars)
-        return [bar for bar in bars if bar.key in strip.system.bars or not bar.measured]
+        bars = (self.score.bars[index] for index in self.score.movements[row.movement].bars)
+        return [bar for bar in bars if bar.key in row.system.bars or not bar.measured]
 
     def hit(self, point: QPointF) -> tuple[Place, Event | None] | None:
-        for strip in self.strips_between(point.y(), point.y()):
-            if not strip.system or point.y() >= strip.bottom:
+        for row in self.rows_between(point.y(), point.y()):
+            if not row.system or point.y() >= row.bottom:
                 continue
-            for bar in self.bars_in(strip):
-                rect = self.bar_rect(bar) or self._padded(strip, strip.system.staves)
+            for bar in self.bars_in(row):
+                rect = self.bar_rect(bar) or self._padded(row, row.system.staves)
                 if not rect.left() <= point.x() <= rect.right():
                     continue
-                boxes = [(event, box) for event in bar.events if (box := strip.system.box(event.key))]
-                distances = [(math.dist(_xy(self._rect(strip, b).center()), _xy(point)), e) for e, b in boxes]
+                boxes = [(event, box) for event in bar.events if (box := row.system.box(event.key))]
+                distances = [(math.dist(_xy(self._rect(row, b).center()), _xy(point)), e) for e, b in boxes]
                 distance, event = min(distances, key=lambda pair: pair[0], default=(math.inf, None))
                 if event and (distance < 1.3 * self.space_px or not bar.measured):
                     return Place(bar.index, event.onset), event if event.origin == "file" else None
@@ -192,12 +202,12 @@ class Layout(Page):
         return None
 
     def first_place(self, top: float) -> Place | None:
-        for strip in self.strips_between(top, self.height):
-            is_mostly_gone = strip.top + strip.height / 2 <= top < strip.top + _TALL_STRIP_PX
-            if not strip.system or not strip.has_music or is_mostly_gone:
+        for row in self.rows_between(top, self.height):
+            is_mostly_gone = row.top + row.height / 2 <= top < row.top + _TALL_ROW_PX
+            if not row.system or not row.has_music or is_mostly_gone:
                 continue
-            for bar in self.bars_in(strip):
-                event = None if bar.measured else next((e for e in bar.events if e.key in strip.system.rows), None)
+            for bar in self.bars_in(row):
+                event = None if bar.measured else next((e for e in bar.events if e.key in row.system.rows), None)
                 if bar.measured or event:
                     return Place(bar.index, event.onset if event else 0.0)
         return None

@@ -20,16 +20,18 @@ _WIDEST_VIEW_PX = 4000
 
 
 class EngravedPage(Layout):
+    """An engraved page: its layout, and the painting of it from tiles."""
+
     def __init__(
         self,
         score: Score | None,
         engraved: Mapping[int, EngravedMovement],
         scale: float,
         analysis: Analysis,
-        lines: dict[int, SystemMap],
+        system_maps: dict[int, SystemMap],
         tiles: Tiles,
     ) -> None:
-        super().__init__(score, engraved, scale, analysis, lines)
+        super().__init__(score, engraved, scale, analysis, system_maps)
         self._tiles = tiles
         self._across = 0.0, float(_WIDEST_VIEW_PX)
 
@@ -37,6 +39,7 @@ class EngravedPage(Layout):
         self._across = left, right + (right - left) / 2
 
     def _tiles_for(self, wanted: list[Heights], pixel_ratio: float) -> list[tuple[System, Cell]]:
+        """Returns the tiles that the wanted parts of the page need, after setting their scale and colour."""
         self._tiles.set_look(self.scale, pixel_ratio, theme.current().ink)
         left, right = self._across
         areas = (QRectF(left, top, right - left, bottom - top) for top, bottom in wanted)
@@ -52,9 +55,9 @@ class EngravedPage(Layout):
         for system, cell, corner in self.cells_in(area):
             if image := self._tiles.image(system, cell):
                 painter.drawImage(corner, image)
-        for strip in self.strips_between(area.top(), area.bottom()):
-            if strip.text:
-                _paint_text(painter, strip, width_px)
+        for row in self.rows_between(area.top(), area.bottom()):
+            if row.text:
+                _paint_text(painter, row, width_px)
 
     def paint_tinted(self, painter: QPainter, rect: QRectF, colour_name: str) -> None:
         for system, cell, origin in self.cells_in(rect):
@@ -68,14 +71,15 @@ class EngravedPage(Layout):
                 painter.drawImage(origin + QPointF(pixels.topLeft()) / ratio, piece)
 
 
-def _paint_text(painter: QPainter, strip: EngravedSystemRow, width_px: int) -> None:
+def _paint_text(painter: QPainter, row: EngravedSystemRow, width_px: int) -> None:
+    """Paints a row that holds a movement's heading or a message."""
     painter.save()
-    if strip.is_heading:
+    if row.is_heading:
         font = text_font(bold=True)
         font.setPixelSize(21)
         painter.setFont(font)
-    painter.setPen(colour(theme.current().ink if strip.is_heading else theme.current().muted))
-    rect = QRectF(2 * MARGIN_PX, strip.top, width_px - 4 * MARGIN_PX, strip.height)
-    across = Qt.AlignmentFlag.AlignLeft if strip.is_heading else Qt.AlignmentFlag.AlignHCenter
-    painter.drawText(rect, across | Qt.AlignmentFlag.AlignVCenter | Qt.TextFlag.TextWordWrap, strip.text)
+    painter.setPen(colour(theme.current().ink if row.is_heading else theme.current().muted))
+    rect = QRectF(2 * MARGIN_PX, row.top, width_px - 4 * MARGIN_PX, row.height)
+    across = Qt.AlignmentFlag.AlignLeft if row.is_heading else Qt.AlignmentFlag.AlignHCenter
+    painter.drawText(rect, across | Qt.AlignmentFlag.AlignVCenter | Qt.TextFlag.TextWordWrap, row.text)
     painter.restore()

@@ -15,8 +15,9 @@ from PySide6.QtSvg import QSvgRenderer
 from player.engrave.systems import INK, System
 from player.ui.engraved.fonts import draw_line
 
-BAND_PX, COLUMN_PX = 512, 2048
-"""Tall and long systems are drawn in pieces of this many logical pixels."""
+# Tall and long systems are drawn in tiles of this many logical pixels.
+BAND_PX = 512
+COLUMN_PX = 2048
 _BUDGET_BYTES = 96_000_000
 _TEXTS_PER_STEP = 12
 _OVERHANG = 20_000
@@ -24,7 +25,7 @@ _OVERHANG = 20_000
 
 
 class Cell(NamedTuple):
-    """Of a system's pieces."""
+    """The position of a tile in its system: `band` counts down, and `column` across."""
 
     band: int
     column: int
@@ -42,7 +43,10 @@ class _Tile:
 
 
 def draw_system(image: QImage, system: System, scale: float, corner: QPointF, ink: str) -> Iterator[None]:
-    """Draws a little each time it is advanced. `scale` is logical pixels for a drawing unit."""
+    """Draws the part of a system from `corner` on into an image, a little each time the iterator is advanced.
+
+    `scale` is the number of logical pixels for one drawing unit.
+    """
 
     def painter() -> QPainter:
         result = QPainter(image)
@@ -68,11 +72,14 @@ def draw_system(image: QImage, system: System, scale: float, corner: QPointF, in
 
 
 class Tiles:
+    """A cache of the pictures of systems. When it is full, those unused for longest are dropped."""
+
     def __init__(self) -> None:
         self._tiles: OrderedDict[tuple[int, Cell], _Tile] = OrderedDict()
         self._look = (0.0, 0.0, "")
 
     def set_look(self, scale: float, pixel_ratio: float, ink: str) -> None:
+        """Sets how tiles are drawn, and drops all of them if that has changed."""
         if self._look != (scale, pixel_ratio, ink):
             self._look = scale, pixel_ratio, ink
             self._tiles.clear()
@@ -81,16 +88,17 @@ class Tiles:
         self._tiles.clear()
 
     def image(self, system: System, cell: Cell) -> QImage | None:
-        """As far as it has been drawn."""
+        """Returns a tile's picture as far as it has been drawn, or None if it has not been begun."""
         tile = self._tiles.get((id(system), cell))
         return tile.image if tile else None
 
     def missing(self, wanted: Iterable[tuple[System, Cell]]) -> bool:
+        """Tells whether any of these tiles is not finished."""
         tiles = (self._tiles.get((id(system), cell)) for system, cell in wanted)
         return any(tile is None or tile.steps is not None for tile in tiles)
 
     def work(self, wanted: list[tuple[System, Cell]], seconds: float) -> None:
-        """Draw the first of these that are unfinished, for about this long."""
+        """Draws the unfinished ones among these tiles, in order, for about `seconds`."""
         deadline = time.perf_counter() + seconds
         for system, cell in wanted:
             tile = self._tile(system, cell, keep=len(wanted))
@@ -100,6 +108,7 @@ class Tiles:
             tile.steps = None
 
     def _tile(self, system: System, cell: Cell, keep: int) -> _Tile:
+        """Returns a tile, beginning it if it is new. To make room it drops old ones, but leaves at least `keep`."""
         key = id(system), cell
         if key not in self._tiles:
             scale, ratio, ink = self._look

@@ -1,4 +1,4 @@
-"""What can be said of a printed bar, its system and its page."""
+"""The context menu for correcting a printed bar, its system and its page."""
 
 from collections.abc import Callable
 from functools import partial
@@ -25,26 +25,27 @@ _ENDINGS = {"1": "1st ending", "2": "2nd ending", "3": "3rd ending", "1-2": "1st
 
 
 def signs_of(score: Score, index: int) -> list[str]:
-    """In few words."""
-    bar, measure = score.bars[index], score.bars[index].element
+    """Returns short texts for what is marked at a bar, such as a new meter, a repeat sign or an ending."""
+    bar = score.bars[index]
+    measure = score.bars[index].element
     opens_movement = len(score.movements) > 1 and score.movements[bar.movement].bars.start == index
     meter = meters.meter_text(bar)
     is_new_meter = opens_movement or not index or meter != meters.meter_text(score.bars[index - 1])
-    signs = {
-        score.movement_name(bar.movement): opens_movement,
-        meter: bar.has_meter and is_new_meter,
-        "|:": bar.opens_repeat,
-        f"ending {printed_bars.ending_of(measure)}": bool(printed_bars.ending_of(measure)),
-        ":|": measure.get("right") in ("rptend", "rptboth"),
-        "pickup": bar.is_marked_upbeat,
-        f"{bar.rested_bars} bars' rest": bar.rested_bars > 1,
-        "end": measure.get("right") == "end",
-    }
-    return [*(text for text, applies in signs.items() if applies), *printed_bars.jump_marks(measure)]
+    signs = [
+        (score.movement_name(bar.movement), opens_movement),
+        (meter, bar.has_meter and is_new_meter),
+        ("|:", bar.opens_repeat),
+        (f"ending {printed_bars.ending_of(measure)}", bool(printed_bars.ending_of(measure))),
+        (":|", measure.get("right") in ("rptend", "rptboth")),
+        ("pickup", bar.is_marked_upbeat),
+        (f"{bar.rested_bars} bars' rest", bar.rested_bars > 1),
+        ("end", measure.get("right") == "end"),
+    ]
+    return [*(text for text, applies in signs if applies), *printed_bars.jump_marks(measure)]
 
 
 class WordDialog(FormDialog):
-    """Stays open while its answer is refused."""
+    """Asks for one line of text and applies it as an edit. It stays open while the answer is refused."""
 
     def __init__(
         self,
@@ -56,8 +57,10 @@ class WordDialog(FormDialog):
         hint: str,
     ) -> None:
         super().__init__(parent, name)
-        self._session, self._apply = session, apply
-        self.field, self._fault = QLineEdit(text), Label(role="muted", wrap=True)
+        self._session = session
+        self._apply = apply
+        self.field = QLineEdit(text)
+        self._fault = Label(role="muted", wrap=True)
         self.field.selectAll()
         self.field.setPlaceholderText(hint)
         self.form.addRow(name, self.field)
@@ -72,12 +75,15 @@ class WordDialog(FormDialog):
 
 
 def _set_rest(measure: Element, edition: Edition, text: str) -> None:
+    """Makes a bar stand for the typed number of bars of rest, or raises `PlayerError`."""
     if not text.isdecimal() or not 1 <= int(text[:9]) <= printed_bars.MOST_RESTED_BARS:
         raise PlayerError(f"give a number from 2 to {printed_bars.MOST_RESTED_BARS}, or 1 for an ordinary bar")
     printed_bars.set_rested_bars(edition, measure, int(text))
 
 
 class BarMenu(QMenu):
+    """The menu for correcting printed bars. `tell` shows the message that an edit may return."""
+
     def __init__(self, parent: QWidget, session: Session, facsimile: Facsimile, tell: Callable[[str], None]) -> None:
         super().__init__(parent)
         self._tell = tell
@@ -89,23 +95,30 @@ class BarMenu(QMenu):
         self._facsimile = facsimile
 
     def _add(self, menu: QMenu, text: str, change: Callable[[Edition], object], ticked: bool | None = None) -> None:
+        """Adds an entry that makes an edit. It has a check mark unless `ticked` is None."""
         action = menu.addAction(text, lambda: self._edit(change))
         action.setCheckable(ticked is not None)
         action.setChecked(bool(ticked))
 
     def _edit(self, change: Callable[[Edition], object]) -> None:
+        """Makes an edit and shows its message, unless the file or its pages have changed since the menu was opened."""
         if self._session.edition is self._edition and self._facsimile in self._edition.facsimiles:
             said: list[object] = []
             if self._session.edit(lambda edition: said.append(change(edition))) and isinstance(said[0], str):
                 self._tell(said[0])
 
     def _add_question(self, name: str, text: str, apply: Callable[[Edition, str], object], hint: str = "") -> None:
-        window, session = self._window, self._session
+        """Adds an entry that asks for a value, beginning with `text`, and applies the answer as an edit."""
+        window = self._window
+        session = self._session
         self.addAction(f"{name}…", lambda: WordDialog(window, session, name, text, apply, hint).open())
 
     def add_bar(self, zone: Zone) -> None:
-        score, index = self._edition.score, zone.bars[0]
-        measure, number = score.bars[index].element, score.bar_label(index)
+        """Adds the entries for the bar in a zone. Where the score has notes, only its number can be changed."""
+        score = self._edition.score
+        index = zone.bars[0]
+        measure = score.bars[index].element
+        number = score.bar_label(index)
         self.addAction("Go to this bar", partial(self._session.seek_place, score.places[measure]))
         self.addSeparator()
         if score.has_notes:
@@ -135,6 +148,10 @@ class BarMenu(QMenu):
             )
 
     def _add_signs(self, measure: Element, opens: bool) -> None:
+        """Adds the entries for repeats, barlines, endings and jumps.
+
+        `opens` says whether a repeat begins at the bar.
+        """
         self._add(
             self, "Repeat begins here", partial(printed_bars.set_repeat_start, measure=measure, opens=not opens), opens
         )
@@ -143,7 +160,8 @@ class BarMenu(QMenu):
             self._add(
                 self, text, partial(printed_bars.set_barline, measure=measure, barline=None if has else barline), has
             )
-        endings, jumps = self.addMenu("Ending"), self.addMenu("Jump")
+        endings = self.addMenu("Ending")
+        jumps = self.addMenu("Jump")
         for number, text in _ENDINGS.items():
             has = printed_bars.ending_of(measure) == number
             self._add(
@@ -154,17 +172,20 @@ class BarMenu(QMenu):
             self._add(jumps, words, partial(printed_bars.set_jump, measure=measure, words=words, present=not has), has)
 
     def _add_removal(self, text: str, leaving: list[Zone]) -> None:
+        """Adds an entry that removes these zones."""
         self._add(self, text, lambda edition: zones.remove_zones(edition, self._facsimile, leaving, text))
 
     def add_system(self, system: PrintedSystem, zone: Zone) -> None:
+        """Adds the entries that confirm or remove a system, and the one that removes the bar in `zone`."""
         self.addSeparator()
         if system in zones.uncertain_systems(self._edition, self._facsimile):
             self._add(self, "This system is right", lambda edition: zones.confirm_system(edition, system))
         self._add_removal("Remove this bar", [zone])
         self._add_removal("Remove this system", system.zones)
 
-    def add_page(self, leaf: int, find_bars: Callable[[], object]) -> None:
-        if own := [zone for system in self._facsimile.systems_by_leaf.get(leaf, ()) for zone in system.zones]:
+    def add_page(self, surface_index: int, find_bars: Callable[[], object]) -> None:
+        """Adds the entries that leave out or find the bars of a page, and the one that removes all pages."""
+        if own := [zone for system in self._facsimile.systems_by_leaf.get(surface_index, ()) for zone in system.zones]:
             self._add_removal("Leave out this page's bars", own)
         else:
             self.addAction("Find the bars on this page", find_bars)
@@ -173,6 +194,7 @@ class BarMenu(QMenu):
 
 
 def _show_from(facsimile: Facsimile, zone: Zone, edition: Edition, number: str) -> None:
+    """Makes a zone show the nearest bar with the typed number, or raises `PlayerError`."""
     if not (places := edition.score.bars_numbered(number)):
         raise PlayerError(f'the score has no bar "{number[:20]}"')
     zones.show_from(edition, facsimile, zone, min(places, key=lambda place: abs(place.bar - zone.bars[0])).bar)

@@ -21,11 +21,13 @@ from player.ui.printed.tiles import PageTiles
 from player.ui.score.page import PageMaker
 
 _WIDEST_PAGE_PX = 1200
-"""At zoom 1. A narrower view is filled."""
+"""The width of a page at zoom 1. A narrower view is filled."""
 _FIRST_INKS = 4
 
 
 class FacsimileSource(PageMaker):
+    """Makes pages for the score view from the document's printed pages."""
+
     zoom_setting = "pages/zoom"
 
     def __init__(self, parent: QObject, session: Session) -> None:
@@ -45,29 +47,37 @@ class FacsimileSource(PageMaker):
 
     @property
     def facsimile(self) -> Facsimile | None:
+        """The set of printed pages that is chosen, if the document has any."""
         edition = self._session.edition
         facsimiles = edition.facsimiles if edition and edition.document is self.document else []
         return facsimiles[min(self.source, len(facsimiles) - 1)] if facsimiles else None
 
     def show(self, source: int, systems_only: bool) -> None:
+        """Chooses which set of printed pages to show, by its index, and whether to show only their systems."""
         self.source = source
         if (self.facsimile, systems_only) != (self._shown, self._systems_only):
-            self._shown, self._systems_only = self.facsimile, systems_only
+            self._shown = self.facsimile
+            self._systems_only = systems_only
             self.changed.emit()
 
     def set_document(self, document: Document | None) -> None:
         self.stop()
         self._inks = {}
-        self.document, self.source, self._shown, self._tiles = document, 0, None, self._new_tiles()
+        self.document = document
+        self.source = 0
+        self._shown = None
+        self._tiles = self._new_tiles()
         self.changed.emit()
 
     def stop(self) -> None:
+        """Ends all decoding in the background."""
         self._background.forget()
         self._tiles.close()
         self._ink_reader.close()
 
     @property
     def _page_px(self) -> float:
+        """The width of a page at zoom 1."""
         return min(self._room_px, _WIDEST_PAGE_PX)
 
     def system_height_px(self) -> float:
@@ -87,18 +97,21 @@ class FacsimileSource(PageMaker):
             self.changed.emit()
 
     def hurry(self, bar: Bar) -> None:
-        """All bars that have a place have it from the start."""
+        """Does nothing, since every printed bar has its place from the start."""
 
     def page(self, score: Score | None, zoom: float, analysis: Analysis) -> PrintedPage:
         facsimile = self.facsimile if score else None
         sizes_px = int(self._page_px * zoom), self._room_px
         page = PrintedPage(score, facsimile, self._systems_only, *sizes_px, analysis, self._inks, self._tiles)
         if facsimile and not self._background.running:
-            self._read_ink([one for one in facsimile.sources_of(sorted(page.parted)) if one not in self._inks])
+            self._read_ink([one for one in facsimile.sources_of(sorted(page.split_surfaces)) if one not in self._inks])
         return page
 
     def _read_ink(self, sources: list[PageSource]) -> None:
-        """A few pages at a time. Each new layout asks for the next."""
+        """Finds in the background where the next few of these pages have ink, so that they are split at blank rows.
+
+        Each new layout asks for some more.
+        """
         if not (batch := sources[: max(_FIRST_INKS, len(self._inks))]):
             return
         self._ink_reader = reader = PageDecoder()

@@ -5,28 +5,36 @@ from typing import Literal, NamedTuple
 from PySide6.QtCore import QPointF, QRectF
 
 from player.pages.facsimile import PrintedSystem, Zone
-from player.ui.printed.layout import PrintedLayout, PrintedSystemRow
+from player.ui.printed.layout import PagePiece, PrintedLayout
 
 _REACH_PX = 6
 _TAG_SIZE_PX = 34, 16
 
 
 class Handle(NamedTuple):
+    """A part of a printed page that can be clicked or dragged."""
+
     kind: Literal["paper", "bar", "tag", "barline", "top", "bottom"]
-    piece: PrintedSystemRow
+    piece: PagePiece
     system: PrintedSystem | None = None
     zone: Zone | None = None
-    """For a barline, the one before it."""
+    """The zone under the pointer or, for a barline, the zone before it."""
     next_zone: Zone | None = None
 
 
 def tag_rect(bar: QRectF) -> QRectF:
-    """Where a bar's number stands: below, since the printed ones are above, and are there to be compared."""
+    """Returns the rectangle for a bar's number.
+
+    It is below the bar, so that the printed numbers above can be compared with it.
+    """
     return QRectF(bar.left() + _REACH_PX + 1, bar.bottom() - 4, min(_TAG_SIZE_PX[0], bar.width() - 12), _TAG_SIZE_PX[1])
 
 
 def barlines_of(page: PrintedLayout, system: PrintedSystem) -> list[tuple[Zone | None, Zone | None, QRectF]]:
-    """Each with the zones on its two sides. Zones that overlap meet in the middle."""
+    """Returns each barline of a system as the zone before it, the zone after it, and its line.
+
+    Zones that overlap meet in the middle.
+    """
     found = []
     for before, after in zip([None, *system.zones], [*system.zones, None], strict=True):
         rects = [page.zone_rect(zone) for zone in (before, after) if zone]
@@ -36,6 +44,7 @@ def barlines_of(page: PrintedLayout, system: PrintedSystem) -> list[tuple[Zone |
 
 
 def handle_at(page: PrintedLayout, point: QPointF) -> Handle | None:
+    """Returns what can be clicked or dragged at a point, or None if the point is on no page."""
     piece = next((one for one in page.pieces_between(point.y(), point.y()) if one.rect.contains(point)), None)
     if not piece or not page.facsimile:
         return None
@@ -46,10 +55,11 @@ def handle_at(page: PrintedLayout, point: QPointF) -> Handle | None:
     return Handle("paper", piece)
 
 
-def _handle_in(page: PrintedLayout, piece: PrintedSystemRow, system: PrintedSystem, point: QPointF) -> Handle | None:
-    for before, after, line in sorted(barlines_of(page, system), key=lambda one: abs(one[2].left() - point.x()))[:1]:
-        if line.adjusted(-_REACH_PX, 0, _REACH_PX, 0).contains(point):
-            return Handle("barline", piece, system, before, after)
+def _handle_in(page: PrintedLayout, piece: PagePiece, system: PrintedSystem, point: QPointF) -> Handle | None:
+    """Returns the barline, number tag, edge or bar of this system that is at a point, if any."""
+    before, after, line = min(barlines_of(page, system), key=lambda one: abs(one[2].left() - point.x()))
+    if line.adjusted(-_REACH_PX, 0, _REACH_PX, 0).contains(point):
+        return Handle("barline", piece, system, before, after)
     for zone in system.zones:
         rect = page.zone_rect(zone)
         if tag_rect(rect).contains(point):

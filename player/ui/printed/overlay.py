@@ -16,7 +16,7 @@ from player.ui.common.theme import LIGHT, colour
 from player.ui.common.widgets import scaled_font
 from player.ui.printed.bar_menu import signs_of
 from player.ui.printed.handles import Handle, barlines_of, handle_at, tag_rect
-from player.ui.printed.layout import PrintedLayout, PrintedSystemRow
+from player.ui.printed.layout import PagePiece, PrintedLayout
 from player.ui.score.view import ScoreView
 
 _DRAG_PX = 4
@@ -32,7 +32,10 @@ _POINTERS = {
 
 
 class BarOverlay(QWidget):
-    """It covers the score view while bars are corrected. Points are in the coordinates of the view's page."""
+    """The widget that covers the score view while bars are corrected.
+
+    Points are in the coordinates of the view's page.
+    """
 
     def __init__(self, session: Session, view: ScoreView, offer_menu: Callable[[Handle, QPoint], None]) -> None:
         super().__init__(view.viewport())
@@ -58,10 +61,14 @@ class BarOverlay(QWidget):
         return False
 
     def _let_go(self) -> None:
-        self._pressed_at, self._is_dragging, self._handle = None, False, None
+        """Forgets the press, and what was under the pointer."""
+        self._pressed_at = None
+        self._is_dragging = False
+        self._handle = None
         self.update()
 
     def _hover(self, event: QMouseEvent) -> None:
+        """Follows the pointer: finds what is under it or, after a press, notices when a drag begins."""
         self._point = event.position() + self._view.origin
         if self._pressed_at is None:
             self._handle = handle_at(self._page, self._point) if self._page else None
@@ -86,10 +93,12 @@ class BarOverlay(QWidget):
             self._pressed_at = self._point
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
-        """The second click would take back the first."""
+        """Ignores the second click, which would take back the first."""
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        page, handle, pressed_at = self._page, self._handle, self._pressed_at
+        page = self._page
+        handle = self._handle
+        pressed_at = self._pressed_at
         if page and page.facsimile and handle and pressed_at is not None:
             self._hover(event)
             change = self._dragged if self._is_dragging else self._clicked
@@ -97,12 +106,14 @@ class BarOverlay(QWidget):
         self._let_go()
 
     def _clicked(self, facsimile: Facsimile, handle: Handle, at: QPointF, edition: Edition) -> None:
+        """Adds a barline where a bar was clicked, or removes the barline that was clicked."""
         if handle.kind == "bar" and handle.zone:
             zones.add_barline(edition, facsimile, handle.zone, handle.piece.shares_at(at)[0])
         elif handle.kind == "barline" and handle.zone and handle.next_zone:
             zones.remove_barline(edition, facsimile, handle.zone, handle.next_zone)
 
     def _dragged(self, facsimile: Facsimile, handle: Handle, start: QPointF, edition: Edition) -> None:
+        """Makes the edit for a finished drag: a new system, a moved barline or edge, or a new barline."""
         (start_x, start_y), (x, y) = map(handle.piece.shares_at, (start, self._point))
         if handle.kind == "paper":
             region = Region(min(start_x, x), min(start_y, y), max(start_x, x), max(start_y, y)).clipped()
@@ -117,7 +128,8 @@ class BarOverlay(QWidget):
             zones.add_barline(edition, facsimile, handle.zone, x)
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        page, origin = self._page, self._view.origin
+        page = self._page
+        origin = self._view.origin
         if not page or not page.facsimile:
             return
         area = QRectF(event.rect()).translated(origin)
@@ -134,14 +146,20 @@ class BarOverlay(QWidget):
             if self._handle:
                 self._paint_intent(painter, page, self._handle)
 
-    def _paint_page(self, painter: QPainter, piece: PrintedSystemRow, has_bars: bool) -> None:
+    def _paint_page(self, painter: QPainter, piece: PagePiece, has_bars: bool) -> None:
+        """Paints a page's number, and dims a page that has no bars."""
         if not has_bars:
             painter.fillRect(piece.rect, colour(LIGHT.hover, 0.5))
         painter.setPen(colour(LIGHT.accent))
-        advice = "" if has_bars else " has no bars. Right-click to find them, or drag over a system."
-        painter.drawText(piece.rect.adjusted(10, 6, -10, 0), f"Page {piece.leaf + 1}{advice}")
+        number = piece.leaf + 1
+        if has_bars:
+            text = f"Page {number}"
+        else:
+            text = f"Page {number} has no bars. Right-click to find them, or drag over a system."
+        painter.drawText(piece.rect.adjusted(10, 6, -10, 0), text)
 
     def _paint_system(self, painter: QPainter, page: PrintedLayout, system: PrintedSystem) -> None:
+        """Paints a system's zones, barlines and number tags, in orange if the system is uncertain."""
         score = page.score
         assert score
         is_uncertain = any(printed_bars.has_type(score.bars[z.bars[0]].element, UNCERTAIN_TYPE) for z in system.zones)
@@ -154,7 +172,8 @@ class BarOverlay(QWidget):
         for *_, line in barlines_of(page, system):
             painter.drawLine(QLineF(line.topLeft(), line.bottomLeft()))
         for zone in system.zones:
-            rect, numbers = page.zone_rect(zone), [score.bar_label(bar) for bar in zone.bars]
+            rect = page.zone_rect(zone)
+            numbers = [score.bar_label(bar) for bar in zone.bars]
             text = " · ".join([", ".join(numbers), *signs_of(score, zone.bars[0])])
             room_px = max(round(rect.width()) - 20, 24)
             text = painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, room_px)
@@ -167,7 +186,7 @@ class BarOverlay(QWidget):
             painter.drawText(tag, Qt.AlignmentFlag.AlignCenter, text)
 
     def _paint_intent(self, painter: QPainter, page: PrintedLayout, handle: Handle) -> None:
-        """What letting go, or a click, would do."""
+        """Paints a preview of what a click, or letting go, would do."""
         painter.setPen(QPen(colour(LIGHT.accent), 2, Qt.PenStyle.DashLine))
         painter.setBrush(colour(LIGHT.accent, 0.08))
         x, y = self._point.x(), self._point.y()
@@ -175,7 +194,8 @@ class BarOverlay(QWidget):
             painter.drawRect(QRectF(self._pressed_at, self._point).normalized())
         if not handle.system or not (zone := handle.zone or handle.next_zone):
             return
-        rect, whole = page.zone_rect(zone), handle.piece.rect_of(handle.system.region)
+        rect = page.zone_rect(zone)
+        whole = handle.piece.rect_of(handle.system.region)
         if handle.kind in ("top", "bottom") and self._is_dragging:
             painter.drawLine(QLineF(whole.left(), y, whole.right(), y))
         elif handle.kind == "bar" or (handle.kind == "barline" and self._is_dragging):

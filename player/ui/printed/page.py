@@ -12,7 +12,7 @@ from player.score.analysis import Analysis
 from player.score.score import Score
 from player.ui.common import theme
 from player.ui.common.theme import LIGHT, colour
-from player.ui.printed.layout import PrintedLayout, PrintedSystemRow
+from player.ui.printed.layout import PagePiece, PrintedLayout
 from player.ui.printed.tiles import PageTiles, Patch
 from player.ui.score.page import Heights
 
@@ -21,6 +21,8 @@ _DIMMED_PAPER = "#e6e3dc"
 
 
 class PrintedPage(PrintedLayout):
+    """Printed pages in the score view: their layout, and the painting of it from tiles."""
+
     def __init__(
         self,
         score: Score | None,
@@ -35,8 +37,10 @@ class PrintedPage(PrintedLayout):
         super().__init__(score, facsimile, systems_only, page_px, room_px, analysis, inks)
         self._tiles = tiles
 
-    def _patches(self, top: float, bottom: float, ratio: float) -> Iterator[tuple[PrintedSystemRow, Patch]]:
-        """Bands across each piece, a whole number of the screen's pixels high."""
+    def _patches(self, top: float, bottom: float, ratio: float) -> Iterator[tuple[PagePiece, Patch]]:
+        """Yields the tiles between two heights, as bands across each piece that are a whole number of screen pixels
+        high.
+        """
         for piece in self.pieces_between(top, bottom):
             if not self.facsimile or not (source := self.facsimile.leaves[piece.leaf].source):
                 continue
@@ -49,6 +53,7 @@ class PrintedPage(PrintedLayout):
                 yield piece, Patch(source, piece.region._replace(top=low, bottom=high), (width, rows))
 
     def _wanted(self, wanted: list[Heights], pixel_ratio: float) -> list[Patch]:
+        """Returns the tiles that the wanted parts of the page need."""
         return [patch for heights in wanted for _, patch in self._patches(*heights, pixel_ratio)]
 
     def prepare(self, wanted: list[Heights], pixel_ratio: float, seconds: float) -> None:
@@ -61,11 +66,10 @@ class PrintedPage(PrintedLayout):
         look = theme.current()
         paper = colour("white" if look is LIGHT else _DIMMED_PAPER)
         painter.fillRect(area, paper if self.shows_systems else colour(look.hover))
-        for rect in (
-            rect for rect in self.papers if rect.bottom() + 2 >= area.top() and rect.top() - 1 <= area.bottom()
-        ):
-            painter.fillRect(rect.adjusted(-1, -1, 1, 2), colour(look.border))
-            painter.fillRect(rect, paper)
+        for rect in self.papers:
+            if rect.bottom() + 2 >= area.top() and rect.top() - 1 <= area.bottom():
+                painter.fillRect(rect.adjusted(-1, -1, 1, 2), colour(look.border))
+                painter.fillRect(rect, paper)
 
     def ink(self) -> str:
         return LIGHT.ink
@@ -89,15 +93,16 @@ class PrintedPage(PrintedLayout):
             if fault := self._fault(piece):
                 self._paint_outline(painter, piece, fault)
 
-    def _fault(self, piece: PrintedSystemRow) -> str:
+    def _fault(self, piece: PagePiece) -> str:
+        """Returns why a piece's picture cannot be shown, or "" if it can."""
         assert self.facsimile
-        leaf = self.facsimile.leaves[piece.leaf]
-        if leaf.source:
-            return self._tiles.faults.get(leaf.source, "")
-        return leaf.graphic.fault if leaf.graphic else "the file names no picture of it"
+        surface = self.facsimile.leaves[piece.leaf]
+        if surface.source:
+            return self._tiles.faults.get(surface.source, "")
+        return surface.graphic.fault if surface.graphic else "the file names no picture of it"
 
-    def _paint_outline(self, painter: QPainter, piece: PrintedSystemRow, fault: str) -> None:
-        """The bars can be followed without their picture."""
+    def _paint_outline(self, painter: QPainter, piece: PagePiece, fault: str) -> None:
+        """Paints the outlines and numbers of the bars, so that they can be followed without their picture."""
         assert self.facsimile and self.score
         painter.setBrush(Qt.BrushStyle.NoBrush)
         for system in self.facsimile.systems_by_leaf.get(piece.leaf, ()):
@@ -113,4 +118,4 @@ class PrintedPage(PrintedLayout):
             painter.drawText(QRectF(piece.rect.topLeft() + QPointF(12, 8), piece.rect.bottomRight()), text)
 
     def paint_tinted(self, painter: QPainter, rect: QRectF, colour_name: str) -> None:
-        """Never asked for: no note has a place here."""
+        """Does nothing, since no note has a known place on a printed page."""

@@ -12,7 +12,8 @@ class TitleDialog(FormDialog):
         super().__init__(parent, "Title and composer")
         assert session.edition
         self._session = session
-        self.title, self.composer = QLineEdit(session.edition.title), QLineEdit(session.edition.composer)
+        self.title = QLineEdit(session.edition.title)
+        self.composer = QLineEdit(session.edition.composer)
         self.title.setMinimumWidth(340)
         self.title.selectAll()
         self.form.addRow("Title", self.title)

@@ -1,4 +1,4 @@
-"""The page around the lit bar as a picture, so that the cursor can creep over it for next to nothing."""
+"""Caches a picture of the page around the highlighted bar, so that moving the cursor costs almost nothing."""
 
 from collections.abc import Callable
 
@@ -7,7 +7,10 @@ from PySide6.QtGui import QPainter, QPixmap, QRegion
 
 
 class BackgroundCache:
-    """Any repaint that the cursor did not ask for may show a change, and so throws the picture away."""
+    """A picture of the page without the cursor.
+
+    Any repaint that the cursor did not ask for may show a change, and so throws the picture away.
+    """
 
     def __init__(self) -> None:
         self._asked = QRegion()
@@ -15,11 +18,16 @@ class BackgroundCache:
         self._picture: QPixmap | None = None
 
     def ask_for(self, region: QRegion) -> None:
+        """Notes that a region is to be repainted only because the cursor has moved."""
         self._asked += region
 
     def is_enough_for(self, region: QRegion) -> bool:
-        """Call it once for each repaint."""
-        is_enough, self._asked = (region - self._asked).isEmpty(), QRegion()
+        """Tells whether the cursor alone asked for this repaint, and drops the picture if not.
+
+        Call it once for each repaint.
+        """
+        is_enough = (region - self._asked).isEmpty()
+        self._asked = QRegion()
         if not is_enough:
             self._picture = None
         return is_enough
@@ -27,7 +35,10 @@ class BackgroundCache:
     def paint(
         self, painter: QPainter, wanted: QRect, around: QRect, paint_page: Callable[[QPainter, QRect], None]
     ) -> None:
-        """If the picture lacks what is `wanted`, it is made anew, with what is `around` too."""
+        """Paints the `wanted` rectangle from the picture.
+
+        If the picture does not cover it, `paint_page` first draws a new one, which takes in `around` too.
+        """
         if not self._picture or not self._rect.contains(wanted):
             ratio = painter.device().devicePixelRatioF()
             # On whole pixels of the screen at every usual scale, or the picture would be resampled.

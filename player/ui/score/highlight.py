@@ -1,4 +1,4 @@
-"""Where on a page the performance is: what is lit, what comes next, and which words are not sung."""
+"""Works out the highlight: which bar and notes sound, which system comes next, and which lyrics are not sung."""
 
 from PySide6.QtCore import QRectF
 
@@ -14,18 +14,23 @@ _BARS_KEPT_CLEAR = 2
 
 
 def place_of(session: Session) -> Place | None:
+    """Returns the place in the score that sounds now, or None if the playhead is outside the music."""
     return Place(session.position.bar, session.position.quarters) if session.position else None
 
 
-def sounding_on(page: Page, marks: PageMarks, session: Session) -> Highlight:
-    position, timeline, score, place = session.position, session.timeline, page.score, place_of(session)
+def current_highlight(page: Page, marks: PageMarks, session: Session) -> Highlight:
+    """Returns the bar, cursor, notes and words to highlight on a page for the playhead's position."""
+    position = session.position
+    timeline = session.timeline
+    score = page.score
+    place = place_of(session)
     if not (position and timeline and score and place):
         return Highlight()
-    bar, cursor, score_map = score.bars[position.bar], page.cursor(place), timeline.score_map
+    bar = score.bars[position.bar]
+    cursor = page.cursor(place)
+    score_map = timeline.score_map
     notes = (page.element_rect(note.key, bar) for note in score_map.sounding(position) if cursor)
-    chords = (
-        marks.chord_rects(marks.analysis.sounding_chords(place), cursor.strip.top, cursor.strip.top) if cursor else []
-    )
+    chords = marks.chord_rects(marks.analysis.sounding_chords(place), cursor.row.top, cursor.row.top) if cursor else []
     has_words = cursor and score.lyrics and not page.is_picture
     sung = verses.sounding_syllables(score_map, position) if has_words else []
     syllables = (page.element_rect(syllable.key, score.bars[index]) for index, syllable in sung)
@@ -40,13 +45,16 @@ def sounding_on(page: Page, marks: PageMarks, session: Session) -> Highlight:
 
 
 def unsung_rects(page: Page, marks: PageMarks, session: Session, lap: int | None, area: QRectF) -> list[QRectF]:
-    """Across each bar, the lines of the other verses."""
+    """Returns the rectangles of the lyrics near `area` that belong to other verses than `lap`.
+
+    Each runs across its whole bar. They are drawn faded.
+    """
     if lap is None or not session.timeline:
         return []
     rects = []
-    for placed in marks.lines_between(area.top(), area.bottom()):
-        system = placed.line.system
-        for bar in placed.line.bars:
+    for placed in marks.systems_between(area.top(), area.bottom()):
+        system = placed.system_map.system
+        for bar in placed.system_map.bars:
             boxes = (system.box(one.key) for one in verses.unsung(session.timeline.score_map, bar.index, lap))
             for box in filter(None, boxes):
                 frame = system.bars.get(bar.key, box)
@@ -55,32 +63,40 @@ def unsung_rects(page: Page, marks: PageMarks, session: Session, lap: int | None
     return rects
 
 
-def strip_after(page: Page, strip: SystemRow) -> SystemRow | None:
-    return next((one for one in page.strips_between(strip.bottom, strip.bottom) if one is not strip), None)
+def row_after(page: Page, row: SystemRow) -> SystemRow | None:
+    """Returns the row below this one, or None at the end of the page."""
+    return next((one for one in page.rows_between(row.bottom, row.bottom) if one is not row), None)
 
 
-def strips_in_play(page: Page, session: Session) -> tuple[SystemRow | None, SystemRow | None]:
-    """The sounding system, and the one that the performance goes to next."""
-    position, timeline, place = session.position, session.timeline, place_of(session)
+def rows_in_play(page: Page, session: Session) -> tuple[SystemRow | None, SystemRow | None]:
+    """Returns the row of the sounding system, and the row that the performance goes to next."""
+    position = session.position
+    timeline = session.timeline
+    place = place_of(session)
     if not (position and timeline and place and page.score and (cursor := page.cursor(place))):
         return None, None
     if page.bar_rect(page.score.bars[place.bar], place.quarters) is None:
-        return cursor.strip, strip_after(page, cursor.strip)
+        return cursor.row, row_after(page, cursor.row)
     passes = timeline.score_map.passes[position.number + 1 : position.number + _BARS_AHEAD]
-    strips = (found.strip for one in passes if (found := page.cursor(Place(one.bar))))
-    return cursor.strip, next((strip for strip in strips if strip is not cursor.strip), None)
+    rows = (found.row for one in passes if (found := page.cursor(Place(one.bar))))
+    return cursor.row, next((row for row in rows if row is not cursor.row), None)
 
 
-def opening_strip(page: Page, session: Session) -> SystemRow | None:
-    """Where the music begins, which a title may have pushed out of view."""
+def opening_row(page: Page, session: Session) -> SystemRow | None:
+    """Returns the row where the music begins, which a title may have pushed out of view."""
     passes = session.timeline.score_map.passes if session.timeline else []
     cursor = page.cursor(Place(passes[0].bar if passes else 0)) if page.score and page.score.bars else None
-    return cursor.strip if cursor else None
+    return cursor.row if cursor else None
 
 
-def not_to_cover(page: Page, session: Session, view: QRectF) -> list[QRectF]:
-    """In the view: the sounding system, and the next bars."""
-    position, timeline, (current, _) = session.position, session.timeline, strips_in_play(page, session)
+def areas_to_keep_clear(page: Page, session: Session, view: QRectF) -> list[QRectF]:
+    """Returns what pop-ups must not cover: the sounding system and the next bars.
+
+    `view` is the visible part of the page, and the rectangles are relative to it.
+    """
+    position = session.position
+    timeline = session.timeline
+    current, _ = rows_in_play(page, session)
     if not (position and timeline and current):
         return []
     passes = timeline.score_map.passes[position.number + 1 : position.number + 1 + _BARS_KEPT_CLEAR]

@@ -1,4 +1,4 @@
-"""The analysis on the page: painting it, and what of it lies under a point."""
+"""Paints the analysis (spans, chord labels and markers) on the page, and finds the mark under the pointer."""
 
 from collections.abc import Collection, Iterable, Iterator
 from typing import NamedTuple
@@ -25,7 +25,10 @@ def box_rect(box: Box) -> QRectF:
 
 
 def paint_shapes(painter: QPainter, shapes: Iterable[Shape], ink: str, outlined: bool = False) -> None:
-    """The painter is in drawing units."""
+    """Paints the lines, discs and texts of marks, with a painter that is scaled to drawing units.
+
+    `ink` is the colour of text that has none of its own. With `outlined`, letters are drawn as shapes.
+    """
     for shape in shapes:
         if isinstance(shape, Rule):
             painter.setPen(QPen(colour(shape.colour), _RULE_WIDTH, j=Qt.PenJoinStyle.RoundJoin))
@@ -40,72 +43,82 @@ def paint_shapes(painter: QPainter, shapes: Iterable[Shape], ink: str, outlined:
 
 
 class MarkHit(NamedTuple):
+    """A mark of the analysis, and its rectangle on the page."""
+
     drawn: DrawnMark
     rect: QRectF
 
 
 class PageMarks:
-    """For one page. A system's shapes are worked out when it first comes into view."""
+    """The marks of an analysis on one page. A system's shapes are worked out when it first comes into view."""
 
     def __init__(self, page: Page, analysis: Analysis) -> None:
         self._page = page
         self.analysis = analysis
-        self._known: dict[int, tuple[list[DrawnMark], list[Tint]]] = {}
+        self._marks_by_system: dict[int, tuple[list[DrawnMark], list[Tint]]] = {}
 
-    def lines_between(self, top: float, bottom: float) -> Iterator[PlacedSystem]:
-        return (placed for strip in self._page.strips_between(top, bottom) for placed in self._page.lines_in(strip))
+    def systems_between(self, top: float, bottom: float) -> Iterator[PlacedSystem]:
+        """Yields the systems that stand between two heights on the page."""
+        return (placed for row in self._page.rows_between(top, bottom) for placed in self._page.systems_in(row))
 
-    def _of(self, placed: PlacedSystem) -> tuple[list[DrawnMark], list[Tint]]:
-        if id(placed.line) not in self._known:
-            marking = Marking(placed.line, self.analysis)
-            self._known[id(placed.line)] = marking.drawn(), marking.tints()
-        return self._known[id(placed.line)]
+    def _marks_of(self, placed: PlacedSystem) -> tuple[list[DrawnMark], list[Tint]]:
+        """Returns a system's marks and its coloured note heads, working them out the first time."""
+        if id(placed.system_map) not in self._marks_by_system:
+            marking = Marking(placed.system_map, self.analysis)
+            self._marks_by_system[id(placed.system_map)] = marking.drawn(), marking.tints()
+        return self._marks_by_system[id(placed.system_map)]
 
     def found_between(self, top: float, bottom: float) -> Iterator[MarkHit]:
-        lines = self.lines_between(top, bottom) if self.analysis else ()
-        return (MarkHit(drawn, placed.rect_of(drawn.box)) for placed in lines for drawn in self._of(placed)[0])
+        """Yields the marks of the systems that stand between two heights on the page."""
+        systems = self.systems_between(top, bottom) if self.analysis else ()
+        return (MarkHit(drawn, placed.rect_of(drawn.box)) for placed in systems for drawn in self._marks_of(placed)[0])
 
     def at(self, point: QPointF) -> MarkHit | None:
+        """Returns the mark under a point of the page, or else one just beside it."""
         near = (
             one for one in self.found_between(point.y(), point.y()) if one.rect.adjusted(-4, 0, 4, 0).contains(point)
         )
         return min(near, key=lambda one: not one.rect.contains(point), default=None)
 
     def chord_rects(self, chords: Collection[ChordLabel], top: float, bottom: float) -> list[QRectF]:
+        """Returns where these chord labels are drawn, in the systems between two heights."""
         return [rect for drawn, rect in self.found_between(top, bottom) if drawn.subject in chords] if chords else []
 
     def passage_rects(self, passage: Passage, top: float, bottom: float) -> Iterator[QRectF]:
-        for placed in self.lines_between(top, bottom):
-            for start, end in placed.line.stretches:
+        """Yields a rectangle over the staves for each part of a passage, in the systems between two heights."""
+        for placed in self.systems_between(top, bottom):
+            for start, end in placed.system_map.stretches:
                 if start < passage.end and passage.start < end:
-                    left, right = map(placed.line.edge_at, (max(start, passage.start), min(end, passage.end)))
-                    yield placed.rect_of(placed.line.system.staves._replace(left=left, right=right))
+                    left, right = map(placed.system_map.edge_at, (max(start, passage.start), min(end, passage.end)))
+                    yield placed.rect_of(placed.system_map.system.staves._replace(left=left, right=right))
 
     def paint_under(self, painter: QPainter, area: QRectF, selected: Collection[Element]) -> None:
-        """Before the page's ink."""
+        """Paints the marks and the halos of notes, and shades the selected marks. Call it before painting the music."""
+        if not self.analysis:
+            return
         look = theme.current()
-        for placed in self.lines_between(area.top(), area.bottom()) if self.analysis else ():
-            drawn, tints = self._of(placed)
+        for placed in self.systems_between(area.top(), area.bottom()):
+            drawn, tints = self._marks_of(placed)
             painter.save()
             painter.translate(placed.origin)
             painter.scale(placed.scale, placed.scale)
             paint_shapes(painter, (tint.halo for tint in tints), "")
-            # A label may be longer than its bracket.
-            for one in (
-                one
-                for one in drawn
-                if placed.rect_of(one.box)
-                .adjusted(-9, -9, 600 * isinstance(one.subject, ScoreSpan) + 9, 9)
-                .intersects(area)
-            ):
+            for one in drawn:
+                # A span's label may be longer than its bracket.
+                label_px = 600 if isinstance(one.subject, ScoreSpan) else 0
+                if not placed.rect_of(one.box).adjusted(-9, -9, label_px + 9, 9).intersects(area):
+                    continue
                 if not isinstance(one.subject, Marker) and one.subject.element in selected:
                     painter.fillRect(box_rect(one.box), colour(look.accent, 0.2))
                 paint_shapes(painter, one.shapes, self._page.ink())
             painter.restore()
 
     def paint_over(self, painter: QPainter, area: QRectF) -> None:
+        """Colours the note heads that the analysis picks out. Call it after painting the music."""
+        if not self.analysis:
+            return
         is_light = theme.current() is theme.LIGHT
-        for placed in self.lines_between(area.top(), area.bottom()) if self.analysis else ():
-            for head, name, is_halo_only in self._of(placed)[1]:
+        for placed in self.systems_between(area.top(), area.bottom()):
+            for head, name, is_halo_only in self._marks_of(placed)[1]:
                 if not is_halo_only and (rect := placed.rect_of(head)).intersects(area):
                     self._page.paint_tinted(painter, rect, name if is_light else colour(name).lighter(160).name())

@@ -24,7 +24,7 @@ MARGIN_PX = 16
 
 @dataclass(frozen=True, slots=True, eq=False)
 class SystemRow:
-    """A system, or what stands between systems. Scrolling keeps whole strips in view."""
+    """A horizontal band of the page: a system, or what stands between systems. Scrolling keeps whole rows in view."""
 
     top: int
     height: int
@@ -36,24 +36,29 @@ class SystemRow:
 
 
 class Cursor(NamedTuple):
-    strip: SystemRow
+    """Where a place in the music is on the page."""
+
+    row: SystemRow
     line: QRectF
-    """Across the staves, without width."""
+    """The cursor's line across the staves. It has no width."""
 
 
 class Heights(NamedTuple):
+    """A vertical range of the page, in pixels from its top."""
+
     top: float
     bottom: float
 
 
 class PlacedSystem(NamedTuple):
-    """A system on the page. `scale` is pixels for a drawing unit."""
+    """A system and its position on the page. `scale` is the number of pixels for one drawing unit."""
 
-    line: SystemMap
+    system_map: SystemMap
     origin: QPointF
     scale: float
 
     def rect_of(self, box: Box) -> QRectF:
+        """Converts a box in the system's drawing units to a rectangle on the page."""
         left, top, right, bottom = (value * self.scale for value in box)
         return QRectF(self.origin.x() + left, self.origin.y() + top, right - left, bottom - top)
 
@@ -64,69 +69,79 @@ class Page(ABC):
     score: Score | None
     height: int
     width = 0
-    """Of a page that does not flow into the view, and may have to be scrolled sideways."""
+    """The width of a page that may have to be scrolled sideways, or 0 if the music flows into the view."""
     is_picture = False
-    """Whether it is of printed pages, whose notes are not known."""
+    """Whether it shows printed pages, whose notes are not known."""
     space_px: float
-    """Between two lines of a staff."""
+    """The distance between two lines of a staff."""
 
     @abstractmethod
-    def strips_between(self, top: float, bottom: float) -> Sequence[SystemRow]: ...
+    def rows_between(self, top: float, bottom: float) -> Sequence[SystemRow]:
+        """Returns the rows that reach into the range between two heights, from the top down."""
 
     @abstractmethod
     def bar_rect(self, bar: Bar, quarters: float = 0.0) -> QRectF | None:
-        """Of a bar that is broken over two systems, the part where that moment is."""
+        """Returns a bar's rectangle, or None if the page does not show it.
+
+        Of a bar that is broken over two systems, it returns the part that holds the position `quarters`.
+        """
 
     @abstractmethod
     def element_rect(self, key: str, near: Bar | None = None) -> QRectF | None:
-        """`near` only makes it quicker."""
+        """Returns the rectangle of the element with this key, if it is shown. `near` only speeds up the search."""
 
     @abstractmethod
     def rects_between(self, top: float, bottom: float, keys: list[str]) -> list[QRectF]:
-        """Of those elements that stand there."""
+        """Returns the rectangles of those elements in `keys` that stand between two heights."""
 
     @abstractmethod
-    def cursor(self, place: Place) -> Cursor | None: ...
+    def cursor(self, place: Place) -> Cursor | None:
+        """Returns where the cursor stands for a place, or None if the page does not show that place."""
 
     @abstractmethod
     def hit(self, point: QPointF) -> tuple[Place, Event | None] | None:
-        """The note under a point, else the start of its bar."""
+        """Returns the place and the note under a point, or else the start of the bar there and no note."""
 
     @abstractmethod
     def first_place(self, top: float) -> Place | None:
-        """The first music in view below `top`."""
+        """Returns the first place in view when the view's top is at `top`."""
 
     @abstractmethod
     def prepare(self, wanted: list[Heights], pixel_ratio: float, seconds: float) -> None:
-        """Work for about this long towards being able to paint these, in this order."""
+        """Works for about `seconds` on the pictures for the `wanted` parts of the page, in that order."""
 
     @abstractmethod
-    def is_ready(self, wanted: list[Heights], pixel_ratio: float) -> bool: ...
+    def is_ready(self, wanted: list[Heights], pixel_ratio: float) -> bool:
+        """Tells whether the `wanted` parts of the page can be painted completely."""
 
     def look_across(self, left: float, right: float) -> None:  # noqa: B027
-        """Of a page that is wider than the view, only this much need be prepared."""
+        """Tells a page that is wider than the view which part is in sight, so that it prepares only that."""
 
-    def lines_in(self, strip: SystemRow) -> Sequence[PlacedSystem]:
-        """For marks, which a page that has none to give does not show."""
+    def systems_in(self, row: SystemRow) -> Sequence[PlacedSystem]:
+        """Returns the systems in a row, for drawing marks on them. A page that returns none shows no marks."""
         return []
 
     def ink(self) -> str:
+        """Returns the colour in which the music is drawn."""
         return theme.current().ink
 
     def paint_paper(self, painter: QPainter, area: QRectF) -> None:
-        """What lies under the highlight."""
+        """Paints the background, which lies under the highlight."""
         painter.fillRect(area, theme.current().paper)
 
     @abstractmethod
     def paint(self, painter: QPainter, area: QRectF, width_px: int) -> None:
-        """As much as is ready. What is already on the canvas must show through the paper."""
+        """Paints as much of the music in `area` as is ready, in a view that is `width_px` wide.
+
+        What has been painted before must show through the paper.
+        """
 
     @abstractmethod
     def paint_tinted(self, painter: QPainter, rect: QRectF, colour_name: str) -> None:
-        """The ink inside a rectangle again, in another colour, so that a hollow note head stays hollow."""
+        """Paints the ink inside a rectangle again in another colour, so that a hollow note head stays hollow."""
 
     def region(self, place: Place) -> QRectF | None:
-        """The bar at a place or, without measures, the notes around it."""
+        """Returns the rectangle of the bar at a place or, in music without barlines, of the notes around it."""
         if self.score and (rect := self.bar_rect(self.score.bars[place.bar], place.quarters)):
             return rect
         cursor = self.cursor(place)
@@ -134,7 +149,10 @@ class Page(ABC):
 
 
 class PageMaker(ABC):
-    """Works in the background, and says when it has a better page to give."""
+    """A source of pages for the score view.
+
+    It works in the background, and emits `changed` when it has a better page.
+    """
 
     zoom_setting = "score/zoom"
 
@@ -144,30 +162,32 @@ class PageMaker(ABC):
 
     @abstractmethod
     def set_document(self, document: Document | None) -> None:
-        """Another thread goes on reading the document: take what is needed of it now."""
+        """Starts on a new document. Another thread goes on reading it, so take what is needed of it now."""
 
     @abstractmethod
     def system_height_px(self) -> float:
-        """A guess, at zoom 1, before anything has been made."""
+        """Estimates the height of a system at zoom 1, before any has been made."""
 
     def widest_zoom(self, width_px: float) -> float:
-        """At which a system still fits into this width."""
+        """Returns the largest zoom at which a system still fits into this width."""
         return math.inf
 
     @abstractmethod
-    def fit(self, width_px: float, zoom: float, bar_in_view: Bar | None) -> None: ...
+    def fit(self, width_px: float, zoom: float, bar_in_view: Bar | None) -> None:
+        """Starts making the page for this width and zoom, beginning with the bar in view."""
 
     @abstractmethod
     def hurry(self, bar: Bar) -> None:
-        """The page lacks this bar, and it is wanted now."""
+        """Makes this bar next, because the page lacks it and it is wanted now."""
 
     @abstractmethod
     def page(self, score: Score | None, zoom: float, analysis: Analysis) -> Page:
-        """With room for the marks of the analysis."""
+        """Returns a page of all that has been made so far, with room for the marks of the analysis."""
 
     @abstractmethod
-    def is_busy(self) -> bool: ...
+    def is_busy(self) -> bool:
+        """Tells whether a better page is still being made."""
 
     @abstractmethod
     def problems(self, score: Score) -> list[Problem]:
-        """What it could not show."""
+        """Returns a problem for each part of the score that could not be shown."""

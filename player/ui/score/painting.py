@@ -1,4 +1,4 @@
-"""Highlights and marks. They go under or over the page, which is never made again for them."""
+"""Paints the highlight, the cursor and the selection under or over the page, which is never remade for them."""
 
 from typing import NamedTuple
 
@@ -11,33 +11,38 @@ from player.ui.score.page import Page
 
 
 class Highlight(NamedTuple):
-    """What is lit, in page coordinates."""
+    """What is highlighted because it sounds now, in the page's coordinates."""
 
     bar: QRectF | None = None
     cursor: QRectF | None = None
     notes: tuple[QRectF, ...] = ()
     anchored: bool = False
     words: tuple[QRectF, ...] = ()
-    """Chord labels and syllables."""
+    """The chord labels and syllables that sound."""
     lap: int | None = None
     """Which verse is sung, from 0, where there are several."""
 
     def extent(self) -> QRectF:
+        """Returns a rectangle around everything that is painted for this highlight."""
         result = QRectF()
         for rect in (self.bar, self.cursor, *self.notes, *self.words):
             if rect is not None:
                 result = result.united(_halo(rect))
         return result
 
-    def only_crept_from(self, before: "Highlight") -> bool:
-        """Whether nothing has changed but the cursor and the lit notes."""
+    def only_cursor_moved_since(self, before: "Highlight") -> bool:
+        """Tells whether nothing but the cursor and the sounding notes differs from `before`."""
         return (
             self.cursor is not None
             and before.cursor is not None
             and before == self._replace(cursor=before.cursor, notes=before.notes)
         )
 
-    def region_crept_from(self, before: "Highlight", origin: QPointF) -> QRegion:
+    def region_changed_since(self, before: "Highlight", origin: QPointF) -> QRegion:
+        """Returns the region to repaint when only the cursor and the notes have changed.
+
+        The region is in the coordinates of a view whose top left corner is at `origin`.
+        """
         notes = (note for note in (*before.notes, *self.notes) if (note in before.notes) != (note in self.notes))
         rects = [_halo(note) for note in notes]
         rects += [line.adjusted(-2, -1, 2, 1) for line in (before.cursor, self.cursor) if line is not None]
@@ -48,25 +53,26 @@ class Highlight(NamedTuple):
 
 
 def _halo(rect: QRectF) -> QRectF:
-    """With all that may be drawn around it."""
+    """Returns the rectangle enlarged by all that may be drawn around it."""
     return rect.adjusted(-14, -14, 14, 14)
 
 
-def paint_bar(painter: QPainter, sounding: Highlight) -> None:
-    """An estimated bar is paler, with a dashed edge."""
-    if sounding.bar is not None:
-        highlight = theme.current().highlight
-        style = Qt.PenStyle.SolidLine if sounding.anchored else Qt.PenStyle.DashLine
-        painter.setPen(QPen(colour(highlight, 0.9), 1.3, style))
-        painter.setBrush(colour(highlight, 0.27 if sounding.anchored else 0.18))
-        painter.drawRoundedRect(sounding.bar, 5, 5)
+def paint_bar(painter: QPainter, highlight: Highlight) -> None:
+    """Paints the highlight behind the sounding bar and words. An estimated bar is paler, with a dashed edge."""
+    if highlight.bar is not None:
+        tint = theme.current().highlight
+        style = Qt.PenStyle.SolidLine if highlight.anchored else Qt.PenStyle.DashLine
+        painter.setPen(QPen(colour(tint, 0.9), 1.3, style))
+        painter.setBrush(colour(tint, 0.27 if highlight.anchored else 0.18))
+        painter.drawRoundedRect(highlight.bar, 5, 5)
     painter.setPen(Qt.PenStyle.NoPen)
     painter.setBrush(colour(theme.current().highlight, 0.55))
-    for word in sounding.words:
+    for word in highlight.words:
         painter.drawRoundedRect(word.adjusted(-4, 0, 4, 0), 5, 5)
 
 
 def paint_ink(painter: QPainter, page: Page, area: QRectF, width_px: int, faded: list[QRectF]) -> None:
+    """Paints the page's music in `area`, paler inside the `faded` rectangles."""
     pale = QRegion()
     for rect in (rect for rect in faded if rect.intersects(area)):
         pale += rect.toAlignedRect()
@@ -81,30 +87,33 @@ def paint_ink(painter: QPainter, page: Page, area: QRectF, width_px: int, faded:
     painter.restore()
 
 
-def paint_marks(painter: QPainter, rects: list[QRectF], name: str, space_px: float) -> None:
+def paint_marks(painter: QPainter, rects: list[QRectF], colour_name: str, space_px: float) -> None:
+    """Paints a tinted, rounded frame around each rectangle, as for selected or annotated notes."""
     padding = 0.45 * space_px
-    painter.setPen(QPen(colour(name, 0.75), 1.2))
+    painter.setPen(QPen(colour(colour_name, 0.75), 1.2))
     for rect in rects:
-        painter.setBrush(colour(name, 0.25 if rect.height() < 3 * space_px else 0.08))
+        painter.setBrush(colour(colour_name, 0.25 if rect.height() < 3 * space_px else 0.08))
         painter.drawRoundedRect(rect.adjusted(-padding, -padding, padding, padding), 2 * padding, 2 * padding)
 
 
-def paint_cursor(painter: QPainter, sounding: Highlight, page: Page, area: QRectF) -> None:
-    name, space_px = theme.current().cursor, page.space_px
+def paint_cursor(painter: QPainter, highlight: Highlight, page: Page, area: QRectF) -> None:
+    """Paints the cursor and colours the sounding notes."""
+    colour_name = theme.current().cursor
+    space_px = page.space_px
     painter.setPen(Qt.PenStyle.NoPen)
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     reach_px = 0.55 * space_px + 1
-    for note in (n for n in sounding.notes if n.adjusted(-reach_px, -reach_px, reach_px, reach_px).intersects(area)):
-        painter.setBrush(colour(name, 0.22))
+    for note in (n for n in highlight.notes if n.adjusted(-reach_px, -reach_px, reach_px, reach_px).intersects(area)):
+        painter.setBrush(colour(colour_name, 0.22))
         painter.drawEllipse(note.center(), note.width() / 2 + 0.55 * space_px, note.height() / 2 + 0.55 * space_px)
-        page.paint_tinted(painter, note, name)
-    if sounding.cursor is not None:
-        painter.setBrush(colour(name, 0.75))
-        painter.drawRoundedRect(sounding.cursor.adjusted(-1, 0, 1, 0), 1, 1)
+        page.paint_tinted(painter, note, colour_name)
+    if highlight.cursor is not None:
+        painter.setBrush(colour(colour_name, 0.75))
+        painter.drawRoundedRect(highlight.cursor.adjusted(-1, 0, 1, 0), 1, 1)
 
 
 def paint_leader(painter: QPainter, card: QRectF, place: QRectF) -> None:
-    """A line from a card to the place that it speaks of."""
+    """Paints a line from an annotation's card to the place that it speaks of."""
     below = card.top() >= place.bottom()
     tip = QPointF(place.left(), place.bottom() if below else place.top())
     x = min(max(tip.x(), card.left() + 6), card.right() - 6)

@@ -22,7 +22,7 @@ _MAX_CHARACTERS = 600
 
 
 class Surroundings(NamedTuple):
-    """In the viewport's coordinates."""
+    """What decides where cards may stand, in the viewport's coordinates."""
 
     forbidden: Sequence[QRectF]
     costly: Sequence[tuple[QRectF, float]]
@@ -31,6 +31,8 @@ class Surroundings(NamedTuple):
 
 
 class Card(QFrame):
+    """The pop-up that shows one annotation."""
+
     clicked = Signal()
 
     def __init__(self, cue: Cue, parent: QWidget) -> None:
@@ -56,7 +58,8 @@ class Card(QFrame):
         layout.addWidget(self.body)
         self.ensurePolished()
         line_px = max(self.body.fontMetrics().horizontalAdvance(one) for one in (*plain_lines(shown), heading))
-        line_px += 150 * any(run.style.link for paragraph in shown for run in paragraph)
+        if any(run.style.link for paragraph in shown for run in paragraph):
+            line_px += 150
         width = min(line_px + 36, _WIDTHS_PX[min(len(text) // 70, 2)], parent.width() - 2 * _GAP_PX)
         self.resize(width, min(self.heightForWidth(width), parent.height() - 2 * _GAP_PX))
 
@@ -69,7 +72,10 @@ class Card(QFrame):
 
 
 class Popups(QObject):
-    """Cards age only while the music plays and the pointer is off them. Past MAX_CARDS, cues wait their turn."""
+    """Shows and places the cards of annotations as they fire.
+
+    Cards age only while the music plays and the pointer is off them. Past MAX_CARDS, cues wait their turn.
+    """
 
     changed = Signal()
 
@@ -85,6 +91,7 @@ class Popups(QObject):
         self._timer.timeout.connect(self._age)
 
     def show(self, cue: Cue) -> None:
+        """Shows a card for a cue, or gives it more time if it is shown already."""
         if self.suspended or not (cue.annotation.text or cue.annotation.label):
             return
         for card in self.cards:
@@ -102,7 +109,7 @@ class Popups(QObject):
         card.show()
 
     def time_the_cards(self) -> None:
-        """Call it when playback starts or stops."""
+        """Starts or stops the ageing of the cards. Call it when playback starts or stops."""
         if not self.cards or not self._is_playing():
             self._timer.stop()
         elif not self._timer.isActive():
@@ -110,6 +117,7 @@ class Popups(QObject):
             self._timer.start()
 
     def set_suspended(self, suspended: bool) -> None:
+        """Removes all cards, and sets whether new cues are ignored."""
         self.clear()
         self.suspended = suspended
 
@@ -119,7 +127,7 @@ class Popups(QObject):
             self._dismiss(card)
 
     def drop_outdated(self, cues: Sequence[Cue]) -> None:
-        """Those whose annotation has been deleted or reworded, going by the present `cues`."""
+        """Removes the cards and waiting cues whose annotation is missing from `cues` or has been reworded."""
         texts = {cue.annotation.element: cue.annotation.text for cue in cues}
         for cue in [cue for cue in self._waiting if texts.get(cue.annotation.element) != cue.annotation.text]:
             self._waiting.remove(cue)
@@ -136,25 +144,34 @@ class Popups(QObject):
         self.changed.emit()
 
     def _age(self) -> None:
-        elapsed_s, self._aged_at_s = time.monotonic() - self._aged_at_s, time.monotonic()
+        """Takes the time that has passed off each card, and dismisses those whose time is up."""
+        elapsed_s = time.monotonic() - self._aged_at_s
+        self._aged_at_s = time.monotonic()
         for card in list(self.cards):
-            card.remaining_s -= 0 if card.underMouse() else elapsed_s
+            if not card.underMouse():
+                card.remaining_s -= elapsed_s
             if card.remaining_s <= 0:
                 self._dismiss(card)
 
     @property
     def on_the_score(self) -> list[tuple[Cue, QRectF]]:
+        """The cue and the rectangle of each card that has found room over the score."""
         return [(card.cue, QRectF(card.geometry())) for card in self.cards if card.placed]
 
     def shift(self, down_px: int) -> None:
+        """Moves the cards that stand over the score, so that they scroll with it."""
         for card in self.cards:
             if card.parent() is self._viewport:
                 card.move(card.x(), card.y() + down_px)
 
     def arrange(self, surroundings: Surroundings, afresh: bool = False) -> None:
-        """A card that is being read moves only if it must."""
+        """Places each card over the score, or under it if there is no room.
+
+        Unless `afresh`, a card that is being read moves only if it must.
+        """
         view = QRectF(self._viewport.rect()).adjusted(_GAP_PX, _GAP_PX, -_GAP_PX, -_GAP_PX)
-        forbidden, homeless = list(surroundings.forbidden), []
+        forbidden = list(surroundings.forbidden)
+        without_room = []
         for card in self.cards:
             rect = _inside(QRectF(card.geometry()), view)
             if afresh or not card.placed or any(rect.intersects(other) for other in forbidden):
@@ -164,11 +181,11 @@ class Popups(QObject):
                 self._put(card, self._viewport, rect.topLeft().toPoint())
                 forbidden.append(rect)
             else:
-                homeless.append(card)
-        self._put_underneath(homeless)
+                without_room.append(card)
+        self._put_underneath(without_room)
 
     def _put_underneath(self, cards: list[Card]) -> None:
-        """Below any notice, and from the right, where the timeline has no tools."""
+        """Places cards under the score and any notice, from the right, where the timeline has no tools."""
         window = self._viewport.window()
         above = (window.centralWidget() if isinstance(window, QMainWindow) else None) or self._viewport
         left, top = window.width(), above.mapTo(window, above.rect().bottomLeft()).y() + _GAP_PX // 2
@@ -185,6 +202,7 @@ class Popups(QObject):
 
 
 def _inside(rect: QRectF, view: QRectF) -> QRectF:
+    """Returns the rectangle moved just far enough to lie inside the view."""
     x = max(view.left(), min(rect.x(), view.right() - rect.width()))
     y = max(view.top(), min(rect.y(), view.bottom() - rect.height()))
     return QRectF(QPointF(x, y), rect.size())
@@ -193,6 +211,7 @@ def _inside(rect: QRectF, view: QRectF) -> QRectF:
 def _best_spot(
     card: QRectF, view: QRectF, place: QRectF | None, forbidden: list[QRectF], costly: Sequence[tuple[QRectF, float]]
 ) -> QRectF:
+    """Returns the rectangle for a card that is near its `place` and covers the least that matters."""
     place = place or QRectF(view.right(), view.top(), 0, 0)
     width, height = card.width(), card.height()
     edges = [place, *forbidden]

@@ -14,7 +14,7 @@ _HEADROOM_PX = 130
 
 
 def scroll_target(top: int, height: int, current: SystemRow, upcoming: SystemRow | None) -> int:
-    """Where the view's top should be to show the sounding system and, if there is room, the one played next."""
+    """Returns where the view's top should be to show the sounding system and, if there is room, the next one."""
     low, high = current.top, current.bottom
     if upcoming and max(high, upcoming.bottom) - min(low, upcoming.top) <= height:
         low, high = min(low, upcoming.top), max(high, upcoming.bottom)
@@ -27,30 +27,34 @@ def scroll_target(top: int, height: int, current: SystemRow, upcoming: SystemRow
 
 
 class Scroller(QObject):
+    """Moves the vertical scroll bar to follow the music, and pauses while the user looks elsewhere."""
+
     away_changed = Signal()
 
-    def __init__(self, bar: QScrollBar) -> None:
-        super().__init__(bar)
-        self._bar = bar
+    def __init__(self, scroll_bar: QScrollBar) -> None:
+        super().__init__(scroll_bar)
+        self._scroll_bar = scroll_bar
         self._left_at_s: float | None = None
         self.turns_pages = False
         self._depth = 0.0
         """How far down a system taller than the view the user has gone, from 0 to 1."""
-        self._read: SystemRow | None = None
-        """The system in which they did so."""
+        self._scrolled_row: SystemRow | None = None
+        """The tall system in which the user last scrolled, for as long as it sounds."""
         self._current: SystemRow | None = None
-        self._glide = QPropertyAnimation(bar, b"value", self)
+        self._glide = QPropertyAnimation(scroll_bar, b"value", self)
         self._glide.setDuration(_GLIDE_MS)
         self._glide.setEasingCurve(QEasingCurve.Type.InOutCubic)
-        bar.actionTriggered.connect(self._user_scrolled)
-        bar.actionTriggered.connect(self._note_depth)
+        scroll_bar.actionTriggered.connect(self._user_scrolled)
+        scroll_bar.actionTriggered.connect(self._note_depth)
 
     @property
     def away(self) -> bool:
+        """Whether the user has scrolled away, so that following is paused."""
         return self._left_at_s is not None
 
     @property
     def gliding(self) -> bool:
+        """Whether a smooth scroll is under way."""
         return self._glide.state() == QPropertyAnimation.State.Running
 
     def _user_scrolled(self) -> None:
@@ -59,17 +63,23 @@ class Scroller(QObject):
         self.away_changed.emit()
 
     def _note_depth(self) -> None:
-        strip, height, self._read = self._current, self._bar.pageStep(), None
-        down = self._bar.sliderPosition() - strip.top if strip else 0
-        if strip and strip.height > height and -height / 3 < down < strip.height - 2 * height / 3:
-            self._depth, self._read = min(max(down / (strip.height - height), 0), 1), strip
+        """Remembers how far down a tall system the user has scrolled, to show the same staves of the next one."""
+        row = self._current
+        height = self._scroll_bar.pageStep()
+        self._scrolled_row = None
+        down = self._scroll_bar.sliderPosition() - row.top if row else 0
+        if row and row.height > height and -height / 3 < down < row.height - 2 * height / 3:
+            self._depth = min(max(down / (row.height - height), 0), 1)
+            self._scrolled_row = row
 
     def start_afresh(self) -> None:
-        self._depth, self._read = 0.0, None
+        """Forgets how the user has scrolled, and resumes following."""
+        self._depth = 0.0
+        self._scrolled_row = None
         self.come_back()
 
     def stay(self) -> None:
-        """As if the user had scrolled, but for less long."""
+        """Pauses following as if the user had scrolled, but for a shorter time."""
         self._user_scrolled()
         self._left_at_s = time.monotonic() - RETURN_AFTER_S + _STAY_S
 
@@ -77,40 +87,47 @@ class Scroller(QObject):
         self.turns_pages = turns_pages
 
     def come_back(self) -> None:
+        """Resumes following."""
         if self.away:
             self._left_at_s = None
             self.away_changed.emit()
 
     def jump(self, value: int) -> None:
+        """Scrolls at once, so that the view's top is `value` pixels down the page."""
         self._glide.stop()
-        self._bar.setValue(value)
+        self._scroll_bar.setValue(value)
 
     def follow(self, current: SystemRow, upcoming: SystemRow | None, playing: bool, glide: bool) -> None:
+        """Scrolls to show the current row, and the upcoming one if it fits; smoothly with `glide`.
+
+        While the user is away it does nothing, until the music has played on for some seconds.
+        """
         self._current = current
-        if self._read and self._read.top != current.top and not self._bar.isSliderDown():
-            self._read = None
+        if self._scrolled_row and self._scrolled_row.top != current.top and not self._scroll_bar.isSliderDown():
+            self._scrolled_row = None
             self.come_back()
         if self._left_at_s is not None:
-            if not playing or self._bar.isSliderDown() or time.monotonic() - self._left_at_s < RETURN_AFTER_S:
+            if not playing or self._scroll_bar.isSliderDown() or time.monotonic() - self._left_at_s < RETURN_AFTER_S:
                 return
             self.come_back()
-        top = self._glide.endValue() if self.gliding else self._bar.value()
-        if (spare := current.height - self._bar.pageStep()) > 0:
+        top = self._glide.endValue() if self.gliding else self._scroll_bar.value()
+        if (spare := current.height - self._scroll_bar.pageStep()) > 0:
             target = top if current.top <= top <= current.top + spare else current.top + round(self._depth * spare)
         elif self.turns_pages:
             # The page stays until the music leaves it.
-            on_page = top <= current.top and current.bottom <= top + self._bar.pageStep()
-            target, glide = top if on_page else current.top, False
+            on_page = top <= current.top and current.bottom <= top + self._scroll_bar.pageStep()
+            target = top if on_page else current.top
+            glide = False
         else:
-            target = scroll_target(top, self._bar.pageStep(), current, upcoming)
-        target = min(max(target, 0), self._bar.maximum())
+            target = scroll_target(top, self._scroll_bar.pageStep(), current, upcoming)
+        target = min(max(target, 0), self._scroll_bar.maximum())
         if target == top:
             return
         # A long way is jumped: gliding over it would hide the first notes after a repeat.
-        if not glide or abs(target - self._bar.value()) > self._bar.pageStep():
+        if not glide or abs(target - self._scroll_bar.value()) > self._scroll_bar.pageStep():
             self.jump(target)
             return
         self._glide.stop()
-        self._glide.setStartValue(self._bar.value())
+        self._glide.setStartValue(self._scroll_bar.value())
         self._glide.setEndValue(target)
         self._glide.start()

@@ -1,4 +1,4 @@
-"""The timeline's answer to the mouse and to Tab."""
+"""Selecting, dragging and labelling on the timeline, with the mouse and with Tab."""
 
 from collections.abc import Callable, Collection
 from functools import partial
@@ -24,6 +24,7 @@ from player.ui.common.theme import colour
 from player.ui.timeline import dragging, painting
 from player.ui.timeline.dragging import Drag
 from player.ui.timeline.geometry import Geometry
+from player.ui.timeline.sections import editing_for_band
 from player.ui.timeline.view import REACH_PX, TimelineView
 
 _DRAG_START_PX = 3
@@ -45,6 +46,8 @@ _MENU = (
 
 
 class EditableTimeline(TimelineView):
+    """The timeline view with editing. A press decides what a click and what a drag from there will do."""
+
     annotation_opened = Signal(object)
 
     def __init__(self, session: Session, selection: Selection, modes: Modes, actions: Actions) -> None:
@@ -52,11 +55,11 @@ class EditableTimeline(TimelineView):
         self._selection = selection
         self._modes = modes
         self._actions = actions
-        self._pressed: QPointF | None = None
+        self._pressed_at: QPointF | None = None
         self._on_move: Callable[[QMouseEvent], None] | None = None
         self._on_click: Callable[[], None] | None = None
-        self._provisional = DragEdit(session)
-        self._drawn: Element | None = None
+        self._drag_edit = DragEdit(session)
+        self._drawn_clip: Element | None = None
         self._draws_span = False
         self._labelled: Element | None = None
         self.label_editor = QLineEdit(self)
@@ -71,6 +74,7 @@ class EditableTimeline(TimelineView):
         modes.typed_text_wanted.connect(lambda: self._keep_label(self._labelled))
 
     def paint_overlay(self, painter: QPainter, axis: Geometry, timeline: Timeline) -> None:
+        """Paints the selection: its range of time, its clips and spans, and its points."""
         look = theme.current()
         if span := self._selection.range_s:
             left, right = (min(max(axis.x(seconds), 0), self.width()) for seconds in span)
@@ -79,8 +83,10 @@ class EditableTimeline(TimelineView):
         painter.setPen(QPen(colour(look.text), 1.8))
         painter.setBrush(Qt.BrushStyle.NoBrush)
         items = self._selection.items
-        for band in (band for band in timeline.all_bands if band.element in items) if items else ():
-            painter.drawRoundedRect(axis.band(band).adjusted(1, 0.5, -1, -0.5), 4, 4)
+        if items:
+            for band in timeline.all_bands:
+                if band.element in items:
+                    painter.drawRoundedRect(axis.band(band).adjusted(1, 0.5, -1, -0.5), 4, 4)
         if self._modes.is_in(Mode.REVIEWING):
             for x in painting.visible_columns(axis, self._selection.point_times_s()[:1]):
                 painter.fillRect(
@@ -93,7 +99,9 @@ class EditableTimeline(TimelineView):
             painter.drawPolygon(painting.diamond(x + 0.5, axis.points.center().y(), 6))
 
     def _point_at(self, spot: QPointF) -> Point | None:
-        timeline, axis = self._timeline, self.axis
+        """Returns the point under the pointer, in the row of points or under the dot of its annotation."""
+        timeline = self._timeline
+        axis = self.axis
         if not timeline or not timeline.points or (spot.y() < axis.points.top() and not self.cues_at(spot)):
             return None
         nearest = int(np.argmin(np.abs(timeline.point_times_s - axis.seconds(spot.x()))))
@@ -104,7 +112,9 @@ class EditableTimeline(TimelineView):
         return point if abs(axis.x(point.seconds or 0.0) - spot.x()) <= REACH_PX else None
 
     def _barline_at(self, spot: QPointF) -> Pass | None:
-        axis, timeline = self.axis, self._timeline
+        """Returns the pass whose opening barline is under the pointer and can be dragged."""
+        axis = self.axis
+        timeline = self._timeline
         is_on_the_line = self._modes.is_in(Mode.REVIEWING) and axis.wave.contains(spot)
         if not timeline or not timeline.recording or not (axis.bars.contains(spot) or is_on_the_line):
             return None
@@ -117,8 +127,12 @@ class EditableTimeline(TimelineView):
         return min(near, key=lambda one: abs(axis.x(one.begin_s) - spot.x()), default=None)
 
     def _edge_at(self, spot: QPointF) -> tuple[Band | SpanBand, bool] | None:
-        """A clip or span, and whether it is its end. At a shared boundary, the clip on the pointer's side."""
-        axis, inside = self.axis, self.band_at(spot)
+        """Returns the clip or span whose edge is under the pointer, and whether that is its end.
+
+        At a shared boundary it is the one on the pointer's side.
+        """
+        axis = self.axis
+        inside = self.band_at(spot)
         near = [inside] if inside else [self.band_at(spot + QPointF(side, 0)) for side in (-REACH_PX, REACH_PX)]
         for band in near:
             if band:
@@ -129,30 +143,37 @@ class EditableTimeline(TimelineView):
         return None
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        timeline, axis, spot = self._timeline, self.axis, event.position()
+        timeline = self._timeline
+        axis = self.axis
+        spot = event.position()
         if event.button() != Qt.MouseButton.LeftButton or not timeline:
             return
-        self._pressed, self._on_move, self._drawn, self._draws_span = spot, None, None, False
+        self._pressed_at = spot
+        self._on_move = None
+        self._drawn_clip = None
+        self._draws_span = False
         seconds = axis.seconds(spot.x())
         self._on_click = partial(
             self._clicked, seconds, self._snap(timeline, seconds, event, self._selection.point_times_s().tolist())
         )
-        edge, band, point = self._edge_at(spot), self.band_at(spot), self._point_at(spot)
+        edge = self._edge_at(spot)
+        band = self.band_at(spot)
+        point = self._point_at(spot)
         if spot.y() < axis.times.top() and self.is_zoomed:
-            self._on_click, self._on_move = None, lambda moved: self.pan_to(moved.position().x())
+            self._on_click = None
+            self._on_move = lambda moved: self.pan_to(moved.position().x())
             self.pan_to(spot.x())
         elif edge and not event.modifiers() & _EXTENDING:
             self._grab_edge(timeline, *edge)
-        elif isinstance(band, SpanBand):
+        elif band and not editing_for_band(band).can_be_dragged:
             self._selection.set_music([])
             choose = self._selection.toggle_item if event.modifiers() & _EXTENDING else self._select_only
             self._on_click = partial(choose, band.element)
-        elif band or point:
-            element, handle_s = (
-                (band.element, band.begin_s) if band else (point.element, point.seconds) if point else (None, None)
-            )
-            assert element is not None and handle_s is not None
-            self._grab_item(timeline, element, handle_s, bool(event.modifiers() & _EXTENDING))
+        elif band:
+            self._grab_item(timeline, band.element, band.begin_s, bool(event.modifiers() & _EXTENDING))
+        elif point:
+            assert point.seconds is not None
+            self._grab_item(timeline, point.element, point.seconds, bool(event.modifiers() & _EXTENDING))
         elif cues := self.cues_at(spot):
             self._on_click = partial(self._session.seek, cues[0].seconds)
         elif barline := self._barline_at(spot):
@@ -160,7 +181,7 @@ class EditableTimeline(TimelineView):
                 self._on_click = partial(self._session.seek, barline.begin_s)
             old_s = barline.begin_s
             others_s = {one.begin_s for one in timeline.score_map.passes} | set(timeline.point_times_s.tolist())
-            self._begin(
+            self._begin_drag(
                 timeline, Drag(old_s, lambda e, s, _: points.move_barline(e, timeline, barline.bar, old_s, s), others_s)
             )
         elif axis.clips.contains(spot) and timeline.score_map.passes:
@@ -168,13 +189,14 @@ class EditableTimeline(TimelineView):
             self._on_move = partial(self._select_times, timeline, self._snap(timeline, seconds, event, ()))
         elif axis.clips.contains(spot) and timeline.recording:
             start_s = self._snap(timeline, seconds, event, ())
-            self._begin(timeline, Drag(seconds, partial(self._draw_clip, timeline.recording.element, start_s)))
+            self._begin_drag(timeline, Drag(seconds, partial(self._draw_clip, timeline.recording.element, start_s)))
         elif spot.y() >= axis.wave.top():
             self._on_move = partial(self._select_range, timeline, self._snap(timeline, seconds, event, ()))
         else:
             self._on_move = lambda moved: self._session.seek(self._seconds_in_view(moved))
 
     def _clicked(self, seconds: float, snapped_s: float) -> None:
+        """Gives the time to a mode that waits for one, or else deselects the points and moves the playhead."""
         if self._modes.pick_time(snapped_s):
             return
         # Clips and spans stay selected, so that the playhead can be put where one is to be split.
@@ -182,9 +204,11 @@ class EditableTimeline(TimelineView):
         self._session.seek(seconds)
 
     def _seconds_in_view(self, event: QMouseEvent) -> float:
+        """Returns the time under the pointer, limited to the times in view."""
         return min(max(self.axis.seconds(event.position().x()), self.axis.first_s), self.axis.last_s)
 
     def _snap(self, timeline: Timeline, seconds: float, event: QMouseEvent, moving_s: Collection[float]) -> float:
+        """Returns the time snapped, unless snapping is off or Alt is held, and kept inside the timeline."""
         if self._session.options.is_on("snap") and not event.modifiers() & Qt.KeyboardModifier.AltModifier:
             seconds = dragging.snapped(seconds, REACH_PX / self.axis.px_per_s, timeline, self._session.peaks, moving_s)
         return min(max(seconds, timeline.begin_s), timeline.end_s)
@@ -193,14 +217,18 @@ class EditableTimeline(TimelineView):
         self._selection.set_items([element])
 
     def _grab_edge(self, timeline: Timeline, band: Band | SpanBand, is_end: bool) -> None:
+        """Selects a clip or span, and prepares to drag its begin or its end."""
         self._on_click = None
         self._select_only(band.element)
         old_s = band.end_s if is_end else band.begin_s
-        self._begin(
-            timeline, Drag(old_s, lambda e, s, alt: dragging.move_edge(e, timeline, band, is_end, s, alt), {old_s})
-        )
+
+        def move_edge(edition: Edition, seconds: float, is_alt_held: bool) -> None:
+            editing_for_band(band).move_edge(edition, timeline, band, is_end, seconds, alone=is_alt_held)
+
+        self._begin_drag(timeline, Drag(old_s, move_edge, {old_s}))
 
     def _grab_item(self, timeline: Timeline, element: Element, handle_s: float, extends: bool) -> None:
+        """Selects a clip or point, and prepares to drag the selection. With `extends`, it only toggles the item."""
         selection = self._selection
         self._on_click = None if extends else partial(selection.set_items, [element])
         if extends:
@@ -208,55 +236,64 @@ class EditableTimeline(TimelineView):
             return
         if element not in selection.items:
             selection.set_items([element])
-        bands, chosen = selection.bands, selection.points
+        bands = selection.bands
+        chosen = selection.points
         moving_s = {point.seconds or 0.0 for point in chosen} | {
             s for band in bands for s in (band.begin_s, band.end_s)
         }
-        self._begin(
+        self._begin_drag(
             timeline, Drag(handle_s, lambda e, s, _: dragging.shift(e, timeline, bands, chosen, s - handle_s), moving_s)
         )
 
     def _draw_clip(self, recording: Element, start_s: float, edition: Edition, seconds: float, alt: bool) -> None:
+        """Adds the clip that a drag from `start_s` to `seconds` has drawn, if that is long enough."""
         low_s, high_s = sorted((start_s, seconds))
-        self._drawn = clips.add_clip(edition, recording, low_s, high_s) if high_s - low_s > 0.01 else None
+        self._drawn_clip = clips.add_clip(edition, recording, low_s, high_s) if high_s - low_s > 0.01 else None
 
     def _select_times(self, timeline: Timeline, start_s: float, event: QMouseEvent) -> None:
+        """Selects the time from `start_s` to the pointer, without the points in it."""
         low_s, high_s = sorted((start_s, self._snap(timeline, self._seconds_in_view(event), event, ())))
         self._selection.set_items([], (low_s, high_s) if high_s > low_s else None)
 
     def _select_range(self, timeline: Timeline, start_s: float, event: QMouseEvent) -> None:
+        """Selects the time from `start_s` to the pointer, with the points in it."""
         low_s, high_s = sorted((start_s, self._snap(timeline, self._seconds_in_view(event), event, ())))
         first, last = np.searchsorted(timeline.point_times_s, (low_s - 1e-6, high_s + 1e-6))
         self._selection.set_items(
             (p.element for p in timeline.points[first:last]), (low_s, high_s) if high_s > low_s else None
         )
 
-    def _begin(self, timeline: Timeline, drag: Drag) -> None:
-        assert self._pressed is not None
-        grabbed_s = self.axis.seconds(self._pressed.x())
+    def _begin_drag(self, timeline: Timeline, drag: Drag) -> None:
+        """Makes each further move of the mouse apply this drag, as one step that can be undone."""
+        assert self._pressed_at is not None
+        grabbed_s = self.axis.seconds(self._pressed_at.x())
 
         def on_move(event: QMouseEvent) -> None:
             wanted_s = drag.handle_s + self.axis.seconds(event.position().x()) - grabbed_s
             seconds = self._snap(timeline, wanted_s, event, drag.moving_s)
             alt = bool(event.modifiers() & Qt.KeyboardModifier.AltModifier)
-            self._provisional.replace(lambda edition: drag.apply(edition, seconds, alt))
+            self._drag_edit.replace(lambda edition: drag.apply(edition, seconds, alt))
 
         self._on_move = on_move
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         spot = event.position()
-        if self._pressed is None:
-            sideways = self._edge_at(spot) or self._barline_at(spot) or self._point_at(spot)
-            drawing = self.axis.clips.contains(spot) and not self.band_at(spot)
-            shapes = Qt.CursorShape
-            self.setCursor(shapes.SizeHorCursor if sideways else shapes.CrossCursor if drawing else shapes.ArrowCursor)
-        elif self._on_move and (self.holds_still or abs(spot.x() - self._pressed.x()) >= _DRAG_START_PX):
-            self.holds_still, self._on_click = True, None
+        if self._pressed_at is None:
+            if self._edge_at(spot) or self._barline_at(spot) or self._point_at(spot):
+                self.setCursor(Qt.CursorShape.SizeHorCursor)
+            elif self.axis.clips.contains(spot) and not self.band_at(spot):
+                self.setCursor(Qt.CursorShape.CrossCursor)
+            else:
+                self.setCursor(Qt.CursorShape.ArrowCursor)
+        elif self._on_move and (self.holds_still or abs(spot.x() - self._pressed_at.x()) >= _DRAG_START_PX):
+            self.holds_still = True
+            self._on_click = None
             self._on_move(event)
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        if event.button() == Qt.MouseButton.LeftButton and self._pressed is not None:
-            on_click, drawn = self._on_click, self._drawn
+        if event.button() == Qt.MouseButton.LeftButton and self._pressed_at is not None:
+            on_click = self._on_click
+            drawn = self._drawn_clip
             self._end_drag()
             if on_click:
                 on_click()
@@ -266,60 +303,67 @@ class EditableTimeline(TimelineView):
                 self._actions["add_clip"].trigger()
 
     def _end_drag(self) -> None:
-        self._pressed = self._on_move = self._on_click = self._drawn = None
-        self._provisional.keep()
+        self._pressed_at = self._on_move = self._on_click = self._drawn_clip = None
+        self._drag_edit.keep()
         self.holds_still = False
         self._edited()
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
-        timeline, spot = self._timeline, event.position()
+        timeline = self._timeline
+        spot = event.position()
         if band := self.band_at(spot):
             self._select_only(band.element)
             self._actions["rename"].trigger()
         elif cues := self.cues_at(spot):
             self.annotation_opened.emit(cues[0])
         elif timeline and timeline.recording and spot.y() >= self.axis.wave.top() and not self._point_at(spot):
-            recording, wanted = (
-                timeline.recording.element,
-                points.NewPoint(self._snap(timeline, self.axis.seconds(spot.x()), event, ())),
-            )
+            recording = timeline.recording.element
+            wanted = points.NewPoint(self._snap(timeline, self.axis.seconds(spot.x()), event, ()))
             self._session.edit(
                 lambda edition: self._selection.set_items(points.add_points(edition, recording, [wanted]))
             )
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
         spot = QPointF(event.pos())
-        band, point = self.band_at(spot), self._point_at(spot)
-        under = band.element if band else point.element if point else None
-        if under is not None and under not in self._selection.items:
-            self._selection.set_items([under])
+        band = self.band_at(spot)
+        point = self._point_at(spot)
+        under = band or point
+        if under and under.element not in self._selection.items:
+            self._selection.set_items([under.element])
         menu = QMenu(self)
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         if band:
             menu.addAction("Go there", partial(self._session.seek, band.begin_s))
         menu.addActions([self._actions[name] for name in _MENU if self._actions[name].isEnabled()])
         if band:
-            menu.addAction(self._actions["to_clips" if isinstance(band, SpanBand) else "to_spans"])
+            menu.addAction(self._actions[editing_for_band(band).convert_command])
         menu.popup(event.globalPos())
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() == Qt.Key.Key_Escape and self._labelled is not None:
             self._labelled = None
             self._finish_label()
-        elif event.key() == Qt.Key.Key_Escape and self._provisional.step:
-            self._provisional.take_back()
+        elif event.key() == Qt.Key.Key_Escape and self._drag_edit.step:
+            self._drag_edit.take_back()
             self._end_drag()
         else:
             super().keyPressEvent(event)
 
     def focusNextPrevChild(self, forward: bool) -> bool:
-        """Tab walks through the clips, and past the last one leaves the timeline."""
-        bands, chosen = self._timeline.bands if self._timeline else [], self._selection.bands
-        index = bands.index(chosen[-1]) + (1 if forward else -1) if chosen else 0 if forward else -1
+        """Makes Tab walk through the clips, and leave the timeline after the last one."""
+        bands = self._timeline.bands if self._timeline else []
+        chosen = self._selection.bands
+        if chosen:
+            index = bands.index(chosen[-1]) + (1 if forward else -1)
+        elif forward:
+            index = 0
+        else:
+            index = -1
         if not 0 <= index < len(bands):
             self._selection.set_items([])
             return super().focusNextPrevChild(forward)
-        element, was_typing = bands[index].clip.element, self._labelled is not None
+        element = bands[index].clip.element
+        was_typing = self._labelled is not None
         self._finish_label()
         self._selection.set_items([element])
         self.reveal(bands[index].begin_s)
@@ -328,25 +372,27 @@ class EditableTimeline(TimelineView):
         return True
 
     def reveal(self, seconds: float) -> None:
+        """Scrolls to a time if it is out of view."""
         first_s, last_s = self.axis.first_s, self.axis.last_s
         if not first_s <= seconds <= last_s:
             self.show_span(seconds - (last_s - first_s) / 4, seconds + 3 * (last_s - first_s) / 4)
 
     def edit_label(self, element: Element) -> None:
-        """Of a clip or a point, where it stands."""
+        """Opens a field for typing the label of a clip or point, where it stands on the timeline."""
         self._selection.set_items([element])
-        bands, chosen = self._selection.bands, self._selection.points
+        bands = self._selection.bands
+        chosen = self._selection.points
         if not bands and not chosen:
             return
         if not self.isVisible():
             self._actions["timeline"].trigger()
-        self.reveal(
-            min(max(self.axis.first_s, bands[0].begin_s), bands[0].end_s) if bands else chosen[0].seconds or 0.0
-        )
-        axis = self.axis
-        rect = (
-            axis.band(bands[0]) if bands else QRectF(axis.x(chosen[0].seconds or 0.0) + 8, axis.points.top() - 2, 0, 0)
-        )
+        if bands:
+            self.reveal(min(max(self.axis.first_s, bands[0].begin_s), bands[0].end_s))
+            rect = self.axis.band(bands[0])
+        else:
+            point_s = chosen[0].seconds or 0.0
+            self.reveal(point_s)
+            rect = QRectF(self.axis.x(point_s) + 8, self.axis.points.top() - 2, 0, 0)
         width = min(max(round(rect.width()), 150), 320)
         self.label_editor.setGeometry(
             min(max(round(rect.left()), 0), self.width() - width), round(rect.top()), width, 22
@@ -358,12 +404,15 @@ class EditableTimeline(TimelineView):
         self._labelled = element
 
     def _finish_label(self) -> None:
-        element, self._labelled = self._labelled, None
+        """Closes the label field and stores its text."""
+        element = self._labelled
+        self._labelled = None
         if self.label_editor.hasFocus():
             self.setFocus()
         self.label_editor.hide()
         self._keep_label(element)
 
     def _keep_label(self, element: Element | None) -> None:
+        """Stores the typed text as the element's label, if the element is still in the document."""
         if element is not None and self._session.edition and self._session.edition.document.contains(element):
             self._session.edit(lambda edition: markup.set_label(edition, element, self.label_editor.text()))

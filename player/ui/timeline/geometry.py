@@ -18,13 +18,17 @@ _DRAWING_LANE_PX = 16
 
 
 def least_height_px(lanes: int) -> int:
-    """At which the labels of the first few lanes can still be read."""
+    """Returns the timeline's least height at which the labels of the first few lanes can still be read."""
     return 8 + _OVERVIEW_PX + 2 * _RULER_PX + _DRAWING_LANE_PX + _MIN_WAVE_PX + _POINTS_PX + 17 * min(lanes, 7)
 
 
 @dataclass(frozen=True)
 class Geometry:
-    """From the top: overview, times, bars, lanes of clips and spans, and a free one to draw in, waveform, points."""
+    """The layout of the timeline, for a size and a range of time.
+
+    Its rows are, from the top: overview, times, bars, lanes of clips and spans with a free one to draw in, waveform,
+    points.
+    """
 
     width: int
     height: int
@@ -37,9 +41,11 @@ class Geometry:
         return max(self.width - 2 * SIDE_PX, 1) / max(self.last_s - self.first_s, 1e-6)
 
     def x(self, seconds: float) -> float:
+        """Returns the horizontal position of a time, in pixels."""
         return SIDE_PX + (seconds - self.first_s) * self.px_per_s
 
     def seconds(self, x: float) -> float:
+        """Returns the time at a horizontal position."""
         return self.first_s + (x - SIDE_PX) / self.px_per_s
 
     def _row(self, top: float, height: float) -> QRectF:
@@ -76,7 +82,10 @@ class Geometry:
         return self._row(self.height - _POINTS_PX - 2, _POINTS_PX)
 
     def band(self, band: Band | SpanBand) -> QRectF:
-        """Cut off a little outside the view: Qt is slow on rectangles millions of pixels wide."""
+        """Returns the rectangle of a clip or span.
+
+        It is cut off a little outside the view, because Qt is slow on rectangles millions of pixels wide.
+        """
         left, right = (min(max(self.x(seconds), -20), self.width + 20) for seconds in (band.begin_s, band.end_s))
         top = self.clips.top() + band.lane * self.lane_px
         return QRectF(left, top, max(right - left, 2), max(self.lane_px - 2, 1))

@@ -25,7 +25,9 @@ _WIDEST_HATCHED_PX = 60
 
 
 def paint_times(painter: QPainter, geometry: Geometry, taken: list[QRectF]) -> None:
-    row, look = geometry.times, theme.current()
+    """Paints the ruler of times, leaving out the marks that would run into a `taken` rectangle."""
+    row = geometry.times
+    look = theme.current()
     wanted_s = _TICK_SPACING_PX / geometry.px_per_s
     step_s = next((step for step in _TICKS_S if step >= wanted_s), 3600 * math.ceil(wanted_s / 3600))
     decimals = 0 if step_s >= 1 else 1 if step_s >= 0.1 else 2
@@ -43,9 +45,16 @@ def paint_times(painter: QPainter, geometry: Geometry, taken: list[QRectF]) -> N
 
 
 def paint_movements(painter: QPainter, geometry: Geometry, timeline: Timeline, score: Score) -> list[QRectF]:
-    """Their names, in the row of the times. That of the first in view stays at the left edge. Returns their places."""
-    row, look, labels = geometry.times, theme.current(), []
-    for movement, begin_s, end_s in timeline.score_map.movement_runs if score.movements[1:] else ():
+    """Paints the movements' names in the ruler of times, and returns their rectangles.
+
+    The name of the first movement in view stays at the left edge.
+    """
+    if len(score.movements) <= 1:
+        return []
+    row = geometry.times
+    look = theme.current()
+    labels = []
+    for movement, begin_s, end_s in timeline.score_map.movement_runs:
         left, right = max(geometry.x(begin_s), row.left()), min(geometry.x(end_s), row.right())
         if right - left > 24:
             text = painter.fontMetrics().elidedText(
@@ -62,6 +71,7 @@ def paint_movements(painter: QPainter, geometry: Geometry, timeline: Timeline, s
 
 
 def paint_doubts(painter: QPainter, geometry: Geometry, timeline: Timeline) -> None:
+    """Shades the stretches where the aligner is unsure."""
     name = theme.current().warning
     for span in timeline.doubts_s:
         left, right = (min(max(geometry.x(seconds), -20), geometry.width + 20) for seconds in span)
@@ -74,8 +84,10 @@ def paint_doubts(painter: QPainter, geometry: Geometry, timeline: Timeline) -> N
 
 
 def paint_bars(painter: QPainter, geometry: Geometry, timeline: Timeline, score: Score) -> None:
-    """Anchored barlines are solid, estimated ones dotted."""
-    row, look, score_map = geometry.bars, theme.current(), timeline.score_map
+    """Paints the bar numbers and barlines. Anchored barlines are solid, and estimated ones dotted."""
+    row = geometry.bars
+    look = theme.current()
+    score_map = timeline.score_map
     first, last = (score_map.index_at(seconds) for seconds in (geometry.first_s, geometry.last_s))
     lines: dict[bool, list[QLineF]] = {True: [], False: []}
     passes = score_map.passes[max(first, 0) : last + 1]
@@ -84,12 +96,14 @@ def paint_bars(painter: QPainter, geometry: Geometry, timeline: Timeline, score:
     stride = next((count for count in (1, 2, 4, 10, 20, 50) if count * bar_px >= label_px), 100)
     free_x = -math.inf
     painter.setPen(colour(look.text))
-    labels, wave = score.bar_labels, geometry.wave
+    labels = score.bar_labels
+    wave = geometry.wave
     numbered = {"1", *map(str, range(1 if stride < 10 else 0, len(labels) + 1, stride))}
     if bar_px < 6:
         passes = [one for one in passes if labels[one.bar] in numbered]
     for one in passes:
-        x, text = round(geometry.x(one.begin_s)) + 0.5, labels[one.bar][:8]
+        x = round(geometry.x(one.begin_s)) + 0.5
+        text = labels[one.bar][:8]
         if x < 0 or not score.bars[one.bar].measured:
             continue
         due = stride == 1 or text in numbered
@@ -110,7 +124,7 @@ def paint_bars(painter: QPainter, geometry: Geometry, timeline: Timeline, score:
 
 
 def paint_clips(painter: QPainter, geometry: Geometry, timeline: Timeline) -> None:
-    """And spans."""
+    """Paints the clips and spans in their lanes, or a hint if there are none."""
     slivers: dict[int, list[Band | SpanBand]] = {}
     if not timeline.all_bands and (timeline.recording or timeline.score_map.passes):
         painter.setPen(colour(theme.current().muted, 0.85))
@@ -123,7 +137,8 @@ def paint_clips(painter: QPainter, geometry: Geometry, timeline: Timeline) -> No
         if end_s - begin_s < _SLIVER_PX * pixel_s:
             slivers.setdefault(band.lane, []).append(band)
             continue
-        rect, name = geometry.band(band), label_colour(band.label)
+        rect = geometry.band(band)
+        name = label_colour(band.label)
         painter.setPen(QPen(colour(name, 0.85), 1))
         painter.setBrush(colour(name, 0.24))
         painter.drawRoundedRect(rect.adjusted(1, 0.5, -1, -0.5), 4, 4)
@@ -137,8 +152,12 @@ def paint_clips(painter: QPainter, geometry: Geometry, timeline: Timeline) -> No
 
 
 def _paint_slivers(painter: QPainter, geometry: Geometry, bands: list[Band | SpanBand]) -> None:
-    """Thousands may share a few pixels. Those that touch are drawn as one, in the colour of the first."""
-    gap_s, first = 2 / geometry.px_per_s, bands[0]
+    """Paints sections that are too narrow for a label.
+
+    Thousands may share a few pixels, so those that touch are drawn as one, in the colour of the first.
+    """
+    gap_s = 2 / geometry.px_per_s
+    first = bands[0]
     for band, following in zip(bands, [*bands[1:], None], strict=True):
         if not following or following.begin_s > band.end_s + gap_s:
             rect = geometry.band(first)
@@ -148,7 +167,7 @@ def _paint_slivers(painter: QPainter, geometry: Geometry, bands: list[Band | Spa
 
 
 def visible_columns(geometry: Geometry, times_s: NDArray[np.float64]) -> list[int]:
-    """The pixel columns in which these sorted times fall."""
+    """Returns the pixel columns in view in which these sorted times fall, each column once."""
     low, high = np.searchsorted(times_s, (geometry.first_s - 1e-9, geometry.last_s + 1e-9))
     if low == high:
         return []
@@ -162,9 +181,10 @@ def diamond(x: float, y: float, radius: float) -> QPolygonF:
 
 
 def paint_checked(painter: QPainter, geometry: Geometry, timeline: Timeline) -> None:
-    """A line under the bars that a person has vouched for, where others are still the aligner's."""
+    """Underlines the bars that a person has checked, if the aligner made any of the recording's points."""
     if timeline.table and timeline.table.makers.any():
-        row, passes = geometry.bars, timeline.score_map.passes
+        row = geometry.bars
+        passes = timeline.score_map.passes
         for first, stop in np.flatnonzero(np.diff(timeline.checked, prepend=False, append=False)).reshape(-1, 2):
             left, right = (
                 min(max(geometry.x(s), -20), geometry.width + 20)
@@ -176,20 +196,25 @@ def paint_checked(painter: QPainter, geometry: Geometry, timeline: Timeline) -> 
 
 
 def paint_points(painter: QPainter, geometry: Geometry, timeline: Timeline) -> None:
-    """The aligner's are hollow, accepted ones green, and those set by hand blue."""
-    row, look = geometry.points, theme.current()
+    """Paints the points, and a dot for each cue.
+
+    The aligner's points are hollow, accepted ones green, and those set by hand blue.
+    """
+    row = geometry.points
+    look = theme.current()
     inks = {PointOrigin.MACHINE: look.muted, PointOrigin.ACCEPTED: look.success, PointOrigin.PERSON: look.accent}
-    for maker, ink in inks.items() if timeline.table else ():
+    for origin, ink in inks.items() if timeline.table else ():
         assert timeline.table
-        columns = visible_columns(geometry, timeline.point_times_s[timeline.table.makers == maker])
-        is_hollow = maker is PointOrigin.MACHINE
+        columns = visible_columns(geometry, timeline.point_times_s[timeline.table.makers == origin])
+        is_hollow = origin is PointOrigin.MACHINE
         if len(columns) < row.width() / 8:
             painter.setPen(QPen(colour(ink), 1))
             painter.setBrush(colour(look.paper if is_hollow else ink))
             for x in columns:
                 painter.drawPolygon(diamond(x + 0.5, row.center().y(), 3.5 if is_hollow else 4))
         else:
-            tick, top = colour(ink, 0.55 if is_hollow else 1), round(row.top()) + 5
+            tick = colour(ink, 0.55 if is_hollow else 1)
+            top = round(row.top()) + 5
             for x in columns:
                 painter.fillRect(x, top, 1, 9, tick)
     painter.setBrush(colour(look.annotation))

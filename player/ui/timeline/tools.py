@@ -27,7 +27,8 @@ _WIDTH_FOR_LABELS_PX = 1150
 _Setter = Callable[[Edition, Element, str], object]
 
 
-def _seconds(text: str) -> float:
+def _parse_seconds(text: str) -> float:
+    """Returns the seconds of a typed time, or raises `PlayerError`."""
     try:
         return float(read_time(text, "time").seconds)
     except TimeValueError as error:
@@ -37,13 +38,15 @@ def _seconds(text: str) -> float:
 _FIELDS: dict[str, tuple[str, int, _Setter]] = {
     "label": ("Label", 130, markup.set_label),
     "type": ("Type", 80, clips.set_clip_type),
-    "begin": ("Begin", 84, lambda edition, e, text: clips.move_clips(edition, {e: (_seconds(text), None)})),
-    "end": ("End", 84, lambda edition, e, text: clips.move_clips(edition, {e: (None, _seconds(text))})),
-    "time": ("Time", 84, lambda edition, e, text: points.move_points(edition, {e: _seconds(text)})),
+    "begin": ("Begin", 84, lambda edition, e, text: clips.move_clips(edition, {e: (_parse_seconds(text), None)})),
+    "end": ("End", 84, lambda edition, e, text: clips.move_clips(edition, {e: (None, _parse_seconds(text))})),
+    "time": ("Time", 84, lambda edition, e, text: points.move_points(edition, {e: _parse_seconds(text)})),
 }
 
 
 class Inspector(ButtonBar):
+    """Says what is selected, with fields for the label and the exact times of a single clip or point."""
+
     def __init__(self, session: Session, selection: Selection, modes: Modes, actions: Actions) -> None:
         super().__init__("inspector")
         self._session = session
@@ -80,27 +83,35 @@ class Inspector(ButtonBar):
             field.selectAll()
 
     def _commit(self, name: str) -> None:
-        field, element = self.fields[name], self._element
+        """Writes the named field to the document, if the user has changed it."""
+        field = self.fields[name]
+        element = self._element
         if field.isModified() and element is not None:
             field.setModified(False)
             self._session.edit(lambda edition: _FIELDS[name][2](edition, element, field.text()))
 
     def _show(self) -> None:
-        edition, selection = self._session.edition, self._selection
-        bands, chosen = selection.bands, selection.points if len(selection.items) == 1 else []
+        """Fills the summary and the fields from the selection, leaving alone a field that is being typed in."""
+        edition = self._session.edition
+        selection = self._selection
+        bands = selection.bands
+        chosen = selection.points if len(selection.items) == 1 else []
         values: dict[str, str] = {}
         target: Target | None = None
-        element, summary = None, ""
+        element = None
+        summary = ""
         if edition and len(selection.items) == 1 and bands:
             clip = bands[0].clip
-            element, summary = clip.element, "Clip"
+            element = clip.element
+            summary = "Clip"
             values = {"label": element.get("label", ""), "begin": length_text(bands[0].begin_s, 3)}
             values |= {"end": length_text(bands[0].end_s, 3)} | (
                 {"type": clip.type} if edition.document.version >= 4 else {}
             )
             target = edition.targets.of_ids((clip.startid,)) if clip.startid else None
         elif edition and chosen:
-            element, target = chosen[0].element, edition.targets.of_point(chosen[0])
+            element = chosen[0].element
+            target = edition.targets.of_point(chosen[0])
             summary = (
                 "Point"
                 if edition.reader.base_of(element) is None
@@ -130,6 +141,8 @@ class Inspector(ButtonBar):
 
 
 class Tools(QWidget):
+    """The editing buttons and the inspector, side by side."""
+
     def __init__(self, session: Session, selection: Selection, modes: Modes, actions: Actions) -> None:
         super().__init__()
         buttons = ButtonBar("tools")

@@ -8,7 +8,6 @@ from PySide6.QtWidgets import QToolTip, QWidget
 
 from player.audio.spectrogram import Spectrogram
 from player.base.clock import clock_text
-from player.score.spans import passage_name
 from player.session.session import Session
 from player.sync.cues import Cue
 from player.sync.timeline import Band, SpanBand, Timeline
@@ -17,6 +16,7 @@ from player.ui.common.theme import colour
 from player.ui.common.widgets import pinch_factor, scaled_font, tooltip
 from player.ui.timeline import painting
 from player.ui.timeline.geometry import MAX_PX_PER_S, Geometry, least_height_px
+from player.ui.timeline.sections import editing_for_band
 from player.ui.timeline.waveform import paint_pitch_axis, paint_spectrogram, paint_waveform
 
 REACH_PX = 6
@@ -25,7 +25,10 @@ _geometry = lru_cache(8)(Geometry)
 
 
 class TimelineView(QWidget):
-    """Everything but the playhead is kept as a picture until the view or the timeline changes."""
+    """The timeline without editing: it paints, zooms, scrolls and shows tooltips.
+
+    Everything but the playhead is kept as a picture until the view or the timeline changes.
+    """
 
     def __init__(self, session: Session) -> None:
         super().__init__()
@@ -40,11 +43,11 @@ class TimelineView(QWidget):
         self._picture: tuple[object, QPixmap] | None = None
         self._backdrop: tuple[object, QPixmap] | None = None
         self._playhead_s = 0.0
-        self._marks = QRect(), QRect()
+        self._playhead_rects = QRect(), QRect()
         self.holds_still = False
-        """While something is being dragged, the rows and the span stay put under the pointer."""
-        self._outlining = QTimer(self, interval=250)
-        self._outlining.timeout.connect(self._show_outline_progress)
+        """Whether the rows and the times in view stay put, as they must while something is dragged."""
+        self._progress_timer = QTimer(self, interval=250)
+        self._progress_timer.timeout.connect(self._show_progress)
         session.timeline_changed.connect(self._timeline_changed)
         session.edited.connect(self._edited)
         session.listening_changed.connect(self.update)
@@ -52,20 +55,23 @@ class TimelineView(QWidget):
         session.options.switched["spectrogram"].connect(self._spectrogram_switched)
 
     def sizeHint(self) -> QSize:
-        """On a laptop the score needs the height more."""
+        """Asks for less height on a low screen, where the score needs it more."""
         return QSize(800, 196 if self.screen().availableSize().height() > _LOW_SCREEN_PX else 164)
 
     @property
     def axis(self) -> Geometry:
+        """The geometry for the times in view."""
         return _geometry(self.width(), self.height(), self._lanes, self._first_s, self._last_s)
 
     @property
     def _whole(self) -> Geometry:
+        """The geometry for the whole timeline, as in the overview."""
         begin_s, end_s = (self._timeline.begin_s, self._timeline.end_s) if self._timeline else (0.0, 0.0)
         return _geometry(self.width(), self.height(), self._lanes, begin_s, max(end_s, begin_s + 1))
 
     @property
     def outline_progress(self) -> float:
+        """How much of the waveform and the spectrogram has been computed, from 0 to 1."""
         takes = self._timeline.takes if self._timeline else ()
         known = self._session.spectrograms if self._shows_spectrogram else self._session.peaks
         shares = [
@@ -78,9 +84,11 @@ class TimelineView(QWidget):
 
     @property
     def is_settled(self) -> bool:
-        return not self._outlining.isActive()
+        """Whether the sound has been drawn completely."""
+        return not self._progress_timer.isActive()
 
     def show_span(self, first_s: float, last_s: float) -> None:
+        """Shows this range of time, as far as the timeline's length and the closest zoom allow."""
         whole = self._whole
         length_s = min(max(last_s - first_s, self.width() / MAX_PX_PER_S), whole.last_s - whole.first_s)
         self._first_s = min(max(first_s, whole.first_s), whole.last_s - length_s)
@@ -93,13 +101,15 @@ class TimelineView(QWidget):
 
     def _spectrogram_switched(self) -> None:
         self._picture = self._backdrop = None
-        self._outlining.start()
+        self._progress_timer.start()
         self._edited()
 
     def fit(self) -> None:
+        """Shows the whole timeline."""
         self.show_span(self._whole.first_s, self._whole.last_s)
 
     def zoom_by(self, factor: float, around_s: float | None = None) -> None:
+        """Zooms in by a factor around a time: by default the playhead if it is in view, or else the middle."""
         length_s = self._last_s - self._first_s
         if around_s is None:
             in_view = self._first_s <= self._playhead_s <= self._last_s
@@ -113,7 +123,9 @@ class TimelineView(QWidget):
         self.fit()
 
     def _edited(self) -> None:
-        fitted, takes = self.axis == self._whole, self._timeline.takes if self._timeline else None
+        """Takes the session's present timeline. A view that showed all of it goes on doing so."""
+        fitted = self.axis == self._whole
+        takes = self._timeline.takes if self._timeline else None
         self._timeline = timeline = self._session.timeline
         if not self.holds_still:
             self._lanes = timeline.lane_count if timeline else 0
@@ -121,41 +133,45 @@ class TimelineView(QWidget):
         if timeline and self._shows_spectrogram:
             self._session.analyse(self._session.spectrograms, Spectrogram, timeline)
         if timeline and timeline.takes != takes:
-            self._outlining.start()
+            self._progress_timer.start()
         if fitted and not self.holds_still:
             self.fit()
         self.update()
 
-    def _show_outline_progress(self) -> None:
+    def _show_progress(self) -> None:
         if self.outline_progress == 1:
-            self._outlining.stop()
+            self._progress_timer.stop()
         self._picture = self._backdrop = None
         self.update()
 
     def _moved(self) -> None:
-        before_s, self._playhead_s = self._playhead_s, self._session.seconds
+        """Repaints the playhead, and scrolls on when it leaves the view."""
+        before_s = self._playhead_s
+        self._playhead_s = self._session.seconds
         # A user who has panned away from the playhead is left there until the next seek.
         follows = self._first_s <= before_s <= self._last_s or abs(self._playhead_s - before_s) > 0.5
         if follows and not self.holds_still and not self._first_s <= self._playhead_s <= self._last_s:
             length_s = self._last_s - self._first_s
             self.show_span(self._playhead_s - 0.05 * length_s, self._playhead_s + 0.95 * length_s)
-        marks = self._playhead_marks()
-        for old, new in zip(self._marks, marks, strict=True):
+        rects = self._rects_around_playhead()
+        for old, new in zip(self._playhead_rects, rects, strict=True):
             if new != old:
                 self.update(old)
                 self.update(new)
-        self._marks = marks
+        self._playhead_rects = rects
 
-    def _playhead_marks(self) -> tuple[QRect, QRect]:
-        """Around the playhead in the view, and in the overview."""
+    def _rects_around_playhead(self) -> tuple[QRect, QRect]:
+        """Returns the rectangles around the playhead in the main view and in the overview."""
         axis = self.axis
         x, small_x = (round(min(max(one.x(self._playhead_s), -20), self.width() + 20)) for one in (axis, self._whole))
         top = round(axis.times.top())
         return QRect(x - 6, top - 1, 13, self.height() - top), QRect(small_x - 2, 0, 5, top)
 
     def _draw_backdrop(self) -> QPixmap:
-        """The sound, which edits leave as it is."""
-        look, axis, whole = theme.current(), self.axis, self._whole
+        """Returns a picture of the waveform or spectrogram, which edits leave as it is."""
+        look = theme.current()
+        axis = self.axis
+        whole = self._whole
         picture = QPixmap(self.size() * self.devicePixelRatioF())
         picture.setDevicePixelRatio(self.devicePixelRatioF())
         picture.fill(look.window)
@@ -175,7 +191,11 @@ class TimelineView(QWidget):
         return picture
 
     def _draw_picture(self) -> QPixmap:
-        look, axis, whole, timeline = theme.current(), self.axis, self._whole, self._timeline
+        """Returns a picture of the backdrop with the rulers, sections and points on it."""
+        look = theme.current()
+        axis = self.axis
+        whole = self._whole
+        timeline = self._timeline
         state = axis, whole, timeline and timeline.takes, look, self.devicePixelRatioF()
         if not self._backdrop or self._backdrop[0] != state:
             self._backdrop = state, self._draw_backdrop()
@@ -228,46 +248,44 @@ class TimelineView(QWidget):
                 painter.setPen(QPen(colour(theme.current().accent), 1.2))
                 painter.setBrush(colour(theme.current().accent, 0.18))
                 painter.drawRoundedRect(QRectF(left, axis.times.top(), right - left, axis.times.height()), 4, 4)
-            cursor, self._marks = colour(theme.current().cursor), self._playhead_marks()
+            cursor = colour(theme.current().cursor)
+            self._playhead_rects = self._rects_around_playhead()
             painter.fillRect(
                 QRectF(round(self._whole.x(self._playhead_s)) - 0.75, axis.overview.top(), 1.5, 20), cursor
             )
             if axis.first_s <= self._playhead_s <= axis.last_s:
-                x, top = round(axis.x(self._playhead_s)), axis.times.top()
+                x = round(axis.x(self._playhead_s))
+                top = axis.times.top()
                 painter.fillRect(QRectF(x - 0.75, top, 1.5, axis.points.bottom() - top), cursor)
                 painter.setPen(Qt.PenStyle.NoPen)
                 painter.setBrush(cursor)
                 painter.drawPolygon([QPointF(x - 5, top), QPointF(x + 5, top), QPointF(x, top + 7)])
 
     def band_at(self, point: QPointF) -> Band | SpanBand | None:
+        """Returns the clip or span under a position in the widget."""
         bands = self._timeline.all_bands if self._timeline and self.axis.clips.contains(point) else []
-        axis, seconds = self.axis, self.axis.seconds(point.x())
+        axis = self.axis
+        seconds = self.axis.seconds(point.x())
         return next((b for b in bands if b.begin_s <= seconds <= b.end_s and axis.band(b).contains(point)), None)
 
     def cues_at(self, point: QPointF) -> list[Cue]:
+        """Returns the cues whose dots are under a position in the widget."""
         axis = self.axis
         if not self._timeline or not 0 <= point.y() - axis.wave.top() <= 16:
             return []
         return [cue for cue in self._timeline.cues if abs(axis.x(cue.seconds) - point.x()) <= REACH_PX]
 
     def event(self, event: QEvent) -> bool:
+        """Handles pinching to zoom, and tooltips."""
         if isinstance(event, QNativeGestureEvent) and (factor := pinch_factor(event)):
             self.zoom_by(factor, self.axis.seconds(event.position().x()))
             return True
         if not isinstance(event, QHelpEvent) or event.type() != QEvent.Type.ToolTip:
             return super().event(event)
         point = QPointF(event.pos())
-        if band := self.band_at(point):
-            span = f"{clock_text(band.begin_s, 1)} – {clock_text(band.end_s, 1)}"
-            if isinstance(band, SpanBand):
-                about = (
-                    f"{band.span.layer or 'Span'}, {passage_name(self._timeline.score_map.score, band.span.passage)}"
-                    if self._timeline
-                    else ""
-                )
-                lines = [band.label, about, span, band.span.annotation.text[:300]]
-            else:
-                lines = [band.label, band.clip.type, f"{span}, in this recording only", band.clip.description]
+        if self._timeline and (band := self.band_at(point)):
+            times_text = f"{clock_text(band.begin_s, 1)} – {clock_text(band.end_s, 1)}"
+            lines = editing_for_band(band).describe(self._timeline, band, times_text)
         elif self._timeline and any(
             low <= self.axis.seconds(point.x()) < high for low, high in self._timeline.doubts_s
         ):
@@ -283,8 +301,9 @@ class TimelineView(QWidget):
         return True
 
     def pan_to(self, x: float) -> None:
-        """Centre the view on a spot in the overview."""
-        middle_s, half_s = self._whole.seconds(x), (self._last_s - self._first_s) / 2
+        """Centres the view on a horizontal position in the overview."""
+        middle_s = self._whole.seconds(x)
+        half_s = (self._last_s - self._first_s) / 2
         self.show_span(middle_s - half_s, middle_s + half_s)
 
     @property
@@ -292,7 +311,7 @@ class TimelineView(QWidget):
         return self.axis != self._whole
 
     def paint_overlay(self, painter: QPainter, axis: Geometry, timeline: Timeline) -> None:
-        """For subclasses: what goes between the picture and the playhead."""
+        """Lets a subclass paint over the picture and under the playhead."""
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         delta = event.angleDelta()

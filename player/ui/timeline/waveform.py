@@ -1,4 +1,4 @@
-"""Draws a timeline's sound."""
+"""Draws a timeline's sound as a waveform or a spectrogram."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -17,14 +17,15 @@ from player.ui.common.theme import Theme
 
 _SPECTROGRAM_STEPS = 165
 _MIDDLE_C_HZ = 261.63
-_CLOSE_UP_S, _MOST_GAIN = 15.0, 16.0
+_CLOSE_UP_S = 15.0
+_MOST_GAIN = 16.0
 """In a close-up the waveform fills the height, so that onsets can be seen in quiet music."""
 
 
-def _pieces(
+def _takes_in_view(
     timeline: Timeline, first_s: float, last_s: float, width: int
 ) -> Iterator[tuple[MediaInfo, slice, NDArray[np.float64]]]:
-    """For each take in view: its pixel columns, and their edges in the file's time."""
+    """Yields, for each take in view, its media, its pixel columns, and their edges in the file's own time."""
     edges_s = np.linspace(first_s, last_s, width + 1)
     for take in timeline.takes:
         low, high = np.searchsorted(edges_s, (take.begin_s, take.end_s)).clip(0, width).tolist()
@@ -36,17 +37,18 @@ def paint_spectrogram(
     painter: QPainter,
     rect: QRectF,
     timeline: Timeline,
-    known: Mapping[MediaInfo, Spectrogram],
+    spectrograms: Mapping[MediaInfo, Spectrogram],
     first_s: float,
     last_s: float,
 ) -> None:
-    """Seven octaves from A1 upwards, over the loudest 60 dB."""
-    width, look = max(1, round(rect.width())), theme.current()
+    """Paints the spectrogram between two times: seven octaves from A1 upwards, over the loudest 60 dB."""
+    width = max(1, round(rect.width()))
+    look = theme.current()
     levels = np.zeros((width, BANDS), dtype=np.intp)
-    for media, columns, edges_s in _pieces(timeline, first_s, last_s, width):
-        if media in known:
-            levels[columns] = known[media].columns(edges_s).astype(np.intp) - (
-                known[media].loudest - _SPECTROGRAM_STEPS
+    for media, columns, edges_s in _takes_in_view(timeline, first_s, last_s, width):
+        if media in spectrograms:
+            levels[columns] = spectrograms[media].columns(edges_s).astype(np.intp) - (
+                spectrograms[media].loudest - _SPECTROGRAM_STEPS
             )
     stops = np.array([QColor(name).getRgb() for name in (look.paper, look.wave, look.accent, look.ink)])
     ramp = [
@@ -59,8 +61,9 @@ def paint_spectrogram(
 
 
 def paint_pitch_axis(painter: QPainter, rect: QRectF) -> None:
-    """A line at each C, and the names of as many as there is room for."""
-    look, text_px = theme.current(), painter.fontMetrics().height() - 2
+    """Paints a line over the spectrogram at each C, and names as many as there is room for."""
+    look = theme.current()
+    text_px = painter.fontMetrics().height() - 2
     octave_px = rect.height() / math.log2(HIGHEST_HZ / LOWEST_HZ)
     stride = math.ceil(1.3 * text_px / max(octave_px, 1))
     for octave in range(2, 9):
@@ -77,10 +80,11 @@ def paint_pitch_axis(painter: QPainter, rect: QRectF) -> None:
 def paint_waveform(
     painter: QPainter, rect: QRectF, timeline: Timeline, peaks: Mapping[MediaInfo, Peaks], first_s: float, last_s: float
 ) -> None:
+    """Paints the waveform between two times, scaled to the loudest sound or, in a close-up, to what is in view."""
     ratio = painter.device().devicePixelRatioF()
     width, height = max(1, round(rect.width() * ratio)), max(1, round(rect.height() * ratio))
     levels = np.zeros((2, width), dtype=np.float32)
-    for media, columns, edges_s in _pieces(timeline, first_s, last_s, width):
+    for media, columns, edges_s in _takes_in_view(timeline, first_s, last_s, width):
         if media in peaks:
             levels[:, columns] = np.maximum(peaks[media].columns(edges_s), 1e-9)
     loudest = max((peaks[take.media].loudest for take in timeline.takes if take.media in peaks), default=0.0)
@@ -90,7 +94,10 @@ def paint_waveform(
 
 
 def waveform_image(levels: NDArray[np.floating], height: int, look: Theme) -> QImage:
-    """From a row of peak and one of RMS levels, up to 1. They are compressed a little, so that quiet music shows."""
+    """Returns a picture of a waveform, from one row of peak levels and one of RMS levels between 0 and 1.
+
+    The levels are compressed a little, so that quiet music shows.
+    """
     height = max(height, 1)
     reach_px = np.where(levels > 0, np.maximum(levels**0.75 * (0.47 * height), 0.6), 0).astype(np.float32)
     distance_px = np.abs(np.arange(height, dtype=np.float32) - (height - 1) / 2)[:, None]
