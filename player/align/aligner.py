@@ -1,4 +1,7 @@
-"""From a score and a recording to the times of its bars and notes. Touches no document, so any thread may run it."""
+"""Aligns a recording with a score: finds the times of its bars and notes.
+
+It touches no document, so any thread may run it.
+"""
 
 import itertools
 from collections.abc import Sequence
@@ -22,18 +25,18 @@ _SPLICE_TOLERANCE_S = 0.4
 _CUT_TOLERANCE_S = 0.12
 """How far a bar may begin outside its stretch, or the recording. More keeps bars whose first note was cut off."""
 _LEAST_MUSIC_S = 6.0
-"""Of sound with a pitch, for what is left over to be searched again, and reported."""
+"""How much pitched sound must be left over for it to be searched again, and reported."""
 _LAGS_FRAMES = 6, 100
 _STEADY_LIKENESS, _CHANGED_LIKENESS, _LEAST_MUSIC_SHARE = 0.7, 0.6, 0.15
 """Music is like itself after the first lag, unlike speech or applause. Unlike hum, it has changed after the second."""
 _HEARD_SHARE = 0.5
-"""Of a movement's bars. With fewer found, it is looked for in other keys too."""
+"""The share of a movement's bars that must be found. With fewer, it is looked for in other keys too."""
 _OTHER_TUNING_SEMITONES = 0.12
-"""A movement this far from the recording's tuning is listened to again. Less is slower, and no more exact."""
+"""A movement this far from the recording's tuning is analysed again. Less is slower, and no more exact."""
 
 
 class Performance(NamedTuple):
-    """What is to be aligned."""
+    """The sound that is to be aligned, and the places in it that the user has fixed."""
 
     takes: Sequence[Take]
     begin_s: float
@@ -42,9 +45,11 @@ class Performance(NamedTuple):
 
 
 class Alignment(NamedTuple):
+    """The result of aligning: the stretches of the score that were found, with their times."""
+
     stretches: list[Stretch]
     unmatched_s: Sequence[Span] = ()
-    """Music that is not in the score."""
+    """The begin and end of each piece of music that is not in the score."""
     is_inverted: bool = False
 
 
@@ -52,41 +57,50 @@ class NoMatchError(PlayerError):
     """The recording has music, but not this."""
 
 
-class _Found(NamedTuple):
+class _FoundRun(NamedTuple):
+    """A run of bars, with the key and the tuning in which it was found."""
+
     run: Run
     key: Key
     tuning_semitones: float
 
 
-def listen(takes: Sequence[Take], begin_s: float, end_s: float, progress: Progress) -> Features:
+def features_of(takes: Sequence[Take], begin_s: float, end_s: float, progress: Progress) -> Features:
+    """Returns the features of a recording between two times: from its notes if it is all MIDI, else from its sound."""
     if all(take.media.is_midi for take in takes):
         return features_of_notes(takes, begin_s, end_s)
     return extract_features(takes, begin_s, end_s, progress)
 
 
 def align(music: Music, performance: Performance, progress: Progress) -> Alignment:
+    """Returns the times of the bars and notes that a performance plays.
+
+    Raises NoMatchError if it is of other music, and PlayerError if it is silent or the score has no notes.
+    """
     if not music.has_notes:
         raise PlayerError("the score has no pitched notes to align")
-    features = listen(performance.takes, performance.begin_s, performance.end_s, part_of(progress, 0.0, 0.35))
+    features = features_of(performance.takes, performance.begin_s, performance.end_s, part_of(progress, 0.0, 0.35))
     if features.is_silent:
         raise PlayerError("this recording is silent, so it was not aligned")
     found = _find_movements(music, performance, features, part_of(progress, 0.35, 0.8))
-    by_run = _played(music, performance, features, found, part_of(progress, 0.8, 1))
+    by_run = _played_stretches(music, performance, features, found, part_of(progress, 0.8, 1))
     if any(by_run) and not all(by_run):
         # A run that was not played has kept sound from its neighbours, which may hold their last bar.
         found = list(itertools.compress(found, by_run))
-        by_run = _played(music, performance, features, found, part_of(progress, 1, 1))
-    if not (stretches := [stretch for own in by_run for stretch in own]):
+        by_run = _played_stretches(music, performance, features, found, part_of(progress, 1, 1))
+    stretches = [stretch for own in by_run for stretch in own]
+    if not stretches:
         raise NoMatchError("this recording does not seem to be of this score, so it was not aligned")
     taken_s = [(stretch.moments[0].seconds, stretch.end_s) for stretch in stretches]
     return Alignment(stretches, _music_outside(features, taken_s), features.is_inverted)
 
 
-def _played(
-    music: Music, performance: Performance, features: Features, found: list[_Found], progress: Progress
+def _played_stretches(
+    music: Music, performance: Performance, features: Features, found: list[_FoundRun], progress: Progress
 ) -> list[list[Stretch]]:
-    """What each run really holds."""
-    timed, by_run = _time_all(music, performance, features, found, progress), []
+    """Times each run exactly, and returns for each the stretches that were really played."""
+    timed = _time_all(music, performance, features, found, progress)
+    by_run = []
     for one, run in zip(found, timed, strict=True):
         tolerances_s = [_CUT_TOLERANCE_S if run is outer else _SPLICE_TOLERANCE_S for outer in (timed[0], timed[-1])]
         stretches = stretches_of(music, run, timed, runs.pins_in(one.run, performance.pins))
@@ -95,16 +109,18 @@ def _played(
     return by_run
 
 
-def _find_movements(music: Music, performance: Performance, features: Features, progress: Progress) -> list[_Found]:
-    """In time order. Where movements and music are both left over, each stretch is searched for a key of its own."""
+def _find_movements(music: Music, performance: Performance, features: Features, progress: Progress) -> list[_FoundRun]:
+    """Returns the runs of bars that the recording holds, in time order.
+
+    Where movements and music are both left over, each stretch is searched for a key of its own.
+    """
     key = find_key(music, features, part_of(progress, 0.0, 0.2))
     is_worth_searching = key.is_convincing or performance.pins
-    first = (
-        runs.find_runs(music, features, key, performance.pins, part_of(progress, 0.2, 0.8))
-        if is_worth_searching
-        else []
-    )
-    found, tried = [_Found(run, key, features.tuning_semitones) for run in first], set()
+    first = []
+    if is_worth_searching:
+        first = runs.find_runs(music, features, key, performance.pins, part_of(progress, 0.2, 0.8))
+    found = [_FoundRun(run, key, features.tuning_semitones) for run in first]
+    tried = set()
     while found and (movements := _missing_movements(music, found)):
         taken_s = [(one.run.times_s[0], one.run.times_s[-1]) for one in found]
         span_s = next((span_s for span_s in _music_outside(features, taken_s) if span_s not in tried), None)
@@ -112,38 +128,47 @@ def _find_movements(music: Music, performance: Performance, features: Features, 
             break
         tried.add(span_s)
         done = 0.8 + 0.2 * (span_s[0] - performance.begin_s) / (performance.end_s - performance.begin_s)
-        waiting, rest = part_of(progress, done, done), music.only(movements)
-        own = _tuned(performance, features, span_s, waiting)
+        waiting = part_of(progress, done, done)
+        rest = music.only(movements)
+        own = _features_in_own_tuning(performance, features, span_s, waiting)
         if (key := find_key(rest, own, waiting)).is_convincing_again:
-            found += [_Found(run, key, own.tuning_semitones) for run in runs.find_runs(rest, own, key, (), waiting)]
+            found += [_FoundRun(run, key, own.tuning_semitones) for run in runs.find_runs(rest, own, key, (), waiting)]
         found.sort(key=lambda one: one.run.times_s[0])
     return found
 
 
 def _time_all(
-    music: Music, performance: Performance, features: Features, found: list[_Found], progress: Progress
+    music: Music, performance: Performance, features: Features, found: list[_FoundRun], progress: Progress
 ) -> list[TimedRun]:
-    """Each run has the sound up to halfway to the next. Each of several movements has a tuning of its own."""
+    """Returns the exact times of each run.
+
+    Each run has the sound up to halfway to the next. Each of several movements has a tuning of its own.
+    """
     between_s = ((a.run.times_s[-1] + b.run.times_s[0]) / 2 for a, b in itertools.pairwise(found))
     spans_s = itertools.pairwise([performance.begin_s, *map(float, between_s), performance.end_s])
     has_movements = len({music.movement_of[one.run.bars[0]] for one in found}) > 1
     timed = []
     for count, (one, span_s) in enumerate(zip(found, spans_s, strict=False)):
         share = part_of(progress, count / len(found), (count + 1) / len(found))
-        own = _tuned(performance, features, span_s, share) if has_movements else features.between(*span_s)
+        own = (
+            _features_in_own_tuning(performance, features, span_s, share)
+            if has_movements
+            else features.between(*span_s)
+        )
         key = one.key._replace(shift=round(one.key.shift + one.tuning_semitones - own.tuning_semitones))
         timed.append(time_run(music, own, one.run, key, runs.pins_in(one.run, performance.pins), share))
     return timed
 
 
-def _missing_movements(music: Music, found: list[_Found]) -> list[int]:
+def _missing_movements(music: Music, found: list[_FoundRun]) -> list[int]:
+    """Returns the indexes of the movements of which too few bars have been found."""
     is_heard = np.isin(np.arange(len(music.movement_of)), [bar for one in found for bar in one.run.bars])
     movements = np.unique(music.movement_of).tolist()
     return [movement for movement in movements if is_heard[music.movement_of == movement].mean() < _HEARD_SHARE]
 
 
-def _tuned(performance: Performance, features: Features, span_s: Span, progress: Progress) -> Features:
-    """Those of a part of the recording, in its own tuning."""
+def _features_in_own_tuning(performance: Performance, features: Features, span_s: Span, progress: Progress) -> Features:
+    """Returns the features of a part of the recording, worked out again if that part has another tuning."""
     if features.played is None:
         difference = (tuning_between(performance.takes, *span_s) - features.tuning_semitones + 0.5) % 1 - 0.5
         if abs(difference) > _OTHER_TUNING_SEMITONES:
@@ -152,8 +177,9 @@ def _tuned(performance: Performance, features: Features, span_s: Span, progress:
 
 
 def _music_outside(features: Features, taken_s: list[Span]) -> list[Span]:
-    """The stretches between these that hold pitched sound."""
-    edges_s, found = [features.start_s, *(edge for span_s in taken_s for edge in span_s), features.end_s], []
+    """Returns the spans before, between and after those in `taken_s` that sound like music."""
+    edges_s = [features.start_s, *(edge for span_s in taken_s for edge in span_s), features.end_s]
+    found = []
     for begin_s, end_s in zip(edges_s[::2], edges_s[1::2], strict=True):
         if end_s - begin_s > _LEAST_MUSIC_S:
             own = features.between(begin_s, end_s)
@@ -167,10 +193,14 @@ def _music_outside(features: Features, taken_s: list[Span]) -> list[Span]:
 
 
 def _heard_part(music: Music, stretch: Stretch, limits_s: Span, tolerances_s: list[float]) -> Stretch:
-    """Without a bar whose first note came before the recording began, or music after its end."""
+    """Returns a stretch without the bars that began before `limits_s`, and without the music after them.
+
+    `tolerances_s` has the tolerance at the begin, and that at the end.
+    """
     timed = stretch.moments
 
     def opens_in_time(start: int) -> bool:
+        """Tells whether the stretch may open with the moment at index `start`."""
         if not music.measured[timed[start].bar]:
             return timed[start].seconds > limits_s[0] - tolerances_s[0]
         silent = music.first_note_quarters[timed[start].bar]

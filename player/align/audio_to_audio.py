@@ -1,4 +1,4 @@
-"""What the aligner expects to hear, where nothing can be read: the sound of a recording whose bars are known."""
+"""Audio-to-audio alignment: where no notes can be read, they are guessed from a recording whose bars are known."""
 
 from itertools import pairwise
 
@@ -16,19 +16,25 @@ from player.sync.score_map import Pass
 from player.sync.timeline import Timeline
 
 _APART_FRAMES, _LONGEST_FRAMES = 4, 30
-"""Between the moments that a bar is cut at."""
+"""The least and the greatest distance between the moments that a bar is cut at."""
 _CLEAR_ONSET = 0.25
 _MOST_NOTES, _FAINT_SHARE = 6, 0.3
 _PITCHES = slice(30, 100)
 
 
 def _pitches_in(spectrum: Matrix) -> list[int]:
-    """The strongest pitch, then the strongest in what that leaves, and so on."""
-    models, found, first = unit_rows(whitened(np.sqrt(partials(0)[_PITCHES]))), [], 0.0
+    """Returns the MIDI pitches that a spectrum seems to hold.
+
+    It takes the strongest, then the strongest in what that leaves, and so on.
+    """
+    models = unit_rows(whitened(np.sqrt(partials(0)[_PITCHES])))
+    found = []
+    strongest = 0.0
     for _ in range(_MOST_NOTES):
         fits = models @ spectrum
         best = int(fits.argmax())
-        if fits[best] <= _FAINT_SHARE * (first := max(first, float(fits[best]), 0.2)):
+        strongest = max(strongest, float(fits[best]), 0.2)
+        if fits[best] <= _FAINT_SHARE * strongest:
             break
         found.append(_PITCHES.start + best)
         spectrum = np.maximum(spectrum - 1.5 * fits[best] * models[best], 0)
@@ -36,15 +42,20 @@ def _pitches_in(spectrum: Matrix) -> list[int]:
 
 
 def _heard_notes(features: Features, one: Pass) -> list[ReadNote]:
+    """Returns the notes that are heard in one pass, with onsets and lengths as shares of its time."""
     first, stop = (round(features.frame(seconds)) for seconds in one.span_s)
     first, stop = max(first, 0), min(stop, len(features.pitches))
-    strengths, cuts = np.linalg.norm(features.onsets[first:stop], axis=1), [0]
+    strengths = np.linalg.norm(features.onsets[first:stop], axis=1)
+    cuts = [0]
     for frame in range(_APART_FRAMES, stop - first - _APART_FRAMES):
         is_onset = _CLEAR_ONSET < strengths[frame] == strengths[frame - _APART_FRAMES : frame + _APART_FRAMES].max()
         if is_onset or frame - cuts[-1] >= _LONGEST_FRAMES:
             cuts.append(frame)
-    notes, sounding = [], list[int]()
-    for low, high in zip(cuts, [*cuts[1:], stop - first], strict=True) if stop > first else ():
+    if stop <= first:
+        return []
+    notes = []
+    sounding: list[int] = []
+    for low, high in pairwise([*cuts, stop - first]):
         pitches = _pitches_in(features.pitches[first + low : first + high].mean(axis=0))
         struck = _pitches_in(unit_rows(features.onsets[first + low : first + low + 2].sum(axis=0, keepdims=True))[0])
         span = low / (stop - first), (high - low) / (stop - first)
@@ -54,6 +65,7 @@ def _heard_notes(features: Features, one: Pass) -> list[ReadNote]:
 
 
 def heard_music(score: Score, transitions: set[tuple[int, int]], model: Timeline, progress: Progress) -> Music:
+    """Returns the score for the aligner, with each bar's notes and length taken from the recording `model`."""
     passes = model.score_map.passes
     features = extract_features(model.takes, passes[0].begin_s, passes[-1].end_s + 1 / FRAMES_PER_S, progress)
     firsts = {one.bar: one for one in sorted(passes, key=lambda one: (one.anchored, -one.begin_s))}

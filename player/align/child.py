@@ -1,36 +1,23 @@
-"""The process that aligns. It answers each pickled job with shares of progress, then an Alignment or a PlayerError."""
-
-import os
-import pickle
-import sys
-from contextlib import suppress
+"""The child process that aligns. A job is a `Music` and a `Performance`, and its result is an `Alignment`."""
 
 from player.base import processes
-from player.base.problems import PlayerError
+from player.base.progress import Progress
+from player.base.worker import answer_jobs
 
 
 def main() -> None:
+    channel = processes.become_child()
     # One of these runs on each core, and the sound must come first.
-    os.environ["OPENBLAS_NUM_THREADS"] = os.environ["VECLIB_MAXIMUM_THREADS"] = "1"
+    processes.use_one_thread_for_matrices()
     processes.lower_priority(5)
-    from player.align.aligner import align
+    from player.align.aligner import Alignment, Performance, align
+    from player.align.music import Music
 
-    with suppress(BrokenPipeError, EOFError), processes.become_child() as channel:
+    def do_job(job: tuple[Music, Performance], progress: Progress) -> Alignment:
+        music, performance = job
+        return align(music, performance, progress)
 
-        def send(message: object) -> None:
-            pickle.dump(message, channel)
-            channel.flush()
-
-        while True:
-            music, performance = pickle.load(sys.stdin.buffer)
-            try:
-                send(align(music, performance, lambda share: send(float(share))))
-            except PlayerError as error:
-                send(error)
-            except MemoryError:
-                send(PlayerError("the computer has too little free memory to align this recording"))
-            except Exception as error:  # one recording's fault must not pass for a crash, or stop the rest
-                send(PlayerError(f"the aligner met a fault of its own ({type(error).__name__}: {error})"))
+    answer_jobs(channel, do_job, "the aligner", "to align this recording")
 
 
 if __name__ == "__main__":

@@ -29,27 +29,36 @@ from player.base.progress import Progress
 
 # A fit is a correlation; a price is in fit times seconds.
 _STEP_COSTS = np.array([0.12, 0.0, 0.07, 0.13, 0.17, 0.2, 0.22], dtype=np.float32)
-"""For going on by no state, one, two and so on. Higher holds the tempo through unclear music, and resists rubato."""
+"""The costs of going on by no state, one, two and so on.
+
+Higher holds the tempo through unclear music, and resists rubato.
+"""
 _JUMP_PRICE = 0.06
-"""For a repeat or other written jump. Lower finds short repeats, and invents some."""
+"""The price for a repeat or other written jump. Lower finds short repeats, and invents some."""
 _UNMARKED_JUMP_PRICE = 0.6
-"""Lower finds more repeats whose signs were not read, and hops between like sections."""
+"""The price for a jump with no sign.
+
+Lower finds more repeats whose signs were not read, and hops between like sections.
+"""
 _EDGE_PRICE = 0.3
-"""For starting or stopping where a movement does. Lower takes applause for music more often."""
+"""The price for starting or stopping where a movement does. Lower takes applause for music more often."""
 _CUT_OFF_PRICE = 2 * _EDGE_PRICE
 """Cutting off the start or the end of a recording is cheaper than breaking off in its middle."""
 _ANYWHERE_PRICE = 0.9
-"""For breaking off, or coming in, anywhere else. Lower finds cuts, and hops between like passages."""
+"""The price for breaking off, or coming in, anywhere else. Lower finds cuts, and hops between like passages."""
 _PIN_PENALTY, _PIN_REACH_STATES = 1000, 2
 """Enough to outweigh any fit; the reach allows for the coarseness of the frames."""
 _CHROMA_WEIGHT, _REGISTER_WEIGHT = 0.7, 0.71
-"""Together of length 1. More chroma bears other instruments and octaves; more register tells like passages apart."""
+"""The two weights together have length 1.
+
+More chroma bears other instruments and octaves; more register tells like passages apart.
+"""
 _FAINT_LENGTH, _FAINT_CHANGE = 0.3, 0.35
 """Shorter rows are not scaled up to length 1. Lower hears quiet or static music better, and noise too."""
 _COMMON_S, _COMMON_SHARE = 4.0, 0.7
 """How much of the mean over the seconds around is taken away. More tells pieces in one key apart, and loses drones."""
 _ONSET_SHARE = 0.7
-"""Beside what is held. More suits the piano; less, voices and strings."""
+"""The weight of onsets beside what is held. More suits the piano; less, voices and strings."""
 _EXCERPT_LONGEST_STEP = 3
 """More bears a worse guess at the pace, and lets wrong keys fit better."""
 _PAD = len(_STEP_COSTS) - 1
@@ -60,10 +69,14 @@ _BLOCK = 128
 
 
 class SearchTerms(NamedTuple):
+    """The settings of one search."""
+
     shift: int
     """Semitones from the score to the recording."""
     longest_step: int
+    """The most states that the music may go on by in one frame."""
     no_music_fit: float
+    """The fit that the state for no music gets in every frame."""
     pins: Sequence[Pin]
 
 
@@ -79,9 +92,10 @@ class Run(NamedTuple):
 
 
 def profile(spectra: Matrix, frames_per_s: float) -> Matrix:
-    """Pitch classes, which survive a change of octave or instrument, and the register too.
+    """Returns the rows that the search compares, one for each row of `spectra`.
 
-    Most of what the seconds around have in common is taken away, or any music in the same key would fit.
+    They hold pitch classes (chroma), which survive a change of octave or instrument, and the register too. Most of what
+    the seconds around have in common is taken away, or any music in the same key would fit.
     """
     parts = []
     for part, weight in ((spectra @ _CHROMA, _CHROMA_WEIGHT), (spectra, _REGISTER_WEIGHT)):
@@ -93,6 +107,7 @@ def profile(spectra: Matrix, frames_per_s: float) -> Matrix:
 
 
 def heard_profile(features: Features, frames_per_s: float) -> Matrix:
+    """Returns the recording's `profile`, at this lower rate of frames."""
     edges = np.arange(0, len(features.pitches), FRAMES_PER_S / frames_per_s).astype(int)
     sums = np.add.reduceat(features.pitches, edges) + _ONSET_SHARE * np.add.reduceat(features.onsets, edges)
     return profile((sums / np.diff(edges, append=len(features.pitches))[:, None]).astype(np.float32), frames_per_s)
@@ -103,7 +118,7 @@ class States:
     """The score at an even pace, a state a frame. Dead states part bars that never follow one another."""
 
     bars: NDArray[np.intp]
-    """-1 for a dead state."""
+    """The bar of each state, or -1 for a dead state."""
     written_s: NDArray[np.float64]
     strengths: Matrix
     jumps: NDArray[np.intp]
@@ -114,12 +129,14 @@ class States:
     frames_per_s: float
 
     def profile(self, shift: int) -> Matrix:
+        """Returns the `profile` that the score is expected to have, when played `shift` semitones higher."""
         return profile(whitened(spectra(self.strengths, shift)), self.frames_per_s)
 
 
 def lay_out(music: Music, paces: NDArray[np.float64], frames_per_s: float) -> States:
-    """`paces` has one for each bar."""
-    moments, transitions = music.written, music.transitions
+    """Returns the score as the states of the search. `paces` has each bar's played seconds per written second."""
+    moments = music.written
+    transitions = music.transitions
     lengths_s = np.diff(moments.written_s)
     strengths = ringing(moments, lengths_s * paces[moments.passes])
     bars: list[int] = []
@@ -133,7 +150,8 @@ def lay_out(music: Music, paces: NDArray[np.float64], frames_per_s: float) -> St
         edges_s = np.linspace(starts_s[bar], starts_s[bar + 1], count + 1).tolist()
         bars += [-1] * dead + [bar] * count
         spans_s += [(edges_s[0], edges_s[1])] * dead + list(itertools.pairwise(edges_s))
-        firsts[bar], lasts[bar] = len(bars) - count, len(bars) - 1
+        firsts[bar] = len(bars) - count
+        lasts[bar] = len(bars) - 1
     spans = np.array(spans_s)
     totals = np.vstack([np.zeros(128), np.cumsum(strengths * lengths_s[:, None], axis=0)])
     rows = np.clip(np.searchsorted(moments.written_s, spans, "right") - 1, 0, len(moments) - 1)
@@ -157,7 +175,7 @@ def lay_out(music: Music, paces: NDArray[np.float64], frames_per_s: float) -> St
 
 
 def best_excerpt_fit(heard: Matrix, expected: Matrix) -> float:
-    """The mean fit of some frames to the best place for them anywhere in the score."""
+    """Returns the mean fit of some frames to the best place for them anywhere in the score."""
     total = np.zeros(len(expected), dtype=np.float32)
     for fit in heard @ expected.T:
         best = total - _STEP_COSTS[0]
@@ -168,7 +186,7 @@ def best_excerpt_fit(heard: Matrix, expected: Matrix) -> float:
 
 
 def _fits_by_frame(heard: Matrix, expected: Matrix, added: Matrix, progress: Progress) -> Iterator[Matrix]:
-    """Another thread works out the next block of them meanwhile."""
+    """Yields each heard frame's fit to every state, plus `added`. Another thread works out the next block meanwhile."""
 
     def block(first: int) -> Matrix:
         return heard[first : first + _BLOCK] @ expected.T + added
@@ -177,7 +195,8 @@ def _fits_by_frame(heard: Matrix, expected: Matrix, added: Matrix, progress: Pro
         coming = helper.submit(block, 0)
         for first in range(0, len(heard), _BLOCK):
             progress(first / len(heard))
-            ready, coming = coming.result(), helper.submit(block, first + _BLOCK)
+            ready = coming.result()
+            coming = helper.submit(block, first + _BLOCK)
             yield from ready
 
 
@@ -188,8 +207,14 @@ def search(
     terms: SearchTerms,
     progress: Progress,
 ) -> list[Run]:
+    """Returns the runs of bars on the best path through the `states`, by Viterbi's algorithm.
+
+    `heard` is the recording's profile, which begins at `start_s`.
+    """
     shift, longest_step, no_music_fit, pins = terms
-    expected, count, frames_per_s = states.profile(shift), len(states.bars), states.frames_per_s
+    expected = states.profile(shift)
+    count = len(states.bars)
+    frames_per_s = states.frames_per_s
     entering, leaving = np.full((2, count), _ANYWHERE_PRICE * frames_per_s, dtype=np.float32)
     entering[states.openings] = leaving[states.closings] = _EDGE_PRICE * frames_per_s
     dead = np.where(states.bars < 0, _DEAD, np.float32(0))
@@ -198,9 +223,11 @@ def search(
     moves = np.empty((len(heard), count), dtype=np.uint8)
     jumped = np.empty((len(heard), len(sources)), dtype=bool)
     left_from = np.full(len(heard), -1)
-    total, no_music = -np.minimum(entering, _CUT_OFF_PRICE * frames_per_s) + dead, 0.0
+    total = -np.minimum(entering, _CUT_OFF_PRICE * frames_per_s) + dead
+    no_music = 0.0
     for frame, fits in enumerate(_fits_by_frame(heard, expected, dead - np.float32(no_music_fit), progress)):
-        best, move = total - _STEP_COSTS[0], moves[frame]
+        best = total - _STEP_COSTS[0]
+        move = moves[frame]
         move.fill(0)
         for step in (*range(1, longest_step + 1), _FROM_NO_MUSIC):
             first = 0 if step == _FROM_NO_MUSIC else step
@@ -214,8 +241,10 @@ def search(
             jumped[frame] = best[destinations] == arriving
             move[destinations[jumped[frame]]] = _BY_JUMP
         exits = total - leaving
-        if exits[exit_state := int(exits.argmax())] > no_music:
-            no_music, left_from[frame] = float(exits[exit_state]), exit_state
+        exit_state = int(exits.argmax())
+        if exits[exit_state] > no_music:
+            no_music = float(exits[exit_state])
+            left_from[frame] = exit_state
         total = best + fits
         if pin := pinned.get(frame):
             distances_s = np.where(states.bars == pin.bar, np.abs(states.written_s - pin.written_s), np.inf)
@@ -224,13 +253,15 @@ def search(
             no_music -= _PIN_PENALTY
     exits = total - np.minimum(leaving, _CUT_OFF_PRICE * frames_per_s)
     state = int(exits.argmax()) if exits.max() > no_music else -1
-    path, breaks = np.empty(len(heard), dtype=np.intp), np.zeros(len(heard), dtype=bool)
+    path = np.empty(len(heard), dtype=np.intp)
+    breaks = np.zeros(len(heard), dtype=bool)
     for frame in range(len(heard) - 1, -1, -1):
         path[frame] = state
         if state < 0:
             state = int(left_from[frame])
         elif (step := int(moves[frame, state])) == _BY_JUMP:
-            state, breaks[frame] = int(sources[jumped[frame] & (destinations == state)][0]), True
+            state = int(sources[jumped[frame] & (destinations == state)][0])
+            breaks[frame] = True
         else:
             state = -1 if step == _FROM_NO_MUSIC else state - step
     edges = np.flatnonzero(np.diff(path >= 0, prepend=False, append=False)).reshape(-1, 2)
@@ -246,9 +277,13 @@ def _run(
     heard: Matrix,
     expected: Matrix,
 ) -> Run:
+    """Returns the Run for an unbroken `path` of states. `jumps` marks the frames that were reached by a jump."""
     bars = [int(states.bars[path[0]])]
     passes: list[int] = []
     for bar, jumped in zip(states.bars[path].tolist(), jumps.tolist(), strict=True):
-        bars += [bar] if jumped and passes else range(bars[-1] + 1, bar + 1)
+        if jumped and passes:
+            bars.append(bar)
+        else:
+            bars += range(bars[-1] + 1, bar + 1)
         passes.append(len(bars) - 1)
     return Run(times_s, bars, np.array(passes), states.written_s[path], np.einsum("ij,ij->i", heard, expected[path]))

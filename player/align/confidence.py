@@ -15,7 +15,7 @@ PLAYED_LIKENESS = 0.5
 """Below it, a bar at either end of a run is taken for other music."""
 _USUAL_PERCENTILE = 70
 _CHANCE_FIT_SHARE, _CHANCE_ATTACK_SHARE = 0.6, 0.5
-"""Of the usual values: what unrelated music gets."""
+"""What unrelated music gets, as shares of the usual values."""
 _DOUBTFUL_FIT = 0.42
 """Keeps a recording that fits badly throughout from looking sure. Higher doubts all of a noisy one."""
 _RACED_PACE_SHARE, _RACED_MOMENT_S = 0.25, 0.045
@@ -31,27 +31,31 @@ _UNHEARD_BARLINE_S = 0.5
 
 
 class Evidence(NamedTuple):
-    """Each has a value for each bar, and NaN where nothing can be said."""
+    """What was measured of a run. Each array has a value for each bar, and NaN where nothing can be said."""
 
     coarse_fits: Frames
-    """Above chance."""
+    """How far the coarse search's fit is above chance."""
     fits: Frames
     attacks: Frames
     margins: Frames
     unheard_s: Frames
-    """From the barline to the nearest onset."""
+    """The time from the barline to the nearest onset."""
     paces: Frames
     moment_lengths_s: Frames
 
 
 def _means(passes: NDArray[np.intp], values: NDArray[np.floating], weights: NDArray[np.floating]) -> Frames:
-    sums, totals = np.bincount(passes, values * weights), np.bincount(passes, weights)
+    """Returns the weighted mean of the moments' values in each pass, or NaN where there is no weight."""
+    sums = np.bincount(passes, values * weights)
+    totals = np.bincount(passes, weights)
     means: Frames = np.divide(sums, totals, out=np.full(len(sums), np.nan), where=totals > 0)
     return means
 
 
 def evidence_of(moments: Moments, timing: Timing, frame_count: int, coarse_fits: Frames | None = None) -> Evidence:
-    frames, passes = timing.frames, moments.passes
+    """Returns the measurements of each bar of a timed run, in a sound of `frame_count` frames."""
+    frames = timing.frames
+    passes = moments.passes
     heard_lengths = np.diff(np.clip(frames, 0, frame_count))
     is_struck = moments.struck.any(axis=1)
     fits = _means(passes, timing.fits, heard_lengths)
@@ -67,9 +71,10 @@ def evidence_of(moments: Moments, timing: Timing, frame_count: int, coarse_fits:
 
 
 def likeness(evidence: Evidence, models: Sequence[Evidence]) -> Frames:
-    """For each bar: about 1 if it sounds as like the score as the models' bars usually do, and 0 for other music."""
+    """Returns for each bar about 1 if it fits the score as the bars of the `models` do, and 0 for other music."""
 
     def share(name: str) -> Frames:
+        """Returns one field of the evidence, as a share of what is usual in the models."""
         known = np.concatenate([getattr(model, name) for model in models])
         known = known[~np.isnan(known)]
         usual = float(np.percentile(known, _USUAL_PERCENTILE)) if len(known) else 0.0
@@ -88,7 +93,7 @@ def likeness(evidence: Evidence, models: Sequence[Evidence]) -> Frames:
 
 
 def raced(evidence: Evidence, alike: Frames) -> NDArray[np.bool_]:
-    """The bars that were squeezed in where the recording has a cut."""
+    """Returns a mask of the bars that were squeezed in where the recording has a cut."""
     is_hurried = evidence.paces < _RACED_PACE_SHARE * np.median(evidence.paces)
     result: NDArray[np.bool_] = is_hurried & (
         (evidence.moment_lengths_s < _RACED_MOMENT_S) | (alike < _DOUBTFUL_LIKENESS)
@@ -97,7 +102,10 @@ def raced(evidence: Evidence, alike: Frames) -> NDArray[np.bool_]:
 
 
 def confidences(evidence: Evidence, alike: Frames) -> Frames:
-    """From 0 to 1. Each reason for doubt brings it below a half."""
+    """Returns how sure each barline is, from 0 to 1. Each reason for doubt brings it below a half.
+
+    `alike` is each bar's `likeness`.
+    """
     logs = np.log(evidence.paces)
     lurches = np.abs(np.diff(logs, prepend=logs[0]))
     lurches[-1] = 0  # the last chord may be held for any time

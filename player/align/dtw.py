@@ -1,7 +1,7 @@
-"""The best frame for each moment of the score, within a window of its own, and how good the other frames are.
+"""Dynamic time warping (DTW): finds the best frame for each moment of the score, and how good the others are.
 
-A path earns the fit of each frame to what is then held, and the onset at each moment's own frame. It pays for each
-length that is far from what was expected.
+Each moment has a window of frames of its own. A path earns the fit of each frame to what is then held, and the onset at
+each moment's own frame. It pays for each length that is far from what was expected.
 """
 
 from typing import NamedTuple
@@ -17,19 +17,22 @@ Indexes = NDArray[np.intp]
 _ONSET_WEIGHT = 5.0
 """An onset counts as this many frames of fit. More is sharper on the piano, and snaps soft entries to wrong attacks."""
 OUTSIDE_FIT = 0.3
-"""Of no music, before and after. Higher cuts the last chord short; lower stretches the ends into noise."""
+"""The fit of no music, before and after. Higher cuts the last chord short; lower stretches the ends into noise."""
 _QUIET_FIT = 0.3
 """What quiet adds to a rest. More pulls rests onto soft notes."""
 _LENGTH_SLACK_FRAMES = 1.5
 """Added before lengths are compared. More frees quick notes from the tempo."""
 _FREE_STIFFNESS = 0.2
-"""Of a wait or the last note, as a share of the others'. Less lets the end run on into the reverberation."""
+"""The stiffness of a wait or the last note, as a share of the others'.
+
+Less lets the end run on into the reverberation.
+"""
 _BACKWARDS = np.float32(-1e9)
 _BLOCK = 24
 
 
 class Sounds(NamedTuple):
-    """A row for each moment."""
+    """The spectra that the score is expected to have, with a row for each moment."""
 
     held: Matrix
     struck: Matrix
@@ -37,9 +40,10 @@ class Sounds(NamedTuple):
 
 
 class Windows(NamedTuple):
-    """For each moment, and last for the end: its first frame, and the one after its last. Neither ever falls.
+    """The frames at which each moment may lie, and last those for the end.
 
-    They may pass the ends of the recording, where music goes on unheard.
+    `lows` has the first frame, and `highs` the one after the last. Neither ever falls. They may pass the ends of the
+    recording, where music goes on unheard.
     """
 
     lows: Indexes
@@ -47,6 +51,7 @@ class Windows(NamedTuple):
 
     @classmethod
     def around(cls, guess: Frames, before: float | Frames, after: float | Frames, pins: dict[int, float]) -> "Windows":
+        """Returns windows that reach so many frames before and after each guess. `pins` fixes moments to frames."""
         lows = np.maximum.accumulate(np.rint(guess - before).astype(int))
         highs = np.maximum.accumulate(np.rint(guess + after).astype(int) + 1)
         for moment, frame in pins.items():
@@ -58,7 +63,7 @@ class Windows(NamedTuple):
 
 
 class _Step(NamedTuple):
-    """From one moment to the next. What a path earns is the sum of one value from each."""
+    """What a path earns from one moment to the next. It is the sum of one value from each array."""
 
     by_start: Matrix
     by_length: Matrix
@@ -67,7 +72,7 @@ class _Step(NamedTuple):
 
 
 def _rows(values: Matrix, low: int, high: int) -> Matrix:
-    """With zeros outside."""
+    """Returns the rows from `low` up to `high`, with zeros for those that lie outside the array."""
     if low >= 0 and high <= len(values):
         return values[low:high]
     rows = np.zeros((high - low, *values.shape[1:]), dtype=np.float32)
@@ -78,6 +83,8 @@ def _rows(values: Matrix, low: int, high: int) -> Matrix:
 
 
 class Lattice:
+    """All the ways to give each moment a frame in its window, with what the best path to each earns."""
+
     def __init__(
         self,
         features: Features,
@@ -88,12 +95,16 @@ class Lattice:
         other_fit: float = OUTSIDE_FIT,
         waits: NDArray[np.bool_] | None = None,
     ) -> None:
-        """`expected` gives each moment's length in frames, and `other_fit` is that of sound which is not this music.
+        """Searches forwards through all the moments.
 
-        Such sound may come before the first moment, after the last, and in those that `waits` marks.
+        `expected` gives each moment's length in frames, and `stiffness` is how much another length costs. `other_fit`
+        is the fit of sound which is not this music. Such sound may come before the first moment, after the last, and in
+        those that `waits` marks.
         """
         self._other_fit = other_fit
-        self._features, self._sounds, self._windows = features, sounds, windows
+        self._features = features
+        self._sounds = sounds
+        self._windows = windows
         self._expected = expected.astype(np.float32)
         self._stiffness = np.full(len(expected), stiffness, dtype=np.float32)
         self._waits = np.zeros(len(expected), dtype=bool) if waits is None else waits
@@ -105,11 +116,13 @@ class Lattice:
         for moment, step in enumerate(self._steps):
             if moment % _BLOCK == 0:
                 total = total - total.max()
-            self._reaching.append(total := total + step.by_start)
+            total = total + step.by_start
+            self._reaching.append(total)
             total = (step.by_length + total[:, None]).max(axis=0) + step.by_end
         self._last_frame = int(np.argmax(total - self._no_music(-1)))
 
     def _no_music(self, moment: int) -> Matrix:
+        """Returns what a path earns by taking a moment's window for no music, up to each of its frames."""
         quiet = _rows(self._features.quiet, self._windows.lows[moment], self._windows.highs[moment])
         return np.cumsum(
             np.maximum(OUTSIDE_FIT + _QUIET_FIT * quiet, self._other_fit) * self._features.frame_weight,
@@ -117,7 +130,10 @@ class Lattice:
         )
 
     def _block(self, first: int) -> list[_Step]:
-        features, sounds, own = self._features, self._sounds, slice(first, first + _BLOCK)
+        """Returns the steps of one block of moments, from the moment `first` on."""
+        features = self._features
+        sounds = self._sounds
+        own = slice(first, first + _BLOCK)
         lows, highs = (edges[first : first + _BLOCK + 1] for edges in self._windows)
         low, high = int(lows[0]), int(highs[-1])
         fits = sounds.held[own] @ _rows(features.pitches, low, high).T
@@ -129,17 +145,23 @@ class Lattice:
         starting = _ONSET_WEIGHT * (sounds.struck[own] @ _rows(features.onsets, low, high).T) - sums
         shortest = min(int((lows[1:] - highs[:-1]).min()) + 1, 0)
         gains = self._length_gains(own, shortest, int((highs[1:] - lows[:-1]).max()))
-        steps, lows_in, highs_in = [], (lows - low).tolist(), (highs - low).tolist()
+        steps = []
+        lows_in = (lows - low).tolist()
+        highs_in = (highs - low).tolist()
         for row in range(len(fits)):
             starts, ends = slice(lows_in[row], highs_in[row]), slice(lows_in[row + 1], highs_in[row + 1])
             # A view that moves back by one length for each later start. sliding_window_view is slow to make.
-            shape, offset = (starts.stop - starts.start, ends.stop - ends.start), ends.start - starts.start - shortest
+            shape = (starts.stop - starts.start, ends.stop - ends.start)
+            offset = ends.start - starts.start - shortest
             by_length: Matrix = np.ndarray(shape, np.float32, gains[row], 4 * offset, (-4, 4))
             steps.append(_Step(starting[row, starts].copy(), by_length, sums[row, ends].copy()))
         return steps
 
     def _length_gains(self, moments: slice, shortest: int, stop: int) -> Matrix:
-        """Lengthening is cheap past a point, for fermatas."""
+        """Returns what each moment earns for each length in frames, from `shortest` up to `stop`.
+
+        All are costs, and so negative. Lengthening is cheap past a point, for fermatas.
+        """
         lengths = np.arange(max(stop, 1), dtype=np.float32) + _LENGTH_SLACK_FRAMES
         ratios = np.log(lengths) - np.log(self._expected[moments, None] + _LENGTH_SLACK_FRAMES)
         gains = np.full((len(ratios), len(lengths) - shortest), _BACKWARDS)
@@ -149,7 +171,7 @@ class Lattice:
         return gains
 
     def best_frames(self) -> Frames:
-        """For each moment, and last for the end."""
+        """Returns the frame of each moment on the best path, and last that of the end."""
         chosen = [self._last_frame]
         for step, reaching in zip(self._steps[::-1], self._reaching[::-1], strict=True):
             chosen.append(int((reaching + step.by_length[:, chosen[-1]]).argmax()))
@@ -157,8 +179,13 @@ class Lattice:
         return frames
 
     def margins(self, frames: dict[int, float], near: float, far: float) -> dict[int, float]:
-        """For some moments: how much better the best path `near` this frame is than the best one `far` from it."""
-        found, onward = {}, -self._no_music(-1)
+        """Returns how sure the given frame of each of some moments is.
+
+        That is how much better the best path within `near` frames of it is than the best one more than `far` frames
+        from it.
+        """
+        found = {}
+        onward = -self._no_music(-1)
         for moment in range(len(self._steps) - 1, -1, -1):
             step = self._steps[moment]
             onward = (step.by_length.T + (onward + step.by_end)[:, None]).max(axis=0)
@@ -175,7 +202,7 @@ class Lattice:
 
 
 def fits_along(features: Features, sounds: Sounds, frames: Frames) -> Matrix:
-    """For each moment: how alike the sound and the score are from there to the next."""
+    """Returns for each moment how alike the sound and the score are, from its frame to the next moment's."""
     edges = np.clip(np.rint(frames).astype(int), 0, len(features.pitches) - 1)
     counts = np.maximum(np.diff(edges), 1).astype(np.float32)
     pitches, quiet = (np.add.reduceat(rows[: edges[-1] + 1], edges)[:-1] for rows in (features.pitches, features.quiet))

@@ -13,7 +13,7 @@ from player.align.templates import Moments
 _Worth = NDArray[np.floating] | float
 
 CLOSING_BARS = 4
-"""Looked for again, in case of a cadenza."""
+"""How many bars at the end are looked for again, in case of a cadenza."""
 _MOST_MISSING_BARS = 2
 _LONGEST_CADENZA_S = 40.0
 _LEAST_MOVE_S = 2.0
@@ -27,17 +27,21 @@ _LAST_BAR_WORTH = 0.15
 
 
 def way_to_closing(music: Music, last_bar: int) -> list[int]:
-    """The few bars that are missing from an ending, if any."""
+    """Returns the few bars that lead from `last_bar` to an end of the piece, or none if no end is that near."""
     way: list[int] = []
     while last_bar not in music.closings:
         if len(way) == _MOST_MISSING_BARS or (last_bar, last_bar + 1) not in music.transitions:
             return []
-        way.append(last_bar := last_bar + 1)
+        last_bar += 1
+        way.append(last_bar)
     return way
 
 
 def after_cadenza(features: Features, moments: Moments, frames: Frames, fits: Matrix, shift: int) -> Frames | None:
-    """Other frames, if the closing bars fit far better with music among them that is not in the score."""
+    """Returns other frames for the moments, if the closing bars fit far better after a cadenza.
+
+    A cadenza is any music that is not in the score. Without one, it returns None.
+    """
     first = int(np.searchsorted(moments.passes, moments.passes[-1] - CLOSING_BARS))
     if first == 0:
         return None
@@ -60,15 +64,16 @@ def after_cadenza(features: Features, moments: Moments, frames: Frames, fits: Ma
 
 
 def doubtful_edges(alike: Frames) -> NDArray[np.bool_]:
-    """Of the bars that are kept: several at either end that together sound more like other music."""
-    heard, count = _best_range(alike), len(alike)
+    """Returns a mask of the bars at either end that together sound more like other music, if there are several."""
+    heard = _best_range(alike)
+    count = len(alike)
     numbers = np.arange(count)
     result: NDArray[np.bool_] = (numbers < heard.start) & (heard.start > 1)
     return result | (numbers >= heard.stop) & (count - heard.stop > 1)
 
 
 def _best_range(alike: Frames, opening: _Worth = 0.0, closing: _Worth = 0.0) -> range:
-    """The bars that together sound most played, given what it is worth to begin and to end at each."""
+    """Returns the bars that together sound most played, given what it is worth to begin and to end at each."""
     reached = np.concatenate([[0.0], np.cumsum(alike - PLAYED_LIKENESS)])
     from_start = opening - reached[:-1]
     last = int(np.argmax(np.maximum.accumulate(from_start) + reached[1:] + closing))
@@ -76,7 +81,11 @@ def _best_range(alike: Frames, opening: _Worth = 0.0, closing: _Worth = 0.0) -> 
 
 
 def played_bars(music: Music, bars: list[int], alike: Frames, is_cut_off: tuple[bool, bool]) -> range:
-    """Which of a run's bars to keep: those at either end that sound like other music, or none, are left out."""
+    """Returns which of a run's bars to keep.
+
+    Those at either end that sound like other music, or none, are left out. `is_cut_off` says whether the sound cuts the
+    run off at its begin, and at its end.
+    """
     opening, closing = (np.isin(bars, list(edges)) * _PROPER_EDGE_WORTH for edges in (music.openings, music.closings))
     if is_cut_off[0]:
         opening[:2] = np.maximum(opening[:2], _CUT_EDGE_WORTH)

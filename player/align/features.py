@@ -1,4 +1,4 @@
-"""What the aligner hears: for every 20 ms, the strength of each semitone and how much it has just risen."""
+"""The audio features for aligning: for every 20 ms, the strength of each semitone and how much it has just risen."""
 
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -27,17 +27,20 @@ _BLOCK_FRAMES, _CACHED_FRAMES, _BLOCKS_AHEAD = 1000, 64, 8
 _TUNING_PROBES = 24
 _TUNING_WINDOW = 4096
 _TUNING_BINS = slice(50, 800)
-"""From 200 Hz to 3 kHz. Lower bins are too wide, and higher partials of strings are sharp."""
+"""The bins from 200 Hz to 3 kHz. Lower bins are too wide, and higher partials of strings are sharp."""
 _TUNING_RANGE_NEPERS = 3
-"""Below the strongest peak. More takes in noise."""
+"""How far below the strongest peak others still count. More takes in noise."""
 _SEMITONE, _FILTER_SEMITONES = 0.0578, 0.85
 """A semitone as a share of a frequency, and a filter's reach. Wider bears vibrato, and leaks into the neighbours."""
 _WHITENING_SEMITONES = 5
 """Narrower takes more of the timbre away, and more of close chords."""
 _CANCELLED_SHARE = 0.4
-"""Of the energy of the channels' difference, left in their sum. Widely spaced microphones leave about all of it."""
+"""Channels cancel if their sum has less than this share of their difference's energy.
+
+Widely spaced microphones leave about all of it.
+"""
 _SILENT_PEAK = 5e-5
-"""That of a tone 80 dB below full scale."""
+"""The peak of a tone 80 dB below full scale."""
 _TYPICAL_PERCENTILE = 90
 _LEVEL_FRAMES, _LEAST_LEVEL = 25, 0.03
 """Loudness is evened out over this reach, down to this share of the typical. Less hears soft passages, and hiss."""
@@ -51,19 +54,21 @@ _ONSET_FRAMES, _LEAST_ONSET = 30, 1.5
 
 @dataclass(frozen=True)
 class Features:
+    """What the aligner hears in a recording. The matrices have a row for each frame and a column for each semitone."""
+
     start_s: float
     pitches: Matrix
     """One row a frame, of length 1 where there is a clear sound."""
     onsets: Matrix
     quiet: Matrix
-    """From 0 to 1 for each frame."""
+    """How quiet each frame is, from 0 to 1."""
     peak: float
     """The strength of the loudest semitone, before loudness was evened out."""
     tuning_semitones: float = 0.0
     is_inverted: bool = False
     """Whether one channel is the other upside down, so that their sum would be silent."""
     played: NDArray[np.float64] | None = None
-    """Of a MIDI file: a row of exact frame and pitch for each note."""
+    """For a MIDI file, a row with the exact frame and the pitch of each note."""
     frame_weight: int = 1
     """How many frames of 20 ms each stands for."""
 
@@ -76,6 +81,7 @@ class Features:
         return self.peak < _SILENT_PEAK
 
     def between(self, begin_s: float, end_s: float) -> "Features":
+        """Returns the features between two times of the recording. They have at least one frame."""
         first = min(max(round(self.frame(begin_s)), 0), len(self.pitches) - 1)
         rows = slice(first, max(round(self.frame(end_s)), first + 1))
         return replace(
@@ -88,7 +94,7 @@ class Features:
         )
 
     def pooled(self, count: int) -> "Features":
-        """With so many frames made into one."""
+        """Returns the features with every `count` frames made into one."""
         spare = -len(self.quiet) % count
 
         def groups(values: Matrix) -> Matrix:
@@ -98,13 +104,20 @@ class Features:
         return replace(self, pitches=pitches, onsets=groups(self.onsets).max(axis=1), quiet=quiet, frame_weight=count)
 
     def frame(self, seconds: float) -> float:
+        """Returns the frame, with its fraction, at a time of the recording."""
         return (seconds - self.start_s) * FRAMES_PER_S
 
 
 def moving_mean(values: Matrix, radius: int) -> Matrix:
-    """From sums of 1, 2, 4… rows, which is several times quicker than NumPy's cumulative sum down a matrix."""
+    """Returns the mean of each row and the `radius` rows on either side.
+
+    It adds sums of 1, 2, 4… rows, which is several times quicker than NumPy's cumulative sum down a matrix.
+    """
     sums = np.concatenate([values[:1]] * radius + [values] + [values[-1:]] * radius)
-    total, count, reached, width = np.zeros_like(values), 2 * radius + 1, 0, 1
+    total = np.zeros_like(values)
+    count = 2 * radius + 1
+    reached = 0
+    width = 1
     while width <= count:
         if count & width:
             total += sums[reached : reached + len(values)]
@@ -125,18 +138,19 @@ def _moving_max(values: Matrix, radius: int) -> Matrix:
 
 
 def whitened(spectra: Matrix) -> Matrix:
-    """What stands out from the neighbouring semitones."""
+    """Returns the spectra with only what stands out from the neighbouring semitones."""
     peaks: Matrix = np.maximum(spectra @ _WHITENING, 0)
     return peaks
 
 
 def unit_rows(rows: Matrix, floor: float = 1e-6) -> Matrix:
+    """Returns the rows scaled to length 1. A row shorter than `floor` is divided by that instead."""
     result: Matrix = rows / np.maximum(np.sqrt(np.einsum("ij,ij->i", rows, rows)), floor)[:, None]
     return result
 
 
 class _Mono:
-    """The sum of the channels; their difference where the sum would cancel."""
+    """A recording as one channel: the sum of its two, or their difference where the sum would cancel."""
 
     def __init__(self, takes: Sequence[Take]) -> None:
         self.faults: list[str] = []
@@ -149,8 +163,10 @@ class _Mono:
         return self._inverted_lead > 0
 
     def read(self, start: int, count: int) -> Matrix:
+        """Returns `count` samples from the sample `start` on. Before the recording there is silence."""
         left, right = self._sound.read(max(start, 0), count + min(start, 0)).T
-        both, difference = left + right, left - right
+        both = left + right
+        difference = left - right
         is_inverted = bool(both @ both < _CANCELLED_SHARE * (difference @ difference))
         self._inverted_lead += float(difference @ difference if is_inverted else -(both @ both))
         return np.pad(difference if is_inverted else both, (-min(start, 0), 0))
@@ -160,22 +176,27 @@ class _Mono:
 
 
 def _magnitudes(samples: Matrix, size: int, hop: int) -> Matrix:
+    """Returns the magnitude spectrum of each window of `size` samples, `hop` samples apart."""
     window = np.hanning(size).astype(np.float32) / size
     result: Matrix = np.abs(np.fft.rfft(sliding_window_view(samples, size)[::hop] * window))
     return result
 
 
 def _tuning_semitones(sound: _Mono, begin_s: float, end_s: float) -> float:
-    """How far spectral peaks lie from A=440's semitones, between -0.5 and 0.5."""
+    """Returns how far spectral peaks lie from A=440's semitones, between -0.5 and 0.5."""
     total = 0j
     probes = int(min(_TUNING_PROBES, (end_s - begin_s) // 2 + 1))
     for start_s in np.linspace(begin_s, end_s, probes, endpoint=False):
         spectra = _magnitudes(sound.read(int(start_s * _RATE_HZ), 2 * _RATE_HZ), _TUNING_WINDOW, _TUNING_WINDOW // 2)
         logs = np.log(spectra[:, _TUNING_BINS] + 1e-9)
-        left, middle, right = logs[:, :-2], logs[:, 1:-1], logs[:, 2:]
+        left = logs[:, :-2]
+        middle = logs[:, 1:-1]
+        right = logs[:, 2:]
         is_strong = middle > logs.max(axis=1, keepdims=True) - _TUNING_RANGE_NEPERS
         rows, bins = np.nonzero((middle > left) & (middle > right) & is_strong)
-        below, peak, above = left[rows, bins], middle[rows, bins], right[rows, bins]
+        below = left[rows, bins]
+        peak = middle[rows, bins]
+        above = right[rows, bins]
         off_centre = 0.5 * (below - above) / (below - 2 * peak + above)
         hertz = (bins + 1 + _TUNING_BINS.start + off_centre) * _RATE_HZ / _TUNING_WINDOW
         total += np.sum(np.exp(peak / 2) * np.exp(2j * np.pi * 12 * np.log2(hertz / 440)))
@@ -184,6 +205,10 @@ def _tuning_semitones(sound: _Mono, begin_s: float, end_s: float) -> float:
 
 @lru_cache(4)
 def _filters(size: int, tuning: float) -> Matrix:
+    """Returns the filter bank that turns FFT bins into semitones.
+
+    `size` is the window in samples, and `tuning` the semitones off A=440.
+    """
     centres_hz = 440 * 2 ** ((np.arange(PITCHES) + LOWEST_PITCH - 69 + tuning) / 12)
     bins_hz = np.fft.rfftfreq(size, 1 / _RATE_HZ)[:, None]
     widths_hz = np.maximum(centres_hz * _SEMITONE * _FILTER_SEMITONES, bins_hz[1])
@@ -192,16 +217,21 @@ def _filters(size: int, tuning: float) -> Matrix:
 
 
 def tuning_between(takes: Sequence[Take], begin_s: float, end_s: float) -> float:
+    """Returns how far a part of a recording is tuned from A=440, from -0.5 to 0.5 semitones."""
     with closing(_Mono(takes)) as sound:
         return _tuning_semitones(sound, begin_s, end_s)
 
 
 def extract_features(takes: Sequence[Take], begin_s: float, end_s: float, progress: Progress) -> Features:
-    """One thread decodes while another finds the tuning, and then takes the spectra."""
+    """Returns the features of a recording's sound between two times.
+
+    One thread decodes while another finds the tuning, and then takes the spectra.
+    """
     count = max(2, int((end_s - begin_s) * FRAMES_PER_S))
     long, short = np.empty((2, count, PITCHES), dtype=np.float32)
 
     def analyse(samples: Matrix, rows: slice) -> None:
+        """Fills these rows of the spectra, for the long window and for the short one."""
         for out, size in ((long, _LONG), (short, _SHORT)):
             out[rows] = _semitones(
                 samples[(_LONG - size) // 2 :], size, len(out[rows]), _filters(size, tuning.result())
@@ -210,7 +240,8 @@ def extract_features(takes: Sequence[Take], begin_s: float, end_s: float, progre
     with closing(_Mono(takes)) as sound, ThreadPoolExecutor(1, "spectra") as helper:
         tuning = helper.submit(tuning_between, takes, begin_s, end_s)
         reached = round(begin_s * _RATE_HZ) + _LONG // 2
-        samples, analysing = sound.read(reached - _LONG, _LONG), []
+        samples = sound.read(reached - _LONG, _LONG)
+        analysing = []
         for first in range(0, count, _BLOCK_FRAMES):
             progress(first / count)
             frames = min(_BLOCK_FRAMES, count - first)
@@ -228,8 +259,12 @@ def extract_features(takes: Sequence[Take], begin_s: float, end_s: float, progre
 
 
 def _semitones(samples: Matrix, size: int, frames: int, bank: Matrix) -> Matrix:
-    """A few frames at a time, which keeps them in the processor's cache."""
-    windows, shape = sliding_window_view(samples, size)[::_HOP][:frames], np.hanning(size).astype(np.float32)
+    """Returns the strength of each semitone in each frame, by windows of `size` samples and the filter `bank`.
+
+    It takes a few frames at a time, which keeps them in the processor's cache.
+    """
+    windows = sliding_window_view(samples, size)[::_HOP][:frames]
+    shape = np.hanning(size).astype(np.float32)
     result = np.empty((frames, PITCHES), dtype=np.float32)
     for first in range(0, frames, _CACHED_FRAMES):
         # Scaling by `norm` also keeps NumPy in single precision, which is twice as quick.
@@ -239,12 +274,14 @@ def _semitones(samples: Matrix, size: int, frames: int, bank: Matrix) -> Matrix:
 
 
 def _compressed(start_s: float, long: Matrix, short: Matrix) -> Features:
-    """In place, a block at a time: an hour of sound is 130 MB as it is."""
+    """Turns the spectra of the long and the short window into pitches and onsets, with the loudness evened out.
+
+    It works in place, a block at a time: an hour of sound is 130 MB as it is.
+    """
     loudness = long.max(axis=1)
     typical = max(float(np.percentile(loudness, _TYPICAL_PERCENTILE)), 1e-6)
-    level = np.maximum(moving_mean(_moving_max(loudness, _LEVEL_FRAMES), _LEVEL_FRAMES), _LEAST_LEVEL * typical)[
-        :, None
-    ]
+    local_loudness = moving_mean(_moving_max(loudness, _LEVEL_FRAMES), _LEVEL_FRAMES)
+    level = np.maximum(local_loudness, _LEAST_LEVEL * typical)[:, None]
     loudest_around = np.maximum(_moving_max(loudness, _QUIET_FRAMES), typical / 2)
     quiet = np.clip(np.log(_QUIET_SHARE * loudest_around / (loudness + 1e-9)), 0, 1)
     for first in range(0, len(long), 10 * _BLOCK_FRAMES):
@@ -255,7 +292,8 @@ def _compressed(start_s: float, long: Matrix, short: Matrix) -> Features:
     for stop in range(len(short), 0, -10 * _BLOCK_FRAMES):
         first = max(0, stop - 10 * _BLOCK_FRAMES)
         around = np.concatenate([short[max(first - 1, 0)][None], short[first:stop], after])
-        after, scale = short[first][None].copy(), _ONSET_KNEE * level[first:stop]
+        after = short[first][None].copy()
+        scale = _ONSET_KNEE * level[first:stop]
         short[first:stop] = np.maximum(np.log1p(around[2:] / scale) - np.log1p(around[:-2] / scale), 0)
     strength = np.sqrt(np.einsum("ij,ij->i", short, short))
     short /= np.maximum(moving_mean(_moving_max(strength, _ONSET_FRAMES), _ONSET_FRAMES), _LEAST_ONSET)[:, None]

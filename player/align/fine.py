@@ -15,18 +15,18 @@ from player.align.templates import Moments, partials, ringing, spectra
 from player.base.progress import Progress
 
 _TEMPO_WINDOW = 6
-"""Moments on each side. More is steadier, and slower to follow a change."""
+"""The moments on each side that set the local tempo. More is steadier, and slower to follow a change."""
 _LEAST_LENGTH_FRAMES = 0.5
 _SPREAD_FRAMES = 6
 """How far a note may lie from its chord. More follows arpeggios, and picks up other notes."""
 _NEIGHBOUR_SHARE = 0.6
-"""Of the way to the next moment, that a note may move. More may take the neighbour's attack."""
+"""How much of the way to the next moment a note may move. More may take the neighbour's attack."""
 _CLEAR_RISE = 0.15
 """A weaker onset does not move its moment. Lower sharpens soft notes, with more mistakes."""
 _LEARNING_PRIOR_FRAMES = 100.0
 """The weight of the generic partials. Less fits the instrument better, and the last pass's mistakes too."""
 _GENERIC_STRENGTH = 0.7
-"""Of the generic partials, since part of each heard frame is other sound."""
+"""The strength of the generic partials. It is below 1, since part of each heard frame is other sound."""
 _MOST_HELD_FRAMES, _STRUCK_FRAMES = 20, 5.0
 """The weight of a moment in learning. More lets long notes, or attacks, outweigh the generic partials sooner."""
 _FAINT_ONSET = 0.3
@@ -34,16 +34,18 @@ _FAINT_ONSET = 0.3
 _POOLED, _WIDE_REACH_S, _WIDE_STIFFNESS = 5, 5.0, 4.0
 """The first search takes so many frames as one, to look far. It mends what the coarse one took at the wrong tempo."""
 _OTHER_MUSIC_SHARE = 0.7
-"""Of the usual fit: what it takes other music to get. Lower stretches the first and last notes into that."""
+"""The share of the usual fit that other music is taken to get. Lower stretches the first and last notes into that."""
 _PASSES = ((1.4, 1.5), (0.8, 3.0), (0.5, 3.0))
 """How far each later search looks, in seconds, and how much it weighs the tempo."""
 _SAME_S, _ELSEWHERE_S = 0.1, 0.22
-"""Between two times for a barline."""
+"""Two times for a barline are the same within the first distance, and rivals beyond the second."""
 
 
 class Timing(NamedTuple):
+    """The result of the fine search."""
+
     frames: Frames
-    """For each moment, and last for the end."""
+    """The frame of each moment, and last that of the end."""
     fits: Matrix
     """For each moment: how alike the sound and the score are from there to the next."""
     attacks: Matrix
@@ -53,19 +55,25 @@ class Timing(NamedTuple):
 
 
 def _generic(moments: Moments, lengths: Frames, shift: int) -> Sounds:
+    """Returns the expected spectra for an average instrument. `lengths` has each moment's length in frames."""
     held = unit_rows(whitened(spectra(ringing(moments, lengths / FRAMES_PER_S), shift)))
     return Sounds(held, spectra(moments.struck, shift), moments.held.max(axis=1) == 0)
 
 
 def _learned(moments: Moments, features: Features, frames: Frames, shift: int) -> Sounds:
-    """Each pitch's partials as they sound in this recording, by ridge regression towards the generic ones."""
+    """Returns the expected spectra, with each pitch's partials as they sound in this recording at these `frames`.
+
+    They are found by ridge regression towards the generic ones.
+    """
     edges = np.clip(np.rint(frames).astype(int), 0, len(features.pitches) - 1)
     lengths = np.diff(frames)
     held = unit_rows(ringing(moments, lengths / FRAMES_PER_S))
     means = np.add.reduceat(features.pitches[: edges[-1] + 1], edges)[:-1] / np.maximum(np.diff(edges), 1)[:, None]
-    struck, generic = unit_rows(moments.struck), unit_rows(partials(shift))
+    struck = unit_rows(moments.struck)
+    generic = unit_rows(partials(shift))
 
     def fitted(strengths: Matrix, heard: NDArray[np.floating], weights: NDArray[np.floating]) -> Matrix:
+        """Learns the partials that best turn the notes' `strengths` into what is `heard`, and returns their spectra."""
         weighted = strengths.T * weights
         basis = np.linalg.solve(
             weighted @ strengths + _LEARNING_PRIOR_FRAMES * np.eye(128),
@@ -81,20 +89,25 @@ def _learned(moments: Moments, features: Features, frames: Frames, shift: int) -
 
 
 def _expected_lengths(moments: Moments, frames: Frames, window: int) -> Frames:
-    """At the tempo of the moments around, which one fermata does not change."""
+    """Returns each moment's length in frames at the median tempo of the `window` moments on each side.
+
+    One fermata does not change that tempo.
+    """
     written = np.diff(moments.written_s)
     reach = np.arange(len(written))
     low, high = np.maximum(reach - 1, 0), np.minimum(reach + 2, len(written))
-    paces = np.maximum(frames[high] - frames[low], _LEAST_LENGTH_FRAMES) / np.maximum(
-        moments.written_s[high] - moments.written_s[low], 1e-4
-    )
+    taken_frames = np.maximum(frames[high] - frames[low], _LEAST_LENGTH_FRAMES)
+    paces = taken_frames / np.maximum(moments.written_s[high] - moments.written_s[low], 1e-4)
     around = np.lib.stride_tricks.sliding_window_view(np.pad(paces, window, "symmetric"), 2 * window + 1)
     result: Frames = np.maximum(written * np.median(around, axis=1), _LEAST_LENGTH_FRAMES)
     return result
 
 
 def _sharpened(features: Features, moments: Moments, frames: Frames, shift: int) -> Frames:
-    """Each note's own onset, from the partials that it does not share. A spread chord is timed by their middle."""
+    """Returns the frames, each moved to the exact onset of its moment's notes.
+
+    A note's onset comes from the partials that it does not share. A spread chord is timed by the middle one.
+    """
     rows, pitches = np.nonzero(moments.struck >= 1)
     own = partials(shift)[pitches]
     own = unit_rows(own**2 / np.maximum((moments.struck @ partials(shift))[rows], 1e-6))
@@ -126,7 +139,11 @@ def wide_search(
     reaches_s: tuple[float | Frames, float | Frames] = (_WIDE_REACH_S, _WIDE_REACH_S),
     waits: NDArray[np.bool_] | None = None,
 ) -> tuple[Frames, Matrix]:
-    """Rough frames for the moments, and their fits. `reaches_s` says how far before and after its guess each may be."""
+    """Returns rough frames for the moments, and their fits.
+
+    `reaches_s` says how far before and after its guess each may be. `waits` marks the moments that may hold other
+    music.
+    """
     expected = _expected_lengths(moments, guess, 2 * _TEMPO_WINDOW)
     per_s = FRAMES_PER_S / _POOLED
     pooled_pins = {moment: frame / _POOLED for moment, frame in pins.items()}
@@ -143,8 +160,12 @@ def wide_search(
 def time_moments(
     features: Features, moments: Moments, guess: Frames, shift: int, pins: dict[int, float], progress: Progress
 ) -> Timing:
-    """`pins` gives the frames of moments that may not move."""
-    frames, lattices = guess, []
+    """Returns the exact frame of each moment, near its `guess`, and how well it fits.
+
+    `pins` gives the frames of moments that may not move.
+    """
+    frames = guess
+    lattices = []
     for count, (reach_s, stiffness) in enumerate(_PASSES):
         progress(count / len(_PASSES))
         expected = _expected_lengths(moments, frames, _TEMPO_WINDOW * (1 if count else 2))

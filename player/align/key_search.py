@@ -1,4 +1,4 @@
-"""Tries excerpts of the recording against the score in all twelve keys.
+"""Finds the key of a recording, by trying excerpts of it against the score in all twelve.
 
 The right piece fits far better in one key than in the rest. The others show how well this music fits by chance.
 """
@@ -24,7 +24,7 @@ _PACE_FACTORS = (0.5, 1.0, 2.0)
 _USUAL_MOMENT_S = 0.25
 _MAX_STATES = 6000
 _FRAMES_PER_S = (1.5, 4.0)
-"""The least and the most. Within them, `_MAX_STATES` trades time for detail."""
+"""The lowest and the highest rate. Within them, `_MAX_STATES` trades time for detail."""
 _FIT_POWER = 3
 """Higher lets one excerpt that fits well outvote many that are applause, or other music."""
 _CONVINCING_LEAD, _CONVINCING_AGAIN_LEAD = 0.14, 0.17
@@ -32,7 +32,7 @@ _CONVINCING_LEAD, _CONVINCING_AGAIN_LEAD = 0.14, 0.17
 _CLEAR_LEAD = 0.22
 """Above it no more excerpts are tried. Lower is quicker."""
 _TELLING_LEAD_SHARE = 0.5
-"""Of the best lead, for an excerpt to count as music. Lower lets silence pull the chance fit down."""
+"""The share of the best lead that an excerpt needs to count as music. Lower lets silence pull the chance fit down."""
 _BELOW_CHANCE, _LEAST_NO_MUSIC_FIT = 0.08, 0.15
 """Where "no music" stands. Lower follows through unclear passages, and into applause."""
 _RUN_LEAD_SHARE = 0.6
@@ -41,13 +41,15 @@ _SHORT_RUN_LEAD_S, _RUN_PADDING_S = 0.6, 0.5
 
 
 class Key(NamedTuple):
+    """The transposition and the rough tempo at which a recording fits the score best."""
+
     shift: int
     """Semitones from the score to the recording."""
     paces: NDArray[np.float64]
-    """For each bar."""
+    """Each bar's played seconds per written second."""
     chance_fit: float
     lead: float
-    """Of the best excerpt in this key over the same excerpt in others."""
+    """How much better the best excerpt fits in this key than in others."""
 
     @property
     def is_convincing(self) -> bool:
@@ -55,7 +57,7 @@ class Key(NamedTuple):
 
     @property
     def is_convincing_again(self) -> bool:
-        """For what a first key has left over. Each further try is one more chance to be wrong."""
+        """Whether it convinces on a further try, which needs more lead: each is one more chance to be wrong."""
         return self.lead > _CONVINCING_AGAIN_LEAD
 
     @property
@@ -63,15 +65,20 @@ class Key(NamedTuple):
         return max(self.chance_fit - _BELOW_CHANCE, _LEAST_NO_MUSIC_FIT)
 
     def accepts(self, run: coarse.Run) -> bool:
-        """A short run must fit better than a long one: somewhere in a score, a few seconds of anything will fit."""
+        """Tells whether a run fits well enough above chance to be believed.
+
+        A short run must fit better than a long one: somewhere in a score, a few seconds of anything will fit.
+        """
         for_its_shortness = _SHORT_RUN_LEAD_S / (np.ptp(run.times_s) + _RUN_PADDING_S)
         return bool(run.fits.mean() > self.chance_fit + _RUN_LEAD_SHARE * self.lead + for_its_shortness)
 
 
 def find_key(music: Music, features: Features, progress: Progress) -> Key:
+    """Returns the transposition and rough tempo that fit best. The result says whether it is convincing."""
     movement_of = music.movement_of
     # Written tempi are often missing, so the density of the notes has a say.
-    counts, lengths_s = np.bincount(movement_of[music.written.passes]), np.bincount(movement_of, music.bar_seconds)
+    counts = np.bincount(movement_of[music.written.passes])
+    lengths_s = np.bincount(movement_of, music.bar_seconds)
     paces = np.sqrt(_USUAL_MOMENT_S * counts[movement_of] / lengths_s[movement_of])
     rate = float(np.clip(_MAX_STATES / ((music.bar_seconds * music.searched) @ paces), *_FRAMES_PER_S))
     heard = coarse.heard_profile(features, rate)
@@ -91,7 +98,10 @@ def find_key(music: Music, features: Features, progress: Progress) -> Key:
 
 
 def _best_key(music: Music, probes: list[Matrix], paces: NDArray[np.float64], rate: float, progress: Progress) -> Key:
+    """Returns the best of twelve keys and a few tempi for the excerpts in `probes`, at `rate` frames a second."""
+
     def fits_in(states: coarse.States, key: int) -> list[float]:
+        """Returns each excerpt's best fit, with the score transposed by `key` - 6 semitones."""
         expected = states.profile(key - 6)
         return [coarse.best_excerpt_fit(probe, expected) for probe in probes]
 

@@ -22,7 +22,7 @@ _BLOCK_FRAMES = 10_000
 
 
 def _tones(takes: Sequence[Take]) -> list[Tone]:
-    """In the recording's time."""
+    """Returns the pitched notes of MIDI takes, in order and in the recording's time."""
     from player.audio.midi_files import read_midi  # mido is slow to load
 
     return sorted(
@@ -34,7 +34,7 @@ def _tones(takes: Sequence[Take]) -> list[Tone]:
 
 
 def _spectra(strengths: Matrix) -> Matrix:
-    """As long as the strongest note of the frame is loud, up to 1."""
+    """Returns a spectrum for each row of MIDI pitches. Its length is the strength of the strongest note, up to 1."""
     result = np.empty((len(strengths), PITCHES), dtype=np.float32)
     for first in range(0, len(strengths), _BLOCK_FRAMES):
         block = strengths[first : first + _BLOCK_FRAMES]
@@ -43,6 +43,7 @@ def _spectra(strengths: Matrix) -> Matrix:
 
 
 def features_of_notes(takes: Sequence[Take], begin_s: float, end_s: float) -> Features:
+    """Returns the features of MIDI takes between two times, worked out from their notes."""
     count = max(2, int((end_s - begin_s) * FRAMES_PER_S))
     held, struck = np.zeros((2, 128, count), dtype=np.float32)
     ages_s = np.arange(count, dtype=np.float32) / FRAMES_PER_S
@@ -51,7 +52,8 @@ def features_of_notes(takes: Sequence[Take], begin_s: float, end_s: float) -> Fe
     played = []
     for tone in _tones(takes):
         start, end = ((seconds - begin_s) * FRAMES_PER_S for seconds in (tone.start_s, tone.end_s))
-        first, length = max(round(start), 0), max(round(end) - max(round(start), 0), 1)
+        first = max(round(start), 0)
+        length = max(round(end) - max(round(start), 0), 1)
         if end < 0 or first >= count:
             continue
         envelope = np.concatenate([fading[:length], fading[min(length, count) - 1] * release])[: count - first]
@@ -70,7 +72,10 @@ def features_of_notes(takes: Sequence[Take], begin_s: float, end_s: float) -> Fe
 
 
 def played_frames(played: Frames, moments: Moments, frames: Frames, shift: int) -> Frames:
-    """The exact time of each moment's own notes. A spread chord is timed by their middle."""
+    """Returns the frames, each moved to the exact time at which its moment's notes were `played` in a MIDI file.
+
+    A spread chord is timed by its middle note.
+    """
     by_pitch = {int(pitch): played[played[:, 1] == pitch, 0] for pitch in np.unique(played[:, 1])}
     reaches = np.clip(_NEIGHBOUR_SHARE * np.diff(frames, prepend=-np.inf), 1.5, _SPREAD_FRAMES)
     offsets: dict[int, list[float]] = {}

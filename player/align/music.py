@@ -25,10 +25,10 @@ class Pin(NamedTuple):
 
 @dataclass(frozen=True)
 class Music:
-    """The arrays have an entry for each bar."""
+    """The score as the aligner needs it. The arrays have an entry for each bar."""
 
     written: Moments
-    """Of every bar, in written order."""
+    """The moments of every bar, in written order."""
     bar_seconds: NDArray[np.float64]
     movement_of: NDArray[np.intp]
     measured: NDArray[np.bool_]
@@ -37,12 +37,15 @@ class Music:
     closings: frozenset[int]
     """Bars at which a performance may well begin, and end."""
     transitions: Jumps
+    """The pairs of bars that may follow one another."""
     unmarked_jumps: Jumps
     """Dearer ways from a bar to another, where a sign on a printed page may have been missed."""
     searched: NDArray[np.bool_]
+    """Whether each bar is looked for."""
 
     @cached_property
     def _first_moments(self) -> NDArray[np.intp]:
+        """The index of each bar's first moment, and last the number of moments."""
         return np.searchsorted(self.written.passes, np.arange(len(self.bar_seconds) + 1))
 
     @property
@@ -50,12 +53,13 @@ class Music:
         return bool(self.written.held.any() or self.written.struck.any())
 
     def starts_s(self, bars: Sequence[int]) -> NDArray[np.float64]:
-        """In written time, if these bars are played one after the other. Last comes their end."""
+        """Returns when each of these bars starts at the written tempo, if played in turn. Last comes their end."""
         return np.concatenate([[0.0], np.cumsum(self.bar_seconds[list(bars)])])
 
     def moments(self, bars: Sequence[int]) -> Moments:
-        """Of these bars, played one after the other."""
-        firsts, written = self._first_moments, self.written
+        """Returns the moments of these bars, played one after the other."""
+        firsts = self._first_moments
+        written = self.written
         rows = np.concatenate([np.arange(firsts[bar], firsts[bar + 1]) for bar in bars])
         passes = np.repeat(np.arange(len(bars)), np.diff(firsts)[list(bars)])
         starts_s = self.starts_s(bars)
@@ -64,6 +68,7 @@ class Music:
         return Moments(passes, written.quarters[rows], times_s, written.struck[rows], written.held[rows])
 
     def only(self, movements: Sequence[int]) -> "Music":
+        """Returns the same music, with only these movements to be looked for."""
         return replace(self, searched=np.isin(self.movement_of, movements))
 
 
@@ -73,6 +78,7 @@ def music_of(
     transitions: set[tuple[int, int]],
     unmarked_jumps: Jumps = frozenset(),
 ) -> Music:
+    """Returns a score as the aligner needs it. `notes` has the notes of each bar."""
     movements = [movement for movement in score.movements if movement.bars]
     finals = {bar.index for bar in score.bars if bar.has_final_barline}
     return Music(

@@ -10,9 +10,12 @@ from player.align.aligner import Alignment, Performance
 from player.align.music import Music
 from player.align.tasks import AlignmentTask, Result
 from player.base import processes
+from player.base.problems import PlayerError
 from player.base.progress import CancelledError, Progress
 from player.base.worker import Worker
 
+SILENCE_LIMIT_S = 1800.0
+"""An aligner that gives no sign of progress for this long has hung. It is generous, for slow and busy computers."""
 # An hour of sound takes about this much.
 _ALIGNER_BYTES = 650_000_000
 _LEFT_FREE_BYTES = 500_000_000
@@ -31,12 +34,20 @@ def aligner_count() -> int:
 
 
 def _align_in(worker: Worker, music: Music, performance: Performance, progress: Progress) -> Alignment:
-    alignment: Alignment = worker.ask((music, performance), progress)
+    """Aligns in the worker's process, and returns the result."""
+    try:
+        alignment: Alignment = worker.ask((music, performance), SILENCE_LIMIT_S, progress)
+    except TimeoutError as error:
+        minutes = SILENCE_LIMIT_S / 60
+        raise PlayerError(f"the aligner made no progress for {minutes:g} minutes, so it was stopped") from error
     return alignment
 
 
 class AlignerPool:
-    """Tasks begin in the order given. Use it from one thread; closing it stops all work at once."""
+    """Runs alignment tasks in child processes.
+
+    Tasks begin in the order given. Use it from one thread; closing it stops all work at once.
+    """
 
     def __init__(self) -> None:
         self._workers = [Worker(processes.ALIGNER, "the aligner") for _ in range(aligner_count())]
@@ -53,10 +64,13 @@ class AlignerPool:
         return sum(self._shares) / max(len(self._shares), 1)
 
     def submit(self, task: AlignmentTask) -> Future[Result]:
+        """Queues a task, and returns the future of its result."""
         self._shares.append(0.0)
         return self._threads.submit(self._run, task, len(self._shares) - 1)
 
     def _run(self, task: AlignmentTask, number: int) -> Result:
+        """Runs a task with an idle worker. `number` is its index among the tasks submitted."""
+
         def progress(share: float) -> None:
             if self._is_closed:
                 raise CancelledError
@@ -72,6 +86,7 @@ class AlignerPool:
             self._idle.put(worker)
 
     def close(self) -> None:
+        """Stops the running tasks, and drops those that wait."""
         self._is_closed = True
         self._threads.shutdown(wait=False, cancel_futures=True)
         for worker in self._workers:

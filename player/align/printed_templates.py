@@ -7,7 +7,7 @@ import numpy as np
 from player.align.music import Music, music_of
 from player.base.progress import Progress
 from player.omr.bar_contents import Content, ReadNote, zone_contents
-from player.omr.recognition_cache import read_sheets
+from player.omr.recognition_cache import recognise_pages
 from player.pages.facsimile import Facsimile, Zone
 from player.score.model import Bar, Event
 from player.score.pitches import Note
@@ -17,16 +17,18 @@ _NEIGHBOURS = 4
 _TRUSTED = (0.62, 1.6)
 """A bar that looks this much as long as its neighbours is as long. Outside, it is a pickup, a cadenza or the like."""
 _OWN_WEIGHT = 0.15
-"""What its own looks count inside that."""
+"""The weight of a bar's own apparent length, inside that range."""
 _ENDING_BARS = 4
 _MOST_SECTIONS = 24
 
 
 def _bar_content(facsimile: Facsimile, contents: dict[Zone, Content], bar: int) -> Content:
-    """Of all its zones, one after the other. Of a zone that several bars share, its part."""
-    notes, reached = list[ReadNote](), 0.0
+    """Returns the notes of a bar, from all its zones in turn. Of a zone that several bars share, it takes its part."""
+    notes: list[ReadNote] = []
+    reached = 0.0
     for zone in facsimile.zones_by_bar.get(bar, ()):
-        (low, high), (own, quarters) = zone.share_of(bar), contents[zone]
+        (low, high) = zone.share_of(bar)
+        (own, quarters) = contents[zone]
         notes += [
             note._replace(onset=reached + (note.onset - low) * quarters, length=note.length * quarters)
             for note in own
@@ -37,12 +39,14 @@ def _bar_content(facsimile: Facsimile, contents: dict[Zone, Content], bar: int) 
 
 
 def _lengths(score: Score, contents: Sequence[Content]) -> list[float]:
+    """Returns each bar's likely length in quarter notes, from its own `contents` and those of its neighbours."""
     lengths = []
     for movement in score.movements:
-        seen = [contents[index].quarters for index in movement.bars]
-        for position, own in enumerate(seen):
-            around = list(filter(None, seen[max(0, position - _NEIGHBOURS) : position + _NEIGHBOURS + 1]))
-            usual, bar = float(np.median(around)) if around else 4.0, score.bars[movement.bars[position]]
+        quarters = [contents[index].quarters for index in movement.bars]
+        for position, own in enumerate(quarters):
+            around = list(filter(None, quarters[max(0, position - _NEIGHBOURS) : position + _NEIGHBOURS + 1]))
+            usual = float(np.median(around)) if around else 4.0
+            bar = score.bars[movement.bars[position]]
             if not own or bar.rested_bars > 1:
                 lengths.append(usual * bar.quarters / bar.meter.quarters)
             elif _TRUSTED[0] < own / usual < _TRUSTED[1]:
@@ -52,20 +56,23 @@ def _lengths(score: Score, contents: Sequence[Content]) -> list[float]:
     return [max(length, 0.25) for length in lengths]
 
 
-def notes_in(bar: Bar, seen: Sequence[ReadNote]) -> list[Note]:
-    """They are not in the file, and nothing can point at them."""
+def notes_in(bar: Bar, recognised: Sequence[ReadNote]) -> list[Note]:
+    """Returns recognised notes as the notes of a bar. They are not in the file, and nothing can point at them."""
     return [
         Note(
             Event(bar.element, "", one.onset * bar.quarters, one.length * bar.quarters, "", "", True, origin="sign"),
             one.pitch,
             one.tied,
         )
-        for one in seen
+        for one in recognised
     ]
 
 
 def unmarked_jumps(score: Score) -> set[tuple[int, int]]:
-    """Signs get missed: any heavy barline may be a repeat, a da capo or a segno, or lack its endings."""
+    """Returns the jumps from bar to bar whose signs may have been missed on the page.
+
+    Any heavy barline may be a repeat, a da capo or a segno, or lack its endings.
+    """
     jumps = set()
     for movement in score.movements:
         bars = [score.bars[index] for index in movement.bars]
@@ -81,8 +88,12 @@ def unmarked_jumps(score: Score) -> set[tuple[int, int]]:
 
 
 def printed_music(score: Score, transitions: set[tuple[int, int]], facsimile: Facsimile, progress: Progress) -> Music:
-    used = [leaf.source if index in facsimile.systems_by_leaf else None for index, leaf in enumerate(facsimile.leaves)]
-    by_zone = zone_contents(facsimile, read_sheets(used, progress))
+    """Recognises the notes on a facsimile's pages, and returns them as the score for the aligner."""
+    used = [
+        surface.source if index in facsimile.systems_by_surface else None
+        for index, surface in enumerate(facsimile.surfaces)
+    ]
+    by_zone = zone_contents(facsimile, recognise_pages(used, progress))
     contents = [_bar_content(facsimile, by_zone, bar.index) for bar in score.bars]
     timed = score.with_lengths(_lengths(score, contents))
     notes = [notes_in(bar, content.notes) for bar, content in zip(timed.bars, contents, strict=True)]

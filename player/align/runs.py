@@ -1,4 +1,4 @@
-"""Finds the key, and then the runs of bars that a stretch of sound holds."""
+"""Finds the runs of bars that a stretch of sound holds, once its key is known."""
 
 import itertools
 from collections.abc import Sequence
@@ -23,15 +23,20 @@ _GAP_FACTOR = 2.0
 _PIN_REACH_S = 0.5
 """A pin this far outside a run still belongs to it: about two coarse frames."""
 _HEARD_FIT_SHARE = 0.6
-"""Of a run's mean fit, for a bar to count towards the pace. Lower lets in bars that were raced through."""
+"""The share of a run's mean fit that a bar needs to count towards the pace.
+
+Lower lets in bars that were raced through.
+"""
 _LEAST_PACED_S = 5.0
-"""Of a movement, before its pace is believed. Less trusts a chance match."""
+"""How much of a movement must be found before its pace is believed. Less trusts a chance match."""
 _PACE_WEIGHTS = (1, 2, 3, 2, 1)
-"""Over neighbouring bars. Wider is steadier, and slower to follow a change of tempo."""
+"""The weights of neighbouring bars. Wider is steadier, and slower to follow a change of tempo."""
 
 
 def find_runs(music: Music, features: Features, key: Key, pins: Sequence[Pin], progress: Progress) -> list[Run]:
-    paces, runs = key.paces, list[Run]()
+    """Returns the runs of bars in a recording. It searches twice, the second time at the tempi that the first found."""
+    paces = key.paces
+    runs: list[Run] = []
     for count, (wanted, longest_step) in enumerate(_COARSE_PASSES):
         paces = _measured_paces(music, runs, paces)
         cells_at_one_a_second = (music.bar_seconds * music.searched) @ paces * max(features.end_s - features.start_s, 1)
@@ -48,16 +53,18 @@ def find_runs(music: Music, features: Features, key: Key, pins: Sequence[Pin], p
 
 
 def pins_in(run: Run, pins: Sequence[Pin]) -> list[Pin]:
+    """Returns the pins that lie within a run's time, or just outside it."""
     return [pin for pin in pins if run.times_s[0] - _PIN_REACH_S <= pin.seconds <= run.times_s[-1] + _PIN_REACH_S]
 
 
 def _played_s(music: Music, run: Run) -> Frames:
+    """Returns for each of a run's frames how far into the run it is, in seconds at the written tempo."""
     result: Frames = music.starts_s(run.bars)[run.passes] + run.written_s
     return result
 
 
 def guessed_s(music: Music, run: Run, written_s: Frames) -> Frames:
-    """When the run plays these written times. Past its ends, it goes on at its mean pace."""
+    """Returns when the run plays these written times. Past its ends, it goes on at its mean pace."""
     played_s = np.maximum.accumulate(_played_s(music, run))
     distinct_s, firsts, counts = np.unique(played_s, return_index=True, return_counts=True)
     times_s = (run.times_s[firsts] + run.times_s[firsts + counts - 1]) / 2
@@ -68,16 +75,21 @@ def guessed_s(music: Music, run: Run, written_s: Frames) -> Frames:
 
 
 def bar_fits(run: Run) -> Frames:
+    """Returns the mean fit of each bar of a run."""
     sums, frames = (np.bincount(run.passes, weights, len(run.bars)) for weights in (run.fits, None))
     means: Frames = sums / np.maximum(frames, 1)
     return means
 
 
 def _measured_paces(music: Music, runs: list[Run], paces: Frames) -> Frames:
-    """For each bar, from the bars around it as the runs played them. Others take their movement's."""
+    """Returns each bar's pace, from the bars around it as the runs played them.
+
+    Bars that were not played take their movement's, and movements that were not played keep their `paces`.
+    """
     taken_s, written_s = np.zeros((2, len(paces)))
     for run in runs:
-        starts_s, played_s = music.starts_s(run.bars), _played_s(music, run)
+        starts_s = music.starts_s(run.bars)
+        played_s = _played_s(music, run)
         # Bars that fit badly may have been raced through to get over a cut.
         heard = bar_fits(run) > _HEARD_FIT_SHARE * run.fits.mean()
         np.add.at(taken_s, run.bars, np.where(heard, np.diff(np.interp(starts_s, played_s, run.times_s)), 0))
@@ -92,7 +104,7 @@ def _measured_paces(music: Music, runs: list[Run], paces: Frames) -> Frames:
 
 
 def _joined(music: Music, runs: list[Run]) -> list[Run]:
-    """A run that goes on where the last left off, after a pause or a passage that was not recognised, is part of it.
+    """Returns the runs, with those joined that go on after a pause or a passage that was not recognised.
 
     A new movement always starts a new run.
     """
@@ -103,7 +115,8 @@ def _joined(music: Music, runs: list[Run]) -> list[Run]:
             between = list(range(last.bars[-1] + 1, run.bars[0]))
             same = run.bars[0] == last.bars[-1]
             pace = np.ptp(last.times_s) / max(np.ptp(_played_s(music, last)), 1e-3)
-            missing_s, gap_s = music.bar_seconds[between].sum() * pace, run.times_s[0] - last.times_s[-1]
+            missing_s = music.bar_seconds[between].sum() * pace
+            gap_s = run.times_s[0] - last.times_s[-1]
             route = [last.bars[-1], *between, run.bars[0]]
             goes_on = same or all(pair in music.transitions for pair in itertools.pairwise(route))
             if goes_on and missing_s / _GAP_FACTOR <= gap_s <= _GAP_FACTOR * missing_s + _LONGEST_PAUSE_S:
@@ -122,19 +135,24 @@ def _joined(music: Music, runs: list[Run]) -> list[Run]:
 
 
 def _without_overrun(music: Music, run: Run) -> Run:
-    """Music that stops one bar after a possible end has stopped at that end, and its last chord rang on."""
+    """Returns a run without its last bar, if that lies one bar after a possible end.
+
+    Such music has stopped at that end, and its last chord rang on.
+    """
     if len(run.bars) < 3 or run.bars[-2] not in music.closings or run.bars[-1] in music.closings:
         return run
     return part_of_run(run, range(len(run.bars) - 1))
 
 
 def part_of_run(run: Run, passes: range) -> Run:
+    """Returns the part of a run that plays these of its passes."""
     kept = (run.passes >= passes.start) & (run.passes < passes.stop)
     bars = run.bars[passes.start : passes.stop]
     return Run(run.times_s[kept], bars, run.passes[kept] - passes.start, run.written_s[kept], run.fits[kept])
 
 
 def _by_movement(music: Music, run: Run) -> list[Run]:
+    """Returns a run cut into one piece for each movement that it passes through."""
     edges = [0, *(np.flatnonzero(np.diff(music.movement_of[run.bars])) + 1).tolist(), len(run.bars)]
     pieces = (part_of_run(run, range(first, stop)) for first, stop in itertools.pairwise(edges))
     return [piece for piece in pieces if len(piece.times_s)]

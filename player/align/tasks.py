@@ -1,4 +1,4 @@
-"""Aligning a recording of a document: what to compute."""
+"""Plans and runs the aligning of one recording of a document, whole or around the user's corrections."""
 
 import threading
 from collections.abc import Callable, Collection
@@ -22,7 +22,10 @@ from player.sync.timeline import Timeline
 Aligner = Callable[[Music, Performance, Progress], Alignment]
 Level = Literal["bar", "note"]
 _BARS_AROUND = 6
-"""Timed again on each side of a correction. More mends a longer drift, and moves bars that were checked."""
+"""The bars that are timed again on each side of a correction.
+
+More mends a longer drift, and moves bars that were checked.
+"""
 _MARGIN_S = 3.0
 _UNREADABLE_SHARE = 0.15
 """With more bars than this in doubt, a tapped recording is a better guide than the pages."""
@@ -33,20 +36,24 @@ _written_lock = threading.Lock()
 
 
 class Result(NamedTuple):
+    """What an alignment task has found, ready to be written into the document."""
+
     alignment: Alignment
     replaces_s: list[tuple[float, float]]
     """The aligner's earlier points inside these spans give way."""
     model: Timeline | None = None
-    """If it went by the sound of another recording."""
+    """The other recording by whose sound it was aligned, if any."""
 
 
 def _doubtful_share(result: Result) -> float:
+    """Returns the share of the aligned barlines that are in doubt, or 1 if there are none."""
     moments = (one for part in result.alignment.stretches for one in part.moments)
     doubts = [one.confidence < DOUBTFUL_BELOW for one in moments if one.quarters == 0]
     return sum(doubts) / len(doubts) if doubts else 1.0
 
 
 def _why_not(music: Music, pages: Facsimile) -> str:
+    """Returns the message that says why a recording could not be aligned with printed pages, and what to do."""
     if music.has_notes:
         cause = "this recording does not seem to be of these pages, so it was not aligned. If it is"
     elif pages.missing:
@@ -57,13 +64,14 @@ def _why_not(music: Music, pages: Facsimile) -> str:
 
 
 def _model_for(edition: Edition, timeline: Timeline) -> Timeline | None:
+    """Returns the other recording in which a person has fixed the most points, or None if none has enough."""
     others = [other for other in edition.timelines if other is not timeline and other.takes]
     best = max(others, key=lambda other: len(fixed_pins(other)), default=None)
     return best if best and len(fixed_pins(best)) >= _LEAST_MODEL_PINS else None
 
 
 def fixed_pins(timeline: Timeline) -> list[Pin]:
-    """The anchors that a person placed, moved or accepted."""
+    """Returns the anchors that a person placed, moved or accepted."""
     assert timeline.table
     pairs = zip(timeline.table.points, timeline.table.targets, strict=True)
     return [Pin(p.seconds or 0.0, t.bar, t.written_s) for p, t in pairs if t and not p.is_provisional]
@@ -71,23 +79,29 @@ def fixed_pins(timeline: Timeline) -> list[Pin]:
 
 @dataclass(frozen=True)
 class AlignmentTask:
-    """Made where the document is edited; `run` may be called in any thread."""
+    """All that is needed to align one recording. It is made where the document is edited; any thread may `run` it."""
 
     edition: Edition
     timeline: Timeline
     level: Level
     pins: list[Pin]
     corrections: list[range]
-    """Passes to time again, the ends staying put. Empty to align the whole recording."""
+    """The passes to time again, with their ends staying put. It is empty to align the whole recording."""
     snapshot: Snapshot
     transitions: set[tuple[int, int]]
     pages: Facsimile | None
-    """To read the notes from, where the score has none."""
+    """The pages to read the notes from, where the score has none."""
     model: Timeline | None
     """A recording that a person has timed, to go by if the pages cannot be read."""
 
     def run(self, progress: Progress, align: Aligner = aligner.align) -> Result:
-        score, reading, aligning = self.snapshot.score, part_of(progress, 0, 0.3), part_of(progress, 0.3, 1)
+        """Aligns the recording, and returns the result.
+
+        It goes by the score's notes, else by the printed pages, else by the sound of the `model`.
+        """
+        score = self.snapshot.score
+        reading = part_of(progress, 0, 0.3)
+        aligning = part_of(progress, 0.3, 1)
         if score.has_notes or not (self.pages or self.model):
             return self._run(self._written_music(), progress, align)
         # Late, since they load Pillow.
@@ -109,13 +123,14 @@ class AlignmentTask:
         return self._run(music, aligning, align)._replace(model=self.model)
 
     def _written_music(self) -> Music:
-        """Worked out once for all of a score's recordings."""
+        """Returns the score as the aligner needs it. That is worked out once for all of its recordings."""
         with _written_lock:
             if self.snapshot not in _written:
                 _written[self.snapshot] = music_of(self.snapshot.score, self.snapshot.notes, self.transitions)
             return _written[self.snapshot]
 
     def _run(self, music: Music, progress: Progress, align: Aligner) -> Result:
+        """Aligns with this `music`: the whole recording, or only the `corrections` if there are any."""
         timeline = self.timeline
         if not self.corrections:
             performance = Performance(timeline.takes, timeline.begin_s, timeline.end_s, self.pins)
@@ -128,20 +143,26 @@ class AlignmentTask:
         return Result(Alignment(parts), [(part.moments[0].seconds - 1e-3, part.end_s - 1e-3) for part in parts])
 
     def _correct(self, music: Music, indexes: range, progress: Progress) -> Stretch:
+        """Times the passes at these `indexes` again, between their outer barlines."""
         timeline = self.timeline
         passes = timeline.score_map.passes[indexes.start : indexes.stop]
         begin_s, end_s = passes[0].begin_s, passes[-1].end_s
         span_s = max(timeline.begin_s, begin_s - _MARGIN_S), min(timeline.end_s, end_s + _MARGIN_S)
-        features = aligner.listen(timeline.takes, *span_s, part_of(progress, 0, 0.5))
+        features = aligner.features_of(timeline.takes, *span_s, part_of(progress, 0, 0.5))
         pins = [pin for pin in self.pins if begin_s < pin.seconds < end_s]
-        bars, barlines_s = [one.bar for one in passes], [*(one.begin_s for one in passes), end_s]
+        bars = [one.bar for one in passes]
+        barlines_s = [*(one.begin_s for one in passes), end_s]
         return time_again(music, features, bars, barlines_s, pins, part_of(progress, 0.5, 1))
 
 
 def plan(
     edition: Edition, recording: Element, level: Level | None = None, settled: Collection[Pin] = ()
 ) -> AlignmentTask:
-    """If the aligner has been here before, only the stretches around fixed points not yet `settled`."""
+    """Returns the task that aligns a recording.
+
+    If it has been aligned before, the task covers only the stretches around fixed points that are not yet `settled`.
+    Raises PlayerError if there is no audio or no score.
+    """
     timeline = edition.timeline(recording)
     if not timeline.takes:
         raise PlayerError("the recording has no audio to align")
@@ -158,13 +179,26 @@ def plan(
     reached_s = max((point.seconds or 0.0 for point in timeline.points if point.is_aligned), default=0.0)
     corrects = earlier and level in (None, had) and all(pin.seconds < reached_s for pin in new)
     corrections = _stretches_around(timeline, new, pins) if corrects else []
-    sources = edition.snapshot, edition.routes.transitions(), edition.only_pages, _model_for(edition, timeline)
-    return AlignmentTask(edition, timeline, level or had, pins, corrections, *sources)
+    return AlignmentTask(
+        edition,
+        timeline,
+        level or had,
+        pins,
+        corrections,
+        edition.snapshot,
+        edition.routes.transitions(),
+        edition.only_pages,
+        _model_for(edition, timeline),
+    )
 
 
 def _stretches_around(timeline: Timeline, new: list[Pin], pins: list[Pin]) -> list[range]:
-    """Out to the next fixed barline, or a few bars on to one that is not in doubt."""
-    score_map, passes = timeline.score_map, timeline.score_map.passes
+    """Returns the ranges of passes to time again around the `new` pins.
+
+    Each reaches out to the next fixed barline, or a few bars on to one that is not in doubt.
+    """
+    score_map = timeline.score_map
+    passes = timeline.score_map.passes
     fixed = {score_map.index_at(pin.seconds) for pin in pins if pin.written_s == 0}
     wanted: set[int] = set()
     for start in {max(score_map.index_at(pin.seconds), 0) for pin in new}:
@@ -184,12 +218,16 @@ def _stretches_around(timeline: Timeline, new: list[Pin], pins: list[Pin]) -> li
     ranges: list[range] = []
     for index in sorted(wanted):
         joins = ranges and ranges[-1].stop == index and abs(passes[index - 1].end_s - passes[index].begin_s) < 1e-3
-        ranges.append(range(ranges.pop().start if joins else index, index + 1))
+        first = ranges.pop().start if joins else index
+        ranges.append(range(first, index + 1))
     return ranges
 
 
 def plan_after_move(edition: Edition, before: Timeline) -> AlignmentTask | None:
-    """To find the aligner's own points again on both sides of each barline that has moved since `before`."""
+    """Returns a task that finds the aligner's points again around each barline that has moved since `before`.
+
+    Returns None if there is nothing to find, or the order of the bars has changed.
+    """
     timeline = edition.timeline(before.recording_element())
     old, new = before.score_map.passes, timeline.score_map.passes
     if not timeline.takes or [one.bar for one in old] != [one.bar for one in new]:
@@ -197,7 +235,9 @@ def plan_after_move(edition: Edition, before: Timeline) -> AlignmentTask | None:
     moved = [index for index, one in enumerate(new) if abs(one.begin_s - old[index].begin_s) > 1e-6]
     if not moved:
         return None
-    first = moved[0] - 1 if moved[0] and abs(new[moved[0] - 1].end_s - new[moved[0]].begin_s) < 1e-3 else moved[0]
+    first = moved[0]
+    if first > 0 and abs(new[first - 1].end_s - new[first].begin_s) < 1e-3:
+        first -= 1
     passes = range(first, moved[-1] + 1)
     low_s, high_s = new[passes[0]].begin_s + 1e-3, new[passes[-1]].end_s - 1e-3
     is_unbroken = all(abs(new[index].end_s - new[index + 1].begin_s) < 1e-3 for index in passes[:-1])

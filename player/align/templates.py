@@ -18,7 +18,7 @@ _BASS_ROLL_OFF_SEMITONES = 22
 _RING_S, _RING_SHARE = 0.25, 0.6
 """What lasts into the next moment. More suits the pedal and a hall, and blurs dry runs."""
 _RING_MOMENTS = 6
-"""After so many, next to nothing is left."""
+"""After this many moments, next to nothing still rings."""
 _FADE_S, _LASTING_SHARE, _FADING_SHARE = 0.6, 0.55, 0.45
 """How a held note fades: between the piano, which dies away, and the organ, which does not."""
 _GRACE_STRENGTH = 0.4
@@ -27,13 +27,16 @@ _GRACE_STRENGTH = 0.4
 
 @dataclass(frozen=True)
 class Moments:
-    """Every barline is a moment. `struck` and `held` have a column for each MIDI pitch."""
+    """The moments at which the sound changes: every barline, onset and start of a rest.
+
+    `struck` and `held` have a column for each MIDI pitch.
+    """
 
     passes: NDArray[np.intp]
-    """Index into the bars that were asked for."""
+    """Each moment's index into the bars that were asked for."""
     quarters: NDArray[np.float64]
     written_s: NDArray[np.float64]
-    """One longer than the rest: last comes the end."""
+    """Each moment's time at the written tempo, and last that of the end."""
     struck: Matrix
     held: Matrix
 
@@ -41,13 +44,14 @@ class Moments:
         return len(self.passes)
 
     def since(self, first: int) -> "Moments":
+        """Returns the moments from the index `first` on."""
         return Moments(
             self.passes[first:], self.quarters[first:], self.written_s[first:], self.struck[first:], self.held[first:]
         )
 
 
 def moments_of(score: Score, notes: Sequence[Sequence[Note]]) -> Moments:
-    """Of every bar, in written order."""
+    """Returns the moments of every bar, in written order. `notes` has the notes of each bar."""
     passes: list[int] = []
     quarters: list[float] = []
     written_s: list[float] = []
@@ -65,7 +69,8 @@ def moments_of(score: Score, notes: Sequence[Sequence[Note]]) -> Moments:
         stops = np.searchsorted(places, np.array(ends) - 1e-3) + len(passes)
         for note, first, stop in zip(own, firsts.tolist(), stops.tolist(), strict=True):
             first = min(first, len(passes) + len(places) - 1)
-            spans.append((first, stop, note.pitch, 0.0 if note.tied else _GRACE_STRENGTH if note.event.grace else 1.0))
+            strength = _GRACE_STRENGTH if note.event.grace else 1.0
+            spans.append((first, stop, note.pitch, 0.0 if note.tied else strength))
         passes += [bar.index] * len(places)
         quarters += places
         written_s += [start_s + bar.seconds_at(place) for place in places]
@@ -87,7 +92,7 @@ def moments_of(score: Score, notes: Sequence[Sequence[Note]]) -> Moments:
 
 @cache
 def partials(shift: int) -> Matrix:
-    """From MIDI pitches, sounding `shift` semitones higher, to the strengths of the features' semitones."""
+    """Returns the matrix that turns MIDI pitches, sounding `shift` semitones higher, into the features' semitones."""
     result = np.zeros((128, PITCHES), dtype=np.float32)
     pitches = np.arange(128)
     for partial in range(1, _PARTIALS + 1):
@@ -99,7 +104,7 @@ def partials(shift: int) -> Matrix:
 
 
 def ringing(moments: Moments, lengths_s: NDArray[np.float64]) -> Matrix:
-    """What is held at each moment, with what still rings from before."""
+    """Returns what is held at each moment, with what still rings from before."""
     result = moments.held.copy()
     lasting = (_RING_SHARE * np.minimum(1, _RING_S / np.maximum(lengths_s, 1e-3))).astype(np.float32)
     for _ in range(_RING_MOMENTS):
@@ -108,4 +113,5 @@ def ringing(moments: Moments, lengths_s: NDArray[np.float64]) -> Matrix:
 
 
 def spectra(strengths: Matrix, shift: int) -> Matrix:
+    """Returns a spectrum of length 1 for each row of `strengths` of MIDI pitches, sounding `shift` semitones higher."""
     return unit_rows(np.sqrt(strengths**2 @ partials(shift) ** 2))

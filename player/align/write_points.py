@@ -1,4 +1,4 @@
-"""An alignment put into the document, and told to the user."""
+"""Writes an alignment into the document as points, and sums it up for the user."""
 
 from itertools import groupby
 
@@ -20,7 +20,12 @@ _MOST_LISTED = 4
 
 
 def _new_points(task: AlignmentTask, stretch: Stretch) -> list[points.NewPoint]:
-    score, found = task.edition.score, []
+    """Returns the points for a stretch's barlines and, if wanted, its notes.
+
+    Places that the user has fixed get none.
+    """
+    score = task.edition.score
+    found = []
     fixed: dict[tuple[int, float], list[float]] = {}
     for pin in task.pins:
         fixed.setdefault((pin.bar, round(pin.written_s, 3)), []).append(pin.seconds)
@@ -37,25 +42,28 @@ def _new_points(task: AlignmentTask, stretch: Stretch) -> list[points.NewPoint]:
             found.append(points.NewPoint(seconds, [bar.anchor], tag=f"{ALIGNED_TAG}-{round(100 * confidence)}"))
         if task.level == "note" or not bar.measured:
             struck = (n.event for n in task.edition.snapshot.notes[index] if not n.tied and not n.event.grace)
-            if notes := [
-                event.element for event in struck if event.origin == "file" and abs(event.onset - quarters) < 2e-3
-            ]:
+            notes = [event.element for event in struck if event.origin == "file" and abs(event.onset - quarters) < 2e-3]
+            if notes:
                 found.append(points.NewPoint(seconds, notes, tag=ALIGNED_TAG))
     return found
 
 
 def _cents_by_movement(score: Score, stretches: list[Stretch]) -> dict[int, int]:
+    """Returns how far each movement sounds from the written pitch, going by its longest stretch."""
     longest_last = sorted(stretches, key=lambda stretch: len(stretch.moments))
     cents = {score.bars[stretch.moments[0].bar].movement: stretch.cents for stretch in longest_last}
     return {movement: own if abs(own) >= _LEAST_CENTS else 0 for movement, own in cents.items()}
 
 
 def write(task: AlignmentTask, result: Result) -> str:
-    """As one step of the history. Returns a line for the user."""
-    edition, recording = task.edition, task.timeline.recording_element()
-    present, stretches = edition.recording(recording).points, result.alignment.stretches
+    """Writes the result into the document, as one step that can be undone. Returns a summary for the user."""
+    edition = task.edition
+    recording = task.timeline.recording_element()
+    present = edition.recording(recording).points
+    stretches = result.alignment.stretches
 
     def gives_way(point: Point) -> bool:
+        """Tells whether an earlier point is to be replaced by the result."""
         is_replaced = any(low <= (point.seconds or 0.0) < high for low, high in result.replaces_s)
         return point.is_provisional and point.seconds is not None and is_replaced
 
@@ -76,6 +84,7 @@ def write(task: AlignmentTask, result: Result) -> str:
 
 
 def _headline(task: AlignmentTask, result: Result) -> str:
+    """Returns the sentence that says how many bars were aligned, and how many of them are doubtful."""
     bars = [one for stretch in result.alignment.stretches for one in stretch.moments if one.quarters == 0]
     doubts = sum(round(one.confidence, 2) < DOUBTFUL_BELOW for one in bars)
     is_measured = task.edition.score.bars[bars[0].bar if bars else 0].measured
@@ -88,14 +97,19 @@ def _headline(task: AlignmentTask, result: Result) -> str:
 
 
 def _few(words: list[str]) -> str:
-    return listed(
-        words if len(words) <= _MOST_LISTED else [*words[: _MOST_LISTED - 1], f"{len(words) - _MOST_LISTED + 1} more"]
-    )
+    """Returns the words as a list in a sentence. Of a long list, it gives the first ones and counts the rest."""
+    if len(words) <= _MOST_LISTED:
+        return listed(words)
+    return listed([*words[: _MOST_LISTED - 1], f"{len(words) - _MOST_LISTED + 1} more"])
 
 
 def _left_out(score: Score, stretches: list[Stretch]) -> list[str]:
-    """Passages of the movements that were found. Rests cannot be heard, and an ending goes with its repeat."""
-    heard, names = {moment.bar for stretch in stretches for moment in stretch.moments}, []
+    """Returns the names of the passages that are missing from the movements that were found.
+
+    Rests and endings alone do not count: rests cannot be heard, and an ending goes with its repeat.
+    """
+    heard = {moment.bar for stretch in stretches for moment in stretch.moments}
+    names = []
     for movement in (one for one in score.movements if not heard.isdisjoint(one.bars)):
         for is_heard, indexes in groupby(movement.bars, heard.__contains__):
             bars = [] if is_heard else [score.bars[index] for index in indexes]
@@ -106,8 +120,10 @@ def _left_out(score: Score, stretches: list[Stretch]) -> list[str]:
 
 
 def remarks(task: AlignmentTask, result: Result) -> list[str]:
-    """On what was left unmatched, and what is odd about the sound."""
-    score, alignment, lines = task.snapshot.score, result.alignment, []
+    """Returns sentences on what was left unmatched, and what is odd about the sound."""
+    score = task.snapshot.score
+    alignment = result.alignment
+    lines = []
     heard = {score.bars[stretch.moments[0].bar].movement for stretch in alignment.stretches}
     missing = [score.movement_name(one.index) for one in score.movements if one.bars and one.index not in heard]
     if missing and not task.corrections:

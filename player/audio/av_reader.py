@@ -1,4 +1,4 @@
-"""MP3, AAC and the sound of video files, through FFmpeg."""
+"""Decodes MP3, AAC and the sound of video files, through FFmpeg."""
 
 from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -28,6 +28,7 @@ _LENIENT_TAGS: dict[str, Any] = {"metadata_errors": "replace"} if av.__version__
 
 
 def open_container(path: Path) -> InputContainer:
+    """Opens a local media file with FFmpeg. Raises PlayerError if its format is not one that is allowed."""
     options = {"protocol_whitelist": "file", "format_whitelist": _FORMATS}
     try:
         container: InputContainer = av.open(f"file:{path}", "r", container_options=options, **_LENIENT_TAGS)
@@ -37,12 +38,12 @@ def open_container(path: Path) -> InputContainer:
 
 
 def tick_s(stream: av.stream.Stream) -> Fraction:
-    """PyAV 19 has a type of its own for this."""
+    """Returns the unit of a stream's time stamps in seconds, or 0 if it has none. PyAV 19 has its own type for this."""
     return Fraction(stream.time_base.numerator, stream.time_base.denominator) if stream.time_base else Fraction(0)
 
 
 def _indexed(path: Path) -> InputContainer:
-    """An exact seek in MP3 reads through the file the first time. This one has that behind it."""
+    """Opens an MP3 file and has FFmpeg index it, since the first exact seek would read through the whole file."""
     container = open_container(path)
     with suppress(av.FFmpegError):
         container.seek(_FAR_FUTURE_S * av.time_base)
@@ -50,9 +51,10 @@ def _indexed(path: Path) -> InputContainer:
 
 
 class AvReader:
-    """Some containers round their time stamps to a millisecond, so a seek can land a few samples out.
+    """A `Reader` for the formats that FFmpeg decodes.
 
-    With `exact`, those are decoded from the start instead, once, and their samples counted.
+    Some containers round their time stamps to a millisecond, so a seek can land a few samples out. With `exact`, those
+    are decoded from the start instead, once, and their samples counted.
     """
 
     def __init__(self, path: Path, exact: bool = False) -> None:
@@ -72,11 +74,13 @@ class AvReader:
         self._counted_frames = 0
 
     def _describe(self, path: Path) -> None:
+        """Chooses the audio stream, and sets `info`. Raises PlayerError if the file holds no sound."""
         streams = [stream for stream in self._container.streams.audio if stream.codec_context is not None]
         if not streams or not streams[0].codec_context.rate or not tick_s(streams[0]):
             raise PlayerError("it holds no sound")
         self._stream = stream = streams[0]
-        self._layout, rate_hz = stream.codec_context.layout, stream.codec_context.rate
+        self._layout = stream.codec_context.layout
+        rate_hz = stream.codec_context.rate
         self._channels = self._layout.nb_channels
         self._tick_frames = tick_s(stream) * rate_hz
         self._first_tick = stream.start_time or 0
@@ -97,8 +101,9 @@ class AvReader:
         )
 
     def _length_ticks(self, path: Path) -> tuple[int, int]:
-        """As it is, and as its header says; 0 if that says nothing."""
-        name, stated = self._container.format.name, self._stream.duration or 0
+        """Returns the sound's real length, and the length that its header states, which is 0 if it states none."""
+        name = self._container.format.name
+        stated = self._stream.duration or 0
         if name == "mp3" and (header := mp3_header(path)):
             if header.fits_the_file and stated:
                 return stated, stated
@@ -116,6 +121,7 @@ class AvReader:
         return stated, stated
 
     def _measure_ticks(self) -> int:
+        """Returns the sound's length, from the time stamp of its last packet."""
         self._used = True
         with suppress(av.FFmpegError):
             self._container.seek(int(_FAR_FUTURE_S / tick_s(self._stream)), stream=self._stream)
@@ -125,6 +131,7 @@ class AvReader:
         return last - self._first_tick
 
     def _last_tick(self) -> int | None:
+        """Reads the packets that are left, and returns when the last one ends, or None if there is none."""
         last = None
         with suppress(av.FFmpegError):
             for packet in self._container.demux(self._stream):
@@ -142,9 +149,11 @@ class AvReader:
             raise PlayerError(f"{self.info.path.name} is damaged or cut short here") from error
 
     def _read(self, start_frame: int, count: int) -> Samples:
+        """Returns `count` frames, decoding on from the last read where that is near, and seeking where it is not."""
         if self._pending_frame < 0 or not 0 <= start_frame - self._pending_frame <= _PREROLL_FRAMES:
             self._seek(start_frame)
-        pieces, reached = [self._pending], self._pending_frame + len(self._pending)
+        pieces = [self._pending]
+        reached = self._pending_frame + len(self._pending)
         while reached < start_frame + count and (block := next(self._blocks, None)):
             frame, samples = block
             if frame > reached:
@@ -153,10 +162,12 @@ class AvReader:
                 pieces.append(samples[max(0, reached - frame) :])
                 reached = frame + len(samples)
         samples = np.concatenate(pieces)[start_frame - self._pending_frame :]
-        self._pending, self._pending_frame = samples[count:], start_frame + count
+        self._pending = samples[count:]
+        self._pending_frame = start_frame + count
         return padded(samples, count)
 
     def _seek(self, frame: int) -> None:
+        """Starts decoding again, early enough before `frame` for the decoder to settle."""
         earlier = (min(frame, self._counted_frames) if self._counts else frame) - _PREROLL_FRAMES
         if earlier > 0:
             self._take_indexed()
@@ -167,38 +178,51 @@ class AvReader:
         elif self._container.format.name == "mp3" and self.info.duration_s > _LONG_MP3_S:
             self._indexing = _indexer.submit(_indexed, self.info.path)
         self._used = True
-        self._pending, self._pending_frame = silence(0, self._channels), frame
+        self._pending = silence(0, self._channels)
+        self._pending_frame = frame
         self._blocks = self._decode()
 
     def _take(self, other: InputContainer) -> None:
+        """Closes the container in use, and goes on with another opening of the same file."""
         index = self._stream.index
         self._container.close()
         self._container = other
         self._stream = next(stream for stream in other.streams.audio if stream.index == index)
 
     def _take_indexed(self) -> None:
+        """Changes to the container that was indexed in the background, if that is ready."""
         if self._indexing and self._indexing.done():
-            indexing, self._indexing = self._indexing, None
+            indexing = self._indexing
+            self._indexing = None
             if not indexing.exception():
                 self._take(indexing.result())
 
     def _start_of(self, stamp: int | None, expected: int | None) -> int:
-        """Samples are counted unless there is a real gap."""
+        """Returns the frame at which a decoded block starts.
+
+        That is the `expected` one, counted from the blocks before, unless its time `stamp` shows a real gap.
+        """
         if stamp is None:
             return expected or 0
         stamped = self._frames_by_stamp.get(stamp, round((stamp - self._first_tick) * self._tick_frames))
         counted = stamp in self._frames_by_stamp
-        start = (
-            stamped if counted or expected is None or abs(stamped - expected) > self.info.rate_hz // 100 else expected
-        )
+        if counted or expected is None or abs(stamped - expected) > self.info.rate_hz // 100:
+            start = stamped
+        else:
+            start = expected
         if self._counts:
             self._frames_by_stamp[stamp] = start
             self._counted_frames = max(self._counted_frames, start)
         return start
 
     def _decode(self) -> Iterator[tuple[int, Samples]]:
+        """Yields each block of samples with its first frame, from the current position on.
+
+        Damaged packets are skipped.
+        """
         expected: int | None = None
-        converter, converting = None, None
+        converter = None
+        converting = None
         for packet in self._container.demux(self._stream):
             try:
                 frames = packet.decode()
@@ -207,7 +231,8 @@ class AvReader:
             for frame in frames:
                 shape = frame.format.name, frame.layout.name, frame.sample_rate
                 if converter is None or shape != converting:
-                    converter, converting = av.AudioResampler("fltp", self._layout, self.info.rate_hz), shape
+                    converter = av.AudioResampler("fltp", self._layout, self.info.rate_hz)
+                    converting = shape
                 start = self._start_of(frame.pts, expected)
                 for converted in converter.resample(frame):
                     planes = converted.to_ndarray().astype(np.float32, copy=False)

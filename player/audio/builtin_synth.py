@@ -34,7 +34,7 @@ _STRUCK = frozenset({*range(16), *range(24, 40), 45, 46, 47, *range(104, 109), *
 
 @cache
 def _tables(pitch: int, struck: bool, rate_hz: int) -> tuple[Samples, Samples]:
-    """One cycle of a mellow wave, and of the upper partials that are added while it is fresh."""
+    """Returns two wavetables: a cycle of a mellow wave, and one of the upper partials that a fresh note adds."""
     hertz = 440 * 2 ** ((pitch - 69) / 12)
     partials = np.arange(1, max(2, min(24, int(min(7000, 0.45 * rate_hz) / hertz) + 1)))
     waves = np.sin(np.outer(partials, np.arange(_TABLE) * 2 * np.pi / _TABLE) + partials[:, None] ** 2 * 0.7)
@@ -44,9 +44,11 @@ def _tables(pitch: int, struck: bool, rate_hz: int) -> tuple[Samples, Samples]:
 
 
 def _bent_clock(controls: list[Control], end_s: float) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-    """For one channel: real times, and the times of a clock that runs as much faster as the pitch wheel is up."""
-    times_s, semitones = [0.0], [0.0]
-    range_semitones, parameter = _USUAL_BEND_SEMITONES, {}
+    """Returns real times, and the same on a clock that runs as much faster as one channel's pitch wheel is up."""
+    times_s = [0.0]
+    semitones = [0.0]
+    range_semitones = _USUAL_BEND_SEMITONES
+    parameter = {}
     for control in controls:
         if control.number in _BEND_RANGE_PARAMETER:
             parameter[control.number] = control.value
@@ -60,6 +62,8 @@ def _bent_clock(controls: list[Control], end_s: float) -> tuple[NDArray[np.float
 
 
 class BuiltinSynth:
+    """A `Sound` that plays a MIDI sequence with simple wavetables, and needs no SoundFont."""
+
     def __init__(self, sequence: MidiSequence, rate_hz: int) -> None:
         self._rate_hz = rate_hz
         self._tones = sequence.tones
@@ -77,11 +81,13 @@ class BuiltinSynth:
         self._gain = 0.34 / np.sqrt(max(float(np.percentile(at_once, 95)), 2.0)) if self._tones else 0.0
 
     def _value(self, channel: int, number: int, seconds: float) -> int:
+        """Returns the value that the controller `number` has on a channel at this time."""
         changes = self._controls[channel, number]
         index = bisect_right(changes, (seconds + 1e-4, 128))
         return changes[index - 1][1] if index else _DEFAULTS[number]
 
     def _damped_s(self, tone: Tone) -> float:
+        """Returns when a note is damped: at its end, or when the sustain pedal is next let go."""
         pedal = self._controls[tone.channel, SUSTAIN]
         if not pedal or self._value(tone.channel, SUSTAIN, tone.end_s) < 64:
             return tone.end_s
@@ -89,7 +95,8 @@ class BuiltinSynth:
         return next((seconds for seconds, value in later if value < 64), tone.end_s + 4)
 
     def read(self, start_frame: int, count: int) -> Samples:
-        out, first_s = silence(count), start_frame / self._rate_hz
+        out = silence(count)
+        first_s = start_frame / self._rate_hz
         times_s = np.arange(start_frame, start_frame + count) / self._rate_hz
         for index in np.flatnonzero(
             (self._starts_s < first_s + count / self._rate_hz) & (self._ends_s + RELEASE_S > first_s)
@@ -97,18 +104,20 @@ class BuiltinSynth:
             tone = self._tones[index]
             skip = int(np.searchsorted(times_s, tone.start_s))
             wave = self._wave(tone, times_s[skip:] - tone.start_s, self._ends_s[index] - tone.start_s)
-            gain, pan = self._gain_of(tone), self._value(tone.channel, PAN, tone.start_s) / 127
+            gain = self._gain_of(tone)
+            pan = self._value(tone.channel, PAN, tone.start_s) / 127
             out[skip:, 0] += wave * np.float32(gain * np.cos(pan * np.pi / 2))
             out[skip:, 1] += wave * np.float32(gain * np.sin(pan * np.pi / 2))
         limited: Samples = np.tanh(out, out=out)
         return limited
 
     def _gain_of(self, tone: Tone) -> float:
+        """Returns a note's gain, from its velocity and its channel's volume and expression."""
         volume, expression = (self._value(tone.channel, n, tone.start_s) / 127 for n in (VOLUME, EXPRESSION))
         return float(self._gain * (tone.velocity / 100) ** 1.6 * (volume * 1.27 * expression) ** 2)
 
     def levels(self, step_s: float, count: int) -> NDArray[np.float64]:
-        """The RMS level at each step, from the notes' envelopes alone. Making the sound takes far longer."""
+        """Returns the RMS level at each step, from the notes' envelopes alone. Making the sound takes far longer."""
         power = np.zeros(count)
         for tone, end_s in zip(self._tones, self._ends_s.tolist(), strict=True):
             steps = slice(math.ceil(tone.start_s / step_s), min(math.ceil((end_s + RELEASE_S) / step_s), count))
@@ -125,6 +134,7 @@ class BuiltinSynth:
         return np.sqrt(power)
 
     def _wave(self, tone: Tone, ages_s: NDArray[np.float64], length_s: float) -> Samples:
+        """Returns a note's mono samples at these times since its start. It is damped after `length_s`."""
         ages = ages_s.astype(np.float32)
         if tone.channel == DRUM_CHANNEL:
             hiss = np.sin(ages_s * 1e5 * (1 + ages_s * 977)).astype(np.float32) * (0.1 if tone.pitch < 37 else 0.5)

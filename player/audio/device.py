@@ -27,6 +27,7 @@ def _send(channel: BinaryIO, message: list[str] | int | str | Status) -> None:
 
 
 def _sounddevice() -> Any:
+    """Imports and returns the `sounddevice` module. Raises PlayerError if PortAudio cannot be loaded."""
     try:
         import sounddevice
     except Exception as error:  # OSError without the library, its own error type if that cannot start
@@ -35,6 +36,7 @@ def _sounddevice() -> Any:
 
 
 def _take_orders(mixer: Mixer) -> None:
+    """Passes the parent's orders on to the mixer, and ends the process when the parent has gone."""
     try:
         while True:
             mixer.orders.append(pickle.load(sys.stdin.buffer))
@@ -43,6 +45,7 @@ def _take_orders(mixer: Mixer) -> None:
 
 
 def _play(channel: BinaryIO, stream: Stream) -> None:
+    """Sends the parent the sample rate, and then the mixer's status again and again until the stream stops."""
     _send(channel, stream.rate_hz)
     threading.Thread(target=_take_orders, args=(stream.mixer,), daemon=True).start()
     while stream.is_alive():

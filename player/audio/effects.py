@@ -9,6 +9,8 @@ _PROBE_S = 0.4
 
 
 class ScaledSound:
+    """Another sound, made louder or softer by a constant gain."""
+
     def __init__(self, sound: Sound, gain: float) -> None:
         self._sound = sound
         self._gain = np.float32(gain)
@@ -21,6 +23,8 @@ class ScaledSound:
 
 
 class SplitEarSound:
+    """Two sounds at once, one in each ear."""
+
     def __init__(self, left: Sound, right: Sound) -> None:
         self._sounds = left, right
 
@@ -33,7 +37,7 @@ class SplitEarSound:
 
 
 def typical_level(sound: Sound, rate_hz: int, begin_s: float, end_s: float) -> float:
-    """The RMS level of short excerpts from all over, the near-silent ones left out."""
+    """Returns a sound's RMS level, from short excerpts all over it. The near-silent ones are left out."""
     starts = np.linspace(begin_s, max(begin_s, end_s - _PROBE_S), _PROBES) * rate_hz
     powers = np.array([np.mean(sound.read(round(start), round(_PROBE_S * rate_hz)) ** 2) for start in starts])
     return float(np.sqrt(powers[powers >= powers.mean() / 100].mean()))

@@ -40,7 +40,10 @@ class _Opened(NamedTuple):
 
 
 class Engine:
-    """Call from one thread. `notices` collects messages for the user."""
+    """Plays a `Programme`, and knows which position is being heard.
+
+    Call it from one thread. `notices` collects messages for the user.
+    """
 
     def __init__(self, open_output: Callable[[str | None], Output] = DeviceOutput) -> None:
         self.notices: deque[str] = deque()
@@ -51,7 +54,7 @@ class Engine:
         self._volume = 1.0
         self._open_output = open_output
         self._programme: Programme | None = None
-        self._run: Feed | None = None
+        self._feed: Feed | None = None
         self._begun: Feed | None = None
         """The last feed that the output was given, unless it has been stopped."""
         self._paused_at_s = 0.0
@@ -72,11 +75,11 @@ class Engine:
 
     @property
     def heard(self) -> HeardPosition:
-        """What is being heard now. While paused, it is over."""
+        """The position that is being heard now. While paused, its `is_over` is true."""
         with self._lock:
-            if not self._run:
+            if not self._feed:
                 return HeardPosition(self._paused_at_s, is_over=True)
-            return self._run.heard(time.perf_counter() - self.latency_offset_s)
+            return self._feed.heard(time.perf_counter() - self.latency_offset_s)
 
     @property
     def position_s(self) -> float:
@@ -88,14 +91,16 @@ class Engine:
 
     @property
     def dropouts(self) -> int:
+        """How often the sound has dropped out since the engine was made."""
         output = self._output
         return self._earlier_dropouts + (output.status.dropouts if output else 0)
 
     def set_device(self, name: str | None) -> None:
-        """None is the system's default."""
+        """Chooses the output device by name. None is the system's default."""
         self.device = name
 
     def set_latency_offset(self, seconds: float) -> None:
+        """Sets how much later the sound is heard than the device reports."""
         self.latency_offset_s = seconds
 
     def set_volume(self, gain: float) -> None:
@@ -105,16 +110,17 @@ class Engine:
                 self._output.send(SetGain(gain))
 
     def load(self, programme: Programme, at_s: float) -> None:
-        """If playing, go on playing."""
+        """Changes to another programme, at the position `at_s`. If the engine was playing, it goes on playing."""
         with self._lock:
             self._programme = programme
             self.seek(at_s)
 
     def take_over(self, programme: Programme, place: Callable[[float], float] = float, fade_s: float = 0.0) -> None:
-        """Go on with another programme, without a gap. `place` turns a time in the old one into a time in the new."""
+        """Goes on with another programme, without a gap. `place` turns a time in the old one into a time in the new."""
         with self._lock:
-            if self._run and self.playing and (feed := self._run.successor(programme, place, fade_s)):
-                self._programme, self._run = programme, feed
+            if self._feed and self.playing and (feed := self._feed.successor(programme, place, fade_s)):
+                self._programme = programme
+                self._feed = feed
                 self._wake.set()
             else:
                 self.load(programme, place(self.position_s))
@@ -124,25 +130,26 @@ class Engine:
             if not self._programme:
                 return
             self._paused_at_s = self._programme.clamped_s(seconds)
-            self._run = Feed(self._programme, self._paused_at_s) if self.playing else None
+            self._feed = Feed(self._programme, self._paused_at_s) if self.playing else None
             self._wake.set()
 
     def prepare(self) -> None:
-        """Open the device now, for playback that is about to start."""
+        """Opens the device now, for playback that is about to start."""
         self._preparing = True
         self._wake.set()
 
     def play(self) -> None:
+        """Starts playing from the current position, or from the beginning if that is at the end."""
         with self._lock:
             if self._programme and not self.playing:
                 at_the_end = self.position_s >= self._programme.end_s
-                self._run = Feed(self._programme, self._programme.begin_s if at_the_end else self.position_s)
+                self._feed = Feed(self._programme, self._programme.begin_s if at_the_end else self.position_s)
                 self._wake.set()
 
     def pause(self) -> None:
         with self._lock:
             self._paused_at_s = self.position_s
-            self._run = self._begun = None
+            self._feed = self._begun = None
             if self._output:
                 self._output.send(Halt())
 
@@ -153,7 +160,10 @@ class Engine:
         self._thread.join(2)
 
     def _work(self) -> None:
-        """An unforeseen fault stops what is playing and is reported; it must not leave the player mute for good."""
+        """Runs the decoder's thread until the engine is closed.
+
+        An unforeseen fault stops what is playing and is reported; it must not leave the player mute for good.
+        """
         while not self._closed:
             try:
                 self._decode()
@@ -167,20 +177,22 @@ class Engine:
         self._close_sound()
 
     def _decode(self) -> None:
+        """Keeps the device open and supplied with sound while something plays, until the engine is closed."""
         coming: Iterator[Block] = iter(())
         last_played_s = time.perf_counter()
         while not self._closed:
             self._wake.clear()
             with self._lock:
-                if self._run and not self.playing:
+                if self._feed and not self.playing:
                     self.pause()
-            if self._run or self._preparing:
+            if self._feed or self._preparing:
                 self._preparing = False
                 last_played_s = time.perf_counter()
                 self._keep_output()
             elif self._output:
                 self._close_when_idle(time.perf_counter() - last_played_s)
-            feed, begun = self._run, self._begun
+            feed = self._feed
+            begun = self._begun
             if begun and not begun.complete and begun.in_hand_s(time.perf_counter()) < _BRIDGE_S:
                 begun.extend(next(coming, None))
             elif feed and feed is not begun and self._output:
@@ -193,16 +205,19 @@ class Engine:
                 self._wake.wait(_POLL_S if self._output else None)
 
     def _in_hand_s(self, feed: Feed) -> float:
+        """Returns how long the output can go on with this feed. One that has not begun counts as fully supplied."""
         return feed.in_hand_s(time.perf_counter()) if feed is self._begun else _AHEAD_S
 
     def _begin(self, feed: Feed, output: Output) -> Iterator[Block]:
-        programme, opened = feed.programme, self._opened
+        """Opens the feed's sound if need be, announces the feed to the output, and returns its blocks."""
+        programme = feed.programme
+        opened = self._opened
         if not opened or opened.opener != programme.open or opened.rate_hz != output.rate_hz:
             self._close_sound()
             sound = programme.open(output.rate_hz, self.notices.append)
             self._opened = opened = _Opened(programme.open, output.rate_hz, sound)
         with self._lock:
-            self._begun = feed if self._run is feed else None
+            self._begun = feed if self._feed is feed else None
             if self._begun:
                 feed.begin(output)
         return blocks(opened.sound, output.rate_hz, programme, feed.start_s)
@@ -213,7 +228,10 @@ class Engine:
         self._opened = None
 
     def _keep_output(self) -> None:
-        """Open a device if there is none, or the user chose another, or it has gone."""
+        """Opens a device if there is none, or the user chose another, or it has gone.
+
+        It falls back on the default device, and then on silence.
+        """
         old = self._output
         lost = old is not None and not old.is_alive()
         if old and not lost and self._output_device == self.device:
@@ -225,7 +243,7 @@ class Engine:
             self._mute_starts[self._playing_on] += 1
         names = [name for name in dict.fromkeys([self.device, None]) if self._mute_starts[name] < _MOST_MUTE_STARTS]
         with self._lock:
-            feed = self._run
+            feed = self._feed
             self.seek(feed.last_sounded_s(time.perf_counter()) if lost and feed else self.position_s)
             self._close_output()
         self._output_device = self.device
@@ -246,6 +264,7 @@ class Engine:
             self._output.send(SetGain(self._volume))
 
     def _close_when_idle(self, idle_s: float) -> None:
+        """Closes the output if nothing has been played for long enough."""
         if idle_s > (_RETRY_S if isinstance(self._output, SilentOutput) else _IDLE_CLOSE_S):
             if isinstance(self._output, DeviceOutput):
                 processes.keep_one_ready(processes.SOUND_DEVICE)

@@ -16,6 +16,8 @@ _numbers = itertools.count()
 
 
 class HeardPosition(NamedTuple):
+    """The position in the recording that is being heard, and whether playback has ended."""
+
     position_s: float
     lap: int = 0
     """How often a loop has come round."""
@@ -23,6 +25,8 @@ class HeardPosition(NamedTuple):
 
 
 class _Sent(NamedTuple):
+    """A block that has been sent to the output: its first frame in the feed, and its time in the recording."""
+
     first_frame: int
     start_s: float
     speed: float
@@ -30,7 +34,10 @@ class _Sent(NamedTuple):
 
 
 class Feed:
-    """The decoder's thread calls `begin` and `extend`. Any thread may ask the rest."""
+    """One run of playback from one position.
+
+    The decoder's thread calls `begin` and `extend`. Any thread may ask the rest.
+    """
 
     def __init__(self, programme: Programme, start_s: float) -> None:
         self.programme = programme
@@ -45,11 +52,15 @@ class Feed:
 
     @property
     def _status(self) -> Status | None:
+        """The output's status, if that is about this feed."""
         status = self._output.status if self._output else None
         return status if status and status.feed == self._number else None
 
     def successor(self, programme: Programme, place: Callable[[float], float], fade_s: float) -> "Feed | None":
-        """A feed that goes on from the frame last delivered. None unless this one is sounding."""
+        """Returns a feed that goes on from the frame last delivered, or None unless this one is sounding.
+
+        `place` turns a time in this programme into a time in the new one.
+        """
         status = self._status
         if not status or not self._output:
             return None
@@ -59,11 +70,12 @@ class Feed:
         return feed
 
     def begin(self, output: Output) -> None:
+        """Tells the output that this feed is the one to play."""
         self._output = output
         output.send(Begin(self._number, self.start_s > 0, self._takeover))
 
     def extend(self, block: Block | None) -> None:
-        """None ends it."""
+        """Sends the next block to the output. None ends the feed."""
         assert self._output
         if block is None:
             self.complete = True
@@ -75,21 +87,23 @@ class Feed:
         self._output.send(Extend(self._number, block.samples if block else None))
 
     def _elapsed_s(self, now_s: float) -> float | None:
-        """Since the first frame was heard; None while that is not known."""
+        """Returns the time since the first frame was heard, or None while that is not known."""
         status = self._status
         origin_s = status.origin_s if status else self._inherited_origin_s
         return None if origin_s is None else now_s - origin_s
 
     def in_hand_s(self, now_s: float) -> float:
-        """How long the output can go on with what it has been sent."""
+        """Returns how long the output can go on with what it has been sent."""
         assert self._output
-        status, rate_hz = self._status, self._output.rate_hz
+        status = self._status
+        rate_hz = self._output.rate_hz
         used_s = max(status.delivered_frames / rate_hz if status else 0.0, self._elapsed_s(now_s) or 0.0)
         return self._sent_frames / rate_hz - used_s
 
     def heard(self, now_s: float) -> HeardPosition:
-        """At a `perf_counter` time."""
-        complete, elapsed_s = self.complete, self._elapsed_s(now_s)
+        """Returns the position that is heard at `now_s`, which is a `perf_counter` time."""
+        complete = self.complete
+        elapsed_s = self._elapsed_s(now_s)
         if elapsed_s is None or (elapsed_s < 0 and not self._takeover):
             return HeardPosition(self.start_s)
         if elapsed_s < 0 or not self._output:
@@ -108,6 +122,7 @@ class Feed:
         return self._at(min(status.delivered_frames, due_frames)).position_s
 
     def _at(self, frame: float) -> HeardPosition:
+        """Returns the position in the recording that a frame of this feed plays."""
         sent = self._sent
         if not sent or not self._output:
             return HeardPosition(self.start_s)

@@ -37,6 +37,7 @@ _NOTE = -2
 
 
 def library_names() -> list[str]:
+    """Returns the names and paths under which this system may have the FluidSynth library."""
     if sys.platform == "win32":
         # ctypes does not look along the PATH, which is where an unpacked FluidSynth is put.
         folders = [Path(folder) for folder in os.environ.get("PATH", "").split(os.pathsep) if folder]
@@ -48,13 +49,15 @@ def library_names() -> list[str]:
 
 @cache
 def _library() -> ctypes.CDLL | None:
+    """Loads the FluidSynth library with its logging turned off, or returns None if it is not installed."""
     for name in (*library_names(), ""):
         try:
             library = ctypes.CDLL(name or ctypes.util.find_library("fluidsynth") or "fluidsynth")
         except OSError:
             continue
         for function, (result, arguments) in _SIGNATURES.items():
-            getattr(library, function).restype, getattr(library, function).argtypes = result, arguments
+            getattr(library, function).restype = result
+            getattr(library, function).argtypes = arguments
         for level in range(5):
             library.fluid_set_log_function(level, None, None)
         return library
@@ -66,13 +69,18 @@ def is_available() -> bool:
 
 
 def system_soundfont() -> Path | None:
-    """An uncompressed one if there is any, since it loads sooner."""
+    """Returns an installed General MIDI SoundFont, or None if there is none or FluidSynth is missing.
+
+    An uncompressed one is preferred, since it loads sooner.
+    """
     fonts = [path for folder in _FOLDERS for path in sorted(Path(folder).glob("*.sf[23]")) if path.is_file()]
     general = [path for path in fonts if any(word in path.name.lower() for word in ("gm", "general", "default"))]
     return min(general, key=lambda path: path.suffix) if general and is_available() else None
 
 
 class FluidSynth:
+    """A `Sound` that plays a MIDI sequence with a SoundFont. Raises PlayerError if that cannot be loaded."""
+
     def __init__(self, sequence: MidiSequence, rate_hz: int, soundfont: Path) -> None:
         if not (library := _library()):
             raise PlayerError("FluidSynth is not installed")
@@ -93,9 +101,14 @@ class FluidSynth:
         events += [(round(t.end_s * rate_hz), 1, t.channel, _NOTE, t.pitch, 0) for t in sequence.tones]
         events += [(round(t.start_s * rate_hz), 2, t.channel, _NOTE, t.pitch, t.velocity) for t in sequence.tones]
         self._events = sorted(events, key=_TIME_THEN_RANK)
-        self._next_event, self._next_frame = 0, -1
+        self._next_event = 0
+        self._next_frame = -1
 
     def _send(self, channel: int, number: int, value: int, velocity: int) -> None:
+        """Sends one event to FluidSynth.
+
+        `number` is a controller, or stands for a note, a program or the pitch wheel.
+        """
         if number == _NOTE:
             self._library.fluid_synth_noteon(self._synth, channel, value, velocity)
         elif number == PROGRAM:
@@ -106,6 +119,7 @@ class FluidSynth:
             self._library.fluid_synth_cc(self._synth, channel, number, value)
 
     def _seek(self, frame: int) -> None:
+        """Silences everything, restores the controllers as they are at `frame`, and strikes the notes held there."""
         self._library.fluid_synth_all_sounds_off(self._synth, -1)
         self._next_event = bisect_left(self._events, (frame,))
         state = {(channel, number): 0 for _, _, channel, number, _, _ in self._events if number == PROGRAM}
@@ -125,7 +139,9 @@ class FluidSynth:
     def read(self, start_frame: int, count: int) -> Samples:
         if start_frame != self._next_frame:
             self._seek(start_frame)
-        out, done, events = silence(count), 0, self._events
+        out = silence(count)
+        done = 0
+        events = self._events
         while done < count:
             while self._next_event < len(events) and events[self._next_event][0] <= start_frame + done:
                 self._send(*events[self._next_event][2:])

@@ -1,4 +1,7 @@
-"""Whether a file holds what its header says. Decoders say nothing of one cut short, or several joined."""
+"""Finds out whether an audio file holds what its header says.
+
+Decoders say nothing of a file that is cut short, or of several that were joined.
+"""
 
 import io
 import mmap
@@ -19,30 +22,35 @@ _OGG_LONGEST_PAGE_BYTES = 65_307
 
 
 def cut_short(length_s: float, stated_s: float) -> str:
-    """Nothing if it is not."""
+    """Returns the words that say that a file is shorter than it states, or an empty string if it is not."""
     if length_s > stated_s - _TOLERANCE_S:
         return ""
     return f"{CUT_SHORT}: it ends at {clock_text(length_s)}, but should last {clock_text(stated_s)}"
 
 
 class Mp3Header(NamedTuple):
+    """What the Xing or Info header of an MP3 file says, and whether the file has the size that it states."""
+
     frames: int
-    """Of sound."""
+    """The length in sample frames."""
     fits_the_file: bool
 
 
 def mp3_header(path: Path) -> Mp3Header | None:
-    """The Xing or Info header, if there is one that counts both frames and bytes."""
+    """Returns the Xing or Info header, if there is one that counts both frames and bytes."""
     with path.open("rb") as file:
         start = 0
         while len(tag := file.read(10)) == 10 and tag.startswith(b"ID3"):
-            start = file.seek(sum(byte << 7 * (3 - n) for n, byte in enumerate(tag[6:])), io.SEEK_CUR)
+            # An ID3 tag states its size in four bytes of seven bits each.
+            tag_bytes = sum(byte << 7 * (3 - n) for n, byte in enumerate(tag[6:]))
+            start = file.seek(tag_bytes, io.SEEK_CUR)
         file.seek(start)
         head = file.read(4096)
     at = max(head.find(b"Xing"), head.find(b"Info"))
     sync = head.rfind(b"\xff", 0, max(at, 0))
     flags, packets, size = (int.from_bytes(head[at + offset : at + offset + 4]) for offset in (4, 8, 12))
-    if at < 0 or sync < 0 or flags & 3 != 3:
+    counts_frames_and_bytes = flags & 3 == 3
+    if at < 0 or sync < 0 or not counts_frames_and_bytes:
         return None
     is_mpeg_1 = head[sync + 1] & 0x18 == 0x18
     spare_bytes = path.stat().st_size - start - sync - size
@@ -50,7 +58,7 @@ def mp3_header(path: Path) -> Mp3Header | None:
 
 
 def mp4_is_cut_short(path: Path) -> bool:
-    """Whether its last box runs past the end of the file."""
+    """Tells whether the last box of an MP4 file runs past the end of the file."""
     with path.open("rb") as file:
         reached = 0
         while len(header := file.read(16)) >= 8:
@@ -66,15 +74,17 @@ def mp4_is_cut_short(path: Path) -> bool:
 
 
 def _ogg_page_end(data: mmap.mmap, start: int) -> int:
+    """Returns the offset just after the Ogg page that begins at `start`."""
     table = start + _OGG_HEADER_BYTES
     segments = data[table - 1] if table <= len(data) else 0
     return table + segments + sum(data[table : table + segments])
 
 
 def ogg_links(path: Path) -> tuple[list[range], bool]:
-    """The bytes of each file that was joined into this one, and whether its last page is whole."""
+    """Returns the range of bytes of each Ogg file that was joined into this one, and whether its last page is whole."""
     with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
-        starts, at = [0], 0
+        starts = [0]
+        at = 0
         while (following := data.find(_OGG_FIRST_PAGE, at + 1)) >= 0:
             # Sound and picture open with a page each, one after the other.
             if following != _ogg_page_end(data, at):
@@ -86,7 +96,7 @@ def ogg_links(path: Path) -> tuple[list[range], bool]:
 
 
 class FilePart(io.RawIOBase):
-    """Some bytes of a file, as a file."""
+    """A range of the bytes of a file, which can be read as a file of its own."""
 
     def __init__(self, path: Path, part: range) -> None:
         self._file = path.open("rb")

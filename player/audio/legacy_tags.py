@@ -29,6 +29,7 @@ def read_legacy_tags(path: Path) -> dict[str, str]:
 
 
 def _info_fields(file: BinaryIO) -> dict[str, bytes]:
+    """Returns the undecoded artist, album and title from a WAV file that is positioned at its first chunk."""
     fields = {}
     for _ in range(_MOST_CHUNKS):
         header = file.read(8)
@@ -47,6 +48,7 @@ def _info_fields(file: BinaryIO) -> dict[str, bytes]:
 
 
 def _id3v1_fields(file: BinaryIO) -> dict[str, bytes]:
+    """Returns the undecoded title, artist and album from the ID3 version 1 tag at the end of a file, if it has one."""
     size = file.seek(0, os.SEEK_END)
     file.seek(max(0, size - _ID3V1_BYTES))
     tag = file.read()

@@ -1,4 +1,4 @@
-"""Clicks over a recording, to check its barlines by ear."""
+"""The metronome: clicks over a recording, to check its barlines by ear."""
 
 from bisect import bisect_left
 from collections.abc import Sequence
@@ -11,6 +11,8 @@ _CLICK_S = 0.03
 
 
 class Metronome:
+    """Another sound, a little softer, with a click at each of `times_s`."""
+
     def __init__(self, sound: Sound, rate_hz: int, times_s: Sequence[float]) -> None:
         self._sound = sound
         self._frames = [round(seconds * rate_hz) for seconds in times_s]

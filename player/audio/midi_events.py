@@ -21,6 +21,8 @@ _TRACKS_IN_TURN = 2
 
 
 class Message(NamedTuple):
+    """A MIDI channel message. `kind` is its status without the channel; `first` and `second` are its data bytes."""
+
     seconds: float
     kind: int
     channel: int
@@ -38,13 +40,17 @@ class _Event(NamedTuple):
 
 
 def read_messages(data: bytes) -> tuple[list[Message], float]:
-    """In time order, and the time at which the longest track ends."""
+    """Returns a MIDI file's channel messages in time order, and the time at which its longest track ends.
+
+    Raises PlayerError if the file is damaged.
+    """
     try:
         chunks = _chunks(_unwrapped(data))
         layout, track_count, division = struct.unpack_from(">HHH", next(chunks)[1])
         # Chunks of other kinds are a maker's own, and are to be passed over.
         tracks = (body for name, body in chunks if name == b"MTrk")
-        events, end_tick = list[_Event](), 0
+        events: list[_Event] = []
+        end_tick = 0
         for _ in range(track_count):
             start_tick = end_tick if layout == _TRACKS_IN_TURN else 0
             if start_tick:
@@ -69,6 +75,7 @@ def _unwrapped(data: bytes) -> bytes:
 
 
 def _chunks(data: bytes) -> Iterator[tuple[bytes, bytes]]:
+    """Yields the name and the body of each chunk of a MIDI file."""
     at = 0
     while at < len(data):
         name, size = struct.unpack_from(">4sL", data, at)
@@ -79,7 +86,7 @@ def _chunks(data: bytes) -> Iterator[tuple[bytes, bytes]]:
 
 
 def _quantity(track: bytes, at: int) -> tuple[int, int]:
-    """A number of up to four bytes, seven bits in each, and where it ends."""
+    """Returns the variable-length number at the offset `at`, and the offset after it."""
     value = 0
     for end in range(at + 1, at + 5):
         value = value << 7 | track[end - 1] & 0x7F
@@ -89,14 +96,15 @@ def _quantity(track: bytes, at: int) -> tuple[int, int]:
 
 
 def _read_track(track: bytes, tick: int, events: list[_Event]) -> int:
-    """Adds to `events`, and returns the track's last tick."""
+    """Adds the events of a track that starts at `tick` to `events`, and returns the track's last tick."""
     at = running_status = 0
     while at < len(track):
         wait_ticks, at = _quantity(track, at)
         tick += wait_ticks
         status = running_status
         if track[at] >= 0x80:
-            status, at = track[at], at + 1
+            status = track[at]
+            at = at + 1
         if not status:
             raise ValueError("a message has no status")
         if status < _SYSTEM:
@@ -124,17 +132,26 @@ def _read_track(track: bytes, tick: int, events: list[_Event]) -> int:
 
 
 def _timed(events: list[_Event], end_tick: int, division: int) -> tuple[list[Message], float]:
+    """Returns the channel messages with their times in seconds, and the time of `end_tick`.
+
+    `division` is the field of the file's header that says how long a tick is.
+    """
     counts_frames = division >= 0x8000
     if counts_frames:
-        frames_per_s, ticks_per_frame = 256 - (division >> 8), division & 0xFF
+        frames_per_s = 256 - (division >> 8)
+        ticks_per_frame = division & 0xFF
         tick_s = 1 / (ticks_per_frame * (30_000 / 1001 if frames_per_s == 29 else frames_per_s))
     else:
         tick_s = _USUAL_QUARTER_US / 1e6 / division
-    messages, since_tick, since_s = [], 0, 0.0
+    messages = []
+    since_tick = 0
+    since_s = 0.0
     for tick, status, first, second in events:
         seconds = since_s + (tick - since_tick) * tick_s
         if status != _META:
             messages.append(Message(seconds, status & 0xF0, status & 0x0F, first, second))
         elif not counts_frames:
-            since_tick, since_s, tick_s = tick, seconds, first / 1e6 / division
+            since_tick = tick
+            since_s = seconds
+            tick_s = first / 1e6 / division
     return messages, since_s + (end_tick - since_tick) * tick_s

@@ -27,6 +27,7 @@ _OVERLAP_S = 0.02
 
 
 def read_midi(path: Path) -> MidiSequence:
+    """Returns the notes and controls of a MIDI file. Raises PlayerError if it is unreadable, damaged or too large."""
     try:
         if path.stat().st_size > _MAX_BYTES:
             raise PlayerError(f"it is a MIDI file of more than {_MAX_BYTES // 10**6} MB, which is the limit")
@@ -82,6 +83,8 @@ def _tones(messages: list[midi_events.Message], end_s: float) -> list[Tone]:
 
 
 class MidiReader:
+    """A `Reader` that synthesises the sound of a MIDI file."""
+
     def __init__(self, path: Path, soundfont: Path | None, report: Callable[[str], None]) -> None:
         self._sequence = read_midi(path)
         self._soundfont = soundfont
@@ -102,7 +105,7 @@ class MidiReader:
 
 
 def midi_bytes(sequence: MidiSequence) -> bytes:
-    """Type 1: a track of tempi and meters, then one for each staff."""
+    """Returns a Standard MIDI file of type 1: a track of tempi and meters, then one for each staff."""
     tempi = [(seconds, min(round(60e6 / rate), 0xFFFFFF)) for seconds, rate in sequence.tempi or [(0.0, 120.0)]]
     tempi[0] = 0.0, tempi[0][1]
     starts = [0.0]
@@ -134,11 +137,14 @@ def midi_bytes(sequence: MidiSequence) -> bytes:
         tracks[staff].append(
             (max(tick(end_s), tick(start_s) + 1), 1, mido.Message("note_off", channel=channel, note=pitch))
         )
-    file, out = mido.MidiFile(ticks_per_beat=_TICKS_PER_QUARTER, charset="utf-8"), io.BytesIO()
+    file = mido.MidiFile(ticks_per_beat=_TICKS_PER_QUARTER, charset="utf-8")
+    out = io.BytesIO()
     for events in tracks.values():
-        track, reached = file.add_track(), 0
+        track = file.add_track()
+        reached = 0
         for at, _, message in sorted(events, key=_TIME_THEN_RANK):
-            message.time, reached = at - reached, at
+            message.time = at - reached
+            reached = at
             track.append(message)
     file.save(file=out)
     return out.getvalue()

@@ -20,7 +20,7 @@ _CLOCK_SMOOTHING = 0.05
 
 
 class Takeover(NamedTuple):
-    """The new feed's first frame stands for this frame of an older one."""
+    """Says that a new feed goes on from this frame of an older one, with a cross-fade of `fade_s`."""
 
     feed: int
     frame: int
@@ -28,22 +28,28 @@ class Takeover(NamedTuple):
 
 
 class Begin(NamedTuple):
+    """The order to change to a new feed, as soon as that has enough sound."""
+
     feed: int
     fades_in: bool
     takeover: Takeover | None
 
 
 class Extend(NamedTuple):
+    """The order to add samples to a feed."""
+
     feed: int
     samples: Samples | None
     """None ends the feed."""
 
 
 class Halt(NamedTuple):
-    pass
+    """The order to stop playing."""
 
 
 class SetGain(NamedTuple):
+    """The order to change the volume."""
+
     gain: float
 
 
@@ -51,6 +57,8 @@ Order = Begin | Extend | Halt | SetGain
 
 
 class Status(NamedTuple):
+    """What the mixer reports: which feed it plays, and how far it has got."""
+
     feed: int | None = None
     origin_s: float = 0.0
     """The `perf_counter` time at which the feed's first frame is heard, or would have been."""
@@ -59,6 +67,8 @@ class Status(NamedTuple):
 
 
 class _Buffer:
+    """The samples of one feed that wait to be played."""
+
     def __init__(self, begin: Begin) -> None:
         self.begin = begin
         self.blocks: deque[Samples] = deque()
@@ -67,6 +77,7 @@ class _Buffer:
         self.delivered_frames = 0
 
     def copy_to(self, out: Samples) -> int:
+        """Moves waiting samples into `out`, and returns how many frames were filled."""
         filled = 0
         while filled < len(out) and self.blocks:
             block = self.blocks.popleft()
@@ -80,7 +91,10 @@ class _Buffer:
 
 
 class Mixer:
-    """Any thread may add to `orders` and read `status`. `fill` takes no lock and touches no file."""
+    """Turns the engine's orders into the samples that a device plays.
+
+    Any thread may add to `orders` and read `status`. `fill` takes no lock and touches no file.
+    """
 
     def __init__(self, rate_hz: int) -> None:
         self.orders: deque[Order] = deque()
@@ -94,7 +108,10 @@ class Mixer:
         self._next_heard_at_s = 0.0
 
     def fill(self, out: Samples, delay_s: float, ran_dry: bool) -> None:
-        """`delay_s` is the time until `out` is heard; `ran_dry`, whether the device had to wait for it."""
+        """Follows the waiting orders, and fills `out` with the next samples.
+
+        `delay_s` is the time until `out` is heard, and `ran_dry` says whether the device had to wait for it.
+        """
         heard_at_s = time.perf_counter() + delay_s
         if abs(error_s := heard_at_s - self._next_heard_at_s) < _CLOCK_JUMP_S and not ran_dry:
             heard_at_s = self._next_heard_at_s + error_s * _CLOCK_SMOOTHING
@@ -136,37 +153,45 @@ class Mixer:
                     self._wanted.received_frames += len(samples)
 
     def _frames_to_skip(self, wanted: _Buffer) -> int:
-        """What the old feed has played while the one that takes over was being decoded."""
-        takeover, current = wanted.begin.takeover, self._current
+        """Returns how many frames the old feed has played while the one that takes over was being decoded."""
+        takeover = wanted.begin.takeover
+        current = self._current
         if takeover and current and current.begin.feed == takeover.feed:
             return max(0, current.delivered_frames - takeover.frame)
         return 0
 
     def _is_ready(self, wanted: _Buffer | None) -> bool:
+        """Tells whether a feed has enough sound in hand to start. None, which is silence, always has."""
         if wanted is None or wanted.complete:
             return True
         return wanted.received_frames >= self._frames_to_skip(wanted) + _READY_FRAMES
 
     def _switch(self) -> None:
-        wanted, before = self._wanted, self._current
+        """Makes the wanted feed the current one, and sets up the fade from the old one."""
+        wanted = self._wanted
+        before = self._current
         fade_s = _FADE_S if before or (wanted and wanted.begin.fades_in) else 0.0
         if wanted and wanted.begin.takeover:
             wanted.copy_to(silence(self._frames_to_skip(wanted)))
             fade_s = wanted.begin.takeover.fade_s or fade_s
-        self._current, self._fading = wanted, before
+        self._current = wanted
+        self._fading = before
         self._ramp = np.linspace(0, 1, round(fade_s * self._rate_hz), dtype=np.float32)[:, None]
 
     def _fade(self, out: Samples) -> None:
+        """Goes on with the cross-fade, if there is one: fades `out` in, and mixes in the end of the old feed."""
         if not len(self._ramp):
             self._fading = None
             return
-        ramp, self._ramp = self._ramp[: len(out)], self._ramp[len(out) :]
+        ramp = self._ramp[: len(out)]
+        self._ramp = self._ramp[len(out) :]
         tail = silence(len(ramp))
         if self._fading:
             self._fading.copy_to(tail)
         out[: len(ramp)] = out[: len(ramp)] * ramp + tail * (1 - ramp)
 
     def _apply_gain(self, out: Samples) -> None:
+        """Scales `out` by the volume. A change is spread over the block, so that it does not click."""
         if self._gain != self._applied_gain:
             out *= np.linspace(self._applied_gain, self._gain, len(out), dtype=np.float32)[:, None]
         elif self._gain != 1:

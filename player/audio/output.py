@@ -23,15 +23,17 @@ _SLEPT_S = 2.0
 
 
 class ListDevices(NamedTuple):
-    pass
+    """The request to the sound process for the names of the output devices."""
 
 
 class OpenDevice(NamedTuple):
+    """The request to the sound process to open a device. None is the system's default."""
+
     name: str | None
 
 
 class Output(Protocol):
-    """No method blocks."""
+    """Where the engine sends its orders: a sound device, or a stand-in for one. No method blocks."""
 
     rate_hz: int
     status: Status
@@ -69,6 +71,7 @@ def _hand_over(process: processes.Process, request: ListDevices | OpenDevice) ->
 
 
 def _answer(process: processes.Process) -> object:
+    """Returns the process's answer to a request, or a message for the user if none comes."""
     try:
         return _receive(process, _ANSWER_LIMIT_S)
     except processes.CHANNEL_FAULTS:
@@ -76,7 +79,7 @@ def _answer(process: processes.Process) -> object:
 
 
 def device_names() -> list[str]:
-    """As they are now. It takes a while: call it off the window's thread."""
+    """Returns the names of the output devices as they are now. It takes a while: call it off the window's thread."""
     try:
         process = processes.start(processes.command(processes.SOUND_DEVICE))
     except OSError:
@@ -100,7 +103,10 @@ def _process_for(request: OpenDevice) -> processes.Process:
 
 
 class DeviceOutput:
-    """`name` None is the system's default. Raises PlayerError if the device cannot be opened."""
+    """An `Output` that plays on a sound device, through a child process.
+
+    `name` None is the system's default. Raises PlayerError if the device cannot be opened.
+    """
 
     def __init__(self, name: str | None) -> None:
         self._process = _process_for(OpenDevice(name))
@@ -119,12 +125,14 @@ class DeviceOutput:
         threading.Thread(target=self._write_orders, name="sound orders", daemon=True).start()
 
     def _read_status(self) -> None:
+        """Keeps `status` up to date from the process's reports, until it ends."""
         assert self._process.stdout
         with suppress(*processes.CHANNEL_FAULTS):
             while True:
                 self.status = pickle.load(self._process.stdout)
 
     def _write_orders(self) -> None:
+        """Passes the queued orders on to the process, and ends it when the output is closed."""
         assert self._process.stdin
         with suppress(*processes.CHANNEL_FAULTS):
             while (order := self._orders.get()) is not None:
@@ -154,6 +162,8 @@ class DeviceOutput:
 
 
 class SilentOutput:
+    """An `Output` that plays nothing but keeps time, for when there is no sound device."""
+
     rate_hz = PREFERRED_RATE_HZ
     _BLOCK_S = 0.02
 
@@ -165,6 +175,7 @@ class SilentOutput:
         threading.Thread(target=self._run, name="silent output", daemon=True).start()
 
     def _run(self) -> None:
+        """Takes blocks from the mixer at the pace of a real device, until the output is closed."""
         due_s = time.perf_counter()
         while not self._closed.wait(max(0.0, due_s - time.perf_counter())):
             if time.perf_counter() - due_s > _SLEPT_S:

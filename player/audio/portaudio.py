@@ -17,7 +17,10 @@ _MME_NAME_CHARACTERS = 31
 
 
 def output_devices(sounddevice: Any) -> dict[str, int]:
-    """Indexes by name, of one host API. Windows lists each device under several, and its default cuts names short."""
+    """Returns the index of each output device by its name, for one host API.
+
+    Windows lists each device under several, and its default one cuts names short.
+    """
     hosts = [host["name"] for host in sounddevice.query_hostapis()]
     host = hosts.index("Windows WASAPI") if "Windows WASAPI" in hosts else sounddevice.default.hostapi
     devices = sounddevice.query_devices()
@@ -25,7 +28,10 @@ def output_devices(sounddevice: Any) -> dict[str, int]:
 
 
 def _index_of(sounddevice: Any, name: str) -> int:
-    """Settings may hold a name as MME cut it."""
+    """Returns the index of the output device with this name, or raises KeyError.
+
+    Settings may hold a name as Windows' MME cut it short.
+    """
     devices = output_devices(sounddevice)
     by_short_name = {whole[:_MME_NAME_CHARACTERS].rstrip(): index for whole, index in devices.items()}
     return devices[name] if name in devices else by_short_name[name.rstrip()]
@@ -49,6 +55,7 @@ class Stream:
             raise PlayerError("the sound device does not start") from error
 
     def _open(self, sounddevice: Any, name: str | None) -> None:
+        """Opens the device at the preferred sample rate, or else at its own."""
         index = _index_of(sounddevice, name) if name else None
         device = sounddevice.query_devices(index, "output")
         settings = {"device": index, "channels": min(2, device["max_output_channels"]), "dtype": "float32"}
@@ -64,6 +71,7 @@ class Stream:
         self._stream = sounddevice.OutputStream(self.rate_hz, latency=latency_s, callback=self._callback, **settings)
 
     def _callback(self, out: Samples, frames: int, times: Any, status: Any) -> None:
+        """Fills `out` from the mixer when PortAudio asks for sound, mixed down for a mono device."""
         self._called_at_s = time.perf_counter()
         delay_s = times.outputBufferDacTime - times.currentTime
         if not times.outputBufferDacTime or not 0 <= delay_s < _LONGEST_DELAY_S:
@@ -74,6 +82,7 @@ class Stream:
             out[:, 0] = stereo.mean(axis=1)
 
     def is_alive(self) -> bool:
+        """Tells whether the device is active and still asks for sound."""
         try:
             return bool(self._stream.active) and time.perf_counter() - self._called_at_s < _STALLED_S
         except self._error:

@@ -18,7 +18,7 @@ _WORTH_KEEPING_S = 0.002
 
 
 def probe(path: Path) -> MediaInfo:
-    """Raises PlayerError with the cause."""
+    """Returns the length and kind of an audio file. Raises PlayerError with the cause if it cannot be read."""
     try:
         status = path.stat()
     except (OSError, ValueError):
@@ -33,6 +33,10 @@ def _read(path: Path) -> MediaInfo:
 
 @lru_cache(1024)
 def remembered(path: Path, state: tuple[int, ...]) -> MediaInfo:
+    """Returns a file's length and kind from the cache, or reads them, and caches them if that was slow.
+
+    `state` must change whenever the file does.
+    """
     note = cache.probe_path(ascii((VERSION, path.resolve(), state)).encode())
     with suppress(OSError, ValueError, TypeError):
         return MediaInfo(path, **json.loads(note.read_text(encoding="ascii")))

@@ -30,7 +30,10 @@ _FROM_VORBIS_ORDER = {
 
 
 class Reader(Protocol):
-    """Not thread-safe. Past the end of the file, `read` gives silence."""
+    """Reads any frames of one audio file, at its own rate and with its own channels.
+
+    Not thread-safe. Past the end of the file, `read` gives silence.
+    """
 
     info: MediaInfo
 
@@ -40,6 +43,8 @@ class Reader(Protocol):
 
 
 class SoundFileReader:
+    """A `Reader` for the formats that libsndfile decodes well, such as WAV, FLAC and Ogg."""
+
     def __init__(self, path: Path, file: soundfile.SoundFile) -> None:
         self._file = file
         self._next_frame = 0
@@ -49,6 +54,7 @@ class SoundFileReader:
         self.info = MediaInfo(path, file.samplerate, file.frames, width is not None, stored_bytes, flaw=self._flaw())
 
     def _flaw(self) -> str:
+        """Returns the words that say that the file is cut short, or an empty string if it is whole."""
         file = self._file
         if file.format == "FLAC":
             try:
@@ -66,6 +72,7 @@ class SoundFileReader:
 
     @property
     def subtype(self) -> str:
+        """The name that libsndfile has for the sample format, such as "PCM_16"."""
         return str(self._file.subtype)
 
     @property
@@ -96,14 +103,15 @@ class SoundFileReader:
 
 
 class OggChainReader:
-    """Ogg files that were joined end to end, which the decoders take for the first alone."""
+    """A `Reader` for ogg files that were joined end to end, which the decoders take for the first alone."""
 
     def __init__(self, path: Path, links: list[range]) -> None:
         self._path = path
         self._links = links
         self._open: tuple[int, SoundFileReader, FilePart] | None = None
         first = self._link(0)
-        self._channels, info = first.channels, first.info
+        self._channels = first.channels
+        info = first.info
         self._starts = [0, info.frames]
         for index in range(1, len(links)):
             try:
@@ -117,6 +125,7 @@ class OggChainReader:
         self.info = replace(info, frames=self._starts[-1])
 
     def _link(self, index: int) -> SoundFileReader:
+        """Returns the reader for one of the joined files, and closes that of any other."""
         if not self._open or self._open[0] != index:
             self.close()
             part = FilePart(self._path, self._links[index])
@@ -142,7 +151,10 @@ class OggChainReader:
 
 
 def _sound_file(source: Path | FilePart) -> soundfile.SoundFile | None:
-    """None unless libsndfile reads it well: it garbles MP3 after a seek, and cuts VBR without a header short."""
+    """Opens a file with libsndfile, or returns None unless that reads it well.
+
+    It garbles MP3 after a seek, and cuts VBR without a header short.
+    """
     try:
         file = soundfile.SoundFile(source)
     except (soundfile.SoundFileError, TypeError, ValueError):
@@ -156,7 +168,10 @@ def _sound_file(source: Path | FilePart) -> soundfile.SoundFile | None:
 def open_reader(
     path: Path, soundfont: Path | None = None, report: Callable[[str], None] | None = None, exact: bool = False
 ) -> Reader:
-    """Raises PlayerError with the cause. The SoundFont is for MIDI files; for `exact`, see AvReader."""
+    """Returns the right reader for an audio, video or MIDI file.
+
+    Raises PlayerError with the cause. The SoundFont is for MIDI files; for `exact`, see AvReader.
+    """
     try:
         with path.open("rb") as stream:
             head = stream.read(12)

@@ -34,12 +34,14 @@ def silence(frames: int, channels: int = 2) -> Samples:
 
 
 def padded(samples: Samples, frames: int) -> Samples:
+    """Returns exactly so many frames: the samples cut short, or filled up with silence."""
     if len(samples) >= frames:
         return samples[:frames]
     return np.concatenate([samples, silence(frames - len(samples), samples.shape[1])])
 
 
 def to_stereo(samples: Samples) -> Samples:
+    """Returns the samples in two channels. Mono is doubled, and surround sound is mixed down."""
     channels = samples.shape[1]
     if channels <= 2:
         return samples if channels == 2 else np.repeat(samples, 2, axis=1)

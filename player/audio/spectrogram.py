@@ -22,7 +22,7 @@ _FLOOR_DB, _RANGE_DB = -105.0, 95.0
 
 
 class Spectrogram:
-    """Two bands a semitone, as bytes. May be drawn while `compute` is still running."""
+    """The levels of a file over time, as bytes, in two bands a semitone. It may be drawn while `compute` is running."""
 
     def __init__(self, media: MediaInfo) -> None:
         self.media = media
@@ -33,6 +33,7 @@ class Spectrogram:
         self.loudest = 1
 
     def compute(self, cancelled: threading.Event) -> None:
+        """Reads the file and fills in the levels, until it ends or `cancelled` is set."""
         centres = np.geomspace(LOWEST_HZ, HIGHEST_HZ, BANDS) * _WINDOW / _RATE_HZ
         bank = np.maximum(
             1 - np.abs(np.arange(_WINDOW // 2 + 1)[:, None] - centres) / np.maximum(0.03 * centres, 1), 0
@@ -51,11 +52,12 @@ class Spectrogram:
                     np.abs(np.fft.rfft(sliding_window_view(samples, _WINDOW)[:: self._hop][: len(rows)] * window)) ** 2
                 )
                 rows[:] = np.clip((10 * np.log10(power @ bank + 1e-14) - _FLOOR_DB) * (255 / _RANGE_DB), 0, 255)
-                self.loudest, self.progress = max(self.loudest, int(rows.max())), first / len(self._levels)
+                self.loudest = max(self.loudest, int(rows.max()))
+                self.progress = first / len(self._levels)
         self.progress = 1.0
 
     def columns(self, edges_s: NDArray[np.float64]) -> NDArray[np.uint8]:
-        """One row for each pair of rising file times: the loudest of a few moments between them."""
+        """Returns a row of levels for each pair of rising file times: the loudest of a few moments between them."""
         inside_s = edges_s[:-1, None] + np.diff(edges_s)[:, None] * np.array([0.17, 0.5, 0.83])
         result: NDArray[np.uint8] = self._levels[
             np.rint(inside_s * _RATE_HZ / self._hop).astype(int).clip(0, len(self._levels) - 1)

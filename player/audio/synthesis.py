@@ -13,7 +13,10 @@ RING_OUT_S = 1.5
 
 
 def synthesise(sequence: MidiSequence, rate_hz: int, soundfont: Path | None, report: Callable[[str], None]) -> Sound:
-    """With the built-in voice if there is no SoundFont, or it cannot be used."""
+    """Returns the sound of a MIDI sequence, played with the SoundFont.
+
+    The built-in synthesiser plays if there is none, or if it cannot be used, which is reported.
+    """
     if soundfont:
         try:
             return FluidSynth(sequence, rate_hz, soundfont)

@@ -70,7 +70,7 @@ def _performer(tags: dict[str, str]) -> str:
 
 
 def _is_same_person(name: str, other: str) -> bool:
-    """Whether two names agree as "Beethoven", "L. v. Beethoven" and "Beethoven, Ludwig van (1770-1827)" do."""
+    """Tells whether two names agree as "Beethoven", "L. v. Beethoven" and "Beethoven, Ludwig van (1770-1827)" do."""
     shorter, longer = sorted((_name_words(name), _name_words(other)), key=len)
     if not shorter or any(_ENSEMBLE_WORD.fullmatch(word) for word in set(shorter) ^ set(longer)):
         return False

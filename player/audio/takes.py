@@ -41,18 +41,20 @@ class _Resampled:
             self._stream = None
             self._pending = silence(0)
         self._next_frame = -1
-        pieces, ready = [self._pending], len(self._pending)
+        pieces = [self._pending]
+        ready = len(self._pending)
         while ready < skip + count:
             wanted = max(_CHUNK_FRAMES, (skip + count - ready) * file_hz // self._rate_hz)
             pieces.append(self._resampled(self._reader.read(self._file_frame, wanted)))
             self._file_frame += wanted
             ready += len(pieces[-1])
         samples = np.concatenate(pieces)
-        self._pending, self._next_frame = samples[skip + count :], start_frame + count
+        self._pending = samples[skip + count :]
+        self._next_frame = start_frame + count
         return samples[skip : skip + count]
 
     def _resampled(self, samples: Samples) -> Samples:
-        """Mono is doubled afterwards, which halves the work."""
+        """Returns the file's next samples in stereo at the wanted rate. Mono is doubled last, which halves the work."""
         samples = samples if samples.shape[1] == 1 else to_stereo(samples)
         self._stream = self._stream or soxr.ResampleStream(self._reader.info.rate_hz, self._rate_hz, samples.shape[1])
         return to_stereo(self._stream.resample_chunk(samples))
@@ -62,7 +64,10 @@ class _Resampled:
 
 
 class TakesSound:
-    """Silence where there is no take. Where takes overlap, the later one is heard. One file is open at a time."""
+    """A `Sound` of a recording's takes, with silence where there is none.
+
+    Where takes overlap, the later one is heard. One file is open at a time.
+    """
 
     def __init__(
         self,
@@ -81,7 +86,8 @@ class TakesSound:
         self._open: tuple[Take, _Resampled] | None = None
 
     def read(self, start_frame: int, count: int) -> Samples:
-        out, stop_frame = silence(count), start_frame + count
+        out = silence(count)
+        stop_frame = start_frame + count
         near = [(begin, end, take) for begin, end, take in self._takes if begin < stop_frame and end > start_frame]
         changes = (frame for begin, end, _ in near for frame in (begin, end) if start_frame < frame < stop_frame)
         for low, high in pairwise(sorted({start_frame, stop_frame, *changes})):
@@ -90,6 +96,7 @@ class TakesSound:
         return np.nan_to_num(out, copy=False, posinf=0, neginf=0)
 
     def _read_take(self, take: Take, start_frame: int, count: int) -> Samples:
+        """Returns frames of the recording from one take. A fault gives silence, and is reported once for each take."""
         try:
             if not self._open or self._open[0] is not take:
                 self.close()

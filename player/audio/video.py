@@ -18,8 +18,10 @@ _SEEK_BEYOND_S = 1.0
 
 
 class Picture(NamedTuple):
+    """One frame of a video."""
+
     seconds: float
-    """From the first sample of the sound."""
+    """Its time, from the first sample of the sound."""
     rgb: NDArray[np.uint8]
 
 
@@ -35,6 +37,7 @@ class VideoFollower:
         threading.Thread(target=self._work, name="video", daemon=True).start()
 
     def want(self, seconds: float, width_px: int) -> None:
+        """Asks for the picture at this time, at most `width_px` wide. It appears later in `picture`."""
         self._wanted = seconds, width_px
         self._asked.set()
 
@@ -43,13 +46,16 @@ class VideoFollower:
         self._asked.set()
 
     def _frames(self, container: InputContainer, from_s: float) -> Iterator[tuple[float, av.VideoFrame]]:
-        stream, sound = container.streams.video[0], container.streams.audio[0]
+        """Yields the frames with their times in seconds, from the key frame before `from_s` on."""
+        stream = container.streams.video[0]
+        sound = container.streams.audio[0]
         origin_s = float((sound.start_time or 0) * tick_s(sound))
         with suppress(av.FFmpegError):
             container.seek(int((from_s + origin_s) / (tick_s(stream) or 1)), stream=stream)
             yield from ((frame.time - origin_s, frame) for frame in container.decode(stream) if frame.pts is not None)
 
     def _work(self) -> None:
+        """Decodes the picture that was last asked for, again and again until the follower is closed."""
         with suppress(PlayerError), open_container(self.path) as container:
             stream = container.streams.video[0]
             stream.codec_context.thread_type = "AUTO"
@@ -57,7 +63,9 @@ class VideoFollower:
             pixel_aspect = float(stream.sample_aspect_ratio or stream.codec_context.sample_aspect_ratio or 1)
             frames: Iterator[tuple[float, av.VideoFrame]] = iter(())
             current: tuple[float, av.VideoFrame] | None = None
-            following, sought_s, shown = current, 0.0, (-1.0, 0)
+            following = current
+            sought_s = 0.0
+            shown = (-1.0, 0)
             while self._asked.wait() and not self._closed:
                 self._asked.clear()
                 seconds, width_px = self._wanted
@@ -66,10 +74,13 @@ class VideoFollower:
                     or (following and seconds > following[0] + _SEEK_BEYOND_S)
                     or seconds < min(current[0], sought_s)
                 ):
-                    sought_s, frames = seconds, self._frames(container, seconds)
-                    current, following = next(frames, None), next(frames, None)
+                    sought_s = seconds
+                    frames = self._frames(container, seconds)
+                    current = next(frames, None)
+                    following = next(frames, None)
                 while following and following[0] <= seconds + 1e-3 and not self._closed:
-                    current, following = following, next(frames, None)
+                    current = following
+                    following = next(frames, None)
                     sought_s = current[0]
                 if current and shown != (current[0], width_px):
                     shown = current[0], width_px
@@ -77,7 +88,7 @@ class VideoFollower:
 
 
 def _rgb(frame: av.VideoFrame, width_px: int, pixel_aspect: float) -> NDArray[np.uint8]:
-    """No larger than it is shown, and upright."""
+    """Returns a frame's pixels, upright and scaled down to at most `width_px` across before turning."""
     whole_width = max(1, round(frame.width * pixel_aspect))
     width = max(2, min(width_px, whole_width))
     pixels = frame.reformat(width, max(2, frame.height * width // whole_width), "rgb24").to_ndarray()

@@ -28,13 +28,15 @@ class Peaks:
     def __init__(self, media: MediaInfo) -> None:
         self.media = media
         self._bin_frames = max(1, round(_BIN_S * media.rate_hz), media.frames // _MAX_BINS)
-        reads = -(-media.frames // (self._bin_frames * _BINS_PER_READ))
+        frames_per_read = self._bin_frames * _BINS_PER_READ
+        reads = (media.frames + frames_per_read - 1) // frames_per_read
         self._fine = np.zeros((2, reads * _BINS_PER_READ), dtype=np.float16)
         self._coarse = np.zeros((2, reads * _BINS_PER_READ // _COARSE), dtype=np.float32)
         self.progress = 0.0
         self.loudest = 0.0
 
     def compute(self, cancelled: threading.Event) -> None:
+        """Reads the file and fills in the levels, until it ends or `cancelled` is set."""
         bins = self._fine.shape[1]
         # Playback reports a damaged file; the outline only stays flat there.
         with suppress(PlayerError), closing(self._of_notes() if self.media.is_midi else self._of_sound()) as blocks:
@@ -49,6 +51,7 @@ class Peaks:
         self.progress = 1.0
 
     def _of_sound(self) -> _Blocks:
+        """Yields blocks of peak and RMS levels from the decoded sound, without end."""
         with closing(open_reader(self.media.path)) as reader:
             for first in itertools.count(0, _BINS_PER_READ):
                 block = reader.read(first * self._bin_frames, _BINS_PER_READ * self._bin_frames)
@@ -56,16 +59,17 @@ class Peaks:
                 yield np.stack([np.abs(rows).max(axis=1), np.sqrt(np.einsum("ij,ij->i", rows, rows) / rows.shape[1])])
 
     def _of_notes(self) -> _Blocks:
+        """Yields blocks of peak and RMS levels, estimated from a MIDI file's notes."""
         from player.audio.builtin_synth import BuiltinSynth
         from player.audio.midi_files import read_midi
 
-        voice = BuiltinSynth(read_midi(self.media.path), self.media.rate_hz)
-        rms = voice.levels(self._bin_frames / self.media.rate_hz, self._fine.shape[1]).astype(np.float32)
+        synth = BuiltinSynth(read_midi(self.media.path), self.media.rate_hz)
+        rms = synth.levels(self._bin_frames / self.media.rate_hz, self._fine.shape[1]).astype(np.float32)
         for block in rms.reshape(-1, _BINS_PER_READ):
             yield np.stack([block * np.float32(_CREST_FACTOR), block])
 
     def columns(self, edges_s: NDArray[np.float64]) -> NDArray[np.float32]:
-        """Peak (row 0) and RMS (row 1) between each pair of rising file times."""
+        """Returns the peak (row 0) and RMS (row 1) between each pair of rising file times."""
         edges = edges_s * (self.media.rate_hz / self._bin_frames)
         coarse = edges[-1] - edges[0] > _COARSE * (len(edges) - 1)
         levels = self._coarse if coarse else self._fine
@@ -74,7 +78,7 @@ class Peaks:
         return _reduced(window, indexes[:-1] - indexes[0], window.shape[1])
 
     def onset_near(self, seconds: float, reach_s: float) -> float | None:
-        """The file time, within reach, at which the level rises most sharply; None if it nowhere does."""
+        """Returns the file time, within reach, at which the level rises most sharply; None if it nowhere does."""
         bin_s = self._bin_frames / self.media.rate_hz
         first = max(0, round((seconds - reach_s) / bin_s) - _RISE_BINS)
         energy = self._fine[1, first : round((seconds + reach_s) / bin_s) + _RISE_BINS + 1].astype(np.float64) ** 2
@@ -87,13 +91,14 @@ class Peaks:
 
 
 def _reduced(levels: NDArray[np.float32], starts: NDArray[np.intp], stop: int) -> NDArray[np.float32]:
+    """Returns the peak and RMS level of each group of bins. Groups begin at `starts`, and the last ends at `stop`."""
     counts = np.maximum(np.diff(starts, append=stop), 1)
     rms = np.sqrt(np.add.reduceat(levels[1] ** 2, starts) / counts)
     return np.stack([np.maximum.reduceat(levels[0], starts), rms]).astype(np.float32)
 
 
 def peaks_of(files: Iterable[MediaInfo]) -> dict[MediaInfo, Peaks]:
-    """Reads them all, now."""
+    """Reads all these files now, and returns the waveform of each."""
     found = {media: Peaks(media) for media in files}
     for peaks in found.values():
         peaks.compute(threading.Event())

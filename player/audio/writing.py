@@ -22,10 +22,17 @@ def write_audio(
     subtype: str,
     progress: Progress,
 ) -> None:
-    """FLAC if the name says so, else WAV."""
+    """Writes these `frames` as FLAC if the destination's name says so, and else as WAV.
+
+    `read` takes a first frame and a count, and `subtype` is libsndfile's name for the sample format.
+    """
     block = read(frames.start, min(_BLOCK_FRAMES, len(frames)))
-    wav = "RF64" if len(frames) * block.shape[1] * 8 > _WAV_LIMIT_BYTES else "WAV"
-    container, kind = ("FLAC", FileKind.FLAC) if destination.path.suffix.lower() == ".flac" else (wav, FileKind.WAV)
+    if destination.path.suffix.lower() == ".flac":
+        kind = FileKind.FLAC
+        container = "FLAC"
+    else:
+        kind = FileKind.WAV
+        container = "RF64" if len(frames) * block.shape[1] * 8 > _WAV_LIMIT_BYTES else "WAV"
     with destination.replacing(kind) as scratch:
         try:
             with soundfile.SoundFile(scratch, "w", rate_hz, block.shape[1], subtype, format=container) as out:

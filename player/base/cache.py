@@ -1,7 +1,7 @@
-"""Downloads, unpacked zip files, converted fonts, and what was found in pages and audio.
+"""The cache on disk: downloads, unpacked zip files, converted fonts, and what was found in pages and audio.
 
-Past a limit, the longest unused are removed.
-The folder `collections` beside them is never touched: MEI files saved by version 0.1.0 may have their audio there.
+Past a limit, the entries that have been unused for longest are removed. The folder `collections` beside them is never
+touched: MEI files saved by version 0.1.0 may have their audio there.
 """
 
 import hashlib
@@ -14,43 +14,51 @@ from player.base.files import remove
 from player.base.folders import cache_folder
 
 LIMIT_BYTES = 5_000_000_000
-_DOWNLOADS, _UNPACKED, _SHEETS, _PROBES = "downloads", "unpacked", "sheets", "probes"
+_DOWNLOADS = "downloads"
+_UNPACKED = "unpacked"
+_PAGES = "sheets"
+_PROBES = "probes"
 _FONTS = "fonts"
 
 
-def _entry(shelf: str, key: bytes) -> Path:
-    """Asking for one counts as using it."""
-    path = cache_folder() / shelf / hashlib.sha256(key).hexdigest()[:32]
+def _entry(subfolder: str, key: bytes) -> Path:
+    """Returns the path for `key` in one of the cache's subfolders, and marks that entry as just used."""
+    path = cache_folder() / subfolder / hashlib.sha256(key).hexdigest()[:32]
     with suppress(OSError):
         os.utime(path)
     return path
 
 
 def download_path(url: str) -> Path:
+    """Returns where the download of `url` is kept. The file may not exist yet."""
     return _entry(_DOWNLOADS, url.encode(errors="replace"))
 
 
 def unpacked_folder(listing: bytes) -> Path:
+    """Returns the folder for unpacking the zip file whose table of contents is `listing`."""
     return _entry(_UNPACKED, listing)
 
 
-def sheets_folder(identity: bytes) -> Path:
-    return _entry(_SHEETS, identity)
+def pages_folder(identity: bytes) -> Path:
+    """Returns the folder for what was found on the pages of the file that `identity` stands for."""
+    return _entry(_PAGES, identity)
 
 
 def probe_path(identity: bytes) -> Path:
+    """Returns the file for the length and kind of the audio file that `identity` stands for."""
     return _entry(_PROBES, identity)
 
 
 def font_path(identity: bytes) -> Path:
+    """Returns the file for the converted font that `identity` stands for."""
     return _entry(_FONTS, identity)
 
 
 def _entries() -> dict[Path, int]:
-    """With their sizes, the least recently used first."""
+    """Returns the size in bytes of each entry, the least recently used first."""
     found = []
-    for shelf in (_DOWNLOADS, _UNPACKED, _SHEETS, _PROBES, _FONTS):
-        for entry in (cache_folder() / shelf).glob("*"):
+    for subfolder in (_DOWNLOADS, _UNPACKED, _PAGES, _PROBES, _FONTS):
+        for entry in (cache_folder() / subfolder).glob("*"):
             with suppress(OSError):
                 size = sum(path.stat().st_size for path in (entry, *entry.rglob("*")) if path.is_file())
                 found.append((entry.stat().st_mtime, entry, size))
@@ -62,7 +70,10 @@ def size_bytes() -> int:
 
 
 def trim(in_use: Collection[Path], limit_bytes: int | None = None) -> None:
-    """Entries that are or hold a path `in_use` stay."""
+    """Removes the least recently used entries until the cache is within the limit.
+
+    Entries that are or hold a path `in_use` stay.
+    """
     entries = _entries()
     excess = sum(entries.values()) - (LIMIT_BYTES if limit_bytes is None else limit_bytes)
     for entry, size in entries.items():

@@ -2,7 +2,7 @@
 
 
 def clock_text(seconds: float, decimals: int = 0) -> str:
-    """`1:05`, `1:05.3` or `2:01:05`, rounded down like a player's counter."""
+    """Returns a time as `1:05`, `1:05.3` or `2:01:05`, rounded down like a player's counter."""
     scale = 10**decimals
     whole, fraction = divmod(int(max(seconds, 0) * scale + 1e-6), scale)
     minutes, second = divmod(whole, 60)
@@ -12,5 +12,5 @@ def clock_text(seconds: float, decimals: int = 0) -> str:
 
 
 def length_text(seconds: float, decimals: int = 0) -> str:
-    """The same, but rounded to the nearest, as a measurement is."""
+    """Returns a duration as `1:05`, `1:05.3` or `2:01:05`, rounded to the nearest."""
     return clock_text(round(seconds, decimals), decimals)

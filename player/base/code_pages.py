@@ -16,7 +16,9 @@ def decode_by_guess(data: bytes) -> tuple[str, str] | None:
 
     worded = b" ".join(line for line in data.splitlines() if not line.isascii())
     guess = chardet.detect(re.sub(rb"[\d\t;|\s]*\d[\d:.,\t;|]+|[\t;]", b" ", worded[:100_000]))
-    likely = {name: name for name in [guess["encoding"]] if name and guess["confidence"] >= _LEAST_CONFIDENCE}
+    likely = {}
+    if guess["encoding"] and guess["confidence"] >= _LEAST_CONFIDENCE:
+        likely[guess["encoding"]] = guess["encoding"]
     for encoding, name in (likely | _WESTERN_CODE_PAGES).items():
         with suppress(UnicodeError, LookupError):
             text = data.decode(encoding)
@@ -26,6 +28,7 @@ def decode_by_guess(data: bytes) -> tuple[str, str] | None:
 
 
 def _is_western(text: str) -> bool:
+    """Tells whether the accented letters of a decoded text all belong to one group of Western languages."""
     letters = {character.lower() for character in text if not character.isascii()} - set(_PUNCTUATION)
     inside_a_word = re.search(r"[^\W\d][‚„•€§°½¼¾²©×«·][^\W\d]", text)
     return not inside_a_word and any(letters.issubset(alphabet) for alphabet in _ALPHABETS)

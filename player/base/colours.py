@@ -12,14 +12,15 @@ _PALETTE = (
 
 
 def label_stem(label: str) -> str:
-    """Without what follows a comma or bracket, as in "A, repeat"."""
+    """Returns a label without what follows a comma or bracket, so "A" for "A, repeat"."""
     return re.split(r"[,(]", label)[0].strip()
 
 
 @lru_cache(4096)
 def label_colour(label: str) -> str:
-    """Labels with one stem share it, and so do A and A′."""
+    """Returns a label's colour as `#rrggbb`. Labels with one stem share it, and so do A and A′."""
     stem = label_stem(label).strip(" '′″’").casefold()
     if len(stem) == 1:
-        return _PALETTE[(ord(stem) - ord("a" if stem.isalpha() else "1")) % len(_PALETTE)]
+        first_of_its_kind = "a" if stem.isalpha() else "1"
+        return _PALETTE[(ord(stem) - ord(first_of_its_kind)) % len(_PALETTE)]
     return _PALETTE[zlib.crc32(stem.encode(errors="replace")) % len(_PALETTE)]

@@ -31,21 +31,21 @@ class RedirectedError(PlayerError):
 
 
 class _SameHostOnly(urllib.request.HTTPRedirectHandler):
+    """Follows redirects within one host, and raises RedirectedError at one that leads to another."""
+
     def redirect_request(
         self, req: urllib.request.Request, fp: Any, code: int, msg: str, headers: Any, newurl: str
     ) -> Any:
         if host_of(newurl) != host_of(req.full_url):
             fp.close()
-            raise (
-                RedirectedError(newurl)
-                if host_of(newurl)
-                else PlayerError("the server points to an address that is not http")
-            )
+            if host_of(newurl):
+                raise RedirectedError(newurl)
+            raise PlayerError("the server points to an address that is not http")
         return super().redirect_request(req, fp, code, msg, headers, newurl)
 
 
 def download(url: str, destination: Path, progress: Progress) -> None:
-    """Nothing is kept unless all of it arrives."""
+    """Downloads `url` into the file `destination`, or raises PlayerError. Nothing is kept unless all of it arrives."""
     if not host_of(url):
         raise PlayerError("only http and https addresses can be downloaded")
     deadline = time.monotonic() + TOTAL_LIMIT_S
@@ -56,7 +56,8 @@ def download(url: str, destination: Path, progress: Progress) -> None:
             quote(url, "%/:?=&#+,;@!$'()*[]~"), headers={"User-Agent": f"mei-player/{VERSION}"}
         )
         with replacing(destination) as scratch, scratch.open("wb") as file, _opened(request) as response:
-            expected, received = response.length or 0, 0
+            expected = response.length or 0
+            received = 0
             if expected > MAX_BYTES:
                 raise too_large
             while chunk := _next_chunk(response):
@@ -73,6 +74,7 @@ def download(url: str, destination: Path, progress: Progress) -> None:
 
 
 def _opened(request: urllib.request.Request) -> http.client.HTTPResponse:
+    """Sends the request and returns the response. Raises PlayerError if the server refuses or cannot be reached."""
     try:
         # The system's own certificates: Python on macOS, and any bundle, may have none.
         secure = urllib.request.HTTPSHandler(context=truststore.SSLContext(ssl.PROTOCOL_TLS_CLIENT))

@@ -20,7 +20,7 @@ EXPORT_KINDS = (*_PICTURE_KINDS, FileKind.HTML, FileKind.TEXT)
 _HEAD_BYTES = 4096
 _MAKER = b"mei-player"
 _PNG_HEADER_BYTES = 33
-"""The signature and the IHDR chunk."""
+"""The length of the signature and the IHDR chunk."""
 _OWN_MARKS = {
     # Pictures from before they were signed are known by a figure's 12,000 dots a metre, or a snapshot's usual size.
     FileKind.PNG: rb"tEXtSoftware\0mei-player|\A.{37}pHYs(\0\0\x2e\xe0){2}\x01.{8}IDAT|\A.{16}\0\0\x05\x50\0\0\x03\x5c",
@@ -67,11 +67,13 @@ def why_irreplaceable(path: Path, kind: FileKind, new_data: bytes | None, inputs
 
 
 def _why_text_is_irreplaceable(path: Path, new_data: bytes | None, was_changed: bool) -> str | None:
+    """Returns why `new_data` may not replace the text file at `path`, or None if nothing would be lost."""
     if is_cue_sheet(path):
         return "is a CUE sheet"
     if new_data is None:
         return None
-    old_lines, new_lines = _lines(path.read_bytes()), _lines(new_data)
+    old_lines = _lines(path.read_bytes())
+    new_lines = _lines(new_data)
     if set(old_lines) <= set(new_lines):
         return None
     if was_changed:
@@ -85,10 +87,12 @@ def _why_text_is_irreplaceable(path: Path, new_data: bytes | None, was_changed: 
 
 
 def _lines(data: bytes) -> list[str]:
+    """Returns the lines of a text file that are not blank."""
     return [line for line in data.decode("utf-8-sig", errors="replace").splitlines() if line.strip()]
 
 
 def _words(lines: Iterable[str]) -> set[str]:
+    """Returns the words in these lines, without numbers and punctuation."""
     return {word for line in lines for word in re.findall(r"[^\s\d,.:;\"-]+", line)}
 
 
@@ -108,7 +112,10 @@ def score_naming(path: Path, inputs: Iterable[Path]) -> Path | None:
 
 
 def _names(score: Path, real_path: Path) -> bool:
-    """Searches the text, since parsing every score of a folder would take seconds."""
+    """Tells whether an MEI file has `real_path` as a page or a recording.
+
+    It searches the text, since parsing every score of a folder would take seconds.
+    """
     try:
         # Without its zero bytes, UTF-16 can be searched too.
         text = score.read_bytes().replace(b"\0", b"") if score.is_file() else b""
@@ -124,10 +131,12 @@ def _names(score: Path, real_path: Path) -> bool:
 
 
 def _as_path(target: bytes) -> str:
+    """Returns the path that the raw value of a `target` or `xml:base` attribute stands for."""
     text = re.sub(r"#[^#/]*page=[^#/]*$", "", html.unescape(target.decode(errors="replace")).strip())
     text = re.sub(r"(?i)^file:(//(localhost)?(?=/))?(/(?=[a-z]:))?", "", text.replace("\\", "/"))
     return unquote(text).replace("\0", "")
 
 
 def _loose(name: str) -> str:
+    """Returns a name in a form that ignores case, and how accents are composed."""
     return unicodedata.normalize("NFC", name).casefold()

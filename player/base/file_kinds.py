@@ -10,7 +10,7 @@ _LONGEST_PROLOG_BYTES = 100_000_000
 
 
 class FileKind(Enum):
-    """The value completes the sentence `NAME is …`."""
+    """A kind of file. The value completes the sentence `NAME is …`."""
 
     EMPTY = "empty"
     MEI = "an MEI file"
@@ -81,7 +81,7 @@ _WIDE_TEXT = re.compile(rb"\xff\xfe|(\0\0)?\xfe\xff|([\t-~]\0){4}|(\0[\t-~]){4}"
 
 
 def kind_of(path: Path) -> FileKind:
-    """Raises OSError if it cannot be read."""
+    """Returns the kind of a file, judged by its content. Raises OSError if it cannot be read."""
     with path.open("rb") as file:
         head = file.read(_HEAD_BYTES)
         if head.startswith(b"PK\3\4"):
@@ -97,13 +97,14 @@ def kind_of(path: Path) -> FileKind:
 
 
 def _narrowed(data: bytes) -> bytes:
-    """Text in any encoding, with its ASCII characters as single bytes."""
+    """Returns text in any encoding, with its ASCII characters as single bytes."""
     mark = _BYTE_ORDER_MARK.match(data)
     body = data[mark.end() :] if mark else data
     return re.sub(rb"[\0-\x08\x0e-\x1f]", b"", body) if _WIDE_TEXT.match(data) else body
 
 
 def _text_kind(text: bytes, path: Path) -> FileKind:
+    """Returns the kind of a file that has no known signature and is not XML."""
     if re.search(rb"[\0-\x06]", text[:4096].rstrip(b"\0")) or not text.strip(b"\0"):
         return FileKind.UNKNOWN
     if _HUMDRUM.search(text):
@@ -114,18 +115,19 @@ def _text_kind(text: bytes, path: Path) -> FileKind:
 
 
 def is_cue_sheet(path: Path) -> bool:
-    """Tells by the content, whatever the name and the encoding. Raises OSError if the file cannot be read."""
+    """Tells whether a file is a CUE sheet, whatever its name and encoding. Raises OSError if it cannot be read."""
     with path.open("rb") as file:
         text = _narrowed(file.read(_HEAD_BYTES))
     return all(re.search(rb"(?i)(\A|[\r\n])[ \t]*" + command, text) for command in (rb"FILE\s", rb"TRACK\s+\d+\s"))
 
 
 def is_mei_name(name: str) -> bool:
-    """Of a zip file's member."""
+    """Tells whether a member of a zip file is named like an MEI file, and is not macOS's hidden copy of one."""
     return name.lower().endswith(".mei") and "__MACOSX" not in name
 
 
 def _zip_kind(path: Path) -> FileKind:
+    """Returns the kind of a zip file, judged by the names of its members."""
     try:
         with zipfile.ZipFile(path) as archive:
             names = archive.namelist()

@@ -8,7 +8,7 @@ from player.base.file_kinds import FileKind, kind_of
 
 
 class Use(Enum):
-    """The value names it in a file chooser."""
+    """What a file can be used as. The value names it in a file chooser."""
 
     SCORE = "Scores"
     PAGES = "Printed pages"
@@ -17,6 +17,8 @@ class Use(Enum):
 
 
 class Handling(NamedTuple):
+    """What one kind of file is used as, and the suffixes that it usually has."""
+
     use: Use | None
     suffixes: tuple[str, ...] = ()
     advice: str = ""
@@ -79,18 +81,20 @@ _VAGUE = (FileKind.TEXT, FileKind.XML, FileKind.EMPTY, FileKind.UNKNOWN)
 
 
 class IdentifiedFile(NamedTuple):
+    """A file with its kind, and its use if it has one."""
+
     path: Path
     kind: FileKind
     use: Use | None
 
     @property
     def name(self) -> str:
-        """It completes the sentence `it is …`."""
+        """The words for its kind, which complete the sentence `it is …`."""
         program = _PROGRAMS.get(self.path.suffix.lower())
         return f"{program}'s own file" if program and self.kind is FileKind.OTHER_SCORE else self.kind.value
 
     def why_not(self, wanted: str, use: Use) -> str:
-        """`wanted` is such as "a score"."""
+        """Returns the message that says why this file is not what is `wanted`, such as "a score", and what would do."""
         return "; ".join(
             filter(None, (f"it is {self.name}, not {wanted}", _HANDLING[self.kind].advice, _WHAT_OPENS[use]))
         )
@@ -101,7 +105,7 @@ def suffixes_of(use: Use) -> list[str]:
 
 
 def identify(path: Path) -> IdentifiedFile:
-    """What cannot be read counts as empty here; reading it will say why."""
+    """Returns a file's kind and use. What cannot be read counts as empty here; reading it will say why."""
     try:
         kind = kind_of(path) if path.is_file() else FileKind.EMPTY
     except OSError:

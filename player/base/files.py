@@ -69,7 +69,10 @@ class Destination:
 
     @contextmanager
     def replacing(self, kind: FileKind, data: bytes | None = None) -> Iterator[Path]:
-        """Gives a scratch file to fill. `data` is what it will hold, if that is known."""
+        """Checks the destination, and gives a scratch file to fill, which then takes its place.
+
+        `data` is what it will hold, if that is known.
+        """
         self.check(kind, data)
         with replacing(self.path) as scratch:
             yield scratch
@@ -77,11 +80,13 @@ class Destination:
             write_receipt(self.path)
 
     def write(self, kind: FileKind, data: bytes) -> None:
+        """Checks the destination, and writes `data` to it. A picture is marked as made by this program."""
         with self.replacing(kind, data) as scratch:
             scratch.write_bytes(signed(kind, data))
 
 
 def same_file(one: Path, other: Path) -> bool:
+    """Tells whether two paths lead to one existing file."""
     try:
         return one.samefile(other)
     except (OSError, ValueError):
@@ -137,12 +142,13 @@ def new_folder(path: Path) -> Iterator[Path]:
 
 
 def make_folder(path: Path) -> None:
+    """Makes a folder and its parents where they are missing. Raises PlayerError if that fails."""
     with _explaining_faults(path):
         path.mkdir(parents=True, exist_ok=True)
 
 
 def remove(path: Path) -> None:
-    """A file or a whole folder, as far as it can be."""
+    """Removes a file or a whole folder, as far as it can be."""
     with suppress(OSError):
         if path.is_dir() and not path.is_symlink():
             shutil.rmtree(path, ignore_errors=True)
@@ -151,17 +157,18 @@ def remove(path: Path) -> None:
 
 
 def remove_unfinished() -> None:
-    """For a process that is about to end abruptly."""
+    """Removes the scratch files that are still being written, for a process that is about to end abruptly."""
     for scratch in list(_unfinished):
         remove(scratch)
 
 
 @contextmanager
 def _scratch_for(path: Path) -> Iterator[Path]:
-    """Its name ends with the id of this process."""
+    """Gives an unused path beside `path`, and removes it afterwards. Its name ends with the id of this process."""
     prefix = f".{path.name[:40]}."
     _sweep(path.parent, re.compile(re.escape(prefix) + r"[0-9a-f]{8,12}\.tmp"))
-    _unfinished.add(scratch := path.parent / f"{prefix}{secrets.token_hex(2)}{os.getpid():08x}.tmp")
+    scratch = path.parent / f"{prefix}{secrets.token_hex(2)}{os.getpid():08x}.tmp"
+    _unfinished.add(scratch)
     try:
         yield scratch
     finally:
@@ -184,6 +191,7 @@ def _scratch_files_in(folder: Path, period: int) -> list[Path]:
 
 
 def _is_abandoned(scratch: Path) -> bool:
+    """Tells whether the process that was writing a scratch file has gone."""
     if sys.platform == "win32":
         # A file is held open while it is written, and Windows removes no file that is open.
         return scratch.is_file() or time.time() - scratch.stat().st_mtime > _ABANDONED_FOLDER_S
@@ -195,6 +203,7 @@ def _is_abandoned(scratch: Path) -> bool:
 
 
 def _move(scratch: Path, path: Path) -> None:
+    """Renames `scratch` to `path`, and tries again for a moment while another program holds the file."""
     for wait_s in _RETRY_WAITS_S:
         with suppress(PermissionError):
             scratch.replace(path)
@@ -221,6 +230,7 @@ def _copy_permissions(source: Path, target: Path) -> None:
 
 @contextmanager
 def _explaining_faults(path: Path) -> Iterator[None]:
+    """Turns an OSError in the block into a PlayerError that says why `path` cannot be written."""
     try:
         yield
     except OSError as error:
@@ -229,7 +239,7 @@ def _explaining_faults(path: Path) -> Iterator[None]:
 
 
 def safe_name(text: str, fallback: str) -> str:
-    """A user's text as one file name that is harmless on every system."""
+    """Returns a user's text as one file name that is harmless on every system, or `fallback` if nothing is left."""
     name = " ".join(re.sub(r'[\x00-\x1f\x7f<>:"/\\|?*\u202a-\u202e]', " ", text).split())
     name = name.encode(errors="ignore")[:120].decode(errors="ignore").strip(". ").lstrip("-")
     return f"_{name}" if _RESERVED_NAMES.fullmatch(name) else name or fallback
@@ -242,13 +252,13 @@ def windows_name(name: str) -> str:
 
 
 def numbered(name: str) -> Iterator[str]:
-    """`a.wav`, `a 2.wav`, `a 3.wav` and so on."""
+    """Yields a name and then numbered forms of it without end: `a.wav`, `a 2.wav`, `a 3.wav` and so on."""
     yield name
     stem, suffix = os.path.splitext(name)  # noqa: PTH122 (it may have folders, with forward slashes)
     yield from (f"{stem} {number}{suffix}" for number in itertools.count(2))
 
 
 def natural_order(path: Path) -> list[list[str | int]]:
-    """A key that puts page 2 before page 10."""
+    """Returns a sorting key that puts page 2 before page 10."""
     pieces = (re.split(r"([0-9]{1,9})", part.casefold()) for part in path.parts)
     return [[int(piece) if n % 2 else piece for n, piece in enumerate(own)] for own in pieces]

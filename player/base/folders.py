@@ -9,6 +9,7 @@ _NAME = "mei-player"
 
 
 def _folder(variable: str, usual: Path) -> Path:
+    """Returns the player's folder inside the one that the environment `variable` names, or else `usual`."""
     chosen = os.environ.get(variable)
     return Path(chosen, _NAME) if chosen else usual
 

@@ -42,7 +42,10 @@ def _version_of(library: str) -> str:
 
 
 def diagnostics(*details: str) -> str:
-    """For a bug report. The home folder, which holds the user's name, is left out."""
+    """Returns the versions, the `details` and the end of the log, for a bug report.
+
+    The home folder, which holds the user's name, is left out.
+    """
     lines = [
         f"mei-player {VERSION}{' (bundle)' if getattr(sys, 'frozen', False) else ''}",
         f"{platform.platform()}, Python {platform.python_version()}",

@@ -7,6 +7,8 @@ from pathlib import Path
 
 @dataclass(frozen=True, slots=True)
 class MediaInfo:
+    """The length and kind of an audio, video or MIDI file."""
+
     path: Path
     rate_hz: int
     frames: int

@@ -10,12 +10,14 @@ VOLUME, PAN, EXPRESSION, SUSTAIN = 7, 10, 11, 64
 PROGRAM = -1
 """Stands in `Control.number` for a program change."""
 PITCH_BEND = -3
-"""Stands there for the pitch wheel, whose value is from -8192 to 8191."""
+"""Stands in `Control.number` for the pitch wheel, whose value is from -8192 to 8191."""
 _BEND_PER_CENT = 8192 / 200
-"""At General MIDI's usual range of a tone."""
+"""The wheel's steps for one cent, at General MIDI's usual range of a tone."""
 
 
 class Tone(NamedTuple):
+    """One MIDI note, from its note-on to its note-off."""
+
     start_s: float
     end_s: float
     pitch: int
@@ -25,6 +27,8 @@ class Tone(NamedTuple):
 
 
 class Control(NamedTuple):
+    """A control change, a program change or a move of the pitch wheel."""
+
     seconds: float
     channel: int
     number: int
@@ -34,12 +38,12 @@ class Control(NamedTuple):
 
 @dataclass
 class MidiSequence:
-    """Each list is in time order."""
+    """The notes, controls, tempi and meters of a piece. Each list is in time order."""
 
     tones: list[Tone] = field(default_factory=list)
     controls: list[Control] = field(default_factory=list)
     tempi: list[tuple[float, float]] = field(default_factory=list)
-    """Seconds, and quarter notes a minute from there."""
+    """Pairs of a time in seconds, and the quarter notes a minute from then on."""
     meters: list[tuple[float, int, int]] = field(default_factory=list)
     staff_names: dict[str, str] = field(default_factory=dict)
 
@@ -48,10 +52,15 @@ class MidiSequence:
         return max((tone.end_s for tone in self.tones), default=0.0)
 
     def transposed(self, changes: Sequence[tuple[float, int]]) -> "MidiSequence":
-        """From each of these times on, by so many cents: semitones, and the rest with the pitch wheel. Drums stay."""
+        """Returns a transposed copy.
+
+        Each of the `changes` is a time in seconds, and the cents from then on. Whole semitones move the notes, and the
+        pitch wheel does the rest. Drums stay as they are.
+        """
 
         def moved(tone: Tone) -> Tone:
-            cents = changes[max(bisect_right(changes, tone.start_s + 1e-3, key=lambda change: change[0]) - 1, 0)][1]
+            changes_so_far = bisect_right(changes, tone.start_s + 1e-3, key=lambda change: change[0])
+            _, cents = changes[max(changes_so_far - 1, 0)]
             return tone._replace(pitch=min(max(tone.pitch + round(cents / 100), 0), 127))
 
         tones = [tone if tone.channel == DRUM_CHANNEL else moved(tone) for tone in self.tones]

@@ -13,7 +13,7 @@ from player.base.problems import PlayerError
 
 
 def share_host(reference: str) -> str | None:
-    """Of `//host/share/…`."""
+    """Returns the host of a reference like `//host/share/…`, or None if it is not on a network share."""
     return reference[2:].partition("/")[0].casefold() if reference.startswith("//") else None
 
 
@@ -22,6 +22,7 @@ def _list_file() -> Path:
 
 
 def trusted_hosts() -> list[str]:
+    """Returns the hosts whose shares the user has chosen before."""
     try:
         return _list_file().read_text(encoding="utf-8", errors="replace").split()
     except OSError:
@@ -29,6 +30,7 @@ def trusted_hosts() -> list[str]:
 
 
 def trust(host: str) -> None:
+    """Remembers that the user has chosen a share on this host."""
     if host not in (hosts := trusted_hosts()):
         # Failing that, the user is asked again.
         with suppress(OSError, PlayerError):
@@ -38,7 +40,7 @@ def trust(host: str) -> None:
 
 
 def host_of(url: str) -> str | None:
-    """None unless it is an address that can be downloaded."""
+    """Returns the host of an http or https address, or None for anything that cannot be downloaded."""
     try:
         parts = urlsplit(url)
         return parts.hostname.encode("idna").decode() if parts.scheme in ("http", "https") and parts.hostname else None

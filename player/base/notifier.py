@@ -21,6 +21,7 @@ class Notifier(Generic[*_Arguments]):
             self._listeners.remove(listener)
 
     def emit(self, *arguments: *_Arguments) -> None:
+        """Calls every listener with these arguments."""
         for listener in list(self._listeners):
             try:
                 listener(*arguments)

@@ -26,7 +26,7 @@ class PlayerError(Exception):
 
     @property
     def sentence(self) -> str:
-        """For the window. A message that opens with a file name keeps its case."""
+        """The message as a sentence for the window. One that opens with a file name keeps its case."""
         text = str(self)
         opens_with_file = re.search(r"\.\S", text.partition(" cannot")[0])
         return f"{text if opens_with_file else text[:1].upper() + text[1:]}."

@@ -14,10 +14,11 @@ from typing import BinaryIO
 ENGRAVER = "player.engrave.child"
 CONVERTER = "player.convert.child"
 SOUND_DEVICE = "player.audio.device"
-PAGES = "player.pages.child"
+PAGE_DECODER = "player.pages.child"
+PAGE_READER = "player.omr.child"
 ALIGNER = "player.align.child"
 FONT_CONVERTER = "player.engrave.fonts"
-CHILDREN = (ENGRAVER, CONVERTER, SOUND_DEVICE, PAGES, ALIGNER, FONT_CONVERTER)
+CHILDREN = (ENGRAVER, CONVERTER, SOUND_DEVICE, PAGE_DECODER, PAGE_READER, ALIGNER, FONT_CONVERTER)
 CHILD_FLAG = "--child"
 
 CHANNEL_FAULTS = OSError, ValueError, EOFError, pickle.UnpicklingError
@@ -35,6 +36,7 @@ _lock = threading.RLock()
 
 
 def command(module: str) -> list[str]:
+    """Returns the command line that runs `module` as a child process, also in a bundle."""
     if getattr(sys, "frozen", False):
         return [sys.executable, CHILD_FLAG, module]
     # -P: a folder named "player" in the working directory must not stand in for the package.
@@ -42,6 +44,7 @@ def command(module: str) -> list[str]:
 
 
 def start(arguments: Sequence[str]) -> Process:
+    """Starts a process with pipes to its input and from its output, and notes it for `kill_all`."""
     no_console = getattr(subprocess, "CREATE_NO_WINDOW", 0)
     pipe = subprocess.PIPE
     process = subprocess.Popen(arguments, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL, creationflags=no_console)
@@ -51,20 +54,24 @@ def start(arguments: Sequence[str]) -> Process:
 
 
 def keep_one_ready(module: str) -> None:
-    """A waiting process ends by itself when its input closes, so it cannot outlive this one."""
+    """Starts a spare process for `module`, unless one is waiting.
+
+    A waiting process ends by itself when its input closes, so it cannot outlive this one.
+    """
     with _lock, suppress(OSError):
         if module not in _spares:
             _spares[module] = start(command(module))
 
 
 def take(module: str) -> Process:
+    """Returns the spare process for `module` if one is waiting, or else a new one."""
     with _lock:
         spare = _spares.pop(module, None)
     return spare if spare and spare.poll() is None else start(command(module))
 
 
 def end(process: Process) -> None:
-    """Also closes its pipes, and waits for it."""
+    """Kills a process, closes its pipes, and waits for it."""
     with suppress(OSError), process:
         process.kill()
 
@@ -90,11 +97,20 @@ def kill_all() -> None:
 
 
 def become_child() -> BinaryIO:
-    """Gives the channel to the parent, where nothing that a library prints can land. Ctrl-C is for the parent."""
+    """Sets this process up as a child, and returns the channel to its parent.
+
+    Nothing that a library prints can land in the channel. Ctrl-C is left to the parent.
+    """
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     channel = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
     return channel
+
+
+def use_one_thread_for_matrices() -> None:
+    """Keeps NumPy to one thread, for processes that run side by side. Call it before NumPy is imported."""
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"
+    os.environ["VECLIB_MAXIMUM_THREADS"] = "1"
 
 
 def lower_priority(niceness: int) -> None:

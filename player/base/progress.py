@@ -11,8 +11,9 @@ class CancelledError(Exception):
 
 
 def no_progress(share: float) -> None:
-    pass
+    """Ignores the progress, for work that nobody watches."""
 
 
 def part_of(progress: Progress, low: float, high: float) -> Progress:
+    """Returns a Progress for one step of the work, which fills the whole from the share `low` to `high`."""
     return lambda share: progress(low + share * (high - low))

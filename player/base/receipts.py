@@ -17,12 +17,15 @@ Run = tuple[str, ...]
 
 
 class Receipt(NamedTuple):
+    """What is known of a file that the player wrote earlier."""
+
     run: Run
     is_untouched: bool
     """Whether the file still has the bytes that were written."""
 
 
 def run_of(command: str, *inputs: Path) -> Run:
+    """Returns the Run that stands for this command on these input files."""
     return (command, *sorted({os.path.realpath(path) for path in inputs}))
 
 
@@ -45,7 +48,7 @@ def write_receipt(path: Path, run: Run = ()) -> None:
 
 
 def read_receipt(path: Path) -> Receipt | None:
-    """Returns None if nothing is known to have been written to this path."""
+    """Returns the receipt for a path, or None if nothing is known to have been written there."""
     try:
         noted = json.loads(_receipt_file(path).read_text(encoding="ascii"))
         return Receipt(tuple(noted["run"]), noted["sha256"] == _checksum(path))

@@ -6,14 +6,17 @@ _ORDINALS = {1: "1st", 2: "2nd", 3: "3rd"}
 
 
 def counted(count: int, noun: str) -> str:
+    """Returns a count with its noun, such as "1 bar" or "1,200 bars"."""
     return f"{count:,} {noun}" + ("" if count == 1 else "s")
 
 
 def nth_time(count: int) -> str:
+    """Returns such as "2nd time"."""
     return f"{_ORDINALS.get(count, f'{count}th')} time"
 
 
 def listed(words: Sequence[str], conjunction: str = "and") -> str:
+    """Returns the words as a list in a sentence, such as "a, b and c"."""
     return f"{', '.join(words[:-1])} {conjunction} {words[-1]}" if len(words) > 1 else "".join(words)
 
 
@@ -35,4 +38,5 @@ def listed_briefly(names: Sequence[str], most: int = 5) -> str:
 
 
 def shortened(text: str, most_characters: int) -> str:
+    """Returns the text, cut off with an ellipsis if it is longer than `most_characters`."""
     return text if len(text) <= most_characters else f"{text[:most_characters]}…"

@@ -1,13 +1,22 @@
-"""A child process that does one job after another, and is started again if it dies."""
+"""A child process that does one job after another, with a time limit, and is started again if it dies.
+
+`Worker` is the parent's side, and `answer_jobs` is the child's. The child answers each pickled job with any number of
+floats, which are its progress, and then with a result or a PlayerError.
+"""
 
 import logging
 import pickle
+import sys
 import threading
-from typing import Any
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any, BinaryIO
 
 from player.base import processes
 from player.base.problems import PlayerError
 from player.base.progress import Progress, no_progress
+
+_WATCHDOG_STEP_S = 0.25
 
 _log = logging.getLogger(__name__)
 
@@ -18,14 +27,43 @@ class _DiedError(Exception):
         self.exit_code = exit_code
 
 
-class Worker:
-    """Sends pickled jobs to the process that runs `module`. One thread asks; any thread may close it.
+class _Watchdog:
+    """Kills a process that gives no sign of progress for `limit_s`."""
 
-    The process answers each job with any number of floats, which are its progress, and then a result or a PlayerError.
-    """
+    def __init__(self, process: processes.Process, limit_s: float) -> None:
+        self.has_killed = False
+        self._process = process
+        self._limit_s = limit_s
+        self._has_progressed = threading.Event()
+        self._is_stopped = threading.Event()
+        threading.Thread(target=self._watch, name="watchdog", daemon=True).start()
+
+    def note_progress(self) -> None:
+        self._has_progressed.set()
+
+    def stop(self) -> None:
+        self._is_stopped.set()
+
+    def _watch(self) -> None:
+        # Steps are counted instead of reading a clock, so that time spent suspended or asleep does not count.
+        silent_s = 0.0
+        while not self._is_stopped.wait(_WATCHDOG_STEP_S):
+            if self._has_progressed.is_set():
+                self._has_progressed.clear()
+                silent_s = 0.0
+            else:
+                silent_s += _WATCHDOG_STEP_S
+            if silent_s >= self._limit_s:
+                self.has_killed = True
+                self._process.kill()
+                return
+
+
+class Worker:
+    """Sends jobs to a child process that runs `module`. One thread asks; any thread may close it."""
 
     def __init__(self, module: str, name: str) -> None:
-        """`name` is what messages call the process, such as "the aligner"."""
+        """Starts no process yet. `name` is what messages call the process, such as "the aligner"."""
         self._module = module
         self._name = name
         self._process: processes.Process | None = None
@@ -48,51 +86,46 @@ class Worker:
             raise PlayerError("the work was stopped")
         return process
 
-    def ask(self, job: object, progress: Progress = no_progress, time_limit_s: float | None = None) -> Any:
+    def ask(self, job: object, time_limit_s: float, progress: Progress = no_progress) -> Any:
         """Returns the job's result. If the process dies, a new one gets the job once more.
 
-        Raises TimeoutError past the time limit, and PlayerError if the job fails or the second process dies too.
+        Raises TimeoutError if `time_limit_s` passes with neither progress nor a result; such a job is not tried again.
+        Raises PlayerError if the job fails or the second process dies too.
         """
         try:
-            return self._attempt(job, progress, time_limit_s)
+            return self._attempt(job, time_limit_s, progress)
         except _DiedError as death:
             if not self._is_closed:
                 _log.warning("%s ended with code %s, and is started again", self._name, death.exit_code)
         try:
-            return self._attempt(job, progress, time_limit_s)
+            return self._attempt(job, time_limit_s, progress)
         except _DiedError as death:
             raise PlayerError(processes.second_death_message(self._name, death.exit_code)) from death
 
     def close(self) -> None:
+        """Ends the process at once, even in the middle of a job. Later jobs are refused."""
         self._is_closed = True
         self._end()
 
-    def _attempt(self, job: object, progress: Progress, time_limit_s: float | None) -> Any:
+    def _attempt(self, job: object, time_limit_s: float, progress: Progress) -> Any:
+        """Gives the job to the process once, and returns its result. Raises _DiedError if the process dies."""
         process = self.start()
         assert process.stdin and process.stdout
-        is_late = threading.Event()
-
-        def give_up() -> None:
-            is_late.set()
-            process.kill()
-
-        watchdog = threading.Timer(time_limit_s or 0.0, give_up)
-        watchdog.daemon = True
-        if time_limit_s is not None:
-            watchdog.start()
+        watchdog = _Watchdog(process, time_limit_s)
         try:
             pickle.dump(job, process.stdin)
             process.stdin.flush()
             while isinstance(answer := pickle.load(process.stdout), float):
+                watchdog.note_progress()
                 progress(answer)
         except processes.CHANNEL_FAULTS as error:
             exit_code = processes.exit_code(process)
             self._end()
-            if is_late.is_set():
+            if watchdog.has_killed:
                 raise TimeoutError from error
             raise _DiedError(exit_code) from error
         finally:
-            watchdog.cancel()
+            watchdog.stop()
         if isinstance(answer, PlayerError):
             raise answer
         return answer
@@ -102,6 +135,34 @@ class Worker:
         return process is not None and process.poll() is not None
 
     def _end(self) -> None:
-        process, self._process = self._process, None
+        process = self._process
+        self._process = None
         if process:
             processes.end(process)
+
+
+def answer_jobs(channel: BinaryIO, do_job: Callable[[Any, Progress], object], name: str, task: str = "for it") -> None:
+    """Answers a `Worker`'s jobs with what `do_job` returns or raises, until the parent closes the pipe.
+
+    `channel` comes from `processes.become_child`. `name` is what messages call this process, and `task` completes the
+    sentence "the computer has too little free memory …".
+    """
+
+    def send(message: object) -> None:
+        pickle.dump(message, channel)
+        channel.flush()
+
+    with suppress(BrokenPipeError, EOFError), channel:
+        while True:
+            job = pickle.load(sys.stdin.buffer)
+            try:
+                answer: object = do_job(job, lambda share: send(float(share)))
+            except PlayerError as error:
+                answer = error
+            except MemoryError:
+                answer = PlayerError(f"the computer has too little free memory {task}")
+            except Exception as error:  # one job's fault must not pass for a crash, or stop the rest
+                answer = PlayerError(f"{name} met a fault of its own ({type(error).__name__}: {error})")
+            send(answer)
+            # A waiting process should not hold on to a large picture, or to a failed job's memory.
+            del job, answer

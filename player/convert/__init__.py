@@ -1,1 +1,1 @@
-"""Other programs' scores, made into sound MEI."""
+"""Converts other programs' scores to MEI: MusicXML, Humdrum, ABC and MuseScore files."""

@@ -1,4 +1,4 @@
-"""The safety net: the converted score, as the player reads it, against the source."""
+"""Checks a converted score, as the player reads it, against its source."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -16,6 +16,7 @@ _MOST_LISTED = 50
 
 
 def differences(document: Document, score: Score, expected: list[SourceBar]) -> list[Problem]:
+    """Returns a problem for each way in which the converted bars differ from those `expected` from the source."""
     if len(score.bars) != len(expected):
         return [
             Problem("error", None, f"the source has {counted(len(expected), 'bar')}, but {len(score.bars):,} came out")
@@ -31,11 +32,13 @@ def differences(document: Document, score: Score, expected: list[SourceBar]) -> 
 
 
 def _name(score: Score, bar: Bar) -> str:
+    """Returns what messages call a bar, with its movement if there are several."""
     movement = f"{score.movement_name(bar.movement)}, " if len(score.movements) > 1 else ""
     return f"{movement}bar {score.bar_label(bar.index)}"
 
 
 def _complaints(bar: Bar, notes: list[Note], wanted: SourceBar) -> Iterator[str]:
+    """Yields, in words, how one bar's length, pitches and onsets differ from the source's."""
     if wanted.quarters and abs(bar.quarters - wanted.quarters) > _CLOSE_QUARTERS:
         yield f"it lasts {bar.quarters:g} quarter notes, and {wanted.quarters:g} in the source"
     written = [note for note in notes if note.event.origin != "sign"]

@@ -11,13 +11,15 @@ class SourceBar(NamedTuple):
 
     quarters: float
     notes: list[tuple[float, int]]
-    """Onsets and sounding pitches."""
+    """The onset in quarters and the sounding MIDI pitch of each note."""
 
 
 class Conversion(NamedTuple):
+    """A converted score, with the bars that the source had, if the result can be checked against those."""
+
     root: Element
     remarks: list[str]
-    """For the user."""
+    """What the user should know about it."""
     expected: list[SourceBar] | None = None
 
 
@@ -26,8 +28,9 @@ def uneven_voices_remark(bar_numbers: list[str]) -> str:
 
 
 def joined(roots: list[Element], titles: list[str]) -> Element:
-    """Each as a movement, under the header of the first."""
-    first, body = roots[0], next(roots[0].iter("body"))
+    """Joins several MEI documents into the first, each as a movement with its title, and returns that one."""
+    first = roots[0]
+    body = next(roots[0].iter("body"))
     if len(roots) > 1:
         for number, (root, title) in enumerate(zip(roots, titles, strict=True), 1):
             if root is not first:
@@ -40,7 +43,10 @@ def joined(roots: list[Element], titles: list[str]) -> Element:
 
 
 def _rename(root: Element, suffix: str) -> None:
-    """Ids are made from line numbers, and so come again in each piece."""
+    """Adds a suffix to every id and every reference to one.
+
+    Ids are made from line numbers, and so come again in each piece.
+    """
     for element in root.iter("*"):
         for name, value in element.items():
             if name == XML_ID or (value.startswith("#") and name != "color"):

@@ -36,6 +36,8 @@ class Opening(NamedTuple):
 
 
 class _Heading(NamedTuple):
+    """The title and the tempo that stand over a bar."""
+
     title: str
     tempo: str
     goes_on: bool
@@ -44,20 +46,24 @@ class _Heading(NamedTuple):
 
 
 def split_movements(root: Element, openings: Mapping[Element, Opening]) -> None:
-    """`openings` has every measure."""
+    """Splits each score where a new movement seems to begin, and names the movements. `openings` has every measure."""
     for score in root.findall("music/body//score"):
         measures = list(score.iter("measure"))
         controls = [list(measure.iterchildren("repeatMark", "dir", "tempo", "reh")) for measure in measures]
         starts = _starts(measures, read_signs(measures, controls), openings) if measures else []
-        made = [start for start in reversed(starts) if start == 0 or start_movement_at(score, measures[start])]
+        made = []
+        for start in reversed(starts):
+            if start == 0 or start_movement_at(score, measures[start]):
+                made.append(start)
         if len(made) > 1:
             for start in made:
                 _name(measures[start], openings[measures[start]])
 
 
 def split_at(root: Element, titles: Mapping[Element, str]) -> None:
-    """At these measures, the first of which is the first of all."""
-    score, measures = next(root.iter("score")), list(titles)
+    """Starts a movement with its title at each of these measures. The first of them must be the score's first."""
+    score = next(root.iter("score"))
+    measures = list(titles)
     for measure in reversed(measures[1:]):
         start_movement_at(score, measure)
     for measure, title in titles.items():
@@ -66,7 +72,7 @@ def split_at(root: Element, titles: Mapping[Element, str]) -> None:
 
 
 def _heading(measure: Element, opening: Opening) -> _Heading:
-    """From the words over the start of the top staff."""
+    """Returns a measure's title and tempo, from the words over the top staff."""
     above = [
         control
         for control in measure.iterchildren("dir", "tempo", "reh")
@@ -92,12 +98,13 @@ def _is_bold(control: Element) -> bool:
 
 
 def _number(measure: Element) -> int | None:
+    """Returns a measure's number, or None if its `@n` is not a plain number."""
     number = measure.get("n", "")
     return int(number) if number.isdecimal() and len(number) < 7 else None
 
 
 def _numbers_restart(measures: Sequence[Element], index: int) -> bool:
-    """At 1, or at a pickup before 1."""
+    """Tells whether the bar numbers begin again with this measure: at 1, or at a pickup before 1."""
     earlier = (_number(measure) for measure in reversed(measures[max(index - 8, 0) : index]))
     if next(filter(None, earlier), 0) < 2:
         return False
@@ -107,7 +114,7 @@ def _numbers_restart(measures: Sequence[Element], index: int) -> bool:
 
 
 def _is_pickup(measures: Sequence[Element], index: int) -> bool:
-    """As opposed to the short last bar of the movement before."""
+    """Tells whether this measure is a pickup to a bar 1, and not the short last bar of the movement before."""
     measure = measures[index]
     if index + 1 == len(measures) or _number(measures[index + 1]) != 1 or _number(measure):
         return False
@@ -116,6 +123,7 @@ def _is_pickup(measures: Sequence[Element], index: int) -> bool:
 
 
 def _looks_like_a_start(measures: Sequence[Element], signs: Sequence[Signs], index: int, opening: Opening) -> bool:
+    """Tells whether a measure looks like a movement's first, by its heading, its number and the barline before it."""
     before = signs[index - 1]
     ends = before.is_final or before.closes or before.jump is not None
     restarts = _numbers_restart(measures, index)
@@ -152,6 +160,7 @@ def _is_inside_a_section(measures: Sequence[Element], signs: Sequence[Signs], in
 
 
 def _starts(measures: Sequence[Element], signs: Sequence[Signs], openings: Mapping[Element, Opening]) -> list[int]:
+    """Returns the index of each movement's first measure, from 0."""
     likely = [
         index
         for index in range(1, len(measures))
@@ -173,7 +182,10 @@ def _starts(measures: Sequence[Element], signs: Sequence[Signs], openings: Mappi
 def _with_unmarked(
     measures: Sequence[Element], signs: Sequence[Signs], openings: Mapping[Element, Opening], starts: list[int]
 ) -> list[int]:
-    """Some programs export no final barlines. There, a silence and then a new meter and tempo must do."""
+    """Returns the `starts` with those added that only a silence and then a new meter and tempo mark.
+
+    Some programs export no final barlines.
+    """
     found = list(starts)
     for index, (before, measure) in enumerate(pairwise(measures), 1):
         opening = openings[measure]
@@ -197,7 +209,10 @@ def _with_unmarked(
 def _start_of_a_da_capo(
     measures: Sequence[Element], signs: Sequence[Signs], openings: Mapping[Element, Opening], first: int, stop: int
 ) -> int | None:
-    """Some files mark a new movement by a meter and a tempo alone. A da capo does not go back past one far in."""
+    """Returns the start of an unmarked movement that a da capo between `first` and `stop` goes back to, or None.
+
+    Some files mark a new movement by a meter and a tempo alone. A da capo does not go back past one far in.
+    """
     jump = next((index for index in range(first, stop) if "daCapo" in signs[index].marks), first)
     end = next((index for index in range(first, jump) if signs[index].has_mark("fine", "trio", "toCoda")), first)
     for index in range(end - 1, first + _LONGEST_INTRODUCTION_BARS, -1):
@@ -208,6 +223,10 @@ def _start_of_a_da_capo(
 
 
 def _belongs_before(signs: Sequence[Signs], before: Sequence[Signs], restarts: bool) -> bool:
+    """Tells whether the bars with these `signs` belong to the movement `before` them, as a trio does.
+
+    `restarts` says whether their bar numbers begin again.
+    """
     if goes_back(signs, before):
         return True
     # A final barline with no Fine at it, and then a da capo with no end marked: a trio that is not called one.
@@ -216,8 +235,10 @@ def _belongs_before(signs: Sequence[Signs], before: Sequence[Signs], restarts: b
 
 
 def _name(measure: Element, opening: Opening) -> None:
+    """Labels the movement that begins with this measure, after its heading."""
     heading = _heading(measure, opening)
-    title, tempo = heading.title, heading.tempo
+    title = heading.title
+    tempo = heading.tempo
     is_bare_number = not re.search(r"[^\W\d]{3}", re.sub(r"^[IVX]+", "", title))
     name = f"{title.rstrip('.')}. {tempo}" if title and tempo and is_bare_number else title or tempo
     if name and (movement := xml.ancestor(measure, "mdiv")) is not None:

@@ -1,4 +1,4 @@
-"""MuseScore's own files, which only it can read."""
+"""Opens MuseScore's own files, by having an installed MuseScore export them as MusicXML."""
 
 import os
 import shutil
@@ -17,9 +17,10 @@ _ADVICE = "in MuseScore, choose File › Export, then MusicXML, and open that"
 
 
 def find_musescore() -> Path | None:
-    """The newest, where there are several."""
+    """Returns the path of the MuseScore program, the newest where there are several, or None if it is not installed."""
     if sys.platform == "darwin":
-        folders, pattern = [Path("/Applications"), Path.home() / "Applications"], "MuseScore*.app/Contents/MacOS/mscore"
+        folders = [Path("/Applications"), Path.home() / "Applications"]
+        pattern = "MuseScore*.app/Contents/MacOS/mscore"
     else:
         folders = [Path(os.environ[name]) for name in ("PROGRAMFILES", "PROGRAMFILES(X86)") if name in os.environ]
         pattern = "MuseScore*/bin/MuseScore*.exe"
@@ -29,6 +30,10 @@ def find_musescore() -> Path | None:
 
 
 def exported_musicxml(path: Path) -> bytes:
+    """Returns the MusicXML that MuseScore exports from one of its files.
+
+    Raises PlayerError with advice if it cannot.
+    """
     if not (program := find_musescore()):
         raise PlayerError(f"it is a MuseScore file, and MuseScore is not installed here; {_ADVICE}")
     with tempfile.TemporaryDirectory() as scratch:
@@ -55,7 +60,7 @@ def exported_musicxml(path: Path) -> bytes:
 
 
 def _environment() -> dict[str, str]:
-    """MuseScore has a Qt of its own, and must not find ours."""
+    """Returns the environment variables for running MuseScore. It has a Qt of its own, and must not find ours."""
     environment = {name: value for name, value in os.environ.items() if not name.startswith(("QT_", "QML"))}
     if getattr(sys, "frozen", False):
         environment["LD_LIBRARY_PATH"] = environment.get("LD_LIBRARY_PATH_ORIG", "")

@@ -13,8 +13,12 @@ _BETWEEN_BARS = ("scoreDef", "staffDef", "pb", "sb")
 
 
 def start_movement_at(score: Element, measure: Element) -> bool:
-    """False, with nothing changed, if an ending or an expansion holds the two parts together."""
-    movement, opening = score.getparent(), score.find("scoreDef")
+    """Moves this measure and all after it into a new movement, and tells whether that could be done.
+
+    Nothing is changed if an ending or an expansion holds the two parts together.
+    """
+    movement = score.getparent()
+    opening = score.find("scoreDef")
     if movement is None or opening is None or xml.ancestor(measure, "ending") is not None:
         return False
     first = _first_to_move(measure)
@@ -28,7 +32,8 @@ def start_movement_at(score: Element, measure: Element) -> bool:
         xml.detach(previous)
     for superseded in list(takewhile(lambda one: one is not measure, first.iter("measure", *_BETWEEN_BARS))):
         xml.detach(superseded)
-    movement.addnext(new := movement.makeelement("mdiv"))
+    new = movement.makeelement("mdiv")
+    movement.addnext(new)
     twin = etree.SubElement(new, "score")
     twin.append(definition)
     # From the outside in, so that each bar is moved once.
@@ -44,7 +49,7 @@ def start_movement_at(score: Element, measure: Element) -> bool:
 
 
 def _first_to_move(measure: Element) -> Element:
-    """The measure, or the outermost section that it opens."""
+    """Returns the measure, or the outermost section that it opens."""
     first = measure
     for section in measure.iterancestors("section"):
         if next(section.iter("measure")) is measure:
@@ -53,12 +58,18 @@ def _first_to_move(measure: Element) -> Element:
 
 
 def _sides(expansion: Element, later: set[Element]) -> list[bool]:
+    """Returns for each section that an expansion lists whether it is among the `later` elements."""
     ids = {element.get(XML_ID) for element in later}
     return [name in ids for name in xml.pointers(expansion, "plist")]
 
 
 def _can_be_parted(expansion: Element, later: set[Element]) -> bool:
-    parent, sides = expansion.getparent(), _sides(expansion, later)
+    """Tells whether an expansion survives the cut: it plays no section that is cut, and never goes back across it.
+
+    `later` has the elements after the cut.
+    """
+    parent = expansion.getparent()
+    sides = _sides(expansion, later)
     if expansion in later or parent is None or later.isdisjoint(parent.iter()):
         return expansion in later or not any(sides)
     listed = [e for e in parent.iter("section", "ending") if e.get(XML_ID) in xml.pointers(expansion, "plist")]
@@ -67,14 +78,14 @@ def _can_be_parted(expansion: Element, later: set[Element]) -> bool:
 
 
 def _parted(expansion: Element, later: set[Element]) -> Element:
-    """Takes the later sections out of it, and returns an expansion of those."""
+    """Takes the `later` sections out of an expansion, and returns a new expansion of those."""
     names = list(zip(xml.pointers(expansion, "plist"), _sides(expansion, later), strict=True))
     expansion.set("plist", " ".join(f"#{name}" for name, is_later in names if not is_later))
     return etree.Element("expansion", plist=" ".join(f"#{name}" for name, is_later in names if is_later))
 
 
 def _definition_at(score: Element, opening: Element, measure: Element) -> Element:
-    """The opening scoreDef again, with the clefs, keys, meters and transpositions in force at a measure."""
+    """Returns a copy of the opening scoreDef, with the clefs, keys, meters and transpositions in force at a measure."""
     definition = deepcopy(opening)
     etree.strip_elements(definition, "pgHead", "pgFoot", *_SIGNS)
     staves = {staff.get("n"): staff for staff in definition.iter("staffDef")}
@@ -96,7 +107,7 @@ def _definition_at(score: Element, opening: Element, measure: Element) -> Elemen
 
 
 def _signs_of(element: Element) -> list[Element]:
-    """As elements, whether they were that or attributes."""
+    """Returns the clef, key and meter that an element states, as elements, whether they were that or attributes."""
     if element.tag in _SIGNS:
         return [] if "sameas" in element.attrib else [element]
     signs = []

@@ -7,7 +7,10 @@ from player.mei.xml import XML_ID, Element
 
 
 def keep_ties(root: Element, wanted: Mapping[Element, str]) -> None:
-    """`wanted` has the `@tie` that each note would need if no tie were drawn."""
+    """Sets `@tie` on the notes whose ties no `tie` element draws.
+
+    `wanted` has the `@tie` that each note would need if no tie were drawn.
+    """
     drawn = [tie for tie in root.iter("tie") if tie.get("startid") and tie.get("endid")]
     drawn_starts = {xml.pointer(tie, "startid") for tie in drawn}
     drawn_ends = {xml.pointer(tie, "endid") for tie in drawn}

@@ -11,6 +11,7 @@ _OUTLINE = ("body", "mdiv", "score", "section", "ending", "measure")
 
 
 def as_published_mei(root: Element) -> bytes:
+    """Changes a converted document into valid MEI 5.1, and returns the bytes of its file."""
     root.set("meiversion", "5.1")
     _unwrap_expansions(root)
     _move_mensurations(root)
@@ -22,7 +23,7 @@ def as_published_mei(root: Element) -> bytes:
 
 
 def _indent(root: Element) -> None:
-    """What has been moved or added stands on a line of its own, like the rest."""
+    """Indents movements, sections and measures again, so that what was moved or added has a line of its own."""
     for element in root.iter(*_OUTLINE):
         if len(element):
             line = "\n" + "   " * sum(1 for _ in element.iterancestors())
@@ -33,9 +34,10 @@ def _indent(root: Element) -> None:
 
 
 def _unwrap_expansions(root: Element) -> None:
-    """MEI 6 offers expansions as a choice; MEI 5 lists them."""
+    """Takes the expansions out of their `choice`. MEI 6 offers expansions as a choice; MEI 5 lists them."""
     for choice in list(root.iter("choice")):
-        parent, expansions = choice.getparent(), choice.findall("*/expansion")
+        parent = choice.getparent()
+        expansions = choice.findall("*/expansion")
         if parent is not None and expansions:
             for expansion in expansions:
                 expansion.tail = choice.tail
@@ -44,7 +46,7 @@ def _unwrap_expansions(root: Element) -> None:
 
 
 def _move_mensurations(root: Element) -> None:
-    """In MEI 5, a scoreDef has them as attributes."""
+    """Turns each `mensur` in a scoreDef into attributes of that, as MEI 5 has them."""
     for definition in root.iter("scoreDef"):
         for mensur in definition.findall("mensur"):
             for name, value in mensur.items():
@@ -58,6 +60,7 @@ def _move_mensurations(root: Element) -> None:
 
 
 def _mend_attributes(element: Element) -> None:
+    """Removes octaves and string numbers that are out of range, and the spaces in an `@n`, which MEI forbids."""
     for name, allowed in _RANGES.items():
         if (value := xml.number(element, name)) is not None and value not in allowed:
             del element.attrib[name]

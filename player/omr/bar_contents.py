@@ -1,14 +1,15 @@
-"""The notes that are seen in each zone of a facsimile, with their pitches and rough times."""
+"""Works out the pitches and rough times of the recognised notes in each zone of a facsimile."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from player.omr.model import RecognisedNote, RecognisedPage, RecognisedSystem
 from player.omr.pitches import SHARP_STEPS
 from player.omr.rhythm_estimate import Simultaneity, columns_of
 from player.pages.facsimile import Facsimile, Zone
-from player.pages.model import RecognisedNote, RecognisedPage, RecognisedSystem, Region
+from player.pages.model import Region
 
 _STEP_PITCHES = (0, 2, 4, 5, 7, 9, 11)
 _KEY_CHANGE_COST = 0.9
@@ -20,8 +21,10 @@ _TRANSPOSITIONS = {2: -2, 3: -3, 1: -7}
 
 
 class ReadNote(NamedTuple):
+    """A recognised note, with its MIDI pitch and its rough time."""
+
     onset: float
-    """As a share of the zone's time, like `length`."""
+    """Its onset as a share of the zone's time, which is the unit of `length` too."""
     length: float
     step: int
     pitch: int
@@ -29,14 +32,17 @@ class ReadNote(NamedTuple):
 
 
 class Content(NamedTuple):
+    """The notes in one zone or bar."""
+
     notes: list[ReadNote]
     quarters: float
-    """A rough guess. Zero where nothing is seen."""
+    """A rough guess at its length. It is zero where nothing was recognised."""
 
 
 def _steady_keys(fits: list[np.ndarray]) -> list[int]:
-    """In sharps, for each sighting of a signature: the best fits that change least."""
-    total, links = np.zeros(15), []
+    """Returns the sharps (negative for flats) of each signature in turn: the keys that fit best and change least."""
+    total = np.zeros(15)
+    links = []
     for fit in fits:
         changed = total.max() - _KEY_CHANGE_COST
         links.append(np.where(total >= changed, np.arange(15), total.argmax()))
@@ -48,13 +54,26 @@ def _steady_keys(fits: list[np.ndarray]) -> list[int]:
 
 
 def _pitch(note: RecognisedNote, sharps: int) -> int:
+    """Returns a note's MIDI pitch, in a key of so many sharps (negative for flats)."""
     assert note.step is not None
     octave, step = divmod(note.step, 7)
-    in_key = (step in SHARP_STEPS[:sharps]) if sharps >= 0 else -(step in SHARP_STEPS[sharps:])
-    return 12 * octave + _STEP_PITCHES[step] + (in_key if note.accidental is None else note.accidental)
+    if note.accidental is not None:
+        alteration = note.accidental
+    elif sharps > 0 and step in SHARP_STEPS[:sharps]:
+        alteration = 1
+    elif sharps < 0 and step in SHARP_STEPS[sharps:]:
+        alteration = -1
+    else:
+        alteration = 0
+    return 12 * octave + _STEP_PITCHES[step] + alteration
 
 
 def _system_pitches(system: RecognisedSystem, keys: list[int]) -> dict[RecognisedNote, int]:
+    """Returns the sounding MIDI pitch of each note in a system.
+
+    `keys` has the sharps of each of its signatures. In a large system, a staff with another signature is taken for a
+    transposing instrument.
+    """
     pitches = {}
     for key, sharps in zip(system.keys, keys, strict=True):
         own = [int(np.argmax(fits)) - 7 for fits in key.fits]
@@ -64,16 +83,21 @@ def _system_pitches(system: RecognisedSystem, keys: list[int]) -> dict[Recognise
     return pitches
 
 
-def _pitches(sheets: Sequence[RecognisedPage]) -> list[list[dict[RecognisedNote, int]]]:
-    """By page and system."""
-    signatures = (key for sheet in sheets for system in sheet.systems for key in system.keys)
+def _pitches(pages: Sequence[RecognisedPage]) -> list[list[dict[RecognisedNote, int]]]:
+    """Returns the MIDI pitch of every note, by page and system."""
+    signatures = (key for page in pages for system in page.systems for key in system.keys)
     keys = iter(_steady_keys([np.median(key.fits, axis=0) + np.mean(key.fits, axis=0) for key in signatures]))
-    return [[_system_pitches(one, [next(keys) for _ in one.keys]) for one in sheet.systems] for sheet in sheets]
+    return [[_system_pitches(one, [next(keys) for _ in one.keys]) for one in page.systems] for page in pages]
 
 
 def _content(columns: list[Simultaneity], pitches: dict[RecognisedNote, int]) -> Content:
+    """Returns the notes of these simultaneities, played one after the other.
+
+    Rests and unlikely pitches are left out.
+    """
     total = sum(column.quarters for column in columns)
-    notes, reached = [], 0.0
+    notes = []
+    reached = 0.0
     for column in columns:
         for note in (note for note in column.notes if note.step is not None and 12 <= pitches.get(note, 0) < 116):
             length = min(max(note.quarters, column.quarters), total - reached)
@@ -82,21 +106,26 @@ def _content(columns: list[Simultaneity], pitches: dict[RecognisedNote, int]) ->
     return Content(notes, total)
 
 
-def region_contents(regions: Sequence[tuple[int, Region]], sheets: Sequence[RecognisedPage]) -> list[Content]:
-    """Each region comes with the index of its sheet."""
-    pitches, contents = _pitches(sheets), []
+def region_contents(regions: Sequence[tuple[int, Region]], pages: Sequence[RecognisedPage]) -> list[Content]:
+    """Returns the notes in each region. Each region comes with the index of its page."""
+    pitches = _pitches(pages)
+    contents = []
     for index, region in regions:
-        notes, own_pitches, space = list[RecognisedNote](), dict[RecognisedNote, int](), 0.0
-        for system, known in zip(sheets[index].systems, pitches[index], strict=True):
+        notes: list[RecognisedNote] = []
+        own_pitches: dict[RecognisedNote, int] = {}
+        space = 0.0
+        for system, known in zip(pages[index].systems, pitches[index], strict=True):
             nearest = min(system.bars, key=lambda bar: abs(bar.region.middle_x - region.middle_x))
             if nearest.region.is_level_with(region):
-                notes += (inside := [note for note in system.notes if region.left <= note.x < region.right])
+                inside = [note for note in system.notes if region.left <= note.x < region.right]
+                notes += inside
                 own_pitches |= {note: known[note] for note in inside if note in known}
                 space = system.space
         contents.append(_content(columns_of(notes, space, region.right), own_pitches))
     return contents
 
 
-def zone_contents(facsimile: Facsimile, sheets: Sequence[RecognisedPage]) -> dict[Zone, Content]:
-    regions = [(zone.leaf, facsimile.own_regions[zone]) for zone in facsimile.zones]
-    return dict(zip(facsimile.zones, region_contents(regions, sheets), strict=True))
+def zone_contents(facsimile: Facsimile, pages: Sequence[RecognisedPage]) -> dict[Zone, Content]:
+    """Returns the notes in each zone of a facsimile, given the recognised page for each of its surfaces."""
+    regions = [(zone.surface_index, facsimile.own_regions[zone]) for zone in facsimile.zones]
+    return dict(zip(facsimile.zones, region_contents(regions, pages), strict=True))

@@ -16,7 +16,7 @@ _GROUP_SPACES = 2.0
 """Lines this near to each other are one barline."""
 _STEM_WEIGHT = 0.3
 _FITTING_WEIGHT = 0.2
-"""For a stroke through every staff that ends at the outer lines."""
+"""What is added for a stroke through every staff that ends at the outer lines."""
 _LIKE_THE_BEST = 0.5
 """Where a system has clear barlines, one that is less clear than this share of them is something else."""
 _CROSSING_WEIGHT = 0.3
@@ -24,7 +24,7 @@ _CROSSING_WEIGHT = 0.3
 
 
 class Barline(NamedTuple):
-    """In pixels of the flattened page, half way down the system."""
+    """A barline. Its edges are in pixels of the flattened page, half way down the system."""
 
     left: float
     right: float
@@ -35,12 +35,15 @@ class Barline(NamedTuple):
 
 
 class Barlines(NamedTuple):
+    """The barlines of one system. `slant` is how many pixels they lean across for one down."""
+
     lines: list[Barline]
     slant: float
     is_doubtful: bool
 
 
 def _widened(values: Floats, reach_px: int) -> Floats:
+    """Returns for each column the greatest value within `reach_px` columns of it."""
     result = values.copy()
     for shift in range(1, reach_px + 1):
         np.maximum(result[..., shift:], values[..., :-shift], out=result[..., shift:])
@@ -49,46 +52,55 @@ def _widened(values: Floats, reach_px: int) -> Floats:
 
 
 def _upright(rows: Floats, depths_px: list[float], slant: float) -> Floats:
+    """Returns the rows, each shifted sideways so that a line with this `slant` stands in one column.
+
+    `depths_px` says how far each row is below the middle of the system.
+    """
     return np.stack([np.roll(row, -round(depth * slant)) for row, depth in zip(rows, depths_px, strict=True)])
 
 
-def _strokes(ink: Floats, seen: StaffSymbols) -> Floats:
-    """For each column, how much of the staff's height is inked."""
-    staff = seen.staff
+def _strokes(ink: Floats, symbols: StaffSymbols) -> Floats:
+    """Returns for each column how much of the staff's height is inked."""
+    staff = symbols.staff
     spaces = np.array([middle + off for middle in (-1.5, -0.5, 0.5, 1.5) for off in (-0.22, 0, 0.22)])
     covered: Floats = np.minimum(_widened(along(ink, staff.middles, spaces * staff.space), 1) / 0.3, 1).mean(axis=0)
     return covered
 
 
 def _overrun(ink: Floats, staff: Staff, side: int) -> Floats:
-    """For each column, how much of the space beyond the staff's outer line is inked."""
+    """Returns for each column how much is inked just above the staff (`side` -1) or just below it (`side` 1)."""
     inked: Floats = (along(ink, staff.middles, side * np.array([2.45, 2.6, 2.75]) * staff.space) > 0.3).mean(axis=0)
     return inked
 
 
-def _beside_heads(seen: StaffSymbols, width_px: int) -> Floats:
-    beside, space = np.zeros(width_px, np.float32), seen.staff.space
-    for head in seen.sightings((Symbol.HEAD,), 0.6):
+def _beside_heads(symbols: StaffSymbols, width_px: int) -> Floats:
+    """Returns 1 for each column that is near enough to a note head to be its stem, and 0 for the others."""
+    beside = np.zeros(width_px, np.float32)
+    space = symbols.staff.space
+    for head in symbols.detections((Symbol.HEAD,), 0.6):
         if abs(head.row - MIDDLE_ROW) <= 7:
             beside[max(0, round(head.x - 0.85 * space)) : round(head.x + 0.85 * space) + 1] = 1
     return beside
 
 
 def find_barlines(ink: Floats, system: list[StaffSymbols]) -> Barlines:
-    staves, width = [seen.staff for seen in system], ink.shape[1]
-    space, centre = max(staff.space for staff in staves), (staves[0].middle + staves[-1].middle) / 2
+    """Returns the barlines of a system from left to right, without the line that opens it."""
+    staves = [symbols.staff for symbols in system]
+    width = ink.shape[1]
+    space = max(staff.space for staff in staves)
+    centre = (staves[0].middle + staves[-1].middle) / 2
     depths_px = [staff.middle - centre for staff in staves]
     thin, thick, dots = (
-        np.stack([seen.middle_row(symbol, width) for seen in system])
+        np.stack([symbols.middle_row(symbol, width) for symbols in system])
         for symbol in (Symbol.BARLINE, Symbol.THICK_BARLINE, Symbol.REPEAT_DOTS)
     )
     lines = np.minimum(thin + thick, 1)
     slant = max(_SLANTS, key=lambda slant: float((_upright(lines, depths_px, slant).mean(axis=0) ** 2).sum()))
-    strokes = np.stack([_strokes(ink, seen) for seen in system])
+    strokes = np.stack([_strokes(ink, symbols) for symbols in system])
     lines, thick, dots, strokes = (
         _widened(_upright(one, depths_px, slant), 1) for one in (lines, thick, dots, strokes)
     )
-    heads = _upright(np.stack([_beside_heads(seen, width) for seen in system]), depths_px, slant)
+    heads = _upright(np.stack([_beside_heads(symbols, width) for symbols in system]), depths_px, slant)
     # A staff that has no stroke there speaks against the others, and so does a head that the stroke may be the stem of.
     gaps_in_stroke = np.clip(0.8 - _widened(strokes, 2), 0, 1)
     beliefs = (lines - gaps_in_stroke - _STEM_WEIGHT * heads).mean(axis=0)
@@ -109,6 +121,7 @@ def find_barlines(ink: Floats, system: list[StaffSymbols]) -> Barlines:
             groups.append([])
         groups[-1].append(run)
     peaks = [float(beliefs[group[0][0] : group[-1][1]].max()) for group in groups]
+    # The second clearest, where there are two.
     clearest = sorted(peaks)[-2:][0] if peaks else 0.0
     likely = max(_LIKELY, _LIKE_THE_BEST * clearest)
     found = [
@@ -120,6 +133,10 @@ def find_barlines(ink: Floats, system: list[StaffSymbols]) -> Barlines:
 
 
 def _crossing_evidence(between: Floats, beliefs: Floats) -> Floats:
+    """Returns what to add to each column's belief, by whether it crosses the gaps that the clear barlines cross.
+
+    `between` has a row for each gap between two staves, with how much of it is inked.
+    """
     is_sure = beliefs > min(0.6, 0.8 * beliefs.max())
     if not is_sure.any() or not (crossed := np.median(between[:, is_sure], axis=1) > 0.8).any():
         return np.zeros_like(beliefs)
@@ -130,13 +147,19 @@ def _crossing_evidence(between: Floats, beliefs: Floats) -> Floats:
 def _barline(
     beliefs: Floats, strokes: Floats, thick: Floats, dots: Floats, runs: list[tuple[int, int]], space: float
 ) -> Barline:
+    """Returns the barline that these neighbouring `runs` of columns make, with its thickness and repeat dots."""
     peak = beliefs[runs[0][0] : runs[-1][1]].max()
     columns = runs[0][0] + np.flatnonzero(beliefs[runs[0][0] : runs[-1][1]] > 0.7 * peak)
     left, right = float(min(columns[0] + 3, columns.mean())), float(max(columns[-1] - 3, columns.mean()))
     is_thick = bool(thick[max(0, round(left - space)) : round(right + space)].max() > 0.35)
     is_double = is_thick or right - left > 0.35 * space
     before, after = dots[max(0, round(left - 2 * space)) : round(left)], dots[round(right) : round(right + 2 * space)]
-    least = 0.2 if is_thick else 0.5 if is_double else 0.75
+    if is_thick:
+        least = 0.2
+    elif is_double:
+        least = 0.5
+    else:
+        least = 0.75
     return Barline(
         left, right, is_thick, is_double, bool(before.max(initial=0) > least), bool(after.max(initial=0) > least)
     )

@@ -10,11 +10,11 @@ from PIL import Image
 from player.omr.symbol_classifier import Floats
 
 SPACE_PX = 10
-"""Between the lines of the page's usual staff."""
+"""The distance between the lines of the page's usual staff, once it is flattened."""
 _SPACES_PX = np.exp(np.arange(np.log(3.0), np.log(64), 0.004))
 _STRIP_PX = 12
 _SKEW_BASELINES = (4, 24)
-"""In strips: the first finds the slope, the second sharpens it."""
+"""Two distances in strips: the first finds the slope, the second sharpens it."""
 _STEEPEST_SLOPE = 0.15
 _LEVEL_ENOUGH = math.radians(0.25)
 _PAPER_GRAIN_PX, _PAPER_BLOCK = 4, 8
@@ -23,31 +23,36 @@ _MOST_PIXELS = 16e6
 
 @dataclass(frozen=True)
 class FlatPage:
+    """A picture of a page that has been made level, evenly lit and of the standard scale."""
+
     ink: Floats
-    """From 0 for paper to 1."""
+    """The darkness of each pixel, from 0 for paper to 1."""
     angle: float
     unturned_size: tuple[int, int]
 
     def shares(self, x: float, y: float) -> tuple[float, float]:
-        """Where a point of `ink` is on the page as it was given."""
+        """Returns where a point of `ink` is on the page as it was given, as shares of its width and height."""
         across, down = x + 0.5 - self.ink.shape[1] / 2, y + 0.5 - self.ink.shape[0] / 2
         cosine, sine = math.cos(self.angle), math.sin(self.angle)
         width, height = self.unturned_size
-        return float(0.5 + (across * cosine - down * sine) / width), float(
-            0.5 + (across * sine + down * cosine) / height
-        )
+        share_x = 0.5 + (across * cosine - down * sine) / width
+        share_y = 0.5 + (across * sine + down * cosine) / height
+        return float(share_x), float(share_y)
 
 
 def strip_means(values: Floats, width_px: int) -> Floats:
+    """Returns the mean of each row within each upright strip of `width_px` columns."""
     count = values.shape[1] // width_px
-    means: Floats = values[:, : count * width_px].reshape(len(values), count, width_px) @ np.full(
-        width_px, 1 / width_px, np.float32
-    )
+    strips = values[:, : count * width_px].reshape(len(values), count, width_px)
+    means: Floats = strips @ np.full(width_px, 1 / width_px, np.float32)
     return means
 
 
 def measure_staves(picture: Image.Image) -> tuple[float, float]:
-    """The space between staff lines in pixels, and their angle. Both mean nothing on a page without staves."""
+    """Returns the distance between staff lines in pixels, and their angle in radians.
+
+    Both mean nothing on a page without staves.
+    """
     strips = np.asarray(picture.reduce((_STRIP_PX, 1)), np.float32).T
     size = 2 ** math.ceil(math.log2(picture.height + 300))
     # Limited, so that beams and borders do not outweigh faint lines.
@@ -55,11 +60,13 @@ def measure_staves(picture: Image.Image) -> tuple[float, float]:
     likeness = np.fft.irfft((np.abs(spectra) ** 2).sum(axis=0), 4 * size)
 
     def at(lags_px: NDArray[np.float64]) -> NDArray[np.float64]:
+        """Returns how like itself the page is, when shifted down by each of these distances."""
         return np.asarray(np.interp(lags_px * 4, np.arange(len(likeness)), likeness))
 
     fits = np.min([at(count * _SPACES_PX) for count in (1, 2, 3, 4)], axis=0)
     fits += sum(at(count * _SPACES_PX) - np.maximum(at((count - 0.5) * _SPACES_PX), 0) for count in (1, 2, 3, 4)) / 4
-    space_px, slope = float(_SPACES_PX[fits.argmax()]), 0.0
+    space_px = float(_SPACES_PX[fits.argmax()])
+    slope = 0.0
     for baseline in (count for count in _SKEW_BASELINES if count < len(strips) / 2):
         shifted = np.fft.irfft((spectra[baseline:] * spectra[:-baseline].conj()).sum(axis=0), 4 * size)
         apart_px = baseline * _STRIP_PX
@@ -70,7 +77,7 @@ def measure_staves(picture: Image.Image) -> tuple[float, float]:
 
 
 def _ink_of(picture: Image.Image) -> Image.Image:
-    """How much darker each pixel is than the paper around it."""
+    """Returns a picture of how much darker each pixel is than the paper around it."""
     grains = np.asarray(picture.reduce(_PAPER_GRAIN_PX))
     grains = np.pad(grains, [(0, -length % _PAPER_BLOCK) for length in grains.shape], "edge")
     blocks = grains.reshape(-1, _PAPER_BLOCK, grains.shape[1] // _PAPER_BLOCK, _PAPER_BLOCK).max(axis=(1, 3))
@@ -79,7 +86,8 @@ def _ink_of(picture: Image.Image) -> Image.Image:
     light = np.maximum(np.asarray(paper, np.float32), 60)
     ink = (np.asarray(paper, np.float32) - np.asarray(picture)) / light
     sample = ink[::3, ::3]
-    blank, marked = float(np.median(sample)), sample[sample > 0.15]
+    blank = float(np.median(sample))
+    marked = sample[sample > 0.15]
     darkest = max(float(np.percentile(marked, 92)) if len(marked) else 1.0, blank + 0.15)
     ink -= blank
     ink *= 255 / (darkest - blank)
@@ -87,6 +95,7 @@ def _ink_of(picture: Image.Image) -> Image.Image:
 
 
 def flatten(picture: Image.Image, space_px: float, angle: float) -> FlatPage:
+    """Returns a grey page made level, evenly lit and of the standard scale, given what `measure_staves` found."""
     scale = min(SPACE_PX / space_px, math.sqrt(_MOST_PIXELS / picture.width / picture.height))
     size = max(round(picture.width * scale), 64), max(round(picture.height * scale), 64)
     picture = picture.resize(size, Image.Resampling.BILINEAR if scale < 1 else Image.Resampling.BICUBIC)

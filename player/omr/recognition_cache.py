@@ -1,4 +1,4 @@
-"""Looks at many pages at once, and keeps what it sees in the cache."""
+"""Runs the optical music recognition (OMR) on many pages at once, and keeps its results in the cache."""
 
 import json
 import os
@@ -14,33 +14,28 @@ from player.base import cache
 from player.base.files import make_folder, replacing
 from player.base.problems import PlayerError
 from player.base.progress import Progress
+from player.omr.model import RecognisedBar, RecognisedKey, RecognisedNote, RecognisedPage, RecognisedSystem
+from player.omr.page_reader import PageReader
 from player.omr.symbol_classifier import WEIGHTS_PATH
-from player.pages.model import (
-    PageSource,
-    RecognisedBar,
-    RecognisedKey,
-    RecognisedNote,
-    RecognisedPage,
-    RecognisedSystem,
-    Region,
-)
-from player.pages.renderer import PageDecoder
+from player.pages.model import PageSource, Region
 
 _READER_VERSION = 2
-"""Raise it when a change to the code makes it see pages differently."""
+"""Raise it when a change to the code makes it recognise pages differently."""
 _MOST_PROCESSES = 2
 _PROGRESS_S = 0.1
 
 
 @remembered
-def _reader() -> tuple[int, int]:
+def _reader_identity() -> tuple[int, int]:
+    """Returns the version of the rules and a checksum of the network's weights, on which cached results depend."""
     return _READER_VERSION, zlib.crc32(WEIGHTS_PATH.read_bytes())
 
 
 def _cache_file(source: PageSource) -> Path:
+    """Returns the file for a page's result. It is another whenever the page's file or the recognition changes."""
     status = source.path.stat()
-    identity = ascii((_reader(), source.path.resolve(), status.st_size, status.st_mtime_ns))
-    return cache.sheets_folder(identity.encode()) / f"{source.index_in_file}.json"
+    identity = ascii((_reader_identity(), source.path.resolve(), status.st_size, status.st_mtime_ns))
+    return cache.pages_folder(identity.encode()) / f"{source.index_in_file}.json"
 
 
 def _from_json(text: str) -> list[RecognisedSystem]:
@@ -55,33 +50,36 @@ def _from_json(text: str) -> list[RecognisedSystem]:
     ]
 
 
-def _sheet(source: PageSource, idle: "queue.Queue[PageDecoder]") -> RecognisedPage:
+def _recognised_page(source: PageSource, idle: "queue.Queue[PageReader]") -> RecognisedPage:
+    """Returns what is on one page, from the cache or else from an `idle` reader. A fault is returned, not raised."""
     with suppress(OSError, ValueError, TypeError):
         return RecognisedPage(_from_json(_cache_file(source).read_text(encoding="ascii")))
-    renderer = idle.get()
+    reader = idle.get()
     try:
-        systems = renderer.see(source)
+        systems = reader.recognise(source)
     except PlayerError as error:
         return RecognisedPage([], error.message)
     finally:
-        idle.put(renderer)
+        idle.put(reader)
     with suppress(OSError, PlayerError):
-        make_folder((file := _cache_file(source)).parent)
+        file = _cache_file(source)
+        make_folder(file.parent)
         with replacing(file) as scratch:
             scratch.write_text(json.dumps(systems), encoding="ascii")
     return RecognisedPage(systems)
 
 
-def read_sheets(sources: Sequence[PageSource | None], progress: Progress) -> list[RecognisedPage]:
-    """One for each source; an empty one where there is none."""
-    count, idle = min(os.cpu_count() or 1, _MOST_PROCESSES), queue.Queue[PageDecoder]()
+def recognise_pages(sources: Sequence[PageSource | None], progress: Progress) -> list[RecognisedPage]:
+    """Returns the recognised page for each source. None gives an empty page, and so does a fault, which it names."""
+    count = min(os.cpu_count() or 1, _MOST_PROCESSES)
+    idle = queue.Queue[PageReader]()
     with ExitStack() as stack:
-        # The renderers are closed first, so that a cancelled reading does not wait for its pages.
+        # The readers are closed first, so that a cancelled reading does not wait for its pages.
         pool = ThreadPoolExecutor(count, "pages")
         stack.callback(pool.shutdown, cancel_futures=True)
         for _ in range(count):
-            idle.put(stack.enter_context(PageDecoder()))
-        readings = {source: pool.submit(_sheet, source, idle) for source in dict.fromkeys(sources) if source}
+            idle.put(stack.enter_context(PageReader()))
+        readings = {source: pool.submit(_recognised_page, source, idle) for source in dict.fromkeys(sources) if source}
         waiting = set(readings.values())
         while waiting:
             progress(1 - len(waiting) / len(readings))

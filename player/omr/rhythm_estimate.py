@@ -3,23 +3,29 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from player.pages.model import RecognisedNote
+from player.omr.model import RecognisedNote
 
 _TOGETHER_SPACES, _DISPLACED_SPACES = 0.75, 1.45
 """Heads this near are played together; further apart too, if they are a second apart on one staff."""
 _QUARTER_SPACES, _SPACING_POWER = 4.0, 1.4
 """Engravers give a quarter about this much room, and a note twice as long less than twice the room."""
 _SPACING_WEIGHT = 0.35
-"""Beside the notes' own looks. More bears misread beams, and is misled by accidentals and words."""
+"""The weight of the spacing beside the notes' own looks.
+
+More bears misread beams, and is misled by accidentals and words.
+"""
 
 
 class Simultaneity(NamedTuple):
+    """Notes and rests that begin together."""
+
     notes: list[RecognisedNote]
     quarters: float
-    """Until the next."""
+    """The estimated time until the next simultaneity."""
 
 
 def _joins(note: RecognisedNote, column: list[RecognisedNote], space: float) -> bool:
+    """Tells whether a note is played together with those in `column`. `space` is the distance between staff lines."""
     apart = (note.x - column[0].x) / space
     steps = (other.step for other in column if other.staff == note.staff and other.step is not None)
     has_neighbour = note.step is not None and any(abs(step - note.step) <= 1 for step in steps)
@@ -27,6 +33,10 @@ def _joins(note: RecognisedNote, column: list[RecognisedNote], space: float) -> 
 
 
 def columns_of(notes: Sequence[RecognisedNote], space: float, right: float) -> list[Simultaneity]:
+    """Groups a bar's notes into simultaneities, and estimates how long each lasts.
+
+    `space` is the distance between staff lines and `right` the bar's end, both as shares of the page's width.
+    """
     groups: list[list[RecognisedNote]] = []
     for note in sorted(notes, key=lambda note: note.x):
         if not groups or not _joins(note, groups[-1], space):
@@ -34,7 +44,9 @@ def columns_of(notes: Sequence[RecognisedNote], space: float, right: float) -> l
         groups[-1].append(note)
     # A bar's rest stands in its middle, and marks no moment.
     groups = [group for group in groups if any(note.step is not None or note.quarters < 2.5 for note in group)]
-    columns, ends, reached = [], list[float](), 0.0
+    columns = []
+    ends: list[float] = []
+    reached = 0.0
     for group, next_x in zip(groups, [*(group[0].x for group in groups[1:]), right], strict=False):
         shortest = min(note.quarters for note in group)
         # A note from before may end sooner than these do.

@@ -36,7 +36,7 @@ LAYER_TAPS = (
 )
 """For each layer, the cells that it looks at, as rows down and columns across."""
 _BLOCK_CELLS = 512
-"""So many stay in the processor's cache."""
+"""The number of cells that stay in the processor's cache."""
 _SPARE_ROWS = max(abs(down) for taps in LAYER_TAPS for down, _ in taps)
 _SPARE_COLUMNS = max(abs(across) for taps in LAYER_TAPS for _, across in taps)
 
@@ -57,20 +57,26 @@ class Symbol(IntEnum):
     REPEAT_DOTS = 10
     METER = 11
     TIED = 12
-    """Of a head: whether a tie arrives there."""
+    """For a head: whether a tie arrives there."""
     LENGTH = 13
-    """Of a head or rest: the binary logarithm of its quarters."""
+    """For a head or rest: the binary logarithm of its quarters."""
 
 
 def patches_of(band: Floats) -> Floats:
-    """Rows, columns and pixels. Column `n` is centred on pixel `n * CELL_PX` of the band."""
+    """Returns the square of pixels around each cell of a straightened staff, by row and column.
+
+    Column `n` is centred on pixel `n * CELL_PX` of the band.
+    """
     padded = np.pad(band, ((0, 0), (CELL_PX, CELL_PX)))
     windows = sliding_window_view(padded, (PATCH_PX, PATCH_PX))[::CELL_PX, ::CELL_PX]
     return windows.reshape(ROWS, -1, PATCH_PX**2)
 
 
 def framed(cells: Floats) -> tuple[Floats, int, int]:
-    """As one list of cells, framed so that each tap is a slice. Also gives a row's width and the first cell."""
+    """Returns the cells as one list with a frame of zeros, the width of a row in it, and the index of the first cell.
+
+    The frame makes each tap a plain slice.
+    """
     width = cells.shape[1] + _SPARE_COLUMNS
     frame = np.zeros((ROWS + 2 * _SPARE_ROWS + 2, width, cells.shape[2]), np.float32)
     frame[_SPARE_ROWS + 1 : -_SPARE_ROWS - 1, :-_SPARE_COLUMNS] = cells
@@ -78,6 +84,7 @@ def framed(cells: Floats) -> tuple[Floats, int, int]:
 
 
 def convolved(cells: Floats, taps: list[tuple[int, int]], weights: Floats) -> Floats:
+    """Returns one layer's convolution: for each cell, the sum of the cells at its `taps`, each times its weights."""
     flat, width, first = framed(cells)
     total = np.zeros((ROWS * width, weights.shape[2]), np.float32)
     for low in range(0, len(total), _BLOCK_CELLS):
@@ -89,7 +96,7 @@ def convolved(cells: Floats, taps: list[tuple[int, int]], weights: Floats) -> Fl
 
 
 def layers_of(patches: Floats, weights: Weights) -> Iterator[Floats]:
-    """What each layer gives, the outputs last."""
+    """Yields what each layer gives, the outputs last."""
     cells = patches @ weights["patch"]
     cells += weights["rows"]
     yield np.maximum(cells, 0, out=cells)
@@ -97,7 +104,8 @@ def layers_of(patches: Floats, weights: Weights) -> Iterator[Floats]:
         added = convolved(cells, taps, weights[f"taps{number}"])
         added += weights[f"bias{number}"]
         added += cells
-        yield (cells := np.maximum(added, cells, out=added))
+        cells = np.maximum(added, cells, out=added)
+        yield cells
     yield cells @ weights["out"] + weights["out_bias"]
 
 
@@ -108,12 +116,16 @@ def sigmoid(values: Floats) -> Floats:
 
 @cache
 def _trained() -> Weights:
+    """Returns the network's weights, which are loaded once."""
     with np.load(WEIGHTS_PATH) as stored:
         return {name: stored[name].astype(np.float32) for name in stored.files}
 
 
 def recognise(band: Floats) -> Floats:
-    """From ink between 0 and 1, to a map of rows and columns for each `Symbol`: how likely it is to stand there."""
+    """Returns for each `Symbol` a map of rows and columns, with how likely it is to stand there.
+
+    `band` is a straightened staff, with ink from 0 to 1.
+    """
     (outputs,) = deque(layers_of(patches_of(band), _trained()), maxlen=1)
     maps = np.ascontiguousarray(np.moveaxis(outputs, 2, 0))
     maps[: Symbol.LENGTH] = sigmoid(maps[: Symbol.LENGTH])

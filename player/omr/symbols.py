@@ -1,4 +1,4 @@
-"""The symbols on one staff, as the network sees them."""
+"""The symbols on one staff, as the network detects them."""
 
 from typing import NamedTuple
 
@@ -14,15 +14,19 @@ _MARGIN_SPACES = 3
 
 
 class Detection(NamedTuple):
+    """A symbol that the network has found. `row` and `column` are its cell, and `belief` is from 0 to 1."""
+
     symbol: Symbol
     x: float
-    """On the flattened page."""
+    """Its position in pixels of the flattened page."""
     row: int
     belief: float
     column: int
 
 
 class StaffSymbols:
+    """Straightens one staff and runs the network along it. `maps` has the result."""
+
     def __init__(self, ink: Floats, staff: Staff) -> None:
         self.staff = staff
         self._first = max(0, round(staff.left - _MARGIN_SPACES * staff.space))
@@ -35,22 +39,28 @@ class StaffSymbols:
         self.maps = recognise(np.asarray(band))
 
     def _x_of(self, columns: NDArray[np.number]) -> NDArray[np.float64]:
+        """Returns where columns of the network's maps are on the flattened page, in pixels."""
         return np.asarray(self._first + (columns * CELL_PX + 0.5) * self._scale - 0.5, np.float64)
 
     def middle_row(self, symbol: Symbol, width_px: int) -> Floats:
-        """How likely the symbol is in each column of the page."""
+        """Returns how likely the symbol is on the middle line, in each column of the page."""
         row = self.maps[symbol, MIDDLE_ROW]
         xs = self._x_of(np.arange(len(row)))
         return np.asarray(np.interp(np.arange(width_px), xs, row, 0, 0), np.float32)
 
-    def sightings(self, symbols: tuple[Symbol, ...], least: float) -> list[Detection]:
-        """From left to right. The symbols follow each other in `Symbol`, and a place has only one of them."""
+    def detections(self, symbols: tuple[Symbol, ...], least: float) -> list[Detection]:
+        """Returns where these symbols stand with a belief above `least`, from left to right.
+
+        They must follow each other in `Symbol`, and a place gets only the likeliest of them.
+        """
         rivals = self.maps[symbols[0] : symbols[-1] + 1]
         best = np.pad(rivals.max(axis=0), 1)
         rows, columns = np.nonzero(best > least)
         around = sliding_window_view(best, (3, 3))[rows - 1, columns - 1].reshape(-1, 9)
         is_peak = around.argmax(axis=1) == 4
-        rows, columns, level = rows[is_peak] - 1, columns[is_peak] - 1, around[is_peak, 3:6]
+        rows = rows[is_peak] - 1
+        columns = columns[is_peak] - 1
+        level = around[is_peak, 3:6]
         xs = self._x_of(columns + (level[:, 2] - level[:, 0]) / level.sum(axis=1))
         kinds = [symbols[index] for index in rivals[:, rows, columns].argmax(axis=0)]
         found = map(Detection, kinds, xs.tolist(), rows.tolist(), level[:, 1].tolist(), columns.tolist())

@@ -1,4 +1,4 @@
-"""Which staves are played together."""
+"""Groups the staves of a page into systems."""
 
 import itertools
 
@@ -16,7 +16,10 @@ _SMALL_SHARE = 0.85
 
 
 def crossings(ink: Floats, upper: Staff, lower: Staff, slant: float = 0.0) -> NDArray[np.bool_]:
-    """Rows between two staves, and whether each column has ink there. `slant` is pixels across for one down."""
+    """Returns where there is ink in the gap between two staves, as a mask of a few rows and every column.
+
+    `slant` is pixels across for one down.
+    """
     tops, bottoms = upper.middles + 2.4 * upper.space, lower.middles - 2.4 * lower.space
     shares = np.linspace(0, 1, 24, dtype=np.float32)[:, None]
     rows = np.clip(tops + shares * (bottoms - tops), 0, len(ink) - 1).astype(np.intp)
@@ -27,7 +30,10 @@ def crossings(ink: Floats, upper: Staff, lower: Staff, slant: float = 0.0) -> ND
 
 
 def _are_joined(ink: Floats, upper: Staff, lower: Staff) -> bool:
-    left, right, space = max(upper.left, lower.left), min(upper.right, lower.right), max(upper.space, lower.space)
+    """Tells whether an opening line, a brace or barlines join two staves into one system."""
+    left = max(upper.left, lower.left)
+    right = min(upper.right, lower.right)
+    space = max(upper.space, lower.space)
     if right <= left:
         return False
     start = min(upper.left, lower.left)
@@ -46,7 +52,10 @@ def _are_joined(ink: Floats, upper: Staff, lower: Staff) -> bool:
 
 
 def _without_margin_line(ink: Floats, first: Staff, last: Staff) -> Floats:
-    """A ruled margin, or the shadow of the binding, would join all staves. It runs on past the first and the last."""
+    """Returns the ink without a ruled margin or the shadow of the binding, which would join all staves.
+
+    Such a line is known by running on past the `first` staff and the `last`.
+    """
     ends = []
     for staff, side in ((first, -1), (last, 1)):
         low = max(0, round(staff.left - _OPENING_SPACES * staff.space))
@@ -57,27 +66,30 @@ def _without_margin_line(ink: Floats, first: Staff, last: Staff) -> Floats:
             return ink
         ends.append(columns[-1])
     edges = np.interp(np.arange(len(ink)), (first.middle, last.middle), ends) + 2
-    cleaned: Floats = ink * (np.arange(ink.shape[1]) > edges[:, None])
+    is_right_of_line = np.arange(ink.shape[1]) > edges[:, None]
+    cleaned: Floats = ink * is_right_of_line
     return cleaned
 
 
 def group_systems(ink: Floats, staves: list[Staff]) -> list[list[Staff]]:
-    """Without ossias, which are small, and short or alone."""
+    """Returns the staves of each system. Ossias, which are small, and short or alone, are left out."""
     if not staves:
         return []
-    usual, longest = max(staff.space for staff in staves), max(_drawn_px(staff) for staff in staves)
+    usual = max(staff.space for staff in staves)
+    longest = max(_drawn_px(staff) for staff in staves)
     staves = [one for one in staves if one.space > _SMALL_SHARE * usual or _drawn_px(one) > 0.8 * longest]
     systems = [[staff] for staff in staves[:1]]
-    ink = _without_margin_line(ink, staves[0], staves[-1]) if staves[1:] else ink
+    ink = _without_margin_line(ink, staves[0], staves[-1]) if len(staves) > 1 else ink
     for upper, lower in itertools.pairwise(staves):
         if not _are_joined(ink, upper, lower):
             systems.append([])
         systems[-1].append(lower)
     systems = [_without_short_staves(system) for system in systems]
-    return [system for system in systems if system[1:] or system[0].space > _SMALL_SHARE * usual]
+    return [system for system in systems if len(system) > 1 or system[0].space > _SMALL_SHARE * usual]
 
 
 def _drawn_px(staff: Staff) -> int:
+    """Returns the length of a staff without its gaps."""
     return int(staff.is_drawn[staff.left : staff.right].sum())
 
 

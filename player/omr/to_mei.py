@@ -1,4 +1,4 @@
-"""Pages and the bars seen on them, as MEI elements."""
+"""Writes pages, and the bars that were recognised on them, as MEI elements."""
 
 from collections.abc import Callable, Sequence
 from itertools import groupby
@@ -10,18 +10,21 @@ from lxml import etree
 from player.base.problems import PlayerError
 from player.mei.file_targets import target_for
 from player.mei.xml import XML_ID, Element
+from player.omr.model import RecognisedBar, RecognisedPage, RecognisedSystem
 from player.omr.rhythm_estimate import columns_of
 from player.pages.facsimile import UNCERTAIN_TYPE, Surface
-from player.pages.model import MAX_PAGES, PageSource, RecognisedBar, RecognisedPage, RecognisedSystem, Region
-from player.pages.renderer import PageDecoder
+from player.pages.model import MAX_PAGES, PageSource, Region
+from player.pages.page_decoder import PageDecoder
 from player.score.bars import UPBEAT_TYPE
 
 NewId = Callable[[str], str]
 _UPBEAT_SHARE = 0.55
-"""Of the usual bar's length, as far as the notes can be read."""
+"""A first bar shorter than this share of the usual one is an upbeat, as far as the notes can be read."""
 
 
 class PageFile(NamedTuple):
+    """A PDF or picture file, with the width and height of each of its pages."""
+
     path: Path
     sizes_px: list[tuple[int, int]]
 
@@ -31,21 +34,24 @@ class PageFile(NamedTuple):
 
 
 def measure_files(paths: Sequence[Path]) -> list[PageFile]:
-    """Refuses what cannot be shown. Where there are several files, the message names the one."""
+    """Returns each file with the sizes of its pages.
+
+    Raises PlayerError for what cannot be shown; where there are several files, the message names the one.
+    """
     files = []
-    with PageDecoder() as renderer:
+    with PageDecoder() as decoder:
         for path in paths:
             try:
-                files.append(PageFile(path, renderer.page_sizes(path)))
+                files.append(PageFile(path, decoder.page_sizes(path)))
             except PlayerError as error:
-                raise PlayerError(f"{path.name}: {error}" if paths[1:] else error.message) from error
+                raise PlayerError(f"{path.name}: {error}" if len(paths) > 1 else error.message) from error
             if sum(len(file.sizes_px) for file in files) > MAX_PAGES:
                 raise PlayerError(f"there are more than {MAX_PAGES:,} pages, which is the limit")
     return files
 
 
 def new_facsimile(files: Sequence[PageFile], holder: Element, folder: Path, new_id: NewId) -> Element:
-    """To go into `holder`, in a file in `folder`."""
+    """Returns a `facsimile` with a surface for each page. It is to go into `holder`, in an MEI file in `folder`."""
     facsimile = etree.Element("facsimile")
     for path, sizes_px in files:
         target = target_for(holder, path, folder)
@@ -59,21 +65,26 @@ def new_facsimile(files: Sequence[PageFile], holder: Element, folder: Path, new_
     return facsimile
 
 
-def new_zone(leaf: Surface, region: Region, new_id: NewId) -> Element:
-    return etree.Element("zone", {XML_ID: new_id("zone"), "type": "measure", **leaf.corners(region)})
+def new_zone(surface: Surface, region: Region, new_id: NewId) -> Element:
+    return etree.Element("zone", {XML_ID: new_id("zone"), "type": "measure", **surface.corners(region)})
 
 
 def new_measure(zone: Element, bar: RecognisedBar, new_id: NewId) -> Element:
+    """Returns an empty `measure` that points at the zone, and has the recognised bar's barlines."""
     measure = etree.Element("measure", {XML_ID: new_id("measure"), "n": "1", "facs": f"#{zone.get(XML_ID)}"})
     if bar.opens_repeat:
         measure.set("left", "rptstart")
-    if right := "rptend" if bar.closes_repeat else "end" if bar.is_final else "dbl" if bar.is_double else None:
-        measure.set("right", right)
+    if bar.closes_repeat:
+        measure.set("right", "rptend")
+    elif bar.is_final:
+        measure.set("right", "end")
+    elif bar.is_double:
+        measure.set("right", "dbl")
     return measure
 
 
 def new_movement(new_id: NewId) -> tuple[Element, Element]:
-    """An `mdiv`, and the section in it. A multi-bar rest needs the staff."""
+    """Returns an empty `mdiv`, and the section in it. It defines one staff, which a multi-bar rest needs."""
     mdiv = etree.Element("mdiv", {XML_ID: new_id("movement")})
     score = etree.SubElement(mdiv, "score")
     etree.SubElement(etree.SubElement(etree.SubElement(score, "scoreDef"), "staffGrp"), "staffDef", n="1", lines="5")
@@ -81,8 +92,10 @@ def new_movement(new_id: NewId) -> tuple[Element, Element]:
 
 
 class PageElements(NamedTuple):
+    """The new elements for recognised pages, which are not yet in a document."""
+
     zones: list[tuple[Element, Element]]
-    """Each with its surface."""
+    """Pairs of a surface and a zone that is to go into it."""
     movements: list[Element]
 
 
@@ -92,15 +105,18 @@ class _Entry(NamedTuple):
     system: RecognisedSystem
 
 
-def encode_bars(leaves: Sequence[Surface], sheets: Sequence[RecognisedPage], new_id: NewId) -> PageElements:
-    zones, movements = [], list[list[_Entry]]()
+def encode_bars(surfaces: Sequence[Surface], pages: Sequence[RecognisedPage], new_id: NewId) -> PageElements:
+    """Returns a zone and a measure for each recognised bar, with the measures grouped into movements."""
+    zones = []
+    movements: list[list[_Entry]] = []
     before: RecognisedSystem | None = None
-    for leaf, sheet in zip(leaves, sheets, strict=True):
-        for system in sheet.systems:
-            if before is None or _opens_movement(before, system, system is sheet.systems[0]):
+    for surface, page in zip(surfaces, pages, strict=True):
+        for system in page.systems:
+            if before is None or _opens_movement(before, system, system is page.systems[0]):
                 movements.append([])
             for bar in system.bars:
-                zones.append((leaf.element, zone := new_zone(leaf, bar.region, new_id)))
+                zone = new_zone(surface, bar.region, new_id)
+                zones.append((surface.element, zone))
                 measure = new_measure(zone, bar, new_id)
                 if system.is_doubtful:
                     measure.set("type", UNCERTAIN_TYPE)
@@ -110,13 +126,18 @@ def encode_bars(leaves: Sequence[Surface], sheets: Sequence[RecognisedPage], new
 
 
 def _quarters(entry: _Entry) -> float:
-    system, region = entry.system, entry.bar.region
+    """Returns a bar's length in quarter notes, as estimated from its recognised notes."""
+    system = entry.system
+    region = entry.bar.region
     notes = [note for note in system.notes if region.left <= note.x < region.right]
     return sum(column.quarters for column in columns_of(notes, system.space, region.right))
 
 
 def _opens_movement(before: RecognisedSystem, system: RecognisedSystem, heads_page: bool) -> bool:
-    """A page with one system shows no indent."""
+    """Tells whether a system begins a new movement, after the one `before` it.
+
+    `heads_page` says that it is the first on its page; a page with one system shows no indent.
+    """
     last = before.bars[-1]
     if last.is_final:
         return system.is_indented or (heads_page and system.has_meter)
@@ -124,6 +145,7 @@ def _opens_movement(before: RecognisedSystem, system: RecognisedSystem, heads_pa
 
 
 def _movement(entries: list[_Entry], new_id: NewId) -> Element:
+    """Returns an `mdiv` with these measures numbered, their endings made, and any upbeat marked."""
     mdiv, section = new_movement(new_id)
     endings = [entry.bar.ending for entry in entries]
     for index, entry in enumerate(entries[:-1]):

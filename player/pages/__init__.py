@@ -1,1 +1,1 @@
-"""Printed pages: their pictures, and the staves, bars and notes that are seen on them."""
+"""Printed pages: decoding their files, the zones of a facsimile, and cropping systems. Recognition is in `omr`."""

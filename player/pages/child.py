@@ -1,50 +1,34 @@
-"""The process that decodes pages and looks at them. It answers each pickled job with a result or a PlayerError."""
+"""The child process that decodes pages for a `PageDecoder`: it measures files, and crops pages."""
 
 import io
-import os
-import pickle
-import sys
-from contextlib import suppress
 
 from player.base import processes
-from player.base.problems import PlayerError
+from player.base.progress import Progress
+from player.base.worker import answer_jobs
 from player.pages.model import PageSource, Region
 
 
-def _done(job: str, *arguments: object) -> object:
-    from player.pages import decoding
+def _do_job(job: tuple[object, ...], _progress: Progress) -> object:
+    """Returns a file's page sizes for a "sizes" job, and the bytes of a picture for a "cut" job."""
+    from player.pages import decoding  # late, because it loads NumPy
 
-    match job, *arguments:
+    match job:
         case "sizes", PageSource() as source:
             return decoding.page_sizes(source.path)
         case "cut", PageSource() as source, Region() as region, (int(width), int(height)), str(encoding):
             picture = decoding.cut(source, region, (width, height))
             if encoding == "raw":
                 return picture.convert("RGBX").tobytes()
-            picture.save(encoded := io.BytesIO(), encoding, quality=60 if encoding == "WEBP" else 80)
+            encoded = io.BytesIO()
+            picture.save(encoded, encoding, quality=60 if encoding == "WEBP" else 80)
             return encoded.getvalue()
-        case "see", PageSource() as source:
-            from player.omr.recognise import see
-
-            processes.lower_priority(5)
-            return see(lambda length_px: decoding.grey_page(source, length_px))
     raise ValueError(job)
 
 
 def main() -> None:
-    # Several of these run side by side, and the matrices are small.
-    os.environ["OPENBLAS_NUM_THREADS"] = os.environ["VECLIB_MAXIMUM_THREADS"] = "1"
-    with suppress(BrokenPipeError, EOFError), processes.become_child() as channel:
-        while True:
-            job = pickle.load(sys.stdin.buffer)
-            try:
-                answer = _done(*job)
-            except PlayerError as error:
-                answer = PlayerError(error.message)
-            except MemoryError:
-                answer = PlayerError("the computer has too little free memory for it")
-            pickle.dump(answer, channel)
-            channel.flush()
+    channel = processes.become_child()
+    processes.use_one_thread_for_matrices()
+    answer_jobs(channel, _do_job, "the decoder")
 
 
 if __name__ == "__main__":

@@ -21,7 +21,7 @@ _PDF_PIXELS_PER_POINT = 300 / 72
 _PAGES_PER_OPENING = 3
 """PDFium keeps what it has decoded until the file is closed."""
 _TURNED = (5, 6, 7, 8)
-"""EXIF orientations."""
+"""The EXIF orientations in which width and height change places."""
 Size = tuple[int, int]
 
 # Ours is checked before anything is decoded.
@@ -31,6 +31,7 @@ warnings.filterwarnings("ignore", module="PIL")
 
 @contextmanager
 def _explaining() -> Iterator[None]:
+    """Turns the faults of PDFium and Pillow in the block into a PlayerError that names the cause."""
     try:
         yield
     except pypdfium2.PdfiumError as error:
@@ -48,6 +49,7 @@ def _explaining() -> Iterator[None]:
 
 
 def _check_pixels(size: Size) -> None:
+    """Raises PlayerError if a picture of this size is past the limit."""
     if size[0] * size[1] > MAX_PIXELS:
         raise PlayerError(
             f"a picture of {size[0]:,} × {size[1]:,} pixels is past the limit of {MAX_PIXELS // 10**6} million"
@@ -55,12 +57,13 @@ def _check_pixels(size: Size) -> None:
 
 
 def _check_count(count: int) -> None:
+    """Raises PlayerError if a file has more pages than the limit."""
     if count > MAX_PAGES:
         raise PlayerError(f"it has {count:,} pages, and the limit is {MAX_PAGES:,}; split it into parts")
 
 
 def page_sizes(path: Path) -> list[Size]:
-    """In pixels; for a PDF, at 300 an inch."""
+    """Returns the width and height of each page in pixels; for a PDF, at 300 an inch."""
     with _explaining():
         if kind_of(path) in PDF_KINDS:
             with pypdfium2.PdfDocument(path) as document:
@@ -70,11 +73,16 @@ def page_sizes(path: Path) -> list[Size]:
                 (max(round(w * _PDF_PIXELS_PER_POINT), 1), max(round(h * _PDF_PIXELS_PER_POINT), 1)) for w, h in sizes
             ]
         with Image.open(path, formats=_FORMATS) as picture:
-            _check_count(count := getattr(picture, "n_frames", 1) if picture.format == "TIFF" else 1)
+            count = getattr(picture, "n_frames", 1) if picture.format == "TIFF" else 1
+            _check_count(count)
             return [_frame_size(picture, index) for index in range(count)]
 
 
 def _frame_size(picture: Image.Image, index: int) -> Size:
+    """Moves to one page of a picture file, and returns its upright size.
+
+    Raises PlayerError if that is past the limit.
+    """
     picture.seek(index)
     _check_pixels(picture.size)
     # Pillow turns a TIFF by itself, and would decode a whole PNG to look for what is not in its header.
@@ -83,18 +91,23 @@ def _frame_size(picture: Image.Image, index: int) -> Size:
 
 
 class _OpenPdf:
+    """Keeps the PDF that was last used open, with a few of its pages."""
+
     def __init__(self) -> None:
         self._identity: object = None
         self._document: pypdfium2.PdfDocument | None = None
         self._pages: dict[int, pypdfium2.PdfPage] = {}
 
     def page(self, source: PageSource, stamp: int) -> pypdfium2.PdfPage:
+        """Returns a page of a PDF. `stamp` is the file's time of change, so that a changed file is opened again."""
         is_full = len(self._pages) >= _PAGES_PER_OPENING and source.index_in_file not in self._pages
         if self._document is None or self._identity != (source.path, stamp) or is_full:
             if self._document is not None:
                 self._document.close()
-            self._document, self._pages = None, {}
-            self._document, self._identity = pypdfium2.PdfDocument(source.path), (source.path, stamp)
+            self._document = None
+            self._pages = {}
+            self._document = pypdfium2.PdfDocument(source.path)
+            self._identity = (source.path, stamp)
         if source.index_in_file >= len(self._document):
             raise PlayerError(f"the PDF has no page {source.index_in_file + 1}")
         if source.index_in_file not in self._pages:
@@ -109,11 +122,13 @@ _open_pdf = _OpenPdf()
 
 
 def _from_pdf(page: pypdfium2.PdfPage, region: Region, size: Size, mode: str) -> Image.Image:
+    """Renders a region of a PDF's page at this size. `mode` is Pillow's: "L" for grey, or "RGB"."""
     width, height = round(size[0] / region.width), round(size[1] / region.height)
     grey = mode == "L"
     bitmap = pypdfium2.PdfBitmap.new_native(*size, pdfium.FPDFBitmap_Gray if grey else pdfium.FPDFBitmap_BGRx)
     bitmap.fill_rect((255, 255, 255, 255), 0, 0, *size)
-    left, top = round(region.left * width), round(region.top * height)
+    left = round(region.left * width)
+    top = round(region.top * height)
     pdfium.FPDF_RenderPageBitmap(bitmap, page, -left, -top, width, height, 0, 0 if grey else pdfium.FPDF_ANNOT)
     picture: Image.Image = bitmap.to_pil().convert(mode)
     return picture
@@ -121,6 +136,10 @@ def _from_pdf(page: pypdfium2.PdfPage, region: Region, size: Size, mode: str) ->
 
 @lru_cache(2)
 def _decoded(source: PageSource, stamp: int) -> Image.Image:
+    """Returns a page of a picture file, upright, on white, and scaled down if it is very large.
+
+    `stamp` is the file's time of change, so that a changed file is decoded again.
+    """
     # Given a path, Pillow maps an uncompressed TIFF into memory, and garbles one that is marked as turned.
     with source.path.open("rb") as stream, Image.open(stream, formats=_FORMATS) as file:
         if source.index_in_file >= getattr(file, "n_frames", 1):
@@ -134,6 +153,7 @@ def _decoded(source: PageSource, stamp: int) -> Image.Image:
 
 
 def _on_white(picture: Image.Image) -> Image.Image:
+    """Returns a picture in 8-bit grey or RGB, with white behind whatever was transparent."""
     if picture.mode.startswith(("I", "F")):
         values = np.asarray(picture)
         return Image.fromarray((values * np.float32(255 / max(float(values.max()), 1))).astype(np.uint8))
@@ -143,7 +163,7 @@ def _on_white(picture: Image.Image) -> Image.Image:
 
 
 def cut(source: PageSource, region: Region, size: Size) -> Image.Image:
-    """Part of a page, in colour."""
+    """Returns a region of a page in colour, scaled to `size` pixels."""
     with _explaining():
         stamp = source.path.stat().st_mtime_ns
         if kind_of(source.path) in PDF_KINDS:
@@ -155,7 +175,7 @@ def cut(source: PageSource, region: Region, size: Size) -> Image.Image:
 
 
 def grey_page(source: PageSource, length_px: int) -> Image.Image:
-    """With about so many pixels on its longer side. A picture file is never enlarged."""
+    """Returns a whole page in grey, with about `length_px` on its longer side. A picture file is never enlarged."""
     with _explaining():
         stamp = source.path.stat().st_mtime_ns
         if kind_of(source.path) in PDF_KINDS:

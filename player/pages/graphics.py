@@ -14,14 +14,16 @@ from player.mei import file_targets
 from player.mei.avfiles import locate
 from player.mei.xml import Element
 from player.pages.model import PageSource
-from player.pages.renderer import PageDecoder
+from player.pages.page_decoder import PageDecoder
 from player.pages.sizes import page_sizes_px
 
 
 class Graphic(NamedTuple):
+    """A `graphic` element, with the file that it names, or else the `fault` that says why there is none."""
+
     element: Element
     reference: str
-    """Of its file, without the page."""
+    """The reference to its file, without the page."""
     index_in_file: int
     path: Path | None
     fault: str
@@ -32,7 +34,7 @@ class Graphic(NamedTuple):
 
 
 class GraphicFinder:
-    """Remembers what it found, so that reading the pages again touches no disk."""
+    """Finds and measures the files of graphics. It remembers them, so that reading the pages again touches no disk."""
 
     def __init__(self, folder: Path) -> None:
         self._folder = folder
@@ -40,6 +42,7 @@ class GraphicFinder:
         self._sizes: dict[Path, list[tuple[int, int]]] = {}
 
     def find(self, element: Element) -> Graphic:
+        """Returns the file and the page that a `graphic` element names."""
         target, fragment = file_targets.split_page(element.get("target", ""))
         reference = file_targets.reference(element, target)
         if reference not in self._found:
@@ -48,7 +51,10 @@ class GraphicFinder:
         return Graphic(element, reference, max(int(number[1]) - 1, 0) if number else 0, *self._found[reference])
 
     def _look_for(self, element: Element, target: str) -> tuple[Path | None, str]:
-        """Any other kind of file is not taken, or Collect would hand it on."""
+        """Returns the PDF or picture that `target` names, or None and the reason.
+
+        Any other kind of file is not taken, or Collect would hand it on.
+        """
         found = locate(element, target, self._folder)
         if found.path and (file := identify(found.path)).kind not in PAGE_KINDS:
             return None, f'"{target}" is {file.name}, not a picture that can be shown'
@@ -57,12 +63,12 @@ class GraphicFinder:
     def measure(self, paths: Iterable[Path]) -> dict[Path, list[tuple[int, int]]]:
         """Returns the sizes of each file's pages in pixels. A file that cannot be read has none."""
         wanted = list(dict.fromkeys(paths))
-        with PageDecoder() as renderer:
+        with PageDecoder() as decoder:
             for path in wanted:
                 if path not in self._sizes:
                     self._sizes[path] = []
                     with suppress(PlayerError):
-                        self._sizes[path] = page_sizes_px(path, renderer)
+                        self._sizes[path] = page_sizes_px(path, decoder)
         return {path: self._sizes[path] for path in wanted}
 
     def sizes_px(self, sources: list[PageSource]) -> dict[PageSource, tuple[int, int]]:

@@ -1,23 +1,25 @@
-"""Pages cut into their systems, without margins."""
+"""Crops pages into their systems, without margins."""
 
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from player.pages.facsimile import Facsimile, PrintedSystem, Zone
 from player.pages.model import PageSource, Region
-from player.pages.page_splits import InkRows, seam
+from player.pages.page_splits import InkRows, blankest_height
 
 _LEFT_MARGIN, _RIGHT_MARGIN = 0.025, 0.012
-"""As shares of the page's width. A brace needs the left one."""
+"""The margins as shares of the page's width. A brace needs the left one."""
 _HEADROOM = 0.05
-"""Of the page's width, over and under a system, for ledger lines and words."""
+"""The room over and under a system for ledger lines and words, as a share of the page's width."""
 _FURTHEST = 1.6
-"""Times the headroom, where words are in the way."""
+"""How many times the headroom a crop may reach, where words are in the way."""
 _SIGNATURE_SHARE, _SIGNATURE_WIDTH = 0.35, 0.065
 """What a clef and key signature are taken to fill: of the first bar at most, and of the page's width."""
 
 
 class SystemCrop(NamedTuple):
+    """A system, and the region of its page that is shown for it."""
+
     system: PrintedSystem
     region: Region
     joins_next: bool
@@ -25,28 +27,32 @@ class SystemCrop(NamedTuple):
 
 
 def _stands_over(upper: PrintedSystem, lower: PrintedSystem) -> bool:
+    """Tells whether one system is higher on the page than another, and in the same column."""
     shares_columns = upper.region.left < lower.region.right and lower.region.left < upper.region.right
     return shares_columns and upper.region.middle_y < lower.region.middle_y
 
 
 def _edge(ink: InkRows | None, own: float, neighbour: float, headroom: float) -> float:
-    """Between a system's edge and its neighbour's; `headroom` is negative upwards. Close ones meet at one height."""
+    """Returns the height at which to crop between a system's `own` edge and its `neighbour`'s.
+
+    `headroom` is negative upwards. Close systems meet at one height.
+    """
     low, high = sorted((own, neighbour))
     if (neighbour - own) / headroom <= 2:
-        return seam(ink, (low + high) / 2, low, high)
+        return blankest_height(ink, (low + high) / 2, low, high)
     reach = _FURTHEST * abs(headroom)
     middle = (low + high) / 2
-    return seam(ink, own + headroom, *sorted((own, min(max(middle, own - reach), own + reach))))
+    return blankest_height(ink, own + headroom, *sorted((own, min(max(middle, own - reach), own + reach))))
 
 
-def _page_cuttings(systems: Sequence[PrintedSystem], aspect: float, ink: InkRows | None) -> list[SystemCrop]:
-    cuttings, headroom = [], _HEADROOM / aspect
+def _page_crops(systems: Sequence[PrintedSystem], aspect: float, ink: InkRows | None) -> list[SystemCrop]:
+    """Returns the crop of each system on one page, whose height for a width of 1 is `aspect`."""
+    crops = []
+    headroom = _HEADROOM / aspect
     for system in systems:
         own = system.region
-        above, below = (
-            [other.region for other in systems if _stands_over(*((other, system) if is_above else (system, other)))]
-            for is_above in (True, False)
-        )
+        above = [other.region for other in systems if _stands_over(other, system)]
+        below = [other.region for other in systems if _stands_over(system, other)]
         column = Region.around([own, *above, *below])
         over, under = max((other.bottom for other in above), default=-1), min((other.top for other in below), default=2)
         top, bottom = _edge(ink, own.top, over, -headroom), _edge(ink, own.bottom, under, headroom)
@@ -54,21 +60,21 @@ def _page_cuttings(systems: Sequence[PrintedSystem], aspect: float, ink: InkRows
         # Zones may overlap by more than any margin would mend.
         top, bottom = min(top, own.top + own.height / 5), max(bottom, own.bottom - own.height / 5)
         region = Region(column.left - _LEFT_MARGIN, top, column.right + _RIGHT_MARGIN, bottom).clipped()
-        cuttings.append(SystemCrop(system, region, joins_next))
-    return cuttings
+        crops.append(SystemCrop(system, region, joins_next))
+    return crops
 
 
-def cuttings_of(facsimile: Facsimile, inks: Mapping[PageSource, InkRows]) -> list[SystemCrop]:
-    """A page that is not among the `inks` is cut blindly."""
-    cuttings = []
-    for index, systems in facsimile.systems_by_leaf.items():
-        leaf = facsimile.leaves[index]
-        cuttings += _page_cuttings(systems, leaf.aspect, inks.get(leaf.source) if leaf.source else None)
-    return cuttings
+def system_crops_of(facsimile: Facsimile, inks: Mapping[PageSource, InkRows]) -> list[SystemCrop]:
+    """Returns the crop of each system of a facsimile. A page that is not among the `inks` is cropped blindly."""
+    crops = []
+    for index, systems in facsimile.systems_by_surface.items():
+        surface = facsimile.surfaces[index]
+        crops += _page_crops(systems, surface.aspect, inks.get(surface.source) if surface.source else None)
+    return crops
 
 
 def music_in(facsimile: Facsimile, zone: Zone, bar: int) -> Region:
-    """The part of a bar's zone that the cursor crosses."""
+    """Returns the part of a bar's zone that the cursor crosses, which leaves out a system's opening clef and key."""
     whole = facsimile.own_regions[zone]
     left, right = (whole.left + share * whole.width for share in zone.share_of(bar))
     if facsimile.system_of[zone].zones[0] is zone and left == whole.left:
@@ -77,7 +83,10 @@ def music_in(facsimile: Facsimile, zone: Zone, bar: int) -> Region:
 
 
 def zone_at(facsimile: Facsimile, bar: int, share: float) -> tuple[Zone, float] | None:
-    """Where a share of a bar's time is: its zone, and the place across the page."""
+    """Returns where a share of a bar's time is printed: the zone, and the `x` as a share of the page's width.
+
+    Returns None if the bar has no zone.
+    """
     zones = facsimile.zones_by_bar.get(bar, [])
     regions = [music_in(facsimile, zone, bar) for zone in zones]
     left = min(max(share, 0.0), 1.0) * sum(region.width for region in regions)

@@ -20,6 +20,7 @@ from player.mei.xml import Element
 
 
 def from_abc(text: str) -> Conversion:
+    """Converts the text of an ABC file to MEI, by way of MusicXML. Raises PlayerError if it holds no tune."""
     tunes, remarks = read_tunes(xml_safe(text))
     if not tunes:
         raise PlayerError("it holds no ABC tune with notes")
@@ -40,10 +41,12 @@ def from_abc(text: str) -> Conversion:
 
 
 def _named(tune: Tune, tunes: list[Tune], remarks: list[str]) -> list[str]:
+    """Returns the remarks with the tune's title before each, if the file has several tunes."""
     return [f"{shortened(tune.title, 40)}: {remark}" for remark in remarks] if len(tunes) > 1 else remarks
 
 
 def _longest(tune: Tune) -> list[AbcBar]:
+    """Returns the bars of the tune's voice that has the most."""
     return max((voice.bars for voice in tune.voices), key=len)
 
 
@@ -59,6 +62,7 @@ def _keep_together(tune: Tune) -> Iterator[str]:
 
 
 def _follow_parts(tune: Tune, measures: list[Element], id_prefix: str) -> list[str]:
+    """Writes the tune's order of parts (`P:`) as an expansion. Returns a remark if it cannot be followed."""
     starts: dict[int, str] = {}
     for voice in tune.voices:
         starts |= {
@@ -77,6 +81,7 @@ def _follow_parts(tune: Tune, measures: list[Element], id_prefix: str) -> list[s
 
 
 def _expected(tune: Tune) -> Iterator[SourceBar]:
+    """Yields the length and the notes of each bar as they were read, to check the conversion against."""
     for index in range(len(_longest(tune))):
         bars = [voice.bars[index] for voice in tune.voices if index < len(voice.bars)]
         notes = [
@@ -116,14 +121,18 @@ def _as_musicxml(tunes: list[Tune]) -> tuple[Element, list[int]]:
 
 
 def _numbers(bars: list[AbcBar]) -> list[str]:
-    """A pickup is bar 0, and the two parts of a bar that a repeat sign divides share a number."""
+    """Returns the number of each bar.
+
+    A pickup is bar 0, and the two parts of a bar that a repeat sign divides share a number.
+    """
     numbers: list[str] = []
     number = 0
     unfilled = Fraction(0)
     for bar in bars:
         missing = Fraction(*bar.setup.meter) - bar.length if bar.setup.meter else Fraction(0)
         is_upbeat = missing > 0 and (not numbers or bar.length == unfilled) and len(bars) > 1
-        number += 0 if is_upbeat else 1
+        if not is_upbeat:
+            number += 1
         unfilled = Fraction(0) if is_upbeat else missing
         numbers.append(str(number))
     return numbers

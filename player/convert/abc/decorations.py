@@ -22,7 +22,7 @@ NOTATIONS = {
     "technical/up-bow": ("upbow",),
     "technical/down-bow": ("downbow",),
 }
-"""By their path in MusicXML."""
+"""The names that ABC has for each notation, by its path in MusicXML."""
 SIGNS = ("segno", "coda")
 JUMP_WORDS = {
     "fine": "Fine", "dacapo": "D.C.", "dacoda": "To Coda", "d.c.": "D.C.", "d.s.": "D.S.",

@@ -28,10 +28,13 @@ _FRACTION = r"([1-9]\d{0,2})\s*/\s*([1-9]\d{0,2})"
 
 
 class KeySignature(NamedTuple):
+    """A key signature: a number of sharps (negative for flats), and any accidentals that are named one by one."""
+
     fifths: int = 0
     explicit: tuple[tuple[str, int], ...] = ()
 
     def alteration(self, step: str) -> int:
+        """Returns the semitones by which this key alters a step, such as "F"."""
         position = _FIFTHS.index(step)
         usual = (self.fifths - position + 6) // 7
         return dict(self.explicit).get(step, usual)
@@ -68,6 +71,7 @@ def key_of(text: str, before: KeySignature) -> tuple[KeySignature, str]:
 
 
 def clef_of(text: str) -> Clef | None:
+    """Returns the clef that a `K:` or `V:` field names, or None if it names none."""
     found = _CLEF.search(re.sub(r'"[^"]*"', "", text))
     if not found or found[0].strip().lower() == "none":
         return None
@@ -87,11 +91,12 @@ def octaves_above_staff(text: str, clef: Clef) -> int:
 
 
 def octave_of(letter: str, marks: str) -> int:
+    """Returns the octave of a note's letter with its commas and apostrophes. That of middle C is 4."""
     return (5 if letter.islower() else 4) + marks.count("'") - marks.count(",")
 
 
 def setting(text: str, *names: str) -> int | None:
-    """Returns the number in such as `octave=-1`."""
+    """Returns the number that a field gives one of these `names`, as in `octave=-1`, or None if it gives none."""
     found = re.search(rf"\b(?:{'|'.join(names)})\s*=\s*([+-]?\d{{1,2}})\b", text)
     return int(found[1]) if found else None
 
@@ -102,6 +107,7 @@ def unfollowed_settings(text: str) -> list[str]:
 
 
 def meter_of(text: str) -> tuple[int, int] | None:
+    """Returns the count and the unit of an `M:` field, or None if it names no meter."""
     if found := re.match(r"\s*\(?([\d+\s]{1,20})\)?/\s*([1-9]\d?)", text):
         return sum(map(int, re.findall(r"\d{1,3}", found[1]))) or 1, int(found[2])
     return {"C": (4, 4), "C|": (2, 2)}.get(text.strip().upper())

@@ -27,7 +27,7 @@ class NoteHead:
 
     @property
     def pitch(self) -> int:
-        """As a MIDI note number, before any transposition."""
+        """The MIDI note number, before any transposition."""
         return midi_number(self.step.lower(), self.octave, self.alteration)
 
 
@@ -39,7 +39,7 @@ class AbcNote:
     written: Fraction = Fraction(1)
     layer: int = 0
     ratio: tuple[int, int] = (1, 1)
-    """So many in the time of so many."""
+    """The tuplet that it is in: so many notes in the time of so many."""
     tuplet_edges: list[str] = field(default_factory=list)
     slur_edges: list[str] = field(default_factory=list)
     decorations: list[str] = field(default_factory=list)
@@ -52,12 +52,13 @@ class AbcNote:
 
     @property
     def length(self) -> Fraction:
+        """The time that it takes, in whole notes."""
         return Fraction(0) if self.is_grace else self.written * self.ratio[1] / self.ratio[0]
 
 
 @dataclass(frozen=True, slots=True)
 class Setup:
-    """What the fields so far have set."""
+    """The key, clef, meter, unit length and transposition that the fields so far have set."""
 
     key: KeySignature = field(default_factory=KeySignature)
     clef: Clef | None = None
@@ -70,13 +71,15 @@ class Setup:
 
 @dataclass(slots=True)
 class AbcBar:
+    """One bar of one voice, with its repeat signs and endings."""
+
     setup: Setup
     notes: list[AbcNote] = field(default_factory=list)
     opens_repeat: bool = False
     times: int = 0
     """How often the repeat is played that opens here, if its sign has more than one colon."""
     barline: str = "|"
-    """As it is typed. It is empty where an ending begins inside a bar."""
+    """The closing barline, as it is typed. It is empty where an ending begins inside a bar."""
     ending: str = ""
     """The numbers of an ending that begins here."""
     closes_ending: bool = False

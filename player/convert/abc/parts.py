@@ -17,16 +17,19 @@ def part_sequence(text: str) -> str | None:
     """Returns the parts as they are played, so "ABABC" for `(AB)2.C`. None if the field is not an order of parts."""
     text = re.sub(r"[\s.]", "", text)
     while found := re.search(r"(?:\(([A-Z]*)\)(\d{0,2})|([A-Z])(\d{1,2}))", text):
-        text = (
-            text[: found.start()] + (found[1] or found[3] or "") * int(found[2] or found[4] or 1) + text[found.end() :]
-        )
+        parts = found[1] or found[3] or ""
+        times = int(found[2] or found[4] or 1)
+        text = text[: found.start()] + parts * times + text[found.end() :]
         if len(text) > _MOST_PARTS_PLAYED:
             return None
     return text if re.fullmatch(r"[A-Z]+", text) else None
 
 
 def write_expansion(measures: list[Element], starts: dict[int, str], sequence: str, id_prefix: str) -> None:
-    """`starts` has the name of each part, by its first measure. What comes before the first is played once."""
+    """Wraps a tune's measures in sections, and adds an `expansion` that plays the parts in this `sequence`.
+
+    `starts` has the name of each part, by its first measure. What comes before the first is played once.
+    """
     edges = sorted({0, *starts, len(measures)})
     orders: dict[str, list[int]] = {}
     for first, stop in pairwise(edges):
@@ -46,7 +49,10 @@ def write_expansion(measures: list[Element], starts: dict[int, str], sequence: s
 
 
 def _wrap_in_sections(measures: list[Element], cuts: set[int], id_prefix: str) -> dict[int, Element]:
-    """Returns the section or ending that each run of measures is then in, by its first measure."""
+    """Wraps the measures outside endings in sections, with a new one at each of the `cuts`.
+
+    Returns each section or ending by the index of its first measure.
+    """
     units: dict[int, Element] = {}
     for ending, run in groupby(range(len(measures)), key=lambda index: xml.ancestor(measures[index], "ending")):
         positions = list(run)

@@ -7,11 +7,13 @@ _EXTRA_BARS_IN_LAST_ENDING = 2
 
 
 def settle_repeats(bars: list[AbcBar]) -> None:
+    """Marks in these bars where each ending stops, and where each repeat without an opening sign begins."""
     _close_endings(bars)
     _open_repeats(bars)
 
 
 def _close_endings(bars: list[AbcBar]) -> None:
+    """Marks the last bar of each ending."""
     length_before = 0
     for first in [index for index, bar in enumerate(bars) if bar.ending]:
         last = next(index for index in range(first, len(bars)) if _ends_a_section(bars, index))
@@ -26,13 +28,17 @@ def _close_endings(bars: list[AbcBar]) -> None:
 
 
 def _ends_a_section(bars: list[AbcBar], index: int) -> bool:
+    """Tells whether a repeat sign, a double barline, an ending or the end of the tune follows this bar."""
     if index + 1 == len(bars) or bars[index].closes_repeat or bars[index].has_double_barline:
         return True
     return bars[index + 1].opens_repeat or bool(bars[index + 1].ending)
 
 
 def _open_repeats(bars: list[AbcBar]) -> None:
-    """Without an opening sign, a repeat goes back to the latest double barline (ABC 2.1, 4.8) or start of a part."""
+    """Adds the opening repeat signs that are only implied.
+
+    Without an opening sign, a repeat goes back to the latest double barline (ABC 2.1, 4.8) or start of a part.
+    """
     opening: AbcBar | None = None
     section_start: AbcBar | None = None
     is_in_ending = False

@@ -10,7 +10,10 @@ Staff = list[AbcVoice]
 
 
 def staves_of(voices: list[AbcVoice], layout: str) -> list[Staff]:
-    """Voices in one pair of round brackets in `%%score` share a staff. Any other has its own."""
+    """Returns the voices on each staff.
+
+    Voices in one pair of round brackets in `%%score` share a staff. Any other has its own.
+    """
     waiting = {voice.id: voice for voice in voices}
     staves: list[Staff] = []
     for shared, single in re.findall(r"\(([^)]*)\)|([^\s()\[\]{}|*]+)", layout):

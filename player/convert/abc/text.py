@@ -26,6 +26,7 @@ def decoded(text: str) -> str:
 
 
 def _character(escape: re.Match[str]) -> str:
+    """Returns the character that one match of `_ESCAPE` stands for."""
     if escape["code"]:
         return chr(int(escape["code"], 16))
     if escape["octal"]:

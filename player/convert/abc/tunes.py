@@ -23,7 +23,7 @@ _FOR_ALL_TUNES = "LMIUmC"
 class _Line(NamedTuple):
     number: int
     field: str
-    """Its letter, or nothing for music and for an empty line."""
+    """The letter of its field, or nothing for music and for an empty line."""
     text: str
 
 
@@ -51,7 +51,8 @@ def read_tunes(text: str) -> tuple[list[Tune], list[str]]:
     if any(line.field == "K" for line in opening) and any(looks_like_music(line.text) for line in opening):
         pieces.insert(0, opening)
         file_header = []
-    tunes, remarks = [], []
+    tunes = []
+    remarks = []
     for piece in pieces[:MAX_TUNES]:
         reader = _TuneReader()
         tune = reader.read([*file_header, *piece])
@@ -90,6 +91,8 @@ def _lines(text: str) -> Iterator[_Line]:
 
 
 class _TuneReader:
+    """Reads the lines of one tune, and hands its music to a reader for each voice."""
+
     def __init__(self) -> None:
         self._tune = Tune()
         self._symbols: dict[str, str] = {}
@@ -108,10 +111,12 @@ class _TuneReader:
         self._line_goes_on = False
 
     def remarks(self) -> list[str]:
+        """Returns what the user should know about the tune, such as text that was not understood."""
         unknown = ((number, shortened(" ".join(dict.fromkeys(texts)), 30)) for number, texts in self._left_out.items())
         return self._remarks + [f'on line {n}, "{text}" is not understood, and is left out' for n, text in unknown]
 
     def _leave_out(self, text: str) -> None:
+        """Notes a piece of the current line that is not understood."""
         self._left_out[self._line_number].append(text)
 
     @property
@@ -119,6 +124,7 @@ class _TuneReader:
         return any(voice.has_music for voice in self._voices.values())
 
     def read(self, lines: list[_Line]) -> Tune:
+        """Reads all the lines of a tune, and returns it with those of its voices that have notes."""
         is_in_body = has_ended = False
         for line in lines:
             self._line_number = line.number
@@ -140,7 +146,7 @@ class _TuneReader:
         return self._tune
 
     def _read_header_line(self, line: _Line) -> bool:
-        """Tells whether the header ends with this line."""
+        """Reads a line of the tune's header, and tells whether the header ends with it."""
         tune = self._tune
         if line.field == "T":
             tune.title = tune.title or decoded(line.text)
@@ -166,6 +172,7 @@ class _TuneReader:
         return line.field == "K" or is_music
 
     def _read_field(self, voice: VoiceReader, line: _Line) -> None:
+        """Reads a field: keeps layouts, symbols and macros for the whole tune, and hands any other to the `voice`."""
         name, is_defined, meaning = (piece.strip() for piece in line.text.partition("="))
         if line.field == "I" and (staves := re.match(r"(?:score|staves)\s+(.*)", line.text)):
             self._tune.staves = self._tune.staves or staves[1]
@@ -192,6 +199,7 @@ class _TuneReader:
             self._read_music(line.text)
 
     def _read_music(self, text: str) -> None:
+        """Expands the macros in a line of music, and hands each piece of it to its voice."""
         for target, replacement in self._macros.items():
             if len(text) + text.count(target) * len(replacement) > _MAX_LINE_CHARACTERS:
                 raise PlayerError(f"the macros make line {self._line_number} too long")
@@ -209,6 +217,7 @@ class _TuneReader:
         self._line_goes_on = text.endswith("\\")
 
     def _switch_to(self, text: str) -> VoiceReader:
+        """Makes the voice that a `V:` field names the current one, and returns its reader. A new voice is begun."""
         name, _, settings = text.strip().replace("\t", " ").partition(" ")
         if name not in self._voices:
             if len(self._voices) >= _MAX_VOICES:

@@ -58,6 +58,7 @@ def looks_like_music(line: str) -> bool:
 
 
 def _length(text: str) -> Fraction:
+    """Returns the multiple of the unit length that a note's suffix stands for, such as 3/2 for `3/`."""
     count, *parts = text.split("/")
     result = Fraction(int(count or 1) or 1)
     for part in parts:
@@ -66,7 +67,10 @@ def _length(text: str) -> Fraction:
 
 
 class VoiceReader:
-    """`leave_out` is told of each piece of text that is not understood. `symbols` are what `U:` has defined."""
+    """Reads one voice's fields and lines of music into bars.
+
+    `leave_out` is told of each piece of text that is not understood. `symbols` are what `U:` has defined.
+    """
 
     def __init__(self, setup: Setup, symbols: dict[str, str], leave_out: Callable[[str], None]) -> None:
         self.setup = setup
@@ -90,15 +94,18 @@ class VoiceReader:
 
     @property
     def unit(self) -> Fraction:
+        """The unit note length in whole notes: that of the `L:` field, or else the meter's default."""
         meter = self.setup.meter
         return self.setup.unit or Fraction(1, 16 if meter and 4 * meter[0] < 3 * meter[1] else 8)
 
     def change(self, setup: Setup) -> None:
+        """Makes `setup` hold from here on, and for the current bar too if that has no notes yet."""
         self.setup = setup
         if not self.bars[-1].notes:
             self.bars[-1].setup = setup
 
     def set_field(self, name: str, text: str) -> None:
+        """Follows a field, such as `K` or `M`, whose value is `text`. Fields that change nothing here are ignored."""
         if name in "KV":
             self._set_clef_and_transposition(text)
         if name == "K":
@@ -128,6 +135,7 @@ class VoiceReader:
             self._leave_out(f"s:{text}")
 
     def _set_tempo(self, text: str) -> None:
+        """Reads a `Q:` field, whose tempo goes on the next note."""
         words, rate = fields.tempo_of(text, self.unit)
         if words or rate:
             self._next.tempo = Tempo(decoded(words), rate)
@@ -164,6 +172,10 @@ class VoiceReader:
                 self._leave_out(text)
 
     def read(self, line: str, starts_line: bool = True) -> None:
+        """Adds a line of music to the bars.
+
+        `starts_line` is false where it goes on from a line that ended in a backslash.
+        """
         if starts_line:
             self._line = []
             self._verses = 0
@@ -173,7 +185,7 @@ class VoiceReader:
         self._hang_jumps_on_the_barline()
 
     def _hang_jumps_on_the_barline(self) -> None:
-        """A Fine or a D.C. after the last barline of a line belongs to that barline, not to the next line."""
+        """Moves a Fine or a D.C. after the last barline of a line to that barline, instead of the next line."""
         if len(self.bars) > 1 and not self.bars[-1].notes:
             ending = ("fine", "daCapo", "dalSegno", "toCoda")
             waiting = self._next.decorations
@@ -182,6 +194,7 @@ class VoiceReader:
             self._next.decorations = [one for one in waiting if one not in jumps]
 
     def _take(self, token: re.Match[str]) -> None:
+        """Reads one token of a line of music."""
         text = token[0]
         if token["field"]:
             self.set_field(text[1], text[3:-1])
@@ -214,6 +227,7 @@ class VoiceReader:
             self._leave_out(text)
 
     def _decorate(self, text: str) -> None:
+        """Adds a decoration or a text in quotation marks to the next note, or reports it as not understood."""
         meant = self._symbols.get(text) or decorations.SYMBOLS.get(text) or text
         name = meant[1:-1] if len(meant) > 2 and meant[0] in "!+" else meant
         if meant.startswith('"'):
@@ -224,7 +238,7 @@ class VoiceReader:
             self._leave_out(text)
 
     def _between_pluses(self, text: str, length: str) -> None:
-        """Old collections write chords in this way, and later ones decorations."""
+        """Reads text between plus signs. Old collections write chords in this way, and later ones decorations."""
         if text.lower() not in decorations.KNOWN and re.fullmatch(rf"(?:\s*{_NOTE}-?)+\s*", text):
             self._chord(text, length)
         else:
@@ -232,7 +246,8 @@ class VoiceReader:
 
     def _chord(self, text: str, length: str) -> None:
         """Reads a note, or the inside of a chord, which lasts as long as its first note."""
-        heads, lengths = [], []
+        heads = []
+        lengths = []
         for token in _TOKEN.finditer(text):
             if found := re.fullmatch(rf"{_PITCH}({_LENGTH})", token["note"] or ""):
                 heads.append(self._head(found[1], found[2], found[3]))
@@ -249,12 +264,14 @@ class VoiceReader:
             self._add(heads, lengths[0] * _length(length))
 
     def _rest_for_bars(self, count: int) -> None:
+        """Adds `count` bars of rest."""
         for number in range(count):
             if number:
                 self._barline("|", "")
             self._add([], Fraction(*(self.setup.meter or (4, 4))) / self.unit)
 
     def _grace_notes(self, text: str) -> None:
+        """Adds the grace notes that stand between curly brackets."""
         for sign, letter, marks, length in re.findall(rf"{_PITCH}({_LENGTH})", re.sub(_DECORATION, "", text)):
             head = self._head(sign, letter, marks, is_grace=True)
             self.bars[-1].notes.append(AbcNote([head], _length(length) / 16, self._next.layer, is_grace=True))
@@ -270,6 +287,7 @@ class VoiceReader:
         self._next.written = short if text[0] == ">" else 2 - short
 
     def _sign(self, text: str) -> None:
+        """Reads a bracket of a slur, the `-` of a tie, or the `&` that begins another layer."""
         last = self._last_notes.get(self._next.layer)
         if text == "(":
             self._next.slur_edges.append("start")
@@ -283,6 +301,7 @@ class VoiceReader:
                 head.starts_tie = True
 
     def _start_tuplet(self, numbers: list[str]) -> None:
+        """Begins a tuplet `(p:q:r`, which puts p notes into the time of q for the next r notes."""
         count, time, notes = (int(text or 0) for text in [*numbers, "", ""][:3])
         beats = self.setup.meter[0] if self.setup.meter else 4
         usual_time = _TUPLET_TIMES.get(count, 3 if beats in (6, 9, 12) else 2)
@@ -292,7 +311,12 @@ class VoiceReader:
         self._next.tuplet_edges.append("start")
 
     def _head(self, sign: str | None, letter: str, marks: str, is_grace: bool = False) -> NoteHead:
-        setup, step = self.setup, letter.upper()
+        """Returns the head for an accidental, a letter and octave marks, and remembers the accidental for its bar.
+
+        The key, earlier accidentals and a tie from the note before all count.
+        """
+        setup = self.setup
+        step = letter.upper()
         octave = fields.octave_of(letter, marks) + setup.octaves + (setup.clef.octaves if setup.clef else 0)
         octave = min(max(octave, 0), 9)
         reach = step, octave if setup.accidental_reach == "octave" else None
@@ -303,7 +327,9 @@ class VoiceReader:
         else:
             head = NoteHead(step, octave, self._accidentals.get(reach, setup.key.alteration(step)), False)
         last = self._last_notes.get(self._next.layer)
-        for earlier in last.heads if last and not is_grace else ():
+        if not last or is_grace:
+            return head
+        for earlier in last.heads:
             is_same_note = (earlier.step, earlier.octave) == (step, octave) and (
                 not sign or earlier.pitch == head.pitch
             )
@@ -313,6 +339,7 @@ class VoiceReader:
         return head
 
     def _add(self, heads: list[NoteHead], units: Fraction) -> None:
+        """Adds a note, a chord or a rest that is so many unit lengths long, with all that stood before it."""
         note = self._next
         note.heads = heads
         note.written *= units * self.unit
@@ -328,7 +355,10 @@ class VoiceReader:
             self._line.append(note)
 
     def _barline(self, text: str, ending: str) -> None:
-        """`text` is empty where an ending begins with no barline."""
+        """Reads a barline, with the numbers of an `ending` that begins there.
+
+        `text` is empty where an ending begins with no barline.
+        """
         bar = self.bars[-1]
         if any(not note.is_grace for note in bar.notes):
             self._close_bar(bar, text)
@@ -345,6 +375,7 @@ class VoiceReader:
             self._tie_into_ending()
 
     def _close_bar(self, bar: AbcBar, barline: str) -> None:
+        """Ends a bar with this barline, and begins the next."""
         bar.barline = barline
         # A segno on a barline marks where the next bar begins.
         bar.closing_decorations = [one for one in self._next.decorations if one != "segno"]
@@ -356,7 +387,7 @@ class VoiceReader:
             self._line.append(None)
 
     def _tie_into_ending(self) -> None:
-        """A later ending goes on from the note before the first, not from the end of the first."""
+        """Lets ties into a later ending come from the note before the first ending, and not from that ending's end."""
         if len(self.bars) < 3 or not self.bars[-2].closes_repeat:
             return
         for position in range(len(self.bars) - 2, 0, -1):
@@ -365,6 +396,7 @@ class VoiceReader:
                 return
 
     def _underlay(self, text: str) -> None:
+        """Puts the syllables of a `w:` line under the notes of the last line of music, as its next verse."""
         self._verses += 1
         notes = iter(self._line)
         is_at_a_barline = True

@@ -1,4 +1,4 @@
-"""ABC's bars as MusicXML measures."""
+"""Writes ABC's bars as MusicXML measures."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -21,6 +21,10 @@ _HIGHEST_BASS_PITCH = 56
 
 
 def _add(parent: Element, path: str, text: object = None, **attributes: str) -> Element:
+    """Appends nested elements along a `path` such as "barline/bar-style".
+
+    Returns the innermost, which gets the text and the attributes.
+    """
     for name in path.split("/"):
         parent = etree.SubElement(parent, name)
     parent.attrib.update(attributes)
@@ -52,11 +56,13 @@ def measures_of(voices: list[list[AbcBar]]) -> Iterator[Element]:
 
 
 def _likely_clef(voices: list[list[AbcBar]]) -> Clef:
+    """Returns the bass clef if the median pitch is low, and else the treble clef."""
     pitches = sorted(head.pitch for bars in voices for bar in bars for note in bar.notes for head in note.heads)
     return Clef("F", 4) if pitches and pitches[len(pitches) // 2] <= _HIGHEST_BASS_PITCH else Clef()
 
 
 def _opening_signs(measure: Element, bar: AbcBar) -> None:
+    """Adds the repeat sign, the ending and the name of a part that begin with this bar."""
     if bar.opens_repeat:
         _add(_add(measure, "barline", location="left"), "repeat", direction="forward")
     if bar.ending:
@@ -66,6 +72,7 @@ def _opening_signs(measure: Element, bar: AbcBar) -> None:
 
 
 def _closing_signs(measure: Element, bar: AbcBar) -> None:
+    """Adds the bar's closing barline or repeat sign, and the end of its ending."""
     if bar.closes_ending:
         _add(_add(measure, "barline"), "ending", type="stop" if bar.closes_repeat else "discontinue")
     if bar.closes_repeat:
@@ -87,6 +94,7 @@ def _layer(measure: Element, notes: list[AbcNote], voice: int) -> Fraction:
 
 
 def _attributes(attributes: Element, setup: Setup, before: Setup | None) -> None:
+    """Fills an `attributes` element with what has changed since the bar `before`, or with everything in the first."""
     if not before:
         _add(attributes, "divisions", DIVISIONS)
     if not before or setup.key != before.key:
@@ -123,6 +131,7 @@ def _key(element: Element, key: KeySignature) -> None:
 
 
 def _tempo(measure: Element, tempo: Tempo) -> None:
+    """Adds a tempo to the measure, as words and as sound."""
     direction = _add(measure, "direction", placement="above")
     _add(direction, "direction-type/words", tempo.words or f"♩ = {tempo.quarters_per_minute:g}")
     if tempo.quarters_per_minute:
@@ -130,6 +139,7 @@ def _tempo(measure: Element, tempo: Tempo) -> None:
 
 
 def _directions(measure: Element, names: list[str]) -> None:
+    """Adds those of the decorations that MusicXML has as directions: signs, dynamics, hairpins and words."""
     for name in names:
         if name in decorations.SIGNS:
             _add(_add(measure, "direction", placement="above"), f"direction-type/{name}")
@@ -144,35 +154,37 @@ def _directions(measure: Element, names: list[str]) -> None:
                 _add(_add(measure, "direction", placement=side), "direction-type/words", words)
 
 
-def _beams(sounds: list[AbcNote]) -> list[str]:
-    short = [n for n, sound in enumerate(sounds) if not sound.is_grace]
-    can_join = {n for n in short if sounds[n].heads and sounds[n].written < Fraction(1, 4)}
-    links = [(a, b) for a, b in pairwise(short) if {a, b} <= can_join and sounds[b].joins_beam]
+def _beams(abc_notes: list[AbcNote]) -> list[str]:
+    """Returns for each note its place in a beam: "begin", "continue", "end" or nothing."""
+    short = [n for n, abc_note in enumerate(abc_notes) if not abc_note.is_grace]
+    can_join = {n for n in short if abc_notes[n].heads and abc_notes[n].written < Fraction(1, 4)}
+    links = [(a, b) for a, b in pairwise(short) if {a, b} <= can_join and abc_notes[b].joins_beam]
     to_next, from_last = {a for a, _ in links}, {b for _, b in links}
     names = {(True, False): "begin", (True, True): "continue", (False, True): "end"}
-    return [names.get((n in to_next, n in from_last), "") for n in range(len(sounds))]
+    return [names.get((n in to_next, n in from_last), "") for n in range(len(abc_notes))]
 
 
 def _pieces(written: Fraction) -> list[Fraction]:
-    """A length such as five quavers takes two tied notes."""
+    """Returns the lengths of the one or two tied notes that write a length. Five quavers, for example, take two."""
     longest = max((value for value in _VALUES if value < written and _VALUES[value][1] == 0), default=None)
     if written in _VALUES or not longest or written - longest not in _VALUES:
         return [written]
     return [longest, written - longest]
 
 
-def _notes(measure: Element, sound: AbcNote, beam: str, voice: int) -> None:
-    pieces = _pieces(sound.written)
+def _notes(measure: Element, abc_note: AbcNote, beam: str, voice: int) -> None:
+    """Adds the `note` elements for one note, chord or rest."""
+    pieces = _pieces(abc_note.written)
     for count, written in enumerate(pieces):
-        heads: list[NoteHead | None] = [*sound.heads] or [None]
+        heads: list[NoteHead | None] = [*abc_note.heads] or [None]
         for number, head in enumerate(heads):
             note = _add(measure, "note")
-            if sound.is_grace:
+            if abc_note.is_grace:
                 _add(note, "grace")
             if number:
                 _add(note, "chord")
-            _pitch(note, head, sound.is_hidden)
-            _rhythm(note, sound, written, voice)
+            _pitch(note, head, abc_note.is_hidden)
+            _rhythm(note, abc_note, written, voice)
             if head and head.shows_accidental and not count:
                 _add(note, "accidental", _ACCIDENTALS[head.alteration])
             notations = _add(note, "notations")
@@ -181,10 +193,11 @@ def _notes(measure: Element, sound: AbcNote, beam: str, voice: int) -> None:
             if head and (head.starts_tie or count + 1 < len(pieces)):
                 _add(notations, "tied", type="start")
             if not number and not count:
-                _marks(note, notations, sound, beam)
+                _marks(note, notations, abc_note, beam)
 
 
 def _pitch(note: Element, head: NoteHead | None, is_hidden: bool) -> None:
+    """Gives a `note` element its pitch, or makes it a rest if there is no head."""
     if is_hidden:
         note.set("print-object", "no")
     if not head:
@@ -196,9 +209,10 @@ def _pitch(note: Element, head: NoteHead | None, is_hidden: bool) -> None:
     _add(pitch, "octave", head.octave)
 
 
-def _rhythm(note: Element, sound: AbcNote, written: Fraction, voice: int) -> None:
-    count, time = sound.ratio
-    if not sound.is_grace:
+def _rhythm(note: Element, abc_note: AbcNote, written: Fraction, voice: int) -> None:
+    """Gives a `note` element its duration, voice, written value and tuplet ratio."""
+    count, time = abc_note.ratio
+    if not abc_note.is_grace:
         _add(note, "duration", round(4 * DIVISIONS * written * time / count))
     _add(note, "voice", voice)
     if written in _VALUES:
@@ -212,19 +226,20 @@ def _rhythm(note: Element, sound: AbcNote, written: Fraction, voice: int) -> Non
         _add(change, "normal-notes", time)
 
 
-def _marks(note: Element, notations: Element, sound: AbcNote, beam: str) -> None:
+def _marks(note: Element, notations: Element, abc_note: AbcNote, beam: str) -> None:
+    """Gives a `note` element its beam, tuplet brackets, slurs, ornaments, fingering and lyrics."""
     if beam:
         notations.addprevious(_add(note, "beam", beam, number="1"))
-    for edge in sound.tuplet_edges:
+    for edge in abc_note.tuplet_edges:
         _add(notations, "tuplet", type=edge)
-    for edge in sound.slur_edges:
+    for edge in abc_note.slur_edges:
         _add(notations, "slur", type=edge, number="1")
     for path, spellings in decorations.NOTATIONS.items():
-        if set(sound.decorations).intersection(spellings):
+        if set(abc_note.decorations).intersection(spellings):
             _add(notations, path)
-    for finger in set(sound.decorations).intersection(decorations.FINGERS):
+    for finger in set(abc_note.decorations).intersection(decorations.FINGERS):
         _add(notations, "technical/fingering", finger)
-    for verse, syllable in sound.syllables.items():
+    for verse, syllable in abc_note.syllables.items():
         lyric = _add(note, "lyric", number=str(verse))
         _add(lyric, "syllabic", "begin" if syllable.endswith("-") else "single")
         _add(lyric, "text", syllable.rstrip("-"))

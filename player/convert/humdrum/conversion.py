@@ -6,7 +6,7 @@ from collections import Counter
 from itertools import pairwise
 
 from player.base.problems import PlayerError
-from player.convert.child import converter
+from player.convert.converter import converter
 from player.convert.humdrum.kern import KernReading, Line, read_kern
 from player.convert.joining import Conversion, SourceBar, joined
 from player.convert.movements import Opening, split_movements
@@ -20,6 +20,7 @@ _DEFAULT_BPM = "400"
 
 
 def from_humdrum(text: str) -> Conversion:
+    """Converts the text of a Humdrum file to MEI, with each piece in it as a movement."""
     with converter("humdrum") as convert:
         readings = [read_kern(lines) for lines in _pieces(text)]
         pieces = ["".join(f"{line}\n" for line in reading.lines) for reading in readings]
@@ -73,17 +74,23 @@ def _correct(root: Element, piece: str, reading: KernReading) -> list[SourceBar]
 
 
 def _make_ids_unique(root: Element) -> None:
-    """Verovio makes a section's id from its label, and a label may come again."""
-    seen: Counter[str] = Counter()
+    """Renames each `xml:id` that comes a second time.
+
+    Verovio makes a section's id from its label, and a label may come again.
+    """
+    counts: Counter[str] = Counter()
     for element in root.xpath("//*[@xml:id]"):
         name = element.get(XML_ID)
-        seen[name] += 1
-        if seen[name] > 1:
-            element.set(XML_ID, f"{name}-again-{seen[name]}")
+        counts[name] += 1
+        if counts[name] > 1:
+            element.set(XML_ID, f"{name}-again-{counts[name]}")
 
 
 def _keep_transpositions(measures: list[Element], reading: KernReading, converted: dict[str | None, Element]) -> None:
-    """Verovio transposes the notes after a change of instrument, but does not say so."""
+    """Writes each change of a staff's transposition into the MEI.
+
+    Verovio transposes the notes after a change of instrument, but does not say so.
+    """
     positions = {measure: index for index, measure in enumerate(measures)}
     in_force: dict[str, Transposition] = {}
     for note in reading.notes:
@@ -99,7 +106,10 @@ def _keep_transpositions(measures: list[Element], reading: KernReading, converte
 
 
 def _expected(measures: list[Element], reading: KernReading) -> list[SourceBar]:
-    """A measure's id has the number of the line on which it begins."""
+    """Returns the source's length and notes for each measure, or nothing if the measures cannot be placed in it.
+
+    A measure's id has the number of the line on which it begins.
+    """
     lines = [re.search(r"-L(\d+)", measure.get(XML_ID, "")) for measure in measures]
     starts = [int(found[1]) for found in lines if found]
     if len(starts) != len(measures) or not starts:
@@ -115,14 +125,20 @@ def _expected(measures: list[Element], reading: KernReading) -> list[SourceBar]:
 
 
 def _drop_empty_sections(root: Element) -> None:
-    """A section that holds only a barline gets no element, but stays in the list."""
+    """Removes from each expansion the sections that do not exist.
+
+    One that holds only a barline gets no element from Verovio, but stays in the list.
+    """
     known = {element.get(XML_ID) for element in root.iter("section", "ending")}
     for expansion in root.iter("expansion"):
         expansion.set("plist", " ".join(f"#{name}" for name in xml.pointers(expansion, "plist") if name in known))
 
 
 def _openings(root: Element, piece: str) -> dict[Element, Opening]:
-    """A title belongs to the bar whose first note comes next after it."""
+    """Returns for each measure its title in the source, and whether it states a meter.
+
+    A title belongs to the bar whose first note comes next after it.
+    """
     titles = [(number, found[1]) for number, line in enumerate(piece.split("\n"), 1) if (found := _TITLE.match(line))]
     openings = {}
     for measure in root.iter("measure"):
@@ -135,4 +151,5 @@ def _openings(root: Element, piece: str) -> dict[Element, Opening]:
 
 
 def _has_meter(measure: Element) -> bool:
+    """Tells whether a meter is stated just before this measure."""
     return bool(measure.xpath("preceding-sibling::*[1][self::scoreDef][@meter.count or .//meterSig]"))

@@ -19,29 +19,31 @@ _NOTE_VALUES = {"0": Fraction(8), "00": Fraction(16), "000": Fraction(32), "0000
 
 class Line(NamedTuple):
     number: int
-    """In the file, which may have empty lines that Verovio is not given."""
+    """Its number in the file, which may have empty lines that Verovio is not given."""
     text: str
 
 
 class KernNote(NamedTuple):
     id: str
-    """The one that Verovio gives it."""
+    """The id that Verovio gives it."""
     position: int
-    """Of its line among those given to Verovio, from 1."""
+    """The number of its line among those given to Verovio, from 1."""
     onset: Fraction
-    """In quarters from the start of the piece."""
+    """The time in quarters from the start of the piece."""
     pitch: int
-    """As it sounds."""
+    """The MIDI pitch at which it sounds."""
     tie: str
-    """As in MEI's `@tie`."""
+    """The value that MEI's `@tie` would have."""
     transposition: Transposition
     is_in_tremolo: bool
 
 
 @dataclass
 class KernReading:
+    """What was read from one piece of Humdrum."""
+
     lines: list[str] = field(default_factory=list)
-    """With a tab between their fields."""
+    """The lines for Verovio, with a tab between their fields."""
     times: list[Fraction] = field(default_factory=list)
     """When each line begins, and last when the piece ends."""
     notes: list[KernNote] = field(default_factory=list)
@@ -60,7 +62,10 @@ class _Spine:
 
 
 def read_kern(lines: list[Line]) -> KernReading:
-    """Raises PlayerError for a line that has not one field for each spine."""
+    """Returns the notes and times of one piece, and its lines tidied for Verovio.
+
+    Raises PlayerError for a line that has not one field for each spine.
+    """
     reader = _KernReader()
     for line in lines:
         reader.read(line)
@@ -68,6 +73,8 @@ def read_kern(lines: list[Line]) -> KernReading:
 
 
 class _KernReader:
+    """Reads one piece line by line, and keeps track of its spines and the time."""
+
     def __init__(self) -> None:
         self._result = KernReading()
         self._spines: list[_Spine] = []
@@ -92,6 +99,7 @@ class _KernReader:
             self._read_data(line, tokens)
 
     def finish(self) -> KernReading:
+        """Closes any spines that are still open, and returns what was read."""
         result = self._result
         result.times.append(self._now)
         if self._spines:
@@ -112,6 +120,7 @@ class _KernReader:
         raise PlayerError(message, line.number)
 
     def _interpret(self, tokens: list[str]) -> None:
+        """Follows a line of interpretations: spines that split, join, swap or end, transpositions and tremolos."""
         spines: list[_Spine] = []
         exchanged: list[int] = []
         for token, before, spine in zip(tokens, ["", *tokens], self._spines, strict=False):
@@ -135,6 +144,7 @@ class _KernReader:
         self._spines = spines
 
     def _read_data(self, line: Line, tokens: list[str]) -> None:
+        """Reads a line of notes and rests, checks its rhythm, and moves the time on to the next line."""
         has_only_graces = True
         for number, (token, spine) in enumerate(zip(tokens, self._spines, strict=True), 1):
             if token == "." or spine.kind not in ("**kern", "**recip"):
@@ -152,6 +162,7 @@ class _KernReader:
             self._now = min(spine.free_at for spine in self._spines if spine.free_at > self._now)
 
     def _read_notes(self, line: Line, token: str, field_number: int, spine: _Spine) -> None:
+        """Adds the notes of one field, which may be a chord, and notes what in it is not understood."""
         position = len(self._result.lines)
         members = token.split()
         for count, member in enumerate(members, 1):
@@ -177,5 +188,6 @@ def _quarters(token: str) -> Fraction:
 
 
 def _pitch(letters: str, token: str) -> int:
+    """Returns the MIDI pitch of a note's `letters`, with the sharps and flats in its `token`."""
     octave = 3 + len(letters) if letters.islower() else 4 - len(letters)
     return midi_number(letters[0].lower(), octave, token.count("#") - token.count("-"))

@@ -1,4 +1,4 @@
-"""The steps, in order."""
+"""Converts MusicXML to MEI: repairs the source, has Verovio convert it, and corrects the result."""
 
 from bisect import bisect_right
 from collections.abc import Mapping
@@ -7,7 +7,7 @@ from itertools import accumulate, count
 from lxml import etree
 
 from player.base.problems import PlayerError
-from player.convert.child import converter
+from player.convert.converter import converter
 from player.convert.joining import Conversion, SourceBar, uneven_voices_remark
 from player.convert.movements import Opening, split_at, split_movements
 from player.convert.musicxml import definitions, lengths, pitches, playback, portions, repair, repeats, rests
@@ -21,7 +21,10 @@ _MOST_SIGNS_IN_A_BAR = 4
 
 
 def from_musicxml(text: str, movements: Mapping[int, str] | None = None) -> Conversion:
-    """`movements` gives their titles by first bar, where they are known."""
+    """Converts the text of a MusicXML file to MEI.
+
+    `movements` gives their titles by first bar, where they are known; otherwise they are looked for.
+    """
     with converter("musicxml") as convert:
         source = _parsed(text)
         remarks = repair.even_out(source) + playback.not_followed(source)
@@ -31,12 +34,14 @@ def from_musicxml(text: str, movements: Mapping[int, str] | None = None) -> Conv
         if uneven := [number for number, column in zip(numbers, columns, strict=True) if is_uneven(column)]:
             remarks.append(uneven_voices_remark(uneven))
         openings = _openings(source, columns)
-        signposts, long_rests = repeats.take_signposts(columns), rests.take_long_rests(columns)
+        bar_signs = repeats.take_bar_signs(columns)
+        long_rests = rests.take_long_rests(columns)
         playback.find_small_notes(source, columns)
         hidden_tempi = playback.take_hidden_tempi(columns)
         _number_afresh(columns)
         roots = convert(portions.portions(source, columns))
-    root, measures = roots[0], portions.rejoined(roots)
+    root = roots[0]
+    measures = portions.rejoined(roots)
     if len(measures) != len(columns):
         raise PlayerError(f"Verovio made {len(measures):,} bars of its {len(columns):,}")
     for measure, number in zip(measures, numbers, strict=True):
@@ -45,11 +50,12 @@ def from_musicxml(text: str, movements: Mapping[int, str] | None = None) -> Conv
             del measure.attrib["n"]
     expected = _mend_music(root, measures, columns, parts)
     playback.write_hidden_tempi(measures, hidden_tempi)
-    repeats.write_signposts(measures, signposts, [_last_beat(column) for column in columns])
+    repeats.write_bar_signs(measures, bar_signs, [_last_beat(column) for column in columns])
     for first, length in sorted(long_rests.items(), reverse=True):
         joined = slice(first, first + rests.join_rests(measures[first : first + length]))
         expected[joined] = [SourceBar(sum(one.quarters for one in expected[joined]), [])]
-        measures[joined], openings[joined] = [measures[first]], [openings[first]]
+        measures[joined] = [measures[first]]
+        openings[joined] = [openings[first]]
     if movements is None:
         split_movements(root, dict(zip(measures, openings, strict=True)))
     else:
@@ -58,6 +64,7 @@ def from_musicxml(text: str, movements: Mapping[int, str] | None = None) -> Conv
 
 
 def _parsed(text: str) -> Element:
+    """Returns the root of partwise MusicXML, without namespaces and comments. Raises PlayerError for anything else."""
     root, _ = xml.parse(text, without_indentation=True)
     if etree.QName(root).namespace:
         for element in list(root.iter(etree.Element)):
@@ -72,7 +79,10 @@ def _parsed(text: str) -> Element:
 
 
 def _timed_columns(source: Element) -> list[list[PartBar]]:
-    """For each bar, that bar of every part. A bar with a repeat sign inside becomes two."""
+    """Returns a column for each bar, which holds that bar of every part.
+
+    A bar with a repeat sign inside becomes two.
+    """
     for _ in range(_MOST_SIGNS_IN_A_BAR + 1):
         columns = [list(column) for column in zip(*map(read_part, source.findall("part")), strict=True)]
         cuts = [(column, at) for column in columns if (at := repair.inner_repeat(column)) is not None]
@@ -86,6 +96,7 @@ def _timed_columns(source: Element) -> list[list[PartBar]]:
 
 
 def _prepared_parts(columns: list[list[PartBar]]) -> list[Part]:
+    """Gives each part its staves and clefs and each note a written value, and returns the parts."""
     parts = [list(bars) for bars in zip(*columns, strict=True)]
     counts = [repair.define_staves(bars) for bars in parts]
     for column in columns:
@@ -95,7 +106,10 @@ def _prepared_parts(columns: list[list[PartBar]]) -> list[Part]:
 
 
 def _number_afresh(columns: list[list[PartBar]]) -> None:
-    """Verovio pairs the parts' bars by number. A note's id is how we find it again."""
+    """Numbers the bars from 1, and gives every note an id.
+
+    Verovio pairs the parts' bars by number, and a note's id is how we find it again.
+    """
     serial = count(1)
     for number, column in enumerate(columns, 1):
         for bar in column:
@@ -105,7 +119,10 @@ def _number_afresh(columns: list[list[PartBar]]) -> None:
 
 
 def _openings(source: Element, columns: list[list[PartBar]]) -> list[Opening]:
-    """A title may be printed at the head of a page, as a credit."""
+    """Returns for each bar its title, and whether it begins a page or states a meter.
+
+    A title may be printed at the head of a page, as a credit.
+    """
     titles = {
         credit.get("page", "1"): xml.folded(" ".join(words.text or "" for words in credit.iter("credit-words")))
         for credit in reversed(source.findall("credit"))
@@ -115,7 +132,8 @@ def _openings(source: Element, columns: list[list[PartBar]]) -> list[Opening]:
     page = 1
     for column in columns:
         turns = bool(openings) and any(e.get("new-page") == "yes" for _, e in column[0].others if e.tag == "print")
-        page += 1 if turns else 0
+        if turns:
+            page += 1
         has_meter = any(e.tag == "attributes" and e.find("time") is not None for _, e in column[0].others)
         title = titles.get(str(page), "") if turns else ""
         is_a_running_head = list(titles.values()).count(title) > 1
@@ -126,12 +144,17 @@ def _openings(source: Element, columns: list[list[PartBar]]) -> list[Opening]:
 
 
 def _last_beat(column: list[PartBar]) -> float:
+    """Returns the `@tstamp` of a bar's closing barline."""
     return round(1 + bar_quarters(column) * column[0].beat_unit / 4, 3)
 
 
 def _mend_music(
     root: Element, measures: list[Element], columns: list[list[PartBar]], parts: list[Part]
 ) -> list[SourceBar]:
+    """Corrects the converted rhythms, pitches, ties, keys and transpositions.
+
+    Returns the source's bars, for checking.
+    """
     converted = {note.get(XML_ID): note for note in root.iter("note")}
     expected = []
     for measure, column in zip(measures, columns, strict=True):
@@ -150,6 +173,10 @@ def _mend_music(
 
 
 def _expect_pitches(part: Part, expected: list[SourceBar]) -> None:
+    """Adds the onset and sounding pitch of a part's notes to the `expected` bars.
+
+    Cue notes and quarter tones are left out.
+    """
     changes: dict[int, list[tuple[Place, int]]] = {}
     for place, staff, change in sorted(part.transpositions()):
         changes.setdefault(staff, [(Place(-1), 0)]).append((place, change.semitones))

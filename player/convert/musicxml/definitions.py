@@ -16,12 +16,17 @@ class Transposition(NamedTuple):
 
 
 class Part(NamedTuple):
+    """One part of the source: its bars, and where its staves are in the score."""
+
     bars: list[PartBar]
     staves_above: int
     staff_count: int
 
     def changes(self, name: str) -> Iterator[tuple[Place, int, Element]]:
-        """Each such element in the attributes, for each staff of the part that it concerns."""
+        """Yields the place, staff and element of each `name`, such as "key", in the part's attributes.
+
+        One that holds for several staves comes once for each.
+        """
         for index, bar in enumerate(self.bars):
             for time, attributes in bar.others:
                 for element in attributes.iterchildren(name):
@@ -30,6 +35,7 @@ class Part(NamedTuple):
                             yield Place(index, time), staff, element
 
     def transpositions(self) -> Iterator[tuple[Place, int, Transposition]]:
+        """Yields each change of transposition, with its place and its staff within the part."""
         for place, staff, transpose in self.changes("transpose"):
             steps, semitones, octaves = (
                 round(number_in(transpose.find(name))) for name in ("diatonic", "chromatic", "octave-change")
@@ -37,12 +43,16 @@ class Part(NamedTuple):
             yield place, staff, Transposition(steps + 7 * octaves, semitones + 12 * octaves)
 
     def first_bar_under(self, place: Place) -> int:
-        """A change after the bar's first note can only be made from the next bar."""
+        """Returns the index of the first bar for which a change at this place holds.
+
+        A change after the bar's first note can only be made from the next bar.
+        """
         is_late = any(note.pitch and note.onset < place.quarters for note in self.bars[place.bar].notes)
         return place.bar + 1 if is_late else place.bar
 
 
 def write_transpositions(measures: list[Element], parts: list[Part]) -> None:
+    """Writes every change of a staff's transposition in the source into the MEI."""
     for part in parts:
         in_force: dict[int, Transposition] = {}
         for place, staff, change in part.transpositions():
@@ -59,6 +69,7 @@ def write_transposition(measures: list[Element], index: int, staff: int, change:
 
 
 def write_keys(measures: list[Element], parts: list[Part]) -> None:
+    """Writes those changes of key into the MEI, staff by staff, that are not the same for all staves."""
     changes: dict[int, dict[int, int]] = {}
     for part in parts:
         for place, staff, key in part.changes("key"):
@@ -77,6 +88,7 @@ def write_keys(measures: list[Element], parts: list[Part]) -> None:
 
 
 def _definitions_before(measure: Element) -> Iterator[Element]:
+    """Yields the `scoreDef`s between a measure and the one before it, the nearest first."""
     for element in measure.itersiblings("measure", "scoreDef", preceding=True):
         if element.tag == "measure":
             return
@@ -84,13 +96,14 @@ def _definitions_before(measure: Element) -> Iterator[Element]:
 
 
 def _staff_definition(measures: list[Element], index: int, staff: int) -> Element:
-    """The one that holds from this measure on. It is made if there is none."""
+    """Returns the `staffDef` that holds for a staff from the measure at `index` on. It is made if there is none."""
     if index == 0:
         definition = next(measures[0].getroottree().iter("scoreDef"))
     elif (found := next(_definitions_before(measures[index]), None)) is not None:
         definition = found
     else:
-        measures[index].addprevious(definition := etree.Element("scoreDef"))
+        definition = etree.Element("scoreDef")
+        measures[index].addprevious(definition)
     if (own := definition.find(f".//staffDef[@n='{staff}']")) is not None:
         return own
     if (group := definition.find("staffGrp")) is None:

@@ -21,7 +21,10 @@ _UNSEEN = {"num.visible": "false", "bracket.visible": "false"}
 def keep_times(
     measure: Element, notes: Mapping[str | None, SourceNote], quarters: float, meter_quarters: float
 ) -> None:
-    """`notes` are by id, and `quarters` is the length that the bar must have."""
+    """Corrects a converted measure so that its notes have the source's onsets and lengths.
+
+    `notes` are by id, and `quarters` is the length that the bar must have.
+    """
     ends = {}
     for layer in list(measure.iter("layer")):
         end = _end_if_right(layer, notes)
@@ -41,11 +44,12 @@ def keep_times(
 
 
 def _timed(parent: Element, ratio: float = 1.0) -> Iterator[tuple[Element, float]]:
-    """What takes time, and how much as it stands."""
+    """Yields each note, chord, rest and space that takes time, with its length in quarters as the MEI now has it."""
     for child in parent:
         if child.tag in _TIMED:
             if not _is_grace(child):
-                plain, dots = written_quarters(child.get("dur", "")) or 1.0, child.get("dots")
+                plain = written_quarters(child.get("dur", "")) or 1.0
+                dots = child.get("dots")
                 yield child, ratio * (dotted(plain, int(dots)) if dots else plain)
         elif child.tag == "tuplet":
             yield from _timed(child, ratio * (xml.positive(child, "numbase") or 2) / (xml.positive(child, "num") or 3))
@@ -58,6 +62,7 @@ def _is_grace(element: Element) -> bool:
 
 
 def _source_of(element: Element, notes: Mapping[str | None, SourceNote]) -> SourceNote | None:
+    """Returns the source's note for a converted element, or None. For a chord it is the first note."""
     if element.tag != "chord":
         return notes.get(element.get(XML_ID))
     members = [notes[name] for note in element if (name := note.get(XML_ID)) in notes]
@@ -65,6 +70,7 @@ def _source_of(element: Element, notes: Mapping[str | None, SourceNote]) -> Sour
 
 
 def _end_if_right(layer: Element, notes: Mapping[str | None, SourceNote]) -> float | None:
+    """Returns where a layer ends in quarters, or None if any of its onsets or lengths differs from the source's."""
     now = 0.0
     for element, quarters in _timed(layer):
         source = _source_of(element, notes)
@@ -75,13 +81,17 @@ def _end_if_right(layer: Element, notes: Mapping[str | None, SourceNote]) -> flo
 
 
 def _retime(layer: Element, notes: Mapping[str | None, SourceNote]) -> float:
-    """Returns where it then ends."""
+    """Gives a layer the source's times, and returns where it then ends in quarters.
+
+    Notes that overlap those before them move to a new layer.
+    """
     for element, _ in list(_timed(layer)):
         if element.tag == "space" and not _source_of(element, notes):
             xml.detach(element)
     for tuplet in layer.iter("tuplet"):
         _set_ratio(tuplet, layer, notes)
-    now, factors = 0.0, {}
+    now = 0.0
+    factors = {}
     overlapping = etree.Element("layer")
     for element, quarters in list(_timed(layer)):
         source = _source_of(element, notes)
@@ -105,16 +115,18 @@ def _retime(layer: Element, notes: Mapping[str | None, SourceNote]) -> float:
 
 
 def _fraction(value: float) -> Fraction:
+    """Returns the nearest fraction with a denominator of at most 10,000, but never 0."""
     return Fraction(value).limit_denominator(10_000) or Fraction(1, 10_000)
 
 
 def _outermost_tremolo(element: Element) -> Element:
+    """Returns the tremolo that holds this element, or else the element itself."""
     tremolo = xml.ancestor(element, "bTrem", "fTrem")
     return element if tremolo is None else tremolo
 
 
 def _set_ratio(tuplet: Element, layer: Element, notes: Mapping[str | None, SourceNote]) -> None:
-    """If that is all that is wrong with it, and its printed number can stay."""
+    """Corrects a tuplet's ratio, if that is all that is wrong with it and its printed number can stay."""
     inside = {element for element, _ in _timed(tuplet)}
     sources = ((_source_of(element, notes), quarters) for element, quarters in _timed(layer) if element in inside)
     factors = {_fraction(source.quarters / quarters) for source, quarters in sources if source}
@@ -125,6 +137,7 @@ def _set_ratio(tuplet: Element, layer: Element, notes: Mapping[str | None, Sourc
 
 
 def _pad_before(element: Element, quarters: float) -> None:
+    """Inserts spaces that last so many quarters before an element, and outside any beam or tuplet that it opens."""
     element = _outermost_tremolo(element)
     while (parent := element.getparent()) is not None and parent.tag in _GROUPS and element.getprevious() is None:
         element = parent
@@ -135,6 +148,7 @@ def _pad_before(element: Element, quarters: float) -> None:
 
 
 def _wrap(run: list[Element], factor: Fraction) -> None:
+    """Wraps sibling elements in hidden tuplets that multiply their lengths by `factor`."""
     tuplet = etree.Element("tuplet", {"num": str(factor.denominator), "numbase": str(factor.numerator), **_UNSEEN})
     # Clefs and grace notes between them stay between them; a space that was put in has its own length.
     between = [run[0]]
@@ -149,11 +163,12 @@ def _wrap(run: list[Element], factor: Fraction) -> None:
 
 
 def _timed_itself(element: Element) -> Iterator[Element]:
+    """Yields the element and its descendants, as far as they take time."""
     return (one for one in element.iter(*_TIMED) if not _is_grace(one))
 
 
 def _silence(name: str, quarters: float) -> list[Element]:
-    """Rests or spaces that last exactly so long."""
+    """Returns elements called `name`, which is "rest" or "space", that together last exactly so many quarters."""
     found = []
     for value in _VALUES:
         length = written_quarters(value) or 0.0
@@ -161,7 +176,8 @@ def _silence(name: str, quarters: float) -> list[Element]:
             found.append(etree.Element(name, dur=value))
             quarters -= length
     if quarters > _CLOSE_QUARTERS:
-        found.append(odd := etree.Element("tuplet", _UNSEEN))
+        odd = etree.Element("tuplet", _UNSEEN)
+        found.append(odd)
         factor = _fraction(quarters)
         odd.attrib.update({"num": str(factor.denominator), "numbase": str(factor.numerator)})
         etree.SubElement(odd, name, dur="4")

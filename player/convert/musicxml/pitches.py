@@ -19,19 +19,22 @@ class _OctaveLine(NamedTuple):
     start: Place
     stop: Place
     octaves: int
-    """By which the notes sound higher than they are written."""
+    """The octaves by which the notes sound higher than they are written."""
 
 
 def _octave_lines(part: list[PartBar]) -> list[_OctaveLine]:
+    """Returns a part's octave lines (8va and the like) that have both a start and a stop."""
     shifts = [
         (Place(index, time), round(number_in(direction.find("staff"), 1)), shift)
         for index, bar in enumerate(part)
         for time, direction in bar.others
         for shift in direction.iter("octave-shift")
     ]
-    lines, begun = [], dict[tuple[int, str], tuple[Place, int]]()
+    lines = []
+    begun: dict[tuple[int, str], tuple[Place, int]] = {}
     for place, staff, shift in sorted(shifts, key=lambda one: (one[0], one[2].get("type") != "stop")):
-        name, kind = (staff, shift.get("number", "1")), shift.get("type")
+        name = (staff, shift.get("number", "1"))
+        kind = shift.get("type")
         if kind != "continue" and name in begun:
             start, octaves = begun.pop(name)
             lines.append(_OctaveLine(staff, start, place, octaves))
@@ -42,7 +45,7 @@ def _octave_lines(part: list[PartBar]) -> list[_OctaveLine]:
 
 
 def keep_pitches(part: list[PartBar], converted: Mapping[str | None, Element]) -> None:
-    """`converted` has the notes of the MEI, by id."""
+    """Corrects the accidentals and octaves of a part's converted notes. `converted` has the notes of the MEI, by id."""
     lines: defaultdict[int, list[_OctaveLine]] = defaultdict(list)
     for line in _octave_lines(part):
         for index in range(line.start.bar, line.stop.bar + 1):
@@ -66,12 +69,17 @@ def keep_pitches(part: list[PartBar], converted: Mapping[str | None, Element]) -
 
 
 def _steps_in(key: Element) -> list[str]:
+    """Returns the steps, such as "F", that a key signature alters."""
     fifths = round(number_in(key.find("fifths")))
     usual = _FIFTHS[:fifths] if fifths >= 0 else _FIFTHS[fifths:]
     return [*usual, *(step.text or "" for step in key.iter("key-step"))]
 
 
 def _keep_accidental(element: Element, note: SourceNote, in_doubt: set[str]) -> None:
+    """Sets a converted note's `@accid.ges` where it might otherwise sound at another pitch than the source's.
+
+    `in_doubt` has the steps that a key, a tie or another accidental may alter.
+    """
     if not note.pitch or note.pitch.alteration not in _GESTURAL:
         return
     holder = element.find("accid") if len(element) else None
@@ -85,6 +93,7 @@ def _keep_accidental(element: Element, note: SourceNote, in_doubt: set[str]) -> 
 
 
 def _keep_octave(element: Element, note: SourceNote, bar: int, lines: list[_OctaveLine]) -> None:
+    """Gives a converted note the source's sounding octave, and the written one that the octave `lines` call for."""
     if not note.pitch:
         return
     # A grace note has the time of the note after it, which may be the first beyond the line.

@@ -23,6 +23,8 @@ _NOT_FOLLOWED = {
 
 
 class HiddenTempo(NamedTuple):
+    """A tempo that is played but not printed."""
+
     bar: int
     beat: float
     quarters_per_minute: float
@@ -62,6 +64,7 @@ def take_hidden_tempi(columns: list[list[PartBar]]) -> list[HiddenTempo]:
 
 
 def write_hidden_tempi(measures: list[Element], tempi: list[HiddenTempo]) -> None:
+    """Adds a `tempo` element with no text for each of these tempi."""
     for index, beat, rate in tempi:
         etree.SubElement(measures[index], "tempo", {"staff": "1", "tstamp": f"{beat:g}", "midi.bpm": f"{rate:g}"})
 

@@ -13,13 +13,17 @@ _LASTING = ("divisions", "key", "time", "staves", "clef", "staff-details", "tran
 
 
 def portions(source: Element, columns: list[list[PartBar]]) -> list[str]:
-    """Cut only at a final barline with a meter after it, which no slur crosses. The source is used up."""
+    """Returns the score as one MusicXML text or several, and uses the source up.
+
+    It is cut only at a final barline with a meter after it, which no slur crosses.
+    """
     starts = [0]
     for index, (before, column) in enumerate(pairwise(columns), 1):
         is_closed = before[0].element.findtext("barline/bar-style") == "light-heavy"
         if is_closed and index - starts[-1] >= _FEWEST_BARS and column[0].element.find("attributes/time") is not None:
             starts.append(index)
-    parts, texts = source.findall("part"), []
+    parts = source.findall("part")
+    texts = []
     for start in reversed(starts[1:]):
         portion = source.makeelement(source.tag)
         portion.extend(map(deepcopy, source.findall("part-list")))
@@ -32,19 +36,20 @@ def portions(source: Element, columns: list[list[PartBar]]) -> list[str]:
 
 
 def _restate_attributes(bars: list[PartBar]) -> None:
-    """At the start of the last of these bars, all that is in force there."""
+    """States again, at the start of the last of these bars, all the attributes that are in force there."""
     *earlier, last = bars
     own = [element for time, element in last.others if element.tag == "attributes" and time == 0]
     stated = [*(element for bar in earlier for _, element in bar.others if element.tag == "attributes"), *own]
     in_force = {(one.tag, one.get("number", "1")): one for element in stated for one in element if one.tag in _LASTING}
     for element in own:
         last.element.remove(element)
-    last.element.insert(0, attributes := last.element.makeelement("attributes"))
+    attributes = last.element.makeelement("attributes")
+    last.element.insert(0, attributes)
     attributes.extend(sorted(map(deepcopy, in_force.values()), key=lambda one: _LASTING.index(one.tag)))
 
 
 def rejoined(roots: list[Element]) -> list[Element]:
-    """The measures of all, which then stand side by side in one section of the first."""
+    """Moves the measures of all the converted portions into one section of the first, and returns them."""
     sections = [section for root in roots for section in root.findall("music//score/section")[:1]]
     for section in sections:
         etree.strip_elements(section, "expansion")

@@ -14,17 +14,19 @@ _PLACEMENT = ("default-x", "relative-x", "width")
 
 def even_out(root: Element) -> list[str]:
     """Lists every part, and gives all of them as many bars. Returns what the user should know."""
-    parts, notes = [part for part in root.findall("part") if part.find("measure") is not None], []
+    parts = [part for part in root.findall("part") if part.find("measure") is not None]
+    remarks = []
     longest = max(parts, key=lambda part: len(part.findall("measure"))).findall("measure")
     if (listing := root.find("part-list")) is None:
-        parts[0].addprevious(listing := etree.Element("part-list"))
+        listing = etree.Element("part-list")
+        parts[0].addprevious(listing)
     for number, part in enumerate(parts, 1):
         part.set("id", part.get("id") or f"P{number}")
         if not any(one.get("id") == part.get("id") for one in listing.iter("score-part")):
             etree.SubElement(etree.SubElement(listing, "score-part", id=part.get("id", "")), "part-name")
         missing = longest[len(part.findall("measure")) :]
         if missing:
-            notes.append(f"part {number} stops before bar {missing[0].get('number')}; it rests from there on")
+            remarks.append(f"part {number} stops before bar {missing[0].get('number')}; it rests from there on")
         for measure in missing:
             etree.SubElement(part, "measure", number=measure.get("number", ""))
     names = {part.get("id") for part in parts}
@@ -34,7 +36,7 @@ def even_out(root: Element) -> list[str]:
     order = [one.get("id") for one in listing.iter("score-part")]
     root.extend(sorted(parts, key=lambda part: order.index(part.get("id"))))
     etree.strip_attributes(root, *_PLACEMENT)
-    return notes
+    return remarks
 
 
 def define_staves(part: list[PartBar]) -> int:
@@ -42,10 +44,9 @@ def define_staves(part: list[PartBar]) -> int:
     first = part[0]
     declared = [one for bar in part for _, e in bar.others if e.tag == "attributes" for one in e.findall("staves")]
     count = max((note.staff for bar in part for note in bar.notes), default=1)
-    count = max(
-        [count, *(min(int(one.text), 99) for one in declared if (one.text or "").strip().isdecimal() and one.text)]
-    )
     for one in declared:
+        if one.text and one.text.strip().isdecimal():
+            count = max(count, min(int(one.text), 99))
         xml.detach(one)
     for bar in part:
         _join_attributes(bar)
@@ -63,7 +64,7 @@ def define_staves(part: list[PartBar]) -> int:
 
 
 def _join_attributes(bar: PartBar) -> None:
-    """Of several at the start of a bar, Verovio takes the key and the meter from the first alone."""
+    """Joins the `attributes` at the start of a bar into one, since Verovio takes key and meter from the first alone."""
     stated = [element for time, element in bar.others if element.tag == "attributes" and time == 0]
     if len(stated) > 1:
         stated[0][:] = list({(e.tag, e.get("number")): e for attributes in stated for e in attributes}.values())
@@ -72,6 +73,7 @@ def _join_attributes(bar: PartBar) -> None:
 
 
 def _likely_clef(part: list[PartBar], staff: int) -> Element:
+    """Returns a `clef` element for a staff: bass if its median pitch is low, and else treble."""
     pitches = sorted(note.pitch.number for bar in part for note in bar.notes if note.pitch and note.staff == staff)
     sign, line = ("F", 4) if pitches and pitches[len(pitches) // 2] < 57 else ("G", 2)
     return etree.fromstring(f'<clef number="{staff}"><sign>{sign}</sign><line>{line}</line></clef>')
@@ -114,6 +116,7 @@ def _group_by_first_notes(bar: PartBar) -> None:
 
 
 def _give_a_value(note: SourceNote) -> None:
+    """Gives a note the `type` and dots that best fit its duration."""
     quarters = note.quarters or 0.5
     values = [(name, dots) for dots in range(3) for name in TYPES]
     name, dots = min(values, key=lambda one: _misfit(dotted(TYPES[one[0]], one[1]), one[1], quarters))
@@ -124,14 +127,20 @@ def _give_a_value(note: SourceNote) -> None:
 
 
 def _misfit(value: float, dots: int, quarters: float) -> float:
-    """Without an exact value, the next longer plain one, as in a triplet."""
+    """Returns how badly a written `value` fits a length in `quarters`; lower is better.
+
+    Without an exact value, the next longer plain one is best, as in a triplet.
+    """
     if abs(value - quarters) < EPSILON_QUARTERS:
         return 0.0
     return value if value > quarters and not dots else 1000 - value
 
 
 def inner_repeat(bars: list[PartBar]) -> float | None:
-    """When a repeat sign stands inside this bar, if no part has a note across it."""
+    """Returns the time in quarters of a repeat sign inside a bar, or None.
+
+    `bars` has that bar of every part. A sign does not count if any part has a note across it.
+    """
     end = max(bar.sounded_quarters() for bar in bars)
     for bar in bars:
         for time, element in bar.others:
@@ -146,7 +155,10 @@ def inner_repeat(bars: list[PartBar]) -> float | None:
 
 
 def split_bar(bar: PartBar, at: float, quarters: float) -> None:
-    """Into two measures of the same number. Rests that lie across the place become silence."""
+    """Splits a bar that lasts `quarters` at the time `at`, into two measures of the same number.
+
+    Rests that lie across the place become silence.
+    """
     first, second = bar.element, etree.Element("measure", number=bar.element.get("number", ""), implicit="yes")
     first.addnext(second)
     order = {element: index for index, element in enumerate(first)}
@@ -170,6 +182,7 @@ def split_bar(bar: PartBar, at: float, quarters: float) -> None:
 
 
 def _move(measure: Element, quarters: float, divisions: float) -> None:
+    """Appends a `forward` or `backup` that moves the time by so many quarters, unless that is none."""
     if abs(quarters) > EPSILON_QUARTERS:
         step = etree.SubElement(measure, "forward" if quarters > 0 else "backup")
         etree.SubElement(step, "duration").text = str(round(abs(quarters) * divisions))

@@ -29,14 +29,14 @@ class Mark:
 
     words: str = ""
     name: str = ""
-    """Of the segno or coda that it is, or leads to."""
+    """The name of the segno or coda that it is, or leads to."""
     times: tuple[str, ...] = ()
     """The times through on which it counts, if it says."""
 
 
 @dataclass(slots=True)
 class BarSigns:
-    """Of one bar, gathered from all the parts."""
+    """The repeat signs, endings and jumps of one bar, gathered from all the parts."""
 
     opens: bool = False
     closes: bool = False
@@ -51,44 +51,54 @@ class BarSigns:
     """Whether a `<sound>` confirms that a jump belongs to this very bar."""
 
 
-def take_signposts(columns: list[list[PartBar]]) -> list[BarSigns]:
-    """`columns` has, for each bar, that bar of every part."""
-    posts = [BarSigns() for _ in columns]
+def take_bar_signs(columns: list[list[PartBar]]) -> list[BarSigns]:
+    """Takes the repeat signs, endings and jumps out of the source, and returns those of each bar.
+
+    `columns` has, for each bar, that bar of every part.
+    """
+    bar_signs = [BarSigns() for _ in columns]
     for index, column in enumerate(columns):
         for bar in column:
             for _, element in bar.others:
                 if element.tag == "barline":
-                    _take_barline(element, posts, index)
+                    _take_barline(element, bar_signs, index)
                 elif element.tag in ("direction", "sound"):
-                    _take_direction(element, posts[index])
-    _move_jumps_to_their_barlines(columns, posts)
-    _forget_needless_names(posts)
-    return posts
+                    _take_direction(element, bar_signs[index])
+    _move_jumps_to_their_barlines(columns, bar_signs)
+    _forget_needless_names(bar_signs)
+    return bar_signs
 
 
-def _forget_needless_names(posts: list[BarSigns]) -> None:
-    """A name matters only where there are two signs of a kind with different ones."""
+def _forget_needless_names(bar_signs: list[BarSigns]) -> None:
+    """Clears the names of segnos and codas, unless there are two signs of a kind with different ones."""
     families: tuple[tuple[Function, Function], ...] = (("segno", "dalSegno"), ("coda", "toCoda"))
     for sign, leading_to_it in families:
-        names = {here.marks[sign].name for here in posts if sign in here.marks}
-        for here in posts if len(names) < 2 else ():
+        names = {here.marks[sign].name for here in bar_signs if sign in here.marks}
+        if len(names) > 1:
+            continue
+        for here in bar_signs:
             for function in here.marks.keys() & {sign, leading_to_it}:
                 here.marks[function].name = ""
 
 
-def _move_jumps_to_their_barlines(columns: list[list[PartBar]], posts: list[BarSigns]) -> None:
-    """Long words are often hung on the last bar but one, so that they end above the barline."""
+def _move_jumps_to_their_barlines(columns: list[list[PartBar]], bar_signs: list[BarSigns]) -> None:
+    """Moves a jump on by one bar, where it stands just before the last bar of a section.
+
+    Long words are often hung on the last bar but one, so that they end above the barline.
+    """
 
     def ends_a_section(index: int) -> bool:
         style = columns[index][0].element.findtext("barline[last()]/bar-style", "regular")
-        if index + 1 == len(posts) or posts[index].closes or posts[index].ending_stop or style != "regular":
+        if index + 1 == len(bar_signs) or bar_signs[index].closes or bar_signs[index].ending_stop or style != "regular":
             return True
-        starts = {"coda", "segno"}.intersection(posts[index + 1].marks)
+        starts = {"coda", "segno"}.intersection(bar_signs[index + 1].marks)
         return (
-            bool(starts) or posts[index + 1].opens or columns[index + 1][0].element.find("attributes/time") is not None
+            bool(starts)
+            or bar_signs[index + 1].opens
+            or columns[index + 1][0].element.find("attributes/time") is not None
         )
 
-    for index, here in enumerate(posts[:-1]):
+    for index, here in enumerate(bar_signs[:-1]):
         for function in JUMPS:
             if (
                 function in here.marks
@@ -96,13 +106,15 @@ def _move_jumps_to_their_barlines(columns: list[list[PartBar]], posts: list[BarS
                 and not ends_a_section(index)
                 and ends_a_section(index + 1)
             ):
-                posts[index + 1].marks[function] = here.marks.pop(function)
+                bar_signs[index + 1].marks[function] = here.marks.pop(function)
 
 
-def _take_barline(barline: Element, posts: list[BarSigns], index: int) -> None:
-    here, side = posts[index], barline.get("location", "right")
-    before = posts[index - 1] if side == "left" and index else here
-    after = posts[index + 1] if side == "right" and index + 1 < len(posts) else here
+def _take_barline(barline: Element, bar_signs: list[BarSigns], index: int) -> None:
+    """Moves the repeat signs, endings, segno and coda of a `barline` in bar `index` into the signs of their bars."""
+    here = bar_signs[index]
+    side = barline.get("location", "right")
+    before = bar_signs[index - 1] if side == "left" and index else here
+    after = bar_signs[index + 1] if side == "right" and index + 1 < len(bar_signs) else here
     for repeat in barline.findall("repeat"):
         if repeat.get("direction") == "forward":
             after.opens = True
@@ -119,13 +131,13 @@ def _take_barline(barline: Element, posts: list[BarSigns], index: int) -> None:
             here.ending_stop = here.ending_stop or (number, ending.get("type", ""))
     for sign, function in _SIGNS.items():
         if barline.find(str(sign)) is not None or barline.get(str(sign)):
-            (after if function == "segno" or side == "left" else here).marks.setdefault(
-                function, Mark(name=barline.get(str(sign), ""))
-            )
+            owner = after if function == "segno" or side == "left" else here
+            owner.marks.setdefault(function, Mark(name=barline.get(str(sign), "")))
     etree.strip_elements(barline, "repeat", "ending", "segno", "coda")
 
 
-def _take_direction(direction: Element, posts: BarSigns) -> None:
+def _take_direction(direction: Element, bar_signs: BarSigns) -> None:
+    """Moves any jump, segno or coda that a `direction` or `sound` states into the bar's signs."""
     if next(direction.iter("words", "sound", "segno", "coda"), None) is None:
         return
     text = xml.folded(" ".join(words.text or "" for words in direction.iter("words")))
@@ -136,10 +148,10 @@ def _take_direction(direction: Element, posts: BarSigns) -> None:
         names |= {function: value for function, value in values.items() if value != "no"}
         times += tuple(re.findall(r"\d{1,2}", sound.get("time-only", "")))
         if sound.attrib.pop("forward-repeat", "no") == "yes":
-            posts.opens = True
+            bar_signs.opens = True
     found = list(names)
     if set(JUMPS).intersection(found):
-        posts.has_sound = True
+        bar_signs.has_sound = True
     signs = [_SIGNS[sign.tag] for sign in direction.iter("segno", "coda")]
     worded = function_of(f"{text} {signs[0]}" if signs and text and not function_of(text) else text)
     if worded == "trio":
@@ -149,7 +161,7 @@ def _take_direction(direction: Element, posts: BarSigns) -> None:
         found = [worded]
     found = found or signs[:1]
     for function in found:
-        mark = posts.marks.setdefault(function, Mark())
+        mark = bar_signs.marks.setdefault(function, Mark())
         mark.words = mark.words or (text if worded else "")
         mark.times = mark.times or times
         if function not in ("daCapo", "fine"):
@@ -158,8 +170,12 @@ def _take_direction(direction: Element, posts: BarSigns) -> None:
         etree.strip_elements(direction, "segno", "coda", *(["words"] if worded else []))
 
 
-def write_signposts(measures: list[Element], posts: list[BarSigns], last_beats: list[float]) -> None:
-    for measure, here, last_beat in zip(measures, posts, last_beats, strict=True):
+def write_bar_signs(measures: list[Element], bar_signs: list[BarSigns], last_beats: list[float]) -> None:
+    """Writes each bar's repeat signs, jumps and endings into the MEI.
+
+    `last_beats` has the `@tstamp` of each closing barline.
+    """
+    for measure, here, last_beat in zip(measures, bar_signs, last_beats, strict=True):
         if here.opens:
             measure.set("left", "rptstart")
         if here.closes:
@@ -171,11 +187,12 @@ def write_signposts(measures: list[Element], posts: list[BarSigns], last_beats: 
             measure.set("type", " ".join(types))
         for function, mark in here.marks.items():
             measure.append(_repeat_mark(function, mark, 1.0 if function in ("segno", "coda") else last_beat))
-    for first, last in _brackets(posts):
-        _wrap(measures[first], measures[last], posts[first], posts[last])
+    for first, last in _brackets(bar_signs):
+        _wrap(measures[first], measures[last], bar_signs[first], bar_signs[last])
 
 
 def _repeat_mark(function: Function, mark: Mark, beat: float) -> Element:
+    """Returns the `repeatMark` element for a jump or a sign on this beat."""
     element = etree.Element("repeatMark", staff="1", place="above", tstamp=f"{beat:g}")
     element.set("func", "coda" if function == "toCoda" else function)
     if mark.name:
@@ -187,22 +204,25 @@ def _repeat_mark(function: Function, mark: Mark, beat: float) -> Element:
     return element
 
 
-def _brackets(posts: list[BarSigns]) -> list[tuple[int, int]]:
-    """The first and last bar of each. One that is never closed ends at its repeat sign, or with its first bar."""
+def _brackets(bar_signs: list[BarSigns]) -> list[tuple[int, int]]:
+    """Returns the first and last bar of each ending.
+
+    One that is never closed ends at its repeat sign, or with its first bar.
+    """
     found: list[tuple[int, int]] = []
-    for first, here in enumerate(posts):
+    for first, here in enumerate(bar_signs):
         if found and first <= found[-1][1]:
             continue
         if not here.ending and not (here.ending_stop and (here.closes or (found and found[-1][1] == first - 1))):
             continue
         last = first
-        for index in range(first, len(posts)):
-            if index > first and (posts[index].ending or posts[index].opens):
+        for index in range(first, len(bar_signs)):
+            if index > first and (bar_signs[index].ending or bar_signs[index].opens):
                 is_first_time = "1" in (here.ending or ("", ""))[0]
-                last = index - 1 if posts[index].ending and is_first_time else first
+                last = index - 1 if bar_signs[index].ending and is_first_time else first
                 break
-            if posts[index].ending_stop or (
-                posts[index].closes and (index == first or _turns_back(posts, first, index))
+            if bar_signs[index].ending_stop or (
+                bar_signs[index].closes and (index == first or _turns_back(bar_signs, first, index))
             ):
                 last = index
                 break
@@ -210,13 +230,17 @@ def _brackets(posts: list[BarSigns]) -> list[tuple[int, int]]:
     return found
 
 
-def _turns_back(posts: list[BarSigns], first: int, closing: int) -> bool:
-    """Whether a repeat sign further on belongs to an unclosed bracket, and not to the next section."""
-    follows_a_repeat = first > 0 and posts[first - 1].closes
-    return not follows_a_repeat or (closing + 1 < len(posts) and posts[closing + 1].ending is not None)
+def _turns_back(bar_signs: list[BarSigns], first: int, closing: int) -> bool:
+    """Tells whether the repeat sign in bar `closing` belongs to the unclosed ending that begins in bar `first`.
+
+    Otherwise it belongs to the next section.
+    """
+    follows_a_repeat = first > 0 and bar_signs[first - 1].closes
+    return not follows_a_repeat or (closing + 1 < len(bar_signs) and bar_signs[closing + 1].ending is not None)
 
 
 def _wrap(first: Element, last: Element, opening: BarSigns, closing: BarSigns) -> None:
+    """Wraps the measures from `first` to `last` in an `ending`. `opening` and `closing` are the signs of those two."""
     number, text = opening.ending or ("1" if opening.closes else (opening.ending_stop or ("", ""))[0], "")
     ending = etree.Element("ending")
     if number:

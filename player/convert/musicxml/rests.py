@@ -10,7 +10,10 @@ _CLOSING = ("right", "type")
 
 
 def take_long_rests(columns: list[list[PartBar]]) -> dict[int, int]:
-    """By its first bar, how many bars each lasts. Only those in which every part rests."""
+    """Takes the multi-bar rests out of the source, and returns how many bars each lasts, by its first bar.
+
+    It returns only those in which every part rests.
+    """
     found = {}
     for index, column in enumerate(columns):
         attributes = [element for bar in column for _, element in bar.others if element.tag == "attributes"]
@@ -24,8 +27,9 @@ def take_long_rests(columns: list[list[PartBar]]) -> dict[int, int]:
 
 
 def join_rests(measures: list[Element]) -> int:
-    """Into the first, as far as nothing happens between them. Returns how many that is."""
-    first, count = measures[0], 1
+    """Joins measures of rest into the first, as far as nothing happens between them. Returns how many that is."""
+    first = measures[0]
+    count = 1
     while count < len(measures) and _is_uneventful(first, measures[count]):
         following = measures[count]
         first.attrib.update({name: value for name, value in following.items() if name in _CLOSING})
@@ -41,6 +45,7 @@ def join_rests(measures: list[Element]) -> int:
 
 
 def _is_uneventful(first: Element, following: Element) -> bool:
+    """Tells whether `following` can join the rest in `first` without losing a barline, a sign or any other mark."""
     at_the_start = ("segno", "coda")
     closes = any(mark.get("func") not in at_the_start or len(mark) for mark in first.findall("repeatMark"))
     if closes or "right" in first.attrib or "left" in following.attrib or first.getnext() is not following:

@@ -27,7 +27,7 @@ class Pitch(NamedTuple):
 
     @property
     def number(self) -> float:
-        """As in MIDI, before any transposition."""
+        """The MIDI note number, before any transposition."""
         return 12 * (self.octave + 1) + _STEPS[self.step] + self.alteration
 
 
@@ -39,7 +39,7 @@ class SourceNote:
     onset: float
     quarters: float
     staff: int
-    """Within its part."""
+    """The number of its staff within its part."""
     voice: str
     pitch: Pitch | None
     is_rest: bool
@@ -49,7 +49,7 @@ class SourceNote:
     is_cue: bool = False
     """Whether it only shows what another player has, and is silent."""
     ties: frozenset[str] = frozenset()
-    """Of "start" and "stop"."""
+    """The ends of ties that it has: "start", "stop" or both."""
     fills_the_bar: bool = False
 
 
@@ -66,9 +66,10 @@ class PartBar:
     """Directions, attributes, barlines and so on, each with its time."""
     is_first: bool = False
     reached: float = 0.0
-    """By `<forward>`."""
+    """The furthest time in quarters that a `<forward>` has moved to."""
 
     def sounded_quarters(self) -> float:
+        """Returns where the last note or rest ends, not counting rests that fill the bar."""
         return max(
             (note.onset + note.quarters for note in self.notes if not (note.fills_the_bar or note.joins_chord)),
             default=0.0,
@@ -76,6 +77,7 @@ class PartBar:
 
 
 def number_in(element: Element | None, default: float = 0.0) -> float:
+    """Returns the number in an element's text, or `default` if it is missing, not a number or absurdly large."""
     try:
         value = float("" if element is None else element.text or "")
     except ValueError:
@@ -84,6 +86,7 @@ def number_in(element: Element | None, default: float = 0.0) -> float:
 
 
 def read_part(part: Element) -> Iterator[PartBar]:
+    """Yields the bars of a `part` element, with the time of everything in them."""
     divisions = abs(number_in(next(part.iter("divisions"), None))) or _guessed_divisions(part)
     bar = PartBar(part, divisions, None, 4.0)
     for measure in part.iterchildren("measure"):
@@ -93,6 +96,7 @@ def read_part(part: Element) -> Iterator[PartBar]:
 
 
 def _guessed_divisions(part: Element) -> float:
+    """Returns the divisions of a quarter note that most notes imply, for a part that states none."""
     ratios = (
         number_in(note.find("duration")) / dotted(TYPES[kind], len(note.findall("dot")))
         for note in part.iter("note")
@@ -102,12 +106,14 @@ def _guessed_divisions(part: Element) -> float:
 
 
 def _read_bar(bar: PartBar) -> None:
+    """Fills in a bar's notes, other elements, divisions and meter from its `measure` element."""
     now = drift = 0.0
     for child in xml.children(bar.element):
         if child.tag == "note":
             note, stated = _note(child, bar.divisions, now)
             if note.joins_chord and bar.notes:
-                note.onset, note.voice = bar.notes[-1].onset, bar.notes[-1].voice
+                note.onset = bar.notes[-1].onset
+                note.voice = bar.notes[-1].voice
             else:
                 now += note.quarters
                 drift += stated - note.quarters
@@ -119,7 +125,8 @@ def _read_bar(bar: PartBar) -> None:
                 known = [0.0, *(note.onset + note.quarters for note in bar.notes)]
                 nearest = min(known, key=lambda one: abs(one - now))
                 now = nearest if abs(nearest - now) < _ROUNDING_QUARTERS + abs(drift) else now
-            bar.reached = max(bar.reached, now) if child.tag == "forward" else bar.reached
+            if child.tag == "forward":
+                bar.reached = max(bar.reached, now)
         else:
             bar.others.append((now, child))
             if child.tag == "attributes":
@@ -131,14 +138,16 @@ def _read_bar(bar: PartBar) -> None:
 
 
 def _meter_quarters(time: Element) -> float | None:
+    """Returns the length of a bar in the meter of a `time` element, or None if that states no meter."""
     pairs = zip(time.iter("beats"), time.iter("beat-type"), strict=False)
     counts = ((sum(map(int, re.findall(r"\d{1,3}", beats.text or ""))), number_in(unit, 4)) for beats, unit in pairs)
     return sum(count * 4 / unit for count, unit in counts if unit > 0) or None
 
 
 def _note(element: Element, divisions: float, onset: float) -> tuple[SourceNote, float]:
-    """Also the length that its `<duration>` states, which may have been rounded."""
-    parts, dots = {}, 0
+    """Returns the note that an element holds, and the quarters that its `<duration>` states, which may be rounded."""
+    parts = {}
+    dots = 0
     for child in element:
         parts[child.tag] = child
         if child.tag == "dot":
@@ -150,7 +159,7 @@ def _note(element: Element, divisions: float, onset: float) -> tuple[SourceNote,
     stated = min(abs(number_in(parts.get("duration"), written * divisions)) / divisions, _LONGEST_QUARTERS)
     quarters = written if abs(stated - written) * divisions < 1 and written else stated
     is_grace = "grace" in parts or not quarters
-    return SourceNote(
+    note = SourceNote(
         element,
         onset,
         0.0 if is_grace else quarters,
@@ -163,11 +172,15 @@ def _note(element: Element, divisions: float, onset: float) -> tuple[SourceNote,
         kind if kind in TYPES else "",
         is_cue="cue" in parts,
         ties=_ties(element) if "tie" in parts or "notations" in parts else frozenset(),
-    ), 0.0 if is_grace else stated
+    )
+    return note, 0.0 if is_grace else stated
 
 
 def _ties(note: Element) -> frozenset[str]:
-    """`<tie>` is for the sound and `<tied>` for the page, but many files have only one of them."""
+    """Returns the ends of ties that a note has: "start", "stop" or both.
+
+    `<tie>` is for the sound and `<tied>` for the page, but many files have only one of them.
+    """
     return frozenset(tie.get("type", "") for tie in note.iter("tie", "tied")) & {"start", "stop"}
 
 
@@ -180,7 +193,10 @@ def _pitch(pitch: Element) -> Pitch | None:
 
 
 def _find_bar_rests(bar: PartBar) -> None:
-    """A whole rest that is alone in its voice lasts for the bar, whatever the meter."""
+    """Marks the rests that fill their bar.
+
+    A whole rest that is alone in its voice lasts for the bar, whatever the meter.
+    """
     for note in bar.notes:
         if not note.is_rest or note.onset > EPSILON_QUARTERS or note.is_grace:
             continue
@@ -193,6 +209,7 @@ def _find_bar_rests(bar: PartBar) -> None:
 
 
 def _notes_end(bar: PartBar) -> float:
+    """Returns where the last note of a bar ends, in quarters. Rests do not count."""
     return max((note.onset + note.quarters for note in bar.notes if not note.is_rest), default=0.0)
 
 
@@ -210,7 +227,7 @@ def is_uneven(bars: list[PartBar]) -> bool:
 
 
 def bar_quarters(bars: list[PartBar]) -> float:
-    """The length of one bar, from that bar in every part. 0 if there is nothing to tell it by."""
+    """Returns the length of one bar, from that bar in every part, or 0 if there is nothing to tell it by."""
     meter = next((bar.meter_quarters for bar in bars if bar.meter_quarters), None)
     sounded = max(bar.sounded_quarters() for bar in bars)
     padded = max(bar.reached for bar in bars)
