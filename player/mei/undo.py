@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from enum import Enum, auto
 from typing import Protocol
 
 from lxml import etree
@@ -23,9 +24,24 @@ def xml_safe(text: str) -> str:
     return _NOT_XML.sub(" ", text)
 
 
+class StepKind(Enum):
+    """What a step did, for the code that treats some steps differently from the rest."""
+
+    OTHER = auto()
+    FIND_BARS = auto()
+    ADD_RECORDING = auto()
+    ALIGN = auto()
+    MOVE_POINT = auto()
+    """One point or one barline was moved."""
+
+
 @dataclass(eq=False)
 class Step:
+    """The changes that one Undo takes back."""
+
     name: str
+    """Shown in the Edit menu. Nothing may depend on its wording: that is what `kind` is for."""
+    kind: StepKind = StepKind.OTHER
     changes: list[_Change] = field(default_factory=list)
 
 
@@ -71,12 +87,12 @@ class History:
         self.saved = step
 
     @contextmanager
-    def step(self, name: str) -> Iterator[None]:
+    def step(self, name: str, kind: StepKind = StepKind.OTHER) -> Iterator[None]:
         """All or nothing. A step inside another is part of it."""
         outer = self._open
         if not outer:
             self._watcher.about_to_change()
-        step = self._open = outer or Step(name)
+        step = self._open = outer or Step(name, kind)
         already = len(step.changes)
         try:
             yield

@@ -132,7 +132,7 @@ def run_window(request: Request | None) -> int:
         gc.freeze()
         gc.enable()
     window.show()
-    window.recovery.offer()
+    window.files.autosave.offer()
     with _closing_at_signals(window):
         return app.exec()
 

@@ -44,7 +44,7 @@ def save_snapshot(request: Request, output: Path, size_px: tuple[int, int], them
             window.resize(*size_px)
             wait_until(lambda: window.score.is_settled and window.timeline.is_settled)
             for cue in window.session.cues_on_screen():
-                window.show_cue(cue)
+                window.presentation.show_cue(cue)
             QApplication.processEvents()
             window.grab().save(buffer, kind.name)
         finally:

@@ -61,7 +61,6 @@ class AlignCommands:
     def _offer(self) -> None:
         self._drop_offer()
         edition = self._session.edition
-        self._actions.set_available("align_notes", not (edition and edition.only_pages))
         if edition and self._is_unaligned():
             choices: list[_Button] = [("Align the bars", self.align)]
             if not edition.only_pages:
@@ -201,8 +200,7 @@ class AlignCommands:
 
     def _compare(self) -> None:
         self._notices.withdraw("aligned")
-        if not self._actions["compare"].isChecked():
-            self._actions["compare"].trigger()
+        self._actions.switch_on("compare")
 
     def _remove(self, recordings: list[Element], edition: Edition) -> None:
         with edition.history.step("Remove recordings"):

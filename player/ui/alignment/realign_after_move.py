@@ -8,12 +8,11 @@ from PySide6.QtCore import QObject, QTimer
 
 from player.align import tasks, write_points
 from player.base.progress import no_progress
-from player.mei.undo import Step
+from player.mei.undo import Step, StepKind
 from player.project.edition import Edition
 from player.session.session import Session
 from player.ui.common.background import Background
 
-_MOVES = ("Move barline", "Move point")
 _AFTER_MS = 200
 
 
@@ -41,7 +40,7 @@ class RealignAfterMove:
 
     def _edited(self) -> None:
         step = self._session.edition.history.latest if self._session.edition else None
-        if step and step.name in _MOVES and step not in self._seen:
+        if step and step.kind is StepKind.MOVE_POINT and step not in self._seen:
             self._seen.add(step)
             self._background.forget()
             self._due.start()

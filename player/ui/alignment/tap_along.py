@@ -1,5 +1,7 @@
 """The tap-along mode."""
 
+from PySide6.QtWidgets import QPushButton
+
 from player.editing.tap_along import Tapper
 from player.mei.xml import Element
 from player.project.edition import Edition
@@ -23,6 +25,7 @@ class TapAlong:
         self._notices = notices
         self._actions = actions
         self.tapper: Tapper | None = None
+        self._other_way_button: QPushButton | None = None
         actions.bind_switch("tap_along", lambda: modes.is_in(Mode.TAPPING), self._toggle, modes.changed)
         actions.bind({"tap": self._tap, "other_way": self._other_way})
         actions["tap"].setAutoRepeat(False)
@@ -42,7 +45,8 @@ class TapAlong:
         self._selection.clear()
         self._modes.enter(Mode.TAPPING, Handlers(self._left, self._picked))
         self._score.setFocus()
-        self._notices.post("tap", "", ("Repeat, or go on", self._other_way), ("Done", self._stop), closable=False)
+        buttons = ("Repeat, or go on", self._other_way), ("Done", self._stop)
+        self._other_way_button, _ = self._notices.post("tap", "", *buttons, closable=False)
         self._show()
 
     def _stop(self) -> None:
@@ -87,7 +91,7 @@ class TapAlong:
         return self.tapper is not None
 
     def _show(self) -> None:
-        assert self.tapper and self._session.edition
+        assert self.tapper and self._session.edition and self._other_way_button
         score, choices = self._session.edition.score, self.tapper.choices
         text = f"Next: bar {score.bar_label(choices[0])}." if choices else "Next: the end of the music."
         if choices[1:]:
@@ -95,8 +99,8 @@ class TapAlong:
         self._notices.reword(
             "tap", f"{text} Tap with Enter or ; and take back with Backspace. Click a bar to go on from there."
         )
-        self._notices.button("tap", "Repeat, or go on").setEnabled(len(choices) > 1)
-        self._actions.set_available("other_way", len(choices) > 1)
+        self._other_way_button.setEnabled(len(choices) > 1)
+        self._actions.context.set_tap_choices(len(choices))
         self._selection.set_music([score.bars[bar].element for bar in choices[:1]])
         self._score.lead_to(Place(choices[0]) if choices else None)
         self._score.show_music()

@@ -30,7 +30,7 @@ from player.project.edition import Edition
 from player.score.bar_ranges import bars_named
 from player.session.session import Session
 from player.ui.common.background import Background
-from player.ui.common.commands import MENUS, commands_in, key_text
+from player.ui.common.commands import MENUS, key_text
 from player.ui.common.settings import Settings
 from player.ui.common.widgets import Label, scaled_font
 
@@ -256,12 +256,14 @@ class KeysDialog(FormDialog):
         self._list("")
 
     def _list(self, wanted: str) -> None:
-        groups = {
-            title.replace("&", ""): [(key_text(c), c.text.rstrip("…")) for c in commands_in(title) if c.keys]
-            for title in MENUS
-        }
+        groups = [("Mouse", list(_GESTURES))]
+        for menu in MENUS:
+            keys = [(key_text(command), command.text.rstrip("…")) for command in menu.commands if command.keys]
+            # The keys for playing are wanted most often.
+            row = 0 if menu.name == "play_menu" else len(groups)
+            groups.insert(row, (menu.text.replace("&", ""), keys))
         self.tree.clear()
-        for title, pairs in {"Play": groups["Play"], "Mouse": list(_GESTURES), **groups}.items():
+        for title, pairs in groups:
             if rows := [list(pair) for pair in pairs if wanted.casefold() in " ".join(pair).casefold()]:
                 heading = QTreeWidgetItem(self.tree, [title])
                 heading.setFont(0, scaled_font(self.font(), 1.05, bold=True))

@@ -40,7 +40,7 @@ class Notices(QWidget):
         closable: bool = True,
         lasting: bool = False,
         holds: Callable[[], bool] | None = None,
-    ) -> None:
+    ) -> list[QPushButton]:
         """With `holds`, `review` withdraws it once that is no longer true."""
         self.withdraw(topic)
         logging.getLogger(__name__).info("notice: %s", text)
@@ -59,8 +59,10 @@ class Notices(QWidget):
         sign.setAccessibleName(tone.capitalize())
         layout.addWidget(sign)
         layout.addWidget(Label(text[:600], wrap=True), 1)
+        push_buttons = []
         for name, handler in buttons:
             button = QPushButton(name)
+            push_buttons.append(button)
             button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
             button.clicked.connect(lambda _=False, handler=handler: handler())
             layout.addWidget(button)
@@ -72,7 +74,9 @@ class Notices(QWidget):
         self._layout.addWidget(row)
         row.show()  # the layout would do so only on the event loop's next turn
         if brief:
-            QTimer.singleShot(_BRIEF_MS * (1 + bool(buttons)), row, lambda: self.withdraw(topic))
+            shown_ms = 2 * _BRIEF_MS if buttons else _BRIEF_MS
+            QTimer.singleShot(shown_ms, row, lambda: self.withdraw(topic))
+        return push_buttons
 
     def tell(self, topic: str, text: str) -> None:
         """A message without buttons. An empty one withdraws the topic's last."""

@@ -38,6 +38,9 @@ from player.ui.playback.staves_dialog import quick_choices
 
 _PREVIEW_PAGES, _PREVIEW_PX = 4, 460
 _DELAY_MS = 250
+# The rows of the combo boxes for a layer, and for the annotations.
+_WITH_LABELS, _WITH_BLANKS, _LEFT_OUT = range(3)
+_BESIDE_SYSTEMS = 1
 _PDFIUM = threading.Lock()
 """It may be used by one thread at a time."""
 
@@ -124,12 +127,14 @@ class HandoutDialog(FormDialog):
             self.bars.setText(f"{score.bar_label(bars[0])}-{score.bar_label(bars[-1])}")
         self.bars.textChanged.connect(self._changed)
         self._fields.addRow("Bars", self.bars)
-        self._settings = {"As in the window": staging.paper_setting if staging else HandoutOptions().setting}
+        names = ["As in the window"]
+        self._engraving_choices = [staging.paper_setting if staging else HandoutOptions().setting]
         if staging and len(staging.ensemble) > 2:
             for name, staves in quick_choices(staging.ensemble).items():
                 choice = StaffChoice(frozenset(staging.ensemble) - set(staves))
-                self._settings[name] = setting_for(staging.ensemble, choice, staging.setting.semitones)
-        self.staves = self._choice("Staves", list(self._settings))
+                names.append(name)
+                self._engraving_choices.append(setting_for(staging.ensemble, choice, staging.setting.semitones))
+        self.staves = self._choice("Staves", names)
 
     def _add_layout(self) -> None:
         edition = self._edition
@@ -141,29 +146,31 @@ class HandoutDialog(FormDialog):
             for layer in labelled
         }
         for layer in edition.hidden_layers & set(labelled):
-            self.layers[layer].setCurrentIndex(2)
+            self.layers[layer].setCurrentIndex(_LEFT_OUT)
         self.notes = self._choice("Annotations", ["At the end", "Beside their systems", "Left out"])
         self.diagram = self._tick("", "Form diagram", True)
         self.worksheet = self._tick("", "Worksheet: blanks and questions", False)
         self.worksheet.toggled.connect(self._blank_the_labels)
         self.paper = self._choice("Paper", list(PAPERS))
-        self.paper.setCurrentText(usual_paper())
+        self.paper.setCurrentIndex(list(PAPERS).index(usual_paper()))
 
     def _blank_the_labels(self, is_worksheet: bool) -> None:
         """Or the sheet would give the answers away. Each layer can still be set by itself."""
+        old, new = (_WITH_LABELS, _WITH_BLANKS) if is_worksheet else (_WITH_BLANKS, _WITH_LABELS)
         for box in self.layers.values():
-            if box.currentIndex() == int(not is_worksheet):
-                box.setCurrentIndex(int(is_worksheet))
+            if box.currentIndex() == old:
+                box.setCurrentIndex(new)
 
     def handout(self) -> Handout:
-        blank, hidden = ({layer for layer, box in self.layers.items() if box.currentIndex() == n} for n in (1, 2))
+        blank = {layer for layer, box in self.layers.items() if box.currentIndex() == _WITH_BLANKS}
+        hidden = {layer for layer, box in self.layers.items() if box.currentIndex() == _LEFT_OUT}
         options = HandoutOptions(
             chosen_bars(self._edition.score, self.movement, self.bars),
-            self._settings[self.staves.currentText()],
-            frozenset(hidden | {MARKERS_LAYER} if self.notes.currentIndex() == 2 else hidden),
-            self.paper.currentText(),
+            self._engraving_choices[self.staves.currentIndex()],
+            frozenset(hidden | {MARKERS_LAYER} if self.notes.currentIndex() == _LEFT_OUT else hidden),
+            list(PAPERS)[self.paper.currentIndex()],
             self.diagram.isChecked(),
-            self.notes.currentIndex() == 1,
+            self.notes.currentIndex() == _BESIDE_SYSTEMS,
             self.worksheet.isChecked(),
             frozenset(blank),
         )

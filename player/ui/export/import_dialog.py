@@ -61,17 +61,17 @@ _ROLES: dict[Role, str] = {
     "movement": "Movement",
     "id": "Bar's id",
 }
-_UNITS: dict[str, Unit | None] = {
-    "As the table says": None,
-    "Seconds, or h:mm:ss": "s",
-    "Milliseconds": "ms",
-    "Minutes (1.5 is 1:30)": "min",
-    "Minutes and seconds (1.30 is 1:30)": "m.ss",
-    "Mangled by a spreadsheet (1:30:00 is 1:30)": "m:ss:00",
-    "Samples": "samples",
-    "Timecode, 24 frames a second": "24fps",
-    "Timecode, 25 frames a second": "25fps",
-    "Timecode, 30 frames a second": "30fps",
+_UNITS: dict[Unit | None, str] = {
+    None: "As the table says",
+    "s": "Seconds, or h:mm:ss",
+    "ms": "Milliseconds",
+    "min": "Minutes (1.5 is 1:30)",
+    "m.ss": "Minutes and seconds (1.30 is 1:30)",
+    "m:ss:00": "Mangled by a spreadsheet (1:30:00 is 1:30)",
+    "samples": "Samples",
+    "24fps": "Timecode, 24 frames a second",
+    "25fps": "Timecode, 25 frames a second",
+    "30fps": "Timecode, 30 frames a second",
 }
 
 
@@ -95,7 +95,7 @@ class ColumnChooser(QTableWidget):
             chooser.setAccessibleName(f"What column {number + 1} is")
             chooser.addItems(list(_ROLES.values()))
             chooser.setMaxVisibleItems(len(_ROLES))
-            chooser.setCurrentText(_ROLES[column.role])
+            chooser.setCurrentIndex(list(_ROLES).index(column.role))
             self.choosers.append(chooser)
             self.setCellWidget(0, number, chooser)
             self.setColumnWidth(number, _COLUMN_PX)
@@ -127,7 +127,7 @@ class ImportDialog(FormDialog):
         self._data: DataFile | None = None
         self.plan: ImportPlan | None = None
         self.columns = ColumnChooser(contents, session.edition.score) if isinstance(contents, Table) else None
-        self.unit = self._box(list(_UNITS))
+        self.unit = self._box(list(_UNITS.values()))
         self.unit.activated.connect(self._read_again)
         if self.columns:
             self.form.addRow(self.columns)
@@ -182,7 +182,7 @@ class ImportDialog(FormDialog):
     def _chosen_columns(self) -> list[Column] | None:
         if not self.columns:
             return None
-        unit = _UNITS[self.unit.currentText()]
+        unit = list(_UNITS)[self.unit.currentIndex()]
         return [Column(role, unit if role in TIME_ROLES else None) for role in self.columns.roles()]
 
     def _plan(self) -> None:

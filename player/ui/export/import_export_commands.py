@@ -10,6 +10,7 @@ from player.base.file_uses import Use
 from player.base.problems import PlayerError
 from player.base.wording import counted
 from player.export.audio_clips import FilesExistError, cut_clips
+from player.export.synthesis import render
 from player.formats.exporting import FORMATS, export_text
 from player.formats.rows import KINDS, Kind
 from player.session.session import Session
@@ -45,6 +46,7 @@ class ImportExportCommands(QObject):
             menu = actions.submenus["export"].addMenu(title) if offered[1:] else actions.submenus["export"]
             for kind in offered:
                 menu.addAction(f"{kind.capitalize() if offered[1:] else title}…", partial(self._ask_export, name, kind))
+        actions.submenus["export"].addAction("The score as sound or MIDI…", self._ask_to_synthesise)
 
     @property
     def _path(self) -> Path:
@@ -74,6 +76,17 @@ class ImportExportCommands(QObject):
         edition, timeline = self._session.edition, self._session.timeline
         assert edition and timeline
         self._jobs.write_text(path, partial(export_text, edition, timeline, name, kind))
+
+    def _ask_to_synthesise(self) -> None:
+        assert self._session.edition
+        suggested = suggested_path(self._session.edition, " as written.wav")
+        choose_destination(self._window, "Export", suggested, "WAV (*.wav);;MIDI (*.mid)", self._synthesise)
+
+    def _synthesise(self, path: Path) -> None:
+        assert self._session.edition
+        music = self._session.edition.snapshot
+        soundfont = self._session.listening.soundfont
+        self._jobs.write_file(path, lambda to, progress: render(music.written_sequence, to, soundfont, progress))
 
     def cut(self, folder: Path, overwrite: bool = False) -> None:
         edition, timeline = self._session.edition, self._session.timeline

@@ -13,6 +13,7 @@ from player.base.file_uses import CUE_SUFFIX, Use, identify
 from player.base.problems import PlayerError
 from player.base.wording import listed_briefly
 from player.formats.add_recordings import first_sound, passed_over, unfolded
+from player.mei.undo import StepKind
 from player.project.edition import Edition
 from player.project.loading import OtherScoresProblem, load, load_pages
 from player.project.scans import in_page_order, saved_work_on
@@ -27,6 +28,8 @@ from player.ui.files.saving import Saver
 from player.ui.printed.missing_pages import MissingPages
 from player.ui.printed.recognition_commands import RecognitionCommands
 from player.ui.recordings.commands import RecordingCommands
+
+_DONE_BY_OPENING = StepKind.FIND_BARS, StepKind.ADD_RECORDING, StepKind.ALIGN
 
 
 def local_files(dropped: QMimeData) -> list[Path]:
@@ -124,7 +127,7 @@ class FileCommands:
 
     def _reopen(self, fresh: Edition, request: Request) -> None:
         """What opening the pages did by itself is not worth a question."""
-        if all(step.name in ("Find bars", "Add recording", "Add recordings", "Align") for step in fresh.history.done):
+        if all(step.kind in _DONE_BY_OPENING for step in fresh.history.done):
             fresh.history.mark_saved(fresh.history.latest)
         self.open(request)
 

@@ -34,6 +34,6 @@ class RecentFiles:
         paths, menu = self._settings.recent_files(), self._actions.submenus["recent"]
         self._start_screen.set_recent(paths)
         menu.clear()
-        self._actions.set_available("recent", bool(paths))
+        self._actions.context.set_recent_files(len(paths))
         for path in paths:
             menu.addAction(menu_text(f"{path.name} — {path.parent.name}"), partial(self.chosen.emit, path))

@@ -4,7 +4,7 @@ import re
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QComboBox, QLabel, QSizePolicy, QSlider, QToolBar, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QComboBox, QLabel, QSizePolicy, QSlider, QToolButton
 
 from player.base.clock import clock_text
 from player.base.wording import nth_time
@@ -12,9 +12,10 @@ from player.mei.recording_pitch import transposition_text
 from player.session.session import Session
 from player.sync.timeline import Band, Timeline
 from player.ui.common import theme
+from player.ui.common.appearance import Appearance
+from player.ui.common.button_bar import ButtonBar
 from player.ui.common.commands import Actions
 from player.ui.common.widgets import ElidedLabel, Label, named, tooltip
-from player.ui.frame.appearance import Appearance
 from player.ui.playback.sound_commands import SPEEDS, VOLUME_STEP_PERCENT
 
 
@@ -30,33 +31,6 @@ def _fill(box: QComboBox, entries: list[tuple[str, str]]) -> None:
         for index, (name, about) in enumerate(entries):
             box.addItem(name)
             box.setItemData(index, tooltip(name, about), Qt.ItemDataRole.ToolTipRole)
-
-
-class ButtonBar(QToolBar):
-    def __init__(self, name: str) -> None:
-        super().__init__(name.capitalize())
-        self.setObjectName(name)
-        self.setMovable(False)
-        self.setIconSize(QSize(20, 20))
-        self.toggleViewAction().setVisible(False)
-
-    def add_button(self, action: QAction) -> QToolButton:
-        self.addAction(action)
-        button = self.widgetForAction(action)
-        assert isinstance(button, QToolButton)
-        button.setAccessibleName(action.text())
-        button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        return button
-
-    def add_two_lines(self, first: QWidget, second: QWidget, indent_px: int = 0) -> None:
-        holder = QWidget()
-        holder.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
-        layout = QVBoxLayout(holder)
-        layout.setContentsMargins(indent_px, 0, 12, 0)
-        layout.setSpacing(0)
-        layout.addWidget(first)
-        layout.addWidget(second)
-        self.addWidget(holder)
 
 
 class Header(ButtonBar):
@@ -163,12 +137,14 @@ class Transport(ButtonBar):
         self.addWidget(self.certainty)
         self.addSeparator()
         self.speed = QComboBox()
-        self.speed.addItems([f"{speed:.0%}" for speed in SPEEDS])
+        for speed in SPEEDS:
+            self.speed.addItem(f"{speed:.0%}", speed)
         self.speed.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.speed.setMaxVisibleItems(len(SPEEDS))
         named(self.speed, "Speed, at the same pitch ([ and ])")
         self.speed.activated.connect(lambda index: session.set_listening(speed=SPEEDS[index]))
-        session.listening_changed.connect(lambda: self.speed.setCurrentText(f"{session.listening.speed:.0%}"))
+        session.listening_changed.connect(self._show_speed)
+        self._show_speed()
         self.addWidget(self.speed)
         self.addSeparator()
         self._speaker = QLabel()
@@ -190,6 +166,10 @@ class Transport(ButtonBar):
         session.playing_changed.connect(self._moved)
         appearance.changed.connect(self._restyle)
         self._restyle()
+
+    def _show_speed(self) -> None:
+        if (index := self.speed.findData(self._session.listening.speed)) >= 0:
+            self.speed.setCurrentIndex(index)
 
     def _restyle(self) -> None:
         self._play.setIcon(theme.icon("pause" if self._session.playing else "play", theme.current().on_accent))

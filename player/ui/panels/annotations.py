@@ -215,11 +215,13 @@ class AnnotationsPanel(QWidget):
         types = {word for cue in self._all for word in cue.annotation.type.split()}
         authors = {cue.annotation.author for cue in self._all} - {""}
         for box, everything, values in ((self.types, "All types", types), (self.authors, "All authors", authors)):
-            kept = box.currentText()
+            kept = box.currentData()
             box.blockSignals(True)
             box.clear()
-            box.addItems([everything, *sorted(values)])
-            box.setCurrentText(kept)
+            box.addItem(everything, "")
+            for value in sorted(values):
+                box.addItem(value, value)
+            box.setCurrentIndex(max(box.findData(kept), 0))
             box.blockSignals(False)
         self._show_filters()
         self._filter()
@@ -242,9 +244,9 @@ class AnnotationsPanel(QWidget):
             texts = (_searchable(f"{cue.annotation.text} {cue.annotation.caption}") for cue in cues)
             cues = [cue for cue, text in zip(cues, texts, strict=True) if all(word in text for word in words)]
         if self.types.currentIndex() > 0:
-            cues = [cue for cue in cues if self.types.currentText() in cue.annotation.type.split()]
+            cues = [cue for cue in cues if self.types.currentData() in cue.annotation.type.split()]
         if self.authors.currentIndex() > 0:
-            cues = [cue for cue in cues if self.authors.currentText() == cue.annotation.author]
+            cues = [cue for cue in cues if self.authors.currentData() == cue.annotation.author]
         if cues != self.shown:
             scrolled = self.list.verticalScrollBar().value()
             self._model.replace(cues)

@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QToolBar, QWidget
 
 from player.ui.common.commands import Actions
-from player.ui.panels.dock import Dock
+from player.ui.common.dock import Dock
 
 _BELOW = ("timeline", "compare")
 _HIDDEN_AT_FIRST = ("problems", "video", "compare", "recordings")

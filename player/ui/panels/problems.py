@@ -9,9 +9,9 @@ from player.base.problems import Problem
 from player.base.wording import counted
 from player.session.session import Session
 from player.ui.common import theme
+from player.ui.common.appearance import Appearance
 from player.ui.common.commands import Actions
 from player.ui.common.widgets import Label
-from player.ui.frame.appearance import Appearance
 from player.ui.playback.frame_timer import FrameTimer
 from player.ui.score.page import PageMaker
 

@@ -8,14 +8,12 @@ from PySide6.QtGui import QActionGroup
 from PySide6.QtWidgets import QWidget
 
 from player.audio.fluidsynth import system_soundfont
-from player.export.synthesis import render
 from player.project.playback_options import level_of
 from player.session.selection import Selection
 from player.session.session import Session
 from player.ui.common.background import Background
 from player.ui.common.commands import Actions
-from player.ui.common.dialogs import LATENCY_RANGE_MS, SoundDialog, choose_destination, suggested_path
-from player.ui.common.jobs import Jobs
+from player.ui.common.dialogs import LATENCY_RANGE_MS, SoundDialog
 from player.ui.common.settings import Settings
 from player.ui.playback.staves_dialog import BUILT_IN
 
@@ -26,13 +24,11 @@ VOLUME_STEP_PERCENT = 5
 
 class SoundCommands(QObject):
     def __init__(
-        self, window: QWidget, session: Session, selection: Selection, jobs: Jobs, settings: Settings, actions: Actions
+        self, window: QWidget, session: Session, selection: Selection, settings: Settings, actions: Actions
     ) -> None:
         super().__init__(window)
-        self._window = window
         self._session = session
         self._selection = selection
-        self._jobs = jobs
         self._settings = settings
         self._background = Background(self)
         options = session.options
@@ -53,7 +49,6 @@ class SoundCommands(QObject):
         actions.bind_switch("loop", lambda: session.listening.loop_s is not None, self._toggle_loop, changed)
         actions.bind_switch("against_score", lambda: session.listening.against_score, self._toggle_against, changed)
         actions.bind_switch("clicks", lambda: session.listening.clicks, self._toggle_clicks, changed)
-        actions.submenus["export"].addAction("The score as sound or MIDI…", self._ask_render)
         lead_ins = QActionGroup(self)
         for seconds in _LEAD_INS_S:
             action = actions.submenus["lead_in"].addAction(
@@ -134,18 +129,3 @@ class SoundCommands(QObject):
             )
         else:
             session.match_loudness({})
-
-    def _ask_render(self) -> None:
-        assert self._session.edition
-        choose_destination(
-            self._window,
-            "Export",
-            suggested_path(self._session.edition, " as written.wav"),
-            "WAV (*.wav);;MIDI (*.mid)",
-            self.render,
-        )
-
-    def render(self, path: Path) -> None:
-        assert self._session.edition
-        music, soundfont = self._session.edition.snapshot, self._session.listening.soundfont
-        self._jobs.write_file(path, lambda to, progress: render(music.written_sequence, to, soundfont, progress))

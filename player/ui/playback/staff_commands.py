@@ -36,7 +36,6 @@ class StaffCommands:
         self._modes = modes
         self._settings = settings
         self._notices = notices
-        self._actions = actions
         self._offered: set[tuple[Element, tuple[int, ...]]] = set()
         actions.bind({"staves": self._choose_staves})
         session.edition_changed.connect(self._offered.clear)
@@ -67,10 +66,6 @@ class StaffCommands:
         if not edition or not timeline:
             return
         key = transposition_text(self._session.cents, bool(edition.score.lyrics))
-        for name in ("staves", "one_line"):
-            self._actions.set_available(name, edition.score.has_notes)
-        self._actions.set_available("caption_words", bool(edition.score.lyrics))
-        self._actions.set_available("recording_key", bool(key) or options.is_on("recording_key"))
         if not key or options.is_on("recording_key") or self._modes.is_in(Mode.PRESENTING):
             self._notices.withdraw(_TOPIC)
             return

@@ -17,10 +17,10 @@ from player.sync.score_map import ScoreMap
 from player.sync.verses import SungLine, sung_lines
 from player.ui.common import theme
 from player.ui.common.commands import Actions
+from player.ui.common.dock import Dock
 from player.ui.common.settings import Settings
 from player.ui.common.widgets import menu_text, tool_button
 from player.ui.panels.arrangement import bars_and_panels
-from player.ui.panels.dock import Dock
 from player.ui.presentation.captions import CaptionPanel
 from player.ui.presentation.keep_awake import keep_awake
 from player.ui.score.view import ScoreView
@@ -59,10 +59,10 @@ class Presenter(QObject):
         self._video = video
         self._settings = settings
         self._modes = modes
-        self.stage = CaptionPanel(session)
-        self.stage.hide()
+        self.captions = CaptionPanel(session)
+        self.captions.hide()
         self.hidden_types: set[str] = set()
-        self._captions: dict[str, float] = {}
+        self._seconds_left: dict[str, float] = {}
         """Each with the seconds that it has left."""
         self._captioned: list[Cue] = []
         self._lines: tuple[ScoreMap, list[SungLine]] | None = None
@@ -73,7 +73,7 @@ class Presenter(QObject):
         self._options.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self._options.setPopupMode(self._options.ToolButtonPopupMode.InstantPopup)
         self._options.setStyleSheet("QToolButton::menu-indicator { width: 0; }")
-        self._options.setMenu(actions.submenus["Present"])
+        self._options.setMenu(actions.submenus["present_menu"])
         self._options.setParent(score)
         self._options.hide()
         actions.bind_switch("present", lambda: self.active, self._toggle, modes.changed)
@@ -86,8 +86,8 @@ class Presenter(QObject):
         session.seeked.connect(self._clear_captions)
         session.timeline_changed.connect(self._fit)
         score.maker_changed.connect(self._fit)
-        session.playing_changed.connect(self.stage.update)
-        session.listening_changed.connect(self.stage.update)
+        session.playing_changed.connect(self.captions.update)
+        session.listening_changed.connect(self.captions.update)
         window.installEventFilter(self)
 
     @property
@@ -130,7 +130,7 @@ class Presenter(QObject):
 
     def _put_back(self, geometry: QByteArray, layout: QByteArray, zoom: float) -> None:
         # First, or the window could not be as small again as it was.
-        self.stage.hide()
+        self.captions.hide()
         self._window.showNormal()
         self._window.restoreGeometry(geometry)
         self._window.restoreState(layout)
@@ -143,7 +143,7 @@ class Presenter(QObject):
         self._window.menuBar().setVisible(not self.active)
         self._window.setAcceptDrops(not self.active)
         self._video.set_headed(not self.active)
-        self.stage.setVisible(self.active)
+        self.captions.setVisible(self.active)
         self._options.setVisible(self.active)
         self._options.setIcon(theme.icon("options", theme.current().muted))
         self._score.set_presenting(self.active)
@@ -160,12 +160,12 @@ class Presenter(QObject):
             return
         cues = self._session.timeline.cues if self._session.timeline else []
         has_caption_room = (bool(cues) and not self._is_on("hide_annotations")) or bool(self._sung_lines())
-        self.stage.fit(self._window.height(), has_caption_room, names_the_place=not self._is_on("hide_highlight"))
+        self.captions.fit(self._window.height(), has_caption_room, names_the_place=not self._is_on("hide_highlight"))
         if self._video.isVisible():
             share = 0.95 if self._is_on("hide_score") else 0.38
             self._window.resizeDocks([self._video], [round(share * self._window.width())], Qt.Orientation.Horizontal)
         self._options.move(4, 4)
-        self._score.fill_height(self._window.height() - self.stage.height())
+        self._score.fill_height(self._window.height() - self.captions.height())
 
     def _apply_options(self) -> None:
         self._score.set_display(
@@ -190,7 +190,7 @@ class Presenter(QObject):
         now_s, lines = self._session.seconds + 1e-3, self._sung_lines()
         begun = lines[: bisect_right(lines, now_s, key=lambda line: line.begin_s)]
         words = begun[-1].words.strip() if begun and now_s < begun[-1].end_s else ""
-        self.stage.set_words(((StyledText(words, TextStyle(italic=True)),),) if words else ())
+        self.captions.set_words(((StyledText(words, TextStyle(italic=True)),),) if words else ())
 
     def _list_screens(self, menu: QMenu) -> None:
         menu.clear()
@@ -229,8 +229,8 @@ class Presenter(QObject):
             return
         # A new annotation takes the place of older ones; those of one moment stand together.
         if self._captioned and cue.seconds != self._captioned[0].seconds:
-            self._captions, self._captioned = {}, []
-        self._captions[cue.annotation.text] = reading_time_s(" ".join([*self._captions, cue.annotation.text]))
+            self._seconds_left, self._captioned = {}, []
+        self._seconds_left[cue.annotation.text] = reading_time_s(" ".join([*self._seconds_left, cue.annotation.text]))
         self._captioned.append(cue)
         self._show_captions()
         self._ageing.start()
@@ -239,16 +239,16 @@ class Presenter(QObject):
 
     def _age(self) -> None:
         if self._session.playing:
-            self._captions = {text: left_s - _AGEING_MS / 1000 for text, left_s in self._captions.items()}
-            if max(self._captions.values(), default=0) <= 0:
+            self._seconds_left = {text: left_s - _AGEING_MS / 1000 for text, left_s in self._seconds_left.items()}
+            if max(self._seconds_left.values(), default=0) <= 0:
                 self._clear_captions()
 
     def _clear_captions(self) -> None:
         self._ageing.stop()
-        self._captions, self._captioned = {}, []
+        self._seconds_left, self._captioned = {}, []
         self._show_captions()
 
     def _show_captions(self) -> None:
         texts = dict.fromkeys(cue.annotation.rich for cue in self._captioned)
-        self.stage.set_caption(tuple(paragraph for text in texts for paragraph in text))
+        self.captions.set_caption(tuple(paragraph for text in texts for paragraph in text))
         self._score.mark_captioned(list(self._captioned))

@@ -3,6 +3,7 @@
 from functools import partial
 
 from PySide6.QtCore import QPoint
+from PySide6.QtWidgets import QPushButton
 
 from player.base.wording import counted
 from player.editing import zones
@@ -20,7 +21,7 @@ from player.ui.printed.recognition_commands import RecognitionCommands
 from player.ui.printed.view_choice import ViewChoice
 from player.ui.score.view import ScoreView
 
-_TOPIC, _NEXT, _RIGHT = "correcting", "Next uncertain", "It is right"
+_TOPIC = "correcting"
 _HINT = (
     "Click to add or remove a barline, or drag one. Drag on empty paper to draw a system. "
     "Click a bar's number for its meter, repeats and more."
@@ -46,9 +47,9 @@ class BarCorrectionMode:
         self._reading = reading
         self._aligning = aligning
         self._notices = notices
-        self._actions = actions
         self._visited_bar = -1
         self._bars_before: object = None
+        self._buttons: list[QPushButton] = []
         self.overlay = BarOverlay(session, view, self._offer_menu)
         actions.bind_switch("correct_bars", lambda: modes.is_in(Mode.CORRECTING), self._toggle, modes.changed)
         modes.changed.connect(notices.review)
@@ -64,8 +65,8 @@ class BarCorrectionMode:
         self._visited_bar, self._bars_before = -1, self._bars()
         self._modes.enter(Mode.CORRECTING, Handlers(self._left))
         self._notices.withdraw("bars", "aligned", "realign")
-        buttons = (_RIGHT, self._confirm), (_NEXT, self.next_uncertain), ("Done", self._toggle)
-        self._notices.post(_TOPIC, _HINT, *buttons, closable=False)
+        buttons = ("It is right", self._confirm), ("Next uncertain", self.next_uncertain), ("Done", self._toggle)
+        self._buttons = self._notices.post(_TOPIC, _HINT, *buttons, closable=False)
         self._view.hold_still(True)
         self.overlay.show()
         self._update()
@@ -98,17 +99,15 @@ class BarCorrectionMode:
         return zones.uncertain_systems(edition, shown) if edition and shown else []
 
     def _update(self) -> None:
-        edition = self._session.edition
-        self._actions.set_available("correct_bars", bool(edition and edition.facsimiles))
         if not self._choice.shown:
             self._modes.leave(Mode.CORRECTING)
         if self._modes.is_in(Mode.CORRECTING) and _TOPIC in self._notices.texts:
             count = len(self._uncertain())
-            button = self._notices.button(_TOPIC, _NEXT)
-            button.setVisible(bool(count))
-            self._notices.button(_TOPIC, _RIGHT).setVisible(self._visited() is not None)
+            confirm_button, next_button, _ = self._buttons
+            next_button.setVisible(count > 0)
+            confirm_button.setVisible(self._visited() is not None)
             self._notices.reword(_TOPIC, _HINT)
-            button.setToolTip(f"{counted(count, 'system')} in orange")
+            next_button.setToolTip(f"{counted(count, 'system')} in orange")
 
     def next_uncertain(self) -> None:
         if firsts := [system.zones[0].bars[0] for system in self._uncertain()]:

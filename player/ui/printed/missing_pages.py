@@ -48,7 +48,6 @@ class MissingPages:
         self._notices = notices
         self._view = view
         self._choice = choice
-        self._actions = actions
         self._explained: list[str] = []
         actions.bind({"locate_pages": self._ask_where})
         view.laid_out.connect(self._explain)
@@ -59,7 +58,6 @@ class MissingPages:
 
     def _explain(self) -> None:
         missing = self._missing
-        self._actions.set_available("locate_pages", bool(missing))
         if (references := [graphic.reference for graphic in missing]) == self._explained:
             return
         self._explained = references

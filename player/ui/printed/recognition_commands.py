@@ -17,6 +17,7 @@ from player.project.scans import in_page_order, remarks_on
 from player.session.session import Session
 from player.ui.alignment.align_commands import AlignCommands
 from player.ui.common.commands import Actions
+from player.ui.common.conditions import has_pages_without_bars
 from player.ui.common.dialogs import choose_files, file_filter
 from player.ui.common.jobs import Jobs
 from player.ui.common.notices import Notices
@@ -46,18 +47,9 @@ class RecognitionCommands:
         self._actions = actions
         actions.bind({"find_bars": self.find_bars, "add_pages": self._ask_for_pages})
         actions.bind({"title": lambda: TitleDialog(window, session).open()})
-        session.timeline_changed.connect(self._update_actions)
-        session.edited.connect(self._update_actions)
 
     def _lacks_bars(self) -> bool:
-        edition = self._session.edition
-        return bool(edition and edition.facsimiles and not edition.score.bars)
-
-    def _update_actions(self) -> None:
-        edition = self._session.edition
-        self._actions.set_available("find_bars", self._lacks_bars())
-        self._actions.set_available("title", bool(edition and edition.only_pages))
-        self._actions.set_available("add_pages", bool(edition and edition.score.has_notes))
+        return has_pages_without_bars(self._actions.context)
 
     def opened(self) -> None:
         edition = self._session.edition

@@ -78,8 +78,7 @@ class ViewChoice:
         )
         shows_pages = bool(sources) and (self._wants_pages or not has_notes)
         self._view.set_maker(self._printing if shows_pages or (edition and not has_notes) else self._engraving)
-        self._actions.set_available("show_pages", bool(sources) and has_notes)
-        self._actions.set_available("systems_only", shows_pages)
+        self._actions.context.set_score_view(self.shown, is_engraved=has_notes)
         self._menu.menuAction().setVisible(len(sources) > 1)
 
     def _list_sources(self) -> None:

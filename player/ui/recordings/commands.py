@@ -18,6 +18,7 @@ from player.formats.add_recordings import FoundRecording, add_gathered, gather
 from player.mei import xml
 from player.mei.file_targets import reference
 from player.mei.performance import MediaFile
+from player.mei.undo import StepKind
 from player.mei.xml import Element
 from player.project.edition import Edition
 from player.session.session import Session
@@ -54,7 +55,6 @@ class RecordingCommands(QObject):
         self._window = window
         self._session = session
         self._notices = notices
-        self._actions = actions
         self._offered: tuple[MediaFile, ...] = ()
         actions.bind(
             {
@@ -69,8 +69,8 @@ class RecordingCommands(QObject):
                 "remove_recording": lambda: session.edit(self._remove),
             }
         )
-        session.timeline_changed.connect(self._update_actions)
-        session.edited.connect(self._update_actions)
+        session.timeline_changed.connect(self._report_missing_audio)
+        session.edited.connect(self._report_missing_audio)
 
     @property
     def _missing(self) -> tuple[MediaFile, ...]:
@@ -93,7 +93,7 @@ class RecordingCommands(QObject):
         added: list[Element] = []
 
         def add(edition: Edition) -> None:
-            with edition.history.step("Add recordings" if found[1:] else "Add recording"):
+            with edition.history.step("Add recordings" if len(found) > 1 else "Add recording", StepKind.ADD_RECORDING):
                 added.extend([add_gathered(edition, one) for one in found])
 
         self._notices.withdraw("not added")
@@ -119,11 +119,8 @@ class RecordingCommands(QObject):
         step = edition.history.latest
         self._notices.post("edit", text, brief=not loose, holds=lambda: step in edition.history.done)
 
-    def _update_actions(self) -> None:
-        missing, timeline = self._missing, self._session.timeline
-        self._actions.set_available("locate", bool(missing))
-        for name in ("recording", "remove_recording"):
-            self._actions.set_available(name, bool(timeline and timeline.recording))
+    def _report_missing_audio(self) -> None:
+        missing = self._missing
         if missing == self._offered:
             return
         self._offered = missing

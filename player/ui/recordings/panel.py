@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from itertools import groupby
 from pathlib import Path
+from typing import NamedTuple
 
 from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QPoint, QSize, Qt, QTimer
 from PySide6.QtGui import QColor, QIcon, QResizeEvent, QShowEvent
@@ -44,14 +45,34 @@ _HEADINGS = {
     "Checked": "The share of its bars that a person has set or accepted. A warning sign means that some are doubtful.",
     "Pick": "Give it a line of its own among many.",
 }
-_GROUPS: dict[str, Callable[[Timeline], str]] = {
-    "Not grouped": lambda timeline: "",
-    "By performer": lambda timeline: timeline.credits.performer or "No performer",
-    "By decade": lambda timeline: f"{year // 10}0s" if (year := timeline.credits.year) else "No year",
-    "By source": lambda timeline: timeline.credits.source or "No source",
-}
+_COLUMN_IDS = "Recording", "Performer", "Year", "Source", "Checked", "Pick"
+"""How the settings name the column to sort by. These stay as they are when a heading is reworded or translated."""
 _HEADING_MARGIN_PX, _LONG_TEXT_PX = 14, 120
 _Flag, _State = Qt.ItemFlag, Qt.CheckState
+
+
+class _Grouping(NamedTuple):
+    """A way to group the recordings."""
+
+    text: str
+    group_of: Callable[[Timeline], str]
+    """Returns the name of a recording's group, or an empty text if that is not known."""
+    unknown_text: str
+    """The heading of the recordings whose group is not known."""
+
+
+def _decade(timeline: Timeline) -> str:
+    """Returns the decade of a recording, such as "1930s", or an empty text."""
+    year = timeline.credits.year
+    return f"{year // 10}0s" if year else ""
+
+
+_GROUPINGS = {
+    "none": _Grouping("Not grouped", lambda timeline: "", ""),
+    "performer": _Grouping("By performer", lambda timeline: timeline.credits.performer, "No performer"),
+    "decade": _Grouping("By decade", _decade, "No year"),
+    "source": _Grouping("By source", lambda timeline: timeline.credits.source, "No source"),
+}
 
 
 def _tick(is_on: bool) -> Qt.CheckState:
@@ -92,7 +113,8 @@ class RecordingsPanel(QWidget):
         self._arrangement: object = None
         self._wanted_px: list[int] = []
         self.tree, self.grouping = self._make_tree(), QComboBox()
-        self.grouping.addItems(list(_GROUPS))
+        for grouping_id, grouping in _GROUPINGS.items():
+            self.grouping.addItem(grouping.text, grouping_id)
         named(self.grouping, "Group the recordings")
         self.ticked = QPushButton("Ticked")
         self.ticked.setMenu(menu := QMenu(self.ticked))
@@ -148,13 +170,16 @@ class RecordingsPanel(QWidget):
     def sorting(self) -> str:
         """A heading, with a minus sign before it if the order is reversed."""
         header = self.tree.header()
-        is_reversed = header.sortIndicatorOrder() == Qt.SortOrder.DescendingOrder
-        return "-" * is_reversed + [*_HEADINGS, ""][header.sortIndicatorSection()]
+        column = header.sortIndicatorSection()
+        column_id = _COLUMN_IDS[column] if column >= 0 else ""
+        return f"-{column_id}" if header.sortIndicatorOrder() == Qt.SortOrder.DescendingOrder else column_id
 
-    def sort_by(self, text: str) -> None:
-        heading = text.removeprefix("-")
-        column = list(_HEADINGS).index(heading) if heading in _HEADINGS else -1
-        self.tree.header().setSortIndicator(column, Qt.SortOrder(int(heading != text and column >= 0)))
+    def sort_by(self, sorting: str) -> None:
+        column_id = sorting.removeprefix("-")
+        column = _COLUMN_IDS.index(column_id) if column_id in _COLUMN_IDS else -1
+        is_reversed = column >= 0 and sorting.startswith("-")
+        order = Qt.SortOrder.DescendingOrder if is_reversed else Qt.SortOrder.AscendingOrder
+        self.tree.header().setSortIndicator(column, order)
 
     def sizeHint(self) -> QSize:
         return QSize(520, 400)
@@ -199,16 +224,14 @@ class RecordingsPanel(QWidget):
         if not self.isVisible() or self.tree.state() == QTreeWidget.State.EditingState:
             return
         is_reversed = self.tree.header().sortIndicatorOrder() == Qt.SortOrder.DescendingOrder
-        group_of = _GROUPS[self.grouping.currentText()]
+        grouping = _GROUPINGS[self.grouping.currentData()]
+        group_of = grouping.group_of
         timelines = sorted(edition.timelines if edition else [], key=self._sort_key, reverse=is_reversed)
-        timelines.sort(
-            key=lambda timeline: (
-                group_of(timeline).startswith("No "),
-                group_of(timeline).casefold(),
-                group_of(timeline),
-            )
-        )
-        groups = [(name, [one.recording_element() for one in own]) for name, own in groupby(timelines, group_of)]
+        timelines.sort(key=lambda timeline: (not group_of(timeline), group_of(timeline).casefold(), group_of(timeline)))
+        groups = [
+            (name or grouping.unknown_text, [timeline.recording_element() for timeline in members])
+            for name, members in groupby(timelines, group_of)
+        ]
         self.tree.blockSignals(True)
         if groups != self._arrangement:
             self._arrange(groups)

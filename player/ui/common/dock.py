@@ -7,9 +7,10 @@ from player.ui.common.widgets import Label, tool_button
 
 
 class Dock(QDockWidget):
-    def __init__(self, title: str, content: QWidget, headed: bool = True) -> None:
+    def __init__(self, name: str, title: str, content: QWidget, headed: bool = True) -> None:
         super().__init__(title)
-        self.setObjectName(title.lower())
+        # The stored layout of the window knows a panel by this name.
+        self.setObjectName(name)
         self.setWidget(content)
         self.setFeatures(self.DockWidgetFeature.DockWidgetClosable | self.DockWidgetFeature.DockWidgetMovable)
         self._heading, self._no_heading = QWidget(), QWidget()

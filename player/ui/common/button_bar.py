@@ -1,0 +1,32 @@
+"""A toolbar of commands."""
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QSizePolicy, QToolBar, QToolButton, QVBoxLayout, QWidget
+
+
+class ButtonBar(QToolBar):
+    def __init__(self, name: str) -> None:
+        super().__init__(name.capitalize())
+        self.setObjectName(name)
+        self.setMovable(False)
+        self.setIconSize(QSize(20, 20))
+        self.toggleViewAction().setVisible(False)
+
+    def add_button(self, action: QAction) -> QToolButton:
+        self.addAction(action)
+        button = self.widgetForAction(action)
+        assert isinstance(button, QToolButton)
+        button.setAccessibleName(action.text())
+        button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        return button
+
+    def add_two_lines(self, first: QWidget, second: QWidget, indent_px: int = 0) -> None:
+        holder = QWidget()
+        holder.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
+        layout = QVBoxLayout(holder)
+        layout.setContentsMargins(indent_px, 0, 12, 0)
+        layout.setSpacing(0)
+        layout.addWidget(first)
+        layout.addWidget(second)
+        self.addWidget(holder)

@@ -1,0 +1,32 @@
+"""Builds the parts for presenting to a class."""
+
+from player.sync.cues import Cue
+from player.ui.common.dock import Dock
+from player.ui.common.shared import SharedState
+from player.ui.playback.feature import PlaybackFeature
+from player.ui.presentation.presenter import Presenter
+from player.ui.presentation.touch_controls import TouchControls
+from player.ui.presentation.video_view import VideoView
+from player.ui.score.view import ScoreView
+
+
+class PresentationFeature:
+    """Presentation mode with its captions and touch controls, and the video panel."""
+
+    def __init__(self, shared: SharedState, score: ScoreView, playback: PlaybackFeature) -> None:
+        window, session, modes = shared.window, shared.session, shared.modes
+        self._score = score
+        self.video = VideoView(session)
+        self.video_dock = Dock("video", "Video", self.video)
+        self.touch_controls = TouchControls(window, session, shared.staff_visibility, modes, score, shared.actions)
+        self.presenter = Presenter(window, session, modes, score, self.video_dock, shared.settings, shared.actions)
+        self.video.availability_changed.connect(self.video_dock.setVisible)
+        modes.changed.connect(lambda: shared.notices.put_aside(self.presenter.active))
+        playback.navigation.cue_chosen.connect(self.show_cue)
+
+    def show_cue(self, cue: Cue) -> None:
+        """Shows an annotation: as a caption while presenting, and otherwise as a pop-up in the score."""
+        if self.presenter.active:
+            self.presenter.show(cue)
+        else:
+            self._score.popups.show(cue)

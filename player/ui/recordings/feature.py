@@ -1,0 +1,27 @@
+"""Builds the parts that add, describe and download recordings."""
+
+from player.mei.xml import Element
+from player.ui.alignment.feature import AlignmentFeature
+from player.ui.common.dock import Dock
+from player.ui.common.shared import SharedState
+from player.ui.recordings.commands import RecordingCommands
+from player.ui.recordings.downloads import AudioDownloads
+from player.ui.recordings.panel import RecordingsPanel
+
+
+class RecordingsFeature:
+    """The Recording menu, the Recordings panel, and downloads of audio."""
+
+    def __init__(self, shared: SharedState, alignment: AlignmentFeature) -> None:
+        self._actions = shared.actions
+        self._alignment = alignment
+        self.panel = RecordingsPanel(shared.session, shared.compared_recordings, alignment.commands, shared.actions)
+        self.dock = Dock("recordings", "Recordings", self.panel)
+        self.commands = RecordingCommands(shared.window, shared.session, shared.jobs, shared.notices, shared.actions)
+        self.downloads = AudioDownloads(shared.session, shared.jobs, shared.notices, self.commands)
+        self.commands.added.connect(self._recordings_added)
+
+    def _recordings_added(self, added: list[Element]) -> None:
+        self._alignment.commands.align_new(added)
+        if len(added) > 1:
+            self._actions.switch_on("recordings")
