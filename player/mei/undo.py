@@ -1,4 +1,4 @@
-"""Every change to a document's tree goes through here, as part of a named step that can be undone."""
+"""Undo and redo. Every change to a document's tree goes through here, as part of a step that can be undone."""
 
 import re
 from collections import Counter
@@ -20,7 +20,7 @@ _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def xml_safe(text: str) -> str:
-    """XML cannot hold control characters, even escaped."""
+    """Returns the text with a space for each character that XML cannot hold even escaped, such as control codes."""
     return _NOT_XML.sub(" ", text)
 
 
@@ -46,14 +46,20 @@ class Step:
 
 
 class Watcher(Protocol):
-    def about_to_change(self) -> None: ...
+    """Whatever must hear of changes to the tree, so as to keep its caches right."""
+
+    def about_to_change(self) -> None:
+        """Hears that a new step is about to make its first change."""
 
     def changed(self, elements: Collection[Element], attribute: str | None) -> None:
-        """Without an attribute, they came or went."""
+        """Hears that an attribute of these elements changed, or with None that they came, went or were rewritten."""
 
 
 class History:
-    """Also remembers how changed elements were when the file was read, which is what the writer compares with."""
+    """The undo and redo stacks of a document, with the only methods that may change its tree.
+
+    It also remembers how changed elements were when the file was read, which is what the writer compares with.
+    """
 
     def __init__(self, document: Document, watcher: Watcher) -> None:
         self.document = document
@@ -65,13 +71,15 @@ class History:
         self._id_counts: Counter[str] = Counter()
         self._retired_ids = set(document.ids)
         self.first_attributes: dict[Element, dict[str, str]] = {}
+        """The attributes of each changed element, as they were read."""
         self.first_children: dict[Element, list[Element]] = {}
         self.last_inserted: dict[Element, Element] = {}
-        """By parent."""
+        """The child that was last inserted into each parent."""
         self.rewrites: Counter[Element] = Counter()
 
     @property
     def latest(self) -> Step | None:
+        """The step that Undo would take back."""
         return self.done[-1] if self.done else None
 
     @property
@@ -80,15 +88,19 @@ class History:
 
     @property
     def is_modified(self) -> bool:
+        """Whether the document differs from the saved file by any step."""
         return self.latest is not self.saved
 
     def mark_saved(self, step: Step | None) -> None:
-        """The file on disk is the document as it was after this step."""
+        """Records that the file on disk is the document as it was after this step."""
         self.saved = step
 
     @contextmanager
     def step(self, name: str, kind: StepKind = StepKind.OTHER) -> Iterator[None]:
-        """All or nothing. A step inside another is part of it."""
+        """Makes the changes inside the block one undo step. If the block raises, they are all taken back.
+
+        A step inside another is part of it, and the outer one's name and kind count.
+        """
         outer = self._open
         if not outer:
             self._watcher.about_to_change()
@@ -108,7 +120,7 @@ class History:
 
     @contextmanager
     def amending(self) -> Iterator[None]:
-        """What follows from the steps so far joins the one that is open, else the latest."""
+        """Adds the changes inside the block to the open step, or else to the latest, and empties the redo stack."""
         outer = self._open
         self._open = outer or self.latest
         try:
@@ -136,18 +148,20 @@ class History:
                 apply()
 
     def retract(self) -> None:
-        """Take the last step back for good, as when a drag moves on."""
+        """Undoes the last step with no way to redo it, as when a drag moves on."""
         self.undo()
         self.undone = []
 
     def _perform(self, apply: Callable[[], None], revert: Callable[[], None]) -> None:
+        """Applies a change, and records it with its reverse in the open step."""
         assert self._open, "changes are made inside a step"
         apply()
         self._open.changes.append((apply, revert))
 
     def set(self, element: Element, name: str, value: str | None) -> None:
-        """None removes the attribute."""
-        old, new = element.get(name), value and xml_safe(value)
+        """Sets an attribute, or removes it if the value is None."""
+        old = element.get(name)
+        new = value and xml_safe(value)
         if old == new:
             return
         self.first_attributes.setdefault(element, dict(element.items()))
@@ -167,23 +181,25 @@ class History:
         self._perform(lambda: assign(new), lambda: assign(old))
 
     def insert(self, parent: Element, after: Element | None, child: Element) -> Element:
-        """With no `after`, as the first child."""
+        """Inserts a child after a sibling, or first if `after` is None, and returns it."""
         self._remember_children(parent)
         self.last_inserted[parent] = child
         self._perform(lambda: self._attach(parent, after, child), lambda: self._detach(child))
         return child
 
     def append(self, parent: Element, child: Element) -> Element:
+        """Inserts a child last, and returns it."""
         return self.insert(parent, next(parent.iterchildren(reversed=True), None), child)
 
     def remove(self, child: Element) -> None:
-        parent, after = child.getparent(), child.getprevious()
+        parent = child.getparent()
+        after = child.getprevious()
         assert parent is not None
         self._remember_children(parent)
         self._perform(lambda: self._detach(child), lambda: self._attach(parent, after, child))
 
     def rewrite(self, element: Element, model: Element) -> None:
-        """Give an element the text and children of `model`."""
+        """Gives an element the text and children of `model`."""
         old: _Content = element.text, list(element)
         new: _Content = model.text, list(model)
 
@@ -199,24 +215,29 @@ class History:
         self._perform(lambda: fill(new, 1), lambda: fill(old, -1))
 
     def identify(self, element: Element) -> str:
-        """An id that leads to this element, given to it now if it has none of its own."""
+        """Returns an id that leads to this element. It is given one now if it has no usable one of its own."""
         name = id_of(element)
         if not name or self.document.ids.get(name) is not element or len(name.split()) > 1:
             self.set(element, XML_ID, name := self.new_id(str(element.tag)))
         return name
 
     def new_id(self, stem: str) -> str:
-        """Never one that this document has had, so that nothing remembered can lead to the wrong element."""
+        """Returns an id such as `stem-3` that this document has never had.
+
+        That way, nothing that remembers an old id can lead to the wrong element.
+        """
         while True:
             self._id_counts[stem] += 1
             if (name := f"{stem}-{self._id_counts[stem]}") not in self._retired_ids:
                 return name
 
     def _remember_children(self, parent: Element) -> None:
+        """Records a parent's children as they were read, before its first change."""
         if parent not in self.first_children:
             self.first_children[parent] = list(parent.iterchildren(etree.Element))
 
     def _attach(self, parent: Element, after: Element | None, child: Element) -> None:
+        """Puts a child into the tree, registers its ids, and tells the watcher."""
         if after is None:
             parent.insert(0, child)
         else:
@@ -227,7 +248,9 @@ class History:
         self._watcher.changed(elements, None)
 
     def _detach(self, child: Element) -> None:
-        elements, parent = list(child.iter(etree.Element)), child.getparent()
+        """Takes a child out of the tree, unregisters its ids, and tells the watcher."""
+        elements = list(child.iter(etree.Element))
+        parent = child.getparent()
         assert parent is not None
         for element in elements:
             self.document.unregister(element)

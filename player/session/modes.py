@@ -12,6 +12,8 @@ from player.session.session import Session
 
 
 class Mode(Enum):
+    """Something that the user is in the middle of. Several may be active at once."""
+
     TAPPING = auto()
     LINKING = auto()
     TYPING = auto()
@@ -21,7 +23,7 @@ class Mode(Enum):
 
 
 class Scope(NamedTuple):
-    """When a command may be used."""
+    """The modes in which a command may be used, and whether it needs an open file."""
 
     needs_file: bool = True
     while_presenting: bool = False
@@ -29,7 +31,7 @@ class Scope(NamedTuple):
 
 
 class Handlers(NamedTuple):
-    """Given by whatever enters a mode."""
+    """What a mode does when it ends, and with clicks and Esc. The code that enters the mode gives them."""
 
     left: Callable[[], object]
     """Called once the mode has ended, whoever ended it."""
@@ -53,6 +55,8 @@ _EXCLUDES = {
 
 
 class Modes:
+    """The active modes. It ends those that exclude each other, and passes clicks and Esc on to them."""
+
     def __init__(self, session: Session, selection: Selection) -> None:
         self._session = session
         self._selection = selection
@@ -68,6 +72,7 @@ class Modes:
         return mode in self._active
 
     def allows(self, scope: Scope) -> bool:
+        """Tells whether a command with this scope may be used now."""
         if scope.needs_file and not self._session.edition:
             return False
         if self.is_in(Mode.PRESENTING) and not scope.while_presenting:
@@ -75,6 +80,7 @@ class Modes:
         return scope.only_in is None or self.is_in(scope.only_in)
 
     def enter(self, mode: Mode, handlers: Handlers) -> None:
+        """Enters a mode, after ending those that it excludes."""
         self.leave(mode, *_EXCLUDES[mode])
         if mode is Mode.PRESENTING:
             self.keep_typed_text()
@@ -85,16 +91,18 @@ class Modes:
         self.changed.emit()
 
     def leave(self, *modes: Mode) -> None:
+        """Ends those of the modes that are active."""
         for mode in modes:
             if handlers := self._active.pop(mode, None):
                 handlers.left()
                 self.changed.emit()
 
     def keep_typed_text(self) -> None:
+        """Has every editor put the text that is being typed into the document now."""
         self.typed_text_wanted.emit()
 
     def pick(self, place: Place, element: Element) -> bool:
-        """False if no mode is waiting for a place."""
+        """Gives a clicked place to the mode that is waiting for one, and tells whether there was such a mode."""
         for handlers in self._active.values():
             if handlers.picked:
                 handlers.picked(place, element)
@@ -102,11 +110,11 @@ class Modes:
         return False
 
     def pick_time(self, seconds: float) -> bool:
-        """False if no mode is waiting for a time."""
+        """Offers a clicked time to the active modes, and tells whether one took it."""
         return any(handlers.timed and handlers.timed(seconds) for handlers in list(self._active.values()))
 
     def escape(self) -> None:
-        """Ends every mode and the selection, unless one has something to lose."""
+        """Ends every mode and clears the selection. If a mode has something to lose, only that mode is told."""
         for handlers in self._active.values():
             if handlers.escaped:
                 handlers.escaped()

@@ -40,18 +40,19 @@ from player.ui.window import MainWindow
 
 _FINDER_BURST_MS = 150
 _SOUND_AFTER_MS = 150
-"""From the first file's opening. Its first page should have the processor to itself."""
+"""How long after the first file opens the sound libraries load. Its first page should have the processor to itself."""
 
 _log = logging.getLogger(__name__)
 
 
 def load_sound_libraries() -> None:
-    """In the background, so that the first sound does not wait for them."""
+    """Starts the sound process and loads FFmpeg in the background, so that the first sound does not wait for them."""
     processes.keep_one_ready(processes.SOUND_DEVICE)
     threading.Thread(target=import_module, args=("player.audio.av_reader",), name="load FFmpeg", daemon=True).start()
 
 
 def application() -> QApplication:
+    """Returns Qt's application object, which is made if need be, with our name, style, icon and font size."""
     existing = QApplication.instance()
     result = existing if isinstance(existing, QApplication) else QApplication(["mei-player"])
     result.setApplicationName("mei-player")
@@ -65,6 +66,7 @@ def application() -> QApplication:
 
 
 def headless_application() -> QApplication:
+    """Returns Qt's application object for drawing without a screen, as the command line does."""
     if not QApplication.instance():
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
         if sys.platform == "win32":
@@ -78,7 +80,7 @@ def headless_application() -> QApplication:
 
 
 def _require_display() -> None:
-    """Qt aborts the process when it has no screen; this says why first."""
+    """Raises a PlayerError if Linux has no usable display. Qt would abort the process without saying why."""
     if sys.platform != "linux" or os.environ.get("QT_QPA_PLATFORM") or os.environ.get("WAYLAND_DISPLAY"):
         return
     if not os.environ.get("DISPLAY"):
@@ -90,7 +92,10 @@ def _require_display() -> None:
 
 
 class FinderOpens(QObject):
-    """macOS hands over files that are double-clicked, or dropped on the Dock icon, as one event each."""
+    """Passes on to the window the files that are double-clicked in macOS's Finder, or dropped on the Dock icon.
+
+    They come as one event each, and are gathered so that those of one gesture are opened together.
+    """
 
     def __init__(self, window: MainWindow) -> None:
         super().__init__(window)
@@ -106,14 +111,17 @@ class FinderOpens(QObject):
         return False
 
     def _hand_over(self) -> None:
+        """Gives the gathered files to the window, or waits while it is opening another."""
         if self._window.opener.request:
             self._last_one.start()
         else:
-            paths, self._paths = self._paths, []
+            paths = self._paths
+            self._paths = []
             self._window.take_files(paths)
 
 
 def run_window(request: Request | None) -> int:
+    """Shows the window, opens the requested file if there is one, and returns the exit code once it is closed."""
     _require_display()
     start_logging()
     qInstallMessageHandler(_log_qt_message)
@@ -139,7 +147,10 @@ def run_window(request: Request | None) -> int:
 
 @contextmanager
 def _closing_at_signals(window: MainWindow) -> Iterator[None]:
-    """Python handles a signal only when it runs, so the signal's number wakes it through a socket."""
+    """Closes the window on SIGINT or SIGTERM for as long as the block runs.
+
+    Python handles a signal only when it runs, so the signal's number wakes it through a socket.
+    """
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: QTimer.singleShot(0, window.close_without_asking))
     reading, writing = socket.socketpair()
@@ -156,12 +167,14 @@ def _closing_at_signals(window: MainWindow) -> Iterator[None]:
 
 
 def _log_qt_message(kind: QtMsgType, context: QMessageLogContext, message: str) -> None:
+    """Logs a message from Qt, and prints it too unless it is an ordinary warning."""
     _log.warning("Qt: %s", message)
     if kind != QtMsgType.QtWarningMsg or "platform plugin" in message:
         print(message, file=sys.stderr)
 
 
 def _report_own_faults(window: MainWindow) -> None:
+    """Has uncaught exceptions of any thread logged, and shown as a notice in the window."""
     post = Background(window).relay(window.notices.post)
 
     def report(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:

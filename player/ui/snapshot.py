@@ -16,6 +16,7 @@ from player.ui.window import MainWindow
 
 
 def wait_until(condition: Callable[[], bool]) -> None:
+    """Runs Qt's event loop until the condition is true."""
     QApplication.processEvents()
     while not condition():
         QApplication.processEvents()
@@ -23,6 +24,7 @@ def wait_until(condition: Callable[[], bool]) -> None:
 
 
 def save_snapshot(request: Request, output: Path, size_px: tuple[int, int], theme: str) -> None:
+    """Opens a file in a window without a screen, and writes a picture of that window as JPEG or PNG."""
     kind = FileKind.JPEG if output.suffix.lower() in (".jpg", ".jpeg") else FileKind.PNG
     headless_application()
     buffer = QBuffer()

@@ -1,4 +1,4 @@
-"""The main window: puts the parts together, and takes the keys and the drops."""
+"""The main window, which puts the features together and takes keys and dropped files."""
 
 from pathlib import Path
 
@@ -117,6 +117,7 @@ class MainWindow(QMainWindow):
             self.presentation.presenter.start()
 
     def event(self, event: QEvent) -> bool:
+        """Keeps shortcuts from taking the keys that are typed into a field, or that operate the focused control."""
         if event.type() == QEvent.Type.ShortcutOverride and isinstance(event, QKeyEvent):
             focused = self.focusWidget()
             if event.key() in (Qt.Key.Key_Tab, Qt.Key.Key_Backtab):
@@ -131,6 +132,7 @@ class MainWindow(QMainWindow):
         return super().event(event)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
+        """Handles Esc, Enter on a focused button, and shortcuts that are typed with a non-Latin keyboard layout."""
         action = self.commands.with_keys(latin_keys(event))
         if event.key() == Qt.Key.Key_Escape:
             self._is_tabbing = False
@@ -149,7 +151,10 @@ class MainWindow(QMainWindow):
         self.windowHandle().installEventFilter(self)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        """Of the native window, which sees every click first."""
+        """Notes that the user has gone over to the mouse.
+
+        It watches the native window, which sees every click first.
+        """
         if event.type() == QEvent.Type.MouseButtonPress:
             self._is_tabbing = False
         return False
@@ -163,7 +168,7 @@ class MainWindow(QMainWindow):
         self.take_files(local_files(event.mimeData()))
 
     def close_without_asking(self) -> None:
-        """Unsaved work is kept for recovery."""
+        """Closes the window at once. Unsaved work is autosaved, and offered at the next start."""
         self.modes.keep_typed_text()
         self.files.autosave.keep()
         self._close_now()
@@ -173,6 +178,7 @@ class MainWindow(QMainWindow):
         self.close()
 
     def closeEvent(self, event: QCloseEvent) -> None:
+        """Asks about unsaved work; if there is none, stores the settings and stops all background work."""
         self.modes.keep_typed_text()
         if self.files.saver.has_unsaved_work and not self._closing:
             event.ignore()

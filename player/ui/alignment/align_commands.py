@@ -27,7 +27,7 @@ _MOST_NAMED = 3
 
 
 def _same_recording(one: Timeline | None, other: Timeline | None) -> bool:
-    """With the same audio and anchors."""
+    """Tells whether two timelines are of one recording, with the same audio and anchors."""
     if not (one and other and one.recording and other.recording):
         return one is other
     same_anchors = np.array_equal(one.score_map.anchors, other.score_map.anchors)
@@ -35,6 +35,11 @@ def _same_recording(one: Timeline | None, other: Timeline | None) -> bool:
 
 
 class AlignCommands:
+    """Aligns recordings in the background, writes the results into the document, and reports on them.
+
+    `failures` and `remarks` hold what there is to say about each recording's last alignment.
+    """
+
     def __init__(self, parent: QObject, session: Session, jobs: Jobs, notices: Notices, actions: Actions) -> None:
         self.changed: Notifier[()] = Notifier()
         self.queue = AlignQueue(parent, jobs, notices, self._finish, self._report)
@@ -44,8 +49,9 @@ class AlignCommands:
         self._notices = notices
         self._actions = actions
         self._settled: dict[Element, list[Pin]] = {}
+        """The fixed points that each recording had when it was last aligned."""
         self._outcomes: dict[Element, tuple[Timeline, str | PlayerError]] = {}
-        """Since the queue was last empty."""
+        """The summary or error of each alignment since the queue was last empty."""
         actions.bind({"align": self.align, "align_notes": lambda: self.align("note")})
         session.timeline_changed.connect(self._offer)
         session.edited.connect(self._drop_offer)
@@ -53,12 +59,15 @@ class AlignCommands:
             session.edition_changed.connect(known.clear)
 
     def _is_unaligned(self) -> bool:
-        edition, timeline = self._session.edition, self._session.timeline
+        """Tells whether the chosen recording could be aligned, and neither is nor is about to be."""
+        edition = self._session.edition
+        timeline = self._session.timeline
         if not (edition and edition.score.bars and timeline and timeline.recording and timeline.takes):
             return False
         return not timeline.score_map.passes and timeline.recording.element not in self.queue.waiting
 
     def _offer(self) -> None:
+        """Offers to align the chosen recording if it is not aligned."""
         self._drop_offer()
         edition = self._session.edition
         if edition and self._is_unaligned():
@@ -68,14 +77,18 @@ class AlignCommands:
             self._notices.post("align-offer", "The score does not follow this recording yet.", *choices)
 
     def _drop_offer(self) -> None:
+        """Withdraws the offer to align once it no longer applies."""
         if not self._is_unaligned():
             self._notices.withdraw("align-offer")
 
     def align(self, level: tasks.Level | None = None) -> None:
+        """Starts to align the chosen recording, by bar or by note. With no level, the aligner's plan chooses."""
         if timeline := self._session.timeline:
             self._session.edit(lambda edition: self._start(edition, timeline.recording_element(), level))
 
     def align_all(self, timelines: Sequence[Timeline], level: tasks.Level | None) -> None:
+        """Starts to align each of these recordings that has audio."""
+
         def start(edition: Edition) -> None:
             for timeline in timelines:
                 if timeline.takes:
@@ -84,7 +97,10 @@ class AlignCommands:
         self._session.edit(start)
 
     def align_new(self, added: Sequence[Element] = ()) -> None:
-        """Without asking: several at once, or any on pages, where there is no level to choose."""
+        """Starts to align unaligned recordings where there is no need to ask.
+
+        That is when several were added at once, and on printed pages, where there is no level to choose.
+        """
         edition = self._session.edition
         if edition and edition.score.bars and (edition.only_pages or len(added) > 1):
             for timeline in edition.timelines:
@@ -94,14 +110,21 @@ class AlignCommands:
                     self._start(edition, recording, None)
 
     def align_all_again(self) -> None:
-        """From end to end, since the bars have changed. Recordings that were only tapped stay as they are."""
+        """Aligns every recording again from end to end, after the bars have changed.
+
+        Recordings that were only tapped stay as they are.
+        """
         edition = self._session.edition
-        for timeline in edition.timelines if edition and edition.score.bars else ():
-            if edition and timeline.takes and (not timeline.points or any(p.is_aligned for p in timeline.points)):
+        if not edition or not edition.score.bars:
+            return
+        for timeline in edition.timelines:
+            was_only_tapped = bool(timeline.points) and not any(point.is_aligned for point in timeline.points)
+            if timeline.takes and not was_only_tapped:
                 self._settled[timeline.recording_element()] = tasks.fixed_pins(timeline)
                 self._start(edition, timeline.recording_element(), None)
 
     def _start(self, edition: Edition, recording: Element, level: tasks.Level | None) -> None:
+        """Plans a recording's alignment, and puts it in the queue."""
         self.queue.add(tasks.plan(edition, recording, level, self._settled.get(recording, ())))
         self.failures.pop(recording, None)
         self._notices.withdraw("aligned")
@@ -109,6 +132,7 @@ class AlignCommands:
         self.changed.emit()
 
     def _finish(self, task: tasks.AlignmentTask, outcome: tasks.Result | PlayerError) -> None:
+        """Writes an alignment into the document, or notes its failure. One that edits have outdated starts again."""
         recording = task.timeline.recording_element()
 
         def write(result: tasks.Result, edition: Edition) -> None:
@@ -118,16 +142,20 @@ class AlignCommands:
                 self._start(edition, recording, task.level)
                 return
             self._outcomes[recording] = task.timeline, write_points.write(task, result)
-            self._settled[recording], self.remarks[recording] = task.pins, " ".join(write_points.remarks(task, result))
+            self._settled[recording] = task.pins
+            self.remarks[recording] = " ".join(write_points.remarks(task, result))
 
         if isinstance(outcome, PlayerError):
-            self._outcomes[recording], self.failures[recording] = (task.timeline, outcome), outcome.sentence
+            self._outcomes[recording] = (task.timeline, outcome)
+            self.failures[recording] = outcome.sentence
         elif task.edition.document.contains(recording):
             self._session.edit(partial(write, outcome))
         self.changed.emit()
 
     def _report(self) -> None:
-        edition, outcomes = self._session.edition, dict(self._outcomes)
+        """Tells the user how the alignments went, once the queue is empty."""
+        edition = self._session.edition
+        outcomes = dict(self._outcomes)
         self._outcomes.clear()
         if edition and len(outcomes) == 1:
             self._report_one(edition, *next(iter(outcomes.values())))
@@ -136,8 +164,13 @@ class AlignCommands:
         self.changed.emit()
 
     def _report_one(self, edition: Edition, timeline: Timeline, outcome: str | PlayerError) -> None:
-        """A refusal stands while that recording is shown and stays as it was; if another is shown, it is named."""
-        shown, step, post = self._session.timeline, edition.history.latest, partial(self._notices.post, "aligned")
+        """Tells the user how a single alignment went.
+
+        A failure names its recording if another is chosen, and stays for as long as the chosen one is unchanged.
+        """
+        shown = self._session.timeline
+        step = edition.history.latest
+        post = partial(self._notices.post, "aligned")
         if isinstance(outcome, PlayerError):
             text = outcome.sentence if _same_recording(shown, timeline) else f"{timeline.name}: {outcome}."
             post(text, holds=lambda: _same_recording(self._session.timeline, shown), tone="error")
@@ -157,9 +190,11 @@ class AlignCommands:
         return "Review the doubtful bars", self._actions["next_doubt"].trigger
 
     def _has_doubts(self) -> bool:
+        """Tells whether any recording has a doubtful bar."""
         return bool(self._session.edition and any(timeline.doubts_s for timeline in self._session.edition.timelines))
 
     def _report_many(self, edition: Edition, recordings: list[Element]) -> None:
+        """Sums up several alignments, and offers to review, compare, remove or join the recordings."""
         failed = [recording for recording in recordings if recording in self.failures]
         aligned = [recording for recording in recordings if recording not in failed]
         runs = successive_tracks(edition, aligned)
@@ -168,7 +203,7 @@ class AlignCommands:
         text = f"{counted(len(aligned), 'recording')} aligned, with {in_doubt}."
         remarked = [one for one in aligned if self.remarks[one] and not any(one in run for run in runs)]
         text += self._in_short(edition, remarked, self.remarks)
-        buttons = [self._review_button] * bool(doubts)
+        buttons = [self._review_button] if doubts else []
         if len(aligned) > 1 and not runs and not self._actions["compare"].isChecked():
             buttons.append(("Compare them", self._compare))
         if aligned:
@@ -183,26 +218,32 @@ class AlignCommands:
             self._notices.post("not aligned", text, remove, holds=partial(self._are_there, failed), tone="error")
         if runs:
             names = listed([f'"{edition.timeline(track).name}"' for track in runs[0][: _MOST_NAMED + 1]])
-            text = f"{names} are successive movements" + (
-                f", and so are {counted(len(runs) - 1, 'more set')} of tracks." if runs[1:] else "."
-            )
-            join = "Join each set into one recording" if runs[1:] else "Join them into one recording"
+            if len(runs) > 1:
+                text = f"{names} are successive movements, and so are {counted(len(runs) - 1, 'more set')} of tracks."
+                join = "Join each set into one recording"
+            else:
+                text = f"{names} are successive movements."
+                join = "Join them into one recording"
             holds = partial(self._are_there, [track for run in runs for track in run])
             self._notices.post("tracks", text, (join, partial(self._join, runs)), holds=holds)
 
     def _in_short(self, edition: Edition, recordings: list[Element], texts: dict[Element, str]) -> str:
+        """Returns the texts of the first few recordings, each after its name, to be added to a message."""
         lines = [f" {edition.timeline(one).name}: {texts[one]}" for one in recordings[:_MOST_NAMED]]
-        return "".join(lines) + (" For the rest, hover in the Checked column." if recordings[_MOST_NAMED:] else "")
+        return "".join(lines) + (" For the rest, hover in the Checked column." if len(recordings) > _MOST_NAMED else "")
 
     def _are_there(self, recordings: list[Element]) -> bool:
+        """Tells whether all these recordings are still in the document."""
         edition = self._session.edition
         return bool(edition and all(map(edition.document.contains, recordings)))
 
     def _compare(self) -> None:
+        """Opens the Compare panel."""
         self._notices.withdraw("aligned")
         self._actions.switch_on("compare")
 
     def _remove(self, recordings: list[Element], edition: Edition) -> None:
+        """Removes those of the recordings that have no points or clips, as one undo step."""
         with edition.history.step("Remove recordings"):
             for recording in recordings:
                 if not edition.timeline(recording).points and not edition.timeline(recording).clips:
@@ -210,6 +251,8 @@ class AlignCommands:
         self._notices.withdraw("not aligned")
 
     def _join(self, runs: list[list[Element]]) -> None:
+        """Joins each run of successive tracks into one recording, as one undo step."""
+
         def join(edition: Edition) -> None:
             with edition.history.step("Join tracks"):
                 for tracks in runs:

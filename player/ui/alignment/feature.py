@@ -13,7 +13,9 @@ class AlignmentFeature:
     """Automatic alignment, tapping along, and the review of doubtful bars."""
 
     def __init__(self, shared: SharedState, score: ScoreView, timeline: EditableTimeline) -> None:
-        session, selection, modes = shared.session, shared.selection, shared.modes
+        session = shared.session
+        selection = shared.selection
+        modes = shared.modes
         self.commands = AlignCommands(shared.window, session, shared.jobs, shared.notices, shared.actions)
         self.tap_along = TapAlong(session, selection, modes, score, shared.notices, shared.actions)
         self.review_mode = ReviewMode(session, selection, modes, timeline, shared.notices, shared.actions)

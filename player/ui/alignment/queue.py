@@ -22,7 +22,10 @@ _PROGRESS_S = 0.05
 
 
 def _watch(pool: AlignerPool, progress: Progress) -> None:
-    """Until the job is cancelled, as it is when nothing is left to do. That ends the processes too."""
+    """Reports the pool's progress until the job is cancelled, and then ends the pool's processes.
+
+    The queue itself cancels the job when nothing is left to do.
+    """
     with pool:
         while True:
             progress(pool.share_done)
@@ -30,6 +33,11 @@ def _watch(pool: AlignerPool, progress: Progress) -> None:
 
 
 class AlignQueue:
+    """The alignments that are waiting or running.
+
+    `finished` is called with each one's result or error. `emptied` is called after the last, and after Cancel.
+    """
+
     def __init__(
         self,
         parent: QObject,
@@ -38,7 +46,6 @@ class AlignQueue:
         finished: Callable[[AlignmentTask, Result | PlayerError], None],
         emptied: Callable[[], None],
     ) -> None:
-        """`emptied` is called after the last, and after Cancel."""
         self._jobs = jobs
         self._notices = notices
         self._finished = finished
@@ -50,23 +57,28 @@ class AlignQueue:
 
     @property
     def waiting(self) -> set[Element]:
+        """The recordings whose alignment has not finished."""
         return set(self._futures) if TOPIC in self._jobs.running else set()
 
     def add(self, task: AlignmentTask) -> None:
-        """In place of any earlier task for its recording."""
+        """Starts a task, in place of any earlier one for its recording."""
         if not self._pool or TOPIC not in self._jobs.running:
-            self._pool, self._futures, self._done_count = AlignerPool(), {}, 0
+            self._pool = AlignerPool()
+            self._futures = {}
+            self._done_count = 0
             self._jobs.start(TOPIC, "", partial(_watch, self._pool), lambda _: None, stopped=self._emptied)
         self._futures[task.timeline.recording_element()] = future = self._pool.submit(task)
         future.add_done_callback(self._background.relay(partial(self._take, task)))
         self._say(task)
 
     def _say(self, task: AlignmentTask) -> None:
+        """Shows beside the progress bar what is being aligned."""
         count = self._done_count + len(self._futures)
         many = f"Aligning {counted(count, 'recording')} with the score; {self._done_count} done…"
         self._notices.reword(TOPIC, many if count > 1 else f'Aligning "{task.timeline.name}" with the score…')
 
     def _take(self, task: AlignmentTask, future: Future[Result]) -> None:
+        """Hands on a finished task's result, unless the task was replaced or cancelled."""
         recording = task.timeline.recording_element()
         if recording not in self.waiting or self._futures[recording] is not future:
             return

@@ -17,13 +17,15 @@ _AFTER_MS = 200
 
 
 class RealignAfterMove:
+    """Aligns the notes around a barline or point again in the background, shortly after the user has moved it."""
+
     def __init__(self, parent: QObject, session: Session, is_dragging: Callable[[], bool]) -> None:
         self._session = session
         self._is_dragging = is_dragging
         self._background = Background(parent)
         self._before = session.timeline
-        """As it was before the moves that have yet to be dealt with."""
-        self._seen: WeakSet[Step] = WeakSet()
+        """The timeline as it was before the moves that have yet to be dealt with."""
+        self._handled_steps: WeakSet[Step] = WeakSet()
         self._due = QTimer(parent, singleShot=True, interval=_AFTER_MS)
         self._due.timeout.connect(self._start)
         session.edited.connect(self._edited)
@@ -31,24 +33,29 @@ class RealignAfterMove:
 
     @property
     def is_settled(self) -> bool:
+        """Whether no alignment is due or running."""
         return not self._due.isActive() and not self._background.running
 
     def _drop(self) -> None:
+        """Gives up any alignment that is due or running, and takes the timeline as it is now for the next."""
         self._due.stop()
         self._background.forget()
         self._before = self._session.timeline
 
     def _edited(self) -> None:
+        """Schedules an alignment if the latest undo step is a move that has not been dealt with."""
         step = self._session.edition.history.latest if self._session.edition else None
-        if step and step.kind is StepKind.MOVE_POINT and step not in self._seen:
-            self._seen.add(step)
+        if step and step.kind is StepKind.MOVE_POINT and step not in self._handled_steps:
+            self._handled_steps.add(step)
             self._background.forget()
             self._due.start()
         elif self.is_settled:
             self._before = self._session.timeline
 
     def _start(self) -> None:
-        edition, before = self._session.edition, self._before
+        """Starts the alignment if there is anything to align, or waits while the user is still dragging."""
+        edition = self._session.edition
+        before = self._before
         step = edition.history.latest if edition else None
         if self._is_dragging():
             self._due.start()
@@ -56,7 +63,7 @@ class RealignAfterMove:
             edition
             and before
             and before.recording
-            and step in self._seen
+            and step in self._handled_steps
             and (task := tasks.plan_after_move(edition, before))
         ):
             done = partial(self._finish, task, step, len(edition.history.undone))
@@ -65,6 +72,11 @@ class RealignAfterMove:
             self._drop()
 
     def _finish(self, task: tasks.AlignmentTask, step: Step | None, undone_count: int, result: tasks.Result) -> None:
+        """Writes the result as part of the move's undo step, unless the user has edited or undone since.
+
+        If the move has been saved meanwhile, the result is a step of its own.
+        """
+
         def write(edition: Edition) -> None:
             history = edition.history
             was_saved = history.saved is step

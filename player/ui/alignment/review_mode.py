@@ -1,4 +1,4 @@
-"""Going through the doubtful bars by ear, and vouching for bars."""
+"""Review mode: checking the aligner's doubtful bars by ear, and accepting or moving them."""
 
 from collections.abc import Callable
 
@@ -17,11 +17,14 @@ from player.ui.common.notices import Notices
 from player.ui.timeline.view import TimelineView
 
 TOPIC = "review"
-_LEAD_IN_S, _RUN_OUT_S = 2.5, 2.0
+_LEAD_IN_S = 2.5
+_RUN_OUT_S = 2.0
 _VIEW_MARGIN_S = 1.0
 
 
 class ReviewMode:
+    """Plays each doubtful barline with a click, and lets the user accept, move or skip it."""
+
     def __init__(
         self,
         session: Session,
@@ -38,7 +41,7 @@ class ReviewMode:
         self._notices = notices
         self._actions = actions
         self._index = 0
-        """Of the pass whose barline is in question."""
+        """The index of the pass whose barline is being reviewed."""
         self._is_moving = False
         self._had_clicks = False
         self._said: object = None
@@ -51,20 +54,25 @@ class ReviewMode:
 
     @property
     def _pass(self) -> Pass | None:
+        """The pass whose barline is being reviewed, if there is one."""
         passes = self._session.timeline.score_map.passes if self._session.timeline else []
         return passes[self._index] if self._is_active and self._index < len(passes) else None
 
     def go_on(self) -> None:
-        """To the next doubtful bar; past the last, in the next recording that has any."""
-        session, edition, timeline = self._session, self._session.edition, self._session.timeline
+        """Goes to the next doubtful bar, or after the last to the next recording that has any, or ends the review."""
+        session = self._session
+        edition = self._session.edition
+        timeline = self._session.timeline
         if not edition or not timeline:
             return
         after_s = self._pass.begin_s + 1e-3 if self._pass else session.seconds - 1e-3
         starts_s = [begin_s for begin_s, _ in timeline.doubts_s]
-        later_s = [seconds for seconds in starts_s if seconds > after_s] or ([] if self._is_active else starts_s)
-        others = edition.timelines[session.choice + 1 :] + (
-            [] if self._is_active else edition.timelines[: session.choice]
-        )
+        later_s = [seconds for seconds in starts_s if seconds > after_s]
+        others = edition.timelines[session.choice + 1 :]
+        if not self._is_active:
+            # A review that is only beginning also looks before the playhead, and at the earlier recordings.
+            later_s = later_s or starts_s
+            others += edition.timelines[: session.choice]
         if later_s:
             self._go_to(timeline, later_s[0])
         elif other := next((one for one in others if one.doubts_s), None):
@@ -77,28 +85,35 @@ class ReviewMode:
             self._notices.post("aligned", text, brief=True, tone="info" if left else "success")
 
     def _go_to(self, timeline: Timeline, seconds: float) -> None:
+        """Shows and plays the barline at this time, and enters the mode if need be."""
         if not self._is_active:
             self._had_clicks = self._session.listening.clicks
             self._modes.enter(Mode.REVIEWING, Handlers(self._left, timed=self._time_picked))
             self._notices.withdraw("aligned")
-        self._index, self._is_moving = timeline.score_map.index_at(seconds), False
+        self._index = timeline.score_map.index_at(seconds)
+        self._is_moving = False
         self._view.show_span(seconds - _LEAD_IN_S - _VIEW_MARGIN_S, seconds + _RUN_OUT_S + _VIEW_MARGIN_S)
         self._selection.set_items([point.element for point in self._own_points(timeline)[:1]])
         self._say()
         self._listen()
 
     def _own_points(self, timeline: Timeline) -> list[Point]:
+        """Returns the points that lie on the barline being reviewed."""
         begin_s = timeline.score_map.passes[self._index].begin_s
         return [point for point in timeline.points if abs((point.seconds or 0.0) - begin_s) < 1e-6 and not point.is_end]
 
     def _listen(self) -> None:
+        """Plays a few seconds around the barline, with a click on each bar."""
         if (one := self._pass) and (timeline := self._session.timeline):
             self._session.seek(max(one.begin_s - _LEAD_IN_S, timeline.begin_s))
             self._session.set_listening(clicks=True, loop_s=None, stop_s=min(one.begin_s + _RUN_OUT_S, timeline.end_s))
             self._session.play()
 
     def _say(self) -> None:
-        edition, timeline, one = self._session.edition, self._session.timeline, self._pass
+        """Shows the question or instruction for the barline, with its buttons. If the bar has gone, the mode ends."""
+        edition = self._session.edition
+        timeline = self._session.timeline
+        one = self._pass
         if not edition or not timeline or not one:
             self._modes.leave(Mode.REVIEWING)
             return
@@ -113,7 +128,7 @@ class ReviewMode:
             text = f"{bar.capitalize()} is now yours, and will be kept."
             buttons = [again, ("Move", self._begin_moving), ("Next (D)", self.go_on)]
         else:
-            whose = f" of {timeline.name}" if edition.timelines[1:] else ""
+            whose = f" of {timeline.name}" if len(edition.timelines) > 1 else ""
             left = sum(len(own.doubts_s) for own in edition.timelines)
             text = f"Does {bar}{whose} begin with the click, at the yellow line? Still in doubt: {left}."
             buttons = [again, ("Accept (Y)", self.accept), ("Move", self._begin_moving), ("Skip (D)", self.go_on)]
@@ -132,7 +147,9 @@ class ReviewMode:
         self._say()
 
     def _time_picked(self, seconds: float) -> bool:
-        one, timeline = self._pass, self._session.timeline
+        """Moves the barline to a clicked time if the user has asked to move it, and tells whether it took the click."""
+        one = self._pass
+        timeline = self._session.timeline
         if not self._is_moving or not one or not timeline:
             return False
         self._is_moving = False
@@ -141,8 +158,12 @@ class ReviewMode:
         return True
 
     def accept(self) -> None:
-        """The bar in question, and then on. Otherwise the selected points, or the bar at the playhead."""
-        timeline, position = self._session.timeline, self._session.position
+        """Marks the bar being reviewed as checked, and goes on.
+
+        Outside a review, it marks the selected points, or else the bar at the playhead.
+        """
+        timeline = self._session.timeline
+        position = self._session.position
         if not timeline:
             return
         is_reviewed = self._pass is not None and len(self._selection.points) < 2
@@ -160,6 +181,7 @@ class ReviewMode:
             self.go_on()
 
     def _left(self) -> None:
+        """Puts the metronome, the selection and the timeline's zoom back when the mode ends."""
         self._notices.withdraw(TOPIC)
         self._session.set_listening(clicks=self._had_clicks)
         self._selection.set_items([])

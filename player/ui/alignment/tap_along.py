@@ -15,6 +15,8 @@ from player.ui.score.view import ScoreView
 
 
 class TapAlong:
+    """The mode in which the user times the bars by tapping a key while the recording plays."""
+
     def __init__(
         self, session: Session, selection: Selection, modes: Modes, score: ScoreView, notices: Notices, actions: Actions
     ) -> None:
@@ -38,6 +40,7 @@ class TapAlong:
             self._session.edit(self._start)
 
     def _start(self, edition: Edition) -> None:
+        """Enters the mode, at the selected bar or else at the playhead."""
         assert self._session.timeline
         self.tapper = Tapper(edition, self._session.timeline.recording_element(), self._session.seconds)
         if places := self._selection.music_places():
@@ -53,22 +56,26 @@ class TapAlong:
         self._modes.leave(Mode.TAPPING)
 
     def _left(self) -> None:
+        """Clears up when the mode has ended."""
         self.tapper = None
         self._score.lead_to(None)
         self._selection.clear()
         self._notices.withdraw("tap")
 
     def _picked(self, place: Place, element: Element) -> None:
+        """Makes the clicked bar the next one to tap."""
         assert self.tapper
         self.tapper.choose(place.bar)
         self._show()
 
     def _seeked(self) -> None:
+        """Goes on tapping from the playhead's new time."""
         if self.tapper:
             self.tapper.resume_at(self._session.seconds)
             self._show()
 
     def _tap(self) -> None:
+        """Times the next bar at the moment that is heard. The tap for the end of the music ends the mode."""
         seconds = self._session.heard_s
         if tapper := self.tapper:
             ends = not tapper.choices
@@ -79,22 +86,25 @@ class TapAlong:
                 self._show()
 
     def _other_way(self) -> None:
+        """Switches the next tap between taking the repeat and going on."""
         if self.tapper:
             self.tapper.other_way()
             self._show()
 
     def take_back(self) -> bool:
-        """False outside the mode."""
+        """Takes back the last tap. Returns False, and does nothing, outside the mode."""
         if self.tapper:
             self.tapper.take_back()
             self._show()
         return self.tapper is not None
 
     def _show(self) -> None:
+        """Names the next bar to tap, selects it and scrolls to it."""
         assert self.tapper and self._session.edition and self._other_way_button
-        score, choices = self._session.edition.score, self.tapper.choices
+        score = self._session.edition.score
+        choices = self.tapper.choices
         text = f"Next: bar {score.bar_label(choices[0])}." if choices else "Next: the end of the music."
-        if choices[1:]:
+        if len(choices) > 1:
             text += f" W goes to bar {score.bar_label(choices[1])} instead."
         self._notices.reword(
             "tap", f"{text} Tap with Enter or ; and take back with Backspace. Click a bar to go on from there."

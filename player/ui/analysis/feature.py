@@ -18,7 +18,9 @@ class AnalysisFeature:
     """The Analysis menu, its editors, and selecting in the score with the mouse."""
 
     def __init__(self, shared: SharedState, score: ScoreView, timeline: EditableTimeline) -> None:
-        session, selection, modes = shared.session, shared.selection, shared.modes
+        session = shared.session
+        selection = shared.selection
+        modes = shared.modes
         self._modes = modes
         self.annotation_editor = AnnotationEditor(session, selection, modes, score, shared.settings, shared.actions)
         self.span_editor = SpanEditor(session, selection, modes, score, self.annotation_editor.edit_annotation)

@@ -1,4 +1,4 @@
-"""The choice of theme."""
+"""The choice between the light and the dark theme."""
 
 from functools import partial
 
@@ -14,6 +14,8 @@ _THEMES = {"system": "&Follow the system", "light": "&Light", "dark": "&Dark"}
 
 
 class Appearance(QObject):
+    """The Theme menu. It applies the chosen theme, and `changed` tells the views to repaint."""
+
     def __init__(self, parent: QObject, settings: Settings, actions: Actions) -> None:
         super().__init__(parent)
         self.changed: Notifier[()] = Notifier()
@@ -29,6 +31,7 @@ class Appearance(QObject):
         self._apply()
 
     def set_theme(self, choice: str) -> None:
+        """Stores and applies a choice of theme: `light`, `dark` or `system`."""
         self._settings.set("theme", choice)
         self._apply()
 

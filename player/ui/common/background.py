@@ -1,4 +1,4 @@
-"""Work that must not hold up the window."""
+"""Background threads, for work that must not hold up the window."""
 
 import threading
 from collections.abc import Callable
@@ -40,12 +40,15 @@ class Background(QObject):
         self._postbox = _postbox()
 
     def forget(self) -> None:
-        """Drop the results of everything started so far."""
+        """Drops the results of all work that was started so far. Its threads run on to their end."""
         self._generation += 1
         self.running = 0
 
-    def relay(self, function: Callable[..., None]) -> Callable[..., None]:
-        """A version of `function` that any thread may call."""
+    def relay(self, function: Callable[..., object]) -> Callable[..., None]:
+        """Returns a function that any thread may call, and that has `function` called in the window's thread.
+
+        Calls that arrive after `forget` are dropped.
+        """
         generation = self._generation
 
         def call(arguments: tuple[Any, ...]) -> None:
@@ -64,6 +67,11 @@ class Background(QObject):
         done: Callable[[_Result], None],
         failed: Callable[[PlayerError], None] | None = None,
     ) -> None:
+        """Runs `work` in a new thread, and then calls `done` with its result in the window's thread.
+
+        If it raises, `failed` gets the error. Anything but a PlayerError that `failed` took is raised again.
+        """
+
         def finish(result: _Result, error: Exception | None) -> None:
             self.running -= 1
             if error is None:

@@ -7,7 +7,10 @@ from player.score.score import Score
 
 
 def keep_in_step(movement: QComboBox, bars: QLineEdit) -> None:
-    """Bar numbers count within one movement, and where there are several, the list shows which."""
+    """Ties the two controls together: typing bars chooses a movement, and choosing "All" clears the bars.
+
+    Bar numbers count within one movement, so where there are several, the list must show which.
+    """
 
     def typed(text: str) -> None:
         if text.strip() and movement.currentIndex() == 0 and movement.count() > 2:
@@ -22,7 +25,7 @@ def keep_in_step(movement: QComboBox, bars: QLineEdit) -> None:
 
 
 def chosen_bars(score: Score, movement: QComboBox, bars: QLineEdit) -> range | None:
-    """None for all."""
+    """Returns the indices of the bars that the two controls name, or None for the whole score."""
     index = movement.currentIndex() - 1
     if bars.text().strip() and score.bars:
         return bars_named(score, bars.text(), max(index, 0))

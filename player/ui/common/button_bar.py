@@ -6,6 +6,8 @@ from PySide6.QtWidgets import QSizePolicy, QToolBar, QToolButton, QVBoxLayout, Q
 
 
 class ButtonBar(QToolBar):
+    """A fixed toolbar. `name` is its id in the stored layout and the style sheet."""
+
     def __init__(self, name: str) -> None:
         super().__init__(name.capitalize())
         self.setObjectName(name)
@@ -14,6 +16,7 @@ class ButtonBar(QToolBar):
         self.toggleViewAction().setVisible(False)
 
     def add_button(self, action: QAction) -> QToolButton:
+        """Adds a button for a command, and returns it. The button never takes the keyboard focus."""
         self.addAction(action)
         button = self.widgetForAction(action)
         assert isinstance(button, QToolButton)
@@ -22,6 +25,7 @@ class ButtonBar(QToolBar):
         return button
 
     def add_two_lines(self, first: QWidget, second: QWidget, indent_px: int = 0) -> None:
+        """Adds two widgets, one above the other, which take all the spare width."""
         holder = QWidget()
         holder.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
         layout = QVBoxLayout(holder)

@@ -1,4 +1,4 @@
-"""Every command, once. The menus, the buttons, the keys and the key list are all made from this table."""
+"""The table of all commands. The menus, the buttons, the shortcuts and what is enabled all come from it."""
 
 import re
 import sys
@@ -17,6 +17,8 @@ from player.ui.common.conditions import Condition, Context
 
 
 class Command(NamedTuple):
+    """A row of the table of commands. A feature gives it a handler with `Actions.bind`."""
+
     name: str
     text: str
     keys: tuple[str, ...] = ()
@@ -313,19 +315,26 @@ COMMANDS = [command for menu in MENUS for command in menu.commands]
 
 
 def keys_of(command: Command) -> list[QKeySequence]:
+    """Returns a command's shortcuts on this system, with the one to show first."""
     keys = command.keys
     if sys.platform == "darwin":
         # F11 shows the desktop there, and the other function keys need Fn.
-        keys = tuple(sorted((key for key in keys if key != "F11"), key=lambda key: bool(re.fullmatch(r"F\d+", key))))
+        function_keys = [key for key in keys if re.fullmatch(r"F\d+", key)]
+        other_keys = [key for key in keys if key not in function_keys]
+        keys = (*other_keys, *(key for key in function_keys if key != "F11"))
     return list(map(QKeySequence, keys))
 
 
 def key_text(command: Command) -> str:
+    """Returns a command's first shortcut as this system writes it, or an empty text if it has none."""
     return keys_of(command)[0].toString(QKeySequence.SequenceFormat.NativeText) if command.keys else ""
 
 
 class Actions:
-    """They hold no state of their own: ticks and enabling only show that of the options and the modes."""
+    """The menus and Qt actions that are made from the table of commands, looked up by a command's name.
+
+    They hold no state of their own. Ticks show the options and modes, and only this class enables or disables them.
+    """
 
     def __init__(self, window: QMainWindow, modes: Modes, options: Options, context: Context) -> None:
         self.context = context
@@ -374,12 +383,15 @@ class Actions:
         return self._actions[name]
 
     def bind(self, handlers: Mapping[str, Callable[[], object]]) -> None:
+        """Connects handlers to commands, by name. A command may have several, which run in the order of binding."""
         for name, handler in handlers.items():
             self._actions[name].triggered.connect(lambda _=False, handler=handler: handler())
 
     def bind_switch(
         self, name: str, is_on: Callable[[], bool], toggle: Callable[[], object], changed: Notifier[()]
     ) -> None:
+        """Connects a checkable command: it calls `toggle`, and its tick shows `is_on` whenever `changed` is emitted."""
+
         def show() -> None:
             self._actions[name].setChecked(is_on())
 
@@ -395,6 +407,7 @@ class Actions:
             self._actions[name].trigger()
 
     def with_keys(self, keys: QKeySequence | None) -> QAction | None:
+        """Returns the enabled action that has this shortcut, if there is one."""
         return next((one for one in self._actions.values() if one.isEnabled() and keys in one.shortcuts()), None)
 
     def _update_enabled(self) -> None:
@@ -408,6 +421,7 @@ class Actions:
         self._actions["play"].setShortcuts(list(map(QKeySequence, keys)))
 
     def restyle(self) -> None:
+        """Gives the actions their icons in the colours of the current theme."""
         for command in COMMANDS:
             if command.icon:
                 self._actions[command.name].setIcon(theme.icon(command.icon))

@@ -52,6 +52,7 @@ _GESTURES = (
 
 
 def file_filter(*uses: Use) -> str:
+    """Returns a file dialog's filter for the files of these uses, followed by one for all files."""
     patterns = {use.value: " ".join(f"*{suffix}" for suffix in suffixes_of(use)) for use in uses}
     if len(patterns) > 1:
         patterns = {"All that can be opened": " ".join(patterns.values())} | patterns
@@ -59,6 +60,7 @@ def file_filter(*uses: Use) -> str:
 
 
 def choose_file(parent: QWidget, title: str, folder: Path | None, kinds: str, chosen: Callable[[Path], None]) -> None:
+    """Opens a dialog for one existing file, and calls `chosen` with it. `kinds` is the dialog's filter."""
     dialog = QFileDialog(parent, title, str(folder or ""), kinds)
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
@@ -69,6 +71,7 @@ def choose_file(parent: QWidget, title: str, folder: Path | None, kinds: str, ch
 def choose_files(
     parent: QWidget, title: str, folder: Path | None, kinds: str, chosen: Callable[[list[Path]], None]
 ) -> None:
+    """Opens a dialog for several existing files, and calls `chosen` with them. `kinds` is the dialog's filter."""
     dialog = QFileDialog(parent, title, str(folder or ""), kinds)
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     dialog.setFileMode(QFileDialog.FileMode.ExistingFiles)
@@ -77,24 +80,31 @@ def choose_files(
 
 
 def suggested_path(edition: Edition, ending: str) -> Path:
-    """Beside the document, or for the demo among the user's own files."""
+    """Returns a path for an export: the document's name with this ending, in the document's folder.
+
+    For the demo, it is among the user's own files.
+    """
     path = edition.document.path
     documents = Path(QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation))
-    folder = path.parent if path != DEMO else documents if documents.is_dir() else Path.home()
+    folder = path.parent
+    if path == DEMO:
+        folder = documents if documents.is_dir() else Path.home()
     return folder / (path.stem + ending)
 
 
 def choose_destination(
     parent: QWidget, title: str, suggested: Path, kinds: str, chosen: Callable[[Path], None]
 ) -> None:
-    """The dialog itself asks before a file is replaced."""
+    """Opens a dialog for a file to write, and calls `chosen` with it. The dialog asks before a file is replaced."""
     dialog = QFileDialog(parent, title, str(suggested), kinds)
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
     dialog.setDefaultSuffix(suggested.suffix)
 
     def follow_kind(kind: str) -> None:
-        dialog.setDefaultSuffix(suffix := kind.rpartition("*")[2].rstrip(")"))
+        """Gives the typed name the suffix of the filter that was chosen."""
+        suffix = kind.rpartition("*")[2].rstrip(")")
+        dialog.setDefaultSuffix(suffix)
         dialog.selectFile(Path(next(iter(dialog.selectedFiles()), suggested.name)).stem + suffix)
 
     dialog.filterSelected.connect(follow_kind)
@@ -103,6 +113,7 @@ def choose_destination(
 
 
 def choose_folder(parent: QWidget, title: str, start: Path, chosen: Callable[[Path], None]) -> None:
+    """Opens a dialog for a folder, and calls `chosen` with it."""
     dialog = QFileDialog(parent, title, str(start))
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     dialog.setFileMode(QFileDialog.FileMode.Directory)
@@ -111,18 +122,30 @@ def choose_folder(parent: QWidget, title: str, start: Path, chosen: Callable[[Pa
 
 
 def ask(parent: QWidget, question: str, *answers: tuple[str, Callable[[], object]], escape: str = "Cancel") -> None:
-    """The first answer is the default."""
+    """Asks a question in a message box.
+
+    Each answer is a button's text and its handler, and the first is the default.
+    """
     box = QMessageBox(QMessageBox.Icon.NoIcon, "mei-player", question, parent=parent)
     box.setTextFormat(Qt.TextFormat.PlainText)
     box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     handlers = {box.addButton(text, QMessageBox.ButtonRole.AcceptRole): handler for text, handler in answers}
     box.setDefaultButton(next(iter(handlers)))
     box.setEscapeButton(box.addButton(escape, QMessageBox.ButtonRole.RejectRole))
-    box.finished.connect(lambda: next((h for b, h in handlers.items() if b is box.clickedButton()), lambda: None)())
+
+    def answer() -> None:
+        for button, handler in handlers.items():
+            if button is box.clickedButton():
+                handler()
+                return
+
+    box.finished.connect(answer)
     box.open()
 
 
 class FormDialog(QDialog):
+    """A dialog with rows of labelled fields, which deletes itself when it is closed."""
+
     def __init__(self, parent: QWidget, title: str) -> None:
         super().__init__(parent)
         self.setWindowTitle(title)
@@ -132,12 +155,12 @@ class FormDialog(QDialog):
         self.form.setSpacing(10)
 
     def follow(self, notifier: Notifier[*_Arguments], listener: Callable[[*_Arguments], object]) -> None:
-        """For as long as the dialog is open."""
+        """Connects a listener to a notifier for as long as the dialog is open."""
         notifier.connect(listener)
         self.destroyed.connect(lambda: notifier.disconnect(listener))
 
     def add_buttons(self, accept_text: str = "") -> QDialogButtonBox:
-        """Without `accept_text`, only Close."""
+        """Adds the row of buttons, and returns it: `accept_text` and Cancel, or without that text only Close."""
         buttons = QDialogButtonBox(_Button.Cancel if accept_text else _Button.Close)
         if accept_text:
             buttons.addButton(accept_text, QDialogButtonBox.ButtonRole.AcceptRole).setDefault(True)
@@ -148,11 +171,15 @@ class FormDialog(QDialog):
 
 
 class GoToBarDialog(FormDialog):
+    """Asks for a bar or a range of bars, and calls `go` with their indices."""
+
     def __init__(self, parent: QWidget, session: Session, go: Callable[[range], None]) -> None:
         super().__init__(parent, "Go to bar")
         assert session.edition
-        self._score, self._go = session.edition.score, go
-        self.movement, self.fault = QComboBox(), Label(role="muted")
+        self._score = session.edition.score
+        self._go = go
+        self.movement = QComboBox()
+        self.fault = Label(role="muted")
         self.number = QLineEdit(placeholderText="Such as 9, or 9-16 to select")
         self.movement.addItems([self._score.movement_name(m.index) for m in self._score.movements])
         if session.position:
@@ -165,7 +192,9 @@ class GoToBarDialog(FormDialog):
         self.number.setFocus()
 
     def accept(self) -> None:
-        score, wanted = self._score, self.number.text().strip()
+        """Goes to the typed bars and closes, or says which bars there are."""
+        score = self._score
+        wanted = self.number.text().strip()
         bars = score.movements[self.movement.currentIndex()].bars if score.movements else range(0)
         found = next((index for index in bars if score.bar_label(index).casefold() == wanted.casefold()), None)
         chosen = None if found is None else range(found, found + 1)
@@ -184,11 +213,15 @@ class GoToBarDialog(FormDialog):
 
 
 class SoundDialog(FormDialog):
-    """Changes apply at once, so that the delay can be set by eye while the music plays."""
+    """The choice of sound device and extra delay.
+
+    Changes apply at once, so that the delay can be set by eye while the music plays.
+    """
 
     def __init__(self, parent: QWidget, session: Session, settings: Settings) -> None:
         super().__init__(parent, "Sound output")
-        self._engine, self._settings = session.engine, settings
+        self._engine = session.engine
+        self._settings = settings
         self.devices = QComboBox()
         self.devices.setMinimumWidth(280)
         self.delay = QSpinBox(suffix=" ms", singleStep=10)
@@ -213,15 +246,17 @@ class SoundDialog(FormDialog):
         self.delay.valueChanged.connect(self._apply)
 
     def _look(self) -> None:
+        """Asks for the names of the sound devices in the background."""
         self._background.run(device_names, self._found)
 
     def _found(self, names: list[str]) -> None:
-        """A device may be plugged in while the dialog is open."""
+        """Lists the devices, and looks again shortly, since one may be plugged in while the dialog is open."""
         if not self.devices.view().isVisible() or not self._names:
             self._list(names)
         QTimer.singleShot(_LOOK_AGAIN_MS, self, self._look)
 
     def _list(self, names: list[str]) -> None:
+        """Fills the combo box with these devices, and with the chosen one even if it is unplugged."""
         if names == self._names:
             return
         self._names = names
@@ -232,6 +267,7 @@ class SoundDialog(FormDialog):
         self.devices.setCurrentIndex(self.devices.findData(self._engine.device or ""))
 
     def _apply(self) -> None:
+        """Gives the chosen device and delay to the engine, and stores them."""
         self._engine.set_device(self.devices.currentData() or None)
         self._engine.set_latency_offset(self.delay.value() / 1000)
         self._settings.set("sound/device", self._engine.device or "")
@@ -239,6 +275,8 @@ class SoundDialog(FormDialog):
 
 
 class KeysDialog(FormDialog):
+    """A searchable list of the keyboard shortcuts and mouse gestures."""
+
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent, "Keys")
         self.search = search = QLineEdit(placeholderText="Search", clearButtonEnabled=True)
@@ -256,6 +294,7 @@ class KeysDialog(FormDialog):
         self._list("")
 
     def _list(self, wanted: str) -> None:
+        """Lists the shortcuts and gestures that contain the wanted text, by menu."""
         groups = [("Mouse", list(_GESTURES))]
         for menu in MENUS:
             keys = [(key_text(command), command.text.rstrip("…")) for command in menu.commands if command.keys]

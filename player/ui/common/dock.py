@@ -7,13 +7,16 @@ from player.ui.common.widgets import Label, tool_button
 
 
 class Dock(QDockWidget):
+    """A panel that the user can move or close, with a heading or without."""
+
     def __init__(self, name: str, title: str, content: QWidget, headed: bool = True) -> None:
         super().__init__(title)
         # The stored layout of the window knows a panel by this name.
         self.setObjectName(name)
         self.setWidget(content)
         self.setFeatures(self.DockWidgetFeature.DockWidgetClosable | self.DockWidgetFeature.DockWidgetMovable)
-        self._heading, self._no_heading = QWidget(), QWidget()
+        self._heading = QWidget()
+        self._no_heading = QWidget()
         close = tool_button(f"Hide the {title.lower()} panel", 14)
         close.setIcon(theme.icon("close", "#858a93"))
         close.clicked.connect(self.toggleViewAction().trigger)
@@ -24,4 +27,5 @@ class Dock(QDockWidget):
         self.set_headed(headed)
 
     def set_headed(self, headed: bool) -> None:
+        """Shows or hides the heading with its close button."""
         self.setTitleBarWidget(self._heading if headed else self._no_heading)

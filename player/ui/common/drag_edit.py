@@ -1,4 +1,4 @@
-"""A drag as one step of the history."""
+"""Makes a whole drag one undo step."""
 
 from collections.abc import Callable
 
@@ -8,13 +8,15 @@ from player.session.session import Session
 
 
 class DragEdit:
-    """Each move of a drag replaces the one before."""
+    """The provisional edit of a drag. Each move of the mouse replaces the one before, so one undo step is left."""
 
     def __init__(self, session: Session) -> None:
         self._session = session
         self.step: Step | None = None
 
     def replace(self, change: Callable[[Edition], object]) -> None:
+        """Takes back the drag's previous change, and makes this one in its place."""
+
         def attempt(edition: Edition) -> None:
             history = edition.history
             if self.step and history.latest is self.step:
@@ -26,7 +28,9 @@ class DragEdit:
         self._session.edit(attempt)
 
     def take_back(self) -> None:
+        """Cancels the drag's change."""
         self.replace(lambda _: None)
 
     def keep(self) -> None:
+        """Ends the drag, so that its last change stays."""
         self.step = None

@@ -1,4 +1,4 @@
-"""A drawing as a figure for a paper, on white."""
+"""Saves a drawing as a figure for a paper, on white, in PDF, SVG or PNG."""
 
 from collections.abc import Callable
 
@@ -15,14 +15,20 @@ _PNG_DOTS_PER_MM = 12
 
 
 def figure_kind(destination: Destination) -> FileKind:
+    """Returns SVG or PDF if the destination's suffix says so, and otherwise PNG."""
     return {".svg": FileKind.SVG, ".pdf": FileKind.OWN_PDF}.get(destination.path.suffix.lower(), FileKind.PNG)
 
 
 def save_figure(
     size_mm: QSizeF, title: str, paint: Callable[[QPainter, QRectF], None], destination: Destination
 ) -> None:
-    """As SVG or PDF if the name says so, else PNG. `paint` gets the whole figure, in `UNITS_PER_MM`."""
-    buffer, kind, size = QBuffer(), figure_kind(destination), (size_mm * UNITS_PER_MM).toSize()
+    """Writes what `paint` draws as SVG or PDF if the destination's suffix says so, and otherwise as PNG.
+
+    `paint` is given the rectangle of the whole figure, in units of which `UNITS_PER_MM` make a millimetre.
+    """
+    buffer = QBuffer()
+    kind = figure_kind(destination)
+    size = (size_mm * UNITS_PER_MM).toSize()
     buffer.open(QBuffer.OpenModeFlag.WriteOnly)
 
     def draw(device: QPaintDevice, scale: float) -> None:

@@ -21,11 +21,12 @@ _Result = TypeVar("_Result")
 
 
 def _open(path: Path) -> None:
+    """Opens a file in the program that the system has for it."""
     QDesktopServices.openUrl(QUrl.fromLocalFile(path.resolve()))
 
 
 class Jobs(QObject):
-    """One job for each topic. Opening another file cancels them all."""
+    """The long tasks that are running, one for each topic. Opening another file cancels them all."""
 
     def __init__(self, parent: QObject, session: Session, notices: Notices) -> None:
         super().__init__(parent)
@@ -40,11 +41,15 @@ class Jobs(QObject):
         topic: str,
         text: str,
         work: Callable[[Progress], _Result],
-        done: Callable[[_Result], None],
-        failed: Callable[[PlayerError], None] | None = None,
+        done: Callable[[_Result], object],
+        failed: Callable[[PlayerError], object] | None = None,
         stopped: Callable[[], None] | None = None,
     ) -> None:
-        """`work` runs in a thread, and must not touch the document: give it the edition's snapshot and timelines."""
+        """Runs `work` in a thread, in place of the topic's last job, under a notice with `text` and a progress bar.
+
+        `work` must not touch the document: give it the edition's snapshot and timelines. Afterwards `done` gets its
+        result, or `failed` its error, which is otherwise shown. `stopped` is called if the user presses Cancel.
+        """
         self.cancel(topic)
         self.running[topic] = cancelled = threading.Event()
 
@@ -63,9 +68,11 @@ class Jobs(QObject):
             if cancelled.is_set():
                 raise CancelledError
             if abs(share - shown) >= 0.01:
-                show(shown := share)
+                shown = share
+                show(share)
 
         def attempt() -> list[_Result]:
+            """Returns a list with the result of the work, or an empty one if it was cancelled."""
             try:
                 return [work(progress)]
             except CancelledError:
@@ -85,7 +92,7 @@ class Jobs(QObject):
         self._background.run(attempt, finish, lambda error: finish([], error))
 
     def write_file(self, path: Path, work: Callable[[Destination, Progress], object]) -> None:
-        """For an export."""
+        """Runs an export to `path` as a job, and then says that the file was written, or why not."""
         assert self._session.edition
         self._notices.withdraw("export")
         self.start(
@@ -99,7 +106,7 @@ class Jobs(QObject):
         )
 
     def write_text(self, path: Path, make: Callable[[], str]) -> None:
-        """`make` is called at once, so it may read the document."""
+        """Writes the text that `make` returns as a job. `make` is called at once, so it may read the document."""
         try:
             data = make().encode()
         except PlayerError as error:
@@ -108,6 +115,7 @@ class Jobs(QObject):
             self.write_file(path, lambda to, _: to.write(FileKind.TEXT, data))
 
     def cancel(self, topic: str) -> None:
+        """Stops a topic's job, if it has one, and removes its notice. None of its callbacks is called."""
         if cancelled := self.running.pop(topic, None):
             cancelled.set()
             self._notices.withdraw(topic)

@@ -1,4 +1,4 @@
-"""Which keys are commands: not typed text or a control's own, and with a non-Latin layout, those in the same places."""
+"""Tells shortcuts from typed text and from a control's own keys, and reads them on non-Latin keyboard layouts."""
 
 import sys
 
@@ -16,7 +16,7 @@ from PySide6.QtWidgets import (
 )
 
 TAKES_TYPING = "takesTyping"
-"""A property for a form in which every key is typing, also on its buttons."""
+"""The Qt property that marks a form in which every key is typing, also on its buttons."""
 
 # A US keyboard's characters by the codes of their keys: scan codes on Windows, 8 more on Linux, and macOS's own.
 _PC_ROWS = {16: "QWERTYUIOP[]", 30: "ASDFGHJKL;", 43: "\\ZXCVBNM,./"}
@@ -37,20 +37,21 @@ _OWN_KEYS = {
 
 
 def is_typing_in(widget: QWidget | None) -> bool:
+    """Tells whether keys that are pressed in this widget are text, and not commands."""
     if isinstance(widget, QLineEdit | QTextEdit | QAbstractSpinBox):
         return True
     return widget is not None and (bool(widget.property(TAKES_TYPING)) or is_typing_in(widget.parentWidget()))
 
 
 def is_operated_by(control: QWidget | None, event: QKeyEvent) -> bool:
-    """Whether that is one of the control's own keys."""
+    """Tells whether the key is one that operates the control, such as Space on a button."""
     if event.modifiers() & ~Qt.KeyboardModifier.KeypadModifier:
         return False
     return any(isinstance(control, kind) and event.key() in keys for kind, keys in _OWN_KEYS.items())
 
 
 def latin_keys(event: QKeyEvent) -> QKeySequence | None:
-    """For a Cyrillic, Greek or other such letter: what the key means on a US keyboard."""
+    """Returns what the key of a Cyrillic, Greek or other non-Latin letter means on a US keyboard, or else None."""
     if not _FIRST_NON_LATIN <= event.key() < Qt.Key.Key_Escape:
         return None
     if sys.platform == "darwin":
@@ -59,5 +60,6 @@ def latin_keys(event: QKeyEvent) -> QKeySequence | None:
         character = _BY_SCAN_CODE.get(event.nativeScanCode() - (0 if sys.platform == "win32" else _LINUX_OFFSET), " ")
     modifiers = event.modifiers()
     if character in _SHIFTED and modifiers & Qt.KeyboardModifier.ShiftModifier:
-        character, modifiers = _SHIFTED[character], modifiers & ~Qt.KeyboardModifier.ShiftModifier
+        character = _SHIFTED[character]
+        modifiers = modifiers & ~Qt.KeyboardModifier.ShiftModifier
     return None if character == " " else QKeySequence(QKeyCombination(modifiers, Qt.Key(ord(character))))

@@ -16,7 +16,7 @@ Tone = Literal["info", "success", "warning", "error"]
 
 
 class Notices(QWidget):
-    """One message for each topic; a newer one replaces it."""
+    """The messages under the score. There is one for each topic, and a newer one replaces it."""
 
     def __init__(self, session: Session) -> None:
         super().__init__()
@@ -41,7 +41,11 @@ class Notices(QWidget):
         lasting: bool = False,
         holds: Callable[[], bool] | None = None,
     ) -> list[QPushButton]:
-        """With `holds`, `review` withdraws it once that is no longer true."""
+        """Shows a message in place of the topic's last, and returns its buttons, each given as a text and a handler.
+
+        A `brief` one goes after a few seconds, and a `lasting` one stays when another file is opened. One with `holds`
+        is withdrawn by `review` once that is no longer true.
+        """
         self.withdraw(topic)
         logging.getLogger(__name__).info("notice: %s", text)
         if holds:
@@ -53,7 +57,8 @@ class Notices(QWidget):
         layout = QHBoxLayout(row)
         layout.setContentsMargins(14, 6, 8, 6)
         row.setProperty("tone", tone)
-        sign, look = QLabel(), theme.current()
+        sign = QLabel()
+        look = theme.current()
         tint = {"info": look.accent, "success": look.success, "warning": look.warning, "error": look.error}[tone]
         sign.setPixmap(theme.icon(tone, tint).pixmap(18, 18))
         sign.setAccessibleName(tone.capitalize())
@@ -79,20 +84,23 @@ class Notices(QWidget):
         return push_buttons
 
     def tell(self, topic: str, text: str) -> None:
-        """A message without buttons. An empty one withdraws the topic's last."""
+        """Shows a message without buttons. An empty one withdraws the topic's last."""
         if text:
             self.post(topic, text, brief=topic in ("edit", "done"), tone="success" if topic == "done" else "warning")
         else:
             self.withdraw(topic)
 
     def reword(self, topic: str, text: str) -> None:
+        """Changes the text of the topic's message, and keeps its buttons."""
         self.texts[topic] = text
         self._rows[topic].findChildren(Label)[0].setText(text)
 
     def button(self, topic: str, text: str) -> QPushButton:
+        """Returns the button with this text in the topic's message. It is for tests, which find it as a user would."""
         return next(button for button in self._rows[topic].findChildren(QPushButton) if button.text() == text)
 
     def add_progress(self, topic: str) -> QProgressBar:
+        """Adds a progress bar from 0 to 1000 to the topic's message, and returns it."""
         bar = QProgressBar(maximum=1000, textVisible=False)
         bar.setFixedWidth(200)
         layout = self._rows[topic].layout()
@@ -101,6 +109,7 @@ class Notices(QWidget):
         return bar
 
     def withdraw(self, *topics: str) -> None:
+        """Removes the messages of these topics, where there are any."""
         for topic in topics:
             if row := self._rows.pop(topic, None):
                 del self.texts[topic]
@@ -109,13 +118,17 @@ class Notices(QWidget):
                 row.deleteLater()
 
     def put_aside(self, is_aside: bool) -> None:
-        """A class is spared those that have come so far, but for why there is no sound."""
+        """Hides the messages that have come so far, for a presentation, or shows them again.
+
+        Those that say why there is no sound stay in view.
+        """
         for topic, row in self._rows.items():
             row.setVisible(not is_aside or topic in ("media", "device"))
 
     def review(self) -> None:
+        """Withdraws the messages whose condition no longer holds."""
         self.withdraw(*[topic for topic, holds in self._conditions.items() if not holds()])
 
     def clear(self) -> None:
-        """Of all that concerns the open file."""
+        """Withdraws all the messages that concern the open file."""
         self.withdraw(*(topic for topic, row in self._rows.items() if not row.property("lasting")))

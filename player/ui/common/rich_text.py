@@ -11,6 +11,7 @@ from player.ui.common.theme import Theme, colour
 
 
 def _run_html(run: StyledText, look: Theme, whole_address: bool) -> str:
+    """Returns the HTML for a run of text in one style."""
     text = html.escape(run.text)
     text = f"<i>{text}</i>" if run.style.italic else text
     text = f"<b>{text}</b>" if run.style.bold else text
@@ -22,12 +23,16 @@ def _run_html(run: StyledText, look: Theme, whole_address: bool) -> str:
 
 
 def html_of(text: RichText, look: Theme | None = None, whole_address: bool = False, gap_px: int = 5) -> str:
-    """With `whole_address` for paper, where a link cannot be pointed at."""
+    """Returns formatted text as HTML for Qt, with `gap_px` between its paragraphs.
+
+    `whole_address` spells out each link's address, for paper, where a link cannot be pointed at.
+    """
     runs = ("".join(_run_html(run, look or theme.current(), whole_address) for run in one) for one in text)
-    return "".join(f'<p style="margin:{gap_px * bool(n)}px 0 0 0">{one}</p>' for n, one in enumerate(runs))
+    return "".join(f'<p style="margin:{gap_px if n > 0 else 0}px 0 0 0">{one}</p>' for n, one in enumerate(runs))
 
 
 def cut_short(text: RichText, most_letters: int) -> RichText:
+    """Returns the text cut after so many letters, with an ellipsis if any were left out."""
     kept: list[Paragraph] = []
     for paragraph in text:
         for count, run in enumerate(paragraph):
@@ -39,6 +44,7 @@ def cut_short(text: RichText, most_letters: int) -> RichText:
 
 
 def set_text(markup: str, font: QFont, width: float, centred: bool = False) -> QTextDocument:
+    """Returns a document with the HTML laid out in this font and width, ready to be measured or painted."""
     document = QTextDocument()
     document.setDocumentMargin(0)
     document.setDefaultFont(font)
@@ -52,7 +58,9 @@ def set_text(markup: str, font: QFont, width: float, centred: bool = False) -> Q
 
 
 def paint_text(painter: QPainter, document: QTextDocument, corner: QPointF, ink: str) -> None:
-    context, palette = QAbstractTextDocumentLayout.PaintContext(), QPalette()
+    """Paints a laid-out document in the colour `ink`, with its top left at `corner`."""
+    context = QAbstractTextDocumentLayout.PaintContext()
+    palette = QPalette()
     palette.setColor(QPalette.ColorRole.Text, colour(ink))
     context.palette = palette
     painter.save()
@@ -62,6 +70,6 @@ def paint_text(painter: QPainter, document: QTextDocument, corner: QPointF, ink:
 
 
 def open_link(address: str) -> None:
-    """Only ever after a click."""
+    """Opens a web address in the browser, and ignores any other. Call it only after a click."""
     if web_link(address):
         QDesktopServices.openUrl(QUrl(address))

@@ -1,4 +1,4 @@
-"""What is remembered between runs."""
+"""The user's settings and recent files, which are kept between runs."""
 
 import hashlib
 import json
@@ -18,7 +18,10 @@ _MOST_FILES = 100
 
 
 def _own_file() -> Path:
-    """Version 0.1.0 kept its files where Qt chose, which on macOS is ~/.config. They are brought along."""
+    """Returns the path of the settings file, after bringing along the files of version 0.1.0.
+
+    That version kept them where Qt chose, which on macOS is ~/.config.
+    """
     file = settings_folder() / "mei-player.ini"
     former = Path(
         QSettings(QSettings.Format.IniFormat, QSettings.Scope.UserScope, "mei-player", "mei-player").fileName()
@@ -36,11 +39,12 @@ def _own_file() -> Path:
 
 
 def _file_key(path: Path) -> str:
+    """Returns the short hash under which a file's own settings are stored."""
     return hashlib.sha256(str(path).encode(errors="replace")).hexdigest()[:16]
 
 
 class Settings:
-    """A value that is missing or damaged reads as its default."""
+    """The stored settings. A value that is missing or damaged reads as its default."""
 
     def __init__(self, path: Path | None = None) -> None:
         self._store = QSettings(str(path or _own_file()), QSettings.Format.IniFormat)
@@ -57,6 +61,7 @@ class Settings:
         return value if isinstance(value, str) else default
 
     def number(self, key: str, default: float, low: float, high: float) -> float:
+        """Returns a stored number, kept between `low` and `high`, or the default."""
         try:
             value = float(str(self._store.value(key)))
         except ValueError:
@@ -64,10 +69,12 @@ class Settings:
         return min(max(value, low), high) if math.isfinite(value) else default
 
     def blob(self, key: str) -> QByteArray:
+        """Returns stored bytes, such as the window's layout, or none."""
         value = self._store.value(key)
         return value if isinstance(value, QByteArray) else QByteArray()
 
     def _by_file(self, topic: str) -> dict[str, object]:
+        """Returns what is stored under a topic for all files, by each file's key."""
         try:
             known = json.loads(self.text(f"files/{topic}"))
         except ValueError:
@@ -75,15 +82,17 @@ class Settings:
         return known if isinstance(known, dict) else {}
 
     def recall(self, topic: str, path: Path) -> dict[str, object]:
+        """Returns the values that `remember` stored for this topic and file, or none."""
         values = self._by_file(topic).get(_file_key(path))
         return values if isinstance(values, dict) else {}
 
     def remember(self, topic: str, path: Path, values: dict[str, object]) -> None:
-        """For one file. The oldest files are forgotten."""
+        """Stores values for one topic and file. Only the last hundred files are kept."""
         others = [(key, own) for key, own in self._by_file(topic).items() if key != _file_key(path)]
         self.set(f"files/{topic}", json.dumps(dict([(_file_key(path), values), *others][:_MOST_FILES])))
 
     def recent_files(self) -> list[Path]:
+        """Returns the files that were opened or saved lately, the latest first."""
         value = self._store.value("recent")
         # An INI file gives a list of one back as a string.
         names = value if isinstance(value, list) else [value]
@@ -93,4 +102,5 @@ class Settings:
         self.set("recent", [str(one) for one in dict.fromkeys([path, *self.recent_files()])][:_MAX_RECENT])
 
     def flush(self) -> None:
+        """Writes the settings to disk now."""
         self._store.sync()

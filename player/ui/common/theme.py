@@ -15,6 +15,8 @@ from player.base.assets import RESOURCES
 
 @dataclass(frozen=True)
 class Theme:
+    """The colours of one theme, each as `#rrggbb`."""
+
     window: str
     paper: str
     card: str
@@ -60,21 +62,24 @@ _current = LIGHT
 
 
 def current() -> Theme:
+    """Returns the theme that is in use."""
     return _current
 
 
 def series_colour(number: int) -> str:
+    """Returns the colour for one of a chart's lines. After eight, they repeat."""
     return _SERIES[number % len(_SERIES)]
 
 
 def colour(name: str, opacity: float = 1.0) -> QColor:
+    """Returns a named or `#rrggbb` colour as a QColor, with an opacity from 0 to 1."""
     result = QColor(name)
     result.setAlphaF(opacity)
     return result
 
 
 def apply(choice: str) -> None:
-    """`light`, `dark` or `system`."""
+    """Gives the application the palette and style sheet of a theme: `light`, `dark` or `system`."""
     global _current
     application = QApplication.instance()
     assert isinstance(application, QApplication)
@@ -102,12 +107,14 @@ def apply(choice: str) -> None:
 
 
 def icon(name: str, tint: str | None = None, size_px: int = 24) -> QIcon:
+    """Returns one of our icons in the colour `tint`, or in the theme's text colour, sharp on every screen."""
     ratios = {1, *(math.ceil(screen.devicePixelRatio()) for screen in QApplication.screens())}
     return _icon(name, tint or _current.text, size_px, max(*ratios, 2))
 
 
 @cache
 def _icon(name: str, tint: str, size_px: int, scale: int) -> QIcon:
+    """Renders an icon's SVG at its size, and at `scale` times that."""
     svg = (RESOURCES / "icons" / f"{name}.svg").read_text(encoding="utf-8")
     renderer = QSvgRenderer(QByteArray(svg.replace("currentColor", tint).encode()))
     result = QIcon()

@@ -8,15 +8,17 @@ from PySide6.QtWidgets import QGestureEvent, QLabel, QPinchGesture, QSizePolicy,
 
 
 def tooltip(*lines: str) -> str:
-    """Qt guesses whether a tooltip is HTML, so it is always given HTML."""
+    """Returns lines of plain text as a tooltip. Qt guesses whether a tooltip is HTML, so it is always given HTML."""
     return f"<p>{'<br>'.join(html.escape(line) for line in lines if line)}</p>" if any(lines) else ""
 
 
 def menu_text(text: str) -> str:
+    """Returns text as a menu or button needs it: on one line, and with no ampersand read as a shortcut."""
     return " ".join(text.replace("&", "&&").split())
 
 
 def scaled_font(font: QFont, factor: float, bold: bool = False) -> QFont:
+    """Returns a copy of the font at `factor` times its size."""
     result = QFont(font)
     result.setPointSizeF(font.pointSizeF() * factor)
     result.setWeight(QFont.Weight.DemiBold if bold else QFont.Weight.Normal)
@@ -24,7 +26,7 @@ def scaled_font(font: QFont, factor: float, bold: bool = False) -> QFont:
 
 
 class Label(QLabel):
-    """`role` picks a style from the style sheet."""
+    """A label that shows plain text. `role` picks a style from the style sheet."""
 
     def __init__(self, text: str = "", role: str = "", scale: float = 1.0, wrap: bool = False) -> None:
         super().__init__()
@@ -36,7 +38,7 @@ class Label(QLabel):
 
 
 class ElidedLabel(Label):
-    """One line that gives way instead of widening its window."""
+    """A label of one line, which is cut short with an ellipsis instead of widening its window."""
 
     def __init__(self, role: str = "", scale: float = 1.0) -> None:
         super().__init__("", role, scale)
@@ -54,6 +56,7 @@ class ElidedLabel(Label):
 
 
 def tool_button(name: str, size_px: int = 20) -> QToolButton:
+    """Returns a button for an icon, with `name` as its tooltip and its name for screen readers."""
     button = QToolButton()
     button.setToolTip(name)
     button.setAccessibleName(name)
@@ -62,26 +65,26 @@ def tool_button(name: str, size_px: int = 20) -> QToolButton:
 
 
 def stacked(*widgets: QWidget, stretched: QWidget) -> QWidget:
-    """From the top. The `stretched` one takes all the room that the others leave."""
+    """Returns a widget that holds these from top to bottom. The `stretched` one takes all the spare room."""
     holder = QWidget()
     column = QVBoxLayout(holder)
     column.setContentsMargins(0, 0, 0, 0)
     column.setSpacing(0)
     for widget in widgets:
-        column.addWidget(widget, int(widget is stretched))
+        column.addWidget(widget, 1 if widget is stretched else 0)
     return holder
 
 
 def named(widget: QWidget, name: str) -> None:
+    """Gives a widget a tooltip, and the same name for screen readers."""
     widget.setAccessibleName(name)
     widget.setToolTip(name)
 
 
 def pinch_factor(event: QEvent) -> float | None:
-    """For a pinch on a trackpad or a touch screen, how much larger things are to be."""
-    if isinstance(event, QGestureEvent) and isinstance(
-        pinch := event.gesture(Qt.GestureType.PinchGesture), QPinchGesture
-    ):
+    """Returns by how much a pinch on a trackpad or touch screen zooms in, or None for any other event."""
+    pinch = event.gesture(Qt.GestureType.PinchGesture) if isinstance(event, QGestureEvent) else None
+    if isinstance(pinch, QPinchGesture):
         return max(pinch.scaleFactor(), 0.1)
     if isinstance(event, QNativeGestureEvent) and event.gestureType() == Qt.NativeGestureType.ZoomNativeGesture:
         return max(1 + event.value(), 0.1)

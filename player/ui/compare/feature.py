@@ -12,7 +12,8 @@ class ComparisonFeature:
     """The Compare panel, and the memory of how each file's recordings were compared."""
 
     def __init__(self, shared: SharedState, alignment: AlignmentFeature, recordings: RecordingsFeature) -> None:
-        session, compared = shared.session, shared.compared_recordings
+        session = shared.session
+        compared = shared.compared_recordings
         export_menu = shared.actions.submenus["export"]
         other_exports = export_menu.actions()
         self.panel = ComparePanel(session, compared, alignment.commands, shared.jobs, shared.actions)

@@ -10,7 +10,9 @@ class ExportFeature:
     """The File menu's commands that read tables and write anything but the file itself."""
 
     def __init__(self, shared: SharedState, printed: PrintedPagesFeature) -> None:
-        window, session, jobs = shared.window, shared.session, shared.jobs
+        window = shared.window
+        session = shared.session
+        jobs = shared.jobs
         self.commands = ImportExportCommands(window, session, jobs, shared.notices, shared.actions)
         self.publish_commands = PublishCommands(
             window, session, shared.staff_visibility, shared.selection, jobs, printed.view_choice, shared.actions

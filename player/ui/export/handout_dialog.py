@@ -36,17 +36,18 @@ from player.ui.paper.handout import Handout, HandoutOptions, is_question, labell
 from player.ui.paper.pdf_writer import PAPERS, usual_paper
 from player.ui.playback.staves_dialog import quick_choices
 
-_PREVIEW_PAGES, _PREVIEW_PX = 4, 460
+_PREVIEW_PAGES = 4
+_PREVIEW_PX = 460
 _DELAY_MS = 250
 # The rows of the combo boxes for a layer, and for the annotations.
 _WITH_LABELS, _WITH_BLANKS, _LEFT_OUT = range(3)
 _BESIDE_SYSTEMS = 1
 _PDFIUM = threading.Lock()
-"""It may be used by one thread at a time."""
+"""PDFium may be used by only one thread at a time."""
 
 
 def _preview(handout: Handout, width_px: float, is_outdated: Callable[[], bool]) -> tuple[int, list[QImage]]:
-    """How many pages it has, and the first."""
+    """Returns the handout's number of pages and pictures of its first few, or nothing once it is outdated."""
 
     def progress(_: float) -> None:
         if is_outdated():
@@ -65,32 +66,37 @@ def _preview(handout: Handout, width_px: float, is_outdated: Callable[[], bool])
 
 
 class HandoutDialog(FormDialog):
+    """The dialog for a handout. It uses the printed `pages` if there are any, and begins with `bars` chosen."""
+
     def __init__(
         self,
         parent: QWidget,
         edition: Edition,
         timeline: Timeline,
         pages: Facsimile | None,
-        staging: StaffVisibility,
+        staff_visibility: StaffVisibility,
         bars: range | None,
     ) -> None:
         super().__init__(parent, "Handout")
-        self._edition, self._make = edition, partial(Handout, edition, timeline, pages)
+        self._edition = edition
+        self._make = partial(Handout, edition, timeline, pages)
         self._background = Background(self)
         self._outdated = threading.Event()
         self._refreshing = QTimer(self, singleShot=True, interval=_DELAY_MS)
         self._refreshing.timeout.connect(self._refresh)
         self._fields = QFormLayout()
-        self._add_music(None if pages else staging, bars)
+        self._add_music(None if pages else staff_visibility, bars)
         self._add_layout()
         self.status = Label(role="muted", wrap=True)
         self._fields.addRow(self.status)
         self.previews = [QLabel() for _ in range(_PREVIEW_PAGES)]
-        sheets, scroll, both = QWidget(), QScrollArea(widgetResizable=True), QHBoxLayout()
-        column = QVBoxLayout(sheets)
+        preview_column = QWidget()
+        scroll = QScrollArea(widgetResizable=True)
+        both = QHBoxLayout()
+        column = QVBoxLayout(preview_column)
         for preview in self.previews:
             column.addWidget(preview, alignment=Qt.AlignmentFlag.AlignTop)
-        scroll.setWidget(sheets)
+        scroll.setWidget(preview_column)
         scroll.setAccessibleName("Preview")
         scroll.setMinimumSize(_PREVIEW_PX + 40, 500)
         both.addLayout(self._fields)
@@ -101,6 +107,7 @@ class HandoutDialog(FormDialog):
         self._changed()
 
     def _choice(self, title: str, names: list[str]) -> QComboBox:
+        """Returns a new combo box with these names. It is added to the form only if there is a choice."""
         box = QComboBox()
         box.addItems(names)
         box.setMaximumWidth(240)
@@ -110,16 +117,18 @@ class HandoutDialog(FormDialog):
         return box
 
     def _tick(self, title: str, text: str, is_ticked: bool) -> QCheckBox:
+        """Adds a check box to the form, and returns it."""
         box = QCheckBox(menu_text(text))
         box.setChecked(is_ticked)
         box.toggled.connect(self._changed)
         self._fields.addRow(title, box)
         return box
 
-    def _add_music(self, staging: StaffVisibility | None, bars: range | None) -> None:
+    def _add_music(self, staff_visibility: StaffVisibility | None, bars: range | None) -> None:
+        """Adds the fields for the movement, the bars and the staves."""
         score = self._edition.score
         names = [score.movement_name(one.index) for one in score.movements]
-        self.movement = self._choice("Movement", ["All", *names] if names[1:] else [])
+        self.movement = self._choice("Movement", ["All", *names] if len(names) > 1 else [])
         self.bars = QLineEdit(placeholderText="All, or such as 9-16")
         keep_in_step(self.movement, self.bars)
         if bars and len(bars) > 1:
@@ -128,15 +137,18 @@ class HandoutDialog(FormDialog):
         self.bars.textChanged.connect(self._changed)
         self._fields.addRow("Bars", self.bars)
         names = ["As in the window"]
-        self._engraving_choices = [staging.paper_setting if staging else HandoutOptions().setting]
-        if staging and len(staging.ensemble) > 2:
-            for name, staves in quick_choices(staging.ensemble).items():
-                choice = StaffChoice(frozenset(staging.ensemble) - set(staves))
+        self._engraving_choices = [staff_visibility.paper_setting if staff_visibility else HandoutOptions().setting]
+        if staff_visibility and len(staff_visibility.ensemble) > 2:
+            for name, staves in quick_choices(staff_visibility.ensemble).items():
+                choice = StaffChoice(frozenset(staff_visibility.ensemble) - set(staves))
                 names.append(name)
-                self._engraving_choices.append(setting_for(staging.ensemble, choice, staging.setting.semitones))
+                self._engraving_choices.append(
+                    setting_for(staff_visibility.ensemble, choice, staff_visibility.setting.semitones)
+                )
         self.staves = self._choice("Staves", names)
 
     def _add_layout(self) -> None:
+        """Adds the fields for the layers, the annotations, the diagram, the worksheet and the paper."""
         edition = self._edition
         labelled = labelled_layers(edition)
         self.layers = {
@@ -155,13 +167,17 @@ class HandoutDialog(FormDialog):
         self.paper.setCurrentIndex(list(PAPERS).index(usual_paper()))
 
     def _blank_the_labels(self, is_worksheet: bool) -> None:
-        """Or the sheet would give the answers away. Each layer can still be set by itself."""
+        """Switches the layers to blanks for a worksheet, or back, so that it does not give the answers away.
+
+        Each layer can still be set by itself.
+        """
         old, new = (_WITH_LABELS, _WITH_BLANKS) if is_worksheet else (_WITH_BLANKS, _WITH_LABELS)
         for box in self.layers.values():
             if box.currentIndex() == old:
                 box.setCurrentIndex(new)
 
     def handout(self) -> Handout:
+        """Returns the handout that the fields describe. Raises PlayerError if the typed bars do not exist."""
         blank = {layer for layer, box in self.layers.items() if box.currentIndex() == _WITH_BLANKS}
         hidden = {layer for layer, box in self.layers.items() if box.currentIndex() == _LEFT_OUT}
         options = HandoutOptions(
@@ -177,11 +193,13 @@ class HandoutDialog(FormDialog):
         return self._make(options)
 
     def _changed(self) -> None:
+        """Cancels the preview that is being made, and schedules a new one."""
         self._outdated.set()
         self._background.forget()
         self._refreshing.start()
 
     def _refresh(self) -> None:
+        """Starts to make the preview in the background, or says what is wrong with the fields."""
         try:
             handout = self.handout()
         except PlayerError as error:
@@ -199,10 +217,12 @@ class HandoutDialog(FormDialog):
             super().accept()
 
     def _refuse(self, error: PlayerError) -> None:
+        """Shows why there can be no handout, and disables saving."""
         self.status.setText(error.sentence)
         self._save.setEnabled(False)
 
     def _show(self, made: tuple[int, list[QImage]]) -> None:
+        """Shows the preview's pages, and how many there are in all."""
         count, images = made
         for number, preview in enumerate(self.previews):
             picture = QPixmap.fromImage(images[number]) if number < len(images) else QPixmap()

@@ -111,6 +111,7 @@ class ColumnChooser(QTableWidget):
         self.setFixedHeight(self.verticalHeader().length() + scroll_bar_px + 4)
 
     def roles(self) -> list[Role]:
+        """Returns the role that is chosen for each column."""
         return [list(_ROLES)[chooser.currentIndex()] for chooser in self.choosers]
 
 
@@ -167,6 +168,7 @@ class ImportDialog(FormDialog):
         return box
 
     def _read_again(self) -> None:
+        """Interprets the file again, after a column's role or the unit of time was changed."""
         self._data = None
         self._plan()
 
@@ -175,18 +177,22 @@ class ImportDialog(FormDialog):
         self._plan()
 
     def _answer(self, name: str, index: int) -> None:
+        """Takes the answer in row `index` of the named question's combo box, and plans again."""
         answer = list(_QUESTIONS[name][1].values())[index] if name in _QUESTIONS else index
         self._asked = replace(self._asked, **{name: answer})  # type: ignore[arg-type]
         self._plan()
 
     def _chosen_columns(self) -> list[Column] | None:
+        """Returns the columns' chosen roles and units, or None if the file is not a table."""
         if not self.columns:
             return None
         unit = list(_UNITS)[self.unit.currentIndex()]
         return [Column(role, unit if role in TIME_ROLES else None) for role in self.columns.roles()]
 
     def _plan(self) -> None:
-        edition, timeline = self._session.edition, self._session.timeline
+        """Plans the import with the current choices, and shows the result or why there is none."""
+        edition = self._session.edition
+        timeline = self._session.timeline
         assert edition and timeline
         self.rows.clear()
         self.plan = None
@@ -211,6 +217,7 @@ class ImportDialog(FormDialog):
         self._import.setEnabled(self.plan is not None)
 
     def _show(self, plan: ImportPlan) -> None:
+        """Shows a plan's summary, its answers to the questions, and its rows."""
         self.summary.setText(" ".join([plan.summary()[0], *plan.notes]))
         if plan.choices:
             self.movement.setCurrentIndex(plan.choices.movement or 0)
@@ -222,6 +229,7 @@ class ImportDialog(FormDialog):
             QTreeWidgetItem(self.rows, [str(entry.line), entry.where or span, entry.text])
 
     def accept(self) -> None:
+        """Imports and closes. If the import is refused, the dialog stays open."""
         if self._session.edit(self._apply) and (edition := self._session.edition) and self._session.timeline:
             if not self._session.timeline.recording and edition.timelines and self.plan and self.plan.kind != "spans":
                 self._session.set_timeline(edition.timelines[-1], 0.0)

@@ -28,6 +28,8 @@ from player.ui.common.notices import Notices
 
 
 class ImportExportCommands(QObject):
+    """The commands for importing, the Export menu, and cutting clips into audio files."""
+
     def __init__(self, window: QWidget, session: Session, jobs: Jobs, notices: Notices, actions: Actions) -> None:
         super().__init__(window)
         self._window = window
@@ -43,9 +45,11 @@ class ImportExportCommands(QObject):
         )
         for name, (title, _, holds) in FORMATS.items():
             offered = [kind for kind in KINDS if any(kind in option for option in holds)]
-            menu = actions.submenus["export"].addMenu(title) if offered[1:] else actions.submenus["export"]
+            menu = actions.submenus["export"].addMenu(title) if len(offered) > 1 else actions.submenus["export"]
             for kind in offered:
-                menu.addAction(f"{kind.capitalize() if offered[1:] else title}…", partial(self._ask_export, name, kind))
+                menu.addAction(
+                    f"{kind.capitalize() if len(offered) > 1 else title}…", partial(self._ask_export, name, kind)
+                )
         actions.submenus["export"].addAction("The score as sound or MIDI…", self._ask_to_synthesise)
 
     @property
@@ -54,6 +58,7 @@ class ImportExportCommands(QObject):
         return self._session.edition.document.path
 
     def preview(self, path: Path) -> None:
+        """Reads a file in the background, and opens the dialog for importing it."""
         # Late, since starting should not wait for what is seldom used.
         from player.formats.detect import read_contents
         from player.ui.export.import_dialog import ImportDialog
@@ -67,29 +72,36 @@ class ImportExportCommands(QObject):
         )
 
     def _ask_export(self, name: str, kind: Kind) -> None:
+        """Asks where to export this kind of data in the named format."""
         title, suffix, _ = FORMATS[name]
         assert self._session.edition
         suggested = suggested_path(self._session.edition, f" {kind}{suffix}")
         choose_destination(self._window, "Export", suggested, f"{title} (*{suffix})", partial(self.export, name, kind))
 
     def export(self, name: str, kind: Kind, path: Path) -> None:
-        edition, timeline = self._session.edition, self._session.timeline
+        """Writes this kind of the chosen recording's data to a file, in the named format."""
+        edition = self._session.edition
+        timeline = self._session.timeline
         assert edition and timeline
         self._jobs.write_text(path, partial(export_text, edition, timeline, name, kind))
 
     def _ask_to_synthesise(self) -> None:
+        """Asks where to write the score as sound or MIDI."""
         assert self._session.edition
         suggested = suggested_path(self._session.edition, " as written.wav")
         choose_destination(self._window, "Export", suggested, "WAV (*.wav);;MIDI (*.mid)", self._synthesise)
 
     def _synthesise(self, path: Path) -> None:
+        """Writes the score as written to a WAV or MIDI file, in the background."""
         assert self._session.edition
         music = self._session.edition.snapshot
         soundfont = self._session.listening.soundfont
         self._jobs.write_file(path, lambda to, progress: render(music.written_sequence, to, soundfont, progress))
 
     def cut(self, folder: Path, overwrite: bool = False) -> None:
-        edition, timeline = self._session.edition, self._session.timeline
+        """Writes each clip as an audio file in the folder. It asks before replacing files, unless `overwrite`."""
+        edition = self._session.edition
+        timeline = self._session.timeline
         assert edition and timeline
 
         def failed(error: PlayerError) -> None:

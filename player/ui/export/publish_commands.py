@@ -28,6 +28,7 @@ from player.ui.printed.view_choice import ViewChoice
 
 
 def _tick_list(names: list[tuple[str, bool]], title: str) -> QListWidget:
+    """Returns a list with a check box for each name, ticked or not as its pair says."""
     widget = QListWidget()
     widget.setAccessibleName(title)
     widget.setMinimumWidth(320)
@@ -38,10 +39,13 @@ def _tick_list(names: list[tuple[str, bool]], title: str) -> QListWidget:
 
 
 def _ticked(widget: QListWidget) -> list[int]:
+    """Returns the numbers of the ticked rows."""
     return [row for row in range(widget.count()) if widget.item(row).checkState() == Qt.CheckState.Checked]
 
 
 class GuideDialog(FormDialog):
+    """The choice of recordings and sections for a listening guide."""
+
     def __init__(self, parent: QWidget, edition: Edition) -> None:
         super().__init__(parent, "Listening guide")
         self._timelines = edition.timelines if edition.only_pages and edition.timelines else edition.choices
@@ -62,17 +66,20 @@ class GuideDialog(FormDialog):
         self.add_buttons("Save…")
 
     def choice(self) -> tuple[list[Timeline], list[str]]:
+        """Returns the ticked recordings, and the labels of the ticked sections."""
         return [self._timelines[row] for row in _ticked(self.recordings)], [
             self._labels[row] for row in _ticked(self.clips)
         ]
 
 
 class PublishCommands(QObject):
+    """The commands that make something to hand on to others."""
+
     def __init__(
         self,
         window: QWidget,
         session: Session,
-        staging: StaffVisibility,
+        staff_visibility: StaffVisibility,
         selection: Selection,
         jobs: Jobs,
         choice: ViewChoice,
@@ -80,7 +87,7 @@ class PublishCommands(QObject):
     ) -> None:
         super().__init__(window)
         self._choice = choice
-        self._staging = staging
+        self._staff_visibility = staff_visibility
         self._selection = selection
         self._window = window
         self._session = session
@@ -116,13 +123,22 @@ class PublishCommands(QObject):
         dialog.open()
 
     def write_guide(self, timelines: list[Timeline], clips: list[str], path: Path) -> None:
-        music, pages, setting = self._edition.snapshot, self._choice.shown, self._staging.paper_setting
-        listening = PlaybackOptions(self._session.listening.soundfont, setting.hidden)
+        """Writes a listening guide in the background. If `clips` has any labels, it holds only those sections."""
+        music = self._edition.snapshot
+        pages = self._choice.shown
+        engraving_options = self._staff_visibility.paper_setting
+        playback_options = PlaybackOptions(self._session.listening.soundfont, engraving_options.hidden)
 
         def work(destination: Destination, progress: Progress) -> None:
             destination.check(FileKind.HTML)
             page = guide_html(
-                music, pages, choose_excerpts(timelines, clips), bool(clips), listening, setting, progress
+                music,
+                pages,
+                choose_excerpts(timelines, clips),
+                bool(clips),
+                playback_options,
+                engraving_options,
+                progress,
             )
             destination.write(FileKind.HTML, page.encode())
 
@@ -138,7 +154,7 @@ class PublishCommands(QObject):
             self._edition,
             self._session.timeline,
             self._choice.shown,
-            self._staging,
+            self._staff_visibility,
             passage.bars if passage else None,
         )
 
@@ -152,14 +168,17 @@ class PublishCommands(QObject):
         dialog.open()
 
     def _ask_example(self) -> None:
-        """Of the selected music or span."""
+        """Asks where to save the selected music or span as a music example, and writes it."""
         passages = filter(None, (self._selection.music_passage(), *(span.passage for span in self._selection.spans)))
         if not (passage := next(passages, None)):
             self._session.notice.emit("edit", "Select some bars or a span first: drag across them in the score.")
             return
         try:
             example = MusicExample(
-                self._edition, passage.bars, self._choice.shown, self._staging.setting._replace(is_one_line=False)
+                self._edition,
+                passage.bars,
+                self._choice.shown,
+                self._staff_visibility.setting._replace(is_one_line=False),
             )
         except PlayerError as error:
             self._session.notice.emit("edit", error.sentence)
@@ -171,6 +190,7 @@ class PublishCommands(QObject):
         )
 
     def _ask_collect(self) -> None:
+        """Asks whether the copy with all audio and pages is to be a zip file or a folder, and where."""
         archive = suggested_path(self._edition, " copy.zip" if self._edition.origin else ".zip")
         ask(
             self._window,
@@ -191,6 +211,7 @@ class PublishCommands(QObject):
         )
 
     def collect_to(self, path: Path) -> None:
+        """Writes a copy of the file with all its audio and pages, as a zip file or a folder."""
         collection = self._edition.collect()
         left_out = f"Left out of the copy: {'; '.join(collection.left_out)}." if collection.left_out else ""
         self._session.notice.emit("collect", left_out)

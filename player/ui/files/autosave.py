@@ -35,10 +35,12 @@ DELAY_MS = 2000
 
 
 def _digest(data: bytes | None) -> str | None:
+    """Returns the SHA-256 of the bytes, or None if there are none."""
     return None if data is None else hashlib.sha256(data).hexdigest()
 
 
 def _read(file: Path) -> tuple[dict[str, Any], bytes]:
+    """Returns a recovery file's header and its document's bytes. Raises ValueError if its format is unknown."""
     head, _, data = file.read_bytes().partition(b"\n")
     about = json.loads(head)
     if (
@@ -51,8 +53,12 @@ def _read(file: Path) -> tuple[dict[str, Any], bytes]:
 
 
 def _recovered(about: dict[str, Any], data: bytes) -> LoadedFile:
-    """If the file has changed since, or never existed, saving will ask where."""
-    document, origin = Document(data, Path(about["path"]), on_disk=False), None
+    """Returns the document that a recovery file holds, ready to be opened.
+
+    If the original file has changed since, or never existed, saving will ask where.
+    """
+    document = Document(data, Path(about["path"]), on_disk=False)
+    origin = None
     document.folder = Path(about["folder"])
     document.disk_folder = Path(about.get("disk_folder", document.disk_folder))
     if "zip" in about:
@@ -65,13 +71,17 @@ def _recovered(about: dict[str, Any], data: bytes) -> LoadedFile:
 
 
 def _lock(file: Path) -> QLockFile:
+    """Returns the lock of a recovery file, without taking it."""
     lock = QLockFile(str(file.with_suffix(".lock")))
     lock.setStaleLockTime(0)
     return lock
 
 
 class Autosave(QObject):
-    """A file whose lock can be taken belongs to no running window."""
+    """Writes unsaved work to a recovery file shortly after each edit, and offers such files back after a crash.
+
+    A recovery file whose lock can be taken belongs to no running window.
+    """
 
     def __init__(
         self, saver: Saver, session: Session, folder: Path, notices: Notices, open_file: Callable[[Request], None]
@@ -95,6 +105,7 @@ class Autosave(QObject):
         saver.discarded.connect(self.forget)
 
     def _edition_changed(self) -> None:
+        """Marks work that was just restored as unsaved, or deletes the recovery file if no file is open."""
         edition = self._session.edition
         if edition and self._restoring and edition.document.source.data == self._restoring[0]:
             edition.history.mark_saved(Step("Recovered"))
@@ -104,13 +115,14 @@ class Autosave(QObject):
             self.forget()
 
     def keep(self, replacing: Path | None = None) -> None:
-        """Bring the copy up to date."""
+        """Writes the recovery file now, or deletes it if all is saved. `replacing` is an older one to delete after."""
         self._timer.stop()
         edition = self._session.edition
         if not edition or not edition.history.is_modified:
             self.forget()
             return
-        document, data = edition.document, write_document(edition.history)
+        document = edition.document
+        data = write_document(edition.history)
         on_disk = document.disk_data
         about = {"format": FORMAT, "path": str(document.path), "folder": str(document.folder)}
         about["disk_folder"] = str(document.disk_folder)
@@ -133,14 +145,17 @@ class Autosave(QObject):
         self._submit(write)
 
     def forget(self) -> None:
+        """Deletes this window's recovery file."""
         self._timer.stop()
         self._submit(lambda: self._file.unlink(missing_ok=True))
 
     def _submit(self, work: Callable[[], None]) -> None:
+        """Queues work for the thread that writes and deletes."""
         with suppress(RuntimeError):  # already closed
             self._disk.submit(work)
 
     def close(self) -> None:
+        """Finishes writing and gives up the lock. The recovery file stays only if there is unsaved work."""
         if not self._session.edition or not self._session.edition.history.is_modified:
             self.forget()
         self._timer.stop()
@@ -148,6 +163,7 @@ class Autosave(QObject):
         self._lock.unlock()
 
     def offer(self) -> None:
+        """Shows a notice for each recovery file that no running window owns."""
         for file in sorted(self._folder.glob("*.recovery")):
             lock = _lock(file)
             if file != self._file and lock.tryLock(0):
@@ -157,7 +173,9 @@ class Autosave(QObject):
                     self._offer(file, *_read(file))
 
     def _offer(self, file: Path, about: dict[str, Any], data: bytes) -> None:
-        topic, path = f"recovery {file.stem}", Path(about["path"])
+        """Shows the notice with which the user restores or discards one recovery file."""
+        topic = f"recovery {file.stem}"
+        path = Path(about["path"])
 
         def restore() -> None:
             self._restoring = data, file

@@ -18,7 +18,10 @@ class FilesFeature:
     def __init__(
         self, shared: SharedState, recordings: RecordingsFeature, printed: PrintedPagesFeature, export: ExportFeature
     ) -> None:
-        window, session, notices, actions = shared.window, shared.session, shared.notices, shared.actions
+        window = shared.window
+        session = shared.session
+        notices = shared.notices
+        actions = shared.actions
         self.opener = Opener(window, session, notices)
         self.saver = Saver(window, session, shared.modes, self.opener, notices, actions)
         self.start_screen = StartScreen(actions)

@@ -33,15 +33,18 @@ _DONE_BY_OPENING = StepKind.FIND_BARS, StepKind.ADD_RECORDING, StepKind.ALIGN
 
 
 def local_files(dropped: QMimeData) -> list[Path]:
+    """Returns the paths of the dropped files that are on this computer."""
     return [Path(url.toLocalFile()) for url in dropped.urls() if url.isLocalFile()]
 
 
 def _awaits_score(edition: Edition) -> bool:
-    """Whether it is a recording that was opened alone."""
+    """Tells whether the edition is a recording that was opened alone, without a score."""
     return not edition.score.bars and not edition.facsimiles and edition.document.disk_data is None
 
 
 class FileCommands:
+    """The commands that open and close files. It decides what to do with files that are chosen or dropped."""
+
     def __init__(
         self,
         window: QWidget,
@@ -49,8 +52,8 @@ class FileCommands:
         opener: Opener,
         saver: Saver,
         recordings: RecordingCommands,
-        exchange: ImportExportCommands,
-        reading: RecognitionCommands,
+        import_export: ImportExportCommands,
+        recognition: RecognitionCommands,
         missing: MissingPages,
         notices: Notices,
         actions: Actions,
@@ -61,8 +64,8 @@ class FileCommands:
         self._opener = opener
         self._saver = saver
         self._recordings = recordings
-        self._exchange = exchange
-        self._reading = reading
+        self._import_export = import_export
+        self._recognition = recognition
         self._missing = missing
         self._notices = notices
         self._recent = recent
@@ -78,6 +81,7 @@ class FileCommands:
         saver.saved.connect(recent.add)
 
     def open(self, request: Request) -> None:
+        """Opens a file, after asking about any unsaved work."""
         request = request._replace(path=request.path.absolute())
         if request.load is load and identify(request.path).use is Use.PAGES:
             paths = request.path, *request.pages
@@ -85,6 +89,7 @@ class FileCommands:
         self._saver.when_safe(lambda: self._opener.open(request))
 
     def _ask(self) -> None:
+        """Shows the dialog for opening files."""
         kinds = file_filter(Use.SCORE, Use.PAGES, Use.RECORDING)
         choose_files(self._window, "Open", self._recent.folder, kinds, partial(self.take_dropped, may_add_pages=False))
 
@@ -94,13 +99,14 @@ class FileCommands:
         )
 
     def _opened(self, request: Request) -> None:
+        """Finishes opening a file: lists it as recent, adds the audio and pages that came with it, and gives hints."""
         edition = self._session.edition
         # One of several pictures would open alone the next time.
         if edition and (edition.document.disk_data is not None or len({one.path for one in edition.graphics}) < 2):
             self._recent.add(request.path)
         self._recordings.add(request.audio)
-        self._reading.opened()
-        self._reading.add_pages(request.pages)
+        self._recognition.opened()
+        self._recognition.add_pages(request.pages)
         self._name_unused(request.passed_over)
         for problem in edition.document.problems if edition else ():
             if isinstance(problem, OtherScoresProblem):
@@ -109,16 +115,14 @@ class FileCommands:
                 )
         if edition and _awaits_score(edition):
             self._notices.post("no score", "This recording has no score yet.", ("Add a score…", self._ask_for_score))
-        if (
-            edition
-            and edition.only_pages
-            and edition.document.disk_data is None
-            and (saved := saved_work_on(request.path))
-        ):
-            text, reopen = f"You have saved work on these pages, in {saved.name}.", Request(saved, audio=request.audio)
+        is_unsaved_scan = edition and edition.only_pages and edition.document.disk_data is None
+        if edition and is_unsaved_scan and (saved := saved_work_on(request.path)):
+            text = f"You have saved work on these pages, in {saved.name}."
+            reopen = Request(saved, audio=request.audio)
             self._notices.post("saved work", text, ("Open that instead", lambda: self._reopen(edition, reopen)))
 
     def _name_unused(self, paths: Sequence[Path]) -> None:
+        """Tells the user which of the files were left out, if any."""
         self._notices.withdraw("not opened")
         if paths:
             names = listed_briefly([path.name for path in paths])
@@ -126,12 +130,19 @@ class FileCommands:
             self._notices.post("not opened", text, tone="warning")
 
     def _reopen(self, fresh: Edition, request: Request) -> None:
-        """What opening the pages did by itself is not worth a question."""
+        """Opens saved work in place of pages that were just opened.
+
+        It does not ask about saving if the only changes are those that opening the pages made by itself.
+        """
         if all(step.kind in _DONE_BY_OPENING for step in fresh.history.done):
             fresh.history.mark_saved(fresh.history.latest)
         self.open(request)
 
     def take_dropped(self, dropped: list[Path], may_add_pages: bool = True) -> None:
+        """Opens files and folders, or adds them to the open file, according to what they are.
+
+        With `may_add_pages`, pages may fill in for missing ones or be added to the open score.
+        """
         edition = self._session.edition
         try:
             paths = unfolded(dropped, wants_score=not edition or _awaits_score(edition))
@@ -151,7 +162,7 @@ class FileCommands:
         if edition and other and other.use is Use.TABLE:
             self._name_unused(unused(other.path))
             self._recordings.add(audio)
-            self._exchange.preview(other.path)
+            self._import_export.preview(other.path)
         elif other and (other.use is Use.SCORE or not pages):
             self._open_score(other.path, pages, audio, unused(other.path, *pages))
         elif pages and may_add_pages and self._missing.take_dropped(pages):
@@ -165,23 +176,25 @@ class FileCommands:
             self._name_unused(unused(edition.document.path))
             self._recordings.take_dropped(audio)
         elif audio:
-            self.open(
-                Request(first_sound(audio[0]), audio=audio if audio[0].suffix.lower() == CUE_SUFFIX else audio[1:])
-            )
+            to_add = audio if audio[0].suffix.lower() == CUE_SUFFIX else audio[1:]
+            self.open(Request(first_sound(audio[0]), audio=to_add))
 
     def _open_score(
         self, path: Path, pages: tuple[Path, ...], audio: tuple[Path, ...], unused: tuple[Path, ...]
     ) -> None:
+        """Opens a score with its pages and audio. A recording that was open alone comes along."""
         edition = self._session.edition
         if edition and _awaits_score(edition):
             audio = (*edition.audio_paths(), *audio)
         self.open(Request(path, audio=audio, pages=pages, passed_over=unused))
 
     def _ask_about(self, pages: tuple[Path, ...], audio: tuple[Path, ...], unused: tuple[Path, ...]) -> None:
+        """Asks whether dropped pages belong to the open score, or are to be opened by themselves."""
+
         def add() -> None:
             self._name_unused(unused)
             self._recordings.add(audio)
-            self._reading.add_pages(pages)
+            self._recognition.add_pages(pages)
 
         ask(
             self._window,

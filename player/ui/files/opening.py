@@ -24,18 +24,20 @@ atexit.register(gc.unfreeze)
 
 
 class Request(NamedTuple):
+    """A file to open, and what to do once it is open."""
+
     path: Path
     recording: str | None = None
     at_s: float | None = None
     play: bool = False
     audio: tuple[Path, ...] = ()
-    """To be added as recordings."""
+    """The files to add as recordings."""
     present: bool = False
     load: Callable[[Path], LoadedFile] = load
     pages: tuple[Path, ...] = ()
     """More pages after those of `path`; or, where that is a score, to be added to it."""
     welcome: str = ""
-    """Said once it is open, until it plays."""
+    """A message that is shown once the file is open, until it plays."""
     passed_over: tuple[Path, ...] = ()
     """Files that came with it and are not used. They are named once it is open."""
 
@@ -44,21 +46,26 @@ DEMO_WELCOME = "Press Space to listen, or click a bar. Then drop your own score 
 
 
 def same_place(session: Session) -> Request:
-    """To open the open file again, as it is being heard."""
+    """Returns a request to open the open file again, with the same part and recording, at the same time."""
     assert session.edition and session.timeline
-    document, recording = session.edition.document, session.timeline.recording
+    document = session.edition.document
+    recording = session.timeline.recording
     name = (recording.id or session.timeline.name) if recording else None
     return Request(document.path, name, session.seconds, session.playing, load=partial(load, part=document.part))
 
 
 def _read_whole(loaded: LoadedFile) -> Edition:
+    """Returns the file's edition with its timelines and problems worked out, so that the window need not wait."""
     edition = Edition(loaded)
     _ = edition.timelines, edition.problems
     return edition
 
 
 class Opener(QObject):
-    """The file that is open stays open until the new one has proved readable."""
+    """Opens files in the background. The file that is open stays open until the new one has proved readable.
+
+    `request` is the one being opened now, and `failure` is what went wrong with the last.
+    """
 
     busy_changed = Signal()
     document_read = Signal(object)
@@ -77,8 +84,10 @@ class Opener(QObject):
         self.failure: PlayerError | None = None
 
     def open(self, request: Request) -> None:
+        """Starts to open a file. It does not ask about unsaved work."""
         self._background.forget()
-        self.request, self.failure = request, None
+        self.request = request
+        self.failure = None
         logging.getLogger(__name__).info("opening %s", request.path)
         if request.play:
             self._session.engine.prepare()
@@ -88,6 +97,7 @@ class Opener(QObject):
         self._background.run(lambda: request.load(request.path), self._document_read, self._failed)
 
     def cancel(self) -> None:
+        """Gives up opening a file."""
         self._background.forget()
         gc.enable()
         self.request = None
@@ -96,11 +106,13 @@ class Opener(QObject):
         self.busy_changed.emit()
 
     def close_file(self) -> None:
+        """Closes the open file. It does not ask about unsaved work."""
         self._notices.clear()
         self._session.set_edition(None)
         self.cancel()
 
     def _document_read(self, loaded: LoadedFile) -> None:
+        """Closes the old file, has the views start on the new document, and reads its edition in the background."""
         self._notices.clear()
         replaces = self._session.edition is not None
         self._session.set_edition(None)
@@ -111,12 +123,15 @@ class Opener(QObject):
         self._background.run(lambda: _read_whole(loaded), self._edition_read, self._failed)
 
     def _edition_read(self, edition: Edition) -> None:
-        request, self.request = self.request, None
+        """Makes the edition the open file, and seeks and plays as the request says."""
+        request = self.request
+        self.request = None
         assert request
         try:
             timeline = edition.choose(request.recording)
         except PlayerError as error:
-            timeline, self.failure = edition.choose(None), error
+            timeline = edition.choose(None)
+            self.failure = error
             self._notices.post("open", f"{request.path.name}: {error}.", tone="error")
         self._session.set_edition(edition, timeline)
         self.busy_changed.emit()
@@ -133,9 +148,9 @@ class Opener(QObject):
         self._later.start()
 
     def _prepare(self) -> None:
-        """The first save, and the first switch to the score as written, should not have to wait for these.
+        """Works out in the background what the first save and the first switch to the score as written will need.
 
-        Neither reads the live tree: the spans come from the text as it was read.
+        Neither reads the live tree: the source ranges come from the text as it was read.
         """
         if edition := self._session.edition:
             self._background.run(lambda: (edition.document.spans, edition.snapshot.written_sequence), lambda _: None)

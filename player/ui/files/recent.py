@@ -12,6 +12,8 @@ from player.ui.files.start_screen import StartScreen
 
 
 class RecentFiles:
+    """The list of recent files. `chosen` is emitted with the one that the user picks."""
+
     def __init__(self, settings: Settings, start_screen: StartScreen, actions: Actions) -> None:
         self.chosen: Notifier[Path] = Notifier()
         self._settings = settings
@@ -22,16 +24,19 @@ class RecentFiles:
 
     @property
     def folder(self) -> Path | None:
-        """Of the latest."""
+        """The folder of the latest file, if there is one."""
         return next((path.parent for path in self._settings.recent_files()), None)
 
     def add(self, path: Path) -> None:
+        """Puts a file at the top of the list, unless it is the demo."""
         if path != DEMO:
             self._settings.add_recent_file(path)
             self._list()
 
     def _list(self) -> None:
-        paths, menu = self._settings.recent_files(), self._actions.submenus["recent"]
+        """Shows the list in the menu and on the start screen."""
+        paths = self._settings.recent_files()
+        menu = self._actions.submenus["recent"]
         self._start_screen.set_recent(paths)
         menu.clear()
         self._actions.context.set_recent_files(len(paths))

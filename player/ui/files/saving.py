@@ -28,6 +28,7 @@ def _nothing() -> None:
 
 
 def _stamp(path: Path) -> tuple[int, int, int] | None:
+    """Returns a file's time of change, size and inode, or None if it cannot be reached."""
     try:
         status = path.stat()
     except OSError:
@@ -36,6 +37,8 @@ def _stamp(path: Path) -> tuple[int, int, int] | None:
 
 
 class Saver(QObject):
+    """Saves the open file in the background, asks before work is lost, and watches for other programs' changes."""
+
     saved = Signal(object)
     discarded = Signal()
 
@@ -50,7 +53,7 @@ class Saver(QObject):
         self._notices = notices
         self._writing = Background(self)
         self._watching = Background(self)
-        self._seen: tuple[int, int, int] | None = None
+        self._last_stamp: tuple[int, int, int] | None = None
         self._stopped = threading.Event()
         look = Background(self).relay(self._look_at_disk)
         threading.Thread(target=self._watch, args=(look,), name="watch the file", daemon=True).start()
@@ -63,15 +66,16 @@ class Saver(QObject):
 
     @property
     def has_unsaved_work(self) -> bool:
-        """Text that is still being typed does not count: have that kept first."""
+        """Whether the document has unsaved changes. Text that is still being typed does not count until it is kept."""
         return bool(self._session.edition and self._session.edition.history.is_modified)
 
     def stop(self) -> None:
+        """Stops watching the file on disk."""
         self._stopped.set()
         self._watching.forget()
 
     def when_safe(self, then: _Then) -> None:
-        """At once if nothing would be lost; otherwise after saving, or on the user's word."""
+        """Calls `then` at once if no work would be lost; otherwise after saving, or when the user says not to save."""
         if self.is_saving:
             QTimer.singleShot(20, self, lambda: self.when_safe(then))
             return
@@ -88,6 +92,7 @@ class Saver(QObject):
         ask(self._window, question, ("Save", lambda: self.save(then)), ("Don't save", discard))
 
     def save(self, then: _Then = _nothing) -> None:
+        """Saves to the document's own file, or asks where if it has none, and calls `then` on success."""
         if edition := self._session.edition:
             if edition.document.disk_data is None or edition.document.path == DEMO:
                 self.save_as(then)
@@ -95,6 +100,7 @@ class Saver(QObject):
                 self.save_to(edition.document.path, then)
 
     def save_as(self, then: _Then = _nothing) -> None:
+        """Asks where to save, saves there, and calls `then` on success."""
         if edition := self._session.edition:
             kinds = ["MEI (*.mei)", "Zip, with the audio (*.zip)"]
             zipped = saves_as_zip(edition.document.path, edition.origin)
@@ -108,6 +114,11 @@ class Saver(QObject):
             )
 
     def save_to(self, path: Path, then: _Then = _nothing, overwrite: bool = False, may_lose_work: bool = False) -> None:
+        """Saves to this path in the background, and calls `then` on success.
+
+        It asks before replacing a file that has changed on disk, unless `overwrite`, and before replacing one that
+        holds other work, unless `may_lose_work`.
+        """
         self._modes.keep_typed_text()
         if not (edition := self._session.edition):
             return
@@ -152,30 +163,38 @@ class Saver(QObject):
         self._writing.run(lambda: pending.write(may_lose_work=may_lose_work), written, failed)
 
     def _watch(self, look: _Then) -> None:
-        """Polled, since editors save by renaming and network folders send no events. The window sleeps meanwhile."""
+        """Polls the open file in a thread until stopped, and calls `look` whenever it was touched.
+
+        Polling is needed since editors save by renaming, and network folders send no events.
+        """
         while not self._stopped.wait(_WATCH_S):
             if self._is_touched():
                 look()
 
     def _is_touched(self) -> bool:
+        """Tells whether the open file's time, size or inode differs from what was last seen."""
         edition = self._session.edition
-        return edition is not None and _stamp(edition.document.path) not in (None, self._seen)
+        return edition is not None and _stamp(edition.document.path) not in (None, self._last_stamp)
 
     def _look_at_disk(self) -> None:
+        """Compares the file on disk with what was read, in the background, and reacts if it differs."""
         edition = self._session.edition
         if self._stopped.is_set() or not edition or self.is_saving or self._watching.running or self._opener.request:
             return
-        path, known = edition.document.path, edition.document.disk_data
+        path = edition.document.path
+        known = edition.document.disk_data
 
         def changed() -> bool:
             if not (stamp := _stamp(path)):
                 return False
-            before, self._seen = self._seen, stamp
-            return known is not None and before != self._seen and differs_on_disk(path, known)
+            before = self._last_stamp
+            self._last_stamp = stamp
+            return known is not None and before != self._last_stamp and differs_on_disk(path, known)
 
         self._watching.run(changed, self._react)
 
     def _react(self, changed: bool) -> None:
+        """Reloads a file that another program has changed, or asks what to do if there are unsaved edits."""
         if not changed or not self._session.edition:
             return
         self._modes.keep_typed_text()
@@ -196,6 +215,7 @@ class Saver(QObject):
             self._reload()
 
     def _reload(self) -> None:
+        """Opens the file again from disk, and drops any edits."""
         if self._session.timeline:
             self.discarded.emit()
             self._opener.open(same_place(self._session))

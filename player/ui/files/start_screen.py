@@ -25,13 +25,16 @@ _RECENT_SHOWN = 5
 
 
 class StartScreen(QWidget):
+    """The screen with the Open and demo buttons, and the recent files."""
+
     recent_chosen = Signal(object)
 
     def __init__(self, actions: Actions) -> None:
         super().__init__()
         logo = QLabel()
         logo.setPixmap(theme.icon("app", size_px=84).pixmap(QSize(84, 84)))
-        self.open_button, self.demo_button = QPushButton("Open a file…"), QPushButton("Try the demo")
+        self.open_button = QPushButton("Open a file…")
+        self.demo_button = QPushButton("Try the demo")
         self.open_button.setObjectName("primary")
         buttons = QHBoxLayout()
         buttons.addStretch()

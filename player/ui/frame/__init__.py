@@ -1,1 +1,1 @@
-"""What surrounds the views: the start screen, the toolbars, opening files, and help."""
+"""What surrounds the views: the toolbars, the workspace, and help."""

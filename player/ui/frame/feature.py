@@ -14,7 +14,9 @@ class FrameFeature:
     """The toolbars above and below the score, the workspace between them, and the Part and Help menus."""
 
     def __init__(self, shared: SharedState, score: ScoreView, playback: PlaybackFeature, files: FilesFeature) -> None:
-        window, session, actions = shared.window, shared.session, shared.actions
+        window = shared.window
+        session = shared.session
+        actions = shared.actions
         self.header = Header(session, actions)
         self.transport = Transport(session, actions, shared.appearance)
         self.workspace = Workspace(window, session, shared.modes, files.opener, files.start_screen, score)

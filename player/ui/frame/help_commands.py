@@ -36,6 +36,8 @@ class AboutDialog(FormDialog):
 
 
 class HelpCommands(QObject):
+    """The commands for the manual, the list of keys, diagnostics, the cache and the About box."""
+
     def __init__(self, window: QWidget, session: Session, actions: Actions) -> None:
         super().__init__(window)
         self._window = window
@@ -75,6 +77,7 @@ class HelpCommands(QObject):
         ask(self._window, question, ("Empty the cache", self._empty))
 
     def _empty(self) -> None:
+        """Empties the cache in the background, except for what the open file needs."""
         edition = self._session.edition
         in_use = edition.cached_paths() if edition else []
         self._background.run(

@@ -15,20 +15,25 @@ _PAGES = (
     "first-teaching", "first-comparing", "first-editing", "listening", "pages", "analysis", "teaching", "aligning",
     "authoring", "comparing", "importing", "keys", "command-line", "python", "mei", "figures", "contributing",
 )  # fmt: skip
-_PICTURE, _PICTURE_WIDTH_PX = "\ufffc", 640
+_PICTURE = "\ufffc"
+_PICTURE_WIDTH_PX = 640
 
 
 def _text(page: str) -> str:
+    """Returns the Markdown of a page of the manual."""
     return (MANUAL / f"{page}.md").read_text(encoding="utf-8")
 
 
 class ManualDialog(QDialog):
+    """The manual, with its table of contents and a search field."""
+
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
         self.setWindowTitle("Manual")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.resize(980, 660)
-        self.contents, self.text = QListWidget(), QTextBrowser(openLinks=False)
+        self.contents = QListWidget()
+        self.text = QTextBrowser(openLinks=False)
         self.contents.setAccessibleName("Contents")
         self.contents.setFixedWidth(240)
         self.text.setAccessibleName("Manual")
@@ -39,7 +44,8 @@ class ManualDialog(QDialog):
         self.search.textChanged.connect(self._search)
         self.search.returnPressed.connect(self._find_next)
         QShortcut(QKeySequence.StandardKey.Find, self, self.search.setFocus)
-        layout, side = QHBoxLayout(self), QVBoxLayout()
+        layout = QHBoxLayout(self)
+        side = QVBoxLayout()
         side.addWidget(self.search)
         self.nothing_found = Label("No page has those words.", role="muted")
         side.addWidget(self.nothing_found)
@@ -54,7 +60,7 @@ class ManualDialog(QDialog):
         self.contents.setCurrentRow(0)
 
     def _search(self, phrase: str) -> None:
-        """Leaves the pages that have all its words."""
+        """Lists only the pages that have all the words of the phrase, and shows the first match."""
         words = phrase.casefold().split()
         rows = [row for row, page in enumerate(_PAGES) if all(word in _text(page).casefold() for word in words)]
         for row in range(len(_PAGES)):
@@ -66,19 +72,24 @@ class ManualDialog(QDialog):
         self._find_next()
 
     def _find_next(self) -> None:
-        """The phrase, or where the page lacks that, its longest word."""
-        phrase, document = self.search.text().strip(), self.text.document()
+        """Selects the next match of the phrase, or of its longest word if the page lacks the phrase."""
+        phrase = self.search.text().strip()
+        document = self.text.document()
         wanted = max(phrase.split(), key=len, default="") if document.find(phrase).isNull() else phrase
         found = document.find(wanted, self.text.textCursor())
-        if not (found := document.find(wanted) if found.isNull() else found).isNull():
+        if found.isNull():
+            found = document.find(wanted)
+        if not found.isNull():
             self.text.setTextCursor(found)
             scroll = self.text.verticalScrollBar()
             scroll.setValue(scroll.value() + self.text.cursorRect().top() - self.text.height() // 3)
 
     def _blocks(self) -> Iterator[QTextBlock]:
+        """Returns the paragraphs of the page that is shown."""
         return map(self.text.document().findBlockByNumber, range(self.text.document().blockCount()))
 
     def _show(self, row: int) -> None:
+        """Shows the page in this row of the contents."""
         self.text.setMarkdown(_text(_PAGES[row]))
         self.text.document().setDocumentMargin(16)
         for block in self._blocks():
@@ -102,6 +113,7 @@ class ManualDialog(QDialog):
         self._find_next()
 
     def _fit_picture(self, block: QTextBlock) -> None:
+        """Scales the picture in this paragraph smoothly to the width of the text."""
         cursor = QTextCursor(block)
         cursor.movePosition(QTextCursor.MoveOperation.NextCharacter, QTextCursor.MoveMode.KeepAnchor)
         look = cursor.charFormat().toImageFormat()
@@ -114,6 +126,7 @@ class ManualDialog(QDialog):
         cursor.setCharFormat(look)
 
     def follow(self, link: QUrl) -> None:
+        """Follows a link: to a page or heading of the manual here, and to the web in the browser."""
         if link.scheme():
             open_link(link.toString())
         elif (page := link.path().removesuffix(".md")) in _PAGES:

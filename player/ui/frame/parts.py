@@ -14,6 +14,8 @@ from player.ui.files.opening import Request, same_place
 
 
 class PartMenu:
+    """The Part menu, which is shown only if the file has several parts."""
+
     def __init__(self, session: Session, open_file: Callable[[Request], None], actions: Actions) -> None:
         self._session = session
         self._open_file = open_file
@@ -23,6 +25,7 @@ class PartMenu:
         self._list()
 
     def _list(self) -> None:
+        """Fills the menu with the parts of the open file."""
         edition = self._session.edition
         names = part_names(edition.document) if edition else []
         self._menu.clear()
@@ -34,7 +37,7 @@ class PartMenu:
             self._group.addAction(action)
 
     def _choose(self, index: int) -> None:
-        """The tick moves when the file has been read again."""
+        """Opens the file again with this part. The tick moves only when it has been read."""
         assert self._session.edition
         self._group.actions()[self._session.edition.document.part].setChecked(True)
         self._open_file(same_place(self._session)._replace(load=partial(load, part=index)))

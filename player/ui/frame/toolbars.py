@@ -1,4 +1,4 @@
-"""The bars above and below the score."""
+"""The toolbars above and below the score: the header and the transport controls."""
 
 import re
 
@@ -20,11 +20,12 @@ from player.ui.playback.sound_commands import SPEEDS, VOLUME_STEP_PERCENT
 
 
 def _numbered(name: str, index: int) -> str:
+    """Returns a movement's name with its number in front, unless it begins with one."""
     return name if re.match(r"(Movement )?([IVX]+|\d+)\b", name) else f"{index + 1}. {name}"
 
 
 def _fill(box: QComboBox, entries: list[tuple[str, str]]) -> None:
-    """With names and descriptions, unless it has them already."""
+    """Fills a combo box with pairs of a name and a description, unless it has them already."""
     if box.property("entries") != (state := repr(entries)):
         box.setProperty("entries", state)
         box.clear()
@@ -34,10 +35,13 @@ def _fill(box: QComboBox, entries: list[tuple[str, str]]) -> None:
 
 
 class Header(ButtonBar):
+    """The toolbar above the score: the title, the choices of movement and recording, and buttons for the view."""
+
     def __init__(self, session: Session, actions: Actions) -> None:
         super().__init__("header")
         self._session = session
-        self._title, self.subtitle = ElidedLabel("heading", 1.25), ElidedLabel("muted", 0.92)
+        self._title = ElidedLabel("heading", 1.25)
+        self.subtitle = ElidedLabel("muted", 0.92)
         self.add_two_lines(self._title, self.subtitle, 2)
         self.movements = QComboBox()
         self.movements.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
@@ -72,6 +76,7 @@ class Header(ButtonBar):
         session.options.switched["recording_key"].connect(self._reload)
 
     def _add_while_enabled(self, action: QAction) -> None:
+        """Adds a button that is shown only while its command is enabled."""
         button = QToolButton()
         button.setDefaultAction(action)
         button.setIconSize(self.iconSize())
@@ -82,19 +87,25 @@ class Header(ButtonBar):
         action.enabledChanged.connect(slot.setVisible)
 
     def _show_movement(self) -> None:
-        edition, position = self._session.edition, self._session.position
+        """Shows the movement at the playhead in its combo box, unless the user has that open."""
+        edition = self._session.edition
+        position = self._session.position
         if edition and position and not self.movements.view().isVisible():
             self.movements.setCurrentIndex(edition.score.bars[position.bar].movement)
 
     def _choices(self) -> list[Timeline]:
+        """Returns what can be heard: the recordings, and the score as written."""
         edition = self._session.edition
         return edition.choices if edition else []
 
     def _choose(self, index: int) -> None:
+        """Switches to the recording in this row of the combo box."""
         self._session.switch_to(self._choices()[index])
 
     def _reload(self) -> None:
-        edition, timeline = self._session.edition, self._session.timeline
+        """Shows the open file's title, movements and recordings."""
+        edition = self._session.edition
+        timeline = self._session.timeline
         if not edition or not timeline:
             return
         score = edition.score
@@ -114,6 +125,8 @@ class Header(ButtonBar):
 
 
 class Transport(ButtonBar):
+    """The toolbar below the score: buttons for playing, the time and the bar, the speed and the volume."""
+
     def __init__(self, session: Session, actions: Actions, appearance: Appearance) -> None:
         super().__init__("transport")
         self._session = session
@@ -121,12 +134,14 @@ class Transport(ButtonBar):
         self._shown: object = None
         for name in ("to_start", "previous_bar", "play", "next_bar", "loop"):
             self.add_button(actions[name]).setObjectName(name)
-        self.clock, self._length = Label(role="heading", scale=1.3), Label(role="muted")
+        self.clock = Label(role="heading", scale=1.3)
+        self._length = Label(role="muted")
         self.clock.setAccessibleName("Position")
         self.clock.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self.addWidget(self.clock)
         self.addWidget(self._length)
-        self.place, self.sections = ElidedLabel("heading"), ElidedLabel("muted", 0.92)
+        self.place = ElidedLabel("heading")
+        self.sections = ElidedLabel("muted", 0.92)
         self.add_two_lines(self.place, self.sections, 22)
         self.certainty = Label(role="badge", scale=0.88)
         self.certainty.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
@@ -172,17 +187,22 @@ class Transport(ButtonBar):
             self.speed.setCurrentIndex(index)
 
     def _restyle(self) -> None:
+        """Sets the icons for the current theme, and for playing or pausing."""
         self._play.setIcon(theme.icon("pause" if self._session.playing else "play", theme.current().on_accent))
         self._speaker.setPixmap(theme.icon("volume", theme.current().muted).pixmap(QSize(20, 20)))
 
     def _reload(self) -> None:
+        """Shows the recording's length, and makes room for its times and its sections' names."""
         end_s = self._session.timeline.end_s if self._session.timeline else 0.0
         self.sections.setVisible(bool(self._session.timeline and self._session.timeline.sections))
         self._length.setText(f"/ {clock_text(end_s)}")
         self.clock.setFixedWidth(self.clock.fontMetrics().horizontalAdvance("0" * len(clock_text(end_s, 1))) + 8)
 
     def _moved(self) -> None:
-        edition, timeline, position = self._session.edition, self._session.timeline, self._session.position
+        """Shows the time, the bar and the sections at the playhead, and how certain that bar's time is."""
+        edition = self._session.edition
+        timeline = self._session.timeline
+        position = self._session.position
         if not edition or not timeline:
             return
         self.clock.setText(clock_text(self._session.seconds, 0 if self._session.playing else 1))
@@ -190,9 +210,11 @@ class Transport(ButtonBar):
         where = (position.number, position.anchored) if position else timeline.score_map.index_at(self._session.seconds)
         if (shown := (timeline, where, here)) == self._shown:
             return
-        self._shown, parts = shown, []
+        self._shown = shown
+        parts = []
         if position:
-            score, times = edition.score, timeline.score_map.passes_of(position.bar)
+            score = edition.score
+            times = timeline.score_map.passes_of(position.bar)
             if len(score.movements) > 1:
                 parts.append(score.movement_name(score.bars[position.bar].movement))
             if score.bars[position.bar].measured:

@@ -12,6 +12,11 @@ from player.ui.panels.arrangement import bars_and_panels
 
 
 class Workspace(QWidget):
+    """The middle of the window, which shows the start screen, the busy screen or the score.
+
+    It also sets the window's title, hides the panels while no file is open, and stores the layout.
+    """
+
     def __init__(
         self, window: QMainWindow, session: Session, modes: Modes, opener: Opener, start: StartScreen, score: QWidget
     ) -> None:
@@ -20,7 +25,9 @@ class Workspace(QWidget):
         self._session = session
         self._modes = modes
         self._opener = opener
-        self._start, self._busy, self._score = start, BusyScreen(), score
+        self._start = start
+        self._busy = BusyScreen()
+        self._score = score
         self._hidden_layout: QByteArray | None = None
         # Else the hidden start screen sets the least size, and each notice makes the window taller.
         self.setMinimumSize(360, 120)
@@ -36,7 +43,7 @@ class Workspace(QWidget):
         session.edited.connect(self._show_title)
 
     def cover(self, widget: QWidget) -> None:
-        """In the score's place."""
+        """Shows a widget in the score's place."""
         widget.setAutoFillBackground(True)
         self._screens.addWidget(widget)
         self._score.hide()
@@ -44,12 +51,13 @@ class Workspace(QWidget):
         widget.raise_()
 
     def uncover(self, widget: QWidget) -> None:
+        """Takes away the widget that `cover` showed, and shows the score again."""
         self._screens.removeWidget(widget)
         self._score.show()
         self._score.setFocus()
 
     def restore(self, settings: Settings) -> None:
-        """Once the window has all its bars and panels."""
+        """Restores the window's stored size and layout. Call it once the window has all its toolbars and panels."""
         if not self._window.restoreGeometry(settings.blob("window/geometry")):
             room = self._window.screen().availableSize()
             self._window.resize(min(1360, room.width()), min(880, room.height() - 40))
@@ -57,11 +65,14 @@ class Workspace(QWidget):
         self._show()
 
     def remember(self, settings: Settings) -> None:
+        """Stores the window's size, and its layout as it is with a file open."""
         settings.set("window/geometry", self._window.saveGeometry())
         settings.set("window/layout", self._hidden_layout or self._window.saveState())
 
     def _show(self) -> None:
-        edition, request = self._session.edition, self._opener.request
+        """Shows the screen that fits the moment, with the toolbars and panels only if a file is open or opening."""
+        edition = self._session.edition
+        request = self._opener.request
         working = bool(edition or request)
         self._modes.leave(Mode.TAPPING)
         if working and self._hidden_layout and not self._modes.is_in(Mode.PRESENTING):

@@ -50,12 +50,12 @@ _HEIGHT_FOR_FILTERS_PX = 200
 
 
 def _searchable(text: str) -> str:
-    """Without case or accents."""
+    """Returns the text without case or accents."""
     return "".join(c for c in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(c))
 
 
 class _Cues(QAbstractListModel):
-    """An annotation that this recording never reaches has an infinite time."""
+    """The list's model, with one cue in each row. One that this recording never reaches has an infinite time."""
 
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
@@ -64,6 +64,7 @@ class _Cues(QAbstractListModel):
         self.current_s: float | None = None
 
     def set_current(self, seconds: float | None) -> None:
+        """Sets the time of the cues that are highlighted."""
         self.current_s = seconds
 
     def rowCount(self, parent: _Index = QModelIndex()) -> int:  # noqa: B008
@@ -73,12 +74,16 @@ class _Cues(QAbstractListModel):
         return self.cues[index.row()].annotation.paragraphs if role == Qt.ItemDataRole.DisplayRole else None
 
     def replace(self, cues: list[Cue]) -> None:
+        """Replaces all the rows."""
         self.beginResetModel()
-        self.cues, self.first_s = cues, {cue.annotation.element: cue.seconds for cue in reversed(cues)}
+        self.cues = cues
+        self.first_s = {cue.annotation.element: cue.seconds for cue in reversed(cues)}
         self.endResetModel()
 
 
 class _Entry(QStyledItemDelegate):
+    """Draws one row of the list: a heading with the time and the bar, and the formatted text."""
+
     def __init__(self, view: QListView, model: _Cues, session: Session) -> None:
         super().__init__(view)
         self._view = view
@@ -91,22 +96,26 @@ class _Entry(QStyledItemDelegate):
     def sizeHint(self, option: QStyleOptionViewItem, index: _Index) -> QSize:
         key = self._model.cues[index.row()].annotation.rich, self._view.viewport().width()
         if key not in self._heights_px:
-            self._heights_px = self._heights_px if len(self._heights_px) < _MOST_REMEMBERED else {}
-            self._heights_px[key] = math.ceil(self._set(index).size().height())
+            if len(self._heights_px) >= _MOST_REMEMBERED:
+                self._heights_px.clear()
+            self._heights_px[key] = math.ceil(self._laid_out_text(index).size().height())
         return QSize(1, self._heights_px[key] + self._heading_px + 2 * _PADDING_PX)
 
     def _numbers(self) -> dict[Element, int]:
+        """Returns the number of each annotation's marker in the score."""
         return self._session.edition.analysis.marker_numbers if self._session.edition else {}
 
-    def _set(self, index: _Index) -> QTextDocument:
+    def _laid_out_text(self, index: _Index) -> QTextDocument:
+        """Returns a row's text, laid out for the list's width."""
         markup = html_of(self._model.cues[index.row()].annotation.rich)
         return set_text(markup, self._view.font(), self._view.viewport().width() - 3 * _PADDING_PX)
 
     def link_at(self, point: QPoint) -> str:
+        """Returns the address of the link at this point of the list, or an empty text."""
         if not (index := self._view.indexAt(point)).isValid():
             return ""
         corner = self._view.visualRect(index).topLeft() + QPoint(_PADDING_PX, _PADDING_PX + self._heading_px)
-        document = self._set(index)
+        document = self._laid_out_text(index)
         return document.documentLayout().anchorAt(QPointF(point - corner))
 
     def editorEvent(
@@ -124,11 +133,14 @@ class _Entry(QStyledItemDelegate):
         return True
 
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: _Index) -> None:
-        cue, look, edition = self._model.cues[index.row()], theme.current(), self._session.edition
+        cue = self._model.cues[index.row()]
+        look = theme.current()
+        edition = self._session.edition
         painter.save()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setPen(colour(look.accent) if option.state & QStyle.StateFlag.State_HasFocus else Qt.PenStyle.NoPen)
-        current, hovered = cue.seconds == self._model.current_s, option.state & QStyle.StateFlag.State_MouseOver
+        current = cue.seconds == self._model.current_s
+        hovered = option.state & QStyle.StateFlag.State_MouseOver
         painter.setBrush(colour(look.annotation, 0.16) if current else colour(look.hover, 1.0 if hovered else 0.0))
         painter.drawRoundedRect(option.rect.adjusted(1, 1, -1, -1), 6, 6)
         inner = option.rect.adjusted(_PADDING_PX, _PADDING_PX, -_PADDING_PX, 0)
@@ -137,16 +149,21 @@ class _Entry(QStyledItemDelegate):
         when = clock_text(cue.seconds) if cue.seconds < inf else "Not in this recording"
         metrics = QFontMetrics(self._small)
         number = self._numbers().get(cue.annotation.element)
-        when += " · again" * (cue.seconds > self._model.first_s[cue.annotation.element])
+        if cue.seconds > self._model.first_s[cue.annotation.element]:
+            when += " · again"
         heading = " · ".join(filter(None, (f"({number}) {when}" if number else when, bar, cue.annotation.caption)))
         painter.setFont(self._small)
         painter.setPen(colour(look.annotation if current else look.muted))
         painter.drawText(inner, 0, metrics.elidedText(heading, Qt.TextElideMode.ElideRight, inner.width()))
-        paint_text(painter, self._set(index), QPointF(inner.left(), inner.top() + self._heading_px), look.text)
+        paint_text(
+            painter, self._laid_out_text(index), QPointF(inner.left(), inner.top() + self._heading_px), look.text
+        )
         painter.restore()
 
 
 class AnnotationsPanel(QWidget):
+    """The searchable list of annotations, which follows the playhead. Its signals carry a cue."""
+
     chosen = Signal(object)
     edit_asked = Signal(object)
 
@@ -156,7 +173,8 @@ class AnnotationsPanel(QWidget):
         self._all: list[Cue] = []
         self._model = _Cues(self)
         self.search = QLineEdit(placeholderText="Search", clearButtonEnabled=True)
-        self.types, self.authors = QComboBox(), QComboBox()
+        self.types = QComboBox()
+        self.authors = QComboBox()
         named(self.search, "Search the annotations")
         filters = QHBoxLayout()
         for box, name in ((self.types, "Show one type"), (self.authors, "Show one author")):
@@ -195,17 +213,21 @@ class AnnotationsPanel(QWidget):
 
     @property
     def shown(self) -> list[Cue]:
+        """The cues that pass the search and the filters."""
         return self._model.cues
 
     @property
     def current(self) -> list[Cue]:
+        """The listed cues that the playhead passed last."""
         return [cue for cue in self.shown if cue.seconds == self._model.current_s]
 
     def _choose(self, index: QModelIndex) -> None:
         self.chosen.emit(self.shown[index.row()])
 
     def _reload(self) -> None:
-        edition, timeline = self._session.edition, self._session.timeline
+        """Reads the recording's cues again, with their types and authors for the filters."""
+        edition = self._session.edition
+        timeline = self._session.timeline
         self._all = list(timeline.cues) if timeline else []
         firing = {cue.annotation.element for cue in self._all}
         placed = [one for one in edition.shown_annotations if one.annotation.text or not one.span] if edition else []
@@ -227,7 +249,7 @@ class AnnotationsPanel(QWidget):
         self._filter()
 
     def _show_filters(self) -> None:
-        """In a low panel they give way to the list, unless they are in use."""
+        """Shows the search field and the filters. In a low panel they give way to the list, unless they are in use."""
         roomy = self.height() >= _HEIGHT_FOR_FILTERS_PX
         for box in (self.types, self.authors):
             box.setVisible(box.count() > 1 and (roomy or box.currentIndex() > 0))
@@ -239,6 +261,7 @@ class AnnotationsPanel(QWidget):
         self._show_filters()
 
     def _filter(self) -> None:
+        """Lists the cues that match the search, the type and the author."""
         cues = self._all
         if words := _searchable(self.search.text()).split():
             texts = (_searchable(f"{cue.annotation.text} {cue.annotation.caption}") for cue in cues)
@@ -258,6 +281,7 @@ class AnnotationsPanel(QWidget):
         self._follow()
 
     def _follow(self) -> None:
+        """Highlights the cues that the playhead passed last, and scrolls to them."""
         row = bisect_right(self.shown, self._session.seconds + 1e-4, key=lambda cue: cue.seconds) - 1
         current_s = self.shown[row].seconds if row >= 0 else None
         if current_s != self._model.current_s:

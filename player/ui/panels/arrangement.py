@@ -13,11 +13,13 @@ _LEAST_SIDE_SIZE_PX = 200, 40
 
 
 def bars_and_panels(window: QMainWindow) -> list[QWidget]:
+    """Returns the window's own toolbars and panels."""
     parts: list[QWidget] = [*window.findChildren(QToolBar), *window.findChildren(QDockWidget)]
     return [part for part in parts if part.parent() is window]
 
 
 def arrange(window: QMainWindow, docks: dict[str, Dock], actions: Actions) -> None:
+    """Puts the panels in their first places, and connects each to the command that shows it."""
     for name, dock in docks.items():
         if name in _BELOW:
             window.addDockWidget(Qt.DockWidgetArea.BottomDockWidgetArea, dock)
@@ -36,7 +38,10 @@ def arrange(window: QMainWindow, docks: dict[str, Dock], actions: Actions) -> No
 
 
 def _share_a_place(window: QMainWindow, usual: Dock, guest: Dock) -> None:
-    """Each needs all the height. The usual one comes back, as wide as it was, when the guest is closed."""
+    """Makes two panels take turns, since each needs all the height.
+
+    The usual one comes back, as wide as it was, when the guest is closed.
+    """
     usual_width_px = 0
 
     def guest_toggled(is_shown: bool) -> None:

@@ -19,12 +19,20 @@ _MAX_LISTED = 300
 
 
 def _text(problem: Problem) -> str:
+    """Returns a problem's message, with its line in the file if that is known."""
     return f"Line {problem.line}: {problem.message}" if problem.line else problem.message
 
 
 class ProblemsPanel(QWidget):
+    """The list of the file's errors and warnings. It also puts their count on the toolbar's button."""
+
     def __init__(
-        self, session: Session, pulse: FrameTimer, makers: Sequence[PageMaker], actions: Actions, appearance: Appearance
+        self,
+        session: Session,
+        frame_timer: FrameTimer,
+        makers: Sequence[PageMaker],
+        actions: Actions,
+        appearance: Appearance,
     ) -> None:
         super().__init__()
         self._session = session
@@ -47,7 +55,12 @@ class ProblemsPanel(QWidget):
         layout.addWidget(self._summary)
         layout.addWidget(self.list, 1)
         layout.addWidget(self._copy, 0, Qt.AlignmentFlag.AlignLeft)
-        for notifier in (pulse.settled, session.timeline_changed, *(one.changed for one in makers), appearance.changed):
+        for notifier in (
+            frame_timer.settled,
+            session.timeline_changed,
+            *(one.changed for one in makers),
+            appearance.changed,
+        ):
             notifier.connect(self._refresh)
         self._refresh()
 
@@ -55,6 +68,7 @@ class ProblemsPanel(QWidget):
         return QSize(300, 240)
 
     def _refresh(self) -> None:
+        """Gathers the problems of the file and of drawing its pages, and shows them."""
         edition = self._session.edition
         unshown = [problem for maker in self._makers for problem in maker.problems(edition.score)] if edition else []
         self._list([*edition.problems, *unshown] if edition else [])
@@ -64,6 +78,7 @@ class ProblemsPanel(QWidget):
         self._action.setIconText(f"{len(self.problems):,}")
 
     def _list(self, problems: list[Problem]) -> None:
+        """Lists the problems, errors first, under a summary."""
         self.problems = sorted(problems, key=lambda problem: problem.severity != "error")
         errors = sum(problem.severity == "error" for problem in problems)
         summary = (

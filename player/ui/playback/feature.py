@@ -12,7 +12,9 @@ class PlaybackFeature:
     """The Play menu, the choice of staves, and the timer that moves the playhead."""
 
     def __init__(self, shared: SharedState, score: ScoreView) -> None:
-        window, session, selection = shared.window, shared.session, shared.selection
+        window = shared.window
+        session = shared.session
+        selection = shared.selection
         self.frame_timer = FrameTimer(window, session)
         self.navigation = Navigation(session, score, selection, shared.modes, shared.notices, shared.actions)
         self.sound_commands = SoundCommands(window, session, selection, shared.settings, shared.actions)

@@ -1,4 +1,4 @@
-"""The session's sense of time."""
+"""The timer that moves the playhead while the music plays."""
 
 from PySide6.QtCore import QObject, Qt, QTimer
 from PySide6.QtGui import QGuiApplication
@@ -6,16 +6,21 @@ from PySide6.QtGui import QGuiApplication
 from player.base.notifier import Notifier
 from player.session.session import Session
 
-_FRAME_MS, _SLIDING_FRAME_MS, _LEAST_MS = 50, 16, 6
-"""For the cursor, and for a score that slides along as one line. Barlines and notes do not wait for a frame."""
+_FRAME_MS = 50
+"""How often the cursor moves. Barlines and notes do not wait for a frame."""
+_SLIDING_FRAME_MS = 16
+"""How often a score that is shown as one line slides along."""
+_LEAST_MS = 6
 _SETTLING_MS = 400
 
 
 class FrameTimer(QObject):
+    """Ticks the session at each frame, barline and timed note, and says when a run of edits is over."""
+
     def __init__(self, parent: QObject, session: Session) -> None:
         super().__init__(parent)
         self.settled: Notifier[()] = Notifier()
-        """A run of edits is over."""
+        """Emitted when a run of edits is over."""
         self._session = session
         self._frames = QTimer(self, singleShot=True, timerType=Qt.TimerType.PreciseTimer)
         self._frames.timeout.connect(self._tick)
@@ -36,6 +41,7 @@ class FrameTimer(QObject):
             self._schedule()
 
     def _schedule(self) -> None:
+        """Sets the timer for the next frame, or for the next barline or note if that comes first."""
         session = self._session
         if not session.playing or not session.timeline:
             self._frames.stop()
@@ -47,6 +53,7 @@ class FrameTimer(QObject):
         self._frames.start(max(int(due_ms), _LEAST_MS) if due_ms < 1.4 * frame_ms else frame_ms)
 
     def _settle(self) -> None:
+        """Announces that a run of edits is over, or waits while a mouse button is down."""
         # What is said then may move the layout, which must not happen under a drag.
         if QGuiApplication.mouseButtons():
             self._settling.start()

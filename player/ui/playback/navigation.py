@@ -25,12 +25,17 @@ _LEAD_IN_S = 0.15
 
 
 def _on_its_barline_s(score_map: ScoreMap, seconds: float) -> float:
-    """A clip often begins a moment before its bar, where the bar before would be lit."""
+    """Returns the time of the barline that follows within a moment, or else the time itself.
+
+    A clip often begins just before its bar, where the bar before would be lit.
+    """
     index = score_map.index_at(seconds + _LEAD_IN_S)
     return max(seconds, score_map.passes[index].begin_s) if index >= 0 else seconds
 
 
 class Navigation(QObject):
+    """The commands that move the playhead, and what a click in the score does."""
+
     cue_chosen = Signal(object)
 
     def __init__(
@@ -60,7 +65,7 @@ class Navigation(QObject):
         )
 
     def go_to(self, place: Place, note: Event | None = None) -> None:
-        """Unless something is waiting for the user to point at a place."""
+        """Moves the playhead to a place, or says why it cannot. A mode that waits for a place gets it instead."""
         assert self._session.edition
         if self._modes.pick(place, note.element if note else self._session.edition.score.bars[place.bar].anchor):
             return
@@ -74,13 +79,14 @@ class Navigation(QObject):
         self._notices.post("place", text, brief=True, tone="warning")
 
     def _go_to_bars(self, bars: range) -> None:
+        """Goes to the first of these bars, and selects them if there are several."""
         assert self._session.edition
         self.go_to(Place(bars.start))
-        if bars[1:]:
+        if len(bars) > 1:
             self._selection.set_music([self._session.edition.score.bars[index].element for index in bars])
 
     def go_to_movement(self, index: int) -> None:
-        """To where the recording begins it, which may be after its first bar."""
+        """Goes to where the recording begins a movement, which may be after its first bar."""
         assert self._session.edition and self._session.timeline
         bars = self._session.edition.score.movements[index].bars
         if played := next((one for one in self._session.timeline.score_map.passes if one.bar in bars), None):
@@ -90,6 +96,7 @@ class Navigation(QObject):
             self._notices.post("place", "This recording does not play that movement.", brief=True, tone="warning")
 
     def go_to_cue(self, cue: Cue) -> None:
+        """Goes to an annotation and has it shown. If the recording never reaches it, only the score scrolls."""
         if cue.seconds < inf:
             self._session.seek(cue.seconds)
         elif cue.place:
@@ -97,15 +104,22 @@ class Navigation(QObject):
         self.cue_chosen.emit(cue)
 
     def _step_annotation(self, direction: int) -> None:
-        cues, now_s = self._session.timeline.cues if self._session.timeline else [], self._session.seconds
+        """Goes to the next annotation if `direction` is 1, or to the previous one if it is -1."""
+        cues = self._session.timeline.cues if self._session.timeline else []
+        now_s = self._session.seconds
         grace_s = 1.0 if direction < 0 and self._session.playing else 1e-3
         ahead = [cue for cue in cues if (cue.seconds - now_s) * direction > grace_s]
         if ahead:
             self.go_to_cue(ahead[0 if direction > 0 else -1])
 
     def _step_section(self, direction: int) -> None:
-        """By clips and form spans; without any, by the score's own repeats and movements."""
-        edition, timeline, now_s = self._session.edition, self._session.timeline, self._session.seconds
+        """Goes to the next section if `direction` is 1, or to the previous one if it is -1.
+
+        Sections are clips and form spans. Without any, the score's own repeats and movements are used.
+        """
+        edition = self._session.edition
+        timeline = self._session.timeline
+        now_s = self._session.seconds
         if not edition or not timeline:
             return
         starts_s = {_on_its_barline_s(timeline.score_map, band.begin_s) for band in timeline.sections}
@@ -119,7 +133,9 @@ class Navigation(QObject):
             self._session.seek(min(ahead, key=lambda seconds: abs(seconds - now_s)))
 
     def _other_pass(self) -> None:
-        timeline, position = self._session.timeline, self._session.position
+        """Goes to the same place in the bar's next pass, or from its last pass to its first."""
+        timeline = self._session.timeline
+        position = self._session.position
         if timeline and position:
             times_s = timeline.score_map.times_of(Place(position.bar, position.quarters))
             later = [seconds for seconds in times_s if seconds >= timeline.score_map.passes[position.number].end_s]
@@ -127,6 +143,7 @@ class Navigation(QObject):
                 self._session.seek((later or times_s)[0])
 
     def _score_clicked(self, place: Place, note: Event | None, event: QMouseEvent) -> None:
+        """Goes to a clicked place; with Shift or Ctrl selects it; with the right button opens its menu."""
         if event.button() == Qt.MouseButton.RightButton:
             self._offer_passes(place, event.globalPosition().toPoint())
         elif event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
@@ -142,8 +159,9 @@ class Navigation(QObject):
             self.go_to(place, note)
 
     def _offer_commands(self, menu: QMenu, place: Place) -> None:
-        """For what is selected. Outside that, the bar that was clicked is selected first."""
-        selection, edition = self._selection, self._session.edition
+        """Adds the commands for the selection to a menu. If the place is outside that, its bar is selected first."""
+        selection = self._selection
+        edition = self._session.edition
         passages = filter(None, (selection.music_passage(), *(span.passage for span in selection.spans)))
         if edition and not any(place.bar in passage.bars for passage in passages):
             selection.set_items([])
@@ -164,6 +182,7 @@ class Navigation(QObject):
         menu.addSeparator()
 
     def _offer_passes(self, place: Place, at: QPoint) -> None:
+        """Opens the context menu for a place, with an entry for each time that it is played."""
         times_s = self._session.timeline.score_map.times_of(place) if self._session.timeline else []
         menu = QMenu(self._score)
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)

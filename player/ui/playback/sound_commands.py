@@ -23,6 +23,8 @@ VOLUME_STEP_PERCENT = 5
 
 
 class SoundCommands(QObject):
+    """The commands for loops, speed, volume, the metronome and switching between recordings."""
+
     def __init__(
         self, window: QWidget, session: Session, selection: Selection, settings: Settings, actions: Actions
     ) -> None:
@@ -63,7 +65,9 @@ class SoundCommands(QObject):
         self._restore()
 
     def _restore(self) -> None:
-        session, settings = self._session, self._settings
+        """Applies the stored volume, device, delay and SoundFont, and has changes of volume stored."""
+        session = self._session
+        settings = self._settings
         session.options.set_volume(round(settings.number("sound/volume", 100, 0, 100)))
         session.options.volume_changed.connect(lambda: settings.set("sound/volume", session.options.volume_percent))
         session.engine.set_device(settings.text("sound/device") or None)
@@ -77,7 +81,9 @@ class SoundCommands(QObject):
         return self._settings.number("loop/lead_in_s", 0, 0, 10)
 
     def _toggle_against(self) -> None:
-        edition, is_on = self._session.edition, self._session.listening.against_score
+        """Switches the synthesised score in the right ear on or off."""
+        edition = self._session.edition
+        is_on = self._session.listening.against_score
         if edition and edition.only_pages and not is_on:
             self._session.notice.emit("edit", "Pages have no notes to play. Shift+T gives a click on each bar instead.")
         else:
@@ -87,8 +93,12 @@ class SoundCommands(QObject):
         self._session.set_listening(clicks=not self._session.listening.clicks)
 
     def _span_s(self) -> tuple[float, float] | None:
-        """What is selected; else the innermost section at the playhead; else the bar. With the lead-in."""
-        timeline, position = self._session.timeline, self._session.position
+        """Returns the times to loop or play, with the lead-in, or None after telling the user to select something.
+
+        They are those of the selection; else of the innermost section at the playhead; else of the bar.
+        """
+        timeline = self._session.timeline
+        position = self._session.position
         if not timeline:
             return None
         around = [(band.begin_s, band.end_s) for band in timeline.sections_at(self._session.seconds)]
@@ -108,22 +118,27 @@ class SoundCommands(QObject):
             session.play()
 
     def _play_once(self) -> None:
+        """Plays the selection, section or bar, and stops at its end."""
         if span_s := self._span_s():
             self._session.seek(span_s[0])
             self._session.set_listening(loop_s=None, stop_s=span_s[1])
             self._session.play()
 
     def _step_speed(self, direction: int) -> None:
+        """Goes to the next faster speed if `direction` is 1, or to the next slower one if it is -1."""
         index = min(range(len(SPEEDS)), key=lambda n: abs(SPEEDS[n] - self._session.listening.speed))
         self._session.set_listening(speed=SPEEDS[min(max(index + direction, 0), len(SPEEDS) - 1)])
 
     def _match_loudness(self) -> None:
-        session, edition = self._session, self._session.edition
+        """Applies the option to match loudness, after measuring any new recordings in the background."""
+        session = self._session
+        edition = self._session.edition
         if not edition or not session.timeline:
             return
         unknown = [t for t in edition.choices if t.takes not in session.levels and (t.takes or not t.recording)]
         if unknown and session.options.is_on("match_loudness"):
-            music, soundfont = edition.snapshot, session.listening.soundfont
+            music = edition.snapshot
+            soundfont = session.listening.soundfont
             self._background.run(
                 lambda: {t.takes: level_of(music, t, soundfont) for t in unknown}, session.match_loudness
             )

@@ -18,11 +18,13 @@ _TOPIC = "key"
 
 
 class StaffCommands:
+    """Opens the Staves dialog, and offers to transpose the score to the recording's key."""
+
     def __init__(
         self,
         window: QWidget,
         session: Session,
-        staging: StaffVisibility,
+        staff_visibility: StaffVisibility,
         selection: Selection,
         modes: Modes,
         settings: Settings,
@@ -31,7 +33,7 @@ class StaffCommands:
     ) -> None:
         self._window = window
         self._session = session
-        self._staging = staging
+        self._staff_visibility = staff_visibility
         self._selection = selection
         self._modes = modes
         self._settings = settings
@@ -48,28 +50,37 @@ class StaffCommands:
             notifier.connect(self._offer_key)
 
     def _choose_staves(self) -> None:
+        """Opens the Staves dialog beside the score, after going to the selected section if there is one."""
         selected = [span for span in self._selection.spans if span.layer == FORM]
-        if selected and not self._session.playing and self._staging.section not in selected:
+        if selected and not self._session.playing and self._staff_visibility.section not in selected:
             self._session.seek_place(selected[0].passage.start)
         for earlier in self._window.findChildren(StavesDialog):
             earlier.close()
         may_edit = not self._modes.is_in(Mode.PRESENTING)
-        dialog = StavesDialog(self._window, self._session, self._staging, self._settings, may_edit)
+        dialog = StavesDialog(self._window, self._session, self._staff_visibility, self._settings, may_edit)
         dialog.adjustSize()
         room = self._window.geometry()
         dialog.move(room.right() - dialog.width() - 12, room.top() + 70)
         dialog.show()
 
     def _offer_key(self) -> None:
-        """Once for each recording. While the offer stands, it follows the movement."""
-        edition, timeline, options = self._session.edition, self._session.timeline, self._session.options
+        """Offers to show the score in the recording's key, once for each recording.
+
+        While the offer stands, its text follows the movement.
+        """
+        edition = self._session.edition
+        timeline = self._session.timeline
+        options = self._session.options
         if not edition or not timeline:
             return
         key = transposition_text(self._session.cents, bool(edition.score.lyrics))
         if not key or options.is_on("recording_key") or self._modes.is_in(Mode.PRESENTING):
             self._notices.withdraw(_TOPIC)
             return
-        text = f"This {'movement' if timeline.cents[1:] else 'recording'} is {key} than written."
+        if len(timeline.cents) > 1:
+            text = f"This movement is {key} than written."
+        else:
+            text = f"This recording is {key} than written."
         if _TOPIC in self._notices.texts:
             self._notices.reword(_TOPIC, text)
         elif (timeline.recording_element(), timeline.cents) not in self._offered:

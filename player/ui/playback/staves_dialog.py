@@ -25,47 +25,50 @@ from player.ui.common.settings import Settings
 from player.ui.common.widgets import Label, menu_text
 
 BUILT_IN = "built-in"
-SHOW, STAND_OUT, MUTE = 1, 2, 3
+SHOW, STAND_OUT, MUTE = range(1, 4)
 _BUTTONS_IN_A_ROW = 5
 _STATES = {False: Qt.CheckState.Unchecked, True: Qt.CheckState.Checked}
 
 
 def quick_choices(ensemble: list[NamedStaff]) -> dict[str, list[NamedStaff]]:
+    """Returns the sets of staves that one click can choose, by name: all, and each family if there are several."""
     families = by_family(ensemble)
     return {"All": ensemble} | (families if len(families) > 1 else {})
 
 
 class StavesDialog(FormDialog):
-    """It stays open beside the score, which follows each tick."""
+    """The choice of staves to show, emphasise and mute. It stays open beside the score, which follows each tick."""
 
     def __init__(
-        self, parent: QWidget, session: Session, staging: StaffVisibility, settings: Settings, may_edit: bool
+        self, parent: QWidget, session: Session, staff_visibility: StaffVisibility, settings: Settings, may_edit: bool
     ) -> None:
         super().__init__(parent, "Staves")
         self._session = session
-        self._staging = staging
+        self._staff_visibility = staff_visibility
         self._settings = settings
         self.items: dict[NamedStaff, QTreeWidgetItem] = {}
         self.staves = self._make_tree()
         self.leave_out = QCheckBox("Leave out staves while they rest")
         self.keep = QPushButton(autoDefault=False)
         self.keep.setToolTip("Whenever this section sounds, only these staves are shown. It is saved in the file.")
-        self.voice = QComboBox()
+        self.synthesiser = QComboBox()
         quick = QGridLayout()
-        for count, (name, staves) in enumerate(quick_choices(staging.ensemble).items()):
+        for count, (name, staves) in enumerate(quick_choices(staff_visibility.ensemble).items()):
             button = QPushButton(name, autoDefault=False)
             button.clicked.connect(partial(self._show_only, staves))
             quick.addWidget(button, *divmod(count, _BUTTONS_IN_A_ROW))
         self.form.addRow(quick)
-        for row in (self.staves, self.leave_out, *[self.keep] * may_edit):
-            self.form.addRow(row)
-        self.form.addRow("Sound", self.voice)
+        self.form.addRow(self.staves)
+        self.form.addRow(self.leave_out)
+        if may_edit:
+            self.form.addRow(self.keep)
+        self.form.addRow("Sound", self.synthesiser)
         hint = "" if fluidsynth.is_available() else "\nFor real instruments, install FluidSynth and a SoundFont."
         self.form.addRow(
             Label(f'Hidden and muted staves are silent in "As written", not in a recording.{hint}', "muted", 0.9)
         )
         self.add_buttons()
-        self._list_voices()
+        self._list_synthesisers()
         self._show_choice()
         self._show_section()
         # A family's tick changes each of its staves in turn.
@@ -74,19 +77,24 @@ class StavesDialog(FormDialog):
         self.staves.itemChanged.connect(lambda: self._applying.start())
         self.leave_out.clicked.connect(self._apply)
         self.keep.clicked.connect(self._keep)
-        self.voice.activated.connect(self._choose_voice)
-        self.follow(staging.changed, self._show_choice)
+        self.synthesiser.activated.connect(self._choose_synthesiser)
+        self.follow(staff_visibility.changed, self._show_choice)
         self.follow(session.moved, self._show_section)
         self.follow(session.edition_changed, self.close)
 
     def _make_tree(self) -> QTreeWidget:
-        tree, families = QTreeWidget(), by_family(self._staging.ensemble)
+        """Returns the list of staves by family, with a column for each kind of tick."""
+        tree = QTreeWidget()
+        families = by_family(self._staff_visibility.ensemble)
         tree.setAccessibleName("Staves")
         tree.setRootIsDecorated(False)
         tree.setHeaderLabels(["", "Show", "Stand out", "Mute"])
         tree.setMinimumSize(
             420,
-            min(60 + 26 * (len(self._staging.ensemble) + len(families)), self.screen().availableSize().height() - 380),
+            min(
+                60 + 26 * (len(self._staff_visibility.ensemble) + len(families)),
+                self.screen().availableSize().height() - 380,
+            ),
         )
         tree.header().setStretchLastSection(False)
         tree.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
@@ -106,10 +114,11 @@ class StavesDialog(FormDialog):
         return tree
 
     def _show_only(self, staves: list[NamedStaff]) -> None:
-        self._staging.show_only(staves)
+        self._staff_visibility.show_only(staves)
 
     def _show_choice(self) -> None:
-        choice = self._staging.choice
+        """Sets the ticks to the current choice of staves."""
+        choice = self._staff_visibility.choice
         self.staves.blockSignals(True)
         for staff, item in self.items.items():
             item.setCheckState(SHOW, _STATES[staff not in choice.hidden])
@@ -119,47 +128,55 @@ class StavesDialog(FormDialog):
         self.leave_out.setChecked(not choice.shows_resting)
 
     def _show_section(self) -> None:
-        span = self._staging.section
+        """Names the section at the playhead on the button that keeps the staves with it."""
+        span = self._staff_visibility.section
         self.keep.setEnabled(span is not None)
         name = f"the section “{menu_text(span.label[:30])}”" if span else "a section (go into one first)"
         self.keep.setText(f"Keep these staves with {name}")
 
     def _apply(self) -> None:
+        """Makes the ticks the current choice. A staff that is newly emphasised is also shown."""
         shown, emphasised, muted = (
             frozenset(staff for staff, item in self.items.items() if item.checkState(column) == _STATES[True])
             for column in (SHOW, STAND_OUT, MUTE)
         )
-        shown |= emphasised - self._staging.choice.emphasised
+        shown |= emphasised - self._staff_visibility.choice.emphasised
         # With none ticked, the user is about to tick some.
         if shown:
-            self._staging.choose(
+            self._staff_visibility.choose(
                 StaffChoice(frozenset(self.items) - shown, emphasised, muted, not self.leave_out.isChecked())
             )
 
     def _keep(self) -> None:
-        span = self._staging.section
-        if span and self._session.edit(lambda edition: move_span(edition, span.element, self._staging.hand_to(span))):
-            some = "These staves are shown while that section sounds." if self._staging.choice.hidden else ""
+        """Stores the shown staves with the section at the playhead, as an edit of the file."""
+        span = self._staff_visibility.section
+        if span and self._session.edit(
+            lambda edition: move_span(edition, span.element, self._staff_visibility.hand_to(span))
+        ):
+            some = "These staves are shown while that section sounds." if self._staff_visibility.choice.hidden else ""
             self._session.notice.emit("done", some or "That section has no staves of its own now.")
 
-    def _list_voices(self) -> None:
+    def _list_synthesisers(self) -> None:
+        """Lists the built-in synthesiser and the known SoundFonts."""
         current = self._session.listening.soundfont
-        self.voice.clear()
-        self.voice.addItem("Built-in voice", BUILT_IN)
+        self.synthesiser.clear()
+        self.synthesiser.addItem("Built-in voice", BUILT_IN)
         for path in dict.fromkeys(filter(None, (current, fluidsynth.system_soundfont()))):
-            self.voice.addItem(path.name, str(path))
+            self.synthesiser.addItem(path.name, str(path))
         if fluidsynth.is_available():
-            self.voice.addItem("Another SoundFont…", "")
-        self.voice.setCurrentIndex(1 if current else 0)
+            self.synthesiser.addItem("Another SoundFont…", "")
+        self.synthesiser.setCurrentIndex(1 if current else 0)
 
-    def _choose_voice(self) -> None:
-        if choice := self.voice.currentData():
+    def _choose_synthesiser(self) -> None:
+        """Uses the chosen synthesiser, or asks for another SoundFont."""
+        if choice := self.synthesiser.currentData():
             self._use(None if choice == BUILT_IN else Path(choice))
         else:
-            self._list_voices()
+            self._list_synthesisers()
             choose_file(self, "Choose a SoundFont", None, "SoundFonts (*.sf2 *.sf3)", self._use)
 
     def _use(self, soundfont: Path | None) -> None:
+        """Uses and stores a SoundFont, or with None the built-in synthesiser."""
         self._settings.set("sound/soundfont", str(soundfont or BUILT_IN))
         self._session.set_listening(soundfont=soundfont)
-        self._list_voices()
+        self._list_synthesisers()

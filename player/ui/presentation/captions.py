@@ -20,7 +20,10 @@ _LINE = Qt.AlignmentFlag.AlignVCenter
 
 
 class CaptionPanel(QWidget):
-    """Everything is sized in units of a fortieth of the window's height, so that it reads from the back of a room."""
+    """The panel under the score in a presentation.
+
+    Everything is sized in units of a fortieth of the window's height, so that it reads from the back of a room.
+    """
 
     def __init__(self, session: Session) -> None:
         super().__init__()
@@ -37,41 +40,47 @@ class CaptionPanel(QWidget):
         session.moved.connect(self._moved)
 
     def fit(self, window_height_px: int, has_caption_room: bool, names_the_place: bool) -> None:
-        self.has_caption_room, self.names_the_place = has_caption_room, names_the_place
+        """Sizes the panel for the window. Without `names_the_place`, the bar, section and form are not shown."""
+        self.has_caption_room = has_caption_room
+        self.names_the_place = names_the_place
         self._unit = max(12, window_height_px // 40)
         self.setFixedHeight(round(self._form_top + max(1.5 * self._lanes, 0.4) * self._unit + self._unit / 2))
         self.update()
 
     @property
     def _lanes(self) -> int:
+        """The number of rows in the form diagram."""
         timeline = self._session.timeline
         lanes = (band.lane + 1 for band in timeline.sections) if timeline and self.names_the_place else ()
         return min(max(lanes, default=0), _MAX_LANES)
 
     @property
     def _form_top(self) -> float:
+        """The y of the form diagram's top, in pixels."""
         return self._unit * (6.8 if self.has_caption_room else 2.2)
 
     def set_caption(self, text: RichText) -> None:
+        """Shows the text of the current annotations."""
         self._annotations = text
         self._show_caption()
 
     def set_words(self, text: RichText) -> None:
-        """Of a song. They stand over any annotation."""
+        """Shows a line of a song's words, above any annotation."""
         if text != self._words:
             self._words = text
             self._show_caption()
 
     def _show_caption(self) -> None:
         text = self._words + self._annotations
-        self._rich, self.caption = text, "\n".join(plain_lines(text))
+        self._rich = text
+        self.caption = "\n".join(plain_lines(text))
         self.setAccessibleDescription(self.caption)
         self.update()
 
     def _x(self, timeline: Timeline, seconds: float) -> float:
-        return self._unit + (self.width() - 2 * self._unit) * (seconds - timeline.begin_s) / max(
-            timeline.end_s - timeline.begin_s, 1e-3
-        )
+        """Returns the x of a time in the form diagram, in pixels."""
+        length_s = max(timeline.end_s - timeline.begin_s, 1e-3)
+        return self._unit + (self.width() - 2 * self._unit) * (seconds - timeline.begin_s) / length_s
 
     def _band_rect(self, timeline: Timeline, band: Band | SpanBand) -> QRectF:
         left, right = (self._x(timeline, min(seconds, timeline.end_s)) for seconds in (band.begin_s, band.end_s))
@@ -79,6 +88,7 @@ class CaptionPanel(QWidget):
 
     @property
     def section_name(self) -> str:
+        """The labels of the sections at the playhead, from the outermost in."""
         bands = (
             self._session.timeline.sections_at(self._session.seconds)
             if self._session.timeline and self.names_the_place
@@ -87,6 +97,7 @@ class CaptionPanel(QWidget):
         return " › ".join(band.label for band in bands if band.label)
 
     def _moved(self) -> None:
+        """Repaints if the playhead has moved enough to change what is shown."""
         session = self._session
         if self.isVisible() and session.timeline:
             shown = (
@@ -106,7 +117,10 @@ class CaptionPanel(QWidget):
         return font
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        session, timeline, look, unit = self._session, self._session.timeline, theme.current(), self._unit
+        session = self._session
+        timeline = self._session.timeline
+        look = theme.current()
+        unit = self._unit
         if not timeline or not session.edition:
             return
         with QPainter(self) as painter:
@@ -139,16 +153,16 @@ class CaptionPanel(QWidget):
 
     @property
     def _card(self) -> QRectF:
+        """The rectangle behind the caption."""
         return QRectF(self._unit, self._unit / 2, self.width() - 2 * self._unit, 4.1 * self._unit)
 
-    def _set_caption(self) -> tuple[QTextDocument, QPointF]:
-        """As large as fits, with its corner."""
+    def _laid_out_caption(self) -> tuple[QTextDocument, QPointF]:
+        """Returns the caption laid out as large as fits its card, and the top left corner at which to paint it."""
         room = self._card.adjusted(self._unit, 2, -self._unit, -2)
         markup = html_of(cut_short(self._rich, _MOST_CAPTION_LETTERS), gap_px=0)
         for units in (1.6, 1.4, 1.2, 1.0, 0.85, 0.7):
-            if (
-                document := set_text(markup, self._font(units), room.width(), centred=True)
-            ).size().height() <= room.height():
+            document = set_text(markup, self._font(units), room.width(), centred=True)
+            if document.size().height() <= room.height():
                 break
         return document, QPointF(room.left(), max(room.center().y() - document.size().height() / 2, room.top()))
 
@@ -158,13 +172,17 @@ class CaptionPanel(QWidget):
         painter.setBrush(colour(look.card))
         painter.drawRoundedRect(self._card, self._unit / 2, self._unit / 2)
         painter.setClipRect(self._card)
-        paint_text(painter, *self._set_caption(), look.text)
+        paint_text(painter, *self._laid_out_caption(), look.text)
         painter.setClipping(False)
 
     def _paint_form(self, painter: QPainter, timeline: Timeline) -> None:
-        look, unit, now = theme.current(), self._unit, timeline.sections_at(self._session.seconds)
+        """Paints the form diagram with the playhead."""
+        look = theme.current()
+        unit = self._unit
+        now = timeline.sections_at(self._session.seconds)
         for band in (band for band in timeline.sections if band.lane < self._lanes):
-            rect, tint = self._band_rect(timeline, band), label_colour(band.label)
+            rect = self._band_rect(timeline, band)
+            tint = label_colour(band.label)
             painter.setPen(QPen(colour(tint), 2.5 if band in now else 1))
             painter.setBrush(colour(tint, 0.5 if band in now else 0.16))
             painter.drawRoundedRect(rect, 5, 5)
@@ -184,7 +202,8 @@ class CaptionPanel(QWidget):
         )
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        document, corner = self._set_caption()
+        """Opens a clicked link, or goes to a clicked section."""
+        document, corner = self._laid_out_caption()
         if self.has_caption_room and (address := document.documentLayout().anchorAt(event.position() - corner)):
             open_link(address)
         elif (timeline := self._session.timeline) and event.button() == Qt.MouseButton.LeftButton and self._lanes:

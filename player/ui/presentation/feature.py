@@ -14,7 +14,9 @@ class PresentationFeature:
     """Presentation mode with its captions and touch controls, and the video panel."""
 
     def __init__(self, shared: SharedState, score: ScoreView, playback: PlaybackFeature) -> None:
-        window, session, modes = shared.window, shared.session, shared.modes
+        window = shared.window
+        session = shared.session
+        modes = shared.modes
         self._score = score
         self.video = VideoView(session)
         self.video_dock = Dock("video", "Video", self.video)

@@ -5,7 +5,7 @@ import threading
 
 
 def keep_awake() -> threading.Event:
-    """Until the event is set. Asking the system can take a while, so a thread does it."""
+    """Keeps the display awake until the returned event is set. Asking the system can be slow, so a thread does it."""
     over = threading.Event()
 
     def hold() -> None:

@@ -37,11 +37,13 @@ _OPTIONS: tuple[Switch, ...] = (
 
 
 def _types(cue: Cue) -> set[str]:
-    """An annotation without a type has the empty one."""
+    """Returns the types of a cue's annotation. One without a type has the empty one."""
     return set(cue.annotation.type.split() or [""])
 
 
 class Presenter(QObject):
+    """Enters and leaves presentation mode, and shows annotations and the words of songs as captions."""
+
     def __init__(
         self,
         window: QMainWindow,
@@ -63,7 +65,7 @@ class Presenter(QObject):
         self.captions.hide()
         self.hidden_types: set[str] = set()
         self._seconds_left: dict[str, float] = {}
-        """Each with the seconds that it has left."""
+        """The reading time that each caption has left, by its text."""
         self._captioned: list[Cue] = []
         self._lines: tuple[ScoreMap, list[SungLine]] | None = None
         self._awake: threading.Event | None = None
@@ -95,15 +97,18 @@ class Presenter(QObject):
         return self._modes.is_in(Mode.PRESENTING)
 
     def _is_on(self, option: Switch) -> bool:
+        """Tells whether an option is on and a presentation is running."""
         return self.active and self._session.options.is_on(option)
 
     def _screen(self) -> QScreen:
-        """The one chosen; else one that the window is not on, which is likely the projector."""
-        screens, own = QGuiApplication.screens(), self._window.screen()
+        """Returns the screen to present on: the chosen one, or else one without the window, likely the projector."""
+        screens = QGuiApplication.screens()
+        own = self._window.screen()
         chosen = (screen for screen in screens if screen.name() == self._settings.text("present/screen"))
         return next(chosen, None) or next((screen for screen in screens if screen is not own), own)
 
     def start(self) -> None:
+        """Starts presenting, unless it has started already."""
         if self.active:
             return
         window = self._window
@@ -129,6 +134,7 @@ class Presenter(QObject):
             self.start()
 
     def _put_back(self, geometry: QByteArray, layout: QByteArray, zoom: float) -> None:
+        """Restores the window's size, layout and zoom when the presentation ends."""
         # First, or the window could not be as small again as it was.
         self.captions.hide()
         self._window.showNormal()
@@ -140,6 +146,7 @@ class Presenter(QObject):
         self._show_mode()
 
     def _show_mode(self) -> None:
+        """Shows or hides the menu bar, the captions and the options button, as the mode needs."""
         self._window.menuBar().setVisible(not self.active)
         self._window.setAcceptDrops(not self.active)
         self._video.set_headed(not self.active)
@@ -156,6 +163,7 @@ class Presenter(QObject):
         return False
 
     def _fit(self) -> None:
+        """Shares the screen between the score, the captions and any video."""
         if not self.active:
             return
         cues = self._session.timeline.cues if self._session.timeline else []
@@ -179,6 +187,7 @@ class Presenter(QObject):
         self._fit()
 
     def _sung_lines(self) -> list[SungLine]:
+        """Returns the timed lines of the song's words, or none if they are not to be shown."""
         timeline = self._session.timeline
         if not timeline or not self._is_on("caption_words"):
             return []
@@ -187,7 +196,9 @@ class Presenter(QObject):
         return self._lines[1]
 
     def _show_words(self) -> None:
-        now_s, lines = self._session.seconds + 1e-3, self._sung_lines()
+        """Shows the line that is sung at the playhead."""
+        now_s = self._session.seconds + 1e-3
+        lines = self._sung_lines()
         begun = lines[: bisect_right(lines, now_s, key=lambda line: line.begin_s)]
         words = begun[-1].words.strip() if begun and now_s < begun[-1].end_s else ""
         self.captions.set_words(((StyledText(words, TextStyle(italic=True)),),) if words else ())
@@ -203,12 +214,14 @@ class Presenter(QObject):
             group.addAction(action)
 
     def _move_to(self, screen: str) -> None:
+        """Stores the name of the screen to present on, and moves a running presentation there."""
         self._settings.set("present/screen", screen)
         if self.active:
             self._modes.leave(Mode.PRESENTING)
             self.start()
 
     def _list_types(self, menu: QMenu) -> None:
+        """Fills the menu with a tick for each type of annotation that may be shown."""
         menu.clear()
         cues = self._session.timeline.cues if self._session.timeline else []
         for kind in sorted({word for cue in cues for word in _types(cue)}):
@@ -225,11 +238,13 @@ class Presenter(QObject):
             self.show(cue, may_pause=True)
 
     def show(self, cue: Cue, may_pause: bool = False) -> None:
+        """Shows an annotation as a caption, unless it is hidden. With `may_pause`, the option to pause applies."""
         if self._is_on("hide_annotations") or not cue.annotation.text or self.hidden_types >= _types(cue):
             return
         # A new annotation takes the place of older ones; those of one moment stand together.
         if self._captioned and cue.seconds != self._captioned[0].seconds:
-            self._seconds_left, self._captioned = {}, []
+            self._seconds_left = {}
+            self._captioned = []
         self._seconds_left[cue.annotation.text] = reading_time_s(" ".join([*self._seconds_left, cue.annotation.text]))
         self._captioned.append(cue)
         self._show_captions()
@@ -238,6 +253,7 @@ class Presenter(QObject):
             QTimer.singleShot(0, self, self._session.pause)
 
     def _age(self) -> None:
+        """Counts down the captions' reading time while the music plays, and clears them when it is over."""
         if self._session.playing:
             self._seconds_left = {text: left_s - _AGEING_MS / 1000 for text, left_s in self._seconds_left.items()}
             if max(self._seconds_left.values(), default=0) <= 0:
@@ -245,7 +261,8 @@ class Presenter(QObject):
 
     def _clear_captions(self) -> None:
         self._ageing.stop()
-        self._seconds_left, self._captioned = {}, []
+        self._seconds_left = {}
+        self._captioned = []
         self._show_captions()
 
     def _show_captions(self) -> None:

@@ -25,11 +25,13 @@ _Choice = tuple[str, bool, Callable[[], object]]
 
 
 class TouchControls(QFrame):
+    """The row of large buttons. It hides itself after a few idle seconds."""
+
     def __init__(
         self,
         window: QWidget,
         session: Session,
-        staging: StaffVisibility,
+        staff_visibility: StaffVisibility,
         modes: Modes,
         score: ScoreView,
         actions: Actions,
@@ -37,7 +39,7 @@ class TouchControls(QFrame):
         super().__init__(window)
         self.setObjectName("board")
         self._session = session
-        self._staging = staging
+        self._staff_visibility = staff_visibility
         self._modes = modes
         self._score = score
         self._actions = actions
@@ -65,6 +67,7 @@ class TouchControls(QFrame):
         session.listening_changed.connect(self._show_state)
 
     def _add(self, icon: str, text: str) -> QToolButton:
+        """Adds a button and returns it. `buttons` has it under its icon's name."""
         button = self.buttons[icon] = QToolButton()
         button.setText(text)
         button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextUnderIcon)
@@ -74,6 +77,7 @@ class TouchControls(QFrame):
         return button
 
     def _add_menu(self, icon: str, text: str, choices: Callable[[], Iterable[_Choice]]) -> None:
+        """Adds a button with a menu, which is filled from `choices` each time that it opens."""
         button = self._add(icon, text)
         menu = QMenu(button)
 
@@ -95,7 +99,7 @@ class TouchControls(QFrame):
         return ((f"{s:.0%}", s == session.listening.speed, partial(session.set_listening, speed=s)) for s in _SPEEDS)
 
     def _starts(self) -> list[tuple[float, str]]:
-        """Of the movements, and of the sections as deep as a menu holds them."""
+        """Returns the time and name of each movement, and of the sections down to the level that a menu can hold."""
         timeline = self._session.timeline
         if not timeline:
             return []
@@ -103,7 +107,7 @@ class TouchControls(QFrame):
         deepest = max(lanes[_MOST_SECTIONS] - 1, lanes[0]) if len(lanes) > _MOST_SECTIONS else max(lanes, default=0)
         named = [(band.begin_s, band.label) for band in timeline.sections if band.lane <= deepest]
         score = timeline.score_map.score
-        runs = timeline.score_map.movement_runs if score.movements[1:] else []
+        runs = timeline.score_map.movement_runs if len(score.movements) > 1 else []
         return sorted(
             [(run.begin_s, score.movement_name(run.movement)) for run in runs] + named, key=lambda start: start[0]
         )
@@ -119,25 +123,29 @@ class TouchControls(QFrame):
         return ((one.name, one is session.timeline, partial(session.switch_to, one)) for one in choices)
 
     def _staves(self) -> Iterator[_Choice]:
-        staging = self._staging
-        shown = set(staging.ensemble) - staging.choice.hidden
-        for name, staves in quick_choices(staging.ensemble).items():
-            yield name, set(staves) == shown, partial(staging.show_only, staves)
+        staff_visibility = self._staff_visibility
+        shown = set(staff_visibility.ensemble) - staff_visibility.choice.hidden
+        for name, staves in quick_choices(staff_visibility.ensemble).items():
+            yield name, set(staves) == shown, partial(staff_visibility.show_only, staves)
         yield "Choose…", False, self._actions["staves"].trigger
 
     def _show_state(self) -> None:
-        playing, listening = self._session.playing, self._session.listening
+        """Shows on the buttons whether the music plays or loops, and at what speed."""
+        playing = self._session.playing
+        playback_options = self._session.listening
         if self.isVisible():
             self.buttons["play"].setIcon(theme.icon("pause" if playing else "play", size_px=48))
             self.buttons["play"].setText("Pause" if playing else "Play")
-            self.buttons["loop"].setChecked(listening.loop_s is not None)
-            self.buttons["speed"].setText("Speed" if listening.speed == 1 else f"{listening.speed:.0%}")
+            self.buttons["loop"].setChecked(playback_options.loop_s is not None)
+            self.buttons["speed"].setText("Speed" if playback_options.speed == 1 else f"{playback_options.speed:.0%}")
 
     def wake(self) -> None:
+        """Shows the buttons at the bottom of the window for a few seconds."""
         self._hiding.start()
         if self.isVisible() and self.geometry().bottom() > self.window().height() - 8:
             return
-        side_px, font = max(self.window().height() // 11, _LEAST_BUTTON_PX), self.font()
+        side_px = max(self.window().height() // 11, _LEAST_BUTTON_PX)
+        font = self.font()
         font.setPixelSize(side_px // 5)
         for name, button in self.buttons.items():
             button.setFont(font)
@@ -147,8 +155,8 @@ class TouchControls(QFrame):
         edition = self._session.edition
         self.buttons["sections"].setVisible(bool(self._starts()))
         self.buttons["annotations"].setVisible(self._actions["caption_words"].isEnabled())
-        self.buttons["recording"].setVisible(bool(edition and edition.choices[1:]))
-        self.buttons["staves"].setVisible(not self._score.page.is_picture and len(self._staging.ensemble) > 1)
+        self.buttons["recording"].setVisible(bool(edition and len(edition.choices) > 1))
+        self.buttons["staves"].setVisible(not self._score.page.is_picture and len(self._staff_visibility.ensemble) > 1)
         self.adjustSize()
         self.move((self.window().width() - self.width()) // 2, self.window().height() - self.height() - 4)
         self.show()
@@ -162,14 +170,13 @@ class TouchControls(QFrame):
             self.hide()
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        if event.type() in (QEvent.Type.MouseMove, QEvent.Type.MouseButtonRelease) and self._modes.is_in(
-            Mode.PRESENTING
-        ):
+        is_pointing = event.type() in (QEvent.Type.MouseMove, QEvent.Type.MouseButtonRelease)
+        if is_pointing and self._modes.is_in(Mode.PRESENTING):
             self.wake()
         return False
 
     def mousePressEvent(self, event: QEvent) -> None:
-        """It is not a click on the score underneath."""
+        """Swallows the press, so that it is not a click on the score underneath."""
 
     def mouseReleaseEvent(self, event: QEvent) -> None:
-        """Nor is this."""
+        """Swallows the release, so that it is not a click on the score underneath."""

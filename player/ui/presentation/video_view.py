@@ -15,6 +15,8 @@ _POLL_MS = 15
 
 
 class VideoView(QWidget):
+    """Shows the video frame that belongs to the sound being heard."""
+
     availability_changed = Signal(bool)
 
     def __init__(self, session: Session) -> None:
@@ -32,6 +34,7 @@ class VideoView(QWidget):
         return QSize(300, 170)
 
     def _check(self) -> None:
+        """Starts or stops following when the chosen recording gains or loses a video."""
         has_video = self._session.has_video
         if has_video != self._timer.isActive():
             if has_video:
@@ -50,9 +53,11 @@ class VideoView(QWidget):
         self._follower = None
 
     def _follow(self) -> None:
+        """Asks the decoder for the frame that is due, and shows the newest that it has."""
         from player.audio.video import VideoFollower  # FFmpeg is slow to load
 
-        seconds, videos = self._session.heard_s, self._session.timeline.videos if self._session.timeline else []
+        seconds = self._session.heard_s
+        videos = self._session.timeline.videos if self._session.timeline else []
         take = next((one for one in reversed(videos) if one.begin_s <= seconds <= one.end_s and self.isVisible()), None)
         if self._follower and (not take or take.media.path != self._follower.path):
             self._drop_follower()

@@ -29,14 +29,16 @@ _HINT = (
 
 
 class BarCorrectionMode:
+    """Shows the editable bars over the pages, and leads the user through the uncertain systems."""
+
     def __init__(
         self,
         session: Session,
         modes: Modes,
         view: ScoreView,
         choice: ViewChoice,
-        reading: RecognitionCommands,
-        aligning: AlignCommands,
+        recognition: RecognitionCommands,
+        align_commands: AlignCommands,
         notices: Notices,
         actions: Actions,
     ) -> None:
@@ -44,8 +46,8 @@ class BarCorrectionMode:
         self._modes = modes
         self._view = view
         self._choice = choice
-        self._reading = reading
-        self._aligning = aligning
+        self._recognition = recognition
+        self._align_commands = align_commands
         self._notices = notices
         self._visited_bar = -1
         self._bars_before: object = None
@@ -62,7 +64,8 @@ class BarCorrectionMode:
             self._modes.leave(Mode.CORRECTING)
             return
         self._choice.show_source(edition.facsimiles.index(self._choice.shown) if self._choice.shown else 0)
-        self._visited_bar, self._bars_before = -1, self._bars()
+        self._visited_bar = -1
+        self._bars_before = self._bars()
         self._modes.enter(Mode.CORRECTING, Handlers(self._left))
         self._notices.withdraw("bars", "aligned", "realign")
         buttons = ("It is right", self._confirm), ("Next uncertain", self.next_uncertain), ("Done", self._toggle)
@@ -72,10 +75,12 @@ class BarCorrectionMode:
         self._update()
 
     def _left(self) -> None:
+        """Hides the bars when the mode has ended, and offers to align again if they have changed."""
         self.overlay.hide()
         self._view.hold_still(False)
         self._notices.withdraw(_TOPIC)
-        edition, before = self._session.edition, self._bars_before
+        edition = self._session.edition
+        before = self._bars_before
 
         def is_due() -> bool:
             return self._bars() != before and not self._modes.is_in(Mode.PRESENTING)
@@ -84,7 +89,7 @@ class BarCorrectionMode:
             self._notices.post("realign", "The bars have changed.", ("Align again", self._align), holds=is_due)
 
     def _bars(self) -> object:
-        """Equal as long as an alignment would come out the same."""
+        """Returns a summary of the bars that stays equal for as long as an alignment would come out the same."""
         edition = self._session.edition
         return edition and [
             (edition.score.bars[bar].element, edition.score.bars[bar].quarters) for bar in edition.score.order
@@ -92,13 +97,16 @@ class BarCorrectionMode:
 
     def _align(self) -> None:
         self._notices.withdraw("realign")
-        self._aligning.align_all_again()
+        self._align_commands.align_all_again()
 
     def _uncertain(self) -> list[PrintedSystem]:
-        edition, shown = self._session.edition, self._choice.shown
+        """Returns the systems of the shown source that were not recognised with certainty."""
+        edition = self._session.edition
+        shown = self._choice.shown
         return zones.uncertain_systems(edition, shown) if edition and shown else []
 
     def _update(self) -> None:
+        """Brings the notice and its buttons up to date, or ends the mode if no pages are shown."""
         if not self._choice.shown:
             self._modes.leave(Mode.CORRECTING)
         if self._modes.is_in(Mode.CORRECTING) and _TOPIC in self._notices.texts:
@@ -110,31 +118,38 @@ class BarCorrectionMode:
             next_button.setToolTip(f"{counted(count, 'system')} in orange")
 
     def next_uncertain(self) -> None:
+        """Scrolls to the next uncertain system, or from the last to the first."""
         if firsts := [system.zones[0].bars[0] for system in self._uncertain()]:
             self._visited_bar = next((bar for bar in firsts if bar > self._visited_bar), firsts[0])
             self._view.show_place(Place(self._visited_bar))
         self._update()
 
     def _visited(self) -> PrintedSystem | None:
+        """Returns the system that was last scrolled to, if it is still uncertain."""
         return next((system for system in self._uncertain() if self._visited_bar in system.zones[0].bars), None)
 
     def _confirm(self) -> None:
+        """Marks the visited system as right, and goes to the next uncertain one."""
         if system := self._visited():
             self._session.edit(lambda edition: zones.confirm_system(edition, system))
             self.next_uncertain()
 
     def _tell(self, text: str) -> None:
-        """In place of the hint: another notice would move the page."""
+        """Says what an edit did, in place of the hint. Another notice would move the page."""
         if _TOPIC in self._notices.texts:
             self._notices.reword(_TOPIC, f"{text}\nUndo takes it back.")
 
     def _offer_menu(self, handle: Handle, at: QPoint) -> None:
-        edition, shown = self._session.edition, self._choice.shown
+        """Opens the context menu for the bar, system and page under the pointer."""
+        edition = self._session.edition
+        shown = self._choice.shown
         assert edition and shown
         menu = BarMenu(self._view, self._session, shown, self._tell)
         if handle.system and (zone := handle.zone or handle.next_zone):
             menu.add_bar(zone)
             menu.add_system(handle.system, zone)
-        leaf = handle.piece.leaf
-        menu.add_page(leaf, partial(self._reading.find_on_page, edition.facsimiles.index(shown), leaf))
+        surface_index = handle.piece.leaf
+        menu.add_page(
+            surface_index, partial(self._recognition.find_on_page, edition.facsimiles.index(shown), surface_index)
+        )
         menu.popup(at)

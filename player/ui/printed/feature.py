@@ -14,7 +14,10 @@ class PrintedPagesFeature:
     """The Pages menu: showing printed pages in the score view, finding their bars (OMR), and correcting those."""
 
     def __init__(self, shared: SharedState, score: ScoreFeature, alignment: AlignmentFeature) -> None:
-        window, session, notices, actions = shared.window, shared.session, shared.notices, shared.actions
+        window = shared.window
+        session = shared.session
+        notices = shared.notices
+        actions = shared.actions
         self.source = FacsimileSource(window, session)
         self.view_choice = choice = ViewChoice(session, shared.modes, score.view, score.source, self.source, actions)
         self.recognition = RecognitionCommands(

@@ -30,7 +30,7 @@ _TOPIC = "pictures"
 
 
 class MissingPages:
-    """It speaks only of the source that is shown."""
+    """Tells the user about the shown source's missing pages, and locates or downloads them."""
 
     def __init__(
         self,
@@ -57,6 +57,7 @@ class MissingPages:
         return self._choice.shown.missing if self._choice.shown else []
 
     def _explain(self) -> None:
+        """Says once why pages are missing, and offers a way to get them."""
         missing = self._missing
         if (references := [graphic.reference for graphic in missing]) == self._explained:
             return
@@ -64,7 +65,8 @@ class MissingPages:
         self._notices.withdraw(_TOPIC)
         if not missing or "fetch pages" in self._jobs.running:
             return
-        pages, locate = counted(len(missing), "page"), ("Locate…", self._ask_where)
+        pages = counted(len(missing), "page")
+        locate = ("Locate…", self._ask_where)
         if host := host_of(references[0]):
             pages = counted(sum(host_of(one) == host for one in references), "page")
             self._ask({host}, f"The pictures of {pages} are online, at {host}. Download them and keep a copy?")
@@ -76,6 +78,7 @@ class MissingPages:
             self._notices.post(_TOPIC, text, locate, tone="warning")
 
     def _ask(self, hosts: set[str | None], question: str) -> None:
+        """Shows a question with the buttons Download, from these hosts, and Locate."""
         self._notices.post(_TOPIC, question, ("Download", partial(self._fetch, hosts)), ("Locate…", self._ask_where))
 
     def _look_again(self) -> None:
@@ -83,12 +86,15 @@ class MissingPages:
         self._session.edit(Edition.look_for_pages_again)
 
     def _connect(self, host: str) -> None:
+        """Trusts the host of a network share, and looks for the pages again."""
         trust(host)
         self._look_again()
 
     def _fetch(self, hosts: set[str | None]) -> None:
+        """Downloads the missing pages that are at these hosts into the cache."""
         assert self._session.edition
-        urls, in_use = list(dict.fromkeys(one.reference for one in self._missing)), self._session.edition.cached_paths()
+        urls = list(dict.fromkeys(one.reference for one in self._missing))
+        in_use = self._session.edition.cached_paths()
 
         def work(progress: Progress) -> None:
             fetch_pages(urls, hosts, progress)
@@ -107,12 +113,16 @@ class MissingPages:
         self._jobs.start("fetch pages", text, work, lambda _: self._look_again(), failed, self._look_again)
 
     def _ask_where(self) -> None:
-        """For the first missing page from the one in view on."""
-        edition, shown, page = self._session.edition, self._choice.shown, self._view.page
+        """Asks the user to locate the first missing page from the one in view on."""
+        edition = self._session.edition
+        shown = self._choice.shown
+        page = self._view.page
         assert edition and shown and isinstance(page, PrintedLayout)
         top = self._view.origin.y() + self._view.viewport().height() / 2
         first = next((piece.leaf for piece in page.pieces_between(top, page.height)), 0)
-        missing = [(n, leaf.graphic) for n, leaf in enumerate(shown.leaves) if leaf.graphic and not leaf.source]
+        missing = [
+            (n, surface.graphic) for n, surface in enumerate(shown.leaves) if surface.graphic and not surface.source
+        ]
         index, graphic = next((one for one in missing if one[0] >= first), missing[0])
         title = f"Locate page {index + 1}, {facsimiles.file_name(graphic)[:80]}"
         choose_file(
@@ -120,6 +130,8 @@ class MissingPages:
         )
 
     def _locate(self, graphic: Graphic, path: Path) -> None:
+        """Uses a file for a missing page. It asks first if the file has another name."""
+
         def locate(edition: Edition) -> None:
             facsimiles.locate_pages(edition, graphic, path)
 
@@ -133,7 +145,7 @@ class MissingPages:
             ask(self._window, question, ("Use it", lambda: self._session.edit(locate)))
 
     def take_dropped(self, paths: Sequence[Path]) -> bool:
-        """False unless they are missing pictures."""
+        """Uses dropped files for the missing pages of the same names, and tells whether it did."""
         edition = self._session.edition
         if not edition or not facsimiles.found_beside(edition, paths):
             return False

@@ -1,4 +1,4 @@
-"""Finding the bars on pages, and adding pages to a score, in the background."""
+"""Finding the bars on printed pages (OMR), and adding pages to a score, in the background."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -28,6 +28,8 @@ _TOPIC = "bars"
 
 
 class RecognitionCommands:
+    """The commands that find bars, add printed pages, and give pages a title."""
+
     def __init__(
         self,
         window: QWidget,
@@ -35,7 +37,7 @@ class RecognitionCommands:
         jobs: Jobs,
         notices: Notices,
         choice: ViewChoice,
-        aligning: AlignCommands,
+        align_commands: AlignCommands,
         actions: Actions,
     ) -> None:
         self._window = window
@@ -43,7 +45,7 @@ class RecognitionCommands:
         self._jobs = jobs
         self._notices = notices
         self._choice = choice
-        self._aligning = aligning
+        self._align_commands = align_commands
         self._actions = actions
         actions.bind({"find_bars": self.find_bars, "add_pages": self._ask_for_pages})
         actions.bind({"title": lambda: TitleDialog(window, session).open()})
@@ -52,6 +54,7 @@ class RecognitionCommands:
         return has_pages_without_bars(self._actions.context)
 
     def opened(self) -> None:
+        """Finds the bars of pages that were just opened. For a saved file without bars, it only offers to."""
         edition = self._session.edition
         if edition and self._lacks_bars() and edition.document.disk_data is None:
             self.find_bars()
@@ -59,43 +62,57 @@ class RecognitionCommands:
             self._offer()
 
     def _offer(self) -> None:
+        """Offers to find or draw the bars, if the pages have none."""
         if self._lacks_bars():
             choices = ("Find the bars", self.find_bars), ("Draw them", self._actions["correct_bars"].trigger)
             self._notices.post(_TOPIC, "These pages have no bars yet.", *choices, holds=self._lacks_bars)
 
     def find_bars(self) -> None:
+        """Starts to find the bars on all the pages of the first source."""
         assert self._session.edition
-        pages = [leaf.source for leaf in self._session.edition.facsimiles[0].leaves]
+        pages = [surface.source for surface in self._session.edition.facsimiles[0].leaves]
         self._notices.withdraw(_TOPIC)
         text = f"Finding the bars on {counted(len(pages), 'page')}…"
         self._jobs.start("find bars", text, partial(read_sheets, pages), self._found, stopped=self._offer)
 
-    def _found(self, sheets: list[RecognisedPage]) -> None:
+    def _found(self, recognised: list[RecognisedPage]) -> None:
+        """Writes the recognised bars into the document, reports on them, and aligns any recordings."""
         edition = self._session.edition
         assert edition
         was_untouched = edition.document.disk_data is None and not edition.history.done
-        if not self._session.edit(lambda _: facsimiles.write_found_bars(edition, edition.facsimiles[0], sheets)):
+        if not self._session.edit(lambda _: facsimiles.write_found_bars(edition, edition.facsimiles[0], recognised)):
             return
         if was_untouched:
             # It can be had again by opening the pages, so closing need not ask.
             edition.history.mark_saved(edition.history.latest)
-        score, uncertain = edition.score, len(zones.uncertain_systems(edition, edition.facsimiles[0]))
-        movements = f" in {len(score.movements)} movements" * (len(score.movements) > 1)
-        lines = [f"{counted(len(score.bars), 'bar')} found{movements}."] * bool(score.bars)
-        lines += [f"Please look over {counted(uncertain, 'uncertain system')}."] * bool(uncertain)
-        lines += [PlayerError(remark).sentence for remark in remarks_on(sheets)]
+        score = edition.score
+        uncertain = len(zones.uncertain_systems(edition, edition.facsimiles[0]))
+        bars = counted(len(score.bars), "bar")
+        lines = []
+        if score.bars and len(score.movements) > 1:
+            lines.append(f"{bars} found in {len(score.movements)} movements.")
+        elif score.bars:
+            lines.append(f"{bars} found.")
+        if uncertain:
+            lines.append(f"Please look over {counted(uncertain, 'uncertain system')}.")
+        lines += [PlayerError(remark).sentence for remark in remarks_on(recognised)]
         button = "Correct the bars", self._actions["correct_bars"].trigger
-        self._notices.post(_TOPIC, " ".join(lines), button, brief=bool(score.bars) and not lines[1:])
-        self._aligning.align_new()
+        self._notices.post(_TOPIC, " ".join(lines), button, brief=bool(score.bars) and len(lines) == 1)
+        self._align_commands.align_new()
 
-    def find_on_page(self, source: int, leaf: int) -> None:
+    def find_on_page(self, source: int, surface_index: int) -> None:
+        """Starts to find the bars on one page again. The printed source and the page are given by index."""
         assert self._session.edition
-        page = self._session.edition.facsimiles[source].leaves[leaf].source
+        page = self._session.edition.facsimiles[source].leaves[surface_index].source
 
-        def write(sheets: list[RecognisedPage]) -> None:
-            self._session.edit(lambda edition: facsimiles.write_page_bars(edition, source, leaf, sheets[0]))
+        def write(recognised: list[RecognisedPage]) -> None:
+            self._session.edit(
+                lambda edition: facsimiles.write_page_bars(edition, source, surface_index, recognised[0])
+            )
 
-        self._jobs.start("find bars", f"Finding the bars on page {leaf + 1}…", partial(read_sheets, [page]), write)
+        self._jobs.start(
+            "find bars", f"Finding the bars on page {surface_index + 1}…", partial(read_sheets, [page]), write
+        )
 
     def _ask_for_pages(self) -> None:
         assert self._session.edition
@@ -103,12 +120,15 @@ class RecognitionCommands:
         choose_files(self._window, "Add printed pages", folder, file_filter(Use.PAGES), self.add_pages)
 
     def add_pages(self, paths: Sequence[Path]) -> None:
+        """Starts to pair the bars of these pages with the score's, and then adds the pages as a printed source."""
         if paths and self._session.edition:
             work = partial(facsimiles.pair_pages, self._session.edition.score, in_page_order(paths))
             self._notices.withdraw("add pages")
             self._jobs.start("add pages", "Pairing the printed bars with the score…", work, self._paired)
 
     def _paired(self, pairing: facsimiles.Pairing) -> None:
+        """Adds the paired pages to the document, and shows them."""
+
         def add(edition: Edition) -> None:
             text = f"{facsimiles.add_pages(edition, pairing)} V switches between the pages and the notes."
             step = edition.history.latest

@@ -16,25 +16,27 @@ from player.ui.score.view import ScoreView
 
 
 def _has_only_pages(document: Document) -> bool:
-    """As far as can be told before its score has been read."""
+    """Tells whether a document has pages and no notes, as far as can be told before its score has been read."""
     return next(document.in_music("surface"), None) is not None and next(document.in_music("note", "nc"), None) is None
 
 
 class ViewChoice:
+    """Switches the score view between the engraved notes and the printed sources."""
+
     def __init__(
         self,
         session: Session,
         modes: Modes,
         view: ScoreView,
         engraving: PageMaker,
-        printing: FacsimileSource,
+        facsimile_source: FacsimileSource,
         actions: Actions,
     ) -> None:
         self._session = session
         self._modes = modes
         self._view = view
         self._engraving = engraving
-        self._printing = printing
+        self._facsimile_source = facsimile_source
         self._actions = actions
         self._wants_pages = False
         self._menu = actions.submenus["source"]
@@ -50,15 +52,18 @@ class ViewChoice:
 
     @property
     def shown(self) -> Facsimile | None:
-        return self._printing.facsimile if self._view.maker is self._printing else None
+        """The printed source that is shown, or None while the notes are."""
+        return self._facsimile_source.facsimile if self._view.maker is self._facsimile_source else None
 
     def set_document(self, document: Document | None) -> None:
+        """Starts the views on a new document. One with only pages is not engraved."""
         self._wants_pages = bool(document and _has_only_pages(document))
         self._view.set_maker(self._engraving)
-        self._printing.set_document(document)
+        self._facsimile_source.set_document(document)
         self._view.set_document(None if self._wants_pages else document)
 
     def show_source(self, index: int) -> None:
+        """Shows the printed source with this index."""
         self._wants_pages = True
         self._apply(index)
 
@@ -68,16 +73,18 @@ class ViewChoice:
         self._apply()
 
     def _apply(self, source: int | None = None) -> None:
-        edition, modes = self._session.edition, self._modes
+        """Makes the view show what the file, the modes and the user's choice call for. `source` is a new choice."""
+        edition = self._session.edition
+        modes = self._modes
         sources = edition.facsimiles if edition else []
         has_notes = bool(edition and self._engraving.document is edition.document)
         has_boxes_to_correct = modes.is_in(Mode.CORRECTING)
         wants_systems = modes.is_in(Mode.PRESENTING) or self._session.options.is_on("systems_only")
-        self._printing.show(
-            self._printing.source if source is None else source, wants_systems and not has_boxes_to_correct
+        self._facsimile_source.show(
+            self._facsimile_source.source if source is None else source, wants_systems and not has_boxes_to_correct
         )
         shows_pages = bool(sources) and (self._wants_pages or not has_notes)
-        self._view.set_maker(self._printing if shows_pages or (edition and not has_notes) else self._engraving)
+        self._view.set_maker(self._facsimile_source if shows_pages or (edition and not has_notes) else self._engraving)
         self._actions.context.set_score_view(self.shown, is_engraved=has_notes)
         self._menu.menuAction().setVisible(len(sources) > 1)
 

@@ -32,6 +32,7 @@ _MOST_NAMED = 3
 
 
 def loose_annotations_text(count: int) -> str:
+    """Returns the message for annotations that lost their time when a point or recording was deleted."""
     return f"{counted(count, 'annotation')} had no other moment. The text is kept, and now shows at its bar."
 
 
@@ -41,12 +42,15 @@ def _ask_for_audio(parent: QWidget, session: Session, title: str, chosen: Callab
 
 
 def _is_one_file(paths: Sequence[Path]) -> bool:
+    """Tells whether the paths are a single file, and not a folder or a CUE sheet."""
     return len(paths) == 1 and paths[0].suffix.lower() != CUE_SUFFIX and not os.path.isdir(paths[0])  # noqa: PTH112
 
 
 class RecordingCommands(QObject):
+    """The commands that add, remove and locate recordings. `added` is emitted with the new ones' elements."""
+
     found_online = Signal(object)
-    """With a MediaFile that could be downloaded."""
+    """Emitted with a MediaFile that could be downloaded."""
     added = Signal(object)
 
     def __init__(self, window: QWidget, session: Session, jobs: Jobs, notices: Notices, actions: Actions) -> None:
@@ -74,6 +78,7 @@ class RecordingCommands(QObject):
 
     @property
     def _missing(self) -> tuple[MediaFile, ...]:
+        """The chosen recording's audio files that cannot be played."""
         timeline = self._session.timeline
         return timeline.recording.missing if timeline and timeline.recording else ()
 
@@ -82,14 +87,20 @@ class RecordingCommands(QObject):
         return self._session.edition.document.path.parent if self._session.edition else Path.home()
 
     def add(self, paths: Sequence[Path]) -> None:
-        """Files, folders and CUE sheets. A file that a recording already plays is only switched to."""
+        """Adds recordings from files, folders and CUE sheets.
+
+        A file that a recording already plays is only switched to.
+        """
         if _is_one_file(paths):
             self._take(gather(paths, no_progress))
         elif paths:
             self._jobs.start(f"add {paths[0]}", "Reading the recordings…", partial(gather, paths), self._take)
 
     def _take(self, gathered: tuple[list[FoundRecording], list[tuple[Path, PlayerError]]]) -> None:
-        session, edition, (found, faults) = self._session, self._session.edition, gathered
+        """Adds the recordings that were found as one undo step, and names the files that could not be read."""
+        session = self._session
+        edition = session.edition
+        found, faults = gathered
         added: list[Element] = []
 
         def add(edition: Edition) -> None:
@@ -101,17 +112,20 @@ class RecordingCommands(QObject):
             session.set_timeline(timeline := edition.timeline(added[0]), timeline.begin_s)
             self.added.emit(added)
         if faults:
-            rest = f" So it is with {counted(len(faults) - _MOST_NAMED, 'more file')}." if faults[_MOST_NAMED:] else ""
-            text = " ".join(fault.sentence for _, fault in faults[:_MOST_NAMED]) + rest
+            text = " ".join(fault.sentence for _, fault in faults[:_MOST_NAMED])
+            if len(faults) > _MOST_NAMED:
+                text += f" So it is with {counted(len(faults) - _MOST_NAMED, 'more file')}."
             self._notices.post("not added" if found else "edit", text, tone="warning")
 
     def take_dropped(self, paths: Sequence[Path]) -> None:
+        """Uses a dropped file for the chosen recording's missing audio if it has any, and otherwise adds recordings."""
         if self._missing and _is_one_file(paths[:1]):
             self.locate(paths[0])
         else:
             self.add(paths)
 
     def _remove(self, edition: Edition) -> None:
+        """Removes the chosen recording from the document, and says so."""
         assert self._session.timeline
         name = self._session.timeline.name
         loose = recordings.remove_recording(edition, self._session.timeline.recording_element())
@@ -120,6 +134,7 @@ class RecordingCommands(QObject):
         self._notices.post("edit", text, brief=not loose, holds=lambda: step in edition.history.done)
 
     def _report_missing_audio(self) -> None:
+        """Says once that the chosen recording's audio is missing or elsewhere, and offers a way to get it."""
         missing = self._missing
         if missing == self._offered:
             return
@@ -138,20 +153,23 @@ class RecordingCommands(QObject):
             self._notices.post("media", text, ("Locate…", self.ask_where), tone="warning")
 
     def _connect(self, host: str) -> None:
+        """Trusts the host of a network share, and looks for the audio again."""
         trust(host)
         self._session.edit(Edition.look_for_audio_again)
 
     def ask_where(self) -> None:
+        """Asks the user to locate the missing audio."""
         _ask_for_audio(self._window, self._session, "Locate the audio", self.locate)
 
     def locate(self, path: Path) -> None:
+        """Uses this file in place of the first one that is missing."""
         if missing := self._missing:
             self._notices.withdraw("edit")
             self._session.edit(lambda edition: recordings.locate_file(edition, missing[0].element, path))
 
 
 class RecordingDialog(FormDialog):
-    """Each change is made at once, as a step that can be undone."""
+    """The name and audio files of the chosen recording. Each change is made at once, as an undo step."""
 
     def __init__(self, parent: QWidget, session: Session) -> None:
         super().__init__(parent, "Recording")
@@ -191,6 +209,7 @@ class RecordingDialog(FormDialog):
         self._session.edit(lambda edition: markup.set_label(edition, self._recording, self.name.text()))
 
     def _list(self) -> None:
+        """Lists the recording's audio files, or what is wrong with each."""
         recording = self._session.timeline.recording if self._session.timeline else None
         self._files = recording.media if recording else ()
         self.files.clear()
@@ -199,15 +218,18 @@ class RecordingDialog(FormDialog):
             self.files.addItem(f"{file.info.path.name}{take}" if file.info else file.fault)
 
     def _selected(self) -> list[Element]:
+        """Returns the elements of the selected audio files."""
         return [self._files[index.row()].element for index in self.files.selectedIndexes()]
 
     def _add_alternative(self) -> None:
+        """Asks for a file with the same sound as the selected one, and adds it."""
         parent = next((p for file in self._selected() if (p := file.getparent()) is not None), self._recording)
         _ask_for_audio(
             self, self._session, "Add an alternative", lambda path: self._edit(recordings.add_alternative, parent, path)
         )
 
     def _add_take(self) -> None:
+        """Asks for a file that follows the others, and adds it."""
         _ask_for_audio(
             self, self._session, "Add a take", lambda path: self._edit(recordings.add_take, self._recording, path)
         )
@@ -217,5 +239,6 @@ class RecordingDialog(FormDialog):
             self._edit(recordings.remove_file, file)
 
     def _edit(self, change: Callable[..., object], *arguments: object) -> None:
+        """Calls `change` with the edition and the arguments, as an edit."""
         self._fault.clear()
         self._session.edit(lambda edition: change(edition, *arguments))

@@ -1,4 +1,4 @@
-"""Asks before audio is fetched from the web."""
+"""Downloads a recording's audio from the web, after asking."""
 
 from functools import partial
 
@@ -17,7 +17,7 @@ from player.ui.recordings.commands import RecordingCommands
 
 
 class AudioDownloads:
-    """A yes holds for that host until another file is opened."""
+    """Asks before audio is downloaded, and downloads it. A yes holds for that host until another file is opened."""
 
     def __init__(self, session: Session, jobs: Jobs, notices: Notices, recordings: RecordingCommands) -> None:
         self._session = session
@@ -29,6 +29,7 @@ class AudioDownloads:
         session.edition_changed.connect(self._allowed.clear)
 
     def _found(self, file: MediaFile) -> None:
+        """Downloads an online file if its host is allowed, and otherwise asks."""
         url = reference(file.element, file.target)
         if file.found:
             self._ask(url, url, f"The downloaded audio is damaged. Fetch it again from {host_of(url)}?")
@@ -38,12 +39,13 @@ class AudioDownloads:
             self._ask(url, url, f"This recording is online, at {host_of(url)}. Download it and keep a copy?")
 
     def _ask(self, named: str, url: str, question: str) -> None:
+        """Shows a question with the buttons Download and Locate. The addresses are as for `_fetch`."""
         self._notices.post(
             "media", question, ("Download", partial(self._fetch, named, url)), ("Locate…", self._recordings.ask_where)
         )
 
     def _fetch(self, named: str, url: str) -> None:
-        """`named` is the address in the document; `url` is where that has led."""
+        """Downloads audio into the cache. `named` is the address in the document, and `url` is where that has led."""
         in_use = self._session.edition.cached_paths() if self._session.edition else []
 
         def work(progress: Progress) -> None:

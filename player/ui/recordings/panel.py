@@ -47,8 +47,10 @@ _HEADINGS = {
 }
 _COLUMN_IDS = "Recording", "Performer", "Year", "Source", "Checked", "Pick"
 """How the settings name the column to sort by. These stay as they are when a heading is reworded or translated."""
-_HEADING_MARGIN_PX, _LONG_TEXT_PX = 14, 120
-_Flag, _State = Qt.ItemFlag, Qt.CheckState
+_HEADING_MARGIN_PX = 14
+_LONG_TEXT_PX = 120
+_Flag = Qt.ItemFlag
+_State = Qt.CheckState
 
 
 class _Grouping(NamedTuple):
@@ -80,10 +82,13 @@ def _tick(is_on: bool) -> Qt.CheckState:
 
 
 def _share_checked(timeline: Timeline) -> float:
+    """Returns the share of a recording's bars that a person has checked, or -1 if it is not aligned."""
     return float(timeline.checked.mean()) if len(timeline.checked) else -1.0
 
 
 class _TextColumns(QStyledItemDelegate):
+    """Lets the user edit only the columns of text."""
+
     def createEditor(  # type: ignore[override]
         self, parent: QWidget, option: QStyleOptionViewItem, index: QModelIndex | QPersistentModelIndex
     ) -> QWidget | None:
@@ -92,8 +97,9 @@ class _TextColumns(QStyledItemDelegate):
 
 class _Table(QTreeWidget):
     def moveCursor(self, action: QTreeWidget.CursorAction, modifiers: Qt.KeyboardModifier) -> QModelIndex:
-        """Tab goes along the row and then down, as in a spreadsheet. A tree's goes straight down."""
-        moves, here = QTreeWidget.CursorAction, self.currentIndex()
+        """Moves along the row and then down on Tab, as in a spreadsheet. A tree would go straight down."""
+        moves = QTreeWidget.CursorAction
+        here = self.currentIndex()
         if action not in (moves.MoveNext, moves.MovePrevious) or not here.isValid():
             return super().moveCursor(action, modifiers)
         column = here.column() + (1 if action == moves.MoveNext else -1)
@@ -103,39 +109,45 @@ class _Table(QTreeWidget):
 
 
 class RecordingsPanel(QWidget):
-    def __init__(self, session: Session, roster: ComparedRecordings, aligning: AlignCommands, actions: Actions) -> None:
+    """The table of recordings, in which they are described, sorted, grouped and ticked for comparison."""
+
+    def __init__(
+        self, session: Session, compared: ComparedRecordings, align_commands: AlignCommands, actions: Actions
+    ) -> None:
         super().__init__()
         self._session = session
-        self._roster = roster
-        self._aligning = aligning
+        self._compared = compared
+        self._align_commands = align_commands
         self._actions = actions
         self.items: dict[Element, QTreeWidgetItem] = {}
         self._arrangement: object = None
         self._wanted_px: list[int] = []
-        self.tree, self.grouping = self._make_tree(), QComboBox()
+        self.tree = self._make_tree()
+        self.grouping = QComboBox()
         for grouping_id, grouping in _GROUPINGS.items():
             self.grouping.addItem(grouping.text, grouping_id)
         named(self.grouping, "Group the recordings")
         self.ticked = QPushButton("Ticked")
         self.ticked.setMenu(menu := QMenu(self.ticked))
-        menu.addAction("Tick all", lambda: roster.tick(self.items, True))
-        menu.addAction("Tick none", lambda: roster.tick(self.items, False))
+        menu.addAction("Tick all", lambda: compared.tick(self.items, True))
+        menu.addAction("Tick none", lambda: compared.tick(self.items, False))
         menu.addSeparator()
-        menu.addAction("Align their bars", lambda: aligning.align_all(roster.ticked, "bar"))
-        menu.addAction("Align their every note", lambda: aligning.align_all(roster.ticked, "note"))
+        menu.addAction("Align their bars", lambda: align_commands.align_all(compared.ticked, "bar"))
+        menu.addAction("Align their every note", lambda: align_commands.align_all(compared.ticked, "note"))
         add = QPushButton("Add…")
         add.clicked.connect(actions["add_recording"].trigger)
-        row, column = QHBoxLayout(), QVBoxLayout(self)
+        row = QHBoxLayout()
+        column = QVBoxLayout(self)
         for control in (self.grouping, self.ticked, add):
             control.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-            row.addWidget(control, int(control is self.grouping))
+            row.addWidget(control, 1 if control is self.grouping else 0)
         column.setContentsMargins(8, 2, 8, 4)
         column.addLayout(row)
         column.addWidget(self.tree, 1)
         column.addWidget(Label("Tick to compare. Among many, pick to get a line.", "muted", wrap=True))
         self._due = QTimer(self, singleShot=True, interval=0)
         self._due.timeout.connect(self._list)
-        for notifier in (session.timeline_changed, session.edited, roster.changed, aligning.changed):
+        for notifier in (session.timeline_changed, session.edited, compared.changed, align_commands.changed):
             notifier.connect(self._due.start)
         self.grouping.currentIndexChanged.connect(lambda _: self._due.start())
         self.tree.header().sortIndicatorChanged.connect(lambda *_: self._due.start())
@@ -168,13 +180,14 @@ class RecordingsPanel(QWidget):
 
     @property
     def sorting(self) -> str:
-        """A heading, with a minus sign before it if the order is reversed."""
+        """The id of the column that is sorted by, if any, after a minus sign if the order is reversed."""
         header = self.tree.header()
         column = header.sortIndicatorSection()
         column_id = _COLUMN_IDS[column] if column >= 0 else ""
         return f"-{column_id}" if header.sortIndicatorOrder() == Qt.SortOrder.DescendingOrder else column_id
 
     def sort_by(self, sorting: str) -> None:
+        """Sorts as a value of `sorting` says. Any other text leaves the recordings in the file's order."""
         column_id = sorting.removeprefix("-")
         column = _COLUMN_IDS.index(column_id) if column_id in _COLUMN_IDS else -1
         is_reversed = column >= 0 and sorting.startswith("-")
@@ -188,7 +201,7 @@ class RecordingsPanel(QWidget):
         self._share_width()
 
     def _share_width(self) -> None:
-        """All columns stay in view. What is left over goes to those of text, by their need."""
+        """Sets the columns' widths so that all stay in view. Spare room goes to those of text, by their need."""
         header = self.tree.header()
         room_px = self.tree.viewport().width()
         headings_px = [header.fontMetrics().horizontalAdvance(text) + _HEADING_MARGIN_PX for text in _HEADINGS]
@@ -205,12 +218,13 @@ class RecordingsPanel(QWidget):
         self._due.start()
 
     def _sort_key(self, timeline: Timeline) -> tuple[bool, object]:
-        """What is not known comes last."""
-        column, credits = self.tree.header().sortIndicatorSection(), timeline.credits
+        """Returns a recording's key for sorting by the chosen column. What is not known comes last."""
+        column = self.tree.header().sortIndicatorSection()
+        credits = timeline.credits
         if column == CHECKED:
             return False, (_share_checked(timeline), -len(timeline.doubts_s))
         if column == PICK:
-            return timeline.recording_element() not in self._roster.picked, 0
+            return timeline.recording_element() not in self._compared.picked, 0
         text = {
             NAME: timeline.name,
             PERFORMER: credits.performer,
@@ -220,6 +234,7 @@ class RecordingsPanel(QWidget):
         return not text, natural_order(Path(text.replace("/", " ")))
 
     def _list(self) -> None:
+        """Brings the table up to date, unless it is hidden or being edited."""
         edition = self._session.edition
         if not self.isVisible() or self.tree.state() == QTreeWidget.State.EditingState:
             return
@@ -239,13 +254,15 @@ class RecordingsPanel(QWidget):
         for timeline in timelines:
             self._fill(self.items[timeline.recording_element()], timeline, doubt_sign)
         self.tree.blockSignals(False)
-        self._roster.arrange(list(self.items))
+        self._compared.arrange(list(self.items))
         if (wanted_px := [self.tree.sizeHintForColumn(column) for column in range(PICK)]) != self._wanted_px:
             self._wanted_px = wanted_px
             QTimer.singleShot(0, self, self._share_width)
 
     def _arrange(self, groups: list[tuple[str, list[Element]]]) -> None:
-        self._arrangement, self.items = groups, {}
+        """Makes an empty row for each recording, under its group's heading if it has one."""
+        self._arrangement = groups
+        self.items = {}
         self.tree.clear()
         self.tree.setRootIsDecorated(any(name for name, _ in groups))
         for name, recordings in groups:
@@ -261,21 +278,30 @@ class RecordingsPanel(QWidget):
         self.tree.expandAll()
 
     def _state(self, timeline: Timeline) -> tuple[str, str, str]:
-        """Short, in full, and its colour."""
-        look, recording, doubts = theme.current(), timeline.recording_element(), len(timeline.doubts_s)
-        if recording in self._aligning.queue.waiting:
+        """Returns the text, the tooltip and the colour of a recording's cell in the Checked column."""
+        look = theme.current()
+        recording = timeline.recording_element()
+        doubts = len(timeline.doubts_s)
+        if recording in self._align_commands.queue.waiting:
             return "aligning…", "", look.muted
         if not timeline.score_map.passes:
-            cause = self._aligning.failures.get(recording)
+            cause = self._align_commands.failures.get(recording)
             return ("failed", cause, look.error) if cause else ("not aligned", "", look.muted)
         count = int(timeline.checked.sum())
         bars = counted(len(timeline.checked), "bar")
         about = f"{count} of {bars} set or accepted by a person; {doubts or 'none'} doubtful."
-        short = f"{100 * count // len(timeline.checked) or ('<1' if count else 0)} %"
-        return short, f"{about} {self._aligning.remarks.get(recording, '')}", look.warning if doubts else look.text
+        percent = 100 * count // len(timeline.checked)
+        short = "<1 %" if count and not percent else f"{percent} %"
+        return (
+            short,
+            f"{about} {self._align_commands.remarks.get(recording, '')}",
+            look.warning if doubts else look.text,
+        )
 
     def _fill(self, item: QTreeWidgetItem, timeline: Timeline, doubt_sign: QIcon) -> None:
-        recording, credits = timeline.recording_element(), timeline.credits
+        """Sets the texts and ticks of a recording's row."""
+        recording = timeline.recording_element()
+        credits = timeline.credits
         short, about, tint = self._state(timeline)
         for column, text in enumerate(
             (timeline.name, credits.performer, str(credits.year or ""), credits.source, short)
@@ -285,24 +311,26 @@ class RecordingsPanel(QWidget):
         item.setIcon(CHECKED, doubt_sign if timeline.doubts_s else QIcon())
         item.setForeground(CHECKED, QColor(tint))
         item.setFont(NAME, scaled_font(self.font(), 1, bold=timeline is self._session.timeline))
-        item.setCheckState(NAME, _tick(recording not in self._roster.unticked))
-        item.setCheckState(PICK, _tick(recording in self._roster.picked))
+        item.setCheckState(NAME, _tick(recording not in self._compared.unticked))
+        item.setCheckState(PICK, _tick(recording in self._compared.picked))
 
     def _recording_of(self, item: QTreeWidgetItem | None) -> Element | None:
         return next((recording for recording, own in self.items.items() if own is item), None)
 
     def _changed(self, item: QTreeWidgetItem, column: int) -> None:
+        """Applies a tick or a text that the user has changed."""
         if (recording := self._recording_of(item)) is None:
             return
         is_ticked = item.checkState(column) == _State.Checked
         if column == PICK:
-            self._roster.pick(recording, is_ticked)
-        elif column == NAME and is_ticked == (recording in self._roster.unticked):
-            self._roster.tick([recording], is_ticked)
+            self._compared.pick(recording, is_ticked)
+        elif column == NAME and is_ticked == (recording in self._compared.unticked):
+            self._compared.tick([recording], is_ticked)
         elif column < CHECKED:
             self._session.edit(partial(self._edit, recording, column, item.text(column)))
 
     def _edit(self, recording: Element, column: int, text: str, edition: Edition) -> None:
+        """Writes the text of an edited cell into the document."""
         credits = edition.recording(recording).credits
         if column == NAME:
             markup.set_label(edition, recording, text)
@@ -319,7 +347,9 @@ class RecordingsPanel(QWidget):
             )
 
     def _hear(self, item: QTreeWidgetItem | None) -> bool:
-        edition, recording = self._session.edition, self._recording_of(item)
+        """Switches to a row's recording, and tells whether the row has one."""
+        edition = self._session.edition
+        recording = self._recording_of(item)
         if not edition or recording is None or not edition.document.contains(recording):
             return False
         self._session.switch_to(edition.timeline(recording))
@@ -331,6 +361,7 @@ class RecordingsPanel(QWidget):
             self._hear(item)
 
     def _show_menu(self, point: QPoint) -> None:
+        """Switches to the recording at this point of the table, and opens its context menu."""
         if self._hear(self.tree.itemAt(point)):
             menu = QMenu(self)
             menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
