@@ -98,7 +98,7 @@ class Modes:
                 self.changed.emit()
 
     def keep_typed_text(self) -> None:
-        """Has every editor put the text that is being typed into the document now."""
+        """Makes every editor put the text that is being typed into the document now."""
         self.typed_text_wanted.emit()
 
     def pick(self, place: Place, element: Element) -> bool:

@@ -174,7 +174,7 @@ def _log_qt_message(kind: QtMsgType, context: QMessageLogContext, message: str) 
 
 
 def _report_own_faults(window: MainWindow) -> None:
-    """Has uncaught exceptions of any thread logged, and shown as a notice in the window."""
+    """Installs hooks that log the uncaught exceptions of any thread, and show them as a notice in the window."""
     post = Background(window).relay(window.notices.post)
 
     def report(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:

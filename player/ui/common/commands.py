@@ -63,7 +63,7 @@ class Menu(NamedTuple):
 
     @property
     def commands(self) -> list[Command]:
-        """Its commands, with those of its groups."""
+        """The menu's commands, with those of its groups."""
         groups = (entry.commands if isinstance(entry, Group) else [entry] for entry in self.entries)
         return [command for group in groups for command in group if isinstance(command, Command)]
 
