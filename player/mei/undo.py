@@ -84,6 +84,7 @@ class History:
 
     @property
     def is_in_step(self) -> bool:
+        """Whether a step is open, so that changes may be made."""
         return self._open is not None
 
     @property
@@ -130,10 +131,12 @@ class History:
             self.undone = []
 
     def _require_no_step(self, verb: str) -> None:
+        """Raises a PlayerError inside a step. `verb` completes its message, such as "undone"."""
         if self._open:
             raise PlayerError(f"nothing can be {verb} inside a step")
 
     def undo(self) -> None:
+        """Takes back the latest step, if there is one."""
         self._require_no_step("undone")
         if self.done:
             self.undone.append(step := self.done.pop())
@@ -141,6 +144,7 @@ class History:
                 revert()
 
     def redo(self) -> None:
+        """Makes the last undone step again, if there is one."""
         self._require_no_step("redone")
         if self.undone:
             self.done.append(step := self.undone.pop())
@@ -192,6 +196,7 @@ class History:
         return self.insert(parent, next(parent.iterchildren(reversed=True), None), child)
 
     def remove(self, child: Element) -> None:
+        """Takes an element out of the tree."""
         parent = child.getparent()
         after = child.getprevious()
         assert parent is not None

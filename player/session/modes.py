@@ -123,9 +123,11 @@ class Modes:
         self._selection.clear()
 
     def _edition_changed(self) -> None:
+        """Ends the modes that edit the file, when another is opened."""
         self.leave(Mode.TAPPING, Mode.LINKING, Mode.TYPING, Mode.CORRECTING)
         self.changed.emit()
 
     def _selection_changed(self) -> None:
+        """Ends linking when nothing is left to link."""
         if not self._selection.items:
             self.leave(Mode.LINKING)

@@ -112,6 +112,7 @@ class MainWindow(QMainWindow):
         self.files.commands.take_dropped(paths)
 
     def _opened(self, request: Request) -> None:
+        """Shows any video of the file that was just opened, and starts presenting if that was asked for."""
         self.docks["video"].setVisible(self.session.has_video)
         if request.present:
             self.presentation.presenter.start()
@@ -174,6 +175,7 @@ class MainWindow(QMainWindow):
         self._close_now()
 
     def _close_now(self) -> None:
+        """Closes the window even if there is unsaved work."""
         self._closing = True
         self.close()
 

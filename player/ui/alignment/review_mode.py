@@ -139,10 +139,12 @@ class ReviewMode:
             )
 
     def _begin_moving(self) -> None:
+        """Asks the user to click or drag the barline to its right time."""
         self._is_moving = True
         self._say()
 
     def _stop_moving(self) -> None:
+        """Goes back to asking whether the barline is right."""
         self._is_moving = False
         self._say()
 

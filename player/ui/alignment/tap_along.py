@@ -34,6 +34,7 @@ class TapAlong:
         session.seeked.connect(self._seeked)
 
     def _toggle(self) -> None:
+        """Enters the mode, or leaves it."""
         if self.tapper:
             self._stop()
         else:

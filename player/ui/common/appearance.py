@@ -36,6 +36,7 @@ class Appearance(QObject):
         self._apply()
 
     def _apply(self) -> None:
+        """Applies the stored theme, and tells the views."""
         theme.apply(self._settings.text("theme", "system"))
         self._actions.restyle()
         self.changed.emit()

@@ -51,12 +51,14 @@ class Settings:
 
     @property
     def folder(self) -> Path:
+        """The folder of the settings file."""
         return Path(self._store.fileName()).parent
 
     def set(self, key: str, value: str | float | QByteArray | list[str]) -> None:
         self._store.setValue(key, value)
 
     def text(self, key: str, default: str = "") -> str:
+        """Returns a stored text, or the default."""
         value = self._store.value(key)
         return value if isinstance(value, str) else default
 
@@ -99,6 +101,7 @@ class Settings:
         return [Path(name) for name in names if isinstance(name, str) and name]
 
     def add_recent_file(self, path: Path) -> None:
+        """Puts a file first among the recent ones, of which ten are kept."""
         self.set("recent", [str(one) for one in dict.fromkeys([path, *self.recent_files()])][:_MAX_RECENT])
 
     def flush(self) -> None:

@@ -27,5 +27,6 @@ class ScoreFeature:
         )
 
     def _engrave_again(self) -> None:
+        """Engraves the score again after its staves, key or layout were changed."""
         self.source.use(self._staff_visibility.setting)
         self.view.make_again()

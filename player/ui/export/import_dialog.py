@@ -163,6 +163,7 @@ class ImportDialog(FormDialog):
         self._plan()
 
     def _box(self, items: list[str]) -> QComboBox:
+        """Returns a new combo box with these items."""
         box = QComboBox()
         box.addItems(items)
         return box
@@ -173,6 +174,7 @@ class ImportDialog(FormDialog):
         self._plan()
 
     def _choose_kind(self, index: int) -> None:
+        """Plans again, to import as the kind in this row of the combo box."""
         self._kind = KINDS[index]
         self._plan()
 
@@ -236,6 +238,7 @@ class ImportDialog(FormDialog):
             super().accept()
 
     def _apply(self, edition: Edition) -> None:
+        """Makes the planned changes to the document."""
         assert self.plan and self._session.timeline
         recording = self._session.timeline.recording
         apply_import(edition, recording.element if recording else None, self.plan)

@@ -54,6 +54,7 @@ class ImportExportCommands(QObject):
 
     @property
     def _path(self) -> Path:
+        """The path of the open file."""
         assert self._session.edition
         return self._session.edition.document.path
 

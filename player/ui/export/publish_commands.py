@@ -107,6 +107,7 @@ class PublishCommands(QObject):
         return self._session.edition
 
     def _ask_guide(self) -> None:
+        """Asks what a listening guide is to hold and where to save it, and writes it."""
         dialog = GuideDialog(self._window, self._edition)
 
         def ask_where() -> None:
@@ -145,6 +146,7 @@ class PublishCommands(QObject):
         self._jobs.write_file(path, work)
 
     def _ask_handout(self) -> None:
+        """Asks what a handout is to hold and where to save it, and writes it."""
         from player.ui.export.handout_dialog import HandoutDialog  # PDFium is slow to load
 
         assert self._session.timeline

@@ -156,6 +156,7 @@ class Opener(QObject):
             self._background.run(lambda: (edition.document.spans, edition.snapshot.written_sequence), lambda _: None)
 
     def _failed(self, error: PlayerError) -> None:
+        """Says why the file cannot be opened, and gives up."""
         assert self.request
         self._notices.post("open", f"{self.request.path.name} cannot be opened: {error}.", tone="error")
         self.failure = error

@@ -76,9 +76,11 @@ class StartScreen(QWidget):
         layout.addStretch(3)
 
     def _choose(self, item: QListWidgetItem) -> None:
+        """Announces the recent file that was clicked."""
         self.recent_chosen.emit(Path(item.data(Qt.ItemDataRole.UserRole)))
 
     def set_recent(self, paths: list[Path]) -> None:
+        """Lists the first few recent files."""
         self.recent.clear()
         for path in paths[:_RECENT_SHOWN]:
             item = QListWidgetItem(f"{path.name}  —  {path.parent.name}", self.recent)

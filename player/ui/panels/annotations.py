@@ -222,6 +222,7 @@ class AnnotationsPanel(QWidget):
         return [cue for cue in self.shown if cue.seconds == self._model.current_s]
 
     def _choose(self, index: QModelIndex) -> None:
+        """Announces the cue of the row that was clicked."""
         self.chosen.emit(self.shown[index.row()])
 
     def _reload(self) -> None:

@@ -35,6 +35,7 @@ class FrameTimer(QObject):
         self._settling.stop()
 
     def _tick(self) -> None:
+        """Moves the playhead to what is heard now, and sets the timer again."""
         try:
             self._session.tick()
         finally:

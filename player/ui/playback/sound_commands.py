@@ -90,6 +90,7 @@ class SoundCommands(QObject):
             self._session.set_listening(against_score=not is_on)
 
     def _toggle_clicks(self) -> None:
+        """Switches the metronome's click on each bar on or off."""
         self._session.set_listening(clicks=not self._session.listening.clicks)
 
     def _span_s(self) -> tuple[float, float] | None:
@@ -109,6 +110,7 @@ class SoundCommands(QObject):
         return span and (max(timeline.begin_s, span[0] - self._lead_in_s), min(span[1], timeline.end_s))
 
     def _toggle_loop(self) -> None:
+        """Starts to play the selection, section or bar in a loop, or ends the loop."""
         session = self._session
         span_s = None if session.listening.loop_s else self._span_s()
         if span_s and not span_s[0] <= session.heard_s < span_s[1] - 0.2:

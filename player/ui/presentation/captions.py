@@ -83,6 +83,7 @@ class CaptionPanel(QWidget):
         return self._unit + (self.width() - 2 * self._unit) * (seconds - timeline.begin_s) / length_s
 
     def _band_rect(self, timeline: Timeline, band: Band | SpanBand) -> QRectF:
+        """Returns a section's rectangle in the form diagram."""
         left, right = (self._x(timeline, min(seconds, timeline.end_s)) for seconds in (band.begin_s, band.end_s))
         return QRectF(left + 1, self._form_top + 1.5 * self._unit * band.lane, right - left - 2, 1.5 * self._unit - 3)
 
@@ -111,6 +112,7 @@ class CaptionPanel(QWidget):
                 self.update()
 
     def _font(self, units: float, bold: bool = False) -> QFont:
+        """Returns the panel's font, so many of its units high."""
         font = QFont(self.font())
         font.setPixelSize(round(units * self._unit))
         font.setBold(bold)

@@ -94,6 +94,7 @@ class Presenter(QObject):
 
     @property
     def active(self) -> bool:
+        """Whether a presentation is running."""
         return self._modes.is_in(Mode.PRESENTING)
 
     def _is_on(self, option: Switch) -> bool:
@@ -176,6 +177,7 @@ class Presenter(QObject):
         self._score.fill_height(self._window.height() - self.captions.height())
 
     def _apply_options(self) -> None:
+        """Hides or shows the score, the highlight and the captions as the Present menu says."""
         self._score.set_display(
             hides_score=self._is_on("hide_score"),
             hides_highlight=self._is_on("hide_highlight"),
@@ -234,6 +236,7 @@ class Presenter(QObject):
             menu.addAction("No annotations").setEnabled(False)
 
     def _fired(self, cue: Cue) -> None:
+        """Shows the caption of a cue that playback has reached, while presenting."""
         if self.active:
             self.show(cue, may_pause=True)
 

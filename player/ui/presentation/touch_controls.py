@@ -95,6 +95,7 @@ class TouchControls(QFrame):
         button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
 
     def _speeds(self) -> Iterator[_Choice]:
+        """Returns the entries of the Speed menu."""
         session = self._session
         return ((f"{s:.0%}", s == session.listening.speed, partial(session.set_listening, speed=s)) for s in _SPEEDS)
 
@@ -113,16 +114,19 @@ class TouchControls(QFrame):
         )
 
     def _sections(self) -> Iterator[_Choice]:
+        """Returns the entries of the Sections menu, with the current one ticked."""
         starts = self._starts()
         now_s = max((seconds for seconds, _ in starts if seconds <= self._session.seconds + 1e-3), default=None)
         return ((f"{clock_text(s)}  {name}", s == now_s, partial(self._session.seek, s)) for s, name in starts)
 
     def _recordings(self) -> Iterator[_Choice]:
+        """Returns the entries of the Recording menu."""
         session = self._session
         choices = session.edition.choices if session.edition else []
         return ((one.name, one is session.timeline, partial(session.switch_to, one)) for one in choices)
 
     def _staves(self) -> Iterator[_Choice]:
+        """Yields the entries of the Staves menu."""
         staff_visibility = self._staff_visibility
         shown = set(staff_visibility.ensemble) - staff_visibility.choice.hidden
         for name, staves in quick_choices(staff_visibility.ensemble).items():
@@ -164,12 +168,14 @@ class TouchControls(QFrame):
         self._show_state()
 
     def _hide_if_idle(self) -> None:
+        """Hides the buttons, or waits while a menu is open."""
         if QApplication.activePopupWidget():
             self._hiding.start()
         else:
             self.hide()
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        """Shows the buttons when the score is pointed at or touched during a presentation."""
         is_pointing = event.type() in (QEvent.Type.MouseMove, QEvent.Type.MouseButtonRelease)
         if is_pointing and self._modes.is_in(Mode.PRESENTING):
             self.wake()

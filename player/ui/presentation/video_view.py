@@ -44,10 +44,12 @@ class VideoView(QWidget):
             self.availability_changed.emit(has_video)
 
     def stop(self) -> None:
+        """Stops following the sound, and closes the video."""
         self._timer.stop()
         self._drop_follower()
 
     def _drop_follower(self) -> None:
+        """Closes the video's decoder."""
         if self._follower:
             self._follower.close()
         self._follower = None

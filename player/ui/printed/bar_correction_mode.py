@@ -59,6 +59,7 @@ class BarCorrectionMode:
         session.edited.connect(self._update)
 
     def _toggle(self) -> None:
+        """Shows the pages and enters the mode, or leaves it."""
         edition = self._session.edition
         if self._modes.is_in(Mode.CORRECTING) or not edition:
             self._modes.leave(Mode.CORRECTING)
@@ -96,6 +97,7 @@ class BarCorrectionMode:
         ]
 
     def _align(self) -> None:
+        """Aligns all the recordings again with the corrected bars."""
         self._notices.withdraw("realign")
         self._align_commands.align_all_again()
 

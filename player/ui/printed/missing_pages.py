@@ -54,6 +54,7 @@ class MissingPages:
 
     @property
     def _missing(self) -> list[Graphic]:
+        """The shown source's pictures that cannot be found."""
         return self._choice.shown.missing if self._choice.shown else []
 
     def _explain(self) -> None:
@@ -82,6 +83,7 @@ class MissingPages:
         self._notices.post(_TOPIC, question, ("Download", partial(self._fetch, hosts)), ("Locate…", self._ask_where))
 
     def _look_again(self) -> None:
+        """Looks for the pictures again, and lets any that are still missing be reported anew."""
         self._explained = []
         self._session.edit(Edition.look_for_pages_again)
 

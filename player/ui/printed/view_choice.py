@@ -68,6 +68,7 @@ class ViewChoice:
         self._apply(index)
 
     def _toggle(self) -> None:
+        """Switches between the pages and the notes."""
         self._modes.leave(Mode.CORRECTING)
         self._wants_pages = self.shown is None
         self._apply()

@@ -84,6 +84,7 @@ class RecordingCommands(QObject):
 
     @property
     def _folder(self) -> Path:
+        """The folder in which file dialogs begin."""
         return self._session.edition.document.path.parent if self._session.edition else Path.home()
 
     def add(self, paths: Sequence[Path]) -> None:
@@ -235,6 +236,7 @@ class RecordingDialog(FormDialog):
         )
 
     def _remove(self) -> None:
+        """Takes the selected audio files out of the recording. They stay on disk."""
         for file in self._selected():
             self._edit(recordings.remove_file, file)
 

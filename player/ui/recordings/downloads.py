@@ -73,4 +73,5 @@ class AudioDownloads:
             self._jobs.start(f"download {named}", f"Downloading from {host_of(url)}…", work, self._arrived, failed)
 
     def _arrived(self, _: None) -> None:
+        """Looks for the audio again, now that it is in the cache."""
         self._session.edit(lambda edition: edition.look_for_audio_again())

@@ -22,6 +22,7 @@ class RecordingsFeature:
         self.commands.added.connect(self._recordings_added)
 
     def _recordings_added(self, added: list[Element]) -> None:
+        """Aligns new recordings where there is no need to ask, and opens the panel if there are several."""
         self._alignment.commands.align_new(added)
         if len(added) > 1:
             self._actions.switch_on("recordings")

@@ -78,6 +78,7 @@ _GROUPINGS = {
 
 
 def _tick(is_on: bool) -> Qt.CheckState:
+    """Returns the state of a check box that is on or off."""
     return _State.Checked if is_on else _State.Unchecked
 
 
@@ -356,6 +357,7 @@ class RecordingsPanel(QWidget):
         return True
 
     def _clicked(self, item: QTreeWidgetItem, column: int) -> None:
+        """Switches to a recording whose name or Checked cell was clicked, unless the click was on its tick."""
         # The list is due only if this click was on a tick.
         if column in (NAME, CHECKED) and not self._due.isActive():
             self._hear(item)
