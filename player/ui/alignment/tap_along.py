@@ -1,5 +1,7 @@
 """The tap-along mode."""
 
+from PySide6.QtWidgets import QPushButton
+
 from player.editing.tap_along import Tapper
 from player.mei.xml import Element
 from player.project.edition import Edition
@@ -13,6 +15,8 @@ from player.ui.score.view import ScoreView
 
 
 class TapAlong:
+    """The mode in which the user times the bars by tapping a key while the recording plays."""
+
     def __init__(
         self, session: Session, selection: Selection, modes: Modes, score: ScoreView, notices: Notices, actions: Actions
     ) -> None:
@@ -23,18 +27,21 @@ class TapAlong:
         self._notices = notices
         self._actions = actions
         self.tapper: Tapper | None = None
+        self._other_way_button: QPushButton | None = None
         actions.bind_switch("tap_along", lambda: modes.is_in(Mode.TAPPING), self._toggle, modes.changed)
         actions.bind({"tap": self._tap, "other_way": self._other_way})
         actions["tap"].setAutoRepeat(False)
         session.seeked.connect(self._seeked)
 
     def _toggle(self) -> None:
+        """Enters the mode, or leaves it."""
         if self.tapper:
             self._stop()
         else:
             self._session.edit(self._start)
 
     def _start(self, edition: Edition) -> None:
+        """Enters the mode, at the selected bar or else at the playhead."""
         assert self._session.timeline
         self.tapper = Tapper(edition, self._session.timeline.recording_element(), self._session.seconds)
         if places := self._selection.music_places():
@@ -42,29 +49,34 @@ class TapAlong:
         self._selection.clear()
         self._modes.enter(Mode.TAPPING, Handlers(self._left, self._picked))
         self._score.setFocus()
-        self._notices.post("tap", "", ("Repeat, or go on", self._other_way), ("Done", self._stop), closable=False)
+        buttons = ("Repeat, or go on", self._other_way), ("Done", self._stop)
+        self._other_way_button, _ = self._notices.post("tap", "", *buttons, closable=False)
         self._show()
 
     def _stop(self) -> None:
         self._modes.leave(Mode.TAPPING)
 
     def _left(self) -> None:
+        """Clears up when the mode has ended."""
         self.tapper = None
         self._score.lead_to(None)
         self._selection.clear()
         self._notices.withdraw("tap")
 
     def _picked(self, place: Place, element: Element) -> None:
+        """Makes the clicked bar the next one to tap."""
         assert self.tapper
         self.tapper.choose(place.bar)
         self._show()
 
     def _seeked(self) -> None:
+        """Goes on tapping from the playhead's new time."""
         if self.tapper:
             self.tapper.resume_at(self._session.seconds)
             self._show()
 
     def _tap(self) -> None:
+        """Times the next bar at the moment that is heard. The tap for the end of the music ends the mode."""
         seconds = self._session.heard_s
         if tapper := self.tapper:
             ends = not tapper.choices
@@ -75,28 +87,31 @@ class TapAlong:
                 self._show()
 
     def _other_way(self) -> None:
+        """Switches the next tap between taking the repeat and going on."""
         if self.tapper:
             self.tapper.other_way()
             self._show()
 
     def take_back(self) -> bool:
-        """False outside the mode."""
+        """Takes back the last tap. Returns False, and does nothing, outside the mode."""
         if self.tapper:
             self.tapper.take_back()
             self._show()
         return self.tapper is not None
 
     def _show(self) -> None:
-        assert self.tapper and self._session.edition
-        score, choices = self._session.edition.score, self.tapper.choices
+        """Names the next bar to tap, selects it and scrolls to it."""
+        assert self.tapper and self._session.edition and self._other_way_button
+        score = self._session.edition.score
+        choices = self.tapper.choices
         text = f"Next: bar {score.bar_label(choices[0])}." if choices else "Next: the end of the music."
-        if choices[1:]:
+        if len(choices) > 1:
             text += f" W goes to bar {score.bar_label(choices[1])} instead."
         self._notices.reword(
             "tap", f"{text} Tap with Enter or ; and take back with Backspace. Click a bar to go on from there."
         )
-        self._notices.button("tap", "Repeat, or go on").setEnabled(len(choices) > 1)
-        self._actions.set_available("other_way", len(choices) > 1)
+        self._other_way_button.setEnabled(len(choices) > 1)
+        self._actions.context.set_tap_choices(len(choices))
         self._selection.set_music([score.bars[bar].element for bar in choices[:1]])
         self._score.lead_to(Place(choices[0]) if choices else None)
         self._score.show_music()

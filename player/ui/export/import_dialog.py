@@ -61,17 +61,17 @@ _ROLES: dict[Role, str] = {
     "movement": "Movement",
     "id": "Bar's id",
 }
-_UNITS: dict[str, Unit | None] = {
-    "As the table says": None,
-    "Seconds, or h:mm:ss": "s",
-    "Milliseconds": "ms",
-    "Minutes (1.5 is 1:30)": "min",
-    "Minutes and seconds (1.30 is 1:30)": "m.ss",
-    "Mangled by a spreadsheet (1:30:00 is 1:30)": "m:ss:00",
-    "Samples": "samples",
-    "Timecode, 24 frames a second": "24fps",
-    "Timecode, 25 frames a second": "25fps",
-    "Timecode, 30 frames a second": "30fps",
+_UNITS: dict[Unit | None, str] = {
+    None: "As the table says",
+    "s": "Seconds, or h:mm:ss",
+    "ms": "Milliseconds",
+    "min": "Minutes (1.5 is 1:30)",
+    "m.ss": "Minutes and seconds (1.30 is 1:30)",
+    "m:ss:00": "Mangled by a spreadsheet (1:30:00 is 1:30)",
+    "samples": "Samples",
+    "24fps": "Timecode, 24 frames a second",
+    "25fps": "Timecode, 25 frames a second",
+    "30fps": "Timecode, 30 frames a second",
 }
 
 
@@ -95,7 +95,7 @@ class ColumnChooser(QTableWidget):
             chooser.setAccessibleName(f"What column {number + 1} is")
             chooser.addItems(list(_ROLES.values()))
             chooser.setMaxVisibleItems(len(_ROLES))
-            chooser.setCurrentText(_ROLES[column.role])
+            chooser.setCurrentIndex(list(_ROLES).index(column.role))
             self.choosers.append(chooser)
             self.setCellWidget(0, number, chooser)
             self.setColumnWidth(number, _COLUMN_PX)
@@ -111,6 +111,7 @@ class ColumnChooser(QTableWidget):
         self.setFixedHeight(self.verticalHeader().length() + scroll_bar_px + 4)
 
     def roles(self) -> list[Role]:
+        """Returns the role that is chosen for each column."""
         return [list(_ROLES)[chooser.currentIndex()] for chooser in self.choosers]
 
 
@@ -127,7 +128,7 @@ class ImportDialog(FormDialog):
         self._data: DataFile | None = None
         self.plan: ImportPlan | None = None
         self.columns = ColumnChooser(contents, session.edition.score) if isinstance(contents, Table) else None
-        self.unit = self._box(list(_UNITS))
+        self.unit = self._box(list(_UNITS.values()))
         self.unit.activated.connect(self._read_again)
         if self.columns:
             self.form.addRow(self.columns)
@@ -162,31 +163,38 @@ class ImportDialog(FormDialog):
         self._plan()
 
     def _box(self, items: list[str]) -> QComboBox:
+        """Returns a new combo box with these items."""
         box = QComboBox()
         box.addItems(items)
         return box
 
     def _read_again(self) -> None:
+        """Interprets the file again, after a column's role or the unit of time was changed."""
         self._data = None
         self._plan()
 
     def _choose_kind(self, index: int) -> None:
+        """Plans again, to import as the kind in this row of the combo box."""
         self._kind = KINDS[index]
         self._plan()
 
     def _answer(self, name: str, index: int) -> None:
+        """Takes the answer in row `index` of the named question's combo box, and plans again."""
         answer = list(_QUESTIONS[name][1].values())[index] if name in _QUESTIONS else index
         self._asked = replace(self._asked, **{name: answer})  # type: ignore[arg-type]
         self._plan()
 
     def _chosen_columns(self) -> list[Column] | None:
+        """Returns the columns' chosen roles and units, or None if the file is not a table."""
         if not self.columns:
             return None
-        unit = _UNITS[self.unit.currentText()]
+        unit = list(_UNITS)[self.unit.currentIndex()]
         return [Column(role, unit if role in TIME_ROLES else None) for role in self.columns.roles()]
 
     def _plan(self) -> None:
-        edition, timeline = self._session.edition, self._session.timeline
+        """Plans the import with the current choices, and shows the result or why there is none."""
+        edition = self._session.edition
+        timeline = self._session.timeline
         assert edition and timeline
         self.rows.clear()
         self.plan = None
@@ -211,6 +219,7 @@ class ImportDialog(FormDialog):
         self._import.setEnabled(self.plan is not None)
 
     def _show(self, plan: ImportPlan) -> None:
+        """Shows a plan's summary, its answers to the questions, and its rows."""
         self.summary.setText(" ".join([plan.summary()[0], *plan.notes]))
         if plan.choices:
             self.movement.setCurrentIndex(plan.choices.movement or 0)
@@ -222,12 +231,14 @@ class ImportDialog(FormDialog):
             QTreeWidgetItem(self.rows, [str(entry.line), entry.where or span, entry.text])
 
     def accept(self) -> None:
+        """Imports and closes. If the import is refused, the dialog stays open."""
         if self._session.edit(self._apply) and (edition := self._session.edition) and self._session.timeline:
             if not self._session.timeline.recording and edition.timelines and self.plan and self.plan.kind != "spans":
                 self._session.set_timeline(edition.timelines[-1], 0.0)
             super().accept()
 
     def _apply(self, edition: Edition) -> None:
+        """Makes the planned changes to the document."""
         assert self.plan and self._session.timeline
         recording = self._session.timeline.recording
         apply_import(edition, recording.element if recording else None, self.plan)

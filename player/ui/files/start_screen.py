@@ -25,13 +25,16 @@ _RECENT_SHOWN = 5
 
 
 class StartScreen(QWidget):
+    """The screen with the Open and demo buttons, and the recent files."""
+
     recent_chosen = Signal(object)
 
     def __init__(self, actions: Actions) -> None:
         super().__init__()
         logo = QLabel()
         logo.setPixmap(theme.icon("app", size_px=84).pixmap(QSize(84, 84)))
-        self.open_button, self.demo_button = QPushButton("Open a file…"), QPushButton("Try the demo")
+        self.open_button = QPushButton("Open a file…")
+        self.demo_button = QPushButton("Try the demo")
         self.open_button.setObjectName("primary")
         buttons = QHBoxLayout()
         buttons.addStretch()
@@ -73,9 +76,11 @@ class StartScreen(QWidget):
         layout.addStretch(3)
 
     def _choose(self, item: QListWidgetItem) -> None:
+        """Announces the recent file that was clicked."""
         self.recent_chosen.emit(Path(item.data(Qt.ItemDataRole.UserRole)))
 
     def set_recent(self, paths: list[Path]) -> None:
+        """Lists the first few recent files."""
         self.recent.clear()
         for path in paths[:_RECENT_SHOWN]:
             item = QListWidgetItem(f"{path.name}  —  {path.parent.name}", self.recent)

@@ -8,14 +8,12 @@ from PySide6.QtGui import QActionGroup
 from PySide6.QtWidgets import QWidget
 
 from player.audio.fluidsynth import system_soundfont
-from player.export.synthesis import render
 from player.project.playback_options import level_of
 from player.session.selection import Selection
 from player.session.session import Session
 from player.ui.common.background import Background
 from player.ui.common.commands import Actions
-from player.ui.common.dialogs import LATENCY_RANGE_MS, SoundDialog, choose_destination, suggested_path
-from player.ui.common.jobs import Jobs
+from player.ui.common.dialogs import LATENCY_RANGE_MS, SoundDialog
 from player.ui.common.settings import Settings
 from player.ui.playback.staves_dialog import BUILT_IN
 
@@ -25,14 +23,14 @@ VOLUME_STEP_PERCENT = 5
 
 
 class SoundCommands(QObject):
+    """The commands for loops, speed, volume, the metronome and switching between recordings."""
+
     def __init__(
-        self, window: QWidget, session: Session, selection: Selection, jobs: Jobs, settings: Settings, actions: Actions
+        self, window: QWidget, session: Session, selection: Selection, settings: Settings, actions: Actions
     ) -> None:
         super().__init__(window)
-        self._window = window
         self._session = session
         self._selection = selection
-        self._jobs = jobs
         self._settings = settings
         self._background = Background(self)
         options = session.options
@@ -53,7 +51,6 @@ class SoundCommands(QObject):
         actions.bind_switch("loop", lambda: session.listening.loop_s is not None, self._toggle_loop, changed)
         actions.bind_switch("against_score", lambda: session.listening.against_score, self._toggle_against, changed)
         actions.bind_switch("clicks", lambda: session.listening.clicks, self._toggle_clicks, changed)
-        actions.submenus["export"].addAction("The score as sound or MIDI…", self._ask_render)
         lead_ins = QActionGroup(self)
         for seconds in _LEAD_INS_S:
             action = actions.submenus["lead_in"].addAction(
@@ -68,7 +65,9 @@ class SoundCommands(QObject):
         self._restore()
 
     def _restore(self) -> None:
-        session, settings = self._session, self._settings
+        """Applies the stored volume, device, delay and SoundFont, and has changes of volume stored."""
+        session = self._session
+        settings = self._settings
         session.options.set_volume(round(settings.number("sound/volume", 100, 0, 100)))
         session.options.volume_changed.connect(lambda: settings.set("sound/volume", session.options.volume_percent))
         session.engine.set_device(settings.text("sound/device") or None)
@@ -82,18 +81,25 @@ class SoundCommands(QObject):
         return self._settings.number("loop/lead_in_s", 0, 0, 10)
 
     def _toggle_against(self) -> None:
-        edition, is_on = self._session.edition, self._session.listening.against_score
+        """Switches the synthesised score in the right ear on or off."""
+        edition = self._session.edition
+        is_on = self._session.listening.against_score
         if edition and edition.only_pages and not is_on:
             self._session.notice.emit("edit", "Pages have no notes to play. Shift+T gives a click on each bar instead.")
         else:
             self._session.set_listening(against_score=not is_on)
 
     def _toggle_clicks(self) -> None:
+        """Switches the metronome's click on each bar on or off."""
         self._session.set_listening(clicks=not self._session.listening.clicks)
 
     def _span_s(self) -> tuple[float, float] | None:
-        """What is selected; else the innermost section at the playhead; else the bar. With the lead-in."""
-        timeline, position = self._session.timeline, self._session.position
+        """Returns the times to loop or play, with the lead-in, or None after telling the user to select something.
+
+        They are those of the selection; else of the innermost section at the playhead; else of the bar.
+        """
+        timeline = self._session.timeline
+        position = self._session.position
         if not timeline:
             return None
         around = [(band.begin_s, band.end_s) for band in timeline.sections_at(self._session.seconds)]
@@ -104,6 +110,7 @@ class SoundCommands(QObject):
         return span and (max(timeline.begin_s, span[0] - self._lead_in_s), min(span[1], timeline.end_s))
 
     def _toggle_loop(self) -> None:
+        """Starts to play the selection, section or bar in a loop, or ends the loop."""
         session = self._session
         span_s = None if session.listening.loop_s else self._span_s()
         if span_s and not span_s[0] <= session.heard_s < span_s[1] - 0.2:
@@ -113,39 +120,29 @@ class SoundCommands(QObject):
             session.play()
 
     def _play_once(self) -> None:
+        """Plays the selection, section or bar, and stops at its end."""
         if span_s := self._span_s():
             self._session.seek(span_s[0])
             self._session.set_listening(loop_s=None, stop_s=span_s[1])
             self._session.play()
 
     def _step_speed(self, direction: int) -> None:
+        """Goes to the next faster speed if `direction` is 1, or to the next slower one if it is -1."""
         index = min(range(len(SPEEDS)), key=lambda n: abs(SPEEDS[n] - self._session.listening.speed))
         self._session.set_listening(speed=SPEEDS[min(max(index + direction, 0), len(SPEEDS) - 1)])
 
     def _match_loudness(self) -> None:
-        session, edition = self._session, self._session.edition
+        """Applies the option to match loudness, after measuring any new recordings in the background."""
+        session = self._session
+        edition = self._session.edition
         if not edition or not session.timeline:
             return
         unknown = [t for t in edition.choices if t.takes not in session.levels and (t.takes or not t.recording)]
         if unknown and session.options.is_on("match_loudness"):
-            music, soundfont = edition.snapshot, session.listening.soundfont
+            music = edition.snapshot
+            soundfont = session.listening.soundfont
             self._background.run(
                 lambda: {t.takes: level_of(music, t, soundfont) for t in unknown}, session.match_loudness
             )
         else:
             session.match_loudness({})
-
-    def _ask_render(self) -> None:
-        assert self._session.edition
-        choose_destination(
-            self._window,
-            "Export",
-            suggested_path(self._session.edition, " as written.wav"),
-            "WAV (*.wav);;MIDI (*.mid)",
-            self.render,
-        )
-
-    def render(self, path: Path) -> None:
-        assert self._session.edition
-        music, soundfont = self._session.edition.snapshot, self._session.listening.soundfont
-        self._jobs.write_file(path, lambda to, progress: render(music.written_sequence, to, soundfont, progress))

@@ -17,10 +17,10 @@ from player.sync.score_map import ScoreMap
 from player.sync.verses import SungLine, sung_lines
 from player.ui.common import theme
 from player.ui.common.commands import Actions
+from player.ui.common.dock import Dock
 from player.ui.common.settings import Settings
 from player.ui.common.widgets import menu_text, tool_button
 from player.ui.panels.arrangement import bars_and_panels
-from player.ui.panels.dock import Dock
 from player.ui.presentation.captions import CaptionPanel
 from player.ui.presentation.keep_awake import keep_awake
 from player.ui.score.view import ScoreView
@@ -37,11 +37,13 @@ _OPTIONS: tuple[Switch, ...] = (
 
 
 def _types(cue: Cue) -> set[str]:
-    """An annotation without a type has the empty one."""
+    """Returns the types of a cue's annotation. One without a type has the empty one."""
     return set(cue.annotation.type.split() or [""])
 
 
 class Presenter(QObject):
+    """Enters and leaves presentation mode, and shows annotations and the words of songs as captions."""
+
     def __init__(
         self,
         window: QMainWindow,
@@ -59,11 +61,11 @@ class Presenter(QObject):
         self._video = video
         self._settings = settings
         self._modes = modes
-        self.stage = CaptionPanel(session)
-        self.stage.hide()
+        self.captions = CaptionPanel(session)
+        self.captions.hide()
         self.hidden_types: set[str] = set()
-        self._captions: dict[str, float] = {}
-        """Each with the seconds that it has left."""
+        self._seconds_left: dict[str, float] = {}
+        """The reading time that each caption has left, by its text."""
         self._captioned: list[Cue] = []
         self._lines: tuple[ScoreMap, list[SungLine]] | None = None
         self._awake: threading.Event | None = None
@@ -73,7 +75,7 @@ class Presenter(QObject):
         self._options.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self._options.setPopupMode(self._options.ToolButtonPopupMode.InstantPopup)
         self._options.setStyleSheet("QToolButton::menu-indicator { width: 0; }")
-        self._options.setMenu(actions.submenus["Present"])
+        self._options.setMenu(actions.submenus["present_menu"])
         self._options.setParent(score)
         self._options.hide()
         actions.bind_switch("present", lambda: self.active, self._toggle, modes.changed)
@@ -86,24 +88,28 @@ class Presenter(QObject):
         session.seeked.connect(self._clear_captions)
         session.timeline_changed.connect(self._fit)
         score.maker_changed.connect(self._fit)
-        session.playing_changed.connect(self.stage.update)
-        session.listening_changed.connect(self.stage.update)
+        session.playing_changed.connect(self.captions.update)
+        session.listening_changed.connect(self.captions.update)
         window.installEventFilter(self)
 
     @property
     def active(self) -> bool:
+        """Whether a presentation is running."""
         return self._modes.is_in(Mode.PRESENTING)
 
     def _is_on(self, option: Switch) -> bool:
+        """Tells whether an option is on and a presentation is running."""
         return self.active and self._session.options.is_on(option)
 
     def _screen(self) -> QScreen:
-        """The one chosen; else one that the window is not on, which is likely the projector."""
-        screens, own = QGuiApplication.screens(), self._window.screen()
+        """Returns the screen to present on: the chosen one, or else one without the window, likely the projector."""
+        screens = QGuiApplication.screens()
+        own = self._window.screen()
         chosen = (screen for screen in screens if screen.name() == self._settings.text("present/screen"))
         return next(chosen, None) or next((screen for screen in screens if screen is not own), own)
 
     def start(self) -> None:
+        """Starts presenting, unless it has started already."""
         if self.active:
             return
         window = self._window
@@ -129,8 +135,9 @@ class Presenter(QObject):
             self.start()
 
     def _put_back(self, geometry: QByteArray, layout: QByteArray, zoom: float) -> None:
+        """Restores the window's size, layout and zoom when the presentation ends."""
         # First, or the window could not be as small again as it was.
-        self.stage.hide()
+        self.captions.hide()
         self._window.showNormal()
         self._window.restoreGeometry(geometry)
         self._window.restoreState(layout)
@@ -140,10 +147,11 @@ class Presenter(QObject):
         self._show_mode()
 
     def _show_mode(self) -> None:
+        """Shows or hides the menu bar, the captions and the options button, as the mode needs."""
         self._window.menuBar().setVisible(not self.active)
         self._window.setAcceptDrops(not self.active)
         self._video.set_headed(not self.active)
-        self.stage.setVisible(self.active)
+        self.captions.setVisible(self.active)
         self._options.setVisible(self.active)
         self._options.setIcon(theme.icon("options", theme.current().muted))
         self._score.set_presenting(self.active)
@@ -156,18 +164,20 @@ class Presenter(QObject):
         return False
 
     def _fit(self) -> None:
+        """Shares the screen between the score, the captions and any video."""
         if not self.active:
             return
         cues = self._session.timeline.cues if self._session.timeline else []
         has_caption_room = (bool(cues) and not self._is_on("hide_annotations")) or bool(self._sung_lines())
-        self.stage.fit(self._window.height(), has_caption_room, names_the_place=not self._is_on("hide_highlight"))
+        self.captions.fit(self._window.height(), has_caption_room, names_the_place=not self._is_on("hide_highlight"))
         if self._video.isVisible():
             share = 0.95 if self._is_on("hide_score") else 0.38
             self._window.resizeDocks([self._video], [round(share * self._window.width())], Qt.Orientation.Horizontal)
         self._options.move(4, 4)
-        self._score.fill_height(self._window.height() - self.stage.height())
+        self._score.fill_height(self._window.height() - self.captions.height())
 
     def _apply_options(self) -> None:
+        """Hides or shows the score, the highlight and the captions as the Present menu says."""
         self._score.set_display(
             hides_score=self._is_on("hide_score"),
             hides_highlight=self._is_on("hide_highlight"),
@@ -179,6 +189,7 @@ class Presenter(QObject):
         self._fit()
 
     def _sung_lines(self) -> list[SungLine]:
+        """Returns the timed lines of the song's words, or none if they are not to be shown."""
         timeline = self._session.timeline
         if not timeline or not self._is_on("caption_words"):
             return []
@@ -187,10 +198,12 @@ class Presenter(QObject):
         return self._lines[1]
 
     def _show_words(self) -> None:
-        now_s, lines = self._session.seconds + 1e-3, self._sung_lines()
+        """Shows the line that is sung at the playhead."""
+        now_s = self._session.seconds + 1e-3
+        lines = self._sung_lines()
         begun = lines[: bisect_right(lines, now_s, key=lambda line: line.begin_s)]
         words = begun[-1].words.strip() if begun and now_s < begun[-1].end_s else ""
-        self.stage.set_words(((StyledText(words, TextStyle(italic=True)),),) if words else ())
+        self.captions.set_words(((StyledText(words, TextStyle(italic=True)),),) if words else ())
 
     def _list_screens(self, menu: QMenu) -> None:
         menu.clear()
@@ -203,12 +216,14 @@ class Presenter(QObject):
             group.addAction(action)
 
     def _move_to(self, screen: str) -> None:
+        """Stores the name of the screen to present on, and moves a running presentation there."""
         self._settings.set("present/screen", screen)
         if self.active:
             self._modes.leave(Mode.PRESENTING)
             self.start()
 
     def _list_types(self, menu: QMenu) -> None:
+        """Fills the menu with a tick for each type of annotation that may be shown."""
         menu.clear()
         cues = self._session.timeline.cues if self._session.timeline else []
         for kind in sorted({word for cue in cues for word in _types(cue)}):
@@ -221,16 +236,19 @@ class Presenter(QObject):
             menu.addAction("No annotations").setEnabled(False)
 
     def _fired(self, cue: Cue) -> None:
+        """Shows the caption of a cue that playback has reached, while presenting."""
         if self.active:
             self.show(cue, may_pause=True)
 
     def show(self, cue: Cue, may_pause: bool = False) -> None:
+        """Shows an annotation as a caption, unless it is hidden. With `may_pause`, the option to pause applies."""
         if self._is_on("hide_annotations") or not cue.annotation.text or self.hidden_types >= _types(cue):
             return
         # A new annotation takes the place of older ones; those of one moment stand together.
         if self._captioned and cue.seconds != self._captioned[0].seconds:
-            self._captions, self._captioned = {}, []
-        self._captions[cue.annotation.text] = reading_time_s(" ".join([*self._captions, cue.annotation.text]))
+            self._seconds_left = {}
+            self._captioned = []
+        self._seconds_left[cue.annotation.text] = reading_time_s(" ".join([*self._seconds_left, cue.annotation.text]))
         self._captioned.append(cue)
         self._show_captions()
         self._ageing.start()
@@ -238,17 +256,19 @@ class Presenter(QObject):
             QTimer.singleShot(0, self, self._session.pause)
 
     def _age(self) -> None:
+        """Counts down the captions' reading time while the music plays, and clears them when it is over."""
         if self._session.playing:
-            self._captions = {text: left_s - _AGEING_MS / 1000 for text, left_s in self._captions.items()}
-            if max(self._captions.values(), default=0) <= 0:
+            self._seconds_left = {text: left_s - _AGEING_MS / 1000 for text, left_s in self._seconds_left.items()}
+            if max(self._seconds_left.values(), default=0) <= 0:
                 self._clear_captions()
 
     def _clear_captions(self) -> None:
         self._ageing.stop()
-        self._captions, self._captioned = {}, []
+        self._seconds_left = {}
+        self._captioned = []
         self._show_captions()
 
     def _show_captions(self) -> None:
         texts = dict.fromkeys(cue.annotation.rich for cue in self._captioned)
-        self.stage.set_caption(tuple(paragraph for text in texts for paragraph in text))
+        self.captions.set_caption(tuple(paragraph for text in texts for paragraph in text))
         self._score.mark_captioned(list(self._captioned))
