@@ -1,17 +1,22 @@
-"""Any sequence of edits survives saving, and undoing it gives back the bytes."""
+"""Any sequence of edits leaves no cache stale and survives saving, and undoing it gives back the bytes."""
 
+import dataclasses
 import os
 import random
 import re
 from contextlib import suppress
 
+import numpy as np
 import pytest
+from lxml import etree
 
 import player
 from player.editing.annotations import AnnotationFields, edit_annotation
 from player.mei.richtext import StyledText, TextStyle, tidy
+from player.mei.writer import write_document
 from player.project.edition import Edition
 from player.project.inspect_report import describe
+from player.score.analysis import CHORDS_LAYER, MARKERS_LAYER
 from tests.builders import CORPUS, bars, mei, needs_corpus, points, recording, write_silence
 from tests.editing import corrections
 from tests.printed import zoned
@@ -229,6 +234,110 @@ def test_everything_keeps_its_place_on_the_page_through_corrections_of_bars(tmp_
 def test_a_corrected_scan_stays_valid(tmp_path, write, version):
     corrected = [corrected_copy(tmp_path, scan_file(seed, version).encode(), seed)[1] for seed in range(100, 106)]
     assert schema_errors(version, write(scan_file(0, version)), *corrected) == []
+
+
+def comparable(value, numbers):
+    """Returns a value as lists and dicts, with each element replaced by its number in the document."""
+    if etree.iselement(value):
+        return numbers.get(value, "an element that is no longer in the document")
+    if isinstance(value, np.ndarray):
+        return value.tolist()
+    if dataclasses.is_dataclass(value):
+        value = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
+    elif hasattr(value, "_asdict"):
+        value = value._asdict()
+    if isinstance(value, dict):
+        if "marked" in value:
+            value = value | {"marked": [numbers.get(key, key) for key in value["marked"]]}
+        return {name: comparable(item, numbers) for name, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [comparable(item, numbers) for item in value]
+    return value
+
+
+def everything_derived(edition):
+    """Returns all that an edition works out from its document. Asking for it fills every cache."""
+    elements = [recording.element for recording in edition.recordings]
+    timelines = [*edition.timelines, edition.as_written]
+    score_maps = [*map(edition.score_map, elements), *(timeline.score_map for timeline in timelines)]
+    # That a bar has moved away from its clip is remembered from before the edit, and is in no file.
+    strayed = tuple(
+        one.complaint(edition.score) for timeline in edition.timelines for one in edition.strayed_clips(timeline)
+    )
+    derived = {
+        "title": [edition.title, edition.composer],
+        "bars": [(bar.element, bar.n, bar.quarters, bar.movement) for bar in edition.score.bars],
+        "playing order": edition.score.order,
+        "recordings": edition.recordings,
+        "timelines": [(one.name, one.recording, one.end_s, one.all_bands) for one in timelines],
+        # Points at the same time and place may come in either order.
+        "point tables": [sorted(one.table.rows.tolist()) for one in edition.timelines],
+        "score maps": [(one.passes, one.anchors) for one in score_maps],
+        "ends of the music": [edition.music_ends(element) for element in elements],
+        "cues": [one.cues for one in timelines],
+        "annotations": edition.annotations,
+        "spans": edition.spans,
+        "chords": edition.chords,
+        "analyses": [(one.analysis.spans, one.analysis.chords, one.analysis.markers) for one in timelines],
+        "facsimiles": edition.facsimiles,
+        "linked files": edition.linked_files(),
+        # Lines are left out: an open edition counts them in the file as it was read.
+        "problems": sorted(
+            (one.severity, one.message) for one in edition.problems if not one.message.endswith(strayed)
+        ),
+    }
+    numbers = {element: number for number, element in enumerate(edition.document.root.iter(etree.Element))}
+    # An element that had no id when it was read keeps the engraving key that it got then.
+    numbers |= {key: number for element, number in numbers.items() if (key := edition.document.key(element))}
+    return comparable(derived, numbers)
+
+
+def assert_no_cache_is_stale(edition):
+    """Compares an edited edition with one that is read from what it would save."""
+    copy = edition.document.path.with_name("fresh.mei")
+    copy.write_bytes(write_document(edition.history))
+    fresh = Edition.open(copy)
+    for layer in edition.hidden_layers:
+        fresh.hide_layer(layer, True)
+    expected = everything_derived(fresh)
+    for name, found in everything_derived(edition).items():
+        assert found == expected[name], f"the {name} are stale"
+
+
+def toggle_a_layer(edition, chance):
+    layer = chance.choice(["form", "motif", CHORDS_LAYER, MARKERS_LAYER])
+    edition.hide_layer(layer, layer not in edition.hidden_layers)
+
+
+@pytest.mark.parametrize("seed", range(int(os.environ.get("CACHE_SEEDS", "8"))))
+def test_no_edit_leaves_a_cache_stale(tmp_path, write, seed):
+    audio = write_silence(tmp_path / "a.wav", 26)
+    piece = player.open(write(starting_file(["5.1", "2013", "3.0.0", "4.0.1"][seed % 4])))
+    edition = piece._edition
+    chance = random.Random(seed)
+    for _ in range(50):
+        edit_at_random(piece, chance, audio)
+        assert_no_cache_is_stale(edition)
+        if chance.random() < 0.2:
+            chance.choice([edition.settle, piece.undo, piece.save, lambda: toggle_a_layer(edition, chance)])()
+            assert_no_cache_is_stale(edition)
+
+
+@pytest.mark.parametrize("seed", range(int(os.environ.get("CACHE_SEEDS", "8"))))
+def test_no_correction_of_bars_leaves_a_cache_stale(tmp_path, write, seed):
+    audio = write_silence(tmp_path / "a.wav", 26)
+    piece = player.open(write(scan_file(seed, ["5.1", "3.0.0", "4.0.1", "2013"][seed // 2 % 4])))
+    edition = piece._edition
+    chance = random.Random(seed)
+    for _ in range(15):
+        if len(piece.bars) < 4:
+            break
+        edit_at_random(piece, chance, audio)
+        assert_no_cache_is_stale(edition)
+        choices = chance.choice([corrections.barline_corrections, corrections.other_corrections])(edition, chance)
+        with suppress(player.PlayerError):
+            chance.choice([*choices, piece.undo])()
+        assert_no_cache_is_stale(edition)
 
 
 @needs_corpus
