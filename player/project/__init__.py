@@ -1,1 +1,1 @@
-"""An open file and the state of working on it, without Qt."""
+"""An open file: loading it, what is worked out from it, and saving or collecting it."""

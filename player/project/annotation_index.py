@@ -1,4 +1,4 @@
-"""What is written on a score, read again only where it has changed."""
+"""Reads the annotations, spans and chord labels of a score, and after an edit only those that have changed."""
 
 from collections.abc import Collection, Container
 from dataclasses import replace
@@ -17,11 +17,12 @@ from player.score.score import Score
 from player.score.spans import Passage, bar_end, has_extent, layer_of, read_span
 from player.sync.cues import PlacedAnnotation
 
-WRITING_TAGS = frozenset({"annot", "p", "rend", "ref", "harm", "fb", "f"})
+ANNOTATION_TAGS = frozenset({"annot", "p", "rend", "ref", "harm", "fb", "f"})
+"""The elements of annotations and chord labels, and those inside them."""
 
 
 class AnnotationIndex:
-    """For one reading of the bars."""
+    """Holds each annotation and chord label with its place. A new one is needed when the bars change."""
 
     def __init__(self, document: Document, score: Score) -> None:
         self._document = document
@@ -35,11 +36,13 @@ class AnnotationIndex:
             self._note_layer(element)
 
     def _note_layer(self, annot: Element) -> None:
+        """Notes how a span spells its layer. If that renames the layer, all annotations are read again."""
         is_span = has_extent(annot) and self._document.contains(annot)
         if self.layers.note(annot, layer_of(type_of(annot)) if is_span else None):
             self._known = {}
 
     def forget(self, elements: Collection[Element]) -> None:
+        """Drops what is known of these changed elements, and of the annotations around them."""
         for element in elements:
             if element.tag == "harm":
                 self._known_chords.pop(element, None)
@@ -50,9 +53,16 @@ class AnnotationIndex:
                     self._known.pop(one, None)
 
     def placed(self, element: Element) -> PlacedAnnotation:
-        return self._known.get(element) or self._known.setdefault(element, self._read(element))
+        """Returns an `annot` element as an annotation with its place in the score."""
+        if element not in self._known:
+            self._known[element] = self._read(element)
+        return self._known[element]
 
     def annotations(self, named_by_points: Container[str]) -> list[PlacedAnnotation]:
+        """Returns the annotations that stand in the music or that a point fires, in the order of the file.
+
+        `named_by_points` holds the ids that the points name in their `@data`.
+        """
         found = []
         for element in self._document.all_named("annot"):
             known = self.placed(element)
@@ -62,7 +72,8 @@ class AnnotationIndex:
         return found
 
     def _read(self, element: Element) -> PlacedAnnotation:
-        score, annotation = self._score, read_annotation(self._document, element)
+        score = self._score
+        annotation = read_annotation(self._document, element)
         place = score.place_of(element)
         span = read_span(score, annotation, place)
         if span and (name := self.layers.name(span.layer)) != span.layer:
@@ -71,35 +82,40 @@ class AnnotationIndex:
         if place and not span:
             marked = (score.element(name) for name in xml.pointers(element, "plist"))
             places = (score.place_of(one) for one in marked if one is not None and one.tag != "annot")
-            passage = Passage(place, bar_end(score, max([place, *filter(None, places)]).bar))
+            last_place = max([place, *filter(None, places)])
+            passage = Passage(place, bar_end(score, last_place.bar))
         return PlacedAnnotation(annotation, place, bool(annotation.when), passage, span)
 
     def chord(self, harm: Element) -> ChordLabel | None:
+        """Returns a `harm` element as a chord label, or None if it cannot be shown as one."""
         if harm not in self._known_chords:
             self._known_chords[harm] = read_chord(self._score, harm, self._top_staff)
         return self._known_chords[harm]
 
     @property
     def chords(self) -> list[ChordLabel]:
-        """In the order of the music."""
+        """The chord labels, in the order of the music."""
         if self._chords is None:
             chords = filter(None, map(self.chord, self._document.in_music("harm")))
             self._chords = sorted(chords, key=lambda chord: chord.place)
         return self._chords
 
-    def analysis(self, annotations: list[PlacedAnnotation], hidden: Container[str]) -> Analysis:
-        spans = [one.span for one in annotations if one.span and one.span.layer not in hidden]
-        markers = [] if MARKERS_LAYER in hidden else markers_of(annotations, hidden)
-        return Analysis(spans, [] if CHORDS_LAYER in hidden else self.chords, markers)
+    def analysis(self, annotations: list[PlacedAnnotation], hidden_layers: Container[str]) -> Analysis:
+        """Returns the spans and markers of these annotations, and the chord labels, without the hidden layers."""
+        spans = [one.span for one in annotations if one.span and one.span.layer not in hidden_layers]
+        markers = [] if MARKERS_LAYER in hidden_layers else markers_of(annotations, hidden_layers)
+        chords = [] if CHORDS_LAYER in hidden_layers else self.chords
+        return Analysis(spans, chords, markers)
 
     def problems(self, annotations: list[PlacedAnnotation]) -> list[Problem]:
+        """Returns a warning for each annotation whose `@endid` does not make it a span."""
         faulty = (one.annotation.element for one in annotations if one.place and not one.span)
         message = "its end is not a place in the score after its start, so it is shown as a moment"
         return [self._document.problem("warning", one, message) for one in faulty if "endid" in one.attrib]
 
 
-def markers_of(annotations: list[PlacedAnnotation], hidden: Container[str]) -> list[Marker]:
-    """Those that have text, numbered through the score."""
-    worded = [one for one in annotations if one.annotation.text and one.place and one.is_shown(hidden)]
-    worded.sort(key=lambda one: one.place or Place(0))
-    return [Marker(one.place or Place(0), number, one.annotation) for number, one in enumerate(worded, 1)]
+def markers_of(annotations: list[PlacedAnnotation], hidden_layers: Container[str]) -> list[Marker]:
+    """Returns a marker for each shown annotation that has a text and a place, numbered through the score."""
+    with_text = [one for one in annotations if one.annotation.text and one.place and one.is_shown(hidden_layers)]
+    with_text.sort(key=lambda one: one.place or Place(0))
+    return [Marker(one.place or Place(0), number, one.annotation) for number, one in enumerate(with_text, 1)]

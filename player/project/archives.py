@@ -1,4 +1,4 @@
-"""Zip files: compressed MusicXML, and an MEI file collected with its audio."""
+"""Reads zip files: compressed MusicXML, and an MEI file that was collected with its audio and pages."""
 
 import re
 import shutil
@@ -37,21 +37,25 @@ class UnpackedZip:
 
     path: Path
     root: Path
+    """The folder of its copy in the cache."""
     members: dict[str, zipfile.ZipInfo]
     mei_name: str
     local_names: dict[str, str]
     """What each member is called on this computer's disk."""
 
     def copy_of(self, name: str) -> Path:
+        """Returns the path of a member's copy in the cache."""
         return self.root / self.local_names[name]
 
     @property
     def mei_folder(self) -> Path:
+        """The folder in the cache that holds the copy of the MEI file."""
         return self.copy_of(self.mei_name).parent
 
 
 @contextmanager
 def opened_zip(path: Path) -> Iterator[zipfile.ZipFile]:
+    """Opens a zip file for reading. Any failure to read, inside the block too, becomes a PlayerError."""
     try:
         with zipfile.ZipFile(path) as archive:
             yield archive
@@ -60,7 +64,10 @@ def opened_zip(path: Path) -> Iterator[zipfile.ZipFile]:
 
 
 def members_of(archive: zipfile.ZipFile) -> dict[str, zipfile.ZipInfo]:
-    """By their real names. Finder and `zip` write UTF-8 without saying so; some Windows programs, backslashes."""
+    """Returns the members of a zip file by their real names.
+
+    Finder and `zip` write UTF-8 without saying so, and some Windows programs write backslashes.
+    """
     members = {}
     for member in archive.infolist():
         name = member.filename
@@ -72,23 +79,24 @@ def members_of(archive: zipfile.ZipFile) -> dict[str, zipfile.ZipInfo]:
 
 
 def listing_of(archive: zipfile.ZipFile) -> bytes:
-    """Equal for two zip files only if they hold the same."""
+    """Returns the names, checksums and sizes of the members, as bytes that tell whether two zip files hold the same."""
     return ascii([(member.filename, member.CRC, member.file_size) for member in archive.infolist()]).encode()
 
 
 def read_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
+    """Returns a member's bytes. Raises PlayerError if it is larger than a score may be."""
     if member.file_size > MAX_FILE_BYTES:
         raise PlayerError(f"{member.filename} unpacks to more than {MAX_FILE_BYTES // 10**6} MB, which is the limit")
     return archive.read(member)
 
 
 def is_clutter(name: str) -> bool:
-    """Whether a member is one of the files that macOS and Windows add by themselves."""
+    """Tells whether a member is one of the files that macOS and Windows add by themselves."""
     return bool(_CLUTTER.search(name))
 
 
 def main_score(names: Iterable[str]) -> str:
-    """Returns the MEI file that a zip file opens with."""
+    """Returns the MEI file that a zip file opens with: the one with the shortest name."""
     if not (name := min(filter(is_mei_name, names), key=len, default=None)):
         raise PlayerError("this zip file holds no score")
     return name
@@ -104,6 +112,7 @@ def _declared_scores(archive: zipfile.ZipFile, members: dict[str, zipfile.ZipInf
 
 
 def _main_musicxml(archive: zipfile.ZipFile, members: dict[str, zipfile.ZipInfo]) -> str:
+    """Returns the name of the MusicXML score: the first that is declared, or else the first XML file."""
     by_suffix = [
         name
         for name in members
@@ -115,6 +124,7 @@ def _main_musicxml(archive: zipfile.ZipFile, members: dict[str, zipfile.ZipInfo]
 
 
 def zipped_musicxml(path: Path) -> bytes:
+    """Returns the bytes of the MusicXML score in a zip or .mxl file."""
     with opened_zip(path) as archive:
         members = members_of(archive)
         return read_member(archive, members[_main_musicxml(archive, members)])
@@ -136,6 +146,7 @@ def scores_in(path: Path) -> list[str]:
 
 
 def _is_score(archive: zipfile.ZipFile, name: str, member: zipfile.ZipInfo) -> bool:
+    """Tells whether a member is a score, by its suffix or, for ".xml", by its root element."""
     suffix = PurePosixPath(name).suffix.lower()
     if is_clutter(name) or name.endswith("/") or suffix == ".zip" or suffix not in suffixes_of(Use.SCORE):
         return False
@@ -171,6 +182,7 @@ def local_names(names: Iterable[str], platform: str = sys.platform) -> dict[str,
 
 
 def _shortened(part: str) -> str:
+    """Returns the name of a file or folder, cut down if it is too long for a disk. It keeps its suffix."""
     if len(part.encode()) <= _LONGEST_NAME_BYTES:
         return part
     suffix = PurePosixPath(part).suffix[:10]
@@ -178,6 +190,7 @@ def _shortened(part: str) -> str:
 
 
 def _check_limits(members: dict[str, zipfile.ZipInfo], packed_bytes: int) -> None:
+    """Raises PlayerError if a zip file would unpack to too much, or to a place outside its folder."""
     size = sum(member.file_size for member in members.values())
     if len(members) > _MAX_MEMBERS or size > min(MAX_UNPACKED_BYTES, MAX_FILE_BYTES + _MAX_RATIO * packed_bytes):
         raise PlayerError(
@@ -190,9 +203,13 @@ def _check_limits(members: dict[str, zipfile.ZipInfo], packed_bytes: int) -> Non
 
 
 def unpack_collection(path: Path) -> tuple[UnpackedZip, bytes, bytes]:
-    """Into the cache, as far as it is not there already. Also returns its MEI file's bytes, and its listing."""
+    """Unpacks a zip file into the cache, as far as it is not there already.
+
+    Returns the unpacked zip, the bytes of its MEI file, and its listing (see `listing_of`).
+    """
     with opened_zip(path) as archive:
-        members, listing = members_of(archive), listing_of(archive)
+        members = members_of(archive)
+        listing = listing_of(archive)
         _check_limits(members, path.stat().st_size)
         unpacked = UnpackedZip(path, cache.unpacked_folder(listing), members, main_score(members), local_names(members))
         lacking = [name for name in members if not name.endswith("/") and not _is_unpacked(unpacked, name)]
@@ -205,5 +222,6 @@ def unpack_collection(path: Path) -> tuple[UnpackedZip, bytes, bytes]:
 
 
 def _is_unpacked(unpacked: UnpackedZip, name: str) -> bool:
+    """Tells whether the cache has a copy of this member, of the right size."""
     copy = unpacked.copy_of(name)
     return copy.is_file() and copy.stat().st_size == unpacked.members[name].file_size

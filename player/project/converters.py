@@ -1,4 +1,4 @@
-"""Other kinds of score, as MEI."""
+"""The converter to MEI for each other kind of score: ABC, Humdrum, MusicXML and MuseScore."""
 
 from collections.abc import Callable
 from pathlib import Path

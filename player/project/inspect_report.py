@@ -1,4 +1,4 @@
-"""What `inspect` reports. The JSON's keys are public: add, never rename or remove."""
+"""Builds the JSON that the `inspect` command reports. Its keys are public: add, but never rename or remove."""
 
 from collections.abc import Sequence
 from fractions import Fraction
@@ -14,6 +14,7 @@ Json = dict[str, Any]
 
 
 def describe(edition: Edition, chosen: Timeline, moments_s: Sequence[float]) -> Json:
+    """Returns the whole report on a file, with what sounds at each of `moments_s` in the `chosen` timeline."""
     score = edition.score
     return {
         "title": edition.title,
@@ -30,15 +31,17 @@ def describe(edition: Edition, chosen: Timeline, moments_s: Sequence[float]) -> 
             if score.bars[bar].measured
         ],
         "at": [_moment(edition, chosen, seconds) for seconds in moments_s],
-        "problems": [{"severity": p.severity, "line": p.line, "message": p.message} for p in edition.problems],
+        "problems": [{"severity": one.severity, "line": one.line, "message": one.message} for one in edition.problems],
     }
 
 
 def _seconds(value: Fraction | float | None) -> float | None:
+    """Returns a time as a float for JSON, rounded to nine decimals."""
     return None if value is None else round(float(value), 9)
 
 
 def _measure_id(edition: Edition, index: int) -> str | None:
+    """Returns the id of the bar with this index, or None if it has none or is not a `measure`."""
     bar = edition.score.bars[index]
     return id_of(bar.element) if bar.measured else None
 
@@ -53,9 +56,10 @@ def _place(edition: Edition, place: Place) -> Json:
 
 
 def _pages(edition: Edition) -> list[Json]:
+    """Describes each printed page of each facsimile, with the box of each bar on it."""
     pages = []
     for source, facsimile in enumerate(edition.facsimiles, 1):
-        for index, leaf in enumerate(facsimile.leaves):
+        for index, surface in enumerate(facsimile.leaves):
             bars = [
                 {
                     "measure": _measure_id(edition, bar),
@@ -67,12 +71,14 @@ def _pages(edition: Edition) -> list[Json]:
                 for zone in system.zones
                 for bar in zone.bars
             ]
-            pages.append({"number": index + 1, "source": source, "found": leaf.source is not None, "bars": bars})
+            pages.append({"number": index + 1, "source": source, "found": surface.source is not None, "bars": bars})
     return pages
 
 
 def _recording(edition: Edition, timeline: Timeline) -> Json:
-    recording, bars = timeline.recording, edition.score.bars
+    """Describes a recording, with its files, clips, points, bars, annotations and spans."""
+    recording = timeline.recording
+    bars = edition.score.bars
     assert recording
     confidences = {point.seconds: point.confidence for point in timeline.points if point.confidence is not None}
     starts = [edition.targets.of_ids((clip.startid,)) if clip.startid else None for clip in recording.clips]
@@ -97,7 +103,7 @@ def _recording(edition: Edition, timeline: Timeline) -> Json:
             }
             for clip, start in zip(recording.clips, starts, strict=True)
         ],
-        "points": [{"id": p.id, "time": _seconds(p.time), "data": list(p.data)} for p in recording.points],
+        "points": [{"id": one.id, "time": _seconds(one.time), "data": list(one.data)} for one in recording.points],
         "measures": [
             {
                 "measure": _measure_id(edition, one.bar),
@@ -122,6 +128,7 @@ def _recording(edition: Edition, timeline: Timeline) -> Json:
 
 
 def _moment(edition: Edition, timeline: Timeline, seconds: float) -> Json:
+    """Describes what sounds at one time: the bar, the notes and the clips."""
     position = timeline.score_map.position(seconds)
     sounding = {band.clip.element for band in timeline.bands_at(seconds)}
     notes = timeline.score_map.sounding(position) if position else []

@@ -43,11 +43,13 @@ _EVENTS = ("note", "rest", "mRest", "multiRest", "nc")
 _IGNORED_ATTRIBUTES = (XML_ID, XML_BASE, "meiversion", "when")
 
 Inventory = Counter[tuple[Work, Hashable]]
+"""How often a file holds each item. An item is its kind, with a value that is equal for the same thing elsewhere."""
 IdentifyFile = Callable[[str], Hashable]
 """Gives, for a reference to a recording or a picture, a value that is equal for every copy of that file."""
 
 
 def take_inventory(root: Element, identify_file: IdentifyFile) -> Inventory:
+    """Returns the items that the MEI file with this root holds."""
     return _InventoryTaker(root, identify_file).items
 
 
@@ -60,10 +62,12 @@ def lost_work(old: Inventory, new: Inventory) -> Counter[Work]:
 
 
 def in_words(lost: Counter[Work]) -> list[str]:
+    """Returns a phrase for each kind of lost work, such as "3 clips" or "its title"."""
     return [counted(lost[kind], kind.value) if kind in _COUNTED else kind.value for kind in Work if lost[kind]]
 
 
 def _own_text(element: Element) -> str:
+    """Returns the text that stands directly in an element, without that of its children."""
     return xml.folded(" ".join([element.text or "", *(child.tail or "" for child in element)]))
 
 
@@ -89,6 +93,7 @@ class _InventoryTaker:
             self.items[Work.COMMENT, xml.folded(comment.text)] += 1
 
     def _index(self, root: Element) -> None:
+        """Notes each element's id and where it stands."""
         bar = 0
         counts = Counter[object]()
         for element in root.iter(etree.Element):
@@ -101,6 +106,7 @@ class _InventoryTaker:
                 self._by_id.setdefault(name.strip(), element)
 
     def _pointed_at(self, word: str) -> Hashable:
+        """Returns a value that stands for what a pointer leads to. Any other word is returned as it is."""
         element = self._by_id.get(word[1:]) if word.startswith("#") else None
         if element is None:
             return word
@@ -111,6 +117,7 @@ class _InventoryTaker:
         return self._places[element]
 
     def _attributes(self, element: Element, *left_out: str) -> frozenset[tuple[str, Hashable]]:
+        """Returns an element's attributes in a form that can be compared, without those in `left_out`."""
         return frozenset(
             (name, tuple(map(self._pointed_at, value.split())))
             for name, value in element.items()
@@ -118,15 +125,17 @@ class _InventoryTaker:
         )
 
     def _whole(self, element: Element) -> Hashable:
-        """With all that is inside it."""
+        """Returns an element, with all that is inside it, in a form that can be compared."""
         parts = tuple((str(part.tag), self._attributes(part)) for part in element.iter(etree.Element))
         return parts, xml.plain_text(element)
 
     def _file(self, element: Element) -> Hashable:
+        """Returns what identifies the file, and the page in it, that an `avFile` or `graphic` names."""
         target, page = file_targets.split_page(element.get("target", ""))
         return self._identify_file(file_targets.reference(element, target)), page
 
     def _add(self, element: Element, in_header: bool = False) -> None:
+        """Adds the items for an element and all that is inside it."""
         if element.tag == "application":
             return  # it says when a converter ran
         if element.tag in ("annot", "harm"):
@@ -161,6 +170,7 @@ class _InventoryTaker:
         self.items[kind, (place, self._whole(element))] += 1
 
     def _add_recording(self, recording: Element) -> None:
+        """Adds a recording's files, clips and points. The aligner's points count only as one alignment."""
         files = list(recording.iter("avFile"))
         owner = self._file(files[0]) if files else recording.get("label")
         for file in files:
@@ -181,6 +191,7 @@ class _InventoryTaker:
                 self.items[Work.ALIGNMENT, key] = 1
 
     def _add_recording_details(self, recording: Element, owner: Hashable, files: list[Element]) -> None:
+        """Adds a recording's attributes, without those that this program fills in by itself."""
         details = set(self._attributes(recording, "betype", "label", "type", "n"))
         # The aligner writes the pitch, and a new recording is named for its file.
         details.update((name, with_cents(recording.get(name, ""), ())) for name in ("type", "n"))
@@ -205,11 +216,13 @@ class _InventoryTaker:
             kind = Work.TITLE
         else:
             kind = Work.HEADER
-        text, attributes = _own_text(element), self._attributes(element)
+        text = _own_text(element)
+        attributes = self._attributes(element)
         if text or attributes:
             self.items[kind, (str(element.tag), text, attributes)] += 1
 
     def _add_music(self, element: Element) -> None:
+        """Adds one element of the score, without its children."""
         text = _own_text(element)
         if not self._has_notes:
             self._printed_bars.append((str(element.tag), text, self._attributes(element)))

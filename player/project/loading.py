@@ -1,4 +1,4 @@
-"""Any file that can start a document: MEI, another kind of score, printed pages, a collection, or audio alone."""
+"""Loads any file that can start a document: MEI, another kind of score, printed pages, a zip file, or audio."""
 
 import html
 import os
@@ -45,18 +45,21 @@ _AUDIO_ALONE = """<?xml version="1.0" encoding="UTF-8"?>
 
 
 class LoadedFile(NamedTuple):
+    """A document that has just been read, from which an `Edition` is made."""
+
     document: Document
     origin: UnpackedZip | None = None
-    """The zip file that it came in."""
+    """The zip file that the document came in, if any."""
     score: Score | None = None
-    """If it has been read already."""
+    """The score, if loading has had to read it already."""
 
 
 class OtherScoresProblem(Problem):
-    """A zip file holds more scores than the one that was opened. Every command says so."""
+    """The warning that a zip file holds more scores than the one that was opened. Every command shows it."""
 
 
 def _note_other_scores(document: Document, zip_path: Path) -> None:
+    """Adds a warning to the document if its zip file holds other scores too."""
     opened, *others = scores_in(zip_path)
     if others:
         message = (
@@ -67,16 +70,21 @@ def _note_other_scores(document: Document, zip_path: Path) -> None:
 
 
 def load(path: Path, part: int = 0) -> LoadedFile:
+    """Reads a file of any kind as an MEI document. Raises PlayerError if it cannot be read.
+
+    `part` is the index of the part that is shown, for a file that has separate parts.
+    """
     file = identify(path.absolute())
     if file.kind is FileKind.COLLECTION:
         origin, data, listing = unpack_collection(file.path)
         document = Document(data, file.path, part=part)
-        document.folder, document.disk_data = origin.mei_folder, listing
+        document.folder = origin.mei_folder
+        document.disk_data = listing
         _note_other_scores(document, file.path)
         return LoadedFile(document, origin)
     if file.use is Use.PAGES:
         return load_pages([file.path], no_progress)
-    if file.use is Use.SCORE and file.kind is not FileKind.MEI and (converted := _converted(file)):
+    if file.use is Use.SCORE and file.kind is not FileKind.MEI and (converted := _convert(file)):
         if file.kind in (FileKind.ZIPPED_MUSICXML, FileKind.ZIP):
             _note_other_scores(converted.document, file.path)
         return converted
@@ -86,32 +94,42 @@ def load(path: Path, part: int = 0) -> LoadedFile:
 
 
 def load_pages(paths: Sequence[Path], progress: Progress | None) -> LoadedFile:
-    """Without `progress`, the bars are left to be found."""
+    """Makes a new document of PDF and picture files, and recognises their bars.
+
+    Without `progress`, the bars are not looked for.
+    """
     paths = [path.absolute() for path in paths]
+    are_several = len(paths) > 1
     for file in map(identify, paths):
         if file.kind is FileKind.EMPTY and not read_bytes(file.path).strip():
-            raise PlayerError(f"{file.path.name} is empty" if paths[1:] else "the file is empty")
+            raise PlayerError(f"{file.path.name} is empty" if are_several else "the file is empty")
         if file.kind not in PAGE_KINDS:
-            raise PlayerError(f"{file.path.name}: " * bool(paths[1:]) + file.why_not("a PDF or a picture", Use.PAGES))
+            reason = file.why_not("a PDF or a picture", Use.PAGES)
+            raise PlayerError(f"{file.path.name}: {reason}" if are_several else reason)
     data, problems = mei_of_pages(paths, progress)
-    document = _new(data, paths[0].with_name(f"{name_for(paths)}.mei"))
+    document = _unsaved_document(data, paths[0].with_name(f"{name_for(paths)}.mei"))
     document.problems += problems
     return LoadedFile(document)
 
 
 def _folder_of_audio(document: Document) -> Path:
-    """For a file opened through a link, that of the file itself, unless its audio lies by the link."""
+    """Returns the folder from which a document's targets count.
+
+    For a file opened through a link, that is the folder of the file itself, unless more of its audio and pages lie by
+    the link.
+    """
     if not os.path.islink(document.path):  # noqa: PTH114 (it never raises)
         return document.folder
     files = [*document.all_named("avFile"), *document.all_named("graphic")]
     references = [reference(file, file.get("target", "")) for file in files]
     folders = document.path.resolve().parent, document.path.parent
-    return max(folders, key=lambda folder: sum(bool(find_file(one, folder)) for one in references))
+    return max(folders, key=lambda folder: len([one for one in references if find_file(one, folder)]))
 
 
 def _load_document(file: IdentifiedFile, part: int) -> Document:
+    """Reads an MEI file, or makes a document for an audio file. Raises PlayerError for anything else."""
     if file.use is Use.RECORDING:
-        return _new(_audio_alone(file), file.path)
+        return _unsaved_document(_mei_for_audio(file), file.path)
     if file.use is Use.TABLE:
         raise PlayerError(f"it is {file.name}, not a score; times are imported from it into a score that is open")
     if file.use is None:
@@ -121,7 +139,8 @@ def _load_document(file: IdentifiedFile, part: int) -> Document:
     return Document(read_bytes(file.path), file.path, part=part)
 
 
-def _audio_alone(file: IdentifiedFile) -> bytes:
+def _mei_for_audio(file: IdentifiedFile) -> bytes:
+    """Returns an MEI file that has this audio as its one recording, and no score."""
     path = file.path
     if not path.is_file():
         read_bytes(path)  # raises, with the cause
@@ -137,8 +156,9 @@ def _audio_alone(file: IdentifiedFile) -> bytes:
     return _AUDIO_ALONE.format(name=html.escape(xml_safe(path.stem)), target=target).encode()
 
 
-def _converted(file: IdentifiedFile) -> LoadedFile | None:
-    # Late, so that an MEI file need not wait for them.
+def _convert(file: IdentifiedFile) -> LoadedFile | None:
+    """Converts another kind of score to MEI, and notes what was lost. Returns None if it has no converter."""
+    # Imported late, so that opening an MEI file need not wait for the converters.
     from player.convert.checking import differences
     from player.convert.valid_mei import as_published_mei
     from player.project.converters import CONVERTERS
@@ -146,7 +166,7 @@ def _converted(file: IdentifiedFile) -> LoadedFile | None:
     if file.kind not in CONVERTERS:
         return None
     conversion = CONVERTERS[file.kind](file.path)
-    document = _new(as_published_mei(conversion.root), file.path)
+    document = _unsaved_document(as_published_mei(conversion.root), file.path)
     score = Score(document)
     document.problems += [Problem("warning", None, remark) for remark in conversion.remarks]
     if conversion.expected is not None:
@@ -154,7 +174,7 @@ def _converted(file: IdentifiedFile) -> LoadedFile | None:
     return LoadedFile(document, None, score)
 
 
-def _new(data: bytes, source: Path) -> Document:
-    """To be saved beside its source, under a name that no file has yet."""
+def _unsaved_document(data: bytes, source: Path) -> Document:
+    """Returns a document that is to be saved beside its source, under a name that no file has yet."""
     paths = (source.with_name(name) for name in numbered(f"{source.stem}.mei"))
     return Document(data, next(path for path in paths if not os.path.lexists(path)), on_disk=False)

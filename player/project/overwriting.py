@@ -41,7 +41,7 @@ class Draft:
 
     data: bytes
     folder: Path
-    """What its targets count from."""
+    """The folder from which its targets count."""
     origin: UnpackedZip | None
     """The zip file that it came in."""
     lacks_files: bool
@@ -52,6 +52,7 @@ def check_nothing_is_lost(path: Path, draft: Draft, run: Run | None, still_to_co
     """Raises WorkWouldBeLostError if the MEI or zip file at `path` holds something that the draft lacks.
 
     What an earlier `run` of the same command on the same files wrote may be replaced, if nobody has touched it since.
+    The kinds of work in `still_to_come` do not count, since the caller has yet to add them.
     """
     if not path.is_file():
         return
@@ -66,7 +67,8 @@ def check_nothing_is_lost(path: Path, draft: Draft, run: Run | None, still_to_co
         if kind is FileKind.COLLECTION:
             old, other_files = _zip_inventory(path, draft.origin)
         else:
-            old, other_files = _inventory(read_bytes(path), path.resolve().parent), []
+            old = _inventory(read_bytes(path), path.resolve().parent)
+            other_files = []
     except (OSError, PlayerError) as error:
         finding = f"{path.name} may hold work that would be lost, but it cannot be read ({error})"
         raise WorkWouldBeLostError(finding, "choose another name") from error
@@ -77,7 +79,10 @@ def check_nothing_is_lost(path: Path, draft: Draft, run: Run | None, still_to_co
         other_files = []
     for work in still_to_come:
         del lost[work]
-    if names := [*in_words(lost), *([listed_briefly(other_files)] if other_files else [])]:
+    names = in_words(lost)
+    if other_files:
+        names.append(listed_briefly(other_files))
+    if names:
         raise WorkWouldBeLostError(
             f"{path.name} holds work that would be lost ({listed(names)})",
             f"choose another name, or add to it by starting from {path.name} itself and writing it under that name",
@@ -90,7 +95,7 @@ def check_no_file_is_dropped(path: Path, score_name: str, origin: UnpackedZip | 
         return
     with opened_zip(path) as archive:
         members = members_of(archive)
-        linked = set(_linked_members(_root(read_member(archive, members[main_score(members)])), members).values())
+        linked = set(_linked_members(_parse_root(read_member(archive, members[main_score(members)])), members).values())
     # Recordings and pages that an earlier save put there belong to the score, and are replaced with it.
     names = [name for name in _not_kept(members, origin) if name != score_name and name not in linked]
     if names:
@@ -98,18 +103,18 @@ def check_no_file_is_dropped(path: Path, score_name: str, origin: UnpackedZip | 
         raise WorkWouldBeLostError(finding, "choose another name")
 
 
-def _root(data: bytes) -> Element:
+def _parse_root(data: bytes) -> Element:
     root, _ = xml.parse(decode(data).text)
     return root
 
 
 def _identity(file: IO[bytes], size_bytes: int) -> Hashable:
-    """Tells recordings and pictures apart without reading the whole of them."""
+    """Returns a file's size and a hash of its start, which tell files apart without reading the whole of them."""
     return size_bytes, hashlib.sha256(file.read(_COMPARED_BYTES)).digest()
 
 
 def _identify_on_disk(reference: str, folder: Path | None) -> Hashable:
-    """A file that is not there is known by its name."""
+    """Returns the identity of the file that a reference leads to, or its name if it is not there."""
     if file_targets.is_online(reference):
         path: Path | None = download_path(reference)
         name = reference
@@ -123,22 +128,25 @@ def _identify_on_disk(reference: str, folder: Path | None) -> Hashable:
 
 
 def _inventory(data: bytes, folder: Path) -> Inventory:
-    return take_inventory(_root(data), cache(partial(_identify_on_disk, folder=folder)))
+    """Returns what an MEI file holds, given its bytes and the folder from which its targets count."""
+    return take_inventory(_parse_root(data), cache(partial(_identify_on_disk, folder=folder)))
 
 
-def _loose(name: str) -> str:
+def _loose_name(name: str) -> str:
+    """Returns a member's name in a form that ignores letter case and how accents are stored."""
     return unicodedata.normalize("NFC", posixpath.normpath(name)).casefold()
 
 
 def _linked_members(root: Element, members: dict[str, zipfile.ZipInfo]) -> dict[str, str]:
     """Returns the names of the members that a zip file's score refers to, by reference."""
     home = posixpath.dirname(main_score(members))
-    by_loose_name = {_loose(name): name for name in members}
+    by_loose_name = {_loose_name(name): name for name in members}
     linked = {}
     for element in root.iter("avFile", "graphic"):
         reference = file_targets.reference(element, file_targets.split_page(element.get("target", ""))[0])
         name = posixpath.join(home, unquote(reference))
-        if found := name if name in members else by_loose_name.get(_loose(name)):
+        found = name if name in members else by_loose_name.get(_loose_name(name))
+        if found:
             linked[reference] = found
     return linked
 
@@ -151,11 +159,11 @@ def _not_kept(members: dict[str, zipfile.ZipInfo], origin: UnpackedZip | None) -
 
 
 def _zip_inventory(path: Path, origin: UnpackedZip | None) -> tuple[Inventory, list[str]]:
-    """Also returns the files beside its score, recordings and pages that a document from `origin` would drop."""
+    """Returns what a zip file's score holds, and the other files in it that a document from `origin` would drop."""
     with opened_zip(path) as archive:
         members = members_of(archive)
         score = main_score(members)
-        root = _root(read_member(archive, members[score]))
+        root = _parse_root(read_member(archive, members[score]))
         linked = _linked_members(root, members)
         compared = {score}
 

@@ -1,4 +1,4 @@
-"""Saving in three parts, so that the window can leave the slow one to another thread."""
+"""Saves a document in three steps (prepare, write, confirm), so that another thread can do the slow writing."""
 
 import filecmp
 import os
@@ -18,7 +18,8 @@ from player.mei.document import Document
 from player.mei.undo import History, Step
 from player.mei.writer import write_document
 from player.project.archives import UnpackedZip, listing_of, opened_zip
-from player.project.collecting import Collection, LinkedFile, Overrides, collect, is_unpacked, retarget
+from player.project.collecting import Collection, Overrides, collect, is_unpacked, retarget
+from player.project.linked_files import LinkedFile
 from player.project.overwriting import Draft, check_no_file_is_dropped, check_nothing_is_lost
 
 
@@ -27,7 +28,10 @@ class ChangedOnDiskError(PlayerError):
 
 
 def fingerprint(path: Path) -> bytes | None:
-    """What `Document.disk_data` is compared with. None if the file has gone."""
+    """Returns what `Document.disk_data` is compared with: a file's bytes, or a zip file's listing.
+
+    It returns None if the file has gone or cannot be read.
+    """
     try:
         if kind_of(path) is not FileKind.COLLECTION:
             return path.read_bytes()
@@ -38,23 +42,28 @@ def fingerprint(path: Path) -> bytes | None:
 
 
 def differs_on_disk(path: Path, expected: bytes) -> bool:
-    """False if the file has gone: there is nothing then to lose."""
+    """Tells whether a file no longer has this fingerprint. One that has gone does not count: nothing is lost."""
     return fingerprint(path) not in (None, expected)
 
 
 @dataclass(frozen=True)
 class PendingSave:
+    """A save that has been prepared, with all that is needed to write it in any thread."""
+
     step: Step | None
+    """The latest edit that the contents include."""
     destination: Destination
     expected: bytes | None
+    """The fingerprint that the file must still have, or None if that is not to be checked."""
     contents: bytes | Collection
     folder: Path
-    """What the targets in `contents` count from."""
+    """The folder from which the targets in `contents` count."""
     draft: Draft | None
-    """To compare with the file that is replaced. None if that is the document's own, or if there is none."""
+    """What is compared with the file that is replaced. None if that is the document's own, or if there is none."""
     keeps_targets: bool = False
+    """Whether every target is written just as the document has it."""
     copies: dict[Path, Path] = field(default_factory=dict)
-    """From the cache, by where each is to go."""
+    """The files to be copied out of the cache, by where each is to go."""
 
     @property
     def left_out(self) -> list[str]:
@@ -86,6 +95,7 @@ class PendingSave:
             check_no_file_is_dropped(self.destination.path, self.contents.name, self.contents.origin)
 
     def _write(self, progress: Progress) -> bytes | None:
+        """Writes the file and any copies, without further checks, and returns its new fingerprint."""
         if isinstance(self.contents, Collection):
             self.contents.write_zip(self.destination, progress)
             return fingerprint(self.destination.path)
@@ -101,14 +111,20 @@ class PendingSave:
 
 
 def saves_as_zip(path: Path, origin: UnpackedZip | None) -> bool:
+    """Tells whether saving to `path` makes a zip file: by its suffix, or because it is the zip that was opened."""
     return path.suffix.lower() == ".zip" or bool(origin and same_file(path, origin.path))
 
 
 def prepare_save(
     history: History, files: Sequence[LinkedFile], origin: UnpackedZip | None, path: Path, overwrite: bool
 ) -> PendingSave:
-    """As a zip file, with its audio and pages, if the name says so."""
-    document, path = history.document, path.absolute()
+    """Returns a save of the document to `path`, with its targets adjusted to that folder. Nothing is written yet.
+
+    If the name says so, it is a zip file with the audio and pages. With `overwrite`, the document's own file is
+    replaced even if another program has changed it.
+    """
+    document = history.document
+    path = path.absolute()
     in_place = os.path.realpath(path) == os.path.realpath(document.path) or _is_another_spelling(path, document.path)
     expected = (document.disk_data or b"") if in_place and not overwrite else None
     destination = Destination(path, tuple(file.path for file in files if file.path))
@@ -127,16 +143,17 @@ def prepare_save(
         if (target := file_targets.moved_target(element, document.folder, folder)) != element.get("target", ""):
             overrides[element] = {"target": target}
     # The cache may be emptied, so what came in a zip file is copied out beside the MEI file.
-    homes: dict[Path, Path] = {}
+    copy_paths: dict[Path, Path] = {}
     taken: set[Path] = set()
     for file in files:
         if file.path and is_unpacked(file.path, origin):
-            if file.path not in homes:
-                beside = f"{safe_name(path.stem, 'score')} {'pages' if file.shelf == 'pages' else 'audio'}"
-                homes[file.path] = _home_for(file.path, folder / beside, taken)
-                taken.add(homes[file.path])
-            retarget(overrides, file.element, homes[file.path].relative_to(folder).as_posix())
-    copies = {home: source for source, home in homes.items() if not os.path.lexists(home)}
+            if file.path not in copy_paths:
+                kind = "pages" if file.subfolder == "pages" else "audio"
+                beside = f"{safe_name(path.stem, 'score')} {kind}"
+                copy_paths[file.path] = _path_for_copy(file.path, folder / beside, taken)
+                taken.add(copy_paths[file.path])
+            retarget(overrides, file.element, copy_paths[file.path].relative_to(folder).as_posix())
+    copies = {copy: source for source, copy in copy_paths.items() if not os.path.lexists(copy)}
     data = write_document(history, overrides)
     if draft and not origin:
         # These targets lead to the files even if the document's folder has been renamed.
@@ -145,19 +162,23 @@ def prepare_save(
 
 
 def _is_own_file(path: Path, document: Document, has_its_name: bool) -> bool:
-    """Whether the file at `path` is the one that the document was read from or last saved to, even if it was moved."""
+    """Tells whether `path` is the file that the document was read from or last saved to, even if it was moved."""
     if document.disk_data is None:
         return False
     return has_its_name or (not os.path.lexists(document.path) and fingerprint(path) == document.disk_data)
 
 
 def _is_another_spelling(one: Path, other: Path) -> bool:
-    """Whether two names differ only in letter case or in how accents are stored, on a disk that ignores that."""
+    """Tells whether two names differ only in letter case or in how accents are stored, on a disk that ignores that."""
     loose = [unicodedata.normalize("NFC", os.path.realpath(path)).casefold() for path in (one, other)]
     return loose[0] == loose[1] and same_file(one, other)
 
 
-def _home_for(source: Path, folder: Path, taken: set[Path]) -> Path:
-    """A name that is free, or that holds this very file from an earlier save."""
-    homes = (folder / name for name in numbered(source.name) if folder / name not in taken)
-    return next(h for h in homes if not os.path.lexists(h) or (source.is_file() and filecmp.cmp(source, h)))
+def _path_for_copy(source: Path, folder: Path, taken: set[Path]) -> Path:
+    """Returns a path in `folder` for a copy of `source`: a free one, or one that holds it from an earlier save."""
+
+    def is_usable(path: Path) -> bool:
+        return not os.path.lexists(path) or (source.is_file() and filecmp.cmp(source, path))
+
+    candidates = (folder / name for name in numbered(source.name))
+    return next(path for path in candidates if path not in taken and is_usable(path))

@@ -1,4 +1,4 @@
-"""PDF and picture files as a new document."""
+"""Makes a new MEI document from scanned or printed pages, in PDF and picture files."""
 
 import html
 import itertools
@@ -28,7 +28,9 @@ _NO_STAVES = (
     "no staves were found on these pages. If they lie sideways, turn them in another program first; "
     "if they are only hard to read, draw the systems with Pages › Correct the bars"
 )
-_MOST_NEIGHBOURS, _HEAD_BYTES = 300, 200_000
+_MAX_FILES_SEARCHED = 300
+_HEAD_BYTES = 200_000
+_PAGE_NUMBER = re.compile(r"(?i)[\W_]*(?:(?<![a-z])(?:p|page|s|seite)[\W_]*)?\d+$")
 _SKELETON = (
     '<mei xmlns="http://www.music-encoding.org/ns/mei" meiversion="5.1"><meiHead><fileDesc><titleStmt>'
     "<title>{title}</title></titleStmt><pubStmt/></fileDesc></meiHead><music/></mei>"
@@ -36,29 +38,42 @@ _SKELETON = (
 
 
 def in_page_order(paths: Sequence[Path]) -> list[Path]:
+    """Returns files sorted by name, with numbers in their natural order: page 2 before page 10."""
     return sorted(paths, key=lambda path: natural_order(Path(path.name)))
 
 
 def name_for(paths: Sequence[Path]) -> str:
-    """What their names have in common, without a page number."""
-    if not paths[1:]:
+    """Returns a name for a score made of these files: that of the first, less any page number if there are several."""
+    if len(paths) == 1:
         return paths[0].stem
-    return re.sub(r"(?i)[\W_]*(?:(?<![a-z])(?:p|page|s|seite)[\W_]*)?\d+$", "", paths[0].stem) or paths[0].stem
+    return _PAGE_NUMBER.sub("", paths[0].stem) or paths[0].stem
 
 
-def remarks_on(sheets: Sequence[RecognisedPage]) -> list[str]:
-    """What the user should know of a reading."""
+def remarks_on(pages: Sequence[RecognisedPage]) -> list[str]:
+    """Returns messages for the user about pages that could not be read, and about finding no staves at all."""
     numbers: defaultdict[str, list[str]] = defaultdict(list)
-    for number, sheet in enumerate(sheets, 1):
-        if sheet.fault:
-            numbers[sheet.fault].append(str(number))
-    remarks = [f"page{'s' * (len(own) > 1)} {listed(own)} cannot be read: {fault}" for fault, own in numbers.items()]
-    return remarks if any(sheet.systems for sheet in sheets) or all(s.fault for s in sheets) else [*remarks, _NO_STAVES]
+    for number, page in enumerate(pages, 1):
+        if page.fault:
+            numbers[page.fault].append(str(number))
+    remarks = []
+    for fault, own_numbers in numbers.items():
+        if len(own_numbers) == 1:
+            remarks.append(f"page {own_numbers[0]} cannot be read: {fault}")
+        else:
+            remarks.append(f"pages {listed(own_numbers)} cannot be read: {fault}")
+    some_were_read = not all(page.fault for page in pages)
+    if some_were_read and not any(page.systems for page in pages):
+        remarks.append(_NO_STAVES)
+    return remarks
 
 
 def mei_of_pages(paths: Sequence[Path], progress: Progress | None) -> tuple[bytes, list[Problem]]:
-    """For a file beside the first of them. Without `progress`, the bars are not looked for."""
-    files, counts = measure_files(paths), defaultdict[str, Iterator[int]](lambda: itertools.count(1))
+    """Returns an MEI file of these pages, to lie beside the first of them, and the warnings about it.
+
+    Without `progress`, the bars are not looked for.
+    """
+    files = measure_files(paths)
+    counts = defaultdict[str, Iterator[int]](lambda: itertools.count(1))
     for file in files:
         remember_sizes(file.path, file.sizes_px)
 
@@ -67,32 +82,34 @@ def mei_of_pages(paths: Sequence[Path], progress: Progress | None) -> tuple[byte
 
     root, _ = xml.parse(_SKELETON.format(title=html.escape(xml_safe(name_for(paths)))))
     music = root[1]
-    music.append(facsimile := new_facsimile(files, music, paths[0].parent, new_id))
+    facsimile = new_facsimile(files, music, paths[0].parent, new_id)
+    music.append(facsimile)
     remarks = []
     if progress:
-        sheets = read_sheets([source for file in files for source in file.sources], progress)
-        if all(sheet.fault for sheet in sheets):
-            raise PlayerError(sheets[0].fault)
+        pages = read_sheets([source for file in files for source in file.sources], progress)
+        if all(page.fault for page in pages):
+            raise PlayerError(pages[0].fault)
         sizes_px = (size for file in files for size in file.sizes_px)
-        leaves = [
+        surfaces = [
             Surface(surface, None, Region(0, 0, *size)) for surface, size in zip(facsimile, sizes_px, strict=True)
         ]
-        zones, movements = encode_bars(leaves, sheets, new_id)
+        zones, movements = encode_bars(surfaces, pages, new_id)
         for surface, zone in zones:
             surface.append(zone)
         if movements:
             etree.SubElement(music, "body").extend(movements)
-        remarks = remarks_on(sheets)
+        remarks = remarks_on(pages)
     etree.indent(root, "   ")
     text = etree.tostring(root, encoding="unicode").replace('xmlns=""', f'xmlns="{xml.MEI_NAMESPACE}"', 1)
-    return f'<?xml version="1.0" encoding="UTF-8"?>\n{text}\n'.encode(), [Problem("warning", None, r) for r in remarks]
+    data = f'<?xml version="1.0" encoding="UTF-8"?>\n{text}\n'.encode()
+    return data, [Problem("warning", None, remark) for remark in remarks]
 
 
 def saved_work_on(page: Path) -> Path | None:
-    """The newest MEI file beside a PDF or picture that names it."""
+    """Returns the newest MEI file that lies beside a PDF or picture and names it, or None."""
     named = re.compile(rf"""target=["'](?:{re.escape(quote(os.fsencode(page.name)))})[#"']""".encode())
     found = []
-    for path in itertools.islice(page.parent.glob("*.mei"), _MOST_NEIGHBOURS):
+    for path in itertools.islice(page.parent.glob("*.mei"), _MAX_FILES_SEARCHED):
         with suppress(OSError), path.open("rb") as file:
             if named.search(file.read(_HEAD_BYTES)):
                 found.append((path.stat().st_mtime, path))

@@ -14,11 +14,11 @@ from player.synth.interpretation import Interpretation
 
 
 class Snapshot:
-    """Any thread may use this: nothing here reads the tree that the user edits.
+    """The music of an open file, in a form that any thread may use: nothing here reads the tree that the user edits.
 
-    What needs a tree is worked out, when first asked for, from a private one that is read from the file's bytes.
-    Of `score`, only the plain data may be used in another thread, not the elements. The bars of a score without
-    notes may have been corrected since those bytes were read.
+    What needs a tree is worked out, when first asked for, from a private one that is read from the file's bytes. Of
+    `score`, only the plain data may be used in another thread, not the elements. The bars of a score without notes may
+    have been corrected since those bytes were read.
     """
 
     def __init__(self, document: Document, score: Score) -> None:
@@ -31,26 +31,30 @@ class Snapshot:
         self._interpretation: Interpretation | None = None
 
     def read_title(self, document: Document) -> None:
-        self.title, self.composer = header.title(document), header.composer(document)
+        """Takes the title and the composer from the document. Only the thread that edits it may call this."""
+        self.title = header.title(document)
+        self.composer = header.composer(document)
 
     def _read_again(self) -> tuple[Document, Score]:
+        """Returns a private document and score, read from the file's bytes."""
         document = Document(self.data, self._path, part=self.part)
         return document, Score(document)
 
     @cached_property
     def notes(self) -> list[list[Note]]:
-        """For each bar, as they sound. Their events are those of `score`."""
+        """The notes of each bar, as they sound. Their events are those of `score`."""
         if not self.score.has_notes:
             return [[] for _ in self.score.bars]
         document, score = self._read_again()
-        private, shared = ([event for bar in one.bars for event in bar.events] for one in (score, self.score))
-        events = dict(zip(private, shared, strict=True))
+        private_events = [event for bar in score.bars for event in bar.events]
+        shared_events = [event for bar in self.score.bars for event in bar.events]
+        events = dict(zip(private_events, shared_events, strict=True))
         return [
             [replace(note, event=events[note.event]) for note in notes] for notes in sounding_notes(document, score)
         ]
 
     def sequence(self, score_map: ScoreMap) -> MidiSequence:
-        """The score, played to the times of a recording."""
+        """Returns the score as MIDI, played to the times of a score map."""
         if not self.score.has_notes:
             return MidiSequence()
         with self._lock:
@@ -61,4 +65,5 @@ class Snapshot:
 
     @cached_property
     def written_sequence(self) -> MidiSequence:
+        """The score as MIDI, at its written tempo."""
         return self.sequence(ScoreMap.as_written(self.score))

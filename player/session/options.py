@@ -22,7 +22,7 @@ SWITCHES: tuple[Switch, ...] = get_args(Switch)
 
 
 class Options:
-    """Each switch has a command of the same name."""
+    """The on-off switches and the volume. Each switch has a command of the same name."""
 
     def __init__(self) -> None:
         self._on: set[Switch] = {"snap"}
@@ -38,5 +38,6 @@ class Options:
         self.switched[switch].emit()
 
     def set_volume(self, percent: int) -> None:
+        """Sets the volume, limited to 0 to 100 percent."""
         self.volume_percent = min(max(percent, 0), 100)
         self.volume_changed.emit()

@@ -1,86 +1,116 @@
 """The open file and its playback: the state that all the views share."""
 
-import threading
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any, NamedTuple
 
 from player.audio.engine import Engine
 from player.audio.samples import Sound
-from player.audio.spectrogram import Spectrogram
 from player.audio.time_stretch_and_loop import Programme
-from player.audio.waveform import Peaks
-from player.base.media import MediaInfo
 from player.base.notifier import Notifier
 from player.base.problems import PlayerError
 from player.project.edition import Edition
 from player.project.playback_options import Levels, PlaybackOptions, Report, matching_gain
 from player.score.model import Place
 from player.session.options import Options
-from player.sync.cues import Cue, CueTracker, reading_time_s
+from player.session.playhead import Playhead
+from player.session.waveforms import Waveforms
 from player.sync.score_map import Position
 from player.sync.switching import corresponding_s
 from player.sync.timeline import Timeline
 
-_Analysis = TypeVar("_Analysis", Peaks, Spectrogram)
 _CROSSFADE_S = 0.03
 # A step back this soon after a barline means the bar before, as on a CD player.
 _STEP_BACK_GRACE_S = 0.6
+_STEP_WITHOUT_BARS_S = 5
+
+
+class _SoundOpener(NamedTuple):
+    """A function that opens a sound, with a key that is equal for everything that sounds the same."""
+
+    key: object
+    open: Callable[[int, Report], Sound]
 
 
 class Session:
-    """Use it from one thread, and call `tick` at each frame while it plays."""
+    """Plays the open file, applies edits to it, and tells the views of both.
+
+    Use it from one thread, and call `tick` at each frame while it plays.
+    """
 
     def __init__(self, engine: Engine) -> None:
         self.edition_changed: Notifier[()] = Notifier()
         self.timeline_changed: Notifier[()] = Notifier()
         self.edited: Notifier[()] = Notifier()
         """The timeline is new, but of the same recording, and playback goes on."""
-        self.moved: Notifier[()] = Notifier()
-        """The position changed, by playing or by a seek."""
-        self.seeked: Notifier[()] = Notifier()
         self.playing_changed: Notifier[()] = Notifier()
-        self.listening_changed: Notifier[()] = Notifier()
-        self.key_changed: Notifier[()] = Notifier()
-        """Playback has come to a movement that sounds in another key."""
-        self.fired: Notifier[Cue] = Notifier()
+        self.playback_options_changed: Notifier[()] = Notifier()
         self.notice: Notifier[str, str] = Notifier()
         """A topic and a message. An empty message withdraws the topic's last."""
         self.engine = engine
+        self.playhead = Playhead()
+        self.waveforms = Waveforms()
         self.options = Options()
+        self.playback_options = PlaybackOptions()
         self.edition: Edition | None = None
-        self.timeline: Timeline | None = None
-        self.seconds = 0.0
-        self.position: Position | None = None
         self.playing = False
-        self.listening = PlaybackOptions()
         self.levels: Levels = {}
-        self.peaks: dict[MediaInfo, Peaks] = {}
-        self.spectrograms: dict[MediaInfo, Spectrogram] = {}
-        self._begun: dict[object, object] = {}
-        """Analyses, with the list of the thread that took each on."""
-        self._opener: tuple[object, Callable[[int, Report], Sound]] | None = None
-        self._playing_now: Programme | None = None
-        self._lap = 0
-        self._before_written = 0
+        """How loud each recording is, as far as that has been measured."""
+        self._opener: _SoundOpener | None = None
+        self._programme: Programme | None = None
+        """What the engine was last given to play."""
+        self._choice_before_written = 0
         self._device_fault: str | None = None
-        self._cancelled = threading.Event()
-        self._cues = CueTracker([], 0.0)
         self.options.volume_changed.connect(self._apply_volume)
 
-    def _apply_volume(self) -> None:
-        # Squared, so that the slider's middle sounds about half as loud.
-        self.engine.set_volume((self.options.volume_percent / 100) ** 2)
+    @property
+    def timeline(self) -> Timeline | None:
+        """The timeline that is heard and shown."""
+        return self.playhead.timeline
+
+    @property
+    def seconds(self) -> float:
+        """The time of the playhead, as of the last frame."""
+        return self.playhead.seconds
+
+    @property
+    def position(self) -> Position | None:
+        """The place in the score at the playhead. It is None outside the music."""
+        return self.playhead.position
+
+    @property
+    def heard_s(self) -> float:
+        """The time that is heard at this instant. It is fresher than `seconds`."""
+        return self.engine.position_s
+
+    @property
+    def choice(self) -> int:
+        """The index, in the edition's `choices`, of the timeline that is heard."""
+        choices = self.edition.choices if self.edition else []
+        return next((index for index, choice in enumerate(choices) if choice is self.timeline), 0)
+
+    @property
+    def has_video(self) -> bool:
+        return bool(self.timeline and self.timeline.videos)
+
+    def close(self) -> None:
+        """Stops the background threads and the sound, for good."""
+        self.waveforms.cancel()
+        self.engine.close()
+
+    # Choosing what is heard
 
     def set_edition(self, edition: Edition | None, timeline: Timeline | None = None) -> None:
+        """Changes to another file, or to none, and pauses at the start of `timeline` or of its first recording."""
         self.pause()
-        self._cancelled.set()
+        self.waveforms.clear()
+        self.playhead.clear()
         self._device_fault = None
-        self._cancelled, self._opener = threading.Event(), None
-        self.levels, self.peaks, self.spectrograms, self._begun = {}, {}, {}, {}
-        self.listening = PlaybackOptions(self.listening.soundfont, clicks=self.listening.clicks)
-        self.edition, self.timeline, self.position = edition, None, None
+        self._opener = None
+        self.levels = {}
+        self.playback_options = PlaybackOptions(self.playback_options.soundfont, clicks=self.playback_options.clicks)
+        self.edition = edition
         self.edition_changed.emit()
         if edition:
             timeline = timeline or edition.choose(None)
@@ -89,106 +119,104 @@ class Session:
             self.timeline_changed.emit()
 
     def set_timeline(self, timeline: Timeline, at_s: float) -> None:
-        self.listening = replace(self.listening, loop_s=None, stop_s=None, gain=self._gain_for(timeline))
-        self.engine.load(self._programme(timeline), at_s)
+        """Changes to another timeline at a given time, and ends any loop."""
+        self.playback_options = replace(self.playback_options, loop_s=None, stop_s=None, gain=self._gain_for(timeline))
+        self.engine.load(self._renew_programme(timeline), at_s)
         self._show(timeline)
 
     def switch_to(self, timeline: Timeline) -> None:
-        """Go on at the same place in the music, in the same loop."""
+        """Crossfades to another timeline, and goes on at the same place in the music and in the same loop."""
         assert self.timeline
         if timeline is self.timeline:
             return
-        place = partial(corresponding_s, self.timeline, timeline)
+        time_there_s = partial(corresponding_s, self.timeline, timeline)
         loop_s = None
-        if self.listening.loop_s:
-            begin_s, end_s = self.listening.loop_s
+        if self.playback_options.loop_s:
+            begin_s, end_s = self.playback_options.loop_s
             # From just inside, since a barline may be where the other recording jumps.
-            low_s, high_s = place(begin_s + 1e-4) - 1e-4, place(end_s - 1e-4) + 1e-4
-            if low_s <= place(self.heard_s) < high_s:
-                loop_s = max(low_s, timeline.begin_s), high_s
-        self.listening = replace(self.listening, loop_s=loop_s, stop_s=None, gain=self._gain_for(timeline))
-        self.engine.take_over(self._programme(timeline), place, _CROSSFADE_S)
+            new_begin_s = time_there_s(begin_s + 1e-4) - 1e-4
+            new_end_s = time_there_s(end_s - 1e-4) + 1e-4
+            if new_begin_s <= time_there_s(self.heard_s) < new_end_s:
+                loop_s = max(new_begin_s, timeline.begin_s), new_end_s
+        gain = self._gain_for(timeline)
+        self.playback_options = replace(self.playback_options, loop_s=loop_s, stop_s=None, gain=gain)
+        self.engine.take_over(self._renew_programme(timeline), time_there_s, _CROSSFADE_S)
         self._show(timeline)
 
     def switch_to_next(self) -> None:
-        """Among the recordings. With only one, the score as written is the other."""
+        """Switches to the next recording. With only one, it switches between that and the score as written."""
         if self.edition:
-            choices, recordings = self.edition.choices, self.edition.timelines
-            count = len(recordings) if len(recordings) > 1 else len(choices)
+            choices = self.edition.choices
+            recording_count = len(self.edition.timelines)
+            count = recording_count if recording_count > 1 else len(choices)
             self.switch_to(choices[(self.choice + 1) % count])
 
     def toggle_written(self) -> None:
+        """Switches to the score as written, or from there back to the recording that was heard before."""
         if self.edition:
             choices = self.edition.choices
             if self.timeline is choices[-1]:
-                self.switch_to(choices[min(self._before_written, len(choices) - 1)])
+                self.switch_to(choices[min(self._choice_before_written, len(choices) - 1)])
             else:
-                self._before_written = self.choice
+                self._choice_before_written = self.choice
                 self.switch_to(choices[-1])
 
-    @property
-    def choice(self) -> int:
-        """Which of the edition's choices is heard."""
-        choices = self.edition.choices if self.edition else []
-        return next((index for index, choice in enumerate(choices) if choice is self.timeline), 0)
+    def _show(self, timeline: Timeline) -> None:
+        """Tells the views of a timeline that the engine has just been given."""
+        self.notice.emit("sound", "")
+        self.playhead.set_timeline(timeline)
+        self.waveforms.start_peaks(timeline)
+        self.playhead.place_at(self.engine.position_s)
+        self.timeline_changed.emit()
+        self.playback_options_changed.emit()
+        self.playhead.jump_to(self.engine.position_s)
 
-    @property
-    def cents(self) -> int:
-        """How far from the written pitch the movement at the playhead sounds. Between movements, the next."""
-        if not self.timeline:
-            return 0
-        runs = self.timeline.score_map.movement_runs if self.timeline.cents[1:] else []
-        return self.timeline.cents_in(
-            next((run for run in runs if self.seconds < run.end_s), runs[-1]).movement if runs else 0
-        )
+    # How it sounds
 
-    @property
-    def has_video(self) -> bool:
-        return bool(self.timeline and self.timeline.videos)
+    def set_playback_options(self, **changes: Any) -> None:
+        """Changes fields of `playback_options`, without a break in the sound."""
+        self.playback_options = replace(self.playback_options, **changes)
+        if self.timeline:
+            self._update_sound(self.timeline)
+        self.playback_options_changed.emit()
+
+    def match_loudness(self, new_levels: Levels) -> None:
+        """Takes in newly measured levels, and sets the gain anew. The gain is 1 while matching is switched off."""
+        self.levels |= new_levels
+        if self.timeline:
+            self.set_playback_options(gain=self._gain_for(self.timeline))
 
     def _gain_for(self, timeline: Timeline) -> float:
         return matching_gain(self.levels, timeline) if self.options.is_on("match_loudness") else 1.0
 
-    def match_loudness(self, new_levels: Levels) -> None:
-        self.levels |= new_levels
-        if self.timeline:
-            self.set_listening(gain=self._gain_for(self.timeline))
+    def _apply_volume(self) -> None:
+        # Squared, so that the slider's middle sounds about half as loud.
+        self.engine.set_volume((self.options.volume_percent / 100) ** 2)
 
-    def _show(self, timeline: Timeline) -> None:
-        self.notice.emit("sound", "")
-        self.timeline = timeline
-        self.analyse(self.peaks, Peaks, timeline)
-        self._locate(self.engine.position_s)
-        self.timeline_changed.emit()
-        self.listening_changed.emit()
-        self._after_seek()
-
-    def _programme(self, timeline: Timeline) -> Programme:
-        """Its sound is opened anew only if it would sound different."""
+    def _renew_programme(self, timeline: Timeline) -> Programme:
+        """Returns and remembers what the engine is to play. Its sound is opened anew only if it would differ."""
         assert self.edition
-        listening, identity = self.listening, self.listening.identity(timeline)
-        if not self._opener or self._opener[0] != identity:
-            self._opener = identity, partial(listening.open, self.edition.snapshot, timeline)
-        self._playing_now = Programme(
-            self._opener[1], timeline.begin_s, timeline.end_s, listening.speed, listening.loop_s, listening.stop_s
+        options = self.playback_options
+        key = options.sound_key(timeline)
+        if not self._opener or self._opener.key != key:
+            self._opener = _SoundOpener(key, partial(options.open, self.edition.snapshot, timeline))
+        self._programme = Programme(
+            self._opener.open, timeline.begin_s, timeline.end_s, options.speed, options.loop_s, options.stop_s
         )
-        return self._playing_now
+        return self._programme
 
     def _update_sound(self, timeline: Timeline) -> None:
-        before = self._playing_now
-        if (programme := self._programme(timeline)) != before:
+        """Gives the engine a new programme, if an edit or an option has changed what is to be heard."""
+        before = self._programme
+        programme = self._renew_programme(timeline)
+        if programme != before:
             self.engine.take_over(programme)
-            self._lap = 0
+            self.playhead.reset_laps()
 
-    def set_listening(self, **changes: Any) -> None:
-        """Change fields of `listening`, without a break in the sound."""
-        self.listening = replace(self.listening, **changes)
-        if self.timeline:
-            self._update_sound(self.timeline)
-        self.listening_changed.emit()
+    # Editing
 
     def edit(self, change: Callable[[Edition], object]) -> bool:
-        """Make a change and show it. If it is refused, say why and return False."""
+        """Makes a change to the edition and shows it. If it is refused, this posts the reason and returns False."""
         if not self.edition:
             return False
         try:
@@ -202,44 +230,27 @@ class Session:
         return True
 
     def refresh(self) -> None:
-        """Show the document as it now is. The sound is touched only if the edit changed it."""
-        edition, old = self.edition, self.timeline
-        if not edition or not old:
+        """Shows the document as it now is. The sound is touched only if an edit has changed it."""
+        edition = self.edition
+        if not edition or not self.timeline:
             return
-        if old.recording and not edition.document.contains(old.recording.element):
-            self.set_timeline(timeline := edition.choose(None), timeline.begin_s)
+        recording = self.timeline.recording
+        if recording and not edition.document.contains(recording.element):
+            timeline = edition.choose(None)
+            self.set_timeline(timeline, timeline.begin_s)
         else:
-            self.timeline = timeline = edition.timeline(old.recording.element) if old.recording else edition.as_written
+            timeline = edition.timeline(recording.element) if recording else edition.as_written
+            self.playhead.set_timeline(timeline)
             self._update_sound(timeline)
-            self.analyse(self.peaks, Peaks, timeline)
-            self._locate(self.seconds)
-            # While it plays, a cue at this very moment has fired already.
-            self._cues = CueTracker(timeline.cues, self.seconds + 1e-3 if self.playing else self.seconds)
+            self.waveforms.start_peaks(timeline)
+            self.playhead.follow_edit(self.playing)
         self.edited.emit()
-        self.moved.emit()
+        self.playhead.moved.emit()
 
-    @property
-    def heard_s(self) -> float:
-        """Fresher than `seconds`, which is as old as the last frame."""
-        return self.engine.position_s
-
-    def analyse(
-        self, known: dict[MediaInfo, _Analysis], kind: Callable[[MediaInfo], _Analysis], *timelines: Timeline
-    ) -> None:
-        """Start on those of their files that `known` lacks, or that still wait their turn, one after the other."""
-        files = [take.media for timeline in timelines for take in timeline.takes]
-        known |= {media: kind(media) for media in files if media not in known}
-        waiting = [known[media] for media in files if known[media] not in self._begun]
-
-        def compute(cancelled: threading.Event, begun: dict[object, object]) -> None:
-            for analysis in waiting:
-                if begun.setdefault(analysis, waiting) is waiting:
-                    analysis.compute(cancelled)
-
-        if waiting:
-            threading.Thread(target=compute, args=(self._cancelled, self._begun), name="analysis", daemon=True).start()
+    # Playing and seeking
 
     def play(self) -> None:
+        """Starts playback at the playhead, or from the beginning if the playhead is at the end."""
         if self.timeline and not self.playing:
             if self.seconds >= self.timeline.end_s:
                 self.seek(self.timeline.begin_s)
@@ -252,84 +263,62 @@ class Session:
             self.tick()
 
     def toggle(self) -> None:
+        """Pauses if it is playing, and plays if it is not."""
         if self.playing:
             self.pause()
         else:
             self.play()
 
     def seek(self, seconds: float) -> None:
-        """Leaving a loop ends it."""
-        if self.timeline:
-            loop_s = self.listening.loop_s
-            if self.listening.stop_s is not None or (loop_s and not loop_s[0] - 1e-3 <= seconds < loop_s[1]):
-                self.set_listening(loop_s=None, stop_s=None)
-            self.engine.seek(seconds)
-            self._after_seek()
+        """Moves playback to a time. That cancels a planned stop, and ends a loop if the time lies outside it."""
+        if not self.timeline:
+            return
+        loop_s = self.playback_options.loop_s
+        leaves_loop = loop_s is not None and not loop_s[0] - 1e-3 <= seconds < loop_s[1]
+        if leaves_loop or self.playback_options.stop_s is not None:
+            self.set_playback_options(loop_s=None, stop_s=None)
+        self.engine.seek(seconds)
+        self.playhead.jump_to(self.engine.position_s)
 
     def seek_place(self, place: Place) -> bool:
-        """To the nearest time that the recording plays this place. False if it never does."""
+        """Seeks to the nearest time at which the recording plays a place. Returns False if it never does."""
         times_s = self.timeline.score_map.times_of(place) if self.timeline else []
         if times_s:
             self.seek(min(times_s, key=lambda seconds: abs(seconds - self.seconds)))
         return bool(times_s)
 
     def step_bars(self, count: int) -> None:
-        """By five seconds where there are no bars."""
+        """Seeks `count` bars on, or back if it is negative. Where there are no bars, a step is five seconds."""
         if not self.timeline or not self.edition:
             return
         score_map = self.timeline.score_map
         if not score_map.passes or not self.edition.score.bars[score_map.passes[0].bar].measured:
-            self.seek(self.seconds + 5 * count)
+            self.seek(self.seconds + _STEP_WITHOUT_BARS_S * count)
             return
         index = score_map.index_at(self.seconds)
         grace_s = _STEP_BACK_GRACE_S if self.playing else 1e-3
-        if count < 0 <= index and self.seconds - score_map.passes[index].begin_s > grace_s:
+        is_inside_a_bar = index >= 0 and self.seconds - score_map.passes[index].begin_s > grace_s
+        if count < 0 and is_inside_a_bar:
             index += 1  # the first step goes to the start of this bar
         index += count
         if index < len(score_map.passes):
             self.seek(score_map.passes[index].begin_s if index >= 0 else self.timeline.begin_s)
 
-    def cues_on_screen(self) -> list[Cue]:
-        """Those that would still be showing, had the recording played up to now."""
-        cues = self.timeline.cues if self.timeline else []
-        return [cue for cue in cues if -1e-6 <= self.seconds - cue.seconds < reading_time_s(cue.annotation.text)]
-
-    def close(self) -> None:
-        self._cancelled.set()
-        self.engine.close()
-
-    def _set_playing(self, playing: bool) -> None:
-        if playing != self.playing:
-            self.playing = playing
-            self.playing_changed.emit()
-
-    def _locate(self, seconds: float) -> None:
-        before, self.seconds = self.cents, seconds
-        self.position = self.timeline.score_map.position(seconds) if self.timeline else None
-        if self.cents != before:
-            self.key_changed.emit()
-
-    def _after_seek(self) -> None:
-        assert self.timeline
-        self._locate(self.engine.position_s)
-        self._cues, self._lap = CueTracker(self.timeline.cues, self.seconds), 0
-        self.seeked.emit()
-        self.moved.emit()
-
     def tick(self) -> None:
+        """Moves the playhead to where the engine is, passes on its notices, and notes if it has stopped."""
         heard = self.engine.heard
-        self._locate(heard.position_s)
-        if heard.lap > self._lap and self.listening.loop_s:
-            self._cues.seek(self.listening.loop_s[0])
-        self._lap = heard.lap
-        self.moved.emit()
-        for cue in self._cues.advance(self.seconds):
-            self.fired.emit(cue)
+        self.playhead.advance_to(heard.position_s, heard.lap, self.playback_options.loop_s)
         while self.engine.notices:
             self.notice.emit("sound", self.engine.notices.popleft())
         if self.engine.device_fault != self._device_fault:
             self._device_fault = self.engine.device_fault
             self.notice.emit("device", self._device_fault or "")
-        if heard.is_over and self.seconds == self.listening.stop_s:
-            self.set_listening(stop_s=None)
-        self._set_playing(not heard.is_over and self.playing)
+        if heard.is_over:
+            if self.seconds == self.playback_options.stop_s:
+                self.set_playback_options(stop_s=None)
+            self._set_playing(False)
+
+    def _set_playing(self, playing: bool) -> None:
+        if playing != self.playing:
+            self.playing = playing
+            self.playing_changed.emit()

@@ -11,55 +11,66 @@ from player.sync.timeline import SpanBand
 from player.synth.ensemble import NamedStaff, StaffChoice, keys_of, read_ensemble
 
 
-def setting_for(ensemble: Collection[NamedStaff], choice: StaffChoice, semitones: int = 0) -> EngravingOptions:
+def engraving_options_for(
+    ensemble: Collection[NamedStaff], choice: StaffChoice, semitones: int = 0
+) -> EngravingOptions:
+    """Returns the engraving options that hide and fade staves as chosen, transposed by `semitones`."""
     emphasised = choice.emphasised - choice.hidden
     faded = keys_of(set(ensemble) - emphasised) if emphasised else frozenset()
     return EngravingOptions(keys_of(choice.hidden), faded, choice.shows_resting, semitones)
 
 
 class StaffVisibility:
-    """A span of the form that is narrowed to some staves shows only those while it sounds."""
+    """Holds the choice of staves, and keeps the engraving options and the sound in line with it.
+
+    A span of the form that is narrowed to some staves shows only those while it sounds.
+    """
 
     def __init__(self, session: Session) -> None:
         self.changed: Notifier[()] = Notifier()
         self.choice = StaffChoice()
-        self.setting = AS_ENCODED
+        self.engraving_options = AS_ENCODED
         self._session = session
         self._ensemble: list[NamedStaff] | None = None
-        self._narrowed: list[SpanBand] = []
-        self._kept: tuple[int, tuple[str, ...]] | None = None
+        self._narrowed_sections: list[SpanBand] = []
+        self._section_staves: tuple[int, tuple[str, ...]] | None = None
         """The movement and staves of the section that now decides."""
         self._hidden_outside: frozenset[NamedStaff] = frozenset()
+        """The staves to hide again when playback leaves that section."""
         session.edition_changed.connect(self._reset)
         session.timeline_changed.connect(self._read_sections)
         session.edited.connect(self._read_sections)
-        session.moved.connect(self._follow)
-        session.key_changed.connect(self._apply)
+        session.playhead.moved.connect(self._follow)
+        session.playhead.key_changed.connect(self._apply)
         session.options.switched["one_line"].connect(self._apply)
         session.options.switched["recording_key"].connect(self._apply)
 
     @property
     def ensemble(self) -> list[NamedStaff]:
+        """The staves of the open score, with their names. A score without notes has none."""
         edition = self._session.edition
         if self._ensemble is None:
-            self._ensemble = (
-                read_ensemble(edition.document, edition.score) if edition and edition.score.has_notes else []
-            )
+            if edition and edition.score.has_notes:
+                self._ensemble = read_ensemble(edition.document, edition.score)
+            else:
+                self._ensemble = []
         return self._ensemble
 
     @property
-    def paper_setting(self) -> EngravingOptions:
-        """For a guide or a handout, which one section's staves do not decide."""
-        hidden = self._hidden_outside if self._kept else self.choice.hidden
+    def paper_options(self) -> EngravingOptions:
+        """The engraving options for a guide or a handout, which one section's staves do not decide."""
+        hidden = self._hidden_outside if self._section_staves else self.choice.hidden
         keys = set(map(semitones_of, self._session.timeline.cents)) if self._session.timeline else ()
-        semitones = self.setting.semitones if len(keys) == 1 else 0
-        return setting_for(self.ensemble, self.choice._replace(hidden=hidden), semitones)
+        semitones = self.engraving_options.semitones if len(keys) == 1 else 0
+        return engraving_options_for(self.ensemble, self.choice._replace(hidden=hidden), semitones)
 
     def choose(self, choice: StaffChoice) -> None:
+        """Sets which staves are hidden, emphasised and muted."""
         self.choice = choice
         self._apply()
 
     def show_only(self, staves: Collection[NamedStaff]) -> None:
+        """Hides all staves but these, and emphasises none."""
         self.choose(self.choice._replace(hidden=frozenset(self.ensemble) - frozenset(staves), emphasised=frozenset()))
 
     @property
@@ -67,51 +78,69 @@ class StaffVisibility:
         """The innermost span of the form at the playhead."""
         timeline = self._session.timeline
         here = timeline.sections_at(self._session.seconds) if timeline else []
-        return next((b.span for b in reversed(here) if isinstance(b, SpanBand) and b.span.layer == FORM), None)
+        spans = [band.span for band in here if isinstance(band, SpanBand) and band.span.layer == FORM]
+        return spans[-1] if spans else None
 
-    def hand_to(self, span: ScoreSpan) -> Passage:
-        """What a section's passage must be to keep the staves now shown. Outside it, all are then shown again."""
+    def assign_to(self, span: ScoreSpan) -> Passage:
+        """Hands the staves now shown over to a section, and returns the passage that its span must be given.
+
+        Outside that section, all staves are then shown again.
+        """
         assert self._session.edition
         movement = self._session.edition.score.bars[span.passage.start.bar].movement
         shown = (staff for staff in self.ensemble if self.choice.hidden and staff not in self.choice.hidden)
         numbers = tuple(n for staff in shown for index, n in staff.keys if index == movement)
-        if numbers and not self._kept:
-            self._kept, self._hidden_outside = (movement, numbers), frozenset()
+        if numbers and not self._section_staves:
+            self._section_staves = (movement, numbers)
+            self._hidden_outside = frozenset()
         return span.passage._replace(staves=numbers)
 
     def _reset(self) -> None:
-        self._ensemble, self._narrowed, self._kept = None, [], None
+        self._ensemble = None
+        self._narrowed_sections = []
+        self._section_staves = None
         self.choose(StaffChoice())
 
     def _read_sections(self) -> None:
+        """Finds the sections of the timeline that are narrowed to some staves."""
         timeline = self._session.timeline
         bands = (band for band in timeline.sections if isinstance(band, SpanBand)) if timeline else ()
-        self._narrowed = [band for band in bands if band.span.layer == FORM and band.span.passage.staves]
+        self._narrowed_sections = [band for band in bands if band.span.layer == FORM and band.span.passage.staves]
         self._follow()
         self._apply()
 
     def _follow(self) -> None:
-        edition, now_s, kept = self._session.edition, self._session.seconds + 1e-6, None
-        here = [band for band in self._narrowed if band.begin_s <= now_s < band.end_s]
+        """Changes the staves when the playhead enters or leaves a section that is narrowed to some."""
+        edition = self._session.edition
+        now_s = self._session.seconds + 1e-6
+        section_staves = None
+        here = [band for band in self._narrowed_sections if band.begin_s <= now_s < band.end_s]
         if edition and here:
             passage = max(here, key=lambda band: band.lane).span.passage
-            kept = edition.score.bars[passage.start.bar].movement, passage.staves
-        if kept == self._kept:
+            section_staves = edition.score.bars[passage.start.bar].movement, passage.staves
+        if section_staves == self._section_staves:
             return
-        if not self._kept:
+        if not self._section_staves:
             self._hidden_outside = self.choice.hidden
-        self._kept, hidden = kept, self._hidden_outside
-        if kept and (shown := {one for one in self.ensemble if any((kept[0], n) in one.keys for n in kept[1])}):
-            hidden = frozenset(self.ensemble) - shown
+        self._section_staves = section_staves
+        hidden = self._hidden_outside
+        if section_staves:
+            movement, numbers = section_staves
+            shown = {staff for staff in self.ensemble if any((movement, n) in staff.keys for n in numbers)}
+            if shown:
+                hidden = frozenset(self.ensemble) - shown
         self.choose(self.choice._replace(hidden=hidden))
 
     def _apply(self) -> None:
-        session, choice = self._session, self.choice
-        cents = session.cents if session.options.is_on("recording_key") else 0
-        setting = setting_for(self.ensemble if choice.emphasised else (), choice, semitones_of(cents))
-        setting = setting._replace(is_one_line=session.options.is_on("one_line"))
-        if (silent := keys_of(choice.hidden | choice.muted)) != session.listening.silent_staves:
-            session.set_listening(silent_staves=silent)
-        if setting != self.setting:
-            self.setting = setting
+        """Brings the silent staves and the engraving options in line with the choice."""
+        session = self._session
+        choice = self.choice
+        cents = session.playhead.cents if session.options.is_on("recording_key") else 0
+        options = engraving_options_for(self.ensemble if choice.emphasised else (), choice, semitones_of(cents))
+        options = options._replace(is_one_line=session.options.is_on("one_line"))
+        silent = keys_of(choice.hidden | choice.muted)
+        if silent != session.playback_options.silent_staves:
+            session.set_playback_options(silent_staves=silent)
+        if options != self.engraving_options:
+            self.engraving_options = options
             self.changed.emit()

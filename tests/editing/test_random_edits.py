@@ -273,14 +273,14 @@ def everything_derived(edition):
         # Points at the same time and place may come in either order.
         "point tables": [sorted(one.table.rows.tolist()) for one in edition.timelines],
         "score maps": [(one.passes, one.anchors) for one in score_maps],
-        "ends of the music": [edition.music_ends(element) for element in elements],
+        "ends of the music": [edition.recording_cache.music_ends(element) for element in elements],
         "cues": [one.cues for one in timelines],
         "annotations": edition.annotations,
         "spans": edition.spans,
         "chords": edition.chords,
         "analyses": [(one.analysis.spans, one.analysis.chords, one.analysis.markers) for one in timelines],
         "facsimiles": edition.facsimiles,
-        "linked files": edition.linked_files(),
+        "linked files": edition.files.all(),
         # Lines are left out: an open edition counts them in the file as it was read.
         "problems": sorted(
             (one.severity, one.message) for one in edition.problems if not one.message.endswith(strayed)
@@ -297,7 +297,7 @@ def assert_no_cache_is_stale(edition):
     copy = edition.document.path.with_name("fresh.mei")
     copy.write_bytes(write_document(edition.history))
     fresh = Edition.open(copy)
-    for layer in edition.hidden_layers:
+    for layer in edition.timeline_cache.hidden_layers:
         fresh.hide_layer(layer, True)
     expected = everything_derived(fresh)
     for name, found in everything_derived(edition).items():
@@ -306,7 +306,7 @@ def assert_no_cache_is_stale(edition):
 
 def toggle_a_layer(edition, chance):
     layer = chance.choice(["form", "motif", CHORDS_LAYER, MARKERS_LAYER])
-    edition.hide_layer(layer, layer not in edition.hidden_layers)
+    edition.hide_layer(layer, layer not in edition.timeline_cache.hidden_layers)
 
 
 @pytest.mark.parametrize("seed", range(int(os.environ.get("CACHE_SEEDS", "8"))))
