@@ -236,12 +236,12 @@ class Edition:
             self._is_settled = False
 
     def look_for_pages_again(self) -> None:
-        """Has the pictures of the pages looked for again, as after a download."""
+        """Drops what is known of the pictures' files, so that they are looked for again, as after a download."""
         self._facsimile_cache.forget_files()
         self._problem_cache.forget()
 
     def look_for_audio_again(self) -> None:
-        """Has the missing audio files looked for again, as after a download."""
+        """Drops what is known of missing audio files, so that they are looked for again, as after a download."""
         self.recording_cache.forget_files()
         self.timeline_cache.forget()
         self._problem_cache.forget()

@@ -72,7 +72,7 @@ def _note_other_scores(document: Document, zip_path: Path) -> None:
 def load(path: Path, part: int = 0) -> LoadedFile:
     """Reads a file of any kind as an MEI document. Raises PlayerError if it cannot be read.
 
-    `part` is the index of the part that is shown, for a file that has separate parts.
+    `part` is the index of the part that is the music, in a file that has parts and no score.
     """
     file = identify(path.absolute())
     if file.kind is FileKind.COLLECTION:

@@ -67,7 +67,7 @@ class PendingSave:
 
     @property
     def left_out(self) -> list[str]:
-        """Why each recording or page that a zip file lacks could not be put into it."""
+        """The reason for each recording or page that could not be put into a zip file."""
         return self.contents.left_out if isinstance(self.contents, Collection) else []
 
     def write(
