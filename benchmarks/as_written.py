@@ -23,7 +23,7 @@ def main() -> None:
 
         for soundfont in dict.fromkeys((None, system_soundfont())):
             voice = "FluidSynth" if soundfont else "built-in"
-            session.set_listening(soundfont=soundfont)
+            session.set_playback_options(soundfont=soundfont)
             for name, path in (("quartet", QUARTET), ("24 staves", HYMN)):
                 session.pause()
                 run_for(1)

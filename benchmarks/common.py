@@ -43,8 +43,8 @@ def scratch_window(speaker: Speaker | None = None) -> Iterator[tuple[MainWindow,
         yield window, Path(scratch)
         window.hide()
         window.session.close()
-        window.engraving.stop()
-        window.printing.stop()
+        window.score_feature.source.stop()
+        window.printed.source.stop()
 
 
 def run_until(condition: Callable[[], object], timeout_s: float = 300) -> None:

@@ -40,7 +40,7 @@ def main() -> None:
                 assert session.timeline is not before
             report(f"{name}, until repainted (median of 15)", statistics.median(taken_ms), "ms", 50)
         start = time.perf_counter()
-        window.saver.save()
+        window.files.saver.save()
         run_until(lambda: not session.edition.is_modified)
         report("Save", time.perf_counter() - start, "s", 0.5)
 

@@ -74,9 +74,9 @@ def write_edition(piece: Path, path: Path) -> None:
     edition = Edition.open(path)
     score, facsimile = edition.score, edition.facsimiles[0]
     piece.mkdir(parents=True)
-    first, *others = (Image.open(leaf.source.path).convert("L") for leaf in facsimile.leaves)
+    first, *others = (Image.open(leaf.source.path).convert("L") for leaf in facsimile.surfaces)
     first.save(piece / "score.pdf", save_all=True, append_images=others, resolution=200, quality=90)
-    bars = [{"page": zone.leaf + 1, "box": list(zone.region)} for zone in facsimile.zones]
+    bars = [{"page": zone.surface_index + 1, "box": list(zone.region)} for zone in facsimile.zones]
     (piece / "bars.json").write_text(json.dumps({"bars": bars}))
     numbers = {zone.bars[0]: number for number, zone in enumerate(facsimile.zones, 1)}
     rows = [f"{s},{numbers[bar]}" for bar, s in zip(score.order, score.starts_s, strict=False) if bar in numbers]

@@ -9,8 +9,8 @@ import psutil
 import pypdfium2
 
 from benchmarks.common import memory_mb, report, run_for, run_until, scratch_window, stalls_ms
+from player.omr.page_reader import PageReader
 from player.pages.model import PageSource
-from player.pages.renderer import PageDecoder
 from player.ui.window import MainWindow
 from tests.builders import CORPUS
 
@@ -20,12 +20,12 @@ BALLADE = CORPUS / "sheets" / "chopin-ballade4" / "score.pdf"
 def pages_cpu_s(sources: list[PageSource]) -> list[float]:
     """Decoding included."""
     taken, before = [], set(psutil.Process().children())
-    with PageDecoder() as renderer:
-        renderer.see(sources[-1])
+    with PageReader() as reader:
+        reader.recognise(sources[-1])
         (child,) = set(psutil.Process().children()) - before
         for source in sources:
             start_s = sum(child.cpu_times()[:2])
-            renderer.see(source)
+            reader.recognise(source)
             taken.append(sum(child.cpu_times()[:2]) - start_s)
     return taken
 

@@ -28,7 +28,7 @@ def main() -> None:
         with stalls_ms() as gaps:
             for change in (
                 lambda: window.resize(1100, 860),
-                lambda: window.score.set_zoom(1.3),
+                lambda: window.score.zoom.set(1.3),
                 lambda: window.resize(1500, 900),
             ):
                 change()

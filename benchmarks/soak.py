@@ -44,9 +44,11 @@ def act(window: MainWindow, chance: random.Random) -> None:
     elif kind < 0.25:
         session.edit(lambda edition: chords.add_chord(edition, Place(bar), "V7"))
     elif kind < 0.27:
-        window.staging.show_only(chance.sample(window.staging.ensemble, chance.randint(1, 2)))
+        window.shared.staff_visibility.show_only(
+            chance.sample(window.shared.staff_visibility.ensemble, chance.randint(1, 2))
+        )
     elif kind < 0.30:
-        window.compare.shows.setCurrentIndex(chance.randrange(window.compare.shows.count()))
+        window.comparison.panel.shows.setCurrentIndex(chance.randrange(window.comparison.panel.shows.count()))
     elif kind < 0.305:
         window.commands["align_notes"].trigger()
     else:

@@ -21,13 +21,13 @@ def main() -> None:
         window.session.seek(80)
         window.session.play()
         run_for(1)
-        first, ensemble, taken_s = len(speaker.samples()), window.staging.ensemble, []
+        first, ensemble, taken_s = len(speaker.samples()), window.shared.staff_visibility.ensemble, []
         for staves in [*by_family(ensemble).values(), ensemble] * 2:
-            before, start = window.engraving.movements[0], time.perf_counter()
-            window.staging.show_only(staves)
-            run_until(lambda old=before: window.engraving.movements[0] is not old and window.score.is_drawn)
+            before, start = window.score_feature.source.movements[0], time.perf_counter()
+            window.shared.staff_visibility.show_only(staves)
+            run_until(lambda old=before: window.score_feature.source.movements[0] is not old and window.score.is_drawn)
             taken_s.append(time.perf_counter() - start)
-            assert window.score.sounding.bar is not None
+            assert window.score.highlight.bar is not None
             run_until(lambda: window.score.is_settled)
             run_for(0.5)
         report("From choosing staves to the place in view, median of 10", statistics.median(taken_s), "s", 0.5)

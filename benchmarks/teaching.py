@@ -18,11 +18,11 @@ LAPS, LAP_S = 100, 0.3
 def speeds(window: MainWindow, speaker: Speaker, folder: Path) -> None:
     open_settled(window, click_track(folder))
     for speed in (0.5, 1.5):
-        window.session.set_listening(speed=speed)
+        window.session.set_playback_options(speed=speed)
         error_ms = np.abs(measure(window, speaker))
         report(f"Highlight from the click at {speed:.0%}, median", float(np.median(error_ms)), "ms")
         report(f"Highlight from the click at {speed:.0%}, 95th percentile", np.percentile(error_ms, 95), "ms", 40)
-    window.session.set_listening(speed=1.0)
+    window.session.set_playback_options(speed=1.0)
 
 
 def laps(window: MainWindow, speaker: Speaker, folder: Path) -> None:
@@ -33,7 +33,7 @@ def laps(window: MainWindow, speaker: Speaker, folder: Path) -> None:
     open_settled(window, folder / "loop.mei")
     session, skipped = window.session, len(speaker.samples())
     session.seek(1)
-    session.set_listening(loop_s=(1, 1 + LAP_S))
+    session.set_playback_options(loop_s=(1, 1 + LAP_S))
     session.play()
     run_for(LAPS * LAP_S + 1)
     shown_s, shown_at = session.heard_s, time.perf_counter()
@@ -54,8 +54,8 @@ def video(window: MainWindow, folder: Path) -> None:
     for seconds in np.random.default_rng(1).uniform(0, 9, 30):
         window.session.seek(seconds)
         run_for(0.25)
-        run_until(lambda: window.video.picture)
-        apart.append(abs(frame_number(window.video.picture.rgb) - int(25 * window.session.heard_s)))
+        run_until(lambda: window.presentation.video.picture)
+        apart.append(abs(frame_number(window.presentation.video.picture.rgb) - int(25 * window.session.heard_s)))
     report("Video from the audio clock 0.25 s after a seek, worst of 30", max(apart), "frames", 1)
 
 

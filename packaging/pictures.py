@@ -94,7 +94,7 @@ def settle(window: MainWindow) -> None:
         end_s = time.monotonic() + 0.15
         wait_until(lambda end_s=end_s: time.monotonic() > end_s and not (window.opener.request or window.jobs.running))
         wait_until(lambda: window.score.is_settled or not window.score.isVisible())
-        wait_until(lambda: window.timeline.is_settled and window.compare.is_settled)
+        wait_until(lambda: window.timeline.is_settled and window.comparison.panel.is_settled)
 
 
 def save(widget: QWidget, path: Path) -> None:
@@ -127,12 +127,12 @@ def teach(folder: Path, out: Path) -> None:
 
         window.session.edit(mark)
         window.session.seek(window.session.timeline.score_map.passes[8].begin_s + 0.6)
-        window.presenter.start()
+        window.presentation.presenter.start()
         window.showNormal()
         window.resize(*SIZE_PX)
         settle(window)
-        for cue in window.session.cues_on_screen():
-            window.show_cue(cue)
+        for cue in window.session.playhead.cues_on_screen():
+            window.presentation.show_cue(cue)
         save(window, out / "presenting.jpg")
 
 
@@ -148,12 +148,12 @@ def compare(folder: Path, out: Path) -> None:
         save(window, out / "aligned.jpg")
         window.notices.clear()
         window.commands["large_chart"].trigger()
-        window.compare.shows.setCurrentText("Tempo")
+        window.comparison.panel.shows.setCurrentText("Tempo")
         for number in (0, 11):
-            window.roster.pick(timelines[number].recording_element(), True)
+            window.shared.compared_recordings.pick(timelines[number].recording_element(), True)
         settle(window)
         save(window, out / "comparing.jpg")
-        window.compare.export.menu().actions()[0].trigger()
+        window.comparison.panel.export.menu().actions()[0].trigger()
         dialog = window.findChild(FigureDialog)
         for tick in (dialog.grey, dialog.plots["heat"]):
             tick.setChecked(True)

@@ -8,7 +8,7 @@ from PySide6.QtGui import QFont
 from player.engrave.fonts import TEXT_FONT
 from player.project.edition import Edition
 from player.ui.application import application
-from player.ui.engraved.fonts import family
+from player.ui.common.fonts import family
 from tests.printed import minuet_text, print_score
 
 # Nothing of the desktop may reach the tests: not its screen, scale or theme, nor its country's paper and decimal mark.

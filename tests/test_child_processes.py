@@ -12,9 +12,9 @@ from player.base import processes
 from player.base.problems import PlayerError
 from player.base.progress import no_progress
 from player.editing.recordings import add_recording
-from player.omr.recognition_cache import read_sheets
+from player.omr.recognition_cache import recognise_pages
 from player.pages.model import WHOLE_PAGE, PageSource
-from player.pages.renderer import PageDecoder
+from player.pages.page_decoder import PageDecoder
 from tests.align.test_many import pianists
 from tests.builders import bar, mei, movement
 from tests.children import CRASH, KILL, children, let_die
@@ -43,33 +43,33 @@ def test_the_engravers_second_death_costs_one_movement(edition_of, monkeypatch, 
 
 
 def test_the_page_reader_is_started_again(minuet_pdf, monkeypatch):
-    let_die(monkeypatch, processes.PAGES, 1)
-    (sheet,) = read_sheets([PageSource(minuet_pdf)], no_progress)
+    let_die(monkeypatch, processes.PAGE_READER, 1)
+    (sheet,) = recognise_pages([PageSource(minuet_pdf)], no_progress)
     assert sheet.systems
 
 
 @pytest.mark.parametrize(("code", "cause"), DEATHS)
 def test_the_decoders_second_death_names_its_cause(minuet_pdf, monkeypatch, code, cause):
-    starts = let_die(monkeypatch, processes.PAGES, 9, code)
+    starts = let_die(monkeypatch, processes.PAGE_DECODER, 9, code)
     with PageDecoder() as renderer, pytest.raises(PlayerError, match=cause):
         renderer.page_sizes(minuet_pdf)
     assert len(starts) == 2
 
 
 def test_a_death_between_jobs_is_not_held_against_the_next(minuet_pdf, monkeypatch):
-    others = children(processes.PAGES)
+    others = children(processes.PAGE_DECODER)
     with PageDecoder() as renderer:
         renderer.page_sizes(minuet_pdf)
         process = renderer._worker.start()
         process.kill()
         process.wait()
-        let_die(monkeypatch, processes.PAGES, 1)
+        let_die(monkeypatch, processes.PAGE_DECODER, 1)
         assert len(renderer.cut(PageSource(minuet_pdf), WHOLE_PAGE, (10, 20), "raw")) == 800
-    assert children(processes.PAGES) <= others
+    assert children(processes.PAGE_DECODER) <= others
 
 
 def test_a_closed_decoder_starts_no_process(minuet_pdf, monkeypatch):
-    starts = let_die(monkeypatch, processes.PAGES, 0)
+    starts = let_die(monkeypatch, processes.PAGE_DECODER, 0)
     renderer = PageDecoder()
     renderer.close()
     with pytest.raises(PlayerError, match="stopped"):

@@ -8,6 +8,7 @@ from player.base.clock import clock_text
 from player.base.wording import counted, listed
 from player.editing import points, recordings
 from player.mei.performance import ALIGNED_TAG, DOUBTFUL_BELOW, Point
+from player.mei.undo import StepKind
 from player.score.score import Score
 from player.score.spans import passage_name, whole_bars
 
@@ -74,7 +75,7 @@ def write(task: AlignmentTask, result: Result) -> str:
         own_ends_s = (point.seconds or 0.0 for point in present if point.is_end and not point.is_provisional)
         if not task.corrections and not any(last_s < end_s < stretch.end_s + _END_REACH_S for end_s in own_ends_s):
             wanted.append(points.NewPoint(max(stretch.end_s, last_s + 0.02), tag=f"{ALIGNED_TAG}-end"))
-    with edition.history.step("Align"):
+    with edition.history.step("Align", StepKind.ALIGN):
         points.unanchor(edition, {point.element for point in present if gives_way(point)})
         points.add_points(edition, recording, wanted)
         if edition.score.has_notes and not task.corrections:

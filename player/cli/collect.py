@@ -17,7 +17,7 @@ def run(options: argparse.Namespace) -> int:
     edition = shared.open_edition(options.file)
     collection = edition.collect()
     with shared.progress_line(options.output.name) as progress:
-        collection.write(Destination(options.output, tuple(edition.linked_paths())), progress)
+        collection.write(Destination(options.output, tuple(edition.files.paths())), progress)
     for fault in collection.left_out:
         print(f"{options.file}: left out: {fault}", file=sys.stderr)
     return 0

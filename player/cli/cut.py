@@ -19,7 +19,7 @@ def run(options: argparse.Namespace) -> int:
     edition = shared.open_edition(options.file)
     timeline = edition.choose(options.recording)
     try:
-        print(*cut_clips(timeline, edition.destination(options.output), options.overwrite), sep="\n")
+        print(*cut_clips(timeline, edition.files.destination(options.output), options.overwrite), sep="\n")
     except FilesExistError as error:
         raise PlayerError(f"{error} (--overwrite replaces it)") from error
     return 0

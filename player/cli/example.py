@@ -35,5 +35,5 @@ def run(options: argparse.Namespace) -> int:
     )
     headless_application()
     with shared.progress_line(options.output.name) as progress:
-        example.write(edition.destination(options.output), progress)
+        example.write(edition.files.destination(options.output), progress)
     return 0

@@ -94,7 +94,7 @@ def _chart(edition: Edition, timelines: list[Timeline], options: argparse.Namesp
     figure = Figure(plots, _stretch(comparison, options), options.beat_unit or "quarter", picked, options.grey)
     headless_application()
     Chart(comparison, figure, peaks).save(
-        options.size or figure.size_mm(comparison), edition.destination(options.output)
+        options.size or figure.size_mm(comparison), edition.files.destination(options.output)
     )
 
 
@@ -127,5 +127,5 @@ def run(options: argparse.Namespace) -> int:
         text = as_csv(summary_rows(edition, timelines))
     else:
         text = export_text(edition, chosen, options.to, options.kind)
-    edition.destination(options.output).write(FileKind.TEXT, text.encode())
+    edition.files.destination(options.output).write(FileKind.TEXT, text.encode())
     return 0

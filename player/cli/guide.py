@@ -24,7 +24,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     """Writes the listening guide. If a movement is left out of it, the status is 1."""
     edition = shared.open_edition(options.file)
-    destination = edition.destination(options.output)
+    destination = edition.files.destination(options.output)
     destination.check(FileKind.HTML)
     timelines = [*map(edition.choose, options.recording)] or edition.timelines or [edition.as_written]
     engraving = shared.engraving_of(edition, options)

@@ -29,7 +29,7 @@ def run(options: argparse.Namespace) -> int:
         if options.worksheet:
             chosen = chosen._replace(is_worksheet=True, blank_layers=frozenset(labelled_layers(edition)))
         handout = Handout(edition, edition.choose(options.recording), shared.pages_of(edition, options), chosen)
-        handout.write(edition.destination(options.output), progress)
+        handout.write(edition.files.destination(options.output), progress)
     for message in handout.left_out:
         print(f"{options.file}: {message}", file=sys.stderr)
     return 1 if handout.left_out else 0

@@ -20,7 +20,7 @@ from player.pages.facsimile import Facsimile
 from player.project.edition import Edition
 from player.project.loading import OtherScoresProblem
 from player.project.saving import saves_as_zip
-from player.session.staff_visibility import setting_for
+from player.session.staff_visibility import engraving_options_for
 from player.synth.ensemble import StaffChoice, read_ensemble, staves_named
 
 SCORE_HELP = "an MEI file, another kind of score, or a PDF"
@@ -90,7 +90,7 @@ def check_save(edition: Edition, output: Path, *other_inputs: Path) -> None:
     An MEI or zip file may be written over itself.
     """
     kind = FileKind.COLLECTION if saves_as_zip(output, edition.origin) else FileKind.MEI
-    Destination(output, (*edition.linked_paths(), *other_inputs)).check(kind)
+    Destination(output, (*edition.files.paths(), *other_inputs)).check(kind)
 
 
 def save(edition: Edition, output: Path, command: str, *inputs: Path) -> None:
@@ -134,4 +134,6 @@ def engraving_of(edition: Edition, options: argparse.Namespace) -> EngravingOpti
     if options.staves is None:
         return AS_ENCODED
     ensemble = read_ensemble(edition.document, edition.score)
-    return setting_for(ensemble, StaffChoice(hidden=frozenset(ensemble) - staves_named(ensemble, options.staves)))
+    return engraving_options_for(
+        ensemble, StaffChoice(hidden=frozenset(ensemble) - staves_named(ensemble, options.staves))
+    )

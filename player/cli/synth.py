@@ -39,7 +39,7 @@ def run(options: argparse.Namespace) -> int:
     """Writes the score as sound or MIDI, unless that would replace a recording."""
     edition = shared.open_edition(options.file)
     soundfont = None if options.built_in else options.soundfont or system_soundfont()
-    destination = edition.destination(options.output)
+    destination = edition.files.destination(options.output)
     _spare_recording(destination)
     with shared.progress_line(options.output.name) as progress:
         render(edition.snapshot.written_sequence, destination, soundfont, progress)

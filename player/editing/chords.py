@@ -52,7 +52,7 @@ def add_chord(edition: Edition, place: Place, text: str) -> Element:
 def _element_before(edition: Edition, measure: Element, place: Place) -> Element | None:
     """Returns the child after which a new label goes: the last label that is not later, or else the last child."""
     for harm in measure.iterchildren("harm", reversed=True):
-        if (chord := edition.writings.chord(harm)) and chord.place <= place:
+        if (chord := edition.annotation_index.chord(harm)) and chord.place <= place:
             return harm
     return markup.last_child(measure)
 

@@ -49,9 +49,11 @@ def _keeping_timing(
     low_s = min(known_s, default=0.0)
     high_s = math.inf if clip.end is None else max(known_s)
     if is_alone and is_in_mid_movement(edition, clip, low_s, high_s):
-        return edition.leaving_music_ends(and_bars=keeps_anchors)
+        return edition.recording_cache.leaving_music_ends(and_bars=keeps_anchors)
     may_lose_its_anchor = bool(clip.startid) and clip.end is not None and high_s > clip.end
-    matters = may_lose_its_anchor or any(low_s <= anchor_s < high_s for anchor_s in edition.loose_ends_s(recording))
+    matters = may_lose_its_anchor or any(
+        low_s <= anchor_s < high_s for anchor_s in edition.recording_cache.music_ends(recording).loose_s
+    )
     return keeping_bar_times(edition, recording, matters, ends_too)
 
 
@@ -92,7 +94,7 @@ def add_clips(
     if recording.tag != "recording":
         raise PlayerError("this file has only a timeline; add a recording to hold clips")
     added = []
-    anchors_s = edition.loose_ends_s(edition.recording_element(recording))
+    anchors_s = edition.recording_cache.music_ends(edition.recording_element(recording)).loose_s
     matters = any(begin_s <= at_s < (end_s or math.inf) for begin_s, end_s, _ in extents for at_s in anchors_s)
 
     def begin_of(clip: Element) -> float:
@@ -183,7 +185,7 @@ def merge_clips(edition: Edition, elements: Sequence[Element]) -> Element:
     with edition.history.step("Merge clips"):
         # What the others said about the score is kept as points.
         for linked in anchors:
-            rows = edition.tables[edition.recording_element(first)].rows
+            rows = edition.recording_cache.point_table(edition.recording_element(first)).rows
             is_near = abs(rows[:, SECONDS] - linked.begin_s) < SHORTEST_CLIP_S
             if not (rows[is_near, BAR] >= 0).any():
                 target = edition.document.ids[linked.clip.startid or ""]

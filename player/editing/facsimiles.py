@@ -11,13 +11,15 @@ from player.base.progress import Progress
 from player.base.wording import counted
 from player.editing import markup, printed_bars, zones
 from player.mei import file_targets, xml
+from player.mei.undo import StepKind
 from player.omr.bar_contents import region_contents
 from player.omr.bar_pairing import pair_bars
-from player.omr.recognition_cache import read_sheets
+from player.omr.model import RecognisedPage
+from player.omr.recognition_cache import recognise_pages
 from player.omr.to_mei import PageFile, encode_bars, measure_files, new_facsimile, new_zone
 from player.pages.facsimile import Facsimile, Surface
 from player.pages.graphics import Graphic
-from player.pages.model import RecognisedPage, Region
+from player.pages.model import Region
 from player.project.edition import Edition
 from player.project.scans import name_for, remarks_on
 from player.score.score import Score
@@ -28,8 +30,8 @@ def write_found_bars(edition: Edition, facsimile: Facsimile, pages: Sequence[Rec
     history = edition.history
     if edition.score.bars:
         raise PlayerError("bars were drawn meanwhile, so those that were found are not used")
-    with history.step("Find bars"):
-        found = encode_bars(facsimile.leaves, pages, history.new_id)
+    with history.step("Find bars", StepKind.FIND_BARS):
+        found = encode_bars(facsimile.surfaces, pages, history.new_id)
         for surface, zone in found.zones:
             history.append(surface, zone)
         if found.movements:
@@ -42,7 +44,7 @@ def write_page_bars(edition: Edition, source: int, surface_index: int, recognise
         raise PlayerError(
             f"this page cannot be read: {recognised.fault}" if recognised.fault else "no staves were found there"
         )
-    with edition.history.step("Find bars"):
+    with edition.history.step("Find bars", StepKind.FIND_BARS):
         for system in recognised.systems:
             zones.add_system(edition, edition.facsimiles[source], surface_index, system.bars)
 
@@ -63,7 +65,7 @@ def pair_pages(score: Score, paths: Sequence[Path], progress: Progress) -> PageP
     if not score.has_notes:
         raise PlayerError("pages can be added only to a score that has notes")
     files = measure_files([path.absolute() for path in paths])
-    pages = read_sheets([source for file in files for source in file.sources], progress)
+    pages = recognise_pages([source for file in files for source in file.sources], progress)
     regions = [
         (page, bar.region) for page, recognised in enumerate(pages) for one in recognised.systems for bar in one.bars
     ]
@@ -76,7 +78,7 @@ def add_pages(edition: Edition, pairing: PagePairing) -> str:
     measures = [bar.element for bar in edition.score.bars]
     music = xml.ancestor(measures[0], "music")
     assert music is not None
-    if any(same_file(one.path, pairing.files[0].path) for one in edition.graphics if one.path):
+    if any(same_file(one.path, pairing.files[0].path) for one in edition.files.graphics if one.path):
         raise PlayerError(f"{pairing.files[0].path.name} cannot be added: the score has these pages already")
     with history.step("Add printed pages"):
         facsimile = new_facsimile(pairing.files, music, edition.document.folder, history.new_id)
@@ -121,7 +123,7 @@ def locate_pages(edition: Edition, graphic: Graphic, *paths: Path) -> None:
     """
     found = found_beside(edition, paths) or {graphic.reference: paths[0]}
     with edition.history.step("Locate pages"):
-        for one in (one for one in edition.graphics if one.reference in found):
+        for one in (one for one in edition.files.graphics if one.reference in found):
             _name_file(edition, one, found[one.reference])
 
 

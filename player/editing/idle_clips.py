@@ -24,7 +24,7 @@ def delete_idle_clips(edition: Edition, recording: Element, elements: Sequence[E
     Working out where the bars lie costs as much as the whole recording, so the clips are tried together.
     """
     anchoring = _anchoring_clips(edition, recording)
-    loose_ends_s = edition.loose_ends_s(recording)
+    loose_ends_s = edition.recording_cache.music_ends(recording).loose_s
     inner: list[Element] = []
     closing: list[Element] = []
     for element in elements:
@@ -45,7 +45,7 @@ def _end_s(clip: Clip) -> float:
 def _anchoring_clips(edition: Edition, recording: Element) -> set[Element]:
     """Returns the clips whose begin is all that times its place. Of clips that begin together, the shortest does."""
     anchors = edition.score_map(recording).anchors
-    rows = edition.tables[recording].rows
+    rows = edition.recording_cache.point_table(recording).rows
     points_s = set(rows[rows[:, BAR] >= 0, SECONDS].tolist())
     unclaimed = {(seconds, quarters) for seconds, quarters in anchors[:, [SECONDS, QUARTERS]].tolist()}
     found = set()

@@ -167,7 +167,7 @@ class PlaceMap:
                 passed_width = 0.0
                 for zone, region in zip(zones, regions, strict=True):
                     scale = bar.quarters / whole_width
-                    boxes.append(_Box(bar.index, zone.leaf, region, passed_width * scale, scale))
+                    boxes.append(_Box(bar.index, zone.surface_index, region, passed_width * scale, scale))
                     passed_width += region.width
         return boxes
 
@@ -194,7 +194,11 @@ class PlaceMap:
         """Returns the new place that lies where an old one was drawn on the page."""
         zone, x = self._spot(place)
         x = self._snapped_xs.get(x, x)
-        level = [box for box in self._boxes if box.surface_index == zone.leaf and box.region.is_level_with(zone.region)]
+        level = [
+            box
+            for box in self._boxes
+            if box.surface_index == zone.surface_index and box.region.is_level_with(zone.region)
+        ]
         boxes = level or self._boxes
         touching = [box for box in boxes if box.distance_to(x) < _SAME_X]
         nearest = min(boxes, key=lambda box: box.distance_to(x))

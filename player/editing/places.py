@@ -90,7 +90,7 @@ def _written_extents(edition: Edition) -> dict[Element, Extent]:
 
 def _written_extent(edition: Edition, element: Element) -> Extent | None:
     """Returns where an annotation, chord label or other mark stands now, if it has a place."""
-    if element.tag == "annot" and (span := edition.writings.placed(element).span):
+    if element.tag == "annot" and (span := edition.annotation_index.placed(element).span):
         return Extent(span.passage.start, span.passage.end)
     if not (start := edition.score.place_of(element)):
         return None

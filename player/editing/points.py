@@ -12,6 +12,7 @@ from player.mei.document import id_of
 from player.mei.performance import ACCEPTED_TAG, ALIGNED_TAG, END_TAG, KEPT_TAG, Point
 from player.mei.time_format import clock_value
 from player.mei.timevalues import read_time
+from player.mei.undo import StepKind
 from player.mei.xml import Element
 from player.project.edition import Edition
 from player.sync.timeline import Timeline
@@ -119,7 +120,9 @@ def move_points(edition: Edition, times_s: Mapping[Element, float], by_hand: Col
     The points in `by_hand` (by default all) count as placed by the user, so that the aligner leaves them alone.
     """
     history = edition.history
-    with history.step(_name("Move", len(times_s if by_hand is None else by_hand))):
+    moved_count = len(times_s if by_hand is None else by_hand)
+    kind = StepKind.MOVE_POINT if moved_count == 1 else StepKind.OTHER
+    with history.step(_name("Move", moved_count), kind):
         relative = {when for when in times_s if edition.reader.base_of(when) is not None}
         times = {when: markup.exact(seconds) for when, seconds in times_s.items() if when not in relative}
         values = {w: markup.respelled(edition, w, "absolute", t) for w, t in times.items() if "absolute" in w.attrib}
@@ -293,7 +296,7 @@ def carried_times(timeline: Timeline, old_s: float, new_s: float) -> tuple[float
 def move_barline(edition: Edition, timeline: Timeline, bar: int, old_s: float, new_s: float) -> Element:
     """Moves the opening barline of a bar in time, and returns its point, which is added if it was only estimated."""
     assert timeline.recording
-    with edition.history.step("Move barline"):
+    with edition.history.step("Move barline", StepKind.MOVE_POINT):
         new_s, times_s = carried_times(timeline, old_s, new_s)
         own = [when for when, seconds in times_s.items() if abs(seconds - new_s) < 1e-6]
         move_points(edition, times_s, by_hand=own)

@@ -53,7 +53,11 @@ def is_in_mid_movement(edition: Edition, clip: Clip, low_s: float, high_s: float
     That is so if its movement has an anchor after them, and nothing else between them times the clip's bar.
     """
     recording = edition.recording_element(clip.element)
-    following = [(seconds, one) for seconds, one in edition.music_ends(recording).last_anchors if seconds >= low_s]
+    following = [
+        (seconds, one)
+        for seconds, one in edition.recording_cache.music_ends(recording).last_anchors
+        if seconds >= low_s
+    ]
     if not following or following[0][0] < high_s or clip.begin is None or edition.document.timed_music:
         return False
     if not clip.startid or not (target := edition.targets.of_ids((clip.startid,))):

@@ -15,6 +15,7 @@ from player.editing.credits import drop_record, file_description, set_credits
 from player.mei import file_targets, xml
 from player.mei.credits import Credits, year_in
 from player.mei.recording_pitch import read_cents, with_cents
+from player.mei.undo import StepKind
 from player.mei.xml import XML_ID, Element
 from player.project.edition import Edition
 
@@ -60,7 +61,7 @@ def add_recording(
     """
     document = edition.document
     history = edition.history
-    with history.step("Add recording"):
+    with history.step("Add recording", StepKind.ADD_RECORDING):
         last = edition.recordings[-1].element if edition.recordings else None
         music = next(document.in_music("music"), None) if last is None else xml.ancestor(last, "music")
         if music is None:

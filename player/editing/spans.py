@@ -62,7 +62,7 @@ def layer_word(edition: Edition, layer: str, without: Element | None = None) -> 
             f'the layer "{xml_safe(xml.folded(layer))[:40]}" cannot have "{odd}" in its name; '
             'use letters, digits, "-", "_" and "."'
         )
-    return edition.writings.layers.name(layer_of(word), without) or None
+    return edition.annotation_index.layers.name(layer_of(word), without) or None
 
 
 def add_span(edition: Edition, passage: Passage, label: str, layer: str, notes: Sequence[Element] = ()) -> Element:
@@ -80,7 +80,7 @@ def add_span(edition: Edition, passage: Passage, label: str, layer: str, notes: 
 
 def span_of(edition: Edition, element: Element) -> ScoreSpan:
     """Returns the span of an `annot`, or raises `PlayerError` if it has been deleted."""
-    if not edition.document.contains(element) or not (span := edition.writings.placed(element).span):
+    if not edition.document.contains(element) or not (span := edition.annotation_index.placed(element).span):
         raise PlayerError("this span has been deleted")
     return span
 

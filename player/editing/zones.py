@@ -13,10 +13,12 @@ from player.editing import markup, printed_bars
 from player.editing.places import keeping_places
 from player.mei import xml
 from player.mei.document import id_of
+from player.mei.undo import StepKind
 from player.mei.xml import Element
+from player.omr.model import RecognisedBar
 from player.omr.to_mei import new_measure, new_zone
 from player.pages.facsimile import UNCERTAIN_TYPE, Facsimile, PrintedSystem, Surface, Zone
-from player.pages.model import RecognisedBar, Region
+from player.pages.model import Region
 from player.project.edition import Edition
 
 LEAST_SIZE = 0.006
@@ -48,7 +50,7 @@ def _set_region(edition: Edition, facsimile: Facsimile, zone: Zone, region: Regi
     """Sets a zone's corners to a region, or raises `PlayerError` if that is too small."""
     if min(region.width, region.height) < LEAST_SIZE / 2:
         raise PlayerError("that would leave the bar no room")
-    surface = facsimile.leaves[zone.leaf]
+    surface = facsimile.surfaces[zone.surface_index]
     corners = surface.corners(region)
     before = surface.corners(zone.region)
     for name in (name for name in corners if corners[name] != before[name]):
@@ -112,7 +114,7 @@ def add_barline(edition: Edition, facsimile: Facsimile, zone: Zone, x: float) ->
     with history.step("Add barline"), keeping_places(edition, _redrawn(edition, [zone])):
         _set_region(edition, facsimile, zone, zone.region._replace(right=x))
         region = zone.region._replace(left=x)
-        second = _insert_zone(edition, facsimile.leaves[zone.leaf], zone.element, region)
+        second = _insert_zone(edition, facsimile.surfaces[zone.surface_index], zone.element, region)
         if owns and len(measures) == 1:
             measure = new_measure(second, RecognisedBar(region), history.new_id)
             printed_bars.add_measure(edition, measure, measures[0])
@@ -164,7 +166,10 @@ def move_barline(edition: Edition, facsimile: Facsimile, before: Zone | None, af
     sides = [zone for zone in (before, after) if zone]
     edges = ([before.region.right] if before else []) + ([after.region.left] if after else [])
     is_slight = abs(x - statistics.mean(edges)) <= _SLIGHT_MOVE
-    with edition.history.step("Move barline"), keeping_places(edition, () if is_slight else _redrawn(edition, sides)):
+    with (
+        edition.history.step("Move barline", StepKind.MOVE_POINT),
+        keeping_places(edition, () if is_slight else _redrawn(edition, sides)),
+    ):
         if before:
             _set_region(edition, facsimile, before, before.region._replace(right=x))
         if after:
@@ -192,7 +197,7 @@ def add_system(edition: Edition, facsimile: Facsimile, surface_index: int, bars:
     score = edition.score
     owns = _owns_bars(edition)
     whole = Region.around([bar.region for bar in bars])
-    surface = facsimile.leaves[surface_index]
+    surface = facsimile.surfaces[surface_index]
     if min(whole.width, whole.height) < LEAST_SIZE:
         raise PlayerError("that is too small for a system")
     earlier = [zone for zone in facsimile.zones if _comes_before(zone, surface_index, whole)]
@@ -202,7 +207,7 @@ def add_system(edition: Edition, facsimile: Facsimile, surface_index: int, bars:
     if not owns and not score.bars:
         raise PlayerError("there are no bars for it to show")
     neighbour = score.bars[max(last, 0)].element if score.bars else None
-    after = earlier[-1].element if earlier and earlier[-1].leaf == surface_index else None
+    after = earlier[-1].element if earlier and earlier[-1].surface_index == surface_index else None
     with history.step("Add system"), keeping_places(edition):
         for count, bar in enumerate(bars):
             after = _insert_zone(edition, surface, after, bar.region)
@@ -223,8 +228,8 @@ def add_system(edition: Edition, facsimile: Facsimile, surface_index: int, bars:
 
 def _comes_before(zone: Zone, surface_index: int, region: Region) -> bool:
     """Tells whether a zone is read before a region of the page with this index."""
-    if zone.leaf != surface_index:
-        return zone.leaf < surface_index
+    if zone.surface_index != surface_index:
+        return zone.surface_index < surface_index
     is_beside = zone.region.is_level_with(region)
     return zone.region.middle_x < region.middle_x if is_beside else zone.region.middle_y < region.middle_y
 

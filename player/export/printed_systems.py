@@ -9,9 +9,9 @@ from player.base.progress import Progress
 from player.engrave.systems import Box, System
 from player.pages.facsimile import Facsimile, Zone
 from player.pages.model import PageSource, Region
+from player.pages.page_decoder import PageDecoder
 from player.pages.page_splits import read_ink
-from player.pages.renderer import PageDecoder
-from player.pages.system_crops import SystemCrop, cuttings_of, music_in
+from player.pages.system_crops import SystemCrop, music_in, system_crops_of
 from player.score.score import Score
 
 _PADDING = 280
@@ -36,7 +36,7 @@ def printed_system(score: Score, facsimile: Facsimile, zones: list[Zone], part: 
 
     `page_width` is the width of the whole page in drawing units.
     """
-    page_height = page_width * facsimile.leaves[zones[0].leaf].aspect
+    page_height = page_width * facsimile.surfaces[zones[0].surface_index].aspect
 
     def box(region: Region) -> Box:
         """Returns a region of the page as a box in the system's drawing units, without the room around its staves."""
@@ -78,16 +78,16 @@ class PrintedSystems:
         """Reads the pages to find where to crop. With `bars`, only those bars are kept."""
         self._score = score
         self._facsimile = facsimile
-        used = (zone.leaf for zone in facsimile.zones if bars is None or any(bar in bars for bar in zone.bars))
+        used = (zone.surface_index for zone in facsimile.zones if bars is None or any(bar in bars for bar in zone.bars))
         with PageDecoder() as decoder:
             inks = read_ink(decoder, facsimile.sources_of(used), progress)
-        self._crops = cuttings_of(facsimile, inks)
+        self._crops = system_crops_of(facsimile, inks)
         self._widest = max((crop.region.width for crop in self._crops), default=1.0)
         if bars is not None:
             self._crops = list(filter(None, (_cropped_to_bars(facsimile, crop, bars) for crop in self._crops)))
         self._sources: list[PageSource] = []
         for crop in self._crops:
-            surface = facsimile.leaves[crop.system.leaf]
+            surface = facsimile.surfaces[crop.system.surface_index]
             if not surface.source:
                 cause = surface.graphic.fault if surface.graphic else "it has no picture"
                 raise PlayerError(f"a page is missing: {cause}")
@@ -122,10 +122,12 @@ class PrintedSystems:
     def picture(self, decoder: PageDecoder, crop: int, encoding: Literal["WEBP", "JPEG"]) -> bytes:
         """Returns the picture with this number, as the bytes of an image file."""
         system, region, _ = self._crops[crop]
-        height = _PICTURE_WIDTH_PX * region.height / region.width * self._facsimile.leaves[system.leaf].aspect
+        height = (
+            _PICTURE_WIDTH_PX * region.height / region.width * self._facsimile.surfaces[system.surface_index].aspect
+        )
         shrinking = max(1.0, height / (4 * _PICTURE_WIDTH_PX))
         size = max(round(_PICTURE_WIDTH_PX / shrinking), 1), max(round(height / shrinking), 1)
         try:
             return decoder.cut(self._sources[crop], region, size, encoding)
         except PlayerError as error:
-            raise PlayerError(f"page {system.leaf + 1} cannot be shown: {error}") from error
+            raise PlayerError(f"page {system.surface_index + 1} cannot be shown: {error}") from error

@@ -11,7 +11,7 @@ from player.engrave.faults import left_out_movements
 from player.engrave.systems import EngravedMovement, EngravingOptions, System
 from player.export.printed_systems import PrintedSystems
 from player.pages.facsimile import Facsimile
-from player.pages.renderer import PageDecoder
+from player.pages.page_decoder import PageDecoder
 from player.project.edition import Edition
 from player.project.snapshot import Snapshot
 

@@ -20,6 +20,7 @@ from player.formats.tables.decoding import table_text
 from player.mei import file_targets
 from player.mei.credits import Credits, year_in
 from player.mei.source import read_bytes
+from player.mei.undo import StepKind
 from player.mei.xml import Element
 from player.project.edition import Edition
 
@@ -221,7 +222,7 @@ def add_gathered(edition: Edition, one: FoundRecording) -> Element:
 
     A file that a recording already plays is not added again, but gets its tracks if it has no clips.
     """
-    with edition.history.step("Add recording"):
+    with edition.history.step("Add recording", StepKind.ADD_RECORDING):
         recording = recordings.recording_playing(edition, one.path)
         if recording is None:
             recording = recordings.add_recording(edition, one.path, one.label, one.credits)

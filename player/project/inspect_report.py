@@ -59,7 +59,7 @@ def _pages(edition: Edition) -> list[Json]:
     """Describes each printed page of each facsimile, with the box of each bar on it."""
     pages = []
     for source, facsimile in enumerate(edition.facsimiles, 1):
-        for index, surface in enumerate(facsimile.leaves):
+        for index, surface in enumerate(facsimile.surfaces):
             bars = [
                 {
                     "measure": _measure_id(edition, bar),
@@ -67,7 +67,7 @@ def _pages(edition: Edition) -> list[Json]:
                     "system": number,
                     "box": [round(edge, 5) for edge in zone.region],
                 }
-                for number, system in enumerate(facsimile.systems_by_leaf.get(index, ()), 1)
+                for number, system in enumerate(facsimile.systems_by_surface.get(index, ()), 1)
                 for zone in system.zones
                 for bar in zone.bars
             ]

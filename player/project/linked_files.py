@@ -61,7 +61,7 @@ class LinkedFiles:
         return [file for recording in self._recording_cache.recordings for file in recording.media]
 
     def _surfaces(self) -> list[Surface]:
-        return [surface for facsimile in self._facsimile_cache.facsimiles for surface in facsimile.leaves]
+        return [surface for facsimile in self._facsimile_cache.facsimiles for surface in facsimile.surfaces]
 
     def audio_paths(self) -> list[Path]:
         """Returns the paths of the recordings' files that were found."""

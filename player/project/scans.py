@@ -18,10 +18,11 @@ from player.base.progress import Progress
 from player.base.wording import listed
 from player.mei import xml
 from player.mei.undo import xml_safe
-from player.omr.recognition_cache import read_sheets
+from player.omr.model import RecognisedPage
+from player.omr.recognition_cache import recognise_pages
 from player.omr.to_mei import encode_bars, measure_files, new_facsimile
 from player.pages.facsimile import Surface
-from player.pages.model import RecognisedPage, Region
+from player.pages.model import Region
 from player.pages.sizes import remember_sizes
 
 _NO_STAVES = (
@@ -86,7 +87,7 @@ def mei_of_pages(paths: Sequence[Path], progress: Progress | None) -> tuple[byte
     music.append(facsimile)
     remarks = []
     if progress:
-        pages = read_sheets([source for file in files for source in file.sources], progress)
+        pages = recognise_pages([source for file in files for source in file.sources], progress)
         if all(page.fault for page in pages):
             raise PlayerError(pages[0].fault)
         sizes_px = (size for file in files for size in file.sizes_px)

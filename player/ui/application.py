@@ -33,8 +33,8 @@ from player.base.log import start_logging
 from player.base.problems import PlayerError
 from player.ui.common import theme
 from player.ui.common.background import Background
+from player.ui.common.fonts import family
 from player.ui.common.settings import Settings
-from player.ui.engraved.fonts import family
 from player.ui.files.opening import Request
 from player.ui.window import MainWindow
 

@@ -40,12 +40,12 @@ def save_snapshot(request: Request, output: Path, size_px: tuple[int, int], them
             if window.opener.failure:
                 raise window.opener.failure
             assert window.session.edition
-            destination = window.session.edition.destination(output)
+            destination = window.session.edition.files.destination(output)
             destination.check(kind)
             window.showNormal()
             window.resize(*size_px)
             wait_until(lambda: window.score.is_settled and window.timeline.is_settled)
-            for cue in window.session.cues_on_screen():
+            for cue in window.session.playhead.cues_on_screen():
                 window.presentation.show_cue(cue)
             QApplication.processEvents()
             window.grab().save(buffer, kind.name)

@@ -4,7 +4,8 @@ from itertools import combinations
 from typing import NamedTuple
 
 from player.editing import meters, printed_bars, zones
-from player.pages.model import RecognisedBar, Region
+from player.omr.model import RecognisedBar
+from player.pages.model import Region
 from player.pages.system_crops import music_in, zone_at
 from player.score.model import Place
 
@@ -34,15 +35,15 @@ def barline_corrections(edition, chance):
 
 def other_corrections(edition, chance):
     source = edition.facsimiles[0]
-    top, leaf = chance.choice([0.02, 0.34, 0.65, 0.75, 0.85]), chance.randrange(len(source.leaves))
+    top, leaf = chance.choice([0.02, 0.34, 0.65, 0.75, 0.85]), chance.randrange(len(source.surfaces))
     drawn = [RecognisedBar(Region(left, top, left + 0.4, top + 0.05)) for left in (0.1, 0.5)]
-    is_free = not any(one.region.is_level_with(drawn[0].region) for one in source.systems_by_leaf.get(leaf, ()))
+    is_free = not any(one.region.is_level_with(drawn[0].region) for one in source.systems_by_surface.get(leaf, ()))
     edits = [lambda: zones.add_system(edition, source, leaf, drawn) if is_free else None] * 2
     if not source.systems:
         return edits
     system = chance.choice(source.systems)
     zone = chance.choice(system.zones)
-    page = [one for one in source.zones if one.leaf == zone.leaf]
+    page = [one for one in source.zones if one.surface_index == zone.surface_index]
     own, on = edition.score.bars[zone.bars[0]].element, chance.random() < 0.7
     return [
         *edits,
@@ -76,7 +77,7 @@ class Spot(NamedTuple):
 
 
 def row_of(system):
-    return system.leaf, round(system.region.top, 2)
+    return system.surface_index, round(system.region.top, 2)
 
 
 def music_of(source, system):

@@ -3,15 +3,15 @@
 import pytest
 
 import player
-from player.project import edition
+from player.project.caches import recording_cache
 from tests.builders import bars, mei, points, recording
 
 
 @pytest.fixture
 def followings(monkeypatch):
     """Gains an item each time that a whole recording is followed through the score."""
-    calls, follow = [], edition.follow
-    monkeypatch.setattr(edition, "follow", lambda *arguments: calls.append(None) or follow(*arguments))
+    calls, follow = [], recording_cache.follow
+    monkeypatch.setattr(recording_cache, "follow", lambda *arguments: calls.append(None) or follow(*arguments))
     return calls
 
 

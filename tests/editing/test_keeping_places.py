@@ -7,7 +7,8 @@ import pytest
 from player.base.problems import PlayerError
 from player.editing import meters, printed_bars, zones
 from player.mei.writer import write_document
-from player.pages.model import RecognisedBar, Region
+from player.omr.model import RecognisedBar
+from player.pages.model import Region
 from player.project.edition import Edition
 from tests.builders import points, recording
 from tests.printed import zoned

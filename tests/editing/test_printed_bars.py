@@ -10,7 +10,8 @@ from player.base.problems import PlayerError
 from player.cli import main
 from player.editing import meters, printed_bars, zones
 from player.mei.writer import write_document
-from player.pages.model import RecognisedBar, Region
+from player.omr.model import RecognisedBar
+from player.pages.model import Region
 from player.project.edition import Edition
 from player.project.inspect_report import describe
 from tests.builders import bars as encoded_bars

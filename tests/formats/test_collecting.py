@@ -110,7 +110,7 @@ def test_saved_as_mei_it_takes_its_audio_out_of_the_cache(lesson, tmp_path):
 
 
 def test_a_partly_cleared_cache_is_filled_again(lesson):
-    Edition.open(lesson).audio_paths()[0].unlink()
+    Edition.open(lesson).files.audio_paths()[0].unlink()
     assert Edition.open(lesson).problems == []
 
 

@@ -83,7 +83,7 @@ def test_save_as_and_collect_take_the_pages_along(edition_of, tmp_path, minuet_p
     assert zipfile.ZipFile(tmp_path / "all.zip").namelist() == ["moved.mei", "pages/a #1.pdf"]
     (tmp_path / "a #1.pdf").unlink()
     Edition.open(tmp_path / "all.zip").save(tmp_path / "out.mei")
-    leaves = Edition.open(tmp_path / "out.mei").facsimiles[0].leaves
+    leaves = Edition.open(tmp_path / "out.mei").facsimiles[0].surfaces
     assert [leaf.source for leaf in leaves] == [(tmp_path / "out pages" / "a #1.pdf", index) for index in (0, 1)]
 
 
@@ -100,7 +100,7 @@ def test_locating_one_picture_finds_those_beside_it(edition_of, tmp_path):
     folder.mkdir()
     blank_picture(folder / "p1.png")
     facsimiles.locate_pages(edition, edition.facsimiles[0].missing[0], blank_picture(folder / "p2.png"))
-    assert [leaf.source.path for leaf in edition.facsimiles[0].leaves] == [folder / "p1.png", folder / "p2.png"]
+    assert [leaf.source.path for leaf in edition.facsimiles[0].surfaces] == [folder / "p1.png", folder / "p2.png"]
 
 
 @pytest.mark.parametrize(
@@ -145,7 +145,7 @@ def test_locating_keeps_an_address_on_the_web(edition_of, tmp_path):
     text = zoned(4, target="https://a.example/17", units="").replace("<graphic", '<graphic width="2000" height="2800"')
     edition = edition_of(text)
     facsimiles.locate_pages(edition, edition.facsimiles[0].missing[0], blank_picture(tmp_path / "mine.png"))
-    assert [one.element.get("target") for one in edition.graphics] == ["https://a.example/17", "mine.png"]
+    assert [one.element.get("target") for one in edition.files.graphics] == ["https://a.example/17", "mine.png"]
     assert (edition.facsimiles[0].zones[0].region.left, edition.collect().left_out) == (0.05, [])
 
 

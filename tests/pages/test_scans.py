@@ -20,8 +20,9 @@ from player.cli import main
 from player.editing import facsimiles, zones
 from player.editing import printed_bars as bar_edits
 from player.mei.writer import write_document
-from player.omr.recognition_cache import read_sheets
-from player.pages import renderer
+from player.omr.page_reader import PageReader
+from player.omr.recognition_cache import recognise_pages
+from player.pages import page_decoder
 from player.pages.model import WHOLE_PAGE, PageSource
 from player.project.edition import Edition
 from player.project.loading import load_pages
@@ -147,7 +148,7 @@ def test_every_form_of_picture_reads_alike(minuet_pdf, tmp_path, name):
     FORMS[name](tmp_path / name, picture_of(minuet_pdf))
     edition = Edition.open(tmp_path / name)
     assert edition.score.order == MINUET.score.order
-    assert edition.facsimiles[0].leaves[0].aspect == pytest.approx(
+    assert edition.facsimiles[0].surfaces[0].aspect == pytest.approx(
         picture_of(minuet_pdf).height / picture_of(minuet_pdf).width
     )
 
@@ -204,23 +205,23 @@ def test_a_page_without_staves_or_cut_short_opens_with_a_warning(minuet_pdf, tmp
 @pytest.mark.parametrize(("script", "cause"), [("import os; os._exit(9)", "crashed"), ("while 1: pass", "the limit")])
 def test_a_decoder_that_crashes_or_hangs_costs_one_page(minuet_pdf, monkeypatch, script, cause):
     real = processes.command
-    with renderer.PageDecoder() as pages:
-        monkeypatch.setattr(renderer, "TIME_LIMIT_S", 60 if cause == "crashed" else 0.3)
+    with page_decoder.PageDecoder() as pages:
+        monkeypatch.setattr(page_decoder, "TIME_LIMIT_S", 60 if cause == "crashed" else 0.3)
         monkeypatch.setattr(processes, "_spares", {})
         monkeypatch.setattr(processes, "command", lambda module: [real(module)[0], "-c", script])
         with pytest.raises(PlayerError, match=cause):
-            pages.see(PageSource(minuet_pdf))
+            pages.page_sizes(minuet_pdf)
         monkeypatch.undo()
         assert len(pages.cut(PageSource(minuet_pdf), WHOLE_PAGE, (10, 20), "raw")) == 800
 
 
 def test_what_was_seen_is_cached_until_the_file_changes(minuet_pdf, tmp_path, monkeypatch):
     source = PageSource(shutil.copy(minuet_pdf, tmp_path / "a.pdf"))
-    first = read_sheets([source], no_progress)
-    monkeypatch.setattr(renderer.PageDecoder, "see", lambda *_: [])
-    assert read_sheets([source], no_progress) == first != [([], "")]
+    first = recognise_pages([source], no_progress)
+    monkeypatch.setattr(PageReader, "recognise", lambda *_: [])
+    assert recognise_pages([source], no_progress) == first != [([], "")]
     source.path.write_bytes(minuet_pdf.read_bytes() + b"\n")
-    assert read_sheets([source], no_progress) == [([], "")]
+    assert recognise_pages([source], no_progress) == [([], "")]
 
 
 def test_reading_can_be_cancelled_and_leaves_no_process(minuet_pdf):
@@ -229,7 +230,7 @@ def test_reading_can_be_cancelled_and_leaves_no_process(minuet_pdf):
 
     before = set(processes._running)
     with pytest.raises(CancelledError):
-        read_sheets([PageSource(minuet_pdf, index) for index in range(50)], cancel)
+        recognise_pages([PageSource(minuet_pdf, index) for index in range(50)], cancel)
     assert [one for one in set(processes._running) - before if one.poll() is None] == []
 
 
@@ -250,7 +251,7 @@ def test_pages_are_paired_by_content_where_the_counts_differ(minuet_pdf, edition
     assert "The pages show" in summary
     with pytest.raises(PlayerError, match="has these pages already"):
         facsimiles.add_pages(edition, facsimiles.pair_pages(edition.score, [minuet_pdf], no_progress))
-    zones.remove_source(edition, edition.facsimiles[0])
+    zones.remove_facsimile(edition, edition.facsimiles[0])
     assert write_document(edition.history) == before
     edition.history.undo()
     edition.history.undo()

@@ -10,14 +10,14 @@ from player.align.printed_templates import printed_music
 from player.align.templates import moments_of
 from player.base.assets import DEMO
 from player.base.progress import no_progress
-from player.omr.recognise import see
+from player.omr.recognise import recognise_page
 from player.project.edition import Edition
 from tests.builders import bars, mei, movement
 from tests.printed import picture_of, print_score
 
 
 def counts(picture):
-    return [len(system.bars) for system in see(lambda _: picture)]
+    return [len(system.bars) for system in recognise_page(lambda _: picture)]
 
 
 @pytest.fixture(scope="module")
@@ -38,7 +38,7 @@ def noisy(page):
 
 
 def with_margin_line(page):
-    left = min(system.bars[0].region.left for system in see(lambda _: page)) * page.width
+    left = min(system.bars[0].region.left for system in recognise_page(lambda _: page)) * page.width
     ImageDraw.Draw(page := page.copy()).line((left - 6, 0, left - 6, page.height), 0, 3)
     return page
 
@@ -62,7 +62,7 @@ def test_of_two_pages_side_by_side_the_left_comes_first(page, clean_counts):
     spread = Image.new("L", (2 * page.width, page.height))
     spread.paste(page, (0, 0))
     spread.paste(page, (page.width, 0))
-    systems = see(lambda _: spread)
+    systems = recognise_page(lambda _: spread)
     assert [len(system.bars) for system in systems] == clean_counts * 2
     assert [system.bars[0].region.left > 0.5 for system in systems] == sorted([False, True] * len(clean_counts))
 
@@ -125,7 +125,7 @@ def test_endings_are_recognised(tmp_path, qapp):
 
 
 def test_a_final_barline_and_an_indented_system_start_a_movement(page, clean_counts, tmp_path):
-    systems = see(lambda _: page)
+    systems = recognise_page(lambda _: page)
     top, bottom = (round(y * page.height) for y in (systems[0].bars[0].region.top, systems[0].bars[0].region.bottom))
     last = round(systems[-1].bars[0].region.bottom * page.height) + 40
     longer = Image.new("L", (page.width + 120, last + 500), 255)

@@ -77,15 +77,15 @@ def test_settings_and_unsaved_work_are_found(lesson, qtbot, monkeypatch, tmp_pat
     window = MainWindow(settings, Engine(lambda name: SilentOutput()))
     try:
         window.show()
-        assert (theme.current(), window.transport.volume.value()) == (theme.DARK, 40)
+        assert (theme.current(), window.frame.transport.volume.value()) == (theme.DARK, 40)
         assert (window.session.engine.latency_offset_s, settings.text("author")) == (0.12, "Zoë")
         assert settings.recent_files() == [lesson / "lesson.mei"]
-        window.recovery.offer()
+        window.files.autosave.offer()
         window.notices.button("recovery unsaved", "Restore them").click()
         qtbot.waitUntil(lambda: window.session.timeline is not None and not window.opener.request)
-        assert (window.score.zoom, window.docks["annotations"].isVisible()) == (1.15, False)
-        with qtbot.waitSignal(window.saver.saved):
-            window.saver.save()
+        assert (window.score.zoom.factor, window.docks["annotations"].isVisible()) == (1.15, False)
+        with qtbot.waitSignal(window.files.saver.saved):
+            window.files.saver.save()
     finally:
         window.close_without_asking()
         window.deleteLater()

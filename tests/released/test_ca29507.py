@@ -118,11 +118,11 @@ def test_unsaved_work_comes_back(lesson, window, qtbot, recovery, name, chords):
     (lesson / "recovery").mkdir(exist_ok=True)
     work = (lesson / f"{recovery}.recovery").read_bytes().replace(b"/lesson", lesson.as_posix().encode())
     (lesson / "recovery" / "unsaved.recovery").write_bytes(work)
-    window.recovery.offer()
+    window.files.autosave.offer()
     window.notices.button("recovery unsaved", "Restore them").click()
     qtbot.waitUntil(lambda: window.session.timeline is not None and not window.opener.request)
-    with qtbot.waitSignal(window.saver.saved):
-        window.saver.save_to(lesson / name)
+    with qtbot.waitSignal(window.files.saver.saved):
+        window.files.saver.save_to(lesson / name)
     saved = Edition.open(lesson / name)
     assert [chord.text for chord in player.open(name).chords] == chords
     assert (saved.problems, len(saved.facsimiles[0].zones)) == ([], 8)
@@ -135,16 +135,19 @@ def test_the_settings_of_each_file_are_found(lesson, window, qtbot):
 
     assert [path.name for path in window.settings.recent_files()] == ["study.mei", "scan.mei", "scan.zip", "Stück.pdf"]
     show("scan.mei")
-    assert window.score.zoom == 0.8
+    assert window.score.zoom.factor == 0.8
     show("study.mei")
-    assert window.score.zoom == 1.3
-    assert [box.currentText() for box in window.compare.controls.values()] == [
+    assert window.score.zoom.factor == 1.3
+    assert [box.currentText() for box in window.comparison.panel.controls.values()] == [
         "Tempo",
         "By bar",
         "Over 3 bars",
         "Halves",
     ]
-    assert (window.recordings_panel.grouping.currentText(), window.recordings_panel.sorting) == ("By decade", "-Year")
-    assert (window.compare.figure_choices["grey"], window.compare.figure_choices["width"]) == (True, 120)
-    assert [recording.get("label") for recording in window.roster.picked] == ["Zoë"]
-    assert [recording.get("label") for recording in window.roster.unticked] == ["low"]
+    assert (window.recordings.panel.grouping.currentText(), window.recordings.panel.sorting) == ("By decade", "-Year")
+    assert (window.comparison.panel.figure_choices["grey"], window.comparison.panel.figure_choices["width"]) == (
+        True,
+        120,
+    )
+    assert [recording.get("label") for recording in window.shared.compared_recordings.picked] == ["Zoë"]
+    assert [recording.get("label") for recording in window.shared.compared_recordings.unticked] == ["low"]

@@ -38,7 +38,7 @@ def test_d_goes_to_doubtful_bars_and_a_correction_pushes_the_aligners_barlines_a
     assert window.selection.points[0].seconds == 10
     press("Escape", "Space")
     window.session.seek(10)
-    assert window.transport.certainty.text() == "doubtful"
+    assert window.frame.transport.certainty.text() == "doubtful"
     drag(window, "bars", 4, 7)
     found = window.session.timeline.points
     assert [point.data[0] for point in found] == [f"m{n}" for n in range(1, 9)]
@@ -58,7 +58,7 @@ def test_a_dragged_barline_takes_annotations_along_and_offers_to_take_its_clip(s
     timing = points((0, "m1"), (8, "m5"), (14, "m8")) + '<clip label="B" begin="8" end="16" startid="#m5"/>'
     window = show(mei(None, recording(timing, 'end="16"')), at_s=9)
     press("A", "X")
-    window.annotation_editor.only_here.click()
+    window.analysis.annotation_editor.only_here.click()
     press("Ctrl+Return")
     drag(window, "bars", 8, 10, modifier=ALT)
     assert window.session.edition.score.place_name(window.session.timeline.cues[0].place) == "bar 4"

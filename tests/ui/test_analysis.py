@@ -74,7 +74,7 @@ def test_brackets_nest_go_on_over_line_breaks_and_cover_no_music(show):
     window = show(mei(bars(1, 40, extra=FORM), TIMED))
     brackets = {(one.drawn.subject.label, one.drawn.opens): one.rect for one in marks(window)}
     assert brackets["B", True].bottom() <= brackets["b", True].top() < brackets["B", False].top()
-    music = [line.rect_of(line.line.system.ink) for line in window.score.marks.lines_between(0, 10_000)]
+    music = [line.rect_of(line.system_map.system.ink) for line in window.score.marks.systems_between(0, 10_000)]
     assert not any(one.rect.intersects(ink) for one in marks(window) for ink in music)
     window.session.edit(lambda edition: edition.hide_layer("form", True))
     assert (marks(window), window.session.timeline.span_bands, window.session.edition.is_modified) == ([], [], False)
@@ -101,7 +101,7 @@ def test_chords_are_typed_by_beat_and_bar_and_lit(show):
     chords = window.session.edition.chords
     assert [(one.text, one.place) for one in chords] == [("I", Place(0)), ("V65", Place(0, 2)), ("IV", Place(1))]
     window.session.seek(1.6)
-    assert window.score.sounding.words == (marks(window)[1].rect,)
+    assert window.score.highlight.words == (marks(window)[1].rect,)
     QTest.mouseDClick(
         window.score.viewport(), LEFT, PLAIN, (marks(window)[1].rect.center() - window.score.origin).toPoint()
     )
@@ -118,7 +118,7 @@ def test_typed_and_pasted_text_keeps_italics_bold_and_web_links_only(show):
     pasted.setHtml(
         '<span style="color:red"><b>B</b><img src="a.png"><a href="file:///x">no</a><a href="https://example.org">yes</a></span>'
     )
-    window.annotation_editor.text.insertFromMimeData(pasted)
+    window.analysis.annotation_editor.text.insertFromMimeData(pasted)
     press("Ctrl+Return")
     assert window.session.edition.annotations[0].annotation.rich == (
         (StyledText("dolce", TextStyle(italic=True)), StyledText("♭", TextStyle())),
@@ -139,7 +139,7 @@ def test_a_pop_up_shows_hostile_text_as_text_and_keeps_off_the_sounding_system(s
     (card,) = window.score.popups.cards
     assert shown_text(card.body) == '<img src="a"> one two (example.org)'
     assert html_of(card.cue.annotation.rich).count("href=") == 1
-    strip = window.score.page.cursor(Place(1)).strip
+    strip = window.score.page.cursor(Place(1)).row
     assert (
         not QRectF(card.geometry()).translated(window.score.origin).intersects(QRectF(0, strip.top, 9999, strip.height))
     )
@@ -156,7 +156,7 @@ def test_a_blank_span_is_made_only_on_purpose(show):
 
 def test_after_marking_a_section_a_click_on_a_bar_says_where_the_annotation_goes(show):
     window = show(mei(bars(1, 40), TIMED))
-    editor = window.annotation_editor
+    editor = window.analysis.annotation_editor
     window.selection.extend_bars_to(3)
     press("N")
     type_text("Theme\r")

@@ -26,7 +26,7 @@ def times(window):
 
 
 def save(window, qtbot):
-    with qtbot.waitSignal(window.saver.saved):
+    with qtbot.waitSignal(window.files.saver.saved):
         press("Ctrl+S")
 
 
@@ -34,7 +34,7 @@ def test_from_a_bare_score_to_a_saved_edition(window, qtbot, write, tmp_path, mo
     path = write(mei(bars(1, 3, {2: 'right="rptend"'})))
     drop(window, write_silence(tmp_path / "Take 1.wav", 4), path)
     qtbot.waitUntil(lambda: not window.opener.request and window.score.is_settled)
-    engraving = window.engraving.movements[0]
+    engraving = window.score_feature.source.movements[0]
     taps_s, heard_s = [0.2, 0.5, 0.8, 1.1, 1.4], [0.0]
     # The test moves the sound's clock, so that a slow machine taps at the same moments.
     monkeypatch.setattr(Feed, "heard", lambda *_: HeardPosition(heard_s[-1]))
@@ -49,7 +49,7 @@ def test_from_a_bare_score_to_a_saved_edition(window, qtbot, write, tmp_path, mo
     press("Escape", "Space")
 
     drag(window, 0, 0.2, 1, 3, modifier=ALT)
-    window.span_editor.only_here.setChecked(True)
+    window.analysis.span_editor.only_here.setChecked(True)
     type_text("First half\r")
     click(window, 2, "times")
     press("S", "F2")
@@ -66,7 +66,7 @@ def test_from_a_bare_score_to_a_saved_edition(window, qtbot, write, tmp_path, mo
     press("Ctrl+Return")
     save(window, qtbot)
 
-    assert window.engraving.movements[0] is engraving
+    assert window.score_feature.source.movements[0] is engraving
     piece = player.open(path)
     (one,) = piece.recordings
     assert (one.label, window.isWindowModified()) == ("Take 1", False)
@@ -190,9 +190,9 @@ def test_a_change_by_another_program_reloads_or_asks(show, qtbot, write):
     qtbot.waitUntil(lambda: "disk" in window.notices.texts)
     assert len(times(window)) == 4
     press("Ctrl+S")
-    qtbot.waitUntil(lambda: not window.saver.is_saving)
+    qtbot.waitUntil(lambda: not window.files.saver.is_saving)
     assert "Again" in path.read_text(encoding="utf-8")
-    with qtbot.waitSignal(window.saver.saved):
+    with qtbot.waitSignal(window.files.saver.saved):
         answer(window, "Overwrite it")
     assert "Theirs" in path.read_text(encoding="utf-8")
 
@@ -202,15 +202,15 @@ def test_unsaved_work_is_offered_back_after_a_crash(show, new_window, qtbot, tmp
     press("M")
     qtbot.waitUntil(lambda: bool(list(tmp_path.glob("recovery/*.recovery"))))
     second = new_window()
-    second.recovery.offer()
+    second.files.autosave.offer()
     assert not second.notices.texts
     window.close_without_asking()
-    second.recovery.offer()
+    second.files.autosave.offer()
     QTest.mouseClick(second.notices.button(next(iter(second.notices.texts)), "Restore them"), LEFT)
     qtbot.waitUntil(lambda: second.session.timeline is not None and not second.opener.request)
     assert (times(second), second.isWindowModified()) == ([2, 4, 6, 9], True)
-    with qtbot.waitSignal(second.saver.saved):
-        second.saver.save()
+    with qtbot.waitSignal(second.files.saver.saved):
+        second.files.saver.save()
     qtbot.waitUntil(lambda: not list(tmp_path.glob("recovery/*.recovery")))
 
 
@@ -232,7 +232,7 @@ def test_unsaved_work_in_a_zip_is_recovered_into_that_zip(show, new_window, qtbo
     window.close_without_asking()
     cache.trim([], limit_bytes=0)
     second = new_window()
-    second.recovery.offer()
+    second.files.autosave.offer()
     second.notices.button(next(iter(second.notices.texts)), "Restore them").click()
     qtbot.waitUntil(lambda: second.session.timeline is not None and not second.opener.request)
     save(second, qtbot)
@@ -243,8 +243,8 @@ def test_unsaved_work_in_a_zip_is_recovered_into_that_zip(show, new_window, qtbo
 def test_the_windows_exports_have_the_guard(show, qtbot, tmp_path):
     before = write_silence(tmp_path / "other.wav", 1).read_bytes()
     window = show(SECTIONED)
-    window.exchange.export("bars", "bars", tmp_path / "other.wav")
-    window.saver.save_to(tmp_path / "other.wav", overwrite=True)
+    window.export.commands.export("bars", "bars", tmp_path / "other.wav")
+    window.files.saver.save_to(tmp_path / "other.wav", overwrite=True)
     qtbot.waitUntil(lambda: sum("would be lost" in text for text in window.notices.texts.values()) == 2)
     assert (tmp_path / "other.wav").read_bytes() == before
 

@@ -31,7 +31,7 @@ def test_a_switch_while_playing_goes_on_from_the_same_place(show, qtbot):
 def test_solo_silences_the_other_staves(show, qtbot):
     def loudness_of(*pitches):
         session = window.session
-        sound = session.listening.open(session.edition.snapshot, session.timeline, 8000, pytest.fail)
+        sound = session.playback_options.open(session.edition.snapshot, session.timeline, 8000, pytest.fail)
         spectrum = np.abs(np.fft.rfft(sound.read(800, 8000)[:, 0] * np.hanning(8000)))
         return [spectrum[round(440 * 2 ** ((pitch - 69) / 12))] for pitch in pitches]
 
@@ -47,7 +47,7 @@ def test_solo_silences_the_other_staves(show, qtbot):
     assert 0.2 < upper / lower < 5
     window.commands["staves"].trigger()
     window.findChild(StavesDialog).staves.topLevelItem(0).setCheckState(MUTE, Qt.CheckState.Checked)
-    qtbot.waitUntil(lambda: window.session.listening.silent_staves == {(0, "1")})
+    qtbot.waitUntil(lambda: window.session.playback_options.silent_staves == {(0, "1")})
     assert loudness_of(69, 64) == pytest.approx([0, lower], abs=0.02 * lower)
 
 
@@ -58,16 +58,16 @@ def test_matching_loudness_brings_recordings_to_one_level(show, qtbot, tmp_path)
     session = window.session
 
     def peak():
-        sound = session.listening.open(session.edition, session.timeline, 8000, pytest.fail)
+        sound = session.playback_options.open(session.edition, session.timeline, 8000, pytest.fail)
         return sound.read(8000, 8000).max()
 
     window.commands["match_loudness"].trigger()
-    qtbot.waitUntil(lambda: session.listening.gain != 1)
+    qtbot.waitUntil(lambda: session.playback_options.gain != 1)
     loud = peak()
     press("R")
     assert (loud, peak()) == pytest.approx((0.04, 0.04), rel=0.03)
     window.commands["match_loudness"].trigger()
-    assert session.listening.gain == 1
+    assert session.playback_options.gain == 1
 
 
 @pytest.mark.parametrize("way_back", ["compare", "timeline"])
@@ -75,8 +75,8 @@ def test_the_timeline_comes_back_as_high_as_it_was(show, qtbot, way_back):
     window = show(DEMO)
     height_px = window.timeline.height()
     window.commands["compare"].trigger()
-    qtbot.waitUntil(lambda: window.compare.is_settled)
+    qtbot.waitUntil(lambda: window.comparison.panel.is_settled)
     window.commands[way_back].trigger()
     QApplication.processEvents()
-    assert (window.timeline.isVisible(), window.compare.isVisible()) == (True, False)
+    assert (window.timeline.isVisible(), window.comparison.panel.isVisible()) == (True, False)
     assert window.timeline.height() == height_px

@@ -7,15 +7,15 @@ from tests.children import let_die
 
 
 def system_count(window):
-    return len([strip for strip in window.score.page.strips if strip.system])
+    return len([strip for strip in window.score.page.rows if strip.system])
 
 
 def messages(window):
-    return [strip.text for strip in window.score.page.strips if strip.text]
+    return [strip.text for strip in window.score.page.rows if strip.text]
 
 
 def zoom(window, qtbot, factor):
-    window.score.set_zoom(factor * window.score.zoom)
+    window.score.zoom.set(factor * window.score.zoom.factor)
     qtbot.waitUntil(lambda: window.score.is_settled)
 
 

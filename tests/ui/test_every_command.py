@@ -111,7 +111,7 @@ def says(topic, words):
 
 
 def has_speed(speed):
-    return lambda window: window.session.listening.speed == speed
+    return lambda window: window.session.playback_options.speed == speed
 
 
 def hears(name):
@@ -123,7 +123,7 @@ def seek(seconds):
 
 
 def set_zoom(zoom):
-    return lambda window: window.score.set_zoom(zoom, remember=False)
+    return lambda window: window.score.zoom.set(zoom, remember=False)
 
 
 def selected_point(window):
@@ -218,8 +218,8 @@ CASES = {
     "tap_along": Case(is_in(Mode.TAPPING)),
     "tap": Case(says("tap", "Next: bar 2."), ("tap_along",)),
     "other_way": Case(says("tap", "Next: bar 3."), ("tap_along", "tap", seek(2), "tap"), "repeat"),
-    "against_score": Case(lambda window: window.session.listening.against_score),
-    "clicks": Case(lambda window: window.session.listening.clicks),
+    "against_score": Case(lambda window: window.session.playback_options.against_score),
+    "clicks": Case(lambda window: window.session.playback_options.clicks),
     # Play
     "play": Case(lambda window: window.session.playing),
     "go_to_bar": Case(opens("Go to bar")),
@@ -231,8 +231,10 @@ CASES = {
     "next_section": Case(is_at(8), (seek(1),)),
     "previous_annotation": Case(is_at(2), (seek(5),)),
     "next_annotation": Case(is_at(8), (seek(5),)),
-    "loop": Case(lambda window: window.session.listening.loop_s == (8, 16), (seek(9),)),
-    "play_once": Case(lambda window: window.session.listening.stop_s == 16 and window.session.playing, (seek(9),)),
+    "loop": Case(lambda window: window.session.playback_options.loop_s == (8, 16), (seek(9),)),
+    "play_once": Case(
+        lambda window: window.session.playback_options.stop_s == 16 and window.session.playing, (seek(9),)
+    ),
     "slower": Case(has_speed(0.9)),
     "faster": Case(has_speed(1.1)),
     "normal_speed": Case(has_speed(1), ("slower",)),
@@ -246,9 +248,9 @@ CASES = {
     "staves": Case(opens("Staves")),
     "one_line": Case(is_on("one_line")),
     "recording_key": Case(lambda window: "key" not in window.notices.texts, ("next_recording",)),
-    "zoom_in": Case(lambda window: window.score.zoom == pytest.approx(1.15), (set_zoom(1),)),
-    "zoom_out": Case(lambda window: window.score.zoom == pytest.approx(1 / 1.15), (set_zoom(1),)),
-    "zoom_reset": Case(lambda window: window.score.zoom == 1, (set_zoom(0.7),)),
+    "zoom_in": Case(lambda window: window.score.zoom.factor == pytest.approx(1.15), (set_zoom(1),)),
+    "zoom_out": Case(lambda window: window.score.zoom.factor == pytest.approx(1 / 1.15), (set_zoom(1),)),
+    "zoom_reset": Case(lambda window: window.score.zoom.factor == 1, (set_zoom(0.7),)),
     "timeline_in": Case(lambda window: window.timeline.is_zoomed),
     "timeline_out": Case(lambda window: not window.timeline.is_zoomed, SMALLER_TIMELINE),
     "fit": Case(lambda window: not window.timeline.is_zoomed, SMALLER_TIMELINE),
@@ -331,7 +333,7 @@ def open_piece(shared_window, qtbot, write, tmp_path):
         if session.options.is_on(switch) != Options().is_on(switch):
             session.options.toggle(switch)
     session.options.set_volume(100)
-    session.set_listening(clicks=False)
+    session.set_playback_options(clicks=False)
     session.set_edition(None)
 
 

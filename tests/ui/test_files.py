@@ -17,19 +17,19 @@ def questions(window):
 def test_save_as_names_the_work_in_the_file_that_it_would_replace(show, write, qtbot):
     other = write(mei(bars(1, 8, extra={2: '<harm tstamp="1" staff="1">V</harm>'})), "other.mei")
     window = show(mei())
-    window.saver.save_to(other, overwrite=True)
+    window.files.saver.save_to(other, overwrite=True)
     qtbot.waitUntil(lambda: bool(questions(window)))
     assert questions(window) == ["other.mei holds work that would be lost (1 chord)."]
     assert len(player.open(other).chords) == 1
-    with qtbot.waitSignal(window.saver.saved):
+    with qtbot.waitSignal(window.files.saver.saved):
         answer(window, "Replace it anyway")
     assert player.open(other).chords == []
 
 
 def test_saving_a_zip_names_a_missing_page(show, tmp_path, qtbot):
     window = show(zoned(4, target="gone.pdf"))
-    with qtbot.waitSignal(window.saver.saved):
-        window.saver.save_to(tmp_path / "a.zip")
+    with qtbot.waitSignal(window.files.saver.saved):
+        window.files.saver.save_to(tmp_path / "a.zip")
     assert '"gone.pdf" was not found' in window.notices.texts["save"]
 
 

@@ -23,13 +23,16 @@ def tab_to(control):
 def test_a_control_reached_with_tab_gets_its_keys_until_a_click(show, qtbot):
     window = show(DEMO)
     press("Ctrl+4")
-    tab_to(window.compare.smoothing)
+    tab_to(window.comparison.panel.smoothing)
     press("Down")
-    assert window.compare.smoothing.currentText() == "Over 3 bars"
-    tab_to(window.recordings_panel.tree)
+    assert window.comparison.panel.smoothing.currentText() == "Over 3 bars"
+    tab_to(window.recordings.panel.tree)
     press("Down", "Space")
-    assert ([one.name for one in window.roster.ticked], window.session.playing) == (["Piano (synthesised)"], False)
-    QTest.mouseClick(window.windowHandle(), LEFT, pos=window.transport.mapTo(window, QPoint(500, 5)))
+    assert ([one.name for one in window.shared.compared_recordings.ticked], window.session.playing) == (
+        ["Piano (synthesised)"],
+        False,
+    )
+    QTest.mouseClick(window.windowHandle(), LEFT, pos=window.frame.transport.mapTo(window, QPoint(500, 5)))
     press("Space")
     assert window.session.playing
 

@@ -24,9 +24,9 @@ def wait_for_alignment(qtbot, window):
 
 
 def drawn(qtbot, window):
-    view = window.compare.view
+    view = window.comparison.panel.view
     qtbot.wait(20)
-    qtbot.waitUntil(lambda: window.compare.is_settled and bool(view.drawing.finders))
+    qtbot.waitUntil(lambda: window.comparison.panel.is_settled and bool(view.drawing.finders))
     return view
 
 
@@ -40,7 +40,7 @@ def eight(window, qtbot, tmp_path):
 
 
 def test_a_dropped_folder_is_aligned_listed_sorted_and_edited(eight, qtbot):
-    window, panel = eight, eight.recordings_panel
+    window, panel = eight, eight.recordings.panel
     assert window.notices.texts["aligned"].startswith("8 recordings aligned")
     assert "tuning up: This recording is silent" in window.notices.texts["not aligned"]
     qtbot.waitUntil(lambda: [item.text(CHECKED) for item in panel.items.values()] == ["0 %"] * 8 + ["failed"])
@@ -50,32 +50,32 @@ def test_a_dropped_folder_is_aligned_listed_sorted_and_edited(eight, qtbot):
         item.setText(YEAR, year)
     assert "not a year" in window.notices.texts["edit"]
     panel.tree.header().setSortIndicator(YEAR, Qt.SortOrder.AscendingOrder)
-    qtbot.waitUntil(lambda: [one.name[-1] for one in window.roster.ticked] == list("24135678"))
+    qtbot.waitUntil(lambda: [one.name[-1] for one in window.shared.compared_recordings.ticked] == list("24135678"))
     panel.grouping.setCurrentText("By decade")
     qtbot.waitUntil(lambda: panel.tree.topLevelItemCount() == 3)
     assert [panel.tree.topLevelItem(n).text(NAME) for n in range(3)] == ["1930s (2)", "1980s (1)", "No year (5)"]
     panel.tree.topLevelItem(2).setCheckState(NAME, OFF)
-    assert [one.name[-1] for one in window.roster.ticked] == list("241")
+    assert [one.name[-1] for one in window.shared.compared_recordings.ticked] == list("241")
 
 
 def test_many_are_shown_by_their_median_and_a_click_on_a_waveform_plays_that_one(eight, qtbot, tmp_path):
     window = eight
     window.notices.button("aligned", "Compare them").click()
-    list(window.recordings_panel.items.values())[4].setCheckState(PICK, ON)
+    list(window.recordings.panel.items.values())[4].setCheckState(PICK, ON)
     view = drawn(qtbot, window)
     lines = view.spot_at(QPointF(view.x_of(2.5), view.drawing.bars.top() + 9)).lines
     assert [line.split(":")[0] for line in lines] == ["Bar 3, in quarters/min", "Median", "pianist 5", "pianist 1"]
     press("Ctrl+8")
-    window.compare.shows.setCurrentText("Waveforms")
+    window.comparison.panel.shows.setCurrentText("Waveforms")
     bars = drawn(qtbot, window).drawing.bars
     assert (window.score.isVisible(), view.height() > window.height() / 2) == (False, True)
     QTest.mouseClick(view, LEFT, pos=QPoint(round(view.x_of(6.3)), round(bars.top() + bars.height() * 2.5 / 8)))
-    assert (window.session.timeline.name, window.transport.place.text(), window.session.playing) == (
+    assert (window.session.timeline.name, window.frame.transport.place.text(), window.session.playing) == (
         "pianist 3",
         "Bar 7",
         True,
     )
-    window.compare.export.menu().actions()[0].trigger()
+    window.comparison.panel.export.menu().actions()[0].trigger()
     dialog = window.findChild(FigureDialog)
     dialog.bars.setText("3-40")
     assert 'has no bar "40"' in dialog.preview.text()
@@ -93,29 +93,33 @@ def test_many_are_shown_by_their_median_and_a_click_on_a_waveform_plays_that_one
             True,
         )
     window.commands["compare"].trigger()
-    assert [part.isVisible() for part in (window.score, window.timeline, window.compare)] == [True, True, False]
+    assert [part.isVisible() for part in (window.score, window.timeline, window.comparison.panel)] == [
+        True,
+        True,
+        False,
+    ]
 
 
 def test_a_few_each_get_a_line_with_values_and_a_click_seeks(show, qtbot):
     window = show(DEMO)
     press("Ctrl+4")
-    view, panel = drawn(qtbot, window), window.compare
+    view, panel = drawn(qtbot, window), window.comparison.panel
     point = QPointF(view.x_of(18.5), view.drawing.bars.top() + 9)
     assert [line.split(":")[0] for line in view.spot_at(point).lines[1:]] == [
         "Piano (synthesised)",
         "Harpsichord (synthesised)",
     ]
     QTest.mouseClick(view, LEFT, pos=point.toPoint())
-    assert window.transport.place.text() == "Bar 3 · 2nd time"
+    assert window.frame.transport.place.text() == "Bar 3 · 2nd time"
     press("+")
     assert view.chart.figure.stretch[0] < 18.5 < view.chart.figure.stretch[1] < 64
     panel.shows.setCurrentText("Table of sections")
     qtbot.waitUntil(lambda: panel.table.rowCount() == 2)
     assert [panel.table.item(row, 1).text().split()[-1] for row in (0, 1)] == ["once", "twice"]
-    next(iter(window.recordings_panel.items.values())).setCheckState(NAME, OFF)
+    next(iter(window.recordings.panel.items.values())).setCheckState(NAME, OFF)
     qtbot.waitUntil(lambda: panel.table.rowCount() == 1)
     press("Ctrl+4")
-    assert [part.isVisible() for part in (window.annotations, window.recordings_panel)] == [True, False]
+    assert [part.isVisible() for part in (window.panels.annotations, window.recordings.panel)] == [True, False]
 
 
 def test_tracks_are_offered_as_one_recording(show, qtbot, tmp_path):
@@ -141,7 +145,12 @@ def test_a_doubtful_bar_is_played_with_a_click_and_accepted_moved_or_skipped(sho
     window = show(mei(None, recording("".join(whens), 'end="16"')))
     session, button = window.session, lambda text: window.notices.button("review", text)
     press("D")
-    assert (window.timeline.is_zoomed, session.playing, session.listening.clicks, session.listening.stop_s) == (
+    assert (
+        window.timeline.is_zoomed,
+        session.playing,
+        session.playback_options.clicks,
+        session.playback_options.stop_s,
+    ) == (
         True,
         True,
         True,
@@ -154,7 +163,7 @@ def test_a_doubtful_bar_is_played_with_a_click_and_accepted_moved_or_skipped(sho
     assert "Bar 5 is now yours" in window.notices.texts["review"]
     button("Next (D)").click()
     button("Skip (D)").click()
-    assert (window.modes.is_in(Mode.REVIEWING), session.listening.clicks, window.timeline.is_zoomed) == (
+    assert (window.modes.is_in(Mode.REVIEWING), session.playback_options.clicks, window.timeline.is_zoomed) == (
         False,
         False,
         False,
@@ -192,14 +201,14 @@ def test_moving_a_barline_leaves_right_notes_on_their_onsets_and_finds_wrong_one
     spoilt_s = window.session.timeline.point_times_s.tolist()
     drag(window, "bars", 7.3, 6.9, modifier=ALT)
     assert window.session.timeline.point_times_s[:20].tolist() == spoilt_s[:20]
-    qtbot.waitUntil(lambda: window.refinding.is_settled)
+    qtbot.waitUntil(lambda: window.alignment.realign_after_move.is_settled)
     assert window.session.timeline.point_times_s.tolist() == pytest.approx(truth_s, abs=0.02)
     press("Ctrl+Z")
     assert window.session.timeline.point_times_s.tolist() == spoilt_s
 
 
 def test_performers_label_the_chart_and_the_comparison_comes_back_with_the_file(eight, new_window, qtbot, tmp_path):
-    window, panel = eight, eight.recordings_panel
+    window, panel = eight, eight.recordings.panel
     window.notices.button("aligned", "Compare them").click()
     first, second = list(panel.items.values())[:2]
     panel.tree.setCurrentItem(second, PERFORMER)
@@ -208,18 +217,24 @@ def test_performers_label_the_chart_and_the_comparison_comes_back_with_the_file(
         QTest.keyClicks(window.focusWidget(), text)
         QTest.keyClick(window.focusWidget(), Qt.Key.Key_Tab)
     QTest.keyClick(window.focusWidget(), Qt.Key.Key_Escape)
-    assert [tuple(one.credits) for one in window.roster.ticked[1:3]] == [("Cortot", 1933, "HMV"), ("Pollini", None, "")]
+    assert [tuple(one.credits) for one in window.shared.compared_recordings.ticked[1:3]] == [
+        ("Cortot", 1933, "HMV"),
+        ("Pollini", None, ""),
+    ]
     second.setCheckState(PICK, ON)
     first.setCheckState(NAME, OFF)
     panel.sort_by("-Year")
-    window.compare.grain.setCurrentText("By beat")
+    window.comparison.panel.grain.setCurrentText("By beat")
     assert "Cortot 1933" in map(
-        drawn(qtbot, window).chart.comparison.name_of, window.compare.view.chart.comparison.curves
+        drawn(qtbot, window).chart.comparison.name_of, window.comparison.panel.view.chart.comparison.curves
     )
-    window.compare.find_beats.click()
+    window.comparison.panel.find_beats.click()
     qtbot.waitUntil(lambda: not window.jobs.running)
-    assert (drawn(qtbot, window).chart.comparison.by_beat, window.compare.find_beats.isVisible()) == (True, False)
-    window.compare.export.menu().actions()[0].trigger()
+    assert (drawn(qtbot, window).chart.comparison.by_beat, window.comparison.panel.find_beats.isVisible()) == (
+        True,
+        False,
+    )
+    window.comparison.panel.export.menu().actions()[0].trigger()
     dialog = window.findChild(FigureDialog)
     dialog.grey.setChecked(True)
     dialog.bars.setText("3-6")
@@ -234,12 +249,12 @@ def test_performers_label_the_chart_and_the_comparison_comes_back_with_the_file(
     window.chart_place.show(True)
     chart = drawn(qtbot, window).chart
     assert [chart.comparison.curves[number].timeline.name for number in chart.figure.picked] == ["pianist 2"]
-    assert (len(chart.comparison.curves), chart.comparison.by_beat, window.recordings_panel.sorting) == (
+    assert (len(chart.comparison.curves), chart.comparison.by_beat, window.recordings.panel.sorting) == (
         7,
         True,
         "-Year",
     )
-    window.compare.export.menu().actions()[0].trigger()
+    window.comparison.panel.export.menu().actions()[0].trigger()
     figure = window.findChild(FigureDialog).chart.figure
     assert (figure.is_grey, figure.stretch) == (True, (2, 6))
 

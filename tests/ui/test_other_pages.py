@@ -22,11 +22,11 @@ class Boxes(Page):
 
     def __init__(self, score):
         self.score = score
-        self.strips = [SystemRow(BOX_PX * bar.index, BOX_PX, True) for bar in (score.bars if score else [])]
-        self.height = BOX_PX * len(self.strips)
+        self.rows = [SystemRow(BOX_PX * bar.index, BOX_PX, True) for bar in (score.bars if score else [])]
+        self.height = BOX_PX * len(self.rows)
 
-    def strips_between(self, top, bottom):
-        return [strip for strip in self.strips if strip.bottom > top and strip.top <= bottom]
+    def rows_between(self, top, bottom):
+        return [strip for strip in self.rows if strip.bottom > top and strip.top <= bottom]
 
     def bar_rect(self, bar, quarters=0.0):
         return QRectF(0, BOX_PX * bar.index, 400, BOX_PX)
@@ -40,7 +40,7 @@ class Boxes(Page):
     def cursor(self, place):
         if not self.score:
             return None
-        return Cursor(self.strips[place.bar], QRectF(100 * place.quarters, BOX_PX * place.bar, 0, BOX_PX))
+        return Cursor(self.rows[place.bar], QRectF(100 * place.quarters, BOX_PX * place.bar, 0, BOX_PX))
 
     def hit(self, point):
         return Place(int(point.y() // BOX_PX)), None
@@ -80,7 +80,7 @@ def test_the_highlight_scrolling_clicks_and_cards_need_only_the_interface(qtbot,
     view.set_document(edition.document)
     session.set_edition(edition)
     session.seek(13)
-    assert (view.sounding.bar.top(), view.sounding.cursor.x()) == (6 * BOX_PX, pytest.approx(200))
+    assert (view.highlight.bar.top(), view.highlight.cursor.x()) == (6 * BOX_PX, pytest.approx(200))
     on_screen = view.rect_on_screen(Place(6))
     assert QRectF(view.viewport().rect()).contains(on_screen)
     assert view.grab().toImage().pixelColor(510, 100).name() == "#ff0000"

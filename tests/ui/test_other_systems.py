@@ -18,9 +18,8 @@ from PySide6.QtWidgets import QApplication, QMessageBox
 from player.base import cache, log
 from player.base.assets import DEMO
 from player.ui.application import FinderOpens
-from player.ui.common import dialogs
+from player.ui.common import dialogs, fonts
 from player.ui.common.commands import COMMANDS, MENUS, key_text, keys_of
-from player.ui.engraved import fonts
 from player.ui.frame.help_commands import AboutDialog
 from player.ui.paper.pdf_writer import usual_paper
 from tests.builders import mei, write_silence
@@ -43,11 +42,11 @@ def test_keys_work_by_their_place_in_a_russian_layout(show, qtbot, monkeypatch, 
 
     for letter in "дхь":
         strike(letter)
-    listening = window.session.listening
+    listening = window.session.playback_options
     assert (listening.loop_s, listening.speed, len(window.session.timeline.points)) == ((2, 8), 0.9, 4)
     press("A")
     strike("ь")
-    with qtbot.waitSignal(window.saver.saved):
+    with qtbot.waitSignal(window.files.saver.saved):
         strike("ы", CTRL)
     assert [cue.annotation.text for cue in window.session.timeline.cues] == ["ь"]
 
@@ -63,7 +62,7 @@ def test_the_paper_is_that_of_the_users_country(locale, paper):
 
 
 def test_each_menu_has_a_letter_of_its_own():
-    assert len({re.search("&(.)", title)[1].lower() for title in MENUS}) == len(MENUS)
+    assert len({re.search("&(.)", menu.text)[1].lower() for menu in MENUS}) == len(MENUS)
 
 
 def test_on_macos_f11_is_left_to_the_system(qapp, monkeypatch):
@@ -111,13 +110,13 @@ def test_a_score_and_audio_dropped_on_the_dock_icon_open_together(window, qtbot,
 
 def test_a_pinch_zooms_the_score_and_the_timeline(show):
     window, spot = show(DEMO), QPointF(300, 60)
-    zoom, device = window.score.zoom, QPointingDevice.primaryPointingDevice()
+    zoom, device = window.score.zoom.factor, QPointingDevice.primaryPointingDevice()
     for widget in (window.score.viewport(), window.timeline):
         pinch = QNativeGestureEvent(
             Qt.NativeGestureType.ZoomNativeGesture, device, 2, spot, spot, spot, 0.25, QPointF()
         )
         QApplication.sendEvent(widget, pinch)
-    assert (window.score.zoom, window.timeline.is_zoomed) == (1.25 * zoom, True)
+    assert (window.score.zoom.factor, window.timeline.is_zoomed) == (1.25 * zoom, True)
 
 
 def test_the_sound_dialog_sees_a_new_device_and_on_macos_asks_for_no_delay(window, qtbot, monkeypatch):

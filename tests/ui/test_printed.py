@@ -41,8 +41,8 @@ def pages(show, tmp_path):
     for number in (1, 2):
         blank_picture(tmp_path / f"p{number}.png")
     window = show(zoned(12, TIMED))
-    window.score.set_zoom(0.5)
-    window.score.scroller.jump(0)
+    window.score.zoom.set(0.5)
+    window.score.follower.scroller.jump(0)
     return window
 
 
@@ -53,7 +53,7 @@ def test_a_dropped_pdf_and_recording_light_the_right_bar_on_the_page(window, qtb
     again = next(one for one in model.score_map.passes[3:] if one.bar == 1)
     window.session.seek(again.begin_s + 0.4)
     settle(qtbot, window)
-    assert window.transport.place.text() == "Bar 2 · 2nd time"
+    assert window.frame.transport.place.text() == "Bar 2 · 2nd time"
     lit, unlit = (colours_in(window, on_screen(window, bar)) for bar in (1, 2))
     assert sum(one.lightness() < 90 for one in lit) > 50
     assert (
@@ -84,19 +84,19 @@ def test_added_pages_and_the_notes_show_the_same_place(show, qtbot, minuet_pdf):
     answer(window, "Add them to this score")
     settle(qtbot, window)
     window.activateWindow()
-    for maker in (window.printing, window.engraving, window.printing):
+    for maker in (window.printed.source, window.score_feature.source, window.printed.source):
         assert window.score.maker is maker
         qtbot.waitUntil(lambda: window.score.rect_on_screen(Place(12)) is not None)
         window.commands["show_pages"].trigger()
     window.commands["show_pages"].trigger()
     window.commands["undo"].trigger()
-    assert window.score.maker is window.engraving and not window.commands["show_pages"].isEnabled()
+    assert window.score.maker is window.score_feature.source and not window.commands["show_pages"].isEnabled()
 
 
 def test_a_large_page_follows_sideways(pages):
-    pages.score.set_zoom(3)
+    pages.score.zoom.set(3)
     pages.session.seek(7)
-    assert 0 < pages.score.sounding.cursor.left() - pages.score.origin.x() < pages.score.viewport().width()
+    assert 0 < pages.score.highlight.cursor.left() - pages.score.origin.x() < pages.score.viewport().width()
 
 
 def test_a_presentation_shows_systems_without_margins_and_no_wider_than_the_screen(pages, qtbot):
@@ -115,7 +115,7 @@ def drag(widget, start, end):
 
 def test_barlines_are_added_dragged_and_removed_with_the_mouse(pages):
     press("E")
-    overlay, edition, middle = pages.correcting.overlay, pages.session.edition, on_screen(pages, 1).center()
+    overlay, edition, middle = pages.printed.bar_correction.overlay, pages.session.edition, on_screen(pages, 1).center()
     drag(overlay, middle, middle)
     assert len(edition.score.bars) == 13
     drag(overlay, middle, middle + QPointF(20, 0))
@@ -131,7 +131,10 @@ def test_barlines_are_added_dragged_and_removed_with_the_mouse(pages):
 
 def choose(window, bar, text):
     QTest.mouseClick(
-        window.correcting.overlay, Qt.MouseButton.RightButton, PLAIN, on_screen(window, bar).center().toPoint()
+        window.printed.bar_correction.overlay,
+        Qt.MouseButton.RightButton,
+        PLAIN,
+        on_screen(window, bar).center().toPoint(),
     )
     menu = next(menu for menu in window.score.findChildren(QMenu) if menu.isVisible())
     action = next(action for action in menu.actions() if action.text() == text)
@@ -158,12 +161,12 @@ def test_the_chart_asks_for_a_meter_until_one_is_set(show, qtbot):
 
     def is_asked():
         window.commands["compare"].trigger()
-        qtbot.waitUntil(lambda: window.compare.is_settled)
-        return window.compare.lacks_meter.isVisible()
+        qtbot.waitUntil(lambda: window.comparison.panel.is_settled)
+        return window.comparison.panel.lacks_meter.isVisible()
 
     assert is_asked()
     press("E")
-    assert not window.compare.isVisible()
+    assert not window.comparison.panel.isVisible()
     choose(window, 0, "Meter…")
     window.findChild(WordDialog).field.setText("3/4")
     window.findChild(WordDialog).accept()
@@ -189,11 +192,11 @@ def test_after_a_correction_every_recording_is_aligned_again(window, qtbot, minu
     before = [len(one.score_map.anchors) for one in edition.timelines]
     window.activateWindow()
     window.commands["correct_bars"].trigger()
-    window.score.show_place(Place(0))
+    window.score.follower.show_place(Place(0))
     settle(qtbot, window)
     choose(window, 0, "Leave out this page's bars")
     assert "bars removed with their timing" in window.notices.texts["correcting"]
-    window.page_reading.find_on_page(0, 0)
+    window.printed.recognition.find_on_page(0, 0)
     settle(qtbot, window)
     window.commands["correct_bars"].trigger()
     window.notices.button("realign", "Align again").click()
@@ -216,7 +219,7 @@ def test_missing_pictures_are_explained_and_found_by_a_drop(show, tmp_path):
     assert 'missing for 2 pages: "p1.png" was not found' in window.notices.texts["pictures"]
     (tmp_path / "scans").mkdir()
     drop(window, *(blank_picture(tmp_path / "scans" / f"p{number}.png") for number in (1, 2)))
-    assert not window.choice.shown.missing and "pictures" not in window.notices.texts
+    assert not window.printed.view_choice.shown.missing and "pictures" not in window.notices.texts
 
 
 def test_pictures_are_downloaded_only_after_a_yes(show, qtbot, tmp_path):
@@ -225,14 +228,14 @@ def test_pictures_are_downloaded_only_after_a_yes(show, qtbot, tmp_path):
         assert server.requests == [] and "online, at 127.0.0.1" in window.notices.texts["pictures"]
         window.notices.button("pictures", "Download").click()
         settle(qtbot, window)
-    assert not window.choice.shown.missing and not window.session.edition.is_modified
+    assert not window.printed.view_choice.shown.missing and not window.session.edition.is_modified
 
 
 def test_a_damaged_picture_is_reported_and_the_bars_go_on(show, qtbot, write):
     write(b"\x89PNG\r\n\x1a\n", "p1.png")
     window = show(zoned(4, TIMED))
-    qtbot.waitUntil(lambda: any("p1.png cannot be shown" in one.message for one in window.problems.problems))
-    assert window.score.sounding.bar is not None
+    qtbot.waitUntil(lambda: any("p1.png cannot be shown" in one.message for one in window.panels.problems.problems))
+    assert window.score.highlight.bar is not None
 
 
 def test_the_handout_has_the_printed_systems_and_the_annotations(write, tmp_path, minuet_pdf, qapp):
@@ -250,7 +253,7 @@ def test_a_scan_is_given_a_title_that_its_handout_bears(pages, qtbot, tmp_path):
     dialog.composer.setText("Chopin")
     dialog.accept()
     edition = pages.session.edition
-    assert (edition.snapshot.title, pages.header.subtitle.text()) == ("Ballade <2>", "Chopin")
+    assert (edition.snapshot.title, pages.frame.header.subtitle.text()) == ("Ballade <2>", "Chopin")
     edition.save(tmp_path / "named.mei")
     assert "<title>Ballade &lt;2&gt;</title><composer>Chopin</composer>" in (tmp_path / "named.mei").read_text("utf-8")
     pages.commands["undo"].trigger()

@@ -12,7 +12,7 @@ def reword(box):
 
 def test_the_chart_follows_reworded_choices(show, qtbot):
     window = show(DEMO)
-    panel = window.compare
+    panel = window.comparison.panel
     for box in panel.controls.values():
         reword(box)
     window.commands["compare"].trigger()
@@ -27,7 +27,7 @@ def test_a_span_gets_the_layer_and_not_the_word_shown_for_it(show):
     window = show(mei(bars(1, 4)))
     window.selection.extend_bars_to(0)
     press("N")
-    reword(window.span_editor.layer)
+    reword(window.analysis.span_editor.layer)
     type_text("G major")
     press("Down", "Return")
     assert [span.layer for span in window.session.edition.spans] == ["key"]

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QAbstractButton, QAbstractSlider, QApplication
 
 from player.base.assets import DEMO
 from player.editing.annotations import delete_annotation
-from player.ui.engraved import fonts
+from player.ui.common import fonts
 from player.ui.score import scrolling
 from player.ui.score.popups import MAX_CARDS
 from tests.builders import bar, bars, mei, movement, points, recording
@@ -38,9 +38,9 @@ def test_the_sounding_bar_is_lit_on_screen_and_the_cursor_moves_through_it(show)
     picture = window.score.viewport().grab().toImage()
     lit, unlit = (picture.pixelColor(bar_rect(window, n).topRight().toPoint() + QPoint(-9, 4)) for n in (2, 3))
     assert lit.blue() < unlit.blue() - 20
-    early_x = window.score.sounding.cursor.x()
+    early_x = window.score.highlight.cursor.x()
     window.session.seek(11.6)
-    assert bar_rect(window, 2).left() < early_x < window.score.sounding.cursor.x() < bar_rect(window, 2).right()
+    assert bar_rect(window, 2).left() < early_x < window.score.highlight.cursor.x() < bar_rect(window, 2).right()
 
 
 def test_a_click_goes_to_the_nearest_pass_and_p_to_the_other(show, qtbot):
@@ -61,7 +61,7 @@ def test_the_next_system_is_kept_in_view(show, qtbot):
     window = show(LONG)
     for number in range(1, 112, 11):
         window.session.seek(2 * number - 1)
-        qtbot.waitUntil(lambda: not window.score.scroller.gliding)
+        qtbot.waitUntil(lambda: not window.score.follower.scroller.gliding)
         following = next(n for n in range(number, 121) if bar_rect(window, n).top() > bar_rect(window, number).top())
         assert is_visible(window, bar_rect(window, number))
         assert is_visible(window, bar_rect(window, following))
@@ -72,17 +72,17 @@ def test_the_user_may_scroll_away_and_the_view_comes_back(show, qtbot, monkeypat
     window.score.verticalScrollBar().triggerAction(QAbstractSlider.SliderAction.SliderToMaximum)
     qtbot.wait(150)
     assert not is_visible(window, bar_rect(window, 1))
-    assert window.score.return_button.isVisible()
+    assert window.score.follower.return_button.isVisible()
     monkeypatch.setattr(scrolling, "RETURN_AFTER_S", 0.1)
     qtbot.waitUntil(lambda: is_visible(window, bar_rect(window, 1)))
 
 
 def test_zooming_reflows_and_keeps_the_sounding_bar_in_view(show, qtbot):
     window = show(LONG, at_s=121)
-    systems = len(window.score.page.strips)
-    window.score.set_zoom(1.6)
+    systems = len(window.score.page.rows)
+    window.score.zoom.set(1.6)
     qtbot.waitUntil(lambda: window.score.is_settled)
-    assert len(window.score.page.strips) > systems
+    assert len(window.score.page.rows) > systems
     assert is_visible(window, bar_rect(window, 61))
 
 
@@ -93,7 +93,7 @@ def test_music_without_measures_is_followed_by_its_notes(show):
     )
     body = movement(f'<staff n="1"><layer>{notes}</layer></staff>', staves=staves)
     view = show(mei(None, recording(points((0, "n0"), (5, "n5"))), body=body), at_s=2.5).score
-    assert (view.sounding.bar, view.sounding.notes) == (None, (view.page.element_rect("n2"),))
+    assert (view.highlight.bar, view.highlight.notes) == (None, (view.page.element_rect("n2"),))
 
 
 def test_coinciding_annotations_stack_clear_of_the_sounding_bar(show, qtbot):
@@ -132,7 +132,7 @@ def test_the_click_that_dismisses_a_card_does_not_reach_the_bar_under_it(show, q
 def test_a_seek_past_an_annotation_shows_nothing_and_going_back_arms_it(show, qtbot):
     window = show(annotated(1))
     fired = []
-    window.session.fired.connect(fired.append)
+    window.session.playhead.fired.connect(fired.append)
     window.session.play()
     window.session.seek(2.5)
     qtbot.waitUntil(lambda: window.session.seconds > 2.6)
@@ -146,13 +146,13 @@ def test_a_movement_that_cannot_be_engraved_says_so_beside_the_others(show):
     window = show(
         mei(body=movement(bars(1, 2)) + "<mdiv><score><section><measure/></section></score></mdiv>" + movement(bar(3)))
     )
-    assert ["cannot be engraved" in row.text for row in window.score.page.strips if not row.is_heading] == [
+    assert ["cannot be engraved" in row.text for row in window.score.page.rows if not row.is_heading] == [
         False,
         False,
         True,
         False,
     ]
-    assert "cannot be engraved" in window.problems.list.item(0).text()
+    assert "cannot be engraved" in window.panels.problems.list.item(0).text()
 
 
 def test_verovios_fonts_load_as_they_are_and_converted(qapp):
@@ -191,7 +191,7 @@ def test_a_pop_up_goes_with_its_annotation_and_del_spares_what_was_selected_befo
     session, cue = window.session, window.session.timeline.cues[0]
     spans = list(session.edition.spans)
     window.selection.set_items([spans[0].element])
-    window.annotations.chosen.emit(cue)
+    window.panels.annotations.chosen.emit(cue)
     press("Del")
     assert (len(session.edition.spans), len(window.score.popups.cards)) == (len(spans), 1)
     session.edit(lambda edition: delete_annotation(edition, cue.annotation.element))

@@ -59,14 +59,16 @@ def shown_staves(window):
 
 
 def texts(window):
-    return {run.text: run for s in window.engraving.movements[0].systems for line in s.texts for run in line.runs}
+    return {
+        run.text: run for s in window.score_feature.source.movements[0].systems for line in s.texts for run in line.runs
+    }
 
 
 def test_the_chooser_shows_fades_and_silences_by_family(show, qtbot):
     window = show(orchestra())
     assert ("Timpani" in texts(window), texts(window)["dolce"].color) == (False, None)
     press("Shift+S")
-    dialog, families = window.findChild(StavesDialog), by_family(window.staging.ensemble)
+    dialog, families = window.findChild(StavesDialog), by_family(window.shared.staff_visibility.ensemble)
     assert [staff.name for staff in families["Brass"]] == ["Horn 1", "Horn 2"]
     dialog.items[families["Brass"][0]].setCheckState(STAND_OUT, Qt.CheckState.Checked)
     dialog.leave_out.click()
@@ -77,29 +79,29 @@ def test_the_chooser_shows_fades_and_silences_by_family(show, qtbot):
     settle(window, qtbot)
     assert shown_staves(window)[:2] == [3, 4]
     assert ("Allegro" in texts(window), "dolce" in texts(window)) == (True, False)
-    assert window.session.listening.silent_staves == {(0, "1"), (0, "2")}
+    assert window.session.playback_options.silent_staves == {(0, "1"), (0, "2")}
     assert not window.session.edition.is_modified
 
 
 def test_staves_are_kept_with_a_section(show, qtbot):
     window = show(orchestra('<annot xml:id="call" type="form" label="Call" startid="#m1" endid="#m2"/>'))
     press("Shift+S")
-    window.staging.show_only(by_family(window.staging.ensemble)["Brass"])
+    window.shared.staff_visibility.show_only(by_family(window.shared.staff_visibility.ensemble)["Brass"])
     window.findChild(StavesDialog).keep.click()
     assert window.session.edition.spans[0].element.get("staff") == "3 4"
     for bar_index, count in ((5, 12), (1, 2)):
         window.session.seek_place(Place(bar_index))
         settle(window, qtbot)
         assert len(shown_staves(window)) == count
-    assert not window.staging.paper_setting.hidden
+    assert not window.shared.staff_visibility.paper_options.hidden
 
 
 def test_following_keeps_the_depth_in_a_tall_system_and_fit_fits_and_is_remembered(show, qtbot, tmp_path):
     window = show(orchestra())
     view, scrollbar = window.score, window.score.verticalScrollBar()
-    view.set_zoom(1.0)
+    view.zoom.set(1.0)
     settle(window, qtbot)
-    first, second = [strip for strip in view.page.strips if strip.has_music][:2]
+    first, second = [strip for strip in view.page.rows if strip.has_music][:2]
     scrollbar.setSliderPosition(first.bottom - scrollbar.pageStep())
     scrollbar.triggerAction(QAbstractSlider.SliderAction.SliderMove)
     window.session.seek_place(view.page.first_place(second.top))
@@ -107,12 +109,12 @@ def test_following_keeps_the_depth_in_a_tall_system_and_fit_fits_and_is_remember
     assert scrollbar.value() == pytest.approx(second.bottom - scrollbar.pageStep(), abs=3)
     press("F")
     settle(window, qtbot)
-    assert max(strip.height for strip in view.page.strips) <= view.viewport().height()
-    fitted = view.zoom
+    assert max(strip.height for strip in view.page.rows) <= view.viewport().height()
+    fitted = view.zoom.factor
     for _ in range(2):
         window.commands["present"].trigger()
         settle(window, qtbot)
-    assert show(tmp_path / "piece.mei").score.zoom == pytest.approx(fitted, abs=0.01)
+    assert show(tmp_path / "piece.mei").score.zoom.factor == pytest.approx(fitted, abs=0.01)
 
 
 def test_one_line_runs_sideways_and_is_drawn_far_along(show, qtbot):
@@ -121,7 +123,7 @@ def test_one_line_runs_sideways_and_is_drawn_far_along(show, qtbot):
     window.session.seek_place(Place(110))
     settle(window, qtbot)
     view = window.score
-    assert [len(strip.system.bars) for strip in view.page.strips] == [120]
+    assert [len(strip.system.bars) for strip in view.page.rows] == [120]
     head = view.page.element_rect("m112n2").translated(-view.origin).center().toPoint()
     assert view.viewport().grab().toImage().pixelColor(head).lightness() < 80
 
@@ -133,21 +135,21 @@ def test_the_second_verse_is_dark_lit_and_captioned(show, qtbot):
     view = window.score
 
     def faded():
-        whole = box_rect(view.page.strips[-1].system.ink).adjusted(0, -9999, 0, 9999)
-        rects = highlight.unsung_rects(view.page, view.marks, window.session, view.sounding.lap, whole)
+        whole = box_rect(view.page.rows[-1].system.ink).adjusted(0, -9999, 0, 9999)
+        rects = highlight.unsung_rects(view.page, view.marks, window.session, view.highlight.lap, whole)
         keys = (f"w{n}v{v}" for n in (1, 4) for v in (1, 2))
         return [key for key in keys if any(rect.contains(view.page.element_rect(key).center()) for rect in rects)]
 
     for seconds, verse, line in ((2.5, 1, "One day came,"), (8.5, 2, "Then night fell.")):
         window.session.seek(seconds)
-        assert (window.presenter.stage.caption, faded()) == (line, [f"w1v{3 - verse}"])
-        assert view.sounding.words == (view.page.element_rect(f"w2v{verse}"),)
+        assert (window.presentation.presenter.captions.caption, faded()) == (line, [f"w1v{3 - verse}"])
+        assert view.highlight.words == (view.page.element_rect(f"w2v{verse}"),)
 
 
 def test_the_board_comes_with_the_pointer_and_works(show, qtbot):
     window = show(orchestra(), present=True)
     settle(window, qtbot)
-    board = window.board
+    board = window.presentation.touch_controls
     QTest.mouseMove(window.score.viewport(), QPoint(200, 90))
     QTest.mouseMove(window.score.viewport(), QPoint(210, 99))
     assert board.isVisible()
@@ -159,12 +161,12 @@ def test_the_board_comes_with_the_pointer_and_works(show, qtbot):
         menu.aboutToShow.emit()
         next(action for action in menu.actions() if action.text() == text).trigger()
     settle(window, qtbot)
-    assert (window.session.listening.speed, shown_staves(window)) == (0.5, [1, 2])
+    assert (window.session.playback_options.speed, shown_staves(window)) == (0.5, [1, 2])
 
 
 def test_a_movement_is_chosen_and_a_notice_does_not_move_the_score(show, qtbot):
     window = show(mei(body=movement(bars(1, 40)) + movement(bars(41, 80), attributes='label="Finale"')))
-    chooser = window.header.movements
+    chooser = window.frame.header.movements
     chooser.activated.emit(chooser.findText("2. Finale"))
     settle(window, qtbot)
     assert (window.session.position.bar, chooser.currentText()) == (40, "2. Finale")

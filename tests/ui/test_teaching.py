@@ -26,7 +26,7 @@ def presenting(show, tmp_path, qtbot):
 
 def test_a_clicker_steps_through_sections_and_no_key_edits(presenting, qtbot):
     qtbot.keyClick(presenting.score, Qt.Key.Key_PageDown)
-    assert presenting.presenter.stage.section_name == "Answer"
+    assert presenting.presentation.presenter.captions.section_name == "Answer"
     qtbot.keyClicks(presenting.score, "mnas")
     assert not presenting.session.edition.is_modified
     qtbot.keyClick(presenting.score, Qt.Key.Key_Escape)
@@ -42,25 +42,25 @@ def test_it_pauses_at_an_annotation_and_goes_on_past_it(presenting, qtbot):
     presenting.session.seek(0.8)
     presenting.session.play()
     qtbot.waitUntil(lambda: not presenting.session.playing)
-    assert presenting.presenter.stage.caption == "A <b>cadence"
+    assert presenting.presentation.presenter.captions.caption == "A <b>cadence"
     assert presenting.session.seconds < 2
     presenting.session.play()
     qtbot.waitUntil(lambda: presenting.session.seconds > 2)
 
 
 def test_a_type_that_is_turned_off_gives_no_caption(presenting, qtbot):
-    presenting.presenter.hidden_types.add("harmony")
+    presenting.presentation.presenter.hidden_types.add("harmony")
     presenting.session.seek(0.8)
     presenting.session.play()
     qtbot.waitUntil(lambda: presenting.session.seconds > 1.2)
-    assert presenting.presenter.stage.caption == ""
+    assert presenting.presentation.presenter.captions.caption == ""
 
 
 def test_the_loop_is_the_clip_at_the_playhead(presenting, qtbot):
     session = presenting.session
     session.seek(3.5)
     qtbot.keyClicks(presenting.score, "]]l")
-    assert (session.listening.loop_s, session.listening.speed) == ((2, 4), 1.25)
+    assert (session.playback_options.loop_s, session.playback_options.speed) == ((2, 4), 1.25)
     qtbot.waitUntil(lambda: session.playing and 2 <= session.seconds < 3)
 
 
@@ -74,7 +74,11 @@ def test_video_shows_the_frame_of_the_moment_after_a_seek(show, tmp_path, qtbot,
     assert window.docks["video"].isVisible()
     for number in (170, 3, 101, 100, 199, 0):
         window.session.seek((number + 0.5) / 25)
-        qtbot.waitUntil(lambda n=number: bool(window.video.picture) and frame_number(window.video.picture.rgb) == n)
+        qtbot.waitUntil(
+            lambda n=number: (
+                bool(window.presentation.video.picture) and frame_number(window.presentation.video.picture.rgb) == n
+            )
+        )
 
 
 def test_online_audio_is_fetched_only_when_asked_and_then_works_offline(show, tmp_path, qtbot):

@@ -29,13 +29,13 @@ def test_enter_makes_a_paragraph_and_save_keeps_the_draft(show, qtbot):
     window = show(SECTIONED, at_s=3)
     press("A")
     type_text("First.\rsnm\tform\rEditor\r")
-    assert (window.annotation_editor.isVisible(), spans(window)) == (True, [("A", 2, 8), ("B", 8, 14)])
+    assert (window.analysis.annotation_editor.isVisible(), spans(window)) == (True, [("A", 2, 8), ("B", 8, 14)])
     save(window, qtbot)
     path = window.session.edition.document.path
     assert "<p>First.</p><p>snm</p>" in path.read_text(encoding="utf-8")
     assert [(a.text, a.type, a.author) for a in player.open(path).annotations] == [("First. snm", "form", "Editor")]
     press("Ctrl+Return", "Shift+A")
-    assert window.annotation_editor.text.toPlainText() == "First.\nsnm"
+    assert window.analysis.annotation_editor.text.toPlainText() == "First.\nsnm"
 
 
 @pytest.mark.parametrize(("opening", "finish"), [("A", "Ctrl+Return"), ("F2", "Return")])
@@ -59,18 +59,18 @@ def test_typing_goes_on_after_a_save(show, qtbot, opening, finish):
 def test_escape_asks_before_a_draft_is_lost(show, choice, count, is_open):
     window = show(SECTIONED)
     press("A", "Escape")
-    assert (window.annotation_editor.isVisible(), window.findChild(QMessageBox)) == (False, None)
+    assert (window.analysis.annotation_editor.isVisible(), window.findChild(QMessageBox)) == (False, None)
     press("A")
     type_text("Draft")
     press("Escape")
     answer(window, choice)
-    assert (len(window.session.timeline.cues), window.annotation_editor.isVisible()) == (count, is_open)
+    assert (len(window.session.timeline.cues), window.analysis.annotation_editor.isVisible()) == (count, is_open)
 
 
 def test_a_save_leaves_the_cursor_in_a_field_where_it_is(show, qtbot):
     window = show(SECTIONED, at_s=3)
     press("Down")
-    window.tools.inspector.fields["label"].setFocus()
+    window.timeline_feature.tools.inspector.fields["label"].setFocus()
     press("Ctrl+A")
     type_text("Main")
     save(window, qtbot)
@@ -81,4 +81,4 @@ def test_a_save_leaves_the_cursor_in_a_field_where_it_is(show, qtbot):
 def test_a_label_is_never_typed_out_of_sight(show):
     window = show(SECTIONED, at_s=3)
     press("Down", "Ctrl+4", "F2")
-    assert (window.timeline.label_editor.isVisible(), window.compare.isVisible()) == (True, False)
+    assert (window.timeline.label_editor.isVisible(), window.comparison.panel.isVisible()) == (True, False)

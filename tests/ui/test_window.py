@@ -25,13 +25,13 @@ MISSING_AUDIO = mei(None, recording('<avFile target="gone.wav"/>' + points((0, "
 
 
 def test_the_start_screen_opens_the_demo_and_space_plays_it(window, qtbot):
-    button = window.start_screen.demo_button
+    button = window.files.start_screen.demo_button
     assert window.childAt(button.mapTo(window, button.rect().center())) is button
     qtbot.mouseClick(button, LEFT)
     qtbot.waitUntil(lambda: window.session.timeline is not None and not window.opener.request)
     qtbot.keyClick(QApplication.focusWidget(), Qt.Key.Key_Space)
-    qtbot.waitUntil(lambda: window.transport.place.text() == "Bar 1 · 1st time")
-    assert window.transport.sections.text() == "A › Question"
+    qtbot.waitUntil(lambda: window.frame.transport.place.text() == "Bar 1 · 1st time")
+    assert window.frame.transport.sections.text() == "A › Question"
 
 
 def test_arrows_step_by_bar_and_go_to_bar_finds_one(show, qtbot):
@@ -62,7 +62,7 @@ def test_the_panel_filters_follows_and_seeks(show, qtbot):
         4: '<annot type="form harmony" when="#elsewhere">Coda</annot>',
     }
     window = show(mei(bars(1, 4, extra=extra), head='<notesStmt><annot xml:id="ed">Editor</annot></notesStmt>'), at_s=5)
-    panel = window.annotations
+    panel = window.panels.annotations
 
     def texts(cues):
         return [cue.annotation.text for cue in cues]
@@ -96,7 +96,7 @@ def test_missing_audio_plays_in_silence_until_it_is_located(show, qtbot, tmp_pat
     window = show(MISSING_AUDIO, play=True)
     assert "gone.wav" in window.notices.texts["media"]
     qtbot.waitUntil(lambda: window.session.seconds > 0.05)
-    window.recordings.locate(write("words", "notes.txt"))
+    window.recordings.commands.locate(write("words", "notes.txt"))
     assert "not an audio file" in window.notices.texts["edit"]
     drop(window, write_silence(tmp_path / "elsewhere" / "found.wav", 20))
     assert [take.media.path.name for take in window.session.timeline.takes] == ["found.wav"]
@@ -122,13 +122,13 @@ def test_a_file_without_a_score_still_plays_and_annotates(show, qtbot):
 def test_layout_theme_and_recent_files_are_remembered(show, new_window, qtbot):
     window = show(mei())
     window.commands["annotations"].trigger()
-    window.appearance.set_theme("dark")
-    window.transport.volume.setValue(40)
+    window.shared.appearance.set_theme("dark")
+    window.frame.transport.volume.setValue(40)
     window.close()
     theme.apply("light")
     again = new_window()
-    assert (theme.current(), again.transport.volume.value()) == (theme.DARK, 40)
-    recent = again.start_screen.recent
+    assert (theme.current(), again.frame.transport.volume.value()) == (theme.DARK, 40)
+    recent = again.files.start_screen.recent
     qtbot.mouseClick(recent.viewport(), LEFT, pos=recent.visualItemRect(recent.item(0)).center())
     qtbot.waitUntil(lambda: again.session.edition is not None)
     assert (again.docks["annotations"].isVisible(), again.docks["timeline"].isVisible()) == (False, True)

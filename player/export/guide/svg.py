@@ -4,7 +4,7 @@ import html
 import re
 import zlib
 
-from player.engrave.analysis_marks import Disc, Marking, Rule, Shape
+from player.engrave.analysis_marks import Disc, Rule, Shape, SystemMarks
 from player.engrave.system_map import SystemMap
 from player.engrave.systems import INK, MUSIC_FONT, System, TextRun
 from player.score.analysis import Analysis
@@ -57,7 +57,7 @@ def with_marks(svg: str, system_map: SystemMap, analysis: Analysis, width_share:
 
     The marks are drawn outside the system's own box, into room that is made around it.
     """
-    marking = Marking(system_map, analysis)
+    marking = SystemMarks(system_map, analysis)
     above, below = (width_share * side / system_map.system.width for side in marking.room)
     opening, _, rest = svg.partition(">")
     shapes = "".join(map(_shape_svg, marking.shapes()))

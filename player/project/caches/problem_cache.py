@@ -10,7 +10,7 @@ from player.project.caches.facsimile_cache import FacsimileCache
 from player.project.caches.recording_cache import RecordingCache
 from player.project.caches.score_cache import ScoreCache
 from player.project.caches.timeline_cache import TimelineCache
-from player.sync.clip_links import ClipLeads, LinkedClip, tied_clips
+from player.sync.clip_links import ClipLeads, LinkedClip, linked_clips
 from player.sync.timeline import Timeline
 
 
@@ -65,7 +65,7 @@ class ProblemCache:
         The first call that sees a clip notes how long before its bar it begins, and later calls compare with that.
         """
         indexed = self._score_cache.current
-        return self._clip_leads.strayed(tied_clips(indexed.score, indexed.targets, timeline), timeline.score_map)
+        return self._clip_leads.strayed(linked_clips(indexed.score, indexed.targets, timeline), timeline.score_map)
 
     def _strayed_clip_warnings(self) -> Iterator[Problem]:
         score = self._score_cache.current.score

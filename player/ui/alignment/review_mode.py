@@ -87,7 +87,7 @@ class ReviewMode:
     def _go_to(self, timeline: Timeline, seconds: float) -> None:
         """Shows and plays the barline at this time, and enters the mode if need be."""
         if not self._is_active:
-            self._had_clicks = self._session.listening.clicks
+            self._had_clicks = self._session.playback_options.clicks
             self._modes.enter(Mode.REVIEWING, Handlers(self._left, timed=self._time_picked))
             self._notices.withdraw("aligned")
         self._index = timeline.score_map.index_at(seconds)
@@ -106,7 +106,9 @@ class ReviewMode:
         """Plays a few seconds around the barline, with a click on each bar."""
         if (one := self._pass) and (timeline := self._session.timeline):
             self._session.seek(max(one.begin_s - _LEAD_IN_S, timeline.begin_s))
-            self._session.set_listening(clicks=True, loop_s=None, stop_s=min(one.begin_s + _RUN_OUT_S, timeline.end_s))
+            self._session.set_playback_options(
+                clicks=True, loop_s=None, stop_s=min(one.begin_s + _RUN_OUT_S, timeline.end_s)
+            )
             self._session.play()
 
     def _say(self) -> None:
@@ -185,6 +187,6 @@ class ReviewMode:
     def _left(self) -> None:
         """Puts the metronome, the selection and the timeline's zoom back when the mode ends."""
         self._notices.withdraw(TOPIC)
-        self._session.set_listening(clicks=self._had_clicks)
+        self._session.set_playback_options(clicks=self._had_clicks)
         self._selection.set_items([])
         self._view.fit()

@@ -31,7 +31,7 @@ class TapAlong:
         actions.bind_switch("tap_along", lambda: modes.is_in(Mode.TAPPING), self._toggle, modes.changed)
         actions.bind({"tap": self._tap, "other_way": self._other_way})
         actions["tap"].setAutoRepeat(False)
-        session.seeked.connect(self._seeked)
+        session.playhead.seeked.connect(self._seeked)
 
     def _toggle(self) -> None:
         """Enters the mode, or leaves it."""
@@ -59,7 +59,7 @@ class TapAlong:
     def _left(self) -> None:
         """Clears up when the mode has ended."""
         self.tapper = None
-        self._score.lead_to(None)
+        self._score.follower.lead_to(None)
         self._selection.clear()
         self._notices.withdraw("tap")
 
@@ -113,5 +113,5 @@ class TapAlong:
         self._other_way_button.setEnabled(len(choices) > 1)
         self._actions.context.set_tap_choices(len(choices))
         self._selection.set_music([score.bars[bar].element for bar in choices[:1]])
-        self._score.lead_to(Place(choices[0]) if choices else None)
-        self._score.show_music()
+        self._score.follower.lead_to(Place(choices[0]) if choices else None)
+        self._score.follower.show_music()

@@ -222,7 +222,7 @@ class AnnotationEditor(FormSheet):
         else:
             with edition.history.step("Edit annotation"):
                 is_reworded = fields.rich != self._opened_with[0].rich
-                own = edition.writings.placed(self._element).annotation
+                own = edition.annotation_index.placed(self._element).annotation
                 annotations.edit_annotation(
                     edition, self._element, fields if is_reworded else fields._replace(text=own.paragraphs, rich=None)
                 )

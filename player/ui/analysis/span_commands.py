@@ -39,7 +39,7 @@ class SpanCommands:
         assert edition
         self._menu.clear()
         for layer in (*sorted({span.layer for span in edition.spans}, key=layer_order), CHORDS_LAYER, MARKERS_LAYER):
-            is_hidden = layer in edition.hidden_layers
+            is_hidden = layer in edition.timeline_cache.hidden_layers
             hide = partial(Edition.hide_layer, layer=layer, is_hidden=not is_hidden)
             action = self._menu.addAction(
                 menu_text(layer.capitalize()) or "Without a layer", partial(self._session.edit, hide)

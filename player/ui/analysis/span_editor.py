@@ -204,7 +204,7 @@ class SpanEditor(FormSheet):
         """Stores the span, and opens the annotation form for its text."""
         edition = self._session.edition
         if edition and self.commit() and self._element is not None:
-            self._write_text(edition.writings.placed(self._element).annotation)
+            self._write_text(edition.annotation_index.placed(self._element).annotation)
 
     def _delete(self) -> None:
         if (element := self._element) is not None:

@@ -23,9 +23,10 @@ from PySide6.QtWidgets import (
 
 from player.audio.output import device_names
 from player.base.assets import DEMO
-from player.base.file_uses import Use, suffixes_of
+from player.base.file_uses import Use
 from player.base.notifier import Notifier
 from player.base.problems import PlayerError
+from player.formats.registry import chooser_suffixes
 from player.project.edition import Edition
 from player.score.bar_ranges import bars_named
 from player.session.session import Session
@@ -53,7 +54,7 @@ _GESTURES = (
 
 def file_filter(*uses: Use) -> str:
     """Returns a file dialog's filter for the files of these uses, followed by one for all files."""
-    patterns = {use.value: " ".join(f"*{suffix}" for suffix in suffixes_of(use)) for use in uses}
+    patterns = {use.value: " ".join(f"*{suffix}" for suffix in chooser_suffixes(use)) for use in uses}
     if len(patterns) > 1:
         patterns = {"All that can be opened": " ".join(patterns.values())} | patterns
     return ";;".join([*(f"{name} ({own})" for name, own in patterns.items()), "All files (*)"])

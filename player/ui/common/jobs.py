@@ -98,7 +98,7 @@ class Jobs(QObject):
         self.start(
             f"write {path}",
             f"Writing {path.name}…",
-            partial(work, self._session.edition.destination(path)),
+            partial(work, self._session.edition.files.destination(path)),
             lambda _: self._notices.post(
                 "done", f"{path.name} was written.", ("Open it", partial(_open, path)), tone="success", brief=True
             ),

@@ -35,7 +35,7 @@ class ChartView(QWidget):
         self._picture: tuple[object, QPixmap] | None = None
         self._playhead_x: float | None = None
         self._hover_x: float | None = None
-        session.moved.connect(self._moved)
+        session.playhead.moved.connect(self._moved)
 
     def set_chart(self, chart: Chart | None) -> None:
         self.chart = chart

@@ -17,7 +17,6 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from player.audio.waveform import Peaks
 from player.compare import curves
 from player.compare.comparison import Comparison, Stretch
 from player.compare.figure import PLOTS, Figure, Plot
@@ -195,8 +194,8 @@ class ComparePanel(QWidget):
         timelines = [
             t for t in (self._compared.ticked if edition.timelines else [edition.as_written]) if t.score_map.passes
         ]
-        session.analyse(session.peaks, Peaks, *timelines)
-        peaks = {media: one for media, one in session.peaks.items() if one.progress == 1}
+        session.waveforms.start_peaks(*timelines)
+        peaks = {media: one for media, one in session.waveforms.peaks.items() if one.progress == 1}
         by_beat = self.grain.currentData() == "beat" and bool(self._plots)
         score = edition.score
         routes = edition.routes
@@ -251,7 +250,7 @@ class ComparePanel(QWidget):
         picked = tuple(owners.index(recording) for recording in self._compared.picked if recording in owners)
         figure = Figure(plots, self._stretch, self.beat_unit.currentData(), picked)
         heard_curve = comparison.curves[owners.index(owner(heard))] if owner(heard) in owners else None
-        return Chart(comparison, figure, dict(self._session.peaks), heard_curve)
+        return Chart(comparison, figure, dict(self._session.waveforms.peaks), heard_curve)
 
     def _without_beats(self) -> list[Timeline]:
         """Returns the recordings that lack the beats asked for, and could get them by being aligned note by note."""

@@ -7,8 +7,8 @@ from player.base.notifier import Notifier
 from player.session.modes import Mode, Modes
 from player.session.session import Session
 from player.ui.common.commands import Actions
+from player.ui.common.dock import Dock
 from player.ui.frame.workspace import Workspace
-from player.ui.panels.dock import Dock
 
 _HEIGHT_SHARE = 0.42
 

@@ -26,7 +26,6 @@ from player.ui.timeline.sections import editing_at_playhead, editing_for_selecti
 
 _NUDGES_S = {"earlier": -0.1, "later": 0.1, "slightly_earlier": -0.02, "slightly_later": 0.02}
 _UNDO_TEXTS = {"undo": ("Undo", "Undo {step}"), "redo": ("Redo", "Redo {step}")}
-_NEED_SELECTION = ("rename", "link", "unlink", "merge", "relative", "inspect", *_NUDGES_S)
 
 
 class EditCommands:
@@ -67,11 +66,11 @@ class EditCommands:
         }
         actions.bind({name: partial(self._edit, change) for name, change in edits.items()})
         actions.bind({"add_clip": self._add_section, "rename": self._rename, "link": self._link})
-        for notifier in (session.edited, session.timeline_changed, selection.changed):
-            notifier.connect(self._update_actions)
+        for notifier in (session.edited, session.timeline_changed):
+            notifier.connect(self._name_undo_and_redo)
 
-    def _update_actions(self) -> None:
-        """Names the steps that Undo and Redo would take, and enables the commands that suit the selection."""
+    def _name_undo_and_redo(self) -> None:
+        """Names the steps that Undo and Redo would take."""
         edition = self._session.edition
         for name, steps in (
             ("undo", edition.history.done if edition else []),
@@ -81,14 +80,8 @@ class EditCommands:
             if steps:
                 step_name = steps[-1].name
                 text = text_with_step.format(step=step_name[0].lower() + step_name[1:])
-            self._actions.set_available(name, bool(steps))
             self._actions[name].setText(menu_text(text))
             self._actions[name].setToolTip(tooltip(text))
-        for name in _NEED_SELECTION:
-            is_for_spans_too = name not in ("link", "unlink", "relative", "inspect")
-            self._actions.set_available(
-                name, any(is_for_spans_too or one.tag != "annot" for one in self._selection.items)
-            )
 
     def _edit(self, change: Callable[[Edition, Timeline], object]) -> None:
         """Makes a change to the edition and its present timeline, if a file is open."""

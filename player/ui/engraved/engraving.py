@@ -111,7 +111,7 @@ class EngravingSource(PageMaker):
         self.stop()
         if not self.document or not self._from_the_start:
             return
-        if first or self._options != self._from_the_start.setting:
+        if first or self._options != self._from_the_start.options:
             order = plan_engraving(
                 self.document, self._width, first.element if first else None, self._done, self._options
             )

@@ -18,15 +18,15 @@ class ScoreFeature:
         shared.staff_visibility.changed.connect(self._engrave_again)
         shared.actions.bind(
             {
-                "zoom_in": lambda: score.set_zoom(score.zoom * _ZOOM_STEP),
-                "zoom_out": lambda: score.set_zoom(score.zoom / _ZOOM_STEP),
-                "zoom_reset": lambda: score.set_zoom(1.0),
-                "fit": score.fit,
-                "show_music": score.show_music,
+                "zoom_in": lambda: score.zoom.set(score.zoom.factor * _ZOOM_STEP),
+                "zoom_out": lambda: score.zoom.set(score.zoom.factor / _ZOOM_STEP),
+                "zoom_reset": lambda: score.zoom.set(1.0),
+                "fit": score.zoom.fit,
+                "show_music": score.follower.show_music,
             }
         )
 
     def _engrave_again(self) -> None:
         """Engraves the score again after its staves, key or layout were changed."""
-        self.source.use(self._staff_visibility.setting)
+        self.source.use(self._staff_visibility.engraving_options)
         self.view.make_again()

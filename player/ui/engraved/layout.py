@@ -8,7 +8,7 @@ from itertools import product, starmap
 
 from PySide6.QtCore import QPointF, QRectF
 
-from player.engrave.analysis_marks import Marking
+from player.engrave.analysis_marks import SystemMarks
 from player.engrave.cursor import Stop, cursor_at, cursor_stops
 from player.engrave.system_map import SystemMap
 from player.engrave.systems import STAFF_SPACE, Box, EngravedMovement, System
@@ -95,7 +95,7 @@ class Layout(Page):
         """Adds a system at the bottom of the page, with room for its marks above and below."""
         if id(system) not in self._system_maps or self._system_maps[id(system)].score is not score:
             self._system_maps[id(system)] = SystemMap(score, system)
-        above, below = Marking(self._system_maps[id(system)], self._analysis).room
+        above, below = SystemMarks(self._system_maps[id(system)], self._analysis).room
         above_px = math.ceil(above * self.scale)
         gap = _SYSTEM_GAP_SPACES * STAFF_SPACE if system.has_music else 0.0
         height = above_px + math.ceil((system.height + below + gap) * self.scale)

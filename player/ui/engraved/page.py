@@ -10,8 +10,8 @@ from player.engrave.systems import EngravedMovement, System
 from player.score.analysis import Analysis
 from player.score.score import Score
 from player.ui.common import theme
+from player.ui.common.fonts import text_font
 from player.ui.common.theme import colour
-from player.ui.engraved.fonts import text_font
 from player.ui.engraved.layout import EngravedSystemRow, Layout
 from player.ui.engraved.tiles import Cell, Tiles
 from player.ui.score.page import MARGIN_PX, Heights

@@ -13,7 +13,7 @@ from PySide6.QtGui import QImage, QPainter
 from PySide6.QtSvg import QSvgRenderer
 
 from player.engrave.systems import INK, System
-from player.ui.engraved.fonts import draw_line
+from player.ui.common.fonts import draw_line
 
 # Tall and long systems are drawn in tiles of this many logical pixels.
 BAND_PX = 512

@@ -25,7 +25,7 @@ from player.base.wording import counted
 from player.pages.facsimile import Facsimile
 from player.project.edition import Edition
 from player.score.analysis import MARKERS_LAYER
-from player.session.staff_visibility import StaffVisibility, setting_for
+from player.session.staff_visibility import StaffVisibility, engraving_options_for
 from player.sync.timeline import Timeline
 from player.synth.ensemble import StaffChoice
 from player.ui.common.background import Background
@@ -137,13 +137,15 @@ class HandoutDialog(FormDialog):
         self.bars.textChanged.connect(self._changed)
         self._fields.addRow("Bars", self.bars)
         names = ["As in the window"]
-        self._engraving_choices = [staff_visibility.paper_setting if staff_visibility else HandoutOptions().setting]
+        self._engraving_choices = [staff_visibility.paper_options if staff_visibility else HandoutOptions().engraving]
         if staff_visibility and len(staff_visibility.ensemble) > 2:
             for name, staves in quick_choices(staff_visibility.ensemble).items():
                 choice = StaffChoice(frozenset(staff_visibility.ensemble) - set(staves))
                 names.append(name)
                 self._engraving_choices.append(
-                    setting_for(staff_visibility.ensemble, choice, staff_visibility.setting.semitones)
+                    engraving_options_for(
+                        staff_visibility.ensemble, choice, staff_visibility.engraving_options.semitones
+                    )
                 )
         self.staves = self._choice("Staves", names)
 
@@ -157,7 +159,7 @@ class HandoutDialog(FormDialog):
             )
             for layer in labelled
         }
-        for layer in edition.hidden_layers & set(labelled):
+        for layer in edition.timeline_cache.hidden_layers & set(labelled):
             self.layers[layer].setCurrentIndex(_LEFT_OUT)
         self.notes = self._choice("Annotations", ["At the end", "Beside their systems", "Left out"])
         self.diagram = self._tick("", "Form diagram", True)

@@ -96,7 +96,7 @@ class ImportExportCommands(QObject):
         """Writes the score as written to a WAV or MIDI file, in the background."""
         assert self._session.edition
         music = self._session.edition.snapshot
-        soundfont = self._session.listening.soundfont
+        soundfont = self._session.playback_options.soundfont
         self._jobs.write_file(path, lambda to, progress: render(music.written_sequence, to, soundfont, progress))
 
     def cut(self, folder: Path, overwrite: bool = False) -> None:
@@ -114,7 +114,7 @@ class ImportExportCommands(QObject):
         self._jobs.start(
             "cut",
             "Cutting the clips…",
-            partial(cut_clips, timeline, edition.destination(folder), overwrite),
+            partial(cut_clips, timeline, edition.files.destination(folder), overwrite),
             lambda paths: self._notices.post(
                 "cut", f"{counted(len(paths), 'file')} written to {folder}.", brief=True, tone="success"
             ),

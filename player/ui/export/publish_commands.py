@@ -127,8 +127,8 @@ class PublishCommands(QObject):
         """Writes a listening guide in the background. If `clips` has any labels, it holds only those sections."""
         music = self._edition.snapshot
         pages = self._choice.shown
-        engraving_options = self._staff_visibility.paper_setting
-        playback_options = PlaybackOptions(self._session.listening.soundfont, engraving_options.hidden)
+        engraving_options = self._staff_visibility.paper_options
+        playback_options = PlaybackOptions(self._session.playback_options.soundfont, engraving_options.hidden)
 
         def work(destination: Destination, progress: Progress) -> None:
             destination.check(FileKind.HTML)
@@ -180,7 +180,7 @@ class PublishCommands(QObject):
                 self._edition,
                 passage.bars,
                 self._choice.shown,
-                self._staff_visibility.setting._replace(is_one_line=False),
+                self._staff_visibility.engraving_options._replace(is_one_line=False),
             )
         except PlayerError as error:
             self._session.notice.emit("edit", error.sentence)

@@ -9,10 +9,11 @@ from PySide6.QtCore import QMimeData
 from PySide6.QtWidgets import QWidget
 
 from player.base.assets import DEMO
-from player.base.file_uses import CUE_SUFFIX, Use, identify
+from player.base.file_uses import CUE_SUFFIX, Use
 from player.base.problems import PlayerError
 from player.base.wording import listed_briefly
 from player.formats.add_recordings import first_sound, passed_over, unfolded
+from player.formats.registry import identify_with_formats
 from player.mei.undo import StepKind
 from player.project.edition import Edition
 from player.project.loading import OtherScoresProblem, load, load_pages
@@ -83,7 +84,7 @@ class FileCommands:
     def open(self, request: Request) -> None:
         """Opens a file, after asking about any unsaved work."""
         request = request._replace(path=request.path.absolute())
-        if request.load is load and identify(request.path).use is Use.PAGES:
+        if request.load is load and identify_with_formats(request.path).use is Use.PAGES:
             paths = request.path, *request.pages
             request = request._replace(load=lambda _: load_pages(paths, None), pages=())
         self._saver.when_safe(lambda: self._opener.open(request))
@@ -102,7 +103,9 @@ class FileCommands:
         """Finishes opening a file: lists it as recent, adds the audio and pages that came with it, and gives hints."""
         edition = self._session.edition
         # One of several pictures would open alone the next time.
-        if edition and (edition.document.disk_data is not None or len({one.path for one in edition.graphics}) < 2):
+        if edition and (
+            edition.document.disk_data is not None or len({one.path for one in edition.files.graphics}) < 2
+        ):
             self._recent.add(request.path)
         self._recordings.add(request.audio)
         self._recognition.opened()
@@ -149,7 +152,7 @@ class FileCommands:
         except PlayerError as error:
             self._notices.post("open", error.sentence, tone="error")
             return
-        files = [identify(path) for path in paths]
+        files = [identify_with_formats(path) for path in paths]
         # A folder that is left here cannot be read. Adding it as a recording says so.
         audio = tuple(file.path for file in files if file.use is Use.RECORDING or os.path.isdir(file.path))  # noqa: PTH112
         pages = tuple(in_page_order([file.path for file in files if file.use is Use.PAGES]))
@@ -185,7 +188,7 @@ class FileCommands:
         """Opens a score with its pages and audio. A recording that was open alone comes along."""
         edition = self._session.edition
         if edition and _awaits_score(edition):
-            audio = (*edition.audio_paths(), *audio)
+            audio = (*edition.files.audio_paths(), *audio)
         self.open(Request(path, audio=audio, pages=pages, passed_over=unused))
 
     def _ask_about(self, pages: tuple[Path, ...], audio: tuple[Path, ...], unused: tuple[Path, ...]) -> None:

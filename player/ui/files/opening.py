@@ -153,7 +153,9 @@ class Opener(QObject):
         Neither reads the live tree: the source ranges come from the text as it was read.
         """
         if edition := self._session.edition:
-            self._background.run(lambda: (edition.document.spans, edition.snapshot.written_sequence), lambda _: None)
+            self._background.run(
+                lambda: (edition.document.source_ranges, edition.snapshot.written_sequence), lambda _: None
+            )
 
     def _failed(self, error: PlayerError) -> None:
         """Says why the file cannot be opened, and gives up."""

@@ -79,7 +79,7 @@ class HelpCommands(QObject):
     def _empty(self) -> None:
         """Empties the cache in the background, except for what the open file needs."""
         edition = self._session.edition
-        in_use = edition.cached_paths() if edition else []
+        in_use = edition.files.cached_paths() if edition else []
         self._background.run(
             lambda: cache.trim(in_use, limit_bytes=0),
             lambda _: self._session.notice.emit("done", "The cache was emptied."),

@@ -71,8 +71,8 @@ class Header(ButtonBar):
         self.recordings.activated.connect(self._choose)
         session.timeline_changed.connect(self._reload)
         session.edited.connect(self._reload)
-        session.moved.connect(self._show_movement)
-        session.key_changed.connect(self._reload)
+        session.playhead.moved.connect(self._show_movement)
+        session.playhead.key_changed.connect(self._reload)
         session.options.switched["recording_key"].connect(self._reload)
 
     def _add_while_enabled(self, action: QAction) -> None:
@@ -114,7 +114,7 @@ class Header(ButtonBar):
         self._show_movement()
         self._title.setText(edition.title)
         description = timeline.recording.description if timeline.recording else ""
-        key = transposition_text(self._session.cents, bool(edition.score.lyrics))
+        key = transposition_text(self._session.playhead.cents, bool(edition.score.lyrics))
         is_transposed = key and self._session.options.is_on("recording_key")
         about_it = edition.composer, f"{key}, and shown so" if is_transposed else key, description
         self.subtitle.setText(" · ".join(filter(None, about_it)) or edition.document.path.name)
@@ -157,8 +157,8 @@ class Transport(ButtonBar):
         self.speed.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.speed.setMaxVisibleItems(len(SPEEDS))
         named(self.speed, "Speed, at the same pitch ([ and ])")
-        self.speed.activated.connect(lambda index: session.set_listening(speed=SPEEDS[index]))
-        session.listening_changed.connect(self._show_speed)
+        self.speed.activated.connect(lambda index: session.set_playback_options(speed=SPEEDS[index]))
+        session.playback_options_changed.connect(self._show_speed)
         self._show_speed()
         self.addWidget(self.speed)
         self.addSeparator()
@@ -176,14 +176,14 @@ class Transport(ButtonBar):
         session.options.volume_changed.connect(lambda: self.volume.setValue(session.options.volume_percent))
         session.timeline_changed.connect(self._reload)
         session.edited.connect(self._reload)
-        session.moved.connect(self._moved)
+        session.playhead.moved.connect(self._moved)
         session.playing_changed.connect(self._restyle)
         session.playing_changed.connect(self._moved)
         appearance.changed.connect(self._restyle)
         self._restyle()
 
     def _show_speed(self) -> None:
-        if (index := self.speed.findData(self._session.listening.speed)) >= 0:
+        if (index := self.speed.findData(self._session.playback_options.speed)) >= 0:
             self.speed.setCurrentIndex(index)
 
     def _restyle(self) -> None:
@@ -228,7 +228,7 @@ class Transport(ButtonBar):
             self.certainty.setText("written tempo")
         elif position and timeline.doubted[position.number]:
             self.certainty.setText("doubtful")
-        elif position and timeline.table and timeline.table.makers.any() and timeline.checked[position.number]:
+        elif position and timeline.table and timeline.table.origins.any() and timeline.checked[position.number]:
             self.certainty.setText("checked")
         elif position:
             self.certainty.setText("timed" if position.anchored else "estimated")

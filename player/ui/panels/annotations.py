@@ -206,7 +206,7 @@ class AnnotationsPanel(QWidget):
         session.timeline_changed.connect(self._reload)
         session.edited.connect(self._reload)
         self.list.doubleClicked.connect(lambda index: self.edit_asked.emit(self.shown[index.row()]))
-        session.moved.connect(self._follow)
+        session.playhead.moved.connect(self._follow)
 
     def sizeHint(self) -> QSize:
         return QSize(300, 400)
@@ -231,7 +231,11 @@ class AnnotationsPanel(QWidget):
         timeline = self._session.timeline
         self._all = list(timeline.cues) if timeline else []
         firing = {cue.annotation.element for cue in self._all}
-        placed = [one for one in edition.shown_annotations if one.annotation.text or not one.span] if edition else []
+        placed = (
+            [one for one in edition.timeline_cache.shown_annotations if one.annotation.text or not one.span]
+            if edition
+            else []
+        )
         self._all += [
             Cue(inf, one.annotation, one.place, one.passage) for one in placed if one.annotation.element not in firing
         ]

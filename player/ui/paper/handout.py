@@ -94,7 +94,7 @@ def _entries(edition: Edition, options: HandoutOptions) -> list[PlacedAnnotation
 
 def _analysis(edition: Edition, options: HandoutOptions, entries: list[PlacedAnnotation]) -> Analysis:
     """Returns the spans, chords and numbered markers to draw in the score, with blanks where they were asked for."""
-    shown = edition.writings.analysis(edition.annotations, options.hidden_layers)
+    shown = edition.annotation_index.analysis(edition.annotations, options.hidden_layers)
     blank = options.blank_layers
     spans = [replace(s, annotation=replace(s.annotation, label=_BLANK)) if s.layer in blank else s for s in shown.spans]
     chords = [

@@ -8,12 +8,12 @@ from PySide6.QtGui import QImage, QPainter
 from PySide6.QtSvg import QSvgRenderer
 
 from player.base.progress import Progress
-from player.engrave.analysis_marks import Marking, Room, Shape
+from player.engrave.analysis_marks import Room, Shape, SystemMarks
 from player.engrave.system_map import SystemMap
 from player.engrave.systems import INK, Box, System
 from player.export.system_source import MovementSystems, OutputSystem, SystemSource
 from player.score.analysis import Analysis
-from player.ui.engraved.fonts import draw_line
+from player.ui.common.fonts import draw_line
 from player.ui.score.marks import paint_shapes
 
 
@@ -66,7 +66,7 @@ def marked_systems(
     pictures = source.pictures([one for movement in movements for one in movement.systems], "JPEG", progress)
 
     def marked(one: OutputSystem) -> MarkedSystem:
-        marking = Marking(SystemMap(source.score, one.system), analysis, is_written_on)
+        marking = SystemMarks(SystemMap(source.score, one.system), analysis, is_written_on)
         picture = b"" if one.crop is None else pictures[one.crop]
         return MarkedSystem(one.system, marking.room, marking.shapes(), [mark.box for mark in marking.drawn()], picture)
 

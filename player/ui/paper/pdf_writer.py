@@ -4,9 +4,9 @@ from PySide6.QtCore import QBuffer, QLocale, QMarginsF, QPointF, QRectF, Qt
 from PySide6.QtGui import QFont, QPageLayout, QPageSize, QPainter, QPdfWriter
 
 from player.mei.richtext import RichText, StyledText
+from player.ui.common.fonts import text_font
 from player.ui.common.rich_text import html_of, set_text
 from player.ui.common.theme import LIGHT, colour
-from player.ui.engraved.fonts import text_font
 
 PAPERS = {name: getattr(QPageSize.PageSizeId, name) for name in ("A4", "Letter", "A3", "Legal")}
 _DOTS_PER_INCH = 254

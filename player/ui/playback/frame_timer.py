@@ -28,7 +28,7 @@ class FrameTimer(QObject):
         self._settling.timeout.connect(self._settle)
         session.edited.connect(self._settling.start)
         session.playing_changed.connect(self._schedule)
-        session.seeked.connect(self._schedule)
+        session.playhead.seeked.connect(self._schedule)
 
     def stop(self) -> None:
         self._frames.stop()
@@ -48,7 +48,7 @@ class FrameTimer(QObject):
             self._frames.stop()
             return
         ahead_s = session.timeline.next_change_s(session.seconds) - session.heard_s
-        due_ms = 1000 * ahead_s / session.listening.speed + 1
+        due_ms = 1000 * ahead_s / session.playback_options.speed + 1
         frame_ms = _SLIDING_FRAME_MS if session.options.is_on("one_line") else _FRAME_MS
         # A frame that would come just before a change is stretched to meet it.
         self._frames.start(max(int(due_ms), _LEAST_MS) if due_ms < 1.4 * frame_ms else frame_ms)

@@ -71,7 +71,7 @@ class Navigation(QObject):
             return
         if self._session.seek_place(place):
             return
-        self._score.show_place(place)
+        self._score.follower.show_place(place)
         aligned = self._session.timeline and self._session.timeline.score_map.passes
         text = (
             "This recording does not play that place." if aligned else "This recording is not aligned with the score."
@@ -92,7 +92,7 @@ class Navigation(QObject):
         if played := next((one for one in self._session.timeline.score_map.passes if one.bar in bars), None):
             self._session.seek(played.begin_s)
         else:
-            self._score.show_place(Place(bars.start))
+            self._score.follower.show_place(Place(bars.start))
             self._notices.post("place", "This recording does not play that movement.", brief=True, tone="warning")
 
     def go_to_cue(self, cue: Cue) -> None:
@@ -100,7 +100,7 @@ class Navigation(QObject):
         if cue.seconds < inf:
             self._session.seek(cue.seconds)
         elif cue.place:
-            self._score.show_place(cue.place)
+            self._score.follower.show_place(cue.place)
         self.cue_chosen.emit(cue)
 
     def _step_annotation(self, direction: int) -> None:

@@ -39,7 +39,7 @@ class SoundCommands(QObject):
                 "play_once": self._play_once,
                 "slower": lambda: self._step_speed(-1),
                 "faster": lambda: self._step_speed(1),
-                "normal_speed": lambda: session.set_listening(speed=1.0),
+                "normal_speed": lambda: session.set_playback_options(speed=1.0),
                 "next_recording": session.switch_to_next,
                 "written": session.toggle_written,
                 "louder": lambda: options.set_volume(options.volume_percent + VOLUME_STEP_PERCENT),
@@ -47,10 +47,12 @@ class SoundCommands(QObject):
                 "sound": lambda: SoundDialog(window, session, settings).open(),
             }
         )
-        changed = session.listening_changed
-        actions.bind_switch("loop", lambda: session.listening.loop_s is not None, self._toggle_loop, changed)
-        actions.bind_switch("against_score", lambda: session.listening.against_score, self._toggle_against, changed)
-        actions.bind_switch("clicks", lambda: session.listening.clicks, self._toggle_clicks, changed)
+        changed = session.playback_options_changed
+        actions.bind_switch("loop", lambda: session.playback_options.loop_s is not None, self._toggle_loop, changed)
+        actions.bind_switch(
+            "against_score", lambda: session.playback_options.against_score, self._toggle_against, changed
+        )
+        actions.bind_switch("clicks", lambda: session.playback_options.clicks, self._toggle_clicks, changed)
         lead_ins = QActionGroup(self)
         for seconds in _LEAD_INS_S:
             action = actions.submenus["lead_in"].addAction(
@@ -74,7 +76,7 @@ class SoundCommands(QObject):
         session.engine.set_latency_offset(settings.number("sound/delay_ms", 0, *LATENCY_RANGE_MS) / 1000)
         chosen = settings.text("sound/soundfont")
         if chosen != BUILT_IN:
-            session.set_listening(soundfont=Path(chosen) if chosen else system_soundfont())
+            session.set_playback_options(soundfont=Path(chosen) if chosen else system_soundfont())
 
     @property
     def _lead_in_s(self) -> float:
@@ -83,15 +85,15 @@ class SoundCommands(QObject):
     def _toggle_against(self) -> None:
         """Switches the synthesised score in the right ear on or off."""
         edition = self._session.edition
-        is_on = self._session.listening.against_score
+        is_on = self._session.playback_options.against_score
         if edition and edition.only_pages and not is_on:
             self._session.notice.emit("edit", "Pages have no notes to play. Shift+T gives a click on each bar instead.")
         else:
-            self._session.set_listening(against_score=not is_on)
+            self._session.set_playback_options(against_score=not is_on)
 
     def _toggle_clicks(self) -> None:
         """Switches the metronome's click on each bar on or off."""
-        self._session.set_listening(clicks=not self._session.listening.clicks)
+        self._session.set_playback_options(clicks=not self._session.playback_options.clicks)
 
     def _span_s(self) -> tuple[float, float] | None:
         """Returns the times to loop or play, with the lead-in, or None after telling the user to select something.
@@ -112,10 +114,10 @@ class SoundCommands(QObject):
     def _toggle_loop(self) -> None:
         """Starts to play the selection, section or bar in a loop, or ends the loop."""
         session = self._session
-        span_s = None if session.listening.loop_s else self._span_s()
+        span_s = None if session.playback_options.loop_s else self._span_s()
         if span_s and not span_s[0] <= session.heard_s < span_s[1] - 0.2:
             session.seek(span_s[0])
-        session.set_listening(loop_s=span_s, stop_s=None)
+        session.set_playback_options(loop_s=span_s, stop_s=None)
         if span_s:
             session.play()
 
@@ -123,13 +125,13 @@ class SoundCommands(QObject):
         """Plays the selection, section or bar, and stops at its end."""
         if span_s := self._span_s():
             self._session.seek(span_s[0])
-            self._session.set_listening(loop_s=None, stop_s=span_s[1])
+            self._session.set_playback_options(loop_s=None, stop_s=span_s[1])
             self._session.play()
 
     def _step_speed(self, direction: int) -> None:
         """Goes to the next faster speed if `direction` is 1, or to the next slower one if it is -1."""
-        index = min(range(len(SPEEDS)), key=lambda n: abs(SPEEDS[n] - self._session.listening.speed))
-        self._session.set_listening(speed=SPEEDS[min(max(index + direction, 0), len(SPEEDS) - 1)])
+        index = min(range(len(SPEEDS)), key=lambda n: abs(SPEEDS[n] - self._session.playback_options.speed))
+        self._session.set_playback_options(speed=SPEEDS[min(max(index + direction, 0), len(SPEEDS) - 1)])
 
     def _match_loudness(self) -> None:
         """Applies the option to match loudness, after measuring any new recordings in the background."""
@@ -140,7 +142,7 @@ class SoundCommands(QObject):
         unknown = [t for t in edition.choices if t.takes not in session.levels and (t.takes or not t.recording)]
         if unknown and session.options.is_on("match_loudness"):
             music = edition.snapshot
-            soundfont = session.listening.soundfont
+            soundfont = session.playback_options.soundfont
             self._background.run(
                 lambda: {t.takes: level_of(music, t, soundfont) for t in unknown}, session.match_loudness
             )

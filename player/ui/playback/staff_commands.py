@@ -44,7 +44,7 @@ class StaffCommands:
         for notifier in (
             session.timeline_changed,
             session.edited,
-            session.key_changed,
+            session.playhead.key_changed,
             session.options.switched["recording_key"],
         ):
             notifier.connect(self._offer_key)
@@ -73,7 +73,7 @@ class StaffCommands:
         options = self._session.options
         if not edition or not timeline:
             return
-        key = transposition_text(self._session.cents, bool(edition.score.lyrics))
+        key = transposition_text(self._session.playhead.cents, bool(edition.score.lyrics))
         if not key or options.is_on("recording_key") or self._modes.is_in(Mode.PRESENTING):
             self._notices.withdraw(_TOPIC)
             return

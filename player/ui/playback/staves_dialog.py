@@ -79,7 +79,7 @@ class StavesDialog(FormDialog):
         self.keep.clicked.connect(self._keep)
         self.synthesiser.activated.connect(self._choose_synthesiser)
         self.follow(staff_visibility.changed, self._show_choice)
-        self.follow(session.moved, self._show_section)
+        self.follow(session.playhead.moved, self._show_section)
         self.follow(session.edition_changed, self.close)
 
     def _make_tree(self) -> QTreeWidget:
@@ -151,14 +151,14 @@ class StavesDialog(FormDialog):
         """Stores the shown staves with the section at the playhead, as an edit of the file."""
         span = self._staff_visibility.section
         if span and self._session.edit(
-            lambda edition: move_span(edition, span.element, self._staff_visibility.hand_to(span))
+            lambda edition: move_span(edition, span.element, self._staff_visibility.assign_to(span))
         ):
             some = "These staves are shown while that section sounds." if self._staff_visibility.choice.hidden else ""
             self._session.notice.emit("done", some or "That section has no staves of its own now.")
 
     def _list_synthesisers(self) -> None:
         """Lists the built-in synthesiser and the known SoundFonts."""
-        current = self._session.listening.soundfont
+        current = self._session.playback_options.soundfont
         self.synthesiser.clear()
         self.synthesiser.addItem("Built-in voice", BUILT_IN)
         for path in dict.fromkeys(filter(None, (current, fluidsynth.system_soundfont()))):
@@ -178,5 +178,5 @@ class StavesDialog(FormDialog):
     def _use(self, soundfont: Path | None) -> None:
         """Uses and stores a SoundFont, or with None the built-in synthesiser."""
         self._settings.set("sound/soundfont", str(soundfont or BUILT_IN))
-        self._session.set_listening(soundfont=soundfont)
+        self._session.set_playback_options(soundfont=soundfont)
         self._list_synthesisers()

@@ -37,7 +37,7 @@ class CaptionPanel(QWidget):
         self.names_the_place = True
         self._unit = 20
         self._shown: tuple[object, ...] = ()
-        session.moved.connect(self._moved)
+        session.playhead.moved.connect(self._moved)
 
     def fit(self, window_height_px: int, has_caption_room: bool, names_the_place: bool) -> None:
         """Sizes the panel for the window. Without `names_the_place`, the bar, section and form are not shown."""
@@ -139,8 +139,8 @@ class CaptionPanel(QWidget):
             )
             states = (
                 "" if session.playing else "paused",
-                "loop" if session.listening.loop_s else "",
-                "" if session.listening.speed == 1 else f"{session.listening.speed:.0%}",
+                "loop" if session.playback_options.loop_s else "",
+                "" if session.playback_options.speed == 1 else f"{session.playback_options.speed:.0%}",
             )
             status = " · ".join(filter(None, (*states, bar, clock_text(session.seconds))))
             painter.setFont(self._font(0.95))

@@ -83,13 +83,13 @@ class Presenter(QObject):
             session.options.switched[name].connect(self._apply_options)
         actions.submenus["screen"].aboutToShow.connect(partial(self._list_screens, actions.submenus["screen"]))
         actions.submenus["types"].aboutToShow.connect(partial(self._list_types, actions.submenus["types"]))
-        session.moved.connect(self._show_words)
-        session.fired.connect(self._fired)
-        session.seeked.connect(self._clear_captions)
+        session.playhead.moved.connect(self._show_words)
+        session.playhead.fired.connect(self._fired)
+        session.playhead.seeked.connect(self._clear_captions)
         session.timeline_changed.connect(self._fit)
         score.maker_changed.connect(self._fit)
         session.playing_changed.connect(self.captions.update)
-        session.listening_changed.connect(self.captions.update)
+        session.playback_options_changed.connect(self.captions.update)
         window.installEventFilter(self)
 
     @property
@@ -113,7 +113,7 @@ class Presenter(QObject):
         if self.active:
             return
         window = self._window
-        before = partial(self._put_back, window.saveGeometry(), window.saveState(), self._score.zoom)
+        before = partial(self._put_back, window.saveGeometry(), window.saveState(), self._score.zoom.factor)
         self._modes.enter(Mode.PRESENTING, Handlers(before))
         # Before the window grows, or the zoom for the class would be remembered as the file's.
         self._score.set_presenting(True)
@@ -125,7 +125,7 @@ class Presenter(QObject):
         self._score.setFocus()
         self._awake = keep_awake()
         self._show_mode()
-        for cue in self._session.cues_on_screen():
+        for cue in self._session.playhead.cues_on_screen():
             self.show(cue)
 
     def _toggle(self) -> None:
@@ -141,7 +141,7 @@ class Presenter(QObject):
         self._window.showNormal()
         self._window.restoreGeometry(geometry)
         self._window.restoreState(layout)
-        self._score.set_zoom(zoom, remember=False)
+        self._score.zoom.set(zoom, remember=False)
         if self._awake:
             self._awake.set()
         self._show_mode()
@@ -174,7 +174,7 @@ class Presenter(QObject):
             share = 0.95 if self._is_on("hide_score") else 0.38
             self._window.resizeDocks([self._video], [round(share * self._window.width())], Qt.Orientation.Horizontal)
         self._options.move(4, 4)
-        self._score.fill_height(self._window.height() - self.captions.height())
+        self._score.zoom.fill_height(self._window.height() - self.captions.height())
 
     def _apply_options(self) -> None:
         """Hides or shows the score, the highlight and the captions as the Present menu says."""

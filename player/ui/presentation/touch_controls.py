@@ -64,7 +64,7 @@ class TouchControls(QFrame):
         score.viewport().installEventFilter(self)
         modes.changed.connect(self.hide)
         session.playing_changed.connect(self._show_state)
-        session.listening_changed.connect(self._show_state)
+        session.playback_options_changed.connect(self._show_state)
 
     def _add(self, icon: str, text: str) -> QToolButton:
         """Adds a button and returns it. `buttons` has it under its icon's name."""
@@ -97,7 +97,10 @@ class TouchControls(QFrame):
     def _speeds(self) -> Iterator[_Choice]:
         """Returns the entries of the Speed menu."""
         session = self._session
-        return ((f"{s:.0%}", s == session.listening.speed, partial(session.set_listening, speed=s)) for s in _SPEEDS)
+        return (
+            (f"{s:.0%}", s == session.playback_options.speed, partial(session.set_playback_options, speed=s))
+            for s in _SPEEDS
+        )
 
     def _starts(self) -> list[tuple[float, str]]:
         """Returns the time and name of each movement, and of the sections down to the level that a menu can hold."""
@@ -136,7 +139,7 @@ class TouchControls(QFrame):
     def _show_state(self) -> None:
         """Shows on the buttons whether the music plays or loops, and at what speed."""
         playing = self._session.playing
-        playback_options = self._session.listening
+        playback_options = self._session.playback_options
         if self.isVisible():
             self.buttons["play"].setIcon(theme.icon("pause" if playing else "play", size_px=48))
             self.buttons["play"].setText("Pause" if playing else "Play")

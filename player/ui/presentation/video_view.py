@@ -66,7 +66,7 @@ class VideoView(QWidget):
         if take:
             self._follower = self._follower or VideoFollower(take.media.path)
             # What is decoded now is painted at the next poll.
-            ahead_s = self._session.listening.speed * _POLL_MS / 1000 if self._session.playing else 0.0
+            ahead_s = self._session.playback_options.speed * _POLL_MS / 1000 if self._session.playing else 0.0
             self._follower.want(seconds + ahead_s - take.origin_s, round(self.width() * self.devicePixelRatioF()))
         if (newest := self._follower.picture if self._follower else None) is not self.picture:
             self.picture = newest

@@ -123,7 +123,7 @@ class BarCorrectionMode:
         """Scrolls to the next uncertain system, or from the last to the first."""
         if firsts := [system.zones[0].bars[0] for system in self._uncertain()]:
             self._visited_bar = next((bar for bar in firsts if bar > self._visited_bar), firsts[0])
-            self._view.show_place(Place(self._visited_bar))
+            self._view.follower.show_place(Place(self._visited_bar))
         self._update()
 
     def _visited(self) -> PrintedSystem | None:
@@ -150,7 +150,7 @@ class BarCorrectionMode:
         if handle.system and (zone := handle.zone or handle.next_zone):
             menu.add_bar(zone)
             menu.add_system(handle.system, zone)
-        surface_index = handle.piece.leaf
+        surface_index = handle.piece.surface_index
         menu.add_page(
             surface_index, partial(self._recognition.find_on_page, edition.facsimiles.index(shown), surface_index)
         )

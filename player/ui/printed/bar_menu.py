@@ -185,12 +185,14 @@ class BarMenu(QMenu):
 
     def add_page(self, surface_index: int, find_bars: Callable[[], object]) -> None:
         """Adds the entries that leave out or find the bars of a page, and the one that removes all pages."""
-        if own := [zone for system in self._facsimile.systems_by_leaf.get(surface_index, ()) for zone in system.zones]:
+        if own := [
+            zone for system in self._facsimile.systems_by_surface.get(surface_index, ()) for zone in system.zones
+        ]:
             self._add_removal("Leave out this page's bars", own)
         else:
             self.addAction("Find the bars on this page", find_bars)
         if self._edition.score.has_notes:
-            self._add(self, "Remove all these pages", lambda edition: zones.remove_source(edition, self._facsimile))
+            self._add(self, "Remove all these pages", lambda edition: zones.remove_facsimile(edition, self._facsimile))
 
 
 def _show_from(facsimile: Facsimile, zone: Zone, edition: Edition, number: str) -> None:

@@ -9,8 +9,8 @@ from player.base.problems import Problem
 from player.mei.document import Document
 from player.pages.facsimile import Facsimile
 from player.pages.model import PageSource
+from player.pages.page_decoder import PageDecoder
 from player.pages.page_splits import InkRows, read_ink
-from player.pages.renderer import PageDecoder
 from player.score.analysis import Analysis
 from player.score.model import Bar
 from player.score.score import Score
@@ -85,7 +85,7 @@ class FacsimileSource(PageMaker):
         if not facsimile or not facsimile.systems:
             return 1.0
         return self._page_px * median(
-            one.region.height * facsimile.leaves[one.leaf].aspect for one in facsimile.systems
+            one.region.height * facsimile.surfaces[one.surface_index].aspect for one in facsimile.systems
         )
 
     def widest_zoom(self, width_px: float) -> float:

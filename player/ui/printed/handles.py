@@ -48,7 +48,7 @@ def handle_at(page: PrintedLayout, point: QPointF) -> Handle | None:
     piece = next((one for one in page.pieces_between(point.y(), point.y()) if one.rect.contains(point)), None)
     if not piece or not page.facsimile:
         return None
-    systems = page.facsimile.systems_by_leaf.get(piece.leaf, [])
+    systems = page.facsimile.systems_by_surface.get(piece.surface_index, [])
     for system in sorted(systems, key=lambda one: abs(piece.rect_of(one.region).center().y() - point.y())):
         if handle := _handle_in(page, piece, system, point):
             return handle

@@ -8,14 +8,14 @@ from dataclasses import dataclass
 
 from PySide6.QtCore import QPointF, QRectF
 
-from player.engrave.analysis_marks import Marking, Room
+from player.engrave.analysis_marks import Room, SystemMarks
 from player.engrave.system_map import SystemMap
 from player.engrave.systems import STAFF_SPACE
 from player.export.printed_systems import printed_system
 from player.pages.facsimile import Facsimile, PrintedSystem, Zone
 from player.pages.model import WHOLE_PAGE, PageSource, Region
 from player.pages.page_splits import InkRows
-from player.pages.system_crops import SystemCrop, cuttings_of, zone_at
+from player.pages.system_crops import SystemCrop, system_crops_of, zone_at
 from player.score.analysis import Analysis
 from player.score.model import Bar, Event, Place
 from player.score.score import Score
@@ -30,7 +30,7 @@ _SPACES_ACROSS = 125
 class PagePiece:
     """A printed page, or a part of one, and the rectangle in which it is drawn."""
 
-    leaf: int
+    surface_index: int
     region: Region
     rect: QRectF
 
@@ -120,25 +120,25 @@ class PrintedLayout(Page):
 
     def _stack_systems(self, facsimile: Facsimile, page_px: int) -> None:
         """Stacks the systems alone, cropped from their pages."""
-        crops = cuttings_of(facsimile, self._inks)
-        self.split_surfaces = set(facsimile.systems_by_leaf)
+        crops = system_crops_of(facsimile, self._inks)
+        self.split_surfaces = set(facsimile.systems_by_surface)
         scale = page_px / max(crop.region.width for crop in crops)
         for system, region, joins_next in crops:
             self._crops[system.zones[0]] = SystemCrop(system, region, joins_next)
             above, below = self._room_for_marks_px([system], scale)
             width, height = (
                 round(region.width * scale),
-                round(region.height * scale * facsimile.leaves[system.leaf].aspect),
+                round(region.height * scale * facsimile.surfaces[system.surface_index].aspect),
             )
             rect = QRectF(self._left + (page_px - width) // 2, self.height + above, max(width, 1), max(height, 1))
-            piece = PagePiece(system.leaf, region, rect)
+            piece = PagePiece(system.surface_index, region, rect)
             self.pieces.append(piece)
             self._add_row(round(rect.bottom()) + below + (0 if joins_next else _SYSTEM_GAP_PX), piece, [system])
 
     def _stack_pages(self, facsimile: Facsimile, page_px: int) -> None:
-        by_surface = itertools.groupby(cuttings_of(facsimile, self._inks), lambda crop: crop.system.leaf)
+        by_surface = itertools.groupby(system_crops_of(facsimile, self._inks), lambda crop: crop.system.surface_index)
         crops = {surface_index: list(own) for surface_index, own in by_surface}
-        for index, surface in enumerate(facsimile.leaves):
+        for index, surface in enumerate(facsimile.surfaces):
             top = self.height
             self._crops |= {crop.system.zones[0]: crop for crop in crops.get(index, ())}
             self._stack_page(index, _crop_rows(crops.get(index, [])), page_px, max(round(page_px * surface.aspect), 1))
@@ -186,7 +186,7 @@ class PrintedLayout(Page):
             for one in systems
         )
         marked = (one for one, start, end in ends if self._analysis.has_marks(start, end)) if self._analysis else ()
-        rooms = [Room(), *(Marking(self._system_map(one), self._analysis).room for one in marked)]
+        rooms = [Room(), *(SystemMarks(self._system_map(one), self._analysis).room for one in marked)]
         above, below = (round(max(side) * page_px / _SPACES_ACROSS / STAFF_SPACE) for side in zip(*rooms, strict=True))
         return above, below
 

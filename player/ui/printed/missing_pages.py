@@ -96,7 +96,7 @@ class MissingPages:
         """Downloads the missing pages that are at these hosts into the cache."""
         assert self._session.edition
         urls = list(dict.fromkeys(one.reference for one in self._missing))
-        in_use = self._session.edition.cached_paths()
+        in_use = self._session.edition.files.cached_paths()
 
         def work(progress: Progress) -> None:
             fetch_pages(urls, hosts, progress)
@@ -121,9 +121,9 @@ class MissingPages:
         page = self._view.page
         assert edition and shown and isinstance(page, PrintedLayout)
         top = self._view.origin.y() + self._view.viewport().height() / 2
-        first = next((piece.leaf for piece in page.pieces_between(top, page.height)), 0)
+        first = next((piece.surface_index for piece in page.pieces_between(top, page.height)), 0)
         missing = [
-            (n, surface.graphic) for n, surface in enumerate(shown.leaves) if surface.graphic and not surface.source
+            (n, surface.graphic) for n, surface in enumerate(shown.surfaces) if surface.graphic and not surface.source
         ]
         index, graphic = next((one for one in missing if one[0] >= first), missing[0])
         title = f"Locate page {index + 1}, {facsimiles.file_name(graphic)[:80]}"

@@ -8,8 +8,9 @@ from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QWidget
 
 from player.editing import printed_bars, zones
+from player.omr.model import RecognisedBar
 from player.pages.facsimile import UNCERTAIN_TYPE, Facsimile, PrintedSystem
-from player.pages.model import RecognisedBar, Region
+from player.pages.model import Region
 from player.project.edition import Edition
 from player.session.session import Session
 from player.ui.common.theme import LIGHT, colour
@@ -117,7 +118,7 @@ class BarOverlay(QWidget):
         (start_x, start_y), (x, y) = map(handle.piece.shares_at, (start, self._point))
         if handle.kind == "paper":
             region = Region(min(start_x, x), min(start_y, y), max(start_x, x), max(start_y, y)).clipped()
-            zones.add_system(edition, facsimile, handle.piece.leaf, [RecognisedBar(region)])
+            zones.add_system(edition, facsimile, handle.piece.surface_index, [RecognisedBar(region)])
         elif handle.kind == "barline":
             low = handle.zone.region.left + zones.LEAST_SIZE if handle.zone else 0.0
             high = handle.next_zone.region.right - zones.LEAST_SIZE if handle.next_zone else 1.0
@@ -138,7 +139,7 @@ class BarOverlay(QWidget):
             painter.setFont(scaled_font(self.font(), 0.85, bold=True))
             painter.translate(-origin)
             for piece in page.pieces_between(area.top(), area.bottom()):
-                systems = page.facsimile.systems_by_leaf.get(piece.leaf, ())
+                systems = page.facsimile.systems_by_surface.get(piece.surface_index, ())
                 self._paint_page(painter, piece, bool(systems))
                 for system in systems:
                     if piece.rect_of(system.region).adjusted(-9, -9, 9, 30).intersects(area):
@@ -151,7 +152,7 @@ class BarOverlay(QWidget):
         if not has_bars:
             painter.fillRect(piece.rect, colour(LIGHT.hover, 0.5))
         painter.setPen(colour(LIGHT.accent))
-        number = piece.leaf + 1
+        number = piece.surface_index + 1
         if has_bars:
             text = f"Page {number}"
         else:

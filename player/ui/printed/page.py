@@ -42,7 +42,7 @@ class PrintedPage(PrintedLayout):
         high.
         """
         for piece in self.pieces_between(top, bottom):
-            if not self.facsimile or not (source := self.facsimile.leaves[piece.leaf].source):
+            if not self.facsimile or not (source := self.facsimile.surfaces[piece.surface_index].source):
                 continue
             width, height = (max(round(side * ratio), 1) for side in (piece.rect.width(), piece.rect.height()))
             band = max(_TILE_PIXELS // width, 64)
@@ -96,7 +96,7 @@ class PrintedPage(PrintedLayout):
     def _fault(self, piece: PagePiece) -> str:
         """Returns why a piece's picture cannot be shown, or "" if it can."""
         assert self.facsimile
-        surface = self.facsimile.leaves[piece.leaf]
+        surface = self.facsimile.surfaces[piece.surface_index]
         if surface.source:
             return self._tiles.faults.get(surface.source, "")
         return surface.graphic.fault if surface.graphic else "the file names no picture of it"
@@ -105,7 +105,7 @@ class PrintedPage(PrintedLayout):
         """Paints the outlines and numbers of the bars, so that they can be followed without their picture."""
         assert self.facsimile and self.score
         painter.setBrush(Qt.BrushStyle.NoBrush)
-        for system in self.facsimile.systems_by_leaf.get(piece.leaf, ()):
+        for system in self.facsimile.systems_by_surface.get(piece.surface_index, ()):
             for zone in system.zones:
                 if piece.rect.contains((rect := self.zone_rect(zone)).center()):
                     painter.setPen(colour(LIGHT.border))
@@ -114,7 +114,7 @@ class PrintedPage(PrintedLayout):
                     painter.drawText(rect, Qt.AlignmentFlag.AlignCenter, self.score.bar_label(zone.bars[0]))
         if not self.shows_systems and not piece.region.top:
             painter.setPen(colour(LIGHT.muted))
-            text = f"Page {piece.leaf + 1} cannot be shown: {fault}."
+            text = f"Page {piece.surface_index + 1} cannot be shown: {fault}."
             painter.drawText(QRectF(piece.rect.topLeft() + QPointF(12, 8), piece.rect.bottomRight()), text)
 
     def paint_tinted(self, painter: QPainter, rect: QRectF, colour_name: str) -> None:

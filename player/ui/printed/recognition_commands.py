@@ -10,8 +10,8 @@ from player.base.file_uses import Use
 from player.base.problems import PlayerError
 from player.base.wording import counted
 from player.editing import facsimiles, zones
-from player.omr.recognition_cache import read_sheets
-from player.pages.model import RecognisedPage
+from player.omr.model import RecognisedPage
+from player.omr.recognition_cache import recognise_pages
 from player.project.edition import Edition
 from player.project.scans import in_page_order, remarks_on
 from player.session.session import Session
@@ -70,10 +70,10 @@ class RecognitionCommands:
     def find_bars(self) -> None:
         """Starts to find the bars on all the pages of the first source."""
         assert self._session.edition
-        pages = [surface.source for surface in self._session.edition.facsimiles[0].leaves]
+        pages = [surface.source for surface in self._session.edition.facsimiles[0].surfaces]
         self._notices.withdraw(_TOPIC)
         text = f"Finding the bars on {counted(len(pages), 'page')}…"
-        self._jobs.start("find bars", text, partial(read_sheets, pages), self._found, stopped=self._offer)
+        self._jobs.start("find bars", text, partial(recognise_pages, pages), self._found, stopped=self._offer)
 
     def _found(self, recognised: list[RecognisedPage]) -> None:
         """Writes the recognised bars into the document, reports on them, and aligns any recordings."""
@@ -103,7 +103,7 @@ class RecognitionCommands:
     def find_on_page(self, source: int, surface_index: int) -> None:
         """Starts to find the bars on one page again. The printed source and the page are given by index."""
         assert self._session.edition
-        page = self._session.edition.facsimiles[source].leaves[surface_index].source
+        page = self._session.edition.facsimiles[source].surfaces[surface_index].source
 
         def write(recognised: list[RecognisedPage]) -> None:
             self._session.edit(
@@ -111,7 +111,7 @@ class RecognitionCommands:
             )
 
         self._jobs.start(
-            "find bars", f"Finding the bars on page {surface_index + 1}…", partial(read_sheets, [page]), write
+            "find bars", f"Finding the bars on page {surface_index + 1}…", partial(recognise_pages, [page]), write
         )
 
     def _ask_for_pages(self) -> None:
@@ -126,7 +126,7 @@ class RecognitionCommands:
             self._notices.withdraw("add pages")
             self._jobs.start("add pages", "Pairing the printed bars with the score…", work, self._paired)
 
-    def _paired(self, pairing: facsimiles.Pairing) -> None:
+    def _paired(self, pairing: facsimiles.PagePairing) -> None:
         """Adds the paired pages to the document, and shows them."""
 
         def add(edition: Edition) -> None:

@@ -9,7 +9,7 @@ from PySide6.QtGui import QImage
 
 from player.base.problems import PlayerError
 from player.pages.model import PageSource, Region
-from player.pages.renderer import PageDecoder
+from player.pages.page_decoder import PageDecoder
 
 _BUDGET_BYTES = 64_000_000
 

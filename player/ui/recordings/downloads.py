@@ -46,7 +46,7 @@ class AudioDownloads:
 
     def _fetch(self, named: str, url: str) -> None:
         """Downloads audio into the cache. `named` is the address in the document, and `url` is where that has led."""
-        in_use = self._session.edition.cached_paths() if self._session.edition else []
+        in_use = self._session.edition.files.cached_paths() if self._session.edition else []
 
         def work(progress: Progress) -> None:
             download(url, cache.download_path(named), progress)

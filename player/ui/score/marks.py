@@ -6,15 +6,15 @@ from typing import NamedTuple
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPen
 
-from player.engrave.analysis_marks import Disc, DrawnMark, Marking, Rule, Shape, Tint
+from player.engrave.analysis_marks import Disc, DrawnMark, Rule, Shape, SystemMarks, Tint
 from player.engrave.systems import STAFF_SPACE, Box, TextLine, TextRun
 from player.mei.xml import Element
 from player.score.analysis import Analysis, Marker
 from player.score.chords import ChordLabel
 from player.score.spans import Passage, ScoreSpan
 from player.ui.common import theme
+from player.ui.common.fonts import draw_line
 from player.ui.common.theme import colour
-from player.ui.engraved.fonts import draw_line
 from player.ui.score.page import Page, PlacedSystem
 
 _RULE_WIDTH = 0.17 * STAFF_SPACE
@@ -64,7 +64,7 @@ class PageMarks:
     def _marks_of(self, placed: PlacedSystem) -> tuple[list[DrawnMark], list[Tint]]:
         """Returns a system's marks and its coloured note heads, working them out the first time."""
         if id(placed.system_map) not in self._marks_by_system:
-            marking = Marking(placed.system_map, self.analysis)
+            marking = SystemMarks(placed.system_map, self.analysis)
             self._marks_by_system[id(placed.system_map)] = marking.drawn(), marking.tints()
         return self._marks_by_system[id(placed.system_map)]
 

@@ -76,9 +76,9 @@ class ScoreView(QAbstractScrollArea):
         self.zoom.changed.connect(self._zoom_changed)
         session.edition_changed.connect(self._lay_out)
         session.edited.connect(self._edited)
-        session.moved.connect(self._moved)
-        session.seeked.connect(self._seeked)
-        session.fired.connect(self.popups.show)
+        session.playhead.moved.connect(self._moved)
+        session.playhead.seeked.connect(self._seeked)
+        session.playhead.fired.connect(self.popups.show)
         session.playing_changed.connect(self.popups.time_the_cards)
 
     @property

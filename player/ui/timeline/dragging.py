@@ -9,6 +9,7 @@ from player.audio.waveform import Peaks
 from player.base.media import MediaInfo
 from player.editing import clips, points
 from player.mei.performance import Point
+from player.mei.undo import StepKind
 from player.project.edition import Edition
 from player.sync.timeline import Band, Timeline
 
@@ -65,6 +66,7 @@ def shift(edition: Edition, timeline: Timeline, bands: list[Band], chosen: list[
         name = "Move clip"
     else:
         name = "Move point"
-    with edition.history.step(name):
+    kind = StepKind.MOVE_POINT if len(times_s) <= 1 and not bands else StepKind.OTHER
+    with edition.history.step(name, kind):
         clips.move_clips(edition, {band.clip.element: (band.begin_s + by_s, band.end_s + by_s) for band in bands})
         points.move_points(edition, {point.element: (point.seconds or 0.0) + by_s for point in chosen})

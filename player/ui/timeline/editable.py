@@ -210,7 +210,9 @@ class EditableTimeline(TimelineView):
     def _snap(self, timeline: Timeline, seconds: float, event: QMouseEvent, moving_s: Collection[float]) -> float:
         """Returns the time snapped, unless snapping is off or Alt is held, and kept inside the timeline."""
         if self._session.options.is_on("snap") and not event.modifiers() & Qt.KeyboardModifier.AltModifier:
-            seconds = dragging.snapped(seconds, REACH_PX / self.axis.px_per_s, timeline, self._session.peaks, moving_s)
+            seconds = dragging.snapped(
+                seconds, REACH_PX / self.axis.px_per_s, timeline, self._session.waveforms.peaks, moving_s
+            )
         return min(max(seconds, timeline.begin_s), timeline.end_s)
 
     def _select_only(self, element: Element) -> None:

@@ -182,7 +182,7 @@ def diamond(x: float, y: float, radius: float) -> QPolygonF:
 
 def paint_checked(painter: QPainter, geometry: Geometry, timeline: Timeline) -> None:
     """Underlines the bars that a person has checked, if the aligner made any of the recording's points."""
-    if timeline.table and timeline.table.makers.any():
+    if timeline.table and timeline.table.origins.any():
         row = geometry.bars
         passes = timeline.score_map.passes
         for first, stop in np.flatnonzero(np.diff(timeline.checked, prepend=False, append=False)).reshape(-1, 2):
@@ -205,7 +205,7 @@ def paint_points(painter: QPainter, geometry: Geometry, timeline: Timeline) -> N
     inks = {PointOrigin.MACHINE: look.muted, PointOrigin.ACCEPTED: look.success, PointOrigin.PERSON: look.accent}
     for origin, ink in inks.items() if timeline.table else ():
         assert timeline.table
-        columns = visible_columns(geometry, timeline.point_times_s[timeline.table.makers == origin])
+        columns = visible_columns(geometry, timeline.point_times_s[timeline.table.origins == origin])
         is_hollow = origin is PointOrigin.MACHINE
         if len(columns) < row.width() / 8:
             painter.setPen(QPen(colour(ink), 1))

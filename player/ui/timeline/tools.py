@@ -19,9 +19,9 @@ from player.session.modes import Modes
 from player.session.selection import Selection
 from player.session.session import Session
 from player.sync.targets import Target
+from player.ui.common.button_bar import ButtonBar
 from player.ui.common.commands import Actions
 from player.ui.common.widgets import ElidedLabel, menu_text, named
-from player.ui.frame.toolbars import ButtonBar
 
 _WIDTH_FOR_LABELS_PX = 1150
 _Setter = Callable[[Edition, Element, str], object]

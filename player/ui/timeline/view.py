@@ -6,7 +6,6 @@ from PySide6.QtCore import QEvent, QPointF, QRect, QRectF, QSize, Qt, QTimer
 from PySide6.QtGui import QHelpEvent, QNativeGestureEvent, QPainter, QPaintEvent, QPen, QPixmap, QWheelEvent
 from PySide6.QtWidgets import QToolTip, QWidget
 
-from player.audio.spectrogram import Spectrogram
 from player.base.clock import clock_text
 from player.session.session import Session
 from player.sync.cues import Cue
@@ -50,8 +49,8 @@ class TimelineView(QWidget):
         self._progress_timer.timeout.connect(self._show_progress)
         session.timeline_changed.connect(self._timeline_changed)
         session.edited.connect(self._edited)
-        session.listening_changed.connect(self.update)
-        session.moved.connect(self._moved)
+        session.playback_options_changed.connect(self.update)
+        session.playhead.moved.connect(self._moved)
         session.options.switched["spectrogram"].connect(self._spectrogram_switched)
 
     def sizeHint(self) -> QSize:
@@ -73,11 +72,11 @@ class TimelineView(QWidget):
     def outline_progress(self) -> float:
         """How much of the waveform and the spectrogram has been computed, from 0 to 1."""
         takes = self._timeline.takes if self._timeline else ()
-        known = self._session.spectrograms if self._shows_spectrogram else self._session.peaks
+        known = self._session.waveforms.spectrograms if self._shows_spectrogram else self._session.waveforms.peaks
         shares = [
             one.progress
             for take in takes
-            for one in (known.get(take.media), self._session.peaks.get(take.media))
+            for one in (known.get(take.media), self._session.waveforms.peaks.get(take.media))
             if one
         ]
         return sum(shares) / len(shares) if shares else 1.0
@@ -131,7 +130,7 @@ class TimelineView(QWidget):
             self._lanes = timeline.lane_count if timeline else 0
             self.setMinimumHeight(least_height_px(self._lanes))
         if timeline and self._shows_spectrogram:
-            self._session.analyse(self._session.spectrograms, Spectrogram, timeline)
+            self._session.waveforms.start_spectrograms(timeline)
         if timeline and timeline.takes != takes:
             self._progress_timer.start()
         if fitted and not self.holds_still:
@@ -179,15 +178,19 @@ class TimelineView(QWidget):
             with QPainter(picture) as painter:
                 painter.fillRect(axis.wave.united(axis.points), look.paper)
                 painter.fillRect(axis.overview, look.hover)
-                paint_waveform(painter, axis.overview, timeline, self._session.peaks, whole.first_s, whole.last_s)
+                paint_waveform(
+                    painter, axis.overview, timeline, self._session.waveforms.peaks, whole.first_s, whole.last_s
+                )
                 if self._shows_spectrogram and timeline.takes:
                     paint_spectrogram(
-                        painter, axis.wave, timeline, self._session.spectrograms, axis.first_s, axis.last_s
+                        painter, axis.wave, timeline, self._session.waveforms.spectrograms, axis.first_s, axis.last_s
                     )
                     painter.setFont(scaled_font(self.font(), 0.85))
                     paint_pitch_axis(painter, axis.wave)
                 else:
-                    paint_waveform(painter, axis.wave, timeline, self._session.peaks, axis.first_s, axis.last_s)
+                    paint_waveform(
+                        painter, axis.wave, timeline, self._session.waveforms.peaks, axis.first_s, axis.last_s
+                    )
         return picture
 
     def _draw_picture(self) -> QPixmap:
@@ -243,7 +246,7 @@ class TimelineView(QWidget):
                 return
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             self.paint_overlay(painter, axis, self._timeline)
-            if loop_s := self._session.listening.loop_s:
+            if loop_s := self._session.playback_options.loop_s:
                 left, right = (min(max(axis.x(seconds), -20), self.width() + 20) for seconds in loop_s)
                 painter.setPen(QPen(colour(theme.current().accent), 1.2))
                 painter.setBrush(colour(theme.current().accent, 0.18))
