@@ -65,7 +65,7 @@ def failing(monkeypatch):
                 for one in results
             ]
 
-        for module in ("cli.check", "formats.guide.scores", "ui.teaching.handout"):
+        for module in ("cli.check", "export.system_source"):
             monkeypatch.setattr(f"player.{module}.engrave_whole", engrave)
 
     return fail_on

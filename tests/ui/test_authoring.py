@@ -149,9 +149,9 @@ def test_clips_from_the_keyboard_alone(show):
 def test_editing_while_playing_leaves_the_sound_alone(show, qtbot):
     window = show(SECTIONED, play=True)
     qtbot.waitUntil(lambda: window.session.seconds > 0.05)
-    run = window.session.engine._run
+    run = window.session.engine._feed
     press("M", "Shift+Right", "Ctrl+Z")
-    assert (window.session.engine._run is run, len(times(window))) == (True, 4)
+    assert (window.session.engine._feed is run, len(times(window))) == (True, 4)
 
 
 def test_an_import_is_previewed_before_it_changes_anything(show, qtbot, write):
