@@ -27,8 +27,10 @@ _CUT_TOLERANCE_S = 0.12
 _LEAST_MUSIC_S = 6.0
 """How much pitched sound must be left over for it to be searched again, and reported."""
 _LAGS_FRAMES = 6, 100
-_STEADY_LIKENESS, _CHANGED_LIKENESS, _LEAST_MUSIC_SHARE = 0.7, 0.6, 0.15
-"""Music is like itself after the first lag, unlike speech or applause. Unlike hum, it has changed after the second."""
+# Music is like itself after the first lag, unlike speech or applause. Unlike hum, it has changed after the second.
+_STEADY_LIKENESS = 0.7
+_CHANGED_LIKENESS = 0.6
+_LEAST_MUSIC_SHARE = 0.15
 _HEARD_SHARE = 0.5
 """The share of a movement's bars that must be found. With fewer, it is looked for in other keys too."""
 _OTHER_TUNING_SEMITONES = 0.12

@@ -15,10 +15,12 @@ from player.score.score import Score
 from player.sync.score_map import Pass
 from player.sync.timeline import Timeline
 
-_APART_FRAMES, _LONGEST_FRAMES = 4, 30
-"""The least and the greatest distance between the moments that a bar is cut at."""
+# The least and the greatest distance between the moments that a bar is cut at.
+_APART_FRAMES = 4
+_LONGEST_FRAMES = 30
 _CLEAR_ONSET = 0.25
-_MOST_NOTES, _FAINT_SHARE = 6, 0.3
+_MOST_NOTES = 6
+_FAINT_SHARE = 0.3
 _PITCHES = slice(30, 100)
 
 

@@ -46,23 +46,26 @@ _CUT_OFF_PRICE = 2 * _EDGE_PRICE
 """Cutting off the start or the end of a recording is cheaper than breaking off in its middle."""
 _ANYWHERE_PRICE = 0.9
 """The price for breaking off, or coming in, anywhere else. Lower finds cuts, and hops between like passages."""
-_PIN_PENALTY, _PIN_REACH_STATES = 1000, 2
-"""Enough to outweigh any fit; the reach allows for the coarseness of the frames."""
-_CHROMA_WEIGHT, _REGISTER_WEIGHT = 0.7, 0.71
-"""The two weights together have length 1.
-
-More chroma bears other instruments and octaves; more register tells like passages apart.
-"""
-_FAINT_LENGTH, _FAINT_CHANGE = 0.3, 0.35
-"""Shorter rows are not scaled up to length 1. Lower hears quiet or static music better, and noise too."""
-_COMMON_S, _COMMON_SHARE = 4.0, 0.7
-"""How much of the mean over the seconds around is taken away. More tells pieces in one key apart, and loses drones."""
+# Enough to outweigh any fit; the reach allows for the coarseness of the frames.
+_PIN_PENALTY = 1000
+_PIN_REACH_STATES = 2
+# The two weights together have length 1. More chroma bears other instruments and octaves; more register tells like
+# passages apart.
+_CHROMA_WEIGHT = 0.7
+_REGISTER_WEIGHT = 0.71
+# Shorter rows are not scaled up to length 1. Lower hears quiet or static music better, and noise too.
+_FAINT_LENGTH = 0.3
+_FAINT_CHANGE = 0.35
+# How much of the mean over the seconds around is taken away. More tells pieces in one key apart, and loses drones.
+_COMMON_S = 4.0
+_COMMON_SHARE = 0.7
 _ONSET_SHARE = 0.7
 """The weight of onsets beside what is held. More suits the piano; less, voices and strings."""
 _EXCERPT_LONGEST_STEP = 3
 """More bears a worse guess at the pace, and lets wrong keys fit better."""
 _PAD = len(_STEP_COSTS) - 1
-_FROM_NO_MUSIC, _BY_JUMP = _PAD + 1, _PAD + 2
+_FROM_NO_MUSIC = _PAD + 1
+_BY_JUMP = _PAD + 2
 _DEAD = np.float32(-1e6)
 _CHROMA = np.eye(12, dtype=np.float32)[(np.arange(PITCHES) + LOWEST_PITCH) % 12]
 _BLOCK = 128

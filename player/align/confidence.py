@@ -14,14 +14,17 @@ from player.align.templates import Moments
 PLAYED_LIKENESS = 0.5
 """Below it, a bar at either end of a run is taken for other music."""
 _USUAL_PERCENTILE = 70
-_CHANCE_FIT_SHARE, _CHANCE_ATTACK_SHARE = 0.6, 0.5
-"""What unrelated music gets, as shares of the usual values."""
+# What unrelated music gets, as shares of the usual values.
+_CHANCE_FIT_SHARE = 0.6
+_CHANCE_ATTACK_SHARE = 0.5
 _DOUBTFUL_FIT = 0.42
 """Keeps a recording that fits badly throughout from looking sure. Higher doubts all of a noisy one."""
-_RACED_PACE_SHARE, _RACED_MOMENT_S = 0.25, 0.045
-"""A bar this much quicker than the rest was not played, if its notes are that short or do not fit."""
-_DOUBTFUL_MARGIN, _MARGIN_PER_LURCH = 1.0, 6.0
-"""A barline is in doubt if another place is less than this much worse. Higher marks more wrong bars, and more right."""
+# A bar this much quicker than the rest was not played, if its notes are that short or do not fit.
+_RACED_PACE_SHARE = 0.25
+_RACED_MOMENT_S = 0.045
+# A barline is in doubt if another place is less than this much worse. Higher marks more wrong bars, and more right.
+_DOUBTFUL_MARGIN = 1.0
+_MARGIN_PER_LURCH = 6.0
 _FREE_LURCH = 0.15
 """A misplaced barline makes one bar longer and the next shorter. Beyond this, that asks for more margin."""
 _SURE_MARGIN = 8.0

@@ -17,11 +17,13 @@ CLOSING_BARS = 4
 _MOST_MISSING_BARS = 2
 _LONGEST_CADENZA_S = 40.0
 _LEAST_MOVE_S = 2.0
-_LEAST_SHARE_OF_USUAL, _LEAST_GAIN = 0.8, 0.12
-"""What closing bars must fit after a cadenza. Lower takes a chord of the next piece for the last of this one."""
-_PROPER_EDGE_WORTH, _CUT_EDGE_WORTH = 2.0, 1.7
-"""What it is worth to begin or end where the score does, and where the recording is cut off. A bar of other music
-costs about a half. More keeps a soft ending that is hard to hear, and the next piece if that was taken for it."""
+# What closing bars must fit after a cadenza. Lower takes a chord of the next piece for the last of this one.
+_LEAST_SHARE_OF_USUAL = 0.8
+_LEAST_GAIN = 0.12
+# What it is worth to begin or end where the score does, and where the recording is cut off. A bar of other music costs
+# about a half. More keeps a soft ending that is hard to hear, and the next piece if that was taken for it.
+_PROPER_EDGE_WORTH = 2.0
+_CUT_EDGE_WORTH = 1.7
 _LAST_BAR_WORTH = 0.15
 """A last bar is often held, or played freely. If it is only doubtful, it is kept and marked."""
 

@@ -18,20 +18,25 @@ from player.base.progress import Progress
 Matrix = NDArray[np.float32]
 
 FRAMES_PER_S = 50
-LOWEST_PITCH, PITCHES = 28, 88
+LOWEST_PITCH = 28
+PITCHES = 88
 _RATE_HZ = 16_000
 _HOP = _RATE_HZ // FRAMES_PER_S
-_LONG, _SHORT = 2048, 1024
-"""Windows in samples, for pitches and for onsets. Longer parts low semitones, and blurs the time."""
-_BLOCK_FRAMES, _CACHED_FRAMES, _BLOCKS_AHEAD = 1000, 64, 8
+# Windows in samples, for pitches and for onsets. Longer parts low semitones, and blurs the time.
+_LONG = 2048
+_SHORT = 1024
+_BLOCK_FRAMES = 1000
+_CACHED_FRAMES = 64
+_BLOCKS_AHEAD = 8
 _TUNING_PROBES = 24
 _TUNING_WINDOW = 4096
 _TUNING_BINS = slice(50, 800)
 """The bins from 200 Hz to 3 kHz. Lower bins are too wide, and higher partials of strings are sharp."""
 _TUNING_RANGE_NEPERS = 3
 """How far below the strongest peak others still count. More takes in noise."""
-_SEMITONE, _FILTER_SEMITONES = 0.0578, 0.85
-"""A semitone as a share of a frequency, and a filter's reach. Wider bears vibrato, and leaks into the neighbours."""
+# A semitone as a share of a frequency, and a filter's reach. Wider bears vibrato, and leaks into the neighbours.
+_SEMITONE = 0.0578
+_FILTER_SEMITONES = 0.85
 _WHITENING_SEMITONES = 5
 """Narrower takes more of the timbre away, and more of close chords."""
 _CANCELLED_SHARE = 0.4
@@ -42,14 +47,18 @@ Widely spaced microphones leave about all of it.
 _SILENT_PEAK = 5e-5
 """The peak of a tone 80 dB below full scale."""
 _TYPICAL_PERCENTILE = 90
-_LEVEL_FRAMES, _LEAST_LEVEL = 25, 0.03
-"""Loudness is evened out over this reach, down to this share of the typical. Less hears soft passages, and hiss."""
-_QUIET_FRAMES, _QUIET_SHARE = 100, 0.03
-"""A frame is quiet below this share of the loudest around it. More takes soft notes for rests."""
-_PITCH_KNEE, _ONSET_KNEE = 0.05, 0.03
-"""Shares of the level, above which strengths are compressed. Lower brings out inner parts, and noise."""
-_ONSET_FRAMES, _LEAST_ONSET = 30, 1.5
-"""Onsets are scaled by the strongest in this reach, or by this. Lower hears soft attacks, and tremor in held notes."""
+# Loudness is evened out over this reach, down to this share of the typical. Less hears soft passages, and hiss.
+_LEVEL_FRAMES = 25
+_LEAST_LEVEL = 0.03
+# A frame is quiet below this share of the loudest around it. More takes soft notes for rests.
+_QUIET_FRAMES = 100
+_QUIET_SHARE = 0.03
+# Shares of the level, above which strengths are compressed. Lower brings out inner parts, and noise.
+_PITCH_KNEE = 0.05
+_ONSET_KNEE = 0.03
+# Onsets are scaled by the strongest in this reach, or by this. Lower hears soft attacks, and tremor in held notes.
+_ONSET_FRAMES = 30
+_LEAST_ONSET = 1.5
 
 
 @dataclass(frozen=True)

@@ -27,18 +27,22 @@ _LEARNING_PRIOR_FRAMES = 100.0
 """The weight of the generic partials. Less fits the instrument better, and the last pass's mistakes too."""
 _GENERIC_STRENGTH = 0.7
 """The strength of the generic partials. It is below 1, since part of each heard frame is other sound."""
-_MOST_HELD_FRAMES, _STRUCK_FRAMES = 20, 5.0
-"""The weight of a moment in learning. More lets long notes, or attacks, outweigh the generic partials sooner."""
+# The weight of a moment in learning. More lets long notes, or attacks, outweigh the generic partials sooner.
+_MOST_HELD_FRAMES = 20
+_STRUCK_FRAMES = 5.0
 _FAINT_ONSET = 0.3
 """A weaker one is not scaled up for learning. Lower learns from noise."""
-_POOLED, _WIDE_REACH_S, _WIDE_STIFFNESS = 5, 5.0, 4.0
-"""The first search takes so many frames as one, to look far. It mends what the coarse one took at the wrong tempo."""
+# The first search takes so many frames as one, to look far. It mends what the coarse one took at the wrong tempo.
+_POOLED = 5
+_WIDE_REACH_S = 5.0
+_WIDE_STIFFNESS = 4.0
 _OTHER_MUSIC_SHARE = 0.7
 """The share of the usual fit that other music is taken to get. Lower stretches the first and last notes into that."""
 _PASSES = ((1.4, 1.5), (0.8, 3.0), (0.5, 3.0))
 """How far each later search looks, in seconds, and how much it weighs the tempo."""
-_SAME_S, _ELSEWHERE_S = 0.1, 0.22
-"""Two times for a barline are the same within the first distance, and rivals beyond the second."""
+# Two times for a barline are the same within the first distance, and rivals beyond the second.
+_SAME_S = 0.1
+_ELSEWHERE_S = 0.22
 
 
 class Timing(NamedTuple):

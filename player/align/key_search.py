@@ -27,17 +27,20 @@ _FRAMES_PER_S = (1.5, 4.0)
 """The lowest and the highest rate. Within them, `_MAX_STATES` trades time for detail."""
 _FIT_POWER = 3
 """Higher lets one excerpt that fits well outvote many that are applause, or other music."""
-_CONVINCING_LEAD, _CONVINCING_AGAIN_LEAD = 0.14, 0.17
-"""Lower refuses fewer right recordings, and takes more wrong ones."""
+# Lower refuses fewer right recordings, and takes more wrong ones.
+_CONVINCING_LEAD = 0.14
+_CONVINCING_AGAIN_LEAD = 0.17
 _CLEAR_LEAD = 0.22
 """Above it no more excerpts are tried. Lower is quicker."""
 _TELLING_LEAD_SHARE = 0.5
 """The share of the best lead that an excerpt needs to count as music. Lower lets silence pull the chance fit down."""
-_BELOW_CHANCE, _LEAST_NO_MUSIC_FIT = 0.08, 0.15
-"""Where "no music" stands. Lower follows through unclear passages, and into applause."""
+# Where "no music" stands. Lower follows through unclear passages, and into applause.
+_BELOW_CHANCE = 0.08
+_LEAST_NO_MUSIC_FIT = 0.15
 _RUN_LEAD_SHARE = 0.6
-_SHORT_RUN_LEAD_S, _RUN_PADDING_S = 0.6, 0.5
-"""What a run must fit above chance. Higher drops false fragments, and short true ones."""
+# What a run must fit above chance. Higher drops false fragments, and short true ones.
+_SHORT_RUN_LEAD_S = 0.6
+_RUN_PADDING_S = 0.5
 
 
 class Key(NamedTuple):

@@ -11,7 +11,8 @@ from player.align.templates import Moments, spectra
 from player.base.media import Take
 from player.base.midi_sequence import DRUM_CHANNEL, Tone
 
-_FADE_S, _LASTING_SHARE = 0.6, 0.4
+_FADE_S = 0.6
+_LASTING_SHARE = 0.4
 _RELEASE_S = 0.6
 """How long a note is heard after its key is let go. It stands for the pedal too, which would blur the harmony."""
 _ONSET_SHAPE = (0.6, 1.0, 0.6)

@@ -11,16 +11,20 @@ from player.align.features import LOWEST_PITCH, PITCHES, Matrix, unit_rows
 from player.score.pitches import Note
 from player.score.score import Score
 
-_PARTIALS, _PARTIAL_SLOPE = 10, -0.9
-"""Shallower suits bright instruments, and confuses a note with its twelfth."""
+# Shallower suits bright instruments, and confuses a note with its twelfth.
+_PARTIALS = 10
+_PARTIAL_SLOPE = -0.9
 _BASS_ROLL_OFF_SEMITONES = 22
 """Instruments and microphones give little below 100 Hz. Less expects fundamentals that old recordings lack."""
-_RING_S, _RING_SHARE = 0.25, 0.6
-"""What lasts into the next moment. More suits the pedal and a hall, and blurs dry runs."""
+# What lasts into the next moment. More suits the pedal and a hall, and blurs dry runs.
+_RING_S = 0.25
+_RING_SHARE = 0.6
 _RING_MOMENTS = 6
 """After this many moments, next to nothing still rings."""
-_FADE_S, _LASTING_SHARE, _FADING_SHARE = 0.6, 0.55, 0.45
-"""How a held note fades: between the piano, which dies away, and the organ, which does not."""
+# How a held note fades: between the piano, which dies away, and the organ, which does not.
+_FADE_S = 0.6
+_LASTING_SHARE = 0.55
+_FADING_SHARE = 0.45
 _GRACE_STRENGTH = 0.4
 """Higher times a beat by its grace note."""
 

@@ -10,7 +10,10 @@ Samples: TypeAlias = NDArray[np.float32]
 PREFERRED_RATE_HZ = 48_000
 
 # Left and right gains in WAV's channel order, by channel count.
-_SIDE, _LEFT, _RIGHT, _BASS = (0.707, 0.707), (0.707, 0.0), (0.0, 0.707), (0.3, 0.3)
+_SIDE = (0.707, 0.707)
+_LEFT = (0.707, 0.0)
+_RIGHT = (0.0, 0.707)
+_BASS = (0.3, 0.3)
 _FRONT = [(1.0, 0.0), (0.0, 1.0)]
 _DOWNMIX = {
     3: [*_FRONT, _SIDE],

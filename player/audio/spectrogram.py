@@ -11,14 +11,16 @@ from player.audio.takes import TakesSound
 from player.base.media import MediaInfo, Take
 from player.base.problems import PlayerError
 
-LOWEST_HZ, HIGHEST_HZ = 55.0, 7040.0
+LOWEST_HZ = 55.0
+HIGHEST_HZ = 7040.0
 BANDS = 168
 _RATE_HZ = 16_000
 _WINDOW = 1024
 _LEAST_HOP = 160
 _MAX_COLUMNS = 200_000
 _COLUMNS_PER_READ = 256
-_FLOOR_DB, _RANGE_DB = -105.0, 95.0
+_FLOOR_DB = -105.0
+_RANGE_DB = 95.0
 
 
 class Spectrogram:

@@ -15,8 +15,9 @@ import numpy as np
 from player.audio.samples import Samples, Sound, padded, silence
 
 _BLOCK_FRAMES = 4096
-_FIRST_BLOCKS, _LATER_BLOCK_FRAMES = 16, 16_384
-"""Small blocks start the sound soon, and large ones cost less."""
+# Small blocks start the sound soon, and large ones cost less.
+_FIRST_BLOCKS = 16
+_LATER_BLOCK_FRAMES = 16_384
 _SEAM_S = 0.006
 # Measured on clicks and struck notes: each atempo brings its input about this much too early.
 _ATEMPO_EARLY_S = 0.017

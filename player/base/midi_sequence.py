@@ -6,7 +6,10 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 DRUM_CHANNEL = 9
-VOLUME, PAN, EXPRESSION, SUSTAIN = 7, 10, 11, 64
+VOLUME = 7
+PAN = 10
+EXPRESSION = 11
+SUSTAIN = 64
 PROGRAM = -1
 """Stands in `Control.number` for a program change."""
 PITCH_BEND = -3

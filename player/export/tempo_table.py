@@ -37,7 +37,7 @@ def tempo_rows(edition: Edition, series: Sequence[Series]) -> list[Row]:
     def row(timeline: Timeline, one: Measurement) -> Row:
         bar = edition.score.bars[one.bar]
         return {
-            "recording": timeline.name,
+            "recording": timeline.key,
             "measure_id": id_of(bar.element),
             "measure_n": bar.n,
             "pass": one.time_through,
@@ -69,7 +69,7 @@ def summary_rows(edition: Edition, timelines: Sequence[Timeline]) -> list[Row]:
             checked = [bool(own) for bar, own in zip(pass_bars, timeline.checked, strict=True) if bar in section.bars]
             rows.append(
                 {
-                    "recording": timeline.name,
+                    "recording": timeline.key,
                     "performer": timeline.credits.performer or None,
                     "year": timeline.credits.year,
                     "movement": score.bars[section.bars[0]].movement + 1,

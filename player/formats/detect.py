@@ -59,7 +59,7 @@ def interpret(contents: Contents, timeline: Timeline, asked: list[Column] | None
         if data.labels_may_be_beats:
             data = replace(data, marks=with_labels_as_beats(data.marks, timeline.score_map.score))
     else:
-        data = _from_table(_own_rows(contents, timeline.name), timeline, asked)
+        data = _from_table(_own_rows(contents, timeline.key), timeline, asked)
     if not data.marks:
         raise PlayerError("it holds no times")
     return data

@@ -17,7 +17,8 @@ _MOVES = ((1, 1), (1, 2), (2, 1), (1, 3), (3, 1), (1, 4))
 """Printed bars and encoded bars that may go together: a barline missed, invented, or only in the encoding."""
 _CHANCE = 0.55
 """The likeness of bars that have nothing to do with each other."""
-_UNEVEN_COST, _SKIP_COST = 0.25, 0.06
+_UNEVEN_COST = 0.25
+_SKIP_COST = 0.06
 _LEAST_LIKENESS = 0.72
 _LEAST_SHARE = 0.5
 """The share of the printed bars or the encoded ones, whichever are fewer, that must be paired."""

@@ -11,7 +11,9 @@ from player.omr.symbols import StaffSymbols
 from player.omr.systems import crossings
 
 _SLANTS = np.array(sorted(np.arange(-0.04, 0.041, 0.005), key=abs))
-_LIKELY, _UNLIKELY, _DOUBT = 0.42, 0.25, 0.17
+_LIKELY = 0.42
+_UNLIKELY = 0.25
+_DOUBT = 0.17
 _GROUP_SPACES = 2.0
 """Lines this near to each other are one barline."""
 _STEM_WEIGHT = 0.3

@@ -17,7 +17,8 @@ _SKEW_BASELINES = (4, 24)
 """Two distances in strips: the first finds the slope, the second sharpens it."""
 _STEEPEST_SLOPE = 0.15
 _LEVEL_ENOUGH = math.radians(0.25)
-_PAPER_GRAIN_PX, _PAPER_BLOCK = 4, 8
+_PAPER_GRAIN_PX = 4
+_PAPER_BLOCK = 8
 _MOST_PIXELS = 16e6
 
 

@@ -13,15 +13,17 @@ from player.omr.symbols import Detection, StaffSymbols
 _CLEF_STEPS = {Symbol.G_CLEF: 39, Symbol.F_CLEF: 31, Symbol.C_CLEF: 35}
 _CLEF_ROWS = {Symbol.G_CLEF: (2,), Symbol.F_CLEF: (-2,), Symbol.C_CLEF: (0, -2, 2, 4)}
 """The rows on which each clef may stand, in half spaces below the middle line."""
-TREBLE, BASS = 41, 29
-"""A clef is known by the step of its middle line."""
+# A clef is known by the step of its middle line.
+TREBLE = 41
+BASS = 29
 _SEMITONES = {Symbol.SHARP: 1, Symbol.FLAT: -1, Symbol.NATURAL: 0}
 SHARP_STEPS = (3, 0, 4, 1, 5, 2, 6)
 """The steps above C that get sharps, in the order of a key signature."""
 _OPENING_SPACES = 7
 _ACCIDENTAL_SPACES = (0.6, 4.2)
 """How far before its head an accidental may stand."""
-_KEY_SPACES, _KEY_GAP_SPACES = 13, 3.6
+_KEY_SPACES = 13
+_KEY_GAP_SPACES = 3.6
 
 
 class StaffReading(NamedTuple):

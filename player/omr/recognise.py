@@ -18,13 +18,15 @@ from player.omr.symbols import StaffSymbols
 from player.omr.systems import group_systems
 from player.pages.model import Region
 
-_USUAL_LENGTH_PX, _MOST_LENGTH_PX = 2200, 4400
+_USUAL_LENGTH_PX = 2200
+_MOST_LENGTH_PX = 4400
 _FINE_SPACE_PX = 8
 _PADDING_SPACES = 2
 _INDENT_SPACES = 2.5
 _SIGNATURES_SPACES = 22
 """The most that a clef, a key signature and a meter take."""
-_CLEF_SPACES, _COURTESY_SPACES = 4, 14
+_CLEF_SPACES = 4
+_COURTESY_SPACES = 14
 
 
 def recognise_page(picture_of: Callable[[int], Image.Image]) -> list[RecognisedSystem]:

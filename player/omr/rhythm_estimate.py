@@ -5,10 +5,12 @@ from typing import NamedTuple
 
 from player.omr.model import RecognisedNote
 
-_TOGETHER_SPACES, _DISPLACED_SPACES = 0.75, 1.45
-"""Heads this near are played together; further apart too, if they are a second apart on one staff."""
-_QUARTER_SPACES, _SPACING_POWER = 4.0, 1.4
-"""Engravers give a quarter about this much room, and a note twice as long less than twice the room."""
+# Heads this near are played together; further apart too, if they are a second apart on one staff.
+_TOGETHER_SPACES = 0.75
+_DISPLACED_SPACES = 1.45
+# Engravers give a quarter about this much room, and a note twice as long less than twice the room.
+_QUARTER_SPACES = 4.0
+_SPACING_POWER = 1.4
 _SPACING_WEIGHT = 0.35
 """The weight of the spacing beside the notes' own looks.
 

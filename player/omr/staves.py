@@ -21,8 +21,9 @@ _FULL_SHARE = 0.45
 Lower finds fainter staves, and more in noise.
 """
 _BEND_COST = 0.12
-_SEED_STRIPS, _SEED_LEVEL = 5, 0.5
-"""All five lines must be this clear over so many strips."""
+# All five lines must be this clear over so many strips.
+_SEED_STRIPS = 5
+_SEED_LEVEL = 0.5
 _LEAST_LENGTH_SPACES = 9
 _LEAST_UNBROKEN = 0.72
 """The share of the five lines that must be there. Lines of text have more gaps than the most worn staff."""

@@ -7,14 +7,16 @@ from player.pages.facsimile import Facsimile, PrintedSystem, Zone
 from player.pages.model import PageSource, Region
 from player.pages.page_splits import InkRows, blankest_height
 
-_LEFT_MARGIN, _RIGHT_MARGIN = 0.025, 0.012
-"""The margins as shares of the page's width. A brace needs the left one."""
+# The margins as shares of the page's width. A brace needs the left one.
+_LEFT_MARGIN = 0.025
+_RIGHT_MARGIN = 0.012
 _HEADROOM = 0.05
 """The room over and under a system for ledger lines and words, as a share of the page's width."""
 _FURTHEST = 1.6
 """How many times the headroom a crop may reach, where words are in the way."""
-_SIGNATURE_SHARE, _SIGNATURE_WIDTH = 0.35, 0.065
-"""What a clef and key signature are taken to fill: of the first bar at most, and of the page's width."""
+# What a clef and key signature are taken to fill: of the first bar at most, and of the page's width.
+_SIGNATURE_SHARE = 0.35
+_SIGNATURE_WIDTH = 0.065
 
 
 class SystemCrop(NamedTuple):

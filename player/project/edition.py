@@ -187,12 +187,12 @@ class Edition:
             return self.timelines[0] if self.timelines else self.as_written
         numbered = list(enumerate(self.timelines, 1))
         by_id = [one for one in self.timelines if one.recording and one.recording.id == name.removeprefix("#")]
-        by_label = [one for one in self.timelines if one.name == name]
+        by_label = [one for one in self.timelines if one.key == name]
         by_number = [one for number, one in numbered if str(number) == name]
-        in_any_case = [one for one in (*self.timelines, self.as_written) if one.name.casefold() == name.casefold()]
+        in_any_case = [one for one in (*self.timelines, self.as_written) if one.key.casefold() == name.casefold()]
         if matches := by_id or by_label or by_number or in_any_case:
             return matches[0]
-        choices = ", ".join(f'{number} "{one.name}"' for number, one in numbered) or "none"
+        choices = ", ".join(f'{number} "{one.key}"' for number, one in numbered) or "none"
         raise PlayerError(f'there is no recording "{name}"; the file has {choices}')
 
     # Problems

@@ -136,6 +136,8 @@ def _load_document(file: IdentifiedFile, part: int) -> Document:
         raise PlayerError(file.why_not("a score or a recording", Use.SCORE))
     if file.kind is FileKind.TEXT and file.path.suffix.lower() in (".abc", ".krn"):
         raise PlayerError("it is text, but has neither an ABC tune (X: and K:) nor a Humdrum **kern spine")
+    if file.kind is FileKind.UNKNOWN and file.path.suffix.lower() in (".abc", ".krn"):
+        raise PlayerError("it holds bytes that are not text, so it may be damaged")
     return Document(read_bytes(file.path), file.path, part=part)
 
 

@@ -66,12 +66,18 @@ class Timeline:
     Without a recording, it stands for the score at its written tempo.
     """
 
-    name: str
+    key: str
+    """The recording's label, or else "Recording 2" or "As written". Commands, tables and settings know it by this."""
     recording: Recording | None
     score_map: ScoreMap
     cues: list[Cue]
     table: PointTable | None = None
     analysis: Analysis = field(default_factory=Analysis)
+
+    @property
+    def name(self) -> str:
+        """The name that is shown to the user. Unlike `key`, its wording may change."""
+        return self.key
 
     def recording_element(self) -> Element:
         """Returns the `recording` element, or raises `PlayerError` if this timeline is the score as written."""

@@ -35,7 +35,7 @@ class ComparisonMemory:
 
     def _state(self, edition: Edition) -> dict[str, object]:
         """Returns the present choices as plain values."""
-        names = {timeline.recording_element(): timeline.name for timeline in edition.timelines}
+        names = {timeline.recording_element(): timeline.key for timeline in edition.timelines}
         return read_choices(self._controls) | {
             "picked": [names[one] for one in self._compared.picked if one in names],
             "unticked": [name for one, name in names.items() if one in self._compared.unticked],
@@ -55,7 +55,7 @@ class ComparisonMemory:
         if not edition:
             return
         state = self._settings.recall(_TOPIC, edition.document.path)
-        recordings = {timeline.name: timeline.recording_element() for timeline in edition.timelines}
+        recordings = {timeline.key: timeline.recording_element() for timeline in edition.timelines}
         picked, unticked = (
             [recordings[name] for name in map(str, names) if name in recordings] if isinstance(names, list) else []
             for names in (state.get("picked"), state.get("unticked"))

@@ -50,7 +50,7 @@ def same_place(session: Session) -> Request:
     assert session.edition and session.timeline
     document = session.edition.document
     recording = session.timeline.recording
-    name = (recording.id or session.timeline.name) if recording else None
+    name = (recording.id or session.timeline.key) if recording else None
     return Request(document.path, name, session.seconds, session.playing, load=partial(load, part=document.part))
 
 

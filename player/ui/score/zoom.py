@@ -10,7 +10,8 @@ from player.base.notifier import Notifier
 from player.ui.common.settings import Settings
 from player.ui.score.page import MARGIN_PX, Page, PageMaker
 
-MIN_ZOOM, MAX_ZOOM = 0.12, 3.0
+MIN_ZOOM = 0.12
+MAX_ZOOM = 3.0
 _LEAST_PRESENTED_ZOOM = 0.55
 """Rather than be smaller than can be read, a tall system scrolls."""
 _SMALLEST_OPENING_ZOOM = 0.5
