@@ -12,10 +12,10 @@ import numpy as np
 from player.align import runs
 from player.align.coarse import Run
 from player.align.features import FRAMES_PER_S, Features, extract_features, tuning_between
-from player.align.key_search import Key, find_key
+from player.align.key_search import Transposition, find_transposition
 from player.align.midi_features import features_of_notes
 from player.align.music import Music, Pin
-from player.align.timing import Stretch, TimedRun, stretches_of, time_run
+from player.align.timing import AlignedSegment, TimedRun, segments_of, time_run
 from player.base.media import Take
 from player.base.problems import PlayerError
 from player.base.progress import Progress, part_of
@@ -23,22 +23,29 @@ from player.base.progress import Progress, part_of
 Span = tuple[float, float]
 _SPLICE_TOLERANCE_S = 0.4
 _CUT_TOLERANCE_S = 0.12
-"""How far a bar may begin outside its stretch, or the recording. More keeps bars whose first note was cut off."""
+"""How far a bar may begin outside its segment, or the recording.
+
+A larger tolerance keeps bars whose first note was cut off.
+"""
 _LEAST_MUSIC_S = 6.0
 """How much pitched sound must be left over for it to be searched again, and reported."""
 _LAGS_FRAMES = 6, 100
-# Music is like itself after the first lag, unlike speech or applause. Unlike hum, it has changed after the second.
+# Sound is told to be music by comparing it with itself at the two lags. Music is still similar after the short lag,
+# unlike speech or applause, and has changed after the long one, unlike hum.
 _STEADY_LIKENESS = 0.7
 _CHANGED_LIKENESS = 0.6
 _LEAST_MUSIC_SHARE = 0.15
 _HEARD_SHARE = 0.5
-"""The share of a movement's bars that must be found. With fewer, it is looked for in other keys too."""
+"""The share of a movement's bars that must be found. With fewer, it is looked for at other transpositions too."""
 _OTHER_TUNING_SEMITONES = 0.12
-"""A movement this far from the recording's tuning is analysed again. Less is slower, and no more exact."""
+"""A movement this far from the recording's tuning is analysed again.
+
+A smaller distance is slower, and no more exact.
+"""
 
 
 class Performance(NamedTuple):
-    """The sound that is to be aligned, and the places in it that the user has fixed."""
+    """The sound that is to be aligned, and its pins."""
 
     takes: Sequence[Take]
     begin_s: float
@@ -47,9 +54,10 @@ class Performance(NamedTuple):
 
 
 class Alignment(NamedTuple):
-    """The result of aligning: the stretches of the score that were found, with their times."""
+    """The result of aligning: the segments of the score that were found, with their times."""
 
-    stretches: list[Stretch]
+    stretches: list[AlignedSegment]
+    """The aligned segments."""
     unmatched_s: Sequence[Span] = ()
     """The begin and end of each piece of music that is not in the score."""
     is_inverted: bool = False
@@ -60,10 +68,10 @@ class NoMatchError(PlayerError):
 
 
 class _FoundRun(NamedTuple):
-    """A run of bars, with the key and the tuning in which it was found."""
+    """A run of bars, with the transposition and the tuning in which it was found."""
 
     run: Run
-    key: Key
+    transposition: Transposition
     tuning_semitones: float
 
 
@@ -85,43 +93,43 @@ def align(music: Music, performance: Performance, progress: Progress) -> Alignme
     if features.is_silent:
         raise PlayerError("this recording is silent, so it was not aligned")
     found = _find_movements(music, performance, features, part_of(progress, 0.35, 0.8))
-    by_run = _played_stretches(music, performance, features, found, part_of(progress, 0.8, 1))
+    by_run = _played_segments(music, performance, features, found, part_of(progress, 0.8, 1))
     if any(by_run) and not all(by_run):
-        # A run that was not played has kept sound from its neighbours, which may hold their last bar.
+        # A run that proves not to be played has claimed sound from its neighbours, whose last bar may lie in it.
         found = list(itertools.compress(found, by_run))
-        by_run = _played_stretches(music, performance, features, found, part_of(progress, 1, 1))
-    stretches = [stretch for own in by_run for stretch in own]
-    if not stretches:
+        by_run = _played_segments(music, performance, features, found, part_of(progress, 1, 1))
+    segments = [segment for own in by_run for segment in own]
+    if not segments:
         raise NoMatchError("this recording does not seem to be of this score, so it was not aligned")
-    taken_s = [(stretch.moments[0].seconds, stretch.end_s) for stretch in stretches]
-    return Alignment(stretches, _music_outside(features, taken_s), features.is_inverted)
+    taken_s = [(segment.moments[0].seconds, segment.end_s) for segment in segments]
+    return Alignment(segments, _music_outside(features, taken_s), features.is_inverted)
 
 
-def _played_stretches(
+def _played_segments(
     music: Music, performance: Performance, features: Features, found: list[_FoundRun], progress: Progress
-) -> list[list[Stretch]]:
-    """Times each run exactly, and returns for each the stretches that were really played."""
+) -> list[list[AlignedSegment]]:
+    """Times each run exactly, and returns for each the segments that were really played."""
     timed = _time_all(music, performance, features, found, progress)
     by_run = []
     for one, run in zip(found, timed, strict=True):
         tolerances_s = [_CUT_TOLERANCE_S if run is outer else _SPLICE_TOLERANCE_S for outer in (timed[0], timed[-1])]
-        stretches = stretches_of(music, run, timed, runs.pins_in(one.run, performance.pins))
-        heard = (_heard_part(music, stretch, run.limits_s, tolerances_s) for stretch in stretches)
-        by_run.append([stretch for stretch in heard if stretch.moments])
+        segments = segments_of(music, run, timed, runs.pins_in(one.run, performance.pins))
+        heard = (_heard_part(music, segment, run.limits_s, tolerances_s) for segment in segments)
+        by_run.append([segment for segment in heard if segment.moments])
     return by_run
 
 
 def _find_movements(music: Music, performance: Performance, features: Features, progress: Progress) -> list[_FoundRun]:
     """Returns the runs of bars that the recording holds, in time order.
 
-    Where movements and music are both left over, each stretch is searched for a key of its own.
+    Where movements and music are both left over, each part of the sound is searched for a transposition of its own.
     """
-    key = find_key(music, features, part_of(progress, 0.0, 0.2))
-    is_worth_searching = key.is_convincing or performance.pins
+    transposition = find_transposition(music, features, part_of(progress, 0.0, 0.2))
+    is_worth_searching = transposition.is_convincing or performance.pins
     first = []
     if is_worth_searching:
-        first = runs.find_runs(music, features, key, performance.pins, part_of(progress, 0.2, 0.8))
-    found = [_FoundRun(run, key, features.tuning_semitones) for run in first]
+        first = runs.find_runs(music, features, transposition, performance.pins, part_of(progress, 0.2, 0.8))
+    found = [_FoundRun(run, transposition, features.tuning_semitones) for run in first]
     tried = set()
     while found and (movements := _missing_movements(music, found)):
         taken_s = [(one.run.times_s[0], one.run.times_s[-1]) for one in found]
@@ -133,8 +141,11 @@ def _find_movements(music: Music, performance: Performance, features: Features, 
         waiting = part_of(progress, done, done)
         rest = music.only(movements)
         own = _features_in_own_tuning(performance, features, span_s, waiting)
-        if (key := find_key(rest, own, waiting)).is_convincing_again:
-            found += [_FoundRun(run, key, own.tuning_semitones) for run in runs.find_runs(rest, own, key, (), waiting)]
+        if (transposition := find_transposition(rest, own, waiting)).is_convincing_again:
+            found += [
+                _FoundRun(run, transposition, own.tuning_semitones)
+                for run in runs.find_runs(rest, own, transposition, (), waiting)
+            ]
         found.sort(key=lambda one: one.run.times_s[0])
     return found
 
@@ -155,10 +166,12 @@ def _time_all(
         own = (
             _features_in_own_tuning(performance, features, span_s, share)
             if has_movements
-            else features.between(*span_s)
+            else features.slice_between(*span_s)
         )
-        key = one.key._replace(shift=round(one.key.shift + one.tuning_semitones - own.tuning_semitones))
-        timed.append(time_run(music, own, one.run, key, runs.pins_in(one.run, performance.pins), share))
+        transposition = one.transposition._replace(
+            shift=round(one.transposition.shift + one.tuning_semitones - own.tuning_semitones)
+        )
+        timed.append(time_run(music, own, one.run, transposition, runs.pins_in(one.run, performance.pins), share))
     return timed
 
 
@@ -175,7 +188,7 @@ def _features_in_own_tuning(performance: Performance, features: Features, span_s
         difference = (tuning_between(performance.takes, *span_s) - features.tuning_semitones + 0.5) % 1 - 0.5
         if abs(difference) > _OTHER_TUNING_SEMITONES:
             return extract_features(performance.takes, *span_s, part_of(progress, 0, 0))
-    return features.between(*span_s)
+    return features.slice_between(*span_s)
 
 
 def _music_outside(features: Features, taken_s: list[Span]) -> list[Span]:
@@ -184,7 +197,7 @@ def _music_outside(features: Features, taken_s: list[Span]) -> list[Span]:
     found = []
     for begin_s, end_s in zip(edges_s[::2], edges_s[1::2], strict=True):
         if end_s - begin_s > _LEAST_MUSIC_S:
-            own = features.between(begin_s, end_s)
+            own = features.slice_between(begin_s, end_s)
             soon, later = (
                 np.einsum("ij,ij->i", own.pitches, np.roll(own.pitches, lag, axis=0)) for lag in _LAGS_FRAMES
             )
@@ -194,15 +207,15 @@ def _music_outside(features: Features, taken_s: list[Span]) -> list[Span]:
     return found
 
 
-def _heard_part(music: Music, stretch: Stretch, limits_s: Span, tolerances_s: list[float]) -> Stretch:
-    """Returns a stretch without the bars that began before `limits_s`, and without the music after them.
+def _heard_part(music: Music, segment: AlignedSegment, limits_s: Span, tolerances_s: list[float]) -> AlignedSegment:
+    """Returns a segment without the bars that began before `limits_s`, and without the music after them.
 
     `tolerances_s` has the tolerance at the begin, and that at the end.
     """
-    timed = stretch.moments
+    timed = segment.moments
 
     def opens_in_time(start: int) -> bool:
-        """Tells whether the stretch may open with the moment at index `start`."""
+        """Tells whether the segment may open with the moment at index `start`."""
         if not music.measured[timed[start].bar]:
             return timed[start].seconds > limits_s[0] - tolerances_s[0]
         silent = music.first_note_quarters[timed[start].bar]
@@ -215,5 +228,5 @@ def _heard_part(music: Music, stretch: Stretch, limits_s: Span, tolerances_s: li
         for one in timed[first:]
         if one.seconds < limits_s[1] - tolerances_s[1]
     ]
-    cut_s = timed[first + len(kept)].seconds if first + len(kept) < len(timed) else stretch.end_s
-    return stretch._replace(moments=kept, end_s=min(cut_s, limits_s[1]))
+    cut_s = timed[first + len(kept)].seconds if first + len(kept) < len(timed) else segment.end_s
+    return segment._replace(moments=kept, end_s=min(cut_s, limits_s[1]))

@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from player.align.features import FRAMES_PER_S, Features, Matrix, extract_features, unit_rows, whitened
+from player.align.features import FRAMES_PER_S, Features, Matrix, extract_features, unit_rows, whiten_spectra
 from player.align.music import Music, music_of
 from player.align.printed_templates import notes_in
 from player.align.templates import partials
@@ -15,7 +15,7 @@ from player.score.score import Score
 from player.sync.score_map import Pass
 from player.sync.timeline import Timeline
 
-# The least and the greatest distance between the moments that a bar is cut at.
+# A bar is cut into moments that are at least and at most this many frames apart.
 _APART_FRAMES = 4
 _LONGEST_FRAMES = 30
 _CLEAR_ONSET = 0.25
@@ -29,7 +29,7 @@ def _pitches_in(spectrum: Matrix) -> list[int]:
 
     It takes the strongest, then the strongest in what that leaves, and so on.
     """
-    models = unit_rows(whitened(np.sqrt(partials(0)[_PITCHES])))
+    models = unit_rows(whiten_spectra(np.sqrt(partials(0)[_PITCHES])))
     found = []
     strongest = 0.0
     for _ in range(_MOST_NOTES):

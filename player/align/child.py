@@ -7,7 +7,7 @@ from player.base.worker import answer_jobs
 
 def main() -> None:
     channel = processes.become_child()
-    # One of these runs on each core, and the sound must come first.
+    # One of these processes runs on each core, and playback must come first.
     processes.use_one_thread_for_matrices()
     processes.lower_priority(5)
     from player.align.aligner import Alignment, Performance, align

@@ -21,48 +21,58 @@ from player.align.features import (
     Matrix,
     moving_mean,
     unit_rows,
-    whitened,
+    whiten_spectra,
 )
 from player.align.music import Music, Pin
-from player.align.templates import ringing, spectra
+from player.align.templates import held_and_ringing, spectra
 from player.base.progress import Progress
 
-# A fit is a correlation; a price is in fit times seconds.
+# A fit is the correlation of a frame of sound with the score. A price is what the search pays for a move, in fit times
+# seconds.
 _STEP_COSTS = np.array([0.12, 0.0, 0.07, 0.13, 0.17, 0.2, 0.22], dtype=np.float32)
-"""The costs of going on by no state, one, two and so on.
+"""The costs of advancing by no state, one, two and so on in one frame.
 
-Higher holds the tempo through unclear music, and resists rubato.
+Higher costs hold the tempo through unclear music, but follow rubato less well.
 """
 _JUMP_PRICE = 0.06
-"""The price for a repeat or other written jump. Lower finds short repeats, and invents some."""
+"""The price for a repeat or other written jump. A lower price finds short repeats, but also invents some."""
 _UNMARKED_JUMP_PRICE = 0.6
 """The price for a jump with no sign.
 
-Lower finds more repeats whose signs were not read, and hops between like sections.
+A lower price finds more repeats whose signs were not read, but also hops between similar sections.
 """
 _EDGE_PRICE = 0.3
-"""The price for starting or stopping where a movement does. Lower takes applause for music more often."""
+"""The price for starting or stopping where a movement does. A lower price takes applause for music more often."""
 _CUT_OFF_PRICE = 2 * _EDGE_PRICE
 """Cutting off the start or the end of a recording is cheaper than breaking off in its middle."""
 _ANYWHERE_PRICE = 0.9
-"""The price for breaking off, or coming in, anywhere else. Lower finds cuts, and hops between like passages."""
-# Enough to outweigh any fit; the reach allows for the coarseness of the frames.
+"""The price for breaking off, or coming in, anywhere else.
+
+A lower price finds cuts, but also hops between similar passages.
+"""
+# The penalty for missing a pin is large enough to outweigh any fit. A path may miss it by a few states, because the
+# frames are coarse.
 _PIN_PENALTY = 1000
 _PIN_REACH_STATES = 2
-# The two weights together have length 1. More chroma bears other instruments and octaves; more register tells like
-# passages apart.
+# The weights of pitch classes (chroma) and of register, which as a vector have length 1. More weight on chroma
+# tolerates other instruments and octaves; more on register tells similar passages apart.
 _CHROMA_WEIGHT = 0.7
 _REGISTER_WEIGHT = 0.71
-# Shorter rows are not scaled up to length 1. Lower hears quiet or static music better, and noise too.
+# Rows of a profile that are shorter than these are not scaled up to length 1. Lower values pick up quiet or static
+# music better, but also noise.
 _FAINT_LENGTH = 0.3
 _FAINT_CHANGE = 0.35
-# How much of the mean over the seconds around is taken away. More tells pieces in one key apart, and loses drones.
+# This share of the mean over so many surrounding seconds is subtracted from each frame. Subtracting more tells pieces
+# in the same key apart, but loses drones.
 _COMMON_S = 4.0
 _COMMON_SHARE = 0.7
 _ONSET_SHARE = 0.7
-"""The weight of onsets beside what is held. More suits the piano; less, voices and strings."""
+"""The weight of onsets relative to held sound. A higher weight suits the piano, and a lower one voices and strings."""
 _EXCERPT_LONGEST_STEP = 3
-"""More bears a worse guess at the pace, and lets wrong keys fit better."""
+"""The most states that an excerpt may advance in one frame.
+
+A longer step tolerates a worse guess at the pace, but lets wrong transpositions fit better.
+"""
 _PAD = len(_STEP_COSTS) - 1
 _FROM_NO_MUSIC = _PAD + 1
 _BY_JUMP = _PAD + 2
@@ -84,7 +94,7 @@ class SearchTerms(NamedTuple):
 
 
 class Run(NamedTuple):
-    """An unbroken stretch of music: a bar and a written time in it for each coarse frame."""
+    """An unbroken run of music: a bar and a written time in it for each coarse frame."""
 
     times_s: NDArray[np.float64]
     bars: list[int]
@@ -109,8 +119,11 @@ def profile(spectra: Matrix, frames_per_s: float) -> Matrix:
     return np.hstack(parts).astype(np.float32)
 
 
-def heard_profile(features: Features, frames_per_s: float) -> Matrix:
-    """Returns the recording's `profile`, at this lower rate of frames."""
+def recording_profile(features: Features, frames_per_s: float) -> Matrix:
+    """Returns what the coarse search compares of a recording: a row of pitch classes and register for each frame.
+
+    The pitches and onsets are first averaged down to `frames_per_s`. `profile` then makes the rows.
+    """
     edges = np.arange(0, len(features.pitches), FRAMES_PER_S / frames_per_s).astype(int)
     sums = np.add.reduceat(features.pitches, edges) + _ONSET_SHARE * np.add.reduceat(features.onsets, edges)
     return profile((sums / np.diff(edges, append=len(features.pitches))[:, None]).astype(np.float32), frames_per_s)
@@ -133,7 +146,7 @@ class States:
 
     def profile(self, shift: int) -> Matrix:
         """Returns the `profile` that the score is expected to have, when played `shift` semitones higher."""
-        return profile(whitened(spectra(self.strengths, shift)), self.frames_per_s)
+        return profile(whiten_spectra(spectra(self.strengths, shift)), self.frames_per_s)
 
 
 def lay_out(music: Music, paces: NDArray[np.float64], frames_per_s: float) -> States:
@@ -141,7 +154,7 @@ def lay_out(music: Music, paces: NDArray[np.float64], frames_per_s: float) -> St
     moments = music.written
     transitions = music.transitions
     lengths_s = np.diff(moments.written_s)
-    strengths = ringing(moments, lengths_s * paces[moments.passes])
+    strengths = held_and_ringing(moments, lengths_s * paces[moments.passes])
     bars: list[int] = []
     spans_s: list[tuple[float, float]] = []
     firsts: dict[int, int] = {}
@@ -235,7 +248,8 @@ def search(
         for step in (*range(1, longest_step + 1), _FROM_NO_MUSIC):
             first = 0 if step == _FROM_NO_MUSIC else step
             other = np.float32(no_music) - entering if step == _FROM_NO_MUSIC else total[:-step] - _STEP_COSTS[step]
-            # Steps come in rising order, so the largest is the last to have done better. It needs no branch.
+            # Steps are tried in rising order, so the maximum keeps the last step that improved the total, without a
+            # branch.
             np.maximum(move[first:], (other > best[first:]).view(np.uint8) * np.uint8(step), out=move[first:])
             np.maximum(best[first:], other, out=best[first:])
         if len(sources):
@@ -269,10 +283,10 @@ def search(
             state = -1 if step == _FROM_NO_MUSIC else state - step
     edges = np.flatnonzero(np.diff(path >= 0, prepend=False, append=False)).reshape(-1, 2)
     times_s = start_s + (np.arange(len(heard)) + 0.5) / frames_per_s
-    return [_run(states, path[a:b], breaks[a:b], times_s[a:b], heard[a:b], expected) for a, b in edges]
+    return [_run_from_path(states, path[a:b], breaks[a:b], times_s[a:b], heard[a:b], expected) for a, b in edges]
 
 
-def _run(
+def _run_from_path(
     states: States,
     path: NDArray[np.intp],
     jumps: NDArray[np.bool_],

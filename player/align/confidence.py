@@ -12,21 +12,29 @@ from player.align.fine import Timing
 from player.align.templates import Moments
 
 PLAYED_LIKENESS = 0.5
-"""Below it, a bar at either end of a run is taken for other music."""
+"""A bar at either end of a run is taken for other music if its likeness to the score is below this."""
 _USUAL_PERCENTILE = 70
-# What unrelated music gets, as shares of the usual values.
+# The fit and the attack strength that unrelated music reaches by chance, as shares of the usual values.
 _CHANCE_FIT_SHARE = 0.6
 _CHANCE_ATTACK_SHARE = 0.5
 _DOUBTFUL_FIT = 0.42
-"""Keeps a recording that fits badly throughout from looking sure. Higher doubts all of a noisy one."""
-# A bar this much quicker than the rest was not played, if its notes are that short or do not fit.
+"""A bar that fits worse than this is in doubt, so a recording that fits badly throughout does not look sure.
+
+A higher value puts all of a noisy recording in doubt.
+"""
+# A bar with less than this share of the others' pace counts as not played, if its moments are also shorter than this or
+# its notes do not fit.
 _RACED_PACE_SHARE = 0.25
 _RACED_MOMENT_S = 0.045
-# A barline is in doubt if another place is less than this much worse. Higher marks more wrong bars, and more right.
+# A barline's margin is how much worse the alignment gets with the barline at another time. Below this margin it is in
+# doubt. A higher value marks more wrong bars, but also more right ones.
 _DOUBTFUL_MARGIN = 1.0
 _MARGIN_PER_LURCH = 6.0
 _FREE_LURCH = 0.15
-"""A misplaced barline makes one bar longer and the next shorter. Beyond this, that asks for more margin."""
+"""The change of log pace between two bars (a lurch) that raises no doubt.
+
+A misplaced barline makes one bar longer and the next shorter, so a larger lurch needs a larger margin.
+"""
 _SURE_MARGIN = 8.0
 _DOUBTFUL_LIKENESS = 0.35
 _UNHEARD_BARLINE_S = 0.5
@@ -95,7 +103,7 @@ def likeness(evidence: Evidence, models: Sequence[Evidence]) -> Frames:
     return means
 
 
-def raced(evidence: Evidence, alike: Frames) -> NDArray[np.bool_]:
+def raced_bar_mask(evidence: Evidence, alike: Frames) -> NDArray[np.bool_]:
     """Returns a mask of the bars that were squeezed in where the recording has a cut."""
     is_hurried = evidence.paces < _RACED_PACE_SHARE * np.median(evidence.paces)
     result: NDArray[np.bool_] = is_hurried & (

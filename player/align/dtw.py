@@ -15,17 +15,23 @@ Frames = NDArray[np.float64]
 Indexes = NDArray[np.intp]
 
 _ONSET_WEIGHT = 5.0
-"""An onset counts as this many frames of fit. More is sharper on the piano, and snaps soft entries to wrong attacks."""
-OUTSIDE_FIT = 0.3
-"""The fit of no music, before and after. Higher cuts the last chord short; lower stretches the ends into noise."""
-_QUIET_FIT = 0.3
-"""What quiet adds to a rest. More pulls rests onto soft notes."""
-_LENGTH_SLACK_FRAMES = 1.5
-"""Added before lengths are compared. More frees quick notes from the tempo."""
-_FREE_STIFFNESS = 0.2
-"""The stiffness of a wait or the last note, as a share of the others'.
+"""An onset counts as this many frames of fit.
 
-Less lets the end run on into the reverberation.
+A higher weight times the piano more sharply, but snaps soft entries to wrong attacks.
+"""
+OUTSIDE_FIT = 0.3
+"""The fit given to frames before and after the music.
+
+A higher value cuts the last chord short; a lower one extends the first and last notes into noise.
+"""
+_QUIET_FIT = 0.3
+"""The fit that a quiet frame adds to a rest. A higher value pulls rests onto soft notes."""
+_LENGTH_SLACK_FRAMES = 1.5
+"""The frames added to lengths before they are compared. More slack lets quick notes stray further from the tempo."""
+_FREE_STIFFNESS = 0.2
+"""How firmly a wait or the last note is held to the tempo, as a share of the other moments' stiffness.
+
+A lower share lets the end run on into the reverberation.
 """
 _BACKWARDS = np.float32(-1e9)
 _BLOCK = 24

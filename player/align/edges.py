@@ -17,11 +17,13 @@ CLOSING_BARS = 4
 _MOST_MISSING_BARS = 2
 _LONGEST_CADENZA_S = 40.0
 _LEAST_MOVE_S = 2.0
-# What closing bars must fit after a cadenza. Lower takes a chord of the next piece for the last of this one.
+# Closing bars are moved to after a cadenza only if they reach this share of the usual fit there, and gain this much on
+# their old fit. Lower values take a chord of the next piece for the last of this one.
 _LEAST_SHARE_OF_USUAL = 0.8
 _LEAST_GAIN = 0.12
-# What it is worth to begin or end where the score does, and where the recording is cut off. A bar of other music costs
-# about a half. More keeps a soft ending that is hard to hear, and the next piece if that was taken for it.
+# The bonus for a run that begins or ends where the score does, and where the recording is cut off. For comparison, a
+# bar of other music costs about 0.5. A larger bonus keeps a soft ending that is hard to hear, but also the next piece
+# if that was mistaken for the ending.
 _PROPER_EDGE_WORTH = 2.0
 _CUT_EDGE_WORTH = 1.7
 _LAST_BAR_WORTH = 0.15
@@ -53,7 +55,7 @@ def after_cadenza(features: Features, moments: Moments, frames: Frames, fits: Ma
     ends_a_bar = np.diff(moments.passes[first:], append=moments.passes[-1]) > 0
     reaches_s = earlier_s, later_s
     new, new_fits = wide_search(features, moments.since(first), old, shift, {0: old[0]}, reaches_s, ends_a_bar)
-    # The moments that moved are judged, but for the one that holds the cadenza.
+    # Only the moments that moved are judged, except the one that holds the cadenza.
     is_judged = (np.abs(new - old)[:-1] > _LEAST_MOVE_S * FRAMES_PER_S) & moments.held[first:].any(axis=1)
     is_judged[np.diff(new - old)[:-1].argmax()] = False
     if not is_judged.any():

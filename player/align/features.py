@@ -22,7 +22,8 @@ LOWEST_PITCH = 28
 PITCHES = 88
 _RATE_HZ = 16_000
 _HOP = _RATE_HZ // FRAMES_PER_S
-# Windows in samples, for pitches and for onsets. Longer parts low semitones, and blurs the time.
+# The lengths in samples of the analysis windows for pitches and for onsets. A longer window separates low semitones,
+# but blurs the time.
 _LONG = 2048
 _SHORT = 1024
 _BLOCK_FRAMES = 1000
@@ -33,12 +34,16 @@ _TUNING_WINDOW = 4096
 _TUNING_BINS = slice(50, 800)
 """The bins from 200 Hz to 3 kHz. Lower bins are too wide, and higher partials of strings are sharp."""
 _TUNING_RANGE_NEPERS = 3
-"""How far below the strongest peak others still count. More takes in noise."""
-# A semitone as a share of a frequency, and a filter's reach. Wider bears vibrato, and leaks into the neighbours.
+"""How far below the strongest peak others still count towards the tuning. A wider range takes in noise."""
+# A semitone as a share of a frequency, and how many semitones each pitch's filter reaches. A wider filter tolerates
+# vibrato, but leaks into the neighbouring pitches.
 _SEMITONE = 0.0578
 _FILTER_SEMITONES = 0.85
 _WHITENING_SEMITONES = 5
-"""Narrower takes more of the timbre away, and more of close chords."""
+"""The range of neighbours that each pitch must stand out from.
+
+A narrower range removes more of the timbre, but also more of close chords.
+"""
 _CANCELLED_SHARE = 0.4
 """Channels cancel if their sum has less than this share of their difference's energy.
 
@@ -47,16 +52,20 @@ Widely spaced microphones leave about all of it.
 _SILENT_PEAK = 5e-5
 """The peak of a tone 80 dB below full scale."""
 _TYPICAL_PERCENTILE = 90
-# Loudness is evened out over this reach, down to this share of the typical. Less hears soft passages, and hiss.
+# Loudness is evened out over this many frames, down to this share of the typical level. A lower share picks up soft
+# passages, but also hiss.
 _LEVEL_FRAMES = 25
 _LEAST_LEVEL = 0.03
-# A frame is quiet below this share of the loudest around it. More takes soft notes for rests.
+# A frame is quiet if it is below this share of the loudest within so many frames. A higher share takes soft notes for
+# rests.
 _QUIET_FRAMES = 100
 _QUIET_SHARE = 0.03
-# Shares of the level, above which strengths are compressed. Lower brings out inner parts, and noise.
+# Pitch and onset strengths are compressed above these shares of the level. Lower shares bring out inner parts, but also
+# noise.
 _PITCH_KNEE = 0.05
 _ONSET_KNEE = 0.03
-# Onsets are scaled by the strongest in this reach, or by this. Lower hears soft attacks, and tremor in held notes.
+# Onsets are divided by the strongest within this many frames, or by the minimum if that is larger. A lower minimum
+# picks up soft attacks, but also tremor in held notes.
 _ONSET_FRAMES = 30
 _LEAST_ONSET = 1.5
 
@@ -89,7 +98,7 @@ class Features:
     def is_silent(self) -> bool:
         return self.peak < _SILENT_PEAK
 
-    def between(self, begin_s: float, end_s: float) -> "Features":
+    def slice_between(self, begin_s: float, end_s: float) -> "Features":
         """Returns the features between two times of the recording. They have at least one frame."""
         first = min(max(round(self.frame(begin_s)), 0), len(self.pitches) - 1)
         rows = slice(first, max(round(self.frame(end_s)), first + 1))
@@ -102,7 +111,7 @@ class Features:
             played=None if self.played is None else self.played - (first, 0),
         )
 
-    def pooled(self, count: int) -> "Features":
+    def pool_frames(self, count: int) -> "Features":
         """Returns the features with every `count` frames made into one."""
         spare = -len(self.quiet) % count
 
@@ -146,7 +155,7 @@ def _moving_max(values: Matrix, radius: int) -> Matrix:
     return result
 
 
-def whitened(spectra: Matrix) -> Matrix:
+def whiten_spectra(spectra: Matrix) -> Matrix:
     """Returns the spectra with only what stands out from the neighbouring semitones."""
     peaks: Matrix = np.maximum(spectra @ _WHITENING, 0)
     return peaks
@@ -263,7 +272,7 @@ def extract_features(takes: Sequence[Take], begin_s: float, end_s: float, progre
             waiting.result()
     if sound.faults and long.max() < _SILENT_PEAK:
         raise PlayerError(sound.faults[0])
-    features = _compressed(begin_s, long, short)
+    features = _features_from_spectra(begin_s, long, short)
     return replace(features, tuning_semitones=tuning.result(), is_inverted=sound.is_inverted)
 
 
@@ -282,7 +291,7 @@ def _semitones(samples: Matrix, size: int, frames: int, bank: Matrix) -> Matrix:
     return np.sqrt(result)
 
 
-def _compressed(start_s: float, long: Matrix, short: Matrix) -> Features:
+def _features_from_spectra(start_s: float, long: Matrix, short: Matrix) -> Features:
     """Turns the spectra of the long and the short window into pitches and onsets, with the loudness evened out.
 
     It works in place, a block at a time: an hour of sound is 130 MB as it is.
@@ -295,7 +304,7 @@ def _compressed(start_s: float, long: Matrix, short: Matrix) -> Features:
     quiet = np.clip(np.log(_QUIET_SHARE * loudest_around / (loudness + 1e-9)), 0, 1)
     for first in range(0, len(long), 10 * _BLOCK_FRAMES):
         block = slice(first, first + 10 * _BLOCK_FRAMES)
-        long[block] = unit_rows(whitened(np.log1p(long[block] / (_PITCH_KNEE * level[block]))), floor=1.0)
+        long[block] = unit_rows(whiten_spectra(np.log1p(long[block] / (_PITCH_KNEE * level[block]))), floor=1.0)
     # From the end, since each frame is compared with its neighbours before they are overwritten.
     after = short[-1:].copy()
     for stop in range(len(short), 0, -10 * _BLOCK_FRAMES):

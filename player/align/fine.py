@@ -9,38 +9,52 @@ import numpy as np
 from numpy.typing import NDArray
 
 from player.align.dtw import OUTSIDE_FIT, Frames, Lattice, Sounds, Windows, fits_along
-from player.align.features import FRAMES_PER_S, Features, Matrix, unit_rows, whitened
+from player.align.features import FRAMES_PER_S, Features, Matrix, unit_rows, whiten_spectra
 from player.align.midi_features import played_frames
-from player.align.templates import Moments, partials, ringing, spectra
+from player.align.templates import Moments, held_and_ringing, partials, spectra
 from player.base.progress import Progress
 
 _TEMPO_WINDOW = 6
-"""The moments on each side that set the local tempo. More is steadier, and slower to follow a change."""
+"""How many moments on each side set the local tempo. A wider window is steadier, but slower to follow a change."""
 _LEAST_LENGTH_FRAMES = 0.5
 _SPREAD_FRAMES = 6
-"""How far a note may lie from its chord. More follows arpeggios, and picks up other notes."""
+"""How far a note may lie from its chord. A wider spread follows arpeggios, but also picks up other notes."""
 _NEIGHBOUR_SHARE = 0.6
-"""How much of the way to the next moment a note may move. More may take the neighbour's attack."""
+"""The share of the way to the next moment that a note may move.
+
+With a larger share it may take its neighbour's attack.
+"""
 _CLEAR_RISE = 0.15
-"""A weaker onset does not move its moment. Lower sharpens soft notes, with more mistakes."""
+"""An onset weaker than this does not move its moment.
+
+A lower value times soft notes more sharply, but with more mistakes.
+"""
 _LEARNING_PRIOR_FRAMES = 100.0
-"""The weight of the generic partials. Less fits the instrument better, and the last pass's mistakes too."""
+"""The weight of the generic partials against those learned from the recording.
+
+A lower weight fits the instrument better, but also learns the last search's mistakes.
+"""
 _GENERIC_STRENGTH = 0.7
 """The strength of the generic partials. It is below 1, since part of each heard frame is other sound."""
-# The weight of a moment in learning. More lets long notes, or attacks, outweigh the generic partials sooner.
+# The weight of a moment's held sound (at most) and of its attack when partials are learned. Higher weights let long
+# notes, or attacks, outweigh the generic partials sooner.
 _MOST_HELD_FRAMES = 20
 _STRUCK_FRAMES = 5.0
 _FAINT_ONSET = 0.3
-"""A weaker one is not scaled up for learning. Lower learns from noise."""
-# The first search takes so many frames as one, to look far. It mends what the coarse one took at the wrong tempo.
+"""An onset weaker than this is not scaled up for learning. With a lower value, partials are learned from noise."""
+# The first fine search pools this many frames into one, so that it can look far. It corrects passages that the coarse
+# search took at the wrong tempo.
 _POOLED = 5
 _WIDE_REACH_S = 5.0
 _WIDE_STIFFNESS = 4.0
 _OTHER_MUSIC_SHARE = 0.7
-"""The share of the usual fit that other music is taken to get. Lower stretches the first and last notes into that."""
+"""The share of the usual fit that other music is assumed to reach.
+
+A lower share extends the first and last notes into that music.
+"""
 _PASSES = ((1.4, 1.5), (0.8, 3.0), (0.5, 3.0))
 """How far each later search looks, in seconds, and how much it weighs the tempo."""
-# Two times for a barline are the same within the first distance, and rivals beyond the second.
+# Two candidate times for a barline count as the same within the first distance, and as rivals beyond the second.
 _SAME_S = 0.1
 _ELSEWHERE_S = 0.22
 
@@ -60,23 +74,23 @@ class Timing(NamedTuple):
 
 def _generic(moments: Moments, lengths: Frames, shift: int) -> Sounds:
     """Returns the expected spectra for an average instrument. `lengths` has each moment's length in frames."""
-    held = unit_rows(whitened(spectra(ringing(moments, lengths / FRAMES_PER_S), shift)))
+    held = unit_rows(whiten_spectra(spectra(held_and_ringing(moments, lengths / FRAMES_PER_S), shift)))
     return Sounds(held, spectra(moments.struck, shift), moments.held.max(axis=1) == 0)
 
 
-def _learned(moments: Moments, features: Features, frames: Frames, shift: int) -> Sounds:
+def _learn_spectra(moments: Moments, features: Features, frames: Frames, shift: int) -> Sounds:
     """Returns the expected spectra, with each pitch's partials as they sound in this recording at these `frames`.
 
     They are found by ridge regression towards the generic ones.
     """
     edges = np.clip(np.rint(frames).astype(int), 0, len(features.pitches) - 1)
     lengths = np.diff(frames)
-    held = unit_rows(ringing(moments, lengths / FRAMES_PER_S))
+    held = unit_rows(held_and_ringing(moments, lengths / FRAMES_PER_S))
     means = np.add.reduceat(features.pitches[: edges[-1] + 1], edges)[:-1] / np.maximum(np.diff(edges), 1)[:, None]
     struck = unit_rows(moments.struck)
     generic = unit_rows(partials(shift))
 
-    def fitted(strengths: Matrix, heard: NDArray[np.floating], weights: NDArray[np.floating]) -> Matrix:
+    def fit_partials(strengths: Matrix, heard: NDArray[np.floating], weights: NDArray[np.floating]) -> Matrix:
         """Learns the partials that best turn the notes' `strengths` into what is `heard`, and returns their spectra."""
         weighted = strengths.T * weights
         basis = np.linalg.solve(
@@ -86,8 +100,10 @@ def _learned(moments: Moments, features: Features, frames: Frames, shift: int) -
         return unit_rows((strengths @ np.maximum(basis, 0)).astype(np.float32))
 
     return Sounds(
-        fitted(held, means, np.minimum(lengths, _MOST_HELD_FRAMES)),
-        fitted(struck, unit_rows(features.onsets[edges[:-1]], _FAINT_ONSET), np.full(len(moments), _STRUCK_FRAMES)),
+        fit_partials(held, means, np.minimum(lengths, _MOST_HELD_FRAMES)),
+        fit_partials(
+            struck, unit_rows(features.onsets[edges[:-1]], _FAINT_ONSET), np.full(len(moments), _STRUCK_FRAMES)
+        ),
         moments.held.max(axis=1) == 0,
     )
 
@@ -107,7 +123,7 @@ def _expected_lengths(moments: Moments, frames: Frames, window: int) -> Frames:
     return result
 
 
-def _sharpened(features: Features, moments: Moments, frames: Frames, shift: int) -> Frames:
+def _snap_to_onsets(features: Features, moments: Moments, frames: Frames, shift: int) -> Frames:
     """Returns the frames, each moved to the exact onset of its moment's notes.
 
     A note's onset comes from the partials that it does not share. A spread chord is timed by the middle one.
@@ -155,7 +171,7 @@ def wide_search(
     sounds = _generic(moments, expected, shift)
     usual_fit = float(np.percentile(fits_along(features, sounds, guess), 60))
     other_fit = max(OUTSIDE_FIT, _OTHER_MUSIC_SHARE * usual_fit)
-    pooled = features.pooled(_POOLED)
+    pooled = features.pool_frames(_POOLED)
     lattice = Lattice(pooled, sounds, windows, expected / _POOLED, _WIDE_STIFFNESS, other_fit, waits)
     frames = lattice.best_frames()
     return (frames + 0.3) * _POOLED, fits_along(pooled, sounds, frames)
@@ -173,7 +189,7 @@ def time_moments(
     for count, (reach_s, stiffness) in enumerate(_PASSES):
         progress(count / len(_PASSES))
         expected = _expected_lengths(moments, frames, _TEMPO_WINDOW * (1 if count else 2))
-        sounds = _learned(moments, features, frames, shift) if count else _generic(moments, expected, shift)
+        sounds = _learn_spectra(moments, features, frames, shift) if count else _generic(moments, expected, shift)
         windows = Windows.around(frames, reach_s * FRAMES_PER_S, reach_s * FRAMES_PER_S, pins)
         lattices.append(Lattice(features, sounds, windows, expected, stiffness))
         frames = lattices[-1].best_frames()
@@ -181,10 +197,10 @@ def time_moments(
     at = np.clip(frames[:-1].astype(int), 0, len(features.onsets) - 1)
     attacks = np.einsum("ij,ij->i", features.onsets[at], sounds.struck)
     barlines = {moment: frames[moment] for moment in np.flatnonzero(moments.quarters == 0).tolist()}
-    # By the first search, which has learnt nothing from the path that it is to judge.
+    # The margins come from the first search, since it has learnt nothing from the path that it is to judge.
     margins = lattices[0].margins(barlines, _SAME_S * FRAMES_PER_S, _ELSEWHERE_S * FRAMES_PER_S)
     if features.played is None:
-        frames = _sharpened(features, moments, frames, shift)
+        frames = _snap_to_onsets(features, moments, frames, shift)
     else:
         frames = played_frames(features.played, moments, frames, shift)
     # A moment at which nothing is struck cannot be heard as sharply as those around it.

@@ -1,4 +1,4 @@
-"""Finds the key of a recording, by trying excerpts of it against the score in all twelve.
+"""Finds by how much a recording is transposed, by trying excerpts of it against the score in all twelve keys.
 
 The right piece fits far better in one key than in the rest. The others show how well this music fits by chance.
 """
@@ -16,34 +16,53 @@ from player.align.music import Music
 from player.base.progress import Progress, part_of
 
 _PROBE_S = 20
-"""Longer excerpts fit less by chance, and are likelier to hold a jump or a change of tempo."""
+"""The length of each excerpt that is tried.
+
+Longer excerpts fit less often by chance, but are likelier to hold a jump or a change of tempo.
+"""
 _PROBE_COUNTS = (4, 16)
-"""More are tried only if the first leave doubt."""
+"""How many excerpts are tried at first, and how many if those leave the transposition in doubt."""
 _PACE_FACTORS = (0.5, 1.0, 2.0)
-"""Each one more bears a worse written tempo, and takes as long again."""
+"""The multiples of the estimated pace that are tried.
+
+Each further factor tolerates a written tempo that is further off, but adds a whole search to the time taken.
+"""
 _USUAL_MOMENT_S = 0.25
 _MAX_STATES = 6000
 _FRAMES_PER_S = (1.5, 4.0)
-"""The lowest and the highest rate. Within them, `_MAX_STATES` trades time for detail."""
+"""The lowest and the highest frame rate of the search.
+
+Between them, a higher `_MAX_STATES` gives more detail, but takes longer.
+"""
 _FIT_POWER = 3
-"""Higher lets one excerpt that fits well outvote many that are applause, or other music."""
-# Lower refuses fewer right recordings, and takes more wrong ones.
+"""Each excerpt's fit is raised to this power to give its vote.
+
+A higher power lets one excerpt that fits well outvote many that are applause, or other music.
+"""
+# The lead over the other transpositions that the best needs to be believed, on a first and on a further try. Lower
+# values refuse fewer right recordings, but accept more wrong ones.
 _CONVINCING_LEAD = 0.14
 _CONVINCING_AGAIN_LEAD = 0.17
 _CLEAR_LEAD = 0.22
-"""Above it no more excerpts are tried. Lower is quicker."""
+"""With a lead above this, no more excerpts are tried. A lower value makes the search quicker."""
 _TELLING_LEAD_SHARE = 0.5
-"""The share of the best lead that an excerpt needs to count as music. Lower lets silence pull the chance fit down."""
-# Where "no music" stands. Lower follows through unclear passages, and into applause.
+"""The share of the best lead that an excerpt needs to count as music.
+
+A lower share lets silence pull down the estimate of how well music fits by chance.
+"""
+# The search may take any frame for "no music". That choice gets a fixed fit: this far below the chance fit, but no less
+# than the minimum. A lower fit follows the score through unclear passages, but also on into applause.
 _BELOW_CHANCE = 0.08
 _LEAST_NO_MUSIC_FIT = 0.15
 _RUN_LEAD_SHARE = 0.6
-# What a run must fit above chance. Higher drops false fragments, and short true ones.
+"""The share of the transposition's lead by which every run must fit better than chance."""
+# A run must also beat chance by this amount divided by its padded length in seconds. A higher amount drops false
+# fragments, but also short true ones.
 _SHORT_RUN_LEAD_S = 0.6
 _RUN_PADDING_S = 0.5
 
 
-class Key(NamedTuple):
+class Transposition(NamedTuple):
     """The transposition and the rough tempo at which a recording fits the score best."""
 
     shift: int
@@ -52,7 +71,7 @@ class Key(NamedTuple):
     """Each bar's played seconds per written second."""
     chance_fit: float
     lead: float
-    """How much better the best excerpt fits in this key than in others."""
+    """How much better the best excerpt fits at this transposition than at others."""
 
     @property
     def is_convincing(self) -> bool:
@@ -76,36 +95,38 @@ class Key(NamedTuple):
         return bool(run.fits.mean() > self.chance_fit + _RUN_LEAD_SHARE * self.lead + for_its_shortness)
 
 
-def find_key(music: Music, features: Features, progress: Progress) -> Key:
+def find_transposition(music: Music, features: Features, progress: Progress) -> Transposition:
     """Returns the transposition and rough tempo that fit best. The result says whether it is convincing."""
     movement_of = music.movement_of
-    # Written tempi are often missing, so the density of the notes has a say.
+    # Written tempi are often missing, so the pace is estimated partly from how densely the notes follow each other.
     counts = np.bincount(movement_of[music.written.passes])
     lengths_s = np.bincount(movement_of, music.bar_seconds)
     paces = np.sqrt(_USUAL_MOMENT_S * counts[movement_of] / lengths_s[movement_of])
     rate = float(np.clip(_MAX_STATES / ((music.bar_seconds * music.searched) @ paces), *_FRAMES_PER_S))
-    heard = coarse.heard_profile(features, rate)
+    heard = coarse.recording_profile(features, rate)
     pieces = np.array_split(heard, max(1, len(heard) // round(_PROBE_S * rate)))
     for attempt, wanted in enumerate(_PROBE_COUNTS):
         probes = [pieces[n] for n in sorted({int((k + 0.5) * len(pieces) / wanted) for k in range(wanted)})]
-        key = _best_key(music, probes, paces, rate, part_of(progress, attempt / 2, (attempt + 1) / 2))
-        if key.lead > _CLEAR_LEAD or len(probes) == len(pieces):
+        best = _best_transposition(music, probes, paces, rate, part_of(progress, attempt / 2, (attempt + 1) / 2))
+        if best.lead > _CLEAR_LEAD or len(probes) == len(pieces):
             break
-    if not key.is_convincing and 1 < len(pieces) <= _PROBE_COUNTS[0]:
+    if not best.is_convincing and 1 < len(pieces) <= _PROBE_COUNTS[0]:
         # Each excerpt of a short piece may be partly talk or applause.
         length = round(_PROBE_S * rate)
         probes = [heard[first : first + length] for first in range(0, len(heard) - length + 1, length // 4)]
-        again = _best_key(music, probes, paces, rate, part_of(progress, 1, 1))
-        return again if again.is_convincing_again else key
-    return key
+        again = _best_transposition(music, probes, paces, rate, part_of(progress, 1, 1))
+        return again if again.is_convincing_again else best
+    return best
 
 
-def _best_key(music: Music, probes: list[Matrix], paces: NDArray[np.float64], rate: float, progress: Progress) -> Key:
-    """Returns the best of twelve keys and a few tempi for the excerpts in `probes`, at `rate` frames a second."""
+def _best_transposition(
+    music: Music, probes: list[Matrix], paces: NDArray[np.float64], rate: float, progress: Progress
+) -> Transposition:
+    """Returns the best of twelve transpositions and a few tempi for the `probes`, at `rate` frames a second."""
 
-    def fits_in(states: coarse.States, key: int) -> list[float]:
-        """Returns each excerpt's best fit, with the score transposed by `key` - 6 semitones."""
-        expected = states.profile(key - 6)
+    def fits_in(states: coarse.States, shift_index: int) -> list[float]:
+        """Returns each excerpt's best fit, with the score transposed by `shift_index` - 6 semitones."""
+        expected = states.profile(shift_index - 6)
         return [coarse.best_excerpt_fit(probe, expected) for probe in probes]
 
     fits = np.empty((len(_PACE_FACTORS), 12, len(probes)))
@@ -114,10 +135,10 @@ def _best_key(music: Music, probes: list[Matrix], paces: NDArray[np.float64], ra
             progress(count / len(_PACE_FACTORS))
             fits[count] = list(threads.map(partial(fits_in, coarse.lay_out(music, paces * factor, rate)), range(12)))
     votes = (fits**_FIT_POWER).sum(axis=2)
-    count, key = (int(index) for index in np.unravel_index(np.argmax(votes), votes.shape))
+    count, shift_index = (int(index) for index in np.unravel_index(np.argmax(votes), votes.shape))
     best = fits.max(axis=0)
-    wrong = np.sort(np.delete(best, key, axis=0), axis=0)
-    leads = best[key] - wrong[-2]
+    wrong = np.sort(np.delete(best, shift_index, axis=0), axis=0)
+    leads = best[shift_index] - wrong[-2]
     # Excerpts of silence or applause fit nothing, and say nothing about chance.
     chance_fit = float(wrong[-3][leads >= _TELLING_LEAD_SHARE * leads.max()].mean()) if leads.max() > 0 else 0.0
-    return Key(key - 6, paces * _PACE_FACTORS[count], chance_fit, float(leads.max()))
+    return Transposition(shift_index - 6, paces * _PACE_FACTORS[count], chance_fit, float(leads.max()))

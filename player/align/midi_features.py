@@ -6,7 +6,7 @@ from statistics import median
 import numpy as np
 
 from player.align.dtw import Frames
-from player.align.features import FRAMES_PER_S, PITCHES, Features, Matrix, unit_rows, whitened
+from player.align.features import FRAMES_PER_S, PITCHES, Features, Matrix, unit_rows, whiten_spectra
 from player.align.templates import Moments, spectra
 from player.base.media import Take
 from player.base.midi_sequence import DRUM_CHANNEL, Tone
@@ -65,7 +65,7 @@ def features_of_notes(takes: Sequence[Take], begin_s: float, end_s: float) -> Fe
             for frame, strength in enumerate(_ONSET_SHAPE, first - 1):
                 struck[tone.pitch, min(max(frame, 0), count - 1)] += strength
     loudness = held.max(axis=0)
-    pitches = unit_rows(whitened(_spectra(held.T)), floor=0.05)
+    pitches = unit_rows(whiten_spectra(_spectra(held.T)), floor=0.05)
     quiet = (loudness < 0.05).astype(np.float32)
     return Features(
         begin_s, pitches, _spectra(struck.T), quiet, float(loudness.max()), played=np.array(played).reshape(-1, 2)

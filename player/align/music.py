@@ -16,7 +16,10 @@ Jumps = frozenset[tuple[int, int]]
 
 
 class Pin(NamedTuple):
-    """A place that the user has fixed."""
+    """An anchor that a person placed, moved or accepted, which the aligner must keep.
+
+    It ties `seconds` in the recording to the point `written_s` seconds into a bar at the written tempo.
+    """
 
     seconds: float
     bar: int

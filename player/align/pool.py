@@ -16,7 +16,7 @@ from player.base.worker import Worker
 
 SILENCE_LIMIT_S = 1800.0
 """An aligner that gives no sign of progress for this long has hung. It is generous, for slow and busy computers."""
-# An hour of sound takes about this much.
+# Aligning an hour of sound takes about this much memory.
 _ALIGNER_BYTES = 650_000_000
 _LEFT_FREE_BYTES = 500_000_000
 
@@ -66,9 +66,9 @@ class AlignerPool:
     def submit(self, task: AlignmentTask) -> Future[Result]:
         """Queues a task, and returns the future of its result."""
         self._shares.append(0.0)
-        return self._threads.submit(self._run, task, len(self._shares) - 1)
+        return self._threads.submit(self._run_on_idle_worker, task, len(self._shares) - 1)
 
-    def _run(self, task: AlignmentTask, number: int) -> Result:
+    def _run_on_idle_worker(self, task: AlignmentTask, number: int) -> Result:
         """Runs a task with an idle worker. `number` is its index among the tasks submitted."""
 
         def progress(share: float) -> None:

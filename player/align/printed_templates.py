@@ -15,7 +15,10 @@ from player.score.score import Score
 
 _NEIGHBOURS = 4
 _TRUSTED = (0.62, 1.6)
-"""A bar that looks this much as long as its neighbours is as long. Outside, it is a pickup, a cadenza or the like."""
+"""The range of a bar's apparent length, relative to its neighbours, within which it is taken to be as long as they are.
+
+Outside the range, it is a pickup, a cadenza or the like.
+"""
 _OWN_WEIGHT = 0.15
 """The weight of a bar's own apparent length, inside that range."""
 _ENDING_BARS = 4

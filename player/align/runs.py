@@ -1,4 +1,4 @@
-"""Finds the runs of bars that a stretch of sound holds, once its key is known."""
+"""Finds the runs of bars that a stretch of sound holds, once its transposition is known."""
 
 import itertools
 from collections.abc import Sequence
@@ -9,46 +9,57 @@ from player.align import coarse
 from player.align.coarse import Run
 from player.align.dtw import Frames
 from player.align.features import Features
-from player.align.key_search import Key
+from player.align.key_search import Transposition
 from player.align.music import Music, Pin
 from player.base.progress import Progress, part_of
 
 _COARSE_PASSES = ((4.0, 6), (8.0, 3))
-"""Frames a second, and how many times faster than expected the music may go."""
+"""For each coarse search, its frames a second, and how many times faster than expected the music may go."""
 _MAX_CELLS = 120e6
-"""Frames times states, a byte each. More keeps the rate up for long works, at that cost in memory and time."""
+"""The limit on frames times states in a search, which take a byte each.
+
+A higher limit keeps the frame rate up for long works, but costs memory and time.
+"""
 _LONGEST_PAUSE_S = 12.0
 _GAP_FACTOR = 2.0
-"""A gap this many times longer or shorter than the music missing is still that music. More hides real cuts."""
+"""A gap up to this many times longer or shorter than the missing bars is still taken for those bars.
+
+A higher factor hides real cuts.
+"""
 _PIN_REACH_S = 0.5
 """A pin this far outside a run still belongs to it: about two coarse frames."""
 _HEARD_FIT_SHARE = 0.6
 """The share of a run's mean fit that a bar needs to count towards the pace.
 
-Lower lets in bars that were raced through.
+A lower share lets in bars that the search raced through.
 """
 _LEAST_PACED_S = 5.0
-"""How much of a movement must be found before its pace is believed. Less trusts a chance match."""
+"""How much of a movement must be found before its pace is believed. A shorter time would trust a chance match."""
 _PACE_WEIGHTS = (1, 2, 3, 2, 1)
-"""The weights of neighbouring bars. Wider is steadier, and slower to follow a change of tempo."""
+"""The weights with which the paces of neighbouring bars are averaged.
+
+A wider window is steadier, but slower to follow a change of tempo.
+"""
 
 
-def find_runs(music: Music, features: Features, key: Key, pins: Sequence[Pin], progress: Progress) -> list[Run]:
+def find_runs(
+    music: Music, features: Features, transposition: Transposition, pins: Sequence[Pin], progress: Progress
+) -> list[Run]:
     """Returns the runs of bars in a recording. It searches twice, the second time at the tempi that the first found."""
-    paces = key.paces
+    paces = transposition.paces
     runs: list[Run] = []
     for count, (wanted, longest_step) in enumerate(_COARSE_PASSES):
         paces = _measured_paces(music, runs, paces)
         cells_at_one_a_second = (music.bar_seconds * music.searched) @ paces * max(features.end_s - features.start_s, 1)
         rate = min(wanted, float(np.sqrt(_MAX_CELLS / cells_at_one_a_second)))
         found = coarse.search(
-            coarse.heard_profile(features, rate),
+            coarse.recording_profile(features, rate),
             features.start_s,
             coarse.lay_out(music, paces, rate),
-            coarse.SearchTerms(key.shift, longest_step, key.no_music_fit, pins),
+            coarse.SearchTerms(transposition.shift, longest_step, transposition.no_music_fit, pins),
             part_of(progress, count / len(_COARSE_PASSES), (count + 1) / len(_COARSE_PASSES)),
         )
-        runs = _joined(music, [run for run in found if key.accepts(run) or pins_in(run, pins)])
+        runs = _join_continuing_runs(music, [run for run in found if transposition.accepts(run) or pins_in(run, pins)])
     return runs
 
 
@@ -103,7 +114,7 @@ def _measured_paces(music: Music, runs: list[Run], paces: Frames) -> Frames:
     return result
 
 
-def _joined(music: Music, runs: list[Run]) -> list[Run]:
+def _join_continuing_runs(music: Music, runs: list[Run]) -> list[Run]:
     """Returns the runs, with those joined that go on after a pause or a passage that was not recognised.
 
     A new movement always starts a new run.

@@ -9,7 +9,7 @@ from weakref import WeakKeyDictionary
 from player.align import aligner
 from player.align.aligner import Alignment, Performance
 from player.align.music import Music, Pin, music_of
-from player.align.timing import Stretch, time_again
+from player.align.timing import AlignedSegment, time_again
 from player.base.problems import PlayerError
 from player.base.progress import Progress, part_of
 from player.mei.performance import DOUBTFUL_BELOW
@@ -22,13 +22,13 @@ from player.sync.timeline import Timeline
 Aligner = Callable[[Music, Performance, Progress], Alignment]
 Level = Literal["bar", "note"]
 _BARS_AROUND = 6
-"""The bars that are timed again on each side of a correction.
+"""How many bars are timed again on each side of a correction.
 
-More mends a longer drift, and moves bars that were checked.
+A higher number corrects a longer drift, but also moves bars that were checked.
 """
 _MARGIN_S = 3.0
 _UNREADABLE_SHARE = 0.15
-"""With more bars than this in doubt, a tapped recording is a better guide than the pages."""
+"""With more than this share of the bars in doubt, a tapped recording is a better guide than the pages."""
 _LEAST_MODEL_PINS = 4
 
 _written: WeakKeyDictionary[Snapshot, Music] = WeakKeyDictionary()
@@ -64,14 +64,14 @@ def _why_not(music: Music, pages: Facsimile) -> str:
 
 
 def _model_for(edition: Edition, timeline: Timeline) -> Timeline | None:
-    """Returns the other recording in which a person has fixed the most points, or None if none has enough."""
+    """Returns the other recording in which a person has set the most pins, or None if none has enough."""
     others = [other for other in edition.timelines if other is not timeline and other.takes]
-    best = max(others, key=lambda other: len(fixed_pins(other)), default=None)
-    return best if best and len(fixed_pins(best)) >= _LEAST_MODEL_PINS else None
+    best = max(others, key=lambda other: len(pins_of(other)), default=None)
+    return best if best and len(pins_of(best)) >= _LEAST_MODEL_PINS else None
 
 
-def fixed_pins(timeline: Timeline) -> list[Pin]:
-    """Returns the anchors that a person placed, moved or accepted."""
+def pins_of(timeline: Timeline) -> list[Pin]:
+    """Returns the timeline's pins: the anchors that a person placed, moved or accepted."""
     assert timeline.table
     pairs = zip(timeline.table.points, timeline.table.targets, strict=True)
     return [Pin(p.seconds or 0.0, t.bar, t.written_s) for p, t in pairs if t and not p.is_provisional]
@@ -103,15 +103,15 @@ class AlignmentTask:
         reading = part_of(progress, 0, 0.3)
         aligning = part_of(progress, 0.3, 1)
         if score.has_notes or not (self.pages or self.model):
-            return self._run(self._written_music(), progress, align)
-        # Late, since they load Pillow.
+            return self._align_with(self._written_music(), progress, align)
+        # These are imported late, since they load Pillow.
         from player.align.audio_to_audio import heard_music
         from player.align.printed_templates import printed_music
 
         if self.pages:
             music = printed_music(score, self.transitions, self.pages, reading)
             try:
-                result = self._run(music, aligning, align) if music.has_notes else None
+                result = self._align_with(music, aligning, align) if music.has_notes else None
             except aligner.NoMatchError:
                 result = None
             if result and (not self.model or self.corrections or _doubtful_share(result) < _UNREADABLE_SHARE):
@@ -120,7 +120,7 @@ class AlignmentTask:
                 raise PlayerError(_why_not(music, self.pages))
         assert self.model
         music = heard_music(score, self.transitions, self.model, reading)
-        return self._run(music, aligning, align)._replace(model=self.model)
+        return self._align_with(music, aligning, align)._replace(model=self.model)
 
     def _written_music(self) -> Music:
         """Returns the score as the aligner needs it. That is worked out once for all of its recordings."""
@@ -129,7 +129,7 @@ class AlignmentTask:
                 _written[self.snapshot] = music_of(self.snapshot.score, self.snapshot.notes, self.transitions)
             return _written[self.snapshot]
 
-    def _run(self, music: Music, progress: Progress, align: Aligner) -> Result:
+    def _align_with(self, music: Music, progress: Progress, align: Aligner) -> Result:
         """Aligns with this `music`: the whole recording, or only the `corrections` if there are any."""
         timeline = self.timeline
         if not self.corrections:
@@ -142,7 +142,7 @@ class AlignmentTask:
         ]
         return Result(Alignment(parts), [(part.moments[0].seconds - 1e-3, part.end_s - 1e-3) for part in parts])
 
-    def _correct(self, music: Music, indexes: range, progress: Progress) -> Stretch:
+    def _correct(self, music: Music, indexes: range, progress: Progress) -> AlignedSegment:
         """Times the passes at these `indexes` again, between their outer barlines."""
         timeline = self.timeline
         passes = timeline.score_map.passes[indexes.start : indexes.stop]
@@ -160,7 +160,7 @@ def plan(
 ) -> AlignmentTask:
     """Returns the task that aligns a recording.
 
-    If it has been aligned before, the task covers only the stretches around fixed points that are not yet `settled`.
+    If it has been aligned before, the task covers only the bars around pins that are not yet `settled`.
     Raises PlayerError if there is no audio or no score.
     """
     timeline = edition.timeline(recording)
@@ -171,14 +171,14 @@ def plan(
         raise PlayerError(f"{what} to align the recording with")
     level = level if edition.score.has_notes else "bar"
     assert timeline.table
-    pins = fixed_pins(timeline)
+    pins = pins_of(timeline)
     earlier = [t for p, t in zip(timeline.table.points, timeline.table.targets, strict=True) if t and p.is_aligned]
     had: Level = "note" if any(target.written_s for target in earlier) else "bar"
     new = sorted(set(pins) - set(settled))
     # After the aligner's last point the bars are only guessed, and may not be played at all.
     reached_s = max((point.seconds or 0.0 for point in timeline.points if point.is_aligned), default=0.0)
     corrects = earlier and level in (None, had) and all(pin.seconds < reached_s for pin in new)
-    corrections = _stretches_around(timeline, new, pins) if corrects else []
+    corrections = _passes_around(timeline, new, pins) if corrects else []
     return AlignmentTask(
         edition,
         timeline,
@@ -192,14 +192,14 @@ def plan(
     )
 
 
-def _stretches_around(timeline: Timeline, new: list[Pin], pins: list[Pin]) -> list[range]:
+def _passes_around(timeline: Timeline, new: list[Pin], pins: list[Pin]) -> list[range]:
     """Returns the ranges of passes to time again around the `new` pins.
 
-    Each reaches out to the next fixed barline, or a few bars on to one that is not in doubt.
+    Each reaches out to the next pinned barline, or a few bars on to one that is not in doubt.
     """
     score_map = timeline.score_map
     passes = timeline.score_map.passes
-    fixed = {score_map.index_at(pin.seconds) for pin in pins if pin.written_s == 0}
+    pinned = {score_map.index_at(pin.seconds) for pin in pins if pin.written_s == 0}
     wanted: set[int] = set()
     for start in {max(score_map.index_at(pin.seconds), 0) for pin in new}:
         wanted.add(start)
@@ -209,10 +209,12 @@ def _stretches_around(timeline: Timeline, new: list[Pin], pins: list[Pin]) -> li
                 0 <= index < len(passes)
                 and abs(passes[min(index, index - side)].end_s - passes[max(index, index - side)].begin_s) < 1e-3
             ):
-                if (side > 0 and index in fixed) or (abs(index - start) > _BARS_AROUND and not timeline.doubted[index]):
+                if (side > 0 and index in pinned) or (
+                    abs(index - start) > _BARS_AROUND and not timeline.doubted[index]
+                ):
                     break
                 wanted.add(index)
-                if index in fixed:
+                if index in pinned:
                     break
                 index += side
     ranges: list[range] = []
@@ -243,4 +245,4 @@ def plan_after_move(edition: Edition, before: Timeline) -> AlignmentTask | None:
     is_unbroken = all(abs(new[index].end_s - new[index + 1].begin_s) < 1e-3 for index in passes[:-1])
     if not is_unbroken or not any(p.is_aligned and low_s < (p.seconds or 0.0) < high_s for p in timeline.points):
         return None
-    return replace(plan(edition, timeline.recording_element(), settled=fixed_pins(timeline)), corrections=[passes])
+    return replace(plan(edition, timeline.recording_element(), settled=pins_of(timeline)), corrections=[passes])

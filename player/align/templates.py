@@ -11,22 +11,28 @@ from player.align.features import LOWEST_PITCH, PITCHES, Matrix, unit_rows
 from player.score.pitches import Note
 from player.score.score import Score
 
-# Shallower suits bright instruments, and confuses a note with its twelfth.
+# How many partials a note is expected to have, and how steeply they weaken. A shallower slope suits bright instruments,
+# but confuses a note with its twelfth.
 _PARTIALS = 10
 _PARTIAL_SLOPE = -0.9
 _BASS_ROLL_OFF_SEMITONES = 22
-"""Instruments and microphones give little below 100 Hz. Less expects fundamentals that old recordings lack."""
-# What lasts into the next moment. More suits the pedal and a hall, and blurs dry runs.
+"""The range over which low partials are weakened, since instruments and microphones give little below 100 Hz.
+
+A smaller range expects fundamentals that old recordings lack.
+"""
+# How long and how strongly a note rings on into the next moments. More ringing suits the pedal and a hall, but blurs
+# quick notes in a dry sound.
 _RING_S = 0.25
 _RING_SHARE = 0.6
 _RING_MOMENTS = 6
 """After this many moments, next to nothing still rings."""
-# How a held note fades: between the piano, which dies away, and the organ, which does not.
+# How a held note is expected to fade. This is a compromise between the piano, which dies away, and the organ, which
+# does not.
 _FADE_S = 0.6
 _LASTING_SHARE = 0.55
 _FADING_SHARE = 0.45
 _GRACE_STRENGTH = 0.4
-"""Higher times a beat by its grace note."""
+"""The strength of a grace note relative to other notes. With a higher value, a beat is timed by its grace note."""
 
 
 @dataclass(frozen=True)
@@ -107,7 +113,7 @@ def partials(shift: int) -> Matrix:
     return result
 
 
-def ringing(moments: Moments, lengths_s: NDArray[np.float64]) -> Matrix:
+def held_and_ringing(moments: Moments, lengths_s: NDArray[np.float64]) -> Matrix:
     """Returns what is held at each moment, with what still rings from before."""
     result = moments.held.copy()
     lasting = (_RING_SHARE * np.minimum(1, _RING_S / np.maximum(lengths_s, 1e-3))).astype(np.float32)

@@ -10,7 +10,7 @@ from player.align import confidence, edges, fine, runs
 from player.align.coarse import Run
 from player.align.dtw import Frames
 from player.align.features import FRAMES_PER_S, Features
-from player.align.key_search import Key
+from player.align.key_search import Transposition
 from player.align.music import Music, Pin
 from player.align.templates import Moments, spectra
 from player.base.progress import Progress
@@ -33,8 +33,8 @@ class TimedMoment(NamedTuple):
     confidence: float
 
 
-class Stretch(NamedTuple):
-    """Music without a break: every barline and every onset in it."""
+class AlignedSegment(NamedTuple):
+    """A part of a run that was played without a break, with the time of every barline and onset in it."""
 
     moments: list[TimedMoment]
     end_s: float
@@ -73,13 +73,13 @@ class TimedRun(NamedTuple):
     """The begin and end of the sound that it was timed in."""
     cents: int
 
-    def stretch(self, passes: range, confidences: Frames) -> Stretch:
-        """Returns these of its passes as a Stretch. `confidences` has one for each pass of the whole run."""
+    def segment(self, passes: range, confidences: Frames) -> AlignedSegment:
+        """Returns these of its passes as a segment. `confidences` has one for each pass of the whole run."""
         first, stop = np.searchsorted(self.passes, (passes.start, passes.stop))
         own = self.passes[first:stop]
         columns = self.times_s[first:stop], np.array(self.bars)[own], self.quarters[first:stop], confidences[own]
         timed = list(map(TimedMoment, *(column.tolist() for column in columns)))
-        return Stretch(timed, float(self.times_s[stop]), self.cents)
+        return AlignedSegment(timed, float(self.times_s[stop]), self.cents)
 
 
 def _timed_run(
@@ -114,19 +114,23 @@ def _rough_times(
     return list(bars), moments, frames, pinned
 
 
-def time_run(music: Music, features: Features, run: Run, key: Key, pins: Sequence[Pin], progress: Progress) -> TimedRun:
+def time_run(
+    music: Music, features: Features, run: Run, transposition: Transposition, pins: Sequence[Pin], progress: Progress
+) -> TimedRun:
     """Returns the exact times of the moments in a run that the coarse search has found."""
-    bars, moments, guess, pinned = _rough_times(music, features, run, key.shift, pins)
-    timing = fine.time_moments(features, moments, guess, key.shift, pinned, progress)
+    bars, moments, guess, pinned = _rough_times(music, features, run, transposition.shift, pins)
+    timing = fine.time_moments(features, moments, guess, transposition.shift, pinned, progress)
     # The coarse fit says nothing of a bar that has since moved away.
     starts_s = timing.frames[:-1][moments.quarters == 0] / FRAMES_PER_S + features.start_s
     has_stayed = np.abs(starts_s - runs.guessed_s(music, run, music.starts_s(bars)[:-1])) < _STAYED_S
-    coarse_fits = np.pad(runs.bar_fits(run), (0, len(bars) - len(run.bars)), constant_values=np.nan) - key.chance_fit
-    return _timed_run(features, bars, moments, timing, key.shift, np.where(has_stayed, coarse_fits, np.nan))
+    coarse_fits = (
+        np.pad(runs.bar_fits(run), (0, len(bars) - len(run.bars)), constant_values=np.nan) - transposition.chance_fit
+    )
+    return _timed_run(features, bars, moments, timing, transposition.shift, np.where(has_stayed, coarse_fits, np.nan))
 
 
-def stretches_of(music: Music, run: TimedRun, all_runs: Sequence[TimedRun], pins: Sequence[Pin]) -> list[Stretch]:
-    """Returns the stretches of a run that were really played, with the confidence of each bar.
+def segments_of(music: Music, run: TimedRun, all_runs: Sequence[TimedRun], pins: Sequence[Pin]) -> list[AlignedSegment]:
+    """Returns the segments of a run that were really played, with the confidence of each bar.
 
     Its bars are judged against those of its movement's runs, or of `all_runs` where those are too few.
     """
@@ -142,17 +146,17 @@ def stretches_of(music: Music, run: TimedRun, all_runs: Sequence[TimedRun], pins
     kept = edges.played_bars(music, run.bars, worth, is_cut_off)
     if worth[kept.start : kept.stop].mean() < confidence.PLAYED_LIKENESS:
         return []
-    is_played = np.isin(np.arange(len(run.bars)), kept) & (is_pinned | ~confidence.raced(run.evidence, alike))
+    is_played = np.isin(np.arange(len(run.bars)), kept) & (is_pinned | ~confidence.raced_bar_mask(run.evidence, alike))
     confidences = confidence.confidences(run.evidence, alike)
     spans = np.flatnonzero(np.diff(is_played, prepend=False, append=False)).reshape(-1, 2)
     at_edges = [*spans[1:, 0], *np.array(kept)[edges.doubtful_edges(worth[kept.start : kept.stop])]]
     confidences[at_edges] = np.minimum(confidences[at_edges], _AT_AN_EDGE_CONFIDENCE)
-    return [run.stretch(range(first, stop), confidences) for first, stop in spans.tolist()]
+    return [run.segment(range(first, stop), confidences) for first, stop in spans.tolist()]
 
 
 def time_again(
     music: Music, features: Features, bars: list[int], barlines_s: list[float], pins: Sequence[Pin], progress: Progress
-) -> Stretch:
+) -> AlignedSegment:
     """Times these bars again, starting from `barlines_s`. The first and the last barline stay where they are."""
     moments = music.moments(bars)
     guess = (np.interp(moments.written_s, music.starts_s(bars), barlines_s) - features.start_s) * FRAMES_PER_S
@@ -165,4 +169,4 @@ def time_again(
     timing = fine.time_moments(features, moments, guess, shift, pinned, progress)
     run = _timed_run(features, bars, moments, timing, shift, None)
     alike = confidence.likeness(run.evidence, [run.evidence])
-    return run.stretch(range(len(bars)), confidence.confidences(run.evidence, alike))
+    return run.segment(range(len(bars)), confidence.confidences(run.evidence, alike))

@@ -3,9 +3,9 @@
 from itertools import groupby
 
 from player.align.tasks import AlignmentTask, Result
-from player.align.timing import Stretch
+from player.align.timing import AlignedSegment
 from player.base.clock import clock_text
-from player.base.wording import counted, listed
+from player.base.wording import count_with_noun, list_in_words
 from player.editing import points, recordings
 from player.mei.performance import ALIGNED_TAG, DOUBTFUL_BELOW, Point
 from player.mei.undo import StepKind
@@ -13,30 +13,30 @@ from player.score.score import Score
 from player.score.spans import passage_name, whole_bars
 
 _PINNED_REACH_S = 0.5
-"""No point is added this near to a fixed one on the same place; further off, it is another pass."""
+"""No point is added this near to a pin on the same place. Further off, it belongs to another pass."""
 _END_REACH_S = 3.0
 _LEAST_CENTS = 10
-"""Nearer than this to the written pitch, nothing is noted in the file."""
+"""A pitch offset smaller than this is not noted in the file."""
 _MOST_LISTED = 4
 
 
-def _new_points(task: AlignmentTask, stretch: Stretch) -> list[points.NewPoint]:
-    """Returns the points for a stretch's barlines and, if wanted, its notes.
+def _new_points(task: AlignmentTask, segment: AlignedSegment) -> list[points.NewPoint]:
+    """Returns the points for a segment's barlines and, if wanted, its notes.
 
-    Places that the user has fixed get none.
+    Places that have a pin get none.
     """
     score = task.edition.score
     found = []
-    fixed: dict[tuple[int, float], list[float]] = {}
+    pin_times_s: dict[tuple[int, float], list[float]] = {}
     for pin in task.pins:
-        fixed.setdefault((pin.bar, round(pin.written_s, 3)), []).append(pin.seconds)
+        pin_times_s.setdefault((pin.bar, round(pin.written_s, 3)), []).append(pin.seconds)
     previous_s = -1.0
-    for seconds, index, quarters, confidence in stretch.moments:
+    for seconds, index, quarters, confidence in segment.moments:
         bar = score.bars[index]
         seconds = previous_s = max(round(seconds, 3), previous_s + 0.001)
         if quarters and task.level == "bar" and bar.measured:
             continue
-        pinned_s = fixed.get((index, round(bar.seconds_at(quarters), 3)), ())
+        pinned_s = pin_times_s.get((index, round(bar.seconds_at(quarters), 3)), ())
         if any(abs(seconds - one_s) < _PINNED_REACH_S for one_s in pinned_s):
             continue
         if quarters == 0 and bar.measured:
@@ -49,10 +49,10 @@ def _new_points(task: AlignmentTask, stretch: Stretch) -> list[points.NewPoint]:
     return found
 
 
-def _cents_by_movement(score: Score, stretches: list[Stretch]) -> dict[int, int]:
-    """Returns how far each movement sounds from the written pitch, going by its longest stretch."""
-    longest_last = sorted(stretches, key=lambda stretch: len(stretch.moments))
-    cents = {score.bars[stretch.moments[0].bar].movement: stretch.cents for stretch in longest_last}
+def _cents_by_movement(score: Score, segments: list[AlignedSegment]) -> dict[int, int]:
+    """Returns how far each movement sounds from the written pitch, going by its longest segment."""
+    longest_last = sorted(segments, key=lambda segment: len(segment.moments))
+    cents = {score.bars[segment.moments[0].bar].movement: segment.cents for segment in longest_last}
     return {movement: own if abs(own) >= _LEAST_CENTS else 0 for movement, own in cents.items()}
 
 
@@ -61,7 +61,7 @@ def write(task: AlignmentTask, result: Result) -> str:
     edition = task.edition
     recording = task.timeline.recording_element()
     present = edition.recording(recording).points
-    stretches = result.alignment.stretches
+    segments = result.alignment.stretches
 
     def gives_way(point: Point) -> bool:
         """Tells whether an earlier point is to be replaced by the result."""
@@ -69,27 +69,27 @@ def write(task: AlignmentTask, result: Result) -> str:
         return point.is_provisional and point.seconds is not None and is_replaced
 
     wanted = []
-    for stretch in stretches:
-        wanted += _new_points(task, stretch)
-        last_s = stretch.moments[-1].seconds
+    for segment in segments:
+        wanted += _new_points(task, segment)
+        last_s = segment.moments[-1].seconds
         own_ends_s = (point.seconds or 0.0 for point in present if point.is_end and not point.is_provisional)
-        if not task.corrections and not any(last_s < end_s < stretch.end_s + _END_REACH_S for end_s in own_ends_s):
-            wanted.append(points.NewPoint(max(stretch.end_s, last_s + 0.02), tag=f"{ALIGNED_TAG}-end"))
+        if not task.corrections and not any(last_s < end_s < segment.end_s + _END_REACH_S for end_s in own_ends_s):
+            wanted.append(points.NewPoint(max(segment.end_s, last_s + 0.02), tag=f"{ALIGNED_TAG}-end"))
     with edition.history.step("Align", StepKind.ALIGN):
         points.unanchor(edition, {point.element for point in present if gives_way(point)})
         points.add_points(edition, recording, wanted)
         if edition.score.has_notes and not task.corrections:
-            recordings.set_pitch(edition, recording, _cents_by_movement(edition.score, stretches))
+            recordings.set_pitch(edition, recording, _cents_by_movement(edition.score, segments))
         edition.settle()
     return " ".join([_headline(task, result), *remarks(task, result)])
 
 
 def _headline(task: AlignmentTask, result: Result) -> str:
     """Returns the sentence that says how many bars were aligned, and how many of them are doubtful."""
-    bars = [one for stretch in result.alignment.stretches for one in stretch.moments if one.quarters == 0]
+    bars = [one for segment in result.alignment.stretches for one in segment.moments if one.quarters == 0]
     doubts = sum(round(one.confidence, 2) < DOUBTFUL_BELOW for one in bars)
     is_measured = task.edition.score.bars[bars[0].bar if bars else 0].measured
-    what = f"{counted(len(bars), 'bar')} aligned" if is_measured else "The notes are aligned"
+    what = f"{count_with_noun(len(bars), 'bar')} aligned" if is_measured else "The notes are aligned"
     if task.corrections:
         what += " again around the fixed points"
     if result.model:
@@ -100,16 +100,16 @@ def _headline(task: AlignmentTask, result: Result) -> str:
 def _few(words: list[str]) -> str:
     """Returns the words as a list in a sentence. Of a long list, it gives the first ones and counts the rest."""
     if len(words) <= _MOST_LISTED:
-        return listed(words)
-    return listed([*words[: _MOST_LISTED - 1], f"{len(words) - _MOST_LISTED + 1} more"])
+        return list_in_words(words)
+    return list_in_words([*words[: _MOST_LISTED - 1], f"{len(words) - _MOST_LISTED + 1} more"])
 
 
-def _left_out(score: Score, stretches: list[Stretch]) -> list[str]:
+def _left_out(score: Score, segments: list[AlignedSegment]) -> list[str]:
     """Returns the names of the passages that are missing from the movements that were found.
 
     Rests and endings alone do not count: rests cannot be heard, and an ending goes with its repeat.
     """
-    heard = {moment.bar for stretch in stretches for moment in stretch.moments}
+    heard = {moment.bar for segment in segments for moment in segment.moments}
     names = []
     for movement in (one for one in score.movements if not heard.isdisjoint(one.bars)):
         for is_heard, indexes in groupby(movement.bars, heard.__contains__):
@@ -125,7 +125,7 @@ def remarks(task: AlignmentTask, result: Result) -> list[str]:
     score = task.snapshot.score
     alignment = result.alignment
     lines = []
-    heard = {score.bars[stretch.moments[0].bar].movement for stretch in alignment.stretches}
+    heard = {score.bars[segment.moments[0].bar].movement for segment in alignment.stretches}
     missing = [score.movement_name(one.index) for one in score.movements if one.bars and one.index not in heard]
     if missing and not task.corrections:
         lines.append(f"Not found in this recording: {_few(missing)}.")

@@ -48,7 +48,7 @@ class Handle:
     @property
     def label(self) -> str:
         """The element's `@label`, or "" if it has none. It can be set."""
-        return xml.folded(self._element.get("label"))
+        return xml.fold_white_space(self._element.get("label"))
 
     @label.setter
     def label(self, text: str) -> None:

@@ -12,7 +12,7 @@ import numpy as np
 from av.container import InputContainer
 
 from player.audio.integrity import cut_short, mp3_header, mp4_is_cut_short
-from player.audio.samples import Samples, padded, silence
+from player.audio.samples import Samples, pad_or_trim, silence
 from player.base.media import MediaInfo
 from player.base.problems import PlayerError
 
@@ -42,7 +42,7 @@ def tick_s(stream: av.stream.Stream) -> Fraction:
     return Fraction(stream.time_base.numerator, stream.time_base.denominator) if stream.time_base else Fraction(0)
 
 
-def _indexed(path: Path) -> InputContainer:
+def _open_with_index(path: Path) -> InputContainer:
     """Opens an MP3 file and has FFmpeg index it, since the first exact seek would read through the whole file."""
     container = open_container(path)
     with suppress(av.FFmpegError):
@@ -164,7 +164,7 @@ class AvReader:
         samples = np.concatenate(pieces)[start_frame - self._pending_frame :]
         self._pending = samples[count:]
         self._pending_frame = start_frame + count
-        return padded(samples, count)
+        return pad_or_trim(samples, count)
 
     def _seek(self, frame: int) -> None:
         """Starts decoding again, early enough before `frame` for the decoder to settle."""
@@ -174,15 +174,15 @@ class AvReader:
             self._container.seek(self._first_tick + int(earlier / self._tick_frames), stream=self._stream)
         elif self._used:
             # Only a fresh start drops the encoder's priming samples in every format.
-            self._take(open_container(self.info.path))
+            self._switch_container(open_container(self.info.path))
         elif self._container.format.name == "mp3" and self.info.duration_s > _LONG_MP3_S:
-            self._indexing = _indexer.submit(_indexed, self.info.path)
+            self._indexing = _indexer.submit(_open_with_index, self.info.path)
         self._used = True
         self._pending = silence(0, self._channels)
         self._pending_frame = frame
         self._blocks = self._decode()
 
-    def _take(self, other: InputContainer) -> None:
+    def _switch_container(self, other: InputContainer) -> None:
         """Closes the container in use, and goes on with another opening of the same file."""
         index = self._stream.index
         self._container.close()
@@ -195,7 +195,7 @@ class AvReader:
             indexing = self._indexing
             self._indexing = None
             if not indexing.exception():
-                self._take(indexing.result())
+                self._switch_container(indexing.result())
 
     def _start_of(self, stamp: int | None, expected: int | None) -> int:
         """Returns the frame at which a decoded block starts.

@@ -64,7 +64,7 @@ class Feed:
         status = self._status
         if not status or not self._output:
             return None
-        feed = Feed(programme, programme.clamped_s(place(self._at(status.delivered_frames).position_s)))
+        feed = Feed(programme, programme.clamped_s(place(self._position_of_frame(status.delivered_frames).position_s)))
         feed._takeover = Takeover(self._number, status.delivered_frames, fade_s)
         feed._inherited_origin_s = status.origin_s + status.delivered_frames / self._output.rate_hz
         return feed
@@ -111,7 +111,7 @@ class Feed:
         frame = elapsed_s * self._output.rate_hz
         if complete and frame >= self._sent_frames:
             return HeardPosition(self.programme.last_s(self.start_s), is_over=True)
-        return self._at(min(frame, self._sent_frames))
+        return self._position_of_frame(min(frame, self._sent_frames))
 
     def last_sounded_s(self, now_s: float) -> float:
         """Returns the position at which the sound broke off. `heard` goes by the clock, and runs on past it."""
@@ -119,9 +119,9 @@ class Feed:
         if not status or not self._output:
             return self.start_s
         due_frames = max(0.0, now_s - status.origin_s) * self._output.rate_hz
-        return self._at(min(status.delivered_frames, due_frames)).position_s
+        return self._position_of_frame(min(status.delivered_frames, due_frames)).position_s
 
-    def _at(self, frame: float) -> HeardPosition:
+    def _position_of_frame(self, frame: float) -> HeardPosition:
         """Returns the position in the recording that a frame of this feed plays."""
         sent = self._sent
         if not sent or not self._output:

@@ -52,7 +52,7 @@ def read_messages(data: bytes) -> tuple[list[Message], float]:
     Raises PlayerError if the file is damaged.
     """
     try:
-        chunks = _chunks(_unwrapped(data))
+        chunks = _chunks(_unwrap_rmid(data))
         layout, track_count, division = struct.unpack_from(">HHH", next(chunks)[1])
         # Chunks of other kinds are a maker's own, and are to be passed over.
         tracks = (body for name, body in chunks if name == b"MTrk")
@@ -63,12 +63,12 @@ def read_messages(data: bytes) -> tuple[list[Message], float]:
             if start_tick:
                 events.append(_Event(start_tick, _META, _USUAL_QUARTER_US))
             end_tick = max(end_tick, _read_track(next(tracks), start_tick, events))
-        return _timed(sorted(events, key=itemgetter(0)), end_tick, division)
+        return _messages_in_seconds(sorted(events, key=itemgetter(0)), end_tick, division)
     except (StopIteration, IndexError, ValueError, ZeroDivisionError, struct.error) as error:
         raise PlayerError("it is a damaged MIDI file") from error
 
 
-def _unwrapped(data: bytes) -> bytes:
+def _unwrap_rmid(data: bytes) -> bytes:
     """Returns the Standard MIDI file inside an RMID file, and any other file as it is."""
     if not data.startswith(b"RIFF"):
         return data
@@ -138,7 +138,7 @@ def _read_track(track: bytes, tick: int, events: list[_Event]) -> int:
     return tick
 
 
-def _timed(events: list[_Event], end_tick: int, division: int) -> tuple[list[Message], float]:
+def _messages_in_seconds(events: list[_Event], end_tick: int, division: int) -> tuple[list[Message], float]:
     """Returns the channel messages with their times in seconds, and the time of `end_tick`.
 
     `division` is the field of the file's header that says how long a tick is.

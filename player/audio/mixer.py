@@ -117,7 +117,7 @@ class Mixer:
             heard_at_s = self._next_heard_at_s + error_s * _CLOCK_SMOOTHING
         self._next_heard_at_s = heard_at_s + len(out) / self._rate_hz
         while self.orders:
-            self._obey(self.orders.popleft())
+            self._apply_order(self.orders.popleft())
         was_sounding = self._current is not None and self._current.delivered_frames > 0
         if self._current is None:
             self._applied_gain = self._gain
@@ -137,7 +137,11 @@ class Mixer:
         self._fade(out)
         self._apply_gain(out)
 
-    def _obey(self, order: Order) -> None:
+    def _apply_order(self, order: Order) -> None:
+        """Carries out an order to begin a feed, halt, set the gain or add samples.
+
+        Samples for an old feed are dropped.
+        """
         match order:
             case Begin():
                 self._wanted = _Buffer(order)

@@ -172,9 +172,9 @@ class SilentOutput:
         self._mixer = Mixer(self.rate_hz)
         self._block = silence(round(self._BLOCK_S * self.rate_hz))
         self._closed = threading.Event()
-        threading.Thread(target=self._run, name="silent output", daemon=True).start()
+        threading.Thread(target=self._consume_blocks, name="silent output", daemon=True).start()
 
-    def _run(self) -> None:
+    def _consume_blocks(self) -> None:
         """Takes blocks from the mixer at the pace of a real device, until the output is closed."""
         due_s = time.perf_counter()
         while not self._closed.wait(max(0.0, due_s - time.perf_counter())):

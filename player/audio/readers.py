@@ -10,7 +10,7 @@ from typing import Protocol
 import soundfile
 
 from player.audio.integrity import CUT_SHORT, FilePart, cut_short, ogg_links
-from player.audio.samples import Samples, padded, silence
+from player.audio.samples import Samples, pad_or_trim, silence
 from player.base.media import MediaInfo
 from player.base.problems import PlayerError
 
@@ -88,7 +88,7 @@ class SoundFileReader:
                 self._file.seek(0)
                 self._file.seek(start_frame)
             self._next_frame = start_frame + count
-            samples = padded(self._file.read(count, dtype=dtype, always_2d=True), count)
+            samples = pad_or_trim(self._file.read(count, dtype=dtype, always_2d=True), count)
         except soundfile.SoundFileError as error:
             self._next_frame = -1
             # After one fault, the FLAC decoder fails on the sound parts too.

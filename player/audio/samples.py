@@ -36,7 +36,7 @@ def silence(frames: int, channels: int = 2) -> Samples:
     return np.zeros((frames, channels), dtype=np.float32)
 
 
-def padded(samples: Samples, frames: int) -> Samples:
+def pad_or_trim(samples: Samples, frames: int) -> Samples:
     """Returns exactly so many frames: the samples cut short, or filled up with silence."""
     if len(samples) >= frames:
         return samples[:frames]

@@ -45,7 +45,7 @@ class _Resampled:
         ready = len(self._pending)
         while ready < skip + count:
             wanted = max(_CHUNK_FRAMES, (skip + count - ready) * file_hz // self._rate_hz)
-            pieces.append(self._resampled(self._reader.read(self._file_frame, wanted)))
+            pieces.append(self._resample_to_stereo(self._reader.read(self._file_frame, wanted)))
             self._file_frame += wanted
             ready += len(pieces[-1])
         samples = np.concatenate(pieces)
@@ -53,7 +53,7 @@ class _Resampled:
         self._next_frame = start_frame + count
         return samples[skip : skip + count]
 
-    def _resampled(self, samples: Samples) -> Samples:
+    def _resample_to_stereo(self, samples: Samples) -> Samples:
         """Returns the file's next samples in stereo at the wanted rate. Mono is doubled last, which halves the work."""
         samples = samples if samples.shape[1] == 1 else to_stereo(samples)
         self._stream = self._stream or soxr.ResampleStream(self._reader.info.rate_hz, self._rate_hz, samples.shape[1])

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from player.audio.samples import Samples, Sound, padded, silence
+from player.audio.samples import Samples, Sound, pad_or_trim, silence
 
 _BLOCK_FRAMES = 4096
 # Small blocks start the sound soon, and large ones cost less.
@@ -64,7 +64,7 @@ def blocks(sound: Sound, rate_hz: int, programme: Programme, start_s: float) -> 
     start = round(start_s * rate_hz)
     lead = round(_ATEMPO_EARLY_S * rate_hz * (1 + sum(factors[1:])))
     before = sound.read(start - lead, lead) if start >= lead else silence(lead)
-    return _stretched(before, plain, rate_hz, factors)
+    return _time_stretch_blocks(before, plain, rate_hz, factors)
 
 
 def _plain_blocks(sound: Sound, rate_hz: int, programme: Programme, start_s: float) -> Iterator[Block]:
@@ -95,7 +95,9 @@ def _plain_blocks(sound: Sound, rate_hz: int, programme: Programme, start_s: flo
             tail = sound.read(end, seam).copy()
 
 
-def _stretched(before: Samples, source: Iterator[Block], rate_hz: int, factors: list[float]) -> Iterator[Block]:
+def _time_stretch_blocks(
+    before: Samples, source: Iterator[Block], rate_hz: int, factors: list[float]
+) -> Iterator[Block]:
     """Yields the blocks time-stretched by the product of the `factors`, with FFmpeg's atempo filter.
 
     `before` is the sound just before them. Each block becomes one of the proportional length, so positions stay exact
@@ -136,4 +138,4 @@ def _stretched(before: Samples, source: Iterator[Block], rate_hz: int, factors: 
             first, count = owed.popleft()
             joined = np.concatenate([silence(0), *ready])
             ready[:] = [joined[count:]]
-            yield Block(padded(joined, count), first.start_s, speed, first.lap)
+            yield Block(pad_or_trim(joined, count), first.start_s, speed, first.lap)

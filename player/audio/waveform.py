@@ -45,7 +45,7 @@ class Peaks:
                     return
                 self._fine[:, first : first + _BINS_PER_READ] = levels
                 coarse = slice(first // _COARSE, (first + _BINS_PER_READ) // _COARSE)
-                self._coarse[:, coarse] = _reduced(levels, np.arange(0, _BINS_PER_READ, _COARSE), _BINS_PER_READ)
+                self._coarse[:, coarse] = _group_levels(levels, np.arange(0, _BINS_PER_READ, _COARSE), _BINS_PER_READ)
                 self.loudest = max(self.loudest, float(levels[0].max()))
                 self.progress = first / bins
         self.progress = 1.0
@@ -75,7 +75,7 @@ class Peaks:
         levels = self._coarse if coarse else self._fine
         indexes = np.clip(edges / (_COARSE if coarse else 1), 0, levels.shape[1] - 1).astype(np.intp)
         window = levels[:, indexes[0] : indexes[-1] + 1].astype(np.float32)
-        return _reduced(window, indexes[:-1] - indexes[0], window.shape[1])
+        return _group_levels(window, indexes[:-1] - indexes[0], window.shape[1])
 
     def onset_near(self, seconds: float, reach_s: float) -> float | None:
         """Returns the file time, within reach, at which the level rises most sharply; None if it nowhere does."""
@@ -90,7 +90,7 @@ class Peaks:
         return (first + best + _RISE_BINS) * bin_s if rises[best] > _ONSET_RISE else None
 
 
-def _reduced(levels: NDArray[np.float32], starts: NDArray[np.intp], stop: int) -> NDArray[np.float32]:
+def _group_levels(levels: NDArray[np.float32], starts: NDArray[np.intp], stop: int) -> NDArray[np.float32]:
     """Returns the peak and RMS level of each group of bins. Groups begin at `starts`, and the last ends at `stop`."""
     counts = np.maximum(np.diff(starts, append=stop), 1)
     rms = np.sqrt(np.add.reduceat(levels[1] ** 2, starts) / counts)

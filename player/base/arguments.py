@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from player.base.problems import PlayerError
-from player.base.wording import listed
+from player.base.wording import list_in_words
 
 _Choice = TypeVar("_Choice")
 
@@ -58,4 +58,4 @@ def choice(name: str, value: object, choices: Sequence[_Choice]) -> _Choice:
     for one in choices:
         if isinstance(value, Hashable) and value == one:
             return one
-    raise refusal(name, listed(list(map(repr, choices)), "or"), value)
+    raise refusal(name, list_in_words(list(map(repr, choices)), "or"), value)

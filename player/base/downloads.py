@@ -55,7 +55,7 @@ def download(url: str, destination: Path, progress: Progress) -> None:
         request = urllib.request.Request(
             quote(url, "%/:?=&#+,;@!$'()*[]~"), headers={"User-Agent": f"mei-player/{VERSION}"}
         )
-        with replacing(destination) as scratch, scratch.open("wb") as file, _opened(request) as response:
+        with replacing(destination) as scratch, scratch.open("wb") as file, _send_request(request) as response:
             expected = response.length or 0
             received = 0
             if expected > MAX_BYTES:
@@ -73,7 +73,7 @@ def download(url: str, destination: Path, progress: Progress) -> None:
         raise PlayerError(f"the download cannot be stored: {error.strerror}") from error
 
 
-def _opened(request: urllib.request.Request) -> http.client.HTTPResponse:
+def _send_request(request: urllib.request.Request) -> http.client.HTTPResponse:
     """Sends the request and returns the response. Raises PlayerError if the server refuses or cannot be reached."""
     try:
         # The system's own certificates: Python on macOS, and any bundle, may have none.

@@ -32,7 +32,7 @@ _TARGET = re.compile(rb"""<(?:[\w.-]+:)?(?:graphic|avFile)\s[^>]*?\btarget\s*=\s
 _BASE = re.compile(rb"""xml:base\s*=\s*["']([^"']*)""")
 
 
-def signed(kind: FileKind, data: bytes) -> bytes:
+def add_program_name(kind: FileKind, data: bytes) -> bytes:
     """Returns a PNG or JPEG picture with the name of this program in it, and anything else as it is."""
     if kind is FileKind.PNG:
         chunk = b"tEXtSoftware\0" + _MAKER
@@ -121,13 +121,18 @@ def _names(score: Path, real_path: Path) -> bool:
         text = score.read_bytes().replace(b"\0", b"") if score.is_file() else b""
     except OSError:
         return False
-    wanted = _loose(str(real_path))
+    wanted = _comparable_name(str(real_path))
     targets = {_as_path(double or single) for double, single in _TARGET.findall(text)}
-    namesakes = [target for target in targets if _loose(target.rpartition("/")[2]) == _loose(real_path.name)]
+    namesakes = [
+        target for target in targets if _comparable_name(target.rpartition("/")[2]) == _comparable_name(real_path.name)
+    ]
     bases = {"", *(_as_path(base).rpartition("/")[0] for base in _BASE.findall(text))} if namesakes else set()
     candidates = (os.path.normpath(score.parent / base / target) for base in bases for target in namesakes)
     # A network share is not looked at: that alone would contact its host.
-    return any(_loose(one if one.startswith(("//", "\\\\")) else os.path.realpath(one)) == wanted for one in candidates)
+    return any(
+        _comparable_name(one if one.startswith(("//", "\\\\")) else os.path.realpath(one)) == wanted
+        for one in candidates
+    )
 
 
 def _as_path(target: bytes) -> str:
@@ -137,6 +142,6 @@ def _as_path(target: bytes) -> str:
     return unquote(text).replace("\0", "")
 
 
-def _loose(name: str) -> str:
+def _comparable_name(name: str) -> str:
     """Returns a name in a form that ignores case, and how accents are composed."""
     return unicodedata.normalize("NFC", name).casefold()

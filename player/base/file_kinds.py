@@ -89,14 +89,14 @@ def kind_of(path: Path) -> FileKind:
         for signature, kind in _SIGNATURES.items():
             if re.match(signature, head, re.DOTALL):
                 return kind
-        text = _narrowed(head)
+        text = _ascii_as_single_bytes(head)
         if not text.lstrip().startswith(b"<"):
             return _text_kind(text, path) if text.strip() else FileKind.EMPTY
-        root = _ROOT.match(text) or _ROOT.match(_narrowed(head + file.read(_LONGEST_PROLOG_BYTES)))
+        root = _ROOT.match(text) or _ROOT.match(_ascii_as_single_bytes(head + file.read(_LONGEST_PROLOG_BYTES)))
         return _ROOTS.get(root[1], FileKind.XML) if root else FileKind.XML
 
 
-def _narrowed(data: bytes) -> bytes:
+def _ascii_as_single_bytes(data: bytes) -> bytes:
     """Returns text in any encoding, with its ASCII characters as single bytes."""
     mark = _BYTE_ORDER_MARK.match(data)
     body = data[mark.end() :] if mark else data
@@ -117,7 +117,7 @@ def _text_kind(text: bytes, path: Path) -> FileKind:
 def is_cue_sheet(path: Path) -> bool:
     """Tells whether a file is a CUE sheet, whatever its name and encoding. Raises OSError if it cannot be read."""
     with path.open("rb") as file:
-        text = _narrowed(file.read(_HEAD_BYTES))
+        text = _ascii_as_single_bytes(file.read(_HEAD_BYTES))
     return all(re.search(rb"(?i)(\A|[\r\n])[ \t]*" + command, text) for command in (rb"FILE\s", rb"TRACK\s+\d+\s"))
 
 

@@ -16,7 +16,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import IO
 
-from player.base.exports import EXPORT_KINDS, signed, why_irreplaceable
+from player.base.exports import EXPORT_KINDS, add_program_name, why_irreplaceable
 from player.base.file_kinds import FileKind, kind_of
 from player.base.problems import PlayerError
 from player.base.receipts import write_receipt
@@ -82,7 +82,7 @@ class Destination:
     def write(self, kind: FileKind, data: bytes) -> None:
         """Checks the destination, and writes `data` to it. A picture is marked as made by this program."""
         with self.replacing(kind, data) as scratch:
-            scratch.write_bytes(signed(kind, data))
+            scratch.write_bytes(add_program_name(kind, data))
 
 
 def same_file(one: Path, other: Path) -> bool:
@@ -217,6 +217,7 @@ def _move(scratch: Path, path: Path) -> None:
 
 
 def _copy_permissions(source: Path, target: Path) -> None:
+    """Gives `target` the mode of `source` and, where allowed, its owner and group. Its time is set to now."""
     status = source.stat()
     if sys.platform != "win32":
         for owner in (status.st_uid, -1):
@@ -251,7 +252,7 @@ def windows_name(name: str) -> str:
     return f"_{name}" if _RESERVED_NAMES.fullmatch(name) else name
 
 
-def numbered(name: str) -> Iterator[str]:
+def numbered_names(name: str) -> Iterator[str]:
     """Yields a name and then numbered forms of it without end: `a.wav`, `a 2.wav`, `a 3.wav` and so on."""
     yield name
     stem, suffix = os.path.splitext(name)  # noqa: PTH122 (it may have folders, with forward slashes)

@@ -61,12 +61,12 @@ class MidiSequence:
         pitch wheel does the rest. Drums stay as they are.
         """
 
-        def moved(tone: Tone) -> Tone:
+        def transpose_tone(tone: Tone) -> Tone:
             changes_so_far = bisect_right(changes, tone.start_s + 1e-3, key=lambda change: change[0])
             _, cents = changes[max(changes_so_far - 1, 0)]
             return tone._replace(pitch=min(max(tone.pitch + round(cents / 100), 0), 127))
 
-        tones = [tone if tone.channel == DRUM_CHANNEL else moved(tone) for tone in self.tones]
+        tones = [tone if tone.channel == DRUM_CHANNEL else transpose_tone(tone) for tone in self.tones]
         bends = [
             Control(
                 seconds if count else 0.0,

@@ -36,7 +36,7 @@ class _Watchdog:
         self._limit_s = limit_s
         self._has_progressed = threading.Event()
         self._is_stopped = threading.Event()
-        threading.Thread(target=self._watch, name="watchdog", daemon=True).start()
+        threading.Thread(target=self._kill_when_stalled, name="watchdog", daemon=True).start()
 
     def note_progress(self) -> None:
         self._has_progressed.set()
@@ -44,7 +44,8 @@ class _Watchdog:
     def stop(self) -> None:
         self._is_stopped.set()
 
-    def _watch(self) -> None:
+    def _kill_when_stalled(self) -> None:
+        """Waits until the watch is stopped, and kills the process if it shows no progress within the time limit."""
         # Steps are counted instead of reading a clock, so that time spent suspended or asleep does not count.
         silent_s = 0.0
         while not self._is_stopped.wait(_WATCHDOG_STEP_S):

@@ -44,7 +44,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     with _ending_at_signals():
         try:
             try:
-                return _run(list(sys.argv[1:] if arguments is None else arguments))
+                return _run_command(list(sys.argv[1:] if arguments is None else arguments))
             finally:
                 sys.stdout.flush()
         except OSError as error:
@@ -77,7 +77,7 @@ def _ending_at_signals() -> Iterator[None]:
             signal.signal(number, handler)
 
 
-def _run(arguments: list[str]) -> int:
+def _run_command(arguments: list[str]) -> int:
     """Parses the arguments and runs their command.
 
     A PlayerError is printed with its file and line, and gives status 1.

@@ -11,7 +11,7 @@ from player.align.pool import AlignerPool
 from player.base.problems import PlayerError
 from player.base.progress import no_progress
 from player.base.receipts import Run, run_of
-from player.base.wording import counted, listed
+from player.base.wording import count_with_noun, list_in_words
 from player.cli import options as shared
 from player.editing.join_tracks import join_tracks, successive_tracks
 from player.editing.recordings import remove_recording
@@ -51,14 +51,14 @@ def _outcomes(planned: Sequence[tasks.AlignmentTask]) -> Iterator[tasks.Result |
         return
     with AlignerPool() as pool:
         for future in [pool.submit(task) for task in planned]:
-            with shared.progress_line(counted(len(planned), "recording")) as progress:
+            with shared.progress_line(count_with_noun(len(planned), "recording")) as progress:
                 while not wait([future], _PROGRESS_S).done:
                     progress(pool.share_done)
             fault = future.exception()
             yield fault if isinstance(fault, PlayerError) else future.result()
 
 
-def _key_lines(edition: Edition, recording: Element) -> list[str]:
+def _transposition_lines(edition: Edition, recording: Element) -> list[str]:
     """Returns a sentence for the recording, or for each of its movements, that is not in the written key."""
     score = edition.score
     cents = edition.recording(recording).cents
@@ -106,13 +106,13 @@ def run(options: argparse.Namespace) -> int:
         if isinstance(outcome, PlayerError):
             fail(recording, outcome)
             continue
-        summary = " ".join([write_points.write(task, outcome), *_key_lines(edition, recording)])
+        summary = " ".join([write_points.write(task, outcome), *_transposition_lines(edition, recording)])
         print(f"{paths[recording]}: {summary}", *edition.strayed_clip_lines(recording), sep="\n")
         aligned.append(recording)
     for path, fault in faults:
         print(f"{path}: {fault}", file=sys.stderr)
     for tracks in successive_tracks(edition, aligned):
-        names = listed([paths[track].name for track in tracks])
+        names = list_in_words([paths[track].name for track in tracks])
         if options.join:
             print(f'{names} are now one recording, "{edition.timeline(join_tracks(edition, tracks)).name}".')
         else:

@@ -7,7 +7,7 @@ from pathlib import Path
 from player.base.file_uses import Use, identify
 from player.base.problems import PlayerError
 from player.base.progress import Progress
-from player.base.wording import counted
+from player.base.wording import count_with_noun
 from player.cli import options as shared
 from player.editing.facsimiles import add_pages, pair_pages
 from player.project.edition import Edition
@@ -20,7 +20,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     shared.add_output(parser, "OUT.mei", "the MEI file to write")
 
 
-def _converted(scores: list[Path], pages: list[Path], progress: Progress) -> Edition:
+def _open_with_pages(scores: list[Path], pages: list[Path], progress: Progress) -> Edition:
     """Opens the score with the pages added to it, or makes a score of the pages alone."""
     if not scores:
         return Edition(load_pages(pages, progress))
@@ -41,7 +41,7 @@ def run(options: argparse.Namespace) -> int:
     name = (scores or pages)[0]
     try:
         with shared.progress_line(name.name) as progress:
-            edition = _converted(scores, pages, progress)
+            edition = _open_with_pages(scores, pages, progress)
     except PlayerError as error:
         raise PlayerError(f"{name}: {error}" if scores or len(pages) == 1 else str(error)) from error
     shared.check_save(edition, options.output)
@@ -51,5 +51,8 @@ def run(options: argparse.Namespace) -> int:
     for problem in edition.document.problems:
         print(f"{name}: {problem.severity}: {problem.message}", file=sys.stderr)
     score = edition.score
-    print(f"{options.output}: {counted(len(score.bars), 'bar')} in {counted(len(score.movements), 'movement')}.")
+    print(
+        f"{options.output}: {count_with_noun(len(score.bars), 'bar')} "
+        f"in {count_with_noun(len(score.movements), 'movement')}."
+    )
     return 0

@@ -9,7 +9,7 @@ from player.base.file_kinds import FileKind
 from player.base.problems import PlayerError
 from player.cli import options as shared
 from player.cli.window import loading_qt
-from player.compare.comparison import Comparison, Stretch
+from player.compare.comparison import AxisRange, Comparison
 from player.compare.figure import BEAT_UNITS, MOST_PICKED, PLOTS, SIZE_RANGE_MM, Figure, Plot
 from player.export.tempo_table import LACKS_METER, as_csv, measure, summary_rows, tempo_rows
 from player.formats.exporting import FORMATS, export_text
@@ -54,19 +54,19 @@ def configure(parser: argparse.ArgumentParser) -> None:
     chart.add_argument("--grey", action="store_true", help="for printing in black and white")
 
 
-def _stretch(comparison: Comparison, options: argparse.Namespace) -> Stretch | None:
+def _axis_range(comparison: Comparison, options: argparse.Namespace) -> AxisRange | None:
     """Returns the part of the chart's axis that --bars and --movement choose, or None for all of it."""
     if not options.bars and not options.movement:
         return None
     score = comparison.score
     movement = score.choose_movement(options.movement) if options.movement else 0
     bars = bars_named(score, options.bars, movement) if options.bars else score.movements[movement].bars
-    if not (stretches := comparison.stretches_of(bars)):
+    if not (axis_ranges := comparison.axis_ranges_of(bars)):
         raise PlayerError("no recording plays those bars")
-    return stretches[0]
+    return axis_ranges[0]
 
 
-def _picked(edition: Edition, comparison: Comparison, names: list[str]) -> tuple[int, ...]:
+def _picked_curve_indexes(edition: Edition, comparison: Comparison, names: list[str]) -> tuple[int, ...]:
     """Returns the indexes of the curves of the recordings that --pick names."""
     timelines = [curve.timeline for curve in comparison.curves]
     picked = list(dict.fromkeys(map(edition.choose, names)))
@@ -90,8 +90,8 @@ def _chart(edition: Edition, timelines: list[Timeline], options: argparse.Namesp
     comparison = Comparison(edition.score, edition.routes, measure(edition, timelines, by_beat, peaks), by_beat)
     if "year" in plots and not any(curve.timeline.credits.year for curve in comparison.curves):
         raise PlayerError("no recording has a year to plot its tempo against")
-    picked = _picked(edition, comparison, options.pick or [])
-    figure = Figure(plots, _stretch(comparison, options), options.beat_unit or "quarter", picked, options.grey)
+    picked = _picked_curve_indexes(edition, comparison, options.pick or [])
+    figure = Figure(plots, _axis_range(comparison, options), options.beat_unit or "quarter", picked, options.grey)
     headless_application()
     Chart(comparison, figure, peaks).save(
         options.size or figure.size_mm(comparison), edition.files.destination(options.output)

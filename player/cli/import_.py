@@ -42,7 +42,7 @@ def _columns(text: str) -> list[Column]:
         raise argparse.ArgumentTypeError(error.message) from error
 
 
-def _recording(edition: Edition, audio: Path | None, name: str | None) -> Element:
+def _find_or_add_recording(edition: Edition, audio: Path | None, name: str | None) -> Element:
     """Returns the recording to import into: that with this audio file, or the named one.
 
     It is added if there is none.
@@ -57,7 +57,7 @@ def run(options: argparse.Namespace) -> int:
     """Imports a table into the score, saves it, and prints how the table was read."""
     edition = shared.open_edition(options.file)
     had_none = not edition.recordings and not options.audio
-    recording = _recording(edition, options.audio, options.recording)
+    recording = _find_or_add_recording(edition, options.audio, options.recording)
     timeline = edition.timeline(recording)
     shared.check_save(edition, options.output, options.data)
     movement = None if options.movement is None else edition.score.choose_movement(options.movement)

@@ -5,7 +5,7 @@ import json
 from collections.abc import Iterator
 
 from player.base.clock import clock_text
-from player.base.wording import counted
+from player.base.wording import count_with_noun
 from player.cli import options as shared
 from player.project.edition import Edition
 from player.project.inspect_report import Json, describe
@@ -35,11 +35,11 @@ def _time(seconds: float | None) -> str:
 
 def _lines(report: Json) -> Iterator[str]:
     """Yields the report as lines for people to read."""
-    yield f"{report['title']}: {counted(len(report['written']), 'bar')} in playing order"
+    yield f"{report['title']}: {count_with_noun(len(report['written']), 'bar')} in playing order"
     if pages := report["pages"]:
         missing = sum(not page["found"] for page in pages)
         zones = sum(len(page["bars"]) for page in pages)
-        summary = f"{counted(len(pages), 'printed page')} with {counted(zones, 'bar')}"
+        summary = f"{count_with_noun(len(pages), 'printed page')} with {count_with_noun(zones, 'bar')}"
         yield f"{summary} ({missing} not found)" if missing else summary
     for number, recording in enumerate(report["recordings"], 1):
         name = recording["label"] or recording["id"] or "(no label)"
@@ -49,8 +49,8 @@ def _lines(report: Json) -> Iterator[str]:
         for file in recording["media"]:
             yield f"  file {file['target']}" + ("" if file["found"] else " (not found)")
         anchored = sum(bar["anchored"] for bar in recording["measures"])
-        played = counted(len(recording["measures"]), "bar")
-        yield f"  {counted(len(recording['points']), 'point')}; {played} played, {anchored} anchored"
+        played = count_with_noun(len(recording["measures"]), "bar")
+        yield f"  {count_with_noun(len(recording['points']), 'point')}; {played} played, {anchored} anchored"
         for clip in recording["clips"]:
             yield f"  clip {_time(clip['begin'])} to {_time(clip['end'])}  {clip['label'] or clip['id'] or ''}".rstrip()
         for annotation in recording["annotations"]:

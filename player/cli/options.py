@@ -12,7 +12,7 @@ from player.base.files import Destination, same_file
 from player.base.problems import PlayerError
 from player.base.progress import Progress
 from player.base.receipts import run_of
-from player.base.wording import counted
+from player.base.wording import count_with_noun
 from player.engrave.systems import AS_ENCODED, EngravingOptions
 from player.formats.rows import KINDS
 from player.mei.timevalues import TimeValueError, read_time
@@ -118,7 +118,7 @@ def pages_of(edition: Edition, options: argparse.Namespace) -> Facsimile | None:
     if options.pages is None:
         return edition.only_pages
     if not 1 <= options.pages <= len(edition.facsimiles):
-        raise PlayerError(f"the file has {counted(len(edition.facsimiles), 'printed source')}")
+        raise PlayerError(f"the file has {count_with_noun(len(edition.facsimiles), 'printed source')}")
     return edition.facsimiles[int(options.pages) - 1]
 
 

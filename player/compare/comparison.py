@@ -10,14 +10,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from player.base.wording import counted
+from player.base.wording import count_with_noun
 from player.compare.curves import Measurement, Series
 from player.score.score import Score
 from player.sync.routes import RouteMap
 from player.sync.timeline import Timeline
 
 Values = NDArray[np.float64]
-Stretch = tuple[float, float]
+AxisRange = tuple[float, float]
 """The start and end of a part of the axis, on which each bar is 1 long."""
 PERCENTILES = 10, 25, 50, 75, 90
 _BY_BEAT_SHARE = 0.75
@@ -47,9 +47,9 @@ class Curve(NamedTuple):
         inside = np.flatnonzero((self.lefts <= along) & (along < self.rights))
         return int(inside[0]) if len(inside) else None
 
-    def within(self, stretch: Stretch) -> NDArray[np.bool_]:
-        """Tells for each measurement whether it overlaps the stretch."""
-        inside: NDArray[np.bool_] = (self.rights > stretch[0] + 1e-6) & (self.lefts < stretch[1] - 1e-6)
+    def within(self, axis_range: AxisRange) -> NDArray[np.bool_]:
+        """Tells for each measurement whether it overlaps the axis range."""
+        inside: NDArray[np.bool_] = (self.rights > axis_range[0] + 1e-6) & (self.lefts < axis_range[1] - 1e-6)
         return inside
 
     def seconds_at(self, along: float) -> float | None:
@@ -61,7 +61,7 @@ class Curve(NamedTuple):
         return float(one.begin_s + share * (one.end_s - one.begin_s))
 
 
-def _smoothed(values: Values, middles: Values, movements: NDArray[np.intp], radius: float) -> Values:
+def _triangular_mean(values: Values, middles: Values, movements: NDArray[np.intp], radius: float) -> Values:
     """Returns the triangular mean of the values over `radius` bars on each side, within each movement.
 
     `middles` are their positions on the axis. Missing values stay missing.
@@ -106,9 +106,9 @@ class Comparison:
         self._slots = {step: slot for slot, step in enumerate(steps)}
         self.curves = [self._curve(timeline, measurements) for timeline, measurements in series if measurements]
         self.by_beat = by_beat and any(curve.split_share for curve in self.curves)
-        self.whole: Stretch = 0.0, float(len(steps))
+        self.whole: AxisRange = 0.0, float(len(steps))
         self.edges = np.unique(np.round([*range(len(steps) + 1), *(x for c in self.curves for x in c.lefts)], 5))
-        """The edges on the axis of the cells, which are the stretches within which no curve changes."""
+        """The edges on the axis of the cells, which are the ranges within which no curve changes."""
 
     def _curve(self, timeline: Timeline, measurements: list[Measurement]) -> Curve:
         """Places a recording's measurements on the axis, and smooths them."""
@@ -133,8 +133,8 @@ class Comparison:
         split_share = float(np.mean((lengths < bar_quarters - 1e-3)[has_beats])) if has_beats.any() else 0.0
         movements = np.array([self.score.bars[m.bar].movement for m in measurements])
         # Durations are averaged, not speeds: one hurried beat must not lift a whole phrase.
-        tempi = 1 / _smoothed(1 / tempi, middles, movements, self.smoothing_bars)
-        levels_db = _smoothed(levels_db, middles, movements, self.smoothing_bars)
+        tempi = 1 / _triangular_mean(1 / tempi, middles, movements, self.smoothing_bars)
+        levels_db = _triangular_mean(levels_db, middles, movements, self.smoothing_bars)
         return Curve(timeline, measurements, lefts, rights, tempi, levels_db, split_share)
 
     def is_coarser(self, curve: Curve) -> bool:
@@ -165,11 +165,13 @@ class Comparison:
             return "By bar, since no recording has its notes aligned."
         if count := sum(map(self.is_coarser, self.curves)):
             has = "has" if count == 1 else "have"
-            return f'By beat, but {counted(count, "recording")} marked "by bar" {has} notes that are not aligned.'
+            return (
+                f'By beat, but {count_with_noun(count, "recording")} marked "by bar" {has} notes that are not aligned.'
+            )
         return ""
 
-    def stretches_of(self, bars: range) -> list[Stretch]:
-        """Returns a stretch for each time that these bars are played, with the repeats that lie within them."""
+    def axis_ranges_of(self, bars: range) -> list[AxisRange]:
+        """Returns an axis range for each time that these bars are played, with the repeats that lie within them."""
         runs = [list(run) for is_in, run in groupby(range(len(self.bars)), lambda n: self.bars[n] in bars) if is_in]
         counts = [len({self.bars[slot] for slot in run}) for run in runs]
         # Bars that a repeat sign parts are taken where they follow each other.
@@ -187,18 +189,18 @@ class Comparison:
         """Tells whether the bar at this point of the axis comes on it more than once."""
         return self.bars.count(self.bars[int(along)]) > 1
 
-    def absent_from(self, stretch: Stretch) -> list[Curve]:
-        """Returns the curves of the recordings that play nothing of this stretch."""
-        return [curve for curve in self.curves if not curve.within(stretch).any()]
+    def absent_from(self, axis_range: AxisRange) -> list[Curve]:
+        """Returns the curves of the recordings that play nothing of this axis range."""
+        return [curve for curve in self.curves if not curve.within(axis_range).any()]
 
-    def doubts_in(self, stretch: Stretch) -> int:
-        """Counts the unreviewed bars in a stretch that the aligner was not sure of, over all the recordings."""
+    def doubts_in(self, axis_range: AxisRange) -> int:
+        """Counts the unreviewed bars in an axis range that the aligner was not sure of, over all the recordings."""
         return sum(
             bool(curve.timeline.doubted[curve.timeline.score_map.index_at((one.begin_s + one.end_s) / 2)])
             for curve in self.curves
             if curve.timeline.doubts_s
             for left, one in zip(curve.lefts, curve.measurements, strict=True)
-            if one.quarters == 0 and stretch[0] <= left < stretch[1]
+            if one.quarters == 0 and axis_range[0] <= left < axis_range[1]
         )
 
     @cached_property
@@ -207,14 +209,14 @@ class Comparison:
         middles: Values = (self.edges[:-1] + self.edges[1:]) / 2
         return middles
 
-    def cells_in(self, stretch: Stretch) -> NDArray[np.bool_]:
-        """Tells for each cell whether it overlaps the stretch."""
-        inside: NDArray[np.bool_] = (self.edges[1:] > stretch[0] + 1e-6) & (self.edges[:-1] < stretch[1] - 1e-6)
+    def cells_in(self, axis_range: AxisRange) -> NDArray[np.bool_]:
+        """Tells for each cell whether it overlaps the axis range."""
+        inside: NDArray[np.bool_] = (self.edges[1:] > axis_range[0] + 1e-6) & (self.edges[:-1] < axis_range[1] - 1e-6)
         return inside
 
-    def has_estimates(self, stretch: Stretch) -> bool:
-        """Tells whether any tempo in the stretch is only estimated, for lack of an anchor at one of its ends."""
-        return bool((~self.is_measured & ~np.isnan(self.tempi))[:, self.cells_in(stretch)].any())
+    def has_estimates(self, axis_range: AxisRange) -> bool:
+        """Tells whether any tempo in the axis range is only estimated, for lack of an anchor at one of its ends."""
+        return bool((~self.is_measured & ~np.isnan(self.tempi))[:, self.cells_in(axis_range)].any())
 
     def grid(self, values: Sequence[Values]) -> Values:
         """Returns each curve's values spread over the cells, as one row of a grid, with NaN where it is not played."""
@@ -243,9 +245,9 @@ class Comparison:
             result: Values = np.nanpercentile(grid[self.alike], PERCENTILES, axis=0)
         return result
 
-    def mean_tempo(self, curve: Curve, stretch: Stretch) -> float | None:
-        """Returns a curve's quarter notes a minute over a stretch, or None if it does not play it."""
-        own = [one for one, is_inside in zip(curve.measurements, curve.within(stretch), strict=True) if is_inside]
+    def mean_tempo(self, curve: Curve, axis_range: AxisRange) -> float | None:
+        """Returns a curve's quarter notes a minute over an axis range, or None if it does not play it."""
+        own = [one for one, is_inside in zip(curve.measurements, curve.within(axis_range), strict=True) if is_inside]
         return 60 * sum(m.length_quarters for m in own) / sum(m.end_s - m.begin_s for m in own) if own else None
 
     @property
@@ -253,13 +255,13 @@ class Comparison:
         """Whether enough curves are `alike` for their mean to stand for a usual performance."""
         return len(self.alike) >= _LEAST_FOR_A_NORM
 
-    def correlations(self, stretch: Stretch) -> Values:
-        """Returns the matrix of correlations between the `alike` curves' log tempi in a stretch.
+    def correlations(self, axis_range: AxisRange) -> Values:
+        """Returns the matrix of correlations between the `alike` curves' log tempi in an axis range.
 
         Estimated bars are left out, and a pair with too little in common has NaN. All performances slow down at much
         the same places, so with enough of them their mean shape is taken away.
         """
-        cells = self.cells_in(stretch)
+        cells = self.cells_in(axis_range)
         logs = np.log(self.tempi[self.alike][:, cells])
         is_known = self.is_measured[self.alike][:, cells] if self.is_measured.any() else ~np.isnan(logs)
         logs = np.where(is_known, logs, 0)

@@ -2,7 +2,7 @@
 
 from typing import Literal, NamedTuple
 
-from player.compare.comparison import Comparison, Stretch
+from player.compare.comparison import AxisRange, Comparison
 
 Plot = Literal["tempo", "loudness", "heat", "waveforms", "year", "likeness"]
 PLOTS: dict[Plot, str] = {
@@ -40,7 +40,7 @@ class Figure(NamedTuple):
     """The user's choices for a chart."""
 
     plots: tuple[Plot, ...] = ("tempo", "loudness")
-    stretch: Stretch | None = None
+    stretch: AxisRange | None = None
     """The part of the axis to show, or None for all of it."""
     beat_unit: str = "quarter"
     picked: tuple[int, ...] = ()

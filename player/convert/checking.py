@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from player.base.problems import Problem
-from player.base.wording import counted
+from player.base.wording import count_with_noun
 from player.convert.joining import SourceBar
 from player.mei.document import Document
 from player.score.model import Bar
@@ -19,7 +19,11 @@ def differences(document: Document, score: Score, expected: list[SourceBar]) -> 
     """Returns a problem for each way in which the converted bars differ from those `expected` from the source."""
     if len(score.bars) != len(expected):
         return [
-            Problem("error", None, f"the source has {counted(len(expected), 'bar')}, but {len(score.bars):,} came out")
+            Problem(
+                "error",
+                None,
+                f"the source has {count_with_noun(len(expected), 'bar')}, but {len(score.bars):,} came out",
+            )
         ]
     found = [
         Problem("warning", None, f"{_name(score, bar)} was converted wrongly: {complaint}")
@@ -45,7 +49,10 @@ def _complaints(bar: Bar, notes: list[Note], wanted: SourceBar) -> Iterator[str]
     got = sorted((note.pitch, note.event.onset) for note in written)
     source = sorted((pitch, onset) for onset, pitch in wanted.notes)
     if missing := (Counter(pitch for pitch, _ in source) - Counter(pitch for pitch, _ in got)).total():
-        yield f"{counted(missing, 'note')} of the source {'is' if missing == 1 else 'are'} missing, or at another pitch"
+        yield (
+            f"{count_with_noun(missing, 'note')} of the source {'is' if missing == 1 else 'are'} "
+            "missing, or at another pitch"
+        )
     elif len(got) == len(source) and any(
         abs(a - b) > _CLOSE_QUARTERS for (_, a), (_, b) in zip(got, source, strict=True)
     ):

@@ -27,7 +27,7 @@ def uneven_voices_remark(bar_numbers: list[str]) -> str:
     return f"the voices differ in length in {bars_listed(bar_numbers)}, so the shorter ones wait for the others"
 
 
-def joined(roots: list[Element], titles: list[str]) -> Element:
+def join_as_movements(roots: list[Element], titles: list[str]) -> Element:
     """Joins several MEI documents into the first, each as a movement with its title, and returns that one."""
     first = roots[0]
     body = next(roots[0].iter("body"))

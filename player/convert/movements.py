@@ -71,7 +71,7 @@ def split_at(root: Element, titles: Mapping[Element, str]) -> None:
             movement.set("label", title)
 
 
-def _heading(measure: Element, opening: Opening) -> _Heading:
+def _title_and_tempo(measure: Element, opening: Opening) -> _Heading:
     """Returns a measure's title and tempo, from the words over the top staff."""
     above = [
         control
@@ -129,7 +129,7 @@ def _looks_like_a_start(measures: Sequence[Element], signs: Sequence[Signs], ind
     restarts = _numbers_restart(measures, index)
     if not (ends or restarts or opening.has_meter) or signs[index].passes:
         return False
-    heading = _heading(measures[index], opening)
+    heading = _title_and_tempo(measures[index], opening)
     # To make a program play on after a da capo, people put a coda sign on the next movement.
     if heading.goes_on or (heading.has_coda_sign and not restarts and not heading.title):
         return False
@@ -168,7 +168,7 @@ def _starts(measures: Sequence[Element], signs: Sequence[Signs], openings: Mappi
     ]
     starts = [0]
     for index, stop in zip(likely, [*likely[1:], len(measures)], strict=False):
-        is_numbered = _NUMBERED.match(_heading(measures[index], openings[measures[index]]).title)
+        is_numbered = _NUMBERED.match(_title_and_tempo(measures[index], openings[measures[index]]).title)
         if is_numbered or not _belongs_before(
             signs[index:stop], signs[starts[-1] : index], _numbers_restart(measures, index)
         ):
@@ -191,7 +191,7 @@ def _with_unmarked(
         opening = openings[measure]
         if not opening.has_meter or before.get("right") not in (None, "single") or signs[index].passes:
             continue
-        heading = _heading(measure, opening)
+        heading = _title_and_tempo(measure, opening)
         is_apart = all(abs(index - start) > _LONGEST_INTRODUCTION_BARS for start in (*found, len(measures)))
         is_silent = all(
             layer.xpath("*[last()][self::rest or self::mRest or self::space]") for layer in before.iter("layer")
@@ -217,7 +217,7 @@ def _start_of_a_da_capo(
     end = next((index for index in range(first, jump) if signs[index].has_mark("fine", "trio", "toCoda")), first)
     for index in range(end - 1, first + _LONGEST_INTRODUCTION_BARS, -1):
         opening = openings[measures[index]]
-        if opening.has_meter and _heading(measures[index], opening).tempo:
+        if opening.has_meter and _title_and_tempo(measures[index], opening).tempo:
             return index
     return None
 
@@ -236,7 +236,7 @@ def _belongs_before(signs: Sequence[Signs], before: Sequence[Signs], restarts: b
 
 def _name(measure: Element, opening: Opening) -> None:
     """Labels the movement that begins with this measure, after its heading."""
-    heading = _heading(measure, opening)
+    heading = _title_and_tempo(measure, opening)
     title = heading.title
     tempo = heading.tempo
     is_bare_number = not re.search(r"[^\W\d]{3}", re.sub(r"^[IVX]+", "", title))

@@ -43,7 +43,7 @@ def start_movement_at(score: Element, measure: Element) -> bool:
         inner = first if holder is first else twin.makeelement(holder.tag)
         twin.extend([inner, *following])
         if holder is not first:
-            inner.extend([_parted(one, later) for one in holder.findall("expansion")])
+            inner.extend([_split_expansion(one, later) for one in holder.findall("expansion")])
         twin = inner
     return True
 
@@ -77,7 +77,7 @@ def _can_be_parted(expansion: Element, later: set[Element]) -> bool:
     return sides == sorted(sides) and not is_cut
 
 
-def _parted(expansion: Element, later: set[Element]) -> Element:
+def _split_expansion(expansion: Element, later: set[Element]) -> Element:
     """Takes the `later` sections out of an expansion, and returns a new expansion of those."""
     names = list(zip(xml.pointers(expansion, "plist"), _sides(expansion, later), strict=True))
     expansion.set("plist", " ".join(f"#{name}" for name, is_later in names if not is_later))

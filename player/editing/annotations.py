@@ -131,7 +131,7 @@ def _bare_score(edition: Edition) -> Element:
 
 def _author_pointer(edition: Edition, name: str) -> str | None:
     """Returns the `@resp` for an author, and adds the name to the header if it is not there yet."""
-    if not (name := xml.folded(xml_safe(name))):
+    if not (name := xml.fold_white_space(xml_safe(name))):
         return None
     head = edition.document.root.find("meiHead")
     titles = None if head is None else head.find("fileDesc/titleStmt")
@@ -163,11 +163,11 @@ def edit_annotation(edition: Edition, element: Element, fields: AnnotationFields
                 history.rewrite(element, with_rich_text(element, fields.rich))
         elif paragraphs and split_text(fields.text) != paragraphs_of(element):
             history.rewrite(element, with_paragraphs(element, _checked_paragraphs(fields.text)))
-        elif not paragraphs and xml.folded(fields.text) != xml.plain_text(element):
+        elif not paragraphs and xml.fold_white_space(fields.text) != xml.plain_text(element):
             history.rewrite(element, with_text(element, " ".join(_checked_paragraphs(fields.text))))
-        if xml.folded(fields.type) != type_of(element):
+        if xml.fold_white_space(fields.type) != type_of(element):
             history.set(element, "type", markup.type_words(edition, fields.type))
-        if xml.folded(fields.author) != header.responsible(edition.document, element):
+        if xml.fold_white_space(fields.author) != header.responsible(edition.document, element):
             history.set(element, "resp", _author_pointer(edition, fields.author))
 
 

@@ -30,9 +30,9 @@ def chord_stops(edition: Edition, bar: int) -> list[Place]:
     return [Place(bar, one) for one in sorted({round(one, 3) for one in quarters})]
 
 
-def _checked(text: str) -> str:
+def _clean_label(text: str) -> str:
     """Returns a label with its white space folded, or raises `PlayerError` if it is too long."""
-    if len(text := xml.folded(xml_safe(text))) > _LONGEST:
+    if len(text := xml.fold_white_space(xml_safe(text))) > _LONGEST:
         raise PlayerError(f"a chord label has at most {_LONGEST} letters")
     return text
 
@@ -40,11 +40,11 @@ def _checked(text: str) -> str:
 def add_chord(edition: Edition, place: Place, text: str) -> Element:
     """Adds a chord label under the lowest staff, and returns its `harm`."""
     bar = edition.score.bars[place.bar]
-    if not bar.measured or not _checked(text):
+    if not bar.measured or not _clean_label(text):
         raise PlayerError("a chord label needs some text" if bar.measured else "chord labels need music that has bars")
     staff = next((one.get("n", "1") for one in reversed(list(bar.element.iter("staff")))), "1")
     harm = markup.new("harm", {"staff": staff, "tstamp": beat_text(edition, place, staff), "place": "below"})
-    harm.text = _checked(text)
+    harm.text = _clean_label(text)
     with edition.history.step("Add chord"):
         return edition.history.insert(bar.element, _element_before(edition, bar.element, place), harm)
 
@@ -59,7 +59,7 @@ def _element_before(edition: Edition, measure: Element, place: Place) -> Element
 
 def set_chord(edition: Edition, harm: Element, text: str) -> None:
     """Changes a chord label's text, or deletes the label if the text is empty. A figured bass stays one."""
-    if (text := _checked(text)) == harm_text(harm):
+    if (text := _clean_label(text)) == harm_text(harm):
         return
     with edition.history.step("Edit chord" if text else "Delete chord"):
         model = markup.new("harm")

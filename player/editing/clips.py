@@ -79,7 +79,9 @@ def new_clip(
         _check_extent(begin_s, end_s)
     inherited = next(filter(None, (outer.get("betype") for outer in (parent, *parent.iterancestors()))), None)
     times = {"begin": clock_value(markup.exact(begin_s)), "end": None if end_s is None else clock_value(end_s)}
-    return markup.new("clip", {"label": xml.folded(label), **times, "betype": None if inherited == "time" else "time"})
+    return markup.new(
+        "clip", {"label": xml.fold_white_space(label), **times, "betype": None if inherited == "time" else "time"}
+    )
 
 
 def add_clip(edition: Edition, recording: Element, begin_s: float, end_s: float | None, label: str = "") -> Element:
@@ -132,7 +134,9 @@ def _set_extents(edition: Edition, extents_s: Mapping[Element, _Extent]) -> None
             _check_extent(low, high)
         for attribute, seconds, old in (("begin", begin_s, clip.begin), ("end", end_s, clip.end)):
             if seconds is not None and (old is None or abs(old - markup.exact(seconds)) > 1e-6):
-                if (value := markup.respelled(edition, element, attribute, markup.exact(seconds))) is None:
+                if (
+                    value := markup.format_time_like_attribute(edition, element, attribute, markup.exact(seconds))
+                ) is None:
                     raise PlayerError(f"this clip's time type cannot express {clock_value(seconds)}")
                 values.append((element, attribute, value))
     for element, attribute, value in values:
@@ -235,12 +239,12 @@ def move_to_their_bars(edition: Edition, timeline: Timeline) -> None:
     """Moves the clips that have strayed, so that they begin with their bars again. Edges that they share go along."""
     moves_s = {one.begin_s: one.place_s for one in edition.strayed_clips(timeline)}
 
-    def moved(seconds: float) -> float:
+    def time_after_move(seconds: float) -> float:
         return next((new_s for old_s, new_s in moves_s.items() if abs(old_s - seconds) < _SHARED_S), seconds)
 
     extents_s: dict[Element, _Extent] = {}
     for band in timeline.bands:
-        begin_s, end_s = moved(band.begin_s), moved(band.end_s)
+        begin_s, end_s = time_after_move(band.begin_s), time_after_move(band.end_s)
         if end_s < begin_s + SHORTEST_CLIP_S:
             end_s = begin_s + band.end_s - band.begin_s
         if (begin_s, end_s) != (band.begin_s, band.end_s) and band.clip.element.find("avFile") is None:

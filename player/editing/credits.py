@@ -32,7 +32,9 @@ def set_credits(edition: Edition, recording: Element, credits: Credits) -> None:
     """
     document = edition.document
     history = edition.history
-    credits = credits._replace(performer=xml.folded(credits.performer), source=xml.folded(credits.source))
+    credits = credits._replace(
+        performer=xml.fold_white_space(credits.performer), source=xml.fold_white_space(credits.source)
+    )
     before = read_credits(document, recording, xml.ancestor(recording, "performance"))
     if credits == before:
         return

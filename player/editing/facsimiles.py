@@ -8,7 +8,7 @@ from urllib.parse import unquote
 from player.base.files import same_file
 from player.base.problems import PlayerError
 from player.base.progress import Progress
-from player.base.wording import counted
+from player.base.wording import count_with_noun
 from player.editing import markup, printed_bars, zones
 from player.mei import file_targets, xml
 from player.mei.undo import StepKind
@@ -95,7 +95,9 @@ def add_pages(edition: Edition, pairing: PagePairing) -> str:
                     zones.link(edition, measures[bar], zone)
     shown = len({bar for own in pairing.bars for bar in own})
     which = (
-        f"all {counted(shown, 'bar')}" if shown == len(measures) else f"{shown:,} of {counted(len(measures), 'bar')}"
+        f"all {count_with_noun(shown, 'bar')}"
+        if shown == len(measures)
+        else f"{shown:,} of {count_with_noun(len(measures), 'bar')}"
     )
     return " ".join([f"The pages show {which} of the score.", *(PlayerError(r).sentence for r in pairing.remarks)])
 

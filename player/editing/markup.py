@@ -11,7 +11,7 @@ from player.base.problems import PlayerError
 from player.mei import xml
 from player.mei.document import id_of
 from player.mei.time_format import clock_value, spell_time
-from player.mei.type_words import encoded, tidied, unstorable
+from player.mei.type_words import encode_type_word, tidy_text, unstorable
 from player.mei.undo import xml_safe
 from player.mei.xml import Element
 from player.project.edition import Edition
@@ -45,7 +45,7 @@ def new_point_time(edition: Edition, seconds: Fraction) -> dict[str, str | None]
     return {"absolute": clock_value(seconds), "abstype": "time" if edition.document.version >= 3 else None}
 
 
-def respelled(
+def format_time_like_attribute(
     edition: Edition, element: Element, attribute: str, seconds: Fraction, since: Fraction | None = None
 ) -> str | None:
     """Formats a time in the type that an attribute has now, or returns None if that type cannot express it.
@@ -94,17 +94,17 @@ def delete(edition: Edition, elements: Iterable[Element]) -> None:
 
 def type_words(edition: Edition, text: str) -> str | None:
     """Returns typed text as a value for `@type`, which is a list of plain words, and a single word before MEI 4."""
-    words = tidied(text).split()
+    words = tidy_text(text).split()
     if odd := unstorable("".join(words)):
         raise PlayerError(f'a type may hold letters, digits, "-", "_" and ".", but not "{odd}"')
-    return (" " if edition.document.version >= 4 else "-").join(map(encoded, words)) or None
+    return (" " if edition.document.version >= 4 else "-").join(map(encode_type_word, words)) or None
 
 
 def set_label(edition: Edition, element: Element, label: str) -> None:
     """Sets an element's `@label` as one undo step. An empty label removes it."""
     with edition.history.step("Rename" if element.tag == "recording" else "Edit label"):
-        if xml.folded(label) != xml.folded(element.get("label")):
-            edition.history.set(element, "label", xml.folded(label) or None)
+        if xml.fold_white_space(label) != xml.fold_white_space(element.get("label")):
+            edition.history.set(element, "label", xml.fold_white_space(label) or None)
 
 
 def last_child(parent: Element, *names: str) -> Element | None:

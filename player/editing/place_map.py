@@ -90,7 +90,7 @@ class PlaceMap:
         placed: dict[int, Extent] = {}
         homeless: defaultdict[Place, list[int]] = defaultdict(list)
         for number, extent in enumerate(extents):
-            start = self._landing(extent.start)
+            start = self._new_place_of(extent.start)
             if extent.end is None and start.is_exact:
                 placed[number] = extent._replace(start=start.place)
             elif extent.end and (ends := self._stretch(extent.start, extent.end)):
@@ -123,11 +123,11 @@ class PlaceMap:
 
     def _stretch(self, start: Place, end: Place) -> tuple[Place, Place] | None:
         """Returns the new start and end of the music between two old places, or None if nothing is left of it."""
-        first = as_start(self._new, self._landing(start).place)
-        last = as_end(self._new, self._landing(end, is_end=True).place)
+        first = as_start(self._new, self._new_place_of(start).place)
+        last = as_end(self._new, self._new_place_of(end, is_end=True).place)
         return (first, last) if first < last else None
 
-    def _landing(self, place: Place, is_end: bool = False) -> _Landing:
+    def _new_place_of(self, place: Place, is_end: bool = False) -> _Landing:
         """Returns where an old place lies in the new bars."""
         index = self._new_index(place.bar)
         if place.bar in self._redrawn_bars and not self._is_on_unmoved_barline(place):

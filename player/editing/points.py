@@ -5,7 +5,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from player.base.problems import PlayerError
-from player.base.wording import counted
+from player.base.wording import count_with_noun
 from player.editing import markup
 from player.mei import xml
 from player.mei.document import id_of
@@ -35,7 +35,7 @@ def tag_attribute(edition: Edition) -> str:
 
 def _name(verb: str, count: int) -> str:
     """Returns the label of an undo step, such as "Move 3 points"."""
-    return f"{verb} point" if count == 1 else f"{verb} {counted(count, 'point')}"
+    return f"{verb} point" if count == 1 else f"{verb} {count_with_noun(count, 'point')}"
 
 
 def add_points(edition: Edition, recording: Element, wanted: Sequence[NewPoint]) -> list[Element]:
@@ -52,7 +52,7 @@ def add_points(edition: Edition, recording: Element, wanted: Sequence[NewPoint])
         after: Element | None = None
         for number, (seconds, targets, label, tag) in sorted(enumerate(wanted), key=lambda pair: pair[1].seconds):
             attributes = markup.new_point_time(edition, markup.exact(seconds))
-            attributes |= {"data": markup.pointer_text(edition, "data", targets), "label": xml.folded(label)}
+            attributes |= {"data": markup.pointer_text(edition, "data", targets), "label": xml.fold_white_space(label)}
             if after is None:
                 after = markup.last_by(edition, parent, "when", time_of, seconds)
                 after = _past_followers(markup.last_child(parent, "avFile") if after is None else after, parent)
@@ -125,7 +125,11 @@ def move_points(edition: Edition, times_s: Mapping[Element, float], by_hand: Col
     with history.step(_name("Move", moved_count), kind):
         relative = {when for when in times_s if edition.reader.base_of(when) is not None}
         times = {when: markup.exact(seconds) for when, seconds in times_s.items() if when not in relative}
-        values = {w: markup.respelled(edition, w, "absolute", t) for w, t in times.items() if "absolute" in w.attrib}
+        values = {
+            w: markup.format_time_like_attribute(edition, w, "absolute", t)
+            for w, t in times.items()
+            if "absolute" in w.attrib
+        }
         for when, time in times.items():
             if (value := values.get(when)) and edition.document.version >= 3:
                 history.set(when, "absolute", value)
@@ -160,7 +164,11 @@ def _set_interval(edition: Edition, when: Element, time: Fraction) -> None:
     """Moves a relative point by rewriting its interval, or makes it absolute if no valid interval fits."""
     element = edition.reader.base_of(when)
     base = None if element is None else edition.point(element)
-    value = markup.respelled(edition, when, "interval", time, base.time) if base and base.time is not None else None
+    value = (
+        markup.format_time_like_attribute(edition, when, "interval", time, base.time)
+        if base and base.time is not None
+        else None
+    )
     if value and value.replace(".", "").isdigit() and float(value) < 1 and "." in value:
         value = clock_value(read_time(value).seconds)
         edition.history.set(when, "inttype", "time")

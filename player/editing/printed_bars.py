@@ -95,7 +95,7 @@ def _shift_numbers(edition: Edition, measures: Sequence[Element], by: int) -> No
             _write_number(edition, measure, f"{max(number + by, 0)}{_letters(measure)}")
 
 
-def _after(measure: Element) -> list[Element]:
+def _measures_after(measure: Element) -> list[Element]:
     """Returns the measures that follow this one in its movement."""
     measures = _movement_of(measure)
     return measures[measures.index(measure) + 1 :]
@@ -120,7 +120,7 @@ def set_number(edition: Edition, measure: Element, number: str) -> None:
         following = _next_number(measure)
         _write_number(edition, measure, number.strip())
         own = _number(measure)
-        _shift_numbers(edition, _after(measure), -1 if own is None else own + rested_bars(measure) - following)
+        _shift_numbers(edition, _measures_after(measure), -1 if own is None else own + rested_bars(measure) - following)
 
 
 def set_upbeat(edition: Edition, measure: Element, is_upbeat: bool) -> None:
@@ -131,14 +131,14 @@ def set_upbeat(edition: Edition, measure: Element, is_upbeat: bool) -> None:
             set_type(edition, measure, UPBEAT_TYPE, is_upbeat)
             edition.history.set(measure, "metcon", "false" if is_upbeat else None)
             if not is_upbeat or _number(measure) != 0:
-                _shift_numbers(edition, [measure, *_after(measure)], -1 if is_upbeat else 1)
+                _shift_numbers(edition, [measure, *_measures_after(measure)], -1 if is_upbeat else 1)
 
 
 def set_rested_bars(edition: Edition, measure: Element, count: int) -> None:
     """Makes a bar a multi-bar rest of `count` bars, or a plain bar if that is 1, and renumbers the later bars."""
     require_no_notes(edition)
     with edition.history.step("Mark multi-bar rest"), keeping_places(edition):
-        _shift_numbers(edition, _after(measure), count - rested_bars(measure))
+        _shift_numbers(edition, _measures_after(measure), count - rested_bars(measure))
         staves = measure.findall("staff")
         for staff in staves:
             _pass_on_marks(edition, staff, measure)
@@ -336,7 +336,7 @@ def add_measure(edition: Edition, measure: Element, neighbour: Element | None, b
         # Among lettered bars, one more moves no number.
         measure.set("n", f"{neighbour.get('n')}2")
     else:
-        later = [neighbour, *_after(neighbour)] if before else _after(neighbour)
+        later = [neighbour, *_measures_after(neighbour)] if before else _measures_after(neighbour)
         _shift_numbers(edition, later, 1)
         measure.set("n", str(number))
     if "label" in neighbour.attrib:
@@ -380,7 +380,7 @@ def join_measures(edition: Edition, first: Element, second: Element) -> None:
 def _remove_measure(edition: Edition, measure: Element, heir: Element | None) -> None:
     """Removes one measure, renumbers the later ones, and passes what is written in it to `heir`."""
     if not has_type(measure, UPBEAT_TYPE) and not _letters(measure):
-        _shift_numbers(edition, _after(measure), -rested_bars(measure))
+        _shift_numbers(edition, _measures_after(measure), -rested_bars(measure))
     if heir is not None:
         _pass_on_marks(edition, measure, heir)
     holder = measure.getparent()

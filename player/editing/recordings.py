@@ -66,7 +66,7 @@ def add_recording(
         music = next(document.in_music("music"), None) if last is None else xml.ancestor(last, "music")
         if music is None:
             music = history.append(next(document.root.iter("mei"), document.root), markup.new("music"))
-        name = xml.folded(audio.stem if audio and label is None else label)
+        name = xml.fold_white_space(audio.stem if audio and label is None else label)
         recording = markup.new("recording", {XML_ID: history.new_id("recording"), "label": name, "betype": "time"})
         after = markup.last_child(music, "timeline", "facsimile", "genDesc", "performance")
         history.insert(music, after, markup.new("performance", {}, recording))
@@ -135,7 +135,9 @@ def add_take(edition: Edition, recording: Element, audio: Path, begin_s: float |
         take = clips.add_clip(edition, recording, begin_s, end_s, audio.stem)
         _add_file(edition, take, audio)
         if "end" in recording.attrib and before.end is not None and before.end < end_s:
-            history.set(recording, "end", markup.respelled(edition, recording, "end", markup.exact(end_s)))
+            history.set(
+                recording, "end", markup.format_time_like_attribute(edition, recording, "end", markup.exact(end_s))
+            )
         return take
 
 

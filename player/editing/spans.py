@@ -6,12 +6,12 @@ from lxml import etree
 
 from player.base.colours import label_stem
 from player.base.problems import PlayerError
-from player.base.wording import counted
+from player.base.wording import count_with_noun
 from player.editing import clips, markup
 from player.editing.idle_clips import delete_idle_clips
 from player.mei import xml
 from player.mei.paragraphs import as_blocks
-from player.mei.type_words import encoded, tidied, unstorable
+from player.mei.type_words import encode_type_word, tidy_text, unstorable
 from player.mei.undo import xml_safe
 from player.mei.xml import XML_ID, Element
 from player.project.edition import Edition
@@ -56,10 +56,10 @@ def layer_word(edition: Edition, layer: str, without: Element | None = None) -> 
 
     The span `without` has no say in the spelling. A name that cannot be stored is refused.
     """
-    word = "-".join(tidied(layer).split())
+    word = "-".join(tidy_text(layer).split())
     if odd := unstorable(word):
         raise PlayerError(
-            f'the layer "{xml_safe(xml.folded(layer))[:40]}" cannot have "{odd}" in its name; '
+            f'the layer "{xml_safe(xml.fold_white_space(layer))[:40]}" cannot have "{odd}" in its name; '
             'use letters, digits, "-", "_" and "."'
         )
     return edition.annotation_index.layers.name(layer_of(word), without) or None
@@ -70,8 +70,8 @@ def add_span(edition: Edition, passage: Passage, label: str, layer: str, notes: 
     with edition.history.step("Add span"):
         attributes: dict[str, str | None] = {
             XML_ID: edition.history.new_id("span"),
-            "type": encoded(layer_word(edition, layer) or ""),
-            "label": xml.folded(label),
+            "type": encode_type_word(layer_word(edition, layer) or ""),
+            "label": xml.fold_white_space(label),
         }
         attributes |= extent_attributes(edition, passage) | {"plist": markup.pointer_text(edition, "plist", notes)}
         home = edition.score.bars[as_start(edition.score, passage.start).bar].element
@@ -88,7 +88,7 @@ def span_of(edition: Edition, element: Element) -> ScoreSpan:
 def set_layer(edition: Edition, element: Element, layer: str) -> None:
     """Moves a span to another layer. The other words of its `@type` stay."""
     if layer != span_of(edition, element).layer:
-        words = [encoded(layer_word(edition, layer, element) or ""), *element.get("type", "").split()[1:]]
+        words = [encode_type_word(layer_word(edition, layer, element) or ""), *element.get("type", "").split()[1:]]
         with edition.history.step("Change layer"):
             edition.history.set(element, "type", " ".join(words).strip() or None)
 
@@ -220,11 +220,11 @@ def clips_to_spans(
         delete_idle_clips(edition, timeline.recording_element(), turned)
     kept = len([clip for clip in turned if edition.document.contains(clip)])
     unplaced = len(bands) - len(turned)
-    lines = [f"{counted(len(turned), 'clip')} became {counted(len(set(spans)), 'span')} of the score."]
+    lines = [f"{count_with_noun(len(turned), 'clip')} became {count_with_noun(len(set(spans)), 'span')} of the score."]
     if kept:
-        lines.append(f"{counted(kept, 'clip')} stayed too, to keep audio, a description or the timing of bars.")
+        lines.append(f"{count_with_noun(kept, 'clip')} stayed too, to keep audio, a description or the timing of bars.")
     if unplaced:
-        lines.append(f"{counted(unplaced, 'clip')} outside the music stayed.")
+        lines.append(f"{count_with_noun(unplaced, 'clip')} outside the music stayed.")
     return list(dict.fromkeys(spans)), " ".join(lines)
 
 

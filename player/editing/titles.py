@@ -15,12 +15,12 @@ def set_title(edition: Edition, title: str, composer: str) -> None:
     if (statement := document.root.find("meiHead/fileDesc/titleStmt")) is None:
         raise PlayerError("this file has no header in which to keep a title")
     with history.step("Change title"):
-        if xml.folded(title) != edition.title:
+        if xml.fold_white_space(title) != edition.title:
             element = next((one for one in statement.findall("title") if xml.plain_text(one)), statement.find("title"))
             _set_text(
                 edition, history.insert(statement, None, markup.new("title")) if element is None else element, title
             )
-        if xml.folded(composer) != edition.composer:
+        if xml.fold_white_space(composer) != edition.composer:
             if (element := header.composer_element(document)) is None:
                 element = statement.find("composer")
             if element is None:
@@ -35,5 +35,5 @@ def _set_text(edition: Edition, element: Element, text: str) -> None:
             f"this file's <{element.tag!s}> holds markup, which would be lost; change it in an XML editor"
         )
     model = markup.new(str(element.tag))
-    model.text = xml_safe(xml.folded(text)) or None
+    model.text = xml_safe(xml.fold_white_space(text)) or None
     edition.history.rewrite(element, model)

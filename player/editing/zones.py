@@ -8,7 +8,7 @@ import statistics
 from collections.abc import Sequence
 
 from player.base.problems import PlayerError
-from player.base.wording import counted
+from player.base.wording import count_with_noun
 from player.editing import markup, printed_bars
 from player.editing.places import keeping_places
 from player.mei import xml
@@ -184,7 +184,7 @@ def move_edge(edition: Edition, facsimile: Facsimile, system: PrintedSystem, is_
                 region = zone.region._replace(top=zone.region.top + down)
             else:
                 region = zone.region._replace(bottom=zone.region.bottom + down)
-            _set_region(edition, facsimile, zone, region.clipped())
+            _set_region(edition, facsimile, zone, region.clip_to_page())
 
 
 def add_system(edition: Edition, facsimile: Facsimile, surface_index: int, bars: Sequence[RecognisedBar]) -> None:
@@ -252,8 +252,8 @@ def remove_zones(edition: Edition, facsimile: Facsimile, zones: Sequence[Zone], 
             edition, [score.bars[bar].element for bar in leaving], heir.element if heir else None
         )
     if not leaving:
-        return f"{counted(len(gone), 'bar')} of the score now without a place on the pages."
-    removed = f"{counted(len(leaving), 'bar')} removed with their timing."
+        return f"{count_with_noun(len(gone), 'bar')} of the score now without a place on the pages."
+    removed = f"{count_with_noun(len(leaving), 'bar')} removed with their timing."
     return f"{removed} What was written in them has moved to the nearest bar." if holds_marks else removed
 
 

@@ -112,7 +112,7 @@ def text_width(text: str, size: float) -> float:
     return size * sum(map(em, text))
 
 
-def _fitted(text: str, width: float) -> str:
+def _shorten_to_width(text: str, width: float) -> str:
     """Shortens a label with an ellipsis until it fits the width."""
     text = text[:120]
     while text_width(text, _LABEL_SIZE * 1.06) > width and len(text) > 2:
@@ -125,7 +125,7 @@ def _is_small(box: Box) -> bool:
     return max(box.right - box.left, box.bottom - box.top) < 9 * STAFF_SPACE
 
 
-def _packed(lanes: list[list[ScoreSpan]]) -> list[list[ScoreSpan]]:
+def _pack_lanes_into_rows(lanes: list[list[ScoreSpan]]) -> list[list[ScoreSpan]]:
     """Merges lanes into rows where their spans are a bar apart, which leaves room for labels. The form has its own."""
     rows = lanes[:1]
     for lane in lanes[1:]:
@@ -154,7 +154,7 @@ class SystemMarks:
         self._chords: list[ChordLabel] = []
         self._markers: list[Marker] = []
         for start, end in system_map.stretches if analysis else ():
-            self._lanes += [(spans, start, end) for spans in _packed(analysis.lanes_between(start, end))]
+            self._lanes += [(spans, start, end) for spans in _pack_lanes_into_rows(analysis.lanes_between(start, end))]
             self._chords += analysis.chords_between(start, end)
             self._markers += analysis.markers_between(start, end)
         self._rows = sorted({chord.row for chord in self._chords}, key=lambda row: (row[1].zfill(9), row[2]))
@@ -232,7 +232,7 @@ class SystemMarks:
             is_form = span.layer == FORM
             # A blank is filled in once, where its span begins.
             again = f"({span.label})" if span.label.strip("…") else ""
-            text = _fitted(span.label if opens else again, limit - left - 1.2 * STAFF_SPACE)
+            text = _shorten_to_width(span.label if opens else again, limit - left - 1.2 * STAFF_SPACE)
             words_x = left + 0.55 * STAFF_SPACE if opens else left
             gap = 0.5 * STAFF_SPACE if text else 0.0
             resumes = words_x + text_width(text, _LABEL_SIZE * (1.08 if is_form else 1)) + gap

@@ -12,7 +12,7 @@ from player.mei.document import Document
 from player.mei.xml import XML_ID, Element
 from player.score.barlines import inner_repeat_signs
 from player.score.copies import Copies
-from player.score.readings import all_shown, other_readings, shown
+from player.score.readings import all_shown, other_readings, outermost_shown
 from player.score.structure import scores
 
 _PREFIXES = {"clef": "clef.", "keySig": "key.", "meterSig": "meter."}
@@ -112,7 +112,7 @@ def _copy_some(document: Document, element: Element, measures: set[Element], fir
 
 def _opening_definition(score: Element) -> Element | None:
     """Returns the scoreDef before the first bar, which may stand inside a section."""
-    first = next(shown(score, frozenset({"scoreDef", "measure", "staff"})), None)
+    first = next(outermost_shown(score, frozenset({"scoreDef", "measure", "staff"})), None)
     return first if first is not None and first.tag == "scoreDef" else None
 
 

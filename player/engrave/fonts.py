@@ -55,7 +55,7 @@ def font_files(name: str) -> list[bytes]:
     return [base64.b64decode(data) for data in re.findall(r"base64,([A-Za-z0-9+/=]+)", font_css(name))]
 
 
-def _unconverted() -> list[bytes]:
+def _fonts_missing_from_cache() -> list[bytes]:
     """Returns those of the fonts that every score needs which are not in the cache."""
     return [woff2 for name in (TEXT_FONT, MUSIC_FONT) for woff2 in font_files(name) if not cached_truetype(woff2)]
 
@@ -63,13 +63,13 @@ def _unconverted() -> list[bytes]:
 def convert_in_background() -> processes.Process | None:
     """Starts a process that converts the usual fonts, and returns it. Returns None if none is needed or can start."""
     with suppress(OSError):
-        if _unconverted():
+        if _fonts_missing_from_cache():
             return processes.start(processes.command(processes.FONT_CONVERTER))
     return None
 
 
 def main() -> None:
-    for woff2 in _unconverted():
+    for woff2 in _fonts_missing_from_cache():
         as_truetype(woff2)
 
 

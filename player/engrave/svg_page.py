@@ -46,7 +46,7 @@ def _union(boxes: list[Box]) -> Box:
     return Box(min(lefts), min(tops), max(rights), max(bottoms))
 
 
-def _quoted(value: str) -> str:
+def _quote_attribute(value: str) -> str:
     return f'"{html.escape(value)}"'
 
 
@@ -60,7 +60,7 @@ def _markup(element: Element, colour: str, extra: str = "") -> str:
     own = {k: v.replace("currentColor", colour) for k, v in element.items() if k in _DRAWING and _is_plain(v)}
     if colour != INK:
         own = {"fill": colour, "stroke": colour} | own
-    attributes = " ".join([f"{name}={_quoted(value)}" for name, value in own.items()])
+    attributes = " ".join([f"{name}={_quote_attribute(value)}" for name, value in own.items()])
     return f"<{str(element.tag)[len(SVG) :]} {attributes}{extra}/>"
 
 
@@ -208,7 +208,7 @@ class PageReader:
         glyph = None
         if element.tag == f"{SVG}use":
             glyph = element.get(_HREF, "").lstrip("#")
-            markup = _markup(element, colour, f" xlink:href={_quoted('#' + glyph)} stroke-width='0.01'")
+            markup = _markup(element, colour, f" xlink:href={_quote_attribute('#' + glyph)} stroke-width='0.01'")
             x, y, scale_x, scale_y = [*map(float, _NUMBER.findall(element.get("transform", ""))), 1, 1, 1, 1][:4]
             left, top, right, bottom = _glyph_boxes().get(glyph[:4], _NOMINAL_GLYPH)
             xs = [x + left * scale_x, x + right * scale_x]
@@ -220,7 +220,9 @@ class PageReader:
             return None
         if self._is_faded:
             markup = f'<g fill-opacity="{_FADED_OPACITY}" stroke-opacity="{_FADED_OPACITY}">{markup}</g>'
-        self._shapes.append((f"<g transform={_quoted(transform)}>{markup}</g>" if transform else markup, glyph))
+        self._shapes.append(
+            (f"<g transform={_quote_attribute(transform)}>{markup}</g>" if transform else markup, glyph)
+        )
         box = Box(min(xs) + self._x, min(ys) + self._y, max(xs) + self._x, max(ys) + self._y) if ys else None
         self._shape_boxes.append(box or Box(0, 0, 0, 0))
         return box

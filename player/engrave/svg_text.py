@@ -22,13 +22,13 @@ def text_lines(text: Element) -> list[TextLine]:
     """Returns the lines of an SVG `text`. A `tspan` that has a position starts a new line; the others run on."""
     style = TextRun("", 0.0, False, False, "", None)
     for group in reversed(list(text.iterancestors(f"{SVG}g"))):
-        style = _styled(style, group)
+        style = _apply_element_style(style, group)
     lines = [TextLine(0.0, 0.0, "start", [])]
     _collect(text, style, "start", lines)
     return [line for line in lines if any(run.text.strip() for run in line.runs)]
 
 
-def _styled(style: TextRun, element: Element) -> TextRun:
+def _apply_element_style(style: TextRun, element: Element) -> TextRun:
     """Returns `style` as changed by an element's attributes and class."""
     classes = set(element.get("class", "").split()[:1]) if element.tag == f"{SVG}g" else set()
     weight = element.get("font-weight")
@@ -45,7 +45,7 @@ def _styled(style: TextRun, element: Element) -> TextRun:
 
 def _collect(element: Element, style: TextRun, anchor: str, lines: list[TextLine]) -> None:
     """Appends the text of an element and its `tspan`s to `lines`. `anchor` is SVG's `text-anchor`."""
-    style = _styled(style, element)
+    style = _apply_element_style(style, element)
     anchor = element.get("text-anchor", anchor)
     if "x" in element.attrib or "y" in element.attrib:
         lines.append(TextLine(length(element, "x", lines[-1].x), length(element, "y", lines[-1].y), anchor, []))

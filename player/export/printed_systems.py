@@ -67,7 +67,7 @@ def _cropped_to_bars(facsimile: Facsimile, crop: SystemCrop, bars: range) -> Sys
     left = region.left if zones[0] is crop.system.zones[0] else facsimile.own_regions[zones[0]].left - 0.002
     right = region.right if zones[-1] is crop.system.zones[-1] else facsimile.own_regions[zones[-1]].right + 0.002
     return crop._replace(
-        system=crop.system._replace(zones=zones), region=region._replace(left=left, right=right).clipped()
+        system=crop.system._replace(zones=zones), region=region._replace(left=left, right=right).clip_to_page()
     )
 
 

@@ -35,6 +35,7 @@ def tempo_rows(edition: Edition, series: Sequence[Series]) -> list[Row]:
     """Returns a row of the tempo table for each measurement of each recording."""
 
     def row(timeline: Timeline, one: Measurement) -> Row:
+        """Returns the table's row for one measured bar or beat of a recording."""
         bar = edition.score.bars[one.bar]
         return {
             "recording": timeline.key,

@@ -136,9 +136,9 @@ class _Matcher:
         if self._has_pickup and self._asked.pickup is False:
             orders = [order[1:] for order in orders]
         if counting == "beats":
-            return bare_beats.counted(self._score, orders, rows)
+            return bare_beats.assign_beats(self._score, orders, rows)
         bar_counts = {len(order) for pickup in (False, self._has_pickup) for order in self._orders(pickup)}
-        return bare_beats.counted_if_beats(
+        return bare_beats.assign_beats_unless_bars(
             self._score, orders, rows, self._data.rows_are_beats, bar_counts, self._notes
         )
 
@@ -202,7 +202,7 @@ class _Matcher:
             if ref.id:
                 found = [place] if (place := self._by_id(ref)) else []
             else:
-                found = self._numbered(number, movement, is_first_row=not places)
+                found = self._bars_with_number(number, movement, is_first_row=not places)
             if mark.movement and not ref.id:
                 movement = movement_of(score, mark, movement)
                 found = [one for one in score.bars_numbered(number) if score.bars[one.bar].movement == movement]
@@ -224,7 +224,7 @@ class _Matcher:
             places.append((mark, _place(score, starts[routes.bar_at[step]], ref)))
         return self._as_written(places)
 
-    def _numbered(self, number: str, movement: int, is_first_row: bool) -> list[Place]:
+    def _bars_with_number(self, number: str, movement: int, is_first_row: bool) -> list[Place]:
         """Returns the bars with this number that a row can mean while the table is in `movement`.
 
         Another movement can be entered at its start, or by a number that no other has.

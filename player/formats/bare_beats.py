@@ -30,8 +30,14 @@ def is_bare(rows: list[Mark]) -> bool:
     return _are_unnumbered(rows) or all(row.bar == BarRef(number=str(count)) for count, row in enumerate(rows, 1))
 
 
-def counted(score: Score, orders: list[list[int]], rows: list[Mark]) -> list[Mark]:
-    """Returns the rows with their beats, for a list that has every beat from the start. It may stop early."""
+def assign_beats(score: Score, orders: list[list[int]], rows: list[Mark]) -> list[Mark]:
+    """Returns the rows, each with its beat number in the bar, for a list that has every beat from the start.
+
+    `orders` are the possible playing orders, as lists of bar indexes, with the likeliest first. Each is tried with each
+    length of beat that people tap. The first way of counting whose end fits the number of rows is chosen, or else the
+    first that is long enough, since the list may stop early. Raises PlayerError if the list is too long for all of
+    them.
+    """
     ways = list(_ways_to_count(score, orders))
     fitting = [beats for beats in ways if _fits_count(beats, len(rows))]
     long_enough = [beats for beats in ways if len(beats) + 1 >= len(rows)]
@@ -40,7 +46,7 @@ def counted(score: Score, orders: list[list[int]], rows: list[Mark]) -> list[Mar
     return _with_beats(rows, (fitting or long_enough)[0])
 
 
-def counted_if_beats(
+def assign_beats_unless_bars(
     score: Score,
     orders: list[list[int]],
     rows: list[Mark],

@@ -33,7 +33,11 @@ def is_flag(numbers: Sequence[float | None]) -> bool:
 
 
 def runs_like_beats(numbers: Sequence[float | None]) -> bool:
-    """Tells whether small whole numbers count up and start again. None stands for a cell that has no number."""
+    """Tells whether a column of numbers looks like beats, in either of two forms.
+
+    They may be small whole numbers that mostly count up and start again (1 2 3 1 2 3), or flags with 1 on each downbeat
+    and 0 on the other beats (1 0 0 1 0 0). None stands for a cell that has no number.
+    """
     known = [number for number in numbers if number is not None]
     if len(known) < 0.7 * len(numbers) or not all(number.is_integer() and number <= MOST_BEATS for number in known):
         return False

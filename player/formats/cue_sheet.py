@@ -28,7 +28,7 @@ def _is_cue_sheet(text: str) -> bool:
     return all(re.search(rf"(?i)(^|[\r\n])[ \t]*{word}\s", text[:100_000]) for word in (r"TRACK\s+\d+", "FILE"))
 
 
-def _unquoted(value: str) -> str:
+def _strip_quotes(value: str) -> str:
     """Returns a value without its quotation marks, and with single spaces."""
     if value.startswith('"'):
         value = value[1:].rpartition('"')[0] or value[1:]
@@ -71,11 +71,11 @@ def read_sheet(text: str) -> CueSheet:
             _add_track(sheet.tracks.setdefault(file, []), Mark(number, begin_s, None, title, BarRef(), title))
             track_line = 0
         elif word == "TITLE" and has_tracks:
-            title = _unquoted(value) or title
+            title = _strip_quotes(value) or title
             if not track_line and sheet.tracks.get(file) and is_audio:
                 sheet.tracks[file][-1] = sheet.tracks[file][-1]._replace(label=title, name=title)
         elif word in ("TITLE", "PERFORMER", "DATE") and not getattr(sheet, word.lower()):
-            setattr(sheet, word.lower(), _unquoted(value))
+            setattr(sheet, word.lower(), _strip_quotes(value))
     return sheet
 
 

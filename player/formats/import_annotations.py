@@ -1,6 +1,6 @@
 """Imports annotations, at times in a recording or at places in the score."""
 
-from player.base.wording import counted
+from player.base.wording import count_with_noun
 from player.editing import annotations
 from player.formats.import_rows import (
     MOST_NAMED,
@@ -46,7 +46,7 @@ def _rows_by_time(request: ImportRequest) -> list[PlannedRow]:
     """Returns the annotations of a file that has times, in time order."""
     rows = annotation_rows(request.marks_by_time())
     if left_out := len(request.data.marks) - len(rows):
-        request.notes.append(f"{counted(left_out, 'row')} without text will be left out.")
+        request.notes.append(f"{count_with_noun(left_out, 'row')} without text will be left out.")
     note_disorder(request)
     return in_recording_time(request, rows)
 

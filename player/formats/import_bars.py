@@ -1,7 +1,7 @@
 """Imports bar and beat times, as points that are linked to bars and notes."""
 
 from player.base.problems import PlayerError
-from player.base.wording import counted
+from player.base.wording import count_with_noun
 from player.editing import points
 from player.formats.bar_matching import match_bars
 from player.formats.import_rows import ImportRequest, PlannedRow, PlannedRows, in_recording_time, note_disorder
@@ -26,13 +26,13 @@ def plan(request: ImportRequest) -> PlannedRows:
     notes.extend(match.notes)
     rows = [row for mark, place in match.places if (row := _point_row(score, mark, place))]
     if left_out := len(request.data.marks) - len(rows):
-        notes.append(f"{counted(left_out, 'row')} inside bars will be left out.")
+        notes.append(f"{count_with_noun(left_out, 'row')} inside bars will be left out.")
     if len(score.movements) > 1:
         notes.append(f'The times begin in "{score.movement_name(match.choices.movement or 0)}".')
     note_disorder(request)
     rows = in_recording_time(request, rows)
     if rows and (old := _replaced_points(request.edition, request.timeline, rows)):
-        notes.append(f"{counted(len(old), 'point')} already in this stretch will be replaced.")
+        notes.append(f"{count_with_noun(len(old), 'point')} already in this stretch will be replaced.")
     return PlannedRows(rows, match.choices)
 
 

@@ -1,7 +1,7 @@
 """Imports clips, from times or from the bars that an aligned recording plays."""
 
 from player.base.problems import PlayerError
-from player.base.wording import counted
+from player.base.wording import count_with_noun
 from player.editing import clips
 from player.formats import import_annotations
 from player.formats.import_rows import (
@@ -51,9 +51,9 @@ def _rows_by_time(request: ImportRequest) -> list[PlannedRow]:
     rows.sort(key=lambda row: row.begin_s)
     open_count = sum(mark.end_s is None for mark in lasting)
     if 0 < open_count < len(lasting):
-        request.notes.append(f"{counted(open_count, 'row')} with no end will last until the next.")
+        request.notes.append(f"{count_with_noun(open_count, 'row')} with no end will last until the next.")
     if moments:
-        request.notes.append(f"{counted(len(moments), 'row')} of no length will be annotations.")
+        request.notes.append(f"{count_with_noun(len(moments), 'row')} of no length will be annotations.")
     return in_recording_time(request, rows)
 
 

@@ -11,7 +11,7 @@ from player.formats.bar_matching import Choices
 from player.formats.places import place_of
 from player.formats.rows import BarRef, DataFile, Mark
 from player.mei.undo import xml_safe
-from player.mei.xml import Element, folded
+from player.mei.xml import Element, fold_white_space
 from player.project.edition import Edition
 from player.score.model import Place
 from player.score.spans import Passage
@@ -86,7 +86,7 @@ def is_aligned(timeline: Timeline) -> bool:
 
 def one_line(text: str) -> str:
     """Returns a cell's text on one line, and without characters that XML cannot hold."""
-    return folded(xml_safe(text))
+    return fold_white_space(xml_safe(text))
 
 
 def note_disorder(request: ImportRequest) -> None:

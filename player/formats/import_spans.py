@@ -4,7 +4,7 @@ import re
 import unicodedata
 
 from player.base.problems import PlayerError
-from player.base.wording import counted
+from player.base.wording import count_with_noun
 from player.editing import annotations, spans
 from player.formats.import_rows import MOST_NAMED, ImportRequest, PlannedRow, PlannedRows, naming_line, one_line
 from player.formats.places import place_of
@@ -33,12 +33,12 @@ def plan(request: ImportRequest) -> PlannedRows:
             where = passage_name(edition.score, passage, with_movement=True)
             rows.append(PlannedRow(mark.line, 0.0, None, label, where=where, span=(passage, layer, mark.comment)))
     if outside := passages.count(None):
-        request.notes.append(f"{counted(outside, 'row')} outside the music will be left out.")
+        request.notes.append(f"{count_with_noun(outside, 'row')} outside the music will be left out.")
     if twice := len(passages) - outside - len(rows):
         if not rows:
             raise PlayerError("the score has all these spans already")
         request.notes.append(
-            f"{counted(twice, 'row')} that the score has already, or that come twice, will be left out."
+            f"{count_with_noun(twice, 'row')} that the score has already, or that come twice, will be left out."
         )
     return PlannedRows(rows)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from player.base.problems import PlayerError
-from player.base.wording import counted
+from player.base.wording import count_with_noun
 from player.editing.recordings import add_recording
 from player.formats import import_annotations, import_bars, import_clips, import_spans
 from player.formats.bar_matching import Choices
@@ -47,7 +47,7 @@ class ImportPlan:
 
     def summary(self) -> list[str]:
         """Returns sentences that say how the file was read, followed by the notes."""
-        lines = [f"Read as {self.format}: {counted(len(self.entries), 'row')} for {self.kind}."]
+        lines = [f"Read as {self.format}: {count_with_noun(len(self.entries), 'row')} for {self.kind}."]
         if self.columns_read:
             lines.append(self.columns_read)
         if self.choices:

@@ -38,6 +38,7 @@ class Annotation:
 
 
 def read_annotation(document: Document, element: Element) -> Annotation:
+    """Returns the text, label, author and targets of an `annot` element, without finding its place in the score."""
     targets = [document.ids.get(name) for name in xml.pointers(element, "plist")]
     rich = rich_text_of(element) if len(element) or element.text else ()
     return Annotation(
@@ -45,7 +46,7 @@ def read_annotation(document: Document, element: Element) -> Annotation:
         id_of(element),
         text=xml.plain_text(element),
         rich=rich,
-        label=xml.folded(element.get("label")),
+        label=xml.fold_white_space(element.get("label")),
         type=type_of(element),
         author=header.responsible(document, element),
         when=xml.pointers(element, "when"),

@@ -21,11 +21,11 @@ def reference(element: Element, target: str) -> str:
     """Resolves `target` against the `xml:base` of the element and its ancestors, to a URL or a path that may be
     relative.
     """
-    result = _normalised(target)
+    result = _normalise_target(target)
     for holder in (element, *element.iterancestors()):
         if is_remote(result):
             break
-        base = _normalised(holder.get(XML_BASE, ""))
+        base = _normalise_target(holder.get(XML_BASE, ""))
         if not _ABSOLUTE.match(result):
             result = base[: base.rfind("/") + 1] + result
         elif is_remote(base) and result.startswith("/"):
@@ -58,7 +58,7 @@ def may_look_at(reference: str, folder: Path) -> bool:
     return host == share_host(folder.as_posix()) or host in trusted_hosts()
 
 
-def _normalised(target: str) -> str:
+def _normalise_target(target: str) -> str:
     """Returns a target with forward slashes and without the `file:` scheme."""
     target = target.strip().replace("\\", "/")
     if target[:5].lower() != "file:":
@@ -75,7 +75,7 @@ def target_for(element: Element, path: Path, folder: Path) -> str:
             relative = os.path.relpath(path.parent.resolve() / path.name, (folder / unquote(base)).resolve())
             return quote(os.fsencode(relative.replace(os.sep, "/")))
     uri = path.absolute().as_uri()
-    if host := share_host(_normalised(uri)):
+    if host := share_host(_normalise_target(uri)):
         trust(unquote(host))
     return uri
 
@@ -84,11 +84,11 @@ def moved_target(element: Element, old_folder: Path, new_folder: Path) -> str:
     """Returns the `@target` that the element needs in a copy of the document in another folder."""
     whole = element.get("target", "")
     target, page = split_page(whole)
-    moved = _moved(element, target, old_folder, new_folder)
+    moved = _rebase_target(element, target, old_folder, new_folder)
     return whole if moved == target else moved + page
 
 
-def _moved(element: Element, target: str, old_folder: Path, new_folder: Path) -> str:
+def _rebase_target(element: Element, target: str, old_folder: Path, new_folder: Path) -> str:
     """Returns a target (without `#page=`) that names the same file from `new_folder`."""
     old = reference(element, target)
     if not target.strip() or is_remote(old) or _ABSOLUTE.match(old):
@@ -137,12 +137,14 @@ def _find_loosely(path: Path) -> Path | None:
             if (found / part).exists():
                 found /= part
             else:
-                found = min(entry for entry in found.iterdir() if _loose(entry.name) == _loose(part))
+                found = min(
+                    entry for entry in found.iterdir() if _comparable_name(entry.name) == _comparable_name(part)
+                )
         return found if found.is_file() else None
     except (OSError, ValueError):
         return None
 
 
-def _loose(name: str) -> str:
+def _comparable_name(name: str) -> str:
     """Returns a file name in a form that ignores letter case and how accents are encoded."""
     return unicodedata.normalize("NFC", name).casefold()

@@ -1,7 +1,7 @@
 """Reads titles, names and descriptions from the MEI header (`meiHead`)."""
 
 from player.mei.document import Document
-from player.mei.xml import Element, children, folded, plain_text, pointers
+from player.mei.xml import Element, children, fold_white_space, plain_text, pointers
 
 
 def title(document: Document) -> str:
@@ -15,7 +15,7 @@ def _main_title(element: Element) -> str:
     parts = [part for part in children(element) if part.tag == "titlePart"]
     if not parts:
         return plain_text(element)
-    return folded(element.text) or plain_text(parts[0])
+    return fold_white_space(element.text) or plain_text(parts[0])
 
 
 def composer_element(document: Document) -> Element | None:
@@ -37,9 +37,11 @@ def description(document: Document, *elements: Element | None) -> str:
 
 def _phrases(element: Element) -> list[str]:
     """Returns the texts in a header element: one for each of its fields, or a single one if it is running text."""
-    if folded(element.text) or any(folded(child.tail) for child in element):
+    if fold_white_space(element.text) or any(fold_white_space(child.tail) for child in element):
         return [plain_text(element)]
-    return [phrase for child in children(element) for phrase in _phrases(child)] or [folded(element.get("label"))]
+    return [phrase for child in children(element) for phrase in _phrases(child)] or [
+        fold_white_space(element.get("label"))
+    ]
 
 
 def responsible(document: Document, element: Element) -> str:

@@ -14,14 +14,14 @@ from player.mei.xml import XML_ID, Element
 
 def split_text(text: str) -> list[str]:
     """Splits typed text into paragraphs, one for each line that is not empty."""
-    return list(filter(None, map(xml.folded, xml_safe(text).split("\n"))))
+    return list(filter(None, map(xml.fold_white_space, xml_safe(text).split("\n"))))
 
 
 def _is_in_blocks(element: Element) -> bool:
     """Tells whether all of an element's text lies in block children such as `p`."""
     loose = [element.text, *(child.tail for child in element)]
     blocks = all(child.tag in xml.BLOCKS and child.tag != "lb" for child in xml.children(element))
-    return blocks and not any(map(xml.folded, loose))
+    return blocks and not any(map(xml.fold_white_space, loose))
 
 
 def blocks_of(element: Element) -> list[Element]:
@@ -65,7 +65,7 @@ def with_paragraphs(element: Element, wanted: list[str]) -> Element:
     for kind, first, stop, new_first, new_stop in reversed(matcher.get_opcodes()):
         if kind != "equal":
             at = copy.index(blocks[first]) if first < len(blocks) else len(copy)
-            reworded = _reworded(blocks[first:stop], wanted[new_first:new_stop])
+            reworded = _reword_blocks(blocks[first:stop], wanted[new_first:new_stop])
             for block in blocks[first:stop]:
                 copy.remove(block)
             copy[at:at] = reworded
@@ -80,14 +80,16 @@ def _wrap_in_paragraph(element: Element) -> None:
     element.append(paragraph)
 
 
-def _reworded(blocks: list[Element], texts: list[str]) -> list[Element]:
+def _reword_blocks(blocks: list[Element], texts: list[str]) -> list[Element]:
     """Returns blocks that read as `texts`, keeping what markup it can. Paragraphs are joined or split as needed."""
     if not blocks or not texts:
         return list(map(new_paragraph, texts))
     if len(blocks) == len(texts):
         return list(map(_block_with_text, blocks, texts))
     if any(block.tag != "p" for block in blocks):
-        return _reworded(blocks[: len(texts)], texts[: len(blocks)]) + list(map(new_paragraph, texts[len(blocks) :]))
+        return _reword_blocks(blocks[: len(texts)], texts[: len(blocks)]) + list(
+            map(new_paragraph, texts[len(blocks) :])
+        )
     joined = deepcopy(blocks[0])
     for block in map(deepcopy, blocks[1:]):
         _append_text(joined, f" {block.text or ''}")
@@ -117,7 +119,7 @@ def _append_text(element: Element, text: str) -> None:
 
 def _letters_in(text: str | None) -> int:
     """Counts the characters that are not white space."""
-    return len(xml.folded(text).replace(" ", ""))
+    return len(xml.fold_white_space(text).replace(" ", ""))
 
 
 def _cut_text(text: str | None, letters: int) -> tuple[str, str]:

@@ -132,7 +132,7 @@ class PerformanceReader:
     def read(self) -> list[Recording]:
         """Returns all the recordings, and replaces `problems` with their faults."""
         self.problems = []
-        recordings = list(map(self._recording, self.recording_elements()))
+        recordings = list(map(self._read_recording, self.recording_elements()))
         self.problems += self._point_problems
         return recordings
 
@@ -187,7 +187,7 @@ class PerformanceReader:
         """Adds a problem about a point."""
         self._point_problems.append(self._document.problem(severity, element, message))
 
-    def _recording(self, element: Element) -> Recording:
+    def _read_recording(self, element: Element) -> Recording:
         """Reads a recording with its clips, points and takes, and adds its faults to `problems`."""
         _, end, own_take, scope, problems = self._extent(element)
         self.problems += problems
@@ -212,13 +212,13 @@ class PerformanceReader:
         return Recording(
             element=element,
             id=id_of(element),
-            label=xml.folded(element.get("label")) or None,
+            label=xml.fold_white_space(element.get("label")) or None,
             description=header.description(self._document, element, xml.ancestor(element, "performance")),
             begin=scope.begin,
             end=end,
             startid=xml.pointer(element, "startid"),
             media=media,
-            missing=self._missing(media, has_sound=own_take is not None),
+            missing=self._report_missing_files(media, has_sound=own_take is not None),
             takes=tuple(take for _, take in takes),
             clips=tuple(clips),
             points=self._points(self._whens_of(element)),
@@ -239,7 +239,7 @@ class PerformanceReader:
                 self.problems.append(self._document.problem("warning", element, message))
             hidden.append(take)
 
-    def _missing(self, media: tuple[MediaFile, ...], has_sound: bool) -> tuple[MediaFile, ...]:
+    def _report_missing_files(self, media: tuple[MediaFile, ...], has_sound: bool) -> tuple[MediaFile, ...]:
         """Reports the faulty files, and returns one for each stretch that is silent because of them."""
         playing = {file.element.getparent() for file in media if file.info}
         missing: dict[Element | None, MediaFile] = {}
@@ -266,7 +266,7 @@ class PerformanceReader:
             self._clips[element] = Clip(
                 element,
                 id_of(element),
-                label=xml.folded(element.get("label") or element.get("n")),
+                label=xml.fold_white_space(element.get("label") or element.get("n")),
                 type=type_of(element),
                 description=header.description(self._document, element),
                 begin=extent.begin,

@@ -8,7 +8,7 @@ from difflib import SequenceMatcher
 from lxml import etree
 
 from player.mei.undo import xml_safe
-from player.mei.xml import BLOCKS, Element, folded
+from player.mei.xml import BLOCKS, Element, fold_white_space
 
 _Slot = tuple[Element, str]
 _SPACE = " \t\r\n"
@@ -26,9 +26,11 @@ def _slots(element: Element) -> Iterator[_Slot | None]:
 
 def with_text(element: Element, text: str) -> Element:
     """Returns a copy of the element that reads as `text`, keeping the markup around the words that stay."""
-    text = folded(xml_safe(text))
+    text = fold_white_space(xml_safe(text))
     copy = deepcopy(element)
-    had_text = {child for child in copy.iterdescendants(etree.Element) if folded("".join(map(str, child.itertext())))}
+    had_text = {
+        child for child in copy.iterdescendants(etree.Element) if fold_white_space("".join(map(str, child.itertext())))
+    }
     cells = {slot: list(getattr(*slot) or "") for slot in _slots(copy) if slot}
     # Each character as read, with the cells that it stands for.
     read: list[tuple[str, list[tuple[_Slot, int]]]] = []
@@ -52,7 +54,7 @@ def with_text(element: Element, text: str) -> Element:
     for (node, side), characters in cells.items():
         setattr(node, side, "".join(characters) or None)
     _drop_emptied(had_text)
-    if folded("".join(getattr(*slot) or "" if slot else " " for slot in _slots(copy))) == text:
+    if fold_white_space("".join(getattr(*slot) or "" if slot else " " for slot in _slots(copy))) == text:
         return copy
     # There was no text to keep, or words were joined across paragraphs.
     plain = etree.Element(element.tag)

@@ -132,17 +132,17 @@ def _unstyle(block: Element) -> None:
 def _style(element: Element, styles: Iterator[TextStyle]) -> None:
     """Wraps an element's text in `rend` and `ref`, taking one of `styles` for each character other than a space."""
     children = list(element)
-    element.text, made = _wrapped(element.text, styles)
+    element.text, made = _wrap_in_styles(element.text, styles)
     element[:0] = made
     for child in children:
         if isinstance(child.tag, str):
             _style(child, styles)
-        child.tail, made = _wrapped(child.tail, styles)
+        child.tail, made = _wrap_in_styles(child.tail, styles)
         at = element.index(child) + 1
         element[at:at] = made
 
 
-def _wrapped(text: str | None, styles: Iterator[TextStyle]) -> tuple[str | None, list[Element]]:
+def _wrap_in_styles(text: str | None, styles: Iterator[TextStyle]) -> tuple[str | None, list[Element]]:
     """Applies styles to text, and returns the plain text that it begins with and elements for the rest.
 
     A space is styled only if the letters on both sides of it have the same style.

@@ -52,7 +52,7 @@ def read_bytes(path: Path) -> bytes:
 
 def decode(data: bytes) -> Source:
     """Decodes a file in its declared or likely encoding, or raises `PlayerError` if it is not text."""
-    mark, encoding = _encoding(data)
+    mark, encoding = _detect_encoding(data)
     body = data[len(mark) :]
     try:
         return Source(data, body.decode(encoding), encoding, mark)
@@ -92,7 +92,7 @@ def _has_stray_byte(body: bytes) -> bool:
     return 3 * odd.count("\ufffd") <= len(odd)
 
 
-def _encoding(data: bytes) -> tuple[bytes, str]:
+def _detect_encoding(data: bytes) -> tuple[bytes, str]:
     """Returns the byte order mark, which may be empty, and the name of the encoding."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):

@@ -10,7 +10,7 @@ import unicodedata
 from functools import lru_cache
 from xml.parsers import expat
 
-from player.mei.xml import Element, folded
+from player.mei.xml import Element, fold_white_space
 
 _CODE = re.compile(r"_x([0-9A-F]{4,6})_")
 _INSIDE_WORDS = "\u200c\u200d\u0f0b\u30fb"
@@ -33,7 +33,7 @@ def _needs_code(character: str) -> bool:
     return is_spelling and not _is_name_character(character)
 
 
-def tidied(text: str) -> str:
+def tidy_text(text: str) -> str:
     """Returns the text with composed accents, and without the invisible marks that pasted text brings along."""
     visible = (one for one in text if unicodedata.category(one) != "Cf" or one in _INSIDE_WORDS)
     return unicodedata.normalize("NFC", "".join(visible))
@@ -47,12 +47,12 @@ def unstorable(word: str) -> str:
     return ""
 
 
-def encoded(word: str) -> str:
+def encode_type_word(word: str) -> str:
     """Returns a word as it is stored in `@type`, with codes for the letters that XML does not allow there."""
     return "".join(f"_x{ord(one):04X}_" if _needs_code(one) else one for one in word)
 
 
-def _decoded(text: str) -> str:
+def _decode_letter_codes(text: str) -> str:
     """Turns codes such as `_x021B_` back into their letters."""
 
     def letter(found: re.Match[str]) -> str:
@@ -64,4 +64,4 @@ def _decoded(text: str) -> str:
 
 def type_of(element: Element) -> str:
     """Returns an element's `@type`, as the user typed it."""
-    return _decoded(folded(element.get("type")))
+    return _decode_letter_codes(fold_white_space(element.get("type")))

@@ -171,6 +171,7 @@ class History:
         self.first_attributes.setdefault(element, dict(element.items()))
 
         def assign(value: str | None) -> None:
+            """Sets the attribute, or removes it for None, keeps the index of ids in step, and tells the watcher."""
             renames = name == XML_ID and self.document.contains(element)
             if renames:
                 self.document.unregister(element)

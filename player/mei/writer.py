@@ -87,13 +87,13 @@ class _Writer:
             attributes = list(_ATTRIBUTE.finditer(tag))
             found = next((one for one in attributes if one[2] == name), None)
             if found and key in new:
-                tag = tag[: found.start(3)] + self._quoted(new[key], found[3][0]) + tag[found.end() :]
+                tag = tag[: found.start(3)] + self._quote_attribute(new[key], found[3][0]) + tag[found.end() :]
             elif found:
                 tag = tag[: found.start()] + tag[found.end() :]
             elif key in new:
                 at = attributes[-1].end() if attributes else 1 + len(_NAME.findall(tag)[0])
                 quote = attributes[-1][3][0] if attributes else '"'
-                tag = f"{tag[:at]} {name}={self._quoted(new[key], quote)}{tag[at:]}"
+                tag = f"{tag[:at]} {name}={self._quote_attribute(new[key], quote)}{tag[at:]}"
         return tag
 
     def _attributes(self, element: Element) -> dict[str, str]:
@@ -169,7 +169,7 @@ class _Writer:
         used = {name.partition(":")[0] for name in names.values() if ":" in name} - {"xml"}
         pairs = [(f"xmlns:{name}", element.nsmap[name]) for name in sorted(used)]
         pairs += [(names[key], value) for key, value in self._attributes(element).items()]
-        opening = prefix + element.tag + "".join(f" {name}={self._quoted(value)}" for name, value in pairs)
+        opening = prefix + element.tag + "".join(f" {name}={self._quote_attribute(value)}" for name, value in pairs)
         if (
             element.text
             or element.tag == "annot"
@@ -186,8 +186,8 @@ class _Writer:
 
     def _mixed_content(self, element: Element, prefix: str) -> str:
         """Serialises an element's text and children as they are now, adding no indentation."""
-        pieces = [self._element(child, "", prefix) + self._escaped(child.tail) for child in element]
-        return self._escaped(element.text) + "".join(pieces)
+        pieces = [self._element(child, "", prefix) + self._escape_text(child.tail) for child in element]
+        return self._escape_text(element.text) + "".join(pieces)
 
     @staticmethod
     def _attribute_name(element: Element, key: str) -> str:
@@ -203,11 +203,11 @@ class _Writer:
         encoding = self._document.source.encoding
         return text.encode(encoding, "xmlcharrefreplace").decode(encoding)
 
-    def _escaped(self, text: str | None) -> str:
+    def _escape_text(self, text: str | None) -> str:
         escaped = html.escape(text or "", quote=False).replace("\r", "&#13;")
         return self._encodable(escaped).replace("\n", self._newline)
 
-    def _quoted(self, value: str, quote: str = '"') -> str:
+    def _quote_attribute(self, value: str, quote: str = '"') -> str:
         """Returns an attribute value escaped and in quotes."""
         escaped = re.sub(f"[{quote}\t\r\n]", lambda found: f"&#{ord(found[0])};", html.escape(value, quote=False))
         return quote + self._encodable(escaped.replace("&#34;", "&quot;")) + quote

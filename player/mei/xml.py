@@ -139,14 +139,14 @@ def positive(element: Element, *attributes: str) -> float | None:
     return next((value for name in attributes if (value := number(element, name)) and 1e-3 <= value <= 1e9), None)
 
 
-def folded(text: str | None) -> str:
+def fold_white_space(text: str | None) -> str:
     """Trims text and folds each run of white space to one space. As in XML, a no-break space counts as text."""
     return re.sub(r"[ \t\r\n]+", " ", text or "").strip(" ")
 
 
 def plain_text(element: Element) -> str:
     """Returns all the text inside an element, on one line."""
-    return folded("".join(_pieces(element)))
+    return fold_white_space("".join(_pieces(element)))
 
 
 def _pieces(element: Element) -> Iterator[str]:

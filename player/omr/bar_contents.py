@@ -13,11 +13,17 @@ from player.pages.model import Region
 
 _STEP_PITCHES = (0, 2, 4, 5, 7, 9, 11)
 _KEY_CHANGE_COST = 0.9
-"""Higher mends more misread signatures from their neighbours, and misses short changes of key."""
+"""The cost of a change of key signature.
+
+A higher cost corrects more misread signatures from their neighbours, but misses short changes of key.
+"""
 _TRANSPOSING_FROM_STAVES = 5
-"""In a smaller system, a staff with another signature is taken to be misread."""
+"""The fewest staves in a system with transposing instruments.
+
+In a smaller system, a staff with another key signature is taken to be misread.
+"""
 _TRANSPOSITIONS = {2: -2, 3: -3, 1: -7}
-"""Semitones, by how many more sharps a staff has: instruments in B flat, A and F."""
+"""A staff's transposition in semitones, by how many more sharps it has: instruments in B flat, A and F."""
 
 
 class ReadNote(NamedTuple):

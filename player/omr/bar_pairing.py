@@ -14,7 +14,10 @@ from player.score.score import Score
 
 _STEPS = 77
 _MOVES = ((1, 1), (1, 2), (2, 1), (1, 3), (3, 1), (1, 4))
-"""Printed bars and encoded bars that may go together: a barline missed, invented, or only in the encoding."""
+"""How many printed bars may be paired with how many encoded ones.
+
+The numbers differ where a barline was missed, invented, or is only in the encoding.
+"""
 _CHANCE = 0.55
 """The likeness of bars that have nothing to do with each other."""
 _UNEVEN_COST = 0.25
@@ -55,7 +58,7 @@ def _profiles(counts: Counts, length: int) -> Floats:
         runs[:, 1] += own[:, 0] * early + own[:, 1] * late
     classes = runs.reshape(len(runs), 2, -1, 7).sum(axis=2)
     classes -= 0.7 * classes.mean(axis=2, keepdims=True)
-    # The constant makes two empty bars alike.
+    # The constant entry makes two bars without notes count as alike.
     parts = [
         runs.reshape(len(runs), -1),
         0.6 * classes.reshape(len(runs), -1),

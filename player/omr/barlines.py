@@ -18,11 +18,14 @@ _GROUP_SPACES = 2.0
 """Lines this near to each other are one barline."""
 _STEM_WEIGHT = 0.3
 _FITTING_WEIGHT = 0.2
-"""What is added for a stroke through every staff that ends at the outer lines."""
+"""The evidence for a barline that is added if a stroke crosses every staff and ends at the outer lines."""
 _LIKE_THE_BEST = 0.5
-"""Where a system has clear barlines, one that is less clear than this share of them is something else."""
+"""Where a system has clear barlines, a line with less than this share of their evidence is not a barline."""
 _CROSSING_WEIGHT = 0.3
-"""What it adds or takes away whether a line goes on between the staves, where the system's other barlines do."""
+"""The evidence that a line gains by going on between the staves, or loses by not doing so.
+
+It counts only where the system's other barlines go on.
+"""
 
 
 class Barline(NamedTuple):
@@ -44,7 +47,7 @@ class Barlines(NamedTuple):
     is_doubtful: bool
 
 
-def _widened(values: Floats, reach_px: int) -> Floats:
+def _moving_maximum(values: Floats, reach_px: int) -> Floats:
     """Returns for each column the greatest value within `reach_px` columns of it."""
     result = values.copy()
     for shift in range(1, reach_px + 1):
@@ -65,7 +68,9 @@ def _strokes(ink: Floats, symbols: StaffSymbols) -> Floats:
     """Returns for each column how much of the staff's height is inked."""
     staff = symbols.staff
     spaces = np.array([middle + off for middle in (-1.5, -0.5, 0.5, 1.5) for off in (-0.22, 0, 0.22)])
-    covered: Floats = np.minimum(_widened(along(ink, staff.middles, spaces * staff.space), 1) / 0.3, 1).mean(axis=0)
+    covered: Floats = np.minimum(_moving_maximum(along(ink, staff.middles, spaces * staff.space), 1) / 0.3, 1).mean(
+        axis=0
+    )
     return covered
 
 
@@ -100,21 +105,22 @@ def find_barlines(ink: Floats, system: list[StaffSymbols]) -> Barlines:
     slant = max(_SLANTS, key=lambda slant: float((_upright(lines, depths_px, slant).mean(axis=0) ** 2).sum()))
     strokes = np.stack([_strokes(ink, symbols) for symbols in system])
     lines, thick, dots, strokes = (
-        _widened(_upright(one, depths_px, slant), 1) for one in (lines, thick, dots, strokes)
+        _moving_maximum(_upright(one, depths_px, slant), 1) for one in (lines, thick, dots, strokes)
     )
     heads = _upright(np.stack([_beside_heads(symbols, width) for symbols in system]), depths_px, slant)
-    # A staff that has no stroke there speaks against the others, and so does a head that the stroke may be the stem of.
-    gaps_in_stroke = np.clip(0.8 - _widened(strokes, 2), 0, 1)
+    # Two things count against a barline: a staff that has no stroke there, and a note head whose stem the stroke may
+    # be.
+    gaps_in_stroke = np.clip(0.8 - _moving_maximum(strokes, 2), 0, 1)
     beliefs = (lines - gaps_in_stroke - _STEM_WEIGHT * heads).mean(axis=0)
     if gaps := list(itertools.pairwise(staves)):
         between = np.stack([crossings(ink, *gap, slant).mean(axis=0, dtype=np.float32) for gap in gaps])
         between = _upright(between, [(a.middle + b.middle) / 2 - centre for a, b in gaps], slant)
-        beliefs += _crossing_evidence(_widened(between, 2), beliefs) * (strokes.mean(axis=0) > 0.7)
+        beliefs += _crossing_evidence(_moving_maximum(between, 2), beliefs) * (strokes.mean(axis=0) > 0.7)
     overruns = _upright(
         np.stack([_overrun(ink, staves[0], -1), _overrun(ink, staves[-1], 1)]), [depths_px[0], depths_px[-1]], slant
     )
     if gaps:
-        beliefs += _FITTING_WEIGHT * ((strokes.min(axis=0) > 0.95) & (_widened(overruns, 1).max(axis=0) < 0.7))
+        beliefs += _FITTING_WEIGHT * ((strokes.min(axis=0) > 0.95) & (_moving_maximum(overruns, 1).max(axis=0) < 0.7))
     left, right = min(staff.left for staff in staves), max(staff.right for staff in staves)
     beliefs[: round(left + 4 * space)] = beliefs[round(right + 1.5 * space) :] = 0
     groups: list[list[tuple[int, int]]] = []
@@ -123,7 +129,7 @@ def find_barlines(ink: Floats, system: list[StaffSymbols]) -> Barlines:
             groups.append([])
         groups[-1].append(run)
     peaks = [float(beliefs[group[0][0] : group[-1][1]].max()) for group in groups]
-    # The second clearest, where there are two.
+    # The standard is the second clearest candidate, or the only one.
     clearest = sorted(peaks)[-2:][0] if peaks else 0.0
     likely = max(_LIKELY, _LIKE_THE_BEST * clearest)
     found = [

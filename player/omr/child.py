@@ -9,7 +9,7 @@ from player.pages.model import PageSource
 
 def _do_job(source: PageSource, _progress: Progress) -> list[RecognisedSystem]:
     """Decodes a page, and returns the systems that are recognised on it."""
-    # Late, because they load NumPy.
+    # These are imported late, because they load NumPy.
     from player.omr.recognise import recognise_page
     from player.pages import decoding
 
@@ -18,7 +18,7 @@ def _do_job(source: PageSource, _progress: Progress) -> list[RecognisedSystem]:
 
 def main() -> None:
     channel = processes.become_child()
-    # Several of these run side by side, and the matrices are small.
+    # More threads would not help: several of these processes run side by side, and the matrices are small.
     processes.use_one_thread_for_matrices()
     processes.lower_priority(5)
     answer_jobs(channel, _do_job, "the decoder")

@@ -14,7 +14,10 @@ SPACE_PX = 10
 _SPACES_PX = np.exp(np.arange(np.log(3.0), np.log(64), 0.004))
 _STRIP_PX = 12
 _SKEW_BASELINES = (4, 24)
-"""Two distances in strips: the first finds the slope, the second sharpens it."""
+"""The distances, in strips, over which the page's skew is measured.
+
+The first finds the slope, and the second refines it.
+"""
 _STEEPEST_SLOPE = 0.15
 _LEVEL_ENOUGH = math.radians(0.25)
 _PAPER_GRAIN_PX = 4
@@ -56,16 +59,22 @@ def measure_staves(picture: Image.Image) -> tuple[float, float]:
     """
     strips = np.asarray(picture.reduce((_STRIP_PX, 1)), np.float32).T
     size = 2 ** math.ceil(math.log2(picture.height + 300))
-    # Limited, so that beams and borders do not outweigh faint lines.
+    # The values are capped, so that beams and borders do not outweigh faint staff lines.
     spectra = np.fft.rfft(np.clip(np.diff(strips, axis=1), -40, 40), size)
     likeness = np.fft.irfft((np.abs(spectra) ** 2).sum(axis=0), 4 * size)
 
-    def at(lags_px: NDArray[np.float64]) -> NDArray[np.float64]:
+    def likeness_at(lags_px: NDArray[np.float64]) -> NDArray[np.float64]:
         """Returns how like itself the page is, when shifted down by each of these distances."""
         return np.asarray(np.interp(lags_px * 4, np.arange(len(likeness)), likeness))
 
-    fits = np.min([at(count * _SPACES_PX) for count in (1, 2, 3, 4)], axis=0)
-    fits += sum(at(count * _SPACES_PX) - np.maximum(at((count - 0.5) * _SPACES_PX), 0) for count in (1, 2, 3, 4)) / 4
+    fits = np.min([likeness_at(count * _SPACES_PX) for count in (1, 2, 3, 4)], axis=0)
+    fits += (
+        sum(
+            likeness_at(count * _SPACES_PX) - np.maximum(likeness_at((count - 0.5) * _SPACES_PX), 0)
+            for count in (1, 2, 3, 4)
+        )
+        / 4
+    )
     space_px = float(_SPACES_PX[fits.argmax()])
     slope = 0.0
     for baseline in (count for count in _SKEW_BASELINES if count < len(strips) / 2):

@@ -14,5 +14,5 @@ class PageReader(PageProcess):
 
     def recognise(self, source: PageSource) -> list[RecognisedSystem]:
         """Returns the systems on a page. Raises PlayerError if the page cannot be decoded, or takes too long."""
-        systems: list[RecognisedSystem] = self._ask(source)
+        systems: list[RecognisedSystem] = self._run_job(source)
         return systems

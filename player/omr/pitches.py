@@ -13,7 +13,7 @@ from player.omr.symbols import Detection, StaffSymbols
 _CLEF_STEPS = {Symbol.G_CLEF: 39, Symbol.F_CLEF: 31, Symbol.C_CLEF: 35}
 _CLEF_ROWS = {Symbol.G_CLEF: (2,), Symbol.F_CLEF: (-2,), Symbol.C_CLEF: (0, -2, 2, 4)}
 """The rows on which each clef may stand, in half spaces below the middle line."""
-# A clef is known by the step of its middle line.
+# A clef is represented by the diatonic step of the note on its staff's middle line.
 TREBLE = 41
 BASS = 29
 _SEMITONES = {Symbol.SHARP: 1, Symbol.FLAT: -1, Symbol.NATURAL: 0}

@@ -76,7 +76,7 @@ def _systems(page: FlatPage, systems: list[list[Staff]]) -> list[RecognisedSyste
         room_px = staves[0].middle - (above[-1].symbols.staff.middle + 4 * staves[0].space if above else 0)
         if bars := system.bars(Brackets(page.ink, staves[0], room_px)):
             margin = min(system[0].left for system in systems)
-            found.append(system.recognised(bars, staves[0].left - margin > _INDENT_SPACES * staves[0].space))
+            found.append(system.finish_system(bars, staves[0].left - margin > _INDENT_SPACES * staves[0].space))
             above = readings
     return found
 
@@ -106,7 +106,7 @@ class _System:
         reach = 2 + _PADDING_SPACES
         tops = [self._page.shares(x, top.height_at(x, -reach))[1] for x in (left, right)]
         bottoms = [self._page.shares(x, bottom.height_at(x, reach))[1] for x in (left, right)]
-        return Region(self._share(left), sum(tops) / 2, self._share(right), sum(bottoms) / 2).clipped()
+        return Region(self._share(left), sum(tops) / 2, self._share(right), sum(bottoms) / 2).clip_to_page()
 
     def _holds_music(self, left: float, right: float) -> bool:
         """Tells whether there are notes or rests between `left` and `right`."""
@@ -159,7 +159,7 @@ class _System:
             spans[0] = min(first_x - 1.5 * self._space, spans[0][1] - 4 * self._space), spans[0][1]
         return _with_first_endings(bars, spans, brackets)
 
-    def recognised(self, bars: list[RecognisedBar], is_indented: bool) -> RecognisedSystem:
+    def finish_system(self, bars: list[RecognisedBar], is_indented: bool) -> RecognisedSystem:
         """Returns the finished system with these bars, after finding its key signatures, notes and meter."""
         readings = self._readings
         lines = self._barlines.lines

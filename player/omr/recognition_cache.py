@@ -39,6 +39,7 @@ def _cache_file(source: PageSource) -> Path:
 
 
 def _from_json(text: str) -> list[RecognisedSystem]:
+    """Returns a page's recognised systems from the JSON text in which they are cached."""
     return [
         RecognisedSystem(
             [RecognisedBar(Region(*region), *signs) for region, *signs in bars],

@@ -5,16 +5,17 @@ from typing import NamedTuple
 
 from player.omr.model import RecognisedNote
 
-# Heads this near are played together; further apart too, if they are a second apart on one staff.
+# Note heads within the first distance are played together. So are heads within the second, if they are on one staff and
+# a second apart in pitch.
 _TOGETHER_SPACES = 0.75
 _DISPLACED_SPACES = 1.45
 # Engravers give a quarter about this much room, and a note twice as long less than twice the room.
 _QUARTER_SPACES = 4.0
 _SPACING_POWER = 1.4
 _SPACING_WEIGHT = 0.35
-"""The weight of the spacing beside the notes' own looks.
+"""The weight of a note's spacing, against its shape, in estimating its length.
 
-More bears misread beams, and is misled by accidentals and words.
+A higher weight tolerates misread beams, but is misled by accidentals and words.
 """
 
 
@@ -44,14 +45,14 @@ def columns_of(notes: Sequence[RecognisedNote], space: float, right: float) -> l
         if not groups or not _joins(note, groups[-1], space):
             groups.append([])
         groups[-1].append(note)
-    # A bar's rest stands in its middle, and marks no moment.
+    # A whole-bar rest is printed in the middle of the bar, so its position marks no moment.
     groups = [group for group in groups if any(note.step is not None or note.quarters < 2.5 for note in group)]
     columns = []
     ends: list[float] = []
     reached = 0.0
     for group, next_x in zip(groups, [*(group[0].x for group in groups[1:]), right], strict=False):
         shortest = min(note.quarters for note in group)
-        # A note from before may end sooner than these do.
+        # A note that is still held from earlier may end before the notes that start here.
         by_looks = min([shortest, *(end - reached for end in ends if end - reached > 0.4 * shortest)])
         by_room = (max(next_x - group[0].x, space) / space / _QUARTER_SPACES) ** _SPACING_POWER
         ends = [end for end in ends if end > reached] + [reached + note.quarters for note in group]

@@ -21,7 +21,7 @@ _FULL_SHARE = 0.45
 Lower finds fainter staves, and more in noise.
 """
 _BEND_COST = 0.12
-# All five lines must be this clear over so many strips.
+# Tracing a staff starts only where all five lines reach this level over this many strips.
 _SEED_STRIPS = 5
 _SEED_LEVEL = 0.5
 _LEAST_LENGTH_SPACES = 9
@@ -71,7 +71,7 @@ def runs_of(on: NDArray[np.bool_]) -> list[tuple[int, int]]:
     return [(first, stop) for first, stop in np.flatnonzero(np.diff(on, prepend=False, append=False)).reshape(-1, 2)]
 
 
-def smoothed(values: NDArray[np.floating] | NDArray[np.bool_], count: int) -> Floats:
+def moving_mean(values: NDArray[np.floating] | NDArray[np.bool_], count: int) -> Floats:
     """Returns a moving mean along the last axis; `count` is odd."""
     padding = [(0, 0)] * (values.ndim - 1) + [(count // 2 + 1, count // 2)]
     sums = np.cumsum(np.pad(values, padding, "edge"), axis=-1, dtype=np.float32)
@@ -122,7 +122,7 @@ def find_staves(ink: Floats) -> list[Staff]:
     combs = np.zeros_like(lines)
     seeds = np.zeros_like(lines)
     local = _with_spare_rows(lines)
-    lasting = _with_spare_rows(smoothed(lines, _SEED_STRIPS))
+    lasting = _with_spare_rows(moving_mean(lines, _SEED_STRIPS))
     for space in _SPACES_PX:
         np.maximum(combs, reduce(np.add, _teeth(local, space)) / 5 - 0.5, out=combs)
         np.maximum(seeds, reduce(np.minimum, _teeth(lasting, space)), out=seeds)
@@ -161,14 +161,14 @@ def _overlap(one: Staff, other: Staff) -> bool:
 def _staff_along(ink: Floats, strengths: Floats, lines: Floats, path: NDArray[np.intp]) -> Staff | None:
     """Returns the staff whose middle line follows `path`, a row for each strip, or None if there is no real staff."""
     centres_px = (np.arange(len(path)) + 0.5) * _STRIP_PX
-    rough = smoothed(path.astype(np.float32), 5)
+    rough = moving_mean(path.astype(np.float32), 5)
     offsets_px = np.arange(-4 * SPACE_PX, 4 * SPACE_PX + 1, 0.5)
     profile = np.sqrt(along(strengths, rough, offsets_px).mean(axis=1))
     spaces, shifts = np.meshgrid(np.arange(_SPACES_PX[0], _SPACES_PX[-1], 0.05), np.arange(-2, 2.1, 0.25))
     fits = np.interp(shifts[..., None] + spaces[..., None] * _LINES, offsets_px, profile).sum(axis=2)
     space = float(spaces.flat[fits.argmax()])
     shift = float(shifts.flat[fits.argmax()])
-    middles = _sharpened(strengths, rough + shift, space)
+    middles = _refine_line_heights(strengths, rough + shift, space)
     teeth = along(lines, middles, np.arange(-3, 3.1, 0.5) * space)
     is_clear = teeth[2:-2:2].mean(axis=0) - teeth[3:-3:2].mean(axis=0) > 0.5
     if is_clear.sum() < 3:
@@ -182,7 +182,7 @@ def _staff_along(ink: Floats, strengths: Floats, lines: Floats, path: NDArray[np
     dark = np.max([along(ink, in_columns, _LINES * space + nudge) for nudge in (-1, 0, 1)], axis=0)
     in_clear = np.repeat(is_clear, _STRIP_PX)
     level = float(np.median(dark[:, : len(in_clear)][:, in_clear]))
-    is_drawn = smoothed((dark > 0.35 * level).sum(axis=0) >= 3, 7) > 0.5
+    is_drawn = moving_mean((dark > 0.35 * level).sum(axis=0) >= 3, 7) > 0.5
     runs = [(a, b) for a, b in runs_of(is_drawn) if in_clear[a:b].sum() >= _STRIP_PX and b - a > 4 * space]
     if sum(stop - first for first, stop in runs) < _LEAST_LENGTH_SPACES * space:
         return None
@@ -191,9 +191,9 @@ def _staff_along(ink: Floats, strengths: Floats, lines: Floats, path: NDArray[np
     return Staff(in_columns, space, int(runs[0][0]), int(runs[-1][1]), is_drawn)
 
 
-def _sharpened(strengths: Floats, rough: Floats, space: float) -> Floats:
+def _refine_line_heights(strengths: Floats, rough: Floats, space: float) -> Floats:
     """Returns the `rough` heights of a middle line, corrected to a fraction of a pixel where the lines are clear."""
     nudges = np.arange(-2, 3, dtype=np.float32)
     fits = np.stack([along(strengths, rough, _LINES * space + nudge).sum(axis=0) for nudge in nudges]) ** 2
-    result: Floats = rough + smoothed(nudges @ fits, 5) / (smoothed(fits.sum(axis=0), 5) + 1e-3)
+    result: Floats = rough + moving_mean(nudges @ fits, 5) / (moving_mean(fits.sum(axis=0), 5) + 1e-3)
     return result

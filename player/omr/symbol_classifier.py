@@ -115,7 +115,7 @@ def sigmoid(values: Floats) -> Floats:
 
 
 @cache
-def _trained() -> Weights:
+def _load_weights() -> Weights:
     """Returns the network's weights, which are loaded once."""
     with np.load(WEIGHTS_PATH) as stored:
         return {name: stored[name].astype(np.float32) for name in stored.files}
@@ -126,7 +126,7 @@ def recognise(band: Floats) -> Floats:
 
     `band` is a straightened staff, with ink from 0 to 1.
     """
-    (outputs,) = deque(layers_of(patches_of(band), _trained()), maxlen=1)
+    (outputs,) = deque(layers_of(patches_of(band), _load_weights()), maxlen=1)
     maps = np.ascontiguousarray(np.moveaxis(outputs, 2, 0))
     maps[: Symbol.LENGTH] = sigmoid(maps[: Symbol.LENGTH])
     return maps

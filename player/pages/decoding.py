@@ -30,7 +30,7 @@ warnings.filterwarnings("ignore", module="PIL")
 
 
 @contextmanager
-def _explaining() -> Iterator[None]:
+def _explain_decoder_faults() -> Iterator[None]:
     """Turns the faults of PDFium and Pillow in the block into a PlayerError that names the cause."""
     try:
         yield
@@ -64,7 +64,7 @@ def _check_count(count: int) -> None:
 
 def page_sizes(path: Path) -> list[Size]:
     """Returns the width and height of each page in pixels; for a PDF, at 300 an inch."""
-    with _explaining():
+    with _explain_decoder_faults():
         if kind_of(path) in PDF_KINDS:
             with pypdfium2.PdfDocument(path) as document:
                 _check_count(len(document))
@@ -135,7 +135,7 @@ def _from_pdf(page: pypdfium2.PdfPage, region: Region, size: Size, mode: str) ->
 
 
 @lru_cache(2)
-def _decoded(source: PageSource, stamp: int) -> Image.Image:
+def _decode_picture_page(source: PageSource, stamp: int) -> Image.Image:
     """Returns a page of a picture file, upright, on white, and scaled down if it is very large.
 
     `stamp` is the file's time of change, so that a changed file is decoded again.
@@ -164,23 +164,23 @@ def _on_white(picture: Image.Image) -> Image.Image:
 
 def cut(source: PageSource, region: Region, size: Size) -> Image.Image:
     """Returns a region of a page in colour, scaled to `size` pixels."""
-    with _explaining():
+    with _explain_decoder_faults():
         stamp = source.path.stat().st_mtime_ns
         if kind_of(source.path) in PDF_KINDS:
             return _from_pdf(_open_pdf.page(source, stamp), region, size, "RGB")
-        picture = _decoded(source, stamp)
-        left, top, right, bottom = region.clipped()
+        picture = _decode_picture_page(source, stamp)
+        left, top, right, bottom = region.clip_to_page()
         box = left * picture.width, top * picture.height, right * picture.width, bottom * picture.height
         return picture.resize(size, Image.Resampling.BICUBIC, box).convert("RGB")
 
 
 def grey_page(source: PageSource, length_px: int) -> Image.Image:
     """Returns a whole page in grey, with about `length_px` on its longer side. A picture file is never enlarged."""
-    with _explaining():
+    with _explain_decoder_faults():
         stamp = source.path.stat().st_mtime_ns
         if kind_of(source.path) in PDF_KINDS:
             page = _open_pdf.page(source, stamp)
             width, height = (max(round(side * length_px / max(page.get_size())), 1) for side in page.get_size())
             return _from_pdf(page, WHOLE_PAGE, (width, height), "L")
-        picture = _decoded(source, stamp).convert("L")
+        picture = _decode_picture_page(source, stamp).convert("L")
         return picture.reduce(max(1, max(picture.size) // length_px))

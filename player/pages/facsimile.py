@@ -10,7 +10,7 @@ from typing import NamedTuple
 from urllib.parse import unquote
 
 from player.base.problems import Problem
-from player.base.wording import counted
+from player.base.wording import count_with_noun
 from player.mei import xml
 from player.mei.document import Document, id_of
 from player.mei.xml import Element
@@ -210,7 +210,7 @@ def _read_zones(surfaces: list[Surface]) -> dict[Element, Zone]:
             if box := _corners(element):
                 left, right = ((x - units.left) / units.width for x in (box.left, box.right))
                 top, bottom = ((y - units.top) / units.height for y in (box.top, box.bottom))
-                region = Region(left, top, right, bottom).clipped()
+                region = Region(left, top, right, bottom).clip_to_page()
                 if region.width > 0 and region.height > 0:
                     zones[element] = Zone(element, number, region)
     return zones
@@ -266,7 +266,7 @@ def _label(document: Document, facsimile: Element, number: int) -> str:
     source = document.ids.get(xml.pointer(facsimile, "decls") or "")
     title = None if source is None else next(source.iter("title"), None)
     names = facsimile.get("label"), None if source is None else source.get("label")
-    named = next(filter(None, map(xml.folded, names)), "" if title is None else xml.plain_text(title))
+    named = next(filter(None, map(xml.fold_white_space, names)), "" if title is None else xml.plain_text(title))
     return named or id_of(facsimile) or f"Source {number}"
 
 
@@ -285,7 +285,7 @@ def read_facsimiles(document: Document, score: Score, finder: GraphicFinder) -> 
     problems = [problem for facsimile in facsimiles for problem in _problems(document, facsimile)]
     problems += _replaced_files(document, [surface for own in surfaces for surface in own], finder)
     if astray:
-        more = f" ({counted(len(astray) - 1, 'more bar')} like it)" if len(astray) > 1 else ""
+        more = f" ({count_with_noun(len(astray) - 1, 'more bar')} like it)" if len(astray) > 1 else ""
         problems.append(document.problem("warning", astray[0], f"facs names no zone that is on a page{more}"))
     return facsimiles, problems
 
@@ -294,7 +294,7 @@ def _problems(document: Document, facsimile: Facsimile) -> list[Problem]:
     """Returns one warning if any of a facsimile's pictures is missing."""
     if not (missing := facsimile.missing):
         return []
-    more = f" ({counted(len(missing) - 1, 'more page')} like it)" if len(missing) > 1 else ""
+    more = f" ({count_with_noun(len(missing) - 1, 'more page')} like it)" if len(missing) > 1 else ""
     return [document.problem("warning", missing[0].element, missing[0].fault + more)]
 
 
@@ -310,7 +310,7 @@ def _replaced_files(document: Document, surfaces: list[Surface], finder: Graphic
     if not misfits:
         return []
     graphic, how = misfits[0]
-    more = f" ({counted(len(misfits) - 1, 'more file')} like it)" if len(misfits) > 1 else ""
+    more = f" ({count_with_noun(len(misfits) - 1, 'more file')} like it)" if len(misfits) > 1 else ""
     message = (
         f'"{unquote(graphic.reference)}" seems to have been replaced by another file, '
         f"so bars may be shown in the wrong places: {how}{more}"
@@ -327,7 +327,7 @@ def _misfit(pages: list[tuple[Surface, Graphic]], sizes_px: list[tuple[int, int]
     is_own = all(_OWN_PAGE_ID.fullmatch(id_of(surface.element) or "") for surface, _ in pages)
     names_every_page = is_own and len(pages) >= last_named
     if len(sizes_px) < last_named or (names_every_page and len(sizes_px) > last_named):
-        return f"it has {counted(len(sizes_px), 'page')}, and the score expects {last_named:,}"
+        return f"it has {count_with_noun(len(sizes_px), 'page')}, and the score expects {last_named:,}"
     for surface, graphic in pages:
         width_px, height_px = sizes_px[graphic.index_in_file]
         if abs(height_px / width_px / (surface.units.height / surface.units.width) - 1) > _SHAPE_TOLERANCE:

@@ -9,7 +9,7 @@ from player.base.file_kinds import PAGE_KINDS, kind_of
 from player.base.network_shares import host_of
 from player.base.problems import PlayerError
 from player.base.progress import Progress, part_of
-from player.base.wording import shortened
+from player.base.wording import shorten_text
 from player.pages.page_decoder import PageDecoder
 from player.pages.sizes import page_sizes_px
 
@@ -93,7 +93,7 @@ def fetch_pages(urls: Sequence[str], hosts: set[str | None], progress: Progress)
             except RedirectedError:
                 raise
             except PlayerError as error:
-                faults.append(f"{shortened(url, 120)}: {error}")
+                faults.append(f"{shorten_text(url, 120)}: {error}")
                 in_a_row += 1
     if faults:
         raise PlayerError(faults[0])

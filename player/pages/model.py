@@ -46,7 +46,7 @@ class Region(NamedTuple):
         lefts, tops, rights, bottoms = zip(*regions, strict=True)
         return Region(min(lefts), min(tops), max(rights), max(bottoms))
 
-    def clipped(self) -> "Region":
+    def clip_to_page(self) -> "Region":
         """Returns the part of this region that is on the page."""
         return Region(*(min(max(edge, 0.0), 1.0) for edge in self))
 

@@ -17,7 +17,7 @@ class PageProcess:
     def __init__(self, module: str) -> None:
         self._worker = Worker(module, "the decoder")
 
-    def _ask(self, job: object) -> Any:
+    def _run_job(self, job: object) -> Any:
         """Returns a job's result. Raises PlayerError if it fails, or takes longer than the limit."""
         try:
             return self._worker.ask(job, TIME_LIMIT_S)
@@ -43,12 +43,12 @@ class PageDecoder(PageProcess):
 
     def page_sizes(self, path: Path) -> list[tuple[int, int]]:
         """Returns the width and height in pixels of each page of a file. Raises PlayerError if it cannot be read."""
-        sizes: list[tuple[int, int]] = self._ask(("sizes", PageSource(path)))
+        sizes: list[tuple[int, int]] = self._run_job(("sizes", PageSource(path)))
         return sizes
 
     def cut(
         self, source: PageSource, region: Region, size_px: tuple[int, int], encoding: Literal["raw", "WEBP", "JPEG"]
     ) -> bytes:
         """Returns a region of a page as a picture of this size. Raw pixels are red, green, blue and a spare byte."""
-        picture: bytes = self._ask(("cut", source, region, size_px, encoding))
+        picture: bytes = self._run_job(("cut", source, region, size_px, encoding))
         return picture

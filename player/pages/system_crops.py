@@ -61,7 +61,7 @@ def _page_crops(systems: Sequence[PrintedSystem], aspect: float, ink: InkRows | 
         joins_next = under - own.bottom <= 2 * headroom and bottom >= own.bottom - own.height / 5
         # Zones may overlap by more than any margin would mend.
         top, bottom = min(top, own.top + own.height / 5), max(bottom, own.bottom - own.height / 5)
-        region = Region(column.left - _LEFT_MARGIN, top, column.right + _RIGHT_MARGIN, bottom).clipped()
+        region = Region(column.left - _LEFT_MARGIN, top, column.right + _RIGHT_MARGIN, bottom).clip_to_page()
         crops.append(SystemCrop(system, region, joins_next))
     return crops
 

@@ -72,6 +72,7 @@ class AnnotationIndex:
         return found
 
     def _read(self, element: Element) -> PlacedAnnotation:
+        """Reads an `annot` element, and finds its place, the passage that it covers, and its span if it is one."""
         score = self._score
         annotation = read_annotation(self._document, element)
         place = score.place_of(element)

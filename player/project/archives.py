@@ -14,7 +14,7 @@ from pathlib import Path, PurePosixPath
 from player.base import cache
 from player.base.file_kinds import is_mei_name
 from player.base.file_uses import Use, suffixes_of
-from player.base.files import numbered, replacing_quickly, windows_name
+from player.base.files import numbered_names, replacing_quickly, windows_name
 from player.base.problems import PlayerError
 from player.mei import xml
 from player.mei.source import MAX_FILE_BYTES, decode
@@ -164,24 +164,24 @@ def local_names(names: Iterable[str], platform: str = sys.platform) -> dict[str,
         ignores_case = platform in ("win32", "darwin")
         return unicodedata.normalize("NFC", local_name).casefold() if ignores_case else local_name
 
-    def allowed(name: str) -> str:
-        parts = [_shortened(part) for part in PurePosixPath(name).parts]
+    def allowed_path(name: str) -> str:
+        parts = [_shorten_file_name(part) for part in PurePosixPath(name).parts]
         return "/".join(map(windows_name, parts) if platform == "win32" else parts)
 
-    wanted = {name: allowed(name) for name in names}
+    wanted = {name: allowed_path(name) for name in names}
     found = {name: local_name for name, local_name in wanted.items() if name.endswith("/")}
     taken = {key(local_name) for local_name in found.values()}
     taken.update(key(str(folder)) for local_name in wanted.values() for folder in PurePosixPath(local_name).parents)
     candidates: dict[str, Iterator[str]] = {}
     # Names that need no change go first, so that they are the ones to keep them.
     for name in sorted((name for name in wanted if name not in found), key=lambda name: wanted[name] != name):
-        own = candidates.setdefault(wanted[name], numbered(wanted[name] or "_"))
+        own = candidates.setdefault(wanted[name], numbered_names(wanted[name] or "_"))
         found[name] = next(one for one in own if key(one) not in taken)
         taken.add(key(found[name]))
     return found
 
 
-def _shortened(part: str) -> str:
+def _shorten_file_name(part: str) -> str:
     """Returns the name of a file or folder, cut down if it is too long for a disk. It keeps its suffix."""
     if len(part.encode()) <= _LONGEST_NAME_BYTES:
         return part

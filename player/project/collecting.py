@@ -17,7 +17,7 @@ from typing import IO
 from urllib.parse import quote
 
 from player.base.file_kinds import FileKind
-from player.base.files import Destination, new_folder, numbered, safe_name, same_file
+from player.base.files import Destination, new_folder, numbered_names, safe_name, same_file
 from player.base.problems import PlayerError
 from player.base.progress import Progress
 from player.base.receipts import Run, run_of, write_receipt
@@ -73,6 +73,7 @@ class Collection:
             write_receipt(path, self.run)
 
     def _write_folder(self, path: Path, progress: Progress) -> None:
+        """Writes the collected files into a folder. Raises PlayerError if `path` exists and is not an empty folder."""
         names = local_names(dict.fromkeys([self.name, *self.media, *(self.origin.members if self.origin else ())]))
         with new_folder(path) as scratch:
             if path.exists() and (not path.is_dir() or any(path.iterdir())):
@@ -190,7 +191,7 @@ def collect(history: History, files: Sequence[LinkedFile], origin: UnpackedZip |
         if is_unpacked(path, origin):
             continue
         if path not in names:
-            candidates = numbered(posixpath.join(mei_folder, file.subfolder, file.name))
+            candidates = numbered_names(posixpath.join(mei_folder, file.subfolder, file.name))
             names[path] = next(name for name in candidates if name.casefold() not in taken)
             taken.add(names[path].casefold())
         retarget(overrides, file.element, posixpath.relpath(names[path], mei_folder or "."))

@@ -18,7 +18,7 @@ def describe(edition: Edition, chosen: Timeline, moments_s: Sequence[float]) -> 
     score = edition.score
     return {
         "title": edition.title,
-        "recordings": [_recording(edition, timeline) for timeline in edition.timelines],
+        "recordings": [_describe_recording(edition, timeline) for timeline in edition.timelines],
         "pages": _pages(edition),
         "spans": [
             {**_span(span), "start": _place(edition, span.passage.start), "end": _place(edition, span.passage.end)}
@@ -75,7 +75,7 @@ def _pages(edition: Edition) -> list[Json]:
     return pages
 
 
-def _recording(edition: Edition, timeline: Timeline) -> Json:
+def _describe_recording(edition: Edition, timeline: Timeline) -> Json:
     """Describes a recording, with its files, clips, points, bars, annotations and spans."""
     recording = timeline.recording
     bars = edition.score.bars

@@ -8,7 +8,7 @@ from urllib.parse import unquote
 
 from lxml import etree
 
-from player.base.wording import counted
+from player.base.wording import count_with_noun
 from player.mei import file_targets, xml
 from player.mei.credits import OWN_TYPE
 from player.mei.performance import ALIGNED_TAG
@@ -63,12 +63,12 @@ def lost_work(old: Inventory, new: Inventory) -> Counter[Work]:
 
 def in_words(lost: Counter[Work]) -> list[str]:
     """Returns a phrase for each kind of lost work, such as "3 clips" or "its title"."""
-    return [counted(lost[kind], kind.value) if kind in _COUNTED else kind.value for kind in Work if lost[kind]]
+    return [count_with_noun(lost[kind], kind.value) if kind in _COUNTED else kind.value for kind in Work if lost[kind]]
 
 
 def _own_text(element: Element) -> str:
     """Returns the text that stands directly in an element, without that of its children."""
-    return xml.folded(" ".join([element.text or "", *(child.tail or "" for child in element)]))
+    return xml.fold_white_space(" ".join([element.text or "", *(child.tail or "" for child in element)]))
 
 
 class _InventoryTaker:
@@ -90,7 +90,7 @@ class _InventoryTaker:
             kind = Work.MUSIC if next(root.iter("surface"), None) is None else Work.PRINTED_BARS
             self.items[kind, tuple(self._printed_bars)] += 1
         for comment in (*root.itersiblings(etree.Comment, preceding=True), *root.iter(etree.Comment)):
-            self.items[Work.COMMENT, xml.folded(comment.text)] += 1
+            self.items[Work.COMMENT, xml.fold_white_space(comment.text)] += 1
 
     def _index(self, root: Element) -> None:
         """Notes each element's id and where it stands."""
@@ -124,7 +124,7 @@ class _InventoryTaker:
             if name not in _IGNORED_ATTRIBUTES and name not in left_out
         )
 
-    def _whole(self, element: Element) -> Hashable:
+    def _comparable_subtree(self, element: Element) -> Hashable:
         """Returns an element, with all that is inside it, in a form that can be compared."""
         parts = tuple((str(part.tag), self._attributes(part)) for part in element.iter(etree.Element))
         return parts, xml.plain_text(element)
@@ -157,6 +157,7 @@ class _InventoryTaker:
                 self._add(child, in_header)
 
     def _add_annotation(self, element: Element) -> None:
+        """Counts a chord label, span or annotation, by its content and by where it is attached."""
         if element.tag == "harm":
             kind = Work.CHORD
         elif any(name in element.attrib for name in _EXTENT_ENDS):
@@ -167,7 +168,7 @@ class _InventoryTaker:
         # One of a moment is moved to whichever bar the latest alignment has there.
         is_of_a_moment = bool(moments) or element.get(XML_ID) in self._named_by_points
         place = moments if is_of_a_moment else self._places[element][0]
-        self.items[kind, (place, self._whole(element))] += 1
+        self.items[kind, (place, self._comparable_subtree(element))] += 1
 
     def _add_recording(self, recording: Element) -> None:
         """Adds a recording's files, clips and points. The aligner's points count only as one alignment."""
@@ -185,7 +186,7 @@ class _InventoryTaker:
         for point in points:
             tag = point.get("type") or point.get("n", "")
             if tag.partition("-")[0] != ALIGNED_TAG or point.get("label"):
-                self.items[Work.POINT, (owner, self._whole(point))] += 1
+                self.items[Work.POINT, (owner, self._comparable_subtree(point))] += 1
         if any(point.get("data") for point in points):
             for key in [self._file(file) for file in files] or [owner]:
                 self.items[Work.ALIGNMENT, key] = 1
@@ -195,8 +196,8 @@ class _InventoryTaker:
         details = set(self._attributes(recording, "betype", "label", "type", "n"))
         # The aligner writes the pitch, and a new recording is named for its file.
         details.update((name, with_cents(recording.get(name, ""), ())) for name in ("type", "n"))
-        stems = [xml.folded(PurePosixPath(unquote(file.get("target", ""))).stem) for file in files]
-        if (label := xml.folded(recording.get("label"))) not in stems:
+        stems = [xml.fold_white_space(PurePosixPath(unquote(file.get("target", ""))).stem) for file in files]
+        if (label := xml.fold_white_space(recording.get("label"))) not in stems:
             details.add(("label", label))
         for name, value in details:
             if value:
@@ -205,10 +206,11 @@ class _InventoryTaker:
     def _add_page(self, surface: Element) -> None:
         pictures = [self._file(graphic) for graphic in surface.findall("graphic")]
         self.items.update((Work.PAGE, picture) for picture in pictures)
-        if zones := tuple(self._whole(zone) for zone in surface.iter("zone")):
+        if zones := tuple(self._comparable_subtree(zone) for zone in surface.iter("zone")):
             self.items[Work.PRINTED_BARS, (tuple(pictures[:1]), zones)] += 1
 
     def _add_header_field(self, element: Element) -> None:
+        """Counts a header element as credits, a title or another field, unless it has no text or attributes."""
         source = element if element.tag == "source" else xml.ancestor(element, "source")
         if source is not None and OWN_TYPE in (source.get("type"), source.get("n")):
             kind = Work.CREDITS

@@ -11,7 +11,7 @@ from lxml import etree
 from player.audio.probing import probe
 from player.base.file_kinds import PAGE_KINDS, FileKind
 from player.base.file_uses import IdentifiedFile, Use, identify, suffixes_of
-from player.base.files import numbered
+from player.base.files import numbered_names
 from player.base.problems import PlayerError, Problem
 from player.base.progress import Progress, no_progress
 from player.base.wording import listed_briefly
@@ -178,5 +178,5 @@ def _convert(file: IdentifiedFile) -> LoadedFile | None:
 
 def _unsaved_document(data: bytes, source: Path) -> Document:
     """Returns a document that is to be saved beside its source, under a name that no file has yet."""
-    paths = (source.with_name(name) for name in numbered(f"{source.stem}.mei"))
+    paths = (source.with_name(name) for name in numbered_names(f"{source.stem}.mei"))
     return Document(data, next(path for path in paths if not os.path.lexists(path)), on_disk=False)

@@ -17,7 +17,7 @@ from player.base.cache import download_path
 from player.base.file_kinds import FileKind, kind_of
 from player.base.problems import PlayerError
 from player.base.receipts import Run, read_receipt
-from player.base.wording import listed, listed_briefly
+from player.base.wording import list_in_words, listed_briefly
 from player.mei import file_targets, xml
 from player.mei.source import decode, read_bytes
 from player.mei.xml import Element
@@ -84,7 +84,7 @@ def check_nothing_is_lost(path: Path, draft: Draft, run: Run | None, still_to_co
         names.append(listed_briefly(other_files))
     if names:
         raise WorkWouldBeLostError(
-            f"{path.name} holds work that would be lost ({listed(names)})",
+            f"{path.name} holds work that would be lost ({list_in_words(names)})",
             f"choose another name, or add to it by starting from {path.name} itself and writing it under that name",
         )
 

@@ -60,16 +60,16 @@ class PlaybackOptions:
         if timeline.recording:
             sound = TakesSound(timeline.takes, rate_hz, report, self.soundfont)
             if self.against_score:
-                sound = SplitEarSound(sound, self._synthesised(snapshot, timeline, rate_hz, report))
+                sound = SplitEarSound(sound, self._synthesise_score(snapshot, timeline, rate_hz, report))
         else:
-            sound = self._synthesised(snapshot, timeline, rate_hz, report)
+            sound = self._synthesise_score(snapshot, timeline, rate_hz, report)
         if self.gain != 1:
             sound = ScaledSound(sound, self.gain)
         if self.clicks:
             sound = Metronome(sound, rate_hz, [one.begin_s for one in timeline.score_map.passes])
         return sound
 
-    def _synthesised(self, snapshot: Snapshot, timeline: Timeline, rate_hz: int, report: Report) -> Sound:
+    def _synthesise_score(self, snapshot: Snapshot, timeline: Timeline, rate_hz: int, report: Report) -> Sound:
         """Returns the score, synthesised to a timeline's times and pitch, without the silent staves."""
         sequence = snapshot.sequence(timeline.score_map) if timeline.recording else snapshot.written_sequence
         score_map = timeline.score_map

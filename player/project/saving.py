@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from player.base.file_kinds import FileKind, kind_of
-from player.base.files import Destination, make_folder, numbered, replacing, safe_name, same_file
+from player.base.files import Destination, make_folder, numbered_names, replacing, safe_name, same_file
 from player.base.problems import PlayerError
 from player.base.progress import Progress, no_progress
 from player.base.receipts import Run, write_receipt
@@ -180,5 +180,5 @@ def _path_for_copy(source: Path, folder: Path, taken: set[Path]) -> Path:
     def is_usable(path: Path) -> bool:
         return not os.path.lexists(path) or (source.is_file() and filecmp.cmp(source, path))
 
-    candidates = (folder / name for name in numbered(source.name))
+    candidates = (folder / name for name in numbered_names(source.name))
     return next(path for path in candidates if path not in taken and is_usable(path))

@@ -15,7 +15,7 @@ from lxml import etree
 from player.base.files import natural_order
 from player.base.problems import PlayerError, Problem
 from player.base.progress import Progress
-from player.base.wording import listed
+from player.base.wording import list_in_words
 from player.mei import xml
 from player.mei.undo import xml_safe
 from player.omr.model import RecognisedPage
@@ -61,7 +61,7 @@ def remarks_on(pages: Sequence[RecognisedPage]) -> list[str]:
         if len(own_numbers) == 1:
             remarks.append(f"page {own_numbers[0]} cannot be read: {fault}")
         else:
-            remarks.append(f"pages {listed(own_numbers)} cannot be read: {fault}")
+            remarks.append(f"pages {list_in_words(own_numbers)} cannot be read: {fault}")
     some_were_read = not all(page.fault for page in pages)
     if some_were_read and not any(page.systems for page in pages):
         remarks.append(_NO_STAVES)

@@ -31,7 +31,7 @@ def layer_order(layer: str) -> tuple[int, str]:
     return USUAL_LAYERS.index(layer) if layer in USUAL_LAYERS else len(USUAL_LAYERS), layer
 
 
-def _nested(spans: list[ScoreSpan]) -> list[int]:
+def _nesting_depths(spans: list[ScoreSpan]) -> list[int]:
     """Returns the nesting depth of each of these sorted spans.
 
     A span is deeper than those that hold it, and shares its depth with none that it overlaps.
@@ -66,7 +66,7 @@ class Analysis:
         for span in self.spans:
             by_layer[span.layer].append(span)
         for layer in sorted(by_layer, key=layer_order):
-            depths = _nested(by_layer[layer])
+            depths = _nesting_depths(by_layer[layer])
             first = len(self.lane_layers)
             self.lanes.update(zip(by_layer[layer], (first + depth for depth in depths), strict=True))
             self.lane_layers += [layer] * (max(depths) + 1)

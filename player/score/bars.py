@@ -14,7 +14,7 @@ from player.score.copies import Copies
 from player.score.inner_repeats import cut_at_repeat_signs
 from player.score.meters import Meters
 from player.score.model import EPSILON_QUARTERS, Bar, Event, Fit, Place, RepeatSign
-from player.score.readings import EDITORIAL_TAGS, all_shown, shown, shown_children
+from player.score.readings import EDITORIAL_TAGS, all_shown, outermost_shown, shown_children
 from player.score.rhythm import Layer, LayerReader, StaffState, Voice
 from player.score.tuplets import Step, Tuplets
 from player.score.variants import place_other_readings
@@ -51,7 +51,7 @@ class BarReader:
         self._staves.clear()
         self._meters.is_stated = False
         definitions: list[Element] = []
-        for element in shown(score, _STRUCTURE):
+        for element in outermost_shown(score, _STRUCTURE):
             if element.tag in ("scoreDef", "staffDef"):
                 definitions.append(element)
                 self._define(element)
@@ -84,7 +84,7 @@ class BarReader:
         self._tuplets.start_bar(element)
         layers = self._read_layers(bar, staves)
         bar.quarters = _length(bar, layers)
-        bar.fit = _fit(bar, layers)
+        bar.fit = _layers_fit_meter(bar, layers)
         if bar.measured and not any(layer.quarters for layer in layers):
             bar.rested_bars = max(1, max((layer.whole_bars for layer in layers), default=1))
         for layer in layers:
@@ -141,7 +141,7 @@ class BarReader:
             self.places[written] = self.places[staff] = Place(bar.index)
             name = staff.get("n", str(count))
             meter = bar.staff_meters.get(name, bar.meter)
-            own = list(shown(staff, _LAYERS))
+            own = list(outermost_shown(staff, _LAYERS))
             for position, element in enumerate(own, 1):
                 voice = Voice(name, element.get("n", str(position)), meter, self._staves[name])
                 key = voice.staff, voice.layer
@@ -230,7 +230,7 @@ def _length(bar: Bar, layers: list[Layer]) -> float:
     return full if regular else round(longest, 6)
 
 
-def _fit(bar: Bar, layers: list[Layer]) -> Fit:
+def _layers_fit_meter(bar: Bar, layers: list[Layer]) -> Fit:
     """Tells whether the layers of a bar agree with its meter and with each other."""
     if not bar.measured:
         return "regular" if _end_together(layers) else "uneven"

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from player.base.problems import Problem
-from player.base.wording import bars_listed, shortened
+from player.base.wording import bars_listed, shorten_text
 from player.mei.document import Document
 from player.mei.xml import Element
 from player.score.model import Bar, Movement
@@ -39,11 +39,11 @@ def doubts(document: Document, score: "Score", unknown_durations: list[Element])
         }
         for message, found in findings.items():
             if found:
-                yield _warning(document, score, found[0], message.format(bars=_bar_list(score, found)))
+                yield _bar_warning(document, score, found[0], message.format(bars=_bar_list(score, found)))
         for bar in bars:
             if bar.fit == "uneven" and not bar.measured:
                 message = "the voices do not end together, so they may drift apart; a note's length may be misread"
-                yield _warning(document, score, bar, message)
+                yield _bar_warning(document, score, bar, message)
                 break
     for message, elements in _not_understood(score, unknown_durations).items():
         more = f" ({len(elements):,} times in all)" if len(elements) > 1 else ""
@@ -54,16 +54,18 @@ def _not_understood(score: "Score", unknown_durations: list[Element]) -> dict[st
     """Returns the notes that cannot be played as written, by what is the matter with them."""
     found: dict[str, list[Element]] = defaultdict(list)
     for note in unknown_durations:
-        value = shortened(note.get("dur", ""), 20)
+        value = shorten_text(note.get("dur", ""), 20)
         found[f'the duration "{value}" is not understood, so that of the note before is used'].append(note)
     for note in (event.element for bar in score.bars for event in bar.events if event.sounds):
         if _PITCH_ATTRIBUTES.isdisjoint(note.keys()) and note.tag == "note":
             found["this note has no pitch, so it is silent"].append(note)
         elif note.get("pname", "c") not in STEPS:
-            found[f'the pitch "{shortened(note.get("pname", ""), 20)}" is not understood, so it is silent'].append(note)
+            found[f'the pitch "{shorten_text(note.get("pname", ""), 20)}" is not understood, so it is silent'].append(
+                note
+            )
         for holder in all_shown(note, "note", "accid") if len(note) else (note,):
             if (sign := holder.get("accid.ges") or holder.get("accid")) and sign not in ACCIDENTALS:
-                found[f'the accidental "{shortened(sign, 20)}" is drawn, but cannot be played'].append(note)
+                found[f'the accidental "{shorten_text(sign, 20)}" is drawn, but cannot be played'].append(note)
     return found
 
 
@@ -82,7 +84,7 @@ def _lost_jumps(score: "Score", movement: Movement) -> list[Bar]:
     return lost
 
 
-def _warning(document: Document, score: "Score", bar: Bar, message: str) -> Problem:
+def _bar_warning(document: Document, score: "Score", bar: Bar, message: str) -> Problem:
     if len(score.movements) > 1:
         message = f"{score.movement_name(bar.movement)}: {message}"
     return Problem("warning", document.line(bar.element), message)

@@ -17,14 +17,14 @@ def cut_at_repeat_signs(document: Document, bar: Bar, places: dict[Element, Plac
         last = parts[-1]
         place = places.get(sign)
         if place and place.bar == last.index and EPSILON_QUARTERS < place.quarters < last.quarters - EPSILON_QUARTERS:
-            parts.append(_cut(document, last, sign, places))
+            parts.append(_split_bar_at_sign(document, last, sign, places))
         elif place and len(parts) > 1 and place.quarters == 0:
             # One sign closes a repeat, and a second beside it opens the next.
             last.barlines = last.barlines._replace(left=form_of(sign))
     return parts
 
 
-def _cut(document: Document, bar: Bar, sign: Element, places: dict[Element, Place]) -> Bar:
+def _split_bar_at_sign(document: Document, bar: Bar, sign: Element, places: dict[Element, Place]) -> Bar:
     """Shortens the bar to end at the sign, and returns the rest of it."""
     at = places[sign].quarters
     rest = replace(

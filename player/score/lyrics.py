@@ -25,6 +25,7 @@ def read_syllables(document: Document, bar: Bar) -> list[Syllable]:
 
 
 def _syllables(document: Document, bar: Bar) -> Iterator[Syllable]:
+    """Yields the syllables under a bar's notes, each with its verse and whether it ends a word."""
     for event in (event for event in bar.events if event.sounds and event.origin == "file"):
         chord = xml.ancestor(event.element, "chord")
         for syl in all_shown(event.element if chord is None else chord, "syl"):

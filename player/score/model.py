@@ -133,7 +133,7 @@ class Bar:
         return self.barlines.right == "end"
 
     def beat_at(self, quarters: float) -> float:
-        """Returns the beat of the measure at this place, counted from 1."""
+        """Returns the beat of the measure at this position in quarters, counted from 1."""
         return 1 + (self.offset_quarters + quarters) * self.meter.unit / 4
 
     def quarters_per_beat(self, staff: str) -> float:
@@ -142,7 +142,7 @@ class Bar:
         return 4 / own.unit * (self.meter.quarters / own.quarters)
 
     def quarters_of_beat(self, beat: float, staff: str) -> float:
-        """Returns the place of a beat, which counts from 1 in the staff's own meter."""
+        """Returns how many quarters into the bar a beat lies. Beats count from 1 in the staff's own meter."""
         return max(0.0, (beat - 1) * self.quarters_per_beat(staff) - self.offset_quarters)
 
     def seconds_at(self, quarters: float) -> float:

@@ -35,14 +35,15 @@ def ornaments_of(score: Score) -> dict[Event, Ornament]:
     for bar in score.bars:
         for control in bar.controls:
             if control.tag in _FIGURES:
-                found |= dict.fromkeys(_ornamented(score, control), _ornament(control))
+                found |= dict.fromkeys(_ornamented_notes(score, control), _read_ornament(control))
         for event in bar.events:
             if letters := _LETTERS.get(event.element.get("ornam", "")[:1]):
                 found.setdefault(event, Ornament(*letters))
     return found
 
 
-def _ornament(control: Element) -> Ornament:
+def _read_ornament(control: Element) -> Ornament:
+    """Returns the ornament that an element describes: its figure, its direction and its accidentals."""
     form = control.get("form", "")
     # Before MEI 4, a plain mordent is the lower one and a plain turn the upper one.
     from_below = form in ("lower", "norm", "") if control.tag == "mordent" else form in ("lower", "inv")
@@ -56,7 +57,7 @@ def _ornament(control: Element) -> Ornament:
     )
 
 
-def _ornamented(score: Score, control: Element) -> list[Event]:
+def _ornamented_notes(score: Score, control: Element) -> list[Event]:
     """Returns the notes that an ornament is on: its own, and for a trill with a line, those tied under the line."""
     place = score.place_of(control)
     first = _first_note(score, score.bars[place.bar], place, control) if place else None

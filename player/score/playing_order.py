@@ -217,7 +217,7 @@ def _times(signs: Signs) -> int:
     return max(signs.group_passes, signs.times) if signs.closes else signs.group_passes
 
 
-def _marked(signs: Sequence[Signs], positions: range, function: Function, name: str) -> int | None:
+def _first_bar_with_sign(signs: Sequence[Signs], positions: range, function: Function, name: str) -> int | None:
     """Returns the first of these bars that has the sign of this name, else the first with any such sign."""
     found = [position for position in positions if function in signs[position].marks]
     named = [position for position in found if signs[position].marks[function].name == name]
@@ -226,25 +226,27 @@ def _marked(signs: Sequence[Signs], positions: range, function: Function, name: 
 
 def _segno(signs: Sequence[Signs], jump: int, name: str) -> int:
     """Returns the position of the segno that the dal segno at `jump` goes back to, or 0 if there is none."""
-    return _marked(signs, range(jump, -1, -1), "segno", name) or 0
+    return _first_bar_with_sign(signs, range(jump, -1, -1), "segno", name) or 0
 
 
 def _stops(signs: Sequence[Signs], target: int, jump: int) -> set[int]:
     """Returns the bars after any of which the second time through ends."""
 
-    def having(function: Function) -> set[int]:
+    def positions_with_sign(function: Function) -> set[int]:
         return {position for position in range(target, jump + 1) if function in signs[position].marks}
 
     instruction = signs[jump].jump
     assert instruction
     has_coda = jump + 1 < len(signs)
-    fine = having("fine")
-    coda = _leading_to_next_coda(signs, having("toCoda") or (having("coda") if has_coda else set()), jump)
-    segno = having("segno") - {target} if instruction.function == "daCapo" else set()
+    fine = positions_with_sign("fine")
+    coda = _leading_to_next_coda(
+        signs, positions_with_sign("toCoda") or (positions_with_sign("coda") if has_coda else set()), jump
+    )
+    segno = positions_with_sign("segno") - {target} if instruction.function == "daCapo" else set()
     if marked := {"fine": fine, "coda": coda, "segno": segno}.get(instruction.goal or "") or fine | coda:
         return marked
     # With nothing marked, a minuet ends where its trio begins, and anything else at a final barline.
-    if trio := having("trio") - {target}:
+    if trio := positions_with_sign("trio") - {target}:
         return {min(trio) - 1}
     return {position for position in range(target, jump) if signs[position].is_final}
 
@@ -265,4 +267,4 @@ def _after_the_jump(signs: Sequence[Signs], jump: int, stop: Signs) -> int:
     """Returns where the music goes on from `stop`. What is written after a jump is played, called a coda or not."""
     if "fine" in stop.marks:
         return jump + 1
-    return _marked(signs, range(jump + 1, len(signs)), "coda", _coda_name(stop)) or jump + 1
+    return _first_bar_with_sign(signs, range(jump + 1, len(signs)), "coda", _coda_name(stop)) or jump + 1

@@ -68,13 +68,13 @@ def is_shown(element: Element) -> bool:
     return True
 
 
-def shown(element: Element, names: frozenset[str]) -> Iterator[Element]:
+def outermost_shown(element: Element, names: frozenset[str]) -> Iterator[Element]:
     """Yields the outermost elements of the text with these names inside `element`."""
     for child in shown_children(element):
         if child.tag in names:
             yield child
         elif child.tag != "annot":
-            yield from shown(child, names)
+            yield from outermost_shown(child, names)
 
 
 def all_shown(element: Element, *names: str) -> Iterator[Element]:
@@ -99,10 +99,11 @@ def shown_text(element: Element) -> str:
     """Returns the words of a direction or a syllable on one line, without the other readings."""
     if next(element.iter(*_MAY_HIDE), None) is None:
         return xml.plain_text(element)
-    return xml.folded("".join(_shown_pieces(element)))
+    return xml.fold_white_space("".join(_shown_pieces(element)))
 
 
 def _shown_pieces(element: Element) -> Iterator[str]:
+    """Yields the words inside an element in pieces, without the readings that are not shown."""
     text = list(shown_children(element))
     # Between the readings of an apparatus there is only indentation.
     has_own_text = element.tag not in ("app", "rdgGrp", "choice", "subst")

@@ -10,7 +10,7 @@ from player.mei.xml import Element
 from player.score.copies import Copies
 from player.score.mensural import Mensuration, is_mensural_value
 from player.score.model import Event, Meter, RepeatSign
-from player.score.readings import shown, shown_children
+from player.score.readings import outermost_shown, shown_children
 from player.score.tuplets import TIMED_TAGS, Step, tuplet_ratio
 
 _QUARTERS = {"maxima": 32.0, "long": 16.0, "breve": 8.0} | {str(2**power): 4 / 2**power for power in range(12)}
@@ -79,7 +79,7 @@ def written_quarters(value: str) -> float | None:
     return _QUARTERS.get(value)
 
 
-def dotted(quarters: float, dots: float) -> float:
+def dotted_quarters(quarters: float, dots: float) -> float:
     """Returns a length with so many dots added."""
     return float(quarters * (2 - 0.5 ** min(max(dots, 0), _MAX_DOTS)))
 
@@ -107,12 +107,12 @@ class LayerReader:
                 self._layer.onsets[written] = self._layer.padded_quarters
                 child = self._copies.written_out(written)
             if child.tag in _TIMED:
-                self._timed(child, ratio, grace or child.get("grace") is not None)
+                self._read_with_duration(child, ratio, grace or child.get("grace") is not None)
             else:
                 self._layer.onsets[child] = self._layer.padded_quarters
-                self._untimed(child, ratio, grace)
+                self._read_without_duration(child, ratio, grace)
 
-    def _untimed(self, element: Element, ratio: float, grace: bool) -> None:
+    def _read_without_duration(self, element: Element, ratio: float, grace: bool) -> None:
         """Reads what has no `@dur`: a group of notes, a sign that stands for some, or a change of mensuration."""
         name = element.tag
         meter = self._voice.meter
@@ -157,13 +157,13 @@ class LayerReader:
         if original is None or original.xpath("descendant-or-self::*[@sameas][not(self::note)]"):
             return
         reader = LayerReader(self._document, self._copies, self._tuplet_ratios, self._voice)
-        reader._untimed(original, ratio, grace=False)
+        reader._read_without_duration(original, ratio, grace=False)
         self._advance(reader._layer.padded_quarters)
 
     def _advance(self, quarters: float) -> None:
         self._layer.quarters = self._layer.padded_quarters = self._layer.padded_quarters + quarters
 
-    def _timed(self, element: Element, ratio: float, grace: bool) -> None:
+    def _read_with_duration(self, element: Element, ratio: float, grace: bool) -> None:
         """Reads a note, chord, rest or space, adds its events, and moves past it."""
         layer = self._layer
         name = element.tag
@@ -172,7 +172,7 @@ class LayerReader:
         notes = [element]
         carrier = element
         if name in ("chord", "tabGrp"):
-            notes = [self._copies.written_out(note) for note in shown(element, _NOTES)]
+            notes = [self._copies.written_out(note) for note in outermost_shown(element, _NOTES)]
             carrier = next((e for e in (element, *notes) if "dur" in e.attrib), element)
             grace = grace or any("grace" in note.attrib for note in notes)
         quarters = 0.0 if grace else self._quarters(carrier, ratio)
@@ -195,7 +195,7 @@ class LayerReader:
         """Returns the length of a note under tuplets of this ratio. One with no `@dur` is as long as the last."""
         state = self._voice.state
         if self._voice.is_as_performed and (performed := _QUARTERS.get(element.get("dur.ges", ""))):
-            return dotted(performed, xml.number(element, "dots.ges", "dots") or 0) * ratio
+            return dotted_quarters(performed, xml.number(element, "dots.ges", "dots") or 0) * ratio
         if not (value := element.get("dur")):
             if element.tag == "nc":
                 return ratio
@@ -207,8 +207,8 @@ class LayerReader:
             if value:
                 self._layer.unknown_durations.append(element)
             return self._previous_quarters * ratio
-        dots = xml.number(element, "dots") or (len(list(shown(element, _DOTS))) if len(element) else 0)
-        self._previous_quarters = dotted(_QUARTERS[value], dots) if dots else _QUARTERS[value]
+        dots = xml.number(element, "dots") or (len(list(outermost_shown(element, _DOTS))) if len(element) else 0)
+        self._previous_quarters = dotted_quarters(_QUARTERS[value], dots) if dots else _QUARTERS[value]
         # Some files give the ratio of a tuplet on each of its notes instead.
         if ratio == 1 and element.get("numbase"):
             ratio = tuplet_ratio(element)

@@ -65,7 +65,7 @@ def read_signs(
         if right.left in CLOSES_REPEAT:
             before.closes = True
     _count_repeats(controls, signs)
-    for group in _groups(_lengthened(_endings(measures), signs)):
+    for group in _groups(_extend_endings_to_repeats(_endings(measures), signs)):
         _mark_endings(_counted_from_one(group, signs), signs)
     _mark_repeats_after_jump(signs)
     return signs
@@ -156,7 +156,7 @@ def _passes(ending: Element) -> frozenset[int]:
     return frozenset()
 
 
-def _lengthened(endings: list[_Ending], signs: list[Signs]) -> list[_Ending]:
+def _extend_endings_to_repeats(endings: list[_Ending], signs: list[Signs]) -> list[_Ending]:
     """Lengthens each ending up to its repeat sign. A bracket is often drawn over only the first bars of a long one."""
     for ending, following in zip(endings, [*endings[1:], None], strict=False):
         if signs[ending.last].closes or signs[ending.last].jump:

@@ -54,16 +54,16 @@ def bar_end(score: Score, bar: int) -> Place:
 def as_end(score: Score, place: Place) -> Place:
     """Returns a place as the end of a passage: a barline becomes the end of the bar before it."""
     is_barline = place.quarters < EPSILON_QUARTERS and place.bar > 0
-    return bar_end(score, place.bar - 1) if is_barline else min(_rounded(place), bar_end(score, place.bar))
+    return bar_end(score, place.bar - 1) if is_barline else min(_round_place(place), bar_end(score, place.bar))
 
 
 def as_start(score: Score, place: Place) -> Place:
     """Returns a place as the start of a passage: a barline becomes the start of the bar after it."""
     is_barline = place.quarters > score.bars[place.bar].quarters - EPSILON_QUARTERS and place.bar + 1 < len(score.bars)
-    return Place(place.bar + 1) if is_barline else _rounded(place)
+    return Place(place.bar + 1) if is_barline else _round_place(place)
 
 
-def _rounded(place: Place) -> Place:
+def _round_place(place: Place) -> Place:
     """Rounds a place as finely as a beat is written in the file."""
     return Place(place.bar, round(place.quarters, 4))
 

@@ -25,7 +25,7 @@ def scores(document: Document) -> list[Element]:
 def movement_label(score: Element) -> str:
     """Returns the label of the nearest `mdiv` or `music` that has one, or an empty text."""
     for outer in score.iterancestors("mdiv", "music"):
-        if label := xml.folded(outer.get("label")):
+        if label := xml.fold_white_space(outer.get("label")):
             return label
     return ""
 
@@ -38,4 +38,4 @@ def part_names(document: Document) -> list[str]:
 
 def _part_name(part: Element) -> str:
     labels = (e.get("label") or xml.plain_text(e) for e in part.xpath(".//staffDef[@label]|.//staffDef/label"))
-    return xml.folded(part.get("label") or next(labels, ""))
+    return xml.fold_white_space(part.get("label") or next(labels, ""))

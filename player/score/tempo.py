@@ -7,7 +7,7 @@ from player.mei import xml
 from player.mei.xml import Element
 from player.score.model import DEFAULT_QUARTERS_PER_MINUTE, Bar, Place, TempoStep
 from player.score.readings import all_shown, shown_children
-from player.score.rhythm import dotted
+from player.score.rhythm import dotted_quarters
 
 # Unicode's notes, then SMuFL's metronome notes and ordinary notes (stem up and down).
 _NOTE_QUARTERS = {
@@ -33,10 +33,13 @@ def marked_tempo(element: Element, meter_unit: float) -> float | None:
         return 60e6 / microseconds
     if rate := xml.positive(element, "mm"):
         unit = {"breve": 0.5, "long": 0.25}.get(element.get("mm.unit", "")) or xml.positive(element, "mm.unit")
-        return rate * dotted(4 / (unit or meter_unit), xml.positive(element, "mm.dots") or 0)
+        return rate * dotted_quarters(4 / (unit or meter_unit), xml.positive(element, "mm.dots") or 0)
     if element.tag == "tempo" and (mark := _MARK.search(_text_with_symbols(element))):
         beat = _NOTE_QUARTERS[mark["note"]] if mark["note"] else 4 / meter_unit
-        return float(mark["rate"].replace(",", ".")) * dotted(beat, len("".join((mark["dots"] or "").split()))) or None
+        return (
+            float(mark["rate"].replace(",", ".")) * dotted_quarters(beat, len("".join((mark["dots"] or "").split())))
+            or None
+        )
     return None
 
 

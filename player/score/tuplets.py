@@ -79,16 +79,16 @@ class Tuplets:
         message = "the notes of this tuplet cannot be found, so they keep their full lengths"
         return [self._document.problem("warning", span, message) for span in self._unplaced]
 
-    def _named(self, span: Element, attribute: str) -> list[Element]:
+    def _notes_pointed_at(self, span: Element, attribute: str) -> list[Element]:
         """Returns the notes that an attribute points at. A note of a chord stands for the chord."""
         elements = (self._document.ids.get(name) for name in xml.pointers(span, attribute))
         return list(dict.fromkeys(_chord_or_note(element) for element in elements if element is not None))
 
     def _members_by_id(self, span: Element) -> list[Element]:
         """Returns the notes of a `tupletSpan` that names them by `@startid` and `@endid`, or by `@plist`."""
-        ends = self._named(span, "startid")[:1] + self._named(span, "endid")[:1]
+        ends = self._notes_pointed_at(span, "startid")[:1] + self._notes_pointed_at(span, "endid")[:1]
         if len(ends) < 2:
-            return self._named(span, "plist")
+            return self._notes_pointed_at(span, "plist")
         order = self._document.order
         layers = dict.fromkeys(layer for end in ends if (layer := xml.ancestor(end, "layer")) is not None)
         timed = (element for layer in layers for element in _timed_in(layer))
@@ -98,7 +98,7 @@ class Tuplets:
         """Returns a `tupletSpan` with its staff and layer, which any note that it names decides."""
         staff = next(iter(span.get("staff", "").split()), "1")
         layer = next(iter(span.get("layer", "").split()), None)
-        for end in self._named(span, "startid") + self._named(span, "endid"):
+        for end in self._notes_pointed_at(span, "startid") + self._notes_pointed_at(span, "endid"):
             for holder in end.iterancestors("staff", "layer"):
                 if holder.tag == "staff":
                     staff = holder.get("n", staff)
@@ -145,7 +145,7 @@ class Tuplets:
         if first is None or not steps:
             return []
         elements = [step.element for step in steps]
-        last_notes = [note for note in self._named(span.element, "endid") if note in elements]
+        last_notes = [note for note in self._notes_pointed_at(span.element, "endid") if note in elements]
         bars_on, end_beat = _end_beat(span.element)
         if last_notes:
             return elements[first : elements.index(last_notes[0]) + 1]
@@ -165,7 +165,7 @@ class Tuplets:
 
     def _first_step(self, span: Element, steps: list[Step], meter: Meter) -> int | None:
         """Returns the index of the step at which a span starts, if it starts in this layer."""
-        first_notes = self._named(span, "startid")
+        first_notes = self._notes_pointed_at(span, "startid")
         beat = xml.number(span, "tstamp")
         for index, step in enumerate(steps):
             if step.element in first_notes:

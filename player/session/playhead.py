@@ -16,8 +16,8 @@ class Playhead:
         self.moved: Notifier[()] = Notifier()
         """The position changed, by playing or by a seek."""
         self.seeked: Notifier[()] = Notifier()
-        self.key_changed: Notifier[()] = Notifier()
-        """Playback has come to a movement that sounds in another key."""
+        self.pitch_offset_changed: Notifier[()] = Notifier()
+        """Playback has come to a movement with another pitch offset (`cents`)."""
         self.fired: Notifier[Cue] = Notifier()
         """Playback has reached an annotation."""
         self.timeline: Timeline | None = None
@@ -55,12 +55,15 @@ class Playhead:
         self.position = None
 
     def place_at(self, seconds: float) -> None:
-        """Sets the time and the position, and announces nothing but a change of key."""
+        """Sets the playhead's time, and its position in the score, without announcing a move or firing cues.
+
+        It emits only `pitch_offset_changed`, if the music there sounds at another distance from the written pitch.
+        """
         cents_before = self.cents
         self.seconds = seconds
         self.position = self.timeline.score_map.position(seconds) if self.timeline else None
         if self.cents != cents_before:
-            self.key_changed.emit()
+            self.pitch_offset_changed.emit()
 
     def jump_to(self, seconds: float) -> None:
         """Moves to where a seek has led, without firing the cues in between."""

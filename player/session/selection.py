@@ -15,7 +15,7 @@ from player.sync.occurrences import occurrences
 from player.sync.timeline import Band
 
 
-def _toggled(elements: Collection[Element], element: Element) -> list[Element]:
+def _toggle_element(elements: Collection[Element], element: Element) -> list[Element]:
     """Returns the elements without this one if it is among them, and otherwise with it at the end."""
     if element in elements:
         return [one for one in elements if one is not element]
@@ -44,7 +44,7 @@ class Selection:
 
     @property
     def bands(self) -> list[Band]:
-        """The selected clips, as the timeline draws them."""
+        """The bands of the selected clips."""
         timeline = self._session.timeline
         return [band for band in timeline.bands if band.clip.element in self.items] if timeline and self.items else []
 
@@ -120,7 +120,7 @@ class Selection:
 
     def toggle_item(self, element: Element) -> None:
         """Adds a clip, span or point to the selection, or takes it out."""
-        self.set_items(_toggled(self.items, element))
+        self.set_items(_toggle_element(self.items, element))
 
     def set_music(self, elements: list[Element]) -> None:
         """Selects these bars and notes instead of the present ones."""
@@ -160,7 +160,7 @@ class Selection:
 
     def toggle_music(self, element: Element) -> None:
         """Adds a bar or note to the selection, or takes it out."""
-        self.set_music(_toggled(self.music, element))
+        self.set_music(_toggle_element(self.music, element))
 
     def extend_bars_to(self, bar: int) -> None:
         """Selects the bars from the first selected one, or else the sounding one, to the one with this index."""

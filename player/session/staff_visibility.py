@@ -41,7 +41,7 @@ class StaffVisibility:
         session.timeline_changed.connect(self._read_sections)
         session.edited.connect(self._read_sections)
         session.playhead.moved.connect(self._follow)
-        session.playhead.key_changed.connect(self._apply)
+        session.playhead.pitch_offset_changed.connect(self._apply)
         session.options.switched["one_line"].connect(self._apply)
         session.options.switched["recording_key"].connect(self._apply)
 

@@ -52,7 +52,7 @@ def collect_anchors(recording: Recording, table: PointTable, index: TargetIndex,
     kept = [
         s
         for s in starts
-        if _agrees(s, points, routes) and not _outranked(s, rivals[s.target.score_quarters], points, routes)
+        if _agrees(s, points, routes) and not _is_outranked(s, rivals[s.target.score_quarters], points, routes)
     ]
     rows = np.array(
         [(s.seconds, s.target.bar, s.target.written_s, s.target.score_quarters, 0, 0, 0) for s in kept]
@@ -151,7 +151,7 @@ def _without_strays(table: PointTable) -> AnchorRows:
     return rows[keep]
 
 
-def _outranked(start: _Start, rivals: list[_Start], points: AnchorRows, routes: RouteMap) -> bool:
+def _is_outranked(start: _Start, rivals: list[_Start], points: AnchorRows, routes: RouteMap) -> bool:
     """Tells whether a point, or a clip further in, times the same place on the same pass."""
     same_pass_s = _REPEAT_SHARE * routes.shortest_return_s(start.target.bar)
     until_s = min(start.seconds + same_pass_s, start.end_s)

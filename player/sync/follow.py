@@ -115,7 +115,7 @@ class _Follower:
         self._visit_starts = np.flatnonzero(opens)
         self._builder = ScoreMapBuilder(score, anchors, self._visit_starts, grace_notes(table))
 
-    def _at(self, rows: NDArray[np.intp]) -> list[_Anchor]:
+    def _anchors_in_rows(self, rows: NDArray[np.intp]) -> list[_Anchor]:
         """Returns the anchors in these rows."""
         chosen = self._anchors[rows]
         columns = chosen[:, SECONDS].tolist(), chosen[:, BAR].astype(int).tolist(), chosen[:, WRITTEN_S].tolist()
@@ -127,8 +127,8 @@ class _Follower:
         bars = self._score.bars
         if not len(self._anchors):
             return ScoreMap(self._score, [], [], [], self._anchors)
-        firsts = self._at(self._visit_starts)
-        lasts = self._at(np.append(self._visit_starts[1:], 0) - 1)
+        firsts = self._anchors_in_rows(self._visit_starts)
+        lasts = self._anchors_in_rows(np.append(self._visit_starts[1:], 0) - 1)
         self._legs = list(zip(lasts, firsts[1:], strict=False))
         beam = [_Guess(0.0, self._routes.steps_of(firsts[0].bar)[0], None)]
         early_ends_s: dict[int, float] = {}
@@ -173,7 +173,7 @@ class _Follower:
         change = log(taken_s / written_s) - before.log_pace
         if abs(change) >= _OBVIOUS_CHANGE:
             return None
-        return _Guess(before.cost, step, _remembered(before.log_pace, change, written_s), None, False, before)
+        return _Guess(before.cost, step, _expected_log_pace(before.log_pace, change, written_s), None, False, before)
 
     def _clip_end_s(self, seconds: float, at_most_s: float = inf) -> float | None:
         """Returns the latest end, up to `at_most_s`, among the clips that hold this time."""
@@ -222,15 +222,17 @@ class _Follower:
         changes_movement = self._score.bars[leg.start.bar].movement != self._score.bars[leg.stop.bar].movement
         found = []
         if leg.closes_movement:
-            found = [self._priced(before, leg, route, landing) for route in routes.routes(step, movement_ends)]
+            found = [self._guess_with_cost(before, leg, route, landing) for route in routes.routes(step, movement_ends)]
         else:
             for start in routes.steps_of(leg.start.bar):
                 extra = 0.0 if start == step else _OTHER_PASS_COST
-                found += [self._priced(before, leg, r, r.arrival, extra) for r in routes.routes(start, arrivals)]
+                found += [
+                    self._guess_with_cost(before, leg, r, r.arrival, extra) for r in routes.routes(start, arrivals)
+                ]
             if changes_movement and (not found or routes.movement_end(landing - 1) == landing):
                 # Movements may be left out, or played in another order.
                 ends = routes.routes(step, movement_ends)
-                found += [self._priced(before, leg, route, landing, _OTHER_PASS_COST) for route in ends]
+                found += [self._guess_with_cost(before, leg, route, landing, _OTHER_PASS_COST) for route in ends]
         yield from self._without_impossible(found, before, leg)
         if not found or (
             before.log_pace is not None and not routes.follows(routes.bar_at[step], routes.bar_at[landing])
@@ -273,7 +275,7 @@ class _Follower:
                 paces.append(log(taken_s / written_s))
         return paces
 
-    def _priced(self, before: _Guess, leg: _Leg, route: Route, landing: int, extra: float = 0.0) -> _Guess:
+    def _guess_with_cost(self, before: _Guess, leg: _Leg, route: Route, landing: int, extra: float = 0.0) -> _Guess:
         """Returns the guess that takes `route` over a leg to the step `landing`, at the cost of its change of pace."""
         written_s = route.seconds - leg.start.written_s
         written_s += 0.0 if leg.closes_movement else leg.stop.written_s
@@ -290,7 +292,7 @@ class _Follower:
             return _Guess(cost + _WRITTEN_TEMPO_WEIGHT * abs(log_pace), landing, believable, route, False, before)
         change = log_pace - before.log_pace
         felt = min(max(change, -2 * _ODD_BAR_COST), 2 * _ODD_BAR_COST) if adjacent else change
-        remembered = _remembered(before.log_pace, felt, max(written_s, 0.0))
+        remembered = _expected_log_pace(before.log_pace, felt, max(written_s, 0.0))
         return _Guess(
             cost + min(abs(change), _ODD_BAR_COST if adjacent else inf), landing, remembered, route, False, before
         )
@@ -330,6 +332,6 @@ class _Follower:
         builder.stop_at(limit_s, holds_last_bar=clip_end_s is not None)
 
 
-def _remembered(log_pace: float, change: float, written_s: float) -> float:
+def _expected_log_pace(log_pace: float, change: float, written_s: float) -> float:
     """Returns the log pace to expect after a stretch of changed pace. A short one, such as a fermata, counts little."""
     return log_pace + change * written_s / (written_s + _PACE_MEMORY_WRITTEN_S)

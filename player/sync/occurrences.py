@@ -33,6 +33,7 @@ def all_occurrences(score_map: ScoreMap, passages: Iterable[Passage]) -> list[li
 
 
 def _occurrences(score: Score, score_map: ScoreMap, passage: Passage) -> list[tuple[float, float]]:
+    """Returns the begin and the end, in seconds, of each time that a passage is played."""
     start, end, _ = passage
     found: list[tuple[float, float]] = []
     last_index = -2

@@ -130,15 +130,15 @@ class RouteMap:
             fork_index = bisect_left(self._forks, start)
             fork = self._forks[fork_index] if fork_index < len(self._forks) else len(self.bar_at)
             for route in so_far:
-                yield from (self._extended(route, end, end) for end in arrivals if start <= end <= fork)
+                yield from (self._extend_route(route, end, end) for end in arrivals if start <= end <= fork)
                 if fork < arrivals[-1]:
                     for landing in (fork + 1, *self._skips[fork]):
-                        longer = self._extended(route, fork + 1, landing)
+                        longer = self._extend_route(route, fork + 1, landing)
                         known = pending.setdefault(landing, {})
                         length = round(longer.seconds, 6)
                         known[length] = min(longer, known.get(length, longer), key=lambda r: r.skips)
 
-    def _extended(self, route: Route, stop: int, landing: int) -> Route:
+    def _extend_route(self, route: Route, stop: int, landing: int) -> Route:
         """Returns a route continued up to the step `stop`, and then to `landing`, by a skip if they differ."""
         seconds = route.seconds + self._starts_s[stop] - self._starts_s[route.arrival]
         skips = route.skips if landing == stop else route.skips + 1

@@ -43,7 +43,7 @@ class Band:
 
 
 class SpanBand(NamedTuple):
-    """One time that a span is played."""
+    """A span as it is drawn for one time that it is played: with a begin, an end and a lane."""
 
     span: ScoreSpan
     begin_s: float
@@ -116,6 +116,7 @@ class Timeline:
 
     @cached_property
     def end_s(self) -> float:
+        """The timeline's end: the recording's stated end, or else after its last bar, clip or point."""
         if self.recording and self.recording.end is not None:
             return float(self.recording.end)
         ends = [self.begin_s, *(one.end_s for one in self.score_map.passes[-1:])]

@@ -31,7 +31,7 @@ def _verses(syllables: list[Syllable], staff: str) -> list[int]:
     return sorted({one.verse for one in syllables if one.staff == staff})
 
 
-def sung(score_map: ScoreMap, bar: int, lap: int) -> list[Syllable]:
+def sung_syllables(score_map: ScoreMap, bar: int, lap: int) -> list[Syllable]:
     """Returns the syllables of a bar that are sung on this lap. Each time through takes the next verse."""
     own = score_map.score.lyrics.get(bar, [])
     verses = {staff: _verses(own, staff) for staff in {one.staff for one in own}}
@@ -42,7 +42,7 @@ def unsung(score_map: ScoreMap, bar: int, lap: int) -> list[Syllable]:
     """Returns the syllables of a bar's other verses. A bar played only once has none: they may be a translation."""
     if len(score_map.passes_of(bar)) < 2:
         return []
-    heard = sung(score_map, bar, lap)
+    heard = sung_syllables(score_map, bar, lap)
     return [one for one in score_map.score.lyrics.get(bar, []) if one not in heard]
 
 
@@ -64,7 +64,7 @@ def sounding_syllables(score_map: ScoreMap, position: Position) -> list[tuple[in
     found = []
     for number in range(position.number, max(position.number - _BARS_HELD, -1), -1):
         bar = score_map.passes[number].bar
-        for one in reversed(sung(score_map, bar, lap_of(score_map, number))):
+        for one in reversed(sung_syllables(score_map, bar, lap_of(score_map, number))):
             if one.staff in waiting and (number < position.number or one.onset <= position.quarters + 1e-3):
                 waiting.remove(one.staff)
                 found.append((bar, one))
@@ -81,7 +81,7 @@ def sung_lines(score_map: ScoreMap) -> list[SungLine]:
     is_open = False
     for number, played in enumerate(score_map.passes):
         bar = score_map.score.bars[played.bar]
-        own = sung(score_map, played.bar, lap_of(score_map, number))
+        own = sung_syllables(score_map, played.bar, lap_of(score_map, number))
         if own and not (is_open and any(one.staff == staff for one in own)):
             staff = min((one.staff for one in own), key=lambda n: n.zfill(9))
             is_open = False

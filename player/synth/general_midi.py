@@ -37,23 +37,23 @@ _LABELS = {
 }  # fmt: skip
 
 
-def _plain(name: str) -> str:
+def _comparable_name(name: str) -> str:
     """Returns a name in lower case with only its letters and digits, for comparing."""
     return re.sub(r"[^a-z0-9]", "", name.casefold())
 
 
-_PROGRAM_NUMBERS = {_plain(name): number for number, name in enumerate(_PROGRAMS.split())}
-_DRUM_KEYS = {_plain(name): key for key, name in enumerate(_DRUMS.split(), 35)}
+_PROGRAM_NUMBERS = {_comparable_name(name): number for number, name in enumerate(_PROGRAMS.split())}
+_DRUM_KEYS = {_comparable_name(name): key for key, name in enumerate(_DRUMS.split(), 35)}
 
 
 def program_named(name: str) -> int | None:
     """Returns the program number, from 0, for a General MIDI name such as `Acoustic_Grand_Piano`."""
-    return _PROGRAM_NUMBERS.get(_plain(name))
+    return _PROGRAM_NUMBERS.get(_comparable_name(name))
 
 
 def drum_named(name: str) -> int | None:
     """Returns the MIDI note number for a General MIDI drum name such as `Side_Stick`."""
-    return _DRUM_KEYS.get(_plain(name))
+    return _DRUM_KEYS.get(_comparable_name(name))
 
 
 def program_for_label(label: str) -> int | None:

@@ -44,7 +44,7 @@ def _percent(text: str | None) -> float | None:
     return min(max(float(found[1]) / 100, -1.0), 1.0) if found else None
 
 
-def _first(*values: int | None) -> int | None:
+def _first_not_none(*values: int | None) -> int | None:
     """Returns the first value that is not None."""
     return next((value for value in values if value is not None), None)
 
@@ -58,17 +58,23 @@ def _with_definition(old: Instrument, definition: Element, version: int) -> Inst
     hinted = program_for_label(f"{definition.get('n', '')} {definition.get('label', '')}")
     return replace(
         old,
-        program=_first(midi_value(definition.get("midi.instrnum")), program_named(name or ""), hinted, old.program),
-        channel=_first(channel_value(definition.get("midi.channel"), version), DRUM_CHANNEL if drum else old.channel),
-        volume=_first(midi_value(volume), None if loudness is None else round(127 * max(loudness, 0)), old.volume),
-        pan=_first(midi_value(pan), None if side is None else round(63.5 + 63.5 * side), old.pan),
+        program=_first_not_none(
+            midi_value(definition.get("midi.instrnum")), program_named(name or ""), hinted, old.program
+        ),
+        channel=_first_not_none(
+            channel_value(definition.get("midi.channel"), version), DRUM_CHANNEL if drum else old.channel
+        ),
+        volume=_first_not_none(
+            midi_value(volume), None if loudness is None else round(127 * max(loudness, 0)), old.volume
+        ),
+        pan=_first_not_none(midi_value(pan), None if side is None else round(63.5 + 63.5 * side), old.pan),
         drum=drum,
     )
 
 
 def _label(element: Element) -> str:
     label = element.find("label")
-    return xml.folded(element.get("label")) if label is None else xml.plain_text(label)
+    return xml.fold_white_space(element.get("label")) if label is None else xml.plain_text(label)
 
 
 def redefine(staves: dict[str, Instrument], definition: Element, document: Document) -> None:
@@ -82,8 +88,8 @@ def redefine(staves: dict[str, Instrument], definition: Element, document: Docum
         holders = [*reversed(list(staff.iterancestors("staffGrp"))), staff]
         old = staves[name]
         labels = [text for holder in holders if (text := _label(holder))]
-        guessed = _first(*(program_for_label(text) for text in reversed(labels)))
-        new = replace(old, name=" ".join(labels) or old.name, program=_first(old.program, guessed))
+        guessed = _first_not_none(*(program_for_label(text) for text in reversed(labels)))
+        new = replace(old, name=" ".join(labels) or old.name, program=_first_not_none(old.program, guessed))
         new = replace(new, ppq=xml.positive(staff, "ppq") or old.ppq)
         for holder in (*holders, *staff.findall("layerDef")[:1]):
             one = document.ids.get(xml.pointer(holder, "instr") or "", holder.find("instrDef"))

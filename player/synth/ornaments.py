@@ -6,7 +6,7 @@ from player.mei import xml
 from player.mei.xml import Element
 from player.score.model import Bar
 from player.score.pitches import Note
-from player.score.rhythm import dotted, written_quarters
+from player.score.rhythm import dotted_quarters, written_quarters
 
 _ORNAMENT_NOTE_S = 0.07
 _QUICKEST_STROKE_S = 0.03
@@ -30,15 +30,15 @@ def strokes_of(note: Note, bar: Bar, start_s: float, end_s: float) -> list[Strok
         element = parent
         parent = element.getparent()
     if parent is not None and parent.tag == "fTrem":
-        return _alternating(note, bar, element, parent)
+        return _two_note_tremolo_strokes(note, bar, element, parent)
     holder = parent if parent is not None and parent.tag == "bTrem" else None
     if holder is None and "stem.mod" not in element.attrib:
         return []
     count = _stroke_count(element, holder)
-    return _even(bar, note.event.onset, note.event.duration, count, note.pitch) if count > 1 else []
+    return _equal_strokes(bar, note.event.onset, note.event.duration, count, note.pitch) if count > 1 else []
 
 
-def _even(bar: Bar, onset: float, quarters: float, count: int, pitch: int) -> list[Stroke]:
+def _equal_strokes(bar: Bar, onset: float, quarters: float, count: int, pitch: int) -> list[Stroke]:
     """Returns `count` equal strokes over a stretch of the bar, or fewer if they would be too quick to hear."""
     length_s = bar.seconds_at(onset + quarters) - bar.seconds_at(onset)
     while count > 2 and length_s / count < _QUICKEST_STROKE_S:
@@ -52,15 +52,15 @@ def _unit_quarters(holder: Element | None) -> float | None:
     return None if holder is None else written_quarters(holder.get("unitdur") or holder.get("measperf", ""))
 
 
-def _written(element: Element) -> tuple[float, float]:
+def _written_quarters(element: Element) -> tuple[float, float]:
     """Returns a note's written value in quarters, without and with its dots."""
     plain = written_quarters(element.get("dur", "")) or 1.0
-    return plain, dotted(plain, min(xml.number(element, "dots") or 0, 4))
+    return plain, dotted_quarters(plain, min(xml.number(element, "dots") or 0, 4))
 
 
 def _stroke_count(element: Element, holder: Element | None) -> int:
     """Returns how many strokes a note with slashes has. `holder` is the `bTrem` around it, if any."""
-    plain, whole = _written(element)
+    plain, whole = _written_quarters(element)
     marks = (inner.get("stem.mod", "") for inner in element.iter("chord", "note"))
     slashes = next((int(mark[0]) for mark in marks if mark[:1].isdecimal()), 0)
     unit = _unit_quarters(holder)
@@ -72,18 +72,18 @@ def _stroke_count(element: Element, holder: Element | None) -> int:
     return round(in_a_tuplet) if in_a_tuplet and count <= in_a_tuplet <= 2 * count else count
 
 
-def _alternating(note: Note, bar: Bar, element: Element, holder: Element) -> list[Stroke]:
+def _two_note_tremolo_strokes(note: Note, bar: Bar, element: Element, holder: Element) -> list[Stroke]:
     """Returns one note's strokes in a tremolo between two notes (`fTrem`).
 
     Each of the two is written with the length of both, and has been given half of it.
     """
-    _, whole = _written(element)
+    _, whole = _written_quarters(element)
     beams = xml.positive(holder, "beams", "slash") or 3
     count = 2 * max(1, round(whole / (_unit_quarters(holder) or 1 / 2 ** min(beams, 6)) / 2))
     is_second = next(element.itersiblings("note", "chord", preceding=True), None) is not None
     event = note.event
     onset = event.onset - event.duration if is_second else event.onset
-    strokes = _even(bar, onset, 2 * event.duration, count, note.pitch)
+    strokes = _equal_strokes(bar, onset, 2 * event.duration, count, note.pitch)
     return strokes[1::2] if is_second else strokes[::2]
 
 

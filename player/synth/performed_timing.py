@@ -8,7 +8,7 @@ from player.mei.timevalues import TimeValueError, read_time
 from player.mei.xml import Element
 from player.score.model import Bar, Event
 from player.score.readings import all_shown
-from player.score.rhythm import dotted, written_quarters
+from player.score.rhythm import dotted_quarters, written_quarters
 
 _MEASURED = re.compile(r"(\d{1,9}(?:\.\d+)?)(\.*)([prbs])")
 _GESTURAL = frozenset(["tstamp.real", "tstamp.ges", "dur.real", "dur.ppq", "dur.ges", "artic", "vel"])
@@ -51,9 +51,9 @@ def _measured_quarters(value: str, bar: Bar, start: float, ppq: float | None) ->
     dots = len(found[2])
     unit = found[3]
     if unit == "p":
-        return dotted(count / ppq, dots) if ppq else None
+        return dotted_quarters(count / ppq, dots) if ppq else None
     if unit == "r":
-        return dotted(4 / count if count else 8, dots)
+        return dotted_quarters(4 / count if count else 8, dots)
     return count * 4 / bar.meter.unit if unit == "b" else bar.quarters_at(bar.seconds_at(start) + count) - start
 
 
@@ -92,7 +92,7 @@ def duration_quarters(event: Event, bar: Bar, start: float, ppq: float | None) -
         value = holder.get("dur.ges", "")
         quarters = clicks / ppq if clicks and ppq else _measured_quarters(value, bar, start, ppq)
         if not quarters and (plain := written_quarters(value)):
-            quarters = dotted(plain, xml.number(holder, "dots.ges", "dots") or 0)
+            quarters = dotted_quarters(plain, xml.number(holder, "dots.ges", "dots") or 0)
         if quarters:
             # Converters repeat the written length here; that must not undo a staccato.
             return articulated if abs(quarters - event.duration) < 1e-3 else quarters

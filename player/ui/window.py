@@ -20,7 +20,7 @@ from player.ui.analysis.feature import AnalysisFeature
 from player.ui.common.keyboard import ENTER, is_operated_by, is_typing_in, latin_keys
 from player.ui.common.settings import Settings
 from player.ui.common.shared import SharedState
-from player.ui.common.widgets import stacked
+from player.ui.common.widgets import stack_vertically
 from player.ui.compare.feature import ComparisonFeature
 from player.ui.compare.panel_position import ChartPlace
 from player.ui.edit.feature import EditFeature
@@ -77,14 +77,14 @@ class MainWindow(QMainWindow):
 
         self._lay_out()
         self.commands.bind({"quit": self.close})
-        self.opener.opened.connect(self._opened)
+        self.opener.opened.connect(self._show_video_and_present)
         self.setAcceptDrops(True)
 
     def _lay_out(self) -> None:
         """Puts the features' views, toolbars and panels in their places, as the user last left them."""
         workspace = self.frame.workspace
         captions = self.presentation.presenter.captions
-        self.setCentralWidget(stacked(workspace, self.notices, captions, stretched=workspace))
+        self.setCentralWidget(stack_vertically(workspace, self.notices, captions, stretched=workspace))
         self.addToolBar(Qt.ToolBarArea.TopToolBarArea, self.frame.header)
         self.addToolBar(Qt.ToolBarArea.BottomToolBarArea, self.frame.transport)
         docks = (
@@ -111,7 +111,7 @@ class MainWindow(QMainWindow):
         self.modes.leave(Mode.PRESENTING)
         self.files.commands.take_dropped(paths)
 
-    def _opened(self, request: Request) -> None:
+    def _show_video_and_present(self, request: Request) -> None:
         """Shows any video of the file that was just opened, and starts presenting if that was asked for."""
         self.docks["video"].setVisible(self.session.has_video)
         if request.present:

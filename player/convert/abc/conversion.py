@@ -6,7 +6,7 @@ from fractions import Fraction
 from lxml import etree
 
 from player.base.problems import PlayerError
-from player.base.wording import listed, shortened
+from player.base.wording import list_in_words, shorten_text
 from player.convert.abc.model import AbcBar, AbcVoice
 from player.convert.abc.parts import part_sequence, write_expansion
 from player.convert.abc.repeats import settle_repeats
@@ -25,7 +25,7 @@ def from_abc(text: str) -> Conversion:
     if not tunes:
         raise PlayerError("it holds no ABC tune with notes")
     for tune in tunes:
-        remarks += _named(tune, tunes, list(_keep_together(tune)))
+        remarks += _prefix_tune_title(tune, tunes, list(_keep_together(tune)))
         for voice in tune.voices:
             settle_repeats(voice.bars)
     source, first_bars = _as_musicxml(tunes)
@@ -34,15 +34,15 @@ def from_abc(text: str) -> Conversion:
     measures = list(conversion.root.iter("measure"))
     for number, (tune, first) in enumerate(zip(tunes, first_bars, strict=True), 1):
         own = measures[first : first + len(_longest(tune))]
-        remarks += _named(tune, tunes, _follow_parts(tune, own, f"part-{number}"))
+        remarks += _prefix_tune_title(tune, tunes, _follow_parts(tune, own, f"part-{number}"))
     # The result is checked against the notes as they were read, so that a fault on the way through MusicXML shows.
-    expected = [bar for tune in tunes for bar in _expected(tune)]
+    expected = [bar for tune in tunes for bar in _expected_bars(tune)]
     return Conversion(conversion.root, remarks, expected)
 
 
-def _named(tune: Tune, tunes: list[Tune], remarks: list[str]) -> list[str]:
+def _prefix_tune_title(tune: Tune, tunes: list[Tune], remarks: list[str]) -> list[str]:
     """Returns the remarks with the tune's title before each, if the file has several tunes."""
-    return [f"{shortened(tune.title, 40)}: {remark}" for remark in remarks] if len(tunes) > 1 else remarks
+    return [f"{shorten_text(tune.title, 40)}: {remark}" for remark in remarks] if len(tunes) > 1 else remarks
 
 
 def _longest(tune: Tune) -> list[AbcBar]:
@@ -58,7 +58,10 @@ def _keep_together(tune: Tune) -> Iterator[str]:
         yield uneven_voices_remark([numbers[index] for index in uneven])
     for voice in tune.voices:
         if len(voice.bars) < len(numbers):
-            yield f"voice {shortened(voice.id, 20)} stops before bar {numbers[len(voice.bars)]}; it rests from there on"
+            yield (
+                f"voice {shorten_text(voice.id, 20)} stops before bar {numbers[len(voice.bars)]}; "
+                "it rests from there on"
+            )
 
 
 def _follow_parts(tune: Tune, measures: list[Element], id_prefix: str) -> list[str]:
@@ -74,13 +77,14 @@ def _follow_parts(tune: Tune, measures: list[Element], id_prefix: str) -> list[s
         return []
     if missing := sorted(set(sequence) - set(starts.values())):
         return [
-            f"the order of parts (P:) names {listed(missing)}, which the music lacks; the repeat signs are followed"
+            f"the order of parts (P:) names {list_in_words(missing)}, which the music lacks; "
+            "the repeat signs are followed"
         ]
     write_expansion(measures, {index: name for index, name in starts.items() if len(name) == 1}, sequence, id_prefix)
     return []
 
 
-def _expected(tune: Tune) -> Iterator[SourceBar]:
+def _expected_bars(tune: Tune) -> Iterator[SourceBar]:
     """Yields the length and the notes of each bar as they were read, to check the conversion against."""
     for index in range(len(_longest(tune))):
         bars = [voice.bars[index] for voice in tune.voices if index < len(voice.bars)]

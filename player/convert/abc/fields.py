@@ -95,7 +95,7 @@ def octave_of(letter: str, marks: str) -> int:
     return (5 if letter.islower() else 4) + marks.count("'") - marks.count(",")
 
 
-def setting(text: str, *names: str) -> int | None:
+def setting_number(text: str, *names: str) -> int | None:
     """Returns the number that a field gives one of these `names`, as in `octave=-1`, or None if it gives none."""
     found = re.search(rf"\b(?:{'|'.join(names)})\s*=\s*([+-]?\d{{1,2}})\b", text)
     return int(found[1]) if found else None

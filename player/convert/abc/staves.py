@@ -35,14 +35,14 @@ def even_out(voices: list[AbcVoice]) -> list[int]:
         shortest = min(voice.bars[index].length for voice in playing)
         for voice in playing:
             if len(voice.bars) < bar_count and voice.bars[index].length > shortest:
-                voice.bars[index : index + 1] = _cut(voice.bars[index], shortest)
+                voice.bars[index : index + 1] = _split_bar(voice.bars[index], shortest)
         if len({voice.bars[index].length for voice in playing}) > 1:
             uneven.append(index)
         index += 1
     return uneven
 
 
-def _cut(bar: AbcBar, at: Fraction) -> list[AbcBar]:
+def _split_bar(bar: AbcBar, at: Fraction) -> list[AbcBar]:
     """Returns the bar as two, unless a note sounds across that place."""
     timed = bar.timed_notes()
     if not at or any(onset < at < onset + note.length for onset, note in timed):

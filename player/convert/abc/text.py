@@ -20,7 +20,7 @@ _ESCAPE = re.compile(
 )
 
 
-def decoded(text: str) -> str:
+def decode_escapes(text: str) -> str:
     r"""Returns the text with such as `\"u`, `&uuml;` and `\u00fc` turned into their characters."""
     return xml_safe(_ESCAPE.sub(_character, text))
 

@@ -7,9 +7,9 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from player.base.problems import PlayerError
-from player.base.wording import shortened
+from player.base.wording import shorten_text
 from player.convert.abc.model import AbcVoice, Setup
-from player.convert.abc.text import decoded
+from player.convert.abc.text import decode_escapes
 from player.convert.abc.voice import VoiceReader, looks_like_music
 
 MAX_TUNES = 100
@@ -112,7 +112,9 @@ class _TuneReader:
 
     def remarks(self) -> list[str]:
         """Returns what the user should know about the tune, such as text that was not understood."""
-        unknown = ((number, shortened(" ".join(dict.fromkeys(texts)), 30)) for number, texts in self._left_out.items())
+        unknown = (
+            (number, shorten_text(" ".join(dict.fromkeys(texts)), 30)) for number, texts in self._left_out.items()
+        )
         return self._remarks + [f'on line {n}, "{text}" is not understood, and is left out' for n, text in unknown]
 
     def _leave_out(self, text: str) -> None:
@@ -141,7 +143,9 @@ class _TuneReader:
         for name, reader in self._voices.items():
             label = re.search(r'\b(?:name|nm)=(?:"([^"]*)"|(\S+))', self._declared[name])
             if bars := reader.finish():
-                self._tune.voices.append(AbcVoice(name, decoded(label[1] or label[2] or "") if label else "", bars))
+                self._tune.voices.append(
+                    AbcVoice(name, decode_escapes(label[1] or label[2] or "") if label else "", bars)
+                )
         self._tune.voices.sort(key=lambda voice: list(self._declared).index(voice.id))
         return self._tune
 
@@ -149,9 +153,9 @@ class _TuneReader:
         """Reads a line of the tune's header, and tells whether the header ends with it."""
         tune = self._tune
         if line.field == "T":
-            tune.title = tune.title or decoded(line.text)
+            tune.title = tune.title or decode_escapes(line.text)
         elif line.field == "C":
-            tune.composer = tune.composer or decoded(line.text)
+            tune.composer = tune.composer or decode_escapes(line.text)
         elif line.field == "P":
             tune.part_order = line.text
         elif line.field == "Q":
@@ -186,6 +190,7 @@ class _TuneReader:
             voice.set_field(line.field, line.text)
 
     def _read_body_line(self, line: _Line) -> None:
+        """Reads one line after the tune's header: a change of voice, another field, or music."""
         if line.field == "V":
             self._switch_to(line.text)
         elif line.field == "P" and not self._has_music:

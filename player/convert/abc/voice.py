@@ -9,7 +9,7 @@ from math import prod
 from player.convert.abc import decorations, fields
 from player.convert.abc.fields import ALTERATIONS, Clef
 from player.convert.abc.model import AbcBar, AbcNote, NoteHead, Setup, Tempo
-from player.convert.abc.text import decoded
+from player.convert.abc.text import decode_escapes
 from player.score.jump_words import function_of
 
 _PITCH = r"(\^\^|__|[\^_=])?([A-Ga-g])([,']*)"
@@ -138,18 +138,19 @@ class VoiceReader:
         """Reads a `Q:` field, whose tempo goes on the next note."""
         words, rate = fields.tempo_of(text, self.unit)
         if words or rate:
-            self._next.tempo = Tempo(decoded(words), rate)
+            self._next.tempo = Tempo(decode_escapes(words), rate)
         elif text.strip():
             self._leave_out(f"Q:{text}")
 
     def _set_clef_and_transposition(self, text: str) -> None:
+        """Applies the `clef`, `octave` and `transpose` settings of a field, and notes those that are left out."""
         setup = replace(self.setup, clef=fields.clef_of(text) or self.setup.clef)
-        if (octaves := fields.setting(text, "octave")) is not None:
+        if (octaves := fields.setting_number(text, "octave")) is not None:
             setup = replace(setup, octaves=octaves)
         too_high = fields.octaves_above_staff(text, setup.clef or Clef()) if octaves is None else 0
         if too_high:
             setup = replace(setup, octaves=-too_high)
-        if (semitones := fields.setting(text, "transpose", "t")) is not None:
+        if (semitones := fields.setting_number(text, "transpose", "t")) is not None:
             setup = replace(setup, semitones=semitones + 12 * too_high)
         self.change(setup)
         for setting in fields.unfollowed_settings(text):
@@ -181,7 +182,7 @@ class VoiceReader:
             self._verses = 0
         self._next.joins_beam = False
         for token in _TOKEN.finditer(line):
-            self._take(token)
+            self._read_token(token)
         self._hang_jumps_on_the_barline()
 
     def _hang_jumps_on_the_barline(self) -> None:
@@ -193,7 +194,7 @@ class VoiceReader:
             self.bars[-2].closing_decorations += jumps
             self._next.decorations = [one for one in waiting if one not in jumps]
 
-    def _take(self, token: re.Match[str]) -> None:
+    def _read_token(self, token: re.Match[str]) -> None:
         """Reads one token of a line of music."""
         text = token[0]
         if token["field"]:
@@ -231,7 +232,7 @@ class VoiceReader:
         meant = self._symbols.get(text) or decorations.SYMBOLS.get(text) or text
         name = meant[1:-1] if len(meant) > 2 and meant[0] in "!+" else meant
         if meant.startswith('"'):
-            self._next.decorations.append(decoded(meant))
+            self._next.decorations.append(decode_escapes(meant))
         elif name.lower() in decorations.KNOWN and (name != text or len(text) > 1):
             self._next.decorations.append(name.lower())
         else:
@@ -408,7 +409,7 @@ class VoiceReader:
             elif note := next(filter(None, notes), None):
                 is_at_a_barline = False
                 if syllable not in "*_-":
-                    note.syllables[self._verses] = decoded(syllable).replace("~", " ").replace("\\-", "‐")
+                    note.syllables[self._verses] = decode_escapes(syllable).replace("~", " ").replace("\\-", "‐")
 
     def finish(self) -> list[AbcBar]:
         """Returns the bars that have notes."""

@@ -8,7 +8,7 @@ from itertools import pairwise
 from player.base.problems import PlayerError
 from player.convert.converter import converter
 from player.convert.humdrum.kern import KernReading, Line, read_kern
-from player.convert.joining import Conversion, SourceBar, joined
+from player.convert.joining import Conversion, SourceBar, join_as_movements
 from player.convert.movements import Opening, split_movements
 from player.convert.musicxml.definitions import Transposition, write_transposition
 from player.convert.ties import keep_ties
@@ -34,7 +34,7 @@ def from_humdrum(text: str) -> Conversion:
     remarks = [remark for reading in readings for remark in reading.remarks]
     remarks += [str(reading.fault) for reading in readings if reading.fault]
     all_bars = [bar for bars in expected for bar in bars] if all(expected) else None
-    return Conversion(joined(roots, titles), list(dict.fromkeys(remarks)), all_bars)
+    return Conversion(join_as_movements(roots, titles), list(dict.fromkeys(remarks)), all_bars)
 
 
 def _pieces(text: str) -> list[list[Line]]:
@@ -68,7 +68,7 @@ def _correct(root: Element, piece: str, reading: KernReading) -> list[SourceBar]
         converted = {note.get(XML_ID): note for note in root.iter("note")}
         keep_ties(root, {converted[note.id]: note.tie for note in reading.notes if note.tie and note.id in converted})
         _keep_transpositions(measures, reading, converted)
-        expected = _expected(measures, reading)
+        expected = _expected_bars(measures, reading)
     split_movements(root, _openings(root, piece))
     return expected
 
@@ -105,7 +105,7 @@ def _keep_transpositions(measures: list[Element], reading: KernReading, converte
             write_transposition(measures, positions[measure], int(number), note.transposition)
 
 
-def _expected(measures: list[Element], reading: KernReading) -> list[SourceBar]:
+def _expected_bars(measures: list[Element], reading: KernReading) -> list[SourceBar]:
     """Returns the source's length and notes for each measure, or nothing if the measures cannot be placed in it.
 
     A measure's id has the number of the line on which it begins.

@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from player.base.problems import PlayerError
-from player.base.wording import shortened
+from player.base.wording import shorten_text
 from player.convert.musicxml.definitions import Transposition
 from player.score.note_names import midi_number
 
@@ -90,7 +90,9 @@ class _KernReader:
             self._spines = [_Spine(kind) for kind in line.text.split()]
             for kind in dict.fromkeys(line.text.split()):
                 if not _KNOWN_SPINES.fullmatch(kind):
-                    self._result.remarks.append(f'the spine "{shortened(kind, 20)}" is not understood, and is left out')
+                    self._result.remarks.append(
+                        f'the spine "{shorten_text(kind, 20)}" is not understood, and is left out'
+                    )
         tokens = self._fields(line)
         self._result.lines.append("\t".join(tokens))
         if line.text.startswith("*"):
@@ -107,7 +109,7 @@ class _KernReader:
         if self._odd_tokens:
             number, token = self._odd_tokens[0]
             more = f" ({len(self._odd_tokens):,} such in all)" if len(self._odd_tokens) > 1 else ""
-            result.remarks.append(f'on line {number}, "{shortened(token, 20)}" is not understood{more}')
+            result.remarks.append(f'on line {number}, "{shorten_text(token, 20)}" is not understood{more}')
         return result
 
     def _fields(self, line: Line) -> list[str]:
@@ -153,7 +155,7 @@ class _KernReader:
             if spine.kind == "**kern":
                 self._read_notes(line, token, number, spine)
             if quarters and spine.free_at != self._now and not self._result.fault:
-                message = f'the spines do not agree in rhythm: "{shortened(token, 20)}" comes too early or too late'
+                message = f'the spines do not agree in rhythm: "{shorten_text(token, 20)}" comes too early or too late'
                 self._result.fault = PlayerError(message, line.number)
             if quarters:
                 spine.free_at = self._now + quarters

@@ -26,7 +26,7 @@ def from_musicxml(text: str, movements: Mapping[int, str] | None = None) -> Conv
     `movements` gives their titles by first bar, where they are known; otherwise they are looked for.
     """
     with converter("musicxml") as convert:
-        source = _parsed(text)
+        source = _parse_partwise(text)
         remarks = repair.even_out(source) + playback.not_followed(source)
         columns = _timed_columns(source)
         parts = _prepared_parts(columns)
@@ -41,7 +41,7 @@ def from_musicxml(text: str, movements: Mapping[int, str] | None = None) -> Conv
         _number_afresh(columns)
         roots = convert(portions.portions(source, columns))
     root = roots[0]
-    measures = portions.rejoined(roots)
+    measures = portions.rejoin_portions(roots)
     if len(measures) != len(columns):
         raise PlayerError(f"Verovio made {len(measures):,} bars of its {len(columns):,}")
     for measure, number in zip(measures, numbers, strict=True):
@@ -63,7 +63,7 @@ def from_musicxml(text: str, movements: Mapping[int, str] | None = None) -> Conv
     return Conversion(root, remarks, expected)
 
 
-def _parsed(text: str) -> Element:
+def _parse_partwise(text: str) -> Element:
     """Returns the root of partwise MusicXML, without namespaces and comments. Raises PlayerError for anything else."""
     root, _ = xml.parse(text, without_indentation=True)
     if etree.QName(root).namespace:
@@ -124,7 +124,9 @@ def _openings(source: Element, columns: list[list[PartBar]]) -> list[Opening]:
     A title may be printed at the head of a page, as a credit.
     """
     titles = {
-        credit.get("page", "1"): xml.folded(" ".join(words.text or "" for words in credit.iter("credit-words")))
+        credit.get("page", "1"): xml.fold_white_space(
+            " ".join(words.text or "" for words in credit.iter("credit-words"))
+        )
         for credit in reversed(source.findall("credit"))
         if credit.findtext("credit-type", "title") in ("title", "subtitle", "movement")
     }

@@ -9,7 +9,7 @@ from lxml import etree
 from player.convert.musicxml.timing import SourceNote
 from player.mei import xml
 from player.mei.xml import XML_ID, Element
-from player.score.rhythm import dotted, written_quarters
+from player.score.rhythm import dotted_quarters, written_quarters
 
 _CLOSE_QUARTERS = 1e-3
 _TIMED = ("note", "chord", "rest", "space")
@@ -46,18 +46,20 @@ def keep_times(
         longest.extend(_silence("space" if ends[longest] else "rest", quarters - ends[longest]))
 
 
-def _timed(parent: Element, ratio: float = 1.0) -> Iterator[tuple[Element, float]]:
+def _events_with_lengths(parent: Element, ratio: float = 1.0) -> Iterator[tuple[Element, float]]:
     """Yields each note, chord, rest and space that takes time, with its length in quarters as the MEI now has it."""
     for child in parent:
         if child.tag in _TIMED:
             if not _is_grace(child):
                 plain = written_quarters(child.get("dur", "")) or 1.0
                 dots = child.get("dots")
-                yield child, ratio * (dotted(plain, int(dots)) if dots else plain)
+                yield child, ratio * (dotted_quarters(plain, int(dots)) if dots else plain)
         elif child.tag == "tuplet":
-            yield from _timed(child, ratio * (xml.positive(child, "numbase") or 2) / (xml.positive(child, "num") or 3))
+            yield from _events_with_lengths(
+                child, ratio * (xml.positive(child, "numbase") or 2) / (xml.positive(child, "num") or 3)
+            )
         elif child.tag in _GROUPS:
-            yield from _timed(child, ratio / 2 if child.tag == "fTrem" else ratio)
+            yield from _events_with_lengths(child, ratio / 2 if child.tag == "fTrem" else ratio)
 
 
 def _is_grace(element: Element) -> bool:
@@ -75,7 +77,7 @@ def _source_of(element: Element, notes: Mapping[str | None, SourceNote]) -> Sour
 def _end_if_right(layer: Element, notes: Mapping[str | None, SourceNote]) -> float | None:
     """Returns where a layer ends in quarters, or None if any of its onsets or lengths differs from the source's."""
     now = 0.0
-    for element, quarters in _timed(layer):
+    for element, quarters in _events_with_lengths(layer):
         source = _source_of(element, notes)
         if source and max(abs(source.onset - now), abs(source.quarters - quarters)) > _CLOSE_QUARTERS:
             return None
@@ -88,7 +90,7 @@ def _retime(layer: Element, notes: Mapping[str | None, SourceNote]) -> float:
 
     Notes that overlap those before them move to a new layer.
     """
-    for element, _ in list(_timed(layer)):
+    for element, _ in list(_events_with_lengths(layer)):
         if element.tag == "space" and not _source_of(element, notes):
             xml.detach(element)
     for tuplet in layer.iter("tuplet"):
@@ -96,7 +98,7 @@ def _retime(layer: Element, notes: Mapping[str | None, SourceNote]) -> float:
     now = 0.0
     factors = {}
     overlapping = etree.Element("layer")
-    for element, quarters in list(_timed(layer)):
+    for element, quarters in list(_events_with_lengths(layer)):
         source = _source_of(element, notes)
         if source and source.onset < now - _CLOSE_QUARTERS and _outermost_tremolo(element) is element:
             overlapping.append(element)
@@ -130,8 +132,10 @@ def _outermost_tremolo(element: Element) -> Element:
 
 def _set_ratio(tuplet: Element, layer: Element, notes: Mapping[str | None, SourceNote]) -> None:
     """Corrects a tuplet's ratio, if that is all that is wrong with it and its printed number can stay."""
-    inside = {element for element, _ in _timed(tuplet)}
-    sources = ((_source_of(element, notes), quarters) for element, quarters in _timed(layer) if element in inside)
+    inside = {element for element, _ in _events_with_lengths(tuplet)}
+    sources = (
+        (_source_of(element, notes), quarters) for element, quarters in _events_with_lengths(layer) if element in inside
+    )
     factors = {_fraction(source.quarters / quarters) for source, quarters in sources if source}
     if len(factors) == 1:
         base = factors.pop() * round(xml.positive(tuplet, "numbase") or 2)

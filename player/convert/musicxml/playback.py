@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from lxml import etree
 
-from player.base.wording import shortened
+from player.base.wording import shorten_text
 from player.convert.musicxml.timing import PartBar, number_in
 from player.convert.ties import keep_ties, tie_mark
 from player.mei import xml
@@ -35,7 +35,7 @@ def not_followed(source: Element) -> list[str]:
     remarks = []
     for path, remark in _NOT_FOLLOWED.items():
         if measures := source.xpath(f"(part/measure//{path})[1]/ancestor::measure"):
-            remarks.append(f"{remark} (first in bar {shortened(measures[0].get('number', ''), 20)})")
+            remarks.append(f"{remark} (first in bar {shorten_text(measures[0].get('number', ''), 20)})")
     return remarks
 
 

@@ -48,7 +48,7 @@ def _restate_attributes(bars: list[PartBar]) -> None:
     attributes.extend(sorted(map(deepcopy, in_force.values()), key=lambda one: _LASTING.index(one.tag)))
 
 
-def rejoined(roots: list[Element]) -> list[Element]:
+def rejoin_portions(roots: list[Element]) -> list[Element]:
     """Moves the measures of all the converted portions into one section of the first, and returns them."""
     sections = [section for root in roots for section in root.findall("music//score/section")[:1]]
     for section in sections:

@@ -6,7 +6,7 @@ from player.convert.musicxml.timing import TYPES, PartBar, SourceNote
 from player.mei import xml
 from player.mei.xml import Element
 from player.score.model import EPSILON_QUARTERS
-from player.score.rhythm import dotted
+from player.score.rhythm import dotted_quarters
 
 _ATTRIBUTE_ORDER = ("divisions", "key", "time", "staves", "part-symbol", "instruments", "clef")
 _PLACEMENT = ("default-x", "relative-x", "width")
@@ -119,7 +119,7 @@ def _give_a_value(note: SourceNote) -> None:
     """Gives a note the `type` and dots that best fit its duration."""
     quarters = note.quarters or 0.5
     values = [(name, dots) for dots in range(3) for name in TYPES]
-    name, dots = min(values, key=lambda one: _misfit(dotted(TYPES[one[0]], one[1]), one[1], quarters))
+    name, dots = min(values, key=lambda one: _misfit(dotted_quarters(TYPES[one[0]], one[1]), one[1], quarters))
     etree.strip_elements(note.element, "type", "dot")
     etree.SubElement(note.element, "type").text = name
     for _ in range(dots):

@@ -88,6 +88,10 @@ def _move_jumps_to_their_barlines(columns: list[list[PartBar]], bar_signs: list[
     """
 
     def ends_a_section(index: int) -> bool:
+        """Tells whether this bar is the last, closes with a sign or special barline, or comes before a new start.
+
+        A new start is a segno, a coda, an opening repeat or a time signature.
+        """
         style = columns[index][0].element.findtext("barline[last()]/bar-style", "regular")
         if index + 1 == len(bar_signs) or bar_signs[index].closes or bar_signs[index].ending_stop or style != "regular":
             return True
@@ -124,9 +128,9 @@ def _take_barline(barline: Element, bar_signs: list[BarSigns], index: int) -> No
             before.repeats_after_jump |= repeat.get("after-jump") == "yes"
         etree.strip_elements(barline, "bar-style")
     for ending in barline.findall("ending"):
-        number = xml.folded(ending.get("number"))
+        number = xml.fold_white_space(ending.get("number"))
         if ending.get("type") == "start":
-            here.ending = here.ending or (number, xml.folded(ending.text))
+            here.ending = here.ending or (number, xml.fold_white_space(ending.text))
         else:
             here.ending_stop = here.ending_stop or (number, ending.get("type", ""))
     for sign, function in _SIGNS.items():
@@ -140,7 +144,7 @@ def _take_direction(direction: Element, bar_signs: BarSigns) -> None:
     """Moves any jump, segno or coda that a `direction` or `sound` states into the bar's signs."""
     if next(direction.iter("words", "sound", "segno", "coda"), None) is None:
         return
-    text = xml.folded(" ".join(words.text or "" for words in direction.iter("words")))
+    text = xml.fold_white_space(" ".join(words.text or "" for words in direction.iter("words")))
     names: dict[Function, str] = {}
     times: tuple[str, ...] = ()
     for sound in direction.iter("sound"):

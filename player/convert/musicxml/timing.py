@@ -9,7 +9,7 @@ from typing import NamedTuple
 from player.mei import xml
 from player.mei.xml import Element
 from player.score.model import EPSILON_QUARTERS
-from player.score.rhythm import dotted
+from player.score.rhythm import dotted_quarters
 
 TYPES = {"maxima": 32.0, "long": 16.0, "breve": 8.0, "whole": 4.0, "half": 2.0, "quarter": 1.0, "eighth": 0.5} | {
     name: 0.25 / 2**step for step, name in enumerate(("16th", "32nd", "64th", "128th", "256th", "512th", "1024th"))
@@ -98,7 +98,7 @@ def read_part(part: Element) -> Iterator[PartBar]:
 def _guessed_divisions(part: Element) -> float:
     """Returns the divisions of a quarter note that most notes imply, for a part that states none."""
     ratios = (
-        number_in(note.find("duration")) / dotted(TYPES[kind], len(note.findall("dot")))
+        number_in(note.find("duration")) / dotted_quarters(TYPES[kind], len(note.findall("dot")))
         for note in part.iter("note")
         if (kind := note.findtext("type", "").strip()) in TYPES and note.find("time-modification") is None
     )
@@ -110,7 +110,7 @@ def _read_bar(bar: PartBar) -> None:
     now = drift = 0.0
     for child in xml.children(bar.element):
         if child.tag == "note":
-            note, stated = _note(child, bar.divisions, now)
+            note, stated = _read_note(child, bar.divisions, now)
             if note.joins_chord and bar.notes:
                 note.onset = bar.notes[-1].onset
                 note.voice = bar.notes[-1].voice
@@ -144,7 +144,7 @@ def _meter_quarters(time: Element) -> float | None:
     return sum(count * 4 / unit for count, unit in counts if unit > 0) or None
 
 
-def _note(element: Element, divisions: float, onset: float) -> tuple[SourceNote, float]:
+def _read_note(element: Element, divisions: float, onset: float) -> tuple[SourceNote, float]:
     """Returns the note that an element holds, and the quarters that its `<duration>` states, which may be rounded."""
     parts = {}
     dots = 0
@@ -153,7 +153,7 @@ def _note(element: Element, divisions: float, onset: float) -> tuple[SourceNote,
         if child.tag == "dot":
             dots += 1
     kind = (parts["type"].text or "").strip() if "type" in parts else ""
-    written = dotted(TYPES.get(kind, 0.0), dots) if dots else TYPES.get(kind, 0.0)
+    written = dotted_quarters(TYPES.get(kind, 0.0), dots) if dots else TYPES.get(kind, 0.0)
     if (change := parts.get("time-modification")) is not None:
         written *= abs(number_in(change.find("normal-notes"), 1) / (number_in(change.find("actual-notes")) or 1))
     stated = min(abs(number_in(parts.get("duration"), written * divisions)) / divisions, _LONGEST_QUARTERS)
@@ -227,7 +227,12 @@ def is_uneven(bars: list[PartBar]) -> bool:
 
 
 def bar_quarters(bars: list[PartBar]) -> float:
-    """Returns the length of one bar, from that bar in every part, or 0 if there is nothing to tell it by."""
+    """Returns the length of one bar in quarters, given that bar in every part, or 0 if nothing tells it.
+
+    The longest part usually decides. The meter decides instead if one part fills it exactly and the others overrun it
+    only with rests, or if nothing sounds and the bar is empty or a whole note long. Silent padding lengthens a sounding
+    bar no further than the meter.
+    """
     meter = next((bar.meter_quarters for bar in bars if bar.meter_quarters), None)
     sounded = max(bar.sounded_quarters() for bar in bars)
     padded = max(bar.reached for bar in bars)

@@ -80,7 +80,7 @@ def _layout(
     }
 
 
-def _recording(score: Score, excerpts: Excerpts, chosen: Sequence[Excerpts]) -> Json:
+def _recording_data(score: Score, excerpts: Excerpts, chosen: Sequence[Excerpts]) -> Json:
     """Returns the script's data for one recording: its passes, sections and cues, in the guide's time."""
     timeline = excerpts.timeline
 
@@ -186,7 +186,7 @@ def guide_html(
         share = part_of(progress, 0.4 + 0.6 * count / len(chosen), 0.4 + 0.6 * (count + 1) / len(chosen))
         encoded = base64.b64encode(mp3_of(sound, excerpts, share)).decode()
         sounds.append(f'<script type="text/plain" class="sound">{encoded}</script>')
-    data = {"layouts": shown.layouts, "recordings": [_recording(score, excerpts, chosen) for excerpts in chosen]}
+    data = {"layouts": shown.layouts, "recordings": [_recording_data(score, excerpts, chosen) for excerpts in chosen]}
     names = "guide.css", "loops.js", "guide.js", "guide.html"
     style, loops, player, template = ((RESOURCES / "guide" / name).read_text(encoding="utf-8") for name in names)
     script = loops + player

@@ -63,7 +63,7 @@ def guide_score(source: SystemSource, analysis: Analysis, lay_out: LayOut, progr
     return GuideScore(pages, layouts, "".join(sorted(glyphs.values())), "\n".join(rules), left_out)
 
 
-def _heading(score: Score, movement: int) -> str:
+def _movement_heading(score: Score, movement: int) -> str:
     """Returns the movement's name as a heading, or nothing if the score has only one movement."""
     return f"<h2>{html.escape(score.movement_name(movement))}</h2>" if len(score.movements) > 1 else ""
 
@@ -81,7 +81,7 @@ def _engraved_html(
             if id(system) not in shown_ids:
                 continue
             if system is opening:
-                parts.append(_heading(score, movement.movement))
+                parts.append(_movement_heading(score, movement.movement))
             parts.append(with_marks(system_svg(system, glyphs), SystemMap(score, system), analysis))
     return "".join(parts)
 
@@ -94,7 +94,7 @@ def _printed_html(score: Score, analysis: Analysis, movements: list[MovementSyst
     movement_before = None
     for movement, one in shown:
         if movement != movement_before:
-            parts.append(_heading(score, movement))
+            parts.append(_movement_heading(score, movement))
         movement_before = movement
         # The widest quarter of the systems fill the page, and the others are in proportion.
         full_width = max(widths[len(widths) * 3 // 4], one.system.width)

@@ -40,7 +40,7 @@ _BAR_ALONE = ({"m"}, {"mm"}, {"bb"}, {"mes"}, {"batt"}, {"cc"})
 _DOUBTFUL = frozenset({"tempo", "temps", "tiempo"})
 
 
-def _plain(heading: str) -> str:
+def _normalise_heading(heading: str) -> str:
     """Returns a heading in lower case, without accents, and with the words of camelCase and snake_case parted."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", heading)
     return "".join(c for c in unicodedata.normalize("NFKD", spaced.casefold()) if not unicodedata.combining(c))
@@ -48,12 +48,12 @@ def _plain(heading: str) -> str:
 
 def words_of(heading: str) -> list[str]:
     """Returns a heading's words, in lower case and without accents or digits."""
-    return re.findall(r"[^\W\d]+", _plain(heading))
+    return re.findall(r"[^\W\d]+", _normalise_heading(heading))
 
 
 def unit_of(heading: str) -> Unit | None:
     """Returns the unit of time that a heading names, if it names one."""
-    return next((unit for unit, pattern in _UNITS.items() if re.search(pattern, _plain(heading))), None)
+    return next((unit for unit, pattern in _UNITS.items() if re.search(pattern, _normalise_heading(heading))), None)
 
 
 def is_doubtful(heading: str) -> bool:

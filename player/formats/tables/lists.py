@@ -36,7 +36,7 @@ def split_list(text: str) -> list[Row]:
     layout = max(layouts, key=lambda one: sum(bool(one.fullmatch(line)) for _, line in lines[:200]))
     matches = {number: found for number, line in lines if (found := layout.fullmatch(line))}
     if layout is _NUMBERS_FIRST:
-        cells = _numbered(matches)
+        cells = _cells_of_numbered_lines(matches)
     else:
         has_ends = any(found["end"] for found in matches.values())
         names = ("time", "end", "text") if has_ends else ("time", "text")
@@ -44,10 +44,10 @@ def split_list(text: str) -> list[Row]:
     if all(re.fullmatch(r'(".*")?', row[-1]) for row in cells.values()):
         cells = {number: [*row[:-1], row[-1][1:-1]] for number, row in cells.items()}
     first = min(cells, default=0)
-    return [Row(number, cells.get(number) or _unfitting(line, number < first)) for number, line in lines]
+    return [Row(number, cells.get(number) or _cells_of_odd_line(line, number < first)) for number, line in lines]
 
 
-def _unfitting(line: str, is_above: bool) -> list[str]:
+def _cells_of_odd_line(line: str, is_above: bool) -> list[str]:
     """Returns the cells of a line that does not fit the list: its words if it may be a heading above the list.
 
     Otherwise it is one cell, which a message can then quote.
@@ -57,7 +57,7 @@ def _unfitting(line: str, is_above: bool) -> list[str]:
     return words if is_a_heading else [line]
 
 
-def _numbered(matches: dict[int, re.Match[str]]) -> dict[int, list[str]]:
+def _cells_of_numbered_lines(matches: dict[int, re.Match[str]]) -> dict[int, list[str]]:
     """Returns the cells of lines that begin with numbers, by line.
 
     There are as many columns of numbers as every line has. Any more numbers belong to the text.

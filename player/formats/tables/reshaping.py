@@ -24,7 +24,7 @@ def upright(rows: list[Row]) -> list[Row]:
     return [Row(number + 1, [row.cell(number) for row in rows]) for number in range(len(timed) + 1)]
 
 
-def reshaped(table: Table) -> Table:
+def reshape_time_columns(table: Table) -> Table:
     """Returns the table with each column of ranges split in two, and with minutes and seconds joined into one."""
     for column in reversed(range(table.width)):
         texts = table.values(column)
@@ -45,14 +45,14 @@ def _is_just(heading: str, unit: str) -> bool:
 def _with_ends(table: Table, column: int) -> Table:
     """Returns the table with a column of ranges, such as `1–8`, split into starts and ends."""
 
-    def parted(row: Row) -> Row:
+    def split_range_cell(row: Row) -> Row:
         ends = range_of(row.cell(column)) or (row.cell(column), row.cell(column))
         return Row(row.line, [*map(row.cell, range(column)), *ends, *row.cells[column + 1 :]])
 
     header = list(table.header)
     if column < len(header):
         header.insert(column + 1, f"{header[column]} (end)")
-    return replace(table, header=header, rows=list(map(parted, table.rows)))
+    return replace(table, header=header, rows=list(map(split_range_cell, table.rows)))
 
 
 def _as_clock(table: Table, column: int) -> Table:

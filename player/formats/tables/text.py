@@ -9,7 +9,7 @@ from player.base.problems import PlayerError
 from player.formats.tables import headings
 from player.formats.tables.lists import split_list, starts_like_a_line_of_a_list
 from player.formats.tables.model import Row, Table
-from player.formats.tables.reshaping import reshaped, upright
+from player.formats.tables.reshaping import reshape_time_columns, upright
 from player.formats.tables.values import is_a_time_or_bar, is_date, range_of, to_number
 
 _SEPARATORS = ("\t", ";", ",", "|")
@@ -27,11 +27,13 @@ def read_table(text: str) -> Table:
         raise PlayerError("this is not plain text: it holds a control character", line)
     if numbers := _times_on_one_line(text):
         return Table([], [Row(1, [number]) for number in numbers])
-    tables = [table_of(_split(text, separator), separator) for separator in _SEPARATORS]
+    tables = [table_of(_split_into_rows(text, separator), separator) for separator in _SEPARATORS]
     tables.append(table_of(split_list(text), " "))
     # A decimal comma looks like a separator, so the others win if they fit nearly as well.
-    best = max(map(_fit, tables))
-    table = next(table for table in tables if _fit(table) >= best * (0.5 if table.separator in "\t;" else 1))
+    best = max(map(_separator_score, tables))
+    table = next(
+        table for table in tables if _separator_score(table) >= best * (0.5 if table.separator in "\t;" else 1)
+    )
     is_in_pairs = all(re.fullmatch(r"\d+,\d+", ",".join(row.cells)) for row in table.rows)
     if table.separator == "," and len(table.header) < 2 and table.rows and is_in_pairs:
         if table.header or all(len(row.cells[1]) >= 3 for row in table.rows):
@@ -52,7 +54,7 @@ def _times_on_one_line(text: str) -> list[str]:
     return words if is_a_list else []
 
 
-def _fit(table: Table) -> float:
+def _separator_score(table: Table) -> float:
     """Returns a score for how well the table's separator suits the text.
 
     More rows with a time or a bar score higher.
@@ -67,23 +69,23 @@ def _fit(table: Table) -> float:
     return 2 * fit if known_headings >= least_headings and len(table.header) > 1 else fit
 
 
-def _split(text: str, separator: str) -> list[Row]:
+def _split_into_rows(text: str, separator: str) -> list[Row]:
     """Splits text into rows at a separator, following CSV's quotation marks where they are used properly."""
     # Audacity's labels are never quoted, and may well begin with a quotation mark.
     if separator == "\t" and not re.search(
         r'(?m)^"|\t"[^"\t]*(""[^"\t]*)+"|\t"[^"]{0,2000}?[\t\n][^"]{0,2000}"(\t|$)', text
     ):
         return [Row(number, line.split("\t")) for number, line in enumerate(text.split("\n"), 1)]
-    rows = _quoted(text, separator)
+    rows = _parse_strict_csv(text, separator)
     swallowed = re.compile(rf"\n[\d:.,]+ *{re.escape(separator)}")
     if rows is not None and not any(swallowed.search(cell) for row in rows for cell in row.cells):
         return rows
     # Some quotation mark is part of the text, and must not take the next lines with it.
-    by_line = ((number, line, _quoted(line, separator)) for number, line in enumerate(text.split("\n"), 1))
+    by_line = ((number, line, _parse_strict_csv(line, separator)) for number, line in enumerate(text.split("\n"), 1))
     return [Row(number, own[0].cells if own else line.split(separator)) for number, line, own in by_line]
 
 
-def _quoted(text: str, separator: str) -> list[Row] | None:
+def _parse_strict_csv(text: str, separator: str) -> list[Row] | None:
     """Reads text as CSV, or returns None if its quotation marks do not follow CSV's rules."""
     text = re.sub(rf'(?m)" +(?={re.escape(separator)}|$)', '"', text)
     reader = csv.reader(io.StringIO(text), delimiter=separator, strict=True)
@@ -106,7 +108,7 @@ def table_of(raw: list[Row], separator: str = "\t") -> Table:
     raw = [row for row in raw if any(cell.strip() for cell in row.cells)]
     margin = min((next(n for n, cell in enumerate(row.cells) if cell.strip()) for row in raw), default=0)
     raw = upright([Row(row.line, row.cells[margin:]) for row in raw])
-    rows = [Row(row.line, [_unguarded(cell.strip()) for cell in row.cells]) for row in raw]
+    rows = [Row(row.line, [_strip_formula_guard(cell.strip()) for cell in row.cells]) for row in raw]
     start, header = _start(rows)
     above = rows[: start - 1] if header else rows[:start]
     notes = [
@@ -116,7 +118,9 @@ def table_of(raw: list[Row], separator: str = "\t") -> Table:
     ]
     body = [n for n in range(start, len(rows)) if rows[n].cells != header and not _is_comment(rows[n])]
     last = _last_text_column([rows[n] for n in body], header) if separator != " " else None
-    return reshaped(Table(header, [_rejoined(rows[n], raw[n], last, separator) for n in body], separator, notes))
+    return reshape_time_columns(
+        Table(header, [_rejoin_last_cells(rows[n], raw[n], last, separator) for n in body], separator, notes)
+    )
 
 
 def _is_comment(row: Row) -> bool:
@@ -136,14 +140,14 @@ def _start(rows: list[Row]) -> tuple[int, list[str]]:
     """Returns the index of the first row of data, and the headings, of which there may be none."""
     first = next((n for n, row in enumerate(rows) if _has_number(row) and not _is_comment(row)), len(rows))
 
-    def known(row: Row) -> int:
+    def count_known_headings(row: Row) -> int:
         """Returns how many known headings the row has, or 0 if it cannot be the header."""
         roles = [role for cell in row.cells if len(cell) < 40 for role in headings.roles_of(cell)[:1]]
         return 0 if _has_number(row) or {"time", "bar", "id"}.isdisjoint(roles) else len(roles)
 
     near = range(min(first + 3, len(rows) - 1, _MOST_LINES_ABOVE))
-    best = max(reversed(near), key=lambda n: known(rows[n]), default=None)
-    if best is not None and known(rows[best]):
+    best = max(reversed(near), key=lambda n: count_known_headings(rows[n]), default=None)
+    if best is not None and count_known_headings(rows[best]):
         is_wide = sum(map(bool, rows[best].cells)) > 1
         # One cell of several words, over a wider table, is a title.
         if is_wide or len(rows[best].cells[0].split()) == 1 or sum(map(bool, rows[best + 1].cells)) == 1:
@@ -171,14 +175,16 @@ def _last_text_column(rows: list[Row], header: list[str]) -> int | None:
     return None
 
 
-def _rejoined(row: Row, raw: Row, last: int | None, separator: str) -> Row:
+def _rejoin_last_cells(row: Row, raw: Row, last: int | None, separator: str) -> Row:
     """Returns the row with the cells from column `last` on joined again. `raw` is the same row with its spaces."""
     if last is None or not any(row.cells[last + 1 :]):
         return row
-    return Row(row.line, [*row.cells[:last], _unguarded(separator.join(raw.cells[last:]).strip(f" {separator}"))])
+    return Row(
+        row.line, [*row.cells[:last], _strip_formula_guard(separator.join(raw.cells[last:]).strip(f" {separator}"))]
+    )
 
 
-def _unguarded(cell: str) -> str:
+def _strip_formula_guard(cell: str) -> str:
     """Returns the cell without the apostrophe that `write_table` puts before what looks like a formula."""
     return cell[1:] if cell.startswith("'") and cell[1:].lstrip(" ").startswith(_FORMULA_STARTS) else cell
 
@@ -186,7 +192,7 @@ def _unguarded(cell: str) -> str:
 def write_table(header: Sequence[str], rows: Iterable[Sequence[str | float | None]], decimals: int = 3) -> str:
     """Returns the rows as CSV. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
 
-    def spelled(cell: str | float | None) -> str:
+    def cell_text(cell: str | float | None) -> str:
         """Returns a value as the text of its cell."""
         if isinstance(cell, str):
             return f"'{cell}" if cell.lstrip(" ").startswith(_FORMULA_STARTS) else cell
@@ -201,4 +207,4 @@ def write_table(header: Sequence[str], rows: Iterable[Sequence[str | float | Non
         csv.writer(out, lineterminator="\r\n").writerow(cells)
         return out.getvalue().removesuffix("\r\n") + "\n"
 
-    return (line(header) if header else "") + "".join(line(map(spelled, row)) for row in rows)
+    return (line(header) if header else "") + "".join(line(map(cell_text, row)) for row in rows)

@@ -5,7 +5,7 @@ from collections import Counter
 from itertools import pairwise
 
 from player.base.problems import PlayerError
-from player.base.wording import counted, listed
+from player.base.wording import count_with_noun, list_in_words
 from player.formats.beat_counts import counted_from_one, counts_from_zero, with_beats_by_bar
 from player.formats.labels import bar_refs, from_labels
 from player.formats.rows import PLAIN_TABLE, BarRef, DataFile, Kind, Mark
@@ -149,13 +149,17 @@ def marks_of(table: Table, columns: list[Column], rate_hz: int | None) -> DataFi
         is_numbered = any(mark.bar and (mark.bar.number or mark.bar.id) for mark in data.marks)
         if data.kind != "bars" or (not is_numbered and rows and first.line < rows[-1].line):
             raise PlayerError(f'"{reader.cell(first, "time")}" is not a time', first.line)
-        data.notes.append(f"{counted(left_out, 'row')} with no time will be left out, the first on line {first.line}.")
+        data.notes.append(
+            f"{count_with_noun(left_out, 'row')} with no time will be left out, the first on line {first.line}."
+        )
     filled = [table.title(number) for number in reader.texts if table.values(number)]
     if len(filled) > 1 and data.kind == "annotations":
-        data.notes.append(f"The text is joined from {listed(filled, 'and')}.")
+        data.notes.append(f"The text is joined from {list_in_words(filled, 'and')}.")
     if all(mark.is_a_moment for mark in marks):
         columns = [Column("time") if column.role == "end" else column for column in columns]
-    data.ignored = _ignored(table, columns, reader.texts, has_bars=not {"bar", "beat", "id"}.isdisjoint(at))
+    data.ignored = _ignored_column_titles(
+        table, columns, reader.texts, has_bars=not {"bar", "beat", "id"}.isdisjoint(at)
+    )
     return data
 
 
@@ -166,7 +170,7 @@ def _columns_read(table: Table, columns: list[Column]) -> str:
         for number, column in enumerate(columns)
         if column.role in _ROLE_NAMES and table.values(number)
     ]
-    return f"The table has {listed(named[:_MOST_NAMED])}."
+    return f"The table has {list_in_words(named[:_MOST_NAMED])}."
 
 
 def _in_their_movements(reader: _Reader, rows: list[Row], marks: list[Mark]) -> list[Mark]:
@@ -263,7 +267,9 @@ def _by_place(reader: _Reader, rows: list[Row], marks: list[Mark]) -> DataFile:
     return DataFile("a table by bars", kind, placed, has_times=False)
 
 
-def _ignored(table: Table, columns: list[Column], texts: list[int], has_bars: bool) -> dict[str, list[str]]:
+def _ignored_column_titles(
+    table: Table, columns: list[Column], texts: list[int], has_bars: bool
+) -> dict[str, list[str]]:
     """Returns, for each kind of import, the titles of the columns that have values and that it does not use."""
     roles = {column.role for column in columns}
     places = {"bar", "beat", "id", "fraction", "movement"}

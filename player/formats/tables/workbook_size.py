@@ -53,7 +53,7 @@ class _Cell(NamedTuple):
 
 def safe_to_load(data: bytes) -> tuple[bytes, list[str]]:
     """Returns the workbook without its stray cells, and their addresses. Refuses one that is too large even so."""
-    parts = _unpacked(data)
+    parts = _unzip_workbook(data)
     shared_lengths: list[int] = []
     strays: list[str] = []
     cell_count = 0
@@ -90,7 +90,7 @@ def check_size(cell_count: int, characters: int = 0) -> None:
         raise PlayerError(f"its cells hold more than {MOST_CHARACTERS:,} characters, which is the limit")
 
 
-def _unpacked(data: bytes) -> dict[str, bytes]:
+def _unzip_workbook(data: bytes) -> dict[str, bytes]:
     """Returns the files in a zipped workbook, by name. Refuses one that is too large."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         members = archive.infolist()

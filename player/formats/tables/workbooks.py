@@ -76,7 +76,7 @@ def _load(data: bytes) -> tuple[dict[str, list[Row]], set[str], list[str]]:
             check_size(cell_count, characters)
             first_line = sheet.start[0] + 1 if sheet.start else 1
             rows = enumerate(sheet.to_python(skip_empty_area=True), first_line)
-            sheets[name] = [Row(line, list(map(_spelled, cells))) for line, cells in rows]
+            sheets[name] = [Row(line, list(map(_cell_text, cells))) for line, cells in rows]
             characters += sum(len(cell) for row in sheets[name] for cell in row.cells)
     except (PlayerError, KeyboardInterrupt):
         raise
@@ -97,7 +97,7 @@ def _table(rows: list[Row]) -> Table:
     return table
 
 
-def _spelled(cell: object) -> str:
+def _cell_text(cell: object) -> str:
     """Returns a cell's value as text. A time becomes h:mm:ss."""
     if isinstance(cell, time):
         cell = datetime.combine(datetime.min, cell) - datetime.min

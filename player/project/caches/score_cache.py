@@ -42,6 +42,7 @@ class IndexedScore(NamedTuple):
 
     @classmethod
     def build(cls, document: Document, score: Score) -> "IndexedScore":
+        """Returns the score with all its indexes. The places of timed beats are added to `score` itself."""
         # Points may be linked to these as to notes, also to those that were added since the file was read.
         score.places |= timed_beats(score)
         return cls(

@@ -10,7 +10,7 @@ from player.align import tasks, write_points
 from player.align.music import Pin
 from player.base.notifier import Notifier
 from player.base.problems import PlayerError
-from player.base.wording import counted, listed
+from player.base.wording import count_with_noun, list_in_words
 from player.editing.join_tracks import join_tracks, successive_tracks
 from player.editing.recordings import remove_recording
 from player.mei.xml import Element
@@ -49,11 +49,11 @@ class AlignCommands:
         self._notices = notices
         self._actions = actions
         self._settled: dict[Element, list[Pin]] = {}
-        """The fixed points that each recording had when it was last aligned."""
+        """The pins that each recording had when it was last aligned."""
         self._outcomes: dict[Element, tuple[Timeline, str | PlayerError]] = {}
         """The summary or error of each alignment since the queue was last empty."""
         actions.bind({"align": self.align, "align_notes": lambda: self.align("note")})
-        session.timeline_changed.connect(self._offer)
+        session.timeline_changed.connect(self._offer_to_align)
         session.edited.connect(self._drop_offer)
         for known in (self._settled, self._outcomes, self.failures, self.remarks):
             session.edition_changed.connect(known.clear)
@@ -66,7 +66,7 @@ class AlignCommands:
             return False
         return not timeline.score_map.passes and timeline.recording.element not in self.queue.waiting
 
-    def _offer(self) -> None:
+    def _offer_to_align(self) -> None:
         """Offers to align the chosen recording if it is not aligned."""
         self._drop_offer()
         edition = self._session.edition
@@ -120,7 +120,7 @@ class AlignCommands:
         for timeline in edition.timelines:
             was_only_tapped = bool(timeline.points) and not any(point.is_aligned for point in timeline.points)
             if timeline.takes and not was_only_tapped:
-                self._settled[timeline.recording_element()] = tasks.fixed_pins(timeline)
+                self._settled[timeline.recording_element()] = tasks.pins_of(timeline)
                 self._start(edition, timeline.recording_element(), None)
 
     def _start(self, edition: Edition, recording: Element, level: tasks.Level | None) -> None:
@@ -136,9 +136,10 @@ class AlignCommands:
         recording = task.timeline.recording_element()
 
         def write(result: tasks.Result, edition: Edition) -> None:
+            """Writes the result into the document, or aligns again if the score, the takes or the pins have changed."""
             now = edition.timeline(recording)
             is_outdated = edition.score is not task.snapshot.score or now.takes != task.timeline.takes
-            if is_outdated or tasks.fixed_pins(now) != task.pins:
+            if is_outdated or tasks.pins_of(now) != task.pins:
                 self._start(edition, recording, task.level)
                 return
             self._outcomes[recording] = task.timeline, write_points.write(task, result)
@@ -199,8 +200,8 @@ class AlignCommands:
         aligned = [recording for recording in recordings if recording not in failed]
         runs = successive_tracks(edition, aligned)
         doubts = sum(len(edition.timeline(recording).doubts_s) for recording in aligned)
-        in_doubt = counted(doubts, "doubtful bar") if doubts else "no bar in doubt"
-        text = f"{counted(len(aligned), 'recording')} aligned, with {in_doubt}."
+        in_doubt = count_with_noun(doubts, "doubtful bar") if doubts else "no bar in doubt"
+        text = f"{count_with_noun(len(aligned), 'recording')} aligned, with {in_doubt}."
         remarked = [one for one in aligned if self.remarks[one] and not any(one in run for run in runs)]
         text += self._in_short(edition, remarked, self.remarks)
         buttons = [self._review_button] if doubts else []
@@ -210,16 +211,19 @@ class AlignCommands:
             self._notices.post("aligned", text, *buttons, tone="warning" if remarked else "success")
         if failed:
             causes = self._in_short(edition, failed, self.failures)
-            text = f"{counted(len(failed), 'recording')} could not be aligned.{causes}"
+            text = f"{count_with_noun(len(failed), 'recording')} could not be aligned.{causes}"
             remove = (
                 "Remove it" if len(failed) == 1 else "Remove them",
                 lambda: self._session.edit(partial(self._remove, failed)),
             )
             self._notices.post("not aligned", text, remove, holds=partial(self._are_there, failed), tone="error")
         if runs:
-            names = listed([f'"{edition.timeline(track).name}"' for track in runs[0][: _MOST_NAMED + 1]])
+            names = list_in_words([f'"{edition.timeline(track).name}"' for track in runs[0][: _MOST_NAMED + 1]])
             if len(runs) > 1:
-                text = f"{names} are successive movements, and so are {counted(len(runs) - 1, 'more set')} of tracks."
+                text = (
+                    f"{names} are successive movements, "
+                    f"and so are {count_with_noun(len(runs) - 1, 'more set')} of tracks."
+                )
                 join = "Join each set into one recording"
             else:
                 text = f"{names} are successive movements."

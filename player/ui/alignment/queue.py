@@ -11,7 +11,7 @@ from player.align.pool import AlignerPool
 from player.align.tasks import AlignmentTask, Result
 from player.base.problems import PlayerError
 from player.base.progress import Progress
-from player.base.wording import counted
+from player.base.wording import count_with_noun
 from player.mei.xml import Element
 from player.ui.common.background import Background
 from player.ui.common.jobs import Jobs
@@ -68,16 +68,16 @@ class AlignQueue:
             self._done_count = 0
             self._jobs.start(TOPIC, "", partial(_watch, self._pool), lambda _: None, stopped=self._emptied)
         self._futures[task.timeline.recording_element()] = future = self._pool.submit(task)
-        future.add_done_callback(self._background.relay(partial(self._take, task)))
+        future.add_done_callback(self._background.relay(partial(self._deliver_result, task)))
         self._say(task)
 
     def _say(self, task: AlignmentTask) -> None:
         """Shows beside the progress bar what is being aligned."""
         count = self._done_count + len(self._futures)
-        many = f"Aligning {counted(count, 'recording')} with the score; {self._done_count} done…"
+        many = f"Aligning {count_with_noun(count, 'recording')} with the score; {self._done_count} done…"
         self._notices.reword(TOPIC, many if count > 1 else f'Aligning "{task.timeline.name}" with the score…')
 
-    def _take(self, task: AlignmentTask, future: Future[Result]) -> None:
+    def _deliver_result(self, task: AlignmentTask, future: Future[Result]) -> None:
         """Hands on a finished task's result, unless the task was replaced or cancelled."""
         recording = task.timeline.recording_element()
         if recording not in self.waiting or self._futures[recording] is not future:

@@ -28,7 +28,7 @@ class RealignAfterMove:
         self._handled_steps: WeakSet[Step] = WeakSet()
         self._due = QTimer(parent, singleShot=True, interval=_AFTER_MS)
         self._due.timeout.connect(self._start)
-        session.edited.connect(self._edited)
+        session.edited.connect(self._schedule_if_moved)
         session.timeline_changed.connect(self._drop)
 
     @property
@@ -42,7 +42,7 @@ class RealignAfterMove:
         self._background.forget()
         self._before = self._session.timeline
 
-    def _edited(self) -> None:
+    def _schedule_if_moved(self) -> None:
         """Schedules an alignment if the latest undo step is a move that has not been dealt with."""
         step = self._session.edition.history.latest if self._session.edition else None
         if step and step.kind is StepKind.MOVE_POINT and step not in self._handled_steps:

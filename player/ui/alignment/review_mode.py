@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from player.base.problems import PlayerError
-from player.base.wording import counted, nth_time
+from player.base.wording import count_with_noun, nth_time
 from player.editing import points
 from player.mei.performance import Point
 from player.project.edition import Edition
@@ -81,14 +81,16 @@ class ReviewMode:
         else:
             self._modes.leave(Mode.REVIEWING)
             left = sum(len(one.doubts_s) for one in edition.timelines)
-            text = f"That was the last. Still in doubt: {counted(left, 'bar')}." if left else "No bar is in doubt."
+            text = (
+                f"That was the last. Still in doubt: {count_with_noun(left, 'bar')}." if left else "No bar is in doubt."
+            )
             self._notices.post("aligned", text, brief=True, tone="info" if left else "success")
 
     def _go_to(self, timeline: Timeline, seconds: float) -> None:
         """Shows and plays the barline at this time, and enters the mode if need be."""
         if not self._is_active:
             self._had_clicks = self._session.playback_options.clicks
-            self._modes.enter(Mode.REVIEWING, Handlers(self._left, timed=self._time_picked))
+            self._modes.enter(Mode.REVIEWING, Handlers(self._restore_after_mode, timed=self._time_picked))
             self._notices.withdraw("aligned")
         self._index = timeline.score_map.index_at(seconds)
         self._is_moving = False
@@ -184,7 +186,7 @@ class ReviewMode:
         if self._session.edit(accept) and is_reviewed:
             self.go_on()
 
-    def _left(self) -> None:
+    def _restore_after_mode(self) -> None:
         """Puts the metronome, the selection and the timeline's zoom back when the mode ends."""
         self._notices.withdraw(TOPIC)
         self._session.set_playback_options(clicks=self._had_clicks)

@@ -31,7 +31,7 @@ class TapAlong:
         actions.bind_switch("tap_along", lambda: modes.is_in(Mode.TAPPING), self._toggle, modes.changed)
         actions.bind({"tap": self._tap, "other_way": self._other_way})
         actions["tap"].setAutoRepeat(False)
-        session.playhead.seeked.connect(self._seeked)
+        session.playhead.seeked.connect(self._resume_from_playhead)
 
     def _toggle(self) -> None:
         """Enters the mode, or leaves it."""
@@ -47,7 +47,7 @@ class TapAlong:
         if places := self._selection.music_places():
             self.tapper.choose(places[0].bar)
         self._selection.clear()
-        self._modes.enter(Mode.TAPPING, Handlers(self._left, self._picked))
+        self._modes.enter(Mode.TAPPING, Handlers(self._clean_up_after_mode, self._set_next_bar))
         self._score.setFocus()
         buttons = ("Repeat, or go on", self._other_way), ("Done", self._stop)
         self._other_way_button, _ = self._notices.post("tap", "", *buttons, closable=False)
@@ -56,20 +56,20 @@ class TapAlong:
     def _stop(self) -> None:
         self._modes.leave(Mode.TAPPING)
 
-    def _left(self) -> None:
+    def _clean_up_after_mode(self) -> None:
         """Clears up when the mode has ended."""
         self.tapper = None
         self._score.follower.lead_to(None)
         self._selection.clear()
         self._notices.withdraw("tap")
 
-    def _picked(self, place: Place, element: Element) -> None:
+    def _set_next_bar(self, place: Place, element: Element) -> None:
         """Makes the clicked bar the next one to tap."""
         assert self.tapper
         self.tapper.choose(place.bar)
         self._show()
 
-    def _seeked(self) -> None:
+    def _resume_from_playhead(self) -> None:
         """Goes on tapping from the playhead's new time."""
         if self.tapper:
             self.tapper.resume_at(self._session.seconds)

@@ -23,7 +23,7 @@ from player.ui.analysis.rich_edit import RichEdit
 from player.ui.common.commands import Actions
 from player.ui.common.dialogs import ask
 from player.ui.common.settings import Settings
-from player.ui.common.widgets import ElidedLabel, Label, named
+from player.ui.common.widgets import ElidedLabel, Label, set_tooltip_and_name
 from player.ui.score.view import ScoreView
 
 
@@ -65,7 +65,7 @@ class AnnotationEditor(FormSheet):
         self.author = QLineEdit(placeholderText="Author")
         details = QHBoxLayout()
         for widget in (self.kind, self.author):
-            named(widget, widget.placeholderText())
+            set_tooltip_and_name(widget, widget.placeholderText())
             details.addWidget(widget)
         finishing = QKeySequence("Ctrl+Enter").toString(QKeySequence.SequenceFormat.NativeText)
         layout = QVBoxLayout(self)
@@ -211,6 +211,7 @@ class AnnotationEditor(FormSheet):
         return score.place_name(locations.place) if locations.place else ""
 
     def _apply(self, edition: Edition) -> None:
+        """Adds the annotation in the form, or stores the changes to it. Raises PlayerError if it has been deleted."""
         fields, only_here = self._state
         place, moment, _, _ = self._locations
         if self._element is None:

@@ -17,7 +17,7 @@ from player.session.selection import Selection
 from player.session.session import Session
 from player.ui.common.commands import Actions
 from player.ui.common.keyboard import ENTER
-from player.ui.common.widgets import named
+from player.ui.common.widgets import set_tooltip_and_name
 from player.ui.score.view import ScoreView
 
 _SIZE_PX = 92, 26
@@ -31,7 +31,7 @@ class ChordEntry(QLineEdit):
         super().__init__(view.viewport())
         self.setObjectName("chord")
         self.setPlaceholderText("V65, Bb7")
-        named(self, f"Chord label. {_KEYS}")
+        set_tooltip_and_name(self, f"Chord label. {_KEYS}")
         self.resize(*_SIZE_PX)
         self.hide()
         self._session = session
@@ -41,7 +41,7 @@ class ChordEntry(QLineEdit):
         self.place: Place | None = None
         self._chord: ChordLabel | None = None
         actions.bind({"chords": lambda: session.edit(self._start)})
-        modes.typed_text_wanted.connect(self._keep)
+        modes.typed_text_wanted.connect(self._store_text)
         view.laid_out.connect(self._move)
         view.verticalScrollBar().valueChanged.connect(self._move)
 
@@ -63,13 +63,13 @@ class ChordEntry(QLineEdit):
         """Shows the field at a place, to edit `chord` or else whatever label stands there."""
         assert self._session.edition
         self._modes.keep_typed_text()
-        self._modes.enter(Mode.TYPING, Handlers(self._left, escaped=self._finish))
+        self._modes.enter(Mode.TYPING, Handlers(self._hide_after_mode, escaped=self._finish))
         self._session.edit(lambda edition: edition.hide_layer(CHORDS_LAYER, False))
-        self._go(place, chord)
+        self._move_field_to(place, chord)
         self.show()
         self.setFocus()
 
-    def _go(self, place: Place, chord: ChordLabel | None = None) -> None:
+    def _move_field_to(self, place: Place, chord: ChordLabel | None = None) -> None:
         """Moves the field to a place, and selects the music up to the next place that can take a label."""
         edition = self._session.edition
         assert edition
@@ -104,7 +104,7 @@ class ChordEntry(QLineEdit):
         self._chord = next((chord for chord in edition.chords if chord.element is harm), None)
         self.setModified(False)
 
-    def _keep(self) -> bool:
+    def _store_text(self) -> bool:
         """Stores the text if it has changed. Returns False if the edit was refused."""
         return not (self.place and self.isModified()) or self._session.edit(self._write)
 
@@ -112,21 +112,21 @@ class ChordEntry(QLineEdit):
         """Stores the text, and moves to the next (1) or previous (-1) beat or note, or bar if `by_bar`."""
         edition = self._session.edition
         place = self.place
-        if not edition or not place or not self._keep():
+        if not edition or not place or not self._store_text():
             return
         near = (bar for bar in range(place.bar - 1, place.bar + 2) if 0 <= bar < len(edition.score.bars))
         stops = [stop for bar in near for stop in chords.chord_stops(edition, bar) if not (by_bar and stop.quarters)]
         ahead = [
             stop for stop in stops if (stop.bar - place.bar or round(stop.quarters - place.quarters, 2)) * direction > 0
         ]
-        self._go(ahead[0 if direction > 0 else -1] if ahead else place)
+        self._move_field_to(ahead[0 if direction > 0 else -1] if ahead else place)
 
     def _finish(self) -> None:
         """Stores the text and stops typing, unless the edit was refused."""
-        if self.place and self._keep():
+        if self.place and self._store_text():
             self._modes.leave(Mode.TYPING)
 
-    def _left(self) -> None:
+    def _hide_after_mode(self) -> None:
         """Hides the field once the typing mode has ended."""
         self.place = self._chord = None
         if self.hasFocus():
@@ -135,11 +135,11 @@ class ChordEntry(QLineEdit):
         self._selection.set_music([])
 
     def event(self, event: QEvent) -> bool:
-        if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress and self._take(event):
+        if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress and self._handle_key_press(event):
             return True
         return super().event(event)
 
-    def _take(self, event: QKeyEvent) -> bool:
+    def _handle_key_press(self, event: QKeyEvent) -> bool:
         """Acts on the keys that step or finish, and returns whether this was one of them."""
         back = event.key() == Qt.Key.Key_Backtab or bool(event.modifiers() & Qt.KeyboardModifier.ShiftModifier)
         if event.key() == Qt.Key.Key_Space and event.modifiers() & (

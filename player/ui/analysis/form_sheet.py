@@ -87,7 +87,7 @@ class FormSheet(QFrame):
             )
         self.move(x, y)
         self._stay_in_view()
-        self._modes.enter(Mode.TYPING, Handlers(self._left, escaped=self._leave))
+        self._modes.enter(Mode.TYPING, Handlers(self._hide_after_mode, escaped=self._leave))
         self.is_open = True
         self.show()
         self.raise_()
@@ -118,7 +118,7 @@ class FormSheet(QFrame):
         if self.is_open and self._has_draft:
             self._session.edit(self._apply)
 
-    def _left(self) -> None:
+    def _hide_after_mode(self) -> None:
         """Hides the form once the typing mode has ended."""
         self.is_open = False
         self.hide()

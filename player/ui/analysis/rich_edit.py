@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QTextEdit, QToolButton, QT
 from player.mei.richtext import RichText, StyledText, TextStyle, tidy, web_link
 from player.ui.common import theme
 from player.ui.common.theme import colour
-from player.ui.common.widgets import named, scaled_font, tooltip
+from player.ui.common.widgets import scaled_font, set_tooltip_and_name, tooltip
 
 _LINE_BREAK = "\u2028"
 _PICTURE = "\ufffc"
@@ -25,6 +25,7 @@ class _SealedDocument(QTextDocument):
 
 
 def _format_of(style: TextStyle) -> QTextCharFormat:
+    """Returns Qt's character format for a style of text: italic, bold or a link."""
     look = QTextCharFormat()
     look.setFontItalic(style.italic)
     look.setFontWeight(QFont.Weight.Bold if style.bold else QFont.Weight.Normal)
@@ -65,7 +66,7 @@ class RichEdit(QTextEdit):
     def __init__(self) -> None:
         super().__init__(tabChangesFocus=True)
         self.address = QLineEdit(placeholderText="https://…")
-        named(self.address, "The link's address. Leave it empty for no link")
+        set_tooltip_and_name(self.address, "The link's address. Leave it empty for no link")
         self.address.hide()
         self.address.returnPressed.connect(self._link)
         self.tools = QWidget()
@@ -92,7 +93,7 @@ class RichEdit(QTextEdit):
         button = QToolButton()
         button.setText(text)
         button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        named(button, f"{name} ({QKeySequence(keys).toString(QKeySequence.SequenceFormat.NativeText)})")
+        set_tooltip_and_name(button, f"{name} ({QKeySequence(keys).toString(QKeySequence.SequenceFormat.NativeText)})")
         button.setFont(font)
         button.setMinimumSize(QSize(26, 26))
         button.clicked.connect(lambda: handler())

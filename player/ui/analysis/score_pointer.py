@@ -75,9 +75,9 @@ class ScorePointer(QObject):
             return False
         point = event.position() + self._view.origin
         if event.type() == QEvent.Type.MouseMove:
-            self._moved(event, point)
+            self._handle_mouse_move(event, point)
         elif event.type() == QEvent.Type.MouseButtonPress:
-            return self._pressed(event, point)
+            return self._handle_mouse_press(event, point)
         elif event.type() == QEvent.Type.MouseButtonDblClick and (found := self._view.marks.at(point)):
             self._is_taken = True
             self.opened.emit(found.drawn.subject)
@@ -110,7 +110,7 @@ class ScorePointer(QObject):
             return True
         return False if found.drawn.opens and point.x() < found.rect.left() + reach else None
 
-    def _pressed(self, event: QMouseEvent, point: QPointF) -> bool:
+    def _handle_mouse_press(self, event: QMouseEvent, point: QPointF) -> bool:
         """Selects the span under the pointer, and decides what a drag will do.
 
         Returns False, to let the view see the press.
@@ -136,7 +136,7 @@ class ScorePointer(QObject):
             self._on_drag = partial(self._select, start, note)
         return False
 
-    def _moved(self, event: QMouseEvent, point: QPointF) -> None:
+    def _handle_mouse_move(self, event: QMouseEvent, point: QPointF) -> None:
         """Sets the pointer's shape or, during a drag, carries it out and scrolls at the view's edges."""
         if self._pressed_at is None:
             found = self._view.marks.at(point)

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from player.base.wording import counted
+from player.base.wording import count_with_noun
 from player.editing import spans
 from player.project.edition import Edition
 from player.score.analysis import CHORDS_LAYER, MARKERS_LAYER, layer_order
@@ -63,7 +63,9 @@ class SpanCommands:
         made = spans.spans_to_clips(
             edition, timeline, self._selection.spans or [s for s in shown if s.layer == FORM] or shown
         )
-        self._notices.tell("done", f"{counted(len(made), 'clip')} made in this recording. The spans stay in the score.")
+        self._notices.tell(
+            "done", f"{count_with_noun(len(made), 'clip')} made in this recording. The spans stay in the score."
+        )
 
     def mark(self, edition: Edition, timeline: Timeline, times_s: tuple[float, float]) -> bool:
         """Opens the form for a new span over the selected music, or else over what is played between `times_s`.

@@ -18,7 +18,7 @@ from player.session.selection import Selection
 from player.session.session import Session
 from player.sync.occurrences import occurrences
 from player.ui.analysis.form_sheet import FormSheet
-from player.ui.common.widgets import Label, named
+from player.ui.common.widgets import Label, set_tooltip_and_name
 from player.ui.score.view import ScoreView
 
 
@@ -45,8 +45,8 @@ class SpanEditor(FormSheet):
         self._is_confirmed = False
         self.label = QLineEdit(placeholderText="Label")
         self.layer = QComboBox(editable=True, insertPolicy=QComboBox.InsertPolicy.NoInsert)
-        named(self.label, "Label. Up and Down choose the layer")
-        named(self.layer, "Layer: choose one, or type a name of your own")
+        set_tooltip_and_name(self.label, "Label. Up and Down choose the layer")
+        set_tooltip_and_name(self.layer, "Layer: choose one, or type a name of your own")
         self.layer.setFixedWidth(120)
         self.setFocusProxy(self.label)
         self._where = Label(role="muted", scale=0.9)
@@ -130,6 +130,7 @@ class SpanEditor(FormSheet):
             self._open(span.passage, span.label, span.layer, is_played and not span.annotation.text)
 
     def _open(self, passage: Passage, label: str, layer: str, may_be_a_clip: bool) -> None:
+        """Fills in the form and shows it near the passage. `may_be_a_clip` offers to keep it to this recording."""
         edition = self._session.edition
         assert edition
         self._passage = passage
@@ -148,6 +149,7 @@ class SpanEditor(FormSheet):
         self._show_near(passage.end if self._score.rect_on_screen(passage.end) else passage.start)
 
     def _apply(self, edition: Edition) -> None:
+        """Stores the form as a span or a clip, and selects that. Raises PlayerError if the span has been deleted."""
         label, layer, only_here = self._state
         if self._element is not None and not edition.document.contains(self._element):
             raise PlayerError("this span has been deleted; press Cancel")

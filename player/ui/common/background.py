@@ -73,6 +73,10 @@ class Background(QObject):
         """
 
         def finish(result: _Result, error: Exception | None) -> None:
+            """Hands the result to `done`, or the error to `failed`.
+
+            An unexpected or unhandled error is raised again.
+            """
             self.running -= 1
             if error is None:
                 done(result)

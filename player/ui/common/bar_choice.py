@@ -12,16 +12,16 @@ def keep_in_step(movement: QComboBox, bars: QLineEdit) -> None:
     Bar numbers count within one movement, so where there are several, the list must show which.
     """
 
-    def typed(text: str) -> None:
+    def on_bars_typed(text: str) -> None:
         if text.strip() and movement.currentIndex() == 0 and movement.count() > 2:
             movement.setCurrentIndex(1)
 
-    def chosen(index: int) -> None:
+    def on_movement_chosen(index: int) -> None:
         if index == 0:
             bars.clear()
 
-    bars.textChanged.connect(typed)
-    movement.currentIndexChanged.connect(chosen)
+    bars.textChanged.connect(on_bars_typed)
+    movement.currentIndexChanged.connect(on_movement_chosen)
 
 
 def chosen_bars(score: Score, movement: QComboBox, bars: QLineEdit) -> range | None:

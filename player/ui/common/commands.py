@@ -217,7 +217,7 @@ _VIEW_MENU: list[_Entry] = [
         "Score in the recording's key",
         checkable=True,
         scope=_EVEN_PRESENTING,
-        needs=conditions.can_switch_key,
+        needs=conditions.can_switch_transposition,
     ),
     None,
     Group(
@@ -354,6 +354,7 @@ class Actions:
         self._update_enabled()
 
     def _add_menu(self, window: QMainWindow, menu: Menu) -> None:
+        """Adds a menu of the command table to the menu bar, with its commands, submenus and separators."""
         widget = self.submenus[menu.name] = window.menuBar().addMenu(menu.text)
         for entry in menu.entries:
             if isinstance(entry, Command):
@@ -369,6 +370,7 @@ class Actions:
                 widget.addSeparator()
 
     def _add_command(self, window: QMainWindow, menu: QMenu, command: Command, menu_scope: Scope) -> None:
+        """Makes a command's action, with its shortcuts and its rule for enabling, and adds it to menu and window."""
         action = self._actions[command.name] = QAction(command.text, window, checkable=command.checkable)
         self._rules.append((action, command.scope or menu_scope, command.needs))
         action.setShortcuts(keys_of(command))

@@ -26,7 +26,7 @@ class Context:
         for notifier in (
             session.timeline_changed,
             session.edited,
-            session.playhead.key_changed,
+            session.playhead.pitch_offset_changed,
             session.options.switched["recording_key"],
             selection.changed,
         ):
@@ -93,7 +93,7 @@ def has_lyrics(context: Context) -> bool:
     return bool(edition and edition.score.lyrics)
 
 
-def can_switch_key(context: Context) -> bool:
+def can_switch_transposition(context: Context) -> bool:
     """Tells whether the recording is in another key than the score, or the score is set to follow its key."""
     session = context.session
     return semitones_of(session.playhead.cents) != 0 or session.options.is_on("recording_key")

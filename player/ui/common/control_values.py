@@ -50,7 +50,7 @@ def _value(control: Control) -> object:
     return control.text()
 
 
-def _migrated(stored: str) -> str:
+def _migrate_text_to_id(stored: str) -> str:
     """Returns the id for an English text that an earlier version stored. Anything else is returned as it is."""
     if found := _FORMER_PASS_TEXT.fullmatch(stored):
         return f"{found[1]}/{found[2]}"
@@ -59,7 +59,7 @@ def _migrated(stored: str) -> str:
 
 def _choose_item(box: QComboBox, stored: str) -> None:
     """Chooses the item that has this id, or else this text, such as a movement's title that was stored earlier."""
-    index = box.findData(_migrated(stored))
+    index = box.findData(_migrate_text_to_id(stored))
     if index < 0:
         index = box.findText(stored)
     if index >= 0:

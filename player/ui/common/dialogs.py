@@ -242,19 +242,19 @@ class SoundDialog(FormDialog):
         self._names: list[str] | None = None
         self._list([])
         self._background = Background(self)
-        self._look()
+        self._request_device_names()
         self.devices.activated.connect(self._apply)
         self.delay.valueChanged.connect(self._apply)
 
-    def _look(self) -> None:
+    def _request_device_names(self) -> None:
         """Asks for the names of the sound devices in the background."""
-        self._background.run(device_names, self._found)
+        self._background.run(device_names, self._list_devices)
 
-    def _found(self, names: list[str]) -> None:
+    def _list_devices(self, names: list[str]) -> None:
         """Lists the devices, and looks again shortly, since one may be plugged in while the dialog is open."""
         if not self.devices.view().isVisible() or not self._names:
             self._list(names)
-        QTimer.singleShot(_LOOK_AGAIN_MS, self, self._look)
+        QTimer.singleShot(_LOOK_AGAIN_MS, self, self._request_device_names)
 
     def _list(self, names: list[str]) -> None:
         """Fills the combo box with these devices, and with the chosen one even if it is unplugged."""

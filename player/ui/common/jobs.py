@@ -79,6 +79,7 @@ class Jobs(QObject):
                 return []
 
         def finish(results: list[_Result], error: PlayerError | None = None) -> None:
+            """Ends the job and hands on its one result or its error, unless it was cancelled."""
             if cancelled.is_set():
                 return
             self.cancel(topic)

@@ -64,7 +64,7 @@ def tool_button(name: str, size_px: int = 20) -> QToolButton:
     return button
 
 
-def stacked(*widgets: QWidget, stretched: QWidget) -> QWidget:
+def stack_vertically(*widgets: QWidget, stretched: QWidget) -> QWidget:
     """Returns a widget that holds these from top to bottom. The `stretched` one takes all the spare room."""
     holder = QWidget()
     column = QVBoxLayout(holder)
@@ -75,7 +75,7 @@ def stacked(*widgets: QWidget, stretched: QWidget) -> QWidget:
     return holder
 
 
-def named(widget: QWidget, name: str) -> None:
+def set_tooltip_and_name(widget: QWidget, name: str) -> None:
     """Gives a widget a tooltip, and the same name for screen readers."""
     widget.setAccessibleName(name)
     widget.setToolTip(name)

@@ -11,7 +11,7 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
 
 from player.base.wording import nth_time
-from player.compare.comparison import Comparison, Curve, Stretch, Values
+from player.compare.comparison import AxisRange, Comparison, Curve, Values
 from player.compare.figure import BEAT_UNITS, Figure, beats_named
 from player.ui.common.theme import LIGHT, Theme
 
@@ -64,8 +64,8 @@ class Canvas:
     comparison: Comparison
     figure: Figure
     heard: Curve | None
-    has_names_in_key: bool = False
-    """Whether the recordings are named in the key, because there is no room beside the lines."""
+    has_names_in_legend: bool = False
+    """Whether the recordings are named in the legend, because there is no room beside the lines."""
 
     @property
     def line_px(self) -> int:
@@ -73,7 +73,7 @@ class Canvas:
         return self.painter.fontMetrics().height()
 
     @property
-    def stretch(self) -> Stretch:
+    def axis_range(self) -> AxisRange:
         """The part of the bar axis that is shown."""
         return self.figure.stretch or self.comparison.whole
 
@@ -91,11 +91,11 @@ class Canvas:
 
     def x(self, plot: QRectF, along: float) -> float:
         """Returns the horizontal pixel in a plot for a position on the bar axis."""
-        return plot.left() + plot.width() * (along - self.stretch[0]) / (self.stretch[1] - self.stretch[0])
+        return plot.left() + plot.width() * (along - self.axis_range[0]) / (self.axis_range[1] - self.axis_range[0])
 
     def along(self, plot: QRectF, x: float) -> float:
         """Returns the position on the bar axis for a horizontal pixel in a plot."""
-        return self.stretch[0] + (x - plot.left()) / max(plot.width(), 1) * (self.stretch[1] - self.stretch[0])
+        return self.axis_range[0] + (x - plot.left()) / max(plot.width(), 1) * (self.axis_range[1] - self.axis_range[0])
 
     def bar_name(self, along: float) -> str:
         return f"Bar {self.comparison.bar_label(along)}"
@@ -157,7 +157,7 @@ class Canvas:
 
     def section_lines(self, plot: QRectF, is_labelled: bool = False) -> None:
         """Draws a line where a repeat or a movement begins, with a label such as "2nd time" if `is_labelled`."""
-        low, high = self.stretch
+        low, high = self.axis_range
         slots = sorted(slot for slot in self._starts() if low < slot < high)
         for slot, following in pairwise([*slots, high]):
             x = self.x(plot, slot)
@@ -170,7 +170,7 @@ class Canvas:
     def bar_axis(self, plot: QRectF) -> None:
         """Draws the bar numbers and the axis title, in two lines under a plot."""
         score = self.comparison.score
-        low, high = self.stretch
+        low, high = self.axis_range
         bottom = plot.bottom()
         bar_px = plot.width() / (high - low)
         starts = {math.ceil(low), *self._starts()}
@@ -216,7 +216,7 @@ class Canvas:
         return list(map(QColor, *parts))
 
     def colour_scale(self, beside: QRectF, marks: Sequence[tuple[float, float]], title: Sequence[str]) -> None:
-        """Draws the key to the colours to the right of a plot.
+        """Draws the legend for the colours to the right of a plot.
 
         Each mark is a share of the scale, from 0 to 1, and its value.
         """

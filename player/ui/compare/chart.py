@@ -10,7 +10,7 @@ from PySide6.QtGui import QColor, QFont, QPainter
 from player.audio.waveform import Peaks
 from player.base.files import Destination
 from player.base.media import MediaInfo
-from player.base.wording import counted, listed, nth_time
+from player.base.wording import count_with_noun, list_in_words, nth_time
 from player.compare.comparison import Comparison, Curve
 from player.compare.figure import PLOTS, Figure, Plot
 from player.export.tempo_table import LACKS_METER
@@ -73,16 +73,16 @@ class Chart(NamedTuple):
     def _whereabouts(self) -> Iterator[str]:
         """Yields sentences on what a reader who sees only these bars cannot know, such as the repeat shown."""
         comparison = self.comparison
-        stretch = self.figure.stretch
+        axis_range = self.figure.stretch
         if comparison.score.lacks_meter:
             yield LACKS_METER
-        if not stretch:
+        if not axis_range:
             return
-        if comparison.is_repeated(stretch[0]):
-            bar = comparison.bar_label(stretch[0])
-            yield f"From the {nth_time(comparison.time_through(stretch[0]))} through bar {bar}."
-        if absent := [comparison.name_of(curve) for curve in comparison.absent_from(stretch)]:
-            names = listed(absent) if len(absent) <= _MOST_NAMED else counted(len(absent), "recording")
+        if comparison.is_repeated(axis_range[0]):
+            bar = comparison.bar_label(axis_range[0])
+            yield f"From the {nth_time(comparison.time_through(axis_range[0]))} through bar {bar}."
+        if absent := [comparison.name_of(curve) for curve in comparison.absent_from(axis_range)]:
+            names = list_in_words(absent) if len(absent) <= _MOST_NAMED else count_with_noun(len(absent), "recording")
             yield f"Not played in {names}."
 
     def paint(self, painter: QPainter, area: QRectF, look: Theme, screen_ratio: float | None = None) -> Drawing:
@@ -102,8 +102,8 @@ class Chart(NamedTuple):
         value_axis_px = canvas.width_of("−000") + 8 + 2 * line_px
         left_px = max(value_axis_px if has_lines else 0, names_px if has_rows else 0)
         labels_px = max(map(canvas.width_of, line_plots.labels(canvas))) + 2
-        canvas = replace(canvas, has_names_in_key=self.is_on_paper and labels_px > most_px)
-        beside_px = 0 if canvas.has_names_in_key else min(labels_px, most_px) + line_plots.LEADER_PX
+        canvas = replace(canvas, has_names_in_legend=self.is_on_paper and labels_px > most_px)
+        beside_px = 0 if canvas.has_names_in_legend else min(labels_px, most_px) + line_plots.LEADER_PX
         right_px = max(beside_px if has_lines else 0, canvas.scale_width_px if "heat" in plots else 0, 8)
         top = self._paint_head(canvas, area.adjusted(left_px, 0, 0, 0), has_lines) + 6
         axis_px = 2 * line_px + 6 if along_bars else 0
@@ -137,7 +137,7 @@ class Chart(NamedTuple):
         return Drawing(bars, finders)
 
     def _paint_head(self, canvas: Canvas, area: QRectF, has_lines: bool) -> float:
-        """Paints the caption and the key at the top of `area`, and returns the y of their bottom."""
+        """Paints the caption and the legend at the top of `area`, and returns the y of their bottom."""
         if canvas.figure.plots in (("year",), ("waveforms",)):
             return area.top()
         caption = self._caption()
@@ -151,7 +151,9 @@ class Chart(NamedTuple):
             bottom = canvas.painter.boundingRect(area, Qt.TextFlag.TextWordWrap, caption).bottom()
             canvas.painter.drawText(area, Qt.TextFlag.TextWordWrap, caption)
             rest = QRectF(area.left(), bottom, area.width(), line_px)
-        return max(bottom, line_plots.paint_key(canvas, rest, "tempo" in canvas.figure.plots)) if has_lines else bottom
+        return (
+            max(bottom, line_plots.paint_legend(canvas, rest, "tempo" in canvas.figure.plots)) if has_lines else bottom
+        )
 
     def paint_on_paper(self, painter: QPainter, whole: QRectF) -> None:
         """Paints the chart for print: on a light ground, and without singling out the recording being heard."""

@@ -6,7 +6,7 @@ from PySide6.QtCore import QEvent, QPointF, QRect, QRectF, Qt, Signal
 from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QPixmap, QWheelEvent
 from PySide6.QtWidgets import QToolTip, QWidget
 
-from player.compare.comparison import Stretch
+from player.compare.comparison import AxisRange
 from player.score.model import Place
 from player.session.session import Session
 from player.ui.common import theme
@@ -19,9 +19,9 @@ _FEWEST_BARS = 2
 
 
 class ChartView(QWidget):
-    """The widget that shows a chart. Zooming and scrolling only emit `stretch_chosen`, with None for all bars."""
+    """The widget that shows a chart. Zooming and scrolling only emit `axis_range_chosen`, with None for all bars."""
 
-    stretch_chosen = Signal(object)
+    axis_range_chosen = Signal(object)
 
     def __init__(self, session: Session) -> None:
         super().__init__()
@@ -35,7 +35,7 @@ class ChartView(QWidget):
         self._picture: tuple[object, QPixmap] | None = None
         self._playhead_x: float | None = None
         self._hover_x: float | None = None
-        session.playhead.moved.connect(self._moved)
+        session.playhead.moved.connect(self._repaint_playhead)
 
     def set_chart(self, chart: Chart | None) -> None:
         self.chart = chart
@@ -44,12 +44,12 @@ class ChartView(QWidget):
         self.update()
 
     @property
-    def _stretch(self) -> Stretch:
+    def _axis_range(self) -> AxisRange:
         return (self.chart.figure.stretch or self.chart.comparison.whole) if self.chart else (0.0, 1.0)
 
     def x_of(self, along: float) -> float:
         """Returns the horizontal pixel for a position on the bar axis."""
-        low, high = self._stretch
+        low, high = self._axis_range
         bars = self.drawing.bars
         return bars.left() + bars.width() * (along - low) / (high - low)
 
@@ -63,14 +63,16 @@ class ChartView(QWidget):
             return None
         share = (seconds - measurement.begin_s) / (measurement.end_s - measurement.begin_s)
         along = float(curve.lefts[index] + share * (curve.rights[index] - curve.lefts[index]))
-        return round(self.x_of(along)) if self._stretch[0] <= along <= self._stretch[1] else None
+        return round(self.x_of(along)) if self._axis_range[0] <= along <= self._axis_range[1] else None
 
-    def _moved(self) -> None:
+    def _repaint_playhead(self) -> None:
+        """Repaints where the playhead's line was and is now, if it has moved."""
         if self.isVisible() and (now_x := self._x_now()) != self._playhead_x:
             for x in (self._playhead_x, now_x):
                 self.update(QRect(round(x or 0) - 3, 0, 6, self.height()))
 
     def _draw_picture(self) -> QPixmap:
+        """Returns a picture of the chart at the widget's size, or of a hint if there is no chart."""
         look = theme.current()
         ratio = self.devicePixelRatioF()
         picture = QPixmap(self.size() * ratio)
@@ -135,22 +137,22 @@ class ChartView(QWidget):
         if spot.curve:
             session.play()
 
-    def _show_stretch(self, low: float, length: float) -> None:
+    def _show_axis_range(self, low: float, length: float) -> None:
         """Asks for `length` bars from `low` on to be shown, as far as the axis allows."""
         if self.chart and self.drawing.bars.isValid():
             whole = self.chart.comparison.whole[1]
             length = min(max(length, _FEWEST_BARS), whole)
             low = min(max(low, 0), whole - length)
-            self.stretch_chosen.emit((low, low + length) if length < whole else None)
+            self.axis_range_chosen.emit((low, low + length) if length < whole else None)
 
     def zoom_by(self, factor: float, around_x: float | None = None) -> None:
         """Zooms in by a factor around `around_x`, or else around the playhead or the middle."""
-        low, high = self._stretch
+        low, high = self._axis_range
         bars = self.drawing.bars
         around_x = self._x_now() if around_x is None else around_x
         share = 0.5 if around_x is None else min(max((around_x - bars.left()) / max(bars.width(), 1), 0), 1)
         length = max((high - low) / factor, _FEWEST_BARS)
-        self._show_stretch(low + share * (high - low - length), length)
+        self._show_axis_range(low + share * (high - low - length), length)
 
     def event(self, event: QEvent) -> bool:
         if factor := pinch_factor(event):
@@ -160,8 +162,8 @@ class ChartView(QWidget):
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         delta = event.angleDelta()
-        low, high = self._stretch
+        low, high = self._axis_range
         if event.modifiers() & Qt.KeyboardModifier.ControlModifier:
             self.zoom_by(1.3 ** (delta.y() / 120), event.position().x())
         else:
-            self._show_stretch(low - (delta.x() or delta.y()) / 1200 * (high - low), high - low)
+            self._show_axis_range(low - (delta.x() or delta.y()) / 1200 * (high - low), high - low)

@@ -17,14 +17,14 @@ from PySide6.QtWidgets import (
 )
 
 from player.base.problems import PlayerError
-from player.base.wording import counted, nth_time
-from player.compare.comparison import Stretch
+from player.base.wording import count_with_noun, nth_time
+from player.compare.comparison import AxisRange
 from player.compare.figure import BEAT_UNITS, FEW, PLOTS, SIZE_RANGE_MM, beats_named
 from player.ui.common.bar_choice import chosen_bars, keep_in_step
 from player.ui.common.control_values import Control, read_choices, restore_choices
 from player.ui.common.dialogs import FormDialog
 from player.ui.common.figures import UNITS_PER_MM
-from player.ui.common.widgets import Label, named
+from player.ui.common.widgets import Label, set_tooltip_and_name
 from player.ui.compare.chart import Chart
 
 _PREVIEW = QSize(600, 420)
@@ -36,7 +36,7 @@ def beat_unit_box() -> QComboBox:
     for unit in BEAT_UNITS:
         box.addItem(beats_named(unit).capitalize(), unit)
     box.setCurrentIndex(box.findData("quarter"))
-    named(box, "The beat that the tempo counts")
+    set_tooltip_and_name(box, "The beat that the tempo counts")
     return box
 
 
@@ -68,7 +68,7 @@ class FigureDialog(FormDialog):
         self.written.setChecked(True)
         self.written.setToolTip("The metronome marks in the score's file, which may be an editor's")
         self._fields = QFormLayout()
-        self._show_stretch()
+        self._show_axis_range()
         self.beat_unit = beat_unit_box()
         self.grey = QCheckBox("Black and white")
         self.beat_unit.setCurrentIndex(self.beat_unit.findData(figure.beat_unit))
@@ -125,23 +125,25 @@ class FigureDialog(FormDialog):
         choices = read_choices(paper | view) | {"view": self._view_name()}
         return choices if self._has_own_height else choices | {"height": None}
 
-    def _show_stretch(self) -> None:
+    def _show_axis_range(self) -> None:
         """Fills in the movement and the bars that the chart on screen is zoomed to."""
         comparison = self.chart.comparison
-        stretch = self.chart.figure.stretch
-        if stretch:
-            first, last = (comparison.score.bars[comparison.bars[int(x)]] for x in (stretch[0], stretch[1] - 1e-6))
+        axis_range = self.chart.figure.stretch
+        if axis_range:
+            first, last = (
+                comparison.score.bars[comparison.bars[int(x)]] for x in (axis_range[0], axis_range[1] - 1e-6)
+            )
             if first.movement == last.movement and first.index <= last.index:
                 self.movement.setCurrentIndex(first.movement + 1)
                 self.bars.setText("-".join(comparison.score.bar_label(bar.index) for bar in (first, last)))
-                stretches = comparison.stretches_of(range(first.index, last.index + 1))
-                self._offer_times(stretches)
-                self.time_through.setCurrentIndex(max(sum(low <= stretch[0] for low, _ in stretches) - 1, 0))
+                axis_ranges = comparison.axis_ranges_of(range(first.index, last.index + 1))
+                self._offer_times(axis_ranges)
+                self.time_through.setCurrentIndex(max(sum(low <= axis_range[0] for low, _ in axis_ranges) - 1, 0))
 
-    def _offer_times(self, stretches: list[Stretch]) -> None:
+    def _offer_times(self, axis_ranges: list[AxisRange]) -> None:
         """Lists each time that the chosen bars are played. The choice stays if the list is the same."""
         comparison = self.chart.comparison
-        starts = [(comparison.bar_label(low), comparison.time_through(low)) for low, _ in stretches]
+        starts = [(comparison.bar_label(low), comparison.time_through(low)) for low, _ in axis_ranges]
         keys = [f"{bar}/{time}" for bar, time in starts]
         if keys != [self.time_through.itemData(index) for index in range(self.time_through.count())]:
             with QSignalBlocker(self.time_through):
@@ -170,7 +172,7 @@ class FigureDialog(FormDialog):
         self.form.addRow(row)
         self.form.addRow(self.hint)
 
-    def _stretch(self) -> Stretch | None:
+    def _axis_range(self) -> AxisRange | None:
         """Returns the chosen part of the bar axis, or None for all, and updates the list of times through it.
 
         Raises `PlayerError` if the bars are unknown or not played.
@@ -179,10 +181,10 @@ class FigureDialog(FormDialog):
         if (bars := chosen_bars(comparison.score, self.movement, self.bars)) is None:
             self._offer_times([])
             return None
-        if not (stretches := comparison.stretches_of(bars)):
+        if not (axis_ranges := comparison.axis_ranges_of(bars)):
             raise PlayerError("no ticked recording plays those bars")
-        self._offer_times(stretches)
-        return stretches[self.time_through.currentIndex()]
+        self._offer_times(axis_ranges)
+        return axis_ranges[self.time_through.currentIndex()]
 
     def _height_chosen(self) -> None:
         self._has_own_height = True
@@ -198,7 +200,7 @@ class FigureDialog(FormDialog):
             picked = self._on_screen.figure.picked
             figure = self.chart.figure._replace(
                 plots=plots,
-                stretch=self._stretch(),
+                stretch=self._axis_range(),
                 beat_unit=unit,
                 is_grey=self.grey.isChecked(),
                 has_written_tempo=self.written.isChecked(),
@@ -212,7 +214,7 @@ class FigureDialog(FormDialog):
         if could_pick:
             hints.append("To add a recording's own line, tick Pick in the Recordings panel.")
         if doubts := self.chart.comparison.doubts_in(figure.stretch or self.chart.comparison.whole):
-            hints.append(f"The figure includes {counted(doubts, 'doubtful bar')}.")
+            hints.append(f"The figure includes {count_with_noun(doubts, 'doubtful bar')}.")
         self.hint.setText(" ".join(hints))
         self._save_button.setEnabled(True)
         self._fields.setRowVisible(self.time_through, self.time_through.count() > 1)
@@ -223,6 +225,7 @@ class FigureDialog(FormDialog):
         self._draw_preview()
 
     def _draw_preview(self) -> None:
+        """Shows the figure as it will be on paper, scaled to fit the preview."""
         size = QSizeF(self.width_mm.value(), self.height_mm.value()) * UNITS_PER_MM
         ratio = self.devicePixelRatioF()
         scale = min(_PREVIEW.width() / size.width(), _PREVIEW.height() / size.height(), 1.2)

@@ -109,7 +109,7 @@ def _paint_marker(canvas: Canvas, number: int, at: QPointF) -> None:
 
 def _written_tempi(canvas: Canvas) -> list[tuple[float, float, float]]:
     """Returns the written tempo in view as steps: left and right on the bar axis, and beats per minute."""
-    low, high = canvas.stretch
+    low, high = canvas.axis_range
     steps = {
         (float(left), float(right), one.written_tempo * canvas.per_quarter)
         for curve in canvas.comparison.curves
@@ -119,20 +119,20 @@ def _written_tempi(canvas: Canvas) -> list[tuple[float, float, float]]:
     return sorted(steps)
 
 
-def paint_key(canvas: Canvas, area: QRectF, has_tempo: bool) -> float:
-    """Paints the key to the lines and bands at the top of `area`, and returns the y of its bottom."""
+def paint_legend(canvas: Canvas, area: QRectF, has_tempo: bool) -> float:
+    """Paints the legend for the lines and bands at the top of `area`, and returns the y of its bottom."""
     comparison = canvas.comparison
     muted = canvas.look.muted
-    named = drawn_curves(canvas) if canvas.has_names_in_key else []
+    named = drawn_curves(canvas) if canvas.has_names_in_legend else []
     entries = [(comparison.name_of(one), _pen(_tint(canvas, n), _width(canvas, n))) for n, one in enumerate(named)]
     if has_median(canvas):
-        count = sum(comparison.curves[n].within(canvas.stretch).any() for n in comparison.alike)
+        count = sum(comparison.curves[n].within(canvas.axis_range).any() for n in comparison.alike)
         entries.append((f"Median of {count}", _pen(_median_tint(canvas), _MEDIAN_PX)))
         for name, share in (("Middle 50 %", _INNER_BAND), ("Middle 80 %", _OUTER_BAND)):
             entries.append((name, QPen(_band_tint(canvas, share), 9, c=Qt.PenCapStyle.FlatCap)))
     if has_tempo and _written_tempi(canvas):
         entries.append(("Written tempo", _pen(muted, 0.9, _WRITTEN)))
-    if has_tempo and comparison.has_estimates(canvas.stretch):
+    if has_tempo and comparison.has_estimates(canvas.axis_range):
         entries.append(("Estimated", _pen(muted, 1.4, _ESTIMATED)))
     x, y = area.left(), area.top()
     for number, (name, pen) in enumerate(entries):
@@ -158,7 +158,7 @@ def _points(
     points = []
     reached = math.nan
     for left, right, value, is_measured in zip(*edges, values, measured, strict=True):
-        if not math.isnan(value) and right > canvas.stretch[0] + 1e-6 and left < canvas.stretch[1] - 1e-6:
+        if not math.isnan(value) and right > canvas.axis_range[0] + 1e-6 and left < canvas.axis_range[1] - 1e-6:
             at = QPointF(canvas.x(plot, (left + right) / 2), min(max(y(value), plot.top()), plot.bottom()))
             points.append(_Point(at, is_measured, abs(left - reached) < 1e-4))
             reached = right
@@ -177,7 +177,7 @@ def _paint_line(canvas: Canvas, points: list[_Point], tint: str, width: float) -
         canvas.painter.drawPolyline(QPolygonF(own if len(own) > 1 else [own[0] + QPointF(dx, 0) for dx in (-1.5, 1.5)]))
 
 
-def _spaced(points: list[_Point]) -> Iterator[QPointF]:
+def _marker_positions(points: list[_Point]) -> Iterator[QPointF]:
     """Yields the positions of points that are far enough apart for markers."""
     free_x = -math.inf
     for point in points:
@@ -231,7 +231,7 @@ def _paint_curves(
     grid = comparison.grid([values_of(curve) for curve in comparison.curves])
     spread = comparison.spread(grid) if has_median(canvas) else np.empty((0, grid.shape[1]))
     own = [row for row, curve in zip(grid, comparison.curves, strict=True) if any(curve is one for one in drawn)]
-    shown = np.vstack([spread, *own])[:, comparison.cells_in(canvas.stretch)]
+    shown = np.vstack([spread, *own])[:, comparison.cells_in(canvas.axis_range)]
     shown = shown[~np.isnan(shown)]
     if len(shown) == 0:
         canvas.text(plot, Qt.AlignmentFlag.AlignCenter, "The sound has not been read yet.", canvas.look.muted)
@@ -253,7 +253,7 @@ def _paint_curves(
         ]
     canvas.painter.setPen(_pen(canvas.look.muted, 0.9, _WRITTEN))
     corners = (
-        QPointF(canvas.x(plot, np.clip(x, *canvas.stretch)), y(tempo)) for *edges, tempo in written for x in edges
+        QPointF(canvas.x(plot, np.clip(x, *canvas.axis_range)), y(tempo)) for *edges, tempo in written for x in edges
     )
     canvas.painter.drawPolyline(QPolygonF(list(corners)))
     # The heavy lines first, so that they do not hide the fine ones.
@@ -262,10 +262,10 @@ def _paint_curves(
         points = _points(canvas, plot, y, (curve.lefts, curve.rights), values_of(curve), measured)
         _paint_line(canvas, points, _tint(canvas, number), _width(canvas, number))
         if canvas.figure.is_grey:
-            for at in _spaced(points):
+            for at in _marker_positions(points):
                 _paint_marker(canvas, number, at)
         ends += [(point.at, comparison.name_of(curve), number) for point in points[-1:]]
-    if not canvas.has_names_in_key:
+    if not canvas.has_names_in_legend:
         _paint_labels(canvas, plot, room_px, ends)
 
 
@@ -277,6 +277,7 @@ def _finder(canvas: Canvas, plot: QRectF) -> Finder:
     unit = canvas.tempo_unit
 
     def find(point: QPointF) -> Spot | None:
+        """Returns what to tell about a point of the plot: its bar, and the tempi there."""
         along = canvas.along(plot, point.x())
         lines = [f"{canvas.bar_name(along)}, in {unit}"]
         cell = int(np.clip(np.searchsorted(comparison.edges, along) - 1, 0, len(comparison.middles) - 1))

@@ -18,7 +18,7 @@ from PySide6.QtWidgets import (
 )
 
 from player.compare import curves
-from player.compare.comparison import Comparison, Stretch
+from player.compare.comparison import AxisRange, Comparison
 from player.compare.figure import PLOTS, Figure, Plot
 from player.export.tempo_table import LACKS_METER, as_csv, summary_rows, tempo_rows
 from player.session.compared_recordings import ComparedRecordings
@@ -30,7 +30,7 @@ from player.ui.common.commands import Actions
 from player.ui.common.dialogs import choose_destination, suggested_path
 from player.ui.common.figures import FIGURE_KINDS
 from player.ui.common.jobs import Jobs
-from player.ui.common.widgets import Label, named
+from player.ui.common.widgets import Label, set_tooltip_and_name
 from player.ui.compare.chart import Chart
 from player.ui.compare.chart_view import ChartView
 from player.ui.compare.figure_dialog import FigureDialog, beat_unit_box
@@ -74,7 +74,7 @@ class ComparePanel(QWidget):
         self._background = Background(self)
         self._measured: dict[object, list[curves.Measurement]] = {}
         self._comparison: Comparison | None = None
-        self._stretch: Stretch | None = None
+        self._axis_range: AxisRange | None = None
         self._waiting: Callable[[], None] | None = None
         self.setMinimumHeight(200)
         self.view = ChartView(session)
@@ -112,10 +112,10 @@ class ComparePanel(QWidget):
         for box in (self.shows, self.grain, self.smoothing):
             box.currentIndexChanged.connect(self._measure_soon)
         self.beat_unit.currentIndexChanged.connect(self._show)
-        self.view.stretch_chosen.connect(self._show_stretch)
+        self.view.axis_range_chosen.connect(self._show_axis_range)
         session.timeline_changed.connect(self._show)
         session.edition_changed.connect(self._forget)
-        actions.bind({"fit": partial(self._show_stretch, None)})
+        actions.bind({"fit": partial(self._show_axis_range, None)})
         for name, factor in (("timeline_in", 1.6), ("timeline_out", 1 / 1.6)):
             actions.bind({name: partial(self._zoom_by, factor)})
 
@@ -127,9 +127,9 @@ class ComparePanel(QWidget):
             self.grain.addItem(title, key)
         for key, (title, _) in _SMOOTHINGS.items():
             self.smoothing.addItem(title, key)
-        named(self.shows, "What to show")
-        named(self.grain, "Measure by bar or by beat; beats need every note aligned")
-        named(self.smoothing, "Smoothing")
+        set_tooltip_and_name(self.shows, "What to show")
+        set_tooltip_and_name(self.grain, "Measure by bar or by beat; beats need every note aligned")
+        set_tooltip_and_name(self.smoothing, "Smoothing")
         self.export = QPushButton("Export")
         larger = QToolButton()
         larger.setDefaultAction(actions["large_chart"])
@@ -177,7 +177,7 @@ class ComparePanel(QWidget):
         self._background.forget()
         self._measured = {}
         self._comparison = None
-        self._stretch = None
+        self._axis_range = None
         self._waiting = None
         self.view.set_chart(None)
         self._measure_soon()
@@ -210,10 +210,11 @@ class ComparePanel(QWidget):
             return series, Comparison(score, routes, series, by_beat, radius_bars) if has_any else None
 
         def show(result: tuple[list[curves.Series], Comparison | None]) -> None:
+            """Keeps and shows a finished comparison. It schedules another while waveforms are still being read."""
             series, comparison = result
             self._measured = {key: measurements for key, (_, measurements) in zip(keys, series, strict=True)}
             if not (comparison and self._comparison and comparison.bars == self._comparison.bars):
-                self._stretch = None
+                self._axis_range = None
             self._comparison = comparison
             if not self._plots:
                 self.table.fill(series)
@@ -228,8 +229,8 @@ class ComparePanel(QWidget):
         self._background.forget()
         self._background.run(work, show)
 
-    def _show_stretch(self, stretch: Stretch | None) -> None:
-        self._stretch = stretch
+    def _show_axis_range(self, axis_range: AxisRange | None) -> None:
+        self._axis_range = axis_range
         self._show()
 
     def _zoom_by(self, factor: float) -> None:
@@ -248,7 +249,7 @@ class ComparePanel(QWidget):
 
         owners = [owner(curve.timeline) for curve in comparison.curves]
         picked = tuple(owners.index(recording) for recording in self._compared.picked if recording in owners)
-        figure = Figure(plots, self._stretch, self.beat_unit.currentData(), picked)
+        figure = Figure(plots, self._axis_range, self.beat_unit.currentData(), picked)
         heard_curve = comparison.curves[owners.index(owner(heard))] if owner(heard) in owners else None
         return Chart(comparison, figure, dict(self._session.waveforms.peaks), heard_curve)
 

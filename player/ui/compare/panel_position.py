@@ -83,6 +83,7 @@ class ChartPlace:
             self._restore_timeline()
 
     def _toggle_large(self) -> None:
+        """Makes the comparison cover the workspace, or shrinks it again."""
         if self.is_large:
             self.shrink()
             return

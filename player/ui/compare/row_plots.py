@@ -46,6 +46,7 @@ def _finder(canvas: Canvas, plot: QRectF) -> Finder:
     curves = canvas.comparison.curves
 
     def find(point: QPointF) -> Spot | None:
+        """Returns the recording, bar, time and tempo at a point of the plot."""
         curve = curves[min(max(int((point.y() - plot.top()) / plot.height() * len(curves)), 0), len(curves) - 1)]
         along = canvas.along(plot, point.x())
         name = canvas.comparison.name_of(curve)
@@ -66,10 +67,10 @@ def paint_heat(canvas: Canvas, plot: QRectF, room_px: float) -> Finder:
     """
     comparison = canvas.comparison
     painter = canvas.painter
-    cells = np.flatnonzero(comparison.cells_in(canvas.stretch))
+    cells = np.flatnonzero(comparison.cells_in(canvas.axis_range))
     logs = np.log(comparison.tempi[:, cells] * canvas.per_quarter)
     low, high = np.nanpercentile(logs, _SCALE_PERCENTILES) + np.array([-0.01, 0.01])
-    xs = [canvas.x(plot, edge) for edge in comparison.edges[cells[0] : cells[-1] + 2].clip(*canvas.stretch)]
+    xs = [canvas.x(plot, edge) for edge in comparison.edges[cells[0] : cells[-1] + 2].clip(*canvas.axis_range)]
     row_px = plot.height() / len(logs)
     painter.save()
     painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
@@ -126,7 +127,7 @@ def paint_waveforms(
     look = canvas.look
     ratio = ratio or _PRINT_RATIO
     row_px = plot.height() / len(curves)
-    low, high = canvas.stretch
+    low, high = canvas.axis_range
     edges = np.linspace(low, high, max(round(plot.width() * ratio), 1) + 1)
     for row, curve in enumerate(curves):
         rect = QRectF(plot.left(), plot.top() + row * row_px, plot.width(), row_px)

@@ -6,7 +6,7 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
-from player.base.wording import counted
+from player.base.wording import count_with_noun
 from player.compare.comparison import Branch, Curve, family_tree
 from player.ui.compare.canvas import CENTRED, LEFT, Canvas, Finder, Spot, number_text, ticks
 from player.ui.compare.row_plots import paint_names
@@ -29,7 +29,7 @@ def paint_years(canvas: Canvas, area: QRectF) -> Finder:
     painter = canvas.painter
     line_px = canvas.line_px
     means = (
-        (curve, curve.timeline.credits.year, comparison.mean_tempo(curve, canvas.stretch))
+        (curve, curve.timeline.credits.year, comparison.mean_tempo(curve, canvas.axis_range))
         for curve in comparison.curves
     )
     dated = [(curve, year, tempo * canvas.per_quarter) for curve, year, tempo in means if year and tempo]
@@ -51,7 +51,7 @@ def paint_years(canvas: Canvas, area: QRectF) -> Finder:
     canvas.text(QRectF(plot.left(), plot.bottom() + 4 + line_px, plot.width(), line_px), CENTRED, "Year")
     notes = []
     if left_out := len(comparison.curves) - len(dated):
-        notes.append(f"{counted(left_out, 'recording')} not shown: no year, or these bars are not played")
+        notes.append(f"{count_with_noun(left_out, 'recording')} not shown: no year, or these bars are not played")
     if len(dated) >= _LEAST_FOR_A_TREND and np.ptp(years) and np.ptp(tempi):
         trend = np.polynomial.Polynomial.fit(years, tempi, 1)
         r = np.corrcoef(years, tempi)[0, 1]
@@ -100,7 +100,7 @@ def paint_likeness(canvas: Canvas, area: QRectF, names_px: float) -> Finder:
     comparison = canvas.comparison
     painter = canvas.painter
     line_px = canvas.line_px
-    correlations = comparison.correlations(canvas.stretch)
+    correlations = comparison.correlations(canvas.axis_range)
     np.fill_diagonal(correlations, np.nan)
     if np.isnan(correlations).all():
         return _explain(canvas, area, "This needs at least two aligned recordings with some bars in common.")

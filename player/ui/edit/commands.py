@@ -55,7 +55,7 @@ class EditCommands:
             "undo": lambda edition, _: edition.history.undo(),
             "redo": lambda edition, _: edition.history.redo(),
             "add_point": self._add_point,
-            "split": self._split,
+            "split": self._split_at_playhead,
             "merge": self._merge,
             "begin_here": partial(self._move_edge_to_playhead, False),
             "end_here": partial(self._move_edge_to_playhead, True),
@@ -120,7 +120,7 @@ class EditCommands:
     def _context(self, edition: Edition, timeline: Timeline) -> EditContext:
         return EditContext(edition, timeline, self._selection, self._session.heard_s)
 
-    def _split(self, edition: Edition, timeline: Timeline) -> None:
+    def _split_at_playhead(self, edition: Edition, timeline: Timeline) -> None:
         context = self._context(edition, timeline)
         editing_at_playhead(context).split(context)
 

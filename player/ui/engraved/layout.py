@@ -15,7 +15,7 @@ from player.engrave.systems import STAFF_SPACE, Box, EngravedMovement, System
 from player.score.analysis import Analysis
 from player.score.model import Bar, Event, Place
 from player.score.score import Score
-from player.ui.engraved.tiles import BAND_PX, COLUMN_PX, Cell
+from player.ui.engraved.tiles import COLUMN_PX, TILE_HEIGHT_PX, Cell
 from player.ui.score.page import MARGIN_PX, Cursor, Page, PlacedSystem, SystemRow
 
 _HEADING_PX = 52
@@ -122,23 +122,23 @@ class Layout(Page):
                 own = area.translated(-origin).intersected(
                     QRectF(0, 0, system.width * self.scale, system.height * self.scale)
                 )
-                bands = range(int(own.top() // BAND_PX), math.ceil(own.bottom() / BAND_PX))
+                tile_rows = range(int(own.top() // TILE_HEIGHT_PX), math.ceil(own.bottom() / TILE_HEIGHT_PX))
                 columns = range(int(own.left() // COLUMN_PX), math.ceil(own.right() / COLUMN_PX))
-                yield from ((system, cell, origin + cell.corner) for cell in starmap(Cell, product(bands, columns)))
+                yield from ((system, cell, origin + cell.corner) for cell in starmap(Cell, product(tile_rows, columns)))
 
     def _rect(self, row: EngravedSystemRow, box: Box) -> QRectF:
         """Converts a box in a system's drawing units to a rectangle on the page."""
         left, top, right, bottom = (value * self.scale for value in box)
         return QRectF(MARGIN_PX + left, row.system_top + top, right - left, bottom - top)
 
-    def _padded(self, row: EngravedSystemRow, box: Box) -> QRectF:
+    def _padded_rect(self, row: EngravedSystemRow, box: Box) -> QRectF:
         """Returns a box's rectangle on the page, with some room above and below."""
         padding = _BAR_PADDING_SPACES * self.space_px
         return self._rect(row, box).adjusted(0, -padding, 0, padding)
 
     def bar_rect(self, bar: Bar, quarters: float = 0.0) -> QRectF | None:
         row = self._rows_by_bar.get(bar.key)
-        return self._padded(row, row.system.bars[bar.key]) if row and row.system else None
+        return self._padded_rect(row, row.system.bars[bar.key]) if row and row.system else None
 
     def _find(self, key: str, near: Bar | None) -> tuple[EngravedSystemRow, Box] | None:
         """Returns the row and the box of the element with this key, looking first in the system of the bar `near`."""
@@ -175,7 +175,7 @@ class Layout(Page):
         _, x, number = cursor_at(stops, place.quarters)
         row = rows[number]
         assert row.system
-        return Cursor(row, self._padded(row, row.system.staves._replace(left=x, right=x)))
+        return Cursor(row, self._padded_rect(row, row.system.staves._replace(left=x, right=x)))
 
     def bars_in(self, row: EngravedSystemRow) -> list[Bar]:
         """Returns the bars of a row's system, and any music without barlines in its movement."""
@@ -189,7 +189,7 @@ class Layout(Page):
             if not row.system or point.y() >= row.bottom:
                 continue
             for bar in self.bars_in(row):
-                rect = self.bar_rect(bar) or self._padded(row, row.system.staves)
+                rect = self.bar_rect(bar) or self._padded_rect(row, row.system.staves)
                 if not rect.left() <= point.x() <= rect.right():
                     continue
                 boxes = [(event, box) for event in bar.events if (box := row.system.box(event.key))]

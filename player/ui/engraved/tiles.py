@@ -16,7 +16,7 @@ from player.engrave.systems import INK, System
 from player.ui.common.fonts import draw_line
 
 # Tall and long systems are drawn in tiles of this many logical pixels.
-BAND_PX = 512
+TILE_HEIGHT_PX = 512
 COLUMN_PX = 2048
 _BUDGET_BYTES = 96_000_000
 _TEXTS_PER_STEP = 12
@@ -25,14 +25,14 @@ _OVERHANG = 20_000
 
 
 class Cell(NamedTuple):
-    """The position of a tile in its system: `band` counts down, and `column` across."""
+    """The position of a tile in its system: `row` counts down, and `column` across."""
 
-    band: int
+    row: int
     column: int
 
     @property
     def corner(self) -> QPointF:
-        return QPointF(self.column * COLUMN_PX, self.band * BAND_PX)
+        return QPointF(self.column * COLUMN_PX, self.row * TILE_HEIGHT_PX)
 
 
 @dataclass
@@ -112,7 +112,7 @@ class Tiles:
         key = id(system), cell
         if key not in self._tiles:
             scale, ratio, ink = self._look
-            height_px = min(BAND_PX, system.height * scale - cell.corner.y())
+            height_px = min(TILE_HEIGHT_PX, system.height * scale - cell.corner.y())
             size = (
                 math.ceil(min(COLUMN_PX, system.width * scale - cell.corner.x()) * ratio),
                 max(1, math.ceil(height_px * ratio)),

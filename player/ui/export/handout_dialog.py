@@ -21,7 +21,7 @@ from PySide6.QtWidgets import (
 
 from player.base.problems import PlayerError
 from player.base.progress import CancelledError
-from player.base.wording import counted
+from player.base.wording import count_with_noun
 from player.pages.facsimile import Facsimile
 from player.project.edition import Edition
 from player.score.analysis import MARKERS_LAYER
@@ -104,14 +104,14 @@ class HandoutDialog(FormDialog):
         self.form.addRow(both)
         self._save = self.add_buttons("Save…").buttons()[0]
         self.finished.connect(lambda: self._outdated.set())
-        self._changed()
+        self._schedule_preview()
 
     def _choice(self, title: str, names: list[str]) -> QComboBox:
         """Returns a new combo box with these names. It is added to the form only if there is a choice."""
         box = QComboBox()
         box.addItems(names)
         box.setMaximumWidth(240)
-        box.currentIndexChanged.connect(self._changed)
+        box.currentIndexChanged.connect(self._schedule_preview)
         if len(names) > 1:
             self._fields.addRow(title, box)
         return box
@@ -120,7 +120,7 @@ class HandoutDialog(FormDialog):
         """Adds a check box to the form, and returns it."""
         box = QCheckBox(menu_text(text))
         box.setChecked(is_ticked)
-        box.toggled.connect(self._changed)
+        box.toggled.connect(self._schedule_preview)
         self._fields.addRow(title, box)
         return box
 
@@ -134,7 +134,7 @@ class HandoutDialog(FormDialog):
         if bars and len(bars) > 1:
             self.movement.setCurrentIndex(score.bars[bars.start].movement + 1)
             self.bars.setText(f"{score.bar_label(bars[0])}-{score.bar_label(bars[-1])}")
-        self.bars.textChanged.connect(self._changed)
+        self.bars.textChanged.connect(self._schedule_preview)
         self._fields.addRow("Bars", self.bars)
         names = ["As in the window"]
         self._engraving_choices = [staff_visibility.paper_options if staff_visibility else HandoutOptions().engraving]
@@ -194,7 +194,7 @@ class HandoutDialog(FormDialog):
         )
         return self._make(options)
 
-    def _changed(self) -> None:
+    def _schedule_preview(self) -> None:
         """Cancels the preview that is being made, and schedules a new one."""
         self._outdated.set()
         self._background.forget()
@@ -230,7 +230,7 @@ class HandoutDialog(FormDialog):
             picture = QPixmap.fromImage(images[number]) if number < len(images) else QPixmap()
             picture.setDevicePixelRatio(self.devicePixelRatioF())
             preview.setPixmap(picture)
-        text = f"{counted(count, 'page')}."
+        text = f"{count_with_noun(count, 'page')}."
         if self.worksheet.isChecked() and not any(is_question(one.annotation) for one in self._edition.annotations):
             text += " There are no questions yet: an annotation that ends with a question mark is one."
         self.status.setText(text)

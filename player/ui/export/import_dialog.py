@@ -16,7 +16,7 @@ from PySide6.QtWidgets import (
 
 from player.base.clock import clock_text
 from player.base.problems import PlayerError
-from player.base.wording import shortened
+from player.base.wording import shorten_text
 from player.formats.bar_matching import Choices
 from player.formats.detect import Contents, interpret
 from player.formats.importing import ImportPlan, apply_import, followed_movement, plan_import
@@ -101,7 +101,7 @@ class ColumnChooser(QTableWidget):
             self.setColumnWidth(number, _COLUMN_PX)
         for line, cells in enumerate(shown, 1):
             for number, text in enumerate(cells[:_MOST_COLUMNS]):
-                self.setItem(line, number, item := QTableWidgetItem(shortened(text, 200)))
+                self.setItem(line, number, item := QTableWidgetItem(shorten_text(text, 200)))
                 font = item.font()
                 font.setBold(line == 1 and bool(table.header))
                 item.setFont(font)
@@ -139,7 +139,7 @@ class ImportDialog(FormDialog):
         self.kind.activated.connect(self._choose_kind)
         self.form.addRow("Import as", self.kind)
         score = session.edition.score
-        self.movement = self._box([shortened(score.movement_name(one.index), 60) for one in score.movements])
+        self.movement = self._box([shorten_text(score.movement_name(one.index), 60) for one in score.movements])
         self.movement.setCurrentIndex(followed_movement(score, session.timeline) or 0)
         self.movement.activated.connect(partial(self._answer, "movement"))
         self.form.addRow("Movement", self.movement)

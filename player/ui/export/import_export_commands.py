@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QWidget
 
 from player.base.file_uses import Use
 from player.base.problems import PlayerError
-from player.base.wording import counted
+from player.base.wording import count_with_noun
 from player.export.audio_clips import FilesExistError, cut_clips
 from player.export.synthesis import render
 from player.formats.exporting import FORMATS, export_text
@@ -105,7 +105,7 @@ class ImportExportCommands(QObject):
         timeline = self._session.timeline
         assert edition and timeline
 
-        def failed(error: PlayerError) -> None:
+        def report_failure(error: PlayerError) -> None:
             if isinstance(error, FilesExistError):
                 ask(self._window, error.sentence, ("Replace the files", lambda: self.cut(folder, overwrite=True)))
             else:
@@ -116,7 +116,7 @@ class ImportExportCommands(QObject):
             "Cutting the clips…",
             partial(cut_clips, timeline, edition.files.destination(folder), overwrite),
             lambda paths: self._notices.post(
-                "cut", f"{counted(len(paths), 'file')} written to {folder}.", brief=True, tone="success"
+                "cut", f"{count_with_noun(len(paths), 'file')} written to {folder}.", brief=True, tone="success"
             ),
-            failed,
+            report_failure,
         )

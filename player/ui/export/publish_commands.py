@@ -38,7 +38,7 @@ def _tick_list(names: list[tuple[str, bool]], title: str) -> QListWidget:
     return widget
 
 
-def _ticked(widget: QListWidget) -> list[int]:
+def _ticked_rows(widget: QListWidget) -> list[int]:
     """Returns the numbers of the ticked rows."""
     return [row for row in range(widget.count()) if widget.item(row).checkState() == Qt.CheckState.Checked]
 
@@ -67,8 +67,8 @@ class GuideDialog(FormDialog):
 
     def choice(self) -> tuple[list[Timeline], list[str]]:
         """Returns the ticked recordings, and the labels of the ticked sections."""
-        return [self._timelines[row] for row in _ticked(self.recordings)], [
-            self._labels[row] for row in _ticked(self.clips)
+        return [self._timelines[row] for row in _ticked_rows(self.recordings)], [
+            self._labels[row] for row in _ticked_rows(self.clips)
         ]
 
 
@@ -111,6 +111,7 @@ class PublishCommands(QObject):
         dialog = GuideDialog(self._window, self._edition)
 
         def ask_where() -> None:
+            """Asks where to save the guide, and then writes it with the choices in the dialog."""
             write = partial(self.write_guide, *dialog.choice())
             choose_destination(
                 self._window,
@@ -131,6 +132,7 @@ class PublishCommands(QObject):
         playback_options = PlaybackOptions(self._session.playback_options.soundfont, engraving_options.hidden)
 
         def work(destination: Destination, progress: Progress) -> None:
+            """Makes the guide's web page, and writes it to the destination."""
             destination.check(FileKind.HTML)
             page = guide_html(
                 music,

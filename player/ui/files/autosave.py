@@ -52,7 +52,7 @@ def _read(file: Path) -> tuple[dict[str, Any], bytes]:
     return about, data
 
 
-def _recovered(about: dict[str, Any], data: bytes) -> LoadedFile:
+def _read_recovery_file(about: dict[str, Any], data: bytes) -> LoadedFile:
     """Returns the document that a recovery file holds, ready to be opened.
 
     If the original file has changed since, or never existed, saving will ask where.
@@ -130,6 +130,7 @@ class Autosave(QObject):
             about["zip"] = str(edition.origin.path)
 
         def write() -> None:
+            """Writes the recovery file and deletes the one that it replaces, or warns that it cannot."""
             try:
                 self._folder.mkdir(parents=True, exist_ok=True)
                 if not self._lock.isLocked():
@@ -170,9 +171,9 @@ class Autosave(QObject):
                 lock.unlock()
                 # One that cannot be read may be from a later version, and is left alone.
                 with suppress(OSError, ValueError):
-                    self._offer(file, *_read(file))
+                    self._offer_recovery(file, *_read(file))
 
-    def _offer(self, file: Path, about: dict[str, Any], data: bytes) -> None:
+    def _offer_recovery(self, file: Path, about: dict[str, Any], data: bytes) -> None:
         """Shows the notice with which the user restores or discards one recovery file."""
         topic = f"recovery {file.stem}"
         path = Path(about["path"])
@@ -180,7 +181,7 @@ class Autosave(QObject):
         def restore() -> None:
             self._restoring = data, file
             self._notices.withdraw(topic)
-            self._open_file(Request(path, load=lambda _: _recovered(about, data)))
+            self._open_file(Request(path, load=lambda _: _read_recovery_file(about, data)))
 
         def discard() -> None:
             self._notices.withdraw(topic)

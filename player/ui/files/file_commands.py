@@ -72,13 +72,13 @@ class FileCommands:
         self._recent = recent
         actions.bind(
             {
-                "open": self._ask,
+                "open": self._show_open_dialog,
                 "demo": lambda: self.open(Request(DEMO, welcome=DEMO_WELCOME)),
                 "close": lambda: saver.when_safe(opener.close_file),
             }
         )
         recent.chosen.connect(lambda path: self.open(Request(path)))
-        opener.opened.connect(self._opened)
+        opener.opened.connect(self._finish_opening)
         saver.saved.connect(recent.add)
 
     def open(self, request: Request) -> None:
@@ -89,7 +89,7 @@ class FileCommands:
             request = request._replace(load=lambda _: load_pages(paths, None), pages=())
         self._saver.when_safe(lambda: self._opener.open(request))
 
-    def _ask(self) -> None:
+    def _show_open_dialog(self) -> None:
         """Shows the dialog for opening files."""
         kinds = file_filter(Use.SCORE, Use.PAGES, Use.RECORDING)
         choose_files(self._window, "Open", self._recent.folder, kinds, partial(self.take_dropped, may_add_pages=False))
@@ -99,7 +99,7 @@ class FileCommands:
             self._window, "Add a score", self._recent.folder, file_filter(Use.SCORE, Use.PAGES), self.take_dropped
         )
 
-    def _opened(self, request: Request) -> None:
+    def _finish_opening(self, request: Request) -> None:
         """Finishes opening a file: lists it as recent, adds the audio and pages that came with it, and gives hints."""
         edition = self._session.edition
         # One of several pictures would open alone the next time.
@@ -159,24 +159,24 @@ class FileCommands:
         taken = {*audio, *pages}
         other = next((file for file in files if file.path not in taken), None)
 
-        def unused(*used: Path) -> tuple[Path, ...]:
+        def unused_files(*used: Path) -> tuple[Path, ...]:
             return tuple(passed_over(dropped, [*audio, *used]))
 
         if edition and other and other.use is Use.TABLE:
-            self._name_unused(unused(other.path))
+            self._name_unused(unused_files(other.path))
             self._recordings.add(audio)
             self._import_export.preview(other.path)
         elif other and (other.use is Use.SCORE or not pages):
-            self._open_score(other.path, pages, audio, unused(other.path, *pages))
+            self._open_score(other.path, pages, audio, unused_files(other.path, *pages))
         elif pages and may_add_pages and self._missing.take_dropped(pages):
-            self._name_unused(unused(*pages))
+            self._name_unused(unused_files(*pages))
             self._recordings.add(audio)
         elif pages and may_add_pages and edition and edition.score.has_notes:
-            self._ask_about(pages, audio, unused(*pages))
+            self._ask_about(pages, audio, unused_files(*pages))
         elif pages:
-            self._open_score(pages[0], pages[1:], audio, unused(*pages))
+            self._open_score(pages[0], pages[1:], audio, unused_files(*pages))
         elif edition:
-            self._name_unused(unused(edition.document.path))
+            self._name_unused(unused_files(edition.document.path))
             self._recordings.take_dropped(audio)
         elif audio:
             to_add = audio if audio[0].suffix.lower() == CUE_SUFFIX else audio[1:]

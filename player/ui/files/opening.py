@@ -94,7 +94,7 @@ class Opener(QObject):
         self.busy_changed.emit()
         # Collecting is wasted on a file's objects as they are made, and holds up the first page.
         gc.disable()
-        self._background.run(lambda: request.load(request.path), self._document_read, self._failed)
+        self._background.run(lambda: request.load(request.path), self._document_read, self._report_failure)
 
     def cancel(self) -> None:
         """Gives up opening a file."""
@@ -120,7 +120,7 @@ class Opener(QObject):
         if replaces:
             gc.unfreeze()
             gc.collect()
-        self._background.run(lambda: _read_whole(loaded), self._edition_read, self._failed)
+        self._background.run(lambda: _read_whole(loaded), self._edition_read, self._report_failure)
 
     def _edition_read(self, edition: Edition) -> None:
         """Makes the edition the open file, and seeks and plays as the request says."""
@@ -157,7 +157,7 @@ class Opener(QObject):
                 lambda: (edition.document.source_ranges, edition.snapshot.written_sequence), lambda _: None
             )
 
-    def _failed(self, error: PlayerError) -> None:
+    def _report_failure(self, error: PlayerError) -> None:
         """Says why the file cannot be opened, and gives up."""
         assert self.request
         self._notices.post("open", f"{self.request.path.name} cannot be opened: {error}.", tone="error")

@@ -23,7 +23,7 @@ _WATCH_S = 0.7
 _Then = Callable[[], object]
 
 
-def _nothing() -> None:
+def _do_nothing() -> None:
     pass
 
 
@@ -91,7 +91,7 @@ class Saver(QObject):
         question = f"Save your changes to {self._session.edition.document.path.name}?"
         ask(self._window, question, ("Save", lambda: self.save(then)), ("Don't save", discard))
 
-    def save(self, then: _Then = _nothing) -> None:
+    def save(self, then: _Then = _do_nothing) -> None:
         """Saves to the document's own file, or asks where if it has none, and calls `then` on success."""
         if edition := self._session.edition:
             if edition.document.disk_data is None or edition.document.path == DEMO:
@@ -99,7 +99,7 @@ class Saver(QObject):
             else:
                 self.save_to(edition.document.path, then)
 
-    def save_as(self, then: _Then = _nothing) -> None:
+    def save_as(self, then: _Then = _do_nothing) -> None:
         """Asks where to save, saves there, and calls `then` on success."""
         if edition := self._session.edition:
             kinds = ["MEI (*.mei)", "Zip, with the audio (*.zip)"]
@@ -113,7 +113,9 @@ class Saver(QObject):
                 lambda to: self.save_to(to, then, overwrite=True),
             )
 
-    def save_to(self, path: Path, then: _Then = _nothing, overwrite: bool = False, may_lose_work: bool = False) -> None:
+    def save_to(
+        self, path: Path, then: _Then = _do_nothing, overwrite: bool = False, may_lose_work: bool = False
+    ) -> None:
         """Saves to this path in the background, and calls `then` on success.
 
         It asks before replacing a file that has changed on disk, unless `overwrite`, and before replacing one that
@@ -127,7 +129,8 @@ class Saver(QObject):
             return
         pending = edition.prepare_save(path, overwrite)
 
-        def written(fingerprint: bytes | None) -> None:
+        def finish_save(fingerprint: bytes | None) -> None:
+            """Marks the edition as saved, warns of any files that were left out, and calls `then`."""
             edition.confirm_save(pending, fingerprint)
             self._notices.withdraw("save", "disk")
             if pending.left_out:
@@ -137,7 +140,8 @@ class Saver(QObject):
             self.saved.emit(pending.destination.path)
             then()
 
-        def failed(error: PlayerError) -> None:
+        def report_failure(error: PlayerError) -> None:
+            """Says why saving failed, and offers to save elsewhere or, where that would help, to overwrite."""
             self._notices.withdraw("save")
             elsewhere = "Save as…", lambda: self.save_as(then)
             if isinstance(error, ChangedOnDiskError):
@@ -160,7 +164,7 @@ class Saver(QObject):
         self._watching.forget()
         if not isinstance(pending.contents, bytes) or pending.copies:
             self._notices.post("save", f"Saving {path.name} with its audio…", closable=False)
-        self._writing.run(lambda: pending.write(may_lose_work=may_lose_work), written, failed)
+        self._writing.run(lambda: pending.write(may_lose_work=may_lose_work), finish_save, report_failure)
 
     def _watch(self, look: _Then) -> None:
         """Polls the open file in a thread until stopped, and calls `look` whenever it was touched.
@@ -184,14 +188,14 @@ class Saver(QObject):
         path = edition.document.path
         known = edition.document.disk_data
 
-        def changed() -> bool:
+        def has_changed_on_disk() -> bool:
             if not (stamp := _stamp(path)):
                 return False
             before = self._last_stamp
             self._last_stamp = stamp
             return known is not None and before != self._last_stamp and differs_on_disk(path, known)
 
-        self._watching.run(changed, self._react)
+        self._watching.run(has_changed_on_disk, self._react)
 
     def _react(self, changed: bool) -> None:
         """Reloads a file that another program has changed, or asks what to do if there are unsaved edits."""

@@ -54,6 +54,7 @@ class HelpCommands(QObject):
         )
 
     def _copy_diagnostics(self) -> None:
+        """Copies a report for fault finding to the clipboard, with the screens and the sound device."""
         engine = self._session.engine
         screens = (
             f"{s.size().width()}×{s.size().height()} at {s.devicePixelRatio():g}" for s in QGuiApplication.screens()
@@ -66,6 +67,7 @@ class HelpCommands(QObject):
         self._session.notice.emit("done", "Diagnostics were copied, to paste into a message. They name recent files.")
 
     def _ask_to_empty(self, size_bytes: int) -> None:
+        """Asks whether to empty the cache, which holds `size_bytes`, or says that it is empty already."""
         if not size_bytes:
             self._session.notice.emit("done", "The cache is empty.")
             return

@@ -15,11 +15,11 @@ from player.ui.common import theme
 from player.ui.common.appearance import Appearance
 from player.ui.common.button_bar import ButtonBar
 from player.ui.common.commands import Actions
-from player.ui.common.widgets import ElidedLabel, Label, named, tooltip
+from player.ui.common.widgets import ElidedLabel, Label, set_tooltip_and_name, tooltip
 from player.ui.playback.sound_commands import SPEEDS, VOLUME_STEP_PERCENT
 
 
-def _numbered(name: str, index: int) -> str:
+def _numbered_movement_name(name: str, index: int) -> str:
     """Returns a movement's name with its number in front, unless it begins with one."""
     return name if re.match(r"(Movement )?([IVX]+|\d+)\b", name) else f"{index + 1}. {name}"
 
@@ -47,13 +47,13 @@ class Header(ButtonBar):
         self.movements.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.movements.setMaximumWidth(220)
         self.movements.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        named(self.movements, "Movement")
+        set_tooltip_and_name(self.movements, "Movement")
         self._movements_slot = self.addWidget(self.movements)
         self.recordings = QComboBox()
         self.recordings.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.recordings.setMaximumWidth(340)
         self.recordings.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        named(self.recordings, "Recording")
+        set_tooltip_and_name(self.recordings, "Recording")
         self.addWidget(self.recordings)
         self.addSeparator()
         for name in ("undo", "redo"):
@@ -72,7 +72,7 @@ class Header(ButtonBar):
         session.timeline_changed.connect(self._reload)
         session.edited.connect(self._reload)
         session.playhead.moved.connect(self._show_movement)
-        session.playhead.key_changed.connect(self._reload)
+        session.playhead.pitch_offset_changed.connect(self._reload)
         session.options.switched["recording_key"].connect(self._reload)
 
     def _add_while_enabled(self, action: QAction) -> None:
@@ -109,7 +109,10 @@ class Header(ButtonBar):
         if not edition or not timeline:
             return
         score = edition.score
-        _fill(self.movements, [(_numbered(score.movement_name(one.index), one.index), "") for one in score.movements])
+        _fill(
+            self.movements,
+            [(_numbered_movement_name(score.movement_name(one.index), one.index), "") for one in score.movements],
+        )
         self._movements_slot.setVisible(self.movements.count() > 1)
         self._show_movement()
         self._title.setText(edition.title)
@@ -156,7 +159,7 @@ class Transport(ButtonBar):
             self.speed.addItem(f"{speed:.0%}", speed)
         self.speed.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.speed.setMaxVisibleItems(len(SPEEDS))
-        named(self.speed, "Speed, at the same pitch ([ and ])")
+        set_tooltip_and_name(self.speed, "Speed, at the same pitch ([ and ])")
         self.speed.activated.connect(lambda index: session.set_playback_options(speed=SPEEDS[index]))
         session.playback_options_changed.connect(self._show_speed)
         self._show_speed()
@@ -169,16 +172,16 @@ class Transport(ButtonBar):
         self.volume.setSingleStep(VOLUME_STEP_PERCENT)
         self.volume.setFixedWidth(100)
         self.volume.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        named(self.volume, "Volume")
+        set_tooltip_and_name(self.volume, "Volume")
         self.addWidget(self.volume)
         self.volume.setValue(session.options.volume_percent)
         self.volume.valueChanged.connect(session.options.set_volume)
         session.options.volume_changed.connect(lambda: self.volume.setValue(session.options.volume_percent))
         session.timeline_changed.connect(self._reload)
         session.edited.connect(self._reload)
-        session.playhead.moved.connect(self._moved)
+        session.playhead.moved.connect(self._show_playhead_position)
         session.playing_changed.connect(self._restyle)
-        session.playing_changed.connect(self._moved)
+        session.playing_changed.connect(self._show_playhead_position)
         appearance.changed.connect(self._restyle)
         self._restyle()
 
@@ -198,7 +201,7 @@ class Transport(ButtonBar):
         self._length.setText(f"/ {clock_text(end_s)}")
         self.clock.setFixedWidth(self.clock.fontMetrics().horizontalAdvance("0" * len(clock_text(end_s, 1))) + 8)
 
-    def _moved(self) -> None:
+    def _show_playhead_position(self) -> None:
         """Shows the time, the bar and the sections at the playhead, and how certain that bar's time is."""
         edition = self._session.edition
         timeline = self._session.timeline

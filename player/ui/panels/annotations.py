@@ -41,7 +41,7 @@ from player.sync.cues import Cue
 from player.ui.common import theme
 from player.ui.common.rich_text import html_of, open_link, paint_text, set_text
 from player.ui.common.theme import colour
-from player.ui.common.widgets import Label, named, scaled_font, tooltip
+from player.ui.common.widgets import Label, scaled_font, set_tooltip_and_name, tooltip
 
 _Index = QModelIndex | QPersistentModelIndex
 _PADDING_PX = 9
@@ -175,10 +175,10 @@ class AnnotationsPanel(QWidget):
         self.search = QLineEdit(placeholderText="Search", clearButtonEnabled=True)
         self.types = QComboBox()
         self.authors = QComboBox()
-        named(self.search, "Search the annotations")
+        set_tooltip_and_name(self.search, "Search the annotations")
         filters = QHBoxLayout()
         for box, name in ((self.types, "Show one type"), (self.authors, "Show one author")):
-            named(box, name)
+            set_tooltip_and_name(box, name)
             box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
             box.currentIndexChanged.connect(self._filter)
             filters.addWidget(box)

@@ -45,6 +45,7 @@ def _share_a_place(window: QMainWindow, usual: Dock, guest: Dock) -> None:
     usual_width_px = 0
 
     def guest_toggled(is_shown: bool) -> None:
+        """Hides the usual panel while the guest is shown, and brings it back at its old width afterwards."""
         nonlocal usual_width_px
         if is_shown:
             usual_width_px = usual.width() if usual.isVisible() else 0

@@ -6,7 +6,7 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QApplication, QListWidget, QListWidgetItem, QPushButton, QVBoxLayout, QWidget
 
 from player.base.problems import Problem
-from player.base.wording import counted
+from player.base.wording import count_with_noun
 from player.session.session import Session
 from player.ui.common import theme
 from player.ui.common.appearance import Appearance
@@ -82,7 +82,8 @@ class ProblemsPanel(QWidget):
         self.problems = sorted(problems, key=lambda problem: problem.severity != "error")
         errors = sum(problem.severity == "error" for problem in problems)
         summary = (
-            f"{counted(errors, 'error')}, {counted(len(problems) - errors, 'warning')}. The rest of the file works."
+            f"{count_with_noun(errors, 'error')}, {count_with_noun(len(problems) - errors, 'warning')}. "
+            "The rest of the file works."
         )
         if len(problems) > _MAX_LISTED:
             summary += f" The first {_MAX_LISTED} are listed."

@@ -65,9 +65,9 @@ def marked_systems(
     """Returns each movement's systems, ready to paint. With `is_written_on`, the marks leave room for handwriting."""
     pictures = source.pictures([one for movement in movements for one in movement.systems], "JPEG", progress)
 
-    def marked(one: OutputSystem) -> MarkedSystem:
+    def mark_system(one: OutputSystem) -> MarkedSystem:
         marking = SystemMarks(SystemMap(source.score, one.system), analysis, is_written_on)
         picture = b"" if one.crop is None else pictures[one.crop]
         return MarkedSystem(one.system, marking.room, marking.shapes(), [mark.box for mark in marking.drawn()], picture)
 
-    return [[marked(one) for one in movement.systems] for movement in movements]
+    return [[mark_system(one) for one in movement.systems] for movement in movements]

@@ -25,7 +25,7 @@ class FrameTimer(QObject):
         self._frames = QTimer(self, singleShot=True, timerType=Qt.TimerType.PreciseTimer)
         self._frames.timeout.connect(self._tick)
         self._settling = QTimer(self, singleShot=True, interval=_SETTLING_MS)
-        self._settling.timeout.connect(self._settle)
+        self._settling.timeout.connect(self._announce_end_of_edits)
         session.edited.connect(self._settling.start)
         session.playing_changed.connect(self._schedule)
         session.playhead.seeked.connect(self._schedule)
@@ -53,7 +53,7 @@ class FrameTimer(QObject):
         # A frame that would come just before a change is stretched to meet it.
         self._frames.start(max(int(due_ms), _LEAST_MS) if due_ms < 1.4 * frame_ms else frame_ms)
 
-    def _settle(self) -> None:
+    def _announce_end_of_edits(self) -> None:
         """Announces that a run of edits is over, or waits while a mouse button is down."""
         # What is said then may move the layout, which must not happen under a drag.
         if QGuiApplication.mouseButtons():

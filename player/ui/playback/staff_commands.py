@@ -44,10 +44,10 @@ class StaffCommands:
         for notifier in (
             session.timeline_changed,
             session.edited,
-            session.playhead.key_changed,
+            session.playhead.pitch_offset_changed,
             session.options.switched["recording_key"],
         ):
-            notifier.connect(self._offer_key)
+            notifier.connect(self._offer_transposition)
 
     def _choose_staves(self) -> None:
         """Opens the Staves dialog beside the score, after going to the selected section if there is one."""
@@ -63,7 +63,7 @@ class StaffCommands:
         dialog.move(room.right() - dialog.width() - 12, room.top() + 70)
         dialog.show()
 
-    def _offer_key(self) -> None:
+    def _offer_transposition(self) -> None:
         """Offers to show the score in the recording's key, once for each recording.
 
         While the offer stands, its text follows the movement.

@@ -76,7 +76,7 @@ class StavesDialog(FormDialog):
         self._applying.timeout.connect(self._apply)
         self.staves.itemChanged.connect(lambda: self._applying.start())
         self.leave_out.clicked.connect(self._apply)
-        self.keep.clicked.connect(self._keep)
+        self.keep.clicked.connect(self._store_staves_with_section)
         self.synthesiser.activated.connect(self._choose_synthesiser)
         self.follow(staff_visibility.changed, self._show_choice)
         self.follow(session.playhead.moved, self._show_section)
@@ -147,7 +147,7 @@ class StavesDialog(FormDialog):
                 StaffChoice(frozenset(self.items) - shown, emphasised, muted, not self.leave_out.isChecked())
             )
 
-    def _keep(self) -> None:
+    def _store_staves_with_section(self) -> None:
         """Stores the shown staves with the section at the playhead, as an edit of the file."""
         span = self._staff_visibility.section
         if span and self._session.edit(
@@ -170,12 +170,12 @@ class StavesDialog(FormDialog):
     def _choose_synthesiser(self) -> None:
         """Uses the chosen synthesiser, or asks for another SoundFont."""
         if choice := self.synthesiser.currentData():
-            self._use(None if choice == BUILT_IN else Path(choice))
+            self._use_soundfont(None if choice == BUILT_IN else Path(choice))
         else:
             self._list_synthesisers()
-            choose_file(self, "Choose a SoundFont", None, "SoundFonts (*.sf2 *.sf3)", self._use)
+            choose_file(self, "Choose a SoundFont", None, "SoundFonts (*.sf2 *.sf3)", self._use_soundfont)
 
-    def _use(self, soundfont: Path | None) -> None:
+    def _use_soundfont(self, soundfont: Path | None) -> None:
         """Uses and stores a SoundFont, or with None the built-in synthesiser."""
         self._settings.set("sound/soundfont", str(soundfont or BUILT_IN))
         self._session.set_playback_options(soundfont=soundfont)

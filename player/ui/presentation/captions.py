@@ -37,7 +37,7 @@ class CaptionPanel(QWidget):
         self.names_the_place = True
         self._unit = 20
         self._shown: tuple[object, ...] = ()
-        session.playhead.moved.connect(self._moved)
+        session.playhead.moved.connect(self._repaint_for_playhead)
 
     def fit(self, window_height_px: int, has_caption_room: bool, names_the_place: bool) -> None:
         """Sizes the panel for the window. Without `names_the_place`, the bar, section and form are not shown."""
@@ -83,7 +83,7 @@ class CaptionPanel(QWidget):
         return self._unit + (self.width() - 2 * self._unit) * (seconds - timeline.begin_s) / length_s
 
     def _band_rect(self, timeline: Timeline, band: Band | SpanBand) -> QRectF:
-        """Returns a section's rectangle in the form diagram."""
+        """Returns a band's rectangle in the form diagram."""
         left, right = (self._x(timeline, min(seconds, timeline.end_s)) for seconds in (band.begin_s, band.end_s))
         return QRectF(left + 1, self._form_top + 1.5 * self._unit * band.lane, right - left - 2, 1.5 * self._unit - 3)
 
@@ -97,7 +97,7 @@ class CaptionPanel(QWidget):
         )
         return " › ".join(band.label for band in bands if band.label)
 
-    def _moved(self) -> None:
+    def _repaint_for_playhead(self) -> None:
         """Repaints if the playhead has moved enough to change what is shown."""
         session = self._session
         if self.isVisible() and session.timeline:

@@ -8,7 +8,7 @@ def keep_awake() -> threading.Event:
     """Keeps the display awake until the returned event is set. Asking the system can be slow, so a thread does it."""
     over = threading.Event()
 
-    def hold() -> None:
+    def hold_screen_awake() -> None:
         from wakepy import keep  # slow to load
 
         with keep.presenting(on_fail="pass") as mode:
@@ -16,5 +16,5 @@ def keep_awake() -> threading.Event:
                 logging.getLogger(__name__).info("this system offers no way to keep the display awake")
             over.wait()
 
-    threading.Thread(target=hold, name="keep awake", daemon=True).start()
+    threading.Thread(target=hold_screen_awake, name="keep awake", daemon=True).start()
     return over

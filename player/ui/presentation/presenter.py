@@ -84,10 +84,10 @@ class Presenter(QObject):
         actions.submenus["screen"].aboutToShow.connect(partial(self._list_screens, actions.submenus["screen"]))
         actions.submenus["types"].aboutToShow.connect(partial(self._list_types, actions.submenus["types"]))
         session.playhead.moved.connect(self._show_words)
-        session.playhead.fired.connect(self._fired)
+        session.playhead.fired.connect(self._show_cue_caption)
         session.playhead.seeked.connect(self._clear_captions)
-        session.timeline_changed.connect(self._fit)
-        score.maker_changed.connect(self._fit)
+        session.timeline_changed.connect(self._divide_screen)
+        score.maker_changed.connect(self._divide_screen)
         session.playing_changed.connect(self.captions.update)
         session.playback_options_changed.connect(self.captions.update)
         window.installEventFilter(self)
@@ -160,10 +160,10 @@ class Presenter(QObject):
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if event.type() == QEvent.Type.Resize and self.active:
-            self._fit()
+            self._divide_screen()
         return False
 
-    def _fit(self) -> None:
+    def _divide_screen(self) -> None:
         """Shares the screen between the score, the captions and any video."""
         if not self.active:
             return
@@ -186,7 +186,7 @@ class Presenter(QObject):
         if self._is_on("hide_annotations"):
             self._clear_captions()
         self._show_words()
-        self._fit()
+        self._divide_screen()
 
     def _sung_lines(self) -> list[SungLine]:
         """Returns the timed lines of the song's words, or none if they are not to be shown."""
@@ -206,6 +206,7 @@ class Presenter(QObject):
         self.captions.set_words(((StyledText(words, TextStyle(italic=True)),),) if words else ())
 
     def _list_screens(self, menu: QMenu) -> None:
+        """Fills the menu with the screens to present on, and ticks the present choice."""
         menu.clear()
         group = QActionGroup(menu)
         for screen in QGuiApplication.screens():
@@ -235,7 +236,7 @@ class Presenter(QObject):
         if not cues:
             menu.addAction("No annotations").setEnabled(False)
 
-    def _fired(self, cue: Cue) -> None:
+    def _show_cue_caption(self, cue: Cue) -> None:
         """Shows the caption of a cue that playback has reached, while presenting."""
         if self.active:
             self.show(cue, may_pause=True)

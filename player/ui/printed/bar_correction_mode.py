@@ -5,7 +5,7 @@ from functools import partial
 from PySide6.QtCore import QPoint
 from PySide6.QtWidgets import QPushButton
 
-from player.base.wording import counted
+from player.base.wording import count_with_noun
 from player.editing import zones
 from player.pages.facsimile import PrintedSystem
 from player.score.model import Place
@@ -67,7 +67,7 @@ class BarCorrectionMode:
         self._choice.show_source(edition.facsimiles.index(self._choice.shown) if self._choice.shown else 0)
         self._visited_bar = -1
         self._bars_before = self._bars()
-        self._modes.enter(Mode.CORRECTING, Handlers(self._left))
+        self._modes.enter(Mode.CORRECTING, Handlers(self._clean_up_after_mode))
         self._notices.withdraw("bars", "aligned", "realign")
         buttons = ("It is right", self._confirm), ("Next uncertain", self.next_uncertain), ("Done", self._toggle)
         self._buttons = self._notices.post(_TOPIC, _HINT, *buttons, closable=False)
@@ -75,7 +75,7 @@ class BarCorrectionMode:
         self.overlay.show()
         self._update()
 
-    def _left(self) -> None:
+    def _clean_up_after_mode(self) -> None:
         """Hides the bars when the mode has ended, and offers to align again if they have changed."""
         self.overlay.hide()
         self._view.hold_still(False)
@@ -115,9 +115,9 @@ class BarCorrectionMode:
             count = len(self._uncertain())
             confirm_button, next_button, _ = self._buttons
             next_button.setVisible(count > 0)
-            confirm_button.setVisible(self._visited() is not None)
+            confirm_button.setVisible(self._last_visited_system() is not None)
             self._notices.reword(_TOPIC, _HINT)
-            next_button.setToolTip(f"{counted(count, 'system')} in orange")
+            next_button.setToolTip(f"{count_with_noun(count, 'system')} in orange")
 
     def next_uncertain(self) -> None:
         """Scrolls to the next uncertain system, or from the last to the first."""
@@ -126,17 +126,17 @@ class BarCorrectionMode:
             self._view.follower.show_place(Place(self._visited_bar))
         self._update()
 
-    def _visited(self) -> PrintedSystem | None:
+    def _last_visited_system(self) -> PrintedSystem | None:
         """Returns the system that was last scrolled to, if it is still uncertain."""
         return next((system for system in self._uncertain() if self._visited_bar in system.zones[0].bars), None)
 
     def _confirm(self) -> None:
         """Marks the visited system as right, and goes to the next uncertain one."""
-        if system := self._visited():
+        if system := self._last_visited_system():
             self._session.edit(lambda edition: zones.confirm_system(edition, system))
             self.next_uncertain()
 
-    def _tell(self, text: str) -> None:
+    def _show_edit_result(self, text: str) -> None:
         """Says what an edit did, in place of the hint. Another notice would move the page."""
         if _TOPIC in self._notices.texts:
             self._notices.reword(_TOPIC, f"{text}\nUndo takes it back.")
@@ -146,7 +146,7 @@ class BarCorrectionMode:
         edition = self._session.edition
         shown = self._choice.shown
         assert edition and shown
-        menu = BarMenu(self._view, self._session, shown, self._tell)
+        menu = BarMenu(self._view, self._session, shown, self._show_edit_result)
         if handle.system and (zone := handle.zone or handle.next_zone):
             menu.add_bar(zone)
             menu.add_system(handle.system, zone)

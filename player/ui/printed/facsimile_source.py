@@ -120,11 +120,11 @@ class FacsimileSource(PageMaker):
             with reader:
                 return read_ink(reader, batch, lambda _: None)
 
-        def keep(inks: Mapping[PageSource, InkRows]) -> None:
+        def store_inks(inks: Mapping[PageSource, InkRows]) -> None:
             self._inks |= inks
             self.changed.emit()
 
-        self._background.run(read, keep)
+        self._background.run(read, store_inks)
 
     def is_busy(self) -> bool:
         return bool(self._background.running) and not self._inks

@@ -12,7 +12,7 @@ from player.base.file_uses import Use, identify
 from player.base.network_shares import host_of, share_host, trust
 from player.base.problems import PlayerError
 from player.base.progress import Progress
-from player.base.wording import counted
+from player.base.wording import count_with_noun
 from player.editing import facsimiles
 from player.pages.graphics import Graphic
 from player.pages.iiif import fetch_pages
@@ -66,11 +66,13 @@ class MissingPages:
         self._notices.withdraw(_TOPIC)
         if not missing or "fetch pages" in self._jobs.running:
             return
-        pages = counted(len(missing), "page")
+        pages = count_with_noun(len(missing), "page")
         locate = ("Locate…", self._ask_where)
         if host := host_of(references[0]):
-            pages = counted(sum(host_of(one) == host for one in references), "page")
-            self._ask({host}, f"The pictures of {pages} are online, at {host}. Download them and keep a copy?")
+            pages = count_with_noun(sum(host_of(one) == host for one in references), "page")
+            self._ask_download_or_locate(
+                {host}, f"The pictures of {pages} are online, at {host}. Download them and keep a copy?"
+            )
         elif share := share_host(references[0]):
             text = f"The pages are on a network share, at {share}. Connect only if you know that computer."
             self._notices.post(_TOPIC, text, ("Connect", partial(self._connect, share)), locate, tone="warning")
@@ -78,7 +80,7 @@ class MissingPages:
             text = f"The picture is missing for {pages}: {missing[0].fault}. Meanwhile the bars are shown as boxes."
             self._notices.post(_TOPIC, text, locate, tone="warning")
 
-    def _ask(self, hosts: set[str | None], question: str) -> None:
+    def _ask_download_or_locate(self, hosts: set[str | None], question: str) -> None:
         """Shows a question with the buttons Download, from these hosts, and Locate."""
         self._notices.post(_TOPIC, question, ("Download", partial(self._fetch, hosts)), ("Locate…", self._ask_where))
 
@@ -102,17 +104,19 @@ class MissingPages:
             fetch_pages(urls, hosts, progress)
             cache.trim([*map(cache.download_path, urls), *in_use])
 
-        def failed(error: PlayerError) -> None:
+        def ask_after_failure(error: PlayerError) -> None:
             self._look_again()
             if isinstance(error, RedirectedError):
                 other = host_of(error.url)
-                self._ask({*hosts, other}, f"The server keeps the pictures at {other}. Download them from there?")
+                self._ask_download_or_locate(
+                    {*hosts, other}, f"The server keeps the pictures at {other}. Download them from there?"
+                )
             else:
-                self._ask(hosts, f"A picture could not be downloaded from {error}.")
+                self._ask_download_or_locate(hosts, f"A picture could not be downloaded from {error}.")
 
         self._notices.withdraw(_TOPIC)
         text = "Downloading the pictures of the pages…"
-        self._jobs.start("fetch pages", text, work, lambda _: self._look_again(), failed, self._look_again)
+        self._jobs.start("fetch pages", text, work, lambda _: self._look_again(), ask_after_failure, self._look_again)
 
     def _ask_where(self) -> None:
         """Asks the user to locate the first missing page from the one in view on."""

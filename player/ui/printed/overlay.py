@@ -102,22 +102,22 @@ class BarOverlay(QWidget):
         pressed_at = self._pressed_at
         if page and page.facsimile and handle and pressed_at is not None:
             self._hover(event)
-            change = self._dragged if self._is_dragging else self._clicked
+            change = self._apply_drag if self._is_dragging else self._add_or_remove_barline
             self._session.edit(partial(change, page.facsimile, handle, pressed_at))
         self._let_go()
 
-    def _clicked(self, facsimile: Facsimile, handle: Handle, at: QPointF, edition: Edition) -> None:
+    def _add_or_remove_barline(self, facsimile: Facsimile, handle: Handle, at: QPointF, edition: Edition) -> None:
         """Adds a barline where a bar was clicked, or removes the barline that was clicked."""
         if handle.kind == "bar" and handle.zone:
             zones.add_barline(edition, facsimile, handle.zone, handle.piece.shares_at(at)[0])
         elif handle.kind == "barline" and handle.zone and handle.next_zone:
             zones.remove_barline(edition, facsimile, handle.zone, handle.next_zone)
 
-    def _dragged(self, facsimile: Facsimile, handle: Handle, start: QPointF, edition: Edition) -> None:
+    def _apply_drag(self, facsimile: Facsimile, handle: Handle, start: QPointF, edition: Edition) -> None:
         """Makes the edit for a finished drag: a new system, a moved barline or edge, or a new barline."""
         (start_x, start_y), (x, y) = map(handle.piece.shares_at, (start, self._point))
         if handle.kind == "paper":
-            region = Region(min(start_x, x), min(start_y, y), max(start_x, x), max(start_y, y)).clipped()
+            region = Region(min(start_x, x), min(start_y, y), max(start_x, x), max(start_y, y)).clip_to_page()
             zones.add_system(edition, facsimile, handle.piece.surface_index, [RecognisedBar(region)])
         elif handle.kind == "barline":
             low = handle.zone.region.left + zones.LEAST_SIZE if handle.zone else 0.0

@@ -38,7 +38,7 @@ class PrintedPage(PrintedLayout):
         self._tiles = tiles
 
     def _patches(self, top: float, bottom: float, ratio: float) -> Iterator[tuple[PagePiece, Patch]]:
-        """Yields the tiles between two heights, as bands across each piece that are a whole number of screen pixels
+        """Yields the tiles between two heights, as slices across each piece that are a whole number of screen pixels
         high.
         """
         for piece in self.pieces_between(top, bottom):
@@ -52,15 +52,15 @@ class PrintedPage(PrintedLayout):
                 low, high = (piece.region.top + piece.region.height * edge / height for edge in (row, row + rows))
                 yield piece, Patch(source, piece.region._replace(top=low, bottom=high), (width, rows))
 
-    def _wanted(self, wanted: list[Heights], pixel_ratio: float) -> list[Patch]:
+    def _tiles_needed(self, wanted: list[Heights], pixel_ratio: float) -> list[Patch]:
         """Returns the tiles that the wanted parts of the page need."""
         return [patch for heights in wanted for _, patch in self._patches(*heights, pixel_ratio)]
 
     def prepare(self, wanted: list[Heights], pixel_ratio: float, seconds: float) -> None:
-        self._tiles.want(self._wanted(wanted, pixel_ratio), seconds)
+        self._tiles.want(self._tiles_needed(wanted, pixel_ratio), seconds)
 
     def is_ready(self, wanted: list[Heights], pixel_ratio: float) -> bool:
-        return not self._tiles.lacking(self._wanted(wanted, pixel_ratio))
+        return not self._tiles.pending_tiles(self._tiles_needed(wanted, pixel_ratio))
 
     def paint_paper(self, painter: QPainter, area: QRectF) -> None:
         look = theme.current()

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QWidget
 
 from player.base.file_uses import Use
 from player.base.problems import PlayerError
-from player.base.wording import counted
+from player.base.wording import count_with_noun
 from player.editing import facsimiles, zones
 from player.omr.model import RecognisedPage
 from player.omr.recognition_cache import recognise_pages
@@ -59,9 +59,9 @@ class RecognitionCommands:
         if edition and self._lacks_bars() and edition.document.disk_data is None:
             self.find_bars()
         else:
-            self._offer()
+            self._offer_to_find_bars()
 
-    def _offer(self) -> None:
+    def _offer_to_find_bars(self) -> None:
         """Offers to find or draw the bars, if the pages have none."""
         if self._lacks_bars():
             choices = ("Find the bars", self.find_bars), ("Draw them", self._actions["correct_bars"].trigger)
@@ -72,10 +72,16 @@ class RecognitionCommands:
         assert self._session.edition
         pages = [surface.source for surface in self._session.edition.facsimiles[0].surfaces]
         self._notices.withdraw(_TOPIC)
-        text = f"Finding the bars on {counted(len(pages), 'page')}…"
-        self._jobs.start("find bars", text, partial(recognise_pages, pages), self._found, stopped=self._offer)
+        text = f"Finding the bars on {count_with_noun(len(pages), 'page')}…"
+        self._jobs.start(
+            "find bars",
+            text,
+            partial(recognise_pages, pages),
+            self._write_recognised_bars,
+            stopped=self._offer_to_find_bars,
+        )
 
-    def _found(self, recognised: list[RecognisedPage]) -> None:
+    def _write_recognised_bars(self, recognised: list[RecognisedPage]) -> None:
         """Writes the recognised bars into the document, reports on them, and aligns any recordings."""
         edition = self._session.edition
         assert edition
@@ -87,14 +93,14 @@ class RecognitionCommands:
             edition.history.mark_saved(edition.history.latest)
         score = edition.score
         uncertain = len(zones.uncertain_systems(edition, edition.facsimiles[0]))
-        bars = counted(len(score.bars), "bar")
+        bars = count_with_noun(len(score.bars), "bar")
         lines = []
         if score.bars and len(score.movements) > 1:
             lines.append(f"{bars} found in {len(score.movements)} movements.")
         elif score.bars:
             lines.append(f"{bars} found.")
         if uncertain:
-            lines.append(f"Please look over {counted(uncertain, 'uncertain system')}.")
+            lines.append(f"Please look over {count_with_noun(uncertain, 'uncertain system')}.")
         lines += [PlayerError(remark).sentence for remark in remarks_on(recognised)]
         button = "Correct the bars", self._actions["correct_bars"].trigger
         self._notices.post(_TOPIC, " ".join(lines), button, brief=bool(score.bars) and len(lines) == 1)
@@ -124,9 +130,9 @@ class RecognitionCommands:
         if paths and self._session.edition:
             work = partial(facsimiles.pair_pages, self._session.edition.score, in_page_order(paths))
             self._notices.withdraw("add pages")
-            self._jobs.start("add pages", "Pairing the printed bars with the score…", work, self._paired)
+            self._jobs.start("add pages", "Pairing the printed bars with the score…", work, self._add_paired_pages)
 
-    def _paired(self, pairing: facsimiles.PagePairing) -> None:
+    def _add_paired_pages(self, pairing: facsimiles.PagePairing) -> None:
         """Adds the paired pages to the document, and shows them."""
 
         def add(edition: Edition) -> None:

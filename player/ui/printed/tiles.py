@@ -45,7 +45,7 @@ class PageTiles:
         with self._condition:
             return [(other.region, image) for other, image in self._images.items() if other.source == patch.source]
 
-    def lacking(self, patches: Sequence[Patch]) -> list[Patch]:
+    def pending_tiles(self, patches: Sequence[Patch]) -> list[Patch]:
         """Returns those of the tiles that are still to come: not cached, and not of a page that has failed."""
         with self._condition:
             return [patch for patch in patches if patch not in self._images and patch.source not in self.faults]
@@ -58,7 +58,7 @@ class PageTiles:
             self._wanted = patches
             for patch in (patch for patch in patches if patch in self._images):
                 self._images.move_to_end(patch)
-            if not self.lacking(patches) or self._is_closed:
+            if not self.pending_tiles(patches) or self._is_closed:
                 return
             if not self._thread:
                 self._thread = threading.Thread(target=self._work, name="page tiles", daemon=True)
@@ -76,10 +76,10 @@ class PageTiles:
         """Decodes the wanted tiles in the thread, until the cache is closed."""
         while True:
             with self._condition:
-                self._condition.wait_for(lambda: self._is_closed or self.lacking(self._wanted))
+                self._condition.wait_for(lambda: self._is_closed or self.pending_tiles(self._wanted))
                 if self._is_closed:
                     return
-                patch = self.lacking(self._wanted)[0]
+                patch = self.pending_tiles(self._wanted)[0]
             try:
                 pixels = self._decoder.cut(*patch, "raw")
             except PlayerError as error:
@@ -88,9 +88,9 @@ class PageTiles:
                 self._failed()
             else:
                 image = QImage(pixels, *patch.size_px, QImage.Format.Format_RGBX8888)
-                self._keep(patch, image.convertToFormat(QImage.Format.Format_RGB32))
+                self._cache_tile(patch, image.convertToFormat(QImage.Format.Format_RGB32))
 
-    def _keep(self, patch: Patch, image: QImage) -> None:
+    def _cache_tile(self, patch: Patch, image: QImage) -> None:
         """Caches a tile, and drops the oldest unwanted ones if the cache is too large."""
         with self._condition:
             self._images[patch] = image

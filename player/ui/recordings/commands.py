@@ -12,7 +12,7 @@ from player.base.file_uses import CUE_SUFFIX, Use
 from player.base.network_shares import host_of, share_host, trust
 from player.base.problems import PlayerError
 from player.base.progress import no_progress
-from player.base.wording import counted
+from player.base.wording import count_with_noun
 from player.editing import markup, recordings
 from player.formats.add_recordings import FoundRecording, add_gathered, gather
 from player.mei import xml
@@ -33,7 +33,7 @@ _MOST_NAMED = 3
 
 def loose_annotations_text(count: int) -> str:
     """Returns the message for annotations that lost their time when a point or recording was deleted."""
-    return f"{counted(count, 'annotation')} had no other moment. The text is kept, and now shows at its bar."
+    return f"{count_with_noun(count, 'annotation')} had no other moment. The text is kept, and now shows at its bar."
 
 
 def _ask_for_audio(parent: QWidget, session: Session, title: str, chosen: Callable[[Path], None]) -> None:
@@ -93,11 +93,13 @@ class RecordingCommands(QObject):
         A file that a recording already plays is only switched to.
         """
         if _is_one_file(paths):
-            self._take(gather(paths, no_progress))
+            self._add_gathered_recordings(gather(paths, no_progress))
         elif paths:
-            self._jobs.start(f"add {paths[0]}", "Reading the recordings…", partial(gather, paths), self._take)
+            self._jobs.start(
+                f"add {paths[0]}", "Reading the recordings…", partial(gather, paths), self._add_gathered_recordings
+            )
 
-    def _take(self, gathered: tuple[list[FoundRecording], list[tuple[Path, PlayerError]]]) -> None:
+    def _add_gathered_recordings(self, gathered: tuple[list[FoundRecording], list[tuple[Path, PlayerError]]]) -> None:
         """Adds the recordings that were found as one undo step, and names the files that could not be read."""
         session = self._session
         edition = session.edition
@@ -115,7 +117,7 @@ class RecordingCommands(QObject):
         if faults:
             text = " ".join(fault.sentence for _, fault in faults[:_MOST_NAMED])
             if len(faults) > _MOST_NAMED:
-                text += f" So it is with {counted(len(faults) - _MOST_NAMED, 'more file')}."
+                text += f" So it is with {count_with_noun(len(faults) - _MOST_NAMED, 'more file')}."
             self._notices.post("not added" if found else "edit", text, tone="warning")
 
     def take_dropped(self, paths: Sequence[Path]) -> None:
@@ -218,13 +220,15 @@ class RecordingDialog(FormDialog):
             take = " (take)" if xml.ancestor(file.element, "clip") is not None else ""
             self.files.addItem(f"{file.info.path.name}{take}" if file.info else file.fault)
 
-    def _selected(self) -> list[Element]:
+    def _selected_audio_files(self) -> list[Element]:
         """Returns the elements of the selected audio files."""
         return [self._files[index.row()].element for index in self.files.selectedIndexes()]
 
     def _add_alternative(self) -> None:
         """Asks for a file with the same sound as the selected one, and adds it."""
-        parent = next((p for file in self._selected() if (p := file.getparent()) is not None), self._recording)
+        parent = next(
+            (p for file in self._selected_audio_files() if (p := file.getparent()) is not None), self._recording
+        )
         _ask_for_audio(
             self, self._session, "Add an alternative", lambda path: self._edit(recordings.add_alternative, parent, path)
         )
@@ -237,7 +241,7 @@ class RecordingDialog(FormDialog):
 
     def _remove(self) -> None:
         """Takes the selected audio files out of the recording. They stay on disk."""
-        for file in self._selected():
+        for file in self._selected_audio_files():
             self._edit(recordings.remove_file, file)
 
     def _edit(self, change: Callable[..., object], *arguments: object) -> None:

@@ -25,20 +25,24 @@ class AudioDownloads:
         self._notices = notices
         self._recordings = recordings
         self._allowed: set[str | None] = set()
-        recordings.found_online.connect(self._found)
+        recordings.found_online.connect(self._download_or_ask)
         session.edition_changed.connect(self._allowed.clear)
 
-    def _found(self, file: MediaFile) -> None:
+    def _download_or_ask(self, file: MediaFile) -> None:
         """Downloads an online file if its host is allowed, and otherwise asks."""
         url = reference(file.element, file.target)
         if file.found:
-            self._ask(url, url, f"The downloaded audio is damaged. Fetch it again from {host_of(url)}?")
+            self._ask_download_or_locate(
+                url, url, f"The downloaded audio is damaged. Fetch it again from {host_of(url)}?"
+            )
         elif host_of(url) in self._allowed:
             self._fetch(url, url)
         else:
-            self._ask(url, url, f"This recording is online, at {host_of(url)}. Download it and keep a copy?")
+            self._ask_download_or_locate(
+                url, url, f"This recording is online, at {host_of(url)}. Download it and keep a copy?"
+            )
 
-    def _ask(self, named: str, url: str, question: str) -> None:
+    def _ask_download_or_locate(self, named: str, url: str, question: str) -> None:
         """Shows a question with the buttons Download and Locate. The addresses are as for `_fetch`."""
         self._notices.post(
             "media", question, ("Download", partial(self._fetch, named, url)), ("Locate…", self._recordings.ask_where)
@@ -57,21 +61,32 @@ class AudioDownloads:
                 raise
             cache.trim([cache.download_path(named), *in_use])
 
-        def failed(error: PlayerError) -> None:
+        def ask_after_failure(error: PlayerError) -> None:
+            """Asks whether to follow a redirection to another host, or says why the download failed and offers it
+            again.
+            """
             if isinstance(error, RedirectedError):
-                self._ask(
+                self._ask_download_or_locate(
                     named,
                     error.url,
                     f"{host_of(url)} keeps this recording at {host_of(error.url)}. Download it from there?",
                 )
             else:
-                self._ask(named, url, f"The recording could not be downloaded from {host_of(url)}: {error}.")
+                self._ask_download_or_locate(
+                    named, url, f"The recording could not be downloaded from {host_of(url)}: {error}."
+                )
 
         self._allowed.add(host_of(url))
         self._notices.withdraw("media")
         if f"download {named}" not in self._jobs.running:
-            self._jobs.start(f"download {named}", f"Downloading from {host_of(url)}…", work, self._arrived, failed)
+            self._jobs.start(
+                f"download {named}",
+                f"Downloading from {host_of(url)}…",
+                work,
+                self._reload_downloaded_audio,
+                ask_after_failure,
+            )
 
-    def _arrived(self, _: None) -> None:
+    def _reload_downloaded_audio(self, _: None) -> None:
         """Looks for the audio again, now that it is in the cache."""
         self._session.edit(lambda edition: edition.look_for_audio_again())

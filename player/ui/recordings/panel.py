@@ -22,7 +22,7 @@ from PySide6.QtWidgets import (
 )
 
 from player.base.files import natural_order
-from player.base.wording import counted
+from player.base.wording import count_with_noun
 from player.editing import markup
 from player.editing.credits import set_credits, typed_year
 from player.mei.credits import year_in
@@ -34,7 +34,7 @@ from player.sync.timeline import Timeline
 from player.ui.alignment.align_commands import AlignCommands
 from player.ui.common import theme
 from player.ui.common.commands import Actions
-from player.ui.common.widgets import Label, named, scaled_font, tooltip
+from player.ui.common.widgets import Label, scaled_font, set_tooltip_and_name, tooltip
 
 NAME, PERFORMER, YEAR, SOURCE, CHECKED, PICK = range(6)
 _HEADINGS = {
@@ -127,7 +127,7 @@ class RecordingsPanel(QWidget):
         self.grouping = QComboBox()
         for grouping_id, grouping in _GROUPINGS.items():
             self.grouping.addItem(grouping.text, grouping_id)
-        named(self.grouping, "Group the recordings")
+        set_tooltip_and_name(self.grouping, "Group the recordings")
         self.ticked = QPushButton("Ticked")
         self.ticked.setMenu(menu := QMenu(self.ticked))
         menu.addAction("Tick all", lambda: compared.tick(self.items, True))
@@ -155,6 +155,7 @@ class RecordingsPanel(QWidget):
         self.tree.itemDelegate().closeEditor.connect(lambda *_: self._due.start())
 
     def _make_tree(self) -> QTreeWidget:
+        """Returns the empty table of recordings, with its columns set up."""
         tree = _Table(columnCount=len(_HEADINGS))
         tree.setIndentation(12)
         tree.setObjectName("recordings")
@@ -173,9 +174,9 @@ class RecordingsPanel(QWidget):
         header.setSortIndicatorShown(True)
         header.setSortIndicatorClearable(True)
         header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
-        tree.itemChanged.connect(self._changed)
-        tree.itemClicked.connect(self._clicked)
-        tree.itemActivated.connect(self._clicked)
+        tree.itemChanged.connect(self._apply_cell_edit)
+        tree.itemClicked.connect(self._switch_to_clicked_recording)
+        tree.itemActivated.connect(self._switch_to_clicked_recording)
         tree.customContextMenuRequested.connect(self._show_menu)
         return tree
 
@@ -289,7 +290,7 @@ class RecordingsPanel(QWidget):
             cause = self._align_commands.failures.get(recording)
             return ("failed", cause, look.error) if cause else ("not aligned", "", look.muted)
         count = int(timeline.checked.sum())
-        bars = counted(len(timeline.checked), "bar")
+        bars = count_with_noun(len(timeline.checked), "bar")
         about = f"{count} of {bars} set or accepted by a person; {doubts or 'none'} doubtful."
         percent = 100 * count // len(timeline.checked)
         short = "<1 %" if count and not percent else f"{percent} %"
@@ -318,7 +319,7 @@ class RecordingsPanel(QWidget):
     def _recording_of(self, item: QTreeWidgetItem | None) -> Element | None:
         return next((recording for recording, own in self.items.items() if own is item), None)
 
-    def _changed(self, item: QTreeWidgetItem, column: int) -> None:
+    def _apply_cell_edit(self, item: QTreeWidgetItem, column: int) -> None:
         """Applies a tick or a text that the user has changed."""
         if (recording := self._recording_of(item)) is None:
             return
@@ -356,7 +357,7 @@ class RecordingsPanel(QWidget):
         self._session.switch_to(edition.timeline(recording))
         return True
 
-    def _clicked(self, item: QTreeWidgetItem, column: int) -> None:
+    def _switch_to_clicked_recording(self, item: QTreeWidgetItem, column: int) -> None:
         """Switches to a recording whose name or Checked cell was clicked, unless the click was on its tick."""
         # The list is due only if this click was on a tick.
         if column in (NAME, CHECKED) and not self._due.isActive():

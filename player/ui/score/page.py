@@ -24,7 +24,7 @@ MARGIN_PX = 16
 
 @dataclass(frozen=True, slots=True, eq=False)
 class SystemRow:
-    """A horizontal band of the page: a system, or what stands between systems. Scrolling keeps whole rows in view."""
+    """A horizontal slice of the page: a system, or what stands between systems. Scrolling keeps whole rows in view."""
 
     top: int
     height: int

@@ -173,12 +173,12 @@ class Popups(QObject):
         forbidden = list(surroundings.forbidden)
         without_room = []
         for card in self.cards:
-            rect = _inside(QRectF(card.geometry()), view)
+            rect = _move_inside_view(QRectF(card.geometry()), view)
             if afresh or not card.placed or any(rect.intersects(other) for other in forbidden):
                 rect = _best_spot(rect, view, surroundings.place_of(card.cue), forbidden, surroundings.costly)
             card.placed = not any(rect.intersects(other) for other in forbidden)
             if card.placed:
-                self._put(card, self._viewport, rect.topLeft().toPoint())
+                self._show_card_at(card, self._viewport, rect.topLeft().toPoint())
                 forbidden.append(rect)
             else:
                 without_room.append(card)
@@ -191,9 +191,9 @@ class Popups(QObject):
         left, top = window.width(), above.mapTo(window, above.rect().bottomLeft()).y() + _GAP_PX // 2
         for card in reversed(cards):
             left -= card.width() + _GAP_PX
-            self._put(card, window, QPoint(max(left, 0), min(top, window.height() - card.height())))
+            self._show_card_at(card, window, QPoint(max(left, 0), min(top, window.height() - card.height())))
 
-    def _put(self, card: Card, parent: QWidget, corner: QPoint) -> None:
+    def _show_card_at(self, card: Card, parent: QWidget, corner: QPoint) -> None:
         if card.parent() is not parent:
             card.setParent(parent)
             card.show()
@@ -201,7 +201,7 @@ class Popups(QObject):
         card.move(corner)
 
 
-def _inside(rect: QRectF, view: QRectF) -> QRectF:
+def _move_inside_view(rect: QRectF, view: QRectF) -> QRectF:
     """Returns the rectangle moved just far enough to lie inside the view."""
     x = max(view.left(), min(rect.x(), view.right() - rect.width()))
     y = max(view.top(), min(rect.y(), view.bottom() - rect.height()))

@@ -69,15 +69,15 @@ class ScoreView(QAbstractScrollArea):
         self._drawing_timer = QTimer(self, interval=1)
         self._reflow_timer = QTimer(self, singleShot=True, interval=_REFLOW_DELAY_MS)
         self._drawing_timer.timeout.connect(self._draw_more)
-        self._reflow_timer.timeout.connect(self._fit_page)
+        self._reflow_timer.timeout.connect(self._request_reflow)
         maker.changed.connect(self._maker_has_news)
         selection.changed.connect(self._show_selection)
         self.popups.changed.connect(self._update_annotated)
         self.zoom.changed.connect(self._zoom_changed)
         session.edition_changed.connect(self._lay_out)
-        session.edited.connect(self._edited)
-        session.playhead.moved.connect(self._moved)
-        session.playhead.seeked.connect(self._seeked)
+        session.edited.connect(self._refresh_after_edit)
+        session.playhead.moved.connect(self._follow_playhead)
+        session.playhead.seeked.connect(self._refresh_after_seek)
         session.playhead.fired.connect(self.popups.show)
         session.playing_changed.connect(self.popups.time_the_cards)
 
@@ -123,7 +123,7 @@ class ScoreView(QAbstractScrollArea):
         self.follower.start_at_top()
         self._maker.set_document(document)
         self.zoom.choose_for_opening()
-        self._fit_page()
+        self._request_reflow()
 
     def set_maker(self, maker: PageMaker) -> None:
         """Switches to another source of pages, such as the printed ones, and shows the same place."""
@@ -144,7 +144,7 @@ class ScoreView(QAbstractScrollArea):
         Meanwhile it hides the analysis and follows only playing and seeking, not edits.
         """
         self.follower.set_holding_still(holds)
-        self._edited()
+        self._refresh_after_edit()
 
     def set_presenting(self, presenting: bool) -> None:
         """Sets whether the score is being presented, which hides the pop-ups and the scroll bar."""
@@ -158,7 +158,7 @@ class ScoreView(QAbstractScrollArea):
         self._hides_score = hides_score
         self._hides_highlight = hides_highlight
         self.follower.set_display(hides_score, turns_pages)
-        self._edited()
+        self._refresh_after_edit()
         self.viewport().update()
 
     def mark_captioned(self, cues: list[Cue]) -> None:
@@ -169,7 +169,7 @@ class ScoreView(QAbstractScrollArea):
     def make_again(self) -> None:
         """Asks the maker for a new page, after a change in what it is to show."""
         self.zoom.restart_rule()
-        self._fit_page()
+        self._request_reflow()
         self.follower.scroller.start_afresh()
 
     def _zoom_changed(self) -> None:
@@ -193,7 +193,11 @@ class ScoreView(QAbstractScrollArea):
         region = self.page.region(place)
         return region.translated(-self.origin) if region is not None and self.follower.is_in_view(region) else None
 
-    def _fit_page(self) -> None:
+    def _request_reflow(self) -> None:
+        """Asks for the page to be made for the view's present width and zoom, starting at the bar in view.
+
+        The zoom itself does not change.
+        """
         self._maker.fit(self.room_px, self.zoom.factor, self.follower.bar_in_view())
 
     def _analysis(self) -> Analysis:
@@ -205,7 +209,7 @@ class ScoreView(QAbstractScrollArea):
             else _NO_ANALYSIS
         )
 
-    def _edited(self) -> None:
+    def _refresh_after_edit(self) -> None:
         """Drops outdated pop-ups, and lays the page out again if the analysis has changed."""
         edition = self._session.edition
         analysis = self._analysis()
@@ -266,7 +270,7 @@ class ScoreView(QAbstractScrollArea):
         self.horizontalScrollBar().setPageStep(self.viewport().width())
         self.horizontalScrollBar().setRange(0, max(0, self.page.width - self.viewport().width()))
 
-    def _seeked(self) -> None:
+    def _refresh_after_seek(self) -> None:
         """Clears the pop-ups after a seek and returns to the music, unless a click in this view caused the seek."""
         self.popups.clear()
         if self._is_clicked:
@@ -284,7 +288,7 @@ class ScoreView(QAbstractScrollArea):
         if timeline and timeline.score_map.passes and self._session.seconds < timeline.score_map.passes[0].begin_s:
             self.follower.show_place(Place(timeline.score_map.passes[0].bar))
 
-    def _moved(self) -> None:
+    def _follow_playhead(self) -> None:
         """Updates the highlight for the playhead's new position, repaints what has changed, and follows it."""
         before = self.highlight
         self._update_highlight()
@@ -455,7 +459,7 @@ class ScoreView(QAbstractScrollArea):
         self._arrange_popups()
         self.resized.emit()
         if self.page.is_picture:
-            self._fit_page()
+            self._request_reflow()
         self._reflow_timer.start()
 
     def viewportEvent(self, event: QEvent) -> bool:

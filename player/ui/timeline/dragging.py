@@ -27,7 +27,7 @@ class Drag(NamedTuple):
     """Times that must not be snapped to, since they move too."""
 
 
-def snapped(
+def snap_time(
     seconds: float, reach_s: float, timeline: Timeline, peaks: Mapping[MediaInfo, Peaks], moving_s: Collection[float]
 ) -> float:
     """Returns the time snapped to a barline, clip edge or point within reach, or else to an onset in the sound.

@@ -154,7 +154,9 @@ class EditableTimeline(TimelineView):
         self._draws_span = False
         seconds = axis.seconds(spot.x())
         self._on_click = partial(
-            self._clicked, seconds, self._snap(timeline, seconds, event, self._selection.point_times_s().tolist())
+            self._handle_click_at_time,
+            seconds,
+            self._snap(timeline, seconds, event, self._selection.point_times_s().tolist()),
         )
         edge = self._edge_at(spot)
         band = self.band_at(spot)
@@ -195,7 +197,7 @@ class EditableTimeline(TimelineView):
         else:
             self._on_move = lambda moved: self._session.seek(self._seconds_in_view(moved))
 
-    def _clicked(self, seconds: float, snapped_s: float) -> None:
+    def _handle_click_at_time(self, seconds: float, snapped_s: float) -> None:
         """Gives the time to a mode that waits for one, or else deselects the points and moves the playhead."""
         if self._modes.pick_time(snapped_s):
             return
@@ -210,7 +212,7 @@ class EditableTimeline(TimelineView):
     def _snap(self, timeline: Timeline, seconds: float, event: QMouseEvent, moving_s: Collection[float]) -> float:
         """Returns the time snapped, unless snapping is off or Alt is held, and kept inside the timeline."""
         if self._session.options.is_on("snap") and not event.modifiers() & Qt.KeyboardModifier.AltModifier:
-            seconds = dragging.snapped(
+            seconds = dragging.snap_time(
                 seconds, REACH_PX / self.axis.px_per_s, timeline, self._session.waveforms.peaks, moving_s
             )
         return min(max(seconds, timeline.begin_s), timeline.end_s)
@@ -308,7 +310,7 @@ class EditableTimeline(TimelineView):
         self._pressed_at = self._on_move = self._on_click = self._drawn_clip = None
         self._drag_edit.keep()
         self.holds_still = False
-        self._edited()
+        self._refresh_after_edit()
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         timeline = self._timeline

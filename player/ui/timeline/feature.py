@@ -2,7 +2,7 @@
 
 from player.ui.common.dock import Dock
 from player.ui.common.shared import SharedState
-from player.ui.common.widgets import stacked
+from player.ui.common.widgets import stack_vertically
 from player.ui.timeline.editable import EditableTimeline
 from player.ui.timeline.tools import Tools
 
@@ -15,7 +15,7 @@ class TimelineFeature:
     def __init__(self, shared: SharedState) -> None:
         self.view = view = EditableTimeline(shared.session, shared.selection, shared.modes, shared.actions)
         self.tools = Tools(shared.session, shared.selection, shared.modes, shared.actions)
-        self.dock = Dock("timeline", "Timeline", stacked(self.tools, view, stretched=view), headed=False)
+        self.dock = Dock("timeline", "Timeline", stack_vertically(self.tools, view, stretched=view), headed=False)
         shared.appearance.changed.connect(view.update)
         shared.actions.bind(
             {

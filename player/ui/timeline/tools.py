@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QPushButton, QSizePolicy, 
 
 from player.base.clock import clock_text, length_text
 from player.base.problems import PlayerError
-from player.base.wording import counted
+from player.base.wording import count_with_noun
 from player.editing import clips, markup, points
 from player.mei.timevalues import TimeValueError, read_time
 from player.mei.xml import Element
@@ -21,7 +21,7 @@ from player.session.session import Session
 from player.sync.targets import Target
 from player.ui.common.button_bar import ButtonBar
 from player.ui.common.commands import Actions
-from player.ui.common.widgets import ElidedLabel, menu_text, named
+from player.ui.common.widgets import ElidedLabel, menu_text, set_tooltip_and_name
 
 _WIDTH_FOR_LABELS_PX = 1150
 _Setter = Callable[[Edition, Element, str], object]
@@ -60,7 +60,7 @@ class Inspector(ButtonBar):
         self._slots: dict[str, QAction] = {}
         for name, (title, width, _) in _FIELDS.items():
             self.fields[name] = field = QLineEdit(placeholderText=title)
-            named(field, title)
+            set_tooltip_and_name(field, title)
             field.setFixedWidth(width)
             field.editingFinished.connect(lambda name=name: self._commit(name))
             modes.typed_text_wanted.connect(partial(self._commit, name))
@@ -123,7 +123,10 @@ class Inspector(ButtonBar):
         elif edition and (passage := selection.music_passage()) and not selection.items:
             summary = f"{passage_name(edition.score, passage).capitalize()} selected. N marks, A annotates."
         elif span := selection.range_s:
-            summary = f"{clock_text(span[0], 2)} to {clock_text(span[1], 2)}, {counted(len(selection.items), 'point')}"
+            summary = (
+                f"{clock_text(span[0], 2)} to {clock_text(span[1], 2)}, "
+                f"{count_with_noun(len(selection.items), 'point')}"
+            )
         elif len(selection.items) > 1:
             summary = f"{len(selection.items):,} selected"
         self.summary.setText(f"{summary} " if summary else "")

@@ -48,9 +48,9 @@ class TimelineView(QWidget):
         self._progress_timer = QTimer(self, interval=250)
         self._progress_timer.timeout.connect(self._show_progress)
         session.timeline_changed.connect(self._timeline_changed)
-        session.edited.connect(self._edited)
+        session.edited.connect(self._refresh_after_edit)
         session.playback_options_changed.connect(self.update)
-        session.playhead.moved.connect(self._moved)
+        session.playhead.moved.connect(self._follow_playhead)
         session.options.switched["spectrogram"].connect(self._spectrogram_switched)
 
     def sizeHint(self) -> QSize:
@@ -101,7 +101,7 @@ class TimelineView(QWidget):
     def _spectrogram_switched(self) -> None:
         self._picture = self._backdrop = None
         self._progress_timer.start()
-        self._edited()
+        self._refresh_after_edit()
 
     def fit(self) -> None:
         """Shows the whole timeline."""
@@ -118,10 +118,10 @@ class TimelineView(QWidget):
         self.show_span(first_s, first_s + length_s / factor)
 
     def _timeline_changed(self) -> None:
-        self._edited()
+        self._refresh_after_edit()
         self.fit()
 
-    def _edited(self) -> None:
+    def _refresh_after_edit(self) -> None:
         """Takes the session's present timeline. A view that showed all of it goes on doing so."""
         fitted = self.axis == self._whole
         takes = self._timeline.takes if self._timeline else None
@@ -143,7 +143,7 @@ class TimelineView(QWidget):
         self._picture = self._backdrop = None
         self.update()
 
-    def _moved(self) -> None:
+    def _follow_playhead(self) -> None:
         """Repaints the playhead, and scrolls on when it leaves the view."""
         before_s = self._playhead_s
         self._playhead_s = self._session.seconds
@@ -265,7 +265,7 @@ class TimelineView(QWidget):
                 painter.drawPolygon([QPointF(x - 5, top), QPointF(x + 5, top), QPointF(x, top + 7)])
 
     def band_at(self, point: QPointF) -> Band | SpanBand | None:
-        """Returns the clip or span under a position in the widget."""
+        """Returns the band of the clip or span under a position in the widget."""
         bands = self._timeline.all_bands if self._timeline and self.axis.clips.contains(point) else []
         axis = self.axis
         seconds = self.axis.seconds(point.x())
