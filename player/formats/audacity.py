@@ -1,4 +1,4 @@
-"""Audacity's label tracks. They are read as ordinary tables."""
+"""Audacity's label tracks. They are read as ordinary tables, by `tables/text.py`."""
 
 from player.formats.rows import Kind, Mark
 from player.formats.table_format import Exporter, TableFormat

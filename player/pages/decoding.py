@@ -175,7 +175,10 @@ def cut(source: PageSource, region: Region, size: Size) -> Image.Image:
 
 
 def grey_page(source: PageSource, length_px: int) -> Image.Image:
-    """Returns a whole page in grey, with about `length_px` on its longer side. A picture file is never enlarged."""
+    """Returns a whole page in grey. That of a PDF has `length_px` on its longer side.
+
+    A picture is reduced by the largest whole factor that keeps it at least so long, and is never enlarged.
+    """
     with _explain_decoder_faults():
         stamp = source.path.stat().st_mtime_ns
         if kind_of(source.path) in PDF_KINDS:

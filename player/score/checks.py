@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 from player.base.problems import Problem
 from player.base.wording import bars_listed, shorten_text
@@ -13,14 +13,26 @@ from player.score.note_names import ACCIDENTALS, STEPS
 from player.score.playing_order import signs_of
 from player.score.readings import all_shown
 
-if TYPE_CHECKING:
-    from player.score.score import Score
-
 # A note with only a place on the staff is a drum's, and one that is the same as another is played there.
 _PITCH_ATTRIBUTES = frozenset({"pname", "pname.ges", "pnum", "tab.fret", "loc", "sameas"})
 
 
-def doubts(document: Document, score: "Score", unknown_durations: list[Element]) -> Iterator[Problem]:
+class CheckedScore(Protocol):
+    """What the checks need of a `Score`."""
+
+    bars: list[Bar]
+    movements: list[Movement]
+    order: list[int]
+
+    @property
+    def has_notes(self) -> bool: ...
+
+    def bar_label(self, index: int) -> str: ...
+
+    def movement_name(self, index: int) -> str: ...
+
+
+def doubts(document: Document, score: CheckedScore, unknown_durations: list[Element]) -> Iterator[Problem]:
     """Yields one warning for each kind of doubt in each movement, so that a messy file does not bury the rest."""
     played = set(score.order)
     for movement in score.movements:
@@ -50,7 +62,7 @@ def doubts(document: Document, score: "Score", unknown_durations: list[Element])
         yield document.problem("warning", elements[0], message + more)
 
 
-def _not_understood(score: "Score", unknown_durations: list[Element]) -> dict[str, list[Element]]:
+def _not_understood(score: CheckedScore, unknown_durations: list[Element]) -> dict[str, list[Element]]:
     """Returns the notes that cannot be played as written, by what is the matter with them."""
     found: dict[str, list[Element]] = defaultdict(list)
     for note in unknown_durations:
@@ -69,7 +81,7 @@ def _not_understood(score: "Score", unknown_durations: list[Element]) -> dict[st
     return found
 
 
-def _lost_jumps(score: "Score", movement: Movement) -> list[Bar]:
+def _lost_jumps(score: CheckedScore, movement: Movement) -> list[Bar]:
     """Returns the bars with a dal segno that has no sign to go back to."""
     bars = score.bars[movement.bars.start : movement.bars.stop]
     goes_to_earlier_movement = min(movement.orders[0], default=0) < movement.bars.start
@@ -84,13 +96,13 @@ def _lost_jumps(score: "Score", movement: Movement) -> list[Bar]:
     return lost
 
 
-def _bar_warning(document: Document, score: "Score", bar: Bar, message: str) -> Problem:
+def _bar_warning(document: Document, score: CheckedScore, bar: Bar, message: str) -> Problem:
     if len(score.movements) > 1:
         message = f"{score.movement_name(bar.movement)}: {message}"
     return Problem("warning", document.line(bar.element), message)
 
 
-def _bar_list(score: "Score", bars: Sequence[Bar]) -> str:
+def _bar_list(score: CheckedScore, bars: Sequence[Bar]) -> str:
     """Returns a list of bars in words, such as "bars 3, 7–9 and 12"."""
     runs: list[list[int]] = []
     for bar in bars:

@@ -53,7 +53,10 @@ def _split_bar_at_sign(document: Document, bar: Bar, sign: Element, places: dict
 
 
 def _comes_after(document: Document, bar: Bar, control: Element, at: float, places: dict[Element, Place]) -> bool:
-    """Tells whether a control event belongs to the part of a bar that follows a cut `at` so many quarters."""
+    """Tells whether a control event lies at or after a cut `at` so many quarters into the bar.
+
+    A Fine or a jump whose `@tstamp` is just at the cut stays before it.
+    """
     note = document.ids.get(xml.pointer(control, "startid") or "")
     if note in places:
         return places[note].quarters > at - EPSILON_QUARTERS

@@ -77,7 +77,8 @@ class _Leg(NamedTuple):
     stops: bool = False
 
     @property
-    def closes_movement(self) -> bool:
+    def ends_early(self) -> bool:
+        """Whether the music ends before the `stop` anchor, because a clip ends the movement or a point says so."""
         return self.end_s < self.stop.seconds
 
 
@@ -138,7 +139,7 @@ class _Follower:
                 continue
             leg = self._leg(start, stop, visit)
             beam = self._advance(beam, leg)
-            if leg.closes_movement or leg.stops:
+            if leg.ends_early or leg.stops:
                 early_ends_s[visit] = leg.end_s
         guesses: list[_Guess] = []
         guess = beam[0]
@@ -221,7 +222,7 @@ class _Follower:
         movement_ends = [routes.movement_end(step)]
         changes_movement = self._score.bars[leg.start.bar].movement != self._score.bars[leg.stop.bar].movement
         found = []
-        if leg.closes_movement:
+        if leg.ends_early:
             found = [self._guess_with_cost(before, leg, route, landing) for route in routes.routes(step, movement_ends)]
         else:
             for start in routes.steps_of(leg.start.bar):
@@ -278,7 +279,7 @@ class _Follower:
     def _guess_with_cost(self, before: _Guess, leg: _Leg, route: Route, landing: int, extra: float = 0.0) -> _Guess:
         """Returns the guess that takes `route` over a leg to the step `landing`, at the cost of its change of pace."""
         written_s = route.seconds - leg.start.written_s
-        written_s += 0.0 if leg.closes_movement else leg.stop.written_s
+        written_s += 0.0 if leg.ends_early else leg.stop.written_s
         log_pace = log(max(leg.end_s - leg.start.seconds, 1e-3) / max(written_s, 1e-3))
         cost = before.cost + extra + _SKIP_COST * route.skips
         # Neighbouring bars are believed however odd their timing, unless a repeat between them fits well.

@@ -1,4 +1,4 @@
-"""The tap-along mode."""
+"""The tap-along mode and its commands. `editing/tap_along.py` turns the taps into points."""
 
 from PySide6.QtWidgets import QPushButton
 
