@@ -111,3 +111,9 @@ def write_video(path, seconds, codecs=("libx264", "aac"), frames_per_s=25):
 def frame_number(rgb):
     stripes = rgb[len(rgb) // 2, rgb.shape[1] // 16 :: rgb.shape[1] // 8, 0][:8] > 127
     return int(stripes @ (1 << np.arange(8)))
+
+
+def parts(*names):
+    sections = {name: bars(1, 2).replace('xml:id="m', f'xml:id="{name}') for name in names}
+    own = (f'<part label="{name}"><section>{section}</section></part>' for name, section in sections.items())
+    return f"<mdiv><parts>{''.join(own)}</parts></mdiv>"

@@ -4,6 +4,7 @@ import sys
 from contextlib import suppress
 
 import psutil
+import pytest
 
 from player.base import processes
 
@@ -35,3 +36,10 @@ def let_die(monkeypatch, module, times, code=CRASH):
 
     monkeypatch.setattr(processes, "take", take)
     return starts
+
+
+DEATHS = [
+    (CRASH, "crashed on it twice"),
+    pytest.param(KILL, "short of memory", marks=pytest.mark.skipif(sys.platform == "win32", reason="a POSIX signal")),
+]
+HANG = "import time; time.sleep(60)"

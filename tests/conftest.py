@@ -1,10 +1,13 @@
+import difflib
 import os
+import random
 from functools import partial
 
 import pytest
 from PySide6.QtCore import QLocale
 from PySide6.QtGui import QFont
 
+import player
 from player.engrave.fonts import TEXT_FONT
 from player.project.edition import Edition
 from player.ui.application import application
@@ -74,3 +77,26 @@ def edition_of(write):
 @pytest.fixture(scope="session")
 def minuet_pdf(tmp_path_factory, qapp):
     return print_score(minuet_text(), tmp_path_factory.mktemp("printed") / "minuet.pdf")
+
+
+@pytest.fixture
+def changes(write):
+    """Opens a text; the function that comes with it saves, and gives the lines removed and added."""
+
+    def open_text(text):
+        path = write(text)
+        piece = player.open(path)
+
+        def diff():
+            piece.save()
+            lines = difflib.ndiff(text.splitlines(), path.read_text(encoding="utf-8").splitlines())
+            return [line for line in lines if line[0] in "+-"]
+
+        return piece, diff
+
+    return open_text
+
+
+@pytest.fixture
+def chance():
+    return random.Random(int(os.environ.get("FUZZ_SEED", 1)))

@@ -61,3 +61,8 @@ def zoned(count=12, recordings="", extra=None, version="5.1", **options):
         for n in range(1, count + 1)
     )
     return with_pages(mei("".join(measures), recordings, version=version), facsimile(count, **options))
+
+
+def pdf_text(source):
+    with pypdfium2.PdfDocument(source) as pdf:
+        return " ".join(" ".join(page.get_textpage().get_text_bounded() for page in pdf).split()), pdf[0].get_size()

@@ -9,19 +9,7 @@ from player.audio.mixer import Begin
 from player.audio.output import SilentOutput
 from player.audio.time_stretch_and_loop import Programme
 from player.base.problems import PlayerError
-
-
-class Ramp:
-    """Each sample holds its own time."""
-
-    def __init__(self, rate_hz, report):
-        self.rate_hz = rate_hz
-
-    def read(self, start_frame, count):
-        return np.tile((np.arange(start_frame, start_frame + count) / self.rate_hz)[:, None], 2).astype("float32")
-
-    def close(self):
-        pass
+from tests.audio.stand_ins import Ramp, wait_for
 
 
 class Recorder(SilentOutput):
@@ -35,13 +23,6 @@ class Recorder(SilentOutput):
 
     def is_alive(self):
         return self.alive
-
-
-def wait_for(condition):
-    deadline = time.monotonic() + 10
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.005)
 
 
 @pytest.fixture

@@ -12,7 +12,7 @@ from player.audio.output import DeviceOutput
 from player.audio.time_stretch_and_loop import Programme
 from player.base import processes
 from tests import speaker
-from tests.audio.test_engine import Ramp, wait_for
+from tests.audio.stand_ins import Ramp, wait_for
 from tests.children import children
 
 # The real sound process, with a driver that plays nothing. On demand it never returns from a call.

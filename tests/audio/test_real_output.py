@@ -38,7 +38,7 @@ HOLDING_THE_LOCK = """
 import ctypes, time
 from player.audio.engine import Engine
 from player.audio.time_stretch_and_loop import Programme
-from tests.audio.test_transport import Tone
+from tests.audio.tone import Tone
 engine = Engine()
 engine.load(Programme(lambda *_: Tone(), 0, 100), 0)
 engine.play()

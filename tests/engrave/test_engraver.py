@@ -2,16 +2,10 @@ import sys
 
 import pytest
 
-from player.engrave.engraver import Engraver, plan_engraving
 from player.engrave.excerpt import standalone
 from player.mei.xml import parse
 from tests.builders import CORPUS, bar, bars, mei, movement, needs_corpus
-
-
-def engrave(edition, width=20_000, bar_in_view=None, command=(), **changes):
-    results = []
-    Engraver(plan_engraving(edition.document, width, bar_in_view)._replace(**changes), results.append, command).wait()
-    return results
+from tests.engrave.helpers import engrave
 
 
 def test_every_bar_and_note_of_every_movement_has_its_box(edition_of):

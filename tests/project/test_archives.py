@@ -15,7 +15,7 @@ from player.formats.add_recordings import gather, passed_over
 from player.project import archives, collecting
 from player.project.archives import local_names
 from tests.builders import mei, recording, write_silence
-from tests.editing.test_saving import HUMDRUM, MUSICXML
+from tests.convert.samples import HUMDRUM, MUSICXML
 from tests.printed import zoned
 
 AWKWARD = [

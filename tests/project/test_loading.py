@@ -11,6 +11,20 @@ from player.project.edition import Edition
 KERN = ["**kern", "*M2/4", "=1", "4c", "4d", "=2", "2e", "==", "*-", ""]
 
 
+@pytest.mark.parametrize(
+    ("content", "name", "what"),
+    [
+        (b"\x0fSIBELIUS\0\xff", "a.sib", "Sibelius's own file"),
+        (b"\0\1\2\xff", "a.mus", "Finale's own file"),
+        (b"{ c'4 }", "a.ly", "LilyPond's own file"),
+        (b"\0\1\2\xff" * 9, "a.bin", "a file of an unknown kind"),
+    ],
+)
+def test_other_files_are_named_with_what_does_open(write, content, name, what):
+    with pytest.raises(player.PlayerError, match=f"it is {what}.*open from MEI, MusicXML"):
+        player.open(write(content, name))
+
+
 @pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r", "  \n", "\n \n"])
 def test_humdrum_reads_alike_however_its_lines_end(edition_of, line_end):
     assert [tone.pitch for tone in edition_of(line_end.join(KERN)).snapshot.written_sequence.tones] == [60, 62, 64]

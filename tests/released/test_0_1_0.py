@@ -18,6 +18,7 @@ from player.cli import main
 from player.ui.common import theme
 from player.ui.common.settings import Settings
 from player.ui.window import MainWindow
+from tests.released.helpers import holds
 
 WRITTEN = Path(__file__).with_name("0.1.0")
 REPORT = json.loads((WRITTEN / "lesson.json").read_text(encoding="utf-8"))
@@ -29,15 +30,6 @@ def lesson(tmp_path):
     with zipfile.ZipFile(folder / "lesson.zip") as archive:
         (folder / "Flügel 1.ogg").write_bytes(archive.read("media/Flügel 1.ogg"))
     return folder
-
-
-def holds(report, released):
-    """Later versions may add keys."""
-    if isinstance(released, dict):
-        return all(holds(report[key], value) for key, value in released.items() if key != "target")
-    if isinstance(released, list):
-        return len(report) == len(released) and all(map(holds, report, released))
-    return report == (pytest.approx(released) if isinstance(released, float) else released)
 
 
 @pytest.mark.parametrize("name", ["lesson.mei", "lesson.zip"])

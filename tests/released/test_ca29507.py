@@ -20,7 +20,7 @@ from player.project.edition import Edition
 from player.ui.common.settings import Settings
 from player.ui.files.opening import Request
 from player.ui.window import MainWindow
-from tests.released.test_0_1_0 import holds
+from tests.released.helpers import holds
 
 WRITTEN = Path(__file__).with_name("ca29507")
 

@@ -8,7 +8,7 @@ from player.engrave.engraver import engrave_whole
 from player.engrave.excerpt import standalone
 from player.project.edition import Edition
 from player.project.loading import load
-from tests.builders import bar, bars, mei, movement, points, recording
+from tests.builders import bar, bars, mei, movement, parts, points, recording
 
 
 def n(pitch, dur=2, more=""):
@@ -99,12 +99,6 @@ def test_a_trio_goes_back_to_its_minuet_and_the_recording_follows(edition_of):
     edition = edition_of(mei(None, recording(points((0, "m3"), (8, "m5"))), body=minuet + trio + movement(bar(5))))
     assert [movement.orders[0] for movement in edition.score.movements] == [[0, 1] * 3, [2, 3, 0, 1], [4]]
     assert [one.bar for one in edition.timelines[0].score_map.passes] == [2, 3, 0, 1, 4]
-
-
-def parts(*names):
-    sections = {name: bars(1, 2).replace('xml:id="m', f'xml:id="{name}') for name in names}
-    own = (f'<part label="{name}"><section>{section}</section></part>' for name, section in sections.items())
-    return f"<mdiv><parts>{''.join(own)}</parts></mdiv>"
 
 
 def test_points_made_in_one_part_hold_in_another(write):

@@ -5,6 +5,12 @@ from player.audio.output import SilentOutput
 from player.ui.common.settings import Settings
 from player.ui.files.opening import Request
 from player.ui.window import MainWindow
+from tests.builders import write_silence
+from tests.played import pianists
+from tests.printed import blank_picture, zoned
+from tests.ui.gestures import drop
+from tests.ui.printed.helpers import TIMED
+from tests.ui.recordings.helpers import wait_for_alignment
 
 
 @pytest.fixture
@@ -41,3 +47,22 @@ def show(window, qtbot, write):
         return window
 
     return open_file
+
+
+@pytest.fixture
+def eight(window, qtbot, tmp_path):
+    (tmp_path / "all" / "score.mei").write_text(pianists(tmp_path / "all", 8), encoding="utf-8")
+    write_silence(tmp_path / "all" / "tuning up.wav", 3)
+    drop(window, tmp_path / "all")
+    wait_for_alignment(qtbot, window)
+    return window
+
+
+@pytest.fixture
+def pages(show, tmp_path):
+    for number in (1, 2):
+        blank_picture(tmp_path / f"p{number}.png")
+    window = show(zoned(12, TIMED))
+    window.score.zoom.set(0.5)
+    window.score.follower.scroller.jump(0)
+    return window

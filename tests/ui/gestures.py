@@ -3,7 +3,7 @@
 from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent, QKeySequence, QMouseEvent, QTextDocument
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QMessageBox
+from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox
 
 LEFT = Qt.MouseButton.LeftButton
 PLAIN, ALT, CTRL = Qt.KeyboardModifier.NoModifier, Qt.KeyboardModifier.AltModifier, Qt.KeyboardModifier.ControlModifier
@@ -69,3 +69,14 @@ def shown_text(label):
     document = QTextDocument()
     document.setHtml(label.text())
     return document.toPlainText()
+
+
+def choose(parent, path):
+    chooser = next(one for one in parent.findChildren(QFileDialog) if one.isVisible())
+    chooser.fileSelected.emit(str(path))
+    chooser.reject()
+
+
+def zoom(window, qtbot, factor):
+    window.score.zoom.set(factor * window.score.zoom.factor)
+    qtbot.waitUntil(lambda: window.score.is_settled)

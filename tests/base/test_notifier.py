@@ -1,0 +1,12 @@
+import sys
+
+from player.base.notifier import Notifier
+
+
+def test_a_faulty_listener_is_reported_and_the_others_still_hear(monkeypatch):
+    notifier, heard = Notifier(), []
+    monkeypatch.setattr(sys, "excepthook", lambda kind, *_: heard.append(kind))
+    notifier.connect(lambda number: 1 / number)
+    notifier.connect(heard.append)
+    notifier.emit(0)
+    assert heard == [ZeroDivisionError, 0]

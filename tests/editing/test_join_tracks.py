@@ -1,0 +1,22 @@
+import pytest
+
+import player
+from player.audio.probing import probe
+from tests.align.performances import FIRST, SECOND, aligned
+from tests.played import play, score, write_midi
+
+
+def test_tracks_are_joined_for_each_performer_with_their_points(tmp_path, capsys):
+    truth = {}
+    for name, bar_s in (("Busch", 1.5), ("Végh", 1.8)):
+        (first, first_s), (second, second_s) = play(FIRST, bar_s=bar_s), play(SECOND, bar_s=bar_s)
+        length_s = float(probe(write_midi(tmp_path / "discs" / name / "01 Allegro.mid", first)).duration_s)
+        write_midi(tmp_path / "discs" / name / "02 Adagio.mid", second)
+        truth[name] = first_s + [seconds + length_s for seconds in second_s]
+    assert len(aligned(tmp_path, score(FIRST, SECOND), tmp_path / "discs")[1]) == 4
+    assert capsys.readouterr().out.count("--join makes one recording of them") == 2
+    status, recordings = aligned(tmp_path, score(FIRST, SECOND), tmp_path / "discs", "--join")
+    assert (status, [one.label for one in recordings]) == (0, ["Busch", "Végh"])
+    for one in recordings:
+        assert [played.time for played in one.bars] == pytest.approx(truth[one.label], abs=0.003)
+    assert player.open(tmp_path / "out.mei").problems == []
