@@ -10,6 +10,7 @@ import time
 import pytest
 
 import player
+from player.base import files
 from player.base.file_kinds import FileKind, kind_of
 from player.cli import main
 from tests.folders import fill_folder
@@ -119,3 +120,21 @@ def test_a_folder_without_permission_is_named_as_that(folder, monkeypatch):
     for attempt in (piece.save, piece.add_recording, player.open, piece.recordings[0].import_data):
         with pytest.raises(player.PlayerError):
             attempt("locked/a.mei")
+
+
+def test_a_folder_is_not_replaced_by_a_file(tmp_path):
+    kept = tmp_path / "out" / "kept.txt"
+    kept.parent.mkdir()
+    kept.write_text("work")
+    with pytest.raises(player.PlayerError, match="not an ordinary file"), files.replacing(kept.parent) as scratch:
+        scratch.write_text("new")
+    assert (kept.read_text(), list(tmp_path.iterdir())) == ("work", [kept.parent])
+
+
+def test_a_new_folder_does_not_replace_one_that_was_filled_meanwhile(tmp_path):
+    kept = tmp_path / "out" / "kept.txt"
+    kept.parent.mkdir()
+    with pytest.raises(player.PlayerError, match="out cannot be written"), files.new_folder(kept.parent) as scratch:
+        (scratch / "new.txt").write_text("new")
+        kept.write_text("work")
+    assert (kept.read_text(), sorted(tmp_path.rglob("*"))) == ("work", [kept.parent, kept])

@@ -1,9 +1,13 @@
+import errno
+import os
+
+import pytest
 from PySide6.QtWidgets import QFileDialog, QMessageBox
 
 import player
 from tests.builders import bars, mei, write_silence
 from tests.printed import zoned
-from tests.ui.gestures import answer, press, type_text
+from tests.ui.gestures import answer, choose, press, type_text
 from tests.ui.sectioned_piece import SECTIONED, spans, times
 
 
@@ -69,3 +73,81 @@ def test_saving_a_zip_names_a_missing_page(show, tmp_path, qtbot):
     with qtbot.waitSignal(window.files.saver.saved):
         window.files.saver.save_to(tmp_path / "a.zip")
     assert '"gone.pdf" was not found' in window.notices.texts["save"]
+
+
+def test_closing_without_saving_leaves_the_file_and_nothing_to_recover(show, qtbot, tmp_path):
+    window = show(SECTIONED, at_s=9)
+    press("M")
+    window.files.autosave.keep()
+    qtbot.waitUntil(lambda: bool(list(tmp_path.glob("recovery/*.recovery"))))
+    window.close()
+    answer(window, "Don't save")
+    qtbot.waitUntil(lambda: not window.isVisible())
+    assert (tmp_path / "piece.mei").read_text(encoding="utf-8") == SECTIONED
+    assert list(tmp_path.glob("recovery/*.recovery")) == []
+
+
+def test_a_save_that_fails_on_closing_keeps_the_window_and_the_work(show, qtbot, tmp_path, monkeypatch):
+    def fail(_):
+        raise OSError(errno.ENOSPC, "failed")
+
+    window = show(SECTIONED, at_s=9)
+    press("M")
+    monkeypatch.setattr(os, "fsync", fail)
+    window.close()
+    answer(window, "Save")
+    qtbot.waitUntil(lambda: "save" in window.notices.texts)
+    assert "the disk is full" in window.notices.texts["save"]
+    assert (window.isVisible(), window.isWindowModified(), times(window)) == (True, True, [2, 4, 6, 9])
+    assert (tmp_path / "piece.mei").read_text(encoding="utf-8") == SECTIONED
+
+
+def test_an_edit_made_during_a_save_is_still_unsaved(show, qtbot, tmp_path):
+    window = show(SECTIONED, at_s=9)
+    press("M")
+    with qtbot.waitSignal(window.files.saver.saved):
+        # No event is delivered between these, so the window cannot yet have heard that the save is done.
+        window.files.saver.save()
+        window.session.seek(11)
+        window.commands["add_point"].trigger()
+    assert (times(window), window.files.saver.has_unsaved_work) == ([2, 4, 6, 9, 11], True)
+    assert len(player.open(tmp_path / "piece.mei").recordings[0].points) == 4
+
+
+THEIRS = SECTIONED.replace('"A"', '"Theirs"')
+
+
+@pytest.fixture
+def in_conflict(show, qtbot, write):
+    """A window with an unsaved point, whose file another program has changed."""
+    window = show(SECTIONED, at_s=9)
+    press("M")
+    write(THEIRS)
+    qtbot.waitUntil(lambda: "disk" in window.notices.texts)
+    return window
+
+
+def test_loading_their_version_drops_my_edits(in_conflict, qtbot):
+    window = in_conflict
+    window.notices.button("disk", "Load theirs, drop mine").click()
+    qtbot.waitUntil(lambda: window.session.timeline is not None and not window.opener.request)
+    assert (spans(window)[0][0], times(window), window.isWindowModified()) == ("Theirs", [2, 4, 6], False)
+
+
+def test_keeping_my_version_still_asks_before_theirs_is_overwritten(in_conflict, qtbot, tmp_path):
+    window = in_conflict
+    window.notices.button("disk", "Keep mine").click()
+    assert ("disk" in window.notices.texts, times(window)) == (False, [2, 4, 6, 9])
+    window.files.saver.save()
+    qtbot.waitUntil(lambda: bool(questions(window)))
+    assert "changed by another program" in questions(window)[0]
+    assert (tmp_path / "piece.mei").read_text(encoding="utf-8") == THEIRS
+
+
+def test_saving_my_version_elsewhere_keeps_both(in_conflict, qtbot, tmp_path):
+    window = in_conflict
+    window.notices.button("disk", "Save mine as…").click()
+    with qtbot.waitSignal(window.files.saver.saved):
+        choose(window, tmp_path / "mine.mei")
+    assert len(player.open(tmp_path / "mine.mei").recordings[0].points) == 4
+    assert (tmp_path / "piece.mei").read_text(encoding="utf-8") == THEIRS
