@@ -45,9 +45,10 @@ engine.play()
 while engine.position_s < 0.5: time.sleep(0.01)
 for _ in range(3):
     ctypes.PyDLL(None).usleep(300_000)
-    time.sleep(0.05)
+    freed_s = engine.position_s
+    while engine.position_s < freed_s + 0.05: time.sleep(0.01)
+while engine.position_s < 1.8: time.sleep(0.01)
 engine.pause()
-time.sleep(0.2)
 """
 
 

@@ -81,6 +81,7 @@ def test_killing_a_save_leaves_the_old_file_or_the_new(write):
         path = write(old)
         with subprocess.Popen([sys.executable, "-c", SAVING_FOR_EVER, path], stdout=subprocess.PIPE) as saver:
             assert saver.stdout.readline()
+            # This waits for nothing: it chooses the moment of the kill.
             time.sleep(chance.uniform(0.02, 0.15))
             saver.kill()
         assert path.read_bytes() in (old, old.replace(b'betype="time" ', b'betype="time" label="new" '))

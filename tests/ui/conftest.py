@@ -1,4 +1,6 @@
 import pytest
+from PySide6.QtGui import QCursor
+from PySide6.QtWidgets import QApplication
 
 from player.audio.engine import Engine
 from player.audio.output import SilentOutput
@@ -16,6 +18,7 @@ from tests.ui.recordings.helpers import wait_for_alignment
 @pytest.fixture
 def new_window(qtbot, tmp_path):
     windows = []
+    pointer = QCursor.pos()
 
     def make():
         window = MainWindow(Settings(tmp_path / "settings.ini"), Engine(lambda name: SilentOutput()))
@@ -27,6 +30,9 @@ def new_window(qtbot, tmp_path):
         return window
 
     yield make
+    # Off screen there is one pointer for all tests. Left over the score, it would hold a later test's pop-up open.
+    QCursor.setPos(pointer)
+    QApplication.processEvents()
     for window in windows:
         window.close_without_asking()
         window.deleteLater()

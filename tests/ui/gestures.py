@@ -1,12 +1,20 @@
 """Real mouse and key events, in the timeline's and the score's own terms."""
 
-from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
+from PySide6.QtCore import QEvent, QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent, QKeySequence, QMouseEvent, QTextDocument
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox
 
 LEFT = Qt.MouseButton.LeftButton
 PLAIN, ALT, CTRL = Qt.KeyboardModifier.NoModifier, Qt.KeyboardModifier.AltModifier, Qt.KeyboardModifier.ControlModifier
+
+
+def flush_events():
+    """Delivers the events that are waiting, and those that they cause."""
+    # A change of layout climbs one widget in each round, and no widget lies deeper than this.
+    for _ in range(16):
+        QApplication.processEvents()
+        QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
 
 
 def press(*keys):

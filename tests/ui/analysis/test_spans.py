@@ -9,6 +9,7 @@ from player.score.spans import Passage
 from tests.builders import bars, mei, points, recording
 from tests.ui.analysis.helpers import TIMED, marks
 from tests.ui.gestures import LEFT, PLAIN, click_score, drag, press, type_text
+from tests.ui.score.helpers import settle
 
 FORM = {
     1: '<annot type="form" label="A" startid="#m1" endid="#m2"/>',
@@ -56,7 +57,7 @@ def test_a_click_moves_nothing_so_that_shift_click_hits(show, qtbot):
     window = show(mei(bars(1, 200), recording(points((0, "m1"), (398, "m200")))))
     lowest = window.score.page.first_place(window.score.viewport().height() - 150).bar + 1
     click_score(window, f"m{lowest}")
-    qtbot.wait(300)
+    settle(window, qtbot)
     assert window.score.origin.y() == 0
     click_score(window, f"m{lowest + 2}", Qt.KeyboardModifier.ShiftModifier)
     assert window.selection.music_passage().bars == range(lowest - 1, lowest + 2)

@@ -7,13 +7,13 @@ from player.base.assets import DEMO
 from player.ui.compare.figure_dialog import FigureDialog
 from player.ui.files.opening import Request
 from player.ui.recordings.panel import NAME, PERFORMER, PICK
-from tests.ui.gestures import LEFT, press
+from tests.ui.gestures import LEFT, flush_events, press
 from tests.ui.recordings.helpers import OFF, ON
 
 
 def drawn(qtbot, window):
     view = window.comparison.panel.view
-    qtbot.wait(20)
+    flush_events()
     qtbot.waitUntil(lambda: window.comparison.panel.is_settled and bool(view.drawing.finders))
     return view
 

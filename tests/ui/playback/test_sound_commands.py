@@ -20,7 +20,8 @@ def test_a_switch_while_playing_goes_on_from_the_same_place(show, qtbot):
     window.session.tick()
     before = window.session.position
     press("Shift+W")
-    qtbot.wait(100)
+    switched_s = window.session.seconds
+    qtbot.waitUntil(lambda: abs(window.session.seconds - switched_s) > 0.05)
     after, taken_s = window.session.position, time.perf_counter() - started_s
     assert (window.session.playing, window.session.timeline.recording) == (True, None)
     moved_quarters = 3 * (after.number - before.number) + after.quarters - before.quarters

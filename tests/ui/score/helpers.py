@@ -4,6 +4,7 @@ from PySide6.QtCore import QRectF
 
 from tests.builders import bars, mei
 from tests.orchestra import NAMES
+from tests.ui.gestures import flush_events
 
 LONG = mei(bars(1, 120))
 
@@ -21,7 +22,7 @@ def is_visible(window, rect):
 
 
 def settle(window, qtbot):
-    qtbot.wait(20)
+    flush_events()
     qtbot.waitUntil(lambda: window.score.is_settled)
 
 

@@ -22,7 +22,8 @@ def test_the_next_system_is_kept_in_view(show, qtbot):
 def test_the_user_may_scroll_away_and_the_view_comes_back(show, qtbot, monkeypatch):
     window = show(LONG, play=True)
     window.score.verticalScrollBar().triggerAction(QAbstractSlider.SliderAction.SliderToMaximum)
-    qtbot.wait(150)
+    left_s = window.session.seconds
+    qtbot.waitUntil(lambda: window.session.seconds > left_s + 0.1 and window.score.is_settled)
     assert not is_visible(window, bar_rect(window, 1))
     assert window.score.follower.return_button.isVisible()
     monkeypatch.setattr(scrolling, "RETURN_AFTER_S", 0.1)

@@ -1,5 +1,5 @@
 import pytest
-from PySide6.QtCore import QPoint, QRect, QRectF, Qt
+from PySide6.QtCore import QPoint, QRect, QRectF, Qt, QTimer
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QApplication
 
@@ -10,7 +10,7 @@ from player.ui.common.rich_text import html_of
 from player.ui.score.popups import MAX_CARDS
 from tests.builders import bars, mei
 from tests.ui.analysis.helpers import TIMED
-from tests.ui.gestures import press, shown_text
+from tests.ui.gestures import flush_events, press, shown_text
 from tests.ui.score.helpers import bar_rect
 
 
@@ -99,7 +99,8 @@ def test_a_pop_up_ages_only_while_the_music_plays(show, qtbot):
     popups.show(window.session.timeline.cues[0])
     (card,) = popups.cards
     card.remaining_s = 0.01
-    qtbot.wait(250)
+    flush_events()
+    assert not any(timer.isActive() for timer in popups.findChildren(QTimer))
     assert (popups.cards, card.remaining_s) == ([card], 0.01)
     window.session.play()
     qtbot.waitUntil(lambda: not popups.cards)
