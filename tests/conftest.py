@@ -12,13 +12,26 @@ from player.engrave.fonts import TEXT_FONT
 from player.project.edition import Edition
 from player.ui.application import application
 from player.ui.common.fonts import family
+from tests.builders import needs_corpus
 from tests.printed import minuet_text, print_score
+from tests.validity import needs_jing
 
 # Nothing of the desktop may reach the tests: not its screen, scale or theme, nor its country's paper and decimal mark.
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 for variable in ("QT_SCALE_FACTOR", "QT_SCREEN_SCALE_FACTORS", "QT_FONT_DPI", "QT_QPA_PLATFORMTHEME"):
     os.environ.pop(variable, None)
 QLocale.setDefault(QLocale.c())
+
+SLOW_FIXTURES = {"window", "new_window", "shared_window", "minuet_pdf"}
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Marks as slow each test that opens a window, prints the minuet, or needs the corpus."""
+    for item in items:
+        reads_corpus = any(mark in (needs_corpus.mark, needs_jing.mark) for mark in item.iter_markers("skipif"))
+        if reads_corpus or SLOW_FIXTURES.intersection(item.fixturenames):
+            item.add_marker(pytest.mark.slow)
 
 
 def use_folders_in(home, monkeypatch):

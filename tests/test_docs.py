@@ -27,6 +27,7 @@ def in_demo(tmp_path, monkeypatch):
     monkeypatch.chdir(shutil.copytree(DEMO.parent, tmp_path / "demo"))
 
 
+@pytest.mark.slow
 def test_the_commands_run(in_demo, qapp):
     for line in example("command-line.md").splitlines():
         arguments = shlex.split(line)[1:]
@@ -45,6 +46,7 @@ def test_every_key_is_listed():
     assert sorted(rows) == sorted(real)
 
 
+@pytest.mark.slow
 def test_the_lessons_can_be_done_and_give_the_pictures_that_are_shown(tmp_path):
     subprocess.run([sys.executable, DOCS.parent / "packaging" / "pictures.py", tmp_path], check=True, timeout=600)
     pages = "".join(page.read_text(encoding="utf-8") for page in DOCS.glob("*.md"))

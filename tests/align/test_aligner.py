@@ -12,6 +12,8 @@ from player.base.assets import DEMO
 from player.cli import main
 from tests.builders import CORPUS, bar, mei, needs_corpus, noise
 
+pytestmark = pytest.mark.slow
+
 RATE_HZ = 16_000
 BARE = re.sub(r"<performance>.*</performance>", "", DEMO.read_text(encoding="utf-8"), flags=re.DOTALL)
 

@@ -15,6 +15,8 @@ from player.project.playback_options import PlaybackOptions
 from tests.played import RATE_HZ, piece, play, score, sound, write_midi, write_sound
 from tests.validity import needs_jing, schema_errors
 
+pytestmark = pytest.mark.slow
+
 FIRST, SECOND, OTHER = piece(1), piece(2), piece(3, 16)
 
 

@@ -16,6 +16,7 @@ from tests.children import HANG, let_die
 from tests.played import pianists
 
 
+@pytest.mark.slow
 def test_a_folder_is_aligned_in_natural_order_and_failures_do_not_stop_the_rest(tmp_path, capsys):
     text = pianists(folder := tmp_path / "all", 10)
     write_silence(folder / "pianist 3 tuning up.wav", 5)
@@ -32,6 +33,7 @@ def test_a_folder_is_aligned_in_natural_order_and_failures_do_not_stop_the_rest(
     assert ["cannot be played" in faults[0], "is silent" in faults[1], len(faults)] == [True, True, 2]
 
 
+@pytest.mark.slow
 def test_closing_the_pool_stops_its_work(tmp_path, write):
     edition = player.open(write(pianists(tmp_path, 1)))._edition
     element = add_recording(edition, tmp_path / "pianist 1.mid")
@@ -42,6 +44,7 @@ def test_closing_the_pool_stops_its_work(tmp_path, write):
         futures[-1].result(10)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("deaths", [1, 2])
 def test_the_aligner_is_started_again_once(tmp_path, edition_of, monkeypatch, deaths):
     edition = edition_of(pianists(tmp_path, 1))
@@ -66,6 +69,7 @@ def test_the_number_of_aligners_keeps_to_cores_and_memory(monkeypatch, cores, al
     assert pool.aligner_count() == expected
 
 
+@pytest.mark.slow
 def test_an_aligner_that_hangs_is_stopped(tmp_path, edition_of, monkeypatch):
     edition = edition_of(pianists(tmp_path, 1))
     task = tasks.plan(edition, add_recording(edition, tmp_path / "pianist 1.mid"))

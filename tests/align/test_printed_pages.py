@@ -12,6 +12,8 @@ from tests.builders import bars, mei
 from tests.minuet import MINUET, audio
 from tests.printed import print_score, zoned
 
+pytestmark = pytest.mark.slow
+
 
 def truth(number):
     return [(one.bar, one.begin_s) for one in MINUET.timelines[number].score_map.passes]

@@ -14,6 +14,8 @@ from player.project.playback_options import PlaybackOptions
 from tests.printed import minuet_text
 from tests.validity import needs_jing, schema_errors
 
+pytestmark = pytest.mark.slow
+
 RATE_HZ = 22_050
 BINS_PER_SEMITONE = 10
 

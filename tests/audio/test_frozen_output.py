@@ -15,6 +15,8 @@ from tests import speaker
 from tests.audio.stand_ins import Ramp, wait_for
 from tests.children import children
 
+pytestmark = pytest.mark.slow
+
 # The real sound process, with a driver that plays nothing. On demand it never returns from a call.
 WITH_A_STAND_IN_DRIVER = """
 import pathlib, sys, time

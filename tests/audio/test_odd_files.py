@@ -133,6 +133,7 @@ def test_on_windows_fluidsynth_is_looked_for_along_the_path(tmp_path, monkeypatc
     assert fluidsynth.library_names() == [str(tmp_path / "libfluidsynth-3.dll")]
 
 
+@pytest.mark.slow
 def test_verovio_is_given_no_path_that_windows_could_not_open():
     code = "from player.engrave.toolkit import new_toolkit as new; t = new({}); print(t.getResourcePath(), end=' ');"
     code += r"t.loadData('**kern\n4c\n*-\n'); print('<use' in t.renderToSVG(1))"

@@ -15,7 +15,10 @@ from tests import speaker
 from tests.builders import lag, mei, noise, points, recording
 
 ROOT = Path(__file__).resolve().parents[2]
-pytestmark = pytest.mark.skipif(not speaker.AVAILABLE, reason="PulseAudio and parec are not installed")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(not speaker.AVAILABLE, reason="PulseAudio and parec are not installed"),
+]
 
 UNPLUGGED = """
 import sys, time

@@ -52,6 +52,7 @@ def test_stretched_sound_is_on_time(speed):
     assert abs(np.median((onsets - 14_000 + 7500) % 15_000 - 7500)) / RATE_HZ < 0.008
 
 
+@pytest.mark.slow
 def test_seeking_at_another_speed_leaves_no_filters_behind():
     gc.collect()
     for _ in range(30):

@@ -35,6 +35,7 @@ def contents(folder):
     return {path.name: path.read_bytes() for path in folder.iterdir()}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", WRITERS)
 def test_no_command_replaces_a_file_of_another_kind(folder, qapp, capsys, command):
     before, (name, *rest) = contents(folder), command.split()
@@ -54,6 +55,7 @@ def test_an_input_is_safe_even_from_its_own_kind_and_under_another_name(folder, 
     assert main(["synth", "piece.mei", "-o", "other.wav"]) == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("source", "victim"), [("score.xml", "score.xml"), ("take.wav", "take.wav"), ("piece.mei", "scan")]
 )
@@ -85,6 +87,7 @@ def test_a_file_that_windows_holds_for_a_moment_is_waited_for(folder, monkeypatc
     assert (b'label="new"' in contents(folder)["piece.mei"]) == (not outcome)
 
 
+@pytest.mark.slow
 def test_what_a_killed_save_left_is_swept_up_by_the_next(folder):
     killed = "import os, player; piece = player.open('piece.mei'); os.fsync = lambda _: os._exit(9); piece.save()"
     before = set(contents(folder))

@@ -2,8 +2,10 @@ import subprocess
 import sys
 
 import psutil
+import pytest
 
 
+@pytest.mark.slow
 def test_heavy_work_runs_below_normal_priority():
     code = "import psutil; from player.base.processes import lower_priority; lower_priority(5);"
     code += "print(int(psutil.Process().nice()))"

@@ -10,6 +10,8 @@ from player.base.problems import PlayerError
 from player.base.worker import Worker
 from tests.children import HANG
 
+pytestmark = pytest.mark.slow
+
 CHILD = """
 import os, time
 from player.base import processes

@@ -5,6 +5,7 @@ from tests.builders import mei, points, recording
 from tests.cli.helpers import TWO
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("text", "status", "start"),
     [

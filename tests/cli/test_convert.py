@@ -1,5 +1,6 @@
 import json
 
+import pytest
 from PIL import Image
 
 from player.base.assets import DEMO
@@ -24,6 +25,7 @@ def test_convert_writes_one_file_for_several_pictures_and_leaves_them_alone(minu
     assert main(["convert", str(cover), "-o", str(page)]) == 1
 
 
+@pytest.mark.slow
 def test_convert_takes_other_scores_but_only_one(write, tmp_path, capsys):
     tune = write("X:1\nM:2/4\nL:1/4\nK:C\nCD|EF|]\n", "tune.abc")
     assert main(["convert", str(tune), "-o", str(tmp_path / "tune.mei")]) == 0

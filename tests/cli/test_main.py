@@ -9,6 +9,8 @@ import pytest
 from tests.builders import mei
 from tests.folders import fill_folder, posix_only
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def folder(tmp_path, write, monkeypatch):

@@ -1,8 +1,10 @@
+import pytest
 from PySide6.QtGui import QImage
 
 from tests.cli.helpers import headless
 
 
+@pytest.mark.slow
 def test_snapshot_needs_no_display(tmp_path):
     done = headless("snapshot", "--demo", "--at", "13", "-o", tmp_path / "out.png", "--size", "1000x700")
     assert (done.returncode, done.stderr) == (0, "")

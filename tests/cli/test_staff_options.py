@@ -1,8 +1,11 @@
+import pytest
+
 from player.cli import main
 from tests.orchestra import NAMES, orchestra
 from tests.printed import pdf_text
 
 
+@pytest.mark.slow
 def test_commands_take_staves_by_family_and_name(qapp, write, tmp_path, capsys):
     path = str(write(orchestra(bar_count=2)))
     for command in (["handout"], ["example", "--bars", "1-2"]):

@@ -8,6 +8,7 @@ from player.cli import window
 from tests.cli.helpers import headless
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="other systems always have a display")
 def test_the_window_says_so_when_there_is_no_display():
     done = headless("--demo")

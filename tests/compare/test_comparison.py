@@ -39,6 +39,7 @@ def test_sections_give_duration_tempo_and_repeats():
     assert harpsichord.tempo == pytest.approx(60 * 96 / harpsichord.seconds)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("suffix", "start"), [("svg", b"<?xml"), ("pdf", b"%PDF"), ("png", b"\x89PNG")])
 def test_the_chart_is_written_in_the_format_of_its_name(qapp, tmp_path, suffix, start):
     assert main(["export", str(DEMO), "--to", "tempo", "-o", str(path := tmp_path / f"chart.{suffix}")]) == 0

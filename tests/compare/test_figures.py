@@ -58,6 +58,7 @@ def test_a_figure_of_some_bars_says_which_time_through_and_who_leaves_them_out(q
     assert ("timethrough" in once, "NotplayedinTake2." in once) == (False, True)
 
 
+@pytest.mark.slow
 def test_a_narrow_figure_has_whole_names(eight, qapp, tmp_path):
     assert "=Somebody 1940" in page_of(eight, tmp_path / "a.pdf", "--size", "60x70", "--pick", "2")[0]
 
@@ -97,6 +98,7 @@ def test_a_grey_figure_has_no_colour_and_the_size_range_and_unit_asked_for(eight
     assert np.ptp(page_of(eight, tmp_path / "b.pdf", "--pick", "2")[2][..., :3], axis=2).max() > 50
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("plot", PLOTS)
 def test_each_plot_of_recordings_that_take_different_repeats(qapp, tmp_path, plot, capsys):
     status = main(["export", str(DEMO), "--to", "tempo", "--plots", plot, "-o", str(tmp_path / "a.svg")])

@@ -5,6 +5,8 @@ from player.base.problems import PlayerError
 from player.convert import converter
 from tests.children import HANG, let_die
 
+pytestmark = pytest.mark.slow
+
 KERN = "**kern\n*M4/4\n=1\n2c\n2e\n==\n*-\n"
 
 

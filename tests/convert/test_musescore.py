@@ -23,6 +23,7 @@ def test_without_musescore_the_way_to_export_is_given(mscz, monkeypatch):
         player.open(mscz)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="its stand-in is a shell script, found on the PATH")
 def test_musescore_is_asked_to_export(mscz, write, tmp_path, monkeypatch):
     write(f'#!/bin/sh\ntest -s "$3" && /bin/cp {write(score([note("A4")]), "a.xml")} "$2"', "mscore").chmod(0o755)

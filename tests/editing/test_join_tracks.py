@@ -6,6 +6,7 @@ from tests.align.performances import FIRST, SECOND, aligned
 from tests.played import play, score, write_midi
 
 
+@pytest.mark.slow
 def test_tracks_are_joined_for_each_performer_with_their_points(tmp_path, capsys):
     truth = {}
     for name, bar_s in (("Busch", 1.5), ("Végh", 1.8)):

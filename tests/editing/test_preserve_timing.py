@@ -22,6 +22,7 @@ def times(one):
     return [(played.bar.n, pytest.approx(played.time, abs=0.01)) for played in one.bars]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("body", [None, TWO_MOVEMENTS], ids=["plain", "two movements"])
 @pytest.mark.parametrize("timing", TIMINGS)
 def test_no_edit_of_a_clips_extent_moves_a_bar(write, timing, body):

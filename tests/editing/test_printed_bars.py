@@ -228,6 +228,7 @@ def edited(write, text, seed):
     return edition
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(25))
 def test_random_corrections_read_back_alike_lose_no_text_and_are_undone(write, seed):
     text = with_notes() if seed % 5 == 0 else zoned(12, TIMED, NOTES)

@@ -22,6 +22,8 @@ from tests.editing import corrections
 from tests.printed import zoned
 from tests.validity import needs_jing, schema_errors
 
+pytestmark = pytest.mark.slow
+
 WORDS = ["Thème", "a & b", "<i>", 'say "so"', "it's", "日本", "  two  words ", "𝄞", "x\x07y"]
 STYLES = [TextStyle(), TextStyle(italic=True), TextStyle(True, True, "https://example.org/?a=1&b=2")]
 ANNOTATIONS = {2: '<annot xml:id="old" when="#a"><p>Very <rend fontstyle="italic">soft</rend> here</p></annot>'}

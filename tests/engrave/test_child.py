@@ -5,6 +5,8 @@ from tests.builders import bar, mei, movement
 from tests.children import DEATHS, let_die
 from tests.engrave.helpers import engrave
 
+pytestmark = pytest.mark.slow
+
 TWO_MOVEMENTS = mei(body=movement(bar(1)) + movement(bar(2)))
 
 

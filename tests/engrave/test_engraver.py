@@ -8,6 +8,7 @@ from tests.builders import CORPUS, bar, bars, mei, movement, needs_corpus
 from tests.engrave.helpers import engrave
 
 
+@pytest.mark.slow
 def test_every_bar_and_note_of_every_movement_has_its_box(edition_of):
     text = mei(body=movement(bars(1, 12)) + movement(bars(13, 14).replace('xml:id="m13"', "").replace("m14n2", "m1n1")))
     edition = edition_of(text.replace("<mei ", "<!-- a comment -->\n<mei "))
@@ -20,6 +21,7 @@ def test_every_bar_and_note_of_every_movement_has_its_box(edition_of):
         assert frame.bottom - frame.top == pytest.approx(720)
 
 
+@pytest.mark.slow
 def test_text_keeps_its_lines_fonts_and_characters(edition_of):
     layer = '<note dur="1" pname="c" oct="4"><verse><syl>&lt;Ré&gt;</syl></verse></note>'
     extra = '<dir tstamp="1" staff="1">dolce <rend fontweight="bold">e</rend><lb/>piano</dir>'
@@ -31,6 +33,7 @@ def test_text_keeps_its_lines_fonts_and_characters(edition_of):
     assert [line[0][0] for line in lines if not line[0][0].isdigit()] == ["Étude", "<Ré>", "dolce\xa0", "piano"]
 
 
+@pytest.mark.slow
 def test_a_long_movement_shows_the_bars_in_view_first(edition_of):
     edition = edition_of(mei(bars(1, 420)))
     preview, whole = engrave(edition, bar_in_view=edition.score.bars[300].element)
@@ -48,6 +51,7 @@ def test_an_excerpt_opens_with_the_clef_key_and_meter_in_force(edition_of):
     assert [measure.get("n") for measure in root.iter("measure")] == ["3"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("code", "cause"), [("import os; os._exit(9)", "crashed"), ("import time; time.sleep(60)", "finish")]
 )

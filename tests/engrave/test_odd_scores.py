@@ -9,6 +9,8 @@ from player.engrave.excerpt import standalone
 from player.engrave.systems import AS_ENCODED, EngravedMovement
 from tests.builders import STAFF, bar, bars, mei, movement
 
+pytestmark = pytest.mark.slow
+
 WIDTH = 21_000
 DEFINITION = f'<scoreDef meter.count="4" meter.unit="4">{STAFF}</scoreDef>'
 SECOND_STAFF = '<staff n="2"><layer><mRest/></layer></staff>'

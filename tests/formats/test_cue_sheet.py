@@ -20,6 +20,7 @@ FILE "C:\\rips\\disc 100%.wav" WAVE
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "cp1252"])
 def test_a_cue_sheet_gives_clips_and_credits_even_if_its_audio_was_compressed_since(tmp_path, encoding):
     write_sound(tmp_path / "disc" / "disc 100%.flac", sound(play(FIRST)[0] + play(SECOND, 21)[0]))

@@ -1,5 +1,7 @@
 """Damaged input gets a message, never a traceback."""
 
+import pytest
+
 import player
 from tests.builders import bars, mei, recording, write_silence
 from tests.fuzzing import ROUNDS, damaged
@@ -20,6 +22,7 @@ TABLES = [
 ]
 
 
+@pytest.mark.slow
 def test_an_import_is_refused_whole_or_leaves_a_sound_file(chance, write, tmp_path):
     write_silence(tmp_path / "a.wav", 8)
     path = write(mei(bars(1, 4), recording('<avFile target="a.wav"/>')))

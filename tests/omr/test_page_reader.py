@@ -37,6 +37,7 @@ def test_the_page_reader_is_started_again(minuet_pdf, monkeypatch):
     assert sheet.systems
 
 
+@pytest.mark.slow
 def test_a_page_reader_that_hangs_is_stopped(tmp_path, monkeypatch):
     let_die(monkeypatch, processes.PAGE_READER, 1, HANG)
     monkeypatch.setattr(page_decoder, "TIME_LIMIT_S", 0.2)

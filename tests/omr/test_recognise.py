@@ -114,6 +114,7 @@ def test_nearly_all_pitches_are_read(minuet_pdf):
     assert (seen & written).total() > 0.95 * max(seen.total(), written.total())
 
 
+@pytest.mark.slow
 def test_endings_are_recognised(tmp_path, qapp):
     ending = bars(4, 5, {5: 'right="rptend"'})
     first = bars(1, 3, {2: 'left="rptstart"'}) + f'<ending n="1" label="1.">{ending}</ending>'

@@ -11,6 +11,8 @@ from player.project.edition import Edition
 from tests.minuet import MINUET
 from tests.printed import picture_of
 
+pytestmark = pytest.mark.slow
+
 LOCKED = (
     b"%PDF-1.4\n1 0 obj<</Type/Catalog/Pages 2 0 R>>endobj\n2 0 obj<</Type/Pages/Kids[3 0 R]/Count 1>>endobj\n"
     b"3 0 obj<</Type/Page/Parent 2 0 R/MediaBox[0 0 99 99]>>endobj\n"

@@ -25,6 +25,7 @@ def pages_of(edition):
     return describe(edition, edition.as_written, [])["pages"]
 
 
+@pytest.mark.slow
 def test_pages_list_their_bars_by_system(edition_of, tmp_path):
     blank_picture(tmp_path / "p1.png")
     first, second = pages_of(edition_of(zoned(10)))
@@ -33,6 +34,7 @@ def test_pages_list_their_bars_by_system(edition_of, tmp_path):
     assert second["bars"][1] == {"measure": "m10", "n": "10", "system": 1, "box": [0.3, 0.14286, 0.5, 0.32143]}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("units", "graphic", "left"),
     [
@@ -62,6 +64,7 @@ def test_bars_without_notes_last_as_their_meter_says(edition_of):
     assert edition_of(zoned(3)).score.starts_s == [0, 2, 4, 6]
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not PUBLISHED, reason="needs the corpus")
 @pytest.mark.parametrize("path", PUBLISHED, ids=lambda path: f"{path.parent.name}/{path.name}")
 def test_a_published_edition_has_its_bars_on_its_pages_and_saves_unchanged(path, write):
@@ -95,6 +98,7 @@ def test_no_output_replaces_a_page(edition_of, tmp_path, minuet_pdf, capsys):
     assert pdf.read_bytes() == minuet_pdf.read_bytes()
 
 
+@pytest.mark.slow
 def test_locating_one_picture_finds_those_beside_it(edition_of, tmp_path):
     edition, folder = edition_of(zoned(12)), tmp_path / "scans"
     folder.mkdir()
@@ -116,6 +120,7 @@ def test_a_iiif_service_is_asked_for_its_picture(url, first):
     assert addresses_for(url)[0] == first
 
 
+@pytest.mark.slow
 def test_remote_pages_are_fetched_only_from_the_hosts_that_were_allowed(write, tmp_path, capsys):
     with Server(blank_picture(tmp_path / "served.png").read_bytes()) as server:
         path = write(zoned(4, target=server.url("whole")))
@@ -141,6 +146,7 @@ def test_a_file_that_is_no_picture_is_not_collected_as_one(edition_of, write):
     assert (collection.media, collection.left_out) == ({}, ['"p1.png" is a text file, not a picture that can be shown'])
 
 
+@pytest.mark.slow
 def test_locating_keeps_an_address_on_the_web(edition_of, tmp_path):
     text = zoned(4, target="https://a.example/17", units="").replace("<graphic", '<graphic width="2000" height="2800"')
     edition = edition_of(text)
@@ -149,6 +155,7 @@ def test_locating_keeps_an_address_on_the_web(edition_of, tmp_path):
     assert (edition.facsimiles[0].zones[0].region.left, edition.collect().left_out) == (0.05, [])
 
 
+@pytest.mark.slow
 def test_one_picture_that_fails_does_not_hold_up_the_others(tmp_path):
     with Server(blank_picture(tmp_path / "served.png").read_bytes()) as server:
         with pytest.raises(PlayerError, match=r"absent/a\.wav: the server answered 404"):

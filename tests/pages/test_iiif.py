@@ -30,6 +30,7 @@ def service(tmp_path):
         server.shutdown()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("named", "served"),
     [

@@ -8,6 +8,8 @@ from player.project.edition import Edition
 from player.project.loading import load_pages
 from tests.printed import zoned
 
+pytestmark = pytest.mark.slow
+
 A4, LETTER = (210, 297), (216, 279)
 
 

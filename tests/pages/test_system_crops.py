@@ -12,6 +12,8 @@ from player.project.edition import Edition
 from player.score.model import Place
 from tests.printed import blank_picture, zoned
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("words_top", [125, 140, 490])
 def test_no_cut_goes_through_words(write, tmp_path, words_top):

@@ -94,6 +94,7 @@ def test_unpacking_does_not_list_a_folder_for_each_file(tmp_path, monkeypatch):
     assert len(listed) < 20
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("members", "opened", "other"),
     [

@@ -4,6 +4,7 @@ import csv
 import io
 import json
 
+import pytest
 from lxml import etree
 
 import player
@@ -14,6 +15,8 @@ from player.project.inspect_report import describe
 from tests.builders import bar, bars, mei, points, recording
 from tests.fuzzing import PIECES, ROUNDS, damaged
 from tests.printed import blank_picture, zoned
+
+pytestmark = pytest.mark.slow
 
 
 def with_odd_values(source, chance):

@@ -12,6 +12,7 @@ def folder(tmp_path, write, monkeypatch):
     return fill_folder(tmp_path, write, monkeypatch)
 
 
+@pytest.mark.slow
 def test_saving_into_a_folder_that_was_renamed_keeps_the_audio(tmp_path):
     piece = player.open(shutil.copytree(DEMO.parent, tmp_path / "old") / DEMO.name)
     new = (tmp_path / "old").rename(tmp_path / "new")

@@ -25,11 +25,13 @@ def test_other_files_are_named_with_what_does_open(write, content, name, what):
         player.open(write(content, name))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r", "  \n", "\n \n"])
 def test_humdrum_reads_alike_however_its_lines_end(edition_of, line_end):
     assert [tone.pitch for tone in edition_of(line_end.join(KERN)).snapshot.written_sequence.tones] == [60, 62, 64]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("content", "name", "cause"),
     [

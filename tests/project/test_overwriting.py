@@ -84,6 +84,7 @@ EDITS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("work", "name"), [*((work, "out.mei") for work in EDITS), ("1 span", "out.zip")])
 def test_aligning_again_spares_what_was_added_since(refusal, work, name):
     run(f"align tune.abc played.ogg -o {name}")
@@ -106,6 +107,7 @@ CORRECTIONS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("correction", CORRECTIONS)
 def test_converting_again_spares_corrections(refusal, correction):
     run("convert scan.pdf -o out.mei")
@@ -115,6 +117,7 @@ def test_converting_again_spares_corrections(refusal, correction):
     assert ("its title" if correction == "title" else "its bars") in refusal("convert scan.pdf -o out.mei")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("old", "new", "work"),
     [
@@ -131,6 +134,7 @@ def test_converting_again_spares_what_was_typed_in_an_editor(refusal, old, new, 
     assert work in refusal("convert tune.abc -o out.mei")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["out.mei", "out.zip"])
 def test_untouched_output_is_replaced_after_the_source_or_the_options_changed(name):
     run(f"align tune.abc played.ogg --level note -o {name}")
@@ -143,6 +147,7 @@ def test_untouched_output_is_replaced_after_the_source_or_the_options_changed(na
     assert (piece.title, len(piece.recordings)) == ("Großes Stück", 2)
 
 
+@pytest.mark.slow
 def test_a_recording_is_not_replaced_by_another_of_the_same_name(folder, refusal):
     (folder / "other").mkdir()
     shutil.copy("low.ogg", "other/played.ogg")
@@ -150,6 +155,7 @@ def test_a_recording_is_not_replaced_by_another_of_the_same_name(folder, refusal
     assert "1 recording" in refusal("align tune.abc other/played.ogg -o out.mei")
 
 
+@pytest.mark.slow
 def test_the_output_of_one_command_is_work_to_another(write, refusal):
     write("0.5\t1.5\tTheme\n", "labels.txt")
     run("import piece.mei labels.txt -o out.mei")
@@ -175,6 +181,7 @@ def test_the_api_replaces_what_it_saved_itself_until_that_is_edited():
     assert [one.text for one in player.open("out.mei").annotations] == ["second wording", "added later"]
 
 
+@pytest.mark.slow
 def test_a_script_may_be_changed_and_run_again_but_not_replace_what_another_saved(write):
     def run_script(name, text):
         write(f"import player; p = player.open('piece.mei'); p.annotate('m1', '{text}'); p.save('out.mei')", name)
@@ -232,6 +239,7 @@ def test_an_export_replaces_an_earlier_one_but_not_a_persons_text(write, refusal
     assert "holds text" in refusal("export piece.mei --to sonic-visualiser -o taps.csv")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "command",
     ["snapshot piece.mei -o x.jpg", "example piece.mei --bars 1 -o x.png", "export piece.mei --to tempo -o x.png"],
@@ -249,6 +257,7 @@ def test_a_picture_replaces_an_earlier_one_but_not_a_scan(qapp, refusal, command
     assert "did not make" in refusal(command)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("command", "name"), [("guide piece.mei", "x.html"), ("example piece.mei --bars 1", "x.svg")])
 def test_a_web_page_or_drawing_replaces_only_an_earlier_one(qapp, write, refusal, command, name):
     run(f"{command} -o {name}")
@@ -259,6 +268,7 @@ def test_a_web_page_or_drawing_replaces_only_an_earlier_one(qapp, write, refusal
     assert "did not make" in refusal(f"{command} -o {name}")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "target"), [("é.png", "%C3%A9.png"), ("pages/p.pdf", "pages\\p.pdf#page=1")])
 def test_our_own_figure_is_spared_once_a_score_has_it_as_a_page(folder, qapp, write, refusal, name, target):
     (folder / "pages").mkdir()
@@ -267,6 +277,7 @@ def test_our_own_figure_is_spared_once_a_score_has_it_as_a_page(folder, qapp, wr
     assert "printed page of printed.mei" in refusal(f"example piece.mei --bars 1-2 -o {name}")
 
 
+@pytest.mark.slow
 def test_synthesis_spares_the_recording_of_another_score(refusal):
     assert "recording of piece.mei" in refusal("synth tune.abc --built-in -o take.wav")
     run("synth tune.abc --built-in -o own.wav")

@@ -74,6 +74,7 @@ def test_another_programs_change_is_not_overwritten(edited):
     assert path.read_bytes() == theirs
 
 
+@pytest.mark.slow
 def test_killing_a_save_leaves_the_old_file_or_the_new(write):
     old = mei(bars(1, 2) + f"<!--{'x' * 4_000_000}-->", recording()).encode()
     chance = random.Random(1)
@@ -110,6 +111,7 @@ def other_starts(folder: Path):
     return [folder / name for name in ("a.musicxml", "b.krn", "c.mxl")]
 
 
+@pytest.mark.slow
 def test_other_formats_open_by_conversion_and_save_beside_their_source(tmp_path):
     for path in other_starts(tmp_path):
         before = path.read_bytes()

@@ -51,6 +51,7 @@ def test_audio_that_a_saved_file_has_in_the_cache_outlives_emptying_it(lesson, m
     assert player.open(lesson / "from-zip.mei").problems == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("system", ["as before", "macOS"])
 def test_settings_and_unsaved_work_are_found(lesson, qtbot, monkeypatch, tmp_path, system):
     former = tmp_path / ".config" / "mei-player"

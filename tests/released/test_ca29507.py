@@ -50,6 +50,7 @@ def window(lesson, qtbot):
     window.deleteLater()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["study.mei", "scan.mei", "scan.zip"])
 def test_files_read_as_they_did(lesson, capsys, name):
     released = json.loads((lesson / name).with_suffix(".json").read_text(encoding="utf-8"))
@@ -67,12 +68,14 @@ def test_the_pitch_of_a_recording_is_read(lesson):
     assert [timeline.cents_in(0) for timeline in Edition.open(lesson / "study.mei").timelines] == [0, -201]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["study.mei", "scan.mei"])
 def test_saving_keeps_every_byte(lesson, name):
     player.open(name).save()
     assert (lesson / name).read_bytes() == (WRITTEN / name).read_bytes()
 
 
+@pytest.mark.slow
 def test_saving_the_zip_keeps_every_file(lesson):
     player.open("scan.zip").save()
     with zipfile.ZipFile("scan.zip") as saved, zipfile.ZipFile(WRITTEN / "scan.zip") as released:
@@ -81,6 +84,7 @@ def test_saving_the_zip_keeps_every_file(lesson):
         }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "command",
     [
@@ -95,6 +99,7 @@ def test_a_command_replaces_what_it_wrote_then(lesson, qapp, command):
     assert main(command.split()) == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "command",
     ["convert tune.abc Stück.pdf -o study.mei", "align found.mei Zoë.ogg -o scan.mei", "collect found.mei -o scan.zip"],

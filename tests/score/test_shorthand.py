@@ -40,6 +40,7 @@ def test_the_second_bar_sounds_like_the_first_and_is_drawn_so(edition_of, second
     assert "".join(note.get("pname") for note in drawn.iter("note")) == ("ce" if "mRpt" in second else "cece")
 
 
+@pytest.mark.slow
 def test_a_copied_note_has_its_own_place_on_the_page(edition_of):
     edition = edition_of(mei(FIRST + '<measure n="2" copyof="#m1"/>'))
     _title, system = engrave_whole(edition.snapshot.data, 0, 1, 20_000, no_progress)[0].systems

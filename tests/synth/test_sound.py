@@ -63,6 +63,7 @@ def test_a_midi_file_plays_as_a_recording(write, tmp_path):
     assert pitch_at(heard(edition, edition.timelines[0], 3)[:, 0], 1.2) == 64
 
 
+@pytest.mark.slow
 def test_a_bad_soundfont_is_named_and_the_built_in_voice_plays(edition_of, write):
     edition, faults = edition_of(mei(MELODY)), []
     sound = PlaybackOptions(write("no", "bad.sf2")).open(edition.snapshot, edition.as_written, RATE_HZ, faults.append)

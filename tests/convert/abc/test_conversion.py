@@ -2,6 +2,8 @@ import pytest
 
 from tests.validity import needs_jing, schema_errors
 
+pytestmark = pytest.mark.slow
+
 
 def tune(music, header=""):
     return f"X:1\nT:Tune\nM:4/4\nL:1/4\n{header}\n".replace("\n\n", "\n") + (

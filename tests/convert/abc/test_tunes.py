@@ -2,6 +2,8 @@ import pytest
 
 from tests.convert.helpers import pitches
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize(
     ("music", "expected"),

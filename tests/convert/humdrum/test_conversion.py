@@ -5,6 +5,8 @@ import pytest
 from player.base.problems import PlayerError
 from tests.convert.helpers import messages, played
 
+pytestmark = pytest.mark.slow
+
 
 def kern(*lines):
     return "\n".join(["**kern", "*M4/4", *lines, "==", "*-", ""])

@@ -1,4 +1,8 @@
+import pytest
+
 from tests.convert.helpers import pitches
+
+pytestmark = pytest.mark.slow
 
 
 def kern(*lines):

@@ -6,6 +6,8 @@ from tests.builders import CORPUS, needs_corpus
 from tests.convert.musicxml.builders import BACK, FINAL, FORWARD, attributes, ending, meter, note, score, words
 from tests.validity import needs_jing, schema_errors
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def converted(edition_of):

@@ -5,6 +5,8 @@ import pytest
 from tests.convert.helpers import messages, played
 from tests.convert.musicxml.builders import BACK, FINAL, FORWARD, ending, note, score, words
 
+pytestmark = pytest.mark.slow
+
 START, STOP = '<tie type="start"/>', '<tie type="stop"/>'
 
 

@@ -16,6 +16,8 @@ from tests.builders import bars, lag, mei, noise, points, recording, write_silen
 from tests.firefox import running_firefox
 from tests.printed import blank_picture, zoned
 
+pytestmark = pytest.mark.slow
+
 HOSTILE = '</script><img src=x onerror="document.title=1">'
 ESCAPED = HOSTILE.replace("<", "&lt;").replace('"', "&quot;")
 EXTRA = {

@@ -49,6 +49,7 @@ def alignment(edition, path):
     return lambda: task.run(no_progress)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("prepare", [guide, handout, as_written, alignment])
 def test_it_does_not_read_the_live_tree(qapp, tmp_path, prepare):
     expected = prepare(Edition.open(DEMO), tmp_path / "a.pdf")()
@@ -94,6 +95,7 @@ os._exit(0)
 """
 
 
+@pytest.mark.slow
 def test_a_result_for_a_dialog_that_is_being_deleted_is_dropped_without_a_crash():
     done = subprocess.run([sys.executable, "-c", POSTING_WHILE_DELETED], capture_output=True, text=True, check=False)
     assert (done.returncode, done.stdout) == (0, "0\n")

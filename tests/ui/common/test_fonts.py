@@ -10,6 +10,7 @@ from player.base import cache
 from player.ui.common import fonts
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="takes the fonts away through fontconfig")
 def test_without_system_fonts_pictures_still_have_text(write):
     code = "from player.ui.application import headless_application as start; from PySide6.QtGui import QRawFont;"

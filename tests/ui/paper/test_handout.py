@@ -18,6 +18,7 @@ def test_the_paper_is_that_of_the_users_country(locale, paper):
         QLocale.setDefault(before)
 
 
+@pytest.mark.slow
 def test_the_handout_has_the_score_its_mark_and_the_annotation(qapp, write, tmp_path):
     for _ in range(2):  # it may replace an earlier handout
         assert main(["handout", str(write(lesson())), "-o", str(tmp_path / "handout.pdf")]) == 0

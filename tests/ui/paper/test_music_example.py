@@ -9,6 +9,8 @@ from tests.builders import bars, mei
 from tests.editing.repeated_piece import REPEAT, WITH_REPEAT, WITHOUT
 from tests.printed import zoned
 
+pytestmark = pytest.mark.slow
+
 HOSTILE = '</text><script>&amp;"x"'
 
 

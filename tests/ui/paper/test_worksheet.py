@@ -1,3 +1,5 @@
+import pytest
+
 from player.base.progress import no_progress
 from player.cli import main
 from player.ui.export.handout_dialog import HandoutDialog
@@ -29,6 +31,7 @@ def test_a_worksheet_has_its_bars_staves_questions_and_blanks(show, qtbot):
     assert not dialog.previews[0].pixmap().isNull()
 
 
+@pytest.mark.slow
 def test_the_commands_worksheet_gives_no_answer_away(qapp, write, tmp_path):
     marks = '<annot type="key" label="A minor" startid="#m1" endid="#m2"/><annot startid="#m2">Who leads?</annot>'
     path, out = write(orchestra(marks + '<harm staff="1" tstamp="1">Am7</harm>', bar_count=2)), tmp_path / "a.pdf"
