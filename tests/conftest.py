@@ -46,9 +46,12 @@ def own_folders_for_shared_fixtures(tmp_path_factory):
         yield
 
 
-@pytest.fixture(scope="session")
-def qapp():
-    """Qt, with a font that comes with Verovio, so that text takes the same room on every machine."""
+@pytest.fixture(scope="session", autouse=True)
+def qapp(own_folders_for_shared_fixtures):
+    """Qt, with a font that comes with Verovio, so that text takes the same room on every machine.
+
+    Every test has it. Otherwise a command that draws would have this font only after a test of the window.
+    """
     app = application()
     font = QFont(family(TEXT_FONT), 11)
     font.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
