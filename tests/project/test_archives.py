@@ -161,3 +161,28 @@ def test_a_folder_that_cannot_be_read_is_named(tmp_path, monkeypatch):
     monkeypatch.setattr(os, "scandir", guarded)
     found, [(_, fault)] = gather([tmp_path], no_progress)
     assert (len(found), fault.message) == (1, "the folder locked cannot be read: Permission denied")
+
+
+def test_a_damaged_member_is_refused_each_time_and_not_taken_from_the_cache(tmp_path):
+    path = tmp_path / "a.zip"
+    with zipfile.ZipFile(path, "w") as archive:
+        archive.writestr("a.mei", mei())
+        archive.writestr("notes.txt", "as it was written")
+    path.write_bytes(path.read_bytes().replace(b"as it was written", b"as it was damaged"))
+    for _ in range(2):
+        with pytest.raises(player.PlayerError, match=r"cannot be unpacked.*notes\.txt"):
+            player.open(path)
+
+
+def test_long_names_that_begin_alike_stay_apart_and_are_saved_whole(tmp_path):
+    path = tmp_path / "a.zip"
+    contents = {f"{'é' * 150}{number}.txt": f"page {number}".encode() for number in (1, 2)}
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, content in (contents | {"a.mei": mei(None, recording())}).items():
+            archive.writestr(name, content)
+    piece = player.open(path)
+    piece.recordings[0].label = "new"
+    piece.save()
+    with zipfile.ZipFile(path) as archive:
+        assert {name: archive.read(name) for name in contents} == contents
+        assert b'label="new"' in archive.read("a.mei")
