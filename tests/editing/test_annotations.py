@@ -2,9 +2,12 @@ import random
 
 import pytest
 
+from player.editing.annotations import move_to_recording, move_to_score
 from player.mei import xml
 from player.mei.paragraphs import paragraphs_of, split_text, with_paragraphs
-from tests.builders import bar, mei
+from player.project.edition import Edition
+from player.score.model import Place
+from tests.builders import bar, bars, mei, points, recording
 
 
 @pytest.mark.parametrize(
@@ -52,3 +55,25 @@ def test_any_rewording_gives_the_paragraphs_asked_for():
         wanted = split_text("".join(word + chance.choice([" ", " ", "\n", ""]) for word in words))
         element, _ = xml.parse(f"<annot>{chance.choice(sources)}</annot>")
         assert paragraphs_of(with_paragraphs(element, wanted)) == wanted
+
+
+def saved_timeline(edition):
+    edition.save()
+    return Edition.open(edition.document.path).timelines[0]
+
+
+@pytest.mark.parametrize(("label", "times_left"), [("", [0, 14]), ('label="breath"', [0, 3, 14])])
+def test_an_annotation_moved_to_the_score_keeps_its_text_and_a_point_that_has_a_use(edition_of, label, times_left):
+    timing = points((0, "m1"), (14, "m8")) + f'<when xml:id="w" absolute="3" {label}/>'
+    edition = edition_of(mei(bars(1, 8, extra={2: '<annot when="#w">Listen</annot>'}), recording(timing)))
+    move_to_score(edition, next(edition.document.root.iter("annot")), Place(3, 1))
+    timeline = saved_timeline(edition)
+    assert [(cue.annotation.text, cue.seconds) for cue in timeline.cues] == [("Listen", pytest.approx(6.5))]
+    assert sorted(point.seconds for point in timeline.points) == times_left
+
+
+def test_an_annotation_moved_to_a_recording_fires_only_at_its_new_time(edition_of):
+    timed = recording(points((0, "m1"), (14, "m8")))
+    edition = edition_of(mei(bars(1, 8, extra={2: '<annot tstamp="1">Listen</annot>'}), timed))
+    move_to_recording(edition, next(edition.document.root.iter("annot")), edition.recordings[0].element, 9.25)
+    assert [(cue.annotation.text, cue.seconds) for cue in saved_timeline(edition).cues] == [("Listen", 9.25)]

@@ -2,7 +2,10 @@ import pytest
 
 import player
 from player.audio.probing import probe
+from player.editing.join_tracks import join_tracks
+from player.project.edition import Edition
 from tests.align.performances import FIRST, SECOND, aligned
+from tests.builders import bars, mei, movement, points, recording, write_silence
 from tests.played import play, score, write_midi
 
 
@@ -21,3 +24,17 @@ def test_tracks_are_joined_for_each_performer_with_their_points(tmp_path, capsys
     for one in recordings:
         assert [played.time for played in one.bars] == pytest.approx(truth[one.label], abs=0.003)
     assert player.open(tmp_path / "out.mei").problems == []
+
+
+def test_the_clips_of_a_later_track_move_with_its_sound(edition_of, tmp_path):
+    tracks = ""
+    for name, first in (("I", 1), ("II", 3)):
+        write_silence(tmp_path / f"{name}.wav", 5)
+        timing = points((0, f"m{first}"), (2, f"m{first + 1}"))
+        tracks += recording(f'<avFile target="{name}.wav"/>{timing}<clip label="In {name}" begin="1" end="2.5"/>')
+    edition = edition_of(mei(None, tracks, body=movement(bars(1, 2)) + movement(bars(3, 4))))
+    join_tracks(edition, [one.element for one in edition.recordings])
+    edition.save()
+    (timeline,) = Edition.open(edition.document.path).timelines
+    extents = {band.clip.label: (band.begin_s, band.end_s) for band in timeline.bands}
+    assert (extents["In I"], extents["In II"]) == ((1, 2.5), (6, 7.5))

@@ -2,7 +2,7 @@ import pytest
 
 import player
 from player.cli import main
-from tests.builders import bars, mei
+from tests.builders import bars, mei, points, recording
 from tests.editing.repeated_piece import REPEAT, WITH_REPEAT, WITHOUT, extents
 
 
@@ -32,3 +32,10 @@ def test_a_table_of_spans_needs_no_recording_and_names_a_bad_row(write, tmp_path
     table.write_text("bar,end_bar,layer,label\n1,4,key,C major\n6,5,key,G major\n")
     assert main(["import", str(score), str(table), "-o", str(out)]) == 1
     assert "does not end after it begins" in capsys.readouterr().err
+
+
+def test_timed_rows_become_spans_on_the_bars_that_sound_then(write, tmp_path):
+    score = write(mei(None, recording(points((10, "m1"), (24, "m8")), 'end="26"')))
+    labels, out = write("10\t18\tA\n18\t22\tB\n", "labels.txt"), tmp_path / "out.mei"
+    assert main(["import", str(score), str(labels), "--as", "spans", "-o", str(out)]) == 0
+    assert extents(player.open(out)) == [("form", "A", "1", 1, "4", 5), ("form", "B", "5", 1, "6", 5)]

@@ -122,3 +122,16 @@ def test_past_its_limit_the_cache_drops_what_was_used_longest_ago(lesson, monkey
         os.utime(path, (used_at_s, used_at_s))
     monkeypatch.setattr(cache, "LIMIT_BYTES", 150_000)
     assert (Edition.open(lesson).problems, old.exists(), recent.exists()) == ([], False, True)
+
+
+def test_a_zip_is_not_saved_without_a_file_that_is_gone_from_both_it_and_the_cache(tmp_path):
+    path = tmp_path / "a.zip"
+    with zipfile.ZipFile(path, "w") as archive:
+        archive.writestr("a.mei", mei())
+        archive.writestr("worksheet.txt", "by hand")
+    opened = player.open(path)
+    path.unlink()
+    cache.trim([], limit_bytes=0)
+    with pytest.raises(player.PlayerError, match=r"worksheet\.txt is no longer in a\.zip"):
+        opened.save(tmp_path / "b.zip")
+    assert not (tmp_path / "b.zip").exists()
