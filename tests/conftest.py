@@ -1,21 +1,37 @@
+import difflib
 import os
+import random
 from functools import partial
 
 import pytest
 from PySide6.QtCore import QLocale
 from PySide6.QtGui import QFont
 
+import player
 from player.engrave.fonts import TEXT_FONT
 from player.project.edition import Edition
 from player.ui.application import application
 from player.ui.common.fonts import family
+from tests.builders import needs_corpus
 from tests.printed import minuet_text, print_score
+from tests.validity import needs_jing
 
 # Nothing of the desktop may reach the tests: not its screen, scale or theme, nor its country's paper and decimal mark.
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 for variable in ("QT_SCALE_FACTOR", "QT_SCREEN_SCALE_FACTORS", "QT_FONT_DPI", "QT_QPA_PLATFORMTHEME"):
     os.environ.pop(variable, None)
 QLocale.setDefault(QLocale.c())
+
+SLOW_FIXTURES = {"window", "new_window", "shared_window", "minuet_pdf"}
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Marks as slow each test that opens a window, prints the minuet, or needs the corpus."""
+    for item in items:
+        reads_corpus = any(mark in (needs_corpus.mark, needs_jing.mark) for mark in item.iter_markers("skipif"))
+        if reads_corpus or SLOW_FIXTURES.intersection(item.fixturenames):
+            item.add_marker(pytest.mark.slow)
 
 
 def use_folders_in(home, monkeypatch):
@@ -30,9 +46,12 @@ def own_folders_for_shared_fixtures(tmp_path_factory):
         yield
 
 
-@pytest.fixture(scope="session")
-def qapp():
-    """Qt, with a font that comes with Verovio, so that text takes the same room on every machine."""
+@pytest.fixture(scope="session", autouse=True)
+def qapp(own_folders_for_shared_fixtures):
+    """Qt, with a font that comes with Verovio, so that text takes the same room on every machine.
+
+    Every test has it. Otherwise a command that draws would have this font only after a test of the window.
+    """
     app = application()
     font = QFont(family(TEXT_FONT), 11)
     font.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
@@ -74,3 +93,26 @@ def edition_of(write):
 @pytest.fixture(scope="session")
 def minuet_pdf(tmp_path_factory, qapp):
     return print_score(minuet_text(), tmp_path_factory.mktemp("printed") / "minuet.pdf")
+
+
+@pytest.fixture
+def changes(write):
+    """Opens a text; the function that comes with it saves, and gives the lines removed and added."""
+
+    def open_text(text):
+        path = write(text)
+        piece = player.open(path)
+
+        def diff():
+            piece.save()
+            lines = difflib.ndiff(text.splitlines(), path.read_text(encoding="utf-8").splitlines())
+            return [line for line in lines if line[0] in "+-"]
+
+        return piece, diff
+
+    return open_text
+
+
+@pytest.fixture
+def chance():
+    return random.Random(int(os.environ.get("FUZZ_SEED", 1)))

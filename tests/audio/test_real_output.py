@@ -15,7 +15,10 @@ from tests import speaker
 from tests.builders import lag, mei, noise, points, recording
 
 ROOT = Path(__file__).resolve().parents[2]
-pytestmark = pytest.mark.skipif(not speaker.AVAILABLE, reason="PulseAudio and parec are not installed")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(not speaker.AVAILABLE, reason="PulseAudio and parec are not installed"),
+]
 
 UNPLUGGED = """
 import sys, time
@@ -38,16 +41,17 @@ HOLDING_THE_LOCK = """
 import ctypes, time
 from player.audio.engine import Engine
 from player.audio.time_stretch_and_loop import Programme
-from tests.audio.test_transport import Tone
+from tests.audio.tone import Tone
 engine = Engine()
 engine.load(Programme(lambda *_: Tone(), 0, 100), 0)
 engine.play()
 while engine.position_s < 0.5: time.sleep(0.01)
 for _ in range(3):
     ctypes.PyDLL(None).usleep(300_000)
-    time.sleep(0.05)
+    freed_s = engine.position_s
+    while engine.position_s < freed_s + 0.05: time.sleep(0.01)
+while engine.position_s < 1.8: time.sleep(0.01)
 engine.pause()
-time.sleep(0.2)
 """
 
 
