@@ -89,9 +89,12 @@ def test_a_file_that_windows_holds_for_a_moment_is_waited_for(folder, monkeypatc
 
 @pytest.mark.slow
 def test_what_a_killed_save_left_is_swept_up_by_the_next(folder):
-    killed = "import os, player; piece = player.open('piece.mei'); os.fsync = lambda _: os._exit(9); piece.save()"
+    # The first save fills the cache, whose writing would otherwise be what is killed.
+    killed = "import os, player; piece = player.open('piece.mei'); piece.save(); "
+    killed += "os.fsync = lambda _: os._exit(9); piece.save()"
     before = set(contents(folder))
-    subprocess.run([sys.executable, "-c", killed])
+    ended = subprocess.run([sys.executable, "-c", killed], input=b"", capture_output=True)
+    assert ended.returncode == 9, ended.stderr
     assert len(set(contents(folder)) - before) == 1
     player.open("piece.mei").save()
     assert set(contents(folder)) == before

@@ -5,6 +5,7 @@ from player.audio import midi_files
 from player.base import file_uses
 from player.base.assets import DEMO
 from player.base.file_kinds import FileKind
+from player.base.problems import PlayerError
 from player.cli import main
 from player.project.edition import Edition
 
@@ -56,3 +57,8 @@ def test_opening_a_midi_file_builds_no_synthesiser(tmp_path, monkeypatch):
     assert main(["synth", str(DEMO), "-o", str(tmp_path / "a.mid")]) == 0
     monkeypatch.setattr(midi_files, "synthesise", lambda *_: pytest.fail("nothing is being played"))
     assert Edition.open(tmp_path / "a.mid").timelines[0].end_s > 30
+
+
+def test_a_damaged_abc_file_is_not_called_bad_xml(write):
+    with pytest.raises(PlayerError, match="bytes that are not text"):
+        Edition.open(write("X:1\nK:C\nC4 \0 |]\n", "tune.abc"))
