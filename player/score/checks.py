@@ -110,4 +110,9 @@ def _bar_list(score: CheckedScore, bars: Sequence[Bar]) -> str:
             runs[-1].append(bar.index)
         else:
             runs.append([bar.index])
-    return bars_listed(["–".join(dict.fromkeys(map(score.bar_label, (run[0], run[-1])))) for run in runs])
+    names = []
+    for run in runs:
+        first = score.bar_label(run[0])
+        last = score.bar_label(run[-1])
+        names.append(first if first == last else f"{first}–{last}")
+    return bars_listed(names)

@@ -62,5 +62,6 @@ def _comes_after(document: Document, bar: Bar, control: Element, at: float, plac
         return places[note].quarters > at - EPSILON_QUARTERS
     quarters = bar.quarters_of_beat(xml.number(control, "tstamp") or 1, "")
     instruction = instruction_of(control)
-    ends_what_is_before = instruction is not None and instruction.function not in ("segno", "coda", "trio")
-    return quarters > at + EPSILON_QUARTERS if ends_what_is_before else quarters > at - EPSILON_QUARTERS
+    if instruction is not None and instruction.function not in ("segno", "coda", "trio"):
+        return quarters > at + EPSILON_QUARTERS
+    return quarters > at - EPSILON_QUARTERS

@@ -1,6 +1,6 @@
 """The lengths of notes in mensural notation."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from player.mei import xml
 from player.mei.xml import Element
@@ -18,12 +18,11 @@ class Mensuration:
     proportion: float = 1.0
     """The factor on every length: 2/3 under a sesquialtera."""
     _cancelled_proportion: float = 1.0
+    """The proportion that a mensuration sign has just ended. Some files then undo it again with its inverse."""
     _has_notes_since_proportion: bool = False
 
     def copy(self) -> "Mensuration":
-        return Mensuration(
-            dict(self.divisions), self.proportion, self._cancelled_proportion, self._has_notes_since_proportion
-        )
+        return replace(self, divisions=dict(self.divisions))
 
     def update(self, sign: Element) -> None:
         """Takes in a `mensur`, a `proport`, or a definition that has their attributes."""

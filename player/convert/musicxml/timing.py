@@ -9,12 +9,12 @@ from typing import NamedTuple
 from player.mei import xml
 from player.mei.xml import Element
 from player.score.model import EPSILON_QUARTERS
+from player.score.note_names import STEPS, midi_number
 from player.score.rhythm import dotted_quarters
 
 TYPES = {"maxima": 32.0, "long": 16.0, "breve": 8.0, "whole": 4.0, "half": 2.0, "quarter": 1.0, "eighth": 0.5} | {
     name: 0.25 / 2**step for step, name in enumerate(("16th", "32nd", "64th", "128th", "256th", "512th", "1024th"))
 }
-_STEPS = {"C": 0, "D": 2, "E": 4, "F": 5, "G": 7, "A": 9, "B": 11}
 # Durations that were rounded to whole divisions add up to a little more or less than they should.
 _ROUNDING_QUARTERS = 0.06
 _LONGEST_QUARTERS = 4096.0
@@ -28,7 +28,7 @@ class Pitch(NamedTuple):
     @property
     def number(self) -> float:
         """The MIDI note number, before any transposition."""
-        return 12 * (self.octave + 1) + _STEPS[self.step] + self.alteration
+        return midi_number(self.step.lower(), self.octave) + self.alteration
 
 
 @dataclass(slots=True)
@@ -187,7 +187,7 @@ def _ties(note: Element) -> frozenset[str]:
 def _pitch(pitch: Element) -> Pitch | None:
     parts = {child.tag: child for child in pitch}
     step = (parts["step"].text or "").strip().upper() if "step" in parts else ""
-    if step not in _STEPS:
+    if step.lower() not in STEPS:
         return None
     return Pitch(step, number_in(parts["alter"]) if "alter" in parts else 0.0, round(number_in(parts.get("octave"), 4)))
 
