@@ -53,13 +53,13 @@ def summarise(folder: Path, outcomes: list[Outcome], is_verbose: bool) -> None:
     marked = np.array([bar[2] for one in outcomes for bar in one.found])
     misses_s = np.array([_distance_s(*bar, one.found) for one in outcomes for bar in one.truth])
     for one in outcomes:
-        wrong = [
+        wrong_bars = [
             f"{n}:{e:.2f}{'?' * bar[2]}"
             for n, (bar, e) in enumerate(zip(one.found, one.errors_s(), strict=True))
             if e > WRONG_S
         ]
-        if one not in right or (is_verbose and wrong):
-            print(f"  {one.name}: {len(one.found)} bars for {len(one.truth)};", *wrong[:10])
+        if one not in right or (is_verbose and wrong_bars):
+            print(f"  {one.name}: {len(one.found)} bars for {len(one.truth)};", *wrong_bars[:10])
     shares = ", ".join(f"{np.mean(misses_s <= limit_s):.1%}" for limit_s in (0.05, 0.1, WRONG_S))
     wrong, good = marked[errors_s > WRONG_S], marked[errors_s <= WRONG_S]
     print(f"{folder.name}: right order {len(right)} of {len(outcomes)}; within 50, 100 and 250 ms {shares}")

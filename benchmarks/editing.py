@@ -6,6 +6,7 @@ import time
 from PySide6.QtWidgets import QApplication
 
 from benchmarks.common import open_settled, quartet_with, report, run_for, run_until, scratch_window
+from player.session.views import View
 from tests.builders import write_silence
 
 
@@ -13,6 +14,7 @@ def main() -> None:
     with scratch_window() as (window, folder):
         write_silence(folder / "silence.flac", 1640)
         open_settled(window, quartet_with(folder, "silence.flac", 20_000))
+        window.shared.views.show(View.EDIT)
         run_for(1)
         session, commands = window.session, window.commands
 

@@ -53,7 +53,7 @@ def measure(window: MainWindow, path: Path) -> list[float]:
     openings_ms, switches_ms = [], []
     for _ in range(4):
         window.opener.close_file()
-        probing.remembered.cache_clear()
+        probing.cached_probe.cache_clear()
         run_for(0.7)
         openings_ms.append(timed_ms(window, open_it))
     run_until(lambda: window.score.is_settled)

@@ -5,6 +5,7 @@ import time
 
 from benchmarks.common import open_settled, quartet_with, report, run_for, run_until, scratch_window, stalls_ms
 from benchmarks.tone import breaks_in, write_tone
+from player.session.views import View
 from tests.speaker import RATE_HZ, Speaker
 
 
@@ -12,6 +13,9 @@ def main() -> None:
     with Speaker() as speaker, scratch_window(speaker) as (window, folder):
         write_tone(folder / "tone.flac", 1640)
         open_settled(window, quartet_with(folder, "tone.flac", 20_000))
+        window.shared.views.show(View.EDIT)
+        run_until(lambda: window.score.is_settled)
+        run_for(1)
         repaints_ms = []
         for zoom in [1.25] * 25 + [0.8] * 25:
             start = time.perf_counter()

@@ -72,7 +72,7 @@ def performances_of(score: Path, folder: Path) -> Path:
         times_s = 0.5 + 0.5 * np.cumsum([0, *paces[:-1]])
         spans_s = np.interp([tone[:2] for tone in written.tones], knots_s, times_s).tolist()
         tones = [tone._replace(start_s=a, end_s=b) for tone, (a, b) in zip(written.tones, spans_s, strict=True)]
-        (folder / f"Take {number + 1}.mid").write_bytes(midi_bytes(MidiSequence(tones)))
+        (folder / f"Recording {number + 1}.mid").write_bytes(midi_bytes(MidiSequence(tones)))
     return folder
 
 
@@ -106,7 +106,6 @@ def teach(folder: Path, out: Path) -> None:
     with window_on(folder, scan, Path(shutil.copy(DEMO.with_name("piano.opus"), folder / "Piano.opus"))) as window:
         assert len(window.session.timeline.score_map.passes) == 48, "the scan was not followed"
         window.notices.clear()
-        window.commands["annotations"].trigger()
         window.resize(SIZE_PX[0], 900)
         window.session.seek(window.session.timeline.score_map.passes[2].begin_s + 0.8)
         settle(window)
@@ -138,7 +137,7 @@ def teach(folder: Path, out: Path) -> None:
 
 def compare(folder: Path, out: Path) -> None:
     score = bare_minuet(folder)
-    with window_on(folder, score, performances_of(score, folder / "takes")) as window:
+    with window_on(folder, score, performances_of(score, folder / "recordings")) as window:
         timelines = window.session.edition.timelines
         assert [len(one.score_map.passes) for one in timelines] == [64] * PERFORMANCES, "the folder was not aligned"
         for number, one in enumerate(timelines):

@@ -1,6 +1,8 @@
 import difflib
 import os
 import random
+import re
+import shutil
 from functools import partial
 
 import pytest
@@ -8,6 +10,7 @@ from PySide6.QtCore import QLocale
 from PySide6.QtGui import QFont
 
 import player
+from player.base.assets import DEMO
 from player.engrave.fonts import TEXT_FONT
 from player.project.edition import Edition
 from player.ui.application import application
@@ -116,3 +119,11 @@ def changes(write):
 @pytest.fixture
 def chance():
     return random.Random(int(os.environ.get("FUZZ_SEED", 1)))
+
+
+@pytest.fixture
+def demo_without_clips(tmp_path):
+    """A copy of the demo in which only the form makes sections."""
+    path = shutil.copytree(DEMO.parent, tmp_path / "demo") / DEMO.name
+    path.write_text(re.sub(r"<clip .*/>", "", DEMO.read_text(encoding="utf-8")), encoding="utf-8")
+    return path

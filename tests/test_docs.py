@@ -12,7 +12,7 @@ import pytest
 import player
 from player.base.assets import DEMO
 from player.cli import main
-from player.ui.common.commands import COMMANDS
+from player.ui.common.menus import COMMANDS
 from tests.builders import mei
 
 DOCS = Path(__file__).resolve().parents[1] / "docs"

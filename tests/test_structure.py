@@ -12,8 +12,8 @@ def assigned_attributes(tree):
 
 
 def test_no_part_of_the_window_assigns_to_another():
-    # A card, tile, document or context is a record that its maker fills in; the modules take the hooks for faults.
-    owners = ("self", "card", "tile", "document", "context", "sys", "threading")
+    # A pop-up, caption, tile, document or context is a record that its maker fills in. The modules take hooks.
+    owners = ("self", "popup", "caption", "tile", "document", "context", "sys", "threading")
     foreign = [
         f"{name}:{node.lineno}"
         for name, tree in TREES.items()

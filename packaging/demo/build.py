@@ -17,8 +17,9 @@ import soundfile
 from lxml import etree
 from lxml.builder import ElementMaker
 from minuet import ANNOTATIONS, CHORDS, SPANS, Written, bars
-from perform import STYLES, Performance, Style, perform
+from perform import CLIPS, REMARKS, RING_OUT_S, STYLES, Performance, Style, perform
 
+from player.mei.performance import END_TAG
 from player.mei.xml import MEI_NAMESPACE, XML_ID, Element
 
 FOLDER = Path(__file__).resolve().parents[2] / "resources" / "demo"
@@ -59,10 +60,23 @@ def recording(style: Style, performance: Performance) -> Element:
         MEI.avFile(target=f"{style.id}.opus", mimetype="audio/ogg"),
     )
     bar_at = {round(seconds, 3): bar for seconds, bar in performance.bars}
+    remark_s, _ = performance.bars[performance.index_of(*REMARKS[style.id][0])]
     for seconds, notes in performance.onsets:
         targets = [f"m{bar_at[seconds]}", *notes] if seconds in bar_at else notes
-        element.append(MEI.when(absolute=clock(seconds), abstype="time", data=" ".join(f"#{t}" for t in targets)))
+        name = {XML_ID: f"{style.id}-moment"} if seconds == round(remark_s, 3) else {}
+        element.append(MEI.when(name, absolute=clock(seconds), abstype="time", data=" ".join(f"#{t}" for t in targets)))
+    # Without this point, the last bar would grow and shrink with any clip that is dragged over it.
+    element.append(MEI.when(absolute=clock(performance.end_s - RING_OUT_S), abstype="time", type=END_TAG))
+    element.extend(clips(style, performance))
     return element
+
+
+def clips(style: Style, performance: Performance) -> Iterator[Element]:
+    barlines_s = [seconds for seconds, _ in performance.bars] + [performance.end_s - RING_OUT_S]
+    for label, topic, (bar, time_through), bar_count in CLIPS[style.id]:
+        first = performance.index_of(bar, time_through)
+        extent = {"begin": clock(barlines_s[first]), "end": clock(barlines_s[first + bar_count])}
+        yield MEI.clip({"label": label, "type": topic, **extent, "startid": f"#m{bar}"})
 
 
 def event(note: Written, bar: int) -> Element:
@@ -110,6 +124,10 @@ def analysis(number: int) -> Iterator[Element]:
             place = {"tstamp": str(beat), "staff": "1", "plist": " ".join(f"#n{name}" for name in marked.split())}
             runs = (MEI.rend(run, fontstyle="italic") if n % 2 else run for n, run in enumerate(text.split("*")))
             yield MEI.annot({XML_ID: f"annot{bar}", "type": kind, "resp": "#authors"} | place, MEI.p(*runs))
+    for name, ((bar, _), topic, text) in REMARKS.items():
+        if bar == number:
+            attributes = {XML_ID: f"{name}-remark", "type": topic, "resp": "#authors", "when": f"#{name}-moment"}
+            yield MEI.annot(attributes, MEI.p(text))
 
 
 def document(performances: list[Performance]) -> Element:

@@ -1,4 +1,4 @@
-"""Two ways to play the minuet, as timed notes."""
+"""Two ways to play the minuet, as timed notes, and what a listener is told about each."""
 
 import math
 import random
@@ -28,6 +28,32 @@ STYLES = [
           6, 138, "AABB", 0.35, 0.06, 0.62),
 ]  # fmt: skip
 LEAD_IN_S = 0.6
+RING_OUT_S = 2.2
+
+# What can be heard in each performance, and not read in the score. A pass is a bar, and which time through it is.
+# The label of a clip, its topic, its first pass, and how many bars it lasts.
+CLIPS = {
+    "piano": [
+        ("Taking time", "tempo", (6, 1), 6),
+        ("Softer repeat", "dynamics", (1, 2), 7),
+        ("Loudest bars", "dynamics", (18, 1), 6),
+        ("Slowing", "tempo", (29, 1), 4),
+    ],
+    "harpsichord": [
+        ("Lilting eighths", "rhythm", (3, 1), 10),
+        ("Short quarters", "articulation", (22, 1), 9),
+        ("The close", "tempo", (27, 2), 6),
+    ],
+}
+# The pass at which a remark is made, its topic, and its text.
+REMARKS = {
+    "piano": (
+        (3, 2),
+        "dynamics",
+        "The piano plays the repeat more softly, like an echo. The score does not ask for it.",
+    ),
+    "harpsichord": ((17, 2), "form", "The harpsichord repeats the second half too. The piano plays it only once."),
+}
 
 
 class Played(NamedTuple):
@@ -43,6 +69,10 @@ class Performance(NamedTuple):
     """Each moment at which notes begin, with their ids."""
     bars: list[tuple[float, int]]
     end_s: float
+
+    def index_of(self, bar: int, time_through: int) -> int:
+        """Returns the index in `bars` of one playing of a bar. `time_through` counts from 1."""
+        return [index for index, (_, number) in enumerate(self.bars) if number == bar][time_through - 1]
 
 
 def midi_pitch(name: str) -> int:
@@ -96,4 +126,4 @@ def perform(style: Style) -> Performance:
                         delay_s = 0.13
                     notes.append(Played(onset_s + delay_s, length_s - delay_s, pitch, velocity))
     starts = [(seconds(count, 0), bar) for count, bar in enumerate(order)]
-    return Performance(notes, sorted(onsets.items()), starts, seconds(len(order), 0) + 2.2)
+    return Performance(notes, sorted(onsets.items()), starts, seconds(len(order), 0) + RING_OUT_S)

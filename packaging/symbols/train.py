@@ -72,12 +72,15 @@ def gradients(weights: Weights, band: Floats, wanted: Floats, counts: Floats) ->
     back = errors @ weights["out"].T
     for number, taps in reversed(list(enumerate(LAYER_TAPS))):
         own = back * (layers[number + 1] > layers[number])
-        (inputs, width, first), (flat, _, _) = symbol_classifier.framed(layers[number]), symbol_classifier.framed(own)
+        (inputs, width, first), (flat, _, _) = (
+            symbol_classifier.pad_and_flatten(layers[number]),
+            symbol_classifier.pad_and_flatten(own),
+        )
         starts, size = [first + down * width + across for down, across in taps], ROWS * width
         result[f"taps{number}"] = np.stack([inputs[at : at + size].T @ flat[first : first + size] for at in starts])
         result[f"bias{number}"] = own.sum(axis=(0, 1))
         mirrored = [(-down, -across) for down, across in taps]
-        back += symbol_classifier.convolved(
+        back += symbol_classifier.convolve(
             own, mirrored, np.ascontiguousarray(weights[f"taps{number}"].transpose(0, 2, 1))
         )
     back *= layers[0] > 0

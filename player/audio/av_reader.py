@@ -14,7 +14,7 @@ from av.container import InputContainer
 from player.audio.integrity import cut_short, mp3_header, mp4_is_cut_short
 from player.audio.samples import Samples, pad_or_trim, silence
 from player.base.media import MediaInfo
-from player.base.problems import PlayerError
+from player.base.problems import FileError, PlayerError
 
 # Decoders need earlier packets to settle: MP3 for its bit reservoir, Opus for its prediction.
 _PREROLL_FRAMES = 48_000
@@ -146,7 +146,7 @@ class AvReader:
             return self._read(start_frame, count)
         except av.FFmpegError as error:
             self._pending_frame = -1
-            raise PlayerError(f"{self.info.path.name} is damaged or cut short here") from error
+            raise FileError(f"{self.info.path.name} is damaged or cut short here") from error
 
     def _read(self, start_frame: int, count: int) -> Samples:
         """Returns `count` frames, decoding on from the last read where that is near, and seeking where it is not."""

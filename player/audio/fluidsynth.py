@@ -12,7 +12,7 @@ from pathlib import Path
 
 from player.audio.samples import Samples, silence
 from player.base.midi_sequence import PITCH_BEND, PROGRAM, MidiSequence
-from player.base.problems import PlayerError
+from player.base.problems import FileError, PlayerError
 
 _FOLDERS = ("/usr/share/sounds/sf2", "/usr/share/soundfonts", "/usr/share/sounds/sf3", "/opt/homebrew/share/soundfonts")
 _SIGNATURES: dict[str, tuple[type | None, list[type]]] = {
@@ -93,7 +93,7 @@ class FluidSynth:
         self._synth = library.new_fluid_synth(self._settings)
         if not self._synth or library.fluid_synth_sfload(self._synth, os.fsencode(soundfont), 1) < 0:
             self.close()
-            raise PlayerError(f"{soundfont.name} cannot be loaded as a SoundFont")
+            raise FileError(f"{soundfont.name} cannot be loaded as a SoundFont")
         self._tones = sequence.tones
         self._rate_hz = rate_hz
         # At one frame: controls, then note ends, then note starts.

@@ -8,8 +8,6 @@ from collections.abc import Callable
 from operator import itemgetter
 from pathlib import Path
 
-import mido
-
 from player.audio import midi_events
 from player.audio.samples import Samples, Sound
 from player.audio.synthesis import RING_OUT_S, synthesise
@@ -106,6 +104,8 @@ class MidiReader:
 
 def midi_bytes(sequence: MidiSequence) -> bytes:
     """Returns a Standard MIDI file of type 1: a track of tempi and meters, then one for each staff."""
+    import mido  # only writing needs it, and it is slow to import
+
     tempi = [(seconds, min(round(60e6 / rate), 0xFFFFFF)) for seconds, rate in sequence.tempi or [(0.0, 120.0)]]
     tempi[0] = 0.0, tempi[0][1]
     starts = [0.0]

@@ -23,7 +23,7 @@ def probe(path: Path) -> MediaInfo:
         status = path.stat()
     except (OSError, ValueError):
         return _read(path)
-    return remembered(path, (status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns))
+    return cached_probe(path, (status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns))
 
 
 def _read(path: Path) -> MediaInfo:
@@ -32,7 +32,7 @@ def _read(path: Path) -> MediaInfo:
 
 
 @lru_cache(1024)
-def remembered(path: Path, state: tuple[int, ...]) -> MediaInfo:
+def cached_probe(path: Path, state: tuple[int, ...]) -> MediaInfo:
     """Returns a file's length and kind from the cache, or reads them, and caches them if that was slow.
 
     `state` must change whenever the file does.

@@ -12,7 +12,7 @@ import soundfile
 from player.audio.integrity import CUT_SHORT, FilePart, cut_short, ogg_links
 from player.audio.samples import Samples, pad_or_trim, silence
 from player.base.media import MediaInfo
-from player.base.problems import PlayerError
+from player.base.problems import FileError, PlayerError
 
 _PCM_BYTES = {"PCM_S8": 1, "PCM_U8": 1, "PCM_16": 2, "PCM_24": 3, "PCM_32": 4, "FLOAT": 4, "DOUBLE": 8}
 _UNKNOWN_FRAMES = 2**62
@@ -95,7 +95,7 @@ class SoundFileReader:
             if self._file.format == "FLAC" and (fresh := _sound_file(self.info.path)):
                 self._file.close()
                 self._file = fresh
-            raise PlayerError(f"{self.info.path.name} is damaged or cut short here") from error
+            raise FileError(f"{self.info.path.name} is damaged or cut short here") from error
         return samples[:, self._channel_order] if self._channel_order else samples
 
     def close(self) -> None:

@@ -11,7 +11,7 @@ import soxr
 from player.audio.readers import Reader, open_reader
 from player.audio.samples import Samples, silence, to_stereo
 from player.base.media import Take
-from player.base.problems import PlayerError
+from player.base.problems import FileError, PlayerError
 
 _FILTER_PREROLL_FRAMES = 2048
 _CHUNK_FRAMES = 4096
@@ -103,7 +103,7 @@ class TakesSound:
                 try:
                     reader = open_reader(take.media.path, self._soundfont, self._report, self._exact)
                 except PlayerError as error:
-                    raise PlayerError(f"{take.media.path.name} cannot be played: {error}") from error
+                    raise FileError(f"{take.media.path.name} cannot be played: {error}") from error
                 self._open = take, _Resampled(reader, self._rate_hz)
             return self._open[1].read(max(0, start_frame - round(take.origin_s * self._rate_hz)), count)
         except PlayerError as error:

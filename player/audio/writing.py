@@ -7,7 +7,7 @@ import soundfile
 from player.audio.samples import Samples
 from player.base.file_kinds import FileKind
 from player.base.files import Destination
-from player.base.problems import PlayerError
+from player.base.problems import FileError
 from player.base.progress import Progress
 
 _BLOCK_FRAMES = 1 << 14
@@ -41,4 +41,4 @@ def write_audio(
                     progress((frame - frames.start) / len(frames))
                     out.write(read(frame, min(_BLOCK_FRAMES, frames.stop - frame)))
         except (soundfile.SoundFileError, AssertionError) as error:  # soundfile asserts that all was written
-            raise PlayerError(f"{destination.path.name} cannot be written; the disk may be full") from error
+            raise FileError(f"{destination.path.name} cannot be written; the disk may be full") from error

@@ -18,7 +18,7 @@ from typing import IO
 
 from player.base.exports import EXPORT_KINDS, add_program_name, why_irreplaceable
 from player.base.file_kinds import FileKind, kind_of
-from player.base.problems import PlayerError
+from player.base.problems import FileError
 from player.base.receipts import write_receipt
 
 _CAUSES = {
@@ -56,16 +56,16 @@ class Destination:
             if not self.path.is_file():
                 return
             if any(same_file(self.path, one) for one in self.inputs):
-                raise PlayerError(f"{self.path.name} is one of the input files, and would be lost; choose another name")
+                raise FileError(f"{self.path.name} is one of the input files, and would be lost; choose another name")
             present = kind_of(self.path)
             # Where the content says nothing, as in a damaged file, the name does.
             is_vague = present in (FileKind.TEXT, FileKind.UNKNOWN)
             is_named_so = is_vague and _SUFFIXES.get(self.path.suffix.lower()) is kind
             if present not in (kind, FileKind.EMPTY) and not is_named_so:
-                raise PlayerError(f"{self.path.name} is {present.value}, and would be lost; choose another name")
+                raise FileError(f"{self.path.name} is {present.value}, and would be lost; choose another name")
             is_an_export = kind in EXPORT_KINDS and present is not FileKind.EMPTY
             if is_an_export and (reason := why_irreplaceable(self.path, kind, data, self.inputs)):
-                raise PlayerError(f"{self.path.name} {reason}, and would be lost; choose another name")
+                raise FileError(f"{self.path.name} {reason}, and would be lost; choose another name")
 
     @contextmanager
     def replacing(self, kind: FileKind, data: bytes | None = None) -> Iterator[Path]:
@@ -102,10 +102,10 @@ def replacing(path: Path) -> Iterator[Path]:
     real = Path(os.path.realpath(path))
     with _explaining_faults(path), _scratch_for(real) as scratch:
         if real.exists() and not real.is_file():
-            raise PlayerError(f"{path.name} cannot be written: it is not an ordinary file")
+            raise FileError(f"{path.name} cannot be written: it is not an ordinary file")
         # Renaming would get round a file's own protection.
         if real.exists() and not (os.access(real, os.W_OK) and real.stat().st_mode & 0o222):
-            raise PlayerError(f"{path.name} cannot be written: it is read-only")
+            raise FileError(f"{path.name} cannot be written: it is read-only")
         scratch.touch(0o600 if real.exists() else 0o666, exist_ok=False)
         with scratch.open("rb+") as held:
             yield scratch
@@ -213,7 +213,7 @@ def _move(scratch: Path, path: Path) -> None:
         scratch.replace(path)
     except PermissionError as error:
         cause = "another program has it open, or it is protected; close it there and try again"
-        raise PlayerError(f"{path.name} cannot be written: {cause}") from error
+        raise FileError(f"{path.name} cannot be written: {cause}") from error
 
 
 def _copy_permissions(source: Path, target: Path) -> None:
@@ -236,7 +236,7 @@ def _explaining_faults(path: Path) -> Iterator[None]:
         yield
     except OSError as error:
         cause = _CAUSES.get(error.errno or 0, error.strerror or error)
-        raise PlayerError(f"{path.name} cannot be written: {cause}") from error
+        raise FileError(f"{path.name} cannot be written: {cause}") from error
 
 
 def safe_name(text: str, fallback: str) -> str:

@@ -4,7 +4,6 @@ import logging
 import platform
 import sys
 from contextlib import suppress
-from importlib import metadata
 from logging.handlers import RotatingFileHandler
 from pathlib import Path
 
@@ -35,6 +34,8 @@ def start_logging() -> None:
 
 
 def _version_of(library: str) -> str:
+    from importlib import metadata  # only diagnostics need it, and it is slow to import
+
     try:
         return f"{library} {metadata.version(library)}"
     except metadata.PackageNotFoundError:

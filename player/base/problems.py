@@ -1,6 +1,5 @@
 """What can be wrong with a user's files, in words meant for that user."""
 
-import re
 from dataclasses import dataclass
 from typing import Literal
 
@@ -26,10 +25,17 @@ class PlayerError(Exception):
 
     @property
     def sentence(self) -> str:
-        """The message as a sentence for the window. One that opens with a file name keeps its case."""
+        """The message as a sentence for the window, with a capital letter and a full stop."""
         text = str(self)
-        opens_with_file = re.search(r"\.\S", text.partition(" cannot")[0])
-        return f"{text if opens_with_file else text[:1].upper() + text[1:]}."
+        return f"{text[:1].upper()}{text[1:]}."
 
     def __str__(self) -> str:
         return f"line {self.line}: {self.message}" if self.line else self.message
+
+
+class FileError(PlayerError):
+    """An error whose message opens with the name of a file. The name keeps its case when it opens a sentence."""
+
+    @property
+    def sentence(self) -> str:
+        return f"{self}."

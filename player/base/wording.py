@@ -1,5 +1,6 @@
 """Counts, lists and long texts as people read them."""
 
+import unicodedata
 from collections.abc import Sequence
 
 _ORDINALS = {1: "1st", 2: "2nd", 3: "3rd"}
@@ -40,3 +41,8 @@ def listed_briefly(names: Sequence[str], most: int = 5) -> str:
 def shorten_text(text: str, most_characters: int) -> str:
     """Returns the text, cut off with an ellipsis if it is longer than `most_characters`."""
     return text if len(text) <= most_characters else f"{text[:most_characters]}…"
+
+
+def searchable(text: str) -> str:
+    """Returns the text without case or accents, so that a search finds it however it is typed."""
+    return "".join(c for c in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(c))

@@ -14,6 +14,7 @@ from importlib import import_module
 
 from player.base import files, processes
 from player.base.problems import PlayerError
+from player.base.version import VERSION
 from player.cli.wildcards import expand_wildcards
 
 _COMMANDS = {
@@ -82,6 +83,10 @@ def _run_command(arguments: list[str]) -> int:
 
     A PlayerError is printed with its file and line, and gives status 1.
     """
+    if arguments == ["--version"]:
+        # At once, since the parser of the window's arguments would import most of the program.
+        print(f"mei-player {VERSION}")
+        return 0
     if arguments and arguments[0] in _COMMANDS:
         name = arguments.pop(0)
         # A score is very many small objects, and few of them become garbage.

@@ -15,7 +15,7 @@ from player.base.wording import count_with_noun, list_in_words
 from player.cli import options as shared
 from player.editing.join_tracks import join_tracks, successive_tracks
 from player.editing.recordings import remove_recording
-from player.formats.add_recordings import add_gathered, gather
+from player.formats.add_recordings import add_found_recording, find_recordings
 from player.mei.recording_pitch import transposition_text
 from player.mei.xml import Element
 from player.project.edition import Edition
@@ -81,10 +81,10 @@ def _check_before_aligning(edition: Edition, options: argparse.Namespace, this_r
 def run(options: argparse.Namespace) -> int:
     """Aligns each audio file and saves the score. A file that cannot be aligned is left out, and gives status 1."""
     edition = shared.open_edition(options.file)
-    found, faults = gather(options.audio, no_progress)
+    found, faults = find_recordings(options.audio, no_progress)
     shared.check_save(edition, options.output, *options.audio, *(one.path for one in found))
     before = {recording.element for recording in edition.recordings}
-    paths = {add_gathered(edition, one): one.path for one in found}
+    paths = {add_found_recording(edition, one): one.path for one in found}
     inputs = options.file, *options.audio
     _check_before_aligning(edition, options, run_of("align", *inputs))
     planned = []

@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 from player.base.file_uses import Use, identify
-from player.base.problems import PlayerError
+from player.base.problems import FileError, PlayerError
 from player.base.progress import Progress
 from player.base.wording import count_with_noun
 from player.cli import options as shared
@@ -35,7 +35,7 @@ def run(options: argparse.Namespace) -> int:
     pages = [path for path in options.files if identify(path).use is Use.PAGES]
     scores = [path for path in options.files if path not in pages]
     if len(scores) > 1:
-        raise PlayerError(
+        raise FileError(
             f"{scores[0].name} and {scores[1].name} are not pages, and only one score is converted at a time"
         )
     name = (scores or pages)[0]

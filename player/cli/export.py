@@ -115,7 +115,7 @@ def run(options: argparse.Namespace) -> int:
     chosen = edition.choose(options.recording)
     timelines = [chosen] if options.recording or not edition.timelines else edition.timelines
     if options.to in ("tempo", "summary") and edition.score.lacks_meter:
-        print(LACKS_METER, "Set it in the window, under Pages › Correct the bars.", file=sys.stderr)
+        print(LACKS_METER, "Set it in the window, with Correct bars.", file=sys.stderr)
     if options.to == "tempo" and options.output.suffix.lower() in (".svg", ".pdf", ".png"):
         _chart(edition, timelines, options)
         return 0

@@ -7,7 +7,7 @@ from pathlib import Path
 from player.audio.fluidsynth import system_soundfont
 from player.base.exports import score_naming
 from player.base.files import Destination, same_file
-from player.base.problems import PlayerError
+from player.base.problems import FileError
 from player.base.receipts import read_receipt, write_receipt
 from player.cli import options as shared
 from player.export.synthesis import render
@@ -28,11 +28,11 @@ def _spare_recording(destination: Destination) -> None:
         return
     receipt = read_receipt(path)
     if receipt and not receipt.is_untouched:
-        raise PlayerError(
+        raise FileError(
             f"{path.name} has been changed since mei-player wrote it, and would be lost; choose another name"
         )
     if not receipt and (score := score_naming(path, destination.inputs)):
-        raise PlayerError(f"{path.name} is a recording of {score.name}, and would be lost; choose another name")
+        raise FileError(f"{path.name} is a recording of {score.name}, and would be lost; choose another name")
 
 
 def run(options: argparse.Namespace) -> int:

@@ -13,7 +13,7 @@ from player.base.problems import PlayerError
 from player.base.version import VERSION
 from player.cli import options as shared
 from player.engrave import fonts
-from player.formats.add_recordings import passed_over, unfolded
+from player.formats.add_recordings import expand_folders, passed_over
 
 _QT_ADVICE = {
     "linux": "the README lists the system libraries it needs",
@@ -57,7 +57,7 @@ def run(options: argparse.Namespace) -> int:
         return run_window(None)
     unused: list[Path] = []
     if os.path.isdir(path):  # noqa: PTH112 (it never raises)
-        inside = unfolded([path], wants_score=True)
+        inside = expand_folders([path], wants_score=True)
         unused = passed_over([path], inside)
         path = inside[0]
         others = inside[1:] + others

@@ -290,7 +290,7 @@ class Branch(NamedTuple):
     parts: tuple["Branch", ...] = ()
 
 
-def family_tree(correlations: Values) -> Branch:
+def dendrogram(correlations: Values) -> Branch:
     """Returns the dendrogram of the recordings, clustered by average linkage on one minus the correlation."""
     distances = 1 - np.nan_to_num(correlations)
     np.fill_diagonal(distances, np.inf)

@@ -18,6 +18,7 @@ from player.project.edition import Edition
 from player.score.model import Place
 from player.score.spans import Passage, has_extent
 from player.sync.clip_links import home_bar
+from player.sync.score_map import ScoreMap
 
 
 class AnnotationFields(NamedTuple):
@@ -40,13 +41,27 @@ def annotate_moments(
     """
     with edition.history.step("Add annotation"):
         score_map = edition.score_map(edition.recording_element(recording))
-        bars = edition.score.bars
         whens = points.add_points(edition, recording, [points.NewPoint(seconds) for seconds, _ in entries])
-        added = []
-        for when, (seconds, fields) in zip(whens, entries, strict=True):
-            home = bars[home_bar(score_map, seconds)].element if bars else _bare_score(edition)
-            added.append(_add(edition, home, fields, {"when": markup.pointer_text(edition, "when", [when])}))
-        return added
+        pairs = zip(whens, entries, strict=True)
+        return [_add_on_point(edition, score_map, when, seconds, fields) for when, (seconds, fields) in pairs]
+
+
+def annotate_point(edition: Edition, when: Element, fields: AnnotationFields) -> Element:
+    """Adds an annotation that an existing point fires, so that it moves with that point."""
+    recording = edition.reader.owner(when) if edition.document.contains(when) else None
+    if recording is None or (seconds := edition.point(when).seconds) is None:
+        raise PlayerError("this point is no longer in the recording; copy the text and press Cancel")
+    with edition.history.step("Add annotation"):
+        return _add_on_point(edition, edition.score_map(recording), when, seconds, fields)
+
+
+def _add_on_point(
+    edition: Edition, score_map: ScoreMap, when: Element, seconds: float, fields: AnnotationFields
+) -> Element:
+    """Adds an annotation for a point at this time, in the bar that sounds then."""
+    bars = edition.score.bars
+    home = bars[home_bar(score_map, seconds)].element if bars else _bare_score(edition)
+    return _add(edition, home, fields, {"when": markup.pointer_text(edition, "when", [when])})
 
 
 def annotate_music(edition: Edition, targets: Sequence[Element], fields: AnnotationFields) -> Element:

@@ -255,8 +255,8 @@ def move_to_their_bars(edition: Edition, timeline: Timeline) -> None:
 
 def set_clip_type(edition: Edition, element: Element, text: str) -> None:
     if text.strip() and edition.document.version < 4:
-        raise PlayerError(f"clips have no type in MEI {edition.document.version}, which this file uses")
-    with edition.history.step("Edit type"):
+        raise PlayerError(f"clips have no topic in MEI {edition.document.version}, which this file uses")
+    with edition.history.step("Edit topic"):
         edition.history.set(element, "type", markup.type_words(edition, text))
 
 

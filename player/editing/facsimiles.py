@@ -6,7 +6,7 @@ from typing import NamedTuple
 from urllib.parse import unquote
 
 from player.base.files import same_file
-from player.base.problems import PlayerError
+from player.base.problems import FileError, PlayerError
 from player.base.progress import Progress
 from player.base.wording import count_with_noun
 from player.editing import markup, printed_bars, zones
@@ -79,7 +79,7 @@ def add_pages(edition: Edition, pairing: PagePairing) -> str:
     music = xml.ancestor(measures[0], "music")
     assert music is not None
     if any(same_file(one.path, pairing.files[0].path) for one in edition.files.graphics if one.path):
-        raise PlayerError(f"{pairing.files[0].path.name} cannot be added: the score has these pages already")
+        raise FileError(f"{pairing.files[0].path.name} cannot be added: the score has these pages already")
     with history.step("Add printed pages"):
         facsimile = new_facsimile(pairing.files, music, edition.document.folder, history.new_id)
         facsimile.attrib.update(markup.new("facsimile", {"label": name_for([f.path for f in pairing.files])}).attrib)

@@ -9,7 +9,7 @@ from player.audio.probing import probe
 from player.audio.tags import Tags, read_tags
 from player.base.files import same_file
 from player.base.media import MediaInfo
-from player.base.problems import PlayerError
+from player.base.problems import FileError, PlayerError
 from player.editing import clips, markup, points
 from player.editing.credits import drop_record, file_description, set_credits
 from player.mei import file_targets, xml
@@ -35,7 +35,7 @@ def _playable(path: Path) -> MediaInfo:
     try:
         return probe(path)
     except PlayerError as error:
-        raise PlayerError(f"{path.name} cannot be played: {error}") from error
+        raise FileError(f"{path.name} cannot be played: {error}") from error
 
 
 def _add_file(edition: Edition, parent: Element, path: Path) -> Element:
@@ -118,12 +118,14 @@ def add_take(edition: Edition, recording: Element, audio: Path, begin_s: float |
     If the recording has a file of its own, that becomes its first take.
     """
     history = edition.history
-    with history.step("Add take"):
+    with history.step("Add audio file"):
         length_s = _playable(audio).duration_s
         before = edition.recording(recording)
         if own := recording.findall("avFile"):
             if not before.takes or edition.document.version < 3 or any(len(file) for file in own):
-                raise PlayerError("this recording's own file would be heard instead of a take; remove that file first")
+                raise PlayerError(
+                    "this recording's own file would be heard instead of the new one; remove that file first"
+                )
             whole = before.takes[0]
             first = clips.add_clip(edition, recording, whole.begin_s, whole.end_s, whole.media.path.stem)
             for file in own:

@@ -37,10 +37,10 @@ def extent_attributes(edition: Edition, passage: Passage) -> dict[str, str | Non
     start = as_start(score, passage.start)
     end = as_end(score, passage.end)
     if not start < end:
-        raise PlayerError("a span must end after it begins")
+        raise PlayerError("a section must end after it begins")
     first, last = score.bars[start.bar], score.bars[end.bar]
     if not first.measured or not last.measured:
-        raise PlayerError("spans need music that has bars")
+        raise PlayerError("sections need music that has bars")
     attributes = dict.fromkeys(("startid", "endid", "tstamp", "tstamp2")) | {"staff": " ".join(passage.staves) or None}
     is_whole_measures = first.opening_sign is None and score.parts_of_measure(end.bar)[-1] == end.bar
     if is_whole_measures and is_whole_bars(score, Passage(start, end)):
@@ -59,7 +59,7 @@ def layer_word(edition: Edition, layer: str, without: Element | None = None) -> 
     word = "-".join(tidy_text(layer).split())
     if odd := unstorable(word):
         raise PlayerError(
-            f'the layer "{xml_safe(xml.fold_white_space(layer))[:40]}" cannot have "{odd}" in its name; '
+            f'the kind "{xml_safe(xml.fold_white_space(layer))[:40]}" cannot have "{odd}" in its name; '
             'use letters, digits, "-", "_" and "."'
         )
     return edition.annotation_index.layers.name(layer_of(word), without) or None
@@ -67,7 +67,7 @@ def layer_word(edition: Edition, layer: str, without: Element | None = None) -> 
 
 def add_span(edition: Edition, passage: Passage, label: str, layer: str, notes: Sequence[Element] = ()) -> Element:
     """Adds a span over a passage in a layer, and returns its `annot`. If `notes` are given, it marks only those."""
-    with edition.history.step("Add span"):
+    with edition.history.step("Add section"):
         attributes: dict[str, str | None] = {
             XML_ID: edition.history.new_id("span"),
             "type": encode_type_word(layer_word(edition, layer) or ""),
@@ -81,7 +81,7 @@ def add_span(edition: Edition, passage: Passage, label: str, layer: str, notes: 
 def span_of(edition: Edition, element: Element) -> ScoreSpan:
     """Returns the span of an `annot`, or raises `PlayerError` if it has been deleted."""
     if not edition.document.contains(element) or not (span := edition.annotation_index.placed(element).span):
-        raise PlayerError("this span has been deleted")
+        raise PlayerError("this section has been deleted")
     return span
 
 
@@ -89,7 +89,7 @@ def set_layer(edition: Edition, element: Element, layer: str) -> None:
     """Moves a span to another layer. The other words of its `@type` stay."""
     if layer != span_of(edition, element).layer:
         words = [encode_type_word(layer_word(edition, layer, element) or ""), *element.get("type", "").split()[1:]]
-        with edition.history.step("Change layer"):
+        with edition.history.step("Change kind"):
             edition.history.set(element, "type", " ".join(words).strip() or None)
 
 
@@ -100,7 +100,7 @@ def move_span(edition: Edition, element: Element, passage: Passage) -> None:
     before = span_of(edition, element).passage
     if passage == before:
         return
-    with history.step("Move span"):
+    with history.step("Move section"):
         for name, value in extent_attributes(edition, passage).items():
             if name != "staff" or passage.staves != before.staves:
                 history.set(element, name, value)
@@ -144,10 +144,10 @@ def split_span(edition: Edition, element: Element, at: Place) -> Element:
     score = edition.score
     start, end, staves = span.passage
     if not (start < as_end(score, at) and as_start(score, at) < end):
-        raise PlayerError("a span can be split only inside it")
+        raise PlayerError("a section can be split only inside it")
     notes = (one for name in xml.pointers(element, "plist") if (one := score.element(name)) is not None)
     later = [one for one in notes if (score.place_of(one) or start) >= as_start(score, at)]
-    with edition.history.step("Split span"):
+    with edition.history.step("Split section"):
         move_span(edition, element, Passage(start, as_end(score, at), staves))
         return add_span(edition, Passage(as_start(score, at), end, staves), span.label, span.layer, later)
 
@@ -157,12 +157,12 @@ def merge_spans(edition: Edition, elements: Sequence[Element]) -> Element:
     history = edition.history
     first, *others = sorted({span_of(edition, element) for element in elements}, key=lambda span: span.passage)
     if not others or any(other.layer != first.layer for other in others):
-        raise PlayerError("select two or more spans of one layer to merge")
+        raise PlayerError("select two or more sections of one kind to merge")
     spans = [first, *others]
     staves = (
         dict.fromkeys(n for one in spans for n in one.passage.staves) if all(s.passage.staves for s in spans) else ()
     )
-    with history.step("Merge spans"):
+    with history.step("Merge sections"):
         if any(other.annotation.text for other in others):
             history.rewrite(first.element, _joined_text(spans))
         if "plist" in first.element.attrib:
@@ -182,7 +182,7 @@ def merge_spans(edition: Edition, elements: Sequence[Element]) -> Element:
 
 
 def delete_spans(edition: Edition, elements: Sequence[Element]) -> None:
-    with edition.history.step("Delete span" if len(elements) == 1 else "Delete spans"):
+    with edition.history.step("Delete section" if len(elements) == 1 else "Delete sections"):
         markup.delete(edition, elements)
 
 
@@ -208,7 +208,7 @@ def clips_to_spans(
     made = {(one.passage, one.layer, label_stem(one.label)): one.element for one in edition.spans}
     spans = []
     turned = []
-    with edition.history.step("Turn clips into spans"):
+    with edition.history.step("Turn clips into sections"):
         for band in bands:
             if not (passage := passage_between(timeline.score_map, band.begin_s, band.end_s)):
                 continue
@@ -220,7 +220,8 @@ def clips_to_spans(
         delete_idle_clips(edition, timeline.recording_element(), turned)
     kept = len([clip for clip in turned if edition.document.contains(clip)])
     unplaced = len(bands) - len(turned)
-    lines = [f"{count_with_noun(len(turned), 'clip')} became {count_with_noun(len(set(spans)), 'span')} of the score."]
+    sections = count_with_noun(len(set(spans)), "section")
+    lines = [f"{count_with_noun(len(turned), 'clip')} became {sections} of the score."]
     if kept:
         lines.append(f"{count_with_noun(kept, 'clip')} stayed too, to keep audio, a description or the timing of bars.")
     if unplaced:
@@ -237,6 +238,6 @@ def spans_to_clips(edition: Edition, timeline: Timeline, spans: Sequence[ScoreSp
     present = {(round(band.begin_s, 2), band.clip.label) for band in timeline.bands}
     wanted = [(*times_s, one.label) for one in spans for times_s in occurrences(timeline.score_map, one.passage)]
     if not wanted:
-        raise PlayerError("this recording plays none of these spans" if spans else "there are no spans")
-    with edition.history.step("Turn spans into clips"):
+        raise PlayerError("this recording plays none of these sections" if spans else "there are no sections")
+    with edition.history.step("Turn sections into clips"):
         return clips.add_clips(edition, recording, [one for one in wanted if (round(one[0], 2), one[2]) not in present])

@@ -1,6 +1,7 @@
 """The engraver's child process, which runs Verovio.
 
 It unpickles one `EngravingOrder`, and writes each `System` and then an empty `EngravedMovement` for each movement.
+A None between them only says that it is still at work.
 """
 
 import faulthandler
@@ -9,11 +10,14 @@ import html
 import pickle
 import re
 import sys
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any, BinaryIO
 
 from player.base.processes import become_child, lower_priority
 from player.engrave.excerpt import standalone
+from player.engrave.screen_lines import ScreenLine, break_for_screen
 from player.engrave.svg_page import PageReader
 from player.engrave.systems import MUSIC_FONT, EngravedMovement, EngravingOptions, EngravingOrder, System
 from player.engrave.toolkit import Toolkit, new_toolkit
@@ -24,12 +28,16 @@ _UNITS_PER_PAGE_UNIT = 10
 _MOST_SPACIOUS_STAVES = 8
 
 
+def _page_width(width: float) -> int:
+    return min(max(round(width / _UNITS_PER_PAGE_UNIT), 400), 50_000)
+
+
 def verovio_options(width: float, options: EngravingOptions, staff_count: int) -> dict[str, Any]:
     """Returns the options that make Verovio put one system on each page, `width` drawing units wide."""
     return {
         "inputFrom": "mei",
         "font": MUSIC_FONT,
-        "pageWidth": min(max(round(width / _UNITS_PER_PAGE_UNIT), 400), 50_000),
+        "pageWidth": _page_width(width),
         "pageHeight": 60_000,
         "adjustPageHeight": True,
         "systemMaxPerPage": 1,
@@ -51,6 +59,35 @@ def verovio_options(width: float, options: EngravingOptions, staff_count: int) -
     }
 
 
+def _line_options(line: ScreenLine) -> dict[str, Any]:
+    return {"pageWidth": _page_width(line.width), "spacingStaff": 4 if line.is_crowded else 7}
+
+
+def _pages(toolkit: Toolkit, mei: str) -> Iterator[tuple[int, str]]:
+    """Yields the number and the SVG of each page."""
+    page_count = toolkit.getPageCount() if toolkit.loadData(mei) else 0
+    for page in range(1, page_count + 1):
+        yield page, toolkit.renderToSVG(page)
+
+
+def _pages_for_screen(toolkit: Toolkit, mei: str, lines: Sequence[ScreenLine]) -> Iterator[tuple[int, str]]:
+    """Yields the number and the SVG of each page, at the width of its line and in no particular order.
+
+    Verovio has one width for all pages, but lays out only those near the one that it draws. So they go width by width.
+    """
+    toolkit.setOptions({"breaks": "encoded", "minLastJustification": 0, "pageMarginTop": 30, **_line_options(lines[0])})
+    page_count = toolkit.getPageCount() if toolkit.loadData(mei) else 0
+    pages_by_line: defaultdict[ScreenLine, list[int]] = defaultdict(list)
+    for page in range(1, page_count + 1):
+        pages_by_line[lines[min(page, len(lines)) - 1]].append(page)
+    for line, pages in pages_by_line.items():
+        if line != lines[0]:
+            toolkit.setOptions(_line_options(line))
+            toolkit.redoLayout()
+        for page in pages:
+            yield page, toolkit.renderToSVG(page)
+
+
 def _engrave(channel: BinaryIO, toolkit: Toolkit, mei: str, order: EngravingOrder, closing: EngravedMovement) -> None:
     """Engraves an MEI document, and sends each of its systems and then `closing` down the channel."""
     # This timer runs without the GIL, so it ends a hung engraver even if the window has gone.
@@ -58,16 +95,25 @@ def _engrave(channel: BinaryIO, toolkit: Toolkit, mei: str, order: EngravingOrde
     keys = frozenset(map(html.unescape, re.findall(r'xml:id="([^"]*)"', mei)))
     staff_count = mei.partition("</measure>")[0].count("<staff ")
     toolkit.setOptions(verovio_options(order.width, order.options, staff_count))
-    page_count = toolkit.getPageCount() if toolkit.loadData(mei) else 0
-    for page in range(1, page_count + 1):
+    lines: list[ScreenLine] = []
+    if order.options.screen_height:
+        mei, lines = break_for_screen(mei, order.width, order.options)
+        closing = closing._replace(screen_size=(order.width, order.options.screen_height))
+    early: dict[int, list[System]] = {}
+    next_page = 1
+    for page, svg in _pages_for_screen(toolkit, mei, lines) if lines else _pages(toolkit, mei):
         faulthandler.dump_traceback_later(2 * order.time_limit_s, exit=True)
-        for system in PageReader(toolkit.renderToSVG(page), keys).read():
-            if system.shapes or system.texts:
+        early[page] = [system for system in PageReader(svg, keys).read() if system.shapes or system.texts]
+        if page != next_page:
+            _send(channel, None)
+        while next_page in early:
+            for system in early.pop(next_page):
                 _send(channel, system)
+            next_page += 1
     _send(channel, closing._replace(is_one_line=order.options.is_one_line))
 
 
-def _send(channel: BinaryIO, message: System | EngravedMovement) -> None:
+def _send(channel: BinaryIO, message: System | EngravedMovement | None) -> None:
     pickle.dump(message, channel)
     channel.flush()
 

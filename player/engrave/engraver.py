@@ -20,6 +20,8 @@ TIME_LIMIT_S = 60.0
 # Verovio takes about 0.2 ms a note, so this much is on screen in a moment.
 _PREVIEW_NOTES = 400
 _PREVIEW_MIN_BARS = 3
+# In a presentation the music goes on, and the preview must last until the whole movement is there.
+_PRESENTED_PREVIEW_NOTES = 1200
 
 _log = logging.getLogger(__name__)
 
@@ -40,6 +42,7 @@ def plan_engraving(
     bar_in_view: Element | None,
     done: Container[int] = (),
     options: EngravingOptions = AS_ENCODED,
+    with_preview: bool = True,
 ) -> EngravingOrder:
     """Returns an order for the movements that are not `done`, the one in view first.
 
@@ -50,12 +53,13 @@ def plan_engraving(
     first = next((index for index, score in enumerate(movements) if score in around), 0)
     nearest_first = sorted(range(len(movements)), key=lambda index: (index < first, abs(index - first)))
     preview = None
-    if movements and first not in done:
+    if with_preview and movements and first not in done:
         measures = list(movements[first].iter("measure"))
         notes = sum(1 for _ in movements[first].iter("note"))
         if notes > 4 * _PREVIEW_NOTES and measures:
             start = measures.index(bar_in_view) if bar_in_view in measures else 0
-            count = max(_PREVIEW_MIN_BARS, len(measures) * _PREVIEW_NOTES // notes)
+            wanted = _PRESENTED_PREVIEW_NOTES if options.screen_height else _PREVIEW_NOTES
+            count = max(_PREVIEW_MIN_BARS, len(measures) * wanted // notes)
             preview = standalone(
                 document, movements[first], first == start == 0, measures[start : start + count], options
             )
@@ -135,6 +139,8 @@ class Engraver:
             while order.movements and not self._cancelled:
                 message = pickle.load(process.stdout)
                 heard.set()
+                if message is None:
+                    continue
                 if isinstance(message, System):
                     systems.append(message)
                     continue
@@ -176,7 +182,9 @@ def engrave_whole(
 
 def engrave_excerpt(mei: str, width: float, options: EngravingOptions, progress: Progress) -> EngravedMovement:
     """Engraves a document that `standalone` has made. Blocks until it is done."""
-    left_to_do = EngravingOptions(shows_resting=options.shows_resting, semitones=options.semitones)
+    left_to_do = EngravingOptions(
+        shows_resting=options.shows_resting, semitones=options.semitones, chord_room=options.chord_room
+    )
     return engrave_whole(mei.encode(), 0, 1, width, progress, False, left_to_do)[0]
 
 

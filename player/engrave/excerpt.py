@@ -6,6 +6,9 @@ from copy import deepcopy
 from lxml import etree
 
 from player.engrave import staves
+from player.engrave.chord_room import add_spacers
+from player.engrave.curves import mend_curves
+from player.engrave.staff_names import give_short_names
 from player.engrave.systems import AS_ENCODED, STARTS_A_BAR, EngravingOptions
 from player.mei import header, xml
 from player.mei.document import Document
@@ -46,11 +49,19 @@ def standalone(
     # These were measured for the source's paper, often in other units.
     etree.strip_attributes(copy, "spacing", "spacing.staff", "spacing.system")
     _define_staves(copy)
+    mend_curves(copy)
     movement = scores(document).index(score)
     staves.leave_out(copy, {n for index, n in options.hidden if index == movement})
     staves.fade(copy, {n for index, n in options.faded if index == movement})
-    staves.set_resting(copy, options.shows_resting or options.is_one_line)
-    _head_first_page_only(document, copy, with_title and not options.is_one_line)
+    hides_resting = staves.hides_resting(copy, options.shows_resting or options.is_one_line)
+    is_for_screen = options.screen_height > 0
+    staves.set_resting(copy, hides_resting)
+    if hides_resting or is_for_screen:
+        give_short_names(copy[0], from_the_start=is_for_screen)
+    if hides_resting and not is_for_screen:
+        staves.keep_staves_with_general_marks(copy)
+    add_spacers(copy, options.chord_room)
+    _head_first_page_only(document, copy, with_title and not options.is_one_line and not is_for_screen, options.heading)
     return etree.tostring(root, encoding="unicode")
 
 
@@ -136,7 +147,7 @@ def _define_staves(score: Element) -> None:
         definition.set("lines", definition.get("lines", "5"))
 
 
-def _head_first_page_only(document: Document, score: Element, with_title: bool) -> None:
+def _head_first_page_only(document: Document, score: Element, with_title: bool, typed: tuple[str, str] | None) -> None:
     """Keeps a title for the first page only, if any is wanted.
 
     Each system is a page to Verovio, so a running head would stand over every one.
@@ -146,10 +157,12 @@ def _head_first_page_only(document: Document, score: Element, with_title: bool) 
     etree.strip_elements(score, "pgHead", "pgHead2", with_tail=False)
     if not with_title:
         return
-    if head is None or not any(map(xml.plain_text, head.iterchildren("rend"))):
+    has_own = head is not None and any(map(xml.plain_text, head.iterchildren("rend")))
+    if head is None or typed or not has_own or not header.prefers_page_heading(document):
+        title, composer = typed or (header.title(document), header.composer(document))
         head = etree.Element("pgHead")
-        etree.SubElement(head, "rend", halign="center", valign="top", fontsize="x-large").text = header.title(document)
-        etree.SubElement(head, "rend", halign="right", valign="bottom").text = header.composer(document)
+        etree.SubElement(head, "rend", halign="center", valign="top", fontsize="x-large").text = title
+        etree.SubElement(head, "rend", halign="right", valign="bottom").text = composer
     head.set("func", "first")
     opening.insert(0, head)
 

@@ -10,7 +10,7 @@ import numpy as np
 from lxml import etree
 
 from player.engrave.svg_text import SVG, length, text_lines
-from player.engrave.systems import FADED, INK, MUSIC_FONT, STAFF_SPACE, STARTS_A_BAR, Box, System, TextLine
+from player.engrave.systems import FADED, INK, MUSIC_FONT, SPACER, STAFF_SPACE, STARTS_A_BAR, Box, System, TextLine
 from player.mei.xml import Element
 
 _HREF = "{http://www.w3.org/1999/xlink}href"
@@ -149,7 +149,7 @@ class PageReader:
         A note's box is that of its head.
         """
         classes = group.get("class", "").split()
-        if "placeholder" in classes or group.get("visibility") == "hidden":
+        if "placeholder" in classes or SPACER in classes or group.get("visibility") == "hidden":
             return None
         colour = next((value for value in map(group.get, ("color", "fill")) if value and _is_plain(value)), colour)
         if "page-margin" not in classes:

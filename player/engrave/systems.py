@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 FADED = "faded-staff"
 STARTS_A_BAR = "starts-a-bar"
 """The class of a repeat sign inside a measure."""
+SPACER = "chord-spacer"
+"""The class of what only keeps room for a chord label, and is not drawn."""
 STAFF_SPACE = 180
 """Drawing units between two staff lines."""
 INK = "#010203"
@@ -69,6 +71,17 @@ class System:
         return None if row is None else Box(*self.boxes[row].tolist())
 
 
+class ChordRoom(NamedTuple):
+    """The room that one row of chord labels needs in one measure, which is given by its key."""
+
+    movement: int
+    measure: str
+    widths: tuple[tuple[float, int], ...]
+    """Beats in order, each with the least distance from it to the next of them, or to the barline."""
+    end_beat: float
+    """The beat at which the closing barline stands."""
+
+
 class EngravingOptions(NamedTuple):
     """How a score is to be engraved. Staves are given by the index of a movement, and their `@n`."""
 
@@ -77,6 +90,11 @@ class EngravingOptions(NamedTuple):
     shows_resting: bool = False
     semitones: int = 0
     is_one_line: bool = False
+    chord_room: tuple[ChordRoom, ...] = ()
+    screen_height: float = 0.0
+    """The height of the screen that each line is to fill, in a presentation. With 0, lines are broken as on paper."""
+    heading: tuple[str, str] | None = None
+    """A title and a composer that have been typed since the file was read."""
 
 
 AS_ENCODED = EngravingOptions()
@@ -105,3 +123,5 @@ class EngravedMovement(NamedTuple):
     is_preview: bool = False
     is_one_line: bool = False
     fault: str | None = None
+    screen_size: tuple[float, float] | None = None
+    """The width and height of the screen, if each system is made to fill one."""

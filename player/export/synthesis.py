@@ -11,7 +11,7 @@ from player.audio.writing import write_audio
 from player.base.file_kinds import FileKind
 from player.base.files import Destination
 from player.base.midi_sequence import MidiSequence
-from player.base.problems import PlayerError
+from player.base.problems import FileError, PlayerError
 from player.base.progress import Progress
 
 _RATE_HZ = 48_000
@@ -25,7 +25,7 @@ def render(sequence: MidiSequence, destination: Destination, soundfont: Path | N
     """
     suffix = destination.path.suffix.lower()
     if suffix not in (*_AUDIO, ".mid", ".midi"):
-        raise PlayerError(f"{destination.path.name} must end in .wav, .flac or .mid")
+        raise FileError(f"{destination.path.name} must end in .wav, .flac or .mid")
     if not sequence.tones:
         raise PlayerError("there are no notes to play")
     if suffix not in _AUDIO:

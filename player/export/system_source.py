@@ -5,6 +5,7 @@ from itertools import groupby
 from typing import Literal, NamedTuple
 
 from player.base.progress import Progress
+from player.engrave.chord_room import chord_room
 from player.engrave.engraver import engrave_excerpt, engrave_whole
 from player.engrave.excerpt import standalone
 from player.engrave.faults import left_out_movements
@@ -14,6 +15,7 @@ from player.pages.facsimile import Facsimile
 from player.pages.page_decoder import PageDecoder
 from player.project.edition import Edition
 from player.project.snapshot import Snapshot
+from player.score.chords import ChordLabel
 
 
 class OutputSystem(NamedTuple):
@@ -37,12 +39,15 @@ class MovementSystems(NamedTuple):
 class SystemSource:
     """Gives the systems of a score: from `pages` if there are any, and otherwise engraved. Any thread may use it."""
 
-    def __init__(self, music: Snapshot, pages: Facsimile | None, engraving: EngravingOptions) -> None:
+    def __init__(
+        self, music: Snapshot, pages: Facsimile | None, engraving: EngravingOptions, chords: Sequence[ChordLabel] = ()
+    ) -> None:
+        """Engraved music makes room for `chords`, the labels that will be drawn on it."""
         self.score = music.score
         self.is_printed = bool(pages)
         self._music = music
         self._pages = pages
-        self._engraving = engraving
+        self._engraving = engraving._replace(chord_room=chord_room(music.score, chords))
         self._bars: range | None = None
         self._excerpt_mei = ""
         self._printed: PrintedSystems | None = None
@@ -52,7 +57,7 @@ class SystemSource:
         cls, edition: Edition, bars: range | None, pages: Facsimile | None, engraving: EngravingOptions
     ) -> "SystemSource":
         """Returns the source of some bars of one movement, or with None of all. Call it in the document's thread."""
-        source = cls(edition.snapshot, pages, engraving)
+        source = cls(edition.snapshot, pages, engraving, edition.chords)
         source._bars = bars
         if bars and not pages:
             chosen = edition.score.bars[bars.start : bars.stop]

@@ -10,7 +10,7 @@ from urllib.parse import quote
 
 from player.base.file_uses import CUE_SUFFIX, Use, suffixes_of
 from player.base.files import natural_order
-from player.base.problems import PlayerError
+from player.base.problems import FileError, PlayerError
 from player.base.progress import Progress
 from player.editing import clips, recordings
 from player.formats import cue_sheet
@@ -66,11 +66,11 @@ def recordings_in(folder: Path) -> list[Path]:
         found += [Path(parent, name) for name in names if name[0] != "." and Path(name).suffix.lower() in suffixes]
         entries += len(folders) + len(names)
         if entries > _MOST_ENTRIES:
-            raise PlayerError(f"{folder.name} holds more than {_MOST_ENTRIES:,} files; choose a folder inside it")
+            raise FileError(f"{folder.name} holds more than {_MOST_ENTRIES:,} files; choose a folder inside it")
     return sorted(found, key=natural_order)
 
 
-def unfolded(paths: Sequence[Path], wants_score: bool) -> list[Path]:
+def expand_folders(paths: Sequence[Path], wants_score: bool) -> list[Path]:
     """Returns the paths with each folder replaced by the recordings in it.
 
     A folder's score is put first if a score is wanted and none is among the files, or if the folder has no recordings.
@@ -82,7 +82,7 @@ def unfolded(paths: Sequence[Path], wants_score: bool) -> list[Path]:
         sounds = recordings_in(folder)
         scores = _score_in(folder, bool(sounds)) if wants_score or not sounds else []
         if not sounds and not scores:
-            raise PlayerError(f"{folder.name or folder} holds no recordings and no score")
+            raise FileError(f"{folder.name or folder} holds no recordings and no score")
         files = [*scores, *files, *sounds]
         wants_score = wants_score and not scores
     return files
@@ -95,6 +95,12 @@ def _files_with(folder: Path, suffixes: Collection[str]) -> list[Path]:
         return sorted(filter(Path.is_file, named), key=natural_order)
     except OSError:
         return []
+
+
+def audio_named_like(score: Path) -> Path | None:
+    """Returns an audio file in a score's folder whose name differs from the score's only in its suffix."""
+    sounds = _files_with(score.parent, suffixes_of(Use.RECORDING))
+    return next((path for path in sounds if path.stem.casefold() == score.stem.casefold()), None)
 
 
 def scores_in_folder(folder: Path) -> list[Path]:
@@ -159,7 +165,7 @@ def _from_sheet(path: Path) -> dict[Path, tuple[Credits, list[Mark]]]:
         credits = Credits(sheet.performer, year_in(sheet.date), sheet.title)
         return {_audio_of(path, name): (credits, tracks) for name, tracks in sheet.tracks.items()}
     except PlayerError as error:
-        raise PlayerError(f"{path.name} cannot be used: {error}") from error
+        raise FileError(f"{path.name} cannot be used: {error}") from error
 
 
 def _labels(files: Sequence[Path]) -> dict[Path, str]:
@@ -175,7 +181,9 @@ def _labels(files: Sequence[Path]) -> dict[Path, str]:
     return labels
 
 
-def gather(paths: Sequence[Path], progress: Progress) -> tuple[list[FoundRecording], list[tuple[Path, PlayerError]]]:
+def find_recordings(
+    paths: Sequence[Path], progress: Progress
+) -> tuple[list[FoundRecording], list[tuple[Path, PlayerError]]]:
     """Returns the recordings that these files, folders and CUE sheets stand for, and why any cannot be played.
 
     It touches no document, so any thread may call it.
@@ -189,7 +197,7 @@ def gather(paths: Sequence[Path], progress: Progress) -> tuple[list[FoundRecordi
         try:
             if os.path.isdir(path):  # noqa: PTH112 (it never raises)
                 if not (inside := recordings_in(path)):
-                    raise PlayerError(f"{path.name or path} holds no audio files")
+                    raise FileError(f"{path.name or path} holds no audio files")
                 waiting = inside + waiting
             elif path.suffix.lower() == CUE_SUFFIX:
                 own = _from_sheet(path)
@@ -217,7 +225,7 @@ def gather(paths: Sequence[Path], progress: Progress) -> tuple[list[FoundRecordi
     return found, faults
 
 
-def add_gathered(edition: Edition, one: FoundRecording) -> Element:
+def add_found_recording(edition: Edition, one: FoundRecording) -> Element:
     """Adds a recording with a clip for each track, and returns its element.
 
     A file that a recording already plays is not added again, but gets its tracks if it has no clips.

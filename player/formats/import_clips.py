@@ -69,7 +69,7 @@ def _clip_rows(marks: list[Mark], recording_end_s: float) -> list[PlannedRow]:
             if end_s is None and recording_end_s > soonest_s:
                 end_s = recording_end_s
         if end_s is not None and end_s < mark.begin_s + clips.SHORTEST_CLIP_S:
-            raise PlayerError("this span does not end after it begins", mark.line)
+            raise PlayerError("this clip does not end after it begins", mark.line)
         rows.append(PlannedRow(mark.line, mark.begin_s, end_s, one_line(mark.name)))
     return rows
 

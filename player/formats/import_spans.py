@@ -36,7 +36,7 @@ def plan(request: ImportRequest) -> PlannedRows:
         request.notes.append(f"{count_with_noun(outside, 'row')} outside the music will be left out.")
     if twice := len(passages) - outside - len(rows):
         if not rows:
-            raise PlayerError("the score has all these spans already")
+            raise PlayerError("the score has all these sections already")
         request.notes.append(
             f"{count_with_noun(twice, 'row')} that the score has already, or that come twice, will be left out."
         )
@@ -58,7 +58,7 @@ def _passages_by_time(request: ImportRequest) -> list[Passage | None]:
     """Returns the music that sounds during each row, or None if none does. A row with no end lasts until the next."""
     score_map = request.timeline.score_map
     if not score_map.passes:
-        raise PlayerError("it has times, so it cannot become spans until the recording is aligned")
+        raise PlayerError("it has times, so it cannot become sections until the recording is aligned")
     marks = request.data.marks
     offset_s = request.offset_s
     next_starts_s = [*(mark.begin_s for mark in marks[1:]), request.timeline.end_s - offset_s]
@@ -80,7 +80,7 @@ def _passages_by_place(request: ImportRequest) -> list[Passage | None]:
         end = as_end(score, min(end, movement_end) if end else movement_end)
         start = as_start(score, start)
         if not start < end:
-            raise PlayerError("this span does not end after it begins", mark.line)
+            raise PlayerError("this section does not end after it begins", mark.line)
         # A spreadsheet may have made 1.0 of 1.
         staves = mark.staves.removesuffix(".0")
         if not re.fullmatch(r"[0-9 ]*", staves):
@@ -108,5 +108,5 @@ def _layers(request: ImportRequest) -> list[str]:
         layers[mark.layer] = name if name in in_score else spellings.setdefault(key(name), name)
         typed = "-".join(mark.layer.split())
         if layers[mark.layer] != typed and len(request.notes) < MOST_NAMED:
-            request.notes.append(f'The layer "{typed}" was taken for "{layers[mark.layer]}".')
+            request.notes.append(f'The kind "{typed}" was taken for "{layers[mark.layer]}".')
     return [layers[mark.layer] for mark in request.data.marks]

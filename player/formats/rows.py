@@ -7,6 +7,13 @@ Kind = Literal["bars", "clips", "annotations", "spans"]
 Counting = Literal["written", "played", "beats"]
 """With "beats", each row is the next beat of the score as it is played."""
 KINDS: tuple[Kind, ...] = ("bars", "clips", "annotations", "spans")
+KIND_TITLES: dict[Kind, str] = {
+    "bars": "Bar times",
+    "clips": "Clips",
+    "annotations": "Annotations",
+    "spans": "Sections",
+}
+"""What the window calls each kind."""
 PLAIN_TABLE = "a table"
 """The format of a table that has no other name."""
 

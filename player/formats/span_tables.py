@@ -54,14 +54,14 @@ def _write(score: Score, analysis: Analysis) -> str:
 def spans_to_export(analysis: Analysis) -> list[ScoreSpan]:
     """Returns the spans, or raises PlayerError if there are none."""
     if not analysis.spans:
-        raise PlayerError("the score has no spans to export")
+        raise PlayerError("the score has no sections to export")
     return analysis.spans
 
 
 FORMAT = TableFormat(
     exporter=Exporter(
         "spans",
-        "Spans by bar and beat",
+        "Sections by bar and beat",
         ".csv",
         (("spans",),),
         write_spans=_write,

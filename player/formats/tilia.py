@@ -71,7 +71,7 @@ def _write_spans(score: Score, analysis: Analysis) -> str:
 
     spans = spans_to_export(analysis)
     if len({score.bars[span.passage.start.bar].movement for span in spans}) > 1:
-        raise PlayerError("TiLiA's tables have no movements, and these spans are in several")
+        raise PlayerError("TiLiA's tables have no movements, and these sections are in several")
     rows = (
         (
             *measure_and_fraction(span.passage.start),

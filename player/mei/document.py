@@ -14,6 +14,8 @@ from player.mei.source import decode, read_bytes
 from player.mei.source_ranges import SourceRange, scan
 from player.mei.xml import XML_ID, Element
 
+_EXACT_LINES = 65_534
+"""In a file with more lines than this, lxml's line numbers are inexact."""
 _ROOTS = ("mei", "meiCorpus", "music")
 _YEAR_VERSIONS = {"2010": 1, "2011": 1, "2012": 2, "2013": 2}
 _LATEST_VERSION = 5
@@ -157,9 +159,15 @@ class Document:
 
     def line(self, element: Element) -> int | None:
         """Returns the number of the line on which an element starts, or None if it was added after reading."""
-        # lxml names the line on which a start tag ends, and is inexact past line 65,535.
         if element not in self.order:
             return None
+        # lxml names the line on which a start tag ends. No tag holds a "<", so on a line that opens with one, it began
+        # there too. That spares a scan of the whole text.
+        line = element.sourceline
+        if line and 1 < line <= len(self._line_ends) < _EXACT_LINES:
+            text = self.source.text[self._line_ends[line - 2] : self._line_ends[line - 1]]
+            if text.lstrip().startswith("<"):
+                return line
         return bisect_left(self._line_ends, self.source_ranges[self.order[element]].start) + 1
 
     def problem(self, severity: Severity, element: Element, message: str) -> Problem:

@@ -3,11 +3,34 @@
 from player.mei.document import Document
 from player.mei.xml import Element, children, fold_white_space, plain_text, pointers
 
+MAIN = "main"
+"""The type of the title that goes before all others."""
+_TITLE_PATHS = (
+    f"meiHead/fileDesc/titleStmt/title[@type='{MAIN}']",
+    "meiHead/fileDesc/titleStmt/title",
+    "meiHead/workList/work/title",
+    "meiHead/workDesc/work/titleStmt/title",
+    f"front/titlePage/p/title[@type='{MAIN}']",
+    "front/titlePage/p/title",
+)
+_COMPOSER_PATHS = (
+    "meiHead//composer",
+    "meiHead//*[@role='composer']",
+    "meiHead//*[@role='creator']",
+    "front/titlePage/p/*[@role='composer']",
+)
+
+
+def title_element(document: Document) -> Element | None:
+    """Returns the element that gives the title: that of the file, or else of the work or on the title page."""
+    return next((one for path in _TITLE_PATHS for one in document.root.iterfind(path) if _main_title(one)), None)
+
 
 def title(document: Document) -> str:
-    """Returns the title of the piece, or the file's name if it has none."""
-    titles = document.root.iterfind("meiHead/fileDesc/titleStmt/title")
-    return next(filter(None, map(_main_title, titles)), document.path.stem)
+    """Returns the title of the piece, or else the one over its first page, or else the file's name."""
+    if (element := title_element(document)) is not None:
+        return _main_title(element)
+    return _heading_line(document, "center") or document.path.stem
 
 
 def _main_title(element: Element) -> str:
@@ -20,12 +43,41 @@ def _main_title(element: Element) -> str:
 
 def composer_element(document: Document) -> Element | None:
     """Returns the first element in the header that names the composer, if any."""
-    paths = "composer", "*[@role='composer']", "*[@role='creator']"
-    return next((one for path in paths for one in document.root.iterfind(f"meiHead//{path}") if plain_text(one)), None)
+    return next((one for path in _COMPOSER_PATHS for one in document.root.iterfind(path) if plain_text(one)), None)
 
 
 def composer(document: Document) -> str:
-    return "" if (element := composer_element(document)) is None else plain_text(element)
+    """Returns the composer's name, or "". A file with not even a title is read at the top right of its first page."""
+    if (element := composer_element(document)) is not None:
+        return plain_text(element)
+    return _heading_line(document, "right") if title_element(document) is None else ""
+
+
+def page_heading(document: Document) -> list[Element]:
+    """Returns the pieces of text that stand over the first page.
+
+    Many scores from notation programs have their title and composer only there.
+    """
+    head = next(document.in_music("pgHead"), None)
+    return [] if head is None else [one for one in head.iterchildren("rend") if plain_text(one)]
+
+
+def _heading_line(document: Document, side: str) -> str:
+    """Returns the first words over the first page that have this `@halign`, or "". A page number is not words."""
+    lines = (plain_text(one) for one in page_heading(document) if one.get("halign") == side)
+    return next((line for line in lines if any(map(str.isalpha, line))), "")
+
+
+def prefers_page_heading(document: Document) -> bool:
+    """Tells whether a copy of the score should be headed as its first page is, and not with the title and composer.
+
+    That heading often says more. It gives way only to a main title, if it has another title or composer.
+    """
+    lines = [plain_text(one) for one in page_heading(document)]
+    element = title_element(document)
+    if element is None or element.get("type") != MAIN:
+        return bool(lines)
+    return title(document) in lines and composer(document) in lines
 
 
 def description(document: Document, *elements: Element | None) -> str:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from enum import Enum, auto
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from lxml import etree
 
@@ -14,7 +14,6 @@ from player.base.problems import PlayerError
 from player.mei.document import Document, id_of
 from player.mei.xml import XML_ID, Element
 
-_Change = tuple[Callable[[], None], Callable[[], None]]
 _Content = tuple[str | None, list[Element]]
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
@@ -35,6 +34,26 @@ class StepKind(Enum):
     """One point or one barline was moved."""
 
 
+class ChangeKind(Enum):
+    """What a change did to its element."""
+
+    SET = auto()
+    INSERT = auto()
+    REMOVE = auto()
+    REWRITE = auto()
+
+
+class Change(NamedTuple):
+    """One change to the tree, with its reverse."""
+
+    kind: ChangeKind
+    element: Element
+    apply: Callable[[], None]
+    revert: Callable[[], None]
+    attribute: str | None = None
+    """The attribute that was set."""
+
+
 @dataclass(eq=False)
 class Step:
     """The changes that one Undo takes back."""
@@ -42,7 +61,7 @@ class Step:
     name: str
     """Shown in the Edit menu. Nothing may depend on its wording: that is what `kind` is for."""
     kind: StepKind = StepKind.OTHER
-    changes: list[_Change] = field(default_factory=list)
+    changes: list[Change] = field(default_factory=list)
 
 
 class Watcher(Protocol):
@@ -111,7 +130,7 @@ class History:
             yield
         except BaseException:
             while len(step.changes) > already:
-                step.changes.pop()[1]()
+                step.changes.pop().revert()
             raise
         finally:
             self._open = outer
@@ -140,27 +159,27 @@ class History:
         self._require_no_step("undone")
         if self.done:
             self.undone.append(step := self.done.pop())
-            for _, revert in reversed(step.changes):
-                revert()
+            for change in reversed(step.changes):
+                change.revert()
 
     def redo(self) -> None:
         """Makes the last undone step again, if there is one."""
         self._require_no_step("redone")
         if self.undone:
             self.done.append(step := self.undone.pop())
-            for apply, _ in step.changes:
-                apply()
+            for change in step.changes:
+                change.apply()
 
     def retract(self) -> None:
         """Undoes the last step with no way to redo it, as when a drag moves on."""
         self.undo()
         self.undone = []
 
-    def _perform(self, apply: Callable[[], None], revert: Callable[[], None]) -> None:
-        """Applies a change, and records it with its reverse in the open step."""
+    def _perform(self, change: Change) -> None:
+        """Applies a change, and records it in the open step."""
         assert self._open, "changes are made inside a step"
-        apply()
-        self._open.changes.append((apply, revert))
+        change.apply()
+        self._open.changes.append(change)
 
     def set(self, element: Element, name: str, value: str | None) -> None:
         """Sets an attribute, or removes it if the value is None."""
@@ -183,13 +202,15 @@ class History:
                 self.document.register(element)
             self._watcher.changed([element, *element.iter("when", "clip")] if name == "betype" else [element], name)
 
-        self._perform(lambda: assign(new), lambda: assign(old))
+        self._perform(Change(ChangeKind.SET, element, lambda: assign(new), lambda: assign(old), name))
 
     def insert(self, parent: Element, after: Element | None, child: Element) -> Element:
         """Inserts a child after a sibling, or first if `after` is None, and returns it."""
         self._remember_children(parent)
         self.last_inserted[parent] = child
-        self._perform(lambda: self._attach(parent, after, child), lambda: self._detach(child))
+        self._perform(
+            Change(ChangeKind.INSERT, child, lambda: self._attach(parent, after, child), lambda: self._detach(child))
+        )
         return child
 
     def append(self, parent: Element, child: Element) -> Element:
@@ -202,7 +223,9 @@ class History:
         after = child.getprevious()
         assert parent is not None
         self._remember_children(parent)
-        self._perform(lambda: self._detach(child), lambda: self._attach(parent, after, child))
+        self._perform(
+            Change(ChangeKind.REMOVE, child, lambda: self._detach(child), lambda: self._attach(parent, after, child))
+        )
 
     def rewrite(self, element: Element, model: Element) -> None:
         """Gives an element the text and children of `model`."""
@@ -218,7 +241,7 @@ class History:
             self.rewrites[element] += count
             self._watcher.changed([element], None)
 
-        self._perform(lambda: fill(new, 1), lambda: fill(old, -1))
+        self._perform(Change(ChangeKind.REWRITE, element, lambda: fill(new, 1), lambda: fill(old, -1)))
 
     def identify(self, element: Element) -> str:
         """Returns an id that leads to this element. It is given one now if it has no usable one of its own."""

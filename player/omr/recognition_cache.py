@@ -1,5 +1,6 @@
 """Runs the optical music recognition (OMR) on many pages at once, and keeps its results in the cache."""
 
+import functools
 import json
 import os
 import queue
@@ -7,7 +8,6 @@ import zlib
 from collections.abc import Sequence
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from contextlib import ExitStack, suppress
-from functools import cache as remembered
 from pathlib import Path
 
 from player.base import cache
@@ -25,7 +25,7 @@ _MOST_PROCESSES = 2
 _PROGRESS_S = 0.1
 
 
-@remembered
+@functools.cache
 def _reader_identity() -> tuple[int, int]:
     """Returns the version of the rules and a checksum of the network's weights, on which cached results depend."""
     return _READER_VERSION, zlib.crc32(WEIGHTS_PATH.read_bytes())

@@ -72,7 +72,7 @@ def patches_of(band: Floats) -> Floats:
     return windows.reshape(ROWS, -1, PATCH_PX**2)
 
 
-def framed(cells: Floats) -> tuple[Floats, int, int]:
+def pad_and_flatten(cells: Floats) -> tuple[Floats, int, int]:
     """Returns the cells as one list with a frame of zeros, the width of a row in it, and the index of the first cell.
 
     The frame makes each tap a plain slice.
@@ -83,9 +83,9 @@ def framed(cells: Floats) -> tuple[Floats, int, int]:
     return frame.reshape(-1, cells.shape[2]), width, (_SPARE_ROWS + 1) * width
 
 
-def convolved(cells: Floats, taps: list[tuple[int, int]], weights: Floats) -> Floats:
+def convolve(cells: Floats, taps: list[tuple[int, int]], weights: Floats) -> Floats:
     """Returns one layer's convolution: for each cell, the sum of the cells at its `taps`, each times its weights."""
-    flat, width, first = framed(cells)
+    flat, width, first = pad_and_flatten(cells)
     total = np.zeros((ROWS * width, weights.shape[2]), np.float32)
     for low in range(0, len(total), _BLOCK_CELLS):
         block = total[low : low + _BLOCK_CELLS]
@@ -101,7 +101,7 @@ def layers_of(patches: Floats, weights: Weights) -> Iterator[Floats]:
     cells += weights["rows"]
     yield np.maximum(cells, 0, out=cells)
     for number, taps in enumerate(LAYER_TAPS):
-        added = convolved(cells, taps, weights[f"taps{number}"])
+        added = convolve(cells, taps, weights[f"taps{number}"])
         added += weights[f"bias{number}"]
         added += cells
         cells = np.maximum(added, cells, out=added)

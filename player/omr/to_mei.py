@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from lxml import etree
 
-from player.base.problems import PlayerError
+from player.base.problems import FileError, PlayerError
 from player.mei.file_targets import target_for
 from player.mei.xml import XML_ID, Element
 from player.omr.model import RecognisedBar, RecognisedPage, RecognisedSystem
@@ -44,7 +44,9 @@ def measure_files(paths: Sequence[Path]) -> list[PageFile]:
             try:
                 files.append(PageFile(path, decoder.page_sizes(path)))
             except PlayerError as error:
-                raise PlayerError(f"{path.name}: {error}" if len(paths) > 1 else error.message) from error
+                if len(paths) > 1:
+                    raise FileError(f"{path.name}: {error}") from error
+                raise PlayerError(error.message) from error
             if sum(len(file.sizes_px) for file in files) > MAX_PAGES:
                 raise PlayerError(f"there are more than {MAX_PAGES:,} pages, which is the limit")
     return files

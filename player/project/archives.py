@@ -15,7 +15,7 @@ from player.base import cache
 from player.base.file_kinds import is_mei_name
 from player.base.file_uses import Use, suffixes_of
 from player.base.files import numbered_names, replacing_quickly, windows_name
-from player.base.problems import PlayerError
+from player.base.problems import FileError, PlayerError
 from player.mei import xml
 from player.mei.source import MAX_FILE_BYTES, decode
 
@@ -86,7 +86,7 @@ def listing_of(archive: zipfile.ZipFile) -> bytes:
 def read_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
     """Returns a member's bytes. Raises PlayerError if it is larger than a score may be."""
     if member.file_size > MAX_FILE_BYTES:
-        raise PlayerError(f"{member.filename} unpacks to more than {MAX_FILE_BYTES // 10**6} MB, which is the limit")
+        raise FileError(f"{member.filename} unpacks to more than {MAX_FILE_BYTES // 10**6} MB, which is the limit")
     return archive.read(member)
 
 

@@ -18,7 +18,7 @@ from urllib.parse import quote
 
 from player.base.file_kinds import FileKind
 from player.base.files import Destination, new_folder, numbered_names, safe_name, same_file
-from player.base.problems import PlayerError
+from player.base.problems import FileError
 from player.base.progress import Progress
 from player.base.receipts import Run, run_of, write_receipt
 from player.mei import file_targets
@@ -77,7 +77,7 @@ class Collection:
         names = local_names(dict.fromkeys([self.name, *self.media, *(self.origin.members if self.origin else ())]))
         with new_folder(path) as scratch:
             if path.exists() and (not path.is_dir() or any(path.iterdir())):
-                raise PlayerError(f"{path.name} is not an empty folder; choose a new one")
+                raise FileError(f"{path.name} is not an empty folder; choose a new one")
             for entry, chunks in self._contents(progress):
                 copy = scratch / names[entry.filename]
                 copy.parent.mkdir(parents=True, exist_ok=True)
@@ -100,7 +100,7 @@ class Collection:
         kept = {name: member for name, member in members.items() if name != self.name}
         for path in self.media.values():
             if not path.is_file():
-                raise PlayerError(f"{path.name} is no longer there")
+                raise FileError(f"{path.name} is no longer there")
         sizes = {name: path.stat().st_size for name, path in self.media.items()}
         total_bytes = sum(sizes.values()) + sum(member.file_size for member in kept.values())
         done_bytes = 0
@@ -154,13 +154,13 @@ def _member_opener(origin: UnpackedZip) -> Iterator[Callable[[str], IO[bytes]]]:
             if name in present and origin.members[name].CRC == present[name].CRC:
                 return archive.open(present[name])
             if not origin.copy_of(name).is_file():
-                raise PlayerError(f"{name} is no longer in {origin.path.name}; put it back, or save as an MEI file")
+                raise FileError(f"{name} is no longer in {origin.path.name}; put it back, or save as an MEI file")
             return origin.copy_of(name).open("rb")
 
         try:
             yield open_member
         except (zipfile.BadZipFile, zlib.error, EOFError) as error:
-            raise PlayerError(f"{origin.path.name} is damaged: {error}") from error
+            raise FileError(f"{origin.path.name} is damaged: {error}") from error
 
 
 def retarget(overrides: Overrides, file: Element, relative_path: str) -> None:

@@ -20,7 +20,7 @@ class Work(Enum):
     """A kind of thing that a file holds. The value names it in a message."""
 
     ANNOTATION = "annotation"
-    SPAN = "span"
+    SPAN = "section"
     CHORD = "chord"
     RECORDING = "recording"
     CLIP = "clip"

@@ -12,7 +12,7 @@ from player.audio.probing import probe
 from player.base.file_kinds import PAGE_KINDS, FileKind
 from player.base.file_uses import IdentifiedFile, Use, identify, suffixes_of
 from player.base.files import numbered_names
-from player.base.problems import PlayerError, Problem
+from player.base.problems import FileError, PlayerError, Problem
 from player.base.progress import Progress, no_progress
 from player.base.wording import listed_briefly
 from player.mei.document import Document
@@ -102,10 +102,10 @@ def load_pages(paths: Sequence[Path], progress: Progress | None) -> LoadedFile:
     are_several = len(paths) > 1
     for file in map(identify, paths):
         if file.kind is FileKind.EMPTY and not read_bytes(file.path).strip():
-            raise PlayerError(f"{file.path.name} is empty" if are_several else "the file is empty")
+            raise FileError(f"{file.path.name} is empty") if are_several else PlayerError("the file is empty")
         if file.kind not in PAGE_KINDS:
             reason = file.why_not("a PDF or a picture", Use.PAGES)
-            raise PlayerError(f"{file.path.name}: {reason}" if are_several else reason)
+            raise FileError(f"{file.path.name}: {reason}") if are_several else PlayerError(reason)
     data, problems = mei_of_pages(paths, progress)
     document = _unsaved_document(data, paths[0].with_name(f"{name_for(paths)}.mei"))
     document.problems += problems

@@ -15,7 +15,7 @@ from urllib.parse import unquote
 
 from player.base.cache import download_path
 from player.base.file_kinds import FileKind, kind_of
-from player.base.problems import PlayerError
+from player.base.problems import FileError, PlayerError
 from player.base.receipts import Run, read_receipt
 from player.base.wording import list_in_words, listed_briefly
 from player.mei import file_targets, xml
@@ -27,7 +27,7 @@ from player.project.inventory import Inventory, Work, in_words, lost_work, take_
 _COMPARED_BYTES = 1 << 20
 
 
-class WorkWouldBeLostError(PlayerError):
+class WorkWouldBeLostError(FileError):
     """The file to be replaced holds something that the new one lacks."""
 
     def __init__(self, finding: str, advice: str) -> None:

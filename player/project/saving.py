@@ -10,7 +10,7 @@ from pathlib import Path
 
 from player.base.file_kinds import FileKind, kind_of
 from player.base.files import Destination, make_folder, numbered_names, replacing, safe_name, same_file
-from player.base.problems import PlayerError
+from player.base.problems import FileError, PlayerError
 from player.base.progress import Progress, no_progress
 from player.base.receipts import Run, write_receipt
 from player.mei import file_targets
@@ -23,7 +23,7 @@ from player.project.linked_files import LinkedFile
 from player.project.overwriting import Draft, check_no_file_is_dropped, check_nothing_is_lost
 
 
-class ChangedOnDiskError(PlayerError):
+class ChangedOnDiskError(FileError):
     """Saving would overwrite what another program wrote."""
 
 

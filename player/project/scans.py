@@ -27,7 +27,7 @@ from player.pages.sizes import remember_sizes
 
 _NO_STAVES = (
     "no staves were found on these pages. If they lie sideways, turn them in another program first; "
-    "if they are only hard to read, draw the systems with Pages › Correct the bars"
+    "if they are only hard to read, draw the systems with Correct bars"
 )
 _MAX_FILES_SEARCHED = 300
 _HEAD_BYTES = 200_000

@@ -34,6 +34,7 @@ class Snapshot:
         """Takes the title and the composer from the document. Only the thread that edits it may call this."""
         self.title = header.title(document)
         self.composer = header.composer(document)
+        self.prefers_page_heading = header.prefers_page_heading(document)
 
     def _read_again(self) -> tuple[Document, Score]:
         """Returns a private document and score, read from the file's bytes."""

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 
+from player.base.colours import Extent, LayerColours, layer_colours_for
 from player.mei.annotations import Annotation
 from player.mei.xml import Element
 from player.score.chords import ChordLabel
@@ -70,9 +71,24 @@ class Analysis:
             first = len(self.lane_layers)
             self.lanes.update(zip(by_layer[layer], (first + depth for depth in depths), strict=True))
             self.lane_layers += [layer] * (max(depths) + 1)
+        self._colours: dict[str, LayerColours] = {}
+        self._variant: Analysis | None = None
 
     def __bool__(self) -> bool:
         return bool(self.spans or self.chords or self.markers)
+
+    def layer_colours(self, layer: str) -> LayerColours:
+        """Returns the colours of a layer's labels. They depend on no other layer."""
+        if layer not in self._colours:
+            own = (span for span in self.spans if span.layer == layer)
+            self._colours[layer] = layer_colours_for(
+                tuple(Extent(one.label, one.passage.start, one.passage.end) for one in own)
+            )
+        return self._colours[layer]
+
+    def colour_of(self, span: ScoreSpan) -> str:
+        """Returns a span's colour as `#rrggbb`."""
+        return self.layer_colours(span.layer).of(span.label)
 
     @cached_property
     def _by_lane(self) -> list[tuple[list[Place], list[Place], list[ScoreSpan]]]:
@@ -100,6 +116,14 @@ class Analysis:
         if not stop or place.bar - self._chord_places[stop - 1].bar >= _CHORD_LASTS_BARS:
             return []
         return self.chords[bisect_left(self._chord_places, self._chord_places[stop - 1]) : stop]
+
+    def with_markers(self, markers: Sequence[Marker]) -> "Analysis":
+        """Returns the same analysis with other markers. Asked twice for the same, it returns the same object."""
+        if list(markers) == list(self.markers):
+            return self
+        if self._variant is None or list(markers) != list(self._variant.markers):
+            self._variant = Analysis(self.spans, self.chords, markers)
+        return self._variant
 
     @cached_property
     def marker_numbers(self) -> dict[Element, int]:

@@ -26,7 +26,7 @@ def omissions(document: Document, movements: Sequence[Movement]) -> Iterator[Pro
             yield document.problem("warning", element, f"its music is at {elsewhere}, and is left out here")
     for movement in movements:
         if _other_parts(movement):
-            message = "this movement has parts but no score; one part is shown and followed, which View › Part chooses"
+            message = "this movement has parts but no score; the part chosen in Score › Layout is shown and followed"
             yield document.problem("warning", movement.element, message)
 
 

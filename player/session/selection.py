@@ -27,6 +27,8 @@ class Selection:
 
     def __init__(self, session: Session) -> None:
         self.changed: Notifier[()] = Notifier()
+        self.dragged_to: Notifier[Place | None] = Notifier()
+        """Emitted with the place in the score that a boundary is being dragged over, and with None afterwards."""
         self._session = session
         self.items: dict[Element, None] = {}
         """The selected clips, spans and points, in the order chosen."""

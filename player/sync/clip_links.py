@@ -30,6 +30,11 @@ class LinkedClip(NamedTuple):
         """The lead-in: how long before its place the clip begins. It is negative if the clip begins late."""
         return self.place_s - self.begin_s
 
+    def misses_its_place(self, score_map: ScoreMap) -> bool:
+        """Tells whether the clip begins plainly after its place, or so long before it that other bars lie between."""
+        holds_a_bar = score_map.index_at(self.place_s) > score_map.index_at(self.begin_s - _UNNOTICED_S) + 1
+        return self.lead_s < -_PLAINLY_LATE_S or (holds_a_bar and self.lead_s > _LONG_LEAD_IN_S)
+
     def complaint(self, score: Score) -> str:
         """Returns the words that tell the user how far the clip is from its place."""
         place = score.place_name(self.place) or "the place that it is tied to"
@@ -60,10 +65,8 @@ class ClipLeads:
         for one in linked:
             first_lead_s = self._leads_s.setdefault((one.clip.element, one.begin_s, one.place), one.lead_s)
             moved = abs(one.lead_s - first_lead_s) > _UNNOTICED_S and abs(one.lead_s) > _UNNOTICED_S
-            holds_a_bar = score_map.index_at(one.place_s) > score_map.index_at(one.begin_s - _UNNOTICED_S) + 1
-            misses = one.lead_s < -_PLAINLY_LATE_S or (holds_a_bar and one.lead_s > _LONG_LEAD_IN_S)
             # A take's begin is where its file lies.
-            if (moved or misses) and one.clip.element.find("avFile") is None:
+            if (moved or one.misses_its_place(score_map)) and one.clip.element.find("avFile") is None:
                 found.append(one)
         return found
 

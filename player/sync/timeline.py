@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -156,7 +157,7 @@ class Timeline:
     @cached_property
     def span_bands(self) -> list[SpanBand]:
         """A band for each time that a span is played, in the order of the spans. Their lanes lie under the clips'."""
-        first = self.clip_lane_count
+        first = len(self.clip_lanes)
         lanes = self.analysis.lanes
         spans = self.analysis.spans
         times_s = all_occurrences(self.score_map, (span.passage for span in spans))
@@ -222,13 +223,24 @@ class Timeline:
         return result
 
     @cached_property
-    def clip_lane_count(self) -> int:
-        return max((band.lane + 1 for band in self.bands), default=0)
+    def clip_lanes(self) -> list[list[Band]]:
+        """The clips' bands in each lane, from the outermost, in time order."""
+        lanes: list[list[Band]] = [[] for _ in range(max((band.lane + 1 for band in self.bands), default=0))]
+        for band in self.bands:
+            lanes[band.lane].append(band)
+        return lanes
 
-    @property
-    def lane_count(self) -> int:
-        span_lane_count = len(self.analysis.lane_layers) if self.score_map.passes else 0
-        return self.clip_lane_count + span_lane_count
+    @cached_property
+    def span_lanes(self) -> dict[str, list[list[SpanBand]]]:
+        """The spans' bands in each lane of each layer, from the outermost, in time order."""
+        first = len(self.clip_lanes)
+        lanes: list[list[SpanBand]] = [[] for _ in self.analysis.lane_layers]
+        for band in sorted(self.span_bands, key=attrgetter("begin_s")):
+            lanes[band.lane - first].append(band)
+        by_layer: dict[str, list[list[SpanBand]]] = {}
+        for layer, bands in zip(self.analysis.lane_layers, lanes, strict=True):
+            by_layer.setdefault(layer, []).append(bands)
+        return by_layer
 
     @cached_property
     def _changes_s(self) -> NDArray[np.float64]:
@@ -241,9 +253,9 @@ class Timeline:
         return float(self._changes_s[np.searchsorted(self._changes_s, seconds, "right")])
 
     def sections_at(self, seconds: float) -> list[Band | SpanBand]:
-        """Returns the sections that hold this time, the outermost first."""
+        """Returns the sections that hold this time, the longest first."""
         here = (band for band in self.sections if band.begin_s <= seconds + 1e-6 < band.end_s)
-        return sorted(here, key=lambda band: band.lane)
+        return sorted(here, key=lambda band: (round(band.begin_s - band.end_s, 3), band.lane))
 
     def bands_at(self, seconds: float) -> list[Band]:
         """Returns the bands of the clips that hold this time, the outermost first."""

@@ -130,6 +130,7 @@ def run_window(request: Request | None) -> int:
     app = application()
     window = MainWindow(Settings())
     _report_own_faults(window)
+    window.tour.greet_newcomers()
     if sys.platform == "darwin" and getattr(sys, "frozen", False):
         app.installEventFilter(FinderOpens(window))
     if request:
@@ -182,7 +183,7 @@ def _report_own_faults(window: MainWindow) -> None:
         sys.__excepthook__(kind, error, trace)
         post(
             "fault",
-            f"mei-player met a fault of its own ({kind.__name__}: {error}). Help › Copy diagnostics has the details.",
+            f"mei-player met a fault of its own ({kind.__name__}: {error}). The Help menu can copy the details.",
         )
 
     sys.excepthook = report

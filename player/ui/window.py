@@ -22,7 +22,6 @@ from player.ui.common.settings import Settings
 from player.ui.common.shared import SharedState
 from player.ui.common.widgets import stack_vertically
 from player.ui.compare.feature import ComparisonFeature
-from player.ui.compare.panel_position import ChartPlace
 from player.ui.edit.feature import EditFeature
 from player.ui.engraved.feature import ScoreFeature
 from player.ui.export.feature import ExportFeature
@@ -30,13 +29,15 @@ from player.ui.files.feature import FilesFeature
 from player.ui.files.file_commands import local_files
 from player.ui.files.opening import Request
 from player.ui.frame.feature import FrameFeature
-from player.ui.panels.arrangement import arrange
+from player.ui.frame.view_layout import ViewLayout
+from player.ui.margin.feature import MarginFeature
 from player.ui.panels.feature import PanelsFeature
 from player.ui.playback.feature import PlaybackFeature
 from player.ui.presentation.feature import PresentationFeature
 from player.ui.printed.feature import PrintedPagesFeature
 from player.ui.recordings.feature import RecordingsFeature
 from player.ui.timeline.feature import TimelineFeature
+from player.ui.tour.feature import TourFeature
 
 
 class MainWindow(QMainWindow):
@@ -52,6 +53,7 @@ class MainWindow(QMainWindow):
         self.session = shared.session
         self.selection = shared.selection
         self.modes = shared.modes
+        self.views = shared.views
         self.commands = shared.actions
         self.notices = shared.notices
         self.jobs = shared.jobs
@@ -67,13 +69,16 @@ class MainWindow(QMainWindow):
         self.edit = EditFeature(shared, self.timeline, self.alignment, self.analysis, self.playback)
         self.printed = PrintedPagesFeature(shared, self.score_feature, self.alignment)
         page_makers = self.score_feature.source, self.printed.source
-        self.panels = PanelsFeature(shared, page_makers, self.playback, self.analysis)
+        self.panels = PanelsFeature(shared, page_makers, self.playback)
+        self.margin = MarginFeature(shared, self.score, self.playback, self.analysis)
         self.comparison = ComparisonFeature(shared, self.alignment, self.recordings)
         self.export = ExportFeature(shared, self.printed)
         self.presentation = PresentationFeature(shared, self.score, self.playback)
         self.files = FilesFeature(shared, self.recordings, self.printed, self.export)
         self.opener = self.files.opener
         self.frame = FrameFeature(shared, self.score, self.playback, self.files)
+        self.tour_feature = TourFeature(shared, self.timeline_feature, self.files, self.frame)
+        self.tour = self.tour_feature.tour
 
         self._lay_out()
         self.commands.bind({"quit": self.close})
@@ -84,23 +89,20 @@ class MainWindow(QMainWindow):
         """Puts the features' views, toolbars and panels in their places, as the user last left them."""
         workspace = self.frame.workspace
         captions = self.presentation.presenter.captions
-        self.setCentralWidget(stack_vertically(workspace, self.notices, captions, stretched=workspace))
+        tour_banner = self.tour_feature.banner
+        self.setCentralWidget(stack_vertically(workspace, self.notices, tour_banner, captions, stretched=workspace))
         self.addToolBar(Qt.ToolBarArea.TopToolBarArea, self.frame.header)
         self.addToolBar(Qt.ToolBarArea.BottomToolBarArea, self.frame.transport)
         docks = (
             self.presentation.video_dock,
-            self.panels.annotations_dock,
-            self.recordings.dock,
+            self.margin.dock,
             self.panels.problems_dock,
             self.timeline_feature.dock,
             self.comparison.dock,
         )
         self.docks = {dock.objectName(): dock for dock in docks}
-        arrange(self, self.docks, self.commands)
-        self.chart_place = ChartPlace(
-            self.comparison.panel, self.docks, workspace, self.session, self.modes, self.commands
-        )
-        workspace.restore(self.settings)
+        self.view_layout = ViewLayout(self.shared, self.docks, workspace, self.frame.transport, self.timeline_feature)
+        self.view_layout.restore()
 
     def open(self, request: Request) -> None:
         """Opens a file in the background, after asking about any unsaved work."""
@@ -187,12 +189,11 @@ class MainWindow(QMainWindow):
             self.files.saver.when_safe(self._close_now)
             return
         self.modes.leave(Mode.PRESENTING)
-        self.chart_place.shrink()
         self.presentation.video.stop()
         self.jobs.cancel_all()
         self.files.saver.stop()
         self.files.autosave.close()
-        self.frame.workspace.remember(self.settings)
+        self.view_layout.remember()
         self.comparison.memory.keep()
         self.settings.flush()
         self.opener.cancel()

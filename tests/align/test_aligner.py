@@ -101,7 +101,7 @@ def test_silence_is_refused(aligned, seconds):
 
 def test_note_level_times_every_onset_in_one_undoable_step(aligned, piano):
     piece = aligned(piano[0], level="note")
-    truth = [point.time for point in player.open(DEMO).recordings[0].points]
+    truth = [point.time for point in player.open(DEMO).recordings[0].points if point.links]
     found = [point.time for point in piece.recordings[0].points if point.links and point.links[0].startswith("n")]
     assert len(found) == len(truth)
     assert np.mean(np.abs(np.subtract(found, truth)) < 0.05) > 0.97

@@ -1,6 +1,6 @@
 import pytest
 
-from player.audio.probing import probe, remembered
+from player.audio.probing import cached_probe, probe
 from tests.align.performances import FIRST
 from tests.played import play, write_midi
 
@@ -9,7 +9,7 @@ def test_a_files_length_is_remembered_until_it_changes(tmp_path, monkeypatch):
     path = write_midi(tmp_path / "a.mid", play(FIRST)[0])
     monkeypatch.setattr("player.audio.probing._WORTH_KEEPING_S", 0)
     info = probe(path)
-    remembered.cache_clear()
+    cached_probe.cache_clear()
     with monkeypatch.context() as patch:
         patch.setattr("player.audio.probing.open_reader", pytest.fail)
         assert probe(path) == info

@@ -46,6 +46,12 @@ def test_the_demo_is_sound_and_small(inspect):
     report = inspect(DEMO)
     assert report["problems"] == []
     assert [len(one["measures"]) for one in report["recordings"]] == [48, 64]
+    for recording in report["recordings"]:
+        barlines = {(one["measure"], one["time"]) for one in recording["measures"]}
+        assert len(recording["clips"]) >= 3
+        assert all((clip["measure"], clip["begin"]) in barlines for clip in recording["clips"])
+    remarks = [[one["id"] for one in r["annotations"] if one["id"].endswith("remark")] for r in report["recordings"]]
+    assert remarks == [["piano-remark"], ["harpsichord-remark"]]
     assert sum(path.stat().st_size for path in DEMO.parent.iterdir()) < 2_000_000
 
 

@@ -42,3 +42,17 @@ sys.exit(main(["snapshot", "--demo", "-o", "out.png"]))
 """
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, cwd=tmp_path)
     assert (done.returncode, done.stderr, list(tmp_path.iterdir())) == (130, b"", [])
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("start", "unwanted"),
+    [
+        ("from player.cli import main; main(['--version'])", "numpy lxml PySide6"),
+        ("import player.ui.application", "mido importlib.metadata"),
+    ],
+)
+def test_starting_does_not_import_what_it_does_not_need(start, unwanted):
+    script = f"import sys; {start}; print([name for name in sys.argv[1:] if name in sys.modules])"
+    result = subprocess.run([sys.executable, "-c", script, *unwanted.split()], capture_output=True, check=True)
+    assert result.stdout.splitlines()[-1] == b"[]"

@@ -27,8 +27,8 @@ def test_beats_are_read_where_notes_are_anchored(write, tmp_path):
     ]  # fmt: skip
 
 
-def test_sections_give_duration_tempo_and_repeats():
-    edition = Edition.open(DEMO)
+def test_sections_give_duration_tempo_and_repeats(demo_without_clips):
+    edition = Edition.open(demo_without_clips)
     found = curves.sections(edition.score, edition.timelines)
     assert [one.name for one in found] == ["A (bars 1–16)", "B (bars 17–32)"]
     piano, harpsichord = (

@@ -11,7 +11,7 @@ import pytest
 import player
 from player.base.assets import DEMO
 from player.cli import main
-from player.compare.comparison import Comparison, family_tree
+from player.compare.comparison import Comparison, dendrogram
 from player.compare.figure import PLOTS
 from player.export.tempo_table import measure
 from player.project.edition import Edition
@@ -78,7 +78,7 @@ def test_the_median_is_that_of_the_rows_and_like_performers_are_found(eight):
     assert comparison.spread(comparison.tempi)[2] == pytest.approx(
         [statistics.median(r["tempo"] for r in bar) for bar in zip(*rows, strict=True)]
     )
-    families = family_tree(comparison.correlations(comparison.whole)).parts
+    families = dendrogram(comparison.correlations(comparison.whole)).parts
     assert sorted(sorted(one.members) for one in families) == [[0, 2, 4, 6], [1, 3, 5, 7]]
 
 
@@ -113,7 +113,7 @@ def test_an_option_for_a_chart_is_refused_for_a_table(eight, tmp_path, capsys):
     assert "--bars is for a chart" in capsys.readouterr().err
 
 
-def test_the_summary_has_a_row_for_each_recording_and_section(eight, tmp_path):
+def test_the_summary_has_a_row_for_each_recording_and_section(demo_without_clips, eight, tmp_path):
     def summary(path):
         assert main(["export", str(path), "--to", "summary", "-o", str(tmp_path / "s.csv")]) == 0
         return list(csv.DictReader((tmp_path / "s.csv").read_text(encoding="utf-8").splitlines()))
@@ -129,9 +129,11 @@ def test_the_summary_has_a_row_for_each_recording_and_section(eight, tmp_path):
     )
     assert float(first["mean_tempo"]) == pytest.approx(60 * 48 / sum(row["duration"] for row in by_bar), abs=0.001)
     assert float(first["tempo_variation"]) == pytest.approx(statistics.stdev(tempi) / statistics.mean(tempi), abs=0.001)
-    rows = summary(DEMO)
+    rows = summary(demo_without_clips)
     assert [row["repeats_taken"] for row in rows] == ["1", "0", "1", "1"]
-    assert [row["section"] for row in player.open(DEMO).recordings[1].summary()] == [row["section"] for row in rows[2:]]
+    assert [row["section"] for row in player.open(demo_without_clips).recordings[1].summary()] == [
+        row["section"] for row in rows[2:]
+    ]
 
 
 def test_smoothing_stays_within_each_movement(write):

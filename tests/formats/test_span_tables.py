@@ -54,7 +54,7 @@ def test_exported_spans_come_back_in_the_same_places(write, tmp_path, name):
     again = player.open(write(text, "again.mei"))
     again.recordings[0].import_data(tmp_path / "spans.csv")
     assert spans_of(again) == spans_of(piece)
-    with pytest.raises(player.PlayerError, match="has all these spans already"):
+    with pytest.raises(player.PlayerError, match="has all these sections already"):
         piece.recordings[0].import_data(tmp_path / "spans.csv")
 
 
@@ -70,7 +70,7 @@ def test_layers_that_differ_in_case_are_one(write):
     rows = "2,2,HARMONIE,B\n3,3,Form,C\n4,4,Thème,D\n5,5,THÈME,E\n"
     report = piece.recordings[0].import_data(write(f"bar,end_bar,layer,label\n{rows}", "a.csv"))
     assert [layer for _, layer, _ in spans_of(piece)] == ["Harmonie", "Harmonie", "form", "Thème", "Thème"]
-    assert 'The layer "Form" was taken for "form".' in report
+    assert 'The kind "Form" was taken for "form".' in report
 
 
 def test_a_refused_layer_names_its_row(write):

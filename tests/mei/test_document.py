@@ -1,4 +1,5 @@
 import codecs
+from pathlib import Path
 
 import pytest
 
@@ -97,3 +98,11 @@ def test_nested_entities_do_not_multiply(edition_of):
 def test_lines_are_exact_in_long_files_and_for_tags_over_several_lines(edition_of):
     edition = edition_of(mei(recordings=recording("\n" * 70_000 + '<when\nabsolute="soon"\n/>')))
     assert [problem.line for problem in edition.problems] == [70_006]
+
+
+@pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
+@pytest.mark.parametrize("blank_lines", [0, 70_000])
+def test_an_element_is_on_the_line_where_its_tag_begins(line_end, blank_lines):
+    lines = ["<mei>", *[""] * blank_lines, "  <a/><b", '  n="1"/><c/>', "<!-- x", "--><d/>", "  <e/>", "</mei>"]
+    document = Document(line_end.join(lines).encode(), Path("a.mei"))
+    assert [document.line(element) - blank_lines for element in document.root.findall("*")] == [2, 2, 3, 5, 6]

@@ -11,7 +11,7 @@ import pytest
 import player
 from player.base.progress import no_progress
 from player.cli import main
-from player.formats.add_recordings import gather, passed_over
+from player.formats.add_recordings import find_recordings, passed_over
 from player.project import archives, collecting
 from player.project.archives import local_names
 from tests.builders import mei, recording, write_silence
@@ -134,7 +134,7 @@ def test_a_missing_page_is_named_when_a_zip_is_written(tmp_path, write, capsys):
 def test_recordings_are_found_at_any_depth_and_told_apart(tmp_path):
     for name in ("Ana/1962/CD 1/01.wav", "Ben/1962/CD 1/01.wav", "__old/a/b/c/d/e/deep.w64", ".trash/x.wav"):
         write_silence(tmp_path / name, 0.1)
-    found, faults = gather([tmp_path], no_progress)
+    found, faults = find_recordings([tmp_path], no_progress)
     assert ([one.label for one in found], faults) == (["deep", "Ana, 1962, CD 1, 01", "Ben, 1962, CD 1, 01"], [])
 
 
@@ -145,7 +145,7 @@ def test_a_linked_folder_is_searched_once(tmp_path):
     (given := tmp_path / "given").mkdir()
     for name, target in (("disc", tmp_path / "disc"), ("itself", given), ("above", tmp_path)):
         (given / name).symlink_to(target)
-    assert [one.label for one in gather([given], no_progress)[0]] == ["a"]
+    assert [one.label for one in find_recordings([given], no_progress)[0]] == ["a"]
 
 
 def test_a_folder_that_cannot_be_read_is_named(tmp_path, monkeypatch):
@@ -159,7 +159,7 @@ def test_a_folder_that_cannot_be_read_is_named(tmp_path, monkeypatch):
         return scandir(folder)
 
     monkeypatch.setattr(os, "scandir", guarded)
-    found, [(_, fault)] = gather([tmp_path], no_progress)
+    found, [(_, fault)] = find_recordings([tmp_path], no_progress)
     assert (len(found), fault.message) == (1, "the folder locked cannot be read: Permission denied")
 
 

@@ -74,7 +74,7 @@ def add_to_zip(name, member, data="by hand"):
 
 EDITS = {
     "1 annotation": lambda piece: piece.annotate(piece.bars[1], "Horns"),
-    "1 span": lambda piece: piece.add_span(piece.bars[0], piece.bars[3], "A"),
+    "1 section": lambda piece: piece.add_span(piece.bars[0], piece.bars[3], "A"),
     "1 chord": lambda piece: piece.add_chord(piece.bars[0], "I"),
     "1 clip": lambda piece: piece.recordings[0].add_clip(1, 2),
     "1 point": lambda piece: piece.recordings[0].points[2].move(2.5),
@@ -85,7 +85,7 @@ EDITS = {
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("work", "name"), [*((work, "out.mei") for work in EDITS), ("1 span", "out.zip")])
+@pytest.mark.parametrize(("work", "name"), [*((work, "out.mei") for work in EDITS), ("1 section", "out.zip")])
 def test_aligning_again_spares_what_was_added_since(refusal, work, name):
     run(f"align tune.abc played.ogg -o {name}")
     piece = player.open(name)

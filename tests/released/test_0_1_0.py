@@ -76,7 +76,7 @@ def test_settings_and_unsaved_work_are_found(lesson, qtbot, monkeypatch, tmp_pat
         window.files.autosave.offer()
         window.notices.button("recovery unsaved", "Restore them").click()
         qtbot.waitUntil(lambda: window.session.timeline is not None and not window.opener.request)
-        assert (window.score.zoom.factor, window.docks["annotations"].isVisible()) == (1.15, False)
+        assert (window.score.zoom.factor, window.commands["annotations"].isChecked()) == (1.15, False)
         with qtbot.waitSignal(window.files.saver.saved):
             window.files.saver.save()
     finally:

@@ -107,7 +107,7 @@ def test_a_command_replaces_what_it_wrote_then(lesson, qapp, command):
 def test_no_command_replaces_what_was_analysed_then(lesson, capsys, command):
     name = command.split()[-1]
     assert main(command.split()) == 1
-    assert "1 annotation, 3 spans, 3 chords" in capsys.readouterr().err
+    assert "1 annotation, 3 sections, 3 chords" in capsys.readouterr().err
     assert (lesson / name).read_bytes() == (WRITTEN / name).read_bytes()
 
 

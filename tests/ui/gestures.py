@@ -5,6 +5,9 @@ from PySide6.QtGui import QDragEnterEvent, QDropEvent, QKeySequence, QMouseEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox
 
+from player.session.views import View
+from player.ui.timeline.lanes import Row
+
 LEFT = Qt.MouseButton.LeftButton
 PLAIN, ALT, CTRL = Qt.KeyboardModifier.NoModifier, Qt.KeyboardModifier.AltModifier, Qt.KeyboardModifier.ControlModifier
 
@@ -30,10 +33,18 @@ def type_text(text):
 
 
 def spot(window, seconds, row):
-    """`row` is a row's name, or the number of a clip lane."""
+    """`row` is a row's name, a layer or the number of a lane. It opens Edit, unless the name begins with "strip "."""
+    is_on_strip = isinstance(row, str) and row.startswith("strip ")
+    window.shared.views.show(View.LISTEN if is_on_strip else View.EDIT)
+    flush_events()
     axis = window.timeline.axis
-    y = axis.clips.top() + row * axis.lane_px + 7 if isinstance(row, int) else getattr(axis, row).center().y()
-    return QPointF(axis.x(seconds), y).toPoint()
+    if isinstance(row, int):
+        rect = list(axis.lanes.values())[row]
+    else:
+        name = row.removeprefix("strip ")
+        group = Row.CLIPS if name == "clips" else name
+        rect = next((rect for lane, rect in axis.lanes.items() if lane.group == group), None) or getattr(axis, name)
+    return QPointF(axis.x(seconds), rect.center().y()).toPoint()
 
 
 def click(window, seconds, row, modifier=PLAIN):

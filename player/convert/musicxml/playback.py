@@ -34,7 +34,8 @@ def not_followed(source: Element) -> list[str]:
     """Returns a remark for each kind of thing in the source that will not sound as it is meant to."""
     remarks = []
     for path, remark in _NOT_FOLLOWED.items():
-        if measures := source.xpath(f"(part/measure//{path})[1]/ancestor::measure"):
+        # With "measure//", libxml2 takes minutes over a symphony, comparing each node that it finds with all before.
+        if measures := source.xpath(f"(descendant::{path})[ancestor::measure][1]/ancestor::measure"):
             remarks.append(f"{remark} (first in bar {shorten_text(measures[0].get('number', ''), 20)})")
     return remarks
 

@@ -9,7 +9,6 @@ from string import Template
 from typing import Any
 
 from player.base.assets import RESOURCES
-from player.base.colours import label_colour
 from player.base.problems import PlayerError
 from player.base.progress import Progress, part_of
 from player.engrave.cursor import cursor_stops
@@ -24,6 +23,7 @@ from player.project.playback_options import PlaybackOptions
 from player.project.snapshot import Snapshot
 from player.score.score import Score
 from player.score.spans import passage_name
+from player.sync.band_colours import band_colour
 from player.sync.cues import reading_time_s
 from player.sync.switching import corresponding_s
 from player.sync.timeline import Timeline
@@ -108,7 +108,7 @@ def _recording_data(score: Score, excerpts: Excerpts, chosen: Sequence[Excerpts]
             "end": round(high + shift_s, 3),
             "lane": band.lane,
             "label": band.label,
-            "colour": label_colour(band.label),
+            "colour": band_colour(timeline, band),
         }
         for band in timeline.sections
         for low, high, shift_s in excerpts.overlaps(band.begin_s, band.end_s)
@@ -173,10 +173,12 @@ def guide_html(
     marked = {key for excerpts in chosen for cue in excerpts.timeline.cues for key in cue.annotation.marked}
 
     def lay_out(systems: list[System]) -> tuple[list[System], Json]:
-        return _layout(score, systems, chosen, marked, limited)
+        # The guide's own header has the title, which the engraver knows only as the file was read.
+        wanted = [system for system in systems if system.has_music or music.prefers_page_heading]
+        return _layout(score, wanted, chosen, marked, limited)
 
     analysis = chosen[0].timeline.analysis
-    shown = guide_score(SystemSource(music, pages, engraving), analysis, lay_out, drawing)
+    shown = guide_score(SystemSource(music, pages, engraving, analysis.chords), analysis, lay_out, drawing)
     for message in shown.left_out:
         if on_left_out:
             on_left_out(message)

@@ -4,7 +4,8 @@ import html
 import re
 import zlib
 
-from player.engrave.analysis_marks import Disc, Rule, Shape, SystemMarks
+from player.engrave.analysis_marks import SystemMarks
+from player.engrave.shapes import Disc, Rule, Shape
 from player.engrave.system_map import SystemMap
 from player.engrave.systems import INK, MUSIC_FONT, System, TextRun
 from player.score.analysis import Analysis
@@ -42,14 +43,15 @@ def _shape_svg(shape: Shape) -> str:
     """Returns one line, disc or text of a mark as an SVG element."""
     if isinstance(shape, Rule):
         points = " ".join(f"{x:.0f},{y:.0f}" for x, y in shape.points)
-        return f'<polyline class="rule" stroke="{shape.colour}" points="{points}"/>'
+        dashes = " ".join(f"{length:.0f}" for length in shape.dashes) or "none"
+        stroke = f'stroke="{shape.colour}" stroke-width="{shape.width:.0f}" stroke-dasharray="{dashes}"'
+        return f'<polyline class="rule" {stroke} points="{points}"/>'
     if isinstance(shape, Disc):
         left, top, right, bottom = shape.box
-        centre = f'cx="{(left + right) / 2:.0f}" cy="{(top + bottom) / 2:.0f}"'
-        radii = f'rx="{(right - left) / 2:.0f}" ry="{(bottom - top) / 2:.0f}"'
-        return f'<ellipse {centre} {radii} fill="{shape.colour}" opacity="{shape.opacity}"/>'
+        box = f'x="{left:.0f}" y="{top:.0f}" width="{right - left:.0f}" height="{bottom - top:.0f}"'
+        return f'<rect {box} rx="{shape.radius:.0f}" fill="{shape.colour}" opacity="{shape.opacity}"/>'
     run = TextRun(shape.text, round(shape.size), shape.is_bold, shape.is_italic, "", shape.colour or None)
-    return f'<text x="{shape.x:.0f}" y="{shape.baseline:.0f}">{_tspan(run)}</text>'
+    return f'<text x="{shape.x:.0f}" y="{shape.baseline:.0f}" opacity="{shape.opacity:g}">{_tspan(run)}</text>'
 
 
 def with_marks(svg: str, system_map: SystemMap, analysis: Analysis, width_share: float = 1.0) -> str:

@@ -71,10 +71,8 @@ class AlignCommands:
         self._drop_offer()
         edition = self._session.edition
         if edition and self._is_unaligned():
-            choices: list[_Button] = [("Align the bars", self.align)]
-            if not edition.only_pages:
-                choices.append(("Align every note", lambda: self.align("note")))
-            self._notices.post("align-offer", "The score does not follow this recording yet.", *choices)
+            text = "The score does not follow this recording yet. Aligning finds where each bar begins."
+            self._notices.post("align-offer", text, ("Align them", self.align))
 
     def _drop_offer(self) -> None:
         """Withdraws the offer to align once it no longer applies."""
@@ -234,7 +232,9 @@ class AlignCommands:
     def _in_short(self, edition: Edition, recordings: list[Element], texts: dict[Element, str]) -> str:
         """Returns the texts of the first few recordings, each after its name, to be added to a message."""
         lines = [f" {edition.timeline(one).name}: {texts[one]}" for one in recordings[:_MOST_NAMED]]
-        return "".join(lines) + (" For the rest, hover in the Checked column." if len(recordings) > _MOST_NAMED else "")
+        return "".join(lines) + (
+            " For the rest, point at the Alignment column in Compare." if len(recordings) > _MOST_NAMED else ""
+        )
 
     def _are_there(self, recordings: list[Element]) -> bool:
         """Tells whether all these recordings are still in the document."""

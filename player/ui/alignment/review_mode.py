@@ -42,6 +42,8 @@ class ReviewMode:
         self._actions = actions
         self._index = 0
         """The index of the pass whose barline is being reviewed."""
+        self._seen: set[tuple[str, int]] = set()
+        """The key of the recording and the index of the pass, for each barline that this review has shown."""
         self._is_moving = False
         self._had_clicks = False
         self._said: object = None
@@ -59,32 +61,31 @@ class ReviewMode:
         return passes[self._index] if self._is_active and self._index < len(passes) else None
 
     def go_on(self) -> None:
-        """Goes to the next doubtful bar, or after the last to the next recording that has any, or ends the review."""
+        """Goes to the next doubtful bar that this review has not shown, in any recording, or ends the review."""
         session = self._session
         edition = self._session.edition
         timeline = self._session.timeline
         if not edition or not timeline:
             return
-        after_s = self._pass.begin_s + 1e-3 if self._pass else session.seconds - 1e-3
-        starts_s = [begin_s for begin_s, _ in timeline.doubts_s]
-        later_s = [seconds for seconds in starts_s if seconds > after_s]
-        others = edition.timelines[session.choice + 1 :]
         if not self._is_active:
-            # A review that is only beginning also looks before the playhead, and at the earlier recordings.
-            later_s = later_s or starts_s
-            others += edition.timelines[: session.choice]
-        if later_s:
-            self._go_to(timeline, later_s[0])
-        elif other := next((one for one in others if one.doubts_s), None):
+            self._seen = set()
+        after_s = self._pass.begin_s if self._pass else session.seconds - 1e-3
+        others = edition.timelines[session.choice + 1 :] + edition.timelines[: session.choice]
+        if starts_s := self._unseen_doubts_s(timeline):
+            self._go_to(timeline, next((seconds for seconds in starts_s if seconds > after_s), starts_s[0]))
+        elif other := next((one for one in others if self._unseen_doubts_s(one)), None):
             session.switch_to(other)
-            self._go_to(other, other.doubts_s[0][0])
+            self._go_to(other, self._unseen_doubts_s(other)[0])
         else:
             self._modes.leave(Mode.REVIEWING)
             left = sum(len(one.doubts_s) for one in edition.timelines)
-            text = (
-                f"That was the last. Still in doubt: {count_with_noun(left, 'bar')}." if left else "No bar is in doubt."
-            )
+            text = f"That was the last. You skipped {count_with_noun(left, 'bar')}." if left else "No bar is in doubt."
             self._notices.post("aligned", text, brief=True, tone="info" if left else "success")
+
+    def _unseen_doubts_s(self, timeline: Timeline) -> list[float]:
+        """Returns the times of a recording's doubtful barlines that this review has not shown."""
+        starts_s = (begin_s for begin_s, _ in timeline.doubts_s)
+        return [one for one in starts_s if (timeline.key, timeline.score_map.index_at(one)) not in self._seen]
 
     def _go_to(self, timeline: Timeline, seconds: float) -> None:
         """Shows and plays the barline at this time, and enters the mode if need be."""
@@ -93,6 +94,7 @@ class ReviewMode:
             self._modes.enter(Mode.REVIEWING, Handlers(self._restore_after_mode, timed=self._time_picked))
             self._notices.withdraw("aligned")
         self._index = timeline.score_map.index_at(seconds)
+        self._seen.add((timeline.key, self._index))
         self._is_moving = False
         self._view.show_span(seconds - _LEAD_IN_S - _VIEW_MARGIN_S, seconds + _RUN_OUT_S + _VIEW_MARGIN_S)
         self._selection.set_items([point.element for point in self._own_points(timeline)[:1]])
@@ -134,7 +136,7 @@ class ReviewMode:
         else:
             whose = f" of {timeline.name}" if len(edition.timelines) > 1 else ""
             left = sum(len(own.doubts_s) for own in edition.timelines)
-            text = f"Does {bar}{whose} begin with the click, at the yellow line? Still in doubt: {left}."
+            text = f"Does {bar}{whose} begin at the yellow line, where you hear a tick? Bars to check: {left}."
             buttons = [again, ("Accept (Y)", self.accept), ("Move", self._begin_moving), ("Skip (D)", self.go_on)]
         if text != self._said or TOPIC not in self._notices.texts:
             self._said = text

@@ -2,22 +2,26 @@
 
 from typing import NamedTuple
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QVBoxLayout
 
+from player.base.clock import clock_text
 from player.base.problems import PlayerError
 from player.editing import annotations
 from player.mei.annotations import Annotation
+from player.mei.performance import Point
 from player.mei.richtext import plain_lines
 from player.mei.xml import Element
 from player.project.edition import Edition
 from player.score.model import Place
+from player.score.score import Score
 from player.score.spans import Passage, as_start, nearest_beat, passage_name
 from player.session.modes import Modes
 from player.session.selection import Selection
 from player.session.session import Session
 from player.sync.cues import Cue
+from player.sync.score_map import Position
 from player.ui.analysis.form_sheet import FormSheet
 from player.ui.analysis.rich_edit import RichEdit
 from player.ui.common.commands import Actions
@@ -34,10 +38,21 @@ class _Locations(NamedTuple):
     moment: tuple[Element, float] | None
     music: tuple[Element, ...] = ()
     passage: Passage | None = None
+    point: Element | None = None
+
+
+def _nearest_place(score: Score, position: Position) -> Place:
+    """Returns the beat that is nearest to a position, or the start of its bar if that has no beats."""
+    if score.has_notes and score.bars[position.bar].measured:
+        return as_start(score, nearest_beat(score, Place(position.bar, position.quarters)))
+    return Place(position.bar)
 
 
 class AnnotationEditor(FormSheet):
     """The form for writing an annotation. Enter starts a paragraph, and Ctrl+Enter finishes."""
+
+    written = Signal(object)
+    """The form has been closed on this Annotation, which is new or changed."""
 
     def __init__(
         self,
@@ -61,7 +76,7 @@ class AnnotationEditor(FormSheet):
         self.text.setMinimumHeight(36)
         self.text.setMaximumHeight(96)
         self.setFocusProxy(self.text)
-        self.kind = QLineEdit(placeholderText="Type")
+        self.kind = QLineEdit(placeholderText="Topic, such as harmony")
         self.author = QLineEdit(placeholderText="Author")
         details = QHBoxLayout()
         for widget in (self.kind, self.author):
@@ -80,7 +95,23 @@ class AnnotationEditor(FormSheet):
         layout.addWidget(self.only_here)
         layout.addLayout(self._buttons(Label(f"{finishing} finishes", "muted", 0.88)))
         self.delete.clicked.connect(self._delete)
+        self._has_clicked_score = False
+        """Whether the user has clicked in the score since selecting, and so has moved on from any selected point."""
+        score.clicked.connect(lambda *_: self._set_has_clicked_score(True))
+        selection.changed.connect(lambda: self._set_has_clicked_score(False))
         actions.bind({"annotate": self.write_new, "edit_annotation": self._edit_current})
+
+    def _set_has_clicked_score(self, has_clicked: bool) -> None:
+        self._has_clicked_score = has_clicked
+
+    def commit(self) -> bool:
+        """Stores what has been typed, closes the form, and has the annotation pop up."""
+        had_draft = self.is_open and self._has_draft
+        is_closed = super().commit()
+        edition = self._session.edition
+        if had_draft and is_closed and edition and self._element is not None:
+            self.written.emit(edition.annotation_index.placed(self._element).annotation)
+        return is_closed
 
     @property
     def _state(self) -> tuple[annotations.AnnotationFields, bool]:
@@ -125,13 +156,10 @@ class AnnotationEditor(FormSheet):
             locations = _Locations(
                 passage.start, self._moment_of(passage.start), tuple(selection.music), passage if is_a_stretch else None
             )
+        elif len(selection.items) == 1 and selection.points and not self._has_clicked_score:
+            locations = self._locations_of_point(selection.points[0])
         elif position:
-            place = Place(position.bar, position.quarters)
-            is_on_beats = edition.score.has_notes and edition.score.bars[place.bar].measured
-            locations = _Locations(
-                as_start(edition.score, nearest_beat(edition.score, place)) if is_on_beats else Place(place.bar),
-                self._moment_of(None),
-            )
+            locations = _Locations(_nearest_place(edition.score, position), self._moment_of(None))
         else:
             moment = self._moment_of(None)
             locations = _Locations(Place(0) if edition.score.bars and not moment else None, moment)
@@ -140,8 +168,15 @@ class AnnotationEditor(FormSheet):
                 None,
                 annotations.AnnotationFields("", "", self._settings.text("author"), ()),
                 locations,
-                not locations.place,
+                only_here=not locations.place or locations.point is not None,
             )
+
+    def _locations_of_point(self, point: Point) -> _Locations:
+        timeline = self._session.timeline
+        assert timeline and point.seconds is not None
+        position = timeline.score_map.position(point.seconds)
+        place = _nearest_place(timeline.score_map.score, position) if position else None
+        return _Locations(place, (timeline.recording_element(), point.seconds), point=point.element)
 
     def _edit_current(self) -> None:
         """Opens the annotation that the playhead passed last, or else the first one."""
@@ -206,6 +241,8 @@ class AnnotationEditor(FormSheet):
         """Returns the name of the bars or the place that the annotation belongs to."""
         assert self._session.edition
         score = self._session.edition.score
+        if locations.point is not None and locations.moment:
+            return f"the point at {clock_text(locations.moment[1], 1)}"
         if locations.passage:
             return passage_name(score, locations.passage)
         return score.place_name(locations.place) if locations.place else ""
@@ -213,7 +250,8 @@ class AnnotationEditor(FormSheet):
     def _apply(self, edition: Edition) -> None:
         """Adds the annotation in the form, or stores the changes to it. Raises PlayerError if it has been deleted."""
         fields, only_here = self._state
-        place, moment, _, _ = self._locations
+        place = self._locations.place
+        moment = self._locations.moment
         if self._element is None:
             self._element = self._add(edition, fields, only_here)
             self._settings.set("author", fields.author)
@@ -236,7 +274,12 @@ class AnnotationEditor(FormSheet):
 
     def _add(self, edition: Edition, fields: annotations.AnnotationFields, only_here: bool) -> Element:
         """Adds the annotation to the recording if `only_here`, or else to the score, and returns its element."""
-        place, moment, music, passage = self._locations
+        place, moment, music, passage, point = self._locations
+        if point is not None:
+            # Or the next annotation would go to this point too.
+            self._selection.set_items([])
+        if only_here and point is not None:
+            return annotations.annotate_point(edition, point, fields)
         if only_here and moment:
             return annotations.annotate_moments(edition, moment[0], [(moment[1], fields)])[0]
         if passage and edition.score.bars[passage.start.bar].measured:

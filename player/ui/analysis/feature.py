@@ -15,7 +15,7 @@ from player.ui.timeline.editable import EditableTimeline
 
 
 class AnalysisFeature:
-    """The Analysis menu, its editors, and selecting in the score with the mouse."""
+    """The editors for spans, chords and annotations, and selecting in the score with the mouse."""
 
     def __init__(self, shared: SharedState, score: ScoreView, timeline: EditableTimeline) -> None:
         session = shared.session
@@ -28,6 +28,7 @@ class AnalysisFeature:
         self.pointer = ScorePointer(session, selection, score)
         self.span_commands = SpanCommands(session, selection, self.span_editor, shared.notices, shared.actions)
         self.pointer.opened.connect(self._edit_mark)
+        self.pointer.title_opened.connect(shared.actions["title"].trigger)
         timeline.annotation_opened.connect(self.annotation_editor.edit)
 
     def _edit_mark(self, mark: ScoreSpan | ChordLabel | Marker) -> None:

@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent, QMouseEvent
-from PySide6.QtWidgets import QCheckBox, QFrame, QHBoxLayout, QPushButton, QWidget
+from PySide6.QtWidgets import QCheckBox, QDialogButtonBox, QFrame, QHBoxLayout, QPushButton, QStyle, QWidget
 
 from player.project.edition import Edition
 from player.score.model import Place
@@ -49,8 +49,12 @@ class FormSheet(QFrame):
         row.addWidget(self.delete)
         row.addWidget(middle)
         row.addStretch()
-        row.addWidget(self._cancel)
-        row.addWidget(self.keep)
+        layouts = QDialogButtonBox.ButtonLayout
+        order = self.style().styleHint(QStyle.StyleHint.SH_DialogButtonLayout)
+        # In the order that the dialogs have on this system.
+        is_done_first = order in (layouts.WinLayout.value, layouts.KdeLayout.value)
+        for button in (self.keep, self._cancel) if is_done_first else (self._cancel, self.keep):
+            row.addWidget(button)
         return row
 
     @property
@@ -76,6 +80,9 @@ class FormSheet(QFrame):
         self.adjustSize()
         room = self._score.viewport().rect()
         near = self._score.rect_on_screen(place) if place else None
+        if place and near is not None and (cursor := self._score.page.cursor(place)):
+            # Low notes and dynamics hang below the staves.
+            near.setBottom(cursor.row.bottom - self._score.origin.y())
         x, y = (room.width() - self.width()) // 2, _GAP_PX
         if near is not None and near.bottom() + self.height() + _GAP_PX < room.height():
             x, y = round(near.left()), round(near.bottom()) + _GAP_PX // 2

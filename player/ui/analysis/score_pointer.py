@@ -8,6 +8,7 @@ from PySide6.QtGui import QHelpEvent, QMouseEvent
 from PySide6.QtWidgets import QToolTip
 
 from player.editing import spans
+from player.score.analysis import Marker
 from player.score.chords import ChordLabel
 from player.score.model import Event, Place
 from player.score.score import Score
@@ -54,6 +55,10 @@ class ScorePointer(QObject):
 
     opened = Signal(object)
     """A ScoreSpan, ChordLabel or Marker was double-clicked."""
+    title_opened = Signal()
+    """The title over the score was double-clicked."""
+    marker_clicked = Signal(object)
+    """The marker of this Annotation was clicked."""
 
     def __init__(self, session: Session, selection: Selection, view: ScoreView) -> None:
         super().__init__(view)
@@ -81,6 +86,8 @@ class ScorePointer(QObject):
         elif event.type() == QEvent.Type.MouseButtonDblClick and (found := self._view.marks.at(point)):
             self._is_taken = True
             self.opened.emit(found.drawn.subject)
+        elif event.type() == QEvent.Type.MouseButtonDblClick and self._is_on_title(point):
+            self.title_opened.emit()
         elif event.type() == QEvent.Type.MouseButtonRelease:
             was_taken = self._is_taken
             self._is_taken = False
@@ -90,15 +97,19 @@ class ScorePointer(QObject):
             return was_taken
         return False
 
+    def _is_on_title(self, point: QPointF) -> bool:
+        rows = self._view.page.rows_between(0, point.y())
+        return not self._view.page.is_picture and len(rows) == 1 and not rows[0].has_music
+
     def about(self, point: QPointF) -> str:
         """Returns the tooltip, as HTML, for the span or marker at a point of the page, or "" if there is none."""
         found = self._view.marks.at(point)
         score = self._view.page.score
         if not found or not score or isinstance(subject := found.drawn.subject, ChordLabel):
             return ""
-        about = subject.annotation.caption
-        if isinstance(subject, ScoreSpan):
-            about = " · ".join(filter(None, (about, passage_name(score, subject.passage))))
+        if isinstance(subject, Marker):
+            return tooltip("Click to read this annotation")
+        about = " · ".join(filter(None, (subject.annotation.caption, passage_name(score, subject.passage))))
         return tooltip(about) + html_of(cut_short(subject.annotation.rich, 900))
 
     def _edge_at(self, found: MarkHit, point: QPointF) -> bool | None:
@@ -111,7 +122,7 @@ class ScorePointer(QObject):
         return False if found.drawn.opens and point.x() < found.rect.left() + reach else None
 
     def _handle_mouse_press(self, event: QMouseEvent, point: QPointF) -> bool:
-        """Selects the span under the pointer, and decides what a drag will do.
+        """Selects the span or shows the annotation under the pointer, and decides what a drag will do.
 
         Returns False, to let the view see the press.
         """
@@ -120,7 +131,11 @@ class ScorePointer(QObject):
         self._pressed_at = point if is_left else None
         self._on_drag = None
         self._is_taken = False
-        if found and isinstance(span := found.drawn.subject, ScoreSpan) and not self._view.is_presenting:
+        if found and is_left and isinstance(marker := found.drawn.subject, Marker):
+            self._is_taken = True
+            self._view.follower.stay()
+            self.marker_clicked.emit(marker.annotation)
+        elif found and isinstance(span := found.drawn.subject, ScoreSpan) and not self._view.is_presenting:
             self._view.follower.stay()
             self._selection.set_music([])
             if event.modifiers() & _EXTENDING:
@@ -140,8 +155,12 @@ class ScorePointer(QObject):
         """Sets the pointer's shape or, during a drag, carries it out and scrolls at the view's edges."""
         if self._pressed_at is None:
             found = self._view.marks.at(point)
-            is_edge = found and self._edge_at(found, point) is not None
-            self._view.viewport().setCursor(Qt.CursorShape.SizeHorCursor if is_edge else Qt.CursorShape.ArrowCursor)
+            shape = Qt.CursorShape.ArrowCursor
+            if found and isinstance(found.drawn.subject, Marker):
+                shape = Qt.CursorShape.PointingHandCursor
+            elif found and self._edge_at(found, point) is not None:
+                shape = Qt.CursorShape.SizeHorCursor
+            self._view.viewport().setCursor(shape)
         elif self._on_drag and (self._is_taken or (point - self._pressed_at).manhattanLength() > _DRAG_PX):
             self._is_taken = True
             y = event.position().y()

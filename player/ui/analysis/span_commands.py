@@ -41,9 +41,7 @@ class SpanCommands:
         for layer in (*sorted({span.layer for span in edition.spans}, key=layer_order), CHORDS_LAYER, MARKERS_LAYER):
             is_hidden = layer in edition.timeline_cache.hidden_layers
             hide = partial(Edition.hide_layer, layer=layer, is_hidden=not is_hidden)
-            action = self._menu.addAction(
-                menu_text(layer.capitalize()) or "Without a layer", partial(self._session.edit, hide)
-            )
+            action = self._menu.addAction(menu_text(layer.capitalize()) or "No kind", partial(self._session.edit, hide))
             action.setCheckable(True)
             action.setChecked(not is_hidden)
 
@@ -64,7 +62,7 @@ class SpanCommands:
             edition, timeline, self._selection.spans or [s for s in shown if s.layer == FORM] or shown
         )
         self._notices.tell(
-            "done", f"{count_with_noun(len(made), 'clip')} made in this recording. The spans stay in the score."
+            "done", f"{count_with_noun(len(made), 'clip')} made in this recording. The sections stay in the score."
         )
 
     def mark(self, edition: Edition, timeline: Timeline, times_s: tuple[float, float]) -> bool:
@@ -82,6 +80,7 @@ class SpanCommands:
         self._editor.write_new(passage, times_s if is_played else None, picked)
         return True
 
-    def rename(self) -> None:
+    def open_form(self) -> None:
         """Opens the form for the last selected span."""
-        self._editor.edit(self._selection.spans[-1])
+        if chosen := self._selection.spans:
+            self._editor.edit(chosen[-1])

@@ -45,22 +45,21 @@ class SpanEditor(FormSheet):
         self._is_confirmed = False
         self.label = QLineEdit(placeholderText="Label")
         self.layer = QComboBox(editable=True, insertPolicy=QComboBox.InsertPolicy.NoInsert)
-        set_tooltip_and_name(self.label, "Label. Up and Down choose the layer")
-        set_tooltip_and_name(self.layer, "Layer: choose one, or type a name of your own")
+        set_tooltip_and_name(self.label, "Label. Up and Down choose the kind")
+        set_tooltip_and_name(self.layer, "Kind of section: choose one, or type a name of your own")
         self.layer.setFixedWidth(120)
+        self.only_here.setText("A clip, in this recording only")
         self.setFocusProxy(self.label)
         self._where = Label(role="muted", scale=0.9)
         self.add_text = QPushButton("Text…")
         fields = QHBoxLayout()
-        scope_row = QHBoxLayout()
         layout = QVBoxLayout(self)
         fields.addWidget(self.label)
         fields.addWidget(self.layer)
-        scope_row.addWidget(self.only_here)
-        scope_row.addStretch()
-        scope_row.addWidget(self._where)
-        for row in (fields, scope_row, self._buttons(self.add_text)):
-            layout.addLayout(row)
+        layout.addWidget(self._where)
+        layout.addLayout(fields)
+        layout.addWidget(self.only_here)
+        layout.addLayout(self._buttons(self.add_text))
         self.only_here.toggled.connect(self._enable_span_fields)
         self.add_text.clicked.connect(self._go_on_with_text)
         self.delete.clicked.connect(self._delete)
@@ -83,7 +82,7 @@ class SpanEditor(FormSheet):
 
     @property
     def _state(self) -> tuple[str, str, bool]:
-        """The label, the layer, and whether "This recording only" is ticked."""
+        """The label, the layer, and whether it is to be a clip."""
         return self.label.text(), self._chosen_layer, self.only_here.isChecked()
 
     @property
@@ -144,7 +143,7 @@ class SpanEditor(FormSheet):
         self.only_here.setChecked(False)
         self.only_here.setVisible(may_be_a_clip)
         self.delete.setVisible(self._element is not None)
-        self._where.setText(passage_name(edition.score, passage))
+        self._where.setText(f"Label and kind for {passage_name(edition.score, passage)}")
         self._opened_with = self._state
         self._show_near(passage.end if self._score.rect_on_screen(passage.end) else passage.start)
 
@@ -152,13 +151,13 @@ class SpanEditor(FormSheet):
         """Stores the form as a span or a clip, and selects that. Raises PlayerError if the span has been deleted."""
         label, layer, only_here = self._state
         if self._element is not None and not edition.document.contains(self._element):
-            raise PlayerError("this span has been deleted; press Cancel")
+            raise PlayerError("this section has been deleted; press Cancel")
         if self._element is not None:
-            step_name = "Edit span"
+            step_name = "Edit section"
         elif only_here:
             step_name = "Add clip"
         else:
-            step_name = "Add span"
+            step_name = "Add section"
         with edition.history.step(step_name):
             element = self._as_clip(edition, label) if only_here else self._as_span(edition, label, layer)
             markup.set_label(edition, element, label)

@@ -10,7 +10,7 @@ from player.ui.common import theme
 from player.ui.common.commands import Actions
 from player.ui.common.settings import Settings
 
-_THEMES = {"system": "&Follow the system", "light": "&Light", "dark": "&Dark"}
+_THEMES = {"system": "&As the computer is set", "light": "&Light", "dark": "&Dark"}
 
 
 class Appearance(QObject):

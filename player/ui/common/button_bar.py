@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QSizePolicy, QToolBar, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QToolBar, QToolButton, QWidget
 
 
 class ButtonBar(QToolBar):
@@ -24,13 +24,7 @@ class ButtonBar(QToolBar):
         button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         return button
 
-    def add_two_lines(self, first: QWidget, second: QWidget, indent_px: int = 0) -> None:
-        """Adds two widgets, one above the other, which take all the spare width."""
-        holder = QWidget()
-        holder.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
-        layout = QVBoxLayout(holder)
-        layout.setContentsMargins(indent_px, 0, 12, 0)
-        layout.setSpacing(0)
-        layout.addWidget(first)
-        layout.addWidget(second)
-        self.addWidget(holder)
+    def add_space(self, width_px: int) -> None:
+        space = QWidget()
+        space.setFixedWidth(width_px)
+        self.addWidget(space)

@@ -23,6 +23,9 @@ class Context:
         self.tap_choice_count = 0
         """How many bars may come next while tapping along."""
         self.recent_file_count = 0
+        self.problem_count = 0
+        self.annotation_count = 0
+        """How many annotations the margin lists."""
         for notifier in (
             session.timeline_changed,
             session.edited,
@@ -41,6 +44,16 @@ class Context:
     def set_tap_choices(self, count: int) -> None:
         """Records how many bars may come next while tapping along."""
         self.tap_choice_count = count
+        self.changed.emit()
+
+    def set_annotation_count(self, count: int) -> None:
+        """Records how many annotations the margin lists."""
+        self.annotation_count = count
+        self.changed.emit()
+
+    def set_problem_count(self, count: int) -> None:
+        """Records how many errors and warnings the file has."""
+        self.problem_count = count
         self.changed.emit()
 
     def set_recent_files(self, count: int) -> None:
@@ -86,6 +99,10 @@ def has_missing_audio(context: Context) -> bool:
 def has_notes(context: Context) -> bool:
     edition = context.session.edition
     return bool(edition and edition.score.has_notes)
+
+
+def has_annotations(context: Context) -> bool:
+    return context.annotation_count > 0
 
 
 def has_lyrics(context: Context) -> bool:
@@ -142,3 +159,33 @@ def shows_pages(context: Context) -> bool:
 def shows_missing_pages(context: Context) -> bool:
     """Tells whether the printed source that is shown lacks the picture of a page."""
     return bool(context.shown_pages and context.shown_pages.missing)
+
+
+def can_mark_music(context: Context) -> bool:
+    """Tells whether there are bars for a new span: played ones, or selected ones."""
+    timeline = context.session.timeline
+    return bool(timeline and (timeline.score_map.passes or context.selection.music))
+
+
+def has_sections(context: Context) -> bool:
+    timeline = context.session.timeline
+    return bool(timeline and (timeline.sections or context.selection.spans))
+
+
+def has_recording_and_bars(context: Context) -> bool:
+    edition = context.session.edition
+    return bool(edition and edition.score.bars and plays_a_recording(context))
+
+
+def can_align(context: Context) -> bool:
+    timeline = context.session.timeline
+    return bool(timeline and timeline.takes and has_recording_and_bars(context))
+
+
+def has_history(context: Context) -> bool:
+    """Tells whether there is a step to undo or to redo."""
+    return can_undo(context) or can_redo(context)
+
+
+def has_file(context: Context) -> bool:
+    return context.session.timeline is not None

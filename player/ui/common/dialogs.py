@@ -31,7 +31,8 @@ from player.project.edition import Edition
 from player.score.bar_ranges import bars_named
 from player.session.session import Session
 from player.ui.common.background import Background
-from player.ui.common.commands import MENUS, key_text
+from player.ui.common.commands import key_text
+from player.ui.common.menus import MENUS
 from player.ui.common.settings import Settings
 from player.ui.common.widgets import Label, scaled_font
 
@@ -42,6 +43,7 @@ _Arguments = TypeVarTuple("_Arguments")
 _Button = QDialogButtonBox.StandardButton
 _GESTURES = (
     ("Click a bar or note", "Go there"),
+    ("Click a number over the score", "Read that annotation"),
     ("Drag in the score", "Select bars or beats; from a note, notes"),
     ("Right-click a bar", "Annotate, mark, loop; choose which time through"),
     ("Ctrl+click, Shift+click", "Select bars, notes, clips, points"),
@@ -279,7 +281,7 @@ class KeysDialog(FormDialog):
     """A searchable list of the keyboard shortcuts and mouse gestures."""
 
     def __init__(self, parent: QWidget) -> None:
-        super().__init__(parent, "Keys")
+        super().__init__(parent, "Keyboard shortcuts")
         self.search = search = QLineEdit(placeholderText="Search", clearButtonEnabled=True)
         search.setAccessibleName("Search the keys")
         self.tree = QTreeWidget(columnCount=2)
@@ -298,7 +300,7 @@ class KeysDialog(FormDialog):
         """Lists the shortcuts and gestures that contain the wanted text, by menu."""
         groups = [("Mouse", list(_GESTURES))]
         for menu in MENUS:
-            keys = [(key_text(command), command.text.rstrip("…")) for command in menu.commands if command.keys]
+            keys = [(key_text(command), command.text.rstrip("…")) for command in menu.commands() if command.keys]
             # The keys for playing are wanted most often.
             row = 0 if menu.name == "play_menu" else len(groups)
             groups.insert(row, (menu.text.replace("&", ""), keys))

@@ -17,6 +17,8 @@ from PySide6.QtWidgets import (
 
 TAKES_TYPING = "takesTyping"
 """The Qt property that marks a form in which every key is typing, also on its buttons."""
+IS_A_LIST = "isAList"
+"""The Qt property that marks a widget of our own which is stepped through with the keys of a list."""
 
 # A US keyboard's characters by the codes of their keys: scan codes on Windows, 8 more on Linux, and macOS's own.
 _PC_ROWS = {16: "QWERTYUIOP[]", 30: "ASDFGHJKL;", 43: "\\ZXCVBNM,./"}
@@ -47,6 +49,8 @@ def is_operated_by(control: QWidget | None, event: QKeyEvent) -> bool:
     """Tells whether the key is one that operates the control, such as Space on a button."""
     if event.modifiers() & ~Qt.KeyboardModifier.KeypadModifier:
         return False
+    if control is not None and control.property(IS_A_LIST):
+        return event.key() in (_Key.Key_Up, _Key.Key_Down, _Key.Key_Home, _Key.Key_End, *ENTER)
     return any(isinstance(control, kind) and event.key() in keys for kind, keys in _OWN_KEYS.items())
 
 

@@ -8,6 +8,7 @@ from player.session.modes import Modes
 from player.session.selection import Selection
 from player.session.session import Session
 from player.session.staff_visibility import StaffVisibility
+from player.session.views import Views
 from player.ui.common.appearance import Appearance
 from player.ui.common.commands import Actions
 from player.ui.common.conditions import Context
@@ -29,8 +30,9 @@ class SharedState:
         self.selection = Selection(session)
         self.staff_visibility = StaffVisibility(session)
         self.compared_recordings = ComparedRecordings(session)
+        self.views = Views()
         self.modes = Modes(session, self.selection)
-        self.actions = Actions(window, self.modes, session.options, Context(session, self.selection))
+        self.actions = Actions(window, self.modes, self.views, session.options, Context(session, self.selection))
         self.appearance = Appearance(window, settings, self.actions)
         self.notices = Notices(session)
         self.jobs = Jobs(window, session, self.notices)

@@ -32,6 +32,7 @@ class Theme:
     highlight: str
     cursor: str
     annotation: str
+    annotation_ground: str
     notice: str
     warning: str
     error: str
@@ -47,12 +48,14 @@ LIGHT = Theme(
     line="#e2dfd8", border="#cbc8c0", hover="#eae7e1", selection="#dce6f5", accent="#2a5fac", on_accent="#ffffff",
     highlight="#ffbe2e", cursor="#d9480f", annotation="#7b4bb7", notice="#fdf1d2", warning="#9a6400", error="#c0352b",
     wave="#b4c3d8", wave_core="#6b87ad", success="#1f7a45", error_ground="#fbe0dc", success_ground="#dff1e3",
+    annotation_ground="#f6f0fd",
 )  # fmt: skip
 DARK = Theme(
     window="#1b1e23", paper="#23262d", card="#2e323b", ink="#e9e7e1", text="#e4e6ea", muted="#a0a6b1",
     line="#33373f", border="#4b515c", hover="#333842", selection="#2c4263", accent="#7db0f7", on_accent="#10151d",
     highlight="#e8ae38", cursor="#ff9457", annotation="#c3a0f5", notice="#453a1d", warning="#edb74f", error="#ff8a80",
     wave="#43556f", wave_core="#7b9ac4", success="#74d09a", error_ground="#532a28", success_ground="#22402e",
+    annotation_ground="#342e46",
 )  # fmt: skip
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers.

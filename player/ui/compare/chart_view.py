@@ -85,7 +85,9 @@ class ChartView(QWidget):
             else:
                 painter.setPen(look.muted)
                 painter.drawText(
-                    self.rect(), Qt.AlignmentFlag.AlignCenter, "Tick a recording that is aligned with the score."
+                    self.rect(),
+                    Qt.AlignmentFlag.AlignCenter,
+                    "To see a chart, put a check mark beside a recording that is aligned with the score.",
                 )
         return picture
 

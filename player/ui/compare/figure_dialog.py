@@ -59,7 +59,7 @@ class FigureDialog(FormDialog):
         for plot in figure.plots:
             self.plots[plot].setChecked(True)
         self.movement = QComboBox()
-        self.bars = QLineEdit(placeholderText="All, or such as 9-16")
+        self.bars = QLineEdit(placeholderText="All, or type 9-16")
         self.movement.addItem("All", "all")
         for movement in score.movements:
             self.movement.addItem(score.movement_name(movement.index), f"movement_{movement.index}")
@@ -182,7 +182,7 @@ class FigureDialog(FormDialog):
             self._offer_times([])
             return None
         if not (axis_ranges := comparison.axis_ranges_of(bars)):
-            raise PlayerError("no ticked recording plays those bars")
+            raise PlayerError("no recording in the chart plays those bars")
         self._offer_times(axis_ranges)
         return axis_ranges[self.time_through.currentIndex()]
 
@@ -195,7 +195,7 @@ class FigureDialog(FormDialog):
         plots = tuple(plot for plot, tick in self.plots.items() if tick.isChecked())
         try:
             if not plots:
-                raise PlayerError("tick at least one plot")
+                raise PlayerError("choose at least one plot")
             unit = self.beat_unit.currentData()
             picked = self._on_screen.figure.picked
             figure = self.chart.figure._replace(
@@ -212,7 +212,7 @@ class FigureDialog(FormDialog):
         could_pick = not picked and len(self.chart.comparison.curves) > FEW and "tempo" in plots
         hints = []
         if could_pick:
-            hints.append("To add a recording's own line, tick Pick in the Recordings panel.")
+            hints.append("To give a recording its own line, choose Own line in the list of recordings.")
         if doubts := self.chart.comparison.doubts_in(figure.stretch or self.chart.comparison.whole):
             hints.append(f"The figure includes {count_with_noun(doubts, 'doubtful bar')}.")
         self.hint.setText(" ".join(hints))

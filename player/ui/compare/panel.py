@@ -53,7 +53,7 @@ _SMOOTHINGS = {
 """Each smoothing's title, and how many bars it reaches to either side."""
 _SOON_MS = 100
 _WHILE_READING_MS = 700
-_LEAST_BOX_PX = 124
+_LEAST_BOX_PX = 96
 _TABLES = "Table (*.csv)"
 
 
@@ -281,8 +281,7 @@ class ComparePanel(QWidget):
 
         The File menu offers the exports too, while the panel may be closed.
         """
-        if not self.isVisible():
-            actions["compare"].trigger()
+        actions.switch_on("compare")
         if self.is_settled:
             ask()
         else:

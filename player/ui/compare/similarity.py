@@ -7,7 +7,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
 from player.base.wording import count_with_noun
-from player.compare.comparison import Branch, Curve, family_tree
+from player.compare.comparison import Branch, Curve, dendrogram
 from player.ui.compare.canvas import CENTRED, LEFT, Canvas, Finder, Spot, number_text, ticks
 from player.ui.compare.row_plots import paint_names
 
@@ -35,7 +35,7 @@ def paint_years(canvas: Canvas, area: QRectF) -> Finder:
     dated = [(curve, year, tempo * canvas.per_quarter) for curve, year, tempo in means if year and tempo]
     if not dated:
         return _explain(
-            canvas, area, "No recording has a year yet. Double-click in the Year column of the Recordings panel."
+            canvas, area, "No recording has a year yet. Double-click in the Year column of the list of recordings."
         )
     years, tempi = (np.array([one[part] for one in dated], dtype=float) for part in (1, 2))
     plot = area.adjusted(canvas.width_of("−000") + 8 + 2 * line_px, 1.4 * line_px, -line_px, -2 * line_px - 6)
@@ -104,7 +104,7 @@ def paint_likeness(canvas: Canvas, area: QRectF, names_px: float) -> Finder:
     np.fill_diagonal(correlations, np.nan)
     if np.isnan(correlations).all():
         return _explain(canvas, area, "This needs at least two aligned recordings with some bars in common.")
-    tree = family_tree(correlations)
+    tree = dendrogram(correlations)
     curves = [comparison.curves[comparison.alike[member]] for member in tree.members]
     count = len(tree.members)
     correlations = correlations[np.ix_(tree.members, tree.members)]

@@ -5,7 +5,6 @@ from functools import partial
 
 from player.base.problems import PlayerError
 from player.editing import clips, points
-from player.editing.spans import delete_spans
 from player.mei.xml import Element
 from player.project.edition import Edition
 from player.score.model import Place
@@ -21,8 +20,9 @@ from player.ui.common.widgets import menu_text, tooltip
 from player.ui.edit.keyboard_selection import KeyboardSelection
 from player.ui.recordings.commands import loose_annotations_text
 from player.ui.timeline.editable import EditableTimeline
+from player.ui.timeline.lanes import Row
 from player.ui.timeline.section_editing import EditContext
-from player.ui.timeline.sections import editing_at_playhead, editing_for_selection
+from player.ui.timeline.sections import SECTION_KINDS, editing_at_playhead, editing_for_selection, times_for_new_section
 
 _NUDGES_S = {"earlier": -0.1, "later": 0.1, "slightly_earlier": -0.02, "slightly_later": 0.02}
 _UNDO_TEXTS = {"undo": ("Undo", "Undo {step}"), "redo": ("Redo", "Redo {step}")}
@@ -66,6 +66,7 @@ class EditCommands:
         }
         actions.bind({name: partial(self._edit, change) for name, change in edits.items()})
         actions.bind({"add_clip": self._add_section, "rename": self._rename, "link": self._link})
+        view.form_wanted.connect(spans.open_form)
         for notifier in (session.edited, session.timeline_changed):
             notifier.connect(self._name_undo_and_redo)
 
@@ -96,26 +97,12 @@ class EditCommands:
 
     def _add_section(self) -> None:
         """Opens the form for a new span or, where there is no music to mark, adds a clip and asks for its label."""
-        added: list[Element] = []
-
-        def add(edition: Edition, timeline: Timeline) -> None:
-            times_s = self._times_for_section(timeline)
+        edition = self._session.edition
+        timeline = self._session.timeline
+        if edition and timeline:
+            times_s = times_for_new_section(self._context(edition, timeline))
             if not self._spans.mark(edition, timeline, times_s):
-                added.append(clips.add_clip(edition, timeline.recording_element(), *times_s))
-
-        self._edit(add)
-        if added:
-            self._view.edit_label(added[0])
-
-    def _times_for_section(self, timeline: Timeline) -> tuple[float, float]:
-        """Returns a new section's begin and end: those of the selection, or the playhead and the next boundary."""
-        selection = self._selection
-        lone_clip = len(selection.bands) + len(selection.spans) == 1 and not selection.music
-        if not lone_clip and (span := self._selection.span_s()):
-            return span
-        now_s = self._session.heard_s
-        later = (edge for band in timeline.sections for edge in (band.begin_s, band.end_s) if edge > now_s + 0.05)
-        return now_s, min(later, default=timeline.end_s)
+                self._view.add_section(Row.CLIPS, *times_s)
 
     def _context(self, edition: Edition, timeline: Timeline) -> EditContext:
         return EditContext(edition, timeline, self._selection, self._session.heard_s)
@@ -135,11 +122,8 @@ class EditCommands:
         editing_for_selection(self._selection).nudge(self._context(edition, timeline), by_s)
 
     def _rename(self) -> None:
-        """Opens the form of the last selected span, or else the label field of the last selected clip or point."""
-        if self._selection.spans:
-            self._spans.rename()
-        else:
-            self._view.edit_label(next(reversed(self._selection.items)))
+        """Opens the label field of the last selected clip, span or point."""
+        self._view.edit_label(next(reversed(self._selection.items)))
 
     def _link(self) -> None:
         """Links the selected clips and points to the selected music, or else asks the user to click some."""
@@ -191,18 +175,14 @@ class EditCommands:
             return
         bands = self._selection.bands
         chosen = self._selection.points
-        marked = self._selection.spans
+        sections = [(kind, kind.selected(self._selection)) for kind in SECTION_KINDS]
         if len(self._selection.items) > 1:
             step_name = "Delete selection"
-        elif bands:
-            step_name = "Delete clip"
-        elif marked:
-            step_name = "Delete span"
         else:
-            step_name = "Delete point"
+            step_name = next((kind.delete_step_name for kind, elements in sections if elements), "Delete point")
         with edition.history.step(step_name):
-            delete_spans(edition, [span.element for span in marked])
-            clips.delete_clips(edition, [band.clip.element for band in bands])
+            for kind, elements in sections:
+                kind.delete(edition, elements)
             loose = points.delete_points(edition, [point.element for point in chosen])
         self._selection.set_items([])
         step = edition.history.latest

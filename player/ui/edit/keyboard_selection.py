@@ -53,9 +53,14 @@ class KeyboardSelection:
         timeline = self._session.timeline
         now_s = self._session.seconds + 1e-6
         bands = timeline.all_bands if timeline else []
-        here = [band.element for band in sorted(bands, key=lambda b: b.lane) if band.begin_s <= now_s < band.end_s]
-        index = next((n + 1 for n, element in enumerate(here) if element in self._selection.items), 0)
-        self._selection.set_items([here[index % len(here)]] if here else [])
+        here = [band for band in sorted(bands, key=lambda b: b.lane) if band.begin_s <= now_s < band.end_s]
+        index = next((n + 1 for n, band in enumerate(here) if band.element in self._selection.items), 0)
+        if here:
+            band = here[index % len(here)]
+            self._selection.set_items([band.element])
+            self._view.reveal_band(band)
+        else:
+            self._selection.set_items([])
         self._view.setFocus()
 
     def _extend_clips(self) -> None:

@@ -8,14 +8,14 @@ from itertools import product, starmap
 
 from PySide6.QtCore import QPointF, QRectF
 
-from player.engrave.analysis_marks import SystemMarks
+from player.engrave.analysis_marks import Room, marks_room
 from player.engrave.cursor import Stop, cursor_at, cursor_stops
 from player.engrave.system_map import SystemMap
 from player.engrave.systems import STAFF_SPACE, Box, EngravedMovement, System
 from player.score.analysis import Analysis
 from player.score.model import Bar, Event, Place
 from player.score.score import Score
-from player.ui.engraved.tiles import COLUMN_PX, TILE_HEIGHT_PX, Cell
+from player.ui.engraved.tiles import COLUMN_PX, TILE_HEIGHT_PX, Cell, TileName
 from player.ui.score.page import MARGIN_PX, Cursor, Page, PlacedSystem, SystemRow
 
 _HEADING_PX = 52
@@ -24,6 +24,7 @@ _MESSAGE_PX = 90
 _TALL_ROW_PX = 200
 _SYSTEM_GAP_SPACES = 2.5
 _BAR_PADDING_SPACES = 1.6
+_SCREEN_MARGIN_PX = 8
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -36,10 +37,17 @@ class EngravedSystemRow(SystemRow):
     is_heading: bool = False
     system_top: int = 0
     """Where the system itself begins on the page, below the marks that stand over it."""
+    system_left: int = MARGIN_PX
+    scale: float = 1.0
+    """The number of pixels for one drawing unit of the system."""
+
+    @property
+    def origin(self) -> QPointF:
+        return QPointF(self.system_left, self.system_top)
 
 
 class Layout(Page):
-    """The geometry of an engraved page. `scale` is the number of pixels for one drawing unit."""
+    """The geometry of an engraved page. `scale` is the number of pixels for one drawing unit at full size."""
 
     def __init__(
         self,
@@ -73,7 +81,10 @@ class Layout(Page):
                 self._add(_HEADING_PX, movement.index, text=score.movement_name(movement.index), is_heading=True)
             result = engraved.get(movement.index) or EngravedMovement(movement.index, [], is_preview=True)
             for system in result.systems:
-                self._add_system(score, movement.index, system)
+                if result.screen_size:
+                    self._add_screen(score, movement.index, system, result.screen_size)
+                else:
+                    self._add_system(score, movement.index, system)
                 if result.is_one_line:
                     self.width = max(self.width, math.ceil(system.width * self.scale) + 2 * MARGIN_PX)
             if result.fault:
@@ -91,49 +102,72 @@ class Layout(Page):
         self.rows.append(EngravedSystemRow(self.height, height, False, movement, None, text, is_heading))
         self.height += height
 
-    def _add_system(self, score: Score, movement: int, system: System) -> None:
-        """Adds a system at the bottom of the page, with room for its marks above and below."""
+    def _marks_room(self, score: Score, system: System) -> Room:
         if id(system) not in self._system_maps or self._system_maps[id(system)].score is not score:
             self._system_maps[id(system)] = SystemMap(score, system)
-        above, below = SystemMarks(self._system_maps[id(system)], self._analysis).room
+        return marks_room(self._system_maps[id(system)], self._analysis)
+
+    def _add_system(self, score: Score, movement: int, system: System) -> None:
+        """Adds a system at the bottom of the page, with room for its marks above and below."""
+        above, below = self._marks_room(score, system)
         above_px = math.ceil(above * self.scale)
         gap = _SYSTEM_GAP_SPACES * STAFF_SPACE if system.has_music else 0.0
         height = above_px + math.ceil((system.height + below + gap) * self.scale)
+        top = self.height + above_px
         self.rows.append(
-            EngravedSystemRow(
-                self.height, height, system.has_music, movement, system, system_top=self.height + above_px
-            )
+            EngravedSystemRow(self.height, height, system.has_music, movement, system, system_top=top, scale=self.scale)
         )
         self.height += height
+
+    def _add_screen(self, score: Score, movement: int, system: System, screen_size: tuple[float, float]) -> None:
+        """Adds a row as high as the screen, with a system and its marks in the middle, as large as they fit."""
+        width_px, height_px = (round(length * self.scale) for length in screen_size)
+        above, below = self._marks_room(score, system)
+        height = above + system.height + below
+        scale = min(width_px / system.width, max(height_px - _SCREEN_MARGIN_PX, 1) / height)
+        row = EngravedSystemRow(
+            self.height,
+            height_px,
+            system.has_music,
+            movement,
+            system,
+            system_top=self.height + round((height_px - height * scale) / 2 + above * scale),
+            system_left=MARGIN_PX + round((width_px - system.width * scale) / 2),
+            scale=scale,
+            fills_screen=True,
+        )
+        self.rows.append(row)
+        self.height += height_px
 
     def systems_in(self, row: SystemRow) -> list[PlacedSystem]:
         assert isinstance(row, EngravedSystemRow)
         system_map = self._system_maps.get(id(row.system)) if row.has_music else None
-        return [PlacedSystem(system_map, QPointF(MARGIN_PX, row.system_top), self.scale)] if system_map else []
+        return [PlacedSystem(system_map, row.origin, row.scale)] if system_map else []
 
     def rows_between(self, top: float, bottom: float) -> list[EngravedSystemRow]:
         return self.rows[max(0, bisect_right(self._tops, top) - 1) : bisect_right(self._tops, bottom)]
 
-    def cells_in(self, area: QRectF) -> Iterator[tuple[System, Cell, QPointF]]:
-        """Yields each tile that reaches into an area: its system, its cell, and its top left corner on the page."""
+    def cells_in(self, area: QRectF) -> Iterator[tuple[TileName, QPointF]]:
+        """Yields each tile that reaches into an area, with its top left corner on the page."""
         for row in self.rows_between(area.top(), area.bottom()):
             if system := row.system:
-                origin = QPointF(MARGIN_PX, row.system_top)
+                origin = row.origin
                 own = area.translated(-origin).intersected(
-                    QRectF(0, 0, system.width * self.scale, system.height * self.scale)
+                    QRectF(0, 0, system.width * row.scale, system.height * row.scale)
                 )
                 tile_rows = range(int(own.top() // TILE_HEIGHT_PX), math.ceil(own.bottom() / TILE_HEIGHT_PX))
                 columns = range(int(own.left() // COLUMN_PX), math.ceil(own.right() / COLUMN_PX))
-                yield from ((system, cell, origin + cell.corner) for cell in starmap(Cell, product(tile_rows, columns)))
+                for cell in starmap(Cell, product(tile_rows, columns)):
+                    yield TileName(system, row.scale, cell), origin + cell.corner
 
     def _rect(self, row: EngravedSystemRow, box: Box) -> QRectF:
         """Converts a box in a system's drawing units to a rectangle on the page."""
-        left, top, right, bottom = (value * self.scale for value in box)
-        return QRectF(MARGIN_PX + left, row.system_top + top, right - left, bottom - top)
+        left, top, right, bottom = (value * row.scale for value in box)
+        return QRectF(row.system_left + left, row.system_top + top, right - left, bottom - top)
 
     def _padded_rect(self, row: EngravedSystemRow, box: Box) -> QRectF:
         """Returns a box's rectangle on the page, with some room above and below."""
-        padding = _BAR_PADDING_SPACES * self.space_px
+        padding = _BAR_PADDING_SPACES * STAFF_SPACE * row.scale
         return self._rect(row, box).adjusted(0, -padding, 0, padding)
 
     def bar_rect(self, bar: Bar, quarters: float = 0.0) -> QRectF | None:
@@ -195,7 +229,7 @@ class Layout(Page):
                 boxes = [(event, box) for event in bar.events if (box := row.system.box(event.key))]
                 distances = [(math.dist(_xy(self._rect(row, b).center()), _xy(point)), e) for e, b in boxes]
                 distance, event = min(distances, key=lambda pair: pair[0], default=(math.inf, None))
-                if event and (distance < 1.3 * self.space_px or not bar.measured):
+                if event and (distance < 1.3 * STAFF_SPACE * row.scale or not bar.measured):
                     return Place(bar.index, event.onset), event if event.origin == "file" else None
                 if bar.measured:
                     return Place(bar.index), None

@@ -6,14 +6,14 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter
 
 from player.engrave.system_map import SystemMap
-from player.engrave.systems import EngravedMovement, System
+from player.engrave.systems import EngravedMovement
 from player.score.analysis import Analysis
 from player.score.score import Score
 from player.ui.common import theme
 from player.ui.common.fonts import text_font
 from player.ui.common.theme import colour
 from player.ui.engraved.layout import EngravedSystemRow, Layout
-from player.ui.engraved.tiles import Cell, Tiles
+from player.ui.engraved.tiles import TileName, Tiles
 from player.ui.score.page import MARGIN_PX, Heights
 
 _WIDEST_VIEW_PX = 4000
@@ -38,12 +38,12 @@ class EngravedPage(Layout):
     def look_across(self, left: float, right: float) -> None:
         self._across = left, right + (right - left) / 2
 
-    def _tiles_for(self, wanted: list[Heights], pixel_ratio: float) -> list[tuple[System, Cell]]:
+    def _tiles_for(self, wanted: list[Heights], pixel_ratio: float) -> list[TileName]:
         """Returns the tiles that the wanted parts of the page need, after setting their scale and colour."""
         self._tiles.set_look(self.scale, pixel_ratio, theme.current().ink)
         left, right = self._across
         areas = (QRectF(left, top, right - left, bottom - top) for top, bottom in wanted)
-        return [(system, cell) for area in areas for system, cell, _ in self.cells_in(area)]
+        return [name for area in areas for name, _ in self.cells_in(area)]
 
     def prepare(self, wanted: list[Heights], pixel_ratio: float, seconds: float) -> None:
         self._tiles.work(self._tiles_for(wanted, pixel_ratio), seconds)
@@ -52,16 +52,16 @@ class EngravedPage(Layout):
         return not self._tiles.missing(self._tiles_for(wanted, pixel_ratio))
 
     def paint(self, painter: QPainter, area: QRectF, width_px: int) -> None:
-        for system, cell, corner in self.cells_in(area):
-            if image := self._tiles.image(system, cell):
+        for name, corner in self.cells_in(area):
+            if image := self._tiles.image(name):
                 painter.drawImage(corner, image)
         for row in self.rows_between(area.top(), area.bottom()):
             if row.text:
                 _paint_text(painter, row, width_px)
 
     def paint_tinted(self, painter: QPainter, rect: QRectF, colour_name: str) -> None:
-        for system, cell, origin in self.cells_in(rect):
-            if image := self._tiles.image(system, cell):
+        for name, origin in self.cells_in(rect):
+            if image := self._tiles.image(name):
                 ratio = image.devicePixelRatio()
                 pixels = QRectF((rect.topLeft() - origin) * ratio, rect.size() * ratio).toAlignedRect()
                 piece = image.copy(pixels)

@@ -35,6 +35,18 @@ class Cell(NamedTuple):
         return QPointF(self.column * COLUMN_PX, self.row * TILE_HEIGHT_PX)
 
 
+class TileName(NamedTuple):
+    """Which tile is meant: its system, the pixels for one drawing unit of that, and its cell."""
+
+    system: System
+    scale: float
+    cell: Cell
+
+    @property
+    def key(self) -> tuple[int, float, Cell]:
+        return id(self.system), self.scale, self.cell
+
+
 @dataclass
 class _Tile:
     system: System  # held so that its id is not reused
@@ -75,43 +87,44 @@ class Tiles:
     """A cache of the pictures of systems. When it is full, those unused for longest are dropped."""
 
     def __init__(self) -> None:
-        self._tiles: OrderedDict[tuple[int, Cell], _Tile] = OrderedDict()
+        self._tiles: OrderedDict[tuple[int, float, Cell], _Tile] = OrderedDict()
         self._look = (0.0, 0.0, "")
 
-    def set_look(self, scale: float, pixel_ratio: float, ink: str) -> None:
+    def set_look(self, page_scale: float, pixel_ratio: float, ink: str) -> None:
         """Sets how tiles are drawn, and drops all of them if that has changed."""
-        if self._look != (scale, pixel_ratio, ink):
-            self._look = scale, pixel_ratio, ink
+        if self._look != (page_scale, pixel_ratio, ink):
+            self._look = page_scale, pixel_ratio, ink
             self._tiles.clear()
 
     def clear(self) -> None:
         self._tiles.clear()
 
-    def image(self, system: System, cell: Cell) -> QImage | None:
+    def image(self, name: TileName) -> QImage | None:
         """Returns a tile's picture as far as it has been drawn, or None if it has not been begun."""
-        tile = self._tiles.get((id(system), cell))
+        tile = self._tiles.get(name.key)
         return tile.image if tile else None
 
-    def missing(self, wanted: Iterable[tuple[System, Cell]]) -> bool:
+    def missing(self, wanted: Iterable[TileName]) -> bool:
         """Tells whether any of these tiles is not finished."""
-        tiles = (self._tiles.get((id(system), cell)) for system, cell in wanted)
+        tiles = (self._tiles.get(name.key) for name in wanted)
         return any(tile is None or tile.steps is not None for tile in tiles)
 
-    def work(self, wanted: list[tuple[System, Cell]], seconds: float) -> None:
+    def work(self, wanted: list[TileName], seconds: float) -> None:
         """Draws the unfinished ones among these tiles, in order, for about `seconds`."""
         deadline = time.perf_counter() + seconds
-        for system, cell in wanted:
-            tile = self._tile(system, cell, keep=len(wanted))
+        for name in wanted:
+            tile = self._tile(name, keep=len(wanted))
             for _ in tile.steps or ():
                 if time.perf_counter() > deadline:
                     return
             tile.steps = None
 
-    def _tile(self, system: System, cell: Cell, keep: int) -> _Tile:
+    def _tile(self, name: TileName, keep: int) -> _Tile:
         """Returns a tile, beginning it if it is new. To make room it drops old ones, but leaves at least `keep`."""
-        key = id(system), cell
+        key = name.key
         if key not in self._tiles:
-            scale, ratio, ink = self._look
+            system, scale, cell = name
+            _, ratio, ink = self._look
             height_px = min(TILE_HEIGHT_PX, system.height * scale - cell.corner.y())
             size = (
                 math.ceil(min(COLUMN_PX, system.width * scale - cell.corner.x()) * ratio),

@@ -102,7 +102,7 @@ class HandoutDialog(FormDialog):
         both.addLayout(self._fields)
         both.addWidget(scroll, 1)
         self.form.addRow(both)
-        self._save = self.add_buttons("Save…").buttons()[0]
+        self._save = self.add_buttons("Save as PDF…").buttons()[0]
         self.finished.connect(lambda: self._outdated.set())
         self._schedule_preview()
 
@@ -129,7 +129,7 @@ class HandoutDialog(FormDialog):
         score = self._edition.score
         names = [score.movement_name(one.index) for one in score.movements]
         self.movement = self._choice("Movement", ["All", *names] if len(names) > 1 else [])
-        self.bars = QLineEdit(placeholderText="All, or such as 9-16")
+        self.bars = QLineEdit(placeholderText="All, or type 9-16")
         keep_in_step(self.movement, self.bars)
         if bars and len(bars) > 1:
             self.movement.setCurrentIndex(score.bars[bars.start].movement + 1)
@@ -155,7 +155,7 @@ class HandoutDialog(FormDialog):
         labelled = labelled_layers(edition)
         self.layers = {
             layer: self._choice(
-                layer.capitalize()[:20] or "Other spans", ["With labels", "With blanks to fill in", "Left out"]
+                layer.capitalize()[:20] or "Other sections", ["With labels", "With blanks to fill in", "Left out"]
             )
             for layer in labelled
         }

@@ -20,7 +20,7 @@ from player.base.wording import shorten_text
 from player.formats.bar_matching import Choices
 from player.formats.detect import Contents, interpret
 from player.formats.importing import ImportPlan, apply_import, followed_movement, plan_import
-from player.formats.rows import KINDS, DataFile, Kind
+from player.formats.rows import KIND_TITLES, KINDS, DataFile, Kind
 from player.formats.tables.model import TIME_ROLES, Column, Role, Table
 from player.formats.tables.roles import find_columns
 from player.formats.tables.values import Unit
@@ -135,7 +135,7 @@ class ImportDialog(FormDialog):
             self.form.addRow("Times", self.unit)
             for chooser in self.columns.choosers:
                 chooser.activated.connect(self._read_again)
-        self.kind = self._box([kind.capitalize() for kind in KINDS])
+        self.kind = self._box([KIND_TITLES[kind] for kind in KINDS])
         self.kind.activated.connect(self._choose_kind)
         self.form.addRow("Import as", self.kind)
         score = session.edition.score

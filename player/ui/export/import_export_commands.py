@@ -12,7 +12,7 @@ from player.base.wording import count_with_noun
 from player.export.audio_clips import FilesExistError, cut_clips
 from player.export.synthesis import render
 from player.formats.exporting import FORMATS, export_text
-from player.formats.rows import KINDS, Kind
+from player.formats.rows import KIND_TITLES, KINDS, Kind
 from player.session.session import Session
 from player.ui.common.commands import Actions
 from player.ui.common.dialogs import (
@@ -48,7 +48,7 @@ class ImportExportCommands(QObject):
             menu = actions.submenus["export"].addMenu(title) if len(offered) > 1 else actions.submenus["export"]
             for kind in offered:
                 menu.addAction(
-                    f"{kind.capitalize() if len(offered) > 1 else title}…", partial(self._ask_export, name, kind)
+                    f"{KIND_TITLES[kind] if len(offered) > 1 else title}…", partial(self._ask_export, name, kind)
                 )
         actions.submenus["export"].addAction("The score as sound or MIDI…", self._ask_to_synthesise)
 

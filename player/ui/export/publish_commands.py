@@ -62,7 +62,7 @@ class GuideDialog(FormDialog):
         self.form.addRow("Recordings", self.recordings)
         if self._labels:
             self.form.addRow("Only these sections", self.clips)
-            self.form.addRow("", Label("With none ticked, it holds the whole recordings.", "muted"))
+            self.form.addRow("", Label("If you choose none, it holds the whole recordings.", "muted"))
         self.add_buttons("Save…")
 
     def choice(self) -> tuple[list[Timeline], list[str]]:
@@ -175,7 +175,7 @@ class PublishCommands(QObject):
         """Asks where to save the selected music or span as a music example, and writes it."""
         passages = filter(None, (self._selection.music_passage(), *(span.passage for span in self._selection.spans)))
         if not (passage := next(passages, None)):
-            self._session.notice.emit("edit", "Select some bars or a span first: drag across them in the score.")
+            self._session.notice.emit("edit", "Select some bars or a section first: drag across them in the score.")
             return
         try:
             example = MusicExample(

@@ -25,7 +25,7 @@ class FilesFeature:
         self.opener = Opener(window, session, notices)
         self.saver = Saver(window, session, shared.modes, self.opener, notices, actions)
         self.start_screen = StartScreen(actions)
-        recent = RecentFiles(shared.settings, self.start_screen, actions)
+        self.recent = RecentFiles(window, shared.settings, self.start_screen, notices, actions)
         self.commands = FileCommands(
             window,
             session,
@@ -37,7 +37,7 @@ class FilesFeature:
             printed.missing_pages,
             notices,
             actions,
-            recent,
+            self.recent,
         )
         self.autosave = Autosave(self.saver, session, shared.settings.folder / "recovery", notices, self.commands.open)
         self.opener.document_read.connect(printed.view_choice.set_document)

@@ -12,11 +12,11 @@ from player.base.assets import DEMO
 from player.base.file_uses import CUE_SUFFIX, Use
 from player.base.problems import PlayerError
 from player.base.wording import listed_briefly
-from player.formats.add_recordings import first_sound, passed_over, unfolded
+from player.formats.add_recordings import expand_folders, first_sound, passed_over
 from player.formats.registry import identify_with_formats
 from player.mei.undo import StepKind
 from player.project.edition import Edition
-from player.project.loading import OtherScoresProblem, load, load_pages
+from player.project.loading import LoadedFile, OtherScoresProblem, load, load_pages
 from player.project.scans import in_page_order, saved_work_on
 from player.session.session import Session
 from player.ui.common.commands import Actions
@@ -41,6 +41,11 @@ def local_files(dropped: QMimeData) -> list[Path]:
 def _awaits_score(edition: Edition) -> bool:
     """Tells whether the edition is a recording that was opened alone, without a score."""
     return not edition.score.bars and not edition.facsimiles and edition.document.disk_data is None
+
+
+def _load_score_or_pages(path: Path) -> LoadedFile:
+    """Reads a file of any kind. The bars of printed pages are left to be found once the pages are on screen."""
+    return load_pages([path], None) if identify_with_formats(path).use is Use.PAGES else load(path)
 
 
 class FileCommands:
@@ -77,14 +82,18 @@ class FileCommands:
                 "close": lambda: saver.when_safe(opener.close_file),
             }
         )
-        recent.chosen.connect(lambda path: self.open(Request(path)))
+        recent.chosen.connect(self.open)
         opener.opened.connect(self._finish_opening)
         saver.saved.connect(recent.add)
 
     def open(self, request: Request) -> None:
         """Opens a file, after asking about any unsaved work."""
         request = request._replace(path=request.path.absolute())
-        if request.load is load and identify_with_formats(request.path).use is Use.PAGES:
+        self._recent.stop_waiting()
+        if request.load is load and not request.pages:
+            # Even telling what a file is must be left to the background, since its drive may be slow.
+            request = request._replace(load=_load_score_or_pages)
+        elif request.load is load and identify_with_formats(request.path).use is Use.PAGES:
             paths = request.path, *request.pages
             request = request._replace(load=lambda _: load_pages(paths, None), pages=())
         self._saver.when_safe(lambda: self._opener.open(request))
@@ -102,6 +111,8 @@ class FileCommands:
     def _finish_opening(self, request: Request) -> None:
         """Finishes opening a file: lists it as recent, adds the audio and pages that came with it, and gives hints."""
         edition = self._session.edition
+        if request.moved_from:
+            self._recent.remove(request.moved_from)
         # One of several pictures would open alone the next time.
         if edition and (
             edition.document.disk_data is not None or len({one.path for one in edition.files.graphics}) < 2
@@ -148,7 +159,7 @@ class FileCommands:
         """
         edition = self._session.edition
         try:
-            paths = unfolded(dropped, wants_score=not edition or _awaits_score(edition))
+            paths = expand_folders(dropped, wants_score=not edition or _awaits_score(edition))
         except PlayerError as error:
             self._notices.post("open", error.sentence, tone="error")
             return

@@ -40,6 +40,10 @@ class Request(NamedTuple):
     """A message that is shown once the file is open, until it plays."""
     passed_over: tuple[Path, ...] = ()
     """Files that came with it and are not used. They are named once it is open."""
+    moved_from: Path | None = None
+    """The recent file whose place on the list it takes."""
+    tour: bool = False
+    """Whether the user has asked for the tour."""
 
 
 DEMO_WELCOME = "Press Space to listen, or click a bar. Then drop your own score or scanned PDF here, with a recording."

@@ -136,6 +136,8 @@ class Saver(QObject):
             if pending.left_out:
                 text = f"{path.name} was saved without some files: {'; '.join(pending.left_out)}."
                 self._notices.post("save", text, tone="warning")
+            else:
+                self._notices.tell("done", f"Your work was saved in {path.name}.")
             self._session.refresh()
             self.saved.emit(pending.destination.path)
             then()

@@ -2,9 +2,10 @@
 
 from player.ui.common.shared import SharedState
 from player.ui.files.feature import FilesFeature
+from player.ui.frame.header import Header
 from player.ui.frame.help_commands import HelpCommands
 from player.ui.frame.parts import PartMenu
-from player.ui.frame.toolbars import Header, Transport
+from player.ui.frame.transport import Transport
 from player.ui.frame.workspace import Workspace
 from player.ui.playback.feature import PlaybackFeature
 from player.ui.score.view import ScoreView
@@ -17,7 +18,7 @@ class FrameFeature:
         window = shared.window
         session = shared.session
         actions = shared.actions
-        self.header = Header(session, actions)
+        self.header = Header(session, actions, shared.appearance)
         self.transport = Transport(session, actions, shared.appearance)
         self.workspace = Workspace(window, session, shared.modes, files.opener, files.start_screen, score)
         self.part_menu = PartMenu(session, files.commands.open, actions)

@@ -14,6 +14,7 @@ from player.ui.common.background import Background
 from player.ui.common.commands import Actions
 from player.ui.common.dialogs import FormDialog, KeysDialog, ask
 from player.ui.common.widgets import Label
+from player.ui.frame.command_search import CommandSearch
 from player.ui.frame.manual import ManualDialog
 
 _SOURCE_LICENCE = "Free software under the MIT licence."
@@ -36,7 +37,7 @@ class AboutDialog(FormDialog):
 
 
 class HelpCommands(QObject):
-    """The commands for the manual, the list of keys, diagnostics, the cache and the About box."""
+    """The commands for the search, the manual, the list of keys, diagnostics, the cache and the About box."""
 
     def __init__(self, window: QWidget, session: Session, actions: Actions) -> None:
         super().__init__(window)
@@ -45,6 +46,7 @@ class HelpCommands(QObject):
         self._background = Background(self)
         actions.bind(
             {
+                "find_command": lambda: CommandSearch(window, actions).open(),
                 "manual": lambda: ManualDialog(window).show(),
                 "keys": lambda: KeysDialog(window).show(),
                 "diagnostics": self._copy_diagnostics,

@@ -3,6 +3,7 @@
 from PySide6.QtCore import QByteArray, Qt
 from PySide6.QtWidgets import QMainWindow, QStackedLayout, QWidget
 
+from player.base.notifier import Notifier
 from player.session.modes import Mode, Modes
 from player.session.session import Session
 from player.ui.common.settings import Settings
@@ -29,6 +30,7 @@ class Workspace(QWidget):
         self._busy = BusyScreen()
         self._score = score
         self._hidden_layout: QByteArray | None = None
+        self.panels_restored: Notifier[()] = Notifier()
         # Else the hidden start screen sets the least size, and each notice makes the window taller.
         self.setMinimumSize(360, 120)
         self._screens = screens = QStackedLayout(self)
@@ -39,8 +41,13 @@ class Workspace(QWidget):
             screens.addWidget(screen)
         window.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
         self._busy.cancel.clicked.connect(opener.cancel)
-        opener.busy_changed.connect(self._show)
+        opener.busy_changed.connect(self.show_screen)
         session.edited.connect(self._show_title)
+
+    @property
+    def shows_panels(self) -> bool:
+        """Whether a file is open or opening, so that the toolbars and panels have something to show."""
+        return self._hidden_layout is None
 
     def cover(self, widget: QWidget) -> None:
         """Shows a widget in the score's place."""
@@ -49,6 +56,7 @@ class Workspace(QWidget):
         self._score.hide()
         widget.show()
         widget.raise_()
+        widget.setFocus()
 
     def uncover(self, widget: QWidget) -> None:
         """Takes away the widget that `cover` showed, and shows the score again."""
@@ -56,20 +64,22 @@ class Workspace(QWidget):
         self._score.show()
         self._score.setFocus()
 
-    def restore(self, settings: Settings) -> None:
+    def focus_score(self) -> None:
+        self._score.setFocus()
+
+    def restore_layout(self, settings: Settings) -> None:
         """Restores the window's stored size and layout. Call it once the window has all its toolbars and panels."""
         if not self._window.restoreGeometry(settings.blob("window/geometry")):
             room = self._window.screen().availableSize()
             self._window.resize(min(1360, room.width()), min(880, room.height() - 40))
         self._window.restoreState(settings.blob("window/layout"))
-        self._show()
 
     def remember(self, settings: Settings) -> None:
         """Stores the window's size, and its layout as it is with a file open."""
         settings.set("window/geometry", self._window.saveGeometry())
         settings.set("window/layout", self._hidden_layout or self._window.saveState())
 
-    def _show(self) -> None:
+    def show_screen(self) -> None:
         """Shows the screen that fits the moment, with the toolbars and panels only if a file is open or opening."""
         edition = self._session.edition
         request = self._opener.request
@@ -78,6 +88,7 @@ class Workspace(QWidget):
         if working and self._hidden_layout and not self._modes.is_in(Mode.PRESENTING):
             self._window.restoreState(self._hidden_layout)
             self._hidden_layout = None
+            self.panels_restored.emit()
         elif not working and not self._hidden_layout:
             self._modes.leave(Mode.PRESENTING)
             self._hidden_layout = self._window.saveState()

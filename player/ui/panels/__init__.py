@@ -1,1 +1,1 @@
-"""The side panels."""
+"""The list of a file's problems."""

@@ -24,7 +24,7 @@ def _text(problem: Problem) -> str:
 
 
 class ProblemsPanel(QWidget):
-    """The list of the file's errors and warnings. It also puts their count on the toolbar's button."""
+    """The list of the file's errors and warnings. It also puts their count on the header's button."""
 
     def __init__(
         self,
@@ -38,6 +38,7 @@ class ProblemsPanel(QWidget):
         self._session = session
         self._makers = makers
         self._action = actions["problems"]
+        self._context = actions.context
         self.problems: list[Problem] = []
         self._summary = Label(role="muted", wrap=True)
         self.list = QListWidget()
@@ -76,6 +77,7 @@ class ProblemsPanel(QWidget):
         worst = getattr(look, self.problems[0].severity) if self.problems else look.muted
         self._action.setIcon(theme.icon("warning", worst))
         self._action.setIconText(f"{len(self.problems):,}")
+        self._context.set_problem_count(len(self.problems))
 
     def _list(self, problems: list[Problem]) -> None:
         """Lists the problems, errors first, under a summary."""

@@ -6,11 +6,11 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QPen
 
 from player.base.clock import clock_text
-from player.base.colours import label_colour
 from player.score.analysis import Analysis
 from player.score.model import Place
 from player.score.score import Score
 from player.score.spans import FORM
+from player.sync.band_colours import band_colour
 from player.sync.timeline import Timeline
 from player.ui.common.theme import LIGHT, colour
 from player.ui.paper.pdf_writer import PdfWriter, paper_font
@@ -28,6 +28,7 @@ class FormBlock(NamedTuple):
     lane: int
     start: str
     """The bar number or the time that is written under its left edge."""
+    colour: str
 
 
 def span_blocks(score: Score, analysis: Analysis, bars: range) -> list[FormBlock]:
@@ -42,7 +43,8 @@ def span_blocks(score: Score, analysis: Analysis, bars: range) -> list[FormBlock
         start, end, _ = span.passage
         if span.layer == FORM and start.bar < bars.stop and end.bar >= bars.start:
             first_bar = score.bar_label(max(start.bar, bars.start))
-            blocks.append(FormBlock(span.label, share(start), share(end), analysis.lanes[span], first_bar))
+            tint = analysis.colour_of(span)
+            blocks.append(FormBlock(span.label, share(start), share(end), analysis.lanes[span], first_bar, tint))
     return blocks
 
 
@@ -52,7 +54,10 @@ def clip_blocks(timeline: Timeline) -> list[FormBlock]:
     def share(seconds: float) -> float:
         return min((seconds - timeline.begin_s) / max(timeline.end_s - timeline.begin_s, 1e-3), 1)
 
-    return [FormBlock(b.label, share(b.begin_s), share(b.end_s), b.lane, clock_text(b.begin_s)) for b in timeline.bands]
+    return [
+        FormBlock(b.label, share(b.begin_s), share(b.end_s), b.lane, clock_text(b.begin_s), band_colour(timeline, b))
+        for b in timeline.bands
+    ]
 
 
 def draw_form(writer: PdfWriter, blocks: list[FormBlock]) -> None:
@@ -69,8 +74,8 @@ def draw_form(writer: PdfWriter, blocks: list[FormBlock]) -> None:
         rect = QRectF(
             block.left * width, writer.y + block.lane * _LANE_HEIGHT, (block.right - block.left) * width, _LANE_HEIGHT
         )
-        painter.setPen(QPen(colour(label_colour(block.label)), 2))
-        painter.setBrush(colour(label_colour(block.label), 0.16))
+        painter.setPen(QPen(colour(block.colour), 2))
+        painter.setBrush(colour(block.colour, 0.16))
         painter.drawRoundedRect(rect.adjusted(2, 3, -2, -3), 8, 8)
         painter.setPen(colour("black"))
         for size in (30, 25, 20):

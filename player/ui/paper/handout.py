@@ -180,8 +180,9 @@ class Handout:
         if options.is_worksheet:
             writer.words("Name: " + "…" * 18, paper_font(_TEXT_SIZE))
             writer.go_down(30)
-        if opening and not opening[0].system.has_music:
-            self._draw_system(writer, opening.pop(0))
+        heading = opening.pop(0) if opening and not opening[0].system.has_music else None
+        if heading and self._music.prefers_page_heading:
+            self._draw_system(writer, heading)
         else:
             writer.words(self._music.title, paper_font(60, bold=True))
             writer.words(self._music.composer, paper_font(_TEXT_SIZE))

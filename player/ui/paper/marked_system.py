@@ -8,7 +8,8 @@ from PySide6.QtGui import QImage, QPainter
 from PySide6.QtSvg import QSvgRenderer
 
 from player.base.progress import Progress
-from player.engrave.analysis_marks import Room, Shape, SystemMarks
+from player.engrave.analysis_marks import Room, SystemMarks
+from player.engrave.shapes import Shape
 from player.engrave.system_map import SystemMap
 from player.engrave.systems import INK, Box, System
 from player.export.system_source import MovementSystems, OutputSystem, SystemSource

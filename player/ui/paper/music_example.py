@@ -5,7 +5,7 @@ from PySide6.QtGui import QPainter
 
 from player.base.file_kinds import FileKind
 from player.base.files import Destination
-from player.base.problems import PlayerError
+from player.base.problems import FileError, PlayerError
 from player.base.progress import Progress, part_of
 from player.engrave.systems import STAFF_SPACE, EngravingOptions
 from player.export.system_source import SystemSource
@@ -47,7 +47,7 @@ class MusicExample:
     def write(self, destination: Destination, progress: Progress) -> None:
         """Draws the bars, cropped to their ink, and saves them as SVG, PNG or PDF, as the suffix says."""
         if destination.path.suffix.lower() not in (".svg", ".png", ".pdf"):
-            raise PlayerError(f"{destination.path.name} must end in .svg, .png or .pdf")
+            raise FileError(f"{destination.path.name} must end in .svg, .png or .pdf")
         destination.check(kind := figure_kind(destination))
         if not (systems := self._systems(progress)):
             raise PlayerError("these bars are not on the pages")

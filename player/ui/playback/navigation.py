@@ -4,7 +4,7 @@ from functools import partial
 from math import inf
 
 from PySide6.QtCore import QObject, QPoint, Qt, Signal
-from PySide6.QtGui import QKeySequence, QMouseEvent
+from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QMenu
 
 from player.base.clock import clock_text
@@ -16,7 +16,7 @@ from player.session.selection import Selection
 from player.session.session import Session
 from player.sync.cues import Cue
 from player.sync.score_map import ScoreMap
-from player.ui.common.commands import Actions
+from player.ui.common.commands import Actions, shortcut_text
 from player.ui.common.dialogs import GoToBarDialog
 from player.ui.common.notices import Notices
 from player.ui.score.view import ScoreView
@@ -168,7 +168,7 @@ class Navigation(QObject):
             selection.set_music([edition.score.bars[place.bar].element])
         names = {
             "annotate": "Annotate",
-            "add_clip": "Mark",
+            "add_clip": "Mark a section",
             "chords": "Type chords",
             "loop": "Loop",
             "play_once": "Play",
@@ -177,7 +177,7 @@ class Navigation(QObject):
             names = {"rename": "Edit", "annotate": "Annotate", "loop": "Loop", "play_once": "Play", "delete": "Delete"}
         for name, text in names.items():
             if self._actions[name].isEnabled():
-                keys = self._actions[name].shortcut().toString(QKeySequence.SequenceFormat.NativeText)
+                keys = shortcut_text(self._actions[name])
                 menu.addAction(f"{text}\t{keys}", self._actions[name].trigger)
         menu.addSeparator()
 

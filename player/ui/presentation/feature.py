@@ -20,14 +20,14 @@ class PresentationFeature:
         self._score = score
         self.video = VideoView(session)
         self.video_dock = Dock("video", "Video", self.video)
-        self.touch_controls = TouchControls(window, session, shared.staff_visibility, modes, score, shared.actions)
-        self.presenter = Presenter(window, session, modes, score, self.video_dock, shared.settings, shared.actions)
+        self.touch_controls = TouchControls(window, session, shared.staff_visibility, score, shared.actions)
+        self.presenter = Presenter(shared, score, self.video_dock, self.touch_controls)
         self.video.availability_changed.connect(self.video_dock.setVisible)
         modes.changed.connect(lambda: shared.notices.put_aside(self.presenter.active))
         playback.navigation.cue_chosen.connect(self.show_cue)
 
     def show_cue(self, cue: Cue) -> None:
-        """Shows an annotation: as a caption while presenting, and otherwise as a pop-up in the score."""
+        """Shows an annotation: as a caption while presenting, and otherwise as a pop-up in the margin."""
         if self.presenter.active:
             self.presenter.show(cue)
         else:

@@ -6,26 +6,28 @@ from functools import partial
 
 from PySide6.QtCore import QByteArray, QEvent, QObject, Qt, QTimer
 from PySide6.QtGui import QActionGroup, QGuiApplication, QScreen
-from PySide6.QtWidgets import QMainWindow, QMenu
+from PySide6.QtWidgets import QMenu
 
 from player.mei.richtext import StyledText, TextStyle
-from player.session.modes import Handlers, Mode, Modes
+from player.session.modes import Handlers, Mode
 from player.session.options import Switch
-from player.session.session import Session
-from player.sync.cues import Cue, reading_time_s
+from player.sync.cues import Cue
 from player.sync.score_map import ScoreMap
 from player.sync.verses import SungLine, sung_lines
-from player.ui.common import theme
-from player.ui.common.commands import Actions
 from player.ui.common.dock import Dock
-from player.ui.common.settings import Settings
-from player.ui.common.widgets import menu_text, tool_button
+from player.ui.common.shared import SharedState
+from player.ui.common.widgets import menu_text
 from player.ui.panels.arrangement import bars_and_panels
+from player.ui.presentation.caption_pages import Caption
 from player.ui.presentation.captions import CaptionPanel
 from player.ui.presentation.keep_awake import keep_awake
+from player.ui.presentation.touch_controls import TouchControls
 from player.ui.score.view import ScoreView
 
-_AGEING_MS = 100
+_MOST_LINES = 4
+_MOST_ORCHESTRA_LINES = 2
+"""The most lines of a caption on one page. An orchestra needs the height more."""
+_MOST_CHAMBER_STAVES = 8
 _OPTIONS: tuple[Switch, ...] = (
     "pause_at_annotations",
     "hide_annotations",
@@ -44,40 +46,27 @@ def _types(cue: Cue) -> set[str]:
 class Presenter(QObject):
     """Enters and leaves presentation mode, and shows annotations and the words of songs as captions."""
 
-    def __init__(
-        self,
-        window: QMainWindow,
-        session: Session,
-        modes: Modes,
-        score: ScoreView,
-        video: Dock,
-        settings: Settings,
-        actions: Actions,
-    ) -> None:
+    def __init__(self, shared: SharedState, score: ScoreView, video: Dock, controls: TouchControls) -> None:
+        window = shared.window
+        session = shared.session
+        modes = shared.modes
+        actions = shared.actions
         super().__init__(window)
         self._window = window
         self._session = session
         self._score = score
         self._video = video
-        self._settings = settings
+        self._controls = controls
+        self._settings = shared.settings
+        self._staff_visibility = shared.staff_visibility
         self._modes = modes
         self.captions = CaptionPanel(session)
         self.captions.hide()
         self.hidden_types: set[str] = set()
-        self._seconds_left: dict[str, float] = {}
-        """The reading time that each caption has left, by its text."""
-        self._captioned: list[Cue] = []
+        self._asked_for: list[Cue] = []
+        """The cues asked for by a click, for which the caption has been given room."""
         self._lines: tuple[ScoreMap, list[SungLine]] | None = None
         self._awake: threading.Event | None = None
-        self._ageing = QTimer(self, interval=_AGEING_MS)
-        self._ageing.timeout.connect(self._age)
-        self._options = tool_button("Presentation options", 22)
-        self._options.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self._options.setPopupMode(self._options.ToolButtonPopupMode.InstantPopup)
-        self._options.setStyleSheet("QToolButton::menu-indicator { width: 0; }")
-        self._options.setMenu(actions.submenus["present_menu"])
-        self._options.setParent(score)
-        self._options.hide()
         actions.bind_switch("present", lambda: self.active, self._toggle, modes.changed)
         for name in _OPTIONS:
             session.options.switched[name].connect(self._apply_options)
@@ -85,7 +74,9 @@ class Presenter(QObject):
         actions.submenus["types"].aboutToShow.connect(partial(self._list_types, actions.submenus["types"]))
         session.playhead.moved.connect(self._show_words)
         session.playhead.fired.connect(self._show_cue_caption)
-        session.playhead.seeked.connect(self._clear_captions)
+        session.playhead.seeked.connect(self._clear_after_seek)
+        session.options.switched["hide_annotations"].connect(self.captions.view.clear)
+        self.captions.view.changed.connect(self._follow_caption)
         session.timeline_changed.connect(self._divide_screen)
         score.maker_changed.connect(self._divide_screen)
         session.playing_changed.connect(self.captions.update)
@@ -126,7 +117,7 @@ class Presenter(QObject):
         self._awake = keep_awake()
         self._show_mode()
         for cue in self._session.playhead.cues_on_screen():
-            self.show(cue)
+            self._show_unless_hidden(cue)
 
     def _toggle(self) -> None:
         if self.active:
@@ -138,6 +129,7 @@ class Presenter(QObject):
         """Restores the window's size, layout and zoom when the presentation ends."""
         # First, or the window could not be as small again as it was.
         self.captions.hide()
+        self._controls.put_away()
         self._window.showNormal()
         self._window.restoreGeometry(geometry)
         self._window.restoreState(layout)
@@ -147,15 +139,13 @@ class Presenter(QObject):
         self._show_mode()
 
     def _show_mode(self) -> None:
-        """Shows or hides the menu bar, the captions and the options button, as the mode needs."""
+        """Shows or hides the menu bar and the captions, as the mode needs."""
         self._window.menuBar().setVisible(not self.active)
         self._window.setAcceptDrops(not self.active)
         self._video.set_headed(not self.active)
         self.captions.setVisible(self.active)
-        self._options.setVisible(self.active)
-        self._options.setIcon(theme.icon("options", theme.current().muted))
         self._score.set_presenting(self.active)
-        self._clear_captions()
+        self.captions.view.clear()
         self._apply_options()
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
@@ -163,17 +153,28 @@ class Presenter(QObject):
             self._divide_screen()
         return False
 
+    def _cues_to_show(self) -> list[Cue]:
+        """Returns the cues that may come as captions."""
+        timeline = self._session.timeline
+        cues = timeline.cues if timeline and not self._is_on("hide_annotations") else []
+        return [cue for cue in cues if cue.annotation.text]
+
     def _divide_screen(self) -> None:
-        """Shares the screen between the score, the captions and any video."""
+        """Shares the screen between the score, the captions, the buttons and any video."""
         if not self.active:
             return
-        cues = self._session.timeline.cues if self._session.timeline else []
-        has_caption_room = (bool(cues) and not self._is_on("hide_annotations")) or bool(self._sung_lines())
-        self.captions.fit(self._window.height(), has_caption_room, names_the_place=not self._is_on("hide_highlight"))
+        self._controls.take_room()
+        is_orchestra = len(self._staff_visibility.ensemble) > _MOST_CHAMBER_STAVES
+        self.captions.fit(
+            self._window.contentsRect().size(),
+            self._cues_to_show() or self._asked_for,
+            _MOST_ORCHESTRA_LINES if is_orchestra else _MOST_LINES,
+            has_words=bool(self._sung_lines()),
+            names_the_place=not self._is_on("hide_highlight"),
+        )
         if self._video.isVisible():
             share = 0.95 if self._is_on("hide_score") else 0.38
             self._window.resizeDocks([self._video], [round(share * self._window.width())], Qt.Orientation.Horizontal)
-        self._options.move(4, 4)
         self._score.zoom.fill_height(self._window.height() - self.captions.height())
 
     def _apply_options(self) -> None:
@@ -181,10 +182,9 @@ class Presenter(QObject):
         self._score.set_display(
             hides_score=self._is_on("hide_score"),
             hides_highlight=self._is_on("hide_highlight"),
+            hides_markers=self._is_on("hide_annotations"),
             turns_pages=self._session.options.is_on("turn_pages"),
         )
-        if self._is_on("hide_annotations"):
-            self._clear_captions()
         self._show_words()
         self._divide_screen()
 
@@ -203,7 +203,7 @@ class Presenter(QObject):
         lines = self._sung_lines()
         begun = lines[: bisect_right(lines, now_s, key=lambda line: line.begin_s)]
         words = begun[-1].words.strip() if begun and now_s < begun[-1].end_s else ""
-        self.captions.set_words(((StyledText(words, TextStyle(italic=True)),),) if words else ())
+        self.captions.view.set_words(((StyledText(words, TextStyle(italic=True)),),) if words else ())
 
     def _list_screens(self, menu: QMenu) -> None:
         """Fills the menu with the screens to present on, and ticks the present choice."""
@@ -229,7 +229,7 @@ class Presenter(QObject):
         cues = self._session.timeline.cues if self._session.timeline else []
         for kind in sorted({word for cue in cues for word in _types(cue)}):
             action = menu.addAction(
-                menu_text(kind) or "Without a type", partial(self.hidden_types.symmetric_difference_update, {kind})
+                menu_text(kind) or "Without a topic", partial(self.hidden_types.symmetric_difference_update, {kind})
             )
             action.setCheckable(True)
             action.setChecked(kind not in self.hidden_types)
@@ -237,39 +237,40 @@ class Presenter(QObject):
             menu.addAction("No annotations").setEnabled(False)
 
     def _show_cue_caption(self, cue: Cue) -> None:
-        """Shows the caption of a cue that playback has reached, while presenting."""
-        if self.active:
-            self.show(cue, may_pause=True)
-
-    def show(self, cue: Cue, may_pause: bool = False) -> None:
-        """Shows an annotation as a caption, unless it is hidden. With `may_pause`, the option to pause applies."""
-        if self._is_on("hide_annotations") or not cue.annotation.text or self.hidden_types >= _types(cue):
-            return
-        # A new annotation takes the place of older ones; those of one moment stand together.
-        if self._captioned and cue.seconds != self._captioned[0].seconds:
-            self._seconds_left = {}
-            self._captioned = []
-        self._seconds_left[cue.annotation.text] = reading_time_s(" ".join([*self._seconds_left, cue.annotation.text]))
-        self._captioned.append(cue)
-        self._show_captions()
-        self._ageing.start()
-        if may_pause and self._is_on("pause_at_annotations"):
+        """Shows the caption of a cue that playback has reached, while presenting, and pauses if that is wanted."""
+        if self.active and self._show_unless_hidden(cue) and self._is_on("pause_at_annotations"):
             QTimer.singleShot(0, self, self._session.pause)
 
-    def _age(self) -> None:
-        """Counts down the captions' reading time while the music plays, and clears them when it is over."""
-        if self._session.playing:
-            self._seconds_left = {text: left_s - _AGEING_MS / 1000 for text, left_s in self._seconds_left.items()}
-            if max(self._seconds_left.values(), default=0) <= 0:
-                self._clear_captions()
+    def _show_unless_hidden(self, cue: Cue) -> bool:
+        """Shows an annotation as a caption, unless it or its type is hidden. Returns whether it was shown."""
+        if self._is_on("hide_annotations") or not cue.annotation.text or self.hidden_types >= _types(cue):
+            return False
+        self.captions.view.add(Caption(cue, self._marker_number(cue)))
+        return True
 
-    def _clear_captions(self) -> None:
-        self._ageing.stop()
-        self._seconds_left = {}
-        self._captioned = []
-        self._show_captions()
+    def show(self, cue: Cue) -> None:
+        """Shows an annotation that the user has asked for, even a hidden one, for as long as it takes to read."""
+        if cue.annotation.text:
+            self.captions.view.add(Caption(cue, self._marker_number(cue), is_asked_for=True))
 
-    def _show_captions(self) -> None:
-        texts = dict.fromkeys(cue.annotation.rich for cue in self._captioned)
-        self.captions.set_caption(tuple(paragraph for text in texts for paragraph in text))
-        self._score.mark_captioned(list(self._captioned))
+    def _marker_number(self, cue: Cue) -> int | None:
+        timeline = self._session.timeline
+        return timeline.analysis.marker_numbers.get(cue.annotation.element) if timeline else None
+
+    def _clear_after_seek(self) -> None:
+        """Removes the captions. One that was asked for stays if it will run out by itself, or if this is its bar."""
+        session = self._session
+        bar = session.position.bar if session.position else None
+        asked_for = self.captions.view.asked_for
+        self.captions.view.clear(
+            but=[cue for cue in asked_for if session.playing or (cue.place and cue.place.bar == bar)]
+        )
+
+    def _follow_caption(self) -> None:
+        """Marks the caption's notes in the score, and gives room to a caption that was asked for while it is shown."""
+        view = self.captions.view
+        self._score.mark_captioned(view.cues)
+        if view.asked_for != self._asked_for:
+            self._asked_for = view.asked_for
+            if not self._cues_to_show():
+                self._divide_screen()

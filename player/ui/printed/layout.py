@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from PySide6.QtCore import QPointF, QRectF
 
-from player.engrave.analysis_marks import Room, SystemMarks
+from player.engrave.analysis_marks import Room, marks_room
 from player.engrave.system_map import SystemMap
 from player.engrave.systems import STAFF_SPACE
 from player.export.printed_systems import printed_system
@@ -186,7 +186,7 @@ class PrintedLayout(Page):
             for one in systems
         )
         marked = (one for one, start, end in ends if self._analysis.has_marks(start, end)) if self._analysis else ()
-        rooms = [Room(), *(SystemMarks(self._system_map(one), self._analysis).room for one in marked)]
+        rooms = [Room(), *(marks_room(self._system_map(one), self._analysis) for one in marked)]
         above, below = (round(max(side) * page_px / _SPACES_ACROSS / STAFF_SPACE) for side in zip(*rooms, strict=True))
         return above, below
 

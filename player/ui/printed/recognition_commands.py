@@ -28,7 +28,7 @@ _TOPIC = "bars"
 
 
 class RecognitionCommands:
-    """The commands that find bars, add printed pages, and give pages a title."""
+    """The commands that find bars, add printed pages, and give a score a title."""
 
     def __init__(
         self,

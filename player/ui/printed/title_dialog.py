@@ -1,6 +1,6 @@
-"""Naming a scan, which begins with the name of its file."""
+"""Asks for the title and the composer of a score."""
 
-from PySide6.QtWidgets import QLineEdit, QWidget
+from PySide6.QtWidgets import QLineEdit, QPushButton, QWidget
 
 from player.editing.titles import set_title
 from player.session.session import Session
@@ -18,8 +18,9 @@ class TitleDialog(FormDialog):
         self.title.selectAll()
         self.form.addRow("Title", self.title)
         self.form.addRow("Composer", self.composer)
-        self.add_buttons("Done")
+        done = next(button for button in self.add_buttons("Done").findChildren(QPushButton) if button.isDefault())
+        self.title.textChanged.connect(lambda text: done.setEnabled(bool(text.strip())))
 
     def accept(self) -> None:
-        self._session.edit(lambda edition: set_title(edition, self.title.text(), self.composer.text()))
-        super().accept()
+        if self._session.edit(lambda edition: set_title(edition, self.title.text(), self.composer.text())):
+            super().accept()

@@ -14,7 +14,7 @@ from player.base.problems import PlayerError
 from player.base.progress import no_progress
 from player.base.wording import count_with_noun
 from player.editing import markup, recordings
-from player.formats.add_recordings import FoundRecording, add_gathered, gather
+from player.formats.add_recordings import FoundRecording, add_found_recording, find_recordings
 from player.mei import xml
 from player.mei.file_targets import reference
 from player.mei.performance import MediaFile
@@ -93,13 +93,16 @@ class RecordingCommands(QObject):
         A file that a recording already plays is only switched to.
         """
         if _is_one_file(paths):
-            self._add_gathered_recordings(gather(paths, no_progress))
+            self._add_found_recordings(find_recordings(paths, no_progress))
         elif paths:
             self._jobs.start(
-                f"add {paths[0]}", "Reading the recordings…", partial(gather, paths), self._add_gathered_recordings
+                f"add {paths[0]}",
+                "Reading the recordings…",
+                partial(find_recordings, paths),
+                self._add_found_recordings,
             )
 
-    def _add_gathered_recordings(self, gathered: tuple[list[FoundRecording], list[tuple[Path, PlayerError]]]) -> None:
+    def _add_found_recordings(self, gathered: tuple[list[FoundRecording], list[tuple[Path, PlayerError]]]) -> None:
         """Adds the recordings that were found as one undo step, and names the files that could not be read."""
         session = self._session
         edition = session.edition
@@ -108,7 +111,7 @@ class RecordingCommands(QObject):
 
         def add(edition: Edition) -> None:
             with edition.history.step("Add recordings" if len(found) > 1 else "Add recording", StepKind.ADD_RECORDING):
-                added.extend([add_gathered(edition, one) for one in found])
+                added.extend([add_found_recording(edition, one) for one in found])
 
         self._notices.withdraw("not added")
         if edition and found and session.edit(add):
@@ -186,8 +189,8 @@ class RecordingDialog(FormDialog):
         self._fault = Label(role="muted", wrap=True)
         buttons = QHBoxLayout()
         for text, about, handler in (
-            ("Add alternative…", "The same sound in another format", self._add_alternative),
-            ("Add take…", "A file that follows the others, such as the next movement", self._add_take),
+            ("Add another format…", "The same sound in another format", self._add_alternative),
+            ("Add the next file…", "A file that follows the others, such as the next movement", self._add_take),
             ("Remove", "Take the selected file out of the recording; it stays on disk", self._remove),
         ):
             button = QPushButton(text, autoDefault=False)
@@ -217,7 +220,7 @@ class RecordingDialog(FormDialog):
         self._files = recording.media if recording else ()
         self.files.clear()
         for file in self._files:
-            take = " (take)" if xml.ancestor(file.element, "clip") is not None else ""
+            take = " (one part of it)" if xml.ancestor(file.element, "clip") is not None else ""
             self.files.addItem(f"{file.info.path.name}{take}" if file.info else file.fault)
 
     def _selected_audio_files(self) -> list[Element]:
@@ -236,7 +239,10 @@ class RecordingDialog(FormDialog):
     def _add_take(self) -> None:
         """Asks for a file that follows the others, and adds it."""
         _ask_for_audio(
-            self, self._session, "Add a take", lambda path: self._edit(recordings.add_take, self._recording, path)
+            self,
+            self._session,
+            "Add the next file",
+            lambda path: self._edit(recordings.add_take, self._recording, path),
         )
 
     def _remove(self) -> None:

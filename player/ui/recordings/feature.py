@@ -2,10 +2,10 @@
 
 from player.mei.xml import Element
 from player.ui.alignment.feature import AlignmentFeature
-from player.ui.common.dock import Dock
 from player.ui.common.shared import SharedState
 from player.ui.recordings.commands import RecordingCommands
 from player.ui.recordings.downloads import AudioDownloads
+from player.ui.recordings.offer import AudioOffer
 from player.ui.recordings.panel import RecordingsPanel
 
 
@@ -16,9 +16,9 @@ class RecordingsFeature:
         self._actions = shared.actions
         self._alignment = alignment
         self.panel = RecordingsPanel(shared.session, shared.compared_recordings, alignment.commands, shared.actions)
-        self.dock = Dock("recordings", "Recordings", self.panel)
         self.commands = RecordingCommands(shared.window, shared.session, shared.jobs, shared.notices, shared.actions)
         self.downloads = AudioDownloads(shared.session, shared.jobs, shared.notices, self.commands)
+        self.offer = AudioOffer(shared.session, shared.notices, self.commands)
         self.commands.added.connect(self._recordings_added)
 
     def _recordings_added(self, added: list[Element]) -> None:

@@ -1,4 +1,4 @@
-"""The Recordings panel: who, when, from where, and how much has been checked."""
+"""The Recordings panel: who, when, from where, and how well each is aligned."""
 
 from collections.abc import Callable
 from functools import partial
@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QPoint, QSize, Qt, QTimer
-from PySide6.QtGui import QColor, QIcon, QResizeEvent, QShowEvent
+from PySide6.QtGui import QColor, QResizeEvent, QShowEvent
 from PySide6.QtWidgets import (
     QComboBox,
     QHBoxLayout,
@@ -23,6 +23,7 @@ from PySide6.QtWidgets import (
 
 from player.base.files import natural_order
 from player.base.wording import count_with_noun
+from player.compare.figure import FEW
 from player.editing import markup
 from player.editing.credits import set_credits, typed_year
 from player.mei.credits import year_in
@@ -38,17 +39,19 @@ from player.ui.common.widgets import Label, scaled_font, set_tooltip_and_name, t
 
 NAME, PERFORMER, YEAR, SOURCE, CHECKED, PICK = range(6)
 _HEADINGS = {
-    "Recording": "Ticked recordings are compared. Click one to hear it, and double-click to rename it.",
+    "Recording": "The chart shows those with a check mark. Click one to hear it, and double-click to rename it.",
     "Performer": "Double-click to edit.",
     "Year": "Double-click to edit.",
     "Source": "The disc or archive. Double-click to edit.",
-    "Checked": "The share of its bars that a person has set or accepted. A warning sign means that some are doubtful.",
-    "Pick": "Give it a line of its own among many.",
+    "Alignment": "Whether the recording is aligned with the score, and whether any of its bars should be checked.",
+    "Own line": "Many recordings are drawn as one shaded band. Those that you choose here get a line of their own.",
 }
 _COLUMN_IDS = "Recording", "Performer", "Year", "Source", "Checked", "Pick"
 """How the settings name the column to sort by. These stay as they are when a heading is reworded or translated."""
 _HEADING_MARGIN_PX = 14
 _LONG_TEXT_PX = 120
+_WORRYING_SHARE = 0.2
+"""A good alignment has a few doubtful bars too. Only more than this share of them get the colour of a warning."""
 _Flag = Qt.ItemFlag
 _State = Qt.CheckState
 
@@ -128,24 +131,26 @@ class RecordingsPanel(QWidget):
         for grouping_id, grouping in _GROUPINGS.items():
             self.grouping.addItem(grouping.text, grouping_id)
         set_tooltip_and_name(self.grouping, "Group the recordings")
-        self.ticked = QPushButton("Ticked")
+        self.ticked = QPushButton("All")
         self.ticked.setMenu(menu := QMenu(self.ticked))
-        menu.addAction("Tick all", lambda: compared.tick(self.items, True))
-        menu.addAction("Tick none", lambda: compared.tick(self.items, False))
+        menu.addAction("Show all in the chart", lambda: compared.tick(self.items, True))
+        menu.addAction("Show none in the chart", lambda: compared.tick(self.items, False))
         menu.addSeparator()
-        menu.addAction("Align their bars", lambda: align_commands.align_all(compared.ticked, "bar"))
-        menu.addAction("Align their every note", lambda: align_commands.align_all(compared.ticked, "note"))
+        menu.addAction("Align the bars of those shown", lambda: align_commands.align_all(compared.ticked, "bar"))
+        menu.addAction("Align every note of those shown", lambda: align_commands.align_all(compared.ticked, "note"))
         add = QPushButton("Add…")
         add.clicked.connect(actions["add_recording"].trigger)
         row = QHBoxLayout()
         column = QVBoxLayout(self)
+        row.addWidget(Label("Recordings", "heading"), 1)
         for control in (self.grouping, self.ticked, add):
             control.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-            row.addWidget(control, 1 if control is self.grouping else 0)
-        column.setContentsMargins(8, 2, 8, 4)
+            row.addWidget(control)
+        self._hint = Label("Add another recording of this piece, and the chart will compare them.", "muted", wrap=True)
+        column.setContentsMargins(8, 4, 10, 4)
         column.addLayout(row)
         column.addWidget(self.tree, 1)
-        column.addWidget(Label("Tick to compare. Among many, pick to get a line.", "muted", wrap=True))
+        column.addWidget(self._hint)
         self._due = QTimer(self, singleShot=True, interval=0)
         self._due.timeout.connect(self._list)
         for notifier in (session.timeline_changed, session.edited, compared.changed, align_commands.changed):
@@ -197,7 +202,7 @@ class RecordingsPanel(QWidget):
         self.tree.header().setSortIndicator(column, order)
 
     def sizeHint(self) -> QSize:
-        return QSize(520, 400)
+        return QSize(450, 300)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._share_width()
@@ -208,6 +213,8 @@ class RecordingsPanel(QWidget):
         room_px = self.tree.viewport().width()
         headings_px = [header.fontMetrics().horizontalAdvance(text) + _HEADING_MARGIN_PX for text in _HEADINGS]
         wanted_px = [max(self.tree.sizeHintForColumn(column), least) for column, least in enumerate(headings_px)]
+        if self.tree.isColumnHidden(PICK):
+            wanted_px.pop()
         texts = NAME, PERFORMER, SOURCE
         spare_px = room_px - sum(headings_px[c] if c in texts else px for c, px in enumerate(wanted_px))
         needs = {column: min(wanted_px[column] - headings_px[column], _LONG_TEXT_PX) + 1 for column in texts}
@@ -249,17 +256,26 @@ class RecordingsPanel(QWidget):
             (name or grouping.unknown_text, [timeline.recording_element() for timeline in members])
             for name, members in groupby(timelines, group_of)
         ]
+        self._show_useful_controls(len(timelines))
         self.tree.blockSignals(True)
         if groups != self._arrangement:
             self._arrange(groups)
-        doubt_sign = theme.icon("warning", theme.current().warning)
         for timeline in timelines:
-            self._fill(self.items[timeline.recording_element()], timeline, doubt_sign)
+            self._fill(self.items[timeline.recording_element()], timeline)
         self.tree.blockSignals(False)
         self._compared.arrange(list(self.items))
         if (wanted_px := [self.tree.sizeHintForColumn(column) for column in range(PICK)]) != self._wanted_px:
             self._wanted_px = wanted_px
             QTimer.singleShot(0, self, self._share_width)
+
+    def _show_useful_controls(self, count: int) -> None:
+        """Shows the controls that make sense for this many recordings."""
+        self._hint.setVisible(count < 2)
+        self.ticked.setVisible(count > 1)
+        self.grouping.setVisible(count > 2 or self.grouping.currentIndex() > 0)
+        if self.tree.isColumnHidden(PICK) == (count > FEW):
+            self.tree.setColumnHidden(PICK, count <= FEW)
+            self._share_width()
 
     def _arrange(self, groups: list[tuple[str, list[Element]]]) -> None:
         """Makes an empty row for each recording, under its group's heading if it has one."""
@@ -280,7 +296,7 @@ class RecordingsPanel(QWidget):
         self.tree.expandAll()
 
     def _state(self, timeline: Timeline) -> tuple[str, str, str]:
-        """Returns the text, the tooltip and the colour of a recording's cell in the Checked column."""
+        """Returns the text, the tooltip and the colour of a recording's cell in the Alignment column."""
         look = theme.current()
         recording = timeline.recording_element()
         doubts = len(timeline.doubts_s)
@@ -292,15 +308,14 @@ class RecordingsPanel(QWidget):
         count = int(timeline.checked.sum())
         bars = count_with_noun(len(timeline.checked), "bar")
         about = f"{count} of {bars} set or accepted by a person; {doubts or 'none'} doubtful."
-        percent = 100 * count // len(timeline.checked)
-        short = "<1 %" if count and not percent else f"{percent} %"
-        return (
-            short,
-            f"{about} {self._align_commands.remarks.get(recording, '')}",
-            look.warning if doubts else look.text,
-        )
+        about = f"{about} {self._align_commands.remarks.get(recording, '')}"
+        if doubts > _WORRYING_SHARE * len(timeline.checked):
+            return f"{doubts} to check", about, look.warning
+        if doubts:
+            return f"{doubts} to check", about, look.muted
+        return "checked" if timeline.checked.all() else "aligned", about, look.text
 
-    def _fill(self, item: QTreeWidgetItem, timeline: Timeline, doubt_sign: QIcon) -> None:
+    def _fill(self, item: QTreeWidgetItem, timeline: Timeline) -> None:
         """Sets the texts and ticks of a recording's row."""
         recording = timeline.recording_element()
         credits = timeline.credits
@@ -310,7 +325,6 @@ class RecordingsPanel(QWidget):
         ):
             item.setText(column, text)
             item.setToolTip(column, tooltip(about if column == CHECKED else text))
-        item.setIcon(CHECKED, doubt_sign if timeline.doubts_s else QIcon())
         item.setForeground(CHECKED, QColor(tint))
         item.setFont(NAME, scaled_font(self.font(), 1, bold=timeline is self._session.timeline))
         item.setCheckState(NAME, _tick(recording not in self._compared.unticked))
@@ -358,7 +372,7 @@ class RecordingsPanel(QWidget):
         return True
 
     def _switch_to_clicked_recording(self, item: QTreeWidgetItem, column: int) -> None:
-        """Switches to a recording whose name or Checked cell was clicked, unless the click was on its tick."""
+        """Switches to a recording whose name or Alignment cell was clicked, unless the click was on its tick."""
         # The list is due only if this click was on a tick.
         if column in (NAME, CHECKED) and not self._due.isActive():
             self._hear(item)

@@ -36,7 +36,7 @@ class Follower:
         self.holds_still = False
         """Whether the view follows only playing and seeking, and not edits."""
         self.scroller = Scroller(view.verticalScrollBar())
-        self.return_button = QPushButton("Back to the music", view)
+        self.return_button = QPushButton("Back to the current bar", view)
         self.return_button.setObjectName("pill")
         self.return_button.setToolTip("Scroll to the sounding bar and follow it again")
         self.return_button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
@@ -123,6 +123,15 @@ class Follower:
             self._follow_sideways()
         self.update_return_button()
 
+    def keep_title_whole(self) -> None:
+        """Scrolls a title that the view's top cuts through into view, or out of it if the music needs the room."""
+        page = self._page()
+        rows = page.rows_between(0, self._top)
+        if page.is_picture or self.scroller.away or len(rows) != 1 or rows[0].has_music or self._top <= rows[0].top:
+            return
+        music = highlight.rows_in_play(page, self._session)[0] or highlight.row_after(page, rows[0])
+        self.scroller.jump(0 if not music or music.bottom <= self._height_px else rows[0].bottom)
+
     def _follow_sideways(self) -> None:
         """Keeps the cursor in sight on a page that is wider than the view."""
         line = self._cursor_line()
@@ -136,7 +145,7 @@ class Follower:
             scroll_bar.setValue(round(line.left() - 0.15 * width_px))
 
     def update_return_button(self) -> None:
-        """Shows "Back to the music" for as long as the user has scrolled the cursor out of sight."""
+        """Shows the button that leads back for as long as the user has scrolled the cursor out of sight."""
         button = self.return_button
         line = self._cursor_line()
         button.setVisible(self.scroller.away and line is not None and not self.is_in_view(line))

@@ -10,7 +10,6 @@ from player.ui.score.page import Page, SystemRow
 from player.ui.score.painting import Highlight
 
 _BARS_AHEAD = 40
-_BARS_KEPT_CLEAR = 2
 
 
 def place_of(session: Session) -> Place | None:
@@ -87,19 +86,3 @@ def opening_row(page: Page, session: Session) -> SystemRow | None:
     passes = session.timeline.score_map.passes if session.timeline else []
     cursor = page.cursor(Place(passes[0].bar if passes else 0)) if page.score and page.score.bars else None
     return cursor.row if cursor else None
-
-
-def areas_to_keep_clear(page: Page, session: Session, view: QRectF) -> list[QRectF]:
-    """Returns what pop-ups must not cover: the sounding system and the next bars.
-
-    `view` is the visible part of the page, and the rectangles are relative to it.
-    """
-    position = session.position
-    timeline = session.timeline
-    current, _ = rows_in_play(page, session)
-    if not (position and timeline and current):
-        return []
-    passes = timeline.score_map.passes[position.number + 1 : position.number + 1 + _BARS_KEPT_CLEAR]
-    bars = (page.region(Place(one.bar)) for one in passes)
-    system = QRectF(view.left(), current.top, view.width(), current.height)
-    return [rect.translated(-view.topLeft()) for rect in (system, *bars) if rect is not None]

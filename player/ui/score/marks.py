@@ -6,8 +6,9 @@ from typing import NamedTuple
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPen
 
-from player.engrave.analysis_marks import Disc, DrawnMark, Rule, Shape, SystemMarks, Tint
-from player.engrave.systems import STAFF_SPACE, Box, TextLine, TextRun
+from player.engrave.analysis_marks import SystemMarks, Tint
+from player.engrave.shapes import Disc, DrawnMark, Rule, Shape
+from player.engrave.systems import Box, TextLine, TextRun
 from player.mei.xml import Element
 from player.score.analysis import Analysis, Marker
 from player.score.chords import ChordLabel
@@ -17,7 +18,7 @@ from player.ui.common.fonts import draw_line
 from player.ui.common.theme import colour
 from player.ui.score.page import Page, PlacedSystem
 
-_RULE_WIDTH = 0.17 * STAFF_SPACE
+_EDGE_PX = 7
 
 
 def box_rect(box: Box) -> QRectF:
@@ -31,15 +32,21 @@ def paint_shapes(painter: QPainter, shapes: Iterable[Shape], ink: str, outlined:
     """
     for shape in shapes:
         if isinstance(shape, Rule):
-            painter.setPen(QPen(colour(shape.colour), _RULE_WIDTH, j=Qt.PenJoinStyle.RoundJoin))
+            pen = QPen(colour(shape.colour), shape.width, c=Qt.PenCapStyle.FlatCap, j=Qt.PenJoinStyle.RoundJoin)
+            if shape.dashes:
+                pen.setDashPattern([length / shape.width for length in shape.dashes])
+            painter.setPen(pen)
             painter.drawPolyline([QPointF(*point) for point in shape.points])
         elif isinstance(shape, Disc):
             painter.setPen(Qt.PenStyle.NoPen)
             painter.setBrush(colour(shape.colour, shape.opacity))
-            painter.drawEllipse(box_rect(shape.box))
+            painter.drawRoundedRect(box_rect(shape.box), shape.radius, shape.radius)
         else:
             run = TextRun(shape.text, shape.size, shape.is_bold, shape.is_italic, "", shape.colour or None)
+            painter.save()
+            painter.setOpacity(painter.opacity() * shape.opacity)
             draw_line(painter, TextLine(shape.x, shape.baseline, "start", [run]), ink, outlined)
+            painter.restore()
 
 
 class MarkHit(NamedTuple):
@@ -56,6 +63,7 @@ class PageMarks:
         self._page = page
         self.analysis = analysis
         self._marks_by_system: dict[int, tuple[list[DrawnMark], list[Tint]]] = {}
+        self._shown_selected: Collection[Element] = ()
 
     def systems_between(self, top: float, bottom: float) -> Iterator[PlacedSystem]:
         """Yields the systems that stand between two heights on the page."""
@@ -74,11 +82,28 @@ class PageMarks:
         return (MarkHit(drawn, placed.rect_of(drawn.box)) for placed in systems for drawn in self._marks_of(placed)[0])
 
     def at(self, point: QPointF) -> MarkHit | None:
-        """Returns the mark under a point of the page, or else one just beside it."""
+        """Returns the smallest mark under a point of the page, or else one just beside it.
+
+        The ends of a bracket that several spans share belong to the one that is shown as selected.
+        """
+        for drawn, rect in self._selected_shared_brackets(point.y()):
+            is_at_an_end = min(abs(point.x() - rect.left()), abs(point.x() - rect.right())) < _EDGE_PX
+            if is_at_an_end and rect.adjusted(-4, 0, 4, 0).contains(point):
+                return MarkHit(drawn, rect)
         near = (
             one for one in self.found_between(point.y(), point.y()) if one.rect.adjusted(-4, 0, 4, 0).contains(point)
         )
-        return min(near, key=lambda one: not one.rect.contains(point), default=None)
+        return min(near, key=lambda one: (not one.rect.contains(point), one.rect.width()), default=None)
+
+    def _selected_shared_brackets(self, y: float) -> Iterator[MarkHit]:
+        """Yields the brackets in which a selected span is only a label, in the systems at a height on the page."""
+        for placed in self.systems_between(y, y) if self._shown_selected else ():
+            for drawn in self._marks_of(placed)[0]:
+                if drawn.shared_bracket and self._is_selected(drawn):
+                    yield MarkHit(drawn.shared_bracket, placed.rect_of(drawn.shared_bracket.box))
+
+    def _is_selected(self, drawn: DrawnMark) -> bool:
+        return not isinstance(drawn.subject, Marker) and drawn.subject.element in self._shown_selected
 
     def chord_rects(self, chords: Collection[ChordLabel], top: float, bottom: float) -> list[QRectF]:
         """Returns where these chord labels are drawn, in the systems between two heights."""
@@ -97,6 +122,7 @@ class PageMarks:
         if not self.analysis:
             return
         look = theme.current()
+        self._shown_selected = set(selected)
         for placed in self.systems_between(area.top(), area.bottom()):
             drawn, tints = self._marks_of(placed)
             painter.save()
@@ -104,11 +130,13 @@ class PageMarks:
             painter.scale(placed.scale, placed.scale)
             paint_shapes(painter, (tint.halo for tint in tints), "")
             for one in drawn:
+                if one.shared_bracket and self._is_selected(one):
+                    painter.fillRect(box_rect(one.shared_bracket.box), colour(look.accent, 0.08))
                 # A span's label may be longer than its bracket.
                 label_px = 600 if isinstance(one.subject, ScoreSpan) else 0
                 if not placed.rect_of(one.box).adjusted(-9, -9, label_px + 9, 9).intersects(area):
                     continue
-                if not isinstance(one.subject, Marker) and one.subject.element in selected:
+                if self._is_selected(one):
                     painter.fillRect(box_rect(one.box), colour(look.accent, 0.2))
                 paint_shapes(painter, one.shapes, self._page.ink())
             painter.restore()

@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from PySide6.QtCore import QPointF, QRectF
@@ -29,6 +29,8 @@ class SystemRow:
     top: int
     height: int
     has_music: bool
+    fills_screen: bool = field(default=False, kw_only=True)
+    """Whether it is shown alone, like a slide."""
 
     @property
     def bottom(self) -> int:
@@ -171,6 +173,13 @@ class PageMaker(ABC):
     def widest_zoom(self, width_px: float) -> float:
         """Returns the largest zoom at which a system still fits into this width."""
         return math.inf
+
+    def fill_screen(self, height_px: int, width_px: int) -> float | None:
+        """Offers to make each line fill a screen of this size, from the next `fit` until the presentation ends.
+
+        It returns the zoom that this takes, or None if all lines are to have one size, for the view to choose.
+        """
+        return None
 
     @abstractmethod
     def fit(self, width_px: float, zoom: float, bar_in_view: Bar | None) -> None:

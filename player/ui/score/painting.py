@@ -90,9 +90,10 @@ def paint_ink(painter: QPainter, page: Page, area: QRectF, width_px: int, faded:
 def paint_marks(painter: QPainter, rects: list[QRectF], colour_name: str, space_px: float) -> None:
     """Paints a tinted, rounded frame around each rectangle, as for selected or annotated notes."""
     padding = 0.45 * space_px
-    painter.setPen(QPen(colour(colour_name, 0.75), 1.2))
     for rect in rects:
-        painter.setBrush(colour(colour_name, 0.25 if rect.height() < 3 * space_px else 0.08))
+        is_a_note = rect.height() < 3 * space_px
+        painter.setPen(QPen(colour(colour_name, 0.75 if is_a_note else 0.4), 1.2))
+        painter.setBrush(colour(colour_name, 0.25 if is_a_note else 0.06))
         painter.drawRoundedRect(rect.adjusted(-padding, -padding, padding, padding), 2 * padding, 2 * padding)
 
 
@@ -112,12 +113,22 @@ def paint_cursor(painter: QPainter, highlight: Highlight, page: Page, area: QRec
         painter.drawRoundedRect(highlight.cursor.adjusted(-1, 0, 1, 0), 1, 1)
 
 
-def paint_leader(painter: QPainter, card: QRectF, place: QRectF) -> None:
-    """Paints a line from an annotation's card to the place that it speaks of."""
-    below = card.top() >= place.bottom()
-    tip = QPointF(place.left(), place.bottom() if below else place.top())
-    x = min(max(tip.x(), card.left() + 6), card.right() - 6)
-    painter.setPen(QPen(colour(theme.current().annotation, 0.8), 1.3))
-    painter.setBrush(colour(theme.current().annotation))
-    painter.drawLine(QPointF(x, min(max(tip.y(), card.top() + 4), card.bottom() - 4)), tip)
-    painter.drawEllipse(tip, 2.5, 2.5)
+def paint_rings(painter: QPainter, markers: list[QRectF]) -> None:
+    """Paints a glow around the markers of the annotations that are being read."""
+    painter.setPen(Qt.PenStyle.NoPen)
+    painter.setBrush(colour(theme.current().annotation, 0.3))
+    for marker in markers:
+        reach_px = 0.3 * marker.height()
+        painter.drawEllipse(marker.adjusted(-reach_px, -reach_px, reach_px, reach_px))
+
+
+def paint_boundary(painter: QPainter, line: QRectF, space_px: float) -> None:
+    """Paints a line with a knob at each end, where a boundary that is being dragged falls in the music."""
+    tint = colour(theme.current().accent)
+    top = QPointF(line.left(), line.top() - space_px)
+    bottom = QPointF(line.left(), line.bottom() + space_px)
+    painter.setPen(QPen(tint, 2.5))
+    painter.setBrush(tint)
+    painter.drawLine(top, bottom)
+    for end in (top, bottom):
+        painter.drawEllipse(end, 3, 3)

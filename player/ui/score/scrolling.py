@@ -113,6 +113,8 @@ class Scroller(QObject):
         top = self._glide.endValue() if self.gliding else self._scroll_bar.value()
         if (spare := current.height - self._scroll_bar.pageStep()) > 0:
             target = top if current.top <= top <= current.top + spare else current.top + round(self._depth * spare)
+        elif current.fills_screen:
+            target = current.top + spare // 2
         elif self.turns_pages:
             # The page stays until the music leaves it.
             on_page = top <= current.top and current.bottom <= top + self._scroll_bar.pageStep()
@@ -124,7 +126,7 @@ class Scroller(QObject):
         if target == top:
             return
         # A long way is jumped: gliding over it would hide the first notes after a repeat.
-        if not glide or abs(target - self._scroll_bar.value()) > self._scroll_bar.pageStep():
+        if not glide or current.fills_screen or abs(target - self._scroll_bar.value()) > self._scroll_bar.pageStep():
             self.jump(target)
             return
         self._glide.stop()

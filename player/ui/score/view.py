@@ -1,4 +1,4 @@
-"""The score view, which paints a page with its highlight, analysis and pop-ups."""
+"""The score view, which paints a page with its highlight and its analysis."""
 
 from PySide6.QtCore import QEvent, QPointF, QRect, QRectF, Qt, QTimer, Signal
 from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QPixmap, QResizeEvent, QWheelEvent
@@ -6,22 +6,24 @@ from PySide6.QtWidgets import QAbstractScrollArea, QFrame
 
 from player.base.notifier import Notifier
 from player.mei.document import Document
-from player.score.analysis import Analysis
+from player.mei.xml import Element
+from player.score.analysis import Analysis, Marker
 from player.score.model import Place
 from player.session.selection import Selection
 from player.session.session import Session
 from player.sync.cues import Cue
+from player.sync.moments import markers_at_moments
 from player.ui.common import theme
 from player.ui.common.settings import Settings
-from player.ui.common.widgets import pinch_factor
+from player.ui.common.widgets import pinch_factor, scaled_font
 from player.ui.score import painting
 from player.ui.score.background_cache import BackgroundCache
 from player.ui.score.following import Follower
-from player.ui.score.highlight import areas_to_keep_clear, current_highlight, place_of, rows_in_play, unsung_rects
+from player.ui.score.highlight import current_highlight, place_of, rows_in_play, unsung_rects
 from player.ui.score.marks import PageMarks
 from player.ui.score.page import MARGIN_PX, Heights, PageMaker
 from player.ui.score.painting import Highlight
-from player.ui.score.popups import Popups, Surroundings
+from player.ui.score.popups import Popups
 from player.ui.score.zoom import ScoreZoom
 
 _DRAWING_SLICE_S = 0.006
@@ -55,12 +57,16 @@ class ScoreView(QAbstractScrollArea):
         self.marks = PageMarks(self.page, _NO_ANALYSIS)
         self._is_clicked = False
         self.highlight = Highlight()
-        self.popups = Popups(self.viewport(), lambda: session.playing)
+        self.popups = Popups(self, lambda: session.playing)
         self.follower = Follower(self, session, lambda: self.page, lambda: self.highlight.cursor)
         self.viewport().grabGesture(Qt.GestureType.PinchGesture)
         self._annotated_rects: list[QRectF] = []
+        self._ringed_markers: set[Element] = set()
         self._captioned: list[Cue] = []
-        self._hides_score = self._hides_highlight = False
+        self._dragged_place: Place | None = None
+        self._hides_score = False
+        self._hides_highlight = False
+        self._hides_markers = False
         self.is_presenting = False
         self._background = BackgroundCache()
         self._old_picture: QPixmap | None = None
@@ -72,14 +78,17 @@ class ScoreView(QAbstractScrollArea):
         self._reflow_timer.timeout.connect(self._request_reflow)
         maker.changed.connect(self._maker_has_news)
         selection.changed.connect(self._show_selection)
+        selection.dragged_to.connect(self._show_dragged_place)
         self.popups.changed.connect(self._update_annotated)
+        self.popups.pointed_changed.connect(self._update_annotated)
         self.zoom.changed.connect(self._zoom_changed)
         session.edition_changed.connect(self._lay_out)
         session.edited.connect(self._refresh_after_edit)
+        session.timeline_changed.connect(self._refresh_after_edit)
         session.playhead.moved.connect(self._follow_playhead)
         session.playhead.seeked.connect(self._refresh_after_seek)
         session.playhead.fired.connect(self.popups.show)
-        session.playing_changed.connect(self.popups.time_the_cards)
+        session.playing_changed.connect(self.popups.start_or_stop_ageing)
 
     @property
     def maker(self) -> PageMaker:
@@ -153,10 +162,11 @@ class ScoreView(QAbstractScrollArea):
         policy = Qt.ScrollBarPolicy.ScrollBarAlwaysOff if presenting else Qt.ScrollBarPolicy.ScrollBarAlwaysOn
         self.setVerticalScrollBarPolicy(policy)
 
-    def set_display(self, hides_score: bool, hides_highlight: bool, turns_pages: bool) -> None:
+    def set_display(self, hides_score: bool, hides_highlight: bool, hides_markers: bool, turns_pages: bool) -> None:
         """Sets what a presentation hides, and whether it turns pages instead of scrolling."""
         self._hides_score = hides_score
         self._hides_highlight = hides_highlight
+        self._hides_markers = hides_markers
         self.follower.set_display(hides_score, turns_pages)
         self._refresh_after_edit()
         self.viewport().update()
@@ -203,18 +213,19 @@ class ScoreView(QAbstractScrollArea):
     def _analysis(self) -> Analysis:
         """Returns the analysis to draw, which is empty while bars are corrected or the highlight is hidden."""
         edition = self._session.edition
-        return (
-            edition.analysis
-            if edition and not self.follower.holds_still and not self._hides_highlight
-            else _NO_ANALYSIS
-        )
+        if not edition or self.follower.holds_still or self._hides_highlight:
+            return _NO_ANALYSIS
+        timeline = self._session.timeline
+        if self._hides_markers:
+            return edition.analysis.with_markers(())
+        return edition.analysis.with_markers(markers_at_moments(edition.analysis.markers, timeline) if timeline else ())
 
     def _refresh_after_edit(self) -> None:
         """Drops outdated pop-ups, and lays the page out again if the analysis has changed."""
         edition = self._session.edition
         analysis = self._analysis()
-        if self.popups.cards and self._session.timeline:
-            self.popups.drop_outdated(self._session.timeline.cues)
+        if self.popups.shown and edition:
+            self.popups.drop_outdated(one.annotation for one in edition.annotations)
         if (
             edition
             and edition.score is self.page.score
@@ -251,7 +262,9 @@ class ScoreView(QAbstractScrollArea):
         after = self.page.cursor(kept) if kept and before else None
         if before and after and self.page.space_px == old.space_px and self.marks.analysis is not old_analysis:
             # Marks have come or gone. The music stays put, as far as they then stay in view.
-            self.follower.scroller.jump(min(top + round(after.line.top() - before.line.top()), max(after.row.top, top)))
+            has_grown_and_fits = before.row.height < after.row.height <= self.viewport().height()
+            lowest = after.row.top if has_grown_and_fits else max(after.row.top, top)
+            self.follower.scroller.jump(min(top + round(after.line.top() - before.line.top()), lowest))
         elif self.page.is_picture and self.page.height == old.height:
             self.follower.scroller.jump(top)
         elif before and after and (top > 0 or after.row.bottom > self.viewport().height()):
@@ -260,7 +273,8 @@ class ScoreView(QAbstractScrollArea):
             self.follower.scroller.jump(round(top * self.page.height / old.height))
         self._update_highlight()
         self.follower.follow(glide=False)
-        self._update_annotated(afresh=True)
+        self.follower.keep_title_whole()
+        self._update_annotated()
         self.laid_out.emit()
 
     def _update_scroll_range(self) -> None:
@@ -306,53 +320,34 @@ class ScoreView(QAbstractScrollArea):
             if self.highlight.lap != before.lap:
                 self.viewport().update()
             self.follower.follow(glide=True)
-        if self.popups.cards and (self.highlight.bar != before.bar or not self.highlight.bar):
-            cards = self.popups.on_the_score
-            self._arrange_popups()
-            if self.popups.on_the_score != cards:
-                self.viewport().update()
 
     def _update_highlight(self) -> None:
         self.highlight = current_highlight(self.page, self.marks, self._session)
 
-    def _cue_rect(self, cue: Cue) -> QRectF | None:
-        """Returns where a cue's place is in the viewport, or None if it is out of view."""
-        cursor = self.page.cursor(cue.place) if cue.place else None
-        return cursor.line.translated(-self.origin) if cursor and self.follower.is_in_view(cursor.line) else None
-
-    def _update_annotated(self, afresh: bool = False) -> None:
-        """Finds the elements that the annotations on show refer to, and arranges the pop-ups around them."""
-        keys = [
-            key
-            for cue in (*(card.cue for card in self.popups.cards), *self._captioned)
-            for key in cue.annotation.marked
-        ]
+    def _update_annotated(self) -> None:
+        """Finds the notes and markers of the annotations that have just popped up, are pointed at, or are captions."""
+        annotations = [cue.annotation for cue in (*self.popups.newest, *self._captioned)]
+        if self.popups.pointed:
+            annotations.append(self.popups.pointed)
+        keys = dict.fromkeys(key for annotation in annotations for key in annotation.marked)
         self._annotated_rects = [rect for key in keys if (rect := self.page.element_rect(key)) is not None]
-        self._arrange_popups(afresh)
+        self._ringed_markers = {annotation.element for annotation in annotations}
         self.viewport().update()
 
-    def _arrange_popups(self, afresh: bool = False) -> None:
-        """Places the pop-ups clear of the music. One whose own place is out of view stands by the sounding bar."""
-        if not self.popups.cards:
-            return
-        place = place_of(self._session)
-        _, upcoming = rows_in_play(self.page, self._session)
-        sounding_rect = self.page.region(place) if place else None
-        costly = [(mark.translated(-self.origin), 400.0) for mark in self._annotated_rects]
-        if sounding_rect is not None:
-            sounding_rect = sounding_rect.translated(-self.origin)
-        if upcoming:
-            costly.append((QRectF(0, upcoming.top - self._top, self.width(), upcoming.height), 1.5))
+    def markers_in_view(self) -> dict[Element, QRectF]:
+        """Returns where on the page the marker of each annotation in view is drawn."""
+        hits = self.marks.found_between(*self._screens(0, 1))
+        return {drawn.subject.annotation.element: rect for drawn, rect in hits if isinstance(drawn.subject, Marker)}
 
-        def rect_of(cue: Cue) -> QRectF | None:
-            return sounding_rect if (own := self._cue_rect(cue)) is None else own
-
-        self.popups.arrange(
-            Surroundings(
-                areas_to_keep_clear(self.page, self._session, QRectF(self.origin, self.size())), costly, rect_of
-            ),
-            afresh,
-        )
+    def _show_dragged_place(self, place: Place | None) -> None:
+        """Shows the place that a boundary on the timeline is dragged over. None goes back to the sounding bar."""
+        self._dragged_place = place
+        if place and self.page.score:
+            if not self.page.cursor(place):
+                self._maker.hurry(self.page.score.bars[place.bar])
+            self.follower.reveal(place, 0)
+        self.follower.lead_to(place)
+        self.viewport().update()
 
     def _screens(self, first: float, last: float) -> Heights:
         """Returns the part of the page from `first` to `last` screens below the top of the view."""
@@ -384,6 +379,7 @@ class ScoreView(QAbstractScrollArea):
             elif message := self._message():
                 painter.fillRect(event.rect(), theme.current().paper)
                 painter.setPen(theme.current().muted)
+                painter.setFont(scaled_font(self.font(), 2.0 if self.is_presenting else 1.0))
                 painter.drawText(self.viewport().rect(), Qt.AlignmentFlag.AlignCenter, message)
                 return
             else:
@@ -402,7 +398,7 @@ class ScoreView(QAbstractScrollArea):
         edition = self._session.edition
         if edition and not edition.score.bars and not edition.facsimiles:
             return "This file has no score.\nIts recordings and annotations are on the timeline."
-        return "Press 3 to show the score." if self._hides_score else ""
+        return "The score is hidden." if self._hides_score else ""
 
     def _prepare_view(self) -> bool:
         """Works briefly on the pictures for what is in view, and returns whether they are all ready."""
@@ -436,18 +432,18 @@ class ScoreView(QAbstractScrollArea):
         else:
             selected = self.page.rects_between(*in_view, self._selected_keys)
         painting.paint_marks(painter, selected, look.accent, self.page.space_px)
+        if self._ringed_markers:
+            markers = self.markers_in_view()
+            painting.paint_rings(painter, [markers[one] for one in self._ringed_markers if one in markers])
         self.marks.paint_under(painter, area, self._selection.items)
         unsung = unsung_rects(self.page, self.marks, self._session, highlight.lap, area)
         painting.paint_ink(painter, self.page, area, self.viewport().width(), unsung)
         self.marks.paint_over(painter, area)
+        if self._dragged_place and (cursor := self.page.cursor(self._dragged_place)):
+            painting.paint_boundary(painter, cursor.line, self.page.space_px)
         painter.translate(origin)
-        for cue, card in self.popups.on_the_score:
-            if (place := self._cue_rect(cue)) is not None:
-                painting.paint_leader(painter, card, place)
 
     def scrollContentsBy(self, dx: int, dy: int) -> None:
-        self.popups.shift(dy)
-        self._arrange_popups()
         self.follower.update_return_button()
         self.viewport().update()
 
@@ -456,7 +452,7 @@ class ScoreView(QAbstractScrollArea):
         # A notice that comes or goes does not move the music.
         if self._session.playing or event.oldSize().width() != event.size().width():
             self.follower.follow(glide=False)
-        self._arrange_popups()
+        self.follower.update_return_button()
         self.resized.emit()
         if self.page.is_picture:
             self._request_reflow()

@@ -12,7 +12,7 @@ from player.ui.score.page import MARGIN_PX, Page, PageMaker
 
 MIN_ZOOM = 0.12
 MAX_ZOOM = 3.0
-_LEAST_PRESENTED_ZOOM = 0.55
+_LEAST_PRESENTED_ZOOM = 0.3
 """Rather than be smaller than can be read, a tall system scrolls."""
 _SMALLEST_OPENING_ZOOM = 0.5
 _MOST_CHANGES = 10
@@ -26,6 +26,11 @@ def _system_heights_px(page: Page) -> list[int]:
 def _is_one_line(page: Page) -> bool:
     """Tells whether the music is engraved as one long system that scrolls sideways."""
     return bool(page.width) and not page.is_picture
+
+
+def _fills_screens(page: Page) -> bool:
+    """Tells whether the page's lines were made to fill a screen each."""
+    return any(row.fills_screen for row in page.rows_between(0, page.height))
 
 
 def fitting_zoom(page: Page, zoom: float, height_px: int) -> float | None:
@@ -118,6 +123,10 @@ class ScoreZoom:
         self._view = view
         self._settings = settings
         self._rule: ZoomRule | None = None
+        self._screen_height_px: int | None = None
+        """The height that the music is to fill, while the rule is that for presenting."""
+        self._filled_height_px: int | None = None
+        """The height for which the maker was last asked for new lines under that rule."""
         self.factor = 1.0
         """How much larger than usual the score is drawn."""
         self.changed: Notifier[()] = Notifier()
@@ -135,6 +144,7 @@ class ScoreZoom:
     def set(self, factor: float, remember: bool = True) -> None:
         """Zooms to `factor`, as far as the limits allow, and ends any rule."""
         self._rule = None
+        self._filled_height_px = None
         self._change_to(factor)
         if remember:
             self._remember()
@@ -142,6 +152,10 @@ class ScoreZoom:
     def fit(self) -> None:
         """Zooms so that one or two whole systems fit into the view."""
         view = self._view
+        if view.is_presenting and _fills_screens(view.page):
+            self.fill_height(view.viewport().height())
+            return
+        self._screen_height_px = None
         self._rule = ZoomRule(lambda: fitting_zoom(view.page, self.factor, view.viewport().height()))
         self.apply_rule()
 
@@ -149,21 +163,37 @@ class ScoreZoom:
         """Zooms so that the music fills this height, for presenting."""
         view = self._view
         self._rule = ZoomRule(lambda: presented_zoom(view.page, self.factor, height_px, view.window().width()))
+        self._screen_height_px = height_px
         self.apply_rule()
 
     def restart_rule(self) -> None:
         """Lets the rule, if there is one, choose freely again, because the page is about to show something else."""
         if self._rule:
             self._rule.start_again()
+            self._let_maker_fill_screen()
+
+    def _let_maker_fill_screen(self) -> bool:
+        """Takes the maker's zoom if that sizes each line to the screen itself, and tells whether it does."""
+        view = self._view
+        if not self._screen_height_px or not view.is_presenting:
+            return False
+        screen = view.maker.fill_screen(self._screen_height_px, view.window().width())
+        if screen is None:
+            return False
+        if screen != self.factor or self._screen_height_px != self._filled_height_px:
+            self._filled_height_px = self._screen_height_px
+            self._change_to(screen)
+        return True
 
     def apply_rule(self) -> None:
         """Adjusts the zoom to the present page, if a rule is in force.
 
         The rule ends once the page is finished, except while presenting.
         """
-        if not self._rule:
-            return
         view = self._view
+        # Lines that were made for a screen say nothing about the zoom that ordinary ones need.
+        if not self._rule or self._let_maker_fill_screen() or _fills_screens(view.page):
+            return
         widest = view.maker.widest_zoom(view.room_px)
         if factor := self._rule.next_zoom(view.page, self.factor, widest, view.maker.is_busy(), view.is_presenting):
             self._change_to(factor)

@@ -1,12 +1,16 @@
 """Editing clips, the sections that belong to one recording and are measured in seconds."""
 
+from player.base.clock import length_text
 from player.base.problems import PlayerError
 from player.editing import clips
+from player.editing.clip_starts import relink_moved_clips
 from player.mei.xml import Element
 from player.project.edition import Edition
+from player.score.model import Place
+from player.session.selection import Selection
 from player.sync.timeline import Band, SpanBand, Timeline
 from player.ui.timeline import dragging
-from player.ui.timeline.section_editing import EditContext, SectionEditing
+from player.ui.timeline.section_editing import EditContext, SectionDetails, SectionEditing
 
 _SHARED_EDGE_S = 0.002
 """Edges that are closer together than this count as one."""
@@ -24,6 +28,32 @@ def _clips_at_playhead(context: EditContext) -> list[Band]:
 class ClipEditing(SectionEditing):
     can_be_dragged = True
     convert_command = "to_spans"
+    delete_step_name = "Delete clip"
+
+    def add(self, edition: Edition, timeline: Timeline, begin_s: float, end_s: float, layer: str) -> Element:
+        return clips.add_clip(edition, timeline.recording_element(), begin_s, end_s)
+
+    def edge_place(self, timeline: Timeline, seconds: float, is_end: bool) -> Place | None:
+        return dragging.place_heard(timeline, seconds)
+
+    def selected(self, selection: Selection) -> list[Element]:
+        return [band.clip.element for band in selection.bands]
+
+    def delete(self, edition: Edition, elements: list[Element]) -> None:
+        clips.delete_clips(edition, elements)
+
+    def details(self, edition: Edition, selection: Selection) -> SectionDetails:
+        band = selection.bands[0]
+        clip = band.clip
+        fields = {
+            "label": clip.element.get("label", ""),
+            "begin": length_text(band.begin_s, 3),
+            "end": length_text(band.end_s, 3),
+        }
+        if edition.document.version >= 4:
+            fields["type"] = clip.type
+        target = edition.targets.of_ids((clip.startid,)) if clip.startid else None
+        return SectionDetails("Clip", "a part of this recording", fields, target)
 
     def split(self, context: EditContext) -> None:
         edition = context.edition
@@ -63,7 +93,8 @@ class ClipEditing(SectionEditing):
         edges_s |= {other.clip.element: (None, seconds) for other in ending}
         with edition.history.step("Move boundary"):
             clips.move_clips(edition, edges_s)
+            relink_moved_clips(edition, timeline, {other.clip.element: seconds for other in beginning})
 
     def describe(self, timeline: Timeline, band: Band | SpanBand, times_text: str) -> list[str]:
         assert isinstance(band, Band)
-        return [band.label, band.clip.type, f"{times_text}, in this recording only", band.clip.description]
+        return [band.label, band.clip.type, f"Clip, {times_text}, in this recording only", band.clip.description]

@@ -8,12 +8,23 @@ import numpy as np
 from player.audio.waveform import Peaks
 from player.base.media import MediaInfo
 from player.editing import clips, points
+from player.editing.clip_starts import relink_moved_clips
 from player.mei.performance import Point
 from player.mei.undo import StepKind
 from player.project.edition import Edition
+from player.score.model import Place
+from player.sync.occurrences import place_at
 from player.sync.timeline import Band, Timeline
 
 _FURTHEST_ONSET_S = 0.15
+_STORED_STEP_S = 0.001
+
+
+def place_heard(timeline: Timeline, seconds: float) -> Place | None:
+    """Returns the place in the score that is played at a time. Outside the music, that is the nearest barline."""
+    # Times are stored in milliseconds, so a barline that was just moved to this time may lie a little after it.
+    position = timeline.score_map.position(seconds + _STORED_STEP_S)
+    return Place(position.bar, position.quarters) if position else place_at(timeline.score_map, seconds)
 
 
 class Drag(NamedTuple):
@@ -25,6 +36,8 @@ class Drag(NamedTuple):
     """Makes the edit, given the new time of what was grabbed and whether Alt is held."""
     moving_s: Collection[float] = ()
     """Times that must not be snapped to, since they move too."""
+    place_at: Callable[[Timeline, float], Place | None] = place_heard
+    """Finds the place in the score that the drag is over, given the timeline after the edit and the new time."""
 
 
 def snap_time(
@@ -70,3 +83,5 @@ def shift(edition: Edition, timeline: Timeline, bands: list[Band], chosen: list[
     with edition.history.step(name, kind):
         clips.move_clips(edition, {band.clip.element: (band.begin_s + by_s, band.end_s + by_s) for band in bands})
         points.move_points(edition, {point.element: (point.seconds or 0.0) + by_s for point in chosen})
+        if not chosen:
+            relink_moved_clips(edition, timeline, {band.clip.element: band.begin_s + by_s for band in bands})

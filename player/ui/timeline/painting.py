@@ -1,7 +1,6 @@
-"""Draws the rows of the timeline. The cost follows the view's width, not the number of points."""
+"""Draws the rulers and points of the timeline. The cost follows the view's width, not the number of points."""
 
 import math
-from operator import attrgetter
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,19 +8,19 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QPainter, QPen, QPolygonF
 
 from player.base.clock import clock_text
-from player.base.colours import label_colour
 from player.score.score import Score
 from player.sync.point_table import PointOrigin
-from player.sync.timeline import Band, SpanBand, Timeline
+from player.sync.timeline import Timeline
 from player.ui.common import theme
 from player.ui.common.theme import colour
 from player.ui.timeline.geometry import Geometry
+from player.ui.timeline.lanes import Row
 
 _TICKS_S = (0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600)
 _TICK_SPACING_PX = 80
-_LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
-_SLIVER_PX = 7
+_LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter | Qt.TextFlag.TextDontClip
 _WIDEST_HATCHED_PX = 60
+_LEAST_LABEL_PX = 24
 
 
 def paint_times(painter: QPainter, geometry: Geometry, taken: list[QRectF]) -> None:
@@ -38,7 +37,7 @@ def paint_times(painter: QPainter, geometry: Geometry, taken: list[QRectF]) -> N
         if any(rect.left() < right and x < rect.right() for rect in taken):
             continue
         painter.setPen(colour(look.border))
-        painter.drawLine(QLineF(x, row.top() + 5, x, row.bottom() - 3))
+        painter.drawLine(QLineF(x, row.top() + 3, x, row.bottom() - 2))
         if right < row.right():
             painter.setPen(colour(look.muted))
             painter.drawText(QRectF(x + 4, row.top(), 2 * _TICK_SPACING_PX, row.height()), _LEFT, text)
@@ -60,23 +59,26 @@ def paint_movements(painter: QPainter, geometry: Geometry, timeline: Timeline, s
             text = painter.fontMetrics().elidedText(
                 score.movement_name(movement), Qt.TextElideMode.ElideRight, int(right - left) - 12
             )
-            label = QRectF(left, row.top() + 1, painter.fontMetrics().horizontalAdvance(text) + 12, row.height() - 2)
+            label = QRectF(left, row.top(), painter.fontMetrics().horizontalAdvance(text) + 12, row.height())
             painter.setPen(Qt.PenStyle.NoPen)
             painter.setBrush(colour(look.selection))
             painter.drawRoundedRect(label, 4, 4)
             painter.setPen(colour(look.text))
-            painter.drawText(label, Qt.AlignmentFlag.AlignCenter, text)
+            painter.drawText(label, Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextDontClip, text)
             labels.append(label)
     return labels
 
 
 def paint_doubts(painter: QPainter, geometry: Geometry, timeline: Timeline) -> None:
-    """Shades the stretches where the aligner is unsure."""
+    """Shades the stretches where the aligner is unsure. The slim strip only underlines them."""
     name = theme.current().warning
     for span in timeline.doubts_s:
-        left, right = (min(max(geometry.x(seconds), -20), geometry.width + 20) for seconds in span)
+        if geometry.plan.is_slim:
+            area = geometry.stretch(geometry.wave, *span)
+            painter.fillRect(QRectF(area.left(), area.bottom() - 3, area.width(), 2), colour(name, 0.7))
+            continue
         for row in (geometry.bars, geometry.wave):
-            area = QRectF(left, row.top(), max(right - left, 2), row.height())
+            area = geometry.stretch(row, *span)
             painter.fillRect(area, colour(name, 0.14))
             # Zoomed in, hatching would hide the sound that is to be judged.
             if row == geometry.bars or area.width() < _WIDEST_HATCHED_PX:
@@ -104,66 +106,24 @@ def paint_bars(painter: QPainter, geometry: Geometry, timeline: Timeline, score:
     for one in passes:
         x = round(geometry.x(one.begin_s)) + 0.5
         text = labels[one.bar][:8]
-        if x < 0 or not score.bars[one.bar].measured:
+        if x < row.left() - 1 or not score.bars[one.bar].measured:
             continue
         due = stride == 1 or text in numbered
-        if due and x >= free_x:
+        if due and x >= free_x and Row.BARS not in geometry.plan.folded:
             free_x = x + painter.fontMetrics().horizontalAdvance(text) + 4
-            painter.drawText(QRectF(x + 3, row.top(), 80, row.height()), _LEFT, text)
+            if free_x <= row.right():
+                painter.drawText(QRectF(x + 3, row.top(), 80, row.height()), _LEFT, text)
             lines[one.anchored].append(QLineF(x, row.top() + 2, x, row.bottom()))
-        elif bar_px >= 6:
+        elif due or bar_px >= 6:
             lines[one.anchored].append(QLineF(x, row.bottom() - 4, x, row.bottom()))
         if due or bar_px >= 6:
             lines[one.anchored].append(QLineF(x, wave.top(), x, wave.bottom()))
     painter.save()
     painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
     for anchored, style in ((True, Qt.PenStyle.SolidLine), (False, Qt.PenStyle.DotLine)):
-        painter.setPen(QPen(colour(look.muted, 0.4 if anchored else 0.55), 0, style))
+        painter.setPen(QPen(colour(look.muted, 0.33 if anchored else 0.5), 0, style))
         painter.drawLines(lines[anchored])
     painter.restore()
-
-
-def paint_clips(painter: QPainter, geometry: Geometry, timeline: Timeline) -> None:
-    """Paints the clips and spans in their lanes, or a hint if there are none."""
-    slivers: dict[int, list[Band | SpanBand]] = {}
-    if not timeline.all_bands and (timeline.recording or timeline.score_map.passes):
-        painter.setPen(colour(theme.current().muted, 0.85))
-        painter.drawText(geometry.clips, Qt.AlignmentFlag.AlignCenter, "Drag along here to mark a section")
-    pixel_s = 1 / geometry.px_per_s
-    for band in timeline.all_bands:
-        begin_s, end_s = band.begin_s, band.end_s
-        if end_s < geometry.first_s or begin_s > geometry.last_s:
-            continue
-        if end_s - begin_s < _SLIVER_PX * pixel_s:
-            slivers.setdefault(band.lane, []).append(band)
-            continue
-        rect = geometry.band(band)
-        name = label_colour(band.label)
-        painter.setPen(QPen(colour(name, 0.85), 1))
-        painter.setBrush(colour(name, 0.24))
-        painter.drawRoundedRect(rect.adjusted(1, 0.5, -1, -0.5), 4, 4)
-        room = rect.intersected(geometry.clips).adjusted(7, 0, -4, 0)
-        if room.width() > 8 and rect.height() > 11:
-            painter.setPen(colour(theme.current().text))
-            text = painter.fontMetrics().elidedText(band.label, Qt.TextElideMode.ElideRight, int(room.width()))
-            painter.drawText(room, _LEFT, text)
-    for lane in slivers.values():
-        _paint_slivers(painter, geometry, sorted(lane, key=attrgetter("begin_s")))
-
-
-def _paint_slivers(painter: QPainter, geometry: Geometry, bands: list[Band | SpanBand]) -> None:
-    """Paints sections that are too narrow for a label.
-
-    Thousands may share a few pixels, so those that touch are drawn as one, in the colour of the first.
-    """
-    gap_s = 2 / geometry.px_per_s
-    first = bands[0]
-    for band, following in zip(bands, [*bands[1:], None], strict=True):
-        if not following or following.begin_s > band.end_s + gap_s:
-            rect = geometry.band(first)
-            rect.setRight(max(rect.right(), geometry.x(band.end_s)))
-            painter.fillRect(rect, colour(label_colour(first.label), 0.6))
-            first = following or first
 
 
 def visible_columns(geometry: Geometry, times_s: NDArray[np.float64]) -> list[int]:
@@ -186,41 +146,66 @@ def paint_checked(painter: QPainter, geometry: Geometry, timeline: Timeline) -> 
         row = geometry.bars
         passes = timeline.score_map.passes
         for first, stop in np.flatnonzero(np.diff(timeline.checked, prepend=False, append=False)).reshape(-1, 2):
-            left, right = (
-                min(max(geometry.x(s), -20), geometry.width + 20)
-                for s in (passes[first].begin_s, passes[stop - 1].end_s)
-            )
-            painter.fillRect(
-                QRectF(left, row.bottom() - 2.5, max(right - left, 2), 2.5), colour(theme.current().success)
-            )
+            line = geometry.stretch(row, passes[first].begin_s, passes[stop - 1].end_s)
+            line.setTop(row.bottom() - 2.5)
+            painter.fillRect(line, colour(theme.current().success))
 
 
 def paint_points(painter: QPainter, geometry: Geometry, timeline: Timeline) -> None:
-    """Paints the points, and a dot for each cue.
-
-    The aligner's points are hollow, accepted ones green, and those set by hand blue.
-    """
+    """Paints the points. The aligner's are hollow, accepted ones green, and those set by hand blue."""
+    if not timeline.table or not geometry.points.height():
+        return
     row = geometry.points
     look = theme.current()
+    is_folded = Row.POINTS in geometry.plan.folded
     inks = {PointOrigin.MACHINE: look.muted, PointOrigin.ACCEPTED: look.success, PointOrigin.PERSON: look.accent}
-    for origin, ink in inks.items() if timeline.table else ():
-        assert timeline.table
+    for origin, ink in inks.items():
         columns = visible_columns(geometry, timeline.point_times_s[timeline.table.origins == origin])
         is_hollow = origin is PointOrigin.MACHINE
-        if len(columns) < row.width() / 8:
+        if len(columns) < row.width() / 8 and not is_folded:
             painter.setPen(QPen(colour(ink), 1))
             painter.setBrush(colour(look.paper if is_hollow else ink))
             for x in columns:
-                painter.drawPolygon(diamond(x + 0.5, row.center().y(), 3.5 if is_hollow else 4))
+                painter.drawPolygon(diamond(x + 0.5, row.center().y() + 0.5, 3.5 if is_hollow else 4))
         else:
-            tick = colour(ink, 0.55 if is_hollow else 1)
-            top = round(row.top()) + 5
-            for x in columns:
-                painter.fillRect(x, top, 1, 9, tick)
+            tick = colour(ink, 0.45 if is_hollow else 1)
+            tick_px = 3 if is_folded else 7
+            top = round(row.center().y()) - tick_px // 2
+            for x, width_px in _runs(columns):
+                painter.fillRect(x, top, width_px, tick_px, tick)
+    if not is_folded:
+        _paint_point_labels(painter, geometry, timeline)
+
+
+def _runs(columns: list[int]) -> list[tuple[int, int]]:
+    """Returns the first column and the width of each run of neighbouring columns."""
+    xs = np.array(columns, dtype=int)
+    firsts = np.flatnonzero(np.diff(xs, prepend=-2) > 1)
+    return list(zip(xs[firsts].tolist(), np.diff(firsts, append=len(xs)).tolist(), strict=True))
+
+
+def _paint_point_labels(painter: QPainter, geometry: Geometry, timeline: Timeline) -> None:
+    """Paints the label of each point that has room for it before the next point."""
+    row = geometry.points
+    low, high = np.searchsorted(timeline.point_times_s, (geometry.first_s, geometry.last_s))
+    times_s = timeline.point_times_s[low:high]
+    rooms_px = np.diff(times_s, append=geometry.last_s) * geometry.px_per_s - 14
+    painter.setPen(colour(theme.current().text))
+    for index in np.flatnonzero(rooms_px > _LEAST_LABEL_PX):
+        if label := timeline.points[low + index].label:
+            room = QRectF(geometry.x(times_s[index]) + 8, row.top() + 0.5, rooms_px[index], row.height())
+            text = painter.fontMetrics().elidedText(label, Qt.TextElideMode.ElideRight, int(room.width()))
+            painter.drawText(room, _LEFT | Qt.TextFlag.TextSingleLine, text)
+
+
+def paint_cues(painter: QPainter, geometry: Geometry, timeline: Timeline) -> None:
+    """Paints a dot at the top of the waveform for each cue."""
+    look = theme.current()
+    radius = 2.75 if geometry.plan.is_slim else 4.5
     painter.setBrush(colour(look.annotation))
-    painter.setPen(QPen(colour(look.paper), 1.2))
+    painter.setPen(QPen(colour(look.window if geometry.plan.is_slim else look.paper), 1))
     drawn_x = -math.inf
     for x in visible_columns(geometry, np.array([cue.seconds for cue in timeline.cues])):
         if x >= drawn_x + 5:
-            painter.drawEllipse(QPointF(x + 0.5, geometry.wave.top() + 8), 5, 5)
+            painter.drawEllipse(QPointF(x + 0.5, geometry.wave.top() + radius + 2), radius, radius)
             drawn_x = x

@@ -3,8 +3,12 @@
 from abc import ABC, abstractmethod
 from typing import NamedTuple
 
+from player.editing import markup
+from player.mei.xml import Element
 from player.project.edition import Edition
+from player.score.model import Place
 from player.session.selection import Selection
+from player.sync.targets import Target
 from player.sync.timeline import Band, SpanBand, Timeline
 
 
@@ -17,6 +21,17 @@ class EditContext(NamedTuple):
     playhead_s: float
 
 
+class SectionDetails(NamedTuple):
+    """What the inspector shows of a selected section."""
+
+    name: str
+    summary: str
+    fields: dict[str, str]
+    """The values that can be typed, by the name of their field."""
+    target: Target | None = None
+    """The music that it is linked to."""
+
+
 class SectionEditing(ABC):
     """What can be done with one kind of section. `sections.py` chooses the kind.
 
@@ -27,6 +42,31 @@ class SectionEditing(ABC):
     """Whether a whole section of this kind can be dragged along the timeline. Its edges always can."""
     convert_command: str
     """The name of the command that turns it into the other kind."""
+    delete_step_name: str
+    """What Undo calls the deletion of one."""
+
+    @abstractmethod
+    def add(self, edition: Edition, timeline: Timeline, begin_s: float, end_s: float, layer: str) -> Element:
+        """Adds a section without a label between two times, and returns it. Only spans have a layer."""
+
+    def rename(self, edition: Edition, element: Element, label: str) -> None:
+        markup.set_label(edition, element, label)
+
+    @abstractmethod
+    def edge_place(self, timeline: Timeline, seconds: float, is_end: bool) -> Place | None:
+        """Returns where in the score the begin or the end of a section falls if it is put at this time."""
+
+    @abstractmethod
+    def selected(self, selection: Selection) -> list[Element]:
+        """Returns the elements of the selected sections of this kind."""
+
+    @abstractmethod
+    def delete(self, edition: Edition, elements: list[Element]) -> None:
+        """Deletes these sections."""
+
+    @abstractmethod
+    def details(self, edition: Edition, selection: Selection) -> SectionDetails:
+        """Returns what the inspector shows of the one selected section."""
 
     @abstractmethod
     def split(self, context: EditContext) -> None:

@@ -2,13 +2,15 @@
 
 from player.base.problems import PlayerError
 from player.editing import spans
+from player.mei.xml import Element
 from player.project.edition import Edition
 from player.score.model import Place
 from player.score.score import Score
 from player.score.spans import ScoreSpan, as_end, as_start, beats_of, passage_name
-from player.sync.occurrences import place_at
+from player.session.selection import Selection
+from player.sync.occurrences import passage_between, place_at
 from player.sync.timeline import Band, SpanBand, Timeline
-from player.ui.timeline.section_editing import EditContext, SectionEditing
+from player.ui.timeline.section_editing import EditContext, SectionDetails, SectionEditing
 
 
 def spans_to_edit(context: EditContext) -> list[ScoreSpan]:
@@ -31,17 +33,44 @@ def _next_beat(score: Score, place: Place, direction: int) -> Place:
     beats = beats_of(score.bars[place.bar]) if score.has_notes else [0.0, score.bars[place.bar].quarters]
     ahead = [beat for beat in beats if (beat - place.quarters) * direction > 1e-3]
     if not ahead:
-        raise PlayerError("the span is at the edge of the score")
+        raise PlayerError("the section is at the edge of the score")
     return Place(place.bar, ahead[0] if direction > 0 else ahead[-1])
+
+
+def _kind_and_bars(score: Score, span: ScoreSpan) -> str:
+    """Returns a text such as `form, bars 1–8`."""
+    return ", ".join(filter(None, (span.layer, passage_name(score, span.passage))))
 
 
 class SpanEditing(SectionEditing):
     can_be_dragged = False
     convert_command = "to_clips"
+    delete_step_name = "Delete section"
+
+    def add(self, edition: Edition, timeline: Timeline, begin_s: float, end_s: float, layer: str) -> Element:
+        """Adds a span over the beats that are played between the times, and shows its layer if that was hidden."""
+        if not (passage := passage_between(timeline.score_map, begin_s, end_s)):
+            raise PlayerError("a section needs at least one beat of the score; drag along more of the music")
+        element = spans.add_span(edition, passage, "", layer)
+        edition.hide_layer(spans.span_of(edition, element).layer, False)
+        return element
+
+    def edge_place(self, timeline: Timeline, seconds: float, is_end: bool) -> Place | None:
+        return place_at(timeline.score_map, seconds, is_end)
+
+    def selected(self, selection: Selection) -> list[Element]:
+        return [span.element for span in selection.spans]
+
+    def delete(self, edition: Edition, elements: list[Element]) -> None:
+        spans.delete_spans(edition, elements)
+
+    def details(self, edition: Edition, selection: Selection) -> SectionDetails:
+        span = selection.spans[0]
+        return SectionDetails("Section", _kind_and_bars(edition.score, span), {})
 
     def split(self, context: EditContext) -> None:
         edition = context.edition
-        with edition.history.step("Split span"):
+        with edition.history.step("Split section"):
             place = _playhead_place(context)
             chosen = spans_to_edit(context)
             context.selection.set_items([spans.split_span(edition, span.element, place) for span in chosen])
@@ -61,7 +90,7 @@ class SpanEditing(SectionEditing):
         edition = context.edition
         score = edition.score
         direction = 1 if by_s > 0 else -1
-        with edition.history.step("Move span"):
+        with edition.history.step("Move section"):
             for span in context.selection.spans:
                 start = as_start(score, _next_beat(score, span.passage.start, direction))
                 end = as_end(score, _next_beat(score, span.passage.end, direction))
@@ -75,10 +104,10 @@ class SpanEditing(SectionEditing):
     ) -> None:
         """Moves the edge to the beat that is nearest to the time."""
         assert isinstance(band, SpanBand)
-        if place := place_at(timeline.score_map, seconds, is_end):
+        if place := self.edge_place(timeline, seconds, is_end):
             spans.move_edge(edition, band.span, is_end, place, alone)
 
     def describe(self, timeline: Timeline, band: Band | SpanBand, times_text: str) -> list[str]:
         assert isinstance(band, SpanBand)
-        bars = passage_name(timeline.score_map.score, band.span.passage)
-        return [band.label, f"{band.span.layer or 'Span'}, {bars}", times_text, band.span.annotation.text[:300]]
+        where = _kind_and_bars(timeline.score_map.score, band.span)
+        return [band.label, f"Section: {where}", times_text, band.span.annotation.text[:300]]

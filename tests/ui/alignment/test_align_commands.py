@@ -13,7 +13,7 @@ def test_a_dropped_recording_is_aligned_while_it_plays_and_undone_in_one_step(sh
     window = show(BARE)
     drop(window, DEMO.with_name("piano.opus"))
     press("Space")
-    QTest.mouseClick(window.notices.button("align-offer", "Align the bars"), LEFT)
+    QTest.mouseClick(window.notices.button("align-offer", "Align them"), LEFT)
     qtbot.waitUntil(lambda: not window.jobs.running)
     assert (window.notices.texts["aligned"], window.session.playing) == ("48 bars aligned; none doubtful.", True)
     press("Ctrl+Z")

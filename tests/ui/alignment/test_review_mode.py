@@ -1,7 +1,7 @@
 import pytest
 
 from player.session.modes import Mode
-from tests.builders import mei, recording
+from tests.builders import bars, mei, recording
 from tests.played import piece, play, score, write_midi
 from tests.ui.gestures import ALT, click, drag, drop, press
 from tests.ui.recordings.helpers import wait_for_alignment
@@ -63,3 +63,15 @@ def test_the_line_under_review_can_be_dragged(show):
     drag(window, "wave", 4.0, 4.5, modifier=ALT)
     assert window.session.timeline.score_map.passes[2].begin_s == pytest.approx(4.5, abs=0.02)
     assert "Bar 3 is now yours" in window.notices.texts["review"]
+
+
+def test_a_review_that_begins_in_the_middle_comes_round_to_the_earlier_bars(show):
+    whens = "".join(
+        f'<when absolute="{2 * n}" data="#m{n + 1}" type="aligned-{20 if n in (1, 6) else 95}"/>' for n in range(8)
+    )
+    window = show(mei(bars(1, 8), recording(whens, 'end="16"')), at_s=8)
+    for bar in ("bar 7", "bar 2"):
+        window.commands["next_doubt"].trigger()
+        assert bar in window.notices.texts["review"]
+    window.commands["next_doubt"].trigger()
+    assert window.notices.texts["aligned"] == "That was the last. You skipped 2 bars."

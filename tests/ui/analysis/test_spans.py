@@ -83,7 +83,7 @@ def test_an_edge_is_dragged_to_a_beat_on_the_score_and_the_timeline(show):
     ]
     press("Ctrl+Z")
     assert not window.session.edition.is_modified
-    drag(window, 0, 60, 55, 50.55)
+    drag(window, "form", 60, 55, 50.55)
     assert spans(window)[1][2].end == Place(25, 1)
 
 

@@ -12,8 +12,9 @@ from player.base.assets import DEMO
 from player.project.edition import Edition
 from player.session.modes import Mode
 from player.session.options import SWITCHES, Options
-from player.ui.common.commands import COMMANDS
+from player.session.views import View
 from player.ui.common.keyboard import is_typing_in
+from player.ui.common.menus import COMMANDS
 from player.ui.common.settings import Settings
 from player.ui.files.opening import Request
 from player.ui.window import MainWindow
@@ -134,6 +135,10 @@ def is_saved_with_the_new_point(window):
     return len(Edition.open(window.session.edition.document.path).timelines[0].points) == 17
 
 
+def empty_clipboard(window):
+    QApplication.clipboard().clear()
+
+
 def lay_out(window):
     QApplication.processEvents()
 
@@ -198,7 +203,6 @@ CASES = {
     "previous_note": Case(selects_music("m1n1"), (seek(2), "next_note")),
     "select_all": Case(lambda window: len(window.selection.items) == 18),
     "snap": Case(lambda window: not window.session.options.is_on("snap")),
-    # Analysis
     "add_clip": Case(is_typing, ("bar_here",)),
     "chords": Case(is_typing, ("bar_here",)),
     "annotate": Case(is_typing),
@@ -256,9 +260,10 @@ CASES = {
     "fit": Case(lambda window: not window.timeline.is_zoomed, SMALLER_TIMELINE),
     "show_music": Case(shows_first_bar, (score_is_laid_out, scroll_away), "long"),
     "annotations": Case(hides_panel("annotations")),
-    "recordings": Case(shows_panel("recordings")),
+    "listen": Case(hides_panel("timeline"), ("timeline",)),
+    "recordings": Case(lambda window: window.recordings.panel.isVisible()),
     "compare": Case(shows_panel("compare")),
-    "timeline": Case(hides_panel("timeline")),
+    "timeline": Case(shows_panel("timeline")),
     "spectrogram": Case(is_on("spectrogram")),
     "problems": Case(shows_panel("problems")),
     "video": Case(shows_panel("video")),
@@ -266,7 +271,7 @@ CASES = {
     "search": Case(
         lambda window: window.focusWidget() is window.docks["annotations"].findChild(QLineEdit), ("annotations",)
     ),
-    # Pages
+    # Score
     "show_pages": Case(lambda window: window.score.page.is_picture, piece="notes and pages"),
     "systems_only": Case(is_on("systems_only"), piece="pages"),
     "correct_bars": Case(is_in(Mode.CORRECTING), piece="pages"),
@@ -283,11 +288,13 @@ CASES = {
     "hide_score": Case(is_on("hide_score")),
     "turn_pages": Case(is_on("turn_pages")),
     # Help
+    "find_command": Case(opens("Find a command")),
     "manual": Case(opens("Manual")),
     "demo": Case(lambda window: window.session.edition and window.session.edition.document.path == DEMO),
-    "keys": Case(opens("Keys")),
-    "diagnostics": Case(lambda window: "Screens (" in QApplication.clipboard().text()),
-    "empty_cache": Case(says("done", "The cache is empty")),
+    "tour": Case(lambda window: window.tour.page == 0),
+    "keys": Case(opens("Keyboard shortcuts")),
+    "diagnostics": Case(lambda window: "Screens (" in QApplication.clipboard().text(), (empty_clipboard,)),
+    "empty_cache": Case(says("done", "The cache is empty"), piece="long"),
     "about": Case(opens("About mei-player")),
 }
 
@@ -326,9 +333,10 @@ def open_piece(shared_window, qtbot, write, tmp_path):
     window.modes.escape()
     window.jobs.cancel_all()
     if session.edition:
-        window.chart_place.show(False)
-        for name, dock in window.docks.items():
-            dock.setVisible(name in ("annotations", "timeline"))
+        window.views.show(View.LISTEN)
+        window.commands.switch_on("annotations")
+        for name in ("problems", "video"):
+            window.docks[name].hide()
     for switch in SWITCHES:
         if session.options.is_on(switch) != Options().is_on(switch):
             session.options.toggle(switch)
@@ -376,21 +384,22 @@ def test_save_as_writes_the_new_file_and_leaves_the_old_one(open_piece, qtbot, t
 
 def test_without_a_file_only_the_commands_that_need_none_are_enabled(window):
     enabled = {command.name for command in COMMANDS if window.commands[command.name].isEnabled()}
-    assert enabled == {"open", "quit", "sound", "manual", "demo", "keys", "diagnostics", "empty_cache", "about"}
+    help_menu = {"find_command", "manual", "demo", "tour", "keys", "diagnostics", "empty_cache", "about"}
+    assert enabled == {"open", "quit", "sound", *help_menu}
 
 
 NEED_A_SELECTION = "rename merge earlier later slightly_earlier slightly_later link unlink relative inspect"
 NEED_MORE = f"undo redo tap other_way locate recording_key {NEED_A_SELECTION}"
-FOR_PAGES = "show_pages systems_only correct_bars find_bars title locate_pages"
+FOR_PAGES = "show_pages systems_only correct_bars find_bars locate_pages"
 FOR_NOTES = "staves one_line align_notes add_pages"
-FOR_LESSON = "recording remove_recording caption_words"
+FOR_LESSON = "recording remove_recording caption_words annotations search"
 
 
 @pytest.mark.parametrize(
     ("piece", "disabled"),
     [
         ("lesson", f"{NEED_MORE} {FOR_PAGES}"),
-        ("notes and pages", f"{NEED_MORE} {FOR_LESSON} systems_only find_bars title locate_pages"),
+        ("notes and pages", f"{NEED_MORE} {FOR_LESSON} systems_only find_bars locate_pages"),
         ("pages", f"{NEED_MORE} {FOR_LESSON} {FOR_NOTES} show_pages find_bars locate_pages"),
         ("lost pages", f"{NEED_MORE} {FOR_LESSON} {FOR_NOTES} show_pages find_bars"),
     ],

@@ -4,6 +4,7 @@ from tests.ui.score.helpers import settle
 
 def test_a_small_window_stays_small_when_notices_come(show, qtbot):
     window = show(DEMO)
+    window.commands["timeline"].trigger()
     window.resize(1280, 660)
     for topic in "ab":
         window.notices.post(topic, "Something happened.", ("Act", print))

@@ -3,7 +3,6 @@ from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QFileDialog
 
-from player.base.assets import DEMO
 from player.ui.compare.figure_dialog import FigureDialog
 from player.ui.files.opening import Request
 from player.ui.recordings.panel import NAME, PERFORMER, PICK
@@ -20,7 +19,6 @@ def drawn(qtbot, window):
 
 def test_many_are_shown_by_their_median_and_a_click_on_a_waveform_plays_that_one(eight, qtbot, tmp_path):
     window = eight
-    window.notices.button("aligned", "Compare them").click()
     list(window.recordings.panel.items.values())[4].setCheckState(PICK, ON)
     view = drawn(qtbot, window)
     lines = view.spot_at(QPointF(view.x_of(2.5), view.drawing.bars.top() + 9)).lines
@@ -60,8 +58,8 @@ def test_many_are_shown_by_their_median_and_a_click_on_a_waveform_plays_that_one
     ]
 
 
-def test_a_few_each_get_a_line_with_values_and_a_click_seeks(show, qtbot):
-    window = show(DEMO)
+def test_a_few_each_get_a_line_with_values_and_a_click_seeks(demo_without_clips, show, qtbot):
+    window = show(demo_without_clips)
     press("Ctrl+4")
     view, panel = drawn(qtbot, window), window.comparison.panel
     point = QPointF(view.x_of(18.5), view.drawing.bars.top() + 9)
@@ -79,12 +77,11 @@ def test_a_few_each_get_a_line_with_values_and_a_click_seeks(show, qtbot):
     next(iter(window.recordings.panel.items.values())).setCheckState(NAME, OFF)
     qtbot.waitUntil(lambda: panel.table.rowCount() == 1)
     press("Ctrl+4")
-    assert [part.isVisible() for part in (window.panels.annotations, window.recordings.panel)] == [True, False]
+    assert [part.isVisible() for part in (panel, window.recordings.panel)] == [False, False]
 
 
 def test_performers_label_the_chart_and_the_comparison_comes_back_with_the_file(eight, new_window, qtbot, tmp_path):
     window, panel = eight, eight.recordings.panel
-    window.notices.button("aligned", "Compare them").click()
     first, second = list(panel.items.values())[:2]
     panel.tree.setCurrentItem(second, PERFORMER)
     panel.tree.editItem(second, PERFORMER)
@@ -121,7 +118,7 @@ def test_performers_label_the_chart_and_the_comparison_comes_back_with_the_file(
     window = new_window()
     window.open(Request(tmp_path / "all" / "score.mei"))
     qtbot.waitUntil(lambda: bool(window.session.edition))
-    window.chart_place.show(True)
+    window.commands.switch_on("compare")
     chart = drawn(qtbot, window).chart
     assert [chart.comparison.curves[number].timeline.name for number in chart.figure.picked] == ["pianist 2"]
     assert (len(chart.comparison.curves), chart.comparison.by_beat, window.recordings.panel.sorting) == (

@@ -27,7 +27,6 @@ def test_from_a_bare_score_to_a_saved_edition(window, qtbot, write, tmp_path, mo
     press("Escape", "Space")
 
     drag(window, 0, 0.2, 1, 3, modifier=ALT)
-    window.analysis.span_editor.only_here.setChecked(True)
     type_text("First half\r")
     click(window, 2, "times")
     press("S", "F2")

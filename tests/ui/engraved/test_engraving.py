@@ -1,4 +1,5 @@
 from player.base import processes
+from player.editing.titles import set_title
 from player.engrave.engraver import Engraver
 from tests.builders import bar, bars, mei, movement
 from tests.children import let_die
@@ -53,3 +54,18 @@ def test_a_movement_that_cannot_be_engraved_says_so_beside_the_others(show):
         False,
     ]
     assert "cannot be engraved" in window.panels.problems.list.item(0).text()
+
+
+def test_the_engraved_title_follows_what_is_typed_and_what_is_undone(show, qtbot):
+    window = show(mei(bars(1, 4)))
+
+    def engraved_words():
+        qtbot.waitUntil(lambda: window.score.is_settled)
+        title = window.score_feature.source.movements[0].systems[0]
+        return [run.text for line in title.texts for run in line.runs]
+
+    before = engraved_words()
+    window.session.edit(lambda edition: set_title(edition, "Air & <Gigue>", "Anonymous"))
+    assert engraved_words() == ["Air & <Gigue>", "Anonymous"]
+    window.commands["undo"].trigger()
+    assert engraved_words() == before

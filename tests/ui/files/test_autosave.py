@@ -39,7 +39,7 @@ def test_unsaved_work_in_a_zip_is_recovered_into_that_zip(show, new_window, qtbo
     qtbot.waitUntil(lambda: second.session.timeline is not None and not second.opener.request)
     save(second, qtbot)
     piece = player.open(tmp_path / "a.zip")
-    assert (len(piece.recordings[0].points), piece.problems, second.notices.texts) == (4, [], {})
+    assert (len(piece.recordings[0].points), piece.problems, list(second.notices.texts)) == (4, [], ["done"])
 
 
 @pytest.fixture

@@ -8,7 +8,8 @@ from PySide6.QtWidgets import QApplication
 from player.ui.application import FinderOpens
 from player.ui.frame.manual import ManualDialog
 from tests.builders import mei, recording, write_silence
-from tests.ui.gestures import LEFT, drop, shown_text
+from tests.ui.gestures import LEFT, drop
+from tests.ui.margin.helpers import open_texts
 
 
 def test_a_drop_opens_the_first_score_and_names_the_rest(window, write, qtbot):
@@ -67,4 +68,5 @@ def test_a_bad_file_is_named_and_the_open_one_stays(show, qtbot, write):
 def test_a_file_without_a_score_still_plays_and_annotates(show, qtbot):
     head = '<notesStmt><annot when="#t">Applause</annot></notesStmt>'
     window = show(mei(None, recording('<when xml:id="t" absolute="0.1"/>'), body="", head=head), play=True)
-    qtbot.waitUntil(lambda: [shown_text(card.body) for card in window.score.popups.cards] == ["Applause"])
+    qtbot.waitUntil(lambda: open_texts(window) == ["Applause"])
+    assert window.docks["timeline"].isVisible()

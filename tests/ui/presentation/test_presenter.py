@@ -33,7 +33,7 @@ def test_a_clicker_steps_through_sections_and_no_key_edits(presenting, qtbot):
     qtbot.keyClicks(presenting.score, "mnas")
     assert not presenting.session.edition.is_modified
     qtbot.keyClick(presenting.score, Qt.Key.Key_Escape)
-    assert presenting.docks["timeline"].isVisible()
+    assert presenting.timeline.isVisible()
     assert not presenting.isFullScreen()
     qtbot.waitUntil(presenting.isActiveWindow)
     qtbot.keyClicks(presenting.score, "m")

@@ -10,7 +10,7 @@ def test_a_dropped_folder_is_aligned_listed_sorted_and_edited(eight, qtbot):
     window, panel = eight, eight.recordings.panel
     assert window.notices.texts["aligned"].startswith("8 recordings aligned")
     assert "tuning up: This recording is silent" in window.notices.texts["not aligned"]
-    qtbot.waitUntil(lambda: [item.text(CHECKED) for item in panel.items.values()] == ["0 %"] * 8 + ["failed"])
+    qtbot.waitUntil(lambda: [item.text(CHECKED) for item in panel.items.values()] == ["aligned"] * 8 + ["failed"])
     window.notices.button("not aligned", "Remove it").click()
     qtbot.waitUntil(lambda: len(panel.items) == 8)
     for item, year in zip(list(panel.items.values()), ("1988", "1931", "soon", "1935"), strict=False):

@@ -84,8 +84,6 @@ def test_the_highlight_scrolling_clicks_and_cards_need_only_the_interface(qtbot,
     on_screen = view.rect_on_screen(Place(6))
     assert QRectF(view.viewport().rect()).contains(on_screen)
     assert view.grab().toImage().pixelColor(510, 100).name() == "#ff0000"
-    view.popups.show(session.timeline.cues[0])
-    assert not QRectF(view.popups.cards[0].geometry()).intersects(on_screen)
     view.clicked.connect(lambda place, *_: clicked.append(place))
     QTest.mouseClick(view.viewport(), Qt.MouseButton.LeftButton, pos=QPoint(50, round(on_screen.center().y())))
     assert clicked == [Place(6)]

@@ -3,7 +3,7 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import QApplication
 
 from tests.builders import bars, mei, movement, points, recording
-from tests.ui.score.helpers import bar_rect, on_screen
+from tests.ui.score.helpers import LONG, bar_rect, on_screen
 
 REPEATED = mei(bars(1, 8, {4: 'right="rptend"'}), recording(points((0, "m1"), (8, "m1"), (16, "m5"))))
 
@@ -40,3 +40,12 @@ def test_music_without_measures_is_followed_by_its_notes(show):
     body = movement(f'<staff n="1"><layer>{notes}</layer></staff>', staves=staves)
     view = show(mei(None, recording(points((0, "n0"), (5, "n5"))), body=body), at_s=2.5).score
     assert (view.highlight.bar, view.highlight.notes) == (None, (view.page.element_rect("n2"),))
+
+
+def test_a_new_layout_does_not_leave_the_title_cut_in_half(show):
+    window = show(LONG)
+    title = window.score.page.rows_between(0, 30)[0]
+    assert not title.has_music
+    window.score.follower.scroller.jump(title.top + title.height // 2)
+    window.score.zoom.set(window.score.zoom.factor * 1.01)
+    assert window.score.origin.y() == 0

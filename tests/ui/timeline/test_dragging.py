@@ -3,9 +3,11 @@ import pytest
 import soundfile
 from PySide6.QtTest import QTest
 
+from player.score.model import Place
 from tests.builders import mei, points, recording
 from tests.ui.gestures import ALT, CTRL, LEFT, click_score, drag, press, spot
 from tests.ui.sectioned_piece import CLIPS, SECTIONED, spans, times
+from tests.ui.timeline.analysed_piece import analysed
 
 
 def test_a_dragged_barline_takes_annotations_along_and_offers_to_take_its_clip(show, qtbot):
@@ -64,3 +66,22 @@ def test_an_estimated_barline_is_anchored_by_dragging_it(show):
     drag(window, "bars", 10, 11, modifier=ALT)
     one = window.session.timeline.score_map.passes[4]
     assert (one.anchored, one.begin_s) == (True, pytest.approx(11, abs=0.03))
+
+
+@pytest.mark.parametrize(
+    ("row", "times_s", "expected"),
+    [
+        ("clips", (5.98, 7.98, 9.98), [Place(4), Place(5)]),
+        ("form", (7.98, 8.98, 9.98), [Place(4, 2), Place(4, 4)]),
+        ("strip form", (8.02, 6.02), [Place(3)]),
+        ("bars", (4, 4.5, 5), [Place(2)]),
+        ("points", (14, 14.5, 15), [Place(7)]),
+    ],
+)
+def test_the_score_is_told_the_place_of_what_is_dragged(show, row, times_s, expected):
+    window = show(analysed())
+    places = []
+    window.selection.dragged_to.connect(places.append)
+    drag(window, row, *times_s)
+    assert places[-1] is None
+    assert list(dict.fromkeys(Place(one.bar, round(one.quarters, 1)) for one in places[:-1])) == expected

@@ -1,0 +1,1 @@
+"""The margin beside the score, where annotations are listed and pop up."""

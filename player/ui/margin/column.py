@@ -1,0 +1,203 @@
+"""The column of cards in the margin, which keeps level with the score."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator
+
+from PySide6.QtCore import QEasingCurve, QPropertyAnimation, QRect, QRectF, Qt
+from PySide6.QtGui import QPainter, QPaintEvent, QResizeEvent, QShowEvent
+from PySide6.QtWidgets import QAbstractScrollArea, QFrame
+
+from player.mei.xml import Element
+from player.session.session import Session
+from player.ui.common import theme
+from player.ui.margin.card import Card, Look, resting_height_px
+from player.ui.margin.entries import Entry
+from player.ui.margin.stacking import GAP_PX, levels_that_fit, stack_cards, stacked_height_px, top_to_read_px
+from player.ui.score.view import ScoreView
+
+_SIDE_PX = 6
+_MOST_MEASURED = 300
+"""In a longer list, all resting cards get the same height, since measuring them would hold up the window."""
+_HEADING_MIDDLE_PX = 17
+_GLIDE_MS = 220
+
+
+class CardColumn(QAbstractScrollArea):
+    """Stacks, scrolls and paints the cards. Those whose places are in view stand beside them."""
+
+    def __init__(self, session: Session, score: ScoreView) -> None:
+        super().__init__()
+        self.setObjectName("margin")
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)
+        self.verticalScrollBar().setSingleStep(24)
+        self._session = session
+        self._score = score
+        self._popups = score.popups
+        self.entries: list[Entry] = []
+        self.focused: int | None = None
+        """The index of the card that the keyboard is on."""
+        self._indices: dict[Element, int] = {}
+        self._open: set[int] = set()
+        self._cards: dict[tuple[int, bool], Card] = {}
+        self._levels_px: dict[int, int] = {}
+        self._tops_px: list[int] = []
+        self._glide = QPropertyAnimation(self.verticalScrollBar(), b"value", self)
+        self._glide.setDuration(_GLIDE_MS)
+        self._glide.setEasingCurve(QEasingCurve.Type.OutCubic)
+        score.verticalScrollBar().valueChanged.connect(self.arrange)
+        score.horizontalScrollBar().valueChanged.connect(self.arrange)
+        session.playhead.seeked.connect(self.arrange)
+        score.laid_out.connect(self.arrange)
+        score.popups.changed.connect(self.arrange)
+        score.popups.pointed_changed.connect(self.viewport().update)
+
+    def set_entries(self, entries: list[Entry]) -> None:
+        if entries != self.entries:
+            self.entries = entries
+            self.focused = None
+            self._indices = {entry.annotation.element: index for index, entry in enumerate(entries)}
+            self._tops_px = []
+            self._popups.point_at(None)
+            self.lay_out_again()
+
+    def lay_out_again(self) -> None:
+        """Makes the cards anew, as for another width or theme."""
+        self._cards = {}
+        self.arrange()
+
+    def card(self, index: int) -> Card:
+        key = index, index in self._open
+        if key not in self._cards:
+            width_px = self.viewport().width() - _SIDE_PX
+            self._cards[key] = Card(self.entries[index], self.font(), width_px, is_open=index in self._open)
+        return self._cards[key]
+
+    def card_rect(self, index: int) -> QRect:
+        """Returns where a card is in the viewport."""
+        top_px = self._tops_px[index] - self.verticalScrollBar().value()
+        return QRect(_SIDE_PX, top_px, self.viewport().width() - _SIDE_PX, self.card(index).height_px)
+
+    def indices_in_view(self) -> Iterator[int]:
+        top_px = self.verticalScrollBar().value()
+        first = max(bisect_right(self._tops_px, top_px) - 1, 0)
+        yield from range(first, bisect_left(self._tops_px, top_px + self.viewport().height()))
+
+    def held_card(self) -> int | None:
+        """Returns the index of a card that must not move, because the user is reading it."""
+        return None
+
+    def _heights_px(self) -> list[int]:
+        count = len(self.entries)
+        if count <= _MOST_MEASURED:
+            return [self.card(index).height_px for index in range(count)]
+        heights_px = [resting_height_px(self.font()) + 3] * count
+        for index in self._open:
+            heights_px[index] = self.card(index).height_px
+        return heights_px
+
+    def _find_levels(self) -> dict[int, int]:
+        """Returns, for each card whose marker is in view, the top that puts its heading level with that marker."""
+        score = self._score
+        shift_px = self.viewport().mapFromGlobal(score.viewport().mapToGlobal(-score.origin.toPoint())).y()
+        in_view = QRectF(score.origin, score.viewport().size())
+        return {
+            self._indices[element]: round(rect.center().y()) + shift_px - _HEADING_MIDDLE_PX
+            for element, rect in score.markers_in_view().items()
+            if element in self._indices and in_view.intersects(rect)
+        }
+
+    def _choose_pinned(self, heights_px: list[int]) -> tuple[int, int]:
+        """Returns the index and the top of the card around which the others are stacked."""
+        room_px = self.viewport().height()
+        if self._tops_px and (held := self.held_card()) is not None:
+            return held, self.card_rect(held).top()
+        elements = (cue.annotation.element for cue in self._popups.newest)
+        if newest := sorted(self._indices[element] for element in elements if element in self._indices):
+            at_top_px = levels_that_fit(heights_px, {newest[0]: 0}, room_px)[newest[0]]
+            level_px = self._levels_px.get(newest[0], at_top_px)
+            indices = range(newest[0], newest[-1] + 1)
+            return newest[0], top_to_read_px(heights_px, indices, min(self._open), level_px, room_px)
+        if self._levels_px:
+            first = min(self._levels_px)
+            return first, max(min(self._levels_px[first], room_px - heights_px[first] - GAP_PX), GAP_PX)
+        # With no marker in view it is a plain list, scrolled to what comes next, and as full as it can be.
+        upcoming = self._upcoming()
+        above_px = GAP_PX + stacked_height_px(heights_px[:upcoming])
+        below_px = stacked_height_px(heights_px[upcoming:])
+        return upcoming, min(above_px, max(room_px - below_px, GAP_PX))
+
+    def _upcoming(self) -> int:
+        """Returns the index of the first card that is not before the music in view, or else that of the last.
+
+        A card with no place in the score goes by the playhead's time.
+        """
+        top = self._score.page.first_place(self._score.verticalScrollBar().value())
+        now_s = self._session.seconds
+
+        def is_to_come(entry: Entry) -> bool:
+            if top and entry.place:
+                return entry.place >= top
+            return any(seconds >= now_s for seconds in entry.times_s)
+
+        later = (index for index, entry in enumerate(self.entries) if is_to_come(entry))
+        return next(later, len(self.entries) - 1)
+
+    def arrange(self) -> None:
+        """Stacks the cards for the score's present position and the present pop-ups."""
+        bar = self.verticalScrollBar()
+        elements = (cue.annotation.element for cue in self._popups.cues)
+        self._open = {self._indices[element] for element in elements if element in self._indices}
+        self.viewport().update()
+        if not self.entries or not self.isVisible():
+            self._tops_px = []
+            bar.setRange(0, 0)
+            return
+        heights_px = self._heights_px()
+        self._levels_px = levels_that_fit(heights_px, self._find_levels(), self.viewport().height())
+        pinned, top_px = self._choose_pinned(heights_px)
+        moved_px = top_px - self.card_rect(pinned).top() if self._tops_px else 0
+        self._tops_px = stack_cards(heights_px, self._levels_px, pinned, top_px)
+        if self._open and self._tops_px[min(self._open)] < 0:
+            # Reading what has popped up matters more than standing beside its place.
+            levels_px = {index: level_px for index, level_px in self._levels_px.items() if index > pinned}
+            self._tops_px = stack_cards(heights_px, levels_px, pinned, top_px)
+        room_px = self.viewport().height()
+        is_gliding = self._session.playing and abs(moved_px) < room_px
+        start_px = moved_px if is_gliding else 0
+        self._glide.stop()
+        bar.setPageStep(room_px)
+        lowest_px = self._tops_px[-1] + heights_px[-1] + GAP_PX - room_px
+        bar.setRange(min(self._tops_px[0] - GAP_PX, start_px, 0), max(lowest_px, start_px, 0))
+        bar.setValue(start_px)
+        if start_px:
+            self._glide.setStartValue(start_px)
+            self._glide.setEndValue(0)
+            self._glide.start()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.arrange()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        if event.oldSize().width() != event.size().width():
+            self._cards = {}
+        self.arrange()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        pointed = self._popups.pointed
+        with QPainter(self.viewport()) as painter:
+            painter.fillRect(event.rect(), theme.current().paper)
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            for index in self.indices_in_view():
+                look = Look(
+                    is_in_view=index in self._levels_px or not self.entries[index].number,
+                    is_pointed_at=self.entries[index].annotation is pointed,
+                    has_focus=index == self.focused and self.hasFocus(),
+                )
+                painter.save()
+                painter.translate(self.card_rect(index).topLeft())
+                self.card(index).paint(painter, look)
+                painter.restore()
+            if self._tops_px and self.card_rect(0).top() < 0:
+                # A line shows that the list goes on above, so that a card's last words are not read as a heading.
+                painter.fillRect(_SIDE_PX, 0, self.viewport().width(), 1, theme.current().border)
