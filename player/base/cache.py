@@ -1,4 +1,4 @@
-"""The cache on disk: downloads, unpacked zip files, converted fonts, and what was found in pages and audio.
+"""The cache on disk: downloads, unpacked zip files, fonts, engraved music, and what was found in pages and audio.
 
 Past a limit, the entries that have been unused for longest are removed. The folder `collections` beside them is never
 touched: MEI files saved by version 0.1.0 may have their audio there.
@@ -19,6 +19,8 @@ _UNPACKED = "unpacked"
 _PAGES = "sheets"
 _PROBES = "probes"
 _FONTS = "fonts"
+_FEATURES = "features"
+_ENGRAVINGS = "engravings"
 
 
 def _entry(subfolder: str, key: bytes) -> Path:
@@ -54,10 +56,20 @@ def font_path(identity: bytes) -> Path:
     return _entry(_FONTS, identity)
 
 
+def features_path(identity: bytes) -> Path:
+    """Returns the file for what the aligner hears in the recording that `identity` stands for."""
+    return _entry(_FEATURES, identity)
+
+
+def engravings_folder(identity: bytes) -> Path:
+    """Returns the folder for the engraved systems of the music that `identity` stands for."""
+    return _entry(_ENGRAVINGS, identity)
+
+
 def _entries() -> dict[Path, int]:
     """Returns the size in bytes of each entry, the least recently used first."""
     found = []
-    for subfolder in (_DOWNLOADS, _UNPACKED, _PAGES, _PROBES, _FONTS):
+    for subfolder in (_DOWNLOADS, _UNPACKED, _PAGES, _PROBES, _FONTS, _FEATURES, _ENGRAVINGS):
         for entry in (cache_folder() / subfolder).glob("*"):
             with suppress(OSError):
                 size = sum(path.stat().st_size for path in (entry, *entry.rglob("*")) if path.is_file())
