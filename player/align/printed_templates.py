@@ -8,7 +8,8 @@ from player.align.music import Music, music_of
 from player.base.progress import Progress
 from player.omr.bar_contents import Content, ReadNote, zone_contents
 from player.omr.recognition_cache import recognise_pages
-from player.pages.facsimile import Facsimile, Zone
+from player.pages.facsimile import Facsimile
+from player.pages.page_zones import Zone
 from player.score.model import Bar, Event
 from player.score.pitches import Note
 from player.score.score import Score

@@ -10,13 +10,14 @@ from player.base.problems import FileError, PlayerError
 from player.base.progress import Progress
 from player.base.wording import count_with_noun
 from player.editing import markup, printed_bars, zones
+from player.editing.found_bars import FoundBars, prepare_bars
 from player.mei import file_targets, xml
 from player.mei.undo import StepKind
 from player.omr.bar_contents import region_contents
 from player.omr.bar_pairing import pair_bars
 from player.omr.model import RecognisedPage
 from player.omr.recognition_cache import recognise_pages
-from player.omr.to_mei import PageFile, encode_bars, measure_files, new_facsimile, new_zone
+from player.omr.to_mei import PageFile, measure_files, new_facsimile, new_zone
 from player.pages.facsimile import Facsimile, Surface
 from player.pages.graphics import Graphic
 from player.pages.model import Region
@@ -25,17 +26,20 @@ from player.project.scans import name_for, remarks_on
 from player.score.score import Score
 
 
-def write_found_bars(edition: Edition, facsimile: Facsimile, pages: Sequence[RecognisedPage]) -> None:
+def write_found_bars(edition: Edition, facsimile: Facsimile, found: FoundBars) -> None:
     """Writes the recognised bars and their zones into a document that has pages and no bars."""
     history = edition.history
     if edition.score.bars:
         raise PlayerError("bars were drawn meanwhile, so those that were found are not used")
-    with history.step("Find bars", StepKind.FIND_BARS):
-        found = encode_bars(facsimile.surfaces, pages, history.new_id)
-        for surface, zone in found.zones:
-            history.append(surface, zone)
+    if found.surfaces != facsimile.surfaces:
+        # The pages were changed while they were being read.
+        found = prepare_bars(facsimile.surfaces, found.pages, history.new_id)
+    with history.step("Find bars", StepKind.FIND_BARS), history.batch():
+        for surface, zones_on_page in found.zones.items():
+            history.extend(surface, zones_on_page)
         if found.movements:
             printed_bars.add_movements(edition, found.movements)
+    edition.take_over(found.read_movements, found.read_zones)
 
 
 def write_page_bars(edition: Edition, source: int, surface_index: int, recognised: RecognisedPage) -> None:

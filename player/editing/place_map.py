@@ -5,8 +5,9 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from player.base.problems import PlayerError
-from player.pages.facsimile import Facsimile, Zone
+from player.pages.facsimile import Facsimile
 from player.pages.model import Region
+from player.pages.page_zones import Zone
 from player.pages.system_crops import music_in, zone_at
 from player.score.model import EPSILON_QUARTERS, Place
 from player.score.score import Score

@@ -9,7 +9,7 @@ from player.editing.spans import beat_text, extent_attributes
 from player.mei import xml
 from player.mei.document import id_of
 from player.mei.xml import XML_ID, Element
-from player.pages.facsimile import Zone
+from player.pages.page_zones import Zone
 from player.project.edition import Edition
 from player.score.jump_words import instruction_of
 from player.score.model import Place
@@ -23,8 +23,7 @@ _PLACE_ATTRIBUTES = ("startid", "tstamp", "plist")
 
 @contextmanager
 def keeping_places(edition: Edition, redrawn: Sequence[Zone] = ()) -> Iterator[None]:
-    """Puts every mark back where it stood on the page, after the block has changed the bars. Use it inside a step. Use
-    it inside a step.
+    """Puts every mark back where it stood on the page, after the block has changed the bars. Use it inside a step.
 
     `redrawn` are the zones, of one bar each, whose barlines are about to change. The edit itself need only keep the
     marks of the measures that it removes somewhere in the music.
@@ -71,6 +70,12 @@ def _has_own_place(element: Element) -> bool:
     return any(name in element.attrib for name in _PLACE_ATTRIBUTES)
 
 
+def _marks_on_beats(score: Score) -> list[Element]:
+    """Returns the children of the bars that have a `@tstamp`."""
+    marks = (mark for movement in score.movements for mark in movement.element.xpath(".//@tstamp/.."))
+    return [mark for mark in marks if score.is_bar(mark.getparent())]
+
+
 def _written_extents(edition: Edition) -> dict[Element, Extent]:
     """Returns the extents of annotations, spans, chord labels, and whatever else stands on a beat."""
     elements = []
@@ -81,10 +86,9 @@ def _written_extents(edition: Edition) -> dict[Element, Extent]:
         if one.annotation.is_in_music and (one.span or _has_own_place(element) or belongs_to_its_bar):
             elements.append(element)
     elements += [chord.element for chord in edition.chords]
-    for bar in edition.score.bars:
-        for child in xml.children(bar.element):
-            if "tstamp" in child.attrib and not instruction_of(child) and not is_timed_beat(child):
-                elements.append(child)
+    elements += [
+        mark for mark in _marks_on_beats(edition.score) if not instruction_of(mark) and not is_timed_beat(mark)
+    ]
     return {element: extent for element in elements if (extent := _written_extent(edition, element))}
 
 
@@ -122,10 +126,9 @@ def _jump_shares(score: Score) -> dict[Element, float]:
     the page.
     """
     shares = {}
-    for bar in score.bars:
-        for child in xml.children(bar.element):
-            if "tstamp" in child.attrib and instruction_of(child) and (place := score.place_of(child)):
-                shares[child] = place.quarters / score.bars[place.bar].quarters
+    for mark in _marks_on_beats(score):
+        if instruction_of(mark) and (place := score.place_of(mark)):
+            shares[mark] = place.quarters / score.bars[place.bar].quarters
     return shares
 
 

@@ -17,8 +17,9 @@ from player.mei.undo import StepKind
 from player.mei.xml import Element
 from player.omr.model import RecognisedBar
 from player.omr.to_mei import new_measure, new_zone
-from player.pages.facsimile import UNCERTAIN_TYPE, Facsimile, PrintedSystem, Surface, Zone
+from player.pages.facsimile import UNCERTAIN_TYPE, Facsimile, Surface
 from player.pages.model import Region
+from player.pages.page_zones import PrintedSystem, Zone
 from player.project.edition import Edition
 
 LEAST_SIZE = 0.006
@@ -97,11 +98,19 @@ def confirm_system(edition: Edition, system: PrintedSystem) -> None:
 
 def uncertain_systems(edition: Edition, facsimile: Facsimile) -> list[PrintedSystem]:
     """Returns the systems with a bar that recognition was unsure of, and that nobody has confirmed."""
-    return [
-        system
-        for system in facsimile.systems
-        if any(printed_bars.has_type(measure, UNCERTAIN_TYPE) for measure in _measures(edition, system.zones))
-    ]
+    if not (bars := _uncertain_bars(edition)):
+        return []
+    systems = {id(facsimile.system_of[zone]) for bar in bars for zone in facsimile.zones_by_bar.get(bar, ())}
+    return [system for system in facsimile.systems if id(system) in systems]
+
+
+def _uncertain_bars(edition: Edition) -> list[int]:
+    """Returns the indexes of the bars that recognition was unsure of."""
+    score = edition.score
+    path = f".//@type[contains(., '{UNCERTAIN_TYPE}')]/.."
+    typed = (one for movement in score.movements for one in movement.element.xpath(path))
+    measures = (one for one in typed if printed_bars.has_type(one, UNCERTAIN_TYPE) and score.is_bar(one))
+    return [bar for measure in measures for bar in score.parts_of_measure(score.places[measure].bar)]
 
 
 def add_barline(edition: Edition, facsimile: Facsimile, zone: Zone, x: float) -> None:

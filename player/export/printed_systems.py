@@ -7,10 +7,11 @@ import numpy as np
 from player.base.problems import PlayerError
 from player.base.progress import Progress
 from player.engrave.systems import Box, System
-from player.pages.facsimile import Facsimile, Zone
+from player.pages.facsimile import Facsimile
 from player.pages.model import PageSource, Region
 from player.pages.page_decoder import PageDecoder
 from player.pages.page_splits import read_ink
+from player.pages.page_zones import Zone
 from player.pages.system_crops import SystemCrop, music_in, system_crops_of
 from player.score.score import Score
 
@@ -64,8 +65,8 @@ def _cropped_to_bars(facsimile: Facsimile, crop: SystemCrop, bars: range) -> Sys
     region = crop.region
     if not zones:
         return None
-    left = region.left if zones[0] is crop.system.zones[0] else facsimile.own_regions[zones[0]].left - 0.002
-    right = region.right if zones[-1] is crop.system.zones[-1] else facsimile.own_regions[zones[-1]].right + 0.002
+    left = region.left if zones[0] is crop.system.zones[0] else facsimile.own_region(zones[0]).left - 0.002
+    right = region.right if zones[-1] is crop.system.zones[-1] else facsimile.own_region(zones[-1]).right + 0.002
     return crop._replace(
         system=crop.system._replace(zones=zones), region=region._replace(left=left, right=right).clip_to_page()
     )

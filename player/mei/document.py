@@ -1,7 +1,7 @@
 """An MEI file in memory."""
 
 import re
-from bisect import bisect_left
+from bisect import bisect_left, insort
 from collections.abc import Iterator
 from functools import cached_property
 from pathlib import Path
@@ -20,6 +20,8 @@ _ROOTS = ("mei", "meiCorpus", "music")
 _YEAR_VERSIONS = {"2010": 1, "2011": 1, "2012": 2, "2013": 2}
 _LATEST_VERSION = 5
 _XML_ID_BYTES = XML_ID.encode()
+_FEW_ELEMENTS = 16
+"""Finding where more than so many belong in a list takes longer than walking the whole tree."""
 
 
 class Document:
@@ -52,6 +54,8 @@ class Document:
         self.ids: dict[str, Element] = {}
         self._namesakes: dict[str, list[Element]] = {}
         self._by_name: dict[object, list[Element]] = {}
+        self._moved: dict[object, set[Element]] = {}
+        """The elements that have come or gone since their list in `_by_name` was made, by tag."""
         self._whens_as_read = self.all_named("when")
         self._index_ids()
         self._keys = {element: name for name, element in self.ids.items()}
@@ -81,17 +85,33 @@ class Document:
 
     def register(self, element: Element) -> None:
         """Updates the look-ups for an element that has come into the tree or has been given an id."""
-        self._by_name.pop(element.tag, None)
-        if name := id_of(element):
+        self._note_move(element)
+        if not (name := id_of(element)):
+            return
+        if name not in self.ids:
+            self.ids[name] = element
+        else:
             holders = [*self.holders(name), element]
             holders.sort(key=lambda holder: self.order.get(holder, len(self.order)))
             self._set_holders(name, holders)
 
     def unregister(self, element: Element) -> None:
         """Updates the look-ups for an element that is leaving the tree or losing its id."""
-        self._by_name.pop(element.tag, None)
-        if name := id_of(element):
+        self._note_move(element)
+        if not (name := id_of(element)):
+            return
+        if name in self._namesakes:
             self._set_holders(name, [holder for holder in self.holders(name) if holder is not element])
+        elif self.ids.get(name) is element:
+            del self.ids[name]
+
+    def _note_move(self, element: Element) -> None:
+        """Notes that the list of the elements with this one's tag is out of date."""
+        if (tag := element.tag) in self._by_name:
+            moved = self._moved.setdefault(tag, set())
+            moved.add(element)
+            if len(moved) > _FEW_ELEMENTS:
+                del self._by_name[tag], self._moved[tag]
 
     def _set_holders(self, name: str, holders: list[Element]) -> None:
         """Records which elements have this id. The first is the one that `ids` gives."""
@@ -133,10 +153,15 @@ class Document:
     def all_named(self, name: str) -> list[Element]:
         """Returns the elements with this tag, in document order.
 
-        The list is kept until such an element is added or removed, because a walk of the tree takes milliseconds.
+        The list is kept, and mended after a small edit, because a walk of the tree takes milliseconds.
         """
         if name not in self._by_name:
             self._by_name[name] = list(self.root.iter(name))
+        elif moved := self._moved.pop(name, None):
+            elements = [element for element in self._by_name[name] if element not in moved]
+            for element in filter(self.contains, moved):
+                insort(elements, element, key=_position)
+            self._by_name[name] = elements
         return self._by_name[name]
 
     def inside(self, outer: Element, name: str) -> list[Element]:
@@ -146,7 +171,8 @@ class Document:
     def in_music(self, *names: str) -> Iterator[Element]:
         """Yields the elements with these tags that lie outside the header."""
         found = self.root.iter(*names) if len(names) > 1 else self.all_named(names[0])
-        return (element for element in found if xml.ancestor(element, "meiHead") is None)
+        in_header = {element for header in self.all_named("meiHead") for element in header.iter(*names)}
+        return (element for element in found if element not in in_header)
 
     @cached_property
     def source_ranges(self) -> list[SourceRange]:
@@ -176,6 +202,15 @@ class Document:
         return Problem(severity, self.line(element), f"{subject}: {message}")
 
 
+def _position(element: Element) -> list[int]:
+    """Returns a key that sorts the elements of one tree in document order."""
+    indexes = []
+    while (parent := element.getparent()) is not None:
+        indexes.append(parent.index(element))
+        element = parent
+    return indexes[::-1]
+
+
 def id_of(element: Element) -> str | None:
     """Returns an element's `xml:id`, or None if it has none."""
-    return element.get(XML_ID, "").strip() or None
+    return element.get(_XML_ID_BYTES, "").strip() or None

@@ -2,10 +2,11 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from enum import Enum, auto
+from itertools import count
 from typing import NamedTuple, Protocol
 
 from lxml import etree
@@ -87,7 +88,9 @@ class History:
         self.undone: list[Step] = []
         self.saved: Step | None = None
         self._open: Step | None = None
-        self._id_counts: Counter[str] = Counter()
+        self._untold: dict[str | None, list[Element]] | None = None
+        """Within a batch, the changed elements that the watcher has yet to hear of, by attribute."""
+        self._id_numbers: dict[str, Iterator[int]] = {}
         self._retired_ids = set(document.ids)
         self.first_attributes: dict[Element, dict[str, str]] = {}
         """The attributes of each changed element, as they were read."""
@@ -149,6 +152,30 @@ class History:
             self._open = outer
             self.undone = []
 
+    @contextmanager
+    def batch(self) -> Iterator[None]:
+        """Tells the watcher of all the changes inside the block at its end, which costs far less than one by one.
+
+        Inside the block, nothing may be read that the watcher works out from what has changed.
+        """
+        if self._untold is not None:
+            yield
+            return
+        untold = self._untold = {}
+        try:
+            yield
+        finally:
+            self._untold = None
+            for attribute, elements in untold.items():
+                self._watcher.changed(elements, attribute)
+
+    def _tell(self, elements: list[Element], attribute: str | None) -> None:
+        """Tells the watcher of a change, now or at the end of the batch."""
+        if self._untold is None:
+            self._watcher.changed(elements, attribute)
+        else:
+            self._untold.setdefault(attribute, []).extend(elements)
+
     def _require_no_step(self, verb: str) -> None:
         """Raises a PlayerError inside a step. `verb` completes its message, such as "undone"."""
         if self._open:
@@ -159,16 +186,18 @@ class History:
         self._require_no_step("undone")
         if self.done:
             self.undone.append(step := self.done.pop())
-            for change in reversed(step.changes):
-                change.revert()
+            with self.batch():
+                for change in reversed(step.changes):
+                    change.revert()
 
     def redo(self) -> None:
         """Makes the last undone step again, if there is one."""
         self._require_no_step("redone")
         if self.undone:
             self.done.append(step := self.undone.pop())
-            for change in step.changes:
-                change.apply()
+            with self.batch():
+                for change in step.changes:
+                    change.apply()
 
     def retract(self) -> None:
         """Undoes the last step with no way to redo it, as when a drag moves on."""
@@ -200,7 +229,7 @@ class History:
                 element.set(name, value)
             if renames:
                 self.document.register(element)
-            self._watcher.changed([element, *element.iter("when", "clip")] if name == "betype" else [element], name)
+            self._tell([element, *element.iter("when", "clip")] if name == "betype" else [element], name)
 
         self._perform(Change(ChangeKind.SET, element, lambda: assign(new), lambda: assign(old), name))
 
@@ -217,6 +246,12 @@ class History:
         """Inserts a child last, and returns it."""
         return self.insert(parent, next(parent.iterchildren(reversed=True), None), child)
 
+    def extend(self, parent: Element, children: Sequence[Element]) -> None:
+        """Inserts children last."""
+        after = next(parent.iterchildren(reversed=True), None)
+        for child in children:
+            after = self.insert(parent, after, child)
+
     def remove(self, child: Element) -> None:
         """Takes an element out of the tree."""
         parent = child.getparent()
@@ -232,14 +267,14 @@ class History:
         old: _Content = element.text, list(element)
         new: _Content = model.text, list(model)
 
-        def fill(content: _Content, count: int) -> None:
+        def fill(content: _Content, by: int) -> None:
             for child in list(element):
                 self._detach(child)
             element.text = content[0]
             for after, child in zip([None, *content[1]], content[1], strict=False):
                 self._attach(element, after, child)
-            self.rewrites[element] += count
-            self._watcher.changed([element], None)
+            self.rewrites[element] += by
+            self._tell([element], None)
 
         self._perform(Change(ChangeKind.REWRITE, element, lambda: fill(new, 1), lambda: fill(old, -1)))
 
@@ -253,11 +288,11 @@ class History:
     def new_id(self, stem: str) -> str:
         """Returns an id such as `stem-3` that this document has never had.
 
-        That way, nothing that remembers an old id can lead to the wrong element.
+        That way, nothing that remembers an old id can lead to the wrong element. Any thread may call this.
         """
+        numbers = self._id_numbers.setdefault(stem, count(1))
         while True:
-            self._id_counts[stem] += 1
-            if (name := f"{stem}-{self._id_counts[stem]}") not in self._retired_ids:
+            if (name := f"{stem}-{next(numbers)}") not in self._retired_ids:
                 return name
 
     def _remember_children(self, parent: Element) -> None:
@@ -274,7 +309,7 @@ class History:
         elements = list(child.iter(etree.Element))
         for element in elements:
             self.document.register(element)
-        self._watcher.changed(elements, None)
+        self._tell(elements, None)
 
     def _detach(self, child: Element) -> None:
         """Takes a child out of the tree, unregisters its ids, and tells the watcher."""
@@ -284,4 +319,4 @@ class History:
         for element in elements:
             self.document.unregister(element)
         parent.remove(child)
-        self._watcher.changed(elements, None)
+        self._tell(elements, None)

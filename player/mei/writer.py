@@ -9,11 +9,12 @@ from operator import itemgetter
 from lxml import etree
 
 from player.mei.undo import History
-from player.mei.xml import Element
+from player.mei.xml import XML_ID, Element
 
 _ATTRIBUTE = re.compile(r"""(\s+)([^\s=]+)\s*=\s*("[^"]*"|'[^']*')""")
 _NAME = re.compile(r"<([^\s/>]+)")
-_LINE_START = re.compile(r"(?:\r\n|\n|\r)[ \t]*\Z")
+_NOT_PLAIN = re.compile(r"[^ !#-%'-;=?-~]")
+"""A character that may need escaping in an attribute, in some encoding."""
 _TRAILING_COMMENT = re.compile(r"[ \t]*<!--(?:(?!-->).)*-->(?=[ \t]*[\r\n])")
 _XML_NAMESPACE = "http://www.w3.org/XML/1998/namespace"
 _START_THEN_END = itemgetter(0, 1)
@@ -35,8 +36,10 @@ class _Writer:
         self._rewritten = {element for element, count in history.rewrites.items() if count}
         self._dirty_children: dict[Element | None, set[Element]] = defaultdict(set)
         for element in (*history.first_attributes, *history.first_children, *self._rewritten, *overrides):
-            for link in (element, *element.iterancestors()):
-                self._dirty_children[link.getparent()].add(link)
+            link: Element | None = element
+            while link is not None and link not in (siblings := self._dirty_children[parent := link.getparent()]):
+                siblings.add(link)
+                link = parent
         newline = re.search(r"\r\n|\n|\r", self._source)
         self._newline = newline[0] if newline else "\n"
 
@@ -55,8 +58,11 @@ class _Writer:
 
     def _line_start(self, offset: int) -> str:
         """Returns the line break and indentation before the tag at `offset`, or nothing if it opens no line."""
-        found = _LINE_START.search(self._source, max(0, offset - 400), offset)
-        return found[0] if found else ""
+        before = self._source[max(0, offset - 400) : offset]
+        line_end = before.rstrip(" \t")
+        if not line_end.endswith(("\n", "\r")):
+            return ""
+        return before[len(line_end) - (2 if line_end.endswith("\r\n") else 1) :]
 
     def _element(self, element: Element, line_start: str, prefix: str) -> str:
         """Returns the text of an element as it is now.
@@ -165,11 +171,9 @@ class _Writer:
             return etree.tostring(element, encoding="unicode", with_tail=False).replace("\n", self._newline)
         if element.tag.startswith("{"):
             return self._encodable(etree.tostring(element, encoding="unicode", with_tail=False))
-        names = {key: self._attribute_name(element, key) for key in self._attributes(element)}
-        used = {name.partition(":")[0] for name in names.values() if ":" in name} - {"xml"}
-        pairs = [(f"xmlns:{name}", element.nsmap[name]) for name in sorted(used)]
-        pairs += [(names[key], value) for key, value in self._attributes(element).items()]
-        opening = prefix + element.tag + "".join(f" {name}={self._quote_attribute(value)}" for name, value in pairs)
+        opening = prefix + element.tag + self._new_attributes(element)
+        if not len(element) and not element.text:
+            return f"<{opening}/>"
         if (
             element.text
             or element.tag == "annot"
@@ -183,6 +187,19 @@ class _Writer:
             if content:
                 content += line_start
         return f"<{opening}>{content}</{prefix}{element.tag}>" if content else f"<{opening}/>"
+
+    def _new_attributes(self, element: Element) -> str:
+        """Serialises the attributes of a new element, each after a space, with the namespaces that they need."""
+        attributes = self._attributes(element)
+        plain = [("xml:id" if key == XML_ID else key, value) for key, value in attributes.items()]
+        # An alignment or a scanned book adds thousands of elements that need no care.
+        if not any(name[0] == "{" for name, _ in plain) and not _NOT_PLAIN.search("".join(attributes.values())):
+            return "".join([f' {name}="{value}"' for name, value in plain])
+        names = {key: self._attribute_name(element, key) for key in attributes}
+        used = {name.partition(":")[0] for name in names.values() if ":" in name} - {"xml"}
+        pairs = [(f"xmlns:{name}", element.nsmap[name]) for name in sorted(used)]
+        pairs += [(names[key], value) for key, value in attributes.items()]
+        return "".join(f" {name}={self._quote_attribute(value)}" for name, value in pairs)
 
     def _mixed_content(self, element: Element, prefix: str) -> str:
         """Serialises an element's text and children as they are now, adding no indentation."""

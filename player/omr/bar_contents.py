@@ -8,8 +8,9 @@ import numpy as np
 from player.omr.model import RecognisedNote, RecognisedPage, RecognisedSystem
 from player.omr.pitches import SHARP_STEPS
 from player.omr.rhythm_estimate import Simultaneity, columns_of
-from player.pages.facsimile import Facsimile, Zone
+from player.pages.facsimile import Facsimile
 from player.pages.model import Region
+from player.pages.page_zones import Zone
 
 _STEP_PITCHES = (0, 2, 4, 5, 7, 9, 11)
 _KEY_CHANGE_COST = 0.9
@@ -133,5 +134,5 @@ def region_contents(regions: Sequence[tuple[int, Region]], pages: Sequence[Recog
 
 def zone_contents(facsimile: Facsimile, pages: Sequence[RecognisedPage]) -> dict[Zone, Content]:
     """Returns the notes in each zone of a facsimile, given the recognised page for each of its surfaces."""
-    regions = [(zone.surface_index, facsimile.own_regions[zone]) for zone in facsimile.zones]
+    regions = [(zone.surface_index, facsimile.own_region(zone)) for zone in facsimile.zones]
     return dict(zip(facsimile.zones, region_contents(regions, pages), strict=True))

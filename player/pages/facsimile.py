@@ -2,8 +2,8 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
@@ -16,12 +16,12 @@ from player.mei.document import Document, id_of
 from player.mei.xml import Element
 from player.pages.graphics import Graphic, GraphicFinder
 from player.pages.model import PageSource, Region
+from player.pages.page_zones import CORNERS, PageZones, PrintedSystem, Zone, corners_of
 from player.score.score import Score
 
 UNCERTAIN_TYPE = "uncertain"
 """The word in the `@type` of the measures of a system whose barlines should be looked over."""
 _USUAL_UNITS = Region(0, 0, 2100, 2970)
-_CORNERS = ("ulx", "uly", "lrx", "lry")
 _SHAPE_TOLERANCE = 0.03
 """How much a page's height for its width may differ from the stated one. A4 and US Letter differ by 0.09."""
 _OWN_PAGE_ID = re.compile(r"page-\d+")
@@ -50,43 +50,7 @@ class Surface(NamedTuple):
         ys = (self.units.top + y * self.units.height for y in (region.top, region.bottom))
         left, right = xs
         top, bottom = ys
-        return {name: str(max(round(edge), 0)) for name, edge in zip(_CORNERS, (left, top, right, bottom), strict=True)}
-
-
-@dataclass(eq=False)
-class Zone:
-    """A `zone` element: a region on one of the facsimile's surfaces, with the indexes of the bars printed there."""
-
-    element: Element
-    surface_index: int
-    region: Region
-    bars: list[int] = field(default_factory=list)
-
-    def share_of(self, bar: int) -> tuple[float, float]:
-        """Returns where a bar begins and ends in this zone, as shares of its width.
-
-        Bars that follow each other divide its width. One that only comes again, written out, has all of it.
-        """
-        first = last = bar
-        while first - 1 in self.bars:
-            first -= 1
-        while last + 1 in self.bars:
-            last += 1
-        return (bar - first) / (last - first + 1), (bar - first + 1) / (last - first + 1)
-
-    def region_of(self, bar: int) -> Region:
-        """Returns the part of this zone that one of its bars takes."""
-        left, right = (self.region.left + share * self.region.width for share in self.share_of(bar))
-        return self.region._replace(left=left, right=right)
-
-
-class PrintedSystem(NamedTuple):
-    """The zones that stand side by side as one system on a page."""
-
-    surface_index: int
-    zones: list[Zone]
-    """Its zones, from left to right."""
-    region: Region
+        return {name: str(max(round(edge), 0)) for name, edge in zip(CORNERS, (left, top, right, bottom), strict=True)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,21 +89,17 @@ class Facsimile:
     def system_of(self) -> dict[Zone, PrintedSystem]:
         return {zone: system for system in self.systems for zone in system.zones}
 
-    @cached_property
-    def own_regions(self) -> dict[Zone, Region]:
-        """The region of each zone without overlaps.
+    def own_region(self, zone: Zone) -> Region:
+        """Returns the region of a zone without overlaps.
 
         Editors draw zones generously, so those that overlap are taken to meet in the middle.
         """
-        found = {}
-        for system in self.systems:
-            regions = [zone.region for zone in system.zones]
-            for before, zone, after in zip([None, *regions], system.zones, [*regions[1:], None], strict=False):
-                own = zone.region
-                left = max(own.left, (before.right + own.left) / 2) if before else own.left
-                right = min(own.right, (after.left + own.right) / 2) if after else own.right
-                found[zone] = own._replace(left=left, right=right) if left < right else own
-        return found
+        zones = self.system_of[zone].zones
+        index = zones.index(zone)
+        own = zone.region
+        left = max(own.left, (zones[index - 1].region.right + own.left) / 2) if index else own.left
+        right = own.right if zone is zones[-1] else min(own.right, (zones[index + 1].region.left + own.right) / 2)
+        return own._replace(left=left, right=right) if left < right else own
 
     def sources_of(self, indexes: Iterable[int]) -> list[PageSource]:
         """Returns the pictures of the surfaces at these indexes, each once, as far as they were found."""
@@ -159,24 +119,15 @@ def _length(element: Element, attribute: str) -> float:
 
 def _stated_units(surface: Element, graphic: Graphic | None) -> Region | None:
     """Returns a page's edges in its zones' coordinates, as the surface or its graphic states them, or None."""
-    units = Region(*(_length(surface, name) for name in _CORNERS))
+    units = Region(*(_length(surface, name) for name in CORNERS))
     if min(units.width, units.height) <= 0 and graphic:
         sized = next((one for one in (graphic.element, *surface.findall("graphic")) if one.get("width")), surface)
         units = Region(0, 0, _length(sized, "width"), _length(sized, "height"))
     return units if min(units.width, units.height) > 0 else None
 
 
-def _corners(zone: Element) -> Region | None:
-    """Returns a zone's rectangle in the surface's coordinates, or None if it lacks a corner."""
-    left, top, right, bottom = (xml.number(zone, name) for name in _CORNERS)
-    if left is None or top is None or right is None or bottom is None:
-        return None
-    return Region(min(left, right), min(top, bottom), max(left, right), max(top, bottom))
-
-
-def _read_surfaces(facsimile: Element, finder: GraphicFinder) -> list[Surface]:
-    """Returns the surfaces of a `facsimile`. Where a size is not stated, it is measured, or else guessed."""
-    elements = list(facsimile.iter("surface"))
+def _read_surfaces(elements: list[Element], finder: GraphicFinder) -> list[Surface]:
+    """Reads `surface` elements. Where a size is not stated, it is measured, or else guessed."""
     graphics: list[Graphic | None] = []
     for element in elements:
         alternatives = [finder.find(graphic) for graphic in element.findall("graphic")]
@@ -194,71 +145,33 @@ def _read_surfaces(facsimile: Element, finder: GraphicFinder) -> list[Surface]:
 
 def _guessed_units(surface: Element) -> Region:
     """Returns likely edges for a page with no picture to measure, by giving its zones the same margin all round."""
-    boxes = list(filter(None, map(_corners, surface.iter("zone"))))
+    boxes = list(filter(None, map(corners_of, surface.iter("zone"))))
     if not boxes:
         return _USUAL_UNITS
     lefts, tops, rights, bottoms = zip(*boxes, strict=True)
     return Region(0, 0, max(max(rights) + min(lefts), 1), max(max(bottoms) + min(tops), 1))
 
 
-def _read_zones(surfaces: list[Surface]) -> dict[Element, Zone]:
-    """Returns the zones that cover some of their page, by element. They have no bars yet."""
-    zones = {}
-    for number, surface in enumerate(surfaces):
-        units = surface.units
-        for element in surface.element.iter("zone"):
-            if box := _corners(element):
-                left, right = ((x - units.left) / units.width for x in (box.left, box.right))
-                top, bottom = ((y - units.top) / units.height for y in (box.top, box.bottom))
-                region = Region(left, top, right, bottom).clip_to_page()
-                if region.width > 0 and region.height > 0:
-                    zones[element] = Zone(element, number, region)
-    return zones
-
-
-def _systems(zones: list[Zone]) -> list[PrintedSystem]:
-    """Groups the zones that stand side by side into systems, and returns those in reading order."""
-    rows: defaultdict[int, list[list[Zone]]] = defaultdict(list)
-    for zone in sorted(zones, key=lambda zone: zone.region.left):
-        level = (row for row in rows[zone.surface_index] if _goes_on(row[-1], zone))
-        row = min(level, key=lambda row: abs(row[-1].region.middle_y - zone.region.middle_y), default=None)
-        if row is None:
-            row = []
-            rows[zone.surface_index].append(row)
-        row.append(zone)
-    systems = []
-    for index in sorted(rows):
-        own = [PrintedSystem(index, row, Region.around([zone.region for zone in row])) for row in rows[index]]
-        is_spread = not any(one.region.left < 0.42 and one.region.right > 0.58 for one in own)
-        systems += sorted(own, key=lambda one: (is_spread and one.region.left > 0.42, one.region.middle_y))
-    return systems
-
-
-def _goes_on(before: Zone, zone: Zone) -> bool:
-    """Tells whether `zone` goes on with the system of the zone `before` it.
-
-    Across the fold of two pages it does not, since the bars do not follow each other.
-    """
-    is_apart = zone.region.left - before.region.right > 0.02 and min(abs(zone.bars[0] - n) for n in before.bars) > 2
-    return before.region.is_level_with(zone.region) and not is_apart
-
-
-def _link(document: Document, score: Score, zones: dict[Element, Zone]) -> list[Element]:
-    """Gives the zones their bars. Returns the measures that name a zone that is not there."""
-    links: set[tuple[Element, int]] = set()
+def _link(document: Document, score: Score, pages: list[PageZones]) -> tuple[dict[Element, list[int]], list[Element]]:
+    """Returns the indexes of the bars that each zone shows, and the measures that name a zone that is not there."""
+    zones = {element for page in pages for element in page.regions}
+    bars_by_zone: dict[Element, list[int]] = {}
     astray = []
-    for bar in (bar for bar in score.bars if bar.measured):
-        named = [document.ids.get(name) for name in xml.pointers(bar.element, "facs")]
-        links.update((element, bar.index) for element in named if element is not None and element in zones)
-        if named and not any(element in zones for element in named):
-            astray.append(bar.element)
-    for element in zones:
-        for target in (document.ids.get(name) for name in xml.pointers(element, "data")):
-            if target is not None and target.tag == "measure" and (place := score.places.get(target)):
-                links.add((element, place.bar))
-    for element, index in sorted(links, key=lambda link: link[1]):
-        zones[element].bars.append(index)
-    return astray
+    for bar in score.bars:
+        if bar.measured and (names := bar.element.get("facs", "").split()):
+            is_astray = True
+            for name in names:
+                if (element := document.ids.get(name.removeprefix("#"))) in zones:
+                    is_astray = False
+                    if bar.index not in (own := bars_by_zone.setdefault(element, [])):
+                        own.append(bar.index)
+            if is_astray:
+                astray.append(bar.element)
+    for element, name in (named for page in pages for named in page.named_ids):
+        target = document.ids.get(name)
+        if target is not None and target.tag == "measure" and (place := score.places.get(target)):
+            bars_by_zone[element] = sorted({*bars_by_zone.get(element, ()), place.bar})
+    return bars_by_zone, astray
 
 
 def _label(document: Document, facsimile: Element, number: int) -> str:
@@ -270,24 +183,69 @@ def _label(document: Document, facsimile: Element, number: int) -> str:
     return named or id_of(facsimile) or f"Source {number}"
 
 
-def read_facsimiles(document: Document, score: Score, finder: GraphicFinder) -> tuple[list[Facsimile], list[Problem]]:
-    """Returns the document's facsimiles that have pages, and the problems with their files and zones."""
-    elements = [one for one in document.in_music("facsimile") if one.find("surface") is not None]
-    if not elements:
-        return [], []
-    surfaces = [_read_surfaces(element, finder) for element in elements]
-    zones = list(map(_read_zones, surfaces))
-    astray = _link(document, score, {element: zone for own in zones for element, zone in own.items()})
-    facsimiles = []
-    for number, (element, own_surfaces, own) in enumerate(zip(elements, surfaces, zones, strict=True), 1):
-        systems = _systems([zone for zone in own.values() if zone.bars])
-        facsimiles.append(Facsimile(element, _label(document, element, number), own_surfaces, systems))
-    problems = [problem for facsimile in facsimiles for problem in _problems(document, facsimile)]
-    problems += _replaced_files(document, [surface for own in surfaces for surface in own], finder)
-    if astray:
-        more = f" ({count_with_noun(len(astray) - 1, 'more bar')} like it)" if len(astray) > 1 else ""
-        problems.append(document.problem("warning", astray[0], f"facs names no zone that is on a page{more}"))
-    return facsimiles, problems
+class _Page(NamedTuple):
+    """What was read from a `surface` element."""
+
+    surface: Surface
+    zones: PageZones
+
+
+class FacsimileReader:
+    """Reads a document's facsimiles. Each time after the first, it reads only the pages that have changed."""
+
+    def __init__(self, document: Document) -> None:
+        self._document = document
+        self.finder = GraphicFinder(document.folder)
+        self._pages: dict[Element, _Page] = {}
+        self._surface_of: dict[Element, Element] = {}
+        """The `surface` that each zone and graphic was last read in, which a removed one no longer tells."""
+
+    def forget(self, elements: Iterable[Element]) -> None:
+        """Drops what was read of the pages that these changed elements are in, or were in."""
+        for element in elements:
+            if not self._pages:
+                return
+            if element.tag in ("surface", "graphic", "zone"):
+                for surface in (self._surface_of.get(element, element), *element.iterancestors("surface")):
+                    self._pages.pop(surface, None)
+
+    def _keep(self, surface: Surface, zones: PageZones) -> None:
+        self._pages[surface.element] = _Page(surface, zones)
+        self._surface_of |= dict.fromkeys(surface.element.iter("graphic", "zone"), surface.element)
+
+    def take_over(self, zones_by_surface: Mapping[Surface, PageZones]) -> None:
+        """Takes the readings of zones that have just been put on these pages, if those have no others."""
+        for surface, zones in zones_by_surface.items():
+            is_sized = _stated_units(surface.element, surface.graphic) is not None
+            if is_sized and list(surface.element.iter("zone")) == list(zones.regions):
+                self._keep(surface, zones)
+
+    def read(self, score: Score) -> tuple[list[Facsimile], list[Problem]]:
+        """Returns the facsimiles that have pages, and the problems with their files and zones."""
+        document = self._document
+        elements = [one for one in document.in_music("facsimile") if one.find("surface") is not None]
+        if not elements:
+            return [], []
+        pages = [self._read_pages(element) for element in elements]
+        bars_by_zone, astray = _link(document, score, [page.zones for own in pages for page in own])
+        facsimiles = []
+        for number, (element, own) in enumerate(zip(elements, pages, strict=True), 1):
+            systems = [one for index, page in enumerate(own) for one in page.zones.systems(index, bars_by_zone)]
+            surfaces = [page.surface for page in own]
+            facsimiles.append(Facsimile(element, _label(document, element, number), surfaces, systems))
+        problems = [problem for facsimile in facsimiles for problem in _problems(document, facsimile)]
+        problems += _replaced_files(document, [page.surface for own in pages for page in own], self.finder)
+        if astray:
+            more = f" ({count_with_noun(len(astray) - 1, 'more bar')} like it)" if len(astray) > 1 else ""
+            problems.append(document.problem("warning", astray[0], f"facs names no zone that is on a page{more}"))
+        return facsimiles, problems
+
+    def _read_pages(self, facsimile: Element) -> list[_Page]:
+        """Returns the pages of a `facsimile`, after reading those that are new or have changed."""
+        elements = list(facsimile.iter("surface"))
+        for surface in _read_surfaces([one for one in elements if one not in self._pages], self.finder):
+            self._keep(surface, PageZones(surface.units, surface.element.iter("zone")))
+        return [self._pages[element] for element in elements]
 
 
 def _problems(document: Document, facsimile: Facsimile) -> list[Problem]:

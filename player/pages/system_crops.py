@@ -3,9 +3,10 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from player.pages.facsimile import Facsimile, PrintedSystem, Zone
+from player.pages.facsimile import Facsimile
 from player.pages.model import PageSource, Region
 from player.pages.page_splits import InkRows, blankest_height
+from player.pages.page_zones import PrintedSystem, Zone
 
 # The margins as shares of the page's width. A brace needs the left one.
 _LEFT_MARGIN = 0.025
@@ -66,18 +67,38 @@ def _page_crops(systems: Sequence[PrintedSystem], aspect: float, ink: InkRows | 
     return crops
 
 
+class Cropper:
+    """Crops pages into their systems. It remembers each page's crops, until its systems move or its ink is known."""
+
+    def __init__(self, inks: Mapping[PageSource, InkRows]) -> None:
+        """A page that is not among the `inks` is cropped blindly. Pages may be added to them later."""
+        self._inks = inks
+        self._known: dict[int, tuple[object, list[SystemCrop]]] = {}
+
+    def crops_on(self, facsimile: Facsimile, surface_index: int) -> list[SystemCrop]:
+        """Returns the crop of each system on one page."""
+        surface = facsimile.surfaces[surface_index]
+        systems = facsimile.systems_by_surface.get(surface_index, [])
+        ink = self._inks.get(surface.source) if surface.source else None
+        inputs = surface, ink is None, [system.region for system in systems]
+        known = self._known.get(surface_index)
+        if not known or known[0] != inputs:
+            known = self._known[surface_index] = inputs, _page_crops(systems, surface.aspect, ink)
+        return [SystemCrop(one, crop.region, crop.joins_next) for one, crop in zip(systems, known[1], strict=True)]
+
+    def crops(self, facsimile: Facsimile) -> list[SystemCrop]:
+        """Returns the crop of each system of a facsimile."""
+        return [crop for index in facsimile.systems_by_surface for crop in self.crops_on(facsimile, index)]
+
+
 def system_crops_of(facsimile: Facsimile, inks: Mapping[PageSource, InkRows]) -> list[SystemCrop]:
     """Returns the crop of each system of a facsimile. A page that is not among the `inks` is cropped blindly."""
-    crops = []
-    for index, systems in facsimile.systems_by_surface.items():
-        surface = facsimile.surfaces[index]
-        crops += _page_crops(systems, surface.aspect, inks.get(surface.source) if surface.source else None)
-    return crops
+    return Cropper(inks).crops(facsimile)
 
 
 def music_in(facsimile: Facsimile, zone: Zone, bar: int) -> Region:
     """Returns the part of a bar's zone that the cursor crosses, which leaves out a system's opening clef and key."""
-    whole = facsimile.own_regions[zone]
+    whole = facsimile.own_region(zone)
     left, right = (whole.left + share * whole.width for share in zone.share_of(bar))
     if facsimile.system_of[zone].zones[0] is zone and left == whole.left:
         left += min(_SIGNATURE_SHARE * (right - left), _SIGNATURE_WIDTH)

@@ -1,7 +1,7 @@
 """An open file as a whole: its document, its score, and a timeline for each recording."""
 
 import os
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,7 +10,8 @@ from player.mei.performance import Point, Recording
 from player.mei.pointers import Pointers
 from player.mei.undo import History
 from player.mei.xml import Element
-from player.pages.facsimile import Facsimile
+from player.pages.facsimile import Facsimile, Surface
+from player.pages.page_zones import PageZones
 from player.project import collecting, saving
 from player.project.annotation_index import AnnotationIndex
 from player.project.caches.facsimile_cache import FacsimileCache
@@ -23,6 +24,7 @@ from player.project.loading import LoadedFile, load
 from player.project.snapshot import Snapshot
 from player.score.analysis import Analysis
 from player.score.chords import ChordLabel
+from player.score.kept_movements import KeptMovement
 from player.score.score import Score
 from player.score.spans import ScoreSpan
 from player.sync.clip_links import LinkedClip, moment_homes
@@ -234,6 +236,11 @@ class Edition:
         self._problem_cache.forget(elements)
         if may_move_bars:
             self._is_settled = False
+
+    def take_over(self, movements: Mapping[Element, KeptMovement], zones: Mapping[Surface, PageZones]) -> None:
+        """Takes the readings, made beforehand, of movements and zones that an edit has just added."""
+        self._score_cache.take_over(movements)
+        self._facsimile_cache.take_over(zones)
 
     def look_for_pages_again(self) -> None:
         """Drops what is known of the pictures' files, so that they are looked for again, as after a download."""

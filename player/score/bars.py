@@ -35,7 +35,7 @@ class BarReader:
     def __init__(self, document: Document) -> None:
         self._document = document
         self.copies = Copies(document)
-        self._meters = Meters()
+        self.meters = Meters()
         self._two_bar_signs: dict[tuple[str, str], list[RepeatSign]] = {}
         """The repeat signs in the last bar that stand for this bar too, by staff and layer."""
         self._staves: dict[str, StaffState] = defaultdict(StaffState)
@@ -44,12 +44,17 @@ class BarReader:
         self.problems: list[Problem] = []
         self.unknown_durations: list[Element] = []
 
+    @property
+    def has_open_signs(self) -> bool:
+        """Whether the last bar had a repeat sign that stands for the next bar too."""
+        return bool(self._two_bar_signs)
+
     def read_movement(self, score: Element, movement: int) -> range:
         """Reads the bars of a `score` or `part` element, and returns their indexes."""
         first = len(self.bars)
         self._tuplets = Tuplets(self._document, score)
         self._staves.clear()
-        self._meters.is_stated = False
+        self.meters.is_stated = False
         definitions: list[Element] = []
         for element in outermost_shown(score, _STRUCTURE):
             if element.tag in ("scoreDef", "staffDef"):
@@ -67,7 +72,7 @@ class BarReader:
         """Applies a `scoreDef` or `staffDef` to the meters and to what is in force on each staff."""
         for element in all_shown(definition, "scoreDef", "staffDef", "layerDef", "meterSig", "mensur", "proport"):
             holder = element if element.tag == "staffDef" else xml.ancestor(element, "staffDef", "staff")
-            self._meters.update(element, holder)
+            self.meters.update(element, holder)
             if holder is not None:
                 self._staves[holder.get("n", "1")].update(element)
                 continue
@@ -91,7 +96,7 @@ class BarReader:
             self._add_layer(bar, layer)
         bar.events.sort(key=lambda event: event.onset)
         self.bars += cut_at_repeat_signs(self._document, bar, self.places)
-        self._meters.next_bar()
+        self.meters.next_bar()
 
     def _empty_bar(self, element: Element, staves: list[Element], movement: int, definitions: list[Element]) -> Bar:
         """Returns a bar with its meter and barlines but no events yet. Applies the meter changes inside it."""
@@ -101,14 +106,14 @@ class BarReader:
                 definitions.append(inline)
                 self._define(inline)
             elif xml.ancestor(inline, "staffDef") is None:
-                self._meters.update(inline, xml.ancestor(inline, "staff"))
-        staff_meters = self._meters.by_staff
-        latest = self._meters.latest
+                self.meters.update(inline, xml.ancestor(inline, "staff"))
+        staff_meters = self.meters.by_staff
+        latest = self.meters.latest
         meter = staff_meters.get(staves[0].get("n", "1"), latest) if staves else latest
         number = element.get("n") if measured else None
         bar = Bar(len(self.bars), element, self._document.key(element), number, movement, meter, measured, definitions)
         bar.staff_meters = {staff: own for staff, own in staff_meters.items() if own != meter}
-        bar.has_meter = self._meters.is_stated
+        bar.has_meter = self.meters.is_stated
         bar.is_marked_upbeat = UPBEAT_TYPE in element.get("type", "").split()
         bar.barlines = barlines_of(element)
         return bar

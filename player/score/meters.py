@@ -1,6 +1,7 @@
 """The meter in force on each staff."""
 
 import re
+from dataclasses import dataclass, field, replace
 
 from player.mei import xml
 from player.mei.xml import Element
@@ -10,14 +11,18 @@ from player.score.readings import all_shown
 _SYMBOLS = {"common": Meter(4, 4), "cut": Meter(2, 2)}
 
 
+@dataclass
 class Meters:
-    """Follows the meters through a score, bar by bar."""
+    """Follows the meters through a score, bar by bar. Two are equal if they give the bars to come the same meters."""
 
-    def __init__(self) -> None:
-        self.is_stated = False
-        self._latest = [Meter()]
-        self._by_staff: dict[str, list[Meter]] = {}
-        self._bars_since_change = 0
+    is_stated: bool = False
+    _latest: list[Meter] = field(default_factory=lambda: [Meter()])
+    _by_staff: dict[str, list[Meter]] = field(default_factory=dict)
+    _bars_since_change: int = 0
+    """Counted only while some meters take turns."""
+
+    def copy(self) -> "Meters":
+        return replace(self, _by_staff=dict(self._by_staff))
 
     def update(self, element: Element, staff: Element | None) -> None:
         """Takes the meter that a definition or a meter sign states, for one staff or for all."""
@@ -32,7 +37,8 @@ class Meters:
             self._by_staff[staff.get("n", "1")] = meters
 
     def next_bar(self) -> None:
-        self._bars_since_change += 1
+        if len(self._latest) > 1 or any(len(meters) > 1 for meters in self._by_staff.values()):
+            self._bars_since_change += 1
 
     @property
     def latest(self) -> Meter:

@@ -17,20 +17,20 @@ def marked_orders(bars: Sequence[Bar], movements: Sequence[Movement]) -> list[li
     """
     orders: list[list[int]] = []
     signs: list[Signs] = []
-    minuet = 0
+    minuet = start = movements[0].bars.start if movements else 0
     for movement in movements:
         first = movement.bars.start
         own = signs_of(bars[first : movement.bars.stop])
         if own and function_of(movement.label) == "trio":
             own[0].marks["trio"] = Instruction("trio")
         is_numbered = re.match(r"[IVX]+\b(?!.*\bTrio)", movement.label)
-        if is_numbered or not goes_back(own, signs[minuet:]):
+        if is_numbered or not goes_back(own, signs[minuet - start :]):
             minuet = first
         elif own:
             own[0].marks["trio"] = Instruction("trio")
             own[0].opens = True
         signs += own
-        order = [minuet + position for position in playing_order(signs[minuet:])]
+        order = [minuet + position for position in playing_order(signs[minuet - start :])]
         own_start = next((step for step, bar in enumerate(order) if bar >= first), len(order))
         orders.append(order[own_start:])
     return orders

@@ -3,7 +3,7 @@
 import copy
 import re
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
@@ -18,11 +18,11 @@ from player.mei.xml import Element
 from player.score.bars import BarReader
 from player.score.checks import doubts
 from player.score.expansion import expanded_order, has_converters_expansions
+from player.score.kept_movements import KeptMovement, MovementReader
 from player.score.lyrics import Syllable, read_syllables
 from player.score.model import DEFAULT_QUARTERS_PER_MINUTE, EPSILON_QUARTERS, Bar, Movement, Place, TempoStep
 from player.score.numbering import bar_labels, places_by_number
 from player.score.omissions import omissions, places_in_other_parts
-from player.score.playing_order import marked_orders
 from player.score.readings import is_shown
 from player.score.structure import movement_label, scores
 from player.score.tempo import apply_tempo
@@ -46,7 +46,8 @@ class Score:
     It never changes: after the bars of printed pages are corrected, another is read.
     """
 
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: Document, earlier: Mapping[Element, KeptMovement] | None = None) -> None:
+        """Reads the score. `earlier` are the `kept_movements` of another reading that no edit has touched."""
         self._document = document
         self._problems: list[Problem] = []
         reader = BarReader(document)
@@ -54,17 +55,19 @@ class Score:
         self.places = reader.places
         self._copies = reader.copies
         self.movements: list[Movement] = []
+        movement_reader = MovementReader(reader, earlier or {})
         for index, element in enumerate(scores(document)):
-            self.movements.append(
-                Movement(index, element, movement_label(element), reader.read_movement(element, index))
-            )
+            bars = movement_reader.read(element, index)
+            self.movements.append(Movement(index, element, movement_label(element), bars))
+        self.kept_movements = movement_reader.kept
         self._problems += [*self._copies.problems, *reader.problems, *omissions(document, self.movements)]
         self._unknown_durations = reader.unknown_durations
         self.places |= places_in_other_parts(self.movements, self.bars)
         ties = [*document.all_named("tie"), *(e for e in self._copies.ids.values() if e.tag == "tie")]
         self.ties = Ties(self.bars, filter(is_shown, ties), self.element, self.place_of, self.end_of)
-        for movement, marked in zip(self.movements, marked_orders(self.bars, self.movements), strict=True):
-            apply_tempo(self.bars[movement.bars.start : movement.bars.stop], self.place_of)
+        for movement, marked in zip(self.movements, movement_reader.marked_orders(self.movements), strict=True):
+            if movement.element not in movement_reader.taken_over:
+                apply_tempo(self.bars[movement.bars.start : movement.bars.stop], self.place_of)
             movement.orders = self._orders(movement, marked)
         self.bar_labels = bar_labels(self.bars, self.movements)
         self.bar_seconds = np.array([bar.seconds for bar in self.bars])
@@ -190,6 +193,11 @@ class Score:
         # A pointer to another annotation is a cross-reference, not a place.
         places = (self.place_of(e, hops + 1) for e in targets if e is not None and e.tag != "annot")
         return min(filter(None, places), default=None)
+
+    def is_bar(self, element: Element | None) -> bool:
+        """Tells whether an element is that of a bar, unlike a measure in a reading that is not shown."""
+        place = None if element is None else self.places.get(element)
+        return place is not None and self.bars[place.bar].element is element
 
     def is_tied(self, note: Element) -> bool:
         """Tells whether a note goes on from the one before."""

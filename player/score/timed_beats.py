@@ -17,5 +17,6 @@ def is_timed_beat(element: Element) -> bool:
 
 def timed_beats(score: Score) -> dict[Element, Place]:
     """Returns the place of each `dir` that stands for a removed barline."""
-    marks = (mark for bar in score.bars for mark in bar.element.iterchildren("dir") if is_timed_beat(mark))
+    directions = (mark for movement in score.movements for mark in movement.element.iter("dir"))
+    marks = (mark for mark in directions if is_timed_beat(mark) and score.is_bar(mark.getparent()))
     return {mark: place for mark in marks if (place := score.place_of(mark))}

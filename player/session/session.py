@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from player.audio.engine import Engine
 from player.audio.samples import Sound
 from player.audio.time_stretch_and_loop import Programme
+from player.base.garbage import collection_paused
 from player.base.notifier import Notifier
 from player.base.problems import PlayerError
 from player.project.edition import Edition
@@ -219,14 +220,15 @@ class Session:
         """Makes a change to the edition and shows it. If it is refused, this posts the reason and returns False."""
         if not self.edition:
             return False
-        try:
-            change(self.edition)
-            self.edition.settle()
-        except PlayerError as error:
-            self.notice.emit("edit", error.sentence)
-            return False
-        finally:
-            self.refresh()
+        with collection_paused():
+            try:
+                change(self.edition)
+                self.edition.settle()
+            except PlayerError as error:
+                self.notice.emit("edit", error.sentence)
+                return False
+            finally:
+                self.refresh()
         return True
 
     def refresh(self) -> None:

@@ -1,13 +1,14 @@
 """Keeps the score and its indexes, and reads them again after the bars have been corrected."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from enum import Enum, auto
-from typing import NamedTuple
+from functools import cached_property
 
 from player.mei.document import Document
 from player.mei.xml import XML_ID, Element
 from player.project.annotation_index import AnnotationIndex
 from player.project.snapshot import Snapshot
+from player.score.kept_movements import KeptMovement, untouched_by
 from player.score.score import Score
 from player.score.timed_beats import timed_beats
 from player.sync.routes import RouteMap
@@ -29,30 +30,26 @@ class ScoreChange(Enum):
     """The bars must be read again. That happens only in a score without notes."""
 
 
-class IndexedScore(NamedTuple):
+class IndexedScore:
     """One reading of the score, with everything that holds for as long as its bars stay the same."""
 
-    score: Score
-    snapshot: Snapshot
-    routes: RouteMap
-    targets: TargetIndex
-    annotation_index: AnnotationIndex
-    written_map: ScoreMap
-    """The score at its written tempo."""
-
-    @classmethod
-    def build(cls, document: Document, score: Score) -> "IndexedScore":
-        """Returns the score with all its indexes. The places of timed beats are added to `score` itself."""
+    def __init__(self, document: Document, score: Score) -> None:
+        """Indexes the score. The places of timed beats are added to `score` itself."""
         # Points may be linked to these as to notes, also to those that were added since the file was read.
         score.places |= timed_beats(score)
-        return cls(
-            score=score,
-            snapshot=Snapshot(document, score),
-            routes=RouteMap(score),
-            targets=TargetIndex(document, score),
-            annotation_index=AnnotationIndex(document, score),
-            written_map=ScoreMap.as_written(score),
-        )
+        self.score = score
+        self.snapshot = Snapshot(document, score)
+        self.targets = TargetIndex(document, score)
+        self.annotation_index = AnnotationIndex(document, score)
+
+    @cached_property
+    def routes(self) -> RouteMap:
+        return RouteMap(self.score)
+
+    @cached_property
+    def written_map(self) -> ScoreMap:
+        """The score at its written tempo."""
+        return ScoreMap.as_written(self.score)
 
 
 class ScoreCache:
@@ -60,18 +57,25 @@ class ScoreCache:
 
     def __init__(self, document: Document, score: Score) -> None:
         self._document = document
-        self._current: IndexedScore | None = IndexedScore.build(document, score)
+        self._current: IndexedScore | None = IndexedScore(document, score)
+        self._kept_movements = score.kept_movements
 
     @property
     def current(self) -> IndexedScore:
         """The score as it is now. The bars are read again only here, not after each change of a long edit."""
         if self._current is None:
-            self._current = IndexedScore.build(self._document, Score(self._document))
+            self._current = IndexedScore(self._document, Score(self._document, self._kept_movements))
+            self._kept_movements = self._current.score.kept_movements
         return self._current
+
+    def take_over(self, movements: Mapping[Element, KeptMovement]) -> None:
+        """Takes the readings, made beforehand, of movements that have just been put into the document."""
+        self._kept_movements = {**self._kept_movements, **movements}
 
     def forget(self, elements: Collection[Element], attribute: str | None) -> ScoreChange:
         """Drops what a change has made stale, and returns what that change means for places in the score."""
-        if attribute not in (XML_ID, "facs") and any(element.tag in BAR_TAGS for element in elements):
+        self._kept_movements = untouched_by(elements, self._kept_movements)
+        if self._current and attribute not in (XML_ID, "facs") and any(element.tag in BAR_TAGS for element in elements):
             self._current = None
         if self._current is None:
             return ScoreChange.BARS

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QPushButton
 
 from player.base.wording import count_with_noun
 from player.editing import zones
-from player.pages.facsimile import PrintedSystem
+from player.pages.page_zones import PrintedSystem
 from player.score.model import Place
 from player.session.modes import Handlers, Mode, Modes
 from player.session.session import Session

@@ -9,7 +9,8 @@ from PySide6.QtWidgets import QLineEdit, QMenu, QWidget
 from player.base.problems import PlayerError
 from player.editing import meters, printed_bars, zones
 from player.mei.xml import Element
-from player.pages.facsimile import Facsimile, PrintedSystem, Zone
+from player.pages.facsimile import Facsimile
+from player.pages.page_zones import PrintedSystem, Zone
 from player.project.edition import Edition
 from player.score.score import Score
 from player.session.session import Session

@@ -11,6 +11,7 @@ from player.pages.facsimile import Facsimile
 from player.pages.model import PageSource
 from player.pages.page_decoder import PageDecoder
 from player.pages.page_splits import InkRows, read_ink
+from player.pages.system_crops import Cropper
 from player.score.analysis import Analysis
 from player.score.model import Bar
 from player.score.score import Score
@@ -23,6 +24,8 @@ from player.ui.score.page import PageMaker
 _WIDEST_PAGE_PX = 1200
 """The width of a page at zoom 1. A narrower view is filled."""
 _FIRST_INKS = 4
+_MOST_INKS = 32
+"""The most pages whose ink arrives together. Cropping them holds up the window."""
 
 
 class FacsimileSource(PageMaker):
@@ -40,6 +43,7 @@ class FacsimileSource(PageMaker):
         self._room_px = float(_WIDEST_PAGE_PX)
         self._shown: Facsimile | None = None
         self._inks: dict[PageSource, InkRows] = {}
+        self._cropper = Cropper(self._inks)
         self._ink_reader = PageDecoder()
 
     def _new_tiles(self) -> PageTiles:
@@ -63,6 +67,7 @@ class FacsimileSource(PageMaker):
     def set_document(self, document: Document | None) -> None:
         self.stop()
         self._inks = {}
+        self._cropper = Cropper(self._inks)
         self.document = document
         self.source = 0
         self._shown = None
@@ -102,7 +107,7 @@ class FacsimileSource(PageMaker):
     def page(self, score: Score | None, zoom: float, analysis: Analysis) -> PrintedPage:
         facsimile = self.facsimile if score else None
         sizes_px = int(self._page_px * zoom), self._room_px
-        page = PrintedPage(score, facsimile, self._systems_only, *sizes_px, analysis, self._inks, self._tiles)
+        page = PrintedPage(score, facsimile, self._systems_only, *sizes_px, analysis, self._cropper, self._tiles)
         if facsimile and not self._background.running:
             self._read_ink([one for one in facsimile.sources_of(sorted(page.split_surfaces)) if one not in self._inks])
         return page
@@ -112,7 +117,7 @@ class FacsimileSource(PageMaker):
 
         Each new layout asks for some more.
         """
-        if not (batch := sources[: max(_FIRST_INKS, len(self._inks))]):
+        if not (batch := sources[: min(max(_FIRST_INKS, len(self._inks)), _MOST_INKS)]):
             return
         self._ink_reader = reader = PageDecoder()
 

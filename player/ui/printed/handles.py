@@ -4,7 +4,7 @@ from typing import Literal, NamedTuple
 
 from PySide6.QtCore import QPointF, QRectF
 
-from player.pages.facsimile import PrintedSystem, Zone
+from player.pages.page_zones import PrintedSystem, Zone
 from player.ui.printed.layout import PagePiece, PrintedLayout
 
 _REACH_PX = 6

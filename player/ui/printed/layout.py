@@ -3,19 +3,19 @@
 import itertools
 from bisect import bisect_right
 from collections import Counter
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, field
 
 from PySide6.QtCore import QPointF, QRectF
 
-from player.engrave.analysis_marks import Room, marks_room
+from player.engrave.analysis_marks import marks_room
 from player.engrave.system_map import SystemMap
 from player.engrave.systems import STAFF_SPACE
 from player.export.printed_systems import printed_system
-from player.pages.facsimile import Facsimile, PrintedSystem, Zone
-from player.pages.model import WHOLE_PAGE, PageSource, Region
-from player.pages.page_splits import InkRows
-from player.pages.system_crops import SystemCrop, system_crops_of, zone_at
+from player.pages.facsimile import Facsimile
+from player.pages.model import WHOLE_PAGE, Region
+from player.pages.page_zones import PrintedSystem, Zone
+from player.pages.system_crops import Cropper, SystemCrop, zone_at
 from player.score.analysis import Analysis
 from player.score.model import Bar, Event, Place
 from player.score.score import Score
@@ -46,6 +46,19 @@ class PagePiece:
         return x, self.region.top + (point.y() - self.rect.top()) / self.rect.height() * self.region.height
 
 
+@dataclass
+class _Block:
+    """The part of the view that one printed page, or its systems, take up. Its rows may be filled in later."""
+
+    top: int
+    rows: list[SystemRow] = field(default_factory=list)
+
+    @property
+    def bottom(self) -> int:
+        """The bottom of the rows so far."""
+        return self.rows[-1].bottom if self.rows else self.top
+
+
 _CropRow = tuple[Region, list[PrintedSystem]]
 
 
@@ -61,7 +74,7 @@ def _crop_rows(crops: list[SystemCrop]) -> list[_CropRow]:
 
 
 class PrintedLayout(Page):
-    """The geometry of printed pages in the score view."""
+    """The geometry of printed pages in the score view. A whole page without marks gets its rows when first asked."""
 
     is_picture = True
 
@@ -73,7 +86,7 @@ class PrintedLayout(Page):
         page_px: int,
         room_px: float,
         analysis: Analysis,
-        inks: Mapping[PageSource, InkRows],
+        cropper: Cropper,
     ) -> None:
         """Stacks the pages or their systems.
 
@@ -86,7 +99,7 @@ class PrintedLayout(Page):
         self.height = MARGIN_PX
         self.shows_systems = bool(systems_only and facsimile and facsimile.systems)
         self._analysis = analysis
-        self._inks = inks
+        self._cropper = cropper
         self.split_surfaces: set[int] = set()
         """The numbers of the surfaces that are cut between systems."""
         self._crops: dict[Zone, SystemCrop] = {}
@@ -95,36 +108,41 @@ class PrintedLayout(Page):
         self.papers: list[QRectF] = []
         """The outline of each whole page."""
         self.pieces: list[PagePiece] = []
-        self._rows: list[SystemRow] = []
+        self._blocks: dict[int, _Block] = {}
+        """By the index of their surface, from the top down."""
         self._piece_and_row_of: dict[Zone, tuple[PagePiece, SystemRow]] = {}
         self._systems: dict[SystemRow, list[PrintedSystem]] = {}
+        self._page_px = page_px
         self._left = MARGIN_PX + max(0, round((room_px - page_px) / 2))
         if facsimile:
             if self.shows_systems:
                 self._stack_systems(facsimile, page_px)
             else:
                 self._stack_pages(facsimile, page_px)
-        self._tops = [row.top for row in self._rows]
-        self._bars_by_key = score.bars_by_key if score else {}
+        self._surface_indexes = list(self._blocks)
+        self._tops = [block.top for block in self._blocks.values()]
 
     def _add_row(self, bottom: int, piece: PagePiece, systems: list[PrintedSystem]) -> None:
         """Adds a row that reaches down to `bottom` and holds these systems, unless it would be empty and have no
         height.
         """
-        if bottom > self.height or systems:
-            row = SystemRow(self.height, max(bottom - self.height, 1), bool(systems))
-            self._rows.append(row)
+        block = self._blocks[piece.surface_index]
+        top = block.bottom
+        if bottom > top or systems:
+            row = SystemRow(top, max(bottom - top, 1), bool(systems))
+            block.rows.append(row)
             self._systems[row] = systems
-            self.height = row.bottom
             self._piece_and_row_of |= {zone: (piece, row) for system in systems for zone in system.zones}
 
     def _stack_systems(self, facsimile: Facsimile, page_px: int) -> None:
         """Stacks the systems alone, cropped from their pages."""
-        crops = system_crops_of(facsimile, self._inks)
+        crops = self._cropper.crops(facsimile)
         self.split_surfaces = set(facsimile.systems_by_surface)
         scale = page_px / max(crop.region.width for crop in crops)
-        for system, region, joins_next in crops:
-            self._crops[system.zones[0]] = SystemCrop(system, region, joins_next)
+        for crop in crops:
+            system, region, joins_next = crop
+            self._crops[system.zones[0]] = crop
+            block = self._blocks.setdefault(system.surface_index, _Block(self.height))
             above, below = self._room_for_marks_px([system], scale)
             width, height = (
                 round(region.width * scale),
@@ -134,39 +152,67 @@ class PrintedLayout(Page):
             piece = PagePiece(system.surface_index, region, rect)
             self.pieces.append(piece)
             self._add_row(round(rect.bottom()) + below + (0 if joins_next else _SYSTEM_GAP_PX), piece, [system])
+            self.height = block.bottom
 
     def _stack_pages(self, facsimile: Facsimile, page_px: int) -> None:
-        by_surface = itertools.groupby(system_crops_of(facsimile, self._inks), lambda crop: crop.system.surface_index)
-        crops = {surface_index: list(own) for surface_index, own in by_surface}
+        """Stacks the whole pages. Only those with marks need their rows now, since the marks add to their height."""
         for index, surface in enumerate(facsimile.surfaces):
-            top = self.height
-            self._crops |= {crop.system.zones[0]: crop for crop in crops.get(index, ())}
-            self._stack_page(index, _crop_rows(crops.get(index, [])), page_px, max(round(page_px * surface.aspect), 1))
-            self.papers.append(QRectF(self._left, top, page_px, self.height - top - MARGIN_PX))
+            block = self._blocks[index] = _Block(self.height)
+            height = max(round(page_px * surface.aspect), 1)
+            if self._has_marks(facsimile.systems_by_surface.get(index, [])):
+                self.pieces += self._fill_page(index)
+                self.height = block.bottom
+            else:
+                self.pieces.append(PagePiece(index, WHOLE_PAGE, QRectF(self._left, block.top, page_px, height)))
+                self.height += height + MARGIN_PX
+            self.papers.append(QRectF(self._left, block.top, page_px, self.height - block.top - MARGIN_PX))
 
-    def _stack_page(self, surface_index: int, crop_rows: list[_CropRow], width: int, height: int) -> None:
-        """Adds one page of this size in pixels, pulled apart where a system's marks need room."""
+    def _fill_page(self, surface_index: int) -> list[PagePiece]:
+        """Adds the rows of a whole page, pulled apart where a system's marks need room, and returns its pieces."""
+        assert self.facsimile
+        width = self._page_px
+        height = max(round(width * self.facsimile.surfaces[surface_index].aspect), 1)
+        crops = self._cropper.crops_on(self.facsimile, surface_index)
+        self._crops |= {crop.system.zones[0]: crop for crop in crops}
+        crop_rows = _crop_rows(crops)
         rooms = [self._room_for_marks_px(systems, width) for _, systems in crop_rows]
         gaps: Counter[int] = Counter()
         for (region, _), (above, below) in zip(crop_rows, rooms, strict=True):
-            gaps.update({round(region.top * height): above})
-            gaps.update({round(region.bottom * height): below})
+            gaps[round(region.top * height)] += above
+            gaps[round(region.bottom * height)] += below
         if gaps.total():
             self.split_surfaces.add(surface_index)
         cuts = sorted({0, height, *(y for y, gap_px in gaps.items() if gap_px > 0)})
-        top = self.height
+        top = self._blocks[surface_index].top
         pieces = []
         for low, high in itertools.pairwise(cuts):
             top += gaps[low]
             part = WHOLE_PAGE._replace(top=low / height, bottom=high / height)
             pieces.append(PagePiece(surface_index, part, QRectF(self._left, top, width, high - low)))
             top += high - low
-        self.pieces += pieces
         for (region, systems), (above, below) in zip(crop_rows, rooms, strict=True):
             piece = next((one for one in pieces if region.middle_y < one.region.bottom), pieces[-1])
             self._add_row(round(piece.rect_of(region).top()) - above, piece, [])
             self._add_row(round(piece.rect_of(region).bottom()) + below, piece, systems)
         self._add_row(top + gaps[height] + MARGIN_PX, pieces[-1], [])
+        return pieces
+
+    def _rows_of(self, surface_index: int) -> list[SystemRow]:
+        """Returns the rows of a printed page, making them the first time."""
+        if not self._blocks[surface_index].rows:
+            self._fill_page(surface_index)
+        return self._blocks[surface_index].rows
+
+    def _piece_and_row(self, zone: Zone) -> tuple[PagePiece, SystemRow]:
+        self._rows_of(zone.surface_index)
+        return self._piece_and_row_of[zone]
+
+    def _has_marks(self, systems: list[PrintedSystem]) -> bool:
+        """Tells whether the analysis has anything from the first to the last bar of these systems."""
+        if not self._analysis or not systems:
+            return False
+        bars = [bar for system in systems for zone in system.zones for bar in zone.bars]
+        return self._analysis.has_marks(Place(min(bars)), Place(max(bars) + 1))
 
     def _system_map(self, system: PrintedSystem) -> SystemMap:
         """Returns the map from places to positions in a system, making it the first time."""
@@ -181,12 +227,9 @@ class PrintedLayout(Page):
 
     def _room_for_marks_px(self, systems: list[PrintedSystem], page_px: float) -> tuple[int, int]:
         """Returns the room that the marks of these systems need above and below them."""
-        ends = (
-            (one, Place(min(z.bars[0] for z in one.zones)), Place(max(z.bars[-1] for z in one.zones) + 1))
-            for one in systems
-        )
-        marked = (one for one, start, end in ends if self._analysis.has_marks(start, end)) if self._analysis else ()
-        rooms = [Room(), *(marks_room(self._system_map(one), self._analysis) for one in marked)]
+        rooms = [marks_room(self._system_map(one), self._analysis) for one in systems if self._has_marks([one])]
+        if not rooms:
+            return 0, 0
         above, below = (round(max(side) * page_px / _SPACES_ACROSS / STAFF_SPACE) for side in zip(*rooms, strict=True))
         return above, below
 
@@ -204,12 +247,22 @@ class PrintedLayout(Page):
         return self.pieces[first : bisect_right(self.pieces, bottom, key=lambda piece: piece.rect.top())]
 
     def rows_between(self, top: float, bottom: float) -> list[SystemRow]:
-        return self._rows[max(0, bisect_right(self._tops, top) - 1) : bisect_right(self._tops, bottom)]
+        return list(itertools.takewhile(lambda row: row.top <= bottom, self._rows_from(top)))
+
+    def _rows_from(self, top: float) -> Iterator[SystemRow]:
+        """Yields the row at a height, or else the nearest, and then all those under it."""
+        for surface_index in self._surface_indexes[max(0, bisect_right(self._tops, top) - 1) :]:
+            rows = self._rows_of(surface_index)
+            yield from rows[max(0, bisect_right(rows, top, key=lambda row: row.top) - 1) :]
 
     def zone_rect(self, zone: Zone, region: Region | None = None) -> QRectF:
         """Returns the rectangle in which a zone is drawn, or `region` if a part of the zone is given."""
-        piece, _ = self._piece_and_row_of[zone]
+        piece, _ = self._piece_and_row(zone)
         return piece.rect_of(region or zone.region).intersected(piece.rect)
+
+    @property
+    def _bars_by_key(self) -> dict[str, Bar]:
+        return self.score.bars_by_key if self.score else {}
 
     def _rects_of(self, bar: Bar) -> list[QRectF]:
         """Returns a bar's rectangle in each zone that shows it."""
@@ -237,7 +290,7 @@ class PrintedLayout(Page):
         if not (found := self._zone_at(place)):
             return None
         zone, x = found
-        piece, row = self._piece_and_row_of[zone]
+        piece, row = self._piece_and_row(zone)
         rect = self.zone_rect(zone)
         return Cursor(row, QRectF(piece.rect_of(zone.region._replace(left=x)).left(), rect.top(), 0, rect.height()))
 
@@ -250,5 +303,5 @@ class PrintedLayout(Page):
         return (Place(min(under)[1]), None) if under else None
 
     def first_place(self, top: float) -> Place | None:
-        rows = (row for row in self.rows_between(top, self.height) if top < row.top + 0.7 * row.height)
+        rows = (row for row in self._rows_from(top) if top < row.top + 0.7 * row.height)
         return next((Place(system.zones[0].bars[0]) for row in rows for system in self._systems[row]), None)

@@ -9,8 +9,9 @@ from PySide6.QtWidgets import QWidget
 
 from player.editing import printed_bars, zones
 from player.omr.model import RecognisedBar
-from player.pages.facsimile import UNCERTAIN_TYPE, Facsimile, PrintedSystem
+from player.pages.facsimile import UNCERTAIN_TYPE, Facsimile
 from player.pages.model import Region
+from player.pages.page_zones import PrintedSystem
 from player.project.edition import Edition
 from player.session.session import Session
 from player.ui.common.theme import LIGHT, colour

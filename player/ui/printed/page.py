@@ -1,13 +1,12 @@
 """Paints printed pages from their tiles."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter
 
 from player.pages.facsimile import Facsimile
-from player.pages.model import PageSource
-from player.pages.page_splits import InkRows
+from player.pages.system_crops import Cropper
 from player.score.analysis import Analysis
 from player.score.score import Score
 from player.ui.common import theme
@@ -31,10 +30,10 @@ class PrintedPage(PrintedLayout):
         page_px: int,
         room_px: float,
         analysis: Analysis,
-        inks: Mapping[PageSource, InkRows],
+        cropper: Cropper,
         tiles: PageTiles,
     ) -> None:
-        super().__init__(score, facsimile, systems_only, page_px, room_px, analysis, inks)
+        super().__init__(score, facsimile, systems_only, page_px, room_px, analysis, cropper)
         self._tiles = tiles
 
     def _patches(self, top: float, bottom: float, ratio: float) -> Iterator[tuple[PagePiece, Patch]]:

@@ -7,9 +7,12 @@ from pathlib import Path
 from PySide6.QtWidgets import QWidget
 
 from player.base.file_uses import Use
+from player.base.garbage import collection_paused
 from player.base.problems import PlayerError
+from player.base.progress import Progress
 from player.base.wording import count_with_noun
 from player.editing import facsimiles, zones
+from player.editing.found_bars import FoundBars, prepare_bars
 from player.omr.model import RecognisedPage
 from player.omr.recognition_cache import recognise_pages
 from player.project.edition import Edition
@@ -69,24 +72,25 @@ class RecognitionCommands:
 
     def find_bars(self) -> None:
         """Starts to find the bars on all the pages of the first source."""
-        assert self._session.edition
-        pages = [surface.source for surface in self._session.edition.facsimiles[0].surfaces]
-        self._notices.withdraw(_TOPIC)
-        text = f"Finding the bars on {count_with_noun(len(pages), 'page')}…"
-        self._jobs.start(
-            "find bars",
-            text,
-            partial(recognise_pages, pages),
-            self._write_recognised_bars,
-            stopped=self._offer_to_find_bars,
-        )
+        edition = self._session.edition
+        assert edition
+        surfaces = edition.facsimiles[0].surfaces
 
-    def _write_recognised_bars(self, recognised: list[RecognisedPage]) -> None:
+        def find(progress: Progress) -> FoundBars:
+            recognised = recognise_pages([surface.source for surface in surfaces], progress)
+            with collection_paused():
+                return prepare_bars(surfaces, recognised, edition.history.new_id)
+
+        self._notices.withdraw(_TOPIC)
+        text = f"Finding the bars on {count_with_noun(len(surfaces), 'page')}…"
+        self._jobs.start("find bars", text, find, self._write_found_bars, stopped=self._offer_to_find_bars)
+
+    def _write_found_bars(self, found: FoundBars) -> None:
         """Writes the recognised bars into the document, reports on them, and aligns any recordings."""
         edition = self._session.edition
         assert edition
         was_untouched = edition.document.disk_data is None and not edition.history.done
-        if not self._session.edit(lambda _: facsimiles.write_found_bars(edition, edition.facsimiles[0], recognised)):
+        if not self._session.edit(lambda _: facsimiles.write_found_bars(edition, edition.facsimiles[0], found)):
             return
         if was_untouched:
             # It can be had again by opening the pages, so closing need not ask.
@@ -101,7 +105,7 @@ class RecognitionCommands:
             lines.append(f"{bars} found.")
         if uncertain:
             lines.append(f"Please look over {count_with_noun(uncertain, 'uncertain system')}.")
-        lines += [PlayerError(remark).sentence for remark in remarks_on(recognised)]
+        lines += [PlayerError(remark).sentence for remark in remarks_on(found.pages)]
         button = "Correct the bars", self._actions["correct_bars"].trigger
         self._notices.post(_TOPIC, " ".join(lines), button, brief=bool(score.bars) and len(lines) == 1)
         self._align_commands.align_new()
