@@ -2,12 +2,32 @@
 
 import statistics
 import time
+from collections.abc import Callable
 
 from PySide6.QtWidgets import QApplication
 
 from benchmarks.common import open_settled, quartet_with, report, run_for, run_until, scratch_window
+from player.project.edition import Edition
 from player.session.views import View
+from player.ui.window import MainWindow
 from tests.builders import write_silence
+
+
+def edit_ms(window: MainWindow, change: Callable[[Edition], object]) -> float:
+    """Makes an edit, and returns the time until it is repainted."""
+    run_for(0.2)
+    start = time.perf_counter()
+    assert window.session.edit(change)
+    QApplication.processEvents()
+    return 1000 * (time.perf_counter() - start)
+
+
+def undo(edition: Edition) -> None:
+    edition.history.undo()
+
+
+def redo(edition: Edition) -> None:
+    edition.history.redo()
 
 
 def main() -> None:

@@ -1,6 +1,7 @@
 """Reading pages, opening and aligning a scanned PDF, and a PDF of 300 pages. Each starts with an empty cache."""
 
 import os
+import statistics
 import tempfile
 import time
 from pathlib import Path
@@ -9,8 +10,11 @@ import psutil
 import pypdfium2
 
 from benchmarks.common import memory_mb, report, run_for, run_until, scratch_window, stalls_ms
+from benchmarks.editing import edit_ms, redo, undo
+from player.editing import printed_bars, zones
 from player.omr.page_reader import PageReader
 from player.pages.model import PageSource
+from player.project.edition import Edition
 from player.ui.window import MainWindow
 from tests.builders import CORPUS
 
@@ -48,6 +52,30 @@ def long_pdf(path: Path) -> Path:
     return path
 
 
+def correct_bars(window: MainWindow) -> None:
+    """Corrects bars on the first page, which moves all the later ones, and undoes each correction."""
+
+    def move_barline(edition: Edition) -> None:
+        before, after = edition.facsimiles[0].systems[1].zones[:2]
+        zones.move_barline(edition, edition.facsimiles[0], before, after, before.region.right - 0.02)
+
+    def add_barline(edition: Edition) -> None:
+        zone = edition.facsimiles[0].systems[1].zones[0]
+        zones.add_barline(edition, edition.facsimiles[0], zone, zone.region.middle_x)
+
+    def mark_repeat(edition: Edition) -> None:
+        printed_bars.set_barline(edition, edition.score.bars[7].element, "rptend")
+
+    window.commands["correct_bars"].trigger()
+    for name, change in {"move a barline": move_barline, "add one": add_barline, "mark a repeat": mark_repeat}.items():
+        made_ms, undone_ms = zip(*[(edit_ms(window, change), edit_ms(window, undo)) for _ in range(5)], strict=True)
+        report(f"  {name}, until repainted (median of 5)", statistics.median(made_ms), "ms", 50)
+        report("    undo that", statistics.median(undone_ms), "ms", 50)
+    window.commands["correct_bars"].trigger()
+    report("  undo the finding of all the bars", edit_ms(window, undo), "ms", 50)
+    report("    redo that", edit_ms(window, redo), "ms", 50)
+
+
 def main() -> None:
     pictures = pages_cpu_s([PageSource(path) for path in sorted((CORPUS / "pages").glob("*.png"))])
     scans = pages_cpu_s([PageSource(BALLADE, index) for index in range(12)])
@@ -64,8 +92,9 @@ def main() -> None:
                 run_for(0.5)
                 peak_mb = max(peak_mb, memory_mb())
             run_for(1)
-        report("  longest stall of the window, as the bars are written", max(gaps), "ms")
+        report("  longest stall of the window, as the bars are written", max(gaps), "ms", 50)
         report(f"  all {len(session.edition.score.bars):,} bars found", time.perf_counter() - start_s, "s")
+        correct_bars(window)
         with stalls_ms() as gaps:
             for step in range(100):
                 bar.setValue(bar.maximum() * step // 100)

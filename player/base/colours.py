@@ -131,9 +131,3 @@ class LayerColours:
     def of(self, label: str) -> str:
         """Returns a label's colour as `#rrggbb`."""
         return self._by_key.get(colour_key(label)) or label_colour(label)
-
-
-@lru_cache(32)
-def layer_colours_for(extents: tuple[Extent, ...]) -> LayerColours:
-    """Returns the colours of a layer with these sections. They are kept, since an edit changes only one layer."""
-    return LayerColours(extents)

@@ -81,10 +81,11 @@ def delete(edition: Edition, elements: Iterable[Element]) -> None:
     """Removes elements, and the pointers to them in the performance module and in annotations."""
     document = edition.document
     names = set()
-    for element in elements:
-        if document.contains(element):
-            names |= {id_of(inner) for inner in element.iter(etree.Element)}
-            edition.history.remove(element)
+    with edition.history.batch():
+        for element in list(elements):
+            if document.contains(element):
+                names.update(map(id_of, element.iter(etree.Element) if len(element) else [element]))
+                edition.history.remove(element)
     for name in names:
         if name not in document.ids:
             for source, attribute in edition.pointers.to_id(name):

@@ -50,20 +50,25 @@ def add_points(edition: Edition, recording: Element, wanted: Sequence[NewPoint])
         recording = edition.recording_element(recording)
         parent = _holder(edition, recording) if wanted else recording
         after: Element | None = None
-        for number, (seconds, targets, label, tag) in sorted(enumerate(wanted), key=lambda pair: pair[1].seconds):
-            attributes = markup.new_point_time(edition, markup.exact(seconds))
-            attributes |= {"data": markup.pointer_text(edition, "data", targets), "label": xml.fold_white_space(label)}
-            if after is None:
-                after = markup.last_by(edition, parent, "when", time_of, seconds)
-                after = _past_followers(markup.last_child(parent, "avFile") if after is None else after, parent)
-            else:
-                for later in after.itersiblings("when"):
-                    if time_of(later) > seconds:
-                        break
-                    after = later
-                after = _past_followers(after, parent)
-            when = markup.new("when", attributes | {tag_attribute(edition): tag})
-            added[number] = after = history.insert(parent, after, when)
+        # The new points change the time of no other, so the caches need not hear of each.
+        with history.batch():
+            for number, (seconds, targets, label, tag) in sorted(enumerate(wanted), key=lambda pair: pair[1].seconds):
+                attributes = markup.new_point_time(edition, markup.exact(seconds))
+                attributes |= {
+                    "data": markup.pointer_text(edition, "data", targets),
+                    "label": xml.fold_white_space(label),
+                }
+                if after is None:
+                    after = markup.last_by(edition, parent, "when", time_of, seconds)
+                    after = _past_followers(markup.last_child(parent, "avFile") if after is None else after, parent)
+                else:
+                    for later in after.itersiblings("when"):
+                        if time_of(later) > seconds:
+                            break
+                        after = later
+                    after = _past_followers(after, parent)
+                when = markup.new("when", attributes | {tag_attribute(edition): tag})
+                added[number] = after = history.insert(parent, after, when)
         _repair_timelines(edition)
     return [added[number] for number in range(len(wanted))]
 

@@ -120,23 +120,27 @@ def add_take(edition: Edition, recording: Element, audio: Path, begin_s: float |
     history = edition.history
     with history.step("Add audio file"):
         length_s = _playable(audio).duration_s
-        before = edition.recording(recording)
+        edition.recording_element(recording)  # refuses one that has been deleted
+        stated_end = edition.recording(recording).end if "end" in recording.attrib else None
+        last_end_s = edition.reader.end_of_takes_s(recording)
         if own := recording.findall("avFile"):
+            before = edition.recording(recording)
             if not before.takes or edition.document.version < 3 or any(len(file) for file in own):
                 raise PlayerError(
                     "this recording's own file would be heard instead of the new one; remove that file first"
                 )
             whole = before.takes[0]
+            last_end_s = max(take.end_s for take in before.takes)
             first = clips.add_clip(edition, recording, whole.begin_s, whole.end_s, whole.media.path.stem)
             for file in own:
                 history.remove(file)
                 history.append(first, file)
         if begin_s is None:
-            begin_s = max((take.end_s for take in before.takes), default=float(before.begin))
+            begin_s = last_end_s
         end_s = begin_s + float(length_s)
         take = clips.add_clip(edition, recording, begin_s, end_s, audio.stem)
         _add_file(edition, take, audio)
-        if "end" in recording.attrib and before.end is not None and before.end < end_s:
+        if stated_end is not None and stated_end < end_s:
             history.set(
                 recording, "end", markup.format_time_like_attribute(edition, recording, "end", markup.exact(end_s))
             )

@@ -7,13 +7,13 @@ from weakref import WeakKeyDictionary
 from player.engrave.bracket_rows import Row, pack_rows
 from player.engrave.brackets import ROW_HEIGHT, SystemSpans
 from player.engrave.chord_marks import chord_row, chord_row_height
-from player.engrave.layer_looks import layer_looks
+from player.engrave.layer_looks import Look, layer_looks
 from player.engrave.shapes import Disc, DrawnMark, Shape, Words, text_width
 from player.engrave.system_map import SystemMap
 from player.engrave.systems import STAFF_SPACE, Box
 from player.score.analysis import Analysis, Marker
 from player.score.chords import ChordLabel
-from player.score.spans import MOTIF
+from player.score.spans import MOTIF, ScoreSpan
 
 ANNOTATION_COLOUR = "#7b4bb7"
 _CLEARANCE = 0.5 * STAFF_SPACE
@@ -48,6 +48,7 @@ class Room(NamedTuple):
 
 
 _rooms: WeakKeyDictionary[SystemMap, tuple[object, Room]] = WeakKeyDictionary()
+_drawings: WeakKeyDictionary[SystemMap, tuple[object, tuple[list[DrawnMark], list[Tint]]]] = WeakKeyDictionary()
 
 
 def _is_small(box: Box) -> bool:
@@ -55,17 +56,46 @@ def _is_small(box: Box) -> bool:
     return max(box.right - box.left, box.bottom - box.top) < 9 * STAFF_SPACE
 
 
+class _Contents(NamedTuple):
+    """All of an analysis that has a bearing on the layout of one system's marks."""
+
+    lanes: list[list[ScoreSpan]]
+    looks: list[Look]
+    """The look of each lane, which depends on which other layers there are."""
+    chords: list[ChordLabel]
+    markers: list[Marker]
+
+    @classmethod
+    def of(cls, system_map: SystemMap, analysis: Analysis) -> "_Contents":
+        contents = cls([], [], [], [])
+        for start, end in system_map.stretches:
+            contents.lanes.extend(analysis.lanes_between(start, end))
+            contents.chords.extend(analysis.chords_between(start, end))
+            contents.markers.extend(analysis.markers_between(start, end))
+        looks = layer_looks(tuple(analysis.layers))
+        contents.looks.extend([looks[lane[0].layer] for lane in contents.lanes])
+        return contents
+
+
 def marks_room(system_map: SystemMap, analysis: Analysis) -> Room:
     """Returns the room that a system's marks need. It is worked out again only if that system's marks have changed."""
-    contents = [
-        (analysis.lanes_between(*stretch), analysis.chords_between(*stretch), analysis.markers_between(*stretch))
-        for stretch in system_map.stretches
-    ]
-    # A layer's look, and so the width of its labels, depends on which other layers there are.
-    wanted = contents, set(analysis.lane_layers)
+    lanes, looks, chords, markers = _Contents.of(system_map, analysis)
+    # A new annotation gives all the later markers other numbers, but their discs keep their size.
+    wanted = lanes, looks, chords, [marker.place for marker in markers]
     known = _rooms.get(system_map)
     if known is None or known[0] != wanted:
         known = _rooms[system_map] = wanted, SystemMarks(system_map, analysis).room
+    return known[1]
+
+
+def drawn_marks(system_map: SystemMap, analysis: Analysis) -> tuple[list[DrawnMark], list[Tint]]:
+    """Returns a system's marks and its coloured note heads. They are laid out again only if they have changed."""
+    contents = _Contents.of(system_map, analysis)
+    wanted = contents, [analysis.colour_of(span) for lane in contents.lanes for span in lane]
+    known = _drawings.get(system_map)
+    if known is None or known[0] != wanted:
+        marks = SystemMarks(system_map, analysis)
+        known = _drawings[system_map] = wanted, (marks.drawn(), marks.tints())
     return known[1]
 
 
@@ -83,7 +113,7 @@ class SystemMarks:
             self._chords += analysis.chords_between(start, end)
             self._markers += analysis.markers_between(start, end)
         self._rows = sorted({chord.row for chord in self._chords}, key=lambda row: (row[1].zfill(9), row[2]))
-        self._spans = SystemSpans(system_map, analysis, layer_looks(tuple(analysis.lane_layers)))
+        self._spans = SystemSpans(system_map, analysis, layer_looks(tuple(analysis.layers)))
         self._bracket_rows = pack_rows(self._spans, [(mark.box.left, mark.box.right) for mark in self._marker_row(0)])
 
     def _chords_in(self, row: tuple[bool, str, str]) -> list[ChordLabel]:

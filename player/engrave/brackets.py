@@ -181,7 +181,7 @@ class SystemSpans:
         self.lanes: list[list[Bracket]] = []
         """The brackets, lane by lane from the outermost. Those of one lane do not overlap."""
         self._passing: dict[ScoreSpan, Label] = {}
-        for start, end in system_map.stretches if analysis.spans else ():
+        for start, end in system_map.stretches if analysis.layers else ():
             self._add_stretch(start, end)
 
     def _label(self, span: ScoreSpan, is_reminder: bool) -> Label:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from itertools import pairwise
 
 from player.engrave.shapes import DrawnMark, Shape, Words, text_width
@@ -25,11 +26,12 @@ def chord_row_height(chords: Sequence[ChordLabel]) -> float:
     return _CHORD_ROW + max(min(max(figures, default=0), _MOST_FIGURES) - 2, 0) * 0.8 * _FIGURE_SIZE
 
 
-def _typeset(chord: ChordLabel) -> tuple[list[Words], float]:
+@lru_cache(4096)
+def _typeset(label: str, is_figured: bool) -> tuple[list[Words], float]:
     """Returns the pieces of a label at full size, from x 0 on a baseline at 0, and its width."""
     pieces = []
     x = 0.0
-    for text, figures in glyphs_of(chord.text, chord.is_figured):
+    for text, figures in glyphs_of(label, is_figured):
         if text:
             pieces.append(Words(x, 0.0, text, _CHORD_SIZE))
         gap = 0.1 * STAFF_SPACE if figures else 0.0
@@ -50,12 +52,17 @@ def _typeset(chord: ChordLabel) -> tuple[list[Words], float]:
 
 def label_width(chord: ChordLabel) -> float:
     """Returns the width of a label at full size."""
-    return _typeset(chord)[1]
+    return _typeset(chord.text, chord.is_figured)[1]
 
 
 def key_width(chord: ChordLabel) -> float:
     """Returns the width of a key such as "G: " at the head of a label, which stands before the beat. It may be 0."""
-    glyphs = glyphs_of(chord.text, chord.is_figured)
+    return _key_width(chord.text, chord.is_figured)
+
+
+@lru_cache(4096)
+def _key_width(label: str, is_figured: bool) -> float:
+    glyphs = glyphs_of(label, is_figured)
     return text_width(glyphs[0].text, _CHORD_SIZE) if glyphs and glyphs[0].text.endswith(": ") else 0.0
 
 
@@ -114,6 +121,6 @@ def _tier(system_map: SystemMap, labels: Sequence[ChordLabel], room: Box, larges
     for label, left, width in zip(labels, lefts, widths, strict=True):
         shapes: list[Shape] = [
             Words(left + scale * piece.x, baseline + scale * piece.baseline, piece.text, scale * piece.size)
-            for piece in _typeset(label)[0]
+            for piece in _typeset(label.text, label.is_figured)[0]
         ]
         yield DrawnMark(label, Box(left, room.top, left + width, room.top + line_height), shapes)

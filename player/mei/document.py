@@ -124,7 +124,9 @@ class Document:
 
     def contains(self, element: Element) -> bool:
         """Tells whether the element is still in the tree, and so has not been deleted."""
-        return element is self.root or self.root in element.iterancestors()
+        while (parent := element.getparent()) is not None:
+            element = parent
+        return element is self.root
 
     @cached_property
     def timed_music(self) -> list[Element]:

@@ -226,6 +226,16 @@ class PerformanceReader:
             credits=read_credits(self._document, element, xml.ancestor(element, "performance")),
         )
 
+    def end_of_takes_s(self, recording: Element) -> float:
+        """Returns when the last clip with a file of its own ends, or else when the recording begins.
+
+        It costs far less than reading the recording.
+        """
+        ends_s = {clip: take.end_s for clip in recording.iter("clip") if (take := self._extent(clip).take)}
+        latest_first = sorted(ends_s, key=ends_s.__getitem__, reverse=True)
+        sound_ends_s = (ends_s[clip] for clip in latest_first if self.clip(clip).is_sound)
+        return next(sound_ends_s, float(self._extent(recording).scope.begin))
+
     def _report_overlaps(self, takes: list[tuple[Element, Take]]) -> None:
         """Warns of each take that hides part of another. The takes must be in time order."""
         hidden: list[Take] = []

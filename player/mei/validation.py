@@ -1,6 +1,7 @@
 """Validates MEI's performance module and its pointers by the Schematron rules, at the schema's severities."""
 
 from collections.abc import Callable, Iterator
+from itertools import islice
 
 from player.base.problems import Problem, Severity
 from player.mei import xml
@@ -21,6 +22,8 @@ _POINTERS: dict[str, _Expectation] = {
     "plist": _ANYTHING,
 }
 _MODULE = ("performance", "recording", "clip", "avFile", "when", "timeline", "annot")
+_ELEMENTS_AT_A_TIME = 400
+"""Checking so many takes about 10 ms."""
 
 
 class RuleChecker:
@@ -29,6 +32,7 @@ class RuleChecker:
     def __init__(self, document: Document) -> None:
         self._document = document
         timed_annotations = (element for element in document.root.iter("annot") if "when" in element.attrib)
+        self._faulty: dict[Element, None] = {}
         self._suspects = dict.fromkeys([*document.in_music(*_MODULE), *timed_annotations, *document.timed_music])
 
     def forget(self, element: Element) -> None:
@@ -36,17 +40,27 @@ class RuleChecker:
         if element.tag in _MODULE or "when" in element.attrib:
             self._suspects[element] = None
 
+    def check_some(self) -> bool:
+        """Checks a few of the changed elements, so that `check` has less to do. Returns whether more are left."""
+        for element in list(islice(self._suspects, _ELEMENTS_AT_A_TIME)):
+            del self._suspects[element]
+            if self._problems_of(element):
+                self._faulty[element] = None
+        return bool(self._suspects)
+
     def check(self) -> list[Problem]:
         """Returns the problems that the document has now."""
+        found = {element: own for element in self._faulty | self._suspects if (own := self._problems_of(element))}
+        self._faulty = dict.fromkeys(found)
+        self._suspects = {}
+        return [problem for own in found.values() for problem in own]
+
+    def _problems_of(self, element: Element) -> list[Problem]:
         document = self._document
-        problems = []
-        for element in list(self._suspects):
-            findings = [*_pointer_faults(document, element), *_structure_faults(document, element)]
-            if findings and document.contains(element):
-                problems += [document.problem(severity, element, message) for severity, message in findings]
-            else:
-                del self._suspects[element]
-        return problems
+        if not document.contains(element):
+            return []
+        findings = [*_pointer_faults(document, element), *_structure_faults(document, element)]
+        return [document.problem(severity, element, message) for severity, message in findings]
 
 
 def _pointer_faults(document: Document, element: Element) -> Iterator[_Finding]:

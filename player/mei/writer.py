@@ -190,11 +190,12 @@ class _Writer:
 
     def _new_attributes(self, element: Element) -> str:
         """Serialises the attributes of a new element, each after a space, with the namespaces that they need."""
-        attributes = self._attributes(element)
-        plain = [("xml:id" if key == XML_ID else key, value) for key, value in attributes.items()]
         # An alignment or a scanned book adds thousands of elements that need no care.
-        if not any(name[0] == "{" for name, _ in plain) and not _NOT_PLAIN.search("".join(attributes.values())):
-            return "".join([f' {name}="{value}"' for name, value in plain])
+        if element not in self._overrides and not _NOT_PLAIN.search("".join(element.values())):
+            text = "".join([f' {"xml:id" if key == XML_ID else key}="{value}"' for key, value in element.items()])
+            if "{" not in text:
+                return text
+        attributes = self._attributes(element)
         names = {key: self._attribute_name(element, key) for key in attributes}
         used = {name.partition(":")[0] for name in names.values() if ":" in name} - {"xml"}
         pairs = [(f"xmlns:{name}", element.nsmap[name]) for name in sorted(used)]

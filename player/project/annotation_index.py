@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Container
 from dataclasses import replace
+from operator import attrgetter
 
 from player.base.problems import Problem
 from player.mei import xml
@@ -31,6 +32,10 @@ class AnnotationIndex:
         self._top_staff = top_staff(document)
         self._known_chords: dict[Element, ChordLabel | None] = {}
         self._chords: list[ChordLabel] | None = None
+        self._analysis = Analysis()
+        self._analysed: object = None
+        """What `_analysis` was made from."""
+        self._marked: tuple[list[PlacedAnnotation], list[Marker]] = [], []
         self.layers = LayerNames()
         for element in document.all_named("annot"):
             self._note_layer(element)
@@ -65,7 +70,7 @@ class AnnotationIndex:
         """
         found = []
         for element in self._document.all_named("annot"):
-            known = self.placed(element)
+            known = self._known.get(element) or self.placed(element)
             is_named = known.annotation.id in named_by_points
             if is_named or known.timed or known.annotation.is_in_music:
                 found.append(known._replace(timed=True) if is_named else known)
@@ -98,15 +103,28 @@ class AnnotationIndex:
         """The chord labels, in the order of the music."""
         if self._chords is None:
             chords = filter(None, map(self.chord, self._document.in_music("harm")))
-            self._chords = sorted(chords, key=lambda chord: chord.place)
+            self._chords = sorted(chords, key=attrgetter("place"))
         return self._chords
 
     def analysis(self, annotations: list[PlacedAnnotation], hidden_layers: Container[str]) -> Analysis:
-        """Returns the spans and markers of these annotations, and the chord labels, without the hidden layers."""
+        """Returns the spans and markers of these annotations, and the chord labels, without the hidden layers.
+
+        If none has changed, it is the same object as last time, which spares the views their work.
+        """
         spans = [one.span for one in annotations if one.span and one.span.layer not in hidden_layers]
-        markers = [] if MARKERS_LAYER in hidden_layers else markers_of(annotations, hidden_layers)
+        markers = [] if MARKERS_LAYER in hidden_layers else self._markers(annotations, hidden_layers)
         chords = [] if CHORDS_LAYER in hidden_layers else self.chords
-        return Analysis(spans, chords, markers)
+        if self._analysed != (spans, chords, markers):
+            self._analysed = spans, chords, markers
+            self._analysis = Analysis(spans, chords, markers, self._analysis)
+        return self._analysis
+
+    def _markers(self, annotations: list[PlacedAnnotation], hidden_layers: Container[str]) -> list[Marker]:
+        """Returns the markers of these annotations. They are numbered again only if those with a text have changed."""
+        with_text = [one for one in annotations if one.annotation.text and one.is_shown(hidden_layers)]
+        if self._marked[0] != with_text:
+            self._marked = with_text, markers_of(with_text, ())
+        return self._marked[1]
 
     def problems(self, annotations: list[PlacedAnnotation]) -> list[Problem]:
         """Returns a warning for each annotation whose `@endid` does not make it a span."""

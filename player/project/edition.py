@@ -204,6 +204,10 @@ class Edition:
         """The errors and warnings about the document, in the order of their lines."""
         return self._problem_cache.problems
 
+    def look_for_some_problems(self) -> bool:
+        """Does a little of the work for `problems`, of which a large edit leaves much. Returns whether more is left."""
+        return self._problem_cache.check_some()
+
     def strayed_clips(self, timeline: Timeline) -> list[LinkedClip]:
         """Returns the clips that no longer begin with the bar that they are linked to."""
         return self._problem_cache.strayed_clips(timeline)

@@ -1,5 +1,6 @@
 """Collects a recording's anchors (its times linked to places in the score), and drops what only looks like a jump."""
 
+from bisect import bisect_left
 from math import inf
 from typing import NamedTuple
 
@@ -49,10 +50,12 @@ def collect_anchors(recording: Recording, table: PointTable, index: TargetIndex,
     rivals: dict[float, list[_Start]] = {}
     for start in starts:
         rivals.setdefault(start.target.score_quarters, []).append(start)
+    times_s = points[:, SECONDS].tolist() if starts else []
     kept = [
-        s
-        for s in starts
-        if _agrees(s, points, routes) and not _is_outranked(s, rivals[s.target.score_quarters], points, routes)
+        start
+        for start in starts
+        if _agrees(start, points, times_s, routes)
+        and not _is_outranked(start, rivals[start.target.score_quarters], points, times_s, routes)
     ]
     rows = np.array(
         [(s.seconds, s.target.bar, s.target.written_s, s.target.score_quarters, 0, 0, 0) for s in kept]
@@ -151,20 +154,26 @@ def _without_strays(table: PointTable) -> AnchorRows:
     return rows[keep]
 
 
-def _is_outranked(start: _Start, rivals: list[_Start], points: AnchorRows, routes: RouteMap) -> bool:
-    """Tells whether a point, or a clip further in, times the same place on the same pass."""
+def _is_outranked(
+    start: _Start, rivals: list[_Start], points: AnchorRows, times_s: list[float], routes: RouteMap
+) -> bool:
+    """Tells whether a point, or a clip further in, times the same place on the same pass.
+
+    `times_s` are those of the `points`.
+    """
     same_pass_s = _REPEAT_SHARE * routes.shortest_return_s(start.target.bar)
     until_s = min(start.seconds + same_pass_s, start.end_s)
-    low, high = np.searchsorted(points[:, SECONDS], (start.seconds - min(_STRAY_DELAY_S, same_pass_s), until_s))
-    if np.any(np.abs(points[low:high, QUARTERS] - start.target.score_quarters) < _EPSILON):
+    low = bisect_left(times_s, start.seconds - min(_STRAY_DELAY_S, same_pass_s))
+    high = bisect_left(times_s, until_s)
+    if low < high and np.any(np.abs(points[low:high, QUARTERS] - start.target.score_quarters) < _EPSILON):
         return True
     return any(start.seconds < rival.seconds < until_s and rival.end_s <= start.end_s for rival in rivals)
 
 
-def _agrees(start: _Start, points: AnchorRows, routes: RouteMap) -> bool:
+def _agrees(start: _Start, points: AnchorRows, times_s: list[float], routes: RouteMap) -> bool:
     """Tells whether a clip's start can be an anchor: no point has its time, and those around it agree."""
-    after = int(np.searchsorted(points[:, SECONDS], start.seconds))
-    if after < len(points) and points[after, SECONDS] == start.seconds:
+    after = bisect_left(times_s, start.seconds)
+    if after < len(points) and times_s[after] == start.seconds:
         return False
     if not 0 < after < len(points):
         return True

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from operator import attrgetter
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +15,7 @@ from player.base.problems import PlayerError
 from player.mei.credits import Credits
 from player.mei.performance import Clip, Point, Recording
 from player.mei.xml import Element
-from player.score.analysis import Analysis
+from player.score.analysis import Analysis, Layer
 from player.score.spans import FORM, ScoreSpan
 from player.sync.cues import Cue
 from player.sync.occurrences import all_occurrences
@@ -58,6 +59,27 @@ class SpanBand(NamedTuple):
     @property
     def label(self) -> str:
         return self.span.label
+
+
+class _LayerBands:
+    """The bands of one layer's spans in one recording."""
+
+    def __init__(self, layer: Layer, first_lane: int, score_map: ScoreMap) -> None:
+        self.layer = layer
+        self.first_lane = first_lane
+        times_s = all_occurrences(score_map, (span.passage for span in layer.spans))
+        self.by_span = {
+            span: [SpanBand(span, begin_s, end_s, first_lane + depth) for begin_s, end_s in own]
+            for span, depth, own in zip(layer.spans, layer.depths, times_s, strict=True)
+        }
+        self.bands = [band for own in self.by_span.values() for band in own]
+        self.lanes: list[list[SpanBand]] = [[] for _ in layer.lanes]
+        """The bands at each depth, in time order."""
+        for band in sorted(self.bands, key=attrgetter("begin_s")):
+            self.lanes[band.lane - first_lane].append(band)
+
+
+_layer_bands: WeakKeyDictionary[ScoreMap, dict[str, _LayerBands]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False)
@@ -157,15 +179,17 @@ class Timeline:
     @cached_property
     def span_bands(self) -> list[SpanBand]:
         """A band for each time that a span is played, in the order of the spans. Their lanes lie under the clips'."""
-        first = len(self.clip_lanes)
-        lanes = self.analysis.lanes
-        spans = self.analysis.spans
-        times_s = all_occurrences(self.score_map, (span.passage for span in spans))
-        return [
-            SpanBand(span, begin_s, end_s, first + lanes[span])
-            for span, own in zip(spans, times_s, strict=True)
-            for begin_s, end_s in own
-        ]
+        by_span = {span: own for name in self.analysis.layers for span, own in self._bands_of(name).by_span.items()}
+        return [band for span in self.analysis.spans for band in by_span[span]]
+
+    def _bands_of(self, name: str) -> _LayerBands:
+        """Returns the bands of one layer's spans. They outlive edits of the other layers."""
+        layer = self.analysis.layers[name]
+        first_lane = len(self.clip_lanes) + self.analysis.lane_layers.index(name)
+        known = _layer_bands.setdefault(self.score_map, {})
+        if name not in known or known[name].layer is not layer or known[name].first_lane != first_lane:
+            known[name] = _LayerBands(layer, first_lane, self.score_map)
+        return known[name]
 
     @cached_property
     def all_bands(self) -> list[Band | SpanBand]:
@@ -176,7 +200,7 @@ class Timeline:
         """The clips and the spans of the form layer, in time order. With neither, the spans of the first layer."""
         layers = self.analysis.lane_layers
         layer = FORM if self.bands or FORM in layers else next(iter(layers), FORM)
-        spans = [band for band in self.span_bands if band.span.layer == layer] if layer in layers else []
+        spans = self._bands_of(layer).bands if layer in layers else []
         both: list[Band | SpanBand] = [*self.bands, *spans]
         return sorted(both, key=lambda band: (band.begin_s, band.lane))
 
@@ -233,14 +257,7 @@ class Timeline:
     @cached_property
     def span_lanes(self) -> dict[str, list[list[SpanBand]]]:
         """The spans' bands in each lane of each layer, from the outermost, in time order."""
-        first = len(self.clip_lanes)
-        lanes: list[list[SpanBand]] = [[] for _ in self.analysis.lane_layers]
-        for band in sorted(self.span_bands, key=attrgetter("begin_s")):
-            lanes[band.lane - first].append(band)
-        by_layer: dict[str, list[list[SpanBand]]] = {}
-        for layer, bands in zip(self.analysis.lane_layers, lanes, strict=True):
-            by_layer.setdefault(layer, []).append(bands)
-        return by_layer
+        return {name: self._bands_of(name).lanes for name in self.analysis.layers}
 
     @cached_property
     def _changes_s(self) -> NDArray[np.float64]:

@@ -40,6 +40,10 @@ class ProblemCache:
             self._rules.forget(element)
         self._problems = None
 
+    def check_some(self) -> bool:
+        """Does a little of the work for `problems`. Returns whether more can be done in this way."""
+        return self._rules.check_some()
+
     @property
     def problems(self) -> list[Problem]:
         """All the problems, in the order of their lines."""

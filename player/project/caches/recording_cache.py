@@ -112,6 +112,8 @@ class RecordingCache:
 
     def music_ends(self, recording: Element) -> MusicEnds:
         """Returns the last anchor of each movement that a recording plays."""
+        if recording not in self._music_ends and not self._may_have_anchors(recording):
+            self._music_ends[recording] = MusicEnds([], [])
         if recording not in self._music_ends:
             score = self._score_cache.current.score
             anchors = self.score_map(recording).anchors
@@ -121,6 +123,11 @@ class RecordingCache:
             loose_s = loose_ends_s(score, self.point_table(recording), anchors)
             self._music_ends[recording] = MusicEnds(last_anchors, loose_s)
         return self._music_ends[recording]
+
+    def _may_have_anchors(self, recording: Element) -> bool:
+        """Tells whether a recording has any point or `@startid`, which is far quicker than following the score."""
+        has_points = self._document.all_named("timeline") or next(recording.iter("when"), None) is not None
+        return bool(has_points or recording.xpath("boolean(.//@startid)"))
 
     @contextmanager
     def leaving_music_ends(self, and_bars: bool) -> Iterator[None]:

@@ -1,6 +1,7 @@
 """Keeps what the views draw: the annotations, the analysis, and a timeline for each recording."""
 
 from collections.abc import Iterator
+from weakref import WeakKeyDictionary
 
 from player.mei import xml
 from player.mei.document import Document
@@ -8,7 +9,8 @@ from player.mei.performance import Point, Recording
 from player.project.caches.recording_cache import RecordingCache
 from player.project.caches.score_cache import ScoreCache
 from player.score.analysis import Analysis
-from player.sync.cues import PlacedAnnotation, find_cues
+from player.sync.cues import Cue, PlacedAnnotation, find_cues
+from player.sync.score_map import ScoreMap
 from player.sync.timeline import Timeline
 
 AS_WRITTEN = "As written"
@@ -27,6 +29,8 @@ class TimelineCache:
         self._analysis: Analysis | None = None
         self._timelines: list[Timeline] | None = None
         self._as_written: Timeline | None = None
+        self._earlier_cues: WeakKeyDictionary[ScoreMap, tuple[object, list[Cue]]] = WeakKeyDictionary()
+        """The cues last found with each map, and what else they were found from."""
 
     def forget(self) -> None:
         """Drops everything, after any change to the document."""
@@ -80,7 +84,7 @@ class TimelineCache:
         """The timeline of the score at its written tempo."""
         if self._as_written is None:
             score_map = self._score_cache.current.written_map
-            cues = find_cues(self.shown_annotations, (), score_map)
+            cues = self._cues([], score_map)
             self._as_written = Timeline(AS_WRITTEN, None, score_map, cues, None, self.analysis)
         return self._as_written
 
@@ -89,8 +93,16 @@ class TimelineCache:
         table = self._recording_cache.point_table(recording.element)
         score_map = self._recording_cache.score_map(recording.element)
         named_points = [point for point in self._points_named_by_annotations() if point in table.members]
-        cues = find_cues(self.shown_annotations, [*table.naming, *named_points], score_map)
+        cues = self._cues([*table.naming, *named_points], score_map)
         return Timeline(recording.label or f"Recording {number}", recording, score_map, cues, table, self.analysis)
+
+    def _cues(self, points: list[Point], score_map: ScoreMap) -> list[Cue]:
+        """Returns the cues of the shown annotations: those from before the edit, if that has not touched them."""
+        inputs = self.shown_annotations, points
+        earlier = self._earlier_cues.get(score_map)
+        if not earlier or earlier[0] != inputs:
+            earlier = self._earlier_cues[score_map] = inputs, find_cues(*inputs, score_map)
+        return earlier[1]
 
     def _points_named_by_annotations(self) -> Iterator[Point]:
         """Yields the points, of any recording, that the `@when` of an annotation names."""

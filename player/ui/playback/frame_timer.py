@@ -24,9 +24,9 @@ class FrameTimer(QObject):
         self._session = session
         self._frames = QTimer(self, singleShot=True, timerType=Qt.TimerType.PreciseTimer)
         self._frames.timeout.connect(self._tick)
-        self._settling = QTimer(self, singleShot=True, interval=_SETTLING_MS)
+        self._settling = QTimer(self, singleShot=True)
         self._settling.timeout.connect(self._announce_end_of_edits)
-        session.edited.connect(self._settling.start)
+        session.edited.connect(lambda: self._settling.start(_SETTLING_MS))
         session.playing_changed.connect(self._schedule)
         session.playhead.seeked.connect(self._schedule)
 
@@ -57,6 +57,9 @@ class FrameTimer(QObject):
         """Announces that a run of edits is over, or waits while a mouse button is down."""
         # What is said then may move the layout, which must not happen under a drag.
         if QGuiApplication.mouseButtons():
-            self._settling.start()
+            self._settling.start(_SETTLING_MS)
+        elif self._session.edition and self._session.edition.look_for_some_problems():
+            # The list of problems is about to be asked for, and making it at once would stall the window.
+            self._settling.start(0)
         else:
             self.settled.emit()

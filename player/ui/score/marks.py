@@ -1,12 +1,13 @@
 """Paints the analysis (spans, chord labels and markers) on the page, and finds the mark under the pointer."""
 
 from collections.abc import Collection, Iterable, Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPen
 
-from player.engrave.analysis_marks import SystemMarks, Tint
+from player.engrave.analysis_marks import Tint, drawn_marks
 from player.engrave.shapes import Disc, DrawnMark, Rule, Shape
 from player.engrave.systems import Box, TextLine, TextRun
 from player.mei.xml import Element
@@ -25,6 +26,15 @@ def box_rect(box: Box) -> QRectF:
     return QRectF(box.left, box.top, box.right - box.left, box.bottom - box.top)
 
 
+@lru_cache(256)
+def _pen(colour_name: str, width: float, dashes: tuple[float, ...]) -> QPen:
+    """Returns the pen for a rule. It is kept, since making one takes longer than drawing with it."""
+    pen = QPen(colour(colour_name), width, c=Qt.PenCapStyle.FlatCap, j=Qt.PenJoinStyle.RoundJoin)
+    if dashes:
+        pen.setDashPattern([length / width for length in dashes])
+    return pen
+
+
 def paint_shapes(painter: QPainter, shapes: Iterable[Shape], ink: str, outlined: bool = False) -> None:
     """Paints the lines, discs and texts of marks, with a painter that is scaled to drawing units.
 
@@ -32,10 +42,7 @@ def paint_shapes(painter: QPainter, shapes: Iterable[Shape], ink: str, outlined:
     """
     for shape in shapes:
         if isinstance(shape, Rule):
-            pen = QPen(colour(shape.colour), shape.width, c=Qt.PenCapStyle.FlatCap, j=Qt.PenJoinStyle.RoundJoin)
-            if shape.dashes:
-                pen.setDashPattern([length / shape.width for length in shape.dashes])
-            painter.setPen(pen)
+            painter.setPen(_pen(shape.colour, shape.width, tuple(shape.dashes)))
             painter.drawPolyline([QPointF(*point) for point in shape.points])
         elif isinstance(shape, Disc):
             painter.setPen(Qt.PenStyle.NoPen)
@@ -72,8 +79,7 @@ class PageMarks:
     def _marks_of(self, placed: PlacedSystem) -> tuple[list[DrawnMark], list[Tint]]:
         """Returns a system's marks and its coloured note heads, working them out the first time."""
         if id(placed.system_map) not in self._marks_by_system:
-            marking = SystemMarks(placed.system_map, self.analysis)
-            self._marks_by_system[id(placed.system_map)] = marking.drawn(), marking.tints()
+            self._marks_by_system[id(placed.system_map)] = drawn_marks(placed.system_map, self.analysis)
         return self._marks_by_system[id(placed.system_map)]
 
     def found_between(self, top: float, bottom: float) -> Iterator[MarkHit]:
