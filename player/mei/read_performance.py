@@ -355,6 +355,10 @@ class PerformanceReader:
         """Returns what a `when` element says, with its time in seconds."""
         return self._plain_points.get(when) or self._other_points.get(when) or self._point(when)
 
+    def known_point(self, element: Element) -> Point | None:
+        """Returns an element as a point if it has been read as one, as all those of the recordings are by `read`."""
+        return self._plain_points.get(element) or self._other_points.get(element)
+
     def _point(self, element: Element) -> Point:
         """Reads a `when`, and remembers the result."""
         fresh = element not in self._times

@@ -90,6 +90,7 @@ class History:
         self._open: Step | None = None
         self._untold: dict[str | None, list[Element]] | None = None
         """Within a batch, the changed elements that the watcher has yet to hear of, by attribute."""
+        self._untold_removals: set[Element] = set()
         self._id_numbers: dict[str, Iterator[int]] = {}
         self._retired_ids = set(document.ids)
         self.first_attributes: dict[Element, dict[str, str]] = {}
@@ -161,13 +162,19 @@ class History:
         if self._untold is not None:
             yield
             return
-        untold = self._untold = {}
+        self._untold = {}
         try:
             yield
         finally:
+            self._tell_the_untold()
             self._untold = None
-            for attribute, elements in untold.items():
-                self._watcher.changed(elements, attribute)
+
+    def _tell_the_untold(self) -> None:
+        """Tells the watcher of the changes that this batch has made so far."""
+        self._untold_removals = set()
+        while self._untold:
+            attribute, elements = self._untold.popitem()
+            self._watcher.changed(elements, attribute)
 
     def _tell(self, elements: list[Element], attribute: str | None) -> None:
         """Tells the watcher of a change, now or at the end of the batch."""
@@ -302,6 +309,9 @@ class History:
 
     def _attach(self, parent: Element, after: Element | None, child: Element) -> None:
         """Puts a child into the tree, registers its ids, and tells the watcher."""
+        if child in self._untold_removals:
+            # Told only now, the watcher would see where it has moved to, and not that it has left somewhere else.
+            self._tell_the_untold()
         if after is None:
             parent.insert(0, child)
         else:
@@ -320,3 +330,5 @@ class History:
             self.document.unregister(element)
         parent.remove(child)
         self._tell(elements, None)
+        if self._untold:
+            self._untold_removals.add(child)

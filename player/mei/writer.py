@@ -14,7 +14,7 @@ from player.mei.xml import XML_ID, Element
 _ATTRIBUTE = re.compile(r"""(\s+)([^\s=]+)\s*=\s*("[^"]*"|'[^']*')""")
 _NAME = re.compile(r"<([^\s/>]+)")
 _NOT_PLAIN = re.compile(r"[^ !#-%'-;=?-~]")
-"""A character that may need escaping in an attribute, in some encoding."""
+"""A character that may need escaping, in some encoding."""
 _TRAILING_COMMENT = re.compile(r"[ \t]*<!--(?:(?!-->).)*-->(?=[ \t]*[\r\n])")
 _XML_NAMESPACE = "http://www.w3.org/XML/1998/namespace"
 _START_THEN_END = itemgetter(0, 1)
@@ -222,7 +222,9 @@ class _Writer:
         return text.encode(encoding, "xmlcharrefreplace").decode(encoding)
 
     def _escape_text(self, text: str | None) -> str:
-        escaped = html.escape(text or "", quote=False).replace("\r", "&#13;")
+        if not text or not _NOT_PLAIN.search(text):
+            return text or ""
+        escaped = html.escape(text, quote=False).replace("\r", "&#13;")
         return self._encodable(escaped).replace("\n", self._newline)
 
     def _quote_attribute(self, value: str, quote: str = '"') -> str:

@@ -11,12 +11,15 @@ import pytest
 from lxml import etree
 
 import player
+from player.editing import printed_bars
 from player.editing.annotations import AnnotationFields, edit_annotation
 from player.mei.richtext import StyledText, TextStyle, tidy
 from player.mei.writer import write_document
 from player.project.edition import Edition
 from player.project.inspect_report import describe
 from player.score.analysis import CHORDS_LAYER, MARKERS_LAYER
+from player.sync.band_colours import band_colour
+from player.sync.moments import markers_at_moments
 from tests.builders import CORPUS, bars, mei, needs_corpus, points, recording, write_silence
 from tests.editing import corrections
 from tests.printed import zoned
@@ -268,10 +271,12 @@ def everything_derived(edition):
     )
     derived = {
         "title": [edition.title, edition.composer],
-        "bars": [(bar.element, bar.n, bar.quarters, bar.movement) for bar in edition.score.bars],
+        "bars": [dataclasses.replace(bar, key="", events=[], controls=[]) for bar in edition.score.bars],
+        "places of the bars": [edition.score.places[bar.element] for bar in edition.score.bars],
+        "ways through the movements": [movement.orders for movement in edition.score.movements],
         "playing order": edition.score.order,
         "recordings": edition.recordings,
-        "timelines": [(one.name, one.recording, one.end_s, one.all_bands) for one in timelines],
+        "timelines": [(one.name, one.recording, one.end_s, one.all_bands, one.span_lanes) for one in timelines],
         # Points at the same time and place may come in either order.
         "point tables": [sorted(one.table.rows.tolist()) for one in edition.timelines],
         "score maps": [(one.passes, one.anchors) for one in score_maps],
@@ -281,6 +286,9 @@ def everything_derived(edition):
         "spans": edition.spans,
         "chords": edition.chords,
         "analyses": [(one.analysis.spans, one.analysis.chords, one.analysis.markers) for one in timelines],
+        "markers at moments": [markers_at_moments(one.analysis.markers, one) for one in timelines],
+        "colours": [[band_colour(one, band) for band in one.all_bands] for one in timelines],
+        "elements by tag": [edition.document.all_named(tag) for tag in ("annot", "harm", "when", "avFile", "measure")],
         "facsimiles": edition.facsimiles,
         "linked files": edition.files.all(),
         # Lines are left out: an open edition counts them in the file as it was read.
@@ -340,6 +348,33 @@ def test_no_correction_of_bars_leaves_a_cache_stale(tmp_path, write, seed):
         with suppress(player.PlayerError):
             chance.choice([*choices, piece.undo])()
         assert_no_cache_is_stale(edition)
+
+
+@pytest.mark.parametrize("seed", range(int(os.environ.get("CACHE_SEEDS", "4"))))
+def test_corrections_in_a_book_of_movements_leave_no_cache_stale(write, seed):
+    edition = Edition.open(write(zoned(24)))
+    for bar in (18, 12, 6):
+        printed_bars.start_movement(edition, edition.score.bars[bar].element)
+    chance = random.Random(seed)
+    for _ in range(25):
+        if len(edition.score.bars) < 4:
+            break
+        choices = chance.choice([corrections.barline_corrections, corrections.other_corrections])(edition, chance)
+        with suppress(player.PlayerError):
+            chance.choice(choices)()
+        for step in (None, edition.history.undo, edition.history.redo):
+            if step:
+                step()
+            assert_no_cache_is_stale(edition)
+
+
+def test_redoing_the_move_of_a_file_into_a_take_leaves_no_cache_stale(tmp_path, write):
+    audio = write_silence(tmp_path / "a.wav", 2)
+    piece = player.open(write(mei(None, recording('<avFile target="a.wav"/>'))))
+    piece.recordings[0].add_take(audio)
+    for step in (piece.undo, piece.redo, piece.undo):
+        step()
+        assert_no_cache_is_stale(piece._edition)
 
 
 @needs_corpus

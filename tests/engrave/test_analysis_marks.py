@@ -4,13 +4,15 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from player.engrave.analysis_marks import SystemMarks, marks_room
+from player.editing import annotations, markup, spans
+from player.engrave.analysis_marks import SystemMarks, drawn_marks, marks_room
 from player.engrave.brackets import ROW_HEIGHT
 from player.engrave.layer_looks import layer_looks
 from player.engrave.shapes import Words, text_width
 from player.engrave.system_map import SystemMap
 from player.engrave.systems import Box, System
-from player.score.spans import ScoreSpan
+from player.score.model import Place
+from player.score.spans import ScoreSpan, whole_bars
 from tests.builders import bars, mei
 
 BAR_WIDTH = 3000
@@ -127,3 +129,23 @@ def test_the_kept_room_of_a_system_follows_its_marks(marks_of):
     assert few.room != many.room
     for marks in (few, many, few):
         assert marks_room(few._system_map, marks._analysis) == marks.room
+
+
+def test_a_systems_marks_are_laid_out_again_only_when_they_would_differ(edition_of):
+    extra = {1: '<annot type="form" label="A" startid="#m1" endid="#m2"/><annot startid="#m2">Listen</annot>'}
+    edition = edition_of(mei(bars(1, 8, extra=extra)))
+    boxes = {bar.key: Box(bar.index * BAR_WIDTH, 0, (bar.index + 1) * BAR_WIDTH, 720) for bar in edition.score.bars[:4]}
+    whole = Box(0, 0, 4 * BAR_WIDTH, 720)
+    system = System(whole.right, whole.bottom, [], [], whole, boxes, {}, np.empty((0, 4)), whole)
+    system_map = SystemMap(edition.score, system)
+    before = drawn_marks(system_map, edition.analysis)
+    spans.add_span(edition, whole_bars(edition.score, 6, 7), "far away", "key")
+    assert drawn_marks(system_map, edition.analysis) is before
+    for change in (
+        lambda: markup.set_label(edition, edition.spans[0].element, "B"),
+        lambda: annotations.annotate_place(edition, Place(0), annotations.AnnotationFields("First")),
+    ):
+        change()
+        fresh = SystemMarks(system_map, edition.analysis)
+        assert drawn_marks(system_map, edition.analysis) == (fresh.drawn(), fresh.tints()) != before
+        assert marks_room(system_map, edition.analysis) == fresh.room

@@ -1,15 +1,14 @@
 """Keeps what the views draw: the annotations, the analysis, and a timeline for each recording."""
 
-from collections.abc import Iterator
 from weakref import WeakKeyDictionary
 
-from player.mei import xml
 from player.mei.document import Document
 from player.mei.performance import Point, Recording
 from player.project.caches.recording_cache import RecordingCache
 from player.project.caches.score_cache import ScoreCache
 from player.score.analysis import Analysis
 from player.sync.cues import Cue, PlacedAnnotation, find_cues
+from player.sync.point_table import PointTable
 from player.sync.score_map import ScoreMap
 from player.sync.timeline import Timeline
 
@@ -92,7 +91,7 @@ class TimelineCache:
         """Makes a recording's timeline. Its `number`, from 1, names it if it has no label."""
         table = self._recording_cache.point_table(recording.element)
         score_map = self._recording_cache.score_map(recording.element)
-        named_points = [point for point in self._points_named_by_annotations() if point in table.members]
+        named_points = self._points_named_by_annotations(table)
         cues = self._cues([*table.naming, *named_points], score_map)
         return Timeline(recording.label or f"Recording {number}", recording, score_map, cues, table, self.analysis)
 
@@ -104,10 +103,9 @@ class TimelineCache:
             earlier = self._earlier_cues[score_map] = inputs, find_cues(*inputs, score_map)
         return earlier[1]
 
-    def _points_named_by_annotations(self) -> Iterator[Point]:
-        """Yields the points, of any recording, that the `@when` of an annotation names."""
-        for placed in self.annotations:
-            for name in placed.annotation.when:
-                for element in self._document.holders(name):
-                    if element.tag == "when" and xml.ancestor(element, "recording", "timeline") is not None:
-                        yield self._recording_cache.reader.point(element)
+    def _points_named_by_annotations(self, table: PointTable) -> list[Point]:
+        """Returns the points of a table that the `@when` of an annotation names."""
+        names = [name for placed in self.annotations for name in placed.annotation.when]
+        known = self._recording_cache.reader.known_point
+        points = (known(element) for name in names for element in self._document.holders(name))
+        return [point for point in points if point and point in table.members]

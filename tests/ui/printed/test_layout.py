@@ -1,3 +1,4 @@
+from player.score.analysis import Analysis
 from player.score.model import Place
 from tests.printed import minuet_text
 from tests.ui.gestures import answer, drop, press
@@ -33,3 +34,11 @@ def test_a_presentation_shows_systems_without_margins_and_no_wider_than_the_scre
     assert pages.score.horizontalScrollBar().maximum() == 0
     press("Esc")
     assert len(pages.score.page.pieces) == 2
+
+
+def test_the_rows_of_pages_fill_the_view_whichever_is_looked_at_first(pages):
+    page = pages.printed.source.page(pages.session.edition.score, 1.0, Analysis())
+    last = page.cursor(Place(len(page.score.bars) - 1))
+    rows = page.rows_between(0, page.height)
+    assert last.row in rows and page.rows_between(last.row.top, last.row.top) == [last.row]
+    assert [row.bottom for row in rows] == [*(row.top for row in rows[1:]), page.height]
