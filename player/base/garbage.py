@@ -4,8 +4,8 @@ import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-_MANY_OBJECTS = 50_000
-"""A full collection over about so many objects takes 20 ms."""
+_MANY_OBJECTS = 20_000
+"""A collection over so many objects takes about 10 ms, and each would be looked at three times or more."""
 
 
 @contextmanager
@@ -21,6 +21,6 @@ def collection_paused() -> Iterator[None]:
     try:
         yield
     finally:
-        if gc.get_count()[0] > _MANY_OBJECTS:
+        if len(gc.get_objects(generation=0)) > _MANY_OBJECTS:
             gc.freeze()
         gc.enable()

@@ -13,7 +13,7 @@ from player.base.problems import Problem
 from player.base.wording import count_with_noun
 from player.mei import xml
 from player.mei.document import Document, id_of
-from player.mei.xml import Element
+from player.mei.xml import XML_ID, Element
 from player.pages.graphics import Graphic, GraphicFinder
 from player.pages.model import PageSource, Region
 from player.pages.page_zones import CORNERS, PageZones, PrintedSystem, Zone, corners_of
@@ -152,9 +152,22 @@ def _guessed_units(surface: Element) -> Region:
     return Region(0, 0, max(max(rights) + min(lefts), 1), max(max(bottoms) + min(tops), 1))
 
 
-def _link(document: Document, score: Score, pages: list[PageZones]) -> tuple[dict[Element, list[int]], list[Element]]:
-    """Returns the indexes of the bars that each zone shows, and the measures that name a zone that is not there."""
-    zones = {element for page in pages for element in page.regions}
+class _Links(NamedTuple):
+    """Which bars the zones show, with the bars and zones for which that was worked out."""
+
+    measures: list[Element]
+    zones: set[Element]
+    bars_by_zone: dict[Element, list[int]]
+    astray: list[Element]
+    """The measures that name a zone that is not there."""
+
+
+def _link(document: Document, score: Score, pages: list[PageZones], earlier: _Links | None) -> _Links:
+    """Finds the indexes of the bars that each zone shows. No pointer or id may have changed since `earlier`."""
+    measures = [bar.element for bar in score.bars]
+    zones = set[Element]().union(*(page.regions for page in pages))
+    if earlier and earlier.measures == measures and earlier.zones == zones:
+        return earlier
     bars_by_zone: dict[Element, list[int]] = {}
     astray = []
     for bar in score.bars:
@@ -171,7 +184,7 @@ def _link(document: Document, score: Score, pages: list[PageZones]) -> tuple[dic
         target = document.ids.get(name)
         if target is not None and target.tag == "measure" and (place := score.places.get(target)):
             bars_by_zone[element] = sorted({*bars_by_zone.get(element, ()), place.bar})
-    return bars_by_zone, astray
+    return _Links(measures, zones, bars_by_zone, astray)
 
 
 def _label(document: Document, facsimile: Element, number: int) -> str:
@@ -199,9 +212,12 @@ class FacsimileReader:
         self._pages: dict[Element, _Page] = {}
         self._surface_of: dict[Element, Element] = {}
         """The `surface` that each zone and graphic was last read in, which a removed one no longer tells."""
+        self._links: _Links | None = None
 
-    def forget(self, elements: Iterable[Element]) -> None:
+    def forget(self, elements: Iterable[Element], attribute: str | None) -> None:
         """Drops what was read of the pages that these changed elements are in, or were in."""
+        if attribute in (None, "facs", "data", XML_ID):
+            self._links = None
         for element in elements:
             if not self._pages:
                 return
@@ -227,7 +243,8 @@ class FacsimileReader:
         if not elements:
             return [], []
         pages = [self._read_pages(element) for element in elements]
-        bars_by_zone, astray = _link(document, score, [page.zones for own in pages for page in own])
+        self._links = _link(document, score, [page.zones for own in pages for page in own], self._links)
+        _, _, bars_by_zone, astray = self._links
         facsimiles = []
         for number, (element, own) in enumerate(zip(elements, pages, strict=True), 1):
             systems = [one for index, page in enumerate(own) for one in page.zones.systems(index, bars_by_zone)]

@@ -47,7 +47,7 @@ class FacsimileCache:
 
     def forget(self, elements: Collection[Element], attribute: str | None) -> None:
         """Drops the facsimiles if a change has touched a page, a zone or a bar."""
-        self._reader.forget(elements)
+        self._reader.forget(elements, attribute)
         if self._reading and attribute != XML_ID and any(element.tag in _TAGS for element in elements):
             self._reading = None
 
