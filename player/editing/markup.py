@@ -80,7 +80,7 @@ def drop_pointers(edition: Edition, element: Element, attribute: str, names: set
 def delete(edition: Edition, elements: Iterable[Element]) -> None:
     """Removes elements, and the pointers to them in the performance module and in annotations."""
     document = edition.document
-    names = set()
+    names: set[str | None] = set()
     with edition.history.batch():
         for element in list(elements):
             if document.contains(element):
