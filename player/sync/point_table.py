@@ -12,6 +12,7 @@ from player.sync.targets import Target, TargetIndex
 COLUMNS = 7
 SECONDS, BAR, WRITTEN_S, QUARTERS, IS_NOTE, IS_END, IS_GRACE = range(COLUMNS)
 _PATCHED_AT_MOST = 200
+_COMPARED_AT_ONCE = 256
 
 
 class PointOrigin(IntEnum):
@@ -37,7 +38,7 @@ class PointTable:
 
     def __init__(self, points: Sequence[Point], index: TargetIndex, before: "PointTable | None" = None) -> None:
         self._given = points
-        self.members = set(points)
+        self.members: set[Point] = set()
         self._generation = index.generation
         self.points: list[Point] = []
         self.targets: list[Target | None] = []
@@ -46,12 +47,15 @@ class PointTable:
         self.naming: list[Point] = []
         """The points whose `@data` names an annotation."""
         self.doubtful: list[Point] = []
-        added = list(points)
-        if before and before._generation == index.generation:
-            changed = self.members ^ before.members
-            if len(changed) <= _PATCHED_AT_MOST:
-                added = [point for point in changed if point in self.members]
-                self._copy_without(before, changed)
+        changed = _difference(before._given, points) if before and before._generation == index.generation else None
+        added = points
+        if before and changed is not None and len(changed) <= _PATCHED_AT_MOST:
+            self.members = before.members.copy()
+            self.members ^= changed
+            added = [point for point in changed if point in self.members]
+            self._copy_without(before, changed)
+        else:
+            self.members = set(points)
         self.naming += filter(index.names_annotation, added)
         self.doubtful += (p for p in added if (sure := p.confidence) is not None and sure < DOUBTFUL_BELOW)
         self._insert([(point, index.of_point(point)) for point in added if point.seconds is not None])
@@ -98,6 +102,21 @@ class PointTable:
             self.targets.insert(position, target)
         self.rows = np.insert(self.rows, positions, rows, axis=0)
         self.origins = np.insert(self.origins, positions, origins)
+
+
+def _difference(old: Sequence[Point], new: Sequence[Point]) -> set[Point]:
+    """Returns the points that are in only one of two sequences.
+
+    What they begin and end with alike is skipped in slices, which is many times quicker than making sets of it.
+    """
+    step = _COMPARED_AT_ONCE
+    most = min(len(old), len(new)) - step
+    head = tail = 0
+    while head <= most and old[head : head + step] == new[head : head + step]:
+        head += step
+    while head + tail <= most and old[-tail - step : -tail or None] == new[-tail - step : -tail or None]:
+        tail += step
+    return set(old[head : len(old) - tail]) ^ set(new[head : len(new) - tail])
 
 
 def _row(point: Point, target: Target | None) -> tuple[float, ...]:

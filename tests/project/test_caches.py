@@ -92,3 +92,14 @@ def test_problems_that_are_looked_for_a_few_at_a_time_are_all_found(write):
     assert edition.problems == Edition.open(path).problems
     assert len(edition.problems) >= 900
     assert not edition.look_for_some_problems()
+
+
+@pytest.mark.parametrize("index", [0, 255, 256, 300, 511, 767])
+def test_a_table_of_many_points_is_patched_wherever_the_edit_lies(write, index):
+    piece = player.open(write(mei(None, recording(points(*((n / 10, "m1") for n in range(768)))))))
+    (one,) = piece.recordings
+    for edit in (lambda: one.points[index].move(index / 10 + 0.01), lambda: one.points[index].delete(), piece.undo):
+        edit()
+        (timeline,) = piece._edition.timelines
+        assert timeline.points == list(timeline.recording.points)
+        assert timeline.table.members == set(timeline.points)
