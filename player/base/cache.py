@@ -61,8 +61,8 @@ def features_path(identity: bytes) -> Path:
     return _entry(_FEATURES, identity)
 
 
-def engravings_folder(identity: bytes) -> Path:
-    """Returns the folder for the engraved systems of the music that `identity` stands for."""
+def engraving_path(identity: bytes) -> Path:
+    """Returns the file for the engraved systems of the music that `identity` stands for."""
     return _entry(_ENGRAVINGS, identity)
 
 

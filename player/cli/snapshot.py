@@ -5,6 +5,7 @@ import re
 
 from player.cli import options as shared
 from player.cli.window import loading_qt
+from player.engrave import head_start
 
 
 def _size(text: str) -> tuple[int, int]:
@@ -27,12 +28,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     """Saves a picture of the window at the chosen moment."""
+    path = shared.file_or_demo(options)
+    assert path
+    head_start.begin(path, engraves=False)
     with loading_qt():
         from player.ui.files.opening import Request
         from player.ui.snapshot import save_snapshot
 
-    path = shared.file_or_demo(options)
-    assert path
     save_snapshot(
         Request(path, options.recording, options.at, present=options.present),
         options.output,

@@ -7,12 +7,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from player.base import processes
 from player.base.file_uses import Use, identify
 from player.base.problems import PlayerError
 from player.base.version import VERSION
 from player.cli import options as shared
-from player.engrave import fonts
+from player.engrave import fonts, head_start
 from player.formats.add_recordings import expand_folders, passed_over
 
 _QT_ADVICE = {
@@ -44,14 +43,14 @@ def loading_qt() -> Iterator[None]:
 
 def run(options: argparse.Namespace) -> int:
     """Opens the window with the file or folder that was named, and returns when it is closed."""
-    processes.keep_one_ready(processes.ENGRAVER)
+    path = shared.file_or_demo(options)
+    head_start.begin(path)
     if sys.platform != "linux":
         fonts.convert_in_background()
     with loading_qt():
         from player.ui.application import run_window
         from player.ui.files.opening import DEMO_WELCOME, Request
 
-    path = shared.file_or_demo(options)
     others = options.audio
     if not path:
         return run_window(None)

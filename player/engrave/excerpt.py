@@ -30,16 +30,23 @@ def standalone(
     options: EngravingOptions = AS_ENCODED,
 ) -> str:
     """Returns an MEI document of one movement, or of some of its measures, in which every element's id is its key."""
-    root = etree.Element("mei", meiversion=document.root.get("meiversion") or "5.1")
-    etree.SubElement(root, "meiHead")
-    holder = etree.SubElement(etree.SubElement(etree.SubElement(root, "music"), "body"), "mdiv")
     if measures:
         copy = _copy_some(document, score, set(measures), document.order[measures[0]], document.order[measures[-1]])
         if (opening := _opening_definition(score)) is not None:
-            copy.insert(0, _copy(document, opening))
+            copy.insert(0, keyed_copy(document, opening))
         _carry_definitions(score, measures[0], copy)
     else:
-        copy = _copy(document, score)
+        copy = keyed_copy(document, score)
+    return etree.tostring(as_document(document, score, copy, with_title, options), encoding="unicode")
+
+
+def as_document(
+    document: Document, score: Element, copy: Element, with_title: bool, options: EngravingOptions
+) -> Element:
+    """Makes a copy of a movement, or of a part of it, ready for Verovio, and returns an `mei` element that holds it."""
+    root = etree.Element("mei", meiversion=document.root.get("meiversion") or "5.1")
+    etree.SubElement(root, "meiHead")
+    holder = etree.SubElement(etree.SubElement(etree.SubElement(root, "music"), "body"), "mdiv")
     copy.tag = "score"
     holder.append(copy)
     # Annotations and chord labels are drawn by us, since they are edited. An expansion would be written out.
@@ -62,10 +69,18 @@ def standalone(
         staves.keep_staves_with_general_marks(copy)
     add_spacers(copy, options.chord_room)
     _head_first_page_only(document, copy, with_title and not options.is_one_line and not is_for_screen, options.heading)
-    return etree.tostring(root, encoding="unicode")
+    return root
 
 
-def _copy(document: Document, element: Element) -> Element:
+def break_before(measure: Element, tag: str) -> None:
+    """Adds an `sb` or a `pb` before a measure, and before the ending or section that it opens."""
+    opening = measure
+    while (parent := opening.getparent()) is not None and parent.tag != "score" and parent[0] is opening:
+        opening = parent
+    opening.addprevious(etree.Element(tag))
+
+
+def keyed_copy(document: Document, element: Element) -> Element:
     """Returns a deep copy in which each element's id is its key, and each `@copyof` is written out."""
     copy = deepcopy(element)
     pairs = list(zip(element.iter(etree.Element), copy.iter(etree.Element), strict=True))
@@ -115,7 +130,7 @@ def _copy_some(document: Document, element: Element, measures: set[Element], fir
         if position > last:
             break
         if child in measures or (position > first and child.find(".//measure") is None):
-            copy.append(_copy(document, child))
+            copy.append(keyed_copy(document, child))
         elif child.tag != "measure" and len(inner := _copy_some(document, child, measures, first, last)):
             copy.append(inner)
     return copy

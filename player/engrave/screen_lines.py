@@ -12,6 +12,7 @@ from typing import NamedTuple
 from lxml import etree
 
 from player.engrave import staves
+from player.engrave.excerpt import break_before
 from player.engrave.systems import STAFF_SPACE, EngravingOptions
 from player.mei import xml
 from player.mei.document import Document
@@ -46,6 +47,8 @@ _CHANGE_WIDTH = 900
 class ScreenLine(NamedTuple):
     """How to engrave one line."""
 
+    keys: list[str]
+    """The keys of its measures."""
     width: float
     is_crowded: bool
     """Whether its staves must stand as close together as they can."""
@@ -58,12 +61,19 @@ class _Measure(NamedTuple):
     width: float
     seconds: float
 
+    @property
+    def key(self) -> str:
+        return self.element.get(XML_ID, "")
 
-def break_for_screen(mei: str, width: float, options: EngravingOptions) -> tuple[str, list[ScreenLine]]:
+
+def break_for_screen(
+    mei: str, width: float, options: EngravingOptions, keys: Sequence[str] = ()
+) -> tuple[str, list[ScreenLine]]:
     """Returns a document from `standalone` with a page break before each line, and those lines.
 
     At full size, the screen is `width` wide and `options.screen_height` high. A line that is too high for it is
     engraved wider, so that it fills the screen when it is drawn smaller. Music without measures gets no lines.
+    If `keys` names consecutive measures, only those are broken into lines, with a page break before and after them.
     """
     document = Document(mei.encode(), Path())
     score = Score(document)
@@ -71,7 +81,8 @@ def break_for_screen(mei: str, width: float, options: EngravingOptions) -> tuple
         return mei, []
     movement = score.movements[0].element
     every_staff = staves.staff_numbers(movement)
-    measures = list(_read_measures(score, options))
+    every_measure = list(_read_measures(score, options))
+    measures = [one for one in every_measure if not keys or one.key in keys]
     etree.strip_elements(movement, "sb", "pb", with_tail=False)
     screen = _Screen(width, options.screen_height, len(every_staff))
     lines = []
@@ -81,10 +92,12 @@ def break_for_screen(mei: str, width: float, options: EngravingOptions) -> tuple
         shown = [n for n in every_staff if any(n in measure.staves for measure in own)] or every_staff
         for measure in own:
             staves.move_general_marks(measure.element, shown)
-        if start:
-            _break_before(own[0].element)
+        if own[0] is not every_measure[0]:
+            break_before(own[0].element, "pb")
         line_width = screen.line_width(len(shown))
-        lines.append(ScreenLine(line_width, is_crowded=line_width > width))
+        lines.append(ScreenLine([measure.key for measure in own], line_width, is_crowded=line_width > width))
+    if measures[-1] is not every_measure[-1]:
+        break_before(every_measure[every_measure.index(measures[-1]) + 1].element, "pb")
     return etree.tostring(document.root, encoding="unicode"), lines
 
 
@@ -107,14 +120,6 @@ class _Screen(NamedTuple):
             return self.width
         share = math.log(1 / self.size(staff_count), widest)
         return float(self.width * widest ** (math.floor(share * steps + _NEARLY_A_STEP) / steps))
-
-
-def _break_before(measure: Element) -> None:
-    """Adds a page break before a measure, and before the ending or section that it opens."""
-    opening = measure
-    while (parent := opening.getparent()) is not None and parent.tag != "score" and parent[0] is opening:
-        opening = parent
-    opening.addprevious(etree.Element("pb"))
 
 
 def _read_measures(score: Score, options: EngravingOptions) -> Iterator[_Measure]:

@@ -6,11 +6,21 @@ import zlib
 from functools import cache
 from importlib.resources import files
 
-import numpy as np
 from lxml import etree
 
 from player.engrave.svg_text import SVG, length, text_lines
-from player.engrave.systems import FADED, INK, MUSIC_FONT, SPACER, STAFF_SPACE, STARTS_A_BAR, Box, System, TextLine
+from player.engrave.systems import (
+    FADED,
+    INK,
+    MUSIC_FONT,
+    SPACER,
+    STAFF_SPACE,
+    STARTS_A_BAR,
+    Box,
+    System,
+    TextLine,
+    pack_boxes,
+)
 from player.mei.xml import Element
 
 _HREF = "{http://www.w3.org/1999/xlink}href"
@@ -124,7 +134,7 @@ class PageReader:
             _union(self._staves) if self._staves else Box(0, 0, width, height),
             dict(self._bars),
             {key: row for row, key in enumerate(self._boxes)},
-            np.array(list(self._boxes.values()), dtype=np.float32).reshape(-1, 4),
+            pack_boxes(self._boxes.values()),
             _union(self._inked) if self._inked else Box(0, 0, width, height),
             tuple((box.left, box.right) for box in slices),
         )

@@ -1,10 +1,10 @@
 """The messages between the window and the engraver: orders and engraved systems. Lengths are in Verovio's units."""
 
+from array import array
+from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import chain
 from typing import NamedTuple
-
-import numpy as np
-from numpy.typing import NDArray
 
 FADED = "faded-staff"
 STARTS_A_BAR = "starts-a-bar"
@@ -16,6 +16,8 @@ STAFF_SPACE = 180
 INK = "#010203"
 """A placeholder in `System.shapes` for the theme's colour of the notes. Colours that the file sets are kept."""
 MUSIC_FONT = "Leipzig"
+TIME_LIMIT_S = 60.0
+"""How long the engraver may go without a sign of progress."""
 
 
 class Box(NamedTuple):
@@ -23,6 +25,11 @@ class Box(NamedTuple):
     top: float
     right: float
     bottom: float
+
+
+def pack_boxes(boxes: Iterable[Box]) -> "array[float]":
+    """Returns boxes in the compact form of `System.boxes`."""
+    return array("f", chain.from_iterable(boxes))
 
 
 class TextRun(NamedTuple):
@@ -54,8 +61,8 @@ class System:
     bars: dict[str, Box]
     """The box of each bar's staff lines, by the bar's key."""
     rows: dict[str, int]
-    boxes: NDArray[np.float32]
-    """The box of each element, in the row that `rows` gives for its key. For a note, its head."""
+    boxes: "array[float]"
+    """The box of each element, as a row of four numbers; `rows` gives the row for its key. For a note, its head."""
     ink: Box
     """The box around all that is drawn."""
     reaches: tuple[tuple[float, float], ...] = ()
@@ -68,7 +75,7 @@ class System:
     def box(self, key: str) -> Box | None:
         """Returns the box of the element with this key, or None if it is not in this system."""
         row = self.rows.get(key)
-        return None if row is None else Box(*self.boxes[row].tolist())
+        return None if row is None else Box(*self.boxes[4 * row : 4 * row + 4])
 
 
 class ChordRoom(NamedTuple):
@@ -91,7 +98,7 @@ class EngravingOptions(NamedTuple):
     semitones: int = 0
     is_one_line: bool = False
     chord_room: tuple[ChordRoom, ...] = ()
-    screen_height: float = 0.0
+    screen_height: int = 0
     """The height of the screen that each line is to fill, in a presentation. With 0, lines are broken as on paper."""
     heading: tuple[str, str] | None = None
     """A title and a composer that have been typed since the file was read."""
@@ -100,19 +107,52 @@ class EngravingOptions(NamedTuple):
 AS_ENCODED = EngravingOptions()
 
 
+class Batch(NamedTuple):
+    """Some systems to engrave at one go. Measures are given by their index in the movement."""
+
+    start: int
+    """The measure with which the first system begins."""
+    limit: int
+    """A measure that must begin a system, or the number of measures. The batch ends before it, at the latest."""
+    system_count: int
+    """How many systems are wanted. There may be a few more, or fewer."""
+
+
 class EngravingOrder(NamedTuple):
-    """A job for the engraver: the bytes of an MEI file, and which movements to engrave at what width."""
+    """A job for the engraver: the bytes of an MEI file, and what to engrave of it at what width."""
 
     data: bytes
+    part: int
+    movement: int
     width: float
-    movements: list[int]
-    """The indexes of the movements, in the order in which they are wanted."""
-    preview: str | None
-    """Some bars of the first of them, as MEI, to engrave ahead of all else."""
-    time_limit_s: float
-    part: int = 0
-    with_title: bool = True
     options: EngravingOptions = AS_ENCODED
+    batch: Batch | None = None
+    """The systems that are wanted, or None for the whole movement."""
+    with_title: bool = True
+
+
+class ReadingOrder(NamedTuple):
+    """A job for the engraver: to read an MEI file now, so that the first `EngravingOrder` for it takes less time."""
+
+    data: bytes
+    part: int
+
+
+class EngravedMeasures(NamedTuple):
+    """Consecutive measures of a movement, and their systems.
+
+    That is one system, with the title before it if it is the first; or all systems of a movement engraved at one go.
+    """
+
+    movement: int
+    measures: range
+    systems: list[System]
+    fills_screens: bool = False
+    """Whether each system is made to fill a screen."""
+    is_preview: bool = False
+    """Whether it only stands in until the whole movement has been engraved as one line."""
+    chord_room: frozenset[ChordRoom] = frozenset()
+    """The room that was made in these measures."""
 
 
 class EngravedMovement(NamedTuple):
@@ -120,8 +160,4 @@ class EngravedMovement(NamedTuple):
 
     movement: int
     systems: list[System]
-    is_preview: bool = False
-    is_one_line: bool = False
     fault: str | None = None
-    screen_size: tuple[float, float] | None = None
-    """The width and height of the screen, if each system is made to fill one."""

@@ -2,11 +2,9 @@
 
 from typing import Literal, NamedTuple
 
-import numpy as np
-
 from player.base.problems import PlayerError
 from player.base.progress import Progress
-from player.engrave.systems import Box, System
+from player.engrave.systems import Box, System, pack_boxes
 from player.pages.facsimile import Facsimile, Zone
 from player.pages.model import PageSource, Region
 from player.pages.page_decoder import PageDecoder
@@ -52,7 +50,7 @@ def printed_system(score: Score, facsimile: Facsimile, zones: list[Zone], part: 
 
     bars = {score.bars[bar].key: box(music_in(facsimile, zone, bar)) for zone in zones for bar in zone.bars}
     rows = {key: row for row, key in enumerate(bars)}
-    boxes = np.array(list(bars.values()), np.float32)
+    boxes = pack_boxes(bars.values())
     staves = box(Region.around([zone.region for zone in zones]))
     whole = Box(0, 0, part.width * page_width, part.height * page_height)
     return System(whole.right, whole.bottom, [], [], staves, bars, rows, boxes, whole)

@@ -1,9 +1,10 @@
 """Engraves an edition without a window."""
 
-from player.engrave.engraver import Engraver, plan_engraving
+from player.base.progress import no_progress
+from player.engrave.engraver import engrave_whole
+from player.engrave.systems import AS_ENCODED
 
 
-def engrave(edition, width=20_000, bar_in_view=None, command=(), **changes):
-    results = []
-    Engraver(plan_engraving(edition.document, width, bar_in_view)._replace(**changes), results.append, command).wait()
-    return results
+def engrave(edition, width=20_000, options=AS_ENCODED):
+    music = edition.snapshot
+    return engrave_whole(music.data, music.part, len(edition.score.movements), width, no_progress, options=options)

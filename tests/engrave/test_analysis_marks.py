@@ -1,7 +1,6 @@
 import random
 from itertools import combinations
 
-import numpy as np
 import pytest
 
 from player.engrave.analysis_marks import SystemMarks, marks_room
@@ -9,7 +8,7 @@ from player.engrave.brackets import ROW_HEIGHT
 from player.engrave.layer_looks import layer_looks
 from player.engrave.shapes import Words, text_width
 from player.engrave.system_map import SystemMap
-from player.engrave.systems import Box, System
+from player.engrave.systems import Box, System, pack_boxes
 from player.score.spans import ScoreSpan
 from tests.builders import bars, mei
 
@@ -32,7 +31,7 @@ def marks_of(edition_of):
             for number, bar in enumerate(edition.score.bars[8:16])
         }
         whole = Box(0, 0, 8 * BAR_WIDTH, 720)
-        system = System(whole.right, whole.bottom, [], [], whole, boxes, {}, np.empty((0, 4)), whole)
+        system = System(whole.right, whole.bottom, [], [], whole, boxes, {}, pack_boxes(()), whole)
         return SystemMarks(SystemMap(edition.score, system), edition.analysis, **options)
 
     return lay_out

@@ -64,7 +64,7 @@ def test_a_slur_is_not_hidden_with_the_staff_that_it_wrongly_names(edition_of):
 
 def slur_heights_in_spaces(edition):
     keys = {edition.document.key(slur) for slur in edition.document.root.iter("slur")}
-    systems = (system for result in engrave(edition, preview=None) for system in result.systems)
+    systems = (system for result in engrave(edition) for system in result.systems)
     boxes = (system.box(key) for system in systems for key in keys.intersection(system.rows))
     return [(box.bottom - box.top) / STAFF_SPACE for box in boxes]
 

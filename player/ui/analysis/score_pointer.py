@@ -99,7 +99,7 @@ class ScorePointer(QObject):
 
     def _is_on_title(self, point: QPointF) -> bool:
         rows = self._view.page.rows_between(0, point.y())
-        return not self._view.page.is_picture and len(rows) == 1 and not rows[0].has_music
+        return not self._view.page.is_picture and len(rows) == 1 and not (rows[0].has_music or rows[0].missing)
 
     def about(self, point: QPointF) -> str:
         """Returns the tooltip, as HTML, for the span or marker at a point of the page, or "" if there is none."""

@@ -4,7 +4,7 @@ from player.engrave.chord_room import chord_room
 from player.score.chords import ChordLabel
 from player.session.modes import Mode
 from player.ui.common.shared import SharedState
-from player.ui.engraved.engraving import EngravingSource
+from player.ui.engraved.source import EngravingSource
 from player.ui.score.view import ScoreView
 
 _ZOOM_STEP = 1.15
@@ -17,13 +17,14 @@ class ScoreFeature:
         self._staff_visibility = shared.staff_visibility
         self._session = shared.session
         self._modes = shared.modes
-        self._chords: list[ChordLabel] = []
+        self._chords: list[ChordLabel] | None = None
         """The chord labels for which the music has been asked to make room."""
         self._heading_as_read = "", ""
         self.source = EngravingSource(shared.window)
         self.view = score = ScoreView(shared.session, shared.selection, self.source, shared.settings)
         shared.appearance.changed.connect(score.viewport().update)
         shared.staff_visibility.changed.connect(self._engrave_again)
+        shared.staff_visibility.about_to_change.connect(self.source.prepare_staves)
         shared.session.edition_changed.connect(self._read_new_chords)
         shared.session.edited.connect(self._make_room_for_chords)
         shared.session.edition_changed.connect(self._note_heading)
@@ -59,7 +60,7 @@ class ScoreFeature:
             self.view.make_again()
 
     def _read_new_chords(self) -> None:
-        self._chords = []
+        self._chords = None
         self._make_room_for_chords()
 
     def _make_room_for_chords(self) -> None:
@@ -70,7 +71,7 @@ class ScoreFeature:
         if edition.chords != self._chords:
             self._chords = list(edition.chords)
             rooms = chord_room(edition.score, edition.chords) if edition.score.has_notes else ()
-            self.source.make_room(rooms, self.view.follower.bar_in_view())
+            self.source.make_room(rooms)
 
     def _follow_modes(self) -> None:
         self._make_room_for_chords()

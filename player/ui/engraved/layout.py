@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect_right
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import product, starmap
 
@@ -10,8 +10,9 @@ from PySide6.QtCore import QPointF, QRectF
 
 from player.engrave.analysis_marks import Room, marks_room
 from player.engrave.cursor import Stop, cursor_at, cursor_stops
+from player.engrave.engraving import Engraving
 from player.engrave.system_map import SystemMap
-from player.engrave.systems import STAFF_SPACE, Box, EngravedMovement, System
+from player.engrave.systems import STAFF_SPACE, Box, EngravedMeasures, System
 from player.score.analysis import Analysis
 from player.score.model import Bar, Event, Place
 from player.score.score import Score
@@ -52,7 +53,7 @@ class Layout(Page):
     def __init__(
         self,
         score: Score | None,
-        engraved: Mapping[int, EngravedMovement],
+        engraving: Engraving,
         scale: float,
         analysis: Analysis,
         system_maps: dict[int, SystemMap],
@@ -69,33 +70,57 @@ class Layout(Page):
         self.rows: list[EngravedSystemRow] = []
         self.height = MARGIN_PX
         if score:
-            self._stack(score, engraved)
+            self._stack(score, engraving)
         self._tops = [row.top for row in self.rows]
         self._rows_by_bar = {key: row for row in self.rows if row.system for key in row.system.bars}
+        self._stand_ins = [row for row in self.rows if row.missing]
         self._cursor_stops: dict[int, list[Stop]] = {}
 
-    def _stack(self, score: Score, engraved: Mapping[int, EngravedMovement]) -> None:
-        """Adds the rows of each movement: its heading, its systems, and a message if it has failed or is unfinished."""
-        for movement in score.movements:
+    def _stack(self, score: Score, engraving: Engraving) -> None:
+        """Adds the rows of each movement: its heading, its systems, and stand-ins or a message for what is missing."""
+        for movement in score.movements[: len(engraving.parts)]:
+            index = movement.index
             if len(score.movements) > 1:
-                self._add(_HEADING_PX, movement.index, text=score.movement_name(movement.index), is_heading=True)
-            result = engraved.get(movement.index) or EngravedMovement(movement.index, [], is_preview=True)
-            for system in result.systems:
-                if result.screen_size:
-                    self._add_screen(score, movement.index, system, result.screen_size)
-                else:
-                    self._add_system(score, movement.index, system)
-                if result.is_one_line:
-                    self.width = max(self.width, math.ceil(system.width * self.scale) + 2 * MARGIN_PX)
-            if result.fault:
-                if len(score.movements) > 1:
-                    text = f"This movement cannot be engraved: {result.fault}."
-                else:
-                    text = f"The score cannot be engraved: {result.fault}."
-                text += " The recording and the annotations still work."
-                self._add(_MESSAGE_PX, movement.index, text=text)
-            elif result.is_preview:
-                self._add(_MESSAGE_PX, movement.index, text="Engraving…")
+                self._add(_HEADING_PX, index, text=score.movement_name(index), is_heading=True)
+            for part in engraving.parts_and_gaps(index):
+                if not isinstance(part, range):
+                    self._add_part(score, engraving, part)
+                elif index not in engraving.faults:
+                    self._add_stand_ins(score, engraving, index, part)
+            if fault := engraving.faults.get(index):
+                subject = "This movement" if len(score.movements) > 1 else "The score"
+                text = f"{subject} cannot be engraved: {fault}. The recording and the annotations still work."
+                self._add(_MESSAGE_PX, index, text=text)
+
+    def _add_part(self, score: Score, engraving: Engraving, part: EngravedMeasures) -> None:
+        for system in part.systems:
+            if part.fills_screens:
+                self._add_screen(score, part.movement, system, (engraving.width, engraving.options.screen_height))
+            else:
+                self._add_system(score, part.movement, system)
+            if engraving.options.is_one_line:
+                self.width = max(self.width, math.ceil(system.width * self.scale) + 2 * MARGIN_PX)
+
+    def _add_stand_ins(self, score: Score, engraving: Engraving, movement: int, measures: range) -> None:
+        """Adds a row for each system that these measures are expected to take, to give the page its length."""
+        keys = engraving.outline.keys[movement]
+        bars = score.movements[movement].bars
+
+        def first_bar(measure: int) -> int:
+            bar = score.bars_by_key.get(keys[measure]) if 0 < measure < len(keys) else None
+            return bar.index if bar else bars.stop if measure else bars.start
+
+        is_one_line = engraving.options.is_one_line
+        step = len(measures) if is_one_line else engraving.measures_per_system(movement)
+        height = math.ceil(engraving.system_height(movement) * self.scale)
+        if is_one_line and engraving.parts[movement]:
+            # What a preview lacks lies to its left and right.
+            height = 0
+        for start in measures[::step]:
+            missing = range(first_bar(start), first_bar(min(start + step, measures.stop)))
+            text = "Engraving…" if height else ""
+            self.rows.append(EngravedSystemRow(self.height, height, False, movement, text=text, missing=missing))
+            self.height += height
 
     def _add(self, height: int, movement: int, text: str, is_heading: bool = False) -> None:
         """Adds a row of text at the bottom of the page."""
@@ -146,6 +171,10 @@ class Layout(Page):
 
     def rows_between(self, top: float, bottom: float) -> list[EngravedSystemRow]:
         return self.rows[max(0, bisect_right(self._tops, top) - 1) : bisect_right(self._tops, bottom)]
+
+    def stand_in_for(self, bar_index: int) -> EngravedSystemRow | None:
+        count = bisect_right(self._stand_ins, bar_index, key=lambda row: row.missing.start)
+        return self._stand_ins[count - 1] if count and bar_index in self._stand_ins[count - 1].missing else None
 
     def cells_in(self, area: QRectF) -> Iterator[tuple[TileName, QPointF]]:
         """Yields each tile that reaches into an area, with its top left corner on the page."""
@@ -238,6 +267,8 @@ class Layout(Page):
     def first_place(self, top: float) -> Place | None:
         for row in self.rows_between(top, self.height):
             is_mostly_gone = row.top + row.height / 2 <= top < row.top + _TALL_ROW_PX
+            if row.missing and row.height and not is_mostly_gone:
+                return Place(row.missing.start)
             if not row.system or not row.has_music or is_mostly_gone:
                 continue
             for bar in self.bars_in(row):

@@ -1,12 +1,10 @@
 """Paints engraved systems from their cached pictures."""
 
-from collections.abc import Mapping
-
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter
 
+from player.engrave.engraving import Engraving
 from player.engrave.system_map import SystemMap
-from player.engrave.systems import EngravedMovement
 from player.score.analysis import Analysis
 from player.score.score import Score
 from player.ui.common import theme
@@ -25,13 +23,13 @@ class EngravedPage(Layout):
     def __init__(
         self,
         score: Score | None,
-        engraved: Mapping[int, EngravedMovement],
+        engraving: Engraving,
         scale: float,
         analysis: Analysis,
         system_maps: dict[int, SystemMap],
         tiles: Tiles,
     ) -> None:
-        super().__init__(score, engraved, scale, analysis, system_maps)
+        super().__init__(score, engraving, scale, analysis, system_maps)
         self._tiles = tiles
         self._across = 0.0, float(_WIDEST_VIEW_PX)
 

@@ -91,7 +91,7 @@ class FacsimileSource(PageMaker):
     def widest_zoom(self, width_px: float) -> float:
         return width_px / min(width_px, _WIDEST_PAGE_PX)
 
-    def fit(self, width_px: float, zoom: float, bar_in_view: Bar | None) -> None:
+    def fit(self, width_px: float, height_px: float, zoom: float, bar_in_view: Bar | None) -> None:
         if width_px != self._room_px:
             self._room_px = width_px
             self.changed.emit()

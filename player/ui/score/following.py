@@ -84,6 +84,8 @@ class Follower:
         if cursor := self._page().cursor(place):
             lowest = max(cursor.row.bottom, round(cursor.line.bottom()) + room_below_px) - self._height_px
             self.scroller.jump(max(min(self._top, cursor.row.top), lowest))
+        elif stand_in := self._page().stand_in_for(place.bar):
+            self.scroller.jump(stand_in.top)
 
     def show_music(self) -> None:
         """Scrolls to the sounding bar and follows it again."""
@@ -92,9 +94,9 @@ class Follower:
 
     def show_place(self, place: Place) -> None:
         """Scrolls to the system that holds a place."""
-        if cursor := self._page().cursor(place):
+        if row := self._page().row_of(place):
             self.scroller.come_back()
-            self.scroller.follow(cursor.row, None, playing=False, glide=True)
+            self.scroller.follow(row, None, playing=False, glide=True)
 
     def bar_in_view(self) -> Bar | None:
         """Returns the bar to engrave first: the one at the top of the view, or the sounding one if that is far off."""
@@ -127,7 +129,9 @@ class Follower:
         """Scrolls a title that the view's top cuts through into view, or out of it if the music needs the room."""
         page = self._page()
         rows = page.rows_between(0, self._top)
-        if page.is_picture or self.scroller.away or len(rows) != 1 or rows[0].has_music or self._top <= rows[0].top:
+        if page.is_picture or self.scroller.away or len(rows) != 1 or self._top <= rows[0].top:
+            return
+        if rows[0].has_music or rows[0].missing:
             return
         music = highlight.rows_in_play(page, self._session)[0] or highlight.row_after(page, rows[0])
         self.scroller.jump(0 if not music or music.bottom <= self._height_px else rows[0].bottom)

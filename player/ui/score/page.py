@@ -31,6 +31,8 @@ class SystemRow:
     has_music: bool
     fills_screen: bool = field(default=False, kw_only=True)
     """Whether it is shown alone, like a slide."""
+    missing: range = field(default=range(0), kw_only=True)
+    """The indexes of the bars for which it only stands in, until they have been engraved."""
 
     @property
     def bottom(self) -> int:
@@ -116,6 +118,15 @@ class Page(ABC):
     def is_ready(self, wanted: list[Heights], pixel_ratio: float) -> bool:
         """Tells whether the `wanted` parts of the page can be painted completely."""
 
+    def stand_in_for(self, bar_index: int) -> SystemRow | None:
+        """Returns the row that stands in for a bar which is still to be made, or None for any other bar."""
+        return None
+
+    def row_of(self, place: Place) -> SystemRow | None:
+        """Returns the row that shows a place or stands in for it."""
+        cursor = self.cursor(place)
+        return cursor.row if cursor else self.stand_in_for(place.bar)
+
     def look_across(self, left: float, right: float) -> None:  # noqa: B027
         """Tells a page that is wider than the view which part is in sight, so that it prepares only that."""
 
@@ -182,12 +193,19 @@ class PageMaker(ABC):
         return None
 
     @abstractmethod
-    def fit(self, width_px: float, zoom: float, bar_in_view: Bar | None) -> None:
-        """Starts making the page for this width and zoom, beginning with the bar in view."""
+    def fit(self, width_px: float, height_px: float, zoom: float, bar_in_view: Bar | None) -> None:
+        """Starts making the page for a view of this size and zoom, beginning with the bar in view."""
 
     @abstractmethod
     def hurry(self, bar: Bar) -> None:
         """Makes this bar next, because the page lacks it and it is wanted now."""
+
+    def still_shows(self, row: SystemRow) -> bool:
+        """Tells whether the next page will have the music of this row of the last one, unchanged."""
+        return True
+
+    def prepare(self, bar: Bar) -> None:  # noqa: B027
+        """Makes this bar when nothing is more pressing, because the page lacks it and it will be wanted soon."""
 
     @abstractmethod
     def page(self, score: Score | None, zoom: float, analysis: Analysis) -> Page:

@@ -97,6 +97,13 @@ class Scroller(QObject):
         self._glide.stop()
         self._scroll_bar.setValue(value)
 
+    def shift(self, top: int, by_px: int) -> None:
+        """Moves along with a page on which what was at `top` has moved down by `by_px`. A smooth scroll goes on."""
+        if self.gliding:
+            self._glide.setStartValue(self._glide.startValue() + by_px)
+            self._glide.setEndValue(self._glide.endValue() + by_px)
+        self._scroll_bar.setValue(top + by_px)
+
     def follow(self, current: SystemRow, upcoming: SystemRow | None, playing: bool, glide: bool) -> None:
         """Scrolls to show the current row, and the upcoming one if it fits; smoothly with `glide`.
 

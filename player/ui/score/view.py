@@ -21,13 +21,14 @@ from player.ui.score.background_cache import BackgroundCache
 from player.ui.score.following import Follower
 from player.ui.score.highlight import current_highlight, place_of, rows_in_play, unsung_rects
 from player.ui.score.marks import PageMarks
+from player.ui.score.missing import first_shown_place, missing_now, missing_soon
 from player.ui.score.page import MARGIN_PX, Heights, PageMaker
 from player.ui.score.painting import Highlight
 from player.ui.score.popups import Popups
 from player.ui.score.zoom import ScoreZoom
 
 _DRAWING_SLICE_S = 0.006
-_REFLOW_DELAY_MS = 120
+_REFLOW_DELAY_MS = 40
 _NO_ANALYSIS = Analysis()
 
 
@@ -56,6 +57,7 @@ class ScoreView(QAbstractScrollArea):
         self.page = maker.page(None, self.zoom.factor, _NO_ANALYSIS)
         self.marks = PageMarks(self.page, _NO_ANALYSIS)
         self._is_clicked = False
+        self._is_laying_out = False
         self.highlight = Highlight()
         self.popups = Popups(self, lambda: session.playing)
         self.follower = Follower(self, session, lambda: self.page, lambda: self.highlight.cursor)
@@ -115,10 +117,15 @@ class ScoreView(QAbstractScrollArea):
 
     @property
     def is_drawn(self) -> bool:
-        """Whether all that is in view has been made, if only as a preview, and drawn."""
-        in_view = self._screens(0, 1)
-        has_music = any(row.has_music for row in self.page.rows_between(*in_view))
-        return (has_music or not self._maker.is_busy()) and self.page.is_ready([in_view], self.devicePixelRatioF())
+        """Whether all that is in view has been made and drawn."""
+        return not self._awaits_music() and self.page.is_ready([self._screens(0, 1)], self.devicePixelRatioF())
+
+    def _awaits_music(self) -> bool:
+        """Tells whether music that belongs in the view is still being made."""
+        if not self._maker.is_busy():
+            return False
+        has_music = any(row.has_music for row in self.page.rows_between(*self._screens(0, 1)))
+        return not has_music or missing_now(self.page, self._session, self.follower, self._screens(0, 1)) is not None
 
     @property
     def is_settled(self) -> bool:
@@ -142,7 +149,7 @@ class ScoreView(QAbstractScrollArea):
         self._maker.changed.disconnect(self._maker_has_news)
         self._maker = maker
         self.zoom.choose_for_opening()
-        maker.fit(self.room_px, self.zoom.factor, in_view)
+        maker.fit(self.room_px, self.viewport().height(), self.zoom.factor, in_view)
         maker.changed.connect(self._maker_has_news)
         self._lay_out()
         self.maker_changed.emit()
@@ -184,15 +191,32 @@ class ScoreView(QAbstractScrollArea):
 
     def _zoom_changed(self) -> None:
         """Scales the present systems at once, and has them broken anew a moment later."""
-        self._lay_out()
         self._reflow_timer.start()
+        self._lay_out()
 
     def _maker_has_news(self) -> None:
         """Takes the maker's new page, and keeps the old picture on screen until that has been drawn."""
-        if self._old_picture is None and self.page.score and not self.page.is_picture and self.is_drawn:
+        if self._old_picture is None and self._would_flicker():
             self._old_picture = self.viewport().grab()
         self._lay_out()
         self.zoom.apply_rule()
+
+    def _would_flicker(self) -> bool:
+        """Tells whether the view shows engraved music which the maker's next page no longer has."""
+        in_view = self._screens(0, 1)
+        if self.page.is_picture or not self.page.is_ready([in_view], self.devicePixelRatioF()):
+            return False
+        return any(not self._maker.still_shows(row) for row in self.page.rows_between(*in_view) if row.has_music)
+
+    def _ask_for_missing(self) -> None:
+        """Has the maker make the bars that the page lacks, if they are wanted now or will be soon."""
+        score = self.page.score
+        if not score or self._is_laying_out or self.is_reflow_due:
+            return
+        if (index := missing_now(self.page, self._session, self.follower, self._screens(0, 1))) is not None:
+            self._maker.hurry(score.bars[index])
+        elif (index := missing_soon(self.page, self._session, self._screens(0, 1))) is not None:
+            self._maker.prepare(score.bars[index])
 
     def _show_selection(self) -> None:
         self._selected_keys = self._selection.music_keys()
@@ -208,7 +232,8 @@ class ScoreView(QAbstractScrollArea):
 
         The zoom itself does not change.
         """
-        self._maker.fit(self.room_px, self.zoom.factor, self.follower.bar_in_view())
+        self._maker.fit(self.room_px, self.viewport().height(), self.zoom.factor, self.follower.bar_in_view())
+        self._ask_for_missing()
 
     def _analysis(self) -> Analysis:
         """Returns the analysis to draw, which is empty while bars are corrected or the highlight is hidden."""
@@ -241,7 +266,7 @@ class ScoreView(QAbstractScrollArea):
         kept = (
             place_of(self._session)
             if self.follower.is_in_view(self.highlight.cursor)
-            else self.page.first_place(self._top)
+            else first_shown_place(self.page, self._screens(0, 1))
         )
         if (
             (chosen := self._selection.music_passage())
@@ -250,6 +275,8 @@ class ScoreView(QAbstractScrollArea):
         ):
             kept = chosen.start
         before = self.page.cursor(kept) if kept and score is self.page.score else None
+        row_before = self.page.row_of(kept) if kept and score is self.page.score else None
+        self._is_laying_out = True
         top = self._top
         old = self.page
         old_analysis = self.marks.analysis
@@ -260,6 +287,7 @@ class ScoreView(QAbstractScrollArea):
         self.marks = PageMarks(self.page, analysis)
         self._update_scroll_range()
         after = self.page.cursor(kept) if kept and before else None
+        row_after = self.page.row_of(kept) if kept and row_before else None
         if before and after and self.page.space_px == old.space_px and self.marks.analysis is not old_analysis:
             # Marks have come or gone. The music stays put, as far as they then stay in view.
             has_grown_and_fits = before.row.height < after.row.height <= self.viewport().height()
@@ -267,15 +295,17 @@ class ScoreView(QAbstractScrollArea):
             self.follower.scroller.jump(min(top + round(after.line.top() - before.line.top()), lowest))
         elif self.page.is_picture and self.page.height == old.height:
             self.follower.scroller.jump(top)
-        elif before and after and (top > 0 or after.row.bottom > self.viewport().height()):
-            self.follower.scroller.jump(after.row.top - (before.row.top - top))
+        elif row_before and row_after and (top > 0 or row_after.bottom > self.viewport().height()):
+            self.follower.scroller.shift(top, row_after.top - row_before.top)
         elif old.is_picture and self.page.is_picture:
             self.follower.scroller.jump(round(top * self.page.height / old.height))
         self._update_highlight()
         self.follower.follow(glide=False)
         self.follower.keep_title_whole()
         self._update_annotated()
+        self._is_laying_out = False
         self.laid_out.emit()
+        self._ask_for_missing()
 
     def _update_scroll_range(self) -> None:
         height = self.viewport().height()
@@ -290,14 +320,11 @@ class ScoreView(QAbstractScrollArea):
         if self._is_clicked:
             return
         self.follower.scroller.come_back()
-        place = place_of(self._session)
-        score = self.page.score
         if self.follower.holds_still:
             self._update_highlight()
             self.follower.show_music()
             self.viewport().update()
-        if place and score and not self.page.cursor(place):
-            self._maker.hurry(score.bars[place.bar])
+        self._ask_for_missing()
         timeline = self._session.timeline
         if timeline and timeline.score_map.passes and self._session.seconds < timeline.score_map.passes[0].begin_s:
             self.follower.show_place(Place(timeline.score_map.passes[0].bar))
@@ -320,6 +347,7 @@ class ScoreView(QAbstractScrollArea):
             if self.highlight.lap != before.lap:
                 self.viewport().update()
             self.follower.follow(glide=True)
+            self._ask_for_missing()
 
     def _update_highlight(self) -> None:
         self.highlight = current_highlight(self.page, self.marks, self._session)
@@ -343,8 +371,6 @@ class ScoreView(QAbstractScrollArea):
         """Shows the place that a boundary on the timeline is dragged over. None goes back to the sounding bar."""
         self._dragged_place = place
         if place and self.page.score:
-            if not self.page.cursor(place):
-                self._maker.hurry(self.page.score.bars[place.bar])
             self.follower.reveal(place, 0)
         self.follower.lead_to(place)
         self.viewport().update()
@@ -408,7 +434,7 @@ class ScoreView(QAbstractScrollArea):
         self.page.prepare([in_view], ratio, 2 * _DRAWING_SLICE_S)
         self._drawing_timer.start()
         is_ready = self.page.is_ready([in_view], ratio)
-        if is_ready and self._old_picture is not None:
+        if is_ready and self._old_picture is not None and not self._awaits_music():
             self._old_picture = None
             self.viewport().update()
         return is_ready
@@ -446,8 +472,10 @@ class ScoreView(QAbstractScrollArea):
     def scrollContentsBy(self, dx: int, dy: int) -> None:
         self.follower.update_return_button()
         self.viewport().update()
+        self._ask_for_missing()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
+        self._reflow_timer.start()
         self._update_scroll_range()
         # A notice that comes or goes does not move the music.
         if self._session.playing or event.oldSize().width() != event.size().width():
@@ -456,7 +484,6 @@ class ScoreView(QAbstractScrollArea):
         self.resized.emit()
         if self.page.is_picture:
             self._request_reflow()
-        self._reflow_timer.start()
 
     def viewportEvent(self, event: QEvent) -> bool:
         if factor := pinch_factor(event):

@@ -16,6 +16,7 @@ _LEAST_PRESENTED_ZOOM = 0.3
 """Rather than be smaller than can be read, a tall system scrolls."""
 _SMALLEST_OPENING_ZOOM = 0.5
 _MOST_CHANGES = 10
+_LEAST_KEPT_AT_REST = 0.85
 
 
 def _system_heights_px(page: Page) -> list[int]:
@@ -64,9 +65,15 @@ class ZoomRule:
     def __init__(self, rule: Callable[[], float | None]) -> None:
         self._rule = rule
         self._changes = 0
+        self._is_at_rest = False
 
     def start_again(self) -> None:
         self._changes = 0
+        self._is_at_rest = False
+
+    def come_to_rest(self) -> None:
+        """Keeps the zoom from now on, unless systems come into view that are much too high for it."""
+        self._is_at_rest = True
 
     def next_zoom(
         self, page: Page, zoom: float, widest: float, is_unfinished: bool, is_presenting: bool
@@ -80,7 +87,7 @@ class ZoomRule:
         least_growth = 1.001 if page.is_picture else 1.25 if self._changes else 1.04
         # Before a class, a trifle is not worth another engraving.
         least_kept = 0.95 if is_presenting and not page.is_picture else 0.999
-        if least_kept < wanted / zoom < least_growth:
+        if least_kept < wanted / zoom < least_growth or (self._is_at_rest and wanted / zoom > _LEAST_KEPT_AT_REST):
             return None
         self._changes += 1
         return wanted
@@ -198,8 +205,12 @@ class ScoreZoom:
         if factor := self._rule.next_zoom(view.page, self.factor, widest, view.maker.is_busy(), view.is_presenting):
             self._change_to(factor)
             self._remember()
-        if not (view.is_presenting or view.maker.is_busy() or view.is_reflow_due):
+        if view.maker.is_busy() or view.is_reflow_due:
+            return
+        if not view.is_presenting:
             self._rule = None
+        elif not view.page.is_picture:
+            self._rule.come_to_rest()
 
     def _change_to(self, factor: float) -> None:
         self.factor = min(max(factor, MIN_ZOOM), MAX_ZOOM)

@@ -12,7 +12,7 @@ def test_from_a_bare_score_to_a_saved_edition(window, qtbot, write, tmp_path, mo
     path = write(mei(bars(1, 3, {2: 'right="rptend"'})))
     drop(window, write_silence(tmp_path / "Take 1.wav", 4), path)
     qtbot.waitUntil(lambda: not window.opener.request and window.score.is_settled)
-    engraving = window.score_feature.source.movements[0]
+    engraving = window.score_feature.source.engraving.parts[0][0]
     taps_s, heard_s = [0.2, 0.5, 0.8, 1.1, 1.4], [0.0]
     # The test moves the sound's clock, so that a slow machine taps at the same moments.
     monkeypatch.setattr(Feed, "heard", lambda *_: HeardPosition(heard_s[-1]))
@@ -43,7 +43,7 @@ def test_from_a_bare_score_to_a_saved_edition(window, qtbot, write, tmp_path, mo
     press("Ctrl+Return")
     save(window, qtbot)
 
-    assert window.score_feature.source.movements[0] is engraving
+    assert window.score_feature.source.engraving.parts[0][0] is engraving
     piece = player.open(path)
     (one,) = piece.recordings
     assert (one.label, window.isWindowModified()) == ("Take 1", False)

@@ -61,7 +61,7 @@ def test_the_engraved_title_follows_what_is_typed_and_what_is_undone(show, qtbot
 
     def engraved_words():
         qtbot.waitUntil(lambda: window.score.is_settled)
-        title = window.score_feature.source.movements[0].systems[0]
+        title = window.score_feature.source.engraving.systems(0)[0]
         return [run.text for line in title.texts for run in line.runs]
 
     before = engraved_words()

@@ -10,7 +10,7 @@ from tests.ui.score.helpers import settle, shown_staves
 
 def texts(window):
     return {
-        run.text: run for s in window.score_feature.source.movements[0].systems for line in s.texts for run in line.runs
+        run.text: run for s in window.score_feature.source.engraving.systems(0) for line in s.texts for run in line.runs
     }
 
 

@@ -1,0 +1,170 @@
+"""Cuts some measures out of a movement, together with the few others that decide how they look.
+
+Those hold the clefs, keys and meters in force, and the other ends of slurs, hairpins and words. Verovio lays them out
+on systems of their own, which are never drawn. So each wanted system comes out as it would in the whole movement.
+Measures are given by their index in the movement.
+"""
+
+import re
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
+from collections.abc import Iterator
+
+from lxml import etree
+
+from player.engrave.excerpt import keyed_copy
+from player.mei import xml
+from player.mei.document import Document
+from player.mei.xml import XML_ID, Element
+from player.score.copies import Copies
+from player.score.readings import all_shown
+
+_SIGNS = ("clef", "keySig", "meterSig", "meterSigGrp", "mensur")
+_END_STAMP = re.compile(r"\s*(\d{1,6})\s*m(.*)", re.DOTALL)
+"""A `@tstamp2`, such as "2m+3": the number of barlines that are crossed, and the beat."""
+
+_Topic = tuple[object, ...]
+"""Something that holds until it is set again, such as the clef of one staff."""
+
+
+class MovementCutter:
+    """Knows which measures of a movement depend on which others, and cuts excerpts accordingly."""
+
+    def __init__(self, document: Document, score: Element) -> None:
+        self._document = document
+        self._score = score
+        self.measures = list(all_shown(score, "measure"))
+        self._indexes = {measure: index for index, measure in enumerate(self.measures)}
+        self._positions = [document.order[measure] for measure in self.measures]
+        self.has_only_measures = bool(self.measures)
+        """Whether all its music stands in measures. Otherwise it cannot be cut."""
+        self._always = {0}
+        """The measures that every excerpt has: the first, and those in which a staff is first seen."""
+        self._settings: defaultdict[_Topic, list[int]] = defaultdict(list)
+        """The measures that set each topic, in order."""
+        self._chains: defaultdict[_Topic, list[int]] = defaultdict(list)
+        """The measures with each verse's syllables or each staff's pedal marks, which a line may join to the next."""
+        self._links: set[tuple[int, ...]] = set()
+        """Measures that a slur or the like needs together, in order."""
+        if self.measures:
+            self._find_staves()
+            self._find_settings()
+            self._find_links()
+
+    def cut(self, start: int, stop: int) -> Element:
+        """Returns a copy of the movement with the measures from `start` up to `stop`, and those that they need."""
+        kept = sorted(self._needed_by(start, stop))
+        copies: dict[int, Element] = {}
+        excerpt = self._copy(self._score, set(kept), copies)
+        for index, measure in copies.items():
+            _recount_barlines(measure, index, kept)
+        return excerpt
+
+    def _needed_by(self, start: int, stop: int) -> set[int]:
+        # The neighbours give ties their other ends, and the last system its warning of a new key.
+        needed = self._always | set(range(max(start - 1, 0), min(stop + 1, len(self.measures))))
+        for indexes in (*self._settings.values(), *self._chains.values()):
+            if count_before := bisect_left(indexes, start):
+                needed.add(indexes[count_before - 1])
+        for indexes in self._chains.values():
+            next_one = bisect_left(indexes, stop)
+            needed.update(indexes[next_one : next_one + 1])
+        for link in self._links:
+            if link[0] < stop and link[-1] >= start:
+                needed.update(link)
+        return needed
+
+    def _index_of(self, element: Element) -> int:
+        """Returns the measure that holds an element. What stands between measures belongs to the next one."""
+        measure = element if element.tag == "measure" else xml.ancestor(element, "measure")
+        if measure in self._indexes:
+            return self._indexes[measure]
+        return min(bisect_left(self._positions, self._document.order[element]), len(self.measures) - 1)
+
+    def _find_staves(self) -> None:
+        seen = set()
+        for staff in self._score.iter("staff"):
+            parent = staff.getparent()
+            if (parent is None or parent.tag != "measure") and xml.ancestor(staff, "measure") is None:
+                self.has_only_measures = False
+            if (number := staff.get("n")) not in seen:
+                seen.add(number)
+                self._always.add(self._index_of(staff))
+
+    def _find_settings(self) -> None:
+        tags = ("scoreDef", "staffDef", "tempo", "pedal", "syl", *_SIGNS)
+        found = [(element, self._index_of(element)) for element in all_shown(self._score, *tags)]
+        copies = Copies(self._document)
+        for holder in self._score.xpath(".//@copyof/.."):
+            found += [(element, self._index_of(holder)) for element in copies.written_out(holder).iter(*tags)]
+        for element, index in sorted(found, key=lambda pair: pair[1]):
+            target = self._chains if element.tag in ("pedal", "syl") else self._settings
+            for topic in _topics_of(element):
+                target[topic].append(index)
+
+    def _find_links(self) -> None:
+        for home, measure in enumerate(self.measures):
+            for control in _controls_in(measure):
+                link = {home}
+                for name in ("startid", "endid"):
+                    target = self._document.ids.get(xml.pointer(control, name) or "")
+                    holder = None if target is None else xml.ancestor(target, "measure")
+                    if holder in self._indexes:
+                        link.add(self._indexes[holder])
+                if end := _END_STAMP.match(control.get("tstamp2", "")):
+                    link.add(min(home + int(end[1]), len(self.measures) - 1))
+                if len(link) > 1:
+                    if control.tag == "tie":
+                        # A tie that passes over a bar is mended by a look at that bar.
+                        link.add(min(link) + 1)
+                    self._links.add(tuple(sorted(link)))
+
+    def _copy(self, element: Element, kept: set[int], copies: dict[int, Element]) -> Element:
+        """Copies an element with only the `kept` measures and what stands before each. They are noted in `copies`."""
+        copy = etree.Element(element.tag, dict(element.attrib))
+        for child in xml.children(element):
+            if child in self._indexes:
+                if self._indexes[child] in kept:
+                    copies[self._indexes[child]] = keyed_copy(self._document, child)
+                    copy.append(copies[self._indexes[child]])
+            elif child.tag == "measure":
+                continue
+            elif child.find(".//measure") is not None:
+                inner = self._copy(child, kept, copies)
+                if len(inner):
+                    copy.append(inner)
+            elif self._index_of(child) in kept:
+                copy.append(keyed_copy(self._document, child))
+        return copy
+
+
+def _controls_in(measure: Element) -> Iterator[Element]:
+    """Yields what a measure holds besides its staves: slurs, dynamics and the like, and whatever wraps them."""
+    for child in xml.children(measure):
+        if child.tag not in ("staff", "annot", "harm"):
+            yield from child.iter(etree.Element)
+
+
+def _topics_of(element: Element) -> list[_Topic]:
+    """Returns what a definition, a sign or a mark sets. Naming too much does no harm, so each attribute is a topic."""
+    if element.tag in ("scoreDef", "staffDef"):
+        names = [*element.attrib, *(child.tag for child in xml.children(element))]
+        return [(element.tag, element.get("n"), name) for name in names if name != XML_ID]
+    if element.tag == "tempo":
+        # Lines for a screen are broken by how long they last.
+        return [("tempo", "mm" in element.attrib, "midi.bpm" in element.attrib)]
+    staff = xml.ancestor(element, "staff", "staffDef")
+    verse = xml.ancestor(element, "verse") if element.tag == "syl" else None
+    staff_number = None if staff is None else staff.get("n")
+    verse_number = None if verse is None else verse.get("n")
+    return [(element.tag, staff_number, element.get("staff"), verse_number)]
+
+
+def _recount_barlines(measure: Element, index: int, kept: list[int]) -> None:
+    """Makes each `@tstamp2` in the copy of measure `index` count only the measures that are `kept`."""
+    for control in measure.xpath(".//@tstamp2/.."):
+        if end := _END_STAMP.match(control.get("tstamp2")):
+            last = index + int(end[1])
+            # What ends beyond the movement's last measure must go on doing so.
+            barlines = bisect_right(kept, last) - bisect_right(kept, index) + max(last - kept[-1], 0)
+            control.set("tstamp2", f"{barlines}m{end[2]}")
