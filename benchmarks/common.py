@@ -1,5 +1,6 @@
 """Shared by the benchmarks. Run them from the checkout: python -m benchmarks.NAME"""
 
+import compileall
 import os
 import sys
 import tempfile
@@ -28,6 +29,22 @@ def report(name: str, value: float, unit: str, limit: float | None = None) -> No
     print(f"{name:62}{value:9.2f} {unit}{verdict}", flush=True)
 
 
+def checkouts_to_compare() -> dict[str, Path]:
+    """This checkout, and the one that the command line names. Both are compiled, as an installed copy would be."""
+    checkouts = {"This": Path(__file__).resolve().parents[1]} | ({"Other": Path(sys.argv[1])} if sys.argv[1:] else {})
+    for checkout in checkouts.values():
+        compileall.compile_dir(checkout / "player", quiet=1)
+    return checkouts
+
+
+@contextmanager
+def fresh_environment(checkout: Path) -> Iterator[dict[str, str]]:
+    """The variables with which a command runs from a checkout, with no settings and an empty cache."""
+    with tempfile.TemporaryDirectory() as home:
+        folders = {f"XDG_{name}_HOME": home for name in ("CONFIG", "CACHE", "STATE")}
+        yield os.environ | folders | {"PYTHONPATH": str(checkout)}
+
+
 @contextmanager
 def scratch_window(speaker: Speaker | None = None) -> Iterator[tuple[MainWindow, Path]]:
     if not CORPUS.is_dir():
@@ -36,6 +53,7 @@ def scratch_window(speaker: Speaker | None = None) -> Iterator[tuple[MainWindow,
     load_sound_libraries()
     application()
     with tempfile.TemporaryDirectory() as scratch:
+        os.environ["XDG_CACHE_HOME"] = str(Path(scratch) / "cache")
         window = MainWindow(Settings(Path(scratch) / "settings.ini"))
         window.resize(1360, 860)
         window.show()

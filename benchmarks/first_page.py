@@ -1,12 +1,18 @@
-"""From opening the 949-bar quartet to its first page on screen, beside Verovio loading it whole."""
+"""From opening the 949-bar quartet to its first page on screen, beside Verovio loading it whole.
 
+The cache is emptied before each opening, and another file has been open in between.
+"""
+
+import shutil
 import statistics
 import subprocess
 import sys
 import time
 
-from benchmarks.common import QUARTET, report, run_until, scratch_window
+from benchmarks.common import QUARTET, open_settled, report, run_for, run_until, scratch_window
+from player.base.folders import cache_folder
 from player.ui.files.opening import Request
+from tests.builders import mei
 
 PEER = """
 import sys, time, verovio
@@ -20,20 +26,33 @@ print(time.perf_counter() - start)
 
 
 def main() -> None:
-    ours, theirs = [], []
-    with scratch_window() as (window, _):
-        for _ in range(5):
-            theirs.append(float(subprocess.check_output([sys.executable, "-c", PEER, QUARTET])))
+    first_times, second_times, theirs = [], [], []
+    with scratch_window() as (window, folder):
+        (folder / "other.mei").write_text(mei(), encoding="utf-8")
+
+        def first_page_s() -> float:
+            open_settled(window, folder / "other.mei")
+            window.opener.close_file()
+            run_for(0.5)
             start = time.perf_counter()
             window.open(Request(QUARTET))
             run_until(lambda: not window.opener.request and window.score.is_drawn)
             window.score.viewport().repaint()
-            ours.append(time.perf_counter() - start)
+            taken_s = time.perf_counter() - start
             run_until(lambda: window.score.is_settled)
-            window.opener.close_file()
-    report("Verovio loads the whole score (median of 5)", statistics.median(theirs), "s")
-    report("First page on screen (median of 5)", statistics.median(ours), "s")
-    report("Ratio", statistics.median(ours) / statistics.median(theirs), "", 0.15)
+            run_for(2)
+            return taken_s
+
+        for _ in range(5):
+            theirs.append(float(subprocess.check_output([sys.executable, "-c", PEER, QUARTET])))
+            shutil.rmtree(cache_folder(), ignore_errors=True)
+            first_times.append(first_page_s())
+            second_times.append(first_page_s())
+    whole_s = statistics.median(theirs)
+    report("Verovio loads the whole score (median of 5)", whole_s, "s")
+    for name, times_s in (("First page on screen", first_times), ("The same from the cache", second_times)):
+        report(f"{name} (median of 5)", statistics.median(times_s), "s")
+        report("Ratio", statistics.median(times_s) / whole_s, "", 0.12)
 
 
 if __name__ == "__main__":

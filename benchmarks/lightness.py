@@ -4,12 +4,9 @@ usage: python -m benchmarks.lightness [OTHER_CHECKOUT]     which is measured in 
 It needs an X display with a window manager, and xdotool.
 """
 
-import compileall
 import os
-import statistics
 import subprocess
 import sys
-import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -19,27 +16,24 @@ import numpy as np
 import psutil
 from PIL import ImageGrab
 
-from benchmarks.common import QUARTET, report
+from benchmarks.common import QUARTET, checkouts_to_compare, fresh_environment, report
 from tests.builders import CORPUS
 from tests.speaker import Speaker
 
-HERE = Path(__file__).resolve().parents[1]
+TARGETS = {"first": 0.6, "second": 0.45}
 LAUNCHES, SETTLING_S, MEASURED_S = 5, 6, 10
 
 
 @contextmanager
-def launched(checkout: Path, speaker: Speaker, *arguments: object) -> Iterator[psutil.Process]:
-    with tempfile.TemporaryDirectory() as home:
-        folders = {f"XDG_{name}_HOME": home for name in ("CONFIG", "CACHE", "STATE")}
-        environment = speaker.environment | folders | {"PYTHONPATH": str(checkout)}
-        process = psutil.Popen([sys.executable, "-P", "-m", "player", *map(str, arguments)], env=environment)
-        try:
-            yield process
-        finally:
-            for one in (*process.children(recursive=True), process):
-                with suppress(psutil.Error):
-                    one.kill()
-            process.wait()
+def launched(environment: dict[str, str], *arguments: object) -> Iterator[psutil.Process]:
+    process = psutil.Popen([sys.executable, "-P", "-m", "player", *map(str, arguments)], env=environment)
+    try:
+        yield process
+    finally:
+        for one in (*process.children(recursive=True), process):
+            with suppress(psutil.Error):
+                one.kill()
+        process.wait()
 
 
 def is_lit() -> bool:
@@ -47,16 +41,25 @@ def is_lit() -> bool:
     return int(((red == 255) & (green > 225) & (green < 248) & (blue > 185) & (blue < 222)).sum()) > 200
 
 
-def launch_s(checkout: Path, speaker: Speaker) -> float:
+def launch_s(environment: dict[str, str]) -> float:
     while is_lit():
         time.sleep(0.1)
     start = time.perf_counter()
-    with launched(checkout, speaker, QUARTET):
-        time.sleep(0.5)
+    with launched(environment, QUARTET):
+        # Looking takes time from the launch, so it begins only when there can be something to see.
+        time.sleep(0.3)
         while not is_lit():
             assert time.perf_counter() - start < 30, "no bar was lit"
-            time.sleep(0.03)
-        return time.perf_counter() - start
+            time.sleep(0.02)
+        taken_s = time.perf_counter() - start
+        time.sleep(1)
+        return taken_s
+
+
+def two_launches_s(checkout: Path) -> tuple[float, float]:
+    """The first launch has no settings and an empty cache, and the second has what the first has left."""
+    with fresh_environment(checkout) as environment:
+        return launch_s(environment), launch_s(environment)
 
 
 def core_percent(process: psutil.Process) -> float:
@@ -68,22 +71,20 @@ def core_percent(process: psutil.Process) -> float:
 
 
 def main() -> None:
-    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
-    checkouts = {"This": HERE} | ({"Other": Path(sys.argv[1])} if sys.argv[1:] else {})
-    for checkout in checkouts.values():
-        compileall.compile_dir(checkout / "player", quiet=1)
+    checkouts = checkouts_to_compare()
     pieces = {"the demo": "--demo", "a violin, from MP3": CORPUS / "ready" / "violin-every-bar.mei"}
     with Speaker(keeps_samples=False) as speaker:
-        rounds = [[launch_s(checkout, speaker) for checkout in checkouts.values()] for _ in range(LAUNCHES)]
-        medians_s = list(map(statistics.median, zip(*rounds, strict=True)))
-        for name, seconds in zip(checkouts, medians_s, strict=True):
-            report(f"{name}: from launching on the quartet to a lit bar", seconds, "s")
-        if medians_s[1:]:
-            report("Share of the other's time", medians_s[0] / medians_s[1], "", 0.6)
+        os.environ.update(speaker.environment)
+        rounds = [[two_launches_s(checkout) for checkout in checkouts.values()] for _ in range(LAUNCHES)]
+        for (which, target), medians_s in zip(TARGETS.items(), np.median(rounds, axis=0).T, strict=True):
+            for name, seconds in zip(checkouts, medians_s, strict=True):
+                report(f"{name}: {which} launch on the quartet, to a lit bar", seconds, "s")
+            if len(medians_s) > 1:
+                report("Share of the other's time", medians_s[0] / medians_s[1], "", target)
         for name, checkout in checkouts.items():
             for title, piece in pieces.items():
-                with launched(checkout, speaker, piece, "--play") as process:
-                    report(f"{name}: playing {title}", core_percent(process), "% of a core", 8)
+                with fresh_environment(checkout) as environment, launched(environment, piece, "--play") as process:
+                    report(f"{name}: playing {title}", core_percent(process), "% of a core", 7)
                     if piece == "--demo":
                         subprocess.run(["xdotool", "key", "space"], check=True)
                         report(f"{name}: paused", core_percent(process), "% of a core")

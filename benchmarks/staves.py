@@ -23,9 +23,9 @@ def main() -> None:
         run_for(1)
         first, ensemble, taken_s = len(speaker.samples()), window.shared.staff_visibility.ensemble, []
         for staves in [*by_family(ensemble).values(), ensemble] * 2:
-            before, start = window.score_feature.source.movements[0], time.perf_counter()
+            before, start = window.score_feature.source.engraving, time.perf_counter()
             window.shared.staff_visibility.show_only(staves)
-            run_until(lambda old=before: window.score_feature.source.movements[0] is not old and window.score.is_drawn)
+            run_until(lambda old=before: window.score_feature.source.engraving is not old and window.score.is_drawn)
             taken_s.append(time.perf_counter() - start)
             assert window.score.highlight.bar is not None
             run_until(lambda: window.score.is_settled)

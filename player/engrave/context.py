@@ -97,10 +97,14 @@ class MovementCutter:
         copies = Copies(self._document)
         for holder in self._score.xpath(".//@copyof/.."):
             found += [(element, self._index_of(holder)) for element in copies.written_out(holder).iter(*tags)]
+        # A verse none of whose syllables is joined to the next, such as an analyst's letters, needs no context.
+        syllables = [element for element, _ in found if element.tag == "syl"]
+        joined_verses = {_topics_of(syllable)[0] for syllable in syllables if _leads_on(syllable)}
         for element, index in sorted(found, key=lambda pair: pair[1]):
             target = self._chains if element.tag in ("pedal", "syl") else self._settings
             for topic in _topics_of(element):
-                target[topic].append(index)
+                if element.tag != "syl" or topic in joined_verses:
+                    target[topic].append(index)
 
     def _find_links(self) -> None:
         for home, measure in enumerate(self.measures):
@@ -158,6 +162,11 @@ def _topics_of(element: Element) -> list[_Topic]:
     staff_number = None if staff is None else staff.get("n")
     verse_number = None if verse is None else verse.get("n")
     return [(element.tag, staff_number, element.get("staff"), verse_number)]
+
+
+def _leads_on(syllable: Element) -> bool:
+    """Tells whether hyphens or a line follow a syllable."""
+    return syllable.get("wordpos") in ("i", "m") or syllable.get("con") in ("d", "u")
 
 
 def _recount_barlines(measure: Element, index: int, kept: list[int]) -> None:

@@ -3,7 +3,7 @@
 import html
 import re
 import zlib
-from functools import cache
+from functools import cache, lru_cache
 from importlib.resources import files
 
 from lxml import etree
@@ -25,6 +25,11 @@ from player.mei.xml import Element
 
 _HREF = "{http://www.w3.org/1999/xlink}href"
 _NUMBER = re.compile(r"-?\d+(?:\.\d+)?")
+_ONLY_GEOMETRY = re.compile(r"(?:[\d ,.()MLCQHVZz-]+|translate|scale)*+")
+_GROUP = f"{SVG}g"
+_PATH = f"{SVG}path"
+_TEXT = f"{SVG}text"
+_USE = f"{SVG}use"
 _SHAPES_PER_SLICE = 250
 _DRAWN = frozenset(f"{SVG}{name}" for name in ("path", "polygon", "polyline", "rect", "ellipse"))
 # A file can bring SVG of its own, and what is kept here ends up in web pages: no handlers, links or styles.
@@ -67,11 +72,31 @@ def _is_plain(value: str) -> bool:
 
 def _markup(element: Element, colour: str, extra: str = "") -> str:
     """Returns a shape as SVG with only its drawing attributes. `extra` is further attributes, already quoted."""
+    pairs = [(name, value) for name, value in element.items() if name in _DRAWING]
+    values = "".join([value for _, value in pairs])
+    if colour == INK and _ONLY_GEOMETRY.fullmatch(values):
+        # Nearly every shape has only numbers, with nothing to escape or to replace.
+        attributes = " ".join([f'{name}="{value}"' for name, value in pairs])
+        return f"<{str(element.tag)[len(SVG) :]} {attributes}{extra}/>"
     own = {k: v.replace("currentColor", colour) for k, v in element.items() if k in _DRAWING and _is_plain(v)}
     if colour != INK:
         own = {"fill": colour, "stroke": colour} | own
     attributes = " ".join([f"{name}={_quote_attribute(value)}" for name, value in own.items()])
     return f"<{str(element.tag)[len(SVG) :]} {attributes}{extra}/>"
+
+
+@lru_cache(maxsize=1000)
+def _glyph_attributes(glyph: str) -> str:
+    return f" xlink:href={_quote_attribute('#' + glyph)} stroke-width='0.01'"
+
+
+def _join_lines(staff: Element) -> None:
+    """Makes one path of a staff's lines in a measure. In an orchestral score they would be most of the shapes."""
+    lines = list(staff.iterchildren(_PATH))
+    if len({(*line.keys(), line.get("stroke-width")) for line in lines}) == 1 and len(lines[0].attrib) == 2:
+        lines[0].set("d", " ".join([line.get("d", "") for line in lines]))
+        for line in lines[1:]:
+            staff.remove(line)
 
 
 class PageReader:
@@ -164,6 +189,9 @@ class PageReader:
         colour = next((value for value in map(group.get, ("color", "fill")) if value and _is_plain(value)), colour)
         if "page-margin" not in classes:
             transform = f"{transform} {group.get('transform', '')}".strip()
+        kind = classes[0] if classes else ""
+        if kind == "staff":
+            _join_lines(group)
         first_staff = len(self._staves)
         was_faded = self._is_faded
         self._is_faded |= FADED in classes
@@ -171,22 +199,21 @@ class PageReader:
         heads = []
         lines = []
         for child in group:
-            if child.tag == f"{SVG}g":
-                box = self._group(child, colour, transform)
+            tag = child.tag
+            if tag == _GROUP:
+                # Many groups are empty, such as those of accidentals that are not written.
+                box = self._group(child, colour, transform) if len(child) else None
                 if box and child.get("class") == "notehead":
                     heads.append(box)
-            elif child.tag == f"{SVG}text":
-                box = self._text(child)
             else:
-                box = self._shape(child, colour, transform)
-                if box and child.tag == f"{SVG}path":
-                    lines.append(box)
+                box = self._text(child) if tag == _TEXT else self._shape(child, colour, transform)
+                if box:
+                    self._inked.append(box)
+                    if tag == _PATH:
+                        lines.append(box)
             if box:
                 boxes.append(box)
-            if box and child.tag != f"{SVG}g":
-                self._inked.append(box)
         self._is_faded = was_faded
-        kind = classes[0] if classes else ""
         key = group.get("id", "")
         if kind == "staff" and lines:
             staff = _union(lines)
@@ -216,9 +243,9 @@ class PageReader:
     def _shape(self, element: Element, colour: str, transform: str) -> Box | None:
         """Collects one shape or glyph, and returns its box."""
         glyph = None
-        if element.tag == f"{SVG}use":
+        if element.tag == _USE:
             glyph = element.get(_HREF, "").lstrip("#")
-            markup = _markup(element, colour, f" xlink:href={_quote_attribute('#' + glyph)} stroke-width='0.01'")
+            markup = _markup(element, colour, _glyph_attributes(glyph))
             x, y, scale_x, scale_y = [*map(float, _NUMBER.findall(element.get("transform", ""))), 1, 1, 1, 1][:4]
             left, top, right, bottom = _glyph_boxes().get(glyph[:4], _NOMINAL_GLYPH)
             xs = [x + left * scale_x, x + right * scale_x]
@@ -253,12 +280,13 @@ class PageReader:
 
 def _extent(shape: Element) -> tuple[list[float], list[float]]:
     """Returns the x and the y coordinates that bound a shape."""
-    if shape.tag == f"{SVG}rect":
+    tag = shape.tag
+    if tag == f"{SVG}rect":
         x, y = length(shape, "x"), length(shape, "y")
         return [x, x + length(shape, "width")], [y, y + length(shape, "height")]
-    if shape.tag == f"{SVG}ellipse":
+    if tag == f"{SVG}ellipse":
         x, y, across, down = (length(shape, name) for name in ("cx", "cy", "rx", "ry"))
         return [x - across, x + across], [y - down, y + down]
     # Outside glyphs, Verovio writes absolute coordinates.
-    numbers = [float(number) for number in _NUMBER.findall(shape.get("d") or shape.get("points") or "")]
+    numbers = list(map(float, _NUMBER.findall(shape.get("d") or shape.get("points") or "")))
     return numbers[0::2], numbers[1::2]

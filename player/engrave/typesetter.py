@@ -2,8 +2,10 @@
 
 import html
 import re
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from functools import cache
 from itertools import pairwise, starmap
 from typing import TYPE_CHECKING, Any
 
@@ -29,13 +31,14 @@ _BREAK_AT_SB_OR_WHEN_FULL = {"breaks": "smart", "breaksSmartSb": 0.0}
 # Rough widths in drawing units, by which a batch gets about enough measures.
 _LEAST_MEASURE_WIDTH = 1500
 _NOTE_WIDTH = 480
-_SPARE_SYSTEMS = 0.5
+_SPARE_SYSTEMS = 0.3
 """A batch is laid out with this much more than is wanted, since its last system is unfinished and is thrown away."""
 _LEAST_SYSTEMS_LEFT = 1.5
 """A batch runs on to its limit rather than leave less than this, which could not be spread evenly."""
 _SPARSE_SHARE = 0.7
 _SYSTEMS_EVENED = 3
 _SCREEN_BARS_PER_SYSTEM = 12
+_SCREEN_BARS_AHEAD = 6
 _ONE_LINE_PREVIEW_WIDTH = 120_000
 
 
@@ -178,10 +181,11 @@ class Typesetter:
         """Engraves a batch. Verovio first finds where its systems would end, and is then held to those ends."""
         measures = cutter.measures
         width = self._order.width
+        meets_others = batch.limit < len(measures)
         wanted_width = (batch.system_count + _SPARE_SYSTEMS) * width
         while True:
             stop = _stop_after(measures, batch.start, batch.limit, wanted_width)
-            if _stop_after(measures, stop, batch.limit, _LEAST_SYSTEMS_LEFT * width) == batch.limit:
+            if meets_others and _stop_after(measures, stop, batch.limit, _LEAST_SYSTEMS_LEFT * width) == batch.limit:
                 stop = batch.limit
             own = range(batch.start, stop)
             root = self._excerpt(cutter, own)
@@ -192,14 +196,17 @@ class Typesetter:
                 break
             wanted_width *= 2
         if stop < batch.limit:
-            breaks = starts[: batch.system_count + 1]
-        elif stop < len(measures):
-            breaks = [*_evened(starts, stop, measures), stop]
+            breaks = starts
         else:
-            breaks = [*starts, stop]
-        for index in set(breaks) - {0, len(measures)}:
-            break_before(_measure_in(root, keys[index]), "pb")
-        self._load(etree.tostring(root, encoding="unicode"), {"breaks": "encoded"})
+            breaks = [*(_evened(starts, stop, measures) if meets_others else starts), stop]
+        # One system that is left before others would have to take whatever measures remain, however few.
+        if not (meets_others and stop == batch.limit and len(breaks) == batch.system_count + 2):
+            breaks = breaks[: batch.system_count + 1]
+        # At the start of a movement, the systems are already laid out as they will stay.
+        if batch.start or (meets_others and stop == batch.limit):
+            for index in set(breaks) - {0, len(measures)}:
+                break_before(_measure_in(root, keys[index]), "pb")
+            self._load(etree.tostring(root, encoding="unicode"), {"breaks": "encoded"})
         return [
             EngravedMeasures(self._order.movement, own, self._draw_measures([keys[index] for index in own]))
             for own in starmap(range, pairwise(breaks))
@@ -214,26 +221,29 @@ class Typesetter:
         self._load(etree.tostring(root, encoding="unicode"), _BREAK_AT_SB_OR_WHEN_FULL)
         for element in opening:
             xml.detach(element)
-        starts = [own.start]
-        last_page = self._toolkit.getPageWithElement(keys[own.start])
-        for index in own:
-            page = self._toolkit.getPageWithElement(keys[index])
-            if page > last_page:
-                starts.append(index)
-                last_page = page
+
+        # Each search for a measure takes Verovio a walk through the document.
+        @cache
+        def page_of(index: int) -> int:
+            return int(self._toolkit.getPageWithElement(keys[index]))
+
+        starts = []
+        index = own.start
+        while index < own.stop:
+            starts.append(index)
+            index = bisect_right(range(own.stop), page_of(index), lo=index + 1, key=page_of)
         return starts
 
     def _batch_for_screen(self, cutter: MovementCutter, batch: Batch) -> list[EngravedMeasures]:
         """Engraves a batch of lines that each fill a screen."""
         # Where a line is best broken depends on the line after it.
-        stop = min(batch.start + (batch.system_count + 1) * _SCREEN_BARS_PER_SYSTEM, batch.limit)
+        stop = min(batch.start + batch.system_count * _SCREEN_BARS_PER_SYSTEM + _SCREEN_BARS_AHEAD, batch.limit)
         own = range(batch.start, stop)
         keys = [self._document.key(cutter.measures[index]) for index in own]
         mei, lines = self._break_for_screen(etree.tostring(self._excerpt(cutter, own), encoding="unicode"), keys)
         if not lines:
             raise PlayerError("Verovio cannot read it")
-        if stop < batch.limit or len(lines) > batch.system_count + 1:
-            lines = lines[: batch.system_count]
+        lines = lines[: batch.system_count]
         results = []
         start = batch.start
         for line, systems in zip(lines, self._draw_for_screen(mei, lines), strict=True):
@@ -282,8 +292,9 @@ class Typesetter:
 
     def _draw_measures(self, keys: Sequence[str]) -> list[System]:
         """Returns the systems of the pages that hold the measures with these keys. That is usually one page."""
-        pages = set(map(self._toolkit.getPageWithElement, keys)) - {0}
-        return [system for page in sorted(pages) for system in self._draw(page)]
+        first = next(filter(None, map(self._toolkit.getPageWithElement, keys)), 1)
+        last = next(filter(None, map(self._toolkit.getPageWithElement, reversed(keys))), 0)
+        return [system for page in range(first, last + 1) for system in self._draw(page)]
 
     def _draw(self, page: int) -> list[System]:
         """Returns the system on a page, after the title if it has one."""

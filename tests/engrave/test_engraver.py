@@ -1,10 +1,10 @@
-import sys
-
 import pytest
 
+from player.base import processes
 from player.engrave.excerpt import standalone
 from player.mei.xml import parse
 from tests.builders import CORPUS, bar, bars, mei, movement, needs_corpus
+from tests.children import CRASH, HANG, let_die
 from tests.engrave.helpers import engrave
 
 
@@ -33,14 +33,6 @@ def test_text_keeps_its_lines_fonts_and_characters(edition_of):
     assert [line[0][0] for line in lines if not line[0][0].isdigit()] == ["Étude", "<Ré>", "dolce\xa0", "piano"]
 
 
-@pytest.mark.slow
-def test_a_long_movement_shows_the_bars_in_view_first(edition_of):
-    edition = edition_of(mei(bars(1, 420)))
-    preview, whole = engrave(edition, bar_in_view=edition.score.bars[300].element)
-    assert (preview.is_preview, next(iter(preview.systems[0].bars))) == (True, "m301")
-    assert sum(len(system.bars) for system in whole.systems) == 420
-
-
 def test_an_excerpt_opens_with_the_clef_key_and_meter_in_force(edition_of):
     section = bar(1, layer='<clef shape="F" line="4"/>') + '<scoreDef keysig="2s" meter.count="3"/>' + bars(2, 4)
     edition = edition_of(mei(section))
@@ -52,12 +44,11 @@ def test_an_excerpt_opens_with_the_clef_key_and_meter_in_force(edition_of):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    ("code", "cause"), [("import os; os._exit(9)", "crashed"), ("import time; time.sleep(60)", "finish")]
-)
-def test_a_crash_or_hang_is_reported_for_each_movement(edition_of, code, cause):
-    edition = edition_of(mei(body=movement(bar(1)) + movement(bar(2))))
-    results = engrave(edition, command=[sys.executable, "-c", code], time_limit_s=0.3 if "sleep" in code else 30)
+@pytest.mark.parametrize(("code", "cause"), [(CRASH, "crashed"), (HANG, "finish")])
+def test_a_crash_or_hang_is_reported_for_each_movement(edition_of, monkeypatch, code, cause):
+    let_die(monkeypatch, processes.ENGRAVER, 4, code)
+    monkeypatch.setattr("player.engrave.engraver.TIME_LIMIT_S", 0.3 if code == HANG else 30)
+    results = engrave(edition_of(mei(body=movement(bar(1)) + movement(bar(2)))))
     assert [(result.movement, cause in result.fault) for result in results] == [(0, True), (1, True)]
 
 

@@ -14,8 +14,9 @@ from player.engrave.systems import ChordRoom, EngravedMeasures, EngravingOrder
 from player.mei.document import Document
 from player.ui.common.background import Background
 
-_PATIENCE_MS = 400
-"""A job that is no longer wanted gets this long to finish, since a new process would have to read the file again."""
+# A job that is no longer wanted gets some time to finish, since a new process would have to read the file again.
+_PATIENCE_WITH_A_BATCH_MS = 3000
+_PATIENCE_WITH_A_MOVEMENT_MS = 400
 
 
 class Task(NamedTuple):
@@ -44,7 +45,7 @@ class BackgroundEngraver:
         self._engraver: Engraver | None = None
         self._is_first_job = True
         self._background = Background(parent)
-        self._patience = QTimer(self._background, singleShot=True, interval=_PATIENCE_MS)
+        self._patience = QTimer(self._background, singleShot=True)
         self._patience.timeout.connect(self._give_up)
 
     def start(self, task: Task, document: Document, chord_room: tuple[ChordRoom, ...]) -> None:
@@ -77,8 +78,8 @@ class BackgroundEngraver:
 
     def cut_short(self) -> None:
         """Gives up the task that is under way, unless it ends in a moment."""
-        if self.task and not self._patience.isActive():
-            self._patience.start()
+        if self.task and self.task.job and not self._patience.isActive():
+            self._patience.start(_PATIENCE_WITH_A_BATCH_MS if self.task.job.batch else _PATIENCE_WITH_A_MOVEMENT_MS)
 
     def forget_file(self) -> None:
         """Gives up the task that is under way, since another file is being opened."""

@@ -7,8 +7,8 @@ from player.ui.score.page import Heights, Page
 
 _BARS_AHEAD = 16
 """So many bars of the performance are kept ready, wherever its repeats and jumps lead."""
-_SCREENS_AHEAD = 1.0
-_SCREENS_BEHIND = 0.25
+_SCREENS_AHEAD = 0.8
+_SCREENS_BEHIND = 1.0
 
 
 def missing_now(page: Page, session: Session, follower: Follower, in_view: Heights) -> int | None:
@@ -19,16 +19,18 @@ def missing_now(page: Page, session: Session, follower: Follower, in_view: Heigh
     return _first_missing(page, in_view)
 
 
-def missing_soon(page: Page, session: Session, in_view: Heights) -> int | None:
+def missing_soon(page: Page, session: Session, follower: Follower, in_view: Heights) -> int | None:
     """Returns a bar that playing on, or a little scrolling, will bring into view."""
-    if session.position and session.timeline:
+    if session.playing and session.position and session.timeline:
         number = session.position.number
         for one in session.timeline.score_map.passes[number : number + _BARS_AHEAD]:
             if page.stand_in_for(one.bar):
                 return one.bar
     top, bottom = in_view
     below = _first_missing(page, Heights(bottom, bottom + _SCREENS_AHEAD * (bottom - top)))
-    return _first_missing(page, Heights(top - _SCREENS_BEHIND * (bottom - top), top)) if below is None else below
+    if below is None and follower.scroller.away:
+        return _first_missing(page, Heights(top - _SCREENS_BEHIND * (bottom - top), top))
+    return below
 
 
 def first_shown_place(page: Page, in_view: Heights) -> Place | None:

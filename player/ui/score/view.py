@@ -90,6 +90,7 @@ class ScoreView(QAbstractScrollArea):
         session.playhead.moved.connect(self._follow_playhead)
         session.playhead.seeked.connect(self._refresh_after_seek)
         session.playhead.fired.connect(self.popups.show)
+        session.playing_changed.connect(self._ask_for_missing)
         session.playing_changed.connect(self.popups.start_or_stop_ageing)
 
     @property
@@ -215,7 +216,7 @@ class ScoreView(QAbstractScrollArea):
             return
         if (index := missing_now(self.page, self._session, self.follower, self._screens(0, 1))) is not None:
             self._maker.hurry(score.bars[index])
-        elif (index := missing_soon(self.page, self._session, self._screens(0, 1))) is not None:
+        elif (index := missing_soon(self.page, self._session, self.follower, self._screens(0, 1))) is not None:
             self._maker.prepare(score.bars[index])
 
     def _show_selection(self) -> None:

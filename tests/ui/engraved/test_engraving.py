@@ -1,6 +1,6 @@
 from player.base import processes
+from player.base.worker import Worker
 from player.editing.titles import set_title
-from player.engrave.engraver import Engraver
 from tests.builders import bar, bars, mei, movement
 from tests.children import let_die
 from tests.ui.gestures import zoom
@@ -17,15 +17,16 @@ def messages(window):
 def test_the_old_engraving_stays_while_the_engraver_is_started_again(show, qtbot, monkeypatch):
     window = show(mei(bars(1, 24)))
     before = system_count(window)
+    window.score.maker.stop()
     let_die(monkeypatch, processes.ENGRAVER, 1)
     shown_at_each_start = []
-    attempt = Engraver._attempt
+    attempt = Worker._attempt
 
-    def watched(engraver, order):
+    def watched(worker, *arguments):
         shown_at_each_start.append(system_count(window))
-        return attempt(engraver, order)
+        return attempt(worker, *arguments)
 
-    monkeypatch.setattr(Engraver, "_attempt", watched)
+    monkeypatch.setattr(Worker, "_attempt", watched)
     zoom(window, qtbot, 2)
     assert shown_at_each_start == [before, before]
     assert system_count(window) > before
@@ -34,6 +35,7 @@ def test_the_old_engraving_stays_while_the_engraver_is_started_again(show, qtbot
 
 def test_a_second_death_is_explained_and_the_next_zoom_tries_again(show, qtbot, monkeypatch):
     window = show(mei(bars(1, 24)))
+    window.score.maker.stop()
     let_die(monkeypatch, processes.ENGRAVER, 2)
     zoom(window, qtbot, 2)
     (message,) = messages(window)

@@ -5,6 +5,7 @@ from player.engrave.systems import STAFF_SPACE
 from player.score.model import Place
 from player.session.modes import Mode
 from player.ui.files.opening import Request
+from player.ui.snapshot import wait_until
 from tests.builders import CORPUS, needs_corpus
 from tests.orchestra import changing_orchestra
 from tests.ui.score.helpers import is_visible, on_screen, settle
@@ -34,9 +35,10 @@ def staff_px(row):
 
 
 def assert_all_who_play_are_in_view(window):
-    page = window.score.page
-    for bar in page.score.bars:
+    for bar in window.score.page.score.bars:
         window.session.seek_place(Place(bar.index))
+        wait_until(lambda: window.score.highlight.bar is not None)
+        page = window.score.page
         rects = [page.element_rect(event.key, bar) for event in bar.events if event.sounds]
         assert all(rect and is_visible(window, on_screen(window.score, rect)) for rect in rects), bar.n
         assert is_visible(window, on_screen(window.score, page.bar_rect(bar)).adjusted(0, 12, 0, -12)), bar.n

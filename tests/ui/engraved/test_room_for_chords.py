@@ -50,11 +50,10 @@ def test_the_music_holds_still_during_typing_and_then_makes_room_in_place(show, 
 def test_room_that_is_ready_waits_if_typing_has_begun_again(show, qtbot):
     window = show(mei(bars(1, 40)))
     before = systems(window)
-    source = window.score.maker
     press("Ctrl+K")
     type_text(TYPED + "\r")
     press("Ctrl+K")
-    qtbot.waitUntil(lambda: bool(source._held))
+    settle(window, qtbot)
     assert is_unchanged(window, before)
     press("Return")
     settle(window, qtbot)
