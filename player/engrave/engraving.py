@@ -19,6 +19,8 @@ SPACES_PER_STAFF = 11
 _USUAL_MEASURE_WIDTH = 2800
 _MEASURES_PER_SCREEN = 8
 _MOST_SYSTEMS_IN_A_BATCH = 12
+_SLIVER = 0.1
+"""A view that shows no more than this share of a further system does not wait for it."""
 _SYSTEMS_RESPACED = 4
 """A system that needs other room is engraved again with those after it, so that its bars have somewhere to go."""
 # A size is a count of notes, and of staves in each measure. Engraving takes about 0.2 ms for each.
@@ -142,7 +144,7 @@ class Engraving:
         return max(len(shown), 1) * SPACES_PER_STAFF * STAFF_SPACE
 
     def systems_to_fill(self, movement: int, height: float) -> int:
-        return min(max(math.ceil(height / self.system_height(movement) - 0.1), 1), _MOST_SYSTEMS_IN_A_BATCH)
+        return max(math.ceil(min(height / self.system_height(movement) - _SLIVER, _MOST_SYSTEMS_IN_A_BATCH)), 1)
 
     def job_for(self, index: MeasureIndex, height: float) -> Job | None:
         """Returns the job that engraves a measure and about `height` after it, or None if that measure is there.
@@ -160,23 +162,23 @@ class Engraving:
             return Job(movement, Batch(index.measure, gap.stop, 1))
         per_system = self.measures_per_system(movement)
         count = self.systems_to_fill(movement, height)
-        start = index.measure
-        if gap.stop < len(self.outline.keys[movement]) and not self.options.screen_height:
-            start = min(start, gap.stop - 2 * per_system)
+        # Lines for a screen may have any number of measures.
+        meets_others = gap.stop < len(self.outline.keys[movement]) and not self.options.screen_height
+        if meets_others and gap.start and len(gap) < per_system:
+            # So few measures cannot fill a system, and share one with those before them.
+            start = next(part.measures.start for part in self.parts[movement] if part.measures.stop == gap.start)
+            return Job(movement, Batch(start, gap.stop, _MOST_SYSTEMS_IN_A_BATCH))
+        start = min(index.measure, gap.stop - 2 * per_system) if meets_others else index.measure
         if start - gap.start <= count * per_system:
             start = gap.start
             count += (index.measure - start) // per_system
-        if len(gap) < per_system and 0 < gap.start < gap.stop < len(self.outline.keys[movement]):
-            # So few measures cannot fill a system, and share one with those before them.
-            start = next(part.measures.start for part in self.parts[movement] if part.measures.stop == gap.start)
-            count += 1
         return Job(movement, Batch(start, gap.stop, count))
 
     def job_for_first_gap(self) -> Job | None:
         """Returns a job that goes on to the first measures that are not engraved, or None if all are."""
         for movement in range(len(self.parts)):
             for gap in self.parts_and_gaps(movement):
-                if isinstance(gap, range) and (job := self.job_for(MeasureIndex(movement, gap.start), 1e9)):
+                if isinstance(gap, range) and (job := self.job_for(MeasureIndex(movement, gap.start), math.inf)):
                     return job
         return None
 

@@ -60,6 +60,12 @@ def begin(path: Path | None, engraves: bool = True) -> None:
         _begun[:] = [_HeadStart(path, engraves)]
 
 
+def keep_engraver_ready() -> None:
+    """Starts an engraver's process, unless one is waiting or has a head start."""
+    if not any(start.engraver for start in _begun):
+        processes.keep_one_ready(processes.ENGRAVER)
+
+
 def remember_view(width: int, system_count: int) -> None:
     """Notes, for the next launch, how wide the systems of a file that has just been opened are and how many show."""
     with suppress(OSError):

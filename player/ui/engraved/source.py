@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from PySide6.QtCore import QObject
 
 from player.base.problems import Problem
-from player.base.processes import ENGRAVER, keep_one_ready
+from player.engrave import head_start
 from player.engrave.engraving import SPACES_PER_STAFF, Engraving, MeasureIndex, Outline
 from player.engrave.staves import MOST_STAVES_KEPT_RESTING
 from player.engrave.system_map import SystemMap
@@ -55,7 +55,7 @@ class EngravingSource(PageMaker):
         self._screen_height = 0
         self._holds_still = False
         self._start_on(None)
-        keep_one_ready(ENGRAVER)
+        head_start.keep_engraver_ready()
 
     def _start_on(self, document: Document | None) -> None:
         """Forgets all that belongs to the document before."""

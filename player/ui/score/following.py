@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QAbstractScrollArea, QPushButton
 from player.score.model import Bar, Place
 from player.session.session import Session
 from player.ui.score import highlight
-from player.ui.score.page import Page
+from player.ui.score.page import MARGIN_PX, Page, SystemRow
 from player.ui.score.scrolling import Scroller
 
 _NEAR_BARS = 4
@@ -121,20 +121,25 @@ class Follower:
             if opening and opening.bottom > 0.75 * self._height_px:
                 self.scroller.jump(opening.top)
         if current and not self._is_score_hidden and (asked or self._session.playing or not self.holds_still):
-            self.scroller.follow(current, upcoming, self._session.playing, glide)
+            title = self._title()
+            self.scroller.follow(current, upcoming, self._session.playing, glide, title.bottom if title else 0)
             self._follow_sideways()
         self.update_return_button()
 
+    def _title(self) -> SystemRow | None:
+        """Returns the row with the title, or with the first movement's name, if the page begins with one."""
+        page = self._page()
+        first = next(iter(page.rows_between(0, MARGIN_PX)), None)
+        return None if page.is_picture or not first or first.has_music or first.missing else first
+
     def keep_title_whole(self) -> None:
         """Scrolls a title that the view's top cuts through into view, or out of it if the music needs the room."""
+        title = self._title()
+        if self.scroller.away or not title or not title.top < self._top < title.bottom:
+            return
         page = self._page()
-        rows = page.rows_between(0, self._top)
-        if page.is_picture or self.scroller.away or len(rows) != 1 or self._top <= rows[0].top:
-            return
-        if rows[0].has_music or rows[0].missing:
-            return
-        music = highlight.rows_in_play(page, self._session)[0] or highlight.row_after(page, rows[0])
-        self.scroller.jump(0 if not music or music.bottom <= self._height_px else rows[0].bottom)
+        music = highlight.rows_in_play(page, self._session)[0] or highlight.row_after(page, title)
+        self.scroller.jump(0 if not music or music.bottom <= self._height_px else title.bottom)
 
     def _follow_sideways(self) -> None:
         """Keeps the cursor in sight on a page that is wider than the view."""

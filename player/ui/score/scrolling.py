@@ -104,10 +104,13 @@ class Scroller(QObject):
             self._glide.setEndValue(self._glide.endValue() + by_px)
         self._scroll_bar.setValue(top + by_px)
 
-    def follow(self, current: SystemRow, upcoming: SystemRow | None, playing: bool, glide: bool) -> None:
+    def follow(
+        self, current: SystemRow, upcoming: SystemRow | None, playing: bool, glide: bool, title_bottom: int = 0
+    ) -> None:
         """Scrolls to show the current row, and the upcoming one if it fits; smoothly with `glide`.
 
-        While the user is away it does nothing, until the music has played on for some seconds.
+        While the user is away it does nothing, until the music has played on for some seconds. A title, which ends at
+        `title_bottom`, is shown whole or not at all.
         """
         self._current = current
         if self._scrolled_row and self._scrolled_row.top != current.top and not self._scroll_bar.isSliderDown():
@@ -129,6 +132,9 @@ class Scroller(QObject):
             glide = False
         else:
             target = scroll_target(top, self._scroll_bar.pageStep(), current, upcoming)
+            if 0 < target < title_bottom:
+                lowest = max(current.bottom, upcoming.bottom if upcoming else 0)
+                target = 0 if lowest <= self._scroll_bar.pageStep() else title_bottom
         target = min(max(target, 0), self._scroll_bar.maximum())
         if target == top:
             return

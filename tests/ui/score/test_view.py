@@ -2,8 +2,9 @@ import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import QApplication
 
+from player.score.model import Place
 from tests.builders import bars, mei, movement, points, recording
-from tests.ui.score.helpers import LONG, bar_rect, on_screen
+from tests.ui.score.helpers import LONG, bar_rect, on_screen, settle
 
 REPEATED = mei(bars(1, 8, {4: 'right="rptend"'}), recording(points((0, "m1"), (8, "m1"), (16, "m5"))))
 
@@ -49,3 +50,15 @@ def test_a_new_layout_does_not_leave_the_title_cut_in_half(show):
     window.score.follower.scroller.jump(title.top + title.height // 2)
     window.score.zoom.set(window.score.zoom.factor * 1.01)
     assert window.score.origin.y() == 0
+
+
+def test_no_seek_leaves_the_title_cut_in_half(show, qtbot):
+    window = show(LONG)
+    title = window.score.page.rows_between(0, 30)[0]
+    for height in range(480, 700, 40):
+        window.resize(1100, height)
+        settle(window, qtbot)
+        for index in (100, 0, 100, 12):
+            window.session.seek_place(Place(index))
+            settle(window, qtbot)
+            assert not title.top < window.score.verticalScrollBar().value() < title.bottom
