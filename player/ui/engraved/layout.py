@@ -118,8 +118,12 @@ class Layout(Page):
             height = 0
         for start in measures[::step]:
             missing = range(first_bar(start), first_bar(min(start + step, measures.stop)))
-            text = "Engraving…" if height else ""
-            self.rows.append(EngravedSystemRow(self.height, height, False, movement, text=text, missing=missing))
+            # The bar's number tells someone who is scrolling fast how far they have come.
+            number = score.bars[missing.start].n if missing and start else ""
+            text = f"Engraving bar {number}…" if number else "Engraving…"
+            self.rows.append(
+                EngravedSystemRow(self.height, height, False, movement, text=text if height else "", missing=missing)
+            )
             self.height += height
 
     def _add(self, height: int, movement: int, text: str, is_heading: bool = False) -> None:

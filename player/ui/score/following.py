@@ -157,6 +157,9 @@ class Follower:
         """Shows the button that leads back for as long as the user has scrolled the cursor out of sight."""
         button = self.return_button
         line = self._cursor_line()
+        position = self._session.position
+        if line is None and position and (stand_in := self._page().stand_in_for(position.bar)):
+            line = QRectF(0, stand_in.top, 0, stand_in.height)
         button.setVisible(self.scroller.away and line is not None and not self.is_in_view(line))
         button.adjustSize()
         button.move((self._view.viewport().width() - button.width()) // 2, self._view.height() - button.height() - 14)

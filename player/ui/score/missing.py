@@ -8,7 +8,7 @@ from player.ui.score.page import Heights, Page
 _BARS_AHEAD = 16
 """So many bars of the performance are kept ready, wherever its repeats and jumps lead."""
 _SCREENS_AHEAD = 0.8
-_SCREENS_BEHIND = 1.0
+_SCREENS_WHILE_SCROLLING = 4
 
 
 def missing_now(page: Page, session: Session, follower: Follower, in_view: Heights) -> int | None:
@@ -27,10 +27,11 @@ def missing_soon(page: Page, session: Session, follower: Follower, in_view: Heig
             if page.stand_in_for(one.bar):
                 return one.bar
     top, bottom = in_view
-    below = _first_missing(page, Heights(bottom, bottom + _SCREENS_AHEAD * (bottom - top)))
-    if below is None and follower.scroller.away:
-        return _first_missing(page, Heights(top - _SCREENS_BEHIND * (bottom - top), top))
-    return below
+    height = bottom - top
+    ranges = [Heights(bottom, bottom + _SCREENS_AHEAD * height)]
+    if follower.scroller.away:
+        ranges += [Heights(top - height, top), Heights(bottom, bottom + _SCREENS_WHILE_SCROLLING * height)]
+    return next((index for heights in ranges if (index := _first_missing(page, heights)) is not None), None)
 
 
 def first_shown_place(page: Page, in_view: Heights) -> Place | None:

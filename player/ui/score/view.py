@@ -78,6 +78,7 @@ class ScoreView(QAbstractScrollArea):
         self._reflow_timer = QTimer(self, singleShot=True, interval=_REFLOW_DELAY_MS)
         self._drawing_timer.timeout.connect(self._draw_more)
         self._reflow_timer.timeout.connect(self._request_reflow)
+        self.follower.scroller.away_changed.connect(self._ask_for_missing)
         maker.changed.connect(self._maker_has_news)
         selection.changed.connect(self._show_selection)
         selection.dragged_to.connect(self._show_dragged_place)

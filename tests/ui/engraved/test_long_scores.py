@@ -151,3 +151,16 @@ def test_music_in_one_line_ends_as_one_system(show, qtbot):
     window.commands["one_line"].trigger()
     settle(window, qtbot)
     assert [len(row.system.bars) for row in window.score.page.rows] == [200]
+
+
+def test_the_way_back_is_offered_after_a_zoom_far_from_the_sounding_bar(show, qtbot):
+    window = show(LONG)
+    scroll_bar = window.score.verticalScrollBar()
+    scroll_bar.triggerAction(scroll_bar.SliderAction.SliderToMaximum)
+    settle(window, qtbot)
+    zoom(window, qtbot, 1.3)
+    assert 1 not in engraved_bars(window)
+    assert window.score.follower.return_button.isVisible()
+    window.score.follower.return_button.click()
+    settle(window, qtbot)
+    assert is_visible(window, bar_rect(window, 1))
