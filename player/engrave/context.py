@@ -9,6 +9,7 @@ import re
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import groupby
 
 from lxml import etree
 
@@ -17,7 +18,7 @@ from player.mei import xml
 from player.mei.document import Document
 from player.mei.xml import XML_ID, Element
 from player.score.copies import Copies
-from player.score.readings import all_shown
+from player.score.readings import all_shown, shown_children
 
 _SIGNS = ("clef", "keySig", "meterSig", "meterSigGrp", "mensur")
 _END_STAMP = re.compile(r"\s*(\d{1,6})\s*m(.*)", re.DOTALL)
@@ -25,6 +26,8 @@ _END_STAMP = re.compile(r"\s*(\d{1,6})\s*m(.*)", re.DOTALL)
 
 _Topic = tuple[object, ...]
 """Something that holds until it is set again, such as the clef of one staff."""
+_Pitch = tuple[str | None, str | None, str | None]
+"""The number of a note's staff, its `@pname` and its `@oct`."""
 
 
 class MovementCutter:
@@ -46,10 +49,17 @@ class MovementCutter:
         """The measures with each verse's syllables or each staff's pedal marks, which a line may join to the next."""
         self._links: set[tuple[int, ...]] = set()
         """Measures that a slur or the like needs together, in order."""
+        self._originals: defaultdict[int, set[int]] = defaultdict(set)
+        """For a measure, those that hold what it refers to by `@sameas`."""
+        self._long_ties: set[str] = set()
+        """The keys of the notes whose `@tie` passes over a whole measure, as into a second ending."""
         if self.measures:
             self._find_staves()
             self._find_settings()
             self._find_links()
+            self._find_repeated_measures()
+            self._find_long_ties()
+            self._find_originals()
 
     def cut(self, start: int, stop: int) -> Element:
         """Returns a copy of the movement with the measures from `start` up to `stop`, and those that they need."""
@@ -58,6 +68,11 @@ class MovementCutter:
         excerpt = self._copy(self._score, set(kept), copies)
         for index, measure in copies.items():
             _recount_barlines(measure, index, kept)
+            if not start - 1 <= index <= stop:
+                # Such a tie has lost its other end, and Verovio would look for a new one.
+                for tied in measure.xpath(".//@tie/.."):
+                    if tied.get(XML_ID) not in self._long_ties:
+                        del tied.attrib["tie"]
         return excerpt
 
     def _needed_by(self, start: int, stop: int) -> set[int]:
@@ -72,7 +87,7 @@ class MovementCutter:
         for link in self._links:
             if link[0] < stop and link[-1] >= start:
                 needed.update(link)
-        return needed
+        return needed.union(*(self._originals.get(index, ()) for index in needed))
 
     def _index_of(self, element: Element) -> int:
         """Returns the measure that holds an element. What stands between measures belongs to the next one."""
@@ -107,10 +122,11 @@ class MovementCutter:
                     target[topic].append(index)
 
     def _find_links(self) -> None:
+        copies = Copies(self._document)
         for home, measure in enumerate(self.measures):
-            for control in _controls_in(measure):
+            for control in _controls_in(copies.written_out(measure)):
                 link = {home}
-                for name in ("startid", "endid"):
+                for name in ("startid", "endid", "next"):
                     target = self._document.ids.get(xml.pointer(control, name) or "")
                     holder = None if target is None else xml.ancestor(target, "measure")
                     if holder in self._indexes:
@@ -123,10 +139,37 @@ class MovementCutter:
                         link.add(min(link) + 1)
                     self._links.add(tuple(sorted(link)))
 
+    def _find_repeated_measures(self) -> None:
+        """Links each run of repeat signs with the measure before it, since Verovio counts and numbers them."""
+        indexes = sorted({self._index_of(sign) for sign in self._score.iter("mRpt")})
+        for _, pairs in groupby(enumerate(indexes), lambda pair: pair[1] - pair[0]):
+            run = [index for _, index in pairs]
+            self._links.add((max(run[0] - 1, 0), *run))
+
+    def _find_long_ties(self) -> None:
+        """Links the ends of each `@tie` that passes over a measure. Verovio ends one at the next note of its pitch."""
+        open_ties: dict[_Pitch, tuple[Element, int]] = {}
+        for tied in self._score.xpath(".//@tie/.."):
+            index = self._index_of(tied)
+            for pitch in map(_pitch_of, tied.iter("note")):
+                opening, first = open_ties.pop(pitch, (tied, index))
+                between = (note for measure in self.measures[first + 1 : index] for note in measure.iter("note"))
+                if index > first + 1 and tied.get("tie") != "i" and pitch not in map(_pitch_of, between):
+                    self._links.add((first, index))
+                    self._long_ties |= {self._document.key(opening), self._document.key(tied)}
+                if tied.get("tie") != "t":
+                    open_ties[pitch] = tied, index
+
+    def _find_originals(self) -> None:
+        for element in self._score.xpath(".//@sameas/.."):
+            original = self._document.ids.get(xml.pointer(element, "sameas") or "")
+            if original is not None:
+                self._originals[self._index_of(element)].add(self._index_of(original))
+
     def _copy(self, element: Element, kept: set[int], copies: dict[int, Element]) -> Element:
         """Copies an element with only the `kept` measures and what stands before each. They are noted in `copies`."""
         copy = etree.Element(element.tag, dict(element.attrib))
-        for child in xml.children(element):
+        for child in shown_children(element):
             if child in self._indexes:
                 if self._indexes[child] in kept:
                     copies[self._indexes[child]] = keyed_copy(self._document, child)
@@ -158,10 +201,13 @@ def _topics_of(element: Element) -> list[_Topic]:
         # Lines for a screen are broken by how long they last.
         return [("tempo", "mm" in element.attrib, "midi.bpm" in element.attrib)]
     staff = xml.ancestor(element, "staff", "staffDef")
-    verse = xml.ancestor(element, "verse") if element.tag == "syl" else None
-    staff_number = None if staff is None else staff.get("n")
-    verse_number = None if verse is None else verse.get("n")
-    return [(element.tag, staff_number, element.get("staff"), verse_number)]
+    holders = [staff, *element.iterancestors("verse", "layer")] if element.tag == "syl" else [staff]
+    return [(element.tag, element.get("staff"), *(holder.get("n") for holder in holders if holder is not None))]
+
+
+def _pitch_of(note: Element) -> _Pitch:
+    staff = xml.ancestor(note, "staff")
+    return None if staff is None else staff.get("n"), note.get("pname"), note.get("oct")
 
 
 def _leads_on(syllable: Element) -> bool:

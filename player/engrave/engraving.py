@@ -162,9 +162,9 @@ class Engraving:
             return Job(movement, Batch(index.measure, gap.stop, 1))
         per_system = self.measures_per_system(movement)
         count = self.systems_to_fill(movement, height)
-        # Lines for a screen may have any number of measures.
-        meets_others = gap.stop < len(self.outline.keys[movement]) and not self.options.screen_height
-        if meets_others and gap.start and len(gap) < per_system:
+        meets_others = gap.stop < len(self.outline.keys[movement])
+        # A line for a screen may have any number of measures, and the one before it may be on show.
+        if meets_others and gap.start and len(gap) < per_system and not self.options.screen_height:
             # So few measures cannot fill a system, and share one with those before them.
             start = next(part.measures.start for part in self.parts[movement] if part.measures.stop == gap.start)
             return Job(movement, Batch(start, gap.stop, _MOST_SYSTEMS_IN_A_BATCH))

@@ -150,7 +150,7 @@ class EngravedMeasures(NamedTuple):
     fills_screens: bool = False
     """Whether each system is made to fill a screen."""
     is_preview: bool = False
-    """Whether it only stands in until the whole movement has been engraved as one line."""
+    """Whether it is a piece of music in one line, which is shown only until the whole line has been engraved."""
     chord_room: frozenset[ChordRoom] = frozenset()
     """The room that was made in these measures."""
 

@@ -195,26 +195,28 @@ class Typesetter:
             if stop == batch.limit or len(starts) > 1:
                 break
             wanted_width *= 2
-        if stop < batch.limit:
-            breaks = starts
-        else:
-            breaks = [*(_evened(starts, stop, measures) if meets_others else starts), stop]
-        # One system that is left before others would have to take whatever measures remain, however few.
-        if not (meets_others and stop == batch.limit and len(breaks) == batch.system_count + 2):
+        is_joined_up = meets_others and stop == batch.limit
+        if is_joined_up:
+            starts = _evened(starts, stop, measures)
+        # Short of the limit, the last system is unfinished, and only its start is of use.
+        breaks = [*starts, stop] if stop == batch.limit else starts
+        # A single system that was left for later would have to take whatever measures remain, however few.
+        would_leave_one = is_joined_up and len(starts) == batch.system_count + 1
+        if not would_leave_one:
             breaks = breaks[: batch.system_count + 1]
         # At the start of a movement, the systems are already laid out as they will stay.
-        if batch.start or (meets_others and stop == batch.limit):
+        if batch.start or is_joined_up:
             for index in set(breaks) - {0, len(measures)}:
                 break_before(_measure_in(root, keys[index]), "pb")
             self._load(etree.tostring(root, encoding="unicode"), {"breaks": "encoded"})
         return [
-            EngravedMeasures(self._order.movement, own, self._draw_measures([keys[index] for index in own]))
-            for own in starmap(range, pairwise(breaks))
+            EngravedMeasures(self._order.movement, indexes, self._draw_measures([keys[index] for index in indexes]))
+            for indexes in starmap(range, pairwise(breaks))
         ]
 
     def _natural_starts(self, root: Element, own: range, keys: dict[int, str]) -> list[int]:
         """Returns those of an excerpt's `own` measures with which Verovio would begin a system."""
-        # Verovio heeds an `sb` only right after a measure from which no text sticks out.
+        # Verovio heeds an `sb` only right after a measure from which no text sticks out, so it gets an empty one.
         opening = [etree.Element("measure"), etree.Element("sb")] if own.start else []
         for element in opening:
             _measure_in(root, keys[own.start]).addprevious(element)

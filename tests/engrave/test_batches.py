@@ -45,6 +45,39 @@ FAR_REACHING = mei(
 )
 
 
+def tied(number, tie):
+    return bar(number, layer=f'<note dur="1" pname="a" oct="5" tie="{tie}"/>')
+
+
+def clef(number, attributes):
+    return bar(number, layer=f"<clef {attributes}/><mRest/>")
+
+
+REJECTED = '<rdg><measure><staff n="1"><layer><mRest/></layer></staff></measure><scoreDef keysig="4f"/></rdg>'
+LONG_HAIRPIN = '<hairpin form="cres" staff="1" tstamp="1" tstamp2="9m+1"/>'
+EXTENDED = {
+    2: '<dir staff="1" tstamp="1" extender="true" next="#d2">cresc.</dir>',
+    20: '<dir xml:id="d2" staff="1" tstamp="1">do</dir>',
+}
+OTHER_VOICE = '</layer><layer n="2"><note dur="1" pname="c" oct="4"><verse><syl>ah</syl></verse></note></layer>'
+ODD_SECTIONS = {
+    "another reading's key": f'{bars(1, 4)}<app><lem>{bars(5, 6)}</lem>{REJECTED}</app><scoreDef meter.count="2"/>',
+    "counted repeat signs": bars(1, 2) + "".join(bar(n, layer="<mRpt/>") for n in range(3, 40)),
+    "a tie into a second ending": f"{tied(1, 'i')}<ending>{bars(2, 14)}</ending><ending>{tied(15, 't')}</ending>",
+    "a tie with no start": tied(1, "i") + tied(2, "t") + bars(3, 14) + tied(15, "t"),
+    "a clef that is the same as another": clef(1, 'shape="G" line="2"')
+    + clef(2, 'xml:id="c" shape="F" line="4"')
+    + clef(3, 'shape="C" line="3"')
+    + clef(4, 'sameas="#c"'),
+    "a hairpin in a copy": bars(1, 13, extra={2: LONG_HAIRPIN}) + '<measure n="14" copyof="#m2"/>',
+    "a line to the next word": bars(1, 24, extra=EXTENDED),
+    "hyphens past another voice": sung(1, '<syl con="d" wordpos="i">Glo</syl>')
+    + bar(2).replace("</layer>", OTHER_VOICE)
+    + bars(3, 22)
+    + sung(23, '<syl wordpos="t">ria</syl>'),
+}
+
+
 @pytest.fixture(scope="module")
 def engraver():
     with closing(Engraver()) as one:
@@ -81,6 +114,12 @@ def test_clefs_keys_and_long_lines_reach_into_a_batch(engraver, edition_of, opti
 @pytest.mark.parametrize("options", [AS_ENCODED, EngravingOptions(hidden=frozenset({(0, "1"), (0, "9")}))])
 def test_resting_and_hidden_staves_are_left_out_of_a_batch(engraver, edition_of, options):
     assert_each_system_is_the_same_alone(engraver, edition_of(changing_orchestra()), options)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ODD_SECTIONS)
+def test_what_depends_on_far_measures_is_drawn_as_in_the_whole(engraver, edition_of, name):
+    assert_each_system_is_the_same_alone(engraver, edition_of(mei(ODD_SECTIONS[name] + bars(51, 70))))
 
 
 @needs_corpus

@@ -1,7 +1,7 @@
 """Does the engraver's jobs in the background, one at a time, and keeps their systems in the cache on disk."""
 
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from typing import Final, NamedTuple
 
 from PySide6.QtCore import QObject, QTimer
 
@@ -18,12 +18,14 @@ from player.ui.common.background import Background
 _PATIENCE_WITH_A_BATCH_MS = 3000
 _PATIENCE_WITH_A_MOVEMENT_MS = 400
 
+READ_THE_CACHE: Final = None
+
 
 class Task(NamedTuple):
-    """A job for an engraving. Without a job, the task is to read what the cache has of that engraving."""
+    """A job for an engraving, or `READ_THE_CACHE` to fetch what that has of it."""
 
     engraving: Engraving
-    job: Job | None = None
+    job: Job | None
     is_improvement: bool = False
     """Whether it only replaces systems that are there already."""
 
@@ -59,7 +61,7 @@ class BackgroundEngraver:
 
         def work() -> Outcome:
             cache = EngravingCache(data, part, engraving.width, engraving.options)
-            if not task.job:
+            if task.job is READ_THE_CACHE:
                 head_start.wait_for(cache.path)
                 return Outcome(task, cache.read())
             movement, batch = task.job

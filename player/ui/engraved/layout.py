@@ -85,12 +85,13 @@ class Layout(Page):
             for part in engraving.parts_and_gaps(index):
                 if not isinstance(part, range):
                     self._add_part(score, engraving, part)
-                elif index not in engraving.faults:
+                elif fault := engraving.faults.get(index):
+                    whole = "This movement" if len(score.movements) > 1 else "The score"
+                    subject = "Some bars are missing here. They" if engraving.parts[index] else whole
+                    text = f"{subject} cannot be engraved: {fault}. The recording and the annotations still work."
+                    self._add(_MESSAGE_PX, index, text=text)
+                else:
                     self._add_stand_ins(score, engraving, index, part)
-            if fault := engraving.faults.get(index):
-                subject = "This movement" if len(score.movements) > 1 else "The score"
-                text = f"{subject} cannot be engraved: {fault}. The recording and the annotations still work."
-                self._add(_MESSAGE_PX, index, text=text)
 
     def _add_part(self, score: Score, engraving: Engraving, part: EngravedMeasures) -> None:
         for system in part.systems:
@@ -107,8 +108,10 @@ class Layout(Page):
         bars = score.movements[movement].bars
 
         def first_bar(measure: int) -> int:
-            bar = score.bars_by_key.get(keys[measure]) if 0 < measure < len(keys) else None
-            return bar.index if bar else bars.stop if measure else bars.start
+            if measure == 0:
+                return bars.start
+            bar = score.bars_by_key.get(keys[measure]) if measure < len(keys) else None
+            return bar.index if bar else bars.stop
 
         is_one_line = engraving.options.is_one_line
         step = len(measures) if is_one_line else engraving.measures_per_system(movement)

@@ -14,7 +14,7 @@ from player.mei.document import Document
 from player.score.analysis import Analysis
 from player.score.model import Bar
 from player.score.score import Score
-from player.ui.engraved.background_engraver import BackgroundEngraver, Outcome, Task
+from player.ui.engraved.background_engraver import READ_THE_CACHE, BackgroundEngraver, Outcome, Task
 from player.ui.engraved.layout import EngravedSystemRow
 from player.ui.engraved.page import EngravedPage
 from player.ui.engraved.tiles import Tiles
@@ -167,7 +167,10 @@ class EngravingSource(PageMaker):
             return
         self._urgent = self._outline.index_of(bar)
         task = self._engraver.task
-        if task and task.is_improvement and self._wanted.gap_around(self._urgent):
+        gap = self._wanted.gap_around(self._urgent)
+        # Playing on past a preview must not keep the whole line from ever being finished.
+        has_jumped = gap and not 0 < gap.start == self._urgent.measure
+        if task and task.is_improvement and has_jumped:
             self._engraver.cut_short()
         self._go_on()
 
@@ -245,7 +248,7 @@ class EngravingSource(PageMaker):
     def _tasks_for(self, engraving: Engraving, index: MeasureIndex) -> Iterator[Task]:
         """Yields the next step towards having a measure in an engraving, unless it is there."""
         if engraving in self._unread:
-            yield Task(engraving)
+            yield Task(engraving, READ_THE_CACHE)
         elif job := engraving.job_for(index, self._view_height):
             yield Task(engraving, job)
 

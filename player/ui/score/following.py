@@ -74,6 +74,16 @@ class Follower:
         """Keeps this place in sight from now on, instead of the sounding bar. None ends that."""
         self._leads_to = place
 
+    @property
+    def followed_place(self) -> Place | None:
+        """The place that is kept in sight, or None while the user looks elsewhere."""
+        return None if self.scroller.away else self._leads_to or highlight.place_of(self._session)
+
+    def looks_elsewhere(self) -> bool:
+        """Tells whether the music is paused and another place than the sounding one has been put in view."""
+        line = self._cursor_line()
+        return line is not None and not self.is_in_view(line) and not self._session.playing and not self._leads_to
+
     def stay(self) -> None:
         """Stops following for a moment, so that what the user points at does not move away."""
         self.scroller.stay()
@@ -113,9 +123,9 @@ class Follower:
         """Scrolls to the sounding system if need be: smoothly with `glide`, and even while holding still if `asked`."""
         page = self._page()
         current, upcoming = highlight.rows_in_play(page, self._session)
-        if self._leads_to and (ahead := page.cursor(self._leads_to)):
-            current = ahead.row
-            upcoming = highlight.row_after(page, ahead.row)
+        if self._leads_to and (ahead := page.row_of(self._leads_to)):
+            current = ahead
+            upcoming = highlight.row_after(page, ahead)
         if not current and self._top == 0 and not self.scroller.away:
             opening = highlight.opening_row(page, self._session)
             if opening and opening.bottom > 0.75 * self._height_px:

@@ -11,11 +11,11 @@ _SCREENS_AHEAD = 0.8
 _SCREENS_WHILE_SCROLLING = 4
 
 
-def missing_now(page: Page, session: Session, follower: Follower, in_view: Heights) -> int | None:
+def missing_now(page: Page, follower: Follower, in_view: Heights) -> int | None:
     """Returns the bar that the reader is waiting for: the sounding one, or else one that belongs in the view."""
-    position = session.position
-    if position and not follower.scroller.away and page.stand_in_for(position.bar):
-        return position.bar
+    place = follower.followed_place
+    if place and page.stand_in_for(place.bar):
+        return place.bar
     return _first_missing(page, in_view)
 
 

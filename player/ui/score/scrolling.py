@@ -1,6 +1,7 @@
 """Keeps the music in view, unless the user is looking elsewhere."""
 
 import time
+from dataclasses import replace
 
 from PySide6.QtCore import QEasingCurve, QObject, QPropertyAnimation, Signal
 from PySide6.QtWidgets import QScrollBar
@@ -99,6 +100,8 @@ class Scroller(QObject):
 
     def shift(self, top: int, by_px: int) -> None:
         """Moves along with a page on which what was at `top` has moved down by `by_px`. A smooth scroll goes on."""
+        if self._scrolled_row:
+            self._scrolled_row = replace(self._scrolled_row, top=self._scrolled_row.top + by_px)
         if self.gliding:
             self._glide.setStartValue(self._glide.startValue() + by_px)
             self._glide.setEndValue(self._glide.endValue() + by_px)

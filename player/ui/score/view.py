@@ -127,7 +127,7 @@ class ScoreView(QAbstractScrollArea):
         if not self._maker.is_busy():
             return False
         has_music = any(row.has_music for row in self.page.rows_between(*self._screens(0, 1)))
-        return not has_music or missing_now(self.page, self._session, self.follower, self._screens(0, 1)) is not None
+        return not has_music or missing_now(self.page, self.follower, self._screens(0, 1)) is not None
 
     @property
     def is_settled(self) -> bool:
@@ -215,7 +215,7 @@ class ScoreView(QAbstractScrollArea):
         score = self.page.score
         if not score or self._is_laying_out or self.is_reflow_due:
             return
-        if (index := missing_now(self.page, self._session, self.follower, self._screens(0, 1))) is not None:
+        if (index := missing_now(self.page, self.follower, self._screens(0, 1))) is not None:
             self._maker.hurry(score.bars[index])
         elif (index := missing_soon(self.page, self._session, self.follower, self._screens(0, 1))) is not None:
             self._maker.prepare(score.bars[index])
@@ -278,6 +278,7 @@ class ScoreView(QAbstractScrollArea):
             kept = chosen.start
         before = self.page.cursor(kept) if kept and score is self.page.score else None
         row_before = self.page.row_of(kept) if kept and score is self.page.score else None
+        looks_elsewhere = self.follower.looks_elsewhere()
         self._is_laying_out = True
         top = self._top
         old = self.page
@@ -302,7 +303,9 @@ class ScoreView(QAbstractScrollArea):
         elif old.is_picture and self.page.is_picture:
             self.follower.scroller.jump(round(top * self.page.height / old.height))
         self._update_highlight()
-        self.follower.follow(glide=False)
+        # Systems that arrive must not take the view away from the place for which they were engraved.
+        if not (looks_elsewhere and score is old.score and self.page.space_px == old.space_px):
+            self.follower.follow(glide=False)
         self.follower.keep_title_whole()
         self._update_annotated()
         self._is_laying_out = False

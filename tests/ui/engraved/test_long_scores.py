@@ -3,6 +3,7 @@
 import pytest
 
 from player.base.folders import cache_folder
+from player.base.problems import PlayerError
 from player.editing.chords import add_chord
 from player.engrave.engraver import Engraver
 from player.score.model import Place
@@ -90,7 +91,6 @@ def test_the_music_in_view_stays_put_while_what_is_above_it_is_engraved(show, qt
 def test_a_bar_that_is_not_played_can_still_be_shown(show, qtbot):
     window = show(LONG)
     window.score.follower.show_place(Place(799))
-    window.score.follower.stay()
     settle(window, qtbot)
     assert is_visible(window, bar_rect(window, 800))
 
@@ -164,3 +164,47 @@ def test_the_way_back_is_offered_after_a_zoom_far_from_the_sounding_bar(show, qt
     window.score.follower.return_button.click()
     settle(window, qtbot)
     assert is_visible(window, bar_rect(window, 1))
+
+
+def test_the_view_is_led_to_a_bar_that_is_not_engraved_yet(show, qtbot):
+    window = show(LONG)
+    window.score.follower.lead_to(Place(399))
+    window.score.follower.show_music()
+    settle(window, qtbot)
+    assert is_visible(window, bar_rect(window, 400))
+
+
+def test_a_tall_system_stays_where_it_was_scrolled_when_the_one_above_arrives(show, qtbot):
+    window = show(orchestra(bar_count=100))
+    zoom(window, qtbot, 1.9)
+    go_to_bar(window, qtbot, 70)
+    scroll_bar = window.score.verticalScrollBar()
+    for _ in range(3):
+        scroll_bar.triggerAction(scroll_bar.SliderAction.SliderSingleStepSub)
+    before = bar_rect(window, 70)
+    assert before.height() > scroll_bar.pageStep()
+    settle(window, qtbot)
+    assert bar_rect(window, 70) == before
+
+
+def test_stepping_back_in_a_presentation_gives_whole_lines(show, qtbot):
+    window = show(orchestra(bar_count=100), at_s=138.1)
+    window.commands["present"].trigger()
+    settle(window, qtbot)
+    for number in range(69, 62, -1):
+        go_to_bar(window, qtbot, number)
+    lines = [row for row in window.score.page.rows if row.fills_screen]
+    assert min(len(row.system.bars) for row in lines) > 1
+
+
+def test_a_failure_in_the_middle_is_told_where_bars_are_missing(show, qtbot, monkeypatch):
+    def fail(*_):
+        raise PlayerError("it broke")
+
+    window = show(LONG)
+    go_to_bar(window, qtbot, 700)
+    monkeypatch.setattr(Engraver, "engrave", fail)
+    go_to_bar(window, qtbot, 400)
+    rows = window.score.page.rows
+    before_700 = rows[rows.index(window.score.page.row_of(Place(min(n for n in engraved_bars(window) if n > 400)))) - 1]
+    assert before_700.text.startswith("Some bars are missing here. They cannot be engraved: it broke.")
