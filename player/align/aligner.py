@@ -11,10 +11,11 @@ import numpy as np
 
 from player.align import runs
 from player.align.coarse import Run
-from player.align.features import FRAMES_PER_S, Features, extract_features, tuning_between
+from player.align.features import Features, extract_features
 from player.align.key_search import Transposition, find_transposition
 from player.align.midi_features import features_of_notes
 from player.align.music import Music, Pin
+from player.align.semitones import FRAMES_PER_S, tuning_between
 from player.align.timing import AlignedSegment, TimedRun, segments_of, time_run
 from player.base.media import Take
 from player.base.problems import PlayerError

@@ -4,9 +4,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from player.align.features import FRAMES_PER_S, Features, Matrix, extract_features, unit_rows, whiten_spectra
+from player.align.features import Features, extract_features, unit_rows, whiten_spectra
 from player.align.music import Music, music_of
 from player.align.printed_templates import notes_in
+from player.align.semitones import FRAMES_PER_S, Matrix
 from player.align.templates import partials
 from player.base.progress import Progress
 from player.omr.bar_contents import ReadNote

@@ -13,17 +13,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from player.align.features import (
-    FRAMES_PER_S,
-    LOWEST_PITCH,
-    PITCHES,
-    Features,
-    Matrix,
-    moving_mean,
-    unit_rows,
-    whiten_spectra,
-)
+from player.align.features import Features, moving_mean, unit_rows, whiten_spectra
 from player.align.music import Music, Pin
+from player.align.semitones import FRAMES_PER_S, LOWEST_PITCH, PITCHES, Matrix
 from player.align.templates import held_and_ringing, spectra
 from player.base.progress import Progress
 

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from player.align.dtw import Frames
-from player.align.features import FRAMES_PER_S
 from player.align.fine import Timing
+from player.align.semitones import FRAMES_PER_S
 from player.align.templates import Moments
 
 PLAYED_LIKENESS = 0.5

@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from player.align.features import Features, Matrix
+from player.align.features import Features
+from player.align.semitones import Matrix
 
 Frames = NDArray[np.float64]
 Indexes = NDArray[np.intp]

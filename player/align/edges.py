@@ -5,9 +5,10 @@ from numpy.typing import NDArray
 
 from player.align.confidence import PLAYED_LIKENESS
 from player.align.dtw import Frames
-from player.align.features import FRAMES_PER_S, Features, Matrix
+from player.align.features import Features
 from player.align.fine import wide_search
 from player.align.music import Music
+from player.align.semitones import FRAMES_PER_S, Matrix
 from player.align.templates import Moments
 
 _Worth = NDArray[np.floating] | float

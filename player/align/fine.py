@@ -9,8 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from player.align.dtw import OUTSIDE_FIT, Frames, Lattice, Sounds, Windows, fits_along
-from player.align.features import FRAMES_PER_S, Features, Matrix, unit_rows, whiten_spectra
+from player.align.features import Features, unit_rows, whiten_spectra
 from player.align.midi_features import played_frames
+from player.align.semitones import FRAMES_PER_S, Matrix
 from player.align.templates import Moments, held_and_ringing, partials, spectra
 from player.base.progress import Progress
 

@@ -11,8 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from player.align import coarse
-from player.align.features import Features, Matrix
+from player.align.features import Features
 from player.align.music import Music
+from player.align.semitones import Matrix
 from player.base.progress import Progress, part_of
 
 _PROBE_S = 20

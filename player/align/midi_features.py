@@ -6,7 +6,8 @@ from statistics import median
 import numpy as np
 
 from player.align.dtw import Frames
-from player.align.features import FRAMES_PER_S, PITCHES, Features, Matrix, unit_rows, whiten_spectra
+from player.align.features import Features, unit_rows, whiten_spectra
+from player.align.semitones import FRAMES_PER_S, PITCHES, Matrix
 from player.align.templates import Moments, spectra
 from player.base.media import Take
 from player.base.midi_sequence import DRUM_CHANNEL, Tone

@@ -7,7 +7,8 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-from player.align.features import LOWEST_PITCH, PITCHES, Matrix, unit_rows
+from player.align.features import unit_rows
+from player.align.semitones import LOWEST_PITCH, PITCHES, Matrix
 from player.score.pitches import Note
 from player.score.score import Score
 

@@ -9,9 +9,10 @@ from numpy.typing import NDArray
 from player.align import confidence, edges, fine, runs
 from player.align.coarse import Run
 from player.align.dtw import Frames
-from player.align.features import FRAMES_PER_S, Features
+from player.align.features import Features
 from player.align.key_search import Transposition
 from player.align.music import Music, Pin
+from player.align.semitones import FRAMES_PER_S
 from player.align.templates import Moments, spectra
 from player.base.progress import Progress
 

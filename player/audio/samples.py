@@ -47,7 +47,7 @@ def to_stereo(samples: Samples) -> Samples:
     """Returns the samples in two channels. Mono is doubled, and surround sound is mixed down."""
     channels = samples.shape[1]
     if channels <= 2:
-        return samples if channels == 2 else np.repeat(samples, 2, axis=1)
+        return samples if channels == 2 else np.concatenate([samples, samples], axis=1)
     gains = np.array(_DOWNMIX.get(channels) or [_FRONT[n % 2] for n in range(channels)], dtype=np.float32)
     mixed: Samples = samples @ (gains / np.sqrt((gains**2).sum(axis=0)))
     return mixed

@@ -14,7 +14,9 @@ from player.base.media import Take
 from player.base.problems import FileError, PlayerError
 
 _FILTER_PREROLL_FRAMES = 2048
+# The fewest and the most frames of a file that are resampled at once. More would not stay in the processor's cache.
 _CHUNK_FRAMES = 4096
+_LONGEST_CHUNK_FRAMES = 65_536
 
 
 class _Resampled:
@@ -44,7 +46,8 @@ class _Resampled:
         pieces = [self._pending]
         ready = len(self._pending)
         while ready < skip + count:
-            wanted = max(_CHUNK_FRAMES, (skip + count - ready) * file_hz // self._rate_hz)
+            missing = (skip + count - ready) * file_hz // self._rate_hz
+            wanted = min(max(missing, _CHUNK_FRAMES), _LONGEST_CHUNK_FRAMES)
             pieces.append(self._resample_to_stereo(self._reader.read(self._file_frame, wanted)))
             self._file_frame += wanted
             ready += len(pieces[-1])
@@ -93,7 +96,7 @@ class TakesSound:
         for low, high in pairwise(sorted({start_frame, stop_frame, *changes})):
             if take := next((take for begin, end, take in reversed(near) if begin <= low < end), None):
                 out[low - start_frame : high - start_frame] = self._read_take(take, low, high - low)
-        return np.nan_to_num(out, copy=False, posinf=0, neginf=0)
+        return out if np.isfinite(out).all() else np.nan_to_num(out, copy=False, posinf=0, neginf=0)
 
     def _read_take(self, take: Take, start_frame: int, count: int) -> Samples:
         """Returns frames of the recording from one take. A fault gives silence, and is reported once for each take."""
