@@ -11,6 +11,7 @@ import numpy as np
 
 from player.align import runs
 from player.align.coarse import Run
+from player.align.feature_cache import cached_features
 from player.align.features import Features, extract_features
 from player.align.key_search import Transposition, find_transposition
 from player.align.midi_features import features_of_notes
@@ -22,6 +23,8 @@ from player.base.problems import PlayerError
 from player.base.progress import Progress, part_of
 
 Span = tuple[float, float]
+FEATURES_SHARE = 0.35
+"""The share of an alignment's progress that stands for taking the features."""
 _SPLICE_TOLERANCE_S = 0.4
 _CUT_TOLERANCE_S = 0.12
 """How far a bar may begin outside its segment, or the recording.
@@ -80,7 +83,7 @@ def features_of(takes: Sequence[Take], begin_s: float, end_s: float, progress: P
     """Returns the features of a recording between two times: from its notes if it is all MIDI, else from its sound."""
     if all(take.media.is_midi for take in takes):
         return features_of_notes(takes, begin_s, end_s)
-    return extract_features(takes, begin_s, end_s, progress)
+    return cached_features(takes, begin_s, end_s, progress)
 
 
 def align(music: Music, performance: Performance, progress: Progress) -> Alignment:
@@ -90,10 +93,11 @@ def align(music: Music, performance: Performance, progress: Progress) -> Alignme
     """
     if not music.has_notes:
         raise PlayerError("the score has no pitched notes to align")
-    features = features_of(performance.takes, performance.begin_s, performance.end_s, part_of(progress, 0.0, 0.35))
+    listening = part_of(progress, 0.0, FEATURES_SHARE)
+    features = features_of(performance.takes, performance.begin_s, performance.end_s, listening)
     if features.is_silent:
         raise PlayerError("this recording is silent, so it was not aligned")
-    found = _find_movements(music, performance, features, part_of(progress, 0.35, 0.8))
+    found = _find_movements(music, performance, features, part_of(progress, FEATURES_SHARE, 0.8))
     by_run = _played_segments(music, performance, features, found, part_of(progress, 0.8, 1))
     if any(by_run) and not all(by_run):
         # A run that proves not to be played has claimed sound from its neighbours, whose last bar may lie in it.

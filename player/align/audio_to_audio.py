@@ -4,7 +4,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from player.align.features import Features, extract_features, unit_rows, whiten_spectra
+from player.align.feature_cache import cached_features
+from player.align.features import Features, unit_rows, whiten_spectra
 from player.align.music import Music, music_of
 from player.align.printed_templates import notes_in
 from player.align.semitones import FRAMES_PER_S, Matrix
@@ -70,7 +71,7 @@ def _heard_notes(features: Features, one: Pass) -> list[ReadNote]:
 def heard_music(score: Score, transitions: set[tuple[int, int]], model: Timeline, progress: Progress) -> Music:
     """Returns the score for the aligner, with each bar's notes and length taken from the recording `model`."""
     passes = model.score_map.passes
-    features = extract_features(model.takes, passes[0].begin_s, passes[-1].end_s + 1 / FRAMES_PER_S, progress)
+    features = cached_features(model.takes, passes[0].begin_s, passes[-1].end_s + 1 / FRAMES_PER_S, progress)
     firsts = {one.bar: one for one in sorted(passes, key=lambda one: (one.anchored, -one.begin_s))}
     lengths_s = {bar: max(one.end_s - one.begin_s, 0.1) for bar, one in firsts.items()}
     usual_s = float(np.median(list(lengths_s.values())))

@@ -8,7 +8,8 @@ from typing import Self
 
 from player.align.aligner import Alignment, Performance
 from player.align.music import Music
-from player.align.tasks import AlignmentTask, Result
+from player.align.prefetch import Prefetch
+from player.align.tasks import AlignmentTask, Result, after_prefetch
 from player.base import processes
 from player.base.problems import PlayerError
 from player.base.progress import CancelledError, Progress
@@ -63,12 +64,12 @@ class AlignerPool:
     def share_done(self) -> float:
         return sum(self._shares) / max(len(self._shares), 1)
 
-    def submit(self, task: AlignmentTask) -> Future[Result]:
-        """Queues a task, and returns the future of its result."""
+    def submit(self, task: AlignmentTask, prefetch: Prefetch | None = None) -> Future[Result]:
+        """Queues a task, and returns the future of its result. It waits for a `prefetch` that is on its recording."""
         self._shares.append(0.0)
-        return self._threads.submit(self._run_on_idle_worker, task, len(self._shares) - 1)
+        return self._threads.submit(self._run_on_idle_worker, task, prefetch, len(self._shares) - 1)
 
-    def _run_on_idle_worker(self, task: AlignmentTask, number: int) -> Result:
+    def _run_on_idle_worker(self, task: AlignmentTask, prefetch: Prefetch | None, number: int) -> Result:
         """Runs a task with an idle worker. `number` is its index among the tasks submitted."""
 
         def progress(share: float) -> None:
@@ -80,7 +81,7 @@ class AlignerPool:
         try:
             if not task.corrections:
                 worker.start()  # it loads while the notes are read
-            return task.run(progress, partial(_align_in, worker))
+            return task.run(progress, after_prefetch(prefetch, partial(_align_in, worker)))
         finally:
             self._shares[number] = 1.0
             self._idle.put(worker)

@@ -9,6 +9,7 @@ from weakref import WeakKeyDictionary
 from player.align import aligner
 from player.align.aligner import Alignment, Performance
 from player.align.music import Music, Pin, music_of
+from player.align.prefetch import Prefetch
 from player.align.timing import AlignedSegment, time_again
 from player.base.problems import PlayerError
 from player.base.progress import Progress, part_of
@@ -68,6 +69,18 @@ def _model_for(edition: Edition, timeline: Timeline) -> Timeline | None:
     others = [other for other in edition.timelines if other is not timeline and other.takes]
     best = max(others, key=lambda other: len(pins_of(other)), default=None)
     return best if best and len(pins_of(best)) >= _LEAST_MODEL_PINS else None
+
+
+def after_prefetch(prefetch: Prefetch | None, align: Aligner = aligner.align) -> Aligner:
+    """Returns an aligner that first waits for the `prefetch`, so that the same features are not taken twice."""
+
+    def wait_and_align(music: Music, performance: Performance, progress: Progress) -> Alignment:
+        if prefetch:
+            listening = part_of(progress, 0.0, aligner.FEATURES_SHARE)
+            prefetch.wait_if_for(performance.takes, performance.begin_s, performance.end_s, listening)
+        return align(music, performance, progress)
+
+    return wait_and_align
 
 
 def pins_of(timeline: Timeline) -> list[Pin]:

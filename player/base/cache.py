@@ -14,6 +14,8 @@ from player.base.files import remove
 from player.base.folders import cache_folder
 
 LIMIT_BYTES = 5_000_000_000
+FEATURES_LIMIT_BYTES = 1_000_000_000
+"""The features of about eight hours of sound."""
 _DOWNLOADS = "downloads"
 _UNPACKED = "unpacked"
 _PAGES = "sheets"
@@ -21,6 +23,7 @@ _PROBES = "probes"
 _FONTS = "fonts"
 _FEATURES = "features"
 _ENGRAVINGS = "engravings"
+_SUBFOLDERS = _DOWNLOADS, _UNPACKED, _PAGES, _PROBES, _FONTS, _FEATURES, _ENGRAVINGS
 
 
 def _entry(subfolder: str, key: bytes) -> Path:
@@ -66,10 +69,10 @@ def engravings_folder(identity: bytes) -> Path:
     return _entry(_ENGRAVINGS, identity)
 
 
-def _entries() -> dict[Path, int]:
+def _entries(subfolders: Collection[str] = _SUBFOLDERS) -> dict[Path, int]:
     """Returns the size in bytes of each entry, the least recently used first."""
     found = []
-    for subfolder in (_DOWNLOADS, _UNPACKED, _PAGES, _PROBES, _FONTS, _FEATURES, _ENGRAVINGS):
+    for subfolder in subfolders:
         for entry in (cache_folder() / subfolder).glob("*"):
             with suppress(OSError):
                 size = sum(path.stat().st_size for path in (entry, *entry.rglob("*")) if path.is_file())
@@ -86,8 +89,17 @@ def trim(in_use: Collection[Path], limit_bytes: int | None = None) -> None:
 
     Entries that are or hold a path `in_use` stay.
     """
-    entries = _entries()
-    excess = sum(entries.values()) - (LIMIT_BYTES if limit_bytes is None else limit_bytes)
+    _remove_oldest(_entries(), in_use, LIMIT_BYTES if limit_bytes is None else limit_bytes)
+
+
+def trim_features(newest: Path) -> None:
+    """Keeps the features of recordings within their own limit. The aligner cannot know what else is in use."""
+    _remove_oldest(_entries([_FEATURES]), [newest], FEATURES_LIMIT_BYTES)
+
+
+def _remove_oldest(entries: dict[Path, int], in_use: Collection[Path], limit_bytes: int) -> None:
+    """Removes entries that are not `in_use`, from the first on, until the rest are within the limit."""
+    excess = sum(entries.values()) - limit_bytes
     for entry, size in entries.items():
         if excess > 0 and not any(path.is_relative_to(entry) for path in in_use):
             remove(entry)

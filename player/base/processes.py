@@ -17,8 +17,9 @@ SOUND_DEVICE = "player.audio.device"
 PAGE_DECODER = "player.pages.child"
 PAGE_READER = "player.omr.child"
 ALIGNER = "player.align.child"
+AUDIO_ANALYSER = "player.align.prefetch_child"
 FONT_CONVERTER = "player.engrave.fonts"
-CHILDREN = (ENGRAVER, CONVERTER, SOUND_DEVICE, PAGE_DECODER, PAGE_READER, ALIGNER, FONT_CONVERTER)
+CHILDREN = (ENGRAVER, CONVERTER, SOUND_DEVICE, PAGE_DECODER, PAGE_READER, ALIGNER, AUDIO_ANALYSER, FONT_CONVERTER)
 CHILD_FLAG = "--child"
 
 CHANNEL_FAULTS = OSError, ValueError, EOFError, pickle.UnpicklingError

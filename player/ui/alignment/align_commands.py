@@ -8,6 +8,7 @@ from PySide6.QtCore import QObject
 
 from player.align import tasks, write_points
 from player.align.music import Pin
+from player.align.prefetch import Prefetch, whole_file
 from player.base.notifier import Notifier
 from player.base.problems import PlayerError
 from player.base.wording import count_with_noun, list_in_words
@@ -24,6 +25,8 @@ from player.ui.common.notices import Notices
 
 _Button = tuple[str, Callable[[], object]]
 _MOST_NAMED = 3
+_PREFETCH_NICENESS = 5
+"""As low as the aligner's own, since playback and engraving must come first."""
 
 
 def _same_recording(one: Timeline | None, other: Timeline | None) -> bool:
@@ -52,9 +55,11 @@ class AlignCommands:
         """The pins that each recording had when it was last aligned."""
         self._outcomes: dict[Element, tuple[Timeline, str | PlayerError]] = {}
         """The summary or error of each alignment since the queue was last empty."""
+        self._prefetch: Prefetch | None = None
         actions.bind({"align": self.align, "align_notes": lambda: self.align("note")})
         session.timeline_changed.connect(self._offer_to_align)
         session.edited.connect(self._drop_offer)
+        session.edition_changed.connect(self._stop_prefetch)
         for known in (self._settled, self._outcomes, self.failures, self.remarks):
             session.edition_changed.connect(known.clear)
 
@@ -73,6 +78,22 @@ class AlignCommands:
         if edition and self._is_unaligned():
             text = "The score does not follow this recording yet. Aligning finds where each bar begins."
             self._notices.post("align-offer", text, ("Align them", self.align))
+            self._start_prefetch()
+
+    def _start_prefetch(self) -> None:
+        """Begins to analyse the chosen recording's sound, so that less is left to do if the user has it aligned."""
+        timeline = self._session.timeline
+        path = whole_file(timeline.takes, timeline.begin_s, timeline.end_s) if timeline else None
+        has_begun = self._prefetch and self._prefetch.path == path
+        # Alignments that are running need the cores, and one of them may be waiting for the present prefetch.
+        if path and not has_begun and not self.queue.waiting:
+            self._stop_prefetch()
+            self._prefetch = Prefetch(path, _PREFETCH_NICENESS)
+
+    def _stop_prefetch(self) -> None:
+        if self._prefetch:
+            self._prefetch.close()
+        self._prefetch = None
 
     def _drop_offer(self) -> None:
         """Withdraws the offer to align once it no longer applies."""
@@ -123,7 +144,7 @@ class AlignCommands:
 
     def _start(self, edition: Edition, recording: Element, level: tasks.Level | None) -> None:
         """Plans a recording's alignment, and puts it in the queue."""
-        self.queue.add(tasks.plan(edition, recording, level, self._settled.get(recording, ())))
+        self.queue.add(tasks.plan(edition, recording, level, self._settled.get(recording, ())), self._prefetch)
         self.failures.pop(recording, None)
         self._notices.withdraw("aligned")
         self._drop_offer()
@@ -153,6 +174,7 @@ class AlignCommands:
 
     def _report(self) -> None:
         """Tells the user how the alignments went, once the queue is empty."""
+        self._stop_prefetch()
         edition = self._session.edition
         outcomes = dict(self._outcomes)
         self._outcomes.clear()

@@ -8,6 +8,7 @@ from functools import partial
 from PySide6.QtCore import QObject
 
 from player.align.pool import AlignerPool
+from player.align.prefetch import Prefetch
 from player.align.tasks import AlignmentTask, Result
 from player.base.problems import PlayerError
 from player.base.progress import Progress
@@ -60,14 +61,14 @@ class AlignQueue:
         """The recordings whose alignment has not finished."""
         return set(self._futures) if TOPIC in self._jobs.running else set()
 
-    def add(self, task: AlignmentTask) -> None:
+    def add(self, task: AlignmentTask, prefetch: Prefetch | None = None) -> None:
         """Starts a task, in place of any earlier one for its recording."""
         if not self._pool or TOPIC not in self._jobs.running:
             self._pool = AlignerPool()
             self._futures = {}
             self._done_count = 0
             self._jobs.start(TOPIC, "", partial(_watch, self._pool), lambda _: None, stopped=self._emptied)
-        self._futures[task.timeline.recording_element()] = future = self._pool.submit(task)
+        self._futures[task.timeline.recording_element()] = future = self._pool.submit(task, prefetch)
         future.add_done_callback(self._background.relay(partial(self._deliver_result, task)))
         self._say(task)
 
