@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from player.align.features import Features, moving_mean, unit_rows, whiten_spectra
@@ -66,11 +67,12 @@ _EXCERPT_LONGEST_STEP = 3
 A longer step tolerates a worse guess at the pace, but lets wrong transpositions fit better.
 """
 _PAD = len(_STEP_COSTS) - 1
-_FROM_NO_MUSIC = _PAD + 1
-_BY_JUMP = _PAD + 2
 _DEAD = np.float32(-1e6)
 _CHROMA = np.eye(12, dtype=np.float32)[(np.arange(PITCHES) + LOWEST_PITCH) % 12]
-_BLOCK = 128
+_PROFILE_COLUMNS = 12 + PITCHES
+# So many frames or states are worked on at once, which keeps them in the processor's cache.
+_BLOCK_FRAMES = 64
+_BLOCK_STATES = 1024
 
 
 class SearchTerms(NamedTuple):
@@ -104,11 +106,17 @@ def profile(spectra: Matrix, frames_per_s: float) -> Matrix:
     """
     parts = []
     for part, weight in ((spectra @ _CHROMA, _CHROMA_WEIGHT), (spectra, _REGISTER_WEIGHT)):
-        part = unit_rows(part - part.mean(axis=1, keepdims=True), _FAINT_LENGTH)
-        parts.append(
-            weight * unit_rows(part - _COMMON_SHARE * moving_mean(part, round(_COMMON_S * frames_per_s)), _FAINT_CHANGE)
-        )
-    return np.hstack(parts).astype(np.float32)
+        # A product is much quicker than NumPy's mean of each short row.
+        means = part @ np.full((part.shape[1], 1), 1 / part.shape[1], dtype=np.float32)
+        part = unit_rows(part - means, _FAINT_LENGTH)
+        part -= _COMMON_SHARE * moving_mean(part, _common_rows(frames_per_s))
+        parts.append(weight * unit_rows(part, _FAINT_CHANGE))
+    return np.hstack(parts)
+
+
+def _common_rows(frames_per_s: float) -> int:
+    """Returns how many rows on either side of it go into a row of a `profile`."""
+    return round(_COMMON_S * frames_per_s)
 
 
 def recording_profile(features: Features, frames_per_s: float) -> Matrix:
@@ -138,7 +146,34 @@ class States:
 
     def profile(self, shift: int) -> Matrix:
         """Returns the `profile` that the score is expected to have, when played `shift` semitones higher."""
-        return profile(whiten_spectra(spectra(self.strengths, shift)), self.frames_per_s)
+        reach = _common_rows(self.frames_per_s)
+        result = np.empty((len(self.strengths), _PROFILE_COLUMNS), dtype=np.float32)
+        for first in range(0, len(self.strengths), _BLOCK_STATES):
+            before = min(first, reach)
+            strengths = self.strengths[first - before : first + _BLOCK_STATES + reach]
+            with_neighbours = profile(whiten_spectra(spectra(strengths, shift)), self.frames_per_s)
+            result[first : first + _BLOCK_STATES] = with_neighbours[before : before + _BLOCK_STATES]
+        return result
+
+
+def _mean_strengths(strengths: Matrix, written_s: NDArray[np.float64], spans_s: NDArray[np.float64]) -> Matrix:
+    """Returns the mean of the moments' `strengths` over each span. `written_s` has the moments' times and their end."""
+    totals = np.zeros((len(written_s), 128))
+    np.cumsum(strengths * np.diff(written_s)[:, None], axis=0, out=totals[1:])
+
+    def total_until(times_s: NDArray[np.float64]) -> NDArray[np.float64]:
+        rows = np.clip(np.searchsorted(written_s, times_s, "right") - 1, 0, len(strengths) - 1)
+        result: NDArray[np.float64] = strengths[rows] * (times_s - written_s[rows])[:, None]
+        result += totals[rows]
+        return result
+
+    means = np.empty((len(spans_s), 128), dtype=np.float32)
+    for first in range(0, len(spans_s), _BLOCK_STATES):
+        begins_s, ends_s = spans_s[first : first + _BLOCK_STATES].T
+        sums = total_until(ends_s)
+        sums -= total_until(begins_s)
+        np.divide(sums, (ends_s - begins_s)[:, None], out=means[first : first + _BLOCK_STATES])
+    return means
 
 
 def lay_out(music: Music, paces: NDArray[np.float64], frames_per_s: float) -> States:
@@ -161,19 +196,13 @@ def lay_out(music: Music, paces: NDArray[np.float64], frames_per_s: float) -> St
         firsts[bar] = len(bars) - count
         lasts[bar] = len(bars) - 1
     spans = np.array(spans_s)
-    totals = np.vstack([np.zeros(128), np.cumsum(strengths * lengths_s[:, None], axis=0)])
-    rows = np.clip(np.searchsorted(moments.written_s, spans, "right") - 1, 0, len(moments) - 1)
-    low, high = (
-        totals[rows[:, n]] + strengths[rows[:, n]] * (spans[:, n] - moments.written_s[rows[:, n]])[:, None]
-        for n in (0, 1)
-    )
     leaps = [(a, b) for a, b in sorted(transitions | music.unmarked_jumps) if a in lasts and b in firsts and b != a + 1]
     jumps = [(lasts[a] - back, firsts[b]) for a, b in leaps for back in (0, 1)]
     prices = [_JUMP_PRICE if leap in transitions else _UNMARKED_JUMP_PRICE for leap in leaps]
     return States(
         np.array(bars),
         spans.mean(axis=1) - starts_s[bars],
-        ((high - low) / np.diff(spans)).astype(np.float32),
+        _mean_strengths(strengths, moments.written_s, spans),
         np.array(jumps, dtype=np.intp).reshape(-1, 2),
         np.repeat(np.array(prices, dtype=np.float32) * np.float32(frames_per_s), 2),
         np.array([firsts[bar] for bar in music.openings if bar in firsts], dtype=np.intp),
@@ -182,29 +211,47 @@ def lay_out(music: Music, paces: NDArray[np.float64], frames_per_s: float) -> St
     )
 
 
-def best_excerpt_fit(heard: Matrix, expected: Matrix) -> float:
-    """Returns the mean fit of some frames to the best place for them anywhere in the score."""
-    total = np.zeros(len(expected), dtype=np.float32)
-    for fit in heard @ expected.T:
-        best = total - _STEP_COSTS[0]
-        for step in range(1, _EXCERPT_LONGEST_STEP + 1):
-            np.maximum(best[step:], total[:-step] - _STEP_COSTS[step], out=best[step:])
-        total = best + fit
-    return float(total.max()) / len(heard)
+def best_excerpt_fits(excerpts: Sequence[Matrix], expected: Matrix) -> Matrix:
+    """Returns the mean fit of each excerpt's frames to the best place for them anywhere in the score.
+
+    The excerpts are searched side by side, since NumPy is quicker with fewer and larger steps.
+    """
+    lengths = [len(excerpt) for excerpt in excerpts]
+    heard = np.zeros((max(lengths), len(excerpts), _PROFILE_COLUMNS), dtype=np.float32)
+    for number, excerpt in enumerate(excerpts):
+        heard[: len(excerpt), number] = excerpt
+    total, best, other = np.zeros((3, len(excerpts), len(expected)), dtype=np.float32)
+    results = np.empty(len(excerpts), dtype=np.float32)
+    block_frames = max(1, _BLOCK_FRAMES // len(excerpts))
+    fits = np.empty((block_frames * len(excerpts), len(expected)), dtype=np.float32)
+    for first in range(0, len(heard), block_frames):
+        block = heard[first : first + block_frames].reshape(-1, _PROFILE_COLUMNS)
+        np.matmul(block, expected.T, out=fits[: len(block)])
+        for frame_count, fit in enumerate(fits[: len(block)].reshape(-1, *total.shape), first + 1):
+            np.subtract(total, _STEP_COSTS[0], out=best)
+            for step in range(1, _EXCERPT_LONGEST_STEP + 1):
+                arriving = np.subtract(total, _STEP_COSTS[step], out=other) if _STEP_COSTS[step] else total
+                np.maximum(best[:, step:], arriving[:, :-step], out=best[:, step:])
+            np.add(best, fit, out=total)
+            if frame_count in lengths:
+                np.copyto(results, total.max(axis=1) / frame_count, where=np.equal(lengths, frame_count))
+    return results
 
 
 def _fits_by_frame(heard: Matrix, expected: Matrix, added: Matrix, progress: Progress) -> Iterator[Matrix]:
     """Yields each heard frame's fit to every state, plus `added`. Another thread works out the next block meanwhile."""
 
     def block(first: int) -> Matrix:
-        return heard[first : first + _BLOCK] @ expected.T + added
+        fits: Matrix = heard[first : first + _BLOCK_FRAMES] @ expected.T
+        fits += added
+        return fits
 
     with ThreadPoolExecutor(1, "fits") as helper:
         coming = helper.submit(block, 0)
-        for first in range(0, len(heard), _BLOCK):
+        for first in range(0, len(heard), _BLOCK_FRAMES):
             progress(first / len(heard))
             ready = coming.result()
-            coming = helper.submit(block, first + _BLOCK)
+            coming = helper.submit(block, first + _BLOCK_FRAMES)
             yield from ready
 
 
@@ -228,33 +275,34 @@ def search(
     dead = np.where(states.bars < 0, _DEAD, np.float32(0))
     pinned = {min(max(round((pin.seconds - start_s) * frames_per_s), 0), len(heard) - 1): pin for pin in pins}
     sources, destinations = states.jumps.T
-    moves = np.empty((len(heard), count), dtype=np.uint8)
+    # A row for each way to reach a state: by a step of each length, and last from no music.
+    ways = np.empty((longest_step + 2, count), dtype=np.float32)
+    step_costs = _STEP_COSTS[: longest_step + 1, None]
+    best_ways = np.empty((len(heard), len(ways), (count + 7) // 8), dtype=np.uint8)
+    """A bit for each frame, way and state, which is set if no other way there is better."""
     jumped = np.empty((len(heard), len(sources)), dtype=bool)
     left_from = np.full(len(heard), -1)
-    total = -np.minimum(entering, _CUT_OFF_PRICE * frames_per_s) + dead
+    padded = np.full(longest_step + count, -np.inf, dtype=np.float32)
+    total = padded[longest_step:]
+    total[:] = -np.minimum(entering, _CUT_OFF_PRICE * frames_per_s) + dead
+    # A view in which each row is `total` moved on by one more state.
+    total_before_step = sliding_window_view(padded, count)[::-1]
     no_music = 0.0
     for frame, fits in enumerate(_fits_by_frame(heard, expected, dead - np.float32(no_music_fit), progress)):
-        best = total - _STEP_COSTS[0]
-        move = moves[frame]
-        move.fill(0)
-        for step in (*range(1, longest_step + 1), _FROM_NO_MUSIC):
-            first = 0 if step == _FROM_NO_MUSIC else step
-            other = np.float32(no_music) - entering if step == _FROM_NO_MUSIC else total[:-step] - _STEP_COSTS[step]
-            # Steps are tried in rising order, so the maximum keeps the last step that improved the total, without a
-            # branch.
-            np.maximum(move[first:], (other > best[first:]).view(np.uint8) * np.uint8(step), out=move[first:])
-            np.maximum(best[first:], other, out=best[first:])
+        np.subtract(total_before_step, step_costs, out=ways[:-1])
+        np.subtract(no_music, entering, out=ways[-1])
+        best = ways.max(axis=0)
+        best_ways[frame] = np.packbits(ways == best, axis=1, bitorder="little")
         if len(sources):
             arriving = total[sources] - states.jump_prices
             np.maximum.at(best, destinations, arriving)
             jumped[frame] = best[destinations] == arriving
-            move[destinations[jumped[frame]]] = _BY_JUMP
         exits = total - leaving
         exit_state = int(exits.argmax())
         if exits[exit_state] > no_music:
             no_music = float(exits[exit_state])
             left_from[frame] = exit_state
-        total = best + fits
+        np.add(best, fits, out=total)
         if pin := pinned.get(frame):
             distances_s = np.where(states.bars == pin.bar, np.abs(states.written_s - pin.written_s), np.inf)
             near = np.abs(np.arange(count) - distances_s.argmin()) <= _PIN_REACH_STATES
@@ -268,11 +316,13 @@ def search(
         path[frame] = state
         if state < 0:
             state = int(left_from[frame])
-        elif (step := int(moves[frame, state])) == _BY_JUMP:
-            state = int(sources[jumped[frame] & (destinations == state)][0])
+        elif len(sources) and len(jumped_from := sources[jumped[frame] & (destinations == state)]):
+            state = int(jumped_from[0])
             breaks[frame] = True
         else:
-            state = -1 if step == _FROM_NO_MUSIC else state - step
+            byte, bit = divmod(state, 8)
+            way = int((best_ways[frame, :, byte] & (1 << bit)).argmax())
+            state = state - way if way <= longest_step else -1
     edges = np.flatnonzero(np.diff(path >= 0, prepend=False, append=False)).reshape(-1, 2)
     times_s = start_s + (np.arange(len(heard)) + 0.5) / frames_per_s
     return [_run_from_path(states, path[a:b], breaks[a:b], times_s[a:b], heard[a:b], expected) for a, b in edges]

@@ -125,16 +125,16 @@ def _best_transposition(
 ) -> Transposition:
     """Returns the best of twelve transpositions and a few tempi for the `probes`, at `rate` frames a second."""
 
-    def fits_in(states: coarse.States, shift_index: int) -> list[float]:
+    def fits_in(states: coarse.States, shift_index: int) -> Matrix:
         """Returns each excerpt's best fit, with the score transposed by `shift_index` - 6 semitones."""
-        expected = states.profile(shift_index - 6)
-        return [coarse.best_excerpt_fit(probe, expected) for probe in probes]
+        return coarse.best_excerpt_fits(probes, states.profile(shift_index - 6))
 
     fits = np.empty((len(_PACE_FACTORS), 12, len(probes)))
     with ThreadPoolExecutor(2, "keys") as threads:
-        for count, factor in enumerate(_PACE_FACTORS):
+        layouts = threads.map(lambda factor: coarse.lay_out(music, paces * factor, rate), _PACE_FACTORS)
+        for count, states in enumerate(layouts):
             progress(count / len(_PACE_FACTORS))
-            fits[count] = list(threads.map(partial(fits_in, coarse.lay_out(music, paces * factor, rate)), range(12)))
+            fits[count] = list(threads.map(partial(fits_in, states), range(12)))
     votes = (fits**_FIT_POWER).sum(axis=2)
     count, shift_index = (int(index) for index in np.unravel_index(np.argmax(votes), votes.shape))
     best = fits.max(axis=0)

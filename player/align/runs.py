@@ -16,7 +16,7 @@ from player.base.progress import Progress, part_of
 _COARSE_PASSES = ((4.0, 6), (8.0, 3))
 """For each coarse search, its frames a second, and how many times faster than expected the music may go."""
 _MAX_CELLS = 120e6
-"""The limit on frames times states in a search, which take a byte each.
+"""The limit on frames times states in a search, which take up to a byte each.
 
 A higher limit keeps the frame rate up for long works, but costs memory and time.
 """

@@ -25,7 +25,9 @@ from player.project.overwriting import check_nothing_is_lost
 _PROGRESS_S = 0.2
 
 
-def _outcomes(planned: Sequence[tasks.AlignmentTask], prefetch: Prefetch | None) -> Iterator[tasks.Result | PlayerError]:
+def _outcomes(
+    planned: Sequence[tasks.AlignmentTask], prefetch: Prefetch | None
+) -> Iterator[tasks.Result | PlayerError]:
     """Aligns the recordings, and yields each one's result or error in the order given.
 
     Several are aligned in child processes; one alone needs none.
