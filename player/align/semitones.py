@@ -39,6 +39,7 @@ _TUNING_RANGE_NEPERS = 3
 # vibrato, but leaks into the neighbouring pitches.
 _SEMITONE = 0.0578
 _FILTER_SEMITONES = 0.85
+_FILTER_GROUPS = slice(0, 56), slice(56, 72), slice(72, PITCHES)
 _CANCELLED_SHARE = 0.4
 """Channels cancel if their sum has less than this share of their difference's energy.
 
@@ -124,18 +125,30 @@ def tuning_between(takes: Sequence[Take], begin_s: float, end_s: float) -> float
     return float(np.angle(total) / (2 * np.pi))
 
 
+class _Filters(NamedTuple):
+    """The filters that turn some FFT bins into some semitones."""
+
+    bins: slice
+    pitches: slice
+    weights: Matrix
+
+
 @lru_cache(4)
-def _filters(size: int, tuning: float) -> Matrix:
-    """Returns the filter bank that turns FFT bins into semitones.
+def _filter_bank(size: int, tuning: float) -> list[_Filters]:
+    """Returns the filters for every semitone. They come in groups, since each semitone draws on only a few bins.
 
     `size` is the window in samples, and `tuning` the semitones off A=440.
     """
     centres_hz = 440 * 2 ** ((np.arange(PITCHES) + LOWEST_PITCH - 69 + tuning) / 12)
     bins_hz = np.fft.rfftfreq(size, 1 / _RATE_HZ)[:, None]
     widths_hz = np.maximum(centres_hz * _SEMITONE * _FILTER_SEMITONES, bins_hz[1])
-    triangles: Matrix = np.maximum(1 - np.abs(bins_hz - centres_hz) / widths_hz, 0).astype(np.float32)
-    # The bins above the highest semitone would only be multiplied by zero.
-    return triangles[: np.flatnonzero(triangles.any(axis=1))[-1] + 1]
+    triangles = np.maximum(1 - np.abs(bins_hz - centres_hz) / widths_hz, 0).astype(np.float32)
+    bank = []
+    for pitches in _FILTER_GROUPS:
+        used = np.flatnonzero(triangles[:, pitches].any(axis=1))
+        bins = slice(used[0], used[-1] + 1)
+        bank.append(_Filters(bins, pitches, triangles[bins, pitches].copy()))
+    return bank
 
 
 def _fill_semitones(out: Matrix, samples: Matrix, size: int, tuning: float) -> None:
@@ -145,10 +158,12 @@ def _fill_semitones(out: Matrix, samples: Matrix, size: int, tuning: float) -> N
     """
     windows = sliding_window_view(samples, size)[::_HOP][: len(out)]
     shape = np.hanning(size).astype(np.float32)
-    bank = _filters(size, tuning)
+    bank = _filter_bank(size, tuning)
     for first in range(0, len(out), _CACHED_FRAMES):
         rows = slice(first, first + _CACHED_FRAMES)
-        np.matmul(_power_spectra(windows[rows], shape)[:, : len(bank)], bank, out=out[rows])
+        powers = _power_spectra(windows[rows], shape)
+        for bins, pitches, weights in bank:
+            out[rows, pitches] = powers[:, bins] @ weights
     np.sqrt(out, out=out)
 
 
