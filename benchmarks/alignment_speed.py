@@ -1,5 +1,7 @@
 """Whole-process time and memory of aligning the Ballade beside synctoolbox, an hour of music, and one correction.
 
+Each run starts with an empty cache, except those that are reported as having the features kept.
+
 usage: python -m benchmarks.alignment_speed [PYTHON_WITH_SYNCTOOLBOX]
 """
 
@@ -10,8 +12,10 @@ import subprocess
 import sys
 import tempfile
 import time
+from contextlib import suppress
 from pathlib import Path
 
+import psutil
 import soundfile
 
 import player
@@ -21,10 +25,11 @@ from tests.builders import CORPUS
 
 BALLADE = CORPUS / "align" / "asap-chopin-ballade4"
 RUNS = 5
+TIMES_AS_FAST = 14
 
 
 def measured(*command: object) -> tuple[float, float]:
-    """Seconds, and peak resident megabytes as Linux reports them."""
+    """Seconds, and the peak resident megabytes of its largest process as Linux reports them."""
     start = time.perf_counter()
     process = subprocess.Popen(list(map(str, command)), stdout=subprocess.DEVNULL)
     _, status, usage = os.wait4(process.pid, 0)
@@ -32,8 +37,24 @@ def measured(*command: object) -> tuple[float, float]:
     return time.perf_counter() - start, usage.ru_maxrss / 1024
 
 
-def ours(score: Path, audio: Path, out: Path) -> tuple[float, float]:
-    return measured(sys.executable, "-m", "player", "align", score, audio, "-o", out)
+def megabytes_together(*command: object) -> float:
+    """The peak of a process and its children added up. Watching them takes time, so this run is not timed."""
+    process = psutil.Popen(list(map(str, command)), stdout=subprocess.DEVNULL)
+    peak_bytes = 0
+    while process.poll() is None:
+        with suppress(psutil.Error):
+            peak_bytes = max(peak_bytes, sum(one.memory_info().rss for one in (process, *process.children())))
+        time.sleep(0.01)
+    assert process.returncode == 0
+    return peak_bytes / 2**20
+
+
+def ours(score: Path, audio: Path, out: Path, is_cold: bool = True) -> tuple[object, ...]:
+    """Returns the command that aligns, after removing its output and, if `is_cold`, taking a new folder as cache."""
+    out.unlink(missing_ok=True)
+    if is_cold:
+        os.environ["XDG_CACHE_HOME"] = tempfile.mkdtemp(dir=out.parent)
+    return sys.executable, "-m", "player", "align", score, audio, "-o", out
 
 
 def write_notes(path: Path) -> None:
@@ -69,24 +90,28 @@ def main() -> None:
         folder, audio = Path(scratch), BALLADE / "audio.ogg"
         write_notes(folder / "notes.csv")
         peer = Path(__file__).with_name("alignment_peer.py"), folder / "notes.csv", audio
-        own, theirs = [], []
+        ballade = BALLADE / "score.mei", audio, folder / "out.mei"
+        cold, warm, theirs = [], [], []
         for _ in range(RUNS):
-            (folder / "out.mei").unlink(missing_ok=True)
-            own.append(ours(BALLADE / "score.mei", audio, folder / "out.mei"))
+            cold.append(measured(*ours(*ballade)))
+            warm.append(measured(*ours(*ballade, is_cold=False)))
             theirs += [measured(python, *peer) for python in sys.argv[1:2]]
-        seconds, megabytes = statistics.median_low(own)
-        report(f"Ballade (11 minutes), median of {RUNS}", seconds, "s")
-        report("Ballade, peak memory", megabytes, "MB", 500)
+        seconds, megabytes = statistics.median_low(cold)
+        report(f"Ballade (11 minutes), empty cache, median of {RUNS}", seconds, "s")
+        report("Ballade again, with its features kept", statistics.median_low(warm)[0], "s")
+        report("Ballade, peak memory of all processes", max(megabytes, megabytes_together(*ours(*ballade))), "MB", 500)
         if theirs:
             peer_s, peer_megabytes = statistics.median_low(theirs)
             report("synctoolbox in turn with it, given the notes in playing order", peer_s, "s")
             report("synctoolbox, peak memory", peer_megabytes, "MB")
-            report("Our time as a percentage of that", 100 * seconds / peer_s, "%", 10)
+            report("Its time as a multiple of ours with an empty cache", peer_s / seconds, "times")
+            report("Our time as a percentage of its", 100 * seconds / peer_s, "%", round(100 / TIMES_AS_FAST, 2))
         for count in (3, 6):
-            seconds, megabytes = ours(*several_movements(folder, count), folder / "long-out.mei")
+            long = *several_movements(folder, count), folder / "long-out.mei"
+            seconds, megabytes = measured(*ours(*long))
             bars = player.open(folder / "long-out.mei").recordings[0].bars
             report(f"{round(count * 10.83)} minutes, {len(bars)} bars found of {242 * count}", seconds, "s")
-            report("Peak memory", megabytes, "MB", 1000)
+            report("Peak memory of all processes", max(megabytes, megabytes_together(*ours(*long))), "MB", 1000)
         recording = player.open(folder / "out.mei").recordings[0]
         recording.points[100].move(recording.points[100].time + 0.3)
         start = time.perf_counter()

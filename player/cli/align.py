@@ -4,6 +4,8 @@ This file imports nothing large, not even `options.py`, so that the sound is bei
 """
 
 import argparse
+import atexit
+import gc
 from contextlib import nullcontext
 from pathlib import Path
 
@@ -24,6 +26,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     """Aligns each audio file and saves the score. A file that cannot be aligned is left out, and gives status 1."""
+    # Else Python searches all the objects of the score for garbage as it exits, which takes a tenth of a second.
+    atexit.register(gc.freeze)
     # Several recordings keep the cores busy as it is.
     with Prefetch(options.audio[0]) if len(options.audio) == 1 else nullcontext() as prefetch:
         from player.cli.align_files import align_and_save

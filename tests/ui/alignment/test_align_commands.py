@@ -1,8 +1,10 @@
 import re
 
+import soundfile
 from PySide6.QtTest import QTest
 
 from player.base.assets import DEMO
+from player.base.folders import cache_folder
 from tests.builders import mei, recording, write_silence
 from tests.ui.gestures import LEFT, drag, drop, press
 
@@ -52,3 +54,16 @@ def test_a_refusal_goes_when_another_recording_is_taken(show, qtbot, tmp_path):
     qtbot.waitUntil(lambda: "aligned" in window.notices.texts)
     drop(window, DEMO.with_name("piano.opus"))
     assert list(window.notices.texts) == ["align-offer"]
+
+
+def test_the_sound_is_analysed_while_the_offer_stands(show, qtbot, tmp_path):
+    soundfile.write(audio := tmp_path / "piano.wav", *soundfile.read(DEMO.with_name("piano.opus")))
+    window = show(BARE)
+    drop(window, audio)
+    qtbot.waitUntil(lambda: any((cache_folder() / "features").glob("[!.]*")))
+    [entry] = (cache_folder() / "features").iterdir()
+    file_number = entry.stat().st_ino
+    QTest.mouseClick(window.notices.button("align-offer", "Align them"), LEFT)
+    qtbot.waitUntil(lambda: not window.jobs.running)
+    assert window.notices.texts["aligned"] == "48 bars aligned; none doubtful."
+    assert [one.stat().st_ino for one in entry.parent.iterdir()] == [file_number]
