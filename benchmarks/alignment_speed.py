@@ -5,6 +5,7 @@ Each run starts with an empty cache, except those that are reported as having th
 usage: python -m benchmarks.alignment_speed [PYTHON_WITH_SYNCTOOLBOX]
 """
 
+import compileall
 import os
 import re
 import statistics
@@ -86,6 +87,8 @@ def several_movements(folder: Path, count: int) -> tuple[Path, Path]:
 
 
 def main() -> None:
+    # An installed program has its bytecode, as synctoolbox does, even where Python is told to write none.
+    compileall.compile_dir(Path(player.__file__).parent, quiet=1)
     with tempfile.TemporaryDirectory() as scratch:
         folder, audio = Path(scratch), BALLADE / "audio.ogg"
         write_notes(folder / "notes.csv")
