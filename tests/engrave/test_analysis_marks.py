@@ -1,7 +1,6 @@
 import random
 from itertools import combinations
 
-import numpy as np
 import pytest
 
 from player.editing import annotations, markup, spans
@@ -10,7 +9,7 @@ from player.engrave.brackets import ROW_HEIGHT
 from player.engrave.layer_looks import layer_looks
 from player.engrave.shapes import Words, text_width
 from player.engrave.system_map import SystemMap
-from player.engrave.systems import Box, System
+from player.engrave.systems import Box, System, pack_boxes
 from player.score.model import Place
 from player.score.spans import ScoreSpan, whole_bars
 from tests.builders import bars, mei
@@ -34,7 +33,7 @@ def marks_of(edition_of):
             for number, bar in enumerate(edition.score.bars[8:16])
         }
         whole = Box(0, 0, 8 * BAR_WIDTH, 720)
-        system = System(whole.right, whole.bottom, [], [], whole, boxes, {}, np.empty((0, 4)), whole)
+        system = System(whole.right, whole.bottom, [], [], whole, boxes, {}, pack_boxes(()), whole)
         return SystemMarks(SystemMap(edition.score, system), edition.analysis, **options)
 
     return lay_out
@@ -136,7 +135,7 @@ def test_a_systems_marks_are_laid_out_again_only_when_they_would_differ(edition_
     edition = edition_of(mei(bars(1, 8, extra=extra)))
     boxes = {bar.key: Box(bar.index * BAR_WIDTH, 0, (bar.index + 1) * BAR_WIDTH, 720) for bar in edition.score.bars[:4]}
     whole = Box(0, 0, 4 * BAR_WIDTH, 720)
-    system = System(whole.right, whole.bottom, [], [], whole, boxes, {}, np.empty((0, 4)), whole)
+    system = System(whole.right, whole.bottom, [], [], whole, boxes, {}, pack_boxes(()), whole)
     system_map = SystemMap(edition.score, system)
     before = drawn_marks(system_map, edition.analysis)
     spans.add_span(edition, whole_bars(edition.score, 6, 7), "far away", "key")

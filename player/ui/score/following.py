@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QAbstractScrollArea, QPushButton
 from player.score.model import Bar, Place
 from player.session.session import Session
 from player.ui.score import highlight
-from player.ui.score.page import Page
+from player.ui.score.page import MARGIN_PX, Page, SystemRow
 from player.ui.score.scrolling import Scroller
 
 _NEAR_BARS = 4
@@ -74,6 +74,16 @@ class Follower:
         """Keeps this place in sight from now on, instead of the sounding bar. None ends that."""
         self._leads_to = place
 
+    @property
+    def followed_place(self) -> Place | None:
+        """The place that is kept in sight, or None while the user looks elsewhere."""
+        return None if self.scroller.away else self._leads_to or highlight.place_of(self._session)
+
+    def looks_elsewhere(self) -> bool:
+        """Tells whether the music is paused and another place than the sounding one has been put in view."""
+        line = self._cursor_line()
+        return line is not None and not self.is_in_view(line) and not self._session.playing and not self._leads_to
+
     def stay(self) -> None:
         """Stops following for a moment, so that what the user points at does not move away."""
         self.scroller.stay()
@@ -84,6 +94,8 @@ class Follower:
         if cursor := self._page().cursor(place):
             lowest = max(cursor.row.bottom, round(cursor.line.bottom()) + room_below_px) - self._height_px
             self.scroller.jump(max(min(self._top, cursor.row.top), lowest))
+        elif stand_in := self._page().stand_in_for(place.bar):
+            self.scroller.jump(stand_in.top)
 
     def show_music(self) -> None:
         """Scrolls to the sounding bar and follows it again."""
@@ -92,9 +104,9 @@ class Follower:
 
     def show_place(self, place: Place) -> None:
         """Scrolls to the system that holds a place."""
-        if cursor := self._page().cursor(place):
+        if row := self._page().row_of(place):
             self.scroller.come_back()
-            self.scroller.follow(cursor.row, None, playing=False, glide=True)
+            self.scroller.follow(row, None, playing=False, glide=True)
 
     def bar_in_view(self) -> Bar | None:
         """Returns the bar to engrave first: the one at the top of the view, or the sounding one if that is far off."""
@@ -111,26 +123,33 @@ class Follower:
         """Scrolls to the sounding system if need be: smoothly with `glide`, and even while holding still if `asked`."""
         page = self._page()
         current, upcoming = highlight.rows_in_play(page, self._session)
-        if self._leads_to and (ahead := page.cursor(self._leads_to)):
-            current = ahead.row
-            upcoming = highlight.row_after(page, ahead.row)
+        if self._leads_to and (ahead := page.row_of(self._leads_to)):
+            current = ahead
+            upcoming = highlight.row_after(page, ahead)
         if not current and self._top == 0 and not self.scroller.away:
             opening = highlight.opening_row(page, self._session)
             if opening and opening.bottom > 0.75 * self._height_px:
                 self.scroller.jump(opening.top)
         if current and not self._is_score_hidden and (asked or self._session.playing or not self.holds_still):
-            self.scroller.follow(current, upcoming, self._session.playing, glide)
+            title = self._title()
+            self.scroller.follow(current, upcoming, self._session.playing, glide, title.bottom if title else 0)
             self._follow_sideways()
         self.update_return_button()
 
+    def _title(self) -> SystemRow | None:
+        """Returns the row with the title, or with the first movement's name, if the page begins with one."""
+        page = self._page()
+        first = next(iter(page.rows_between(0, MARGIN_PX)), None)
+        return None if page.is_picture or not first or first.has_music or first.missing else first
+
     def keep_title_whole(self) -> None:
         """Scrolls a title that the view's top cuts through into view, or out of it if the music needs the room."""
-        page = self._page()
-        rows = page.rows_between(0, self._top)
-        if page.is_picture or self.scroller.away or len(rows) != 1 or rows[0].has_music or self._top <= rows[0].top:
+        title = self._title()
+        if self.scroller.away or not title or not title.top < self._top < title.bottom:
             return
-        music = highlight.rows_in_play(page, self._session)[0] or highlight.row_after(page, rows[0])
-        self.scroller.jump(0 if not music or music.bottom <= self._height_px else rows[0].bottom)
+        page = self._page()
+        music = highlight.rows_in_play(page, self._session)[0] or highlight.row_after(page, title)
+        self.scroller.jump(0 if not music or music.bottom <= self._height_px else title.bottom)
 
     def _follow_sideways(self) -> None:
         """Keeps the cursor in sight on a page that is wider than the view."""
@@ -148,6 +167,9 @@ class Follower:
         """Shows the button that leads back for as long as the user has scrolled the cursor out of sight."""
         button = self.return_button
         line = self._cursor_line()
+        position = self._session.position
+        if line is None and position and (stand_in := self._page().stand_in_for(position.bar)):
+            line = QRectF(0, stand_in.top, 0, stand_in.height)
         button.setVisible(self.scroller.away and line is not None and not self.is_in_view(line))
         button.adjustSize()
         button.move((self._view.viewport().width() - button.width()) // 2, self._view.height() - button.height() - 14)
