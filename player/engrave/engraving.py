@@ -5,7 +5,7 @@ A long score is never engraved whole. Its systems come in batches, from wherever
 
 import math
 from bisect import bisect_right
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from player.engrave.systems import STAFF_SPACE, Batch, ChordRoom, EngravedMeasures, EngravingOptions, System
@@ -86,13 +86,15 @@ class Engraving:
     The room for chord labels is not among those options. It changes as they are edited, and each system notes its own.
     """
 
-    def __init__(self, outline: Outline, width: int, options: EngravingOptions) -> None:
+    def __init__(
+        self, outline: Outline, width: int, options: EngravingOptions, faults: Mapping[int, str] | None = None
+    ) -> None:
         self.outline = outline
         self.width = width
         self.options = options
         self.parts: list[list[EngravedMeasures]] = [[] for _ in outline.keys]
         """What has been engraved of each movement, in order."""
-        self.faults: dict[int, str] = {}
+        self.faults = dict(faults or {})
         """Why a movement cannot be engraved any further."""
 
     def systems(self, movement: int) -> list[System]:

@@ -206,8 +206,7 @@ class EngravingSource(PageMaker):
         usable = (one for one in self._kept if one is self._wanted or one.faults == self._hopeless)
         engraving = next((one for one in usable if (one.width, one.options) == (width, options)), None)
         if not engraving:
-            engraving = Engraving(self._outline, width, options)
-            engraving.faults |= self._hopeless
+            engraving = Engraving(self._outline, width, options, self._hopeless)
             self._unread.add(engraving)
         self._kept = [*(one for one in self._kept if one is not engraving), engraving][-_ENGRAVINGS_KEPT:]
         self._unread &= {*self._kept, self._wanted}

@@ -32,6 +32,9 @@ def test_from_a_bare_score_to_a_saved_edition(window, qtbot, write, tmp_path, mo
     press("S", "F2")
     type_text("Second\r")
     press("K")
+    # Only the margin, which the first annotation opens, makes the music narrower.
+    qtbot.waitUntil(lambda: window.score.is_settled)
+    assert window.score_feature.source.engraving.parts[0][0] is engraving
     click_score(window, "m3")
     click(window, 0.5, "times")
     press("A")
@@ -43,7 +46,6 @@ def test_from_a_bare_score_to_a_saved_edition(window, qtbot, write, tmp_path, mo
     press("Ctrl+Return")
     save(window, qtbot)
 
-    assert window.score_feature.source.engraving.parts[0][0] is engraving
     piece = player.open(path)
     (one,) = piece.recordings
     assert (one.label, window.isWindowModified()) == ("Take 1", False)
