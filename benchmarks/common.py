@@ -37,6 +37,7 @@ def scratch_window(speaker: Speaker | None = None) -> Iterator[tuple[MainWindow,
     application()
     with tempfile.TemporaryDirectory() as scratch:
         window = MainWindow(Settings(Path(scratch) / "settings.ini"))
+        window.late_features.build_all()
         window.resize(1360, 860)
         window.show()
         run_for(1)

@@ -79,6 +79,7 @@ def performances_of(score: Path, folder: Path) -> Path:
 @contextmanager
 def window_on(folder: Path, *dropped: Path) -> Iterator[MainWindow]:
     window = MainWindow(Settings(Path(tempfile.mkdtemp(dir=folder), "settings.ini")), Engine(lambda _: SilentOutput()))
+    window.late_features.build_all()
     try:
         window.resize(*SIZE_PX)
         window.show()

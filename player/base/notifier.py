@@ -12,17 +12,30 @@ class Notifier(Generic[*_Arguments]):
 
     def __init__(self) -> None:
         self._listeners: list[Callable[[*_Arguments], object]] = []
+        self._latecomers: list[Callable[[*_Arguments], object]] = []
+        """The listeners that have come since the last `emit`."""
 
     def connect(self, listener: Callable[[*_Arguments], object]) -> None:
         self._listeners.append(listener)
+        self._latecomers.append(listener)
 
     def disconnect(self, listener: Callable[[*_Arguments], object]) -> None:
         if listener in self._listeners:
             self._listeners.remove(listener)
+        if listener in self._latecomers:
+            self._latecomers.remove(listener)
 
     def emit(self, *arguments: *_Arguments) -> None:
         """Calls every listener with these arguments."""
-        for listener in list(self._listeners):
+        self._call(self._listeners, arguments)
+
+    def emit_to_latecomers(self, *arguments: *_Arguments) -> None:
+        """Calls only the listeners that came too late for the last `emit`."""
+        self._call(self._latecomers, arguments)
+
+    def _call(self, listeners: list[Callable[[*_Arguments], object]], arguments: tuple[*_Arguments]) -> None:
+        self._latecomers = []
+        for listener in list(listeners):
             try:
                 listener(*arguments)
             except Exception:

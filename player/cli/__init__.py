@@ -9,10 +9,9 @@ import signal
 import sys
 import threading
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from importlib import import_module
 
-from player.base import files, processes
 from player.base.problems import PlayerError
 from player.base.version import VERSION
 from player.cli.wildcards import expand_wildcards
@@ -42,10 +41,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             # Redirected output on Windows would be in a code page that lacks most of the world's letters.
             stream.reconfigure(encoding=stream.encoding if stream.isatty() else "utf-8", errors="backslashreplace")
-    with _ending_at_signals():
+    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    only_prints = arguments in (["--version"], ["--help"], ["-h"])
+    with nullcontext() if only_prints else _ending_at_signals():
         try:
             try:
-                return _run_command(list(sys.argv[1:] if arguments is None else arguments))
+                return _run_command(arguments)
             finally:
                 sys.stdout.flush()
         except OSError as error:
@@ -62,6 +63,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 @contextmanager
 def _ending_at_signals() -> Iterator[None]:
     """Makes Ctrl-C and SIGTERM end the process on the spot, since an exception that unwinds through Qt crashes it."""
+    from player.base import files, processes  # not needed for `--version` and `--help`
 
     def end(number: int, frame: object) -> None:
         """Stops the child processes, removes half-written files, and exits."""
@@ -84,7 +86,7 @@ def _run_command(arguments: list[str]) -> int:
     A PlayerError is printed with its file and line, and gives status 1.
     """
     if arguments == ["--version"]:
-        # At once, since the parser of the window's arguments would import most of the program.
+        # At once, since even making a parser takes longer than the rest.
         print(f"mei-player {VERSION}")
         return 0
     if arguments and arguments[0] in _COMMANDS:

@@ -12,6 +12,7 @@ from player.base.problems import PlayerError
 from player.base.progress import no_progress
 from player.base.receipts import Run, run_of
 from player.base.wording import count_with_noun, list_in_words
+from player.cli import arguments
 from player.cli import options as shared
 from player.editing.join_tracks import join_tracks, successive_tracks
 from player.editing.recordings import remove_recording
@@ -26,10 +27,10 @@ _PROGRESS_S = 0.2
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", metavar="SCORE", type=Path, help=shared.SCORE_HELP)
+    parser.add_argument("file", metavar="SCORE", type=Path, help=arguments.SCORE_HELP)
     about = "each becomes a recording; a folder or a CUE sheet stands for its audio files"
     parser.add_argument("audio", metavar="AUDIO", type=Path, nargs="+", help=about)
-    shared.add_output(parser, "OUT.mei", "the MEI file to write; it may be SCORE")
+    arguments.add_output(parser, "OUT.mei", "the MEI file to write; it may be SCORE")
     parser.add_argument("--level", choices=("bar", "note"), help="a point for each bar (default), or each onset too")
     parser.add_argument(
         "--join", action="store_true", help="make one recording of tracks that are successive movements"

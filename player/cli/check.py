@@ -4,7 +4,7 @@ import argparse
 
 from player.base.problems import PlayerError, Problem
 from player.base.progress import no_progress
-from player.cli import options as shared
+from player.cli import arguments
 from player.engrave.engraver import engrave_whole
 from player.project.edition import Edition
 
@@ -13,7 +13,7 @@ _WIDTH = 21_000
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    shared.add_file(parser)
+    arguments.add_file(parser)
 
 
 def _engraving_problems(edition: Edition) -> list[Problem]:

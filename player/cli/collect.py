@@ -4,12 +4,13 @@ import argparse
 import sys
 
 from player.base.files import Destination
+from player.cli import arguments
 from player.cli import options as shared
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    shared.add_file(parser)
-    shared.add_output(parser, "OUT", "a .zip file, or a new folder")
+    arguments.add_file(parser)
+    arguments.add_output(parser, "OUT", "a .zip file, or a new folder")
 
 
 def run(options: argparse.Namespace) -> int:

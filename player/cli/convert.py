@@ -8,6 +8,7 @@ from player.base.file_uses import Use, identify
 from player.base.problems import FileError, PlayerError
 from player.base.progress import Progress
 from player.base.wording import count_with_noun
+from player.cli import arguments
 from player.cli import options as shared
 from player.editing.facsimiles import add_pages, pair_pages
 from player.project.edition import Edition
@@ -17,7 +18,7 @@ from player.project.loading import load_pages
 def configure(parser: argparse.ArgumentParser) -> None:
     about = "a score; or PDFs and pictures of pages, in their order; or a score and the pages to add to it"
     parser.add_argument("files", metavar="FILE", type=Path, nargs="+", help=about)
-    shared.add_output(parser, "OUT.mei", "the MEI file to write")
+    arguments.add_output(parser, "OUT.mei", "the MEI file to write")
 
 
 def _open_with_pages(scores: list[Path], pages: list[Path], progress: Progress) -> Edition:

@@ -3,14 +3,15 @@
 import argparse
 
 from player.base.problems import PlayerError
+from player.cli import arguments
 from player.cli import options as shared
 from player.export.audio_clips import FilesExistError, cut_clips
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    shared.add_file(parser)
-    shared.add_recording(parser)
-    shared.add_output(parser, "DIR", "the folder to write into")
+    arguments.add_file(parser)
+    arguments.add_recording(parser)
+    arguments.add_output(parser, "DIR", "the folder to write into")
     parser.add_argument("--overwrite", action="store_true", help="replace files of the same names")
 
 

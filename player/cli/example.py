@@ -3,18 +3,19 @@
 import argparse
 
 from player.base.problems import PlayerError
+from player.cli import arguments
 from player.cli import options as shared
 from player.cli.window import loading_qt
 from player.score.bar_ranges import bars_named
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    shared.add_file(parser)
+    arguments.add_file(parser)
     parser.add_argument("--bars", metavar="FIRST-LAST", required=True, help="such as 9-16")
     parser.add_argument("--movement", metavar="M", help="a number or a word of its name (default: the first)")
     shared.add_pages(parser)
     shared.add_staves(parser)
-    shared.add_output(parser, "OUT", "an .svg, .png or .pdf file")
+    arguments.add_output(parser, "OUT", "an .svg, .png or .pdf file")
 
 
 def run(options: argparse.Namespace) -> int:

@@ -7,6 +7,7 @@ import sys
 from player.audio.waveform import peaks_of
 from player.base.file_kinds import FileKind
 from player.base.problems import PlayerError
+from player.cli import arguments
 from player.cli import options as shared
 from player.cli.window import loading_qt
 from player.compare.comparison import AxisRange, Comparison
@@ -38,12 +39,12 @@ def _size_mm(text: str) -> tuple[int, int]:
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    shared.add_file(parser)
+    arguments.add_file(parser)
     parser.add_argument("--to", choices=[*FORMATS, "tempo", "summary"], required=True, help="the format")
     shared.add_kind(parser, "what to export (default: what the format is usually for)")
-    shared.add_recording(parser)
+    arguments.add_recording(parser)
     parser.add_argument("--by", choices=("bar", "beat"), default="bar", help="for tempo: beats need anchored notes")
-    shared.add_output(parser, "OUT", "the file to write; for tempo: .csv, or .svg, .pdf or .png for the chart")
+    arguments.add_output(parser, "OUT", "the file to write; for tempo: .csv, or .svg, .pdf or .png for the chart")
     chart = parser.add_argument_group("for the chart")
     chart.add_argument("--plots", metavar="LIST", type=_plots, help=f"of {', '.join(PLOTS)} (default: tempo,loudness)")
     chart.add_argument("--bars", metavar="FIRST-LAST", help="such as 9-16; if they are repeated, the first time")

@@ -5,14 +5,15 @@ import sys
 
 from player.audio.fluidsynth import system_soundfont
 from player.base.file_kinds import FileKind
+from player.cli import arguments
 from player.cli import options as shared
 from player.export.guide.page import choose_excerpts, guide_html
 from player.project.playback_options import PlaybackOptions
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    shared.add_file(parser)
-    shared.add_output(parser, "GUIDE.html", "the page to write")
+    arguments.add_file(parser)
+    arguments.add_output(parser, "GUIDE.html", "the page to write")
     shared.add_pages(parser)
     shared.add_staves(parser)
     parser.add_argument("--recording", metavar="R", action="append", default=[], help="only this one; may be repeated")

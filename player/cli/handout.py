@@ -3,14 +3,15 @@
 import argparse
 import sys
 
+from player.cli import arguments
 from player.cli import options as shared
 from player.cli.window import loading_qt
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    shared.add_file(parser)
-    shared.add_output(parser, "OUT.pdf", "the PDF to write")
-    shared.add_recording(parser)
+    arguments.add_file(parser)
+    arguments.add_output(parser, "OUT.pdf", "the PDF to write")
+    arguments.add_recording(parser)
     shared.add_pages(parser)
     shared.add_staves(parser)
     parser.add_argument("--worksheet", action="store_true", help="leave the labels blank, and print only the questions")

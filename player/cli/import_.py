@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import get_args
 
 from player.base.problems import PlayerError
+from player.cli import arguments
 from player.cli import options as shared
 from player.editing.recordings import add_recording, recording_with
 from player.formats.bar_matching import Choices
@@ -17,13 +18,13 @@ from player.project.edition import Edition
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    shared.add_file(parser)
+    arguments.add_file(parser)
     parser.add_argument("data", metavar="DATA", type=Path, help="a table, list or subtitles with times")
     shared.add_kind(parser, "what the rows become (default: told from the file)")
     where = parser.add_mutually_exclusive_group()
     where.add_argument("--audio", type=Path, help="the recording with this file; it is added if there is none")
-    shared.add_recording(where)
-    shared.add_output(parser, "OUT.mei", "the MEI file to write; it may be FILE")
+    arguments.add_recording(where)
+    arguments.add_output(parser, "OUT.mei", "the MEI file to write; it may be FILE")
     switch = argparse.BooleanOptionalAction
     parser.add_argument("--pickup", action=switch, help="whether the first bar of the table is the pickup")
     parser.add_argument(

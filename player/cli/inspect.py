@@ -6,17 +6,17 @@ from collections.abc import Iterator
 
 from player.base.clock import clock_text
 from player.base.wording import count_with_noun
-from player.cli import options as shared
+from player.cli import arguments
 from player.project.edition import Edition
 from player.project.inspect_report import Json, describe
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    shared.add_file(parser)
+    arguments.add_file(parser)
     parser.add_argument("--json", action="store_true", help="print everything, as JSON")
-    shared.add_recording(parser)
+    arguments.add_recording(parser)
     parser.add_argument(
-        "--at", metavar="SECONDS", type=shared.seconds, action="append", default=[], help="say where this moment is"
+        "--at", metavar="SECONDS", type=arguments.seconds, action="append", default=[], help="say where this moment is"
     )
 
 

@@ -1,4 +1,4 @@
-"""The arguments that several commands share, and their common ways to open, save and show progress."""
+"""The commands' common ways to open, save and show progress, and the options that choose among a file's contents."""
 
 import argparse
 import sys
@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from player.base.assets import DEMO
 from player.base.file_kinds import FileKind
 from player.base.files import Destination, same_file
 from player.base.problems import PlayerError
@@ -15,45 +14,12 @@ from player.base.receipts import run_of
 from player.base.wording import count_with_noun
 from player.engrave.systems import AS_ENCODED, EngravingOptions
 from player.formats.rows import KINDS
-from player.mei.timevalues import TimeValueError, read_time
 from player.pages.facsimile import Facsimile
 from player.project.edition import Edition
 from player.project.loading import OtherScoresProblem
 from player.project.saving import saves_as_zip
 from player.session.staff_visibility import engraving_options_for
 from player.synth.ensemble import StaffChoice, read_ensemble, staves_named
-
-SCORE_HELP = "an MEI file, another kind of score, or a PDF"
-
-
-def seconds(text: str) -> float:
-    """Reads an argument that is a time, such as 65.5 or 1:05.5, as seconds."""
-    try:
-        return float(read_time(text, "time").seconds)
-    except TimeValueError as error:
-        raise argparse.ArgumentTypeError(f'"{text}" {error}') from error
-
-
-def add_file(parser: argparse.ArgumentParser) -> None:
-    """Adds the argument FILE."""
-    parser.add_argument("file", metavar="FILE", type=Path, help=SCORE_HELP)
-
-
-def add_file_or_demo(parser: argparse.ArgumentParser, required: bool) -> None:
-    """Adds the argument FILE and the option --demo, of which only one may be given."""
-    group = parser.add_mutually_exclusive_group(required=required)
-    group.add_argument("file", metavar="FILE", type=Path, nargs="?", help=SCORE_HELP)
-    group.add_argument("--demo", action="store_true", help="use the demo piece")
-
-
-def file_or_demo(options: argparse.Namespace) -> Path | None:
-    """Returns the file to open: the demo, the one that was named, or None."""
-    return DEMO if options.demo else options.file
-
-
-def add_output(parser: argparse.ArgumentParser, metavar: str, about: str) -> None:
-    """Adds the required option -o, with `about` as its help."""
-    parser.add_argument("-o", "--output", metavar=metavar, type=Path, required=True, help=about)
 
 
 def add_kind(parser: argparse.ArgumentParser, about: str) -> None:
@@ -100,11 +66,6 @@ def save(edition: Edition, output: Path, command: str, *inputs: Path) -> None:
     edition.confirm_save(pending, pending.write(run=None if is_in_place else run_of(command, *inputs)))
     for fault in pending.left_out:
         print(f"{output}: left out: {fault}", file=sys.stderr)
-
-
-def add_recording(parser: "argparse._ActionsContainer") -> None:
-    """Adds the option --recording."""
-    parser.add_argument("--recording", metavar="R", help="an id, a label or a number from 1 (default: the first)")
 
 
 def add_pages(parser: argparse.ArgumentParser) -> None:

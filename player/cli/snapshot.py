@@ -3,7 +3,7 @@
 import argparse
 import re
 
-from player.cli import options as shared
+from player.cli import arguments
 from player.cli.window import loading_qt
 
 
@@ -16,10 +16,10 @@ def _size(text: str) -> tuple[int, int]:
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    shared.add_file_or_demo(parser, required=True)
-    parser.add_argument("--at", metavar="SECONDS", type=shared.seconds, help="the moment (default: the start)")
-    shared.add_output(parser, "OUT.png", "the picture to write")
-    shared.add_recording(parser)
+    arguments.add_file_or_demo(parser, required=True)
+    parser.add_argument("--at", metavar="SECONDS", type=arguments.seconds, help="the moment (default: the start)")
+    arguments.add_output(parser, "OUT.png", "the picture to write")
+    arguments.add_recording(parser)
     parser.add_argument("--size", metavar="WxH", type=_size, default=(1360, 860), help="default: 1360x860")
     parser.add_argument("--present", action="store_true", help="in presentation mode")
     parser.add_argument("--theme", choices=("light", "dark"), default="light")
@@ -31,7 +31,7 @@ def run(options: argparse.Namespace) -> int:
         from player.ui.files.opening import Request
         from player.ui.snapshot import save_snapshot
 
-    path = shared.file_or_demo(options)
+    path = arguments.file_or_demo(options)
     assert path
     save_snapshot(
         Request(path, options.recording, options.at, present=options.present),

@@ -9,13 +9,14 @@ from player.base.exports import score_naming
 from player.base.files import Destination, same_file
 from player.base.problems import FileError
 from player.base.receipts import read_receipt, write_receipt
+from player.cli import arguments
 from player.cli import options as shared
 from player.export.synthesis import render
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    shared.add_file(parser)
-    shared.add_output(parser, "OUT", "a .wav, .flac or .mid file")
+    arguments.add_file(parser)
+    arguments.add_output(parser, "OUT", "a .wav, .flac or .mid file")
     synthesiser = parser.add_mutually_exclusive_group()
     synthesiser.add_argument("--soundfont", type=Path, help="for FluidSynth (default: the system's, if it has both)")
     synthesiser.add_argument("--built-in", action="store_true", help="use the built-in voice")

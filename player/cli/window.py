@@ -7,13 +7,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from player.base import processes
-from player.base.file_uses import Use, identify
 from player.base.problems import PlayerError
 from player.base.version import VERSION
-from player.cli import options as shared
-from player.engrave import fonts
-from player.formats.add_recordings import expand_folders, passed_over
+from player.cli import arguments
 
 _QT_ADVICE = {
     "linux": "the README lists the system libraries it needs",
@@ -23,12 +19,12 @@ _QT_ADVICE = {
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    shared.add_file_or_demo(parser, required=False)
+    arguments.add_file_or_demo(parser, required=False)
     parser.add_argument("audio", metavar="AUDIO", type=Path, nargs="*", help="recordings, or more pages, to add to it")
     parser.add_argument("--play", action="store_true", help="start playing at once")
     parser.add_argument("--present", action="store_true", help="start in presentation mode")
-    parser.add_argument("--at", metavar="SECONDS", type=shared.seconds, help="start at this moment")
-    shared.add_recording(parser)
+    parser.add_argument("--at", metavar="SECONDS", type=arguments.seconds, help="start at this moment")
+    arguments.add_recording(parser)
     parser.add_argument("--version", action="version", version=f"mei-player {VERSION}")
 
 
@@ -44,25 +40,39 @@ def loading_qt() -> Iterator[None]:
 
 def run(options: argparse.Namespace) -> int:
     """Opens the window with the file or folder that was named, and returns when it is closed."""
+    # Each import comes as late as it can: `--help` needs none of them, and the engraver and the file start before Qt.
+    from player.base import processes
+
     processes.keep_one_ready(processes.ENGRAVER)
     if sys.platform != "linux":
-        fonts.convert_in_background()
-    with loading_qt():
-        from player.ui.application import run_window
-        from player.ui.files.opening import DEMO_WELCOME, Request
+        from player.engrave import fonts
 
-    path = shared.file_or_demo(options)
-    others = options.audio
-    if not path:
-        return run_window(None)
+        fonts.convert_in_background()
+    path = arguments.file_or_demo(options)
+    others: list[Path] = options.audio
     unused: list[Path] = []
-    if os.path.isdir(path):  # noqa: PTH112 (it never raises)
+    if path and os.path.isdir(path):  # noqa: PTH112 (it never raises)
+        from player.formats.add_recordings import expand_folders, passed_over
+
         inside = expand_folders([path], wants_score=True)
         unused = passed_over([path], inside)
         path = inside[0]
         others = inside[1:] + others
+
+    from player.base.file_uses import Use, identify
+    from player.project.loading import load
+    from player.project.read_ahead import ReadAhead
+
     pages = tuple(one.absolute() for one in others if identify(one).use is Use.PAGES)
     audio = tuple(one.absolute() for one in others if one.absolute() not in pages)
+    # With more pages, it is the window that decides how they and the file are read.
+    load_file = ReadAhead(path) if path and not pages else load
+    with loading_qt():
+        from player.ui.application import run_window
+        from player.ui.files.opening import DEMO_WELCOME, Request
+
+    if not path:
+        return run_window(None)
     request = Request(
         path,
         options.recording,
@@ -70,7 +80,9 @@ def run(options: argparse.Namespace) -> int:
         options.play,
         audio,
         options.present,
+        load=load_file,
         pages=pages,
+        welcome=DEMO_WELCOME if options.demo else "",
         passed_over=tuple(unused),
     )
-    return run_window(request._replace(welcome=DEMO_WELCOME) if options.demo else request)
+    return run_window(request)

@@ -20,7 +20,6 @@ from player.mei.file_targets import find_file, reference, target_for
 from player.mei.source import read_bytes
 from player.mei.undo import xml_safe
 from player.project.archives import UnpackedZip, scores_in, unpack_collection
-from player.project.scans import mei_of_pages, name_for
 from player.score.score import Score
 
 _AUDIO_ALONE = """<?xml version="1.0" encoding="UTF-8"?>
@@ -93,11 +92,18 @@ def load(path: Path, part: int = 0) -> LoadedFile:
     return LoadedFile(document)
 
 
+def load_for_window(path: Path) -> LoadedFile:
+    """Reads a file of any kind. The bars of printed pages are left to be found once the pages are on screen."""
+    return load_pages([path], None) if identify(path).use is Use.PAGES else load(path)
+
+
 def load_pages(paths: Sequence[Path], progress: Progress | None) -> LoadedFile:
     """Makes a new document of PDF and picture files, and recognises their bars.
 
     Without `progress`, the bars are not looked for.
     """
+    from player.project.scans import mei_of_pages, name_for  # not needed for launching
+
     paths = [path.absolute() for path in paths]
     are_several = len(paths) > 1
     for file in map(identify, paths):

@@ -128,9 +128,8 @@ def run_window(request: Request | None) -> int:
     if not request or request.play:
         load_sound_libraries()
     app = application()
-    window = MainWindow(Settings())
+    window = MainWindow(Settings(), greets_newcomers=True)
     _report_own_faults(window)
-    window.tour.greet_newcomers()
     if sys.platform == "darwin" and getattr(sys, "frozen", False):
         app.installEventFilter(FinderOpens(window))
     if request:
@@ -142,6 +141,7 @@ def run_window(request: Request | None) -> int:
         gc.enable()
     window.show()
     window.files.autosave.offer()
+    window.late_features.build_when_idle(window.is_idle)
     with _closing_at_signals(window):
         return app.exec()
 

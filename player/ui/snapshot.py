@@ -42,6 +42,8 @@ def save_snapshot(request: Request, output: Path, size_px: tuple[int, int], them
             assert window.session.edition
             destination = window.session.edition.files.destination(output)
             destination.check(kind)
+            # Of the late features, only these show anything unasked: the count of problems, and messages about audio.
+            _ = window.panels, window.recordings
             window.showNormal()
             window.resize(*size_px)
             wait_until(lambda: window.score.is_settled and window.timeline.is_settled)

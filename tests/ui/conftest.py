@@ -23,6 +23,8 @@ def new_window(qtbot, tmp_path):
     def make():
         window = MainWindow(Settings(tmp_path / "settings.ini"), Engine(lambda name: SilentOutput()))
         windows.append(window)
+        # Tests send their clicks straight to widgets, so the window never sees the one that would make it do this.
+        window.opener.opened.connect(lambda _: window.late_features.build_all())
         window.resize(1200, 800)
         with qtbot.waitActive(window):
             window.show()

@@ -52,6 +52,9 @@ class Actions:
         self.context = context
         self.submenus: dict[str, QMenu] = {}
         """Every menu, at any depth, by its name in the table."""
+        self.about_to_run: Notifier[str] = Notifier()
+        """The name of a command. Handlers that a listener binds to it are run too."""
+        self._handlers: dict[str, Notifier[()]] = {}
         self._window = window
         self._modes = modes
         self._views = views
@@ -96,8 +99,10 @@ class Actions:
         name = f"{command.text} ({key_text(command)})" if command.keys else command.text
         action.setToolTip(tooltip(name, command.about))
         action.setProperty(SEARCH_WORDS, command.also)
+        handlers = self._handlers[command.name] = Notifier()
         if command.opens_edit:
-            action.triggered.connect(lambda: self._views.show(View.EDIT))
+            handlers.connect(lambda: self._views.show(View.EDIT))
+        action.triggered.connect(lambda: self._run(command.name))
         action.setIconText(command.short)
         action.setIconVisibleInMenu(False)
         menu.addAction(action)
@@ -110,7 +115,11 @@ class Actions:
     def bind(self, handlers: Mapping[str, Callable[[], object]]) -> None:
         """Connects handlers to commands, by name. A command may have several, which run in the order of binding."""
         for name, handler in handlers.items():
-            self._actions[name].triggered.connect(lambda _=False, handler=handler: handler())
+            self._handlers[name].connect(handler)
+
+    def _run(self, name: str) -> None:
+        self.about_to_run.emit(name)
+        self._handlers[name].emit()
 
     def bind_switch(
         self, name: str, is_on: Callable[[], bool], toggle: Callable[[], object], changed: Notifier[()]

@@ -26,7 +26,6 @@ from player.base.assets import DEMO
 from player.base.file_uses import Use
 from player.base.notifier import Notifier
 from player.base.problems import PlayerError
-from player.formats.registry import chooser_suffixes
 from player.project.edition import Edition
 from player.score.bar_ranges import bars_named
 from player.session.session import Session
@@ -56,6 +55,8 @@ _GESTURES = (
 
 def file_filter(*uses: Use) -> str:
     """Returns a file dialog's filter for the files of these uses, followed by one for all files."""
+    from player.formats.registry import chooser_suffixes  # not needed for launching
+
     patterns = {use.value: " ".join(f"*{suffix}" for suffix in chooser_suffixes(use)) for use in uses}
     if len(patterns) > 1:
         patterns = {"All that can be opened": " ".join(patterns.values())} | patterns

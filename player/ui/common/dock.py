@@ -1,6 +1,6 @@
 """The frame around a panel."""
 
-from PySide6.QtWidgets import QDockWidget, QHBoxLayout, QWidget
+from PySide6.QtWidgets import QDockWidget, QHBoxLayout, QVBoxLayout, QWidget
 
 from player.ui.common import theme
 from player.ui.common.widgets import Label, tool_button
@@ -29,3 +29,16 @@ class Dock(QDockWidget):
     def set_headed(self, headed: bool) -> None:
         """Shows or hides the heading with its close button."""
         self.setTitleBarWidget(self._heading if headed else self._no_heading)
+
+
+class LateDock(Dock):
+    """A panel whose content comes later. It must exist from the start, for the stored layout to put it in its place."""
+
+    def __init__(self, name: str, title: str, headed: bool = True) -> None:
+        holder = QWidget()
+        super().__init__(name, title, holder, headed)
+        self._column = QVBoxLayout(holder)
+        self._column.setContentsMargins(0, 0, 0, 0)
+
+    def fill(self, content: QWidget) -> None:
+        self._column.addWidget(content)

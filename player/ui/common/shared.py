@@ -3,6 +3,7 @@
 from PySide6.QtWidgets import QMainWindow
 
 from player.audio.engine import Engine
+from player.base.notifier import Notifier
 from player.session.compared_recordings import ComparedRecordings
 from player.session.modes import Modes
 from player.session.selection import Selection
@@ -26,6 +27,8 @@ class SharedState:
     def __init__(self, window: QMainWindow, settings: Settings, engine: Engine) -> None:
         self.window = window
         self.settings = settings
+        self.closing: Notifier[()] = Notifier()
+        """The window is closing: store what is to be remembered, and stop all background work."""
         self.session = session = Session(engine)
         self.selection = Selection(session)
         self.staff_visibility = StaffVisibility(session)

@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QSplitter
 from player.base.notifier import Notifier
 from player.session.views import View
 from player.ui.alignment.feature import AlignmentFeature
-from player.ui.common.dock import Dock
+from player.ui.common.dock import LateDock
 from player.ui.common.shared import SharedState
 from player.ui.compare.memory import ComparisonMemory
 from player.ui.compare.panel import ComparePanel
@@ -17,7 +17,9 @@ _WIDTH_FOR_LIST_PX = 1100
 class ComparisonFeature:
     """The Compare view's chart with the list of recordings beside it, and the memory of each file's choices there."""
 
-    def __init__(self, shared: SharedState, alignment: AlignmentFeature, recordings: RecordingsFeature) -> None:
+    def __init__(
+        self, shared: SharedState, alignment: AlignmentFeature, recordings: RecordingsFeature, dock: LateDock
+    ) -> None:
         session = shared.session
         compared = shared.compared_recordings
         self._views = shared.views
@@ -36,8 +38,10 @@ class ComparisonFeature:
         both.addWidget(self._list)
         self._list.hide()
         both.setStretchFactor(0, 1)
-        self.dock = Dock("compare", "Compare", both, headed=False)
+        self.dock = dock
+        dock.fill(both)
         self.memory = ComparisonMemory(session, compared, self.panel, recordings.panel, shared.settings)
+        shared.closing.connect(self.memory.keep)
         shared.views.changed.connect(self._view_changed)
         shared.actions.bind_switch("recordings", self._shows_list, self._toggle_list, self._list_toggled)
 

@@ -4,33 +4,43 @@ import os
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING, Protocol
 
 from PySide6.QtCore import QMimeData
 from PySide6.QtWidgets import QWidget
 
 from player.base.assets import DEMO
-from player.base.file_uses import CUE_SUFFIX, Use
+from player.base.file_uses import CUE_SUFFIX, Use, identify
 from player.base.problems import PlayerError
 from player.base.wording import listed_briefly
-from player.formats.add_recordings import expand_folders, first_sound, passed_over
-from player.formats.registry import identify_with_formats
 from player.mei.undo import StepKind
 from player.project.edition import Edition
-from player.project.loading import LoadedFile, OtherScoresProblem, load, load_pages
-from player.project.scans import in_page_order, saved_work_on
+from player.project.loading import OtherScoresProblem, load, load_for_window, load_pages
 from player.session.session import Session
 from player.ui.common.commands import Actions
 from player.ui.common.dialogs import ask, choose_files, file_filter
 from player.ui.common.notices import Notices
-from player.ui.export.import_export_commands import ImportExportCommands
 from player.ui.files.opening import DEMO_WELCOME, Opener, Request
 from player.ui.files.recent import RecentFiles
 from player.ui.files.saving import Saver
-from player.ui.printed.missing_pages import MissingPages
-from player.ui.printed.recognition_commands import RecognitionCommands
-from player.ui.recordings.commands import RecordingCommands
+
+if TYPE_CHECKING:
+    from player.ui.export.feature import ExportFeature
+    from player.ui.printed.feature import PrintedPagesFeature
+    from player.ui.recordings.feature import RecordingsFeature
 
 _DONE_BY_OPENING = StepKind.FIND_BARS, StepKind.ADD_RECORDING, StepKind.ALIGN
+
+
+class FileTakers(Protocol):
+    """The features that take audio, pages and tables. Each is built when it is first asked for."""
+
+    @property
+    def recordings(self) -> "RecordingsFeature": ...
+    @property
+    def printed(self) -> "PrintedPagesFeature": ...
+    @property
+    def export(self) -> "ExportFeature": ...
 
 
 def local_files(dropped: QMimeData) -> list[Path]:
@@ -43,11 +53,6 @@ def _awaits_score(edition: Edition) -> bool:
     return not edition.score.bars and not edition.facsimiles and edition.document.disk_data is None
 
 
-def _load_score_or_pages(path: Path) -> LoadedFile:
-    """Reads a file of any kind. The bars of printed pages are left to be found once the pages are on screen."""
-    return load_pages([path], None) if identify_with_formats(path).use is Use.PAGES else load(path)
-
-
 class FileCommands:
     """The commands that open and close files. It decides what to do with files that are chosen or dropped."""
 
@@ -57,10 +62,7 @@ class FileCommands:
         session: Session,
         opener: Opener,
         saver: Saver,
-        recordings: RecordingCommands,
-        import_export: ImportExportCommands,
-        recognition: RecognitionCommands,
-        missing: MissingPages,
+        takers: FileTakers,
         notices: Notices,
         actions: Actions,
         recent: RecentFiles,
@@ -69,10 +71,7 @@ class FileCommands:
         self._session = session
         self._opener = opener
         self._saver = saver
-        self._recordings = recordings
-        self._import_export = import_export
-        self._recognition = recognition
-        self._missing = missing
+        self._takers = takers
         self._notices = notices
         self._recent = recent
         actions.bind(
@@ -92,8 +91,8 @@ class FileCommands:
         self._recent.stop_waiting()
         if request.load is load and not request.pages:
             # Even telling what a file is must be left to the background, since its drive may be slow.
-            request = request._replace(load=_load_score_or_pages)
-        elif request.load is load and identify_with_formats(request.path).use is Use.PAGES:
+            request = request._replace(load=load_for_window)
+        elif request.load is load and identify(request.path).use is Use.PAGES:
             paths = request.path, *request.pages
             request = request._replace(load=lambda _: load_pages(paths, None), pages=())
         self._saver.when_safe(lambda: self._opener.open(request))
@@ -118,9 +117,12 @@ class FileCommands:
             edition.document.disk_data is not None or len({one.path for one in edition.files.graphics}) < 2
         ):
             self._recent.add(request.path)
-        self._recordings.add(request.audio)
-        self._recognition.opened()
-        self._recognition.add_pages(request.pages)
+        if request.audio:
+            self._takers.recordings.commands.add(request.audio)
+        if edition and edition.facsimiles:
+            self._takers.printed.recognition.opened()
+        if request.pages:
+            self._takers.printed.recognition.add_pages(request.pages)
         self._name_unused(request.passed_over)
         for problem in edition.document.problems if edition else ():
             if isinstance(problem, OtherScoresProblem):
@@ -129,8 +131,14 @@ class FileCommands:
                 )
         if edition and _awaits_score(edition):
             self._notices.post("no score", "This recording has no score yet.", ("Add a score…", self._ask_for_score))
-        is_unsaved_scan = edition and edition.only_pages and edition.document.disk_data is None
-        if edition and is_unsaved_scan and (saved := saved_work_on(request.path)):
+        if edition and edition.only_pages and edition.document.disk_data is None:
+            self._offer_saved_work(edition, request)
+
+    def _offer_saved_work(self, edition: Edition, request: Request) -> None:
+        """Offers to open the work that was saved on the pages that were just opened, if there is any."""
+        from player.project.scans import saved_work_on  # not needed for launching
+
+        if saved := saved_work_on(request.path):
             text = f"You have saved work on these pages, in {saved.name}."
             reopen = Request(saved, audio=request.audio)
             self._notices.post("saved work", text, ("Open that instead", lambda: self._reopen(edition, reopen)))
@@ -157,6 +165,11 @@ class FileCommands:
 
         With `may_add_pages`, pages may fill in for missing ones or be added to the open score.
         """
+        # Not needed for launching.
+        from player.formats.add_recordings import expand_folders, first_sound, passed_over
+        from player.formats.registry import identify_with_formats
+        from player.project.scans import in_page_order
+
         edition = self._session.edition
         try:
             paths = expand_folders(dropped, wants_score=not edition or _awaits_score(edition))
@@ -175,20 +188,20 @@ class FileCommands:
 
         if edition and other and other.use is Use.TABLE:
             self._name_unused(unused_files(other.path))
-            self._recordings.add(audio)
-            self._import_export.preview(other.path)
+            self._takers.recordings.commands.add(audio)
+            self._takers.export.commands.preview(other.path)
         elif other and (other.use is Use.SCORE or not pages):
             self._open_score(other.path, pages, audio, unused_files(other.path, *pages))
-        elif pages and may_add_pages and self._missing.take_dropped(pages):
+        elif pages and may_add_pages and self._takers.printed.missing_pages.take_dropped(pages):
             self._name_unused(unused_files(*pages))
-            self._recordings.add(audio)
+            self._takers.recordings.commands.add(audio)
         elif pages and may_add_pages and edition and edition.score.has_notes:
             self._ask_about(pages, audio, unused_files(*pages))
         elif pages:
             self._open_score(pages[0], pages[1:], audio, unused_files(*pages))
         elif edition:
             self._name_unused(unused_files(edition.document.path))
-            self._recordings.take_dropped(audio)
+            self._takers.recordings.commands.take_dropped(audio)
         elif audio:
             to_add = audio if audio[0].suffix.lower() == CUE_SUFFIX else audio[1:]
             self.open(Request(first_sound(audio[0]), audio=to_add))
@@ -207,8 +220,8 @@ class FileCommands:
 
         def add() -> None:
             self._name_unused(unused)
-            self._recordings.add(audio)
-            self._recognition.add_pages(pages)
+            self._takers.recordings.commands.add(audio)
+            self._takers.printed.recognition.add_pages(pages)
 
         ask(
             self._window,

@@ -1,21 +1,23 @@
 """Builds the margin of annotations."""
 
+from typing import TYPE_CHECKING
+
 from player.mei.annotations import Annotation
 from player.session.modes import Mode
-from player.ui.analysis.feature import AnalysisFeature
 from player.ui.common.dock import Dock
 from player.ui.common.shared import SharedState
 from player.ui.margin.panel import Margin
 from player.ui.playback.feature import PlaybackFeature
 from player.ui.score.view import ScoreView
 
+if TYPE_CHECKING:
+    from player.ui.analysis.feature import AnalysisFeature
+
 
 class MarginFeature:
     """The margin, and what clicks in it and on markers do. While it is hidden, annotations pop up under the score."""
 
-    def __init__(
-        self, shared: SharedState, score: ScoreView, playback: PlaybackFeature, analysis: AnalysisFeature
-    ) -> None:
+    def __init__(self, shared: SharedState, score: ScoreView, playback: PlaybackFeature) -> None:
         self._shared = shared
         self._popups = score.popups
         self._navigation = playback.navigation
@@ -25,14 +27,17 @@ class MarginFeature:
         # Or Del would take a section that was selected before, and not what was clicked last.
         cards.chosen.connect(lambda _: shared.selection.clear())
         cards.chosen.connect(playback.navigation.go_to_cue)
-        cards.edit_asked.connect(analysis.annotation_editor.edit)
-        analysis.pointer.marker_clicked.connect(self._show_text)
-        analysis.annotation_editor.written.connect(self._show_text)
         self.panel.entries_changed.connect(self._count_entries)
         score.popups.changed.connect(self._pop_up_under_the_score)
         self.dock.toggleViewAction().toggled.connect(lambda _: self._pop_up_under_the_score())
         shared.appearance.changed.connect(cards.lay_out_again)
         shared.actions.bind({"search": self._start_search})
+
+    def connect_editors(self, analysis: "AnalysisFeature") -> None:
+        """Lets the cards open the editor for annotations, and shows those that are clicked in the score or written."""
+        self.panel.cards.edit_asked.connect(analysis.annotation_editor.edit)
+        analysis.pointer.marker_clicked.connect(self._show_text)
+        analysis.annotation_editor.written.connect(self._show_text)
 
     def _count_entries(self) -> None:
         self._shared.actions.context.set_annotation_count(len(self.panel.entries))

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from player.ui.common.dock import Dock
+from player.ui.common.dock import LateDock
 from player.ui.common.shared import SharedState
 from player.ui.panels.problems import ProblemsPanel
 from player.ui.playback.feature import PlaybackFeature
@@ -12,8 +12,10 @@ from player.ui.score.page import PageMaker
 class PanelsFeature:
     """The Problems panel."""
 
-    def __init__(self, shared: SharedState, page_makers: Sequence[PageMaker], playback: PlaybackFeature) -> None:
+    def __init__(
+        self, shared: SharedState, page_makers: Sequence[PageMaker], playback: PlaybackFeature, dock: LateDock
+    ) -> None:
         self.problems = ProblemsPanel(
             shared.session, playback.frame_timer, page_makers, shared.actions, shared.appearance
         )
-        self.problems_dock = Dock("problems", "Problems", self.problems)
+        dock.fill(self.problems)

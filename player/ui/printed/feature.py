@@ -19,6 +19,8 @@ class PrintedPagesFeature:
         notices = shared.notices
         actions = shared.actions
         self.source = FacsimileSource(window, session)
+        self.source.set_document(score.source.document)
+        shared.closing.connect(self.source.stop)
         self.view_choice = choice = ViewChoice(session, shared.modes, score.view, score.source, self.source, actions)
         self.recognition = RecognitionCommands(
             window, session, shared.jobs, notices, choice, alignment.commands, actions

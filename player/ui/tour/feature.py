@@ -21,6 +21,5 @@ class TourFeature:
         self.tour = Tour(shared, timeline.view, buttons, self.banner, self.ring, files.commands.open)
         self.banner.next_button.clicked.connect(self.tour.go_on)
         self.banner.close_button.clicked.connect(self.tour.dismiss)
-        files.opener.opened.connect(self.tour.file_opened)
         shared.appearance.changed.connect(self.banner.restyle)
         shared.actions.bind({"tour": self.tour.take})
