@@ -2,8 +2,11 @@
 
 import re
 from bisect import bisect_left
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from functools import cached_property
+from heapq import merge
+from itertools import accumulate
 from pathlib import Path
 
 from lxml import etree
@@ -51,7 +54,13 @@ class Document:
         self.order: dict[Element, int] = {e: index for index, e in enumerate(self.root.iter(etree.Element))}
         self.ids: dict[str, Element] = {}
         self._namesakes: dict[str, list[Element]] = {}
-        self._by_name: dict[object, list[Element]] = {}
+        self._by_name: dict[object, list[Element]] = defaultdict(list)
+        self._changed_names: set[object] = set()
+        """The tags whose lists in `_by_name` are out of date."""
+        self._edited_names: set[object] = set()
+        """The tags of which an element has ever been added, moved or removed, so that `order` does not hold."""
+        for element in self.order:
+            self._by_name[element.tag].append(element)
         self._whens_as_read = self.all_named("when")
         self._index_ids()
         self._keys = {element: name for name, element in self.ids.items()}
@@ -81,7 +90,7 @@ class Document:
 
     def register(self, element: Element) -> None:
         """Updates the look-ups for an element that has come into the tree or has been given an id."""
-        self._by_name.pop(element.tag, None)
+        self._note_change(element)
         if name := id_of(element):
             holders = [*self.holders(name), element]
             holders.sort(key=lambda holder: self.order.get(holder, len(self.order)))
@@ -89,9 +98,13 @@ class Document:
 
     def unregister(self, element: Element) -> None:
         """Updates the look-ups for an element that is leaving the tree or losing its id."""
-        self._by_name.pop(element.tag, None)
+        self._note_change(element)
         if name := id_of(element):
             self._set_holders(name, [holder for holder in self.holders(name) if holder is not element])
+
+    def _note_change(self, element: Element) -> None:
+        self._changed_names.add(element.tag)
+        self._edited_names.add(element.tag)
 
     def _set_holders(self, name: str, holders: list[Element]) -> None:
         """Records which elements have this id. The first is the one that `ids` gives."""
@@ -109,6 +122,9 @@ class Document:
     @cached_property
     def timed_music(self) -> list[Element]:
         """The elements other than annotations that have `@when` in the file as read."""
+        # Searching the text is ten times as fast as searching the tree.
+        if not re.search(r"when\s*=", self.source.text):
+            return []
         found: list[Element] = self.root.xpath("//@when/parent::*[not(self::annot)]")
         return found
 
@@ -126,26 +142,37 @@ class Document:
 
     def key(self, element: Element) -> str:
         """Returns the unique name by which views of the score know an element of the file as read, or a new bar."""
-        if element not in self.order:
-            return id_of(element) or ""
-        return self._keys.get(element) or f"mei-player.{self.order[element]}"
+        if name := self._keys.get(element):
+            return name
+        return f"mei-player.{self.order[element]}" if element in self.order else id_of(element) or ""
 
     def all_named(self, name: str) -> list[Element]:
         """Returns the elements with this tag, in document order.
 
         The list is kept until such an element is added or removed, because a walk of the tree takes milliseconds.
         """
-        if name not in self._by_name:
+        if name in self._changed_names:
             self._by_name[name] = list(self.root.iter(name))
+            self._changed_names.discard(name)
         return self._by_name[name]
 
     def inside(self, outer: Element, name: str) -> list[Element]:
         """Returns the descendants of `outer` that have the tag `name`."""
         return [element for element in self.all_named(name) if outer in element.iterancestors()]
 
+    def measures_with(self, *names: str) -> set[Element]:
+        """Returns the measures that hold an element with one of these tags, which spares a search of each measure."""
+        return {bar for name in names for element in self.all_named(name) for bar in element.iterancestors("measure")}
+
     def in_music(self, *names: str) -> Iterator[Element]:
         """Yields the elements with these tags that lie outside the header."""
-        found = self.root.iter(*names) if len(names) > 1 else self.all_named(names[0])
+        found: Iterable[Element]
+        if len(names) == 1:
+            found = self.all_named(names[0])
+        elif self._edited_names.isdisjoint(names):
+            found = merge(*map(self.all_named, names), key=self.order.__getitem__)
+        else:
+            found = self.root.iter(*names)
         return (element for element in found if xml.ancestor(element, "meiHead") is None)
 
     @cached_property
@@ -155,7 +182,9 @@ class Document:
 
     @cached_property
     def _line_ends(self) -> list[int]:
-        return [found.start() for found in re.finditer(r"\r\n?|\n", self.source.text)]
+        """The offset of each line break in the text as read."""
+        text = self.source.text.replace("\r\n", "\n ").replace("\r", "\n")
+        return list(accumulate([len(line) + 1 for line in text.split("\n")], initial=-1))[1:-1]
 
     def line(self, element: Element) -> int | None:
         """Returns the number of the line on which an element starts, or None if it was added after reading."""

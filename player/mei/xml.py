@@ -52,7 +52,8 @@ def parse(text: str, without_indentation: bool = False) -> tuple[Element, list[P
         raise PlayerError(_explain(error.msg), error.lineno) from error
     for element in list(root.iter(f"{{{MEI_NAMESPACE}}}*")):
         element.tag = etree.QName(element).localname
-    return root, _replace_entities(root)
+    # Without a DTD there are no entities to replace, and looking for them means a walk of the whole tree.
+    return root, _replace_entities(root) if root.getroottree().docinfo.doctype else []
 
 
 def _explain(message: str) -> str:

@@ -1,8 +1,9 @@
 """Reads a movement into bars."""
 
 from collections import defaultdict
-from functools import partial
+from functools import lru_cache, partial
 from math import inf
+from operator import attrgetter
 
 from player.base.problems import Problem
 from player.mei import xml
@@ -13,7 +14,7 @@ from player.score.barlines import barlines_of
 from player.score.copies import Copies
 from player.score.inner_repeats import cut_at_repeat_signs
 from player.score.meters import Meters
-from player.score.model import EPSILON_QUARTERS, Bar, Event, Fit, Place, RepeatSign
+from player.score.model import EPSILON_QUARTERS, Bar, Fit, Place, RepeatSign
 from player.score.readings import EDITORIAL_TAGS, all_shown, outermost_shown, shown_children
 from player.score.rhythm import Layer, LayerReader, StaffState, Voice
 from player.score.tuplets import Step, Tuplets
@@ -36,6 +37,7 @@ class BarReader:
         self._document = document
         self.copies = Copies(document)
         self._meters = Meters()
+        self._with_definitions = document.measures_with("meterSig", "staffDef")
         self._two_bar_signs: dict[tuple[str, str], list[RepeatSign]] = {}
         """The repeat signs in the last bar that stand for this bar too, by staff and layer."""
         self._staves: dict[str, StaffState] = defaultdict(StaffState)
@@ -87,16 +89,17 @@ class BarReader:
         bar.fit = _layers_fit_meter(bar, layers)
         if bar.measured and not any(layer.quarters for layer in layers):
             bar.rested_bars = max(1, max((layer.whole_bars for layer in layers), default=1))
+        places: dict[float, Place] = {}
         for layer in layers:
-            self._add_layer(bar, layer)
-        bar.events.sort(key=lambda event: event.onset)
+            self._add_layer(bar, layer, places)
+        bar.events.sort(key=attrgetter("onset"))
         self.bars += cut_at_repeat_signs(self._document, bar, self.places)
         self._meters.next_bar()
 
     def _empty_bar(self, element: Element, staves: list[Element], movement: int, definitions: list[Element]) -> Bar:
         """Returns a bar with its meter and barlines but no events yet. Applies the meter changes inside it."""
         measured = element.tag == "measure"
-        for inline in all_shown(element, "meterSig", "staffDef") if measured else ():
+        for inline in all_shown(element, "meterSig", "staffDef") if element in self._with_definitions else ():
             if inline.tag == "staffDef":
                 definitions.append(inline)
                 self._define(inline)
@@ -113,21 +116,27 @@ class BarReader:
         bar.barlines = barlines_of(element)
         return bar
 
-    def _add_layer(self, bar: Bar, layer: Layer) -> None:
-        """Adds a layer's events to the bar, with its repeat signs written out, and records their places."""
+    def _add_layer(self, bar: Bar, layer: Layer, places: dict[float, Place]) -> None:
+        """Adds a layer's events to the bar, with its repeat signs written out, and records their places.
+
+        `places` has the bar's places by their onsets, for the notes that begin together to share.
+        """
         # A last note or rest that is too long does no harm. Notes that would begin after the barline are fitted in.
-        if any(event.sounds and not event.grace and _is_past_the_end(bar, event) for event in layer.events):
+        last_onset = bar.quarters - EPSILON_QUARTERS
+        if any(event.onset > last_onset and event.sounds and not event.grace for event in layer.events):
             _retime(layer, bar.quarters / layer.quarters)
         for sign in layer.signs:
             layer.events += repeated_events(sign, layer.events, self.bars)
         for event in layer.events:
-            event.onset = round(event.onset, 6)
+            onset = event.onset = _rounded(event.onset)
             if event.origin != "sign":
-                self.places[event.element] = Place(bar.index, min(event.onset, bar.quarters))
-            if event.grace or not _is_past_the_end(bar, event):
+                if onset not in places:
+                    places[onset] = Place(bar.index, min(onset, bar.quarters))
+                self.places[event.element] = places[onset]
+            if event.grace or onset <= last_onset:
                 bar.events.append(event)
         for other, onset in layer.onsets.items():
-            self.places[other] = Place(bar.index, round(min(onset, bar.quarters), 6))
+            self.places[other] = Place(bar.index, _rounded(min(onset, bar.quarters)))
         self.unknown_durations += layer.unknown_durations
 
     def _read_layers(self, bar: Bar, staves: list[Element]) -> list[Layer]:
@@ -203,8 +212,10 @@ class BarReader:
         return staves, controls
 
 
-def _is_past_the_end(bar: Bar, event: Event) -> bool:
-    return event.onset > bar.quarters - EPSILON_QUARTERS
+@lru_cache(maxsize=4096, typed=True)
+def _rounded(quarters: float) -> float:
+    """Returns an onset without the errors of adding up. Rounding is slow, and a score has few different onsets."""
+    return round(quarters, 6)
 
 
 def _fills_the_bar(layer: Layer, voice: Voice) -> bool:
@@ -236,7 +247,7 @@ def _layers_fit_meter(bar: Bar, layers: list[Layer]) -> Fit:
         return "regular" if _end_together(layers) else "uneven"
     # A lone note, such as a final long, may have any length.
     bound = [layer for layer in layers if not layer.is_free and len(layer.steps) > 1]
-    ends = (event.onset + event.duration for layer in bound for event in layer.events if event.sounds)
+    ends = [event.onset + event.duration for layer in bound for event in layer.events if event.sounds]
     longest = max(ends, default=0.0)
     if longest > bar.quarters + _CLOSE_QUARTERS:
         return "uneven"

@@ -44,10 +44,6 @@ class Copies:
                 self.problems.append(self._document.problem("warning", element, f"this copy is left out: {error}"))
         return self._written[element]
 
-    def key(self, element: Element) -> str:
-        """Returns the name by which views know an element, whether it is in the file or in a copy."""
-        return self._document.key(element) if element in self._document.order else id_of(element) or ""
-
     def _copy(self, holder: Element, key: str, depth: int) -> Element:
         """Returns what `holder` is a copy of, with the holder's own attributes and with `key` for an id."""
         name = xml.pointer(holder, "copyof") or ""
@@ -88,4 +84,4 @@ class Copies:
 def _is_empty_copy(element: Element) -> bool:
     """Tells whether an element has `@copyof` and no music of its own."""
     # An annotation that was put into a copied bar is not its music.
-    return "copyof" in element.attrib and all(child.tag == "annot" for child in xml.children(element))
+    return element.get(b"copyof") is not None and all(child.tag == "annot" for child in xml.children(element))

@@ -17,7 +17,7 @@ def omissions(document: Document, movements: Sequence[Movement]) -> Iterator[Pro
     """Yields a warning for each `xi:include`, each section whose music is elsewhere, and each movement with other
     parts.
     """
-    for include in document.root.iter(*_INCLUDES):
+    for include in (element for name in _INCLUDES for element in document.all_named(name)):
         message = f'what "{include.get("href", "")}" holds is left out: xi:include is not followed'
         yield Problem("warning", document.line(include), message)
     for element in document.in_music("mdiv", "score", "section", "ending"):

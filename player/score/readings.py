@@ -14,15 +14,21 @@ _MAY_HIDE = ("app", "choice", "del", "ossia")
 _EDITORS_TEXT = ("corr", "reg", "expan")
 
 
-def shown_children(element: Element) -> Iterator[Element]:
-    """Yields the children that belong to the text, leaving out what is struck out and the other readings."""
-    if element.tag in ("app", "rdgGrp"):
-        return iter(_chosen_reading(element))
-    if element.tag == "choice":
-        return iter(_chosen_alternative(element))
-    if element.tag == "ossia":
-        return iter(_main_text(element))
-    return (child for child in xml.children(element) if child.tag != "del" or not _is_struck_out(child))
+def shown_children(element: Element) -> list[Element]:
+    """Returns the children that belong to the text, leaving out what is struck out and the other readings."""
+    tag = element.tag
+    if tag in ("app", "rdgGrp"):
+        return _chosen_reading(element)
+    if tag == "choice":
+        return _chosen_alternative(element)
+    if tag == "ossia":
+        return _main_text(element)
+    # A slice is the fastest way to the children. It includes comments, whose tag is no text.
+    return [
+        child
+        for child in element[:]
+        if isinstance(name := child.tag, str) and (name != "del" or not _is_struck_out(child))
+    ]
 
 
 def _chosen_reading(apparatus: Element) -> list[Element]:
@@ -73,7 +79,7 @@ def outermost_shown(element: Element, names: frozenset[str]) -> Iterator[Element
     for child in shown_children(element):
         if child.tag in names:
             yield child
-        elif child.tag != "annot":
+        elif len(child) and child.tag != "annot":
             yield from outermost_shown(child, names)
 
 
@@ -86,7 +92,7 @@ def other_readings(element: Element) -> list[Element]:
     """Returns the outermost elements inside `element` that do not belong to the text."""
     found = []
     for holder in all_shown(element, "app", "rdgGrp", "choice", "ossia"):
-        text = list(shown_children(holder))
+        text = shown_children(holder)
         found += [child for child in xml.children(holder) if child not in text and child.tag != "annot"]
     for deletion in element.iter("del"):
         parent = deletion.getparent()
@@ -104,7 +110,7 @@ def shown_text(element: Element) -> str:
 
 def _shown_pieces(element: Element) -> Iterator[str]:
     """Yields the words inside an element in pieces, without the readings that are not shown."""
-    text = list(shown_children(element))
+    text = shown_children(element)
     # Between the readings of an apparatus there is only indentation.
     has_own_text = element.tag not in ("app", "rdgGrp", "choice", "subst")
     if has_own_text:

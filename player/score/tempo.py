@@ -50,7 +50,7 @@ def _text_with_symbols(element: Element) -> str:
         name = element.get("glyph.name", element.get("glyphname", "")).lower()
         code = re.search(r"(?i)(?:U\+|#x)([0-9a-f]{4,5})", element.get("glyph.num", element.get("glyphnum", "")))
         text = chr(int(code[1], 16)) if code else next((c for word, c in _GLYPH_NAMES.items() if word in name), "")
-    shown = list(shown_children(element))
+    shown = shown_children(element)
     inner = (_text_with_symbols(child) if child in shown else "" for child in element)
     return text + "".join(part + (child.tail or "") for part, child in zip(inner, element, strict=True))
 

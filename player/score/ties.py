@@ -43,7 +43,7 @@ class Ties:
     def _read_marks(self, bar: Bar, event: Event, has_named_end: set[Element]) -> None:
         """Reads a note's `@tie`, and finds the note that it is tied to if no `tie` element names that."""
         note = event.element
-        marks = note.get("tie") or _chord_marks(note)
+        marks = note.get(b"tie") or _chord_marks(note)
         if "t" in marks or "m" in marks:
             self.ends.add(note)
         if "i" in marks or "m" in marks:

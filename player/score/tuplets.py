@@ -10,7 +10,7 @@ from player.mei import xml
 from player.mei.document import Document
 from player.mei.xml import Element
 from player.score.model import Meter
-from player.score.readings import all_shown
+from player.score.readings import all_shown, is_shown
 
 TIMED_TAGS = ("note", "chord", "tabGrp", "rest", "space", "nc")
 # A beat such as 2.33 is rounded.
@@ -91,8 +91,9 @@ class Tuplets:
             return self._notes_pointed_at(span, "plist")
         order = self._document.order
         layers = dict.fromkeys(layer for end in ends if (layer := xml.ancestor(end, "layer")) is not None)
-        timed = (element for layer in layers for element in _timed_in(layer))
-        return [element for element in timed if order[ends[0]] <= order.get(element, -1) <= order[ends[1]]]
+        first, last = order[ends[0]], order[ends[1]]
+        between = (one for layer in layers for one in layer.iter(*TIMED_TAGS) if first <= order.get(one, -1) <= last)
+        return [element for element in between if is_shown(element) and _chord_or_note(element) is element]
 
     def _beat_span(self, span: Element) -> _BeatSpan:
         """Returns a `tupletSpan` with its staff and layer, which any note that it names decides."""
