@@ -41,14 +41,14 @@ def loading_qt() -> Iterator[None]:
 def run(options: argparse.Namespace) -> int:
     """Opens the window with the file or folder that was named, and returns when it is closed."""
     # Each import comes as late as it can: `--help` needs none of them, and the engraver and the file start before Qt.
-    from player.base import processes
+    from player.engrave import head_start
 
-    processes.keep_one_ready(processes.ENGRAVER)
+    path = arguments.file_or_demo(options)
+    head_start.begin(path)
     if sys.platform != "linux":
         from player.engrave import fonts
 
         fonts.convert_in_background()
-    path = arguments.file_or_demo(options)
     others: list[Path] = options.audio
     unused: list[Path] = []
     if path and os.path.isdir(path):  # noqa: PTH112 (it never raises)
