@@ -18,6 +18,7 @@ _DOWNLOADS = "downloads"
 _UNPACKED = "unpacked"
 _PAGES = "sheets"
 _PROBES = "probes"
+_SCORES = "scores"
 _FONTS = "fonts"
 _FEATURES = "features"
 _ENGRAVINGS = "engravings"
@@ -51,6 +52,11 @@ def probe_path(identity: bytes) -> Path:
     return _entry(_PROBES, identity)
 
 
+def score_path(identity: bytes) -> Path:
+    """Returns the file for the bars and notes that were read from the MEI that `identity` stands for."""
+    return _entry(_SCORES, identity)
+
+
 def font_path(identity: bytes) -> Path:
     """Returns the file for the converted font that `identity` stands for."""
     return _entry(_FONTS, identity)
@@ -69,7 +75,7 @@ def engraving_path(identity: bytes) -> Path:
 def _entries() -> dict[Path, int]:
     """Returns the size in bytes of each entry, the least recently used first."""
     found = []
-    for subfolder in (_DOWNLOADS, _UNPACKED, _PAGES, _PROBES, _FONTS, _FEATURES, _ENGRAVINGS):
+    for subfolder in (_DOWNLOADS, _UNPACKED, _PAGES, _PROBES, _SCORES, _FONTS, _FEATURES, _ENGRAVINGS):
         for entry in (cache_folder() / subfolder).glob("*"):
             with suppress(OSError):
                 size = sum(path.stat().st_size for path in (entry, *entry.rglob("*")) if path.is_file())

@@ -2,10 +2,8 @@
 
 import re
 from bisect import bisect_left
-from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from functools import cached_property
-from heapq import merge
 from itertools import accumulate
 from pathlib import Path
 
@@ -54,20 +52,22 @@ class Document:
         self.order: dict[Element, int] = {e: index for index, e in enumerate(self.root.iter(etree.Element))}
         self.ids: dict[str, Element] = {}
         self._namesakes: dict[str, list[Element]] = {}
-        self._by_name: dict[object, list[Element]] = defaultdict(list)
-        self._changed_names: set[object] = set()
-        """The tags whose lists in `_by_name` are out of date."""
-        self._edited_names: set[object] = set()
-        """The tags of which an element has ever been added, moved or removed, so that `order` does not hold."""
-        for element in self.order:
-            self._by_name[element.tag].append(element)
+        self._by_name: dict[object, list[Element]] = {}
         self._whens_as_read = self.all_named("when")
         self._index_ids()
+        self._index_names()
         self._keys = {element: name for name, element in self.ids.items()}
 
     @classmethod
     def read(cls, path: Path) -> "Document":
         return cls(read_bytes(path), path.absolute())
+
+    def _index_names(self) -> None:
+        """Makes the list for every tag in one pass, where `all_named` would walk the whole tree for each."""
+        by_name: dict[object, list[Element]] = {}
+        for element in self.order:
+            by_name.setdefault(element.tag, []).append(element)
+        self._by_name |= by_name
 
     def _index_ids(self) -> None:
         """Fills `ids`, and warns of each id that is used more than once."""
@@ -90,7 +90,7 @@ class Document:
 
     def register(self, element: Element) -> None:
         """Updates the look-ups for an element that has come into the tree or has been given an id."""
-        self._note_change(element)
+        self._by_name.pop(element.tag, None)
         if name := id_of(element):
             holders = [*self.holders(name), element]
             holders.sort(key=lambda holder: self.order.get(holder, len(self.order)))
@@ -98,13 +98,9 @@ class Document:
 
     def unregister(self, element: Element) -> None:
         """Updates the look-ups for an element that is leaving the tree or losing its id."""
-        self._note_change(element)
+        self._by_name.pop(element.tag, None)
         if name := id_of(element):
             self._set_holders(name, [holder for holder in self.holders(name) if holder is not element])
-
-    def _note_change(self, element: Element) -> None:
-        self._changed_names.add(element.tag)
-        self._edited_names.add(element.tag)
 
     def _set_holders(self, name: str, holders: list[Element]) -> None:
         """Records which elements have this id. The first is the one that `ids` gives."""
@@ -151,28 +147,17 @@ class Document:
 
         The list is kept until such an element is added or removed, because a walk of the tree takes milliseconds.
         """
-        if name in self._changed_names:
+        if name not in self._by_name:
             self._by_name[name] = list(self.root.iter(name))
-            self._changed_names.discard(name)
         return self._by_name[name]
 
     def inside(self, outer: Element, name: str) -> list[Element]:
         """Returns the descendants of `outer` that have the tag `name`."""
         return [element for element in self.all_named(name) if outer in element.iterancestors()]
 
-    def measures_with(self, *names: str) -> set[Element]:
-        """Returns the measures that hold an element with one of these tags, which spares a search of each measure."""
-        return {bar for name in names for element in self.all_named(name) for bar in element.iterancestors("measure")}
-
     def in_music(self, *names: str) -> Iterator[Element]:
         """Yields the elements with these tags that lie outside the header."""
-        found: Iterable[Element]
-        if len(names) == 1:
-            found = self.all_named(names[0])
-        elif self._edited_names.isdisjoint(names):
-            found = merge(*map(self.all_named, names), key=self.order.__getitem__)
-        else:
-            found = self.root.iter(*names)
+        found = self.root.iter(*names) if len(names) > 1 else self.all_named(names[0])
         return (element for element in found if xml.ancestor(element, "meiHead") is None)
 
     @cached_property

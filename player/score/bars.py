@@ -37,7 +37,6 @@ class BarReader:
         self._document = document
         self.copies = Copies(document)
         self._meters = Meters()
-        self._with_definitions = document.measures_with("meterSig", "staffDef")
         self._two_bar_signs: dict[tuple[str, str], list[RepeatSign]] = {}
         """The repeat signs in the last bar that stand for this bar too, by staff and layer."""
         self._staves: dict[str, StaffState] = defaultdict(StaffState)
@@ -99,7 +98,7 @@ class BarReader:
     def _empty_bar(self, element: Element, staves: list[Element], movement: int, definitions: list[Element]) -> Bar:
         """Returns a bar with its meter and barlines but no events yet. Applies the meter changes inside it."""
         measured = element.tag == "measure"
-        for inline in all_shown(element, "meterSig", "staffDef") if element in self._with_definitions else ():
+        for inline in all_shown(element, "meterSig", "staffDef") if measured else ():
             if inline.tag == "staffDef":
                 definitions.append(inline)
                 self._define(inline)

@@ -1,6 +1,7 @@
 """Warns of music that a file has or names, but that is not shown."""
 
 from collections.abc import Iterator, Sequence
+from itertools import chain
 
 from lxml import etree
 
@@ -17,10 +18,10 @@ def omissions(document: Document, movements: Sequence[Movement]) -> Iterator[Pro
     """Yields a warning for each `xi:include`, each section whose music is elsewhere, and each movement with other
     parts.
     """
-    for include in (element for name in _INCLUDES for element in document.all_named(name)):
+    for include in document.root.iter(*_INCLUDES):
         message = f'what "{include.get("href", "")}" holds is left out: xi:include is not followed'
         yield Problem("warning", document.line(include), message)
-    for element in document.in_music("mdiv", "score", "section", "ending"):
+    for element in chain(*map(document.in_music, ("mdiv", "score", "section", "ending"))):
         elsewhere = element.get("copyof") or element.get("target")
         if elsewhere and next(element.iterchildren(etree.Element), None) is None:
             yield document.problem("warning", element, f"its music is at {elsewhere}, and is left out here")

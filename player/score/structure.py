@@ -9,7 +9,9 @@ from player.score.readings import is_shown
 def scores(document: Document) -> list[Element]:
     """Returns the `score` of each movement that has music, or the chosen `part` where there are only parts."""
     found = []
-    for element in filter(is_shown, document.in_music("score", "parts")):
+    # The list for one tag is kept, but two would take a walk of the whole tree.
+    names = ("score", "parts") if document.all_named("parts") else ("score",)
+    for element in filter(is_shown, document.in_music(*names)):
         if xml.ancestor(element, "body") is None or xml.ancestor(element, "score", "parts") is not None:
             continue
         parent = element.getparent()

@@ -14,12 +14,15 @@ from PySide6.QtWidgets import QWidget
 from player.base.problems import PlayerError
 from player.project.edition import Edition
 from player.project.loading import LoadedFile, load
+from player.project.stored_scores import prepare_storing, stored_score
 from player.session.session import Session
 from player.ui.common.background import Background
 from player.ui.common.notices import Notices
 
 # After the first page is drawn, and before the user is likely to press Play.
 _PREPARE_AFTER_MS = 300
+# After the first sound and the rest of the window have had their turn.
+_STORE_AFTER_MS = 1500
 atexit.register(gc.unfreeze)
 
 
@@ -60,7 +63,7 @@ def same_place(session: Session) -> Request:
 
 def _read_whole(loaded: LoadedFile) -> Edition:
     """Returns the file's edition with its timelines and problems worked out, so that the window need not wait."""
-    edition = Edition(loaded)
+    edition = Edition(loaded._replace(score=loaded.score or stored_score(loaded.document)))
     _ = edition.timelines, edition.problems
     return edition
 
@@ -82,6 +85,8 @@ class Opener(QObject):
         self._background = Background(self)
         self._later = QTimer(self, singleShot=True, interval=_PREPARE_AFTER_MS)
         self._later.timeout.connect(self._prepare)
+        self._much_later = QTimer(self, singleShot=True, interval=_STORE_AFTER_MS)
+        self._much_later.timeout.connect(self._store_score)
         session.edited.connect(lambda: notices.withdraw("open"))
         session.playing_changed.connect(lambda: notices.withdraw("welcome"))
         self.request: Request | None = None
@@ -150,6 +155,7 @@ class Opener(QObject):
             self._notices.post("welcome", request.welcome, ("Play", self._session.play))
         self.opened.emit(request)
         self._later.start()
+        self._much_later.start()
 
     def _prepare(self) -> None:
         """Works out in the background what the first save and the first switch to the score as written will need.
@@ -160,6 +166,12 @@ class Opener(QObject):
             self._background.run(
                 lambda: (edition.document.source_ranges, edition.snapshot.written_sequence), lambda _: None
             )
+
+    def _store_score(self) -> None:
+        """Stores the score in the background, so that the file opens faster the next time."""
+        edition = self._session.edition
+        if edition and edition.history.latest is None:
+            self._background.run(prepare_storing(edition.document, edition.score), lambda _: None)
 
     def _report_failure(self, error: PlayerError) -> None:
         """Says why the file cannot be opened, and gives up."""

@@ -5,6 +5,7 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFileDialog, QMessageBox
 
+from player.project import loading
 from player.ui.common.settings import Settings
 from player.ui.files import file_commands, whereabouts
 from player.ui.files.whereabouts import Presence, look_for
@@ -140,13 +141,14 @@ def test_a_file_that_was_given_up_does_not_open_later(slow_drive, start_with, wr
 
 def test_the_windows_thread_does_not_read_a_recent_file(start_with, write, qtbot, monkeypatch):
     readers = []
-    identify = file_commands.identify_with_formats
+    identify = loading.identify
 
     def note_reader(path):
         readers.append(threading.current_thread())
         return identify(path)
 
-    monkeypatch.setattr(file_commands, "identify_with_formats", note_reader)
+    for module in (loading, file_commands):
+        monkeypatch.setattr(module, "identify", note_reader)
     window = start_with(write(mei()))
     with qtbot.waitSignal(window.opener.opened):
         entries(window)[0].trigger()
