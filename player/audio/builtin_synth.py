@@ -1,14 +1,14 @@
 """The built-in synthesiser. Its sound at any moment depends on nothing before, so it seeks at once."""
 
+from __future__ import annotations
+
 import math
 from bisect import bisect_right
 from collections import defaultdict
 from functools import cache
 
-import numpy as np
-from numpy.typing import NDArray
-
 from player.audio.samples import Samples, silence
+from player.base.lazy import NDArray, np
 from player.base.midi_sequence import (
     DRUM_CHANNEL,
     EXPRESSION,

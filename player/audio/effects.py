@@ -1,8 +1,7 @@
 """Sounds made from other sounds."""
 
-import numpy as np
-
 from player.audio.samples import Samples, Sound
+from player.base.lazy import np
 
 _PROBES = 48
 _PROBE_S = 0.4

@@ -3,9 +3,8 @@
 from bisect import bisect_left
 from collections.abc import Sequence
 
-import numpy as np
-
 from player.audio.samples import Samples, Sound
+from player.base.lazy import np
 
 _CLICK_S = 0.03
 

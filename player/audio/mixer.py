@@ -7,9 +7,8 @@ import time
 from collections import deque
 from typing import NamedTuple
 
-import numpy as np
-
 from player.audio.samples import Samples, silence
+from player.base.lazy import np
 
 _FADE_S = 0.004
 # Enough in hand for the burst with which a device fills its buffer.

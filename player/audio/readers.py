@@ -1,5 +1,7 @@
 """Sample-exact random access to audio files, told apart by content."""
 
+from __future__ import annotations
+
 import re
 from collections.abc import Callable
 from dataclasses import replace
@@ -7,10 +9,9 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Protocol
 
-import soundfile
-
 from player.audio.integrity import CUT_SHORT, FilePart, cut_short, ogg_links
 from player.audio.samples import Samples, pad_or_trim, silence
+from player.base.lazy import soundfile
 from player.base.media import MediaInfo
 from player.base.problems import FileError, PlayerError
 

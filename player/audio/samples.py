@@ -2,10 +2,9 @@
 
 from typing import Protocol, TypeAlias
 
-import numpy as np
-from numpy.typing import NDArray
+from player.base.lazy import NDArray, np
 
-Samples: TypeAlias = NDArray[np.float32]
+Samples: TypeAlias = NDArray["np.float32"]
 
 PREFERRED_RATE_HZ = 48_000
 

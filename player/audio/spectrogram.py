@@ -1,13 +1,12 @@
 """A file's spectrum over time, worked out in the background."""
 
+from __future__ import annotations
+
 import threading
 from contextlib import closing, suppress
 
-import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
-from numpy.typing import NDArray
-
 from player.audio.takes import TakesSound
+from player.base.lazy import NDArray, np
 from player.base.media import MediaInfo, Take
 from player.base.problems import PlayerError
 
@@ -50,9 +49,8 @@ class Spectrogram:
                 fresh = sound.read(first * self._hop + _WINDOW // 2, _COLUMNS_PER_READ * self._hop).mean(axis=1)
                 samples = np.concatenate([samples[-_WINDOW:], fresh])
                 rows = self._levels[first : first + _COLUMNS_PER_READ]
-                power = (
-                    np.abs(np.fft.rfft(sliding_window_view(samples, _WINDOW)[:: self._hop][: len(rows)] * window)) ** 2
-                )
+                frames = np.lib.stride_tricks.sliding_window_view(samples, _WINDOW)[:: self._hop][: len(rows)]
+                power = np.abs(np.fft.rfft(frames * window)) ** 2
                 rows[:] = np.clip((10 * np.log10(power @ bank + 1e-14) - _FLOOR_DB) * (255 / _RANGE_DB), 0, 255)
                 self.loudest = max(self.loudest, int(rows.max()))
                 self.progress = first / len(self._levels)

@@ -1,15 +1,15 @@
 """A recording's files as one continuous stereo sound at a chosen rate."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Sequence
 from itertools import pairwise
 from math import gcd
 from pathlib import Path
 
-import numpy as np
-import soxr
-
 from player.audio.readers import Reader, open_reader
 from player.audio.samples import Samples, silence, to_stereo
+from player.base.lazy import np, soxr
 from player.base.media import Take
 from player.base.problems import FileError, PlayerError
 

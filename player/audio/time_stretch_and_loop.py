@@ -10,9 +10,8 @@ from fractions import Fraction
 from itertools import chain, repeat
 from typing import NamedTuple
 
-import numpy as np
-
 from player.audio.samples import Samples, Sound, pad_or_trim, silence
+from player.base.lazy import np
 
 _BLOCK_FRAMES = 4096
 # Small blocks start the sound soon, and large ones cost less.

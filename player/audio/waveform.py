@@ -1,14 +1,14 @@
 """The outline of a file's waveform, worked out in the background."""
 
+from __future__ import annotations
+
 import itertools
 import threading
 from collections.abc import Generator, Iterable
 from contextlib import closing, suppress
 
-import numpy as np
-from numpy.typing import NDArray
-
 from player.audio.readers import open_reader
+from player.base.lazy import NDArray, np
 from player.base.media import MediaInfo
 from player.base.problems import PlayerError
 
@@ -19,7 +19,7 @@ _RISE_BINS = 10
 _ONSET_RISE = 1.8
 _MAX_BINS = 20_000_000
 _CREST_FACTOR = 2.2
-_Blocks = Generator[NDArray[np.float32], None, None]
+_Blocks = Generator[NDArray["np.float32"], None, None]
 
 
 class Peaks:

@@ -7,9 +7,8 @@ from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-import numpy as np
-
 from player.audio.waveform import Peaks
+from player.base.lazy import np
 from player.base.media import MediaInfo
 from player.score.score import Score
 from player.score.spans import FORM

@@ -2,8 +2,7 @@
 
 from collections.abc import Mapping
 
-import numpy as np
-
+from player.base.lazy import np
 from player.editing import markup
 from player.mei.xml import Element
 from player.project.edition import Edition

@@ -4,14 +4,15 @@ Where no point says when the music ends, that is taken from the clips around its
 away, points are added to hold the bars at the times they had.
 """
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from itertools import pairwise
 
-import numpy as np
 from lxml import etree
-from numpy.typing import NDArray
 
+from player.base.lazy import NDArray, np
 from player.editing import points
 from player.mei.document import id_of
 from player.mei.performance import END_TAG, KEPT_TAG, Clip

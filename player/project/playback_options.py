@@ -44,14 +44,13 @@ class PlaybackOptions:
     def sound_key(self, timeline: Timeline) -> tuple[object, ...]:
         """Returns a value that is equal wherever `open` would give the same sound."""
         follows_score = self.clicks or self.against_score
-        anchors = timeline.score_map.anchors.tobytes(), len(timeline.score_map.passes)
         plays_score = self.against_score or not timeline.recording
         return (
             replace(self, speed=1.0, loop_s=None, stop_s=None, silent_staves=frozenset()),
             (self.silent_staves, timeline.cents) if plays_score else None,
             timeline.takes,
             timeline.recording is None,
-            anchors if follows_score else None,
+            (timeline.score_map.anchors.tobytes(), len(timeline.score_map.passes)) if follows_score else None,
         )
 
     def open(self, snapshot: Snapshot, timeline: Timeline, rate_hz: int, report: Report) -> Sound:

@@ -26,6 +26,7 @@ from player.score.score import Score
 
 LEAST_ELEMENTS = 5000
 """A document with fewer elements than this is read in a moment anyway."""
+_MOST_ENTRIES = 50
 _CHECKSUM_BYTES = 32
 _values_of_event = attrgetter(*(field.name for field in fields(Event)))
 
@@ -81,6 +82,9 @@ def _store(document: Document, score: Score) -> None:
     pickler.dispatch_table = reducers
     pickler.dump(score)
     path.parent.mkdir(parents=True, exist_ok=True)
+    # Each saved edit makes a new entry, and the old one is of no more use.
+    for old in sorted(path.parent.iterdir(), key=lambda entry: -entry.stat().st_mtime)[_MOST_ENTRIES - 1 :]:
+        old.unlink()
     path.write_bytes(_checksum(identity, output.getvalue()) + output.getvalue())
 
 

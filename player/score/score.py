@@ -9,8 +9,7 @@ from fractions import Fraction
 from functools import cached_property
 from itertools import accumulate
 
-import numpy as np
-
+from player.base.lazy import NDArray, np
 from player.base.problems import PlayerError, Problem
 from player.mei import xml
 from player.mei.document import Document
@@ -67,7 +66,6 @@ class Score:
             apply_tempo(self.bars[movement.bars.start : movement.bars.stop], self.place_of)
             movement.orders = self._orders(movement, marked)
         self.bar_labels = bar_labels(self.bars, self.movements)
-        self.bar_seconds = np.array([bar.seconds for bar in self.bars])
         self.order = [bar for movement in self.movements for bar in movement.orders[0]]
         self.starts_s = [0.0, *accumulate(self.bars[bar].seconds for bar in self.order)]
         """When each bar of `order` starts at the written tempo, and last when the music ends."""
@@ -93,6 +91,11 @@ class Score:
     def problems(self) -> list[Problem]:
         """What is wrong with the music, or doubtful. This reads the tree."""
         return [*self._problems, *doubts(self._document, self, self._unknown_durations)]
+
+    @cached_property
+    def bar_seconds(self) -> NDArray["np.float64"]:
+        """How long each bar lasts at the written tempo."""
+        return np.array([bar.seconds for bar in self.bars])
 
     @cached_property
     def has_notes(self) -> bool:
@@ -125,7 +128,7 @@ class Score:
             replace(bar, quarters=length, seconds=length * 60 / DEFAULT_QUARTERS_PER_MINUTE, tempo=tempo)
             for bar, length in zip(self.bars, quarters, strict=True)
         ]
-        other.bar_seconds = np.array([bar.seconds for bar in other.bars])
+        vars(other).pop("bar_seconds", None)
         return other
 
     def element(self, name: str | None) -> Element | None:

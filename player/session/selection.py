@@ -1,10 +1,10 @@
 """What the user has selected on the timeline and in the score."""
 
+from __future__ import annotations
+
 from collections.abc import Collection, Iterable
 
-import numpy as np
-from numpy.typing import NDArray
-
+from player.base.lazy import NDArray, np
 from player.base.notifier import Notifier
 from player.mei.performance import Point
 from player.mei.xml import Element

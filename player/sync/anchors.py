@@ -1,11 +1,11 @@
 """Collects a recording's anchors (its times linked to places in the score), and drops what only looks like a jump."""
 
+from __future__ import annotations
+
 from math import inf
 from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
+from player.base.lazy import NDArray, np
 from player.mei.performance import Recording
 from player.sync.point_table import BAR, COLUMNS, IS_GRACE, IS_NOTE, QUARTERS, SECONDS, PointTable
 from player.sync.routes import RouteMap
@@ -19,7 +19,7 @@ _SAME_MOMENT_S = 0.25
 _REPEAT_SHARE = 0.6
 _EPSILON = 1e-6
 
-AnchorRows = NDArray[np.float64]
+AnchorRows = NDArray["np.float64"]
 """One row for each anchor, with the columns of a `PointTable`."""
 
 

@@ -4,6 +4,8 @@ A *pace* is seconds of the recording for one written second. Between two anchors
 search takes the routes under which the pace changes least.
 """
 
+from __future__ import annotations
+
 from bisect import bisect_right
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -11,9 +13,7 @@ from math import exp, inf, log
 from statistics import median
 from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
+from player.base.lazy import NDArray, np
 from player.mei.performance import Recording
 from player.score.score import Score
 from player.sync.anchors import AnchorRows, grace_notes
@@ -52,7 +52,7 @@ class _Guess:
     log_pace: float | None
     route: Route | None = None
     cut: bool = False
-    before: "_Guess | None" = None
+    before: _Guess | None = None
 
 
 @dataclass(slots=True)

@@ -4,8 +4,7 @@ from bisect import bisect_left
 from collections.abc import Sequence
 from enum import IntEnum
 
-import numpy as np
-
+from player.base.lazy import np
 from player.mei.performance import ACCEPTED_TAG, DOUBTFUL_BELOW, Point
 from player.sync.targets import Target, TargetIndex
 

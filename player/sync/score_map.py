@@ -1,5 +1,7 @@
 """Maps each moment of a recording to its place in the score, and back."""
 
+from __future__ import annotations
+
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Sequence
@@ -8,9 +10,7 @@ from itertools import groupby, pairwise, takewhile
 from math import inf
 from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
+from player.base.lazy import NDArray, np
 from player.mei.document import id_of
 from player.score.model import EPSILON_QUARTERS, Event, Place
 from player.score.score import Score
@@ -70,11 +70,11 @@ class ScoreMap:
         passes: list[Pass],
         times_s: list[float],
         played_s: list[float],
-        anchors: AnchorRows,
+        anchors: AnchorRows | None,
         graces: Sequence[GraceNote] = (),
     ) -> None:
         self._graces = graces
-        self.anchors = anchors
+        self._anchors = anchors
         self.score = score
         self.passes = passes
         self._times_by_place: dict[Place, list[float]] = {}
@@ -84,11 +84,16 @@ class ScoreMap:
         self._played_s = played_s
 
     @classmethod
-    def as_written(cls, score: Score) -> "ScoreMap":
+    def as_written(cls, score: Score) -> ScoreMap:
         """Returns the map of the score played in its playing order at its written tempo."""
         starts = score.starts_s
         passes = [Pass(bar, starts[n], starts[n + 1], starts[n]) for n, bar in enumerate(score.order)]
-        return cls(score, passes, [0.0, starts[-1]], [0.0, starts[-1]], np.empty((0, COLUMNS)))
+        return cls(score, passes, [0.0, starts[-1]], [0.0, starts[-1]], None)
+
+    @cached_property
+    def anchors(self) -> AnchorRows:
+        """The anchors that the map goes through. The score as written has none, and so opens without NumPy."""
+        return np.empty((0, COLUMNS)) if self._anchors is None else self._anchors
 
     def position(self, seconds: float) -> Position | None:
         """Returns where in the score the recording is at this time, or None if no bar sounds then."""

@@ -1,14 +1,14 @@
 """One recording with everything that happens in it: what the views draw."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from operator import attrgetter
 from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
 from player.audio.synthesis import RING_OUT_S
+from player.base.lazy import NDArray, np
 from player.base.media import Take
 from player.base.problems import PlayerError
 from player.mei.credits import Credits
@@ -124,7 +124,8 @@ class Timeline:
         if not self.recording:
             ends.append(ends[-1] + RING_OUT_S)
         ends += [float(clip.end or (clip.begin or 0) + _RUN_OUT_S) for clip in self.clips if clip.is_sound]
-        ends += [float(seconds) + _RUN_OUT_S for seconds in self.point_times_s[-1:]]
+        if self.table:
+            ends += [float(seconds) + _RUN_OUT_S for seconds in self.point_times_s[-1:]]
         return max(ends)
 
     @property
@@ -209,6 +210,8 @@ class Timeline:
     @cached_property
     def doubts_s(self) -> list[tuple[float, float]]:
         """The begin and end of each pass that is `doubted`."""
+        if not self.table:
+            return []
         return [self.score_map.passes[number].span_s for number in np.flatnonzero(self.doubted)]
 
     @cached_property

@@ -10,7 +10,6 @@ import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import partial
 from importlib import import_module
 from pathlib import Path
 from types import TracebackType
@@ -20,7 +19,6 @@ from PySide6.QtCore import (
     QMessageLogContext,
     QObject,
     QSocketNotifier,
-    Qt,
     QTimer,
     QtMsgType,
     qInstallMessageHandler,
@@ -39,8 +37,6 @@ from player.ui.files.opening import Request
 from player.ui.window import MainWindow
 
 _FINDER_BURST_MS = 150
-_SOUND_AFTER_MS = 150
-"""How long after the first file opens the sound libraries load. Its first page should have the processor to itself."""
 
 _log = logging.getLogger(__name__)
 
@@ -134,8 +130,8 @@ def run_window(request: Request | None) -> int:
         app.installEventFilter(FinderOpens(window))
     if request:
         window.open(request)
-        later = partial(QTimer.singleShot, _SOUND_AFTER_MS, window, load_sound_libraries)
-        window.opener.busy_changed.connect(later, Qt.ConnectionType.SingleShotConnection)
+        # The first page should have the processor to itself.
+        window.late_features.became_idle.connect(load_sound_libraries)
     else:
         gc.freeze()
         gc.enable()

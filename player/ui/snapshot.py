@@ -35,6 +35,7 @@ def save_snapshot(request: Request, output: Path, size_px: tuple[int, int], them
         try:
             window.resize(*size_px)
             window.show()
+            window.opener.opened.connect(lambda _: window.opener.skip_preparing())
             window.open(request)
             wait_until(lambda: window.opener.request is None and not window.jobs.running)
             if window.opener.failure:

@@ -4,9 +4,8 @@ from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
-import numpy as np
-
 from player.audio.probing import probe
+from player.base.lazy import np
 from player.base.problems import PlayerError
 from player.mei.avfiles import MediaFinder
 from player.mei.document import Document, id_of

@@ -7,6 +7,8 @@ from threading import Thread
 
 from PySide6.QtCore import QObject, QTimer
 
+from player.base.notifier import Notifier
+
 _STEP_MS = 10
 
 
@@ -23,6 +25,8 @@ class LateFeatures(QObject):
 
     def __init__(self, window: QObject, modules: Mapping[str, str]) -> None:
         super().__init__(window)
+        self.became_idle: Notifier[()] = Notifier()
+        """The first page is on screen, or there is no file to show, so other work may begin."""
         self._window = window
         self._waiting = list(modules)
         # Some take too long to import for the window's own thread.
@@ -54,12 +58,13 @@ class LateFeatures(QObject):
 
     def _take_step(self) -> None:
         """Starts the imports or, once they are done, builds one feature."""
-        if self.are_built:
+        if self._importing.ident is None:
+            self.became_idle.emit()
+            self._importing.start()
+        elif self.are_built:
             self.stop()
             # They last as long as the window, and would make each full collection a longer stall.
             gc.freeze()
-        elif self._importing.ident is None:
-            self._importing.start()
         elif not self._importing.is_alive():
             self._build_next()
 

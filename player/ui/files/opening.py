@@ -114,6 +114,11 @@ class Opener(QObject):
             self.document_read.emit(None)
         self.busy_changed.emit()
 
+    def skip_preparing(self) -> None:
+        """Drops the work that would prepare the open file for playing, saving and opening it again."""
+        self._later.stop()
+        self._much_later.stop()
+
     def close_file(self) -> None:
         """Closes the open file. It does not ask about unsaved work."""
         self._notices.clear()

@@ -3,9 +3,8 @@
 from collections.abc import Callable, Collection, Mapping
 from typing import NamedTuple
 
-import numpy as np
-
 from player.audio.waveform import Peaks
+from player.base.lazy import np
 from player.base.media import MediaInfo
 from player.editing import clips, points
 from player.editing.clip_starts import relink_moved_clips

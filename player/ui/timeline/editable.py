@@ -4,11 +4,11 @@ from collections.abc import Callable, Collection
 from functools import partial
 from typing import NamedTuple
 
-import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QContextMenuEvent, QKeyEvent, QMouseEvent, QPainter, QPen
 from PySide6.QtWidgets import QMenu
 
+from player.base.lazy import np
 from player.editing import points
 from player.mei.xml import Element
 from player.project.edition import Edition
@@ -108,7 +108,7 @@ class EditableTimeline(LabellingTimeline):
                 painter.fillRect(line, colour(look.highlight, 0.85))
         painter.setPen(Qt.PenStyle.NoPen)
         painter.setBrush(colour(look.cursor))
-        for x in painting.visible_columns(axis, self._selection.point_times_s()):
+        for x in painting.visible_columns(axis, self._selection.point_times_s()) if self._selection.items else ():
             painter.drawPolygon(painting.diamond(x + 0.5, points_y, 6))
 
     def _barline_at(self, timeline: Timeline, spot: QPointF) -> Pass | None:

@@ -1,13 +1,14 @@
 """Draws the rulers and points of the timeline. The cost follows the view's width, not the number of points."""
 
+from __future__ import annotations
+
 import math
 
-import numpy as np
-from numpy.typing import NDArray
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QPainter, QPen, QPolygonF
 
 from player.base.clock import clock_text
+from player.base.lazy import NDArray, np
 from player.score.score import Score
 from player.sync.point_table import PointOrigin
 from player.sync.timeline import Timeline
@@ -200,6 +201,8 @@ def _paint_point_labels(painter: QPainter, geometry: Geometry, timeline: Timelin
 
 def paint_cues(painter: QPainter, geometry: Geometry, timeline: Timeline) -> None:
     """Paints a dot at the top of the waveform for each cue."""
+    if not timeline.cues:
+        return
     look = theme.current()
     radius = 2.75 if geometry.plan.is_slim else 4.5
     painter.setBrush(colour(look.annotation))

@@ -1,8 +1,8 @@
 """Finds what lies under the pointer on the timeline."""
 
-import numpy as np
 from PySide6.QtCore import QPointF
 
+from player.base.lazy import np
 from player.mei.performance import Point
 from player.sync.cues import Cue
 from player.sync.score_map import Pass

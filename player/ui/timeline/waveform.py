@@ -1,15 +1,16 @@
 """Draws a timeline's sound as a waveform or a spectrogram."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterator, Mapping
 
-import numpy as np
-from numpy.typing import NDArray
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QImage, QPainter
 
 from player.audio.spectrogram import BANDS, HIGHEST_HZ, LOWEST_HZ, Spectrogram
 from player.audio.waveform import Peaks
+from player.base.lazy import NDArray, np
 from player.base.media import MediaInfo
 from player.sync.timeline import Timeline
 from player.ui.common import theme
@@ -81,6 +82,8 @@ def paint_waveform(
     painter: QPainter, rect: QRectF, timeline: Timeline, peaks: Mapping[MediaInfo, Peaks], first_s: float, last_s: float
 ) -> None:
     """Paints the waveform between two times, scaled to the loudest sound or, in a close-up, to what is in view."""
+    if not timeline.takes:
+        return
     ratio = painter.device().devicePixelRatioF()
     width, height = max(1, round(rect.width() * ratio)), max(1, round(rect.height() * ratio))
     levels = np.zeros((2, width), dtype=np.float32)
