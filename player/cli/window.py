@@ -65,8 +65,8 @@ def run(options: argparse.Namespace) -> int:
 
     pages = tuple(one.absolute() for one in others if identify(one).use is Use.PAGES)
     audio = tuple(one.absolute() for one in others if one.absolute() not in pages)
-    # With more pages, it is the window that decides how they and the file are read.
-    load_file = ReadAhead(path) if path and not pages else load
+    # Other kinds of file need imports, which may fail in a thread while PySide rearranges Python's import system.
+    load_file = ReadAhead(path) if path and path.suffix.lower() == ".mei" and not pages else load
     with loading_qt():
         from player.ui.application import run_window
         from player.ui.files.opening import DEMO_WELCOME, Request

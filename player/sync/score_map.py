@@ -174,7 +174,7 @@ class ScoreMap:
 
     @cached_property
     def _has_timed_notes(self) -> bool:
-        return bool(self.anchors[:, IS_NOTE].any())
+        return self._anchors is not None and bool(self._anchors[:, IS_NOTE].any())
 
     def _timed_notes_s(self, number: int) -> list[float]:
         """Returns the written times of a pass's anchored notes. They are cached, since each frame asks."""

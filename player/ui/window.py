@@ -238,6 +238,8 @@ class MainWindow(QMainWindow):
 
     def _finish_opening(self, request: Request) -> None:
         """Shows any video of the file that was just opened, and starts the tour or a presentation if one is due."""
+        if not self.late_features.is_built("printed"):
+            self.commands.context.set_score_view(None, is_engraved=True)
         if request.tour or request.path == DEMO:
             self.tour.file_opened(request)
         if self.session.has_video:

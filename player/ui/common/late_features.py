@@ -50,7 +50,7 @@ class LateFeatures(QObject):
 
     def build_when_idle(self, is_idle: Callable[[], bool]) -> None:
         """Starts to build them one at a time, with the window's events in between, for as long as `is_idle` holds."""
-        self._steps.timeout.connect(lambda: is_idle() and self._take_step())
+        self._steps.timeout.connect(lambda: self._take_step() if is_idle() else None)
         self._steps.start()
 
     def stop(self) -> None:
