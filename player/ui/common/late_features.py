@@ -15,6 +15,8 @@ _STEP_MS = 10
 def _import_all(modules: Iterable[str]) -> None:
     for module in modules:
         import_module(module)
+        # Modules last for good, and would make each full collection a longer stall of the window.
+        gc.freeze()
 
 
 class LateFeatures(QObject):
@@ -63,8 +65,6 @@ class LateFeatures(QObject):
             self._importing.start()
         elif self.are_built:
             self.stop()
-            # They last as long as the window, and would make each full collection a longer stall.
-            gc.freeze()
         elif not self._importing.is_alive():
             self._build_next()
 
