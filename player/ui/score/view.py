@@ -78,6 +78,7 @@ class ScoreView(QAbstractScrollArea):
         self._reflow_timer = QTimer(self, singleShot=True, interval=_REFLOW_DELAY_MS)
         self._drawing_timer.timeout.connect(self._draw_more)
         self._reflow_timer.timeout.connect(self._request_reflow)
+        self.follower.scroller.away_changed.connect(self._ask_for_missing)
         maker.changed.connect(self._maker_has_news)
         selection.changed.connect(self._show_selection)
         selection.dragged_to.connect(self._show_dragged_place)
@@ -90,6 +91,7 @@ class ScoreView(QAbstractScrollArea):
         session.playhead.moved.connect(self._follow_playhead)
         session.playhead.seeked.connect(self._refresh_after_seek)
         session.playhead.fired.connect(self.popups.show)
+        session.playing_changed.connect(self._ask_for_missing)
         session.playing_changed.connect(self.popups.start_or_stop_ageing)
 
     @property
@@ -215,7 +217,7 @@ class ScoreView(QAbstractScrollArea):
             return
         if (index := missing_now(self.page, self._session, self.follower, self._screens(0, 1))) is not None:
             self._maker.hurry(score.bars[index])
-        elif (index := missing_soon(self.page, self._session, self._screens(0, 1))) is not None:
+        elif (index := missing_soon(self.page, self._session, self.follower, self._screens(0, 1))) is not None:
             self._maker.prepare(score.bars[index])
 
     def _show_selection(self) -> None:
