@@ -52,7 +52,8 @@ def launch_s(environment: dict[str, str]) -> float:
             assert time.perf_counter() - start < 30, "no bar was lit"
             time.sleep(0.02)
         taken_s = time.perf_counter() - start
-        time.sleep(1)
+        # The score goes into the cache only when the window has been open for a moment.
+        time.sleep(3)
         return taken_s
 
 
