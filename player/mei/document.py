@@ -4,6 +4,7 @@ import re
 from bisect import bisect_left, insort
 from collections.abc import Iterator
 from functools import cached_property
+from itertools import accumulate
 from pathlib import Path
 
 from lxml import etree
@@ -58,11 +59,19 @@ class Document:
         """The elements that have come or gone since their list in `_by_name` was made, by tag."""
         self._whens_as_read = self.all_named("when")
         self._index_ids()
+        self._index_names()
         self._keys = {element: name for name, element in self.ids.items()}
 
     @classmethod
     def read(cls, path: Path) -> "Document":
         return cls(read_bytes(path), path.absolute())
+
+    def _index_names(self) -> None:
+        """Makes the list for every tag in one pass, where `all_named` would walk the whole tree for each."""
+        by_name: dict[object, list[Element]] = {}
+        for element in self.order:
+            by_name.setdefault(element.tag, []).append(element)
+        self._by_name |= by_name
 
     def _index_ids(self) -> None:
         """Fills `ids`, and warns of each id that is used more than once."""
@@ -131,6 +140,9 @@ class Document:
     @cached_property
     def timed_music(self) -> list[Element]:
         """The elements other than annotations that have `@when` in the file as read."""
+        # Searching the text is ten times as fast as searching the tree.
+        if not re.search(r"when\s*=", self.source.text):
+            return []
         found: list[Element] = self.root.xpath("//@when/parent::*[not(self::annot)]")
         return found
 
@@ -148,9 +160,9 @@ class Document:
 
     def key(self, element: Element) -> str:
         """Returns the unique name by which views of the score know an element of the file as read, or a new bar."""
-        if element not in self.order:
-            return id_of(element) or ""
-        return self._keys.get(element) or f"mei-player.{self.order[element]}"
+        if name := self._keys.get(element):
+            return name
+        return f"mei-player.{self.order[element]}" if element in self.order else id_of(element) or ""
 
     def all_named(self, name: str) -> list[Element]:
         """Returns the elements with this tag, in document order.
@@ -183,7 +195,9 @@ class Document:
 
     @cached_property
     def _line_ends(self) -> list[int]:
-        return [found.start() for found in re.finditer(r"\r\n?|\n", self.source.text)]
+        """The offset of each line break in the text as read."""
+        text = self.source.text.replace("\r\n", "\n ").replace("\r", "\n")
+        return list(accumulate([len(line) + 1 for line in text.split("\n")], initial=-1))[1:-1]
 
     def line(self, element: Element) -> int | None:
         """Returns the number of the line on which an element starts, or None if it was added after reading."""

@@ -35,6 +35,7 @@ def save_snapshot(request: Request, output: Path, size_px: tuple[int, int], them
         try:
             window.resize(*size_px)
             window.show()
+            window.opener.opened.connect(lambda _: window.opener.skip_preparing())
             window.open(request)
             wait_until(lambda: window.opener.request is None and not window.jobs.running)
             if window.opener.failure:
@@ -42,6 +43,8 @@ def save_snapshot(request: Request, output: Path, size_px: tuple[int, int], them
             assert window.session.edition
             destination = window.session.edition.files.destination(output)
             destination.check(kind)
+            # Of the late features, only these show anything unasked: the count of problems, and messages about audio.
+            _ = window.panels, window.recordings
             window.showNormal()
             window.resize(*size_px)
             wait_until(lambda: window.score.is_settled and window.timeline.is_settled)
