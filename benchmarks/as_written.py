@@ -12,6 +12,7 @@ from tests.builders import CORPUS, mei, points, recording
 from tests.speaker import Speaker
 
 HYMN = CORPUS / "scores" / "v51_Beethoven_Hymn_to_joy.mei"
+QUARTET_LATE_S = 1600
 
 
 def main() -> None:
@@ -24,19 +25,21 @@ def main() -> None:
         for soundfont in dict.fromkeys((None, system_soundfont())):
             voice = "FluidSynth" if soundfont else "built-in"
             session.set_playback_options(soundfont=soundfont)
-            for name, path in (("quartet", QUARTET), ("24 staves", HYMN)):
+            for name, request in (
+                ("quartet", Request(QUARTET, play=True)),
+                ("quartet, last page", Request(QUARTET, at_s=QUARTET_LATE_S, play=True)),
+                ("24 staves", Request(HYMN, play=True)),
+            ):
                 session.pause()
                 run_for(1)
-                first, read_at = len(speaker.samples()), []
+                first, asked_at, read_at = len(speaker.samples()), time.perf_counter(), []
                 window.opener.opened.connect(lambda _, read_at=read_at: read_at.append(time.perf_counter()))
-                window.open(Request(path, play=True))
+                window.open(request)
+                run_until(lambda read_at=read_at: read_at)
                 run_for(4)
-                report(
-                    f"{name}, {voice}: from the score read to sound",
-                    delay_s(read_at[0], first, np.abs(speaker.samples()[first:, 0]) > 1e-3),
-                    "s",
-                    1,
-                )
+                heard = np.abs(speaker.samples()[first:, 0]) > 1e-3
+                report(f"{name}, {voice}: from the score read to sound", delay_s(read_at[0], first, heard), "s", 0.6)
+                report("    from asking for the file", delay_s(asked_at, first, heard), "s")
             session.seek(150)
             run_for(30)
             report(f"24 staves, {voice}: dropouts so far", session.engine.dropouts, "", 0)

@@ -61,11 +61,28 @@ def _bent_clock(controls: list[Control], end_s: float) -> tuple[NDArray[np.float
     return edges_s, np.concatenate([[0.0], np.cumsum(np.diff(edges_s) * 2 ** (np.array(semitones) / 12))])
 
 
-class BuiltinSynth:
-    """A `Sound` that plays a MIDI sequence with simple wavetables, and needs no SoundFont."""
+def usual_polyphony(starts_s: NDArray[np.float64], ends_s: NDArray[np.float64]) -> float:
+    """Returns how many notes sound at once in the fuller passages. `starts_s` is in rising order."""
+    at_once = np.arange(1, len(starts_s) + 1) - np.searchsorted(np.sort(ends_s), starts_s + 0.02)
+    return float(np.percentile(at_once, 95)) if len(at_once) else 0.0
 
-    def __init__(self, sequence: MidiSequence, rate_hz: int) -> None:
+
+class BuiltinSynth:
+    """A `Sound` that plays a MIDI sequence with simple wavetables, and needs no SoundFont.
+
+    `polyphony` is the `usual_polyphony` of the whole piece, if the sequence is only an excerpt.
+    """
+
+    def __init__(self, sequence: MidiSequence, rate_hz: int, polyphony: float | None = None) -> None:
         self._rate_hz = rate_hz
+        self.go_on_with(sequence)
+        if polyphony is None:
+            polyphony = usual_polyphony(self._starts_s, self._ends_s)
+        # The more notes sound at once, the softer each, so that a full score does not clip.
+        self._gain = 0.34 / np.sqrt(max(polyphony, 2.0))
+
+    def go_on_with(self, sequence: MidiSequence) -> None:
+        """Changes to another excerpt of the same piece."""
         self._tones = sequence.tones
         self._controls: dict[tuple[int, int], list[tuple[float, int]]] = defaultdict(list)
         for control in sequence.controls:
@@ -76,9 +93,6 @@ class BuiltinSynth:
             channel: _bent_clock([c for c in sequence.controls if c.channel == channel], self._ends_s.max(initial=0))
             for channel in {control.channel for control in sequence.controls if control.number == PITCH_BEND}
         }
-        # The more notes sound at once, the softer each, so that a full score does not clip.
-        at_once = np.arange(1, len(self._tones) + 1) - np.searchsorted(np.sort(self._ends_s), self._starts_s + 0.02)
-        self._gain = 0.34 / np.sqrt(max(float(np.percentile(at_once, 95)), 2.0)) if self._tones else 0.0
 
     def _value(self, channel: int, number: int, seconds: float) -> int:
         """Returns the value that the controller `number` has on a channel at this time."""

@@ -94,15 +94,26 @@ class FluidSynth:
         if not self._synth or library.fluid_synth_sfload(self._synth, os.fsencode(soundfont), 1) < 0:
             self.close()
             raise FileError(f"{soundfont.name} cannot be loaded as a SoundFont")
-        self._tones = sequence.tones
         self._rate_hz = rate_hz
+        self._next_frame = -1
+        self._channels_with_programs: set[int] = set()
+        self.go_on_with(sequence)
+
+    def go_on_with(self, sequence: MidiSequence) -> None:
+        """Changes to another excerpt of the same piece. What is sounding goes on."""
+        rate_hz = self._rate_hz
+        self._tones = sequence.tones
+        self._channels_with_programs |= {c.channel for c in sequence.controls if c.number == PROGRAM}
         # At one frame: controls, then note ends, then note starts.
         events = [(round(c.seconds * rate_hz), 0, c.channel, c.number, c.value, 0) for c in sequence.controls]
         events += [(round(t.end_s * rate_hz), 1, t.channel, _NOTE, t.pitch, 0) for t in sequence.tones]
         events += [(round(t.start_s * rate_hz), 2, t.channel, _NOTE, t.pitch, t.velocity) for t in sequence.tones]
         self._events = sorted(events, key=_TIME_THEN_RANK)
-        self._next_event = 0
-        self._next_frame = -1
+        self._next_event = bisect_left(self._events, (self._next_frame,))
+        # An excerpt that is transposed tunes only the channels that it plays on.
+        for _, _, channel, number, value, _ in self._events[: self._next_event]:
+            if number == PITCH_BEND:
+                self._send(channel, number, value, 0)
 
     def _send(self, channel: int, number: int, value: int, velocity: int) -> None:
         """Sends one event to FluidSynth.
@@ -122,7 +133,7 @@ class FluidSynth:
         """Silences everything, restores the controllers as they are at `frame`, and strikes the notes held there."""
         self._library.fluid_synth_all_sounds_off(self._synth, -1)
         self._next_event = bisect_left(self._events, (frame,))
-        state = {(channel, number): 0 for _, _, channel, number, _, _ in self._events if number == PROGRAM}
+        state = {(channel, PROGRAM): 0 for channel in self._channels_with_programs}
         state |= {(channel, _RESET_CONTROLLERS): 0 for channel in range(16)}
         state |= {
             (channel, number): value

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from lxml import etree
 
+from player.base.fair_lock import FairLock
 from player.base.problems import PlayerError, Problem, Severity
 from player.mei import xml
 from player.mei.source import decode, read_bytes
@@ -39,6 +40,8 @@ class Document:
         self.disk_data = data if on_disk else None
         """What `path` held when it was last read or written (for a zip file, its listing), or None if there is no file.
         """
+        self.lock = FairLock()
+        """Held during each change to the tree, and by the threads that read notes from it to play them."""
         self.source = decode(data)
         self.root, self.problems = xml.parse(self.source.text)
         if self.root.tag not in _ROOTS:

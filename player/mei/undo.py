@@ -192,14 +192,15 @@ class History:
         def assign(value: str | None) -> None:
             """Sets the attribute, or removes it for None, keeps the index of ids in step, and tells the watcher."""
             renames = name == XML_ID and self.document.contains(element)
-            if renames:
-                self.document.unregister(element)
-            if value is None:
-                del element.attrib[name]
-            else:
-                element.set(name, value)
-            if renames:
-                self.document.register(element)
+            with self.document.lock:
+                if renames:
+                    self.document.unregister(element)
+                if value is None:
+                    del element.attrib[name]
+                else:
+                    element.set(name, value)
+                if renames:
+                    self.document.register(element)
             self._watcher.changed([element, *element.iter("when", "clip")] if name == "betype" else [element], name)
 
         self._perform(Change(ChangeKind.SET, element, lambda: assign(new), lambda: assign(old), name))
@@ -235,7 +236,8 @@ class History:
         def fill(content: _Content, count: int) -> None:
             for child in list(element):
                 self._detach(child)
-            element.text = content[0]
+            with self.document.lock:
+                element.text = content[0]
             for after, child in zip([None, *content[1]], content[1], strict=False):
                 self._attach(element, after, child)
             self.rewrites[element] += count
@@ -267,13 +269,14 @@ class History:
 
     def _attach(self, parent: Element, after: Element | None, child: Element) -> None:
         """Puts a child into the tree, registers its ids, and tells the watcher."""
-        if after is None:
-            parent.insert(0, child)
-        else:
-            after.addnext(child)
         elements = list(child.iter(etree.Element))
-        for element in elements:
-            self.document.register(element)
+        with self.document.lock:
+            if after is None:
+                parent.insert(0, child)
+            else:
+                after.addnext(child)
+            for element in elements:
+                self.document.register(element)
         self._watcher.changed(elements, None)
 
     def _detach(self, child: Element) -> None:
@@ -281,7 +284,8 @@ class History:
         elements = list(child.iter(etree.Element))
         parent = child.getparent()
         assert parent is not None
-        for element in elements:
-            self.document.unregister(element)
-        parent.remove(child)
+        with self.document.lock:
+            for element in elements:
+                self.document.unregister(element)
+            parent.remove(child)
         self._watcher.changed(elements, None)

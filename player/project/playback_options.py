@@ -3,15 +3,15 @@
 from collections.abc import Callable
 from contextlib import closing
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 from player.audio.effects import ScaledSound, SplitEarSound, typical_level
 from player.audio.metronome import Metronome
 from player.audio.samples import Sound
-from player.audio.synthesis import synthesise
 from player.audio.takes import TakesSound
 from player.base.media import Take
-from player.base.midi_sequence import Tone
+from player.project.score_sound import open_score_sound
 from player.project.snapshot import Snapshot
 from player.sync.timeline import Timeline
 from player.synth.ensemble import StaffKey
@@ -56,35 +56,19 @@ class PlaybackOptions:
 
     def open(self, snapshot: Snapshot, timeline: Timeline, rate_hz: int, report: Report) -> Sound:
         """Opens a timeline's sound with these options, but for speed, loop and stop. Any thread may call this."""
+        open_score = partial(open_score_sound, snapshot, timeline, self.silent_staves, rate_hz, self.soundfont, report)
         sound: Sound
         if timeline.recording:
             sound = TakesSound(timeline.takes, rate_hz, report, self.soundfont)
             if self.against_score:
-                sound = SplitEarSound(sound, self._synthesise_score(snapshot, timeline, rate_hz, report))
+                sound = SplitEarSound(sound, open_score())
         else:
-            sound = self._synthesise_score(snapshot, timeline, rate_hz, report)
+            sound = open_score()
         if self.gain != 1:
             sound = ScaledSound(sound, self.gain)
         if self.clicks:
             sound = Metronome(sound, rate_hz, [one.begin_s for one in timeline.score_map.passes])
         return sound
-
-    def _synthesise_score(self, snapshot: Snapshot, timeline: Timeline, rate_hz: int, report: Report) -> Sound:
-        """Returns the score, synthesised to a timeline's times and pitch, without the silent staves."""
-        sequence = snapshot.sequence(timeline.score_map) if timeline.recording else snapshot.written_sequence
-        score_map = timeline.score_map
-
-        def is_silent(tone: Tone) -> bool:
-            played = score_map.passes[max(score_map.index_at(tone.start_s + 1e-3), 0)]
-            return (snapshot.score.bars[played.bar].movement, tone.staff) in self.silent_staves
-
-        if self.silent_staves:
-            sequence = replace(sequence, tones=[tone for tone in sequence.tones if not is_silent(tone)])
-        if any(timeline.cents) and score_map.passes:
-            sequence = sequence.transposed(
-                [(run.begin_s, timeline.cents_in(run.movement)) for run in score_map.movement_runs]
-            )
-        return synthesise(sequence, rate_hz, self.soundfont, report)
 
 
 def level_of(snapshot: Snapshot, timeline: Timeline, soundfont: Path | None) -> float:

@@ -11,14 +11,18 @@ from player.score.pitches import Note, sounding_notes
 from player.score.score import Score
 from player.sync.score_map import ScoreMap
 from player.synth.interpretation import Interpretation
+from player.synth.played_bars import PlayedBars
+
+_BARS_AT_A_TIME = 50
 
 
 class Snapshot:
-    """The music of an open file, in a form that any thread may use: nothing here reads the tree that the user edits.
+    """The music of an open file, in a form that any thread may use.
 
-    What needs a tree is worked out, when first asked for, from a private one that is read from the file's bytes. Of
-    `score`, only the plain data may be used in another thread, not the elements. The bars of a score without notes may
-    have been corrected since those bytes were read.
+    What needs a tree is worked out, when first asked for, from a private one that is read from the file's bytes. Only
+    the sound cannot wait for that: `played_bars` reads the tree that the user edits, under its lock. Of `score`, only
+    the plain data may be used in another thread, not the elements. The bars of a score without notes may have been
+    corrected since those bytes were read.
     """
 
     def __init__(self, document: Document, score: Score) -> None:
@@ -26,9 +30,10 @@ class Snapshot:
         self.part = document.part
         self.read_title(document)
         self.score = score
+        self._document = document
         self._path = document.path
         self._lock = threading.Lock()
-        self._interpretation: Interpretation | None = None
+        self._played_bars: PlayedBars | None = None
 
     def read_title(self, document: Document) -> None:
         """Takes the title and the composer from the document. Only the thread that edits it may call this."""
@@ -54,15 +59,26 @@ class Snapshot:
             [replace(note, event=events[note.event]) for note in notes] for notes in sounding_notes(document, score)
         ]
 
+    @property
+    def played_bars(self) -> PlayedBars:
+        """How each bar is played. Ask only if the score has notes."""
+        with self._lock:
+            if not self._played_bars:
+                self._played_bars = PlayedBars(self._document, self.score)
+            return self._played_bars
+
+    def prepare_to_play(self) -> None:
+        """Reads what later bars depend on, so that the score can then sound at once from any bar."""
+        if self.score.has_notes:
+            # In steps, between which the sound that is wanted now gets its turn.
+            for index in range(0, len(self.score.bars), _BARS_AT_A_TIME):
+                self.played_bars.read_up_to(index)
+
     def sequence(self, score_map: ScoreMap) -> MidiSequence:
         """Returns the score as MIDI, played to the times of a score map."""
         if not self.score.has_notes:
             return MidiSequence()
-        with self._lock:
-            if not self._interpretation:
-                document, score = self._read_again()
-                self._interpretation = Interpretation.read(document, score, sounding_notes(document, score))
-        return self._interpretation.sequence(self.score, score_map)
+        return Interpretation(self.score, self.played_bars, score_map).whole()
 
     @cached_property
     def written_sequence(self) -> MidiSequence:

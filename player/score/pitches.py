@@ -62,7 +62,7 @@ def _accidental(note: Element, attribute: str) -> int | None:
     return next((ACCIDENTALS[value] for value in values if value in ACCIDENTALS), None)
 
 
-class _PitchReader:
+class PitchReader:
     """Reads the pitches of a score bar by bar, keeping track of the keys and accidentals in force."""
 
     def __init__(self, document: Document, score: Score) -> None:
@@ -192,5 +192,5 @@ class _PitchReader:
 
 def sounding_notes(document: Document, score: Score) -> list[list[Note]]:
     """Returns the notes of each bar, in order of onset."""
-    reader = _PitchReader(document, score)
+    reader = PitchReader(document, score)
     return [reader.read(bar) for bar in score.bars]

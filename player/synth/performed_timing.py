@@ -4,6 +4,7 @@ import re
 from contextlib import suppress
 
 from player.mei import xml
+from player.mei.document import Document
 from player.mei.timevalues import TimeValueError, read_time
 from player.mei.xml import Element
 from player.score.model import Bar, Event
@@ -12,6 +13,7 @@ from player.score.rhythm import dotted_quarters, written_quarters
 
 _MEASURED = re.compile(r"(\d{1,9}(?:\.\d+)?)(\.*)([prbs])")
 _GESTURAL = frozenset(["tstamp.real", "tstamp.ges", "dur.real", "dur.ppq", "dur.ges", "artic", "vel"])
+_LENGTHS = frozenset(["dur.real", "dur.ppq", "dur.ges"])
 _SHORTENING = {"stacc": 0.5, "stacciss": 0.3, "spicc": 0.4}
 
 
@@ -33,6 +35,23 @@ def is_plain(event: Event) -> bool:
     return all(
         _GESTURAL.isdisjoint(holder.keys()) and next(holder.iter("artic"), None) is None for holder in _holders(event)
     )
+
+
+def has_performed_length(event: Event) -> bool:
+    """Tells whether a note or its chord states how long it is played, which may be longer than it is written."""
+    return any(not _LENGTHS.isdisjoint(holder.keys()) for holder in _holders(event))
+
+
+def may_have_performed_lengths(document: Document) -> bool:
+    """Tells whether the file names such a length anywhere. Searching its text is far quicker than asking each note."""
+    return any(name in document.source.text for name in _LENGTHS)
+
+
+def has_performed_onsets(document: Document) -> bool:
+    """Tells whether any note or chord states when it is played, which may be far from its bar."""
+    if not any(name in document.source.text for name in ("tstamp.ges", "tstamp.real")):
+        return False
+    return bool(document.root.xpath("boolean((//@tstamp.ges | //@tstamp.real)/ancestor::layer)"))
 
 
 def attribute(event: Event, name: str) -> str | None:

@@ -121,7 +121,7 @@ def test_each_movement_has_its_own_key_and_tuning_and_the_score_is_heard_in_them
     edition, played = Edition.open(tmp_path / "out.mei"), []
     assert edition.timelines[0].cents == pytest.approx((-230, 320, 0), abs=10)
     monkeypatch.setattr(
-        "player.project.playback_options.synthesise",
+        "player.project.score_sound.synthesise",
         lambda tones, *_: played.append(tones) or BuiltinSynth(tones, 8000),
     )
     PlaybackOptions(against_score=True).open(edition.snapshot, edition.timelines[0], 8000, print).close()

@@ -154,11 +154,11 @@ class Opener(QObject):
     def _prepare(self) -> None:
         """Works out in the background what the first save and the first switch to the score as written will need.
 
-        Neither reads the live tree: the source ranges come from the text as it was read.
+        Both are safe while the user edits: the source ranges come from the text as it was read.
         """
         if edition := self._session.edition:
             self._background.run(
-                lambda: (edition.document.source_ranges, edition.snapshot.written_sequence), lambda _: None
+                lambda: (edition.snapshot.prepare_to_play(), edition.document.source_ranges), lambda _: None
             )
 
     def _report_failure(self, error: PlayerError) -> None:
