@@ -10,15 +10,19 @@ import pickle
 import sys
 import threading
 import time
+from contextlib import suppress
+from queue import Empty, SimpleQueue
 from typing import Any, BinaryIO
 
-from player.audio.mixer import Mixer, Status
+from player.audio.mixer import Begin, Mixer, Status
 from player.audio.output import READY, ListDevices, OpenDevice
 from player.audio.portaudio import Stream, output_devices
 from player.base.problems import PlayerError
 from player.base.processes import become_child
 
-_REPORT_EVERY_S = 0.06
+# The parent follows the sound by its own clock, so it needs news quickly only of a feed that has just begun.
+_REPORT_EVERY_S = 0.25
+_WATCH_EVERY_S = 0.01
 
 
 def _send(channel: BinaryIO, message: list[str] | int | str | Status) -> None:
@@ -35,23 +39,38 @@ def _sounddevice() -> Any:
     return sounddevice
 
 
-def _take_orders(mixer: Mixer) -> None:
+def _take_orders(mixer: Mixer, new_feeds: SimpleQueue[int]) -> None:
     """Passes the parent's orders on to the mixer, and ends the process when the parent has gone."""
     try:
         while True:
-            mixer.orders.append(pickle.load(sys.stdin.buffer))
+            mixer.orders.append(order := pickle.load(sys.stdin.buffer))
+            if isinstance(order, Begin):
+                new_feeds.put(order.feed)
     finally:
         os._exit(0)
+
+
+def _wait_for_news(mixer: Mixer, new_feeds: SimpleQueue[int], awaited: int | None) -> int | None:
+    """Waits until the awaited feed has begun to play, or a report is due. Returns the feed that is awaited then."""
+    due_s = time.perf_counter() + _REPORT_EVERY_S
+    while (left_s := due_s - time.perf_counter()) > 0:
+        with suppress(Empty):
+            awaited = new_feeds.get(timeout=left_s if awaited is None else _WATCH_EVERY_S)
+        if awaited is not None and mixer.status.feed == awaited:
+            return None
+    return awaited
 
 
 def _play(channel: BinaryIO, stream: Stream) -> None:
     """Sends the parent the sample rate, and then the mixer's status again and again until the stream stops."""
     _send(channel, stream.rate_hz)
-    threading.Thread(target=_take_orders, args=(stream.mixer,), daemon=True).start()
+    new_feeds: SimpleQueue[int] = SimpleQueue()
+    threading.Thread(target=_take_orders, args=(stream.mixer, new_feeds), daemon=True).start()
+    awaited = None
     while stream.is_alive():
         # Even if it has not changed: the parent takes silence to mean that this process is frozen.
         _send(channel, stream.mixer.status)
-        time.sleep(_REPORT_EVERY_S)
+        awaited = _wait_for_news(stream.mixer, new_feeds, awaited)
 
 
 def main() -> None:

@@ -10,6 +10,9 @@ from player.base.problems import PlayerError
 
 # How long the system may keep this process waiting before it is heard; also how soon a seek sounds.
 _BUFFER_S = 0.07
+# ALSA would ask for a quarter of the buffer at a time, and waking up is most of what playing costs. Two of these blocks
+# are its buffer, which is a little shorter, so that a seek is no later for having to wait for the next one.
+_LINUX_BLOCK_S = 0.032
 _STALLED_S = 2.0
 # AirPlay takes two seconds.
 _LONGEST_DELAY_S = 5.0
@@ -68,6 +71,9 @@ class Stream:
         if sys.platform == "darwin":
             # PortAudio takes the device's own latency off ours, which would leave Bluetooth next to no buffer.
             latency_s += device["default_low_output_latency"]
+        elif sys.platform == "linux":
+            settings["blocksize"] = round(_LINUX_BLOCK_S * self.rate_hz)
+            latency_s = 2 * _LINUX_BLOCK_S
         self._stream = sounddevice.OutputStream(self.rate_hz, latency=latency_s, callback=self._callback, **settings)
 
     def _callback(self, out: Samples, frames: int, times: Any, status: Any) -> None:

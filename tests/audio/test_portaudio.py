@@ -1,12 +1,15 @@
 """PortAudio as it behaves on other systems."""
 
 import sys
+import threading
 import time
+from queue import SimpleQueue
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
+from player.audio import device
 from player.audio.feed import Feed
 from player.audio.mixer import Begin, Extend, Mixer, Takeover
 from player.audio.portaudio import Stream, output_devices
@@ -86,3 +89,20 @@ def test_a_takeover_waits_until_it_has_caught_up():
     assert play() == 15_999
     mixer.orders.append(Extend(1, frames(13_000, 40_000, 0.5)))
     assert (play(), mixer.status.dropouts) == (19_999.5, 0)
+
+
+def test_on_linux_the_buffer_is_two_large_blocks(monkeypatch):
+    monkeypatch.setattr(sys, "platform", "linux")
+    linux = FakeSounddevice({"ALSA": "default"})
+    Stream(linux, None)
+    assert (linux.opened.blocksize, linux.opened.latency) == (1536, 2 * 1536 / 48_000)
+
+
+def test_a_new_feed_is_reported_without_waiting_for_the_next_report(monkeypatch):
+    monkeypatch.setattr(device, "_REPORT_EVERY_S", 3600)
+    mixer, new_feeds = Mixer(48_000), SimpleQueue()
+    mixer.orders += [Begin(7, False, None), Extend(7, None)]
+    new_feeds.put(7)
+    threading.Thread(target=mixer.fill, args=(np.empty((16, 2), "float32"), 0, False)).start()
+    assert device._wait_for_news(mixer, new_feeds, None) is None
+    assert mixer.status.feed == 7
