@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QFont, QFontMetrics, QLinearGradient, QPainter, QPen
+from PySide6.QtGui import QFont, QFontMetrics, QLinearGradient, QPainter, QPen, QPixmap
 
 from player.base.clock import clock_text
 from player.ui.common import theme
@@ -103,6 +103,16 @@ class Card:
     def pass_at(self, point: QPointF) -> float | None:
         """Returns the time of the pass that is written at a point."""
         return next((seconds for seconds, rect in self.pass_rects.items() if rect.contains(point)), None)
+
+    def picture(self, state: Look, pixel_ratio: float) -> QPixmap:
+        """Returns a picture of the card on the margin's paper."""
+        picture = QPixmap(math.ceil(self._width_px * pixel_ratio), math.ceil(self.height_px * pixel_ratio))
+        picture.setDevicePixelRatio(pixel_ratio)
+        picture.fill(theme.current().paper)
+        with QPainter(picture) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            self.paint(painter, state)
+        return picture
 
     def paint(self, painter: QPainter, state: Look) -> None:
         look = theme.current()

@@ -1,6 +1,8 @@
 """The margin's list: each annotation once, with all the times at which it is heard."""
 
+from bisect import bisect_left
 from collections import defaultdict
+from itertools import accumulate
 from math import inf
 from typing import NamedTuple
 
@@ -31,6 +33,27 @@ class Entry(NamedTuple):
         """Returns its cue that is nearest to a time. If the recording never reaches it, the cue's time is infinite."""
         nearest_s = min(self.times_s, key=lambda time_s: abs(time_s - seconds), default=inf)
         return Cue(nearest_s, self.annotation, self.place, self.passage)
+
+
+class Upcoming:
+    """Finds the first entry that is still to come, without going through them. They are in the order of the margin."""
+
+    def __init__(self, entries: list[Entry]) -> None:
+        self._places = [entry.place for entry in entries if entry.place]
+        lasts_s = [max(entry.times_s, default=-inf) for entry in entries]
+        self._latest_s = list(accumulate(lasts_s, max))
+        self._latest_without_place_s = list(accumulate(lasts_s[len(self._places) :], max))
+
+    def index(self, top: Place | None, now_s: float) -> int:
+        """Returns the index of the first entry that is not before the place `top`, or else that of the last.
+
+        Where either has no place, it goes by the time.
+        """
+        if top is None:
+            index = bisect_left(self._latest_s, now_s)
+        elif (index := bisect_left(self._places, top)) == len(self._places):
+            index += bisect_left(self._latest_without_place_s, now_s)
+        return min(index, len(self._latest_s) - 1)
 
 
 def list_entries(edition: Edition, timeline: Timeline) -> list[Entry]:

@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QComboBox, QHBoxLayout, QLineEdit, QVBoxLayout, QW
 
 from player.base.notifier import Notifier
 from player.base.wording import searchable
+from player.mei.xml import Element
 from player.session.session import Session
 from player.ui.common import theme
 from player.ui.common.widgets import Label, set_tooltip_and_name, tool_button
@@ -28,6 +29,9 @@ class Margin(QWidget):
         self.entries: list[Entry] = []
         """All the annotations, whatever is searched for."""
         self.entries_changed: Notifier[()] = Notifier()
+        self._found: set[Element] = set()
+        self._also_listed: set[Element] = set()
+        """The annotations that do not match the search, and are listed because they have popped up."""
         self.cards = CardList(session, score)
         self.search = QLineEdit(placeholderText="Search", clearButtonEnabled=True)
         set_tooltip_and_name(self.search, "Search the annotations")
@@ -129,11 +133,19 @@ class Margin(QWidget):
     def _filter(self) -> None:
         """Lists the annotations that match the search and the filters, and any that have popped up."""
         words = searchable(self.search.text()).split()
-        found = {entry.annotation.element for entry in self.entries if self._matches(entry, words)}
-        self._nothing_found.setVisible(bool(self.entries) and not found)
-        found.update(cue.annotation.element for cue in self._popups.cues)
-        self.cards.set_entries([entry for entry in self.entries if entry.annotation.element in found])
+        self._found = {entry.annotation.element for entry in self.entries if self._matches(entry, words)}
+        self._nothing_found.setVisible(bool(self.entries) and not self._found)
+        self._list_found()
+
+    def _popped_up_besides(self) -> set[Element]:
+        """Returns the annotations that have popped up, and do not match the search."""
+        return {cue.annotation.element for cue in self._popups.cues if cue.annotation.element not in self._found}
+
+    def _list_found(self) -> None:
+        self._also_listed = self._popped_up_besides()
+        listed = self._found | self._also_listed
+        self.cards.set_entries([entry for entry in self.entries if entry.annotation.element in listed])
 
     def _filter_again(self) -> None:
-        if self._search_button.isChecked():
-            self._filter()
+        if self._search_button.isChecked() and self._popped_up_besides() != self._also_listed:
+            self._list_found()
