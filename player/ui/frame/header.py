@@ -212,7 +212,7 @@ class Header(ButtonBar):
         """Shows the movement at the playhead in its combo box, unless the user has that open."""
         edition = self._session.edition
         position = self._session.position
-        if edition and position and not self.movements.view().isVisible():
+        if edition and position and len(edition.score.movements) > 1 and not self.movements.view().isVisible():
             self.movements.setCurrentIndex(edition.score.bars[position.bar].movement)
 
     def _choose_recording(self, index: int) -> None:

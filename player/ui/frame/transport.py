@@ -55,6 +55,7 @@ class Transport(ButtonBar):
         self._session = session
         self._play = actions["play"]
         self._shown: object = None
+        self._time_text = ""
         self._buttons = {}
         self.add_space(6)
         for name in ("to_start", "previous_bar", "play", "next_bar", "loop"):
@@ -170,7 +171,10 @@ class Transport(ButtonBar):
         self._length.setText(f"/ {clock_text(end_s)}")
         clock_px = self.clock.fontMetrics().horizontalAdvance(f"{clock_text(end_s)}.0") + 4
         badge_px = self.certainty.fontMetrics().horizontalAdvance("estimated") + 30
-        self._readout.setFixedWidth(clock_px + self._length.sizeHint().width() + badge_px)
+        # With its height fixed too, a new time or bar does not make Qt lay out the whole window again.
+        first_line_px = max(self.clock.sizeHint().height(), self.certainty.sizeHint().height())
+        height_px = first_line_px + self.place.sizeHint().height()
+        self._readout.setFixedSize(clock_px + self._length.sizeHint().width() + badge_px, height_px)
 
     def _show_playhead_position(self) -> None:
         """Shows the time, the bar and the sections at the playhead, and how certain that bar's time is."""
@@ -179,7 +183,9 @@ class Transport(ButtonBar):
         seconds = self._session.seconds
         if not timeline:
             return
-        self.clock.setText(clock_text(seconds, 0 if self._session.playing else 1))
+        if (time_text := clock_text(seconds, 0 if self._session.playing else 1)) != self._time_text:
+            self._time_text = time_text
+            self.clock.setText(time_text)
         here = timeline.sections_at(seconds)
         where = (position.number, position.anchored) if position else timeline.score_map.index_at(seconds)
         if (shown := (timeline, where, here)) == self._shown:

@@ -17,30 +17,48 @@ def place_of(session: Session) -> Place | None:
     return Place(session.position.bar, session.position.quarters) if session.position else None
 
 
-def current_highlight(page: Page, marks: PageMarks, session: Session) -> Highlight:
-    """Returns the bar, cursor, notes and words to highlight on a page for the playhead's position."""
-    position = session.position
-    timeline = session.timeline
-    score = page.score
-    place = place_of(session)
-    if not (position and timeline and score and place):
-        return Highlight()
-    bar = score.bars[position.bar]
-    cursor = page.cursor(place)
-    score_map = timeline.score_map
-    notes = (page.element_rect(note.key, bar) for note in score_map.sounding(position) if cursor)
-    chords = marks.chord_rects(marks.analysis.sounding_chords(place), cursor.row.top, cursor.row.top) if cursor else []
-    has_words = cursor and score.lyrics and not page.is_picture
-    sung = verses.sounding_syllables(score_map, position) if has_words else []
-    syllables = (page.element_rect(syllable.key, score.bars[index]) for index, syllable in sung)
-    return Highlight(
-        page.bar_rect(bar, position.quarters),
-        cursor.line if cursor else None,
-        tuple(rect for rect in notes if rect is not None),
-        position.anchored,
-        (*chords, *(rect for rect in syllables if rect is not None)),
-        verses.current_lap(score_map, position.number) if has_words else None,
-    )
+class Highlighter:
+    """Works out the highlight at each frame. While the same music sounds, it looks up nothing but the cursor."""
+
+    def __init__(self, session: Session) -> None:
+        self._session = session
+        self._sounding: object = None
+        """What the latest highlight was made from."""
+        self._latest = Highlight()
+
+    def current(self, page: Page, marks: PageMarks) -> Highlight:
+        """Returns the bar, cursor, notes and words to highlight on a page for the playhead's position."""
+        position = self._session.position
+        timeline = self._session.timeline
+        score = page.score
+        if not (position and timeline and score):
+            return Highlight()
+        place = Place(position.bar, position.quarters)
+        bar = score.bars[position.bar]
+        cursor = page.cursor(place)
+        if not cursor:
+            return Highlight(page.bar_rect(bar, position.quarters), anchored=position.anchored)
+        score_map = timeline.score_map
+        notes = score_map.sounding(position)
+        chords = marks.analysis.sounding_chords(place)
+        has_words = score.lyrics and not page.is_picture
+        sung = verses.sounding_syllables(score_map, position) if has_words else []
+        sounding = marks, timeline, position.number, position.anchored, cursor.line.top(), notes, chords, sung
+        if sounding == self._sounding:
+            return self._latest._replace(cursor=cursor.line)
+        note_rects = (page.element_rect(note.key, bar) for note in notes)
+        chord_rects = marks.chord_rects(chords, cursor.row.top, cursor.row.top)
+        syllable_rects = (page.element_rect(syllable.key, score.bars[index]) for index, syllable in sung)
+        self._sounding = sounding
+        self._latest = Highlight(
+            page.bar_rect(bar, position.quarters),
+            cursor.line,
+            tuple(rect for rect in note_rects if rect is not None),
+            position.anchored,
+            (*chord_rects, *(rect for rect in syllable_rects if rect is not None)),
+            verses.current_lap(score_map, position.number) if has_words else None,
+        )
+        return self._latest
 
 
 def unsung_rects(page: Page, marks: PageMarks, session: Session, lap: int | None, area: QRectF) -> list[QRectF]:

@@ -1,9 +1,11 @@
 """Paints the highlight, the cursor and the selection under or over the page, which is never remade for them."""
 
+from functools import cache, reduce
+from operator import add
 from typing import NamedTuple
 
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QPainter, QPen, QRegion
+from PySide6.QtGui import QColor, QPainter, QPen, QRegion
 
 from player.ui.common import theme
 from player.ui.common.theme import colour
@@ -32,10 +34,13 @@ class Highlight(NamedTuple):
 
     def only_cursor_moved_since(self, before: "Highlight") -> bool:
         """Tells whether nothing but the cursor and the sounding notes differs from `before`."""
-        return (
-            self.cursor is not None
-            and before.cursor is not None
-            and before == self._replace(cursor=before.cursor, notes=before.notes)
+        if self.cursor is None or before.cursor is None:
+            return False
+        return (self.bar, self.anchored, self.words, self.lap) == (
+            before.bar,
+            before.anchored,
+            before.words,
+            before.lap,
         )
 
     def region_changed_since(self, before: "Highlight", origin: QPointF) -> QRegion:
@@ -43,18 +48,26 @@ class Highlight(NamedTuple):
 
         The region is in the coordinates of a view whose top left corner is at `origin`.
         """
-        notes = (note for note in (*before.notes, *self.notes) if (note in before.notes) != (note in self.notes))
-        rects = [_halo(note) for note in notes]
-        rects += [line.adjusted(-2, -1, 2, 1) for line in (before.cursor, self.cursor) if line is not None]
-        region = QRegion()
-        for rect in rects:
-            region += rect.translated(-origin).toAlignedRect()
-        return region
+        assert self.cursor is not None and before.cursor is not None
+        rects = [self.cursor.united(before.cursor).adjusted(-2, -1, 2, 1)]
+        if self.notes != before.notes:
+            notes = (*before.notes, *self.notes)
+            rects += [_halo(note) for note in notes if (note in before.notes) != (note in self.notes)]
+        return reduce(add, (QRegion(rect.translated(-origin).toAlignedRect()) for rect in rects))
 
 
 def _halo(rect: QRectF) -> QRectF:
     """Returns the rectangle enlarged by all that may be drawn around it."""
     return rect.adjusted(-14, -14, 14, 14)
+
+
+def region_around(rects: list[QRectF], space_px: float, origin: QPointF) -> QRegion:
+    """Returns the region that marks or rings around these rectangles cover, in a view whose corner is at `origin`."""
+    region = QRegion()
+    reach_px = 2 * space_px + 2
+    for rect in rects:
+        region += rect.adjusted(-reach_px, -reach_px, reach_px, reach_px).translated(-origin).toAlignedRect()
+    return region
 
 
 def paint_bar(painter: QPainter, highlight: Highlight) -> None:
@@ -97,8 +110,8 @@ def paint_marks(painter: QPainter, rects: list[QRectF], colour_name: str, space_
         painter.drawRoundedRect(rect.adjusted(-padding, -padding, padding, padding), 2 * padding, 2 * padding)
 
 
-def paint_cursor(painter: QPainter, highlight: Highlight, page: Page, area: QRectF) -> None:
-    """Paints the cursor and colours the sounding notes."""
+def paint_notes(painter: QPainter, highlight: Highlight, page: Page, area: QRectF) -> None:
+    """Colours the sounding notes."""
     colour_name = theme.current().cursor
     space_px = page.space_px
     painter.setPen(Qt.PenStyle.NoPen)
@@ -108,9 +121,20 @@ def paint_cursor(painter: QPainter, highlight: Highlight, page: Page, area: QRec
         painter.setBrush(colour(colour_name, 0.22))
         painter.drawEllipse(note.center(), note.width() / 2 + 0.55 * space_px, note.height() / 2 + 0.55 * space_px)
         page.paint_tinted(painter, note, colour_name)
+
+
+def paint_cursor(painter: QPainter, highlight: Highlight, origin: QPointF) -> None:
+    """Paints the cursor in a view whose top left corner is at `origin`."""
     if highlight.cursor is not None:
-        painter.setBrush(colour(colour_name, 0.75))
-        painter.drawRoundedRect(highlight.cursor.adjusted(-1, 0, 1, 0), 1, 1)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.fillRect(
+            highlight.cursor.adjusted(-1, 0, 1, 0).translated(-origin), _cursor_colour(theme.current().cursor)
+        )
+
+
+@cache
+def _cursor_colour(name: str) -> QColor:
+    return colour(name, 0.75)
 
 
 def paint_rings(painter: QPainter, markers: list[QRectF]) -> None:

@@ -1,7 +1,7 @@
 """The score view, which paints a page with its highlight and its analysis."""
 
 from PySide6.QtCore import QEvent, QPointF, QRect, QRectF, Qt, QTimer, Signal
-from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QPixmap, QResizeEvent, QWheelEvent
+from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QPixmap, QRegion, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QAbstractScrollArea, QFrame
 
 from player.base.notifier import Notifier
@@ -19,7 +19,7 @@ from player.ui.common.widgets import pinch_factor, scaled_font
 from player.ui.score import painting
 from player.ui.score.background_cache import BackgroundCache
 from player.ui.score.following import Follower
-from player.ui.score.highlight import current_highlight, place_of, rows_in_play, unsung_rects
+from player.ui.score.highlight import Highlighter, place_of, rows_in_play, unsung_rects
 from player.ui.score.marks import PageMarks
 from player.ui.score.page import MARGIN_PX, Heights, PageMaker
 from player.ui.score.painting import Highlight
@@ -57,11 +57,13 @@ class ScoreView(QAbstractScrollArea):
         self.marks = PageMarks(self.page, _NO_ANALYSIS)
         self._is_clicked = False
         self.highlight = Highlight()
+        self._highlighter = Highlighter(session)
         self.popups = Popups(self, lambda: session.playing)
         self.follower = Follower(self, session, lambda: self.page, lambda: self.highlight.cursor)
         self.viewport().grabGesture(Qt.GestureType.PinchGesture)
         self._annotated_rects: list[QRectF] = []
         self._ringed_markers: set[Element] = set()
+        self._markers_in_view: tuple[object, dict[Element, QRectF]] = None, {}
         self._captioned: list[Cue] = []
         self._dragged_place: Place | None = None
         self._hides_score = False
@@ -275,6 +277,7 @@ class ScoreView(QAbstractScrollArea):
         self.follower.follow(glide=False)
         self.follower.keep_title_whole()
         self._update_annotated()
+        self.viewport().update()
         self.laid_out.emit()
 
     def _update_scroll_range(self) -> None:
@@ -322,7 +325,7 @@ class ScoreView(QAbstractScrollArea):
             self.follower.follow(glide=True)
 
     def _update_highlight(self) -> None:
-        self.highlight = current_highlight(self.page, self.marks, self._session)
+        self.highlight = self._highlighter.current(self.page, self.marks)
 
     def _update_annotated(self) -> None:
         """Finds the notes and markers of the annotations that have just popped up, are pointed at, or are captions."""
@@ -330,14 +333,29 @@ class ScoreView(QAbstractScrollArea):
         if self.popups.pointed:
             annotations.append(self.popups.pointed)
         keys = dict.fromkeys(key for annotation in annotations for key in annotation.marked)
+        before = self._annotated_area()
         self._annotated_rects = [rect for key in keys if (rect := self.page.element_rect(key)) is not None]
         self._ringed_markers = {annotation.element for annotation in annotations}
-        self.viewport().update()
+        self._background.forget()
+        self.viewport().update(before + self._annotated_area())
+
+    def _annotated_area(self) -> QRegion:
+        """Returns the part of the viewport in which annotations mark notes and ring their markers."""
+        markers = self.markers_in_view() if self._ringed_markers else {}
+        rings = [markers[one] for one in self._ringed_markers if one in markers]
+        return painting.region_around([*self._annotated_rects, *rings], self.page.space_px, self.origin)
 
     def markers_in_view(self) -> dict[Element, QRectF]:
         """Returns where on the page the marker of each annotation in view is drawn."""
-        hits = self.marks.found_between(*self._screens(0, 1))
-        return {drawn.subject.annotation.element: rect for drawn, rect in hits if isinstance(drawn.subject, Marker)}
+        in_view = self._screens(0, 1)
+        # Each pop-up and each step of a scroll asks several times.
+        if (state := (self.marks, [row.top for row in self.page.rows_between(*in_view)])) != self._markers_in_view[0]:
+            hits = ((drawn.subject, rect) for drawn, rect in self.marks.found_between(*in_view))
+            self._markers_in_view = (
+                state,
+                {one.annotation.element: rect for one, rect in hits if isinstance(one, Marker)},
+            )
+        return self._markers_in_view[1]
 
     def _show_dragged_place(self, place: Place | None) -> None:
         """Shows the place that a boundary on the timeline is dragged over. None goes back to the sounding bar."""
@@ -383,15 +401,30 @@ class ScoreView(QAbstractScrollArea):
                 painter.drawText(self.viewport().rect(), Qt.AlignmentFlag.AlignCenter, message)
                 return
             else:
-                if is_only_the_cursor:
-                    around = self.highlight.extent().translated(-self.origin).toAlignedRect() & self.viewport().rect()
-                    self._background.paint(painter, event.rect(), around, self._paint_page)
-                else:
-                    self._paint_page(painter, event.rect())
-                painter.translate(-self.origin)
-                painting.paint_cursor(painter, highlight, self.page, QRectF(event.rect()).translated(self.origin))
+                self._paint_music(painter, event.rect(), highlight)
         if not is_ready:
             self.viewport().update()
+
+    def _paint_music(self, painter: QPainter, rect: QRect, highlight: Highlight) -> None:
+        """Paints a rectangle of the viewport. A small one goes through the kept picture, which later frames use."""
+        background = self._background
+        if not background.covers(rect) and rect != self.viewport().rect():
+            around = self.highlight.extent().translated(-self.origin).toAlignedRect() & self.viewport().rect()
+            background.draw(rect | around, self.devicePixelRatioF(), self._paint_page)
+        if background.covers(rect):
+            background.paint(painter, highlight.notes, self._paint_notes)
+        else:
+            self._paint_page(painter, rect)
+            self._paint_notes(painter, rect)
+        painting.paint_cursor(painter, highlight, self.origin)
+
+    def _paint_notes(self, painter: QPainter, rect: QRect) -> None:
+        """Colours the sounding notes in a rectangle of the viewport."""
+        if not self._hides_highlight:
+            origin = self.origin
+            painter.translate(-origin)
+            painting.paint_notes(painter, self.highlight, self.page, QRectF(rect).translated(origin))
+            painter.translate(origin)
 
     def _message(self) -> str:
         """Returns the text to show instead of the score, or "" to show the score."""

@@ -57,6 +57,8 @@ class TimelineView(QWidget):
         self._picture = Picture(session)
         self._playhead_s = 0.0
         self._playhead_rects = QRect(), QRect()
+        self._playhead_pixel_s = 0.0, 0.0
+        """The times between which the playhead stays on the pixel where it was last painted."""
         self.holds_still = False
         """Whether the rows and the times in view stay put, as they must while something is dragged."""
         self.scroll_bar = QScrollBar(Qt.Orientation.Vertical, self)
@@ -277,6 +279,9 @@ class TimelineView(QWidget):
         if follows and self.follows_playhead and not self._first_s <= self._playhead_s <= self._last_s:
             length_s = self._last_s - self._first_s
             self.show_span(self._playhead_s - 0.05 * length_s, self._playhead_s + 0.95 * length_s)
+        if self._playhead_pixel_s[0] < self._playhead_s < self._playhead_pixel_s[1]:
+            return
+        self._playhead_pixel_s = 0.0, 0.0
         rects = self._rects_around_playhead()
         for old, new in zip(self._playhead_rects, rects, strict=True):
             if new != old:
@@ -317,11 +322,12 @@ class TimelineView(QWidget):
     def _paint_playhead(self, painter: QPainter, axis: Geometry) -> None:
         cursor = colour(theme.current().cursor)
         self._playhead_rects = self._rects_around_playhead()
+        x = round(axis.x(self._playhead_s))
+        self._playhead_pixel_s = axis.seconds(x - 0.5), axis.seconds(x + 0.5)
         if self.is_zoomed:
             small_x = round(self._whole.x(self._playhead_s))
             painter.fillRect(QRectF(small_x - 0.75, axis.overview.top(), 1.5, axis.overview.height()), cursor)
         if axis.first_s <= self._playhead_s <= axis.last_s:
-            x = round(axis.x(self._playhead_s))
             top = axis.body.top()
             painter.setPen(Qt.PenStyle.NoPen)
             painter.setBrush(cursor)

@@ -19,6 +19,8 @@ from player.ui.tour.ring import Ring, button_rect, clip_edge_rect
 
 _SEEN = "tour/seen"
 _FOLLOW_MS = 80
+# Looking as often while the music plays would cost a tenth of all that playing does.
+_FOLLOW_WHILE_PLAYING_MS = 600
 
 
 class Tour:
@@ -47,6 +49,8 @@ class Tour:
         # What is ringed moves with the layout, the zoom and the playhead, and no one signal tells of all that.
         self._follow = QTimer(shared.window, interval=_FOLLOW_MS)
         self._follow.timeout.connect(self._place_ring)
+        self._session.playing_changed.connect(self._choose_interval)
+        timeline.arranged.connect(self._place_ring)
         self._review = QTimer(shared.window, singleShot=True, interval=_FOLLOW_MS)
         self._review.timeout.connect(self._review_edits)
         self._session.edited.connect(self._review.start)
@@ -98,6 +102,7 @@ class Tour:
         self._shared.notices.withdraw("welcome")
         self._known_steps = {*session.edition.history.done, *session.edition.history.undone}
         self._show_page(0)
+        self._choose_interval()
         self._follow.start()
 
     def _stop(self) -> None:
@@ -125,6 +130,9 @@ class Tour:
         elif self.page is not None:
             self._banner.setVisible(not self._is_presenting)
             self._place_ring()
+
+    def _choose_interval(self) -> None:
+        self._follow.setInterval(_FOLLOW_WHILE_PLAYING_MS if self._session.playing else _FOLLOW_MS)
 
     def _place_ring(self) -> None:
         is_busy = self._is_presenting or self._shared.modes.is_in(Mode.TYPING) or self._timeline.holds_still

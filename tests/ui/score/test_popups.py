@@ -73,3 +73,19 @@ def test_a_pop_up_goes_with_its_annotation_and_del_spares_what_was_selected_befo
     assert (len(session.edition.spans), len(window.score.popups.shown)) == (len(spans), 1)
     session.edit(lambda edition: delete_annotation(edition, cue.annotation.element))
     assert window.score.popups.shown == []
+
+
+def test_a_pop_up_stays_while_it_is_pointed_at_and_the_others_go(show, qtbot):
+    window = show(annotated(2), at_s=3)
+    popups = window.score.popups
+    held, other = window.session.timeline.cues
+    for cue in (held, other):
+        popups.show(cue)
+    for popup in popups.shown:
+        popup.remaining_s = 0.01
+    popups.point_at(held.annotation)
+    window.session.play()
+    qtbot.waitUntil(lambda: popups.cues == [held])
+    assert popups.shown[0].remaining_s == 0.01
+    popups.point_at(None)
+    qtbot.waitUntil(lambda: not popups.shown)

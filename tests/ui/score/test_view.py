@@ -1,8 +1,11 @@
+import numpy as np
 import pytest
-from PySide6.QtCore import QPoint, Qt
+from PySide6.QtCore import QPoint, QRect, Qt
 from PySide6.QtWidgets import QApplication
 
+from player.base.assets import DEMO
 from tests.builders import bars, mei, movement, points, recording
+from tests.ui.gestures import flush_events
 from tests.ui.score.helpers import LONG, bar_rect, on_screen
 
 REPEATED = mei(bars(1, 8, {4: 'right="rptend"'}), recording(points((0, "m1"), (8, "m1"), (16, "m5"))))
@@ -49,3 +52,25 @@ def test_a_new_layout_does_not_leave_the_title_cut_in_half(show):
     window.score.follower.scroller.jump(title.top + title.height // 2)
     window.score.zoom.set(window.score.zoom.factor * 1.01)
     assert window.score.origin.y() == 0
+
+
+def test_repainting_only_what_changes_leaves_the_same_picture_as_painting_it_all(show, qtbot):
+    window = show(DEMO)
+    view = window.score
+
+    def on_the_screen():
+        flush_events()
+        picture = window.screen().grabWindow(window.winId()).toImage()
+        part = picture.copy(QRect(view.viewport().mapTo(window, QPoint()), view.viewport().size()))
+        return np.array(part.constBits(), dtype=int)
+
+    first = on_the_screen()
+    for step in range(1, 110):
+        window.session.playhead.advance_to(step * 0.07, 0, None)
+        flush_events()
+        if step % 12 == 0:
+            in_parts = on_the_screen()
+            view.viewport().update()
+            assert np.abs(in_parts - on_the_screen()).max() <= 2
+            assert (in_parts != first).any()
+    assert view.popups.shown
