@@ -4,9 +4,10 @@ from PySide6.QtCore import QPoint, QRect, Qt
 from PySide6.QtWidgets import QApplication
 
 from player.base.assets import DEMO
+from player.score.model import Place
 from tests.builders import bars, mei, movement, points, recording
 from tests.ui.gestures import flush_events
-from tests.ui.score.helpers import LONG, bar_rect, on_screen
+from tests.ui.score.helpers import LONG, bar_rect, on_screen, settle
 
 REPEATED = mei(bars(1, 8, {4: 'right="rptend"'}), recording(points((0, "m1"), (8, "m1"), (16, "m5"))))
 
@@ -74,3 +75,15 @@ def test_repainting_only_what_changes_leaves_the_same_picture_as_painting_it_all
             assert np.abs(in_parts - on_the_screen()).max() <= 2
             assert (in_parts != first).any()
     assert view.popups.shown
+
+
+def test_no_seek_leaves_the_title_cut_in_half(show, qtbot):
+    window = show(LONG)
+    title = window.score.page.rows_between(0, 30)[0]
+    for height in range(480, 700, 40):
+        window.resize(1100, height)
+        settle(window, qtbot)
+        for index in (100, 0, 100, 12):
+            window.session.seek_place(Place(index))
+            settle(window, qtbot)
+            assert not title.top < window.score.verticalScrollBar().value() < title.bottom
