@@ -3,7 +3,7 @@
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 
-from PySide6.QtCore import QEasingCurve, QPropertyAnimation, QRect, QRectF, Qt
+from PySide6.QtCore import QEasingCurve, QRect, QRectF, Qt, QTimeLine
 from PySide6.QtGui import QPainter, QPaintEvent, QPixmap, QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QAbstractScrollArea, QFrame
 
@@ -20,6 +20,8 @@ _MOST_MEASURED = 300
 """In a longer list, all resting cards get the same height, since measuring them would hold up the window."""
 _HEADING_MIDDLE_PX = 17
 _GLIDE_MS = 220
+_GLIDE_FRAME_MS = 33
+"""Where annotations come close together, the cards glide for half of the time."""
 
 
 class CardColumn(QAbstractScrollArea):
@@ -47,8 +49,9 @@ class CardColumn(QAbstractScrollArea):
         self._upcoming: Upcoming | None = None
         self._levels_px: dict[int, int] = {}
         self._tops_px: Stack | None = None
-        self._glide = QPropertyAnimation(self.verticalScrollBar(), b"value", self)
-        self._glide.setDuration(_GLIDE_MS)
+        self._glide = QTimeLine(_GLIDE_MS, self)
+        self._glide.setUpdateInterval(_GLIDE_FRAME_MS)
+        self._glide.frameChanged.connect(self.verticalScrollBar().setValue)
         self._glide.setEasingCurve(QEasingCurve.Type.OutCubic)
         score.verticalScrollBar().valueChanged.connect(self.arrange)
         score.horizontalScrollBar().valueChanged.connect(self.arrange)
@@ -169,8 +172,7 @@ class CardColumn(QAbstractScrollArea):
         bar.setRange(min(self._tops_px[0] - GAP_PX, start_px, 0), max(lowest_px, start_px, 0))
         bar.setValue(start_px)
         if start_px:
-            self._glide.setStartValue(start_px)
-            self._glide.setEndValue(0)
+            self._glide.setFrameRange(start_px, 0)
             self._glide.start()
 
     def showEvent(self, event: QShowEvent) -> None:
@@ -184,19 +186,24 @@ class CardColumn(QAbstractScrollArea):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         pointed = self._popups.pointed
+        focused = self.focused if self.hasFocus() else None
+        pixel_ratio = self.devicePixelRatioF()
+        scrolled_px = self.verticalScrollBar().value()
         earlier, self._pictures = self._pictures, {}
         with QPainter(self.viewport()) as painter:
             painter.fillRect(event.rect(), theme.current().paper)
+            if not self._tops_px:
+                return
             for index in self.indices_in_view():
                 look = Look(
                     is_in_view=index in self._levels_px or not self.entries[index].number,
                     is_pointed_at=self.entries[index].annotation is pointed,
-                    has_focus=index == self.focused and self.hasFocus(),
+                    has_focus=index == focused,
                 )
                 card = self.card(index)
-                key = card, look, self.devicePixelRatioF()
-                self._pictures[key] = earlier.get(key) or card.picture(look, self.devicePixelRatioF())
-                painter.drawPixmap(self.card_rect(index).topLeft(), self._pictures[key])
-            if self._tops_px and self.card_rect(0).top() < 0:
+                key = card, look, pixel_ratio
+                self._pictures[key] = earlier[key] if key in earlier else card.picture(look, pixel_ratio)
+                painter.drawPixmap(_SIDE_PX, self._tops_px[index] - scrolled_px, self._pictures[key])
+            if self._tops_px[0] < scrolled_px:
                 # A line shows that the list goes on above, so that a card's last words are not read as a heading.
                 painter.fillRect(_SIDE_PX, 0, self.viewport().width(), 1, theme.current().border)

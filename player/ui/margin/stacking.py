@@ -18,6 +18,7 @@ class CardHeights:
         self._resting_px = resting_px
         self._above_px = [0, *accumulate(height_px + GAP_PX for height_px in resting_px)]
         self._growth_px: dict[int, int] = {}
+        """How much higher each open card is than at rest."""
 
     def __len__(self) -> int:
         return len(self._resting_px)

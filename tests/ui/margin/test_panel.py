@@ -171,3 +171,14 @@ def test_the_marker_of_a_point_stands_at_its_moment_in_the_bar(show):
     window = show(mei(bars(1, 4, extra={2: '<annot when="#t">Breath</annot>'}), recording(whens, 'end="8"')))
     (marker,) = window.score.markers_in_view().values()
     assert marker.center().x() == pytest.approx(window.score.page.cursor(Place(1, 3.0)).line.x(), abs=2)
+
+
+def test_while_it_plays_the_cards_glide_all_the_way_to_a_pop_up(show, qtbot):
+    window = show(mei(bars(1, 8, extra={1: f"<annot>{LONG_TEXT}</annot>" * 12}) + bars(9, 400)))
+    cards = window.margin.panel.cards
+    window.session.seek(3)
+    window.session.play()
+    cards.verticalScrollBar().setValue(60)
+    cards.arrange()
+    assert cards.verticalScrollBar().value() == 60
+    qtbot.waitUntil(lambda: cards.verticalScrollBar().value() == 0)
