@@ -61,9 +61,9 @@ def _bent_clock(controls: list[Control], end_s: float) -> tuple[NDArray[np.float
     return edges_s, np.concatenate([[0.0], np.cumsum(np.diff(edges_s) * 2 ** (np.array(semitones) / 12))])
 
 
-def usual_polyphony(starts_s: NDArray[np.float64], ends_s: NDArray[np.float64]) -> float:
-    """Returns how many notes sound at once in the fuller passages. `starts_s` is in rising order."""
-    at_once = np.arange(1, len(starts_s) + 1) - np.searchsorted(np.sort(ends_s), starts_s + 0.02)
+def usual_polyphony(starts_s: list[float], ends_s: list[float]) -> float:
+    """Returns how many notes sound at once in the fuller passages."""
+    at_once = np.arange(1, len(starts_s) + 1) - np.searchsorted(np.sort(ends_s), np.sort(starts_s) + 0.02)
     return float(np.percentile(at_once, 95)) if len(at_once) else 0.0
 
 
@@ -77,7 +77,7 @@ class BuiltinSynth:
         self._rate_hz = rate_hz
         self.go_on_with(sequence)
         if polyphony is None:
-            polyphony = usual_polyphony(self._starts_s, self._ends_s)
+            polyphony = usual_polyphony(self._starts_s.tolist(), self._ends_s.tolist())
         # The more notes sound at once, the softer each, so that a full score does not clip.
         self._gain = 0.34 / np.sqrt(max(polyphony, 2.0))
 

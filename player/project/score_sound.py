@@ -4,8 +4,6 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-
 from player.audio.builtin_synth import usual_polyphony
 from player.audio.samples import Sound
 from player.audio.synthesis import ExcerptSound, synthesise
@@ -72,4 +70,4 @@ def _written_polyphony(score: Score, silent_staves: frozenset[StaffKey]) -> floa
                 starts_s.append(bar_start_s + event.onset * quarter_s)
                 ends_s.append(starts_s[-1] + event.duration * quarter_s)
         bar_start_s += bar.seconds
-    return usual_polyphony(np.sort(starts_s), np.array(ends_s))
+    return usual_polyphony(starts_s, ends_s)
