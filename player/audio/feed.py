@@ -1,6 +1,7 @@
 """The engine's side of one run of playback: what has been sent to the output, and so what is being heard."""
 
 import itertools
+import time
 from bisect import bisect_right
 from collections.abc import Callable
 from typing import NamedTuple
@@ -57,16 +58,19 @@ class Feed:
         return status if status and status.feed == self._number else None
 
     def successor(self, programme: Programme, place: Callable[[float], float], fade_s: float) -> "Feed | None":
-        """Returns a feed that goes on from the frame last delivered, or None unless this one is sounding.
+        """Returns a feed that goes on from a frame that has just been delivered, or None unless this one is sounding.
 
         `place` turns a time in this programme into a time in the new one.
         """
         status = self._status
         if not status or not self._output:
             return None
-        feed = Feed(programme, programme.clamped_s(place(self._position_of_frame(status.delivered_frames).position_s)))
-        feed._takeover = Takeover(self._number, status.delivered_frames, fade_s)
-        feed._inherited_origin_s = status.origin_s + status.delivered_frames / self._output.rate_hz
+        # The status may be a quarter of a second old, and all that has been delivered since would be decoded in vain.
+        heard_frames = min(int((time.perf_counter() - status.origin_s) * self._output.rate_hz), self._sent_frames)
+        frame = max(status.delivered_frames, heard_frames)
+        feed = Feed(programme, programme.clamped_s(place(self._position_of_frame(frame).position_s)))
+        feed._takeover = Takeover(self._number, frame, fade_s)
+        feed._inherited_origin_s = status.origin_s + frame / self._output.rate_hz
         return feed
 
     def begin(self, output: Output) -> None:
