@@ -12,14 +12,18 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtWidgets import QWidget
 
 from player.base.problems import PlayerError
+from player.mei.document import Document
 from player.project.edition import Edition
 from player.project.loading import LoadedFile, load
+from player.project.snapshot import Snapshot
 from player.session.session import Session
 from player.ui.common.background import Background
 from player.ui.common.notices import Notices
 
 # After the first page is drawn, and before the user is likely to press Play.
 _PREPARE_AFTER_MS = 300
+# The synthesiser is many times slower while another thread wants the interpreter, so the first sound comes first.
+_PREPARE_AFTER_PLAY_MS = 1200
 atexit.register(gc.unfreeze)
 
 
@@ -65,6 +69,11 @@ def _read_whole(loaded: LoadedFile) -> Edition:
     return edition
 
 
+def _prepare_to_play_and_save(snapshot: Snapshot, document: Document) -> None:
+    snapshot.prepare_to_play()
+    _ = document.source_ranges
+
+
 class Opener(QObject):
     """Opens files in the background. The file that is open stays open until the new one has proved readable.
 
@@ -80,7 +89,7 @@ class Opener(QObject):
         self._session = session
         self._notices = notices
         self._background = Background(self)
-        self._later = QTimer(self, singleShot=True, interval=_PREPARE_AFTER_MS)
+        self._later = QTimer(self, singleShot=True)
         self._later.timeout.connect(self._prepare)
         session.edited.connect(lambda: notices.withdraw("open"))
         session.playing_changed.connect(lambda: notices.withdraw("welcome"))
@@ -149,7 +158,7 @@ class Opener(QObject):
         if request.welcome and not request.play and not request.present:
             self._notices.post("welcome", request.welcome, ("Play", self._session.play))
         self.opened.emit(request)
-        self._later.start()
+        self._later.start(_PREPARE_AFTER_PLAY_MS if request.play else _PREPARE_AFTER_MS)
 
     def _prepare(self) -> None:
         """Works out in the background what the first save and the first switch to the score as written will need.
@@ -157,9 +166,7 @@ class Opener(QObject):
         Both are safe while the user edits: the source ranges come from the text as it was read.
         """
         if edition := self._session.edition:
-            self._background.run(
-                lambda: (edition.snapshot.prepare_to_play(), edition.document.source_ranges), lambda _: None
-            )
+            self._background.run(partial(_prepare_to_play_and_save, edition.snapshot, edition.document), lambda _: None)
 
     def _report_failure(self, error: PlayerError) -> None:
         """Says why the file cannot be opened, and gives up."""
