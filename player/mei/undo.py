@@ -228,14 +228,15 @@ class History:
         def assign(value: str | None) -> None:
             """Sets the attribute, or removes it for None, keeps the index of ids in step, and tells the watcher."""
             renames = name == XML_ID and self.document.contains(element)
-            if renames:
-                self.document.unregister(element)
-            if value is None:
-                del element.attrib[name]
-            else:
-                element.set(name, value)
-            if renames:
-                self.document.register(element)
+            with self.document.lock:
+                if renames:
+                    self.document.unregister(element)
+                if value is None:
+                    del element.attrib[name]
+                else:
+                    element.set(name, value)
+                if renames:
+                    self.document.register(element)
             self._tell([element, *element.iter("when", "clip")] if name == "betype" else [element], name)
 
         self._perform(Change(ChangeKind.SET, element, lambda: assign(new), lambda: assign(old), name))
@@ -277,7 +278,8 @@ class History:
         def fill(content: _Content, by: int) -> None:
             for child in list(element):
                 self._detach(child)
-            element.text = content[0]
+            with self.document.lock:
+                element.text = content[0]
             for after, child in zip([None, *content[1]], content[1], strict=False):
                 self._attach(element, after, child)
             self.rewrites[element] += by
@@ -312,13 +314,14 @@ class History:
         if child in self._untold_removals:
             # Told only now, the watcher would see where it has moved to, and not that it has left somewhere else.
             self._tell_the_untold()
-        if after is None:
-            parent.insert(0, child)
-        else:
-            after.addnext(child)
         elements = list(child.iter(etree.Element))
-        for element in elements:
-            self.document.register(element)
+        with self.document.lock:
+            if after is None:
+                parent.insert(0, child)
+            else:
+                after.addnext(child)
+            for element in elements:
+                self.document.register(element)
         self._tell(elements, None)
 
     def _detach(self, child: Element) -> None:
@@ -326,9 +329,10 @@ class History:
         elements = list(child.iter(etree.Element))
         parent = child.getparent()
         assert parent is not None
-        for element in elements:
-            self.document.unregister(element)
-        parent.remove(child)
+        with self.document.lock:
+            for element in elements:
+                self.document.unregister(element)
+            parent.remove(child)
         self._tell(elements, None)
         if self._untold:
             self._untold_removals.add(child)

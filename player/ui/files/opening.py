@@ -12,8 +12,10 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtWidgets import QWidget
 
 from player.base.problems import PlayerError
+from player.mei.document import Document
 from player.project.edition import Edition
 from player.project.loading import LoadedFile, load
+from player.project.snapshot import Snapshot
 from player.project.stored_scores import prepare_storing, stored_score
 from player.session.session import Session
 from player.ui.common.background import Background
@@ -21,6 +23,8 @@ from player.ui.common.notices import Notices
 
 # After the first page is drawn, and before the user is likely to press Play.
 _PREPARE_AFTER_MS = 300
+# The synthesiser is many times slower while another thread wants the interpreter, so the first sound comes first.
+_PREPARE_AFTER_PLAY_MS = 1200
 # After the first sound and the rest of the window have had their turn.
 _STORE_AFTER_MS = 1500
 atexit.register(gc.unfreeze)
@@ -68,6 +72,11 @@ def _read_whole(loaded: LoadedFile) -> Edition:
     return edition
 
 
+def _prepare_to_play_and_save(snapshot: Snapshot, document: Document) -> None:
+    snapshot.prepare_to_play()
+    _ = document.source_ranges
+
+
 class Opener(QObject):
     """Opens files in the background. The file that is open stays open until the new one has proved readable.
 
@@ -83,7 +92,7 @@ class Opener(QObject):
         self._session = session
         self._notices = notices
         self._background = Background(self)
-        self._later = QTimer(self, singleShot=True, interval=_PREPARE_AFTER_MS)
+        self._later = QTimer(self, singleShot=True)
         self._later.timeout.connect(self._prepare)
         self._much_later = QTimer(self, singleShot=True, interval=_STORE_AFTER_MS)
         self._much_later.timeout.connect(self._store_score)
@@ -159,18 +168,16 @@ class Opener(QObject):
         if request.welcome and not request.play and not request.present:
             self._notices.post("welcome", request.welcome, ("Play", self._session.play))
         self.opened.emit(request)
-        self._later.start()
+        self._later.start(_PREPARE_AFTER_PLAY_MS if request.play else _PREPARE_AFTER_MS)
         self._much_later.start()
 
     def _prepare(self) -> None:
         """Works out in the background what the first save and the first switch to the score as written will need.
 
-        Neither reads the live tree: the source ranges come from the text as it was read.
+        Both are safe while the user edits: the source ranges come from the text as it was read.
         """
         if edition := self._session.edition:
-            self._background.run(
-                lambda: (edition.document.source_ranges, edition.snapshot.written_sequence), lambda _: None
-            )
+            self._background.run(partial(_prepare_to_play_and_save, edition.snapshot, edition.document), lambda _: None)
 
     def _store_score(self) -> None:
         """Stores the score in the background, so that the file opens faster the next time."""
