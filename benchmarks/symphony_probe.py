@@ -36,7 +36,7 @@ def main() -> None:
 
         session.seek_place(BAR_400)
         session.play()
-        run_for(1)
+        run_for(4)
         first_sample = len(speaker.samples())
         families = by_family(staves.ensemble)
         with stalls_ms() as gaps:

@@ -1,11 +1,10 @@
 """A picture of the window, with default settings and no screen or sound device."""
 
 import tempfile
-import time
 from collections.abc import Callable
 from pathlib import Path
 
-from PySide6.QtCore import QBuffer
+from PySide6.QtCore import QBuffer, QEventLoop, QTimer
 from PySide6.QtWidgets import QApplication
 
 from player.base.file_kinds import FileKind
@@ -14,13 +13,17 @@ from player.ui.common.settings import Settings
 from player.ui.files.opening import Request
 from player.ui.window import MainWindow
 
+_LOOK_AGAIN_MS = 20
+
 
 def wait_until(condition: Callable[[], bool]) -> None:
     """Runs Qt's event loop until the condition is true."""
+    # The timer ends the wait for an event, in case the condition changes without one.
+    timer = QTimer(interval=_LOOK_AGAIN_MS)
+    timer.start()
     QApplication.processEvents()
     while not condition():
-        QApplication.processEvents()
-        time.sleep(0.002)
+        QApplication.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
 
 
 def save_snapshot(request: Request, output: Path, size_px: tuple[int, int], theme: str) -> None:

@@ -230,6 +230,8 @@ class MainWindow(QMainWindow):
 
     def _show_document(self, document: Document | None) -> None:
         """Starts the score view on a document that has just been read. Only one with pages needs their feature."""
+        request = self.opener.request
+        self.score.wait_for_edition(bool(request and (request.at_s or request.present)))
         has_pages = document and document.all_named("surface")
         if has_pages or self.late_features.is_built("printed"):
             self.printed.view_choice.set_document(document)

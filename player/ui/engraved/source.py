@@ -131,6 +131,9 @@ class EngravingSource(PageMaker):
     def page(self, score: Score | None, zoom: float, analysis: Analysis) -> EngravedPage:
         return EngravedPage(score, self.engraving, _px_per_unit(zoom), analysis, self._system_maps, self._tiles)
 
+    def is_remaking(self) -> bool:
+        return self._wanted is not self.engraving
+
     def still_shows(self, row: SystemRow) -> bool:
         return isinstance(row, EngravedSystemRow) and id(row.system) in self._system_maps
 

@@ -167,9 +167,9 @@ class Opener(QObject):
         gc.enable()
         if request.welcome and not request.play and not request.present:
             self._notices.post("welcome", request.welcome, ("Play", self._session.play))
-        self.opened.emit(request)
         self._later.start(_PREPARE_AFTER_PLAY_MS if request.play else _PREPARE_AFTER_MS)
         self._much_later.start()
+        self.opened.emit(request)
 
     def _prepare(self) -> None:
         """Works out in the background what the first save and the first switch to the score as written will need.

@@ -9,7 +9,7 @@ from player.score.model import Bar, Place
 from player.session.session import Session
 from player.ui.score import highlight
 from player.ui.score.page import MARGIN_PX, Page, SystemRow
-from player.ui.score.scrolling import Scroller
+from player.ui.score.scrolling import HEADROOM_PX, Scroller
 
 _NEAR_BARS = 4
 
@@ -132,7 +132,9 @@ class Follower:
                 self.scroller.jump(opening.top)
         if current and not self._is_score_hidden and (asked or self._session.playing or not self.holds_still):
             title = self._title()
-            self.scroller.follow(current, upcoming, self._session.playing, glide, title.bottom if title else 0)
+            title_bottom = title.bottom if title else 0
+            headroom_px = 0 if page.follows_a_gap(current) else HEADROOM_PX
+            self.scroller.follow(current, upcoming, self._session.playing, glide, title_bottom, headroom_px)
             self._follow_sideways()
         self.update_return_button()
 

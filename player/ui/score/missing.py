@@ -1,6 +1,5 @@
 """Finds the bars that the view needs and the page does not have yet. Bars are given by their index in the score."""
 
-from player.score.model import Place
 from player.session.session import Session
 from player.ui.score.following import Follower
 from player.ui.score.page import Heights, Page
@@ -32,14 +31,6 @@ def missing_soon(page: Page, session: Session, follower: Follower, in_view: Heig
     if follower.scroller.away:
         ranges += [Heights(top - height, top), Heights(bottom, bottom + _SCREENS_WHILE_SCROLLING * height)]
     return next((index for heights in ranges if (index := _first_missing(page, heights)) is not None), None)
-
-
-def first_shown_place(page: Page, in_view: Heights) -> Place | None:
-    """Returns the place that is to stay where it is when the page changes: music if there is any in view."""
-    rows = page.rows_between(*in_view)
-    if any(row.missing for row in rows) and (music := next((row for row in rows if row.has_music), None)):
-        return page.first_place(music.top)
-    return page.first_place(in_view.top)
 
 
 def _first_missing(page: Page, heights: Heights) -> int | None:

@@ -127,6 +127,10 @@ class Page(ABC):
         cursor = self.cursor(place)
         return cursor.row if cursor else self.stand_in_for(place.bar)
 
+    def follows_a_gap(self, row: SystemRow) -> bool:
+        """Tells whether the row above this one only stands in for bars that are still to be made."""
+        return any(one.missing for one in self.rows_between(row.top - 1, row.top - 1))
+
     def look_across(self, left: float, right: float) -> None:  # noqa: B027
         """Tells a page that is wider than the view which part is in sight, so that it prepares only that."""
 
@@ -199,6 +203,10 @@ class PageMaker(ABC):
     @abstractmethod
     def hurry(self, bar: Bar) -> None:
         """Makes this bar next, because the page lacks it and it is wanted now."""
+
+    def is_remaking(self) -> bool:
+        """Tells whether its page is still an old one, since it has nothing yet for the latest `fit`."""
+        return False
 
     def still_shows(self, row: SystemRow) -> bool:
         """Tells whether the next page will have the music of this row of the last one, unchanged."""

@@ -11,10 +11,12 @@ from player.ui.score.page import SystemRow
 RETURN_AFTER_S = 8.0
 _STAY_S = 2.5
 _GLIDE_MS = 380
-_HEADROOM_PX = 130
+HEADROOM_PX = 130
 
 
-def scroll_target(top: int, height: int, current: SystemRow, upcoming: SystemRow | None) -> int:
+def scroll_target(
+    top: int, height: int, current: SystemRow, upcoming: SystemRow | None, headroom_px: int = HEADROOM_PX
+) -> int:
     """Returns where the view's top should be to show the sounding system and, if there is room, the next one."""
     low, high = current.top, current.bottom
     if upcoming and max(high, upcoming.bottom) - min(low, upcoming.top) <= height:
@@ -24,7 +26,7 @@ def scroll_target(top: int, height: int, current: SystemRow, upcoming: SystemRow
     if top <= low and high <= top + height:
         return top
     # What room is left goes above, where annotations can stand over music already played.
-    return low - max(0, min(_HEADROOM_PX, height - (high - low)))
+    return low - max(0, min(headroom_px, height - (high - low)))
 
 
 class Scroller(QObject):
@@ -108,12 +110,18 @@ class Scroller(QObject):
         self._scroll_bar.setValue(top + by_px)
 
     def follow(
-        self, current: SystemRow, upcoming: SystemRow | None, playing: bool, glide: bool, title_bottom: int = 0
+        self,
+        current: SystemRow,
+        upcoming: SystemRow | None,
+        playing: bool,
+        glide: bool,
+        title_bottom: int = 0,
+        headroom_px: int = HEADROOM_PX,
     ) -> None:
         """Scrolls to show the current row, and the upcoming one if it fits; smoothly with `glide`.
 
         While the user is away it does nothing, until the music has played on for some seconds. A title, which ends at
-        `title_bottom`, is shown whole or not at all.
+        `title_bottom`, is shown whole or not at all. Up to `headroom_px` is left above the rows.
         """
         self._current = current
         if self._scrolled_row and self._scrolled_row.top != current.top and not self._scroll_bar.isSliderDown():
@@ -134,7 +142,7 @@ class Scroller(QObject):
             target = top if on_page else current.top
             glide = False
         else:
-            target = scroll_target(top, self._scroll_bar.pageStep(), current, upcoming)
+            target = scroll_target(top, self._scroll_bar.pageStep(), current, upcoming, headroom_px)
             if 0 < target < title_bottom:
                 lowest = max(current.bottom, upcoming.bottom if upcoming else 0)
                 target = 0 if lowest <= self._scroll_bar.pageStep() else title_bottom

@@ -1,7 +1,7 @@
 """The score view, which paints a page with its highlight and its analysis."""
 
 from PySide6.QtCore import QEvent, QPointF, QRect, QRectF, Qt, QTimer, Signal
-from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QPixmap, QRegion, QResizeEvent, QWheelEvent
+from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QRegion, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QAbstractScrollArea, QFrame
 
 from player.base.notifier import Notifier
@@ -17,11 +17,13 @@ from player.ui.common import theme
 from player.ui.common.settings import Settings
 from player.ui.common.widgets import pinch_factor, scaled_font
 from player.ui.score import painting
+from player.ui.score.anchor import Anchor, first_shown_place
 from player.ui.score.background_cache import BackgroundCache
 from player.ui.score.following import Follower
 from player.ui.score.highlight import Highlighter, place_of, rows_in_play, unsung_rects
 from player.ui.score.marks import PageMarks
-from player.ui.score.missing import first_shown_place, missing_now, missing_soon
+from player.ui.score.missing import missing_now, missing_soon
+from player.ui.score.old_picture import OldPicture
 from player.ui.score.page import MARGIN_PX, Heights, PageMaker
 from player.ui.score.painting import Highlight
 from player.ui.score.popups import Popups
@@ -58,6 +60,7 @@ class ScoreView(QAbstractScrollArea):
         self.marks = PageMarks(self.page, _NO_ANALYSIS)
         self._is_clicked = False
         self._is_laying_out = False
+        self._waits_for_edition = False
         self.highlight = Highlight()
         self._highlighter = Highlighter(session)
         self.popups = Popups(self, lambda: session.playing)
@@ -73,8 +76,9 @@ class ScoreView(QAbstractScrollArea):
         self._hides_markers = False
         self.is_presenting = False
         self._background = BackgroundCache()
-        self._old_picture: QPixmap | None = None
-        """The view as it was, shown until a new page has been drawn."""
+        self._old_picture: OldPicture | None = None
+        self._page_zoom = self.zoom.factor
+        """The zoom at which `page` was laid out."""
         self._selected_keys: list[str] = []
         self._drawing_timer = QTimer(self, interval=1)
         self._reflow_timer = QTimer(self, singleShot=True, interval=_REFLOW_DELAY_MS)
@@ -87,7 +91,7 @@ class ScoreView(QAbstractScrollArea):
         self.popups.changed.connect(self._update_annotated)
         self.popups.pointed_changed.connect(self._update_annotated)
         self.zoom.changed.connect(self._zoom_changed)
-        session.edition_changed.connect(self._lay_out)
+        session.edition_changed.connect(self._show_edition)
         session.edited.connect(self._refresh_after_edit)
         session.timeline_changed.connect(self._refresh_after_edit)
         session.playhead.moved.connect(self._follow_playhead)
@@ -124,8 +128,14 @@ class ScoreView(QAbstractScrollArea):
         """Whether all that is in view has been made and drawn."""
         return not self._awaits_music() and self.page.is_ready([self._screens(0, 1)], self.devicePixelRatioF())
 
+    def _is_page_outdated(self) -> bool:
+        """Tells whether the old picture is on show, and the page is about to be replaced, so not worth drawing."""
+        return self._old_picture is not None and (self.is_reflow_due or self._maker.is_remaking())
+
     def _awaits_music(self) -> bool:
         """Tells whether music that belongs in the view is still being made."""
+        if self._is_page_outdated():
+            return True
         if not self._maker.is_busy():
             return False
         has_music = any(row.has_music for row in self.page.rows_between(*self._screens(0, 1)))
@@ -145,6 +155,16 @@ class ScoreView(QAbstractScrollArea):
         self.zoom.choose_for_opening()
         self._request_reflow()
 
+    def wait_for_edition(self, waits: bool) -> None:
+        """Sets whether nothing is to be made until the whole file has been read, as when it opens at a later bar."""
+        self._waits_for_edition = waits
+
+    def _show_edition(self) -> None:
+        if self._waits_for_edition and self._session.edition:
+            self._waits_for_edition = False
+            self._reflow_timer.start()
+        self._lay_out()
+
     def set_maker(self, maker: PageMaker) -> None:
         """Switches to another source of pages, such as the printed ones, and shows the same place."""
         if maker is self._maker:
@@ -152,6 +172,7 @@ class ScoreView(QAbstractScrollArea):
         in_view = self.follower.bar_in_view()
         self._maker.changed.disconnect(self._maker_has_news)
         self._maker = maker
+        self._old_picture = None
         self.zoom.choose_for_opening()
         maker.fit(self.room_px, self.viewport().height(), self.zoom.factor, in_view)
         maker.changed.connect(self._maker_has_news)
@@ -194,23 +215,27 @@ class ScoreView(QAbstractScrollArea):
         self.follower.scroller.start_afresh()
 
     def _zoom_changed(self) -> None:
-        """Scales the present systems at once, and has them broken anew a moment later."""
+        """Scales the present page at once, and has it made anew a moment later."""
+        self._keep_picture()
         self._reflow_timer.start()
         self._lay_out()
 
     def _maker_has_news(self) -> None:
-        """Takes the maker's new page, and keeps the old picture on screen until that has been drawn."""
-        if self._old_picture is None and self._would_flicker():
-            self._old_picture = self.viewport().grab()
-        self._lay_out()
+        """Takes the maker's new page. If that replaces music in view, the old picture stays until it has been drawn."""
+        rows = self.page.rows_between(*self._screens(0, 1))
+        is_engraved_anew = any(not self._maker.still_shows(row) for row in rows if row.has_music)
+        if is_engraved_anew:
+            self._keep_picture()
+        self._lay_out(is_engraved_anew)
         self.zoom.apply_rule()
 
-    def _would_flicker(self) -> bool:
-        """Tells whether the view shows engraved music which the maker's next page no longer has."""
-        in_view = self._screens(0, 1)
-        if self.page.is_picture or not self.page.is_ready([in_view], self.devicePixelRatioF()):
-            return False
-        return any(not self._maker.still_shows(row) for row in self.page.rows_between(*in_view) if row.has_music)
+    def _keep_picture(self) -> None:
+        """Goes on showing engraved music as it looks now, until the next page has been drawn."""
+        page = self.page
+        if self._old_picture or page.is_picture or not page.score or self._hides_score:
+            return
+        if page.is_ready([self._screens(0, 1)], self.devicePixelRatioF()):
+            self._old_picture = OldPicture(self.viewport().grab(), self._page_zoom)
 
     def _ask_for_missing(self) -> None:
         """Has the maker make the bars that the page lacks, if they are wanted now or will be soon."""
@@ -236,8 +261,12 @@ class ScoreView(QAbstractScrollArea):
 
         The zoom itself does not change.
         """
+        if self._waits_for_edition:
+            return
         self._maker.fit(self.room_px, self.viewport().height(), self.zoom.factor, self.follower.bar_in_view())
         self._ask_for_missing()
+        if self._old_picture:
+            self.viewport().update()
 
     def _analysis(self) -> Analysis:
         """Returns the analysis to draw, which is empty while bars are corrected or the highlight is hidden."""
@@ -255,55 +284,39 @@ class ScoreView(QAbstractScrollArea):
         analysis = self._analysis()
         if self.popups.shown and edition:
             self.popups.drop_outdated(one.annotation for one in edition.annotations)
-        if (
-            edition
-            and edition.score is self.page.score
-            and (analysis or self.marks.analysis)
-            and analysis is not self.marks.analysis
-        ):
+        if self._shows_open_score and (analysis or self.marks.analysis) and analysis is not self.marks.analysis:
             self._lay_out()
 
-    def _lay_out(self) -> None:
-        """Takes a new page from the maker. What was at the top of the view, or is sounding in it, stays where it is."""
+    def _place_to_keep(self) -> Place | None:
+        """Returns what is selected in the view, or else sounding in it, or else at its top."""
+        if (chosen := self._selection.music_passage()) and self._shows_open_score and self.rect_on_screen(chosen.start):
+            return chosen.start
+        if self.follower.is_in_view(self.highlight.cursor):
+            return place_of(self._session)
+        return first_shown_place(self.page, self._screens(0, 1))
+
+    @property
+    def _shows_open_score(self) -> bool:
+        edition = self._session.edition
+        return edition is not None and edition.score is self.page.score
+
+    def _lay_out(self, is_engraved_anew: bool = False) -> None:
+        """Takes a new page from the maker, and keeps what is being read where it is."""
         edition = self._session.edition
         score = edition.score if edition and edition.document is self._maker.document else None
-        kept = (
-            place_of(self._session)
-            if self.follower.is_in_view(self.highlight.cursor)
-            else first_shown_place(self.page, self._screens(0, 1))
-        )
-        if (
-            (chosen := self._selection.music_passage())
-            and score is self.page.score
-            and self.rect_on_screen(chosen.start)
-        ):
-            kept = chosen.start
-        before = self.page.cursor(kept) if kept and score is self.page.score else None
-        row_before = self.page.row_of(kept) if kept and score is self.page.score else None
-        looks_elsewhere = self.follower.looks_elsewhere()
-        self._is_laying_out = True
-        top = self._top
         old = self.page
         old_analysis = self.marks.analysis
+        anchor = Anchor(old, self._place_to_keep(), self._screens(0, 1))
+        looks_elsewhere = self.follower.looks_elsewhere()
         if old.score and score is not old.score:
             self.popups.clear()
+        self._is_laying_out = True
         analysis = self._analysis() if score else _NO_ANALYSIS
         self.page = self._maker.page(score, self.zoom.factor, analysis)
+        self._page_zoom = self.zoom.factor
         self.marks = PageMarks(self.page, analysis)
         self._update_scroll_range()
-        after = self.page.cursor(kept) if kept and before else None
-        row_after = self.page.row_of(kept) if kept and row_before else None
-        if before and after and self.page.space_px == old.space_px and self.marks.analysis is not old_analysis:
-            # Marks have come or gone. The music stays put, as far as they then stay in view.
-            has_grown_and_fits = before.row.height < after.row.height <= self.viewport().height()
-            lowest = after.row.top if has_grown_and_fits else max(after.row.top, top)
-            self.follower.scroller.jump(min(top + round(after.line.top() - before.line.top()), lowest))
-        elif self.page.is_picture and self.page.height == old.height:
-            self.follower.scroller.jump(top)
-        elif row_before and row_after and (top > 0 or row_after.bottom > self.viewport().height()):
-            self.follower.scroller.shift(top, row_after.top - row_before.top)
-        elif old.is_picture and self.page.is_picture:
-            self.follower.scroller.jump(round(top * self.page.height / old.height))
+        anchor.restore(self.page, self.follower.scroller, analysis is not old_analysis, is_engraved_anew)
         self._update_highlight()
         # Systems that arrive must not take the view away from the place for which they were engraved.
         if not (looks_elsewhere and score is old.score and self.page.space_px == old.space_px):
@@ -410,7 +423,7 @@ class ScoreView(QAbstractScrollArea):
         wanted = [in_view, self._screens(1, 1.8)]
         if upcoming := rows_in_play(self.page, self._session)[1]:
             wanted.append(Heights(upcoming.top, upcoming.top + 1))
-        if self.page.is_ready(wanted, ratio):
+        if self._is_page_outdated() or self.page.is_ready(wanted, ratio):
             self._drawing_timer.stop()
             return
         if not self.page.is_ready([in_view], ratio):
@@ -423,8 +436,7 @@ class ScoreView(QAbstractScrollArea):
         highlight = Highlight() if self._hides_highlight else self.highlight
         with QPainter(self.viewport()) as painter:
             if self._old_picture is not None:
-                painter.fillRect(event.rect(), theme.current().paper)
-                painter.drawPixmap(0, 0, self._old_picture)
+                self._old_picture.paint(painter, event.rect(), self.zoom.factor)
             elif message := self._message():
                 painter.fillRect(event.rect(), theme.current().paper)
                 painter.setPen(theme.current().muted)
@@ -465,7 +477,9 @@ class ScoreView(QAbstractScrollArea):
         return "The score is hidden." if self._hides_score else ""
 
     def _prepare_view(self) -> bool:
-        """Works briefly on the pictures for what is in view, and returns whether they are all ready."""
+        """Works briefly on the pictures for what is in view, and returns whether nothing more is to be done."""
+        if self._is_page_outdated():
+            return True
         in_view = self._screens(0, 1)
         ratio = self.devicePixelRatioF()
         self.page.look_across(self.origin.x(), self.origin.x() + self.width())
