@@ -19,7 +19,7 @@ SPACES_PER_STAFF = 11
 _USUAL_MEASURE_WIDTH = 2800
 _MEASURES_PER_SCREEN = 8
 _MOST_SYSTEMS_IN_A_BATCH = 12
-_SLIVER = 0.1
+_SLIVER = 0.33
 """A view that shows no more than this share of a further system does not wait for it."""
 _SYSTEMS_RESPACED = 4
 """A system that needs other room is engraved again with those after it, so that its bars have somewhere to go."""

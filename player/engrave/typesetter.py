@@ -216,7 +216,8 @@ class Typesetter:
 
     def _natural_starts(self, root: Element, own: range, keys: dict[int, str]) -> list[int]:
         """Returns those of an excerpt's `own` measures with which Verovio would begin a system."""
-        # Verovio heeds an `sb` only right after a measure from which no text sticks out, so it gets an empty one.
+        # Verovio heeds an `sb` only right after a measure from which no text sticks out, and after one with music it
+        # overfills the next system by the width of the staves' names. So it gets an empty one.
         opening = [etree.Element("measure"), etree.Element("sb")] if own.start else []
         for element in opening:
             _measure_in(root, keys[own.start]).addprevious(element)

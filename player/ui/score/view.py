@@ -31,6 +31,8 @@ from player.ui.score.zoom import ScoreZoom
 
 _DRAWING_SLICE_S = 0.006
 _REFLOW_DELAY_MS = 40
+_AWAITED_SHARE = 0.67
+"""A new page is shown when this much of the view has its music. A system that begins lower down may follow."""
 _NO_ANALYSIS = Analysis()
 
 
@@ -125,7 +127,7 @@ class ScoreView(QAbstractScrollArea):
 
     @property
     def is_drawn(self) -> bool:
-        """Whether all that is in view has been made and drawn."""
+        """Whether the music in view has been made and drawn, but for a system that only begins at the bottom."""
         return not self._awaits_music() and self.page.is_ready([self._screens(0, 1)], self.devicePixelRatioF())
 
     def _is_page_outdated(self) -> bool:
@@ -139,7 +141,7 @@ class ScoreView(QAbstractScrollArea):
         if not self._maker.is_busy():
             return False
         has_music = any(row.has_music for row in self.page.rows_between(*self._screens(0, 1)))
-        return not has_music or missing_now(self.page, self.follower, self._screens(0, 1)) is not None
+        return not has_music or missing_now(self.page, self.follower, self._screens(0, _AWAITED_SHARE)) is not None
 
     @property
     def is_settled(self) -> bool:
