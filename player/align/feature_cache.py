@@ -10,8 +10,6 @@ import sys
 import zlib
 from collections.abc import Sequence
 from contextlib import suppress
-from functools import cache as remembered
-from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
@@ -19,11 +17,11 @@ import numpy as np
 from player.align.features import Features, extract_features
 from player.align.semitones import PITCHES
 from player.base import cache
+from player.base.code_identity import code_identity
 from player.base.files import replacing_quickly
 from player.base.media import Take
 from player.base.problems import PlayerError
 from player.base.progress import Progress
-from player.base.version import VERSION
 
 _MAKERS = (
     "player.align.feature_cache",
@@ -78,7 +76,7 @@ def _identity(takes: Sequence[Take], begin_s: float, end_s: float) -> bytes | No
         return None
     try:
         files = [(_file_identity(take.media.path), take.origin_s, take.begin_s, take.end_s) for take in takes]
-        return ascii((VERSION, _program_identity(), sys.byteorder, files, begin_s, end_s)).encode()
+        return ascii((code_identity(*_MAKERS), sys.byteorder, files, begin_s, end_s)).encode()
     except OSError:
         return None
 
@@ -97,16 +95,6 @@ def _file_identity(path: Path) -> tuple[object, ...]:
             digest.update(file.read(_SAMPLED_BYTES))
     times_ns = status.st_mtime_ns, status.st_ctime_ns
     return str(path.resolve()), status.st_ino, status.st_size, times_ns, digest.hexdigest()
-
-
-@remembered
-def _program_identity() -> list[tuple[int, int]]:
-    """Returns the size and time of each of the `_MAKERS`' files, without importing them. A bundle is one file."""
-    if getattr(sys, "frozen", False):
-        files = [sys.executable]
-    else:
-        files = [spec.origin for spec in map(find_spec, _MAKERS) if spec and spec.origin]
-    return [(status.st_size, status.st_mtime_ns) for status in map(os.stat, files)]
 
 
 def _read(identity: bytes) -> Features | None:

@@ -103,6 +103,14 @@ def trim_features(newest: Path) -> None:
     _remove_oldest(_entries([_FEATURES]), [newest], FEATURES_LIMIT_BYTES)
 
 
+def keep_newest(folder: Path, count: int) -> None:
+    """Removes the files in one of the cache's subfolders, but for the `count` that were used last."""
+    # Another window may be removing the same files.
+    with suppress(OSError):
+        for path in sorted(folder.iterdir(), key=lambda path: -path.stat().st_mtime)[count:]:
+            path.unlink()
+
+
 def _remove_oldest(entries: dict[Path, int], in_use: Collection[Path], limit_bytes: int) -> None:
     """Removes entries that are not `in_use`, from the first on, until the rest are within the limit."""
     excess = sum(entries.values()) - limit_bytes

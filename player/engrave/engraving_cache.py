@@ -8,38 +8,19 @@ MEI file's bytes, the options, and the code of this program and of Verovio. So w
 import hashlib
 import pickle
 import struct
-import sys
 from collections.abc import Sequence
 from contextlib import suppress
-from functools import cache
-from importlib.util import find_spec
-from pathlib import Path
 
-from player.base.cache import engraving_path
-from player.base.version import VERSION
+from player.base.cache import engraving_path, keep_newest
+from player.base.code_identity import code_identity
 from player.engrave.systems import EngravedMeasures, EngravingOptions
 
+_MAKERS = ("player.engrave", "player.mei", "player.score", "verovio")
 _HEADER = struct.Struct("<Q32s")
 _MOST_FILES = 200
 """Each width of the window leaves a file, so the oldest are removed long before the cache is full."""
 _MOST_RECORDS = 500
 """Editing chord labels adds records that replace earlier ones. A file with more than this is begun again."""
-
-
-@cache
-def code_identity() -> str:
-    """Returns a text that changes whenever the code that engraves does, even between releases."""
-    package = Path(__file__).parent.parent
-    files = [path for folder in ("engrave", "score", "mei") for path in sorted((package / folder).glob("*.py"))]
-    verovio = find_spec("verovio")
-    files += [Path(sys.executable), Path(verovio.origin if verovio and verovio.origin else "verovio")]
-    stamps = []
-    for path in files:
-        # A bundle has no source files, but its program changes with them.
-        with suppress(OSError):
-            status = path.stat()
-            stamps.append((path.name, status.st_size, status.st_mtime_ns))
-    return repr((VERSION, stamps))
 
 
 class EngravingCache:
@@ -48,7 +29,7 @@ class EngravingCache:
     def __init__(self, data: bytes, part: int, width: int, options: EngravingOptions) -> None:
         # Sets are sorted, since their order differs from one run to the next.
         choices = [sorted(value) if isinstance(value, frozenset) else value for value in options]
-        self._identity = hashlib.sha256(data).digest() + repr((code_identity(), part, width, choices)).encode()
+        self._identity = hashlib.sha256(data).digest() + repr((code_identity(*_MAKERS), part, width, choices)).encode()
         self.path = engraving_path(self._identity)
 
     def read(self) -> list[EngravedMeasures]:
@@ -67,11 +48,12 @@ class EngravingCache:
     def add(self, parts: Sequence[EngravedMeasures]) -> None:
         record = pickle.dumps([part for part in parts if not part.is_preview])
         with suppress(OSError):
-            if not self.path.exists():
-                self.path.parent.mkdir(parents=True, exist_ok=True)
-                self._remove_oldest()
+            is_new = not self.path.exists()
+            self.path.parent.mkdir(parents=True, exist_ok=True)
             with self.path.open("ab") as file:
                 file.write(_HEADER.pack(len(record), self._checksum(record)) + record)
+            if is_new:
+                keep_newest(self.path.parent, _MOST_FILES)
 
     def _checksum(self, record: bytes) -> bytes:
         return hashlib.sha256(self._identity + record).digest()
@@ -88,10 +70,3 @@ class EngravingCache:
             if self._checksum(records[-1]) != checksum:
                 return None
         return records if position == len(content) else None
-
-    def _remove_oldest(self) -> None:
-        # Another window may be removing the same files.
-        with suppress(OSError):
-            newest_first = sorted(self.path.parent.iterdir(), key=lambda path: -path.stat().st_mtime)
-            for path in newest_first[_MOST_FILES - 1 :]:
-                path.unlink()

@@ -8,17 +8,14 @@ import copy
 import hashlib
 import io
 import pickle
-import sys
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import fields
-from functools import cache
 from operator import attrgetter
-from pathlib import Path
 from typing import Any
 
-from player.base.cache import score_path
-from player.base.version import VERSION
+from player.base.cache import keep_newest, score_path
+from player.base.code_identity import code_identity
 from player.mei.document import Document
 from player.mei.xml import Element
 from player.score.model import Event
@@ -26,6 +23,7 @@ from player.score.score import Score
 
 LEAST_ELEMENTS = 5000
 """A document with fewer elements than this is read in a moment anyway."""
+_MAKERS = ("player.base", "player.mei", "player.score", __name__)
 _MOST_ENTRIES = 50
 _CHECKSUM_BYTES = 32
 _values_of_event = attrgetter(*(field.name for field in fields(Event)))
@@ -82,10 +80,9 @@ def _store(document: Document, score: Score) -> None:
     pickler.dispatch_table = reducers
     pickler.dump(score)
     path.parent.mkdir(parents=True, exist_ok=True)
-    # Each saved edit makes a new entry, and the old one is of no more use.
-    for old in sorted(path.parent.iterdir(), key=lambda entry: -entry.stat().st_mtime)[_MOST_ENTRIES - 1 :]:
-        old.unlink()
     path.write_bytes(_checksum(identity, output.getvalue()) + output.getvalue())
+    # Each saved edit makes a new entry, and the old one is of no more use.
+    keep_newest(path.parent, _MOST_ENTRIES)
 
 
 def _element(position: int) -> None:
@@ -108,22 +105,8 @@ class _Unpickler(pickle.Unpickler):
 
 
 def _identity(document: Document) -> bytes:
-    return hashlib.sha256(document.source.data).digest() + repr((document.part, _code_identity())).encode()
+    return hashlib.sha256(document.source.data).digest() + repr((document.part, code_identity(*_MAKERS))).encode()
 
 
 def _checksum(identity: bytes, pickled: bytes) -> bytes:
     return hashlib.sha256(identity + pickled).digest()
-
-
-@cache
-def _code_identity() -> str:
-    """Returns a text that changes whenever the code that reads a score does, even between releases."""
-    package = Path(__file__).parent.parent
-    sources = [path for folder in ("base", "mei", "score") for path in sorted((package / folder).glob("*.py"))]
-    stamps = []
-    # A bundle has no source files, but its program changes with them.
-    for path in (*sources, Path(__file__), Path(sys.executable)):
-        with suppress(OSError):
-            status = path.stat()
-            stamps.append((path.name, status.st_size, status.st_mtime_ns))
-    return repr((VERSION, stamps))

@@ -3,6 +3,7 @@
 import os
 import shutil
 from dataclasses import replace
+from importlib.util import find_spec
 
 import numpy as np
 import pytest
@@ -93,7 +94,8 @@ def test_a_change_of_a_few_samples_is_noticed(take):
 
 def test_another_version_takes_the_features_again(take, extractions, monkeypatch):
     assert_right(take)
-    monkeypatch.setattr(feature_cache, "VERSION", "99.0")
+    monkeypatch.setattr("player.base.code_identity.VERSION", "99.0")
+    monkeypatch.setattr(feature_cache, "code_identity", feature_cache.code_identity.__wrapped__)
     assert_right(take)
     assert len(extractions) == 2
 
@@ -101,7 +103,7 @@ def test_another_version_takes_the_features_again(take, extractions, monkeypatch
 def test_a_changed_module_takes_the_features_again(take, extractions, tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(tmp_path)
     monkeypatch.setattr(feature_cache, "_MAKERS", ["some_decoder"])
-    monkeypatch.setattr(feature_cache, "_program_identity", feature_cache._program_identity.__wrapped__)
+    monkeypatch.setattr(feature_cache, "code_identity", feature_cache.code_identity.__wrapped__)
     for source in ("old = 1", "newer = 2"):
         (tmp_path / "some_decoder.py").write_text(source)
         assert_right(take)
@@ -110,7 +112,7 @@ def test_a_changed_module_takes_the_features_again(take, extractions, tmp_path, 
 
 
 def test_every_module_that_is_named_as_a_maker_exists():
-    assert len(feature_cache._program_identity()) == len(feature_cache._MAKERS)
+    assert all(map(find_spec, feature_cache._MAKERS))
 
 
 def flipped(content, place):

@@ -42,7 +42,7 @@ def test_other_music_or_options_find_nothing_even_under_the_same_name(cache, oth
 
 
 def test_another_version_finds_nothing(cache, monkeypatch):
-    monkeypatch.setattr(engraving_cache, "VERSION", "9.9")
+    monkeypatch.setattr("player.base.code_identity.VERSION", "9.9")
     monkeypatch.setattr(engraving_cache, "code_identity", engraving_cache.code_identity.__wrapped__)
     assert EngravingCache(b"music", 0, 20_000, AS_ENCODED).read() == []
 

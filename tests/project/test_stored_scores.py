@@ -51,7 +51,7 @@ def test_other_music_or_another_part_is_read_afresh(read):
 
 def test_another_version_of_the_program_reads_afresh(read, monkeypatch):
     store(read())
-    monkeypatch.setattr(stored_scores, "_code_identity", lambda: "later")
+    monkeypatch.setattr(stored_scores, "code_identity", lambda *_: "later")
     assert stored_score(read()) is None
 
 
