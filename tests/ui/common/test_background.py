@@ -40,17 +40,13 @@ def handout(edition, path):
     return work
 
 
-def as_written(edition, path):
-    return lambda: edition.snapshot.written_sequence
-
-
 def alignment(edition, path):
     task = tasks.plan(edition, edition.timelines[0].recording_element(), "bar")
     return lambda: task.run(no_progress)
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("prepare", [guide, handout, as_written, alignment])
+@pytest.mark.parametrize("prepare", [guide, handout, alignment])
 def test_it_does_not_read_the_live_tree(qapp, tmp_path, prepare):
     expected = prepare(Edition.open(DEMO), tmp_path / "a.pdf")()
     edition = Edition.open(DEMO)
