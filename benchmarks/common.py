@@ -55,6 +55,7 @@ def scratch_window(speaker: Speaker | None = None) -> Iterator[tuple[MainWindow,
     with tempfile.TemporaryDirectory() as scratch:
         os.environ["XDG_CACHE_HOME"] = str(Path(scratch) / "cache")
         window = MainWindow(Settings(Path(scratch) / "settings.ini"))
+        window.late_features.build_all()
         window.resize(1360, 860)
         window.show()
         run_for(1)

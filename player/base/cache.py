@@ -20,10 +20,11 @@ _DOWNLOADS = "downloads"
 _UNPACKED = "unpacked"
 _PAGES = "sheets"
 _PROBES = "probes"
+_SCORES = "scores"
 _FONTS = "fonts"
 _FEATURES = "features"
 _ENGRAVINGS = "engravings"
-_SUBFOLDERS = _DOWNLOADS, _UNPACKED, _PAGES, _PROBES, _FONTS, _FEATURES, _ENGRAVINGS
+_SUBFOLDERS = _DOWNLOADS, _UNPACKED, _PAGES, _PROBES, _SCORES, _FONTS, _FEATURES, _ENGRAVINGS
 
 
 def _entry(subfolder: str, key: bytes) -> Path:
@@ -52,6 +53,11 @@ def pages_folder(identity: bytes) -> Path:
 def probe_path(identity: bytes) -> Path:
     """Returns the file for the length and kind of the audio file that `identity` stands for."""
     return _entry(_PROBES, identity)
+
+
+def score_path(identity: bytes) -> Path:
+    """Returns the file for the bars and notes that were read from the MEI that `identity` stands for."""
+    return _entry(_SCORES, identity)
 
 
 def font_path(identity: bytes) -> Path:

@@ -1,9 +1,10 @@
 """An MEI file in memory."""
 
 import re
-from bisect import bisect_left
+from bisect import bisect_left, insort
 from collections.abc import Iterator
 from functools import cached_property
+from itertools import accumulate
 from pathlib import Path
 
 from lxml import etree
@@ -21,6 +22,8 @@ _ROOTS = ("mei", "meiCorpus", "music")
 _YEAR_VERSIONS = {"2010": 1, "2011": 1, "2012": 2, "2013": 2}
 _LATEST_VERSION = 5
 _XML_ID_BYTES = XML_ID.encode()
+_FEW_ELEMENTS = 16
+"""Finding where more than so many belong in a list takes longer than walking the whole tree."""
 
 
 class Document:
@@ -55,13 +58,23 @@ class Document:
         self.ids: dict[str, Element] = {}
         self._namesakes: dict[str, list[Element]] = {}
         self._by_name: dict[object, list[Element]] = {}
+        self._moved: dict[object, set[Element]] = {}
+        """The elements that have come or gone since their list in `_by_name` was made, by tag."""
         self._whens_as_read = self.all_named("when")
         self._index_ids()
+        self._index_names()
         self._keys = {element: name for name, element in self.ids.items()}
 
     @classmethod
     def read(cls, path: Path) -> "Document":
         return cls(read_bytes(path), path.absolute())
+
+    def _index_names(self) -> None:
+        """Makes the list for every tag in one pass, where `all_named` would walk the whole tree for each."""
+        by_name: dict[object, list[Element]] = {}
+        for element in self.order:
+            by_name.setdefault(element.tag, []).append(element)
+        self._by_name |= by_name
 
     def _index_ids(self) -> None:
         """Fills `ids`, and warns of each id that is used more than once."""
@@ -84,17 +97,33 @@ class Document:
 
     def register(self, element: Element) -> None:
         """Updates the look-ups for an element that has come into the tree or has been given an id."""
-        self._by_name.pop(element.tag, None)
-        if name := id_of(element):
+        self._note_move(element)
+        if not (name := id_of(element)):
+            return
+        if name not in self.ids:
+            self.ids[name] = element
+        else:
             holders = [*self.holders(name), element]
             holders.sort(key=lambda holder: self.order.get(holder, len(self.order)))
             self._set_holders(name, holders)
 
     def unregister(self, element: Element) -> None:
         """Updates the look-ups for an element that is leaving the tree or losing its id."""
-        self._by_name.pop(element.tag, None)
-        if name := id_of(element):
+        self._note_move(element)
+        if not (name := id_of(element)):
+            return
+        if name in self._namesakes:
             self._set_holders(name, [holder for holder in self.holders(name) if holder is not element])
+        elif self.ids.get(name) is element:
+            del self.ids[name]
+
+    def _note_move(self, element: Element) -> None:
+        """Notes that the list of the elements with this one's tag is out of date."""
+        if (tag := element.tag) in self._by_name:
+            moved = self._moved.setdefault(tag, set())
+            moved.add(element)
+            if len(moved) > _FEW_ELEMENTS:
+                del self._by_name[tag], self._moved[tag]
 
     def _set_holders(self, name: str, holders: list[Element]) -> None:
         """Records which elements have this id. The first is the one that `ids` gives."""
@@ -107,11 +136,16 @@ class Document:
 
     def contains(self, element: Element) -> bool:
         """Tells whether the element is still in the tree, and so has not been deleted."""
-        return element is self.root or self.root in element.iterancestors()
+        while (parent := element.getparent()) is not None:
+            element = parent
+        return element is self.root
 
     @cached_property
     def timed_music(self) -> list[Element]:
         """The elements other than annotations that have `@when` in the file as read."""
+        # Searching the text is ten times as fast as searching the tree.
+        if not re.search(r"when\s*=", self.source.text):
+            return []
         found: list[Element] = self.root.xpath("//@when/parent::*[not(self::annot)]")
         return found
 
@@ -129,17 +163,22 @@ class Document:
 
     def key(self, element: Element) -> str:
         """Returns the unique name by which views of the score know an element of the file as read, or a new bar."""
-        if element not in self.order:
-            return id_of(element) or ""
-        return self._keys.get(element) or f"mei-player.{self.order[element]}"
+        if name := self._keys.get(element):
+            return name
+        return f"mei-player.{self.order[element]}" if element in self.order else id_of(element) or ""
 
     def all_named(self, name: str) -> list[Element]:
         """Returns the elements with this tag, in document order.
 
-        The list is kept until such an element is added or removed, because a walk of the tree takes milliseconds.
+        The list is kept, and mended after a small edit, because a walk of the tree takes milliseconds.
         """
         if name not in self._by_name:
             self._by_name[name] = list(self.root.iter(name))
+        elif moved := self._moved.pop(name, None):
+            elements = [element for element in self._by_name[name] if element not in moved]
+            for element in filter(self.contains, moved):
+                insort(elements, element, key=_position)
+            self._by_name[name] = elements
         return self._by_name[name]
 
     def inside(self, outer: Element, name: str) -> list[Element]:
@@ -149,7 +188,8 @@ class Document:
     def in_music(self, *names: str) -> Iterator[Element]:
         """Yields the elements with these tags that lie outside the header."""
         found = self.root.iter(*names) if len(names) > 1 else self.all_named(names[0])
-        return (element for element in found if xml.ancestor(element, "meiHead") is None)
+        in_header = {element for header in self.all_named("meiHead") for element in header.iter(*names)}
+        return (element for element in found if element not in in_header)
 
     @cached_property
     def source_ranges(self) -> list[SourceRange]:
@@ -158,7 +198,9 @@ class Document:
 
     @cached_property
     def _line_ends(self) -> list[int]:
-        return [found.start() for found in re.finditer(r"\r\n?|\n", self.source.text)]
+        """The offset of each line break in the text as read."""
+        text = self.source.text.replace("\r\n", "\n ").replace("\r", "\n")
+        return list(accumulate([len(line) + 1 for line in text.split("\n")], initial=-1))[1:-1]
 
     def line(self, element: Element) -> int | None:
         """Returns the number of the line on which an element starts, or None if it was added after reading."""
@@ -179,6 +221,15 @@ class Document:
         return Problem(severity, self.line(element), f"{subject}: {message}")
 
 
+def _position(element: Element) -> list[int]:
+    """Returns a key that sorts the elements of one tree in document order."""
+    indexes = []
+    while (parent := element.getparent()) is not None:
+        indexes.append(parent.index(element))
+        element = parent
+    return indexes[::-1]
+
+
 def id_of(element: Element) -> str | None:
     """Returns an element's `xml:id`, or None if it has none."""
-    return element.get(XML_ID, "").strip() or None
+    return element.get(_XML_ID_BYTES, "").strip() or None

@@ -1,8 +1,9 @@
 """Reads a movement into bars."""
 
 from collections import defaultdict
-from functools import partial
+from functools import lru_cache, partial
 from math import inf
+from operator import attrgetter
 
 from player.base.problems import Problem
 from player.mei import xml
@@ -13,7 +14,7 @@ from player.score.barlines import barlines_of
 from player.score.copies import Copies
 from player.score.inner_repeats import cut_at_repeat_signs
 from player.score.meters import Meters
-from player.score.model import EPSILON_QUARTERS, Bar, Event, Fit, Place, RepeatSign
+from player.score.model import EPSILON_QUARTERS, Bar, Fit, Place, RepeatSign
 from player.score.readings import EDITORIAL_TAGS, all_shown, outermost_shown, shown_children
 from player.score.rhythm import Layer, LayerReader, StaffState, Voice
 from player.score.tuplets import Step, Tuplets
@@ -35,7 +36,7 @@ class BarReader:
     def __init__(self, document: Document) -> None:
         self._document = document
         self.copies = Copies(document)
-        self._meters = Meters()
+        self.meters = Meters()
         self._two_bar_signs: dict[tuple[str, str], list[RepeatSign]] = {}
         """The repeat signs in the last bar that stand for this bar too, by staff and layer."""
         self._staves: dict[str, StaffState] = defaultdict(StaffState)
@@ -44,12 +45,17 @@ class BarReader:
         self.problems: list[Problem] = []
         self.unknown_durations: list[Element] = []
 
+    @property
+    def has_open_signs(self) -> bool:
+        """Whether the last bar had a repeat sign that stands for the next bar too."""
+        return bool(self._two_bar_signs)
+
     def read_movement(self, score: Element, movement: int) -> range:
         """Reads the bars of a `score` or `part` element, and returns their indexes."""
         first = len(self.bars)
         self._tuplets = Tuplets(self._document, score)
         self._staves.clear()
-        self._meters.is_stated = False
+        self.meters.is_stated = False
         definitions: list[Element] = []
         for element in outermost_shown(score, _STRUCTURE):
             if element.tag in ("scoreDef", "staffDef"):
@@ -67,7 +73,7 @@ class BarReader:
         """Applies a `scoreDef` or `staffDef` to the meters and to what is in force on each staff."""
         for element in all_shown(definition, "scoreDef", "staffDef", "layerDef", "meterSig", "mensur", "proport"):
             holder = element if element.tag == "staffDef" else xml.ancestor(element, "staffDef", "staff")
-            self._meters.update(element, holder)
+            self.meters.update(element, holder)
             if holder is not None:
                 self._staves[holder.get("n", "1")].update(element)
                 continue
@@ -87,11 +93,12 @@ class BarReader:
         bar.fit = _layers_fit_meter(bar, layers)
         if bar.measured and not any(layer.quarters for layer in layers):
             bar.rested_bars = max(1, max((layer.whole_bars for layer in layers), default=1))
+        places: dict[float, Place] = {}
         for layer in layers:
-            self._add_layer(bar, layer)
-        bar.events.sort(key=lambda event: event.onset)
+            self._add_layer(bar, layer, places)
+        bar.events.sort(key=attrgetter("onset"))
         self.bars += cut_at_repeat_signs(self._document, bar, self.places)
-        self._meters.next_bar()
+        self.meters.next_bar()
 
     def _empty_bar(self, element: Element, staves: list[Element], movement: int, definitions: list[Element]) -> Bar:
         """Returns a bar with its meter and barlines but no events yet. Applies the meter changes inside it."""
@@ -101,33 +108,39 @@ class BarReader:
                 definitions.append(inline)
                 self._define(inline)
             elif xml.ancestor(inline, "staffDef") is None:
-                self._meters.update(inline, xml.ancestor(inline, "staff"))
-        staff_meters = self._meters.by_staff
-        latest = self._meters.latest
+                self.meters.update(inline, xml.ancestor(inline, "staff"))
+        staff_meters = self.meters.by_staff
+        latest = self.meters.latest
         meter = staff_meters.get(staves[0].get("n", "1"), latest) if staves else latest
         number = element.get("n") if measured else None
         bar = Bar(len(self.bars), element, self._document.key(element), number, movement, meter, measured, definitions)
         bar.staff_meters = {staff: own for staff, own in staff_meters.items() if own != meter}
-        bar.has_meter = self._meters.is_stated
+        bar.has_meter = self.meters.is_stated
         bar.is_marked_upbeat = UPBEAT_TYPE in element.get("type", "").split()
         bar.barlines = barlines_of(element)
         return bar
 
-    def _add_layer(self, bar: Bar, layer: Layer) -> None:
-        """Adds a layer's events to the bar, with its repeat signs written out, and records their places."""
+    def _add_layer(self, bar: Bar, layer: Layer, places: dict[float, Place]) -> None:
+        """Adds a layer's events to the bar, with its repeat signs written out, and records their places.
+
+        `places` has the bar's places by their onsets, for the notes that begin together to share.
+        """
         # A last note or rest that is too long does no harm. Notes that would begin after the barline are fitted in.
-        if any(event.sounds and not event.grace and _is_past_the_end(bar, event) for event in layer.events):
+        last_onset = bar.quarters - EPSILON_QUARTERS
+        if any(event.onset > last_onset and event.sounds and not event.grace for event in layer.events):
             _retime(layer, bar.quarters / layer.quarters)
         for sign in layer.signs:
             layer.events += repeated_events(sign, layer.events, self.bars)
         for event in layer.events:
-            event.onset = round(event.onset, 6)
+            onset = event.onset = _rounded(event.onset)
             if event.origin != "sign":
-                self.places[event.element] = Place(bar.index, min(event.onset, bar.quarters))
-            if event.grace or not _is_past_the_end(bar, event):
+                if onset not in places:
+                    places[onset] = Place(bar.index, min(onset, bar.quarters))
+                self.places[event.element] = places[onset]
+            if event.grace or onset <= last_onset:
                 bar.events.append(event)
         for other, onset in layer.onsets.items():
-            self.places[other] = Place(bar.index, round(min(onset, bar.quarters), 6))
+            self.places[other] = Place(bar.index, _rounded(min(onset, bar.quarters)))
         self.unknown_durations += layer.unknown_durations
 
     def _read_layers(self, bar: Bar, staves: list[Element]) -> list[Layer]:
@@ -203,8 +216,10 @@ class BarReader:
         return staves, controls
 
 
-def _is_past_the_end(bar: Bar, event: Event) -> bool:
-    return event.onset > bar.quarters - EPSILON_QUARTERS
+@lru_cache(maxsize=4096, typed=True)
+def _rounded(quarters: float) -> float:
+    """Returns an onset without the errors of adding up. Rounding is slow, and a score has few different onsets."""
+    return round(quarters, 6)
 
 
 def _fills_the_bar(layer: Layer, voice: Voice) -> bool:
@@ -236,7 +251,7 @@ def _layers_fit_meter(bar: Bar, layers: list[Layer]) -> Fit:
         return "regular" if _end_together(layers) else "uneven"
     # A lone note, such as a final long, may have any length.
     bound = [layer for layer in layers if not layer.is_free and len(layer.steps) > 1]
-    ends = (event.onset + event.duration for layer in bound for event in layer.events if event.sounds)
+    ends = [event.onset + event.duration for layer in bound for event in layer.events if event.sounds]
     longest = max(ends, default=0.0)
     if longest > bar.quarters + _CLOSE_QUARTERS:
         return "uneven"

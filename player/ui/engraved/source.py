@@ -131,6 +131,9 @@ class EngravingSource(PageMaker):
     def page(self, score: Score | None, zoom: float, analysis: Analysis) -> EngravedPage:
         return EngravedPage(score, self.engraving, _px_per_unit(zoom), analysis, self._system_maps, self._tiles)
 
+    def is_remaking(self) -> bool:
+        return self._wanted is not self.engraving
+
     def still_shows(self, row: SystemRow) -> bool:
         return isinstance(row, EngravedSystemRow) and id(row.system) in self._system_maps
 
@@ -206,8 +209,7 @@ class EngravingSource(PageMaker):
         usable = (one for one in self._kept if one is self._wanted or one.faults == self._hopeless)
         engraving = next((one for one in usable if (one.width, one.options) == (width, options)), None)
         if not engraving:
-            engraving = Engraving(self._outline, width, options)
-            engraving.faults |= self._hopeless
+            engraving = Engraving(self._outline, width, options, self._hopeless)
             self._unread.add(engraving)
         self._kept = [*(one for one in self._kept if one is not engraving), engraving][-_ENGRAVINGS_KEPT:]
         self._unread &= {*self._kept, self._wanted}

@@ -16,6 +16,7 @@ from player.mei.document import Document
 from player.project.edition import Edition
 from player.project.loading import LoadedFile, load
 from player.project.snapshot import Snapshot
+from player.project.stored_scores import prepare_storing, stored_score
 from player.session.session import Session
 from player.ui.common.background import Background
 from player.ui.common.notices import Notices
@@ -24,6 +25,8 @@ from player.ui.common.notices import Notices
 _PREPARE_AFTER_MS = 300
 # The synthesiser is many times slower while another thread wants the interpreter, so the first sound comes first.
 _PREPARE_AFTER_PLAY_MS = 1200
+# After the first sound and the rest of the window have had their turn.
+_STORE_AFTER_MS = 1500
 atexit.register(gc.unfreeze)
 
 
@@ -64,7 +67,7 @@ def same_place(session: Session) -> Request:
 
 def _read_whole(loaded: LoadedFile) -> Edition:
     """Returns the file's edition with its timelines and problems worked out, so that the window need not wait."""
-    edition = Edition(loaded)
+    edition = Edition(loaded._replace(score=loaded.score or stored_score(loaded.document)))
     _ = edition.timelines, edition.problems
     return edition
 
@@ -91,6 +94,8 @@ class Opener(QObject):
         self._background = Background(self)
         self._later = QTimer(self, singleShot=True)
         self._later.timeout.connect(self._prepare)
+        self._much_later = QTimer(self, singleShot=True, interval=_STORE_AFTER_MS)
+        self._much_later.timeout.connect(self._store_score)
         session.edited.connect(lambda: notices.withdraw("open"))
         session.playing_changed.connect(lambda: notices.withdraw("welcome"))
         self.request: Request | None = None
@@ -117,6 +122,11 @@ class Opener(QObject):
         if not self._session.edition:
             self.document_read.emit(None)
         self.busy_changed.emit()
+
+    def skip_preparing(self) -> None:
+        """Drops the work that would prepare the open file for playing, saving and opening it again."""
+        self._later.stop()
+        self._much_later.stop()
 
     def close_file(self) -> None:
         """Closes the open file. It does not ask about unsaved work."""
@@ -157,8 +167,9 @@ class Opener(QObject):
         gc.enable()
         if request.welcome and not request.play and not request.present:
             self._notices.post("welcome", request.welcome, ("Play", self._session.play))
-        self.opened.emit(request)
         self._later.start(_PREPARE_AFTER_PLAY_MS if request.play else _PREPARE_AFTER_MS)
+        self._much_later.start()
+        self.opened.emit(request)
 
     def _prepare(self) -> None:
         """Works out in the background what the first save and the first switch to the score as written will need.
@@ -167,6 +178,12 @@ class Opener(QObject):
         """
         if edition := self._session.edition:
             self._background.run(partial(_prepare_to_play_and_save, edition.snapshot, edition.document), lambda _: None)
+
+    def _store_score(self) -> None:
+        """Stores the score in the background, so that the file opens faster the next time."""
+        edition = self._session.edition
+        if edition and edition.history.latest is None:
+            self._background.run(prepare_storing(edition.document, edition.score), lambda _: None)
 
     def _report_failure(self, error: PlayerError) -> None:
         """Says why the file cannot be opened, and gives up."""
