@@ -12,6 +12,8 @@ from player.audio.time_stretch_and_loop import Block, Programme
 
 # More than the sound in hand, the slowest device's delay and the user's extra delay together.
 _REMEMBERED_S = 12.0
+# A device takes its sound in blocks, so it may lag behind the clock by this much.
+_LONGEST_BLOCK_S = 0.035
 
 _numbers = itertools.count()
 
@@ -66,8 +68,9 @@ class Feed:
         if not status or not self._output:
             return None
         # The status may be a quarter of a second old, and all that has been delivered since would be decoded in vain.
-        heard_frames = min(int((time.perf_counter() - status.origin_s) * self._output.rate_hz), self._sent_frames)
-        frame = max(status.delivered_frames, heard_frames)
+        age_s = time.perf_counter() - status.delivered_at_s
+        since_frames = int(max(age_s - _LONGEST_BLOCK_S, 0.0) * self._output.rate_hz)
+        frame = min(status.delivered_frames + since_frames, self._sent_frames)
         feed = Feed(programme, programme.clamped_s(place(self._position_of_frame(frame).position_s)))
         feed._takeover = Takeover(self._number, frame, fade_s)
         feed._inherited_origin_s = status.origin_s + frame / self._output.rate_hz

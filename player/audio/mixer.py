@@ -63,6 +63,8 @@ class Status(NamedTuple):
     """The `perf_counter` time at which the feed's first frame is heard, or would have been."""
     delivered_frames: int = 0
     dropouts: int = 0
+    delivered_at_s: float = 0.0
+    """The `perf_counter` time at which the last of those frames were delivered."""
 
 
 class _Buffer:
@@ -111,7 +113,8 @@ class Mixer:
 
         `delay_s` is the time until `out` is heard, and `ran_dry` says whether the device had to wait for it.
         """
-        heard_at_s = time.perf_counter() + delay_s
+        now_s = time.perf_counter()
+        heard_at_s = now_s + delay_s
         if abs(error_s := heard_at_s - self._next_heard_at_s) < _CLOCK_JUMP_S and not ran_dry:
             heard_at_s = self._next_heard_at_s + error_s * _CLOCK_SMOOTHING
         self._next_heard_at_s = heard_at_s + len(out) / self._rate_hz
@@ -130,7 +133,7 @@ class Mixer:
             starved = current.copy_to(out) < len(out) and not current.complete
             if starved or (ran_dry and was_sounding):
                 dropouts += 1
-            self.status = Status(current.begin.feed, origin_s, current.delivered_frames, dropouts)
+            self.status = Status(current.begin.feed, origin_s, current.delivered_frames, dropouts, now_s)
             if current.complete and not current.blocks and self._wanted is current:
                 self._current = self._wanted = None
         self._fade(out)
