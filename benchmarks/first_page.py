@@ -12,6 +12,7 @@ import time
 from benchmarks.common import QUARTET, open_settled, report, run_for, run_until, scratch_window
 from player.base.folders import cache_folder
 from player.ui.files.opening import Request
+from player.ui.files.start_screen import BusyScreen
 from tests.builders import mei
 
 PEER = """
@@ -30,18 +31,24 @@ def main() -> None:
     with scratch_window() as (window, folder):
         (folder / "other.mei").write_text(mei(), encoding="utf-8")
 
-        def first_page_s() -> float:
+        busy_screen = window.findChild(BusyScreen)
+
+        def first_page_s() -> tuple[float, float]:
+            """The time to the first page, and to the file being ready to play with that page on screen."""
             open_settled(window, folder / "other.mei")
             window.opener.close_file()
             run_for(0.5)
             start = time.perf_counter()
             window.open(Request(QUARTET))
+            run_until(lambda: window.score.page.rows and not busy_screen.isVisible() and window.score.is_drawn)
+            window.score.viewport().repaint()
+            page_s = time.perf_counter() - start
             run_until(lambda: not window.opener.request and window.score.is_drawn)
             window.score.viewport().repaint()
-            taken_s = time.perf_counter() - start
+            ready_s = time.perf_counter() - start
             run_until(lambda: window.score.is_settled)
             run_for(2)
-            return taken_s
+            return page_s, ready_s
 
         for _ in range(5):
             theirs.append(float(subprocess.check_output([sys.executable, "-c", PEER, QUARTET])))
@@ -51,8 +58,10 @@ def main() -> None:
     whole_s = statistics.median(theirs)
     report("Verovio loads the whole score (median of 5)", whole_s, "s")
     for name, times_s in (("First page on screen", first_times), ("The same from the cache", second_times)):
-        report(f"{name} (median of 5)", statistics.median(times_s), "s")
-        report("Ratio", statistics.median(times_s) / whole_s, "", 0.12)
+        page_s, ready_s = map(statistics.median, zip(*times_s, strict=True))
+        report(f"{name} (median of 5)", page_s, "s")
+        report("Ratio", page_s / whole_s, "", 0.12)
+        report("Ready to play", ready_s, "s")
 
 
 if __name__ == "__main__":

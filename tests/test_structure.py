@@ -13,7 +13,7 @@ def assigned_attributes(tree):
 
 def test_no_part_of_the_window_assigns_to_another():
     # A pop-up, caption, tile, document or context is a record that its maker fills in. The modules take hooks.
-    owners = ("self", "popup", "caption", "tile", "document", "context", "sys", "threading")
+    owners = ("self", "popup", "caption", "tile", "document", "context", "sys", "threading", "builtins")
     foreign = [
         f"{name}:{node.lineno}"
         for name, tree in TREES.items()

@@ -5,6 +5,7 @@ import threading
 from collections.abc import Sequence
 from concurrent import futures
 from contextlib import closing, suppress
+from pathlib import Path
 
 from player.base import processes
 from player.base.problems import PlayerError
@@ -21,8 +22,17 @@ from player.engrave.systems import (
 )
 
 _PROGRESS_STEP_S = 0.1
+_LARGEST_GUESS_BYTES = 100_000_000
 
 _log = logging.getLogger(__name__)
+
+
+def likely_mei(path: Path) -> bytes | None:
+    """Returns the bytes of a file that is named like MEI, or None if it is not or cannot simply be read."""
+    with suppress(OSError):
+        if path.suffix.lower() == ".mei" and path.is_file() and path.stat().st_size <= _LARGEST_GUESS_BYTES:
+            return path.read_bytes()
+    return None
 
 
 class Engraver:
@@ -32,10 +42,11 @@ class Engraver:
         self._worker = Worker(processes.ENGRAVER, "Verovio")
         self._turn = threading.Lock()
 
-    def read(self, data: bytes, part: int) -> None:
-        """Has the process read a file that is about to be engraved. What is wrong with it is reported only then."""
-        with self._turn, suppress(PlayerError, TimeoutError):
-            self._worker.ask(ReadingOrder(data, part), TIME_LIMIT_S)
+    def read(self, path: Path) -> None:
+        """Has the process read an MEI file that is about to be engraved. Its faults are reported only then."""
+        if data := likely_mei(path):
+            with self._turn, suppress(PlayerError, TimeoutError):
+                self._worker.ask(ReadingOrder(data, 0), TIME_LIMIT_S)
 
     def engrave(self, order: EngravingOrder, tries_whole: bool = True) -> Sequence[EngravedMeasures]:
         """Returns the systems that an order asks for, or raises a PlayerError that says why there are none.

@@ -12,7 +12,7 @@ from player.engrave.systems import STAFF_SPACE, Batch, ChordRoom, EngravedMeasur
 from player.mei.document import Document
 from player.score.model import Bar
 from player.score.readings import all_shown
-from player.score.structure import scores
+from player.score.structure import movement_label, movement_name, scores
 
 SPACES_PER_STAFF = 11
 """About how high a staff is, with the room to the next one."""
@@ -50,10 +50,12 @@ class Outline:
         """The keys of each movement's measures. Music without measures counts as one, with an empty key."""
         self.staves: list[set[str]] = []
         """The staff numbers of each movement."""
+        self.names: list[str] = []
         self._sizes: list[int] = []
         for score in scores(document) if document else ():
             assert document
             self.keys.append([document.key(measure) for measure in all_shown(score, "measure")] or [""])
+            self.names.append(movement_name(movement_label(score), len(self.names)))
             self.staves.append({staff.get("n", "1") for staff in score.iter("staffDef")})
             self._sizes.append(int(score.xpath("count(descendant::note) + count(descendant::staff)")))
         self._document = document

@@ -13,12 +13,11 @@ from pathlib import Path
 from player.base import processes
 from player.base.folders import cache_folder
 from player.base.problems import PlayerError
-from player.engrave.engraver import Engraver
+from player.engrave.engraver import Engraver, likely_mei
 from player.engrave.engraving_cache import EngravingCache
 from player.engrave.systems import AS_ENCODED, Batch, EngravingOrder
 
 _GUESS_FILE = "last-view.json"
-_LARGEST_FILE_BYTES = 100_000_000
 
 
 class _HeadStart:
@@ -31,32 +30,29 @@ class _HeadStart:
         self.thread.start()
 
     def _work(self, engraver: Engraver, path: Path) -> None:
-        # Whatever is wrong with the file is told when it is opened.
-        with suppress(OSError, PlayerError):
-            if not path.is_file() or path.stat().st_size > _LARGEST_FILE_BYTES:
-                return
-            data = path.read_bytes()
-            if self._engraves and (view := _last_view()):
-                width, system_count = view
-                cache = EngravingCache(data, 0, width, AS_ENCODED)
-                if not cache.path.exists():
-                    self.cache_path = cache.path
-                    order = EngravingOrder(data, 0, 0, width, batch=Batch(0, sys.maxsize, system_count))
+        if self._engraves and (view := _last_view()) and (data := likely_mei(path)):
+            width, system_count = view
+            cache = EngravingCache(data, 0, width, AS_ENCODED)
+            if not cache.path.exists():
+                self.cache_path = cache.path
+                order = EngravingOrder(data, 0, 0, width, batch=Batch(0, sys.maxsize, system_count))
+                # Whatever is wrong with the file is told when it is opened.
+                with suppress(PlayerError):
                     cache.add(engraver.engrave(order, tries_whole=False))
-                    return
-            engraver.read(data, 0)
+                return
+        engraver.read(path)
 
 
 _begun: list[_HeadStart] = []
 
 
 def begin(path: Path | None, engraves: bool = True) -> None:
-    """Starts the engraver's process, and has it start on `path` if that is named like an MEI file.
+    """Starts the engraver's process, and has it start on `path` if that is an MEI file.
 
     Without `engraves`, as for a view of another size than the last, it only reads the file.
     """
     processes.keep_one_ready(processes.ENGRAVER)
-    if path and path.suffix.lower() == ".mei":
+    if path:
         _begun[:] = [_HeadStart(path, engraves)]
 
 

@@ -23,7 +23,7 @@ from player.score.model import DEFAULT_QUARTERS_PER_MINUTE, EPSILON_QUARTERS, Ba
 from player.score.numbering import bar_labels, places_by_number
 from player.score.omissions import omissions, places_in_other_parts
 from player.score.readings import is_shown
-from player.score.structure import movement_label, scores
+from player.score.structure import movement_label, movement_name, scores
 from player.score.tempo import apply_tempo
 from player.score.ties import Ties
 
@@ -255,7 +255,7 @@ class Score:
         return xml.ancestor(self.bars[index].element, "ending") is not None
 
     def movement_name(self, index: int) -> str:
-        return self.movements[index].label or f"Movement {index + 1}"
+        return movement_name(self.movements[index].label, index)
 
     def click_seconds(self, start_s: Fraction, clicks: Fraction) -> Fraction:
         """Returns the seconds that a number of MIDI clicks takes from a written time, following the tempo marks."""

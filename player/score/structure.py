@@ -32,6 +32,11 @@ def movement_label(score: Element) -> str:
     return ""
 
 
+def movement_name(label: str, index: int) -> str:
+    """Returns what a movement is called: its label, or else its number."""
+    return label or f"Movement {index + 1}"
+
+
 def part_names(document: Document) -> list[str]:
     """Returns the names of the parts, in a file that has parts and no score."""
     most = max((list(one.xpath("../part")) for one in scores(document) if one.tag == "part"), key=len, default=[])

@@ -51,6 +51,8 @@ def application() -> QApplication:
     """Returns Qt's application object, which is made if need be, with our name, style, icon and font size."""
     existing = QApplication.instance()
     result = existing if isinstance(existing, QApplication) else QApplication(["mei-player"])
+    # Qt lets go of the interpreter in many calls, and with Python's 5 ms would wait long for it while a thread works.
+    sys.setswitchinterval(0.001)
     result.setApplicationName("mei-player")
     result.setDesktopFileName("mei-player")
     result.setStyle("Fusion")

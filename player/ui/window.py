@@ -103,6 +103,8 @@ class MainWindow(QMainWindow):
         self.commands.about_to_run.connect(self._prepare_for_command)
         for menu in self.commands.submenus.values():
             menu.aboutToShow.connect(self.late_features.build_all)
+        self.opener.began.connect(self.score_feature.source.read_ahead)
+        self.score.laid_out.connect(self._show_first_page)
         self.opener.document_read.connect(self._show_document)
         self.opener.opened.connect(self._finish_opening)
         self.setAcceptDrops(True)
@@ -237,6 +239,12 @@ class MainWindow(QMainWindow):
             self.printed.view_choice.set_document(document)
         else:
             self.score.set_document(document)
+
+    def _show_first_page(self) -> None:
+        """Shows the music as soon as some is engraved, even though the rest of the file is still being read."""
+        page = self.score.page
+        if self.opener.is_reading_edition and any(row.has_music for row in page.rows_between(0, page.height)):
+            self.frame.workspace.show_score_early()
 
     def _finish_opening(self, request: Request) -> None:
         """Shows any video of the file that was just opened, and starts the tour or a presentation if one is due."""

@@ -1,6 +1,8 @@
 """Does the engraver's jobs in the background, one at a time, and keeps their systems in the cache on disk."""
 
 from collections.abc import Callable, Sequence
+from pathlib import Path
+from threading import Thread
 from typing import Final, NamedTuple
 
 from PySide6.QtCore import QObject, QTimer
@@ -77,6 +79,11 @@ class BackgroundEngraver:
             return Outcome(task, parts)
 
         self._background.run(work, self._finish, lambda error: self._finish(Outcome(task, fault=str(error))))
+
+    def read_ahead(self, path: Path) -> None:
+        if not self.task:
+            engraver = self._engraver = self._engraver or head_start.take_engraver()
+            Thread(target=engraver.read, args=(path,), name="read for the engraver", daemon=True).start()
 
     def cut_short(self) -> None:
         """Gives up the task that is under way, unless it ends in a moment."""

@@ -58,7 +58,7 @@ class Layout(Page):
         analysis: Analysis,
         system_maps: dict[int, SystemMap],
     ) -> None:
-        """Stacks the systems.
+        """Stacks the systems. While the `score` is still being read, those are only the first ones, with no marks.
 
         `system_maps` is a cache by the id of a system, and is kept from one layout to the next.
         """
@@ -69,36 +69,37 @@ class Layout(Page):
         self.space_px = STAFF_SPACE * scale
         self.rows: list[EngravedSystemRow] = []
         self.height = MARGIN_PX
-        if score:
-            self._stack(score, engraving)
+        self._stack(engraving)
         self._tops = [row.top for row in self.rows]
         self._rows_by_bar = {key: row for row in self.rows if row.system for key in row.system.bars}
         self._stand_ins = [row for row in self.rows if row.missing]
         self._cursor_stops: dict[int, list[Stop]] = {}
 
-    def _stack(self, score: Score, engraving: Engraving) -> None:
+    def _stack(self, engraving: Engraving) -> None:
         """Adds the rows of each movement: its heading, its systems, and stand-ins or a message for what is missing."""
-        for movement in score.movements[: len(engraving.parts)]:
-            index = movement.index
-            if len(score.movements) > 1:
-                self._add(_HEADING_PX, index, text=score.movement_name(index), is_heading=True)
+        names = engraving.outline.names
+        for index, name in enumerate(names):
+            if len(names) > 1:
+                self._add(_HEADING_PX, index, text=name, is_heading=True)
             for part in engraving.parts_and_gaps(index):
                 if not isinstance(part, range):
-                    self._add_part(score, engraving, part)
+                    self._add_part(engraving, part)
                 elif fault := engraving.faults.get(index):
-                    whole = "This movement" if len(score.movements) > 1 else "The score"
+                    whole = "This movement" if len(names) > 1 else "The score"
                     subject = "Some bars are missing here. They" if engraving.parts[index] else whole
                     text = f"{subject} cannot be engraved: {fault}. The recording and the annotations still work."
                     self._add(_MESSAGE_PX, index, text=text)
+                elif self.score:
+                    self._add_stand_ins(self.score, engraving, index, part)
                 else:
-                    self._add_stand_ins(score, engraving, index, part)
+                    return
 
-    def _add_part(self, score: Score, engraving: Engraving, part: EngravedMeasures) -> None:
+    def _add_part(self, engraving: Engraving, part: EngravedMeasures) -> None:
         for system in part.systems:
             if part.fills_screens:
-                self._add_screen(score, part.movement, system, (engraving.width, engraving.options.screen_height))
+                self._add_screen(part.movement, system, (engraving.width, engraving.options.screen_height))
             else:
-                self._add_system(score, part.movement, system)
+                self._add_system(part.movement, system)
             if engraving.options.is_one_line:
                 self.width = max(self.width, math.ceil(system.width * self.scale) + 2 * MARGIN_PX)
 
@@ -134,14 +135,16 @@ class Layout(Page):
         self.rows.append(EngravedSystemRow(self.height, height, False, movement, None, text, is_heading))
         self.height += height
 
-    def _marks_room(self, score: Score, system: System) -> Room:
+    def _marks_room(self, system: System) -> Room:
+        if not (score := self.score):
+            return Room()
         if id(system) not in self._system_maps or self._system_maps[id(system)].score is not score:
             self._system_maps[id(system)] = SystemMap(score, system)
         return marks_room(self._system_maps[id(system)], self._analysis)
 
-    def _add_system(self, score: Score, movement: int, system: System) -> None:
+    def _add_system(self, movement: int, system: System) -> None:
         """Adds a system at the bottom of the page, with room for its marks above and below."""
-        above, below = self._marks_room(score, system)
+        above, below = self._marks_room(system)
         above_px = math.ceil(above * self.scale)
         gap = _SYSTEM_GAP_SPACES * STAFF_SPACE if system.has_music else 0.0
         height = above_px + math.ceil((system.height + below + gap) * self.scale)
@@ -151,10 +154,10 @@ class Layout(Page):
         )
         self.height += height
 
-    def _add_screen(self, score: Score, movement: int, system: System, screen_size: tuple[float, float]) -> None:
+    def _add_screen(self, movement: int, system: System, screen_size: tuple[float, float]) -> None:
         """Adds a row as high as the screen, with a system and its marks in the middle, as large as they fit."""
         width_px, height_px = (round(length * self.scale) for length in screen_size)
-        above, below = self._marks_room(score, system)
+        above, below = self._marks_room(system)
         height = above + system.height + below
         scale = min(width_px / system.width, max(height_px - _SCREEN_MARGIN_PX, 1) / height)
         row = EngravedSystemRow(

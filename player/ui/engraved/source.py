@@ -1,6 +1,7 @@
 """Keeps the engraving of the open document in step with the view: what is in sight first, and then what comes next."""
 
 from collections.abc import Iterator
+from pathlib import Path
 
 from PySide6.QtCore import QObject
 
@@ -79,10 +80,16 @@ class EngravingSource(PageMaker):
         self._ever_engraved: set[int] = set()
         self._chord_room: tuple[ChordRoom, ...] | None = None
         """The room that chord labels need, or None while they have not been read."""
+        self._shown_ids: set[int] = set()
+        """The ids of the systems on show."""
         self._system_maps: dict[int, SystemMap] = {}
         self._chosen = EngravingOptions(is_one_line=self._chosen.is_one_line)
         self.heading: tuple[str, str] | None = None
         """The title and the composer, if they are no longer the file's."""
+
+    def read_ahead(self, path: Path) -> None:
+        """Has the engraver read a file while the window is reading it too."""
+        self._engraver.read_ahead(path)
 
     def set_document(self, document: Document | None) -> None:
         self._engraver.forget_file()
@@ -135,7 +142,7 @@ class EngravingSource(PageMaker):
         return self._wanted is not self.engraving
 
     def still_shows(self, row: SystemRow) -> bool:
-        return isinstance(row, EngravedSystemRow) and id(row.system) in self._system_maps
+        return isinstance(row, EngravedSystemRow) and id(row.system) in self._shown_ids
 
     def is_busy(self) -> bool:
         return self._engraver.task is not None
@@ -277,6 +284,6 @@ class EngravingSource(PageMaker):
             self._hopeless[movement] = fault
 
     def _announce(self) -> None:
-        shown = {id(system) for own in self.engraving.parts for part in own for system in part.systems}
-        self._system_maps = {key: system_map for key, system_map in self._system_maps.items() if key in shown}
+        self._shown_ids = {id(system) for own in self.engraving.parts for part in own for system in part.systems}
+        self._system_maps = {key: self._system_maps[key] for key in self._system_maps.keys() & self._shown_ids}
         self.changed.emit()

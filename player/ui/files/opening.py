@@ -27,6 +27,7 @@ _PREPARE_AFTER_MS = 300
 _PREPARE_AFTER_PLAY_MS = 1200
 # After the first sound and the rest of the window have had their turn.
 _STORE_AFTER_MS = 1500
+_SLOW_AFTER_MS = 1500
 atexit.register(gc.unfreeze)
 
 
@@ -84,6 +85,7 @@ class Opener(QObject):
     """
 
     busy_changed = Signal()
+    began = Signal(object)
     document_read = Signal(object)
     opened = Signal(object)
 
@@ -100,6 +102,11 @@ class Opener(QObject):
         session.playing_changed.connect(lambda: notices.withdraw("welcome"))
         self.request: Request | None = None
         self.failure: PlayerError | None = None
+        self._slow = QTimer(self, singleShot=True, interval=_SLOW_AFTER_MS)
+        self._slow.timeout.connect(self._offer_to_cancel)
+        self.is_reading_edition = False
+        """Whether the document of `request` has been read, and what it means is being worked out."""
+        self.busy_changed.connect(self._end_reading_edition)
 
     def open(self, request: Request) -> None:
         """Starts to open a file. It does not ask about unsaved work."""
@@ -109,6 +116,7 @@ class Opener(QObject):
         logging.getLogger(__name__).info("opening %s", request.path)
         if request.play:
             self._session.engine.prepare()
+        self.began.emit(request.path)
         self.busy_changed.emit()
         # Collecting is wasted on a file's objects as they are made, and holds up the first page.
         gc.disable()
@@ -140,10 +148,22 @@ class Opener(QObject):
         replaces = self._session.edition is not None
         self._session.set_edition(None)
         self.document_read.emit(loaded.document)
+        self.is_reading_edition = True
+        self._slow.start()
         if replaces:
             gc.unfreeze()
             gc.collect()
         self._background.run(lambda: _read_whole(loaded), self._edition_read, self._report_failure)
+
+    def _offer_to_cancel(self) -> None:
+        """Says that the file is still being opened, since its first page may have replaced the busy screen."""
+        assert self.request
+        self._notices.post("opening", f"{self.request.path.name} is still being opened…", ("Cancel", self.cancel))
+
+    def _end_reading_edition(self) -> None:
+        self.is_reading_edition = False
+        self._slow.stop()
+        self._notices.withdraw("opening")
 
     def _edition_read(self, edition: Edition) -> None:
         """Makes the edition the open file, and seeks and plays as the request says."""

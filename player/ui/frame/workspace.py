@@ -107,6 +107,11 @@ class Workspace(QWidget):
         if edition:
             self._score.setFocus()
 
+    def show_score_early(self) -> None:
+        """Takes the busy screen away from the score of a file that is still being opened."""
+        self._busy.hide()
+        self._score.raise_()
+
     def _show_title(self) -> None:
         edition = self._session.edition
         # Qt reads [*] in a title as its own mark for unsaved changes.

@@ -29,8 +29,11 @@ class CardHeights:
     def with_open(self, heights_px: Mapping[int, int]) -> "CardHeights":
         """Returns a copy in which the cards with these indexes have these heights, and all others are at rest."""
         other = copy(self)
-        other._growth_px = {index: height_px - self._resting_px[index] for index, height_px in heights_px.items()}
+        other._open(heights_px)
         return other
+
+    def _open(self, heights_px: Mapping[int, int]) -> None:
+        self._growth_px = {index: height_px - self._resting_px[index] for index, height_px in heights_px.items()}
 
     def stacked_px(self, start: int, stop: int) -> int:
         """Returns the room that the cards from `start` to before `stop` take, each with the gap after it."""

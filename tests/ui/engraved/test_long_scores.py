@@ -1,13 +1,18 @@
 """A long score is engraved only where it is read."""
 
+import threading
+
 import pytest
+from PySide6.QtCore import Qt
 
 from player.base.folders import cache_folder
 from player.base.problems import PlayerError
 from player.editing.chords import add_chord
 from player.engrave.engraver import Engraver
 from player.score.model import Place
+from player.ui.files import opening
 from player.ui.files.opening import Request
+from player.ui.files.start_screen import BusyScreen
 from tests.builders import bars, mei
 from tests.orchestra import orchestra
 from tests.ui.gestures import zoom
@@ -208,3 +213,21 @@ def test_a_failure_in_the_middle_is_told_where_bars_are_missing(show, qtbot, mon
     rows = window.score.page.rows
     before_700 = rows[rows.index(window.score.page.row_of(Place(min(n for n in engraved_bars(window) if n > 400)))) - 1]
     assert before_700.text.startswith("Some bars are missing here. They cannot be engraved: it broke.")
+
+
+def test_the_first_page_shows_while_the_rest_is_read_and_then_stays_put(window, write, qtbot, monkeypatch):
+    may_go_on = threading.Event()
+    read_whole = opening._read_whole
+    monkeypatch.setattr(opening, "_read_whole", lambda loaded: may_go_on.wait() and read_whole(loaded))
+    window.open(Request(write(LONG)))
+    try:
+        qtbot.waitUntil(lambda: not window.findChild(BusyScreen).isVisible() and window.score.is_drawn)
+        before = window.score.page.element_rect("m1n1")
+        assert before and window.opener.request
+        qtbot.mouseClick(window.score.viewport(), Qt.MouseButton.LeftButton, pos=before.center().toPoint())
+        qtbot.waitUntil(lambda: "still being opened" in window.notices.texts.get("opening", ""))
+    finally:
+        may_go_on.set()
+    qtbot.waitUntil(lambda: not window.opener.request and window.score.is_settled)
+    assert window.score.page.element_rect("m1n1") == before
+    assert "opening" not in window.notices.texts
