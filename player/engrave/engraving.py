@@ -6,6 +6,7 @@ A long score is never engraved whole. Its systems come in batches, from wherever
 import math
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import islice
 from typing import NamedTuple
 
 from player.engrave.systems import STAFF_SPACE, Batch, ChordRoom, EngravedMeasures, EngravingOptions, System
@@ -52,12 +53,13 @@ class Outline:
         """The staff numbers of each movement."""
         self.names: list[str] = []
         self._sizes: list[int] = []
+        """The size of each movement, counted no further than matters."""
         for score in scores(document) if document else ():
             assert document
             self.keys.append([document.key(measure) for measure in all_shown(score, "measure")] or [""])
             self.names.append(movement_name(movement_label(score), len(self.names)))
             self.staves.append({staff.get("n", "1") for staff in score.iter("staffDef")})
-            self._sizes.append(int(score.xpath("count(descendant::note) + count(descendant::staff)")))
+            self._sizes.append(sum(1 for _ in islice(score.iter("note", "staff"), _SHORT_SCORE_SIZE + 1)))
         self._document = document
         self._indexes = {key: index for keys in self.keys for index, key in enumerate(keys)}
 
