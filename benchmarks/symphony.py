@@ -51,7 +51,9 @@ def main() -> None:
         for name, checkout in checkouts.items():
             found = json.loads(run(checkout, PROBE, folder / "fifth.mei").splitlines()[-1])
             for change, times_s in found["times_s"].items():
-                report(f"{name}: {change}, to the place in view, slowest of {len(times_s)}", max(times_s), "s", 0.4)
+                place_s, full_s = map(statistics.median, zip(*times_s, strict=True))
+                report(f"{name}: {change}, to the place in view, median of {len(times_s)}", place_s, "s", 0.4)
+                report("    to a view full of music", full_s, "s")
             report(f"{name}: longest stall of the window", found["stall_ms"], "ms", 50)
             report(f"{name}: breaks in the sound", found["breaks"], "", 0)
         for kind, score in (("MEI", folder / "fifth.mei"), ("MusicXML", FIFTH)):

@@ -25,14 +25,23 @@ def main() -> None:
             cursor = view.page.cursor(Place(session.position.bar))
             return cursor and cursor[0].system
 
-        def seconds_until_in_view(change) -> float:
+        def is_view_full() -> bool:
+            top = view.verticalScrollBar().value()
+            between = view.page.rows_between if hasattr(view.page, "rows_between") else view.page.strips_between
+            rows = between(top, top + view.viewport().height() - 1)
+            return view.is_drawn and not any(row.text.startswith("Engraving") for row in rows)
+
+        def seconds_until_in_view(change) -> tuple[float, float]:
+            """The time until the sounding system is on screen, and until music fills the view."""
             run_until(lambda: view.is_settled and sounding_system())
             run_for(0.5)
             before, start = sounding_system(), time.perf_counter()
             change()
             run_until(lambda: sounding_system() and sounding_system() is not before and view.is_drawn)
             view.viewport().repaint()
-            return time.perf_counter() - start
+            place_s = time.perf_counter() - start
+            run_until(is_view_full)
+            return place_s, time.perf_counter() - start
 
         session.seek_place(BAR_400)
         session.play()

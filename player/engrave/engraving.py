@@ -20,6 +20,8 @@ SPACES_PER_STAFF = 11
 _USUAL_MEASURE_WIDTH = 2800
 _MEASURES_PER_SCREEN = 8
 _MOST_SYSTEMS_IN_A_BATCH = 12
+_QUICK_BATCH_STAVES = 100
+"""A batch has about this many staves, counted in each measure, unless one system has more. It then takes a moment."""
 _SLIVER = 0.33
 """A view that shows no more than this share of a further system does not wait for it."""
 _SYSTEMS_RESPACED = 4
@@ -146,14 +148,16 @@ class Engraving:
             return self.options.screen_height
         if heights := [part.systems[-1].height for part in self.parts[movement] if part.systems]:
             return sum(heights) / len(heights)
-        shown = [n for n in self.outline.staves[movement] if (movement, n) not in self.options.hidden]
-        return max(len(shown), 1) * SPACES_PER_STAFF * STAFF_SPACE
+        return self._staff_count(movement) * SPACES_PER_STAFF * STAFF_SPACE
+
+    def _staff_count(self, movement: int) -> int:
+        return max(sum((movement, n) not in self.options.hidden for n in self.outline.staves[movement]), 1)
 
     def systems_to_fill(self, movement: int, height: float) -> int:
         return max(math.ceil(min(height / self.system_height(movement) - _SLIVER, _MOST_SYSTEMS_IN_A_BATCH)), 1)
 
     def job_for(self, index: MeasureIndex, height: float) -> Job | None:
-        """Returns the job that engraves a measure and about `height` after it, or None if that measure is there.
+        """Returns the job that engraves a measure and up to `height` after it, or None if that measure is there.
 
         Where a batch meets one that was engraved before it, its last systems are spread a little more widely. So a
         batch goes on from the systems before it if they are near.
@@ -167,7 +171,8 @@ class Engraving:
         if self.options.is_one_line:
             return Job(movement, Batch(index.measure, gap.stop, 1))
         per_system = self.measures_per_system(movement)
-        count = self.systems_to_fill(movement, height)
+        quick_count = max(_QUICK_BATCH_STAVES // (self._staff_count(movement) * per_system), 1)
+        count = min(self.systems_to_fill(movement, height), quick_count)
         meets_others = gap.stop < len(self.outline.keys[movement])
         # A line for a screen may have any number of measures, and the one before it may be on show.
         if meets_others and gap.start and len(gap) < per_system and not self.options.screen_height:

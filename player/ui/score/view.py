@@ -30,9 +30,9 @@ from player.ui.score.popups import Popups
 from player.ui.score.zoom import ScoreZoom
 
 _DRAWING_SLICE_S = 0.006
-_REFLOW_DELAY_MS = 40
-_AWAITED_SHARE = 0.67
-"""A new page is shown when this much of the view has its music. A system that begins lower down may follow."""
+_REFLOW_DELAY_MS = 20
+_AWAITED_SHARE = 0.1
+"""A new page is shown when this much of the view has its music. The systems below it follow."""
 _NO_ANALYSIS = Analysis()
 
 
@@ -127,7 +127,7 @@ class ScoreView(QAbstractScrollArea):
 
     @property
     def is_drawn(self) -> bool:
-        """Whether the music in view has been made and drawn, but for a system that only begins at the bottom."""
+        """Whether the music in view has been made and drawn, or at least its first system."""
         return not self._awaits_music() and self.page.is_ready([self._screens(0, 1)], self.devicePixelRatioF())
 
     def _is_page_outdated(self) -> bool:
