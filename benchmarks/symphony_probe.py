@@ -25,11 +25,16 @@ def main() -> None:
             cursor = view.page.cursor(Place(session.position.bar))
             return cursor and cursor[0].system
 
+        def is_previewing() -> bool:
+            if hasattr(window, "engraving"):
+                return window.engraving.movements[0].is_preview
+            return any(part.is_preview for part in view.maker.engraving.parts[0])
+
         def is_view_full() -> bool:
             top = view.verticalScrollBar().value()
             between = view.page.rows_between if hasattr(view.page, "rows_between") else view.page.strips_between
             rows = between(top, top + view.viewport().height() - 1)
-            return view.is_drawn and not any(row.text.startswith("Engraving") for row in rows)
+            return view.is_drawn and not is_previewing() and not any(row.text.startswith("Engraving") for row in rows)
 
         def seconds_until_in_view(change) -> tuple[float, float]:
             """The time until the sounding system is on screen, and until music fills the view."""

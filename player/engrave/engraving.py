@@ -22,6 +22,10 @@ _MEASURES_PER_SCREEN = 8
 _MOST_SYSTEMS_IN_A_BATCH = 12
 _QUICK_BATCH_STAVES = 100
 """A batch has about this many staves, counted in each measure, unless one system has more. It then takes a moment."""
+_SLOW_SYSTEM_STAVES = 250
+"""A system with more staves than this, counted in each measure, is worth a preview of its first measures."""
+_LEAST_PREVIEW_MEASURES = 3
+_ONE_LINE_PREVIEW_MEASURES = 40
 _SLIVER = 0.33
 """A view that shows no more than this share of a further system does not wait for it."""
 _SYSTEMS_RESPACED = 4
@@ -137,7 +141,7 @@ class Engraving:
 
     def measures_per_system(self, movement: int) -> int:
         """Returns how many measures a system has on average, or an estimate before there are any."""
-        counts = [len(part.measures) for part in self.parts[movement]]
+        counts = [len(part.measures) for part in self.parts[movement] if not part.is_preview]
         if counts:
             return max(round(sum(counts) / len(counts)), 1)
         return _MEASURES_PER_SCREEN if self.options.screen_height else max(round(self.width / _USUAL_MEASURE_WIDTH), 1)
@@ -169,7 +173,7 @@ class Engraving:
         if self.outline.is_engraved_whole(movement):
             return Job(movement, None)
         if self.options.is_one_line:
-            return Job(movement, Batch(index.measure, gap.stop, 1))
+            return self._preview_job(index, _ONE_LINE_PREVIEW_MEASURES)
         per_system = self.measures_per_system(movement)
         quick_count = max(_QUICK_BATCH_STAVES // (self._staff_count(movement) * per_system), 1)
         count = min(self.systems_to_fill(movement, height), quick_count)
@@ -185,6 +189,25 @@ class Engraving:
             count += (index.measure - start) // per_system
         return Job(movement, Batch(start, gap.stop, count))
 
+    def quick_job_for(self, index: MeasureIndex, height: float) -> Job | None:
+        """Returns the job for a measure that the reader is waiting for. For a large orchestra, that is a preview."""
+        job = self.job_for(index, height)
+        if not job or not job.batch or job.batch.is_preview or self.options.screen_height:
+            return job
+        staff_count = self._staff_count(index.movement)
+        is_slow = staff_count * self.measures_per_system(index.movement) > _SLOW_SYSTEM_STAVES
+        goes_on = any(part.measures.stop == job.batch.start for part in self.parts[index.movement])
+        if is_slow and not goes_on and job.batch.start == index.measure:
+            return self._preview_job(index, max(_QUICK_BATCH_STAVES // staff_count, _LEAST_PREVIEW_MEASURES))
+        return job
+
+    def _preview_job(self, index: MeasureIndex, measure_count: int) -> Job:
+        gap = self.gap_around(index)
+        assert gap
+        return Job(
+            index.movement, Batch(index.measure, min(index.measure + measure_count, gap.stop), 1, is_preview=True)
+        )
+
     def job_for_first_gap(self) -> Job | None:
         """Returns a job that goes on to the first measures that are not engraved, or None if all are."""
         for movement in range(len(self.parts)):
@@ -194,9 +217,14 @@ class Engraving:
         return None
 
     def job_for_preview(self) -> Job | None:
-        """Returns a job that engraves the whole of a movement of which there is only a preview."""
+        """Returns a job for the system of which there is only a preview. In one line, that is the whole movement."""
         previews = (part for own in self.parts for part in own if part.is_preview and part.movement not in self.faults)
-        return next((Job(part.movement, None) for part in previews), None)
+        if not (preview := next(previews, None)):
+            return None
+        if self.options.is_one_line:
+            return Job(preview.movement, None)
+        gap = self.gap_around(MeasureIndex(preview.movement, preview.measures.stop))
+        return Job(preview.movement, Batch(preview.measures.start, gap.stop if gap else preview.measures.stop, 1))
 
     def job_for_chord_room(self, rooms: Sequence[ChordRoom], near: MeasureIndex) -> Job | None:
         """Returns a job for the systems nearest to a measure that were engraved with other room than `rooms`."""
@@ -217,7 +245,7 @@ class Engraving:
         if not part:
             return None
         own = self.parts[part.movement]
-        if part.is_preview or len(part.measures) == len(self.outline.keys[part.movement]):
+        if self.options.is_one_line or len(part.measures) == len(self.outline.keys[part.movement]):
             return Job(part.movement, None)
         following = [one for one in own if one.measures.start >= part.measures.start][:_SYSTEMS_RESPACED]
         stop = part.measures.start

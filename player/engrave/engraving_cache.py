@@ -46,7 +46,7 @@ class EngravingCache:
         return [part for record in records for part in pickle.loads(record)]
 
     def add(self, parts: Sequence[EngravedMeasures]) -> None:
-        record = pickle.dumps([part for part in parts if not part.is_preview])
+        record = pickle.dumps(list(parts))
         with suppress(OSError):
             is_new = not self.path.exists()
             self.path.parent.mkdir(parents=True, exist_ok=True)

@@ -116,6 +116,8 @@ class Batch(NamedTuple):
     """A measure that must begin a system, or the number of measures. The batch ends before it, at the latest."""
     system_count: int
     """How many systems are wanted. There may be a few more, or fewer."""
+    is_preview: bool = False
+    """Whether all that is wanted is a quick look at the measures up to the limit, each at its natural width."""
 
 
 class EngravingOrder(NamedTuple):
@@ -150,7 +152,7 @@ class EngravedMeasures(NamedTuple):
     fills_screens: bool = False
     """Whether each system is made to fill a screen."""
     is_preview: bool = False
-    """Whether it is a piece of music in one line, which is shown only until the whole line has been engraved."""
+    """Whether it is only the beginning of a system that takes long, and is shown until that has been engraved."""
     chord_room: frozenset[ChordRoom] = frozenset()
     """The room that was made in these measures."""
 

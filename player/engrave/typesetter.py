@@ -39,7 +39,6 @@ _SPARSE_SHARE = 0.7
 _SYSTEMS_EVENED = 3
 _SCREEN_BARS_PER_SYSTEM = 12
 _SCREEN_BARS_AHEAD = 6
-_ONE_LINE_PREVIEW_WIDTH = 120_000
 
 
 def _page_width(width: float) -> int:
@@ -144,8 +143,8 @@ class Typesetter:
         batch = order.batch and order.batch._replace(limit=min(order.batch.limit, len(cutter.measures)))
         if not batch or not cutter.has_only_measures:
             results = [self._whole(max(len(cutter.measures), 1))]
-        elif order.options.is_one_line:
-            results = [self._preview(cutter.measures, batch.start)]
+        elif batch.is_preview:
+            results = [self._preview(cutter.measures, range(batch.start, batch.limit))]
         elif order.options.screen_height:
             results = self._batch_for_screen(cutter, batch)
         else:
@@ -170,12 +169,12 @@ class Typesetter:
         systems = [system for own in by_page for system in own]
         return EngravedMeasures(order.movement, range(measure_count), systems, bool(order.options.screen_height))
 
-    def _preview(self, measures: Sequence[Element], start: int) -> EngravedMeasures:
-        """Engraves a few screenfuls of music that is to be one line."""
-        stop = _stop_after(measures, start, len(measures), _ONE_LINE_PREVIEW_WIDTH)
-        mei = standalone(self._document, self._score, False, measures[start:stop], self._order.options)
+    def _preview(self, measures: Sequence[Element], own: range) -> EngravedMeasures:
+        """Engraves some measures as a piece of their own."""
+        chosen = measures[own.start : own.stop]
+        mei = standalone(self._document, self._score, self._with_title, chosen, self._order.options)
         systems = [system for page in self._load(mei, {}) for system in self._draw(page)]
-        return EngravedMeasures(self._order.movement, range(start, stop), systems, is_preview=True)
+        return EngravedMeasures(self._order.movement, own, systems, is_preview=True)
 
     def _batch(self, cutter: MovementCutter, batch: Batch) -> list[EngravedMeasures]:
         """Engraves a batch. Verovio first finds where its systems would end, and is then held to those ends."""

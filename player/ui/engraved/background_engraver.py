@@ -73,7 +73,8 @@ class BackgroundEngraver:
             except PlayerError as error:
                 return Outcome(task, fault=str(error))
             parts = [one._replace(chord_room=engraving.outline.rooms_in(one, chord_room)) for one in parts]
-            cache.add(parts)
+            if not any(one.is_preview for one in parts):
+                cache.add(parts)
             if is_first_job and batch:
                 head_start.remember_view(engraving.width, batch.system_count)
             return Outcome(task, parts)

@@ -241,9 +241,16 @@ class EngravingSource(PageMaker):
     def _tasks(self) -> Iterator[Task]:
         """Yields what there is to do, the most pressing first."""
         wanted = self._wanted
-        yield from self._tasks_for(wanted, self._urgent)
-        if job := wanted.job_for_preview():
-            yield Task(wanted, job, is_improvement=True)
+        after_preview = wanted.job_for_preview()
+        # The system that a preview begins comes first, since the next one must go on from where it ends.
+        if after_preview and after_preview.batch:
+            yield Task(wanted, after_preview)
+        if wanted in self._unread:
+            yield Task(wanted, READ_THE_CACHE)
+        if job := wanted.quick_job_for(self._urgent, self._view_height):
+            yield Task(wanted, job)
+        if after_preview:
+            yield Task(wanted, after_preview, is_improvement=True)
         rooms = None if self._holds_still else self._chord_room
         if rooms is not None and (job := wanted.job_for_chord_room(rooms, self._urgent)):
             yield Task(wanted, job, is_improvement=True)
