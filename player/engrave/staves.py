@@ -86,7 +86,7 @@ def hides_resting(score: Element, shows_resting: bool) -> bool:
 
 
 def set_resting(score: Element, is_hidden: bool) -> None:
-    """Tells Verovio whether to hide staves that rest through a system. A system in which all rest keeps its staves."""
+    """Tells Verovio whether to hide staves that rest through a system. A system in which all rest keeps one staff."""
     etree.strip_attributes(score, "optimize")
     for definition in score.iter("scoreDef"):
         definition.set("optimize", "true" if is_hidden else "false")
@@ -103,6 +103,17 @@ def set_resting(score: Element, is_hidden: bool) -> None:
         for staff in measure.iter("staff"):
             if staff.get("n", "1") in crossed_to or next(staff.iter(*_REPEAT_SIGNS), None) is not None:
                 _keep_shown(staff)
+    _keep_a_staff_through_silences(score)
+
+
+def _keep_a_staff_through_silences(score: Element) -> None:
+    """Keeps a staff that has just played in each measure where all rest. Else a silent system would vanish."""
+    playing: frozenset[str] = frozenset()
+    for measure in score.iter("measure"):
+        if now_playing := in_use(measure):
+            playing = now_playing
+        elif own := list(measure.iter("staff")):
+            _keep_shown(next((staff for staff in own if staff.get("n", "1") in playing), own[0]))
 
 
 def _keep_shown(staff: Element) -> None:

@@ -63,3 +63,13 @@ def test_a_staff_with_a_bar_repeat_sign_is_not_resting(edition_of):
 )
 def test_short_names(name, short):
     assert short_name(name) == short
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("screen_height", [0, 9000])
+def test_no_bar_is_lost_where_all_the_staves_that_are_shown_rest(edition_of, screen_height):
+    # These are the upper five, which play only from bar 9 to bar 24.
+    hidden = frozenset((0, str(n)) for n in range(6, 14))
+    options = EngravingOptions(hidden=hidden, screen_height=screen_height)
+    systems = engrave(edition_of(changing_orchestra()), 7000, options)[0].systems
+    assert [key for system in systems for key in system.bars] == [f"m{n}" for n in range(1, 33)]

@@ -31,8 +31,6 @@ from player.ui.score.zoom import ScoreZoom
 
 _DRAWING_SLICE_S = 0.006
 _REFLOW_DELAY_MS = 20
-_AWAITED_SHARE = 0.1
-"""A new page is shown when this much of the view has its music. The systems below it follow."""
 _NO_ANALYSIS = Analysis()
 
 
@@ -127,7 +125,7 @@ class ScoreView(QAbstractScrollArea):
 
     @property
     def is_drawn(self) -> bool:
-        """Whether the music in view has been made and drawn, or at least its first system."""
+        """Whether the music in view has been made and drawn, or at least the system that is being read."""
         return not self._awaits_music() and self.page.is_ready([self._screens(0, 1)], self.devicePixelRatioF())
 
     def _is_page_outdated(self) -> bool:
@@ -135,13 +133,14 @@ class ScoreView(QAbstractScrollArea):
         return self._old_picture is not None and (self.is_reflow_due or self._maker.is_remaking())
 
     def _awaits_music(self) -> bool:
-        """Tells whether music that belongs in the view is still being made."""
+        """Tells whether the music that is being read is still being made. The systems around it may follow."""
         if self._is_page_outdated():
             return True
         if not self._maker.is_busy():
             return False
         has_music = any(row.has_music for row in self.page.rows_between(*self._screens(0, 1)))
-        return not has_music or missing_now(self.page, self.follower, self._screens(0, _AWAITED_SHARE)) is not None
+        followed = self.follower.followed_place
+        return not has_music or (followed is not None and self.page.stand_in_for(followed.bar) is not None)
 
     @property
     def is_settled(self) -> bool:

@@ -234,12 +234,12 @@ def test_the_first_page_shows_while_the_rest_is_read_and_then_stays_put(window, 
 
 
 def test_a_large_orchestra_shows_a_preview_that_its_whole_system_replaces(show, qtbot, orders):
-    window = show(orchestra(bar_count=200))
+    window = show(orchestra(bar_count=400))
     window.score.zoom.set(0.4)
     settle(window, qtbot)
     orders.clear()
-    go_to_bar(window, qtbot, 120)
-    assert [(order.batch.start, order.batch.is_preview) for order in orders[:2]] == [(119, True), (119, False)]
-    assert is_visible(window, bar_rect(window, 120).adjusted(0, 20, 0, -20))
-    assert len(window.score.page.cursor(Place(119)).row.system.bars) > 15
+    go_to_bar(window, qtbot, 300)
+    assert [(order.batch.start, order.batch.is_preview) for order in orders[:2]] == [(299, True), (299, False)]
+    assert is_visible(window, bar_rect(window, 300).adjusted(0, 20, 0, -20))
+    assert len(window.score.page.cursor(Place(299)).row.system.bars) > 15
     assert not any(part.is_preview for part in window.score.maker.engraving.parts[0])
