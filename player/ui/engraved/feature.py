@@ -29,6 +29,7 @@ class ScoreFeature:
         shared.session.edited.connect(self._make_room_for_chords)
         shared.session.edition_changed.connect(self._note_heading)
         shared.session.edited.connect(self._show_new_heading)
+        shared.session.playing_changed.connect(lambda: self.source.set_playing(shared.session.playing))
         shared.modes.changed.connect(self._follow_modes)
         shared.actions.bind(
             {

@@ -55,6 +55,7 @@ class EngravingSource(PageMaker):
         self._screen_zoom = 1.0
         self._screen_height = 0
         self._holds_still = False
+        self._is_playing = False
         self._start_on(None)
         head_start.keep_engraver_ready()
 
@@ -114,6 +115,9 @@ class EngravingSource(PageMaker):
         """Sets whether the music must wait with making room for chord labels, as while one is typed."""
         self._holds_still = holds_still
         self._go_on()
+
+    def set_playing(self, is_playing: bool) -> None:
+        self._is_playing = is_playing
 
     def fill_screen(self, height_px: int, width_px: int) -> float | None:
         space_px = min(height_px / _SCREEN_HEIGHT_SPACES, width_px / _SCREEN_WIDTH_SPACES)
@@ -247,7 +251,11 @@ class EngravingSource(PageMaker):
             yield Task(wanted, after_preview)
         if wanted in self._unread:
             yield Task(wanted, READ_THE_CACHE)
-        if job := wanted.quick_job_for(self._urgent, self._view_height):
+        # After a zoom the old picture shows the place better than a preview would, unless the cursor has to move on.
+        is_only_a_new_width = wanted.options == self.engraving.options and any(self.engraving.parts)
+        needs_preview = wanted is self.engraving or self._is_playing or not is_only_a_new_width
+        plan = wanted.quick_job_for if needs_preview else wanted.job_for
+        if job := plan(self._urgent, self._view_height):
             yield Task(wanted, job)
         if after_preview:
             yield Task(wanted, after_preview, is_improvement=True)

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QAbstractScrollArea, QFrame
 from player.base.notifier import Notifier
 from player.mei.document import Document
 from player.mei.xml import Element
-from player.score.analysis import Analysis, Marker
+from player.score.analysis import Analysis
 from player.score.model import Place
 from player.session.selection import Selection
 from player.session.session import Session
@@ -18,6 +18,7 @@ from player.ui.common.settings import Settings
 from player.ui.common.widgets import pinch_factor, scaled_font
 from player.ui.score import painting
 from player.ui.score.anchor import Anchor, first_shown_place
+from player.ui.score.annotated import AnnotatedMusic
 from player.ui.score.background_cache import BackgroundCache
 from player.ui.score.following import Follower
 from player.ui.score.highlight import Highlighter, place_of, rows_in_play, unsung_rects
@@ -66,9 +67,7 @@ class ScoreView(QAbstractScrollArea):
         self.popups = Popups(self, lambda: session.playing)
         self.follower = Follower(self, session, lambda: self.page, lambda: self.highlight.cursor)
         self.viewport().grabGesture(Qt.GestureType.PinchGesture)
-        self._annotated_rects: list[QRectF] = []
-        self._ringed_markers: set[Element] = set()
-        self._markers_in_view: tuple[object, dict[Element, QRectF]] = None, {}
+        self._annotated = AnnotatedMusic(self.page, self.marks)
         self._captioned: list[Cue] = []
         self._dragged_place: Place | None = None
         self._hides_score = False
@@ -316,6 +315,7 @@ class ScoreView(QAbstractScrollArea):
         self.page = self._maker.page(score, self.zoom.factor, analysis)
         self._page_zoom = self.zoom.factor
         self.marks = PageMarks(self.page, analysis)
+        self._annotated = AnnotatedMusic(self.page, self.marks)
         self._update_scroll_range()
         anchor.restore(self.page, self.follower.scroller, analysis is not old_analysis, is_engraved_anew)
         self._update_highlight()
@@ -379,30 +379,19 @@ class ScoreView(QAbstractScrollArea):
         annotations = [cue.annotation for cue in (*self.popups.newest, *self._captioned)]
         if self.popups.pointed:
             annotations.append(self.popups.pointed)
-        keys = dict.fromkeys(key for annotation in annotations for key in annotation.marked)
         before = self._annotated_area()
-        self._annotated_rects = [rect for key in keys if (rect := self.page.element_rect(key)) is not None]
-        self._ringed_markers = {annotation.element for annotation in annotations}
+        self._annotated.point_out(annotations)
         self._background.forget()
         self.viewport().update(before + self._annotated_area())
 
     def _annotated_area(self) -> QRegion:
         """Returns the part of the viewport in which annotations mark notes and ring their markers."""
-        markers = self.markers_in_view() if self._ringed_markers else {}
-        rings = [markers[one] for one in self._ringed_markers if one in markers]
-        return painting.region_around([*self._annotated_rects, *rings], self.page.space_px, self.origin)
+        rects = [*self._annotated.note_rects, *self._annotated.ring_rects(self._screens(0, 1))]
+        return painting.region_around(rects, self.page.space_px, self.origin)
 
     def markers_in_view(self) -> dict[Element, QRectF]:
         """Returns where on the page the marker of each annotation in view is drawn."""
-        in_view = self._screens(0, 1)
-        # Each pop-up and each step of a scroll asks several times.
-        if (state := (self.marks, [row.top for row in self.page.rows_between(*in_view)])) != self._markers_in_view[0]:
-            hits = ((drawn.subject, rect) for drawn, rect in self.marks.found_between(*in_view))
-            self._markers_in_view = (
-                state,
-                {one.annotation.element: rect for one, rect in hits if isinstance(one, Marker)},
-            )
-        return self._markers_in_view[1]
+        return self._annotated.markers(self._screens(0, 1))
 
     def _show_dragged_place(self, place: Place | None) -> None:
         """Shows the place that a boundary on the timeline is dragged over. None goes back to the sounding bar."""
@@ -504,16 +493,15 @@ class ScoreView(QAbstractScrollArea):
         self.page.paint_paper(painter, area)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painting.paint_bar(painter, highlight)
-        painting.paint_marks(painter, self._annotated_rects, look.annotation, self.page.space_px)
+        painting.paint_marks(painter, self._annotated.note_rects, look.annotation, self.page.space_px)
         passage = self._selection.passage
         if passage and not passage.staves:
             selected = list(self.marks.passage_rects(passage, *in_view))
         else:
             selected = self.page.rects_between(*in_view, self._selected_keys)
         painting.paint_marks(painter, selected, look.accent, self.page.space_px)
-        if self._ringed_markers:
-            markers = self.markers_in_view()
-            painting.paint_rings(painter, [markers[one] for one in self._ringed_markers if one in markers])
+        if rings := self._annotated.ring_rects(in_view):
+            painting.paint_rings(painter, rings)
         self.marks.paint_under(painter, area, self._selection.items)
         unsung = unsung_rects(self.page, self.marks, self._session, highlight.lap, area)
         painting.paint_ink(painter, self.page, area, self.viewport().width(), unsung)

@@ -235,8 +235,10 @@ def test_the_first_page_shows_while_the_rest_is_read_and_then_stays_put(window, 
 
 def test_a_large_orchestra_shows_a_preview_that_its_whole_system_replaces(show, qtbot, orders):
     window = show(orchestra(bar_count=400))
+    orders.clear()
     window.score.zoom.set(0.4)
     settle(window, qtbot)
+    assert not any(order.batch.is_preview for order in orders)
     orders.clear()
     go_to_bar(window, qtbot, 300)
     assert [(order.batch.start, order.batch.is_preview) for order in orders[:2]] == [(299, True), (299, False)]
