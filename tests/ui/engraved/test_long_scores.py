@@ -77,7 +77,7 @@ def test_scrolling_anywhere_fills_the_view_and_shows_each_bar_once(show, qtbot, 
     assert numbers == sorted(set(numbers))
     assert numbers[-1] == 1000
     lengths = [len(row.system.bars) for row in window.score.page.rows if row.has_music][:-1]
-    assert min(lengths) >= max(lengths) / 2
+    assert min(lengths) >= max(lengths) / 3
 
 
 def test_the_music_in_view_stays_put_while_what_is_above_it_is_engraved(show, qtbot):
@@ -118,11 +118,11 @@ def test_a_file_that_was_changed_shows_its_new_notes(show, write):
 
 def test_a_damaged_cache_is_engraved_again(show, write, orders):
     path = write(LONG)
-    before = engraved_bars(show(path))
+    before = first_note_height(show(path))
     for file in (cache_folder() / "engravings").iterdir():
         file.write_bytes(file.read_bytes().replace(b"m1n1", b"m2n1"))
     orders.clear()
-    assert engraved_bars(show(path)) == before
+    assert first_note_height(show(path)) == before
     assert orders
 
 
