@@ -11,6 +11,7 @@ import sys
 import threading
 import time
 from contextlib import suppress
+from importlib import import_module
 from queue import Empty, SimpleQueue
 from typing import Any, BinaryIO
 
@@ -75,6 +76,8 @@ def _play(channel: BinaryIO, stream: Stream) -> None:
 
 def main() -> None:
     channel = become_child()
+    # A process that is kept waiting has time for this now, and the first sound has not.
+    import_module("numpy")
     try:
         _send(channel, READY)
         request: ListDevices | OpenDevice = pickle.load(sys.stdin.buffer)
