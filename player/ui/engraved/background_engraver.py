@@ -7,7 +7,6 @@ from typing import Final, NamedTuple
 
 from PySide6.QtCore import QObject, QTimer
 
-from player.base.problems import PlayerError
 from player.engrave import head_start
 from player.engrave.engraver import Engraver
 from player.engrave.engraving import Engraving, Job
@@ -48,6 +47,7 @@ class BackgroundEngraver:
         self._finished = finished
         self._engraver: Engraver | None = None
         self._is_first_job = True
+        """Whether nothing of this file has been engraved yet. Its first width is noted for the next launch."""
         self._background = Background(parent)
         self._patience = QTimer(self._background, singleShot=True)
         self._patience.timeout.connect(self._give_up)
@@ -58,8 +58,9 @@ class BackgroundEngraver:
         part = document.part
         engraving = task.engraving
         engraver = self._engraver = self._engraver or head_start.take_engraver()
-        is_first_job = self._is_first_job and task.job is not None
-        self._is_first_job &= not is_first_job
+        is_first_job = self._is_first_job and task.job is not READ_THE_CACHE
+        if is_first_job:
+            self._is_first_job = False
 
         def work() -> Outcome:
             cache = EngravingCache(data, part, engraving.width, engraving.options)
@@ -68,10 +69,7 @@ class BackgroundEngraver:
                 return Outcome(task, cache.read())
             movement, batch = task.job
             options = engraving.options._replace(chord_room=chord_room)
-            try:
-                parts = engraver.engrave(EngravingOrder(data, part, movement, engraving.width, options, batch))
-            except PlayerError as error:
-                return Outcome(task, fault=str(error))
+            parts = engraver.engrave(EngravingOrder(data, part, movement, engraving.width, options, batch))
             parts = [one._replace(chord_room=engraving.outline.rooms_in(one, chord_room)) for one in parts]
             if not any(one.is_preview for one in parts):
                 cache.add(parts)
